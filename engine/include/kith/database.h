@@ -1,0 +1,122 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "kith/answer.h"
+#include "kith/error.h"
+#include "kith/query.h"
+#include "kith/storage/buffer_pool.h"
+
+namespace kith {
+
+struct OpenOptions {
+  storage::PoolOptions pool;
+  /// Reads pages past the operating system's cache.
+  bool direct = false;
+  /// Null for the real one. It must outlive the database.
+  storage::FileSystem* file_system = nullptr;
+};
+
+struct Friend {
+  std::string id;
+  /// The highest k at which this friendship can be a tie.
+  int truss = 2;
+  /// For each of Info::topics: the user's influence on this friend, and the friend's on the user.
+  std::vector<double> influence_out;
+  std::vector<double> influence_in;
+};
+
+struct Checkin {
+  Point point;  ///< As it was loaded, before it moved to a road.
+  uint64_t count = 1;
+};
+
+struct Info {
+  struct Pages {
+    std::string kind;
+    uint64_t pages = 0;
+    uint64_t used_bytes = 0;
+  };
+  struct Tree {
+    std::string name;
+    uint64_t height = 0;
+    uint64_t nodes = 0;
+    double fan_out = 0;
+  };
+  struct Stage {
+    std::string name;
+    double seconds = 0;
+  };
+
+  uint64_t users = 0;
+  uint64_t friendships = 0;
+  uint64_t checkins = 0;
+  uint64_t keywords = 0;
+  uint64_t road_nodes = 0;
+  uint64_t roads = 0;
+  std::vector<std::string> topics;
+  /// The names of the users' metadata columns.
+  std::vector<std::string> attributes;
+  /// Latitude and longitude with distances in metres, or else planar.
+  bool on_globe = false;
+  bool learnt_influence = false;
+  uint32_t format_version = 0;
+  uint32_t page_size = 0;
+  uint64_t load_id = 0;
+  uint64_t page_file_bytes = 0;
+  uint64_t catalog_bytes = 0;
+  std::vector<Pages> pages;
+  std::vector<Tree> trees;
+  /// How long the load took.
+  std::vector<Stage> stages;
+};
+
+/// A query of a batch ends in one or the other.
+using Outcome = std::variant<Answer, Error>;
+
+/// One load of a database, read-only. Any number of threads may call it at once, and copies share
+/// one buffer pool. It goes on answering from the same load when a later one replaces it.
+class KITH_API Database {
+ public:
+  explicit Database(const std::filesystem::path& directory, const OpenOptions& options = {});
+
+  Answer query(const Query& query, const QueryOptions& options = {}) const;
+
+  /// Answers on `threads` threads, or on all cores for 0. `deliver` gets each query's index and
+  /// outcome, in order and one at a time. If it throws, the batch ends with that exception.
+  void query_batch(std::span<const Query> queries,
+                   const std::function<void(size_t, Outcome)>& deliver,
+                   const QueryOptions& options = {}, unsigned threads = 0) const;
+
+  bool has_user(std::string_view user) const;
+  /// Up to `count` ids from position `first`, in an order that keeps friends close.
+  std::vector<std::string> users(uint64_t first = 0, uint64_t count = UINT64_MAX) const;
+  /// Case-folded.
+  std::vector<std::string> keywords(std::string_view user) const;
+  std::vector<Friend> friends(std::string_view user) const;
+  std::vector<Checkin> checkins(std::string_view user) const;
+  /// Metadata as (column, value), for the columns in which the user has a value.
+  std::vector<std::pair<std::string, std::string>> attributes(std::string_view user) const;
+  /// The mean road distance over the two users' check-ins, or infinity.
+  double distance(std::string_view u, std::string_view v) const;
+
+  Info info() const;
+  /// False once a later load has been published: open the directory again to see it.
+  bool is_current() const;
+
+ private:
+  friend struct DatabaseAccess;
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace kith

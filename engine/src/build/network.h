@@ -1,0 +1,86 @@
+// The network in memory, as compact arrays: what the stages of a load hand to one another.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "kith/query.h"
+#include "query/src/ids.h"
+#include "query/src/layout/influence_coding.h"
+
+namespace kith {
+
+/// Lists 0, 1, 2, ... laid end to end.
+template <class Item>
+struct Lists {
+  /// List i is items[starts[i]] up to items[starts[i + 1]].
+  std::vector<uint32_t> starts{0};
+  std::vector<Item> items;
+
+  size_t size() const { return starts.size() - 1; }
+  std::span<const Item> operator[](size_t list) const {
+    return {items.data() + starts[list], items.data() + starts[list + 1]};
+  }
+  /// Ends the list that the latest items belong to.
+  void close_list() { starts.push_back(static_cast<uint32_t>(items.size())); }
+};
+
+struct Road {
+  RoadNodeId a{};
+  RoadNodeId b{};
+  double length = 0;
+};
+
+struct RoadNetwork {
+  bool on_globe = false;
+  std::vector<Point> nodes;
+  std::vector<Road> roads;
+};
+
+/// A point at which someone checked in, and where on the roads it was moved to.
+struct Place {
+  Point point;
+  uint32_t road = 0;
+  /// The share of the way from the road's a to its b.
+  double along = 0;
+};
+
+struct Visit {
+  PlaceId place{};
+  uint32_t count = 0;
+};
+
+/// A friendship is an arc at each of its ends, and an arc's number is its place in friends.items.
+struct SocialGraph {
+  /// By user, ascending.
+  Lists<UserId> friends;
+  /// By arc.
+  std::vector<uint16_t> truss;
+  /// By arc, then topic: the list's owner's influence on the friend.
+  std::vector<std::byte> influence;
+  InfluenceCoding coding;
+  std::vector<std::string> topics;
+
+  size_t users() const { return friends.size(); }
+  const std::byte* influence_of(size_t arc) const {
+    return influence.data() + arc * topics.size() * coding.width;
+  }
+  double probability(size_t arc, size_t topic) const {
+    return coding.decode(coding.load(influence_of(arc), topic));
+  }
+};
+
+struct Network {
+  SocialGraph social;
+  /// By user, ascending.
+  Lists<KeywordId> keywords;
+  RoadNetwork roads;
+  std::vector<Place> places;
+  /// By user, ascending by place, each place once.
+  Lists<Visit> visits;
+};
+
+}  // namespace kith

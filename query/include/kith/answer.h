@@ -1,0 +1,92 @@
+// What a query returns.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kith/query.h"
+
+namespace kith {
+
+struct PageCost {
+  std::string kind;       ///< Such as "index" or "adjacency".
+  uint64_t accesses = 0;  ///< Pins in the buffer pool, hit or miss.
+  uint64_t reads = 0;     ///< Pages read from the file.
+};
+
+struct Cost {
+  uint64_t micros = 0;
+  uint64_t page_accesses = 0;
+  uint64_t page_reads = 0;
+  uint64_t catalog_lookups = 0;
+  uint64_t catalog_reads = 0;
+  /// The kinds of page that were touched.
+  std::vector<PageCost> pages;
+};
+
+struct Stats : Cost {
+  /// The filter that ran; never "auto".
+  std::string method;
+  /// Users that the filter handed to refinement.
+  uint64_t candidates = 0;
+  uint64_t steps = 0;
+  /// Of this query's cost, the walk of the index that it made for others in its batch too.
+  std::optional<Cost> shared;
+};
+
+/// Why the members are a community. Everything is indexed like Answer::members.
+struct Details {
+  struct Tie {
+    size_t a = 0;
+    size_t b = 0;
+  };
+  std::vector<Tie> ties;
+  /// Each member's keywords among the query's.
+  std::vector<std::vector<std::string>> keywords;
+  /// [from][to]. The matrices are left empty past kMatrixLimit members.
+  std::vector<std::vector<int>> hops;
+  std::vector<std::vector<double>> influence;
+  std::vector<std::vector<double>> distance;
+
+  static constexpr size_t kMatrixLimit = 1000;
+};
+
+/// Where the users went, and the time and pages.
+struct Explanation {
+  struct Drop {
+    Rule rule{};
+    uint64_t count = 0;  ///< Users or nodes, as the rule has it.
+  };
+  struct Phase {
+    std::string name;  ///< "lookup", "filter", "distances" or "search".
+    Cost cost;
+  };
+  std::vector<Drop> drops;
+  /// The candidates left for the search, once those who conflict with the query's user are gone.
+  uint64_t searched = 0;
+  std::vector<Phase> phases;
+};
+
+struct Answer {
+  std::string user;
+  /// A community, or empty. The query's user is first, and the rest follow in order of id.
+  std::vector<std::string> members;
+  /// No community is larger than this.
+  uint64_t upper_bound = 0;
+  /// Whether the size equals upper_bound.
+  bool proven = false;
+  /// For an empty answer: why, in plain words and as a stable code.
+  std::string reason;
+  std::string reason_code;
+  /// For an unproven answer: "max_steps", "timeout", "cancelled" or "size".
+  std::string stopped_by;
+  std::vector<std::string> warnings;
+  Stats stats;
+  std::optional<Details> details;
+  std::optional<Explanation> explanation;
+};
+
+}  // namespace kith

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <stop_token>
+
+namespace kith {
+
+enum class StopCause { MaxSteps, Timeout, Cancelled, Size };
+
+/// Unwinds a query that may not go on. It never leaves the library.
+struct Stopped {
+  StopCause cause;
+};
+
+/// Counts a query's work, in units of about a nanosecond, and throws Stopped when it must end.
+/// Work depends on the query and the data alone, so a budget of steps is repeatable.
+class Budget {
+ public:
+  static constexpr uint64_t kWorkPerStep = 10'000;
+  static constexpr uint64_t kDefaultSteps = 600'000;
+
+  /// No limit.
+  Budget() = default;
+  Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop);
+
+  void spend(uint64_t work) {
+    spent_ += work;
+    if (spent_ > allowed_) throw Stopped{StopCause::MaxSteps};
+    watch(work);
+  }
+  /// For work that is free of charge, but that a timeout or a cancellation must still end.
+  void watch(uint64_t work) {
+    unwatched_ += work;
+    if (unwatched_ >= kWorkPerWatch) check_clock_and_token();
+  }
+
+  uint64_t spent() const { return spent_; }
+  uint64_t remaining() const { return spent_ < allowed_ ? allowed_ - spent_ : 0; }
+  uint64_t steps() const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr uint64_t kWorkPerWatch = 100'000;
+
+  void check_clock_and_token();
+
+  uint64_t allowed_ = UINT64_MAX;
+  uint64_t spent_ = 0;
+  uint64_t unwatched_ = kWorkPerWatch;
+  std::optional<Clock::time_point> deadline_;
+  std::stop_token stop_;
+};
+
+}  // namespace kith

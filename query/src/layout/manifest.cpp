@@ -1,0 +1,24 @@
+#include "query/src/layout/manifest.h"
+
+#include "storage/src/fields.h"
+
+namespace kith {
+
+storage::ByteWriter Manifest::encode() const {
+  storage::ByteWriter out;
+  storage::write_fields(out, *this);
+  return out;
+}
+
+Manifest Manifest::decode(storage::Bytes bytes) {
+  storage::ByteReader in(bytes);
+  Manifest manifest;
+  storage::read_fields(in, manifest);
+  const unsigned width = manifest.social.influence.width;
+  if (!in.done() || (width != 1 && width != 2 && width != 4)) {
+    storage::throw_malformed("its manifest is not of this format");
+  }
+  return manifest;
+}
+
+}  // namespace kith

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "kith/storage/page_file.h"
+
+namespace kith::storage {
+
+enum class Eviction { Lru, Clock };
+
+struct PageCount {
+  uint64_t accesses = 0;  ///< Pins, hit or miss.
+  uint64_t reads = 0;     ///< Pages read from the file.
+};
+/// Indexed by PageKind.
+using PageCounts = std::array<PageCount, kPageKinds>;
+
+struct PoolOptions {
+  size_t bytes = size_t{64} << 20;
+  Eviction eviction = Eviction::Clock;
+  /// Hears of every pin, one call at a time, in the order that the pool served them.
+  std::function<void(PageId, PageKind, bool was_read)> on_access;
+};
+
+class BufferPool;
+
+/// Keeps one page in memory while it lives.
+class KITH_API Pin {
+ public:
+  Pin() = default;
+  Pin(Pin&& other) noexcept;
+  Pin& operator=(Pin&& other) noexcept;
+  ~Pin();
+
+  /// The bytes that were appended as this page.
+  std::span<const std::byte> payload() const { return payload_; }
+
+ private:
+  friend class BufferPool;
+  std::span<const std::byte> payload_;
+};
+
+/// A thread-safe cache of a fixed number of pages. When every frame is pinned, pin() waits, so
+/// threads that each hold one pin at a time never deadlock.
+class KITH_API BufferPool {
+ public:
+  BufferPool(const PageFile& file, PoolOptions options);
+  ~BufferPool();
+
+  /// Verifies the checksum of a page that it reads, and that the page is of this kind.
+  Pin pin(PageId page, PageKind kind, PageCounts& counts);
+  /// Forgets every page that is not pinned.
+  void clear();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kith::storage

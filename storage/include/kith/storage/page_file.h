@@ -1,0 +1,63 @@
+// A file of fixed-size pages, written once from front to back and then only read.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+
+#include "kith/error.h"
+
+namespace kith::storage {
+
+class FileSystem;
+
+enum class PageId : uint32_t {};
+
+/// What a page holds. Kinds from FirstFree to kPageKinds - 1 are the caller's to give meaning to.
+enum class PageKind : uint8_t { Header, Directory, FirstFree };
+inline constexpr size_t kPageKinds = 32;
+
+struct PageFileOptions {
+  uint32_t page_size = 4096;  ///< A power of two from 1 KiB to 64 KiB.
+  uint64_t load_id = 0;       ///< Ties the file to others that were written with it.
+};
+
+class KITH_API PageWriter {
+ public:
+  PageWriter(const std::filesystem::path& path, const PageFileOptions& options, FileSystem& files);
+  ~PageWriter();
+
+  /// The bytes that one page can hold.
+  size_t payload_size() const;
+  /// The id that the next append() will return.
+  PageId next_page() const;
+  PageId append(PageKind kind, std::span<const std::byte> payload);
+  /// Writes the header, with `metadata` of any length, and syncs. Until then the file never opens.
+  void finish(std::span<const std::byte> metadata = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// Thread-safe. Its pages are read through a BufferPool.
+class KITH_API PageFile {
+ public:
+  /// With `direct`, reads bypass the operating system's cache.
+  PageFile(const std::filesystem::path& path, FileSystem& files, bool direct = false);
+  ~PageFile();
+
+  uint32_t page_size() const;
+  size_t payload_size() const;
+  uint32_t page_count() const;
+  uint64_t load_id() const;
+  std::span<const std::byte> metadata() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kith::storage

@@ -1,0 +1,13 @@
+#include "storage/src/bytes.h"
+
+#include "kith/error.h"
+
+namespace kith::storage {
+
+void throw_malformed(std::string_view what) {
+  throw Error(ErrorKind::Corrupt,
+              "the database is damaged: " + std::string(what) +
+                  ". Run `kith check` to find where, then restore a copy or load it again");
+}
+
+}  // namespace kith::storage

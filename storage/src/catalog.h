@@ -1,0 +1,72 @@
+// Sorted keys and values in one zstd-compressed RocksDB table file, built in bulk and never changed.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+namespace kith::storage {
+
+class FileSystem;
+
+class CatalogWriter {
+ public:
+  CatalogWriter(const std::filesystem::path& path, uint64_t load_id, FileSystem& files);
+  ~CatalogWriter();
+
+  /// Keys must ascend bytewise.
+  void put(std::string_view key, std::string_view value);
+  void finish();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// Thread-safe. All that it holds of the file is in a block cache of `cache_bytes`.
+class Catalog {
+ public:
+  Catalog(const std::filesystem::path& path, size_t cache_bytes, FileSystem& files);
+  ~Catalog();
+
+  uint64_t load_id() const;
+  uint64_t file_size() const;
+  void clear_cache();
+
+ private:
+  friend class CatalogReader;
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+struct CatalogCounts {
+  uint64_t lookups = 0;  ///< Gets and seeks.
+  uint64_t reads = 0;    ///< Blocks read for them, or their bytes in pages if that is more.
+};
+
+/// One thread's way to the catalog. What it returns is valid until its next call.
+class CatalogReader {
+ public:
+  struct Entry {
+    std::string_view key;
+    std::string_view value;
+  };
+
+  CatalogReader(const Catalog& catalog, uint32_t page_size);
+  ~CatalogReader();
+
+  std::optional<std::string_view> get(std::string_view key);
+  /// The first entry at or after `key`.
+  std::optional<Entry> seek(std::string_view key);
+  std::optional<Entry> next();
+
+  CatalogCounts counts() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kith::storage

@@ -1,0 +1,23 @@
+find_package(GTest REQUIRED)
+
+# Each folder is one test program, named after it: tests/storage builds storage_tests.
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(kith_test_support STATIC ${support_sources})
+target_include_directories(kith_test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(kith_test_support PUBLIC kith_storage fmt::fmt GTest::gmock GTest::gtest_main)
+
+function(kith_add_tests folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  if(sources)
+    add_executable(${folder}_tests ${sources})
+    target_link_libraries(${folder}_tests PRIVATE kith_test_support ${ARGN})
+    add_test(NAME ${folder} COMMAND ${folder}_tests)
+  endif()
+endfunction()
+
+kith_add_tests(storage)
+kith_add_tests(query kith_engine)
+kith_add_tests(roads kith_engine)
+kith_add_tests(index kith_engine)
+kith_add_tests(input kith_engine)
+kith_add_tests(load kith_engine)
