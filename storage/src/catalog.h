@@ -1,10 +1,12 @@
-// Sorted keys and values in one zstd-compressed RocksDB table file, built in bulk and never changed.
+// Sorted keys and values in one zstd-compressed RocksDB table file, built in bulk and never
+// changed.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <stop_token>
 #include <string_view>
 
 namespace kith::storage {
@@ -34,6 +36,8 @@ class Catalog {
   uint64_t load_id() const;
   uint64_t file_size() const;
   void clear_cache();
+  /// Reads every block. Throws ErrorKind::Corrupt, with the file, if any byte has changed.
+  void verify(const std::stop_token& stop = {}) const;
 
  private:
   friend class CatalogReader;
@@ -65,8 +69,12 @@ class CatalogReader {
   CatalogCounts counts() const;
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  struct Scan;
+
+  const Catalog& catalog_;
+  uint32_t page_size_;
+  CatalogCounts counts_;
+  std::unique_ptr<Scan> scan_;  // made by the first look-up
 };
 
 }  // namespace kith::storage

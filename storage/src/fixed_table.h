@@ -30,6 +30,13 @@ class FixedTableWriter {
   FixedTableWriter(PageWriter& file, PageKind kind, size_t record_size);
   void append(Bytes record);
   FixedTable finish();
+
+ private:
+  void flush();
+
+  PageWriter& file_;
+  FixedTable table_;
+  ByteWriter page_;
 };
 
 }  // namespace kith::storage

@@ -20,6 +20,9 @@ struct PageCount {
 /// Indexed by PageKind.
 using PageCounts = std::array<PageCount, kPageKinds>;
 
+/// The fewest pages that a pool may hold.
+inline constexpr size_t kMinPoolPages = 8;
+
 struct PoolOptions {
   size_t bytes = size_t{64} << 20;
   Eviction eviction = Eviction::Clock;
@@ -42,6 +45,8 @@ class KITH_API Pin {
 
  private:
   friend class BufferPool;
+  BufferPool* pool_ = nullptr;
+  uint32_t frame_ = 0;
   std::span<const std::byte> payload_;
 };
 
@@ -57,7 +62,13 @@ class KITH_API BufferPool {
   /// Forgets every page that is not pinned.
   void clear();
 
+  /// The pages that it can hold: what `bytes` allows, but no more than the file has.
+  size_t capacity() const;
+  /// The pages that are pinned now.
+  size_t pinned() const;
+
  private:
+  friend class Pin;
   struct State;
   std::unique_ptr<State> state_;
 };

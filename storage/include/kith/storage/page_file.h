@@ -1,23 +1,39 @@
 // A file of fixed-size pages, written once from front to back and then only read.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <span>
+#include <stop_token>
 
 #include "kith/error.h"
+#include "kith/storage/file_system.h"
 
 namespace kith::storage {
 
-class FileSystem;
+/// The version that this release writes, and the newest that it reads.
+inline constexpr uint32_t kFormatVersion = 1;
 
 enum class PageId : uint32_t {};
 
 /// What a page holds. Kinds from FirstFree to kPageKinds - 1 are the caller's to give meaning to.
 enum class PageKind : uint8_t { Header, Directory, FirstFree };
 inline constexpr size_t kPageKinds = 32;
+
+struct PageUsage {
+  uint64_t pages = 0;
+  uint64_t used_bytes = 0;  ///< The sum of their payloads.
+};
+/// Indexed by PageKind.
+using PageUsages = std::array<PageUsage, kPageKinds>;
+
+struct Page {
+  PageKind kind{};
+  std::span<const std::byte> payload;
+};
 
 struct PageFileOptions {
   uint32_t page_size = 4096;  ///< A power of two from 1 KiB to 64 KiB.
@@ -53,7 +69,15 @@ class KITH_API PageFile {
   size_t payload_size() const;
   uint32_t page_count() const;
   uint64_t load_id() const;
+  uint32_t format_version() const;
   std::span<const std::byte> metadata() const;
+  const PageUsages& usage() const;
+  const std::filesystem::path& path() const;
+
+  /// Reads a page into `frame`, which has page_size() bytes, and verifies its checksum.
+  Page read(PageId page, std::span<std::byte> frame) const;
+  /// Reads every page. Throws ErrorKind::Corrupt, with the file and page, at the first damaged one.
+  void verify(const std::stop_token& stop = {}) const;
 
  private:
   struct State;
