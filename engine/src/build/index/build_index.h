@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/src/build/network.h"
+#include "engine/src/build/workers.h"
+#include "kith/index_options.h"
+#include "kith/storage/page_file.h"
+#include "query/src/layout/catalog_entries.h"
+#include "query/src/layout/distance_scale.h"
+#include "query/src/layout/index_layout.h"
+
+namespace kith {
+
+/// Each user's mean distance to each road pivot, as the pivot pages hold it.
+struct RoadPivotCodes {
+  DistanceScale scale;
+  size_t pivots = 0;
+  /// By user, then pivot. kNoRoute without check-ins, or where one of them has no route.
+  std::span<const DistanceCode> codes;
+};
+
+/// Throws InvalidArgument for an option that is out of range. Call it before the load starts.
+void validate(const IndexOptions& options);
+
+/// Writes the social-spatial tree, and the baselines' trees if asked, for the network in its final
+/// order. Adds each tree's build time to `stages`.
+IndexLayout build_index(const Network& network, const RoadPivotCodes& road_pivots,
+                        const IndexOptions& options, const Workers& workers,
+                        storage::PageWriter& file, std::vector<CatalogNotes::Stage>& stages);
+
+}  // namespace kith

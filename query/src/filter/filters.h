@@ -1,0 +1,38 @@
+// The paper's filter and its three baselines. Each returns candidates in ascending order, among
+// them the query's user and every member of every community that holds that user.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "query/src/budget.h"
+#include "query/src/criteria.h"
+#include "query/src/filter/pruning.h"
+#include "query/src/reader.h"
+#include "query/src/roads/distances.h"
+
+namespace kith {
+
+std::vector<UserId> filter_by_index(Reader& reader, const Criteria& criteria, Pruning& pruning,
+                                    Budget& budget);
+std::vector<UserId> filter_greedily(Reader& reader, const Criteria& criteria, Pruning& pruning,
+                                    Budget& budget, Distances& distances);
+/// These two throw InvalidArgument if the database was loaded without the baselines' trees.
+std::vector<UserId> filter_by_sindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
+                                     Budget& budget);
+std::vector<UserId> filter_by_rindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
+                                     Budget& budget);
+
+struct BatchedQuery {
+  const Criteria& criteria;
+  Pruning& pruning;
+  std::vector<UserId> candidates;
+};
+
+/// Walks the index once, and gives each query the candidates and tallies that it would get alone.
+void filter_batch_by_index(Reader& reader, std::span<BatchedQuery> queries, Budget& budget);
+
+/// Walk or Index, whichever is expected to read less.
+Method choose_method(Reader& reader, const Criteria& criteria);
+
+}  // namespace kith
