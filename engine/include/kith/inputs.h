@@ -1,0 +1,91 @@
+// The files that a load reads, and how each was read. docs/loading.md describes the formats.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kith/error.h"
+
+namespace kith {
+
+enum class Encoding { Utf8, Utf16Le, Utf16Be, Windows1252 };
+enum class Coordinates { Globe, Planar };
+enum class DateOrder { DayFirst, MonthFirst };
+enum class OsmProfile { Car, Foot };
+
+/// One table, in one file or several. What is not set here is told from each file's contents.
+struct TableInput {
+  /// Files or pipes, plain or compressed. "-" is standard input.
+  std::vector<std::filesystem::path> paths;
+  /// From a column of the clean layout ("user", "lat", ...) to the file's name for it, its position
+  /// from 1, or "" to do without it.
+  std::map<std::string, std::string> columns;
+  /// ' ' stands for any run of spaces and tabs.
+  std::optional<char> delimiter;
+  std::optional<char> decimal_mark;
+  std::optional<Encoding> encoding;
+  std::optional<bool> header;
+};
+
+struct Inputs {
+  TableInput friends;
+  TableInput checkins;
+  TableInput keywords;
+  /// An id, then any metadata.
+  TableInput users;
+  /// A table, or OpenStreetMap, which needs no `road_nodes`.
+  TableInput roads;
+  TableInput road_nodes;
+
+  /// The friends' columns that are topics, by name or position. Unset: all that hold probabilities.
+  std::optional<std::vector<std::string>> topics;
+  /// Whether x and y are longitude and latitude.
+  std::optional<Coordinates> coordinates;
+  /// Metres, or planar units, in one unit of the roads' lengths. 0 measures the roads instead.
+  std::optional<double> length_unit;
+  std::optional<DateOrder> date_order;
+  OsmProfile osm_profile = OsmProfile::Car;
+  /// For each file. Unset: 1% of its rows.
+  std::optional<uint64_t> max_bad_rows;
+};
+
+/// A setting of Inputs as text, under the name of its flag.
+struct InputOption {
+  std::string_view name;   ///< "delimiter"
+  std::string_view value;  ///< "[TABLE=]CHARACTER"
+  std::string_view help;
+};
+
+KITH_API std::span<const InputOption> input_options();
+/// Applies one of input_options(), such as ("delimiter", "friends=;"). Throws InvalidArgument.
+KITH_API void set_input_option(Inputs& inputs, std::string_view name, std::string_view value);
+
+struct FileReport {
+  struct Column {
+    std::string role;  ///< "user", "lat", "topic", ...
+    std::string name;  ///< As in the header, or "column 3".
+  };
+
+  std::string table;  ///< "friends", "checkins", "keywords", "users", "roads" or "road-nodes".
+  std::string path;
+  /// Such as "gzip, UTF-8, commas, header on line 1".
+  std::string read_as;
+  std::vector<Column> columns;
+  std::vector<std::string> ignored_columns;
+  /// What else was decided, each in a sentence.
+  std::vector<std::string> notes;
+  /// The bad ones included.
+  uint64_t rows = 0;
+  uint64_t bad_rows = 0;
+  std::map<std::string, uint64_t> bad_rows_by_reason;
+  /// Each as "file:line: reason".
+  std::vector<std::string> first_bad_rows;
+};
+
+}  // namespace kith

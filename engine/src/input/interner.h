@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kith {
+
+/// Numbers distinct texts 0, 1, 2, ... in the order of their first appearance. Each takes its own
+/// bytes and 15 to 26 more.
+class Interner {
+ public:
+  /// The number of `text`, which is size() if it is new. Throws LimitExceeded past 4 GiB of text.
+  uint32_t intern(std::string_view text);
+  std::optional<uint32_t> find(std::string_view text) const;
+
+  /// Valid until the next intern().
+  std::string_view operator[](uint32_t number) const {
+    return {texts_.data() + starts_[number], starts_[number + 1] - starts_[number]};
+  }
+  size_t size() const { return starts_.size() - 1; }
+  size_t memory_bytes() const;
+
+ private:
+  static constexpr uint32_t kFree = UINT32_MAX;
+  struct Slot {
+    uint32_t hash = 0;
+    uint32_t number = kFree;
+  };
+
+  /// The slot that holds `text`, or the free one where it belongs.
+  size_t slot_of(std::string_view text, uint32_t hash) const;
+  void grow();
+
+  std::string texts_;
+  std::vector<uint32_t> starts_{0};
+  /// Open addressing. The size is a power of two, and at most three quarters are taken.
+  std::vector<Slot> slots_ = std::vector<Slot>(16);
+};
+
+}  // namespace kith
