@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "kith/database.h"
+
+namespace kith {
+
+struct ExportOptions {
+  /// Also writes friendships.csv, with each friendship's truss number, its distance, or both.
+  bool truss = false;
+  bool distance = false;
+  /// Replaces the files of an earlier export.
+  bool overwrite = false;
+  std::stop_token stop;
+};
+
+struct ExportReport {
+  std::vector<std::filesystem::path> files;
+  /// The arguments of `kith load DB` that give a database with the same answers.
+  std::vector<std::string> load_arguments;
+  std::vector<std::string> warnings;
+};
+
+/// Writes the database as CSV files in the clean layout of docs/loading.md. If it fails or is
+/// stopped, it leaves none of them half written.
+KITH_API ExportReport export_csv(const Database& database, const std::filesystem::path& folder,
+                                 const ExportOptions& options = {});
+
+}  // namespace kith

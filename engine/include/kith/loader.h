@@ -1,0 +1,134 @@
+// Builds a database from files, from rows in memory, or from both. See docs/loading.md.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stop_token>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kith/database.h"
+#include "kith/index_options.h"
+#include "kith/inputs.h"
+
+namespace kith {
+
+/// Which of a user's check-ins count: all of them, or only the most central one.
+enum class Places { All, Central };
+
+struct LoadOptions {
+  /// Check-ins further than this from every road are left out. Unset: 500 m, or none if planar.
+  std::optional<double> snap_limit;
+  /// Leaves out check-ins further than this from the user's most central one.
+  std::optional<double> home_radius;
+  Places places = Places::All;
+  /// An arc whose opposite is missing counts both ways.
+  bool symmetric = false;
+  /// Scores influence from the venues that friends share. With no keywords given, a user's keywords
+  /// are then the categories that they visited at least `min_visits` times.
+  bool learn_influence = false;
+  uint32_t min_visits = 2;
+  IndexOptions index;
+
+  bool overwrite = false;
+  uint32_t page_size = 4096;
+  /// The most bytes that the load holds at once. What does not fit goes to temporary files.
+  uint64_t memory = uint64_t{2} << 30;
+  /// 0 means one for each core.
+  unsigned threads = 0;
+  /// Where the files' bad rows are kept, if there are any. Empty: bad-rows.csv in the directory.
+  std::filesystem::path bad_rows_file;
+  /// A stopped load throws Cancelled and leaves the directory as it was.
+  std::stop_token stop;
+  /// Gets a stage's name and the share of it that is done, one call at a time, from any thread.
+  std::function<void(std::string_view stage, double done)> progress;
+  /// Null for the real one. It must outlive the loader.
+  storage::FileSystem* file_system = nullptr;
+};
+
+struct CheckinInput {
+  Point point;
+  uint32_t count = 1;
+  /// These three serve only LoadOptions::learn_influence. Time is in seconds since 1970.
+  std::optional<int64_t> time;
+  std::string_view venue;
+  std::string_view category;
+};
+
+struct LoadReport {
+  struct LeftOut {
+    std::string code;    ///< Stable, such as "checkins_off_map".
+    std::string reason;  ///< In plain words, to follow the count.
+    uint64_t count = 0;
+  };
+  /// In metres or planar units.
+  struct Spread {
+    double median = 0;
+    double p95 = 0;
+    double largest = 0;
+  };
+
+  std::vector<FileReport> files;
+  /// Empty if no row was bad.
+  std::filesystem::path bad_rows_file;
+  /// What was read well but is not in the database.
+  std::vector<LeftOut> left_out;
+  /// Sizes and stage times. A dry run knows only the counts and names.
+  Info database;
+  /// How far check-ins moved to reach a road.
+  Spread moved;
+  /// The median, over a sample of users, of a user's distance from themself. It may be infinite.
+  std::optional<double> median_self_distance;
+  /// Each is a sentence that says what is doubtful and what to do about it.
+  std::vector<std::string> warnings;
+  uint64_t spilled_bytes = 0;
+  double seconds = 0;
+};
+
+/// One load, for one thread at a time. Until finish() returns, the directory's database stays as
+/// it was, and a loader that is destroyed sooner leaves no trace but the file of bad rows.
+///
+/// Rows may come in any order. One that a file could not hold (an empty id, a probability past 1)
+/// throws BadInput and is not added, and the load can go on. After any other error it cannot.
+class KITH_API Loader {
+ public:
+  /// Takes the directory's lock. Throws AlreadyExists or Busy if the load could not be published.
+  explicit Loader(const std::filesystem::path& directory, LoadOptions options = {});
+  Loader(Loader&&) noexcept;
+  Loader& operator=(Loader&&) noexcept;
+  ~Loader();
+
+  /// finish() reads these, after the rows from memory. Their `coordinates` also hold for those
+  /// rows, which are otherwise planar, unless files of check-ins or roads show that they are not.
+  void set_inputs(Inputs inputs);
+
+  /// Before the first arc.
+  void set_topics(std::vector<std::string> topics);
+  /// `influence` has a probability for each topic.
+  void add_arc(std::string_view from, std::string_view to, std::span<const double> influence = {});
+  void add_checkin(std::string_view user, const CheckinInput& checkin);
+  /// An empty keyword adds only the user.
+  void add_keyword(std::string_view user, std::string_view keyword);
+  /// Metadata for someone whom an arc, a check-in or a keyword names.
+  void add_attribute(std::string_view user, std::string_view column, std::string_view value);
+  void add_road_node(std::string_view id, Point point);
+  /// With no length, the road is as long as the straight line.
+  void add_road(std::string_view from, std::string_view to, std::optional<double> length = {});
+
+  /// Builds the database and publishes it.
+  LoadReport finish();
+
+  /// Reads and checks all of the files, as a load would, but builds and writes nothing.
+  static LoadReport dry_run(const Inputs& inputs, LoadOptions options = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kith
