@@ -1,8 +1,9 @@
 #pragma once
 
-#include <span>
 #include <string>
 #include <string_view>
+
+#include "kith/messages.h"
 
 namespace kith {
 
@@ -11,11 +12,5 @@ std::string fold(std::string_view text);
 
 /// `text` without the spaces and tabs around it.
 std::string_view trim(std::string_view text);
-
-/// A user's text for a message: in quotes, cut if long, and with control characters escaped.
-std::string quote(std::string_view text);
-
-/// The one of `known` that is the fewest edits from `text`, or "" if there are none.
-std::string nearest_spelling(std::string_view text, std::span<const std::string> known);
 
 }  // namespace kith
