@@ -27,6 +27,11 @@ class PageReader {
     page_ = kNoPage;
   }
 
+  /// Counts pages that were pinned in another pool.
+  void charge(PageKind kind, const PageCount& count) {
+    counts_[static_cast<size_t>(kind)].accesses += count.accesses;
+    counts_[static_cast<size_t>(kind)].reads += count.reads;
+  }
   const PageCounts& counts() const { return counts_; }
 
  private:

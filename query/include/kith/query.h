@@ -60,6 +60,10 @@ enum class Rule {
   NodeInfluence,
 };
 
+namespace experimental {
+class Filter;
+}
+
 /// How to run a query.
 struct QueryOptions {
   Method method = Method::Auto;
@@ -74,6 +78,8 @@ struct QueryOptions {
   std::vector<Rule> disabled_rules;
   /// A stopped query returns its best community so far.
   std::stop_token stop;
+  /// Runs in place of `method`. See kith/filter.h.
+  const experimental::Filter* filter = nullptr;
 };
 
 /// Stable names, such as "walk" and "node-distance". The parsers throw InvalidArgument.

@@ -23,6 +23,9 @@ std::vector<UserId> filter_by_sindex(Reader& reader, const Criteria& criteria, P
 std::vector<UserId> filter_by_rindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
                                      Budget& budget);
 
+std::vector<UserId> filter_by_custom(Reader& reader, const Criteria& criteria, const Query& query,
+                                     const experimental::Filter& filter);
+
 struct BatchedQuery {
   const Criteria& criteria;
   Pruning& pruning;

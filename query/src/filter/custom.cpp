@@ -1,0 +1,35 @@
+// Runs a researcher's own filter, and charges the query for its pages.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "kith/filter.h"
+#include "query/src/filter/filters.h"
+#include "query/src/text.h"
+
+namespace kith {
+
+std::vector<UserId> filter_by_custom(Reader& reader, const Criteria& criteria, const Query& query,
+                                     const experimental::Filter& filter) {
+  reader.pages.release();  // the filter may use the database too
+  storage::PageCounts counts{};
+  const std::vector<uint32_t> positions = filter.candidates(query, number(criteria.user), counts);
+  for (const storage::PageCount& count : counts) reader.pages.charge(page_kind::kCustom, count);
+
+  const uint32_t users = reader.manifest.social.users;
+  std::vector<UserId> candidates{criteria.user};
+  for (const uint32_t position : positions) {
+    if (position >= users) {
+      throw Error(ErrorKind::InvalidArgument,
+                  fmt::format("the filter {} returned position {}, but there are {} users: build "
+                              "it again from this database",
+                              quote(filter.name()), position, users));
+    }
+    candidates.push_back(UserId{position});
+  }
+  std::ranges::sort(candidates);
+  candidates.erase(std::ranges::unique(candidates).begin(), candidates.end());
+  return candidates;
+}
+
+}  // namespace kith
