@@ -10,33 +10,9 @@
 #include "query/src/ids.h"
 #include "query/src/layout/influence_coding.h"
 #include "query/src/lists.h"
+#include "query/src/roads/road_network.h"
 
 namespace kith {
-
-struct Road {
-  RoadNodeId a{};
-  RoadNodeId b{};
-  double length = 0;
-};
-
-struct RoadNetwork {
-  bool on_globe = false;
-  std::vector<Point> nodes;
-  std::vector<Road> roads;
-};
-
-/// A point at which someone checked in, and where on the roads it was moved to.
-struct Place {
-  Point point;
-  uint32_t road = 0;
-  /// The share of the way from the road's a to its b.
-  double along = 0;
-};
-
-struct Visit {
-  PlaceId place{};
-  uint32_t count = 0;
-};
 
 /// A friendship is an arc at each of its ends, and an arc's number is its place in friends.items.
 struct SocialGraph {

@@ -19,6 +19,7 @@ struct DistanceScale {
   static constexpr DistanceCode kNoRoute = 0xffff;
   /// Computed distances are off by less than this share, and every bound allows for it.
   static constexpr double kError = 5e-6;
+  static constexpr double kCodesPerLog = 65534 / 12.0;
 
   /// Code 0 starts at distance 0, and the last finite code at about 160,000 units.
   double unit = 1;
@@ -45,7 +46,6 @@ struct DistanceScale {
   }
 
  private:
-  static constexpr double kCodesPerLog = 65534 / 12.0;
   double start(int code) const { return unit * std::expm1(code / kCodesPerLog); }
 };
 

@@ -22,16 +22,16 @@ storage::FixedTable write_pivot_vectors(storage::PageWriter& file, size_t pivots
 class PivotVector {
  public:
   explicit PivotVector(std::span<const DistanceCode> codes);
-  PivotVector(Reader& reader, UserId user);
 
   /// Infinite if some pivot is reached by only one of the two.
   float lower_bound(const PivotVector& other) const;
   float upper_bound(const PivotVector& other) const;
 
  private:
-  void decode(std::span<const DistanceCode> codes);
+  using Quad = float __attribute__((vector_size(16)));
 
-  std::array<float, kMaxRoadPivots> distances_;
+  size_t quads_;
+  std::array<Quad, kMaxRoadPivots / 4> distances_;
 };
 
 /// The codes of a user's vector, followed by kNoRoute.
