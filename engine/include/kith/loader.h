@@ -33,6 +33,8 @@ struct LoadOptions {
   /// are then the categories that they visited at least `min_visits` times.
   bool learn_influence = false;
   uint32_t min_visits = 2;
+  /// The topics given are an export's learnt scores, so the first is the default of queries.
+  bool already_learnt = false;
   IndexOptions index;
 
   bool overwrite = false;
@@ -41,7 +43,7 @@ struct LoadOptions {
   uint64_t memory = uint64_t{2} << 30;
   /// 0 means one for each core.
   unsigned threads = 0;
-  /// Where the files' bad rows are kept, if there are any. Empty: bad-rows.csv in the directory.
+  /// Where the files' bad rows are kept, if there are any. Empty: DIRECTORY.bad-rows.csv.
   std::filesystem::path bad_rows_file;
   /// A stopped load throws Cancelled and leaves the directory as it was.
   std::stop_token stop;

@@ -9,6 +9,9 @@
 
 namespace kith {
 
+inline constexpr double kEarthRadius = 6'371'008.8;
+inline constexpr double kRadiansPerDegree = std::numbers::pi / 180;
+
 /// On the globe, x may pass 180 or -180, so that a box can span that meridian.
 struct Box {
   Point low;
@@ -24,6 +27,16 @@ struct Box {
 inline double eastward(double from, double to, bool on_globe) {
   const double gap = to - from;
   return on_globe && std::abs(gap) > 180 ? std::remainder(gap, 360) : gap;
+}
+
+/// The great-circle distance in metres, or the planar one.
+inline double straight_line(Point a, Point b, bool on_globe) {
+  if (!on_globe) return std::hypot(b.x - a.x, b.y - a.y);
+  const double north = std::sin((b.y - a.y) * kRadiansPerDegree / 2);
+  const double east = std::sin((b.x - a.x) * kRadiansPerDegree / 2);
+  const double haversine = north * north + east * east * std::cos(a.y * kRadiansPerDegree) *
+                                               std::cos(b.y * kRadiansPerDegree);
+  return 2 * kEarthRadius * std::asin(std::sqrt(std::min(haversine, 1.0)));
 }
 
 inline Box box_of_road(Point a, Point b, bool on_globe) {
@@ -43,7 +56,7 @@ class TangentPlane {
   TangentPlane(Point origin, bool on_globe)
       : origin_(origin),
         on_globe_(on_globe),
-        scale_(on_globe ? Point{kDegree * std::cos(origin.y * kRadians), kDegree} : Point{1, 1}) {}
+        scale_(on_globe ? Point{kDegree * std::cos(origin.y * kRadiansPerDegree), kDegree} : Point{1, 1}) {}
 
   /// The length of one unit of x, and of y. The first is never the greater.
   Point scale() const { return scale_; }
@@ -69,8 +82,7 @@ class TangentPlane {
   }
 
  private:
-  static constexpr double kRadians = std::numbers::pi / 180;
-  static constexpr double kDegree = 6'371'008.8 * kRadians;
+  static constexpr double kDegree = kEarthRadius * kRadiansPerDegree;
 
   static double norm(Point offset) { return std::sqrt(offset.x * offset.x + offset.y * offset.y); }
   Point offset_of(Point point) const {
