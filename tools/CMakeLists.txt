@@ -1,0 +1,4 @@
+add_subdirectory(formats)
+if(KITH_BUILD_TOOLS)
+  add_subdirectory(cli)
+endif()

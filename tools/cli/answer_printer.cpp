@@ -1,0 +1,106 @@
+#include "tools/cli/answer_printer.h"
+
+#include <fmt/core.h>
+
+#include "tools/cli/process.h"
+
+namespace kith::cli {
+namespace {
+
+constexpr size_t kMostWarnings = 20;
+constexpr std::chrono::milliseconds kLongestUnflushed{100};
+
+/// Thrown through query_batch() to end it early.
+struct BatchCutShort {};
+
+bool was_cancelled(const Outcome& outcome) {
+  const auto* answer = std::get_if<Answer>(&outcome);
+  return answer != nullptr ? answer->stopped_by == "cancelled"
+                           : std::get<Error>(outcome).kind() == ErrorKind::Cancelled;
+}
+
+}  // namespace
+
+AnswerPrinter::AnswerPrinter(Database database, Settings settings)
+    : database_(std::move(database)), settings_(std::move(settings)) {
+  settings_.style.matrices = settings_.options.details;
+  if (settings_.style.format != Format::Json) settings_.options.details = true;
+}
+
+void AnswerPrinter::answer(const Query& query) {
+  if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
+  print_answer(query, database_.query(query, settings_.options), "");
+}
+
+void AnswerPrinter::answer_all(std::vector<Request> requests) {
+  try {
+    if (settings_.trace != nullptr && settings_.options.cold) {
+      for (Request& request : requests) {
+        settings_.trace->note_clear();
+        run_batch({&request, 1});
+      }
+    } else {
+      run_batch(requests);
+    }
+  } catch (const BatchCutShort&) {
+    stopped_ = true;
+  }
+  stopped_ = stopped_ || settings_.options.stop.stop_requested();
+  flush_output();
+}
+
+void AnswerPrinter::run_batch(std::span<Request> requests) {
+  std::vector<Query> queries;
+  queries.reserve(requests.size());
+  for (Request& request : requests) {
+    if (!request.error) queries.push_back(std::move(request.query));
+  }
+  auto next = requests.begin();
+  const auto print_unreadable = [&] {
+    for (; next != requests.end() && next->error; ++next) print_error(*next->error, next->id);
+  };
+  const auto deliver = [&](size_t index, Outcome outcome) {
+    if (const auto* answer = std::get_if<Answer>(&outcome)) {
+      print_answer(queries[index], *answer, next->id);
+    } else {
+      print_error(std::get<Error>(outcome), next->id);
+    }
+    if (was_cancelled(outcome)) throw BatchCutShort{};
+    ++next;
+    print_unreadable();
+  };
+  print_unreadable();
+  database_.query_batch(queries, deliver, settings_.options, settings_.threads);
+}
+
+void AnswerPrinter::print_answer(const Query& query, const Answer& answer, std::string id) {
+  for (const std::string& warning : answer.warnings) {
+    if (warned_.size() < kMostWarnings && warned_.insert(warning).second) {
+      tell("warning: " + warning);
+    }
+  }
+  settings_.style.id = std::move(id);
+  print_entry(format_answer(database_, query, answer, settings_.style));
+}
+
+void AnswerPrinter::print_error(const Error& error, const std::string& id) {
+  if (failed_++ == 0) first_failure_ = fmt::format("query {}: {}", printed_ + 1, error.what());
+  print_entry(format_error(error, settings_.style.format, id));
+}
+
+void AnswerPrinter::print_entry(const std::string& entry) {
+  if (printed_++ > 0 && settings_.style.format == Format::Text) print("\n");
+  print(entry);
+  const auto now = std::chrono::steady_clock::now();
+  if (now - flushed_at_ < kLongestUnflushed) return;
+  flush_output();
+  flushed_at_ = now;
+}
+
+int AnswerPrinter::finish() const {
+  if (failed_ == 0) return 0;
+  tell(fmt::format("{} of {} queries failed; the first was {}", failed_, printed_, first_failure_));
+  return 1;
+}
+
+}  // namespace kith::cli

@@ -1,0 +1,26 @@
+#include <fmt/core.h>
+
+#include "kith/database.h"
+#include "tools/cli/common_arguments.h"
+#include "tools/cli/process.h"
+
+namespace kith::cli {
+
+int distance_command(Arguments& arguments) {
+  std::string directory;
+  std::string u;
+  std::string v;
+  declare_database(arguments, directory);
+  arguments.positional("U", u, "A user's id");
+  arguments.positional("V", v, "Another user's id");
+  arguments.note(
+      "Prints the mean road distance over all pairs of the two users' check-ins, in metres or the "
+      "planar data's own unit. It is inf if either has no check-in or some pair has no route.");
+  arguments.example("kith distance town.db ann bo");
+  arguments.parse();
+
+  print(fmt::format("{:.9g}\n", Database(directory).distance(u, v)));
+  return 0;
+}
+
+}  // namespace kith::cli

@@ -1,0 +1,76 @@
+#include "tools/cli/answer_printer.h"
+#include "tools/cli/common_arguments.h"
+#include "tools/cli/files.h"
+#include "tools/cli/process.h"
+
+namespace kith::cli {
+namespace {
+
+void declare_output(Arguments& arguments, AnswerPrinter::Settings& settings) {
+  arguments.heading("Output");
+  declare_text_or_json(arguments, settings.style.format);
+  arguments.flag("--details", settings.options.details,
+                 "Add the ties, and the matrices of hops, influence and distance");
+  arguments.flag("--metadata", settings.style.metadata,
+                 "Add the members' metadata, as loaded with --users");
+  arguments.flag("--explain", settings.options.explain,
+                 "Add what each rule dropped, and the time and pages of each phase");
+}
+
+void answer_file(const std::string& path, const Query& defaults, AnswerPrinter& printer) {
+  LineReader reader(path, Request::kLongest);
+  while (!printer.stopped()) {
+    std::vector<Request> requests;
+    for (const std::string& line : reader.next_lines()) {
+      requests.push_back(parse_request(line, defaults));
+    }
+    if (requests.empty()) return;
+    printer.answer_all(std::move(requests));
+  }
+}
+
+}  // namespace
+
+int query_command(Arguments& arguments) {
+  std::string directory;
+  Query query;
+  std::optional<std::string> batch;
+  std::optional<std::string> trace_path;
+  OpenOptions open;
+  AnswerPrinter::Settings settings{.style = {.format = Format::Text}};
+  declare_database(arguments, directory);
+  arguments.heading("Who");
+  declare_people(arguments, query);
+  arguments.option("--batch", "FILE", batch,
+                   "Answer a JSON query on each line, or - for standard input. The other flags "
+                   "fill in the fields that a line lacks");
+  arguments.heading("Limits");
+  declare_limits(arguments, query);
+  declare_output(arguments, settings);
+  arguments.heading("Cost");
+  declare_method(arguments, settings.options);
+  declare_threads(arguments, settings.threads);
+  declare_pool(arguments, open);
+  arguments.flag("--cold", settings.options.cold,
+                 "Empty every cache before each query, so that its reads are its whole I/O cost");
+  arguments.option("--trace", "FILE", trace_path, "Record every page access as CSV");
+  arguments.note(R"(In a list, write a comma within an item as \, (in quotes, for the shell).)");
+  arguments.example("kith query town.db --user ann -k 4 --max-distance 2mi --min-influence 0.5");
+  arguments.example("kith query town.db --batch town/queries.jsonl --format json");
+  arguments.parse();
+  if (!batch && !arguments.given("--user")) bad_usage("--user or --batch is required");
+
+  settings.options.stop = stop_on_interrupt();
+  std::optional<TraceWriter> trace;
+  if (trace_path) settings.trace = &trace.emplace(*trace_path, open.pool);
+  AnswerPrinter printer(Database(directory, open), std::move(settings));
+  if (batch) {
+    answer_file(*batch, query, printer);
+  } else {
+    printer.answer(query);
+  }
+  if (trace) trace->close();
+  return printer.finish();
+}
+
+}  // namespace kith::cli

@@ -1,0 +1,30 @@
+// Arguments that several subcommands take.
+#pragma once
+
+#include <string>
+
+#include "kith/formats.h"
+#include "tools/cli/arguments.h"
+
+namespace kith::cli {
+
+/// DB
+void declare_database(Arguments& arguments, std::string& directory);
+/// --format text|json
+void declare_text_or_json(Arguments& arguments, Format& format);
+/// A distance such as 2mi.
+Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,
+                           std::string help);
+
+/// Every limit of a query and its budget, but none of the fields that name users.
+void declare_limits(Arguments& arguments, Query& query);
+/// --user, --with and --without. Returns --user, which a command may require.
+Argument& declare_people(Arguments& arguments, Query& query);
+/// --method, --disable and --as-published
+void declare_method(Arguments& arguments, QueryOptions& options);
+/// --pool-size, --pool-policy and --direct
+void declare_pool(Arguments& arguments, OpenOptions& options);
+/// --threads
+void declare_threads(Arguments& arguments, unsigned& threads);
+
+}  // namespace kith::cli

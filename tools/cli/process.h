@@ -1,0 +1,34 @@
+// The command's standard streams and signals.
+#pragma once
+
+#include <cstdint>
+#include <stop_token>
+#include <string_view>
+
+namespace kith::cli {
+
+/// Thrown when nobody reads standard output any more. The command then ends quietly.
+struct OutputClosed {};
+
+/// Writes every byte to a file descriptor. Returns errno, or 0.
+int write_all(int file, std::string_view bytes);
+
+/// Results go to standard output, through a buffer. A failed write throws Error.
+void print(std::string_view text);
+void flush_output();
+
+/// One line to standard error, after "kith: ". Control characters are escaped.
+void tell(std::string_view message);
+
+/// Rewrites a line of progress on standard error, if that is a terminal. "" removes the line.
+void show_progress(std::string_view line);
+/// The same with a bar, or with a plain count where `total` is 0.
+void show_progress(std::string_view label, uint64_t done, uint64_t total);
+
+/// From this call on, Ctrl-C or SIGTERM asks the token to stop, and a second one ends the process.
+/// Call it before any other thread starts.
+std::stop_token stop_on_interrupt();
+/// The signal that stopped the token, or 0.
+int interrupting_signal();
+
+}  // namespace kith::cli

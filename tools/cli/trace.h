@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+
+#include "kith/storage/buffer_pool.h"
+#include "tools/cli/files.h"
+
+namespace kith::cli {
+
+/// Records a pool's accesses as CSV: page,kind,event. The event is hit or read, or else clear,
+/// where a cold query emptied the pool.
+class TraceWriter {
+ public:
+  /// Makes `pool` report to this object, which must outlive it.
+  TraceWriter(const std::string& path, storage::PoolOptions& pool);
+
+  void note_clear() { file_.write(",,clear\n"); }
+  void close() { file_.close(); }
+
+ private:
+  OutputFile file_;
+};
+
+}  // namespace kith::cli

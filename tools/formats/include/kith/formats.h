@@ -1,0 +1,55 @@
+// Queries from JSON, and results as JSON, text and pictures. docs/commands.md shows each format.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "kith/database.h"
+
+namespace kith {
+
+struct LoadReport;
+
+/// Every format ends in a newline. JSON takes one line, and has null for an infinite number.
+enum class Format { Text, Json };
+
+/// A line of a batch.
+struct Request {
+  static constexpr size_t kLongest = size_t{1} << 20;
+
+  Query query;
+  /// The `id` field as JSON text, or empty. It is kept even if the rest is wrong.
+  std::string id;
+  /// Why the line is no query.
+  std::optional<Error> error;
+};
+
+/// Reads one JSON object. The fields that it lacks come from `defaults`.
+KITH_API Request parse_request(std::string_view json, const Query& defaults = {});
+/// What parse_request() reads back as the same query. It has no newline.
+KITH_API std::string to_json(const Query& query);
+
+struct AnswerStyle {
+  Format format = Format::Json;
+  /// Request::id, to echo.
+  std::string id;
+  /// Shows the members' metadata.
+  bool metadata = false;
+  /// Text lists the ties and the matrices too.
+  bool matrices = false;
+};
+
+/// Every format but JSON shows why the members fit: give it an answer with details.
+KITH_API std::string format_answer(const Database& database, const Query& query,
+                                   const Answer& answer, const AnswerStyle& style = {});
+
+/// These three are JSON for Format::Json, and text otherwise.
+KITH_API std::string format_error(const Error& error, Format format, std::string_view id = {});
+KITH_API std::string format_info(const Info& info, Format format);
+KITH_API std::string format_report(const LoadReport& report, Format format);
+
+/// Safe for a terminal: control characters and bytes that are not UTF-8 become escapes like \x1b.
+KITH_API std::string printable(std::string_view text, bool keep_newlines = false);
+
+}  // namespace kith

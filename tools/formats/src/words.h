@@ -1,0 +1,65 @@
+// Figures and tables as people read them.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kith/query.h"
+
+namespace kith::formats {
+
+/// "12,345"
+std::string count_text(uint64_t count);
+/// "1 user", "2,000 users". The plural adds an s.
+std::string count_text(uint64_t count, std::string_view noun);
+/// "3.2 MiB"
+std::string bytes_text(uint64_t bytes);
+/// "212 us", "4.1 ms", "12.0 s"
+std::string seconds_text(double seconds);
+/// Printable, and joined by `separator`.
+std::string list_text(std::span<const std::string> items, std::string_view separator = ", ");
+
+/// Writes distances in the unit that suits the data and the query.
+class DistanceUnit {
+ public:
+  /// Miles if `limit` is a round number of them.
+  explicit DistanceUnit(bool on_globe, std::optional<double> limit = {});
+
+  /// "mi", "m", or "" for planar data.
+  std::string_view name() const { return name_; }
+  /// "1.25 km", "0.8 mi", "no route"
+  std::string text(double distance) const;
+
+ private:
+  std::string_view name_;
+};
+
+/// The query's limits, a phrase each: "k = 3", "at most 2 hops", ...
+std::vector<std::string> limit_phrases(const Query& query, const DistanceUnit& unit);
+
+/// Columns that line up. Cells are made printable, and a column with nothing below its title is
+/// left out.
+class TextTable {
+ public:
+  enum class Align { Left, Right };
+  struct Column {
+    std::string title;
+    Align align = Align::Right;
+  };
+
+  explicit TextTable(std::vector<Column> columns) : columns_(std::move(columns)) {}
+
+  void add_row(std::vector<std::string> cells);
+  /// Each line is indented by two spaces. Where no column has a title, there is no line of titles.
+  std::string text() const;
+
+ private:
+  std::vector<Column> columns_;
+  std::vector<std::vector<std::string>> rows_;
+};
+
+}  // namespace kith::formats
