@@ -18,7 +18,7 @@ class CatalogWriter {
   CatalogWriter(const std::filesystem::path& path, uint64_t load_id, FileSystem& files);
   ~CatalogWriter();
 
-  /// Keys must ascend bytewise.
+  /// Keys must ascend bytewise, and none may be empty.
   void put(std::string_view key, std::string_view value);
   void finish();
 
@@ -73,7 +73,7 @@ class CatalogReader {
 
   const Catalog& catalog_;
   uint32_t page_size_;
-  CatalogCounts counts_;
+  uint64_t lookups_ = 0;
   std::unique_ptr<Scan> scan_;  // made by the first look-up
 };
 

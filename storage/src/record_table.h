@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "storage/src/page_reader.h"
+#include "storage/src/unaligned.h"
 
 namespace kith::storage {
 
@@ -20,12 +21,14 @@ struct RecordTable {
   uint32_t records = 0;
   /// The pages that hold records. Those of the directory follow them, the lowest level first.
   uint32_t pages = 0;
+  /// The keys in a full page of the directory.
+  uint32_t fan_out = 0;
   /// The first key of each page of the highest level.
   std::vector<uint32_t> top;
 
   template <class Self>
   static auto fields(Self& self) {
-    return std::tie(self.kind, self.first_page, self.records, self.pages, self.top);
+    return std::tie(self.kind, self.first_page, self.records, self.pages, self.fan_out, self.top);
   }
 };
 
@@ -52,11 +55,39 @@ class RecordCursor {
  public:
   RecordCursor(PageReader& pages, const RecordTable& table) : pages_(pages), table_(table) {}
   /// Valid until the next use of this cursor or its PageReader.
-  Bytes read(uint32_t key);
+  Bytes read(uint32_t key) {
+    if (key - first_key_ >= keys_on_page_) seek(key);
+    // A page starts with the offset of each record and of their end, or with 0 for a long record.
+    const Bytes page = pages_.read(page_, table_.kind);
+    const size_t slot = size_t{key - first_key_} * 2;
+    if (slot + 4 > page.size() || slot + 4 > load_at<uint16_t>(page.data())) return read_long(page);
+    const size_t begin = load_at<uint16_t>(page.data() + slot);
+    const size_t end = load_at<uint16_t>(page.data() + slot + 2);
+    if (begin > end || end > page.size()) throw_malformed("a record lies outside its page");
+    return page.subspan(begin, end - begin);
+  }
 
  private:
+  static constexpr uint32_t kWindow = 256;
+
+  void seek(uint32_t key);
+  void move_window(uint32_t key);
+  Bytes read_long(Bytes first_page);
+
   PageReader& pages_;
   const RecordTable& table_;
+
+  PageId page_{};
+  uint32_t first_key_ = 0;
+  uint32_t keys_on_page_ = 0;
+
+  // A copy of the directory around the last key: the first keys of `window_size_` pages from
+  // `window_start_` on, and then the key at which they end.
+  uint32_t window_start_ = 0;
+  uint32_t window_size_ = 0;
+  std::array<uint32_t, kWindow + 1> window_;
+
+  std::vector<std::byte> long_record_;
 };
 
 }  // namespace kith::storage

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "kith/storage/buffer_pool.h"
+
+namespace kith::storage {
+
+/// Chooses the frame to evict, for the pool and for replays alike. Frames join in the order
+/// 0, 1, 2, ..., and no memory is touched for one that has not joined.
+class Replacement {
+ public:
+  Replacement(Eviction policy, uint32_t capacity) : policy_(policy), capacity_(capacity) {
+    if (policy == Eviction::Clock) {
+      referenced_ = std::make_unique_for_overwrite<bool[]>(capacity);
+    } else {
+      ring_ = std::make_unique_for_overwrite<Link[]>(size_t{capacity} + 1);
+    }
+    reset();
+  }
+
+  /// The frames that have joined.
+  uint32_t size() const { return size_; }
+  bool full() const { return size_ == capacity_; }
+
+  void reset() {
+    size_ = 0;
+    hand_ = 0;
+    if (policy_ == Eviction::Lru) ring_[capacity_] = {capacity_, capacity_};
+  }
+
+  /// The next frame, which the caller goes on to touch.
+  uint32_t join() {
+    if (policy_ == Eviction::Lru) ring_[size_] = {size_, size_};
+    return size_++;
+  }
+
+  /// Under CLOCK, and only then, any thread may call this at any time.
+  void touch(uint32_t frame) {
+    if (policy_ == Eviction::Clock) {
+      referenced(frame).store(true, std::memory_order_relaxed);
+      return;
+    }
+    Link& link = ring_[frame];
+    ring_[link.older].newer = link.newer;
+    ring_[link.newer].older = link.older;
+    link = {.older = ring_[capacity_].older, .newer = capacity_};
+    ring_[link.older].newer = frame;
+    ring_[capacity_].older = frame;
+  }
+
+  /// Offers frames to `take`, the best victim first, until it accepts one. Only when full().
+  template <class Take>
+  std::optional<uint32_t> evict(Take take) {
+    if (policy_ == Eviction::Lru) {
+      for (uint32_t frame = ring_[capacity_].newer; frame != capacity_;
+           frame = ring_[frame].newer) {
+        if (take(frame)) return frame;
+      }
+      return std::nullopt;
+    }
+    for (uint64_t step = 0; step < 2 * uint64_t{capacity_}; ++step) {
+      const uint32_t frame = hand_;
+      hand_ = frame + 1 == capacity_ ? 0 : frame + 1;
+      if (referenced(frame).load(std::memory_order_relaxed)) {
+        referenced(frame).store(false, std::memory_order_relaxed);
+      } else if (take(frame)) {
+        return frame;
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  struct Link {
+    uint32_t older;
+    uint32_t newer;
+  };
+
+  std::atomic_ref<bool> referenced(uint32_t frame) { return std::atomic_ref(referenced_[frame]); }
+
+  Eviction policy_;
+  uint32_t capacity_;
+  std::unique_ptr<bool[]> referenced_;
+  std::unique_ptr<Link[]> ring_;   // by last use; its extra link joins the newest to the oldest
+  alignas(64) uint32_t size_ = 0;  // apart from what every hit reads
+  uint32_t hand_ = 0;
+};
+
+}  // namespace kith::storage
