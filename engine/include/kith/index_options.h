@@ -10,7 +10,7 @@ struct IndexOptions {
   /// Every user stores a distance to each of these: 1 to 32 road pivots, 0 to 32 social ones.
   unsigned road_pivots = 16;
   unsigned social_pivots = 4;
-  /// The pivots among which one split of the index shares its users, from 2 to 64.
+  /// The pivots among which one split of the index shares its users, from 2 to 32.
   unsigned index_pivots = 8;
   /// What leaves should be: near on the roads, close in friendships, and strong in influence.
   std::array<double, 3> weights{1, 1, 1};

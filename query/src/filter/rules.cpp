@@ -53,14 +53,9 @@ Rules::Rules(Reader& reader, const TreeLayout& tree, TreeReader& nodes, const Cr
   if (own == neighbours.end()) storage::throw_malformed("a user is missing from their leaf");
   own_ = *own;
 
-  const KeywordBits bits(reader.manifest.social.keywords);
   for (const KeywordId keyword : criteria.keywords) {
-    wanted_bits_ |= bits.of(keyword);
-    if (bits.is_shared(keyword)) {
-      shared_keywords_.push_back(keyword);
-    } else {
-      exact_bits_ |= bits.of(keyword);
-    }
+    wanted_bits_ |= keyword_bit(keyword);
+    if ((keyword_bit(keyword) & kUnsharedKeywordBits) == 0) shared_keywords_.push_back(keyword);
   }
   open_windows();
   weigh_topics();
@@ -152,7 +147,7 @@ bool Rules::misses_keywords(const Bounds& bounds) const {
 
 bool Rules::lacks_shared_keyword(const UserEntry& entry) {
   if (!tree_.format.keywords || !criteria_.needs_keyword) return false;
-  if ((entry.bounds.keywords & exact_bits_) != 0) return false;
+  if ((entry.bounds.keywords & wanted_bits_ & kUnsharedKeywordBits) != 0) return false;
   if (!bitmaps_) bitmaps_.emplace(reader_.catalog, shared_keywords_);
   return !bitmaps_->holds(entry.user);
 }

@@ -60,8 +60,7 @@ class Rules {
   uint32_t own_leaf_ = 0;
   UserEntry own_;
   uint64_t wanted_bits_ = 0;
-  /// Those of wanted_bits_ that stand for one keyword alone.
-  uint64_t exact_bits_ = 0;
+  /// Those whose bit does not settle who has them.
   std::vector<KeywordId> shared_keywords_;
   std::optional<KeywordBitmaps> bitmaps_;
   /// For each pivot, where a member's hop count or distance code must lie.

@@ -42,20 +42,12 @@ struct CellBox {
   bool operator==(const CellBox&) const = default;
 };
 
-/// Of 64 bits, the commonest keywords have one each, and the rest share the others by a hash.
-class KeywordBits {
- public:
-  explicit KeywordBits(uint32_t keywords) : own_(keywords <= 64 ? 64 : 32) {}
-
-  bool is_shared(KeywordId keyword) const { return number(keyword) >= own_; }
-  uint64_t of(KeywordId keyword) const {
-    const uint32_t hashed = 32 + number(keyword) % 32;
-    return uint64_t{1} << (is_shared(keyword) ? hashed : number(keyword));
-  }
-
- private:
-  uint32_t own_;
-};
+/// Keywords are numbered from the commonest down. The first 32 have a bit each, and the rest take
+/// the other 32 bits in turn.
+inline constexpr uint64_t kUnsharedKeywordBits = UINT32_MAX;
+constexpr uint64_t keyword_bit(KeywordId keyword) {
+  return uint64_t{1} << (number(keyword) < 32 ? number(keyword) : 32 + number(keyword) % 32);
+}
 
 struct Bounds {
   static constexpr size_t kMostPivots = 32;

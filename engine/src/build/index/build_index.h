@@ -30,4 +30,7 @@ IndexLayout build_index(const Network& network, const RoadPivotCodes& road_pivot
                         const IndexOptions& options, const Workers& workers,
                         storage::PageWriter& file, std::vector<CatalogNotes::Stage>& stages);
 
+/// Bytes at the peak of build_index, beside its arguments.
+uint64_t estimate_index_memory(uint64_t users, uint64_t arcs, uint64_t road_nodes);
+
 }  // namespace kith
