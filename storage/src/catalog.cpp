@@ -4,49 +4,14 @@
 #include <rocksdb/sst_file_reader.h>
 
 #include <algorithm>
-#include <array>
 
 #include "storage/src/bytes.h"
 #include "storage/src/catalog_format.h"
+#include "storage/src/failures.h"
 #include "storage/src/rocksdb_env.h"
 
 namespace kith::storage {
 namespace {
-
-/// The footer is the one part of the file that no checksum covers, and RocksDB takes it on trust.
-bool has_sound_footer(File& file, uint64_t file_size) {
-  constexpr size_t kHandlesSize = 40;
-  std::array<std::byte, 1 + kHandlesSize + 4 + 8> footer{};
-  if (file_size < footer.size()) return false;
-  const uint64_t start = file_size - footer.size();
-  if (file.read(start, footer) < footer.size()) return false;
-
-  ByteReader in(footer);
-  if (in.fixed<rocksdb::ChecksumType>() != kSstChecksum) return false;
-  const Bytes stored_handles = in.raw(kHandlesSize);
-  ByteReader handles(stored_handles);
-  ByteWriter shortest_form;
-  try {
-    for (int number = 0; number < 4; ++number) {  // the offsets and sizes of two blocks
-      const uint64_t value = handles.varint();
-      if (value > start) return false;
-      shortest_form.varint(value);
-    }
-  } catch (const Error&) {
-    return false;
-  }
-  while (shortest_form.size() < kHandlesSize) shortest_form.fixed(std::byte{0});
-  return std::ranges::equal(shortest_form.bytes(), stored_handles) &&
-         in.fixed<uint32_t>() == kSstVersion;
-}
-
-/// RocksDB leaves this property out of its block's checksum, so that it can be rewritten in place.
-bool has_sound_properties(const rocksdb::TableProperties* properties) {
-  if (properties == nullptr) return false;
-  const auto& named = properties->user_collected_properties;
-  const auto sequence = named.find("rocksdb.external_sst_file.global_seqno");
-  return sequence != named.end() && sequence->second == std::string(8, '\0');
-}
 
 rocksdb::Options options_for_reading(rocksdb::Env& env, std::shared_ptr<rocksdb::Cache> cache) {
   rocksdb::BlockBasedTableOptions table;
@@ -67,12 +32,8 @@ class OpenTable {
       : env_(rocksdb_env_for(file)),
         cache_(rocksdb::NewLRUCache(cache_bytes, cache_bytes >= (size_t{4} << 20) ? 3 : 0)),
         reader_(options_for_reading(*env_, cache_)) {
-    if (!has_sound_footer(file, file.size()))
-      throw_damaged(path, "it is cut, or its footer is wrong");
+    if (!has_sound_tail(file)) throw_damaged(path, "it is cut short, or its last blocks are wrong");
     check_status(reader_.Open(path), path);
-    if (!has_sound_properties(reader_.GetTableProperties().get())) {
-      throw_damaged(path, "its properties are wrong");
-    }
   }
 
   std::unique_ptr<rocksdb::Iterator> iterator() {

@@ -7,8 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 
-#include "kith/error.h"
-#include "storage/src/failures.h"
+#include "kith/storage/file_system.h"
 
 namespace kith::storage {
 
@@ -17,11 +16,11 @@ inline constexpr rocksdb::ChecksumType kSstChecksum = rocksdb::kXXH3;
 
 // The first entry has the empty key. Its value is the format version (4 bytes) and the load id (8).
 
-inline void check_status(const rocksdb::Status& status, const std::filesystem::path& file) {
-  if (status.ok()) return;
-  const char* const message = status.getState() != nullptr ? status.getState() : "it is unreadable";
-  if (status.IsIOError()) throw Error(ErrorKind::Io, message);
-  throw_damaged(file, message);
-}
+/// Throws ErrorKind::Io or ErrorKind::Corrupt unless `status` is good.
+void check_status(const rocksdb::Status& status, const std::filesystem::path& file);
+
+/// Checks the end of a table file, which RocksDB must not see damaged: no checksum covers the
+/// footer, and it parses the block of properties even when that fails its checksum, and may abort.
+bool has_sound_tail(File& file);
 
 }  // namespace kith::storage
