@@ -3,7 +3,8 @@ find_package(GTest REQUIRED)
 # Each folder is one test program, named after it: tests/storage builds storage_tests.
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(kith_test_support STATIC ${support_sources})
-target_include_directories(kith_test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_include_directories(kith_test_support PUBLIC ${PROJECT_SOURCE_DIR}
+  PRIVATE $<TARGET_PROPERTY:kith_engine,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(kith_test_support PUBLIC kith_storage fmt::fmt GTest::gmock GTest::gtest_main)
 
 function(kith_add_tests folder)

@@ -102,6 +102,7 @@ class KITH_API Database {
   std::vector<std::string> users(uint64_t first = 0, uint64_t count = UINT64_MAX) const;
   /// Case-folded.
   std::vector<std::string> keywords(std::string_view user) const;
+  /// In order of id.
   std::vector<Friend> friends(std::string_view user) const;
   std::vector<Checkin> checkins(std::string_view user) const;
   /// Metadata as (column, value), for the columns in which the user has a value.

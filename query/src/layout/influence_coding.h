@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <tuple>
 
 namespace kith {
@@ -34,6 +36,13 @@ struct InfluenceCoding {
       std::memcpy(&code, codes + 4 * topic, 4);
     }
     return code;
+  }
+  /// The arc's influence under a query's weights.
+  double mix(const std::byte* codes, std::span<const double> weights) const {
+    double sum = 0;
+    for (size_t topic = 0; topic < weights.size(); ++topic)
+      sum += weights[topic] * load(codes, topic);
+    return std::min(1.0, sum / scale());
   }
   void store(std::byte* codes, size_t topic, uint32_t code) const {
     std::memcpy(codes + width * topic, &code, width);

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <filesystem>
+#include <mutex>
+#include <new>
+#include <shared_mutex>
+
+#include "kith/database.h"
+#include "query/src/reader.h"
+#include "storage/src/generation.h"
+
+namespace kith {
+
+/// An open database: both stores, and their caches.
+struct Database::State {
+  State(const std::filesystem::path& directory, const OpenOptions& options);
+
+  /// Returns work(reader) with a new Reader. A cold one starts from empty caches and runs alone.
+  /// A thread may not start another read within `work`.
+  template <class Work>
+  auto read(Work work, bool cold = false) {
+    std::shared_lock beside_others(turn, std::defer_lock);
+    std::unique_lock alone(turn, std::defer_lock);
+    if (cold) {
+      alone.lock();
+      pool.clear();
+      generation.catalog().clear_cache();
+    } else {
+      beside_others.lock();
+    }
+    try {
+      Reader reader{manifest, storage::PageReader(pool),
+                    storage::CatalogReader(generation.catalog(), generation.pages().page_size())};
+      return work(reader);
+    } catch (const std::bad_alloc&) {
+      throw Error(ErrorKind::LimitExceeded, "out of memory: use a smaller pool or fewer threads");
+    }
+  }
+
+  storage::Generation generation;
+  Manifest manifest;
+  storage::BufferPool pool;
+  std::shared_mutex turn;
+};
+
+/// How the engine's other public functions reach an open database.
+struct DatabaseAccess {
+  using State = Database::State;
+  static State& state(const Database& database) { return *database.state_; }
+};
+
+}  // namespace kith

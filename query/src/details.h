@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <stop_token>
+
+#include "kith/answer.h"
+#include "query/src/criteria.h"
+#include "query/src/reader.h"
+
+namespace kith {
+
+/// Works out a community's ties, keywords and matrices, indexed in the order of `members`. After a
+/// stop, the matrices are left empty.
+Details describe(Reader& reader, const Criteria& criteria, std::span<const UserId> members,
+                 const std::stop_token& stop);
+
+}  // namespace kith

@@ -1,0 +1,304 @@
+// The walk reads users in waves, each in ascending order, so that a page is pinned once a wave.
+//
+// A user is read to learn who lies one hop further, or because the query's user sways them enough.
+// The two tests cannot be applied together: a member's shortest path may run through someone whose
+// best path of influence runs through that member. So the walk goes by hops up to the last hop,
+// where influence decides who is worth reading; or, where hops hardly limit it, by influence alone.
+#include "query/src/filter/walk.h"
+
+#include <algorithm>
+#include <optional>
+#include <queue>
+#include <utility>
+
+#include "query/src/filter/user_slots.h"
+#include "query/src/layout/adjacency.h"
+#include "query/src/layout/catalog_entries.h"
+
+namespace kith {
+namespace {
+
+/// From this many hops on, influence ends a walk sooner than hops do.
+constexpr uint32_t kManyHops = 5;
+/// Pivot vectors and keyword bitmaps cost reads of their own, which only a wide wave repays.
+constexpr size_t kWaveWorthPivots = 48;
+constexpr size_t kWaveWorthBitmaps = 256;
+constexpr uint64_t kWorkPerUser = 500;
+
+class Walk {
+ public:
+  Walk(Inquiry& inquiry, Pruning& pruning, std::optional<std::span<const UserId>> candidates)
+      : inquiry_(inquiry),
+        criteria_(inquiry.criteria),
+        pruning_(pruning),
+        candidates_(candidates),
+        bitmaps_(inquiry.reader.catalog, criteria_.keywords),
+        least_truss_(pruning.uses(Rule::UserTruss) && !inquiry.as_published ? criteria_.k : 2),
+        max_hops_(pruning.uses(Rule::UserHops) ? criteria_.max_hops : kAnyHops),
+        min_influence_(pruning.uses(Rule::UserInfluence) ? criteria_.min_influence : 0),
+        max_distance_(pruning.uses(Rule::UserDistance) ? criteria_.max_distance : DistanceLimit()) {
+    people_.reserve(128);
+    arcs_.reserve(1024);
+  }
+
+  TieGraph run() {
+    meet(criteria_.user);
+    if (max_hops_ == 0) {
+      inquiry_.blame.note(Obstacle::Hops);
+      people_[0].state = State::Kept;
+      return graph();
+    }
+    read(0, true);
+    const bool by_influence = min_influence_ > 0 && max_hops_ >= kManyHops;
+    if (by_influence) {
+      spread_influence(true);
+    } else if (first_hop()) {
+      further_hops();
+    }
+    return graph();
+  }
+
+ private:
+  enum class State : uint8_t { Met, Kept, Dropped };
+
+  struct Person {
+    UserId user{};
+    State state = State::Met;
+    /// Whether a walk by hops has put them in a wave.
+    bool reached = false;
+    uint32_t first_arc = 0;
+    uint32_t end_arc = 0;
+  };
+
+  using Wave = std::vector<uint32_t>;
+
+  std::span<const Arc> arcs_of(uint32_t slot) const {
+    return {arcs_.data() + people_[slot].first_arc, arcs_.data() + people_[slot].end_arc};
+  }
+
+  uint32_t meet(UserId user) {
+    people_.push_back({user});
+    if (candidates_ && !std::ranges::binary_search(*candidates_, user) && user != criteria_.user) {
+      people_.back().state = State::Dropped;
+    } else if (criteria_.bars(user)) {
+      people_.back().state = State::Dropped;
+      inquiry_.blame.note(Obstacle::Without);
+    }
+    return slots_.add(user);
+  }
+
+  void drop(uint32_t slot, Rule rule, Obstacle obstacle) {
+    people_[slot].state = State::Dropped;
+    pruning_.count(rule);
+    inquiry_.blame.note(obstacle);
+  }
+
+  /// Keeps the user if they have a keyword. Friends not met before are met only if `onward`.
+  void read(uint32_t slot, bool onward) {
+    const UserId user = people_[slot].user;
+    if (slot != 0 && criteria_.needs_keyword && pruning_.uses(Rule::UserKeyword) &&
+        !inquiry_.adjacency.has_any_keyword(user, criteria_.keywords)) {
+      inquiry_.budget.watch(kWorkPerUser);
+      return drop(slot, Rule::UserKeyword, Obstacle::Keywords);
+    }
+    const InfluenceCoding coding = inquiry_.reader.manifest.social.influence;
+    const auto first_arc = static_cast<uint32_t>(arcs_.size());
+    inquiry_.adjacency.for_each_friendship(user, least_truss_, [&](const Friendship& friendship) {
+      uint32_t other = slots_.find(friendship.other);
+      if (other == UserSlots::kNone) {
+        is_whole_ = is_whole_ && onward;
+        if (!onward) return;
+        other = meet(friendship.other);
+      }
+      if (!inquiry_.as_published && max_distance_.surely_beyond(friendship.least_distance)) {
+        is_whole_ = false;
+        if (slot == 0) drop(other, Rule::UserDistance, Obstacle::Distance);
+        inquiry_.blame.note(Obstacle::Distance);
+      } else if (people_[other].state != State::Dropped) {
+        arcs_.push_back({other, coding.mix(friendship.influence, criteria_.weights)});
+      }
+    });
+    people_[slot].state = State::Kept;
+    people_[slot].first_arc = first_arc;
+    people_[slot].end_arc = static_cast<uint32_t>(arcs_.size());
+    inquiry_.budget.watch(kWorkPerUser + 20 * (arcs_.size() - first_arc));
+  }
+
+  void drop_by_bitmaps(const Wave& wave) {
+    const bool rare = criteria_.keyword_holders < inquiry_.reader.manifest.social.users / 8;
+    if (!criteria_.needs_keyword || !rare || !pruning_.uses(Rule::UserKeyword)) return;
+    for (const uint32_t slot : wave) {
+      if (people_[slot].state == State::Met && !bitmaps_.holds(people_[slot].user)) {
+        drop(slot, Rule::UserKeyword, Obstacle::Keywords);
+      }
+    }
+  }
+
+  void drop_by_pivots(const Wave& wave) {
+    if (!max_distance_.is_set()) return;
+    for (const uint32_t slot : wave) {
+      if (people_[slot].state == State::Met &&
+          inquiry_.distances.lower_bound(criteria_.user, people_[slot].user) >
+              max_distance_.value()) {
+        drop(slot, Rule::UserDistance, Obstacle::Distance);
+      }
+      inquiry_.budget.watch(kWorkPerUser);
+    }
+  }
+
+  /// `far_out` says that no stored distance covers the wave.
+  void read_wave(Wave& wave, bool onward, bool far_out) {
+    std::ranges::sort(wave, {}, [&](uint32_t slot) { return people_[slot].user; });
+    if (!candidates_ && wave.size() >= kWaveWorthBitmaps) drop_by_bitmaps(wave);
+    if (far_out && wave.size() >= kWaveWorthPivots) drop_by_pivots(wave);
+    for (const uint32_t slot : wave) {
+      if (people_[slot].state == State::Met) read(slot, onward);
+    }
+  }
+
+  /// Those whom `wave` leads to, and who were in no wave before.
+  Wave next_wave(const Wave& wave) {
+    Wave next;
+    next.reserve(64);
+    for (const uint32_t slot : wave) {
+      if (people_[slot].state != State::Kept) continue;
+      for (const Arc& arc : arcs_of(slot)) {
+        if (!std::exchange(people_[arc.to].reached, true)) next.push_back(arc.to);
+      }
+    }
+    return next;
+  }
+
+  /// Reads the friends, and leaves in `wave_` those who can be tied to the query's user. Such a tie
+  /// needs k - 2 more of them as common friends. The others may still be members, two hops away.
+  bool first_hop() {
+    people_[0].reached = true;
+    wave_ = next_wave({0});
+    const size_t needed = pruning_.uses(Rule::UserTruss) ? criteria_.k - 2 : 0;
+    if (wave_.size() <= needed) return false;
+    read_wave(wave_, max_hops_ > 1, false);
+    const auto is_tied = [&](const Arc& arc) {
+      return arc.to != 0 && people_[arc.to].reached && people_[arc.to].state == State::Kept;
+    };
+    const auto falls_out = [&](uint32_t slot) {
+      const bool stays =
+          people_[slot].state == State::Kept &&
+          std::cmp_greater_equal(std::ranges::count_if(arcs_of(slot), is_tied), needed);
+      people_[slot].reached = stays;
+      return !stays;
+    };
+    // Each pass is cheap, and stopping early only keeps more.
+    for (int pass = 0; pass < 8 && std::erase_if(wave_, falls_out) > 0; ++pass) {
+    }
+    if (wave_.empty()) drop_unreached();
+    return !wave_.empty();
+  }
+
+  void further_hops() {
+    for (uint32_t hops = 2; hops <= max_hops_ && !wave_.empty(); ++hops) {
+      wave_ = next_wave(wave_);
+      if (hops == max_hops_ && min_influence_ > 0) {
+        drop_unreached();
+        return spread_influence(false);
+      }
+      read_wave(wave_, hops < max_hops_, hops > 2 || max_hops_ > 2);
+    }
+    drop_unreached();
+  }
+
+  void drop_unreached() {
+    for (uint32_t slot = 0; slot < people_.size(); ++slot) {
+      if (people_[slot].reached || people_[slot].state == State::Dropped) continue;
+      drop(slot, Rule::UserTruss, Obstacle::Truss);
+    }
+  }
+
+  /// Reads only those whom the query's user sways enough, and drops all others.
+  void spread_influence(bool onward) {
+    std::vector<double> best(people_.size());
+    std::priority_queue<std::pair<double, uint32_t>> heap;
+    best[0] = 1;
+    Wave wave{0};
+    while (!wave.empty()) {
+      best.resize(people_.size());
+      for (const uint32_t slot : wave) heap.emplace(best[slot], slot);
+      wave.clear();
+      while (!heap.empty()) {
+        const auto [influence, slot] = heap.top();
+        heap.pop();
+        if (influence < best[slot]) continue;
+        for (const Arc& arc : arcs_of(slot)) {
+          const double further = influence * arc.influence;
+          if (further < min_influence_ || further <= best[arc.to]) continue;
+          const State state = people_[arc.to].state;
+          if (state == State::Kept) heap.emplace(further, arc.to);
+          if (state == State::Met && best[arc.to] == 0) wave.push_back(arc.to);
+          best[arc.to] = further;
+        }
+        inquiry_.budget.watch(kWorkPerUser);
+      }
+      read_wave(wave, onward, max_hops_ > 2);
+    }
+    for (uint32_t slot = 0; slot < people_.size(); ++slot) {
+      if (best[slot] == 0 && people_[slot].state != State::Dropped) {
+        drop(slot, Rule::UserInfluence, Obstacle::Influence);
+      }
+    }
+  }
+
+  TieGraph graph() const {
+    Wave kept;
+    kept.reserve(people_.size());
+    for (uint32_t slot = 0; slot < people_.size(); ++slot) {
+      if (people_[slot].state == State::Kept) kept.push_back(slot);
+    }
+    std::ranges::sort(kept, {}, [&](uint32_t slot) { return people_[slot].user; });
+    std::vector<Vertex> vertex_of(people_.size(), UserSlots::kNone);
+    for (Vertex vertex = 0; vertex < kept.size(); ++vertex) vertex_of[kept[vertex]] = vertex;
+
+    TieGraph graph;
+    graph.is_truss = is_whole_ && kept.size() == people_.size() && least_truss_ == criteria_.k;
+    graph.users.reserve(kept.size());
+    graph.arcs.starts.reserve(kept.size() + 1);
+    graph.arcs.items.reserve(arcs_.size());
+    for (const uint32_t slot : kept) {
+      graph.users.push_back(people_[slot].user);
+      for (const Arc& arc : arcs_of(slot)) {
+        if (vertex_of[arc.to] == UserSlots::kNone) continue;
+        graph.arcs.items.push_back({vertex_of[arc.to], arc.influence});
+      }
+      graph.arcs.close_list();
+    }
+    return graph;
+  }
+
+  Inquiry& inquiry_;
+  const Criteria& criteria_;
+  Pruning& pruning_;
+  std::optional<std::span<const UserId>> candidates_;
+  KeywordBitmaps bitmaps_;
+  // The limits of the rules that are on.
+  uint32_t least_truss_;
+  uint32_t max_hops_;
+  double min_influence_;
+  DistanceLimit max_distance_;
+
+  UserSlots slots_;
+  std::vector<Person> people_;  // by slot; the query's user has slot 0
+  std::vector<Arc> arcs_;       // they lead to slots
+  Wave wave_;
+  bool is_whole_ = true;  // no friendship with a high enough truss number was passed over
+};
+
+}  // namespace
+
+TieGraph walk(Inquiry& inquiry, Pruning& pruning) {
+  return Walk(inquiry, pruning, std::nullopt).run();
+}
+
+TieGraph walk_among(Inquiry& inquiry, std::span<const UserId> candidates) {
+  Pruning every_rule;
+  return Walk(inquiry, every_rule, candidates).run();
+}
+
+}  // namespace kith

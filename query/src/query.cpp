@@ -1,0 +1,63 @@
+#include "kith/query.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <utility>
+
+#include "query/src/text.h"
+
+namespace kith {
+namespace {
+
+constexpr std::array<std::string_view, 6> kMethodNames = {"auto",   "walk",   "index",
+                                                          "greedy", "sindex", "rindex"};
+constexpr std::array<std::string_view, 10> kRuleNames = {
+    "user-keyword", "user-truss", "user-hops", "user-distance", "user-influence",
+    "node-keyword", "node-truss", "node-hops", "node-distance", "node-influence"};
+constexpr std::array<std::pair<std::string_view, double>, 5> kMetresPerUnit = {
+    {{"", 1}, {"m", 1}, {"km", 1000}, {"mi", 1609.344}, {"ft", 0.3048}}};
+
+size_t position_of_name(std::string_view what, std::string_view name,
+                        std::span<const std::string_view> names) {
+  std::string choices;
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (names[i] == name) return i;
+    choices.append(i > 0 ? ", " : "").append(names[i]);
+  }
+  throw Error(ErrorKind::InvalidArgument,
+              fmt::format("unknown {} {}: use one of {}", what, quote(name), choices));
+}
+
+}  // namespace
+
+std::string_view to_string(Method method) { return kMethodNames.at(static_cast<size_t>(method)); }
+std::string_view to_string(Rule rule) { return kRuleNames.at(static_cast<size_t>(rule)); }
+
+Method parse_method(std::string_view name) {
+  return static_cast<Method>(position_of_name("method", name, kMethodNames));
+}
+
+Rule parse_rule(std::string_view name) {
+  return static_cast<Rule>(position_of_name("rule", name, kRuleNames));
+}
+
+double parse_distance(std::string_view text) {
+  const std::string_view bare = trim(text);
+  double value = 0;
+  const auto [end, error] = std::from_chars(bare.data(), bare.data() + bare.size(), value);
+  if (error == std::errc() && value >= 0) {
+    const std::string unit = fold(trim(bare.substr(static_cast<size_t>(end - bare.data()))));
+    for (const auto& [name, metres] : kMetresPerUnit) {
+      if (name == unit && std::isfinite(value * metres)) return value * metres;
+    }
+  }
+  throw Error(ErrorKind::InvalidArgument,
+              fmt::format("{} is not a distance: write a number of 0 or more and perhaps a unit, "
+                          "such as 2mi, 3km, 800m or 900ft",
+                          quote(text)));
+}
+
+}  // namespace kith

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdint>
+
+#include "query/src/budget.h"
+#include "query/src/tie_graph.h"
+
+namespace kith {
+
+/// Removes friendships until each that is left lies in k - 2 triangles. Takes linear memory.
+/// If the budget stops it, the graph is no longer fit for use.
+void peel(TieGraph& graph, uint32_t k, Budget& budget);
+
+}  // namespace kith

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "query/src/inquiry.h"
+#include "query/src/tie_graph.h"
+
+namespace kith {
+
+/// What is known so far. It is true at every moment, so a stop can come at any.
+struct Findings {
+  /// The largest community found, ascending.
+  std::vector<UserId> members;
+  /// No community is larger than both this and `members`.
+  uint64_t bound = UINT64_MAX;
+  /// How many users the search began with.
+  uint64_t searched = 0;
+};
+
+/// Finds a largest community among the users of `graph`, who all have a keyword. It returns once
+/// that is proven, and otherwise throws Stopped.
+void refine(Inquiry& inquiry, TieGraph graph, Findings& findings);
+
+}  // namespace kith

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+#include "query/src/budget.h"
+#include "query/src/refine/subproblem.h"
+#include "query/src/refine/tightener.h"
+
+namespace kith {
+
+/// Branch and bound for a largest community. Its subproblems must know every conflict of distance.
+class Search {
+ public:
+  /// `best` is replaced whenever a larger community turns up, so it survives a stop.
+  Search(Tightener& tightener, Budget& budget, std::vector<UserId>& best)
+      : tightener_(tightener), budget_(budget), best_(best) {}
+
+  /// Searches until it is done or the budget has spent `until`. All the while it keeps `bound` at a
+  /// size that no community of `root` exceeds, unless `best` does.
+  void run(Subproblem root, uint64_t& bound, uint64_t until = UINT64_MAX);
+
+ private:
+  uint32_t floor() const { return best_.empty() ? 1 : static_cast<uint32_t>(best_.size()); }
+  std::optional<Outlook> settle(Subproblem& problem);
+  void dive(Subproblem problem);
+  void branch(size_t depth, size_t bytes_held, uint64_t* bound);
+
+  Tightener& tightener_;
+  Budget& budget_;
+  std::vector<UserId>& best_;
+  uint64_t until_ = UINT64_MAX;
+  /// The highest bound of any subproblem that was left unsearched.
+  uint32_t abandoned_ = 0;
+  /// By depth; kept for their memory.
+  std::deque<Subproblem> stack_;
+};
+
+}  // namespace kith

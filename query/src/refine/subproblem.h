@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "query/src/refine/bits.h"
+#include "query/src/tie_graph.h"
+
+namespace kith {
+
+/// A node of the search: the communities that hold all of `forced` and lie within `alive`.
+///
+/// Two users *conflict* when no such community holds both. Removing users never adds a tie or
+/// mends a path, so a conflict found here holds in every node below.
+class Subproblem {
+ public:
+  Subproblem() = default;
+  /// Everyone is alive, nobody is forced, and there is no conflict yet.
+  Subproblem(const TieGraph& graph, double min_influence);
+
+  /// The same with the living numbered anew, in shorter rows.
+  Subproblem compacted() const;
+
+  size_t size() const { return graph_->size(); }
+  size_t words() const { return words_; }
+  size_t bytes() const { return bits_.size() * sizeof(bits::Word); }
+  UserId user(Vertex vertex) const { return graph_->users[vertex]; }
+  /// The arcs strong enough to be on a path of influence. They count only where there is a tie.
+  std::span<const Arc> strong_arcs(Vertex from) const { return graph_->arcs[from]; }
+
+  bits::Word* alive() { return row(0); }
+  bits::Word* forced() { return row(1); }
+  /// Both relations are symmetric, and their rows may still name users who are no longer alive.
+  bits::Word* ties(Vertex vertex) { return row(2 + vertex); }
+  bits::Word* conflicts(Vertex vertex) { return row(2 + size() + vertex); }
+  const bits::Word* alive() const { return row(0); }
+  const bits::Word* forced() const { return row(1); }
+  const bits::Word* ties(Vertex vertex) const { return row(2 + vertex); }
+  const bits::Word* conflicts(Vertex vertex) const { return row(2 + size() + vertex); }
+
+  void add_conflict(Vertex a, Vertex b) {
+    bits::add(conflicts(a), b);
+    bits::add(conflicts(b), a);
+  }
+  std::vector<Vertex> living() const;
+
+  /// How many were alive when the ties and hops, and the influence, were last worked out.
+  struct Checked {
+    uint32_t ties = UINT32_MAX;
+    uint32_t influence = UINT32_MAX;
+  };
+  Checked checked;
+
+ private:
+  explicit Subproblem(TieGraph strong);
+
+  bits::Word* row(size_t index) { return bits_.data() + index * words_; }
+  const bits::Word* row(size_t index) const { return bits_.data() + index * words_; }
+
+  std::shared_ptr<const TieGraph> graph_;
+  size_t words_ = 0;
+  std::vector<bits::Word> bits_;
+};
+
+}  // namespace kith

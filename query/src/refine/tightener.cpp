@@ -1,0 +1,83 @@
+#include "query/src/refine/tightener.h"
+
+#include <type_traits>
+#include <utility>
+
+#include "query/src/refine/influence_rule.h"
+#include "query/src/refine/tie_rules.h"
+
+namespace kith {
+namespace {
+
+// While conflicts remain to branch on, a rule waits until this share of the users has gone since it
+// last ran: it costs far more than a branch, and finds little after a small change.
+double kGoneBeforeTies = getenv("GT") ? atof(getenv("GT")) : 0.05;
+double kGoneBeforeInfluence = getenv("GI") ? atof(getenv("GI")) : 0.15;
+
+bool is_due(const Outlook& outlook, uint32_t checked, double share_gone) {
+  if (outlook.alive == checked) return false;
+  return outlook.worst == bits::kNone || outlook.alive <= checked * (1 - share_gone);
+}
+
+#ifdef __x86_64__
+/// Compiles all that `work` calls a second time, for processors with these instructions.
+template <class Work>
+[[gnu::target("avx2,bmi,bmi2,popcnt"), gnu::flatten]] auto run_with_avx2(Work work) {
+  return work();
+}
+#endif
+
+template <class Work>
+auto run_kernel([[maybe_unused]] bool allow_vectors, Work work) {
+#ifdef __x86_64__
+  if (allow_vectors && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
+    return run_with_avx2(work);
+  }
+#endif
+  return work();
+}
+
+}  // namespace
+
+template <class Width>
+std::optional<Outlook> Tightener::tighten_rows(Width width, Subproblem& problem, uint32_t floor) {
+  TieRules ties(width, problem, space_, budget_);
+  for (;;) {
+    const std::optional<Outlook> outlook = Bounding(width, problem, space_).run(floor);
+    budget_.spend(std::exchange(space_.work, 0) + 40);
+    if (!outlook) return outlook;
+
+    const bool influence_is_due = criteria_.min_influence > 0 &&
+                                  is_due(*outlook, problem.checked.influence, kGoneBeforeInfluence);
+    if (is_due(*outlook, problem.checked.ties, influence_is_due ? 0 : kGoneBeforeTies)) {
+      ties.peel(criteria_.k);
+      const uint32_t radius = ties.drop_distant(criteria_.max_hops);
+      if (bits::count(width, problem.alive()) < outlook->alive) {
+        if (radius == criteria_.max_hops) blame_.note(Obstacle::Hops);
+        continue;
+      }
+      problem.checked.ties = outlook->alive;
+      if (2 * radius > criteria_.max_hops && ties.mark_distant_pairs(criteria_.max_hops)) {
+        blame_.note(Obstacle::Hops);
+        continue;
+      }
+    }
+    if (!influence_is_due) return outlook;
+    problem.checked.influence = outlook->alive;
+    InfluenceRule influence(width, problem, space_, budget_, criteria_.min_influence);
+    if (!influence.mark_weak_pairs()) return outlook;
+    blame_.note(Obstacle::Influence);
+  }
+}
+
+std::optional<Outlook> Tightener::tighten(Subproblem& problem, uint32_t floor) {
+  space_.fit(problem.size(), problem.words());
+  const auto with_width = [&](auto width) {
+    return run_kernel(allow_vectors_, [&] { return tighten_rows(width, problem, floor); });
+  };
+  if (problem.words() == 1) return with_width(std::integral_constant<size_t, 1>());
+  if (problem.words() == 2) return with_width(std::integral_constant<size_t, 2>());
+  return with_width(problem.words());
+}
+
+}  // namespace kith

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "query/src/refine/bits.h"
+#include "query/src/tie_graph.h"
+
+namespace kith {
+
+/// Memory that the steps of a search use again and again, and the count of their work.
+struct Workspace {
+  /// A user's influence on each of 16 others.
+  struct alignas(32) Lanes {
+    static constexpr size_t kCount = 16;
+    std::array<double, kCount> value;
+  };
+
+  void fit(size_t users, size_t words) {
+    if (conflict_count.size() >= users) return;
+    conflict_count.resize(users);
+    order.resize(users);
+    tally.resize(users + 1);
+    for (std::vector<bits::Word>& row : rows) row.resize(words);
+    for (std::vector<bits::Word>& matrix : matrices) matrix.resize(users * words);
+  }
+
+  /// For each living user, how many of the living they conflict with.
+  std::vector<uint32_t> conflict_count;
+  std::vector<Vertex> order;
+  std::vector<uint32_t> tally;
+  std::array<std::vector<bits::Word>, 3> rows;
+  std::array<std::vector<bits::Word>, 2> matrices;
+  Lists<Arc> live_arcs;
+  std::vector<Lanes> lanes;
+  uint64_t work = 0;
+};
+
+}  // namespace kith

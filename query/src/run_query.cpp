@@ -1,0 +1,241 @@
+#include "query/src/run_query.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "kith/filter.h"
+#include "query/src/details.h"
+#include "query/src/filter/filters.h"
+#include "query/src/filter/walk.h"
+#include "query/src/layout/catalog_entries.h"
+#include "query/src/refine/refine.h"
+#include "query/src/text.h"
+
+namespace kith {
+namespace {
+
+constexpr std::array kStopNames = {"max_steps", "timeout", "cancelled", "size"};
+
+/// Where a look at the query's user tells why there is no community, that is the reason to give.
+void blame_the_user(Inquiry& inquiry) {
+  const Criteria& criteria = inquiry.criteria;
+  uint32_t highest_truss = 0;
+  bool all_unreachable = true;
+  const auto tally = [&](const Friendship& friendship) {
+    highest_truss = std::max(highest_truss, friendship.truss);
+    all_unreachable = all_unreachable && friendship.least_distance == DistanceScale::kNoRoute;
+  };
+  AdjacencyReader& adjacency = inquiry.adjacency;
+  adjacency.for_each_friendship(criteria.user, std::min(criteria.k, kLeastHeadTruss), tally);
+  if (highest_truss == 0) adjacency.for_each_friendship(criteria.user, 2, tally);
+  if (highest_truss < criteria.k) {
+    inquiry.blame.note(highest_truss == 0 ? Obstacle::NoFriends : Obstacle::OwnTruss);
+  } else if (all_unreachable && criteria.max_distance.is_set()) {
+    inquiry.blame.note(Obstacle::NoRoute);
+  } else if (!criteria.with.empty()) {
+    inquiry.blame.note(Obstacle::With);
+  }
+}
+
+class QueryRun {
+ public:
+  QueryRun(Reader& reader, const Query& query, const QueryOptions& options)
+      : query_(query),
+        options_(options),
+        meter_(reader, options.explain),
+        budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop),
+        criteria_(resolve(reader, query, options.as_published, answer_.warnings)),
+        inquiry_{reader, criteria_, budget_, meter_, options.as_published},
+        pruning_(options) {}
+
+  Answer run(std::optional<Filtered> filtered) {
+    findings_.bound = inquiry_.reader.manifest.social.users;
+    std::optional<StopCause> stop;
+    try {
+      search(filtered);
+    } catch (const Stopped& stopped) {
+      stop = stopped.cause;
+    }
+    meter_.enter(Phase::Lookup);
+    report_community(stop);
+    report_cost(filtered ? filtered->shared : std::nullopt);
+    return std::move(answer_);
+  }
+
+ private:
+  void search(std::optional<Filtered>& filtered) {
+    meter_.enter(Phase::Filter);
+    if (options_.filter != nullptr && !filtered) {
+      filtered = {std::string(options_.filter->name()),
+                  filter_by_custom(inquiry_.reader, criteria_, query_, *options_.filter), pruning_};
+    }
+    const Method method = options_.method == Method::Auto && !filtered
+                              ? choose_method(inquiry_.reader, criteria_)
+                              : options_.method;
+    answer_.stats.method = filtered ? filtered->method : to_string(method);
+    if (filtered) pruning_ = filtered->pruning;
+    if (criteria_.needs_keyword &&
+        !inquiry_.adjacency.has_any_keyword(criteria_.user, criteria_.keywords)) {
+      inquiry_.blame.note(Obstacle::OwnKeywords);
+      findings_.bound = 0;
+      return;
+    }
+    TieGraph graph;
+    if (method == Method::Walk && !filtered && options_.disabled_rules.empty()) {
+      graph = walk(inquiry_, pruning_);
+      answer_.stats.candidates = graph.size();
+    } else {
+      graph = gather(filtered ? std::move(filtered->candidates) : filter(method));
+    }
+    meter_.enter(Phase::Search);
+    refine(inquiry_, std::move(graph), findings_);
+    if (findings_.members.empty()) blame_the_user(inquiry_);
+  }
+
+  std::vector<UserId> filter(Method method) {
+    Reader& reader = inquiry_.reader;
+    switch (method) {
+      case Method::Index:
+        return filter_by_index(reader, criteria_, pruning_, budget_);
+      case Method::Greedy:
+        return filter_greedily(reader, criteria_, pruning_, budget_, inquiry_.distances);
+      case Method::SIndex:
+        return filter_by_sindex(reader, criteria_, pruning_, budget_);
+      case Method::RIndex:
+        return filter_by_rindex(reader, criteria_, pruning_, budget_);
+      default:
+        return walk(inquiry_, pruning_).users;
+    }
+  }
+
+  TieGraph gather(const std::vector<UserId>& candidates) {
+    answer_.stats.candidates = candidates.size();
+    findings_.bound = std::min<uint64_t>(findings_.bound, candidates.size() + 1);
+    blame_the_filter();
+    meter_.enter(Phase::Search);
+    return walk_among(inquiry_, candidates);
+  }
+
+  /// Notes the limits that the filter dropped by, the busiest last.
+  void blame_the_filter() {
+    const auto drops = [&](Rule user, Rule node) {
+      return pruning_.dropped(user) + pruning_.dropped(node);
+    };
+    std::array tallies = {
+        std::pair(drops(Rule::UserKeyword, Rule::NodeKeyword), Obstacle::Keywords),
+        std::pair(drops(Rule::UserDistance, Rule::NodeDistance), Obstacle::Distance),
+        std::pair(drops(Rule::UserInfluence, Rule::NodeInfluence), Obstacle::Influence)};
+    std::ranges::sort(tallies);
+    for (const auto& [count, obstacle] : tallies) {
+      if (count > 0) inquiry_.blame.note(obstacle);
+    }
+  }
+
+  void report_community(std::optional<StopCause> stop) {
+    answer_.user = trim(query_.user);
+    answer_.upper_bound = std::max<uint64_t>(findings_.bound < criteria_.k ? 0 : findings_.bound,
+                                             findings_.members.size());
+    if (!stop) answer_.upper_bound = findings_.members.size();
+    answer_.proven = answer_.upper_bound == findings_.members.size();
+    if (!answer_.proven) answer_.stopped_by = kStopNames.at(static_cast<size_t>(*stop));
+    if (!findings_.members.empty()) {
+      report_members();
+    } else if (answer_.proven) {
+      answer_.reason_code = inquiry_.blame.code();
+      answer_.reason = inquiry_.blame.reason(query_);
+    } else {
+      answer_.reason_code = "stopped";
+      answer_.reason =
+          "the search stopped before it found a community; a higher max_steps or "
+          "timeout, or tighter limits, may find one";
+    }
+  }
+
+  void report_members() {
+    const std::vector<UserId>& members = findings_.members;
+    std::vector<std::string> ids = read_ids(inquiry_.reader.catalog, members);
+    std::vector<uint32_t> order(members.size());
+    std::iota(order.begin(), order.end(), 0U);
+    std::ranges::sort(order, {}, [&](uint32_t i) {
+      return std::pair(members[i] != criteria_.user, std::string_view(ids[i]));
+    });
+    answer_.members.reserve(members.size());
+    for (const uint32_t i : order) answer_.members.push_back(std::move(ids[i]));
+    if (!options_.details) return;
+    std::vector<UserId> listed(members.size());
+    std::ranges::transform(order, listed.begin(), [&](uint32_t i) { return members[i]; });
+    answer_.details = describe(inquiry_.reader, criteria_, listed, options_.stop);
+  }
+
+  void report_cost(const std::optional<Cost>& shared) {
+    if (options_.explain) {
+      Explanation& explanation = answer_.explanation.emplace();
+      for (size_t rule = 0; rule < Pruning::kRules; ++rule) {
+        explanation.drops.push_back(
+            {static_cast<Rule>(rule), pruning_.dropped(static_cast<Rule>(rule))});
+      }
+      explanation.searched = findings_.searched;
+      explanation.phases = meter_.phases();
+      if (shared) add_cost(explanation.phases[static_cast<size_t>(Phase::Filter)].cost, *shared);
+    }
+    static_cast<Cost&>(answer_.stats) = meter_.total();
+    answer_.stats.steps = budget_.steps();
+    answer_.stats.shared = shared;
+    if (shared) add_cost(answer_.stats, *shared);
+  }
+
+  const Query& query_;
+  const QueryOptions& options_;
+  Answer answer_;
+  Meter meter_;
+  Budget budget_;
+  Criteria criteria_;
+  Inquiry inquiry_;
+  Pruning pruning_;
+  Findings findings_;
+};
+
+}  // namespace
+
+Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
+                 std::optional<Filtered> filtered) {
+  if (options.cold && options.filter != nullptr) options.filter->clear_caches();
+  return QueryRun(reader, query, options).run(std::move(filtered));
+}
+
+std::vector<std::optional<Filtered>> filter_together(Reader& reader, std::span<const Query> queries,
+                                                     const QueryOptions& options) {
+  const Meter meter(reader, false);
+  std::vector<std::optional<Filtered>> filtered(queries.size());
+  std::vector<Criteria> criteria(queries.size());
+  std::vector<BatchedQuery> batch;
+  for (size_t i = 0; i < queries.size(); ++i) {
+    try {
+      std::vector<std::string> warnings;
+      criteria[i] = resolve(reader, queries[i], options.as_published, warnings);
+    } catch (const Error&) {
+      continue;
+    }
+    filtered[i] = Filtered{std::string(to_string(Method::Index)), {}, Pruning(options)};
+    batch.push_back({criteria[i], filtered[i]->pruning});
+  }
+  try {
+    Budget budget(UINT64_MAX, std::nullopt, options.stop);
+    filter_batch_by_index(reader, batch, budget);
+  } catch (const Stopped&) {
+    return std::vector<std::optional<Filtered>>(queries.size());
+  } catch (const Error&) {
+    return std::vector<std::optional<Filtered>>(queries.size());
+  }
+  auto next = batch.begin();
+  for (std::optional<Filtered>& one : filtered) {
+    if (!one) continue;
+    if (next == batch.begin()) one->shared = meter.total();
+    one->candidates = std::move((next++)->candidates);
+  }
+  return filtered;
+}
+
+}  // namespace kith

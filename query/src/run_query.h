@@ -1,0 +1,35 @@
+// A query from start to end: look-ups, a filter, refinement, and the answer in the caller's terms.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "kith/answer.h"
+#include "query/src/filter/pruning.h"
+#include "query/src/reader.h"
+
+namespace kith {
+
+/// What a filter that has already run found for one query.
+struct Filtered {
+  /// Its name, for Stats::method.
+  std::string method;
+  /// Ascending. The answer is a largest community among them and the query's user.
+  std::vector<UserId> candidates;
+  Pruning pruning;
+  /// What it cost to filter for a whole batch, if this query is the one to be charged.
+  std::optional<Cost> shared;
+};
+
+/// `reader` must be new: all that it counts is charged to this query.
+Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
+                 std::optional<Filtered> filtered = {});
+
+/// Walks the index once for all of the queries. An invalid one gets nothing, and so does every one
+/// after a stop or a failure: run alone, each then ends in its own way.
+std::vector<std::optional<Filtered>> filter_together(Reader& reader, std::span<const Query> queries,
+                                                     const QueryOptions& options);
+
+}  // namespace kith
