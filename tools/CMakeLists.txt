@@ -1,4 +1,7 @@
 add_subdirectory(formats)
+if(KITH_BUILD_TOOLS OR KITH_BUILD_TESTS OR KITH_BUILD_BENCHMARKS)
+  add_subdirectory(generate)
+endif()
 if(KITH_BUILD_TOOLS)
   add_subdirectory(cli)
 endif()

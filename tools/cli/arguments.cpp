@@ -139,10 +139,6 @@ void Arguments::example(const std::string& command_line) {
 
 void Arguments::note(const std::string& text) { notes_ += '\n' + wrap_help(text, 0); }
 
-void Arguments::positional(std::string name, std::string& target, std::string help) {
-  option(std::move(name), "", target, std::move(help)).required().heading = "Arguments";
-}
-
 void Arguments::flag(std::string names, bool& target, std::string help) {
   custom(std::move(names), "", [&target](const std::string&) { target = true; }, std::move(help));
 }

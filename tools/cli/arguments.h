@@ -82,7 +82,6 @@ class Arguments {
   /// A paragraph for --help, above the examples.
   void note(const std::string& text);
 
-  void positional(std::string name, std::string& target, std::string help);
   void flag(std::string names, bool& target, std::string help);
   /// An option whose value needs reading of its own.
   Argument& custom(std::string names, std::string value_name, Setter set, std::string help);
@@ -96,6 +95,11 @@ class Arguments {
     return custom(
         std::move(names), std::move(value_name),
         [&target](const std::string& text) { assign(target, text); }, std::move(help));
+  }
+
+  template <typename Value>
+  void positional(std::string name, Value& target, std::string help) {
+    option(std::move(name), "", target, std::move(help)).required().heading = "Arguments";
   }
 
   template <typename Value>

@@ -16,6 +16,7 @@ namespace kith::cli {
 // Each is in the file of its name in commands/, and returns the exit status.
 int distance_command(Arguments& arguments);
 int export_command(Arguments& arguments);
+int generate_town_command(Arguments& arguments);
 int info_command(Arguments& arguments);
 int load_command(Arguments& arguments);
 int query_command(Arguments& arguments);
@@ -34,6 +35,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"distance", distance_command, "Print the mean road distance between two users"},
     {"info", info_command, "Show what a database holds, and its pages"},
     {"export", export_command, "Write a database out as CSV files"},
+    {"generate town", generate_town_command, "Make up a town with circles of friends, and queries"},
 });
 
 constexpr int kFailed = 1;

@@ -95,13 +95,9 @@ void show_progress(std::string_view line) {
   }
 }
 
-void show_progress(std::string_view label, uint64_t done, uint64_t total) {
+void show_progress(std::string_view label, double done) {
   constexpr size_t kBar = 30;
-  if (total == 0) {
-    show_progress(done == 0 ? std::string(label) : fmt::format("{:<24} {}", label, done));
-    return;
-  }
-  const double share = std::min(1.0, static_cast<double>(done) / static_cast<double>(total));
+  const double share = done > 0 ? std::min(done, 1.0) : 0;
   const std::string filled(static_cast<size_t>(share * kBar), '#');
   show_progress(fmt::format("{:<24} [{:<{}}] {:3.0f}%", label, filled, kBar, 100 * share));
 }

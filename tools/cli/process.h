@@ -1,7 +1,6 @@
 // The command's standard streams and signals.
 #pragma once
 
-#include <cstdint>
 #include <stop_token>
 #include <string_view>
 
@@ -22,8 +21,8 @@ void tell(std::string_view message);
 
 /// Rewrites a line of progress on standard error, if that is a terminal. "" removes the line.
 void show_progress(std::string_view line);
-/// The same with a bar, or with a plain count where `total` is 0.
-void show_progress(std::string_view label, uint64_t done, uint64_t total);
+/// The same with a bar, for the share of the work that is done.
+void show_progress(std::string_view label, double done);
 
 /// From this call on, Ctrl-C or SIGTERM asks the token to stop, and a second one ends the process.
 /// Call it before any other thread starts.

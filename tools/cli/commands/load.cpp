@@ -65,6 +65,8 @@ void declare_meaning(Arguments& arguments, LoadOptions& options) {
   arguments.flag("--learn-influence", options.learn_influence,
                  "Score influence from the venues that friends share; with no --keywords, take "
                  "keywords from the venues' categories");
+  arguments.flag("--already-learnt", options.already_learnt,
+                 "The friends' topics are learnt scores, as in an export of such a database");
   arguments.option("--min-visits", "N", options.min_visits,
                    "The visits that make a category one of a user's keywords (default 2)");
 }
@@ -106,7 +108,7 @@ void declare_build(Arguments& arguments, LoadOptions& options) {
       "The most memory to use; the rest goes through temporary files (default 2G)");
   declare_threads(arguments, options.threads);
   arguments.option("--bad-rows-file", "FILE", options.bad_rows_file,
-                   "Where skipped rows are kept (default DB/bad-rows.csv)");
+                   "Where skipped rows are kept (default DB.bad-rows.csv)");
 }
 
 void find_tables_in(const std::filesystem::path& folder, Inputs& inputs) {
@@ -167,10 +169,7 @@ int load_command(Arguments& arguments) {
   if (!folder.empty()) find_tables_in(folder, inputs);
   if (!dry_run) require_tables(inputs);
   options.stop = stop_on_interrupt();
-  options.progress = [](std::string_view stage, double done) {
-    constexpr double kSteps = 1000;
-    show_progress(stage, static_cast<uint64_t>(done * kSteps), kSteps);
-  };
+  options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
   const LoadReport report = dry_run ? Loader::dry_run(inputs, std::move(options))
                                     : load_files(directory, std::move(inputs), std::move(options));
   print(format_report(report, format));
