@@ -1,0 +1,167 @@
+// Contracts the roads in rounds. Each round takes out every node that is cheaper to contract than
+// all its neighbours. Threads only read the graph while they look for shortcuts, and the changes
+// are applied in the order of the nodes, so the result is the same on any number of threads.
+#include "engine/src/build/roads/contraction.h"
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+#include <tuple>
+#include <utility>
+
+#include "engine/src/build/roads/ranking.h"
+#include "engine/src/build/roads/witness_search.h"
+
+namespace kith {
+namespace {
+
+constexpr float kCostOfDepth = 0.25F;
+
+class Contraction {
+ public:
+  Contraction(const RoadNetwork& roads, const Workers& workers)
+      : workers_(workers),
+        graph_{std::vector<std::vector<RoadLink>>(roads.nodes.size()),
+               std::vector<uint8_t>(roads.nodes.size())},
+        searches_(workers.threads()),
+        remaining_(roads.nodes.size()),
+        costs_(roads.nodes.size()),
+        depths_(roads.nodes.size()),
+        changed_(roads.nodes.size(), 1) {
+    std::iota(remaining_.begin(), remaining_.end(), 0);
+    for (std::vector<RoadLink>& links : graph_.links) links.reserve(4);
+    for (const Road& road : roads.roads) {
+      add_at_both_ends({number(road.a), {number(road.b), 1, road.length}});
+    }
+  }
+
+  ContractedNodes run() && {
+    const auto nodes = static_cast<double>(remaining_.size());
+    while (!remaining_.empty()) {
+      // The last nodes have the most links, and take the longest.
+      const double done = 1 - static_cast<double>(remaining_.size()) / nodes;
+      workers_.report("road hierarchy", done * done * done * done);
+      update_changed_nodes();
+      contract(choose_round());
+    }
+    workers_.report("road hierarchy", 1);
+    return std::move(result_);
+  }
+
+ private:
+  /// Shares `nodes` out in runs, and calls work(run, its number, the thread's search).
+  template <class Work>
+  void in_runs(std::span<const uint32_t> nodes, Work work) {
+    const size_t size = run_size(nodes.size());
+    workers_.run((nodes.size() + size - 1) / size, [&](size_t run, unsigned thread) {
+      if (!searches_[thread]) searches_[thread] = std::make_unique<WitnessSearch>(graph_);
+      work(nodes.subspan(run * size, std::min(size, nodes.size() - run * size)), run,
+           *searches_[thread]);
+    });
+  }
+  static size_t run_size(size_t nodes) { return std::clamp<size_t>(nodes / 64, 4, 1024); }
+
+  void update_changed_nodes() {
+    std::vector<uint32_t> changed;
+    for (const uint32_t node : remaining_) {
+      if (std::exchange(changed_[node], 0) != 0) changed.push_back(node);
+    }
+    in_runs(changed, [&](std::span<const uint32_t> run, size_t, WitnessSearch&) {
+      for (const uint32_t node : run) tidy_links(node);
+    });
+    in_runs(changed, [&](std::span<const uint32_t> run, size_t, WitnessSearch& search) {
+      for (const uint32_t node : run) {
+        costs_[node] =
+            search.cost_of_contracting(node) + kCostOfDepth * static_cast<float>(depths_[node]);
+      }
+    });
+  }
+
+  /// Leaves the shortest link to each neighbour that remains.
+  void tidy_links(uint32_t node) {
+    std::vector<RoadLink>& links = graph_.links[node];
+    std::erase_if(links, [&](const RoadLink& link) { return graph_.leaving[link.to] != 0; });
+    std::ranges::sort(
+        links, {}, [](const RoadLink& link) { return std::tie(link.to, link.length, link.roads); });
+    const auto repeats = std::ranges::unique(links, {}, &RoadLink::to);
+    links.erase(repeats.begin(), repeats.end());
+  }
+
+  std::vector<uint32_t> choose_round() {
+    // Ties go by a hash, or a long even road would lose one node a round.
+    const auto turn = [&](uint32_t node) { return std::pair(costs_[node], node * 0x9e3779b1U); };
+    std::vector<uint32_t> round;
+    std::erase_if(remaining_, [&](uint32_t node) {
+      const bool goes = std::ranges::all_of(
+          graph_.links[node], [&](const RoadLink& link) { return turn(node) < turn(link.to); });
+      if (goes) round.push_back(node);
+      return goes;
+    });
+    for (const uint32_t node : round) graph_.leaving[node] = 1;
+    return round;
+  }
+
+  void contract(std::span<const uint32_t> round) {
+    std::vector<std::vector<LinkChange>> changes(round.size() / run_size(round.size()) + 1);
+    in_runs(round, [&](std::span<const uint32_t> run, size_t index, WitnessSearch& search) {
+      std::vector<LinkChange> found;
+      for (const uint32_t node : run) search.list_changes(node, found);
+      changes[index] = std::move(found);
+    });
+    // Detours go first, while there is only one link between any two nodes.
+    for (const std::vector<LinkChange>& run : changes) {
+      for (const LinkChange& change : run) {
+        if (change.link.roads > 0) continue;
+        drop_link(change.from, change.link.to);
+        drop_link(change.link.to, change.from);
+      }
+    }
+    for (const std::vector<LinkChange>& run : changes) {
+      for (const LinkChange& change : run) {
+        if (change.link.roads > 0) add_at_both_ends(change);
+      }
+    }
+    for (const uint32_t node : round) retire(node);
+  }
+
+  void drop_link(uint32_t from, uint32_t to) {
+    std::vector<RoadLink>& links = graph_.links[from];
+    const auto link = std::ranges::lower_bound(links, to, {}, &RoadLink::to);
+    if (link != links.end() && link->to == to) links.erase(link);
+  }
+
+  void add_at_both_ends(const LinkChange& change) {
+    graph_.links[change.from].push_back(change.link);
+    graph_.links[change.link.to].push_back({change.from, change.link.roads, change.link.length});
+    changed_[change.from] = changed_[change.link.to] = 1;
+  }
+
+  void retire(uint32_t node) {
+    for (const RoadLink& link : std::exchange(graph_.links[node], {})) {
+      result_.arcs.items.push_back({link.to, static_cast<float>(link.length)});
+      depths_[link.to] = std::max(depths_[link.to], depths_[node] + 1);
+      changed_[link.to] = 1;
+    }
+    result_.arcs.close_list();
+    result_.nodes.push_back(node);
+  }
+
+  const Workers& workers_;
+  RemainingRoads graph_;
+  std::vector<std::unique_ptr<WitnessSearch>> searches_;  // by thread
+  std::vector<uint32_t> remaining_;
+  std::vector<float> costs_;
+  /// The longest chain of arcs that leads up to each node. Counting it keeps the hierarchy flat.
+  std::vector<uint32_t> depths_;
+  std::vector<uint8_t> changed_;
+  ContractedNodes result_;
+};
+
+}  // namespace
+
+RoadHierarchy contract_roads(const RoadNetwork& roads, const Workers& workers) {
+  const ContractedNodes contracted = Contraction(roads, workers).run();
+  return rank_nodes(contracted, roads);
+}
+
+}  // namespace kith

@@ -1,0 +1,147 @@
+// Close friends have neighbouring numbers, so a block of consecutive users and their partners
+// shares most of its places, and is measured in one pass over the hierarchy.
+#include "engine/src/build/roads/pair_table.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/src/build/roads/pair_choice.h"
+#include "query/src/layout/page_kinds.h"
+#include "query/src/layout/pair_rows.h"
+#include "query/src/roads/numbering.h"
+
+namespace kith {
+namespace {
+
+constexpr uint32_t kUsersPerPairBlock = 256;
+/// The blocks that each thread measures between two writes.
+constexpr size_t kPairBlocksPerThread = 32;
+/// A block whose users are scattered over a large map is left to the queries, once it has taken
+/// this much work for each pair, and its share of the work that any table may take.
+constexpr uint64_t kWorkPerPair = 2'000;
+constexpr uint64_t kWorkPerTable = 4'000'000'000;
+
+class PairTableBuilder {
+ public:
+  PairTableBuilder(const RoadMeter& meter, const PivotDistances& pivots, uint64_t table_bytes,
+                   const Workers& workers)
+      : meter_(meter),
+        pivots_(pivots),
+        workers_(workers),
+        choice_(meter.network(), pivots, table_bytes, workers),
+        room_(table_bytes) {
+    table_.least_distances.resize(friends_.items.size());
+  }
+
+  PairTable write(storage::PageWriter& file) && {
+    storage::RecordTableWriter rows(file, page_kind::kPairs);
+    std::vector<PairChoice::Scratch> scratch(workers_.threads());
+    const size_t wave_size = kPairBlocksPerThread * workers_.threads();
+    for (size_t first = 0; first < blocks_; first += wave_size) {
+      workers_.report("pair distances", static_cast<double>(first) / static_cast<double>(blocks_));
+      std::vector<Lists<PairEntry>> wave(std::min(wave_size, blocks_ - first));
+      workers_.run(wave.size(), [&](size_t task, unsigned thread) {
+        wave[task] = measure_block(first_user(first + task), scratch[thread]);
+        bound_friendships(first_user(first + task), wave[task]);
+      });
+      for (size_t task = 0; task < wave.size(); ++task) {
+        append_rows(first_user(first + task), wave[task], rows);
+      }
+    }
+    table_.rows = rows.finish();
+    workers_.report("pair distances", 1);
+    return std::move(table_);
+  }
+
+ private:
+  static uint32_t first_user(size_t block) {
+    return static_cast<uint32_t>(block * kUsersPerPairBlock);
+  }
+
+  /// The rows of the block's users.
+  Lists<PairEntry> measure_block(uint32_t first, PairChoice::Scratch& scratch) const {
+    const size_t end = std::min<size_t>(friends_.size(), first + kUsersPerPairBlock);
+    Lists<PairEntry> rows;
+    Numbering members;
+    std::vector<Trip> trips;
+    for (uint32_t user = first; user < end; ++user) {
+      for (const uint32_t other : choice_.partners_of(user, scratch)) {
+        trips.push_back({members.number_of(user), members.number_of(other)});
+        rows.items.push_back({UserId{other}});
+      }
+      rows.close_list();
+    }
+    const uint64_t work = kWorkPerPair * trips.size() + kWorkPerTable / blocks_;
+    try {
+      const std::vector<double> distances = meter_.measure(
+          meter_.gather(members.keys()), trips, Budget(work / Budget::kWorkPerStep, {}, {}));
+      for (size_t trip = 0; trip < trips.size(); ++trip) {
+        rows.items[trip].distance = scale_.encode(distances[trip]);
+      }
+    } catch (const Stopped&) {
+      std::ranges::fill(rows.starts, 0);
+    }
+    return rows;
+  }
+
+  /// Sets both arcs of each friendship from a user of the block to a higher one.
+  void bound_friendships(uint32_t first, const Lists<PairEntry>& rows) {
+    for (uint32_t user = first; user < first + rows.size(); ++user) {
+      const std::span<const PairEntry> row = rows[user - first];
+      for (size_t arc = friends_.starts[user]; arc < friends_.starts[user + 1]; ++arc) {
+        const UserId other = friends_.items[arc];
+        if (number(other) < user) continue;
+        const auto entry = std::ranges::lower_bound(row, other, {}, &PairEntry::other);
+        const DistanceCode code = entry != row.end() && entry->other == other
+                                      ? entry->distance
+                                      : bound_from_pivots(user, number(other));
+        const std::span<const UserId> back = friends_[number(other)];
+        const auto position = std::ranges::lower_bound(back, UserId{user}) - back.begin();
+        table_.least_distances[arc] = code;
+        table_.least_distances[friends_.starts[number(other)] + position] = code;
+      }
+    }
+  }
+
+  DistanceCode bound_from_pivots(uint32_t a, uint32_t b) const {
+    const Lists<Visit>& visits = meter_.network().visits;
+    if (visits[a].empty() || visits[b].empty()) return DistanceScale::kNoRoute;
+    return scale_.encode(pivots_.of(a).lower_bound(pivots_.of(b)) * scale_.unit);
+  }
+
+  // The choice of pairs rests on a sample, so the last rows may find the room used up.
+  void append_rows(uint32_t first, const Lists<PairEntry>& rows, storage::RecordTableWriter& out) {
+    storage::ByteWriter bytes;
+    for (uint32_t index = 0; index < rows.size(); ++index) {
+      bytes.clear();
+      encode_pair_row(bytes, UserId{first + index}, rows[index]);
+      if (bytes.size() <= room_) {
+        room_ -= bytes.size();
+        table_.pairs += rows[index].size();
+      } else {
+        bytes.clear();
+      }
+      out.append(bytes.bytes());
+    }
+  }
+
+  const RoadMeter& meter_;
+  const PivotDistances& pivots_;
+  const Workers& workers_;
+  const Lists<UserId>& friends_ = meter_.network().social.friends;
+  const DistanceScale scale_ = meter_.scale();
+  const size_t blocks_ = (friends_.size() + kUsersPerPairBlock - 1) / kUsersPerPairBlock;
+  const PairChoice choice_;
+  uint64_t room_;
+  PairTable table_;
+};
+
+}  // namespace
+
+PairTable write_pair_table(const RoadMeter& meter, const PivotDistances& pivots,
+                           uint64_t table_bytes, const Workers& workers,
+                           storage::PageWriter& file) {
+  return PairTableBuilder(meter, pivots, table_bytes, workers).write(file);
+}
+
+}  // namespace kith

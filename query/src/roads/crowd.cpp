@@ -1,0 +1,43 @@
+#include "query/src/roads/crowd.h"
+
+#include <algorithm>
+
+#include "query/src/roads/numbering.h"
+
+namespace kith {
+
+Crowd Crowd::gather(size_t size, const std::function<std::span<const Visit>(size_t)>& visits_of,
+                    const std::function<Spot(PlaceId)>& spot_of) {
+  Crowd crowd;
+  Numbering places;
+  for (size_t member = 0; member < size; ++member) {
+    const std::span<const Visit> visits = visits_of(member);
+    uint64_t total = 0;
+    for (const Visit& visit : visits) total += visit.count;
+    for (const Visit& visit : visits) {
+      crowd.members.items.push_back(
+          {places.number_of(number(visit.place)), visit.count / static_cast<double>(total)});
+    }
+    crowd.members.close_list();
+  }
+
+  std::vector<uint32_t> ascending(places.keys().begin(), places.keys().end());
+  std::ranges::sort(ascending);
+  std::vector<uint32_t> spot_numbers(places.size());
+  crowd.spots.reserve(places.size());
+  for (const uint32_t place : ascending) {
+    spot_numbers[places.number_of(place)] = static_cast<uint32_t>(crowd.spots.size());
+    crowd.spots.push_back(spot_of(PlaceId{place}));
+  }
+  for (Share& share : crowd.members.items) share.spot = spot_numbers[share.spot];
+  return crowd;
+}
+
+uint32_t Crowd::add_point(const Spot& spot) {
+  members.items.push_back({static_cast<uint32_t>(spots.size()), 1});
+  members.close_list();
+  spots.push_back(spot);
+  return static_cast<uint32_t>(members.size() - 1);
+}
+
+}  // namespace kith

@@ -1,0 +1,201 @@
+#include "query/src/roads/distances.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+
+#include "query/src/layout/checkins.h"
+#include "query/src/layout/hierarchy.h"
+#include "query/src/layout/pair_rows.h"
+#include "query/src/layout/pivot_vectors.h"
+#include "query/src/layout/road_map.h"
+#include "query/src/roads/mean_distances.h"
+#include "query/src/roads/numbering.h"
+
+namespace kith {
+namespace {
+
+// These bound the memory of one pass over the roads.
+constexpr size_t kMostUsersAtOnce = 16'384;
+constexpr size_t kMostTripsAtOnce = 1 << 20;
+
+/// The numbers of `users` in ascending order of user, which is the order of their pages.
+std::vector<uint32_t> in_page_order(std::span<const uint32_t> users) {
+  std::vector<uint32_t> order(users.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](uint32_t index) { return users[index]; });
+  return order;
+}
+
+bool is_open(const PairQuestion& question) { return question.verdict == Verdict::Unknown; }
+
+}  // namespace
+
+struct Distances::State {
+  State(Reader& source, Budget& allowance) : reader(source), budget(allowance) {}
+
+  PivotVector pivot_vector(UserId user) {
+    const auto codes = read_pivot_codes(reader, user);
+    return PivotVector(std::span(codes).first(layout.pivots));
+  }
+
+  Crowd gather(size_t size, const std::function<UserId(size_t)>& user_at) {
+    CheckinReader checkins(reader);
+    return Crowd::gather(
+        size,
+        [&](size_t member) {
+          const std::span<const Visit> visits = checkins.visits(user_at(member));
+          budget.spend(60 + 40 * visits.size());
+          return visits;
+        },
+        [&](PlaceId place) { return checkins.spot(place); });
+  }
+
+  /// The trips' ends are numbers of `users`.
+  std::vector<double> measure(const Numbering& users, std::span<Trip> trips) {
+    const std::vector<uint32_t> order = in_page_order(users.keys());
+    const Crowd crowd =
+        gather(order.size(), [&](size_t member) { return UserId{users.keys()[order[member]]}; });
+    std::vector<uint32_t> members(order.size());
+    for (uint32_t member = 0; member < order.size(); ++member) members[order[member]] = member;
+    for (Trip& trip : trips) trip = {members[trip.source], members[trip.target]};
+    choose_sources(crowd, trips);
+    HierarchyReader hierarchy(reader);
+    return mean_distances(crowd, trips, hierarchy, budget);
+  }
+
+  /// Calls found(pair, distance), in order, for each of `pairs` that is `wanted`.
+  template <class Pair, class Wanted, class Found>
+  void measure_each(std::span<Pair> pairs, Wanted wanted, Found found) {
+    for (auto next = pairs.begin(); next != pairs.end();) {
+      auto first = next;
+      Numbering users;
+      std::vector<Trip> trips;
+      for (; next != pairs.end() && users.size() < kMostUsersAtOnce &&
+             trips.size() < kMostTripsAtOnce;
+           ++next) {
+        if (!wanted(*next)) continue;
+        trips.push_back({users.number_of(number(next->a)), users.number_of(number(next->b))});
+      }
+      if (trips.empty()) return;
+      for (const double distance : measure(users, trips)) {
+        first = std::find_if(first, next, wanted);
+        found(*first++, distance);
+      }
+    }
+  }
+
+  Reader& reader;
+  Budget& budget;
+  const RoadLayout& layout = reader.manifest.roads;
+  /// The `a` of the latest lower_bound().
+  UserId latest_user{};
+  std::optional<PivotVector> latest_vector;
+};
+
+Distances::Distances(Reader& reader, Budget& budget)
+    : state_(std::make_unique<State>(reader, budget)) {}
+
+Distances::~Distances() = default;
+
+void Distances::settle_from_table(const DistanceLimit& limit, std::span<PairQuestion> questions) {
+  storage::RecordCursor rows(state_->reader.pages, state_->layout.pair_rows);
+  const auto end = questions.end();
+  for (auto next = questions.begin(); (next = std::find_if(next, end, is_open)) != end;) {
+    const UserId user = next->a;
+    const storage::Bytes bytes = rows.read(number(user));
+    PairRow row(user, bytes);
+    const auto first = next;
+    for (; next != end && next->a == user; ++next) {
+      if (!is_open(*next)) continue;
+      if (const std::optional<DistanceCode> code = row.find(next->b)) {
+        next->verdict = limit.surely_within(*code)   ? Verdict::Near
+                        : limit.surely_beyond(*code) ? Verdict::Far
+                                                     : Verdict::Unknown;
+      }
+    }
+    state_->budget.spend(40 + bytes.size() / 2 + 5 * static_cast<uint64_t>(next - first));
+  }
+}
+
+void Distances::settle_from_pivots(const DistanceLimit& limit, std::span<PairQuestion> questions) {
+  Numbering users;
+  for (const PairQuestion& question : questions) {
+    if (!is_open(question)) continue;
+    users.number_of(number(question.a));
+    users.number_of(number(question.b));
+  }
+  state_->budget.spend(100 * uint64_t{users.size()} + questions.size());
+  if (users.size() == 0) return;
+  std::vector<std::optional<PivotVector>> vectors(users.size());
+  for (const uint32_t index : in_page_order(users.keys())) {
+    vectors[index] = state_->pivot_vector(UserId{users.keys()[index]});
+  }
+
+  const double units = limit.value() / state_->layout.scale.unit;
+  for (PairQuestion& question : questions) {
+    if (!is_open(question)) continue;
+    state_->budget.spend(15);
+    const PivotVector& a = *vectors[users.number_of(number(question.a))];
+    const PivotVector& b = *vectors[users.number_of(number(question.b))];
+    if (a.lower_bound(b) > units) {
+      question.verdict = Verdict::Far;
+    } else if (a.upper_bound(b) <= units) {
+      question.verdict = Verdict::Near;
+    }
+  }
+}
+
+void Distances::settle_from_roads(const DistanceLimit& limit, std::span<PairQuestion> questions) {
+  state_->measure_each(questions, is_open, [&](PairQuestion& question, double distance) {
+    question.verdict = distance <= limit.value() ? Verdict::Near : Verdict::Far;
+  });
+}
+
+double Distances::lower_bound(UserId a, UserId b) {
+  if (!state_->latest_vector || state_->latest_user != a) {
+    state_->latest_vector = state_->pivot_vector(a);
+    state_->latest_user = a;
+  }
+  return state_->latest_vector->lower_bound(state_->pivot_vector(b)) * state_->layout.scale.unit;
+}
+
+std::vector<double> Distances::exact(std::span<const UserPair> pairs) {
+  std::vector<double> distances;
+  distances.reserve(pairs.size());
+  state_->measure_each(
+      pairs, [](const UserPair&) { return true; },
+      [&](const UserPair&, double distance) { distances.push_back(distance); });
+  return distances;
+}
+
+std::vector<double> Distances::to_point(Point point, std::span<const UserId> users) {
+  const std::optional<Spot> spot = MapReader(state_->reader).snap(point);
+  if (!spot) {
+    const RoadLayout& layout = state_->layout;
+    throw Error(ErrorKind::InvalidArgument,
+                layout.on_globe
+                    ? fmt::format("no road is within {} m of latitude {}, longitude {}: give a "
+                                  "point on the map",
+                                  layout.snap_limit, point.y, point.x)
+                    : fmt::format("no road is within {} of x {}, y {}: give a point on the map",
+                                  layout.snap_limit, point.x, point.y));
+  }
+  std::vector<double> distances;
+  HierarchyReader hierarchy(state_->reader);
+  while (!users.empty()) {
+    const size_t size = std::min(users.size(), kMostUsersAtOnce);
+    Crowd crowd = state_->gather(size, [&](size_t member) { return users[member]; });
+    const uint32_t source = crowd.add_point(*spot);
+    std::vector<Trip> trips;
+    for (uint32_t member = 0; member < size; ++member) trips.push_back({source, member});
+    const std::vector<double> part = mean_distances(crowd, trips, hierarchy, state_->budget);
+    distances.insert(distances.end(), part.begin(), part.end());
+    users = users.subspan(size);
+  }
+  return distances;
+}
+
+}  // namespace kith

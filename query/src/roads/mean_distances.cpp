@@ -1,0 +1,145 @@
+#include "query/src/roads/mean_distances.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "query/src/layout/distance_scale.h"
+#include "query/src/roads/spot_distances.h"
+
+namespace kith {
+namespace {
+
+/// Calls `list_all(add)` twice, to count and then to place what it passes to add(list, item).
+template <class Item, class ListAll>
+Lists<Item> group_into_lists(size_t lists, ListAll list_all) {
+  Lists<Item> grouped;
+  grouped.starts.assign(lists + 2, 0);
+  list_all([&](uint32_t list, const Item&) { ++grouped.starts[list + 2]; });
+  std::partial_sum(grouped.starts.begin(), grouped.starts.end(), grouped.starts.begin());
+  grouped.items.resize(grouped.starts.back());
+  list_all(
+      [&](uint32_t list, const Item& item) { grouped.items[grouped.starts[list + 1]++] = item; });
+  grouped.starts.pop_back();
+  return grouped;
+}
+
+/// A trip as its source sees it, with the part of its mean that is known so far.
+struct OpenTrip {
+  uint32_t trip = 0;
+  uint32_t target = 0;
+  double sum = 0;
+};
+
+/// A source as one of its spots sees it.
+struct SpotVisitor {
+  uint32_t member = 0;
+  double weight = 0;
+};
+
+class TripSums {
+ public:
+  TripSums(const Crowd& crowd, std::span<const Trip> trips, Budget& budget, const Sweeps& sweeps)
+      : crowd_(crowd),
+        budget_(budget),
+        sweeps_(sweeps),
+        sides_(crowd.spots.size()),
+        means_(crowd.members.size()),
+        mean_sweep_(crowd.members.size()) {
+    std::vector<uint8_t> member_sides(crowd.members.size());
+    trips_ = group_into_lists<OpenTrip>(crowd.members.size(), [&](auto add) {
+      for (uint32_t trip = 0; trip < trips.size(); ++trip) {
+        const auto [source, target] = trips[trip];
+        if (crowd.members[source].empty() || crowd.members[target].empty()) continue;
+        add(source, {trip, target});
+        member_sides[source] |= SpotDistances::kSource;
+        member_sides[target] |= SpotDistances::kTarget;
+      }
+    });
+    visitors_ = group_into_lists<SpotVisitor>(crowd.spots.size(), [&](auto add) {
+      for (uint32_t member = 0; member < crowd.members.size(); ++member) {
+        for (const Share& share : crowd.members[member]) {
+          sides_[share.spot] |= member_sides[member];
+          if (!trips_[member].empty()) add(share.spot, {member, share.weight});
+        }
+      }
+    });
+    budget.spend(10 * (trips.size() + crowd.members.items.size()));
+  }
+
+  void sweep_from_all_sources(UpwardArcs& hierarchy) {
+    std::vector<uint32_t> sources;
+    for (uint32_t spot = 0; spot < visitors_.size(); ++spot) {
+      if (!visitors_[spot].empty()) sources.push_back(spot);
+    }
+    if (sources.empty()) return;
+    SpotDistances distances(crowd_.spots, sides_, hierarchy, budget_, sweeps_);
+    for (size_t first = 0; first < sources.size(); first += kLanes) {
+      const auto batch =
+          std::span(sources).subspan(first, std::min(kLanes, sources.size() - first));
+      add_sweep(batch, distances.from(batch));
+    }
+  }
+
+  std::span<const OpenTrip> trips() const { return trips_.items; }
+
+ private:
+  void add_sweep(std::span<const uint32_t> sources, const Lanes* distances) {
+    ++sweep_;
+    for (size_t lane = 0; lane < sources.size(); ++lane) {
+      uint64_t work = 0;
+      for (const auto [member, weight] : visitors_[sources[lane]]) {
+        const std::span<OpenTrip> trips(trips_.items.data() + trips_.starts[member],
+                                        trips_[member].size());
+        for (OpenTrip& trip : trips) {
+          if (mean_sweep_[trip.target] != sweep_) {
+            mean_sweep_[trip.target] = sweep_;
+            sweeps_.mean(crowd_.members[trip.target], distances, means_[trip.target]);
+            work += 8 + 2 * crowd_.members[trip.target].size();
+          }
+          trip.sum += weight * means_[trip.target][lane];
+        }
+        work += 4 + trips.size();
+      }
+      budget_.spend(work);
+    }
+  }
+
+  const Crowd& crowd_;
+  Budget& budget_;
+  const Sweeps& sweeps_;
+  Lists<OpenTrip> trips_;         // by source
+  Lists<SpotVisitor> visitors_;   // by spot
+  std::vector<uint8_t> sides_;    // by spot
+  std::vector<MeanLanes> means_;  // by member, as of the sweep in mean_sweep_
+  std::vector<uint32_t> mean_sweep_;
+  uint32_t sweep_ = 0;
+};
+
+}  // namespace
+
+void choose_sources(const Crowd& crowd, std::span<Trip> trips) {
+  std::vector<uint64_t> trip_counts(crowd.members.size());
+  for (const Trip& trip : trips) {
+    ++trip_counts[trip.source];
+    ++trip_counts[trip.target];
+  }
+  // The source is whichever serves more trips for each spot that it adds.
+  for (auto& [source, target] : trips) {
+    if (trip_counts[source] * crowd.members[target].size() <
+        trip_counts[target] * crowd.members[source].size()) {
+      std::swap(source, target);
+    }
+  }
+}
+
+std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips,
+                                   UpwardArcs& hierarchy, Budget& budget, const Sweeps& sweeps) {
+  TripSums sums(crowd, trips, budget, sweeps);
+  sums.sweep_from_all_sources(hierarchy);
+  std::vector<double> distances(trips.size(), kInfinity);
+  for (const OpenTrip& trip : sums.trips()) distances[trip.trip] = trip.sum;
+  return distances;
+}
+
+}  // namespace kith

@@ -1,0 +1,33 @@
+// Exact mean road distances between many pairs at once, for the load and for queries alike.
+//
+// The hierarchy above the crowd's spots is selected once. Then 16 of the sources' spots at a time
+// sweep up through it and down to the targets' spots. Time grows with the sources' spots times the
+// size of that graph, and hardly with the number of pairs.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "query/src/budget.h"
+#include "query/src/roads/crowd.h"
+#include "query/src/roads/sweeps.h"
+#include "query/src/roads/upward_arcs.h"
+
+namespace kith {
+
+/// Two members of a crowd.
+struct Trip {
+  uint32_t source = 0;
+  uint32_t target = 0;
+};
+
+/// Turns trips round so that the sources have few spots in all.
+void choose_sources(const Crowd& crowd, std::span<Trip> trips);
+
+/// By trip, each within DistanceScale::kError of the truth.
+std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips,
+                                   UpwardArcs& hierarchy, Budget& budget,
+                                   const Sweeps& sweeps = Sweeps::fastest());
+
+}  // namespace kith

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace kith {
+
+/// Numbers keys 0, 1, 2, ... as they are first seen, in memory that grows with the keys seen.
+class Numbering {
+ public:
+  uint32_t number_of(uint32_t key) {
+    if (2 * keys_.size() >= slots_.size()) grow();
+    Slot& slot = slot_of(key);
+    if (slot.number == kFree) {
+      slot = {key, size()};
+      keys_.push_back(key);
+    }
+    return slot.number;
+  }
+
+  uint32_t size() const { return static_cast<uint32_t>(keys_.size()); }
+  /// By number.
+  std::span<const uint32_t> keys() const { return keys_; }
+
+ private:
+  static constexpr uint32_t kFree = UINT32_MAX;
+
+  struct Slot {
+    uint32_t key = 0;
+    uint32_t number = kFree;
+  };
+
+  Slot& slot_of(uint32_t key) {
+    size_t at = (key * uint64_t{0x9e3779b97f4a7c15}) >> (64 - bits_);
+    while (slots_[at].key != key && slots_[at].number != kFree) at = (at + 1) & (slots_.size() - 1);
+    return slots_[at];
+  }
+  void grow() {
+    bits_ += bits_ < 14 ? 2 : 1;
+    slots_.assign(size_t{1} << bits_, Slot{});
+    for (uint32_t number = 0; number < size(); ++number) {
+      slot_of(keys_[number]) = {keys_[number], number};
+    }
+  }
+
+  unsigned bits_ = 6;
+  std::vector<Slot> slots_;
+  std::vector<uint32_t> keys_;
+};
+
+}  // namespace kith
