@@ -1,12 +1,11 @@
 #pragma once
 
 #include "kith/database.h"
-#include "query/src/layout/manifest.h"
-#include "storage/src/catalog.h"
+#include "query/src/reader.h"
 
 namespace kith {
 
-Info describe(const Manifest& manifest, const storage::PageFile& pages,
-              const storage::Catalog& catalog);
+/// `reader` reads these two stores.
+Info describe(Reader& reader, const storage::PageFile& file, const storage::Catalog& catalog);
 
 }  // namespace kith

@@ -18,6 +18,9 @@
 
 namespace kith {
 
+/// In metres, on the globe.
+inline constexpr double kDefaultSnapLimit = 500;
+
 /// Which of a user's check-ins count: all of them, or only the most central one.
 enum class Places { All, Central };
 
@@ -110,7 +113,7 @@ class KITH_API Loader {
   void set_inputs(Inputs inputs);
 
   /// Before the first arc.
-  void set_topics(std::vector<std::string> topics);
+  void set_topics(const std::vector<std::string>& topics);
   /// `influence` has a probability for each topic.
   void add_arc(std::string_view from, std::string_view to, std::span<const double> influence = {});
   void add_checkin(std::string_view user, const CheckinInput& checkin);
@@ -125,7 +128,8 @@ class KITH_API Loader {
   /// Builds the database and publishes it.
   LoadReport finish();
 
-  /// Reads and checks all of the files, as a load would, but builds and writes nothing.
+  /// Reads and checks all of the files, as a load would, but builds nothing. It keeps bad rows only
+  /// if `options` names a file for them.
   static LoadReport dry_run(const Inputs& inputs, LoadOptions options = {});
 
  private:

@@ -1,0 +1,52 @@
+// One load. Rows arrive; gather() turns them into a Network; store() writes that as a database.
+#pragma once
+
+#include <filesystem>
+
+#include "engine/src/build/bad_row_file.h"
+#include "engine/src/build/given_rows.h"
+#include "engine/src/build/hierarchy_job.h"
+#include "engine/src/build/memory_plan.h"
+#include "engine/src/build/rows.h"
+#include "engine/src/build/stage_clock.h"
+#include "kith/loader.h"
+#include "storage/src/generation.h"
+
+namespace kith {
+
+/// What the stages of a load share.
+struct Build {
+  /// `options.file_system` is set. Temporary files go in `folder`.
+  Build(LoadOptions load_options, const std::filesystem::path& folder);
+
+  /// Call whenever `sizes` has grown, or the rows have. Throws if the cap on memory cannot be kept.
+  void make_room(const LoadSizes* at_most = nullptr);
+  double snap_limit() const;
+
+  const LoadOptions options;
+  Stopwatch since_start;
+  StageClock clock;
+  const Workers workers;
+  const MemoryPlan plan;
+  const Spill spill;
+
+  Inputs inputs;
+  BadRowFile bad_rows;
+  PointChecker points;
+  GivenRoads given_roads;
+  Rows rows;
+
+  LoadSizes sizes;
+  Network network;
+  HierarchyJob hierarchy;
+  LoadReport report;
+};
+
+/// Reads the files and completes `build.network`, but for its truss numbers and its final order.
+/// With `building`, the road hierarchy starts as soon as the roads are read.
+void gather(Build& build, bool building);
+
+/// Writes both stores into `staging`, and completes `build.report` from what they hold.
+void store(Build& build, const storage::Staging& staging);
+
+}  // namespace kith
