@@ -13,13 +13,18 @@
 
 namespace kith::cli {
 
-// Each is in the file of its name in commands/, and returns the exit status.
+// Each is in commands/, and returns the exit status.
 int distance_command(Arguments& arguments);
 int export_command(Arguments& arguments);
+int generate_gau_command(Arguments& arguments);
 int generate_town_command(Arguments& arguments);
+int generate_uni_command(Arguments& arguments);
 int info_command(Arguments& arguments);
 int load_command(Arguments& arguments);
 int query_command(Arguments& arguments);
+int replay_command(Arguments& arguments);
+int sweep_command(Arguments& arguments);
+int workload_command(Arguments& arguments);
 
 namespace {
 
@@ -36,6 +41,11 @@ constexpr auto kCommands = std::to_array<Command>({
     {"info", info_command, "Show what a database holds, and its pages"},
     {"export", export_command, "Write a database out as CSV files"},
     {"generate town", generate_town_command, "Make up a town with circles of friends, and queries"},
+    {"generate uni", generate_uni_command, "Make up the paper's uniform network"},
+    {"generate gau", generate_gau_command, "Make up the paper's Gaussian network"},
+    {"workload", workload_command, "Draw random queries for a database"},
+    {"sweep", sweep_command, "Measure every method over the paper's parameters"},
+    {"replay", replay_command, "Turn a trace into miss ratios for each pool size"},
 });
 
 constexpr int kFailed = 1;

@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <charconv>
+
+#include "kith/messages.h"
+
 namespace kith::cli {
 
 TraceWriter::TraceWriter(const std::string& path, storage::PoolOptions& pool) : file_(path) {
@@ -10,6 +14,28 @@ TraceWriter::TraceWriter(const std::string& path, storage::PoolOptions& pool) : 
     file_.write(fmt::format("{},{},{}\n", static_cast<uint32_t>(page), static_cast<unsigned>(kind),
                             was_read ? "read" : "hit"));
   };
+}
+
+std::vector<std::vector<storage::PageId>> read_trace(const std::string& path) {
+  constexpr size_t kLongestLine = 100;
+  std::vector<std::vector<storage::PageId>> runs(1);
+  LineReader reader(path, kLongestLine);
+  for (auto lines = reader.next_lines(); !lines.empty(); lines = reader.next_lines()) {
+    for (const std::string& line : lines) {
+      uint32_t page = 0;
+      const auto [end, failure] = std::from_chars(line.data(), line.data() + line.size(), page);
+      if (failure == std::errc{} && *end == ',') {
+        runs.back().push_back(storage::PageId{page});
+      } else if (line.starts_with(",,clear")) {
+        runs.emplace_back();
+      } else if (!line.starts_with("page,kind,event")) {
+        throw Error(ErrorKind::BadInput,
+                    fmt::format("{} has the line {}: give a file that kith query --trace wrote",
+                                quote(path), quote(line)));
+      }
+    }
+  }
+  return runs;
 }
 
 }  // namespace kith::cli

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "kith/storage/buffer_pool.h"
 #include "tools/cli/files.h"
@@ -20,5 +21,8 @@ class TraceWriter {
  private:
   OutputFile file_;
 };
+
+/// The pages of a trace, in runs that each begin with an empty pool.
+std::vector<std::vector<storage::PageId>> read_trace(const std::string& path);
 
 }  // namespace kith::cli

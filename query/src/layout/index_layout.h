@@ -23,6 +23,8 @@ struct TreeFormat {
   uint8_t road_pivots = 0;
   BoxKind box = BoxKind::None;
 
+  bool operator==(const TreeFormat&) const = default;
+
   template <class Self>
   static auto fields(Self& self) {
     return std::tie(self.keywords, self.trusses, self.topic_slots, self.social_pivots,

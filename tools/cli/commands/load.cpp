@@ -80,7 +80,7 @@ void declare_index(Arguments& arguments, IndexOptions& index) {
   };
   declare_count("--road-pivots", index.road_pivots, "Pivots that bound distances, 1 to 32");
   declare_count("--social-pivots", index.social_pivots, "Pivots that bound hops, 0 to 32");
-  declare_count("--index-pivots", index.index_pivots, "Pivots in one split of the index, 2 to 64");
+  declare_count("--index-pivots", index.index_pivots, "Pivots in one split of the index, 2 to 32");
   const auto set_weights = [&index](const std::string& text) {
     const std::vector<std::string> weights = parse_list(text);
     if (weights.size() != index.weights.size()) bad_usage("expected three weights, such as 2,1,1");

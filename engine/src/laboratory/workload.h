@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "kith/laboratory.h"
+
+namespace kith {
+
+/// A query of a workload, with the keywords and topics that it takes when it is to have more.
+struct DrawnQuery {
+  Query query;
+  /// Each begins with the query's own.
+  std::vector<std::string> keywords;
+  std::vector<std::string> topics;
+
+  void use_keywords(size_t count);
+  void use_topics(size_t count);
+};
+
+/// As generate_workload, but it returns nothing rather than throw where it finds nothing.
+std::vector<DrawnQuery> draw_workload(const Database& database,
+                                      const experimental::WorkloadOptions& options);
+
+}  // namespace kith

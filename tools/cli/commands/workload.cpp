@@ -1,0 +1,79 @@
+// The two commands that draw queries for a database: workload prints them, and sweep measures them.
+#include <fmt/core.h>
+
+#include "kith/laboratory.h"
+#include "tools/cli/common_arguments.h"
+#include "tools/cli/process.h"
+
+namespace kith::cli {
+namespace {
+
+void declare_workload(Arguments& arguments, experimental::WorkloadOptions& options) {
+  arguments.heading("Workload");
+  arguments.option("--queries", "N", options.queries, "How many queries (default 100)");
+  arguments.option("--keyword-count", "N", options.keywords,
+                   "The keywords to draw for each query, unless --keywords names them (default 5)");
+  arguments.option("--topic-count", "N", options.topics,
+                   "The topics to draw for each query, unless --topics names them (default 2)");
+  arguments.option("--seed", "N", options.seed, "The same seed draws the same queries (default 1)");
+  arguments.heading("Limits");
+  declare_limits(arguments, options.limits);
+  arguments.note(
+      "Here the limits default to the paper's: -k 5 -d 3 --max-distance 2mi --min-influence 0.5.");
+}
+
+}  // namespace
+
+int workload_command(Arguments& arguments) {
+  std::string directory;
+  experimental::WorkloadOptions options;
+  declare_database(arguments, directory);
+  arguments.flag("--non-empty", options.non_empty, "Keep only queries that have an answer");
+  declare_workload(arguments, options);
+  arguments.example("kith workload town.db --queries 50 --non-empty > queries.jsonl");
+  arguments.parse();
+
+  options.stop = stop_on_interrupt();
+  const std::vector<Query> queries = generate_workload(Database(directory), options);
+  for (const Query& query : queries) print(to_json(query) + '\n');
+  if (queries.size() < options.queries) {
+    tell(fmt::format("gave up with {} of {} queries: looser limits would find more", queries.size(),
+                     options.queries));
+  }
+  return 0;
+}
+
+int sweep_command(Arguments& arguments) {
+  std::string directory;
+  experimental::SweepOptions options;
+  OpenOptions open;
+  declare_database(arguments, directory);
+  arguments.custom(
+      "--vary", "NAME,...",
+      [&](const std::string& text) {
+        options.parameters = text == "none" ? std::vector<std::string>{} : parse_list(text);
+      },
+      "Of sigma, d, k, theta, keywords and topics (default: all), or none");
+  arguments.custom(
+      "--methods", "NAME,...", [&](const std::string& text) { options.methods = parse_list(text); },
+      "Of index, published, greedy, sindex, rindex and walk (default: all that the database "
+      "supports), or auto");
+  declare_pool(arguments, open);
+  declare_workload(arguments, options.workload);
+  arguments.note(
+      "Prints a line of CSV for each query, run cold, by each method, at each of the paper's "
+      "values "
+      "of each parameter. tools/experiments.py sums these up and plots them.");
+  arguments.example("kith sweep town.db --queries 20 --vary sigma,k --max-steps 20000 > runs.csv");
+  arguments.parse();
+
+  options.workload.stop = stop_on_interrupt();
+  uint64_t lines = 0;
+  run_sweeps(Database(directory, open), options, [&](std::string_view line) {
+    print(line);
+    show_progress(fmt::format("{} queries", lines++));
+  });
+  return 0;
+}
+
+}  // namespace kith::cli
