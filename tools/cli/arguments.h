@@ -121,6 +121,7 @@ class Arguments {
   void parse();
   /// Whether this option, such as "--user", was among those that parse() has set.
   bool given(std::string_view name) const;
+  const std::list<Argument>& declared() const { return arguments_; }
 
  private:
   std::string help_text() const;
