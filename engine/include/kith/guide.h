@@ -1,0 +1,180 @@
+// Help towards a good answer. docs/guidance.md explains each call.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kith/database.h"
+
+namespace kith {
+
+/// A query that was run, and what it gave.
+struct Trial {
+  Query query;
+  Answer answer;
+};
+
+/// How some numbers are spread.
+struct Spread {
+  /// From `low` up to `high`, which only the last bin includes, or one that holds a single value.
+  struct Bin {
+    double low = 0;
+    double high = 0;
+    uint64_t count = 0;
+  };
+  uint64_t count = 0;
+  /// At 10, 25, 50, 75 and 90 percent. Empty if `count` is 0.
+  std::vector<double> quantiles;
+  std::vector<Bin> bins;
+};
+
+struct SuggestOptions {
+  /// With none, the guidance comes from a sample of all users.
+  std::optional<std::string> user;
+  /// The suggested queries keep these two.
+  std::vector<std::string> keywords;
+  std::vector<std::string> topics;
+  /// The fewest members wanted. With none, the aim is 2 to 30.
+  std::optional<uint64_t> size;
+  /// Earlier queries that had an answer.
+  std::vector<Query> log;
+  std::stop_token stop;
+};
+
+struct Guidance {
+  struct Topic {
+    std::string name;
+    double mean_influence = 0;
+  };
+  struct Keyword {
+    std::string text;
+    uint64_t holders = 0;  ///< Among `users`.
+    bool own = false;      ///< Whether the user has it.
+  };
+  /// The community with no limit but k and hops. With no user, the median of several.
+  struct Size {
+    int k = 0;
+    int max_hops = 0;
+    uint64_t members = 0;
+    bool proven = false;
+  };
+  struct Suggestion : Trial {
+    /// What was tightened first: "close_knit", "nearby", "influence" or "keyword".
+    std::string aim;
+  };
+  /// The limits that the logged queries set.
+  struct Log {
+    uint64_t queries = 0;
+    Spread k, max_hops, max_distance, min_influence;
+  };
+
+  std::optional<std::string> user;
+  /// How many users the figures come from.
+  uint64_t users = 0;
+  std::vector<Topic> topics;
+  std::vector<Keyword> keywords;
+  /// Over their friendships.
+  Spread influence, distance, triangles, truss;
+  std::vector<Size> sizes;
+  Log log;
+  /// Each has an answer. Where there are none, a warning says why.
+  std::vector<Suggestion> queries;
+  std::vector<std::string> warnings;
+};
+
+/// Figures to choose limits by, and ready queries. Throws Cancelled after a stop.
+KITH_API Guidance suggest(const Database& database, const SuggestOptions& options = {});
+
+/// Parameters are named as in JSON, such as "max_distance".
+struct Changes {
+  struct Change : Trial {
+    std::string parameter;
+    /// False if a budget or a stop left a smaller change undecided.
+    bool smallest = false;
+  };
+  /// One for each parameter that gives a community when it alone changes.
+  std::vector<Change> single;
+  /// Those for which no change was found, and none was ruled out.
+  std::vector<std::string> undecided;
+  /// If `single` is empty: a query that changes several, each no further than it must.
+  std::optional<Trial> combined;
+};
+
+/// For a query whose answer is empty; any other gets no changes. Distance and influence are
+/// rounded outwards to three figures. `max_steps` bounds each trial, and `timeout` all of them.
+KITH_API Changes smallest_changes(const Database& database, const Query& query,
+                                  const QueryOptions& options = {});
+
+struct Absence {
+  /// A rule that the user breaks. docs/guidance.md gives the meaning of `value` for each.
+  struct Conflict {
+    std::string rule;
+    /// The member with whom they break it, if it takes two.
+    std::string other;
+    double value = 0;
+  };
+  std::string user;
+  /// "member"; "elsewhere" if another community holds them; "excluded" if none does; "undecided".
+  std::string verdict;
+  /// What keeps them out of every community.
+  std::vector<Conflict> barriers;
+  /// If nothing does so alone: what keeps them from joining the answer's members.
+  std::vector<Conflict> conflicts;
+  /// For "elsewhere", the largest community that holds them.
+  std::optional<Trial> holding;
+  /// Otherwise, the smallest changes that give one.
+  Changes changes;
+};
+
+/// Why `user` is not in `answer`, which `query` gave.
+KITH_API Absence why_not(const Database& database, const Query& query, const Answer& answer,
+                         std::string_view user, const QueryOptions& options = {});
+
+/// Asks `query` for each user whom it does not bar, in the order of Database::users(), with few
+/// answers in memory at a time. It ends at a stop, and throws the first error.
+KITH_API void query_all(const Database& database, const Query& query,
+                        const std::function<void(Trial)>& deliver, const QueryOptions& options = {},
+                        unsigned threads = 0);
+
+struct GroupOptions {
+  /// Both or neither: each member's mean road distance to `near` is at most `within`.
+  std::optional<Point> near;
+  std::optional<double> within;
+  uint64_t min_size = 2;
+  uint64_t max_groups = UINT64_MAX;
+  /// 0 for all cores.
+  unsigned threads = 0;
+  std::stop_token stop;
+  /// Gets a stage's name and the share of it that is done, one call at a time.
+  std::function<void(std::string_view stage, double done)> progress;
+};
+
+struct Groups {
+  struct Group {
+    /// In order of id.
+    std::vector<std::string> members;
+    /// Each member's mean distance to `near`, if that is given.
+    std::vector<double> distances;
+    /// No community without the members of earlier groups is larger.
+    uint64_t upper_bound = 0;
+    bool proven = false;
+  };
+  std::vector<Group> groups;
+  /// The users who are near enough, have a keyword, and have a friendship that can be a tie.
+  uint64_t eligible = 0;
+  /// "max_steps", "timeout", "cancelled" or "size" if a group may be missing from the list's end.
+  std::string stopped_by;
+  std::vector<std::string> warnings;
+};
+
+/// Communities that share no member, each a largest among the users who are left. `limits` has no
+/// `user` or `with`. Its `max_steps` bounds each search, and its `timeout` all of them.
+KITH_API Groups find_groups(const Database& database, const Query& limits,
+                            const GroupOptions& options = {});
+
+}  // namespace kith
