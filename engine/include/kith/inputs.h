@@ -14,7 +14,6 @@
 
 namespace kith {
 
-enum class Encoding { Utf8, Utf16Le, Utf16Be, Windows1252 };
 enum class Coordinates { Globe, Planar };
 enum class DateOrder { DayFirst, MonthFirst };
 enum class OsmProfile { Car, Foot };
@@ -29,7 +28,8 @@ struct TableInput {
   /// ' ' stands for any run of spaces and tabs.
   std::optional<char> delimiter;
   std::optional<char> decimal_mark;
-  std::optional<Encoding> encoding;
+  /// Any name that iconv knows.
+  std::optional<std::string> encoding;
   std::optional<bool> header;
 };
 

@@ -12,6 +12,7 @@
 
 #include "engine/src/build/network.h"
 #include "engine/src/build/workers.h"
+#include "engine/src/input/byte_source.h"
 #include "kith/inputs.h"
 
 namespace kith::input {
@@ -73,7 +74,8 @@ struct CheckinColumns {
 class InputFiles {
  public:
   /// `inputs` and `workers` must outlive this. Throws NotFound at once for a file that is missing.
-  InputFiles(const Inputs& inputs, const Workers& workers, Sink<BadRow> keep_bad_row = {});
+  InputFiles(const Inputs& inputs, const Workers& workers, Sink<BadRow> keep_bad_row = {},
+             Opener opener = {});
   ~InputFiles();
 
   /// As the header spells them; no two are the same when folded.

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kith::input {
+
+struct Dialect {
+  /// ' ' stands for any run of spaces and tabs.
+  char delimiter = ',';
+  bool quotes = true;
+};
+
+/// Its views point into the bytes that were split, or into the Splitter.
+struct Record {
+  /// Without quotes, and without the blanks around them. There is at least one.
+  std::vector<std::string_view> cells;
+  /// Without its line end.
+  std::string_view text;
+  /// With its line end.
+  size_t bytes = 0;
+  uint64_t lines = 1;
+  bool ascii = true;
+};
+
+/// Cuts rows as RFC 4180 does. Lines end in LF, CRLF or CR, and a quote inside a cell is text.
+class Splitter {
+ public:
+  enum class Result { Row, NeedsMore, NeedsClosingQuote, OpenQuote, TooWide };
+
+  explicit Splitter(Dialect dialect);
+
+  /// Splits the row at the start of `bytes`. `last` says that no bytes follow them.
+  Result split(std::string_view bytes, bool last);
+  const Record& record() const { return record_; }
+
+ private:
+  enum ByteKind : uint8_t { kEndsCell = 1, kPads = 2 };
+
+  bool is(char byte, ByteKind kind) const {
+    return (kinds_[static_cast<unsigned char>(byte)] & kind) != 0;
+  }
+  /// Each adds the cell that starts at `at`, and moves `at` to the byte that ends it.
+  void take_plain(std::string_view bytes, size_t& at);
+  Result take_quoted(std::string_view bytes, bool last, size_t& at);
+  Result end_row(std::string_view bytes, bool last, size_t at);
+  void undouble_quotes();
+
+  Dialect dialect_;
+  std::array<uint8_t, 256> kinds_{};
+  Record record_;
+  std::vector<size_t> cells_with_quotes_;
+  std::string undoubled_;
+};
+
+}  // namespace kith::input
