@@ -16,6 +16,7 @@ add_subdirectory(tools)
 
 if(KITH_BUILD_TESTS)
   enable_testing()
+  add_subdirectory(examples)
   add_subdirectory(tests)
 endif()
 if(KITH_BUILD_BENCHMARKS)

@@ -19,6 +19,12 @@ endfunction()
 kith_add_tests(storage)
 kith_add_tests(query kith_engine)
 kith_add_tests(roads kith_engine)
-kith_add_tests(index kith_engine)
+kith_add_tests(index kith_engine kith_generate)
 kith_add_tests(input kith_engine)
 kith_add_tests(load kith_engine)
+
+if(KITH_BUILD_TOOLS)
+  add_test(NAME experiments COMMAND /usr/bin/python3
+    ${CMAKE_CURRENT_SOURCE_DIR}/index/experiments_test.py
+    $<TARGET_FILE:kith> $<TARGET_FILE:own_filter>)
+endif()
