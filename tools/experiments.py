@@ -152,7 +152,8 @@ class Laboratory:
                     "--details", "--threads", 1, "--trace", trace).splitlines()
         self.pool += read_csv(run(self.kith, "replay", trace), dataset=name)
         answers = [answer for answer in map(json.loads, lines) if answer["members"]]
-        self.community = min(answers, key=lambda one: abs(len(one["members"]) - 10), default=None)
+        if answers:
+            self.community = min(answers, key=lambda one: abs(len(one["members"]) - 10))
 
     def run_own(self, database: Path) -> None:
         self.measure("own", database, tuple(PARAMETERS))
@@ -171,11 +172,12 @@ class Laboratory:
 
     def write(self, folder: Path) -> None:
         setting = ("dataset", "users", "workload", "parameter", "value", "method")
+        choice = ("dataset", "effort", "seed", "workload", "method")
         tables = {
             "runs": self.runs,
             "summary": summarise(self.runs, setting),
             "indexes": self.indexes,
-            "pivots": summarise(self.pivot_runs, ("dataset", "effort", "seed", "workload", "method")),
+            "pivots": summarise(self.pivot_runs, choice),
             "pool": self.pool,
         }
         for name, rows in tables.items():

@@ -24,9 +24,12 @@ class Laboratory : public ::testing::Test {
  protected:
   Laboratory() { testing::random_network(1, 1500).load(scratch_ / "db", {.page_size = 1024}); }
 
-  Database open(const OpenOptions& options = {}) const { return Database(scratch_ / "db", options); }
+  Database open(const OpenOptions& options = {}) const {
+    return Database(scratch_ / "db", options);
+  }
 
-  WorkloadOptions workload_{.queries = 40, .limits = {.max_distance = 400, .min_influence = 0.2}, .keywords = 2};
+  WorkloadOptions workload_{
+      .queries = 40, .limits = {.max_distance = 400, .min_influence = 0.2}, .keywords = 2};
 
  private:
   testing::Scratch scratch_;
@@ -50,7 +53,8 @@ TEST_F(Laboratory, ReplayingATracePredictsTheReadsOfEveryPool) {
     return reads;
   };
   std::vector<storage::PageId> trace;
-  reads_with({.on_access = [&](storage::PageId page, storage::PageKind, bool) { trace.push_back(page); }});
+  reads_with(
+      {.on_access = [&](storage::PageId page, storage::PageKind, bool) { trace.push_back(page); }});
 
   std::set<uint64_t> seen;
   for (const size_t frames : {8, 21, 64, 150}) {
@@ -74,15 +78,16 @@ TEST_F(Laboratory, ABatchOfNearbyQueriesReadsFewerIndexPagesThanTheyDoAlone) {
   const Database database = open(small_pool);
   uint64_t alone = 0;
   uint64_t together = 0;
-  open(small_pool).query_batch(
-      queries,
-      [&](size_t index, const Outcome& outcome) {
-        const Answer own = database.query(queries[index], by_index);
-        EXPECT_EQ(std::get<Answer>(outcome).members, own.members);
-        alone += cost_of(own, "index").reads;
-        together += cost_of(std::get<Answer>(outcome), "index").reads;
-      },
-      by_index, 1);
+  open(small_pool)
+      .query_batch(
+          queries,
+          [&](size_t index, const Outcome& outcome) {
+            const Answer own = database.query(queries[index], by_index);
+            EXPECT_EQ(std::get<Answer>(outcome).members, own.members);
+            alone += cost_of(own, "index").reads;
+            together += cost_of(std::get<Answer>(outcome), "index").reads;
+          },
+          by_index, 1);
   EXPECT_GT(together, 0);
   EXPECT_LT(3 * together, alone);
 }
@@ -131,10 +136,12 @@ TEST_F(Laboratory, AWorkloadHasOnlyAnsweredQueriesOnRequestOrGivesUp) {
 /// Hands over the positions below a number, backwards, and claims some pages.
 class FirstUsers : public Filter {
  public:
-  explicit FirstUsers(uint32_t count, std::string name = "first") : count_(count), name_(std::move(name)) {}
+  explicit FirstUsers(uint32_t count, std::string name = "first")
+      : count_(count), name_(std::move(name)) {}
 
   std::string name() const override { return name_; }
-  std::vector<uint32_t> candidates(const Query&, uint32_t, storage::PageCounts& counts) const override {
+  std::vector<uint32_t> candidates(const Query&, uint32_t,
+                                   storage::PageCounts& counts) const override {
     counts[2] = {5, 2};
     counts[3] = {2, 1};
     std::vector<uint32_t> positions(count_);
@@ -185,7 +192,9 @@ TEST_F(Laboratory, ASweepVariesOneParameterAndAllMethodsAgree) {
   workload_.topics = 1;  // of one topic, the published sum is the mean
   SweepOptions options{.workload = workload_, .parameters = {"d"}, .filters = {&everyone}};
   std::string csv;
-  const auto sweep = [&] { run_sweeps(open(), options, [&](std::string_view line) { csv += line; }); };
+  const auto sweep = [&] {
+    run_sweeps(open(), options, [&](std::string_view line) { csv += line; });
+  };
   sweep();
 
   const auto rows = split_rows(csv);
@@ -237,7 +246,8 @@ TEST(SyntheticNetworks, AreAsThePaperDescribesThem) {
     }
     EXPECT_NEAR(middling / static_cast<double>(arcs.size()), gaussian ? 0.67 : 0.33, 0.03);
   }
-  EXPECT_THAT([] { generate::write_synthetic({.users = 1}, {}); }, Fails(ErrorKind::InvalidArgument));
+  EXPECT_THAT([] { generate::write_synthetic({.users = 1}, {}); },
+              Fails(ErrorKind::InvalidArgument));
 }
 
 }  // namespace

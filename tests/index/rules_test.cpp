@@ -52,8 +52,8 @@ PlainNetwork varied_network(uint64_t seed, size_t users) {
 /// Its limits are often exactly the figures of one of the user's friends.
 Query varied_query(const PlainNetwork& network, const Naive& naive, std::mt19937_64& random) {
   Query query = testing::random_query(network, random);
-  const auto& [ends, influence] = *std::next(
-      network.arcs.begin(), static_cast<std::ptrdiff_t>(random() % network.arcs.size()));
+  const auto& [ends, influence] =
+      *std::next(network.arcs.begin(), static_cast<std::ptrdiff_t>(random() % network.arcs.size()));
   query.user = PlainNetwork::id(ends.first);
   if (random() % 3 == 0) {
     query.keywords = {*network.users[ends.first].keywords.begin(),
@@ -86,8 +86,8 @@ std::set<std::string> compatible_users(const PlainNetwork& network, const Naive&
     if (query.keywords.empty() || std::ranges::any_of(query.keywords, has)) holders.push_back(user);
   }
   std::set<std::string> compatible{query.user};
-  const size_t q = static_cast<size_t>(
-      std::ranges::find(holders, PlainNetwork::index(query.user)) - holders.begin());
+  const size_t q = static_cast<size_t>(std::ranges::find(holders, PlainNetwork::index(query.user)) -
+                                       holders.begin());
   if (q == holders.size()) return compatible;
   const Naive::Paths paths = naive.paths(query, holders);
   for (size_t v = 0; v < holders.size(); ++v) {
@@ -104,7 +104,8 @@ std::vector<UserId> run_filter(Method method, Reader& reader, const Criteria& cr
                                Pruning& pruning) {
   Budget budget;
   Distances distances(reader, budget);
-  if (method == Method::Greedy) return filter_greedily(reader, criteria, pruning, budget, distances);
+  if (method == Method::Greedy)
+    return filter_greedily(reader, criteria, pruning, budget, distances);
   if (method == Method::SIndex) return filter_by_sindex(reader, criteria, pruning, budget);
   if (method == Method::RIndex) return filter_by_rindex(reader, criteria, pruning, budget);
   return filter_by_index(reader, criteria, pruning, budget);
@@ -150,8 +151,10 @@ TEST(PruningRules, NoneDropsAMemberAndEachDropsSomething) {
       for (const bool as_published : {false, true}) {
         SCOPED_TRACE(::testing::Message() << seed << ' ' << round << ' ' << as_published);
         for (const Method method : kFilterMethods) {
-          const auto all = candidates_of(database, query, {.method = method, .as_published = as_published});
-          ASSERT_TRUE(std::ranges::includes(std::set(all.candidates.begin(), all.candidates.end()), compatible))
+          const auto all =
+              candidates_of(database, query, {.method = method, .as_published = as_published});
+          ASSERT_TRUE(std::ranges::includes(std::set(all.candidates.begin(), all.candidates.end()),
+                                            compatible))
               << to_string(method);
         }
         for (size_t rule = 0; rule < Pruning::kRules; ++rule) {
@@ -159,7 +162,8 @@ TEST(PruningRules, NoneDropsAMemberAndEachDropsSomething) {
                                            {.method = Method::Index,
                                             .as_published = as_published,
                                             .disabled_rules = all_rules_but(rule)});
-          ASSERT_TRUE(std::ranges::includes(std::set(alone.candidates.begin(), alone.candidates.end()), compatible))
+          ASSERT_TRUE(std::ranges::includes(
+              std::set(alone.candidates.begin(), alone.candidates.end()), compatible))
               << to_string(static_cast<Rule>(rule));
           dropped[as_published ? 1 : 0][rule] += alone.pruning.dropped(static_cast<Rule>(rule));
         }
@@ -172,7 +176,8 @@ TEST(PruningRules, NoneDropsAMemberAndEachDropsSomething) {
 TEST(PruningRules, WithAllOffEveryUserIsACandidate) {
   const testing::Scratch scratch;
   varied_network(1, 200).load(scratch / "db", deep_trees(16));
-  const Query strict{.user = "u3", .keywords = {"rare"}, .k = 9, .max_distance = 1, .min_influence = 1};
+  const Query strict{
+      .user = "u3", .keywords = {"rare"}, .k = 9, .max_distance = 1, .min_influence = 1};
   for (const Method method : {Method::Index, Method::SIndex, Method::RIndex}) {
     const QueryOptions options{.method = method, .disabled_rules = all_rules_but(Pruning::kRules)};
     EXPECT_EQ(candidates_of(Database(scratch / "db"), strict, options).candidates.size(), 200);
@@ -208,8 +213,9 @@ TEST(PruningRules, AFriendInAnotherLeafIsNotBoundByTheProduct) {
   }
   const testing::Scratch scratch;
   network.load(scratch / "db", deep_trees(32));
-  const auto found = candidates_of(Database(scratch / "db"), {.user = "u0", .k = 2, .min_influence = 0.6},
-                                   {.method = Method::Index, .disabled_rules = {Rule::UserHops, Rule::NodeHops}});
+  const auto found =
+      candidates_of(Database(scratch / "db"), {.user = "u0", .k = 2, .min_influence = 0.6},
+                    {.method = Method::Index, .disabled_rules = {Rule::UserHops, Rule::NodeHops}});
   EXPECT_THAT(found.candidates, ::testing::UnorderedElementsAre("u0", "u1"));
   EXPECT_GT(found.pruning.dropped(Rule::NodeInfluence), 0);
 }
@@ -229,7 +235,8 @@ TEST(PruningRules, CountsPastAByteStillHold) {
     EXPECT_EQ(candidates_of(database, {.user = "u0", .k = 300}, options).candidates.size(), 300);
     for (size_t user = 300; user < 897; ++user) {
       const auto found = candidates_of(database, {.user = PlainNetwork::id(user), .k = 2}, options);
-      ASSERT_THAT(found.candidates, IsSupersetOf({PlainNetwork::id(user - 2), PlainNetwork::id(user + 2)}));
+      ASSERT_THAT(found.candidates,
+                  IsSupersetOf({PlainNetwork::id(user - 2), PlainNetwork::id(user + 2)}));
     }
   }
 }

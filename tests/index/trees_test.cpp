@@ -54,7 +54,8 @@ TEST(Trees, CoverTheirUsersAtEverySizeOfPageAndNetwork) {
 
 TEST(Trees, CoverTheirUsersAtTheEndsOfEachOption) {
   PlainNetwork network = testing::random_network(1, 600);
-  while (network.topics.size() < 70) network.topics.push_back(std::to_string(network.topics.size()));
+  while (network.topics.size() < 70)
+    network.topics.push_back(std::to_string(network.topics.size()));
   for (auto& [ends, influence] : network.arcs) influence.resize(70, influence[0] / 3);
   expect_sound_trees(network, {.index = {32, 32, 32}, .page_size = 1024});
   expect_sound_trees(network, {.index = {1, 0, 2, {0, 0, 0}, 1, 0}, .page_size = 1024});
@@ -78,10 +79,12 @@ TEST(Trees, VerifyingFindsBoundsThatDoNotHold) {
   const auto expect_found = [&](const char* text, const std::function<void(Manifest&)>& change) {
     EXPECT_THAT([&] { verify_changed(database, change); }, Fails(ErrorKind::Corrupt, text));
   };
-  expect_found("do not cover", [](Manifest& manifest) { std::ranges::reverse(manifest.index.social_pivots); });
+  expect_found("do not cover",
+               [](Manifest& manifest) { std::ranges::reverse(manifest.index.social_pivots); });
   expect_found("shorter", [](Manifest& manifest) { manifest.index.cell_length *= 1.01; });
   expect_found("level", [](Manifest& manifest) { ++manifest.index.trees[0].height; });
-  expect_found("layout", [](Manifest& manifest) { manifest.index.trees[0].format.keywords = false; });
+  expect_found("layout",
+               [](Manifest& manifest) { manifest.index.trees[0].format.keywords = false; });
   expect_found("layout", [](Manifest& manifest) { manifest.index.trees.clear(); });
 }
 
@@ -107,10 +110,15 @@ TEST(Trees, DoNotDependOnTheThreads) {
 
 TEST(IndexOptionRanges, AreCheckedBeforeTheLoad) {
   const testing::Scratch scratch;
-  for (const IndexOptions& index : std::vector<IndexOptions>{
-           {.road_pivots = 0}, {.road_pivots = 33}, {.social_pivots = 33}, {.index_pivots = 1},
-           {.index_pivots = 33}, {.weights = {1, -1, 1}},
-           {.weights = {std::numeric_limits<double>::quiet_NaN(), 1, 1}}, {.restarts = 0}}) {
+  for (const IndexOptions& index :
+       std::vector<IndexOptions>{{.road_pivots = 0},
+                                 {.road_pivots = 33},
+                                 {.social_pivots = 33},
+                                 {.index_pivots = 1},
+                                 {.index_pivots = 33},
+                                 {.weights = {1, -1, 1}},
+                                 {.weights = {std::numeric_limits<double>::quiet_NaN(), 1, 1}},
+                                 {.restarts = 0}}) {
     EXPECT_THAT([&] { const Loader loader(scratch / "db", {.index = index}); },
                 Fails(ErrorKind::InvalidArgument));
   }
@@ -148,7 +156,8 @@ TEST(PivotSearch, SwapsItsWayToTheLowestCost) {
   };
   EXPECT_THAT(search_pivots(3, 30, {.swaps = 2000}, random, Workers(1), sum),
               ::testing::UnorderedElementsAre(0, 1, 2));
-  EXPECT_THAT(search_pivots(3, 2, {}, random, Workers(1), sum), ::testing::UnorderedElementsAre(0, 1));
+  EXPECT_THAT(search_pivots(3, 2, {}, random, Workers(1), sum),
+              ::testing::UnorderedElementsAre(0, 1));
 }
 
 TEST(PivotSearch, PutsASocialPivotNearAnEndOfAChain) {
