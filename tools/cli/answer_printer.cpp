@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 
 namespace kith::cli {
@@ -25,6 +26,9 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     : database_(std::move(database)), settings_(std::move(settings)) {
   settings_.style.matrices = settings_.options.details;
   if (settings_.style.format != Format::Json) settings_.options.details = true;
+  if (settings_.style.format == Format::GeoJson && !database_.info().on_globe) {
+    tell("warning: the data is planar, so the GeoJSON holds x and y, not longitude and latitude");
+  }
 }
 
 void AnswerPrinter::answer(const Query& query) {
@@ -33,6 +37,11 @@ void AnswerPrinter::answer(const Query& query) {
 }
 
 void AnswerPrinter::answer_all(std::vector<Request> requests) {
+  const Format format = settings_.style.format;
+  const bool holds_many = format == Format::Text || format == Format::Json || format == Format::Csv;
+  if (!holds_many && printed_ + requests.size() > 1) {
+    bad_usage("this --format draws a single answer; for a batch, use text, json or csv");
+  }
   try {
     if (settings_.trace != nullptr && settings_.options.cold) {
       for (Request& request : requests) {
@@ -81,11 +90,16 @@ void AnswerPrinter::print_answer(const Query& query, const Answer& answer, std::
   }
   settings_.style.id = std::move(id);
   print_entry(format_answer(database_, query, answer, settings_.style));
+  settings_.style.header = false;
 }
 
 void AnswerPrinter::print_error(const Error& error, const std::string& id) {
   if (failed_++ == 0) first_failure_ = fmt::format("query {}: {}", printed_ + 1, error.what());
-  print_entry(format_error(error, settings_.style.format, id));
+  // Only text and JSON have a place for an error.
+  const Format format = settings_.style.format;
+  const bool in_place = format == Format::Text || format == Format::Json;
+  if (!in_place && failed_ > 1) tell(fmt::format("query {}: {}", printed_ + 1, error.what()));
+  print_entry(in_place ? format_error(error, format, id) : "");
 }
 
 void AnswerPrinter::print_entry(const std::string& entry) {

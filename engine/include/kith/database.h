@@ -110,6 +110,11 @@ class KITH_API Database {
   /// The mean road distance over the two users' check-ins, or infinity.
   double distance(std::string_view u, std::string_view v) const;
 
+  /// The two ends of each road in or near the box from `low` to `high`, or of the first `most`. On
+  /// the globe, the box may reach past the 180th meridian.
+  std::vector<std::pair<Point, Point>> roads_within(Point low, Point high,
+                                                    size_t most = SIZE_MAX) const;
+
   Info info() const;
   /// False once a later load has been published: open the directory again to see it.
   bool is_current() const;

@@ -8,7 +8,14 @@ namespace {
 
 void declare_output(Arguments& arguments, AnswerPrinter::Settings& settings) {
   arguments.heading("Output");
-  declare_text_or_json(arguments, settings.style.format);
+  arguments.choice<Format>("--format", settings.style.format,
+                           {{"text", Format::Text},
+                            {"json", Format::Json},
+                            {"csv", Format::Csv},
+                            {"html", Format::Html},
+                            {"geojson", Format::GeoJson},
+                            {"graphml", Format::GraphMl}},
+                           "How to print (default text). The last three draw a single answer");
   arguments.flag("--details", settings.options.details,
                  "Add the ties, and the matrices of hops, influence and distance");
   arguments.flag("--metadata", settings.style.metadata,
@@ -57,6 +64,7 @@ int query_command(Arguments& arguments) {
   arguments.note(R"(In a list, write a comma within an item as \, (in quotes, for the shell).)");
   arguments.example("kith query town.db --user ann -k 4 --max-distance 2mi --min-influence 0.5");
   arguments.example("kith query town.db --batch town/queries.jsonl --format json");
+  arguments.example("kith query town.db --user ann --format html > ann.html");
   arguments.parse();
   if (!batch && !arguments.given("--user")) bad_usage("--user or --batch is required");
 

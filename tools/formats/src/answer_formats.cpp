@@ -88,6 +88,14 @@ std::string format_answer(const Database& database, const Query& query, const An
   switch (style.format) {
     case Format::Text:
       return answer_text(result);
+    case Format::GeoJson:
+      return answer_geojson(result);
+    case Format::Html:
+      return answer_html(result);
+    case Format::Csv:
+      return answer_csv(result);
+    case Format::GraphMl:
+      return answer_graphml(result);
     case Format::Json:
       break;
   }

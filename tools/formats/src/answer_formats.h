@@ -39,8 +39,12 @@ std::string proof_sentence(const Answer& answer);
 std::string cost_sentence(const Stats& stats);
 
 /// The fields of an answer, into an object that is open.
-void write_answer_fields(JsonWriter& json, const Result& result);
+void write_answer_fields(JsonWriter& json, const Result& result, bool with_details = true);
 
 std::string answer_text(const Result& result);
+std::string answer_geojson(const Result& result);
+std::string answer_html(const Result& result);
+std::string answer_csv(const Result& result);
+std::string answer_graphml(const Result& result);
 
 }  // namespace kith::formats

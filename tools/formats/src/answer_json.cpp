@@ -47,7 +47,7 @@ void write_explanation_fields(JsonWriter& json, const Explanation& explanation) 
 
 }  // namespace
 
-void write_answer_fields(JsonWriter& json, const Result& result) {
+void write_answer_fields(JsonWriter& json, const Result& result, bool with_details) {
   const Answer& answer = result.answer;
   if (!result.style.id.empty()) json.key("id").raw(result.style.id);
   json.field("user", answer.user).field("members", answer.members);
@@ -65,7 +65,7 @@ void write_answer_fields(JsonWriter& json, const Result& result) {
     });
   }
   json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
-  if (answer.details) {
+  if (answer.details && with_details) {
     json.key("details").object([&] { write_details_fields(json, answer, *answer.details); });
   }
   if (answer.explanation) {

@@ -22,6 +22,12 @@ Letter take_letter(std::string_view& text) {
   return letter;
 }
 
+std::string byte_escapes(std::string_view bytes) {
+  std::string escapes;
+  for (const char byte : bytes) escapes += fmt::format("\\x{:02x}", static_cast<uint8_t>(byte));
+  return escapes;
+}
+
 size_t display_width(std::string_view text) {
   size_t width = 0;
   while (!text.empty()) width += static_cast<size_t>(utf8proc_charwidth(take_letter(text).code));
@@ -39,10 +45,8 @@ std::string printable(std::string_view text, bool keep_newlines) {
     const bool plain = letter.code != formats::Letter::kInvalid && !letter.is_control();
     if (plain || (keep_newlines && letter.code == '\n')) {
       safe += letter.bytes;
-      continue;
-    }
-    for (const char byte : letter.bytes) {
-      safe += fmt::format("\\x{:02x}", static_cast<uint8_t>(byte));
+    } else {
+      safe += formats::byte_escapes(letter.bytes);
     }
   }
   return safe;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace kith::formats {
@@ -19,6 +20,9 @@ struct Letter {
 
 /// Removes the first letter from `text`, which must not be empty.
 Letter take_letter(std::string_view& text);
+
+/// Such as \x1b, for each byte.
+std::string byte_escapes(std::string_view bytes);
 
 /// The columns that printable text takes in a terminal.
 size_t display_width(std::string_view text);

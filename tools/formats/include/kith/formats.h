@@ -12,7 +12,14 @@ namespace kith {
 struct LoadReport;
 
 /// Every format ends in a newline. JSON takes one line, and has null for an infinite number.
-enum class Format { Text, Json };
+enum class Format {
+  Text,
+  Json,
+  GeoJson,  ///< Members, check-ins and ties. Planar data keeps its own x and y.
+  Html,     ///< A page that needs no network, with a map, the ties and heat maps.
+  Csv,      ///< A row for each member.
+  GraphMl,  ///< The members and their ties.
+};
 
 /// A line of a batch.
 struct Request {
@@ -36,8 +43,10 @@ struct AnswerStyle {
   std::string id;
   /// Shows the members' metadata.
   bool metadata = false;
-  /// Text lists the ties and the matrices too.
+  /// Text and GeoJSON list the ties and the matrices too.
   bool matrices = false;
+  /// CSV starts with its line of column names.
+  bool header = true;
 };
 
 /// Every format but JSON shows why the members fit: give it an answer with details.

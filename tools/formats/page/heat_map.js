@@ -1,0 +1,135 @@
+// A matrix over the members as a heat map. Dark is close: strong influence, or a short way.
+const INFLUENCE_RAMP = [[243, 240, 255], [151, 117, 250], [59, 28, 140]];
+const DISTANCE_RAMP = [[8, 81, 96], [56, 178, 172], [232, 250, 244]];
+
+// The query's user, then the rest from near to far, so that like rows lie together.
+function heatMapOrder() {
+  const remoteness = answer.distance.map((row) => row.reduce((sum, value) => sum + (value ?? 1e30), 0));
+  return [0, ...everyone.slice(1).sort((a, b) => remoteness[a] - remoteness[b] || 0)];
+}
+
+class HeatMap {
+  constructor(id, matrix, ramp, text, joiner) {
+    Object.assign(this, { canvas: byId(id), matrix, ramp, text, order: heatMapOrder() });
+    const values = matrix.flatMap((row, i) => row.filter((value, j) => i !== j && value !== null));
+    this.low = values.reduce((a, b) => Math.min(a, b));
+    this.high = values.reduce((a, b) => Math.max(a, b));
+    this.cells = this.paintCells();
+
+    const legend = byId(`${id}-legend`);
+    add(legend, "span", text(this.low));
+    add(legend, "span", "", "ramp").style.background =
+      `linear-gradient(to right, ${ramp.map((colour) => `rgb(${colour})`)})`;
+    add(legend, "span", text(this.high));
+
+    this.canvas.addEventListener("click", (event) => {
+      const [row, column] = this.membersAt(event);
+      pick(row ?? column ?? null);
+    });
+    this.canvas.addEventListener("pointermove", (event) => {
+      const [row, column] = this.membersAt(event);
+      const isPair = row !== undefined && column !== undefined && row !== column;
+      showTip(event, isPair ? `${names[row]} ${joiner} ${names[column]}: ${text(matrix[row][column])}`
+                            : names[row ?? column]);
+    });
+    this.canvas.addEventListener("pointerleave", (event) => showTip(event, ""));
+  }
+
+  colour(row, column) {
+    const value = this.matrix[row][column];
+    if (row === column) return [255, 255, 255];
+    if (value === null) return [222, 222, 222];
+    const place = this.high > this.low ? (2 * (value - this.low)) / (this.high - this.low) : 1;
+    const stop = Math.min(1, Math.floor(place));
+    return this.ramp[stop].map((from, i) => from + (this.ramp[stop + 1][i] - from) * (place - stop));
+  }
+
+  // A pixel for each pair, which draw() enlarges.
+  paintCells() {
+    const size = this.order.length;
+    const cells = Object.assign(document.createElement("canvas"), { width: size, height: size });
+    const image = new ImageData(size, size);
+    this.order.forEach((row, y) => this.order.forEach((column, x) => {
+      image.data.set([...this.colour(row, column), 255], 4 * (y * size + x));
+    }));
+    cells.getContext("2d").putImageData(image, 0, 0);
+    return cells;
+  }
+
+  membersAt(event) {
+    return [event.offsetY, event.offsetX].map((at) => this.order[Math.floor((at - this.margin) / this.cell)]);
+  }
+
+  draw() {
+    const context = freshContext(this.canvas);
+    context.font = "11px system-ui, sans-serif";
+    this.labels = names.map((name) => shorten(name, 10));
+    this.margin = 8 + Math.min(90, Math.max(...this.labels.map((label) => context.measureText(label).width)));
+    const side = this.canvas.clientWidth - this.margin - 1;
+    this.cell = side / this.order.length;
+    context.translate(this.margin, this.margin);
+    context.imageSmoothingEnabled = false;
+    context.drawImage(this.cells, 0, 0, side, side);
+    if (this.cell >= 12) this.drawGrid(context, side);
+    if (this.cell >= 30) this.drawValues(context);
+    if (picked !== null) this.drawPick(context, side);
+    this.drawLabels(context);
+  }
+
+  drawGrid(context, side) {
+    context.fillStyle = "white";
+    for (let line = 1; line < this.order.length; ++line) {
+      context.fillRect(line * this.cell - 0.5, 0, 1, side);
+      context.fillRect(0, line * this.cell - 0.5, side, 1);
+    }
+  }
+
+  drawValues(context) {
+    this.order.forEach((row, y) => this.order.forEach((column, x) => {
+      if (row === column) return;
+      context.fillStyle = this.colour(row, column)[1] < 150 ? "white" : INK;
+      const label = this.text(this.matrix[row][column]);
+      if (this.cell >= 52 || !label.includes(" ")) {
+        context.fillText(label, (x + 0.5) * this.cell, (y + 0.5) * this.cell, this.cell - 2);
+        return;
+      }
+      label.split(" ").forEach((word, line) => {
+        context.fillText(word, (x + 0.5) * this.cell, (y + 0.5) * this.cell + 11 * line - 5, this.cell - 2);
+      });
+    }));
+  }
+
+  drawPick(context, side) {
+    const start = this.order.indexOf(picked) * this.cell;
+    const others = [[0, start], [start + this.cell, side - start - this.cell]];
+    context.fillStyle = "#ffffff70";
+    for (const [x, width] of others) for (const [y, height] of others) context.fillRect(x, y, width, height);
+    context.strokeStyle = PICK;
+    context.lineWidth = this.cell >= 12 ? 2 : 1;
+    context.strokeRect(-0.5, start - 0.5, side + 1, this.cell + 1);
+    context.strokeRect(start - 0.5, -0.5, this.cell + 1, side + 1);
+  }
+
+  // Where the rows are thinner than a line of text, only some are named.
+  drawLabels(context) {
+    const every = Math.ceil(11 / this.cell);
+    const pickedAt = this.order.indexOf(picked);
+    this.order.forEach((member, at) => {
+      const hidden = at % every !== 0 || (pickedAt >= 0 && Math.abs(at - pickedAt) < every);
+      if (hidden && member !== picked) return;
+      context.fillStyle = member === picked ? PICK : INK;
+      context.textAlign = "right";
+      context.fillText(this.labels[member], -5, (at + 0.5) * this.cell, this.margin - 6);
+      context.save();
+      context.rotate(-Math.PI / 2);
+      context.textAlign = "left";
+      context.fillText(this.labels[member], 5, (at + 0.5) * this.cell, this.margin - 6);
+      context.restore();
+    });
+  }
+}
+
+function showHeatMap(...settings) {
+  const view = new HeatMap(...settings);
+  views.push(() => view.draw());
+}
