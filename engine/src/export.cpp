@@ -7,6 +7,7 @@
 #include <system_error>
 
 #include "engine/src/export_tables.h"
+#include "engine/src/input/input_files.h"
 
 namespace kith {
 namespace {
@@ -63,6 +64,33 @@ void write_files(ExportTables& tables, const fs::path& folder, std::span<const E
   }
 }
 
+/// Whether a load finds the topics and metadata unaided. A name such as "source" can mislead it.
+bool are_columns_plain(const Info& info, const fs::path& folder) {
+  Inputs inputs{.friends = {.paths = {folder / "friends.csv"}}};
+  if (!info.attributes.empty()) inputs.users.paths = {folder / "users.csv"};
+  const Workers workers(1);
+  try {
+    input::InputFiles files(inputs, workers);
+    return files.topics() == info.topics && files.attributes() == info.attributes;
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::BadInput) throw;
+    return false;
+  }
+}
+
+void add_column_positions(const Info& info, ExportReport& report) {
+  std::vector<std::string>& arguments = report.load_arguments;
+  arguments.insert(arguments.end(), {"--column", "friends.from=1", "--column", "friends.to=2"});
+  if (!info.attributes.empty()) arguments.insert(arguments.end(), {"--column", "users.user=1"});
+  std::string topics = info.topics.empty() ? "none" : "3";
+  for (size_t topic = 1; topic < info.topics.size(); ++topic)
+    topics += fmt::format(",{}", 3 + topic);
+  arguments.insert(arguments.end(), {"--topics", topics});
+  report.warnings.emplace_back(
+      "A topic or a column of metadata has a name that means something else to a load, which "
+      "therefore needs --column and --topics.");
+}
+
 /// Leaves nothing for a load to tell from the files' contents.
 void add_settings(const Info& info, ExportReport& report) {
   std::vector<std::string>& arguments = report.load_arguments;
@@ -102,6 +130,7 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
                                  {file.flag, report.files.back().string()});
   }
   add_settings(info, report);
+  if (!are_columns_plain(info, folder)) add_column_positions(info, report);
   if (tables.moved_checkins() > 0) {
     report.warnings.push_back(fmt::format(
         "{} rows of checkins.csv lie beyond the default snap limit, so they hold the point on the "

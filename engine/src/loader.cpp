@@ -153,7 +153,7 @@ void Loader::add_keyword(std::string_view user, std::string_view keyword) {
 void Loader::add_attribute(std::string_view user, std::string_view column, std::string_view value) {
   user = checked_name(user, "a user's id");
   column = checked_name(column, "a column's name");
-  value = checked_text(value, "a value of metadata");
+  value = checked_text(value, "a value of metadata", input::kMaxAttributeBytes);
   State::add_row(*this, [&](Rows& rows) {
     const size_t number = rows.attributes.column(column);
     rows.add_attributes(user, {&number, 1}, {&value, 1});

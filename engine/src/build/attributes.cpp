@@ -5,12 +5,22 @@
 #include <algorithm>
 #include <random>
 
+#include "engine/src/input/input_limits.h"
+
 namespace kith {
 namespace {
 
 constexpr size_t kAttributeBufferBytes = size_t{1} << 20;
 
 }  // namespace
+
+size_t AttributeCollector::column(std::string_view name) {
+  const size_t number = columns_.intern(name);
+  if (number < input::kMaxAttributes) return number;
+  throw Error(
+      ErrorKind::LimitExceeded,
+      fmt::format("a database holds at most {} columns of metadata", input::kMaxAttributes));
+}
 
 void AttributeCollector::add(std::string_view user, std::span<const size_t> numbers,
                              std::span<const std::string_view> values) {

@@ -18,7 +18,7 @@ class AttributeCollector {
   explicit AttributeCollector(const Spill& spill) : spill_(spill) {}
 
   /// The number of the column with this name, which is added if it is new.
-  size_t column(std::string_view name) { return columns_.intern(name); }
+  size_t column(std::string_view name);
   /// `values` are those of the columns `numbers`. Of two values for one user and column, the later
   /// counts, unless it is empty.
   void add(std::string_view user, std::span<const size_t> numbers,

@@ -20,7 +20,11 @@ Build::Build(LoadOptions load_options, const std::filesystem::path& folder)
 void Build::make_room(const LoadSizes* at_most) {
   workers.check_stop();
   rows.measure(sizes);
-  plan.check_gathering(sizes, at_most);
+  if (at_most == nullptr) {
+    plan.check_reading(sizes);
+  } else {
+    plan.check_gathering(sizes, *at_most);
+  }
   if (!plan.has_room_for_hierarchy(sizes)) hierarchy.wait();
 }
 

@@ -20,6 +20,7 @@ struct Build {
   Build(LoadOptions load_options, const std::filesystem::path& folder);
 
   /// Call whenever `sizes` has grown, or the rows have. Throws if the cap on memory cannot be kept.
+  /// `at_most` bounds the final sizes, once all rows are read.
   void make_room(const LoadSizes* at_most = nullptr);
   double snap_limit() const;
 

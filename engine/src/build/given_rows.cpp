@@ -17,6 +17,9 @@ constexpr double kNotGiven = std::numeric_limits<double>::quiet_NaN();
 
 [[noreturn]] void refuse_row(const std::string& why) { throw Error(ErrorKind::BadInput, why); }
 
+/// False for NaN too.
+bool is_moderate(double value) { return std::abs(value) <= input::kMaxMagnitude; }
+
 bool is_valid_text(std::string_view text) {
   for (size_t at = 0; at < text.size();) {
     utf8proc_int32_t letter = 0;
@@ -37,7 +40,10 @@ bool is_valid_text(std::string_view text) {
 
 }  // namespace
 
-std::string_view checked_text(std::string_view text, std::string_view what) {
+std::string_view checked_text(std::string_view text, std::string_view what, size_t most_bytes) {
+  if (trim(text).size() > most_bytes) {
+    refuse_row(fmt::format("{} is longer than {} bytes: {}", what, most_bytes, quote(text)));
+  }
   if (!is_valid_text(text)) {
     refuse_row(fmt::format("{} must be UTF-8 with no zero byte: {}", what, quote(text)));
   }
@@ -51,6 +57,10 @@ std::string_view checked_name(std::string_view text, std::string_view what) {
 }
 
 std::vector<std::string> checked_topics(std::span<const std::string> topics) {
+  if (topics.size() > input::kMaxTopics) {
+    refuse_row(fmt::format("there are {} topics, and a database holds at most {}", topics.size(),
+                           input::kMaxTopics));
+  }
   std::vector<std::string> names;
   Interner folded;
   for (const std::string& topic : topics) {
@@ -78,8 +88,9 @@ void check_influence(std::span<const double> influence, std::span<const std::str
 }
 
 void PointChecker::check(Point point, bool known_on_globe) {
-  if (!std::isfinite(point.x) || !std::isfinite(point.y)) {
-    refuse_row(fmt::format("x {}, y {} is not a point", point.x, point.y));
+  if (!is_moderate(point.x) || !is_moderate(point.y)) {
+    refuse_row(fmt::format("x {}, y {} is not a point within {:g} of the origin", point.x, point.y,
+                           input::kMaxMagnitude));
   }
   if (std::abs(point.x) <= 180 && std::abs(point.y) <= 90) return;
   if (known_on_globe) refuse_point_off_globe(point);
@@ -109,9 +120,9 @@ void GivenRoads::add_road(std::string_view from, std::string_view to,
                           std::optional<double> length) {
   from = checked_name(from, "a road node's id");
   to = checked_name(to, "a road node's id");
-  if (length && !(std::isfinite(*length) && *length >= 0)) {
-    refuse_row(fmt::format("the road from {} to {} has the length {}, which is not 0 or more",
-                           quote(from), quote(to), *length));
+  if (length && !(is_moderate(*length) && *length >= 0)) {
+    refuse_row(fmt::format("the road from {} to {} has the length {}, which is not from 0 to {:g}",
+                           quote(from), quote(to), *length, input::kMaxMagnitude));
   }
   network_.roads.push_back({node_number(from), node_number(to), length.value_or(kNotGiven)});
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/src/build/network.h"
+#include "engine/src/input/input_limits.h"
 #include "engine/src/input/interner.h"
 
 namespace kith {
@@ -15,7 +16,8 @@ namespace kith {
 // Each of these throws BadInput. `what` names the value, such as "a user's id".
 
 /// Returns the text without the spaces around it, which may be nothing.
-std::string_view checked_text(std::string_view text, std::string_view what);
+std::string_view checked_text(std::string_view text, std::string_view what,
+                              size_t most_bytes = input::kMaxNameBytes);
 /// The same for text that may not be empty.
 std::string_view checked_name(std::string_view text, std::string_view what);
 std::vector<std::string> checked_topics(std::span<const std::string> topics);

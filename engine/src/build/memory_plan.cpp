@@ -60,12 +60,16 @@ void check_counts(const LoadSizes& sizes) {
 
 size_t MemoryPlan::sorter_bytes() const { return std::clamp(cap_ / 8, kMebibyte, 256 * kMebibyte); }
 
+uint64_t MemoryPlan::reading_peak(const LoadSizes& sizes) const {
+  return resident_bytes(sizes) + sizes.passing_bytes +
+         std::min<uint64_t>(sizes.unsorted_bytes, kSorterHalves * sorter_bytes() / 2);
+}
+
 uint64_t MemoryPlan::gathering_peak(const LoadSizes& sizes) const {
   // While friends or visits are turned into lists, they are held twice.
-  const uint64_t turning =
-      std::max(friends_bytes(sizes), checkins_bytes(sizes) + road_memory(sizes, threads_).snapper);
-  return resident_bytes(sizes) + sizes.passing_bytes + turning +
-         std::min<uint64_t>(sizes.unsorted_bytes, kSorterHalves * sorter_bytes() / 2);
+  return reading_peak(sizes) +
+         std::max(friends_bytes(sizes),
+                  checkins_bytes(sizes) + road_memory(sizes, threads_).snapper);
 }
 
 uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
@@ -94,16 +98,18 @@ bool MemoryPlan::has_room_for_hierarchy(const LoadSizes& sizes) const {
          cap_;
 }
 
-void MemoryPlan::check_gathering(const LoadSizes& so_far, const LoadSizes* at_most) const {
+void MemoryPlan::check_reading(const LoadSizes& so_far) const {
+  check_counts(so_far);
+  if (reading_peak(so_far) <= cap_) return;
+  throw_over_cap(cap_, fmt::format("what it has read so far needs {0}M: give --memory {0}M or more",
+                                   least_cap(so_far)));
+}
+
+void MemoryPlan::check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const {
   check_counts(so_far);
   if (gathering_peak(so_far) <= cap_) return;
-  if (at_most == nullptr) {
-    throw_over_cap(cap_, fmt::format("what it has read so far already needs {}M: give --memory "
-                                     "more than that",
-                                     least_cap(so_far)));
-  }
   throw_over_cap(cap_, fmt::format("it needs between {0}M and {1}M: give --memory {1}M",
-                                   least_cap(so_far), least_cap(*at_most)));
+                                   least_cap(so_far), least_cap(at_most)));
 }
 
 void MemoryPlan::check_building(const LoadSizes& sizes) const {

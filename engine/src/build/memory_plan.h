@@ -35,12 +35,14 @@ class MemoryPlan {
   /// Whether the road hierarchy can be built while a network of this size is gathered.
   bool has_room_for_hierarchy(const LoadSizes& sizes) const;
 
-  /// Throws LimitExceeded if there is no room to gather more. `at_most` bounds what is to come.
-  void check_gathering(const LoadSizes& so_far, const LoadSizes* at_most = nullptr) const;
-  /// Throws LimitExceeded unless every later stage has room.
+  // Each of these throws LimitExceeded if there is no room, and names the cap that would do as
+  // closely as is known by then.
+  void check_reading(const LoadSizes& so_far) const;
+  void check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const;
   void check_building(const LoadSizes& sizes) const;
 
  private:
+  uint64_t reading_peak(const LoadSizes& sizes) const;
   uint64_t gathering_peak(const LoadSizes& sizes) const;
   uint64_t building_peak(const LoadSizes& sizes) const;
   /// The least cap, in MiB, under which the whole load fits.

@@ -1,0 +1,74 @@
+#include "bench/towns.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <stdexcept>
+
+#include "engine/src/build/stage_clock.h"
+
+namespace kith::bench {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Such as town-200k or db-2m.
+fs::path data_path(std::string_view kind, int64_t users) {
+  const char* chosen = std::getenv("KITH_BENCH_DATA");  // NOLINT(concurrency-mt-unsafe)
+  const std::string size = users % 1'000'000 == 0 ? fmt::format("{}m", users / 1'000'000)
+                           : users % 1000 == 0    ? fmt::format("{}k", users / 1000)
+                                                  : std::to_string(users);
+  return fs::path(chosen != nullptr ? chosen : KITH_BENCH_DATA) / fmt::format("{}-{}", kind, size);
+}
+
+double seconds_of(timeval time) {
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+}
+
+}  // namespace
+
+CommandCost run_kith(std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), KITH_COMMAND);
+  std::vector<char*> words(arguments.size() + 1);
+  for (size_t i = 0; i < arguments.size(); ++i) words[i] = arguments[i].data();
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+  const Stopwatch stopwatch;
+  pid_t child = 0;
+  const int failure = posix_spawn(&child, words[0], &actions, nullptr, words.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  int status = 0;
+  rusage usage{};
+  if (failure != 0 || wait4(child, &status, 0, &usage) != child || status != 0) {
+    throw std::runtime_error(fmt::format("kith {} failed", arguments[1]));
+  }
+  return {stopwatch.seconds(), seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
+          static_cast<double>(usage.ru_maxrss) / 1024};
+}
+
+fs::path town_files(int64_t users) {
+  fs::path folder = data_path("town", users);
+  if (!fs::exists(folder / "queries.jsonl")) {
+    run_kith({"generate", "town", folder, "--users", std::to_string(users), "--overwrite"});
+  }
+  return folder;
+}
+
+CommandCost load_town(int64_t users, const std::string& memory) {
+  return run_kith({"load", data_path("db", users), "--folder", town_files(users), "--memory",
+                   memory, "--overwrite"});
+}
+
+fs::path town_database(int64_t users) {
+  fs::path database = data_path("db", users);
+  if (!fs::exists(database)) load_town(users, "4G");
+  return database;
+}
+
+}  // namespace kith::bench

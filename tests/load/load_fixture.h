@@ -1,0 +1,63 @@
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <utility>
+
+#include "kith/loader.h"
+#include "tests/support/errors.h"
+#include "tests/support/scratch.h"
+
+namespace kith::testing {
+
+/// The contents of each file. An empty one is left out. By default: three friends on one street.
+struct Tables {
+  std::string friends = "from,to,sport\nann,bo,0.5\nbo,ann,0.5\nbo,cy,1\ncy,bo,1\nann,cy,0.2\n";
+  std::string checkins = "user,lat,lon\nann,52.0,4.001\nbo,52.001,4.005\ncy,52.0,4.009\n";
+  std::string keywords;
+  std::string users;
+  std::string nodes = "id,lat,lon\n1,52.0,4.0\n2,52.0,4.01\n3,52.0,4.5\n";
+  std::string roads = "from,to\n1,2\n2,3\n";
+};
+
+class LoadTest : public ::testing::Test {
+ protected:
+  Inputs write(const Tables& tables) const {
+    Inputs inputs;
+    const auto add = [&](TableInput& table, const char* name, const std::string& contents) {
+      if (!contents.empty()) table.paths = {scratch.write(name, contents)};
+    };
+    add(inputs.friends, "friends.csv", tables.friends);
+    add(inputs.checkins, "checkins.csv", tables.checkins);
+    add(inputs.keywords, "keywords.csv", tables.keywords);
+    add(inputs.users, "users.csv", tables.users);
+    add(inputs.road_nodes, "nodes.csv", tables.nodes);
+    add(inputs.roads, "roads.csv", tables.roads);
+    return inputs;
+  }
+
+  LoadReport load_inputs(Inputs inputs, LoadOptions options = {}) const {
+    options.overwrite = true;
+    Loader loader(db, std::move(options));
+    loader.set_inputs(std::move(inputs));
+    return loader.finish();
+  }
+  LoadReport load(const Tables& tables, LoadOptions options = {}) const {
+    return load_inputs(write(tables), std::move(options));
+  }
+
+  static std::map<std::string, uint64_t> left_out(const LoadReport& report) {
+    std::map<std::string, uint64_t> counts;
+    for (const LoadReport::LeftOut& entry : report.left_out) counts[entry.code] = entry.count;
+    return counts;
+  }
+
+  Scratch scratch;
+  std::filesystem::path db = scratch / "db";
+};
+
+}  // namespace kith::testing
