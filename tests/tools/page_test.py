@@ -1,0 +1,123 @@
+"""The page of --format html, in headless Chromium."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+from command import HOSTILE, objects, run, write_network
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+CANVASES = ("map", "influence", "distance")
+OpenPage = Callable[..., Any]
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Any]:
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    assert chromium and driver, "tools/setup.sh test installs chromium and chromium-driver"
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
+             "disable-background-networking", "disable-component-update", "disable-dev-shm-usage",
+             "window-size=1400,1400", f"user-data-dir={tmp_path_factory.mktemp('chromium')}"]
+    for flag in flags + (["no-sandbox"] if os.geteuid() == 0 else []):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    options.ignore_local_proxy_environment_variables()
+    with webdriver.Chrome(service=Service(driver), options=options) as chrome:
+        yield chrome
+
+
+@pytest.fixture
+def open_page(browser: Any, tmp_path: Path) -> Iterator[OpenPage]:
+    """Opens a query's page. Afterwards the console must be empty, and nothing fetched."""
+    def open_answer(database: Path, *flags: object) -> Any:
+        page = tmp_path / "page.html"
+        page.write_text(run("query", database, *flags, "--format", "html").stdout, "utf-8")
+        browser.get(page.as_uri())
+        return browser
+
+    yield open_answer
+    assert browser.get_log("browser") == []
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+
+
+def find(page: Any, selector: str) -> list[Any]:
+    return list(page.find_elements("css selector", selector))
+
+
+def texts(page: Any, selector: str) -> list[str]:
+    return list(page.execute_script(
+        "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector))
+
+
+def pixels(page: Any, canvas: str) -> str:
+    """What a canvas shows once the frames that are due have been drawn."""
+    return str(page.execute_async_script(
+        "const [id, done] = arguments;"
+        "requestAnimationFrame(() => done(document.getElementById(id).toDataURL()))", canvas))
+
+
+def test_picking_a_member_lights_every_view(open_page: OpenPage, town: Path) -> None:
+    [answer] = objects("query", town / "db", "--user", "ann", "--details")
+    members, ties = answer["members"], answer["details"]["ties"]
+    page = open_page(town / "db", "--user", "ann")
+    assert texts(page, "#members button") == members
+    assert len(find(page, "#ties line")) == len(ties)
+    before = [pixels(page, canvas) for canvas in CANVASES]
+
+    find(page, "#members button")[2].click()
+    assert texts(page, "#members .picked button") == [members[2]]
+    assert find(page, "#ties circle.picked") == [find(page, "#ties circle")[2]]
+    assert len(find(page, "#ties line.picked")) == sum(members[2] in tie for tie in ties)
+    assert all(pixels(page, canvas) != old for canvas, old in zip(CANVASES, before))
+
+    find(page, "#ties circle")[2].click()
+    assert find(page, ".picked") == []
+    assert [pixels(page, canvas) for canvas in CANVASES] == before
+    find(page, "#distance")[0].click()
+    assert len(find(page, "#members .picked")) == 1
+
+
+def test_the_map_pans_and_zooms(open_page: OpenPage, town: Path) -> None:
+    page = open_page(town / "db", "--user", "ann")
+    assert page.execute_script("return answer.map.roads.length") > 400
+    first, scale = pixels(page, "map"), texts(page, "#scale")
+    webdriver.ActionChains(page).drag_and_drop_by_offset(find(page, "#map")[0], 60, 30).perform()
+    assert pixels(page, "map") != first and find(page, ".picked") == []
+    for _ in range(2):
+        find(page, "#zoom-in")[0].click()
+    assert pixels(page, "map") != first and texts(page, "#scale") != scale
+    find(page, "#zoom-reset")[0].click()
+    assert pixels(page, "map") == first
+
+
+def test_hostile_text_stays_text(open_page: OpenPage, hostile: Path) -> None:
+    page = open_page(hostile, "--user", HOSTILE[0], "--keywords", HOSTILE[0], "--metadata")
+    for button in find(page, "#members td:nth-child(2)"):
+        button.click()
+    assert sorted(texts(page, "#members button")) == sorted(HOSTILE)
+    assert texts(page, "#title") == [f"A community of {len(HOSTILE)} around {HOSTILE[0]}"]
+    assert len(find(page, "script")) == 2 and find(page, "img") == []
+    assert page.execute_script("return window.broken") is None
+
+
+def test_a_hundred_members_in_the_plane(open_page: OpenPage, tmp_path: Path) -> None:
+    database = write_network(tmp_path, [f"user{i}" for i in range(100)], "choir")
+    page = open_page(database, "--user", "user0")
+    find(page, "#members button")[99].click()
+    assert len(find(page, "#ties circle")) == 100 and len(find(page, "#ties line.picked")) == 99
+    assert texts(page, "#distance-legend span") == ["100", "", "9900"]
+
+
+def test_an_empty_answer_says_why(open_page: OpenPage, street: Path) -> None:
+    for user, has_map in (("ann", True), ("loner", False)):
+        [answer] = objects("query", street, "--user", user, "-k", 9)
+        page = open_page(street, "--user", user, "-k", 9)
+        assert answer["reason"] in texts(page, "#notes")[0]
+        assert find(page, "#map")[0].is_displayed() == has_map
+        assert not find(page, "#ties")[0].is_displayed()

@@ -1,0 +1,60 @@
+#!/usr/bin/env bash
+# Installs the Debian 12 packages that are missing, as root or through sudo.
+#
+#   tools/setup.sh [build] [test] [lint]    with no group, all three
+set -euo pipefail
+
+build=(
+  g++ cmake ninja-build pkg-config
+  librocksdb-dev libboost-dev libboost-iostreams-dev libosmium2-dev libexpat1-dev
+  libzstd-dev zlib1g-dev libbz2-dev liblzma-dev liblz4-dev libsnappy-dev libgflags-dev
+  libcli11-dev nlohmann-json3-dev libfmt-dev libxxhash-dev libfast-float-dev libutf8proc-dev
+)
+test=(
+  "${build[@]}" ccache git file man-db dpkg-dev strace time zstd
+  libgtest-dev libgmock-dev libbenchmark-dev libigraph-dev
+  python3-pytest python3-numpy python3-scipy python3-matplotlib python3-pandas python3-networkx
+  python3-dev python3-venv python3-pip python3-build python3-setuptools python3-wheel
+  pybind11-dev python3-pybind11 python3-distributed
+  chromium chromium-driver python3-selenium
+)
+lint=(
+  "${test[@]}" clang-19 libclang-rt-19-dev clang-format-19 clang-tidy-19 shellcheck flake8 mypy
+)
+
+(($#)) || set -- lint
+wanted=()
+for group in "$@"; do
+  case $group in
+    build) wanted+=("${build[@]}") ;;
+    test) wanted+=("${test[@]}") ;;
+    lint) wanted+=("${lint[@]}") ;;
+    *)
+      echo "usage: $0 [build] [test] [lint]" >&2
+      exit 2
+      ;;
+  esac
+done
+
+if ! command -v dpkg-query >/dev/null; then
+  echo "This is not Debian, so nothing is installed. Kith needs the likes of: ${wanted[*]}" >&2
+  exit 0
+fi
+
+installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' |
+  sed -n 's/^installed //p')
+mapfile -t missing < <(printf '%s\n' "${wanted[@]}" | sort -u | grep -vxFf <(echo "$installed"))
+((${#missing[@]})) || exit 0
+
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+if ((EUID != 0)); then
+  if ! command -v sudo >/dev/null; then
+    echo "There is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+    exit 1
+  fi
+  as_root=(sudo "${as_root[@]}")
+fi
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq || echo "Going on with the package lists as they are." >&2
+"${as_root[@]}" apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=300 \
+  "${missing[@]}" >&2
