@@ -20,7 +20,7 @@ kith_add_tests(storage)
 kith_add_tests(query kith_engine)
 kith_add_tests(roads kith_engine)
 kith_add_tests(index kith_engine kith_generate)
-kith_add_tests(input kith_engine)
+kith_add_tests(input kith_engine Boost::iostreams ZLIB::ZLIB zstd::libzstd_shared)
 kith_add_tests(load kith_engine)
 
 if(KITH_BUILD_TOOLS)

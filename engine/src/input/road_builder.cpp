@@ -1,7 +1,6 @@
 #include "engine/src/input/road_builder.h"
 
 #include <fmt/core.h>
-#include <xxhash.h>
 
 #include <algorithm>
 #include <array>
@@ -77,19 +76,23 @@ bool RoadBuilder::trim_to_bends(RoadNodeId a, RoadNodeId b, std::vector<Point>& 
 }
 
 uint32_t RoadBuilder::nodes_for_bends(RoadNodeId a, RoadNodeId b, std::span<const Point> bends) {
+  constexpr int kMostParallels = 64;
   std::vector<Point>& nodes = network_.nodes;
+  // osm2gmns draws the two directions of a road a few metres apart.
+  const auto coincide = [&](Point p, Point q) { return p == q || (network_.on_globe && distance(p, q) < 6); };
+  const uint64_t ends = uint64_t{number(a)} << 32 | number(b);
+  auto known = known_bends_.find(ends);
+  for (int tried = 0; tried < kMostParallels && known != known_bends_.end() && known->first == ends; ++tried, ++known) {
+    const auto [first, count] = known->second;
+    if (std::ranges::equal(bends, std::span(nodes).subspan(first, count), coincide)) return first;
+  }
   if (nodes.size() + bends.size() >= UINT32_MAX) {
     throw Error(ErrorKind::LimitExceeded, "the roads have more than 4,294,967,294 nodes and bends");
   }
-  const uint64_t hash =
-      XXH3_64bits_withSeed(bends.data(), bends.size_bytes(), uint64_t{number(a)} << 32 | number(b));
-  const auto fresh = static_cast<uint32_t>(nodes.size());
-  const uint32_t known = known_bends_.try_emplace(hash, fresh).first->second;
-  if (known + bends.size() <= fresh &&
-      std::equal(bends.begin(), bends.end(), nodes.begin() + known))
-    return known;
+  const auto first = static_cast<uint32_t>(nodes.size());
+  known_bends_.emplace(ends, std::pair(first, static_cast<uint32_t>(bends.size())));
   nodes.insert(nodes.end(), bends.begin(), bends.end());
-  return fresh;
+  return first;
 }
 
 void RoadBuilder::add(RoadNodeId a, RoadNodeId b, std::vector<Point>& bends,

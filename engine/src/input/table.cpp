@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/src/input/columns.h"
 #include "engine/src/input/read_as.h"
 #include "query/src/text.h"
 
@@ -14,6 +15,8 @@ namespace {
 constexpr size_t kChunkBytes = 256 << 10;
 
 constexpr std::string_view kDelimiterAdvice = "Check the quotes, and whether --delimiter is needed";
+constexpr std::string_view kSecondHeader =
+    "a second header differs from the first; give each part as a file of its own";
 constexpr Flaw kTooFewCells{"too few cells", kDelimiterAdvice};
 constexpr Flaw kTooManyCells{"too many cells", kDelimiterAdvice};
 constexpr Flaw kEmptyId{"an empty id"};
@@ -148,14 +151,13 @@ bool Table::repeats_header() const {
     return std::ranges::any_of(
         names, [&](const std::string& name) { return same_ascii_name(name, cell); });
   };
-  if (cells() != names.size() || !std::ranges::all_of(record_.cells, is_name) ||
+  if (cells() != names.size() || cells() > kMaxAttributes || !std::ranges::all_of(record_.cells, is_name) ||
       std::ranges::none_of(names, is_word)) {
     return false;
   }
   if (std::ranges::equal(record_.cells, names, same_ascii_name)) return true;
-  if (!std::ranges::is_permutation(record_.cells, names, same_ascii_name)) return false;
-  refuse_row(
-      "a second header has the columns in another order; give each part as a file of its own");
+  if (std::ranges::is_permutation(record_.cells, names, same_ascii_name)) refuse_row(kSecondHeader);
+  return false;
 }
 
 bool Table::is_closing_total() const {
@@ -239,6 +241,11 @@ double Table::number(std::string_view cell, NumberReader::Size size) {
 void Table::reject(const Flaw& flaw, std::string_view cell) {
   constexpr size_t kShown = 5;
   if (!std::exchange(good_, false)) return;
+  // To skip it would be to read the rows below it by the wrong names.
+  if (cells() > 1 && std::ranges::none_of(record_.cells, is_number) &&
+      count_named_roles(subject(), {record_.cells.begin(), record_.cells.end()}) > 1) {
+    refuse_row(kSecondHeader);
+  }
   ++report_.bad_rows;
   ++report_.bad_rows_by_reason[std::string(flaw.reason)];
   advice_[flaw.reason] = flaw.advice;

@@ -1,0 +1,137 @@
+// Reads files from memory, and gives their rows as text that is easy to compare.
+#pragma once
+
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+
+#include <initializer_list>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "engine/src/input/input_files.h"
+#include "engine/src/input/schema.h"
+#include "tests/support/errors.h"
+
+namespace kith::testing {
+
+using Rows = std::vector<std::string>;
+/// Each a table's or a flag's name, and the file's contents or the flag's value.
+using Given = std::initializer_list<std::pair<std::string_view, std::string>>;
+
+class Reading {
+ public:
+  /// The files are called friends1, friends2, checkins1, ...
+  Reading(Given given) {
+    for (const auto& [name, value] : given) add(name, value);
+    files_.emplace(
+        inputs_, workers_,
+        [this](const input::BadRow& row) {
+          bad_rows.push_back(fmt::format("{}:{}: {}: {}", row.path, row.line, row.reason, row.text));
+        },
+        [this](const std::filesystem::path& path) { return input::memory_source(contents_.at(path)); });
+  }
+
+  input::InputFiles& files() { return *files_; }
+  const FileReport& report() { return files_->reports().back(); }
+
+  /// "from|to|influence|..."
+  Rows friends() {
+    Rows rows;
+    files_->read_friends([&](const input::ArcRow& row) {
+      rows.push_back(fmt::format("{}|{}", row.from, row.to));
+      for (const double influence : row.influence) rows.back() += fmt::format("|{}", influence);
+    });
+    return rows;
+  }
+
+  /// "user|x|y", then the count, time, venue and category where there are any.
+  Rows checkins(bool times = true) {
+    Rows rows;
+    files_->read_checkins(times, [&](const input::CheckinRow& row) {
+      std::string text = fmt::format("{}|{}|{}", row.user, row.point.x, row.point.y);
+      if (row.count != 1) text += fmt::format("|x{}", row.count);
+      if (row.time) text += fmt::format("|@{}", *row.time);
+      if (!row.venue.empty()) text += fmt::format("|{}", row.venue);
+      if (!row.category.empty()) text += fmt::format("|{}", row.category);
+      rows.push_back(text);
+    });
+    return rows;
+  }
+
+  Rows keywords() {
+    Rows rows;
+    files_->read_keywords([&](const input::KeywordRow& row) { rows.push_back(fmt::format("{}|{}", row.user, row.keyword)); });
+    return rows;
+  }
+
+  Rows users() {
+    Rows rows;
+    files_->read_users([&](const input::UserRow& row) {
+      rows.emplace_back(row.user);
+      for (const std::string_view value : row.values) rows.back() += fmt::format("|{}", value);
+    });
+    return rows;
+  }
+
+  /// "x y - x y: length", with the length to a tenth.
+  Rows roads() {
+    const RoadNetwork network = files_->read_roads();
+    Rows rows;
+    for (const Road& road : network.roads) {
+      const Point a = network.nodes.at(number(road.a));
+      const Point b = network.nodes.at(number(road.b));
+      rows.push_back(fmt::format("{} {} - {} {}: {:.1f}", a.x, a.y, b.x, b.y, road.length));
+    }
+    return rows;
+  }
+
+  Rows bad_rows;
+
+ private:
+  void add(std::string_view name, const std::string& value) {
+    for (const input::Schema& schema : input::schemas()) {
+      if (schema.name != name) continue;
+      auto& paths = (inputs_.*schema.input).paths;
+      paths.emplace_back(fmt::format("{}{}", name, paths.size() + 1));
+      contents_[paths.back()] = value;
+      return;
+    }
+    set_input_option(inputs_, name, value);
+  }
+
+  Inputs inputs_;
+  Workers workers_{1};
+  std::map<std::filesystem::path, std::string> contents_;
+  std::optional<input::InputFiles> files_;
+};
+
+inline Rows friends_in(const std::string& text) { return Reading({{"friends", text}}).friends(); }
+inline Rows checkins_in(const std::string& text) { return Reading({{"checkins", text}}).checkins(); }
+inline Rows keywords_in(const std::string& text) { return Reading({{"keywords", text}}).keywords(); }
+
+/// The message with which reading every table ends, or "" if all goes well.
+inline std::string refusal(Given given, ErrorKind kind = ErrorKind::BadInput) {
+  try {
+    Reading reading(given);
+    reading.friends();
+    reading.checkins();
+    reading.keywords();
+    reading.users();
+    reading.roads();
+  } catch (const Error& error) {
+    return error.kind() == kind ? error.what() : fmt::format("an error of kind {}", error.code());
+  }
+  return "";
+}
+
+inline std::string repeated(std::string_view text, size_t times) {
+  std::string all;
+  for (size_t i = 0; i < times; ++i) all += text;
+  return all;
+}
+
+}  // namespace kith::testing

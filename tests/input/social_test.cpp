@@ -1,0 +1,166 @@
+// Friends, check-ins, keywords and users, in the shapes that they come in.
+#include <gtest/gtest.h>
+
+#include "tests/input/reading.h"
+
+namespace kith::testing {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+
+TEST(Friends, OnlyColumnsOfProbabilitiesAreTopics) {
+  Reading reading({{"friends",
+                    "id,from,to,jazz,met,how,golf,shared,polo,flag\n"
+                    "1,a,b,0.5,1356998400,work,,12,,1\n"
+                    "0,b,c,,1356998401,school,1,7,,0\n"
+                    "1,c,a,-0,1356998402,work,0.125,1,,1\n"}});
+  EXPECT_THAT(reading.files().topics(), ElementsAre("jazz", "golf", "polo", "flag"));
+  EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0|0|1", "b|c|0|1|0|0", "c|a|0|0.125|0|1"));
+  EXPECT_THAT(reading.report().ignored_columns, ElementsAre("id", "met", "how", "shared"));
+}
+
+TEST(Friends, TopicsCanBeChosen) {
+  const std::string text = "from,to,jazz,calls,golf\n1,2,0.5,1,0.25\n2,3,0.5,1,1\n3,1,0,4,0\n";
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("--topics"));
+  EXPECT_EQ(Reading({{"friends", text}, {"topics", "Golf,3"}}).friends()[0], "1|2|0.25|0.5");
+  EXPECT_EQ(Reading({{"friends", text}, {"topics", "none"}}).friends()[0], "1|2");
+  EXPECT_THAT(refusal({{"friends", text}, {"topics", "polo"}}), HasSubstr("\"polo\""));
+}
+
+TEST(Friends, Snap) {
+  EXPECT_THAT(friends_in("# Directed graph (from a to b)\n# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n0\t1\r\n1\t2\r\n"),
+              ElementsAre("0|1", "1|2"));
+  Reading reading({{"friends", "5 6 1217567877 0.5 1\n6 7 1217573801 0.75 0\n"}});
+  EXPECT_THAT(reading.friends(), ElementsAre("5|6|0.5|1", "6|7|0.75|0"));
+  EXPECT_THAT(reading.files().topics(), ElementsAre("t1", "t2"));
+  EXPECT_THAT(friends_in("5 6 {}\n6 7 {}\n"), ElementsAre("5|6", "6|7"));
+}
+
+TEST(Friends, ARowNumberIsNotTakenForAUser) {
+  const std::string text = "0,50,51\n1,51,52\n2,52,50\n3,50,53\n";
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("row's number"));
+  EXPECT_EQ(Reading({{"friends", text}, {"column", "friends.from=2"}, {"column", "friends.to=3"}}).friends()[0], "50|51");
+}
+
+TEST(Checkins, SnapWithItsDirtyRows) {
+  Reading reading({{"checkins",
+                    "4\t2009-03-01T00:00:10Z\t35.5\t139.75\tab12\n"
+                    "4\t\t\t\t\n"
+                    "5\t2009-03-01T00:01:00Z\t0.0\t0.0\t00000000\n"
+                    "5\t2009-03-01T00:01:00Z\t-163.2\t139.75\tab12\n"
+                    "6\n"
+                    "6\t2009-03-02T00:00:00Z\t0.0\t9.5\t77\n"},
+                   {"max-bad-rows", "3"}});
+  EXPECT_TRUE(reading.files().on_globe());
+  EXPECT_THAT(reading.checkins(), ElementsAre("4|139.75|35.5|@1235865610|ab12", "6|9.5|0|@1235952000|77"));
+  EXPECT_EQ(reading.report().bad_rows, 3);
+  EXPECT_THAT(reading.report().notes, ElementsAre(HasSubstr("\"unknown\": 1")));
+  EXPECT_THAT(checkins_in("user,lat,lon\n5,0,0\n"), ElementsAre("5|0|0"));
+}
+
+TEST(Checkins, Foursquare) {
+  EXPECT_THAT(checkins_in("9\tv1\tc1\tCaf\xe9 & Bar\t35.5\t139.75\t540\tSun Mar 01 00:00:10 +0000 2009\n"),
+              ElementsAre("9|139.75|35.5|@1235865610|v1|Café & Bar"));
+  EXPECT_THAT(checkins_in("userId,venueId,venueCategoryId,venueCategory,latitude,longitude\n9,v1,c1,Park,35.5,139.75\n"),
+              ElementsAre("9|139.75|35.5|v1|Park"));
+}
+
+TEST(Checkins, AnUnknownShapeIsNotGuessedAt) {
+  EXPECT_THAT(refusal({{"checkins", "4,35.5,39.75,2\n5,35.5,39.75,1\n"}}), HasSubstr("--column checkins."));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\n4,139.75,35.5\n"}}), HasSubstr("swapped"));
+}
+
+TEST(Checkins, TheHeadersSayWhetherPointsAreOnTheGlobe) {
+  const auto on_globe = [](const std::string& checkins, const std::string& nodes) {
+    return Reading({{"checkins", checkins}, {"road-nodes", nodes}}).files().on_globe();
+  };
+  EXPECT_TRUE(on_globe("user,Latitude (deg),Longitude (deg)\na,1,2\n", "id,x,y\n1,2,1\n"));
+  EXPECT_TRUE(on_globe("user,x,y\na,2,1\n", "id,lat,lon\n1,1,2\n"));
+  EXPECT_TRUE(on_globe("user,x,y\na,2,1\n", "osmid,y,x\n1,1,2\n"));
+  EXPECT_FALSE(on_globe("user,x,y\na,2,1\n", "id,x,y\n1,2,1\n"));
+  EXPECT_FALSE(on_globe("user,x,y\na,2,1\n", "node_id,x_coord,y_coord\n1,450000,5300000\n"));
+  EXPECT_FALSE(on_globe("7 2000 1000\n", "1 2000 1000\n"));
+  EXPECT_THAT([&] { on_globe("7 2 1\n", "1 2 1\n"); }, Fails(ErrorKind::BadInput, "--coordinates"));
+}
+
+TEST(Checkins, BareColumnsAreInTheCleanLayoutsOrder) {
+  EXPECT_THAT(Reading({{"checkins", "7 1 2\n"}, {"coordinates", "globe"}}).checkins(), ElementsAre("7|2|1"));
+  EXPECT_THAT(Reading({{"checkins", "7 1 2\n"}, {"coordinates", "planar"}}).checkins(), ElementsAre("7|1|2"));
+  EXPECT_THAT(checkins_in("# user lon lat\n7 1 2\n"), ElementsAre("7|1|2"));
+  EXPECT_THAT(Reading({{"checkins", "user,geometry\n7,POINT (1.5 2)\n"}, {"coordinates", "globe"}}).checkins(),
+              ElementsAre("7|1.5|2"));
+}
+
+Rows at_times(const Rows& times, const std::string& order = "") {
+  std::string text = "user;x;y;time\n";
+  for (const std::string& time : times) text += "a;1;2;" + time + "\n";
+  Rows rows = order.empty() ? checkins_in(text) : Reading({{"checkins", text}, {"date-order", order}}).checkins();
+  for (std::string& row : rows) row.erase(0, row.find('@') + 1);
+  return rows;
+}
+
+TEST(Times, EverySpellingGivesTheSameInstant) {
+  for (const std::string time :
+       {"2016-02-29T18:00:00Z", "2016-02-29 18:00:00.250", "2016-02-29T23:30:00+05:30", "2016-02-29 13:00-0500",
+        "2016-02-29 19:00:00+01", "2016/2/29 18:00 UTC", "29.02.2016 18:00", "29/02/16 18:00", "2/29/2016 6:00:00 PM",
+        "29-Feb-2016 18:00", "February 29th, 2016 at 6:00 pm", "Mon, 29 Feb 2016 18:00:00 GMT",
+        "Mon Feb 29 18:00:00 +0000 2016", "20160229T180000Z", "20160229180000", "1456768800", "1456768800.0",
+        "1456768800000", "1456768800000000000", "42429.75", "42429,75"}) {
+    EXPECT_NO_THROW(EXPECT_THAT(at_times({time}), ElementsAre("1456768800")) << time) << time;
+  }
+  EXPECT_THAT(at_times({"20160229", "20160301"}), ElementsAre("1456704000", "1456790400"));
+  EXPECT_THAT(at_times({"3", "42429", "7"}), ElementsAre("3", "42429", "7"));
+  EXPECT_THAT(checkins_in("user,x,y,date,time\na,1,2,2016-02-29,18:00\nb,1,2,,\n"), ElementsAre("a|1|2|@1456768800", "b|1|2"));
+}
+
+TEST(Times, TheOrderOfDayAndMonthIsLearntOrAskedFor) {
+  EXPECT_EQ(at_times({"01/02/1970", "13/02/1970"})[0], "2678400");
+  EXPECT_EQ(at_times({"01/02/1970", "02/13/1970"})[0], "86400");
+  EXPECT_EQ(at_times({"01/02/1970"}, "month-first")[0], "86400");
+  EXPECT_THAT([] { at_times({"01/02/1970"}); }, Fails(ErrorKind::BadInput, "--date-order"));
+}
+
+TEST(Times, MakeARowBadOnlyIfTheyAreWanted) {
+  for (const std::string time : {"2015-02-29", "2016-13-01", "2016-02-01 25:00", "noon", "18:00"}) {
+    EXPECT_THAT([&] { at_times({time}); }, Fails(ErrorKind::BadInput, "not a time")) << time;
+  }
+  EXPECT_THAT(Reading({{"checkins", "user,x,y,time\na,1,2,noon\n"}}).checkins(false), ElementsAre("a|1|2"));
+}
+
+TEST(Keywords, ListsAreSplit) {
+  for (const std::string text :
+       {"user,keywords\n1,go; ice skating\n2,\n", "user,tags\n1,go|ice skating\n2\n", "user,keywords\n1,\"go, ice skating\"\n2,\n",
+        "user,keywords\n1,go,ice skating\n2,\n", "user;interests\n1;go;ice skating;\n2;\n",
+        "user,keywords,age\n1,\"['go', 'ice skating']\",30\n2,[],40\n", "1\tgo;ice skating\n2\t\n",
+        "1,go,ice skating\n2\n", "user,keyword1,keyword2\n1,go,ice skating\n2,,\n", "user,keywords\n1,\"go\nice skating\"\n2,\n"}) {
+    EXPECT_NO_THROW(EXPECT_THAT(keywords_in(text), ElementsAre("1|go", "1|ice skating", "2|")) << text) << text;
+  }
+  EXPECT_THAT(keywords_in("user,keywords\n1,\"['a, b', \"\"it's\"\"]\"\n"), ElementsAre("1|a, b", "1|it's"));
+}
+
+TEST(Keywords, ASingleKeywordIsNeverSplit) {
+  const std::string text = "user,keyword\n1,\"Arts, Crafts\"\n1,#go;go\n";
+  Reading reading({{"keywords", text}});
+  EXPECT_THAT(reading.keywords(), ElementsAre("1|Arts, Crafts", "1|#go;go"));
+  EXPECT_THAT(reading.report().notes, ElementsAre(HasSubstr("--column keywords.keywords=2")));
+  EXPECT_EQ(Reading({{"keywords", text}, {"column", "keywords.keywords=2"}}).keywords().size(), 4);
+}
+
+TEST(Users, EveryNamedColumnIsAnAttribute) {
+  Reading reading({{"users", ",Name,id,address\n0,Eve,7,\"1 High St\nLeeds, UK\"\n1,,8,\n"}, {"users", "id,name\n9,Ida\n"}});
+  EXPECT_THAT(reading.files().attributes(), ElementsAre("Name", "address"));
+  EXPECT_THAT(reading.users(), ElementsAre("7|Eve|1 High St\nLeeds, UK", "8||", "9|Ida|"));
+  EXPECT_THAT(Reading({{"users", "user\n7\n"}}).users(), ElementsAre("7"));
+}
+
+TEST(Tables, OneThatIsNotGivenHasNoRows) {
+  Reading reading({});
+  EXPECT_THAT(reading.keywords(), IsEmpty());
+  EXPECT_THAT(reading.files().topics(), IsEmpty());
+  EXPECT_THAT(reading.roads(), IsEmpty());
+}
+
+}  // namespace
+}  // namespace kith::testing
