@@ -51,7 +51,8 @@ INSTANTIATE_TEST_SUITE_P(, Compression, ::testing::Values("gzip", "zstd", "bzip2
 
 TEST_P(Compression, FramesMayEndAnywhereInARow) {
   const std::string text = chain_of_friends(50'000);
-  Reading reading({{"friends", compressed(GetParam(), text.substr(0, 3)) + compressed(GetParam(), text.substr(3, 400'000)) +
+  Reading reading({{"friends", compressed(GetParam(), text.substr(0, 3)) +
+                                   compressed(GetParam(), text.substr(3, 400'000)) +
                                    compressed(GetParam(), text.substr(400'003))}});
   EXPECT_TRUE(reading.friends() == friends_in(text));
   EXPECT_THAT(reading.report().read_as, StartsWith(GetParam()));
@@ -62,7 +63,8 @@ TEST_P(Compression, NoCutStreamPassesForAWholeOne) {
   const std::string both = first + compressed(GetParam(), "7,8\n");
   for (size_t size = 8; size < both.size(); ++size) {
     if (size == first.size()) continue;
-    ASSERT_THAT(refusal({{"friends", both.substr(0, size)}}), AllOf(HasSubstr("friends1"), HasSubstr("cut short")))
+    ASSERT_THAT(refusal({{"friends", both.substr(0, size)}}),
+                AllOf(HasSubstr("friends1"), HasSubstr("cut short")))
         << size << " of " << first.size() << " and " << both.size();
   }
 }
@@ -70,11 +72,12 @@ TEST_P(Compression, NoCutStreamPassesForAWholeOne) {
 TEST_P(Compression, ACutFarIntoAFileIsNoticed) {
   const std::string bytes = compressed(GetParam(), chain_of_friends(100'000));
   for (const size_t missing : {size_t{1}, bytes.size() / 5}) {
-    EXPECT_THAT(refusal({{"friends", bytes.substr(0, bytes.size() - missing)}}), HasSubstr("cut short"));
+    EXPECT_THAT(refusal({{"friends", bytes.substr(0, bytes.size() - missing)}}),
+                HasSubstr("cut short"));
   }
 }
 
-TEST(Compression, AFlippedBitIsNoticed) {
+TEST(Checksums, AFlippedBitIsNoticed) {
   for (const std::string_view method : {"gzip", "bzip2", "xz"}) {
     std::string bytes = compressed(method, chain_of_friends(300));
     bytes[bytes.size() / 2] ^= 4;
@@ -95,16 +98,19 @@ TEST(Encoding, Utf16IsToldWithOrWithoutItsMark) {
   const std::u16string text = u"user\tkeyword\r\nÉric\t🎲 碁\r\n";
   for (const bool big_endian : {false, true}) {
     EXPECT_THAT(keywords_in(utf16(text, big_endian)), ElementsAre("Éric|🎲 碁"));
-    EXPECT_THAT(keywords_in(compressed("gzip", utf16(u"\ufeff" + text, big_endian))), ElementsAre("Éric|🎲 碁"));
+    EXPECT_THAT(keywords_in(compressed("gzip", utf16(u"\ufeff" + text, big_endian))),
+                ElementsAre("Éric|🎲 碁"));
   }
   EXPECT_THAT(refusal({{"keywords", utf16(text, false) + "x"}}), HasSubstr("not valid UTF-16LE"));
 }
 
 TEST(Encoding, Windows1252MayFirstShowDeepInAFile) {
-  Reading reading({{"keywords", "user,keyword\n" + repeated("1,golf\n", 100'000) + "\xc9ric,\x80 c\x9cur\n"}});
+  Reading reading(
+      {{"keywords", "user,keyword\n" + repeated("1,golf\n", 100'000) + "\xc9ric,\x80 c\x9cur\n"}});
   EXPECT_EQ(reading.keywords().back(), "Éric|€ cœur");
   EXPECT_THAT(reading.report().read_as, StartsWith("Windows-1252"));
-  EXPECT_THAT(Reading({{"friends", "from,to,sant\xe9\n1,2,0.5\n"}}).files().topics(), ElementsAre("santé"));
+  EXPECT_THAT(Reading({{"friends", "from,to,sant\xe9\n1,2,0.5\n"}}).files().topics(),
+              ElementsAre("santé"));
 }
 
 TEST(Encoding, MixedEncodingsAreNotGuessedAt) {
@@ -118,7 +124,8 @@ TEST(Encoding, MixedEncodingsAreNotGuessedAt) {
 TEST(Encoding, OtherCodePagesMustBeNamed) {
   const std::string text = "user,keyword\n1,\xf1\xef\xee\xf0\xf2\n";
   EXPECT_THAT(refusal({{"keywords", text}}), HasSubstr("--encoding keywords="));
-  EXPECT_THAT(Reading({{"keywords", text}, {"encoding", "keywords=windows-1251"}}).keywords(), ElementsAre("1|спорт"));
+  EXPECT_THAT(Reading({{"keywords", text}, {"encoding", "keywords=windows-1251"}}).keywords(),
+              ElementsAre("1|спорт"));
 }
 
 size_t count_arcs(const std::filesystem::path& path, const Workers& workers) {
@@ -132,7 +139,8 @@ size_t count_arcs(const std::filesystem::path& path, const Workers& workers) {
 TEST(Files, APipeIsReadOnce) {
   const Scratch scratch;
   ASSERT_EQ(mkfifo((scratch / "pipe").c_str(), 0600), 0);
-  const std::jthread writer([&] { std::ofstream(scratch / "pipe") << compressed("gzip", chain_of_friends(60'000)); });
+  const std::jthread writer(
+      [&] { std::ofstream(scratch / "pipe") << compressed("gzip", chain_of_friends(60'000)); });
   EXPECT_EQ(count_arcs(scratch / "pipe", Workers(1)), 60'000);
 }
 
@@ -144,7 +152,8 @@ TEST(Files, AStopEndsTheWaitForAPipe) {
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
     stop.request_stop();
   });
-  EXPECT_THAT([&] { count_arcs(scratch / "pipe", Workers(1, stop.get_token())); }, Fails(ErrorKind::Cancelled));
+  EXPECT_THAT([&] { count_arcs(scratch / "pipe", Workers(1, stop.get_token())); },
+              Fails(ErrorKind::Cancelled));
 }
 
 TEST(Files, ProgressRises) {
@@ -159,12 +168,15 @@ TEST(Files, ProgressRises) {
 
 TEST(Files, WrongPathsAreNamedBeforeAnythingIsRead) {
   const Scratch scratch;
-  EXPECT_THAT([&] { count_arcs(scratch / "absent.csv", Workers(1)); }, Fails(ErrorKind::NotFound, "absent.csv"));
-  EXPECT_THAT([&] { count_arcs(scratch.path(), Workers(1)); }, Fails(ErrorKind::BadInput, "directory"));
+  EXPECT_THAT([&] { count_arcs(scratch / "absent.csv", Workers(1)); },
+              Fails(ErrorKind::NotFound, "absent.csv"));
+  EXPECT_THAT([&] { count_arcs(scratch.path(), Workers(1)); },
+              Fails(ErrorKind::BadInput, "directory"));
   Inputs inputs;
   inputs.friends.paths = inputs.checkins.paths = {"-"};
   const Workers workers(1);
-  EXPECT_THAT([&] { input::InputFiles(inputs, workers); }, Fails(ErrorKind::InvalidArgument, "standard input"));
+  EXPECT_THAT([&] { input::InputFiles(inputs, workers); },
+              Fails(ErrorKind::InvalidArgument, "standard input"));
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
+#include <cctype>
 #include <cstdint>
 #include <utility>
 
@@ -132,7 +132,9 @@ std::string from_windows_1252(std::string_view text) {
 }
 
 bool is_known_encoding(const std::string& name) {
-  return !name.empty() && converter_from(name) != nullptr;
+  // iconv takes a name without letters or digits for the locale's encoding.
+  return !name.empty() && std::isalnum(static_cast<unsigned char>(name[0])) != 0 &&
+         converter_from(name) != nullptr;
 }
 
 Decoder::Decoder(Unpacked& file, const std::optional<std::string>& encoding)

@@ -38,7 +38,9 @@ bool is_like_rows(const Cells& cells, const Sample& rows) {
 /// A line that names every column that is needed.
 struct NamedHeader {
   Top top;
-  std::tuple<bool, bool, size_t> merit;
+  /// Higher for one that is no comment, then for one right above rows of its width, then an
+  /// earlier.
+  std::tuple<bool, bool, int64_t> merit;
   /// It stands below what look like rows.
   bool misplaced = false;
 };
@@ -81,7 +83,13 @@ std::optional<NamedHeader> as_named_header(const Subject& file, Lines lines, siz
       std::ranges::any_of(line.cells, is_in_rows)) {
     return std::nullopt;
   }
-  const std::tuple merit(!line.comment, fits, count_named_roles(file, line.cells));
+  const bool heads_rows =
+      rows.rows.empty() ||
+      ((fits || rows.rows[0].size() == line.cells.size()) &&
+       count_named_roles(file, rows.rows[0]) < count_named_roles(file, line.cells));
+  // Of comments, the last is nearest to the rows.
+  const auto offset = static_cast<int64_t>(line.start.offset);
+  const std::tuple merit(!line.comment, heads_rows, line.comment ? offset : -offset);
   return NamedHeader{
       {dialect, std::move(line), true, titles}, merit, has_rows_above(lines.first(index), rows)};
 }
@@ -97,10 +105,7 @@ std::optional<Top> find_named_header(const Subject& file, const Head& head, Posi
       auto header = as_named_header(file, lines, i, {delimiter});
       if (!header) continue;
       ++candidates;
-      // Below one header, another is a row or the start of a second table.
-      const bool below_best = best && !best->top.line.comment &&
-                              best->top.dialect.delimiter == delimiter && header->misplaced;
-      if (!best || (header->merit > best->merit && !below_best)) best = std::move(header);
+      if (!best || header->merit > best->merit) best = std::move(header);
     }
   }
   if (!best) return std::nullopt;
@@ -113,16 +118,17 @@ std::optional<Top> find_named_header(const Subject& file, const Head& head, Posi
   return std::move(best->top);
 }
 
-bool is_title(const Subject& file, const Head& head, const Line& line, const Sample& rows) {
+bool is_title(const Subject& file, const Head& head, const Line& line, size_t titles,
+              const Sample& rows) {
   const Cells& cells = line.cells;
   if (rows.width() < 2) return false;
   if (cells.size() == 1 || (count_filled(cells) == 1 && !is_number(cells[0]))) return true;
+  if (head.bytes.starts_with("%%MatrixMarket")) return titles == 0;  // its sizes
   if (cells.size() == rows.width()) return false;
   const bool has_counts =
       file.schema.kind == TableKind::Roads || file.schema.kind == TableKind::RoadNodes;
-  if (std::ranges::all_of(cells, is_whole_number)) {
-    return (has_counts && cells.size() == 2) || head.bytes.starts_with("%%MatrixMarket");
-  }
+  if (std::ranges::all_of(cells, is_whole_number))
+    return has_counts && cells.size() == 2 && titles == 0;
   const auto is_name = [&](const std::string& cell) { return is_column_name(file, cell); };
   return !is_number(cells[0]) && rows.mostly(0, is_number) &&
          static_cast<size_t>(std::ranges::count_if(cells, is_name)) < cells.size();
@@ -180,7 +186,7 @@ std::optional<Top> find_top(const Subject& file, const Head& head, Position star
                       line.start.line, quote(line.text)));
     }
     const Sample rows = sample_of(Lines(lines).subspan(i + 1));
-    if (!line.comment && is_title(file, head, line, rows)) {
+    if (!line.comment && is_title(file, head, line, titles, rows)) {
       ++titles;
       continue;
     }

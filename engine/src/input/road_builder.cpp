@@ -79,10 +79,13 @@ uint32_t RoadBuilder::nodes_for_bends(RoadNodeId a, RoadNodeId b, std::span<cons
   constexpr int kMostParallels = 64;
   std::vector<Point>& nodes = network_.nodes;
   // osm2gmns draws the two directions of a road a few metres apart.
-  const auto coincide = [&](Point p, Point q) { return p == q || (network_.on_globe && distance(p, q) < 6); };
+  const auto coincide = [&](Point p, Point q) {
+    return p == q || (network_.on_globe && distance(p, q) < 8);
+  };
   const uint64_t ends = uint64_t{number(a)} << 32 | number(b);
   auto known = known_bends_.find(ends);
-  for (int tried = 0; tried < kMostParallels && known != known_bends_.end() && known->first == ends; ++tried, ++known) {
+  for (int tried = 0; tried < kMostParallels && known != known_bends_.end() && known->first == ends;
+       ++tried, ++known) {
     const auto [first, count] = known->second;
     if (std::ranges::equal(bends, std::span(nodes).subspan(first, count), coincide)) return first;
   }
