@@ -165,30 +165,52 @@ std::vector<uint32_t> order_by_place(const Network& network, const Lists<Pull>& 
   return order;
 }
 
-/// Within each of `wholes`, brings the users of each of `parts` together and puts the parts in
-/// order.
-void arrange_parts(std::vector<uint32_t>& order, const Lists<Pull>& pulls, const Leaders& wholes,
-                   const Leaders& parts) {
-  std::vector<uint32_t> position(order.size());
-  for (uint32_t i = 0; i < order.size(); ++i) position[order[i]] = i;
-  std::vector<float> lean(order.size());  // by part: negative to the left
-  std::vector<float> total(order.size(), 1e-12F);
+/// For each part, how far towards the end of its whole it belongs.
+std::vector<float> leanings(const std::vector<uint32_t>& order, const Lists<Pull>& pulls,
+                            const Leaders& wholes, const Leaders& parts) {
+  struct Tally {
+    float lean = 0;
+    float outer_pull = 1e-12F;
+    float all_pull = 1e-12F;
+    float users = 0;
+  };
+  std::vector<float> position(order.size());
+  for (uint32_t i = 0; i < order.size(); ++i) position[order[i]] = static_cast<float>(i);
+  std::vector<Tally> tallies(order.size());
   for (uint32_t user = 0; user < order.size(); ++user) {
+    Tally& tally = tallies[parts[user]];
+    ++tally.users;
     for (const Pull& pull : pulls[user]) {
-      if (parts[pull.user] != parts[user]) total[parts[user]] += pull.strength;
+      tally.all_pull += pull.strength;
+      if (parts[pull.user] != parts[user]) tally.outer_pull += pull.strength;
       if (wholes[pull.user] == wholes[user]) continue;
       // A friend next door can share a page, and one far away cannot.
-      const float offset =
-          static_cast<float>(position[pull.user]) - static_cast<float>(position[user]);
-      lean[parts[user]] +=
-          pull.strength * std::copysign(1 / std::sqrt(std::abs(offset) + 1), offset);
+      const float offset = position[pull.user] - position[user];
+      tally.lean += pull.strength * std::copysign(1 / std::sqrt(std::abs(offset) + 1), offset);
     }
   }
+  // A pair's distance is in the row of its earlier user. So where friends do not decide, the denser
+  // part goes later: its users are the likelier candidates, and their rows are then the short ones.
+  constexpr float kLeanOfDensity = 0.01F;
+  std::vector<float> leaning(order.size());
+  for (uint32_t part = 0; part < order.size(); ++part) {
+    const Tally& tally = tallies[part];
+    if (tally.users == 0) continue;
+    leaning[part] =
+        tally.lean / tally.outer_pull + kLeanOfDensity * std::log(tally.all_pull / tally.users);
+  }
+  return leaning;
+}
+
+/// Within each of `wholes`, brings the users of each of `parts` together and orders the parts.
+void arrange_parts(std::vector<uint32_t>& order, const Lists<Pull>& pulls, const Leaders& wholes,
+                   const Leaders& parts) {
+  const std::vector<float> leaning = leanings(order, pulls, wholes, parts);
   for (auto first = order.begin(); first != order.end();) {
     const auto last = std::find_if(first, order.end(),
                                    [&](uint32_t user) { return wholes[user] != wholes[*first]; });
     std::ranges::sort(first, last, {}, [&](uint32_t user) {
-      return std::tuple(lean[parts[user]] / total[parts[user]], parts[user], user);
+      return std::tuple(leaning[parts[user]], parts[user], user);
     });
     first = last;
   }
