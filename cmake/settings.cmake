@@ -15,10 +15,14 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
   set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
-  find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
-  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    set(CMAKE_CXX_COMPILER_LAUNCHER "")
+  find_program(KITH_CCACHE ccache)
+  if(KITH_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+    # With a base directory, other checkouts and the wheel share what this build compiles.
+    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${KITH_CCACHE})
   endif()
+elseif(NOT CMAKE_BUILD_TYPE)
+  # A project that fetches Kith and names no build type still wants it fast.
+  add_compile_options($<$<CONFIG:>:-O2>)
 endif()
 
 # Structs of options are filled in by name, and the rest keep their defaults.

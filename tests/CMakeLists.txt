@@ -22,6 +22,7 @@ kith_add_tests(roads kith_engine)
 kith_add_tests(index kith_engine kith_generate)
 kith_add_tests(input kith_engine Boost::iostreams ZLIB::ZLIB zstd::libzstd_shared)
 kith_add_tests(load kith_engine)
+kith_add_tests(bindings kith_bindings)
 
 if(KITH_BUILD_TOOLS)
   add_test(NAME experiments COMMAND /usr/bin/python3

@@ -50,6 +50,17 @@ void declare_text_or_json(Arguments& arguments, Format& format) {
                            "How to print the result (default text)");
 }
 
+void declare_answer_format(Arguments& arguments, Format& format) {
+  arguments.choice<Format>("--format", format,
+                           {{"text", Format::Text},
+                            {"json", Format::Json},
+                            {"csv", Format::Csv},
+                            {"html", Format::Html},
+                            {"geojson", Format::GeoJson},
+                            {"graphml", Format::GraphMl}},
+                           "How to print (default text). The last three draw a single answer");
+}
+
 Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,
                            std::string help) {
   return arguments.custom(

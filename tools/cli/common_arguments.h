@@ -12,6 +12,8 @@ namespace kith::cli {
 void declare_database(Arguments& arguments, std::string& directory);
 /// --format text|json
 void declare_text_or_json(Arguments& arguments, Format& format);
+/// --format, with every format of an answer
+void declare_answer_format(Arguments& arguments, Format& format);
 /// A distance such as 2mi.
 Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,
                            std::string help);

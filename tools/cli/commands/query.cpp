@@ -8,14 +8,7 @@ namespace {
 
 void declare_output(Arguments& arguments, AnswerPrinter::Settings& settings) {
   arguments.heading("Output");
-  arguments.choice<Format>("--format", settings.style.format,
-                           {{"text", Format::Text},
-                            {"json", Format::Json},
-                            {"csv", Format::Csv},
-                            {"html", Format::Html},
-                            {"geojson", Format::GeoJson},
-                            {"graphml", Format::GraphMl}},
-                           "How to print (default text). The last three draw a single answer");
+  declare_answer_format(arguments, settings.style.format);
   arguments.flag("--details", settings.options.details,
                  "Add the ties, and the matrices of hops, influence and distance");
   arguments.flag("--metadata", settings.style.metadata,

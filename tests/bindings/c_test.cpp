@@ -1,0 +1,139 @@
+#include "kith/c.h"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <memory>
+#include <vector>
+
+#include "tests/support/scratch.h"
+
+namespace kith::testing {
+namespace {
+
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
+
+std::string taken(char* text) {
+  const std::unique_ptr<char, decltype(&kith_free)> owner(text, kith_free);
+  return text == nullptr ? "(null)" : text;
+}
+
+class CApi : public ::testing::Test {
+ protected:
+  CApi() {
+    scratch_.write("friends.csv", "from,to\nann,bo\nbo,cy\ncy,ann\ncy,di\n");
+    scratch_.write("checkins.csv", "user,x,y\nann,100,0\nbo,250,0\ncy,400,0\n");
+    scratch_.write("nodes.csv", "id,x,y\nwest,0,0\neast,5000,0\n");
+    scratch_.write("roads.csv", "from,to\nwest,east\n");
+    report_ = load({});
+    database_ = kith_open(directory_.c_str(), nullptr, nullptr);
+  }
+  ~CApi() override {
+    kith_close(database_);
+    kith_error_free(error_);
+  }
+
+  std::string load(std::vector<const char*> options, const kith_stop* stop = nullptr) {
+    const std::string folder = "folder=" + scratch_.path().string();
+    options.insert(options.end(), {folder.c_str(), nullptr});
+    return taken(kith_load(directory_.c_str(), options.data(), stop, &error_));
+  }
+
+  /// The last call's error as "code: message".
+  std::string failure() {
+    std::string text = std::string(kith_error_code(error_)) + ": " + kith_error_message(error_);
+    kith_error_free(std::exchange(error_, nullptr));
+    return text;
+  }
+
+  Scratch scratch_;
+  std::string directory_ = scratch_ / "db";
+  std::string report_;
+  kith_database* database_ = nullptr;
+  kith_error* error_ = nullptr;
+};
+
+TEST_F(CApi, LoadsAndReads) {
+  EXPECT_THAT(report_, HasSubstr(R"("built")"));
+  EXPECT_THAT(taken(kith_info(database_, &error_)), HasSubstr(R"("friendships")"));
+  EXPECT_NEAR(kith_distance(database_, "ann", "cy", &error_), 300, 0.01);
+  EXPECT_TRUE(std::isinf(kith_distance(database_, "ann", "di", &error_)));
+  EXPECT_EQ(error_, nullptr);
+  EXPECT_TRUE(kith_is_current(database_));
+  load({"overwrite", "page-size=1K"});
+  EXPECT_FALSE(kith_is_current(database_));
+}
+
+TEST_F(CApi, AnAnswerOutlivesItsDatabase) {
+  const std::vector<const char*> options{"details", "method=index", nullptr};
+  kith_answer* answer =
+      kith_query(database_, R"({"user": "bo", "id": "mine"})", options.data(), nullptr, &error_);
+  kith_close(std::exchange(database_, nullptr));
+  ASSERT_EQ(kith_answer_size(answer), 3);
+  EXPECT_EQ(kith_answer_upper_bound(answer), 3);
+  EXPECT_STREQ(kith_answer_member(answer, 0), "bo");
+  EXPECT_STREQ(kith_answer_member(answer, 2), "cy");
+  EXPECT_EQ(kith_answer_member(answer, 3), nullptr);
+  const std::string json = taken(kith_answer_format(answer, "json", &error_));
+  for (const char* part : {"mine", "index", "ties"}) EXPECT_THAT(json, HasSubstr(part));
+  EXPECT_THAT(taken(kith_answer_format(answer, "graphml", &error_)), HasSubstr("<graphml"));
+  EXPECT_EQ(kith_answer_format(answer, "pdf", &error_), nullptr);
+  EXPECT_THAT(failure(), StartsWith("invalid_argument: format: "));
+  kith_answer_free(answer);
+}
+
+TEST_F(CApi, ErrorsHaveACodeAndAMessage) {
+  EXPECT_EQ(kith_query(database_, R"({"user": "zed"})", nullptr, nullptr, &error_), nullptr);
+  EXPECT_THAT(failure(), StartsWith("unknown_user: "));
+  EXPECT_EQ(kith_query(database_, "{", nullptr, nullptr, &error_), nullptr);
+  EXPECT_THAT(failure(), StartsWith("invalid_argument: "));
+  EXPECT_TRUE(std::isnan(kith_distance(database_, "ann", "zed", &error_)));
+  EXPECT_THAT(failure(), HasSubstr("zed"));
+  EXPECT_EQ(kith_open((scratch_ / "none").c_str(), nullptr, &error_), nullptr);
+  EXPECT_THAT(failure(), StartsWith("not_found: "));
+  EXPECT_EQ(load({}), "(null)");
+  EXPECT_THAT(failure(), StartsWith("already_exists: "));
+}
+
+TEST_F(CApi, RefusesOptionsThatItCannotRead) {
+  for (const auto& [option, message] : {std::pair{"overwrit", "did you mean"},
+                                        {"overwrite=no", "overwrite: this switch takes no value"},
+                                        {"memory", "memory: expected a value"},
+                                        {"memory=lots", "lots"},
+                                        {"", "unknown option"}}) {
+    EXPECT_EQ(load({option}), "(null)");
+    EXPECT_THAT(failure(), HasSubstr(message));
+  }
+}
+
+TEST_F(CApi, NullIsAnErrorOrIsIgnored) {
+  EXPECT_EQ(kith_open(nullptr, nullptr, &error_), nullptr);
+  EXPECT_EQ(failure(), "invalid_argument: directory is NULL");
+  EXPECT_EQ(kith_query(database_, nullptr, nullptr, nullptr, &error_), nullptr);
+  EXPECT_EQ(failure(), "invalid_argument: query is NULL");
+  EXPECT_EQ(kith_query(nullptr, "{}", nullptr, nullptr, nullptr), nullptr);
+  EXPECT_EQ(kith_load(nullptr, nullptr, nullptr, nullptr), nullptr);
+  EXPECT_EQ(kith_info(nullptr, nullptr), nullptr);
+  EXPECT_EQ(kith_answer_format(nullptr, "json", nullptr), nullptr);
+  EXPECT_EQ(kith_answer_member(nullptr, 0), nullptr);
+  EXPECT_FALSE(kith_is_current(nullptr));
+  kith_answer_free(nullptr);
+  kith_stop_request(nullptr);
+  kith_stop_free(nullptr);
+}
+
+TEST_F(CApi, AStopEndsLoadsAndQueries) {
+  kith_stop* stop = kith_stop_new();
+  kith_stop_request(stop);
+  EXPECT_EQ(load({"overwrite"}, stop), "(null)");
+  EXPECT_THAT(failure(), StartsWith("cancelled: "));
+  EXPECT_TRUE(kith_is_current(database_));
+  kith_answer* answer = kith_query(database_, R"({"user": "bo"})", nullptr, stop, &error_);
+  EXPECT_THAT(taken(kith_answer_format(answer, "json", &error_)), HasSubstr("cancelled"));
+  kith_answer_free(answer);
+  kith_stop_free(stop);
+}
+
+}  // namespace
+}  // namespace kith::testing

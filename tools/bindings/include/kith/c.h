@@ -1,0 +1,82 @@
+/* Kith for C, and for any language that can call it. docs/embedding.md has an example.
+ *
+ * Text is UTF-8 and ends in NUL. Queries and reports are the JSON of the kith command.
+ *
+ * `options` is NULL, or a list that ends in NULL. It holds the command's flags without their
+ * dashes, as "name=value" or, for a switch, "name": {"pool-size=1G", "direct", NULL}.
+ *
+ * A call that fails returns NULL, and sets *error unless `error` is NULL. A call that succeeds sets
+ * it to NULL. Free what you get with the function named beside it; each accepts NULL.
+ *
+ * Any number of threads may use a handle at once, until one of them frees it.
+ */
+#ifndef KITH_C_H
+#define KITH_C_H
+
+/* NOLINTBEGIN(modernize-*, readability-identifier-naming): this is C. */
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+typedef struct kith_error kith_error;
+typedef struct kith_stop kith_stop;
+typedef struct kith_database kith_database;
+typedef struct kith_answer kith_answer;
+
+const char* kith_version(void);
+/* Frees text that was returned as `char*`. Text returned as `const char*` belongs to its handle. */
+void kith_free(char* text);
+
+/* A stable name, such as "unknown_user". */
+const char* kith_error_code(const kith_error* error);
+const char* kith_error_message(const kith_error* error);
+void kith_error_free(kith_error* error);
+
+/* Lets one thread end another's loads and queries, which take it or NULL as `stop`. A stopped load
+ * fails with "cancelled", and a stopped query gives its best community so far. */
+kith_stop* kith_stop_new(void);
+/* Not for a signal handler. */
+void kith_stop_request(kith_stop* stop);
+void kith_stop_free(kith_stop* stop);
+
+/* Builds a database and returns the report. Options: the flags of `kith load`, but for --format. */
+char* kith_load(const char* directory, const char* const* options, const kith_stop* stop,
+                kith_error** error);
+
+/* Options: pool-size, pool-policy and direct. */
+kith_database* kith_open(const char* directory, const char* const* options, kith_error** error);
+/* Its answers stay usable, and keep its files open until they are freed. */
+void kith_close(kith_database* database);
+char* kith_info(const kith_database* database, kith_error** error);
+/* False once a later load has been published: open the directory again to see it. */
+bool kith_is_current(const kith_database* database);
+/* The mean road distance, which may be infinite. NaN if the call fails. */
+double kith_distance(const kith_database* database, const char* u, const char* v,
+                     kith_error** error);
+
+/* `query` is such as {"user": "ann", "k": 4}.
+ * Options: details, explain, metadata, cold, method, disable and as-published. */
+kith_answer* kith_query(const kith_database* database, const char* query,
+                        const char* const* options, const kith_stop* stop, kith_error** error);
+/* 0 if there is no community. */
+size_t kith_answer_size(const kith_answer* answer);
+/* The query's user is first. NULL past the last. */
+const char* kith_answer_member(const kith_answer* answer, size_t index);
+/* No community is larger. The answer is proven when this is its size. */
+uint64_t kith_answer_upper_bound(const kith_answer* answer);
+/* In a format of `kith query`, such as "json" or "html". All but JSON want the option details. */
+char* kith_answer_format(const kith_answer* answer, const char* format, kith_error** error);
+void kith_answer_free(kith_answer* answer);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*, readability-identifier-naming) */
+
+#endif

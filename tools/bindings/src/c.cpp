@@ -1,0 +1,196 @@
+#include "kith/c.h"
+
+#include <fmt/core.h>
+
+#include <cstring>
+#include <limits>
+#include <new>
+
+#include "tools/bindings/src/options.h"
+
+// NOLINTBEGIN(readability-identifier-naming): these are C's names.
+struct kith_error {
+  std::string code;
+  std::string message;
+};
+
+struct kith_stop {
+  std::stop_source source;
+};
+
+struct kith_database {
+  kith::Database database;
+};
+
+struct kith_answer {
+  kith::Database database;
+  kith::Query query;
+  kith::Answer answer;
+  kith::AnswerStyle style;
+};
+// NOLINTEND(readability-identifier-naming)
+
+namespace kith::bindings {
+namespace {
+
+/// Made in advance, since there may be no memory for it when it is needed. It is never freed.
+kith_error out_of_memory{"out_of_memory", "out of memory"};
+
+kith_error* capture_exception() noexcept {
+  try {
+    try {
+      throw;
+    } catch (const Error& error) {
+      return new kith_error{std::string(error.code()), error.what()};
+    } catch (const std::bad_alloc&) {
+      return &out_of_memory;
+    } catch (const std::exception& error) {
+      return new kith_error{"internal", error.what()};
+    }
+  } catch (...) {
+    return &out_of_memory;
+  }
+}
+
+/// No exception may reach C.
+template <typename Work, typename Result = std::invoke_result_t<Work>>
+Result guarded(kith_error** error, const Work& work, Result failure = {}) noexcept {
+  if (error != nullptr) *error = nullptr;
+  try {
+    return work();
+  } catch (...) {
+    if (error != nullptr) *error = capture_exception();
+    return failure;
+  }
+}
+
+template <typename Value>
+const Value* not_null(const Value* pointer, std::string_view name) {
+  if (pointer != nullptr) return pointer;
+  throw Error(ErrorKind::InvalidArgument, fmt::format("{} is NULL", name));
+}
+
+Options listed(const char* const* options) {
+  Options list;
+  for (; options != nullptr && *options != nullptr; ++options) list.emplace_back(*options);
+  return list;
+}
+
+std::stop_token token_of(const kith_stop* stop) {
+  return stop == nullptr ? std::stop_token() : stop->source.get_token();
+}
+
+char* owned_text(const std::string& text) {
+  return std::strcpy(new char[text.size() + 1], text.c_str());  // NOLINT(clang-analyzer-security*)
+}
+
+}  // namespace
+}  // namespace kith::bindings
+
+namespace bindings = kith::bindings;
+
+const char* kith_version() { return KITH_VERSION; }
+
+void kith_free(char* text) { delete[] text; }  // NOLINT(readability-non-const-parameter)
+
+const char* kith_error_code(const kith_error* error) {
+  return error == nullptr ? "" : error->code.c_str();
+}
+
+const char* kith_error_message(const kith_error* error) {
+  return error == nullptr ? "" : error->message.c_str();
+}
+
+void kith_error_free(kith_error* error) {
+  if (error != &bindings::out_of_memory) delete error;
+}
+
+kith_stop* kith_stop_new() {
+  return bindings::guarded(nullptr, [] { return new kith_stop; });
+}
+
+void kith_stop_request(kith_stop* stop) {
+  if (stop != nullptr) stop->source.request_stop();
+}
+
+void kith_stop_free(kith_stop* stop) { delete stop; }
+
+char* kith_load(const char* directory, const char* const* options, const kith_stop* stop,
+                kith_error** error) {
+  return bindings::guarded(error, [&] {
+    kith::cli::LoadJob job = bindings::read_load_options(bindings::listed(options));
+    job.options.stop = bindings::token_of(stop);
+    const auto report = run_load(bindings::not_null(directory, "directory"), std::move(job));
+    return bindings::owned_text(format_report(report, kith::Format::Json));
+  });
+}
+
+kith_database* kith_open(const char* directory, const char* const* options, kith_error** error) {
+  return bindings::guarded(error, [&] {
+    return new kith_database{
+        kith::Database(bindings::not_null(directory, "directory"),
+                       bindings::read_open_options(bindings::listed(options)))};
+  });
+}
+
+void kith_close(kith_database* database) { delete database; }
+
+char* kith_info(const kith_database* database, kith_error** error) {
+  return bindings::guarded(error, [&] {
+    const kith::Info info = bindings::not_null(database, "database")->database.info();
+    return bindings::owned_text(format_info(info, kith::Format::Json));
+  });
+}
+
+bool kith_is_current(const kith_database* database) {
+  return bindings::guarded(
+      nullptr, [&] { return bindings::not_null(database, "database")->database.is_current(); });
+}
+
+double kith_distance(const kith_database* database, const char* u, const char* v,
+                     kith_error** error) {
+  const auto measure = [&] {
+    return bindings::not_null(database, "database")
+        ->database.distance(bindings::not_null(u, "u"), bindings::not_null(v, "v"));
+  };
+  return bindings::guarded(error, measure, std::numeric_limits<double>::quiet_NaN());
+}
+
+kith_answer* kith_query(const kith_database* database, const char* query,
+                        const char* const* options, const kith_stop* stop, kith_error** error) {
+  return bindings::guarded(error, [&] {
+    const kith::Database& open = bindings::not_null(database, "database")->database;
+    kith::Request request = kith::parse_request(bindings::not_null(query, "query"));
+    if (request.error) throw kith::Error(*request.error);
+    bindings::QuerySettings settings = bindings::read_query_options(bindings::listed(options));
+    settings.options.stop = bindings::token_of(stop);
+    kith::Answer answer = open.query(request.query, settings.options);
+    return new kith_answer{open,
+                           std::move(request.query),
+                           std::move(answer),
+                           {.id = std::move(request.id), .metadata = settings.metadata}};
+  });
+}
+
+size_t kith_answer_size(const kith_answer* answer) {
+  return answer == nullptr ? 0 : answer->answer.members.size();
+}
+
+const char* kith_answer_member(const kith_answer* answer, size_t index) {
+  return index < kith_answer_size(answer) ? answer->answer.members[index].c_str() : nullptr;
+}
+
+uint64_t kith_answer_upper_bound(const kith_answer* answer) {
+  return answer == nullptr ? 0 : answer->answer.upper_bound;
+}
+
+char* kith_answer_format(const kith_answer* answer, const char* format, kith_error** error) {
+  return bindings::guarded(error, [&] {
+    kith::AnswerStyle style = bindings::not_null(answer, "answer")->style;
+    style.format = bindings::read_format(bindings::not_null(format, "format"));
+    return bindings::owned_text(
+        format_answer(answer->database, answer->query, answer->answer, style));
+  });
+}
+
+void kith_answer_free(kith_answer* answer) { delete answer; }

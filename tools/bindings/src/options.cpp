@@ -1,0 +1,81 @@
+#include "tools/bindings/src/options.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "kith/messages.h"
+#include "tools/cli/common_arguments.h"
+
+namespace kith::bindings {
+namespace {
+
+/// "--output" of "-o,--output", without its dashes.
+std::string option_name(const cli::Argument& argument) {
+  const std::string last = argument.names.substr(argument.names.rfind(',') + 1);
+  return last.substr(last.find_first_not_of('-'));
+}
+
+const cli::Argument& find_option(const cli::Arguments& arguments, const std::string& name) {
+  std::vector<std::string> known;
+  for (const cli::Argument& argument : arguments.declared()) {
+    if (known.emplace_back(option_name(argument)) == name) return argument;
+  }
+  cli::bad_usage(fmt::format("unknown option {}; did you mean {}?", quote(name),
+                             quote(nearest_spelling(name, known))));
+}
+
+void set_option(const cli::Arguments& arguments, const std::string& option) {
+  const size_t equals = option.find('=');
+  const bool has_value = equals != std::string::npos;
+  const std::string name = option.substr(0, equals);
+  const cli::Argument& argument = find_option(arguments, name);
+  try {
+    if (has_value && argument.value_name.empty()) cli::bad_usage("this switch takes no value");
+    if (!has_value && !argument.value_name.empty()) {
+      cli::bad_usage(fmt::format("expected a value: {}", argument.value_name));
+    }
+    argument.set(has_value ? option.substr(equals + 1) : "");
+  } catch (const Error& error) {
+    throw Error(error.kind(), fmt::format("{}: {}", name, error.what()));
+  }
+}
+
+template <typename Settings>
+Settings read_options(const Options& options, void (*declare)(cli::Arguments&, Settings&)) {
+  Settings settings{};
+  if (options.empty()) return settings;
+  cli::Arguments arguments("", "", {});
+  declare(arguments, settings);
+  for (const std::string& option : options) set_option(arguments, option);
+  return settings;
+}
+
+void declare_query_settings(cli::Arguments& arguments, QuerySettings& settings) {
+  arguments.flag("--details", settings.options.details, "");
+  arguments.flag("--explain", settings.options.explain, "");
+  arguments.flag("--cold", settings.options.cold, "");
+  arguments.flag("--metadata", settings.metadata, "");
+  cli::declare_method(arguments, settings.options);
+}
+
+}  // namespace
+
+cli::LoadJob read_load_options(const Options& options) {
+  return read_options(options, cli::declare_load);
+}
+
+OpenOptions read_open_options(const Options& options) {
+  return read_options(options, cli::declare_pool);
+}
+
+QuerySettings read_query_options(const Options& options) {
+  return read_options(options, declare_query_settings);
+}
+
+Format read_format(const std::string& name) {
+  if (name == "json") return Format::Json;  // for every answer of a batch, so kept quick
+  return read_options({"format=" + name}, cli::declare_answer_format);
+}
+
+}  // namespace kith::bindings

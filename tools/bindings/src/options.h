@@ -1,0 +1,26 @@
+// The options of C and Python are the command's flags, as "name=value" or, for a switch, "name".
+// Each reader throws InvalidArgument for a name or a value that it does not know.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kith/formats.h"
+#include "tools/cli/load_job.h"
+
+namespace kith::bindings {
+
+using Options = std::vector<std::string>;
+
+struct QuerySettings {
+  QueryOptions options;
+  bool metadata = false;
+};
+
+cli::LoadJob read_load_options(const Options& options);
+OpenOptions read_open_options(const Options& options);
+QuerySettings read_query_options(const Options& options);
+/// A value of --format.
+Format read_format(const std::string& name);
+
+}  // namespace kith::bindings

@@ -1,0 +1,26 @@
+"""Kith finds the largest close-knit group around one person.
+
+>>> kith.load("town.db", friends=graph, checkins=frame, roads="town.osm.pbf")
+>>> database = kith.Database("town.db")
+>>> database.query("ann", k=4, max_distance="2mi").members
+['ann', 'bo', 'cy', 'di']
+
+`kith.cluster` spreads queries over Dask's workers.
+"""
+from kith import _native
+from kith.answer import Answer, to_frame
+from kith.database import Checkin, Database, Friend
+from kith.errors import (
+    AlreadyExistsError, BadInputError, BusyError, CancelledError, CorruptError, Error,
+    InvalidArgumentError, IoError, KithWarning, LimitExceededError, NotFoundError,
+    UnknownTopicError, UnknownUserError, UnsupportedVersionError)
+from kith.loading import load
+from kith.report import Report
+
+__version__ = _native.version
+__all__ = [
+    "AlreadyExistsError", "Answer", "BadInputError", "BusyError", "CancelledError", "Checkin",
+    "CorruptError", "Database", "Error", "Friend", "InvalidArgumentError", "IoError",
+    "KithWarning", "LimitExceededError", "NotFoundError", "Report", "UnknownTopicError",
+    "UnknownUserError", "UnsupportedVersionError", "load", "to_frame",
+]

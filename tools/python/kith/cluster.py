@@ -1,0 +1,128 @@
+"""Spreads queries over the workers of a Dask cluster.
+
+A database is read-only, so each machine needs only a copy of its directory, at the same path. Each
+worker opens it once. Answers come back in order, all from one load, and Dask runs again whatever a
+lost worker took with it.
+
+>>> with distributed.Client("scheduler:8786") as client:
+...     frame = kith.to_frame(kith.cluster.query_all(client, "/data/town.db", k=4))
+"""
+from __future__ import annotations
+
+import collections
+import functools
+import itertools
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from kith._arguments import Path, each_query, settled
+from kith.answer import Answer
+from kith.database import Database
+from kith.errors import Error, InvalidArgumentError, NotFoundError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+    from kith.database import Queries
+
+_TASKS_AHEAD_PER_THREAD = 4
+_LOADS_KEPT_OPEN = 4
+
+
+class _Load(NamedTuple):
+    """What a worker is to open. Without a load id, whichever load is current."""
+    directory: str
+    pool_size: int | str | None
+    load_id: str | None = None
+
+
+# In each worker.
+_open_loads: dict[_Load, Database] = {}
+_opening = threading.Lock()
+
+
+def query_batch(client: Client, directory: Path, queries: Queries, *, chunk: int = 500,
+                pool_size: int | str | None = None, **defaults: Any) -> Iterator[Answer | Error]:
+    """As `Database.query_batch`, with `chunk` queries in a task. A bad query yields its error.
+
+    `queries` is read as the answers are, so it may be larger than memory.
+    """
+    pending = each_query(queries)
+    chunks = iter(lambda: list(itertools.islice(pending, chunk)), [])
+    load, _ = _choose_load(client, directory, pool_size, chunk)
+    defaults = settled(defaults)
+    tasks = (functools.partial(_answer_queries, load, some, defaults) for some in chunks)
+    return _in_order(client, tasks)
+
+
+def query_all(client: Client, directory: Path, *, chunk: int = 500,
+              pool_size: int | str | None = None, **limits: Any) -> Iterator[Answer]:
+    """As `Database.query_all`, with `chunk` users in a task."""
+    load, users = _choose_load(client, directory, pool_size, chunk)
+    limits = settled(limits)
+    tasks = (functools.partial(_answer_users, load, first, chunk, limits)
+             for first in range(0, users, chunk))
+    return _in_order(client, tasks)
+
+
+def _choose_load(client: Client, directory: Path, pool_size: int | str | None,
+                 chunk: int) -> tuple[_Load, int]:
+    """Asks a worker, since this machine may have no copy."""
+    if chunk < 1:
+        raise InvalidArgumentError(f"chunk: {chunk} is not a whole number of 1 or more")
+    wanted = _Load(os.path.abspath(directory), pool_size)
+    chosen: tuple[_Load, int] = _submit(client, functools.partial(_describe, wanted)).result()
+    return chosen
+
+
+def _submit(client: Any, task: Callable[[], object]) -> Any:
+    # The arguments are inside the task, or Dask would take ids and tuples for its own keys.
+    return client.submit(task, pure=False)
+
+
+def _in_order(client: Any, tasks: Iterable[Callable[[], list[Any]]]) -> Iterator[Any]:
+    """Keeps every worker busy, with few results waiting."""
+    ahead = _TASKS_AHEAD_PER_THREAD * max(sum(client.nthreads().values()), 1)
+    futures: collections.deque[Any] = collections.deque()
+    for task in tasks:
+        futures.append(_submit(client, task))
+        if len(futures) > ahead:
+            yield from futures.popleft().result()
+    while futures:
+        yield from futures.popleft().result()
+
+
+def _database(load: _Load) -> tuple[_Load, Database]:
+    """Opens the load, unless this process has it open."""
+    with _opening:
+        for known, database in _open_loads.items():
+            if known == load or (known._replace(load_id=None) == load and database.is_current()):
+                return known, database
+        database = Database(load.directory, pool_size=load.pool_size)
+        found = load._replace(load_id=database.info()["load_id"])
+        if load.load_id not in (None, found.load_id):
+            raise NotFoundError(
+                f"the batch began on load {load.load_id}, but a worker has load {found.load_id} "
+                f"in {load.directory}; give every machine the same copy, and run it again")
+        if len(_open_loads) == _LOADS_KEPT_OPEN:
+            del _open_loads[next(iter(_open_loads))]
+        _open_loads[found] = database
+        return found, database
+
+
+def _describe(load: _Load) -> tuple[_Load, int]:
+    found, database = _database(load)
+    return found, len(database)
+
+
+# Dask runs a task on each of a worker's threads, so each task takes one.
+
+def _answer_queries(load: _Load, queries: Queries,
+                    defaults: Mapping[str, Any]) -> list[Answer | Error]:
+    return _database(load)[1].query_batch(queries, threads=1, return_errors=True, **defaults)
+
+
+def _answer_users(load: _Load, first: int, count: int, limits: Mapping[str, Any]) -> list[Answer]:
+    return _database(load)[1]._query_range(first, count, 1, limits)

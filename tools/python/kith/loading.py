@@ -1,0 +1,97 @@
+"""Builds a database from files, frames and graphs."""
+from __future__ import annotations
+
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from kith import _native, _tables
+from kith._arguments import Path, encoded, flags, is_instance
+from kith.errors import Error, InvalidArgumentError, KithWarning
+from kith.report import Report
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+    Source: TypeAlias = Path | Sequence[Path] | pandas.DataFrame | None
+
+
+def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: Source = None,
+         roads: Source | networkx.Graph = None, road_nodes: Source = None,
+         keywords: Source = None, users: Source = None, folder: Path | None = None,
+         overwrite: bool = False, progress: Callable[[str, float], object] | None = None,
+         **options: Any) -> Report:
+    """Builds a database in `directory` and returns the load's report.
+
+    Each table is a path, a list of paths, or a frame with the columns of such a file. Ids are
+    text, so 7, 7.0 and "7" are one user, and "007" another. Skipped rows give a KithWarning.
+
+    Args:
+        friends: May be a graph, whose edges' probabilities are the topics; an undirected edge
+            counts both ways. Its nodes' attributes fill the tables that are not given: `keywords`
+            (a list); `checkins` (a list of dicts), or one place as `lat` and `lon`, `x` and `y`,
+            or `pos`; and any others as metadata.
+        roads: May be a graph such as OSMnx's, with a place on each node and perhaps `length` and
+            `geometry` on the edges.
+        users: An id, then any metadata.
+        folder: Holds the tables that are not given, as friends.csv, checkins.csv and so on.
+        overwrite: Replaces the database, which answers as before until the new one is whole.
+        progress: Gets a stage's name and the share of it that is done, from any thread.
+        options: The other flags of `kith load`, such as snap_limit="5km", learn_influence=True,
+            dry_run=True, topics=["food"] or column={"checkins.user": "member"}.
+    """
+    sources = {"friends": friends, "checkins": checkins, "roads": roads, "road_nodes": road_nodes,
+               "keywords": keywords, "users": users}
+    tables = _tables_in_memory(sources)
+    paths = {name: source for name, source in sources.items() if name not in tables}
+    arguments = flags(paths | {"folder": folder, "overwrite": overwrite} | options)
+    with tempfile.TemporaryDirectory(prefix="kith-") as scratch:
+        def without_scratch(text: str) -> str:
+            return text.replace(scratch + os.sep, "")
+
+        try:
+            for name, table in tables.items():
+                arguments += _spool(name.replace("_", "-"), table, scratch)
+            report = Report(*map(without_scratch,
+                                 _native.load(encoded(directory), arguments, progress)))
+        except Error as error:
+            raise type(error)(without_scratch(str(error))) from None
+    for warning in _doubts(report):
+        warnings.warn(warning, KithWarning, stacklevel=2)
+    return report
+
+
+def _tables_in_memory(sources: dict[str, Any]) -> dict[str, _tables.Table]:
+    graph_readers = {"friends": _tables.from_social_graph, "roads": _tables.from_road_graph}
+    tables = {}
+    for name, source in sources.items():
+        if is_instance(source, "pandas", "DataFrame"):
+            read = _tables.keywords_from_frame if name == "keywords" else _tables.from_frame
+            tables[name] = read(source)
+        elif is_instance(source, "networkx", "Graph") and name in graph_readers:
+            tables |= {part: table for part, table in graph_readers[name](source).items()
+                       if part == name or sources[part] is None}
+        elif not _is_paths(source):
+            raise InvalidArgumentError(
+                f"{name} must be a path, a list of paths or a frame, not {type(source).__name__}")
+    return tables
+
+
+def _is_paths(source: object) -> bool:
+    parts = source if isinstance(source, (list, tuple)) else [source]
+    return source is None or all(isinstance(part, (str, bytes, os.PathLike)) for part in parts)
+
+
+def _spool(name: str, table: _tables.Table, scratch: str) -> list[bytes]:
+    """Writes the table to a file, and returns the flags that read it."""
+    path = os.path.join(scratch, f"{name}-in-memory")
+    _tables.write_csv(table, path)
+    return flags({name: path} | {flag: f"{name}={how}" for flag, how in _tables.DIALECT.items()})
+
+
+def _doubts(report: Report) -> list[str]:
+    skipped = [f"skipped {file['bad_rows']:,} of {file['rows']:,} rows, such as "
+               f"{file['first_bad_rows'][0]}" for file in report["files"] if file["bad_rows"]]
+    return skipped + list(report["warnings"])
