@@ -13,6 +13,10 @@ std::optional<Vertex> TieGraph::find(UserId user) const {
   return static_cast<Vertex>(found - users.begin());
 }
 
+bool TieGraph::holds(std::span<const UserId> wanted) const {
+  return std::ranges::all_of(wanted, [&](UserId user) { return find(user).has_value(); });
+}
+
 TieGraph TieGraph::among(std::span<const Vertex> kept) const {
   constexpr Vertex kGone = UINT32_MAX;
   std::vector<Vertex> renamed(size(), kGone);

@@ -29,7 +29,20 @@ struct TieGraph {
 
   size_t size() const { return users.size(); }
   std::optional<Vertex> find(UserId user) const;
+  bool holds(std::span<const UserId> wanted) const;
+  /// What one pass over the graph costs a Budget.
+  uint64_t work() const { return 12 * (size() + arcs.items.size()); }
 
+  /// The vertices that pass a test, ascending.
+  template <class Test>
+  std::vector<Vertex> select(Test passes) const {
+    std::vector<Vertex> selected;
+    selected.reserve(size());
+    for (Vertex vertex = 0; vertex < size(); ++vertex) {
+      if (passes(vertex)) selected.push_back(vertex);
+    }
+    return selected;
+  }
   /// The graph among `kept`, which ascend.
   TieGraph among(std::span<const Vertex> kept) const;
   /// The same with every arc turned round.

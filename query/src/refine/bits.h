@@ -89,14 +89,17 @@ uint32_t first(Width width, const Word* row) {
   return kNone;
 }
 
+/// The members that `word` stands for as word `index` of a row.
+template <class Visit>
+void for_each_in_word(Word word, size_t index, Visit visit) {
+  for (; word != 0; word &= word - 1)
+    visit(static_cast<uint32_t>(64 * index) + std::countr_zero(word));
+}
+
 /// In ascending order. Each word is read just before its members are visited.
 template <class Width, class Visit>
 void for_each(Width width, const Word* row, Visit visit) {
-  for (size_t i = 0; i < width; ++i) {
-    for (Word left = row[i]; left != 0; left &= left - 1) {
-      visit(static_cast<uint32_t>(64 * i) + std::countr_zero(left));
-    }
-  }
+  for (size_t i = 0; i < width; ++i) for_each_in_word(row[i], i, visit);
 }
 
 }  // namespace kith::bits

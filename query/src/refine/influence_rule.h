@@ -1,11 +1,16 @@
-// The influence rule on a subproblem: best paths to 16 users at a time, by Bellman-Ford sweeps in
-// vector lanes. A best path has few arcs, so a few sweeps beat a heap for each user.
+// The influence rule on a subproblem: best paths to 64 users at a time, by Bellman-Ford sweeps over
+// 16-bit tolls in vector lanes. A best path has few arcs, so a few sweeps beat a heap for each
+// user.
+//
+// Tolls are rounded down, so a pair that fails by them truly fails. Before a set is taken for a
+// community, they are rounded up instead, and the few pairs then in doubt are worked out exactly.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
-#include <cstring>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include "query/src/budget.h"
 #include "query/src/refine/subproblem.h"
@@ -16,45 +21,61 @@ namespace kith {
 template <class Width>
 class InfluenceRule {
  public:
-  InfluenceRule(Width width, Subproblem& problem, Workspace& space, Budget& budget, double least)
-      : width_(width), problem_(problem), space_(space), budget_(budget), least_(least) {}
-
-  /// Makes two users conflict where one has too little influence on the other. Returns whether any
-  /// did not before. The ties must be peeled.
-  bool mark_weak_pairs() {
+  /// The ties must be peeled.
+  InfluenceRule(Width width, Subproblem& problem, Workspace& space, Budget& budget)
+      : width_(width), problem_(problem), space_(space), budget_(budget) {
     list_live_arcs();
-    space_.lanes.resize(std::max(space_.lanes.size(), problem_.size()));
+  }
+
+  /// Makes two users conflict where one surely has too little influence on the other. Returns
+  /// whether any did not before.
+  bool mark_weak_pairs() {
     bool fresh = false;
-    for (size_t first = 0; first < living_.size(); first += Lanes::kCount) {
-      const auto targets = living_.subspan(first, std::min(Lanes::kCount, living_.size() - first));
-      for (const Vertex user : living_) space_.lanes[user] = {};
-      for (size_t lane = 0; lane < targets.size(); ++lane)
-        space_.lanes[targets[lane]].value[lane] = 1;
-      for (bool backward = false; sweep(backward); backward = !backward) {
+    for (size_t word = 0; word < width_; ++word) {
+      if (!find_paths_to(word, 0)) continue;
+      for (const Vertex user : living_) {
+        const bits::Word weak = beyond_limit(user, word) & ~problem_.conflicts(user)[word];
+        fresh = fresh || weak != 0;
+        bits::for_each_in_word(weak, word,
+                               [&](Vertex target) { problem_.add_conflict(user, target); });
       }
-      fresh |= mark(targets);
+    }
+    return fresh;
+  }
+
+  /// The same for the pairs that mark_weak_pairs() gave the benefit of the doubt.
+  bool mark_doubtful_pairs(double least) {
+    bool fresh = false;
+    for (size_t word = 0; word < width_; ++word) {
+      if (!find_paths_to(word, StrongArc::kRounding)) continue;
+      bits::Word doubtful = 0;
+      for (const Vertex user : living_) doubtful |= beyond_limit(user, word);
+      bits::for_each_in_word(doubtful, word,
+                             [&](Vertex target) { fresh |= mark_exactly(target, least); });
     }
     return fresh;
   }
 
  private:
-  using Lanes = Workspace::Lanes;
-  using Quad [[gnu::vector_size(32), gnu::may_alias]] = double;
-  static constexpr size_t kQuads = Lanes::kCount / 4;
+  using Lanes [[gnu::vector_size(32), gnu::may_alias]] = uint16_t;
+  using Words [[gnu::vector_size(32)]] = bits::Word;
+  static constexpr size_t kVectors = sizeof(Workspace::Tolls) / sizeof(Lanes);
+  static constexpr uint16_t kTooHigh = StrongArc::kTollLimit + 1;
 
-  Quad* quads(Vertex user) { return reinterpret_cast<Quad*>(space_.lanes[user].value.data()); }
+  Lanes* tolls(Vertex user) { return reinterpret_cast<Lanes*>(space_.tolls[user].to.data()); }
 
   /// List i of the live arcs belongs to living_[i].
   void list_live_arcs() {
-    Lists<Arc>& live = space_.live_arcs;
+    Lists<TollArc>& live = space_.live_arcs;
     live.starts.resize(1);
     size_t living = 0;
     uint32_t kept = 0;
     bits::for_each(width_, problem_.alive(), [&](Vertex user) {
       space_.order[living++] = user;
-      const std::span<const Arc> arcs = problem_.strong_arcs(user);
-      if (live.items.size() < kept + arcs.size()) live.items.resize(2 * (kept + arcs.size()) + 256);
-      for (const Arc& arc : arcs) {
+      const std::span<const StrongArc> arcs = problem_.strong_arcs(user);
+      if (live.items.size() < kept + arcs.size())
+        live.items.resize(2 * (kept + arcs.size()) + 1024);
+      for (const TollArc& arc : arcs) {
         live.items[kept] = arc;
         kept += bits::has(problem_.ties(user), arc.to) ? 1 : 0;
       }
@@ -64,46 +85,83 @@ class InfluenceRule {
     living_ = std::span(space_.order).first(living);
   }
 
-  /// Returns whether any influence that is high enough to matter grew.
-  bool sweep(bool backward) {
-    decltype(Quad{} > Quad{}) grew{};
-    for (size_t step = 0; step < living_.size(); ++step) {
-      const size_t list = backward ? living_.size() - 1 - step : step;
-      Quad best[kQuads] = {};  // NOLINT(*-avoid-c-arrays): std::array drops the vector attribute
-      for (const Arc& arc : space_.live_arcs[list]) {
-        const Quad* onward = quads(arc.to);
-#pragma GCC unroll 4
-        for (size_t i = 0; i < kQuads; ++i) {
-          const Quad path = onward[i] * arc.influence;
-          best[i] = path > best[i] ? path : best[i];
-        }
-      }
-      Quad* known = quads(living_[list]);
-#pragma GCC unroll 4
-      for (size_t i = 0; i < kQuads; ++i) {
-        grew |= (best[i] > known[i]) & (best[i] >= least_);
-        known[i] = best[i] > known[i] ? best[i] : known[i];
-      }
+  /// Finds everyone's lowest tolls to the living of one word. False if there are none.
+  bool find_paths_to(size_t word, uint16_t surcharge) {
+    if (problem_.alive()[word] == 0) return false;
+    for (const Vertex user : living_) {
+      std::fill_n(tolls(user), kVectors, Lanes{} + kTooHigh);
+      if (user / 64 == word) space_.tolls[user].to[user % 64] = 0;
     }
-    budget_.spend(8 * living_.size() + 2 * size_t{space_.live_arcs.starts.back()});
-    return (grew[0] | grew[1] | grew[2] | grew[3]) != 0;
+    for (bool backward = false; sweep(backward, surcharge); backward = !backward) {
+    }
+    space_.work += 12 * living_.size();
+    return true;
   }
 
-  bool mark(std::span<const Vertex> targets) {
-    bits::Word* weak = space_.rows[0].data();
-    bool fresh = false;
-    for (size_t lane = 0; lane < targets.size(); ++lane) {
-      bits::clear(width_, weak);
-      for (const Vertex user : living_) {
-        weak[user / 64] |= bits::Word{space_.lanes[user].value[lane] < least_} << user % 64;
+  /// Returns whether any toll fell. No sum overflows, as none that is kept exceeds kTooHigh.
+  bool sweep(bool backward, uint16_t surcharge) {
+    Lanes fell{};
+    for (size_t step = 0; step < living_.size(); ++step) {
+      const size_t list = backward ? living_.size() - 1 - step : step;
+      Lanes best[kVectors];  // NOLINT(*-avoid-c-arrays): std::array drops the vector attribute
+      std::fill_n(best, kVectors, Lanes{} + kTooHigh);
+      for (const TollArc arc : space_.live_arcs[list]) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < kVectors; ++i) {
+          const Lanes path = tolls(arc.to)[i] + arc.toll;
+          best[i] = path < best[i] ? path : best[i];
+        }
       }
-      bits::subtract(width_, weak, problem_.conflicts(targets[lane]));
-      bits::for_each(width_, weak, [&](Vertex user) {
-        problem_.add_conflict(user, targets[lane]);
-        fresh = true;
-      });
+      Lanes* known = tolls(living_[list]);
+#pragma GCC unroll 4
+      for (size_t i = 0; i < kVectors; ++i) {
+        const Lanes path = best[i] + surcharge;
+        const Lanes lowest = path < known[i] ? path : known[i];
+        fell |= lowest ^ known[i];
+        known[i] = lowest;
+      }
     }
-    space_.work += 2 * targets.size() * living_.size();
+    budget_.spend(8 * living_.size() + 3 * size_t{space_.live_arcs.starts.back()} / 2);
+    const auto words = reinterpret_cast<Words>(fell);
+    return (words[0] | words[1] | words[2] | words[3]) != 0;
+  }
+
+  /// The living of `word` to whom the user's toll is above the limit.
+  bits::Word beyond_limit(Vertex user, size_t word) {
+    constexpr Lanes kBitOfLane = {1,   2,   4,    8,    16,   32,   64,    128,
+                                  256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+    bits::Word beyond = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < kVectors; ++i) {
+      const auto words = reinterpret_cast<Words>(tolls(user)[i] == kTooHigh ? kBitOfLane : Lanes{});
+      bits::Word folded = words[0] | words[1] | words[2] | words[3];
+      folded |= folded >> 32;
+      beyond |= ((folded | folded >> 16) & 0xffff) << (16 * i);
+    }
+    return beyond & problem_.alive()[word];
+  }
+
+  bool mark_exactly(Vertex target, double least) {
+    std::vector<double> influence(problem_.size());
+    influence[target] = 1;
+    for (bool grew = true; std::exchange(grew, false);) {
+      for (const Vertex user : living_) {
+        for (const StrongArc& arc : problem_.strong_arcs(user)) {
+          const double path = arc.influence * influence[arc.to];
+          if (path < least || path <= influence[user]) continue;
+          if (!bits::has(problem_.ties(user), arc.to)) continue;
+          influence[user] = path;
+          grew = true;
+        }
+        budget_.spend(5 + 3 * problem_.strong_arcs(user).size());
+      }
+    }
+    bool fresh = false;
+    for (const Vertex user : living_) {
+      if (influence[user] > 0 || bits::has(problem_.conflicts(user), target)) continue;
+      problem_.add_conflict(user, target);
+      fresh = true;
+    }
     return fresh;
   }
 
@@ -111,7 +169,6 @@ class InfluenceRule {
   Subproblem& problem_;
   Workspace& space_;
   Budget& budget_;
-  double least_;
   std::span<const Vertex> living_;
 };
 

@@ -3,11 +3,10 @@
 #include "query/src/refine/refine.h"
 
 #include <algorithm>
-#include <queue>
-#include <tuple>
 #include <utility>
 
 #include "query/src/refine/far_pairs.h"
+#include "query/src/refine/parts.h"
 #include "query/src/refine/peel.h"
 #include "query/src/refine/search.h"
 
@@ -15,11 +14,9 @@ namespace kith {
 namespace {
 
 /// Up to this many users go straight to the matrices.
-const size_t kFewUsers = getenv("FEW") ? atoi(getenv("FEW")) : 128;
-/// The matrices of this many take 16 MiB.
-constexpr size_t kMostSearched = 8192;
+constexpr size_t kFewUsers = 256;
+constexpr size_t kMostSearched = Subproblem::kMostUsers;
 constexpr size_t kFirstPart = 64;
-constexpr uint64_t kWorkPerArc = 10;
 
 class Refinement {
  public:
@@ -34,7 +31,7 @@ class Refinement {
     findings_.bound = std::min<uint64_t>(findings_.bound, graph_.size());
     if (graph_.size() > kMostSearched && limits_pairs()) search_part(kFirstPart);
     if (graph_.size() > kFewUsers) thin_out();
-    if (graph_.size() < criteria_.k || !holds_required_users()) {
+    if (graph_.size() < criteria_.k || !graph_.holds(criteria_.with)) {
       findings_.bound = 0;
       return;
     }
@@ -43,60 +40,42 @@ class Refinement {
       findings_.members = graph_.users;
       return;
     }
-    for (size_t part = kFirstPart; part * 8 <= graph_.size() && part <= kMostSearched; part *= 4) {
-      search_part(part);
-    }
     if (graph_.size() > kMostSearched) {
-      findings_.searched = graph_.size();
-      search_part(kMostSearched);
-      throw Stopped{StopCause::Size};
+      search_what_fits();
+    } else {
+      search_small_parts();
+      search(graph_, findings_.bound, UINT64_MAX);
     }
-    search(graph_, findings_.bound, UINT64_MAX);
     if (findings_.bound > findings_.members.size()) throw Stopped{StopCause::Size};
   }
 
  private:
   Vertex user_vertex() const { return graph_.find(criteria_.user).value_or(0); }
 
+  bool limits_beyond_hops() const {
+    return criteria_.min_influence > 0 || criteria_.max_distance.is_set();
+  }
   /// If not, any connected k-truss is a community.
-  bool limits_pairs() const {
-    return criteria_.max_hops < widest_ || criteria_.min_influence > 0 ||
-           criteria_.max_distance.is_set();
-  }
-
-  bool holds_required_users() const {
-    return std::ranges::all_of(criteria_.with,
-                               [&](UserId user) { return graph_.find(user).has_value(); });
-  }
+  bool limits_pairs() const { return criteria_.max_hops < widest_ || limits_beyond_hops(); }
 
   /// Returns whether anyone was dropped.
   bool keep(std::span<const Vertex> kept, Obstacle obstacle) {
     if (kept.size() == graph_.size()) return false;
     inquiry_.blame.note(obstacle);
-    inquiry_.budget.spend(kWorkPerArc * graph_.arcs.items.size());
+    inquiry_.budget.spend(graph_.work());
     graph_ = graph_.among(kept);
     findings_.bound = std::min<uint64_t>(findings_.bound, graph_.size());
     return true;
   }
 
-  template <class Test>
-  bool keep_if(Test passes, Obstacle obstacle) {
-    std::vector<Vertex> kept;
-    kept.reserve(graph_.size());
-    for (Vertex vertex = 0; vertex < graph_.size(); ++vertex) {
-      if (passes(vertex)) kept.push_back(vertex);
-    }
-    return keep(kept, obstacle);
-  }
-
   void drop_by_ties() {
     peel(graph_, criteria_.k, inquiry_.budget);
-    inquiry_.budget.spend(kWorkPerArc * graph_.arcs.items.size());
+    inquiry_.budget.spend(graph_.work());
     const std::vector<uint32_t> hops = graph_.hops_from(user_vertex());
     const uint32_t most = std::min(criteria_.max_hops, TieGraph::kNoPath - 1);
     const bool cuts_ties = std::ranges::count(hops, most + 1) > 0 && most + 1 != TieGraph::kNoPath;
-    keep_if([&](Vertex vertex) { return hops[vertex] <= most; },
-            cuts_ties ? Obstacle::Hops : Obstacle::Truss);
+    keep(graph_.select([&](Vertex vertex) { return hops[vertex] <= most; }),
+         cuts_ties ? Obstacle::Hops : Obstacle::Truss);
     graph_.is_truss = !cuts_ties;
     widest_ = 0;
     for (const uint32_t count : hops) {
@@ -106,10 +85,11 @@ class Refinement {
 
   void drop_by_influence() {
     if (criteria_.min_influence == 0) return;
-    inquiry_.budget.spend(4 * kWorkPerArc * graph_.arcs.items.size());
+    inquiry_.budget.spend(4 * graph_.work());
     const auto out = graph_.influence_from(user_vertex(), criteria_.min_influence);
     const auto in = graph_.reversed().influence_from(user_vertex(), criteria_.min_influence);
-    keep_if([&](Vertex vertex) { return out[vertex] > 0 && in[vertex] > 0; }, Obstacle::Influence);
+    keep(graph_.select([&](Vertex vertex) { return out[vertex] > 0 && in[vertex] > 0; }),
+         Obstacle::Influence);
   }
 
   /// Drops those who conflict with the query's user, for as long as that pays.
@@ -125,34 +105,30 @@ class Refinement {
     }
   }
 
-  /// Up to `size` users, from the required ones outward: each has the most ties to those before.
-  std::vector<Vertex> densest_part(size_t size) const {
-    constexpr uint32_t kTaken = UINT32_MAX;
-    std::vector<uint32_t> ties_in(graph_.size());
-    std::priority_queue<std::tuple<uint32_t, size_t, Vertex>> heap;
-    heap.emplace(kTaken, 1, user_vertex());
-    for (const UserId user : criteria_.with) heap.emplace(kTaken, 0, graph_.find(user).value_or(0));
-    std::vector<Vertex> part;
-    while (!heap.empty() && part.size() < size) {
-      const Vertex next = std::get<2>(heap.top());
-      heap.pop();
-      if (std::exchange(ties_in[next], kTaken) == kTaken) continue;
-      part.push_back(next);
-      for (const Arc& arc : graph_.arcs[next]) {
-        if (ties_in[arc.to] == kTaken) continue;
-        heap.emplace(++ties_in[arc.to], graph_.arcs[arc.to].size(), arc.to);
-      }
-      inquiry_.budget.spend(5 * kWorkPerArc * graph_.arcs[next].size());
-    }
-    std::ranges::sort(part);
-    return part;
-  }
-
   /// A short search of a part, for a community rather than a proof.
   void search_part(size_t size) {
     uint64_t bound_of_part = size;
     const uint64_t allowance = std::min(inquiry_.budget.remaining() / 8, 200 * size * size);
-    search(graph_.among(densest_part(size)), bound_of_part, inquiry_.budget.spent() + allowance);
+    search(graph_.among(densest_part(graph_, criteria_, size, inquiry_.budget)), bound_of_part,
+           inquiry_.budget.spent() + allowance);
+  }
+
+  void search_small_parts() {
+    for (size_t part = kFirstPart; part * 8 <= std::min(graph_.size(), kMostSearched); part *= 4) {
+      search_part(part);
+    }
+  }
+
+  void search_what_fits() {
+    if (!limits_beyond_hops()) {
+      std::vector<UserId> ball = ball_around_hub(graph_, criteria_, inquiry_.budget);
+      if (ball.size() > findings_.members.size()) findings_.members = std::move(ball);
+    }
+    search_small_parts();
+    uint64_t bound_of_part = kMostSearched;
+    search(graph_.among(densest_part(graph_, criteria_, kMostSearched, inquiry_.budget)),
+           bound_of_part, UINT64_MAX);
+    findings_.searched = graph_.size();
   }
 
   void search(const TieGraph& graph, uint64_t& bound, uint64_t until) {

@@ -17,9 +17,8 @@ constexpr size_t kMostBytesOnStack = size_t{96} << 20;
 /// there is more to search.
 std::optional<Outlook> Search::settle(Subproblem& problem) {
   std::optional<Outlook> outlook = tightener_.tighten(problem, floor());
-  if (outlook && bits::words_for(outlook->alive) < problem.words() * 3 / 4 + 1 &&
-      bits::words_for(outlook->alive) < problem.words()) {
-    budget_.spend(500 + uint64_t{outlook->alive} * outlook->alive);
+  if (outlook && 4 * bits::words_for(outlook->alive) <= 3 * problem.words()) {
+    budget_.spend(1000 + 2 * uint64_t{outlook->alive} * outlook->alive);
     problem = problem.compacted();
     outlook = tightener_.tighten(problem, floor());
   }

@@ -1,34 +1,38 @@
 #include "query/src/refine/subproblem.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace kith {
-namespace {
 
-TieGraph strong_part(const TieGraph& graph, double min_influence) {
-  TieGraph strong{.users = graph.users};
-  strong.arcs.starts.reserve(graph.size() + 1);
-  if (min_influence > 0) strong.arcs.items.reserve(graph.arcs.items.size());
+Subproblem::People Subproblem::people_of(const TieGraph& graph, double min_influence) {
+  People people{.users = graph.users};
+  people.arcs.starts.reserve(graph.size() + 1);
+  if (min_influence > 0) people.arcs.items.reserve(graph.arcs.items.size());
+  const double toll_per_log = TollArc::kTollLimit / std::log(min_influence);
   for (Vertex from = 0; from < graph.size(); ++from) {
-    for (const Arc& arc : graph.arcs[from]) {
-      if (min_influence > 0 && arc.influence >= min_influence) strong.arcs.items.push_back(arc);
+    for (const auto& [to, influence] : graph.arcs[from]) {
+      if (min_influence == 0 || influence < min_influence) continue;
+      // Half a unit less keeps it a lower bound, however the logarithm was rounded.
+      const double toll = std::max(0.0, std::log(influence) * toll_per_log - 0.5);
+      people.arcs.items.push_back(
+          {{static_cast<uint16_t>(to), static_cast<uint16_t>(toll)}, influence});
     }
-    strong.arcs.close_list();
+    people.arcs.close_list();
   }
-  return strong;
+  return people;
 }
 
-}  // namespace
-
-Subproblem::Subproblem(TieGraph strong)
-    : graph_(std::make_shared<const TieGraph>(std::move(strong))),
+Subproblem::Subproblem(People people)
+    : people_(std::make_shared<const People>(std::move(people))),
       words_(bits::words_for(size())),
       bits_((2 + 2 * size()) * words_) {
   for (Vertex vertex = 0; vertex < size(); ++vertex) bits::add(alive(), vertex);
 }
 
 Subproblem::Subproblem(const TieGraph& graph, double min_influence)
-    : Subproblem(strong_part(graph, min_influence)) {
+    : Subproblem(people_of(graph, min_influence)) {
   for (Vertex from = 0; from < size(); ++from) {
     for (const Arc& arc : graph.arcs[from]) {
       bits::add(ties(from), arc.to);
@@ -50,11 +54,22 @@ Subproblem Subproblem::compacted() const {
   for (Vertex vertex = 0; vertex < kept.size(); ++vertex) renamed[kept[vertex]] = vertex;
   const auto translate = [&](const bits::Word* from, bits::Word* to) {
     for (size_t i = 0; i < words_; ++i) {
-      const bits::Word word = from[i] & alive()[i];
-      bits::for_each(size_t{1}, &word, [&](uint32_t bit) { bits::add(to, renamed[64 * i + bit]); });
+      bits::for_each_in_word(from[i] & alive()[i], i,
+                             [&](Vertex old) { bits::add(to, renamed[old]); });
     }
   };
-  Subproblem compact(graph_->among(kept));
+  People people;
+  people.arcs.items.reserve(people_->arcs.items.size());
+  for (const Vertex vertex : kept) {
+    people.users.push_back(user(vertex));
+    for (StrongArc arc : strong_arcs(vertex)) {
+      if (!bits::has(alive(), arc.to) || !bits::has(ties(vertex), arc.to)) continue;
+      arc.to = static_cast<uint16_t>(renamed[arc.to]);
+      people.arcs.items.push_back(arc);
+    }
+    people.arcs.close_list();
+  }
+  Subproblem compact(std::move(people));
   compact.checked = checked;
   translate(forced(), compact.forced());
   for (Vertex vertex = 0; vertex < kept.size(); ++vertex) {

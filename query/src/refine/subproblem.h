@@ -9,12 +9,30 @@
 
 namespace kith {
 
+/// An arc's toll is the logarithm of its influence, scaled so that a path has enough influence when
+/// its tolls add up to no more than kTollLimit.
+struct TollArc {
+  static constexpr uint16_t kTollLimit = 32'000;
+  /// The true toll is at least `toll`, and less than this much more.
+  static constexpr uint16_t kRounding = 2;
+
+  uint16_t to = 0;
+  uint16_t toll = 0;
+};
+
+struct StrongArc : TollArc {
+  double influence = 0;
+};
+
 /// A node of the search: the communities that hold all of `forced` and lie within `alive`.
 ///
 /// Two users *conflict* when no such community holds both. Removing users never adds a tie or
 /// mends a path, so a conflict found here holds in every node below.
 class Subproblem {
  public:
+  /// The matrices of this many take 16 MiB.
+  static constexpr size_t kMostUsers = 8192;
+
   Subproblem() = default;
   /// Everyone is alive, nobody is forced, and there is no conflict yet.
   Subproblem(const TieGraph& graph, double min_influence);
@@ -22,12 +40,12 @@ class Subproblem {
   /// The same with the living numbered anew, in shorter rows.
   Subproblem compacted() const;
 
-  size_t size() const { return graph_->size(); }
+  size_t size() const { return people_->users.size(); }
   size_t words() const { return words_; }
   size_t bytes() const { return bits_.size() * sizeof(bits::Word); }
-  UserId user(Vertex vertex) const { return graph_->users[vertex]; }
+  UserId user(Vertex vertex) const { return people_->users[vertex]; }
   /// The arcs strong enough to be on a path of influence. They count only where there is a tie.
-  std::span<const Arc> strong_arcs(Vertex from) const { return graph_->arcs[from]; }
+  std::span<const StrongArc> strong_arcs(Vertex from) const { return people_->arcs[from]; }
 
   bits::Word* alive() { return row(0); }
   bits::Word* forced() { return row(1); }
@@ -53,12 +71,19 @@ class Subproblem {
   Checked checked;
 
  private:
-  explicit Subproblem(TieGraph strong);
+  /// What does not change from one node to the next.
+  struct People {
+    std::vector<UserId> users;
+    Lists<StrongArc> arcs;
+  };
+
+  explicit Subproblem(People people);
+  static People people_of(const TieGraph& graph, double min_influence);
 
   bits::Word* row(size_t index) { return bits_.data() + index * words_; }
   const bits::Word* row(size_t index) const { return bits_.data() + index * words_; }
 
-  std::shared_ptr<const TieGraph> graph_;
+  std::shared_ptr<const People> people_;
   size_t words_ = 0;
   std::vector<bits::Word> bits_;
 };

@@ -93,9 +93,7 @@ class TieRules {
     bits::Word* ties = problem_.ties(user);
     uint64_t checked = 0;
     for (size_t i = 0; i < width_; ++i) {
-      const bits::Word word = ties[i] & others[i];
-      bits::for_each(size_t{1}, &word, [&](uint32_t bit) {
-        const auto other = static_cast<Vertex>(64 * i + bit);
+      bits::for_each_in_word(ties[i] & others[i], i, [&](Vertex other) {
         ++checked;
         if (bits::count_common(width_, ties, problem_.ties(other)) >= triangles) return;
         bits::remove(ties, other);

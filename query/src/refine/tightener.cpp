@@ -9,14 +9,13 @@
 namespace kith {
 namespace {
 
-// While conflicts remain to branch on, a rule waits until this share of the users has gone since it
-// last ran: it costs far more than a branch, and finds little after a small change.
-double kGoneBeforeTies = getenv("GT") ? atof(getenv("GT")) : 0.05;
-double kGoneBeforeInfluence = getenv("GI") ? atof(getenv("GI")) : 0.15;
+/// While conflicts remain to branch on, a rule waits until this share of the users has gone since
+/// it last ran: it costs far more than a branch, and finds little after a small change.
+constexpr double kGoneBeforeRecheck = 0.12;
 
-bool is_due(const Outlook& outlook, uint32_t checked, double share_gone) {
+bool is_due(const Outlook& outlook, uint32_t checked) {
   if (outlook.alive == checked) return false;
-  return outlook.worst == bits::kNone || outlook.alive <= checked * (1 - share_gone);
+  return outlook.worst == bits::kNone || outlook.alive <= checked * (1 - kGoneBeforeRecheck);
 }
 
 #ifdef __x86_64__
@@ -47,9 +46,10 @@ std::optional<Outlook> Tightener::tighten_rows(Width width, Subproblem& problem,
     budget_.spend(std::exchange(space_.work, 0) + 40);
     if (!outlook) return outlook;
 
-    const bool influence_is_due = criteria_.min_influence > 0 &&
-                                  is_due(*outlook, problem.checked.influence, kGoneBeforeInfluence);
-    if (is_due(*outlook, problem.checked.ties, influence_is_due ? 0 : kGoneBeforeTies)) {
+    const bool influence_is_due =
+        criteria_.min_influence > 0 && is_due(*outlook, problem.checked.influence);
+    if (influence_is_due ? outlook->alive != problem.checked.ties
+                         : is_due(*outlook, problem.checked.ties)) {
       ties.peel(criteria_.k);
       const uint32_t radius = ties.drop_distant(criteria_.max_hops);
       if (bits::count(width, problem.alive()) < outlook->alive) {
@@ -64,8 +64,11 @@ std::optional<Outlook> Tightener::tighten_rows(Width width, Subproblem& problem,
     }
     if (!influence_is_due) return outlook;
     problem.checked.influence = outlook->alive;
-    InfluenceRule influence(width, problem, space_, budget_, criteria_.min_influence);
-    if (!influence.mark_weak_pairs()) return outlook;
+    InfluenceRule influence(width, problem, space_, budget_);
+    if (!influence.mark_weak_pairs() && (outlook->worst != bits::kNone ||
+                                         !influence.mark_doubtful_pairs(criteria_.min_influence))) {
+      return outlook;
+    }
     blame_.note(Obstacle::Influence);
   }
 }

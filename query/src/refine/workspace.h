@@ -5,22 +5,23 @@
 #include <vector>
 
 #include "query/src/refine/bits.h"
-#include "query/src/tie_graph.h"
+#include "query/src/refine/subproblem.h"
 
 namespace kith {
 
 /// Memory that the steps of a search use again and again, and the count of their work.
 struct Workspace {
-  /// A user's influence on each of 16 others.
-  struct alignas(32) Lanes {
-    static constexpr size_t kCount = 16;
-    std::array<double, kCount> value;
+  /// A user's lowest tolls to the 64 users of one word.
+  struct alignas(32) Tolls {
+    std::array<uint16_t, 64> to;
   };
 
   void fit(size_t users, size_t words) {
     if (conflict_count.size() >= users) return;
     conflict_count.resize(users);
     order.resize(users);
+    tolls.resize(users);
+    live_arcs.starts.reserve(users + 1);
     tally.resize(users + 1);
     for (std::vector<bits::Word>& row : rows) row.resize(words);
     for (std::vector<bits::Word>& matrix : matrices) matrix.resize(users * words);
@@ -32,8 +33,8 @@ struct Workspace {
   std::vector<uint32_t> tally;
   std::array<std::vector<bits::Word>, 3> rows;
   std::array<std::vector<bits::Word>, 2> matrices;
-  Lists<Arc> live_arcs;
-  std::vector<Lanes> lanes;
+  Lists<TollArc> live_arcs;
+  std::vector<Tolls> tolls;
   uint64_t work = 0;
 };
 

@@ -1,0 +1,135 @@
+// The parts of refinement, on graphs too large for a search over all subsets.
+#include <gtest/gtest.h>
+
+#include <random>
+#include <set>
+
+#include "query/src/refine/peel.h"
+#include "query/src/refine/search.h"
+
+namespace kith {
+namespace {
+
+using Edges = std::set<std::pair<Vertex, Vertex>>;
+
+Edges random_edges(std::mt19937_64& random, Vertex users, size_t per_user, Vertex reach) {
+  Edges edges;
+  for (size_t i = 0; i < users * per_user; ++i) {
+    const auto a = static_cast<Vertex>(random() % users);
+    const auto b = static_cast<Vertex>((a + 1 + random() % reach) % users);
+    edges.insert({{a, b}, {b, a}});
+  }
+  return edges;
+}
+
+TieGraph graph_of(const Edges& edges, Vertex users, std::mt19937_64& random) {
+  TieGraph graph;
+  for (Vertex user = 0; user < users; ++user) {
+    graph.users.push_back(UserId{user});
+    for (auto edge = edges.lower_bound({user, 0}); edge != edges.end() && edge->first == user;
+         ++edge) {
+      graph.arcs.items.push_back({edge->second, static_cast<double>(50 + random() % 51) / 100});
+    }
+    graph.arcs.close_list();
+  }
+  return graph;
+}
+
+Edges edges_of(const TieGraph& graph) {
+  Edges edges;
+  for (Vertex user = 0; user < graph.size(); ++user) {
+    for (const Arc& arc : graph.arcs[user]) edges.emplace(user, arc.to);
+  }
+  return edges;
+}
+
+Edges truss_of(Edges edges, Vertex users, uint32_t k) {
+  for (Edges before; before != edges;) {
+    before = edges;
+    std::erase_if(edges, [&](const auto& edge) {
+      uint32_t triangles = 0;
+      for (Vertex third = 0; third < users; ++third) {
+        triangles += before.count({edge.first, third}) * before.count({edge.second, third});
+      }
+      return triangles < k - 2;
+    });
+  }
+  return edges;
+}
+
+TEST(Peel, LeavesTheTruss) {
+  std::mt19937_64 random(1);
+  size_t partly_peeled = 0;
+  for (uint32_t round = 0; round < 40; ++round) {
+    const Edges edges = random_edges(random, 40, 4 + round % 5, 9);
+    TieGraph graph = graph_of(edges, 40, random);
+    Budget budget;
+    peel(graph, 3 + round % 4, budget);
+    EXPECT_EQ(edges_of(graph), truss_of(edges, 40, 3 + round % 4));
+    partly_peeled += !graph.arcs.items.empty() && graph.arcs.items.size() < edges.size() ? 1 : 0;
+  }
+  EXPECT_GT(partly_peeled, 10U);
+}
+
+struct Searched {
+  std::vector<UserId> best;
+  uint64_t bound = UINT64_MAX;
+  uint64_t work = 0;
+  bool operator==(const Searched&) const = default;
+};
+
+Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors) {
+  Budget budget;
+  Blame blame;
+  Tightener tightener(criteria, budget, blame, vectors);
+  Subproblem root(graph, criteria.min_influence);
+  bits::add(root.forced(), 0);
+  Searched searched;
+  Search(tightener, budget, searched.best).run(std::move(root), searched.bound, 5'000'000);
+  searched.work = budget.spent();
+  return searched;
+}
+
+TEST(Search, VectorAndScalarKernelsDoTheSame) {
+  std::mt19937_64 random(2);
+  for (const Vertex users : {30U, 64U, 65U, 128U, 129U, 300U}) {
+    const TieGraph graph = graph_of(random_edges(random, users, 10, users / 3), users, random);
+    for (const double min_influence : {0.0, 0.5}) {
+      const Criteria criteria{.k = 3, .max_hops = 3, .min_influence = min_influence};
+      const Searched scalar = search_graph(graph, criteria, false);
+      EXPECT_FALSE(scalar.best.empty());
+      EXPECT_TRUE(search_graph(graph, criteria, true) == scalar) << users << " users";
+    }
+  }
+}
+
+TEST(Search, InfluenceIsExactWhereTollsCannotTell) {
+  const TieGraph path{.users = {UserId{0}, UserId{1}, UserId{2}},
+                      .arcs = {{0, 1, 3, 4}, {{1, 0.7}, {0, 0.7}, {2, 0.3}, {1, 0.3}}}};
+  for (const auto& [least, size] : {std::pair(0.21 - 1e-12, 3U), std::pair(0.21 + 1e-12, 2U)}) {
+    EXPECT_EQ(search_graph(path, {.k = 2, .min_influence = least}, true).best.size(), size);
+  }
+}
+
+TEST(Search, LongRowsFindWhatShortRowsFind) {
+  std::mt19937_64 random(3);
+  for (uint32_t round = 0; round < 30; ++round) {
+    const TieGraph small = graph_of(random_edges(random, 30, 5, 10), 30, random);
+    // The same graph, spread out among users who have no friends.
+    const Vertex stride = round % 2 == 0 ? 4 : 11;
+    TieGraph wide;
+    for (Vertex user = 0; user < 30 * stride; ++user) {
+      wide.users.push_back(UserId{user});
+      for (const Arc& arc : small.arcs[user / stride]) {
+        if (user % stride == 0) wide.arcs.items.push_back({arc.to * stride, arc.influence});
+      }
+      wide.arcs.close_list();
+    }
+    const Criteria criteria{.k = 2 + round % 3, .max_hops = 2, .min_influence = 0.2 * (round % 4)};
+    EXPECT_EQ(search_graph(wide, criteria, true).best.size(),
+              search_graph(small, criteria, true).best.size());
+  }
+}
+
+}  // namespace
+}  // namespace kith
