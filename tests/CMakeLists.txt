@@ -23,8 +23,16 @@ kith_add_tests(index kith_engine kith_generate)
 kith_add_tests(input kith_engine Boost::iostreams ZLIB::ZLIB zstd::libzstd_shared)
 kith_add_tests(load kith_engine)
 kith_add_tests(bindings kith_bindings)
+kith_add_tests(tools kith_formats)
 
 if(KITH_BUILD_TOOLS)
+  file(GLOB scripts CONFIGURE_DEPENDS tools/*_test.py)
+  foreach(script IN LISTS scripts)
+    cmake_path(GET script STEM name)
+    add_test(NAME command_${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${script})
+    set_tests_properties(command_${name} PROPERTIES
+      ENVIRONMENT "KITH=$<TARGET_FILE:kith>;PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
+  endforeach()
   add_test(NAME experiments COMMAND /usr/bin/python3
     ${CMAKE_CURRENT_SOURCE_DIR}/index/experiments_test.py
     $<TARGET_FILE:kith> $<TARGET_FILE:own_filter>)

@@ -8,7 +8,7 @@
 namespace kith {
 namespace {
 
-constexpr std::array kPhaseNames = {"lookup", "filter", "distances", "search"};
+constexpr std::array kPhaseNames = {"lookup", "filter", "distances", "search", "details"};
 
 }  // namespace
 

@@ -9,7 +9,7 @@
 
 namespace kith {
 
-enum class Phase : uint8_t { Lookup, Filter, Distances, Search };
+enum class Phase : uint8_t { Lookup, Filter, Distances, Search, Details };
 
 /// Measures the time that passes and what a new Reader reads, on request for each phase.
 class Meter {

@@ -164,6 +164,7 @@ class QueryRun {
     answer_.members.reserve(members.size());
     for (const uint32_t i : order) answer_.members.push_back(std::move(ids[i]));
     if (!options_.details) return;
+    meter_.enter(Phase::Details);
     std::vector<UserId> listed(members.size());
     std::ranges::transform(order, listed.begin(), [&](uint32_t i) { return members[i]; });
     answer_.details = describe(inquiry_.reader, criteria_, listed, options_.stop);
@@ -178,6 +179,7 @@ class QueryRun {
       }
       explanation.searched = findings_.searched;
       explanation.phases = meter_.phases();
+      if (!options_.details) explanation.phases.pop_back();
       if (shared) add_cost(explanation.phases[static_cast<size_t>(Phase::Filter)].cost, *shared);
     }
     static_cast<Cost&>(answer_.stats) = meter_.total();

@@ -101,7 +101,7 @@ def test_hostile_text_stays_text(open_page: OpenPage, hostile: Path) -> None:
     for button in find(page, "#members td:nth-child(2)"):
         button.click()
     assert sorted(texts(page, "#members button")) == sorted(HOSTILE)
-    assert texts(page, "#title") == [f"A community of {len(HOSTILE)} around {HOSTILE[0]}"]
+    assert texts(page, "#title") == [f"A community of 8 members around {HOSTILE[0]}"]
     assert len(find(page, "script")) == 2 and find(page, "img") == []
     assert page.execute_script("return window.broken") is None
 

@@ -38,12 +38,19 @@ def test_flags_and_fields_mean_the_same(street: Path, flags: str, fields: dict[s
 
 def test_text_says_why_each_fits(street: Path) -> None:
     text = run("query", street, "--user", "ann", "--keywords", "chess", "--metadata").stdout
-    assert text.startswith("A community of 4 around ann. Proven largest.\n")
+    assert text.startswith("A community of 4 members around ann. Proven largest.\n")
     assert re.search(r"\n  ann +3 +1 +0\.90 +300 +chess +ANN +silk\n", text)
     assert re.search(r"\n  bo +3 +1 +0\.50 +200 +chess +BO +silk\n", text)
     assert "Cost: " in text and "Ties:" not in text
     assert "Ties:" in run("query", street, "--user", "ann", "--details").stdout
     assert run("query", street, "--user", "loner").stdout.startswith("No community around loner: ")
+
+
+def test_text_shows_the_cost_that_json_does(town: Path) -> None:
+    query = ("query", town / "db", "--user", "ann", "-k", 4, "--max-distance", "2mi", "--cold")
+    stats = objects(*query)[0]["stats"]
+    assert f"; {stats['page_accesses']} pages pinned ({stats['page_reads']} read)" in run(
+        *query).stdout
 
 
 def test_details_follow_the_members(street: Path) -> None:

@@ -9,4 +9,7 @@ set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS KITH_VERSION="${PROJECT_VERSION}")
 # It runs once, on a few words, and optimising it takes longer than all the rest of the command.
 set_source_files_properties(arguments_parser.cpp PROPERTIES COMPILE_OPTIONS -O1)
-target_link_libraries(kith PRIVATE kith_arguments kith_generate CLI11::CLI11 fmt::fmt Threads::Threads)
+target_link_libraries(kith PRIVATE kith_arguments kith_generate CLI11::CLI11 Threads::Threads)
+include(${PROJECT_SOURCE_DIR}/cmake/static_command.cmake)
+kith_link_statically(kith)
+target_link_libraries(kith PRIVATE fmt::fmt)

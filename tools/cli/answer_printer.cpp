@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 
@@ -20,12 +23,34 @@ bool was_cancelled(const Outcome& outcome) {
                            : std::get<Error>(outcome).kind() == ErrorKind::Cancelled;
 }
 
+/// So that a query shows the same cost in every format. It uses up the explanation.
+void leave_out_cost_of_details(Answer& answer) {
+  Stats& stats = answer.stats;
+  const Cost details = std::exchange(answer.explanation, {}).value().phases.back().cost;
+  stats.micros -= std::min(stats.micros, details.micros);
+  stats.page_accesses -= details.page_accesses;
+  stats.page_reads -= details.page_reads;
+  stats.catalog_lookups -= details.catalog_lookups;
+  stats.catalog_reads -= std::min(stats.catalog_reads, details.catalog_reads);
+  for (PageCost& pages : stats.pages) {
+    const auto part = std::ranges::find(details.pages, pages.kind, &PageCost::kind);
+    if (part == details.pages.end()) continue;
+    pages.accesses -= part->accesses;
+    pages.reads -= part->reads;
+  }
+  std::erase_if(stats.pages, [](const PageCost& pages) { return pages.accesses == 0; });
+}
+
 }  // namespace
 
 AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     : database_(std::move(database)), settings_(std::move(settings)) {
   settings_.style.matrices = settings_.options.details;
-  if (settings_.style.format != Format::Json) settings_.options.details = true;
+  if (settings_.style.format != Format::Json) {
+    unasked_details_ = !settings_.options.details && !settings_.options.explain;
+    settings_.options.details = true;
+    settings_.options.explain = settings_.options.explain || unasked_details_;
+  }
   if (settings_.style.format == Format::GeoJson && !database_.info().on_globe) {
     tell("warning: the data is planar, so the GeoJSON holds x and y, not longitude and latitude");
   }
@@ -69,12 +94,13 @@ void AnswerPrinter::run_batch(std::span<Request> requests) {
     for (; next != requests.end() && next->error; ++next) print_error(*next->error, next->id);
   };
   const auto deliver = [&](size_t index, Outcome outcome) {
-    if (const auto* answer = std::get_if<Answer>(&outcome)) {
-      print_answer(queries[index], *answer, next->id);
+    const bool cancelled = was_cancelled(outcome);
+    if (auto* answer = std::get_if<Answer>(&outcome)) {
+      print_answer(queries[index], std::move(*answer), next->id);
     } else {
       print_error(std::get<Error>(outcome), next->id);
     }
-    if (was_cancelled(outcome)) throw BatchCutShort{};
+    if (cancelled) throw BatchCutShort{};
     ++next;
     print_unreadable();
   };
@@ -82,7 +108,8 @@ void AnswerPrinter::run_batch(std::span<Request> requests) {
   database_.query_batch(queries, deliver, settings_.options, settings_.threads);
 }
 
-void AnswerPrinter::print_answer(const Query& query, const Answer& answer, std::string id) {
+void AnswerPrinter::print_answer(const Query& query, Answer answer, std::string id) {
+  if (unasked_details_) leave_out_cost_of_details(answer);
   for (const std::string& warning : answer.warnings) {
     if (warned_.size() < kMostWarnings && warned_.insert(warning).second) {
       tell("warning: " + warning);

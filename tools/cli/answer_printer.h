@@ -35,7 +35,7 @@ class AnswerPrinter {
 
  private:
   void run_batch(std::span<Request> requests);
-  void print_answer(const Query& query, const Answer& answer, std::string id);
+  void print_answer(const Query& query, Answer answer, std::string id);
   void print_error(const Error& error, const std::string& id);
   void print_entry(const std::string& entry);
 
@@ -46,6 +46,8 @@ class AnswerPrinter {
   std::string first_failure_;
   std::set<std::string> warned_;
   std::chrono::steady_clock::time_point flushed_at_ = std::chrono::steady_clock::now();
+  /// Whether details are made only because the format shows them.
+  bool unasked_details_ = false;
   bool stopped_ = false;
 };
 

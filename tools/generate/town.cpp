@@ -75,7 +75,7 @@ class TownWriter {
       write_arc(id, people_.id(neighbour), kAcquaintance, dice);
       if (dice.chance(0.9)) write_arc(people_.id(neighbour), id, kAcquaintance, dice);
     }
-    if (const uint64_t hub = people_.hub_for(person, dice); hub != person && dice.chance(0.6)) {
+    if (const uint64_t hub = people_.hub_for(person, dice); hub != person && dice.chance(0.65)) {
       write_arc(people_.id(hub), id, kHubOnFollower, dice);
       write_arc(id, people_.id(hub), kFollowerOnHub, dice);
     }

@@ -64,7 +64,7 @@ Point TownMap::bend(Crossing crossing) const {
 Point TownMap::position(Crossing crossing) const {
   Dice jitter = dice(Roll::Crossing, number(crossing));
   const auto along = [&](int64_t place) {
-    const double slack = place % kAvenueEvery == 0 ? 0.02 : 0.2;
+    const double slack = place % kAvenueEvery == 0 ? 0.02 : 0.13;
     return (static_cast<double>(place) + jitter.between(-slack, slack)) * kBlockMetres;
   };
   const Point bent = bend(crossing);

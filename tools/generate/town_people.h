@@ -54,7 +54,7 @@ class TownPeople {
   uint64_t hub_for(uint64_t person, Dice& dice) const;
 
  private:
-  static constexpr uint64_t kPeopleToCircle = 16;
+  static constexpr uint64_t kPeopleToCircle = 14;
 
   uint64_t middle() const { return map_.number({map_.columns() / 2, (map_.rows() - 1) / 2}); }
 

@@ -59,10 +59,17 @@ function unitFor(distance) {
   return answer.unit === "m" && distance >= 1000 ? ["km", 1000] : [answer.unit, 1];
 }
 
+// A unit for distances up to `longest`, and a function that writes one with as many decimals.
+function distanceFigures(longest) {
+  const [unit, length] = unitFor(longest);
+  const decimals = Math.min(12, Math.max(0, 2 - Math.floor(Math.log10(longest / length || 1))));
+  return [unit, (distance) => (distance / length).toFixed(decimals)];
+}
+
 function distanceText(distance) {
   if (distance === null) return "no route";
-  const [unit, length] = unitFor(distance);
-  return `${Number((distance / length).toPrecision(3))} ${unit}`.trim();
+  const [unit, figure] = distanceFigures(distance);
+  return `${figure(distance)} ${unit}`.trim();
 }
 
 function showTip(event, text) {

@@ -9,12 +9,16 @@ function heatMapOrder() {
 }
 
 class HeatMap {
-  constructor(id, matrix, ramp, text, joiner) {
-    Object.assign(this, { canvas: byId(id), matrix, ramp, text, order: heatMapOrder() });
+  // `figuresUpTo` gets the highest value, and returns a unit and a function that writes a value.
+  constructor(id, matrix, ramp, joiner, figuresUpTo) {
+    Object.assign(this, { canvas: byId(id), matrix, ramp, order: heatMapOrder() });
     const values = matrix.flatMap((row, i) => row.filter((value, j) => i !== j && value !== null));
     this.low = values.reduce((a, b) => Math.min(a, b));
     this.high = values.reduce((a, b) => Math.max(a, b));
     this.cells = this.paintCells();
+    const [unit, figure] = figuresUpTo(this.high);
+    const text = (value) => (value === null ? "no route" : `${figure(value)} ${unit}`.trim());
+    this.figure = figure;
 
     const legend = byId(`${id}-legend`);
     add(legend, "span", text(this.low));
@@ -71,7 +75,7 @@ class HeatMap {
     context.imageSmoothingEnabled = false;
     context.drawImage(this.cells, 0, 0, side, side);
     if (this.cell >= 12) this.drawGrid(context, side);
-    if (this.cell >= 30) this.drawValues(context);
+    if (this.cell >= 26) this.drawValues(context);
     if (picked !== null) this.drawPick(context, side);
     this.drawLabels(context);
   }
@@ -87,22 +91,18 @@ class HeatMap {
   drawValues(context) {
     this.order.forEach((row, y) => this.order.forEach((column, x) => {
       if (row === column) return;
-      context.fillStyle = this.colour(row, column)[1] < 150 ? "white" : INK;
-      const label = this.text(this.matrix[row][column]);
-      if (this.cell >= 52 || !label.includes(" ")) {
-        context.fillText(label, (x + 0.5) * this.cell, (y + 0.5) * this.cell, this.cell - 2);
-        return;
-      }
-      label.split(" ").forEach((word, line) => {
-        context.fillText(word, (x + 0.5) * this.cell, (y + 0.5) * this.cell + 11 * line - 5, this.cell - 2);
-      });
+      const [red, green] = this.colour(row, column);
+      const value = this.matrix[row][column];
+      context.fillStyle = red + 2 * green < 390 ? "white" : INK;
+      context.fillText(value === null ? "\u221e" : this.figure(value),
+                       (x + 0.5) * this.cell, (y + 0.5) * this.cell, this.cell - 2);
     }));
   }
 
   drawPick(context, side) {
     const start = this.order.indexOf(picked) * this.cell;
     const others = [[0, start], [start + this.cell, side - start - this.cell]];
-    context.fillStyle = "#ffffff70";
+    context.fillStyle = "#ffffff48";
     for (const [x, width] of others) for (const [y, height] of others) context.fillRect(x, y, width, height);
     context.strokeStyle = PICK;
     context.lineWidth = this.cell >= 12 ? 2 : 1;

@@ -1,6 +1,6 @@
 // Fills in the page, and leaves out the views that have nothing to show.
 function showHeader() {
-  const community = answer.size > 0 ? `A community of ${answer.size.toLocaleString("en")}` : "No community";
+  const community = answer.size > 0 ? `A community of ${counted(answer.size, "member")}` : "No community";
   document.title = byId("title").textContent = `${community} around ${answer.user}`;
   byId("proof").textContent = answer.proof;
   byId("proof").classList.toggle("proven", answer.proven);
@@ -36,9 +36,9 @@ showCard("map", answer.map !== null, showMap);
 showCard("members", answer.size > 0, showMembers);
 showCard("ties", answer.ties.length > 0, showTies);
 showCard("influence", hasPairs(answer.influence), () =>
-  showHeatMap("influence", answer.influence, INFLUENCE_RAMP, influenceText, "on"));
+  showHeatMap("influence", answer.influence, INFLUENCE_RAMP, "on", () => ["", influenceText]));
 showCard("distance", hasPairs(answer.distance), () =>
-  showHeatMap("distance", answer.distance, DISTANCE_RAMP, distanceText, "to"));
+  showHeatMap("distance", answer.distance, DISTANCE_RAMP, "to", distanceFigures));
 
 pick(null);
 addEventListener("resize", () => views.forEach((redraw) => redraw()));

@@ -110,7 +110,7 @@ class MapView {
     const context = freshContext(this.canvas);
     const project = this.projection();
     this.drawRoads(context, project);
-    for (const member of everyone) {
+    for (const member of [...everyone].reverse()) {
       if (member !== picked) this.drawCheckins(context, project, member);
     }
     this.drawTies(context, project);
@@ -160,16 +160,17 @@ class MapView {
   drawUsualPlaces(context, project) {
     const shown = byImportance().filter((member) => this.map.users[member].place);
     const radius = names.length > 30 ? 3.5 : 5.5;
-    for (const member of [...shown].reverse()) {
+    const unlit = everyone.filter((member) => !isLit(member) && this.map.users[member].place);
+    for (const member of [...shown, ...unlit].reverse()) {
       context.beginPath();
       context.arc(...project(this.map.users[member].place), radius, 0, 2 * Math.PI);
       context.fillStyle = "white";
-      context.strokeStyle = colourOf(member);
+      context.strokeStyle = isLit(member) ? colourOf(member) : "#b8c0c8";
       context.lineWidth = radius / 2;
       context.fill();
       context.stroke();
     }
-    const claim = labelPlacer(12 * Math.max(1, this.zoom));
+    const claim = labelPlacer((shown.length > 30 ? 3 : 15) * Math.max(1, this.zoom) ** 2);
     Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
     for (const member of shown) {
       const [x, y] = project(this.map.users[member].place);

@@ -74,7 +74,7 @@ std::string funnel_table(const Answer& answer, const Explanation& explanation) {
   TextTable table({{"", kLeftAligned}, {""}, {"", kLeftAligned}});
   for (const bool of_nodes : {true, false}) {
     for (const Explanation::Drop& drop : explanation.drops) {
-      if (to_string(drop.rule).starts_with("node") != of_nodes) continue;
+      if (drop.count == 0 || to_string(drop.rule).starts_with("node") != of_nodes) continue;
       table.add_row({fmt::format("dropped by {}", to_string(drop.rule)), count_text(drop.count),
                      of_nodes ? "nodes" : "users"});
     }
@@ -112,8 +112,8 @@ std::string phases_table(const Stats& stats, const Explanation& explanation) {
 std::string headline(const Answer& answer) {
   const std::string user = printable(answer.user);
   if (!answer.members.empty()) {
-    return fmt::format("A community of {} around {}. {}\n", count_text(answer.members.size()), user,
-                       proof_sentence(answer));
+    return fmt::format("A community of {} around {}. {}\n",
+                       count_text(answer.members.size(), "member"), user, proof_sentence(answer));
   }
   const std::string reason = printable(answer.reason);
   return fmt::format("No community around {}: {}{}\n{}", user, reason,
