@@ -44,6 +44,8 @@ struct RoadLayout {
   uint64_t pairs = 0;
   uint32_t pivots = 0;
   double snap_limit = kInfinity;
+  /// Few users who are close friends have check-ins further apart. Searches try this radius first.
+  double reach = kInfinity;
   DistanceScale scale;
 
   storage::FixedTable pivot_vectors;
@@ -57,8 +59,8 @@ struct RoadLayout {
   template <class Self>
   static auto fields(Self& self) {
     return std::tie(self.on_globe, self.nodes, self.roads, self.checkins, self.pairs, self.pivots,
-                    self.snap_limit, self.scale, self.pivot_vectors, self.pair_rows, self.visits,
-                    self.spots, self.place_points, self.hierarchy, self.map);
+                    self.snap_limit, self.reach, self.scale, self.pivot_vectors, self.pair_rows,
+                    self.visits, self.spots, self.place_points, self.hierarchy, self.map);
   }
 };
 

@@ -63,7 +63,7 @@ struct Distances::State {
     for (Trip& trip : trips) trip = {members[trip.source], members[trip.target]};
     choose_sources(crowd, trips);
     HierarchyReader hierarchy(reader);
-    return mean_distances(crowd, trips, hierarchy, budget);
+    return mean_distances(crowd, trips, layout.reach, hierarchy, budget);
   }
 
   /// Calls found(pair, distance), in order, for each of `pairs` that is `wanted`.
@@ -191,7 +191,8 @@ std::vector<double> Distances::to_point(Point point, std::span<const UserId> use
     const uint32_t source = crowd.add_point(*spot);
     std::vector<Trip> trips;
     for (uint32_t member = 0; member < size; ++member) trips.push_back({source, member});
-    const std::vector<double> part = mean_distances(crowd, trips, hierarchy, state_->budget);
+    const std::vector<double> part =
+        mean_distances(crowd, trips, kInfinity, hierarchy, state_->budget);
     distances.insert(distances.end(), part.begin(), part.end());
     users = users.subspan(size);
   }

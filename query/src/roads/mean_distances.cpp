@@ -39,7 +39,9 @@ struct SpotVisitor {
 
 class TripSums {
  public:
-  TripSums(const Crowd& crowd, std::span<const Trip> trips, Budget& budget, const Sweeps& sweeps)
+  /// Takes the trips whose numbers are `open`.
+  TripSums(const Crowd& crowd, std::span<const Trip> trips, std::span<const uint32_t> open,
+           Budget& budget, const Sweeps& sweeps)
       : crowd_(crowd),
         budget_(budget),
         sweeps_(sweeps),
@@ -48,9 +50,8 @@ class TripSums {
         mean_sweep_(crowd.members.size()) {
     std::vector<uint8_t> member_sides(crowd.members.size());
     trips_ = group_into_lists<OpenTrip>(crowd.members.size(), [&](auto add) {
-      for (uint32_t trip = 0; trip < trips.size(); ++trip) {
+      for (const uint32_t trip : open) {
         const auto [source, target] = trips[trip];
-        if (crowd.members[source].empty() || crowd.members[target].empty()) continue;
         add(source, {trip, target});
         member_sides[source] |= SpotDistances::kSource;
         member_sides[target] |= SpotDistances::kTarget;
@@ -64,21 +65,22 @@ class TripSums {
         }
       }
     });
-    budget.spend(10 * (trips.size() + crowd.members.items.size()));
+    budget.spend(10 * (open.size() + crowd.members.items.size()));
   }
 
-  void sweep_from_all_sources(UpwardArcs& hierarchy) {
+  /// Returns whether the radius left any of the hierarchy out.
+  bool sweep_from_all_sources(float radius, UpwardArcs& hierarchy) {
     std::vector<uint32_t> sources;
     for (uint32_t spot = 0; spot < visitors_.size(); ++spot) {
       if (!visitors_[spot].empty()) sources.push_back(spot);
     }
-    if (sources.empty()) return;
-    SpotDistances distances(crowd_.spots, sides_, hierarchy, budget_, sweeps_);
+    SpotDistances distances(crowd_.spots, sides_, radius, hierarchy, budget_, sweeps_);
     for (size_t first = 0; first < sources.size(); first += kLanes) {
       const auto batch =
           std::span(sources).subspan(first, std::min(kLanes, sources.size() - first));
       add_sweep(batch, distances.from(batch));
     }
+    return distances.is_cut_short();
   }
 
   std::span<const OpenTrip> trips() const { return trips_.items; }
@@ -133,12 +135,22 @@ void choose_sources(const Crowd& crowd, std::span<Trip> trips) {
   }
 }
 
-std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips,
+std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips, double reach,
                                    UpwardArcs& hierarchy, Budget& budget, const Sweeps& sweeps) {
-  TripSums sums(crowd, trips, budget, sweeps);
-  sums.sweep_from_all_sources(hierarchy);
   std::vector<double> distances(trips.size(), kInfinity);
-  for (const OpenTrip& trip : sums.trips()) distances[trip.trip] = trip.sum;
+  std::vector<uint32_t> open;
+  for (uint32_t trip = 0; trip < trips.size(); ++trip) {
+    const auto [source, target] = trips[trip];
+    if (!crowd.members[source].empty() && !crowd.members[target].empty()) open.push_back(trip);
+  }
+  for (const double radius : {reach, 3 * reach, kInfinity}) {
+    if (open.empty()) break;
+    TripSums sums(crowd, trips, open, budget, sweeps);
+    const bool cut_short = sums.sweep_from_all_sources(static_cast<float>(radius), hierarchy);
+    for (const OpenTrip& trip : sums.trips()) distances[trip.trip] = trip.sum;
+    if (!cut_short) break;
+    std::erase_if(open, [&](uint32_t trip) { return distances[trip] != kInfinity; });
+  }
   return distances;
 }
 

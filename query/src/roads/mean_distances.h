@@ -25,8 +25,10 @@ struct Trip {
 /// Turns trips round so that the sources have few spots in all.
 void choose_sources(const Crowd& crowd, std::span<Trip> trips);
 
-/// By trip, each within DistanceScale::kError of the truth.
-std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips,
+/// By trip, each within DistanceScale::kError of the truth. `reach` is a guess at how far apart the
+/// spots of a trip lie at most. It keeps the search off the rest of the map, and trips for which
+/// it proves too short are measured again.
+std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips, double reach,
                                    UpwardArcs& hierarchy, Budget& budget,
                                    const Sweeps& sweeps = Sweeps::fastest());
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 #include "query/src/budget.h"
@@ -8,10 +9,18 @@
 
 namespace kith {
 
-/// The part of the hierarchy that lies above some spots, as a small graph that holds a shortest
-/// route between any two of them. Its first nodes are the spots, each with an arc to its road's a
-/// and one to its b. Every arc leads to a higher node.
-Lists<UpArc> select_search_space(std::span<const Spot> spots, UpwardArcs& hierarchy,
-                                 Budget& budget);
+/// The part of the hierarchy that lies above some spots, as a small graph.
+struct SearchSpace {
+  /// The first nodes are the spots. One that is wanted has an arc to its road's a, and then one to
+  /// its b. Every arc leads to a higher node.
+  Lists<UpArc> arcs;
+  /// Between two wanted spots that are no further apart than this, it holds a shortest route. It is
+  /// infinite if the radius left nothing out.
+  float radius = 0;
+};
+
+/// A spot is wanted unless its entry in `wanted` is 0.
+SearchSpace select_search_space(std::span<const Spot> spots, std::span<const uint8_t> wanted,
+                                float radius, UpwardArcs& hierarchy, Budget& budget);
 
 }  // namespace kith

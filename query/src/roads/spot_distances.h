@@ -1,11 +1,12 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "query/src/budget.h"
-#include "query/src/lists.h"
+#include "query/src/roads/search_space.h"
 #include "query/src/roads/sweeps.h"
 #include "query/src/roads/upward_arcs.h"
 
@@ -19,8 +20,11 @@ class SpotDistances {
   static constexpr uint8_t kTarget = 2;
 
   /// `sides` is by spot. The spots must outlive this.
-  SpotDistances(std::span<const Spot> spots, std::vector<uint8_t> sides, UpwardArcs& hierarchy,
-                Budget& budget, const Sweeps& sweeps);
+  SpotDistances(std::span<const Spot> spots, std::vector<uint8_t> sides, float radius,
+                UpwardArcs& hierarchy, Budget& budget, const Sweeps& sweeps);
+
+  /// If so, an infinite distance may only be one beyond the radius.
+  bool is_cut_short() const { return std::isfinite(space_.radius); }
 
   /// By target spot, with a lane for each of up to kLanes sources. Valid until the next call.
   const Lanes* from(std::span<const uint32_t> sources);
@@ -32,7 +36,7 @@ class SpotDistances {
   std::span<const Spot> spots_;
   Budget& budget_;
   const Sweeps& sweeps_;
-  Lists<UpArc> space_;
+  SearchSpace space_;
   /// The nodes above a source, ascending, and those above a target, descending.
   std::vector<uint32_t> climb_;
   std::vector<uint32_t> descent_;

@@ -16,20 +16,21 @@ void relax_lanes(Lanes& to, const Lanes& from, float length) {
   for (size_t lane = 0; lane < kLanes; ++lane) to[lane] = std::min(to[lane], from[lane] + length);
 }
 
-void sweep_up_plain(const Lists<UpArc>& space, std::span<const uint32_t> nodes, Lanes* distances) {
+void sweep_up_plain(const SearchSpace& space, std::span<const uint32_t> nodes, Lanes* distances) {
   for (const uint32_t node : nodes) {
     const Lanes own = distances[node];
     if (std::ranges::all_of(own, [](float lane) { return lane == kUnreached; })) continue;
-    for (const UpArc& arc : space[node]) relax_lanes(distances[arc.to], own, arc.length);
+    for (const UpArc& arc : space.arcs[node]) relax_lanes(distances[arc.to], own, arc.length);
   }
 }
 
-void sweep_down_plain(const Lists<UpArc>& space, std::span<const uint32_t> nodes,
-                      Lanes* distances) {
+void sweep_down_plain(const SearchSpace& space, std::span<const uint32_t> nodes, Lanes* distances) {
   for (const uint32_t node : nodes) {
     Lanes own = distances[node];
-    for (const UpArc& arc : space[node]) relax_lanes(own, distances[arc.to], arc.length);
-    distances[node] = own;
+    for (const UpArc& arc : space.arcs[node]) relax_lanes(own, distances[arc.to], arc.length);
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      distances[node][lane] = own[lane] > space.radius ? kUnreached : own[lane];
+    }
   }
 }
 
@@ -46,7 +47,7 @@ void mean_plain(std::span<const Share> shares, const Lanes* distances, MeanLanes
 #if defined(__x86_64__)
 // NOLINTBEGIN(portability-simd-intrinsics): the plain version serves other processors
 
-[[gnu::target("avx2")]] void sweep_up_avx2(const Lists<UpArc>& space,
+[[gnu::target("avx2")]] void sweep_up_avx2(const SearchSpace& space,
                                            std::span<const uint32_t> nodes, Lanes* distances) {
   const __m256 unreached = _mm256_set1_ps(kUnreached);
   for (const uint32_t node : nodes) {
@@ -54,7 +55,7 @@ void mean_plain(std::span<const Share> shares, const Lanes* distances, MeanLanes
     const __m256 high = _mm256_load_ps(distances[node].data() + 8);
     const __m256 reached = _mm256_cmp_ps(_mm256_min_ps(low, high), unreached, _CMP_LT_OQ);
     if (_mm256_movemask_ps(reached) == 0) continue;
-    for (const UpArc& arc : space[node]) {
+    for (const UpArc& arc : space.arcs[node]) {
       float* to = distances[arc.to].data();
       const __m256 length = _mm256_set1_ps(arc.length);
       _mm256_store_ps(to, _mm256_min_ps(low + length, _mm256_load_ps(to)));
@@ -63,20 +64,23 @@ void mean_plain(std::span<const Share> shares, const Lanes* distances, MeanLanes
   }
 }
 
-[[gnu::target("avx2")]] void sweep_down_avx2(const Lists<UpArc>& space,
+[[gnu::target("avx2")]] void sweep_down_avx2(const SearchSpace& space,
                                              std::span<const uint32_t> nodes, Lanes* distances) {
+  const __m256 unreached = _mm256_set1_ps(kUnreached);
+  const __m256 radius = _mm256_set1_ps(space.radius);
   for (const uint32_t node : nodes) {
     float* own = distances[node].data();
     __m256 low = _mm256_load_ps(own);
     __m256 high = _mm256_load_ps(own + 8);
-    for (const UpArc& arc : space[node]) {
+    for (const UpArc& arc : space.arcs[node]) {
       const float* from = distances[arc.to].data();
       const __m256 length = _mm256_set1_ps(arc.length);
       low = _mm256_min_ps(_mm256_load_ps(from) + length, low);
       high = _mm256_min_ps(_mm256_load_ps(from + 8) + length, high);
     }
-    _mm256_store_ps(own, low);
-    _mm256_store_ps(own + 8, high);
+    _mm256_store_ps(own, _mm256_blendv_ps(low, unreached, _mm256_cmp_ps(low, radius, _CMP_GT_OQ)));
+    _mm256_store_ps(own + 8,
+                    _mm256_blendv_ps(high, unreached, _mm256_cmp_ps(high, radius, _CMP_GT_OQ)));
   }
 }
 

@@ -7,9 +7,8 @@
 #include <cstdint>
 #include <span>
 
-#include "query/src/lists.h"
 #include "query/src/roads/crowd.h"
-#include "query/src/roads/upward_arcs.h"
+#include "query/src/roads/search_space.h"
 
 namespace kith {
 
@@ -22,9 +21,10 @@ struct alignas(64) MeanLanes : std::array<double, kLanes> {};
 
 struct Sweeps {
   /// Each of `nodes` in turn offers its distances along its arcs.
-  void (*up)(const Lists<UpArc>& space, std::span<const uint32_t> nodes, Lanes* distances);
-  /// Each of `nodes` in turn takes the best that the far ends of its arcs offer.
-  void (*down)(const Lists<UpArc>& space, std::span<const uint32_t> nodes, Lanes* distances);
+  void (*up)(const SearchSpace& space, std::span<const uint32_t> nodes, Lanes* distances);
+  /// Each of `nodes` in turn takes the best that the far ends of its arcs offer. A distance beyond
+  /// the space's radius may not be the shortest, and becomes infinite.
+  void (*down)(const SearchSpace& space, std::span<const uint32_t> nodes, Lanes* distances);
   void (*mean)(std::span<const Share> shares, const Lanes* distances, MeanLanes& mean);
 
   static const Sweeps& plain();

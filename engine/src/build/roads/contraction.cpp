@@ -11,11 +11,20 @@
 
 #include "engine/src/build/roads/ranking.h"
 #include "engine/src/build/roads/witness_search.h"
+#include "query/src/layout/distance_scale.h"
 
 namespace kith {
 namespace {
 
-constexpr float kCostOfDepth = 0.25F;
+/// A node's cost is the shortcuts that it needs for each link that it frees, plus this much for
+/// each level of its depth.
+constexpr float kCostOfDepth = 0.1F;
+/// Costs are worked out afresh once one neighbour in kStaleShare has gone. Until then each loss
+/// adds a little, or stale costs would win every round.
+constexpr float kCostOfLoss = 0.1F;
+constexpr size_t kStaleShare = 8;
+/// Only the cheapest one in so many nodes may go in a round.
+constexpr ptrdiff_t kRoundShare = 3;
 
 class Contraction {
  public:
@@ -27,11 +36,12 @@ class Contraction {
         remaining_(roads.nodes.size()),
         costs_(roads.nodes.size()),
         depths_(roads.nodes.size()),
+        lost_neighbours_(roads.nodes.size(), UINT16_MAX),
         changed_(roads.nodes.size(), 1) {
     std::iota(remaining_.begin(), remaining_.end(), 0);
     for (std::vector<RoadLink>& links : graph_.links) links.reserve(4);
     for (const Road& road : roads.roads) {
-      add_at_both_ends({number(road.a), {number(road.b), 1, road.length}});
+      add_at_both_ends({number(road.a), {number(road.b), road.length}});
     }
   }
 
@@ -71,6 +81,8 @@ class Contraction {
     });
     in_runs(changed, [&](std::span<const uint32_t> run, size_t, WitnessSearch& search) {
       for (const uint32_t node : run) {
+        if (lost_neighbours_[node] * kStaleShare < graph_.links[node].size()) continue;
+        lost_neighbours_[node] = 0;
         costs_[node] =
             search.cost_of_contracting(node) + kCostOfDepth * static_cast<float>(depths_[node]);
       }
@@ -81,19 +93,32 @@ class Contraction {
   void tidy_links(uint32_t node) {
     std::vector<RoadLink>& links = graph_.links[node];
     std::erase_if(links, [&](const RoadLink& link) { return graph_.leaving[link.to] != 0; });
-    std::ranges::sort(
-        links, {}, [](const RoadLink& link) { return std::tie(link.to, link.length, link.roads); });
+    std::ranges::sort(links, {},
+                      [](const RoadLink& link) { return std::tie(link.to, link.length); });
     const auto repeats = std::ranges::unique(links, {}, &RoadLink::to);
     links.erase(repeats.begin(), repeats.end());
+  }
+
+  float highest_cost_of_round() const {
+    std::vector<float> sample;
+    for (size_t index = 0; index < remaining_.size(); index += remaining_.size() / 1024 + 1) {
+      sample.push_back(costs_[remaining_[index]]);
+    }
+    const auto quantile = sample.begin() + std::ssize(sample) / kRoundShare;
+    std::ranges::nth_element(sample, quantile);
+    return *quantile;
   }
 
   std::vector<uint32_t> choose_round() {
     // Ties go by a hash, or a long even road would lose one node a round.
     const auto turn = [&](uint32_t node) { return std::pair(costs_[node], node * 0x9e3779b1U); };
+    const float highest_cost = highest_cost_of_round();
     std::vector<uint32_t> round;
     std::erase_if(remaining_, [&](uint32_t node) {
-      const bool goes = std::ranges::all_of(
-          graph_.links[node], [&](const RoadLink& link) { return turn(node) < turn(link.to); });
+      const bool goes = costs_[node] <= highest_cost &&
+                        std::ranges::all_of(graph_.links[node], [&](const RoadLink& link) {
+                          return turn(node) < turn(link.to);
+                        });
       if (goes) round.push_back(node);
       return goes;
     });
@@ -111,14 +136,14 @@ class Contraction {
     // Detours go first, while there is only one link between any two nodes.
     for (const std::vector<LinkChange>& run : changes) {
       for (const LinkChange& change : run) {
-        if (change.link.roads > 0) continue;
+        if (change.link.length != kInfinity) continue;
         drop_link(change.from, change.link.to);
         drop_link(change.link.to, change.from);
       }
     }
     for (const std::vector<LinkChange>& run : changes) {
       for (const LinkChange& change : run) {
-        if (change.link.roads > 0) add_at_both_ends(change);
+        if (change.link.length != kInfinity) add_at_both_ends(change);
       }
     }
     for (const uint32_t node : round) retire(node);
@@ -132,7 +157,7 @@ class Contraction {
 
   void add_at_both_ends(const LinkChange& change) {
     graph_.links[change.from].push_back(change.link);
-    graph_.links[change.link.to].push_back({change.from, change.link.roads, change.link.length});
+    graph_.links[change.link.to].push_back({change.from, change.link.length});
     changed_[change.from] = changed_[change.link.to] = 1;
   }
 
@@ -140,6 +165,8 @@ class Contraction {
     for (const RoadLink& link : std::exchange(graph_.links[node], {})) {
       result_.arcs.items.push_back({link.to, static_cast<float>(link.length)});
       depths_[link.to] = std::max(depths_[link.to], depths_[node] + 1);
+      ++lost_neighbours_[link.to];
+      costs_[link.to] += kCostOfLoss;
       changed_[link.to] = 1;
     }
     result_.arcs.close_list();
@@ -153,6 +180,8 @@ class Contraction {
   std::vector<float> costs_;
   /// The longest chain of arcs that leads up to each node. Counting it keeps the hierarchy flat.
   std::vector<uint32_t> depths_;
+  /// Since its cost was last worked out.
+  std::vector<uint32_t> lost_neighbours_;
   std::vector<uint8_t> changed_;
   ContractedNodes result_;
 };

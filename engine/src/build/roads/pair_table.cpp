@@ -21,6 +21,29 @@ constexpr size_t kPairBlocksPerThread = 32;
 constexpr uint64_t kWorkPerPair = 2'000;
 constexpr uint64_t kWorkPerTable = 4'000'000'000;
 
+/// A few times what is a long mean distance among the chosen pairs, or else infinite, if that would
+/// cover much of the map.
+double estimate_reach(const RoadMeter& meter, const PairChoice& choice) {
+  constexpr uint32_t kSampledRows = 64;
+  constexpr size_t kSampledPerRow = 8;
+  const size_t users = meter.network().visits.size();
+  PairChoice::Scratch scratch;
+  Numbering members;
+  std::vector<Trip> trips;
+  for (uint32_t user = 0; user < users; user += users / kSampledRows + 1) {
+    const std::span<const uint32_t> partners = choice.partners_of(user, scratch);
+    for (size_t index = 0; index < partners.size(); index += partners.size() / kSampledPerRow + 1) {
+      trips.push_back({members.number_of(user), members.number_of(partners[index])});
+    }
+  }
+  if (trips.empty()) return kInfinity;
+  std::vector<double> distances = meter.measure(meter.gather(members.keys()), trips);
+  const auto long_one = distances.begin() + std::ssize(distances) * 9 / 10;
+  std::ranges::nth_element(distances, long_one);
+  const double reach = 3 * *long_one;
+  return 4 * reach < meter.longest_route() ? reach : kInfinity;
+}
+
 class PairTableBuilder {
  public:
   PairTableBuilder(const RoadMeter& meter, const PivotDistances& pivots, uint64_t table_bytes,
@@ -31,6 +54,7 @@ class PairTableBuilder {
         choice_(meter.network(), pivots, table_bytes, workers),
         room_(table_bytes) {
     table_.least_distances.resize(friends_.items.size());
+    table_.reach = estimate_reach(meter, choice_);
   }
 
   PairTable write(storage::PageWriter& file) && {
@@ -73,8 +97,9 @@ class PairTableBuilder {
     }
     const uint64_t work = kWorkPerPair * trips.size() + kWorkPerTable / blocks_;
     try {
-      const std::vector<double> distances = meter_.measure(
-          meter_.gather(members.keys()), trips, Budget(work / Budget::kWorkPerStep, {}, {}));
+      const std::vector<double> distances =
+          meter_.measure(meter_.gather(members.keys()), trips, table_.reach,
+                         Budget(work / Budget::kWorkPerStep, {}, {}));
       for (size_t trip = 0; trip < trips.size(); ++trip) {
         rows.items[trip].distance = scale_.encode(distances[trip]);
       }

@@ -13,6 +13,8 @@ namespace kith {
 struct PairTable {
   storage::RecordTable rows;
   uint64_t pairs = 0;
+  /// For RoadLayout::reach.
+  double reach = kInfinity;
   /// By arc of the social graph: the friends' code in the table, or else that of a lower bound.
   std::vector<DistanceCode> least_distances;
 };

@@ -21,6 +21,8 @@ class RoadMeter {
   const Network& network() const { return network_; }
   DistanceScale scale() const { return DistanceScale::up_to(hierarchy_.longest_route); }
 
+  double longest_route() const { return hierarchy_.longest_route; }
+
   Spot spot_of(PlaceId id) const {
     const Place& place = network_.places[number(id)];
     const Road& road = network_.roads.roads[place.road];
@@ -34,10 +36,11 @@ class RoadMeter {
         [&](PlaceId place) { return spot_of(place); });
   }
 
-  std::vector<double> measure(const Crowd& crowd, std::span<const Trip> trips, Budget budget = {},
+  std::vector<double> measure(const Crowd& crowd, std::span<const Trip> trips,
+                              double reach = kInfinity, Budget budget = {},
                               const Sweeps& sweeps = Sweeps::fastest()) const {
     ArcsInMemory arcs(hierarchy_.arcs);
-    return mean_distances(crowd, trips, arcs, budget, sweeps);
+    return mean_distances(crowd, trips, reach, arcs, budget, sweeps);
   }
 
  private:

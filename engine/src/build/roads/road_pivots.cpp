@@ -4,7 +4,8 @@
 #include <cmath>
 #include <numeric>
 #include <random>
-#include <utility>
+
+#include "engine/src/build/pivot_search.h"
 
 namespace kith {
 namespace {
@@ -69,11 +70,8 @@ std::vector<uint32_t> sample_users_with_visits(const Lists<Visit>& visits,
   for (uint32_t user = 0; user < visits.size(); ++user) {
     if (!visits[user].empty()) eligible.push_back(user);
   }
-  std::vector<uint32_t> sample(std::min(kPivotSampleUsers, eligible.size()));
-  for (size_t drawn = 0; drawn < sample.size(); ++drawn) {
-    std::swap(eligible[drawn], eligible[drawn + random() % (eligible.size() - drawn)]);
-    sample[drawn] = eligible[drawn];
-  }
+  std::vector<uint32_t> sample = draw_distinct(kPivotSampleUsers, eligible.size(), random);
+  for (uint32_t& user : sample) user = eligible[user];
   return sample;
 }
 
@@ -84,36 +82,20 @@ std::vector<PlaceId> choose_road_pivots(const RoadMeter& meter, const IndexOptio
   const Network& network = meter.network();
   if (network.visits.items.empty()) return {};
   std::mt19937_64 random(options.seed);
-  const size_t restarts = std::max(options.restarts, 1U);
-  std::vector<PlaceId> candidates(
-      std::min(kMostPivotCandidates, restarts * (size_t{options.road_pivots} + options.swaps)));
-  for (PlaceId& place : candidates) place = static_cast<PlaceId>(random() % network.places.size());
-  const PivotCostModel model(meter, sample_users_with_visits(network.visits, random), candidates);
-
-  uint32_t drawn = 0;
-  const auto draw = [&] { return static_cast<uint32_t>(drawn++ % candidates.size()); };
-  std::vector<uint32_t> best;
-  double best_sum = -1;
-  for (size_t restart = 0; restart < restarts; ++restart) {
-    std::vector<uint32_t> chosen(options.road_pivots);
-    std::ranges::generate(chosen, draw);
-    double sum = model.sum_of_bounds(chosen);
-    for (unsigned swap = 0; swap < options.swaps; ++swap) {
-      workers.check_stop();
-      std::vector<uint32_t> tried = chosen;
-      tried[random() % tried.size()] = draw();
-      if (const double tried_sum = model.sum_of_bounds(tried); tried_sum > sum) {
-        sum = tried_sum;
-        chosen = std::move(tried);
-      }
-    }
-    if (sum > best_sum) {
-      best_sum = sum;
-      best = std::move(chosen);
-    }
+  std::vector<PlaceId> candidates;
+  const size_t wanted =
+      std::min(kMostPivotCandidates, size_t{2} * options.road_pivots + options.swaps);
+  for (const uint32_t place : draw_distinct(wanted, network.places.size(), random)) {
+    candidates.push_back(PlaceId{place});
   }
+  const PivotCostModel model(meter, sample_users_with_visits(network.visits, random), candidates);
+  const auto cost = [&](std::span<const uint32_t> chosen) { return -model.sum_of_bounds(chosen); };
+
   std::vector<PlaceId> pivots;
-  for (const uint32_t candidate : best) pivots.push_back(candidates[candidate]);
+  for (const uint32_t candidate :
+       search_pivots(options.road_pivots, candidates.size(), options, random, workers, cost)) {
+    pivots.push_back(candidates[candidate]);
+  }
   return pivots;
 }
 

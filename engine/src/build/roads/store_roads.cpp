@@ -61,6 +61,7 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
       file);
   layout.pair_rows = std::move(pairs.rows);
   layout.pairs = pairs.pairs;
+  layout.reach = pairs.reach;
 
   write_road_pages(network, hierarchy, workers, file, layout);
   return {std::move(layout), std::move(pairs.least_distances), std::move(pivots.codes)};

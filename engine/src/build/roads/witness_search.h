@@ -1,11 +1,11 @@
 // Finds the shortcuts that must stand in for a road node when it is taken out of the network. Two
 // of its neighbours need one unless a witness, a route around the node, is no longer. Missing a
-// witness costs a needless shortcut and never a wrong distance, so every search is cut short.
+// witness costs a needless shortcut and never a wrong distance, so only witnesses of up to
+// three links are sought, which takes no priority queue.
 #pragma once
 
 #include <cstdint>
 #include <span>
-#include <utility>
 #include <vector>
 
 namespace kith {
@@ -13,8 +13,6 @@ namespace kith {
 /// A road or a shortcut, as one of its two ends holds it.
 struct RoadLink {
   uint32_t to = 0;
-  /// How many roads it stands for.
-  uint32_t roads = 1;
   double length = 0;
 };
 
@@ -25,7 +23,7 @@ struct RemainingRoads {
   std::vector<uint8_t> leaving;
 };
 
-/// A link to add at both its ends. With no roads, the link is a detour, and is to be dropped.
+/// A link to add at both its ends. With an infinite length, a detour to drop.
 struct LinkChange {
   uint32_t from = 0;
   RoadLink link;
@@ -36,19 +34,22 @@ class WitnessSearch {
  public:
   explicit WitnessSearch(const RemainingRoads& graph);
 
-  /// The lower this is, the sooner the node should go. Looks for witnesses of two links only.
+  /// The lower this is, the sooner the node should go.
   float cost_of_contracting(uint32_t node);
   void list_changes(uint32_t node, std::vector<LinkChange>& changes);
 
  private:
-  void explore(uint32_t node, uint32_t start, double radius, size_t most_settled);
+  std::span<const RoadLink> searchable_links(uint32_t node) const;
+  void label_neighbours(uint32_t start, uint32_t contracted);
+  void label_next_neighbours(uint32_t start, uint32_t contracted);
+  void list_detours(uint32_t start, std::vector<LinkChange>& changes) const;
   bool reaches(uint32_t target, double length) const;
-  void forget();
+  void forget(uint32_t start);
 
   const RemainingRoads& graph_;
+  /// From the start of the present search. Infinite between searches.
   std::vector<double> distances_;
-  std::vector<uint32_t> touched_;
-  std::vector<std::pair<double, uint32_t>> queue_;
+  std::vector<RoadLink> unwitnessed_;
 };
 
 }  // namespace kith
