@@ -6,8 +6,6 @@
 
 namespace kith {
 
-// Hidden by name, or it would be exported like the class that it is in.
-[[gnu::visibility("hidden")]]
 Database::State::State(const std::filesystem::path& directory, const OpenOptions& options)
     : generation(
           directory, {.direct = options.direct},

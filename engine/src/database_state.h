@@ -13,7 +13,9 @@ namespace kith {
 
 /// An open database: both stores, and their caches.
 struct Database::State {
-  State(const std::filesystem::path& directory, const OpenOptions& options);
+  // Hidden by name, or it would be exported like the class that it is in.
+  [[gnu::visibility("hidden")]] State(const std::filesystem::path& directory,
+                                      const OpenOptions& options);
 
   /// Returns work(reader) with a new Reader. A cold one starts from empty caches and runs alone.
   /// A thread may not start another read within `work`.
