@@ -67,6 +67,9 @@ void run_load_step(Build& build, Work work) {
     build.bad_rows.discard();
     throw Error(ErrorKind::LimitExceeded,
                 "the system has less memory to give than the load may use: lower --memory");
+  } catch (...) {
+    build.bad_rows.discard();
+    throw;
   }
 }
 

@@ -35,7 +35,7 @@ void gather_roads(Build& build, input::InputFiles& files) {
   build.workers.report("cleaning roads", 0);
   clean_roads(roads);
   note_left_out(build, build.sizes.roads - roads.roads.size(), "roads_repeated",
-                "roads that are loops, or that repeat a road which is no longer");
+                "roads that are loops, or duplicates of a road that is at least as short");
   build.sizes.roads = roads.roads.size();
 }
 
@@ -149,6 +149,18 @@ void learn_from_checkins(Build& build, InfluenceLearner& learner, const LoadSize
   learner.release();
 }
 
+void gather_keywords(Build& build, LoadSizes& at_most) {
+  build.workers.report("keywords", 0);
+  KeywordCollector& collector = build.rows.keywords;
+  at_most.keywords = collector.sorter().rows();
+  const auto hold = [&](uint64_t keywords) {
+    build.sizes.keywords = keywords;
+    build.make_room(&at_most);
+  };
+  build.network.keywords = collector.finish(build.rows.ids().size(), hold);
+  hold(at_most.keywords = build.network.keywords.items.size());
+}
+
 void note_unknown_attribute_users(Build& build) {
   const Interner& described = build.rows.attributes.ids();
   uint64_t unknown = 0;
@@ -192,10 +204,7 @@ void gather(Build& build, bool building) {
   keep_home_checkins(build);
   if (rows.learner) learn_from_checkins(build, *rows.learner, at_most);
 
-  build.workers.report("keywords", 0);
-  build.network.keywords = rows.keywords.finish(rows.ids().size());
-  build.sizes.keywords = build.network.keywords.items.size();
-  rows.measure(build.sizes);
+  gather_keywords(build, at_most);
   build.plan.check_building(build.sizes);
   build.report.database = count_network(build);
   build.report.spilled_bytes = rows.spilled_bytes();

@@ -13,7 +13,7 @@ void KeywordCollector::add(UserId user, std::string_view keyword) {
   sorter_.add(uint64_t{number(user)} << 32 | texts_.intern(fold(keyword)));
 }
 
-Lists<KeywordId> KeywordCollector::finish(size_t users) {
+Lists<KeywordId> KeywordCollector::finish(size_t users, const Growth& held) {
   Lists<KeywordId> lists;
   lists.starts.reserve(users + 1);
   std::vector<uint32_t> holders(size());
@@ -23,6 +23,7 @@ Lists<KeywordId> KeywordCollector::finish(size_t users) {
     while (lists.size() < row->key >> 32) lists.close_list();
     lists.items.push_back(static_cast<KeywordId>(row->key));
     ++holders[number(lists.items.back())];
+    if (lists.items.size() % kItemsPerGrowth == 0) held(lists.items.size());
   }
   while (lists.size() < users) lists.close_list();
 

@@ -16,7 +16,7 @@ class KeywordCollector {
   explicit KeywordCollector(const Spill& spill) : sorter_(spill.for_payload(0), spill.files) {}
 
   void add(UserId user, std::string_view keyword);
-  Lists<KeywordId> finish(size_t users);
+  Lists<KeywordId> finish(size_t users, const Growth& held);
 
   size_t size() const { return texts_.size(); }
   /// Call after finish().

@@ -32,6 +32,8 @@ uint64_t friends_bytes(const LoadSizes& sizes) {
   return sizes.arcs * (sizeof(UserId) + sizeof(uint16_t) + sizes.influence_bytes);
 }
 
+uint64_t keywords_bytes(const LoadSizes& sizes) { return sizes.keywords * sizeof(KeywordId); }
+
 uint64_t checkins_bytes(const LoadSizes& sizes) {
   return sizes.places * sizeof(Place) + sizes.visits * sizeof(Visit);
 }
@@ -39,7 +41,7 @@ uint64_t checkins_bytes(const LoadSizes& sizes) {
 /// The Network and the texts, which every stage has in memory.
 uint64_t resident_bytes(const LoadSizes& sizes) {
   return kFixedBytes + sizes.text_bytes + sizes.users * 4 * sizeof(uint32_t) +
-         friends_bytes(sizes) + sizes.keywords * sizeof(KeywordId) + checkins_bytes(sizes) +
+         friends_bytes(sizes) + keywords_bytes(sizes) + checkins_bytes(sizes) +
          sizes.road_nodes * sizeof(Point) + sizes.roads * sizeof(Road);
 }
 
@@ -66,10 +68,9 @@ uint64_t MemoryPlan::reading_peak(const LoadSizes& sizes) const {
 }
 
 uint64_t MemoryPlan::gathering_peak(const LoadSizes& sizes) const {
-  // While friends or visits are turned into lists, they are held twice.
-  return reading_peak(sizes) +
-         std::max(friends_bytes(sizes),
-                  checkins_bytes(sizes) + road_memory(sizes, threads_).snapper);
+  // While rows are turned into lists, they are held twice.
+  const uint64_t snapping = checkins_bytes(sizes) + road_memory(sizes, threads_).snapper;
+  return reading_peak(sizes) + std::max({friends_bytes(sizes), keywords_bytes(sizes), snapping});
 }
 
 uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
@@ -78,8 +79,8 @@ uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
   const uint64_t truss = sizes.arcs * 28 + sizes.users * 32;
   const uint64_t user_order = sizes.arcs * 8 + sizes.users * 96;
   const uint64_t index = estimate_index_memory(sizes.users, sizes.arcs, sizes.road_nodes);
-  const uint64_t social =
-      std::max({truss, user_order, index, friends_bytes(sizes), checkins_bytes(sizes)});
+  const uint64_t social = std::max({truss, user_order, index, friends_bytes(sizes),
+                                    keywords_bytes(sizes), checkins_bytes(sizes)});
   return resident_bytes(sizes) + std::max({roads.contraction, roads.storing, hierarchy + social});
 }
 

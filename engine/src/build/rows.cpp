@@ -29,25 +29,31 @@ UserId Rows::user_number(std::string_view id, Named table) {
   return UserId{user};
 }
 
+UserId Rows::first_user_number(std::string_view id, Named table) {
+  if (named_.empty() || ids_[number(latest_first_)] != id) latest_first_ = user_number(id, table);
+  named_[number(latest_first_)] |= number(table);
+  return latest_first_;
+}
+
 void Rows::count_row() {
   if (++count_ % kItemsPerGrowth == 0) grown_();
 }
 
 void Rows::add_arc(std::string_view from, std::string_view to, std::span<const double> influence) {
-  const UserId first = user_number(from, Named::InFriends);
+  const UserId first = first_user_number(from, Named::InFriends);
   arcs_->add(first, user_number(to, Named::InFriends), influence);
   count_row();
 }
 
 void Rows::add_checkin(std::string_view user, const CheckinInput& checkin) {
-  const UserId visitor = user_number(user, Named::InCheckins);
+  const UserId visitor = first_user_number(user, Named::InCheckins);
   checkins.add(visitor, checkin.point, checkin.count);
   if (learner) learner->add(visitor, checkin);
   count_row();
 }
 
 void Rows::add_keyword(std::string_view user, std::string_view keyword) {
-  const UserId holder = user_number(user, Named::InKeywords);
+  const UserId holder = first_user_number(user, Named::InKeywords);
   if (!keyword.empty()) keywords.add(holder, keyword);
   count_row();
 }
@@ -62,11 +68,7 @@ void Rows::read(input::InputFiles& files, const Inputs& inputs) {
   if (!inputs.friends.paths.empty()) set_topics(files.topics());
   files.read_friends([&](const input::ArcRow& row) { add_arc(row.from, row.to, row.influence); });
   files.read_checkins(learner.has_value(), [&](const input::CheckinRow& row) {
-    if (row.count > 0) {
-      add_checkin(row.user, {row.point, row.count, row.time, row.venue, row.category});
-    } else {
-      user_number(row.user, Named::InCheckins);
-    }
+    add_checkin(row.user, {row.point, row.count, row.time, row.venue, row.category});
   });
   files.read_keywords([&](const input::KeywordRow& row) { add_keyword(row.user, row.keyword); });
   std::vector<size_t> columns;
