@@ -33,9 +33,10 @@ double seconds_of(timeval time) {
 }  // namespace
 
 CommandCost run_kith(std::vector<std::string> arguments) {
-  arguments.insert(arguments.begin(), KITH_COMMAND);
-  std::vector<char*> words(arguments.size() + 1);
-  for (size_t i = 0; i < arguments.size(); ++i) words[i] = arguments[i].data();
+  std::string command = KITH_COMMAND;
+  std::vector<char*> words(arguments.size() + 2);
+  words[0] = command.data();
+  for (size_t i = 0; i < arguments.size(); ++i) words[i + 1] = arguments[i].data();
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
@@ -46,7 +47,7 @@ CommandCost run_kith(std::vector<std::string> arguments) {
   int status = 0;
   rusage usage{};
   if (failure != 0 || wait4(child, &status, 0, &usage) != child || status != 0) {
-    throw std::runtime_error(fmt::format("kith {} failed", arguments[1]));
+    throw std::runtime_error(fmt::format("kith {} failed", arguments.at(0)));
   }
   return {stopwatch.seconds(), seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime),
           static_cast<double>(usage.ru_maxrss) / 1024};
