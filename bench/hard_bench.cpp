@@ -36,7 +36,7 @@ void write_core(const std::filesystem::path& path, const Database& town) {
   };
   for (size_t a = 0; a < users.size(); ++a) {
     for (size_t b = 0; b < a; ++b) {
-      if (!dice.chance(100 * std::pow(static_cast<double>((a + 1) * (b + 1)), -0.7))) continue;
+      if (!dice.chance(120 * std::pow(static_cast<double>((a + 1) * (b + 1)), -0.7))) continue;
       write_arc(a, b);
       write_arc(b, a);
     }

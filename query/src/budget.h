@@ -19,7 +19,7 @@ struct Stopped {
 class Budget {
  public:
   static constexpr uint64_t kWorkPerStep = 10'000;
-  static constexpr uint64_t kDefaultSteps = 600'000;
+  static constexpr uint64_t kDefaultSteps = 400'000;
 
   /// No limit.
   Budget() = default;

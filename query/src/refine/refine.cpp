@@ -29,28 +29,32 @@ class Refinement {
 
   void run() {
     findings_.bound = std::min<uint64_t>(findings_.bound, graph_.size());
-    if (graph_.size() > kMostSearched && limits_pairs()) search_part(kFirstPart);
+    if (graph_.size() > kMostSearched && limits_pairs()) search_briefly(kFirstPart);
     if (graph_.size() > kFewUsers) thin_out();
     if (graph_.size() < criteria_.k || !graph_.holds(criteria_.with)) {
       findings_.bound = 0;
       return;
     }
+    findings_.searched = graph_.size();
     if (graph_.size() > kFewUsers && !limits_pairs() && graph_.is_truss) {
-      findings_.searched = graph_.size();
-      findings_.members = graph_.users;
+      offer(graph_.users);
       return;
     }
-    if (graph_.size() > kMostSearched) {
-      search_what_fits();
-    } else {
-      search_small_parts();
+    find_early_answers();
+    if (graph_.size() <= kMostSearched) {
       search(graph_, findings_.bound, UINT64_MAX);
+    } else if (findings_.members.size() < kMostSearched) {
+      search_part(kMostSearched, UINT64_MAX);
     }
     if (findings_.bound > findings_.members.size()) throw Stopped{StopCause::Size};
   }
 
  private:
   Vertex user_vertex() const { return graph_.find(criteria_.user).value_or(0); }
+
+  void offer(const std::vector<UserId>& community) {
+    if (community.size() > findings_.members.size()) findings_.members = community;
+  }
 
   bool limits_beyond_hops() const {
     return criteria_.min_influence > 0 || criteria_.max_distance.is_set();
@@ -105,30 +109,24 @@ class Refinement {
     }
   }
 
-  /// A short search of a part, for a community rather than a proof.
-  void search_part(size_t size) {
+  /// Searches for a community rather than a proof, until the budget has spent `until`.
+  void search_part(size_t size, uint64_t until) {
     uint64_t bound_of_part = size;
-    const uint64_t allowance = std::min(inquiry_.budget.remaining() / 8, 200 * size * size);
     search(graph_.among(densest_part(graph_, criteria_, size, inquiry_.budget)), bound_of_part,
-           inquiry_.budget.spent() + allowance);
+           until);
   }
 
-  void search_small_parts() {
-    for (size_t part = kFirstPart; part * 8 <= std::min(graph_.size(), kMostSearched); part *= 4) {
-      search_part(part);
-    }
+  void search_briefly(size_t size) {
+    const uint64_t allowance = std::min(inquiry_.budget.remaining() / 8, 100 * size * size);
+    search_part(size, inquiry_.budget.spent() + allowance);
   }
 
-  void search_what_fits() {
-    if (!limits_beyond_hops()) {
-      std::vector<UserId> ball = ball_around_hub(graph_, criteria_, inquiry_.budget);
-      if (ball.size() > findings_.members.size()) findings_.members = std::move(ball);
+  void find_early_answers() {
+    if (graph_.size() < 8 * kFirstPart) return;
+    if (!limits_beyond_hops()) offer(ball_around_hub(graph_, criteria_, inquiry_.budget));
+    for (size_t part = kFirstPart; 3 * part <= std::min(graph_.size(), kMostSearched); part *= 4) {
+      if (part > findings_.members.size()) search_briefly(part);
     }
-    search_small_parts();
-    uint64_t bound_of_part = kMostSearched;
-    search(graph_.among(densest_part(graph_, criteria_, kMostSearched, inquiry_.budget)),
-           bound_of_part, UINT64_MAX);
-    findings_.searched = graph_.size();
   }
 
   void search(const TieGraph& graph, uint64_t& bound, uint64_t until) {
@@ -138,7 +136,7 @@ class Refinement {
       bound = 0;
       return;
     }
-    findings_.searched = bits::count(root.words(), root.alive());
+    if (&graph == &graph_) findings_.searched = bits::count(root.words(), root.alive());
     Search(tightener_, inquiry_.budget, findings_.members).run(std::move(root), bound, until);
   }
 
