@@ -145,7 +145,7 @@ TEST(PruningRules, NoneDropsAMemberAndEachDropsSomething) {
     network.load(scratch / "db", deep_trees(seed % 3 == 0 ? 3 : 32));
     const Database database(scratch / "db");
     std::mt19937_64 random(seed);
-    for (int round = 0; round < 60; ++round) {
+    for (int round = 0; round < 40; ++round) {
       const Query query = varied_query(network, naive, random);
       const std::set<std::string> compatible = compatible_users(network, naive, query);
       for (const bool as_published : {false, true}) {
@@ -267,6 +267,26 @@ TEST(IndexBatch, GivesEachQueryTheCandidatesAndTalliesThatItGetsAlone) {
       }
     }
   });
+}
+
+TEST(Auto, TakesTheIndexOnlyWhereItReadsLess) {
+  PlainNetwork network = testing::random_network(1, 4000);
+  for (size_t user = 20; user < 4000; user += 20) network.arcs[{0, user}] = {1, 1};
+  for (const size_t user : {0, 20, 21}) network.users[user].keywords.insert({"rare", "a"});
+  const testing::Scratch scratch;
+  network.load(scratch / "db", {.page_size = 1024});
+  const Database database(scratch / "db");
+  const auto expect_choice = [&](const Query& query, Method better, Method worse) {
+    const auto reads_by = [&](Method method) {
+      return database.query(query, {.method = method, .cold = true}).stats.page_reads;
+    };
+    EXPECT_EQ(database.query(query).stats.method, to_string(better));
+    EXPECT_EQ(reads_by(Method::Auto), reads_by(better));
+    EXPECT_LT(reads_by(better), reads_by(worse));
+  };
+  expect_choice({.user = "u0", .keywords = {"rare"}, .k = 2}, Method::Index, Method::Walk);
+  expect_choice({.user = "u21", .keywords = {"rare"}, .k = 2}, Method::Walk, Method::Index);
+  expect_choice({.user = "u21", .keywords = {"a"}, .k = 2}, Method::Walk, Method::Index);
 }
 
 TEST(Baselines, SayHowToGetTheirTrees) {

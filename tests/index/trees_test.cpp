@@ -143,7 +143,7 @@ TEST(HopTable, CountsFromManySourcesAtOnce) {
   for (size_t source = 0; source < sources.size(); ++source) {
     for (int user = 0; user < 400; ++user) {
       const int apart = std::abs(user - static_cast<int>(sources[source]));
-      ASSERT_EQ(hops.at(user, source), std::min<int>(apart, kManyHops));
+      ASSERT_EQ(hops.at(user, source), std::min<int>(apart, kSaturatedHops));
     }
     EXPECT_EQ(hops.at(400, source), kUnreached);
   }

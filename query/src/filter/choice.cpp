@@ -1,33 +1,48 @@
-// The choice behind Method::Auto, from the manifest and the keywords' frequencies. It reads
-// nothing.
+// The choice behind Method::Auto. Refinement walks among the index's candidates too, so the index
+// can save only the lists of friends whom the walk would open and drop. That repays its own pages
+// in one case: the keywords are rare enough to be in few leaves, and the user has many friends.
 #include <algorithm>
-#include <cmath>
 
 #include "query/src/filter/filters.h"
+#include "query/src/filter/walk.h"
+#include "query/src/layout/adjacency.h"
+#include "query/src/layout/bounds.h"
 
 namespace kith {
 namespace {
 
-/// The users whose lists the walk opens: each holder of a keyword leads on to their friends.
-double users_walked(const SocialLayout& social, const Criteria& criteria, double holders) {
-  const double users = social.users;
-  const double degree = 2 * static_cast<double>(social.friendships) / users;
-  const double growth = std::max(degree - 1, 0.0) * holders / users;
-  const double hops = criteria.max_hops;
-  const double rounds = growth == 1 ? hops : (std::pow(growth, hops) - 1) / (growth - 1);
-  return std::min(1 + degree * rounds, users);
+/// A shared bit is set in nearly every leaf, however rare the keyword.
+uint64_t expected_index_pages(const TreeLayout& tree, const Criteria& criteria) {
+  const auto has_own_bit = [](KeywordId keyword) {
+    return (keyword_bit(keyword) & kUnsharedKeywordBits) != 0;
+  };
+  if (!std::ranges::all_of(criteria.keywords, has_own_bit)) return UINT64_MAX;
+  const uint64_t holders = criteria.keyword_holders;
+  return std::min<uint64_t>(holders, tree.leaves) + tree.height +
+         std::min<uint64_t>(holders, tree.nodes - tree.leaves);
+}
+
+/// The pages of the walk's first wave. It reads only the user's own list, as the walk would next.
+uint64_t expected_walk_pages(Reader& reader, const Criteria& criteria) {
+  const storage::RecordTable& heads = reader.manifest.social.heads;
+  std::vector<uint64_t> pages;
+  AdjacencyReader(reader).for_each_friendship(criteria.user, criteria.k, [&](const Friendship& to) {
+    if (criteria.max_distance.surely_beyond(to.least_distance)) return;
+    pages.push_back(uint64_t{number(to.other)} * heads.pages / heads.records);
+  });
+  if (pages.size() >= kWaveWorthBitmaps) return 0;
+  std::ranges::sort(pages);
+  return pages.size() - std::ranges::unique(pages).size();
 }
 
 }  // namespace
 
 Method choose_method(Reader& reader, const Criteria& criteria) {
-  const SocialLayout& social = reader.manifest.social;
   const TreeLayout* tree = reader.manifest.index.find(page_kind::kIndex);
-  if (tree == nullptr || !criteria.needs_keyword) return Method::Walk;
-  const double holders = std::min<double>(criteria.keyword_holders, social.users);
-  const double leaves = tree->leaves;
-  const double index_pages = tree->nodes - leaves + std::min(holders, leaves) + holders;
-  return index_pages < users_walked(social, criteria, holders) / 16 ? Method::Index : Method::Walk;
+  if (tree == nullptr || criteria.keywords.empty() || criteria.max_hops == 0) return Method::Walk;
+  const uint64_t index_pages = expected_index_pages(*tree, criteria);
+  const bool may_win = index_pages < std::min<uint64_t>(kWaveWorthBitmaps, tree->leaves);
+  return may_win && index_pages < expected_walk_pages(reader, criteria) ? Method::Index : Method::Walk;
 }
 
 }  // namespace kith

@@ -14,7 +14,7 @@ constexpr double kDistanceMargin = 1 + 2 * DistanceScale::kError;
 Range<uint8_t> hop_window(uint8_t own, uint32_t max_hops) {
   if (own == kUnreached) return Range<uint8_t>::of(kUnreached);
   return {static_cast<uint8_t>(std::max<int64_t>(int64_t{own} - max_hops, 0)),
-          static_cast<uint8_t>(std::min<int64_t>(int64_t{own} + max_hops, kManyHops))};
+          static_cast<uint8_t>(std::min<int64_t>(int64_t{own} + max_hops, kSaturatedHops))};
 }
 
 Range<DistanceCode> distance_window(Range<DistanceCode> own, double limit,

@@ -20,9 +20,8 @@ namespace {
 
 /// From this many hops on, influence ends a walk sooner than hops do.
 constexpr uint32_t kManyHops = 5;
-/// Pivot vectors and keyword bitmaps cost reads of their own, which only a wide wave repays.
+/// Pivot vectors cost reads of their own, which only a wide wave repays.
 constexpr size_t kWaveWorthPivots = 48;
-constexpr size_t kWaveWorthBitmaps = 256;
 constexpr uint64_t kWorkPerUser = 500;
 
 class Walk {

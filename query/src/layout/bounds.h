@@ -25,8 +25,8 @@ struct Range {
   bool operator==(const Range&) const = default;
 };
 
-/// Hop counts stop at kManyHops. The gap between two of them is still a lower bound.
-inline constexpr uint8_t kManyHops = 254;
+/// Hop counts stop at kSaturatedHops. The gap between two of them is still a lower bound.
+inline constexpr uint8_t kSaturatedHops = 254;
 inline constexpr uint8_t kUnreached = 255;
 
 /// Cells of a grid of 65,536 by 65,536 over the roads. Empty where there are no check-ins.

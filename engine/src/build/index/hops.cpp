@@ -12,28 +12,31 @@ template <class Reach>
 void spread_hops(const Lists<UserId>& friends, std::span<const uint32_t> sources,
                  const Workers& workers, Reach reach) {
   constexpr size_t kUsersPerCheck = 1 << 14;
-  std::vector<uint64_t> seen(friends.size());
-  std::vector<uint64_t> arriving(friends.size());
+  struct Searches {
+    uint64_t seen = 0;
+    uint64_t arriving = 0;
+  };
+  std::vector<Searches> at(friends.size());
   std::vector<uint32_t> next(sources.begin(), sources.end());
   for (size_t source = 0; source < sources.size(); ++source) {
-    seen[sources[source]] = arriving[sources[source]] = uint64_t{1} << source;
+    at[sources[source]] = {uint64_t{1} << source, uint64_t{1} << source};
   }
   std::vector<std::pair<uint32_t, uint64_t>> frontier;
   size_t scanned = 0;
-  for (uint8_t hops = 0; !next.empty(); hops = std::min<uint8_t>(hops + 1, kManyHops)) {
+  for (uint8_t hops = 0; !next.empty(); hops = std::min<uint8_t>(hops + 1, kSaturatedHops)) {
     frontier.clear();
-    for (const uint32_t user : next) frontier.emplace_back(user, std::exchange(arriving[user], 0));
+    for (const uint32_t user : next) frontier.emplace_back(user, std::exchange(at[user].arriving, 0));
     next.clear();
     for (const auto& [user, arrived] : frontier) {
       if (++scanned % kUsersPerCheck == 0) workers.check_stop();
       reach(user, arrived, hops);
       for (const UserId id : friends[user]) {
         const uint32_t other = number(id);
-        const uint64_t fresh = arrived & ~seen[other];
+        const uint64_t fresh = arrived & ~at[other].seen;
         if (fresh == 0) continue;
-        if (arriving[other] == 0) next.push_back(other);
-        arriving[other] |= fresh;
-        seen[other] |= fresh;
+        if (at[other].arriving == 0) next.push_back(other);
+        at[other].arriving |= fresh;
+        at[other].seen |= fresh;
       }
     }
   }
