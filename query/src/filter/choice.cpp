@@ -42,7 +42,8 @@ Method choose_method(Reader& reader, const Criteria& criteria) {
   if (tree == nullptr || criteria.keywords.empty() || criteria.max_hops == 0) return Method::Walk;
   const uint64_t index_pages = expected_index_pages(*tree, criteria);
   const bool may_win = index_pages < std::min<uint64_t>(kWaveWorthBitmaps, tree->leaves);
-  return may_win && index_pages < expected_walk_pages(reader, criteria) ? Method::Index : Method::Walk;
+  return may_win && index_pages < expected_walk_pages(reader, criteria) ? Method::Index
+                                                                        : Method::Walk;
 }
 
 }  // namespace kith
