@@ -1,9 +1,15 @@
 #include "query/src/budget.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace kith {
+
+const char* name_of(StopCause cause) {
+  constexpr std::array kNames = {"max_steps", "timeout", "cancelled", "size"};
+  return kNames.at(static_cast<size_t>(cause));
+}
 
 Budget::Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop)
     : allowed_(std::min(max_steps, UINT64_MAX / kWorkPerStep) * kWorkPerStep),

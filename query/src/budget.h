@@ -9,6 +9,9 @@ namespace kith {
 
 enum class StopCause { MaxSteps, Timeout, Cancelled, Size };
 
+/// As in Answer::stopped_by.
+const char* name_of(StopCause cause);
+
 /// Unwinds a query that may not go on. It never leaves the library.
 struct Stopped {
   StopCause cause;

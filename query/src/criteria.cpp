@@ -10,9 +10,6 @@
 namespace kith {
 namespace {
 
-/// Limits are inclusive, and allow this much for rounding.
-constexpr double kRoundingAllowance = 1e-6;
-
 template <class Value>
 void require_range(bool holds, std::string_view field, Value value, std::string_view range) {
   if (holds) return;
@@ -130,9 +127,15 @@ void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
 
 Criteria resolve(Reader& reader, const Query& query, bool as_published,
                  std::vector<std::string>& warnings) {
+  Criteria criteria = resolve_limits(reader, query, as_published, warnings);
+  resolve_people(reader, query, criteria);
+  return criteria;
+}
+
+Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
+                        std::vector<std::string>& warnings) {
   check_ranges(query);
   Criteria criteria;
-  resolve_people(reader, query, criteria);
   resolve_keywords(reader, query, criteria, warnings);
   criteria.weights = weigh_topics(reader.manifest.social, query, as_published);
   criteria.k = static_cast<uint32_t>(query.k);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,8 @@
 namespace kith {
 
 inline constexpr uint32_t kAnyHops = UINT32_MAX;
+/// Limits are inclusive, and allow this much for rounding.
+inline constexpr double kRoundingAllowance = 1e-6;
 
 /// A valid query in the database's own numbers. Its limits include the allowance for rounding, so
 /// they are compared as they stand.
@@ -33,12 +36,19 @@ struct Criteria {
   /// Both ascending, and without `user`.
   std::vector<UserId> with;
   std::vector<UserId> without;
+  /// For more barred users than are worth listing.
+  std::function<bool(UserId)> also_bars;
 
-  bool bars(UserId other) const { return std::ranges::binary_search(without, other); }
+  bool bars(UserId other) const {
+    return std::ranges::binary_search(without, other) || (also_bars && also_bars(other));
+  }
 };
 
 /// Throws an Error that names what is unknown or out of range.
 Criteria resolve(Reader& reader, const Query& query, bool as_published,
                  std::vector<std::string>& warnings);
+/// The same for all but `user`, `with` and `without`.
+Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
+                        std::vector<std::string>& warnings);
 
 }  // namespace kith

@@ -13,24 +13,6 @@
 namespace kith {
 namespace {
 
-TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const UserId> members) {
-  TieGraph graph{.users = {members.begin(), members.end()}};
-  std::ranges::sort(graph.users);
-  AdjacencyReader adjacency(reader);
-  const InfluenceCoding& coding = reader.manifest.social.influence;
-  for (const UserId user : graph.users) {
-    adjacency.for_each_friendship(user, criteria.k, [&](const Friendship& friendship) {
-      if (const auto other = graph.find(friendship.other)) {
-        graph.arcs.items.push_back({*other, coding.mix(friendship.influence, criteria.weights)});
-      }
-    });
-    graph.arcs.close_list();
-  }
-  Budget unlimited;
-  peel(graph, criteria.k, unlimited);
-  return graph;
-}
-
 std::vector<std::vector<std::string>> matching_keywords(Reader& reader, const Criteria& criteria,
                                                         std::span<const UserId> members) {
   std::vector<std::vector<std::string>> matching(members.size());
@@ -78,6 +60,24 @@ void add_path_matrices(Details& details, const TieGraph& graph, std::span<const 
 }
 
 }  // namespace
+
+TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const UserId> members) {
+  TieGraph graph{.users = {members.begin(), members.end()}};
+  std::ranges::sort(graph.users);
+  AdjacencyReader adjacency(reader);
+  const InfluenceCoding& coding = reader.manifest.social.influence;
+  for (const UserId user : graph.users) {
+    adjacency.for_each_friendship(user, criteria.k, [&](const Friendship& friendship) {
+      if (const auto other = graph.find(friendship.other)) {
+        graph.arcs.items.push_back({*other, coding.mix(friendship.influence, criteria.weights)});
+      }
+    });
+    graph.arcs.close_list();
+  }
+  Budget unlimited;
+  peel(graph, criteria.k, unlimited);
+  return graph;
+}
 
 Details describe(Reader& reader, const Criteria& criteria, std::span<const UserId> members,
                  const std::stop_token& stop) {

@@ -6,8 +6,12 @@
 #include "kith/answer.h"
 #include "query/src/criteria.h"
 #include "query/src/reader.h"
+#include "query/src/tie_graph.h"
 
 namespace kith {
+
+/// The k-truss of the friendships among `members`.
+TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const UserId> members);
 
 /// Works out a community's ties, keywords and matrices, indexed in the order of `members`. After a
 /// stop, the matrices are left empty.

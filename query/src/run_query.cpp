@@ -16,8 +16,6 @@
 namespace kith {
 namespace {
 
-constexpr std::array kStopNames = {"max_steps", "timeout", "cancelled", "size"};
-
 /// Where a look at the query's user tells why there is no community, that is the reason to give.
 void blame_the_user(Inquiry& inquiry) {
   const Criteria& criteria = inquiry.criteria;
@@ -139,7 +137,7 @@ class QueryRun {
                                              findings_.members.size());
     if (!stop) answer_.upper_bound = findings_.members.size();
     answer_.proven = answer_.upper_bound == findings_.members.size();
-    if (!answer_.proven) answer_.stopped_by = kStopNames.at(static_cast<size_t>(*stop));
+    if (!answer_.proven) answer_.stopped_by = name_of(*stop);
     if (!findings_.members.empty()) {
       report_members();
     } else if (answer_.proven) {

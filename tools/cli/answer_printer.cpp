@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kith/guide_formats.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 
@@ -13,6 +14,10 @@ namespace {
 
 constexpr size_t kMostWarnings = 20;
 constexpr std::chrono::milliseconds kLongestUnflushed{100};
+
+bool holds_many(Format format) {
+  return format == Format::Text || format == Format::Json || format == Format::Csv;
+}
 
 /// Thrown through query_batch() to end it early.
 struct BatchCutShort {};
@@ -58,13 +63,15 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
 
 void AnswerPrinter::answer(const Query& query) {
   if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
-  print_answer(query, database_.query(query, settings_.options), "");
+  const Answer answer = database_.query(query, settings_.options);
+  print_answer(query, answer, "");
+  if (answer.members.empty() && settings_.style.format == Format::Text && !settings_.suggest) {
+    print("Add --suggest to see the smallest changes that give a community.\n");
+  }
 }
 
 void AnswerPrinter::answer_all(std::vector<Request> requests) {
-  const Format format = settings_.style.format;
-  const bool holds_many = format == Format::Text || format == Format::Json || format == Format::Csv;
-  if (!holds_many && printed_ + requests.size() > 1) {
+  if (!holds_many(settings_.style.format) && printed_ + requests.size() > 1) {
     bad_usage("this --format draws a single answer; for a batch, use text, json or csv");
   }
   try {
@@ -81,6 +88,20 @@ void AnswerPrinter::answer_all(std::vector<Request> requests) {
   }
   stopped_ = stopped_ || settings_.options.stop.stop_requested();
   flush_output();
+}
+
+void AnswerPrinter::answer_everyone(const Query& query) {
+  if (!holds_many(settings_.style.format)) {
+    bad_usage("this --format draws a single answer; for --all-users, use text, json or csv");
+  }
+  const auto users = static_cast<double>(database_.info().users);
+  const auto deliver = [&](const Trial& trial) {
+    const auto flushed_before = flushed_at_;
+    print_answer(trial.query, trial.answer, "");
+    const double done = static_cast<double>(printed_) / users;
+    if (flushed_at_ != flushed_before) show_progress("users", done);
+  };
+  query_all(database_, query, deliver, settings_.options, settings_.threads);
 }
 
 void AnswerPrinter::run_batch(std::span<Request> requests) {
@@ -116,8 +137,21 @@ void AnswerPrinter::print_answer(const Query& query, Answer answer, std::string 
     }
   }
   settings_.style.id = std::move(id);
-  print_entry(format_answer(database_, query, answer, settings_.style));
+  if (settings_.log != nullptr) settings_.log->write(format_log_entry(query, answer));
+  print_entry(with_advice(query, answer));
   settings_.style.header = false;
+}
+
+std::string AnswerPrinter::with_advice(const Query& query, const Answer& answer) const {
+  std::optional<Changes> changes;
+  if (settings_.suggest && answer.members.empty()) {
+    changes = smallest_changes(database_, query, settings_.options);
+  }
+  std::vector<Absence> absences;
+  for (const std::string& user : settings_.why_not) {
+    absences.push_back(why_not(database_, query, answer, user, settings_.options));
+  }
+  return format_advised_answer(database_, query, answer, changes, absences, settings_.style);
 }
 
 void AnswerPrinter::print_error(const Error& error, const std::string& id) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kith/formats.h"
+#include "tools/cli/files.h"
 #include "tools/cli/trace.h"
 
 namespace kith::cli {
@@ -19,6 +20,10 @@ class AnswerPrinter {
     AnswerStyle style;
     unsigned threads = 0;
     TraceWriter* trace = nullptr;
+    OutputFile* log = nullptr;
+    /// Whether an empty answer gets its smallest changes.
+    bool suggest = false;
+    std::vector<std::string> why_not;
   };
 
   AnswerPrinter(Database database, Settings settings);
@@ -28,6 +33,8 @@ class AnswerPrinter {
   /// Prints an error in the place of each bad query. After Ctrl-C, the first query that it cut
   /// short is the last one printed.
   void answer_all(std::vector<Request> requests);
+  /// Asks `query` for every user, and shows the progress.
+  void answer_everyone(const Query& query);
 
   bool stopped() const { return stopped_; }
   /// Tells how many queries failed, if any did, and returns the exit status.
@@ -36,6 +43,7 @@ class AnswerPrinter {
  private:
   void run_batch(std::span<Request> requests);
   void print_answer(const Query& query, Answer answer, std::string id);
+  std::string with_advice(const Query& query, const Answer& answer) const;
   void print_error(const Error& error, const std::string& id);
   void print_entry(const std::string& entry);
 

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <sstream>
@@ -109,25 +108,6 @@ size_t parse_choice(std::string_view text, const std::vector<std::string>& names
   std::string known;
   for (const std::string& name : names) known += (known.empty() ? "" : ", ") + name;
   bad_usage(fmt::format("{} is not one of {}", quote(text), known));
-}
-
-std::string shell_word(std::string_view text) {
-  const auto is_plain = [](char c) {
-    return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
-           std::string_view("+,-./:=@_").find(c) != std::string_view::npos;
-  };
-  if (!text.empty() && std::ranges::all_of(text, is_plain)) return std::string(text);
-  // Only $'...' can spell a control character with an escape.
-  const bool needs_escapes = printable(text) != text;
-  std::string word;
-  for (const char c : text) {
-    if (c == '\'') {
-      word += needs_escapes ? "\\'" : "'\\''";
-    } else {
-      word.append(needs_escapes && c == '\\' ? 2 : 1, c);
-    }
-  }
-  return (needs_escapes ? "$'" : "'") + printable(word) + '\'';
 }
 
 Arguments::Arguments(std::string command, std::string summary, std::vector<std::string> words)

@@ -29,9 +29,6 @@ std::vector<std::string> parse_list(std::string_view text);
 /// The position of `text` in `names`.
 size_t parse_choice(std::string_view text, const std::vector<std::string>& names);
 
-/// `text` as one word of a command line that a person can paste into bash.
-std::string shell_word(std::string_view text);
-
 inline void assign(std::string& target, const std::string& text) { target = text; }
 inline void assign(std::filesystem::path& target, const std::string& text) { target = text; }
 inline void assign(double& target, const std::string& text) { target = parse_number(text); }

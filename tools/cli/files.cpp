@@ -73,9 +73,11 @@ void LineReader::end_line(std::vector<std::string>& lines) {
   if (!blank || line.size() > longest_) lines.push_back(std::move(line));
 }
 
-OutputFile::OutputFile(const std::string& path)
+OutputFile::OutputFile(const std::string& path, Mode mode)
     : name_(quote(path)),
-      file_(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)) {
+      file_(::open(path.c_str(),
+                   O_WRONLY | O_CREAT | O_CLOEXEC | (mode == Mode::Append ? O_APPEND : O_TRUNC),
+                   0666)) {
   if (file_ < 0) fail_file("write", name_, errno);
 }
 

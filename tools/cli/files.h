@@ -36,7 +36,10 @@ class LineReader {
 /// Writes a file through a buffer. What close() has not confirmed may be lost.
 class OutputFile {
  public:
-  explicit OutputFile(const std::string& path);
+  enum class Mode { Replace, Append };
+
+  /// Each write() stays in one piece, so several processes can append lines to one file.
+  explicit OutputFile(const std::string& path, Mode mode = Mode::Replace);
   ~OutputFile();
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;

@@ -19,10 +19,12 @@ int export_command(Arguments& arguments);
 int generate_gau_command(Arguments& arguments);
 int generate_town_command(Arguments& arguments);
 int generate_uni_command(Arguments& arguments);
+int groups_command(Arguments& arguments);
 int info_command(Arguments& arguments);
 int load_command(Arguments& arguments);
 int query_command(Arguments& arguments);
 int replay_command(Arguments& arguments);
+int suggest_command(Arguments& arguments);
 int sweep_command(Arguments& arguments);
 int workload_command(Arguments& arguments);
 
@@ -37,6 +39,8 @@ struct Command {
 constexpr auto kCommands = std::to_array<Command>({
     {"load", load_command, "Build a database from files of friends, check-ins and roads"},
     {"query", query_command, "Find the largest community around a user"},
+    {"suggest", suggest_command, "Show how to choose limits, with queries that have an answer"},
+    {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
     {"distance", distance_command, "Print the mean road distance between two users"},
     {"info", info_command, "Show what a database holds, and its pages"},
     {"export", export_command, "Write a database out as CSV files"},

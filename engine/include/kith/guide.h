@@ -21,7 +21,7 @@ struct Trial {
 
 /// How some numbers are spread.
 struct Spread {
-  /// From `low` up to `high`, which only the last bin includes, or one that holds a single value.
+  /// From `low` to just below `high`. An influence of 1 is in the last bin.
   struct Bin {
     double low = 0;
     double high = 0;

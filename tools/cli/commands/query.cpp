@@ -17,6 +17,31 @@ void declare_output(Arguments& arguments, AnswerPrinter::Settings& settings) {
                  "Add what each rule dropped, and the time and pages of each phase");
 }
 
+void declare_advice(Arguments& arguments, AnswerPrinter::Settings& settings,
+                    std::optional<std::string>& log_path) {
+  arguments.heading("Advice");
+  arguments.flag("--suggest", settings.suggest,
+                 "For an empty answer, add the smallest change to each limit that gives one");
+  arguments.list("--why-not", "ID,ID", settings.why_not,
+                 "Add what keeps these users out, or the largest community that holds them");
+  arguments.option("--log", "FILE", log_path, "Append each query, for `kith suggest --log`");
+}
+
+void check_combination(const Arguments& arguments, Format format) {
+  const bool everyone = arguments.given("--all-users");
+  if (everyone == (arguments.given("--user") || arguments.given("--batch"))) {
+    bad_usage(everyone ? "--all-users takes the place of --user and --batch"
+                       : "--user, --batch or --all-users is required");
+  }
+  const bool advises = arguments.given("--suggest") || arguments.given("--why-not");
+  if (advises && format != Format::Text && format != Format::Json) {
+    bad_usage("--suggest and --why-not need --format text or json");
+  }
+  if ((advises || everyone) && arguments.given("--trace")) {
+    bad_usage("--trace does not go with --suggest, --why-not or --all-users");
+  }
+}
+
 void answer_file(const std::string& path, const Query& defaults, AnswerPrinter& printer) {
   LineReader reader(path, Request::kLongest);
   while (!printer.stopped()) {
@@ -36,6 +61,8 @@ int query_command(Arguments& arguments) {
   Query query;
   std::optional<std::string> batch;
   std::optional<std::string> trace_path;
+  std::optional<std::string> log_path;
+  bool everyone = false;
   OpenOptions open;
   AnswerPrinter::Settings settings{.style = {.format = Format::Text}};
   declare_database(arguments, directory);
@@ -44,9 +71,11 @@ int query_command(Arguments& arguments) {
   arguments.option("--batch", "FILE", batch,
                    "Answer a JSON query on each line, or - for standard input. The other flags "
                    "fill in the fields that a line lacks");
+  arguments.flag("--all-users", everyone, "Answer for every user");
   arguments.heading("Limits");
   declare_limits(arguments, query);
   declare_output(arguments, settings);
+  declare_advice(arguments, settings, log_path);
   arguments.heading("Cost");
   declare_method(arguments, settings.options);
   declare_threads(arguments, settings.threads);
@@ -59,18 +88,23 @@ int query_command(Arguments& arguments) {
   arguments.example("kith query town.db --batch town/queries.jsonl --format json");
   arguments.example("kith query town.db --user ann --format html > ann.html");
   arguments.parse();
-  if (!batch && !arguments.given("--user")) bad_usage("--user or --batch is required");
+  check_combination(arguments, settings.style.format);
 
   settings.options.stop = stop_on_interrupt();
   std::optional<TraceWriter> trace;
   if (trace_path) settings.trace = &trace.emplace(*trace_path, open.pool);
+  std::optional<OutputFile> log;
+  if (log_path) settings.log = &log.emplace(*log_path, OutputFile::Mode::Append);
   AnswerPrinter printer(Database(directory, open), std::move(settings));
   if (batch) {
     answer_file(*batch, query, printer);
+  } else if (everyone) {
+    printer.answer_everyone(query);
   } else {
     printer.answer(query);
   }
   if (trace) trace->close();
+  if (log) log->close();
   return printer.finish();
 }
 

@@ -1,0 +1,63 @@
+#include "engine/src/guide/changes.h"
+
+#include <utility>
+
+#include "engine/src/guide/tuner.h"
+
+namespace kith {
+namespace guide {
+namespace {
+
+constexpr int kFiguresOfChange = 3;
+
+/// Lifts every limit, and then brings each back as far as it will come. Hops come first because
+/// they keep the other searches small.
+std::optional<Trial> combine_changes(Tuner& tuner, const Query& wanted) {
+  Query query = wanted;
+  query.keywords.clear();
+  query.k = 2;
+  query.max_distance.reset();
+  query.min_influence = 0;
+  std::optional<Trial> best = tuner.approach(query, Parameter::MaxHops, wanted);
+  if (!best) return best;
+  for (const Parameter parameter :
+       {Parameter::Keywords, Parameter::MaxDistance, Parameter::K, Parameter::MinInfluence}) {
+    if (auto nearer = tuner.approach(best->query, parameter, wanted)) best = std::move(nearer);
+  }
+  return best;
+}
+
+}  // namespace
+
+Changes find_changes(Prober& prober, const Query& query, bool may_release_required) {
+  Tuner tuner(prober, 2, kFiguresOfChange);
+  Changes changes;
+  for (const Parameter parameter :
+       {Parameter::K, Parameter::MaxHops, Parameter::MaxDistance, Parameter::MinInfluence,
+        Parameter::Keywords, Parameter::Topics, Parameter::With, Parameter::Without}) {
+    if (parameter == Parameter::With && !may_release_required) continue;
+    auto [trial, is_certain] = tuner.loosen(query, parameter);
+    std::string name(name_of(parameter));
+    if (trial) {
+      changes.single.push_back({prober.complete(*std::move(trial)), std::move(name), is_certain});
+    } else if (!is_certain) {
+      changes.undecided.push_back(std::move(name));
+    }
+  }
+  if (!changes.single.empty()) return changes;
+  if (auto trial = combine_changes(tuner, query)) {
+    changes.combined = prober.complete(*std::move(trial));
+  }
+  return changes;
+}
+
+}  // namespace guide
+
+Changes smallest_changes(const Database& database, const Query& query,
+                         const QueryOptions& options) {
+  guide::Prober prober(database, query, options);
+  if (prober.probe(query, 2).finding == guide::Finding::Yes) return {};
+  return guide::find_changes(prober, query, true);
+}
+
+}  // namespace kith

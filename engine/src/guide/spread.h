@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "kith/guide.h"
+
+namespace kith::guide {
+
+/// It decides the bins: tenths, whole numbers, or round lengths that grow by a factor.
+enum class Measure : uint8_t { Share, Count, Length };
+
+/// Of those values that are finite. None is negative.
+Spread spread_of(std::vector<double> values, Measure measure);
+
+}  // namespace kith::guide

@@ -1,0 +1,20 @@
+// The figures of a Guidance that need no search.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kith/guide.h"
+#include "query/src/budget.h"
+#include "query/src/criteria.h"
+#include "query/src/reader.h"
+
+namespace kith::guide {
+
+/// Surveys the users within two hops of the criteria's user if `guidance` names one, and otherwise
+/// a sample of all. Returns the ids of those to try queries for: that user, or some who have the
+/// keywords and close friends, in random order.
+std::vector<std::string> survey(Reader& reader, const Criteria& criteria, Budget& budget,
+                                Guidance& guidance);
+
+}  // namespace kith::guide

@@ -1,0 +1,76 @@
+#include <fmt/core.h>
+
+#include <deque>
+
+#include "kith/guide_formats.h"
+#include "kith/messages.h"
+#include "tools/cli/common_arguments.h"
+#include "tools/cli/files.h"
+#include "tools/cli/process.h"
+
+namespace kith::cli {
+namespace {
+
+constexpr size_t kMostLoggedQueries = 100'000;
+
+/// The latest queries that had an answer. A log may end in a line that a crash cut short.
+std::vector<Query> read_log(const std::string& path) {
+  std::deque<Query> queries;
+  uint64_t skipped = 0;
+  std::string first_fault;
+  LineReader reader(path, Request::kLongest);
+  for (std::vector<std::string> lines; !(lines = reader.next_lines()).empty();) {
+    for (const std::string& line : lines) {
+      try {
+        if (const std::optional<Query> query = parse_log_entry(line)) {
+          queries.push_back({.k = query->k,
+                             .max_hops = query->max_hops,
+                             .max_distance = query->max_distance,
+                             .min_influence = query->min_influence});
+        }
+      } catch (const Error& error) {
+        if (skipped++ == 0) first_fault = error.what();
+      }
+      if (queries.size() > kMostLoggedQueries) queries.pop_front();
+    }
+  }
+  if (skipped > 0) {
+    tell(fmt::format("warning: skipped {} of the lines in {}; the first: {}", skipped, quote(path),
+                     first_fault));
+  }
+  if (queries.empty()) tell(fmt::format("warning: no query in {} had an answer", quote(path)));
+  return {queries.begin(), queries.end()};
+}
+
+}  // namespace
+
+int suggest_command(Arguments& arguments) {
+  std::string directory;
+  SuggestOptions options;
+  std::optional<std::string> log_path;
+  Format format = Format::Text;
+  declare_database(arguments, directory);
+  arguments.option("--user", "ID", options.user,
+                   "Look around this user (default: at a sample of everyone)");
+  arguments.option("--size", "N", options.size,
+                   "Find tight limits that give at least N members (default: 2 to 30)");
+  arguments.list("--keywords", "A,B", options.keywords, "Keep these keywords in every query");
+  arguments.list("--topics", "A,B", options.topics, "Measure influence on these topics");
+  arguments.option("--log", "FILE", log_path,
+                   "Add the quantiles of the limits that `kith query --log` recorded");
+  declare_text_or_json(arguments, format);
+  arguments.example("kith suggest town.db");
+  arguments.example("kith suggest town.db --user ann --size 10");
+  arguments.parse();
+
+  options.stop = stop_on_interrupt();
+  const Database database(directory);
+  if (log_path) options.log = read_log(*log_path);
+  const Guidance guidance = suggest(database, options);
+  print(format_guidance(database, guidance, format, directory));
+  flush_output();
+  for (const std::string& warning : guidance.warnings) tell("warning: " + warning);
+  return 0;
+}
+
+}  // namespace kith::cli
