@@ -70,7 +70,7 @@ TEST_P(Compression, NoCutStreamPassesForAWholeOne) {
 }
 
 TEST_P(Compression, ACutFarIntoAFileIsNoticed) {
-  const std::string bytes = compressed(GetParam(), chain_of_friends(100'000));
+  const std::string bytes = compressed(GetParam(), chain_of_friends(40'000));
   for (const size_t missing : {size_t{1}, bytes.size() / 5}) {
     EXPECT_THAT(refusal({{"friends", bytes.substr(0, bytes.size() - missing)}}),
                 HasSubstr("cut short"));

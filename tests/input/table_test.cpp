@@ -29,7 +29,8 @@ TEST(Table, EveryDialectGivesTheSameRows) {
            "\xef\xbb\xbf\"sep=;\"\r\nfrom;to;jazz\n11;12;0.25\n12;13;1\n",
            "Ties from March to May\n\n% by \"export\n# a, \"b\nFROM,To,Jazz\n11,12,0.25\n12,13,1\n",
            "Ties from March to May\nfrom to jazz\n11 12 0.25\n12 13 1\n",
-           "Report,,\n,,\nPeople,,Topics\nfrom,to,jazz\n-,-,-\n11,12,0.25\n12,13,1\nTotal,25,1.25\n",
+           "Report,,\n,,\nPeople,,Topics\nfrom,to,jazz\n-,-,-\n11,12,0.25\n12,13,1\nTotal,25,1."
+           "25\n",
            "Exported,2031-04-01\nfrom,to,jazz\n11,12,0.25\n# the rest\n12,13,1\n",
            "# from,to,jazz\n11,12,0.25\n12,13,1\n",
            "#\tto\tfrom\tjazz\n12\t11\t0.25\n13\t12\t1\n",
@@ -38,7 +39,8 @@ TEST(Table, EveryDialectGivesTheSameRows) {
            "jazz,Friend ID,user_id,note\n0.25,12,11,hi\n1,13,12\n",
            "```csv\nfrom,to,jazz\n11,12,0.25\n12,13,1\n```\n",
            "| from | to | jazz |\n|---|---|--:|\n| 11 | 12 | 0.25 |\n| 12 | 13 | 1 |\n",
-           "from,to,jazz\n11,12,0.25\n\xef\xbb\xbf" "from,to,jazz\n12,13,1\n",
+           "from,to,jazz\n11,12,0.25\n\xef\xbb\xbf"
+           "from,to,jazz\n12,13,1\n",
            "11 12 0.25\n12 13 1\n",
            "11\t12\t0.25\n12 13 1\n",
            "11 12 0,25\n12 13 1,0\n",
@@ -52,20 +54,44 @@ TEST(Table, EveryDialectGivesTheSameRows) {
 }
 
 TEST(Table, RowNumbersOfRHaveNoName) {
-  EXPECT_THAT(friends_in("\"from\" \"to\"\n\"1\" 8 9\n\"2\" 9 7\n\"3\" 7 8\n"), ElementsAre("8|9", "9|7", "7|8"));
+  EXPECT_THAT(friends_in("\"from\" \"to\"\n\"1\" 8 9\n\"2\" 9 7\n\"3\" 7 8\n"),
+              ElementsAre("8|9", "9|7", "7|8"));
 }
 
 TEST(Table, IdsAreKeptExactly) {
-  EXPECT_THAT(friends_in("from,to\n042,42\n4.20,98765432109876543210987\n#x,%y\n0xFF,Ann Li\n"
-                         "\"Li, A\",\"a \"\"b\"\"\"\n5'11\",\"Al\" Bo\n\"two\nlines\",\u00a0pad\u00a0\n"),
-              ElementsAre("042|42", "4.20|98765432109876543210987", "#x|%y", "0xFF|Ann Li", "Li, A|a \"b\"",
-                          "5'11\"|\"Al\" Bo", "two\nlines|pad"));
+  EXPECT_THAT(
+      friends_in("from,to\n042,42\n4.20,98765432109876543210987\n#x,%y\n0xFF,Ann Li\n"
+                 "\"Li, A\",\"a \"\"b\"\"\"\n5'11\",\"Al\" Bo\n\"two\nlines\",\u00a0pad\u00a0\n"),
+      ElementsAre("042|42", "4.20|98765432109876543210987", "#x|%y", "0xFF|Ann Li", "Li, A|a \"b\"",
+                  "5'11\"|\"Al\" Bo", "two\nlines|pad"));
+}
+
+TEST(Table, IdsThatAProgramHasMadeNumbersOfAreAskedAbout) {
+  const std::string friends = "from,to\n15,2048\n2048,15\n";
+  for (const std::string rows :
+       {"15.0;go\n2048.0;go\n", "15;go\n2 048;go\n", "1.5E+01;go\n2.048E+03;go\n"}) {
+    const std::string keywords = "user;keyword\n" + rows;
+    EXPECT_THAT(refusal({{"friends", friends}, {"keywords", keywords}}),
+                HasSubstr("--ids numbers"));
+    EXPECT_EQ(refusal({{"friends", friends}, {"keywords", keywords}, {"ids", "text"}}), "");
+    EXPECT_THAT(Reading({{"keywords", keywords}, {"ids", "numbers"}}).keywords(),
+                ElementsAre("15|go", "2048|go"));
+  }
+  EXPECT_THAT(refusal({{"friends", "from,to\n1,2.0\n2,1.0\n"}}), HasSubstr("--ids numbers"));
+  EXPECT_EQ(refusal({{"friends", "from,to\n1.0,2.0\n"}, {"keywords", "user,keyword\n1.0,go\n"}}),
+            "");
+  EXPECT_EQ(refusal({{"friends", "from,to\n1,1.0\n1.0,1\n"}, {"keywords", "user,keyword\n1,go\n"}}),
+            "");
+  EXPECT_EQ(refusal({{"friends", "from,to\n1,1.0\n"}, {"ids", "text"}}), "");
 }
 
 TEST(Table, IdsThatLookLikeNamesOfColumnsAreRows) {
   EXPECT_THAT(friends_in("u v\nv w\nw u\n"), ElementsAre("u|v", "v|w", "w|u"));
   EXPECT_THAT(friends_in("u,v\n1,2\n"), ElementsAre("1|2"));
-  EXPECT_THAT(keywords_in("user,keyword\nuser,golf\ntotal,golf\n"), ElementsAre("user|golf", "total|golf"));
+  EXPECT_THAT(keywords_in("user,keyword\nuser,golf\ntotal,golf\n"),
+              ElementsAre("user|golf", "total|golf"));
+  EXPECT_THAT(checkins_in("user,x,y\nTotal,1,2\nTotal,3,4\n"),
+              ElementsAre("Total|1|2", "Total|3|4"));
 }
 
 TEST(Table, AFirstLineOfWordsIsARowOnlyWithEvidence) {
@@ -79,10 +105,12 @@ TEST(Table, AFirstLineOfWordsIsARowOnlyWithEvidence) {
 }
 
 TEST(Table, NoRowIsLostAsATitleOrAComment) {
-  EXPECT_THAT(refusal({{"friends", "1,2\n3,4\nfrom,to\n5,6\n"}}), HasSubstr("line 3 looks like a header"));
+  EXPECT_THAT(refusal({{"friends", "1,2\n3,4\nfrom,to\n5,6\n"}}),
+              HasSubstr("line 3 looks like a header"));
   const std::string hashed = "#eve,max\nmax,ida\n";
   EXPECT_THAT(refusal({{"friends", hashed}}), HasSubstr("a comment or a row"));
-  EXPECT_THAT(Reading({{"friends", hashed}, {"header", "no"}}).friends(), ElementsAre("#eve|max", "max|ida"));
+  EXPECT_THAT(Reading({{"friends", hashed}, {"header", "no"}}).friends(),
+              ElementsAre("#eve|max", "max|ida"));
 }
 
 TEST(Table, ADelimiterInDoubtIsAskedFor) {
@@ -95,18 +123,25 @@ TEST(Table, ADelimiterInDoubtIsAskedFor) {
 
 TEST(Table, ColumnsAreMappedByNameOrPosition) {
   const std::string text = "wer,nr,breite,länge\neve,5,51.5,7.25\n";
-  EXPECT_THAT(refusal({{"checkins", text}}), AllOf(HasSubstr("--column checkins."), HasSubstr("\"breite\"")));
-  Reading reading({{"checkins", text}, {"column", "checkins.user=WER"}, {"column", "checkins.lat=3"},
+  EXPECT_THAT(refusal({{"checkins", text}}),
+              AllOf(HasSubstr("--column checkins."), HasSubstr("\"breite\"")));
+  Reading reading({{"checkins", text},
+                   {"column", "checkins.user=WER"},
+                   {"column", "checkins.lat=3"},
                    {"column", "checkins.lon=LÄNGE"}});
   EXPECT_THAT(reading.checkins(), ElementsAre("eve|7.25|51.5"));
   EXPECT_THAT(reading.report().ignored_columns, ElementsAre("nr"));
-  EXPECT_THAT(refusal({{"friends", "from,to\n1,2\n"}, {"column", "friends.to=pal"}}), HasSubstr("\"pal\""));
-  EXPECT_THAT(Reading({{"checkins", "user,lat,lon,count\na,1,2,x\n"}, {"column", "checkins.count="}}).checkins(),
-              ElementsAre("a|2|1"));
+  EXPECT_THAT(refusal({{"friends", "from,to\n1,2\n"}, {"column", "friends.to=pal"}}),
+              HasSubstr("\"pal\""));
+  EXPECT_THAT(
+      Reading({{"checkins", "user,lat,lon,count\na,1,2,x\n"}, {"column", "checkins.count="}})
+          .checkins(),
+      ElementsAre("a|2|1"));
 }
 
 TEST(Table, TwoColumnsForOneRoleAreRefused) {
-  EXPECT_THAT(refusal({{"checkins", "user,lat,lon,latitude\na,1,2,3\n"}}), HasSubstr("--column checkins.lat=4"));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon,latitude\na,1,2,3\n"}}),
+              HasSubstr("--column checkins.lat=4"));
   EXPECT_THAT(refusal({{"friends", "from,to,Jazz,jazz\n1,2,0.1,0.2\n"}}), HasSubstr("two topics"));
 }
 
@@ -120,24 +155,30 @@ TEST(Table, AnIdColumnOfAnyNameIsTakenOnlyIfNoOtherIsLeft) {
 
 TEST(Numbers, TheRestOfTheFileShowsWhatAMarkMeans) {
   EXPECT_THAT(checkins_in("user,x,y\na,\"1,250\",\"12,345.5\"\n"), ElementsAre("a|1250|12345.5"));
-  EXPECT_THAT(checkins_in("user;x;y\na;1.250;0,5\nb;1,250;1.234.567\n"), ElementsAre("a|1250|0.5", "b|1.25|1234567"));
+  EXPECT_THAT(checkins_in("user;x;y\na;1.250;0,5\nb;1,250;1.234.567\n"),
+              ElementsAre("a|1250|0.5", "b|1.25|1234567"));
   EXPECT_THAT(checkins_in("user;x;y\na;1\u00a0250,5;\u22122'000\n"), ElementsAre("a|1250.5|-2000"));
-  EXPECT_THAT(checkins_in("user;lat;lon;count\na;51,125;7,250;1.500\n"), ElementsAre("a|7.25|51.125|x1500"));
+  EXPECT_THAT(checkins_in("user;lat;lon;count\na;51,125;7,250;1.500\n"),
+              ElementsAre("a|7.25|51.125|x1500"));
   EXPECT_THAT(checkins_in("user,x,y\na,1.250,800\n"), ElementsAre("a|1.25|800"));
 }
 
 TEST(Numbers, AMarkWithTwoMeaningsIsAskedFor) {
-  for (const std::string text : {"user;x;y\na;1.250;800\n", "user;x;y\na;1,250;800\n", "user\tx\ty\na\t1.250\t800\n",
-                                 "user,x,y\na,\"1,250\",800\n", "user;x;y\na;0.5;0,5\nb;1.250;1\n"}) {
+  for (const std::string text :
+       {"user;x;y\na;1.250;800\n", "user;x;y\na;1,250;800\n", "user\tx\ty\na\t1.250\t800\n",
+        "user,x,y\na,\"1,250\",800\n", "user;x;y\na;0.5;0,5\nb;1.250;1\n"}) {
     EXPECT_THAT(refusal({{"checkins", text}}), HasSubstr("--decimal checkins=")) << text;
   }
   const std::string text = "user;x;y\na;1.250;800\n";
-  EXPECT_THAT(Reading({{"checkins", text}, {"decimal", "comma"}}).checkins(), ElementsAre("a|1250|800"));
-  EXPECT_THAT(Reading({{"checkins", text}, {"decimal", "point"}}).checkins(), ElementsAre("a|1.25|800"));
+  EXPECT_THAT(Reading({{"checkins", text}, {"decimal", "comma"}}).checkins(),
+              ElementsAre("a|1250|800"));
+  EXPECT_THAT(Reading({{"checkins", text}, {"decimal", "point"}}).checkins(),
+              ElementsAre("a|1.25|800"));
 }
 
 TEST(Quotes, OneLeftOpenStopsTheLoad) {
-  for (const std::string rows : {"1,\"golf\n2,judo\n", "1,\"golf\n2,\"judo\"\n3,polo\n", "1,\"golf\n2,judo\"\n"}) {
+  for (const std::string rows :
+       {"1,\"golf\n2,judo\n", "1,\"golf\n2,\"judo\"\n3,polo\n", "1,\"golf\n2,judo\"\n"}) {
     EXPECT_THAT(refusal({{"keywords", "user,keyword\n" + rows}, {"max-bad-rows", "9"}}),
                 HasSubstr("keywords1:2: a quote is left open"));
   }
@@ -156,11 +197,16 @@ TEST(Parts, EachHasItsOwnHeaderOrTakesTheFirst) {
 TEST(Parts, ThoseThatDisagreeAreRefused) {
   const std::string one = "from,to,jazz\n1,2,0.1\n";
   const std::string two = "from,to,jazz,golf\n1,2,0.1,0.2\n";
-  EXPECT_THAT(refusal({{"friends", one}, {"friends", two}}), AllOf(HasSubstr("friends2"), HasSubstr("golf")));
-  EXPECT_THAT(refusal({{"friends", two}, {"friends", one}}), AllOf(HasSubstr("friends2"), HasSubstr("golf")));
-  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\nuser,lon,lat\nb,2,1\n"}}), HasSubstr("checkins1:3: a second header"));
-  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\nuid;lng;lat;note\nb;2;1;x\n"}}), HasSubstr("checkins1:3"));
-  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\nuid,lng,latitude\nb,2,1\n"}, {"max-bad-rows", "9"}}),
+  EXPECT_THAT(refusal({{"friends", one}, {"friends", two}}),
+              AllOf(HasSubstr("friends2"), HasSubstr("golf")));
+  EXPECT_THAT(refusal({{"friends", two}, {"friends", one}}),
+              AllOf(HasSubstr("friends2"), HasSubstr("golf")));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\nuser,lon,lat\nb,2,1\n"}}),
+              HasSubstr("checkins1:3: a second header"));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\nuid;lng;lat;note\nb;2;1;x\n"}}),
+              HasSubstr("checkins1:3"));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\nuid,lng,latitude\nb,2,1\n"},
+                       {"max-bad-rows", "9"}}),
               HasSubstr("checkins1:3: a second header"));
 }
 
@@ -172,10 +218,12 @@ TEST(Table, WhatIsNoTableIsNamed) {
 }
 
 TEST(BadRows, AreSkippedCountedAndKept) {
-  Reading reading({{"checkins",
-                    "user,lat,lon,count\r\n\"a\r\nb\",1,2,\r\nc,1\r\nd,north,2,1\r\ne,NaN,2,1\r\nf,90.5,2,1\r\n"
-                    "g,1,-181,1\r\n,1,2,1\r\nh,1,2,1.5\r\ni,1,5,2,5,1\r\nj,,2,1\r\nk,1e999,2,1\r\nl,-90,180,3\r\n"},
-                   {"max-bad-rows", "10"}});
+  Reading reading(
+      {{"checkins",
+        "user,lat,lon,count\r\n\"a\r\nb\",1,2,\r\nc,1\r\nd,north,2,1\r\ne,NaN,2,1\r\nf,90.5,2,1\r\n"
+        "g,1,-181,1\r\n,1,2,1\r\nh,1,2,1.5\r\ni,1,5,2,5,1\r\nj,,2,1\r\nk,1e999,2,1\r\nl,-90,180,"
+        "3\r\n"},
+       {"max-bad-rows", "10"}});
   EXPECT_THAT(reading.checkins(), ElementsAre("a\r\nb|2|1", "l|180|-90|x3"));
   const FileReport& report = reading.report();
   EXPECT_EQ(report.rows, 12);
@@ -190,19 +238,26 @@ TEST(BadRows, AreSkippedCountedAndKept) {
 }
 
 TEST(BadRows, OneInAHundredIsAllowed) {
-  const auto with_good_rows = [](size_t rows) { return "from,to,jazz\n1,2,7\n1,2,-1\n" + repeated("1,2,0.5\n", rows); };
+  const auto with_good_rows = [](size_t rows) {
+    return "from,to,jazz\n1,2,7\n1,2,-1\n" + repeated("1,2,0.5\n", rows);
+  };
   EXPECT_EQ(friends_in(with_good_rows(198)).size(), 198);
-  EXPECT_THAT(refusal({{"friends", with_good_rows(197)}}),
-              AllOf(HasSubstr("friends1:2: a probability outside [0, 1]"), HasSubstr("--max-bad-rows")));
-  EXPECT_THAT(refusal({{"friends", with_good_rows(900)}, {"max-bad-rows", "1"}}), HasSubstr("friends1:3"));
+  EXPECT_THAT(
+      refusal({{"friends", with_good_rows(197)}}),
+      AllOf(HasSubstr("friends1:2: a probability outside [0, 1]"), HasSubstr("--max-bad-rows")));
+  EXPECT_THAT(refusal({{"friends", with_good_rows(900)}, {"max-bad-rows", "1"}}),
+              HasSubstr("friends1:3"));
 }
 
 TEST(Limits, AreMetExactly) {
-  const auto past = [](const std::string& friends) { return refusal({{"friends", friends}}, ErrorKind::LimitExceeded); };
+  const auto past = [](const std::string& friends) {
+    return refusal({{"friends", friends}}, ErrorKind::LimitExceeded);
+  };
   const std::string id(input::kMaxNameBytes, 'a');
   EXPECT_EQ(past("from,to\n1," + id), "");
   EXPECT_THAT(past("from,to\n1,a" + id), HasSubstr("friends1:2"));
-  EXPECT_THAT(past("from,to\n1,2" + std::string(input::kMaxColumns, ',')), HasSubstr("65536 cells"));
+  EXPECT_THAT(past("from,to\n1,2" + std::string(input::kMaxColumns, ',')),
+              HasSubstr("65536 cells"));
   EXPECT_THAT(past("from,to\n1,2" + std::string(input::kMaxRowBytes, ' ')), HasSubstr("16 MiB"));
   EXPECT_THAT(past(std::string(input::kMaxRowBytes * 2, 'a')), HasSubstr("16 MiB"));
   EXPECT_EQ(past("1,2" + repeated(",0.5", input::kMaxTopics)), "");
@@ -232,14 +287,14 @@ TEST(Table, RandomCellsSurviveQuotingAcrossBufferEnds) {
 }
 
 TEST(Report, SaysHowTheFileWasRead) {
-  Reading reading({{"friends", "Title\nQuelle;source;target;jazz;since\nx;1.0;2;0,5;2019\n"}});
+  Reading reading({{"friends", "Title\nQuelle;source;target;jazz;since\nx;1;2;0,5;2019\n"}});
   reading.friends();
   const FileReport& report = reading.report();
   EXPECT_EQ(report.read_as, "UTF-8, semicolons, decimal commas, header on line 2");
   ASSERT_EQ(report.columns.size(), 3);
   EXPECT_EQ(report.columns[0].role + report.columns[0].name, "fromsource");
   EXPECT_THAT(report.ignored_columns, ElementsAre("Quelle", "since"));
-  EXPECT_THAT(report.notes, ElementsAre(HasSubstr("title"), HasSubstr("\"since\""), HasSubstr("\"1.0\"")));
+  EXPECT_THAT(report.notes, ElementsAre(HasSubstr("title"), HasSubstr("\"since\"")));
 }
 
 TEST(Options, BadValuesAreNamed) {
@@ -248,8 +303,10 @@ TEST(Options, BadValuesAreNamed) {
     EXPECT_THAT([&] { set_input_option(inputs, option.name, ",,"); },
                 Fails(ErrorKind::InvalidArgument, std::string(option.name)));
   }
-  EXPECT_THAT([&] { set_input_option(inputs, "column", "roads.lat=2"); }, Fails(ErrorKind::InvalidArgument, "from, to, length"));
-  EXPECT_THAT([&] { set_input_option(inputs, "header", "pals=no"); }, Fails(ErrorKind::InvalidArgument, "road-nodes"));
+  EXPECT_THAT([&] { set_input_option(inputs, "column", "roads.lat=2"); },
+              Fails(ErrorKind::InvalidArgument, "from, to, length"));
+  EXPECT_THAT([&] { set_input_option(inputs, "header", "pals=no"); },
+              Fails(ErrorKind::InvalidArgument, "road-nodes"));
   set_input_option(inputs, "delimiter", "=");
   set_input_option(inputs, "delimiter", "road-nodes=tab");
   EXPECT_EQ(inputs.roads.delimiter, '=');
@@ -258,7 +315,8 @@ TEST(Options, BadValuesAreNamed) {
 
 TEST(Interner, NumbersTextsInOrderOfAppearance) {
   Interner interner;
-  for (uint32_t i = 0; i < 10'000; ++i) ASSERT_EQ(interner.intern(std::to_string(i % 5000)), i % 5000);
+  for (uint32_t i = 0; i < 10'000; ++i)
+    ASSERT_EQ(interner.intern(std::to_string(i % 5000)), i % 5000);
   EXPECT_EQ(interner.size(), 5000);
   EXPECT_EQ(interner[4321], "4321");
   EXPECT_EQ(interner.find("17"), 17);

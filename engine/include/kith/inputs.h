@@ -16,6 +16,7 @@ namespace kith {
 
 enum class Coordinates { Globe, Planar };
 enum class DateOrder { DayFirst, MonthFirst };
+enum class IdKind { Text, Numbers };
 enum class OsmProfile { Car, Foot };
 
 /// One table, in one file or several. What is not set here is told from each file's contents.
@@ -50,6 +51,8 @@ struct Inputs {
   /// Metres, or planar units, in one unit of the roads' lengths. 0 measures the roads instead.
   std::optional<double> length_unit;
   std::optional<DateOrder> date_order;
+  /// Whether 1072.0 and 1,072 are the id 1072. Unset: no, unless whole columns differ in that way.
+  std::optional<IdKind> ids;
   OsmProfile osm_profile = OsmProfile::Car;
   /// For each file. Unset: 1% of its rows.
   std::optional<uint64_t> max_bad_rows;

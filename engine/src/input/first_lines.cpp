@@ -25,7 +25,7 @@ bool is_blank_record(const Record& record) {
 
 /// With its line end.
 std::string_view first_line_of(std::string_view text) {
-  const size_t end = std::min(text.find_first_of("\r\n"), text.size());
+  const auto end = static_cast<size_t>(std::ranges::find_if(text, ends_line) - text.begin());
   return text.substr(0, end + (text.substr(end).starts_with("\r\n") ? 2 : 1));
 }
 

@@ -117,6 +117,11 @@ bool set_date_order(Inputs& inputs, std::string_view value) {
       {{"day-first", DateOrder::DayFirst}, {"month-first", DateOrder::MonthFirst}});
 }
 
+bool set_ids(Inputs& inputs, std::string_view value) {
+  return choose_word<std::optional<IdKind>, IdKind>(
+      inputs.ids, value, {{"text", IdKind::Text}, {"numbers", IdKind::Numbers}});
+}
+
 bool set_osm_profile(Inputs& inputs, std::string_view value) {
   return choose_word<OsmProfile, OsmProfile>(
       inputs.osm_profile, value, {{"car", OsmProfile::Car}, {"foot", OsmProfile::Foot}});
@@ -135,7 +140,7 @@ struct InputSetting {
   InputSetter set;
 };
 
-constexpr std::array<InputSetting, 11> kInputSettings = {{
+constexpr std::array<InputSetting, 12> kInputSettings = {{
     {{"column", "TABLE.ROLE=COLUMN",
       "Maps a column by name or position, as in checkins.user=member; empty leaves it out"},
      set_column},
@@ -156,6 +161,7 @@ constexpr std::array<InputSetting, 11> kInputSettings = {{
      set_length_unit},
     {{"date-order", "day-first|month-first", "How to read dates such as 01/02/2024"},
      set_date_order},
+    {{"ids", "text|numbers", "Whether 1072.0 and 1,072 are the id 1072 (default: text)"}, set_ids},
     {{"osm-profile", "car|foot", "Which of OpenStreetMap's ways are roads (default: car)"},
      set_osm_profile},
     {{"max-bad-rows", "N", "How many bad rows a file may have (default: 1% of its rows)"},

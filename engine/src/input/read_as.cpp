@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <array>
 
 #include "query/src/text.h"
@@ -38,13 +37,6 @@ std::string header_in_words(const Layout& layout) {
   return std::string(kFormats.at(static_cast<size_t>(layout.format)));
 }
 
-bool looks_reformatted(std::string_view id) {
-  return is_number(id) &&
-         (id.ends_with(".0") || id.find("+") != std::string_view::npos ||
-          id.find(',') != std::string_view::npos) &&
-         !id.starts_with('+');
-}
-
 }  // namespace
 
 std::string read_as(std::string_view compression, std::string_view encoding, const Layout& layout,
@@ -62,16 +54,6 @@ void describe_columns(const Layout& layout, const Cells& roles, FileReport& repo
       report.columns.push_back({roles[column], layout.name_of(column)});
     } else if (named || !layout.sample.column(column).empty()) {
       report.ignored_columns.push_back(layout.name_of(column));
-    }
-  }
-  for (const Role role : {Role::From, Role::To, Role::User, Role::Node}) {
-    const auto column = layout.column(role);
-    if (!column) continue;
-    const auto ids = layout.sample.column(*column);
-    if (const auto id = std::ranges::find_if(ids, looks_reformatted); id != ids.end()) {
-      report.notes.push_back(fmt::format(
-          "The id {} looks like a reformatted number. Ids are text, and match only as written.",
-          quote(*id)));
     }
   }
 }

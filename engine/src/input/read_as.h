@@ -11,8 +11,7 @@ namespace kith::input {
 std::string read_as(std::string_view compression, std::string_view encoding, const Layout& layout,
                     bool decimal_comma);
 
-/// Lists the columns as used or ignored, by `roles`, and notes ids that look as if a spreadsheet or
-/// a data frame had made numbers of them.
+/// Lists the columns as used or ignored, by `roles`.
 void describe_columns(const Layout& layout, const Cells& roles, FileReport& report);
 
 }  // namespace kith::input

@@ -12,9 +12,9 @@ namespace {
 constexpr std::string_view kGeometryAdvice =
     "To make the roads straight, use --column roads.geometry=";
 constexpr Flaw kMovedNode{"a node that an earlier row puts elsewhere"};
-constexpr Flaw kUnknownNode{
-    "a road to an unknown node",
-    "Check that the roads and the nodes use the same ids; --column picks other columns"};
+constexpr Flaw kUnknownNode{"a road to an unknown node",
+                            "Check that the roads and the nodes use the same ids: --column picks "
+                            "other columns, and --ids numbers makes 7.0 the same as 7"};
 constexpr Flaw kNegativeLength{"a negative length"};
 constexpr Flaw kHugeLength{"a length past 1e15"};
 constexpr Flaw kNotALine{"the geometry is not a LINESTRING in WKT", kGeometryAdvice};

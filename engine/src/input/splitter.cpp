@@ -7,8 +7,6 @@
 namespace kith::input {
 namespace {
 
-bool ends_line(char byte) { return byte == '\n' || byte == '\r'; }
-
 uint64_t count_line_ends(std::string_view text) {
   uint64_t count = 0;
   for (size_t i = 0; i < text.size(); ++i) {

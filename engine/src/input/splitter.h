@@ -9,6 +9,8 @@
 
 namespace kith::input {
 
+inline bool ends_line(char byte) { return byte == '\n' || byte == '\r'; }
+
 struct Dialect {
   /// ' ' stands for any run of spaces and tabs.
   char delimiter = ',';

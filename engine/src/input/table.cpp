@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "engine/src/input/columns.h"
@@ -28,8 +29,8 @@ constexpr Flaw kNotUtf8{"not UTF-8, as the rest of the file is",
 Layout layout_of_file(const Subject& subject, Buffered& bytes, Decoder& decoder,
                       const Layout* first_part) {
   std::string_view head = bytes.peek(kChunkBytes);
-  const auto line_ends = std::ranges::count_if(head, [](char c) { return c == '\n' || c == '\r'; });
-  if (line_ends < 16) head = bytes.peek(kMaxRowBytes + kChunkBytes);
+  const auto line_ends = std::ranges::count_if(head, ends_line);
+  if (line_ends < 16) head = bytes.peek(4 * kChunkBytes);
   decoder.learn(head.substr(0, kChunkBytes));
   Layout layout = find_layout(subject, head, bytes.ended(), first_part);
   bytes.skip(layout.data_offset);
@@ -61,9 +62,10 @@ Table::Table(Context& context, const Schema& schema, Unpacked file, const Layout
       report_{.table = std::string(schema.name), .path = file_.name, .notes = layout_.notes},
       roles_(layout_.width),
       most_cells_(layout_.width),
+      spellings_(layout_.width),
       next_line_(layout_.data_line) {
   for (const auto& [role, column] : layout_.columns) use(column, role_name(role));
-  std::string starts = layout_.format == Format::Dimacs ? "#%`cp" : "#%`tsg";
+  std::string starts = layout_.format == Format::Dimacs ? "#%`cp" : "#%`tg";
   for (const std::string& name : layout_.names) starts += name.substr(0, 1);
   for (const unsigned char start : starts) suspect_starts_.set(start | ' ');
 }
@@ -151,8 +153,8 @@ bool Table::repeats_header() const {
     return std::ranges::any_of(
         names, [&](const std::string& name) { return same_ascii_name(name, cell); });
   };
-  if (cells() != names.size() || cells() > kMaxAttributes || !std::ranges::all_of(record_.cells, is_name) ||
-      std::ranges::none_of(names, is_word)) {
+  if (cells() != names.size() || cells() > kMaxAttributes ||
+      !std::ranges::all_of(record_.cells, is_name) || std::ranges::none_of(names, is_word)) {
     return false;
   }
   if (std::ranges::equal(record_.cells, names, same_ascii_name)) return true;
@@ -160,12 +162,12 @@ bool Table::repeats_header() const {
   return false;
 }
 
-bool Table::is_closing_total() const {
+bool Table::is_closing_total() {
   const auto is_label = [&](std::string_view label) {
     return same_ascii_name(record_.cells[0], label);
   };
-  if (!is_label("total") && !is_label("totals") && !is_label("sum") && !is_label("grand total"))
-    return false;
+  if (!is_label("total") && !is_label("totals") && !is_label("grand total")) return false;
+  if (std::exchange(saw_total_, true)) return false;  // then it is someone's id
   const auto is_sum = [](std::string_view cell) { return cell.empty() || is_number(cell); };
   return layout_.header_line != 0 && file_.bytes->ended() &&
          file_.bytes->held().find_first_not_of(" \t\r\n,;") == std::string_view::npos &&
@@ -173,7 +175,8 @@ bool Table::is_closing_total() const {
 }
 
 void Table::check_width() {
-  if (layout_.width == 0) refuse_row("no header or row stands within the file's first 256 KiB");
+  if (layout_.width == 0)
+    refuse_row("the header or the first row must end within the file's first 256 KiB");
   if (cells() < fewest_cells_) return reject(kTooFewCells, record_.text);
   const auto extra = record_.cells.begin() + static_cast<ptrdiff_t>(std::min(cells(), most_cells_));
   if (!std::all_of(extra, record_.cells.end(),
@@ -220,8 +223,23 @@ std::string_view Table::name(size_t column, size_t limit) {
 
 std::string_view Table::id(size_t column) {
   const std::string_view cell = name(column);
-  if (cell.empty()) reject(kEmptyId, record_.text);
+  if (cell.empty()) {
+    reject(kEmptyId, record_.text);
+  } else if (!context_.inputs.ids) {
+    spellings_[column].see(cell);
+  } else if (context_.inputs.ids == IdKind::Numbers) {
+    return as_plain_digits(column, cell);
+  }
   return cell;
+}
+
+std::string_view Table::as_plain_digits(size_t column, std::string_view id) {
+  if (is_plain_integer(id) || !is_number(id)) return id;
+  const double value = number(id, NumberReader::Size::Any);
+  // Past that, a spreadsheet has rounded the digits away.
+  if (value != std::floor(value) || std::abs(value) >= 1e15) return id;
+  if (converted_.size() < cells()) converted_.resize(cells());
+  return converted_[column] = std::to_string(std::llround(value));
 }
 
 double Table::number(std::string_view cell, NumberReader::Size size) {
@@ -286,6 +304,9 @@ void Table::refuse_bad_rows(uint64_t allowed) const {
 void Table::finish() {
   const uint64_t allowed = context_.inputs.max_bad_rows.value_or(report_.rows / 100);
   if (report_.bad_rows > allowed) refuse_bad_rows(allowed);
+  if (schema_.kind != TableKind::Roads && schema_.kind != TableKind::RoadNodes) {
+    for (const IdSpelling& spelling : spellings_) context_.user_ids.add(spelling, file_.name);
+  }
   report_.read_as =
       read_as(file_.compression, decoder_.name(), layout_, numbers_.uses_decimal_comma());
   describe_columns(layout_, roles_, report_);

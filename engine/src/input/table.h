@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "engine/src/input/encoding.h"
+#include "engine/src/input/id_spelling.h"
 #include "engine/src/input/input_files.h"
 #include "engine/src/input/input_limits.h"
 #include "engine/src/input/layout.h"
@@ -24,6 +25,7 @@ struct Context {
   Sink<BadRow> keep_bad_row;
   Opener opener;
   std::vector<FileReport> reports;
+  IdComparison user_ids;
 };
 
 /// Why a row is bad. Each is a constant.
@@ -81,9 +83,10 @@ class Table {
   bool next_record();
   bool holds_row();
   bool repeats_header() const;
-  bool is_closing_total() const;
+  bool is_closing_total();
   void check_width();
   std::string_view decoded(size_t column);
+  std::string_view as_plain_digits(size_t column, std::string_view id);
   [[noreturn]] void refuse_long(std::string_view cell, size_t limit) const;
   [[noreturn]] void refuse_bad_rows(uint64_t allowed) const;
 
@@ -104,13 +107,16 @@ class Table {
   size_t most_cells_ = 0;
   /// The first bytes of lines that may be something other than a row.
   std::bitset<256> suspect_starts_;
-  /// By column, for cells that are not UTF-8 in the file.
+  /// By column, for cells that are not as the file has them.
   Cells converted_;
+  /// By column.
+  std::vector<IdSpelling> spellings_;
   /// For each kind of flaw that has occurred, its advice.
   std::map<std::string_view, std::string_view> advice_;
   uint64_t line_ = 0;
   uint64_t next_line_ = 1;
   bool good_ = true;
+  bool saw_total_ = false;
 };
 
 }  // namespace kith::input

@@ -1,0 +1,46 @@
+// pandas writes the id 1072 as 1072.0 in a column that has gaps, and spreadsheets write 1,072. Ids
+// are text, so one user would silently become two.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace kith::input {
+
+bool is_plain_integer(std::string_view id);
+
+/// How one column spells its ids.
+class IdSpelling {
+ public:
+  void see(std::string_view id) {
+    if (!has_text_) see_number(id);
+  }
+
+ private:
+  friend class IdComparison;
+
+  void see_number(std::string_view id);
+
+  bool has_text_ = false;
+  // The first of each kind, or empty: 72, 1072, 72.0 or 7.2e1, and 1,072.
+  std::string short_;
+  std::string long_;
+  std::string decimal_;
+  std::string grouped_;
+};
+
+/// Compares the columns that hold users.
+class IdComparison {
+ public:
+  /// Throws BadInput once one column has plain integers throughout, and another reformatted ones.
+  void add(const IdSpelling& column, const std::string& file);
+
+ private:
+  // For each kind of column, the first example in words, or empty.
+  std::string plain_;
+  std::string plain_long_;
+  std::string decimal_;
+  std::string grouped_;
+};
+
+}  // namespace kith::input
