@@ -212,7 +212,7 @@ TEST_F(Loading, SpillingChangesNoPageAndLeavesNoFile) {
 TEST_F(Loading, TooLowACapIsRefusedWithOneThatWillDo) {
   const PlainNetwork network = random_network(2, 300);
   try {
-    network.load(db, {.memory = 41 << 20});
+    network.load(db, {.memory = 25 << 20});
     FAIL() << "it loaded";
   } catch (const Error& error) {
     EXPECT_EQ(error.kind(), ErrorKind::LimitExceeded);

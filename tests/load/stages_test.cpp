@@ -6,6 +6,7 @@
 #include <random>
 #include <set>
 
+#include "engine/src/build/distinct_counter.h"
 #include "engine/src/build/truss.h"
 #include "tests/load/load_fixture.h"
 
@@ -92,6 +93,15 @@ TEST(Truss, HandlesNobodyAHubAndAClique) {
     for (size_t v = 0; v < u; ++v) befriend(clique, u, v);
   }
   EXPECT_THAT(truss_of(clique), Each(300));
+}
+
+TEST(DistinctCounter, BoundsTheCountClosely) {
+  for (const uint64_t values : {0, 1000, 5000, 300'000}) {
+    DistinctCounter counter;
+    for (uint64_t i = 0; i < 2 * values; ++i) counter.add(DistinctCounter::mix(i % values));
+    EXPECT_GE(counter.at_most(), values);
+    EXPECT_LE(counter.at_most(), values + values / 6);
+  }
 }
 
 using Learning = LoadTest;

@@ -42,6 +42,7 @@ void ArcCollector::add(UserId from, UserId to, std::span<const double> influence
     codes_[topic] = kWidestCoding.encode(influence[topic]);
   }
   const uint64_t key = friendship_key(number(std::min(from, to)), number(std::max(from, to)));
+  friendships_.add(DistinctCounter::mix(key));
   sorter_.add(key << 1 | (from > to ? 1 : 0), std::as_bytes(std::span(codes_)));
 }
 

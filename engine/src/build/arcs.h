@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/src/build/distinct_counter.h"
 #include "engine/src/build/network.h"
 #include "engine/src/build/spill.h"
 
@@ -23,6 +24,7 @@ class ArcCollector {
   /// What one arc's influence will take.
   size_t influence_bytes() const { return topics_.size() * coding_.width; }
   const storage::Sorter& sorter() const { return sorter_; }
+  uint64_t most_friendships() const { return friendships_.at_most(); }
   uint64_t loops() const { return loops_; }
   /// Known after finish(), like one_way().
   uint64_t repeats() const { return repeats_; }
@@ -36,6 +38,7 @@ class ArcCollector {
   InfluenceCoding coding_;
   storage::Sorter sorter_;
   std::vector<uint32_t> codes_;
+  DistinctCounter friendships_;
   uint64_t loops_ = 0;
   uint64_t repeats_ = 0;
   uint64_t one_way_ = 0;

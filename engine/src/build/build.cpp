@@ -17,13 +17,13 @@ Build::Build(LoadOptions load_options, const std::filesystem::path& folder)
       rows(spill, options.learn_influence, [this] { make_room(); }),
       hierarchy(network.roads, workers.threads(), options.stop, clock) {}
 
-void Build::make_room(const LoadSizes* at_most) {
+void Build::make_room() {
   workers.check_stop();
   rows.measure(sizes);
-  if (at_most == nullptr) {
-    plan.check_reading(sizes);
+  if (has_all_rows) {
+    plan.check_gathering(sizes, rows.at_most(sizes));
   } else {
-    plan.check_gathering(sizes, *at_most);
+    plan.check_reading(sizes, rows.at_most(sizes));
   }
   if (!plan.has_room_for_hierarchy(sizes)) hierarchy.wait();
 }

@@ -20,8 +20,7 @@ struct Build {
   Build(LoadOptions load_options, const std::filesystem::path& folder);
 
   /// Call whenever `sizes` has grown, or the rows have. Throws if the cap on memory cannot be kept.
-  /// `at_most` bounds the final sizes, once all rows are read.
-  void make_room(const LoadSizes* at_most = nullptr);
+  void make_room();
   double snap_limit() const;
 
   const LoadOptions options;
@@ -36,6 +35,7 @@ struct Build {
   PointChecker points;
   GivenRoads given_roads;
   Rows rows;
+  bool has_all_rows = false;
 
   LoadSizes sizes;
   Network network;

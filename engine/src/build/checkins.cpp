@@ -165,6 +165,10 @@ void CheckinCollector::add(UserId user, Point point, uint32_t count) {
     sample_.resize(sample_.size() / 2);
     rows_per_sample_ *= 2;
   }
+  const uint64_t hash = DistinctCounter::mix(
+      DistinctCounter::mix(std::bit_cast<uint64_t>(point.x)) + std::bit_cast<uint64_t>(point.y));
+  points_.add(hash);
+  visits_.add(DistinctCounter::mix(hash + number(user)));
   sorter_.add(curve_key(record.point), std::as_bytes(std::span(&record, 1)));
 }
 

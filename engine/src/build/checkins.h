@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/src/build/distinct_counter.h"
 #include "engine/src/build/network.h"
 #include "engine/src/build/roads/snapper.h"
 #include "engine/src/build/spill.h"
@@ -36,10 +37,14 @@ class CheckinCollector {
 
   /// Up to a thousand of the rows' points, evenly spaced.
   std::span<const Point> sample() const { return sample_; }
+  uint64_t most_places() const { return points_.at_most(); }
+  uint64_t most_visits() const { return visits_.at_most(); }
   const storage::Sorter& sorter() const { return sorter_; }
 
  private:
   storage::Sorter sorter_;
+  DistinctCounter points_;
+  DistinctCounter visits_;
   std::vector<Point> sample_;
   uint64_t rows_per_sample_ = 1;
 };

@@ -48,30 +48,21 @@ void read_files(Build& build, bool building) {
     build.hierarchy.start();
   }
   build.rows.read(files, build.inputs);
+  build.has_all_rows = true;
   build.report.files = files.reports();
   build.report.bad_rows_file = build.bad_rows.finish();
 }
 
-/// The sizes if no row repeats another.
-LoadSizes sizes_at_most(Build& build) {
-  LoadSizes most = build.sizes;
-  build.rows.measure(most);
-  most.arcs = 2 * build.rows.arcs().sorter().rows();
-  most.places = most.visits = build.rows.checkins.sorter().rows();
-  most.keywords = build.rows.keywords.sorter().rows();
-  return most;
-}
-
-void gather_friends(Build& build, LoadSizes& at_most) {
+void gather_friends(Build& build) {
   build.workers.report("friendships", 0);
   const auto hold = [&](uint64_t arcs) {
     build.sizes.arcs = arcs;
-    build.make_room(&at_most);
+    build.make_room();
   };
   ArcCollector& arcs = build.rows.arcs();
   SocialGraph& social = build.network.social;
   social = arcs.finish(build.rows.ids().size(), build.options.symmetric, hold);
-  hold(at_most.arcs = social.friends.items.size());
+  hold(social.friends.items.size());
   note_left_out(build, arcs.loops(), "arcs_to_self", "arcs from a user to themself");
   note_left_out(build, arcs.repeats(), "arcs_repeated",
                 "repeated arcs, of which each topic's highest value counts");
@@ -84,7 +75,7 @@ void gather_friends(Build& build, LoadSizes& at_most) {
   }
 }
 
-void gather_checkins(Build& build, LoadSizes& at_most) {
+void gather_checkins(Build& build) {
   Network& network = build.network;
   CheckinCollector& collector = build.rows.checkins;
   if (collector.sorter().rows() > 0 && network.roads.roads.empty()) {
@@ -97,10 +88,8 @@ void gather_checkins(Build& build, LoadSizes& at_most) {
                                              [&](uint64_t places, uint64_t visits) {
                                                build.sizes.places = places;
                                                build.sizes.visits = visits;
-                                               build.make_room(&at_most);
+                                               build.make_room();
                                              });
-  at_most.places = build.sizes.places;
-  at_most.visits = build.sizes.visits;
   judge_snapping(snapped, collector.sample(), network.roads, snapper, build.snap_limit(),
                  build.report);
   note_left_out(build, snapped.off_map, "checkins_off_map",
@@ -123,13 +112,13 @@ void keep_home_checkins(Build& build) {
                                 format_length(radius, build.network.roads.on_globe)));
 }
 
-void learn_from_checkins(Build& build, InfluenceLearner& learner, const LoadSizes& at_most) {
+void learn_from_checkins(Build& build, InfluenceLearner& learner) {
   build.workers.report("learning influence", 0);
   Rows& rows = build.rows;
   if (learner.sorter().rows() == 0) {
     throw Error(ErrorKind::BadInput, "--learn-influence needs check-ins, and there are none");
   }
-  learner.finish(rows.ids().size(), [&](uint64_t) { build.make_room(&at_most); });
+  learner.finish(rows.ids().size(), [&](uint64_t) { build.make_room(); });
   SocialGraph& social = build.network.social;
   learner.score(social, build.workers);
   std::vector<std::string>& warnings = build.report.warnings;
@@ -149,16 +138,15 @@ void learn_from_checkins(Build& build, InfluenceLearner& learner, const LoadSize
   learner.release();
 }
 
-void gather_keywords(Build& build, LoadSizes& at_most) {
+void gather_keywords(Build& build) {
   build.workers.report("keywords", 0);
   KeywordCollector& collector = build.rows.keywords;
-  at_most.keywords = collector.sorter().rows();
   const auto hold = [&](uint64_t keywords) {
     build.sizes.keywords = keywords;
-    build.make_room(&at_most);
+    build.make_room();
   };
   build.network.keywords = collector.finish(build.rows.ids().size(), hold);
-  hold(at_most.keywords = build.network.keywords.items.size());
+  hold(build.network.keywords.items.size());
 }
 
 void note_unknown_attribute_users(Build& build) {
@@ -198,13 +186,12 @@ void gather(Build& build, bool building) {
   }
   note_unknown_attribute_users(build);
 
-  LoadSizes at_most = sizes_at_most(build);
-  gather_friends(build, at_most);
-  gather_checkins(build, at_most);
+  gather_friends(build);
+  gather_checkins(build);
   keep_home_checkins(build);
-  if (rows.learner) learn_from_checkins(build, *rows.learner, at_most);
+  if (rows.learner) learn_from_checkins(build, *rows.learner);
 
-  gather_keywords(build, at_most);
+  gather_keywords(build);
   build.plan.check_building(build.sizes);
   build.report.database = count_network(build);
   build.report.spilled_bytes = rows.spilled_bytes();

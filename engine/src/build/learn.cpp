@@ -242,9 +242,10 @@ size_t InfluenceLearner::most_topics() const {
   return std::min(categories_.size(), kMostLearntTopics);
 }
 
-size_t InfluenceLearner::memory_bytes() const {
+size_t InfluenceLearner::memory_bytes(uint64_t pairs) const {
   return venues_.memory_bytes() + categories_.memory_bytes() +
-         category_of_venue_.capacity() * sizeof(uint32_t) + 2 * most_visits_ * sizeof(VenueVisits);
+         category_of_venue_.capacity() * sizeof(uint32_t) +
+         2 * std::max(pairs, most_visits_) * sizeof(VenueVisits);
 }
 
 }  // namespace kith

@@ -41,7 +41,8 @@ class InfluenceLearner {
 
   /// The most topics that score() can make.
   size_t most_topics() const;
-  size_t memory_bytes() const;
+  /// At its peak, if it comes to hold at least so many pairs of a user and a venue.
+  size_t memory_bytes(uint64_t pairs = 0) const;
   const storage::Sorter& sorter() const { return sorter_; }
 
  private:

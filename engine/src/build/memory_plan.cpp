@@ -16,7 +16,7 @@ namespace {
 
 constexpr uint64_t kMebibyte = uint64_t{1} << 20;
 /// Code, stacks, and the buffers of files and batches.
-constexpr uint64_t kFixedBytes = 40 * kMebibyte;
+constexpr uint64_t kFixedBytes = 24 * kMebibyte;
 /// The sorters of arcs, check-ins, keywords and venues each fill half of their memory, and one at a
 /// time takes the other half to sort.
 constexpr uint64_t kSorterHalves = 5;
@@ -60,7 +60,9 @@ void check_counts(const LoadSizes& sizes) {
 
 }  // namespace
 
-size_t MemoryPlan::sorter_bytes() const { return std::clamp(cap_ / 8, kMebibyte, 256 * kMebibyte); }
+size_t MemoryPlan::sorter_bytes() const {
+  return std::clamp(cap_ / 16, kMebibyte, 256 * kMebibyte);
+}
 
 uint64_t MemoryPlan::reading_peak(const LoadSizes& sizes) const {
   return resident_bytes(sizes) + sizes.passing_bytes +
@@ -99,18 +101,17 @@ bool MemoryPlan::has_room_for_hierarchy(const LoadSizes& sizes) const {
          cap_;
 }
 
-void MemoryPlan::check_reading(const LoadSizes& so_far) const {
+void MemoryPlan::check_reading(const LoadSizes& so_far, const LoadSizes& at_most) const {
   check_counts(so_far);
   if (reading_peak(so_far) <= cap_) return;
   throw_over_cap(cap_, fmt::format("what it has read so far needs {0}M: give --memory {0}M or more",
-                                   least_cap(so_far)));
+                                   least_cap(at_most)));
 }
 
 void MemoryPlan::check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const {
   check_counts(so_far);
   if (gathering_peak(so_far) <= cap_) return;
-  throw_over_cap(cap_, fmt::format("it needs between {0}M and {1}M: give --memory {1}M",
-                                   least_cap(so_far), least_cap(at_most)));
+  throw_over_cap(cap_, fmt::format("it needs up to {0}M: give --memory {0}M", least_cap(at_most)));
 }
 
 void MemoryPlan::check_building(const LoadSizes& sizes) const {

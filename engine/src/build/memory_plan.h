@@ -37,7 +37,7 @@ class MemoryPlan {
 
   // Each of these throws LimitExceeded if there is no room, and names the cap that would do as
   // closely as is known by then.
-  void check_reading(const LoadSizes& so_far) const;
+  void check_reading(const LoadSizes& so_far, const LoadSizes& at_most) const;
   void check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const;
   void check_building(const LoadSizes& sizes) const;
 

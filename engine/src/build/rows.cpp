@@ -100,6 +100,15 @@ void Rows::measure(LoadSizes& sizes) const {
   if (learner) sizes.passing_bytes = learner->memory_bytes();
 }
 
+LoadSizes Rows::at_most(LoadSizes sizes) const {
+  sizes.arcs = std::max(sizes.arcs, 2 * arcs_->most_friendships());
+  sizes.places = std::max(sizes.places, checkins.most_places());
+  sizes.visits = std::max(sizes.visits, checkins.most_visits());
+  sizes.keywords = keywords.sorter().rows();
+  if (learner) sizes.passing_bytes = learner->memory_bytes(sizes.visits);
+  return sizes;
+}
+
 uint64_t Rows::spilled_bytes() const {
   return arcs_->sorter().spilled_bytes() + checkins.sorter().spilled_bytes() +
          keywords.sorter().spilled_bytes() + (learner ? learner->sorter().spilled_bytes() : 0);

@@ -49,6 +49,8 @@ class Rows {
   std::string_view first_named(Named table) const;
   /// Sets the sizes that follow from the rows as they came.
   void measure(LoadSizes& sizes) const;
+  /// The most that `sizes` can grow to from the rows so far: if every check-in is on the map.
+  LoadSizes at_most(LoadSizes sizes) const;
   uint64_t spilled_bytes() const;
 
   CheckinCollector checkins;

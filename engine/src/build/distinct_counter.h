@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <set>
+
+namespace kith {
+
+/// Estimates how many different values it has seen from the smallest of their hashes.
+class DistinctCounter {
+ public:
+  /// A value may be made of several words: add(mix(mix(a) + b)).
+  static uint64_t mix(uint64_t word) {
+    word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
+    word = (word ^ word >> 27) * 0x94d049bb133111eb;
+    return word ^ word >> 31;
+  }
+
+  void add(uint64_t hash) {
+    if (hash >= bar_) return;
+    smallest_.insert(hash);
+    if (smallest_.size() > kKept) bar_ = smallest_.extract(std::prev(smallest_.end())).value();
+  }
+
+  /// Exact for a few values. For more, it is about 8% over, which is five standard errors.
+  uint64_t at_most() const {
+    if (bar_ == UINT64_MAX) return smallest_.size();
+    return static_cast<uint64_t>(1.08 * kKept * 0x1p64 / static_cast<double>(bar_));
+  }
+
+ private:
+  static constexpr size_t kKept = 4096;
+
+  std::set<uint64_t> smallest_;
+  uint64_t bar_ = UINT64_MAX;
+};
+
+}  // namespace kith
