@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from matplotlib.figure import Figure  # type: ignore[import]
-from matplotlib.ticker import NullFormatter  # type: ignore[import]
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 Row = dict[str, Any]
 

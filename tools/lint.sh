@@ -23,9 +23,12 @@ lint_shell() {
 
 # A folder at a time, since scripts in different folders may share a name.
 lint_python() {
-  files '*.py' '*.pyi' | xargs -0 flake8 &&
-    files '*.py' | xargs -0 dirname -z | sort -zu |
-    xargs -0 -I FOLDER find FOLDER -maxdepth 1 -name '*.py' -exec mypy --no-error-summary {} +
+  local status=0
+  files '*.py' | xargs -0 flake8 || status=1
+  files '*.py' | xargs -0 dirname -z | sort -zu |
+    xargs -0 -I FOLDER find FOLDER -maxdepth 1 -name '*.py' -exec mypy --no-error-summary {} + ||
+    status=1
+  return $status
 }
 
 # Most of clang-tidy's time goes to the libraries' headers, so each target's files are joined and

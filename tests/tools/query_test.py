@@ -159,7 +159,7 @@ def test_a_closed_pipe_ends_quietly(street: Path, tmp_path: Path) -> None:
 
 
 def test_a_failed_write_is_status_1(street: Path) -> None:
-    for arguments in (["--help"], ["info", street], ["query", street, "--batch", "-"]):
+    for arguments in (("--help",), ("info", street), ("query", street, "--batch", "-")):
         with open("/dev/full", "w") as full:
             done = subprocess.run(words(*arguments), input=lines([{"user": "ann"}]), stdout=full,
                                   stderr=subprocess.PIPE, text=True, timeout=PATIENCE)
