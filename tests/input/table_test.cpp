@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "engine/src/input/encoding.h"
 #include "engine/src/input/input_limits.h"
 #include "engine/src/input/interner.h"
 #include "tests/input/reading.h"
@@ -284,6 +285,38 @@ TEST(Table, RandomCellsSurviveQuotingAcrossBufferEnds) {
     text += random() % 2 == 0 ? "\r\n" : "\n";
   }
   EXPECT_TRUE(Reading({{"users", text}}).users() == expected);
+}
+
+TEST(Table, MangledFilesGiveRowsInRangeOrARefusal) {
+  const Rows seeds = {
+      "Title\nuser;lat;lon;count;time\n\"a;b\";51,5;7,25;1.200;13/02/2020\nc;1;2;;\n",
+      "# user x y\n7 1,5 2\n8 3 4\n", "7\t2009-03-01T00:00:10Z\t35.5\t139.75\tab\n8\t\t\t\t\n",
+      ",user,geometry\r\n0,\xe9,POINT (1 2)\r\n"};
+  const std::string bytes = "\",;\t \n\r#-.e09\xc3\xff()";
+  std::mt19937 random(11);
+  size_t rows = 0;
+  for (int round = 0; round < 4000; ++round) {
+    std::string text = seeds[random() % seeds.size()];
+    for (auto edits = random() % 5; edits > 0; --edits) {
+      const size_t at = random() % text.size();
+      const size_t removed = random() % 3;
+      const size_t added = random() % 2;
+      text.replace(at, removed, added, bytes[random() % bytes.size()]);
+    }
+    try {
+      Reading({{"checkins", text}, {"coordinates", "globe"}, {"max-bad-rows", "9"}})
+          .files()
+          .read_checkins(true, [&](const input::CheckinRow& row) {
+            ++rows;
+            EXPECT_TRUE(!row.user.empty() && input::is_utf8(row.user) && row.count > 0 &&
+                        std::abs(row.point.x) <= 180 && std::abs(row.point.y) <= 90)
+                << text;
+          });
+    } catch (const Error& error) {
+      EXPECT_THAT(error.what(), HasSubstr("checkins1")) << text;
+    }
+  }
+  EXPECT_GT(rows, 2000);
 }
 
 TEST(Report, SaysHowTheFileWasRead) {
