@@ -72,7 +72,10 @@ class Assignment {
   /// Leaves out the roles that only another set of needs has, such as x beside lat and lon.
   Columns finish() const {
     if (!not_found_.empty()) {
-      file_.refuse(fmt::format("--column names {}, but {}", quote(not_found_), describe_header()));
+      file_.refuse(fmt::format("--column names {}, but {}", quote(not_found_),
+                               names_.empty()
+                                   ? "the file has no header, and no column at that position"
+                                   : describe_header()));
     }
     if (const auto roles = missing(); !roles.empty()) {
       file_.refuse(
@@ -136,7 +139,7 @@ class Assignment {
 
   std::string describe_header() const {
     constexpr size_t kShown = 12;
-    if (names_.empty()) return "the file has no header, or too few columns";
+    if (names_.empty()) return "the file has no header, and its columns fit no known format";
     std::string text = "the header has";
     for (size_t i = 0; i < std::min(names_.size(), kShown); ++i) {
       text += (i == 0 ? " " : ", ") + quote(names_[i]);
