@@ -38,3 +38,17 @@ if(KITH_BUILD_TOOLS)
     ${CMAKE_CURRENT_SOURCE_DIR}/index/experiments_test.py
     $<TARGET_FILE:kith> $<TARGET_FILE:own_filter>)
 endif()
+
+if(TARGET kith_python)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider
+    ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()
+
+file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)
+add_executable(whole_api ${api_sources})
+target_compile_options(whole_api PRIVATE -O0)  # keeps every call, for exports.sh to see
+target_link_libraries(whole_api PRIVATE kith::kith)
+add_test(NAME whole_api COMMAND whole_api ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME exports COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/api/exports.sh
+  $<TARGET_FILE:whole_api> $<TARGET_FILE:kith::kith> $<TARGET_FILE:kith::storage>)

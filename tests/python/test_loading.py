@@ -104,7 +104,8 @@ def test_a_graph_fills_every_table(db: Path) -> None:
 
 def test_a_directed_graph_keeps_its_directions(db: Path) -> None:
     graph = networkx.DiGraph([("ann", "bo", {"food": 0.5})])
-    kith.load(db, friends=graph, checkins=street_tables()["checkins"], roads=street_graph())
+    with pytest.warns(kith.KithWarning, match="one way"):
+        kith.load(db, friends=graph, checkins=street_tables()["checkins"], roads=street_graph())
     assert kith.Database(db).friends("ann") == [kith.Friend("bo", 2, {"food": 0.5}, {"food": 0})]
 
 

@@ -155,7 +155,7 @@ def test_guidance(street: kith.Database) -> None:
     suggested = street.suggest("ann", size=3)["queries"]
     assert suggested and all(len(street.query(**one["query"])) >= 3 for one in suggested)
     assert street.suggest()["users"] > 0
-    assert "k = 5" in str(street.query("ann", k=6).smallest_changes())
+    assert "gives 5 members" in str(street.query("ann", k=6).smallest_changes())
     assert street.query("ann", max_distance=1000).why_not("ed")["verdict"] == "excluded"
     groups = street.groups(near=(200, 0), within=250, k=3)["groups"]
     assert [group["members"] for group in groups] == [["ann", "bo", "cy"]]
