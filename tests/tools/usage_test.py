@@ -27,7 +27,7 @@ def test_every_command_has_help_with_an_example() -> None:
     ("qeury", "did you mean query?"),
     ("generate", "town"),
     ("query", "DB is required"),
-    ("query DB", "--user or --batch"),
+    ("query DB", "--user, --batch or --all-users"),
     ("query DB ann", 'unexpected argument "ann"'),
     ("query DB --user", "--user"),
     ("query DB --user ann --user bo", "--user"),

@@ -72,7 +72,9 @@ std::optional<Trial> choose_keyword(Tuner& tuner, Query query) {
 
 std::optional<Trial> tighten_for(Prober& prober, const Start& start, const Aim& aim) {
   Tuner tuner(prober, start.size, kFiguresOfSuggestion);
-  const Query tightest{.k = static_cast<int>(std::min<uint64_t>(start.size, INT_MAX)),
+  // A community has at least k members, so a higher k would overshoot the size.
+  const auto most_k = static_cast<int>(std::min<uint64_t>(start.size, INT_MAX));
+  const Query tightest{.k = std::max(most_k, start.trial.query.k),
                        .max_hops = 1,
                        .max_distance = 0,
                        .min_influence = prober.manifest().social.topics.empty() ? 0.0 : 1.0};

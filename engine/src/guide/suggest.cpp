@@ -14,6 +14,8 @@ namespace {
 
 constexpr int kMostHopsSized = 4;
 constexpr size_t kUsersSized = 9;
+constexpr size_t kUsersAsked = 4;
+constexpr size_t kEnoughQueries = 3;
 /// For all the users sized at one number of hops.
 constexpr uint64_t kStepsOfSizing = 4000;
 constexpr uint64_t kStepsOfSuggestion = 10'000;
@@ -70,7 +72,7 @@ std::vector<Guidance::Size> sizes_by_hops(const guide::Prober& prober, Query que
 std::string why_no_query(const guide::Prober& prober, Query query, const SuggestOptions& options) {
   const std::string wanted =
       options.size ? fmt::format("a community of {} or more", *options.size) : "a community";
-  if (!options.user) return fmt::format("no user that was tried has {}", wanted);
+  if (!options.user) return fmt::format("none of the users who were tried has {}", wanted);
   query.k = 2;
   query.max_hops.reset();
   const Answer loosest = prober.run(query, kStepsOfSuggestion);
@@ -103,13 +105,18 @@ void add_queries(const Database& database, Query base, std::span<const std::stri
   Query budgeted = base;
   budgeted.max_steps = kStepsOfSuggestion;
   guide::Prober prober(database, budgeted, {.stop = options.stop});
-  guidance.sizes = sizes_by_hops(prober, base, users.first(std::min(users.size(), kUsersSized)));
-  for (const std::string& user : users) {
-    base.user = user;
-    guidance.queries = guide::ready_queries(prober, base, options.size);
-    if (!guidance.queries.empty()) return;
+  std::vector<std::string> typical(std::min(users.size(), kUsersSized));
+  for (size_t i = 0; i < typical.size(); ++i) {
+    typical[i] = users[(2 * i + 1) * users.size() / (2 * typical.size())];
   }
-  guidance.warnings.push_back(why_no_query(prober, base, options));
+  guidance.sizes = sizes_by_hops(prober, base, typical);
+  for (const std::string& user : users.first(std::min(users.size(), kUsersAsked))) {
+    base.user = user;
+    auto queries = guide::ready_queries(prober, base, options.size);
+    if (queries.size() > guidance.queries.size()) guidance.queries = std::move(queries);
+    if (guidance.queries.size() >= kEnoughQueries) break;
+  }
+  if (guidance.queries.empty()) guidance.warnings.push_back(why_no_query(prober, base, options));
 }
 
 }  // namespace

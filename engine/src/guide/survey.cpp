@@ -19,7 +19,7 @@ namespace {
 constexpr size_t kUsersSurveyed = 2000;
 constexpr size_t kFriendshipsSurveyed = 500;
 constexpr size_t kKeywordsListed = 10;
-constexpr size_t kUsersToTry = 40;
+constexpr size_t kUsersToTry = 90;
 
 class Survey {
  public:
@@ -156,19 +156,19 @@ class Survey {
 
   /// Those with a friendship in a triangle, if there are any.
   std::vector<UserId> users_to_try() {
-    std::vector<UserId> chosen;
-    for (uint32_t least_truss = kLeastHeadTruss; least_truss >= 2 && chosen.empty();
-         --least_truss) {
-      for (size_t i = 0; i < users_.size() && chosen.size() < kUsersToTry; ++i) {
-        const UserId user = users_[i];
-        bool has_tie = false;
-        for_each_friendship(user, least_truss, [&](const Friendship&) { has_tie = true; });
-        if (has_tie &&
-            (!criteria_.needs_keyword || adjacency_.has_any_keyword(user, criteria_.keywords))) {
-          chosen.push_back(user);
-        }
+    std::multimap<size_t, UserId, std::greater<>> by_ties;
+    for (uint32_t truss = kLeastHeadTruss; truss >= 2 && by_ties.empty(); --truss) {
+      for (const UserId user : users_) {
+        if (criteria_.needs_keyword && !adjacency_.has_any_keyword(user, criteria_.keywords))
+          continue;
+        size_t ties = 0;
+        for_each_friendship(user, truss, [&](const Friendship&) { ++ties; });
+        if (ties > 0) by_ties.emplace(ties, user);
+        if (by_ties.size() == kUsersToTry) break;
       }
     }
+    std::vector<UserId> chosen;
+    for (const auto& [ties, user] : by_ties) chosen.push_back(user);
     return chosen;
   }
 

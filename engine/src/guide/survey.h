@@ -13,7 +13,7 @@ namespace kith::guide {
 
 /// Surveys the users within two hops of the criteria's user if `guidance` names one, and otherwise
 /// a sample of all. Returns the ids of those to try queries for: that user, or some who have the
-/// keywords and close friends, in random order.
+/// keywords and close friends, the best-connected first.
 std::vector<std::string> survey(Reader& reader, const Criteria& criteria, Budget& budget,
                                 Guidance& guidance);
 

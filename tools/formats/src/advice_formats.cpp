@@ -56,25 +56,24 @@ class Adviser {
 
   /// `goal` is what a change achieves, such as "gives a community".
   std::string text(const Changes& changes, const std::string& goal) const {
-    const auto line = [&](const Trial& trial, std::string_view aside) {
-      return fmt::format("  {:<24}  gives {}{}\n", flags_text(trial), size_text(trial.answer),
-                         aside);
+    TextTable table({{"", TextTable::Align::Left}, {"", TextTable::Align::Left}});
+    const auto add = [&](const Trial& trial, const char* aside) {
+      table.add_row({flags_text(trial), "gives " + size_text(trial.answer) + aside});
     };
-    std::string text;
+    for (const Changes::Change& change : changes.single) {
+      add(change, change.smallest ? "" : " (a smaller change was not ruled out)");
+    }
+    std::string text = fmt::format("No change of the limits was found that {}.\n", goal);
     if (!changes.single.empty()) {
       text = fmt::format("{} {}:\n",
                          changes.single.size() == 1 ? "This change" : "Any one of these changes",
                          goal);
-      for (const Changes::Change& change : changes.single) {
-        text += line(change, change.smallest ? "" : " (a smaller change was not ruled out)");
-      }
     } else if (changes.combined) {
-      text = fmt::format("No single change {}{}. Together, these do:\n{}",
-                         changes.undecided.empty() ? "" : "was found that ", goal,
-                         line(*changes.combined, ""));
-    } else {
-      text = fmt::format("No change of the limits was found that {}.\n", goal);
+      add(*changes.combined, "");
+      text = fmt::format("No single change {}{}. Together, these do:\n",
+                         changes.undecided.empty() ? "" : "was found that ", goal);
     }
+    text += table.text();
     if (changes.undecided.empty()) return text;
     return text + fmt::format("The search was stopped before it could decide on {}.\n",
                               list_text(changes.undecided));
@@ -147,7 +146,8 @@ class Adviser {
     }
     if (rule == "max_distance") {
       if (std::isinf(value)) {
-        return fmt::format("{} and {} lack check-ins that roads join", user, other);
+        return fmt::format("{} has no distance to {}: one has no check-ins, or no road joins them",
+                           user, other);
       }
       return fmt::format("{} is {} from {}; the limit is {}", user, distance_text(value), other,
                          unit_.text(query_.max_distance.value_or(0)));

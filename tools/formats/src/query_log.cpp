@@ -2,18 +2,22 @@
 #include <fmt/core.h>
 
 #include "kith/guide_formats.h"
+#include "tools/formats/src/json_writer.h"
 
 namespace kith {
 namespace {
 
-std::string log_id(size_t members) { return fmt::format(R"({{"members":{}}})", members); }
+std::string log_id(size_t members) {
+  formats::JsonWriter json;
+  return json.object([&] { json.field("members", uint64_t{members}); }).take();
+}
 
 }  // namespace
 
 std::string format_log_entry(const Query& query, const Answer& answer) {
   std::string line = to_json(query);
   line.pop_back();
-  return fmt::format("{},\"id\":{}}}\n", line, log_id(answer.members.size()));
+  return fmt::format("{}, \"id\": {}}}\n", line, log_id(answer.members.size()));
 }
 
 std::optional<Query> parse_log_entry(std::string_view line) {

@@ -1,0 +1,209 @@
+// Groups, step by step against a search over all subsets; and the answers for all users.
+#include <gmock/gmock.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/src/database_state.h"
+#include "engine/src/guide/near_point.h"
+#include "kith/guide_formats.h"
+#include "tests/guide/loaded.h"
+#include "tests/support/errors.h"
+
+namespace kith::testing {
+namespace {
+
+Query random_limits(const PlainNetwork& network, std::mt19937_64& random) {
+  Query limits = random_query(network, random);
+  if (random() % 4 == 0) limits.without = {limits.user};
+  limits.user.clear();
+  return limits;
+}
+
+/// The size of a largest community around anyone, given `largest` around one user.
+template <class Largest>
+size_t largest_anywhere(const PlainNetwork& network, Query limits, Largest largest) {
+  size_t most = 0;
+  for (size_t user = 0; user < network.users.size(); ++user) {
+    limits.user = PlainNetwork::id(user);
+    if (std::ranges::count(limits.without, limits.user) > 0) continue;
+    most = std::max(most, largest(limits));
+    limits.without.push_back(limits.user);
+  }
+  return most;
+}
+
+/// Checks each group against the users who were left before it, and then that no group is missing.
+template <class Largest>
+void check_steps(const LoadedNetwork& loaded, Query limits, const GroupOptions& options,
+                 const Groups& groups, Largest largest) {
+  for (const Groups::Group& group : groups.groups) {
+    limits.user = group.members.at(0);
+    EXPECT_TRUE(loaded.naive.is_community(limits, group.members));
+    EXPECT_TRUE(std::ranges::is_sorted(group.members));
+    EXPECT_GE(group.members.size(), options.min_size);
+    EXPECT_GE(group.upper_bound, largest_anywhere(loaded.network, limits, largest));
+    EXPECT_EQ(group.proven, group.upper_bound == group.members.size());
+    EXPECT_TRUE(group.proven || limits.max_steps || options.stop.stop_requested());
+    limits.without.insert(limits.without.end(), group.members.begin(), group.members.end());
+  }
+  if (groups.stopped_by.empty()) {
+    EXPECT_LT(largest_anywhere(loaded.network, limits, largest), options.min_size);
+  }
+}
+
+/// Asks near a random point, and bars from `limits` those who are too far from it.
+Groups groups_near(const LoadedNetwork& loaded, Query& limits, GroupOptions& options,
+                   std::mt19937_64& random) {
+  const PlainNetwork::Visit place{random() % loaded.network.roads.size(), 0.37};
+  options.near = loaded.network.point_of(place);
+  options.within = 200.3 + static_cast<double>(random() % 500);
+  Groups groups = find_groups(loaded.database, limits, options);
+  for (size_t user = 0; user < loaded.network.users.size(); ++user) {
+    if (loaded.naive.distance(user, place) > *options.within)
+      limits.without.push_back(PlainNetwork::id(user));
+  }
+  for (const Groups::Group& group : groups.groups) {
+    for (size_t i = 0; i < group.members.size(); ++i) {
+      EXPECT_NEAR(group.distances.at(i),
+                  loaded.naive.distance(PlainNetwork::index(group.members[i]), place), 0.01);
+    }
+  }
+  return groups;
+}
+
+template <class Largest>
+size_t check_random_groups(const LoadedNetwork& loaded, std::mt19937_64& random, Largest largest) {
+  Query limits = random_limits(loaded.network, random);
+  if (random() % 3 == 0) limits = {.k = std::min(limits.k, 3), .max_hops = 1};
+  if (random() % 8 == 0) limits = {.keywords = limits.keywords, .k = limits.k, .max_hops = {}};
+  SCOPED_TRACE(to_json(limits));
+  GroupOptions options{.min_size = 2 + random() % 3};
+  const Groups groups = random() % 2 == 0 ? groups_near(loaded, limits, options, random)
+                                          : find_groups(loaded.database, limits, options);
+  EXPECT_EQ(groups.stopped_by, "");
+  check_steps(loaded, limits, options, groups, largest);
+  return groups.groups.size();
+}
+
+auto largest_by_query(const Database& database) {
+  return [&database](Query query) {
+    query.max_steps.reset();
+    return database.query(query).members.size();
+  };
+}
+
+TEST(FindGroups, EachIsALargestOfAllSubsetsThatAreLeft) {
+  int with_several = 0;
+  for (uint64_t seed = 0; seed < 20; ++seed) {
+    const LoadedNetwork loaded(random_network(seed, 10));
+    const auto largest = [&](const Query& query) { return loaded.naive.largest(query); };
+    std::mt19937_64 random(seed);
+    for (int round = 0; round < 12; ++round) {
+      with_several += check_random_groups(loaded, random, largest) > 1 ? 1 : 0;
+    }
+  }
+  EXPECT_GT(with_several, 20);
+}
+
+TEST(FindGroups, AgreeWithAQueryForEachUserOfALargerNetwork) {
+  const LoadedNetwork loaded(random_network(7, 160));
+  std::mt19937_64 random(7);
+  size_t groups = 0;
+  for (int round = 0; round < 14; ++round) {
+    groups += check_random_groups(loaded, random, largest_by_query(loaded.database));
+  }
+  EXPECT_GT(groups, 50);
+}
+
+TEST(FindGroups, AreTrueAndBoundedUnderASmallBudget) {
+  const LoadedNetwork loaded(random_network(8, 70));
+  int unproven = 0;
+  for (const uint64_t steps : {1, 2, 5, 20}) {
+    const Query limits{.k = 2, .max_hops = 3, .max_distance = 600, .max_steps = steps};
+    const Groups groups = find_groups(loaded.database, limits);
+    check_steps(loaded, limits, {}, groups, largest_by_query(loaded.database));
+    unproven += static_cast<int>(std::ranges::count(groups.groups, false, &Groups::Group::proven));
+  }
+  EXPECT_GT(unproven, 0);
+}
+
+TEST(FindGroups, DoNotDependOnThreadsAndKeepWhatAStopHadFound) {
+  const LoadedNetwork loaded(random_network(9, 700));
+  const auto json = [&](const GroupOptions& options) {
+    return format_groups(loaded.database, {}, {}, find_groups(loaded.database, {}, options),
+                         Format::Json);
+  };
+  EXPECT_EQ(json({.threads = 1}), json({.threads = 3}));
+  EXPECT_EQ(find_groups(loaded.database, {}, {.max_groups = 3}).groups.size(), 3);
+
+  std::stop_source stop;
+  const GroupOptions options{.max_groups = 4,
+                             .threads = 1,
+                             .stop = stop.get_token(),
+                             .progress = [&](std::string_view, double) { stop.request_stop(); }};
+  const Groups groups = find_groups(loaded.database, {}, options);
+  EXPECT_EQ(groups.stopped_by, "cancelled");
+  EXPECT_EQ(groups.groups.size(), 4);
+  check_steps(loaded, {}, options, groups, largest_by_query(loaded.database));
+}
+
+TEST(FindGroups, TheIndexSparesFarUsersAndLosesNoNearOne) {
+  const LoadedNetwork loaded(random_network(10, 1500), {.page_size = 1024});
+  const std::vector<std::string> ids = loaded.database.users();
+  for (size_t road = 0; road < loaded.network.roads.size(); road += 5) {
+    const PlainNetwork::Visit place{road, 0.4};
+    const std::vector<UserId> found =
+        DatabaseAccess::state(loaded.database).read([&](Reader& reader) {
+          Budget budget;
+          return guide::users_perhaps_near(reader, loaded.network.point_of(place), 150, budget);
+        });
+    EXPECT_LT(found.size(), ids.size() * 2 / 3);
+    for (uint32_t user = 0; user < ids.size(); ++user) {
+      if (loaded.naive.distance(PlainNetwork::index(ids[user]), place) > 150) continue;
+      EXPECT_TRUE(std::ranges::binary_search(found, UserId{user}));
+    }
+  }
+}
+
+TEST(FindGroups, RefuseWhatMakesNoSense) {
+  const LoadedNetwork loaded(random_network(1, 8));
+  const auto finding = [&](const Query& limits, const GroupOptions& options) {
+    return [&loaded, limits, options] { find_groups(loaded.database, limits, options); };
+  };
+  constexpr ErrorKind kInvalid = ErrorKind::InvalidArgument;
+  EXPECT_THAT(finding({.user = "u0"}, {}), Fails(kInvalid, "user"));
+  EXPECT_THAT(finding({.k = 1}, {}), Fails(kInvalid, "k is 1"));
+  EXPECT_THAT(finding({.without = {"zed"}}, {}), Fails(ErrorKind::UnknownUser, "zed"));
+  EXPECT_THAT(finding({}, {.within = 5}), Fails(kInvalid, "go together"));
+  EXPECT_THAT(finding({}, {.near = Point{NAN, 0}, .within = 5}), Fails(kInvalid, "finite"));
+  EXPECT_THAT(finding({}, {.near = Point{}, .within = NAN}), Fails(kInvalid, "within"));
+  EXPECT_THAT(finding({}, {.min_size = 1}), Fails(kInvalid, "min_size"));
+}
+
+TEST(QueryAll, AnswersForEveryoneWhoIsNotBarredInOrder) {
+  const LoadedNetwork loaded(random_network(2, 5000));
+  Query query{.k = 4, .max_hops = 1, .without = {" u3 "}};
+  std::vector<std::string> users;
+  const auto deliver = [&](const Trial& trial) {
+    query.user = users.emplace_back(trial.answer.user);
+    EXPECT_EQ(trial.answer.members, loaded.database.query(query).members);
+  };
+  query_all(loaded.database, Query(query), deliver, {}, 2);
+  std::vector<std::string> expected = loaded.database.users();
+  std::erase(expected, "u3");
+  EXPECT_EQ(users, expected);
+
+  std::stop_source stop;
+  int delivered = 0;
+  const auto stop_at_ten = [&](const Trial&) {
+    if (++delivered == 10) stop.request_stop();
+  };
+  query_all(loaded.database, {}, stop_at_ten, {.stop = stop.get_token()});
+  EXPECT_EQ(delivered, 10);
+  EXPECT_THAT([&] { query_all(loaded.database, {.topics = {"z"}}, stop_at_ten); },
+              Fails(ErrorKind::UnknownTopic, "z"));
+}
+
+}  // namespace
+}  // namespace kith::testing
