@@ -77,6 +77,8 @@ class Export : public LoadTest {
     const Database database(db);
     ExportReport report = export_csv(database, folder, {.overwrite = true});
     EXPECT_EQ(facts_of(reload(report)), facts_of(database));
+    // So among equally large communities, a query finds the same one.
+    EXPECT_TRUE(pages_of(scratch / "again") == pages_of(db));
     return report;
   }
 

@@ -7,8 +7,10 @@
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "kith/loader.h"
+#include "storage/src/generation.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 
@@ -23,6 +25,20 @@ struct Tables {
   std::string nodes = "id,lat,lon\n1,52.0,4.0\n2,52.0,4.01\n3,52.0,4.5\n";
   std::string roads = "from,to\n1,2\n2,3\n";
 };
+
+/// The kind and payload of every page after the header, and the header's metadata.
+inline std::string pages_of(const std::filesystem::path& directory) {
+  const storage::Generation generation(directory, {}, storage::FileSystem::real());
+  const storage::PageFile& file = generation.pages();
+  std::string all(reinterpret_cast<const char*>(file.metadata().data()), file.metadata().size());
+  std::vector<std::byte> frame(file.page_size());
+  for (uint32_t id = 1; id < file.page_count(); ++id) {
+    const auto [kind, payload] = file.read(storage::PageId{id}, frame);
+    all += static_cast<char>(kind);
+    all.append(reinterpret_cast<const char*>(payload.data()), payload.size());
+  }
+  return all;
+}
 
 class LoadTest : public ::testing::Test {
  protected:

@@ -6,7 +6,6 @@
 #include <random>
 #include <set>
 
-#include "storage/src/generation.h"
 #include "tests/load/load_fixture.h"
 #include "tests/support/random_network.h"
 
@@ -173,20 +172,6 @@ LoadReport load_busy_street(const fs::path& directory, LoadOptions options) {
     loader.add_checkin(std::to_string(user), {{static_cast<double>(user + random() % 8), 2}});
   }
   return loader.finish();
-}
-
-/// The kind and payload of every page after the header, and the header's metadata.
-std::string pages_of(const fs::path& directory) {
-  const storage::Generation generation(directory, {}, storage::FileSystem::real());
-  const storage::PageFile& file = generation.pages();
-  std::string all(reinterpret_cast<const char*>(file.metadata().data()), file.metadata().size());
-  std::vector<std::byte> frame(file.page_size());
-  for (uint32_t id = 1; id < file.page_count(); ++id) {
-    const auto [kind, payload] = file.read(storage::PageId{id}, frame);
-    all += static_cast<char>(kind);
-    all.append(reinterpret_cast<const char*>(payload.data()), payload.size());
-  }
-  return all;
 }
 
 TEST_F(Loading, ThePagesAreTheSameAtAnyThreadCount) {

@@ -101,7 +101,8 @@ SocialGraph ArcCollector::finish(size_t users, bool symmetric, const Growth& arc
     graph.friends.items[arc] = UserId{to};
     std::copy_n(std::exchange(codes, codes + size), size, graph.influence.data() + arc * size);
   };
-  for (const uint64_t key : merged.keys) {
+  for (size_t placed = 0; const uint64_t key : merged.keys) {
+    if (++placed % kItemsPerGrowth == 0) arcs_held(starts.back());
     const auto [lower, higher] = users_of_friendship(key);
     place_arc(lower, higher);
     place_arc(higher, lower);

@@ -40,7 +40,7 @@ uint64_t checkins_bytes(const LoadSizes& sizes) {
 
 /// The Network and the texts, which every stage has in memory.
 uint64_t resident_bytes(const LoadSizes& sizes) {
-  return kFixedBytes + sizes.text_bytes + sizes.users * 4 * sizeof(uint32_t) +
+  return kFixedBytes + sizes.text_bytes + sizes.users * 5 * sizeof(uint32_t) +
          friends_bytes(sizes) + keywords_bytes(sizes) + checkins_bytes(sizes) +
          sizes.road_nodes * sizeof(Point) + sizes.roads * sizeof(Road);
 }

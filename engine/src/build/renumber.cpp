@@ -65,6 +65,7 @@ std::vector<Value> arc_values_in_order(const std::vector<Value>& values,
 
 void renumber_users(Network& network, std::span<const UserId> order, const Workers& workers) {
   network.keywords = lists_in_order(network.keywords, order);
+  workers.check_stop();
   network.visits = lists_in_order(network.visits, order);
   SocialGraph& social = network.social;
   const std::vector<uint32_t> former_arcs = renumber_friends(social.friends, order, workers);

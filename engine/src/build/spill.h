@@ -21,7 +21,8 @@ struct Spill {
   storage::SorterOptions for_payload(size_t size) const { return {size, memory, folder, stop}; }
 };
 
-/// Hears how many items a stage holds by now, and may throw if that is too many.
+/// Hears how many items a stage holds by now, and throws if that is too many or the load is
+/// stopped.
 using Growth = std::function<void(uint64_t items)>;
 inline constexpr size_t kItemsPerGrowth = size_t{1} << 16;
 

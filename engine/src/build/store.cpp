@@ -23,14 +23,36 @@ constexpr size_t kSelfDistanceSample = 101;
 constexpr size_t kMostPlacesOfSampledUser = 1000;
 constexpr size_t kReadBackCacheBytes = size_t{8} << 20;
 
+/// By one of their places, then by id. Nothing after this depends on the order of the rows, and the
+/// stages before the final order find friends close in memory.
+std::vector<UserId> order_by_place_and_id(const Lists<Visit>& visits, const Interner& ids) {
+  std::vector<std::pair<PlaceId, uint32_t>> keys(visits.size());
+  for (uint32_t user = 0; user < keys.size(); ++user) {
+    const auto list = visits[user];
+    keys[user] = {list.empty() ? PlaceId{UINT32_MAX} : list[list.size() / 2].place, user};
+  }
+  std::ranges::sort(keys, [&](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first < b.first : ids[a.second] < ids[b.second];
+  });
+  std::vector<UserId> order(keys.size());
+  std::ranges::transform(keys, order.begin(), [](const auto& key) { return UserId{key.second}; });
+  return order;
+}
+
 /// Returns each user's former number, by which their id is known.
-std::vector<UserId> put_in_final_order(Network& network, const Workers& workers) {
-  workers.report("truss numbers", 0);
-  network.social.truss = truss_numbers(network.social.friends, workers);
+std::vector<UserId> put_in_final_order(Network& network, const Interner& ids,
+                                       const Workers& workers) {
   workers.report("ordering", 0);
   order_places(network.places, network.visits);
+  workers.check_stop();
+  const std::vector<UserId> first_order = order_by_place_and_id(network.visits, ids);
+  renumber_users(network, first_order, workers);
+  workers.report("truss numbers", 0);
+  network.social.truss = truss_numbers(network.social.friends, workers);
+  workers.report("ordering", 0.3);
   std::vector<UserId> order = order_users(network, workers);
   renumber_users(network, order, workers);
+  for (UserId& user : order) user = first_order[number(user)];
   return order;
 }
 
@@ -161,7 +183,8 @@ void read_back(Build& build, const storage::Staging& staging) {
 
 void store(Build& build, const storage::Staging& staging) {
   if (!build.plan.has_room_for_hierarchy(build.sizes)) build.hierarchy.wait();
-  const std::vector<UserId> former = put_in_final_order(build.network, build.workers);
+  const std::vector<UserId> former =
+      put_in_final_order(build.network, build.rows.ids(), build.workers);
   {
     storage::PageWriter file(staging.pages_path(), {build.options.page_size, staging.load_id()},
                              staging.files());

@@ -30,7 +30,7 @@ struct Edges {
   std::vector<uint32_t> of_arc;
 };
 
-Edges number_edges(const Lists<UserId>& friends) {
+Edges number_edges(const Lists<UserId>& friends, const Workers& workers) {
   Edges edges;
   edges.greater.starts.reserve(friends.starts.size());
   edges.greater.items.reserve(friends.items.size() / 2);
@@ -38,6 +38,7 @@ Edges number_edges(const Lists<UserId>& friends) {
   // Lists ascend, so the users before v reach v's arcs in the order in which they are stored.
   std::vector<uint32_t> next_arc = friends.starts;
   for (uint32_t u = 0; u < friends.size(); ++u) {
+    workers.check_stop();
     for (uint32_t arc = friends.starts[u]; arc < friends.starts[u + 1]; ++arc) {
       const uint32_t v = number(friends.items[arc]);
       const uint32_t opposite = next_arc[v]++;
@@ -96,13 +97,14 @@ std::vector<uint32_t> count_triangles(const Lists<uint32_t>& greater, const Work
 class TrussPeel {
  public:
   TrussPeel(const Lists<UserId>& friends, const Edges& edges,
-            const std::vector<uint32_t>& triangles)
+            const std::vector<uint32_t>& triangles, const Workers& workers)
       : edges_(triangles.size()), users_(friends.size()), edge_to_(friends.size(), kNoEdge) {
     const auto in_triangles = static_cast<size_t>(
         std::ranges::count_if(triangles, [](uint32_t count) { return count > 0; }));
     links_.reserve(2 * in_triangles);
     left_.reserve(in_triangles);
     for (uint32_t u = 0; u < friends.size(); ++u) {
+      workers.check_stop();
       users_[u].first = static_cast<uint32_t>(links_.size());
       for (uint32_t arc = friends.starts[u]; arc < friends.starts[u + 1]; ++arc) {
         const uint32_t edge = edges.of_arc[arc];
@@ -234,8 +236,8 @@ class TrussPeel {
 }  // namespace
 
 std::vector<uint16_t> truss_numbers(const Lists<UserId>& friends, const Workers& workers) {
-  Edges edges = number_edges(friends);
-  TrussPeel peel(friends, edges, count_triangles(edges.greater, workers));
+  Edges edges = number_edges(friends, workers);
+  TrussPeel peel(friends, edges, count_triangles(edges.greater, workers), workers);
   edges.greater = {};
   peel.run(workers);
   std::vector<uint16_t> truss(edges.of_arc.size());
