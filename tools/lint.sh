@@ -39,7 +39,7 @@ lint_tidy() {
     sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json |
     sort -u | grep -e "${TIDY_ONLY:-.}" | xargs -d '\n' ls -S |
       xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-19 -p build-lint --quiet --config-file=.clang-tidy \
-        --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
+        --extra-arg=-fno-caret-diagnostics
 }
 
 tools/setup.sh lint

@@ -111,7 +111,7 @@ class Adviser {
 
   /// With more figures where the usual few would make it look like the limit.
   std::string distance_text(double distance) const {
-    const std::string text = unit_.text(distance);
+    std::string text = unit_.text(distance);
     if (text != unit_.text(query_.max_distance.value_or(0))) return text;
     const std::string unit(unit_.name());
     return fmt::format("{:.7g}{}{}", distance / parse_distance("1" + unit), unit.empty() ? "" : " ",
