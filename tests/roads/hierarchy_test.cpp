@@ -1,6 +1,5 @@
 #include <gtest/gtest.h>
 
-#include <cstring>
 #include <numeric>
 
 #include "engine/src/build/roads/contraction.h"
@@ -76,6 +75,23 @@ TEST(RoadHierarchy, StaysSmallAroundAHubAndAlongAnEvenRoad) {
   clean_roads(wheel);
   expect_routes_of_dijkstra(wheel, 3);
   EXPECT_LT(contract_roads(wheel, Workers(1)).arcs.items.size(), 4 * kNodes);
+}
+
+TEST(RoadHierarchy, StaysSmallOnAnEvenGrid) {
+  std::mt19937_64 random(1);
+  RoadNetwork roads = street_grid(random, 70, Lengths::Equal, 1);
+  for (Road& road : roads.roads) road.length = 0.1;
+  EXPECT_LT(contract_roads(roads, Workers(1)).arcs.items.size(), 7 * roads.nodes.size());
+}
+
+TEST(RoadHierarchy, RefusesRoadsThatJoinNodesAtRandom) {
+  std::mt19937_64 random(1);
+  RoadNetwork roads{.nodes = std::vector<Point>(20'000)};
+  for (int left = 100'000; left > 0; --left)
+    add_road(roads, random() % 20'000, random() % 20'000, 1);
+  clean_roads(roads);
+  EXPECT_THAT([&] { contract_roads(roads, Workers(1)); },
+              Fails(ErrorKind::LimitExceeded, "tangled"));
 }
 
 TEST(RoadHierarchy, IsTheSameOnAnyNumberOfThreads) {

@@ -3,6 +3,8 @@
 // are applied in the order of the nodes, so the result is the same on any number of threads.
 #include "engine/src/build/roads/contraction.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <memory>
 #include <numeric>
@@ -11,6 +13,7 @@
 
 #include "engine/src/build/roads/ranking.h"
 #include "engine/src/build/roads/witness_search.h"
+#include "kith/error.h"
 #include "query/src/layout/distance_scale.h"
 
 namespace kith {
@@ -26,10 +29,16 @@ constexpr size_t kStaleShare = 8;
 /// Only the cheapest one in so many nodes may go in a round.
 constexpr ptrdiff_t kRoundShare = 3;
 
+/// On anything like a map, links go faster than shortcuts come. Roads that join nodes at random
+/// fill the graph in, which would take cubic time and quadratic memory.
+constexpr size_t kMostLinksPerRoad = 2;
+constexpr size_t kSpareLinks = 250'000;
+
 class Contraction {
  public:
   Contraction(const RoadNetwork& roads, const Workers& workers)
       : workers_(workers),
+        most_links_(kMostLinksPerRoad * roads.roads.size() + kSpareLinks),
         graph_{std::vector<std::vector<RoadLink>>(roads.nodes.size()),
                std::vector<uint8_t>(roads.nodes.size())},
         searches_(workers.threads()),
@@ -52,6 +61,7 @@ class Contraction {
       const double done = 1 - static_cast<double>(remaining_.size()) / nodes;
       workers_.report("road hierarchy", done * done * done * done);
       update_changed_nodes();
+      refuse_a_tangle();
       contract(choose_round());
     }
     workers_.report("road hierarchy", 1);
@@ -97,6 +107,16 @@ class Contraction {
                       [](const RoadLink& link) { return std::tie(link.to, link.length); });
     const auto repeats = std::ranges::unique(links, {}, &RoadLink::to);
     links.erase(repeats.begin(), repeats.end());
+  }
+
+  void refuse_a_tangle() const {
+    size_t link_ends = 0;
+    for (const uint32_t node : remaining_) link_ends += graph_.links[node].size();
+    if (link_ends / 2 <= most_links_) return;
+    throw Error(ErrorKind::LimitExceeded,
+                fmt::format("the roads are too tangled to index, as if they joined nodes at random "
+                            "(over {} shortcuts at once): check the columns that name their ends",
+                            most_links_));
   }
 
   float highest_cost_of_round() const {
@@ -174,6 +194,7 @@ class Contraction {
   }
 
   const Workers& workers_;
+  size_t most_links_;
   RemainingRoads graph_;
   std::vector<std::unique_ptr<WitnessSearch>> searches_;  // by thread
   std::vector<uint32_t> remaining_;

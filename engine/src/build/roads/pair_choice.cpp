@@ -71,6 +71,14 @@ size_t PairChoice::list_candidates(uint32_t user, Scratch& scratch) const {
   return friends;
 }
 
+const PivotVector& PairChoice::vector_of(uint32_t user, Scratch& scratch) const {
+  constexpr size_t kRecent = 2048;
+  if (scratch.recent_vectors.empty()) scratch.recent_vectors.assign(kRecent, {0, pivots_.of(0)});
+  auto& recent = scratch.recent_vectors[user % kRecent];
+  if (recent.first != user) recent = {user, pivots_.of(user)};
+  return recent.second;
+}
+
 float PairChoice::find_far_bound() const {
   std::vector<float> bounds;
   const size_t users = close_friends_.size();
@@ -103,7 +111,7 @@ PairChoice::Priority PairChoice::find_last_that_fits(uint64_t table_bytes,
     const PivotVector own = pivots_.of(user);
     for (size_t index = 0; index < scratch.partners.size(); ++index) {
       const uint32_t other = scratch.partners[index];
-      const float bound = own.lower_bound(pivots_.of(other));
+      const float bound = own.lower_bound(vector_of(other, scratch));
       if (bound > far_bound_) continue;
       if (index < friends) {
         room -= 1;
@@ -126,7 +134,7 @@ std::span<const uint32_t> PairChoice::partners_of(uint32_t user, Scratch& scratc
   size_t kept = 0;
   for (size_t index = 0; index < partners.size(); ++index) {
     const uint32_t other = partners[index];
-    const float bound = own.lower_bound(pivots_.of(other));
+    const float bound = own.lower_bound(vector_of(other, scratch));
     if (index < friends ? bound <= far_bound_ : Priority(bound, other - user) <= last_kept_) {
       partners[kept++] = other;
     }

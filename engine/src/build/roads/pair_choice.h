@@ -23,6 +23,8 @@ class PairChoice {
   struct Scratch {
     std::vector<uint32_t> seen_from;
     std::vector<uint32_t> partners;
+    /// Users and their vectors, at the user's number modulo the size. Neighbours share partners.
+    std::vector<std::pair<uint32_t, PivotVector>> recent_vectors;
   };
 
   /// The users above `user` who belong in their row, ascending. Valid until `scratch` is used
@@ -36,6 +38,7 @@ class PairChoice {
   bool is_eligible(uint32_t user) const;
   /// Fills scratch.partners, friends first, and returns how many are friends.
   size_t list_candidates(uint32_t user, Scratch& scratch) const;
+  const PivotVector& vector_of(uint32_t user, Scratch& scratch) const;
   float find_far_bound() const;
   Priority find_last_that_fits(uint64_t table_bytes, const Workers& workers) const;
 

@@ -13,12 +13,13 @@
 namespace kith {
 namespace {
 
-constexpr uint32_t kUsersPerPairBlock = 256;
+constexpr uint32_t kUsersPerPairBlock = 512;
 /// The blocks that each thread measures between two writes.
-constexpr size_t kPairBlocksPerThread = 32;
+constexpr size_t kPairBlocksPerThread = 16;
 /// A block whose users are scattered over a large map is left to the queries, once it has taken
-/// this much work for each pair, and its share of the work that any table may take.
+/// this much work for each pair and for the block, and its share of the work for the table.
 constexpr uint64_t kWorkPerPair = 2'000;
+constexpr uint64_t kWorkPerBlock = 5'000'000;
 constexpr uint64_t kWorkPerTable = 4'000'000'000;
 
 /// A few times what is a long mean distance among the chosen pairs, or else infinite, if that would
@@ -40,8 +41,8 @@ double estimate_reach(const RoadMeter& meter, const PairChoice& choice) {
   std::vector<double> distances = meter.measure(meter.gather(members.keys()), trips);
   const auto long_one = distances.begin() + std::ssize(distances) * 9 / 10;
   std::ranges::nth_element(distances, long_one);
-  const double reach = 3 * *long_one;
-  return 4 * reach < meter.longest_route() ? reach : kInfinity;
+  const double reach = 4 * *long_one;
+  return 3 * reach < meter.longest_route() ? reach : kInfinity;
 }
 
 class PairTableBuilder {
@@ -95,7 +96,7 @@ class PairTableBuilder {
       }
       rows.close_list();
     }
-    const uint64_t work = kWorkPerPair * trips.size() + kWorkPerTable / blocks_;
+    const uint64_t work = kWorkPerPair * trips.size() + kWorkPerBlock + kWorkPerTable / blocks_;
     try {
       const std::vector<double> distances =
           meter_.measure(meter_.gather(members.keys()), trips, table_.reach,

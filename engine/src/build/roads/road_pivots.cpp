@@ -14,7 +14,7 @@ constexpr size_t kPivotSampleUsers = 256;
 /// Each user of the sample is paired with this many of the others.
 constexpr size_t kPivotSamplePartners = 8;
 constexpr size_t kMostPivotCandidates = 512;
-constexpr size_t kUsersPerPivotTask = 4096;
+constexpr size_t kUsersPerPivotTask = 8192;
 
 /// By user, then place.
 std::vector<double> measure_to_places(const RoadMeter& meter, std::span<const uint32_t> users,

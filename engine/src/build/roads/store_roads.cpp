@@ -73,7 +73,7 @@ RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {
       4 * counts.users + std::min<uint64_t>(16 << 20, 256 * (counts.arcs + counts.places));
   const uint64_t hierarchy = 12 * counts.nodes + 32 * counts.roads;
   return {.snapper = 8 * counts.nodes + 130 * counts.roads,
-          .contraction = (130 + 8 * uint64_t{threads}) * counts.nodes + 70 * counts.roads,
+          .contraction = (150 + 8 * uint64_t{threads}) * counts.nodes + 80 * counts.roads,
           .storing = hierarchy + 68 * counts.users + 6 * counts.arcs + threads * per_thread};
 }
 

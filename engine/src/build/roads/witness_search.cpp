@@ -9,8 +9,13 @@ namespace {
 
 /// Searches do not pass through a node with more links, so that a hub costs its neighbours nothing.
 constexpr size_t kMostLinksSearched = 1000;
-/// A route below this share of another is shorter by more than rounding can explain.
-constexpr double kSurelyShorter = 1 - 1e-12;
+/// Nodes with more links go last, by their number of links: costing one takes cubic time.
+constexpr size_t kMostLinksCosted = 200;
+/// Sums of the same lengths differ by rounding. Even grids are full of such ties, and need every
+/// one of them as a witness.
+constexpr double kTie = 1 + 1e-13;
+/// A route below this share of a link makes it a detour, by more than any ties can explain.
+constexpr double kSurelyShorter = 1 - 1e-9;
 
 }  // namespace
 
@@ -19,7 +24,7 @@ WitnessSearch::WitnessSearch(const RemainingRoads& graph)
 
 float WitnessSearch::cost_of_contracting(uint32_t node) {
   const std::span<const RoadLink> links = graph_.links[node];
-  if (links.size() > kMostLinksSearched) return 1e6F + static_cast<float>(links.size());
+  if (links.size() > kMostLinksCosted) return 1e6F + static_cast<float>(links.size());
   size_t shortcuts = 0;
   for (size_t first = 0; first + 1 < links.size(); ++first) {
     const RoadLink& in = links[first];
@@ -44,11 +49,9 @@ void WitnessSearch::list_changes(uint32_t node, std::vector<LinkChange>& changes
       if (!reaches(shortcut.to, shortcut.length)) unwitnessed_.push_back(shortcut);
     }
     if (!unwitnessed_.empty()) {
-      // These labels may pass other leaving nodes, so they count only where they are shorter.
       label_next_neighbours(in.to, node);
       for (const RoadLink& shortcut : unwitnessed_) {
-        if (shortcut.length > 0 && reaches(shortcut.to, shortcut.length * kSurelyShorter)) continue;
-        changes.push_back({in.to, shortcut});
+        if (!reaches(shortcut.to, shortcut.length)) changes.push_back({in.to, shortcut});
       }
       list_detours(in.to, changes);
       for (const RoadLink& link : searchable_links(in.to)) forget(link.to);
@@ -63,16 +66,21 @@ std::span<const RoadLink> WitnessSearch::searchable_links(uint32_t node) const {
 }
 
 // The nodes of one round go as if in ascending order, so a witness may pass only the later ones.
+bool WitnessSearch::may_pass(uint32_t node, uint32_t contracted) const {
+  return graph_.leaving[node] == 0 || node > contracted;
+}
+
 void WitnessSearch::label_neighbours(uint32_t start, uint32_t contracted) {
   for (const RoadLink& link : searchable_links(start)) {
-    if (link.to > contracted || graph_.leaving[link.to] == 0) distances_[link.to] = link.length;
+    if (may_pass(link.to, contracted)) distances_[link.to] = link.length;
   }
 }
 
 void WitnessSearch::label_next_neighbours(uint32_t start, uint32_t contracted) {
   for (const auto [middle, length] : searchable_links(start)) {
-    if (middle == contracted) continue;
+    if (!may_pass(middle, contracted)) continue;
     for (const RoadLink& link : searchable_links(middle)) {
+      if (!may_pass(link.to, contracted)) continue;
       distances_[link.to] = std::min(distances_[link.to], length + link.length);
     }
   }
@@ -87,10 +95,13 @@ void WitnessSearch::list_detours(uint32_t start, std::vector<LinkChange>& change
 }
 
 bool WitnessSearch::reaches(uint32_t target, double length) const {
-  return distances_[target] <= length ||
-         std::ranges::any_of(searchable_links(target), [&](const RoadLink& link) {
-           return distances_[link.to] + link.length <= length;
-         });
+  if (distances_[target] <= length * kTie) return true;
+  // Without an early way out, which would be mispredicted more often than it would pay.
+  double shortest = kInfinity;
+  for (const RoadLink& link : searchable_links(target)) {
+    shortest = std::min(shortest, distances_[link.to] + link.length);
+  }
+  return shortest <= length * kTie;
 }
 
 void WitnessSearch::forget(uint32_t start) {

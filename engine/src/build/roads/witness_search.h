@@ -40,6 +40,7 @@ class WitnessSearch {
 
  private:
   std::span<const RoadLink> searchable_links(uint32_t node) const;
+  bool may_pass(uint32_t node, uint32_t contracted) const;
   void label_neighbours(uint32_t start, uint32_t contracted);
   void label_next_neighbours(uint32_t start, uint32_t contracted);
   void list_detours(uint32_t start, std::vector<LinkChange>& changes) const;
