@@ -91,7 +91,7 @@ struct Loader::State {
       : staging(directory, options.overwrite, *options.file_system),
         build(with_bad_rows_file(options, directory), staging.folder()) {}
 
-  static Build& of(const Loader& loader) {
+  static Build& of(Loader& loader) {
     if (loader.state_) return loader.state_->build;
     throw Error(ErrorKind::InvalidArgument, "this load has finished or failed: start a new one");
   }
@@ -108,7 +108,7 @@ struct Loader::State {
     }
   }
 
-  static void check_point(const Loader& loader, Point point) {
+  static void check_point(Loader& loader, Point point) {
     Build& build = of(loader);
     build.points.check(point, build.inputs.coordinates == Coordinates::Globe);
   }

@@ -64,6 +64,7 @@ std::vector<std::byte> AttributeCollector::read(Extent extent) const {
 
 std::vector<std::string> AttributeCollector::columns() const {
   std::vector<std::string> names;
+  names.reserve(columns_.size());
   for (uint32_t column = 0; column < columns_.size(); ++column)
     names.emplace_back(columns_[column]);
   return names;

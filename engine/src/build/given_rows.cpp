@@ -120,7 +120,7 @@ void GivenRoads::add_road(std::string_view from, std::string_view to,
                           std::optional<double> length) {
   from = checked_name(from, "a road node's id");
   to = checked_name(to, "a road node's id");
-  if (length && !(is_moderate(*length) && *length >= 0)) {
+  if (length && (!is_moderate(*length) || *length < 0)) {
     refuse_row(fmt::format("the road from {} to {} has the length {}, which is not from 0 to {:g}",
                            quote(from), quote(to), *length, input::kMaxMagnitude));
   }

@@ -221,7 +221,8 @@ class TrussPeel {
   }
 
   void lose_triangle(uint32_t edge) {
-    if (edges_[edge].triangles > level_ && --edges_[edge].triangles == level_) schedule(edge);
+    if (edges_[edge].triangles == level_) return;
+    if (--edges_[edge].triangles == level_) schedule(edge);
   }
 
   std::vector<Edge> edges_;
