@@ -5,9 +5,8 @@
 namespace kith::storage {
 
 void throw_malformed(std::string_view what) {
-  throw Error(ErrorKind::Corrupt,
-              "the database is damaged: " + std::string(what) +
-                  ". Run `kith check` to find where, then restore a copy or load it again");
+  throw Error(ErrorKind::Corrupt, "the database is damaged: " + std::string(what) +
+                                      ". Restore a copy of it, or load it again");
 }
 
 }  // namespace kith::storage

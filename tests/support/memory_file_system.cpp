@@ -197,7 +197,9 @@ std::unique_lock<std::recursive_mutex> MemoryFileSystem::begin(Operation operati
 
 MemoryFileSystem::NodePointer MemoryFileSystem::find(const Path& path) const {
   NodePointer node = root_;
-  for (const Path& name : path.relative_path()) {
+  // The root stands for the working directory.
+  for (const Path& name : path.lexically_proximate(std::filesystem::current_path())) {
+    if (name == ".") continue;
     const auto child = node->entries.find(name);
     if (child == node->entries.end())
       throw Error(ErrorKind::NotFound, path.string() + " is missing");

@@ -14,6 +14,7 @@
 namespace kith::cli {
 
 // Each is in commands/, and returns the exit status.
+int check_command(Arguments& arguments);
 int distance_command(Arguments& arguments);
 int export_command(Arguments& arguments);
 int generate_gau_command(Arguments& arguments);
@@ -43,6 +44,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
     {"distance", distance_command, "Print the mean road distance between two users"},
     {"info", info_command, "Show what a database holds, and its pages"},
+    {"check", check_command, "Read a whole database and verify that it is sound"},
     {"export", export_command, "Write a database out as CSV files"},
     {"generate town", generate_town_command, "Make up a town with circles of friends, and queries"},
     {"generate uni", generate_uni_command, "Make up the paper's uniform network"},

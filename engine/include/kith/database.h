@@ -116,6 +116,9 @@ class KITH_API Database {
                                                     size_t most = SIZE_MAX) const;
 
   Info info() const;
+  /// Reads everything, and verifies every checksum, every reference from one table to another and
+  /// every bound of the index. Throws Corrupt at the first fault, and Cancelled after a stop.
+  void check(const std::stop_token& stop = {}) const;
   /// False once a later load has been published: open the directory again to see it.
   bool is_current() const;
 

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <initializer_list>
 #include <numeric>
 
 #include "kith/error.h"
+#include "query/src/layout/catalog_keys.h"
 #include "query/src/text.h"
 #include "storage/src/fields.h"
 
@@ -17,31 +17,7 @@ using storage::ByteReader;
 using storage::bytes_of;
 using storage::ByteWriter;
 using storage::text_of;
-
-enum class Section : char {
-  Attributes = 'a',
-  Bitmap = 'b',
-  UserNumber = 'i',
-  KeywordNumber = 'k',
-  Ids = 'n',
-  KeywordText = 't',
-  Notes = 'z',
-};
-
-constexpr uint32_t kUsersPerBitmap = 4096;
-constexpr uint32_t kIdsPerGroup = 64;
-
-std::string text_key(Section section, std::string_view text) {
-  return std::string(1, static_cast<char>(section)).append(text);
-}
-
-std::string number_key(Section section, std::initializer_list<uint32_t> numbers) {
-  std::string key(1, static_cast<char>(section));
-  for (const uint32_t value : numbers) {
-    for (int shift = 24; shift >= 0; shift -= 8) key.push_back(static_cast<char>(value >> shift));
-  }
-  return key;
-}
+using namespace catalog_keys;
 
 ByteReader required_value(storage::CatalogReader& catalog, const std::string& key) {
   const auto value = catalog.get(key);

@@ -49,7 +49,7 @@ class InfluenceRule {
     for (size_t word = 0; word < width_; ++word) {
       if (!find_paths_to(word, StrongArc::kRounding)) continue;
       bits::Word doubtful = 0;
-      for (const Vertex user : living_) doubtful |= beyond_limit(user, word);
+      for (const Vertex user : living_) doubtful |= in_doubt(user, word, least);
       bits::for_each_in_word(doubtful, word,
                              [&](Vertex target) { fresh |= mark_exactly(target, least); });
     }
@@ -139,6 +139,17 @@ class InfluenceRule {
       beyond |= ((folded | folded >> 16) & 0xffff) << (16 * i);
     }
     return beyond & problem_.alive()[word];
+  }
+
+  /// A tie that is strong enough by itself leaves no doubt, even if it is exactly at the limit.
+  bits::Word in_doubt(Vertex user, size_t word, double least) {
+    bits::Word doubtful = beyond_limit(user, word);
+    if (doubtful == 0) return 0;
+    for (const StrongArc& arc : problem_.strong_arcs(user)) {
+      if (arc.to / 64U != word || arc.influence < least) continue;
+      doubtful &= ~(problem_.ties(user)[word] & bits::Word{1} << arc.to % 64);
+    }
+    return doubtful;
   }
 
   bool mark_exactly(Vertex target, double least) {

@@ -1,0 +1,36 @@
+// The checks of users, friendships and keywords. Each throws ErrorKind::Corrupt at the first fault.
+#pragma once
+
+#include <xxhash.h>
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "query/src/budget.h"
+#include "query/src/reader.h"
+
+namespace kith {
+
+/// Stands for a collection of items in any order, so that two tables that should hold the same
+/// items can be compared in one pass over each, and in no memory.
+class Fingerprint {
+ public:
+  void add(uint64_t a, uint64_t b, std::string_view text = {}) {
+    const std::array numbers = {a, b, XXH3_64bits(text.data(), text.size())};
+    sum_ += XXH3_64bits(numbers.data(), sizeof numbers);
+  }
+  bool operator==(const Fingerprint&) const = default;
+
+ private:
+  uint64_t sum_ = 0;
+};
+
+/// Returns the (keyword, user) pairs that the adjacency lists hold.
+Fingerprint verify_adjacency(Reader& reader, Budget& budget);
+/// Its bitmaps must hold the same pairs.
+void verify_catalog(Reader& reader, Budget& budget, const Fingerprint& keyword_holders);
+/// Computes a sample of the distances in the adjacency lists afresh.
+void verify_friend_distances(Reader& reader, Budget& budget);
+
+}  // namespace kith

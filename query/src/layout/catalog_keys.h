@@ -1,0 +1,36 @@
+// The keys of the entries that catalog_entries.h lists.
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <string>
+#include <string_view>
+
+namespace kith::catalog_keys {
+
+enum class Section : char {
+  Attributes = 'a',
+  Bitmap = 'b',
+  UserNumber = 'i',
+  KeywordNumber = 'k',
+  Ids = 'n',
+  KeywordText = 't',
+  Notes = 'z',
+};
+
+inline constexpr uint32_t kUsersPerBitmap = 4096;
+inline constexpr uint32_t kIdsPerGroup = 64;
+
+inline std::string text_key(Section section, std::string_view text) {
+  return std::string(1, static_cast<char>(section)).append(text);
+}
+
+inline std::string number_key(Section section, std::initializer_list<uint32_t> numbers) {
+  std::string key(1, static_cast<char>(section));
+  for (const uint32_t value : numbers) {
+    for (int shift = 24; shift >= 0; shift -= 8) key.push_back(static_cast<char>(value >> shift));
+  }
+  return key;
+}
+
+}  // namespace kith::catalog_keys

@@ -1,0 +1,12 @@
+# Each NAME_fuzzer.cpp is a libFuzzer target with its seeds in seeds/NAME. See tools/sanitize.sh.
+foreach(name pages request table)
+  add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
+  target_link_libraries(${name}_fuzzer PRIVATE kith_test_support kith_formats)
+  if(KITH_SANITIZE MATCHES "fuzzer")
+    target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(${name}_fuzzer PRIVATE replay.cpp)
+  endif()
+  file(GLOB seeds CONFIGURE_DEPENDS seeds/${name}/*)
+  add_test(NAME ${name}_seeds COMMAND ${name}_fuzzer ${seeds})
+endforeach()

@@ -1,0 +1,69 @@
+#!/usr/bin/env bash
+# Runs the tests under the sanitizers, each set in a build of its own under build/.
+#
+#   tools/sanitize.sh                 address, then thread
+#   tools/sanitize.sh address         the tests under ASan and UBSan, and each fuzzer briefly
+#   tools/sanitize.sh thread          the tests that use threads, under TSan
+#   tools/sanitize.sh fuzz [SECONDS]  each fuzzer for ten minutes, with a new seed
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+fuzzers=(pages request table)
+export UBSAN_OPTIONS=print_stacktrace=1
+export TSAN_OPTIONS="halt_on_error=1 suppressions=$PWD/tests/reliability/tsan.supp"
+
+# build FOLDER SANITIZERS TARGET...
+build() {
+  cmake -S . -B "$1" -G Ninja --log-level=WARNING -DKITH_SANITIZE="$2" \
+    -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=Sanitize \
+    -DCMAKE_CXX_FLAGS_SANITIZE="-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS" \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24
+  cmake --build "$1" --parallel "$(nproc)" --target "${@:3}"
+}
+
+build_address() { build build/address address,undefined,fuzzer-no-link "$@"; }
+
+# fuzz NAME FLAG...: what it finds is kept in build/address/corpus/NAME.
+fuzz() {
+  local corpus=build/address/corpus/$1
+  mkdir -p "$corpus"
+  "build/address/tests/fuzz/$1_fuzzer" "$corpus" "tests/fuzz/seeds/$1" -max_len=1024 -timeout=20 \
+    -artifact_prefix="$corpus-" -verbosity=0 -print_final_stats=1 "${@:2}"
+}
+
+# run_tests FOLDER NAME...
+run_tests() {
+  local IFS='|'
+  ctest --test-dir "$1" --parallel "$(nproc)" --output-on-failure --no-tests=error -R "^(${*:2})$"
+}
+
+address() {
+  local tests=(storage query roads index input load reliability)
+  build_address "${tests[@]/%/_tests}" "${fuzzers[@]/%/_fuzzer}"
+  run_tests build/address "${tests[@]}"
+  rm -rf build/address/corpus
+  fuzz pages -seed=1 -runs=1000
+  fuzz request -seed=1 -runs=20000
+  fuzz table -seed=1 -runs=10000
+}
+
+thread() {
+  build build/thread thread storage_tests reliability_tests
+  GTEST_FILTER='*Pool.*:Readers.*:Reading.InABatch*:Stop*' run_tests build/thread storage reliability
+}
+
+case ${1:-all} in
+  all)
+    address
+    thread
+    ;;
+  address | thread) "$1" ;;
+  fuzz)
+    build_address "${fuzzers[@]/%/_fuzzer}"
+    for name in "${fuzzers[@]}"; do fuzz "$name" -max_total_time="${2:-600}"; done
+    ;;
+  *)
+    echo "usage: $0 [address | thread | fuzz [SECONDS]]" >&2
+    exit 2
+    ;;
+esac
