@@ -8,12 +8,22 @@
 
 #include "engine/src/build/workers.h"
 #include "engine/src/database_state.h"
-#include "query/src/run_query.h"
+#include "query/src/filter_together.h"
 
 namespace kith {
 namespace {
 
 using Deliver = std::function<void(size_t, Outcome)>;
+
+/// Roughly, and only what can be large.
+size_t bytes_of(const Outcome& outcome) {
+  const Answer* answer = std::get_if<Answer>(&outcome);
+  if (answer == nullptr) return 0;
+  const size_t members = answer->members.size() * sizeof(std::string);
+  if (!answer->details) return members;
+  const size_t rows = answer->details->hops.size();
+  return 2 * members + answer->details->ties.size() * sizeof(Details::Tie) + 20 * rows * rows;
+}
 
 class InOrder {
  public:
@@ -22,16 +32,21 @@ class InOrder {
   /// Waits until there is room for this outcome. False if the batch has failed.
   bool wait_for_room(size_t index) {
     std::unique_lock lock(mutex_);
-    room_.wait(lock, [&] { return failed_ || index < due_ + waiting_.size(); });
+    room_.wait(lock, [&] {
+      const bool fits = index < due_ + waiting_.size() && bytes_waiting_ < kMostBytesWaiting;
+      return failed_ || index == due_ || fits;
+    });
     return !failed_;
   }
 
   void add(size_t index, Outcome outcome) {
     std::unique_lock lock(mutex_);
+    bytes_waiting_ += bytes_of(outcome);
     slot(index) = std::move(outcome);
     if (std::exchange(delivering_, true)) return;
     while (!failed_ && slot(due_)) {
       Outcome next = *std::exchange(slot(due_), std::nullopt);
+      bytes_waiting_ -= bytes_of(next);
       const size_t delivered = due_++;
       lock.unlock();
       room_.notify_all();
@@ -48,6 +63,8 @@ class InOrder {
   }
 
  private:
+  static constexpr size_t kMostBytesWaiting = size_t{32} << 20;
+
   std::optional<Outcome>& slot(size_t index) { return waiting_[index % waiting_.size()]; }
 
   const Deliver& deliver_;
@@ -55,6 +72,7 @@ class InOrder {
   std::condition_variable room_;
   std::vector<std::optional<Outcome>> waiting_;
   size_t due_ = 0;
+  size_t bytes_waiting_ = 0;
   bool delivering_ = false;
   bool failed_ = false;
 };

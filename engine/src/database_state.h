@@ -1,10 +1,9 @@
 #pragma once
 
 #include <filesystem>
-#include <mutex>
 #include <new>
-#include <shared_mutex>
 
+#include "engine/src/turns.h"
 #include "kith/database.h"
 #include "query/src/reader.h"
 #include "storage/src/generation.h"
@@ -18,17 +17,13 @@ struct Database::State {
                                       const OpenOptions& options);
 
   /// Returns work(reader) with a new Reader. A cold one starts from empty caches and runs alone.
-  /// A thread may not start another read within `work`.
+  /// `work` may start another read only while its own Reader holds no page.
   template <class Work>
   auto read(Work work, bool cold = false) {
-    std::shared_lock beside_others(turn, std::defer_lock);
-    std::unique_lock alone(turn, std::defer_lock);
+    const Turn turn(turns, cold);
     if (cold) {
-      alone.lock();
       pool.clear();
       generation.catalog().clear_cache();
-    } else {
-      beside_others.lock();
     }
     try {
       Reader reader{manifest, storage::PageReader(pool),
@@ -42,7 +37,7 @@ struct Database::State {
   storage::Generation generation;
   Manifest manifest;
   storage::BufferPool pool;
-  std::shared_mutex turn;
+  Turns turns;
 };
 
 /// How the engine's other public functions reach an open database.

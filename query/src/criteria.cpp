@@ -62,9 +62,9 @@ std::vector<double> weigh_topics(const SocialLayout& social, const Query& query,
   std::vector<bool> named(weights.size());
   for (size_t i = 0; i < query.topics.size(); ++i) {
     const size_t topic = find_topic(social, query.topics[i]);
-    if (named[topic] && weighted) {
+    if (named[topic]) {
       throw Error(ErrorKind::InvalidArgument,
-                  fmt::format("topic {} has two weights: give it one", quote(query.topics[i])));
+                  fmt::format("topic {} is named twice: name it once", quote(query.topics[i])));
     }
     named[topic] = true;
     weights[topic] = weighted ? query.topic_weights[i] : 1;

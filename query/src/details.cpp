@@ -47,7 +47,7 @@ std::vector<std::vector<double>> distance_matrix(Reader& reader, Budget& budget,
 void add_path_matrices(Details& details, const TieGraph& graph, std::span<const Vertex> vertices,
                        Budget& budget) {
   for (const Vertex from : vertices) {
-    budget.watch(20 * graph.arcs.items.size());
+    budget.spend(graph.work() / 3);
     const std::vector<uint32_t> hops = graph.hops_from(from);
     const std::vector<double> influence = graph.influence_from(from, 0);
     details.hops.emplace_back();
@@ -80,12 +80,12 @@ TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const Use
 }
 
 Details describe(Reader& reader, const Criteria& criteria, std::span<const UserId> members,
-                 const std::stop_token& stop) {
+                 Budget& budget) {
   const TieGraph graph = read_ties(reader, criteria, members);
   std::vector<Vertex> vertices(members.size());
   std::vector<size_t> member_at(members.size());
   for (size_t member = 0; member < members.size(); ++member) {
-    vertices[member] = graph.find(members[member]).value_or(0);
+    vertices[member] = graph.vertex_of(members[member]);
     member_at[vertices[member]] = member;
   }
   Details details{.keywords = matching_keywords(reader, criteria, members)};
@@ -97,7 +97,6 @@ Details describe(Reader& reader, const Criteria& criteria, std::span<const UserI
   std::ranges::sort(details.ties, {}, [](Details::Tie tie) { return std::pair(tie.a, tie.b); });
   if (members.size() > Details::kMatrixLimit) return details;
   try {
-    Budget budget(UINT64_MAX, std::nullopt, stop);
     details.distance = distance_matrix(reader, budget, members);
     add_path_matrices(details, graph, vertices, budget);
   } catch (const Stopped&) {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <span>
-#include <stop_token>
 
 #include "kith/answer.h"
+#include "query/src/budget.h"
 #include "query/src/criteria.h"
 #include "query/src/reader.h"
 #include "query/src/tie_graph.h"
@@ -13,9 +13,9 @@ namespace kith {
 /// The k-truss of the friendships among `members`.
 TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const UserId> members);
 
-/// Works out a community's ties, keywords and matrices, indexed in the order of `members`. After a
-/// stop, the matrices are left empty.
+/// Works out a community's ties, keywords and matrices, indexed in the order of `members`. If the
+/// budget runs out, the matrices are left empty.
 Details describe(Reader& reader, const Criteria& criteria, std::span<const UserId> members,
-                 const std::stop_token& stop);
+                 Budget& budget);
 
 }  // namespace kith

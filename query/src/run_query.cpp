@@ -165,7 +165,20 @@ class QueryRun {
     meter_.enter(Phase::Details);
     std::vector<UserId> listed(members.size());
     std::ranges::transform(order, listed.begin(), [&](uint32_t i) { return members[i]; });
-    answer_.details = describe(inquiry_.reader, criteria_, listed, options_.stop);
+    report_details(listed);
+  }
+
+  /// Details have a budget of their own, but share the timeout.
+  void report_details(std::span<const UserId> members) {
+    std::optional<double> seconds_left = query_.timeout;
+    if (seconds_left) *seconds_left -= static_cast<double>(meter_.total().micros) / 1e6;
+    Budget budget(std::max(query_.max_steps.value_or(0), Budget::kDefaultSteps), seconds_left,
+                  options_.stop);
+    answer_.details = describe(inquiry_.reader, criteria_, members, budget);
+    if (answer_.details->hops.empty() && members.size() <= Details::kMatrixLimit) {
+      answer_.warnings.emplace_back(
+          "the query stopped before the matrices of its details were done");
+    }
   }
 
   void report_cost(const std::optional<Cost>& shared) {
@@ -203,39 +216,6 @@ Answer run_query(Reader& reader, const Query& query, const QueryOptions& options
                  std::optional<Filtered> filtered) {
   if (options.cold && options.filter != nullptr) options.filter->clear_caches();
   return QueryRun(reader, query, options).run(std::move(filtered));
-}
-
-std::vector<std::optional<Filtered>> filter_together(Reader& reader, std::span<const Query> queries,
-                                                     const QueryOptions& options) {
-  const Meter meter(reader, false);
-  std::vector<std::optional<Filtered>> filtered(queries.size());
-  std::vector<Criteria> criteria(queries.size());
-  std::vector<BatchedQuery> batch;
-  for (size_t i = 0; i < queries.size(); ++i) {
-    try {
-      std::vector<std::string> warnings;
-      criteria[i] = resolve(reader, queries[i], options.as_published, warnings);
-    } catch (const Error&) {
-      continue;
-    }
-    filtered[i] = Filtered{std::string(to_string(Method::Index)), {}, Pruning(options)};
-    batch.push_back({criteria[i], filtered[i]->pruning});
-  }
-  try {
-    Budget budget(UINT64_MAX, std::nullopt, options.stop);
-    filter_batch_by_index(reader, batch, budget);
-  } catch (const Stopped&) {
-    return std::vector<std::optional<Filtered>>(queries.size());
-  } catch (const Error&) {
-    return std::vector<std::optional<Filtered>>(queries.size());
-  }
-  auto next = batch.begin();
-  for (std::optional<Filtered>& one : filtered) {
-    if (!one) continue;
-    if (next == batch.begin()) one->shared = meter.total();
-    one->candidates = std::move((next++)->candidates);
-  }
-  return filtered;
 }
 
 }  // namespace kith

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -26,10 +25,5 @@ struct Filtered {
 /// `reader` must be new: all that it counts is charged to this query.
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
                  std::optional<Filtered> filtered = {});
-
-/// Walks the index once for all of the queries. An invalid one gets nothing, and so does every one
-/// after a stop or a failure: run alone, each then ends in its own way.
-std::vector<std::optional<Filtered>> filter_together(Reader& reader, std::span<const Query> queries,
-                                                     const QueryOptions& options);
 
 }  // namespace kith

@@ -29,6 +29,8 @@ struct TieGraph {
 
   size_t size() const { return users.size(); }
   std::optional<Vertex> find(UserId user) const;
+  /// For a user who is known to be here.
+  Vertex vertex_of(UserId user) const { return find(user).value(); }
   bool holds(std::span<const UserId> wanted) const;
   /// What one pass over the graph costs a Budget.
   uint64_t work() const { return 12 * (size() + arcs.items.size()); }

@@ -138,7 +138,7 @@ void RecordCursor::move_window(uint32_t key) {
       first + window_size_ < count ? key_at(keys, first + window_size_) : end_key;
 }
 
-Bytes RecordCursor::read_long(Bytes first_page) {
+Bytes RecordCursor::read_long(Bytes first_page, const std::function<bool(Bytes)>& is_enough) {
   ByteReader in(first_page);
   if (in.fixed<uint16_t>() != 0 || keys_on_page_ != 1) {
     throw_malformed("a page lacks a record that its table's directory gives it");
@@ -148,6 +148,7 @@ Bytes RecordCursor::read_long(Bytes first_page) {
   long_record_.assign(head.begin(), head.end());
   // The stored size is not trusted with an allocation: the record grows only by real pages.
   for (auto page = static_cast<uint32_t>(page_); long_record_.size() < size;) {
+    if (is_enough(long_record_)) return long_record_;
     const Bytes part = pages_.read(PageId{++page}, table_.kind);
     long_record_.insert(long_record_.end(), part.begin(), part.end());
   }

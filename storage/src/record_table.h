@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <tuple>
 #include <vector>
 
@@ -56,11 +57,17 @@ class RecordCursor {
   RecordCursor(PageReader& pages, const RecordTable& table) : pages_(pages), table_(table) {}
   /// Valid until the next use of this cursor or its PageReader.
   Bytes read(uint32_t key) {
+    return read_until(key, [](Bytes /*start*/) { return false; });
+  }
+  /// The same, but of a record that spans pages it reads only until is_enough(its start so far).
+  template <class IsEnough>
+  Bytes read_until(uint32_t key, IsEnough is_enough) {
     if (key - first_key_ >= keys_on_page_) seek(key);
     // A page starts with the offset of each record and of their end, or with 0 for a long record.
     const Bytes page = pages_.read(page_, table_.kind);
     const size_t slot = size_t{key - first_key_} * 2;
-    if (slot + 4 > page.size() || slot + 4 > load_at<uint16_t>(page.data())) return read_long(page);
+    if (slot + 4 > page.size() || slot + 4 > load_at<uint16_t>(page.data()))
+      return read_long(page, is_enough);
     const size_t begin = load_at<uint16_t>(page.data() + slot);
     const size_t end = load_at<uint16_t>(page.data() + slot + 2);
     if (begin > end || end > page.size()) throw_malformed("a record lies outside its page");
@@ -72,7 +79,7 @@ class RecordCursor {
 
   void seek(uint32_t key);
   void move_window(uint32_t key);
-  Bytes read_long(Bytes first_page);
+  Bytes read_long(Bytes first_page, const std::function<bool(Bytes)>& is_enough);
 
   PageReader& pages_;
   const RecordTable& table_;

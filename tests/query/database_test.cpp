@@ -5,7 +5,9 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
+#include "kith/filter.h"
 #include "kith/loader.h"
 #include "tests/support/random_network.h"
 #include "tests/support/scratch.h"
@@ -91,6 +93,7 @@ TEST_F(Street, AnErrorNamesWhatIsWrong) {
   EXPECT_THAT(error_of({.user = "A"}), HasSubstr("unknown_user: unknown user \"A\""));
   EXPECT_THAT(error_of({.user = "a", .with = {"\x1b[2J"}}), HasSubstr("\\x1b[2J"));
   EXPECT_THAT(error_of({.user = "a", .topics = {"musik"}}), HasSubstr("did you mean \"music\""));
+  EXPECT_THAT(error_of({.user = "a", .topics = {"music", "Music"}}), HasSubstr("named twice"));
   EXPECT_THAT(error_of({.user = "a", .k = 1}), HasSubstr("invalid_argument: k is 1"));
   EXPECT_THAT(error_of({.user = "a", .max_hops = -1}), HasSubstr("max_hops is -1"));
   EXPECT_THAT(error_of({.user = "a", .max_distance = NAN}), HasSubstr("max_distance is nan"));
@@ -180,6 +183,27 @@ TEST_F(Street, ABatchEndsWithItsCallbacksException) {
   };
   EXPECT_THROW(database.query_batch(queries, fail_third, {}, 3), std::logic_error);
   EXPECT_EQ(delivered, 3U);
+}
+
+TEST_F(Street, ACustomFilterMayReadTheDatabaseInAColdQuery) {
+  class Everyone : public experimental::Filter {
+   public:
+    explicit Everyone(Database database) : database_(std::move(database)) {}
+    std::string name() const override { return "everyone"; }
+    std::vector<uint32_t> candidates(const Query& /*query*/, uint32_t /*user*/,
+                                     storage::PageCounts& /*counts*/) const override {
+      std::vector<uint32_t> all(database_.users().size());
+      std::iota(all.begin(), all.end(), 0U);
+      return all;
+    }
+
+   private:
+    Database database_;
+  };
+  const Everyone filter(database);
+  QueryOptions options{.cold = true};
+  options.filter = &filter;
+  EXPECT_EQ(database.query({.user = "a"}, options).members.size(), 4U);
 }
 
 TEST(ParseDistance, ReadsUnitsAndRefusesTheRest) {

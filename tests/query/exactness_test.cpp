@@ -188,6 +188,16 @@ TEST(Exactness, MoreUsersThanTheSearchHoldsAreProvenAroundAHub) {
   }
 }
 
+TEST(Exactness, AHubIsReadOnlyAsFarAsItsFriendshipsCanBeTies) {
+  const Scratch scratch;
+  PlainNetwork star = star_of(10'002);
+  for (const size_t other : {3, 4}) star.arcs[{1, other}] = star.arcs[{2, other}] = {1, 1};
+  star.load(scratch / "db");
+  const Answer answer = Database(scratch / "db").query({.user = "u0", .k = 5}, {.cold = true});
+  EXPECT_EQ(answer.members, (std::vector<std::string>{"u0", "u1", "u2", "u3", "u4"}));
+  EXPECT_LT(answer.stats.page_reads, 8U);
+}
+
 void expect_details(const LoadedNetwork& loaded, const Query& query, const Answer& answer) {
   const Details details = answer.details.value_or(Details{});
   const Naive::Members members = Naive::indices(answer.members);

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -36,7 +37,11 @@ void Workers::run(size_t tasks, const std::function<void(size_t, unsigned)>& wor
   {
     std::vector<std::jthread> others;
     for (unsigned thread = 1; thread < std::min<size_t>(threads_, tasks); ++thread) {
-      others.emplace_back(drain, thread);
+      try {
+        others.emplace_back(drain, thread);
+      } catch (const std::system_error&) {
+        break;  // fewer threads give the same result
+      }
     }
     drain(0);
   }

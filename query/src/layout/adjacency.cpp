@@ -11,17 +11,20 @@ void encode_runs(storage::ByteWriter& out, const SocialLayout& layout, UserId us
   std::ranges::sort(friendships, {},
                     [](const Friendship& entry) { return std::pair(~entry.truss, entry.other); });
   const size_t influence_size = layout.topics.size() * layout.influence.width;
+  storage::ByteWriter run;
   for (auto entry = friendships.begin(); entry != friendships.end();) {
     const uint32_t truss = entry->truss;
     const auto run_end = std::find_if(entry, friendships.end(),
                                       [&](const Friendship& next) { return next.truss != truss; });
-    out.varint(truss);
-    out.varint(static_cast<uint64_t>(run_end - entry));
+    run.clear();
     for (; entry != run_end; ++entry) {
-      out.signed_varint(int64_t{number(entry->other)} - number(user));
-      out.fixed(entry->least_distance);
-      out.raw({entry->influence, influence_size});
+      run.signed_varint(int64_t{number(entry->other)} - number(user));
+      run.fixed(entry->least_distance);
+      run.raw({entry->influence, influence_size});
     }
+    out.varint(truss);
+    out.varint(run.size());
+    out.raw(run.bytes());
   }
 }
 
@@ -50,9 +53,25 @@ void encode_tail(storage::ByteWriter& out, const SocialLayout& layout, UserId us
   encode_runs(out, layout, user, friendships.subspan(split_off_head(friendships)));
 }
 
+bool AdjacencyReader::holds_runs_down_to(storage::Bytes start, uint32_t least_truss) {
+  constexpr size_t kLongestRunHeader = 20;
+  storage::ByteReader in(start);
+  for (uint64_t size = in.varint(); size + kLongestRunHeader <= in.remaining();
+       size = in.varint()) {
+    in.raw(size);
+    if (in.varint() < least_truss) return true;
+  }
+  return false;
+}
+
+storage::ByteReader AdjacencyReader::keyword_gaps(UserId user) {
+  storage::ByteReader head(heads_.read_until(
+      number(user), [](storage::Bytes start) { return holds_runs_down_to(start, UINT32_MAX); }));
+  return storage::ByteReader(head.raw(head.varint()));
+}
+
 std::vector<KeywordId> AdjacencyReader::keywords(UserId user) {
-  storage::ByteReader head(heads_.read(number(user)));
-  storage::ByteReader gaps(head.raw(head.varint()));
+  storage::ByteReader gaps = keyword_gaps(user);
   std::vector<KeywordId> found;
   for (uint64_t keyword = 0; !gaps.done();) {
     keyword += gaps.varint();
@@ -63,8 +82,7 @@ std::vector<KeywordId> AdjacencyReader::keywords(UserId user) {
 }
 
 bool AdjacencyReader::has_any_keyword(UserId user, std::span<const KeywordId> ascending) {
-  storage::ByteReader head(heads_.read(number(user)));
-  storage::ByteReader gaps(head.raw(head.varint()));
+  storage::ByteReader gaps = keyword_gaps(user);
   auto wanted = ascending.begin();
   for (uint64_t keyword = 0; !gaps.done();) {
     keyword += gaps.varint();

@@ -4,7 +4,7 @@
 //
 //   head   = size in bytes of keywords, keywords as gaps, run...
 //   tail   = run...
-//   run    = truss number, count, entry...
+//   run    = truss number, size in bytes of entries, entry...
 //   entry  = friend - user (signed), distance code (2 bytes), influence code for each topic
 #pragma once
 
@@ -52,7 +52,9 @@ class AdjacencyReader {
   /// pages, and the friendship is valid only during the call.
   template <class Visit>
   void for_each_friendship(UserId user, uint32_t least_truss, Visit visit) {
-    storage::ByteReader head(heads_.read(number(user)));
+    storage::ByteReader head(heads_.read_until(number(user), [=](storage::Bytes start) {
+      return holds_runs_down_to(start, least_truss);
+    }));
     head.raw(head.varint());
     decode_runs(head, user, least_truss, visit);
     if (least_truss < kLeastHeadTruss) {
@@ -61,18 +63,22 @@ class AdjacencyReader {
   }
 
  private:
+  /// Whether the start of a head holds all that a reader of these friendships will look at.
+  static bool holds_runs_down_to(storage::Bytes start, uint32_t least_truss);
+  storage::ByteReader keyword_gaps(UserId user);
+
   template <class Visit>
   void decode_runs(storage::ByteReader in, UserId user, uint32_t least_truss, Visit& visit) const {
     const size_t influence_size = layout_.topics.size() * layout_.influence.width;
     while (!in.done()) {
       const auto truss = static_cast<uint32_t>(in.varint());
       if (truss < least_truss) return;
-      for (size_t left = in.count(); left > 0; --left) {
-        const uint64_t other = number(user) + static_cast<uint64_t>(in.signed_varint());
+      for (storage::ByteReader run(in.raw(in.varint())); !run.done();) {
+        const uint64_t other = number(user) + static_cast<uint64_t>(run.signed_varint());
         if (other >= layout_.users) storage::throw_malformed("a friend is not a user");
-        const auto distance = in.fixed<DistanceCode>();
+        const auto distance = run.fixed<DistanceCode>();
         visit(Friendship{static_cast<UserId>(other), truss, distance,
-                         in.raw(influence_size).data()});
+                         run.raw(influence_size).data()});
       }
     }
   }

@@ -10,18 +10,22 @@ namespace {
 /// Caps the memory for questions.
 constexpr size_t kQuestionsAtOnce = size_t{1} << 20;
 
-bool is_open(const PairQuestion& question) { return question.verdict == Verdict::Unknown; }
+/// A search can run for seconds after this, and must not keep a frame of the pool meanwhile.
+template <class Ask>
+void ask(Inquiry& inquiry, Ask ask_pages) {
+  inquiry.meter.during(Phase::Distances, ask_pages);
+  inquiry.reader.pages.release();
+}
 
 void ask_table(Inquiry& inquiry, std::span<PairQuestion> questions) {
   if (inquiry.as_published) return;
-  inquiry.meter.during(Phase::Distances, [&] {
-    inquiry.distances.settle_from_table(inquiry.criteria.max_distance, questions);
-  });
+  ask(inquiry,
+      [&] { inquiry.distances.settle_from_table(inquiry.criteria.max_distance, questions); });
 }
 
 void ask_pivots_and_roads(Inquiry& inquiry, std::span<PairQuestion> questions) {
   if (std::ranges::none_of(questions, is_open)) return;
-  inquiry.meter.during(Phase::Distances, [&] {
+  ask(inquiry, [&] {
     inquiry.distances.settle_from_pivots(inquiry.criteria.max_distance, questions);
     inquiry.distances.settle_from_roads(inquiry.criteria.max_distance, questions);
   });

@@ -39,8 +39,8 @@ std::vector<Vertex> densest_part(const TieGraph& graph, const Criteria& criteria
   constexpr uint32_t kTaken = UINT32_MAX;
   std::vector<uint32_t> ties_in(graph.size());
   std::priority_queue<std::tuple<uint32_t, size_t, Vertex>> heap;
-  heap.emplace(kTaken, 1, graph.find(criteria.user).value_or(0));
-  for (const UserId user : criteria.with) heap.emplace(kTaken, 0, graph.find(user).value_or(0));
+  heap.emplace(kTaken, 1, graph.vertex_of(criteria.user));
+  for (const UserId user : criteria.with) heap.emplace(kTaken, 0, graph.vertex_of(user));
   std::vector<Vertex> part;
   while (!heap.empty() && part.size() < size) {
     const Vertex next = std::get<2>(heap.top());
@@ -60,7 +60,7 @@ std::vector<Vertex> densest_part(const TieGraph& graph, const Criteria& criteria
 std::vector<UserId> ball_around_hub(const TieGraph& graph, const Criteria& criteria,
                                     Budget& budget) {
   const uint32_t radius = criteria.max_hops / 2;
-  const Vertex user = graph.find(criteria.user).value_or(0);
+  const Vertex user = graph.vertex_of(criteria.user);
   budget.spend(4 * graph.work());
   const std::vector<uint32_t> from_user = graph.hops_from(user);
   const Vertex hub = best_connected(graph, user, [&](Vertex v) { return from_user[v] <= radius; });
@@ -75,7 +75,7 @@ std::vector<UserId> ball_around_hub(const TieGraph& graph, const Criteria& crite
     before = ball.size();
     budget.spend(3 * ball.work());
     peel(ball, criteria.k, budget);
-    const Vertex centre = ball.find(graph.users[hub]).value_or(0);
+    const Vertex centre = ball.vertex_of(graph.users[hub]);
     ball =
         ball.among(within(ball, centre, ball.find(graph.users[partner]).value_or(centre), radius));
   }

@@ -1,5 +1,5 @@
-// Promising parts of a graph that is too large to search, or to search at once. Both take linear
-// memory.
+// Promising parts of a graph that is too large to search, or to search at once. Both need a graph
+// that has the required users, and take linear memory.
 #pragma once
 
 #include <cstddef>

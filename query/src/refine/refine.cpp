@@ -3,6 +3,7 @@
 #include "query/src/refine/refine.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "query/src/refine/far_pairs.h"
@@ -29,7 +30,7 @@ class Refinement {
 
   void run() {
     findings_.bound = std::min<uint64_t>(findings_.bound, graph_.size());
-    if (graph_.size() > kMostSearched && limits_pairs()) search_briefly(kFirstPart);
+    if (graph_.size() > 2 * kFewUsers && graph_.holds(criteria_.with)) search_briefly(kFirstPart);
     if (graph_.size() > kFewUsers) thin_out();
     if (graph_.size() < criteria_.k || !graph_.holds(criteria_.with)) {
       findings_.bound = 0;
@@ -42,7 +43,7 @@ class Refinement {
     }
     find_early_answers();
     if (graph_.size() <= kMostSearched) {
-      search(graph_, findings_.bound, UINT64_MAX);
+      search_whole();
     } else if (findings_.members.size() < kMostSearched) {
       search_part(kMostSearched, UINT64_MAX);
     }
@@ -50,7 +51,7 @@ class Refinement {
   }
 
  private:
-  Vertex user_vertex() const { return graph_.find(criteria_.user).value_or(0); }
+  Vertex user_vertex() const { return graph_.vertex_of(criteria_.user); }
 
   void offer(const std::vector<UserId>& community) {
     if (community.size() > findings_.members.size()) findings_.members = community;
@@ -111,9 +112,9 @@ class Refinement {
 
   /// Searches for a community rather than a proof, until the budget has spent `until`.
   void search_part(size_t size, uint64_t until) {
-    uint64_t bound_of_part = size;
-    search(graph_.among(densest_part(graph_, criteria_, size, inquiry_.budget)), bound_of_part,
-           until);
+    uint64_t bound = size;
+    const TieGraph part = graph_.among(densest_part(graph_, criteria_, size, inquiry_.budget));
+    if (auto root = root_of(part, bound)) search_.run(std::move(*root), bound, until);
   }
 
   void search_briefly(size_t size) {
@@ -122,38 +123,37 @@ class Refinement {
   }
 
   void find_early_answers() {
-    if (graph_.size() < 8 * kFirstPart) return;
+    if (graph_.size() <= 2 * kFewUsers) return;
     if (!limits_beyond_hops()) offer(ball_around_hub(graph_, criteria_, inquiry_.budget));
-    for (size_t part = kFirstPart; 3 * part <= std::min(graph_.size(), kMostSearched); part *= 4) {
+    for (size_t part = 4 * kFirstPart; 3 * part <= std::min(graph_.size(), kMostSearched);
+         part *= 4) {
       if (part > findings_.members.size()) search_briefly(part);
     }
   }
 
-  void search(const TieGraph& graph, uint64_t& bound, uint64_t until) {
-    Subproblem root(graph, criteria_.min_influence);
-    const auto floor = static_cast<uint32_t>(std::max<size_t>(findings_.members.size(), 1));
-    if (!force_required_users(graph, root) || !learn_conflicts(root, floor, bound)) {
-      bound = 0;
-      return;
+  void search_whole() {
+    if (auto root = root_of(graph_, findings_.bound)) {
+      findings_.searched = bits::count(root->words(), root->alive());
+      search_.run(std::move(*root), findings_.bound);
+    } else {
+      findings_.bound = 0;
     }
-    if (&graph == &graph_) findings_.searched = bits::count(root.words(), root.alive());
-    Search(tightener_, inquiry_.budget, findings_.members).run(std::move(root), bound, until);
   }
 
-  bool force_required_users(const TieGraph& graph, Subproblem& root) const {
-    const auto force = [&](UserId user) {
-      const std::optional<Vertex> vertex = graph.find(user);
-      if (vertex) bits::add(root.forced(), *vertex);
-      return vertex.has_value();
-    };
-    return force(criteria_.user) && std::ranges::all_of(criteria_.with, force);
-  }
-
-  bool learn_conflicts(Subproblem& root, uint32_t floor, uint64_t& bound) {
-    const std::optional<Outlook> outlook = tightener_.tighten(root, floor);
-    if (!outlook) return false;
+  /// The subproblem with all its conflicts, or none if it holds no better community than the best.
+  std::optional<Subproblem> root_of(const TieGraph& graph, uint64_t& bound) {
+    if (!graph.holds(criteria_.with)) return std::nullopt;
+    Subproblem root(graph, criteria_.min_influence);
+    bits::add(root.forced(), graph.vertex_of(criteria_.user));
+    for (const UserId user : criteria_.with) bits::add(root.forced(), graph.vertex_of(user));
+    const std::optional<Outlook> outlook = tightener_.tighten(root, search_.floor());
+    if (!outlook) return std::nullopt;
     bound = std::min<uint64_t>(bound, outlook->bound);
-    return !criteria_.max_distance.is_set() || mark_far_pairs(inquiry_, root, tightener_, floor);
+    if (criteria_.max_distance.is_set() &&
+        !mark_far_pairs(inquiry_, root, tightener_, search_.floor())) {
+      return std::nullopt;
+    }
+    return root;
   }
 
   Inquiry& inquiry_;
@@ -161,6 +161,7 @@ class Refinement {
   TieGraph graph_;
   Findings& findings_;
   Tightener tightener_;
+  Search search_{tightener_, inquiry_.budget, findings_.members};
   /// While the graph is a truss, no two of its users are more hops apart than this.
   uint32_t widest_ = kAnyHops;
 };
@@ -168,6 +169,7 @@ class Refinement {
 }  // namespace
 
 void refine(Inquiry& inquiry, TieGraph graph, Findings& findings) {
+  inquiry.reader.pages.release();
   Refinement(inquiry, std::move(graph), findings).run();
 }
 

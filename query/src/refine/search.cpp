@@ -70,9 +70,9 @@ void Search::run(Subproblem root, uint64_t& bound, uint64_t until) {
   if (const auto outlook = settle(root)) {
     bound = std::min<uint64_t>(bound, outlook->bound);
     dive(root);
-    stack_.clear();
     stack_.push_back(std::move(root));
     branch(0, 0, &bound);
+    stack_.clear();
   }
   bound = std::min<uint64_t>(bound, abandoned_);
 }

@@ -21,8 +21,10 @@ class Search {
   /// size that no community of `root` exceeds, unless `best` does.
   void run(Subproblem root, uint64_t& bound, uint64_t until = UINT64_MAX);
 
- private:
+  /// The size to beat.
   uint32_t floor() const { return best_.empty() ? 1 : static_cast<uint32_t>(best_.size()); }
+
+ private:
   std::optional<Outlook> settle(Subproblem& problem);
   void dive(Subproblem problem);
   void branch(size_t depth, size_t bytes_held, uint64_t* bound);

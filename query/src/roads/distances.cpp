@@ -29,8 +29,6 @@ std::vector<uint32_t> in_page_order(std::span<const uint32_t> users) {
   return order;
 }
 
-bool is_open(const PairQuestion& question) { return question.verdict == Verdict::Unknown; }
-
 }  // namespace
 
 struct Distances::State {

@@ -23,6 +23,8 @@ struct PairQuestion {
   Verdict verdict = Verdict::Unknown;
 };
 
+inline bool is_open(const PairQuestion& question) { return question.verdict == Verdict::Unknown; }
+
 struct UserPair {
   UserId a{};
   UserId b{};
