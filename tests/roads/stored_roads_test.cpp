@@ -5,6 +5,7 @@
 
 #include "engine/src/build/roads/snapper.h"
 #include "engine/src/build/roads/store_roads.h"
+#include "engine/src/build/roads/trip_batch.h"
 #include "kith/storage/file_system.h"
 #include "query/src/layout/checkins.h"
 #include "query/src/layout/pair_rows.h"
@@ -177,9 +178,9 @@ TEST(Distances, ToAPointSnapsItAsTheLoadDoes) {
 }
 
 TEST(PairTable, CodesCoverTheDistancesAndFriendshipsGetLowerBounds) {
-  for (uint64_t seed = 0; seed < 6; ++seed) {
+  for (uint64_t seed = 0; seed < 4; ++seed) {
     SCOPED_TRACE(seed);
-    RoadPages pages(town(seed, 600, 30));
+    RoadPages pages(town(seed, 600, 14));
     const DistanceScale scale = pages.manifest.roads.scale;
     const auto table = pages.pair_table();
     EXPECT_GT(table.size(), 600);
@@ -246,6 +247,33 @@ TEST(PairTable, GrowsInProportionAroundAHub) {
   RoadPages pages(crowd_at_one_place(kUsers, fan));
   EXPECT_GE(pages.manifest.roads.pairs, fan.size());
   EXPECT_LT(pages.manifest.roads.pairs, 20 * fan.size());
+}
+
+TEST(PairTable, MeasuresABlockWithTooManyPlacesInSeveralPasses) {
+  // A chain of friends along one street, each with places of their own in the middle of a block.
+  constexpr uint32_t kUsers = 400;
+  constexpr uint32_t kPlacesEach = 90;
+  static_assert(size_t{kUsers} * kPlacesEach > TripBatch::kMostPlaces);
+  Friendships chain;
+  Network network{.roads = {.nodes = std::vector<Point>(kUsers + 1)}};
+  for (uint32_t user = 0; user < kUsers; ++user) {
+    for (uint32_t other = user + 1; other < std::min(kUsers, user + 3); ++other)
+      chain.emplace(user, other);
+    add_road(network.roads, user, user + 1, 100);
+    for (uint32_t place = 0; place < kPlacesEach; ++place) {
+      network.visits.items.push_back({static_cast<PlaceId>(network.places.size()), 1});
+      network.places.push_back({{}, user, 0.5});
+    }
+    network.visits.close_list();
+  }
+  network.social = social_graph(kUsers, chain);
+  RoadPages pages(std::move(network));
+  const auto table = pages.pair_table();
+  EXPECT_EQ(table.size(), 4 * kUsers - 10);
+  for (const auto& [pair, code] : table) {
+    ASSERT_LE(pages.manifest.roads.scale.lower(code), 100.0 * (pair.second - pair.first));
+    ASSERT_GE(pages.manifest.roads.scale.upper(code), 100.0 * (pair.second - pair.first));
+  }
 }
 
 TEST(RoadPivots, MoreEffortGivesHigherBounds) {

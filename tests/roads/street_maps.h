@@ -72,7 +72,9 @@ class PlainRoutes {
       queue.pop();
       if (distances[node] != kInfinity) continue;
       distances[node] = distance;
-      for (const auto& [next, length] : links_[node]) queue.emplace(distance + length, next);
+      for (const auto& [next, length] : links_[node]) {
+        if (distances[next] == kInfinity) queue.emplace(distance + length, next);
+      }
     }
     return distances;
   }

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "engine/src/build/roads/pair_choice.h"
+#include "engine/src/build/roads/trip_batch.h"
 #include "query/src/layout/page_kinds.h"
 #include "query/src/layout/pair_rows.h"
-#include "query/src/roads/numbering.h"
 
 namespace kith {
 namespace {
@@ -16,10 +16,10 @@ namespace {
 constexpr uint32_t kUsersPerPairBlock = 512;
 /// The blocks that each thread measures between two writes.
 constexpr size_t kPairBlocksPerThread = 16;
-/// A block whose users are scattered over a large map is left to the queries, once it has taken
-/// this much work for each pair and for the block, and its share of the work for the table.
-constexpr uint64_t kWorkPerPair = 2'000;
-constexpr uint64_t kWorkPerBlock = 5'000'000;
+/// The rest of a block is left to the queries once it has taken this much work for each of its
+/// pairs and visits, and its share of the work for the table. That happens if its users are
+/// scattered over a large map.
+constexpr uint64_t kWorkPerPairOrVisit = 2'000;
 constexpr uint64_t kWorkPerTable = 4'000'000'000;
 
 /// A few times what is a long mean distance among the chosen pairs, or else infinite, if that would
@@ -29,16 +29,16 @@ double estimate_reach(const RoadMeter& meter, const PairChoice& choice) {
   constexpr size_t kSampledPerRow = 8;
   const size_t users = meter.network().visits.size();
   PairChoice::Scratch scratch;
-  Numbering members;
-  std::vector<Trip> trips;
-  for (uint32_t user = 0; user < users; user += users / kSampledRows + 1) {
+  TripBatch batch(meter);
+  for (uint32_t user = 0; user < users && !batch.is_full(); user += users / kSampledRows + 1) {
     const std::span<const uint32_t> partners = choice.partners_of(user, scratch);
     for (size_t index = 0; index < partners.size(); index += partners.size() / kSampledPerRow + 1) {
-      trips.push_back({members.number_of(user), members.number_of(partners[index])});
+      batch.add(user, partners[index]);
     }
   }
-  if (trips.empty()) return kInfinity;
-  std::vector<double> distances = meter.measure(meter.gather(members.keys()), trips);
+  Budget unlimited;
+  std::vector<double> distances = batch.measure(kInfinity, unlimited);
+  if (distances.empty()) return kInfinity;
   const auto long_one = distances.begin() + std::ssize(distances) * 9 / 10;
   std::ranges::nth_element(distances, long_one);
   const double reach = 4 * *long_one;
@@ -87,27 +87,41 @@ class PairTableBuilder {
   Lists<PairEntry> measure_block(uint32_t first, PairChoice::Scratch& scratch) const {
     const size_t end = std::min<size_t>(friends_.size(), first + kUsersPerPairBlock);
     Lists<PairEntry> rows;
-    Numbering members;
-    std::vector<Trip> trips;
     for (uint32_t user = first; user < end; ++user) {
       for (const uint32_t other : choice_.partners_of(user, scratch)) {
-        trips.push_back({members.number_of(user), members.number_of(other)});
         rows.items.push_back({UserId{other}});
       }
       rows.close_list();
     }
-    const uint64_t work = kWorkPerPair * trips.size() + kWorkPerBlock + kWorkPerTable / blocks_;
-    try {
-      const std::vector<double> distances =
-          meter_.measure(meter_.gather(members.keys()), trips, table_.reach,
-                         Budget(work / Budget::kWorkPerStep, {}, {}));
-      for (size_t trip = 0; trip < trips.size(); ++trip) {
-        rows.items[trip].distance = scale_.encode(distances[trip]);
-      }
-    } catch (const Stopped&) {
-      std::ranges::fill(rows.starts, 0);
-    }
+    const Lists<Visit>& visits = meter_.network().visits;
+    const uint64_t work =
+        kWorkPerPairOrVisit * (rows.items.size() + visits.starts[end] - visits.starts[first]) +
+        kWorkPerTable / blocks_;
+    const uint32_t measured =
+        measure_rows(first, rows, Budget(work / Budget::kWorkPerStep, {}, {}));
+    for (uint32_t& start : rows.starts) start = std::min(start, measured);
     return rows;
+  }
+
+  /// Returns how many entries got their distance before the budget ran out.
+  uint32_t measure_rows(uint32_t first, Lists<PairEntry>& rows, Budget budget) const {
+    uint32_t measured = 0;
+    for (uint32_t row = 0; measured < rows.items.size();) {
+      workers_.check_stop();
+      TripBatch batch(meter_);
+      for (uint32_t entry = measured; entry < rows.items.size() && !batch.is_full(); ++entry) {
+        while (rows.starts[row + 1] <= entry) ++row;
+        batch.add(first + row, number(rows.items[entry].other));
+      }
+      try {
+        for (const double distance : batch.measure(table_.reach, budget)) {
+          rows.items[measured++].distance = scale_.encode(distance);
+        }
+      } catch (const Stopped&) {
+        break;
+      }
+    }
+    return measured;
   }
 
   /// Sets both arcs of each friendship from a user of the block to a higher one.

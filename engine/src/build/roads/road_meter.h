@@ -36,9 +36,8 @@ class RoadMeter {
         [&](PlaceId place) { return spot_of(place); });
   }
 
-  std::vector<double> measure(const Crowd& crowd, std::span<const Trip> trips,
-                              double reach = kInfinity, Budget budget = {},
-                              const Sweeps& sweeps = Sweeps::fastest()) const {
+  std::vector<double> measure(const Crowd& crowd, std::span<const Trip> trips, double reach,
+                              Budget& budget, const Sweeps& sweeps = Sweeps::fastest()) const {
     ArcsInMemory arcs(hierarchy_.arcs);
     return mean_distances(crowd, trips, reach, arcs, budget, sweeps);
   }

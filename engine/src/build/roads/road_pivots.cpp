@@ -14,7 +14,9 @@ constexpr size_t kPivotSampleUsers = 256;
 /// Each user of the sample is paired with this many of the others.
 constexpr size_t kPivotSamplePartners = 8;
 constexpr size_t kMostPivotCandidates = 512;
-constexpr size_t kUsersPerPivotTask = 8192;
+/// These bound the memory of one pass over the roads.
+constexpr size_t kUsersPerPivotTask = 4096;
+constexpr size_t kVisitsPerPivotTask = 40'000;
 
 /// By user, then place.
 std::vector<double> measure_to_places(const RoadMeter& meter, std::span<const uint32_t> users,
@@ -28,7 +30,8 @@ std::vector<double> measure_to_places(const RoadMeter& meter, std::span<const ui
       trips.push_back({static_cast<uint32_t>(users.size() + place), user});
     }
   }
-  return meter.measure(crowd, trips);
+  Budget unlimited;
+  return meter.measure(crowd, trips, kInfinity, unlimited);
 }
 
 /// The paper's cost model: the lower bound that each candidate gives each pair of the sample.
@@ -71,7 +74,12 @@ std::vector<uint32_t> sample_users_with_visits(const Lists<Visit>& visits,
     if (!visits[user].empty()) eligible.push_back(user);
   }
   std::vector<uint32_t> sample = draw_distinct(kPivotSampleUsers, eligible.size(), random);
-  for (uint32_t& user : sample) user = eligible[user];
+  size_t kept = 0;
+  for (size_t total = 0; kept < sample.size() && total < kVisitsPerPivotTask; ++kept) {
+    sample[kept] = eligible[sample[kept]];
+    total += visits[sample[kept]].size();
+  }
+  sample.resize(kept);
   return sample;
 }
 
@@ -101,13 +109,21 @@ std::vector<PlaceId> choose_road_pivots(const RoadMeter& meter, const IndexOptio
 
 PivotDistances measure_to_pivots(const RoadMeter& meter, std::span<const PlaceId> pivots,
                                  const Workers& workers) {
-  const size_t users = meter.network().visits.size();
+  const Lists<Visit>& visits = meter.network().visits;
+  const size_t users = visits.size();
   PivotDistances result{std::max<size_t>(pivots.size(), 1)};
   result.codes.assign(users * result.pivots, DistanceScale::kNoRoute);
   const DistanceScale scale = meter.scale();
-  workers.run((users + kUsersPerPivotTask - 1) / kUsersPerPivotTask, [&](size_t task, unsigned) {
-    const size_t first = task * kUsersPerPivotTask;
-    std::vector<uint32_t> block(std::min(kUsersPerPivotTask, users - first));
+  std::vector<size_t> firsts{0};  // of each task, and then the end
+  for (size_t end = 1; end <= users; ++end) {
+    if (end == users || end - firsts.back() == kUsersPerPivotTask ||
+        visits.starts[end] - visits.starts[firsts.back()] >= kVisitsPerPivotTask) {
+      firsts.push_back(end);
+    }
+  }
+  workers.run(firsts.size() - 1, [&](size_t task, unsigned) {
+    const size_t first = firsts[task];
+    std::vector<uint32_t> block(firsts[task + 1] - first);
     std::iota(block.begin(), block.end(), first);
     std::ranges::transform(measure_to_places(meter, block, pivots),
                            result.codes.data() + first * result.pivots,
