@@ -65,7 +65,8 @@ void AnswerPrinter::answer(const Query& query) {
   if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
   const Answer answer = database_.query(query, settings_.options);
   print_answer(query, answer, "");
-  if (answer.members.empty() && settings_.style.format == Format::Text && !settings_.suggest) {
+  const bool is_advised = settings_.suggest || !settings_.why_not.empty();
+  if (answer.members.empty() && settings_.style.format == Format::Text && !is_advised) {
     print("Add --suggest to see the smallest changes that give a community.\n");
   }
 }

@@ -101,7 +101,7 @@ struct Changes {
   std::vector<Change> single;
   /// Those for which no change was found, and none was ruled out.
   std::vector<std::string> undecided;
-  /// If `single` is empty: a query that changes several, each no further than it must.
+  /// If `single` is empty: a query that changes several, each as little as the budget showed.
   std::optional<Trial> combined;
 };
 

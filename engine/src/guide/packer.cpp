@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 #include <queue>
+#include <tuple>
 #include <utility>
 
 #include "engine/src/build/workers.h"
@@ -55,12 +56,14 @@ class Packer {
     std::optional<StopCause> given_up;
   };
 
-  /// The highest bound first, and then the first rank.
+  /// The highest bound comes first. Among equals, a claim that has met its bound spares the others
+  /// a search.
   struct Entry {
     uint64_t bound = 0;
+    uint64_t found = 0;
     Rank rank = 0;
     bool operator<(const Entry& other) const {
-      return std::pair(bound, other.rank) < std::pair(other.bound, rank);
+      return std::tie(bound, found, other.rank) < std::tie(other.bound, other.found, rank);
     }
   };
 
@@ -76,7 +79,8 @@ class Packer {
   bool is_full() const { return packing_.communities.size() >= task_.options.max_groups; }
   uint64_t size_to_beat() const { return std::max<uint64_t>(leader_.size(), least_size_ - 1); }
 
-  /// With a rival, it looks only for something larger, which is much the easier proof.
+  /// With a rival, it looks only for a larger community, which is much the easier proof. Only the
+  /// rival's size matters.
   std::optional<StopCause> search(Reader& reader, Rank rank, uint64_t steps,
                                   const std::vector<UserId>& rival = {}) {
     Claim& claim = claims_[rank];
@@ -156,7 +160,8 @@ class Packer {
   }
 
   void requeue(Rank rank) {
-    if (claims_[rank].bound >= least_size_) queue_.push({claims_[rank].bound, rank});
+    const Claim& claim = claims_[rank];
+    if (claim.bound >= least_size_) queue_.push({claim.bound, claim.best.size(), rank});
   }
 
   void offer(const Claim& claim) {
@@ -191,7 +196,10 @@ class Packer {
       for (const Rank rank : contenders) {
         Claim& claim = claims_[rank];
         if (claim.bound <= size_to_beat() || claim.given_up) continue;
-        const std::optional<StopCause> cause = search(reader, rank, steps, leader_);
+        // A bound well below the leader lasts for many steps, so an early round tries for one.
+        std::vector<UserId> rival = leader_;
+        if (spent == 0 && steps < task_.max_steps) rival.resize(rival.size() * 4 / 5);
+        const std::optional<StopCause> cause = search(reader, rank, steps, rival);
         if (steps == task_.max_steps || cause == StopCause::Size) claim.given_up = cause;
         offer(claim);
       }

@@ -8,6 +8,11 @@ namespace {
 
 constexpr uint64_t kStepsOfGlance = 100;
 constexpr uint64_t kStepsOfProbe = 50'000;
+/// Past this many whole probes' steps, of the default size or more, nothing is decided.
+constexpr uint64_t kProbesInAll = 4;
+
+/// A query's budget leaves out its walk, which for loose limits is most of a probe.
+uint64_t steps_of_walk(const Stats& stats) { return (stats.candidates + stats.page_accesses) / 4; }
 
 }  // namespace
 
@@ -27,20 +32,22 @@ Answer Prober::run(Query query, uint64_t steps) const {
   return database_.query(query, options_);
 }
 
-Probe Prober::judge(const Query& query, uint64_t size, uint64_t steps) const {
+Probe Prober::judge(const Query& query, uint64_t size, uint64_t steps) {
+  if (spent_ / kProbesInAll > std::max(most_steps_, kStepsOfProbe)) return {};
   Answer answer = run(query, steps);
+  spent_ += answer.stats.steps + steps_of_walk(answer.stats);
   const Finding finding = answer.members.size() >= size ? Finding::Yes
                           : answer.upper_bound < size   ? Finding::No
                                                         : Finding::Unknown;
   return {finding, {query, std::move(answer)}};
 }
 
-Probe Prober::glance(const Query& query, uint64_t size) const {
+Probe Prober::glance(const Query& query, uint64_t size) {
   return judge(query, size, kStepsOfGlance);
 }
 
 Probe Prober::probe(const Query& query, uint64_t size) {
-  for (uint64_t steps = kStepsOfGlance;; steps = steps > allowance_ / 8 ? allowance_ : 8 * steps) {
+  for (uint64_t steps = kStepsOfGlance;;) {
     Probe probe = judge(query, size, steps);
     if (probe.finding != Finding::Unknown || probe.trial.answer.stopped_by != "max_steps") {
       return probe;
@@ -49,6 +56,8 @@ Probe Prober::probe(const Query& query, uint64_t size) {
       allowance_ /= 2;
       return probe;
     }
+    steps = std::max(steps, steps_of_walk(probe.trial.answer.stats));
+    steps = steps > allowance_ / 8 ? allowance_ : 8 * steps;
   }
 }
 

@@ -27,7 +27,7 @@ class Prober {
 
   Probe probe(const Query& query, uint64_t size);
   /// The same, for a millisecond's work.
-  Probe glance(const Query& query, uint64_t size) const;
+  Probe glance(const Query& query, uint64_t size);
   /// The trial with as large an answer as a whole probe's budget finds.
   Trial complete(Trial trial) const;
   Answer run(Query query, uint64_t steps) const;
@@ -46,7 +46,7 @@ class Prober {
   }
 
  private:
-  Probe judge(const Query& query, uint64_t size, uint64_t steps) const;
+  Probe judge(const Query& query, uint64_t size, uint64_t steps);
 
   const Database& database_;
   DatabaseAccess::State& state_;
@@ -55,6 +55,8 @@ class Prober {
   uint64_t most_steps_;
   /// It halves whenever a probe spends it all, so that many hard probes still end soon.
   uint64_t allowance_;
+  /// The steps of all probes so far, with a charge for their walks.
+  uint64_t spent_ = 0;
 };
 
 }  // namespace kith::guide
