@@ -87,4 +87,12 @@ std::vector<double> TieGraph::influence_from(Vertex source, double least) const 
   return best;
 }
 
+std::vector<bool> TieGraph::sway_both_ways(Vertex user, double least) const {
+  const std::vector<double> out = influence_from(user, least);
+  const std::vector<double> in = reversed().influence_from(user, least);
+  std::vector<bool> both(size());
+  for (Vertex other = 0; other < size(); ++other) both[other] = out[other] > 0 && in[other] > 0;
+  return both;
+}
+
 }  // namespace kith

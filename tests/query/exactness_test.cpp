@@ -1,6 +1,7 @@
 // Answers against a search over all subsets, and methods against each other where that is too slow.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <tuple>
@@ -166,10 +167,10 @@ TEST(Exactness, AnyBudgetGivesATrueCommunityAndBound) {
 
 PlainNetwork star_of(size_t users) {
   PlainNetwork star = random_network(1, 2);
-  star.users.resize(users);
+  star.users.assign(users, {.visits = {{.along = 0.5}}});
   star.arcs.clear();
   for (size_t leaf = 1; leaf < users; ++leaf) {
-    star.arcs[{0, leaf}] = {1, 1};
+    star.arcs[{0, leaf}] = star.arcs[{leaf, 0}] = {1, 1};
     if (leaf % 2 == 0) star.arcs[{leaf - 1, leaf}] = {1, 1};
   }
   return star;
@@ -186,6 +187,34 @@ TEST(Exactness, MoreUsersThanTheSearchHoldsAreProvenAroundAHub) {
     EXPECT_EQ(answer.members.size(), size);
     EXPECT_TRUE(answer.proven);
   }
+  const Answer limited =
+      database.query({.user = "u5", .k = 2, .max_distance = 1e4, .min_influence = 0.8});
+  EXPECT_EQ(limited.members.size(), 10'002U);
+  EXPECT_TRUE(limited.proven);
+}
+
+TEST(Exactness, ABallAroundAHubKeepsEveryLimit) {
+  // Leaves up to 8,999 live with the hub. The next ten live at either end of its road, too far from
+  // the other end. The last ten are too weak for each other. So 9,006 is the most.
+  PlainNetwork star = star_of(9020);
+  std::erase_if(star.arcs,
+                [](const auto& arc) { return arc.first.first != 0 && arc.first.second != 0; });
+  for (size_t leaf = 1; leaf < 9020; ++leaf) {
+    const double sway = leaf >= 9010 ? 0.8 : 0.9;
+    star.arcs[{0, leaf}] = star.arcs[{leaf, 0}] = {sway, sway};
+    if (leaf >= 9000 && leaf < 9010)
+      star.users[leaf].visits = {{.along = leaf % 2 == 0 ? 0.1 : 0.9}};
+  }
+  const Scratch scratch;
+  star.load(scratch / "db");
+  const Query query{
+      .user = "u5", .k = 2, .max_distance = 0.6 * star.roads[0].length, .min_influence = 0.7};
+  const Answer answer = Database(scratch / "db").query(query);
+  const Naive::Members members = Naive::indices(answer.members);
+  EXPECT_GE(members.size(), 9000U);
+  EXPECT_LE(members.size(), 9006U);
+  EXPECT_LE(std::ranges::count_if(members, [](size_t user) { return user >= 9010; }), 1);
+  EXPECT_GE(answer.upper_bound, 9006U);
 }
 
 TEST(Exactness, AHubIsReadOnlyAsFarAsItsFriendshipsCanBeTies) {

@@ -17,17 +17,17 @@ void ask(Inquiry& inquiry, Ask ask_pages) {
   inquiry.reader.pages.release();
 }
 
-void ask_table(Inquiry& inquiry, std::span<PairQuestion> questions) {
+void ask_table(Inquiry& inquiry, const DistanceLimit& limit, std::span<PairQuestion> questions) {
   if (inquiry.as_published) return;
-  ask(inquiry,
-      [&] { inquiry.distances.settle_from_table(inquiry.criteria.max_distance, questions); });
+  ask(inquiry, [&] { inquiry.distances.settle_from_table(limit, questions); });
 }
 
-void ask_pivots_and_roads(Inquiry& inquiry, std::span<PairQuestion> questions) {
+void ask_pivots_and_roads(Inquiry& inquiry, const DistanceLimit& limit,
+                          std::span<PairQuestion> questions) {
   if (std::ranges::none_of(questions, is_open)) return;
   ask(inquiry, [&] {
-    inquiry.distances.settle_from_pivots(inquiry.criteria.max_distance, questions);
-    inquiry.distances.settle_from_roads(inquiry.criteria.max_distance, questions);
+    inquiry.distances.settle_from_pivots(limit, questions);
+    inquiry.distances.settle_from_roads(limit, questions);
   });
 }
 
@@ -88,15 +88,15 @@ class PairQuestions {
 
 }  // namespace
 
-std::vector<Vertex> near_the_user(Inquiry& inquiry, const TieGraph& graph) {
-  const UserId user = inquiry.criteria.user;
+std::vector<Vertex> users_near(Inquiry& inquiry, const TieGraph& graph, UserId user,
+                               const DistanceLimit& limit) {
   std::vector<PairQuestion> questions;
   questions.reserve(graph.size());
   for (const UserId other : graph.users) {
     if (other != user) questions.push_back({std::min(user, other), std::max(user, other)});
   }
-  ask_table(inquiry, questions);
-  ask_pivots_and_roads(inquiry, questions);
+  ask_table(inquiry, limit, questions);
+  ask_pivots_and_roads(inquiry, limit, questions);
   std::vector<Vertex> near;
   auto question = questions.begin();
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
@@ -112,12 +112,12 @@ bool mark_far_pairs(Inquiry& inquiry, Subproblem& problem, Tightener& tightener,
   PairQuestions questions(inquiry, problem);
   for (size_t next = 0; next < living.size();) {
     next = questions.pose(living, next);
-    ask_table(inquiry, questions.open());
+    ask_table(inquiry, inquiry.criteria.max_distance, questions.open());
     questions.collect();
     if (questions.open().empty()) continue;
     if (!tightener.tighten(problem, floor)) return false;
     questions.collect();
-    ask_pivots_and_roads(inquiry, questions.open());
+    ask_pivots_and_roads(inquiry, inquiry.criteria.max_distance, questions.open());
     questions.collect();
   }
   return true;

@@ -10,8 +10,9 @@
 
 namespace kith {
 
-/// The users of `graph` who are near enough to the query's user, who is one of them.
-std::vector<Vertex> near_the_user(Inquiry& inquiry, const TieGraph& graph);
+/// `user`, and the others of `graph` who are within `limit` of them.
+std::vector<Vertex> users_near(Inquiry& inquiry, const TieGraph& graph, UserId user,
+                               const DistanceLimit& limit);
 
 /// Makes every two living users who are too far apart conflict. It tightens as it goes, and returns
 /// false once no community of more than `floor` is left.

@@ -6,8 +6,9 @@
 #include <optional>
 #include <utility>
 
+#include "query/src/refine/ball.h"
+#include "query/src/refine/densest_part.h"
 #include "query/src/refine/far_pairs.h"
-#include "query/src/refine/parts.h"
 #include "query/src/refine/peel.h"
 #include "query/src/refine/search.h"
 
@@ -91,10 +92,8 @@ class Refinement {
   void drop_by_influence() {
     if (criteria_.min_influence == 0) return;
     inquiry_.budget.spend(4 * graph_.work());
-    const auto out = graph_.influence_from(user_vertex(), criteria_.min_influence);
-    const auto in = graph_.reversed().influence_from(user_vertex(), criteria_.min_influence);
-    keep(graph_.select([&](Vertex vertex) { return out[vertex] > 0 && in[vertex] > 0; }),
-         Obstacle::Influence);
+    const std::vector<bool> swayed = graph_.sway_both_ways(user_vertex(), criteria_.min_influence);
+    keep(graph_.select([&](Vertex vertex) { return swayed[vertex]; }), Obstacle::Influence);
   }
 
   /// Drops those who conflict with the query's user, for as long as that pays.
@@ -106,7 +105,9 @@ class Refinement {
       drop_by_influence();
       if (graph_.size() < before - before / 8) continue;
       if (std::exchange(measured, true)) return;
-      if (!keep(near_the_user(inquiry_, graph_), Obstacle::Distance)) return;
+      if (!keep(users_near(inquiry_, graph_, criteria_.user, criteria_.max_distance),
+                Obstacle::Distance))
+        return;
     }
   }
 
@@ -124,7 +125,9 @@ class Refinement {
 
   void find_early_answers() {
     if (graph_.size() <= 2 * kFewUsers) return;
-    if (!limits_beyond_hops()) offer(ball_around_hub(graph_, criteria_, inquiry_.budget));
+    // Half of max_hops leaves a good community, and half of the other limits a poor one.
+    if (!limits_beyond_hops() || graph_.size() > kMostSearched)
+      offer(ball_around_hub(inquiry_, graph_));
     for (size_t part = 4 * kFirstPart; 3 * part <= std::min(graph_.size(), kMostSearched);
          part *= 4) {
       if (part > findings_.members.size()) search_briefly(part);
