@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "kith/error.h"
 #include "query/src/layout/catalog_keys.h"
@@ -34,9 +35,18 @@ void put_fields(storage::CatalogWriter& catalog, const std::string& key, const V
 
 template <class Id>
 std::vector<Id> ids_by_text(uint32_t count, const std::function<std::string_view(Id)>& text) {
+  // The first bytes settle most comparisons, without a look at texts that lie all over memory.
+  std::vector<std::pair<uint64_t, Id>> keys(count);
+  for (uint32_t i = 0; i < count; ++i) {
+    uint64_t start = 0;
+    text(Id{i}).copy(reinterpret_cast<char*>(&start), sizeof start);
+    keys[i] = {__builtin_bswap64(start), Id{i}};
+  }
+  std::ranges::sort(keys, [&](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first < b.first : text(a.second) < text(b.second);
+  });
   std::vector<Id> order(count);
-  for (uint32_t i = 0; i < count; ++i) order[i] = Id{i};
-  std::ranges::sort(order, {}, std::cref(text));
+  for (uint32_t i = 0; i < count; ++i) order[i] = keys[i].second;
   return order;
 }
 
