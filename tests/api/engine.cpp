@@ -295,7 +295,7 @@ void use_guide(const Path& folder) {
   const Changes changes = smallest_changes(database, tight, QueryOptions());
   const Changes::Change& change = changes.single.at(0);
   REQUIRE(change.parameter == "k" && change.query.k == 5 && change.smallest);
-  typed<Texts, std::optional<Trial>>(changes.undecided, changes.combined);
+  typed<Texts, std::optional<Changes::Change>>(changes.undecided, changes.combined);
   REQUIRE(!format_changes(database, tight, changes, Format::Json).empty());
 
   const Absence absence = why_not(database, query, answer, "ed", QueryOptions());

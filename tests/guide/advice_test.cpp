@@ -123,6 +123,7 @@ void check_changes(const Naive& naive, const Query& query, const Changes& change
   ASSERT_EQ(changes.combined.has_value(), changes.single.empty() && naive.largest(unlimited) > 0);
   if (!changes.combined) return;
   ++seen["combined"];
+  EXPECT_TRUE(changes.combined->smallest);
   expect_largest(naive, *changes.combined);
   for (const std::string& limit : limits) {
     expect_no_smaller(naive, query, changes.combined->query, limit);

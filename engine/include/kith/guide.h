@@ -101,8 +101,8 @@ struct Changes {
   std::vector<Change> single;
   /// Those for which no change was found, and none was ruled out.
   std::vector<std::string> undecided;
-  /// If `single` is empty: a query that changes several, each as little as the budget showed.
-  std::optional<Trial> combined;
+  /// If `single` is empty: a change of several, each no further than it must. It has no parameter.
+  std::optional<Change> combined;
 };
 
 /// For a query whose answer is empty; any other gets no changes. Distance and influence are

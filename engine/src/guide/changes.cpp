@@ -45,8 +45,9 @@ Changes find_changes(Prober& prober, const Query& query, bool may_release_requir
     }
   }
   if (!changes.single.empty()) return changes;
+  const uint64_t doubts = prober.doubts();
   if (auto trial = combine_changes(tuner, query)) {
-    changes.combined = prober.complete(*std::move(trial));
+    changes.combined = {prober.complete(*std::move(trial)), "", prober.doubts() == doubts};
   }
   return changes;
 }

@@ -49,11 +49,11 @@ Probe Prober::glance(const Query& query, uint64_t size) {
 Probe Prober::probe(const Query& query, uint64_t size) {
   for (uint64_t steps = kStepsOfGlance;;) {
     Probe probe = judge(query, size, steps);
-    if (probe.finding != Finding::Unknown || probe.trial.answer.stopped_by != "max_steps") {
-      return probe;
-    }
-    if (steps >= allowance_) {
-      allowance_ /= 2;
+    if (probe.finding != Finding::Unknown) return probe;
+    const bool ran_out = probe.trial.answer.stopped_by == "max_steps";
+    if (!ran_out || steps >= allowance_) {
+      if (ran_out) allowance_ /= 2;
+      ++doubts_;
       return probe;
     }
     steps = std::max(steps, steps_of_walk(probe.trial.answer.stats));

@@ -32,6 +32,8 @@ class Prober {
   Trial complete(Trial trial) const;
   Answer run(Query query, uint64_t steps) const;
 
+  /// How many calls of probe() have ended as Unknown.
+  uint64_t doubts() const { return doubts_; }
   const Manifest& manifest() const { return state_.manifest; }
 
   /// Returns work(reader, criteria, budget), which may throw Stopped.
@@ -57,6 +59,7 @@ class Prober {
   uint64_t allowance_;
   /// The steps of all probes so far, with a charge for their walks.
   uint64_t spent_ = 0;
+  uint64_t doubts_ = 0;
 };
 
 }  // namespace kith::guide

@@ -51,6 +51,7 @@ Absence why_not(const Database& database, const Query& query, const Answer& answ
     absence.changes = guide::find_changes(prober, holding, false);
     if (barred && !absence.changes.single.empty()) {
       absence.changes = {.combined = absence.changes.single.front()};
+      absence.changes.combined->parameter.clear();
     }
   } else if (barred) {
     absence.changes.single.push_back({prober.complete(std::move(probe.trial)), "without", true});

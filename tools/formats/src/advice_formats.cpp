@@ -27,7 +27,9 @@ class Adviser {
       });
       json.field("undecided", changes.undecided);
       if (!changes.combined) return;
-      json.key("combined").object([&] { write_trial_fields(json, *changes.combined); });
+      json.key("combined").object([&] {
+        write_trial_fields(json.field("smallest", changes.combined->smallest), *changes.combined);
+      });
     });
   }
 
@@ -57,19 +59,18 @@ class Adviser {
   /// `goal` is what a change achieves, such as "gives a community".
   std::string text(const Changes& changes, const std::string& goal) const {
     TextTable table({{"", TextTable::Align::Left}, {"", TextTable::Align::Left}});
-    const auto add = [&](const Trial& trial, const char* aside) {
-      table.add_row({flags_text(trial), "gives " + size_text(trial.answer) + aside});
+    const auto add = [&](const Changes::Change& change) {
+      const char* aside = change.smallest ? "" : " (a smaller change was not ruled out)";
+      table.add_row({flags_text(change), "gives " + size_text(change.answer) + aside});
     };
-    for (const Changes::Change& change : changes.single) {
-      add(change, change.smallest ? "" : " (a smaller change was not ruled out)");
-    }
+    for (const Changes::Change& change : changes.single) add(change);
     std::string text = fmt::format("No change of the limits was found that {}.\n", goal);
     if (!changes.single.empty()) {
       text = fmt::format("{} {}:\n",
                          changes.single.size() == 1 ? "This change" : "Any one of these changes",
                          goal);
     } else if (changes.combined) {
-      add(*changes.combined, "");
+      add(*changes.combined);
       text = fmt::format("No single change {}{}. Together, these do:\n",
                          changes.undecided.empty() ? "" : "was found that ", goal);
     }
