@@ -20,7 +20,7 @@ std::string taken(char* text) {
 }
 
 class CApi : public ::testing::Test {
- protected:
+ public:
   CApi() {
     scratch_.write("friends.csv", "from,to\nann,bo\nbo,cy\ncy,ann\ncy,di\n");
     scratch_.write("checkins.csv", "user,x,y\nann,100,0\nbo,250,0\ncy,400,0\n");

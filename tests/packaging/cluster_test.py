@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import distributed
+import psutil
 
 import kith
 import kith.cluster
@@ -28,6 +29,13 @@ def open_files() -> list[tuple[str, str]]:
     return sorted(link for link in links.items() if "/gen-" in link[1])
 
 
+def listening_addresses() -> set[str]:
+    """Of this process, which has the scheduler, and of the workers."""
+    family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    return {socket.laddr.ip for process in family for socket in process.connections()
+            if socket.status == psutil.CONN_LISTEN}
+
+
 class ClusterTest(unittest.TestCase):
     folder: Path
     directory: Path
@@ -38,6 +46,7 @@ class ClusterTest(unittest.TestCase):
         self.client = self.enterContext(distributed.Client(
             n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0",
             worker_dashboard_address="127.0.0.1:0", local_directory=f"{self.directory}.dask"))
+        self.assertEqual(listening_addresses(), {"127.0.0.1"})
 
     def test_a_killed_worker_loses_no_answer(self) -> None:
         expected = outline(self.local.query_all(**LIMITS))
