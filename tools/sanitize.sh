@@ -38,7 +38,7 @@ run_tests() {
 }
 
 address() {
-  local tests=(storage query roads index input load reliability)
+  local tests=(storage query roads index input load reliability bindings)
   build_address "${tests[@]/%/_tests}" "${fuzzers[@]/%/_fuzzer}"
   run_tests build/address "${tests[@]}"
   rm -rf build/address/corpus

@@ -252,6 +252,7 @@ void use_database(const Path& folder) {
   const Database database(folder / "db",
                           OpenOptions{.pool = {}, .direct = false, .file_system = nullptr});
   read_info(database.info());
+  database.check(std::stop_token());
   REQUIRE(database.is_current() && database.has_user("ann") && database.users(1, 2).size() == 2);
   REQUIRE(database.keywords("bo") == Texts{"ramen"} && database.attributes("ann").size() == 1);
   REQUIRE(std::abs(database.distance("ann", "bo") - 150) < 0.01);

@@ -1,8 +1,10 @@
 import html.parser
 import json
 import math
+import os
 import pickle
 import re
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -72,6 +74,16 @@ def test_opening_and_closing(street: kith.Database, tmp_path: Path) -> None:
     assert answer.stats["page_reads"] > 0 and len(answer.to_frame()) == 5
     with pytest.raises(ValueError, match="closed"):
         database.users()
+
+
+def test_check_finds_damage(street: kith.Database, db: Path) -> None:
+    street.check()
+    shutil.copytree(street.directory, db)
+    database = kith.Database(db)
+    pages = max((path for path in db.rglob("*") if path.is_file()), key=os.path.getsize)
+    pages.write_bytes(pages.read_bytes()[:-8] + b"damaged!")
+    with pytest.raises(kith.CorruptError, match="page"):
+        database.check()
 
 
 def test_point_reads(street: kith.Database) -> None:

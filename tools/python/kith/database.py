@@ -188,6 +188,10 @@ class Database:
         """What the database holds, and its pages."""
         return Report(*self._open().info())
 
+    def check(self) -> None:
+        """Reads everything, and raises CorruptError at the first fault."""
+        self._open().check()
+
     def is_current(self) -> bool:
         """False once a later load has been published: open the directory again to see it."""
         return self._open().is_current()

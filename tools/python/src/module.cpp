@@ -180,6 +180,13 @@ auto export_files(const Database& database, const std::string& folder, bool trus
   return std::pair(report.load_arguments, report.warnings);
 }
 
+void check_files(const Database& database) {
+  interruptible([&](const std::stop_source& stop) {
+    database.check(stop.get_token());
+    return true;
+  });
+}
+
 auto friend_rows(const Database& database, const std::string& user) {
   std::vector<std::tuple<std::string, int, std::vector<double>, std::vector<double>>> rows;
   for (const Friend& one : database.friends(user)) {
@@ -222,6 +229,7 @@ void define_module(py::module_& module) {
       .def("suggest", guidance)
       .def("groups", groups)
       .def("export", export_files)
+      .def("check", check_files)
       .def("info", info_report, without_gil)
       .def("is_current", &Database::is_current, without_gil)
       .def("has_user", &Database::has_user, without_gil)
