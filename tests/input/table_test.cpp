@@ -346,6 +346,15 @@ TEST(Options, BadValuesAreNamed) {
   EXPECT_EQ(inputs.road_nodes.delimiter, '\t');
 }
 
+TEST(Interner, TellsTextsOfEveryLengthApart) {
+  Interner interner;
+  for (uint32_t size = 0; size < 30; ++size) {
+    EXPECT_EQ(interner.intern(std::string(size, '\0')), 2 * size);
+    EXPECT_EQ(interner.intern(std::string(size, 'a') + 'b'), 2 * size + 1);
+  }
+  for (uint32_t text = 0; text < 60; ++text) EXPECT_EQ(interner.find(interner[text]), text);
+}
+
 TEST(Interner, NumbersTextsInOrderOfAppearance) {
   Interner interner;
   for (uint32_t i = 0; i < 10'000; ++i)

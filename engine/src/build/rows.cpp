@@ -29,31 +29,25 @@ UserId Rows::user_number(std::string_view id, Named table) {
   return UserId{user};
 }
 
-UserId Rows::first_user_number(std::string_view id, Named table) {
-  if (named_.empty() || ids_[number(latest_first_)] != id) latest_first_ = user_number(id, table);
-  named_[number(latest_first_)] |= number(table);
-  return latest_first_;
-}
-
 void Rows::count_row() {
   if (++count_ % kItemsPerGrowth == 0) grown_();
 }
 
 void Rows::add_arc(std::string_view from, std::string_view to, std::span<const double> influence) {
-  const UserId first = first_user_number(from, Named::InFriends);
+  const UserId first = user_number(from, Named::InFriends);
   arcs_->add(first, user_number(to, Named::InFriends), influence);
   count_row();
 }
 
 void Rows::add_checkin(std::string_view user, const CheckinInput& checkin) {
-  const UserId visitor = first_user_number(user, Named::InCheckins);
+  const UserId visitor = user_number(user, Named::InCheckins);
   checkins.add(visitor, checkin.point, checkin.count);
   if (learner) learner->add(visitor, checkin);
   count_row();
 }
 
 void Rows::add_keyword(std::string_view user, std::string_view keyword) {
-  const UserId holder = first_user_number(user, Named::InKeywords);
+  const UserId holder = user_number(user, Named::InKeywords);
   if (!keyword.empty()) keywords.add(holder, keyword);
   count_row();
 }

@@ -60,8 +60,6 @@ class Rows {
 
  private:
   UserId user_number(std::string_view id, Named table);
-  /// Files are often grouped by their first column, whose user then needs no look-up.
-  UserId first_user_number(std::string_view id, Named table);
   void count_row();
 
   const Spill& spill_;
@@ -70,7 +68,6 @@ class Rows {
   std::optional<ArcCollector> arcs_;
   Interner ids_;
   std::vector<uint8_t> named_;
-  UserId latest_first_{};
   uint64_t count_ = 0;
 };
 

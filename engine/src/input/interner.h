@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -10,7 +11,7 @@
 namespace kith {
 
 /// Numbers distinct texts 0, 1, 2, ... in the order of their first appearance. Each takes its own
-/// bytes and 15 to 26 more.
+/// bytes and 26 to 47 more.
 class Interner {
  public:
   /// The number of `text`, which is size() if it is new. Throws LimitExceeded past 4 GiB of text.
@@ -26,13 +27,19 @@ class Interner {
 
  private:
   static constexpr uint32_t kFree = UINT32_MAX;
+  /// A short text itself, so that finding it misses the cache only once, or else a hash of it. The
+  /// last byte is the short text's size, or kLong.
+  using Key = std::array<char, 12>;
+  static constexpr char kLong = sizeof(Key);
   struct Slot {
-    uint32_t hash = 0;
+    Key key{};
     uint32_t number = kFree;
   };
 
+  static Key key_of(std::string_view text);
+  size_t first_slot_of(const Key& key) const;
   /// The slot that holds `text`, or the free one where it belongs.
-  size_t slot_of(std::string_view text, uint32_t hash) const;
+  size_t slot_of(std::string_view text, const Key& key) const;
   void grow();
 
   std::string texts_;
