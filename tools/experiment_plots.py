@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 
 Row = dict[str, Any]
 
@@ -45,20 +45,22 @@ def best_workload(rows: list[Row]) -> list[Row]:
 
 
 def new_figure(rows: int, columns: int, width: float = 3.3, height: float = 1.9) -> tuple[Any, Any]:
-    figure = Figure(figsize=(max(width * columns, 6.5), height * rows + 0.7), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False)
+    """The margins are fixed, in inches: fitting them takes longer than drawing."""
+    across, down = max(width * columns, 6.5), height * rows + 1.4
+    margins = {"left": 0.85 / across, "right": 1 - 0.2 / across, "bottom": 0.85 / down,
+               "top": 1 - 0.6 / down, "wspace": 0.35, "hspace": 0.27}
+    figure = Figure(figsize=(across, down))
+    return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins)
 
 
 def save(figure: Any, path: Path, title: str = "") -> None:
     """Gives the figure one legend, from its first plot."""
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if labels:
-        figure.get_layout_engine().set(rect=(0, 0.35 / figure.get_figheight(), 1,
-                                             1 - 0.35 / figure.get_figheight()))
         figure.legend(handles, labels, loc="lower center", ncol=len(labels), frameon=False,
                       columnspacing=1, fontsize="small")
     if title:
-        figure.suptitle(title, fontsize="medium")
+        figure.suptitle(title, y=1 - 0.08 / figure.get_figheight(), fontsize="medium")
     figure.savefig(path, dpi=90)
 
 
@@ -68,7 +70,8 @@ def scale_axis(axes: Any, column: str, values: list[float]) -> None:
     elif min(values) > 0 and max(values) > 10 * min(values):
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_locator(LogLocator(numticks=6))
+        axes.yaxis.set_minor_locator(NullLocator())
     else:
         axes.set_ylim(0, 1.1 * max(values) or 1)
     axes.grid(axis="y", alpha=0.3)
@@ -95,7 +98,7 @@ def plot_sweep(rows: list[Row], key: str, label: str, path: Path) -> None:
             axes.set_ylabel(name if dataset == datasets[0] else "")
         column_of_axes[0].set_title(f"{dataset}, {own[0]['workload']} queries", fontsize="medium")
         column_of_axes[-1].set_xlabel(label)
-    save(figure, path, "Means. Hollow: the budget ended some of the queries.")
+    save(figure, path, "Mean counts and median times. Hollow: the budget ended some queries.")
 
 
 def draw_bars(axes: Any, groups: dict[str, list[Row]], series: str, column: str,
@@ -125,7 +128,8 @@ def plot_datasets(rows: list[Row], path: Path) -> None:
     for (column, name, unit), axes in zip((*COSTS, EMPTY), grid.flat):
         draw_bars(axes, groups, "method", column, unit)
         axes.set_ylabel(name)
-    save(figure, path, "Means at the defaults, for any user and for queries that have answers")
+    save(figure, path, "Mean counts and median times at the defaults, for any user and for "
+                       "queries that have answers")
 
 
 def plot_indexes(rows: list[Row], path: Path) -> None:
@@ -140,12 +144,13 @@ def plot_indexes(rows: list[Row], path: Path) -> None:
 
 def plot_pivots(rows: list[Row], path: Path) -> None:
     groups = {method: where(rows, method=method) for method in distinct(rows, "method")}
-    figure, grid = new_figure(1, 3, height=2.3)
+    figure, grid = new_figure(1, 2, height=2.3)
     for (column, name, unit), axes in zip(
-            (("filter_accesses", "filter's page accesses", 1), COSTS[2], EMPTY), grid.flat):
+            (("filter_accesses", "filter's page accesses", 1), COSTS[2]), grid.flat):
         draw_bars(axes, groups, "effort", column, unit)
         axes.set_ylabel(name)
-    save(figure, path, "Effort in choosing pivots: the mean and range over seeds")
+    empty = max(row["empty_share"] for row in rows)
+    save(figure, path, f"Effort in choosing pivots: mean and range over seeds, {empty:.0%} empty")
 
 
 def plot_pool(rows: list[Row], path: Path) -> None:

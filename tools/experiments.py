@@ -66,7 +66,10 @@ def read_csv(text: str, **labels: object) -> list[Row]:
 
 
 def summarise(runs: list[Row], keys: tuple[str, ...]) -> list[Row]:
-    """Means over each group of runs, and over those of them whose answer is not empty."""
+    """Means over each group of runs, and over those of them whose answer is not empty.
+
+    Times are medians, which one run that lost its processor does not move.
+    """
     groups = defaultdict(list)
     for row in runs:
         groups[tuple(row[key] for key in keys)].append(row)
@@ -80,7 +83,8 @@ def summarise(runs: list[Row], keys: tuple[str, ...]) -> list[Row]:
         for prefix, some in (("", rows), ("non_empty_", answered)):
             for measure in MEASURES:
                 values = [int(row[measure]) for row in some]
-                line[prefix + measure] = round(statistics.mean(values), 2) if values else ""
+                middle = statistics.median if measure.endswith("micros") else statistics.fmean
+                line[prefix + measure] = round(middle(values), 2) if values else ""
         summary.append(line)
     return summary
 
@@ -148,9 +152,10 @@ class Laboratory:
         batch, trace = self.work / "batch.jsonl", self.work / "trace.csv"
         batch.write_text(run(self.kith, "workload", database, "--queries", 50 * self.mode.queries,
                              "--max-steps", self.mode.max_steps, *self.sweep_flags))
-        lines = run(self.kith, "query", database, "--batch", batch, "--format", "json",
-                    "--details", "--threads", 1, "--trace", trace).splitlines()
+        ask = (self.kith, "query", database, "--batch", batch, "--format", "json")
+        run(*ask, "--threads", 1, "--trace", trace)
         self.pool += read_csv(run(self.kith, "replay", trace), dataset=name)
+        lines = run(*ask, "--details").splitlines()  # apart, because details read pages too
         answers = [answer for answer in map(json.loads, lines) if answer["members"]]
         if answers:
             self.community = min(answers, key=lambda one: abs(len(one["members"]) - 10))
