@@ -98,8 +98,9 @@ int main(int argc, char** argv) try {
   const TrussList filter(database, list);
   std::filesystem::remove(list);  // an open file stays readable
 
-  kith::experimental::SweepOptions sweep{
-      .parameters = {words.begin() + 4, words.end()}, .methods = {}, .filters = {&filter}};
+  kith::experimental::SweepOptions sweep{.parameters = {words.begin() + 4, words.end()},
+                                         .methods = std::vector<std::string>(),
+                                         .filters = {&filter}};
   sweep.workload.queries = std::stoul(words[2]);
   sweep.workload.limits.max_steps = std::stoul(words[3]);
   run_sweeps(database, sweep, [](std::string_view line) { std::cout << line; });

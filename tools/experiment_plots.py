@@ -23,7 +23,7 @@ PARAMETERS = {
 # A column of the summary, its label, and what to divide it by.
 COSTS = (
     ("page_accesses", "page accesses", 1),
-    ("page_reads", "cold page reads", 1),
+    ("cold_reads", "cold reads, all", 1),
     ("candidates", "candidates", 1),
     ("filter_micros", "filter, ms", 1000),
     ("micros", "whole query, ms", 1000),
@@ -47,7 +47,7 @@ def best_workload(rows: list[Row]) -> list[Row]:
 def new_figure(rows: int, columns: int, width: float = 3.3, height: float = 1.9) -> tuple[Any, Any]:
     """The margins are fixed, in inches: fitting them takes longer than drawing."""
     across, down = max(width * columns, 6.5), height * rows + 1.4
-    margins = {"left": 0.85 / across, "right": 1 - 0.2 / across, "bottom": 0.85 / down,
+    margins = {"left": 0.85 / across, "right": 1 - 0.2 / across, "bottom": 1 / down,
                "top": 1 - 0.6 / down, "wspace": 0.35, "hspace": 0.27}
     figure = Figure(figsize=(across, down))
     return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins)
@@ -121,13 +121,15 @@ def draw_bars(axes: Any, groups: dict[str, list[Row]], series: str, column: str,
 
 
 def plot_datasets(rows: list[Row], path: Path) -> None:
-    groups = {f"{dataset}\n{workload}": where(rows, dataset=dataset, workload=workload)
+    groups = {"\n".join([*dataset.split(" ", 1), workload]):
+              where(rows, dataset=dataset, workload=workload)
               for dataset in distinct(rows, "dataset")
               for workload in distinct(where(rows, dataset=dataset), "workload")}
-    figure, grid = new_figure(2, 3, height=2.3)
+    figure, grid = new_figure(len(COSTS) + 1, 1, width=9.9, height=1.4)
     for (column, name, unit), axes in zip((*COSTS, EMPTY), grid.flat):
         draw_bars(axes, groups, "method", column, unit)
         axes.set_ylabel(name)
+        axes.label_outer()
     save(figure, path, "Mean counts and median times at the defaults, for any user and for "
                        "queries that have answers")
 
@@ -194,8 +196,9 @@ def plot_all(tables: dict[str, list[Row]], community: dict[str, Any] | None, fol
     for parameter, label in PARAMETERS.items():
         if rows := where(summary, parameter=parameter):
             plot_sweep(rows, "value", label, folder / f"{parameter}.png")
-    if len(distinct(defaults, "users")) > 1:
-        thousands = [row | {"users": f"{row['users'] / 1000:g}"} for row in defaults]
+    if scaled := {row["dataset"] for row in defaults if row["users"] != usual}:
+        thousands = [row | {"users": f"{row['users'] / 1000:g}"}
+                     for row in defaults if row["dataset"] in scaled]
         plot_sweep(thousands, "users", "users, thousands", folder / "users.png")
     plot_indexes(where(tables["indexes"], users=usual), folder / "indexes.png")
     plot_pool(tables["pool"], folder / "pool.png")

@@ -6,7 +6,8 @@ examples:
   tools/experiments.py results --database my.db -- -k 3 --max-distance 5mi
   tools/experiments.py results --mode quick --filter build/examples/own_filter
 
-What follows -- goes to `kith sweep`, and moves the defaults. docs/io-cost.md explains the output.
+With --database, what follows -- moves the defaults: it takes the options of `kith workload` that
+set limits, keywords and topics. docs/io-cost.md explains the output.
 """
 
 from __future__ import annotations
@@ -33,6 +34,9 @@ from experiment_plots import PARAMETERS, Row  # noqa: E402
 NETWORKS = ("uni", "gau", "town")
 MEASURES = ("members", "candidates", "page_accesses", "page_reads", "catalog_reads", "micros",
             "filter_accesses", "filter_micros")
+# Uni and Gau have no answers at the paper's defaults, and have some at these.
+LOOSE_LIMITS = ("-k", "2", "--min-influence", "0.1")
+AS_PUBLISHED = ("--as-published", "--methods", "index,greedy,sindex,rindex")
 # Restarts and swaps. The second is the load's default.
 EFFORTS = {"random": (1, 0), "default": (2, 16), "thorough": (4, 200)}
 
@@ -85,16 +89,17 @@ def summarise(runs: list[Row], keys: tuple[str, ...]) -> list[Row]:
                 values = [int(row[measure]) for row in some]
                 middle = statistics.median if measure.endswith("micros") else statistics.fmean
                 line[prefix + measure] = round(middle(values), 2) if values else ""
+        line["cold_reads"] = round(line["page_reads"] + line["catalog_reads"], 2)
         summary.append(line)
     return summary
 
 
 class Laboratory:
-    def __init__(self, options: argparse.Namespace, sweep_flags: list[str], work: Path) -> None:
+    def __init__(self, options: argparse.Namespace, limits: list[str], work: Path) -> None:
         self.kith: Path = options.kith
         self.filters: list[Path] = options.filter
         self.mode = MODES[options.mode]
-        self.sweep_flags = sweep_flags
+        self.limits = limits
         self.work = work
         self.runs: list[Row] = []
         self.indexes: list[Row] = []
@@ -118,7 +123,7 @@ class Laboratory:
 
     def sweep(self, database: Path, *flags: str) -> str:
         return run(self.kith, "sweep", database, "--queries", self.mode.queries,
-                   "--max-steps", self.mode.max_steps, *flags, *self.sweep_flags)
+                   "--max-steps", self.mode.max_steps, *flags, *self.limits)
 
     def measure(self, name: str, database: Path, parameters: tuple[str, ...]) -> None:
         """Every method's cost, and every tree's."""
@@ -138,6 +143,11 @@ class Laboratory:
                 "bytes": info["pages"][tree["name"]]["bytes"],
                 "height": tree["height"], "fan_out": round(tree["fan_out"], 1)})
 
+    def measure_variant(self, name: str, database: Path, flags: tuple[str, ...]) -> None:
+        """Kith's own methods at one more setting, as a data set of its own."""
+        text = self.sweep(database, "--vary", "none", *flags)
+        self.runs += read_csv(text, dataset=name, users=self.mode.users)
+
     def compare_pivots(self, name: str, folder: Path) -> None:
         print(f"{name}, pivots", file=sys.stderr)
         for effort, (restarts, swaps) in EFFORTS.items():
@@ -151,7 +161,7 @@ class Laboratory:
         """The pool's miss ratio under a stream of queries, and one community to draw."""
         batch, trace = self.work / "batch.jsonl", self.work / "trace.csv"
         batch.write_text(run(self.kith, "workload", database, "--queries", 50 * self.mode.queries,
-                             "--max-steps", self.mode.max_steps, *self.sweep_flags))
+                             "--max-steps", self.mode.max_steps, *self.limits))
         ask = (self.kith, "query", database, "--batch", batch, "--format", "json")
         run(*ask, "--threads", 1, "--trace", trace)
         self.pool += read_csv(run(self.kith, "replay", trace), dataset=name)
@@ -161,21 +171,24 @@ class Laboratory:
             self.community = min(answers, key=lambda one: abs(len(one["members"]) - 10))
 
     def run_own(self, database: Path) -> None:
+        self.study_workload("own", database)  # first, because it refuses wrong limits at once
         self.measure("own", database, tuple(PARAMETERS))
-        self.study_workload("own", database)
 
     def run_generated(self) -> None:
         for network in NETWORKS:
             folder = self.generate(network, self.mode.users)
             database = self.load(folder, "--baselines")
             self.measure(network, database, tuple(PARAMETERS))
-            if network == "town":  # the others' queries end at their first page or two
+            if network == "town":
+                self.measure_variant("town as published", database, AS_PUBLISHED)
                 self.study_workload(network, database)
                 self.compare_pivots(network, folder)
+            else:
+                self.measure_variant(f"{network} loose", database, LOOSE_LIMITS)
             for users in self.mode.sizes:
                 self.measure(network, self.load(self.generate(network, users), "--baselines"), ())
 
-    def write(self, folder: Path) -> None:
+    def write_tables(self, folder: Path) -> dict[str, list[Row]]:
         setting = ("dataset", "users", "workload", "parameter", "value", "method")
         choice = ("dataset", "effort", "seed", "workload", "method")
         tables = {
@@ -191,7 +204,7 @@ class Laboratory:
                     writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
                     writer.writeheader()
                     writer.writerows(rows)
-        experiment_plots.plot_all(tables, self.community, folder)
+        return tables
 
 
 def existing(text: str) -> Path:
@@ -214,18 +227,21 @@ def main(words: list[str]) -> None:
     parser.add_argument("--filter", type=existing, action="append", default=[], metavar="PROGRAM",
                         help="also measure a method of your own, as in examples/own_filter.cpp")
     own_end = words.index("--") if "--" in words else len(words)
-    options, sweep_flags = parser.parse_args(words[:own_end]), words[own_end + 1:]
-    if options.filter and sweep_flags:
-        parser.error("--filter runs at the paper's defaults: leave out what follows --")
+    options, limits = parser.parse_args(words[:own_end]), words[own_end + 1:]
+    if limits and (options.filter or not options.database):
+        parser.error("limits after -- go only with --database, and not with --filter")
 
     options.folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=options.folder) as work:
-        laboratory = Laboratory(options, sweep_flags, Path(work).resolve())
-        if options.database:
-            laboratory.run_own(options.database)
-        else:
-            laboratory.run_generated()
-    laboratory.write(options.folder)
+        laboratory = Laboratory(options, limits, Path(work).resolve())
+        try:
+            if options.database:
+                laboratory.run_own(options.database)
+            else:
+                laboratory.run_generated()
+        finally:  # a run that fails or is interrupted keeps what it has measured
+            tables = laboratory.write_tables(options.folder)
+    experiment_plots.plot_all(tables, laboratory.community, options.folder)
     print(f"wrote CSV files and plots to {options.folder}", file=sys.stderr)
 
 

@@ -30,7 +30,8 @@ class Experiments(unittest.TestCase):
         run(sys.executable, EXPERIMENTS, self.folder, "--mode", "tiny", "--kith", KITH,
             "--filter", OWN_FILTER)
         summary = self.folder / "summary.csv"
-        self.assertEqual(column(summary, "dataset"), {"uni", "gau", "town"})
+        self.assertEqual(column(summary, "dataset"), {"uni", "uni loose", "gau", "gau loose",
+                                                      "town", "town as published"})
         self.assertEqual(column(summary, "parameter"), PARAMETERS | {"defaults"})
         self.assertEqual(column(summary, "method"), {"index", "published", "greedy", "sindex",
                                                      "rindex", "walk", "truss-list"})

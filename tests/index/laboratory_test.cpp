@@ -189,7 +189,6 @@ std::vector<std::vector<std::string>> split_rows(const std::string& csv) {
 TEST_F(Laboratory, ASweepVariesOneParameterAndAllMethodsAgree) {
   const FirstUsers everyone(1500);
   workload_.queries = 3;
-  workload_.topics = 1;  // of one topic, the published sum is the mean
   SweepOptions options{.workload = workload_, .parameters = {"d"}, .filters = {&everyone}};
   std::string csv;
   const auto sweep = [&] {
@@ -208,6 +207,8 @@ TEST_F(Laboratory, ASweepVariesOneParameterAndAllMethodsAgree) {
   EXPECT_THAT(sizes["answered d=1 #0"], ::testing::ElementsAre("0"));
   EXPECT_THAT(sizes["answered d=3 #0"], ::testing::ElementsAre(::testing::Ne("0")));
 
+  options.methods = {"rindex"};
+  EXPECT_THAT(sweep, Fails(ErrorKind::InvalidArgument, "--baselines"));
   const FirstUsers formula(1, "=1+1");
   options.filters = {&formula};
   EXPECT_THAT(sweep, Fails(ErrorKind::InvalidArgument, "letters"));

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <stop_token>
 #include <string>
 #include <string_view>
@@ -39,9 +40,11 @@ struct SweepOptions {
   /// The point from which one parameter at a time moves. Its `non_empty` is not used.
   WorkloadOptions workload;
   std::vector<std::string> parameters{"sigma", "d", "k", "theta", "keywords", "topics"};
-  /// As for parse_method, or "published" for the index as published. Those whose tree the database
-  /// lacks are left out.
-  std::vector<std::string> methods{"index", "published", "greedy", "sindex", "rindex", "walk"};
+  /// As for parse_method, or "published": the index with the paper's rules alone, but with topics
+  /// averaged, so that it answers the same queries. Unset: all that the database has the trees for.
+  std::optional<std::vector<std::string>> methods;
+  /// Runs every method as published, the sum of topics included.
+  bool as_published = false;
   /// Methods of your own, named with letters, digits, '-' and '_'.
   std::vector<const Filter*> filters;
 };

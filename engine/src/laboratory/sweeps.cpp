@@ -83,23 +83,40 @@ std::string plain_name_of(const Filter& filter) {
   return name;
 }
 
+std::vector<std::string> supported_methods(const Info& info) {
+  std::vector<std::string> names{"index", "published", "greedy"};
+  for (const Info::Tree& tree : info.trees) {
+    if (tree.name != "index") names.push_back(tree.name);
+  }
+  names.emplace_back("walk");
+  return names;
+}
+
 std::vector<SweptMethod> swept_methods(const Info& info, const SweepOptions& sweep) {
-  const QueryOptions measured{.explain = true, .cold = true, .stop = sweep.workload.stop};
+  const QueryOptions measured{.explain = true,
+                              .cold = true,
+                              .as_published = sweep.as_published,
+                              .stop = sweep.workload.stop};
   std::vector<SweptMethod> methods;
-  for (const std::string& name : sweep.methods) {
+  for (const std::string& name : sweep.methods.value_or(supported_methods(info))) {
     QueryOptions options = measured;
-    options.as_published = name == "published";
-    options.method = options.as_published ? Method::Index : parse_method(name);
-    const bool needs_tree = options.method == Method::SIndex || options.method == Method::RIndex;
-    if (!needs_tree || std::ranges::count(info.trees, name, &Info::Tree::name) > 0) {
-      methods.push_back({name, options});
-    }
+    options.as_published = sweep.as_published || name == "published";
+    options.method = name == "published" ? Method::Index : parse_method(name);
+    methods.push_back({name, options});
   }
   for (const Filter* filter : sweep.filters) {
     methods.push_back({plain_name_of(*filter), measured});
     methods.back().options.filter = filter;
   }
   return methods;
+}
+
+/// Weights that are written out mean the same with the published rules as without.
+Query with_averaged_topics(Query query) {
+  if (query.topic_weights.empty() && !query.topics.empty()) {
+    query.topic_weights.assign(query.topics.size(), 1 / static_cast<double>(query.topics.size()));
+  }
+  return query;
 }
 
 constexpr std::string_view kSweepHeader =
@@ -128,7 +145,9 @@ void run_sweeps(const Database& database, const SweepOptions& options,
   const auto measure = [&](std::string_view setting, const std::vector<DrawnQuery>& workload) {
     for (const SweptMethod& method : methods) {
       for (size_t index = 0; index < workload.size(); ++index) {
-        const Answer answer = database.query(workload[index].query, method.options);
+        const Query& query = workload[index].query;
+        const Answer answer = database.query(
+            options.as_published ? query : with_averaged_topics(query), method.options);
         if (options.workload.stop.stop_requested()) {
           throw Error(ErrorKind::Cancelled, "stopped before the experiments were done");
         }

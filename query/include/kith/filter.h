@@ -11,6 +11,8 @@
 namespace kith::experimental {
 
 /// A method of your own. Set QueryOptions::filter, and its candidates go to Kith's refinement.
+/// That goes outward from the query's user and applies every rule again, so a candidate who is not
+/// near that user in friendships costs no page: judge a filter by its own pages and candidates.
 /// Users are named by their position in Database::users(). Several threads may call it at once.
 class KITH_API Filter {
  public:

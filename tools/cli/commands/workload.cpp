@@ -58,6 +58,8 @@ int sweep_command(Arguments& arguments) {
       "--methods", "NAME,...", [&](const std::string& text) { options.methods = parse_list(text); },
       "Of index, published, greedy, sindex, rindex and walk (default: all that the database "
       "supports), or auto");
+  arguments.flag("--as-published", options.as_published,
+                 "Run every method with only the paper's own rules, and its sum of topics");
   declare_pool(arguments, open);
   declare_workload(arguments, options.workload);
   arguments.note(
