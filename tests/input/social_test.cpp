@@ -29,8 +29,64 @@ TEST(Friends, TopicsCanBeChosen) {
   EXPECT_THAT(refusal({{"friends", text}, {"topics", "polo"}}), HasSubstr("\"polo\""));
 }
 
+TEST(Friends, PercentagesAreReadIfMarkedAndWarnedOfIfNot) {
+  EXPECT_THAT(friends_in("from;to;jazz (%);golf_pct\n1;2;12,5;0,5\n2;3;1;1\n"),
+              ElementsAre("1|2|0.125|0.5", "2|3|0.01|1"));
+  EXPECT_THAT(
+      Reading({{"friends", "from,to,jazz %\n1,2,75\n"}, {"friends", "from,to,jazz %\n2,3,1\n"}})
+          .friends(),
+      ElementsAre("1|2|0.75", "2|3|0.01"));
+
+  const std::string text = "from,to,jazz,year,met\n1,2,75,19,1356998400\n2,3,50,20,1356998400\n";
+  Reading unmarked({{"friends", text}});
+  EXPECT_THAT(unmarked.friends(), ElementsAre("1|2", "2|3"));
+  EXPECT_THAT(unmarked.files().warnings(), ElementsAre(HasSubstr("--topics 3%")));
+  for (const std::string topics : {"3%", "jazz%"}) {
+    Reading marked({{"friends", text}, {"topics", topics}});
+    EXPECT_THAT(marked.friends(), ElementsAre("1|2|0.75", "2|3|0.5"));
+    EXPECT_THAT(marked.files().topics(), ElementsAre("jazz"));
+    EXPECT_THAT(marked.files().warnings(), IsEmpty());
+  }
+}
+
+TEST(Friends, ATopicIsNotLostAmongMissingValues) {
+  EXPECT_THAT(refusal({{"friends", "from,to,jazz\n" + repeated("1,2,NA\n", 9) + "2,3,0.5\n"}}),
+              HasSubstr("left empty means 0"));
+  EXPECT_THAT(friends_in("from,to,jazz\n1,2,NULL\n"), ElementsAre("1|2"));
+}
+
+TEST(Friends, TopicsInRowsAreNotMergedUnasked) {
+  const std::string text = "from,to,Topic,p\n1,2,jazz,0.5\n1,2,golf,0.25\n";
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("--topics 4"));
+  EXPECT_THAT(Reading({{"friends", text}, {"topics", "4"}}).friends(),
+              ElementsAre("1|2|0.5", "1|2|0.25"));
+  EXPECT_THAT(friends_in("from,to,topic\n1,2,0.5\n"), ElementsAre("1|2|0.5"));
+}
+
+TEST(Friends, AListOfFriendsIsNotTakenForOneId) {
+  const std::string text = "user_id,friends\nal,bea\nbea,\"al, cy\"\n";
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("--column friends.to=2"));
+  EXPECT_EQ(Reading({{"friends", text}, {"column", "friends.to=2"}}).friends()[1], "bea|al, cy");
+  EXPECT_THAT(friends_in("from,to\nal,\"Ng, Bea\"\n"), ElementsAre("al|Ng, Bea"));
+}
+
+TEST(Friends, IdsThatWereLostBeforeTheLoadAreKeptWithAWarning) {
+  const auto warnings = [](Given given) {
+    Reading reading(given);
+    EXPECT_EQ(reading.friends().size(), 1);
+    return reading.files().warnings();
+  };
+  EXPECT_THAT(warnings({{"friends", "from,to\nal,7.65432E+17\n"}}),
+              ElementsAre(HasSubstr("spreadsheet")));
+  EXPECT_THAT(warnings({{"friends", "from,to\nal,#N/A\n"}}),
+              ElementsAre(HasSubstr("missing value")));
+  EXPECT_THAT(warnings({{"friends", "from,to\nal,NA\n"}, {"ids", "text"}}), IsEmpty());
+  EXPECT_THAT(warnings({{"friends", "from,to\n765432e17,Nan\n"}}), IsEmpty());
+}
+
 TEST(Friends, Snap) {
-  EXPECT_THAT(friends_in("# Directed graph (from a to b)\n# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n0\t1\r\n1\t2\r\n"),
+  EXPECT_THAT(friends_in("# Directed graph (from a to b)\n# Nodes: 3 Edges: 2\n# "
+                         "FromNodeId\tToNodeId\n0\t1\r\n1\t2\r\n"),
               ElementsAre("0|1", "1|2"));
   Reading reading({{"friends", "5 6 1217567877 0.5 1\n6 7 1217573801 0.75 0\n"}});
   EXPECT_THAT(reading.friends(), ElementsAre("5|6|0.5|1", "6|7|0.75|0"));
@@ -41,7 +97,9 @@ TEST(Friends, Snap) {
 TEST(Friends, ARowNumberIsNotTakenForAUser) {
   const std::string text = "0,50,51\n1,51,52\n2,52,50\n3,50,53\n";
   EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("row's number"));
-  EXPECT_EQ(Reading({{"friends", text}, {"column", "friends.from=2"}, {"column", "friends.to=3"}}).friends()[0], "50|51");
+  EXPECT_EQ(Reading({{"friends", text}, {"column", "friends.from=2"}, {"column", "friends.to=3"}})
+                .friends()[0],
+            "50|51");
 }
 
 TEST(Checkins, SnapWithItsDirtyRows) {
@@ -54,21 +112,43 @@ TEST(Checkins, SnapWithItsDirtyRows) {
                     "6\t2009-03-02T00:00:00Z\t0.0\t9.5\t77\n"},
                    {"max-bad-rows", "3"}});
   EXPECT_TRUE(reading.files().on_globe());
-  EXPECT_THAT(reading.checkins(), ElementsAre("4|139.75|35.5|@1235865610|ab12", "6|9.5|0|@1235952000|77"));
+  EXPECT_THAT(reading.checkins(),
+              ElementsAre("4|139.75|35.5|@1235865610|ab12", "6|9.5|0|@1235952000|77"));
   EXPECT_EQ(reading.report().bad_rows, 3);
   EXPECT_THAT(reading.report().notes, ElementsAre(HasSubstr("\"unknown\": 1")));
   EXPECT_THAT(checkins_in("user,lat,lon\n5,0,0\n"), ElementsAre("5|0|0"));
 }
 
+TEST(Checkins, SnapWithASpaceInItsTimes) {
+  EXPECT_THAT(checkins_in("4 2009-03-01 00:00:10 35.5 139.75 ab12\n"),
+              ElementsAre("4|139.75|35.5|@1235865610|ab12"));
+}
+
+TEST(Checkins, AMissingVenueIsNoVenue) {
+  EXPECT_THAT(checkins_in("user,x,y,venue,category\na,1,2,NA,\\N\nb,1,2,Nando's,Food\n"),
+              ElementsAre("a|1|2", "b|1|2|Nando's|Food"));
+}
+
+TEST(Checkins, LongitudesMayRunTo360) {
+  EXPECT_THAT(checkins_in("user,lat,lon\na,-17,179.5\nb,-17,180.25\nc,-14,188\n"),
+              ElementsAre("a|179.5|-17", "b|-179.75|-17", "c|-172|-14"));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,17\nb,1,200\n"}}), HasSubstr("past 180"));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,-17\nb,1,200\nc,1,201\n"}}),
+              HasSubstr("past 180"));
+}
+
 TEST(Checkins, Foursquare) {
-  EXPECT_THAT(checkins_in("9\tv1\tc1\tCaf\xe9 & Bar\t35.5\t139.75\t540\tSun Mar 01 00:00:10 +0000 2009\n"),
-              ElementsAre("9|139.75|35.5|@1235865610|v1|Café & Bar"));
-  EXPECT_THAT(checkins_in("userId,venueId,venueCategoryId,venueCategory,latitude,longitude\n9,v1,c1,Park,35.5,139.75\n"),
+  EXPECT_THAT(
+      checkins_in("9\tv1\tc1\tCaf\xe9 & Bar\t35.5\t139.75\t540\tSun Mar 01 00:00:10 +0000 2009\n"),
+      ElementsAre("9|139.75|35.5|@1235865610|v1|Café & Bar"));
+  EXPECT_THAT(checkins_in("userId,venueId,venueCategoryId,venueCategory,latitude,longitude\n9,v1,"
+                          "c1,Park,35.5,139.75\n"),
               ElementsAre("9|139.75|35.5|v1|Park"));
 }
 
 TEST(Checkins, AnUnknownShapeIsNotGuessedAt) {
-  EXPECT_THAT(refusal({{"checkins", "4,35.5,39.75,2\n5,35.5,39.75,1\n"}}), HasSubstr("--column checkins."));
+  EXPECT_THAT(refusal({{"checkins", "4,35.5,39.75,2\n5,35.5,39.75,1\n"}}),
+              HasSubstr("--column checkins."));
   EXPECT_THAT(refusal({{"checkins", "user,lat,lon\n4,139.75,35.5\n"}}), HasSubstr("swapped"));
 }
 
@@ -86,33 +166,53 @@ TEST(Checkins, TheHeadersSayWhetherPointsAreOnTheGlobe) {
 }
 
 TEST(Checkins, BareColumnsAreInTheCleanLayoutsOrder) {
-  EXPECT_THAT(Reading({{"checkins", "7 1 2\n"}, {"coordinates", "globe"}}).checkins(), ElementsAre("7|2|1"));
-  EXPECT_THAT(Reading({{"checkins", "7 1 2\n"}, {"coordinates", "planar"}}).checkins(), ElementsAre("7|1|2"));
+  EXPECT_THAT(Reading({{"checkins", "7 1 2\n"}, {"coordinates", "globe"}}).checkins(),
+              ElementsAre("7|2|1"));
+  EXPECT_THAT(Reading({{"checkins", "7 1 2\n"}, {"coordinates", "planar"}}).checkins(),
+              ElementsAre("7|1|2"));
   EXPECT_THAT(checkins_in("# user lon lat\n7 1 2\n"), ElementsAre("7|1|2"));
-  EXPECT_THAT(Reading({{"checkins", "user,geometry\n7,POINT (1.5 2)\n"}, {"coordinates", "globe"}}).checkins(),
+  EXPECT_THAT(Reading({{"checkins", "user,geometry\n7,POINT (1.5 2)\n"}, {"coordinates", "globe"}})
+                  .checkins(),
               ElementsAre("7|1.5|2"));
 }
 
 Rows at_times(const Rows& times, const std::string& order = "") {
   std::string text = "user;x;y;time\n";
   for (const std::string& time : times) text += "a;1;2;" + time + "\n";
-  Rows rows = order.empty() ? checkins_in(text) : Reading({{"checkins", text}, {"date-order", order}}).checkins();
+  Rows rows = order.empty() ? checkins_in(text)
+                            : Reading({{"checkins", text}, {"date-order", order}}).checkins();
   for (std::string& row : rows) row.erase(0, row.find('@') + 1);
   return rows;
 }
 
 TEST(Times, EverySpellingGivesTheSameInstant) {
-  for (const std::string time :
-       {"2016-02-29T18:00:00Z", "2016-02-29 18:00:00.250", "2016-02-29T23:30:00+05:30", "2016-02-29 13:00-0500",
-        "2016-02-29 19:00:00+01", "2016/2/29 18:00 UTC", "29.02.2016 18:00", "29/02/16 18:00", "2/29/2016 6:00:00 PM",
-        "29-Feb-2016 18:00", "February 29th, 2016 at 6:00 pm", "Mon, 29 Feb 2016 18:00:00 GMT",
-        "Mon Feb 29 18:00:00 +0000 2016", "20160229T180000Z", "20160229180000", "1456768800", "1456768800.0",
-        "1456768800000", "1456768800000000000", "42429.75", "42429,75"}) {
+  for (const std::string time : {"2016-02-29T18:00:00Z",
+                                 "2016-02-29 18:00:00.250",
+                                 "2016-02-29T23:30:00+05:30",
+                                 "2016-02-29 13:00-0500",
+                                 "2016-02-29 19:00:00+01",
+                                 "2016/2/29 18:00 UTC",
+                                 "29.02.2016 18:00",
+                                 "29/02/16 18:00",
+                                 "2/29/2016 6:00:00 PM",
+                                 "29-Feb-2016 18:00",
+                                 "February 29th, 2016 at 6:00 pm",
+                                 "Mon, 29 Feb 2016 18:00:00 GMT",
+                                 "Mon Feb 29 18:00:00 +0000 2016",
+                                 "20160229T180000Z",
+                                 "20160229180000",
+                                 "1456768800",
+                                 "1456768800.0",
+                                 "1456768800000",
+                                 "1456768800000000000",
+                                 "42429.75",
+                                 "42429,75"}) {
     EXPECT_NO_THROW(EXPECT_THAT(at_times({time}), ElementsAre("1456768800")) << time) << time;
   }
   EXPECT_THAT(at_times({"20160229", "20160301"}), ElementsAre("1456704000", "1456790400"));
   EXPECT_THAT(at_times({"3", "42429", "7"}), ElementsAre("3", "42429", "7"));
-  EXPECT_THAT(checkins_in("user,x,y,date,time\na,1,2,2016-02-29,18:00\nb,1,2,,\n"), ElementsAre("a|1|2|@1456768800", "b|1|2"));
+  EXPECT_THAT(checkins_in("user,x,y,date,time\na,1,2,2016-02-29,18:00\nb,1,2,,\n"),
+              ElementsAre("a|1|2|@1456768800", "b|1|2"));
 }
 
 TEST(Times, TheOrderOfDayAndMonthIsLearntOrAskedFor) {
@@ -126,30 +226,38 @@ TEST(Times, MakeARowBadOnlyIfTheyAreWanted) {
   for (const std::string time : {"2015-02-29", "2016-13-01", "2016-02-01 25:00", "noon", "18:00"}) {
     EXPECT_THAT([&] { at_times({time}); }, Fails(ErrorKind::BadInput, "not a time")) << time;
   }
-  EXPECT_THAT(Reading({{"checkins", "user,x,y,time\na,1,2,noon\n"}}).checkins(false), ElementsAre("a|1|2"));
+  EXPECT_THAT(Reading({{"checkins", "user,x,y,time\na,1,2,noon\n"}}).checkins(false),
+              ElementsAre("a|1|2"));
 }
 
 TEST(Keywords, ListsAreSplit) {
   for (const std::string text :
-       {"user,keywords\n1,go; ice skating\n2,\n", "user,tags\n1,go|ice skating\n2\n", "user,keywords\n1,\"go, ice skating\"\n2,\n",
-        "user,keywords\n1,go,ice skating\n2,\n", "user;interests\n1;go;ice skating;\n2;\n",
+       {"user,keywords\n1,go; ice skating\n2,\n", "user,tags\n1,go|ice skating\n2\n",
+        "user,keywords\n1,\"go, ice skating\"\n2,\n", "user,keywords\n1,go,ice skating\n2,\n",
+        "user;interests\n1;go;ice skating;\n2;\n",
         "user,keywords,age\n1,\"['go', 'ice skating']\",30\n2,[],40\n", "1\tgo;ice skating\n2\t\n",
-        "1,go,ice skating\n2\n", "user,keyword1,keyword2\n1,go,ice skating\n2,,\n", "user,keywords\n1,\"go\nice skating\"\n2,\n"}) {
-    EXPECT_NO_THROW(EXPECT_THAT(keywords_in(text), ElementsAre("1|go", "1|ice skating", "2|")) << text) << text;
+        "1,go,ice skating\n2\n", "user,hobbies\n1,go;ice skating\n2,\n",
+        "user,keyword1,keyword2\n1,go,ice skating\n2,,\n",
+        "user,keywords\n1,\"go\nice skating\"\n2,\n"}) {
+    EXPECT_NO_THROW(EXPECT_THAT(keywords_in(text), ElementsAre("1|go", "1|ice skating", "2|"))
+                    << text)
+        << text;
   }
-  EXPECT_THAT(keywords_in("user,keywords\n1,\"['a, b', \"\"it's\"\"]\"\n"), ElementsAre("1|a, b", "1|it's"));
+  EXPECT_THAT(keywords_in("user,keywords\n1,\"['a, b', \"\"it's\"\"]\"\n"),
+              ElementsAre("1|a, b", "1|it's"));
 }
 
 TEST(Keywords, ASingleKeywordIsNeverSplit) {
   const std::string text = "user,keyword\n1,\"Arts, Crafts\"\n1,#go;go\n";
   Reading reading({{"keywords", text}});
   EXPECT_THAT(reading.keywords(), ElementsAre("1|Arts, Crafts", "1|#go;go"));
-  EXPECT_THAT(reading.report().notes, ElementsAre(HasSubstr("--column keywords.keywords=2")));
+  EXPECT_THAT(reading.files().warnings(), ElementsAre(HasSubstr("--column keywords.keywords=2")));
   EXPECT_EQ(Reading({{"keywords", text}, {"column", "keywords.keywords=2"}}).keywords().size(), 4);
 }
 
 TEST(Users, EveryNamedColumnIsAnAttribute) {
-  Reading reading({{"users", ",Name,id,address\n0,Eve,7,\"1 High St\nLeeds, UK\"\n1,,8,\n"}, {"users", "id,name\n9,Ida\n"}});
+  Reading reading({{"users", ",Name,id,address\n0,Eve,7,\"1 High St\nLeeds, UK\"\n1,,8,\n"},
+                   {"users", "id,name\n9,Ida\n"}});
   EXPECT_THAT(reading.files().attributes(), ElementsAre("Name", "address"));
   EXPECT_THAT(reading.users(), ElementsAre("7|Eve|1 High St\nLeeds, UK", "8||", "9|Ida|"));
   EXPECT_THAT(Reading({{"users", "user\n7\n"}}).users(), ElementsAre("7"));

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "engine/src/build/build.h"
@@ -50,6 +51,7 @@ void read_files(Build& build, bool building) {
   build.rows.read(files, build.inputs);
   build.has_all_rows = true;
   build.report.files = files.reports();
+  std::ranges::copy(files.warnings(), std::back_inserter(build.report.warnings));
   build.report.bad_rows_file = build.bad_rows.finish();
 }
 
@@ -80,7 +82,7 @@ void gather_checkins(Build& build) {
   CheckinCollector& collector = build.rows.checkins;
   if (collector.sorter().rows() > 0 && network.roads.roads.empty()) {
     throw Error(ErrorKind::BadInput,
-                "there are check-ins, but no road to move them to: give --roads");
+                "there are check-ins, but no road to move them to: give --roads that has some");
   }
   build.workers.report("snapping", 0);
   const Snapper snapper(network.roads, build.snap_limit());
@@ -129,8 +131,7 @@ void learn_from_checkins(Build& build, InfluenceLearner& learner) {
   if (std::ranges::all_of(social.influence, [](std::byte code) { return code == std::byte{0}; })) {
     warnings.emplace_back(
         "No user followed a friend to a venue, so all learnt influence is 0. Check-ins at one "
-        "venue "
-        "need the same venue column, or the very same point.");
+        "venue need the same venue column, or the very same point.");
   }
   if (build.inputs.keywords.paths.empty() && rows.keywords.size() == 0) {
     learner.add_keywords(build.options.min_visits, rows.keywords, build.workers);

@@ -25,6 +25,12 @@ uint32_t read_count(Table& table, size_t column) {
   return 1;
 }
 
+/// Otherwise all check-ins with no venue would be at one that is called NA.
+std::string_view read_label(Table& table, size_t column) {
+  const std::string_view label = table.name(column);
+  return is_missing_mark(label) ? "" : label;
+}
+
 /// A time in one column, or in two: the date and the time of day.
 class TimeColumns {
  public:
@@ -87,8 +93,8 @@ void read_checkin_rows(Table& table, const Inputs& inputs, bool on_globe, bool t
     CheckinRow row{.user = table.id(user), .point = points.read()};
     if (count) row.count = read_count(table, *count);
     if (time) row.time = time->read();
-    if (venue) row.venue = table.name(*venue);
-    if (category) row.category = table.name(*category);
+    if (venue) row.venue = read_label(table, *venue);
+    if (category) row.category = read_label(table, *category);
     if (!table.good()) continue;
     if (zero_is_unknown && row.point == Point{}) {
       ++unknown;

@@ -179,6 +179,9 @@ Columns by_elimination(const Subject& file, const Layout& layout, const Assignme
   if (left.size() != 1) return {};
   const bool ends = missing[0] == Role::From || missing[0] == Role::To;
   if (ends && layout.sample.column(left[0]).empty()) return {};
+  // No name says whether a cell has one keyword or several.
+  if (missing[0] == Role::Keyword && std::ranges::any_of(layout.sample.column(left[0]), is_list))
+    return {{Role::KeywordList, left[0]}};
   return {{missing[0], left[0]}};
 }
 

@@ -28,6 +28,8 @@ bool is_written_or_epoch_time(std::string_view cell) {
   return is_date(cell) || plain_number(cell).value_or(0) >= 1e8;
 }
 
+bool is_time_of_day(std::string_view cell) { return cell.find(':') == 1 || cell.find(':') == 2; }
+
 Shape friends_shape(const Subject& file, const Layout& layout) {
   const Sample& sample = layout.sample;
   if (filled_width(layout) < 2) return {};
@@ -53,6 +55,14 @@ Shape checkins_shape(const Layout& layout) {
       holds_point(sample, 2)) {
     Shape snap{Format::Snap, {{Role::User, 0}, {Role::Time, 1}, {Role::Lat, 2}, {Role::Lon, 3}}};
     if (width == 5) snap.columns[Role::Venue] = 4;
+    return snap;
+  }
+  // Between spaces, a time such as 2010-10-19 23:55:27 is two cells.
+  if ((width == 5 || width == 6) && sample.mostly(1, is_date) && sample.mostly(2, is_time_of_day) &&
+      holds_point(sample, 3)) {
+    Shape snap{Format::Snap,
+               {{Role::User, 0}, {Role::Date, 1}, {Role::Time, 2}, {Role::Lat, 3}, {Role::Lon, 4}}};
+    if (width == 6) snap.columns[Role::Venue] = 5;
     return snap;
   }
   if (width == 8 && holds_point(sample, 4) && sample.mostly(7, is_date)) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "engine/src/input/numbers.h"
 #include "engine/src/input/sample.h"
 #include "kith/error.h"
 #include "kith/messages.h"
@@ -12,6 +13,10 @@ namespace kith::input {
 
 bool is_plain_integer(std::string_view id) {
   return std::ranges::all_of(id, [](char c) { return c >= '0' && c <= '9'; });
+}
+
+bool is_rounded_id(std::string_view id) {
+  return id.find("E+") != std::string_view::npos && any_number(id).value_or(0) >= 1e11;
 }
 
 void IdSpelling::see_number(std::string_view id) {

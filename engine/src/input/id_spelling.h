@@ -8,6 +8,8 @@
 namespace kith::input {
 
 bool is_plain_integer(std::string_view id);
+/// Such as 1.23457E+17, which is how a spreadsheet saves a number of twelve digits or more.
+bool is_rounded_id(std::string_view id);
 
 /// How one column spells its ids.
 class IdSpelling {

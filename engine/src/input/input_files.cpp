@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <system_error>
 
+#include "engine/src/input/named_columns.h"
 #include "engine/src/input/osm.h"
 #include "engine/src/input/points.h"
 #include "engine/src/input/readers.h"
@@ -43,12 +44,6 @@ void check_inputs(const Inputs& inputs, bool real_files) {
   }
 }
 
-std::vector<std::string> names_of(const std::vector<NamedColumn>& columns) {
-  std::vector<std::string> names(columns.size());
-  std::ranges::transform(columns, names.begin(), &NamedColumn::name);
-  return names;
-}
-
 /// Whether the nodes' header is that of OSMnx or GMNS, which call degrees x and y.
 bool is_map_export(const Layout& nodes) {
   return std::ranges::any_of(nodes.names, [](const std::string& name) {
@@ -67,6 +62,7 @@ struct InputFiles::State {
   Parts users{context, TableKind::Users};
   Parts roads{context, TableKind::Roads};
   Parts nodes{context, TableKind::RoadNodes};
+  std::vector<NamedColumn> topic_columns;
   std::optional<std::vector<std::string>> topics;
   std::optional<std::vector<std::string>> attributes;
   std::optional<bool> on_globe;
@@ -109,16 +105,17 @@ InputFiles::~InputFiles() = default;
 const std::vector<std::string>& InputFiles::topics() {
   State& state = *state_;
   if (!state.topics) {
-    state.topics = state.friends.given()
-                       ? names_of(find_topics(state.friends.first(), state.context.inputs))
-                       : std::vector<std::string>();
+    if (state.friends.given())
+      state.topic_columns = find_topics(state.friends.first(), state.context.inputs);
+    state.topics = names_of(state.topic_columns);
   }
   return *state.topics;
 }
 
 void InputFiles::read_friends(const Sink<ArcRow>& sink) {
+  topics();
   state_->friends.for_each(
-      [&](Table& table) { read_arcs(table, state_->context.inputs, topics(), sink); });
+      [&](Table& table) { read_arcs(table, state_->context.inputs, state_->topic_columns, sink); });
 }
 
 bool InputFiles::on_globe() {
@@ -178,5 +175,7 @@ RoadNetwork InputFiles::read_roads() {
 }
 
 const std::vector<FileReport>& InputFiles::reports() const { return state_->context.reports; }
+
+const std::vector<std::string>& InputFiles::warnings() const { return state_->context.warnings; }
 
 }  // namespace kith::input

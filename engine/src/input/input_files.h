@@ -99,6 +99,8 @@ class InputFiles {
 
   /// One for each file read so far.
   const std::vector<FileReport>& reports() const;
+  /// Sentences about readings that may well not be what the user meant.
+  const std::vector<std::string>& warnings() const;
 
  private:
   struct State;

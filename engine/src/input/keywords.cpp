@@ -41,13 +41,11 @@ std::vector<size_t> numbered_siblings(const Layout& layout, size_t column) {
   return columns;
 }
 
-void note_unsplit_lists(Table& table, size_t column) {
+void warn_of_unsplit_lists(Table& table, size_t column) {
   const auto cells = table.layout().sample.column(column);
-  const auto list = std::ranges::find_if(cells, [](std::string_view cell) {
-    return cell.find_first_of(";|") != std::string_view::npos;
-  });
+  const auto list = std::ranges::find_if(cells, is_list);
   if (list == cells.end()) return;
-  table.note(
+  table.warn(
       fmt::format("{} was read as one keyword. If it is a list, use --column keywords.keywords={}.",
                   quote(*list), column + 1));
 }
@@ -65,7 +63,7 @@ void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink) {
   const std::vector<size_t> columns = numbered_siblings(layout, first);
   for (const size_t column : columns) table.use(column, lists ? "keywords" : "keyword");
   if (open_ended) table.use_all_from(first);
-  if (!lists) note_unsplit_lists(table, first);
+  if (!lists) warn_of_unsplit_lists(table, first);
 
   std::vector<std::string_view> keywords;
   const auto take = [&](size_t column) {

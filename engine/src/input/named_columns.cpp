@@ -23,6 +23,12 @@ std::vector<size_t> spare_columns(const Layout& layout) {
   return spare;
 }
 
+std::vector<std::string> names_of(const std::vector<NamedColumn>& columns) {
+  std::vector<std::string> names(columns.size());
+  std::ranges::transform(columns, names.begin(), &NamedColumn::name);
+  return names;
+}
+
 void check_named_columns(const Table& table, const std::vector<NamedColumn>& columns, size_t limit,
                          std::string_view what) {
   if (columns.size() > limit) {
@@ -45,7 +51,7 @@ std::vector<std::optional<size_t>> align_columns(const Table& table,
   std::map<std::string, size_t> numbers;
   for (size_t i = 0; i < names.size(); ++i) numbers[fold(names[i])] = i;
   std::vector<std::optional<size_t>> columns(names.size());
-  for (const auto& [name, column] : found) {
+  for (const auto& [name, column, percent] : found) {
     const auto number = numbers.find(fold(name));
     if (number == numbers.end()) {
       table.subject().refuse(

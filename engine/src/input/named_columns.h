@@ -14,6 +14,8 @@ namespace kith::input {
 /// The columns that have no role, and a name unless the file has no header.
 std::vector<size_t> spare_columns(const Layout& layout);
 
+std::vector<std::string> names_of(const std::vector<NamedColumn>& columns);
+
 /// Refuses more than `limit` columns, or two of one name. `what` is "topics" or "attributes".
 void check_named_columns(const Table& table, const std::vector<NamedColumn>& columns, size_t limit,
                          std::string_view what);

@@ -145,7 +145,8 @@ constexpr std::array<InputSetting, 12> kInputSettings = {{
       "Maps a column by name or position, as in checkins.user=member; empty leaves it out"},
      set_column},
     {{"topics", "COLUMN,...|none",
-      "The friends' columns that are topics (default: all that hold probabilities)"},
+      "The friends' columns that are topics, with % after one that runs from 0 to 100 (default: "
+      "all that hold probabilities)"},
      set_topics},
     {{"delimiter", "[TABLE=]CHARACTER", "What divides the cells: a character, tab or space"},
      set_for_tables<set_delimiter>},

@@ -38,7 +38,8 @@ std::unique_ptr<Table> Parts::open_table(const Layout* first_part) {
 Table& Parts::first() {
   if (!first_) first_ = open_table(nullptr);
   if (!first_) {
-    throw Error(ErrorKind::BadInput, fmt::format("{} is empty: it has neither a header nor a row",
+    throw Error(ErrorKind::BadInput, fmt::format("{} is empty: it has neither a header nor a row. "
+                                                 "If no rows are meant, give it a header",
                                                  shown_path(paths_.at(0))));
   }
   return *first_;

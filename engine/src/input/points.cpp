@@ -1,9 +1,12 @@
 #include "engine/src/input/points.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <utility>
 
 #include "engine/src/input/wkt.h"
+#include "query/src/text.h"
 
 namespace kith::input {
 namespace {
@@ -19,6 +22,15 @@ std::pair<size_t, size_t> axis_columns(const Layout& layout) {
   const bool named = layout.has(Role::Lat);
   return {layout.columns.at(named ? Role::Lon : Role::X),
           layout.columns.at(named ? Role::Lat : Role::Y)};
+}
+
+/// Maps of the Pacific count longitude from 0 to 360. A few values past 180 are only bad rows.
+bool counts_east_to_360(const Layout& layout) {
+  if (!layout.has(Role::Lon)) return false;
+  const std::vector<Point> points = sample_points(layout);
+  const auto past_180 = std::ranges::count_if(points, [](Point p) { return p.x > 180; });
+  return past_180 > 1 && past_180 * 10 >= std::ssize(points) &&
+         std::ranges::all_of(points, [](Point p) { return p.x >= 0 && p.x <= 360; });
 }
 
 }  // namespace
@@ -57,6 +69,9 @@ PointReader::PointReader(Table& table, bool on_globe)
   // The clean layout has lat before lon, but x before y.
   if (on_globe && layout.format == Format::Bare && !layout.has(Role::Lat)) std::swap(x_, y_);
   if (on_globe && layout.format == Format::Dimacs) per_unit_ = 1e6;
+  east_to_360_ = on_globe && counts_east_to_360(layout);
+  if (east_to_360_)
+    table.note(fmt::format("The longitudes in {} run from 0 to 360.", quote(layout.name_of(x_))));
   table.use(x_, on_globe ? "lon" : "x");
   table.use(y_, on_globe ? "lat" : "y");
   table.expect_numbers(x_, size_);
@@ -70,6 +85,7 @@ Point PointReader::read() {
   if (!geometry_) {
     point.y = table_.number(y, size_) / per_unit_;
     point.x = table_.number(x, size_) / per_unit_;
+    if (east_to_360_ && point.x > 180 && point.x <= 360) point.x -= 360;
   } else if (parse_wkt(x, parsed_) && parsed_.size() == 1) {
     point = parsed_[0];
   } else {

@@ -26,6 +26,7 @@ class PointReader {
  private:
   Table& table_;
   bool on_globe_;
+  bool east_to_360_ = false;
   std::optional<size_t> geometry_;
   size_t x_ = 0;
   size_t y_ = 0;

@@ -13,14 +13,16 @@ namespace kith::input {
 struct NamedColumn {
   std::string name;
   size_t column = 0;
+  /// For a topic: 25 means 25%.
+  bool percent = false;
 };
 
 /// Each refuses a file in which two have the same name.
 std::vector<NamedColumn> find_topics(const Table& friends, const Inputs& inputs);
 std::vector<NamedColumn> find_attributes(const Table& users);
 
-/// `topics` and `attributes` are the names in the first part.
-void read_arcs(Table& table, const Inputs& inputs, const std::vector<std::string>& topics,
+/// `topics` and `attributes` are those of the first part.
+void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn>& topics,
                const Sink<ArcRow>& sink);
 void read_user_rows(Table& table, const std::vector<std::string>& attributes,
                     const Sink<UserRow>& sink);

@@ -81,10 +81,6 @@ std::optional<double> read_length(Table& table, size_t column) {
   return length + 0.0;  // never -0
 }
 
-bool is_missing_geometry(std::string_view cell) {
-  return cell.empty() || cell == "nan" || cell == "None" || cell == "NA" || cell == "NULL";
-}
-
 void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, RoadBuilder& builder) {
   check_third_column(table, ids);
   const Layout& layout = table.layout();
@@ -103,7 +99,8 @@ void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, Roa
     const auto length = has_lengths ? read_length(table, length_column) : std::nullopt;
     const std::string_view line = geometry ? table.text(*geometry) : "";
     bends.clear();
-    if (!is_missing_geometry(line) && !parse_wkt(line, bends)) table.reject(kNotALine, line);
+    if (!line.empty() && !is_missing_mark(line) && !parse_wkt(line, bends))
+      table.reject(kNotALine, line);
     if (table.good() && !builder.trim_to_bends(a, b, bends)) table.reject(kStrayLine, line);
     if (table.good()) builder.add(a, b, bends, length);
   }

@@ -1,6 +1,7 @@
 #include "engine/src/input/sample.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -61,5 +62,14 @@ bool is_whole_number(std::string_view cell) {
 }
 
 bool is_fraction(std::string_view cell) { return is_number(cell) && !is_whole_number(cell); }
+
+bool is_list(std::string_view cell) { return cell.find_first_of(";|") != std::string_view::npos; }
+
+bool is_missing_mark(std::string_view cell) {
+  static constexpr std::array<std::string_view, 11> kMarks = {
+      "NA", "N/A", "n/a", "#N/A", "<NA>", "nan", "NaN", "None", "NULL", "null", "\\N"};
+  if (cell.size() > 4 || cell.starts_with('0')) return false;  // most cells, at once
+  return std::ranges::find(kMarks, cell) != kMarks.end();
+}
 
 }  // namespace kith::input

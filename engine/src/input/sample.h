@@ -28,5 +28,9 @@ struct Sample {
 bool is_number(std::string_view cell);
 bool is_whole_number(std::string_view cell);
 bool is_fraction(std::string_view cell);
+/// Whether it has a semicolon or a bar, which a single name hardly has.
+bool is_list(std::string_view cell);
+/// Whether this is what R, pandas, a database or a spreadsheet writes for no value.
+bool is_missing_mark(std::string_view cell);
 
 }  // namespace kith::input

@@ -40,7 +40,9 @@ std::vector<std::vector<Role>> id_and_point(Role id) {
 std::vector<Schema> make_schemas() {
   const std::vector<Schema::Names> checkin_roles = with_point({
       {Role::User, kUserNames},
-      {Role::Count, "count | visits | checkins | visitcount | checkincount | frequency | freq"},
+      {Role::Count,
+       "count | visits | checkins | visitcount | checkincount | nvisits numvisits ncheckins "
+       "numcheckins | frequency | freq"},
       {Role::Time,
        "time | timestamp | datetime | checkintime | utctime | utctimestamp | timeutc | localtime | "
        "createdat | visitedat | ts"},
@@ -62,7 +64,8 @@ std::vector<Schema> make_schemas() {
       {Role::To, kToNames},
       {Role::Length,
        "length | lengthm | lengthmeters | lengthmetres | lengthkm | lengthmi | lengthmiles | "
-       "lengthft | lengthfeet | len | distance | distancem | distancekm | l2distance | dist | "
+       "lengthft | lengthfeet | lengthinm lengthinmeters lengthinmetres | len | distance | "
+       "distancem | distancekm | l2distance | dist | "
        "meters | metres | km | miles | weight"},
       {Role::Geometry, kGeometryNames},
   };

@@ -301,12 +301,30 @@ void Table::refuse_bad_rows(uint64_t allowed) const {
   throw Error(ErrorKind::BadInput, message);
 }
 
+void Table::warn(std::string_view text) {
+  context_.warnings.push_back(fmt::format("{}: {}", file_.name, text));
+}
+
+void Table::warn_of_lost_ids() {
+  for (const Role role : {Role::From, Role::To, Role::User, Role::Node}) {
+    if (!layout_.has(role)) continue;
+    for (const std::string_view id : layout_.sample.column(layout_.columns.at(role))) {
+      if (!is_rounded_id(id) && !is_missing_mark(id)) continue;
+      return warn(fmt::format("{} looks like {}. All rows that have it were taken to share one id.",
+                              quote(id),
+                              is_rounded_id(id) ? "an id whose last digits a spreadsheet has lost"
+                                                : "the mark for a missing value"));
+    }
+  }
+}
+
 void Table::finish() {
   const uint64_t allowed = context_.inputs.max_bad_rows.value_or(report_.rows / 100);
   if (report_.bad_rows > allowed) refuse_bad_rows(allowed);
   if (schema_.kind != TableKind::Roads && schema_.kind != TableKind::RoadNodes) {
     for (const IdSpelling& spelling : spellings_) context_.user_ids.add(spelling, file_.name);
   }
+  if (context_.inputs.ids != IdKind::Text) warn_of_lost_ids();
   report_.read_as =
       read_as(file_.compression, decoder_.name(), layout_, numbers_.uses_decimal_comma());
   describe_columns(layout_, roles_, report_);

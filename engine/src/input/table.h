@@ -25,6 +25,7 @@ struct Context {
   Sink<BadRow> keep_bad_row;
   Opener opener;
   std::vector<FileReport> reports;
+  std::vector<std::string> warnings;
   IdComparison user_ids;
 };
 
@@ -53,6 +54,8 @@ class Table {
   /// Announces a column of numbers, whose first rows may show the decimal mark.
   void expect_numbers(size_t column, NumberReader::Size size);
   void note(std::string text) { report_.notes.push_back(std::move(text)); }
+  /// For a reading that may well not be what the user meant.
+  void warn(std::string_view text);
 
   /// Moves to the next row that has the right number of cells.
   bool next();
@@ -85,6 +88,7 @@ class Table {
   bool repeats_header() const;
   bool is_closing_total();
   void check_width();
+  void warn_of_lost_ids();
   std::string_view decoded(size_t column);
   std::string_view as_plain_digits(size_t column, std::string_view id);
   [[noreturn]] void refuse_long(std::string_view cell, size_t limit) const;
