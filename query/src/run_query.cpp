@@ -77,11 +77,13 @@ class QueryRun {
     if (criteria_.needs_keyword &&
         !inquiry_.adjacency.has_any_keyword(criteria_.user, criteria_.keywords)) {
       inquiry_.blame.note(Obstacle::OwnKeywords);
+      if (!filtered) pruning_.count(Rule::UserKeyword);
       findings_.bound = 0;
       return;
     }
     TieGraph graph;
-    if (method == Method::Walk && !filtered && options_.disabled_rules.empty()) {
+    // Refinement enforces every rule itself, except the one on keywords.
+    if (method == Method::Walk && !filtered && pruning_.uses(Rule::UserKeyword)) {
       graph = walk(inquiry_, pruning_);
       answer_.stats.candidates = graph.size();
     } else {
