@@ -62,7 +62,16 @@ def avenue(tmp_path_factory: pytest.TempPathFactory) -> Path:
 def test_a_change_is_rounded_up_in_the_limits_unit(avenue: Path, limit: str, changed: str) -> None:
     text = run("query", avenue, "--user", "c", "--max-distance", limit, "--suggest").stdout
     assert re.search(f"--max-distance {changed} +gives 3 members", text), text
-    assert objects("query", avenue, "--user", "c", "--max-distance", changed)[0]["members"]
+    text = run("query", avenue, "--user", "c", "--max-distance", changed).stdout
+    assert "3 members" in text and f"within{changed};" in text.replace(" ", "").replace(".\n", ";")
+
+
+def test_suggest_keeps_the_topics_weights(street: Path) -> None:
+    queries = objects("suggest", street, "--user", "ann", "--topics", "games=0.5")[0]["queries"]
+    assert queries
+    for query in queries:
+        assert query["query"]["topics"] == {"games": 0.5}
+        assert query["query"]["min_influence"] <= 0.25
 
 
 def test_advice_is_part_of_the_answers_object(street: Path) -> None:
@@ -89,7 +98,7 @@ def test_groups_take_latitude_first_or_x_first(avenue: Path, street: Path) -> No
 
     assert members(avenue, "-33,-70", "600m") == [list("abcd")]
     assert members(street, "300,0", "200") == [["007", "bo", "cy"]]
-    assert "no road" in run("groups", avenue, "--near", "-70,-33", "--within", 9, status=2).stderr
+    assert "swapped" in run("groups", avenue, "--near", "-70,-33", "--within", 9, status=2).stderr
 
 
 @pytest.mark.parametrize("command, named", [

@@ -114,6 +114,13 @@ def test_a_hundred_members_in_the_plane(open_page: OpenPage, tmp_path: Path) -> 
     assert texts(page, "#distance-legend span") == ["100", "", "9900"]
 
 
+def test_long_keywords_leave_rows_low(open_page: OpenPage, tmp_path: Path) -> None:
+    keyword = "arts and crafts " * 8 + "fair"
+    page = open_page(write_network(tmp_path, list("abc"), keyword), "--user", "a",
+                     "--keywords", keyword)
+    assert [row.size["height"] < 40 for row in find(page, "#members tbody tr")] == [True] * 3
+
+
 def test_an_empty_answer_says_why(open_page: OpenPage, street: Path) -> None:
     for user, has_map in (("ann", True), ("loner", False)):
         [answer] = objects("query", street, "--user", user, "-k", 9)

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from command import PATIENCE, objects, run, words
+from command import PATIENCE, lines, objects, run, words
 
 
 def test_every_command_has_help_with_an_example() -> None:
@@ -29,8 +29,17 @@ def test_every_command_has_help_with_an_example() -> None:
     ("query", "DB is required"),
     ("query DB", "--user, --batch or --all-users"),
     ("query DB ann", 'unexpected argument "ann"'),
-    ("query DB --user", "--user"),
-    ("query DB --user ann --user bo", "--user"),
+    ("--verison", "did you mean --version?"),
+    ("query DB --user", "--user needs a value"),
+    ("query DB --user ann --keywords --details", "--keywords needs a value"),
+    ("query DB --user ann --user bo", "--user is given more than once"),
+    ("query DB --user ann --keywords a b", "--keywords takes one word, A,B"),
+    ("groups DB --near 40.7, -74 --within 1", "--near takes one word, LAT,LON"),
+    ("query DB --user ann --distance 2", "did you mean --max-distance?"),
+    ("query DB --user ann --hops 2", "did you mean --max-hops?"),
+    ("query DB --user ann --fromat csv", "did you mean --format?"),
+    ("query DB --user ann --k 3", "did you mean -k?"),
+    ("query DB --user ann --output x", 'unknown option "--output"\n'),
     ("query DB --user ann --max-hop 2", "did you mean --max-hops?"),
     ("query DB --user ann -k 1", '-k: "1"'),
     ("query DB --user ann -k 3.5", '-k: "3.5"'),
@@ -74,6 +83,35 @@ def test_bad_data_is_status_1(street: Path, line: str, complaint: str) -> None:
     assert done.stdout == ""
 
 
+@pytest.mark.parametrize("line, warning", [
+    ("query DB --user ann --max-distance 1km", '"1km" is read as 1000 in the planar'),
+    ("groups DB --near 0,0 --within 1mi", '--within "1mi" is read as 1609.344'),
+    ("query DB --user ann -k 9 --format csv", "the answer is empty: no friendship"),
+    ("query DB --user ann --max-distance 1e3", ""),
+    ("query DB --user ann --max-distance none", ""),
+])
+def test_likely_mistakes_get_a_warning(street: Path, line: str, warning: str) -> None:
+    told = run(*(street if word == "DB" else word for word in line.split())).stderr
+    assert warning in told and bool(told) == bool(warning)
+
+
+def test_a_batch_is_warned_once_of_its_units(street: Path, town: Path) -> None:
+    def warnings(database: Path, *distances: object) -> list[str]:
+        batch = lines({"user": "ann", "max_distance": distance} for distance in distances)
+        return run("query", database, "--batch", "-", stdin=batch).stderr.splitlines()
+
+    assert warnings(street, 2, "300", None) == warnings(town / "db", 0, "2m", 50, None) == []
+    [planar], [globe] = warnings(street, 5, "2mi", "3km"), warnings(town / "db", "2mi", 2, 3)
+    assert '"2mi"' in planar and "2 metres" in globe
+
+
+def test_metadata_that_was_never_loaded_gets_a_warning(street: Path, tmp_path: Path) -> None:
+    for table in ("friends", "checkins", "roads", "nodes"):
+        shutil.copy(street.parent / f"{table}.csv", tmp_path)
+    run("load", tmp_path / "db", "--folder", tmp_path)
+    assert "--users" in run("query", tmp_path / "db", "--user", "ann", "--metadata").stderr
+
+
 def test_distance_prints_one_number(street: Path) -> None:
     assert float(run("distance", street, "ann", "007").stdout) == pytest.approx(300)
     assert run("distance", street, "--", "ann", "loner").stdout == "inf\n"
@@ -101,6 +139,7 @@ def test_load_reports_and_obeys_its_flags(street: Path, tmp_path: Path) -> None:
     assert report["built"] and report["database"]["page_size"] == 2048
     assert len(report["database"]["trees"]) == 3
     assert "--overwrite" in run(*load, status=1).stderr
+    assert "planar" in run(*load, "--overwrite", "--snap-limit", "1km").stderr
     done = run(*load, "--overwrite")
     assert "friends.csv, 12 rows" in done.stdout and done.stderr == ""
 

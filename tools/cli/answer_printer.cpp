@@ -8,6 +8,7 @@
 #include "kith/guide_formats.h"
 #include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
+#include "tools/cli/unit_warnings.h"
 
 namespace kith::cli {
 namespace {
@@ -56,7 +57,12 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     settings_.options.details = true;
     settings_.options.explain = settings_.options.explain || unasked_details_;
   }
-  if (settings_.style.format == Format::GeoJson && !database_.info().on_globe) {
+  const Info info = database_.info();
+  on_globe_ = info.on_globe;
+  if (settings_.style.metadata && info.attributes.empty()) {
+    tell("warning: --metadata has nothing to show: `kith load --users FILE` stores some");
+  }
+  if (settings_.style.format == Format::GeoJson && !on_globe_) {
     tell("warning: the data is planar, so the GeoJSON holds x and y, not longitude and latitude");
   }
 }
@@ -65,9 +71,12 @@ void AnswerPrinter::answer(const Query& query) {
   if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
   const Answer answer = database_.query(query, settings_.options);
   print_answer(query, answer, "");
-  const bool is_advised = settings_.suggest || !settings_.why_not.empty();
-  if (answer.members.empty() && settings_.style.format == Format::Text && !is_advised) {
+  if (!answer.members.empty() || settings_.suggest || !settings_.why_not.empty()) return;
+  if (settings_.style.format == Format::Text) {
     print("Add --suggest to see the smallest changes that give a community.\n");
+  } else if (settings_.style.format != Format::Json) {
+    // These formats go to a file, where nobody would notice at once.
+    tell("warning: the answer is empty: " + answer.reason);
   }
 }
 
@@ -109,7 +118,11 @@ void AnswerPrinter::run_batch(std::span<Request> requests) {
   std::vector<Query> queries;
   queries.reserve(requests.size());
   for (Request& request : requests) {
-    if (!request.error) queries.push_back(std::move(request.query));
+    if (request.error) continue;
+    if (!warned_of_unit_ && request.query.max_distance > 0) {
+      warned_of_unit_ = warn_of_unit("max_distance", request.written_distance, on_globe_);
+    }
+    queries.push_back(std::move(request.query));
   }
   auto next = requests.begin();
   const auto print_unreadable = [&] {

@@ -56,6 +56,8 @@ class AnswerPrinter {
   std::chrono::steady_clock::time_point flushed_at_ = std::chrono::steady_clock::now();
   /// Whether details are made only because the format shows them.
   bool unasked_details_ = false;
+  bool on_globe_ = false;
+  bool warned_of_unit_ = false;
   bool stopped_ = false;
 };
 

@@ -36,7 +36,6 @@ std::string wrap_help(const std::string& text, size_t indent) {
 
 std::string help_entry(const Argument& argument) {
   std::string line = "  " + argument.names;
-  if (const size_t comma = line.find(','); comma != std::string::npos) line.insert(comma + 1, " ");
   if (!argument.value_name.empty()) line += ' ' + argument.value_name;
   line += line.size() + 2 <= kHelpColumn ? std::string(kHelpColumn - line.size(), ' ')
                                          : '\n' + std::string(kHelpColumn, ' ');
@@ -139,7 +138,8 @@ Argument& Arguments::list(std::string names, std::string value_name,
 }
 
 bool Arguments::given(std::string_view name) const {
-  return std::ranges::find(given_, name) != given_.end();
+  const auto found = std::ranges::find(arguments_, name, &Argument::names);
+  return found != arguments_.end() && !found->values.empty();
 }
 
 std::string Arguments::help_text() const {
@@ -154,7 +154,8 @@ std::string Arguments::help_text() const {
       headings.push_back(argument.heading);
     }
   }
-  std::string text = fmt::format("{}\n\nUsage: {} [OPTIONS]\n", summary_, usage);
+  if (!std::ranges::all_of(arguments_, &Argument::is_required)) usage += " [OPTIONS]";
+  std::string text = fmt::format("{}\n\nUsage: {}\n", summary_, usage);
   for (const std::string& title : headings) {
     text += '\n' + title + ":\n";
     for (const Argument& argument : arguments_) {

@@ -42,7 +42,7 @@ void assign(std::optional<Value>& target, const std::string& text) {
 }
 
 struct Argument {
-  /// "--max-hops", "-o,--output", or "DB" for a positional one.
+  /// "--max-hops", or "DB" for a positional one.
   std::string names;
   /// What --help calls the value. Empty for a switch or a positional argument.
   std::string value_name;
@@ -52,6 +52,8 @@ struct Argument {
   std::function<void(const std::string&)> set;
   bool is_required = false;
   bool is_repeatable = false;
+  /// What parse() found, as it was written.
+  std::vector<std::string> values;
 
   Argument& required() {
     is_required = true;
@@ -130,7 +132,6 @@ class Arguments {
   std::string notes_;
   std::string examples_;
   std::list<Argument> arguments_;
-  std::vector<std::string> given_;
 };
 
 }  // namespace kith::cli

@@ -7,18 +7,6 @@ namespace {
 
 constexpr uint64_t kMostThreads = 1024;
 
-void add_topics(Query& query, const std::string& text) {
-  for (const std::string& item : parse_list(text)) {
-    const size_t equals = item.rfind('=');
-    query.topics.push_back(item.substr(0, equals));
-    if (equals == std::string::npos) continue;
-    query.topic_weights.push_back(parse_number(item.substr(equals + 1)));
-  }
-  if (!query.topic_weights.empty() && query.topic_weights.size() != query.topics.size()) {
-    bad_usage("give a weight to every topic, or to none");
-  }
-}
-
 int parse_at_least(const std::string& text, int least) {
   return static_cast<int>(parse_count(text, static_cast<uint64_t>(least), INT_MAX));
 }
@@ -64,28 +52,45 @@ void declare_answer_format(Arguments& arguments, Format& format) {
 Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,
                            std::string help) {
   return arguments.custom(
-      std::move(name), "DISTANCE",
+      std::move(name), std::string(kDistanceValue),
       [&distance](const std::string& text) { distance = parse_distance(text); }, std::move(help));
+}
+
+void declare_topics(Arguments& arguments, std::vector<std::string>& topics,
+                    std::vector<double>& weights) {
+  const auto add = [&topics, &weights](const std::string& text) {
+    for (const std::string& item : parse_list(text)) {
+      const size_t equals = item.rfind('=');
+      topics.push_back(item.substr(0, equals));
+      if (equals != std::string::npos) weights.push_back(parse_number(item.substr(equals + 1)));
+    }
+    if (!weights.empty() && weights.size() != topics.size()) {
+      bad_usage("give a weight to every topic, or to none");
+    }
+  };
+  arguments
+      .custom("--topics", "A,B|A=0.7,B=0.3", add,
+              "The topics that influence is about, with equal or given weights (default: all)")
+      .repeatable();
 }
 
 void declare_limits(Arguments& arguments, Query& query) {
   arguments.list("--keywords", "A,B", query.keywords,
                  "Every member has one of these (default: anyone qualifies)");
-  arguments
-      .custom(
-          "--topics", "A,B|A=0.7,B=0.3",
-          [&query](const std::string& text) { add_topics(query, text); },
-          "The topics that influence is about, with equal or given weights (default: all)")
-      .repeatable();
+  declare_topics(arguments, query.topics, query.topic_weights);
   arguments.custom(
       "-k", "N", [&query](const std::string& text) { query.k = parse_at_least(text, 2); },
-      "Every tie lies in at least N - 2 triangles of ties (default 3)");
+      "How close-knit: a friendship counts, as a tie, if it lies in N - 2 or more triangles of "
+      "ties (default 3)");
   declare_hops(arguments, query);
-  declare_distance(arguments, "--max-distance", query.max_distance,
-                   "The most mean road distance between two members: 2mi, 3km, 800m, 900ft, or a "
-                   "number of metres or planar units (default: no limit)");
+  const auto set_distance = [&query](const std::string& text) {
+    query.max_distance = text == "none" ? std::nullopt : std::optional(parse_distance(text));
+  };
+  arguments.custom("--max-distance", std::string(kDistanceValue), set_distance,
+                   "The mean road distance between two members is at most this: 2mi, 3km, 800m, "
+                   "900ft, a number of metres or planar units, or none (the default)");
   arguments.option("--min-influence", "P", query.min_influence,
-                   "The least influence of every member on every other, 0 to 1 (default 0)");
+                   "Every member sways every other at least this much, from 0 (the default) to 1");
   arguments.option("--max-steps", "N", query.max_steps,
                    "The search's budget (default: what takes under ten seconds)");
   arguments.option("--timeout", "SECONDS", query.timeout,

@@ -8,6 +8,9 @@
 
 namespace kith::cli {
 
+/// The Argument::value_name of every distance.
+constexpr std::string_view kDistanceValue = "DISTANCE";
+
 /// DB
 void declare_database(Arguments& arguments, std::string& directory);
 /// --format text|json
@@ -18,6 +21,9 @@ void declare_answer_format(Arguments& arguments, Format& format);
 Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,
                            std::string help);
 
+/// --topics, with or without weights
+void declare_topics(Arguments& arguments, std::vector<std::string>& topics,
+                    std::vector<double>& weights);
 /// Every limit of a query and its budget, but none of the fields that name users.
 void declare_limits(Arguments& arguments, Query& query);
 /// --user, --with and --without. Returns --user, which a command may require.

@@ -75,7 +75,7 @@ std::string overview() {
 }
 
 [[noreturn]] void refuse_command(const std::string& word) {
-  std::vector<std::string> names;
+  std::vector<std::string> names{"--help", "--version"};
   std::string kinds;
   for (const Command& command : kCommands) {
     names.emplace_back(command.name.substr(0, command.name.find(' ')));

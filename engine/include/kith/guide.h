@@ -36,9 +36,10 @@ struct Spread {
 struct SuggestOptions {
   /// With none, the guidance comes from a sample of all users.
   std::optional<std::string> user;
-  /// The suggested queries keep these two.
+  /// As in Query. The suggested queries keep these three.
   std::vector<std::string> keywords;
   std::vector<std::string> topics;
+  std::vector<double> topic_weights;
   /// The fewest members wanted. With none, the aim is 2 to 30.
   std::optional<uint64_t> size;
   /// Earlier queries that had an answer.

@@ -126,8 +126,10 @@ Guidance suggest(const Database& database, const SuggestOptions& options) {
     throw Error(ErrorKind::InvalidArgument,
                 fmt::format("size is {}, but must be 2 or more", *options.size));
   }
-  const Query base{
-      .user = options.user.value_or(""), .keywords = options.keywords, .topics = options.topics};
+  const Query base{.user = options.user.value_or(""),
+                   .keywords = options.keywords,
+                   .topics = options.topics,
+                   .topic_weights = options.topic_weights};
   Guidance guidance{.log = summarize_log(options.log)};
   if (options.user) guidance.user = trim(*options.user);
   const std::vector<std::string> users = survey_for(database, base, options.stop, guidance);

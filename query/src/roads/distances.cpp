@@ -175,8 +175,8 @@ std::vector<double> Distances::to_point(Point point, std::span<const UserId> use
     const RoadLayout& layout = state_->layout;
     throw Error(ErrorKind::InvalidArgument,
                 layout.on_globe
-                    ? fmt::format("no road is within {} m of latitude {}, longitude {}: give a "
-                                  "point on the map",
+                    ? fmt::format("no road is within {} m of latitude {}, longitude {}: are they "
+                                  "swapped, or off the map?",
                                   layout.snap_limit, point.y, point.x)
                     : fmt::format("no road is within {} of x {}, y {}: give a point on the map",
                                   layout.snap_limit, point.x, point.y));

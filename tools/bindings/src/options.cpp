@@ -10,10 +10,9 @@
 namespace kith::bindings {
 namespace {
 
-/// "--output" of "-o,--output", without its dashes.
+/// Without its dashes.
 std::string option_name(const cli::Argument& argument) {
-  const std::string last = argument.names.substr(argument.names.rfind(',') + 1);
-  return last.substr(last.find_first_not_of('-'));
+  return argument.names.substr(argument.names.find_first_not_of('-'));
 }
 
 const cli::Argument& find_option(const cli::Arguments& arguments, const std::string& name) {

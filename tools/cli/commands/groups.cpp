@@ -1,6 +1,7 @@
 #include "kith/guide_formats.h"
 #include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
+#include "tools/cli/unit_warnings.h"
 
 namespace kith::cli {
 
@@ -20,7 +21,7 @@ int groups_command(Arguments& arguments) {
   arguments.custom("--near", "LAT,LON", set_near,
                    "A place, or X,Y for planar data (default: cover the whole database)");
   declare_distance(arguments, "--within", options.within,
-                   "The most mean road distance from each member to that place");
+                   "Each member's mean road distance to that place is at most this");
   arguments.list("--without", "ID,ID", limits.without, "Users who may not be members");
   arguments.heading("Limits");
   arguments.option("--min-size", "N", options.min_size, "List no smaller group (default 2)");
@@ -41,7 +42,9 @@ int groups_command(Arguments& arguments) {
   options.stop = stop_on_interrupt();
   options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
   const Database database(directory, open);
-  if (options.near && database.info().on_globe) std::swap(options.near->x, options.near->y);
+  const bool on_globe = database.info().on_globe;
+  warn_of_units(arguments, on_globe);
+  if (options.near && on_globe) std::swap(options.near->x, options.near->y);
   const Groups groups = find_groups(database, limits, options);
   show_progress("");
   for (const std::string& warning : groups.warnings) tell("warning: " + warning);

@@ -1,6 +1,7 @@
 #include "tools/cli/common_arguments.h"
 #include "tools/cli/load_job.h"
 #include "tools/cli/process.h"
+#include "tools/cli/unit_warnings.h"
 
 namespace kith::cli {
 
@@ -20,7 +21,9 @@ int load_command(Arguments& arguments) {
 
   job.options.stop = stop_on_interrupt();
   job.options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
-  print(format_report(run_load(directory, std::move(job)), format));
+  const LoadReport report = run_load(directory, std::move(job));
+  warn_of_units(arguments, report.database.on_globe);
+  print(format_report(report, format));
   return 0;
 }
 

@@ -2,6 +2,7 @@
 #include "tools/cli/common_arguments.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
+#include "tools/cli/unit_warnings.h"
 
 namespace kith::cli {
 namespace {
@@ -95,7 +96,9 @@ int query_command(Arguments& arguments) {
   if (trace_path) settings.trace = &trace.emplace(*trace_path, open.pool);
   std::optional<OutputFile> log;
   if (log_path) settings.log = &log.emplace(*log_path, OutputFile::Mode::Append);
-  AnswerPrinter printer(Database(directory, open), std::move(settings));
+  const Database database(directory, open);
+  warn_of_units(arguments, database.info().on_globe);
+  AnswerPrinter printer(database, std::move(settings));
   if (batch) {
     answer_file(*batch, query, printer);
   } else if (everyone) {

@@ -55,7 +55,7 @@ int suggest_command(Arguments& arguments) {
   arguments.option("--size", "N", options.size,
                    "Find tight limits that give at least N members (default: 2 to 30)");
   arguments.list("--keywords", "A,B", options.keywords, "Keep these keywords in every query");
-  arguments.list("--topics", "A,B", options.topics, "Measure influence on these topics");
+  declare_topics(arguments, options.topics, options.topic_weights);
   arguments.option("--log", "FILE", log_path,
                    "Add the quantiles of the limits that `kith query --log` recorded");
   declare_text_or_json(arguments, format);

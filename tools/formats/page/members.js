@@ -11,7 +11,7 @@ function memberColumns() {
     columns.push({ title, kind: "text", cell: (member) => member.metadata[column] });
   });
   if (answer.members.some((member) => member.keywords.length > 0)) {
-    columns.push({ title: "keywords", kind: "text wrapped", cell: (member) => member.keywords.join(", ") });
+    columns.push({ title: "keywords", kind: "text fills", cell: (member) => member.keywords.join(", ") });
   }
   return columns;
 }

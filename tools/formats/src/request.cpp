@@ -175,6 +175,9 @@ Request parse_request(std::string_view json, const Query& defaults) {
     }
     formats::read_json(json, root);
     read_query_fields(root, request.query);
+    const auto distance = std::ranges::find(root.items, "max_distance", &JsonValue::key);
+    if (distance != root.items.end() && !is_null(*distance))
+      request.written_distance = distance->text;
   } catch (const Error& error) {
     request.error = error;
   }

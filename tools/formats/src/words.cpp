@@ -64,7 +64,7 @@ std::string list_text(std::span<const std::string> items, std::string_view separ
 
 DistanceUnit::DistanceUnit(bool on_globe, std::optional<double> limit) {
   const bool in_miles =
-      limit && !is_nearly_whole(*limit) && is_nearly_whole(*limit / kMetresInMile * 100);
+      limit && !is_nearly_whole(*limit) && is_nearly_whole(*limit / kMetresInMile * 1000);
   if (on_globe) name_ = in_miles ? "mi" : "m";
 }
 

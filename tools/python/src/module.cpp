@@ -143,7 +143,10 @@ py::list query_batch(const Database& database, const std::vector<std::string>& l
 Report guidance(const Database& database, const std::string& directory, const std::string& query,
                 bool for_user, std::optional<uint64_t> size) {
   const Query asked = read_query(query);
-  SuggestOptions options{.keywords = asked.keywords, .topics = asked.topics, .size = size};
+  SuggestOptions options{.keywords = asked.keywords,
+                         .topics = asked.topics,
+                         .topic_weights = asked.topic_weights,
+                         .size = size};
   if (for_user) options.user = asked.user;
   return interruptible([&](const std::stop_source& stop) {
     options.stop = stop.get_token();

@@ -28,6 +28,8 @@ struct Request {
   Query query;
   /// The `id` field as JSON text, or empty. It is kept even if the rest is wrong.
   std::string id;
+  /// The `max_distance` field as it was written, such as "2mi" or "800", or empty.
+  std::string written_distance;
   /// Why the line is no query.
   std::optional<Error> error;
 };

@@ -1,0 +1,16 @@
+// Distances whose unit is probably not the one that was meant.
+#pragma once
+
+#include <string_view>
+
+#include "tools/cli/arguments.h"
+
+namespace kith::cli {
+
+/// Warns of a unit on planar data, and of a bare number on the globe that is too small for metres.
+/// `written` is the distance as it was given for the flag or field `name`. Returns whether it did.
+bool warn_of_unit(std::string_view name, std::string_view written, bool on_globe);
+/// The same for every distance on the command line.
+void warn_of_units(const Arguments& arguments, bool on_globe);
+
+}  // namespace kith::cli
