@@ -136,7 +136,8 @@ class Database:
             yield from self._query_range(first, _USERS_AT_ONCE, threads, limits)
 
     def suggest(self, user: Id | None = None, *, size: int | None = None,
-                keywords: str | Iterable[str] = (), topics: str | Iterable[str] = ()) -> Report:
+                keywords: str | Iterable[str] = (),
+                topics: str | Iterable[str] | Mapping[str, float] = ()) -> Report:
         """Figures to choose limits by, and queries that have `size` members or more."""
         query = query_json(_NO_ONE if user is None else user,
                            settled({"keywords": keywords, "topics": topics}))
