@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the Debian 12 packages that are missing, as root or through sudo.
 #
-#   tools/setup.sh [build] [test] [lint]    with no group, all three
+#   tools/setup.sh [build] [package] [test] [lint]    with no group, all of them
 set -euo pipefail
 
 build=(
@@ -10,12 +10,13 @@ build=(
   libzstd-dev zlib1g-dev libbz2-dev liblzma-dev liblz4-dev libsnappy-dev libgflags-dev
   libcli11-dev nlohmann-json3-dev libfmt-dev libxxhash-dev libfast-float-dev libutf8proc-dev
 )
+package=("${build[@]}" git file dpkg-dev python3-dev python3-venv pybind11-dev)
 test=(
-  "${build[@]}" ccache git file man-db dpkg-dev strace time zstd
+  "${package[@]}" ccache man-db strace time zstd
   libgtest-dev libgmock-dev libbenchmark-dev libigraph-dev
   python3-pytest python3-numpy python3-scipy python3-matplotlib python3-pandas python3-networkx
-  python3-dev python3-venv python3-pip python3-build python3-setuptools python3-wheel
-  pybind11-dev python3-pybind11 python3-distributed
+  python3-pip python3-build python3-setuptools python3-wheel
+  python3-pybind11 python3-distributed
   chromium chromium-driver python3-selenium
 )
 lint=(
@@ -27,10 +28,11 @@ wanted=()
 for group in "$@"; do
   case $group in
     build) wanted+=("${build[@]}") ;;
+    package) wanted+=("${package[@]}") ;;
     test) wanted+=("${test[@]}") ;;
     lint) wanted+=("${lint[@]}") ;;
     *)
-      echo "usage: $0 [build] [test] [lint]" >&2
+      echo "usage: $0 [build] [package] [test] [lint]" >&2
       exit 2
       ;;
   esac

@@ -103,7 +103,7 @@ void use_c(const std::filesystem::path& folder) {
 
   kith_database* database = kith_open(directory.c_str(), nullptr, &error);
   use_text(kith_info(database, &error));
-  REQUIRE(kith_is_current(database) && kith_distance(database, "ann", "bo", &error) > 0);
+  REQUIRE(kith_is_current(database, &error) && kith_distance(database, "ann", "bo", &error) > 0);
   kith_answer* answer = kith_query(database, R"({"user": "bo"})", nullptr, stop, &error);
   REQUIRE(kith_answer_size(answer) == 5 && kith_answer_upper_bound(answer) == 5);
   REQUIRE(kith_answer_member(answer, 0) == std::string("bo"));

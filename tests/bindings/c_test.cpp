@@ -60,9 +60,9 @@ TEST_F(CApi, LoadsAndReads) {
   EXPECT_NEAR(kith_distance(database_, "ann", "cy", &error_), 300, 0.01);
   EXPECT_TRUE(std::isinf(kith_distance(database_, "ann", "di", &error_)));
   EXPECT_EQ(error_, nullptr);
-  EXPECT_TRUE(kith_is_current(database_));
+  EXPECT_TRUE(kith_is_current(database_, &error_));
   load({"overwrite", "page-size=1K"});
-  EXPECT_FALSE(kith_is_current(database_));
+  EXPECT_FALSE(kith_is_current(database_, &error_));
 }
 
 TEST_F(CApi, AnAnswerOutlivesItsDatabase) {
@@ -117,7 +117,8 @@ TEST_F(CApi, NullIsAnErrorOrIsIgnored) {
   EXPECT_EQ(kith_info(nullptr, nullptr), nullptr);
   EXPECT_EQ(kith_answer_format(nullptr, "json", nullptr), nullptr);
   EXPECT_EQ(kith_answer_member(nullptr, 0), nullptr);
-  EXPECT_FALSE(kith_is_current(nullptr));
+  EXPECT_FALSE(kith_is_current(nullptr, &error_));
+  EXPECT_EQ(failure(), "invalid_argument: database is NULL");
   kith_answer_free(nullptr);
   kith_stop_request(nullptr);
   kith_stop_free(nullptr);
@@ -128,7 +129,7 @@ TEST_F(CApi, AStopEndsLoadsAndQueries) {
   kith_stop_request(stop);
   EXPECT_EQ(load({"overwrite"}, stop), "(null)");
   EXPECT_THAT(failure(), StartsWith("cancelled: "));
-  EXPECT_TRUE(kith_is_current(database_));
+  EXPECT_TRUE(kith_is_current(database_, &error_));
   kith_answer* answer = kith_query(database_, R"({"user": "bo"})", nullptr, stop, &error_);
   EXPECT_THAT(taken(kith_answer_format(answer, "json", &error_)), HasSubstr("cancelled"));
   kith_answer_free(answer);

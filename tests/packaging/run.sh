@@ -122,7 +122,7 @@ step_deb() {
   cpack --config "$build/CPackConfig.cmake" -B packages
   dpkg-deb --extract packages/kith_*.deb unpacked
   depends=$(dpkg-deb --field packages/kith_*.deb Depends)
-  [[ $depends == *libstdc++6* && $depends != *-dev* ]] || fail "wrong dependencies: $depends"
+  [[ $depends == *librocksdb* && $depends != *-dev* ]] || fail "wrong dependencies: $depends"
   dpkg-checkbuilddeps -d "$depends" /dev/null
 
   $kith load deb.db --folder town

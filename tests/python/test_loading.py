@@ -109,6 +109,13 @@ def test_a_directed_graph_keeps_its_directions(db: Path) -> None:
     assert kith.Database(db).friends("ann") == [kith.Friend("bo", 2, {"food": 0.5}, {"food": 0})]
 
 
+def test_a_node_that_is_no_user_warns(db: Path) -> None:
+    graph = networkx.Graph([("ann", "bo")])
+    graph.add_nodes_from(["cy", "loner"])
+    with pytest.warns(kith.KithWarning, match="left out 1 of the graph's nodes, such as 'loner'"):
+        kith.load(db, **street_tables() | {"friends": graph})
+
+
 def test_nodes_that_would_merge_are_refused(db: Path) -> None:
     with pytest.raises(kith.BadInputError, match="1 and '1' would be one"):
         kith.load(db, **street_tables() | {"friends": networkx.Graph([(1, 2), ("1", 3)])})

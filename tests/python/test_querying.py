@@ -30,6 +30,7 @@ NEAR = ["ann", "bo", "cy", "di"]
     ({"keywords": {"RAMEN"}, "topics": "food", "min_influence": 0.7}, list(HOMES)),
     ({"topics": {"food": 0.5, "music": 0.5}, "min_influence": 0.7}, []),
     ({"k": 6}, []),
+    ({"max_distance": math.inf, "max_hops": numpy.inf, "timeout": math.inf}, list(HOMES)),
 ])
 def test_each_field_counts(street: kith.Database, fields: dict[str, Any],
                            members: list[str]) -> None:
@@ -43,7 +44,8 @@ def test_each_field_counts(street: kith.Database, fields: dict[str, Any],
     ({"topics": "fod"}, kith.UnknownTopicError, "food"),
     ({"k": 1}, kith.InvalidArgumentError, "k: "),
     ({"max_distanse": 5}, ValueError, "did you mean .max_distance"),
-    ({"max_distance": math.nan}, ValueError, "max_distance"),
+    ({"max_distance": math.nan}, ValueError, "^max_distance: "),
+    ({"min_influence": math.inf}, ValueError, "^min_influence: "),
     ({"method": "fast"}, ValueError, "fast"),
 ])
 def test_errors_are_exceptions(street: kith.Database, fields: dict[str, Any],
@@ -64,6 +66,9 @@ def test_every_kind_of_error_has_a_class() -> None:
 def test_an_unknown_keyword_warns(street: kith.Database) -> None:
     with pytest.warns(kith.KithWarning, match="sushi"):
         assert not street.query("ann", keywords="sushi")
+    with pytest.warns(kith.KithWarning, match="sushi") as heard:
+        assert not any(street.query_all(keywords="sushi"))
+    assert len(heard) == 1
 
 
 def test_opening_and_closing(street: kith.Database, tmp_path: Path) -> None:
@@ -127,6 +132,7 @@ def test_threads_share_a_database(street: kith.Database) -> None:
 def test_frames_and_graphs(street: kith.Database) -> None:
     answer = street.query("ann", keywords="ramen", max_distance=1000)
     frame = answer.to_frame()
+    assert json.loads(answer.format("json")) == answer.to_dict()
     assert list(frame.index) == NEAR and list(frame["ties"]) == [3] * 4
     assert frame.loc["bo"].to_dict() == {"ties": 3, "keywords": ["ramen"], "name": 'Bo "B"'}
     assert answer.matrix("distance").loc["bo", "di"] == pytest.approx(450)

@@ -142,9 +142,9 @@ char* kith_info(const kith_database* database, kith_error** error) {
   });
 }
 
-bool kith_is_current(const kith_database* database) {
+bool kith_is_current(const kith_database* database, kith_error** error) {
   return bindings::guarded(
-      nullptr, [&] { return bindings::not_null(database, "database")->database.is_current(); });
+      error, [&] { return bindings::not_null(database, "database")->database.is_current(); });
 }
 
 double kith_distance(const kith_database* database, const char* u, const char* v,

@@ -7,7 +7,7 @@
 
 `kith.cluster` spreads queries over Dask's workers.
 """
-from kith import _native
+from kith import _native, cluster
 from kith.answer import Answer, to_frame
 from kith.database import Checkin, Database, Friend
 from kith.errors import (
@@ -22,5 +22,5 @@ __all__ = [
     "AlreadyExistsError", "Answer", "BadInputError", "BusyError", "CancelledError", "Checkin",
     "CorruptError", "Database", "Error", "Friend", "InvalidArgumentError", "IoError",
     "KithWarning", "LimitExceededError", "NotFoundError", "Report", "UnknownTopicError",
-    "UnknownUserError", "UnsupportedVersionError", "load", "to_frame",
+    "UnknownUserError", "UnsupportedVersionError", "cluster", "load", "to_frame",
 ]

@@ -1,5 +1,6 @@
 """Turns Python's values into what the compiled part takes: ids, flags and JSON queries."""
 import json
+import math
 import numbers
 import os
 import sys
@@ -12,6 +13,7 @@ Path = str | os.PathLike[str]
 Id = str | int
 
 _RUN_OPTIONS = {"details", "explain", "metadata", "cold", "method", "disable", "as_published"}
+_UPPER_LIMITS = {"max_hops", "d", "max_distance", "max_steps", "timeout"}
 _LISTS_OF_NAMES = {"keywords", "topics", "with", "without"}
 
 
@@ -90,6 +92,10 @@ def _field(name: str, value: Any) -> Any:
         return None
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, numbers.Real) and not -math.inf < float(value) < math.inf:
+        if name in _UPPER_LIMITS and float(value) > 0:
+            return None
+        return str(value)  # JSON has no such number, and as text it is refused by the field's name
     if name in _LISTS_OF_NAMES:
         return [as_text(item) for item in (value if is_list(value) else [value])]
     return as_text(value) if name == "user" else value

@@ -39,6 +39,7 @@ class Answer:
 
     def __init__(self, result: _native.Result) -> None:
         self._result: _native.Result | None = result
+        self._with_details: _native.Result | None = None
         self._data: dict[str, Any] = json.loads(result.format("json", False))
         self.user: str = self._data["user"]
         self.members: list[str] = self._data["members"]
@@ -60,7 +61,7 @@ class Answer:
         return as_text(user) in self.members
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_result": None}
+        return self.__dict__ | {"_result": None, "_with_details": None}
 
     def __repr__(self) -> str:
         found = f"{len(self)} members" if self.members else f"empty ({self.reason})"
@@ -131,8 +132,8 @@ class Answer:
         return self._result
 
     def _detailed(self) -> _native.Result:
-        self._result = self._live().with_details()
-        return self._result
+        self._with_details = self._with_details or self._live().with_details()
+        return self._with_details
 
     def _everything(self) -> dict[str, Any]:
         if not self.members or (self._result is None and "details" in self._data):

@@ -106,10 +106,17 @@ def _database(load: _Load) -> tuple[_Load, Database]:
             raise NotFoundError(
                 f"the batch began on load {load.load_id}, but a worker has load {found.load_id} "
                 f"in {load.directory}; give every machine the same copy, and run it again")
-        if len(_open_loads) == _LOADS_KEPT_OPEN:
-            del _open_loads[next(iter(_open_loads))]
+        _close_old_loads()
         _open_loads[found] = database
         return found, database
+
+
+def _close_old_loads() -> None:
+    """A replaced load takes disk while it is open. The latest stays, as a call may be using it."""
+    for load in [load for load, database in _open_loads.items() if not database.is_current()][:-1]:
+        del _open_loads[load]
+    if len(_open_loads) == _LOADS_KEPT_OPEN:
+        del _open_loads[next(iter(_open_loads))]
 
 
 def _describe(load: _Load) -> tuple[_Load, int]:

@@ -99,9 +99,7 @@ class Database:
             fields["max_hops"] = max_hops
         if timeout is not None:  # Details cannot be had later from a search that ran out of time.
             options.setdefault("details", True)
-        answer: Answer = self.query_batch([{}], threads=1, **(fields | options))[0]
-        for warning in answer.warnings:
-            warnings.warn(warning, KithWarning, stacklevel=2)
+        answer: Answer = self._answer([{}], 1, False, fields | options)[0]
         return answer
 
     @overload
@@ -121,13 +119,7 @@ class Database:
             return_errors: Puts a bad query's exception in its place, and does not raise it.
             defaults: The fields that a query lacks, and the options of `query`.
         """
-        fields, options = split_options(settled(defaults))
-        lines = [query_json(query, fields) for query in each_query(queries)]
-        results = self._open().query_batch(lines, options, _count("threads", threads, 1024))
-        for result in results:
-            if isinstance(result, Error) and not return_errors:
-                raise result
-        return [result if isinstance(result, Error) else Answer(result) for result in results]
+        return self._answer(queries, threads, return_errors, defaults)
 
     def query_all(self, *, threads: int = 0, **limits: Any) -> Iterator[Answer]:
         """Yields an answer for each user whom `without` does not bar, in the order of `users`."""
@@ -209,6 +201,20 @@ class Database:
         if self._handle is None:
             raise InvalidArgumentError("the database is closed")
         return self._handle
+
+    def _answer(self, queries: Queries, threads: int, return_errors: bool,
+                defaults: Mapping[str, Any]) -> list[Any]:
+        fields, options = split_options(settled(defaults))
+        lines = [query_json(query, fields) for query in each_query(queries)]
+        results = self._open().query_batch(lines, options, _count("threads", threads, 1024))
+        for result in results:
+            if isinstance(result, Error) and not return_errors:
+                raise result
+        answers = [result if isinstance(result, Error) else Answer(result) for result in results]
+        for warning in dict.fromkeys(text for answer in answers if isinstance(answer, Answer)
+                                     for text in answer.warnings):
+            warnings.warn(warning, KithWarning, stacklevel=3)
+        return answers
 
     def _query_range(self, first: int, count: int, threads: int,
                      limits: Mapping[str, Any]) -> list[Answer]:

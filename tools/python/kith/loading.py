@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kith import _native, _tables
 from kith._arguments import Path, encoded, flags, is_instance
+from kith.database import Database
 from kith.errors import Error, InvalidArgumentError, KithWarning
 from kith.report import Report
 
@@ -58,7 +59,10 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
                                  _native.load(encoded(directory), arguments, progress)))
         except Error as error:
             raise type(error)(without_scratch(str(error))) from None
-    for warning in _doubts(report):
+    doubts = _doubts(report)
+    if report["built"] and is_instance(friends, "networkx", "Graph"):
+        doubts += _nodes_left_out(directory, friends)
+    for warning in doubts:
         warnings.warn(warning, KithWarning, stacklevel=2)
     return report
 
@@ -95,3 +99,10 @@ def _doubts(report: Report) -> list[str]:
     skipped = [f"skipped {file['bad_rows']:,} of {file['rows']:,} rows, such as "
                f"{file['first_bad_rows'][0]}" for file in report["files"] if file["bad_rows"]]
     return skipped + list(report["warnings"])
+
+
+def _nodes_left_out(directory: Path, graph: Any) -> list[str]:
+    database = Database(directory)
+    nodes = [node for node, degree in graph.degree if degree == 0 and node not in database]
+    return [f"left out {len(nodes):,} of the graph's nodes, such as {nodes[0]!r}: a user needs an "
+            "edge, a check-in or a keyword"] if nodes else []

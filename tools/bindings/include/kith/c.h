@@ -32,7 +32,8 @@ const char* kith_version(void);
 /* Frees text that was returned as `char*`. Text returned as `const char*` belongs to its handle. */
 void kith_free(char* text);
 
-/* A stable name, such as "unknown_user". */
+/* A stable name: one of the command's, such as "unknown_user"; "out_of_memory" if the system
+ * refused memory; or "internal" for a fault in Kith. */
 const char* kith_error_code(const kith_error* error);
 const char* kith_error_message(const kith_error* error);
 void kith_error_free(kith_error* error);
@@ -53,8 +54,9 @@ kith_database* kith_open(const char* directory, const char* const* options, kith
 /* Its answers stay usable, and keep its files open until they are freed. */
 void kith_close(kith_database* database);
 char* kith_info(const kith_database* database, kith_error** error);
-/* False once a later load has been published: open the directory again to see it. */
-bool kith_is_current(const kith_database* database);
+/* False once a later load has been published: open the directory again to see it. False too
+ * if the call fails. */
+bool kith_is_current(const kith_database* database, kith_error** error);
 /* The mean road distance, which may be infinite. NaN if the call fails. */
 double kith_distance(const kith_database* database, const char* u, const char* v,
                      kith_error** error);
