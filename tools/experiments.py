@@ -69,11 +69,13 @@ def read_csv(text: str, **labels: object) -> list[Row]:
     return [labels | row for row in csv.DictReader(io.StringIO(text))]
 
 
-def summarise(runs: list[Row], keys: tuple[str, ...]) -> list[Row]:
-    """Means over each group of runs, and over those of them whose answer is not empty.
+def middle(measure: str, values: list[int]) -> float:
+    """Times are medians, which one run that lost its processor does not move."""
+    return statistics.median(values) if measure.endswith("micros") else statistics.fmean(values)
 
-    Times are medians, which one run that lost its processor does not move.
-    """
+
+def summarise(runs: list[Row], keys: tuple[str, ...]) -> list[Row]:
+    """Means over each group of runs, and over those of them whose answer is not empty."""
     groups = defaultdict(list)
     for row in runs:
         groups[tuple(row[key] for key in keys)].append(row)
@@ -87,8 +89,7 @@ def summarise(runs: list[Row], keys: tuple[str, ...]) -> list[Row]:
         for prefix, some in (("", rows), ("non_empty_", answered)):
             for measure in MEASURES:
                 values = [int(row[measure]) for row in some]
-                middle = statistics.median if measure.endswith("micros") else statistics.fmean
-                line[prefix + measure] = round(middle(values), 2) if values else ""
+                line[prefix + measure] = round(middle(measure, values), 2) if values else ""
         line["cold_reads"] = round(line["page_reads"] + line["catalog_reads"], 2)
         summary.append(line)
     return summary
