@@ -29,6 +29,10 @@ endif()
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
 # Fused multiply-adds would make a result depend on the processor.
 add_compile_options(-ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  # Clang objects to these in Debian 12's Boost and libstdc++.
+  add_compile_options(-Wno-enum-constexpr-conversion -Wno-deprecated-declarations)
+endif()
 if(KITH_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -12,6 +12,9 @@ function(kith_add_tests folder)
   if(sources)
     add_executable(${folder}_tests ${sources})
     target_link_libraries(${folder}_tests PRIVATE kith_test_support ${ARGN})
+    if(KITH_SANITIZE)  # optimising instrumented assertions takes longer than running them
+      target_compile_options(${folder}_tests PRIVATE -O0)
+    endif()
     add_test(NAME ${folder} COMMAND ${folder}_tests)
   endif()
 endfunction()
@@ -28,8 +31,10 @@ kith_add_tests(tools kith_formats)
 
 if(KITH_BUILD_TOOLS)
   add_subdirectory(fuzz)
-  add_test(NAME process COMMAND /usr/bin/python3
-    ${CMAKE_CURRENT_SOURCE_DIR}/reliability/process_test.py $<TARGET_FILE:kith>)
+  foreach(name golden process)
+    add_test(NAME ${name} COMMAND /usr/bin/python3
+      ${CMAKE_CURRENT_SOURCE_DIR}/reliability/${name}_test.py $<TARGET_FILE:kith>)
+  endforeach()
   file(GLOB scripts CONFIGURE_DEPENDS tools/*_test.py)
   foreach(script IN LISTS scripts)
     cmake_path(GET script STEM name)

@@ -18,7 +18,7 @@ build() {
     -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=Sanitize \
     -DCMAKE_CXX_FLAGS_SANITIZE="-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS" \
     -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24
-  cmake --build "$1" --parallel "$(nproc)" --target "${@:3}"
+  cmake --build "$1" --parallel "$(nproc)" --target "${@:3}" -- -k 0
 }
 
 build_address() { build build/address address,undefined,fuzzer-no-link "$@"; }
@@ -38,7 +38,7 @@ run_tests() {
 }
 
 address() {
-  local tests=(storage query roads index input load reliability bindings)
+  local tests=(storage query roads index input load guide tools bindings reliability)
   build_address "${tests[@]/%/_tests}" "${fuzzers[@]/%/_fuzzer}"
   run_tests build/address "${tests[@]}"
   rm -rf build/address/corpus

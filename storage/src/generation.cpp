@@ -75,6 +75,23 @@ void remove_generations_but(std::optional<uint64_t> kept, const Path& directory,
   }
 }
 
+/// Where CURRENT is lost or damaged, a generation that got as far as its catalog may be the only
+/// copy of the data, so it stays until another is published.
+void clear_remains(const std::vector<std::string>& names, std::optional<uint64_t> current,
+                   const Path& directory, FileSystem& files) {
+  files.sync_directory(directory);  // a killed load may have left its CURRENT unsynced
+  if (current && std::ranges::count(names, generation_name(*current)) > 0) {
+    remove_generations_but(current, directory, files);
+    return;
+  }
+  for (const std::string& name : names) {
+    const auto open_catalog = [&] { files.open(directory / name / kCatalogName, false); };
+    if (parse_generation_name(name) && finds_nothing(open_catalog)) {
+      remove_generation(directory / name, files);
+    }
+  }
+}
+
 Path parent_of(const Path& directory) {
   const Path parent =
       (directory.has_filename() ? directory : directory.parent_path()).parent_path();
@@ -138,11 +155,7 @@ void Staging::prepare(bool overwrite) {
   if (has_current && !overwrite) {
     refuse_to_replace(directory_, "already holds a database: use --overwrite to replace it");
   }
-  // Where CURRENT is damaged, any generation may be the good one, so all stay until publish().
-  if (!names.empty() && (current || !has_current)) {
-    files_.sync_directory(directory_);  // a killed load may have left its CURRENT unsynced
-    remove_generations_but(current, directory_, files_);
-  }
+  if (!names.empty()) clear_remains(names, current, directory_, files_);
 
   std::random_device entropy;
   do {
@@ -161,6 +174,8 @@ void Staging::publish() {
   files_.sync_directory(folder_);
   files_.sync_directory(directory_);
   for (const Path& created : created_) files_.sync_directory(parent_of(created));
+  // A killed load may have made the directory. If not, its parent may well be closed to us.
+  if (created_.empty()) try_to([&] { files_.sync_directory(parent_of(directory_)); });
 
   files_.rename(directory_ / kNextCurrentName, directory_ / kCurrentName);
   published_ = true;

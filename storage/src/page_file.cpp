@@ -29,7 +29,7 @@ struct PageFile::State {
   }
 
   Page unseal(uint32_t id, Bytes frame) const {
-    const auto page = unseal_page(PageId{id}, frame);
+    const auto page = unseal_page(PageId{id}, header.digest, frame);
     if (!page) damaged(id, "fails its checksum");
     return *page;
   }
@@ -107,20 +107,14 @@ Page PageFile::read(PageId page, std::span<std::byte> frame) const {
 void PageFile::verify(const std::stop_token& stop) const {
   const AnonymousMemory buffer(size_t{256} << 10);
   const size_t size = page_size();
-  uint64_t digest = 0;
   state_->check_length();
   for (uint32_t id = 0; id < page_count();) {
     check_stop(stop);
     const std::span frames(buffer.data(), std::min(buffer.size(), (page_count() - id) * size));
     state_->read_frames(id, frames);
     for (size_t offset = 0; offset < frames.size(); offset += size, ++id) {
-      const Bytes frame = frames.subspan(offset, size);
-      state_->unseal(id, frame);
-      if (id > 0) digest += stored_checksum(frame);
+      state_->unseal(id, frames.subspan(offset, size));
     }
-  }
-  if (digest != state_->header.digest) {
-    state_->damaged(0, "does not match the other pages, so some come from another load");
   }
 }
 

@@ -27,11 +27,15 @@ void seal_page(PageId id, const Page& page, std::span<std::byte> frame) {
   store_at(trailer + 4, page_checksum(id, frame));
 }
 
-std::optional<Page> unseal_page(PageId id, Bytes frame) {
+void bind_page(uint64_t digest, std::span<std::byte> frame) {
+  store_at(frame.last(sizeof digest).data(), stored_checksum(frame) ^ digest);
+}
+
+std::optional<Page> unseal_page(PageId id, uint64_t digest, Bytes frame) {
   const std::byte* const trailer = frame.last(kPageTrailerSize).data();
   const auto used = load_at<uint16_t>(trailer);
   const auto kind = load_at<uint8_t>(trailer + 2);
-  if (stored_checksum(frame) != page_checksum(id, frame) ||
+  if (stored_checksum(frame) != (page_checksum(id, frame) ^ digest) ||
       used > frame.size() - kPageTrailerSize || kind >= kPageKinds) {
     return std::nullopt;
   }

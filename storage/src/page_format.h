@@ -21,8 +21,10 @@ inline bool is_page_size(uint32_t size) {
 
 /// Fills `frame` with a whole page. The checksum is seeded by `id`, so it holds in no other place.
 void seal_page(PageId id, const Page& page, std::span<std::byte> frame);
-/// Empty unless `frame` was sealed as page `id`.
-std::optional<Page> unseal_page(PageId id, Bytes frame);
+/// Folds a file's digest into a sealed page's checksum, so that it holds in no other file.
+void bind_page(uint64_t digest, std::span<std::byte> frame);
+/// Empty unless `frame` was sealed as page `id` and bound to this digest.
+std::optional<Page> unseal_page(PageId id, uint64_t digest, Bytes frame);
 uint64_t stored_checksum(Bytes frame);
 
 /// Starts page 0. The metadata follows it, and goes on in the last pages of the file.
@@ -33,7 +35,7 @@ struct FileHeader {
   uint32_t version = kFormatVersion;
   uint32_t page_size = 0;
   uint64_t load_id = 0;
-  /// The sum of all other pages' checksums, which tells this file's pages from another's.
+  /// The sum of all other pages' checksums as they were sealed.
   uint64_t digest = 0;
   uint32_t page_count = 0;
   uint32_t metadata_size = 0;

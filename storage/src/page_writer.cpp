@@ -11,6 +11,7 @@ namespace kith::storage {
 struct PageWriter::State {
   static constexpr size_t kBufferSize = size_t{256} << 10;
 
+  std::filesystem::path path;
   std::unique_ptr<File> file;
   FileHeader header;
   std::vector<std::byte> buffer = std::vector<std::byte>(kBufferSize);
@@ -20,6 +21,22 @@ struct PageWriter::State {
     const uint64_t end = uint64_t{header.page_count} * header.page_size;
     file->write(end - buffered, std::span(buffer).first(buffered));
     buffered = 0;
+  }
+
+  /// A second pass, since the digest is known only after the last page. A random number would need
+  /// none, but then two loads of one input would differ in every page.
+  void bind_pages() {
+    const uint64_t end = uint64_t{header.page_count} * header.page_size;
+    for (uint64_t offset = header.page_size; offset < end; offset += buffer.size()) {
+      const auto frames = std::span(buffer).first(std::min<uint64_t>(buffer.size(), end - offset));
+      if (file->read(offset, frames) < frames.size()) {
+        throw Error(ErrorKind::Io, fmt::format("{} was cut while it was written", path.string()));
+      }
+      for (size_t start = 0; start < frames.size(); start += header.page_size) {
+        bind_page(header.digest, frames.subspan(start, header.page_size));
+      }
+      file->write(offset, frames);
+    }
   }
 
   void count(PageKind kind, size_t used_bytes) {
@@ -38,6 +55,7 @@ PageWriter::PageWriter(const std::filesystem::path& path, const PageFileOptions&
                             kMinPageSize, kMaxPageSize, options.page_size));
   }
   state_->header = {.page_size = options.page_size, .load_id = options.load_id, .page_count = 1};
+  state_->path = path;
   state_->file = files.create(path);
 }
 
@@ -79,6 +97,7 @@ void PageWriter::finish(Bytes metadata) {
            metadata.subspan(done, std::min(payload_size(), metadata.size() - done)));
   }
   state.flush();
+  state.bind_pages();
 
   state.header.metadata_size = static_cast<uint32_t>(metadata.size());
   state.count(PageKind::Header, sizeof(FileHeader) + head.size());
@@ -87,6 +106,7 @@ void PageWriter::finish(Bytes metadata) {
   payload.raw(head);
   const auto frame = std::span(state.buffer).first(state.header.page_size);
   seal_page(PageId{0}, {PageKind::Header, payload.bytes()}, frame);
+  bind_page(state.header.digest, frame);
   state.file->write(0, frame);
   state.file->sync();
 }

@@ -54,9 +54,16 @@ bool succeeds(Work work) {
 }
 
 void use_everything(const Database& database) {
-  succeeds([&] { database.check(); });
-  succeeds([&] { database.info(); });
-  succeeds([&] { database.users(0, 100); });
+  const bool sound = succeeds([&] { database.check(); });
+  const auto use = [&](auto work) {
+    try {
+      work();
+    } catch (const Error& error) {
+      insist(!sound || error.kind() != ErrorKind::Corrupt, "the check finds what a query would");
+    }
+  };
+  use([&] { database.info(); });
+  use([&] { database.users(0, 100); });
   size_t turn = 0;
   for (const Method method : {Method::Auto, Method::Walk, Method::Index, Method::Greedy,
                               Method::SIndex, Method::RIndex}) {
@@ -67,15 +74,15 @@ void use_everything(const Database& database) {
                 .min_influence = 0.2,
                 .max_steps = 50};
     if (++turn % 3 == 0) query.keywords = {"a", "b", "c"};
-    succeeds([&] { database.query(query, {.method = method, .details = turn == 2}); });
-    succeeds([&] {
+    use([&] { database.query(query, {.method = method, .details = turn == 2}); });
+    use([&] {
       database.friends(query.user);
       database.keywords(query.user);
       database.checkins(query.user);
       database.attributes(query.user);
     });
   }
-  succeeds([&] { database.distance("u0", "u5"); });
+  use([&] { database.distance("u0", "u5"); });
 }
 
 }  // namespace

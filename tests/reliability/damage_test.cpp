@@ -86,6 +86,17 @@ TEST_F(Damage, APageThatIsMisplacedZeroedOrCutIsReported) {
   report_tried(3 * page_count_, "misplaced, zeroed and cut pages");
 }
 
+TEST_F(Damage, APageOfAnotherLoadInItsOwnPlaceIsReported) {
+  const auto other = Sample::newer().disk.copy();
+  const std::string foreign = other->contents(path_ending(*other, "pages"));
+  const size_t shared = std::min(page_count_, foreign.size() / 1024);
+  for (size_t page = 1; page < shared; ++page) {
+    pages_ = std::string(sound_pages_).replace(page * 1024, 1024, foreign, page * 1024, 1024);
+    expect_reported(at_page(page));
+  }
+  report_tried(shared - 1, "pages of another load");
+}
+
 TEST_F(Damage, AFileThatIsCutWhileOpenIsReported) {
   const Database database = Sample::open(*disk_);
   pages_.resize(1024);

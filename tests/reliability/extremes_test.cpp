@@ -1,5 +1,4 @@
-// Networks far more lopsided than real ones. Work that grew with the square of a user's friends or
-// check-ins would not end within the test's time limit.
+// Networks far more lopsided than real ones get right answers, at a cost in proportion to them.
 #include <gtest/gtest.h>
 
 #include <string>
@@ -52,6 +51,8 @@ TEST_F(Extreme, AUserWithAHundredThousandFriends) {
     const auto size = [&](const Query& query) {
       const Answer answer = database.query(query, {.method = method});
       EXPECT_TRUE(answer.proven) << answer.members.size() << " of " << answer.upper_bound;
+      EXPECT_LT(answer.stats.steps, kHuge / 2);  // a step is 10,000 units of work
+      EXPECT_LT(answer.stats.page_accesses, kHuge);
       return answer.members.size();
     };
     EXPECT_EQ(size({.user = "0"}), kHuge + 1);

@@ -94,7 +94,7 @@ TEST_P(LoadOver, SurvivesTheFailureOfEachOperation) {
 
 TEST_P(LoadOver, SurvivesADiskThatFillsUp) {
   size_t tried = 0;
-  for (uint64_t room = 0;; room += 1021, ++tried) {
+  for (uint64_t room = 0;; room += 2039, ++tried) {
     const auto disk = fresh_disk();
     const std::vector<std::string> paths_before = disk->paths();
     disk->free_bytes = room;
@@ -129,6 +129,7 @@ TEST_P(LoadOver, SurvivesACrashOrAPowerCutBeforeEachOperation) {
       if (operation == Operation::Remove) cut_power(*moment, 2);
     };
     expect_the_next_load_clears_up(*moment);
+    EXPECT_EQ(what_it_holds(*moment->after_power_cut([] { return false; })), Holds::Newer);
   }
   report_tried(moments.size(), "crashes");
   report_tried(cuts, "power cuts");

@@ -80,8 +80,11 @@ TEST(Stopping, ALoadAtAnyFileOperationLeavesAWholeDatabaseAndNothingElse) {
     const auto disk = Sample::older().disk.copy();
     std::stop_source stop;
     size_t seen = 0;
-    disk->before = [&](MemoryFileSystem::Operation) {
+    bool in_time = false;
+    disk->before = [&](MemoryFileSystem::Operation operation) {
       if (seen++ == nth) stop.request_stop();
+      // Publishing is not stopped once it has begun, which it does by creating CURRENT.new.
+      if (operation == MemoryFileSystem::Operation::Create) in_time = seen > nth + 1;
     };
     Holds expected = Holds::Newer;
     try {
@@ -91,7 +94,7 @@ TEST(Stopping, ALoadAtAnyFileOperationLeavesAWholeDatabaseAndNothingElse) {
       expected = Holds::Older;
     }
     stopped = stop.stop_requested();
-    EXPECT_TRUE(nth > 0 || expected == Holds::Older);
+    EXPECT_FALSE(in_time && expected == Holds::Newer) << nth;
     EXPECT_EQ(what_it_holds(*disk), expected);
     EXPECT_EQ(disk->paths().size(), kPathsOfADatabase);
   }

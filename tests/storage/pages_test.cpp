@@ -127,7 +127,7 @@ TEST_F(Pages, ReportPagesThatAreMisplacedMissingOrForeign) {
   other.append(kData, bytes_of("other"));
   other.finish();
   EXPECT_THAT(verifying(std::string(whole).replace(1024, 1024, read_file(path_), 1024, 1024)),
-              Fails(ErrorKind::Corrupt, "another load"));
+              Fails(ErrorKind::Corrupt, "page 1 fails"));
 }
 
 TEST_F(Pages, OfANewerVersionAreRefusedWithBothNumbers) {

@@ -273,6 +273,18 @@ TEST_F(Generations, LeaveNothingUnlessPublished) {
   EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", folder.filename()));
 }
 
+TEST_F(Generations, OutliveAFailedLoadWhenCurrentIsLostOrWrong) {
+  const auto folder = publish("the only copy");
+  for (const char* current : {"gen-0000000000000001\n", "noise"}) {
+    scratch_.write("nested/db/CURRENT", current);
+    fill(Staging(directory_, true, files_), "dropped");
+    EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", folder.filename()));
+  }
+  files_.remove(directory_ / "CURRENT");
+  fill(Staging(directory_, false, files_), "dropped");
+  EXPECT_THAT(files_.list(directory_), ElementsAre(folder.filename()));
+}
+
 TEST_F(Generations, RefuseASecondLoadAndWhatIsNotTheirs) {
   {
     const Staging first(directory_, false, files_);
