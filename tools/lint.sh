@@ -35,7 +35,7 @@ lint_python() {
 # checked together. The largest go first, to keep every core busy until the end.
 lint_tidy() {
   cmake -S . -B build-lint -G Ninja --log-level=WARNING -DKITH_BUILD_BENCHMARKS=ON \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 >/dev/null &&
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 >/dev/null &&
     sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json |
     sort -u | grep -e "${TIDY_ONLY:-.}" | xargs -d '\n' ls -S |
       xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-19 -p build-lint --quiet --config-file=.clang-tidy \

@@ -160,7 +160,7 @@ void use_names_and_errors() {
           "invalid_argument unknown_user unknown_topic not_found already_exists busy bad_input "
           "limit_exceeded io corrupt unsupported_version cancelled ");
   REQUIRE(quote("a").size() > 1 && nearest_spelling("fod", Texts{"food"}) == "food");
-  REQUIRE(printable("a\n", true) == "a\n" && shell_word("a b") == "'a b'");
+  REQUIRE(printable("a\n", true) == "a\n");
 }
 
 void use_formats(const Database& database, const Answer& answer) {
@@ -284,11 +284,10 @@ void use_guide(const Path& folder) {
   const Database database(folder / "db");
   const Query query{.user = "ann", .max_distance = 1000};
   const Answer answer = database.query(query, {.details = true});
-  const Query logged = parse_log_entry(format_log_entry(query, answer)).value();
   const Guidance guidance = suggest(
       database,
       SuggestOptions{
-          .user = "ann", .keywords = {}, .topics = {}, .size = 3, .log = {logged}, .stop = {}});
+          .user = "ann", .keywords = {}, .topics = {}, .size = 3, .log = {query}, .stop = {}});
   read_guidance(guidance);
   REQUIRE(!format_guidance(database, guidance, Format::Text, "db").empty());
 
@@ -305,7 +304,6 @@ void use_guide(const Path& folder) {
   typed<Text, Text, double, std::vector<Absence::Conflict>, Changes>(
       barrier.rule, barrier.other, barrier.value, absence.conflicts, absence.changes);
   REQUIRE(!format_absence(database, query, absence, Format::Text).empty());
-  REQUIRE(!format_advised_answer(database, query, answer, changes, {absence}, {}).empty());
 
   size_t members = 0;
   const auto count = [&](const Trial& trial) { members += trial.answer.members.size(); };

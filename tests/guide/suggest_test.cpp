@@ -8,6 +8,7 @@
 #include "kith/guide_formats.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"
+#include "tools/formats/command_formats.h"
 
 namespace kith::testing {
 namespace {

@@ -15,7 +15,8 @@ std::string small_pbf() {
   osmium::memory::Buffer buffer(1024);
   osmium::builder::add_node(buffer, attr::_id(5'000'000'001), attr::_location(-70.5, -33.5));
   osmium::builder::add_node(buffer, attr::_id(5'000'000'002), attr::_location(-70.5, -33.49));
-  osmium::builder::add_way(buffer, attr::_id(1), attr::_nodes({5'000'000'001, 5'000'000'002}), attr::_tag("highway", "tertiary"));
+  osmium::builder::add_way(buffer, attr::_id(1), attr::_nodes({5'000'000'001, 5'000'000'002}),
+                           attr::_tag("highway", "tertiary"));
   const Scratch scratch;
   osmium::thread::Pool pool(1);
   osmium::io::Writer writer(osmium::io::File(scratch / "map.osm.pbf"), pool);
@@ -27,7 +28,8 @@ std::string small_pbf() {
 TEST(Osm, PbfIsToldByItsContents) {
   const std::string pbf = small_pbf();
   EXPECT_EQ(Reading({{"roads", pbf}}).roads(), Rows{"-70.5 -33.5 - -70.5 -33.49: 1112.0"});
-  EXPECT_THAT(refusal({{"roads", pbf.substr(0, pbf.size() - 5)}}), ::testing::HasSubstr("cut short"));
+  EXPECT_THAT(refusal({{"roads", pbf.substr(0, pbf.size() - 5)}}),
+              ::testing::HasSubstr("cut short"));
 }
 
 }  // namespace

@@ -30,9 +30,12 @@ class Reading {
     files_.emplace(
         inputs_, workers_,
         [this](const input::BadRow& row) {
-          bad_rows.push_back(fmt::format("{}:{}: {}: {}", row.path, row.line, row.reason, row.text));
+          bad_rows.push_back(
+              fmt::format("{}:{}: {}: {}", row.path, row.line, row.reason, row.text));
         },
-        [this](const std::filesystem::path& path) { return input::memory_source(contents_.at(path)); });
+        [this](const std::filesystem::path& path) {
+          return input::memory_source(contents_.at(path));
+        });
   }
 
   input::InputFiles& files() { return *files_; }
@@ -64,7 +67,9 @@ class Reading {
 
   Rows keywords() {
     Rows rows;
-    files_->read_keywords([&](const input::KeywordRow& row) { rows.push_back(fmt::format("{}|{}", row.user, row.keyword)); });
+    files_->read_keywords([&](const input::KeywordRow& row) {
+      rows.push_back(fmt::format("{}|{}", row.user, row.keyword));
+    });
     return rows;
   }
 
@@ -110,8 +115,12 @@ class Reading {
 };
 
 inline Rows friends_in(const std::string& text) { return Reading({{"friends", text}}).friends(); }
-inline Rows checkins_in(const std::string& text) { return Reading({{"checkins", text}}).checkins(); }
-inline Rows keywords_in(const std::string& text) { return Reading({{"keywords", text}}).keywords(); }
+inline Rows checkins_in(const std::string& text) {
+  return Reading({{"checkins", text}}).checkins();
+}
+inline Rows keywords_in(const std::string& text) {
+  return Reading({{"keywords", text}}).keywords();
+}
 
 /// The message with which reading every table ends, or "" if all goes well.
 inline std::string refusal(Given given, ErrorKind kind = ErrorKind::BadInput) {

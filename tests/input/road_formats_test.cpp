@@ -17,90 +17,126 @@ constexpr std::string_view kOnGlobe = "user,lat,lon\na,60,25\n";
 constexpr std::string_view kNodes = "id,lat,lon\n1,60,25\n2,60,25.01\n3,60.01,25.01\n";
 
 auto has_lengths(std::string_view east, std::string_view north) {
-  return ElementsAre(fmt::format("25 60 - 25.01 60: {}", east), fmt::format("25.01 60 - 25.01 60.01: {}", north));
+  return ElementsAre(fmt::format("25 60 - 25.01 60: {}", east),
+                     fmt::format("25.01 60 - 25.01 60.01: {}", north));
 }
 
 Rows roads_in(std::string_view nodes, std::string_view roads) {
-  return Reading({{"checkins", std::string(kOnGlobe)}, {"road-nodes", std::string(nodes)}, {"roads", std::string(roads)}}).roads();
+  return Reading({{"checkins", std::string(kOnGlobe)},
+                  {"road-nodes", std::string(nodes)},
+                  {"roads", std::string(roads)}})
+      .roads();
 }
 
 TEST(RoadTables, LengthsAreGivenOrMeasured) {
   EXPECT_THAT(roads_in(kNodes, "from,to,length\n1,2,600\n2,3,\n"), has_lengths("600.0", "1112.0"));
   EXPECT_THAT(roads_in(kNodes, "1 2\n2 3\n"), has_lengths("556.0", "1112.0"));
-  EXPECT_THAT(roads_in(",lat,lon\n1,60,25\n2,60,25.01\n3,60.01,25.01\n", "1,2,600\n2,3,1200\n"), has_lengths("600.0", "1200.0"));
-  EXPECT_THAT(roads_in("id,lat,lon\nw,0,179.995\ne,0,-179.995\n", "from,to,length\nw,e,1200\ne,w,\n"),
-              ElementsAre("179.995 0 - -179.995 0: 1200.0", "-179.995 0 - 179.995 0: 1112.0"));
+  EXPECT_THAT(roads_in(",lat,lon\n1,60,25\n2,60,25.01\n3,60.01,25.01\n", "1,2,600\n2,3,1200\n"),
+              has_lengths("600.0", "1200.0"));
+  EXPECT_THAT(
+      roads_in("id,lat,lon\nw,0,179.995\ne,0,-179.995\n", "from,to,length\nw,e,1200\ne,w,\n"),
+      ElementsAre("179.995 0 - -179.995 0: 1200.0", "-179.995 0 - 179.995 0: 1112.0"));
 }
 
 TEST(RoadTables, CnodeAndCedge) {
-  const std::string nodes = "3\r\n0 25.000000 60.000000\r\n1 25.010000 60.000000\r\n2 25.010000 60.010000\r\n";
-  EXPECT_THAT(roads_in(nodes, "3 2\n0 0 1 0.010000\n1 1 2 0.010001\n"), has_lengths("556.0", "1112.0"));
+  const std::string nodes =
+      "3\r\n0 25.000000 60.000000\r\n1 25.010000 60.000000\r\n2 25.010000 60.010000\r\n";
+  EXPECT_THAT(roads_in(nodes, "3 2\n0 0 1 0.010000\n1 1 2 0.010001\n"),
+              has_lengths("556.0", "1112.0"));
   EXPECT_THAT(roads_in(nodes, "0 0 1 570.5\n1 1 2 1200\n"), has_lengths("570.5", "1200.0"));
-  EXPECT_THAT(Reading({{"checkins", "user,x,y\na,1,2\n"}, {"road-nodes", "0 0 0\n1 3000 4000\n"}, {"roads", "0 0 1 5100\n"}}).roads(),
+  EXPECT_THAT(Reading({{"checkins", "user,x,y\na,1,2\n"},
+                       {"road-nodes", "0 0 0\n1 3000 4000\n"},
+                       {"roads", "0 0 1 5100\n"}})
+                  .roads(),
               ElementsAre("0 0 - 3000 4000: 5100.0"));
 }
 
 TEST(RoadTables, BareColumnsWithTwoReadingsAreRefused) {
-  EXPECT_THAT([] { roads_in(kNodes, "0 1 2\n1 2 3\n2 3 1\n"); }, Fails(ErrorKind::BadInput, "edge from to"));
-  EXPECT_THAT([] { roads_in(kNodes, "1 2 600 50\n1 3 1300 50\n"); }, Fails(ErrorKind::BadInput, "--column roads.from"));
+  EXPECT_THAT([] { roads_in(kNodes, "0 1 2\n1 2 3\n2 3 1\n"); },
+              Fails(ErrorKind::BadInput, "edge from to"));
+  EXPECT_THAT([] { roads_in(kNodes, "1 2 600 50\n1 3 1300 50\n"); },
+              Fails(ErrorKind::BadInput, "--column roads.from"));
 }
 
 TEST(RoadTables, Dimacs) {
-  const std::string nodes = "c \"Helsinki\np aux sp co 3\nc\nv 1 25000000 60000000\nv 2 25010000 60000000\nv 3 25010000 60010000\n";
-  EXPECT_THAT(roads_in(nodes, "p sp 3 2\na 1 2 600\nc half way\na 2 3 1200\n"), has_lengths("600.0", "1200.0"));
+  const std::string nodes =
+      "c \"Helsinki\np aux sp co 3\nc\nv 1 25000000 60000000\nv 2 25010000 60000000\nv 3 25010000 "
+      "60010000\n";
+  EXPECT_THAT(roads_in(nodes, "p sp 3 2\na 1 2 600\nc half way\na 2 3 1200\n"),
+              has_lengths("600.0", "1200.0"));
   EXPECT_THAT(roads_in(nodes, "a 1 2 5561\na 2 3 11119\n"), has_lengths("556.1", "1111.9"));
-  EXPECT_THAT([&] { roads_in(nodes, "p sp 3 2\na 1 2 13900\na 2 3 27800\n"); }, Fails(ErrorKind::BadInput, "--length-unit measure"));
+  EXPECT_THAT([&] { roads_in(nodes, "p sp 3 2\na 1 2 13900\na 2 3 27800\n"); },
+              Fails(ErrorKind::BadInput, "--length-unit measure"));
 }
 
 TEST(RoadTables, LengthsInAnotherUnitNeedTheFlag) {
   for (const auto& [unit, metres] : {std::pair("km", 1000.0), {"mi", 1609.344}, {"ft", 0.3048}}) {
-    const std::string roads = fmt::format("from,to,length\n1,2,{}\n2,3,{}\n", 600 / metres, 1200 / metres);
-    EXPECT_THAT([&] { roads_in(kNodes, roads); }, Fails(ErrorKind::BadInput, fmt::format("--length-unit {},", unit)));
-    EXPECT_THAT(Reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}, {"length-unit", unit}}).roads(),
-                has_lengths("600.0", "1200.0"));
-    EXPECT_THAT(Reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}, {"length-unit", "measure"}}).roads(),
-                has_lengths("556.0", "1112.0"));
+    const std::string roads =
+        fmt::format("from,to,length\n1,2,{}\n2,3,{}\n", 600 / metres, 1200 / metres);
+    EXPECT_THAT([&] { roads_in(kNodes, roads); },
+                Fails(ErrorKind::BadInput, fmt::format("--length-unit {},", unit)));
+    EXPECT_THAT(
+        Reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}, {"length-unit", unit}})
+            .roads(),
+        has_lengths("600.0", "1200.0"));
+    EXPECT_THAT(
+        Reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}, {"length-unit", "measure"}})
+            .roads(),
+        has_lengths("556.0", "1112.0"));
   }
-  EXPECT_THAT([] { roads_in(kNodes, "from,to,length\n" + repeated("1,2,600\n", 8) + repeated("2,3,1.2\n", 2)); },
-              Fails(ErrorKind::BadInput, "another unit than the rest"));
+  EXPECT_THAT(
+      [] {
+        roads_in(kNodes, "from,to,length\n" + repeated("1,2,600\n", 8) + repeated("2,3,1.2\n", 2));
+      },
+      Fails(ErrorKind::BadInput, "another unit than the rest"));
   EXPECT_EQ(roads_in(kNodes, "from,to,length\n1,2,600\n2,3,9000\n1,3,0\n").size(), 3);
 }
 
 TEST(RoadTables, NodesThatCannotBeDegreesAreNamed) {
   EXPECT_THAT([] { roads_in("0 769.9 2982.9\n1 863.2 3005.2\n", "0 0 1 96\n"); },
               Fails(ErrorKind::BadInput, "cannot be a longitude and a latitude"));
-  EXPECT_THAT([] { roads_in("0 35.5 139.7\n1 35.6 139.7\n", "0 1\n"); }, Fails(ErrorKind::BadInput, "swapped"));
-  EXPECT_THAT(refusal({{"roads", "from,to\n1,2\n"}}, ErrorKind::InvalidArgument), HasSubstr("--road-nodes"));
+  EXPECT_THAT([] { roads_in("0 35.5 139.7\n1 35.6 139.7\n", "0 1\n"); },
+              Fails(ErrorKind::BadInput, "swapped"));
+  EXPECT_THAT(refusal({{"roads", "from,to\n1,2\n"}}, ErrorKind::InvalidArgument),
+              HasSubstr("--road-nodes"));
 }
 
 TEST(RoadTables, BadRows) {
   Reading reading({{"road-nodes", std::string(kNodes) + "1,60,25\n2,61,25\n"},
-                   {"roads", "from,to,length,geometry\n1,2,600,\n1,02,600,\n1,2,-5,\n1,2,600,0102\n"
-                             "1,2,600,\"LINESTRING (60 25, 60 25.01)\"\n2,3,1200,LINESTRING EMPTY\n"},
+                   {"roads",
+                    "from,to,length,geometry\n1,2,600,\n1,02,600,\n1,2,-5,\n1,2,600,0102\n"
+                    "1,2,600,\"LINESTRING (60 25, 60 25.01)\"\n2,3,1200,LINESTRING EMPTY\n"},
                    {"max-bad-rows", "4"}});
   EXPECT_THAT(reading.roads(), has_lengths("600.0", "1200.0"));
-  EXPECT_THAT(reading.bad_rows, ElementsAre(HasSubstr("road-nodes1:6: a node that"), HasSubstr("roads1:3: a road to an unknown node"),
-                                            HasSubstr("negative"), HasSubstr("not a LINESTRING"), HasSubstr("lies far")));
+  EXPECT_THAT(reading.bad_rows,
+              ElementsAre(HasSubstr("road-nodes1:6: a node that"),
+                          HasSubstr("roads1:3: a road to an unknown node"), HasSubstr("negative"),
+                          HasSubstr("not a LINESTRING"), HasSubstr("lies far")));
 }
 
 TEST(RoadTables, BendsShareTheLengthWhicheverWayTheyAreDrawn) {
-  const std::string nodes = "osmid,y,x,geometry\n1,60,25,POINT (25 60)\n3,60.01,25.01,POINT (25.01 60.01)\n";
-  for (const std::string line : {"LINESTRING (25 60, 25.01 60, 25.01 60.01)", "LINESTRING(25.01 60.01,25.01 60,25 60)",
-                                 "SRID=4326;MultiLineString Z ((25.00002 60 9, 25.01 60 9), (25.01 60 9, 25.01 60.01 9))"}) {
-    EXPECT_THAT(roads_in(nodes, "u,v,key,osmid,length,geometry\n1,3,0,\"[5, 6]\",1800,\"" + line + "\"\n"),
-                has_lengths("600.0", "1200.0"));
-    EXPECT_THAT(roads_in(nodes, "u,v,geometry\n3,1,\"" + line + "\"\n"), has_lengths("556.0", "1112.0"));
+  const std::string nodes =
+      "osmid,y,x,geometry\n1,60,25,POINT (25 60)\n3,60.01,25.01,POINT (25.01 60.01)\n";
+  for (const std::string line :
+       {"LINESTRING (25 60, 25.01 60, 25.01 60.01)", "LINESTRING(25.01 60.01,25.01 60,25 60)",
+        "SRID=4326;MultiLineString Z ((25.00002 60 9, 25.01 60 9), (25.01 60 9, 25.01 60.01 9))"}) {
+    EXPECT_THAT(
+        roads_in(nodes, "u,v,key,osmid,length,geometry\n1,3,0,\"[5, 6]\",1800,\"" + line + "\"\n"),
+        has_lengths("600.0", "1200.0"));
+    EXPECT_THAT(roads_in(nodes, "u,v,geometry\n3,1,\"" + line + "\"\n"),
+                has_lengths("556.0", "1112.0"));
   }
 }
 
 TEST(RoadTables, BothDirectionsOfARoadShareTheirBends) {
-  Reading reading({{"road-nodes", "name,node_id,osm_node_id,x_coord,y_coord\n,1,91,25,60\n,3,93,25.01,60.01\n"},
-                   {"roads",
-                    "link_id,from_node_id,to_node_id,geometry\n"
-                    "0,1,3,\"LINESTRING (25 60, 25.005 60, 25.01 60, 25.01 60.01)\"\n"
-                    "1,3,1,\"LINESTRING (25.01 60.01, 25.01 60, 25.005 60, 25 60)\"\n"
-                    "2,1,1,\"LINESTRING (25 60, 24.99 60, 24.99 60.01, 25 60)\"\n"
-                    "3,1,1,\"LINESTRING (25 60, 24.99 60.01, 24.99 60, 25 60)\"\n"}});
+  Reading reading(
+      {{"road-nodes", "name,node_id,osm_node_id,x_coord,y_coord\n,1,91,25,60\n,3,93,25.01,60.01\n"},
+       {"roads",
+        "link_id,from_node_id,to_node_id,geometry\n"
+        "0,1,3,\"LINESTRING (25 60, 25.005 60, 25.01 60, 25.01 60.01)\"\n"
+        "1,3,1,\"LINESTRING (25.01 60.01, 25.01 60, 25.005 60, 25 60)\"\n"
+        "2,1,1,\"LINESTRING (25 60, 24.99 60, 24.99 60.01, 25 60)\"\n"
+        "3,1,1,\"LINESTRING (25 60, 24.99 60.01, 24.99 60, 25 60)\"\n"}});
   const RoadNetwork network = reading.files().read_roads();
   EXPECT_TRUE(network.on_globe);
   EXPECT_EQ(network.nodes.size(), 6);
@@ -118,14 +154,17 @@ TEST(RoadTables, DirectionsThatAreDrawnSideBySideShareTheirBends) {
   EXPECT_EQ(reading.files().read_roads().nodes.size(), 3);
 }
 
-std::string osm_way(std::initializer_list<int> nodes, std::initializer_list<std::pair<const char*, const char*>> tags) {
+std::string osm_way(std::initializer_list<int> nodes,
+                    std::initializer_list<std::pair<const char*, const char*>> tags) {
   std::string xml = "<way id='1'>";
   for (const int node : nodes) xml += fmt::format("<nd ref='{}'/>", node);
   for (const auto& [key, value] : tags) xml += fmt::format("<tag k='{}' v='{}'/>", key, value);
   return xml + "</way>";
 }
 
-std::string osm_file(const std::string& body) { return "<?xml version='1.0'?>\n<osm version='0.6'>" + body + "</osm>\n"; }
+std::string osm_file(const std::string& body) {
+  return "<?xml version='1.0'?>\n<osm version='0.6'>" + body + "</osm>\n";
+}
 
 constexpr std::string_view kOsmNodes =
     "<node id='3' lat='60.01' lon='25.01'/><node id='-1' lat='60' lon='25'/>"
@@ -134,17 +173,23 @@ constexpr std::string_view kOsmNodes =
 TEST(Osm, TheProfileChoosesTheWays) {
   const std::string file = osm_file(
       std::string(kOsmNodes) + osm_way({-1, 2}, {{"highway", "motorway_link"}}) +
-      osm_way({2, 3}, {{"highway", "residential"}, {"oneway", "yes"}, {"access", "no"}, {"motorcar", "yes"}}) +
-      osm_way({3, -1}, {{"highway", "steps"}}) + osm_way({3, 4}, {{"highway", "service"}, {"access", "private"}}) +
+      osm_way(
+          {2, 3},
+          {{"highway", "residential"}, {"oneway", "yes"}, {"access", "no"}, {"motorcar", "yes"}}) +
+      osm_way({3, -1}, {{"highway", "steps"}}) +
+      osm_way({3, 4}, {{"highway", "service"}, {"access", "private"}}) +
       osm_way({2, 4}, {{"highway", "proposed"}}) + osm_way({-1, 4}, {{"railway", "rail"}}));
   EXPECT_THAT(Reading({{"roads", file}}).roads(), has_lengths("556.0", "1112.0"));
-  EXPECT_THAT(Reading({{"roads", file}, {"osm-profile", "foot"}}).roads(), ElementsAre("25.01 60.01 - 25 60: 1243.2"));
+  EXPECT_THAT(Reading({{"roads", file}, {"osm-profile", "foot"}}).roads(),
+              ElementsAre("25.01 60.01 - 25 60: 1243.2"));
 }
 
 TEST(Osm, AWayThatLeavesTheExtractKeepsItsPartsInside) {
   const Scratch scratch;
   Inputs inputs;
-  inputs.roads.paths = {scratch.write("map", osm_file(osm_way({-1, 2, 77, 3, 4}, {{"highway", "primary"}}) + std::string(kOsmNodes)))};
+  inputs.roads.paths = {scratch.write(
+      "map",
+      osm_file(osm_way({-1, 2, 77, 3, 4}, {{"highway", "primary"}}) + std::string(kOsmNodes)))};
   const Workers workers(2);
   input::InputFiles files(inputs, workers);
   const RoadNetwork network = files.read_roads();
@@ -154,15 +199,21 @@ TEST(Osm, AWayThatLeavesTheExtractKeepsItsPartsInside) {
 }
 
 TEST(Osm, PartsShareTheirNodes) {
-  EXPECT_THAT(Reading({{"roads", osm_file(osm_way({-1, 2, 3}, {{"highway", "road"}}))}, {"roads", osm_file(std::string(kOsmNodes))}}).roads(),
+  EXPECT_THAT(Reading({{"roads", osm_file(osm_way({-1, 2, 3}, {{"highway", "road"}}))},
+                       {"roads", osm_file(std::string(kOsmNodes))}})
+                  .roads(),
               has_lengths("556.0", "1112.0"));
 }
 
 TEST(Osm, WhatGivesNoRoadsIsRefused) {
-  const std::string file = osm_file(std::string(kOsmNodes) + osm_way({2, 3}, {{"highway", "path"}}));
+  const std::string file =
+      osm_file(std::string(kOsmNodes) + osm_way({2, 3}, {{"highway", "path"}}));
   EXPECT_THAT(refusal({{"roads", file}}), HasSubstr("--osm-profile"));
-  EXPECT_THAT(refusal({{"roads", file.substr(0, file.size() - 9)}}), AllOf(HasSubstr("roads1"), HasSubstr("cut short")));
-  EXPECT_THAT(refusal({{"roads", file}, {"road-nodes", std::string(kNodes)}}, ErrorKind::InvalidArgument), HasSubstr("--road-nodes"));
+  EXPECT_THAT(refusal({{"roads", file.substr(0, file.size() - 9)}}),
+              AllOf(HasSubstr("roads1"), HasSubstr("cut short")));
+  EXPECT_THAT(
+      refusal({{"roads", file}, {"road-nodes", std::string(kNodes)}}, ErrorKind::InvalidArgument),
+      HasSubstr("--road-nodes"));
 }
 
 }  // namespace

@@ -30,8 +30,7 @@ TEST(Table, EveryDialectGivesTheSameRows) {
            "\xef\xbb\xbf\"sep=;\"\r\nfrom;to;jazz\n11;12;0.25\n12;13;1\n",
            "Ties from March to May\n\n% by \"export\n# a, \"b\nFROM,To,Jazz\n11,12,0.25\n12,13,1\n",
            "Ties from March to May\nfrom to jazz\n11 12 0.25\n12 13 1\n",
-           "Report,,\n,,\nPeople,,Topics\nfrom,to,jazz\n-,-,-\n11,12,0.25\n12,13,1\nTotal,25,1."
-           "25\n",
+           "R,,\n,,\nPeople,,Topics\nfrom,to,jazz\n-,-,-\n11,12,0.25\n12,13,1\nTotal,25,1.25\n",
            "Exported,2031-04-01\nfrom,to,jazz\n11,12,0.25\n# the rest\n12,13,1\n",
            "# from,to,jazz\n11,12,0.25\n12,13,1\n",
            "#\tto\tfrom\tjazz\n12\t11\t0.25\n13\t12\t1\n",

@@ -9,6 +9,7 @@
 #include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
+#include "tools/formats/command_formats.h"
 
 namespace kith::cli {
 namespace {

@@ -38,8 +38,9 @@ class RoadBuilder {
   void scale_lengths(double unit);
 
   RoadNetwork network_;
-  /// From a road's ends to its first bend's node and its count of bends. A road that is listed in both
-  /// directions must not become two, or check-ins beside each other could land on different ones.
+  /// From a road's ends to its first bend's node and its count of bends. A road that is listed in
+  /// both directions must not become two, or check-ins beside each other could land on different
+  /// ones.
   std::unordered_multimap<uint64_t, std::pair<uint32_t, uint32_t>> known_bends_;
   /// For each road with a length: that over the length measured, and over the same in plain
   /// degrees.

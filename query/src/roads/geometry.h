@@ -56,7 +56,8 @@ class TangentPlane {
   TangentPlane(Point origin, bool on_globe)
       : origin_(origin),
         on_globe_(on_globe),
-        scale_(on_globe ? Point{kDegree * std::cos(origin.y * kRadiansPerDegree), kDegree} : Point{1, 1}) {}
+        scale_(on_globe ? Point{kDegree * std::cos(origin.y * kRadiansPerDegree), kDegree}
+                        : Point{1, 1}) {}
 
   /// The length of one unit of x, and of y. The first is never the greater.
   Point scale() const { return scale_; }

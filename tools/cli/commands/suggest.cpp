@@ -7,6 +7,7 @@
 #include "tools/cli/common_arguments.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
+#include "tools/formats/command_formats.h"
 
 namespace kith::cli {
 namespace {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer_formats.h"
 #include "tools/formats/src/command_line.h"
 #include "tools/formats/src/trial_formats.h"

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "kith/formats.h"
+#include "tools/formats/command_formats.h"
 
 namespace kith {
 

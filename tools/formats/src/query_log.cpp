@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "kith/guide_formats.h"
+#include "tools/formats/command_formats.h"
 #include "tools/formats/src/json_writer.h"
 
 namespace kith {

@@ -25,7 +25,8 @@ void spread_hops(const Lists<UserId>& friends, std::span<const uint32_t> sources
   size_t scanned = 0;
   for (uint8_t hops = 0; !next.empty(); hops = std::min<uint8_t>(hops + 1, kSaturatedHops)) {
     frontier.clear();
-    for (const uint32_t user : next) frontier.emplace_back(user, std::exchange(at[user].arriving, 0));
+    for (const uint32_t user : next)
+      frontier.emplace_back(user, std::exchange(at[user].arriving, 0));
     next.clear();
     for (const auto& [user, arrived] : frontier) {
       if (++scanned % kUsersPerCheck == 0) workers.check_stop();

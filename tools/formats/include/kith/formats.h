@@ -62,7 +62,5 @@ KITH_API std::string format_report(const LoadReport& report, Format format);
 
 /// Safe for a terminal: control characters and bytes that are not UTF-8 become escapes like \x1b.
 KITH_API std::string printable(std::string_view text, bool keep_newlines = false);
-/// `text` as one word of a command line that a person can paste into bash.
-KITH_API std::string shell_word(std::string_view text);
 
 }  // namespace kith

@@ -1,0 +1,27 @@
+// Formats that only the kith command needs. They are not installed, and may change.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kith/guide_formats.h"
+
+namespace kith {
+
+/// An answer with its advice, which in JSON are the fields "changes" and "why_not".
+std::string format_advised_answer(const Database& database, const Query& query,
+                                  const Answer& answer, const std::optional<Changes>& changes,
+                                  const std::vector<Absence>& absences,
+                                  const AnswerStyle& style = {});
+
+/// A line of a log. It is a line of a batch too, whose `id` holds the answer's size.
+std::string format_log_entry(const Query& query, const Answer& answer);
+/// The line's query, unless its answer was empty. Throws InvalidArgument if it holds no query.
+std::optional<Query> parse_log_entry(std::string_view line);
+
+/// `text` as one word of a command line that a person can paste into bash.
+std::string shell_word(std::string_view text);
+
+}  // namespace kith
