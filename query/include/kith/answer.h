@@ -61,7 +61,7 @@ struct Explanation {
     uint64_t count = 0;  ///< Users or nodes, as the rule has it.
   };
   struct Phase {
-    std::string name;  ///< "lookup", "filter", "distances" or "search".
+    std::string name;  ///< "lookup", "filter", "distances", "search" or "details".
     Cost cost;
   };
   std::vector<Drop> drops;

@@ -26,7 +26,8 @@ inline constexpr size_t kMinPoolPages = 8;
 struct PoolOptions {
   size_t bytes = size_t{64} << 20;
   Eviction eviction = Eviction::Clock;
-  /// Hears of every pin, one call at a time, in the order that the pool served them.
+  /// Hears of every pin, one call at a time, in the order that the pool served them. It runs
+  /// under the lock of the pool, so it must be quick and may not use the pool.
   std::function<void(PageId, PageKind, bool was_read)> on_access;
 };
 
