@@ -19,7 +19,7 @@ function(kith_add_tests folder)
   endif()
 endfunction()
 
-kith_add_tests(storage)
+kith_add_tests(storage kith_engine)
 kith_add_tests(query kith_engine)
 kith_add_tests(roads kith_engine)
 kith_add_tests(index kith_engine kith_generate)

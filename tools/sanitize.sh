@@ -12,23 +12,21 @@ fuzzers=(pages request table)
 export UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS="halt_on_error=1 suppressions=$PWD/tests/reliability/tsan.supp"
 
-# build FOLDER SANITIZERS TARGET...
+# build FOLDER SANITIZERS TARGET..., with any further compiler options in $options
 build() {
   cmake -S . -B "$1" -G Ninja --log-level=WARNING -DKITH_SANITIZE="$2" \
     -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=Sanitize \
-    -DCMAKE_CXX_FLAGS_SANITIZE="-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS" \
+    -DCMAKE_CXX_FLAGS_SANITIZE="-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${options:-}" \
     -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24
   cmake --build "$1" --parallel "$(nproc)" --target "${@:3}" -- -k 0
 }
 
-build_address() { build build/address address,undefined,fuzzer-no-link "$@"; }
-
-# fuzz NAME FLAG...: what it finds is kept in build/address/corpus/NAME.
+# fuzz FOLDER NAME FLAG...: what it finds is kept in FOLDER/corpus.
 fuzz() {
-  local corpus=build/address/corpus/$1
+  local corpus=$1/corpus/$2
   mkdir -p "$corpus"
-  "build/address/tests/fuzz/$1_fuzzer" "$corpus" "tests/fuzz/seeds/$1" -max_len=1024 -timeout=20 \
-    -artifact_prefix="$corpus-" -verbosity=0 -print_final_stats=1 "${@:2}"
+  "$1/tests/fuzz/$2_fuzzer" "$corpus" "tests/fuzz/seeds/$2" -max_len=1024 -timeout=20 \
+    -artifact_prefix="$corpus-" -verbosity=0 -print_final_stats=1 "${@:3}"
 }
 
 # run_tests FOLDER NAME...
@@ -39,12 +37,14 @@ run_tests() {
 
 address() {
   local tests=(storage query roads index input load guide tools bindings reliability)
-  build_address "${tests[@]/%/_tests}" "${fuzzers[@]/%/_fuzzer}"
+  # Tracing comparisons guides a long run of a fuzzer, but would slow every test.
+  local options=-fno-sanitize-coverage=trace-cmp
+  build build/address address,undefined,fuzzer-no-link "${tests[@]/%/_tests}" "${fuzzers[@]/%/_fuzzer}"
   run_tests build/address "${tests[@]}"
   rm -rf build/address/corpus
-  fuzz pages -seed=1 -runs=1000
-  fuzz request -seed=1 -runs=20000
-  fuzz table -seed=1 -runs=10000
+  fuzz build/address pages -seed=1 -runs=1000
+  fuzz build/address request -seed=1 -runs=20000
+  fuzz build/address table -seed=1 -runs=10000
 }
 
 thread() {
@@ -59,8 +59,8 @@ case ${1:-all} in
     ;;
   address | thread) "$1" ;;
   fuzz)
-    build_address "${fuzzers[@]/%/_fuzzer}"
-    for name in "${fuzzers[@]}"; do fuzz "$name" -max_total_time="${2:-600}"; done
+    build build/fuzz address,undefined,fuzzer-no-link "${fuzzers[@]/%/_fuzzer}"
+    for name in "${fuzzers[@]}"; do fuzz build/fuzz "$name" -max_total_time="${2:-600}"; done
     ;;
   *)
     echo "usage: $0 [address | thread | fuzz [SECONDS]]" >&2

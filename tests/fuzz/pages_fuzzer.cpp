@@ -17,8 +17,8 @@ namespace {
 DatabaseImage sound_image() {
   MemoryFileSystem disk;
   PlainNetwork network = random_network(1, 24);
-  for (size_t visit = 0; visit < 700; ++visit) {  // a record longer than a page
-    network.users[5].visits.push_back({visit % 2, static_cast<double>(visit) / 700, 2});
+  for (size_t visit = 0; visit < 200; ++visit) {  // a record longer than a page
+    network.users[5].visits.push_back({visit % 2, static_cast<double>(visit) / 200, 1U << 28});
   }
   network.load(
       "db", {.index = {.baselines = true}, .page_size = 1024, .threads = 1, .file_system = &disk});

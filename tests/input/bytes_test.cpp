@@ -42,7 +42,7 @@ std::string compressed(std::string_view method, const std::string& text) {
 
 std::string chain_of_friends(int rows) {
   std::string text = "from,to\n";
-  for (int i = 0; i < rows; ++i) text += fmt::format("{},{}\n", i * 7919 % 100'003, i);
+  for (int i = 0; i < rows; ++i) text += fmt::format("{},{}\n", i * 7919L % 100'003, i);
   return text;
 }
 

@@ -178,6 +178,7 @@ TEST_F(Inconsistency, InAnyCountOfTheManifestIsFound) {
       [](Manifest& manifest) { manifest.social.topics.pop_back(); },
       [](Manifest& manifest) { ++manifest.roads.checkins; },
       [](Manifest& manifest) { ++manifest.roads.roads; },
+      [](Manifest& manifest) { manifest.roads.scale.unit = -1; },
       [](Manifest& manifest) { manifest.roads.scale.unit *= 1.01; }};
   for (size_t change = 0; change < changes.size(); ++change) {
     DatabaseImage image = sound_;

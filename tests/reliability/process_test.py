@@ -130,7 +130,7 @@ class Processes(unittest.TestCase):
         WORK.chmod(0o755)
         program = shutil.copy(KITH, WORK)
         subprocess.run(["chmod", "-R", "a=rX", self.database], check=True)
-        self.addCleanup(subprocess.run, ["chmod", "-R", "u+w", self.database])
+        self.addCleanup(lambda: subprocess.run(["chmod", "-R", "u+w", self.database]))
         user = 65534 if os.getuid() == 0 else None
         self.assertEqual(answers(self.database, executable=program, user=user), self.old)
 
