@@ -28,17 +28,16 @@ class InfluenceRule {
   }
 
   /// Makes two users conflict where one surely has too little influence on the other. Returns
-  /// whether any did not before.
-  bool mark_weak_pairs() {
-    bool fresh = false;
+  /// whether any did not before. It stops early if more than the share `enough` of the living then
+  /// conflict with a forced user, as the rule runs again once they are gone.
+  bool mark_weak_pairs(double enough) {
+    const Vertex forced = bits::first(width_, problem_.forced());
+    bool fresh = mark_weak_on(forced / 64);
+    const uint32_t doomed =
+        bits::count_common(width_, problem_.conflicts(forced), problem_.alive());
+    if (doomed > enough * static_cast<double>(living_.size())) return true;
     for (size_t word = 0; word < width_; ++word) {
-      if (!find_paths_to(word, 0)) continue;
-      for (const Vertex user : living_) {
-        const bits::Word weak = beyond_limit(user, word) & ~problem_.conflicts(user)[word];
-        fresh = fresh || weak != 0;
-        bits::for_each_in_word(weak, word,
-                               [&](Vertex target) { problem_.add_conflict(user, target); });
-      }
+      if (word != forced / 64) fresh |= mark_weak_on(word);
     }
     return fresh;
   }
@@ -83,6 +82,19 @@ class InfluenceRule {
       space_.work += 10 + arcs.size();
     });
     living_ = std::span(space_.order).first(living);
+  }
+
+  bool mark_weak_on(size_t word) {
+    if (!find_paths_to(word, 0)) return false;
+    bool fresh = false;
+    for (const Vertex user : living_) {
+      const bits::Word weak = beyond_limit(user, word) & ~problem_.conflicts(user)[word];
+      fresh = fresh || weak != 0;
+      problem_.conflicts(user)[word] |= weak;
+      bits::for_each_in_word(weak, word,
+                             [&](Vertex target) { bits::add(problem_.conflicts(target), user); });
+    }
+    return fresh;
   }
 
   /// Finds everyone's lowest tolls to the living of one word. False if there are none.

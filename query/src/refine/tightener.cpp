@@ -65,8 +65,9 @@ std::optional<Outlook> Tightener::tighten_rows(Width width, Subproblem& problem,
     if (!influence_is_due) return outlook;
     problem.checked.influence = outlook->alive;
     InfluenceRule influence(width, problem, space_, budget_);
-    if (!influence.mark_weak_pairs() && (outlook->worst != bits::kNone ||
-                                         !influence.mark_doubtful_pairs(criteria_.min_influence))) {
+    if (!influence.mark_weak_pairs(kGoneBeforeRecheck) &&
+        (outlook->worst != bits::kNone ||
+         !influence.mark_doubtful_pairs(criteria_.min_influence))) {
       return outlook;
     }
     blame_.note(Obstacle::Influence);
