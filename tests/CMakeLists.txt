@@ -7,19 +7,15 @@ target_include_directories(kith_test_support PUBLIC ${PROJECT_SOURCE_DIR}
   PRIVATE $<TARGET_PROPERTY:kith_engine,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(kith_test_support PUBLIC kith_storage fmt::fmt GTest::gmock GTest::gtest_main)
 
-set(test_optimisation -O1)
-if(KITH_SANITIZE)  # optimising instrumented assertions takes longer than running them
-  set(test_optimisation -O0)
-endif()
-
 function(kith_add_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   if(sources)
     add_executable(${folder}_tests ${sources})
     target_link_libraries(${folder}_tests PRIVATE kith_test_support ${ARGN})
-    # Joined and barely optimised, the tests build in a third of the time.
-    set_target_properties(${folder}_tests PROPERTIES UNITY_BUILD ON)
-    target_compile_options(${folder}_tests PRIVATE ${test_optimisation})
+    target_compile_options(${folder}_tests PRIVATE -O1)  # more takes longer to build than it saves
+    if(KITH_SANITIZE MATCHES "fuzzer")
+      target_compile_options(${folder}_tests PRIVATE -fno-sanitize=fuzzer-no-link)
+    endif()
     add_test(NAME ${folder} COMMAND ${folder}_tests)
   endif()
 endfunction()

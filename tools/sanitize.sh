@@ -17,7 +17,7 @@ build() {
   cmake -S . -B "$1" -G Ninja --log-level=WARNING -DKITH_SANITIZE="$2" \
     -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_BUILD_TYPE=Sanitize \
     -DCMAKE_CXX_FLAGS_SANITIZE="-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS ${options:-}" \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=24
+    -DCMAKE_UNITY_BUILD_BATCH_SIZE=24
   cmake --build "$1" --parallel "$(nproc)" --target "${@:3}" -- -k 0
 }
 
@@ -37,8 +37,8 @@ run_tests() {
 
 address() {
   local tests=(storage query roads index input load guide tools bindings reliability)
-  # Tracing comparisons guides a long run of a fuzzer, but would slow every test.
-  local options=-fno-sanitize-coverage=trace-cmp
+  # These guide a long run of a fuzzer, but would slow every test.
+  local options=-fno-sanitize-coverage=trace-cmp,stack-depth,indirect-calls
   build build/address address,undefined,fuzzer-no-link "${tests[@]/%/_tests}" "${fuzzers[@]/%/_fuzzer}"
   run_tests build/address "${tests[@]}"
   rm -rf build/address/corpus
