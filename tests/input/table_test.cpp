@@ -39,8 +39,7 @@ TEST(Table, EveryDialectGivesTheSameRows) {
            "jazz,Friend ID,user_id,note\n0.25,12,11,hi\n1,13,12\n",
            "```csv\nfrom,to,jazz\n11,12,0.25\n12,13,1\n```\n",
            "| from | to | jazz |\n|---|---|--:|\n| 11 | 12 | 0.25 |\n| 12 | 13 | 1 |\n",
-           "from,to,jazz\n11,12,0.25\n\xef\xbb\xbf"
-           "from,to,jazz\n12,13,1\n",
+           "from,to,jazz\n11,12,0.25\n\ufefffrom,to,jazz\n12,13,1\n",
            "11 12 0.25\n12 13 1\n",
            "11\t12\t0.25\n12 13 1\n",
            "11 12 0,25\n12 13 1,0\n",

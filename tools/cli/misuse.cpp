@@ -50,7 +50,8 @@ void refuse_missing_values(const Arguments& arguments, std::span<const std::stri
   for (size_t i = 0; i < words.size() && words[i] != "--"; ++i) {
     const Argument* option = find_option(arguments, words[i]);
     if (!takes_value(option)) continue;
-    if (++i == words.size() || find_option(arguments, words[i]) != nullptr) {
+    ++i;
+    if (i == words.size() || find_option(arguments, words[i]) != nullptr) {
       bad_usage(fmt::format("{0} needs a value: {0} {1}", option->names, option->value_name));
     }
   }

@@ -211,9 +211,9 @@ bool is_column_name(const Subject& file, std::string_view cell) {
 std::optional<size_t> find_column(const Cells& names, size_t width, std::string_view wanted) {
   if (wanted.empty()) return std::nullopt;
   size_t position = 0;
-  const char* end = wanted.data() + wanted.size();
-  if (std::from_chars(wanted.data(), end, position).ptr == end && position >= 1 &&
-      position <= width) {
+  const char* begin = wanted.data();
+  const char* end = begin + wanted.size();
+  if (std::from_chars(begin, end, position).ptr == end && position >= 1 && position <= width) {
     return position - 1;
   }
   auto found = std::ranges::find(names, wanted);

@@ -56,9 +56,9 @@ struct Subject {
   [[noreturn]] void refuse(std::string message) const;
 };
 
-/// `head` is the file's start, or all of it if `whole`. A part without a header takes that of
+/// `bytes` are the file's start, or all of it if `whole`. A part without a header takes that of
 /// `first_part`, if there is one and it fits.
-Layout find_layout(const Subject& file, std::string_view head, bool whole,
+Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
                    const Layout* first_part);
 
 }  // namespace kith::input

@@ -11,9 +11,10 @@ namespace kith::input {
 namespace {
 
 bool parse_whole_text(std::string_view text, char decimal_mark, double& value) {
-  const char* end = text.data() + text.size();
+  const char* begin = text.data();
+  const char* end = begin + text.size();
   const auto result = fast_float::from_chars_advanced(
-      text.data(), end, value, fast_float::parse_options(fast_float::general, decimal_mark));
+      begin, end, value, fast_float::parse_options(fast_float::general, decimal_mark));
   return result.ec == std::errc() && result.ptr == end && std::isfinite(value);
 }
 

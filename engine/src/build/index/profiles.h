@@ -23,7 +23,7 @@ class Profiles {
 
   /// What a tree of this kind holds.
   TreeFormat format_of(storage::PageKind tree) const;
-  Bounds bounds_of(UserId user, const TreeFormat& format) const;
+  Bounds bounds_of(UserId id, const TreeFormat& format) const;
 
   uint8_t triangles(UserId user) const { return triangles_[number(user)]; }
   /// The mean of the user's influence maxima, from 0 to 1.

@@ -46,7 +46,7 @@ class TopDownPartition {
     for (depth_ = 1; !runs.empty(); ++depth_) {
       std::vector<std::vector<Run>> parts(runs.size());
       workers.run(runs.size(),
-                  [&](size_t run, unsigned) { parts[run] = split(std::move(runs[run])); });
+                  [&](size_t run, unsigned) { parts[run] = split(std::exchange(runs[run], {})); });
       runs.clear();
       for (auto& some : parts) std::ranges::move(some, std::back_inserter(runs));
     }
@@ -81,7 +81,7 @@ class TopDownPartition {
     return divide(0, {order_, network.social.friends}, part_of, 2);
   }
 
-  std::vector<Run> split(Run run) {
+  std::vector<Run> split(const Run& run) {
     const size_t users = run.friends.size();
     const UserGroup group{std::span(order_).subspan(run.first, users), run.friends};
     const auto parts_of = [&](size_t size) { return (users + size - 1) / size; };
