@@ -114,13 +114,10 @@ struct BufferPool::State {
     for (Backoff backoff;; backoff.wait()) {
       std::unique_lock held(lock);
       if (const auto frame = find(page)) {
-        if (!frames[*frame].pin_if_holding(page)) continue;
-        try {
-          note_access(*frame, kind, false);
-        } catch (...) {
-          unpin(*frame);
-          throw;
-        }
+        // A tagged frame stays so while the lock is held. The pin comes last: a listener may throw.
+        if (frames[*frame].state().load(std::memory_order_relaxed) <= Frame::kPins) continue;
+        note_access(*frame, kind, false);
+        frames[*frame].state().fetch_add(1, std::memory_order_acquire);
         return *frame;
       }
       if (const auto frame = take_frame()) {
