@@ -20,7 +20,8 @@ test=(
   chromium chromium-driver python3-selenium
 )
 lint=(
-  "${test[@]}" clang-19 libclang-rt-19-dev clang-format-19 clang-tidy-19 shellcheck flake8 mypy
+  "${test[@]}" clang-19 libclang-rt-19-dev llvm-19 clang-format-19 clang-tidy-19
+  shellcheck flake8 mypy
 )
 
 (($#)) || set -- lint

@@ -4,7 +4,7 @@
 #   tests/packaging/run.sh [BUILD [STEP...]]
 #
 # BUILD (default build/) is a finished Release build. Three steps compile the library again. They
-# use BUILD's flags and its place in the tree, so that ccache already has every object.
+# use BUILD's flags and its place in the tree, so that ccache already has most objects.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 build=$(realpath "${1:-$root/build}")
