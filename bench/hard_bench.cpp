@@ -1,5 +1,5 @@
 // Queries that are hard to prove. Each kind reports the share proven within the default budget, the
-// gap of the rest, and how good the answer is after a hundredth of that budget.
+// gap of the rest, and how good the answer is after an eightieth of that budget.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
