@@ -23,26 +23,49 @@ double median(std::vector<uint64_t> values) {
   return static_cast<double>(values[values.size() / 2]);
 }
 
-/// Each pass opens the database anew and asks each query once, so none meets its own leftovers.
-void single_queries(benchmark::State& state) {
-  const std::filesystem::path directory = town_database(state.range(0));
-  const std::vector<Query> queries = queries_for(state.range(0), 200);
-  std::vector<uint64_t> micros;
+/// The same kind of queries on a town of one size.
+class Trial {
+ public:
+  explicit Trial(int64_t users)
+      : directory_(town_database(users)), queries_(queries_for(users, 200)) {}
+
+  /// Opens the database anew and asks each query once, so that none meets its own leftovers.
+  void time_a_pass() {
+    const Database database(directory_);
+    for (const Query& query : queries_) micros_.push_back(database.query(query).stats.micros);
+  }
+
+  double median_micros() const { return median(micros_); }
+
+  double median_cold_reads() const {
+    const Database database(directory_);
+    std::vector<uint64_t> reads;
+    for (const Query& query : queries_) {
+      const Answer answer = database.query(query, {.cold = true});
+      reads.push_back(answer.stats.page_reads + answer.stats.catalog_reads);
+    }
+    return median(reads);
+  }
+
+ private:
+  std::filesystem::path directory_;
+  std::vector<Query> queries_;
+  std::vector<uint64_t> micros_;
+};
+
+/// The two sizes take turns, so that a change in the machine's speed falls on both.
+void growth(benchmark::State& state) {
+  Trial small(state.range(0));
+  Trial large(state.range(1));
   for ([[maybe_unused]] const auto iteration : state) {
-    const Database database(directory);
-    for (const Query& query : queries) micros.push_back(database.query(query).stats.micros);
+    small.time_a_pass();
+    large.time_a_pass();
   }
-  std::vector<uint64_t> reads;
-  std::vector<uint64_t> members;
-  const Database database(directory);
-  for (const Query& query : queries) {
-    const Answer answer = database.query(query, {.cold = true});
-    reads.push_back(answer.stats.page_reads + answer.stats.catalog_reads);
-    members.push_back(answer.members.size());
-  }
-  state.counters["median_micros"] = median(micros);
-  state.counters["median_cold_reads"] = median(reads);
-  state.counters["median_members"] = median(members);
+  state.counters["micros_from"] = small.median_micros();
+  state.counters["micros_to"] = large.median_micros();
+  state.counters["time_ratio"] = large.median_micros() / small.median_micros();
+  state.counters["cold_reads_from"] = small.median_cold_reads();
+  state.counters["cold_reads_to"] = large.median_cold_reads();
 }
 
 /// The command, on a batch that reads far more pages than the pool holds.
@@ -85,10 +108,9 @@ BENCHMARK(batch_memory)
     ->Iterations(1)
     ->UseManualTime()
     ->Unit(benchmark::kSecond);
-BENCHMARK(single_queries)
-    ->ArgName("users")
-    ->Arg(200'000)
-    ->Arg(2'000'000)
+BENCHMARK(growth)
+    ->ArgNames({"from", "to"})
+    ->Args({200'000, 2'000'000})
     ->Iterations(20)
     ->Unit(benchmark::kMillisecond);
 BENCHMARK(two_threads)->ArgName("users")->Arg(200'000)->Iterations(5)->Unit(benchmark::kSecond);
