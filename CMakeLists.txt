@@ -12,6 +12,7 @@ include(cmake/settings.cmake)
 include(cmake/dependencies.cmake)
 
 add_subdirectory(storage)
+add_subdirectory(layout)
 add_subdirectory(query)
 add_subdirectory(engine)
 add_subdirectory(tools)

@@ -10,7 +10,7 @@
 #include <cstdlib>
 #include <stdexcept>
 
-#include "engine/src/build/stage_clock.h"
+#include "engine/src/load/resources/stage_clock.h"
 
 namespace kith::bench {
 namespace {

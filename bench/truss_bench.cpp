@@ -10,9 +10,9 @@
 #include <vector>
 
 #include "bench/towns.h"
-#include "engine/src/build/stage_clock.h"
-#include "engine/src/build/truss.h"
-#include "engine/src/input/interner.h"
+#include "engine/src/common/interner.h"
+#include "engine/src/load/graph/truss.h"
+#include "engine/src/load/resources/stage_clock.h"
 
 namespace kith::bench {
 namespace {

@@ -13,7 +13,9 @@ function(kith_add_library target)
     target_sources(${target} PRIVATE "${objects}")
     target_link_libraries(${target} PRIVATE ${layer})
     get_target_property(folder ${layer} SOURCE_DIR)
-    target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${folder}/include>)
+    if(EXISTS ${folder}/include)
+      target_include_directories(${target} INTERFACE $<BUILD_INTERFACE:${folder}/include>)
+    endif()
   endforeach()
   target_compile_features(${target} INTERFACE cxx_std_20)
 
@@ -30,8 +32,8 @@ function(kith_add_library target)
 endfunction()
 
 kith_add_library(kith_shared NAME kith FILE kith
-  LAYERS kith_storage kith_query kith_engine kith_formats kith_bindings)
+  LAYERS kith_storage kith_layout kith_query kith_engine kith_formats kith_bindings)
 
 # Without the catalog and the sorter, which are private, it needs neither RocksDB nor zstd.
 kith_add_library(kith_storage_shared NAME storage FILE kith-storage LAYERS kith_storage
-  LEAVE_OUT "/(catalog|rocksdb|generation|sorter|run_file)[^/]*$")
+  LEAVE_OUT "src[/_](catalog|generations|log|sort)[/_]")

@@ -17,7 +17,7 @@ if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD ON)
 endif()
 if(NOT DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -49,14 +49,32 @@ if(KITH_SANITIZE)
   add_link_options(-fsanitize=${KITH_SANITIZE})
 endif()
 
+# An include against the layers stops the build before anything is compiled.
+add_custom_target(kith_check_includes VERBATIM COMMENT "Checking the layers' includes"
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_LIST_DIR}/layers.cmake)
+
+# Joins a target's files folder by folder, so that a new file changes one compilation alone.
+function(kith_join_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # A layer's public headers are in include/. Its private ones are included by their path from the
 # project's root, which shows at a glance what reaches into which layer.
 function(kith_add_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
   add_library(${name} STATIC ${sources})
+  kith_join_by_folder(${name} ${sources})
   target_compile_features(${name} PUBLIC cxx_std_20)
-  target_include_directories(${name}
-    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-    PRIVATE ${PROJECT_SOURCE_DIR})
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/include)
+    target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  endif()
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
+  add_dependencies(${name} kith_check_includes)
   target_link_libraries(${name} PRIVATE fmt::fmt)
 endfunction()

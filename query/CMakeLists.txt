@@ -1,2 +1,2 @@
 kith_add_layer(kith_query)
-target_link_libraries(kith_query PUBLIC kith_storage PRIVATE PkgConfig::utf8proc)
+target_link_libraries(kith_query PUBLIC kith_layout)

@@ -1,10 +1,6 @@
 kith_add_layer(kith_storage)
 target_link_libraries(kith_storage PRIVATE
   RocksDB::rocksdb-shared PkgConfig::xxhash zstd::libzstd_shared Threads::Threads)
-# kith::storage takes some of these objects and leaves others out.
-if(NOT KITH_SANITIZE)
-  set_target_properties(kith_storage PROPERTIES UNITY_BUILD OFF)
-endif()
 
 # Clang 18 and later mangle one of fmt 9's names differently from the compiler that built it.
 if(CMAKE_CXX_COMPILER_ID MATCHES "Clang" AND fmt_VERSION VERSION_LESS 10)

@@ -1,10 +1,5 @@
 add_subdirectory(formats)
-
-# The command's flags are also the options of C and Python. This part of it never prints.
-add_library(kith_arguments STATIC cli/arguments.cpp cli/common_arguments.cpp cli/load_job.cpp)
-target_include_directories(kith_arguments PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(kith_arguments PUBLIC kith_formats PRIVATE fmt::fmt)
-
+add_subdirectory(options)
 add_subdirectory(bindings)
 # The interpreter lacks a sanitizer's runtime.
 if((KITH_BUILD_PYTHON OR KITH_BUILD_TESTS) AND NOT KITH_SANITIZE)

@@ -4,11 +4,11 @@
 #include <map>
 #include <utility>
 
-#include "query/src/layout/adjacency.h"
-#include "query/src/layout/catalog_entries.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/social/adjacency.h"
+#include "query/src/context/tie_graph.h"
 #include "query/src/refine/peel.h"
 #include "query/src/roads/distances.h"
-#include "query/src/tie_graph.h"
 
 namespace kith {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "query/src/context/meter.h"
 #include "query/src/filter/filters.h"
-#include "query/src/meter.h"
 
 namespace kith {
 

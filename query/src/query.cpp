@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "query/src/text.h"
+#include "layout/src/model/text.h"
 
 namespace kith {
 namespace {

@@ -6,34 +6,34 @@
 #include <utility>
 
 #include "kith/filter.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/model/text.h"
 #include "query/src/details.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
-#include "query/src/layout/catalog_entries.h"
 #include "query/src/refine/refine.h"
-#include "query/src/text.h"
 
 namespace kith {
 namespace {
 
 /// Where a look at the query's user tells why there is no community, that is the reason to give.
-void blame_the_user(Inquiry& inquiry) {
-  const Criteria& criteria = inquiry.criteria;
+void explain_by_the_user(QueryContext& context) {
+  const Criteria& criteria = context.criteria;
   uint32_t highest_truss = 0;
   bool all_unreachable = true;
   const auto tally = [&](const Friendship& friendship) {
     highest_truss = std::max(highest_truss, friendship.truss);
     all_unreachable = all_unreachable && friendship.least_distance == DistanceScale::kNoRoute;
   };
-  AdjacencyReader& adjacency = inquiry.adjacency;
+  AdjacencyReader& adjacency = context.adjacency;
   adjacency.for_each_friendship(criteria.user, std::min(criteria.k, kLeastHeadTruss), tally);
   if (highest_truss == 0) adjacency.for_each_friendship(criteria.user, 2, tally);
   if (highest_truss < criteria.k) {
-    inquiry.blame.note(highest_truss == 0 ? Obstacle::NoFriends : Obstacle::OwnTruss);
+    context.empty_reason.note(highest_truss == 0 ? Obstacle::NoFriends : Obstacle::OwnTruss);
   } else if (all_unreachable && criteria.max_distance.is_set()) {
-    inquiry.blame.note(Obstacle::NoRoute);
+    context.empty_reason.note(Obstacle::NoRoute);
   } else if (!criteria.with.empty()) {
-    inquiry.blame.note(Obstacle::With);
+    context.empty_reason.note(Obstacle::With);
   }
 }
 
@@ -45,11 +45,11 @@ class QueryRun {
         meter_(reader, options.explain),
         budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop),
         criteria_(resolve(reader, query, options.as_published, answer_.warnings)),
-        inquiry_{reader, criteria_, budget_, meter_, options.as_published},
+        context_{reader, criteria_, budget_, meter_, options.as_published},
         pruning_(options) {}
 
   Answer run(std::optional<Filtered> filtered) {
-    findings_.bound = inquiry_.reader.manifest.social.users;
+    findings_.bound = context_.reader.manifest.social.users;
     std::optional<StopCause> stop;
     try {
       search(filtered);
@@ -67,16 +67,16 @@ class QueryRun {
     meter_.enter(Phase::Filter);
     if (options_.filter != nullptr && !filtered) {
       filtered = {std::string(options_.filter->name()),
-                  filter_by_custom(inquiry_.reader, criteria_, query_, *options_.filter), pruning_};
+                  filter_by_custom(context_.reader, criteria_, query_, *options_.filter), pruning_};
     }
     const Method method = options_.method == Method::Auto && !filtered
-                              ? choose_method(inquiry_.reader, criteria_)
+                              ? choose_method(context_.reader, criteria_)
                               : options_.method;
     answer_.stats.method = filtered ? filtered->method : to_string(method);
     if (filtered) pruning_ = filtered->pruning;
     if (criteria_.needs_keyword &&
-        !inquiry_.adjacency.has_any_keyword(criteria_.user, criteria_.keywords)) {
-      inquiry_.blame.note(Obstacle::OwnKeywords);
+        !context_.adjacency.has_any_keyword(criteria_.user, criteria_.keywords)) {
+      context_.empty_reason.note(Obstacle::OwnKeywords);
       if (!filtered) pruning_.count(Rule::UserKeyword);
       findings_.bound = 0;
       return;
@@ -84,42 +84,42 @@ class QueryRun {
     TieGraph graph;
     // Refinement enforces every rule itself, except the one on keywords.
     if (method == Method::Walk && !filtered && pruning_.uses(Rule::UserKeyword)) {
-      graph = walk(inquiry_, pruning_);
+      graph = walk(context_, pruning_);
       answer_.stats.candidates = graph.size();
     } else {
       graph = gather(filtered ? std::move(filtered->candidates) : filter(method));
     }
     meter_.enter(Phase::Search);
-    refine(inquiry_, std::move(graph), findings_);
-    if (findings_.members.empty()) blame_the_user(inquiry_);
+    refine(context_, std::move(graph), findings_);
+    if (findings_.members.empty()) explain_by_the_user(context_);
   }
 
   std::vector<UserId> filter(Method method) {
-    Reader& reader = inquiry_.reader;
+    Reader& reader = context_.reader;
     switch (method) {
       case Method::Index:
         return filter_by_index(reader, criteria_, pruning_, budget_);
       case Method::Greedy:
-        return filter_greedily(reader, criteria_, pruning_, budget_, inquiry_.distances);
+        return filter_greedily(reader, criteria_, pruning_, budget_, context_.distances);
       case Method::SIndex:
         return filter_by_sindex(reader, criteria_, pruning_, budget_);
       case Method::RIndex:
         return filter_by_rindex(reader, criteria_, pruning_, budget_);
       default:
-        return walk(inquiry_, pruning_).users;
+        return walk(context_, pruning_).users;
     }
   }
 
   TieGraph gather(const std::vector<UserId>& candidates) {
     answer_.stats.candidates = candidates.size();
     findings_.bound = std::min<uint64_t>(findings_.bound, candidates.size() + 1);
-    blame_the_filter();
+    explain_by_the_filter();
     meter_.enter(Phase::Search);
-    return walk_among(inquiry_, candidates);
+    return walk_among(context_, candidates);
   }
 
   /// Notes the limits that the filter dropped by, the busiest last.
-  void blame_the_filter() {
+  void explain_by_the_filter() {
     const auto drops = [&](Rule user, Rule node) {
       return pruning_.dropped(user) + pruning_.dropped(node);
     };
@@ -129,7 +129,7 @@ class QueryRun {
         std::pair(drops(Rule::UserInfluence, Rule::NodeInfluence), Obstacle::Influence)};
     std::ranges::sort(tallies);
     for (const auto& [count, obstacle] : tallies) {
-      if (count > 0) inquiry_.blame.note(obstacle);
+      if (count > 0) context_.empty_reason.note(obstacle);
     }
   }
 
@@ -143,8 +143,8 @@ class QueryRun {
     if (!findings_.members.empty()) {
       report_members();
     } else if (answer_.proven) {
-      answer_.reason_code = inquiry_.blame.code();
-      answer_.reason = inquiry_.blame.reason(query_);
+      answer_.reason_code = context_.empty_reason.code();
+      answer_.reason = context_.empty_reason.reason(query_);
     } else {
       answer_.reason_code = "stopped";
       answer_.reason =
@@ -155,7 +155,7 @@ class QueryRun {
 
   void report_members() {
     const std::vector<UserId>& members = findings_.members;
-    std::vector<std::string> ids = read_ids(inquiry_.reader.catalog, members);
+    std::vector<std::string> ids = read_ids(context_.reader.catalog, members);
     std::vector<uint32_t> order(members.size());
     std::iota(order.begin(), order.end(), 0U);
     std::ranges::sort(order, {}, [&](uint32_t i) {
@@ -176,7 +176,7 @@ class QueryRun {
     if (seconds_left) *seconds_left -= static_cast<double>(meter_.total().micros) / 1e6;
     Budget budget(std::max(query_.max_steps.value_or(0), Budget::kDefaultSteps), seconds_left,
                   options_.stop);
-    answer_.details = describe(inquiry_.reader, criteria_, members, budget);
+    answer_.details = describe(context_.reader, criteria_, members, budget);
     if (answer_.details->hops.empty() && members.size() <= Details::kMatrixLimit) {
       answer_.warnings.emplace_back(
           "the query stopped before the matrices of its details were done");
@@ -207,7 +207,7 @@ class QueryRun {
   Meter meter_;
   Budget budget_;
   Criteria criteria_;
-  Inquiry inquiry_;
+  QueryContext context_;
   Pruning pruning_;
   Findings findings_;
 };

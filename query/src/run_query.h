@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "kith/answer.h"
+#include "layout/src/reader.h"
 #include "query/src/filter/pruning.h"
-#include "query/src/reader.h"
 
 namespace kith {
 

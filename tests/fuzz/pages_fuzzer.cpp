@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "kith/database.h"
-#include "storage/src/bytes.h"
+#include "storage/src/base/bytes.h"
 #include "tests/fuzz/fuzzer.h"
 #include "tests/support/database_image.h"
 #include "tests/support/memory_file_system.h"

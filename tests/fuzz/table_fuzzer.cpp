@@ -3,8 +3,8 @@
 #include <cctype>
 #include <cmath>
 
+#include "engine/src/input/bytes/input_limits.h"
 #include "engine/src/input/input_files.h"
-#include "engine/src/input/input_limits.h"
 #include "tests/fuzz/fuzzer.h"
 
 namespace kith::testing {

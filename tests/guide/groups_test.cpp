@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/src/database_state.h"
+#include "engine/src/database/database_state.h"
 #include "engine/src/guide/near_point.h"
 #include "kith/guide_formats.h"
 #include "tests/guide/loaded.h"

@@ -6,9 +6,9 @@
 #include <array>
 #include <set>
 
-#include "engine/src/database_state.h"
+#include "engine/src/database/database_state.h"
+#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/filter/filters.h"
-#include "query/src/layout/catalog_entries.h"
 #include "tests/support/errors.h"
 #include "tests/support/naive.h"
 #include "tests/support/scratch.h"

@@ -5,11 +5,11 @@
 #include <limits>
 #include <numeric>
 
-#include "engine/src/build/index/hops.h"
-#include "engine/src/build/index/social_pivots.h"
-#include "engine/src/build/index/verify_index.h"
-#include "engine/src/build/pivot_search.h"
-#include "engine/src/database_state.h"
+#include "engine/src/check/verify_index.h"
+#include "engine/src/common/pivot_search.h"
+#include "engine/src/database/database_state.h"
+#include "engine/src/load/index/hops.h"
+#include "engine/src/load/index/social_pivots.h"
 #include "tests/support/errors.h"
 #include "tests/support/random_network.h"
 #include "tests/support/scratch.h"

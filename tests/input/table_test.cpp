@@ -3,9 +3,9 @@
 
 #include <random>
 
-#include "engine/src/input/encoding.h"
-#include "engine/src/input/input_limits.h"
-#include "engine/src/input/interner.h"
+#include "engine/src/common/interner.h"
+#include "engine/src/input/bytes/encoding.h"
+#include "engine/src/input/bytes/input_limits.h"
 #include "tests/input/reading.h"
 
 namespace kith::testing {

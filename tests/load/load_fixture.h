@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "kith/loader.h"
-#include "storage/src/generation.h"
+#include "storage/src/generations/generation.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 

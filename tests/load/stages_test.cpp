@@ -6,8 +6,8 @@
 #include <random>
 #include <set>
 
-#include "engine/src/build/distinct_counter.h"
-#include "engine/src/build/truss.h"
+#include "engine/src/load/graph/truss.h"
+#include "engine/src/load/rows/distinct_counter.h"
 #include "tests/load/load_fixture.h"
 
 namespace kith::testing {

@@ -80,12 +80,12 @@ struct Searched {
 
 Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors) {
   Budget budget;
-  Blame blame;
-  Tightener tightener(criteria, budget, blame, vectors);
+  EmptyReason empty_reason;
+  Reducer reducer(criteria, budget, empty_reason, vectors);
   Subproblem root(graph, criteria.min_influence);
   bits::add(root.forced(), 0);
   Searched searched;
-  Search(tightener, budget, searched.best).run(std::move(root), searched.bound, 5'000'000);
+  Search(reducer, budget, searched.best).run(std::move(root), searched.bound, 5'000'000);
   searched.work = budget.spent();
   return searched;
 }
@@ -103,7 +103,7 @@ TEST(Search, VectorAndScalarKernelsDoTheSame) {
   }
 }
 
-TEST(Search, InfluenceIsExactWhereTollsCannotTell) {
+TEST(Search, InfluenceIsExactWhereCostsCannotTell) {
   const TieGraph path{.users = {UserId{0}, UserId{1}, UserId{2}},
                       .arcs = {{0, 1, 3, 4}, {{1, 0.7}, {0, 0.7}, {2, 0.3}, {1, 0.3}}}};
   for (const auto& [least, size] : {std::pair(0.21 - 1e-12, 3U), std::pair(0.21 + 1e-12, 2U)}) {

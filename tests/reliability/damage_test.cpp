@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "query/src/layout/manifest.h"
+#include "layout/src/manifest.h"
 #include "tests/reliability/sample.h"
 #include "tests/support/database_image.h"
 #include "tests/support/errors.h"

@@ -3,7 +3,7 @@
 #include <random>
 #include <set>
 
-#include "engine/src/database_state.h"
+#include "engine/src/database/database_state.h"
 #include "tests/reliability/sample.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"

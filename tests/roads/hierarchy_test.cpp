@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "engine/src/build/roads/contraction.h"
-#include "engine/src/build/roads/road_meter.h"
+#include "engine/src/load/distances/road_meter.h"
+#include "engine/src/load/hierarchy/contraction.h"
 #include "tests/roads/street_maps.h"
 #include "tests/support/errors.h"
 
@@ -121,21 +121,22 @@ struct AllTrips {
   explicit AllTrips(Network people) : network(std::move(people)) {
     std::vector<uint32_t> users(network.visits.size());
     std::iota(users.begin(), users.end(), 0);
-    crowd = meter.gather(users);
+    visitors = meter.gather(users);
     for (const uint32_t u : users) {
       for (const uint32_t v : users) trips.push_back({u, v});
     }
   }
 
-  std::vector<double> measure(double reach, const Sweeps& sweeps = Sweeps::fastest()) const {
+  std::vector<double> measure(double reach,
+                              const RphastKernels& sweeps = RphastKernels::fastest()) const {
     Budget unlimited;
-    return meter.measure(crowd, trips, reach, unlimited, sweeps);
+    return meter.measure(visitors, trips, reach, unlimited, sweeps);
   }
 
   Network network;
   RoadHierarchy hierarchy = contract_roads(network.roads, Workers(1));
   RoadMeter meter{network, hierarchy};
-  Crowd crowd;
+  VisitWeights visitors;
   std::vector<Trip> trips;
 };
 
@@ -146,7 +147,7 @@ TEST(MeanDistances, FollowTheDefinitionWhateverTheReach) {
     AllTrips all(people_on(street_grid(random, 4 + random() % 14, static_cast<Lengths>(seed % 4),
                                        seed % 3 == 0 ? 0.55 : 0.85),
                            30, random));
-    if (seed % 2 == 0) choose_sources(all.crowd, all.trips);
+    if (seed % 2 == 0) choose_sources(all.visitors, all.trips);
     PlainRoutes plain(all.network.roads);
     std::vector<double> truths;
     for (const Trip& trip : all.trips)
@@ -166,7 +167,8 @@ TEST(MeanDistances, VectorAndPlainSweepsGiveTheSameBits) {
     const AllTrips all(
         people_on(street_grid(random, 16, static_cast<Lengths>(seed % 4), 0.7), 50, random));
     for (const double reach : {400.0, kInfinity}) {
-      EXPECT_EQ(all.measure(reach, Sweeps::plain()), all.measure(reach, Sweeps::fastest()));
+      EXPECT_EQ(all.measure(reach, RphastKernels::plain()),
+                all.measure(reach, RphastKernels::fastest()));
     }
   }
 }
@@ -191,12 +193,12 @@ TEST(MeanDistances, TwoPlacesOnOneRoadTakeTheShorterWay) {
 }
 
 TEST(MeanDistances, AUserWithManyPlacesBecomesTheTarget) {
-  Crowd crowd;
-  crowd.members.items.resize(100);
-  crowd.members.close_list();
-  const uint32_t small = crowd.add_point({});
+  VisitWeights visitors;
+  visitors.members.items.resize(100);
+  visitors.members.close_list();
+  const uint32_t small = visitors.add_point({});
   std::vector<Trip> trips{{0, small}};
-  choose_sources(crowd, trips);
+  choose_sources(visitors, trips);
   EXPECT_EQ(trips[0].source, small);
 }
 

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "engine/src/build/roads/snapper.h"
+#include "engine/src/load/places/snapper.h"
 #include "tests/roads/street_maps.h"
 #include "tests/support/errors.h"
 

@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
-#include "engine/src/build/network.h"
-#include "engine/src/build/roads/road_order.h"
-#include "query/src/layout/distance_scale.h"
+#include "engine/src/common/network.h"
+#include "engine/src/load/places/road_order.h"
+#include "layout/src/model/distance_scale.h"
 
 namespace kith::testing {
 

@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "kith/storage/replay.h"
-#include "storage/src/bytes.h"
+#include "storage/src/base/bytes.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 

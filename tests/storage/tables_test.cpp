@@ -5,11 +5,11 @@
 #include <numeric>
 #include <random>
 
-#include "storage/src/catalog.h"
-#include "storage/src/fixed_table.h"
-#include "storage/src/generation.h"
-#include "storage/src/record_table.h"
-#include "storage/src/sorter.h"
+#include "storage/src/catalog/catalog.h"
+#include "storage/src/generations/generation.h"
+#include "storage/src/sort/sorter.h"
+#include "storage/src/tables/fixed_table.h"
+#include "storage/src/tables/record_table.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 

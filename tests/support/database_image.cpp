@@ -1,7 +1,7 @@
 #include "tests/support/database_image.h"
 
-#include "storage/src/bytes.h"
-#include "storage/src/generation.h"
+#include "storage/src/base/bytes.h"
+#include "storage/src/generations/generation.h"
 
 namespace kith::testing {
 

@@ -6,10 +6,10 @@
 #include <utility>
 
 #include "kith/guide_formats.h"
-#include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
 #include "tools/formats/command_formats.h"
+#include "tools/options/arguments.h"
 
 namespace kith::cli {
 namespace {

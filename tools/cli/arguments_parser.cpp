@@ -1,9 +1,9 @@
 // The only file that includes CLI11, which is slow to compile.
 #include <CLI/CLI.hpp>
 
-#include "tools/cli/arguments.h"
 #include "tools/cli/misuse.h"
 #include "tools/cli/process.h"
+#include "tools/options/arguments.h"
 
 namespace kith::cli {
 namespace {

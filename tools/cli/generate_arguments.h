@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "tools/cli/arguments.h"
 #include "tools/generate/folder_writer.h"
+#include "tools/options/arguments.h"
 
 namespace kith::cli {
 

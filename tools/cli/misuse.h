@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "tools/cli/arguments.h"
+#include "tools/options/arguments.h"
 
 namespace kith::cli {
 

@@ -5,8 +5,8 @@
 #include <cctype>
 
 #include "kith/messages.h"
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "tools/cli/arguments.h"
+#include "tools/options/arguments.h"
 
 namespace kith::cli {
 

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
-#include "engine/src/build/index/verify_index.h"
+#include "engine/src/check/verify_index.h"
+#include "engine/src/check/verify_roads.h"
 #include "engine/src/check/verify_social.h"
-#include "engine/src/database_state.h"
-#include "query/src/roads/verify_roads.h"
+#include "engine/src/database/database_state.h"
 
 namespace kith {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/src/check/verify_social.h"
-#include "query/src/layout/adjacency.h"
+#include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
 
 namespace kith {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "engine/src/check/verify_social.h"
-#include "query/src/layout/catalog_entries.h"
-#include "query/src/layout/catalog_keys.h"
-#include "storage/src/fields.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/catalog/catalog_keys.h"
+#include "storage/src/base/fields.h"
 
 namespace kith {
 namespace {

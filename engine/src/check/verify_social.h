@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <string_view>
 
-#include "query/src/budget.h"
-#include "query/src/reader.h"
+#include "layout/src/reader.h"
+#include "query/src/context/budget.h"
 
 namespace kith {
 

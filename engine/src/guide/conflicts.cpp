@@ -6,9 +6,9 @@
 #include <unordered_map>
 #include <utility>
 
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/social/adjacency.h"
 #include "query/src/details.h"
-#include "query/src/layout/adjacency.h"
-#include "query/src/layout/catalog_entries.h"
 #include "query/src/roads/distances.h"
 
 namespace kith::guide {

@@ -9,8 +9,8 @@
 
 #include "engine/src/guide/near_point.h"
 #include "engine/src/guide/packer.h"
-#include "query/src/layout/adjacency.h"
-#include "query/src/layout/catalog_entries.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
 
 namespace kith {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/filter/walk.h"
-#include "query/src/layout/catalog_entries.h"
 
 namespace kith::guide {
 
@@ -29,11 +29,11 @@ std::vector<std::string> keywords_worth_adding(Reader& reader, const Criteria& c
   for_anyone.needs_keyword = false;
   for_anyone.keywords.clear();
   Meter meter(reader, false);
-  Inquiry inquiry{reader, for_anyone, budget, meter};
+  QueryContext context{reader, for_anyone, budget, meter};
   Pruning pruning;
-  std::vector<UserId> shut_out = walk(inquiry, pruning).users;
+  std::vector<UserId> shut_out = walk(context, pruning).users;
   const auto qualifies = [&](UserId user) {
-    return inquiry.adjacency.has_any_keyword(user, criteria.keywords);
+    return context.adjacency.has_any_keyword(user, criteria.keywords);
   };
   std::erase_if(shut_out, qualifies);
   std::vector<KeywordTally> tallies = tally_keywords(reader, shut_out, budget);
@@ -42,7 +42,7 @@ std::vector<std::string> keywords_worth_adding(Reader& reader, const Criteria& c
   required.push_back(criteria.user);
   for (const UserId user : required) {
     if (qualifies(user)) continue;
-    const std::vector<KeywordId> own = inquiry.adjacency.keywords(user);
+    const std::vector<KeywordId> own = context.adjacency.keywords(user);
     std::erase_if(tallies, [&](const KeywordTally& tally) {
       return !std::ranges::binary_search(own, tally.keyword);
     });

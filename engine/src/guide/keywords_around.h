@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "query/src/budget.h"
-#include "query/src/criteria.h"
-#include "query/src/reader.h"
+#include "layout/src/reader.h"
+#include "query/src/context/budget.h"
+#include "query/src/context/criteria.h"
 
 namespace kith::guide {
 

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "kith/query.h"
-#include "query/src/budget.h"
-#include "query/src/reader.h"
+#include "layout/src/reader.h"
+#include "query/src/context/budget.h"
 
 namespace kith::guide {
 

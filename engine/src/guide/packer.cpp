@@ -6,15 +6,15 @@
 #include <tuple>
 #include <utility>
 
-#include "engine/src/build/workers.h"
 #include "query/src/filter/walk.h"
 #include "query/src/refine/refine.h"
+#include "storage/src/base/workers.h"
 
 namespace kith::guide {
 namespace {
 
 constexpr uint64_t kStepsOfQuickSearch = 200;
-constexpr size_t kClaimsPerTask = 256;
+constexpr size_t kSeedsPerTask = 256;
 
 class Packer {
  public:
@@ -24,14 +24,14 @@ class Packer {
         least_size_(std::max<uint64_t>(task.options.min_size, task.limits.k)),
         workers_(task.options.threads, {}, task.options.progress),
         rank_of_(state.manifest.social.users, kGone),
-        claims_(task.ranked.size(), Claim{.bound = task.ranked.size()}) {
-    for (Rank rank = 0; rank < claims_.size(); ++rank) rank_of_[number(task.ranked[rank])] = rank;
+        seeds_(task.ranked.size(), Seed{.bound = task.ranked.size()}) {
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) rank_of_[number(task.ranked[rank])] = rank;
   }
 
   Packing run() {
     try {
       if (limits_pairs()) {
-        search_every_claim();
+        search_every_seed();
       } else {
         state_.read([&](Reader& reader) { search_components(reader); });
       }
@@ -47,7 +47,7 @@ class Packer {
   using Rank = uint32_t;
   static constexpr Rank kGone = UINT32_MAX;
 
-  struct Claim {
+  struct Seed {
     std::vector<UserId> best;
     uint64_t bound = 0;
     /// How many communities had been taken at its latest search.
@@ -56,7 +56,7 @@ class Packer {
     std::optional<StopCause> given_up;
   };
 
-  /// The highest bound comes first. Among equals, a claim that has met its bound spares the others
+  /// The highest bound comes first. Among equals, a seed that has met its bound spares the others
   /// a search.
   struct Entry {
     uint64_t bound = 0;
@@ -69,7 +69,7 @@ class Packer {
 
   bool limits_pairs() const {
     const Criteria& limits = task_.limits;
-    return limits.max_hops < claims_.size() || limits.max_distance.is_set() ||
+    return limits.max_hops < seeds_.size() || limits.max_distance.is_set() ||
            limits.min_influence > 0;
   }
   bool is_gone(UserId user) const { return rank_of_[number(user)] == kGone; }
@@ -83,7 +83,7 @@ class Packer {
   /// rival's size matters.
   std::optional<StopCause> search(Reader& reader, Rank rank, uint64_t steps,
                                   const std::vector<UserId>& rival = {}) {
-    Claim& claim = claims_[rank];
+    Seed& seed = seeds_[rank];
     Criteria criteria = task_.limits;
     criteria.user = task_.ranked[rank];
     criteria.also_bars = [&, rank](UserId user) {
@@ -91,34 +91,33 @@ class Packer {
     };
     Budget budget(std::min(steps, task_.max_steps), task_.deadline.remaining(), task_.options.stop);
     Meter meter(reader, false);
-    Inquiry inquiry{reader, criteria, budget, meter};
-    Findings findings{.members = rival, .bound = claim.bound};
+    QueryContext context{reader, criteria, budget, meter};
+    Findings findings{.members = rival, .bound = seed.bound};
     std::optional<StopCause> cause;
     try {
       Pruning pruning;
-      refine(inquiry, walk(inquiry, pruning), findings);
+      refine(context, walk(context, pruning), findings);
       findings.bound = 0;
     } catch (const Stopped& stopped) {
       cause = stopped.cause;
     }
-    claim.bound =
-        std::min(claim.bound, std::max<uint64_t>(findings.bound, findings.members.size()));
-    claim.searched_at = static_cast<uint32_t>(packing_.communities.size());
-    if (findings.members.size() > claim.best.size() && findings.members != rival) {
-      claim.best = std::move(findings.members);
+    seed.bound = std::min(seed.bound, std::max<uint64_t>(findings.bound, findings.members.size()));
+    seed.searched_at = static_cast<uint32_t>(packing_.communities.size());
+    if (findings.members.size() > seed.best.size() && findings.members != rival) {
+      seed.best = std::move(findings.members);
     }
     if (cause == StopCause::Timeout || cause == StopCause::Cancelled) throw Stopped{*cause};
     return cause;
   }
 
-  void search_every_claim() {
-    const size_t tasks = (claims_.size() + kClaimsPerTask - 1) / kClaimsPerTask;
+  void search_every_seed() {
+    const size_t tasks = (seeds_.size() + kSeedsPerTask - 1) / kSeedsPerTask;
     std::mutex reporting;
     size_t done = 0;
     workers_.run(tasks, [&](size_t task, unsigned /*thread*/) {
-      const size_t end = std::min(claims_.size(), (task + 1) * kClaimsPerTask);
+      const size_t end = std::min(seeds_.size(), (task + 1) * kSeedsPerTask);
       state_.read([&](Reader& reader) {
-        for (size_t rank = task * kClaimsPerTask; rank < end; ++rank) {
+        for (size_t rank = task * kSeedsPerTask; rank < end; ++rank) {
           search(reader, static_cast<Rank>(rank), kStepsOfQuickSearch);
         }
       });
@@ -132,58 +131,58 @@ class Packer {
   /// from its first member, and must not be walked again: its members take that one's rank, which
   /// bars them from later searches.
   void search_components(Reader& reader) {
-    for (Rank rank = 0; rank < claims_.size(); ++rank) {
-      if (claims_[rank].bound == 0) continue;
-      claims_[rank].given_up = search(reader, rank, task_.max_steps);
-      if (claims_[rank].given_up) continue;
-      for (const UserId member : claims_[rank].best) {
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) {
+      if (seeds_[rank].bound == 0) continue;
+      seeds_[rank].given_up = search(reader, rank, task_.max_steps);
+      if (seeds_[rank].given_up) continue;
+      for (const UserId member : seeds_[rank].best) {
         const Rank own = std::exchange(rank_of_[number(member)], rank);
-        if (own != rank) claims_[own].bound = 0;
+        if (own != rank) seeds_[own].bound = 0;
       }
     }
   }
 
   void take_largest_first() {
-    for (Rank rank = 0; rank < claims_.size(); ++rank) requeue(rank);
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) requeue(rank);
     const auto queued = static_cast<double>(queue_.size());
     while (!is_full()) {
       leader_.clear();
       const std::optional<Rank> doubt =
           state_.read([&](Reader& reader) { return settle(reader, find_contenders(reader)); });
       if (leader_.size() < least_size_) {
-        if (doubt) packing_.stopped_by = claims_[*doubt].given_up;
+        if (doubt) packing_.stopped_by = seeds_[*doubt].given_up;
         return;
       }
-      take(leader_, doubt ? claims_[*doubt].bound : 0);
+      take(leader_, doubt ? seeds_[*doubt].bound : 0);
       workers_.report("taking the largest", 1 - static_cast<double>(queue_.size()) / queued);
     }
   }
 
   void requeue(Rank rank) {
-    const Claim& claim = claims_[rank];
-    if (claim.bound >= least_size_) queue_.push({claim.bound, claim.best.size(), rank});
+    const Seed& seed = seeds_[rank];
+    if (seed.bound >= least_size_) queue_.push({seed.bound, seed.best.size(), rank});
   }
 
-  void offer(const Claim& claim) {
-    if (claim.best.size() > leader_.size()) leader_ = claim.best;
+  void offer(const Seed& seed) {
+    if (seed.best.size() > leader_.size()) leader_ = seed.best;
   }
 
-  /// Takes from the queue every claim that may beat the leader, whom quick searches improve.
+  /// Takes from the queue every seed that may beat the leader, whom quick searches improve.
   std::vector<Rank> find_contenders(Reader& reader) {
     std::vector<Rank> contenders;
     while (!queue_.empty() && queue_.top().bound > size_to_beat()) {
       const Rank rank = queue_.top().rank;
       queue_.pop();
-      Claim& claim = claims_[rank];
+      Seed& seed = seeds_[rank];
       if (is_gone(task_.ranked[rank])) continue;
-      if (!is_whole(claim.best)) claim = {.bound = claim.bound, .searched_at = claim.searched_at};
-      if (claim.best.size() < claim.bound && claim.searched_at < packing_.communities.size()) {
+      if (!is_whole(seed.best)) seed = {.bound = seed.bound, .searched_at = seed.searched_at};
+      if (seed.best.size() < seed.bound && seed.searched_at < packing_.communities.size()) {
         search(reader, rank, kStepsOfQuickSearch);
         requeue(rank);
       } else {
         contenders.push_back(rank);
       }
-      offer(claim);
+      offer(seed);
     }
     return contenders;
   }
@@ -194,19 +193,19 @@ class Packer {
     for (uint64_t steps = kStepsOfQuickSearch, spent = 0; spent < task_.max_steps; spent = steps) {
       steps = steps > task_.max_steps / 8 ? task_.max_steps : 8 * steps;
       for (const Rank rank : contenders) {
-        Claim& claim = claims_[rank];
-        if (claim.bound <= size_to_beat() || claim.given_up) continue;
+        Seed& seed = seeds_[rank];
+        if (seed.bound <= size_to_beat() || seed.given_up) continue;
         // A bound well below the leader lasts for many steps, so an early round tries for one.
         std::vector<UserId> rival = leader_;
         if (spent == 0 && steps < task_.max_steps) rival.resize(rival.size() * 4 / 5);
         const std::optional<StopCause> cause = search(reader, rank, steps, rival);
-        if (steps == task_.max_steps || cause == StopCause::Size) claim.given_up = cause;
-        offer(claim);
+        if (steps == task_.max_steps || cause == StopCause::Size) seed.given_up = cause;
+        offer(seed);
       }
     }
     std::optional<Rank> doubt;
     for (const Rank rank : contenders) {
-      if (claims_[rank].bound > (doubt ? claims_[*doubt].bound : size_to_beat())) doubt = rank;
+      if (seeds_[rank].bound > (doubt ? seeds_[*doubt].bound : size_to_beat())) doubt = rank;
       requeue(rank);
     }
     return doubt;
@@ -215,14 +214,14 @@ class Packer {
   /// After a stop, the communities that were found are still worth having.
   void take_what_is_known() {
     uint64_t bound = 0;
-    for (Rank rank = 0; rank < claims_.size(); ++rank) {
-      if (!is_gone(task_.ranked[rank])) bound = std::max(bound, claims_[rank].bound);
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) {
+      if (!is_gone(task_.ranked[rank])) bound = std::max(bound, seeds_[rank].bound);
     }
-    std::erase_if(claims_, [&](const Claim& claim) { return claim.best.size() < least_size_; });
-    std::ranges::stable_sort(claims_, std::greater(),
-                             [](const Claim& claim) { return claim.best.size(); });
-    for (const Claim& claim : claims_) {
-      if (!is_full() && is_whole(claim.best)) take(claim.best, bound);
+    std::erase_if(seeds_, [&](const Seed& seed) { return seed.best.size() < least_size_; });
+    std::ranges::stable_sort(seeds_, std::greater(),
+                             [](const Seed& seed) { return seed.best.size(); });
+    for (const Seed& seed : seeds_) {
+      if (!is_full() && is_whole(seed.best)) take(seed.best, bound);
     }
   }
 
@@ -238,7 +237,7 @@ class Packer {
   /// By user. It is kGone for one who is not eligible, or is taken.
   std::vector<Rank> rank_of_;
   /// By rank.
-  std::vector<Claim> claims_;
+  std::vector<Seed> seeds_;
   std::priority_queue<Entry> queue_;
   /// The largest community known among those who are left.
   std::vector<UserId> leader_;

@@ -2,7 +2,7 @@
 //
 // Users are ranked, and a community belongs to its first member. So each is looked for once, and
 // since the best-connected come first, most users' searches are free of them and small. A user's
-// claim is the largest community that belongs to them. Taking users away can only shrink a claim,
+// seed is the largest community that belongs to them. Taking users away can only shrink a seed,
 // so its old bound holds, and it is searched again only when that bound is the highest left.
 #pragma once
 
@@ -11,11 +11,11 @@
 #include <optional>
 #include <vector>
 
-#include "engine/src/database_state.h"
+#include "engine/src/database/database_state.h"
 #include "engine/src/guide/deadline.h"
 #include "kith/guide.h"
-#include "query/src/budget.h"
-#include "query/src/criteria.h"
+#include "query/src/context/budget.h"
+#include "query/src/context/criteria.h"
 
 namespace kith::guide {
 

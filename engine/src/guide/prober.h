@@ -2,11 +2,11 @@
 
 #include <cstdint>
 
-#include "engine/src/database_state.h"
+#include "engine/src/database/database_state.h"
 #include "engine/src/guide/deadline.h"
 #include "kith/guide.h"
-#include "query/src/budget.h"
-#include "query/src/criteria.h"
+#include "query/src/context/budget.h"
+#include "query/src/context/criteria.h"
 
 namespace kith::guide {
 

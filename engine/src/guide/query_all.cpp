@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "kith/guide.h"
-#include "query/src/text.h"
+#include "layout/src/model/text.h"
 
 namespace kith {
 namespace {

@@ -86,9 +86,9 @@ std::optional<Trial> tighten_for(Prober& prober, const Start& start, const Aim& 
     if (parameter == Parameter::Keywords) {
       best = choose_keyword(tuner, best->query);
       if (!best) return best;
-      tighten(Parameter::MaxHops);
+      reduce(Parameter::MaxHops);
     } else {
-      tighten(parameter);
+      reduce(parameter);
     }
   }
   const bool misses_aim =
@@ -125,7 +125,7 @@ std::vector<Guidance::Suggestion> ready_queries(Prober& prober, const Query& bas
   const auto is_large = [](const Trial& trial) {
     return trial.answer.upper_bound > kMostUsualMembers;
   };
-  // Where distance and influence cannot thin a crowd, only one hop does.
+  // Where distance and influence cannot thin a visitors, only one hop does.
   for (const auto& [k, max_hops] : {std::pair(3, 2), std::pair(2, 2), std::pair(2, 1)}) {
     const std::optional<Start> start = start_with_shape(prober, with_shape(base, k, max_hops));
     if (!start) continue;

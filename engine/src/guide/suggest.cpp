@@ -6,8 +6,8 @@
 #include "engine/src/guide/ready_queries.h"
 #include "engine/src/guide/spread.h"
 #include "engine/src/guide/survey.h"
-#include "query/src/layout/catalog_entries.h"
-#include "query/src/text.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/model/text.h"
 
 namespace kith {
 namespace {

@@ -6,11 +6,11 @@
 #include <set>
 #include <utility>
 
-#include "engine/src/build/pivot_search.h"
+#include "engine/src/common/pivot_search.h"
 #include "engine/src/guide/keywords_around.h"
 #include "engine/src/guide/spread.h"
-#include "query/src/layout/adjacency.h"
-#include "query/src/layout/catalog_entries.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
 
 namespace kith::guide {

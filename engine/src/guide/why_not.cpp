@@ -3,8 +3,8 @@
 
 #include "engine/src/guide/changes.h"
 #include "engine/src/guide/conflicts.h"
-#include "query/src/layout/catalog_entries.h"
-#include "query/src/text.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/model/text.h"
 
 namespace kith {
 namespace {

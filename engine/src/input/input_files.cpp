@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <system_error>
 
-#include "engine/src/input/named_columns.h"
-#include "engine/src/input/osm.h"
-#include "engine/src/input/points.h"
-#include "engine/src/input/readers.h"
+#include "engine/src/input/readers/named_columns.h"
+#include "engine/src/input/readers/readers.h"
+#include "engine/src/input/roads/osm.h"
+#include "engine/src/input/table/points.h"
 
 namespace kith::input {
 namespace {

@@ -4,12 +4,12 @@
 #include <array>
 #include <charconv>
 
-#include "engine/src/input/encoding.h"
-#include "engine/src/input/numbers.h"
-#include "engine/src/input/road_builder.h"
-#include "engine/src/input/schema.h"
+#include "engine/src/input/bytes/encoding.h"
+#include "engine/src/input/cells/numbers.h"
+#include "engine/src/input/roads/road_builder.h"
+#include "engine/src/input/table/schema.h"
 #include "kith/inputs.h"
-#include "query/src/text.h"
+#include "layout/src/model/text.h"
 
 namespace kith {
 namespace {

@@ -6,7 +6,7 @@
 #include <random>
 #include <utility>
 
-#include "engine/src/build/pivot_search.h"
+#include "engine/src/common/pivot_search.h"
 
 namespace kith {
 namespace {

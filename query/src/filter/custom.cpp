@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "kith/filter.h"
+#include "layout/src/model/text.h"
 #include "query/src/filter/filters.h"
-#include "query/src/text.h"
 
 namespace kith {
 

@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "query/src/budget.h"
-#include "query/src/criteria.h"
+#include "layout/src/reader.h"
+#include "query/src/context/budget.h"
+#include "query/src/context/criteria.h"
 #include "query/src/filter/pruning.h"
-#include "query/src/reader.h"
 #include "query/src/roads/distances.h"
 
 namespace kith {

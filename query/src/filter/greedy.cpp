@@ -3,9 +3,9 @@
 #include <unordered_set>
 #include <utility>
 
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/social/adjacency.h"
 #include "query/src/filter/filters.h"
-#include "query/src/layout/adjacency.h"
-#include "query/src/layout/catalog_entries.h"
 
 namespace kith {
 namespace {

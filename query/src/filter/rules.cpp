@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "query/src/layout/adjacency.h"
+#include "layout/src/social/adjacency.h"
 
 namespace kith {
 namespace {

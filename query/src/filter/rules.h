@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "query/src/criteria.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/index/tree_node.h"
+#include "query/src/context/criteria.h"
 #include "query/src/filter/pruning.h"
-#include "query/src/layout/catalog_entries.h"
-#include "query/src/layout/tree_node.h"
 
 namespace kith {
 

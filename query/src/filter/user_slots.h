@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "query/src/ids.h"
+#include "layout/src/model/ids.h"
 
 namespace kith {
 

@@ -11,9 +11,9 @@
 #include <queue>
 #include <utility>
 
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/social/adjacency.h"
 #include "query/src/filter/user_slots.h"
-#include "query/src/layout/adjacency.h"
-#include "query/src/layout/catalog_entries.h"
 
 namespace kith {
 namespace {
@@ -26,13 +26,13 @@ constexpr uint64_t kWorkPerUser = 500;
 
 class Walk {
  public:
-  Walk(Inquiry& inquiry, Pruning& pruning, std::optional<std::span<const UserId>> candidates)
-      : inquiry_(inquiry),
-        criteria_(inquiry.criteria),
+  Walk(QueryContext& context, Pruning& pruning, std::optional<std::span<const UserId>> candidates)
+      : context_(context),
+        criteria_(context.criteria),
         pruning_(pruning),
         candidates_(candidates),
-        bitmaps_(inquiry.reader.catalog, criteria_.keywords),
-        least_truss_(pruning.uses(Rule::UserTruss) && !inquiry.as_published ? criteria_.k : 2),
+        bitmaps_(context.reader.catalog, criteria_.keywords),
+        least_truss_(pruning.uses(Rule::UserTruss) && !context.as_published ? criteria_.k : 2),
         max_hops_(pruning.uses(Rule::UserHops) ? criteria_.max_hops : kAnyHops),
         min_influence_(pruning.uses(Rule::UserInfluence) ? criteria_.min_influence : 0),
         max_distance_(pruning.uses(Rule::UserDistance) ? criteria_.max_distance : DistanceLimit()) {
@@ -43,7 +43,7 @@ class Walk {
   TieGraph run() {
     meet(criteria_.user);
     if (max_hops_ == 0) {
-      inquiry_.blame.note(Obstacle::Hops);
+      context_.empty_reason.note(Obstacle::Hops);
       people_[0].state = State::Kept;
       return graph();
     }
@@ -81,7 +81,7 @@ class Walk {
       people_.back().state = State::Dropped;
     } else if (criteria_.bars(user)) {
       people_.back().state = State::Dropped;
-      inquiry_.blame.note(Obstacle::Without);
+      context_.empty_reason.note(Obstacle::Without);
     }
     return slots_.add(user);
   }
@@ -89,30 +89,30 @@ class Walk {
   void drop(uint32_t slot, Rule rule, Obstacle obstacle) {
     people_[slot].state = State::Dropped;
     pruning_.count(rule);
-    inquiry_.blame.note(obstacle);
+    context_.empty_reason.note(obstacle);
   }
 
   /// Keeps the user if they have a keyword. Friends not met before are met only if `onward`.
   void read(uint32_t slot, bool onward) {
     const UserId user = people_[slot].user;
     if (slot != 0 && criteria_.needs_keyword && pruning_.uses(Rule::UserKeyword) &&
-        !inquiry_.adjacency.has_any_keyword(user, criteria_.keywords)) {
-      inquiry_.budget.watch(kWorkPerUser);
+        !context_.adjacency.has_any_keyword(user, criteria_.keywords)) {
+      context_.budget.watch(kWorkPerUser);
       return drop(slot, Rule::UserKeyword, Obstacle::Keywords);
     }
-    const InfluenceCoding coding = inquiry_.reader.manifest.social.influence;
+    const InfluenceCoding coding = context_.reader.manifest.social.influence;
     const auto first_arc = static_cast<uint32_t>(arcs_.size());
-    inquiry_.adjacency.for_each_friendship(user, least_truss_, [&](const Friendship& friendship) {
+    context_.adjacency.for_each_friendship(user, least_truss_, [&](const Friendship& friendship) {
       uint32_t other = slots_.find(friendship.other);
       if (other == UserSlots::kNone) {
         is_whole_ = is_whole_ && onward;
         if (!onward) return;
         other = meet(friendship.other);
       }
-      if (!inquiry_.as_published && max_distance_.surely_beyond(friendship.least_distance)) {
+      if (!context_.as_published && max_distance_.surely_beyond(friendship.least_distance)) {
         is_whole_ = false;
         if (slot == 0) drop(other, Rule::UserDistance, Obstacle::Distance);
-        inquiry_.blame.note(Obstacle::Distance);
+        context_.empty_reason.note(Obstacle::Distance);
       } else if (people_[other].state != State::Dropped) {
         arcs_.push_back({other, coding.mix(friendship.influence, criteria_.weights)});
       }
@@ -120,11 +120,11 @@ class Walk {
     people_[slot].state = State::Kept;
     people_[slot].first_arc = first_arc;
     people_[slot].end_arc = static_cast<uint32_t>(arcs_.size());
-    inquiry_.budget.watch(kWorkPerUser + 20 * (arcs_.size() - first_arc));
+    context_.budget.watch(kWorkPerUser + 20 * (arcs_.size() - first_arc));
   }
 
   void drop_by_bitmaps(const Wave& wave) {
-    const bool rare = criteria_.keyword_holders < inquiry_.reader.manifest.social.users / 8;
+    const bool rare = criteria_.keyword_holders < context_.reader.manifest.social.users / 8;
     if (!criteria_.needs_keyword || !rare || !pruning_.uses(Rule::UserKeyword)) return;
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met && !bitmaps_.holds(people_[slot].user)) {
@@ -137,11 +137,11 @@ class Walk {
     if (!max_distance_.is_set()) return;
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met &&
-          inquiry_.distances.lower_bound(criteria_.user, people_[slot].user) >
+          context_.distances.lower_bound(criteria_.user, people_[slot].user) >
               max_distance_.value()) {
         drop(slot, Rule::UserDistance, Obstacle::Distance);
       }
-      inquiry_.budget.watch(kWorkPerUser);
+      context_.budget.watch(kWorkPerUser);
     }
   }
 
@@ -234,7 +234,7 @@ class Walk {
           if (state == State::Met && best[arc.to] == 0) wave.push_back(arc.to);
           best[arc.to] = further;
         }
-        inquiry_.budget.watch(kWorkPerUser);
+        context_.budget.watch(kWorkPerUser);
       }
       read_wave(wave, onward, max_hops_ > 2);
     }
@@ -271,7 +271,7 @@ class Walk {
     return graph;
   }
 
-  Inquiry& inquiry_;
+  QueryContext& context_;
   const Criteria& criteria_;
   Pruning& pruning_;
   std::optional<std::span<const UserId>> candidates_;
@@ -291,13 +291,13 @@ class Walk {
 
 }  // namespace
 
-TieGraph walk(Inquiry& inquiry, Pruning& pruning) {
-  return Walk(inquiry, pruning, std::nullopt).run();
+TieGraph walk(QueryContext& context, Pruning& pruning) {
+  return Walk(context, pruning, std::nullopt).run();
 }
 
-TieGraph walk_among(Inquiry& inquiry, std::span<const UserId> candidates) {
+TieGraph walk_among(QueryContext& context, std::span<const UserId> candidates) {
   Pruning every_rule;
-  return Walk(inquiry, every_rule, candidates).run();
+  return Walk(context, every_rule, candidates).run();
 }
 
 }  // namespace kith

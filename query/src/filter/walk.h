@@ -2,9 +2,9 @@
 
 #include <span>
 
+#include "query/src/context/query_context.h"
+#include "query/src/context/tie_graph.h"
 #include "query/src/filter/pruning.h"
-#include "query/src/inquiry.h"
-#include "query/src/tie_graph.h"
 
 namespace kith {
 
@@ -13,10 +13,10 @@ inline constexpr size_t kWaveWorthBitmaps = 256;
 
 /// The `walk` filter: goes outward from the query's user over only those friendships that could be
 /// ties, and returns them with the users who pass the rules. The query's user is always among them.
-TieGraph walk(Inquiry& inquiry, Pruning& pruning);
+TieGraph walk(QueryContext& context, Pruning& pruning);
 
 /// The same with every rule on, and through `candidates` alone, who ascend. This is how refinement
 /// reads the friendships among another filter's users.
-TieGraph walk_among(Inquiry& inquiry, std::span<const UserId> candidates);
+TieGraph walk_among(QueryContext& context, std::span<const UserId> candidates);
 
 }  // namespace kith

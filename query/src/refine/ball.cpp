@@ -21,18 +21,18 @@ UserId best_connected(const TieGraph& graph, const TieGraph& among) {
                           [&](UserId user) { return graph.arcs[graph.vertex_of(user)].size(); });
 }
 
-TieGraph within_half_the_paths(Inquiry& inquiry, const TieGraph& graph, Centre centre) {
-  inquiry.budget.spend(3 * graph.work());
+TieGraph within_half_the_paths(QueryContext& context, const TieGraph& graph, Centre centre) {
+  context.budget.spend(3 * graph.work());
   const Vertex hub = graph.vertex_of(centre.hub);
   const std::vector<uint32_t> from_hub = graph.hops_from(hub);
   const Vertex partner = graph.find(centre.partner).value_or(hub);
   const auto from_partner = from_hub[partner] == 1 ? graph.hops_from(partner) : from_hub;
   std::vector<Vertex> kept = graph.select([&](Vertex user) {
-    return std::min(from_hub[user], from_partner[user]) <= inquiry.criteria.max_hops / 2;
+    return std::min(from_hub[user], from_partner[user]) <= context.criteria.max_hops / 2;
   });
-  if (inquiry.criteria.min_influence > 0) {
-    inquiry.budget.spend(4 * graph.work());
-    const double least = std::sqrt(inquiry.criteria.min_influence) * (1 + 1e-12);
+  if (context.criteria.min_influence > 0) {
+    context.budget.spend(4 * graph.work());
+    const double least = std::sqrt(context.criteria.min_influence) * (1 + 1e-12);
     const std::vector<bool> swayed = graph.sway_both_ways(hub, least);
     std::erase_if(kept, [&](Vertex user) { return !swayed[user]; });
   }
@@ -40,34 +40,34 @@ TieGraph within_half_the_paths(Inquiry& inquiry, const TieGraph& graph, Centre c
 }
 
 /// Mean distances obey the triangle inequality.
-TieGraph within_half_the_limits(Inquiry& inquiry, const TieGraph& graph, Centre centre) {
-  TieGraph ball = within_half_the_paths(inquiry, graph, centre);
-  if (!inquiry.criteria.max_distance.is_set()) return ball;
-  const double half = inquiry.criteria.max_distance.value() * (0.5 - 2 * DistanceScale::kError);
-  return ball.among(users_near(inquiry, ball, centre.hub,
-                               DistanceLimit(half, inquiry.reader.manifest.roads.scale)));
+TieGraph within_half_the_limits(QueryContext& context, const TieGraph& graph, Centre centre) {
+  TieGraph ball = within_half_the_paths(context, graph, centre);
+  if (!context.criteria.max_distance.is_set()) return ball;
+  const double half = context.criteria.max_distance.value() * (0.5 - 2 * DistanceScale::kError);
+  return ball.among(users_near(context, ball, centre.hub,
+                               DistanceLimit(half, context.reader.manifest.roads.scale)));
 }
 
-Centre choose_centre(Inquiry& inquiry, const TieGraph& graph) {
-  const UserId user = inquiry.criteria.user;
-  const UserId hub = best_connected(graph, within_half_the_limits(inquiry, graph, {user, user}));
+Centre choose_centre(QueryContext& context, const TieGraph& graph) {
+  const UserId user = context.criteria.user;
+  const UserId hub = best_connected(graph, within_half_the_limits(context, graph, {user, user}));
   const std::span<const Arc> ties = graph.arcs[graph.vertex_of(hub)];
-  if (inquiry.criteria.max_hops % 2 == 0 || ties.empty()) return {hub, hub};
+  if (context.criteria.max_hops % 2 == 0 || ties.empty()) return {hub, hub};
   const auto friends_of = [&](const Arc& arc) { return graph.arcs[arc.to].size(); };
   return {hub, graph.users[std::ranges::max(ties, {}, friends_of).to]};
 }
 
 }  // namespace
 
-std::vector<UserId> ball_around_hub(Inquiry& inquiry, const TieGraph& graph) {
-  const Criteria& criteria = inquiry.criteria;
-  const Centre centre = choose_centre(inquiry, graph);
-  TieGraph ball = within_half_the_limits(inquiry, graph, centre);
+std::vector<UserId> ball_around_hub(QueryContext& context, const TieGraph& graph) {
+  const Criteria& criteria = context.criteria;
+  const Centre centre = choose_centre(context, graph);
+  TieGraph ball = within_half_the_limits(context, graph, centre);
   // Peeling the ball can lengthen its paths, so it shrinks until it stands.
   for (size_t before = SIZE_MAX; ball.size() < before;) {
     before = ball.size();
-    peel(ball, criteria.k, inquiry.budget);
-    ball = within_half_the_paths(inquiry, ball, centre);
+    peel(ball, criteria.k, context.budget);
+    ball = within_half_the_paths(context, ball, centre);
   }
   const bool fits = ball.size() >= 2 && ball.find(criteria.user) && ball.holds(criteria.with);
   return fits ? std::move(ball.users) : std::vector<UserId>();

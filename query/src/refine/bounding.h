@@ -10,7 +10,7 @@
 
 namespace kith {
 
-struct Outlook {
+struct NodeBound {
   uint32_t alive = 0;
   /// No community here is larger.
   uint32_t bound = 0;
@@ -25,16 +25,16 @@ class Bounding {
       : width_(width), problem_(problem), alive_(problem.alive()), space_(space) {}
 
   /// Drops users who are in no community of more than `floor`. Empty if there is no such community.
-  std::optional<Outlook> run(uint32_t floor) {
+  std::optional<NodeBound> run(uint32_t floor) {
     bits::for_each(width_, problem_.forced(),
                    [&](Vertex user) { bits::subtract(width_, alive_, problem_.conflicts(user)); });
     for (;;) {
-      Outlook outlook{.alive = bits::count(width_, alive_)};
-      if (outlook.alive <= floor || !bits::is_subset(width_, problem_.forced(), alive_)) return {};
-      if (drop_by_count(outlook, floor)) continue;
-      outlook.bound = outlook.worst == bits::kNone ? outlook.alive : colour(outlook);
-      if (outlook.bound <= floor) return {};
-      if (outlook.worst == bits::kNone || !drop_by_colours(outlook, floor)) return outlook;
+      NodeBound node{.alive = bits::count(width_, alive_)};
+      if (node.alive <= floor || !bits::is_subset(width_, problem_.forced(), alive_)) return {};
+      if (drop_by_count(node, floor)) continue;
+      node.bound = node.worst == bits::kNone ? node.alive : colour(node);
+      if (node.bound <= floor) return {};
+      if (node.worst == bits::kNone || !drop_by_colours(node, floor)) return node;
     }
   }
 
@@ -45,27 +45,27 @@ class Bounding {
   bits::Word* colour_class(uint32_t colour) { return space_.matrices[0].data() + colour * width_; }
 
   /// Counts each user's conflicts, and drops those who have too many. Returns whether any had.
-  bool drop_by_count(Outlook& outlook, uint32_t floor) {
+  bool drop_by_count(NodeBound& node, uint32_t floor) {
     bool dropped = false;
     uint32_t most = 0;
     bits::for_each(width_, alive_, [&](Vertex user) {
       const uint32_t count = bits::count_common(width_, problem_.conflicts(user), alive_);
       space_.conflict_count[user] = count;
-      if (outlook.alive - count <= floor) {
+      if (node.alive - count <= floor) {
         bits::remove(alive_, user);
         dropped = true;
       } else if (count > most) {
         most = count;
-        outlook.worst = user;
+        node.worst = user;
       }
     });
-    space_.work += outlook.alive * (3 + width_ / 2);
+    space_.work += node.alive * (3 + width_ / 2);
     return dropped;
   }
 
-  void order_by_conflicts(const Outlook& outlook) {
+  void order_by_conflicts(const NodeBound& node) {
     uint32_t* starts = space_.tally.data();
-    const uint32_t most = space_.conflict_count[outlook.worst];
+    const uint32_t most = space_.conflict_count[node.worst];
     std::fill_n(starts, most + 2, 0);
     bits::for_each(width_, alive_, [&](Vertex user) { ++starts[space_.conflict_count[user] + 1]; });
     for (uint32_t count = 0; count < most; ++count) starts[count + 1] += starts[count];
@@ -75,13 +75,13 @@ class Bounding {
   }
 
   /// Splits the living into classes that conflict pairwise. A community has at most one of each.
-  uint32_t colour(const Outlook& outlook) {
-    order_by_conflicts(outlook);
+  uint32_t colour(const NodeBound& node) {
+    order_by_conflicts(node);
     bits::Word* left = space_.rows[0].data();
     bits::Word* joinable = space_.rows[1].data();
     bits::copy(width_, left, alive_);
     uint32_t colours = 0;
-    for (uint32_t i = 0; i < outlook.alive; ++i) {
+    for (uint32_t i = 0; i < node.alive; ++i) {
       if (!bits::has(left, space_.order[i])) continue;
       bits::Word* members = colour_class(colours++);
       bits::clear(width_, members);
@@ -92,7 +92,7 @@ class Bounding {
         bits::intersect(width_, joinable, problem_.conflicts(user));
       }
     }
-    space_.work += outlook.alive * (12 + width_);
+    space_.work += node.alive * (12 + width_);
     return colours;
   }
 
@@ -109,14 +109,14 @@ class Bounding {
 
   /// A user who conflicts with a whole class costs the bound one. Returns whether any cost too
   /// much.
-  bool drop_by_colours(const Outlook& outlook, uint32_t floor) {
-    const uint32_t gap = outlook.bound - floor;
+  bool drop_by_colours(const NodeBound& node, uint32_t floor) {
+    const uint32_t gap = node.bound - floor;
     if (gap > kWidestUsefulGap) return false;
     bits::Word* against_all = space_.rows[0].data();
     uint32_t* lost = space_.tally.data();
     std::fill_n(lost, problem_.size(), 0);
     bool dropped = false;
-    for (uint32_t colour = 0; colour < outlook.bound; ++colour) {
+    for (uint32_t colour = 0; colour < node.bound; ++colour) {
       bits::copy(width_, against_all, alive_);
       bits::for_each(width_, colour_class(colour), [&](Vertex user) {
         bits::intersect(width_, against_all, problem_.conflicts(user));
@@ -128,7 +128,7 @@ class Bounding {
         dropped = true;
       });
     }
-    space_.work += outlook.alive * (4 + width_ / 2);
+    space_.work += node.alive * (4 + width_ / 2);
     return dropped;
   }
 

@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "query/src/budget.h"
-#include "query/src/criteria.h"
-#include "query/src/tie_graph.h"
+#include "query/src/context/budget.h"
+#include "query/src/context/criteria.h"
+#include "query/src/context/tie_graph.h"
 
 namespace kith {
 

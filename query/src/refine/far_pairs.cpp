@@ -12,29 +12,31 @@ constexpr size_t kQuestionsAtOnce = size_t{1} << 20;
 
 /// A search can run for seconds after this, and must not keep a frame of the pool meanwhile.
 template <class Ask>
-void ask(Inquiry& inquiry, Ask ask_pages) {
-  inquiry.meter.during(Phase::Distances, ask_pages);
-  inquiry.reader.pages.release();
+void ask(QueryContext& context, Ask ask_pages) {
+  context.meter.during(Phase::Distances, ask_pages);
+  context.reader.pages.release();
 }
 
-void ask_table(Inquiry& inquiry, const DistanceLimit& limit, std::span<PairQuestion> questions) {
-  if (inquiry.as_published) return;
-  ask(inquiry, [&] { inquiry.distances.settle_from_table(limit, questions); });
+void ask_table(QueryContext& context, const DistanceLimit& limit,
+               std::span<PairQuestion> questions) {
+  if (context.as_published) return;
+  ask(context, [&] { context.distances.settle_from_table(limit, questions); });
 }
 
-void ask_pivots_and_roads(Inquiry& inquiry, const DistanceLimit& limit,
+void ask_pivots_and_roads(QueryContext& context, const DistanceLimit& limit,
                           std::span<PairQuestion> questions) {
   if (std::ranges::none_of(questions, is_open)) return;
-  ask(inquiry, [&] {
-    inquiry.distances.settle_from_pivots(limit, questions);
-    inquiry.distances.settle_from_roads(limit, questions);
+  ask(context, [&] {
+    context.distances.settle_from_pivots(limit, questions);
+    context.distances.settle_from_roads(limit, questions);
   });
 }
 
 /// Questions about a subproblem's pairs, whose answers become its conflicts.
 class PairQuestions {
  public:
-  PairQuestions(Inquiry& inquiry, Subproblem& problem) : inquiry_(inquiry), problem_(problem) {}
+  PairQuestions(QueryContext& context, Subproblem& problem)
+      : context_(context), problem_(problem) {}
 
   /// Takes on the pairs from `living[next]` onward, a user at a time, and returns where it stopped.
   size_t pose(std::span<const Vertex> living, size_t next) {
@@ -48,7 +50,7 @@ class PairQuestions {
         questions_.push_back({problem_.user(a), problem_.user(b)});
         pairs_.emplace_back(a, b);
       }
-      inquiry_.budget.spend(10 * (living.size() - next));
+      context_.budget.spend(10 * (living.size() - next));
     }
     return next;
   }
@@ -62,7 +64,7 @@ class PairQuestions {
         problem_.add_conflict(a, b);
         // A far pair may have been a tie, or have carried influence.
         problem_.checked = {};
-        inquiry_.blame.note(Obstacle::Distance);
+        context_.empty_reason.note(Obstacle::Distance);
       } else if (is_open(questions_[i]) && matters(a, b)) {
         questions_[kept] = questions_[i];
         pairs_[kept++] = pairs_[i];
@@ -80,7 +82,7 @@ class PairQuestions {
            !bits::has(problem_.conflicts(a), b);
   }
 
-  Inquiry& inquiry_;
+  QueryContext& context_;
   Subproblem& problem_;
   std::vector<PairQuestion> questions_;
   std::vector<std::pair<Vertex, Vertex>> pairs_;
@@ -88,15 +90,15 @@ class PairQuestions {
 
 }  // namespace
 
-std::vector<Vertex> users_near(Inquiry& inquiry, const TieGraph& graph, UserId user,
+std::vector<Vertex> users_near(QueryContext& context, const TieGraph& graph, UserId user,
                                const DistanceLimit& limit) {
   std::vector<PairQuestion> questions;
   questions.reserve(graph.size());
   for (const UserId other : graph.users) {
     if (other != user) questions.push_back({std::min(user, other), std::max(user, other)});
   }
-  ask_table(inquiry, limit, questions);
-  ask_pivots_and_roads(inquiry, limit, questions);
+  ask_table(context, limit, questions);
+  ask_pivots_and_roads(context, limit, questions);
   std::vector<Vertex> near;
   auto question = questions.begin();
   for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
@@ -107,17 +109,17 @@ std::vector<Vertex> users_near(Inquiry& inquiry, const TieGraph& graph, UserId u
   return near;
 }
 
-bool mark_far_pairs(Inquiry& inquiry, Subproblem& problem, Tightener& tightener, uint32_t floor) {
+bool mark_far_pairs(QueryContext& context, Subproblem& problem, Reducer& reducer, uint32_t floor) {
   const std::vector<Vertex> living = problem.living();
-  PairQuestions questions(inquiry, problem);
+  PairQuestions questions(context, problem);
   for (size_t next = 0; next < living.size();) {
     next = questions.pose(living, next);
-    ask_table(inquiry, inquiry.criteria.max_distance, questions.open());
+    ask_table(context, context.criteria.max_distance, questions.open());
     questions.collect();
     if (questions.open().empty()) continue;
-    if (!tightener.tighten(problem, floor)) return false;
+    if (!reducer.reduce(problem, floor)) return false;
     questions.collect();
-    ask_pivots_and_roads(inquiry, inquiry.criteria.max_distance, questions.open());
+    ask_pivots_and_roads(context, context.criteria.max_distance, questions.open());
     questions.collect();
   }
   return true;

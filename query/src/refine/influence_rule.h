@@ -1,8 +1,8 @@
 // The influence rule on a subproblem: best paths to 64 users at a time, by Bellman-Ford sweeps over
-// 16-bit tolls in vector lanes. A best path has few arcs, so a few sweeps beat a heap for each
+// 16-bit costs in vector lanes. A best path has few arcs, so a few sweeps beat a heap for each
 // user.
 //
-// Tolls are rounded down, so a pair that fails by them truly fails. Before a set is taken for a
+// Costs are rounded down, so a pair that fails by them truly fails. Before a set is taken for a
 // community, they are rounded up instead, and the few pairs then in doubt are worked out exactly.
 #pragma once
 
@@ -12,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include "query/src/budget.h"
+#include "query/src/context/budget.h"
 #include "query/src/refine/subproblem.h"
 #include "query/src/refine/workspace.h"
 
@@ -58,14 +58,14 @@ class InfluenceRule {
  private:
   using Lanes [[gnu::vector_size(32), gnu::may_alias]] = uint16_t;
   using Words [[gnu::vector_size(32)]] = bits::Word;
-  static constexpr size_t kVectors = sizeof(Workspace::Tolls) / sizeof(Lanes);
-  static constexpr uint16_t kTooHigh = StrongArc::kTollLimit + 1;
+  static constexpr size_t kVectors = sizeof(Workspace::Costs) / sizeof(Lanes);
+  static constexpr uint16_t kTooHigh = StrongArc::kCostLimit + 1;
 
-  Lanes* tolls(Vertex user) { return reinterpret_cast<Lanes*>(space_.tolls[user].to.data()); }
+  Lanes* costs(Vertex user) { return reinterpret_cast<Lanes*>(space_.costs[user].to.data()); }
 
   /// List i of the live arcs belongs to living_[i].
   void list_live_arcs() {
-    Lists<TollArc>& live = space_.live_arcs;
+    Lists<CostArc>& live = space_.live_arcs;
     live.starts.resize(1);
     size_t living = 0;
     uint32_t kept = 0;
@@ -74,7 +74,7 @@ class InfluenceRule {
       const std::span<const StrongArc> arcs = problem_.strong_arcs(user);
       if (live.items.size() < kept + arcs.size())
         live.items.resize(2 * (kept + arcs.size()) + 1024);
-      for (const TollArc& arc : arcs) {
+      for (const CostArc& arc : arcs) {
         live.items[kept] = arc;
         kept += bits::has(problem_.ties(user), arc.to) ? 1 : 0;
       }
@@ -97,12 +97,12 @@ class InfluenceRule {
     return fresh;
   }
 
-  /// Finds everyone's lowest tolls to the living of one word. False if there are none.
+  /// Finds everyone's lowest costs to the living of one word. False if there are none.
   bool find_paths_to(size_t word, uint16_t surcharge) {
     if (problem_.alive()[word] == 0) return false;
     for (const Vertex user : living_) {
-      std::fill_n(tolls(user), kVectors, Lanes{} + kTooHigh);
-      if (user / 64 == word) space_.tolls[user].to[user % 64] = 0;
+      std::fill_n(costs(user), kVectors, Lanes{} + kTooHigh);
+      if (user / 64 == word) space_.costs[user].to[user % 64] = 0;
     }
     for (bool backward = false; sweep(backward, surcharge); backward = !backward) {
     }
@@ -110,21 +110,21 @@ class InfluenceRule {
     return true;
   }
 
-  /// Returns whether any toll fell. No sum overflows, as none that is kept exceeds kTooHigh.
+  /// Returns whether any cost fell. No sum overflows, as none that is kept exceeds kTooHigh.
   bool sweep(bool backward, uint16_t surcharge) {
     Lanes fell{};
     for (size_t step = 0; step < living_.size(); ++step) {
       const size_t list = backward ? living_.size() - 1 - step : step;
       Lanes best[kVectors];  // NOLINT(*-avoid-c-arrays): std::array drops the vector attribute
       std::fill_n(best, kVectors, Lanes{} + kTooHigh);
-      for (const TollArc arc : space_.live_arcs[list]) {
+      for (const CostArc arc : space_.live_arcs[list]) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < kVectors; ++i) {
-          const Lanes path = tolls(arc.to)[i] + arc.toll;
+          const Lanes path = costs(arc.to)[i] + arc.cost;
           best[i] = path < best[i] ? path : best[i];
         }
       }
-      Lanes* known = tolls(living_[list]);
+      Lanes* known = costs(living_[list]);
 #pragma GCC unroll 4
       for (size_t i = 0; i < kVectors; ++i) {
         const Lanes path = best[i] + surcharge;
@@ -138,14 +138,14 @@ class InfluenceRule {
     return (words[0] | words[1] | words[2] | words[3]) != 0;
   }
 
-  /// The living of `word` to whom the user's toll is above the limit.
+  /// The living of `word` to whom the user's cost is above the limit.
   bits::Word beyond_limit(Vertex user, size_t word) {
     constexpr Lanes kBitOfLane = {1,   2,   4,    8,    16,   32,   64,    128,
                                   256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
     bits::Word beyond = 0;
 #pragma GCC unroll 4
     for (size_t i = 0; i < kVectors; ++i) {
-      const auto words = reinterpret_cast<Words>(tolls(user)[i] == kTooHigh ? kBitOfLane : Lanes{});
+      const auto words = reinterpret_cast<Words>(costs(user)[i] == kTooHigh ? kBitOfLane : Lanes{});
       bits::Word folded = words[0] | words[1] | words[2] | words[3];
       folded |= folded >> 32;
       beyond |= ((folded | folded >> 16) & 0xffff) << (16 * i);

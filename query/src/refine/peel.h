@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "query/src/budget.h"
-#include "query/src/tie_graph.h"
+#include "query/src/context/budget.h"
+#include "query/src/context/tie_graph.h"
 
 namespace kith {
 

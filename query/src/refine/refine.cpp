@@ -22,12 +22,12 @@ constexpr size_t kFirstPart = 64;
 
 class Refinement {
  public:
-  Refinement(Inquiry& inquiry, TieGraph graph, Findings& findings)
-      : inquiry_(inquiry),
-        criteria_(inquiry.criteria),
+  Refinement(QueryContext& context, TieGraph graph, Findings& findings)
+      : context_(context),
+        criteria_(context.criteria),
         graph_(std::move(graph)),
         findings_(findings),
-        tightener_(criteria_, inquiry.budget, inquiry.blame) {}
+        reducer_(criteria_, context.budget, context.empty_reason) {}
 
   void run() {
     findings_.bound = std::min<uint64_t>(findings_.bound, graph_.size());
@@ -67,16 +67,16 @@ class Refinement {
   /// Returns whether anyone was dropped.
   bool keep(std::span<const Vertex> kept, Obstacle obstacle) {
     if (kept.size() == graph_.size()) return false;
-    inquiry_.blame.note(obstacle);
-    inquiry_.budget.spend(graph_.work());
+    context_.empty_reason.note(obstacle);
+    context_.budget.spend(graph_.work());
     graph_ = graph_.among(kept);
     findings_.bound = std::min<uint64_t>(findings_.bound, graph_.size());
     return true;
   }
 
   void drop_by_ties() {
-    peel(graph_, criteria_.k, inquiry_.budget);
-    inquiry_.budget.spend(graph_.work());
+    peel(graph_, criteria_.k, context_.budget);
+    context_.budget.spend(graph_.work());
     const std::vector<uint32_t> hops = graph_.hops_from(user_vertex());
     const uint32_t most = std::min(criteria_.max_hops, TieGraph::kNoPath - 1);
     const bool cuts_ties = std::ranges::count(hops, most + 1) > 0 && most + 1 != TieGraph::kNoPath;
@@ -91,7 +91,7 @@ class Refinement {
 
   void drop_by_influence() {
     if (criteria_.min_influence == 0) return;
-    inquiry_.budget.spend(4 * graph_.work());
+    context_.budget.spend(4 * graph_.work());
     const std::vector<bool> swayed = graph_.sway_both_ways(user_vertex(), criteria_.min_influence);
     keep(graph_.select([&](Vertex vertex) { return swayed[vertex]; }), Obstacle::Influence);
   }
@@ -105,7 +105,7 @@ class Refinement {
       drop_by_influence();
       if (graph_.size() < before - before / 8) continue;
       if (std::exchange(measured, true)) return;
-      if (!keep(users_near(inquiry_, graph_, criteria_.user, criteria_.max_distance),
+      if (!keep(users_near(context_, graph_, criteria_.user, criteria_.max_distance),
                 Obstacle::Distance))
         return;
     }
@@ -114,20 +114,20 @@ class Refinement {
   /// Searches for a community rather than a proof, until the budget has spent `until`.
   void search_part(size_t size, uint64_t until) {
     uint64_t bound = size;
-    const TieGraph part = graph_.among(densest_part(graph_, criteria_, size, inquiry_.budget));
+    const TieGraph part = graph_.among(densest_part(graph_, criteria_, size, context_.budget));
     if (auto root = root_of(part, bound)) search_.run(std::move(*root), bound, until);
   }
 
   void search_briefly(size_t size) {
-    const uint64_t allowance = std::min(inquiry_.budget.remaining() / 8, 100 * size * size);
-    search_part(size, inquiry_.budget.spent() + allowance);
+    const uint64_t allowance = std::min(context_.budget.remaining() / 8, 100 * size * size);
+    search_part(size, context_.budget.spent() + allowance);
   }
 
   void find_early_answers() {
     if (graph_.size() <= 2 * kFewUsers) return;
     // Half of max_hops leaves a good community, and half of the other limits a poor one.
     if (!limits_beyond_hops() || graph_.size() > kMostSearched)
-      offer(ball_around_hub(inquiry_, graph_));
+      offer(ball_around_hub(context_, graph_));
     for (size_t part = 4 * kFirstPart; 3 * part <= std::min(graph_.size(), kMostSearched);
          part *= 4) {
       if (part > findings_.members.size()) search_briefly(part);
@@ -149,31 +149,31 @@ class Refinement {
     Subproblem root(graph, criteria_.min_influence);
     bits::add(root.forced(), graph.vertex_of(criteria_.user));
     for (const UserId user : criteria_.with) bits::add(root.forced(), graph.vertex_of(user));
-    const std::optional<Outlook> outlook = tightener_.tighten(root, search_.floor());
-    if (!outlook) return std::nullopt;
-    bound = std::min<uint64_t>(bound, outlook->bound);
+    const std::optional<NodeBound> node = reducer_.reduce(root, search_.floor());
+    if (!node) return std::nullopt;
+    bound = std::min<uint64_t>(bound, node->bound);
     if (criteria_.max_distance.is_set() &&
-        !mark_far_pairs(inquiry_, root, tightener_, search_.floor())) {
+        !mark_far_pairs(context_, root, reducer_, search_.floor())) {
       return std::nullopt;
     }
     return root;
   }
 
-  Inquiry& inquiry_;
+  QueryContext& context_;
   const Criteria& criteria_;
   TieGraph graph_;
   Findings& findings_;
-  Tightener tightener_;
-  Search search_{tightener_, inquiry_.budget, findings_.members};
+  Reducer reducer_;
+  Search search_{reducer_, context_.budget, findings_.members};
   /// While the graph is a truss, no two of its users are more hops apart than this.
   uint32_t widest_ = kAnyHops;
 };
 
 }  // namespace
 
-void refine(Inquiry& inquiry, TieGraph graph, Findings& findings) {
-  inquiry.reader.pages.release();
-  Refinement(inquiry, std::move(graph), findings).run();
+void refine(QueryContext& context, TieGraph graph, Findings& findings) {
+  context.reader.pages.release();
+  Refinement(context, std::move(graph), findings).run();
 }
 
 }  // namespace kith

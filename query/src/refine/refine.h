@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "query/src/inquiry.h"
-#include "query/src/tie_graph.h"
+#include "query/src/context/query_context.h"
+#include "query/src/context/tie_graph.h"
 
 namespace kith {
 
@@ -20,6 +20,6 @@ struct Findings {
 
 /// Finds a largest community among the users of `graph`, who all have a keyword. It returns once
 /// that is proven, and otherwise throws Stopped.
-void refine(Inquiry& inquiry, TieGraph graph, Findings& findings);
+void refine(QueryContext& context, TieGraph graph, Findings& findings);
 
 }  // namespace kith

@@ -13,34 +13,34 @@ constexpr size_t kMostBytesOnStack = size_t{96} << 20;
 
 }  // namespace
 
-/// Tightens, and takes the living as the best community if they are one. Returns an outlook only if
+/// Reduces, and takes the living as the best community if they are one. Returns a bound only if
 /// there is more to search.
-std::optional<Outlook> Search::settle(Subproblem& problem) {
-  std::optional<Outlook> outlook = tightener_.tighten(problem, floor());
-  if (outlook && 4 * bits::words_for(outlook->alive) <= 3 * problem.words()) {
-    budget_.spend(1000 + 2 * uint64_t{outlook->alive} * outlook->alive);
+std::optional<NodeBound> Search::settle(Subproblem& problem) {
+  std::optional<NodeBound> node = reducer_.reduce(problem, floor());
+  if (node && 4 * bits::words_for(node->alive) <= 3 * problem.words()) {
+    budget_.spend(1000 + 2 * uint64_t{node->alive} * node->alive);
     problem = problem.compacted();
-    outlook = tightener_.tighten(problem, floor());
+    node = reducer_.reduce(problem, floor());
   }
-  if (!outlook || outlook->worst != bits::kNone) return outlook;
+  if (!node || node->worst != bits::kNone) return node;
   best_.clear();
   for (const Vertex member : problem.living()) best_.push_back(problem.user(member));
   return std::nullopt;
 }
 
 void Search::dive(Subproblem problem) {
-  while (const auto outlook = settle(problem)) {
+  while (const auto node = settle(problem)) {
     // One at a time would take too long among thousands.
-    const uint32_t most = tightener_.conflict_count(outlook->worst);
-    uint32_t further = outlook->alive / 64;
-    bits::remove(problem.alive(), outlook->worst);
+    const uint32_t most = reducer_.conflict_count(node->worst);
+    uint32_t further = node->alive / 64;
+    bits::remove(problem.alive(), node->worst);
     if (further == 0) continue;
     std::vector<Vertex> living = problem.living();
     std::ranges::partial_sort(living, living.begin() + further, {}, [&](Vertex user) {
-      return std::pair(~tightener_.conflict_count(user), user);
+      return std::pair(~reducer_.conflict_count(user), user);
     });
     for (const Vertex user : std::span(living).first(further)) {
-      const uint32_t count = tightener_.conflict_count(user);
+      const uint32_t count = reducer_.conflict_count(user);
       if (count > 8 * further && 2 * count > most) bits::remove(problem.alive(), user);
     }
   }
@@ -49,26 +49,26 @@ void Search::dive(Subproblem problem) {
 void Search::branch(size_t depth, size_t bytes_held, uint64_t* bound) {
   if (stack_.size() == depth + 1) stack_.emplace_back();
   Subproblem& problem = stack_[depth];
-  while (const auto outlook = settle(problem)) {
-    if (bound != nullptr) *bound = std::min<uint64_t>(*bound, std::max(outlook->bound, abandoned_));
+  while (const auto node = settle(problem)) {
+    if (bound != nullptr) *bound = std::min<uint64_t>(*bound, std::max(node->bound, abandoned_));
     if (budget_.spent() > until_ || bytes_held > kMostBytesOnStack) {
-      abandoned_ = std::max(abandoned_, outlook->bound);
+      abandoned_ = std::max(abandoned_, node->bound);
       return;
     }
     Subproblem& with_worst = stack_[depth + 1];
     with_worst = problem;
     budget_.spend(problem.bytes() / 16);
-    bits::add(with_worst.forced(), outlook->worst);
+    bits::add(with_worst.forced(), node->worst);
     branch(depth + 1, bytes_held + problem.bytes(), nullptr);
-    bits::remove(problem.alive(), outlook->worst);
+    bits::remove(problem.alive(), node->worst);
   }
 }
 
 void Search::run(Subproblem root, uint64_t& bound, uint64_t until) {
   until_ = until;
   abandoned_ = 0;
-  if (const auto outlook = settle(root)) {
-    bound = std::min<uint64_t>(bound, outlook->bound);
+  if (const auto node = settle(root)) {
+    bound = std::min<uint64_t>(bound, node->bound);
     dive(root);
     stack_.push_back(std::move(root));
     branch(0, 0, &bound);

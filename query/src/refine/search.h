@@ -4,9 +4,9 @@
 #include <deque>
 #include <vector>
 
-#include "query/src/budget.h"
+#include "query/src/context/budget.h"
+#include "query/src/refine/reducer.h"
 #include "query/src/refine/subproblem.h"
-#include "query/src/refine/tightener.h"
 
 namespace kith {
 
@@ -14,8 +14,8 @@ namespace kith {
 class Search {
  public:
   /// `best` is replaced whenever a larger community turns up, so it survives a stop.
-  Search(Tightener& tightener, Budget& budget, std::vector<UserId>& best)
-      : tightener_(tightener), budget_(budget), best_(best) {}
+  Search(Reducer& reducer, Budget& budget, std::vector<UserId>& best)
+      : reducer_(reducer), budget_(budget), best_(best) {}
 
   /// Searches until it is done or the budget has spent `until`. All the while it keeps `bound` at a
   /// size that no community of `root` exceeds, unless `best` does.
@@ -25,11 +25,11 @@ class Search {
   uint32_t floor() const { return best_.empty() ? 1 : static_cast<uint32_t>(best_.size()); }
 
  private:
-  std::optional<Outlook> settle(Subproblem& problem);
+  std::optional<NodeBound> settle(Subproblem& problem);
   void dive(Subproblem problem);
   void branch(size_t depth, size_t bytes_held, uint64_t* bound);
 
-  Tightener& tightener_;
+  Reducer& reducer_;
   Budget& budget_;
   std::vector<UserId>& best_;
   uint64_t until_ = UINT64_MAX;

@@ -10,14 +10,14 @@ Subproblem::People Subproblem::people_of(const TieGraph& graph, double min_influ
   People people{.users = graph.users};
   people.arcs.starts.reserve(graph.size() + 1);
   if (min_influence > 0) people.arcs.items.reserve(graph.arcs.items.size());
-  const double toll_per_log = TollArc::kTollLimit / std::log(min_influence);
+  const double cost_per_log = CostArc::kCostLimit / std::log(min_influence);
   for (Vertex from = 0; from < graph.size(); ++from) {
     for (const auto& [to, influence] : graph.arcs[from]) {
       if (min_influence == 0 || influence < min_influence) continue;
       // Half a unit less keeps it a lower bound, however the logarithm was rounded.
-      const double toll = std::max(0.0, std::log(influence) * toll_per_log - 0.5);
+      const double cost = std::max(0.0, std::log(influence) * cost_per_log - 0.5);
       people.arcs.items.push_back(
-          {{static_cast<uint16_t>(to), static_cast<uint16_t>(toll)}, influence});
+          {{static_cast<uint16_t>(to), static_cast<uint16_t>(cost)}, influence});
     }
     people.arcs.close_list();
   }

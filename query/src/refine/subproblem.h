@@ -4,23 +4,23 @@
 #include <memory>
 #include <vector>
 
+#include "query/src/context/tie_graph.h"
 #include "query/src/refine/bits.h"
-#include "query/src/tie_graph.h"
 
 namespace kith {
 
-/// An arc's toll is the logarithm of its influence, scaled so that a path has enough influence when
-/// its tolls add up to no more than kTollLimit.
-struct TollArc {
-  static constexpr uint16_t kTollLimit = 32'000;
-  /// The true toll is at least `toll`, and less than this much more.
+/// An arc's cost is the logarithm of its influence, scaled so that a path has enough influence when
+/// its costs add up to no more than kCostLimit.
+struct CostArc {
+  static constexpr uint16_t kCostLimit = 32'000;
+  /// The true cost is at least `cost`, and less than this much more.
   static constexpr uint16_t kRounding = 2;
 
   uint16_t to = 0;
-  uint16_t toll = 0;
+  uint16_t cost = 0;
 };
 
-struct StrongArc : TollArc {
+struct StrongArc : CostArc {
   double influence = 0;
 };
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "query/src/budget.h"
+#include "query/src/context/budget.h"
 #include "query/src/refine/subproblem.h"
 #include "query/src/refine/workspace.h"
 

@@ -11,8 +11,8 @@ namespace kith {
 
 /// Memory that the steps of a search use again and again, and the count of their work.
 struct Workspace {
-  /// A user's lowest tolls to the 64 users of one word.
-  struct alignas(32) Tolls {
+  /// A user's lowest costs to the 64 users of one word.
+  struct alignas(32) Costs {
     std::array<uint16_t, 64> to;
   };
 
@@ -20,7 +20,7 @@ struct Workspace {
     if (conflict_count.size() >= users) return;
     conflict_count.resize(users);
     order.resize(users);
-    tolls.resize(users);
+    costs.resize(users);
     live_arcs.starts.reserve(users + 1);
     tally.resize(users + 1);
     for (std::vector<bits::Word>& row : rows) row.resize(words);
@@ -33,8 +33,8 @@ struct Workspace {
   std::vector<uint32_t> tally;
   std::array<std::vector<bits::Word>, 3> rows;
   std::array<std::vector<bits::Word>, 2> matrices;
-  Lists<TollArc> live_arcs;
-  std::vector<Tolls> tolls;
+  Lists<CostArc> live_arcs;
+  std::vector<Costs> costs;
   uint64_t work = 0;
 };
 

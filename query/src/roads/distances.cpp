@@ -6,13 +6,13 @@
 #include <numeric>
 #include <optional>
 
-#include "query/src/layout/checkins.h"
-#include "query/src/layout/hierarchy.h"
-#include "query/src/layout/pair_rows.h"
-#include "query/src/layout/pivot_vectors.h"
-#include "query/src/layout/road_map.h"
+#include "layout/src/model/numbering.h"
+#include "layout/src/roads/checkins.h"
+#include "layout/src/roads/hierarchy.h"
+#include "layout/src/roads/pair_rows.h"
+#include "layout/src/roads/pivot_vectors.h"
+#include "layout/src/roads/road_map.h"
 #include "query/src/roads/mean_distances.h"
-#include "query/src/roads/numbering.h"
 
 namespace kith {
 namespace {
@@ -39,9 +39,9 @@ struct Distances::State {
     return PivotVector(std::span(codes).first(layout.pivots));
   }
 
-  Crowd gather(size_t size, const std::function<UserId(size_t)>& user_at) {
+  VisitWeights gather(size_t size, const std::function<UserId(size_t)>& user_at) {
     CheckinReader checkins(reader);
-    return Crowd::gather(
+    return VisitWeights::gather(
         size,
         [&](size_t member) {
           const std::span<const Visit> visits = checkins.visits(user_at(member));
@@ -54,14 +54,14 @@ struct Distances::State {
   /// The trips' ends are numbers of `users`.
   std::vector<double> measure(const Numbering& users, std::span<Trip> trips) {
     const std::vector<uint32_t> order = in_page_order(users.keys());
-    const Crowd crowd =
+    const VisitWeights visitors =
         gather(order.size(), [&](size_t member) { return UserId{users.keys()[order[member]]}; });
     std::vector<uint32_t> members(order.size());
     for (uint32_t member = 0; member < order.size(); ++member) members[order[member]] = member;
     for (Trip& trip : trips) trip = {members[trip.source], members[trip.target]};
-    choose_sources(crowd, trips);
+    choose_sources(visitors, trips);
     HierarchyReader hierarchy(reader);
-    return mean_distances(crowd, trips, layout.reach, hierarchy, budget);
+    return mean_distances(visitors, trips, layout.reach, hierarchy, budget);
   }
 
   /// Calls found(pair, distance), in order, for each of `pairs` that is `wanted`.
@@ -185,12 +185,12 @@ std::vector<double> Distances::to_point(Point point, std::span<const UserId> use
   HierarchyReader hierarchy(state_->reader);
   while (!users.empty()) {
     const size_t size = std::min(users.size(), kMostUsersAtOnce);
-    Crowd crowd = state_->gather(size, [&](size_t member) { return users[member]; });
-    const uint32_t source = crowd.add_point(*spot);
+    VisitWeights visitors = state_->gather(size, [&](size_t member) { return users[member]; });
+    const uint32_t source = visitors.add_point(*spot);
     std::vector<Trip> trips;
     for (uint32_t member = 0; member < size; ++member) trips.push_back({source, member});
     const std::vector<double> part =
-        mean_distances(crowd, trips, kInfinity, hierarchy, state_->budget);
+        mean_distances(visitors, trips, kInfinity, hierarchy, state_->budget);
     distances.insert(distances.end(), part.begin(), part.end());
     users = users.subspan(size);
   }

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "kith/query.h"
-#include "query/src/budget.h"
-#include "query/src/ids.h"
-#include "query/src/layout/distance_scale.h"
-#include "query/src/reader.h"
+#include "layout/src/model/distance_scale.h"
+#include "layout/src/model/ids.h"
+#include "layout/src/reader.h"
+#include "query/src/context/budget.h"
 
 namespace kith {
 

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "query/src/layout/distance_scale.h"
+#include "layout/src/model/distance_scale.h"
 #include "query/src/roads/spot_distances.h"
 
 namespace kith {
@@ -40,16 +40,16 @@ struct SpotVisitor {
 class TripSums {
  public:
   /// Takes the trips whose numbers are `open`.
-  TripSums(const Crowd& crowd, std::span<const Trip> trips, std::span<const uint32_t> open,
-           Budget& budget, const Sweeps& sweeps)
-      : crowd_(crowd),
+  TripSums(const VisitWeights& visitors, std::span<const Trip> trips,
+           std::span<const uint32_t> open, Budget& budget, const RphastKernels& sweeps)
+      : visitors_(visitors),
         budget_(budget),
         sweeps_(sweeps),
-        sides_(crowd.spots.size()),
-        means_(crowd.members.size()),
-        mean_sweep_(crowd.members.size()) {
-    std::vector<uint8_t> member_sides(crowd.members.size());
-    trips_ = group_into_lists<OpenTrip>(crowd.members.size(), [&](auto add) {
+        sides_(visitors.spots.size()),
+        means_(visitors.members.size()),
+        mean_sweep_(visitors.members.size()) {
+    std::vector<uint8_t> member_sides(visitors.members.size());
+    trips_ = group_into_lists<OpenTrip>(visitors.members.size(), [&](auto add) {
       for (const uint32_t trip : open) {
         const auto [source, target] = trips[trip];
         add(source, {trip, target});
@@ -57,15 +57,15 @@ class TripSums {
         member_sides[target] |= SpotDistances::kTarget;
       }
     });
-    visitors_ = group_into_lists<SpotVisitor>(crowd.spots.size(), [&](auto add) {
-      for (uint32_t member = 0; member < crowd.members.size(); ++member) {
-        for (const Share& share : crowd.members[member]) {
+    visitors_ = group_into_lists<SpotVisitor>(visitors.spots.size(), [&](auto add) {
+      for (uint32_t member = 0; member < visitors.members.size(); ++member) {
+        for (const Share& share : visitors.members[member]) {
           sides_[share.spot] |= member_sides[member];
           if (!trips_[member].empty()) add(share.spot, {member, share.weight});
         }
       }
     });
-    budget.spend(10 * (open.size() + crowd.members.items.size()));
+    budget.spend(10 * (open.size() + visitors.members.items.size()));
   }
 
   /// Returns whether the radius left any of the hierarchy out.
@@ -74,7 +74,7 @@ class TripSums {
     for (uint32_t spot = 0; spot < visitors_.size(); ++spot) {
       if (!visitors_[spot].empty()) sources.push_back(spot);
     }
-    SpotDistances distances(crowd_.spots, sides_, radius, hierarchy, budget_, sweeps_);
+    SpotDistances distances(visitors_.spots, sides_, radius, hierarchy, budget_, sweeps_);
     for (size_t first = 0; first < sources.size(); first += kLanes) {
       const auto batch =
           std::span(sources).subspan(first, std::min(kLanes, sources.size() - first));
@@ -96,8 +96,8 @@ class TripSums {
         for (OpenTrip& trip : trips) {
           if (mean_sweep_[trip.target] != sweep_) {
             mean_sweep_[trip.target] = sweep_;
-            sweeps_.mean(crowd_.members[trip.target], distances, means_[trip.target]);
-            work += 8 + 2 * crowd_.members[trip.target].size();
+            sweeps_.mean(visitors_.members[trip.target], distances, means_[trip.target]);
+            work += 8 + 2 * visitors_.members[trip.target].size();
           }
           trip.sum += weight * means_[trip.target][lane];
         }
@@ -107,9 +107,9 @@ class TripSums {
     }
   }
 
-  const Crowd& crowd_;
+  const VisitWeights& visitors_;
   Budget& budget_;
-  const Sweeps& sweeps_;
+  const RphastKernels& sweeps_;
   Lists<OpenTrip> trips_;         // by source
   Lists<SpotVisitor> visitors_;   // by spot
   std::vector<uint8_t> sides_;    // by spot
@@ -120,32 +120,34 @@ class TripSums {
 
 }  // namespace
 
-void choose_sources(const Crowd& crowd, std::span<Trip> trips) {
-  std::vector<uint64_t> trip_counts(crowd.members.size());
+void choose_sources(const VisitWeights& visitors, std::span<Trip> trips) {
+  std::vector<uint64_t> trip_counts(visitors.members.size());
   for (const Trip& trip : trips) {
     ++trip_counts[trip.source];
     ++trip_counts[trip.target];
   }
   // The source is whichever serves more trips for each spot that it adds.
   for (auto& [source, target] : trips) {
-    if (trip_counts[source] * crowd.members[target].size() <
-        trip_counts[target] * crowd.members[source].size()) {
+    if (trip_counts[source] * visitors.members[target].size() <
+        trip_counts[target] * visitors.members[source].size()) {
       std::swap(source, target);
     }
   }
 }
 
-std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips, double reach,
-                                   UpwardArcs& hierarchy, Budget& budget, const Sweeps& sweeps) {
+std::vector<double> mean_distances(const VisitWeights& visitors, std::span<const Trip> trips,
+                                   double reach, UpwardArcs& hierarchy, Budget& budget,
+                                   const RphastKernels& sweeps) {
   std::vector<double> distances(trips.size(), kInfinity);
   std::vector<uint32_t> open;
   for (uint32_t trip = 0; trip < trips.size(); ++trip) {
     const auto [source, target] = trips[trip];
-    if (!crowd.members[source].empty() && !crowd.members[target].empty()) open.push_back(trip);
+    if (!visitors.members[source].empty() && !visitors.members[target].empty())
+      open.push_back(trip);
   }
   for (const double radius : {reach, 3 * reach, kInfinity}) {
     if (open.empty()) break;
-    TripSums sums(crowd, trips, open, budget, sweeps);
+    TripSums sums(visitors, trips, open, budget, sweeps);
     const bool cut_short = sums.sweep_from_all_sources(static_cast<float>(radius), hierarchy);
     for (const OpenTrip& trip : sums.trips()) distances[trip.trip] = trip.sum;
     if (!cut_short) break;

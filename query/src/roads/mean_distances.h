@@ -1,6 +1,6 @@
 // Exact mean road distances between many pairs at once, for the load and for queries alike.
 //
-// The hierarchy above the crowd's spots is selected once. Then 16 of the sources' spots at a time
+// The hierarchy above the visitors' spots is selected once. Then 16 of the sources' spots at a time
 // sweep up through it and down to the targets' spots. Time grows with the sources' spots times the
 // size of that graph, and hardly with the number of pairs.
 #pragma once
@@ -9,27 +9,27 @@
 #include <span>
 #include <vector>
 
-#include "query/src/budget.h"
-#include "query/src/roads/crowd.h"
-#include "query/src/roads/sweeps.h"
-#include "query/src/roads/upward_arcs.h"
+#include "layout/src/model/upward_arcs.h"
+#include "query/src/context/budget.h"
+#include "query/src/roads/rphast.h"
+#include "query/src/roads/visit_weights.h"
 
 namespace kith {
 
-/// Two members of a crowd.
+/// Two members of one VisitWeights.
 struct Trip {
   uint32_t source = 0;
   uint32_t target = 0;
 };
 
 /// Turns trips round so that the sources have few spots in all.
-void choose_sources(const Crowd& crowd, std::span<Trip> trips);
+void choose_sources(const VisitWeights& visitors, std::span<Trip> trips);
 
 /// By trip, each within DistanceScale::kError of the truth. `reach` is a guess at how far apart the
 /// spots of a trip lie at most. It keeps the search off the rest of the map, and trips for which
 /// it proves too short are measured again.
-std::vector<double> mean_distances(const Crowd& crowd, std::span<const Trip> trips, double reach,
-                                   UpwardArcs& hierarchy, Budget& budget,
-                                   const Sweeps& sweeps = Sweeps::fastest());
+std::vector<double> mean_distances(const VisitWeights& visitors, std::span<const Trip> trips,
+                                   double reach, UpwardArcs& hierarchy, Budget& budget,
+                                   const RphastKernels& sweeps = RphastKernels::fastest());
 
 }  // namespace kith

@@ -6,7 +6,7 @@
 #include <queue>
 #include <vector>
 
-#include "query/src/roads/numbering.h"
+#include "layout/src/model/numbering.h"
 
 namespace kith {
 

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <span>
 
-#include "query/src/budget.h"
-#include "query/src/lists.h"
-#include "query/src/roads/upward_arcs.h"
+#include "layout/src/model/lists.h"
+#include "layout/src/model/upward_arcs.h"
+#include "query/src/context/budget.h"
 
 namespace kith {
 

@@ -13,7 +13,7 @@ constexpr uint32_t kNoSpot = UINT32_MAX;
 }  // namespace
 
 SpotDistances::SpotDistances(std::span<const Spot> spots, std::vector<uint8_t> sides, float radius,
-                             UpwardArcs& hierarchy, Budget& budget, const Sweeps& sweeps)
+                             UpwardArcs& hierarchy, Budget& budget, const RphastKernels& sweeps)
     : spots_(spots),
       budget_(budget),
       sweeps_(sweeps),

@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "query/src/budget.h"
+#include "layout/src/model/upward_arcs.h"
+#include "query/src/context/budget.h"
+#include "query/src/roads/rphast.h"
 #include "query/src/roads/search_space.h"
-#include "query/src/roads/sweeps.h"
-#include "query/src/roads/upward_arcs.h"
 
 namespace kith {
 
@@ -21,7 +21,7 @@ class SpotDistances {
 
   /// `sides` is by spot. The spots must outlive this.
   SpotDistances(std::span<const Spot> spots, std::vector<uint8_t> sides, float radius,
-                UpwardArcs& hierarchy, Budget& budget, const Sweeps& sweeps);
+                UpwardArcs& hierarchy, Budget& budget, const RphastKernels& sweeps);
 
   /// If so, an infinite distance may only be one beyond the radius.
   bool is_cut_short() const { return std::isfinite(space_.radius); }
@@ -35,7 +35,7 @@ class SpotDistances {
 
   std::span<const Spot> spots_;
   Budget& budget_;
-  const Sweeps& sweeps_;
+  const RphastKernels& sweeps_;
   SearchSpace space_;
   /// The nodes above a source, ascending, and those above a target, descending.
   std::vector<uint32_t> climb_;

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "kith/messages.h"
-#include "tools/cli/common_arguments.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::bindings {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "kith/formats.h"
-#include "tools/cli/load_job.h"
+#include "tools/options/load_job.h"
 
 namespace kith::bindings {
 

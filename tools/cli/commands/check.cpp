@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 

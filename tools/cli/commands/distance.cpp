@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "kith/database.h"
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 

@@ -1,8 +1,8 @@
 #include "kith/export.h"
 
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
 #include "tools/formats/command_formats.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/generate_arguments.h"
 #include "tools/generate/synthetic.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 namespace {

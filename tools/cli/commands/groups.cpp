@@ -1,7 +1,7 @@
 #include "kith/guide_formats.h"
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 

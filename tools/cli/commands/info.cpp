@@ -1,5 +1,5 @@
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 

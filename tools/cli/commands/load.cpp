@@ -1,7 +1,7 @@
-#include "tools/cli/common_arguments.h"
-#include "tools/cli/load_job.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
+#include "tools/options/common_arguments.h"
+#include "tools/options/load_job.h"
 
 namespace kith::cli {
 

@@ -1,8 +1,8 @@
 #include "tools/cli/answer_printer.h"
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 namespace {

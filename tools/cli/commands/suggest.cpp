@@ -4,10 +4,10 @@
 
 #include "kith/guide_formats.h"
 #include "kith/messages.h"
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
 #include "tools/formats/command_formats.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 namespace {

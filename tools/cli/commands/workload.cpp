@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 
 #include "kith/laboratory.h"
-#include "tools/cli/common_arguments.h"
 #include "tools/cli/process.h"
+#include "tools/options/common_arguments.h"
 
 namespace kith::cli {
 namespace {

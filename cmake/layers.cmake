@@ -1,0 +1,90 @@
+# Fails if a file includes what its folder may not. docs/architecture.md shows the same table.
+#
+#   cmake -DROOT=. -P cmake/layers.cmake
+cmake_minimum_required(VERSION 3.25)
+cmake_path(ABSOLUTE_PATH ROOT NORMALIZE)
+
+# folder(FOLDER PATH...): its files may include one another, and whatever begins with one of these
+# paths. A file goes by the innermost folder that is listed.
+macro(folder name)
+  list(APPEND folders ${name})
+  set(may_include_${name} ${name}/ ${ARGN})
+endmacro()
+
+set(base storage/include/ storage/src/base/)
+folder(storage/include)
+folder(storage/src/base ${base})
+folder(storage/src/files ${base})
+folder(storage/src/pages ${base})
+folder(storage/src/pool ${base})
+folder(storage/src/tables ${base})
+folder(storage/src/catalog ${base})
+folder(storage/src/sort ${base})
+folder(storage/src/generations ${base} storage/src/catalog/)
+
+folder(layout storage/ query/include/kith/query.h query/include/kith/messages.h)
+
+set(below_query storage/ layout/ query/include/)
+folder(query ${below_query})
+folder(query/include storage/include/)
+
+set(public storage/include/ query/include/ engine/include/)
+set(below_engine storage/ layout/ query/ engine/include/ engine/src/common/)
+set(input engine/src/input)
+folder(engine/include ${public})
+folder(engine/src/common ${below_engine})
+folder(${input} ${below_engine})
+folder(${input}/bytes ${below_engine})
+folder(${input}/cells ${below_engine})
+folder(${input}/table ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/)
+folder(${input}/readers ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/)
+folder(${input}/roads ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/
+       ${input}/readers/)
+folder(engine/src/load ${below_engine} ${input}/input_files.h ${input}/rows.h
+       ${input}/bytes/input_limits.h)
+folder(engine/src/database ${below_engine})
+folder(engine/src/check ${below_engine} engine/src/database/ engine/src/load/)
+folder(engine/src/export ${below_engine} engine/src/database/ ${input}/input_files.h)
+folder(engine/src/guide ${below_engine} engine/src/database/)
+folder(engine/src/laboratory ${below_engine} engine/src/database/)
+
+set(formats ${public} tools/formats/include/ tools/formats/command_formats.h)
+folder(tools/formats ${public})
+folder(tools/options ${formats})
+folder(tools/generate ${formats})
+folder(tools/bindings ${formats} tools/options/)
+folder(tools/python ${formats} tools/bindings/)
+folder(tools/cli ${formats} tools/options/ tools/generate/)
+
+# A public header is included by its installed name.
+file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/storage/* ${ROOT}/layout/* ${ROOT}/query/*
+     ${ROOT}/engine/* ${ROOT}/tools/*)
+list(FILTER files INCLUDE REGEX "\\.(h|cpp)$")
+foreach(file IN LISTS files)
+  if(file MATCHES "/include/(kith/.*)")
+    set(path_of_${CMAKE_MATCH_1} ${file})
+  endif()
+endforeach()
+
+foreach(file IN LISTS files)
+  cmake_path(GET file PARENT_PATH home)
+  while(home AND NOT home IN_LIST folders)
+    cmake_path(GET home PARENT_PATH home)
+  endwhile()
+  if(NOT home)
+    message(SEND_ERROR "${file} is in no folder that cmake/layers.cmake lists")
+    continue()
+  endif()
+  list(JOIN may_include_${home} "|" allowed)
+  file(STRINGS ${ROOT}/${file} lines
+       REGEX "^ *# *include *(\"[^\"]*/|<(kith|storage|layout|query|engine|tools)/)")
+  foreach(line IN LISTS lines)
+    string(REGEX REPLACE "^[^\"<]*[\"<]([^\">]*).*" "\\1" path "${line}")
+    if(DEFINED path_of_${path})
+      set(path ${path_of_${path}})
+    endif()
+    if(NOT path MATCHES "^(${allowed})" OR path MATCHES "\\.\\./")
+      message(SEND_ERROR "${file} includes ${path}, which cmake/layers.cmake forbids in ${home}/")
+    endif()
+  endforeach()
+endforeach()

@@ -1,0 +1,105 @@
+#include "engine/src/check/read_network.h"
+
+#include <algorithm>
+#include <unordered_map>
+#include <utility>
+
+#include "layout/src/roads/checkins.h"
+#include "layout/src/roads/road_map.h"
+#include "layout/src/social/adjacency.h"
+
+namespace kith {
+namespace {
+
+void read_back_friends(AdjacencyReader& adjacency, UserId user, SocialGraph& social) {
+  struct Arc {
+    UserId other;
+    uint32_t truss;
+    size_t influence;
+  };
+  const size_t size = social.topics.size() * social.coding.width;
+  std::vector<Arc> arcs;
+  std::vector<std::byte> influences;
+  adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
+    arcs.push_back({friendship.other, friendship.truss, influences.size()});
+    influences.insert(influences.end(), friendship.influence, friendship.influence + size);
+  });
+  std::ranges::sort(arcs, {}, &Arc::other);
+  for (const Arc& arc : arcs) {
+    social.friends.items.push_back(arc.other);
+    social.truss.push_back(static_cast<uint16_t>(arc.truss));
+    const auto codes = std::span(influences).subspan(arc.influence, size);
+    social.influence.insert(social.influence.end(), codes.begin(), codes.end());
+  }
+  social.friends.close_list();
+}
+
+void read_back_users(Reader& reader, const Workers& workers, Network& network) {
+  const SocialLayout& layout = reader.manifest.social;
+  network.social.topics = layout.topics;
+  network.social.coding = layout.influence;
+  AdjacencyReader adjacency(reader);
+  CheckinReader checkins(reader);
+  for (uint32_t user = 0; user < layout.users; ++user) {
+    workers.check_stop();
+    for (const KeywordId keyword : adjacency.keywords(UserId{user})) {
+      network.keywords.items.push_back(keyword);
+    }
+    network.keywords.close_list();
+    read_back_friends(adjacency, UserId{user}, network.social);
+    for (const Visit& visit : checkins.visits(UserId{user})) {
+      if (number(visit.place) >= reader.manifest.roads.spots.records) {
+        storage::throw_malformed("a user visits an unknown place");
+      }
+      network.visits.items.push_back(visit);
+    }
+    network.visits.close_list();
+  }
+}
+
+/// A road's two ends as a Spot names them.
+uint64_t road_key(uint32_t a, uint32_t b) { return uint64_t{a} << 32 | b; }
+
+void read_back_map(Reader& reader, const Workers& workers, Network& network) {
+  const RoadLayout& layout = reader.manifest.roads;
+  network.roads.on_globe = layout.on_globe;
+  MapReader map(reader);
+  std::vector<uint32_t> addresses;
+  for (uint32_t id = 0; id < layout.nodes; ++id) {
+    workers.check_stop();
+    const MapNode node = map.node(RoadNodeId{id});
+    network.roads.nodes.push_back(node.point);
+    addresses.push_back(node.address);
+  }
+  std::unordered_map<uint64_t, uint32_t> road_between;
+  for (uint32_t tile = 0; tile < map.tile_count(); ++tile) {
+    workers.check_stop();
+    for (const MapRoad& road : map.tile(tile)) {
+      if (std::max(number(road.a), number(road.b)) >= addresses.size()) {
+        storage::throw_malformed("a road ends at an unknown node");
+      }
+      road_between[road_key(addresses[number(road.a)], addresses[number(road.b)])] =
+          static_cast<uint32_t>(network.roads.roads.size());
+      network.roads.roads.push_back({road.a, road.b, road.length});
+    }
+  }
+  CheckinReader checkins(reader);
+  for (uint32_t place = 0; place < layout.spots.records; ++place) {
+    workers.check_stop();
+    const Spot spot = checkins.spot(PlaceId{place});
+    const auto road = road_between.find(road_key(spot.a, spot.b));
+    if (road == road_between.end()) storage::throw_malformed("a place is on an unknown road");
+    network.places.push_back({checkins.point(PlaceId{place}), road->second, spot.along});
+  }
+}
+
+}  // namespace
+
+Network read_network(Reader& reader, const Workers& workers) {
+  Network network;
+  read_back_users(reader, workers, network);
+  read_back_map(reader, workers, network);
+  return network;
+}
+
+}  // namespace kith

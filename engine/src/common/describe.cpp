@@ -1,0 +1,40 @@
+#include "engine/src/common/describe.h"
+
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/page_kinds.h"
+
+namespace kith {
+
+Info describe(Reader& reader, const storage::PageFile& file, const storage::Catalog& catalog) {
+  const auto& [social, roads, index] = reader.manifest;
+  CatalogNotes notes = read_notes(reader.catalog);
+  Info info{
+      .users = social.users,
+      .friendships = social.friendships,
+      .checkins = roads.checkins,
+      .keywords = social.keywords,
+      .road_nodes = roads.nodes,
+      .roads = roads.roads,
+      .topics = social.topics,
+      .attributes = std::move(notes.attribute_columns),
+      .on_globe = roads.on_globe,
+      .learnt_influence = social.learnt_influence,
+      .format_version = file.format_version(),
+      .page_size = file.page_size(),
+      .load_id = file.load_id(),
+      .page_file_bytes = uint64_t{file.page_count()} * file.page_size(),
+      .catalog_bytes = catalog.file_size(),
+  };
+  for (size_t kind = 0; kind < storage::kPageKinds; ++kind) {
+    const auto [pages, used_bytes] = file.usage()[kind];
+    const std::string_view name = page_kind::name(static_cast<storage::PageKind>(kind));
+    if (pages > 0) info.pages.push_back({std::string(name), pages, used_bytes});
+  }
+  for (const TreeLayout& tree : index.trees) {
+    info.trees.push_back({std::string(tree.name()), tree.height, tree.nodes, tree.fan_out()});
+  }
+  for (const auto& [name, seconds] : notes.stages) info.stages.push_back({name, seconds});
+  return info;
+}
+
+}  // namespace kith

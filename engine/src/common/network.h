@@ -1,0 +1,47 @@
+// The network in memory, as compact arrays: what the stages of a load hand to one another.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "kith/query.h"
+#include "layout/src/model/ids.h"
+#include "layout/src/model/influence_coding.h"
+#include "layout/src/model/lists.h"
+#include "layout/src/model/road_network.h"
+
+namespace kith {
+
+/// A friendship is an arc at each of its ends, and an arc's number is its place in friends.items.
+struct SocialGraph {
+  /// By user, ascending.
+  Lists<UserId> friends;
+  /// By arc.
+  std::vector<uint16_t> truss;
+  /// By arc, then topic: the list's owner's influence on the friend.
+  std::vector<std::byte> influence;
+  InfluenceCoding coding;
+  std::vector<std::string> topics;
+
+  size_t users() const { return friends.size(); }
+  const std::byte* influence_of(size_t arc) const {
+    return influence.data() + arc * topics.size() * coding.width;
+  }
+  double probability(size_t arc, size_t topic) const {
+    return coding.decode(coding.load(influence_of(arc), topic));
+  }
+};
+
+struct Network {
+  SocialGraph social;
+  /// By user, ascending.
+  Lists<KeywordId> keywords;
+  RoadNetwork roads;
+  std::vector<Place> places;
+  /// By user, ascending by place, each place once.
+  Lists<Visit> visits;
+};
+
+}  // namespace kith

@@ -1,0 +1,113 @@
+// The Database calls that read one user, or two.
+#include <algorithm>
+#include <array>
+
+#include "engine/src/database/database_state.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/model/text.h"
+#include "layout/src/roads/checkins.h"
+#include "layout/src/social/adjacency.h"
+#include "query/src/roads/distances.h"
+
+namespace kith {
+namespace {
+
+std::vector<double> probabilities(const SocialLayout& social, const Friendship& friendship) {
+  std::vector<double> by_topic(social.topics.size());
+  for (size_t topic = 0; topic < by_topic.size(); ++topic) {
+    by_topic[topic] = social.influence.decode(social.influence.load(friendship.influence, topic));
+  }
+  return by_topic;
+}
+
+std::vector<Friend> read_friends(Reader& reader, UserId user) {
+  const SocialLayout& social = reader.manifest.social;
+  AdjacencyReader adjacency(reader);
+  std::vector<std::pair<UserId, Friend>> found;
+  adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
+    found.emplace_back(friendship.other,
+                       Friend{.truss = static_cast<int>(friendship.truss),
+                              .influence_out = probabilities(social, friendship)});
+  });
+  std::ranges::sort(found, {}, [](const auto& entry) { return entry.first; });
+  std::vector<UserId> others;
+  std::vector<Friend> friends;
+  for (auto& [other, entry] : found) {
+    Friend& added = friends.emplace_back(std::move(entry));
+    others.push_back(other);
+    // Each end of a friendship stores only its own influence.
+    adjacency.for_each_friendship(other, added.truss, [&](const Friendship& back) {
+      if (back.other == user) added.influence_in = probabilities(social, back);
+    });
+  }
+  std::vector<std::string> ids = read_ids(reader.catalog, others);
+  for (size_t i = 0; i < ids.size(); ++i) friends[i].id = std::move(ids[i]);
+  std::ranges::sort(friends, {}, &Friend::id);
+  return friends;
+}
+
+}  // namespace
+
+bool Database::has_user(std::string_view user) const {
+  return state_->read(
+      [&](Reader& reader) { return find_user(reader.catalog, trim(user)).has_value(); });
+}
+
+std::vector<std::string> Database::users(uint64_t first, uint64_t count) const {
+  std::vector<UserId> numbers;
+  for (uint64_t user = first; user < state_->manifest.social.users && user - first < count;
+       ++user) {
+    numbers.push_back(static_cast<UserId>(user));
+  }
+  return state_->read([&](Reader& reader) { return read_ids(reader.catalog, numbers); });
+}
+
+std::vector<std::string> Database::keywords(std::string_view user) const {
+  return state_->read([&](Reader& reader) {
+    std::vector<std::string> texts;
+    for (const KeywordId id :
+         AdjacencyReader(reader).keywords(require_user(reader.catalog, user))) {
+      texts.push_back(read_keyword_text(reader.catalog, id));
+    }
+    std::ranges::sort(texts);
+    return texts;
+  });
+}
+
+std::vector<Friend> Database::friends(std::string_view user) const {
+  return state_->read(
+      [&](Reader& reader) { return read_friends(reader, require_user(reader.catalog, user)); });
+}
+
+std::vector<Checkin> Database::checkins(std::string_view user) const {
+  return state_->read([&](Reader& reader) {
+    std::vector<Checkin> checkins;
+    for (const auto& visit : CheckinReader(reader).points(require_user(reader.catalog, user))) {
+      checkins.push_back({visit.point, visit.count});
+    }
+    return checkins;
+  });
+}
+
+std::vector<std::pair<std::string, std::string>> Database::attributes(std::string_view user) const {
+  return state_->read([&](Reader& reader) {
+    const auto values = read_attributes(reader.catalog, require_user(reader.catalog, user));
+    const auto columns = read_notes(reader.catalog).attribute_columns;
+    std::vector<std::pair<std::string, std::string>> named;
+    for (size_t i = 0; i < std::min(values.size(), columns.size()); ++i) {
+      if (!values[i].empty()) named.emplace_back(columns[i], values[i]);
+    }
+    return named;
+  });
+}
+
+double Database::distance(std::string_view u, std::string_view v) const {
+  return state_->read([&](Reader& reader) {
+    const std::array pair = {
+        UserPair{require_user(reader.catalog, u), require_user(reader.catalog, v)}};
+    Budget unlimited;
+    return Distances(reader, unlimited).exact(pair).front();
+  });
+}
+
+}  // namespace kith

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/src/common/csv_writer.h"
+#include "engine/src/common/interner.h"
+#include "engine/src/database/database_state.h"
+#include "kith/export.h"
+#include "storage/src/base/workers.h"
+
+namespace kith {
+
+/// Writes a database's tables, each with its header.
+class ExportTables {
+ public:
+  ExportTables(const Database& database, const ExportOptions& options);
+
+  void friends(CsvWriter& csv);
+  void checkins(CsvWriter& csv);
+  /// After friends() and checkins(), since it names the users whom they did not.
+  void keywords(CsvWriter& csv);
+  void nodes(CsvWriter& csv);
+  void roads(CsvWriter& csv);
+  void users(CsvWriter& csv);
+  void friendships(CsvWriter& csv);
+
+  /// The rows of checkins() that hold the point on the road in place of the one that was loaded.
+  uint64_t moved_checkins() const { return moved_checkins_; }
+
+ private:
+  template <class Visit>
+  void for_each_user(Visit visit) const;
+
+  DatabaseAccess::State& state_;
+  const ExportOptions& options_;
+  const Workers workers_;
+  Interner ids_;
+  std::vector<bool> named_;
+  uint64_t moved_checkins_ = 0;
+};
+
+}  // namespace kith

@@ -1,0 +1,179 @@
+#include "engine/src/input/bytes/encoding.h"
+
+#include <fmt/core.h>
+#include <iconv.h>
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cstdint>
+#include <utility>
+
+#include "kith/error.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+using Converter = std::unique_ptr<void, int (*)(iconv_t)>;
+
+Converter converter_from(const std::string& encoding) {
+  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
+  return {reinterpret_cast<intptr_t>(opened) == -1 ? nullptr : opened, iconv_close};
+}
+
+class ConvertedSource final : public ByteSource {
+ public:
+  ConvertedSource(Unpacked file, std::string encoding)
+      : file_(std::move(file)),
+        encoding_(std::move(encoding)),
+        converter_(converter_from(encoding_)) {
+    if (!converter_) {
+      throw Error(ErrorKind::InvalidArgument, "unknown encoding " + quote(encoding_));
+    }
+  }
+
+  size_t read(char* into, size_t size) override {
+    while (ready_.empty()) {
+      if (!convert_more()) return 0;
+    }
+    const size_t copied = ready_.copy(into, size);
+    ready_.remove_prefix(copied);
+    return copied;
+  }
+
+ private:
+  bool convert_more() {
+    const std::string_view held = file_.bytes->peek(converted_.size() / 4);
+    if (held.empty()) return false;
+    char* from = const_cast<char*>(held.data());  // iconv only reads it
+    size_t from_left = held.size();
+    char* to = converted_.data();
+    size_t to_left = converted_.size();
+    iconv(converter_.get(), &from, &from_left, &to, &to_left);
+    if (from_left == held.size()) {
+      throw Error(ErrorKind::BadInput,
+                  fmt::format("{}: byte {} is not valid {}; the file is cut short or damaged, or "
+                              "needs another --encoding",
+                              file_.name, position_ + 1, encoding_));
+    }
+    file_.bytes->skip(held.size() - from_left);
+    position_ += held.size() - from_left;
+    ready_ = {converted_.data(), converted_.size() - to_left};
+    return true;
+  }
+
+  Unpacked file_;
+  std::string encoding_;
+  Converter converter_;
+  std::string converted_ = std::string(65'536, '\0');
+  std::string_view ready_;
+  uint64_t position_ = 0;
+};
+
+/// The encoding that a byte order mark, or the zeros between ASCII letters, stand for.
+std::string evident_encoding(std::string_view start) {
+  using namespace std::string_view_literals;
+  if (start.starts_with(kByteOrderMark)) return "UTF-8";
+  if (start.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
+  if (start.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
+  if (start.starts_with("\xff\xfe")) return "UTF-16LE";
+  if (start.starts_with("\xfe\xff")) return "UTF-16BE";
+  std::array<size_t, 2> zeros{};
+  for (size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == '\0' ? 1 : 0;
+  if (zeros[1] * 3 > start.size() && zeros[0] * 8 < zeros[1]) return "UTF-16LE";
+  if (zeros[0] * 3 > start.size() && zeros[1] * 8 < zeros[0]) return "UTF-16BE";
+  return "";
+}
+
+bool is_high_byte(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
+
+/// Western words have few accents in a row, whereas Cyrillic, Greek or Asian code pages have little
+/// else.
+bool could_be_windows_1252(std::string_view text) {
+  constexpr int kLongestRun = 3;
+  int run = 0;
+  for (const char byte : text) {
+    run = is_high_byte(byte) ? run + 1 : 0;
+    if (run > kLongestRun) return false;
+  }
+  return text.find_first_of("\x81\x8d\x8f\x90\x9d") == std::string_view::npos;
+}
+
+}  // namespace
+
+bool is_utf8(std::string_view text) {
+  while (!text.empty()) {
+    utf8proc_int32_t letter = 0;
+    const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+    const auto size =
+        is_high_byte(text[0]) ? utf8proc_iterate(bytes, std::ssize(text), &letter) : 1;
+    if (size < 0) return false;
+    text.remove_prefix(static_cast<size_t>(size));
+  }
+  return true;
+}
+
+std::string from_windows_1252(std::string_view text) {
+  // Outside 0x80 to 0x9f, a byte is its own code point.
+  static constexpr std::u16string_view kOwnLetters =
+      u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+  static_assert(kOwnLetters.size() == 32);
+  std::string converted;
+  for (const char byte : text) {
+    const auto code = static_cast<unsigned char>(byte);
+    std::array<utf8proc_uint8_t, 4> bytes{};
+    const auto size = utf8proc_encode_char(
+        code >= 0x80 && code < 0xa0 ? kOwnLetters[code - 0x80] : code, bytes.data());
+    converted.append(bytes.begin(), bytes.begin() + size);
+  }
+  return converted;
+}
+
+bool is_known_encoding(const std::string& name) {
+  // iconv takes a name without letters or digits for the locale's encoding.
+  return !name.empty() && std::isalnum(static_cast<unsigned char>(name[0])) != 0 &&
+         converter_from(name) != nullptr;
+}
+
+Decoder::Decoder(Unpacked& file, const std::optional<std::string>& encoding)
+    : declared_(encoding ? *encoding : evident_encoding(file.bytes->peek(256).substr(0, 256))) {
+  if (declared_.empty()) return;
+  state_ = State::Utf8;
+  if (const std::string name = fold(declared_); name == "utf-8" || name == "utf8") return;
+  file.bytes = std::make_unique<Buffered>(std::make_unique<ConvertedSource>(
+      Unpacked{file.name, file.compression, std::move(file.bytes)}, declared_));
+}
+
+void Decoder::learn(std::string_view lines) {
+  if (state_ != State::Ascii) return;
+  size_t valid = 0;
+  size_t invalid = 0;
+  // A last line without an end may stop in the middle of a letter.
+  for (size_t end = 0; (end = lines.find_first_of("\r\n")) != std::string_view::npos;) {
+    const std::string_view line = lines.substr(0, end);
+    if (std::ranges::any_of(line, is_high_byte)) ++(is_utf8(line) ? valid : invalid);
+    lines.remove_prefix(end + 1);
+  }
+  if (valid + invalid > 0) state_ = valid > invalid ? State::Utf8 : State::Windows1252;
+}
+
+Decoder::Result Decoder::decode(std::string_view& cell, std::string& storage) {
+  if (std::ranges::none_of(cell, is_high_byte)) return Result::Done;
+  const bool valid = is_utf8(cell);
+  if (state_ == State::Ascii) state_ = valid ? State::Utf8 : State::Windows1252;
+  if (state_ == State::Utf8) return valid ? Result::Done : Result::Damaged;
+  if (valid) return Result::Mixed;
+  if (!could_be_windows_1252(cell)) return Result::Foreign;
+  storage = from_windows_1252(cell);
+  cell = storage;
+  return Result::Done;
+}
+
+std::string Decoder::name() const {
+  if (!declared_.empty()) return declared_;
+  return state_ == State::Windows1252 ? "Windows-1252" : "UTF-8";
+}
+
+}  // namespace kith::input

@@ -1,0 +1,35 @@
+// A reader for each kind of table. Those that take a Table read one file of it.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "engine/src/input/table/parts.h"
+#include "layout/src/model/road_network.h"
+
+namespace kith::input {
+
+/// A topic or an attribute.
+struct NamedColumn {
+  std::string name;
+  size_t column = 0;
+  /// For a topic: 25 means 25%.
+  bool percent = false;
+};
+
+/// Each refuses a file in which two have the same name.
+std::vector<NamedColumn> find_topics(const Table& friends, const Inputs& inputs);
+std::vector<NamedColumn> find_attributes(const Table& users);
+
+/// `topics` and `attributes` are those of the first part.
+void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn>& topics,
+               const Sink<ArcRow>& sink);
+void read_user_rows(Table& table, const std::vector<std::string>& attributes,
+                    const Sink<UserRow>& sink);
+void read_checkin_rows(Table& table, const Inputs& inputs, bool on_globe, bool times,
+                       const Sink<CheckinRow>& sink);
+void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink);
+RoadNetwork read_road_tables(Context& context, Parts& nodes, Parts& roads, bool on_globe);
+
+}  // namespace kith::input

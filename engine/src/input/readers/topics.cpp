@@ -1,0 +1,181 @@
+#include "engine/src/input/readers/topics.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "engine/src/input/readers/named_columns.h"
+#include "engine/src/input/table/columns.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+constexpr Flaw kNotAProbability{"a probability outside [0, 1]",
+                                "Name the columns that are topics with --topics, and put % after "
+                                "one that runs from 0 to 100"};
+constexpr Flaw kMissingProbability{"not a number", "A cell that is left empty means 0"};
+
+/// Takes a percent sign off `cell`, and returns what the rest must be divided by.
+double take_percent_sign(std::string_view& cell) {
+  if (!cell.ends_with('%')) return 1;
+  cell = trim(cell.substr(0, cell.size() - 1));
+  for (const std::string_view space : {"\u00a0", "\u202f"}) {
+    if (cell.ends_with(space)) cell.remove_suffix(space.size());
+  }
+  return 100;
+}
+
+/// Names of columns that are something else, unless they hold fractions of 1.
+bool is_bookkeeping(std::string_view name) {
+  static constexpr std::array<std::string_view, 21> kNames = {
+      "id",        "edgeid", "rowid",   "index", "key",      "type",    "label",
+      "time",      "date",   "since",   "year",  "note",     "notes",   "timestamp",
+      "createdat", "remark", "remarks", "truss", "distance", "comment", "comments"};
+  return std::ranges::find(kNames, name_key(name)) != kNames.end();
+}
+
+bool is_percentage(std::string_view cell) {
+  const double value = any_number(cell).value_or(-1);
+  return value >= 0 && value <= 100;
+}
+
+/// Spreadsheets also keep fractions of 1 under such names as "jazz (%)".
+bool is_headed_percent(const Layout& layout, size_t column) {
+  const std::string name = fold(layout.name_of(column));
+  const auto ends_name = [&](std::string_view end) { return name.ends_with(end); };
+  const auto is_past_1 = [](std::string_view cell) { return any_number(cell).value_or(0) > 1; };
+  static constexpr std::array<std::string_view, 6> kEndings = {"%",   "%)",      "%]",
+                                                               "pct", "percent", "percent)"};
+  return std::ranges::any_of(kEndings, ends_name) &&
+         std::ranges::any_of(layout.sample.column(column), is_past_1);
+}
+
+/// A few cells that are no probabilities are bad rows. Many mean that the column is something else.
+bool holds_probabilities(const Layout& layout, size_t column) {
+  auto cells = layout.sample.column(column);
+  if (std::erase_if(cells, is_missing_mark) > 0 && cells.empty()) return false;
+  const double least_scale = is_headed_percent(layout, column) ? 100 : 1;
+  size_t probabilities = 0;
+  size_t fractions = 0;
+  for (std::string_view cell : cells) {
+    const double scale = std::max(take_percent_sign(cell), least_scale);
+    const double value = any_number(cell).value_or(-1) / scale;
+    probabilities += value >= 0 && value <= 1 ? 1 : 0;
+    fractions += value > 0 && value < 1 ? 1 : 0;
+  }
+  if (fractions > 0) return probabilities * 4 >= cells.size();
+  return !is_bookkeeping(layout.name_of(column)) && probabilities * 2 >= cells.size() &&
+         !(cells.size() > 2 && layout.sample.counts_rows(column));
+}
+
+/// With a row for each arc and topic, the topics would merge into one.
+void refuse_topics_in_rows(const Table& friends, const std::vector<NamedColumn>& topics) {
+  const Layout& layout = friends.layout();
+  if (topics.size() != 1) return;
+  for (const size_t column : spare_columns(layout)) {
+    const std::string key = name_key(layout.name_of(column));
+    if (column == topics[0].column || (key != "topic" && key != "topicid" && key != "topicname"))
+      continue;
+    friends.subject().refuse(fmt::format(
+        "the column {} seems to name each row's topic, but each topic needs a column of its own. "
+        "Pivot the table, or merge all topics into one with --topics {}",
+        quote(layout.name_of(column)), topics[0].column + 1));
+  }
+}
+
+/// These two leave the names empty.
+std::vector<NamedColumn> guess_topics(const Table& friends) {
+  const Layout& layout = friends.layout();
+  std::vector<NamedColumn> topics;
+  for (const size_t column : spare_columns(layout)) {
+    if (holds_probabilities(layout, column))
+      topics.push_back({"", column, is_headed_percent(layout, column)});
+  }
+  refuse_topics_in_rows(friends, topics);
+  return topics;
+}
+
+std::vector<NamedColumn> chosen_topics(const Table& friends,
+                                       const std::vector<std::string>& chosen) {
+  const Layout& layout = friends.layout();
+  std::vector<NamedColumn> topics;
+  for (std::string_view topic : chosen) {
+    const bool percent =
+        !find_column(layout.names, layout.width, topic) && take_percent_sign(topic) > 1;
+    const auto column = find_column(layout.names, layout.width, topic);
+    if (!column)
+      friends.subject().refuse(
+          fmt::format("--topics names {}, but there is no such column", quote(topic)));
+    topics.push_back({"", *column, percent || is_headed_percent(layout, *column)});
+  }
+  return topics;
+}
+
+/// Counts and percentages look alike, so the load goes on.
+void tell_of_unused_numbers(Table& table, size_t column) {
+  const Layout& layout = table.layout();
+  const std::string name = layout.name_of(column);
+  if (!layout.sample.mostly(column, is_number)) return;
+  if (layout.sample.mostly(column, is_percentage) && !is_bookkeeping(name) &&
+      !layout.sample.counts_rows(column)) {
+    table.warn(fmt::format(
+        "{} is no topic, as its numbers go past 1. If they are percentages, name it with the other "
+        "topics as in --topics {}%.",
+        quote(name), column + 1));
+  } else {
+    table.note(fmt::format(
+        "The numbers in {} were not taken for probabilities; --topics names the topics.",
+        quote(name)));
+  }
+}
+
+}  // namespace
+
+std::vector<NamedColumn> find_topics(const Table& friends, const Inputs& inputs) {
+  const Cells& names = friends.layout().names;
+  auto topics = inputs.topics ? chosen_topics(friends, *inputs.topics) : guess_topics(friends);
+  for (size_t i = 0; i < topics.size(); ++i) {
+    const bool named = !names.empty() && !names[topics[i].column].empty();
+    topics[i].name = named ? names[topics[i].column] : fmt::format("t{}", i + 1);
+  }
+  check_named_columns(friends, topics, kMaxTopics, "topics");
+  return topics;
+}
+
+std::vector<NamedColumn> claim_topics(Table& table, const Inputs& inputs,
+                                      const std::vector<NamedColumn>& topics) {
+  const Layout& layout = table.layout();
+  const auto found = align_columns(table, find_topics(table, inputs), names_of(topics));
+  std::vector<NamedColumn> claimed;
+  std::vector<size_t> unused = inputs.topics ? std::vector<size_t>() : spare_columns(layout);
+  for (size_t i = 0; i < topics.size(); ++i) {
+    // A later part's own rows may be too few to show that a column is a topic.
+    const auto column = found[i] ? found[i] : find_column(layout.names, 0, topics[i].name);
+    if (!column) {
+      table.subject().refuse(
+          fmt::format("this part lacks the topic {}. Add an empty column, or choose with --topics",
+                      quote(topics[i].name)));
+    }
+    table.use(*column, topics[i].percent ? "topic in percent" : "topic");
+    table.expect_numbers(*column, NumberReader::Size::Small);
+    claimed.push_back({topics[i].name, *column, topics[i].percent});
+    std::erase(unused, *column);
+  }
+  for (const size_t column : unused) tell_of_unused_numbers(table, column);
+  return claimed;
+}
+
+double read_probability(Table& table, const NamedColumn& topic) {
+  const std::string_view whole = table.text(topic.column);
+  if (whole.empty()) return 0;
+  if (is_missing_mark(whole)) table.reject(kMissingProbability, whole);
+  std::string_view cell = whole;
+  const double scale = std::max(take_percent_sign(cell), topic.percent ? 100.0 : 1.0);
+  const double value = table.number(cell, NumberReader::Size::Small) / scale;
+  if (value < 0 || value > 1) table.reject(kNotAProbability, whole);
+  return value + 0.0;  // never -0
+}
+
+}  // namespace kith::input

@@ -1,0 +1,25 @@
+// Finds the column of each role: by name where there is a header, and else by the file's shape.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "engine/src/input/table/layout.h"
+
+namespace kith::input {
+
+/// How many roles `cells` name as a header, or 0 if they lack any that the table needs.
+size_t count_named_roles(const Subject& file, const Cells& cells);
+bool is_column_name(const Subject& file, std::string_view cell);
+
+/// The column that the caller means by a name, or by a position from 1.
+std::optional<size_t> find_column(const Cells& names, size_t width, std::string_view wanted);
+/// Such as pandas gives its index.
+bool is_unnamed(std::string_view name);
+
+/// Sets the layout's columns, and for a file without a header its format. Refuses the file if a
+/// column that is needed is missing or in doubt.
+void assign_columns(const Subject& file, Layout& layout);
+
+}  // namespace kith::input

@@ -1,0 +1,206 @@
+#include "engine/src/input/table/header_row.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <ranges>
+#include <tuple>
+
+#include "engine/src/input/table/columns.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+using Lines = std::span<const Line>;
+
+size_t count_plain_lines(Lines lines) {
+  return static_cast<size_t>(std::ranges::count(lines, false, &Line::comment));
+}
+
+size_t count_filled(const Cells& cells) {
+  return cells.size() - static_cast<size_t>(std::ranges::count(cells, std::string()));
+}
+
+bool has_digit(std::string_view cell) {
+  return cell.find_first_of("0123456789") != std::string_view::npos;
+}
+
+/// Whether `cells` has numbers where the rows have them, and only there.
+bool is_like_rows(const Cells& cells, const Sample& rows) {
+  if (cells.size() != rows.width() || std::ranges::none_of(cells, is_number)) return false;
+  for (size_t i = 0; i < cells.size(); ++i) {
+    if (!cells[i].empty() && is_number(cells[i]) != rows.mostly(i, is_number)) return false;
+  }
+  return true;
+}
+
+/// A line that names every column that is needed.
+struct NamedHeader {
+  Top top;
+  /// Higher for one that is no comment, then for one right above rows of its width, then an
+  /// earlier.
+  std::tuple<bool, bool, int64_t> merit;
+  /// It stands below what look like rows.
+  bool misplaced = false;
+};
+
+bool has_rows_above(Lines above, const Sample& rows) {
+  size_t full = 0;
+  for (const Line& line : above) {
+    if (line.comment) continue;
+    if (is_like_rows(line.cells, rows)) return true;
+    const auto recurs = [&](const std::string& cell) { return rows.contains(cell); };
+    if (count_filled(line.cells) == rows.width() && std::ranges::any_of(line.cells, recurs)) ++full;
+  }
+  return full > 1;
+}
+
+std::optional<NamedHeader> as_named_header(const Subject& file, Lines lines, size_t index,
+                                           Dialect dialect) {
+  if (count_named_roles(file, lines[index].cells) == 0) return std::nullopt;
+  Line line = lines[index];
+  const Sample rows = sample_of(lines.subspan(index + 1));
+  const size_t titles = count_plain_lines(lines.first(index));
+  if (line.comment && line.cells[0].empty() && line.cells.size() == rows.width() + 1) {
+    line.cells.erase(line.cells.begin());
+  }
+  const bool fits = rows.rows.empty() || line.cells.size() == rows.width();
+  // Any sentence can have the words "from" and "to" in it.
+  if (!fits && (line.comment || dialect.delimiter == ' ')) return std::nullopt;
+  if (line.comment && std::ranges::any_of(lines.first(index), [&](const Line& above) {
+        return !above.comment && above.cells.size() == line.cells.size() &&
+               count_filled(above.cells) > 1;
+      })) {
+    return std::nullopt;
+  }
+  // Users can be called u and v.
+  const auto is_in_rows = [&](const std::string& cell) {
+    return cell.size() == 1 && !is_number(cell) && rows.contains(cell);
+  };
+  const auto is_letter = [](const std::string& cell) { return cell.size() == 1; };
+  if (!file.options.header && std::ranges::all_of(line.cells, is_letter) &&
+      std::ranges::any_of(line.cells, is_in_rows)) {
+    return std::nullopt;
+  }
+  const bool heads_rows =
+      rows.rows.empty() ||
+      ((fits || rows.rows[0].size() == line.cells.size()) &&
+       count_named_roles(file, rows.rows[0]) < count_named_roles(file, line.cells));
+  // Of comments, the last is nearest to the rows.
+  const auto offset = static_cast<int64_t>(line.start.offset);
+  const std::tuple merit(!line.comment, heads_rows, line.comment ? offset : -offset);
+  return NamedHeader{
+      {dialect, std::move(line), true, titles}, merit, has_rows_above(lines.first(index), rows)};
+}
+
+std::optional<Top> find_named_header(const Subject& file, const Head& head, Position start,
+                                     std::string_view delimiters) {
+  constexpr int kMostCandidates = 8;
+  std::optional<NamedHeader> best;
+  for (const char delimiter : delimiters) {
+    const std::vector<Line> lines = head.lines(start, {delimiter});
+    int candidates = 0;
+    for (size_t i = 0; i < lines.size() && candidates < kMostCandidates; ++i) {
+      auto header = as_named_header(file, lines, i, {delimiter});
+      if (!header) continue;
+      ++candidates;
+      if (!best || header->merit > best->merit) best = std::move(header);
+    }
+  }
+  if (!best) return std::nullopt;
+  if (best->misplaced && !file.options.header) {
+    file.refuse(fmt::format(
+        "line {} looks like a header, but there are rows above it. Move it to the top, skip those "
+        "rows with --header TABLE=yes, or make it a row with --header TABLE=no",
+        best->top.line.start.line));
+  }
+  return std::move(best->top);
+}
+
+bool is_title(const Subject& file, const Head& head, const Line& line, size_t titles,
+              const Sample& rows) {
+  const Cells& cells = line.cells;
+  if (rows.width() < 2) return false;
+  if (cells.size() == 1 || (count_filled(cells) == 1 && !is_number(cells[0]))) return true;
+  if (head.bytes.starts_with("%%MatrixMarket")) return titles == 0;  // its sizes
+  if (cells.size() == rows.width()) return false;
+  const bool has_counts =
+      file.schema.kind == TableKind::Roads || file.schema.kind == TableKind::RoadNodes;
+  if (std::ranges::all_of(cells, is_whole_number))
+    return has_counts && cells.size() == 2 && titles == 0;
+  const auto is_name = [&](const std::string& cell) { return is_column_name(file, cell); };
+  return !is_number(cells[0]) && rows.mostly(0, is_number) &&
+         static_cast<size_t>(std::ranges::count_if(cells, is_name)) < cells.size();
+}
+
+/// For a first line that lacks some of the known names.
+bool is_header_line(const Subject& file, const Line& line, const Sample& rows) {
+  const Cells& cells = line.cells;
+  const auto recurs = [&](const std::string& cell) { return !cell.empty() && rows.contains(cell); };
+  const auto is_name = [&](const std::string& cell) {
+    return is_column_name(file, cell) && !recurs(cell);
+  };
+  if (cells[0].empty() && rows.counts_rows(0)) return true;
+  if (is_number(cells[0])) return false;
+  if (std::ranges::any_of(cells, is_name)) return true;
+  if (std::ranges::any_of(cells, is_number) || std::ranges::any_of(cells, recurs)) return false;
+  for (size_t i = 0; i < cells.size(); ++i) {
+    if (!cells[i].empty() && rows.mostly(i, is_number)) return true;
+  }
+  if (has_digit(cells[0]) && (rows.rows.empty() || rows.mostly(0, has_digit))) return false;
+  file.refuse(
+      fmt::format("line {}, {}, could be a header or a row; say which with --header TABLE=yes or "
+                  "--header TABLE=no",
+                  line.start.line, quote(line.text)));
+}
+
+/// Whether a comment at the top could as well be a row whose id begins with # or %.
+bool could_be_row(const Line& comment, const Sample& rows) {
+  const std::string_view text = comment.text;
+  if (text.size() < 2 || text.substr(1, 1).find_first_of(" \t#%") == 0) return false;
+  return comment.cells.size() == rows.width() && !rows.mostly(0, is_number);
+}
+
+}  // namespace
+
+std::optional<Top> find_top(const Subject& file, const Head& head, Position start,
+                            std::optional<char> delimiter, const Layout* first_part) {
+  if (file.options.header.value_or(true)) {
+    const std::string delimiters = delimiter ? std::string(1, *delimiter) : ",\t;| ";
+    if (auto top = find_named_header(file, head, start, delimiters)) return top;
+  }
+  const Dialect dialect{delimiter ? *delimiter : guess_delimiter(file, head.lines(start, {}))};
+  const std::vector<Line> lines = head.lines(start, dialect);
+  const Sample all = sample_of(lines);
+  if (all.rows.empty()) return std::nullopt;
+
+  size_t titles = 0;
+  for (size_t i = 0;; ++i) {
+    const Line& line = lines[i];
+    if (line.comment && (file.options.header == true || !could_be_row(line, all))) continue;
+    if (line.comment && !file.options.header) {
+      file.refuse(
+          fmt::format("line {}, {}, could be a comment or a row. Remove it, or keep it as a row "
+                      "with --header TABLE=no",
+                      line.start.line, quote(line.text)));
+    }
+    const Sample rows = sample_of(Lines(lines).subspan(i + 1));
+    if (!line.comment && is_title(file, head, line, titles, rows)) {
+      ++titles;
+      continue;
+    }
+    // A later part with an unknown header must repeat that of the first.
+    const auto is_header = [&] {
+      if (first_part == nullptr || first_part->width != line.cells.size())
+        return is_header_line(file, line, rows);
+      return std::ranges::is_permutation(first_part->names, line.cells) ||
+             std::ranges::any_of(line.cells, [&](const std::string& cell) {
+               return is_column_name(file, cell) && !is_number(line.cells[0]);
+             });
+    };
+    return Top{dialect, line, file.options.header ? *file.options.header : is_header(), titles};
+  }
+}
+
+}  // namespace kith::input

@@ -1,0 +1,130 @@
+#include "engine/src/input/table/headerless.h"
+
+#include <cmath>
+
+#include "engine/src/input/cells/numbers.h"
+#include "engine/src/input/cells/times.h"
+
+namespace kith::input {
+namespace {
+
+struct Shape {
+  Format format = Format::Table;
+  Columns columns;
+};
+
+/// Without the empty columns that delimiters at the ends of rows make.
+size_t filled_width(const Layout& layout) {
+  size_t width = layout.width;
+  while (width > 0 && layout.sample.column(width - 1).empty()) --width;
+  return width;
+}
+
+bool holds_point(const Sample& sample, size_t first) {
+  return sample.mostly(first, is_number) && sample.mostly(first + 1, is_number);
+}
+
+bool is_written_or_epoch_time(std::string_view cell) {
+  return is_date(cell) || plain_number(cell).value_or(0) >= 1e8;
+}
+
+bool is_time_of_day(std::string_view cell) { return cell.find(':') == 1 || cell.find(':') == 2; }
+
+Shape friends_shape(const Subject& file, const Layout& layout) {
+  const Sample& sample = layout.sample;
+  if (filled_width(layout) < 2) return {};
+  const auto is_id = [](std::string_view cell) {
+    return !is_fraction(cell) && cell != "1" && !is_written_or_epoch_time(cell);
+  };
+  if (sample.rows.size() > 3 && sample.counts_rows(0) && sample.mostly(2, is_id)) {
+    file.refuse(
+        "the first column could be a user or the row's number; say where the users are with "
+        "--column TABLE.from=1 --column TABLE.to=2, or 2 and 3");
+  }
+  if (sample.mostly(0, is_fraction) || sample.mostly(1, is_fraction)) return {};
+  return {Format::Snap, {{Role::From, 0}, {Role::To, 1}}};
+}
+
+Shape checkins_shape(const Layout& layout) {
+  const Sample& sample = layout.sample;
+  const size_t width = filled_width(layout);
+  if (width == 3 && holds_point(sample, 1)) {
+    return {Format::Bare, {{Role::User, 0}, {Role::X, 1}, {Role::Y, 2}}};
+  }
+  if ((width == 4 || width == 5) && sample.mostly(1, is_written_or_epoch_time) &&
+      holds_point(sample, 2)) {
+    Shape snap{Format::Snap, {{Role::User, 0}, {Role::Time, 1}, {Role::Lat, 2}, {Role::Lon, 3}}};
+    if (width == 5) snap.columns[Role::Venue] = 4;
+    return snap;
+  }
+  // Between spaces, a time such as 2010-10-19 23:55:27 is two cells.
+  if ((width == 5 || width == 6) && sample.mostly(1, is_date) && sample.mostly(2, is_time_of_day) &&
+      holds_point(sample, 3)) {
+    Shape snap{Format::Snap,
+               {{Role::User, 0}, {Role::Date, 1}, {Role::Time, 2}, {Role::Lat, 3}, {Role::Lon, 4}}};
+    if (width == 6) snap.columns[Role::Venue] = 5;
+    return snap;
+  }
+  if (width == 8 && holds_point(sample, 4) && sample.mostly(7, is_date)) {
+    return {Format::Foursquare,
+            {{Role::User, 0},
+             {Role::Venue, 1},
+             {Role::Category, 3},
+             {Role::Lat, 4},
+             {Role::Lon, 5},
+             {Role::Time, 7}}};
+  }
+  return {};
+}
+
+Shape roads_shape(const Layout& layout) {
+  if (layout.format == Format::Dimacs) {
+    return {Format::Dimacs, {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}}};
+  }
+  const size_t width = filled_width(layout);
+  if (width == 2) return {Format::Bare, {{Role::From, 0}, {Role::To, 1}}};
+  if (width == 3) return {Format::Bare, {{Role::From, 0}, {Role::To, 1}, {Role::Length, 2}}};
+  const bool numbered = layout.sample.rows.size() > 1 && !layout.sample.has_repeats(0);
+  if (width == 4 && (numbered || layout.sample.counts_rows(0)) &&
+      !layout.sample.mostly(2, is_fraction)) {
+    return {Format::Cedge, {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}}};
+  }
+  return {};
+}
+
+Shape nodes_shape(const Layout& layout) {
+  if (layout.format == Format::Dimacs) {
+    return {Format::Dimacs, {{Role::Node, 1}, {Role::X, 2}, {Role::Y, 3}}};
+  }
+  if (filled_width(layout) != 3 || layout.sample.mostly(0, is_fraction)) return {};
+  return {Format::Cnode, {{Role::Node, 0}, {Role::X, 1}, {Role::Y, 2}}};
+}
+
+Shape shape_of(const Subject& file, const Layout& layout) {
+  switch (file.schema.kind) {
+    case TableKind::Friends:
+      return friends_shape(file, layout);
+    case TableKind::Checkins:
+      return checkins_shape(layout);
+    case TableKind::Keywords:
+      if (layout.width < 2) return {};
+      return {Format::Bare, {{Role::User, 0}, {Role::KeywordList, 1}}};
+    case TableKind::Users:
+      return {Format::Bare, {{Role::User, 0}}};
+    case TableKind::Roads:
+      return roads_shape(layout);
+    case TableKind::RoadNodes:
+      return nodes_shape(layout);
+  }
+  return {};
+}
+
+}  // namespace
+
+Columns headerless_columns(const Subject& file, Layout& layout) {
+  Shape shape = shape_of(file, layout);
+  layout.format = shape.format;
+  return std::move(shape.columns);
+}
+
+}  // namespace kith::input

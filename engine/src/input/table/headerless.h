@@ -1,0 +1,11 @@
+#pragma once
+
+#include "engine/src/input/table/layout.h"
+
+namespace kith::input {
+
+/// The columns of the known format that the layout's rows fit, which becomes the layout's format.
+/// There are none if the rows fit no format, or more than one.
+Columns headerless_columns(const Subject& file, Layout& layout);
+
+}  // namespace kith::input

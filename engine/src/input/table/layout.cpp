@@ -1,0 +1,177 @@
+#include "engine/src/input/table/layout.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <tuple>
+
+#include "engine/src/input/bytes/encoding.h"
+#include "engine/src/input/bytes/input_limits.h"
+#include "engine/src/input/table/columns.h"
+#include "engine/src/input/table/first_lines.h"
+#include "engine/src/input/table/header_row.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+void refuse_documents(const Subject& file, std::string_view text) {
+  static constexpr std::array<std::pair<std::string_view, std::string_view>, 10> kMarks = {{
+      {"{\"", "JSON"},
+      {"[{", "JSON"},
+      {"[[", "JSON"},
+      {"<?xml", "XML"},
+      {"<osm", "OpenStreetMap, which only --roads takes"},
+      {"<!doctype", "a web page"},
+      {"<html", "a web page"},
+      {"graph[", "GML"},
+      {"*vertices", "a Pajek network"},
+      {"versionhttps://git-lfs", "a Git LFS pointer"},
+  }};
+  std::string start(text.substr(0, 64));
+  std::erase_if(start, [](unsigned char c) { return c <= ' ' || c >= 0x80; });
+  start = fold(start);
+  for (const auto& [mark, what] : kMarks) {
+    if (start.starts_with(mark)) file.refuse(fmt::format("this is not a table but {}", what));
+  }
+}
+
+/// Excel's first line "sep=;".
+std::optional<char> take_separator_line(const Head& head, Position& start) {
+  for (const std::string_view opening : {"sep=", "SEP=", "\"sep="}) {
+    const std::string_view rest = head.bytes.substr(start.offset);
+    const size_t end = rest.find_first_of("\r\n");
+    if (!rest.starts_with(opening) || end != opening.size() + (opening[0] == '"' ? 2 : 1)) continue;
+    start.offset += end;  // the line end remains, as an empty line
+    return rest[opening.size()];
+  }
+  return std::nullopt;
+}
+
+/// DIMACS tags each line: c for a comment, p for the sizes, a for an arc and v for a node.
+bool is_dimacs(const Subject& file, const Head& head, Position start) {
+  if (file.schema.kind != TableKind::Roads && file.schema.kind != TableKind::RoadNodes)
+    return false;
+  const std::string_view tag = file.schema.kind == TableKind::Roads ? "a" : "v";
+  size_t rows = 0;
+  for (const Line& line : head.lines(start, {' ', false})) {
+    const Cells& cells = line.cells;
+    if (cells[0] == "p" && cells.size() >= 4 && (cells[1] == "sp" || cells[1] == "aux"))
+      return true;
+    if (cells[0] == "c") continue;
+    if (cells[0] != tag || cells.size() != 4) return false;
+    ++rows;
+  }
+  return rows > 1;
+}
+
+void begin_rows(Layout& layout, const Head& head, Position start) {
+  layout.data_offset = start.offset;
+  layout.data_line = start.line;
+  layout.sample = head.sample(start, layout.dialect);
+}
+
+void lay_out_dimacs(Layout& layout, const Head& head, Position start) {
+  layout.format = Format::Dimacs;
+  layout.dialect = {' ', false};
+  layout.width = 4;
+  begin_rows(layout, head, start);
+  std::erase_if(layout.sample.rows,
+                [](const Cells& row) { return row[0] == "c" || row[0] == "p"; });
+}
+
+/// Such as Markdown and psql draw under a header, or a row of units that has none.
+bool is_rule(const Cells& cells) {
+  return std::ranges::all_of(cells, [](const std::string& cell) {
+    return cell.find_first_not_of("-=+: ") == std::string::npos;
+  });
+}
+
+void lay_out_below_header(Layout& layout, const Head& head, const Line& header) {
+  layout.header_line = header.start.line;
+  layout.names = header.cells;
+  const std::vector<Line> below = head.lines(header.next, layout.dialect);
+  const bool ruled = !below.empty() && !below[0].comment && is_rule(below[0].cells);
+  begin_rows(layout, head, ruled ? below[0].next : header.next);
+
+  // R writes row numbers, and no name above them.
+  const Sample& sample = layout.sample;
+  if (sample.width() == layout.names.size() + 1 && sample.rows.size() > 2 &&
+      sample.counts_rows(0) && header.text.starts_with('"') &&
+      sample.column(layout.names.size()).size() == sample.rows.size()) {
+    layout.names.emplace(layout.names.begin());
+  }
+  layout.width = layout.names.size();
+}
+
+void lay_out_without_header(Layout& layout, const Head& head, const Line& first,
+                            const Layout* first_part) {
+  begin_rows(layout, head, first.start);
+  layout.width = layout.sample.rows.empty() ? first.cells.size() : layout.sample.width();
+  if (first_part != nullptr && first_part->width == layout.width) layout.names = first_part->names;
+}
+
+void check_names(const Subject& file, const Cells& names) {
+  for (const std::string& name : names) {
+    if (name.size() <= kMaxNameBytes) continue;
+    throw Error(ErrorKind::LimitExceeded,
+                fmt::format("{}: the column name {} is longer than {} bytes", file.name,
+                            quote(name), kMaxNameBytes));
+  }
+}
+
+}  // namespace
+
+std::optional<size_t> Layout::column(Role role) const {
+  const auto found = columns.find(role);
+  if (found == columns.end()) return std::nullopt;
+  return found->second;
+}
+
+std::string Layout::name_of(size_t column) const {
+  const bool named = column < names.size() && !names[column].empty();
+  return named ? names[column] : fmt::format("column {}", column + 1);
+}
+
+void Subject::refuse(std::string message) const {
+  constexpr std::string_view kMark = " TABLE";
+  for (size_t at = 0; (at = message.find(kMark, at)) != std::string::npos;) {
+    message.replace(++at, kMark.size() - 1, schema.name);
+  }
+  throw Error(ErrorKind::BadInput, fmt::format("{}: {}", name, message));
+}
+
+Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
+                   const Layout* first_part) {
+  const Head head{bytes, whole};
+  Position start{bytes.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0};
+  refuse_documents(file, bytes);
+  std::optional<char> delimiter = take_separator_line(head, start);
+  if (file.options.delimiter) delimiter = file.options.delimiter;
+
+  Layout layout;
+  if (is_dimacs(file, head, start)) {
+    lay_out_dimacs(layout, head, start);
+  } else if (const auto top = find_top(file, head, start, delimiter, first_part)) {
+    layout.dialect = top->dialect;
+    if (top->is_header) {
+      lay_out_below_header(layout, head, top->line);
+    } else {
+      lay_out_without_header(layout, head, top->line, first_part);
+    }
+    if (top->titles > 0) {
+      layout.notes.push_back(fmt::format(
+          "What stands above line {} was skipped as a title or a count.", top->line.start.line));
+    }
+  } else {
+    // What remains is empty, or else too large for the limits, which reading it will tell.
+    layout.data_offset = start.offset;
+    return layout;
+  }
+  check_names(file, layout.names);
+  assign_columns(file, layout);
+  return layout;
+}
+
+}  // namespace kith::input

@@ -1,0 +1,64 @@
+// How a file is laid out: found once from its first bytes, and then fixed.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/src/input/table/sample.h"
+#include "engine/src/input/table/schema.h"
+#include "engine/src/input/table/splitter.h"
+
+namespace kith::input {
+
+enum class Format : uint8_t {
+  Table,  ///< The columns are named, by a header or by the caller.
+  Bare,   ///< The columns of the clean layout, in its order.
+  Snap,
+  Foursquare,
+  Cnode,
+  Cedge,
+  Dimacs,
+};
+
+struct Layout {
+  Format format = Format::Table;
+  Dialect dialect;
+  /// Where the rows begin.
+  size_t data_offset = 0;
+  uint64_t data_line = 1;
+  /// 0 if there is none.
+  uint64_t header_line = 0;
+  /// The header's cells, or an earlier part's. Empty if there is no header.
+  Cells names;
+  /// 0 for a file with neither header nor rows.
+  size_t width = 0;
+  Columns columns;
+  Sample sample;
+  std::vector<std::string> notes;
+
+  bool has(Role role) const { return columns.contains(role); }
+  std::optional<size_t> column(Role role) const;
+  /// The header's name, or "column 3".
+  std::string name_of(size_t column) const;
+};
+
+/// A file whose layout is sought, and what the caller has said of it.
+struct Subject {
+  const std::string& name;
+  const Schema& schema;
+  const TableInput& options;
+
+  /// Throws BadInput. In `message`, TABLE stands for the table's name in flags.
+  [[noreturn]] void refuse(std::string message) const;
+};
+
+/// `bytes` are the file's start, or all of it if `whole`. A part without a header takes that of
+/// `first_part`, if there is one and it fits.
+Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
+                   const Layout* first_part);
+
+}  // namespace kith::input

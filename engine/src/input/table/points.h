@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "engine/src/input/table/table.h"
+
+namespace kith::input {
+
+inline bool is_on_globe(Point point) { return std::abs(point.x) <= 180 && std::abs(point.y) <= 90; }
+
+/// The points of the layout's first rows, as x and y or lon and lat are written.
+std::vector<Point> sample_points(const Layout& layout);
+/// Whether more than half of them are a longitude and a latitude.
+bool mostly_on_globe(const std::vector<Point>& points);
+
+/// Reads the point in each row of check-ins or road nodes.
+class PointReader {
+ public:
+  PointReader(Table& table, bool on_globe);
+
+  Point read();
+
+ private:
+  Table& table_;
+  bool on_globe_;
+  bool east_to_360_ = false;
+  std::optional<size_t> geometry_;
+  size_t x_ = 0;
+  size_t y_ = 0;
+  double per_unit_ = 1;
+  NumberReader::Size size_;
+  std::vector<Point> parsed_;
+};
+
+}  // namespace kith::input

@@ -1,0 +1,334 @@
+#include "engine/src/input/table/table.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "engine/src/input/table/columns.h"
+#include "engine/src/input/table/read_as.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+constexpr size_t kChunkBytes = 256 << 10;
+
+constexpr std::string_view kDelimiterAdvice = "Check the quotes, and whether --delimiter is needed";
+constexpr std::string_view kSecondHeader =
+    "a second header differs from the first; give each part as a file of its own";
+constexpr Flaw kTooFewCells{"too few cells", kDelimiterAdvice};
+constexpr Flaw kTooManyCells{"too many cells", kDelimiterAdvice};
+constexpr Flaw kEmptyId{"an empty id"};
+constexpr Flaw kEmptyNumber{"a number is missing"};
+constexpr Flaw kNotANumber{"not a number"};
+constexpr Flaw kNotUtf8{"not UTF-8, as the rest of the file is",
+                        "Give the file one encoding, and name it with --encoding"};
+
+Layout layout_of_file(const Subject& subject, Buffered& bytes, Decoder& decoder,
+                      const Layout* first_part) {
+  std::string_view head = bytes.peek(kChunkBytes);
+  const auto line_ends = std::ranges::count_if(head, ends_line);
+  if (line_ends < 16) head = bytes.peek(4 * kChunkBytes);
+  decoder.learn(head.substr(0, kChunkBytes));
+  Layout layout = find_layout(subject, head, bytes.ended(), first_part);
+  bytes.skip(layout.data_offset);
+  return layout;
+}
+
+bool same_ascii_name(std::string_view a, std::string_view b) {
+  return std::ranges::equal(a, b, [](char x, char y) { return (x | ' ') == (y | ' '); });
+}
+
+std::string_view without_no_break_spaces(std::string_view cell) {
+  constexpr std::string_view kSpace = "\u00a0";
+  while (cell.starts_with(kSpace)) cell = trim(cell.substr(kSpace.size()));
+  while (cell.ends_with(kSpace)) cell = trim(cell.substr(0, cell.size() - kSpace.size()));
+  return cell;
+}
+
+}  // namespace
+
+Table::Table(Context& context, const Schema& schema, Unpacked file, const Layout* first_part)
+    : context_(context),
+      schema_(schema),
+      options_(context.inputs.*schema.input),
+      file_(std::move(file)),
+      decoder_(file_, options_.encoding),
+      layout_(layout_of_file(subject(), *file_.bytes, decoder_, first_part)),
+      splitter_(layout_.dialect),
+      numbers_(options_.decimal_mark, layout_.dialect.delimiter),
+      report_{.table = std::string(schema.name), .path = file_.name, .notes = layout_.notes},
+      roles_(layout_.width),
+      most_cells_(layout_.width),
+      spellings_(layout_.width),
+      next_line_(layout_.data_line) {
+  for (const auto& [role, column] : layout_.columns) use(column, role_name(role));
+  std::string starts = layout_.format == Format::Dimacs ? "#%`cp" : "#%`tg";
+  for (const std::string& name : layout_.names) starts += name.substr(0, 1);
+  for (const unsigned char start : starts) suspect_starts_.set(start | ' ');
+}
+
+void Table::use(size_t column, std::string_view role) {
+  roles_[column] = role;
+  // Between spaces a cell cannot be empty, so any that is missing shifts the rest.
+  fewest_cells_ =
+      layout_.dialect.delimiter == ' ' ? layout_.width : std::max(fewest_cells_, column + 1);
+}
+
+void Table::use_all_from(size_t column) {
+  std::fill(roles_.begin() + static_cast<ptrdiff_t>(column), roles_.end(),
+            std::string(roles_[column]));
+  fewest_cells_ = column;
+  most_cells_ = kMaxColumns;
+}
+
+void Table::expect_numbers(size_t column, NumberReader::Size size) {
+  for (const std::string_view cell : layout_.sample.column(column)) numbers_.learn(cell, size);
+}
+
+bool Table::next() {
+  while (next_record()) {
+    if (!holds_row()) continue;
+    ++report_.rows;
+    good_ = true;
+    if (cells() != layout_.width) check_width();
+    if (good_) return true;
+  }
+  return false;
+}
+
+bool Table::next_record() {
+  Buffered& bytes = *file_.bytes;
+  line_ = next_line_;
+  for (;;) {
+    // Files that were joined end to end each bring their mark.
+    if (bytes.held().starts_with(kByteOrderMark)) bytes.skip(kByteOrderMark.size());
+    const std::string_view held = bytes.held();
+    if (held.empty() && bytes.ended()) return false;
+    const Splitter::Result result = splitter_.split(held, bytes.ended());
+    const bool too_long =
+        (result == Splitter::Result::Row ? record_.text : held).size() > kMaxRowBytes;
+    if (result == Splitter::Result::Row && !too_long) break;
+    if (result == Splitter::Result::OpenQuote ||
+        (too_long && result == Splitter::Result::NeedsClosingQuote)) {
+      refuse_row("a quote is left open");
+    }
+    if (too_long || result == Splitter::Result::TooWide) {
+      throw Error(ErrorKind::LimitExceeded,
+                  fmt::format("{}:{}: a row may have at most {} MiB and {} cells", file_.name,
+                              line_, kMaxRowBytes >> 20, kMaxColumns));
+    }
+    context_.workers.check_stop();
+    bytes.peek(std::clamp(2 * held.size(), kChunkBytes, kMaxRowBytes + kChunkBytes));
+  }
+  bytes.skip(record_.bytes);
+  next_line_ += record_.lines;
+  return true;
+}
+
+bool Table::holds_row() {
+  const auto filled = std::ranges::find_if_not(record_.cells, &std::string_view::empty);
+  if (filled == record_.cells.end()) return false;
+  if (!suspect_starts_[static_cast<unsigned char>(filled->front() | ' ')]) return true;
+
+  if (layout_.format == Format::Dimacs) return *filled != "c" && *filled != "p";
+  const std::string_view text = record_.text;
+  if (layout_.width == 0 && (filled->starts_with('#') || filled->starts_with('%'))) return false;
+  if (text == "```") return false;
+  // No id is a lone mark, unless the rest of the row fits the table too.
+  const bool fits = cells() == layout_.width && layout_.dialect.delimiter != ' ';
+  if (!fits && (text.starts_with("# ") || text.starts_with("% "))) return false;
+  if (repeats_header()) return false;
+  if (!is_closing_total()) return true;
+  note(fmt::format("Line {} was skipped as a row of totals.", line_));
+  return false;
+}
+
+bool Table::repeats_header() const {
+  const Cells& names = layout_.names;
+  const auto is_word = [](const std::string& name) { return name.size() > 1; };
+  const auto is_name = [&](std::string_view cell) {
+    return std::ranges::any_of(
+        names, [&](const std::string& name) { return same_ascii_name(name, cell); });
+  };
+  if (cells() != names.size() || cells() > kMaxAttributes ||
+      !std::ranges::all_of(record_.cells, is_name) || std::ranges::none_of(names, is_word)) {
+    return false;
+  }
+  if (std::ranges::equal(record_.cells, names, same_ascii_name)) return true;
+  if (std::ranges::is_permutation(record_.cells, names, same_ascii_name)) refuse_row(kSecondHeader);
+  return false;
+}
+
+bool Table::is_closing_total() {
+  const auto is_label = [&](std::string_view label) {
+    return same_ascii_name(record_.cells[0], label);
+  };
+  if (!is_label("total") && !is_label("totals") && !is_label("grand total")) return false;
+  if (std::exchange(saw_total_, true)) return false;  // then it is someone's id
+  const auto is_sum = [](std::string_view cell) { return cell.empty() || is_number(cell); };
+  return layout_.header_line != 0 && file_.bytes->ended() &&
+         file_.bytes->held().find_first_not_of(" \t\r\n,;") == std::string_view::npos &&
+         std::all_of(record_.cells.begin() + 1, record_.cells.end(), is_sum);
+}
+
+void Table::check_width() {
+  if (layout_.width == 0)
+    refuse_row("the header or the first row must end within the file's first 256 KiB");
+  if (cells() < fewest_cells_) return reject(kTooFewCells, record_.text);
+  const auto extra = record_.cells.begin() + static_cast<ptrdiff_t>(std::min(cells(), most_cells_));
+  if (!std::all_of(extra, record_.cells.end(),
+                   [](std::string_view cell) { return cell.empty(); })) {
+    reject(kTooManyCells, record_.text);
+  }
+}
+
+std::string_view Table::decoded(size_t column) {
+  if (converted_.size() < cells()) converted_.resize(cells());
+  std::string_view cell = record_.cells[column];
+  switch (decoder_.decode(cell, converted_[column])) {
+    case Decoder::Result::Done:
+      break;
+    case Decoder::Result::Damaged:
+      reject(kNotUtf8, cell);
+      break;
+    case Decoder::Result::Mixed:
+      refuse_row(
+          fmt::format("{} is UTF-8, but other rows are not. Give the file one encoding, and name "
+                      "it with --encoding TABLE=utf-8 or the like",
+                      quote(cell)));
+    case Decoder::Result::Foreign:
+      refuse_row(
+          fmt::format("{} is not UTF-8, and hardly Windows-1252. Name the encoding, as in "
+                      "--encoding TABLE=windows-1251",
+                      quote(cell)));
+  }
+  return without_no_break_spaces(cell);
+}
+
+std::string_view Table::name(size_t column, size_t limit) {
+  if (record_.lines > 1) {
+    // Two stray quotes make one cell of all the rows between them.
+    const std::string_view cell = record_.cells[column];
+    if (cell.find(layout_.dialect.delimiter, cell.find_first_of("\r\n")) !=
+        std::string_view::npos) {
+      refuse_row(
+          fmt::format("a quote is left open, so that {} runs over several rows", quote(cell)));
+    }
+  }
+  return text(column, limit);
+}
+
+std::string_view Table::id(size_t column) {
+  const std::string_view cell = name(column);
+  if (cell.empty()) {
+    reject(kEmptyId, record_.text);
+  } else if (!context_.inputs.ids) {
+    spellings_[column].see(cell);
+  } else if (context_.inputs.ids == IdKind::Numbers) {
+    return as_plain_digits(column, cell);
+  }
+  return cell;
+}
+
+std::string_view Table::as_plain_digits(size_t column, std::string_view id) {
+  if (is_plain_integer(id) || !is_number(id)) return id;
+  const double value = number(id, NumberReader::Size::Any);
+  // Past that, a spreadsheet has rounded the digits away.
+  if (value != std::floor(value) || std::abs(value) >= 1e15) return id;
+  if (converted_.size() < cells()) converted_.resize(cells());
+  return converted_[column] = std::to_string(std::llround(value));
+}
+
+double Table::number(std::string_view cell, NumberReader::Size size) {
+  double value = 0;
+  const NumberReader::Result result = numbers_.read(cell, size, value);
+  if (result == NumberReader::Result::Number) return value;
+  if (result == NumberReader::Result::Ambiguous && good_) {
+    refuse_row(
+        fmt::format("the mark in {} could be a decimal one or stand between thousands; say which "
+                    "with --decimal TABLE=point or --decimal TABLE=comma",
+                    quote(cell)));
+  }
+  reject(cell.empty() ? kEmptyNumber : kNotANumber, cell.empty() ? record_.text : cell);
+  return 0;
+}
+
+void Table::reject(const Flaw& flaw, std::string_view cell) {
+  constexpr size_t kShown = 5;
+  if (!std::exchange(good_, false)) return;
+  // To skip it would be to read the rows below it by the wrong names.
+  if (cells() > 1 && std::ranges::none_of(record_.cells, is_number) &&
+      count_named_roles(subject(), {record_.cells.begin(), record_.cells.end()}) > 1) {
+    refuse_row(kSecondHeader);
+  }
+  ++report_.bad_rows;
+  ++report_.bad_rows_by_reason[std::string(flaw.reason)];
+  advice_[flaw.reason] = flaw.advice;
+  if (report_.first_bad_rows.size() < kShown) {
+    report_.first_bad_rows.push_back(
+        fmt::format("{}:{}: {}: {}", file_.name, line_, flaw.reason, quote(cell)));
+  }
+  if (context_.keep_bad_row) context_.keep_bad_row({file_.name, line_, flaw.reason, record_.text});
+  const std::optional<uint64_t> allowed = context_.inputs.max_bad_rows;
+  if (allowed && report_.bad_rows > *allowed) refuse_bad_rows(*allowed);
+}
+
+void Table::refuse_row(std::string_view message) const {
+  const std::string place = fmt::format("{}:{}", file_.name, line_);
+  Subject{place, schema_, options_}.refuse(std::string(message));
+}
+
+void Table::refuse_long(std::string_view cell, size_t limit) const {
+  throw Error(ErrorKind::LimitExceeded,
+              fmt::format("{}:{}: {} is longer than the limit of {} bytes", file_.name, line_,
+                          quote(cell), limit));
+}
+
+void Table::refuse_bad_rows(uint64_t allowed) const {
+  const auto& reasons = report_.bad_rows_by_reason;
+  const auto commonest =
+      std::ranges::max_element(reasons, {}, [](const auto& entry) { return entry.second; });
+  const std::string_view advice = advice_.at(commonest->first);
+  std::string message =
+      fmt::format("{}: {} of {} rows read {} bad, and {} may be:", file_.name, report_.bad_rows,
+                  report_.rows, report_.bad_rows == 1 ? "is" : "are", allowed);
+  for (const std::string& row : report_.first_bad_rows) message += "\n  " + row;
+  message += "\nMend them, or raise --max-bad-rows to skip them.";
+  if (!advice.empty()) message += fmt::format(" {}.", advice);
+  throw Error(ErrorKind::BadInput, message);
+}
+
+void Table::warn(std::string_view text) {
+  context_.warnings.push_back(fmt::format("{}: {}", file_.name, text));
+}
+
+void Table::warn_of_lost_ids() {
+  for (const Role role : {Role::From, Role::To, Role::User, Role::Node}) {
+    if (!layout_.has(role)) continue;
+    for (const std::string_view id : layout_.sample.column(layout_.columns.at(role))) {
+      if (!is_rounded_id(id) && !is_missing_mark(id)) continue;
+      return warn(fmt::format("{} looks like {}. All rows that have it were taken to share one id.",
+                              quote(id),
+                              is_rounded_id(id) ? "an id whose last digits a spreadsheet has lost"
+                                                : "the mark for a missing value"));
+    }
+  }
+}
+
+void Table::finish() {
+  const uint64_t allowed = context_.inputs.max_bad_rows.value_or(report_.rows / 100);
+  if (report_.bad_rows > allowed) refuse_bad_rows(allowed);
+  if (schema_.kind != TableKind::Roads && schema_.kind != TableKind::RoadNodes) {
+    for (const IdSpelling& spelling : spellings_) context_.user_ids.add(spelling, file_.name);
+  }
+  if (context_.inputs.ids != IdKind::Text) warn_of_lost_ids();
+  report_.read_as =
+      read_as(file_.compression, decoder_.name(), layout_, numbers_.uses_decimal_comma());
+  describe_columns(layout_, roles_, report_);
+  context_.reports.push_back(std::move(report_));
+}
+
+}  // namespace kith::input

@@ -1,0 +1,126 @@
+// The one reader of tables.
+#pragma once
+
+#include <bitset>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/src/input/bytes/encoding.h"
+#include "engine/src/input/bytes/input_limits.h"
+#include "engine/src/input/cells/numbers.h"
+#include "engine/src/input/rows.h"
+#include "engine/src/input/table/id_spelling.h"
+#include "engine/src/input/table/layout.h"
+
+namespace kith::input {
+
+/// What the files of one load share.
+struct Context {
+  const Inputs& inputs;
+  const Workers& workers;
+  Sink<BadRow> keep_bad_row;
+  Opener opener;
+  std::vector<FileReport> reports;
+  std::vector<std::string> warnings;
+  IdComparison user_ids;
+};
+
+/// Why a row is bad. Each is a constant.
+struct Flaw {
+  std::string_view reason;
+  /// What to try if so many rows have it that the load fails.
+  std::string_view advice;
+};
+
+/// One file of a table. A reader calls next(), takes the cells that it wants, and uses them if the
+/// row is still good(): whatever goes wrong with a cell makes the row bad instead of throwing.
+class Table {
+ public:
+  Table(Context& context, const Schema& schema, Unpacked file, const Layout* first_part);
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+
+  const Layout& layout() const { return layout_; }
+  Subject subject() const { return {file_.name, schema_, options_}; }
+
+  /// Claims a column that has no Role. Columns that are not claimed are reported as ignored.
+  void use(size_t column, std::string_view role);
+  /// Lets rows have any number of cells past `column`.
+  void use_all_from(size_t column);
+  /// Announces a column of numbers, whose first rows may show the decimal mark.
+  void expect_numbers(size_t column, NumberReader::Size size);
+  void note(std::string text) { report_.notes.push_back(std::move(text)); }
+  /// For a reading that may well not be what the user meant.
+  void warn(std::string_view text);
+
+  /// Moves to the next row that has the right number of cells.
+  bool next();
+  size_t cells() const { return record_.cells.size(); }
+  /// Valid until next(). Throws LimitExceeded past `limit` bytes.
+  std::string_view text(size_t column, size_t limit = kMaxRowBytes) {
+    return within(limit, record_.ascii ? record_.cells[column] : decoded(column));
+  }
+  std::string_view within(size_t limit, std::string_view text) const {
+    if (text.size() > limit) refuse_long(text, limit);
+    return text;
+  }
+  /// An id or the like, which a line break hardly belongs in. It may be empty.
+  std::string_view name(size_t column, size_t limit = kMaxNameBytes);
+  std::string_view id(size_t column);
+  double number(std::string_view cell, NumberReader::Size size);
+
+  /// Makes the row bad. Only its first flaw counts.
+  void reject(const Flaw& flaw, std::string_view cell);
+  bool good() const { return good_; }
+  /// Stops the load at this row.
+  [[noreturn]] void refuse_row(std::string_view message) const;
+
+  /// Hands the report to the context. Throws BadInput if too many rows were bad.
+  void finish();
+
+ private:
+  bool next_record();
+  bool holds_row();
+  bool repeats_header() const;
+  bool is_closing_total();
+  void check_width();
+  void warn_of_lost_ids();
+  std::string_view decoded(size_t column);
+  std::string_view as_plain_digits(size_t column, std::string_view id);
+  [[noreturn]] void refuse_long(std::string_view cell, size_t limit) const;
+  [[noreturn]] void refuse_bad_rows(uint64_t allowed) const;
+
+  Context& context_;
+  const Schema& schema_;
+  const TableInput& options_;
+  Unpacked file_;
+  Decoder decoder_;
+  Layout layout_;
+  Splitter splitter_;
+  const Record& record_ = splitter_.record();
+  NumberReader numbers_;
+  FileReport report_;
+
+  /// By column; empty for one that is ignored.
+  Cells roles_;
+  size_t fewest_cells_ = 0;
+  size_t most_cells_ = 0;
+  /// The first bytes of lines that may be something other than a row.
+  std::bitset<256> suspect_starts_;
+  /// By column, for cells that are not as the file has them.
+  Cells converted_;
+  /// By column.
+  std::vector<IdSpelling> spellings_;
+  /// For each kind of flaw that has occurred, its advice.
+  std::map<std::string_view, std::string_view> advice_;
+  uint64_t line_ = 0;
+  uint64_t next_line_ = 1;
+  bool good_ = true;
+  bool saw_total_ = false;
+};
+
+}  // namespace kith::input

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/src/load/distances/road_meter.h"
+#include "engine/src/load/distances/road_pivots.h"
+#include "storage/src/base/workers.h"
+#include "storage/src/tables/record_table.h"
+
+namespace kith {
+
+struct PairTable {
+  storage::RecordTable rows;
+  uint64_t pairs = 0;
+  /// For RoadLayout::reach.
+  double reach = kInfinity;
+  /// By arc of the social graph: the friends' code in the table, or else that of a lower bound.
+  std::vector<DistanceCode> least_distances;
+};
+
+/// Chooses the pairs, measures them, and writes their rows, which take at most `table_bytes`.
+PairTable write_pair_table(const RoadMeter& meter, const PivotDistances& pivots,
+                           uint64_t table_bytes, const Workers& workers, storage::PageWriter& file);
+
+}  // namespace kith

@@ -1,0 +1,80 @@
+#include "engine/src/load/distances/store_roads.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/src/load/distances/pair_table.h"
+#include "engine/src/load/distances/road_meter.h"
+#include "engine/src/load/distances/road_pivots.h"
+#include "engine/src/load/places/road_order.h"
+#include "layout/src/roads/checkins.h"
+#include "layout/src/roads/hierarchy.h"
+#include "layout/src/roads/pivot_vectors.h"
+#include "layout/src/roads/road_map.h"
+
+namespace kith {
+namespace {
+
+/// About the least text that the friendships and check-ins can have come from.
+uint64_t default_pair_table_bytes(const Network& network) {
+  return 8 * network.social.friends.items.size() + 14 * network.visits.items.size();
+}
+
+void write_road_pages(const Network& network, const RoadHierarchy& hierarchy,
+                      const Workers& workers, storage::PageWriter& file, RoadLayout& layout) {
+  workers.report("road pages", 0);
+  layout.hierarchy = write_hierarchy(file, hierarchy.arcs);
+  std::vector<uint32_t> addresses = hierarchy.rank;
+  for (uint32_t& address : addresses) address = hierarchy_address(hierarchy.arcs, address);
+  workers.report("road pages", 0.3);
+  layout.visits = write_visits(file, network.visits);
+  layout.spots = write_spots(file, network.places, network.roads.roads, addresses);
+  layout.place_points = write_place_points(file, network.places);
+  workers.report("road pages", 0.6);
+  layout.map = write_map(file, network.roads, find_islands(network.roads), addresses);
+  workers.report("road pages", 1);
+}
+
+}  // namespace
+
+StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
+                        const RoadOptions& options, const IndexOptions& pivot_options,
+                        const Workers& workers, storage::PageWriter& file) {
+  const RoadMeter meter(network, hierarchy);
+  RoadLayout layout{.on_globe = network.roads.on_globe,
+                    .nodes = network.roads.nodes.size(),
+                    .roads = network.roads.roads.size(),
+                    .snap_limit = options.snap_limit,
+                    .scale = meter.scale()};
+  for (const Visit& visit : network.visits.items) layout.checkins += visit.count;
+
+  workers.report("road pivots", 0);
+  PivotDistances pivots =
+      measure_to_pivots(meter, choose_road_pivots(meter, pivot_options, workers), workers);
+  layout.pivots = static_cast<uint32_t>(pivots.pivots);
+  layout.pivot_vectors = write_pivot_vectors(file, pivots.pivots, pivots.codes);
+  workers.report("road pivots", 1);
+
+  workers.report("pair distances", 0);
+  PairTable pairs = write_pair_table(
+      meter, pivots, options.pair_table_bytes.value_or(default_pair_table_bytes(network)), workers,
+      file);
+  layout.pair_rows = std::move(pairs.rows);
+  layout.pairs = pairs.pairs;
+  layout.reach = pairs.reach;
+
+  write_road_pages(network, hierarchy, workers, file, layout);
+  return {std::move(layout), std::move(pairs.least_distances), std::move(pivots.codes)};
+}
+
+RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {
+  // A block's search space and rows, which small networks do not fill.
+  const uint64_t per_thread =
+      4 * counts.users + std::min<uint64_t>(16 << 20, 256 * (counts.arcs + counts.places));
+  const uint64_t hierarchy = 12 * counts.nodes + 32 * counts.roads;
+  return {.snapper = 8 * counts.nodes + 130 * counts.roads,
+          .contraction = (150 + 8 * uint64_t{threads}) * counts.nodes + 80 * counts.roads,
+          .storing = hierarchy + 68 * counts.users + 6 * counts.arcs + threads * per_thread};
+}
+
+}  // namespace kith

@@ -1,0 +1,56 @@
+// The last stage on roads: distances between users, and every table that RoadLayout names.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "engine/src/common/network.h"
+#include "engine/src/load/hierarchy/contraction.h"
+#include "kith/index_options.h"
+#include "kith/storage/page_file.h"
+#include "layout/src/roads/road_layout.h"
+#include "storage/src/base/workers.h"
+
+namespace kith {
+
+struct RoadOptions {
+  /// As given to the Snapper. Points that queries name are held to it too.
+  double snap_limit = kInfinity;
+  /// The most that the pair table may take. By default it grows with friendships and visits.
+  std::optional<uint64_t> pair_table_bytes;
+};
+
+struct StoredRoads {
+  RoadLayout layout;
+  /// By arc of the social graph: the two friends' distance has this code or a higher one.
+  std::vector<DistanceCode> least_distances;
+  /// By user, then pivot, of which there are layout.pivots: the mean distance to that pivot.
+  std::vector<DistanceCode> pivot_codes;
+};
+
+/// Takes the network in its final order, with truss numbers. Reports the stages "road pivots",
+/// "pair distances" and "road pages".
+StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
+                        const RoadOptions& options, const IndexOptions& pivot_options,
+                        const Workers& workers, storage::PageWriter& file);
+
+struct RoadCounts {
+  uint64_t nodes = 0;
+  uint64_t roads = 0;
+  uint64_t users = 0;
+  uint64_t arcs = 0;
+  uint64_t places = 0;
+};
+
+/// Bytes at the peak of each step, beside the Network itself.
+struct RoadMemory {
+  uint64_t snapper = 0;
+  uint64_t contraction = 0;
+  /// With the hierarchy and the StoredRoads.
+  uint64_t storing = 0;
+};
+
+RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads);
+
+}  // namespace kith

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/src/common/network.h"
+#include "layout/src/model/upward_arcs.h"
+#include "storage/src/base/workers.h"
+
+namespace kith {
+
+/// A contraction hierarchy: between any two nodes, some shortest route first climbs arcs and then
+/// descends them. It numbers the nodes by rank, and every arc leads to a higher rank.
+struct RoadHierarchy {
+  /// By road node.
+  std::vector<uint32_t> rank;
+  /// By rank.
+  Lists<UpArc> arcs;
+  /// No route between two points on the roads is longer.
+  double longest_route = 0;
+};
+
+/// Depends on the clean roads alone, so it can run while other files are read.
+RoadHierarchy contract_roads(const RoadNetwork& roads, const Workers& workers);
+
+}  // namespace kith

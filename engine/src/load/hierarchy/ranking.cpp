@@ -1,0 +1,72 @@
+#include "engine/src/load/hierarchy/ranking.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace kith {
+namespace {
+
+constexpr uint32_t kUnranked = UINT32_MAX;
+constexpr size_t kTierGrowth = 8;
+constexpr size_t kTopTier = 128;
+
+/// Hands out ranks from the top, and to a node only once all that its arcs lead to have theirs.
+std::vector<uint32_t> ranks_by_tier(const ContractedNodes& contracted,
+                                    std::span<const uint32_t> turns) {
+  std::vector<uint32_t> ranks(turns.size(), kUnranked);
+  auto unranked = static_cast<uint32_t>(turns.size());
+  std::vector<uint32_t> stack;
+  for (size_t size = kTopTier; unranked > 0; size *= kTierGrowth) {
+    const auto tier_end = contracted.nodes.begin() + unranked;
+    stack.assign(tier_end - static_cast<ptrdiff_t>(std::min<size_t>(size, unranked)), tier_end);
+    std::ranges::sort(stack);
+    while (!stack.empty()) {
+      const uint32_t node = stack.back();
+      const size_t height = stack.size();
+      for (const UpArc& arc : contracted.arcs[turns[node]]) {
+        if (ranks[arc.to] == kUnranked) stack.push_back(arc.to);
+      }
+      if (stack.size() > height) continue;
+      stack.pop_back();
+      if (ranks[node] == kUnranked) ranks[node] = --unranked;
+    }
+  }
+  return ranks;
+}
+
+/// Each connected part has one top node, and a shortest route to it only climbs.
+double bound_longest_route(const Lists<UpArc>& arcs, std::span<const Road> roads) {
+  std::vector<double> to_top(arcs.size());
+  double furthest = 0;
+  for (size_t rank = arcs.size(); rank-- > 0;) {
+    const auto via = [&](const UpArc& arc) { return to_top[arc.to] + arc.length; };
+    if (!arcs[rank].empty()) to_top[rank] = via(std::ranges::min(arcs[rank], {}, via));
+    furthest = std::max(furthest, to_top[rank]);
+  }
+  const double longest_road = roads.empty() ? 0 : std::ranges::max(roads, {}, &Road::length).length;
+  return 2 * (furthest + longest_road);
+}
+
+}  // namespace
+
+RoadHierarchy rank_nodes(const ContractedNodes& contracted, const RoadNetwork& roads) {
+  std::vector<uint32_t> turns(contracted.nodes.size());
+  for (uint32_t turn = 0; turn < turns.size(); ++turn) turns[contracted.nodes[turn]] = turn;
+  RoadHierarchy hierarchy{ranks_by_tier(contracted, turns)};
+
+  std::vector<uint32_t> turns_by_rank(turns.size());
+  for (size_t node = 0; node < turns.size(); ++node)
+    turns_by_rank[hierarchy.rank[node]] = turns[node];
+  hierarchy.arcs.items.reserve(contracted.arcs.items.size());
+  hierarchy.arcs.starts.reserve(turns.size() + 1);
+  for (const uint32_t turn : turns_by_rank) {
+    for (const UpArc& arc : contracted.arcs[turn]) {
+      hierarchy.arcs.items.push_back({hierarchy.rank[arc.to], arc.length});
+    }
+    hierarchy.arcs.close_list();
+  }
+  hierarchy.longest_route = bound_longest_route(hierarchy.arcs, roads.roads);
+  return hierarchy;
+}
+
+}  // namespace kith

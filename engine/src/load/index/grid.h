@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/src/common/network.h"
+#include "layout/src/index/bounds.h"
+#include "layout/src/index/index_layout.h"
+
+namespace kith {
+
+/// Lays the roads on the flat grid of CellBox. The projection need not be true to scale, because
+/// cell_length() is measured on the roads themselves, as they lie in it.
+class Grid {
+ public:
+  explicit Grid(const Network& network);
+
+  /// The least, over all roads, of the length for each cell that the road spans.
+  double cell_length() const { return cell_length_; }
+  /// Around the user's snapped check-ins, or around their count-weighted mean.
+  CellBox box_of(UserId user, BoxKind kind) const;
+
+ private:
+  Point position_of(const Place& place) const;
+
+  const Network& network_;
+  /// By road node, in cells.
+  std::vector<Point> nodes_;
+  double cell_length_ = 0;
+};
+
+}  // namespace kith

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/src/load/index/build_index.h"
+#include "engine/src/load/index/grid.h"
+#include "engine/src/load/index/hops.h"
+#include "layout/src/index/bounds.h"
+
+namespace kith {
+
+/// What the trees say of each user, in a few bytes a user beside the network, which it refers to.
+class Profiles {
+ public:
+  Profiles(const Network& network, const RoadPivotCodes& road_pivots,
+           std::span<const UserId> social_pivots, const Workers& workers);
+
+  const Network& network() const { return network_; }
+  const RoadPivotCodes& road_pivots() const { return road_pivots_; }
+  const Grid& grid() const { return grid_; }
+
+  /// What a tree of this kind holds.
+  TreeFormat format_of(storage::PageKind tree) const;
+  Bounds bounds_of(UserId id, const TreeFormat& format) const;
+
+  uint8_t triangles(UserId user) const { return triangles_[number(user)]; }
+  /// The mean of the user's influence maxima, from 0 to 1.
+  double sway(UserId user) const;
+
+ private:
+  void find_influence_maxima(const Workers& workers);
+
+  const Network& network_;
+  RoadPivotCodes road_pivots_;
+  Grid grid_;
+  size_t social_pivots_;
+  size_t topic_slots_;
+  HopTable hops_;
+  std::vector<uint8_t> triangles_;
+  /// By user: out for each topic slot, then in for each.
+  std::vector<uint8_t> influences_;
+};
+
+}  // namespace kith

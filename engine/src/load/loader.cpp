@@ -1,0 +1,197 @@
+#include "kith/loader.h"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <new>
+#include <system_error>
+#include <utility>
+
+#include "engine/src/load/build.h"
+#include "engine/src/load/index/build_index.h"
+
+namespace kith {
+namespace {
+
+void require_option(bool holds, const char* rule) {
+  if (!holds) throw Error(ErrorKind::InvalidArgument, rule);
+}
+
+LoadOptions checked_options(LoadOptions options) {
+  require_option(options.snap_limit.value_or(0) >= 0, "--snap-limit must be 0 or more");
+  require_option(options.home_radius.value_or(0) >= 0, "--home-radius must be 0 or more");
+  require_option(!options.home_radius || options.places == Places::All,
+                 "--places central keeps one check-in, so it leaves --home-radius nothing to do: "
+                 "give one of the two");
+  require_option(!options.learn_influence || !options.already_learnt,
+                 "give --learn-influence to score influence anew, or --already-learnt to keep an "
+                 "export's scores, but not both");
+  require_option(options.min_visits > 0, "--min-visits must be 1 or more");
+  require_option(std::has_single_bit(options.page_size) && options.page_size >= 1024 &&
+                     options.page_size <= 65536,
+                 "--page-size must be a power of two from 1024 to 65536");
+  require_option(options.threads <= 1024, "--threads must be at most 1024");
+  validate(options.index);
+  if (options.file_system == nullptr) options.file_system = &storage::FileSystem::real();
+  return options;
+}
+
+/// Beside the directory, where the file outlives a failed load and is in no later one's way.
+LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path& directory) {
+  if (!options.bad_rows_file.empty()) return options;
+  std::filesystem::path name = (directory / "").lexically_normal();
+  if (!name.has_filename()) name = name.parent_path();
+  if (name.filename() == "." || name.filename() == "..") {
+    std::error_code ignored;
+    name = std::filesystem::weakly_canonical(name, ignored);
+  }
+  options.bad_rows_file = name += ".bad-rows.csv";
+  return options;
+}
+
+/// Runs part of a load, and lets only Error out, apart from what the caller's own callbacks throw.
+template <class Work>
+void run_load_step(Build& build, Work work) {
+  try {
+    work();
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::BadInput) {
+      build.bad_rows.discard();
+      throw;
+    }
+    const std::filesystem::path kept = build.bad_rows.finish();
+    if (kept.empty()) throw;
+    throw Error(error.kind(),
+                fmt::format("{}\nThe bad rows are in {}", error.what(), kept.string()));
+  } catch (const std::bad_alloc&) {
+    build.bad_rows.discard();
+    throw Error(ErrorKind::LimitExceeded,
+                "the system has less memory to give than the load may use: lower --memory");
+  } catch (...) {
+    build.bad_rows.discard();
+    throw;
+  }
+}
+
+LoadReport final_report(Build& build) {
+  build.clock.pause();
+  LoadReport report = std::move(build.report);
+  report.database.stages.clear();
+  for (const auto& [name, seconds] : build.clock.stages()) {
+    report.database.stages.push_back({name, seconds});
+  }
+  report.seconds = build.since_start.seconds();
+  return report;
+}
+
+}  // namespace
+
+struct Loader::State {
+  State(const std::filesystem::path& directory, const LoadOptions& options)
+      : staging(directory, options.overwrite, *options.file_system),
+        build(with_bad_rows_file(options, directory), staging.folder()) {}
+
+  static Build& of(Loader& loader) {
+    if (loader.state_) return loader.state_->build;
+    throw Error(ErrorKind::InvalidArgument, "this load has finished or failed: start a new one");
+  }
+
+  /// Calls add(rows), which is given a valid row. Any failure therefore ends the load.
+  template <class Add>
+  static void add_row(Loader& loader, Add add) {
+    Build& build = of(loader);
+    try {
+      run_load_step(build, [&] { add(build.rows); });
+    } catch (...) {
+      loader.state_.reset();
+      throw;
+    }
+  }
+
+  static void check_point(Loader& loader, Point point) {
+    Build& build = of(loader);
+    build.points.check(point, build.inputs.coordinates == Coordinates::Globe);
+  }
+
+  storage::Staging staging;
+  Build build;
+};
+
+Loader::Loader(const std::filesystem::path& directory, LoadOptions options)
+    : state_(std::make_unique<State>(directory, checked_options(std::move(options)))) {}
+Loader::Loader(Loader&&) noexcept = default;
+Loader& Loader::operator=(Loader&&) noexcept = default;
+Loader::~Loader() = default;
+
+void Loader::set_inputs(Inputs inputs) { State::of(*this).inputs = std::move(inputs); }
+
+void Loader::set_topics(const std::vector<std::string>& topics) {
+  State::of(*this).rows.set_topics(checked_topics(topics));
+}
+
+void Loader::add_arc(std::string_view from, std::string_view to,
+                     std::span<const double> influence) {
+  from = checked_name(from, "a user's id");
+  to = checked_name(to, "a user's id");
+  check_influence(influence, State::of(*this).rows.topics());
+  State::add_row(*this, [&](Rows& rows) { rows.add_arc(from, to, influence); });
+}
+
+void Loader::add_checkin(std::string_view user, const CheckinInput& checkin) {
+  user = checked_name(user, "a user's id");
+  CheckinInput checked = checkin;
+  checked.venue = checked_text(checkin.venue, "a venue");
+  checked.category = checked_text(checkin.category, "a category");
+  if (checkin.count == 0) throw Error(ErrorKind::BadInput, "a check-in's count must be 1 or more");
+  State::check_point(*this, checkin.point);
+  State::add_row(*this, [&](Rows& rows) { rows.add_checkin(user, checked); });
+}
+
+void Loader::add_keyword(std::string_view user, std::string_view keyword) {
+  user = checked_name(user, "a user's id");
+  keyword = checked_text(keyword, "a keyword");
+  State::add_row(*this, [&](Rows& rows) { rows.add_keyword(user, keyword); });
+}
+
+void Loader::add_attribute(std::string_view user, std::string_view column, std::string_view value) {
+  user = checked_name(user, "a user's id");
+  column = checked_name(column, "a column's name");
+  value = checked_text(value, "a value of metadata", input::kMaxAttributeBytes);
+  State::add_row(*this, [&](Rows& rows) {
+    const size_t number = rows.attributes.column(column);
+    rows.add_attributes(user, {&number, 1}, {&value, 1});
+  });
+}
+
+void Loader::add_road_node(std::string_view id, Point point) {
+  id = checked_name(id, "a road node's id");
+  State::check_point(*this, point);
+  State::of(*this).given_roads.add_node(id, point);
+}
+
+void Loader::add_road(std::string_view from, std::string_view to, std::optional<double> length) {
+  State::of(*this).given_roads.add_road(from, to, length);
+}
+
+LoadReport Loader::finish() {
+  Build& build = State::of(*this);
+  const std::unique_ptr<State> state = std::move(state_);
+  run_load_step(build, [&] {
+    gather(build, true);
+    store(build, state->staging);
+    build.workers.report("publishing", 0);
+    build.workers.check_stop();
+    state->staging.publish();
+  });
+  return final_report(build);
+}
+
+LoadReport Loader::dry_run(const Inputs& inputs, LoadOptions options) {
+  std::error_code ignored;  // Without a temporary directory, rows spill into the present one.
+  Build build(checked_options(std::move(options)), std::filesystem::temp_directory_path(ignored));
+  build.inputs = inputs;
+  run_load_step(build, [&] { gather(build, false); });
+  return final_report(build);
+}
+
+}  // namespace kith

@@ -1,0 +1,119 @@
+#include "engine/src/load/mistakes.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "layout/src/model/distance_scale.h"
+#include "layout/src/model/geometry.h"
+#include "layout/src/model/text.h"
+
+namespace kith {
+namespace {
+
+/// From here on, a limit of a few miles between two users is beyond most users' reach.
+constexpr double kLargeSelfDistance = 10'000;
+
+template <class Points>
+Box box_around(const Points& points) {
+  Box box{points.front(), points.front()};
+  for (const Point& point : points) box.cover({point, point});
+  return box;
+}
+
+std::string describe_box(const Box& box, bool on_globe) {
+  return fmt::format("{} {:.6g} to {:.6g} and {} {:.6g} to {:.6g}", on_globe ? "latitude" : "y",
+                     box.low.y, box.high.y, on_globe ? "longitude" : "x", box.low.x, box.high.x);
+}
+
+/// Whether many more of the points would be near a road with their two coordinates exchanged.
+bool look_swapped(std::span<const Point> sample, const Snapper& snapper, bool on_globe,
+                  double near) {
+  const auto is_near = [&](Point point) {
+    const auto snapped = on_globe && std::abs(point.y) > 90 ? std::nullopt : snapper.snap(point);
+    return snapped && snapped->moved <= near;
+  };
+  const auto swapped_is_near = [&](Point point) { return is_near({point.y, point.x}); };
+  return std::ranges::count_if(sample, swapped_is_near) >
+         4 * std::ranges::count_if(sample, is_near);
+}
+
+}  // namespace
+
+std::string format_length(double length, bool on_globe) {
+  if (!on_globe) return fmt::format("{:.6g}", length);
+  return length < 1000 ? fmt::format("{:.4g} m", length) : fmt::format("{:.4g} km", length / 1000);
+}
+
+void judge_users(const Rows& rows, LoadReport& report) {
+  if (rows.ids().size() == 0) {
+    throw Error(ErrorKind::BadInput,
+                "the friends, check-ins and keywords name no user: there is nothing to load");
+  }
+  const uint64_t friends = rows.named_in(Named::InFriends, Named::InFriends);
+  if (friends == 0) {
+    report.warnings.emplace_back("There are no friendships, so every answer will be empty.");
+    return;
+  }
+  for (const auto& [table, name] :
+       {std::pair(Named::InCheckins, "check-ins"), std::pair(Named::InKeywords, "keywords")}) {
+    const uint64_t named = rows.named_in(table, table);
+    const uint64_t shared = rows.named_in(Named::InFriends, table);
+    if (10 * shared >= std::min(friends, named)) continue;
+    const std::string advice = fmt::format(
+        "the friends have ids such as {} and the {} such as {}, and ids must match exactly",
+        quote(rows.first_named(Named::InFriends)), name, quote(rows.first_named(table)));
+    if (shared == 0 && table == Named::InCheckins) {
+      throw Error(ErrorKind::BadInput, "the check-ins and the friends share no user: " + advice);
+    }
+    report.warnings.push_back(fmt::format(
+        "Only {} of the {} users with {} are among the friends: {}.", shared, named, name, advice));
+  }
+}
+
+void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> sample,
+                    const RoadNetwork& roads, const Snapper& snapper, double snap_limit,
+                    LoadReport& report) {
+  if (sample.empty()) return;
+  const bool on_globe = roads.on_globe;
+  const Box map = box_around(roads.nodes);
+  // With no limit to go by, a check-in is far from the roads if it is a tenth of their span away.
+  const double near =
+      snap_limit < kInfinity ? snap_limit : straight_line(map.low, map.high, on_globe) / 10;
+  if (checkins.on_map >= checkins.off_map && checkins.moved.median <= near) return;
+
+  const std::string advice =
+      look_swapped(sample, snapper, on_globe, near)
+          ? fmt::format(
+                "{} look swapped, in the check-ins or in the road nodes: name the right "
+                "columns with --column",
+                on_globe ? "latitude and longitude" : "x and y")
+          : fmt::format(
+                "the roads span {}, and a sample of the check-ins {}: load roads that "
+                "cover them, or change --snap-limit",
+                describe_box(map, on_globe), describe_box(box_around(sample), on_globe));
+  if (checkins.on_map == 0) {
+    throw Error(ErrorKind::BadInput, fmt::format("no check-in is within {} of a road; {}",
+                                                 format_length(near, on_globe), advice));
+  }
+  report.warnings.push_back(fmt::format("Most check-ins are further than {} from every road; {}.",
+                                        format_length(near, on_globe), advice));
+}
+
+void judge_roaming(const LoadOptions& options, LoadReport& report) {
+  const double distance = report.median_self_distance.value_or(0);
+  if (distance == kInfinity) {
+    report.warnings.emplace_back(
+        "Most users have check-ins with no route between them, which makes their distance from "
+        "everyone infinite: load connected roads, or use --home-radius or --places central.");
+  } else if (report.database.on_globe && distance > kLargeSelfDistance) {
+    report.warnings.push_back(fmt::format(
+        "The median user is {} from themself, so distances measure roaming as much as nearness. "
+        "To ask who lives nearby, load with {} or --places central.",
+        format_length(distance, true),
+        options.home_radius ? "a smaller --home-radius" : "--home-radius 50km"));
+  }
+}
+
+}  // namespace kith

@@ -1,0 +1,55 @@
+#include "engine/src/load/rows/bad_row_file.h"
+
+#include <fmt/core.h>
+
+#include <system_error>
+
+namespace kith {
+
+void BadRowFile::protect(const Inputs& inputs) const {
+  for (const TableInput* table : {&inputs.friends, &inputs.checkins, &inputs.keywords,
+                                  &inputs.users, &inputs.roads, &inputs.road_nodes}) {
+    for (const std::filesystem::path& input : table->paths) {
+      std::error_code missing;
+      if (!std::filesystem::equivalent(input, path_, missing)) continue;
+      throw Error(ErrorKind::InvalidArgument,
+                  fmt::format("{} is an input, so bad rows cannot be kept in it: name another file "
+                              "with --bad-rows-file",
+                              path_.string()));
+    }
+  }
+}
+
+void BadRowFile::add(const input::BadRow& row) {
+  if (path_.empty()) return;
+  if (!csv_) {
+    try {
+      csv_.emplace(path_, files_);
+    } catch (const Error& error) {
+      throw Error(ErrorKind::Io,
+                  fmt::format("{}:{}: {}, and bad rows cannot be kept ({}): name another file with "
+                              "--bad-rows-file",
+                              row.path, row.line, row.reason, error.what()));
+    }
+    csv_->text("file").text("line").text("reason").text("row").end_row();
+  }
+  csv_->text(row.path).whole(row.line).text(row.reason).text(row.text).end_row();
+}
+
+std::filesystem::path BadRowFile::finish() {
+  if (!csv_) return {};
+  csv_->flush();
+  return path_;
+}
+
+void BadRowFile::discard() noexcept {
+  if (!csv_) return;
+  csv_.reset();
+  try {
+    files_.remove(path_);
+  } catch (const Error&) {
+    return;  // The failure that ended the load is the one to report.
+  }
+}
+
+}  // namespace kith

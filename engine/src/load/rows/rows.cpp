@@ -1,0 +1,111 @@
+#include "engine/src/load/rows/rows.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace kith {
+
+Rows::Rows(const Spill& spill, bool learn_influence, std::function<void()> grown)
+    : checkins(spill), keywords(spill), attributes(spill), spill_(spill), grown_(std::move(grown)) {
+  arcs_.emplace(topics_, spill);
+  if (learn_influence) learner.emplace(spill);
+}
+
+void Rows::set_topics(const std::vector<std::string>& topics) {
+  if (topics == topics_) return;
+  if (arcs_->sorter().rows() > 0) {
+    throw Error(ErrorKind::InvalidArgument,
+                "the topics cannot change once there are arcs: set them before the first, and give "
+                "files of friends the same ones in the same order");
+  }
+  topics_ = topics;
+  if (!learner) arcs_.emplace(topics_, spill_);
+}
+
+UserId Rows::user_number(std::string_view id, Named table) {
+  const uint32_t user = ids_.intern(id);
+  if (user == named_.size()) named_.push_back(0);
+  named_[user] |= number(table);
+  return UserId{user};
+}
+
+void Rows::count_row() {
+  if (++count_ % kItemsPerGrowth == 0) grown_();
+}
+
+void Rows::add_arc(std::string_view from, std::string_view to, std::span<const double> influence) {
+  const UserId first = user_number(from, Named::InFriends);
+  arcs_->add(first, user_number(to, Named::InFriends), influence);
+  count_row();
+}
+
+void Rows::add_checkin(std::string_view user, const CheckinInput& checkin) {
+  const UserId visitor = user_number(user, Named::InCheckins);
+  checkins.add(visitor, checkin.point, checkin.count);
+  if (learner) learner->add(visitor, checkin);
+  count_row();
+}
+
+void Rows::add_keyword(std::string_view user, std::string_view keyword) {
+  const UserId holder = user_number(user, Named::InKeywords);
+  if (!keyword.empty()) keywords.add(holder, keyword);
+  count_row();
+}
+
+void Rows::add_attributes(std::string_view user, std::span<const size_t> columns,
+                          std::span<const std::string_view> values) {
+  attributes.add(user, columns, values);
+  count_row();
+}
+
+void Rows::read(input::InputFiles& files, const Inputs& inputs) {
+  if (!inputs.friends.paths.empty()) set_topics(files.topics());
+  files.read_friends([&](const input::ArcRow& row) { add_arc(row.from, row.to, row.influence); });
+  files.read_checkins(learner.has_value(), [&](const input::CheckinRow& row) {
+    add_checkin(row.user, {row.point, row.count, row.time, row.venue, row.category});
+  });
+  files.read_keywords([&](const input::KeywordRow& row) { add_keyword(row.user, row.keyword); });
+  std::vector<size_t> columns;
+  for (const std::string& name : files.attributes()) columns.push_back(attributes.column(name));
+  files.read_users(
+      [&](const input::UserRow& row) { add_attributes(row.user, columns, row.values); });
+}
+
+uint64_t Rows::named_in(Named one, Named other) const {
+  const int both = number(one) | number(other);
+  return static_cast<uint64_t>(
+      std::ranges::count_if(named_, [&](uint8_t tables) { return (tables & both) == both; }));
+}
+
+std::string_view Rows::first_named(Named table) const {
+  const auto first =
+      std::ranges::find_if(named_, [&](uint8_t tables) { return (tables & number(table)) != 0; });
+  return ids_[static_cast<uint32_t>(first - named_.begin())];
+}
+
+void Rows::measure(LoadSizes& sizes) const {
+  sizes.users = ids_.size();
+  sizes.influence_bytes = learner ? learner->most_topics() : arcs_->influence_bytes();
+  sizes.text_bytes = ids_.memory_bytes() + keywords.memory_bytes() + attributes.memory_bytes();
+  const uint64_t row_bytes = arcs_->sorter().rows() * (8 + 4 * arcs_->topics().size()) +
+                             checkins.sorter().rows() * (learner ? 64 : 32) +
+                             keywords.sorter().rows() * 8;
+  sizes.unsorted_bytes = 2 * row_bytes;
+  if (learner) sizes.passing_bytes = learner->memory_bytes();
+}
+
+LoadSizes Rows::at_most(LoadSizes sizes) const {
+  sizes.arcs = std::max(sizes.arcs, 2 * arcs_->most_friendships());
+  sizes.places = std::max(sizes.places, checkins.most_places());
+  sizes.visits = std::max(sizes.visits, checkins.most_visits());
+  sizes.keywords = keywords.sorter().rows();
+  if (learner) sizes.passing_bytes = learner->memory_bytes(sizes.visits);
+  return sizes;
+}
+
+uint64_t Rows::spilled_bytes() const {
+  return arcs_->sorter().spilled_bytes() + checkins.sorter().spilled_bytes() +
+         keywords.sorter().spilled_bytes() + (learner ? learner->sorter().spilled_bytes() : 0);
+}
+
+}  // namespace kith

@@ -1,0 +1,50 @@
+// Check-ins: each user's visits to places, and each place twice, as a spot on the roads for
+// distances and as the point that was loaded.
+//
+//   visits = (gap to the place before * 2 + whether a count follows, [count])...
+//   spot   = a, b (4 bytes each), along (8), the road's length (4)
+//   point  = x, y (8 bytes each)
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "layout/src/model/lists.h"
+#include "layout/src/model/road_network.h"
+#include "layout/src/model/upward_arcs.h"
+#include "layout/src/reader.h"
+
+namespace kith {
+
+storage::RecordTable write_visits(storage::PageWriter& file, const Lists<Visit>& visits);
+/// `addresses` names each road node in the stored hierarchy.
+storage::FixedTable write_spots(storage::PageWriter& file, std::span<const Place> places,
+                                std::span<const Road> roads, std::span<const uint32_t> addresses);
+storage::FixedTable write_place_points(storage::PageWriter& file, std::span<const Place> places);
+
+struct VisitedPoint {
+  Point point;  ///< As it was loaded.
+  uint32_t count = 0;
+};
+
+/// Cheapest in ascending order of user, and of place.
+class CheckinReader {
+ public:
+  explicit CheckinReader(Reader& reader)
+      : layout_(reader.manifest.roads), pages_(reader.pages), visits_(pages_, layout_.visits) {}
+
+  /// Ascending by place, and valid until the next call.
+  std::span<const Visit> visits(UserId user);
+  Spot spot(PlaceId place);
+  Point point(PlaceId place);
+  std::vector<VisitedPoint> points(UserId user);
+
+ private:
+  const RoadLayout& layout_;
+  storage::PageReader& pages_;
+  storage::RecordCursor visits_;
+  std::vector<Visit> decoded_;
+};
+
+}  // namespace kith

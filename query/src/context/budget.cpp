@@ -1,0 +1,34 @@
+#include "query/src/context/budget.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace kith {
+
+const char* name_of(StopCause cause) {
+  constexpr std::array kNames = {"max_steps", "timeout", "cancelled", "size"};
+  return kNames.at(static_cast<size_t>(cause));
+}
+
+Budget::Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop)
+    : allowed_(std::min(max_steps, UINT64_MAX / kWorkPerStep) * kWorkPerStep),
+      stop_(std::move(stop)) {
+  constexpr double kNever = 1e9;  // seconds; more would overflow the clock
+  if (timeout_seconds && *timeout_seconds < kNever) {
+    deadline_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(
+                                   std::chrono::duration<double>(*timeout_seconds));
+  }
+}
+
+uint64_t Budget::steps() const {
+  return (std::min(spent_, allowed_) + kWorkPerStep - 1) / kWorkPerStep;
+}
+
+void Budget::check_clock_and_token() {
+  unwatched_ = 0;
+  if (stop_.stop_requested()) throw Stopped{StopCause::Cancelled};
+  if (deadline_ && Clock::now() >= *deadline_) throw Stopped{StopCause::Timeout};
+}
+
+}  // namespace kith

@@ -1,0 +1,151 @@
+#include "query/src/context/criteria.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/model/text.h"
+
+namespace kith {
+namespace {
+
+template <class Value>
+void require_range(bool holds, std::string_view field, Value value, std::string_view range) {
+  if (holds) return;
+  throw Error(ErrorKind::InvalidArgument,
+              fmt::format("{} is {}, but must be {}", field, value, range));
+}
+
+void check_ranges(const Query& query) {
+  require_range(query.k >= 2, "k", query.k, "2 or more");
+  if (query.max_hops) require_range(*query.max_hops >= 0, "max_hops", *query.max_hops, "0 or more");
+  if (query.max_distance) {
+    require_range(*query.max_distance >= 0, "max_distance", *query.max_distance, "0 or more");
+  }
+  require_range(query.min_influence >= 0 && query.min_influence <= 1, "min_influence",
+                query.min_influence, "from 0 to 1");
+  if (query.max_steps) require_range(*query.max_steps > 0, "max_steps", 0, "1 or more");
+  if (query.timeout) require_range(*query.timeout > 0, "timeout", *query.timeout, "above 0");
+  require_range(query.topic_weights.empty() || query.topic_weights.size() == query.topics.size(),
+                "the number of topic weights", query.topic_weights.size(), "that of the topics");
+  for (const double weight : query.topic_weights) {
+    require_range(std::isfinite(weight) && weight >= 0, "a weight in topics", weight,
+                  "finite and 0 or more");
+  }
+}
+
+constexpr std::string_view kHowToGetTopics =
+    "Load it again with a column of probabilities for each topic in the friends file, or with "
+    "--learn-influence";
+
+size_t find_topic(const SocialLayout& social, const std::string& name) {
+  const std::string folded = fold(trim(name));
+  for (size_t topic = 0; topic < social.topics.size(); ++topic) {
+    if (fold(social.topics[topic]) == folded) return topic;
+  }
+  const std::string advice =
+      social.topics.empty()
+          ? fmt::format("this database has none. {}", kHowToGetTopics)
+          : fmt::format("did you mean {}?", quote(nearest_spelling(name, social.topics)));
+  throw Error(ErrorKind::UnknownTopic, fmt::format("unknown topic {}: {}", quote(name), advice));
+}
+
+std::vector<double> weigh_topics(const SocialLayout& social, const Query& query, bool add_up) {
+  if (social.topics.empty() && query.min_influence > 0) {
+    throw Error(ErrorKind::InvalidArgument,
+                fmt::format("min_influence is {}, but this database has no topics. {}",
+                            query.min_influence, kHowToGetTopics));
+  }
+  const bool weighted = !query.topic_weights.empty();
+  std::vector<double> weights(social.topics.size());
+  std::vector<bool> named(weights.size());
+  for (size_t i = 0; i < query.topics.size(); ++i) {
+    const size_t topic = find_topic(social, query.topics[i]);
+    if (named[topic]) {
+      throw Error(ErrorKind::InvalidArgument,
+                  fmt::format("topic {} is named twice: name it once", quote(query.topics[i])));
+    }
+    named[topic] = true;
+    weights[topic] = weighted ? query.topic_weights[i] : 1;
+  }
+  if (query.topics.empty() && !weights.empty()) {
+    std::fill_n(weights.begin(), social.learnt_influence ? 1 : weights.size(), 1);
+  }
+  if (!weighted && !add_up) {
+    const auto count = static_cast<double>(std::ranges::count(weights, 1.0));
+    for (double& weight : weights) weight /= count;
+  }
+  return weights;
+}
+
+template <class Id>
+void sort_and_deduplicate(std::vector<Id>& ids) {
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+}
+
+UserId stored_user(Reader& reader, std::string_view id) {
+  const UserId user = require_user(reader.catalog, id);
+  if (number(user) >= reader.manifest.social.users) storage::throw_malformed("an id has no user");
+  return user;
+}
+
+void resolve_people(Reader& reader, const Query& query, Criteria& criteria) {
+  criteria.user = stored_user(reader, query.user);
+  for (const std::string& id : query.with) criteria.with.push_back(stored_user(reader, id));
+  std::erase(criteria.with, criteria.user);
+  sort_and_deduplicate(criteria.with);
+  for (const std::string& id : query.without) {
+    const UserId user = stored_user(reader, id);
+    if (user == criteria.user || std::ranges::binary_search(criteria.with, user)) {
+      throw Error(
+          ErrorKind::InvalidArgument,
+          fmt::format("user {} must be a member, and so cannot be in `without`", quote(id)));
+    }
+    criteria.without.push_back(user);
+  }
+  sort_and_deduplicate(criteria.without);
+}
+
+void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
+                      std::vector<std::string>& warnings) {
+  criteria.needs_keyword = !query.keywords.empty();
+  criteria.keywords.reserve(query.keywords.size());
+  for (const std::string& keyword : query.keywords) {
+    if (const auto entry = find_keyword(reader.catalog, fold(trim(keyword)))) {
+      criteria.keywords.push_back(entry->id);
+      criteria.keyword_holders += entry->holders;
+    } else {
+      warnings.push_back(fmt::format("nobody has the keyword {}", quote(keyword)));
+    }
+  }
+  sort_and_deduplicate(criteria.keywords);
+}
+
+}  // namespace
+
+Criteria resolve(Reader& reader, const Query& query, bool as_published,
+                 std::vector<std::string>& warnings) {
+  Criteria criteria = resolve_limits(reader, query, as_published, warnings);
+  resolve_people(reader, query, criteria);
+  return criteria;
+}
+
+Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
+                        std::vector<std::string>& warnings) {
+  check_ranges(query);
+  Criteria criteria;
+  resolve_keywords(reader, query, criteria, warnings);
+  criteria.weights = weigh_topics(reader.manifest.social, query, as_published);
+  criteria.k = static_cast<uint32_t>(query.k);
+  if (query.max_hops) criteria.max_hops = static_cast<uint32_t>(*query.max_hops);
+  if (query.max_distance && *query.max_distance != kInfinity) {
+    const double limit = std::min(*query.max_distance * (1 + kRoundingAllowance), 1e300);
+    criteria.max_distance = DistanceLimit(limit, reader.manifest.roads.scale);
+  }
+  criteria.min_influence = std::max(0.0, query.min_influence - kRoundingAllowance);
+  return criteria;
+}
+
+}  // namespace kith

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "kith/query.h"
+#include "layout/src/model/distance_scale.h"
+#include "layout/src/model/ids.h"
+#include "layout/src/reader.h"
+
+namespace kith {
+
+inline constexpr uint32_t kAnyHops = UINT32_MAX;
+/// Limits are inclusive, and allow this much for rounding.
+inline constexpr double kRoundingAllowance = 1e-6;
+
+/// A valid query in the database's own numbers. Its limits include the allowance for rounding, so
+/// they are compared as they stand.
+struct Criteria {
+  UserId user{};
+  /// Whether the query names keywords. If it does, `keywords` are the known ones, ascending.
+  bool needs_keyword = false;
+  std::vector<KeywordId> keywords;
+  /// The sum, over those keywords, of the users who have each.
+  uint64_t keyword_holders = 0;
+  /// One for each of the database's topics.
+  std::vector<double> weights;
+  uint32_t k = 3;
+  uint32_t max_hops = kAnyHops;
+  DistanceLimit max_distance;
+  /// 0 for no limit.
+  double min_influence = 0;
+  /// Both ascending, and without `user`.
+  std::vector<UserId> with;
+  std::vector<UserId> without;
+  /// For more barred users than are worth listing.
+  std::function<bool(UserId)> also_bars;
+
+  bool bars(UserId other) const {
+    return std::ranges::binary_search(without, other) || (also_bars && also_bars(other));
+  }
+};
+
+/// Throws an Error that names what is unknown or out of range.
+Criteria resolve(Reader& reader, const Query& query, bool as_published,
+                 std::vector<std::string>& warnings);
+/// The same for all but `user`, `with` and `without`.
+Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
+                        std::vector<std::string>& warnings);
+
+}  // namespace kith

@@ -1,0 +1,59 @@
+#include "query/src/context/empty_reason.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <string_view>
+
+#include "layout/src/model/text.h"
+
+namespace kith {
+namespace {
+
+struct Wording {
+  std::string_view code;
+  /// {0} is the query's user, and {1} its k.
+  std::string_view reason;
+  /// How to name it beside another obstacle.
+  std::string_view aside;
+};
+
+constexpr std::array<Wording, 11> kWordings = {{
+    {"truss", "no group around {0} is close-knit enough for k = {1}", ""},
+    {"hops", "no group around {0} with k = {1} has all its members within max_hops ties", ""},
+    {"without", "no group around {0} is left without the barred users", "the barred users"},
+    {"keywords", "too few of those around {0} have one of the keywords", "the keywords"},
+    {"influence", "too few of those around {0} have min_influence on each other", "min_influence"},
+    {"distance", "too few of those around {0} are within max_distance of each other",
+     "max_distance"},
+    {"no_friends", "{0} has no friends", ""},
+    {"user_keywords", "{0} has none of the keywords", ""},
+    {"truss", "no friendship of {0} lies in enough triangles for k = {1}", ""},
+    {"no_route",
+     "{0} or their friends have no check-ins, or none that roads join, so max_distance rules them "
+     "out",
+     ""},
+    {"with", "no community holds {0} and all of the required users", ""},
+}};
+
+}  // namespace
+
+std::string EmptyReason::code() const {
+  return std::string(kWordings.at(static_cast<size_t>(last_)).code);
+}
+
+std::string EmptyReason::reason(const Query& query) const {
+  const Wording& wording = kWordings.at(static_cast<size_t>(last_));
+  std::string text = fmt::format(fmt::runtime(wording.reason), quote(query.user), query.k);
+  if (wording.aside.empty()) return text;
+  std::string_view joint = ", after others were ruled out by ";
+  for (size_t other = 0; other < kWordings.size(); ++other) {
+    if ((noted_ >> other & 1) == 0 || other == static_cast<size_t>(last_)) continue;
+    if (kWordings[other].aside.empty()) continue;
+    text.append(joint).append(kWordings[other].aside);
+    joint = " and ";
+  }
+  return text;
+}
+
+}  // namespace kith

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "kith/query.h"
+
+namespace kith {
+
+/// What can rule a user out.
+enum class Obstacle : uint8_t {
+  Truss,
+  Hops,
+  Without,
+  Keywords,
+  Influence,
+  Distance,
+  // These alone settle that the answer is empty.
+  NoFriends,
+  OwnKeywords,
+  OwnTruss,
+  NoRoute,
+  With,
+};
+
+/// Follows which limits rule users out, in case nobody is left.
+class EmptyReason {
+ public:
+  void note(Obstacle obstacle) {
+    // Losing a user lengthens paths and breaks triangles, so those two are mostly consequences.
+    if (obstacle > Obstacle::Hops || last_ <= Obstacle::Hops) last_ = obstacle;
+    noted_ |= 1U << static_cast<unsigned>(obstacle);
+  }
+
+  std::string code() const;
+  std::string reason(const Query& query) const;
+
+ private:
+  Obstacle last_ = Obstacle::Truss;
+  uint32_t noted_ = 0;
+};
+
+}  // namespace kith

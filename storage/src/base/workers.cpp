@@ -1,0 +1,60 @@
+#include "storage/src/base/workers.h"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+#include <system_error>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "kith/error.h"
+
+namespace kith {
+
+Workers::Workers(unsigned threads, std::stop_token stop, Progress progress)
+    : threads_(threads > 0 ? threads : std::max(1U, std::thread::hardware_concurrency())),
+      stop_(std::move(stop)),
+      progress_(std::move(progress)) {}
+
+void Workers::run(size_t tasks, const std::function<void(size_t, unsigned)>& work) const {
+  std::atomic<size_t> next = 0;
+  std::mutex failure_mutex;
+  std::exception_ptr failure;
+  const auto drain = [&](unsigned thread) {
+    try {
+      for (size_t task = next++; task < tasks; task = next++) {
+        check_stop();
+        work(task, thread);
+      }
+    } catch (...) {
+      next = tasks;
+      const std::scoped_lock lock(failure_mutex);
+      if (!failure) failure = std::current_exception();
+    }
+  };
+  {
+    std::vector<std::jthread> others;
+    for (unsigned thread = 1; thread < std::min<size_t>(threads_, tasks); ++thread) {
+      try {
+        others.emplace_back(drain, thread);
+      } catch (const std::system_error&) {
+        break;  // fewer threads give the same result
+      }
+    }
+    drain(0);
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+void Workers::check_stop() const {
+  if (stop_.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped before it was done");
+}
+
+void Workers::report(std::string_view stage, double done) const {
+  check_stop();
+  if (progress_) progress_(stage, done);
+}
+
+}  // namespace kith

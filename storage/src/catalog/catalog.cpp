@@ -1,0 +1,144 @@
+#include "storage/src/catalog/catalog.h"
+
+#include <rocksdb/cache.h>
+#include <rocksdb/sst_file_reader.h>
+
+#include <algorithm>
+
+#include "storage/src/base/bytes.h"
+#include "storage/src/base/failures.h"
+#include "storage/src/catalog/catalog_format.h"
+#include "storage/src/catalog/rocksdb_env.h"
+
+namespace kith::storage {
+namespace {
+
+rocksdb::Options options_for_reading(rocksdb::Env& env, std::shared_ptr<rocksdb::Cache> cache) {
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = std::move(cache);
+  table.cache_index_and_filter_blocks = true;
+  table.pin_top_level_index_and_filter = false;
+  table.max_auto_readahead_size = 0;
+
+  rocksdb::Options options;
+  options.env = &env;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  return options;
+}
+
+class OpenTable {
+ public:
+  OpenTable(const std::filesystem::path& path, File& file, size_t cache_bytes)
+      : env_(rocksdb_env_for(file)),
+        cache_(rocksdb::NewLRUCache(cache_bytes, cache_bytes >= (size_t{4} << 20) ? 3 : 0)),
+        reader_(options_for_reading(*env_, cache_)) {
+    if (!has_sound_tail(file)) throw_damaged(path, "it is cut short, or its last blocks are wrong");
+    check_status(reader_.Open(path), path);
+  }
+
+  std::unique_ptr<rocksdb::Iterator> iterator() {
+    return std::unique_ptr<rocksdb::Iterator>(reader_.NewIterator(read_options_));
+  }
+  void clear_cache() { cache_->EraseUnRefEntries(); }
+
+ private:
+  std::unique_ptr<rocksdb::Env> env_;
+  std::shared_ptr<rocksdb::Cache> cache_;
+  rocksdb::ReadOptions read_options_;  // iterators refer to it
+  rocksdb::SstFileReader reader_;
+};
+
+}  // namespace
+
+struct Catalog::State {
+  State(const std::filesystem::path& file_path, size_t cache_bytes, FileSystem& files)
+      : path(file_path),
+        file(files.open(path, false)),
+        file_size(file->size()),
+        table(path, *file, cache_bytes) {}
+
+  std::filesystem::path path;
+  std::unique_ptr<File> file;
+  uint64_t file_size;
+  OpenTable table;
+  uint64_t load_id = 0;
+};
+
+Catalog::Catalog(const std::filesystem::path& path, size_t cache_bytes, FileSystem& files)
+    : state_(std::make_unique<State>(path, cache_bytes, files)) {
+  const auto first = state_->table.iterator();
+  first->SeekToFirst();
+  check_status(first->status(), path);
+  if (!first->Valid() || !first->key().empty() || first->value().size() < 12) {
+    throw_damaged(path, "it is not a catalog of Kith's");
+  }
+  ByteReader stamp(bytes_of(first->value().ToStringView()));
+  check_format_version(path, stamp.fixed<uint32_t>());
+  state_->load_id = stamp.fixed<uint64_t>();
+}
+
+Catalog::~Catalog() = default;
+
+uint64_t Catalog::load_id() const { return state_->load_id; }
+uint64_t Catalog::file_size() const { return state_->file_size; }
+void Catalog::clear_cache() { state_->table.clear_cache(); }
+
+void Catalog::verify(const std::stop_token& stop) const {
+  OpenTable fresh(state_->path, *state_->file, size_t{1} << 20);  // so that no block is cached
+  const auto entries = fresh.iterator();
+  for (entries->SeekToFirst(); entries->Valid(); entries->Next()) check_stop(stop);
+  check_status(entries->status(), state_->path);
+}
+
+struct CatalogReader::Scan {
+  std::unique_ptr<rocksdb::Iterator> entries;
+  ReadTally tally;
+
+  template <class Move>
+  std::optional<Entry> move(Catalog::State& catalog, Move move_iterator) {
+    const ReadTally before = rocksdb_reads_on_this_thread();
+    if (!entries) entries = catalog.table.iterator();
+    move_iterator(*entries);
+    const ReadTally after = rocksdb_reads_on_this_thread();
+    tally.reads += after.reads - before.reads;
+    tally.bytes += after.bytes - before.bytes;
+
+    if (entries->Valid())
+      return Entry{entries->key().ToStringView(), entries->value().ToStringView()};
+    const rocksdb::Status status = entries->status();
+    entries.reset();  // it would remember a failure
+    check_status(status, catalog.path);
+    return std::nullopt;
+  }
+};
+
+CatalogReader::CatalogReader(const Catalog& catalog, uint32_t page_size)
+    : catalog_(catalog), page_size_(page_size) {}
+
+CatalogReader::~CatalogReader() = default;
+
+std::optional<std::string_view> CatalogReader::get(std::string_view key) {
+  const auto entry = seek(key);
+  if (!entry || entry->key != key) return std::nullopt;
+  return entry->value;
+}
+
+std::optional<CatalogReader::Entry> CatalogReader::seek(std::string_view key) {
+  if (!scan_) scan_ = std::make_unique<Scan>();
+  ++lookups_;
+  if (key.empty()) key = std::string_view("\0", 1);  // past the stamp
+  return scan_->move(*catalog_.state_, [&](rocksdb::Iterator& entries) { entries.Seek(key); });
+}
+
+std::optional<CatalogReader::Entry> CatalogReader::next() {
+  if (!scan_ || !scan_->entries) return std::nullopt;
+  return scan_->move(*catalog_.state_, [](rocksdb::Iterator& entries) { entries.Next(); });
+}
+
+CatalogCounts CatalogReader::counts() const {
+  if (!scan_) return {};
+  const uint64_t pages = (scan_->tally.bytes + page_size_ - 1) / page_size_;
+  return {.lookups = lookups_, .reads = std::max(scan_->tally.reads, pages)};
+}
+
+}  // namespace kith::storage

@@ -1,0 +1,238 @@
+#include "storage/src/generations/generation.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <optional>
+#include <random>
+
+#include "storage/src/base/bytes.h"
+#include "storage/src/base/failures.h"
+
+namespace kith::storage {
+namespace {
+
+using Path = FileSystem::Path;
+
+constexpr std::string_view kCurrentName = "CURRENT";
+constexpr std::string_view kNextCurrentName = "CURRENT.new";
+constexpr std::string_view kPagesName = "pages";
+constexpr std::string_view kCatalogName = "catalog.sst";
+
+std::string generation_name(uint64_t load_id) { return fmt::format("gen-{:016x}", load_id); }
+
+std::optional<uint64_t> parse_generation_name(std::string_view name) {
+  uint64_t load_id = 0;
+  if (name.size() > 4) std::from_chars(name.data() + 4, name.data() + name.size(), load_id, 16);
+  return name == generation_name(load_id) ? std::optional(load_id) : std::nullopt;
+}
+
+/// The load id that CURRENT gives, or none if it holds something else.
+std::optional<uint64_t> read_current(const Path& directory, FileSystem& files) {
+  std::array<std::byte, 32> buffer{};
+  const size_t size = files.open(directory / kCurrentName, false)->read(0, buffer);
+  const std::string_view line = text_of(std::span(buffer).first(size));
+  return line.ends_with('\n') ? parse_generation_name(line.substr(0, size - 1)) : std::nullopt;
+}
+
+/// Whether `work` met a missing path. Other failures pass through.
+template <class Work>
+bool finds_nothing(Work work) {
+  try {
+    work();
+    return false;
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::NotFound) throw;
+    return true;
+  }
+}
+
+/// For tidying up, which the next load does again if it fails.
+template <class Work>
+bool try_to(Work work) noexcept {
+  try {
+    work();
+    return true;
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
+void remove_generation(const Path& folder, FileSystem& files) {
+  // A folder is emptied only if it has to be, so a link to one is removed and not followed.
+  if (try_to([&] { files.remove(folder); })) return;
+  for (const std::string& name : files.list(folder)) files.remove(folder / name);
+  files.remove(folder);
+}
+
+void remove_generations_but(std::optional<uint64_t> kept, const Path& directory,
+                            FileSystem& files) {
+  for (const std::string& name : files.list(directory)) {
+    const auto load_id = parse_generation_name(name);
+    if (load_id && load_id != kept) remove_generation(directory / name, files);
+  }
+}
+
+/// Where CURRENT is lost or damaged, a generation that got as far as its catalog may be the only
+/// copy of the data, so it stays until another is published.
+void clear_remains(const std::vector<std::string>& names, std::optional<uint64_t> current,
+                   const Path& directory, FileSystem& files) {
+  files.sync_directory(directory);  // a killed load may have left its CURRENT unsynced
+  if (current && std::ranges::count(names, generation_name(*current)) > 0) {
+    remove_generations_but(current, directory, files);
+    return;
+  }
+  for (const std::string& name : names) {
+    const auto open_catalog = [&] { files.open(directory / name / kCatalogName, false); };
+    if (parse_generation_name(name) && finds_nothing(open_catalog)) {
+      remove_generation(directory / name, files);
+    }
+  }
+}
+
+Path parent_of(const Path& directory) {
+  const Path parent =
+      (directory.has_filename() ? directory : directory.parent_path()).parent_path();
+  return parent.empty() ? "." : parent;
+}
+
+void create_directories(const Path& directory, FileSystem& files, std::vector<Path>& created) {
+  const auto create = [&] {
+    if (files.create_directory(directory)) created.push_back(directory);
+  };
+  if (!finds_nothing(create)) return;
+  if (const Path parent = parent_of(directory); parent != directory) {
+    create_directories(parent, files, created);
+  }
+  create();
+}
+
+[[noreturn]] void refuse_to_replace(const Path& path, std::string_view why) {
+  throw Error(ErrorKind::AlreadyExists, fmt::format("{} {}", path.string(), why));
+}
+
+}  // namespace
+
+Staging::Staging(const Path& directory, bool overwrite, FileSystem& files)
+    : files_(files), directory_(directory) {
+  try {
+    prepare(overwrite);
+  } catch (...) {
+    discard();
+    throw;
+  }
+}
+
+Staging::~Staging() {
+  if (!published_) discard();
+}
+
+void Staging::prepare(bool overwrite) {
+  if (directory_.empty()) throw Error(ErrorKind::InvalidArgument, "the database's path is empty");
+  create_directories(directory_, files_, created_);
+  if (finds_nothing([&] { lock_ = files_.lock(directory_); })) {
+    refuse_to_replace(directory_, "is not a directory: choose another path for the database");
+  }
+  if (!lock_) {
+    created_.clear();  // they are the other load's now
+    throw Error(ErrorKind::Busy, fmt::format("another load is writing to {}: wait for it to end",
+                                             directory_.string()));
+  }
+
+  const std::vector<std::string> names = files_.list(directory_);
+  const bool has_current = std::ranges::count(names, kCurrentName) > 0;
+  const auto current = has_current ? read_current(directory_, files_) : std::nullopt;
+  const bool all_ours = std::ranges::all_of(names, [&](const std::string& name) {
+    return (name == kCurrentName && names.size() > 1) || name == kNextCurrentName ||
+           name == "lost+found" || parse_generation_name(name);
+  });
+  if (!current && !all_ours) {
+    refuse_to_replace(directory_,
+                      "holds files that are not a database's: choose a new or empty directory");
+  }
+  if (has_current && !overwrite) {
+    refuse_to_replace(directory_, "already holds a database: use --overwrite to replace it");
+  }
+  if (!names.empty()) clear_remains(names, current, directory_, files_);
+
+  std::random_device entropy;
+  do {
+    load_id_ = uint64_t{entropy()} << 32 | entropy();
+  } while (!files_.create_directory(directory_ / generation_name(load_id_)));
+  folder_ = directory_ / generation_name(load_id_);
+}
+
+Path Staging::pages_path() const { return folder_ / kPagesName; }
+Path Staging::catalog_path() const { return folder_ / kCatalogName; }
+
+void Staging::publish() {
+  const auto next = files_.create(directory_ / kNextCurrentName);
+  next->write(0, bytes_of(generation_name(load_id_) + '\n'));
+  next->sync();
+  files_.sync_directory(folder_);
+  files_.sync_directory(directory_);
+  for (const Path& created : created_) files_.sync_directory(parent_of(created));
+  // A killed load may have made the directory. If not, its parent may well be closed to us.
+  if (created_.empty()) try_to([&] { files_.sync_directory(parent_of(directory_)); });
+
+  files_.rename(directory_ / kNextCurrentName, directory_ / kCurrentName);
+  published_ = true;
+  // Until this succeeds, a power cut could bring back the old CURRENT, so its generation must stay.
+  files_.sync_directory(directory_);
+  try_to([&] { remove_generations_but(load_id_, directory_, files_); });
+}
+
+void Staging::discard() noexcept {
+  if (!folder_.empty()) {
+    try_to([&] { files_.remove(directory_ / kNextCurrentName); });
+    try_to([&] { remove_generation(folder_, files_); });
+  }
+  for (; !created_.empty(); created_.pop_back()) try_to([&] { files_.remove(created_.back()); });
+}
+
+Generation::Generation(const Path& directory, const Options& options, FileSystem& files)
+    : files_(files), directory_(directory) {
+  // A generation that is missing twice running was not just replaced.
+  for (std::optional<uint64_t> missing;;) {
+    std::optional<uint64_t> current;
+    if (finds_nothing([&] { current = read_current(directory, files); })) {
+      throw Error(
+          ErrorKind::NotFound,
+          fmt::format("there is no database at {} (it has no file {}): `kith load` makes one",
+                      directory.string(), kCurrentName));
+    }
+    if (!current) throw_damaged(directory / kCurrentName, "it does not name a generation");
+    try {
+      open(*current, options);
+      break;
+    } catch (const Error& error) {
+      if (error.kind() != ErrorKind::NotFound) throw;
+      if (missing == current) throw_damaged(directory, error.what());
+      missing = current;
+    }
+  }
+  std::error_code failure;  // so that is_current() outlasts a change of working directory
+  if (Path whole = std::filesystem::absolute(directory, failure); !failure) directory_ = whole;
+}
+
+void Generation::open(uint64_t load_id, const Options& options) {
+  const Path folder = directory_ / generation_name(load_id);
+  pages_ = std::make_unique<PageFile>(folder / kPagesName, files_, options.direct);
+  catalog_ = std::make_unique<Catalog>(folder / kCatalogName, options.catalog_cache_bytes, files_);
+  const auto check_load = [&](std::string_view name, uint64_t found) {
+    if (found == load_id) return;
+    throw_damaged(folder / name, fmt::format("it comes from another load, {:016x}", found));
+  };
+  check_load(kPagesName, pages_->load_id());
+  check_load(kCatalogName, catalog_->load_id());
+}
+
+bool Generation::is_current() const {
+  std::optional<uint64_t> current;
+  return !finds_nothing([&] { current = read_current(directory_, files_); }) &&
+         current == pages_->load_id();
+}
+
+}  // namespace kith::storage

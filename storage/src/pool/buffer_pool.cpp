@@ -1,0 +1,276 @@
+// Invariants:
+//  1. A frame's `state` holds its count of pins and, while its bytes are a verified page, a tag
+//  that
+//     names the page. One compare-and-swap thus checks a frame and pins it, with no lock.
+//  2. A frame loses its tag only while it has no pins, and only under the lock.
+//  3. Each frame in use is on one list, changed under the lock: its page's bucket, or the free
+//  list.
+//  4. A frame that is in a bucket but has no tag is being read, outside the lock, by the one thread
+//     that pins it. Others who want that page wait.
+#include "kith/storage/buffer_pool.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <bit>
+#include <mutex>
+#include <optional>
+#include <utility>
+
+#include "storage/src/base/anonymous_memory.h"
+#include "storage/src/base/failures.h"
+#include "storage/src/base/spin_lock.h"
+#include "storage/src/pool/replacement.h"
+
+namespace kith::storage {
+namespace {
+
+/// A frame's number plus one, so that fresh memory is a table of empty lists.
+using FrameLink = uint32_t;
+
+/// Valid when all zeros, so that frames need no setting up.
+struct alignas(32) Frame {
+  static constexpr uint64_t kPins = UINT32_MAX;
+  static uint64_t tag(PageId page) { return (uint64_t{static_cast<uint32_t>(page)} + 1) << 32; }
+
+  uint64_t tag_and_pins;
+  PageId page;
+  FrameLink next;
+  uint16_t used;
+  PageKind kind;
+
+  std::atomic_ref<uint64_t> state() { return std::atomic_ref(tag_and_pins); }
+
+  bool pin_if_holding(PageId wanted) {
+    uint64_t seen = state().load(std::memory_order_relaxed);
+    while (seen > kPins && (seen & ~kPins) == tag(wanted)) {
+      if (state().compare_exchange_weak(seen, seen + 1, std::memory_order_acquire)) return true;
+    }
+    return false;
+  }
+
+  bool untag_if_unpinned() {
+    uint64_t idle = tag(page);
+    return idle != 0 && state().compare_exchange_strong(idle, 0, std::memory_order_acquire);
+  }
+};
+
+uint32_t frames_for(const PageFile& file, size_t bytes) {
+  const size_t pages = bytes / file.page_size();
+  if (pages < kMinPoolPages) {
+    throw Error(ErrorKind::InvalidArgument,
+                fmt::format("a pool of {} bytes is too small: it needs {} pages, which is {}K",
+                            bytes, kMinPoolPages, kMinPoolPages * file.page_size() / 1024));
+  }
+  return static_cast<uint32_t>(std::min<size_t>(pages, file.page_count()));
+}
+
+size_t round_up_to(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
+
+}  // namespace
+
+struct BufferPool::State {
+  State(const PageFile& page_file, PoolOptions options)
+      : file(page_file),
+        page_size(file.page_size()),
+        capacity(frames_for(file, options.bytes)),
+        bucket_mask(std::bit_ceil(std::min<size_t>(4 * size_t{capacity}, file.page_count())) - 1),
+        hits_need_lock(options.eviction != Eviction::Clock || options.on_access),
+        on_access(std::move(options.on_access)),
+        replacement(options.eviction, capacity) {
+    // One block, so that a short run touches a single huge page.
+    const size_t frames_size = capacity * sizeof(Frame);
+    const size_t tables_size =
+        round_up_to(frames_size + (bucket_mask + 1) * sizeof(FrameLink), 4096);
+    const size_t size = tables_size + capacity * page_size;
+    constexpr size_t kHugePage = size_t{2} << 20;
+    memory.resize(size < kHugePage / 4 ? size : round_up_to(size, kHugePage));
+    frames = reinterpret_cast<Frame*>(memory.data());
+    buckets = reinterpret_cast<FrameLink*>(memory.data() + frames_size);
+    contents = memory.data() + tables_size;
+  }
+
+  std::atomic_ref<FrameLink> bucket(PageId page) const {
+    return std::atomic_ref(buckets[static_cast<uint32_t>(page) & bucket_mask]);
+  }
+  std::span<std::byte> bytes(uint32_t frame) const {
+    return {contents + frame * page_size, page_size};
+  }
+  void unpin(uint32_t frame) const {
+    frames[frame].state().fetch_sub(1, std::memory_order_release);
+  }
+
+  /// Pins a page that is first in its bucket, as nearly all resident pages are.
+  std::optional<uint32_t> pin_without_lock(PageId page) {
+    if (hits_need_lock) return std::nullopt;
+    const FrameLink first = bucket(page).load(std::memory_order_relaxed);
+    if (first == 0 || !frames[first - 1].pin_if_holding(page)) return std::nullopt;
+    replacement.touch(first - 1);
+    return first - 1;
+  }
+
+  uint32_t pin_with_lock(PageId page, PageKind kind, PageCount& count) {
+    for (Backoff backoff;; backoff.wait()) {
+      std::unique_lock held(lock);
+      if (const auto frame = find(page)) {
+        // A tagged frame stays so while the lock is held. The pin comes last: a listener may throw.
+        if (frames[*frame].state().load(std::memory_order_relaxed) <= Frame::kPins) continue;
+        note_access(*frame, kind, false);
+        frames[*frame].state().fetch_add(1, std::memory_order_acquire);
+        return *frame;
+      }
+      if (const auto frame = take_frame()) {
+        read_into(*frame, page, kind, held);
+        ++count.reads;
+        return *frame;
+      }
+    }
+  }
+
+  void note_access(uint32_t frame, PageKind kind, bool was_read) {
+    replacement.touch(frame);
+    if (on_access) on_access(frames[frame].page, kind, was_read);
+  }
+
+  void read_into(uint32_t index, PageId page, PageKind kind, std::unique_lock<SpinLock>& held) {
+    Frame& frame = frames[index];
+    frame.state().store(1, std::memory_order_relaxed);
+    frame.page = page;
+    frame.next = bucket(page).load(std::memory_order_relaxed);
+    bucket(page).store(index + 1, std::memory_order_relaxed);
+    try {
+      note_access(index, kind, true);
+      held.unlock();
+      const Page read = file.read(page, bytes(index));
+      frame.used = static_cast<uint16_t>(read.payload.size());
+      frame.kind = read.kind;
+      frame.state().store(Frame::tag(page) + 1, std::memory_order_release);
+    } catch (...) {
+      if (!held.owns_lock()) held.lock();
+      frame.state().store(0, std::memory_order_relaxed);
+      set_free(index);
+      throw;
+    }
+  }
+
+  std::optional<uint32_t> find(PageId page) const {
+    FrameLink link = bucket(page).load(std::memory_order_relaxed);
+    while (link != 0 && frames[link - 1].page != page) link = frames[link - 1].next;
+    return link != 0 ? std::optional(link - 1) : std::nullopt;
+  }
+
+  /// A frame that is on no list. None if all are pinned.
+  std::optional<uint32_t> take_frame() {
+    if (first_free != 0) return std::exchange(first_free, frames[first_free - 1].next) - 1;
+    if (!replacement.full()) return replacement.join();
+    const auto victim =
+        replacement.evict([&](uint32_t frame) { return frames[frame].untag_if_unpinned(); });
+    if (victim) leave_bucket(*victim);
+    return victim;
+  }
+
+  void leave_bucket(uint32_t index) const {
+    const Frame& frame = frames[index];
+    FrameLink link = bucket(frame.page).load(std::memory_order_relaxed);
+    if (link == index + 1) {
+      bucket(frame.page).store(frame.next, std::memory_order_relaxed);
+      return;
+    }
+    while (frames[link - 1].next != index + 1) link = frames[link - 1].next;
+    frames[link - 1].next = frame.next;
+  }
+
+  void set_free(uint32_t index) {
+    leave_bucket(index);
+    frames[index].next = std::exchange(first_free, index + 1);
+  }
+
+  size_t pinned() const {
+    return static_cast<size_t>(std::count_if(frames, frames + replacement.size(), [](Frame& frame) {
+      return (frame.state().load(std::memory_order_relaxed) & Frame::kPins) != 0;
+    }));
+  }
+
+  const PageFile& file;
+  const size_t page_size;
+  const uint32_t capacity;
+  const size_t bucket_mask;
+  const bool hits_need_lock;
+  const std::function<void(PageId, PageKind, bool)> on_access;
+  AnonymousMemory memory;
+  Frame* frames = nullptr;
+  FrameLink* buckets = nullptr;
+  std::byte* contents = nullptr;
+
+  Replacement replacement;
+  SpinLock lock;
+  FrameLink first_free = 0;
+};
+
+Pin::Pin(Pin&& other) noexcept
+    : pool_(std::exchange(other.pool_, nullptr)),
+      frame_(other.frame_),
+      payload_(std::exchange(other.payload_, {})) {}
+
+Pin& Pin::operator=(Pin&& other) noexcept {
+  Pin taken(std::move(other));
+  std::swap(pool_, taken.pool_);
+  std::swap(frame_, taken.frame_);
+  payload_ = taken.payload_;
+  return *this;
+}
+
+Pin::~Pin() {
+  if (pool_ != nullptr) pool_->state_->unpin(frame_);
+}
+
+BufferPool::BufferPool(const PageFile& file, PoolOptions options)
+    : state_(std::make_unique<State>(file, std::move(options))) {}
+
+BufferPool::~BufferPool() = default;
+
+Pin BufferPool::pin(PageId page, PageKind kind, PageCounts& counts) {
+  State& state = *state_;
+  const auto wrong_kind = [&] {
+    throw_damaged(state.file.path(),
+                  fmt::format("page {} is not of the kind expected, {}",
+                              static_cast<uint32_t>(page), static_cast<int>(kind)));
+  };
+  if (static_cast<size_t>(kind) >= kPageKinds) wrong_kind();
+  PageCount& count = counts[static_cast<size_t>(kind)];
+  ++count.accesses;
+
+  Pin pin;
+  const auto resident = state.pin_without_lock(page);
+  pin.frame_ = resident ? *resident : state.pin_with_lock(page, kind, count);
+  pin.pool_ = this;
+  const Frame& frame = state.frames[pin.frame_];
+  if (frame.kind != kind) wrong_kind();
+  pin.payload_ = state.bytes(pin.frame_).first(frame.used);
+  return pin;
+}
+
+void BufferPool::clear() {
+  State& state = *state_;
+  const std::scoped_lock held(state.lock);
+  bool emptied = true;
+  for (uint32_t index = 0; index < state.replacement.size(); ++index) {
+    Frame& frame = state.frames[index];
+    if (frame.untag_if_unpinned()) state.set_free(index);
+    emptied &= frame.state().load(std::memory_order_relaxed) == 0;
+  }
+  if (emptied) {  // then it goes on exactly as a new pool would
+    state.first_free = 0;
+    state.replacement.reset();
+  }
+}
+
+size_t BufferPool::capacity() const { return state_->capacity; }
+
+size_t BufferPool::pinned() const {
+  const std::scoped_lock held(state_->lock);
+  return state_->pinned();
+}
+
+}  // namespace kith::storage

@@ -1,0 +1,42 @@
+// Records of one length under the keys 0, 1, 2, ..., so that a key gives its page by division.
+#pragma once
+
+#include <cstdint>
+#include <tuple>
+
+#include "storage/src/tables/page_reader.h"
+
+namespace kith::storage {
+
+struct FixedTable {
+  PageKind kind{};
+  PageId first_page{};
+  uint32_t records = 0;
+  uint32_t record_size = 0;
+  uint32_t per_page = 0;
+
+  /// Valid until the next use of `pages`.
+  Bytes read(PageReader& pages, uint32_t key) const;
+
+  template <class Self>
+  static auto fields(Self& self) {
+    return std::tie(self.kind, self.first_page, self.records, self.record_size, self.per_page);
+  }
+};
+
+/// A record must fit a page. Nothing else may append to the file until finish().
+class FixedTableWriter {
+ public:
+  FixedTableWriter(PageWriter& file, PageKind kind, size_t record_size);
+  void append(Bytes record);
+  FixedTable finish();
+
+ private:
+  void flush();
+
+  PageWriter& file_;
+  FixedTable table_;
+  ByteWriter page_;
+};
+
+}  // namespace kith::storage

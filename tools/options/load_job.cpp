@@ -1,0 +1,160 @@
+#include "tools/options/load_job.h"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "kith/messages.h"
+#include "tools/options/common_arguments.h"
+
+namespace kith::cli {
+namespace {
+
+struct TableFlag {
+  const char* flag;
+  TableInput Inputs::* table;
+  const char* file;  ///< Its name in the clean layout.
+  const char* help;
+};
+
+constexpr auto kTableFlags = std::to_array<TableFlag>({
+    {"--friends", &Inputs::friends, "friends.csv", "from,to, then a probability for each topic"},
+    {"--checkins", &Inputs::checkins, "checkins.csv",
+     "user,lat,lon or user,x,y; optionally count, time, venue and category"},
+    {"--roads", &Inputs::roads, "roads.csv", "from,to and optionally length; or OpenStreetMap"},
+    {"--road-nodes", &Inputs::road_nodes, "nodes.csv", "id,lat,lon or id,x,y"},
+    {"--keywords", &Inputs::keywords, "keywords.csv", "user,keyword"},
+    {"--users", &Inputs::users, "users.csv", "user, then any metadata, such as name and email"},
+});
+
+void declare_files(Arguments& arguments, Inputs& inputs, std::filesystem::path& folder) {
+  arguments.heading("Files (plain or compressed; repeat a flag for parts; - is standard input)");
+  for (const TableFlag& table : kTableFlags) {
+    const auto add = [&paths = (inputs.*table.table).paths](const std::string& path) {
+      paths.emplace_back(path);
+    };
+    arguments.custom(table.flag, "FILE", add, table.help).repeatable();
+  }
+  arguments.option("--folder", "FOLDER", folder,
+                   "Take the tables that no flag names from friends.csv, checkins.csv, roads.csv, "
+                   "nodes.csv, keywords.csv and users.csv in this folder");
+
+  arguments.heading("How to read them, where their contents do not tell");
+  for (const InputOption& option : input_options()) {
+    const auto set = [&inputs, name = option.name](const std::string& value) {
+      set_input_option(inputs, name, value);
+    };
+    arguments
+        .custom(fmt::format("--{}", option.name), std::string(option.value), set,
+                std::string(option.help))
+        .repeatable();
+  }
+}
+
+void declare_meaning(Arguments& arguments, LoadOptions& options) {
+  arguments.heading("What counts");
+  declare_distance(arguments, "--snap-limit", options.snap_limit,
+                   "Leave out check-ins further than this from every road (default 500m; no limit "
+                   "for planar data)");
+  declare_distance(arguments, "--home-radius", options.home_radius,
+                   "Leave out check-ins further than this from the user's most central one");
+  arguments.choice<Places>("--places", options.places,
+                           {{"all", Places::All}, {"central", Places::Central}},
+                           "Keep all of a user's check-ins (default), or only the most central");
+  arguments.flag("--symmetric", options.symmetric, "Copy an arc whose opposite is missing");
+  arguments.flag("--learn-influence", options.learn_influence,
+                 "Score influence from the venues that friends share; with no --keywords, take "
+                 "keywords from the venues' categories");
+  arguments.flag("--already-learnt", options.already_learnt,
+                 "The friends' topics are learnt scores, as in an export of such a database");
+  arguments.option("--min-visits", "N", options.min_visits,
+                   "The visits that make a category one of a user's keywords (default 2)");
+}
+
+void declare_index(Arguments& arguments, IndexOptions& index) {
+  arguments.heading("The index (these change a query's cost, never its answer)");
+  arguments.flag("--baselines", index.baselines,
+                 "Also build the trees of the methods sindex and rindex");
+  const auto declare_count = [&](const char* name, auto& count, const char* help) {
+    arguments.option(name, "N", count, fmt::format("{} (default {})", help, count));
+  };
+  declare_count("--road-pivots", index.road_pivots, "Pivots that bound distances, 1 to 32");
+  declare_count("--social-pivots", index.social_pivots, "Pivots that bound hops, 0 to 32");
+  declare_count("--index-pivots", index.index_pivots, "Pivots in one split of the index, 2 to 32");
+  const auto set_weights = [&index](const std::string& text) {
+    const std::vector<std::string> weights = parse_list(text);
+    if (weights.size() != index.weights.size()) bad_usage("expected three weights, such as 2,1,1");
+    for (size_t i = 0; i < weights.size(); ++i) index.weights[i] = parse_number(weights[i]);
+  };
+  arguments.custom("--index-weights", "A,B,C", set_weights,
+                   "How much leaves should be near, close in friendships, and strong in influence "
+                   "(default 1,1,1)");
+  declare_count("--pivot-restarts", index.restarts, "Random sets of pivots to try");
+  declare_count("--pivot-swaps", index.swaps, "Tries to improve each set");
+  declare_count("--seed", index.seed, "Seeds the choice of pivots");
+}
+
+void declare_build(Arguments& arguments, LoadOptions& options) {
+  arguments.flag("--overwrite", options.overwrite,
+                 "Replace the database; it answers as before until the new one is whole");
+  const auto set_page_size = [&options](const std::string& text) {
+    options.page_size = static_cast<uint32_t>(std::min<uint64_t>(parse_bytes(text), UINT32_MAX));
+  };
+  arguments.custom("--page-size", "BYTES", set_page_size,
+                   "A power of two from 1K to 64K (default 4K)");
+  arguments.custom(
+      "--memory", "BYTES",
+      [&options](const std::string& text) { options.memory = parse_bytes(text); },
+      "The most memory to use; the rest goes through temporary files (default 2G)");
+  declare_threads(arguments, options.threads);
+  arguments.option("--bad-rows-file", "FILE", options.bad_rows_file,
+                   "Where skipped rows are kept (default DB.bad-rows.csv)");
+}
+
+void find_tables_in(const std::filesystem::path& folder, Inputs& inputs) {
+  if (!std::filesystem::is_directory(folder)) {
+    throw Error(ErrorKind::NotFound, "there is no folder " + quote(folder.string()));
+  }
+  for (const TableFlag& table : kTableFlags) {
+    std::vector<std::filesystem::path>& paths = (inputs.*table.table).paths;
+    if (!paths.empty()) continue;
+    for (const char* ending : {"", ".gz", ".zst", ".bz2", ".xz"}) {
+      const std::filesystem::path path = folder / (std::string(table.file) + ending);
+      if (std::filesystem::exists(path)) paths.push_back(path);
+    }
+    if (paths.size() > 1) {
+      bad_usage(fmt::format("{} holds {} in two forms; choose one with {}", quote(folder.string()),
+                            table.file, table.flag));
+    }
+  }
+}
+
+void require_tables(const Inputs& inputs) {
+  for (const TableFlag& table : std::span(kTableFlags).first(3)) {
+    if ((inputs.*table.table).paths.empty()) {
+      bad_usage(fmt::format("{} is required, or a --folder that holds {}", table.flag, table.file));
+    }
+  }
+}
+
+}  // namespace
+
+void declare_load(Arguments& arguments, LoadJob& job) {
+  declare_files(arguments, job.inputs, job.folder);
+  declare_meaning(arguments, job.options);
+  arguments.heading("The load");
+  declare_build(arguments, job.options);
+  arguments.flag("--dry-run", job.dry_run, "Report how the files would be read, and build nothing");
+  declare_index(arguments, job.options.index);
+}
+
+LoadReport run_load(const std::filesystem::path& directory, LoadJob job) {
+  if (!job.folder.empty()) find_tables_in(job.folder, job.inputs);
+  if (job.dry_run) return Loader::dry_run(job.inputs, std::move(job.options));
+  require_tables(job.inputs);
+  Loader loader(directory, std::move(job.options));
+  loader.set_inputs(std::move(job.inputs));
+  return loader.finish();
+}
+
+}  // namespace kith::cli
