@@ -17,7 +17,9 @@ namespace kith {
 enum class Coordinates { Globe, Planar };
 enum class DateOrder { DayFirst, MonthFirst };
 enum class IdKind { Text, Numbers };
-enum class OsmProfile { Car, Foot };
+enum class OsmProfile { Car, Foot, Bicycle };
+/// What a road costs, and so what every distance of a database measures.
+enum class RoadCost { Length, Time };
 
 /// One table, in one file or several. What is not set here is told from each file's contents.
 struct TableInput {
@@ -56,6 +58,16 @@ struct Inputs {
   OsmProfile osm_profile = OsmProfile::Car;
   /// For each file. Unset: 1% of its rows.
   std::optional<uint64_t> max_bad_rows;
+
+  /// Where each venue is, and perhaps its name and category.
+  TableInput venues;
+  /// Such as "America/New_York". Times in UTC are moved to its clock.
+  std::optional<std::string> time_zone;
+  /// Roads keep their directions, and two check-ins are the mean of there and back apart.
+  bool one_way = false;
+  RoadCost cost = RoadCost::Length;
+  /// In metres or planar units a second, for roads that have no time of their own.
+  std::optional<double> speed;
 };
 
 /// A setting of Inputs as text, under the name of its flag.

@@ -86,9 +86,9 @@ std::optional<Trial> tighten_for(Prober& prober, const Start& start, const Aim& 
     if (parameter == Parameter::Keywords) {
       best = choose_keyword(tuner, best->query);
       if (!best) return best;
-      reduce(Parameter::MaxHops);
+      tighten(Parameter::MaxHops);
     } else {
-      reduce(parameter);
+      tighten(parameter);
     }
   }
   const bool misses_aim =

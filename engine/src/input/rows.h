@@ -30,6 +30,10 @@ struct CheckinRow {
   std::optional<int64_t> time;
   std::string_view venue;
   std::string_view category;
+  /// Seconds since 1970 on the clock where the check-in was made, which is what windows go by.
+  std::optional<int64_t> local_time;
+  /// From the table of venues, if there is one.
+  std::string_view venue_name;
 };
 
 /// A list in a cell comes as a row for each keyword. A user with no keyword comes with an empty

@@ -12,6 +12,12 @@ struct Road {
   RoadNodeId a{};
   RoadNodeId b{};
   double length = 0;
+  /// The time from end to end, where the load asked for times.
+  double seconds = 0;
+  /// It runs only from a to b. Set only where the load asked for directions.
+  bool one_way = false;
+  /// A tunnel or a motorway, which takes a check-in only if no other road is within the limit.
+  bool last_resort = false;
 };
 
 struct RoadNetwork {

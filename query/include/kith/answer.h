@@ -87,6 +87,8 @@ struct Answer {
   Stats stats;
   std::optional<Details> details;
   std::optional<Explanation> explanation;
+  /// Under Query::max_size: whether it is also proven that no community of this size has more ties.
+  std::optional<bool> tightest;
 };
 
 }  // namespace kith

@@ -41,6 +41,10 @@ struct Query {
   std::optional<uint64_t> max_steps;
   /// In seconds.
   std::optional<double> timeout;
+  /// Each of these keywords is held by some member.
+  std::vector<std::string> cover;
+  /// The answer is a largest community of at most this many, and of those one with the most ties.
+  std::optional<uint64_t> max_size;
 };
 
 /// The filter in front of the search. It changes the cost, never a proven answer's size.

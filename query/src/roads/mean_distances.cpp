@@ -57,7 +57,7 @@ class TripSums {
         member_sides[target] |= SpotDistances::kTarget;
       }
     });
-    visitors_ = group_into_lists<SpotVisitor>(visitors.spots.size(), [&](auto add) {
+    by_spot_ = group_into_lists<SpotVisitor>(visitors.spots.size(), [&](auto add) {
       for (uint32_t member = 0; member < visitors.members.size(); ++member) {
         for (const Share& share : visitors.members[member]) {
           sides_[share.spot] |= member_sides[member];
@@ -71,8 +71,8 @@ class TripSums {
   /// Returns whether the radius left any of the hierarchy out.
   bool sweep_from_all_sources(float radius, UpwardArcs& hierarchy) {
     std::vector<uint32_t> sources;
-    for (uint32_t spot = 0; spot < visitors_.size(); ++spot) {
-      if (!visitors_[spot].empty()) sources.push_back(spot);
+    for (uint32_t spot = 0; spot < by_spot_.size(); ++spot) {
+      if (!by_spot_[spot].empty()) sources.push_back(spot);
     }
     SpotDistances distances(visitors_.spots, sides_, radius, hierarchy, budget_, sweeps_);
     for (size_t first = 0; first < sources.size(); first += kLanes) {
@@ -90,7 +90,7 @@ class TripSums {
     ++sweep_;
     for (size_t lane = 0; lane < sources.size(); ++lane) {
       uint64_t work = 0;
-      for (const auto [member, weight] : visitors_[sources[lane]]) {
+      for (const auto [member, weight] : by_spot_[sources[lane]]) {
         const std::span<OpenTrip> trips(trips_.items.data() + trips_.starts[member],
                                         trips_[member].size());
         for (OpenTrip& trip : trips) {
@@ -110,8 +110,8 @@ class TripSums {
   const VisitWeights& visitors_;
   Budget& budget_;
   const RphastKernels& sweeps_;
-  Lists<OpenTrip> trips_;         // by source
-  Lists<SpotVisitor> visitors_;   // by spot
+  Lists<OpenTrip> trips_;  // by source
+  Lists<SpotVisitor> by_spot_;
   std::vector<uint8_t> sides_;    // by spot
   std::vector<MeanLanes> means_;  // by member, as of the sweep in mean_sweep_
   std::vector<uint32_t> mean_sweep_;
