@@ -19,11 +19,12 @@ inline constexpr storage::PageKind kIndex{9};
 inline constexpr storage::PageKind kSIndex{10};
 inline constexpr storage::PageKind kRIndex{11};
 inline constexpr storage::PageKind kCustom{12};
+inline constexpr storage::PageKind kTimes{13};
 
 constexpr std::string_view name(storage::PageKind kind) {
-  constexpr std::array<std::string_view, 13> kNames = {
+  constexpr std::array<std::string_view, 14> kNames = {
       "header",    "directory", "adjacency", "pairs",  "pivots", "checkins", "places",
-      "hierarchy", "map",       "index",     "sindex", "rindex", "custom"};
+      "hierarchy", "map",       "index",     "sindex", "rindex", "custom",   "times"};
   return number(kind) < kNames.size() ? kNames[number(kind)] : "unknown";
 }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -38,6 +39,14 @@ struct Friend {
 struct Checkin {
   Point point;  ///< As it was loaded, before it moved to a road.
   uint64_t count = 1;
+};
+
+/// A row of the check-ins, with all that it was loaded with.
+struct VenueVisit : Checkin {
+  /// In seconds since 1970: in UTC, and on the clock where it was made. Both or neither.
+  std::optional<int64_t> time;
+  std::optional<int64_t> local_time;
+  Venue venue;
 };
 
 struct Info {
@@ -78,6 +87,13 @@ struct Info {
   std::vector<Tree> trees;
   /// How long the load took.
   std::vector<Stage> stages;
+  uint64_t venues = 0;
+  /// The check-ins that have a time, and the first and last of their local times.
+  uint64_t timed_checkins = 0;
+  std::optional<int64_t> first_time;
+  std::optional<int64_t> last_time;
+  /// As given to the load, or empty.
+  std::string time_zone;
 };
 
 /// A query of a batch ends in one or the other.
@@ -105,6 +121,9 @@ class KITH_API Database {
   /// In order of id.
   std::vector<Friend> friends(std::string_view user) const;
   std::vector<Checkin> checkins(std::string_view user) const;
+  /// The check-ins with their times and venues: those that count under a query's `window` and
+  /// `exclude_categories`, which is all that is read of `query`. The earliest is first.
+  std::vector<VenueVisit> visits(std::string_view user, const Query& query = {}) const;
   /// Metadata as (column, value), for the columns in which the user has a value.
   std::vector<std::pair<std::string, std::string>> attributes(std::string_view user) const;
   /// The mean road distance over the two users' check-ins, or infinity.

@@ -54,15 +54,24 @@ struct LoadOptions {
   std::function<void(std::string_view stage, double done)> progress;
   /// Null for the real one. It must outlive the loader.
   storage::FileSystem* file_system = nullptr;
+  /// Check-ins at venues of these categories, or of their subcategories, are left out: nothing is
+  /// learnt from them, and no answer counts them.
+  std::vector<std::string> exclude_categories;
 };
 
 struct CheckinInput {
   Point point;
   uint32_t count = 1;
-  /// These three serve only LoadOptions::learn_influence. Time is in seconds since 1970.
+  /// In seconds since 1970.
   std::optional<int64_t> time;
   std::string_view venue;
   std::string_view category;
+  /// The same on the clock where it was made, which windows go by. Unset: `time`, moved to
+  /// Inputs::time_zone if that is set.
+  std::optional<int64_t> local_time;
+  std::string_view venue_name;
+  /// Takes the point from the venue, which Loader::add_venue must have been given.
+  bool at_venue = false;
 };
 
 struct LoadReport {
@@ -116,6 +125,8 @@ class KITH_API Loader {
   void set_topics(const std::vector<std::string>& topics);
   /// `influence` has a probability for each topic.
   void add_arc(std::string_view from, std::string_view to, std::span<const double> influence = {});
+  /// Before its check-ins, which get its name and category unless they have their own.
+  void add_venue(const Venue& venue, Point point);
   void add_checkin(std::string_view user, const CheckinInput& checkin);
   /// An empty keyword adds only the user.
   void add_keyword(std::string_view user, std::string_view keyword);

@@ -11,6 +11,8 @@ enum class UserId : uint32_t {};
 enum class KeywordId : uint32_t {};
 enum class PlaceId : uint32_t {};
 enum class RoadNodeId : uint32_t {};
+/// Venues are in order of their ids, and 0 stands for none.
+enum class VenueId : uint32_t {};
 
 template <class Id>
   requires std::is_enum_v<Id>

@@ -50,6 +50,9 @@ struct Details {
   std::vector<std::vector<int>> hops;
   std::vector<std::vector<double>> influence;
   std::vector<std::vector<double>> distance;
+  /// Under Query::near: each member's mean distance to it, and their check-ins within the limit.
+  std::vector<double> near_distances;
+  std::vector<uint64_t> near_visits;
 
   static constexpr size_t kMatrixLimit = 1000;
 };
@@ -68,6 +71,24 @@ struct Explanation {
   /// The candidates left for the search, once those who conflict with the query's user are gone.
   uint64_t searched = 0;
   std::vector<Phase> phases;
+};
+
+/// Each is empty where the check-ins did not give it.
+struct Venue {
+  std::string id;
+  std::string name;
+  std::string category;
+  bool operator==(const Venue&) const = default;
+};
+
+/// A venue that a member visited, or the point of a check-in that names none.
+struct MeetingPlace {
+  Venue venue;
+  Point point;
+  /// The mean distance of the member who is farthest from it.
+  double farthest = 0;
+  /// How many members visited it.
+  uint64_t visitors = 0;
 };
 
 struct Answer {
@@ -89,6 +110,10 @@ struct Answer {
   std::optional<Explanation> explanation;
   /// Under Query::max_size: whether it is also proven that no community of this size has more ties.
   std::optional<bool> tightest;
+  /// Under QueryOptions::meet: the places whose farthest member is nearest, the best first.
+  std::optional<std::vector<MeetingPlace>> meet;
+  /// With details: the member whose least influence on another is highest, then with most ties.
+  std::string first_contact;
 };
 
 }  // namespace kith

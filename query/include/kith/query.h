@@ -19,6 +19,28 @@ struct Point {
   bool operator==(const Point&) const = default;
 };
 
+enum class Day { Monday, Tuesday, Wednesday, Thursday, Friday, Saturday, Sunday };
+
+/// Selects check-ins by their local time: seconds since 1970 on the clock where they were made.
+/// With nothing set it holds all of them, and otherwise none that lacks a time.
+struct Window {
+  /// From the start of hour `first` to the start of hour `last`, which may be on the next day.
+  struct Hours {
+    int first = 0;
+    int last = 24;
+    bool operator==(const Hours&) const = default;
+  };
+  /// `from` is inclusive, and `until` is not.
+  std::optional<int64_t> from;
+  std::optional<int64_t> until;
+  /// With none, every day. Hours past midnight belong to the day before.
+  std::vector<Day> days;
+  std::optional<Hours> hours;
+
+  bool is_set() const { return from || until || !days.empty() || hours; }
+  bool operator==(const Window&) const = default;
+};
+
 struct Query {
   std::string user;
   /// Every member has one of these. With none, anyone qualifies.
@@ -45,6 +67,19 @@ struct Query {
   std::vector<std::string> cover;
   /// The answer is a largest community of at most this many, and of those one with the most ties.
   std::optional<uint64_t> max_size;
+  /// Only these check-ins count, in every distance and every number of visits.
+  Window window;
+  /// Check-ins at venues of these categories, or of their subcategories, do not count.
+  std::vector<std::string> exclude_categories;
+  /// Both or neither: each member's mean distance to `near` is at most `within`.
+  std::optional<Point> near;
+  std::optional<double> within;
+  /// In place of the mean: each member has this many check-ins within `within` of `near`.
+  std::optional<uint64_t> min_visits;
+  /// Every other member is a friend of `user`.
+  bool friends_only = false;
+  /// An unknown id in `without` is passed over, so that a block list outlives its users.
+  bool ignore_unknown = false;
 };
 
 /// The filter in front of the search. It changes the cost, never a proven answer's size.
@@ -84,6 +119,8 @@ struct QueryOptions {
   std::stop_token stop;
   /// Runs in place of `method`. See kith/filter.h.
   const experimental::Filter* filter = nullptr;
+  /// Fills in Answer::meet with up to this many places.
+  uint64_t meet = 0;
 };
 
 /// Stable names, such as "walk" and "node-distance". The parsers throw InvalidArgument.
@@ -91,6 +128,13 @@ KITH_API std::string_view to_string(Method method);
 KITH_API std::string_view to_string(Rule rule);
 KITH_API Method parse_method(std::string_view name);
 KITH_API Rule parse_rule(std::string_view name);
+/// "mon" to "sun". The parser also takes a day's whole name.
+KITH_API std::string_view to_string(Day day);
+KITH_API Day parse_day(std::string_view name);
+/// "2024-03-01" or "2024-06-01T18:00", perhaps with seconds. An offset is dropped.
+KITH_API int64_t parse_local_time(std::string_view text);
+/// Such as "2024-06-01T18:00:00".
+KITH_API std::string format_local_time(int64_t time);
 /// "2mi", "3km", "800m" or "900ft" in metres. A bare number is returned as it is.
 KITH_API double parse_distance(std::string_view text);
 
