@@ -39,13 +39,13 @@ void explain_by_the_user(QueryContext& context) {
 
 class QueryRun {
  public:
-  QueryRun(Reader& reader, const Query& query, const QueryOptions& options)
+  QueryRun(Reader& reader, const Query& query, const QueryOptions& options, const Tuning& tuning)
       : query_(query),
         options_(options),
         meter_(reader, options.explain),
         budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop),
         criteria_(resolve(reader, query, options.as_published, answer_.warnings)),
-        context_{reader, criteria_, budget_, meter_, options.as_published},
+        context_{reader, criteria_, budget_, meter_, options.as_published, tuning},
         pruning_(options) {}
 
   Answer run(std::optional<Filtered> filtered) {
@@ -140,6 +140,7 @@ class QueryRun {
     if (!stop) answer_.upper_bound = findings_.members.size();
     answer_.proven = answer_.upper_bound == findings_.members.size();
     if (!answer_.proven) answer_.stopped_by = name_of(*stop);
+    if (query_.max_size) answer_.tightest = findings_.members.empty() ? answer_.proven : !stop;
     if (!findings_.members.empty()) {
       report_members();
     } else if (answer_.proven) {
@@ -215,9 +216,9 @@ class QueryRun {
 }  // namespace
 
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
-                 std::optional<Filtered> filtered) {
+                 std::optional<Filtered> filtered, const Tuning& tuning) {
   if (options.cold && options.filter != nullptr) options.filter->clear_caches();
-  return QueryRun(reader, query, options).run(std::move(filtered));
+  return QueryRun(reader, query, options, tuning).run(std::move(filtered));
 }
 
 }  // namespace kith

@@ -7,6 +7,7 @@
 
 #include "kith/answer.h"
 #include "layout/src/reader.h"
+#include "query/src/context/query_context.h"
 #include "query/src/filter/pruning.h"
 
 namespace kith {
@@ -24,6 +25,6 @@ struct Filtered {
 
 /// `reader` must be new: all that it counts is charged to this query.
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
-                 std::optional<Filtered> filtered = {});
+                 std::optional<Filtered> filtered = {}, const Tuning& tuning = usual_tuning());
 
 }  // namespace kith

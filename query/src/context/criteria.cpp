@@ -121,6 +121,12 @@ void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
     }
   }
   sort_and_deduplicate(criteria.keywords);
+  for (const std::string& keyword : query.cover) {
+    const auto entry = find_keyword(reader.catalog, fold(trim(keyword)));
+    criteria.cover.push_back(entry ? entry->id : kUnknownKeyword);
+    if (!entry) warnings.push_back(fmt::format("nobody has {}, which is in cover", quote(keyword)));
+  }
+  sort_and_deduplicate(criteria.cover);
 }
 
 }  // namespace
@@ -140,6 +146,9 @@ Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
   criteria.weights = weigh_topics(reader.manifest.social, query, as_published);
   criteria.k = static_cast<uint32_t>(query.k);
   if (query.max_hops) criteria.max_hops = static_cast<uint32_t>(*query.max_hops);
+  if (query.max_size) {
+    criteria.max_size = static_cast<uint32_t>(std::min<uint64_t>(*query.max_size, kAnySize - 1));
+  }
   if (query.max_distance && *query.max_distance != kInfinity) {
     const double limit = std::min(*query.max_distance * (1 + kRoundingAllowance), 1e300);
     criteria.max_distance = DistanceLimit(limit, reader.manifest.roads.scale);

@@ -14,6 +14,8 @@
 namespace kith {
 
 inline constexpr uint32_t kAnyHops = UINT32_MAX;
+inline constexpr uint32_t kAnySize = UINT32_MAX;
+inline constexpr KeywordId kUnknownKeyword{UINT32_MAX};
 /// Limits are inclusive, and allow this much for rounding.
 inline constexpr double kRoundingAllowance = 1e-6;
 
@@ -38,6 +40,9 @@ struct Criteria {
   std::vector<UserId> without;
   /// For more barred users than are worth listing.
   std::function<bool(UserId)> also_bars;
+  /// Some member has each of these. Ascending, with kUnknownKeyword for those that nobody has.
+  std::vector<KeywordId> cover;
+  uint32_t max_size = kAnySize;
 
   bool bars(UserId other) const {
     return std::ranges::binary_search(without, other) || (also_bars && also_bars(other));

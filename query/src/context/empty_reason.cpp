@@ -18,7 +18,7 @@ struct Wording {
   std::string_view aside;
 };
 
-constexpr std::array<Wording, 11> kWordings = {{
+constexpr std::array<Wording, 13> kWordings = {{
     {"truss", "no group around {0} is close-knit enough for k = {1}", ""},
     {"hops", "no group around {0} with k = {1} has all its members within max_hops ties", ""},
     {"without", "no group around {0} is left without the barred users", "the barred users"},
@@ -26,6 +26,8 @@ constexpr std::array<Wording, 11> kWordings = {{
     {"influence", "too few of those around {0} have min_influence on each other", "min_influence"},
     {"distance", "too few of those around {0} are within max_distance of each other",
      "max_distance"},
+    {"cover", "no group around {0} has a holder of each keyword in cover", ""},
+    {"max_size", "no group around {0} with k = {1} is as small as max_size", ""},
     {"no_friends", "{0} has no friends", ""},
     {"user_keywords", "{0} has none of the keywords", ""},
     {"truss", "no friendship of {0} lies in enough triangles for k = {1}", ""},

@@ -16,6 +16,8 @@ enum class Obstacle : uint8_t {
   Influence,
   Distance,
   // These alone settle that the answer is empty.
+  Cover,
+  MaxSize,
   NoFriends,
   OwnKeywords,
   OwnTruss,

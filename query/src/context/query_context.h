@@ -10,6 +10,10 @@
 
 namespace kith {
 
+struct Tuning;
+/// What every query runs with, but for those of tests. See query/src/tuning.h.
+const Tuning& usual_tuning();
+
 /// One running query: what its walk and its refinement work with.
 struct QueryContext {
   Reader& reader;
@@ -18,6 +22,7 @@ struct QueryContext {
   Meter& meter;
   /// If so, truss numbers and stored pair distances are not to be used.
   bool as_published = false;
+  const Tuning& tuning = usual_tuning();
   AdjacencyReader adjacency{reader};
   Distances distances{reader, budget};
   EmptyReason empty_reason;

@@ -6,12 +6,13 @@
 #include "layout/src/index/bounds.h"
 #include "layout/src/social/adjacency.h"
 #include "query/src/filter/filters.h"
-#include "query/src/filter/walk.h"
+#include "query/src/tuning.h"
 
 namespace kith {
 namespace {
 
-/// A shared bit is set in nearly every leaf, however rare the keyword.
+/// Only a keyword with a bit of its own in the nodes' signatures prunes: a bit that many keywords
+/// share is set in nearly every leaf, however rare each of them is.
 uint64_t expected_index_pages(const TreeLayout& tree, const Criteria& criteria) {
   const auto has_own_bit = [](KeywordId keyword) {
     return (keyword_bit(keyword) & kUnsharedKeywordBits) != 0;
@@ -30,7 +31,7 @@ uint64_t expected_walk_pages(Reader& reader, const Criteria& criteria) {
     if (criteria.max_distance.surely_beyond(to.least_distance)) return;
     pages.push_back(uint64_t{number(to.other)} * heads.pages / heads.records);
   });
-  if (pages.size() >= kWaveWorthBitmaps) return 0;
+  if (pages.size() >= Tuning().wave_worth_bitmaps) return 0;
   std::ranges::sort(pages);
   return pages.size() - std::ranges::unique(pages).size();
 }
@@ -41,7 +42,7 @@ Method choose_method(Reader& reader, const Criteria& criteria) {
   const TreeLayout* tree = reader.manifest.index.find(page_kind::kIndex);
   if (tree == nullptr || criteria.keywords.empty() || criteria.max_hops == 0) return Method::Walk;
   const uint64_t index_pages = expected_index_pages(*tree, criteria);
-  const bool may_win = index_pages < std::min<uint64_t>(kWaveWorthBitmaps, tree->leaves);
+  const bool may_win = index_pages < std::min<uint64_t>(Tuning().wave_worth_bitmaps, tree->leaves);
   return may_win && index_pages < expected_walk_pages(reader, criteria) ? Method::Index
                                                                         : Method::Walk;
 }

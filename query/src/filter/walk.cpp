@@ -12,16 +12,13 @@
 #include <utility>
 
 #include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/model/numbering.h"
 #include "layout/src/social/adjacency.h"
-#include "query/src/filter/user_slots.h"
+#include "query/src/tuning.h"
 
 namespace kith {
 namespace {
 
-/// From this many hops on, influence ends a walk sooner than hops do.
-constexpr uint32_t kManyHops = 5;
-/// Pivot vectors cost reads of their own, which only a wide wave repays.
-constexpr size_t kWaveWorthPivots = 48;
 constexpr uint64_t kWorkPerUser = 500;
 
 class Walk {
@@ -29,6 +26,7 @@ class Walk {
   Walk(QueryContext& context, Pruning& pruning, std::optional<std::span<const UserId>> candidates)
       : context_(context),
         criteria_(context.criteria),
+        tuning_(context.tuning),
         pruning_(pruning),
         candidates_(candidates),
         bitmaps_(context.reader.catalog, criteria_.keywords),
@@ -48,8 +46,9 @@ class Walk {
       return graph();
     }
     read(0, true);
-    const bool by_influence = min_influence_ > 0 && max_hops_ >= kManyHops;
+    const bool by_influence = min_influence_ > 0 && max_hops_ >= tuning_.many_hops;
     if (by_influence) {
+      tuning_.note(Path::WalkByInfluence);
       spread_influence(true);
     } else if (first_hop()) {
       further_hops();
@@ -83,7 +82,7 @@ class Walk {
       people_.back().state = State::Dropped;
       context_.empty_reason.note(Obstacle::Without);
     }
-    return slots_.add(user);
+    return slots_.number_of(number(user));
   }
 
   void drop(uint32_t slot, Rule rule, Obstacle obstacle) {
@@ -103,8 +102,8 @@ class Walk {
     const InfluenceCoding coding = context_.reader.manifest.social.influence;
     const auto first_arc = static_cast<uint32_t>(arcs_.size());
     context_.adjacency.for_each_friendship(user, least_truss_, [&](const Friendship& friendship) {
-      uint32_t other = slots_.find(friendship.other);
-      if (other == UserSlots::kNone) {
+      uint32_t other = slots_.find(number(friendship.other));
+      if (other == Numbering::kNone) {
         is_whole_ = is_whole_ && onward;
         if (!onward) return;
         other = meet(friendship.other);
@@ -124,10 +123,12 @@ class Walk {
   }
 
   void drop_by_bitmaps(const Wave& wave) {
-    const bool rare = criteria_.keyword_holders < context_.reader.manifest.social.users / 8;
+    const bool rare = criteria_.keyword_holders * tuning_.users_per_rare_holder <
+                      context_.reader.manifest.social.users;
     if (!criteria_.needs_keyword || !rare || !pruning_.uses(Rule::UserKeyword)) return;
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met && !bitmaps_.holds(people_[slot].user)) {
+        tuning_.note(Path::DropByBitmaps);
         drop(slot, Rule::UserKeyword, Obstacle::Keywords);
       }
     }
@@ -139,17 +140,20 @@ class Walk {
       if (people_[slot].state == State::Met &&
           context_.distances.lower_bound(criteria_.user, people_[slot].user) >
               max_distance_.value()) {
+        tuning_.note(Path::DropByPivots);
         drop(slot, Rule::UserDistance, Obstacle::Distance);
       }
       context_.budget.watch(kWorkPerUser);
     }
   }
 
-  /// `far_out` says that no stored distance covers the wave.
+  /// `far_out` says that the wave is too many hops out for the pair table to hold its distances
+  /// from the query's user. The pivots then spare both reading its lists and measuring on the
+  /// roads.
   void read_wave(Wave& wave, bool onward, bool far_out) {
     std::ranges::sort(wave, {}, [&](uint32_t slot) { return people_[slot].user; });
-    if (!candidates_ && wave.size() >= kWaveWorthBitmaps) drop_by_bitmaps(wave);
-    if (far_out && wave.size() >= kWaveWorthPivots) drop_by_pivots(wave);
+    if (!candidates_ && wave.size() >= tuning_.wave_worth_bitmaps) drop_by_bitmaps(wave);
+    if (far_out && wave.size() >= tuning_.wave_worth_pivots) drop_by_pivots(wave);
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met) read(slot, onward);
     }
@@ -186,7 +190,8 @@ class Walk {
       people_[slot].reached = stays;
       return !stays;
     };
-    // Each pass is cheap, and stopping early only keeps more.
+    // One who falls out can take others along. Stopping after a few passes is safe, as refinement
+    // drops whoever was kept in vain.
     for (int pass = 0; pass < 8 && std::erase_if(wave_, falls_out) > 0; ++pass) {
     }
     if (wave_.empty()) drop_unreached();
@@ -252,7 +257,7 @@ class Walk {
       if (people_[slot].state == State::Kept) kept.push_back(slot);
     }
     std::ranges::sort(kept, {}, [&](uint32_t slot) { return people_[slot].user; });
-    std::vector<Vertex> vertex_of(people_.size(), UserSlots::kNone);
+    std::vector<Vertex> vertex_of(people_.size(), Numbering::kNone);
     for (Vertex vertex = 0; vertex < kept.size(); ++vertex) vertex_of[kept[vertex]] = vertex;
 
     TieGraph graph;
@@ -263,7 +268,7 @@ class Walk {
     for (const uint32_t slot : kept) {
       graph.users.push_back(people_[slot].user);
       for (const Arc& arc : arcs_of(slot)) {
-        if (vertex_of[arc.to] == UserSlots::kNone) continue;
+        if (vertex_of[arc.to] == Numbering::kNone) continue;
         graph.arcs.items.push_back({vertex_of[arc.to], arc.influence});
       }
       graph.arcs.close_list();
@@ -273,6 +278,7 @@ class Walk {
 
   QueryContext& context_;
   const Criteria& criteria_;
+  const Tuning& tuning_;
   Pruning& pruning_;
   std::optional<std::span<const UserId>> candidates_;
   KeywordBitmaps bitmaps_;
@@ -282,7 +288,7 @@ class Walk {
   double min_influence_;
   DistanceLimit max_distance_;
 
-  UserSlots slots_;
+  Numbering slots_;
   std::vector<Person> people_;  // by slot; the query's user has slot 0
   std::vector<Arc> arcs_;       // they lead to slots
   Wave wave_;

@@ -8,9 +8,6 @@
 
 namespace kith {
 
-/// From this many users in a wave, the walk asks the bitmaps about rare keywords, not their lists.
-inline constexpr size_t kWaveWorthBitmaps = 256;
-
 /// The `walk` filter: goes outward from the query's user over only those friendships that could be
 /// ties, and returns them with the users who pass the rules. The query's user is always among them.
 TieGraph walk(QueryContext& context, Pruning& pruning);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "query/src/context/query_context.h"
@@ -16,6 +17,8 @@ struct Findings {
   uint64_t bound = UINT64_MAX;
   /// How many users the search began with.
   uint64_t searched = 0;
+  /// Under max_size, how many ties `members` have. If it is unset, only a larger one beats them.
+  std::optional<uint64_t> ties;
 };
 
 /// Finds a largest community among the users of `graph`, who all have a keyword. It returns once
