@@ -148,6 +148,14 @@ bool Naive::is_community(const Query& query, const Members& members) const {
       !std::ranges::all_of(members, [&](size_t user) { return qualifies(query, user); })) {
     return false;
   }
+  const auto is_covered = [&](const std::string& word) {
+    return std::ranges::any_of(
+        members, [&](size_t user) { return network_.users[user].keywords.contains(word); });
+  };
+  if (members.size() > query.max_size.value_or(SIZE_MAX) ||
+      !std::ranges::all_of(query.cover, is_covered)) {
+    return false;
+  }
   const Paths found = paths(query, members);
   for (size_t a = 0; a < members.size(); ++a) {
     for (size_t b = 0; b < members.size(); ++b) {
