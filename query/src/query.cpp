@@ -5,9 +5,10 @@
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <utility>
+#include <optional>
 
 #include "layout/src/model/text.h"
+#include "layout/src/model/units.h"
 
 namespace kith {
 namespace {
@@ -17,8 +18,6 @@ constexpr std::array<std::string_view, 6> kMethodNames = {"auto",   "walk",   "i
 constexpr std::array<std::string_view, 10> kRuleNames = {
     "user-keyword", "user-truss", "user-hops", "user-distance", "user-influence",
     "node-keyword", "node-truss", "node-hops", "node-distance", "node-influence"};
-constexpr std::array<std::pair<std::string_view, double>, 5> kMetresPerUnit = {
-    {{"", 1}, {"m", 1}, {"km", 1000}, {"mi", 1609.344}, {"ft", 0.3048}}};
 
 size_t position_of_name(std::string_view what, std::string_view name,
                         std::span<const std::string_view> names) {
@@ -29,6 +28,21 @@ size_t position_of_name(std::string_view what, std::string_view name,
   }
   throw Error(ErrorKind::InvalidArgument,
               fmt::format("unknown {} {}: use one of {}", what, quote(name), choices));
+}
+
+std::optional<Limit> read_limit(std::string_view text) {
+  const std::string_view bare = trim(text);
+  double value = 0;
+  const auto [end, error] = std::from_chars(bare.data(), bare.data() + bare.size(), value);
+  if (error != std::errc() || value < 0 || !std::isfinite(value)) return std::nullopt;
+  const std::string name = fold(trim(bare.substr(static_cast<size_t>(end - bare.data()))));
+  if (name.empty()) return Limit{value};
+  for (const Unit& unit : kUnits) {
+    if (unit.name == name && std::isfinite(value * unit.size)) {
+      return Limit{value * unit.size, unit.measure};
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -45,18 +59,19 @@ Rule parse_rule(std::string_view name) {
 }
 
 double parse_distance(std::string_view text) {
-  const std::string_view bare = trim(text);
-  double value = 0;
-  const auto [end, error] = std::from_chars(bare.data(), bare.data() + bare.size(), value);
-  if (error == std::errc() && value >= 0) {
-    const std::string unit = fold(trim(bare.substr(static_cast<size_t>(end - bare.data()))));
-    for (const auto& [name, metres] : kMetresPerUnit) {
-      if (name == unit && std::isfinite(value * metres)) return value * metres;
-    }
-  }
+  const std::optional<Limit> limit = read_limit(text);
+  if (limit && limit->measure != RoadCost::Time) return limit->value;
   throw Error(ErrorKind::InvalidArgument,
               fmt::format("{} is not a distance: write a number of 0 or more and perhaps a unit, "
                           "such as 2mi, 3km, 800m or 900ft",
+                          quote(text)));
+}
+
+Limit parse_limit(std::string_view text) {
+  if (const std::optional<Limit> limit = read_limit(text)) return *limit;
+  throw Error(ErrorKind::InvalidArgument,
+              fmt::format("{} is not a distance: write a number of 0 or more and perhaps a unit, "
+                          "such as 2mi, 3km, 800m or 900ft, or for travel times 90s, 15min or 1h",
                           quote(text)));
 }
 

@@ -130,7 +130,7 @@ TEST(CleanRoads, GivesOneResultForAnyOrderAndDropsLoopsAndLongerTwins) {
   RoadNetwork messy{.nodes = clean.nodes};
   for (size_t node = 0; node < renamed.size(); ++node)
     messy.nodes[renamed[node]] = clean.nodes[node];
-  for (const auto [a, b, length] : clean.roads) {
+  for (const auto& [a, b, length] : as_rows(clean)) {
     add_road(messy, renamed[number(a)], renamed[number(b)], length + 1);
     add_road(messy, renamed[number(b)], renamed[number(a)], length);
     add_road(messy, renamed[number(a)], renamed[number(a)], 1);

@@ -94,6 +94,10 @@ struct Info {
   std::optional<int64_t> last_time;
   /// As given to the load, or empty.
   std::string time_zone;
+  /// With RoadCost::Time, distances are in seconds. With no `roads`, they are straight lines.
+  RoadCost cost = RoadCost::Length;
+  /// Two check-ins are the mean of the way there and the way back apart.
+  bool one_way = false;
 };
 
 /// A query of a batch ends in one or the other.

@@ -153,6 +153,8 @@ struct GroupOptions {
   std::stop_token stop;
   /// Gets a stage's name and the share of it that is done, one call at a time.
   std::function<void(std::string_view stage, double done)> progress;
+  /// As in Query.
+  std::optional<RoadCost> within_measure;
 };
 
 struct Groups {

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "kith/error.h"
+#include "kith/query.h"
 
 namespace kith {
 
@@ -18,8 +19,6 @@ enum class Coordinates { Globe, Planar };
 enum class DateOrder { DayFirst, MonthFirst };
 enum class IdKind { Text, Numbers };
 enum class OsmProfile { Car, Foot, Bicycle };
-/// What a road costs, and so what every distance of a database measures.
-enum class RoadCost { Length, Time };
 
 /// One table, in one file or several. What is not set here is told from each file's contents.
 struct TableInput {

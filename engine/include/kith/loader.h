@@ -87,6 +87,16 @@ struct LoadReport {
     double largest = 0;
   };
 
+  /// Within a part of the map, a route leads from every node to every other.
+  struct MapParts {
+    /// Of those that hold a road.
+    uint64_t count = 0;
+    /// Those too small to take check-ins: under 1% of the nodes of the largest.
+    uint64_t islands = 0;
+    uint64_t nodes_outside_largest = 0;
+    uint64_t checkins_outside_largest = 0;
+  };
+
   std::vector<FileReport> files;
   /// Empty if no row was bad.
   std::filesystem::path bad_rows_file;
@@ -102,6 +112,8 @@ struct LoadReport {
   std::vector<std::string> warnings;
   uint64_t spilled_bytes = 0;
   double seconds = 0;
+  /// Unset if there are no roads.
+  std::optional<MapParts> parts;
 };
 
 /// One load, for one thread at a time. Until finish() returns, the directory's database stays as

@@ -76,10 +76,15 @@ class TangentPlane {
 
   /// No road inside the box is nearer.
   double gap_to(const Box& box) const {
+    // Rounding, here and in foot_on(), is far below this share of the coordinates. A wider margin
+    // would make every road a candidate for a point that is very far away.
+    constexpr double kRounding = 4e-15;
     const double half_width = (box.high.x - box.low.x) / 2;
-    const double x = std::abs(eastward(origin_.x, box.low.x + half_width, on_globe_)) - half_width;
-    const double y = std::max(box.low.y - origin_.y, origin_.y - box.high.y);
-    return norm({std::max(x, 0.0) * scale_.x, std::max(y, 0.0) * scale_.y}) * (1 - 1e-9);
+    const double x = std::abs(eastward(origin_.x, box.low.x + half_width, on_globe_)) - half_width -
+                     kRounding * (std::abs(origin_.x) + std::abs(box.low.x) + half_width);
+    const double y = std::max(box.low.y - origin_.y, origin_.y - box.high.y) -
+                     kRounding * (std::abs(origin_.y) + std::abs(box.low.y) + std::abs(box.high.y));
+    return norm({std::max(x, 0.0) * scale_.x, std::max(y, 0.0) * scale_.y});
   }
 
  private:

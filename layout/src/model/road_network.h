@@ -1,9 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
 #include "kith/query.h"
+#include "layout/src/model/distance_scale.h"
 #include "layout/src/model/ids.h"
 
 namespace kith {
@@ -24,10 +26,31 @@ struct RoadNetwork {
   bool on_globe = false;
   std::vector<Point> nodes;
   std::vector<Road> roads;
+  RoadCost cost = RoadCost::Length;
+  /// Whether the load asked for directions.
+  bool one_way = false;
+
+  double cost_of(const Road& road) const {
+    return cost == RoadCost::Time ? road.seconds : road.length;
+  }
+  /// Clean roads that differ in their two directions are two one-way roads, one after the other.
+  /// Places lie on the first, and this says whether a road is the second.
+  bool is_way_back(size_t road) const {
+    return road > 0 && road < roads.size() && roads[road].a == roads[road - 1].b &&
+           roads[road].b == roads[road - 1].a;
+  }
+  /// From a clean road's b to its a. Infinite if that way is closed.
+  double cost_back(size_t road) const {
+    if (!roads[road].one_way) return cost_of(roads[road]);
+    return is_way_back(road + 1) ? cost_of(roads[road + 1]) : kInfinity;
+  }
 };
 
 /// A point at which someone checked in, and where on the roads it was moved to.
 struct Place {
+  /// Where the database has no roads, and check-ins stay where they are.
+  static constexpr uint32_t kNoRoad = UINT32_MAX;
+
   Point point;
   uint32_t road = 0;
   /// The share of the way from the road's a to its b.

@@ -43,7 +43,8 @@ MapLayout write_map(storage::PageWriter& file, const RoadNetwork& roads,
   for (size_t next = 0; next < roads.roads.size();) {
     storage::ByteWriter tile;
     for (uint32_t previous = 0; next < roads.roads.size() && tile.size() < tile_size; ++next) {
-      const auto [a, b, length] = roads.roads[next];
+      const Road& road = roads.roads[next];
+      const auto [a, b, length] = std::tie(road.a, road.b, road.length);
       const Box box = box_of_road(roads.nodes[number(a)], roads.nodes[number(b)], roads.on_globe);
       if (tile.size() == 0) boxes.push_back(box);
       boxes.back().cover(box);

@@ -41,6 +41,9 @@ struct Window {
   bool operator==(const Window&) const = default;
 };
 
+/// What a road costs, and so what every distance of a database measures.
+enum class RoadCost { Length, Time };
+
 struct Query {
   std::string user;
   /// Every member has one of these. With none, anyone qualifies.
@@ -52,7 +55,7 @@ struct Query {
   /// Every tie lies in at least k - 2 triangles of ties.
   int k = 3;
   std::optional<int> max_hops = 2;
-  /// In metres, or the planar data's own unit.
+  /// In the database's own unit: metres, planar units, or seconds.
   std::optional<double> max_distance;
   double min_influence = 0;
   /// Users who must be members too.
@@ -80,6 +83,9 @@ struct Query {
   bool friends_only = false;
   /// An unknown id in `without` is passed over, so that a block list outlives its users.
   bool ignore_unknown = false;
+  /// What these two limits are meant to be. A database that measures the other refuses them.
+  std::optional<RoadCost> max_distance_measure;
+  std::optional<RoadCost> within_measure;
 };
 
 /// The filter in front of the search. It changes the cost, never a proven answer's size.
@@ -137,5 +143,13 @@ KITH_API int64_t parse_local_time(std::string_view text);
 KITH_API std::string format_local_time(int64_t time);
 /// "2mi", "3km", "800m" or "900ft" in metres. A bare number is returned as it is.
 KITH_API double parse_distance(std::string_view text);
+
+/// A length in metres, a time in seconds, or a bare number, which has no measure.
+struct Limit {
+  double value = 0;
+  std::optional<RoadCost> measure;
+};
+/// What parse_distance() takes, and "90s", "15min" or "1h".
+KITH_API Limit parse_limit(std::string_view text);
 
 }  // namespace kith
