@@ -38,8 +38,7 @@ folder(${input}/bytes ${below_engine})
 folder(${input}/cells ${below_engine})
 folder(${input}/table ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/)
 folder(${input}/readers ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/)
-folder(${input}/roads ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/
-       ${input}/readers/)
+folder(${input}/roads ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/)
 folder(engine/src/load ${below_engine} ${input}/input_files.h ${input}/rows.h
        ${input}/bytes/input_limits.h)
 folder(engine/src/database ${below_engine})

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "engine/src/input/input_files.h"
-#include "engine/src/input/table/schema.h"
+#include "engine/src/input/schemas.h"
 #include "tests/support/errors.h"
 
 namespace kith::testing {

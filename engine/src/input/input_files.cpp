@@ -7,8 +7,9 @@
 
 #include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/readers/readers.h"
-#include "engine/src/input/roads/osm.h"
-#include "engine/src/input/table/points.h"
+#include "engine/src/input/roads/road_files.h"
+#include "engine/src/input/roads/road_options.h"
+#include "engine/src/input/schemas.h"
 
 namespace kith::input {
 namespace {
@@ -39,57 +40,29 @@ void check_inputs(const Inputs& inputs, bool real_files) {
   if (from_standard_input > 1) {
     throw Error(ErrorKind::InvalidArgument, "only one file can come from standard input");
   }
-  if (const double unit = inputs.length_unit.value_or(1); !(unit >= 0 && unit <= kMaxMagnitude)) {
-    throw Error(ErrorKind::InvalidArgument, "--length-unit must lie between 0 and 1e15");
-  }
-}
-
-/// Whether the nodes' header is that of OSMnx or GMNS, which call degrees x and y.
-bool is_map_export(const Layout& nodes) {
-  return std::ranges::any_of(nodes.names, [](const std::string& name) {
-    const std::string key = name_key(name);
-    return key == "osmid" || key == "xcoord";
-  });
+  check_road_options(inputs);
 }
 
 }  // namespace
 
 struct InputFiles::State {
   Context context;
-  Parts friends{context, TableKind::Friends};
-  Parts checkins{context, TableKind::Checkins};
-  Parts keywords{context, TableKind::Keywords};
-  Parts users{context, TableKind::Users};
-  Parts roads{context, TableKind::Roads};
-  Parts nodes{context, TableKind::RoadNodes};
+  Parts friends{context, schema_of(TableKind::Friends)};
+  Parts checkins{context, schema_of(TableKind::Checkins)};
+  Parts keywords{context, schema_of(TableKind::Keywords)};
+  Parts users{context, schema_of(TableKind::Users)};
+  RoadFiles roads{context};
   std::vector<NamedColumn> topic_columns;
   std::optional<std::vector<std::string>> topics;
   std::optional<std::vector<std::string>> attributes;
   std::optional<bool> on_globe;
-  std::optional<bool> osm;
-
-  bool has_osm() {
-    if (!osm) osm = roads.given() && is_osm(roads.peek_file());
-    return *osm;
-  }
 
   bool find_on_globe() {
     if (context.inputs.coordinates) return context.inputs.coordinates == Coordinates::Globe;
     const Layout* visits = checkins.given() ? &checkins.first().layout() : nullptr;
-    if ((visits != nullptr && visits->has(Role::Lat)) || has_osm()) return true;
-    if (!nodes.given()) return false;
-    const Layout& places = nodes.first().layout();
-    if (places.has(Role::Lat) || places.format == Format::Dimacs) return true;
-
-    // Only x and y, or nothing, is named. That means a plane, unless degrees are as likely.
-    const bool in_doubt =
-        is_map_export(places) || places.has(Role::Geometry) ||
-        (visits != nullptr && (visits->format == Format::Bare || visits->has(Role::Geometry)));
-    if (!in_doubt || !mostly_on_globe(sample_points(places))) return false;
-    if (is_map_export(places)) return true;
-    nodes.first().subject().refuse(
-        "x and y could be degrees or planar; say which with --coordinates globe or --coordinates "
-        "planar");
+    if (visits != nullptr && visits->has(Role::Lat)) return true;
+    return roads.on_globe(visits != nullptr &&
+                          (visits->format == Format::Bare || visits->has(Role::Geometry)));
   }
 };
 
@@ -153,26 +126,7 @@ void InputFiles::read_users(const Sink<UserRow>& sink) {
   state_->users.for_each([&](Table& table) { read_user_rows(table, attributes(), sink); });
 }
 
-RoadNetwork InputFiles::read_roads() {
-  State& state = *state_;
-  if (!state.roads.given() && !state.nodes.given()) return {.on_globe = on_globe()};
-  if (!state.roads.given()) throw Error(ErrorKind::InvalidArgument, "--road-nodes needs --roads");
-  if (state.has_osm()) {
-    if (state.nodes.given() || !on_globe()) {
-      throw Error(ErrorKind::InvalidArgument,
-                  "OpenStreetMap has its own nodes, in degrees: leave out --road-nodes and "
-                  "--coordinates planar");
-    }
-    return read_osm(state.context, state.roads);
-  }
-  if (!state.nodes.given()) {
-    throw Error(
-        ErrorKind::InvalidArgument,
-        fmt::format("{} is not OpenStreetMap, so its nodes are needed too: give --road-nodes",
-                    state.roads.peek_file().name));
-  }
-  return read_road_tables(state.context, state.nodes, state.roads, on_globe());
-}
+RoadNetwork InputFiles::read_roads() { return state_->roads.read(on_globe()); }
 
 const std::vector<FileReport>& InputFiles::reports() const { return state_->context.reports; }
 

@@ -5,9 +5,8 @@
 #include <charconv>
 
 #include "engine/src/input/bytes/encoding.h"
-#include "engine/src/input/cells/numbers.h"
-#include "engine/src/input/roads/road_builder.h"
-#include "engine/src/input/table/schema.h"
+#include "engine/src/input/roads/road_options.h"
+#include "engine/src/input/schemas.h"
 #include "kith/inputs.h"
 #include "layout/src/model/text.h"
 
@@ -104,13 +103,6 @@ bool set_coordinates(Inputs& inputs, std::string_view value) {
       inputs.coordinates, value, {{"globe", Coordinates::Globe}, {"planar", Coordinates::Planar}});
 }
 
-bool set_length_unit(Inputs& inputs, std::string_view value) {
-  const double unit = input::metres_in(value).value_or(input::plain_number(value).value_or(0));
-  if (unit <= 0 && value != "measure") return false;
-  inputs.length_unit = unit;
-  return true;
-}
-
 bool set_date_order(Inputs& inputs, std::string_view value) {
   return choose_word<std::optional<DateOrder>, DateOrder>(
       inputs.date_order, value,
@@ -120,11 +112,6 @@ bool set_date_order(Inputs& inputs, std::string_view value) {
 bool set_ids(Inputs& inputs, std::string_view value) {
   return choose_word<std::optional<IdKind>, IdKind>(
       inputs.ids, value, {{"text", IdKind::Text}, {"numbers", IdKind::Numbers}});
-}
-
-bool set_osm_profile(Inputs& inputs, std::string_view value) {
-  return choose_word<OsmProfile, OsmProfile>(
-      inputs.osm_profile, value, {{"car", OsmProfile::Car}, {"foot", OsmProfile::Foot}});
 }
 
 bool set_max_bad_rows(Inputs& inputs, std::string_view value) {
@@ -140,7 +127,7 @@ struct InputSetting {
   InputSetter set;
 };
 
-constexpr std::array<InputSetting, 12> kInputSettings = {{
+constexpr auto kInputSettings = std::to_array<InputSetting>({
     {{"column", "TABLE.ROLE=COLUMN",
       "Maps a column by name or position, as in checkins.user=member; empty leaves it out"},
      set_column},
@@ -159,15 +146,21 @@ constexpr std::array<InputSetting, 12> kInputSettings = {{
      set_coordinates},
     {{"length-unit", "m|km|mi|ft|FACTOR|measure",
       "The unit of the roads' lengths; measure ignores them"},
-     set_length_unit},
+     input::set_length_unit},
     {{"date-order", "day-first|month-first", "How to read dates such as 01/02/2024"},
      set_date_order},
     {{"ids", "text|numbers", "Whether 1072.0 and 1,072 are the id 1072 (default: text)"}, set_ids},
-    {{"osm-profile", "car|foot", "Which of OpenStreetMap's ways are roads (default: car)"},
-     set_osm_profile},
+    {{"osm-profile", "car|foot|bicycle", "Which of OpenStreetMap's ways are roads (default: car)"},
+     input::set_osm_profile},
     {{"max-bad-rows", "N", "How many bad rows a file may have (default: 1% of its rows)"},
      set_max_bad_rows},
-}};
+    {{"one-way", "", "Keep the roads' directions; a distance is the mean of there and back"},
+     input::set_one_way},
+    {{"cost", "length|time", "What a road costs, and so what distances measure (default: length)"},
+     input::set_cost},
+    {{"speed", "SPEED", "For roads with no time of their own, as in 5km/h, 30mph or 1.4m/s"},
+     input::set_speed},
+});
 
 }  // namespace
 
@@ -188,7 +181,8 @@ void set_input_option(Inputs& inputs, std::string_view name, std::string_view va
     throw Error(
         ErrorKind::InvalidArgument,
         fmt::format(
-            "--{} takes {}, not {}{}", name, option.value, quote(value),
+            "--{} takes {}, not {}{}", name, option.value.empty() ? "yes or no" : option.value,
+            quote(value),
             has_table ? ". TABLE is friends, checkins, keywords, users, roads or road-nodes" : ""));
   }
   throw Error(ErrorKind::InvalidArgument, fmt::format("there is no input option {}", quote(name)));

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "engine/src/input/table/parts.h"
-#include "layout/src/model/road_network.h"
 
 namespace kith::input {
 
@@ -30,6 +29,5 @@ void read_user_rows(Table& table, const std::vector<std::string>& attributes,
 void read_checkin_rows(Table& table, const Inputs& inputs, bool on_globe, bool times,
                        const Sink<CheckinRow>& sink);
 void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink);
-RoadNetwork read_road_tables(Context& context, Parts& nodes, Parts& roads, bool on_globe);
 
 }  // namespace kith::input

@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "engine/src/input/bytes/input_limits.h"
+#include "engine/src/input/roads/units.h"
 #include "engine/src/input/table/points.h"
 #include "layout/src/model/geometry.h"
 
@@ -32,20 +33,6 @@ std::string_view likely_unit(double ratio) {
 }
 
 }  // namespace
-
-std::optional<double> metres_in(std::string_view unit) {
-  static constexpr std::array<std::pair<std::string_view, double>, 7> kUnits = {{{"m", 1},
-                                                                                 {"km", 1000},
-                                                                                 {"dm", 0.1},
-                                                                                 {"cm", 0.01},
-                                                                                 {"mi", 1609.344},
-                                                                                 {"yd", 0.9144},
-                                                                                 {"ft", 0.3048}}};
-  for (const auto& [name, metres] : kUnits) {
-    if (name == unit) return metres;
-  }
-  return std::nullopt;
-}
 
 double RoadBuilder::distance(Point a, Point b) const {
   return straight_line(a, b, network_.on_globe);

@@ -11,9 +11,6 @@
 
 namespace kith::input {
 
-/// For a unit of length such as "km", or nothing if it is unknown.
-std::optional<double> metres_in(std::string_view unit);
-
 /// Gathers roads, makes nodes of their bends, and settles the unit of their lengths.
 class RoadBuilder {
  public:

@@ -1,8 +1,9 @@
+#include "engine/src/input/roads/road_tables.h"
+
 #include <algorithm>
 
 #include "engine/src/common/interner.h"
 #include "engine/src/input/cells/wkt.h"
-#include "engine/src/input/readers/readers.h"
 #include "engine/src/input/roads/road_builder.h"
 #include "engine/src/input/table/points.h"
 

@@ -13,13 +13,6 @@ struct Shape {
   Columns columns;
 };
 
-/// Without the empty columns that delimiters at the ends of rows make.
-size_t filled_width(const Layout& layout) {
-  size_t width = layout.width;
-  while (width > 0 && layout.sample.column(width - 1).empty()) --width;
-  return width;
-}
-
 bool holds_point(const Sample& sample, size_t first) {
   return sample.mostly(first, is_number) && sample.mostly(first + 1, is_number);
 }
@@ -77,29 +70,6 @@ Shape checkins_shape(const Layout& layout) {
   return {};
 }
 
-Shape roads_shape(const Layout& layout) {
-  if (layout.format == Format::Dimacs) {
-    return {Format::Dimacs, {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}}};
-  }
-  const size_t width = filled_width(layout);
-  if (width == 2) return {Format::Bare, {{Role::From, 0}, {Role::To, 1}}};
-  if (width == 3) return {Format::Bare, {{Role::From, 0}, {Role::To, 1}, {Role::Length, 2}}};
-  const bool numbered = layout.sample.rows.size() > 1 && !layout.sample.has_repeats(0);
-  if (width == 4 && (numbered || layout.sample.counts_rows(0)) &&
-      !layout.sample.mostly(2, is_fraction)) {
-    return {Format::Cedge, {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}}};
-  }
-  return {};
-}
-
-Shape nodes_shape(const Layout& layout) {
-  if (layout.format == Format::Dimacs) {
-    return {Format::Dimacs, {{Role::Node, 1}, {Role::X, 2}, {Role::Y, 3}}};
-  }
-  if (filled_width(layout) != 3 || layout.sample.mostly(0, is_fraction)) return {};
-  return {Format::Cnode, {{Role::Node, 0}, {Role::X, 1}, {Role::Y, 2}}};
-}
-
 Shape shape_of(const Subject& file, const Layout& layout) {
   switch (file.schema.kind) {
     case TableKind::Friends:
@@ -111,17 +81,21 @@ Shape shape_of(const Subject& file, const Layout& layout) {
       return {Format::Bare, {{Role::User, 0}, {Role::KeywordList, 1}}};
     case TableKind::Users:
       return {Format::Bare, {{Role::User, 0}}};
-    case TableKind::Roads:
-      return roads_shape(layout);
-    case TableKind::RoadNodes:
-      return nodes_shape(layout);
+    default:
+      return {};
   }
-  return {};
 }
 
 }  // namespace
 
+size_t filled_width(const Layout& layout) {
+  size_t width = layout.width;
+  while (width > 0 && layout.sample.column(width - 1).empty()) --width;
+  return width;
+}
+
 Columns headerless_columns(const Subject& file, Layout& layout) {
+  if (file.schema.own_columns != nullptr) return file.schema.own_columns(layout);
   Shape shape = shape_of(file, layout);
   layout.format = shape.format;
   return std::move(shape.columns);

@@ -49,36 +49,10 @@ std::optional<char> take_separator_line(const Head& head, Position& start) {
   return std::nullopt;
 }
 
-/// DIMACS tags each line: c for a comment, p for the sizes, a for an arc and v for a node.
-bool is_dimacs(const Subject& file, const Head& head, Position start) {
-  if (file.schema.kind != TableKind::Roads && file.schema.kind != TableKind::RoadNodes)
-    return false;
-  const std::string_view tag = file.schema.kind == TableKind::Roads ? "a" : "v";
-  size_t rows = 0;
-  for (const Line& line : head.lines(start, {' ', false})) {
-    const Cells& cells = line.cells;
-    if (cells[0] == "p" && cells.size() >= 4 && (cells[1] == "sp" || cells[1] == "aux"))
-      return true;
-    if (cells[0] == "c") continue;
-    if (cells[0] != tag || cells.size() != 4) return false;
-    ++rows;
-  }
-  return rows > 1;
-}
-
 void begin_rows(Layout& layout, const Head& head, Position start) {
   layout.data_offset = start.offset;
   layout.data_line = start.line;
   layout.sample = head.sample(start, layout.dialect);
-}
-
-void lay_out_dimacs(Layout& layout, const Head& head, Position start) {
-  layout.format = Format::Dimacs;
-  layout.dialect = {' ', false};
-  layout.width = 4;
-  begin_rows(layout, head, start);
-  std::erase_if(layout.sample.rows,
-                [](const Cells& row) { return row[0] == "c" || row[0] == "p"; });
 }
 
 /// Such as Markdown and psql draw under a header, or a row of units that has none.
@@ -151,9 +125,12 @@ Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
   if (file.options.delimiter) delimiter = file.options.delimiter;
 
   Layout layout;
-  if (is_dimacs(file, head, start)) {
-    lay_out_dimacs(layout, head, start);
-  } else if (const auto top = find_top(file, head, start, delimiter, first_part)) {
+  const auto lay_out_own_format = file.schema.lay_out_own_format;
+  if (lay_out_own_format != nullptr && lay_out_own_format(head, start, layout)) {
+    assign_columns(file, layout);
+    return layout;
+  }
+  if (const auto top = find_top(file, head, start, delimiter, first_part)) {
     layout.dialect = top->dialect;
     if (top->is_header) {
       lay_out_below_header(layout, head, top->line);

@@ -3,6 +3,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -22,6 +24,7 @@ enum class Format : uint8_t {
   Cnode,
   Cedge,
   Dimacs,
+  Tntp,
 };
 
 struct Layout {
@@ -39,6 +42,10 @@ struct Layout {
   Columns columns;
   Sample sample;
   std::vector<std::string> notes;
+  /// In a format that has comments among its rows, the characters that begin one.
+  std::string comment_marks;
+  /// The numbers that such a format states above its rows, by name.
+  std::map<std::string, uint64_t, std::less<>> declared;
 
   bool has(Role role) const { return columns.contains(role); }
   std::optional<size_t> column(Role role) const;

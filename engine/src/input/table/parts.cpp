@@ -6,8 +6,8 @@
 
 namespace kith::input {
 
-Parts::Parts(Context& context, TableKind kind)
-    : context_(context), schema_(schema_of(kind)), paths_((context.inputs.*schema_.input).paths) {}
+Parts::Parts(Context& context, const Schema& schema)
+    : context_(context), schema_(schema), paths_((context.inputs.*schema_.input).paths) {}
 
 Unpacked& Parts::peek_file() {
   if (!peeked_) {

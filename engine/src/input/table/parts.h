@@ -11,7 +11,7 @@ namespace kith::input {
 /// The files of one table, opened one at a time.
 class Parts {
  public:
-  Parts(Context& context, TableKind kind);
+  Parts(Context& context, const Schema& schema);
 
   bool given() const { return !paths_.empty(); }
   /// The bytes of the next file, which may be no table.

@@ -10,19 +10,12 @@
 namespace kith::input {
 namespace {
 
-constexpr std::string_view kFromNames =
-    "from fromid fromuser fromuserid fromnode fromnodeid | source sourceid sourceuser sourcenode "
-    "sourcenodeid src srcid | u user1 userid1 user1id usera uid1 node1 node1id nodea anode id1 "
-    "startid startnode startnodeid initnode | user userid uid | start origin";
-constexpr std::string_view kToNames =
-    "to toid touser touserid tonode tonodeid | target targetid targetuser targetnode targetnodeid "
-    "dst dstid dest | v user2 userid2 user2id userb uid2 node2 node2id nodeb bnode id2 endid "
-    "endnode endnodeid termnode | friend friendid | end destination";
 constexpr std::string_view kUserNames =
     "user userid uid | personid memberid | person member | username";
 constexpr std::string_view kProfileNames =
     "user userid uid | personid memberid | id | person member | username";
-constexpr std::string_view kGeometryNames = "geometry | wkt | geom | thegeom | wktgeom";
+
+}  // namespace
 
 std::vector<Schema::Names> with_point(std::vector<Schema::Names> roles) {
   roles.insert(roles.end(), {{Role::Lat, "lat latitude | latdeg"},
@@ -37,7 +30,7 @@ std::vector<std::vector<Role>> id_and_point(Role id) {
   return {{id, Role::Lat, Role::Lon}, {id, Role::X, Role::Y}, {id, Role::Geometry}};
 }
 
-std::vector<Schema> make_schemas() {
+std::vector<Schema> social_schemas() {
   const std::vector<Schema::Names> checkin_roles = with_point({
       {Role::User, kUserNames},
       {Role::Count,
@@ -59,16 +52,6 @@ std::vector<Schema> make_schemas() {
       {Role::Keyword, "keyword keyword1 | tag tag1 | interest interest1 | word | term"},
       {Role::KeywordList, "keywords | tags | interests | words | terms"},
   };
-  const std::vector<Schema::Names> road_roles = {
-      {Role::From, kFromNames},
-      {Role::To, kToNames},
-      {Role::Length,
-       "length | lengthm | lengthmeters | lengthmetres | lengthkm | lengthmi | lengthmiles | "
-       "lengthft | lengthfeet | lengthinm lengthinmeters lengthinmetres | len | distance | "
-       "distancem | distancekm | l2distance | dist | "
-       "meters | metres | km | miles | weight"},
-      {Role::Geometry, kGeometryNames},
-  };
   return {
       {TableKind::Friends,
        "friends",
@@ -82,26 +65,13 @@ std::vector<Schema> make_schemas() {
        keyword_roles,
        {{Role::User, Role::Keyword}, {Role::User, Role::KeywordList}}},
       {TableKind::Users, "users", &Inputs::users, {{Role::User, kProfileNames}}, {{Role::User}}},
-      {TableKind::Roads, "roads", &Inputs::roads, road_roles, {{Role::From, Role::To}}},
-      {TableKind::RoadNodes, "road-nodes", &Inputs::road_nodes,
-       with_point({{Role::Node, "nodeid | osmid | id | node | vertexid | vertex"}}),
-       id_and_point(Role::Node)},
   };
 }
 
-}  // namespace
-
-std::span<const Schema> schemas() {
-  static const std::vector<Schema> kSchemas = make_schemas();
-  return kSchemas;
-}
-
-const Schema& schema_of(TableKind kind) { return schemas()[static_cast<size_t>(kind)]; }
-
 std::string_view role_name(Role role) {
-  static constexpr std::array<std::string_view, 17> kNames = {
-      "from",  "to",   "user", "id",    "lat",      "lon",     "x",        "y",     "geometry",
-      "count", "time", "date", "venue", "category", "keyword", "keywords", "length"};
+  static constexpr auto kNames = std::to_array<std::string_view>(
+      {"from", "to", "user", "id", "lat", "lon", "x", "y", "geometry", "count", "time", "date",
+       "venue", "category", "keyword", "keywords", "length", "seconds", "oneway"});
   return kNames.at(static_cast<size_t>(role));
 }
 

@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -33,10 +32,16 @@ enum class Role : uint8_t {
   Keyword,
   KeywordList,
   Length,
+  Seconds,
+  OneWay,
 };
 
 /// From each role to its column's position.
 using Columns = std::map<Role, size_t>;
+
+struct Head;
+struct Layout;
+struct Position;
 
 struct Schema {
   struct Names {
@@ -53,10 +58,30 @@ struct Schema {
   std::vector<Names> roles;
   /// A file must have all of one of these. The first that it has is used.
   std::vector<std::vector<Role>> needs;
+
+  // For a table with formats of its own, which are then not this folder's concern.
+  /// Lays out a file that says what format it has, and returns whether it did.
+  bool (*lay_out_own_format)(const Head& head, Position start, Layout& layout) = nullptr;
+  /// In place of headerless_columns().
+  Columns (*own_columns)(Layout& layout) = nullptr;
 };
 
-std::span<const Schema> schemas();
-const Schema& schema_of(TableKind kind);
+inline constexpr std::string_view kFromNames =
+    "from fromid fromuser fromuserid fromnode fromnodeid | source sourceid sourceuser sourcenode "
+    "sourcenodeid src srcid | u user1 userid1 user1id usera uid1 node1 node1id nodea anode id1 "
+    "startid startnode startnodeid initnode | user userid uid | start origin";
+inline constexpr std::string_view kToNames =
+    "to toid touser touserid tonode tonodeid | target targetid targetuser targetnode targetnodeid "
+    "dst dstid dest | v user2 userid2 user2id userb uid2 node2 node2id nodeb bnode id2 endid "
+    "endnode endnodeid termnode | friend friendid | end destination";
+inline constexpr std::string_view kGeometryNames = "geometry | wkt | geom | thegeom | wktgeom";
+
+/// The roles and the needs of a table that has a point in each row.
+std::vector<Schema::Names> with_point(std::vector<Schema::Names> roles);
+std::vector<std::vector<Role>> id_and_point(Role id);
+
+/// All tables but those of roads.
+std::vector<Schema> social_schemas();
 /// As in the clean layout and in --column.
 std::string_view role_name(Role role);
 /// Throws InvalidArgument if the table has no such role.

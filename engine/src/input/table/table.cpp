@@ -65,7 +65,7 @@ Table::Table(Context& context, const Schema& schema, Unpacked file, const Layout
       spellings_(layout_.width),
       next_line_(layout_.data_line) {
   for (const auto& [role, column] : layout_.columns) use(column, role_name(role));
-  std::string starts = layout_.format == Format::Dimacs ? "#%`cp" : "#%`tg";
+  std::string starts = "#%`tg" + layout_.comment_marks;
   for (const std::string& name : layout_.names) starts += name.substr(0, 1);
   for (const unsigned char start : starts) suspect_starts_.set(start | ' ');
 }
@@ -133,7 +133,7 @@ bool Table::holds_row() {
   if (filled == record_.cells.end()) return false;
   if (!suspect_starts_[static_cast<unsigned char>(filled->front() | ' ')]) return true;
 
-  if (layout_.format == Format::Dimacs) return *filled != "c" && *filled != "p";
+  if (layout_.comment_marks.find(filled->front()) != std::string::npos) return false;
   const std::string_view text = record_.text;
   if (layout_.width == 0 && (filled->starts_with('#') || filled->starts_with('%'))) return false;
   if (text == "```") return false;

@@ -1,0 +1,68 @@
+#include "engine/src/input/roads/road_files.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "engine/src/input/roads/osm.h"
+#include "engine/src/input/roads/road_formats.h"
+#include "engine/src/input/roads/road_tables.h"
+#include "engine/src/input/table/points.h"
+
+namespace kith::input {
+namespace {
+
+/// Whether the nodes' header is that of OSMnx or GMNS, which call degrees x and y.
+bool is_map_export(const Layout& nodes) {
+  return std::ranges::any_of(nodes.names, [](const std::string& name) {
+    const std::string key = name_key(name);
+    return key == "osmid" || key == "xcoord";
+  });
+}
+
+}  // namespace
+
+RoadFiles::RoadFiles(Context& context)
+    : context_(context), roads_(context, roads_schema()), nodes_(context, road_nodes_schema()) {}
+
+bool RoadFiles::has_osm() {
+  if (!osm_) osm_ = roads_.given() && is_osm(roads_.peek_file());
+  return *osm_;
+}
+
+bool RoadFiles::on_globe(bool may_be_degrees) {
+  if (has_osm()) return true;
+  if (!nodes_.given()) return false;
+  const Layout& places = nodes_.first().layout();
+  if (places.has(Role::Lat) || places.format == Format::Dimacs) return true;
+
+  // Only x and y, or nothing, is named. That means a plane, unless degrees are as likely.
+  const bool in_doubt = is_map_export(places) || places.has(Role::Geometry) || may_be_degrees;
+  if (!in_doubt || !mostly_on_globe(sample_points(places))) return false;
+  if (is_map_export(places)) return true;
+  nodes_.first().subject().refuse(
+      "x and y could be degrees or planar; say which with --coordinates globe or --coordinates "
+      "planar");
+}
+
+RoadNetwork RoadFiles::read(bool on_globe) {
+  if (!roads_.given() && !nodes_.given()) return {.on_globe = on_globe};
+  if (!roads_.given()) throw Error(ErrorKind::InvalidArgument, "--road-nodes needs --roads");
+  if (has_osm()) {
+    if (nodes_.given() || !on_globe) {
+      throw Error(ErrorKind::InvalidArgument,
+                  "OpenStreetMap has its own nodes, in degrees: leave out --road-nodes and "
+                  "--coordinates planar");
+    }
+    return read_osm(context_, roads_);
+  }
+  if (!nodes_.given()) {
+    throw Error(
+        ErrorKind::InvalidArgument,
+        fmt::format("{} is not OpenStreetMap, so its nodes are needed too: give --road-nodes",
+                    roads_.peek_file().name));
+  }
+  return read_road_tables(context_, nodes_, roads_, on_globe);
+}
+
+}  // namespace kith::input

@@ -1,0 +1,172 @@
+#include "engine/src/input/roads/road_formats.h"
+
+#include <algorithm>
+#include <charconv>
+#include <string>
+#include <vector>
+
+#include "engine/src/input/bytes/encoding.h"
+#include "engine/src/input/table/first_lines.h"
+#include "engine/src/input/table/headerless.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+constexpr Dialect kWords{' ', false};
+
+void declare(Layout& layout, std::string_view name, std::string_view text) {
+  uint64_t value = 0;
+  if (std::from_chars(text.data(), text.data() + text.size(), value).ec == std::errc())
+    layout.declared.emplace(name, value);
+}
+
+void begin_words(Layout& layout, Format format, std::string_view comment_marks, const Head& head,
+                 Position start) {
+  layout.format = format;
+  layout.dialect = kWords;
+  layout.comment_marks = comment_marks;
+  layout.data_offset = start.offset;
+  layout.data_line = start.line;
+  layout.sample = head.sample(start, kWords);
+  std::erase_if(layout.sample.rows,
+                [&](const Cells& row) { return row[0].find_first_of(comment_marks) == 0; });
+}
+
+/// DIMACS tags each line: c for a comment, p for the sizes, a for an arc and v for a node.
+bool lay_out_dimacs(const Head& head, Position start, std::string_view tag, Layout& layout) {
+  size_t rows = 0;
+  bool has_sizes = false;
+  for (const Line& line : head.lines(start, kWords)) {
+    const Cells& cells = line.cells;
+    has_sizes = cells[0] == "p" && cells.size() >= 4 && (cells[1] == "sp" || cells[1] == "aux");
+    if (has_sizes) {
+      declare(layout, cells[1] == "sp" ? kDeclaredRoads : kDeclaredNodes, cells.back());
+      break;
+    }
+    if (cells[0] == "c") continue;
+    if (cells[0] != tag || cells.size() != 4) return false;
+    ++rows;
+  }
+  if (!has_sizes && rows < 2) return false;
+  begin_words(layout, Format::Dimacs, "cp", head, start);
+  layout.width = 4;
+  return true;
+}
+
+/// Names have spaces in them only where tabs stand between them.
+Cells tntp_names(std::string_view header) {
+  const char* between = header.find('\t') != std::string_view::npos ? "\t" : " ";
+  Cells names;
+  for (header.remove_prefix(header.find('~') + 1); !header.empty();) {
+    const std::string_view name = header.substr(0, header.find(between));
+    header.remove_prefix(std::min(name.size() + 1, header.size()));
+    if (!trim(name).empty() && is_utf8(name)) names.emplace_back(trim(name));
+  }
+  return names;
+}
+
+/// TNTP has lines such as "<NUMBER OF LINKS> 76", then comments that begin with ~, of which the
+/// last may name the columns. Each row ends with a semicolon.
+bool lay_out_tntp(const Head& head, Position start, Layout& layout) {
+  const std::vector<Line> lines = head.lines(start, kWords);
+  Layout tntp;
+  std::string_view header;
+  for (const Line& line : lines) {
+    const std::string_view text = trim(line.text);
+    if (text.starts_with('~')) {
+      header = text;
+    } else if (const size_t end = text.find('>'); text.starts_with('<') && end < text.size()) {
+      declare(tntp, fold(text.substr(1, end - 1)), trim(text.substr(end + 1)));
+    } else if (!line.comment) {
+      break;
+    }
+  }
+  if (!tntp.declared.contains(kDeclaredRoads) && !tntp.declared.contains(kDeclaredNodes))
+    return false;
+  begin_words(tntp, Format::Tntp, "<~", head, start);
+  tntp.width = std::max<size_t>(tntp.sample.width(), 2);
+  Cells names = tntp_names(header);
+  if (names.size() + 1 == tntp.width) names.emplace_back(";");
+  if (names.size() == tntp.width) tntp.names = std::move(names);
+  layout = std::move(tntp);
+  return true;
+}
+
+bool lay_out_roads(const Head& head, Position start, Layout& layout) {
+  return lay_out_dimacs(head, start, "a", layout) || lay_out_tntp(head, start, layout);
+}
+
+bool lay_out_nodes(const Head& head, Position start, Layout& layout) {
+  return lay_out_dimacs(head, start, "v", layout);
+}
+
+Columns road_columns(Layout& layout) {
+  const size_t width = filled_width(layout);
+  if (layout.format == Format::Dimacs) return {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}};
+  if (layout.format == Format::Tntp) {
+    if (width < 5) return {{Role::From, 0}, {Role::To, 1}};
+    return {{Role::From, 0}, {Role::To, 1}, {Role::Length, 3}};
+  }
+  if (width == 2 || width == 3) {
+    layout.format = Format::Bare;
+    if (width == 2) return {{Role::From, 0}, {Role::To, 1}};
+    return {{Role::From, 0}, {Role::To, 1}, {Role::Length, 2}};
+  }
+  const bool numbered = layout.sample.rows.size() > 1 && !layout.sample.has_repeats(0);
+  if (width != 4 || !(numbered || layout.sample.counts_rows(0)) ||
+      layout.sample.mostly(2, is_fraction)) {
+    return {};
+  }
+  layout.format = Format::Cedge;
+  return {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}};
+}
+
+Columns node_columns(Layout& layout) {
+  if (layout.format == Format::Dimacs) return {{Role::Node, 1}, {Role::X, 2}, {Role::Y, 3}};
+  // TNTP's rows end with a semicolon.
+  const bool closed = layout.sample.mostly(3, [](std::string_view cell) { return cell == ";"; });
+  if (filled_width(layout) != (closed ? 4 : 3) || layout.sample.mostly(0, is_fraction)) return {};
+  layout.format = Format::Cnode;
+  return {{Role::Node, 0}, {Role::X, 1}, {Role::Y, 2}};
+}
+
+}  // namespace
+
+const Schema& roads_schema() {
+  static const std::string kFrom = std::string(kFromNames) + " | tail";
+  static const std::string kTo = std::string(kToNames) + " | head";
+  static const Schema kSchema{
+      TableKind::Roads,
+      "roads",
+      &Inputs::roads,
+      {{Role::From, kFrom},
+       {Role::To, kTo},
+       // pgRouting has `length` in degrees beside `length_m`.
+       {Role::Length,
+        "lengthm | lengthmeters | lengthmetres | length | lengthkm | lengthmi | lengthmiles | "
+        "lengthft | lengthfeet | lengthinm lengthinmeters lengthinmetres | len | distance | "
+        "distancem | distancekm | l2distance | dist | meters | metres | km | miles | weight"},
+       {Role::Geometry, kGeometryNames},
+       // These count only where the load asks for them, so the reader looks for their names.
+       {Role::Seconds, ""},
+       {Role::OneWay, ""}},
+      {{Role::From, Role::To}},
+      lay_out_roads,
+      road_columns};
+  return kSchema;
+}
+
+const Schema& road_nodes_schema() {
+  static const Schema kSchema{
+      TableKind::RoadNodes,
+      "road-nodes",
+      &Inputs::road_nodes,
+      with_point({{Role::Node, "nodeid | osmid | id | node | vertexid | vertex"}}),
+      id_and_point(Role::Node),
+      lay_out_nodes,
+      node_columns};
+  return kSchema;
+}
+
+}  // namespace kith::input
