@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <random>
 #include <vector>
 
 #include "kith/storage/page_file.h"
@@ -11,7 +12,24 @@ namespace kith::storage {
 struct PageWriter::State {
   static constexpr size_t kBufferSize = size_t{256} << 10;
 
+  State(const std::filesystem::path& final_path, FileSystem& file_system)
+      : files(file_system),
+        path(final_path),
+        draft(fmt::format("{}.{:08x}.partial", path.string(), std::random_device()())),
+        file(files.create(draft)) {}
+
+  ~State() {
+    try {
+      if (!draft.empty()) files.remove(draft);
+    } catch (const std::exception&) {
+      return;  // a draft that stays does no harm
+    }
+  }
+
+  FileSystem& files;
   std::filesystem::path path;
+  /// The file's name until it is whole.
+  std::filesystem::path draft;
   std::unique_ptr<File> file;
   FileHeader header;
   std::vector<std::byte> buffer = std::vector<std::byte>(kBufferSize);
@@ -47,16 +65,14 @@ struct PageWriter::State {
 };
 
 PageWriter::PageWriter(const std::filesystem::path& path, const PageFileOptions& options,
-                       FileSystem& files)
-    : state_(std::make_unique<State>()) {
+                       FileSystem& files) {
   if (!is_page_size(options.page_size)) {
     throw Error(ErrorKind::InvalidArgument,
                 fmt::format("the page size must be a power of two from {} to {}, not {}",
                             kMinPageSize, kMaxPageSize, options.page_size));
   }
+  state_ = std::make_unique<State>(path, files);
   state_->header = {.page_size = options.page_size, .load_id = options.load_id, .page_count = 1};
-  state_->path = path;
-  state_->file = files.create(path);
 }
 
 PageWriter::~PageWriter() = default;
@@ -109,6 +125,10 @@ void PageWriter::finish(Bytes metadata) {
   bind_page(state.header.digest, frame);
   state.file->write(0, frame);
   state.file->sync();
+
+  state.files.rename(state.draft, state.path);
+  state.draft.clear();
+  state.files.sync_directory(state.path.has_parent_path() ? state.path.parent_path() : ".");
 }
 
 }  // namespace kith::storage

@@ -14,7 +14,7 @@
 
 namespace kith::storage {
 
-/// The version that this release writes, and the newest that it reads.
+/// The version of page files that this release writes, and the newest that it reads.
 inline constexpr uint32_t kFormatVersion = 1;
 
 enum class PageId : uint32_t {};
@@ -50,7 +50,8 @@ class KITH_API PageWriter {
   /// The id that the next append() will return.
   PageId next_page() const;
   PageId append(PageKind kind, std::span<const std::byte> payload);
-  /// Writes the header, with `metadata` of any length, and syncs. Until then the file never opens.
+  /// Writes the header, with `metadata` of any length, and syncs. Only then does the file take
+  /// its name, in place of any that had it, whose readers go on undisturbed.
   void finish(std::span<const std::byte> metadata = {});
 
  private:
