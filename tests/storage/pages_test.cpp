@@ -140,7 +140,21 @@ TEST_F(Pages, OfANewerVersionAreRefusedWithBothNumbers) {
 TEST_F(Pages, DoNotOpenUntilFinished) {
   PageWriter writer(path_, {}, files_);
   for (int page = 0; page < 200; ++page) writer.append(kData, {});
-  EXPECT_THAT([&] { PageFile(path_, files_); }, Fails(ErrorKind::Corrupt, "page 0"));
+  EXPECT_THAT([&] { PageFile(path_, files_); }, Fails(ErrorKind::NotFound));
+}
+
+TEST_F(Pages, WrittenAgainDisturbNeitherAReaderNorTheOldFileUnlessFinished) {
+  write(5, {.page_size = 1024}, "old");
+  const PageFile reading(path_, files_);
+  {
+    PageWriter abandoned(path_, {}, files_);
+    for (int page = 0; page < 200; ++page) abandoned.append(kData, {});
+  }
+  EXPECT_THAT(files_.list(scratch_.path()), ::testing::ElementsAre("pages"));
+  EXPECT_EQ(text_of(PageFile(path_, files_).metadata()), "old");
+  write(9, {.page_size = 2048}, "new");
+  EXPECT_EQ(text_of(PageFile(path_, files_).metadata()), "new");
+  EXPECT_NO_THROW(reading.verify());
 }
 
 std::vector<PageId> skewed_accesses(uint32_t pages, size_t count, uint32_t seed) {
@@ -280,6 +294,18 @@ TEST_P(Pool, LeaksNothingWhenAPinFails) {
   std::vector<Pin> all;
   for (uint32_t page = 6; page < 14; ++page) all.push_back(pool.pin(PageId{page}, kData, counts_));
   EXPECT_EQ(pool.pinned(), 8);
+}
+
+TEST_F(Pages, PinnedByOneThreadBeyondThePoolAreAnError) {
+  write(20);
+  const PageFile file(path_, files_);
+  BufferPool pool(file, {.bytes = 8 * 1024});
+  std::vector<Pin> pins;
+  for (uint32_t page = 1; page <= 8; ++page) pins.push_back(pool.pin(PageId{page}, kData, counts_));
+  EXPECT_THAT([&] { pool.pin(PageId{9}, kData, counts_); },
+              Fails(ErrorKind::LimitExceeded, "all 8 pages"));
+  pins.pop_back();
+  EXPECT_EQ(text_of(pool.pin(PageId{9}, kData, counts_).payload()), text_for_page(9));
 }
 
 TEST_P(Pool, AtItsSmallestServesMoreThreadsThanItHasFrames) {

@@ -1,12 +1,11 @@
 // Invariants:
-//  1. A frame's `state` holds its count of pins and, while its bytes are a verified page, a tag
-//  that
-//     names the page. One compare-and-swap thus checks a frame and pins it, with no lock.
-//  2. A frame loses its tag only while it has no pins, and only under the lock.
-//  3. Each frame in use is on one list, changed under the lock: its page's bucket, or the free
-//  list.
-//  4. A frame that is in a bucket but has no tag is being read, outside the lock, by the one thread
-//     that pins it. Others who want that page wait.
+//
+// - A frame's state word holds its count of pins and, while its bytes are a verified page, a tag
+//   that names the page. One compare-and-swap thus checks a frame and pins it, with no lock.
+// - A frame loses its tag only while it has no pins, and only under the lock.
+// - Each frame in use is on one list, changed under the lock: its page's bucket, or the free list.
+// - A frame that is in a bucket but has no tag is being read, outside the lock, by the one thread
+//   that pins it. Others who want that page wait.
 #include "kith/storage/buffer_pool.h"
 
 #include <fmt/core.h>
@@ -14,6 +13,7 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
+#include <chrono>
 #include <mutex>
 #include <optional>
 #include <utility>
@@ -28,6 +28,13 @@ namespace {
 
 /// A frame's number plus one, so that fresh memory is a table of empty lists.
 using FrameLink = uint32_t;
+
+/// Pins taken by this thread, less those that it let go.
+thread_local int64_t pins_of_this_thread = 0;
+
+/// A thread that waits for a frame while it holds a pin may be waiting for itself, or for others
+/// who wait for it. It gives up after this long.
+constexpr std::chrono::seconds kPatience{2};
 
 /// Valid when all zeros, so that frames need no setting up.
 struct alignas(32) Frame {
@@ -49,6 +56,11 @@ struct alignas(32) Frame {
     }
     return false;
   }
+
+  bool has_tag() { return state().load(std::memory_order_relaxed) > kPins; }
+  /// Under the lock, where a frame keeps its tag.
+  void pin() { state().fetch_add(1, std::memory_order_acquire); }
+  void unpin() { state().fetch_sub(1, std::memory_order_release); }
 
   bool untag_if_unpinned() {
     uint64_t idle = tag(page);
@@ -97,9 +109,6 @@ struct BufferPool::State {
   std::span<std::byte> bytes(uint32_t frame) const {
     return {contents + frame * page_size, page_size};
   }
-  void unpin(uint32_t frame) const {
-    frames[frame].state().fetch_sub(1, std::memory_order_release);
-  }
 
   /// Pins a page that is first in its bucket, as nearly all resident pages are.
   std::optional<uint32_t> pin_without_lock(PageId page) {
@@ -111,19 +120,29 @@ struct BufferPool::State {
   }
 
   uint32_t pin_with_lock(PageId page, PageKind kind, PageCount& count) {
+    std::optional<std::chrono::steady_clock::time_point> full_since;
     for (Backoff backoff;; backoff.wait()) {
       std::unique_lock held(lock);
       if (const auto frame = find(page)) {
-        // A tagged frame stays so while the lock is held. The pin comes last: a listener may throw.
-        if (frames[*frame].state().load(std::memory_order_relaxed) <= Frame::kPins) continue;
+        // The pin comes last, since a listener may throw.
+        if (!frames[*frame].has_tag()) continue;
         note_access(*frame, kind, false);
-        frames[*frame].state().fetch_add(1, std::memory_order_acquire);
+        frames[*frame].pin();
         return *frame;
       }
       if (const auto frame = take_frame()) {
         read_into(*frame, page, kind, held);
         ++count.reads;
         return *frame;
+      }
+      if (pins_of_this_thread <= 0) continue;
+      const auto now = std::chrono::steady_clock::now();
+      if (!full_since) full_since = now;
+      if (now - *full_since > kPatience) {
+        throw Error(ErrorKind::LimitExceeded,
+                    fmt::format("all {} pages of the pool stay pinned, so page {} has no room: "
+                                "hold fewer pins at once, or make the pool larger",
+                                capacity, static_cast<uint32_t>(page)));
       }
     }
   }
@@ -222,7 +241,9 @@ Pin& Pin::operator=(Pin&& other) noexcept {
 }
 
 Pin::~Pin() {
-  if (pool_ != nullptr) pool_->state_->unpin(frame_);
+  if (pool_ == nullptr) return;
+  pool_->state_->frames[frame_].unpin();
+  --pins_of_this_thread;
 }
 
 BufferPool::BufferPool(const PageFile& file, PoolOptions options)
@@ -245,6 +266,7 @@ Pin BufferPool::pin(PageId page, PageKind kind, PageCounts& counts) {
   const auto resident = state.pin_without_lock(page);
   pin.frame_ = resident ? *resident : state.pin_with_lock(page, kind, count);
   pin.pool_ = this;
+  ++pins_of_this_thread;
   const Frame& frame = state.frames[pin.frame_];
   if (frame.kind != kind) wrong_kind();
   pin.payload_ = state.bytes(pin.frame_).first(frame.used);

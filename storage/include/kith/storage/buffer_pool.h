@@ -52,7 +52,8 @@ class KITH_API Pin {
 };
 
 /// A thread-safe cache of a fixed number of pages. When every frame is pinned, pin() waits, so
-/// threads that each hold one pin at a time never deadlock.
+/// threads that each hold one pin at a time never deadlock. One that holds a pin already waits two
+/// seconds at most, and then gets ErrorKind::LimitExceeded.
 class KITH_API BufferPool {
  public:
   BufferPool(const PageFile& file, PoolOptions options);
