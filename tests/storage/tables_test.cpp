@@ -281,8 +281,26 @@ TEST_F(Generations, OutliveAFailedLoadWhenCurrentIsLostOrWrong) {
     EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", folder.filename()));
   }
   files_.remove(directory_ / "CURRENT");
-  fill(Staging(directory_, false, files_), "dropped");
+  fill(Staging(directory_, true, files_), "dropped");
   EXPECT_THAT(files_.list(directory_), ElementsAre(folder.filename()));
+}
+
+TEST_F(Generations, ThatLostCurrentAreKeptFromALoadAndComeBackAsAdvised) {
+  const std::string name = publish("the only copy").filename();
+  files_.remove(directory_ / "CURRENT");
+  const std::string advice = "write the line \"" + name + '"';
+  EXPECT_THAT([&] { open(); }, Fails(ErrorKind::NotFound, advice));
+  EXPECT_THAT([&] { Staging(directory_, false, files_); }, Fails(ErrorKind::AlreadyExists, advice));
+  scratch_.write("nested/db/CURRENT", name + '\n');
+  EXPECT_EQ(text_of(open().pages().metadata()), "the only copy");
+}
+
+TEST_F(Generations, ThatWereNeverPublishedNeedNoOverwrite) {
+  const auto folder = publish("killed before its rename");
+  files_.rename(directory_ / "CURRENT", directory_ / "CURRENT.new");
+  EXPECT_THAT([&] { open(); }, Fails(ErrorKind::NotFound, "no database"));
+  const Staging next(directory_, false, files_);
+  EXPECT_FALSE(exists(folder));
 }
 
 TEST_F(Generations, RefuseASecondLoadAndWhatIsNotTheirs) {

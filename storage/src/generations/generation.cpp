@@ -29,10 +29,11 @@ std::optional<uint64_t> parse_generation_name(std::string_view name) {
   return name == generation_name(load_id) ? std::optional(load_id) : std::nullopt;
 }
 
-/// The load id that CURRENT gives, or none if it holds something else.
-std::optional<uint64_t> read_current(const Path& directory, FileSystem& files) {
+/// The load id that CURRENT or its successor gives, or none if it holds something else.
+std::optional<uint64_t> read_current(const Path& directory, FileSystem& files,
+                                     std::string_view name = kCurrentName) {
   std::array<std::byte, 32> buffer{};
-  const size_t size = files.open(directory / kCurrentName, false)->read(0, buffer);
+  const size_t size = files.open(directory / name, false)->read(0, buffer);
   const std::string_view line = text_of(std::span(buffer).first(size));
   return line.ends_with('\n') ? parse_generation_name(line.substr(0, size - 1)) : std::nullopt;
 }
@@ -75,8 +76,23 @@ void remove_generations_but(std::optional<uint64_t> kept, const Path& directory,
   }
 }
 
-/// Where CURRENT is lost or damaged, a generation that got as far as its catalog may be the only
-/// copy of the data, so it stays until another is published.
+/// The generations that may be a whole database. Those that were never published are known, since
+/// CURRENT.new names a generation from before it has a catalog until the rename that publishes it.
+std::vector<std::string> possibly_whole(const std::vector<std::string>& names,
+                                        const Path& directory, FileSystem& files) {
+  std::optional<uint64_t> unpublished;
+  finds_nothing([&] { unpublished = read_current(directory, files, kNextCurrentName); });
+  std::vector<std::string> whole;
+  for (const std::string& name : names) {
+    const auto load_id = parse_generation_name(name);
+    const auto open_catalog = [&] { files.open(directory / name / kCatalogName, false); };
+    if (load_id && load_id != unpublished && !finds_nothing(open_catalog)) whole.push_back(name);
+  }
+  return whole;
+}
+
+/// Where CURRENT is lost or damaged, a whole generation may be the only copy of the data, so it
+/// stays until another is published.
 void clear_remains(const std::vector<std::string>& names, std::optional<uint64_t> current,
                    const Path& directory, FileSystem& files) {
   files.sync_directory(directory);  // a killed load may have left its CURRENT unsynced
@@ -84,12 +100,24 @@ void clear_remains(const std::vector<std::string>& names, std::optional<uint64_t
     remove_generations_but(current, directory, files);
     return;
   }
+  const std::vector<std::string> whole = possibly_whole(names, directory, files);
   for (const std::string& name : names) {
-    const auto open_catalog = [&] { files.open(directory / name / kCatalogName, false); };
-    if (parse_generation_name(name) && finds_nothing(open_catalog)) {
+    if (parse_generation_name(name) && std::ranges::count(whole, name) == 0) {
       remove_generation(directory / name, files);
     }
   }
+  files.sync_directory(directory);  // they must not come back once CURRENT.new names another
+}
+
+/// For a directory with no CURRENT: how to get its database back, if it seems to hold one.
+std::optional<std::string> advice_on_lost_current(const Path& directory, FileSystem& files) {
+  std::vector<std::string> whole;
+  finds_nothing([&] { whole = possibly_whole(files.list(directory), directory, files); });
+  if (whole.empty()) return std::nullopt;
+  return fmt::format(
+      "has lost its file {0}, but {1} may be a whole database. To get it back, write the line "
+      "\"{1}\" into {2}",
+      kCurrentName, whole.front(), (directory / kCurrentName).string());
 }
 
 Path parent_of(const Path& directory) {
@@ -155,6 +183,11 @@ void Staging::prepare(bool overwrite) {
   if (has_current && !overwrite) {
     refuse_to_replace(directory_, "already holds a database: use --overwrite to replace it");
   }
+  if (!overwrite) {
+    if (const auto advice = advice_on_lost_current(directory_, files_)) {
+      refuse_to_replace(directory_, *advice + ". To replace it, use --overwrite");
+    }
+  }
   if (!names.empty()) clear_remains(names, current, directory_, files_);
 
   std::random_device entropy;
@@ -162,17 +195,18 @@ void Staging::prepare(bool overwrite) {
     load_id_ = uint64_t{entropy()} << 32 | entropy();
   } while (!files_.create_directory(directory_ / generation_name(load_id_)));
   folder_ = directory_ / generation_name(load_id_);
+
+  const auto next = files_.create(directory_ / kNextCurrentName);
+  next->write(0, bytes_of(generation_name(load_id_) + '\n'));
+  next->sync();
+  files_.sync_directory(directory_);
 }
 
 Path Staging::pages_path() const { return folder_ / kPagesName; }
 Path Staging::catalog_path() const { return folder_ / kCatalogName; }
 
 void Staging::publish() {
-  const auto next = files_.create(directory_ / kNextCurrentName);
-  next->write(0, bytes_of(generation_name(load_id_) + '\n'));
-  next->sync();
   files_.sync_directory(folder_);
-  files_.sync_directory(directory_);
   for (const Path& created : created_) files_.sync_directory(parent_of(created));
   // A killed load may have made the directory. If not, its parent may well be closed to us.
   if (created_.empty()) try_to([&] { files_.sync_directory(parent_of(directory_)); });
@@ -186,8 +220,11 @@ void Staging::publish() {
 
 void Staging::discard() noexcept {
   if (!folder_.empty()) {
-    try_to([&] { files_.remove(directory_ / kNextCurrentName); });
-    try_to([&] { remove_generation(folder_, files_); });
+    try_to([&] {
+      remove_generation(folder_, files_);
+      files_.sync_directory(directory_);
+      files_.remove(directory_ / kNextCurrentName);
+    });
   }
   for (; !created_.empty(); created_.pop_back()) try_to([&] { files_.remove(created_.back()); });
 }
@@ -198,6 +235,11 @@ Generation::Generation(const Path& directory, const Options& options, FileSystem
   for (std::optional<uint64_t> missing;;) {
     std::optional<uint64_t> current;
     if (finds_nothing([&] { current = read_current(directory, files); })) {
+      if (const auto advice = advice_on_lost_current(directory, files)) {
+        // The first load may have published it just now.
+        if (!finds_nothing([&] { read_current(directory, files); })) continue;
+        throw Error(ErrorKind::NotFound, fmt::format("{} {}", directory.string(), *advice));
+      }
       throw Error(
           ErrorKind::NotFound,
           fmt::format("there is no database at {} (it has no file {}): `kith load` makes one",

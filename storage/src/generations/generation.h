@@ -1,10 +1,11 @@
 // A database directory is never changed in place. It holds
 //
 //   CURRENT                the name of the published generation
+//   CURRENT.new            the name of one that is being built, if any
 //   gen-<load id>/pages
 //   gen-<load id>/catalog.sst
 //
-// A load builds a new generation beside the old one, and publishes it by renaming CURRENT.
+// A load builds a new generation beside the old one, and publishes it by renaming CURRENT.new.
 #pragma once
 
 #include <cstdint>
@@ -21,8 +22,8 @@ namespace kith::storage {
 class Staging {
  public:
   /// Creates `directory` if need be, locks it and clears what a killed load left. Throws Busy if
-  /// another load holds it, and AlreadyExists if it holds files that are not a database's, or a
-  /// database and `overwrite` is not set.
+  /// another load holds it, and AlreadyExists if it holds files that are not a database's, or what
+  /// may be a database and `overwrite` is not set.
   Staging(const std::filesystem::path& directory, bool overwrite, FileSystem& files);
   ~Staging();
   Staging(const Staging&) = delete;
