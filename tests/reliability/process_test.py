@@ -188,6 +188,16 @@ class Processes(unittest.TestCase):
                 self.assertRegex(result.stderr, message)
         self.assert_untouched()
 
+    def test_many_threads_under_a_limit_on_the_address_space_abort_nothing(self) -> None:
+        expected = answers(self.database)
+        for megabytes in range(120, 330, 30):
+            result = kith("query", self.database, "--batch", WORK / "queries.jsonl",
+                          "--threads", 64, "--format", "json",
+                          preexec_fn=capped(resource.RLIMIT_AS, megabytes << 20))
+            self.assertEqual(result.returncode, 0, result.stderr)
+            self.assertEqual([json.loads(line)["members"] for line in result.stdout.splitlines()],
+                             expected)
+
     def test_a_query_past_a_limit_fails_alone(self) -> None:
         sound = (WORK / "queries.jsonl").read_text().splitlines()[0]
         lines = ['{"id": ' + "[" * 100_000, '{"user": "' + "x" * (40 << 20) + '"}', sound]

@@ -1,7 +1,9 @@
 // Readers beside a writer and one another, and work that is told to stop.
 #include <atomic>
+#include <numeric>
 #include <thread>
 
+#include "kith/filter.h"
 #include "tests/reliability/sample.h"
 #include "tests/support/errors.h"
 #include "tests/support/naive.h"
@@ -74,6 +76,37 @@ TEST(Readers, ShareTheSmallestPoolInAnyNumber) {
   }
 }
 
+/// Hands on everyone, after asking the database some questions of its own.
+class BatchingFilter : public experimental::Filter {
+ public:
+  explicit BatchingFilter(const Database& database) : database_(database) {}
+
+  std::string name() const override { return "batching"; }
+  std::vector<uint32_t> candidates(const Query& query, uint32_t,
+                                   storage::PageCounts&) const override {
+    const std::vector<Query> queries(200, query);
+    database_.query_batch(queries, [&](size_t, const Outcome&) { ++answered; }, {}, 4);
+    std::vector<uint32_t> everyone(Sample::kUsers);
+    std::iota(everyone.begin(), everyone.end(), 0);
+    return everyone;
+  }
+
+  mutable size_t answered = 0;
+
+ private:
+  const Database& database_;
+};
+
+TEST(Readers, MayRunABatchFromAFilterInsideAColdQuery) {
+  const auto disk = Sample::older().disk.copy();
+  const Database database = Sample::open(*disk);
+  const BatchingFilter filter(database);
+  const Query query = Sample::query_for(0);
+  EXPECT_EQ(database.query(query, {.cold = true, .filter = &filter}).members.size(),
+            database.query(query).members.size());
+  EXPECT_EQ(filter.answered, 200);
+}
+
 TEST(Stopping, ALoadAtAnyFileOperationLeavesAWholeDatabaseAndNothingElse) {
   size_t nth = 0;
   for (bool stopped = true; stopped; ++nth) {
@@ -83,8 +116,8 @@ TEST(Stopping, ALoadAtAnyFileOperationLeavesAWholeDatabaseAndNothingElse) {
     bool in_time = false;
     disk->before = [&](MemoryFileSystem::Operation operation) {
       if (seen++ == nth) stop.request_stop();
-      // Publishing is not stopped once it has begun, which it does by creating CURRENT.new.
-      if (operation == MemoryFileSystem::Operation::Create) in_time = seen > nth + 1;
+      // Publishing is not stopped once it has begun, which is after the stores are read back.
+      if (operation == MemoryFileSystem::Operation::Read) in_time = seen > nth;
     };
     Holds expected = Holds::Newer;
     try {

@@ -114,7 +114,11 @@ std::stop_token stop_on_interrupt() {
     }
     pthread_sigmask(SIG_BLOCK, &signals, nullptr);
     const std::stop_source source;
-    std::thread(await_signals, signals, source).detach();
+    try {
+      std::thread(await_signals, signals, source).detach();
+    } catch (const std::system_error&) {
+      pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);  // they then end the process at once
+    }
     return source.get_token();
   }();
   return token;

@@ -97,7 +97,7 @@ size_t queries_per_walk(uint32_t users) {
 
 void Database::query_batch(std::span<const Query> queries, const Deliver& deliver,
                            const QueryOptions& options, unsigned threads) const {
-  const Workers workers(options.cold ? 1 : threads);
+  const Workers workers(options.cold || Turn::is_held(state_->turns) ? 1 : threads);
   const bool shares = options.method == Method::Index && options.filter == nullptr &&
                       !options.cold && queries.size() > 1;
   const size_t group = shares ? queries_per_walk(state_->manifest.social.users) : queries.size();

@@ -33,6 +33,9 @@ class Turn {
   Turn(const Turn&) = delete;
   Turn& operator=(const Turn&) = delete;
 
+  /// Whether this thread has a turn. If so, it must not wait for others who need one.
+  static bool is_held(const Turns& turns) { return held == &turns; }
+
  private:
   static inline thread_local const Turns* held = nullptr;
 

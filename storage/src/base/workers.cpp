@@ -1,8 +1,12 @@
 #include "storage/src/base/workers.h"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <fstream>
 #include <mutex>
 #include <system_error>
 #include <thread>
@@ -12,9 +16,27 @@
 #include "kith/error.h"
 
 namespace kith {
+namespace {
+
+/// Under a limit on the address space, threads may take half of what is left. If they took it all,
+/// the next allocation could fail inside RocksDB or the C library, which abort.
+unsigned threads_that_fit(unsigned wanted) {
+  constexpr uint64_t kStackAndHeap = uint64_t{8 + 64} << 20;  // what glibc reserves for a thread
+  rlimit limit{};
+  if (wanted == 1 || getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) {
+    return wanted;
+  }
+  uint64_t pages = 0;
+  std::ifstream("/proc/self/statm") >> pages;
+  const uint64_t used = std::min<uint64_t>(pages * sysconf(_SC_PAGESIZE), limit.rlim_cur);
+  return std::min<uint64_t>(wanted, 1 + (limit.rlim_cur - used) / 2 / kStackAndHeap);
+}
+
+}  // namespace
 
 Workers::Workers(unsigned threads, std::stop_token stop, Progress progress)
-    : threads_(threads > 0 ? threads : std::max(1U, std::thread::hardware_concurrency())),
+    : threads_(threads_that_fit(threads > 0 ? threads
+                                            : std::max(1U, std::thread::hardware_concurrency()))),
       stop_(std::move(stop)),
       progress_(std::move(progress)) {}
 

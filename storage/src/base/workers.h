@@ -7,14 +7,14 @@
 
 namespace kith {
 
-/// What a stage of the load gets to work with: threads, a way to show progress, and the signal to
-/// stop. No stage's result may depend on the number of threads.
+/// What a long job gets to work with: threads, a way to show progress, and the signal to stop. No
+/// result may depend on the number of threads.
 class Workers {
  public:
   /// Gets a stage's name and the share of it that is done, one call at a time.
   using Progress = std::function<void(std::string_view stage, double done)>;
 
-  /// 0 threads means one for each core.
+  /// 0 threads means one for each core. There are fewer where a limit on memory leaves no room.
   explicit Workers(unsigned threads = 0, std::stop_token stop = {}, Progress progress = {});
 
   unsigned threads() const { return threads_; }

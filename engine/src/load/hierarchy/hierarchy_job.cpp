@@ -1,5 +1,6 @@
 #include "engine/src/load/hierarchy/hierarchy_job.h"
 
+#include <system_error>
 #include <utility>
 
 namespace kith {
@@ -19,7 +20,7 @@ void HierarchyJob::build(const std::stop_token& stop) {
 }
 
 void HierarchyJob::start() {
-  thread_ = std::jthread([this](const std::stop_token& abandoned) {
+  const auto job = [this](const std::stop_token& abandoned) {
     std::stop_source either;
     const auto end = [&] { either.request_stop(); };
     const std::stop_callback on_abandoning(abandoned, end);
@@ -29,7 +30,12 @@ void HierarchyJob::start() {
     } catch (...) {
       failure_ = std::current_exception();
     }
-  });
+  };
+  try {
+    thread_ = std::jthread(job);
+  } catch (const std::system_error&) {
+    return;  // with no thread to spare, take() builds it
+  }
 }
 
 void HierarchyJob::wait() {
