@@ -1,19 +1,66 @@
 #include "layout/src/manifest.h"
 
+#include <fmt/core.h>
+
+#include "kith/error.h"
 #include "storage/src/base/fields.h"
 
 namespace kith {
+namespace {
+
+template <class Section>
+void write_section(storage::ByteWriter& out, const std::optional<Section>& section) {
+  if (!section) return;
+  storage::ByteWriter body;
+  storage::write_fields(body, *section);
+  out.varint(Section::kTag);
+  out.text(storage::text_of(body.bytes()));
+}
+
+/// False if the tag is another's. A section grows at its end, so fields that the body lacks keep
+/// their defaults.
+template <class Section>
+bool read_section(uint64_t tag, storage::ByteReader& body, std::optional<Section>& section) {
+  if (tag != Section::kTag) return false;
+  if (section) storage::throw_malformed("its manifest has a section twice");
+  std::apply(
+      [&](auto&... field) { ((body.done() ? void() : storage::read_fields(body, field)), ...); },
+      Section::fields(section.emplace()));
+  return true;
+}
+
+/// What is not understood might change the answers, so it is never passed over.
+void read_sections(storage::ByteReader& in, Manifest& manifest) {
+  while (!in.done()) {
+    const uint64_t tag = in.varint();
+    storage::ByteReader body(storage::bytes_of(in.text()));
+    const bool known =
+        std::apply([&](auto&... section) { return (read_section(tag, body, section) || ...); },
+                   Manifest::sections(manifest));
+    if (!known || !body.done()) {
+      throw Error(ErrorKind::UnsupportedVersion,
+                  fmt::format("section {} of the database's manifest comes from a later release. "
+                              "Upgrade Kith, or load the data again",
+                              tag));
+    }
+  }
+}
+
+}  // namespace
 
 storage::ByteWriter Manifest::encode() const {
   storage::ByteWriter out;
   storage::write_fields(out, *this);
+  std::apply([&](const auto&... section) { (write_section(out, section), ...); }, sections(*this));
   return out;
 }
 
-Manifest Manifest::decode(storage::Bytes bytes) {
+Manifest Manifest::decode(storage::Bytes bytes, uint32_t version) {
   storage::ByteReader in(bytes);
   Manifest manifest;
   storage::read_fields(in, manifest);
+  if (version >= 2) read_sections(in, manifest);
+
   const unsigned width = manifest.social.influence.width;
   const double unit = manifest.roads.scale.unit;
   const bool has_lengths = unit > 0 && unit < kInfinity && manifest.roads.snap_limit >= 0 &&

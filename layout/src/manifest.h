@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <tuple>
 
 #include "layout/src/index/index_layout.h"
+#include "layout/src/load_settings.h"
 #include "layout/src/roads/road_layout.h"
 #include "layout/src/social/social_layout.h"
 #include "storage/src/base/bytes.h"
@@ -10,17 +13,28 @@
 namespace kith {
 
 /// Where everything is: the page file's metadata. It does not grow with users or roads.
+///
+/// The core is all that format 1 has, and its fields never change. From format 2 on, sections
+/// follow it. A section is a struct with `fields` and a `kTag` of its own, and may be absent.
 struct Manifest {
   SocialLayout social;
   RoadLayout roads;
   IndexLayout index;
 
+  std::optional<LoadSettings> settings;
+  std::optional<RoadPivotPlaces> road_pivots;
+
   storage::ByteWriter encode() const;
-  static Manifest decode(storage::Bytes bytes);
+  /// `version` is the database's, which its catalog holds.
+  static Manifest decode(storage::Bytes bytes, uint32_t version);
 
   template <class Self>
   static auto fields(Self& self) {
     return std::tie(self.social, self.roads, self.index);
+  }
+  template <class Self>
+  static auto sections(Self& self) {
+    return std::tie(self.settings, self.road_pivots);
   }
 };
 

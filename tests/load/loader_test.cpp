@@ -269,6 +269,31 @@ TEST_F(Mistakes, ArcsThatAllGoOneWay) {
   EXPECT_THAT(load(tables, {.symmetric = true}).warnings, IsEmpty());
 }
 
+TEST_F(Mistakes, NameAnOptionAsAProgramSetsItToo) {
+  EXPECT_THAT([&] { load({}, {.snap_limit = -1}); },
+              Fails(ErrorKind::InvalidArgument, "0 or more (in a program: snap_limit)"));
+  const Tables tables{.friends = "from,to,a\nann,bo,1\nbo,cy,1\n"};
+  EXPECT_THAT(load(tables).warnings, ElementsAre(HasSubstr("(in a program: symmetric).")));
+  EXPECT_THAT(load(tables, {.flags_only = true}).warnings,
+              ElementsAre(::testing::EndsWith("--symmetric.")));
+}
+
+TEST_F(Mistakes, PointsFromMemoryThatMayBeDegrees) {
+  const auto warnings = [&](Point point, std::optional<Coordinates> coordinates) {
+    Loader loader(db, {.overwrite = true});
+    loader.set_inputs({.coordinates = coordinates});
+    loader.add_arc("ann", "bo");
+    loader.add_road_node("1", point);
+    loader.add_road_node("2", {point.x + 0.01, point.y});
+    loader.add_road("1", "2");
+    return loader.finish().warnings;
+  };
+  EXPECT_THAT(warnings({4.9, 52.4}, {}), ElementsAre(HasSubstr("Inputs::coordinates")));
+  EXPECT_THAT(warnings({4.9, 52.4}, Coordinates::Planar), IsEmpty());
+  EXPECT_THAT(warnings({4.9, 52.4}, Coordinates::Globe), IsEmpty());
+  EXPECT_THAT(warnings({4900, 52'400}, {}), IsEmpty());
+}
+
 TEST_F(Mistakes, RoadsThatCannotBeMeant) {
   EXPECT_THAT([&] { load({.nodes = "id,x,y\n1,500000,0\n2,500100,0\n3,500200,0\n"}); },
               Fails(ErrorKind::BadInput, "longitude"));

@@ -1,6 +1,8 @@
 #include <algorithm>
 
 #include "layout/src/manifest.h"
+#include "layout/src/page_kinds.h"
+#include "storage/src/catalog/catalog.h"
 #include "tests/reliability/sample.h"
 #include "tests/support/database_image.h"
 #include "tests/support/errors.h"
@@ -170,6 +172,29 @@ TEST_F(Inconsistency, InAnyPageThatLostItsEndOrItsKindIsFound) {
   report_tried(2 * sound_.pages.size(), "shortened and relabelled pages");
 }
 
+TEST_F(Inconsistency, InTrussNumbersOnWhichAllListsAgreeIsFound) {
+  MemoryFileSystem disk;
+  Loader loader("db", {.file_system = &disk});
+  for (const char* pair : {"ab", "ac", "ad", "bc", "bd", "cd"}) {
+    loader.add_arc({pair, 1}, {pair + 1, 1});
+  }
+  loader.finish();
+  DatabaseImage image("db", disk);
+  // Each head has no keywords, and then a run of truss number 4 with three entries of three bytes.
+  const std::string_view run("\0\4\11", 3);
+  size_t lowered = 0;
+  for (auto& [kind, payload] : image.pages) {
+    if (kind != page_kind::kAdjacency) continue;
+    for (size_t at = 0; (at = payload.find(run, at)) != std::string::npos; ++lowered) {
+      payload[at + 1] = 3;
+    }
+  }
+  ASSERT_EQ(lowered, 4);
+  image.publish("db", disk);
+  EXPECT_THAT([&] { Sample::open(disk).check(); },
+              Fails(ErrorKind::Corrupt, "truss number 3, which is 4"));
+}
+
 TEST_F(Inconsistency, InAnyCountOfTheManifestIsFound) {
   const std::vector<void (*)(Manifest&)> changes = {
       [](Manifest& manifest) { --manifest.social.users; },
@@ -178,11 +203,13 @@ TEST_F(Inconsistency, InAnyCountOfTheManifestIsFound) {
       [](Manifest& manifest) { manifest.social.topics.pop_back(); },
       [](Manifest& manifest) { ++manifest.roads.checkins; },
       [](Manifest& manifest) { ++manifest.roads.roads; },
+      [](Manifest& manifest) { manifest.road_pivots->places[0] = PlaceId{1'000'000}; },
       [](Manifest& manifest) { manifest.roads.scale.unit = -1; },
       [](Manifest& manifest) { manifest.roads.scale.unit *= 1.01; }};
   for (size_t change = 0; change < changes.size(); ++change) {
     DatabaseImage image = sound_;
-    Manifest manifest = Manifest::decode(storage::bytes_of(image.manifest));
+    Manifest manifest =
+        Manifest::decode(storage::bytes_of(image.manifest), storage::kDatabaseVersion);
     changes[change](manifest);
     image.manifest = storage::text_of(manifest.encode().bytes());
     EXPECT_TRUE(is_found(image)) << change;

@@ -1,11 +1,28 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <vector>
+
+#include "engine/src/check/read_network.h"
 #include "engine/src/check/verify_index.h"
 #include "engine/src/check/verify_roads.h"
 #include "engine/src/check/verify_social.h"
 #include "engine/src/database/database_state.h"
 
 namespace kith {
+namespace {
+
+void verify_pivot_places(const Manifest& manifest, const Network& network) {
+  if (!manifest.road_pivots) return;
+  const std::vector<PlaceId>& places = manifest.road_pivots->places;
+  const auto is_known = [&](PlaceId place) { return number(place) < network.places.size(); };
+  const size_t wanted = network.visits.items.empty() ? 0 : manifest.roads.pivots;
+  if (places.size() != wanted || !std::ranges::all_of(places, is_known)) {
+    storage::throw_malformed("its road pivots are not among its places");
+  }
+}
+
+}  // namespace
 
 void Database::check(const std::stop_token& stop) const {
   const storage::PageFile& pages = state_->generation.pages();
@@ -18,7 +35,10 @@ void Database::check(const std::stop_token& stop) const {
       verify_catalog(reader, budget, verify_adjacency(reader, budget));
       verify_roads(reader, budget);
       verify_friend_distances(reader, budget);
-      verify_index(reader, workers);
+      const Network network = read_network(reader, workers);
+      verify_pivot_places(reader.manifest, network);
+      verify_truss_numbers(network.social, workers);
+      verify_index(reader, network, workers);
     });
   } catch (const Stopped&) {
     workers.check_stop();

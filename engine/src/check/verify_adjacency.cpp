@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/src/check/verify_social.h"
+#include "engine/src/load/graph/truss.h"
 #include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
 
@@ -75,6 +76,17 @@ Fingerprint verify_adjacency(Reader& reader, Budget& budget) {
     storage::throw_malformed(fmt::format("there are not {} friendships", social.friendships));
   }
   return holders;
+}
+
+void verify_truss_numbers(const SocialGraph& social, const Workers& workers) {
+  const std::vector<uint16_t> truss = truss_numbers(social.friends, workers);
+  for (uint32_t user = 0; user < social.users(); ++user) {
+    for (size_t arc = social.friends.starts[user]; arc < social.friends.starts[user + 1]; ++arc) {
+      if (social.truss[arc] == truss[arc]) continue;
+      throw_bad_list(user, fmt::format("gives a friendship the truss number {}, which is {}",
+                                       social.truss[arc], truss[arc]));
+    }
+  }
 }
 
 void verify_friend_distances(Reader& reader, Budget& budget) {

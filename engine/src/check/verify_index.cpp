@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "engine/src/check/read_network.h"
 #include "engine/src/load/index/profiles.h"
 #include "layout/src/index/tree_node.h"
 #include "layout/src/roads/pivot_vectors.h"
@@ -95,11 +94,10 @@ void verify_index_layout(const Manifest& manifest) {
 
 }  // namespace
 
-void verify_index(Reader& reader, const Workers& workers) {
+void verify_index(Reader& reader, const Network& network, const Workers& workers) {
   const Manifest& manifest = reader.manifest;
   if (manifest.social.users == 0) return;
   verify_index_layout(manifest);
-  const Network network = read_network(reader, workers);
   std::vector<DistanceCode> codes;
   for (uint32_t user = 0; user < manifest.social.users; ++user) {
     const auto own = read_pivot_codes(reader, UserId{user});

@@ -7,8 +7,10 @@
 #include <cstdint>
 #include <string_view>
 
+#include "engine/src/common/network.h"
 #include "layout/src/reader.h"
 #include "query/src/context/budget.h"
+#include "storage/src/base/workers.h"
 
 namespace kith {
 
@@ -32,5 +34,8 @@ Fingerprint verify_adjacency(Reader& reader, Budget& budget);
 void verify_catalog(Reader& reader, Budget& budget, const Fingerprint& keyword_holders);
 /// Computes a sample of the distances in the adjacency lists afresh.
 void verify_friend_distances(Reader& reader, Budget& budget);
+
+/// Works every truss number out afresh. One too low hides ties, and one too high proves falsely.
+void verify_truss_numbers(const SocialGraph& social, const Workers& workers);
 
 }  // namespace kith

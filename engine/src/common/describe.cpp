@@ -6,7 +6,7 @@
 namespace kith {
 
 Info describe(Reader& reader, const storage::PageFile& file, const storage::Catalog& catalog) {
-  const auto& [social, roads, index] = reader.manifest;
+  const auto& [social, roads, index] = Manifest::fields(reader.manifest);
   CatalogNotes notes = read_notes(reader.catalog);
   Info info{
       .users = social.users,
@@ -19,7 +19,7 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
       .attributes = std::move(notes.attribute_columns),
       .on_globe = roads.on_globe,
       .learnt_influence = social.learnt_influence,
-      .format_version = file.format_version(),
+      .format_version = catalog.format_version(),
       .page_size = file.page_size(),
       .load_id = file.load_id(),
       .page_file_bytes = uint64_t{file.page_count()} * file.page_size(),

@@ -10,7 +10,8 @@ Database::State::State(const std::filesystem::path& directory, const OpenOptions
     : generation(
           directory, {.direct = options.direct},
           options.file_system != nullptr ? *options.file_system : storage::FileSystem::real()),
-      manifest(Manifest::decode(generation.pages().metadata())),
+      manifest(
+          Manifest::decode(generation.pages().metadata(), generation.catalog().format_version())),
       pool(generation.pages(), options.pool) {}
 
 Database::Database(const std::filesystem::path& directory, const OpenOptions& options)

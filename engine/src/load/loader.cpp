@@ -7,8 +7,9 @@
 #include <system_error>
 #include <utility>
 
-#include "engine/src/load/build.h"
 #include "engine/src/load/index/build_index.h"
+#include "engine/src/load/load.h"
+#include "engine/src/load/option_names.h"
 
 namespace kith {
 namespace {
@@ -51,36 +52,50 @@ LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path&
 
 /// Runs part of a load, and lets only Error out, apart from what the caller's own callbacks throw.
 template <class Work>
-void run_load_step(Build& build, Work work) {
+void keeping_bad_rows(BadRowFile& bad_rows, Work work) {
   try {
     work();
   } catch (const Error& error) {
     if (error.kind() != ErrorKind::BadInput) {
-      build.bad_rows.discard();
+      bad_rows.discard();
       throw;
     }
-    const std::filesystem::path kept = build.bad_rows.finish();
+    const std::filesystem::path kept = bad_rows.finish();
     if (kept.empty()) throw;
     throw Error(error.kind(),
                 fmt::format("{}\nThe bad rows are in {}", error.what(), kept.string()));
   } catch (const std::bad_alloc&) {
-    build.bad_rows.discard();
+    bad_rows.discard();
     throw Error(ErrorKind::LimitExceeded,
                 "the system has less memory to give than the load may use: lower --memory");
   } catch (...) {
-    build.bad_rows.discard();
+    bad_rows.discard();
     throw;
   }
 }
 
-LoadReport final_report(Build& build) {
-  build.clock.pause();
-  LoadReport report = std::move(build.report);
-  report.database.stages.clear();
-  for (const auto& [name, seconds] : build.clock.stages()) {
-    report.database.stages.push_back({name, seconds});
+/// The stages name an option by the command's flag, which a program does not have.
+template <class Work>
+auto naming_options(bool flags_only, Work work) {
+  try {
+    return work();
+  } catch (const Error& error) {
+    if (flags_only) throw;
+    throw Error(error.kind(), with_option_names(error.what()));
   }
-  report.seconds = build.since_start.seconds();
+}
+
+template <class Work>
+void run_load_step(Load& load, Work work) {
+  naming_options(load.resources.options.flags_only, [&] { keeping_bad_rows(load.bad_rows, work); });
+}
+
+LoadReport run_to_end(Load& load, storage::Staging* staging) {
+  LoadReport report;
+  run_load_step(load, [&] { report = load.run(staging); });
+  if (!load.resources.options.flags_only) {
+    for (std::string& warning : report.warnings) warning = with_option_names(warning);
+  }
   return report;
 }
 
@@ -89,19 +104,19 @@ LoadReport final_report(Build& build) {
 struct Loader::State {
   State(const std::filesystem::path& directory, const LoadOptions& options)
       : staging(directory, options.overwrite, *options.file_system),
-        build(with_bad_rows_file(options, directory), staging.folder()) {}
+        load(with_bad_rows_file(options, directory), staging.folder()) {}
 
-  static Build& of(Loader& loader) {
-    if (loader.state_) return loader.state_->build;
+  static Load& of(Loader& loader) {
+    if (loader.state_) return loader.state_->load;
     throw Error(ErrorKind::InvalidArgument, "this load has finished or failed: start a new one");
   }
 
   /// Calls add(rows), which is given a valid row. Any failure therefore ends the load.
   template <class Add>
   static void add_row(Loader& loader, Add add) {
-    Build& build = of(loader);
+    Load& load = of(loader);
     try {
-      run_load_step(build, [&] { add(build.rows); });
+      run_load_step(load, [&] { add(load.rows); });
     } catch (...) {
       loader.state_.reset();
       throw;
@@ -109,16 +124,18 @@ struct Loader::State {
   }
 
   static void check_point(Loader& loader, Point point) {
-    Build& build = of(loader);
-    build.points.check(point, build.inputs.coordinates == Coordinates::Globe);
+    Load& load = of(loader);
+    load.points.check(point, load.inputs.coordinates == Coordinates::Globe);
   }
 
   storage::Staging staging;
-  Build build;
+  Load load;
 };
 
 Loader::Loader(const std::filesystem::path& directory, LoadOptions options)
-    : state_(std::make_unique<State>(directory, checked_options(std::move(options)))) {}
+    : state_(naming_options(options.flags_only, [&] {
+        return std::make_unique<State>(directory, checked_options(std::move(options)));
+      })) {}
 Loader::Loader(Loader&&) noexcept = default;
 Loader& Loader::operator=(Loader&&) noexcept = default;
 Loader::~Loader() = default;
@@ -174,24 +191,17 @@ void Loader::add_road(std::string_view from, std::string_view to, std::optional<
 }
 
 LoadReport Loader::finish() {
-  Build& build = State::of(*this);
+  Load& load = State::of(*this);
   const std::unique_ptr<State> state = std::move(state_);
-  run_load_step(build, [&] {
-    gather(build, true);
-    store(build, state->staging);
-    build.workers.report("publishing", 0);
-    build.workers.check_stop();
-    state->staging.publish();
-  });
-  return final_report(build);
+  return run_to_end(load, &state->staging);
 }
 
 LoadReport Loader::dry_run(const Inputs& inputs, LoadOptions options) {
+  options = naming_options(options.flags_only, [&] { return checked_options(options); });
   std::error_code ignored;  // Without a temporary directory, rows spill into the present one.
-  Build build(checked_options(std::move(options)), std::filesystem::temp_directory_path(ignored));
-  build.inputs = inputs;
-  run_load_step(build, [&] { gather(build, false); });
-  return final_report(build);
+  Load load(std::move(options), std::filesystem::temp_directory_path(ignored));
+  load.inputs = inputs;
+  return run_to_end(load, nullptr);
 }
 
 }  // namespace kith

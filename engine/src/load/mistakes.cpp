@@ -46,14 +46,14 @@ std::string format_length(double length, bool on_globe) {
   return length < 1000 ? fmt::format("{:.4g} m", length) : fmt::format("{:.4g} km", length / 1000);
 }
 
-void judge_users(const Rows& rows, LoadReport& report) {
+void judge_users(const Rows& rows, std::vector<std::string>& warnings) {
   if (rows.ids().size() == 0) {
     throw Error(ErrorKind::BadInput,
                 "the friends, check-ins and keywords name no user: there is nothing to load");
   }
   const uint64_t friends = rows.named_in(Named::InFriends, Named::InFriends);
   if (friends == 0) {
-    report.warnings.emplace_back("There are no friendships, so every answer will be empty.");
+    warnings.emplace_back("There are no friendships, so every answer will be empty.");
     return;
   }
   for (const auto& [table, name] :
@@ -67,14 +67,26 @@ void judge_users(const Rows& rows, LoadReport& report) {
     if (shared == 0 && table == Named::InCheckins) {
       throw Error(ErrorKind::BadInput, "the check-ins and the friends share no user: " + advice);
     }
-    report.warnings.push_back(fmt::format(
-        "Only {} of the {} users with {} are among the friends: {}.", shared, named, name, advice));
+    warnings.push_back(fmt::format("Only {} of the {} users with {} are among the friends: {}.",
+                                   shared, named, name, advice));
+  }
+}
+
+void judge_topics(const Rows& rows, const LoadOptions& options,
+                  std::vector<std::string>& warnings) {
+  if (options.already_learnt && rows.topics().empty()) {
+    throw Error(ErrorKind::BadInput,
+                "--already-learnt is for friends with topics, and these have none");
+  }
+  if (options.learn_influence && !rows.topics().empty()) {
+    warnings.emplace_back(
+        "Learnt influence takes the place of the topics that the friends came with.");
   }
 }
 
 void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> sample,
                     const RoadNetwork& roads, const Snapper& snapper, double snap_limit,
-                    LoadReport& report) {
+                    std::vector<std::string>& warnings) {
   if (sample.empty()) return;
   const bool on_globe = roads.on_globe;
   const Box map = box_around(roads.nodes);
@@ -97,21 +109,21 @@ void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> samp
     throw Error(ErrorKind::BadInput, fmt::format("no check-in is within {} of a road; {}",
                                                  format_length(near, on_globe), advice));
   }
-  report.warnings.push_back(fmt::format("Most check-ins are further than {} from every road; {}.",
-                                        format_length(near, on_globe), advice));
+  warnings.push_back(fmt::format("Most check-ins are further than {} from every road; {}.",
+                                 format_length(near, on_globe), advice));
 }
 
-void judge_roaming(const LoadOptions& options, LoadReport& report) {
-  const double distance = report.median_self_distance.value_or(0);
-  if (distance == kInfinity) {
-    report.warnings.emplace_back(
+void judge_roaming(double self_distance, const Info& database, const LoadOptions& options,
+                   std::vector<std::string>& warnings) {
+  if (self_distance == kInfinity) {
+    warnings.emplace_back(
         "Most users have check-ins with no route between them, which makes their distance from "
         "everyone infinite: load connected roads, or use --home-radius or --places central.");
-  } else if (report.database.on_globe && distance > kLargeSelfDistance) {
-    report.warnings.push_back(fmt::format(
+  } else if (database.on_globe && self_distance > kLargeSelfDistance) {
+    warnings.push_back(fmt::format(
         "The median user is {} from themself, so distances measure roaming as much as nearness. "
         "To ask who lives nearby, load with {} or --places central.",
-        format_length(distance, true),
+        format_length(self_distance, true),
         options.home_radius ? "a smaller --home-radius" : "--home-radius 50km"));
   }
 }

@@ -1,15 +1,15 @@
-// The second half of a load: from a Network to the page file and the catalog.
+#include "engine/src/load/store.h"
+
 #include <algorithm>
 #include <utility>
 
 #include "engine/src/common/describe.h"
-#include "engine/src/load/build.h"
 #include "engine/src/load/distances/store_roads.h"
+#include "engine/src/load/gather.h"
 #include "engine/src/load/graph/renumber.h"
 #include "engine/src/load/graph/truss.h"
 #include "engine/src/load/graph/user_order.h"
 #include "engine/src/load/index/build_index.h"
-#include "engine/src/load/mistakes.h"
 #include "engine/src/load/places/road_order.h"
 #include "layout/src/page_kinds.h"
 #include "layout/src/social/adjacency.h"
@@ -25,14 +25,15 @@ constexpr size_t kReadBackCacheBytes = size_t{8} << 20;
 
 /// By one of their places, then by id. Nothing after this depends on the order of the rows, and the
 /// stages before the final order find friends close in memory.
-std::vector<UserId> order_by_place_and_id(const Lists<Visit>& visits, const Interner& ids) {
+std::vector<UserId> order_by_place_and_id(const Lists<Visit>& visits, const Names& names) {
   std::vector<std::pair<PlaceId, uint32_t>> keys(visits.size());
   for (uint32_t user = 0; user < keys.size(); ++user) {
     const auto list = visits[user];
     keys[user] = {list.empty() ? PlaceId{UINT32_MAX} : list[list.size() / 2].place, user};
   }
   std::ranges::sort(keys, [&](const auto& a, const auto& b) {
-    return a.first != b.first ? a.first < b.first : ids[a.second] < ids[b.second];
+    if (a.first != b.first) return a.first < b.first;
+    return names.id_of(UserId{a.second}) < names.id_of(UserId{b.second});
   });
   std::vector<UserId> order(keys.size());
   std::ranges::transform(keys, order.begin(), [](const auto& key) { return UserId{key.second}; });
@@ -40,12 +41,12 @@ std::vector<UserId> order_by_place_and_id(const Lists<Visit>& visits, const Inte
 }
 
 /// Returns each user's former number, by which their id is known.
-std::vector<UserId> put_in_final_order(Network& network, const Interner& ids,
+std::vector<UserId> put_in_final_order(Network& network, const Names& names,
                                        const Workers& workers) {
   workers.report("ordering", 0);
   order_places(network.places, network.visits);
   workers.check_stop();
-  const std::vector<UserId> first_order = order_by_place_and_id(network.visits, ids);
+  const std::vector<UserId> first_order = order_by_place_and_id(network.visits, names);
   renumber_users(network, first_order, workers);
   workers.report("truss numbers", 0);
   network.social.truss = truss_numbers(network.social.friends, workers);
@@ -77,62 +78,86 @@ storage::RecordTable write_lists(const SocialGraph& social, std::span<const Dist
   return table.finish();
 }
 
-SocialLayout write_social(const Build& build, std::span<const DistanceCode> distances,
+SocialLayout write_social(const Network& network, const Names& names,
+                          std::span<const DistanceCode> distances, const LoadResources& load,
                           storage::PageWriter& file) {
-  build.workers.report("adjacency pages", 0);
-  const Network& network = build.network;
-  const Info& counts = build.report.database;
-  SocialLayout layout{.users = static_cast<uint32_t>(counts.users),
-                      .friendships = counts.friendships,
-                      .keywords = static_cast<uint32_t>(counts.keywords),
-                      .topics = counts.topics,
-                      .learnt_influence = counts.learnt_influence,
-                      .influence = network.social.coding};
+  load.workers.report("adjacency pages", 0);
+  SocialLayout layout{
+      .users = static_cast<uint32_t>(network.social.users()),
+      .friendships = network.social.friends.items.size() / 2,
+      .keywords = names.keywords,
+      .topics = network.social.topics,
+      .learnt_influence = load.options.learn_influence || load.options.already_learnt,
+      .influence = network.social.coding};
   layout.heads =
-      write_lists(network.social, distances, build.workers, file,
+      write_lists(network.social, distances, load.workers, file,
                   [&](auto& record, UserId user, auto& friendships) {
                     encode_head(record, layout, user, network.keywords[number(user)], friendships);
                   });
-  layout.tails = write_lists(network.social, distances, build.workers, file,
+  layout.tails = write_lists(network.social, distances, load.workers, file,
                              [&](auto& record, UserId user, auto& friendships) {
                                encode_tail(record, layout, user, friendships);
                              });
   return layout;
 }
 
-void write_pages(Build& build, storage::PageWriter& file) {
-  Manifest manifest;
-  StoredRoads roads = store_roads(build.network, build.hierarchy.take(), {build.snap_limit()},
-                                  build.options.index, build.workers, file);
+LoadSettings settings_of(const LoadOptions& options) {
+  const IndexOptions& index = options.index;
+  return {.symmetric = options.symmetric,
+          .home_radius = options.home_radius.value_or(kInfinity),
+          .central_places = options.places == Places::Central,
+          .min_visits = options.min_visits,
+          .road_pivots = index.road_pivots,
+          .social_pivots = index.social_pivots,
+          .index_pivots = index.index_pivots,
+          .weights = {index.weights.begin(), index.weights.end()},
+          .restarts = index.restarts,
+          .swaps = index.swaps,
+          .seed = index.seed,
+          .baselines = index.baselines};
+}
+
+void write_pages(const Network& network, const Names& names,
+                 const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
+                 const storage::Staging& staging) {
+  const LoadOptions& options = load.options;
+  storage::PageWriter file(staging.pages_path(), {options.page_size, staging.load_id()},
+                           staging.files());
+  Manifest manifest{.settings = settings_of(options)};
+  StoredRoads roads =
+      store_roads(network, take_hierarchy(), {snap_limit_of(options, network.roads)}, options.index,
+                  load.workers, file);
   manifest.roads = roads.layout;
-  manifest.social = write_social(build, std::exchange(roads.least_distances, {}), file);
+  manifest.road_pivots = RoadPivotPlaces{roads.pivot_places};
+  manifest.social =
+      write_social(network, names, std::exchange(roads.least_distances, {}), load, file);
 
   std::vector<CatalogNotes::Stage> trees;
   manifest.index =
-      build_index(build.network, {roads.layout.scale, roads.layout.pivots, roads.pivot_codes},
-                  build.options.index, build.workers, file, trees);
-  build.clock.pause();
-  for (const auto& [name, seconds] : trees) build.clock.set(name, seconds);
-  build.workers.report("syncing", 0);
+      build_index(network, {roads.layout.scale, roads.layout.pivots, roads.pivot_codes},
+                  options.index, load.workers, file, trees);
+  load.clock.pause();
+  for (const auto& [name, seconds] : trees) load.clock.set(name, seconds);
+  load.workers.report("syncing", 0);
   file.finish(manifest.encode().bytes());
 }
 
-void write_entries(Build& build, std::span<const UserId> former, storage::CatalogWriter& catalog) {
-  build.workers.report("catalog", 0);
-  const Rows& rows = build.rows;
-  const auto id_of = [&](UserId user) {
-    build.workers.check_stop();
-    return rows.ids()[number(former[number(user)])];
+void write_entries(const Network& network, const Names& names, std::span<const UserId> former,
+                   const LoadResources& load, const storage::Staging& staging) {
+  load.workers.report("catalog", 0);
+  storage::CatalogWriter catalog(staging.catalog_path(), staging.load_id(), staging.files());
+  const auto former_of = [&](UserId user) {
+    load.workers.check_stop();
+    return former[number(user)];
   };
-  write_catalog(
-      catalog,
-      {.users = static_cast<uint32_t>(former.size()),
-       .keywords = static_cast<uint32_t>(rows.keywords.size()),
-       .id_of = id_of,
-       .text_of = [&](KeywordId keyword) { return rows.keywords.text(keyword); },
-       .keywords_of = [&](UserId user) { return build.network.keywords[number(user)]; },
-       .attributes_of = [&](UserId user) { return rows.attributes.values_of(id_of(user)); },
-       .notes = {rows.attributes.columns(), build.clock.stages()}});
+  write_catalog(catalog,
+                {.users = static_cast<uint32_t>(former.size()),
+                 .keywords = names.keywords,
+                 .id_of = [&](UserId user) { return names.id_of(former_of(user)); },
+                 .text_of = names.text_of,
+                 .keywords_of = [&](UserId user) { return network.keywords[number(user)]; },
+                 .attributes_of = [&](UserId user) { return names.attributes_of(former_of(user)); },
+                 .notes = {names.attribute_columns, load.clock.stages()}});
   catalog.finish();
 }
 
@@ -151,13 +176,13 @@ std::vector<UserPair> sample_selves(const Lists<Visit>& visits) {
 }
 
 std::optional<double> median_distance(Reader& reader, std::span<const UserPair> pairs,
-                                      const Build& build) {
+                                      const Workers& workers) {
   if (pairs.empty()) return std::nullopt;
   Budget budget;
   Distances distances(reader, budget);
   std::vector<double> values;
   for (const UserPair& pair : pairs) {
-    build.workers.check_stop();
+    workers.check_stop();
     values.push_back(distances.exact({&pair, 1}).front());
   }
   std::ranges::sort(values);
@@ -165,36 +190,27 @@ std::optional<double> median_distance(Reader& reader, std::span<const UserPair> 
 }
 
 /// Opens the stores as a query will, so that what cannot be opened is never published.
-void read_back(Build& build, const storage::Staging& staging) {
-  build.workers.report("reading back", 0);
+Stored read_back(const Network& network, const Workers& workers, const storage::Staging& staging) {
+  workers.report("reading back", 0);
   const storage::PageFile pages(staging.pages_path(), staging.files());
   const storage::Catalog catalog(staging.catalog_path(), kReadBackCacheBytes, staging.files());
-  const Manifest manifest = Manifest::decode(pages.metadata());
+  const Manifest manifest = Manifest::decode(pages.metadata(), catalog.format_version());
   storage::BufferPool pool(pages, {.bytes = kReadBackCacheBytes});
   Reader reader{manifest, storage::PageReader(pool),
                 storage::CatalogReader(catalog, pages.page_size())};
-  build.report.database = describe(reader, pages, catalog);
-  build.report.median_self_distance =
-      median_distance(reader, sample_selves(build.network.visits), build);
-  judge_roaming(build.options, build.report);
+  return {describe(reader, pages, catalog),
+          median_distance(reader, sample_selves(network.visits), workers)};
 }
 
 }  // namespace
 
-void store(Build& build, const storage::Staging& staging) {
-  if (!build.plan.has_room_for_hierarchy(build.sizes)) build.hierarchy.wait();
-  const std::vector<UserId> former =
-      put_in_final_order(build.network, build.rows.ids(), build.workers);
-  {
-    storage::PageWriter file(staging.pages_path(), {build.options.page_size, staging.load_id()},
-                             staging.files());
-    write_pages(build, file);
-  }
-  {
-    storage::CatalogWriter catalog(staging.catalog_path(), staging.load_id(), staging.files());
-    write_entries(build, former, catalog);
-  }
-  read_back(build, staging);
+Stored store(Network& network, const Names& names,
+             const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
+             const storage::Staging& staging) {
+  const std::vector<UserId> former = put_in_final_order(network, names, load.workers);
+  write_pages(network, names, take_hierarchy, load, staging);
+  write_entries(network, names, former, load, staging);
+  return read_back(network, load.workers, staging);
 }
 
 }  // namespace kith

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "kith/storage/page_file.h"
+#include "kith/error.h"
 
 namespace kith::storage {
 
@@ -12,13 +12,13 @@ void throw_damaged(const std::filesystem::path& file, std::string_view what) {
                           file.string(), what));
 }
 
-void check_format_version(const std::filesystem::path& file, uint32_t version) {
+void check_format_version(const std::filesystem::path& file, uint32_t version, uint32_t newest) {
   if (version == 0) throw_damaged(file, "its header gives the format version 0");
-  if (version > kFormatVersion) {
+  if (version > newest) {
     throw Error(ErrorKind::UnsupportedVersion,
                 fmt::format("{} has format version {}, and this release reads up to version {}. "
                             "Upgrade Kith, or load the data again",
-                            file.string(), version, kFormatVersion));
+                            file.string(), version, newest));
   }
 }
 

@@ -61,6 +61,7 @@ struct Catalog::State {
   std::unique_ptr<File> file;
   uint64_t file_size;
   OpenTable table;
+  uint32_t format_version = 0;
   uint64_t load_id = 0;
 };
 
@@ -73,13 +74,15 @@ Catalog::Catalog(const std::filesystem::path& path, size_t cache_bytes, FileSyst
     throw_damaged(path, "it is not a catalog of Kith's");
   }
   ByteReader stamp(bytes_of(first->value().ToStringView()));
-  check_format_version(path, stamp.fixed<uint32_t>());
+  state_->format_version = stamp.fixed<uint32_t>();
+  check_format_version(path, state_->format_version, kDatabaseVersion);
   state_->load_id = stamp.fixed<uint64_t>();
 }
 
 Catalog::~Catalog() = default;
 
 uint64_t Catalog::load_id() const { return state_->load_id; }
+uint32_t Catalog::format_version() const { return state_->format_version; }
 uint64_t Catalog::file_size() const { return state_->file_size; }
 void Catalog::clear_cache() { state_->table.clear_cache(); }
 

@@ -13,6 +13,10 @@ namespace kith::storage {
 
 class FileSystem;
 
+/// The format of a whole database, which its catalog states. Page files, which other programs
+/// write too, have a version of their own.
+inline constexpr uint32_t kDatabaseVersion = 2;
+
 class CatalogWriter {
  public:
   CatalogWriter(const std::filesystem::path& path, uint64_t load_id, FileSystem& files);
@@ -34,6 +38,7 @@ class Catalog {
   ~Catalog();
 
   uint64_t load_id() const;
+  uint32_t format_version() const;
   uint64_t file_size() const;
   void clear_cache();
   /// Reads every block. Throws ErrorKind::Corrupt, with the file, if any byte has changed.

@@ -71,7 +71,7 @@ CatalogWriter::CatalogWriter(const std::filesystem::path& path, uint64_t load_id
   state_->file = files.create(path);
   state_->env = rocksdb_env_for(*state_->file);
   ByteWriter stamp;
-  stamp.fixed(kFormatVersion);
+  stamp.fixed(kDatabaseVersion);
   stamp.fixed(load_id);
   state_->put("", text_of(stamp.bytes()));
 }

@@ -40,7 +40,7 @@ struct PageFile::State {
     if (file->read(0, start) < start.size()) damaged(0, "is cut off");
     header = load_at<FileHeader>(start.data());
     if (header.magic != FileHeader::kMagic) damaged(0, "is not the header of a page file");
-    check_format_version(path, header.version);
+    check_format_version(path, header.version, kFormatVersion);
     if (!is_page_size(header.page_size)) damaged(0, "gives an impossible page size");
   }
 

@@ -19,6 +19,7 @@ int load_command(Arguments& arguments) {
       "      --roads city.osm.pbf --learn-influence");
   arguments.parse();
 
+  job.options.flags_only = true;
   job.options.stop = stop_on_interrupt();
   job.options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
   const LoadReport report = run_load(directory, std::move(job));

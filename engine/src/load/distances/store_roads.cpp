@@ -49,8 +49,8 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
   for (const Visit& visit : network.visits.items) layout.checkins += visit.count;
 
   workers.report("road pivots", 0);
-  PivotDistances pivots =
-      measure_to_pivots(meter, choose_road_pivots(meter, pivot_options, workers), workers);
+  std::vector<PlaceId> places = choose_road_pivots(meter, pivot_options, workers);
+  PivotDistances pivots = measure_to_pivots(meter, places, workers);
   layout.pivots = static_cast<uint32_t>(pivots.pivots);
   layout.pivot_vectors = write_pivot_vectors(file, pivots.pivots, pivots.codes);
   workers.report("road pivots", 1);
@@ -64,7 +64,8 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
   layout.reach = pairs.reach;
 
   write_road_pages(network, hierarchy, workers, file, layout);
-  return {std::move(layout), std::move(pairs.least_distances), std::move(pivots.codes)};
+  return {std::move(layout), std::move(pairs.least_distances), std::move(pivots.codes),
+          std::move(places)};
 }
 
 RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {

@@ -27,6 +27,7 @@ struct StoredRoads {
   std::vector<DistanceCode> least_distances;
   /// By user, then pivot, of which there are layout.pivots: the mean distance to that pivot.
   std::vector<DistanceCode> pivot_codes;
+  std::vector<PlaceId> pivot_places;
 };
 
 /// Takes the network in its final order, with truss numbers. Reports the stages "road pivots",

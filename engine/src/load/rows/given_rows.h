@@ -29,8 +29,11 @@ class PointChecker {
   void check(Point point, bool known_on_globe);
   /// Throws if any point so far cannot be a longitude and a latitude.
   void require_on_globe() const;
+  /// Whether there were points, and every one of them can.
+  bool could_be_degrees() const { return has_points_ && !first_off_globe_; }
 
  private:
+  bool has_points_ = false;
   std::optional<Point> first_off_globe_;
 };
 
