@@ -4,6 +4,7 @@ find_package(fmt REQUIRED)
 find_package(zstd CONFIG REQUIRED)  # before RocksDB, whose own finder would shadow it
 find_package(RocksDB CONFIG REQUIRED)
 find_package(Boost REQUIRED COMPONENTS iostreams)
+find_package(absl CONFIG REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)

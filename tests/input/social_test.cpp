@@ -115,7 +115,7 @@ TEST(Checkins, SnapWithItsDirtyRows) {
   EXPECT_THAT(reading.checkins(),
               ElementsAre("4|139.75|35.5|@1235865610|ab12", "6|9.5|0|@1235952000|77"));
   EXPECT_EQ(reading.report().bad_rows, 3);
-  EXPECT_THAT(reading.report().notes, ElementsAre(HasSubstr("\"unknown\": 1")));
+  EXPECT_THAT(reading.report().notes, ::testing::Contains(HasSubstr("\"unknown\": 1")));
   EXPECT_THAT(checkins_in("user,lat,lon\n5,0,0\n"), ElementsAre("5|0|0"));
 }
 

@@ -25,6 +25,8 @@ constexpr auto kTableFlags = std::to_array<TableFlag>({
     {"--road-nodes", &Inputs::road_nodes, "nodes.csv", "id,lat,lon or id,x,y"},
     {"--keywords", &Inputs::keywords, "keywords.csv", "user,keyword"},
     {"--users", &Inputs::users, "users.csv", "user, then any metadata, such as name and email"},
+    {"--venues", &Inputs::venues, "venues.csv",
+     "venue and a point; optionally name and category. A check-in may then give only its venue"},
 });
 
 void declare_files(Arguments& arguments, Inputs& inputs, std::filesystem::path& folder) {
@@ -37,7 +39,7 @@ void declare_files(Arguments& arguments, Inputs& inputs, std::filesystem::path& 
   }
   arguments.option("--folder", "FOLDER", folder,
                    "Take the tables that no flag names from friends.csv, checkins.csv, roads.csv, "
-                   "nodes.csv, keywords.csv and users.csv in this folder");
+                   "nodes.csv, keywords.csv, users.csv and venues.csv in this folder");
 
   arguments.heading("How to read them, where their contents do not tell");
   for (const InputOption& option : input_options()) {

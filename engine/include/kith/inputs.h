@@ -86,7 +86,7 @@ struct FileReport {
     std::string name;  ///< As in the header, or "column 3".
   };
 
-  std::string table;  ///< "friends", "checkins", "keywords", "users", "roads" or "road-nodes".
+  std::string table;  ///< "friends", "checkins", "venues", ..., as in the flags.
   std::string path;
   /// Such as "gzip, UTF-8, commas, header on line 1".
   std::string read_as;

@@ -7,9 +7,12 @@
 
 #include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/readers/readers.h"
+#include "engine/src/input/readers/visit_times.h"
 #include "engine/src/input/roads/road_files.h"
 #include "engine/src/input/roads/road_options.h"
 #include "engine/src/input/schemas.h"
+#include "engine/src/input/table/points.h"
+#include "kith/messages.h"
 
 namespace kith::input {
 namespace {
@@ -40,6 +43,12 @@ void check_inputs(const Inputs& inputs, bool real_files) {
   if (from_standard_input > 1) {
     throw Error(ErrorKind::InvalidArgument, "only one file can come from standard input");
   }
+  if (inputs.time_zone && !find_time_zone(*inputs.time_zone)) {
+    throw Error(ErrorKind::InvalidArgument,
+                fmt::format("time_zone (--time-zone) takes a name of the tz database, such as "
+                            "America/New_York, or an offset such as -05:00, not {}",
+                            quote(*inputs.time_zone)));
+  }
   check_road_options(inputs);
 }
 
@@ -51,6 +60,7 @@ struct InputFiles::State {
   Parts checkins{context, schema_of(TableKind::Checkins)};
   Parts keywords{context, schema_of(TableKind::Keywords)};
   Parts users{context, schema_of(TableKind::Users)};
+  Parts venues{context, schema_of(TableKind::Venues)};
   RoadFiles roads{context};
   std::vector<NamedColumn> topic_columns;
   std::optional<std::vector<std::string>> topics;
@@ -60,6 +70,9 @@ struct InputFiles::State {
   bool find_on_globe() {
     if (context.inputs.coordinates) return context.inputs.coordinates == Coordinates::Globe;
     const Layout* visits = checkins.given() ? &checkins.first().layout() : nullptr;
+    if ((visits == nullptr || !has_points(*visits)) && venues.given())
+      visits = &venues.first().layout();
+    if (visits != nullptr && !has_points(*visits)) visits = nullptr;
     if (visits != nullptr && visits->has(Role::Lat)) return true;
     return roads.on_globe(visits != nullptr &&
                           (visits->format == Format::Bare || visits->has(Role::Geometry)));
@@ -96,16 +109,13 @@ bool InputFiles::on_globe() {
   return *state_->on_globe;
 }
 
-CheckinColumns InputFiles::checkin_columns() {
-  if (!state_->checkins.given()) return {};
-  const Layout& layout = state_->checkins.first().layout();
-  return {layout.has(Role::Time) || layout.has(Role::Date), layout.has(Role::Venue),
-          layout.has(Role::Category)};
-}
-
-void InputFiles::read_checkins(bool times, const Sink<CheckinRow>& sink) {
-  state_->checkins.for_each([&](Table& table) {
-    read_checkin_rows(table, state_->context.inputs, on_globe(), times, sink);
+void InputFiles::read_checkins(bool strict_times, const Sink<CheckinRow>& sink) {
+  State& state = *state_;
+  Venues venues;
+  state.venues.for_each([&](Table& table) { venues.read(table, on_globe()); });
+  state.checkins.for_each([&](Table& table) {
+    read_checkin_rows(table, state.context.inputs, state.venues.given() ? &venues : nullptr,
+                      on_globe(), strict_times, sink);
   });
 }
 

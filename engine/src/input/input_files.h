@@ -33,9 +33,9 @@ class InputFiles {
 
   /// Whether check-ins and roads are in longitude and latitude.
   bool on_globe();
-  CheckinColumns checkin_columns();
-  /// Without `times`, times are left unset, and so cannot make a row bad.
-  void read_checkins(bool times, const Sink<CheckinRow>& sink);
+  /// Joins them to the venues. A time that cannot be read or is ambiguous is absent, with a
+  /// warning; with `strict_times` it makes its row bad or stops the load.
+  void read_checkins(bool strict_times, const Sink<CheckinRow>& sink);
 
   void read_keywords(const Sink<KeywordRow>& sink);
 

@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "engine/src/input/bytes/encoding.h"
+#include "engine/src/input/readers/visit_times.h"
 #include "engine/src/input/roads/road_options.h"
 #include "engine/src/input/schemas.h"
 #include "kith/inputs.h"
@@ -109,6 +110,12 @@ bool set_date_order(Inputs& inputs, std::string_view value) {
       {{"day-first", DateOrder::DayFirst}, {"month-first", DateOrder::MonthFirst}});
 }
 
+bool set_time_zone(Inputs& inputs, std::string_view value) {
+  if (!input::find_time_zone(value)) return false;
+  inputs.time_zone = value;
+  return true;
+}
+
 bool set_ids(Inputs& inputs, std::string_view value) {
   return choose_word<std::optional<IdKind>, IdKind>(
       inputs.ids, value, {{"text", IdKind::Text}, {"numbers", IdKind::Numbers}});
@@ -149,6 +156,9 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
      input::set_length_unit},
     {{"date-order", "day-first|month-first", "How to read dates such as 01/02/2024"},
      set_date_order},
+    {{"time-zone", "AREA/CITY|+HH:MM",
+      "Moves times in UTC to this clock, such as America/New_York, which windows then go by"},
+     set_time_zone},
     {{"ids", "text|numbers", "Whether 1072.0 and 1,072 are the id 1072 (default: text)"}, set_ids},
     {{"osm-profile", "car|foot|bicycle", "Which of OpenStreetMap's ways are roads (default: car)"},
      input::set_osm_profile},
@@ -183,7 +193,8 @@ void set_input_option(Inputs& inputs, std::string_view name, std::string_view va
         fmt::format(
             "--{} takes {}, not {}{}", name, option.value.empty() ? "yes or no" : option.value,
             quote(value),
-            has_table ? ". TABLE is friends, checkins, keywords, users, roads or road-nodes" : ""));
+            has_table ? ". TABLE is friends, checkins, venues, keywords, users, roads or road-nodes"
+                      : ""));
   }
   throw Error(ErrorKind::InvalidArgument, fmt::format("there is no input option {}", quote(name)));
 }

@@ -32,7 +32,7 @@ struct CheckinRow {
   std::string_view category;
   /// Seconds since 1970 on the clock where the check-in was made, which is what windows go by.
   std::optional<int64_t> local_time;
-  /// From the table of venues, if there is one.
+  /// From the row itself, or the table of venues.
   std::string_view venue_name;
 };
 
@@ -59,12 +59,5 @@ struct BadRow {
 
 template <class Row>
 using Sink = std::function<void(const Row&)>;
-
-/// Which optional columns the check-ins have.
-struct CheckinColumns {
-  bool time = false;
-  bool venue = false;
-  bool category = false;
-};
 
 }  // namespace kith::input

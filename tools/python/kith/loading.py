@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
 def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: Source = None,
          roads: Source | networkx.Graph = None, road_nodes: Source = None,
-         keywords: Source = None, users: Source = None, folder: Path | None = None,
-         overwrite: bool = False, progress: Callable[[str, float], object] | None = None,
+         keywords: Source = None, users: Source = None, venues: Source = None,
+         folder: Path | None = None, overwrite: bool = False,
+         progress: Callable[[str, float], object] | None = None,
          **options: Any) -> Report:
     """Builds a database in `directory` and returns the load's report.
 
@@ -37,6 +38,8 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
         roads: May be a graph such as OSMnx's, with a place on each node and perhaps `length` and
             `geometry` on the edges.
         users: An id, then any metadata.
+        venues: A venue and its point, and perhaps its name and category. A check-in may then give
+            only its venue.
         folder: Holds the tables that are not given, as friends.csv, checkins.csv and so on.
         overwrite: Replaces the database, which answers as before until the new one is whole.
         progress: Gets a stage's name and the share of it that is done, from any thread.
@@ -44,7 +47,7 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
             dry_run=True, topics=["food"] or column={"checkins.user": "member"}.
     """
     sources = {"friends": friends, "checkins": checkins, "roads": roads, "road_nodes": road_nodes,
-               "keywords": keywords, "users": users}
+               "keywords": keywords, "users": users, "venues": venues}
     tables = _tables_in_memory(sources)
     paths = {name: source for name, source in sources.items() if name not in tables}
     arguments = flags(paths | {"folder": folder, "overwrite": overwrite} | options)

@@ -1,8 +1,10 @@
+// Abseil's time library is cctz, in the one form that Debian lets a program link statically.
 #include "engine/src/input/cells/times.h"
+
+#include <absl/time/time.h>
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -12,153 +14,141 @@
 namespace kith::input {
 namespace {
 
-constexpr int kSecondsPerDay = 86'400;
+/// Spreadsheets count days, and reach 1970 at this one.
+constexpr double kSpreadsheetEpoch = 25'569;
 
-/// Takes a written time apart, whatever the order of its parts.
+bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_ascii_letter(char c) { return (c | ' ') >= 'a' && (c | ' ') <= 'z'; }
+bool is_in_clock(char c) { return is_ascii_digit(c) || c == ':'; }
+
+std::string_view take_while(std::string_view& text, bool (*test)(char)) {
+  const std::string_view taken(text.begin(), std::ranges::find_if_not(text, test));
+  text.remove_prefix(taken.size());
+  return taken;
+}
+
+std::optional<int64_t> parse_as(const char* format, std::string_view text) {
+  absl::Time time;
+  if (!absl::ParseTime(format, {text.data(), text.size()}, &time, nullptr)) return std::nullopt;
+  return absl::ToUnixSeconds(time);
+}
+
+/// From 5, 05, 530, 0530 or 05:30.
+std::optional<int> hours_and_minutes(std::string digits) {
+  std::erase(digits, ':');
+  if (digits.size() % 2 == 1) digits.insert(0, "0");
+  return parse_as(digits.size() == 2 ? "%H" : "%H%M", digits);
+}
+
+/// Sorts the words of a time into its date, its clock and its offset, in whatever order they come.
 class WrittenTime {
  public:
   explicit WrittenTime(std::string_view text) : rest_(text) {
     while (valid_ && !rest_.empty()) valid_ = take_part();
   }
 
-  std::optional<int64_t> seconds(DateOrder order) const {
-    const auto date = this->date(order);
-    if (!date || !date->ok() || hour_ > 24 || minute_ > 59 || second_ > 60) return std::nullopt;
-    const int64_t days = std::chrono::sys_days(*date).time_since_epoch().count();
-    return days * kSecondsPerDay + (hour_ * 3600 + minute_ * 60 + second_ - zone_);
+  bool depends_on_order() const { return !dotted_ && date_.find('/') <= 2; }
+
+  std::optional<Moment> read(DateOrder order) const {
+    const auto day = valid_ ? midnight(order) : std::nullopt;
+    if (!day) return std::nullopt;
+    return Moment{*day + clock_.value_or(0), offset_,
+                  clock_ ? Moment::Kind::Time : Moment::Kind::Day};
   }
 
  private:
-  struct Digits {
-    int value = 0;
-    size_t count = 0;
-  };
-
-  bool at_digit() const { return !rest_.empty() && rest_[0] >= '0' && rest_[0] <= '9'; }
-  bool at_letter() const {
-    return !rest_.empty() && (rest_[0] | ' ') >= 'a' && (rest_[0] | ' ') <= 'z';
-  }
-  bool take(char mark) {
+  bool take(std::string_view mark) {
     if (!rest_.starts_with(mark)) return false;
-    rest_.remove_prefix(1);
+    rest_.remove_prefix(mark.size());
     return true;
-  }
-
-  Digits take_digits() {
-    Digits digits;
-    for (; at_digit(); rest_.remove_prefix(1)) {
-      if (++digits.count <= 8) digits.value = digits.value * 10 + (rest_[0] - '0');
-    }
-    return digits;
   }
 
   bool take_part() {
-    if (at_digit()) return take_number();
-    if (at_letter()) return take_word();
-    if (has_clock_ && take('+')) return take_zone(1);
-    if (has_clock_ && take('-')) return take_zone(-1);
-    if (take('.')) return dotted_ = true;
-    return take(' ') || take('-') || take('/') || take(',');
+    if (is_ascii_digit(rest_[0])) return take_number();
+    if (is_ascii_letter(rest_[0])) return take_word();
+    if (clock_ && (rest_[0] == '+' || rest_[0] == '-')) {
+      const int sign = rest_[0] == '+' ? 1 : -1;
+      rest_.remove_prefix(1);
+      const auto size = hours_and_minutes(std::string(take_while(rest_, is_in_clock)));
+      offset_ = sign * size.value_or(0);
+      return size.has_value();
+    }
+    // Java and JavaScript put the zone's name after its offset.
+    if (offset_ && (rest_[0] == '(' || rest_[0] == '[')) return take(rest_);
+    if (take(".")) return dotted_ = true;
+    return take(" ") || take("-") || take("/") || take(",") || take("\u00a0") || take("\u202f");
   }
 
   bool take_number() {
-    const Digits digits = take_digits();
-    if (take(':')) return digits.count <= 2 && take_clock(digits.value);
-    if (digits.count == 8 && numbers_ == 0) {
-      parts_ = {
-          {{digits.value / 10'000, 4}, {digits.value / 100 % 100, 2}, {digits.value % 100, 2}}};
-      numbers_ = 3;
-      return true;
-    }
-    if (digits.count == 6 && numbers_ == 3 && !has_clock_) {
-      hour_ = digits.value / 10'000;
-      minute_ = digits.value / 100 % 100;
-      second_ = digits.value % 100;
-      return has_clock_ = true;
-    }
-    if (digits.count > 4 || numbers_ == parts_.size()) return false;
-    parts_[numbers_++] = digits;
-    return true;
-  }
-
-  bool take_clock(int hour) {
-    if (has_clock_ || !at_digit()) return false;
-    hour_ = hour;
-    minute_ = take_digits().value;
-    if (take(':')) second_ = take_digits().value;
-    if (take('.') || take(',')) take_digits();
-    return has_clock_ = true;
-  }
-
-  bool take_zone(int sign) {
-    const Digits digits = take_digits();
-    const int hours = digits.count > 2 ? digits.value / 100 : digits.value;
-    const int minutes = digits.count > 2 ? digits.value % 100 : take(':') ? take_digits().value : 0;
-    if (digits.count == 0 || hours > 23 || minutes > 59) return false;
-    zone_ = sign * (hours * 3600 + minutes * 60);
-    return true;
+    const std::string_view number = take_while(rest_, is_in_clock);
+    const auto colons = std::ranges::count(number, ':');
+    if (colons == 0 && (number.size() != 6 || date_.size() < 8)) return add_to_date(number);
+    if (clock_) return false;
+    if (take(".") || take(",")) take_while(rest_, is_ascii_digit);
+    if (number == "24:00" || number == "24:00:00") return (clock_ = kSecondsPerDay).has_value();
+    clock_ = parse_as(colons == 0 ? "%H%M%S" : colons == 1 ? "%H:%M" : "%H:%M:%S", number);
+    return clock_.has_value();
   }
 
   bool take_word() {
-    static constexpr std::array<std::string_view, 12> kMonths = {
-        "january", "february", "march",     "april",   "may",      "june",
-        "july",    "august",   "september", "october", "november", "december"};
-    static constexpr std::array<std::string_view, 16> kFillers = {
-        "t",  "z",      "utc",     "gmt",       "at",       "st",     "nd",       "rd",
-        "th", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"};
-    std::string word;
-    for (; at_letter(); rest_.remove_prefix(1)) word += static_cast<char>(rest_[0] | ' ');
+    static constexpr std::array<std::string_view, 13> kFillers = {
+        "t",      "at",      "st",        "nd",       "rd",     "th",    "saturday",
+        "monday", "tuesday", "wednesday", "thursday", "friday", "sunday"};
+    std::string word(take_while(rest_, is_ascii_letter));
+    for (char& letter : word) letter |= ' ';
     const auto named = [&](std::string_view name) {
       return name == word || (word.size() >= 3 && name.starts_with(word));
     };
     if (std::ranges::any_of(kFillers, named)) return true;
-    if (word == "am" || word == "pm") {
-      if (!has_clock_ || hour_ > 12) return false;
-      hour_ = hour_ % 12 + (word == "pm" ? 12 : 0);
+    if (word == "z" || word == "utc" || word == "gmt") {
+      offset_ = offset_.value_or(0);
       return true;
     }
-    const auto month = std::ranges::find_if(kMonths, named);
-    if (month == kMonths.end() || named_month_ != 0) return false;
-    named_month_ = static_cast<int>(month - kMonths.begin()) + 1;
+    if (word != "am" && word != "pm") return add_to_date(word == "sept" ? "sep" : word);
+    constexpr int kNoon = kSecondsPerDay / 2;
+    if (!clock_ || *clock_ >= kNoon + 3600) return false;
+    clock_ = *clock_ % kNoon + (word == "pm" ? kNoon : 0);
     return true;
   }
 
-  std::optional<std::chrono::year_month_day> date(DateOrder order) const {
-    if (!valid_ || numbers_ != (named_month_ != 0 ? 2U : 3U)) return std::nullopt;
-    const auto& [a, b, c] = parts_;
-    if (named_month_ != 0) {
-      return a.count == 4 ? make_date(a, named_month_, b.value)
-                          : make_date(b, named_month_, a.value);
-    }
-    if (a.count == 4) return make_date(a, b.value, c.value);
-    if (dotted_ || order == DateOrder::DayFirst) return make_date(c, b.value, a.value);
-    return make_date(c, a.value, b.value);
+  bool add_to_date(std::string_view part) {
+    date_.append(date_.empty() ? "" : "/").append(part);
+    return date_.size() <= sizeof("september/30/2000");
   }
 
-  static std::optional<std::chrono::year_month_day> make_date(Digits year, int month, int day) {
-    if (month > 12 || day > 31 || (year.count != 2 && year.count != 4)) return std::nullopt;
-    if (year.count == 2) year.value += year.value < 69 ? 2000 : 1900;  // as POSIX has it
-    return std::chrono::year(year.value) / month / day;
+  std::optional<int64_t> midnight(DateOrder order) const {
+    const size_t last_part = date_.size() - (date_.rfind('/') + 1);
+    if (last_part == date_.size()) {
+      return last_part == 8 && is_ascii_digit(date_[0]) ? parse_as("%E4Y%m%d", date_)
+                                                        : std::nullopt;
+    }
+    const bool day_first = dotted_ || order == DateOrder::DayFirst;
+    for (const char* format : {"%E4Y/%m/%d", day_first ? "%d/%m/%E4Y" : "%m/%d/%E4Y", "%b/%d/%E4Y",
+                               "%d/%b/%E4Y", "%E4Y/%b/%d"}) {
+      if (const auto day = parse_as(format, date_)) return day;
+    }
+    if (last_part != 2) return std::nullopt;
+    for (const char* format : {day_first ? "%d/%m/%y" : "%m/%d/%y", "%b/%d/%y", "%d/%b/%y"}) {
+      if (const auto day = parse_as(format, date_)) return day;
+    }
+    return std::nullopt;
   }
 
   std::string_view rest_;
   bool valid_ = true;
-  std::array<Digits, 3> parts_{};
-  size_t numbers_ = 0;
-  int named_month_ = 0;
+  /// Its parts, with slashes between them.
+  std::string date_;
   bool dotted_ = false;
-  bool has_clock_ = false;
-  int hour_ = 0;
-  int minute_ = 0;
-  int second_ = 0;
-  int zone_ = 0;
+  std::optional<int64_t> clock_;
+  std::optional<int> offset_;
 };
 
-std::optional<int64_t> date_in_digits(std::string_view text) {
+/// As in 20240131 and 20240131235900.
+std::optional<Moment> date_in_digits(std::string_view text) {
   if (!text.starts_with("19") && !text.starts_with("20")) return std::nullopt;
   if (text.size() != 8 && text.size() != 14) return std::nullopt;
   const std::string spaced = std::string(text).insert(8, " ");
-  return WrittenTime(spaced).seconds(DateOrder::DayFirst);
+  return WrittenTime(spaced).read(DateOrder::DayFirst);
 }
 
 std::optional<DateOrder> date_order_of(std::span<const std::string_view> sample) {
@@ -166,8 +156,8 @@ std::optional<DateOrder> date_order_of(std::span<const std::string_view> sample)
   bool month_first = false;
   for (const std::string_view text : sample) {
     const WrittenTime time(text);
-    const bool as_day_first = time.seconds(DateOrder::DayFirst).has_value();
-    const bool as_month_first = time.seconds(DateOrder::MonthFirst).has_value();
+    const bool as_day_first = time.read(DateOrder::DayFirst).has_value();
+    const bool as_month_first = time.read(DateOrder::MonthFirst).has_value();
     if (as_day_first != as_month_first) (as_day_first ? day_first : month_first) = true;
   }
   if (day_first == month_first) return std::nullopt;
@@ -179,13 +169,49 @@ std::optional<DateOrder> date_order_of(std::span<const std::string_view> sample)
 bool is_date(std::string_view text) {
   const WrittenTime time(text);
   return !plain_number(text) &&
-         (time.seconds(DateOrder::DayFirst) || time.seconds(DateOrder::MonthFirst));
+         (time.read(DateOrder::DayFirst) || time.read(DateOrder::MonthFirst));
+}
+
+std::optional<int> utc_offset(std::string_view text) {
+  constexpr int kFurthest = 14 * 3600;
+  constexpr int kStep = 15 * 60;
+  const auto is_real = [](double seconds) {
+    return std::abs(seconds) <= kFurthest && std::fmod(seconds, kStep) == 0;
+  };
+  if (text.starts_with("UTC") || text.starts_with("GMT")) text.remove_prefix(3);
+  if (text.empty() || text == "Z") return 0;
+  const bool has_sign = text[0] == '+' || text[0] == '-';
+  if (text.find(':') != std::string_view::npos || (has_sign && text.size() == 5)) {
+    const auto size = hours_and_minutes(std::string(text.substr(has_sign ? 1 : 0, 5)));
+    if (size && is_real(*size)) return text[0] == '-' ? -*size : *size;
+  }
+  // No number but 0 is a real offset in two of these units.
+  const auto number = any_number(text);
+  for (const int unit : {3600, 60, 1}) {
+    if (number && is_real(*number * unit)) return static_cast<int>(*number * unit);
+  }
+  return std::nullopt;
+}
+
+std::optional<Moment> time_of_day(std::string_view text) {
+  if (const auto part = any_number(text)) {
+    if (*part < 0 || *part >= 1) return std::nullopt;
+    return Moment{std::llround(*part * kSecondsPerDay)};
+  }
+  // Spreadsheets and pandas put a time of day on their own first date.
+  for (const std::string_view day : {"1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01"}) {
+    if (text.starts_with(day)) text.remove_prefix(day.size());
+  }
+  const std::string dated = "1970-01-01 " + std::string(text);
+  const auto moment = WrittenTime(dated).read(DateOrder::DayFirst);
+  return moment && moment->kind == Moment::Kind::Time ? moment : std::nullopt;
 }
 
 TimeReader::TimeReader(std::span<const std::string_view> sample, std::optional<DateOrder> order)
     : scale_(scale_of(sample)), order_(order ? order : date_order_of(sample)) {}
 
 TimeReader::Scale TimeReader::scale_of(std::span<const std::string_view> sample) {
+  using enum Scale::Calendar;
   std::vector<double> numbers;
   size_t dates = 0;
   for (const std::string_view text : sample) {
@@ -194,37 +220,53 @@ TimeReader::Scale TimeReader::scale_of(std::span<const std::string_view> sample)
       dates += date_in_digits(text) ? 1 : 0;
     }
   }
-  if (numbers.empty()) return {};
-  if (dates * 10 >= numbers.size() * 9) return {.digits_of_a_date = true};
+  if (numbers.empty()) return {Unix};
+  if (dates * 10 >= numbers.size() * 9) return {Digits};
   std::ranges::sort(numbers);
   const double median = numbers[numbers.size() / 2];
-  if (median >= 1e17) return {.seconds_per_unit = 1e-9};
-  if (median >= 1e14) return {.seconds_per_unit = 1e-6};
-  if (median >= 1e11) return {.seconds_per_unit = 1e-3};
-  // Spreadsheets count days, and reach 1970 at 25,569.
-  if (median >= 25'569 && median < 73'000) return {kSecondsPerDay, 25'569};
+  if (median >= 1e17) return {Unix, 1e-9};
+  if (median >= 1e14) return {Unix, 1e-6};
+  if (median >= 1e11) return {Unix, 1e-3};
+  if (median >= 1e8) return {Unix};
+  if (median >= kSpreadsheetEpoch && median < 73'000) return {Spreadsheet, kSecondsPerDay};
   return {};
 }
 
-TimeReader::Result TimeReader::read(std::string_view text, int64_t& seconds) const {
-  std::optional<int64_t> time;
-  const auto number =
-      text.find_first_of(":/") == std::string_view::npos ? any_number(text) : std::nullopt;
-  if (number && scale_.digits_of_a_date) {
-    time = date_in_digits(text);
-  } else if (number) {
-    const double scaled = (*number - scale_.zero) * scale_.seconds_per_unit;
-    if (std::abs(scaled) < 1e15) time = std::llround(scaled);
+std::optional<Moment> TimeReader::from_number(std::string_view text, double number) const {
+  using enum Scale::Calendar;
+  if (scale_.calendar == Digits) return date_in_digits(text);
+  const double zero = scale_.calendar == Spreadsheet ? kSpreadsheetEpoch : 0;
+  const double seconds = (number - zero) * scale_.seconds_per_unit;
+  if (std::abs(seconds) >= 1e15) return std::nullopt;
+  Moment moment{std::llround(seconds)};
+  if (scale_.calendar == Unix) moment.offset = 0;
+  if (scale_.calendar == Spreadsheet && number == std::floor(number))
+    moment.kind = Moment::Kind::Day;
+  // A spreadsheet saves 1456768800000 as 1.45677E+12, which is hours off.
+  const bool rounded = text.size() <= 11 && text.find("E+") != std::string_view::npos;
+  constexpr double kYear2200 = 7.3e9;
+  const double earliest = scale_.calendar == Unix ? 1e8 : 0;
+  if (scale_.calendar == None || rounded || seconds < earliest || seconds > kYear2200)
+    moment.kind = Moment::Kind::Order;
+  return moment;
+}
+
+TimeReader::Result TimeReader::read(std::string_view text, Moment& moment) const {
+  std::optional<Moment> read;
+  const bool has_marks = std::ranges::any_of(text, [](char c) { return c == ':' || c == '/'; });
+  if (const auto number = has_marks ? std::nullopt : any_number(text)) {
+    read = from_number(text, *number);
   } else {
     const WrittenTime written(text);
-    time = written.seconds(order_.value_or(DateOrder::DayFirst));
-    if (const auto other = order_ ? std::nullopt : written.seconds(DateOrder::MonthFirst)) {
-      if (time && time != other) return Result::Ambiguous;
-      time = other;
+    read = written.read(order_.value_or(DateOrder::DayFirst));
+    const bool in_doubt = !order_ && written.depends_on_order();
+    if (const auto other = in_doubt ? written.read(DateOrder::MonthFirst) : std::nullopt) {
+      if (read && read->clock != other->clock) return Result::Ambiguous;
+      read = other;
     }
   }
-  if (!time) return Result::NotATime;
-  seconds = *time;
+  if (!read) return Result::NotATime;
+  moment = *read;
   return Result::Time;
 }
 

@@ -9,10 +9,31 @@
 
 namespace kith::input {
 
+inline constexpr int kSecondsPerDay = 86'400;
+
+/// A time as a cell has it.
+struct Moment {
+  enum class Kind {
+    Time,
+    Day,    ///< A date alone.
+    Order,  ///< A number on no known calendar, which only tells earlier from later.
+  };
+
+  /// Seconds since 1970 on the clock that is written.
+  int64_t clock = 0;
+  /// That clock's seconds east of UTC, if the cell tells.
+  std::optional<int> offset;
+  Kind kind = Kind::Time;
+};
+
 /// Whether `text` spells a date, in any order of day and month. A bare number does not.
 bool is_date(std::string_view text);
+/// Seconds east of UTC, from +05:30, -0400, or a number of hours, minutes or seconds.
+std::optional<int> utc_offset(std::string_view text);
+/// From 18:30, 6:30 PM or a spreadsheet's fraction of a day. Its clock counts from midnight.
+std::optional<Moment> time_of_day(std::string_view text);
 
-/// Reads one column's times as seconds since 1970. Times without a zone count as UTC.
+/// Reads one column's times.
 class TimeReader {
  public:
   enum class Result { Time, NotATime, Ambiguous };
@@ -20,18 +41,19 @@ class TimeReader {
   /// `sample` shows the unit of bare numbers, and perhaps the order of day and month.
   TimeReader(std::span<const std::string_view> sample, std::optional<DateOrder> order);
 
-  Result read(std::string_view text, int64_t& seconds) const;
+  Result read(std::string_view text, Moment& moment) const;
 
  private:
   /// What bare numbers count. It is one for the whole column, so that they keep their order.
   struct Scale {
+    enum class Calendar { None, Unix, Spreadsheet, Digits };
+
+    Calendar calendar = Calendar::None;
     double seconds_per_unit = 1;
-    double zero = 0;
-    /// As in 20240131 and 20240131235900.
-    bool digits_of_a_date = false;
   };
 
   static Scale scale_of(std::span<const std::string_view> sample);
+  std::optional<Moment> from_number(std::string_view text, double number) const;
 
   Scale scale_;
   std::optional<DateOrder> order_;

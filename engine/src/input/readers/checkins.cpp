@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "engine/src/input/cells/times.h"
 #include "engine/src/input/readers/readers.h"
+#include "engine/src/input/readers/visit_times.h"
 #include "engine/src/input/table/points.h"
 #include "layout/src/model/text.h"
 
@@ -12,8 +12,9 @@ namespace {
 
 constexpr Flaw kNotACount{"a count that is no whole number from 1 to 4,294,967,295",
                           "To count each row once, use --column checkins.count="};
-constexpr Flaw kNotATime{"not a time",
-                         "Try --date-order, or do without times by --column checkins.time="};
+constexpr Flaw kUnknownVenue{"a venue that the table of venues has no point for",
+                             "Check that both tables use the same ids: --column picks other "
+                             "columns, and --ids numbers makes 7.0 the same as 7"};
 
 uint32_t read_count(Table& table, size_t column) {
   const std::string_view cell = table.text(column);
@@ -25,76 +26,56 @@ uint32_t read_count(Table& table, size_t column) {
   return 1;
 }
 
-/// Otherwise all check-ins with no venue would be at one that is called NA.
-std::string_view read_label(Table& table, size_t column) {
-  const std::string_view label = table.name(column);
-  return is_missing_mark(label) ? "" : label;
+void check_venues_fit(const Table& table, const Venues* venues) {
+  if (venues != nullptr && !table.layout().has(Role::Venue)) {
+    table.subject().refuse(
+        "there is a table of venues, but no column is known to be the check-ins' \"venue\". Name "
+        "it with --column TABLE.venue=NAME, or give its position");
+  }
+  if (venues == nullptr && !has_points(table.layout())) {
+    table.subject().refuse(
+        "the check-ins have a venue but no point. Give the venues' points with --venues, or name "
+        "the columns with --column TABLE.lat=NAME --column TABLE.lon=NAME");
+  }
 }
-
-/// A time in one column, or in two: the date and the time of day.
-class TimeColumns {
- public:
-  TimeColumns(Table& table, std::optional<DateOrder> order)
-      : table_(table),
-        columns_(columns_of(table.layout())),
-        reader_(table.layout().sample.column(columns_.front()), order) {}
-
-  std::optional<int64_t> read() {
-    std::string_view text = table_.text(columns_.front());
-    if (text.empty()) return std::nullopt;
-    if (columns_.size() == 2) text = (joined_ = text).append(" ").append(table_.text(columns_[1]));
-    int64_t seconds = 0;
-    const TimeReader::Result result = reader_.read(text, seconds);
-    if (result == TimeReader::Result::Ambiguous) {
-      table_.refuse_row(
-          fmt::format("{} could begin with the day or the month; say which with --date-order "
-                      "day-first or --date-order month-first",
-                      quote(text)));
-    }
-    if (result == TimeReader::Result::NotATime) table_.reject(kNotATime, text);
-    return seconds;
-  }
-
- private:
-  static std::vector<size_t> columns_of(const Layout& layout) {
-    const auto date = layout.column(Role::Date);
-    const auto time = layout.column(Role::Time);
-    if (!date || !time) return {time ? *time : layout.columns.at(Role::Date)};
-    if (layout.sample.mostly(*time, is_date) || layout.sample.mostly(*time, is_number))
-      return {*time};
-    return {*date, *time};
-  }
-
-  Table& table_;
-  std::vector<size_t> columns_;
-  TimeReader reader_;
-  std::string joined_;
-};
 
 }  // namespace
 
-void read_checkin_rows(Table& table, const Inputs& inputs, bool on_globe, bool times,
-                       const Sink<CheckinRow>& sink) {
+void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues, bool on_globe,
+                       bool strict_times, const Sink<CheckinRow>& sink) {
+  check_venues_fit(table, venues);
   const Layout& layout = table.layout();
   const size_t user = layout.columns.at(Role::User);
   const auto count = layout.column(Role::Count);
   const auto venue = layout.column(Role::Venue);
+  const auto name = layout.column(Role::Name);
   const auto category = layout.column(Role::Category);
-  PointReader points(table, on_globe);
+  std::optional<PointReader> points;
+  if (has_points(layout)) points.emplace(table, on_globe);
   if (count) table.expect_numbers(*count, NumberReader::Size::Any);
-  std::optional<TimeColumns> time;
-  if (times && (layout.has(Role::Time) || layout.has(Role::Date)))
-    time.emplace(table, inputs.date_order);
+  VisitTimes times(table, inputs, strict_times);
 
   // Brightkite has too many of these for them to count as bad rows.
   const bool zero_is_unknown = layout.format == Format::Snap;
   uint64_t unknown = 0;
+  uint64_t joined = 0;
   while (table.next()) {
-    CheckinRow row{.user = table.id(user), .point = points.read()};
+    CheckinRow row{.user = table.id(user), .venue = read_venue(table, venue)};
+    const auto listed = venues != nullptr ? venues->find(row.venue) : std::nullopt;
+    if (points && (venues == nullptr || !points->is_missing())) {
+      row.point = points->read();
+    } else if (listed && listed->point) {
+      row.point = *listed->point;
+    } else {
+      table.reject(kUnknownVenue, row.venue);
+    }
     if (count) row.count = read_count(table, *count);
-    if (time) row.time = time->read();
-    if (venue) row.venue = read_label(table, *venue);
-    if (category) row.category = read_label(table, *category);
+    row.category = read_label(table, category);
+    row.venue_name = read_label(table, name);
+    if (listed && row.category.empty()) row.category = listed->category;
+    if (listed && row.venue_name.empty()) row.venue_name = listed->name;
+    joined += listed ? 1 : 0;
+    times.read(row);
     if (!table.good()) continue;
     if (zero_is_unknown && row.point == Point{}) {
       ++unknown;
@@ -102,6 +83,9 @@ void read_checkin_rows(Table& table, const Inputs& inputs, bool on_globe, bool t
       sink(row);
     }
   }
+  times.finish();
+  if (venues != nullptr && joined == 0 && points && !layout.sample.rows.empty())
+    table.warn("No check-in is at a venue of the table of venues: the ids differ.");
   if (unknown > 0)
     table.note(
         fmt::format("Rows left out for being at 0, 0, which means \"unknown\": {}.", unknown));

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/src/input/readers/venues.h"
 #include "engine/src/input/table/parts.h"
 
 namespace kith::input {
@@ -26,8 +27,9 @@ void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn
                const Sink<ArcRow>& sink);
 void read_user_rows(Table& table, const std::vector<std::string>& attributes,
                     const Sink<UserRow>& sink);
-void read_checkin_rows(Table& table, const Inputs& inputs, bool on_globe, bool times,
-                       const Sink<CheckinRow>& sink);
+/// `venues` is null if there is no table of them.
+void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues, bool on_globe,
+                       bool strict_times, const Sink<CheckinRow>& sink);
 void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink);
 
 }  // namespace kith::input

@@ -88,7 +88,7 @@ class Assignment {
     const std::vector<Role>& used = best_needs();
     for (const std::vector<Role>& needs : file_.schema.needs) {
       for (const Role role : needs) {
-        if (!includes_role(used, role)) columns.erase(role);
+        if (!includes_role(used, role) && role != Role::Venue) columns.erase(role);
       }
     }
     for (const auto& [role, rival] : rivals_) {
@@ -130,8 +130,10 @@ class Assignment {
   /// The needs that the caller has mapped the most of, then those that are met, or nearest to it.
   const std::vector<Role>& best_needs() const {
     return *std::ranges::max_element(file_.schema.needs, {}, [&](const std::vector<Role>& needs) {
-      const auto mapped = std::ranges::count_if(
-          needs, [&](Role role) { return mapped_.contains(role) && columns_.contains(role); });
+      const auto mapped = std::ranges::count_if(needs, [&](Role role) {
+        // A venue stands beside a point as well as in its place, so it decides nothing.
+        return role != Role::Venue && mapped_.contains(role) && columns_.contains(role);
+      });
       const auto missing = std::ssize(missing_of(needs));
       return std::pair(mapped, missing == 0 ? PTRDIFF_MAX : std::ssize(needs) - missing);
     });

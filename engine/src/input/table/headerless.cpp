@@ -41,6 +41,14 @@ Shape friends_shape(const Subject& file, const Layout& layout) {
 Shape checkins_shape(const Layout& layout) {
   const Sample& sample = layout.sample;
   const size_t width = filled_width(layout);
+  // Foursquare's global files have the offset from UTC after the time.
+  if ((width == 3 || width == 4) && sample.mostly(2, is_date)) {
+    Shape visits{Format::Foursquare, {{Role::User, 0}, {Role::Venue, 1}, {Role::Time, 2}}};
+    if (width == 4) visits.columns[Role::Offset] = 3;
+    return visits;
+  }
+  if (width == 2 && !sample.mostly(1, is_fraction))
+    return {Format::Bare, {{Role::User, 0}, {Role::Venue, 1}}};
   if (width == 3 && holds_point(sample, 1)) {
     return {Format::Bare, {{Role::User, 0}, {Role::X, 1}, {Role::Y, 2}}};
   }
@@ -65,9 +73,20 @@ Shape checkins_shape(const Layout& layout) {
              {Role::Category, 3},
              {Role::Lat, 4},
              {Role::Lon, 5},
+             {Role::Offset, 6},
              {Role::Time, 7}}};
   }
   return {};
+}
+
+Shape venues_shape(const Layout& layout) {
+  const auto is_country_code = [](std::string_view cell) { return cell.size() == 2; };
+  const size_t width = filled_width(layout);
+  if (!holds_point(layout.sample, 1)) return {};
+  if (width == 3) return {Format::Bare, {{Role::Venue, 0}, {Role::X, 1}, {Role::Y, 2}}};
+  if (width != 5 || !layout.sample.mostly(4, is_country_code)) return {};
+  return {Format::Foursquare,
+          {{Role::Venue, 0}, {Role::Lat, 1}, {Role::Lon, 2}, {Role::Category, 3}}};
 }
 
 Shape shape_of(const Subject& file, const Layout& layout) {
@@ -81,6 +100,8 @@ Shape shape_of(const Subject& file, const Layout& layout) {
       return {Format::Bare, {{Role::User, 0}, {Role::KeywordList, 1}}};
     case TableKind::Users:
       return {Format::Bare, {{Role::User, 0}}};
+    case TableKind::Venues:
+      return venues_shape(layout);
     default:
       return {};
   }

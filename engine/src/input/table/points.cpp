@@ -78,6 +78,13 @@ PointReader::PointReader(Table& table, bool on_globe)
   table.expect_numbers(y_, size_);
 }
 
+bool PointReader::is_missing() const {
+  const auto is_blank = [&](size_t column) {
+    return table_.bytes(column).empty() || is_missing_mark(table_.bytes(column));
+  };
+  return geometry_ ? is_blank(*geometry_) : is_blank(x_) && is_blank(y_);
+}
+
 Point PointReader::read() {
   const std::string_view x = table_.text(geometry_.value_or(x_));
   const std::string_view y = geometry_ ? x : table_.text(y_);

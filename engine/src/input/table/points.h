@@ -11,16 +11,22 @@ namespace kith::input {
 
 inline bool is_on_globe(Point point) { return std::abs(point.x) <= 180 && std::abs(point.y) <= 90; }
 
+inline bool has_points(const Layout& layout) {
+  return layout.has(Role::Lat) || layout.has(Role::X) || layout.has(Role::Geometry);
+}
+
 /// The points of the layout's first rows, as x and y or lon and lat are written.
 std::vector<Point> sample_points(const Layout& layout);
 /// Whether more than half of them are a longitude and a latitude.
 bool mostly_on_globe(const std::vector<Point>& points);
 
-/// Reads the point in each row of check-ins or road nodes.
+/// Reads the point in each row of check-ins, venues or road nodes.
 class PointReader {
  public:
   PointReader(Table& table, bool on_globe);
 
+  /// Whether the row leaves its point out.
+  bool is_missing() const;
   Point read();
 
  private:

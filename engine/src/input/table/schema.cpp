@@ -38,14 +38,34 @@ std::vector<Schema> social_schemas() {
        "numcheckins | frequency | freq"},
       {Role::Time,
        "time | timestamp | datetime | checkintime | utctime | utctimestamp | timeutc | localtime | "
-       "createdat | visitedat | ts"},
-      {Role::Date, "date | checkindate"},
+       "createdat | visitedat | ts | startedat | starttime | checkedinat | checkinat | visittime | "
+       "arrivedat | arrivaltime | eventtime | timestamputc | datetimeutc | utcdatetime | timelocal "
+       "| "
+       "localdatetime | localtimestamp | unixtime | epoch | timestampms | timeofday"},
+      {Role::Date, "date | checkindate | visitdate | localdate | utcdate"},
+      {Role::Offset,
+       "utcoffset | timezoneoffset | tzoffset | offset | utcoffsetminutes | offsetminutes | "
+       "timezoneoffsetinminutes | gmtoffset | timezone | tz"},
       {Role::Venue,
        "venue | venueid | placeid | locationid | locid | poiid | spotid | businessid | place | poi "
        "| location | venuename"},
+      {Role::Name, "venuename | placename | poiname | locationname | spotname | businessname"},
       {Role::Category,
        "category | categoryname | venuecategory | venuecategoryname | poicategory | categoryid | "
        "venuecategoryid"},
+  });
+  auto checkin_needs = id_and_point(Role::User);
+  checkin_needs.push_back({Role::User, Role::Venue});
+  const std::vector<Schema::Names> venue_roles = with_point({
+      {Role::Venue,
+       "venue | venueid | placeid | locationid | locid | poiid | spotid | businessid | fsqplaceid "
+       "| "
+       "fsqid | id | place | poi | location | venuename | name"},
+      {Role::Name,
+       "name | venuename | placename | poiname | locationname | spotname | businessname | title"},
+      {Role::Category,
+       "category | categoryname | venuecategory | venuecategoryname | poicategory | categories | "
+       "spotcategories | categoryid | venuecategoryid"},
   });
   const std::vector<Schema::Names> keyword_roles = {
       {Role::User, kProfileNames},
@@ -58,20 +78,22 @@ std::vector<Schema> social_schemas() {
        &Inputs::friends,
        {{Role::From, kFromNames}, {Role::To, kToNames}},
        {{Role::From, Role::To}}},
-      {TableKind::Checkins, "checkins", &Inputs::checkins, checkin_roles, id_and_point(Role::User)},
+      {TableKind::Checkins, "checkins", &Inputs::checkins, checkin_roles, checkin_needs},
       {TableKind::Keywords,
        "keywords",
        &Inputs::keywords,
        keyword_roles,
        {{Role::User, Role::Keyword}, {Role::User, Role::KeywordList}}},
       {TableKind::Users, "users", &Inputs::users, {{Role::User, kProfileNames}}, {{Role::User}}},
+      {TableKind::Venues, "venues", &Inputs::venues, venue_roles, id_and_point(Role::Venue)},
   };
 }
 
 std::string_view role_name(Role role) {
   static constexpr auto kNames = std::to_array<std::string_view>(
-      {"from", "to", "user", "id", "lat", "lon", "x", "y", "geometry", "count", "time", "date",
-       "venue", "category", "keyword", "keywords", "length", "seconds", "oneway"});
+      {"from", "to",       "user",    "id",       "lat",    "lon",     "x",
+       "y",    "geometry", "count",   "time",     "date",   "offset",  "venue",
+       "name", "category", "keyword", "keywords", "length", "seconds", "oneway"});
   return kNames.at(static_cast<size_t>(role));
 }
 

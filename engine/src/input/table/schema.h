@@ -12,7 +12,7 @@
 
 namespace kith::input {
 
-enum class TableKind : uint8_t { Friends, Checkins, Keywords, Users, Roads, RoadNodes };
+enum class TableKind : uint8_t { Friends, Checkins, Keywords, Users, Venues, Roads, RoadNodes };
 
 enum class Role : uint8_t {
   From,
@@ -27,7 +27,9 @@ enum class Role : uint8_t {
   Count,
   Time,
   Date,
+  Offset,
   Venue,
+  Name,
   Category,
   Keyword,
   KeywordList,

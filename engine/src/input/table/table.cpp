@@ -64,7 +64,13 @@ Table::Table(Context& context, const Schema& schema, Unpacked file, const Layout
       most_cells_(layout_.width),
       spellings_(layout_.width),
       next_line_(layout_.data_line) {
-  for (const auto& [role, column] : layout_.columns) use(column, role_name(role));
+  for (const auto& [role, column] : layout_.columns) {
+    if (role == Role::Offset || role == Role::Name) {
+      use_if_there(column, role_name(role));
+    } else {
+      use(column, role_name(role));
+    }
+  }
   std::string starts = "#%`tg" + layout_.comment_marks;
   for (const std::string& name : layout_.names) starts += name.substr(0, 1);
   for (const unsigned char start : starts) suspect_starts_.set(start | ' ');
@@ -227,14 +233,12 @@ std::string_view Table::id(size_t column) {
     reject(kEmptyId, record_.text);
   } else if (!context_.inputs.ids) {
     spellings_[column].see(cell);
-  } else if (context_.inputs.ids == IdKind::Numbers) {
-    return as_plain_digits(column, cell);
   }
-  return cell;
+  return spelled_as_id(column, cell);
 }
 
-std::string_view Table::as_plain_digits(size_t column, std::string_view id) {
-  if (is_plain_integer(id) || !is_number(id)) return id;
+std::string_view Table::spelled_as_id(size_t column, std::string_view id) {
+  if (context_.inputs.ids != IdKind::Numbers || is_plain_integer(id) || !is_number(id)) return id;
   const double value = number(id, NumberReader::Size::Any);
   // Past that, a spreadsheet has rounded the digits away.
   if (value != std::floor(value) || std::abs(value) >= 1e15) return id;

@@ -49,6 +49,8 @@ class Table {
 
   /// Claims a column that has no Role. Columns that are not claimed are reported as ignored.
   void use(size_t column, std::string_view role);
+  /// The same for one that a row may end before.
+  void use_if_there(size_t column, std::string_view role) { roles_[column] = role; }
   /// Lets rows have any number of cells past `column`.
   void use_all_from(size_t column);
   /// Announces a column of numbers, whose first rows may show the decimal mark.
@@ -60,6 +62,11 @@ class Table {
   /// Moves to the next row that has the right number of cells.
   bool next();
   size_t cells() const { return record_.cells.size(); }
+  uint64_t line() const { return line_; }
+  /// The cell as the file has it, which no flaw of encoding can spoil. Empty past the row's end.
+  std::string_view bytes(size_t column) const {
+    return column < cells() ? record_.cells[column] : "";
+  }
   /// Valid until next(). Throws LimitExceeded past `limit` bytes.
   std::string_view text(size_t column, size_t limit = kMaxRowBytes) {
     return within(limit, record_.ascii ? record_.cells[column] : decoded(column));
@@ -71,6 +78,8 @@ class Table {
   /// An id or the like, which a line break hardly belongs in. It may be empty.
   std::string_view name(size_t column, size_t limit = kMaxNameBytes);
   std::string_view id(size_t column);
+  /// The column's `cell` in the one spelling that an id has.
+  std::string_view spelled_as_id(size_t column, std::string_view cell);
   double number(std::string_view cell, NumberReader::Size size);
 
   /// Makes the row bad. Only its first flaw counts.
@@ -90,7 +99,6 @@ class Table {
   void check_width();
   void warn_of_lost_ids();
   std::string_view decoded(size_t column);
-  std::string_view as_plain_digits(size_t column, std::string_view id);
   [[noreturn]] void refuse_long(std::string_view cell, size_t limit) const;
   [[noreturn]] void refuse_bad_rows(uint64_t allowed) const;
 

@@ -7,8 +7,9 @@
 namespace kith {
 
 void BadRowFile::protect(const Inputs& inputs) const {
-  for (const TableInput* table : {&inputs.friends, &inputs.checkins, &inputs.keywords,
-                                  &inputs.users, &inputs.roads, &inputs.road_nodes}) {
+  for (const TableInput* table :
+       {&inputs.friends, &inputs.checkins, &inputs.keywords, &inputs.users, &inputs.venues,
+        &inputs.roads, &inputs.road_nodes}) {
     for (const std::filesystem::path& input : table->paths) {
       std::error_code missing;
       if (!std::filesystem::equivalent(input, path_, missing)) continue;

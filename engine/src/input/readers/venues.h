@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "engine/src/common/interner.h"
+#include "engine/src/input/table/table.h"
+
+namespace kith::input {
+
+/// The table of venues, which the check-ins are joined to.
+class Venues {
+ public:
+  struct Venue {
+    /// Absent if the row leaves it empty.
+    std::optional<Point> point;
+    std::string_view name;
+    std::string_view category;
+  };
+
+  /// Adds one file's rows.
+  void read(Table& table, bool on_globe);
+  /// Its views last until the next read().
+  std::optional<Venue> find(std::string_view id) const;
+  size_t memory_bytes() const;
+
+ private:
+  struct Entry {
+    std::optional<Point> point;
+    uint32_t name = 0;
+    uint32_t category = 0;
+  };
+
+  Interner ids_;
+  Interner texts_;
+  std::vector<Entry> entries_;
+};
+
+/// A venue's id, name or category. It is empty where the cell says NA or the like, or else all that
+/// have none would share one.
+std::string_view read_label(Table& table, std::optional<size_t> column);
+/// The same for its id, which --ids applies to.
+std::string_view read_venue(Table& table, std::optional<size_t> column);
+
+}  // namespace kith::input

@@ -1,0 +1,158 @@
+// When and where a check-in was made: times, zones and the table of venues.
+#include <gtest/gtest.h>
+
+#include <ctime>
+
+#include "tests/input/reading.h"
+
+namespace kith::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+
+Rows local_clocks(Reading& reading) {
+  Rows clocks;
+  reading.files().read_checkins(false, [&](const input::CheckinRow& row) {
+    const std::time_t seconds = row.local_time.value_or(0);
+    std::tm parts{};
+    gmtime_r(&seconds, &parts);
+    clocks.push_back(row.local_time ? fmt::format("{}-{} {}:{:02}", parts.tm_mon + 1, parts.tm_mday,
+                                                  parts.tm_hour, parts.tm_min)
+                                    : "none");
+  });
+  return clocks;
+}
+
+std::string visits(std::string_view header, const Rows& cells) {
+  std::string text = fmt::format("user;x;y;{}\n", header);
+  for (const std::string& cell : cells) text += "a;1;2;" + cell + "\n";
+  return text;
+}
+
+TEST(LocalTimes, AreAsWrittenWithoutTheOffset) {
+  Reading reading({{"checkins", visits("time", {"2021-07-04T23:30:00-07:00", "2021-07-04 9:05", "",
+                                                "Sun Jul 04 2021 08:00:00 GMT+0200 (CEST)"})}});
+  EXPECT_THAT(local_clocks(reading), ElementsAre("7-4 23:30", "7-4 9:05", "none", "7-4 8:00"));
+  EXPECT_THAT(reading.files().warnings(), IsEmpty());
+}
+
+TEST(LocalTimes, AZoneMovesThoseInUtcAndKnowsSummerTime) {
+  Reading reading(
+      {{"checkins", visits("time", {"2021-03-28T00:30Z", "2021-03-28T01:30+00:00", "1625355000",
+                                    "2021-07-04T10:00+09:00", "2021-07-04"})},
+       {"time-zone", "Europe/Oslo"}});
+  EXPECT_THAT(local_clocks(reading),
+              ElementsAre("3-28 1:30", "3-28 3:30", "7-4 1:30", "7-4 10:00", "7-4 0:00"));
+  EXPECT_THAT(reading.files().warnings(), IsEmpty());
+
+  Inputs inputs;
+  for (const char* zone : {"Europe/Olso", "localtime", "../UTC"}) {
+    EXPECT_THAT([&] { set_input_option(inputs, "time-zone", zone); },
+                Fails(ErrorKind::InvalidArgument, "time-zone"));
+  }
+}
+
+TEST(LocalTimes, ThoseWithoutAZoneAreMovedOnlyWithAWarning) {
+  const auto read = [](std::string_view name, const std::string& clock) {
+    Reading reading(
+        {{"checkins", visits(name, {"2021-01-10 12:00"})}, {"time-zone", "Asia/Tokyo"}});
+    EXPECT_THAT(local_clocks(reading), ElementsAre(clock));
+    return reading.files().warnings();
+  };
+  EXPECT_THAT(read("time", "1-10 21:00"), ElementsAre(HasSubstr("taken for UTC")));
+  EXPECT_THAT(read("utc_time", "1-10 21:00"), IsEmpty());
+  EXPECT_THAT(read("local_time", "1-10 12:00"), IsEmpty());
+}
+
+TEST(LocalTimes, AColumnOfOffsetsMayHaveAnyUnit) {
+  for (const std::string offset : {"330", "5,5", "19800", "+05:30", "+0530", "Asia/Kolkata"}) {
+    Reading reading({{"checkins", visits("time;tz_offset", {"2021-01-10T20:00Z;" + offset})}});
+    EXPECT_THAT(local_clocks(reading), ElementsAre("1-11 1:30")) << offset;
+  }
+  Reading reading(
+      {{"checkins", visits("time;offset", {"2021-01-10T02:00Z;-3600", "2021-01-10T02:00Z;77"})}});
+  EXPECT_THAT(local_clocks(reading), ElementsAre("1-10 1:00", "none"));
+  EXPECT_THAT(reading.files().warnings(), ElementsAre(HasSubstr("\"77\" on line 3")));
+}
+
+TEST(LocalTimes, AColumnOfTheirOwnIsPreferred) {
+  Reading reading(
+      {{"checkins", visits("utc_time;local_time", {"2021-01-10 02:00;2021-01-09 18:00"})}});
+  EXPECT_THAT(local_clocks(reading), ElementsAre("1-9 18:00"));
+}
+
+TEST(LocalTimes, ThoseInDoubtAreAbsentAndKeepTheirCheckin) {
+  const auto warning = [](std::string_view header, const std::string& cell) {
+    Reading reading({{"checkins", visits(header, {cell})}});
+    EXPECT_THAT(local_clocks(reading), ElementsAre("none")) << cell;
+    return reading.files().warnings();
+  };
+  EXPECT_THAT(warning("time", "03/04/2021 10:00"), ElementsAre(HasSubstr("--date-order")));
+  EXPECT_THAT(warning("time", "d\xe9j\xe0"), ElementsAre(HasSubstr("cannot be read")));
+  EXPECT_THAT(warning("time", "17"), ElementsAre(HasSubstr("no window")));
+  EXPECT_THAT(warning("time", "1.62536E+12"), ElementsAre(HasSubstr("no window")));
+  EXPECT_THAT(warning("date;time", "2021-07-04;1830"), ElementsAre(HasSubstr("time of day")));
+  EXPECT_THAT(warning("joined", "2021-07-04"), ElementsAre(HasSubstr("checkins.time=4")));
+}
+
+TEST(LocalTimes, ADateAndATimeOfDayAreJoinedInAnySpelling) {
+  for (const std::string cells :
+       {"44381;0,78125", "44381;18:45", "2021-07-04;0.78125", "2021-07-04 00:00:00;6:45 PM",
+        "04.07.2021;1899-12-30 18:45:00", "20210704;18:45:00", "2021-07-04;1625424300"}) {
+    Reading reading({{"checkins", visits("date;time", {cells})}});
+    EXPECT_THAT(local_clocks(reading), ElementsAre("7-4 18:45")) << cells;
+  }
+}
+
+TEST(LocalTimes, TheReportSaysWhenWindowsWillGoByUtc) {
+  Reading reading({{"checkins", visits("started_at", {"2021-01-10T02:00Z"})}});
+  EXPECT_THAT(local_clocks(reading), ElementsAre("1-10 2:00"));
+  EXPECT_THAT(reading.report().notes, Contains(HasSubstr("--time-zone")));
+}
+
+constexpr const char* kVenues = "id,name,lat,lng,category\n5,Tin Cup,10,20,Bar\n6,Shut,,,Zoo\n";
+
+TEST(Venues, GiveACheckinItsPointNameAndCategory) {
+  Reading reading({{"checkins", "userid,placeid\na,5\n"}, {"venues", kVenues}});
+  EXPECT_TRUE(reading.files().on_globe());
+  Rows rows;
+  reading.files().read_checkins(false, [&](const input::CheckinRow& row) {
+    rows.push_back(
+        fmt::format("{} {} {} {}", row.point.x, row.point.y, row.venue_name, row.category));
+  });
+  EXPECT_THAT(rows, ElementsAre("20 10 Tin Cup Bar"));
+}
+
+TEST(Venues, FillOnlyWhatTheCheckinLacks) {
+  EXPECT_THAT(Reading({{"checkins", "user,lat,lon,spot,category\na,1,2,5,\nb,,,5,Pub\nc,3,4,9,\n"},
+                       {"column", "checkins.venue=spot"},
+                       {"venues", kVenues}})
+                  .checkins(),
+              ElementsAre("a|2|1|5|Bar", "b|20|10|5|Pub", "c|4|3|9"));
+}
+
+TEST(Venues, FoursquaresGlobalFiles) {
+  Reading reading({{"checkins", "8\t4b0f\tTue Apr 03 18:00:06 +0000 2012\t-180\n"},
+                   {"venues", "4b0f\t-23.5\t-46.5\tJazz Club\tBR\n"}});
+  EXPECT_THAT(local_clocks(reading), ElementsAre("4-3 15:00"));
+}
+
+TEST(Venues, WhatCannotBeJoinedIsNamed) {
+  EXPECT_THAT(refusal({{"checkins", "user,venue\na,5\n"}}), HasSubstr("--venues"));
+  EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\n"}, {"venues", kVenues}}),
+              HasSubstr("checkins.venue="));
+  for (const std::string venue : {"6", "7", "5.0"}) {
+    EXPECT_THAT(refusal({{"checkins", "user,venue\na," + venue}, {"venues", kVenues}}),
+                AllOf(HasSubstr("checkins1:2"), HasSubstr("table of venues")));
+  }
+  EXPECT_EQ(refusal({{"checkins", "user,venue\na,5.0"}, {"venues", kVenues}, {"ids", "numbers"}}),
+            "");
+  EXPECT_THAT(refusal({{"venues", "venue,x,y\n1,2,3\n1,2,3\n1,2,4\n"}}), HasSubstr("venues1:4"));
+}
+
+}  // namespace
+}  // namespace kith::testing
