@@ -20,7 +20,8 @@ folder(storage/src/pool ${base})
 folder(storage/src/tables ${base})
 folder(storage/src/catalog ${base})
 folder(storage/src/sort ${base})
-folder(storage/src/generations ${base} storage/src/catalog/)
+folder(storage/src/log ${base})
+folder(storage/src/generations ${base} storage/src/catalog/ storage/src/log/log_names.h)
 
 folder(layout storage/ query/include/kith/query.h query/include/kith/messages.h)
 
@@ -42,6 +43,8 @@ folder(${input}/roads ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/c
 folder(engine/src/load ${below_engine} ${input}/input_files.h ${input}/rows.h
        ${input}/bytes/input_limits.h)
 folder(engine/src/database ${below_engine})
+folder(engine/src/write ${below_engine} engine/src/database/ engine/src/load/ ${input}/input_files.h
+       ${input}/rows.h ${input}/bytes/input_limits.h)
 folder(engine/src/check ${below_engine} engine/src/database/ engine/src/load/)
 folder(engine/src/export ${below_engine} engine/src/database/ ${input}/input_files.h)
 folder(engine/src/guide ${below_engine} engine/src/database/)

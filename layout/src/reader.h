@@ -6,11 +6,16 @@
 
 namespace kith {
 
+struct Overlay;
+
 /// One query's view of the two stores, and the counts of what it read. Not shared between threads.
 struct Reader {
   const Manifest& manifest;
   storage::PageReader pages;
   storage::CatalogReader catalog;
+  /// Null where nothing has changed since the generation was built. Otherwise the manifest's counts
+  /// are the overlay's, and its tables end before the users and places that are new.
+  const Overlay* overlay = nullptr;
 };
 
 }  // namespace kith

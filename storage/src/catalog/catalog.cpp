@@ -93,6 +93,14 @@ void Catalog::verify(const std::stop_token& stop) const {
   check_status(entries->status(), state_->path);
 }
 
+void Catalog::copy_to(File& copy, const std::stop_token& stop) const {
+  std::vector<std::byte> buffer(size_t{256} << 10);
+  for (uint64_t offset = 0; offset < file_size(); offset += buffer.size()) {
+    check_stop(stop);
+    copy.write(offset, std::span(buffer).first(state_->file->read(offset, buffer)));
+  }
+}
+
 struct CatalogReader::Scan {
   std::unique_ptr<rocksdb::Iterator> entries;
   ReadTally tally;
@@ -115,12 +123,30 @@ struct CatalogReader::Scan {
   }
 };
 
-CatalogReader::CatalogReader(const Catalog& catalog, uint32_t page_size)
-    : catalog_(catalog), page_size_(page_size) {}
+CatalogReader::CatalogReader(const Catalog& catalog, uint32_t page_size,
+                             const CatalogOverlay* overlay)
+    : catalog_(catalog), page_size_(page_size), overlay_(overlay) {}
 
 CatalogReader::~CatalogReader() = default;
 
+std::optional<std::string_view> CatalogReader::find_edit(std::string_view key) {
+  if (overlay_ == nullptr) return std::nullopt;
+  if (const auto edit = overlay_->recent->find(key); edit != overlay_->recent->end()) {
+    return edit->second;
+  }
+  for (size_t layer = 0; layer < overlay_->layers.size(); ++layer) {
+    if (layer == layers_.size()) {
+      layers_.push_back(std::make_unique<CatalogReader>(*overlay_->layers[layer], page_size_));
+    }
+    if (const auto edit = layers_[layer]->get(key)) return edit;
+  }
+  return std::nullopt;
+}
+
 std::optional<std::string_view> CatalogReader::get(std::string_view key) {
+  if (const auto edit = find_edit(key)) {
+    return edit->empty() ? std::nullopt : std::optional(edit->substr(1));
+  }
   const auto entry = seek(key);
   if (!entry || entry->key != key) return std::nullopt;
   return entry->value;
@@ -139,9 +165,15 @@ std::optional<CatalogReader::Entry> CatalogReader::next() {
 }
 
 CatalogCounts CatalogReader::counts() const {
-  if (!scan_) return {};
-  const uint64_t pages = (scan_->tally.bytes + page_size_ - 1) / page_size_;
-  return {.lookups = lookups_, .reads = std::max(scan_->tally.reads, pages)};
+  CatalogCounts counts{.lookups = lookups_};
+  if (scan_) {
+    counts.reads = std::max(scan_->tally.reads, (scan_->tally.bytes + page_size_ - 1) / page_size_);
+  }
+  for (const auto& layer : layers_) {
+    counts.lookups += layer->counts().lookups;
+    counts.reads += layer->counts().reads;
+  }
+  return counts;
 }
 
 }  // namespace kith::storage

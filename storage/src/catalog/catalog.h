@@ -4,13 +4,18 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <stop_token>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace kith::storage {
 
+class File;
 class FileSystem;
 
 /// The format of a whole database, which its catalog states. Page files, which other programs
@@ -43,11 +48,24 @@ class Catalog {
   void clear_cache();
   /// Reads every block. Throws ErrorKind::Corrupt, with the file, if any byte has changed.
   void verify(const std::stop_token& stop = {}) const;
+  /// Writes its bytes as they are, and does not sync them.
+  void copy_to(File& copy, const std::stop_token& stop = {}) const;
 
  private:
   friend class CatalogReader;
   struct State;
   std::unique_ptr<State> state_;
+};
+
+/// By key: kEntryPut and the new value, or nothing for an entry that is deleted.
+using CatalogEdits = std::map<std::string, std::string, std::less<>>;
+inline constexpr char kEntryPut = '+';
+
+/// What takes the place of a catalog's entries.
+struct CatalogOverlay {
+  const CatalogEdits* recent = nullptr;
+  /// Tables of earlier edits, the newest first.
+  std::vector<const Catalog*> layers;
 };
 
 struct CatalogCounts {
@@ -63,7 +81,9 @@ class CatalogReader {
     std::string_view value;
   };
 
-  CatalogReader(const Catalog& catalog, uint32_t page_size);
+  /// Only get() sees `overlay`, which must outlive this.
+  CatalogReader(const Catalog& catalog, uint32_t page_size,
+                const CatalogOverlay* overlay = nullptr);
   ~CatalogReader();
 
   std::optional<std::string_view> get(std::string_view key);
@@ -76,8 +96,12 @@ class CatalogReader {
  private:
   struct Scan;
 
+  std::optional<std::string_view> find_edit(std::string_view key);
+
   const Catalog& catalog_;
   uint32_t page_size_;
+  const CatalogOverlay* overlay_;
+  std::vector<std::unique_ptr<CatalogReader>> layers_;  // made as they are needed
   uint64_t lookups_ = 0;
   std::unique_ptr<Scan> scan_;  // made by the first look-up
 };

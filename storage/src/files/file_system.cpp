@@ -37,6 +37,7 @@ class PosixFile final : public File {
   PosixFile(const Path& path, int flags, std::string_view action)
       : path_(path),
         direct_((flags & O_DIRECT) != 0),
+        is_directory_((flags & O_DIRECTORY) != 0),
         fd_(uninterrupted([&] { return ::open(path.c_str(), flags | O_CLOEXEC, 0666); })) {
     if (fd_ < 0) throw_system_error(action, path);
   }
@@ -66,7 +67,9 @@ class PosixFile final : public File {
 
   void sync() override {
     // EINVAL comes from file systems that have no such thing, as some shared folders do.
-    if (uninterrupted([&] { return ::fsync(fd_); }) < 0 && errno != EINVAL) {
+    // A file's times need not be durable, and syncing them would slow every commit.
+    if (uninterrupted([&] { return is_directory_ ? ::fsync(fd_) : ::fdatasync(fd_); }) < 0 &&
+        errno != EINVAL) {
       throw_system_error("sync", path_);
     }
   }
@@ -98,6 +101,7 @@ class PosixFile final : public File {
 
   Path path_;
   bool direct_;
+  bool is_directory_;
   int fd_;
 };
 

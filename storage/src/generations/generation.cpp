@@ -10,6 +10,7 @@
 
 #include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
+#include "storage/src/log/log_names.h"
 
 namespace kith::storage {
 namespace {
@@ -141,12 +142,51 @@ void create_directories(const Path& directory, FileSystem& files, std::vector<Pa
   throw Error(ErrorKind::AlreadyExists, fmt::format("{} {}", path.string(), why));
 }
 
+[[noreturn]] void throw_busy(const Path& directory) {
+  throw Error(ErrorKind::Busy,
+              fmt::format("another load or writer is writing to {}: wait for it to end",
+                          directory.string()));
+}
+
+void refuse_to_lose_changes(const std::vector<std::string>& names, const Path& directory,
+                            FileSystem& files) {
+  for (const std::string& name : names) {
+    if (!parse_generation_name(name)) continue;
+    if (finds_nothing([&] { files.open(directory / name / kLogName, false); })) continue;
+    refuse_to_replace(directory,
+                      "has been changed since its load, and is the only copy of those changes. "
+                      "Export it or back it up, or give them up with --discard-changes");
+  }
+}
+
 }  // namespace
 
+std::unique_ptr<File> lock_database(const Path& directory, FileSystem& files) {
+  std::unique_ptr<File> lock;
+  if (finds_nothing([&] { lock = files.lock(directory); })) {
+    throw Error(
+        ErrorKind::NotFound,
+        fmt::format("there is no database at {}: `kith load` makes one", directory.string()));
+  }
+  if (!lock) throw_busy(directory);
+  return lock;
+}
+
+void remove_old_generations(const Path& directory, FileSystem& files) {
+  const std::optional<uint64_t> current = read_current(directory, files);
+  if (!current) throw_damaged(directory / kCurrentName, "it does not name a generation");
+  files.sync_directory(directory);  // a killed writer may have left its CURRENT unsynced
+  remove_generations_but(current, directory, files);
+  files.sync_directory(directory);
+}
+
 Staging::Staging(const Path& directory, bool overwrite, FileSystem& files)
+    : Staging(directory, StagingOptions{.overwrite = overwrite}, files) {}
+
+Staging::Staging(const Path& directory, const StagingOptions& options, FileSystem& files)
     : files_(files), directory_(directory) {
   try {
-    prepare(overwrite);
+    prepare(options);
   } catch (...) {
     discard();
     throw;
@@ -157,16 +197,15 @@ Staging::~Staging() {
   if (!published_) discard();
 }
 
-void Staging::prepare(bool overwrite) {
+void Staging::prepare(const StagingOptions& options) {
   if (directory_.empty()) throw Error(ErrorKind::InvalidArgument, "the database's path is empty");
   create_directories(directory_, files_, created_);
-  if (finds_nothing([&] { lock_ = files_.lock(directory_); })) {
+  if (!options.is_locked && finds_nothing([&] { lock_ = files_.lock(directory_); })) {
     refuse_to_replace(directory_, "is not a directory: choose another path for the database");
   }
-  if (!lock_) {
+  if (!options.is_locked && !lock_) {
     created_.clear();  // they are the other load's now
-    throw Error(ErrorKind::Busy, fmt::format("another load is writing to {}: wait for it to end",
-                                             directory_.string()));
+    throw_busy(directory_);
   }
 
   const std::vector<std::string> names = files_.list(directory_);
@@ -180,20 +219,24 @@ void Staging::prepare(bool overwrite) {
     refuse_to_replace(directory_,
                       "holds files that are not a database's: choose a new or empty directory");
   }
-  if (has_current && !overwrite) {
+  if (has_current && !options.overwrite) {
     refuse_to_replace(directory_, "already holds a database: use --overwrite to replace it");
   }
-  if (!overwrite) {
+  if (!options.overwrite) {
     if (const auto advice = advice_on_lost_current(directory_, files_)) {
       refuse_to_replace(directory_, *advice + ". To replace it, use --overwrite");
     }
   }
   if (!names.empty()) clear_remains(names, current, directory_, files_);
+  if (options.overwrite && !options.discard_changes) {
+    refuse_to_lose_changes(names, directory_, files_);
+  }
 
   std::random_device entropy;
-  do {
-    load_id_ = uint64_t{entropy()} << 32 | entropy();
-  } while (!files_.create_directory(directory_ / generation_name(load_id_)));
+  load_id_ = options.load_id.value_or(uint64_t{entropy()} << 32 | entropy());
+  if (!files_.create_directory(directory_ / generation_name(load_id_))) {
+    refuse_to_replace(directory_ / generation_name(load_id_), "is there already");
+  }
   folder_ = directory_ / generation_name(load_id_);
 
   const auto next = files_.create(directory_ / kNextCurrentName);
@@ -258,6 +301,13 @@ Generation::Generation(const Path& directory, const Options& options, FileSystem
   std::error_code failure;  // so that is_current() outlasts a change of working directory
   if (Path whole = std::filesystem::absolute(directory, failure); !failure) directory_ = whole;
 }
+
+Generation::Generation(const Staging& staging, const Options& options)
+    : files_(staging.files()), directory_(staging.directory()) {
+  open(staging.load_id(), options);
+}
+
+Path Generation::folder() const { return directory_ / generation_name(pages_->load_id()); }
 
 void Generation::open(uint64_t load_id, const Options& options) {
   const Path folder = directory_ / generation_name(load_id);

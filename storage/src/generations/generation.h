@@ -1,22 +1,40 @@
-// A database directory is never changed in place. It holds
+// A database directory holds
 //
 //   CURRENT                the name of the published generation
 //   CURRENT.new            the name of one that is being built, if any
 //   gen-<load id>/pages
 //   gen-<load id>/catalog.sst
+//   gen-<load id>/...      the log and the layers of its changes, if any
 //
-// A load builds a new generation beside the old one, and publishes it by renaming CURRENT.new.
+// A load or a compaction builds a new generation beside the old one, and publishes it by renaming
+// CURRENT.new.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 
 #include "kith/storage/file_system.h"
 #include "kith/storage/page_file.h"
 #include "storage/src/catalog/catalog.h"
 
 namespace kith::storage {
+
+/// Holds the lock of a database's one writer. Throws Busy if another has it.
+std::unique_ptr<File> lock_database(const std::filesystem::path& directory, FileSystem& files);
+/// Durably removes every generation but the current one. The caller holds the lock.
+void remove_old_generations(const std::filesystem::path& directory, FileSystem& files);
+
+struct StagingOptions {
+  bool overwrite = false;
+  /// Without this, a database that has commits is not overwritten.
+  bool discard_changes = false;
+  /// The caller holds the lock.
+  bool is_locked = false;
+  /// For a copy of another generation.
+  std::optional<uint64_t> load_id;
+};
 
 /// A generation that is being built. Unless it is published, it leaves nothing behind.
 class Staging {
@@ -25,12 +43,14 @@ class Staging {
   /// another load holds it, and AlreadyExists if it holds files that are not a database's, or what
   /// may be a database and `overwrite` is not set.
   Staging(const std::filesystem::path& directory, bool overwrite, FileSystem& files);
+  Staging(const std::filesystem::path& directory, const StagingOptions& options, FileSystem& files);
   ~Staging();
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
 
   uint64_t load_id() const { return load_id_; }
   FileSystem& files() const { return files_; }
+  const std::filesystem::path& directory() const { return directory_; }
   std::filesystem::path pages_path() const;
   std::filesystem::path catalog_path() const;
   /// The generation's own folder: the place for temporary files, and for any others that are to be
@@ -42,7 +62,7 @@ class Staging {
   void publish();
 
  private:
-  void prepare(bool overwrite);
+  void prepare(const StagingOptions& options);
   void discard() noexcept;
 
   FileSystem& files_;
@@ -64,7 +84,11 @@ class Generation {
 
   /// Throws NotFound where there is no database.
   Generation(const std::filesystem::path& directory, const Options& options, FileSystem& files);
+  /// One whose stores are finished, whether it is published or not.
+  Generation(const Staging& staging, const Options& options);
 
+  const std::filesystem::path& directory() const { return directory_; }
+  std::filesystem::path folder() const;
   const PageFile& pages() const { return *pages_; }
   Catalog& catalog() const { return *catalog_; }
   /// False once another generation has been published, or the database has been removed.

@@ -17,6 +17,7 @@
 #include <mutex>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "storage/src/base/anonymous_memory.h"
 #include "storage/src/base/failures.h"
@@ -68,14 +69,14 @@ struct alignas(32) Frame {
   }
 };
 
-uint32_t frames_for(const PageFile& file, size_t bytes) {
+uint32_t frames_for(const PageFile& file, size_t bytes, size_t most) {
   const size_t pages = bytes / file.page_size();
   if (pages < kMinPoolPages) {
     throw Error(ErrorKind::InvalidArgument,
                 fmt::format("a pool of {} bytes is too small: it needs {} pages, which is {}K",
                             bytes, kMinPoolPages, kMinPoolPages * file.page_size() / 1024));
   }
-  return static_cast<uint32_t>(std::min<size_t>(pages, file.page_count()));
+  return static_cast<uint32_t>(std::min<size_t>({pages, most, UINT32_MAX}));
 }
 
 size_t round_up_to(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
@@ -83,11 +84,11 @@ size_t round_up_to(size_t size, size_t unit) { return (size + unit - 1) / unit *
 }  // namespace
 
 struct BufferPool::State {
-  State(const PageFile& page_file, PoolOptions options)
+  State(const PageFile& page_file, PoolOptions options, size_t most_pages)
       : file(page_file),
         page_size(file.page_size()),
-        capacity(frames_for(file, options.bytes)),
-        bucket_mask(std::bit_ceil(std::min<size_t>(4 * size_t{capacity}, file.page_count())) - 1),
+        capacity(frames_for(file, options.bytes, most_pages)),
+        bucket_mask(std::bit_ceil(std::min<size_t>(4 * size_t{capacity}, most_pages)) - 1),
         hits_need_lock(options.eviction != Eviction::Clock || options.on_access),
         on_access(std::move(options.on_access)),
         replacement(options.eviction, capacity) {
@@ -152,6 +153,15 @@ struct BufferPool::State {
     if (on_access) on_access(frames[frame].page, kind, was_read);
   }
 
+  /// The file that has a page, and the page's id there. Call it under the lock.
+  std::pair<const PageFile*, PageId> locate(PageId page) const {
+    for (const auto& [other, first] : attached) {
+      const uint32_t own_id = static_cast<uint32_t>(page) - first;
+      if (own_id < other->page_count()) return {other, PageId{own_id}};
+    }
+    return {&file, page};
+  }
+
   void read_into(uint32_t index, PageId page, PageKind kind, std::unique_lock<SpinLock>& held) {
     Frame& frame = frames[index];
     frame.state().store(1, std::memory_order_relaxed);
@@ -160,8 +170,9 @@ struct BufferPool::State {
     bucket(page).store(index + 1, std::memory_order_relaxed);
     try {
       note_access(index, kind, true);
+      const auto [source, own_id] = locate(page);
       held.unlock();
-      const Page read = file.read(page, bytes(index));
+      const Page read = source->read(own_id, bytes(index));
       frame.used = static_cast<uint16_t>(read.payload.size());
       frame.kind = read.kind;
       frame.state().store(Frame::tag(page) + 1, std::memory_order_release);
@@ -185,7 +196,9 @@ struct BufferPool::State {
     if (!replacement.full()) return replacement.join();
     const auto victim =
         replacement.evict([&](uint32_t frame) { return frames[frame].untag_if_unpinned(); });
-    if (victim) leave_bucket(*victim);
+    if (!victim) return std::nullopt;
+    leave_bucket(*victim);
+    ++evictions;
     return victim;
   }
 
@@ -225,6 +238,10 @@ struct BufferPool::State {
   Replacement replacement;
   SpinLock lock;
   FrameLink first_free = 0;
+  uint64_t evictions = 0;
+  /// Each with the id of its first page.
+  std::vector<std::pair<const PageFile*, uint32_t>> attached;
+  uint32_t next_id = file.page_count();
 };
 
 Pin::Pin(Pin&& other) noexcept
@@ -247,9 +264,31 @@ Pin::~Pin() {
 }
 
 BufferPool::BufferPool(const PageFile& file, PoolOptions options)
-    : state_(std::make_unique<State>(file, std::move(options))) {}
+    : BufferPool(file, std::move(options), 0) {}
+
+BufferPool::BufferPool(const PageFile& file, PoolOptions options, uint32_t spare_pages)
+    : state_(std::make_unique<State>(file, std::move(options),
+                                     size_t{file.page_count()} + spare_pages)) {}
 
 BufferPool::~BufferPool() = default;
+
+PageId BufferPool::attach(const PageFile& other) {
+  State& state = *state_;
+  if (other.page_size() != state.page_size) {
+    throw Error(ErrorKind::InvalidArgument, "the files of one pool need the same page size");
+  }
+  const std::scoped_lock held(state.lock);
+  if (other.page_count() >= UINT32_MAX - state.next_id) {
+    throw Error(ErrorKind::LimitExceeded, "the pool has used up its page ids: open it again");
+  }
+  state.attached.emplace_back(&other, state.next_id);
+  return PageId{std::exchange(state.next_id, state.next_id + other.page_count())};
+}
+
+void BufferPool::detach(const PageFile& other) {
+  const std::scoped_lock held(state_->lock);
+  std::erase_if(state_->attached, [&](const auto& entry) { return entry.first == &other; });
+}
 
 Pin BufferPool::pin(PageId page, PageKind kind, PageCounts& counts) {
   State& state = *state_;
@@ -289,6 +328,11 @@ void BufferPool::clear() {
 }
 
 size_t BufferPool::capacity() const { return state_->capacity; }
+
+uint64_t BufferPool::evictions() const {
+  const std::scoped_lock held(state_->lock);
+  return state_->evictions;
+}
 
 size_t BufferPool::pinned() const {
   const std::scoped_lock held(state_->lock);

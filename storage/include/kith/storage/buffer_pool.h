@@ -57,7 +57,14 @@ class KITH_API Pin {
 class KITH_API BufferPool {
  public:
   BufferPool(const PageFile& file, PoolOptions options);
+  /// With frames for `spare_pages` of attached files too, as far as `options.bytes` allows.
+  BufferPool(const PageFile& file, PoolOptions options, uint32_t spare_pages);
   ~BufferPool();
+
+  /// Serves another file of the same page size, until it is detached. Its page n gets the id
+  /// that is returned plus n. No id is ever given twice.
+  PageId attach(const PageFile& other);
+  void detach(const PageFile& other);
 
   /// Verifies the checksum of a page that it reads, and that the page is of this kind.
   Pin pin(PageId page, PageKind kind, PageCounts& counts);
@@ -68,6 +75,8 @@ class KITH_API BufferPool {
   size_t capacity() const;
   /// The pages that are pinned now.
   size_t pinned() const;
+  /// How often a page has made room for another.
+  uint64_t evictions() const;
 
  private:
   friend class Pin;
