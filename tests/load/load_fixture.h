@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "kith/loader.h"
+#include "layout/src/manifest.h"
 #include "storage/src/generations/generation.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
@@ -26,11 +27,13 @@ struct Tables {
   std::string roads = "from,to\n1,2\n2,3\n";
 };
 
-/// The kind and payload of every page after the header, and the header's metadata.
+/// The kind and payload of every page after the header, and the manifest less the load's options.
 inline std::string pages_of(const std::filesystem::path& directory) {
   const storage::Generation generation(directory, {}, storage::FileSystem::real());
   const storage::PageFile& file = generation.pages();
-  std::string all(reinterpret_cast<const char*>(file.metadata().data()), file.metadata().size());
+  Manifest manifest = Manifest::decode(file.metadata(), storage::kDatabaseVersion);
+  manifest.settings.reset();
+  std::string all(storage::text_of(manifest.encode().bytes()));
   std::vector<std::byte> frame(file.page_size());
   for (uint32_t id = 1; id < file.page_count(); ++id) {
     const auto [kind, payload] = file.read(storage::PageId{id}, frame);

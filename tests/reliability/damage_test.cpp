@@ -174,7 +174,7 @@ TEST_F(Inconsistency, InAnyPageThatLostItsEndOrItsKindIsFound) {
 
 TEST_F(Inconsistency, InTrussNumbersOnWhichAllListsAgreeIsFound) {
   MemoryFileSystem disk;
-  Loader loader("db", {.file_system = &disk});
+  Loader loader("db", {.page_size = 1024, .file_system = &disk});
   for (const char* pair : {"ab", "ac", "ad", "bc", "bd", "cd"}) {
     loader.add_arc({pair, 1}, {pair + 1, 1});
   }

@@ -19,8 +19,8 @@ import zipfile
 from pathlib import Path
 
 BUILD = "build-wheel"
-SOURCES = ["CMakeLists.txt", "README.md", "pyproject.toml", "cmake", "storage", "query", "engine",
-           "tools"]
+SOURCES = ["CMakeLists.txt", "README.md", "pyproject.toml", "cmake", "storage", "layout", "query",
+           "engine", "tools"]
 
 
 def version() -> str:
