@@ -14,8 +14,9 @@ GOLDEN = Path(__file__).resolve().parent / "golden"
 
 
 def kith(*words):
-    return subprocess.run([sys.argv[1], *map(str, words)], check=True, text=True,
-                          stdout=subprocess.PIPE).stdout
+    done = subprocess.run([sys.argv[1], *map(str, words)], text=True, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def observe(folder, method):
@@ -26,7 +27,8 @@ def observe(folder, method):
     first = answers[0]["user"]
     return [{"size": len(answer["members"]), "proven": answer["proven"],
              "distance": kith("distance", folder / "db", first, answer["user"]).strip(),
-             "metadata_bytes": sum(map(len, answer["metadata"].get(answer["user"], {}).values()))}
+             "metadata_bytes": sum(len(value) for columns in answer.get("metadata", [])[:1]
+                                   for value in columns.values())}
             for answer in answers]
 
 
