@@ -10,6 +10,7 @@ option(KITH_INSTALL "Install the libraries, headers and command" ${PROJECT_IS_TO
 
 include(cmake/settings.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/notices.cmake)
 
 add_subdirectory(storage)
 add_subdirectory(layout)

@@ -34,6 +34,7 @@ if(KITH_BUILD_TOOLS)
   install(FILES tools/completion.bash RENAME kith
           DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endif()
+kith_install_notices(${CMAKE_INSTALL_DOCDIR}/notices)
 install(FILES README.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE)
 

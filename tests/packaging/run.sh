@@ -125,6 +125,9 @@ step_deb() {
   [[ $depends == *librocksdb* && $depends != *-dev* ]] || fail "wrong dependencies: $depends"
   dpkg-checkbuilddeps -d "$depends" /dev/null
 
+  grep -q Apache unpacked/usr/share/doc/kith/notices/librocksdb-dev.txt
+  test -f unpacked/usr/share/doc/kith/notices/common-licenses/Apache-2.0
+
   $kith load deb.db --folder town
   $kith query deb.db --batch query.json --format json | expect "$(<town_group)" members
   check_from_c "$work/unpacked"
@@ -169,6 +172,7 @@ step_wheel() {
   with_wheel/bin/python -m pip install dist/kith-*.whl
   expect "$street_group" with_wheel/bin/python examples/from_python.py from_python.db
   test -f with_wheel/lib/python3*/site-packages/kith/py.typed
+  test -f with_wheel/lib/python3*/site-packages/kith/notices/pybind11-dev.txt
 
   with_wheel/bin/python "$root/tests/packaging/cluster_test.py" town cluster.db
   with_wheel/bin/python examples/on_a_cluster.py town.db |

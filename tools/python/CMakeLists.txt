@@ -25,3 +25,4 @@ endforeach()
 
 install(TARGETS kith_python DESTINATION kith COMPONENT wheel EXCLUDE_FROM_ALL)
 install(DIRECTORY kith DESTINATION . COMPONENT wheel EXCLUDE_FROM_ALL PATTERN __pycache__ EXCLUDE)
+kith_install_notices(kith/notices COMPONENT wheel EXCLUDE_FROM_ALL)
