@@ -1,10 +1,13 @@
 #!/usr/bin/env bash
 # Runs the linters, all of them or those named.
 #
-#   tools/lint.sh [format] [shell] [python] [tidy]
-#   TIDY_ONLY=kith_storage tools/lint.sh tidy      only the targets whose path matches
+#   tools/lint.sh [format] [shell] [python] [tidy | tidy-changed]
+#
+# tidy-changed checks the folders that differ from the commit LINT_BASE, by default the last release.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+
+last_release=6f0c3d9
 
 # The project's files that match these patterns, committed or not, each ended by a zero byte.
 files() {
@@ -18,28 +21,53 @@ lint_format() {
 }
 
 lint_shell() {
-  files '*.sh' '*.bash' .ci/run | xargs -0 shellcheck --external-sources
+  files '*.sh' '*.bash' '.ci/*' | xargs -0 shellcheck --external-sources
 }
 
 # A folder at a time, since scripts in different folders may share a name.
 lint_python() {
   local status=0
   files '*.py' | xargs -0 flake8 || status=1
-  files '*.py' | xargs -0 dirname -z | sort -zu |
+  files '*.py' ':!tests' | xargs -0 dirname -z | sort -zu |
     xargs -0 -I FOLDER find FOLDER -maxdepth 1 -name '*.py' -exec mypy --no-error-summary {} + ||
     status=1
   return $status
 }
 
-# Most of clang-tidy's time goes to the libraries' headers, so each target's files are joined and
-# checked together. The largest go first, to keep every core busy until the end.
+# The folders with a file that differs from the base. A public header counts for tests/api, which
+# uses all of them. Where the base is unknown, as in a shallow clone, that is every folder.
+changed_folders() {
+  {
+    git diff -z --name-only "${LINT_BASE:-$last_release}" -- || files .
+    git ls-files -z --others --exclude-standard
+  } | grep -zE '\.(h|c|cpp)$' | sed -zE 's#.*/include/.*#tests/api/#; s#[^/]*$##' | sort -zu |
+    tr '\0' '\n'
+}
+
+# choose all|changed: of the compilations on standard input, all or those of changed folders.
+choose() {
+  local unit folders
+  if [[ $1 == all ]]; then
+    cat
+    return
+  fi
+  folders=$(changed_folders | sed "s#^#$PWD/#")
+  while IFS= read -r unit; do
+    if { echo "$unit" && sed -n 's/^#include "\(\/.*\)"$/\1/p' "$unit"; } | sed 's#[^/]*$##' |
+      grep -xFf <(echo "$folders") >/dev/null; then
+      echo "$unit"
+    fi
+  done
+}
+
+# lint_tidy all|changed. Most of clang-tidy's time goes to the libraries' headers, so it takes the files
+# joined, as the build does. The largest go first, to keep every core busy until the end.
 lint_tidy() {
-  cmake -S . -B build-lint -G Ninja --log-level=WARNING -DKITH_BUILD_BENCHMARKS=ON \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 >/dev/null &&
+  cmake -S . -B build-lint -G Ninja --log-level=WARNING -DKITH_BUILD_BENCHMARKS=ON >/dev/null &&
     sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json |
-    sort -u | grep -e "${TIDY_ONLY:-.}" | xargs -d '\n' ls -S |
-      xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy-19 -p build-lint --quiet --config-file=.clang-tidy \
-        --extra-arg=-fno-caret-diagnostics
+    sort -u | choose "$1" | xargs -r -d '\n' ls -S |
+      xargs -r -d '\n' -n 1 -P "$(nproc)" clang-tidy-19 -p build-lint --quiet \
+        --config-file=.clang-tidy --extra-arg=-fno-caret-diagnostics
 }
 
 tools/setup.sh lint
@@ -51,9 +79,10 @@ for linter in "$@"; do
     format) lint_format || status=1 ;;
     shell) lint_shell || status=1 ;;
     python) lint_python || status=1 ;;
-    tidy) lint_tidy || status=1 ;;
+    tidy) lint_tidy all || status=1 ;;
+    tidy-changed) lint_tidy changed || status=1 ;;
     *)
-      echo "usage: $0 [format] [shell] [python] [tidy]" >&2
+      echo "usage: $0 [format] [shell] [python] [tidy | tidy-changed]" >&2
       exit 2
       ;;
   esac

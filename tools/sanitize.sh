@@ -3,12 +3,14 @@
 #
 #   tools/sanitize.sh                 address, then thread
 #   tools/sanitize.sh address         the tests under ASan and UBSan, and each fuzzer briefly
-#   tools/sanitize.sh thread          the tests that use threads, under TSan
+#   tools/sanitize.sh thread          the tests under TSan
 #   tools/sanitize.sh fuzz [SECONDS]  each fuzzer for ten minutes, with a new seed
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-fuzzers=(pages request table)
+# Every folder of C++ tests, since nearly all load a database, and a load uses threads.
+mapfile -t tests < <(find tests -name '*_test.cpp' -printf '%h\n' | cut -d / -f 2 | sort -u)
+mapfile -t fuzzers < <(basename -s _fuzzer.cpp tests/fuzz/*_fuzzer.cpp)
 export UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS="halt_on_error=1 suppressions=$PWD/tests/reliability/tsan.supp"
 
@@ -36,20 +38,17 @@ run_tests() {
 }
 
 address() {
-  local tests=(storage query roads index input load guide tools bindings reliability)
   # These guide a long run of a fuzzer, but would slow every test.
   local options=-fno-sanitize-coverage=trace-cmp,stack-depth,indirect-calls
   build build/address address,undefined,fuzzer-no-link "${tests[@]/%/_tests}" "${fuzzers[@]/%/_fuzzer}"
   run_tests build/address "${tests[@]}"
   rm -rf build/address/corpus
-  fuzz build/address pages -seed=1 -runs=1000
-  fuzz build/address request -seed=1 -runs=20000
-  fuzz build/address table -seed=1 -runs=10000
+  for name in "${fuzzers[@]}"; do fuzz build/address "$name" -seed=1 -max_total_time=30; done
 }
 
 thread() {
-  build build/thread thread storage_tests reliability_tests
-  GTEST_FILTER='*Pool.*:Readers.*:Reading.InABatch*:Stop*' run_tests build/thread storage reliability
+  build build/thread thread "${tests[@]/%/_tests}"
+  run_tests build/thread "${tests[@]}"
 }
 
 case ${1:-all} in
