@@ -8,6 +8,7 @@
 #include "layout/src/load_settings.h"
 #include "layout/src/roads/road_layout.h"
 #include "layout/src/social/social_layout.h"
+#include "layout/src/visits/history_layout.h"
 #include "storage/src/base/bytes.h"
 
 namespace kith {
@@ -23,6 +24,7 @@ struct Manifest {
 
   std::optional<LoadSettings> settings;
   std::optional<RoadPivotPlaces> road_pivots;
+  std::optional<HistoryLayout> history;
 
   storage::ByteWriter encode() const;
   /// `version` is the database's, which its catalog holds.
@@ -34,7 +36,7 @@ struct Manifest {
   }
   template <class Self>
   static auto sections(Self& self) {
-    return std::tie(self.settings, self.road_pivots);
+    return std::tie(self.settings, self.road_pivots, self.history);
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <utility>
 
 #include "layout/src/catalog/catalog_entries.h"
@@ -9,6 +10,7 @@
 #include "query/src/context/tie_graph.h"
 #include "query/src/refine/peel.h"
 #include "query/src/roads/distances.h"
+#include "query/src/visits/regulars.h"
 
 namespace kith {
 namespace {
@@ -16,9 +18,11 @@ namespace {
 std::vector<std::vector<std::string>> matching_keywords(Reader& reader, const Criteria& criteria,
                                                         std::span<const UserId> members) {
   std::vector<std::vector<std::string>> matching(members.size());
-  if (criteria.keywords.empty()) return matching;
   std::map<KeywordId, std::string> text_of;
-  for (const KeywordId id : criteria.keywords) text_of[id] = read_keyword_text(reader.catalog, id);
+  for (const std::vector<KeywordId>* asked : {&criteria.keywords, &criteria.cover}) {
+    for (const KeywordId id : *asked) text_of[id] = read_keyword_text(reader.catalog, id);
+  }
+  if (text_of.empty()) return matching;
   AdjacencyReader adjacency(reader);
   for (size_t member = 0; member < members.size(); ++member) {
     for (const KeywordId id : adjacency.keywords(members[member])) {
@@ -29,13 +33,13 @@ std::vector<std::vector<std::string>> matching_keywords(Reader& reader, const Cr
 }
 
 /// A user's distance from themself is given too: it shows how far they roam.
-std::vector<std::vector<double>> distance_matrix(Reader& reader, Budget& budget,
+std::vector<std::vector<double>> distance_matrix(Distances& roads,
                                                  std::span<const UserId> members) {
   std::vector<UserPair> pairs;
   for (size_t a = 0; a < members.size(); ++a) {
     for (size_t b = 0; b <= a; ++b) pairs.push_back({members[a], members[b]});
   }
-  const std::vector<double> distances = Distances(reader, budget).exact(pairs);
+  const std::vector<double> distances = roads.exact(pairs);
   std::vector matrix(members.size(), std::vector<double>(members.size()));
   auto next = distances.begin();
   for (size_t a = 0; a < members.size(); ++a) {
@@ -79,26 +83,63 @@ TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const Use
   return graph;
 }
 
-Details describe(Reader& reader, const Criteria& criteria, std::span<const UserId> members,
-                 Budget& budget) {
-  const TieGraph graph = read_ties(reader, criteria, members);
+// Whoever is hardest for one member to sway tends to be so for most. Everyone's influence on that
+// one, from a search backwards, bounds their least influence and spares most of them a search.
+size_t find_first_contact(const TieGraph& ties, std::span<const UserId> members) {
+  // Equal products can differ in their last bits when the factors come in another order.
+  constexpr double kClearlyMore = 1 + 1e-12;
+  std::vector<size_t> by_ties(members.size());
+  std::iota(by_ties.begin(), by_ties.end(), size_t{0});
+  std::ranges::stable_sort(by_ties, std::greater(), [&](size_t member) {
+    return ties.arcs[ties.vertex_of(members[member])].size();
+  });
+  const TieGraph backwards = ties.reversed();
+  std::vector<double> at_most(ties.size(), 1);
+  size_t first = 0;
+  double to_beat = -1;
+  for (const size_t member : by_ties) {
+    const Vertex vertex = ties.vertex_of(members[member]);
+    if (at_most[vertex] <= to_beat) continue;
+    const std::vector<double> influence = ties.influence_from(vertex, 0);
+    const auto least = std::ranges::min_element(influence);
+    if (*least > to_beat) {
+      first = member;
+      to_beat = *least * kClearlyMore;
+    }
+    const std::vector<double> on_hardest =
+        backwards.influence_from(static_cast<Vertex>(least - influence.begin()), 0);
+    for (Vertex other = 0; other < ties.size(); ++other) {
+      at_most[other] = std::min(at_most[other], on_hardest[other]);
+    }
+  }
+  return first;
+}
+
+Details describe(Reader& reader, const Criteria& criteria, const TieGraph& ties,
+                 std::span<const UserId> members, Budget& budget) {
   std::vector<Vertex> vertices(members.size());
   std::vector<size_t> member_at(members.size());
   for (size_t member = 0; member < members.size(); ++member) {
-    vertices[member] = graph.vertex_of(members[member]);
+    vertices[member] = ties.vertex_of(members[member]);
     member_at[vertices[member]] = member;
   }
   Details details{.keywords = matching_keywords(reader, criteria, members)};
   for (size_t member = 0; member < members.size(); ++member) {
-    for (const Arc& arc : graph.arcs[vertices[member]]) {
+    for (const Arc& arc : ties.arcs[vertices[member]]) {
       if (member < member_at[arc.to]) details.ties.push_back({member, member_at[arc.to]});
     }
   }
   std::ranges::sort(details.ties, {}, [](Details::Tie tie) { return std::pair(tie.a, tie.b); });
-  if (members.size() > Details::kMatrixLimit) return details;
   try {
-    details.distance = distance_matrix(reader, budget, members);
-    add_path_matrices(details, graph, vertices, budget);
+    Distances roads(reader, budget, criteria.counted);
+    if (criteria.near) {
+      std::vector<uint64_t> visits = visits_near(reader, criteria, members, budget);
+      details.near_distances = roads.to_point(criteria.near->point, members);
+      details.near_visits = std::move(visits);
+    }
+    if (members.size() > Details::kMatrixLimit) return details;
+    details.distance = distance_matrix(roads, members);
+    add_path_matrices(details, ties, vertices, budget);
   } catch (const Stopped&) {
     details.hops.clear();
     details.influence.clear();

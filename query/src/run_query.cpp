@@ -12,6 +12,8 @@
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
 #include "query/src/refine/refine.h"
+#include "query/src/visits/meeting_places.h"
+#include "query/src/visits/regulars.h"
 
 namespace kith {
 namespace {
@@ -30,7 +32,7 @@ void explain_by_the_user(QueryContext& context) {
   if (highest_truss == 0) adjacency.for_each_friendship(criteria.user, 2, tally);
   if (highest_truss < criteria.k) {
     context.empty_reason.note(highest_truss == 0 ? Obstacle::NoFriends : Obstacle::OwnTruss);
-  } else if (all_unreachable && criteria.max_distance.is_set()) {
+  } else if (all_unreachable && criteria.max_stored_distance().is_set()) {
     context.empty_reason.note(Obstacle::NoRoute);
   } else if (!criteria.with.empty()) {
     context.empty_reason.note(Obstacle::With);
@@ -90,6 +92,8 @@ class QueryRun {
       graph = gather(filtered ? std::move(filtered->candidates) : filter(method));
     }
     meter_.enter(Phase::Search);
+    findings_.bound = std::min<uint64_t>(findings_.bound, graph.size());
+    if (!drop_by_visits(context_, graph)) return;
     refine(context_, std::move(graph), findings_);
     if (findings_.members.empty()) explain_by_the_user(context_);
   }
@@ -141,6 +145,7 @@ class QueryRun {
     answer_.proven = answer_.upper_bound == findings_.members.size();
     if (!answer_.proven) answer_.stopped_by = name_of(*stop);
     if (query_.max_size) answer_.tightest = findings_.members.empty() ? answer_.proven : !stop;
+    if (options_.meet > 0) answer_.meet.emplace();
     if (!findings_.members.empty()) {
       report_members();
     } else if (answer_.proven) {
@@ -164,20 +169,30 @@ class QueryRun {
     });
     answer_.members.reserve(members.size());
     for (const uint32_t i : order) answer_.members.push_back(std::move(ids[i]));
-    if (!options_.details) return;
+    if (!describes()) return;
     meter_.enter(Phase::Details);
     std::vector<UserId> listed(members.size());
     std::ranges::transform(order, listed.begin(), [&](uint32_t i) { return members[i]; });
     report_details(listed);
   }
 
-  /// Details have a budget of their own, but share the timeout.
+  bool describes() const { return options_.details || options_.meet > 0; }
+
+  /// Details and places to meet have a budget of their own, but share the timeout.
   void report_details(std::span<const UserId> members) {
     std::optional<double> seconds_left = query_.timeout;
     if (seconds_left) *seconds_left -= static_cast<double>(meter_.total().micros) / 1e6;
     Budget budget(std::max(query_.max_steps.value_or(0), Budget::kDefaultSteps), seconds_left,
                   options_.stop);
-    answer_.details = describe(context_.reader, criteria_, members, budget);
+    Reader& reader = context_.reader;
+    if (options_.meet > 0) {
+      answer_.meet = find_meeting_places(reader, criteria_.counted, members, options_.meet, budget,
+                                         answer_.warnings);
+    }
+    if (!options_.details) return;
+    const TieGraph ties = read_ties(reader, criteria_, members);
+    answer_.first_contact = answer_.members[find_first_contact(ties, members)];
+    answer_.details = describe(reader, criteria_, ties, members, budget);
     if (answer_.details->hops.empty() && members.size() <= Details::kMatrixLimit) {
       answer_.warnings.emplace_back(
           "the query stopped before the matrices of its details were done");
@@ -193,7 +208,7 @@ class QueryRun {
       }
       explanation.searched = findings_.searched;
       explanation.phases = meter_.phases();
-      if (!options_.details) explanation.phases.pop_back();
+      if (!describes()) explanation.phases.pop_back();
       if (shared) add_cost(explanation.phases[static_cast<size_t>(Phase::Filter)].cost, *shared);
     }
     static_cast<Cost&>(answer_.stats) = meter_.total();

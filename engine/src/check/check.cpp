@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/src/check/read_network.h"
+#include "engine/src/check/verify_histories.h"
 #include "engine/src/check/verify_index.h"
 #include "engine/src/check/verify_roads.h"
 #include "engine/src/check/verify_social.h"
@@ -34,6 +35,7 @@ void Database::check(const std::stop_token& stop) const {
       Budget budget(UINT64_MAX, std::nullopt, stop);
       verify_catalog(reader, budget, verify_adjacency(reader, budget));
       verify_roads(reader, budget);
+      verify_histories(reader, budget);
       verify_friend_distances(reader, budget);
       const Network network = read_network(reader, workers);
       verify_pivot_places(reader.manifest, network);

@@ -2,6 +2,7 @@
 
 #include "layout/src/catalog/catalog_entries.h"
 #include "layout/src/page_kinds.h"
+#include "layout/src/visits/history.h"
 
 namespace kith {
 
@@ -34,6 +35,14 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
     info.trees.push_back({std::string(tree.name()), tree.height, tree.nodes, tree.fan_out()});
   }
   for (const auto& [name, seconds] : notes.stages) info.stages.push_back({name, seconds});
+  const HistoryLayout& history = history_layout(reader.manifest);
+  info.venues = history.venues;
+  info.timed_checkins = history.timed_checkins;
+  if (history.timed_checkins > 0) {
+    info.first_time = history.first_time;
+    info.last_time = history.last_time;
+  }
+  info.time_zone = history.time_zone;
   return info;
 }
 

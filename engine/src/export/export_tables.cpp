@@ -1,6 +1,9 @@
 #include "engine/src/export/export_tables.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <cstdlib>
 #include <optional>
 #include <unordered_map>
 #include <utility>
@@ -10,6 +13,7 @@
 #include "layout/src/roads/checkins.h"
 #include "layout/src/roads/road_map.h"
 #include "layout/src/social/adjacency.h"
+#include "layout/src/visits/history.h"
 #include "query/src/roads/distances.h"
 
 namespace kith {
@@ -24,6 +28,16 @@ void write_axes(CsvWriter& csv, bool on_globe) {
 
 void write_point(CsvWriter& csv, Point point, bool on_globe) {
   csv.real(on_globe ? point.y : point.x).real(on_globe ? point.x : point.y);
+}
+
+/// As RFC 3339 has it. A clock that is not ahead of UTC or behind it needs no offset.
+std::string time_text(const TimedVisit& visit) {
+  if (!visit.local_time) return "";
+  const std::string clock = format_local_time(*visit.local_time);
+  const int minutes = std::abs(visit.offset) / 60;
+  if (minutes == 0) return clock;
+  return fmt::format("{}{}{:02}:{:02}", clock, visit.offset < 0 ? '-' : '+', minutes / 60,
+                     minutes % 60);
 }
 
 /// Finds the places that a load with the default snap limit would leave out.
@@ -130,20 +144,29 @@ void ExportTables::friends(CsvWriter& csv) {
 void ExportTables::checkins(CsvWriter& csv) {
   const RoadLayout& layout = state_.manifest.roads;
   state_.read([&](Reader& reader) {
+    const HistoryLayout& history = history_layout(reader.manifest);
     std::optional<FarPlaces> far;
     if (layout.on_globe && layout.snap_limit > kDefaultSnapLimit) far.emplace(reader);
     write_axes(csv.text("user"), layout.on_globe);
     csv.text("count");
     if (far) csv.text("given_lat").text("given_lon");
+    if (history.timed_checkins > 0) csv.text("time");
+    if (history.venues > 0) csv.text("venue").text("venue_name").text("category");
     csv.end_row();
     CheckinReader checkins(reader);
+    HistoryReader histories(reader);
     for_each_user([&](UserId user, std::string_view id) {
-      for (const Visit& visit : checkins.visits(user)) {
+      for (const TimedVisit& visit : histories.history(user)) {
         const Point given = checkins.point(visit.place);
         const auto stand_in = far ? far->stand_in(visit.place, given) : std::nullopt;
         write_point(csv.text(id), stand_in.value_or(given), layout.on_globe);
         csv.whole(visit.count);
         if (far) write_point(csv, given, true);
+        if (history.timed_checkins > 0) csv.text(time_text(visit));
+        if (history.venues > 0) {
+          const VenueEntry venue = read_venue(reader.catalog, visit.venue);
+          csv.text(venue.id).text(venue.name).text(venue.category);
+        }
         csv.end_row();
         if (stand_in) ++moved_checkins_;
         named_[number(user)] = true;

@@ -34,7 +34,9 @@ Load::Load(LoadOptions options, const std::filesystem::path& folder)
       bad_rows(resources.options.bad_rows_file, *resources.options.file_system),
       rows(resources.spill, resources.options.learn_influence, [this] { make_room(); }),
       hierarchy_(network_.roads, resources.workers.threads(), resources.options.stop,
-                 resources.clock) {}
+                 resources.clock) {
+  rows.excluded = ExcludedCategories(resources.options.exclude_categories);
+}
 
 LoadReport Load::run(storage::Staging* staging) {
   LoadReport report;
@@ -105,6 +107,9 @@ void Load::gather_network(LoadReport& report) {
   remarks_.leave_out(count_unknown_ids(rows.attributes.ids(), rows.ids()),
                      "metadata_of_unknown_users",
                      "ids with metadata that the friends, check-ins and keywords do not name");
+  remarks_.leave_out(rows.excluded.dropped(), "checkins_excluded",
+                     "check-ins of excluded categories");
+  std::ranges::copy(rows.excluded.warnings(), std::back_inserter(remarks_.warnings));
   const size_t users = rows.ids().size();
 
   network_.social = gather_friends(rows.arcs(), users, growth_of(sizes_.arcs), resources, remarks_);
@@ -139,8 +144,10 @@ void Load::gather_network(LoadReport& report) {
 
 void Load::store_network(const storage::Staging& staging, LoadReport& report) {
   if (!resources.plan.has_room_for_hierarchy(sizes_)) hierarchy_.wait();
-  Stored stored =
-      store(network_, names_in(rows), [&] { return hierarchy_.take(); }, resources, staging);
+  rows.histories.time_zone = inputs.time_zone.value_or("");
+  Stored stored = store(
+      network_, names_in(rows), rows.histories, [&] { return hierarchy_.take(); }, resources,
+      staging);
   report.database = std::move(stored.info);
   report.median_self_distance = stored.median_self_distance;
   judge_roaming(stored.median_self_distance.value_or(0), report.database, resources.options,

@@ -9,6 +9,7 @@
 #include "engine/src/load/resources/load_resources.h"
 #include "engine/src/load/rows/bad_row_file.h"
 #include "engine/src/load/rows/given_rows.h"
+#include "engine/src/load/rows/given_venues.h"
 #include "engine/src/load/rows/rows.h"
 #include "storage/src/generations/generation.h"
 
@@ -28,6 +29,7 @@ class Load {
   BadRowFile bad_rows;
   PointChecker points;
   GivenRoads given_roads;
+  GivenVenues given_venues;
   Rows rows;
 
  private:

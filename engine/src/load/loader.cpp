@@ -154,13 +154,17 @@ void Loader::add_arc(std::string_view from, std::string_view to,
   State::add_row(*this, [&](Rows& rows) { rows.add_arc(from, to, influence); });
 }
 
+void Loader::add_venue(const Venue& venue, Point point) {
+  State::check_point(*this, point);
+  State::of(*this).given_venues.add(venue, point);
+}
+
 void Loader::add_checkin(std::string_view user, const CheckinInput& checkin) {
   user = checked_name(user, "a user's id");
-  CheckinInput checked = checkin;
-  checked.venue = checked_text(checkin.venue, "a venue");
-  checked.category = checked_text(checkin.category, "a category");
+  Load& load = State::of(*this);
+  const CheckinInput checked = load.given_venues.complete(checkin, load.inputs.time_zone);
   if (checkin.count == 0) throw Error(ErrorKind::BadInput, "a check-in's count must be 1 or more");
-  State::check_point(*this, checkin.point);
+  State::check_point(*this, checked.point);
   State::add_row(*this, [&](Rows& rows) { rows.add_checkin(user, checked); });
 }
 

@@ -117,13 +117,15 @@ LoadSettings settings_of(const LoadOptions& options) {
           .baselines = index.baselines};
 }
 
-void write_pages(const Network& network, const Names& names,
+void write_pages(const Network& network, const Names& names, HistoryCollector& histories,
+                 std::span<const UserId> former,
                  const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
                  const storage::Staging& staging) {
   const LoadOptions& options = load.options;
   storage::PageWriter file(staging.pages_path(), {options.page_size, staging.load_id()},
                            staging.files());
   Manifest manifest{.settings = settings_of(options)};
+  manifest.history = histories.write(network, former, load.workers, file);
   StoredRoads roads =
       store_roads(network, take_hierarchy(), {snap_limit_of(options, network.roads)}, options.index,
                   load.workers, file);
@@ -142,8 +144,9 @@ void write_pages(const Network& network, const Names& names,
   file.finish(manifest.encode().bytes());
 }
 
-void write_entries(const Network& network, const Names& names, std::span<const UserId> former,
-                   const LoadResources& load, const storage::Staging& staging) {
+void write_entries(const Network& network, const Names& names, const VenueContents& venues,
+                   std::span<const UserId> former, const LoadResources& load,
+                   const storage::Staging& staging) {
   load.workers.report("catalog", 0);
   storage::CatalogWriter catalog(staging.catalog_path(), staging.load_id(), staging.files());
   const auto former_of = [&](UserId user) {
@@ -157,7 +160,8 @@ void write_entries(const Network& network, const Names& names, std::span<const U
                  .text_of = names.text_of,
                  .keywords_of = [&](UserId user) { return network.keywords[number(user)]; },
                  .attributes_of = [&](UserId user) { return names.attributes_of(former_of(user)); },
-                 .notes = {names.attribute_columns, load.clock.stages()}});
+                 .notes = {names.attribute_columns, load.clock.stages()},
+                 .venues = venues});
   catalog.finish();
 }
 
@@ -204,12 +208,12 @@ Stored read_back(const Network& network, const Workers& workers, const storage::
 
 }  // namespace
 
-Stored store(Network& network, const Names& names,
+Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
              const storage::Staging& staging) {
   const std::vector<UserId> former = put_in_final_order(network, names, load.workers);
-  write_pages(network, names, take_hierarchy, load, staging);
-  write_entries(network, names, former, load, staging);
+  write_pages(network, names, histories, former, take_hierarchy, load, staging);
+  write_entries(network, names, histories.venues(network), former, load, staging);
   return read_back(network, load.workers, staging);
 }
 

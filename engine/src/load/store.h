@@ -11,6 +11,7 @@
 #include "engine/src/common/network.h"
 #include "engine/src/load/hierarchy/contraction.h"
 #include "engine/src/load/resources/load_resources.h"
+#include "engine/src/load/rows/histories.h"
 #include "storage/src/generations/generation.h"
 
 namespace kith {
@@ -34,7 +35,7 @@ struct Stored {
 
 /// Renumbers the users and places of `network`, finds its truss numbers, writes both stores into
 /// `staging` and reads them back. It asks for the roads' hierarchy as late as it can.
-Stored store(Network& network, const Names& names,
+Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
              const storage::Staging& staging);
 

@@ -115,6 +115,7 @@ void write_id_groups(storage::CatalogWriter& catalog, const CatalogContents& con
 void write_catalog(storage::CatalogWriter& catalog, const CatalogContents& contents) {
   write_attributes(catalog, contents);
   const std::vector<uint32_t> holders = write_bitmaps(catalog, contents);
+  write_category_levels(catalog, contents.venues);
   for (const UserId user : ids_by_text(contents.users, contents.id_of)) {
     put_fields(catalog, text_key(Section::UserNumber, contents.id_of(user)), user);
   }
@@ -128,6 +129,7 @@ void write_catalog(storage::CatalogWriter& catalog, const CatalogContents& conte
   for (uint32_t keyword = 0; keyword < contents.keywords; ++keyword) {
     catalog.put(number_key(Section::KeywordText, {keyword}), contents.text_of(KeywordId{keyword}));
   }
+  write_venues(catalog, contents.venues);
   put_fields(catalog, text_key(Section::Notes, ""), contents.notes);
 }
 

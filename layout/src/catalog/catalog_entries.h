@@ -7,6 +7,8 @@
 //   n group           the ids of 64 consecutive users, so that a community's are in few values
 //   t keyword         the keyword's text
 //   z                 CatalogNotes
+//
+// venue_entries.h has c, u and v.
 #pragma once
 
 #include <cstdint>
@@ -19,6 +21,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "layout/src/catalog/venue_entries.h"
 #include "layout/src/model/ids.h"
 #include "storage/src/catalog/catalog.h"
 
@@ -54,6 +57,7 @@ struct CatalogContents {
   /// A value for each column, or none. Called once a user, ascending, if there are any columns.
   std::function<std::vector<std::string>(UserId)> attributes_of;
   CatalogNotes notes;
+  VenueContents venues;
 };
 
 /// Puts every entry. The caller finishes the writer.

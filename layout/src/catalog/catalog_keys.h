@@ -1,4 +1,4 @@
-// The keys of the entries that catalog_entries.h lists.
+// The keys of the entries that catalog_entries.h and venue_entries.h list.
 #pragma once
 
 #include <cstdint>
@@ -11,15 +11,19 @@ namespace kith::catalog_keys {
 enum class Section : char {
   Attributes = 'a',
   Bitmap = 'b',
+  CategoryLevel = 'c',
   UserNumber = 'i',
   KeywordNumber = 'k',
   Ids = 'n',
   KeywordText = 't',
+  VenueNumber = 'u',
+  Venues = 'v',
   Notes = 'z',
 };
 
 inline constexpr uint32_t kUsersPerBitmap = 4096;
 inline constexpr uint32_t kIdsPerGroup = 64;
+inline constexpr uint32_t kVenuesPerGroup = 16;
 
 inline std::string text_key(Section section, std::string_view text) {
   return std::string(1, static_cast<char>(section)).append(text);

@@ -11,7 +11,7 @@ enum class UserId : uint32_t {};
 enum class KeywordId : uint32_t {};
 enum class PlaceId : uint32_t {};
 enum class RoadNodeId : uint32_t {};
-/// Venues are in order of their ids, and 0 stands for none.
+/// Venues are in order of their places, from 1. Number 0 stands for none.
 enum class VenueId : uint32_t {};
 
 template <class Id>

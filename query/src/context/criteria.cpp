@@ -6,6 +6,8 @@
 
 #include "layout/src/catalog/catalog_entries.h"
 #include "layout/src/model/text.h"
+#include "layout/src/social/adjacency.h"
+#include "query/src/context/visit_criteria.h"
 
 namespace kith {
 namespace {
@@ -96,16 +98,20 @@ void resolve_people(Reader& reader, const Query& query, Criteria& criteria) {
   for (const std::string& id : query.with) criteria.with.push_back(stored_user(reader, id));
   std::erase(criteria.with, criteria.user);
   sort_and_deduplicate(criteria.with);
-  for (const std::string& id : query.without) {
-    const UserId user = stored_user(reader, id);
-    if (user == criteria.user || std::ranges::binary_search(criteria.with, user)) {
-      throw Error(
-          ErrorKind::InvalidArgument,
-          fmt::format("user {} must be a member, and so cannot be in `without`", quote(id)));
-    }
-    criteria.without.push_back(user);
-  }
-  sort_and_deduplicate(criteria.without);
+  criteria.without = resolve_without(reader, query);
+  const auto require_unbarred = [&](UserId user) {
+    if (!criteria.bars(user)) return;
+    throw Error(ErrorKind::InvalidArgument,
+                fmt::format("user {} must be a member, and so cannot be in `without`",
+                            quote(read_ids(reader.catalog, {&user, 1}).front())));
+  };
+  require_unbarred(criteria.user);
+  std::ranges::for_each(criteria.with, require_unbarred);
+  if (!query.friends_only) return;
+  std::vector<UserId>& circle = criteria.circle.emplace(1, criteria.user);
+  AdjacencyReader(reader).for_each_friendship(
+      criteria.user, 2, [&](const Friendship& friendship) { circle.push_back(friendship.other); });
+  std::ranges::sort(circle);
 }
 
 void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
@@ -131,6 +137,23 @@ void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
 
 }  // namespace
 
+std::vector<UserId> resolve_without(Reader& reader, const Query& query) {
+  // In the catalog's order, so that each of its blocks is unpacked once.
+  std::vector<std::string_view> ids(query.without.size());
+  std::ranges::transform(query.without, ids.begin(), trim);
+  std::ranges::sort(ids);
+  std::vector<UserId> barred;
+  for (const std::string_view id : ids) {
+    if (!query.ignore_unknown) {
+      barred.push_back(stored_user(reader, id));
+    } else if (const std::optional<UserId> user = find_user(reader.catalog, id)) {
+      barred.push_back(*user);
+    }
+  }
+  sort_and_deduplicate(barred);
+  return barred;
+}
+
 Criteria resolve(Reader& reader, const Query& query, bool as_published,
                  std::vector<std::string>& warnings) {
   Criteria criteria = resolve_limits(reader, query, as_published, warnings);
@@ -154,6 +177,8 @@ Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
     criteria.max_distance = DistanceLimit(limit, reader.manifest.roads.scale);
   }
   criteria.min_influence = std::max(0.0, query.min_influence - kRoundingAllowance);
+  criteria.counted = resolve_visit_filter(reader, query, warnings);
+  criteria.near = resolve_vicinity(query, reader.manifest.roads.on_globe);
   return criteria;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "layout/src/model/distance_scale.h"
 #include "layout/src/model/ids.h"
 #include "layout/src/reader.h"
+#include "layout/src/visits/visit_filter.h"
 
 namespace kith {
 
@@ -18,6 +20,14 @@ inline constexpr uint32_t kAnySize = UINT32_MAX;
 inline constexpr KeywordId kUnknownKeyword{UINT32_MAX};
 /// Limits are inclusive, and allow this much for rounding.
 inline constexpr double kRoundingAllowance = 1e-6;
+
+/// Every member is a regular of this place.
+struct Vicinity {
+  Point point;
+  double within = 0;
+  /// If set, this many of their check-ins are within the limit. Otherwise their mean is.
+  std::optional<uint64_t> min_visits;
+};
 
 /// A valid query in the database's own numbers. Its limits include the allowance for rounding, so
 /// they are compared as they stand.
@@ -43,7 +53,18 @@ struct Criteria {
   /// Some member has each of these. Ascending, with kUnknownKeyword for those that nobody has.
   std::vector<KeywordId> cover;
   uint32_t max_size = kAnySize;
+  VisitFilter counted;
+  std::optional<Vicinity> near;
+  /// Under friends_only: the user and their friends, ascending.
+  std::optional<std::vector<UserId>> circle;
 
+  /// The limit to hold stored distances to. They count all check-ins, so a filter leaves none.
+  DistanceLimit max_stored_distance() const {
+    return counted.is_set() ? DistanceLimit() : max_distance;
+  }
+  bool is_stranger(UserId other) const {
+    return circle && !std::ranges::binary_search(*circle, other);
+  }
   bool bars(UserId other) const {
     return std::ranges::binary_search(without, other) || (also_bars && also_bars(other));
   }
@@ -55,5 +76,7 @@ Criteria resolve(Reader& reader, const Query& query, bool as_published,
 /// The same for all but `user`, `with` and `without`.
 Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
                         std::vector<std::string>& warnings);
+/// The numbers of the query's `without`, ascending.
+std::vector<UserId> resolve_without(Reader& reader, const Query& query);
 
 }  // namespace kith

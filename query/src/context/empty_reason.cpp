@@ -18,14 +18,18 @@ struct Wording {
   std::string_view aside;
 };
 
-constexpr std::array<Wording, 13> kWordings = {{
+constexpr std::array<Wording, 18> kWordings = {{
     {"truss", "no group around {0} is close-knit enough for k = {1}", ""},
     {"hops", "no group around {0} with k = {1} has all its members within max_hops ties", ""},
     {"without", "no group around {0} is left without the barred users", "the barred users"},
+    {"friends_only", "no group is left among the friends of {0}", "friends_only"},
     {"keywords", "too few of those around {0} have one of the keywords", "the keywords"},
     {"influence", "too few of those around {0} have min_influence on each other", "min_influence"},
     {"distance", "too few of those around {0} are within max_distance of each other",
      "max_distance"},
+    {"window", "too few of those around {0} have check-ins that count, as max_distance needs",
+     "the choice of check-ins"},
+    {"near", "too few of those around {0} are regulars of the place", "the place"},
     {"cover", "no group around {0} has a holder of each keyword in cover", ""},
     {"max_size", "no group around {0} with k = {1} is as small as max_size", ""},
     {"no_friends", "{0} has no friends", ""},
@@ -36,6 +40,8 @@ constexpr std::array<Wording, 13> kWordings = {{
      "out",
      ""},
     {"with", "no community holds {0} and all of the required users", ""},
+    {"user_window", "{0} has no check-ins that count, so max_distance rules them out", ""},
+    {"user_near", "{0} is no regular of the place", ""},
 }};
 
 }  // namespace

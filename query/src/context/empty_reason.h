@@ -12,9 +12,12 @@ enum class Obstacle : uint8_t {
   Truss,
   Hops,
   Without,
+  Strangers,
   Keywords,
   Influence,
   Distance,
+  Window,
+  Place,
   // These alone settle that the answer is empty.
   Cover,
   MaxSize,
@@ -23,6 +26,8 @@ enum class Obstacle : uint8_t {
   OwnTruss,
   NoRoute,
   With,
+  OwnWindow,
+  OwnPlace,
 };
 
 /// Follows which limits rule users out, in case nobody is left.

@@ -24,7 +24,7 @@ struct QueryContext {
   bool as_published = false;
   const Tuning& tuning = usual_tuning();
   AdjacencyReader adjacency{reader};
-  Distances distances{reader, budget};
+  Distances distances{reader, budget, criteria.counted};
   EmptyReason empty_reason;
 };
 

@@ -28,7 +28,7 @@ uint64_t expected_walk_pages(Reader& reader, const Criteria& criteria) {
   const storage::RecordTable& heads = reader.manifest.social.heads;
   std::vector<uint64_t> pages;
   AdjacencyReader(reader).for_each_friendship(criteria.user, criteria.k, [&](const Friendship& to) {
-    if (criteria.max_distance.surely_beyond(to.least_distance)) return;
+    if (criteria.max_stored_distance().surely_beyond(to.least_distance)) return;
     pages.push_back(uint64_t{number(to.other)} * heads.pages / heads.records);
   });
   if (pages.size() >= Tuning().wave_worth_bitmaps) return 0;

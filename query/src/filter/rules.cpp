@@ -66,7 +66,7 @@ void Rules::open_windows() {
   for (size_t pivot = 0; pivot < tree_.format.social_pivots; ++pivot) {
     hop_windows_[pivot] = hop_window(own_.bounds.hops[pivot].low, criteria_.max_hops);
   }
-  if (!criteria_.max_distance.is_set()) return;
+  if (!criteria_.max_stored_distance().is_set()) return;
   for (size_t pivot = 0; pivot < tree_.format.road_pivots; ++pivot) {
     distance_windows_[pivot] = distance_window(
         own_.bounds.distances[pivot], criteria_.max_distance.value(), reader_.manifest.roads.scale);
@@ -166,7 +166,7 @@ bool Rules::too_many_hops(const Bounds& bounds) const {
 }
 
 bool Rules::too_far(const Bounds& bounds) const {
-  if (!criteria_.max_distance.is_set()) return false;
+  if (!criteria_.max_stored_distance().is_set()) return false;
   return any_misses(distance_windows_, bounds.distances, tree_.format.road_pivots) ||
          straight_distance(bounds.box) > criteria_.max_distance.value() * kDistanceMargin;
 }
@@ -174,7 +174,7 @@ bool Rules::too_far(const Bounds& bounds) const {
 bool Rules::is_distant_friend(UserId user) const {
   if (pruning_.as_published()) return false;
   const Neighbour* found = find_friend(user);
-  return found != nullptr && criteria_.max_distance.surely_beyond(found->least_distance);
+  return found != nullptr && criteria_.max_stored_distance().surely_beyond(found->least_distance);
 }
 
 /// A path's first arc leaves one user and its last reaches the other. Only between friends can

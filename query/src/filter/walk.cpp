@@ -33,7 +33,8 @@ class Walk {
         least_truss_(pruning.uses(Rule::UserTruss) && !context.as_published ? criteria_.k : 2),
         max_hops_(pruning.uses(Rule::UserHops) ? criteria_.max_hops : kAnyHops),
         min_influence_(pruning.uses(Rule::UserInfluence) ? criteria_.min_influence : 0),
-        max_distance_(pruning.uses(Rule::UserDistance) ? criteria_.max_distance : DistanceLimit()) {
+        max_distance_(pruning.uses(Rule::UserDistance) ? criteria_.max_stored_distance()
+                                                       : DistanceLimit()) {
     people_.reserve(128);
     arcs_.reserve(1024);
   }
@@ -81,6 +82,9 @@ class Walk {
     } else if (criteria_.bars(user)) {
       people_.back().state = State::Dropped;
       context_.empty_reason.note(Obstacle::Without);
+    } else if (criteria_.is_stranger(user)) {
+      people_.back().state = State::Dropped;
+      context_.empty_reason.note(Obstacle::Strangers);
     }
     return slots_.number_of(number(user));
   }

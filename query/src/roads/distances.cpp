@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 #include <optional>
+#include <utility>
 
 #include "layout/src/model/numbering.h"
 #include "layout/src/roads/checkins.h"
@@ -32,30 +33,75 @@ std::vector<uint32_t> in_page_order(std::span<const uint32_t> users) {
 }  // namespace
 
 struct Distances::State {
-  State(Reader& source, Budget& allowance) : reader(source), budget(allowance) {}
+  using VisitsAt = std::function<std::span<const Visit>(size_t member)>;
+
+  State(Reader& source, Budget& allowance, VisitFilter filter)
+      : reader(source), budget(allowance), counted(std::move(filter)) {}
 
   PivotVector pivot_vector(UserId user) {
     const auto codes = read_pivot_codes(reader, user);
     return PivotVector(std::span(codes).first(layout.pivots));
   }
 
-  VisitWeights gather(size_t size, const std::function<UserId(size_t)>& user_at) {
+  /// This and only_visit() are valid until the next call.
+  std::span<const Visit> visits_of(UserId user) {
+    if (!visits) visits.emplace(reader, counted);
+    return visits->visits(user);
+  }
+
+  /// A place is measured as someone who has been nowhere else.
+  std::span<const Visit> only_visit(PlaceId place) {
+    lone_visit = {place, 1};
+    return {&lone_visit, 1};
+  }
+
+  VisitWeights gather(size_t size, const VisitsAt& visits_at) {
     CheckinReader checkins(reader);
     return VisitWeights::gather(
         size,
         [&](size_t member) {
-          const std::span<const Visit> visits = checkins.visits(user_at(member));
-          budget.spend(60 + 40 * visits.size());
-          return visits;
+          const std::span<const Visit> own = visits_at(member);
+          budget.spend(60 + 40 * own.size());
+          return own;
         },
         [&](PlaceId place) { return checkins.spot(place); });
+  }
+
+  Spot snap(Point point) {
+    if (const std::optional<Spot> spot = MapReader(reader).snap(point)) return *spot;
+    throw Error(ErrorKind::InvalidArgument,
+                layout.on_globe
+                    ? fmt::format("no road is within {} m of latitude {}, longitude {}: are they "
+                                  "swapped, or off the map?",
+                                  layout.snap_limit, point.y, point.x)
+                    : fmt::format("no road is within {} of x {}, y {}: give a point on the map",
+                                  layout.snap_limit, point.x, point.y));
+  }
+
+  std::vector<double> from_point(Point point, size_t members, const VisitsAt& visits_at) {
+    const Spot spot = snap(point);
+    std::vector<double> distances;
+    HierarchyReader hierarchy(reader);
+    for (size_t first = 0; first < members; first += kMostUsersAtOnce) {
+      const size_t size = std::min(members - first, kMostUsersAtOnce);
+      VisitWeights visitors =
+          gather(size, [&](size_t member) { return visits_at(first + member); });
+      const uint32_t source = visitors.add_point(spot);
+      std::vector<Trip> trips;
+      for (uint32_t member = 0; member < size; ++member) trips.push_back({source, member});
+      const std::vector<double> part =
+          mean_distances(visitors, trips, kInfinity, hierarchy, budget);
+      distances.insert(distances.end(), part.begin(), part.end());
+    }
+    return distances;
   }
 
   /// The trips' ends are numbers of `users`.
   std::vector<double> measure(const Numbering& users, std::span<Trip> trips) {
     const std::vector<uint32_t> order = in_page_order(users.keys());
-    const VisitWeights visitors =
-        gather(order.size(), [&](size_t member) { return UserId{users.keys()[order[member]]}; });
+    const VisitWeights visitors = gather(order.size(), [&](size_t member) {
+      return visits_of(UserId{users.keys()[order[member]]});
+    });
     std::vector<uint32_t> members(order.size());
     for (uint32_t member = 0; member < order.size(); ++member) members[order[member]] = member;
     for (Trip& trip : trips) trip = {members[trip.source], members[trip.target]};
@@ -87,18 +133,22 @@ struct Distances::State {
 
   Reader& reader;
   Budget& budget;
+  VisitFilter counted;
+  std::optional<FilteredVisits> visits;
+  Visit lone_visit;
   const RoadLayout& layout = reader.manifest.roads;
   /// The `a` of the latest lower_bound().
   UserId latest_user{};
   std::optional<PivotVector> latest_vector;
 };
 
-Distances::Distances(Reader& reader, Budget& budget)
-    : state_(std::make_unique<State>(reader, budget)) {}
+Distances::Distances(Reader& reader, Budget& budget, const VisitFilter& counted)
+    : state_(std::make_unique<State>(reader, budget, counted)) {}
 
 Distances::~Distances() = default;
 
 void Distances::settle_from_table(const DistanceLimit& limit, std::span<PairQuestion> questions) {
+  if (state_->counted.is_set()) return;
   storage::RecordCursor rows(state_->reader.pages, state_->layout.pair_rows);
   const auto end = questions.end();
   for (auto next = questions.begin(); (next = std::find_if(next, end, is_open)) != end;) {
@@ -119,6 +169,7 @@ void Distances::settle_from_table(const DistanceLimit& limit, std::span<PairQues
 }
 
 void Distances::settle_from_pivots(const DistanceLimit& limit, std::span<PairQuestion> questions) {
+  if (state_->counted.is_set()) return;
   Numbering users;
   for (const PairQuestion& question : questions) {
     if (!is_open(question)) continue;
@@ -153,6 +204,7 @@ void Distances::settle_from_roads(const DistanceLimit& limit, std::span<PairQues
 }
 
 double Distances::lower_bound(UserId a, UserId b) {
+  if (state_->counted.is_set()) return 0;
   if (!state_->latest_vector || state_->latest_user != a) {
     state_->latest_vector = state_->pivot_vector(a);
     state_->latest_user = a;
@@ -170,29 +222,37 @@ std::vector<double> Distances::exact(std::span<const UserPair> pairs) {
 }
 
 std::vector<double> Distances::to_point(Point point, std::span<const UserId> users) {
-  const std::optional<Spot> spot = MapReader(state_->reader).snap(point);
-  if (!spot) {
-    const RoadLayout& layout = state_->layout;
-    throw Error(ErrorKind::InvalidArgument,
-                layout.on_globe
-                    ? fmt::format("no road is within {} m of latitude {}, longitude {}: are they "
-                                  "swapped, or off the map?",
-                                  layout.snap_limit, point.y, point.x)
-                    : fmt::format("no road is within {} of x {}, y {}: give a point on the map",
-                                  layout.snap_limit, point.x, point.y));
-  }
+  return state_->from_point(point, users.size(),
+                            [&](size_t member) { return state_->visits_of(users[member]); });
+}
+
+std::vector<double> Distances::to_places(Point point, std::span<const PlaceId> places) {
+  return state_->from_point(point, places.size(),
+                            [&](size_t member) { return state_->only_visit(places[member]); });
+}
+
+std::vector<double> Distances::between(std::span<const PlaceId> places,
+                                       std::span<const UserId> users) {
   std::vector<double> distances;
   HierarchyReader hierarchy(state_->reader);
-  while (!users.empty()) {
-    const size_t size = std::min(users.size(), kMostUsersAtOnce);
-    VisitWeights visitors = state_->gather(size, [&](size_t member) { return users[member]; });
-    const uint32_t source = visitors.add_point(*spot);
+  const size_t at_once = std::max<size_t>(kMostTripsAtOnce / 8 / (users.size() + 1), kLanes);
+  while (!places.empty()) {
+    const size_t size = std::min(places.size(), at_once);
+    const VisitWeights visitors = state_->gather(size + users.size(), [&](size_t member) {
+      return member < size ? state_->only_visit(places[member])
+                           : state_->visits_of(users[member - size]);
+    });
     std::vector<Trip> trips;
-    for (uint32_t member = 0; member < size; ++member) trips.push_back({source, member});
+    for (uint32_t place = 0; place < size; ++place) {
+      for (auto user = static_cast<uint32_t>(size); user < visitors.members.size(); ++user) {
+        trips.push_back({place, user});
+      }
+    }
+    choose_sources(visitors, trips);
     const std::vector<double> part =
-        mean_distances(visitors, trips, kInfinity, hierarchy, state_->budget);
+        mean_distances(visitors, trips, state_->layout.reach, hierarchy, state_->budget);
     distances.insert(distances.end(), part.begin(), part.end());
-    users = users.subspan(size);
+    places = places.subspan(size);
   }
   return distances;
 }

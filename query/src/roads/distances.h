@@ -10,6 +10,7 @@
 #include "layout/src/model/distance_scale.h"
 #include "layout/src/model/ids.h"
 #include "layout/src/reader.h"
+#include "layout/src/visits/visit_filter.h"
 #include "query/src/context/budget.h"
 
 namespace kith {
@@ -34,7 +35,9 @@ struct UserPair {
 /// questions that are still Unknown.
 class Distances {
  public:
-  Distances(Reader& reader, Budget& budget);
+  /// Only the check-ins that pass `counted` count. If it is set, the table and the pivots settle
+  /// nothing, and every lower bound is 0.
+  Distances(Reader& reader, Budget& budget, const VisitFilter& counted = {});
   ~Distances();
 
   void settle_from_table(const DistanceLimit& limit, std::span<PairQuestion> questions);
@@ -49,6 +52,10 @@ class Distances {
   /// Each user's mean distance to a point, which moves to the nearest road as a check-in does.
   /// Throws InvalidArgument if no road is within the load's snap limit.
   std::vector<double> to_point(Point point, std::span<const UserId> users);
+  /// The same for each of some places.
+  std::vector<double> to_places(Point point, std::span<const PlaceId> places);
+  /// By place, then user: the user's mean distance to the place.
+  std::vector<double> between(std::span<const PlaceId> places, std::span<const UserId> users);
 
  private:
   struct State;

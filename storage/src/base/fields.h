@@ -20,6 +20,8 @@ void write_fields(ByteWriter& out, const T& value) {
     out.fixed(value);
   } else if constexpr (std::is_unsigned_v<T> || std::is_enum_v<T>) {
     out.varint(static_cast<uint64_t>(value));
+  } else if constexpr (std::is_same_v<T, int64_t>) {
+    out.signed_varint(value);
   } else if constexpr (requires { value.size(); }) {
     out.varint(value.size());
     for (const auto& item : value) write_fields(out, item);
@@ -36,6 +38,8 @@ void read_fields(ByteReader& in, T& value) {
     value = in.fixed<T>();
   } else if constexpr (std::is_unsigned_v<T> || std::is_enum_v<T>) {
     value = static_cast<T>(in.varint());
+  } else if constexpr (std::is_same_v<T, int64_t>) {
+    value = in.signed_varint();
   } else if constexpr (requires { value.size(); }) {
     value.resize(in.count());
     for (auto& item : value) read_fields(in, item);

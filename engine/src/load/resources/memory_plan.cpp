@@ -17,9 +17,9 @@ namespace {
 constexpr uint64_t kMebibyte = uint64_t{1} << 20;
 /// Code, stacks, and the buffers of files and batches.
 constexpr uint64_t kFixedBytes = 24 * kMebibyte;
-/// The sorters of arcs, check-ins, keywords and venues each fill half of their memory, and one at a
-/// time takes the other half to sort.
-constexpr uint64_t kSorterHalves = 5;
+/// The sorters of arcs, check-ins, histories, keywords and venues each fill half of their memory,
+/// and one at a time takes the other half to sort.
+constexpr uint64_t kSorterHalves = 6;
 /// Lists number their items in 32 bits, and an arc's key holds two users in 31 each.
 constexpr uint64_t kMostItems = INT32_MAX;
 
@@ -83,7 +83,10 @@ uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
   const uint64_t index = estimate_index_memory(sizes.users, sizes.arcs, sizes.road_nodes);
   const uint64_t social = std::max({truss, user_order, index, friends_bytes(sizes),
                                     keywords_bytes(sizes), checkins_bytes(sizes)});
-  return resident_bytes(sizes) + std::max({roads.contraction, roads.storing, hierarchy + social});
+  // Histories pass from their sorter into a second one, which takes as much again to sort.
+  const uint64_t histories = std::min<uint64_t>(sizes.history_bytes, sorter_bytes() / 2);
+  return resident_bytes(sizes) + histories +
+         std::max({roads.contraction, roads.storing, hierarchy + std::max(social, 2 * histories)});
 }
 
 uint64_t MemoryPlan::least_cap(const LoadSizes& sizes) const {

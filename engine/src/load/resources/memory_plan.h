@@ -18,12 +18,14 @@ struct LoadSizes {
   uint64_t visits = 0;
   uint64_t road_nodes = 0;
   uint64_t roads = 0;
-  /// Ids and keywords, which stay until the catalog is written.
+  /// Ids, keywords and venues, which stay until the catalog is written.
   uint64_t text_bytes = 0;
   /// What is held only until the network is complete, such as venues.
   uint64_t passing_bytes = 0;
   /// What the sorters would hold if they never spilled.
   uint64_t unsorted_bytes = 0;
+  /// The same for the sorter of times and venues alone, which waits until pages are written.
+  uint64_t history_bytes = 0;
 };
 
 class MemoryPlan {

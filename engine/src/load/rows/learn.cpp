@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "layout/src/model/categories.h"
 #include "layout/src/model/text.h"
 
 namespace kith {
@@ -19,18 +20,6 @@ constexpr uint64_t kCommonCategory = 100;
 constexpr size_t kUsersPerLearningTask = 256;
 
 using TopicCounts = std::array<uint32_t, kMostLearntTopics>;
-
-/// The names between the `>` of a category, the most general first.
-std::vector<std::string_view> levels_of(std::string_view category) {
-  std::vector<std::string_view> levels;
-  for (size_t start = 0; start < category.size();) {
-    const size_t end = std::min(category.find('>', start), category.size());
-    const std::string_view level = trim(category.substr(start, end - start));
-    if (!level.empty()) levels.push_back(level);
-    start = end + 1;
-  }
-  return levels;
-}
 
 /// Each arc's share a / (n + 1) for each topic.
 class FollowedShares {

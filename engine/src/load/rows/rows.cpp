@@ -6,7 +6,12 @@
 namespace kith {
 
 Rows::Rows(const Spill& spill, bool learn_influence, std::function<void()> grown)
-    : checkins(spill), keywords(spill), attributes(spill), spill_(spill), grown_(std::move(grown)) {
+    : checkins(spill),
+      histories(spill),
+      keywords(spill),
+      attributes(spill),
+      spill_(spill),
+      grown_(std::move(grown)) {
   arcs_.emplace(topics_, spill);
   if (learn_influence) learner.emplace(spill);
 }
@@ -41,8 +46,11 @@ void Rows::add_arc(std::string_view from, std::string_view to, std::span<const d
 
 void Rows::add_checkin(std::string_view user, const CheckinInput& checkin) {
   const UserId visitor = user_number(user, Named::InCheckins);
-  checkins.add(visitor, checkin.point, checkin.count);
-  if (learner) learner->add(visitor, checkin);
+  if (!excluded.drops(checkin.category, checkin.count)) {
+    checkins.add(visitor, checkin.point, checkin.count);
+    histories.add(visitor, checkin);
+    if (learner) learner->add(visitor, checkin);
+  }
   count_row();
 }
 
@@ -62,7 +70,8 @@ void Rows::read(input::InputFiles& files, const Inputs& inputs) {
   if (!inputs.friends.paths.empty()) set_topics(files.topics());
   files.read_friends([&](const input::ArcRow& row) { add_arc(row.from, row.to, row.influence); });
   files.read_checkins(learner.has_value(), [&](const input::CheckinRow& row) {
-    add_checkin(row.user, {row.point, row.count, row.time, row.venue, row.category});
+    add_checkin(row.user, {row.point, row.count, row.time, row.venue, row.category, row.local_time,
+                           row.venue_name});
   });
   files.read_keywords([&](const input::KeywordRow& row) { add_keyword(row.user, row.keyword); });
   std::vector<size_t> columns;
@@ -86,10 +95,12 @@ std::string_view Rows::first_named(Named table) const {
 void Rows::measure(LoadSizes& sizes) const {
   sizes.users = ids_.size();
   sizes.influence_bytes = learner ? learner->most_topics() : arcs_->influence_bytes();
-  sizes.text_bytes = ids_.memory_bytes() + keywords.memory_bytes() + attributes.memory_bytes();
+  sizes.text_bytes = ids_.memory_bytes() + keywords.memory_bytes() + attributes.memory_bytes() +
+                     histories.memory_bytes();
+  sizes.history_bytes = histories.row_bytes();
   const uint64_t row_bytes = arcs_->sorter().rows() * (8 + 4 * arcs_->topics().size()) +
                              checkins.sorter().rows() * (learner ? 64 : 32) +
-                             keywords.sorter().rows() * 8;
+                             keywords.sorter().rows() * 8 + sizes.history_bytes;
   sizes.unsorted_bytes = 2 * row_bytes;
   if (learner) sizes.passing_bytes = learner->memory_bytes();
 }
@@ -105,7 +116,8 @@ LoadSizes Rows::at_most(LoadSizes sizes) const {
 
 uint64_t Rows::spilled_bytes() const {
   return arcs_->sorter().spilled_bytes() + checkins.sorter().spilled_bytes() +
-         keywords.sorter().spilled_bytes() + (learner ? learner->sorter().spilled_bytes() : 0);
+         histories.sorter().spilled_bytes() + keywords.sorter().spilled_bytes() +
+         (learner ? learner->sorter().spilled_bytes() : 0);
 }
 
 }  // namespace kith

@@ -14,6 +14,8 @@
 #include "engine/src/load/rows/arcs.h"
 #include "engine/src/load/rows/attributes.h"
 #include "engine/src/load/rows/checkins.h"
+#include "engine/src/load/rows/excluded_categories.h"
+#include "engine/src/load/rows/histories.h"
 #include "engine/src/load/rows/keywords.h"
 #include "engine/src/load/rows/learn.h"
 
@@ -32,6 +34,7 @@ class Rows {
   /// Throws InvalidArgument if there are arcs with other topics already.
   void set_topics(const std::vector<std::string>& topics);
   void add_arc(std::string_view from, std::string_view to, std::span<const double> influence);
+  /// Its `time` serves learning, and its `local_time` is the one that is stored.
   void add_checkin(std::string_view user, const CheckinInput& checkin);
   void add_keyword(std::string_view user, std::string_view keyword);
   void add_attributes(std::string_view user, std::span<const size_t> columns,
@@ -54,6 +57,8 @@ class Rows {
   uint64_t spilled_bytes() const;
 
   CheckinCollector checkins;
+  ExcludedCategories excluded;
+  HistoryCollector histories;
   KeywordCollector keywords;
   AttributeCollector attributes;
   std::optional<InfluenceLearner> learner;

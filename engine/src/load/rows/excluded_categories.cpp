@@ -1,0 +1,40 @@
+#include "engine/src/load/rows/excluded_categories.h"
+
+#include <fmt/core.h>
+
+#include "layout/src/model/text.h"
+
+namespace kith {
+
+ExcludedCategories::ExcludedCategories(std::span<const std::string> names) {
+  for (const std::string& name : names) exclusions_.push_back({name, CategoryPattern(name)});
+}
+
+bool ExcludedCategories::drops(std::string_view category, uint32_t count) {
+  if (exclusions_.empty()) return false;
+  const uint32_t known = categories_.intern(category);
+  if (known == is_excluded_.size()) {
+    is_excluded_.push_back(false);
+    for (Exclusion& exclusion : exclusions_) {
+      if (!exclusion.pattern.matches(category)) continue;
+      exclusion.has_matched = true;
+      is_excluded_.back() = true;
+    }
+  }
+  if (is_excluded_[known]) dropped_ += count;
+  return is_excluded_[known];
+}
+
+std::vector<std::string> ExcludedCategories::warnings() const {
+  std::vector<std::string> warnings;
+  for (const Exclusion& exclusion : exclusions_) {
+    if (exclusion.has_matched) continue;
+    warnings.push_back(fmt::format(
+        "No check-in has the category {}, so excluding it left nothing out. Write a whole level of "
+        "a category, as the files have it.",
+        quote(exclusion.name)));
+  }
+  return warnings;
+}
+
+}  // namespace kith

@@ -1,0 +1,49 @@
+// The catalog's entries on venues.
+//
+//   c folded level    nothing: some venue's category has this level
+//   u id              the number of the first venue with this id
+//   v group           16 consecutive venues: each one's id, name, category and point
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "kith/query.h"
+#include "layout/src/model/ids.h"
+#include "storage/src/base/bytes.h"
+#include "storage/src/catalog/catalog.h"
+
+namespace kith {
+
+/// Check-ins that give one id with two names or categories have an entry for each.
+struct VenueEntry {
+  std::string_view id;
+  std::string_view name;
+  std::string_view category;
+  /// That of its first place.
+  Point point;
+
+  static VenueEntry decode(storage::ByteReader& in) {
+    return {in.text(), in.text(), in.text(), in.fixed<Point>()};
+  }
+};
+
+/// Venues 1 to `count`.
+struct VenueContents {
+  uint32_t count = 0;
+  std::function<VenueEntry(VenueId)> entry_of;
+};
+
+// Keys must ascend, so write_catalog() calls each of these in its turn.
+void write_category_levels(storage::CatalogWriter& catalog, const VenueContents& venues);
+void write_venues(storage::CatalogWriter& catalog, const VenueContents& venues);
+
+/// Valid until the next use of `catalog`. Venue 0 has an empty entry.
+VenueEntry read_venue(storage::CatalogReader& catalog, VenueId venue);
+std::optional<VenueId> find_venue(storage::CatalogReader& catalog, std::string_view id);
+bool has_category_level(storage::CatalogReader& catalog, std::string_view folded);
+
+}  // namespace kith

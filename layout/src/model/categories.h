@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace kith {
+
+/// The names between the `>` of a category, the most general first.
+std::vector<std::string_view> levels_of(std::string_view category);
+
+/// A category as a user names it: one level, or several in a row. "airport" and "Travel>Airport"
+/// both match "Travel>Airport>Gate".
+class CategoryPattern {
+ public:
+  /// Throws InvalidArgument if `name` is empty.
+  explicit CategoryPattern(std::string_view name);
+
+  bool matches(std::string_view category) const;
+  /// Folded.
+  std::span<const std::string> levels() const { return levels_; }
+
+ private:
+  std::vector<std::string> levels_;
+};
+
+}  // namespace kith

@@ -1,0 +1,63 @@
+// A user's history: their check-ins with times and venues. It lies apart from the counts in
+// roads/checkins.h, so that a query which needs neither reads none of it.
+//
+//   history = run...
+//   run     = gap to the place before, venue, number of rows (varints), row...
+//   row     = (count - 1) * 4 + 2 if an offset follows + 1 if a time follows (varint),
+//             [local time - the one before], [offset] (signed varints)
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "layout/src/model/ids.h"
+#include "layout/src/reader.h"
+#include "layout/src/roads/checkins.h"
+
+namespace kith {
+
+/// Check-ins of one user that agree in everything. A history is in the order of this comparison.
+struct TimedVisit {
+  PlaceId place{};
+  VenueId venue{};
+  /// Seconds since 1970 on the clock where it was made.
+  std::optional<int64_t> local_time;
+  /// The seconds by which that clock is ahead of UTC, and 0 with no time.
+  int32_t offset = 0;
+  uint32_t count = 0;
+
+  auto operator<=>(const TimedVisit&) const = default;
+};
+
+/// An empty one where the manifest has none.
+const HistoryLayout& history_layout(const Manifest& manifest);
+
+void encode_history(storage::ByteWriter& out, std::span<const TimedVisit> history);
+/// Appends to `history`. Its places and venues are not checked.
+void decode_history(storage::Bytes record, std::vector<TimedVisit>& history);
+
+/// Every read of a time or a venue passes through here. Cheapest in ascending order of user.
+class HistoryReader {
+ public:
+  explicit HistoryReader(Reader& reader)
+      : layout_(history_layout(reader.manifest)),
+        places_(reader.manifest.roads.spots.records),
+        records_(reader.pages, layout_.table),
+        counts_(reader) {}
+
+  /// All of the user's check-ins, valid until the next call. For each place, they add up to the
+  /// count that CheckinReader gives.
+  std::span<const TimedVisit> history(UserId user);
+
+ private:
+  const HistoryLayout& layout_;
+  uint64_t places_;
+  storage::RecordCursor records_;
+  CheckinReader counts_;
+  std::vector<TimedVisit> decoded_;
+};
+
+}  // namespace kith

@@ -1,0 +1,16 @@
+// The parts of a query that concern check-ins. Each call throws an Error that names what is wrong.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "query/src/context/criteria.h"
+
+namespace kith {
+
+VisitFilter resolve_visit_filter(Reader& reader, const Query& query,
+                                 std::vector<std::string>& warnings);
+std::optional<Vicinity> resolve_vicinity(const Query& query, bool on_globe);
+
+}  // namespace kith

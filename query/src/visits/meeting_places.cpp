@@ -1,0 +1,152 @@
+// Measuring every venue against every member takes too long for a large community. But a venue's
+// distance from any one member is a lower bound on that from the farthest. So the venues with the
+// lowest bounds are measured in full, the member who was farthest from the best of them tightens
+// the bounds of all the rest, and so on until no bound is low enough to matter.
+#include "query/src/visits/meeting_places.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <tuple>
+#include <utility>
+
+#include "layout/src/catalog/venue_entries.h"
+#include "query/src/roads/distances.h"
+
+namespace kith {
+namespace {
+
+constexpr size_t kVenuesPerRound = 32;
+
+class MeetingSearch {
+ public:
+  MeetingSearch(Reader& reader, const VisitFilter& counted, std::span<const UserId> members,
+                uint64_t wanted, Budget& budget)
+      : reader_(reader),
+        counted_(counted),
+        members_(members.begin(), members.end()),
+        wanted_(wanted),
+        budget_(budget),
+        distances_(reader, budget, counted) {
+    std::ranges::sort(members_);
+  }
+
+  void run() {
+    list_venues();
+    while (!open_.empty()) {
+      const UserId farthest = measure_most_promising();
+      if (!open_.empty() && bounding_.insert(farthest).second) raise_bounds(farthest);
+      const double to_beat = best_.size() < wanted_ ? kInfinity : best_.back().farthest;
+      std::erase_if(open_, [&](const Candidate& one) { return one.farthest >= to_beat; });
+    }
+  }
+
+  std::vector<MeetingPlace> take_best() { return std::move(best_); }
+
+ private:
+  struct Candidate {
+    PlaceId place{};
+    VenueId venue{};
+    uint64_t visitors = 0;
+    /// A lower bound until it is measured.
+    double farthest = 0;
+  };
+
+  void list_venues() {
+    FilteredVisits visits(reader_, counted_);
+    std::map<std::pair<PlaceId, VenueId>, uint64_t> visitors;
+    for (const UserId member : members_) {
+      const std::span<const TimedVisit> history = visits.history(member);
+      budget_.watch(200 * history.size());
+      for (size_t i = 0; i < history.size(); ++i) {
+        const auto at = std::pair(history[i].place, history[i].venue);
+        if (i == 0 || at != std::pair(history[i - 1].place, history[i - 1].venue)) ++visitors[at];
+      }
+    }
+    for (const auto& [at, count] : visitors) open_.push_back({at.first, at.second, count});
+  }
+
+  static std::vector<PlaceId> places_of(std::span<const Candidate> candidates) {
+    std::vector<PlaceId> places(candidates.size());
+    std::ranges::transform(candidates, places.begin(), &Candidate::place);
+    return places;
+  }
+
+  /// Returns the member who is farthest from the best of those that it measured.
+  UserId measure_most_promising() {
+    const auto count = std::min(std::ssize(open_), std::ptrdiff_t{kVenuesPerRound});
+    budget_.spend(20 * open_.size());
+    std::ranges::partial_sort(open_, open_.begin() + count, {}, [](const Candidate& one) {
+      return std::tuple(one.farthest, ~one.visitors, one.place, one.venue);
+    });
+    std::vector<Candidate> round(open_.begin(), open_.begin() + count);
+    open_.erase(open_.begin(), open_.begin() + count);
+    const std::vector<double> distances = distances_.between(places_of(round), members_);
+    std::pair<double, UserId> least(kInfinity, UserId{UINT32_MAX});
+    for (size_t i = 0; i < round.size(); ++i) {
+      const auto row = std::span(distances).subspan(i * members_.size(), members_.size());
+      const auto worst = std::ranges::max_element(row);
+      least = std::min(least, {*worst, members_[static_cast<size_t>(worst - row.begin())]});
+      round[i].farthest = *worst;
+      offer(round[i]);
+    }
+    return least.second;
+  }
+
+  void raise_bounds(UserId member) {
+    const std::vector<double> distances = distances_.between(places_of(open_), {&member, 1});
+    for (size_t i = 0; i < open_.size(); ++i) {
+      open_[i].farthest = std::max(open_[i].farthest, distances[i]);
+    }
+  }
+
+  /// A venue whose check-ins lie at several points is listed once, at the best of them.
+  void offer(const Candidate& candidate) {
+    if (candidate.farthest == kInfinity) return;
+    const VenueEntry entry = read_venue(reader_.catalog, candidate.venue);
+    MeetingPlace place{
+        .venue = {std::string(entry.id), std::string(entry.name), std::string(entry.category)},
+        .farthest = candidate.farthest,
+        .visitors = candidate.visitors};
+    place.point = CheckinReader(reader_).point(candidate.place);
+    budget_.spend(2000 + 20 * best_.size());
+    const auto same = std::ranges::find_if(best_, [&](const MeetingPlace& other) {
+      return !place.venue.id.empty() && other.venue.id == place.venue.id;
+    });
+    if (same != best_.end()) {
+      if (same->farthest <= place.farthest) return;
+      best_.erase(same);
+    }
+    const auto after = std::ranges::upper_bound(best_, place.farthest, {}, &MeetingPlace::farthest);
+    best_.insert(after, std::move(place));
+    if (best_.size() > wanted_) best_.pop_back();
+  }
+
+  Reader& reader_;
+  const VisitFilter& counted_;
+  std::vector<UserId> members_;
+  uint64_t wanted_;
+  Budget& budget_;
+  Distances distances_;
+  /// The venues that are not measured yet, and may still be among the best.
+  std::vector<Candidate> open_;
+  /// The members whose distances the bounds include.
+  std::set<UserId> bounding_;
+  std::vector<MeetingPlace> best_;
+};
+
+}  // namespace
+
+std::vector<MeetingPlace> find_meeting_places(Reader& reader, const VisitFilter& counted,
+                                              std::span<const UserId> members, uint64_t wanted,
+                                              Budget& budget, std::vector<std::string>& warnings) {
+  MeetingSearch search(reader, counted, members, wanted, budget);
+  try {
+    search.run();
+  } catch (const Stopped&) {
+    warnings.emplace_back("the search for places to meet was stopped, so there may be better ones");
+  }
+  return search.take_best();
+}
+
+}  // namespace kith

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "kith/answer.h"
+#include "layout/src/visits/visit_filter.h"
+#include "query/src/context/budget.h"
+
+namespace kith {
+
+/// Of the venues in the members' check-ins that count, the `wanted` whose farthest member is
+/// nearest, the best first. If the budget runs out, it returns the best so far and adds a warning.
+std::vector<MeetingPlace> find_meeting_places(Reader& reader, const VisitFilter& counted,
+                                              std::span<const UserId> members, uint64_t wanted,
+                                              Budget& budget, std::vector<std::string>& warnings);
+
+}  // namespace kith
