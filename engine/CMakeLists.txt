@@ -2,4 +2,4 @@ kith_add_layer(kith_engine)
 target_link_libraries(kith_engine PUBLIC kith_query PRIVATE
   absl::time
   Boost::iostreams BZip2::BZip2 EXPAT::EXPAT FastFloat::fast_float PkgConfig::utf8proc
-  PkgConfig::xxhash Threads::Threads ZLIB::ZLIB zstd::libzstd_shared)
+  PkgConfig::lz4 PkgConfig::xxhash Threads::Threads ZLIB::ZLIB zstd::libzstd_shared)

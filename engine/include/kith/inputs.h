@@ -67,6 +67,8 @@ struct Inputs {
   RoadCost cost = RoadCost::Length;
   /// In metres or planar units a second, for roads that have no time of their own.
   std::optional<double> speed;
+  /// Seconds in one unit of the roads' times. Unset: as their column's name says, or else 1.
+  std::optional<double> time_unit;
 };
 
 /// A setting of Inputs as text, under the name of its flag.
