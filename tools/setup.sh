@@ -8,7 +8,7 @@ build=(
   g++ cmake ninja-build pkg-config
   librocksdb-dev libboost-dev libboost-iostreams-dev libosmium2-dev libexpat1-dev
   libzstd-dev zlib1g-dev libbz2-dev liblzma-dev liblz4-dev libsnappy-dev libgflags-dev
-  libcli11-dev nlohmann-json3-dev libfmt-dev libxxhash-dev libfast-float-dev libutf8proc-dev
+  nlohmann-json3-dev libfmt-dev libxxhash-dev libfast-float-dev libutf8proc-dev
   libabsl-dev tzdata
 )
 package=("${build[@]}" git file dpkg-dev python3-dev python3-venv pybind11-dev)

@@ -124,6 +124,9 @@ class Arguments {
 
  private:
   std::string help_text() const;
+  Argument* find_option(const std::string& name);
+  /// Reads the option that is word `at`, and moves on to its value if that is the next word.
+  Argument& take_option(size_t& at);
 
   std::string command_;
   std::string summary_;
