@@ -13,6 +13,15 @@ enum class Path : uint8_t {
   WalkByInfluence,
   DropByBitmaps,
   DropByPivots,
+  ThinOut,
+  ThinByDistance,
+  WholeTruss,
+  Ball,
+  DensestPart,
+  PastTheMatrices,
+  CappedPart,
+  CappedAmongMany,
+  SizeRuledOut,
   Count,
 };
 
@@ -27,6 +36,19 @@ struct Tuning {
   uint64_t users_per_rare_holder = 8;
   /// Pivot vectors cost reads of their own, which only a wave of this many repays.
   size_t wave_worth_pivots = 48;
+
+  /// Up to this many users go straight to the bit matrices.
+  size_t few_users = 256;
+  /// The matrices of this many take 16 MiB. Their numbers must fit 16 bits.
+  size_t most_searched = 8192;
+  /// How many users the first early answer is sought among.
+  size_t first_part = 64;
+  size_t most_bytes_on_stack = size_t{96} << 20;
+
+  /// Under max_size, the search branches on lists until no more than this many users are left.
+  size_t most_capped = 1024;
+  /// What a first try at a size may spend.
+  uint64_t brief_work_per_member = 100'000;
 
   /// Where to note the paths taken, if anywhere.
   Paths* taken = nullptr;

@@ -156,7 +156,6 @@ TEST(Exactness, AnyBudgetGivesATrueCommunityAndBound) {
       const Answer answer = loaded.database.query(query);
       EXPECT_LE(answer.stats.steps, steps);
       EXPECT_GE(answer.upper_bound, full.members.size());
-      EXPECT_EQ(answer.proven, answer.upper_bound == answer.members.size());
       EXPECT_EQ(answer.stopped_by, answer.proven ? "" : "max_steps");
       EXPECT_TRUE(answer.members.empty() || loaded.naive.is_community(query, answer.members));
       unproven += answer.proven ? 0 : 1;

@@ -85,7 +85,7 @@ Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vect
   Subproblem root(graph, criteria.min_influence);
   bits::add(root.forced(), 0);
   Searched searched;
-  Search(reducer, budget, searched.best).run(std::move(root), searched.bound, 5'000'000);
+  Search(reducer, budget, searched.best, Tuning()).run(std::move(root), searched.bound, 5'000'000);
   searched.work = budget.spent();
   return searched;
 }

@@ -1,17 +1,13 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
-#include "query/src/context/budget.h"
-#include "query/src/context/criteria.h"
-#include "query/src/context/tie_graph.h"
+#include "query/src/refine/candidates.h"
 
 namespace kith {
 
-/// Up to `size` users, ascending. It grows from the required ones, which the graph must have,
-/// always by the user with the most ties into it.
-std::vector<Vertex> densest_part(const TieGraph& graph, const Criteria& criteria, size_t size,
-                                 Budget& budget);
+/// Up to `size` of the candidates, who must have the required users. It grows from those, always
+/// by the user with the most ties into it, but first takes a holder of each keyword of the cover.
+Candidates densest_part(const Candidates& candidates, size_t size);
 
 }  // namespace kith

@@ -3,6 +3,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "query/src/refine/cover_rule.h"
 #include "query/src/refine/influence_rule.h"
 #include "query/src/refine/tie_rules.h"
 
@@ -45,6 +46,15 @@ std::optional<NodeBound> Reducer::reduce_rows(Width width, Subproblem& problem, 
     const std::optional<NodeBound> node = Bounding(width, problem, space_).run(floor);
     budget_.spend(std::exchange(space_.work, 0) + 40);
     if (!node) return node;
+
+    if (problem.keywords() > 0) {
+      const CoverVerdict cover = apply_cover(width, problem, space_);
+      if (cover == CoverVerdict::Narrowed) continue;
+      if (cover == CoverVerdict::Unmet) {
+        empty_reason_.note(Obstacle::Cover);
+        return std::nullopt;
+      }
+    }
 
     const bool influence_is_due =
         criteria_.min_influence > 0 && is_due(*node, problem.checked.influence);

@@ -21,8 +21,8 @@ struct Findings {
   std::optional<uint64_t> ties;
 };
 
-/// Finds a largest community among the users of `graph`, who all have a keyword. It returns once
-/// that is proven, and otherwise throws Stopped.
+/// Finds a largest community among the users of `graph`, who all have a keyword; under max_size,
+/// one with the most ties. It returns once that is proven, and otherwise throws Stopped.
 void refine(QueryContext& context, TieGraph graph, Findings& findings);
 
 }  // namespace kith

@@ -7,17 +7,12 @@
 #include <utility>
 
 namespace kith {
-namespace {
-
-constexpr size_t kMostBytesOnStack = size_t{96} << 20;
-
-}  // namespace
 
 /// Reduces, and takes the living as the best community if they are one. Returns a bound only if
 /// there is more to search.
 std::optional<NodeBound> Search::settle(Subproblem& problem) {
   std::optional<NodeBound> node = reducer_.reduce(problem, floor());
-  if (node && 4 * bits::words_for(node->alive) <= 3 * problem.words()) {
+  if (node && problem.is_worth_compacting(node->alive)) {
     budget_.spend(1000 + 2 * uint64_t{node->alive} * node->alive);
     problem = problem.compacted();
     node = reducer_.reduce(problem, floor());
@@ -51,7 +46,7 @@ void Search::branch(size_t depth, size_t bytes_held, uint64_t* bound) {
   Subproblem& problem = stack_[depth];
   while (const auto node = settle(problem)) {
     if (bound != nullptr) *bound = std::min<uint64_t>(*bound, std::max(node->bound, abandoned_));
-    if (budget_.spent() > until_ || bytes_held > kMostBytesOnStack) {
+    if (budget_.spent() > until_ || bytes_held > tuning_.most_bytes_on_stack) {
       abandoned_ = std::max(abandoned_, node->bound);
       return;
     }

@@ -7,6 +7,7 @@
 #include "query/src/context/budget.h"
 #include "query/src/refine/reducer.h"
 #include "query/src/refine/subproblem.h"
+#include "query/src/tuning.h"
 
 namespace kith {
 
@@ -14,15 +15,20 @@ namespace kith {
 class Search {
  public:
   /// `best` is replaced whenever a larger community turns up, so it survives a stop.
-  Search(Reducer& reducer, Budget& budget, std::vector<UserId>& best)
-      : reducer_(reducer), budget_(budget), best_(best) {}
+  /// Once it has `enough` members, nothing beats it.
+  Search(Reducer& reducer, Budget& budget, std::vector<UserId>& best, const Tuning& tuning,
+         uint32_t enough = kAnySize)
+      : reducer_(reducer), budget_(budget), best_(best), tuning_(tuning), enough_(enough) {}
 
   /// Searches until it is done or the budget has spent `until`. All the while it keeps `bound` at a
   /// size that no community of `root` exceeds, unless `best` does.
   void run(Subproblem root, uint64_t& bound, uint64_t until = UINT64_MAX);
 
   /// The size to beat.
-  uint32_t floor() const { return best_.empty() ? 1 : static_cast<uint32_t>(best_.size()); }
+  uint32_t floor() const {
+    if (best_.size() >= enough_) return kAnySize;
+    return best_.empty() ? 1 : static_cast<uint32_t>(best_.size());
+  }
 
  private:
   std::optional<NodeBound> settle(Subproblem& problem);
@@ -32,6 +38,8 @@ class Search {
   Reducer& reducer_;
   Budget& budget_;
   std::vector<UserId>& best_;
+  const Tuning& tuning_;
+  uint32_t enough_;
   uint64_t until_ = UINT64_MAX;
   /// The highest bound of any subproblem that was left unsearched.
   uint32_t abandoned_ = 0;

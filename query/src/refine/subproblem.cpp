@@ -76,6 +76,9 @@ Subproblem Subproblem::compacted() const {
     translate(ties(kept[vertex]), compact.ties(vertex));
     translate(conflicts(kept[vertex]), compact.conflicts(vertex));
   }
+  for (size_t keyword = 0; keyword < keywords_; ++keyword) {
+    translate(holders(keyword), compact.add_keyword());
+  }
   return compact;
 }
 

@@ -30,15 +30,14 @@ struct StrongArc : CostArc {
 /// mends a path, so a conflict found here holds in every node below.
 class Subproblem {
  public:
-  /// The matrices of this many take 16 MiB.
-  static constexpr size_t kMostUsers = 8192;
-
   Subproblem() = default;
   /// Everyone is alive, nobody is forced, and there is no conflict yet.
   Subproblem(const TieGraph& graph, double min_influence);
 
   /// The same with the living numbered anew, in shorter rows.
   Subproblem compacted() const;
+  /// Whether the rows of so many would be a quarter shorter.
+  bool is_worth_compacting(size_t alive) const { return 4 * bits::words_for(alive) <= 3 * words_; }
 
   size_t size() const { return people_->users.size(); }
   size_t words() const { return words_; }
@@ -56,6 +55,15 @@ class Subproblem {
   const bits::Word* forced() const { return row(1); }
   const bits::Word* ties(Vertex vertex) const { return row(2 + vertex); }
   const bits::Word* conflicts(Vertex vertex) const { return row(2 + size() + vertex); }
+
+  /// For each keyword that some member must have, its holders. They too may no longer be alive.
+  size_t keywords() const { return keywords_; }
+  const bits::Word* holders(size_t keyword) const { return row(2 + 2 * size() + keyword); }
+  /// Returns its empty row of holders, and moves all other rows.
+  bits::Word* add_keyword() {
+    bits_.resize(bits_.size() + words_);
+    return row(2 + 2 * size() + keywords_++);
+  }
 
   void add_conflict(Vertex a, Vertex b) {
     bits::add(conflicts(a), b);
@@ -85,6 +93,7 @@ class Subproblem {
 
   std::shared_ptr<const People> people_;
   size_t words_ = 0;
+  size_t keywords_ = 0;
   std::vector<bits::Word> bits_;
 };
 

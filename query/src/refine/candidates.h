@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "query/src/context/query_context.h"
+#include "query/src/context/tie_graph.h"
+#include "query/src/refine/cover.h"
+#include "query/src/refine/reducer.h"
+#include "query/src/refine/subproblem.h"
+
+namespace kith {
+
+/// The users who may still be members, in linear memory. The searches work on bit matrices, which
+/// grow with the square of the users, so a large graph is first thinned out here.
+class Candidates {
+ public:
+  Candidates(QueryContext& context, const Cover& cover, Reducer& reducer, TieGraph graph)
+      : context_(context), cover_(cover), reducer_(reducer), graph_(std::move(graph)) {}
+
+  /// The same query among some of them, who ascend and include the query's user.
+  Candidates among(std::span<const Vertex> kept) const {
+    return {context_, cover_, reducer_, graph_.among(kept)};
+  }
+
+  QueryContext& context() const { return context_; }
+  const Cover& cover() const { return cover_; }
+  Reducer& reducer() const { return reducer_; }
+  const TieGraph& graph() const { return graph_; }
+  size_t size() const { return graph_.size(); }
+
+  /// False if they are too few, or lack someone whom the query requires.
+  bool may_hold_community() const;
+  /// Whether they are known to be a community as they stand, but for Criteria::max_size.
+  bool are_community() const;
+  bool limits_beyond_hops() const;
+
+  /// Drops those who conflict with the query's user, for as long as that pays, and lowers `bound`
+  /// to those who are left.
+  void thin_out(uint64_t& bound);
+
+  /// Their subproblem with all its conflicts, in which `forced` are members too. It is empty if no
+  /// such community has more than `floor` members. Lowers `bound` to what is known of them.
+  std::optional<Subproblem> root(uint32_t floor, uint64_t& bound,
+                                 std::span<const UserId> forced = {}) const;
+
+ private:
+  bool keep(std::span<const Vertex> kept, Obstacle obstacle);
+  void drop_by_ties();
+  void drop_by_influence();
+
+  QueryContext& context_;
+  const Criteria& criteria_ = context_.criteria;
+  const Cover& cover_;
+  Reducer& reducer_;
+  TieGraph graph_;
+  /// While the graph is a truss, no two of its users are more hops apart than this.
+  uint32_t widest_ = kAnyHops;
+};
+
+}  // namespace kith

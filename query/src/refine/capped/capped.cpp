@@ -1,0 +1,159 @@
+// Part of a community need not be one, so there may be communities of 5 and of 9 but of no size
+// between. Each size is therefore a search of its own, from the cap down, and the first that finds
+// anything has the answer. The search for a largest community spares the sizes above the largest.
+#include "query/src/refine/capped/capped.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "query/src/refine/capped/tightest.h"
+#include "query/src/refine/capped/tightest_among_many.h"
+#include "query/src/refine/densest_part.h"
+#include "query/src/refine/largest.h"
+#include "query/src/refine/peel.h"
+#include "query/src/refine/search.h"
+#include "query/src/tuning.h"
+
+namespace kith {
+namespace {
+
+class Capped {
+ public:
+  Capped(Candidates candidates, Findings& findings)
+      : candidates_(std::move(candidates)), findings_(findings) {}
+
+  void run() {
+    lower_bound_to(std::min<uint64_t>(cap_, candidates_.size()));
+    if (cap_ < criteria_.k) return context_.empty_reason.note(Obstacle::MaxSize);
+    if (!candidates_.may_hold_community()) return lower_bound_to(0);
+    try_densest_part(tuning_.first_part);
+    if (is_settled()) return;
+    candidates_.thin_out(findings_.bound);
+    if (!candidates_.may_hold_community()) return lower_bound_to(0);
+    findings_.searched = candidates_.size();
+    if (candidates_.size() <= tuning_.few_users) {
+      root_ = candidates_.root(floor(), findings_.bound);
+      if (!root_) return lower_bound_to(0);
+    } else {
+      try_densest_part(4 * tuning_.first_part);
+    }
+    if (findings_.bound == cap_ && found() < cap_ && settle_size(cap_, brief())) return;
+    if (found() < findings_.bound && bound_by_largest()) return;
+    while (!is_settled()) {
+      const auto size = static_cast<uint32_t>(findings_.bound);
+      if (settle_size(size, UINT64_MAX)) return;
+      if (findings_.bound == size) throw Stopped{StopCause::Size};
+    }
+  }
+
+ private:
+  uint32_t found() const { return static_cast<uint32_t>(findings_.members.size()); }
+  /// A community of the best one's size may still have more ties.
+  uint32_t floor() const { return std::max(found(), criteria_.k) - 1; }
+  void lower_bound_to(uint64_t bound) { findings_.bound = std::min(findings_.bound, bound); }
+
+  bool is_settled() const {
+    if (findings_.bound < std::max(found(), criteria_.k)) return true;
+    return findings_.bound == found() &&
+           (!findings_.ties || *findings_.ties == pairs_among(found()));
+  }
+
+  /// When a search that is only a first try must end.
+  uint64_t brief() const {
+    const uint64_t allowance = tuning_.brief_work_per_member * findings_.bound;
+    return context_.budget.spent() + std::min(context_.budget.remaining() / 8, allowance);
+  }
+
+  void try_densest_part(size_t least_size) {
+    const size_t size = std::max(least_size, 2 * size_t{cap_});
+    if (2 * size > candidates_.size() || size > tuning_.most_searched) return;
+    uint64_t bound = size;
+    if (auto root = densest_part(candidates_, size).root(cap_ - 1, bound)) {
+      tightest_.run(std::move(*root), cap_, brief());
+      if (found() == cap_) tuning_.note(Path::CappedPart);
+    }
+  }
+
+  /// Searches the highest size that is still possible, and rules it out if there is no community of
+  /// it. Returns whether the answer has that size, and is proven tightest.
+  bool settle_size(uint32_t size, uint64_t until) {
+    const bool complete = root_ ? tightest_.run(*root_, size, until)
+                                : search_among_many(candidates_, tightest_, size, until);
+    if (!complete || found() == size) return complete;
+    tuning_.note(Path::SizeRuledOut);
+    lower_bound_to(size - 1);
+    return false;
+  }
+
+  /// Returns whether that settles the query.
+  bool bound_by_largest() {
+    Findings largest{.members = findings_.members, .bound = candidates_.size()};
+    try {
+      if (root_) {
+        Search(candidates_.reducer(), context_.budget, largest.members, tuning_, cap_)
+            .run(*root_, largest.bound);
+      } else {
+        find_largest(candidates_, largest, cap_);
+      }
+    } catch (const Stopped& stopped) {
+      if (stopped.cause != StopCause::Size) {
+        learn_from(largest);
+        throw;
+      }
+    }
+    learn_from(largest);
+    if (largest.members.size() > cap_) {
+      context_.empty_reason.note(Obstacle::MaxSize);
+      if (!root_) shrink(largest.members);
+    }
+    return found() == candidates_.size();
+  }
+
+  void learn_from(const Findings& largest) {
+    const size_t size = largest.members.size();
+    if (size < cap_) lower_bound_to(std::max<uint64_t>(largest.bound, size));
+    if (size <= cap_) offer(largest.members);
+  }
+
+  /// The densest part of a community that is too large is a good place to find an early answer.
+  void shrink(std::span<const UserId> community) {
+    if (cap_ > tuning_.most_searched) return;
+    Findings within{.members = findings_.members};
+    find_largest(densest_part(among(community), cap_), within, cap_ - cap_ / 4);
+    offer(within.members);
+  }
+
+  Candidates among(std::span<const UserId> users) const {
+    std::vector<Vertex> vertices;
+    for (const UserId user : users) vertices.push_back(candidates_.graph().vertex_of(user));
+    return candidates_.among(vertices);
+  }
+
+  void offer(const std::vector<UserId>& community) {
+    if (community.size() <= found()) return;
+    TieGraph ties = among(community).graph();
+    Budget unlimited;
+    peel(ties, criteria_.k, unlimited);
+    findings_.members = community;
+    findings_.ties = ties.arcs.items.size() / 2;
+  }
+
+  Candidates candidates_;
+  QueryContext& context_ = candidates_.context();
+  const Criteria& criteria_ = context_.criteria;
+  const Tuning& tuning_ = context_.tuning;
+  const uint32_t cap_ = criteria_.max_size;
+  Findings& findings_;
+  TightestSearch tightest_{context_, candidates_.reducer(), findings_};
+  /// Of all the candidates, if they are few.
+  std::optional<Subproblem> root_;
+};
+
+}  // namespace
+
+void find_capped(Candidates candidates, Findings& findings) {
+  Capped(std::move(candidates), findings).run();
+}
+
+}  // namespace kith
