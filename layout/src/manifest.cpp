@@ -31,12 +31,13 @@ bool read_section(uint64_t tag, storage::ByteReader& body, std::optional<Section
 
 /// What is not understood might change the answers, so it is never passed over.
 void read_sections(storage::ByteReader& in, Manifest& manifest) {
+  std::optional<JourneyLayout> journeys;
   while (!in.done()) {
     const uint64_t tag = in.varint();
     storage::ByteReader body(storage::bytes_of(in.text()));
     const bool known =
         std::apply([&](auto&... section) { return (read_section(tag, body, section) || ...); },
-                   Manifest::sections(manifest));
+                   std::tuple_cat(Manifest::sections(manifest), std::tie(journeys)));
     if (!known || !body.done()) {
       throw Error(ErrorKind::UnsupportedVersion,
                   fmt::format("section {} of the database's manifest comes from a later release. "
@@ -44,6 +45,7 @@ void read_sections(storage::ByteReader& in, Manifest& manifest) {
                               tag));
     }
   }
+  manifest.roads.journeys = journeys.value_or(JourneyLayout{});
 }
 
 }  // namespace
@@ -52,6 +54,7 @@ storage::ByteWriter Manifest::encode() const {
   storage::ByteWriter out;
   storage::write_fields(out, *this);
   std::apply([&](const auto&... section) { (write_section(out, section), ...); }, sections(*this));
+  if (!roads.journeys.is_plain()) write_section(out, std::optional(roads.journeys));
   return out;
 }
 
@@ -65,7 +68,9 @@ Manifest Manifest::decode(storage::Bytes bytes, uint32_t version) {
   const double unit = manifest.roads.scale.unit;
   const bool has_lengths = unit > 0 && unit < kInfinity && manifest.roads.snap_limit >= 0 &&
                            manifest.index.cell_length >= 0;
-  if (!in.done() || !has_lengths || (width != 1 && width != 2 && width != 4)) {
+  const RoadCost cost = manifest.roads.journeys.cost;
+  const bool has_cost = cost == RoadCost::Length || cost == RoadCost::Time;
+  if (!in.done() || !has_lengths || !has_cost || (width != 1 && width != 2 && width != 4)) {
     storage::throw_malformed("its manifest is not of this format");
   }
   return manifest;

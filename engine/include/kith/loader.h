@@ -147,8 +147,10 @@ class KITH_API Loader {
   /// Metadata for someone whom an arc, a check-in or a keyword names.
   void add_attribute(std::string_view user, std::string_view column, std::string_view value);
   void add_road_node(std::string_view id, Point point);
-  /// With no length, the road is as long as the straight line.
-  void add_road(std::string_view from, std::string_view to, std::optional<double> length = {});
+  /// With no length, the road is as long as the straight line. `seconds` and `one_way` count only
+  /// under Inputs::cost and Inputs::one_way. With no roads at all, distances are straight lines.
+  void add_road(std::string_view from, std::string_view to, std::optional<double> length = {},
+                std::optional<double> seconds = {}, bool one_way = false);
 
   /// Builds the database and publishes it.
   LoadReport finish();

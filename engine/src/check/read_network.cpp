@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "engine/src/load/distances/read_roads.h"
 #include "layout/src/roads/checkins.h"
 #include "layout/src/roads/road_map.h"
 #include "layout/src/social/adjacency.h"
@@ -62,34 +63,31 @@ uint64_t road_key(uint32_t a, uint32_t b) { return uint64_t{a} << 32 | b; }
 
 void read_back_map(Reader& reader, const Workers& workers, Network& network) {
   const RoadLayout& layout = reader.manifest.roads;
-  network.roads.on_globe = layout.on_globe;
+  network.roads = read_roads(reader, workers);
   MapReader map(reader);
   std::vector<uint32_t> addresses;
-  for (uint32_t id = 0; id < layout.nodes; ++id) {
-    workers.check_stop();
-    const MapNode node = map.node(RoadNodeId{id});
-    network.roads.nodes.push_back(node.point);
-    addresses.push_back(node.address);
-  }
+  for (uint32_t id = 0; id < layout.nodes; ++id) addresses.push_back(map.node(RoadNodeId{id}).address);
   std::unordered_map<uint64_t, uint32_t> road_between;
-  for (uint32_t tile = 0; tile < map.tile_count(); ++tile) {
+  for (uint32_t index = 0; index < network.roads.roads.size(); ++index) {
     workers.check_stop();
-    for (const MapRoad& road : map.tile(tile)) {
-      if (std::max(number(road.a), number(road.b)) >= addresses.size()) {
-        storage::throw_malformed("a road ends at an unknown node");
-      }
-      road_between[road_key(addresses[number(road.a)], addresses[number(road.b)])] =
-          static_cast<uint32_t>(network.roads.roads.size());
-      network.roads.roads.push_back({road.a, road.b, road.length});
-    }
+    const Road& road = network.roads.roads[index];
+    road_between[road_key(addresses[number(road.a)], addresses[number(road.b)])] = index;
   }
   CheckinReader checkins(reader);
   for (uint32_t place = 0; place < layout.spots.records; ++place) {
     workers.check_stop();
+    if (layout.roads == 0) {
+      network.places.push_back({checkins.point(PlaceId{place}), Place::kNoRoad});
+      continue;
+    }
     const Spot spot = checkins.spot(PlaceId{place});
     const auto road = road_between.find(road_key(spot.a, spot.b));
     if (road == road_between.end()) storage::throw_malformed("a place is on an unknown road");
     network.places.push_back({checkins.point(PlaceId{place}), road->second, spot.along});
+    const Spot expected = spot_on(network.roads, network.places.back(), addresses);
+    if (spot.length != expected.length || spot.back != expected.back) {
+      storage::throw_malformed("a place and its road disagree on the road's cost");
+    }
   }
 }
 

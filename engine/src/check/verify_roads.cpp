@@ -57,14 +57,14 @@ class RoadVerifier {
     std::vector<uint32_t> nodes;
     for (uint32_t address = 0; address < layout_.hierarchy.words;) {
       nodes.push_back(address);
-      address = next_hierarchy_address(address, hierarchy.from(address).size());
+      address = hierarchy.after(address, hierarchy.from(address));
       budget_.watch(50);
     }
     require(nodes.size() == layout_.nodes, "the hierarchy does not have {} nodes", layout_.nodes);
     is_node_.resize(layout_.hierarchy.words);
     for (const uint32_t address : nodes) is_node_[address] = true;
     for (const uint32_t address : nodes) {
-      for (const UpArc& arc : hierarchy.from(address)) {
+      for (const UpArc& arc : hierarchy.from(address).all) {
         require(is_node(arc.to) && arc.length >= 0 && std::isfinite(arc.length),
                 "the hierarchy's node at {} has a bad arc", address);
       }
@@ -78,22 +78,33 @@ class RoadVerifier {
               node);
     }
     uint64_t roads = 0;
+    std::vector<Box> boxes;
     for (uint32_t tile = 0; tile < map.tile_count(); ++tile) {
       const Box stored = map.tile_box(tile);
       Box needed = stored;
       for (const MapRoad& road : map.tile(tile)) {
         needed.cover(box_of_road(map.node(road.a).point, map.node(road.b).point, layout_.on_globe));
-        require(road.length >= 0, "road {} has no valid length", roads++);
+        require(road.length >= 0 && road.seconds >= 0, "road {} has no valid cost", roads);
+        require((road.one_way ? layout_.journeys.one_way : road.a < road.b) &&
+                    (!road.last_resort || layout_.journeys.last_resorts),
+                "road {} is of a kind that the database does not have", roads++);
       }
       require(needed.low == stored.low && needed.high == stored.high,
               "the box of map tile {} does not cover its roads", tile);
+      boxes.push_back(stored);
+    }
+    if (layout_.map.tile_boxes.records > boxes.size()) BoxTree::add_levels(boxes);
+    for (uint32_t index = map.tile_count(); index < boxes.size(); ++index) {
+      const Box stored = map.tile_box(index);
+      require(boxes[index].low == stored.low && boxes[index].high == stored.high,
+              "box {} of the map does not cover those below it", index);
     }
     require(roads == layout_.roads, "the map does not have {} roads", layout_.roads);
   }
 
   void check_places() {
     CheckinReader checkins(reader_);
-    for (uint32_t place = 0; place < layout_.spots.records; ++place) {
+    for (uint32_t place = 0; layout_.roads > 0 && place < layout_.spots.records; ++place) {
       const Spot spot = checkins.spot(PlaceId{place});
       require(is_node(spot.a) && is_node(spot.b), "the road of place {} is not in the hierarchy",
               place);

@@ -11,6 +11,19 @@
 #include "layout/src/model/distance_scale.h"
 
 namespace kith {
+namespace {
+
+LoadReport::MapParts count_parts(const RoadParts& parts, const SnappedCheckins& checkins) {
+  LoadReport::MapParts counts{parts.count, parts.islands, parts.nodes_outside_largest};
+  if (parts.count - parts.islands < 2) return counts;
+  for (const Visit& visit : checkins.visits.items) {
+    if (parts.of_road[checkins.places[number(visit.place)].road] == RoadPart::Largest) continue;
+    counts.checkins_outside_largest += visit.count;
+  }
+  return counts;
+}
+
+}  // namespace
 
 void Remarks::leave_out(uint64_t count, std::string code, std::string reason) {
   if (count > 0) left_out.push_back({std::move(code), std::move(reason), count});
@@ -18,10 +31,9 @@ void Remarks::leave_out(uint64_t count, std::string code, std::string reason) {
 
 RoadNetwork gather_roads(RoadNetwork as_read, const Workers& workers, Remarks& remarks) {
   workers.report("cleaning roads", 0);
-  const size_t roads = as_read.roads.size();
-  clean_roads(as_read);
-  remarks.leave_out(roads - as_read.roads.size(), "roads_repeated",
-                    "roads that are loops, or duplicates of a road that is at least as short");
+  remarks.leave_out(clean_roads(as_read), "roads_repeated",
+                    fmt::format("roads that are loops, or duplicates of a road that is at least as {}",
+                                as_read.cost == RoadCost::Time ? "quick" : "short"));
   return as_read;
 }
 
@@ -50,18 +62,16 @@ double snap_limit_of(const LoadOptions& options, const RoadNetwork& roads) {
 SnappedCheckins gather_checkins(CheckinCollector& checkins, size_t users, const RoadNetwork& roads,
                                 const CheckinCollector::Held& held, const LoadResources& load,
                                 Remarks& remarks) {
-  if (checkins.sorter().rows() > 0 && roads.roads.empty()) {
-    throw Error(ErrorKind::BadInput,
-                "there are check-ins, but no road to move them to: give --roads that has some");
-  }
   load.workers.report("snapping", 0);
   const double limit = snap_limit_of(load.options, roads);
   const Snapper snapper(roads, limit);
+  judge_nearness(checkins.sample(), roads, snapper, limit);
   SnappedCheckins snapped = checkins.finish(users, snapper, load.workers, held);
   judge_snapping(snapped, checkins.sample(), roads, snapper, limit, remarks.warnings);
   remarks.leave_out(snapped.off_map, "checkins_off_map",
                     fmt::format("check-ins further than {} from every road",
                                 format_length(limit, roads.on_globe)));
+  if (!roads.roads.empty()) remarks.parts = count_parts(snapper.parts(), snapped);
   return snapped;
 }
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,7 @@ namespace kith {
 struct Remarks {
   std::vector<LoadReport::LeftOut> left_out;
   std::vector<std::string> warnings;
+  std::optional<LoadReport::MapParts> parts;
 
   /// Does nothing for a count of 0.
   void leave_out(uint64_t count, std::string code, std::string reason);

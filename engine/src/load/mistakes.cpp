@@ -14,6 +14,9 @@ namespace {
 
 /// From here on, a limit of a few miles between two users is beyond most users' reach.
 constexpr double kLargeSelfDistance = 10'000;
+constexpr double kLargeSelfSeconds = 900;
+/// A point this many times the map's span from every road cannot be in the map's coordinates.
+constexpr double kSpansOffTheMap = 10;
 
 template <class Points>
 Box box_around(const Points& points) {
@@ -37,6 +40,21 @@ bool look_swapped(std::span<const Point> sample, const Snapper& snapper, bool on
   const auto swapped_is_near = [&](Point point) { return is_near({point.y, point.x}); };
   return std::ranges::count_if(sample, swapped_is_near) >
          4 * std::ranges::count_if(sample, is_near);
+}
+
+std::string advice_on_far_points(std::span<const Point> sample, const RoadNetwork& roads,
+                                 const Snapper& snapper, double near) {
+  const bool on_globe = roads.on_globe;
+  if (look_swapped(sample, snapper, on_globe, near)) {
+    return fmt::format(
+        "{} look swapped, in the check-ins or in the road nodes: name the right columns with "
+        "--column",
+        on_globe ? "latitude and longitude" : "x and y");
+  }
+  return fmt::format(
+      "the roads span {}, and a sample of the check-ins {}: load roads that cover them, change "
+      "--snap-limit, or give no roads to measure straight lines",
+      describe_box(box_around(roads.nodes), on_globe), describe_box(box_around(sample), on_globe));
 }
 
 }  // namespace
@@ -84,10 +102,47 @@ void judge_topics(const Rows& rows, const LoadOptions& options,
   }
 }
 
+void judge_map(const RoadNetwork& roads, bool was_given, bool has_checkins) {
+  if (!roads.roads.empty()) return;
+  if (was_given && has_checkins) {
+    throw Error(ErrorKind::BadInput,
+                "there are check-ins, but no road to move them to: give --roads that has some, or "
+                "no roads and no road nodes to measure straight lines");
+  }
+  if (roads.one_way || roads.cost == RoadCost::Time) {
+    throw Error(ErrorKind::InvalidArgument,
+                fmt::format("{} needs --roads, and there are none: straight lines have no {}",
+                            roads.one_way ? "--one-way" : "--cost time",
+                            roads.one_way ? "direction" : "travel time"));
+  }
+}
+
+void judge_nearness(std::span<const Point> sample, const RoadNetwork& roads, const Snapper& snapper,
+                    double snap_limit) {
+  if (sample.empty() || roads.roads.empty()) return;
+  if (snapper.parts().count == 0) {
+    throw Error(ErrorKind::BadInput,
+                "no road lies on a round trip, so none can take a check-in: check the roads' "
+                "directions, or load without --one-way");
+  }
+  if (snap_limit < kInfinity) return;
+  const Box map = box_around(roads.nodes);
+  const double span = straight_line(map.low, map.high, roads.on_globe);
+  const auto is_far = [&](Point point) {
+    const std::optional<Snapped> snapped = snapper.snap(point);
+    return !snapped || snapped->moved > kSpansOffTheMap * span;
+  };
+  if (span == 0 || !std::ranges::all_of(sample, is_far)) return;
+  throw Error(ErrorKind::BadInput,
+              fmt::format("the check-ins lie far off the map, so check which columns hold their "
+                          "points; {}",
+                          advice_on_far_points(sample, roads, snapper, span / 10)));
+}
+
 void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> sample,
                     const RoadNetwork& roads, const Snapper& snapper, double snap_limit,
                     std::vector<std::string>& warnings) {
-  if (sample.empty()) return;
+  if (sample.empty() || roads.roads.empty()) return;
   const bool on_globe = roads.on_globe;
   const Box map = box_around(roads.nodes);
   // With no limit to go by, a check-in is far from the roads if it is a tenth of their span away.
@@ -95,16 +150,7 @@ void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> samp
       snap_limit < kInfinity ? snap_limit : straight_line(map.low, map.high, on_globe) / 10;
   if (checkins.on_map >= checkins.off_map && checkins.moved.median <= near) return;
 
-  const std::string advice =
-      look_swapped(sample, snapper, on_globe, near)
-          ? fmt::format(
-                "{} look swapped, in the check-ins or in the road nodes: name the right "
-                "columns with --column",
-                on_globe ? "latitude and longitude" : "x and y")
-          : fmt::format(
-                "the roads span {}, and a sample of the check-ins {}: load roads that "
-                "cover them, or change --snap-limit",
-                describe_box(map, on_globe), describe_box(box_around(sample), on_globe));
+  const std::string advice = advice_on_far_points(sample, roads, snapper, near);
   if (checkins.on_map == 0) {
     throw Error(ErrorKind::BadInput, fmt::format("no check-in is within {} of a road; {}",
                                                  format_length(near, on_globe), advice));

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "kith/query.h"
+#include "layout/src/model/lists.h"
 
 namespace kith {
 
@@ -26,12 +29,47 @@ struct Spot {
   Point point{};
 };
 
+/// One node's arcs. Some can only be taken to leave it, and some only to arrive at it.
+struct NodeArcs {
+  struct OneWay {
+    uint16_t leaving = 0;
+    uint16_t arriving = 0;
+    bool operator==(const OneWay&) const = default;
+  };
+
+  /// Those that only leave, then those that run both ways, then those that only arrive.
+  std::span<const UpArc> all;
+  OneWay one_way;
+
+  std::span<const UpArc> leaving() const { return all.first(all.size() - one_way.arriving); }
+  std::span<const UpArc> arriving() const { return all.subspan(one_way.leaving); }
+};
+
+/// Every node's arcs, in memory.
+struct UpwardLists : Lists<UpArc> {
+  /// By node, or empty unless the roads have directions.
+  std::vector<NodeArcs::OneWay> one_way;
+
+  NodeArcs of(size_t node) const {
+    return {(*this)[node], one_way.empty() ? NodeArcs::OneWay{} : one_way[node]};
+  }
+};
+
+/// How one gets from a spot to another.
+enum class Routing { TwoWay, OneWay, StraightInPlane, StraightOnGlobe };
+
+constexpr Routing routing_of(bool has_roads, bool one_way, bool on_globe) {
+  if (!has_roads) return on_globe ? Routing::StraightOnGlobe : Routing::StraightInPlane;
+  return one_way ? Routing::OneWay : Routing::TwoWay;
+}
+
 /// The road hierarchy: in memory during a load, and in pages for a query.
 class UpwardArcs {
  public:
   virtual ~UpwardArcs() = default;
+  virtual Routing routing() const = 0;
   /// Valid until the next call. Calls in ascending order of node are the cheapest.
-  virtual std::span<const UpArc> from(uint32_t node) = 0;
+  virtual NodeArcs from(uint32_t node) = 0;
 };
 
 }  // namespace kith

@@ -20,25 +20,35 @@ storage::RecordTable write_visits(storage::PageWriter& file, const Lists<Visit>&
   return table.finish();
 }
 
+Spot spot_on(const RoadNetwork& roads, const Place& place, std::span<const uint32_t> names) {
+  if (place.road == Place::kNoRoad) return {.point = place.point};
+  const Road& road = roads.roads[place.road];
+  return {names[number(road.a)], names[number(road.b)], place.along,
+          static_cast<float>(roads.cost_of(road)), static_cast<float>(roads.cost_back(place.road))};
+}
+
 storage::FixedTable write_spots(storage::PageWriter& file, std::span<const Place> places,
-                                std::span<const Road> roads, std::span<const uint32_t> addresses) {
-  constexpr size_t kSpotSize = 2 * sizeof(uint32_t) + sizeof(double) + sizeof(float);
-  storage::FixedTableWriter table(file, page_kind::kPlaces, kSpotSize);
+                                const RoadNetwork& roads, std::span<const uint32_t> addresses) {
+  const size_t size = 2 * sizeof(uint32_t) + sizeof(double) + (roads.one_way ? 2 : 1) * sizeof(float);
+  storage::FixedTableWriter table(file, page_kind::kPlaces, size);
   storage::ByteWriter out;
   for (const Place& place : places) {
-    const Road& road = roads[place.road];
+    const Spot spot = spot_on(roads, place, addresses);
     out.clear();
-    out.fixed(addresses[number(road.a)]);
-    out.fixed(addresses[number(road.b)]);
-    out.fixed(place.along);
-    out.fixed(static_cast<float>(road.length));
+    out.fixed(spot.a);
+    out.fixed(spot.b);
+    out.fixed(spot.along);
+    out.fixed(spot.length);
+    if (roads.one_way) out.fixed(spot.back);
     table.append(out.bytes());
   }
   return table.finish();
 }
 
 storage::FixedTable write_place_points(storage::PageWriter& file, std::span<const Place> places) {
-  storage::FixedTableWriter table(file, page_kind::kMap, sizeof(Point));
+  const bool are_spots = !places.empty() && places.front().road == Place::kNoRoad;
+  storage::FixedTableWriter table(file, are_spots ? page_kind::kPlaces : page_kind::kMap,
+                                  sizeof(Point));
   for (const Place& place : places) table.append(std::as_bytes(std::span(&place.point, 1)));
   return table.finish();
 }
@@ -58,10 +68,12 @@ std::span<const Visit> CheckinReader::visits(UserId user) {
 }
 
 Spot CheckinReader::spot(PlaceId place) {
+  if (layout_.roads == 0) return {.point = point(place)};
   storage::ByteReader in(layout_.spots.read(pages_, number(place)));
-  const Spot spot{in.fixed<uint32_t>(), in.fixed<uint32_t>(), in.fixed<double>(),
+  Spot spot{in.fixed<uint32_t>(), in.fixed<uint32_t>(), in.fixed<double>(),
                   in.fixed<float>()};
-  const bool on_its_road = spot.along >= 0 && spot.along <= 1 && spot.length >= 0;
+  if (layout_.journeys.one_way) spot.back = in.fixed<float>();
+  const bool on_its_road = spot.along >= 0 && spot.along <= 1 && spot.length >= 0 && spot.back >= 0;
   if (!on_its_road) storage::throw_malformed("a place lies off its road");
   return spot;
 }

@@ -2,8 +2,10 @@
 // distances and as the point that was loaded.
 //
 //   visits = (gap to the place before * 2 + whether a count follows, [count])...
-//   spot   = a, b (4 bytes each), along (8), the road's length (4)
+//   spot   = a, b (4 bytes each), along (8), the road's cost (4), [its cost back (4)]
 //   point  = x, y (8 bytes each)
+//
+// The cost back is there if roads have directions. With no roads, the points serve as the spots.
 #pragma once
 
 #include <cstdint>
@@ -18,9 +20,10 @@
 namespace kith {
 
 storage::RecordTable write_visits(storage::PageWriter& file, const Lists<Visit>& visits);
-/// `addresses` names each road node in the stored hierarchy.
+/// `names` names each road node in a hierarchy: by rank in memory, and by address in pages.
+Spot spot_on(const RoadNetwork& roads, const Place& place, std::span<const uint32_t> names);
 storage::FixedTable write_spots(storage::PageWriter& file, std::span<const Place> places,
-                                std::span<const Road> roads, std::span<const uint32_t> addresses);
+                                const RoadNetwork& roads, std::span<const uint32_t> addresses);
 storage::FixedTable write_place_points(storage::PageWriter& file, std::span<const Place> places);
 
 struct VisitedPoint {

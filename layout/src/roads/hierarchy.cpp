@@ -11,10 +11,16 @@ namespace {
 constexpr size_t kHierarchyWord = sizeof(uint32_t);
 static_assert(sizeof(UpArc) == 2 * kHierarchyWord);
 
+struct HierarchyNodeHead {
+  uint32_t count = 0;
+  NodeArcs::OneWay one_way;
+};
+static_assert(sizeof(HierarchyNodeHead) == 2 * kHierarchyWord);
+
 }  // namespace
 
-HierarchyLayout write_hierarchy(storage::PageWriter& file, const Lists<UpArc>& arcs) {
-  const uint64_t words = arcs.size() + 2 * arcs.items.size();
+HierarchyLayout write_hierarchy(storage::PageWriter& file, const UpwardLists& arcs) {
+  const uint64_t words = hierarchy_address(arcs, arcs.size());
   if (words > UINT32_MAX) {
     throw Error(ErrorKind::LimitExceeded,
                 "the road hierarchy would take more than 16 GiB: load a smaller region");
@@ -30,8 +36,9 @@ HierarchyLayout write_hierarchy(storage::PageWriter& file, const Lists<UpArc>& a
   };
   for (uint32_t rank = 0; rank < arcs.size(); ++rank) {
     put(static_cast<uint32_t>(arcs[rank].size()));
+    if (!arcs.one_way.empty()) put(arcs.one_way[rank]);
     for (const UpArc& arc : arcs[rank]) {
-      put(hierarchy_address(arcs, arc.to));
+      put(static_cast<uint32_t>(hierarchy_address(arcs, arc.to)));
       put(arc.length);
     }
   }
@@ -39,23 +46,34 @@ HierarchyLayout write_hierarchy(storage::PageWriter& file, const Lists<UpArc>& a
   return layout;
 }
 
-std::span<const UpArc> HierarchyReader::from(uint32_t address) {
-  if (address >= layout_.words || layout_.words_per_page == 0) {
+HierarchyReader::HierarchyReader(Reader& reader)
+    : layout_(reader.manifest.roads.hierarchy),
+      pages_(reader.pages),
+      routing_(routing_of(reader.manifest.roads.roads > 0, reader.manifest.roads.journeys.one_way,
+                          reader.manifest.roads.on_globe)),
+      head_words_(reader.manifest.roads.journeys.one_way ? 2 : 1) {}
+
+NodeArcs HierarchyReader::from(uint32_t address) {
+  if (uint64_t{address} + head_words_ > layout_.words || layout_.words_per_page == 0) {
     storage::throw_malformed("a road node lies outside the hierarchy");
   }
-  uint32_t count = 0;
-  copy_words(address, std::as_writable_bytes(std::span(&count, 1)));
-  if (count > (layout_.words - address - 1) / 2) {
+  HierarchyNodeHead head;
+  copy_words(address,
+             std::as_writable_bytes(std::span(&head, 1)).first(head_words_ * kHierarchyWord));
+  if (head.count > (layout_.words - address - head_words_) / 2) {
     storage::throw_malformed("a road node's arcs run past the end of the hierarchy");
   }
-  if (arcs_.size() < count) arcs_.resize(count);
-  const std::span<UpArc> arcs(arcs_.data(), count);
-  copy_words(address + 1, std::as_writable_bytes(arcs));
+  if (uint32_t{head.one_way.leaving} + head.one_way.arriving > head.count) {
+    storage::throw_malformed("a road node has more one-way arcs than arcs");
+  }
+  if (arcs_.size() < head.count) arcs_.resize(head.count);
+  const std::span<UpArc> arcs(arcs_.data(), head.count);
+  copy_words(address + head_words_, std::as_writable_bytes(arcs));
   for (const UpArc& arc : arcs) {
     if (arc.to <= address)
       storage::throw_malformed("an arc of the hierarchy does not lead upwards");
   }
-  return arcs;
+  return {arcs, head.one_way};
 }
 
 void HierarchyReader::copy_words(uint32_t address, std::span<std::byte> into) {

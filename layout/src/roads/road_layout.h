@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <tuple>
 
+#include "kith/query.h"
 #include "layout/src/model/distance_scale.h"
 #include "storage/src/tables/fixed_table.h"
 #include "storage/src/tables/record_table.h"
@@ -33,10 +34,28 @@ struct MapLayout {
   }
 };
 
+/// The manifest's section on how roads are measured. It is absent where it is plain.
+struct JourneyLayout {
+  static constexpr uint32_t kTag = 20;
+
+  RoadCost cost = RoadCost::Length;
+  bool one_way = false;
+  /// Whether any road is a last resort for check-ins.
+  bool last_resorts = false;
+
+  bool is_plain() const { return cost == RoadCost::Length && !one_way && !last_resorts; }
+
+  template <class Self>
+  static auto fields(Self& self) {
+    return std::tie(self.cost, self.one_way, self.last_resorts);
+  }
+};
+
 /// The manifest's part on roads, check-ins and distances.
 struct RoadLayout {
   bool on_globe = false;
   uint64_t nodes = 0;
+  /// With none, distances are straight lines.
   uint64_t roads = 0;
   /// The sum of the counts.
   uint64_t checkins = 0;
@@ -55,6 +74,8 @@ struct RoadLayout {
   storage::FixedTable place_points;
   HierarchyLayout hierarchy;
   MapLayout map;
+  /// A section, and so not among the fields.
+  JourneyLayout journeys;
 
   template <class Self>
   static auto fields(Self& self) {

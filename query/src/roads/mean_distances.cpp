@@ -1,28 +1,15 @@
 #include "query/src/roads/mean_distances.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "layout/src/model/distance_scale.h"
+#include "layout/src/model/group_into_lists.h"
+#include "query/src/roads/line_distances.h"
 #include "query/src/roads/spot_distances.h"
 
 namespace kith {
 namespace {
-
-/// Calls `list_all(add)` twice, to count and then to place what it passes to add(list, item).
-template <class Item, class ListAll>
-Lists<Item> group_into_lists(size_t lists, ListAll list_all) {
-  Lists<Item> grouped;
-  grouped.starts.assign(lists + 2, 0);
-  list_all([&](uint32_t list, const Item&) { ++grouped.starts[list + 2]; });
-  std::partial_sum(grouped.starts.begin(), grouped.starts.end(), grouped.starts.begin());
-  grouped.items.resize(grouped.starts.back());
-  list_all(
-      [&](uint32_t list, const Item& item) { grouped.items[grouped.starts[list + 1]++] = item; });
-  grouped.starts.pop_back();
-  return grouped;
-}
 
 /// A trip as its source sees it, with the part of its mean that is known so far.
 struct OpenTrip {
@@ -69,24 +56,39 @@ class TripSums {
   }
 
   /// Returns whether the radius left any of the hierarchy out.
-  bool sweep_from_all_sources(float radius, UpwardArcs& hierarchy) {
-    std::vector<uint32_t> sources;
-    for (uint32_t spot = 0; spot < by_spot_.size(); ++spot) {
-      if (!by_spot_[spot].empty()) sources.push_back(spot);
-    }
+  bool sweep_roads(float radius, UpwardArcs& hierarchy) {
     SpotDistances distances(visitors_.spots, sides_, radius, hierarchy, budget_, sweeps_);
-    for (size_t first = 0; first < sources.size(); first += kLanes) {
-      const auto batch =
-          std::span(sources).subspan(first, std::min(kLanes, sources.size() - first));
-      add_sweep(batch, distances.from(batch));
-    }
+    for_each_batch([&](std::span<const uint32_t> batch) {
+      add_sweep(batch, [all = distances.from(batch)](std::span<const Share>) { return all; });
+    });
     return distances.is_cut_short();
+  }
+
+  void sweep_straight_lines(bool on_globe) {
+    LineDistances distances(visitors_.spots, on_globe, budget_, sweeps_);
+    for_each_batch([&](std::span<const uint32_t> batch) {
+      distances.set_sources(batch);
+      add_sweep(batch, [&](std::span<const Share> targets) { return distances.to(targets); });
+    });
   }
 
   std::span<const OpenTrip> trips() const { return trips_.items; }
 
  private:
-  void add_sweep(std::span<const uint32_t> sources, const Lanes* distances) {
+  template <class Sweep>
+  void for_each_batch(Sweep sweep) const {
+    std::vector<uint32_t> sources;
+    for (uint32_t spot = 0; spot < by_spot_.size(); ++spot) {
+      if (!by_spot_[spot].empty()) sources.push_back(spot);
+    }
+    for (size_t first = 0; first < sources.size(); first += kLanes) {
+      sweep(std::span(sources).subspan(first, std::min(kLanes, sources.size() - first)));
+    }
+  }
+
+  /// distances_to(shares) gives the lanes by spot, of which it must have set those of the shares.
+  template <class DistancesTo>
+  void add_sweep(std::span<const uint32_t> sources, DistancesTo distances_to) {
     ++sweep_;
     for (size_t lane = 0; lane < sources.size(); ++lane) {
       uint64_t work = 0;
@@ -96,8 +98,9 @@ class TripSums {
         for (OpenTrip& trip : trips) {
           if (mean_sweep_[trip.target] != sweep_) {
             mean_sweep_[trip.target] = sweep_;
-            sweeps_.mean(visitors_.members[trip.target], distances, means_[trip.target]);
-            work += 8 + 2 * visitors_.members[trip.target].size();
+            const std::span<const Share> shares = visitors_.members[trip.target];
+            sweeps_.mean(shares, distances_to(shares), means_[trip.target]);
+            work += 8 + 2 * shares.size();
           }
           trip.sum += weight * means_[trip.target][lane];
         }
@@ -145,10 +148,16 @@ std::vector<double> mean_distances(const VisitWeights& visitors, std::span<const
     if (!visitors.members[source].empty() && !visitors.members[target].empty())
       open.push_back(trip);
   }
+  const Routing routing = hierarchy.routing();
   for (const double radius : {reach, 3 * reach, kInfinity}) {
     if (open.empty()) break;
     TripSums sums(visitors, trips, open, budget, sweeps);
-    const bool cut_short = sums.sweep_from_all_sources(static_cast<float>(radius), hierarchy);
+    bool cut_short = false;
+    if (routing == Routing::TwoWay || routing == Routing::OneWay) {
+      cut_short = sums.sweep_roads(static_cast<float>(radius), hierarchy);
+    } else {
+      sums.sweep_straight_lines(routing == Routing::StraightOnGlobe);
+    }
     for (const OpenTrip& trip : sums.trips()) distances[trip.trip] = trip.sum;
     if (!cut_short) break;
     std::erase_if(open, [&](uint32_t trip) { return distances[trip] != kInfinity; });

@@ -1,8 +1,9 @@
 // Exact mean road distances between many pairs at once, for the load and for queries alike.
 //
-// The hierarchy above the visitors' spots is selected once. Then 16 of the sources' spots at a time
-// sweep up through it and down to the targets' spots. Time grows with the sources' spots times the
-// size of that graph, and hardly with the number of pairs.
+// This is RPHAST (Delling, Goldberg and Werneck). The hierarchy above the visitors' spots is
+// selected once. Then 16 of the sources' spots at a time sweep up through it and down to the
+// targets' spots. Time grows with the sources' spots times the size of that graph, and hardly with
+// the number of pairs. Where there are no roads, straight lines take the place of the sweeps.
 #pragma once
 
 #include <cstdint>

@@ -1,7 +1,10 @@
 #include "query/src/roads/rphast.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+
+#include "layout/src/model/geometry.h"
 
 #if defined(__x86_64__)
 #include <immintrin.h>
@@ -12,24 +15,31 @@ namespace {
 
 constexpr float kUnreached = std::numeric_limits<float>::infinity();
 
+/// The series of arcsin(x) / x in powers of x squared, from the highest. Up to kMostSeriesSquare,
+/// what it leaves out is under 3 parts in ten million.
+constexpr std::array<double, 8> kArcsineSeries = {143.0 / 10240, 231.0 / 13312, 63.0 / 2816,
+                                                  35.0 / 1152,   5.0 / 112,     3.0 / 40,
+                                                  1.0 / 6,       1};
+constexpr double kMostSeriesSquare = 0.25;
+
 void relax_lanes(Lanes& to, const Lanes& from, float length) {
   for (size_t lane = 0; lane < kLanes; ++lane) to[lane] = std::min(to[lane], from[lane] + length);
 }
 
-void sweep_up_plain(const SearchSpace& space, std::span<const uint32_t> nodes, Lanes* distances) {
+void sweep_up_plain(const Lists<UpArc>& arcs, std::span<const uint32_t> nodes, Lanes* distances) {
   for (const uint32_t node : nodes) {
     const Lanes own = distances[node];
     if (std::ranges::all_of(own, [](float lane) { return lane == kUnreached; })) continue;
-    for (const UpArc& arc : space.arcs[node]) relax_lanes(distances[arc.to], own, arc.length);
+    for (const UpArc& arc : arcs[node]) relax_lanes(distances[arc.to], own, arc.length);
   }
 }
 
-void sweep_down_plain(const SearchSpace& space, std::span<const uint32_t> nodes, Lanes* distances) {
+void sweep_down_plain(const Lists<UpArc>& arcs, float radius, std::span<const uint32_t> nodes, Lanes* distances) {
   for (const uint32_t node : nodes) {
     Lanes own = distances[node];
-    for (const UpArc& arc : space.arcs[node]) relax_lanes(own, distances[arc.to], arc.length);
+    for (const UpArc& arc : arcs[node]) relax_lanes(own, distances[arc.to], arc.length);
     for (size_t lane = 0; lane < kLanes; ++lane) {
-      distances[node][lane] = own[lane] > space.radius ? kUnreached : own[lane];
+      distances[node][lane] = own[lane] > radius ? kUnreached : own[lane];
     }
   }
 }
@@ -44,10 +54,31 @@ void mean_plain(std::span<const Share> shares, const Lanes* distances, MeanLanes
   mean = sum;
 }
 
+bool lines_plain(const SourcePoints& from, const SpacePoint& to, bool on_globe, Lanes& distances) {
+  double most = 0;
+  for (size_t lane = 0; lane < kLanes; ++lane) {
+    const double x = from[0][lane] - to[0];
+    const double y = from[1][lane] - to[1];
+    const double z = from[2][lane] - to[2];
+    const double square = x * x + y * y + z * z;
+    double length = std::sqrt(square);
+    if (on_globe) {
+      double series = kArcsineSeries[0];
+      for (size_t term = 1; term < kArcsineSeries.size(); ++term) {
+        series = series * square + kArcsineSeries[term];
+      }
+      length = length * (2 * kEarthRadius) * series;
+      most = std::max(most, square);
+    }
+    distances[lane] = static_cast<float>(length);
+  }
+  return most <= kMostSeriesSquare;
+}
+
 #if defined(__x86_64__)
 // NOLINTBEGIN(portability-simd-intrinsics): the plain version serves other processors
 
-[[gnu::target("avx2")]] void sweep_up_avx2(const SearchSpace& space,
+[[gnu::target("avx2")]] void sweep_up_avx2(const Lists<UpArc>& arcs,
                                            std::span<const uint32_t> nodes, Lanes* distances) {
   const __m256 unreached = _mm256_set1_ps(kUnreached);
   for (const uint32_t node : nodes) {
@@ -55,7 +86,7 @@ void mean_plain(std::span<const Share> shares, const Lanes* distances, MeanLanes
     const __m256 high = _mm256_load_ps(distances[node].data() + 8);
     const __m256 reached = _mm256_cmp_ps(_mm256_min_ps(low, high), unreached, _CMP_LT_OQ);
     if (_mm256_movemask_ps(reached) == 0) continue;
-    for (const UpArc& arc : space.arcs[node]) {
+    for (const UpArc& arc : arcs[node]) {
       float* to = distances[arc.to].data();
       const __m256 length = _mm256_set1_ps(arc.length);
       _mm256_store_ps(to, _mm256_min_ps(low + length, _mm256_load_ps(to)));
@@ -64,23 +95,23 @@ void mean_plain(std::span<const Share> shares, const Lanes* distances, MeanLanes
   }
 }
 
-[[gnu::target("avx2")]] void sweep_down_avx2(const SearchSpace& space,
+[[gnu::target("avx2")]] void sweep_down_avx2(const Lists<UpArc>& arcs, float radius,
                                              std::span<const uint32_t> nodes, Lanes* distances) {
   const __m256 unreached = _mm256_set1_ps(kUnreached);
-  const __m256 radius = _mm256_set1_ps(space.radius);
+  const __m256 limit = _mm256_set1_ps(radius);
   for (const uint32_t node : nodes) {
     float* own = distances[node].data();
     __m256 low = _mm256_load_ps(own);
     __m256 high = _mm256_load_ps(own + 8);
-    for (const UpArc& arc : space.arcs[node]) {
+    for (const UpArc& arc : arcs[node]) {
       const float* from = distances[arc.to].data();
       const __m256 length = _mm256_set1_ps(arc.length);
       low = _mm256_min_ps(_mm256_load_ps(from) + length, low);
       high = _mm256_min_ps(_mm256_load_ps(from + 8) + length, high);
     }
-    _mm256_store_ps(own, _mm256_blendv_ps(low, unreached, _mm256_cmp_ps(low, radius, _CMP_GT_OQ)));
+    _mm256_store_ps(own, _mm256_blendv_ps(low, unreached, _mm256_cmp_ps(low, limit, _CMP_GT_OQ)));
     _mm256_store_ps(own + 8,
-                    _mm256_blendv_ps(high, unreached, _mm256_cmp_ps(high, radius, _CMP_GT_OQ)));
+                    _mm256_blendv_ps(high, unreached, _mm256_cmp_ps(high, limit, _CMP_GT_OQ)));
   }
 }
 
@@ -104,19 +135,43 @@ void mean_plain(std::span<const Share> shares, const Lanes* distances, MeanLanes
   _mm256_store_pd(mean.data() + 12, fourth);
 }
 
+[[gnu::target("avx2")]] bool lines_avx2(const SourcePoints& from, const SpacePoint& to,
+                                        bool on_globe, Lanes& distances) {
+  __m256d most = _mm256_setzero_pd();
+  for (size_t lane = 0; lane < kLanes; lane += 4) {
+    const __m256d x = _mm256_load_pd(&from[0][lane]) - to[0];
+    const __m256d y = _mm256_load_pd(&from[1][lane]) - to[1];
+    const __m256d z = _mm256_load_pd(&from[2][lane]) - to[2];
+    const __m256d square = x * x + y * y + z * z;
+    __m256d length = _mm256_sqrt_pd(square);
+    if (on_globe) {
+      __m256d series = _mm256_set1_pd(kArcsineSeries[0]);
+#pragma GCC unroll 8
+      for (size_t term = 1; term < kArcsineSeries.size(); ++term) {
+        series = series * square + kArcsineSeries[term];
+      }
+      length = length * (2 * kEarthRadius) * series;
+      most = _mm256_max_pd(most, square);
+    }
+    _mm_store_ps(&distances[lane], _mm256_cvtpd_ps(length));
+  }
+  const __m256d beyond = _mm256_cmp_pd(most, _mm256_set1_pd(kMostSeriesSquare), _CMP_GT_OQ);
+  return _mm256_movemask_pd(beyond) == 0;
+}
+
 // NOLINTEND(portability-simd-intrinsics)
 #endif
 
 }  // namespace
 
 const RphastKernels& RphastKernels::plain() {
-  static constexpr RphastKernels kPlain{sweep_up_plain, sweep_down_plain, mean_plain};
+  static constexpr RphastKernels kPlain{sweep_up_plain, sweep_down_plain, mean_plain, lines_plain};
   return kPlain;
 }
 
 const RphastKernels& RphastKernels::fastest() {
 #if defined(__x86_64__)
-  static constexpr RphastKernels kAvx2{sweep_up_avx2, sweep_down_avx2, mean_avx2};
+  static constexpr RphastKernels kAvx2{sweep_up_avx2, sweep_down_avx2, mean_avx2, lines_avx2};
   if (__builtin_cpu_supports("avx2")) return kAvx2;
 #endif
   return plain();

@@ -27,6 +27,7 @@ constexpr uint64_t kWorkPerTable = 4'000'000'000;
 double estimate_reach(const RoadMeter& meter, const PairChoice& choice) {
   constexpr uint32_t kSampledRows = 64;
   constexpr size_t kSampledPerRow = 8;
+  if (!meter.has_roads()) return kInfinity;
   const size_t users = meter.network().visits.size();
   PairChoice::Scratch scratch;
   TripBatch batch(meter);

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <cstdint>
+#include <numbers>
 #include <span>
 #include <vector>
 
 #include "engine/src/common/network.h"
 #include "engine/src/load/hierarchy/contraction.h"
 #include "layout/src/model/distance_scale.h"
+#include "layout/src/model/geometry.h"
+#include "layout/src/roads/checkins.h"
 #include "query/src/context/budget.h"
 #include "query/src/roads/mean_distances.h"
 
@@ -16,18 +19,18 @@ namespace kith {
 class RoadMeter {
  public:
   RoadMeter(const Network& network, const RoadHierarchy& hierarchy)
-      : network_(network), hierarchy_(hierarchy) {}
+      : network_(network),
+        hierarchy_(hierarchy),
+        longest_route_(has_roads() ? hierarchy.longest_route : longest_line(network)) {}
 
   const Network& network() const { return network_; }
-  DistanceScale scale() const { return DistanceScale::up_to(hierarchy_.longest_route); }
+  bool has_roads() const { return !network_.roads.roads.empty(); }
+  DistanceScale scale() const { return DistanceScale::up_to(longest_route_); }
 
-  double longest_route() const { return hierarchy_.longest_route; }
+  double longest_route() const { return longest_route_; }
 
-  Spot spot_of(PlaceId id) const {
-    const Place& place = network_.places[number(id)];
-    const Road& road = network_.roads.roads[place.road];
-    return {hierarchy_.rank[number(road.a)], hierarchy_.rank[number(road.b)], place.along,
-            static_cast<float>(road.length)};
+  Spot spot_of(PlaceId place) const {
+    return spot_on(network_.roads, network_.places[number(place)], hierarchy_.rank);
   }
 
   VisitWeights gather(std::span<const uint32_t> users) const {
@@ -39,22 +42,33 @@ class RoadMeter {
   std::vector<double> measure(const VisitWeights& visitors, std::span<const Trip> trips,
                               double reach, Budget& budget,
                               const RphastKernels& sweeps = RphastKernels::fastest()) const {
-    ArcsInMemory arcs(hierarchy_.arcs);
+    ArcsInMemory arcs(hierarchy_.arcs, routing_of(has_roads(), network_.roads.one_way, network_.roads.on_globe));
     return mean_distances(visitors, trips, reach, arcs, budget, sweeps);
   }
 
  private:
   class ArcsInMemory final : public UpwardArcs {
    public:
-    explicit ArcsInMemory(const Lists<UpArc>& arcs) : arcs_(arcs) {}
-    std::span<const UpArc> from(uint32_t rank) override { return arcs_[rank]; }
+    ArcsInMemory(const UpwardLists& arcs, Routing routing) : arcs_(arcs), routing_(routing) {}
+    Routing routing() const override { return routing_; }
+    NodeArcs from(uint32_t rank) override { return arcs_.of(rank); }
 
    private:
-    const Lists<UpArc>& arcs_;
+    const UpwardLists& arcs_;
+    Routing routing_;
   };
+
+  static double longest_line(const Network& network) {
+    if (network.roads.on_globe) return std::numbers::pi * kEarthRadius;
+    if (network.places.empty()) return 0;
+    Box box{network.places.front().point, network.places.front().point};
+    for (const Place& place : network.places) box.cover({place.point, place.point});
+    return straight_line(box.low, box.high, false);
+  }
 
   const Network& network_;
   const RoadHierarchy& hierarchy_;
+  double longest_route_;
 };
 
 }  // namespace kith

@@ -6,7 +6,7 @@
 #include "engine/src/load/distances/pair_table.h"
 #include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/road_pivots.h"
-#include "engine/src/load/places/road_order.h"
+#include "engine/src/load/places/road_parts.h"
 #include "layout/src/roads/checkins.h"
 #include "layout/src/roads/hierarchy.h"
 #include "layout/src/roads/pivot_vectors.h"
@@ -25,13 +25,14 @@ void write_road_pages(const Network& network, const RoadHierarchy& hierarchy,
   workers.report("road pages", 0);
   layout.hierarchy = write_hierarchy(file, hierarchy.arcs);
   std::vector<uint32_t> addresses = hierarchy.rank;
-  for (uint32_t& address : addresses) address = hierarchy_address(hierarchy.arcs, address);
+  for (uint32_t& address : addresses) address = static_cast<uint32_t>(hierarchy_address(hierarchy.arcs, address));
   workers.report("road pages", 0.3);
   layout.visits = write_visits(file, network.visits);
-  layout.spots = write_spots(file, network.places, network.roads.roads, addresses);
+  if (layout.roads > 0) layout.spots = write_spots(file, network.places, network.roads, addresses);
   layout.place_points = write_place_points(file, network.places);
+  if (layout.roads == 0) layout.spots = layout.place_points;
   workers.report("road pages", 0.6);
-  layout.map = write_map(file, network.roads, find_islands(network.roads), addresses);
+  layout.map = write_map(file, network.roads, find_parts(network.roads).takes_checkins, addresses);
   workers.report("road pages", 1);
 }
 
@@ -45,7 +46,8 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
                     .nodes = network.roads.nodes.size(),
                     .roads = network.roads.roads.size(),
                     .snap_limit = options.snap_limit,
-                    .scale = meter.scale()};
+                    .scale = meter.scale(),
+.journeys = journeys_of(network.roads)};
   for (const Visit& visit : network.visits.items) layout.checkins += visit.count;
 
   workers.report("road pivots", 0);
@@ -72,10 +74,11 @@ RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {
   // A block's search space and rows, which small networks do not fill.
   const uint64_t per_thread =
       4 * counts.users + std::min<uint64_t>(16 << 20, 256 * (counts.arcs + counts.places));
+  const uint64_t ways = counts.one_way ? 2 : 1;
   const uint64_t hierarchy = 12 * counts.nodes + 32 * counts.roads;
-  return {.snapper = 8 * counts.nodes + 130 * counts.roads,
-          .contraction = (150 + 8 * uint64_t{threads}) * counts.nodes + 80 * counts.roads,
-          .storing = hierarchy + 68 * counts.users + 6 * counts.arcs + threads * per_thread};
+  return {.snapper = 16 * ways * counts.nodes + 24 * counts.roads,
+          .contraction = (100 + ways * (50 + 8 * uint64_t{threads})) * counts.nodes + 80 * ways * counts.roads,
+          .storing = ways * (hierarchy + threads * per_thread) + 68 * counts.users + 6 * counts.arcs};
 }
 
 }  // namespace kith

@@ -42,6 +42,7 @@ struct RoadCounts {
   uint64_t users = 0;
   uint64_t arcs = 0;
   uint64_t places = 0;
+  bool one_way = false;
 };
 
 /// Bytes at the peak of each step, beside the Network itself.

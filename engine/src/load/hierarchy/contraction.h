@@ -9,13 +9,13 @@
 
 namespace kith {
 
-/// A contraction hierarchy: between any two nodes, some shortest route first climbs arcs and then
-/// descends them. It numbers the nodes by rank, and every arc leads to a higher rank.
+/// A contraction hierarchy: between any two nodes of one part, some shortest route first climbs
+/// leaving arcs and then descends arriving ones. It numbers the nodes by rank, and every arc leads to a higher rank.
 struct RoadHierarchy {
   /// By road node.
   std::vector<uint32_t> rank;
   /// By rank.
-  Lists<UpArc> arcs;
+  UpwardLists arcs;
   /// No route between two points on the roads is longer.
   double longest_route = 0;
 };

@@ -34,20 +34,29 @@ std::vector<uint32_t> ranks_by_tier(const ContractedNodes& contracted,
   return ranks;
 }
 
-/// Each connected part has one top node, and a shortest route to it only climbs.
-double bound_longest_route(const Lists<UpArc>& arcs, std::span<const Road> roads) {
-  std::vector<double> to_top(arcs.size());
+/// Each part has one top node. A shortest route to it only climbs, and one from it only descends.
+double furthest_from_top(const UpwardLists& lists,
+                         std::span<const UpArc> (NodeArcs::*direction)() const) {
+  std::vector<double> to_top(lists.size());
   double furthest = 0;
-  for (size_t rank = arcs.size(); rank-- > 0;) {
+  for (size_t rank = lists.size(); rank-- > 0;) {
+    const std::span<const UpArc> arcs = (lists.of(rank).*direction)();
     const auto via = [&](const UpArc& arc) { return to_top[arc.to] + arc.length; };
-    if (!arcs[rank].empty()) to_top[rank] = via(std::ranges::min(arcs[rank], {}, via));
+    if (!arcs.empty()) to_top[rank] = via(std::ranges::min(arcs, {}, via));
     furthest = std::max(furthest, to_top[rank]);
   }
-  const double longest_road = roads.empty() ? 0 : std::ranges::max(roads, {}, &Road::length).length;
-  return 2 * (furthest + longest_road);
+  return furthest;
 }
 
 }  // namespace
+
+double bound_longest_route(const UpwardLists& arcs, const RoadNetwork& roads) {
+  const double up = furthest_from_top(arcs, &NodeArcs::leaving);
+  const double down = roads.one_way ? furthest_from_top(arcs, &NodeArcs::arriving) : up;
+  double longest_road = 0;
+  for (const Road& road : roads.roads) longest_road = std::max(longest_road, roads.cost_of(road));
+  return up + down + 2 * longest_road;
+}
 
 RoadHierarchy rank_nodes(const ContractedNodes& contracted, const RoadNetwork& roads) {
   std::vector<uint32_t> turns(contracted.nodes.size());
@@ -64,8 +73,9 @@ RoadHierarchy rank_nodes(const ContractedNodes& contracted, const RoadNetwork& r
       hierarchy.arcs.items.push_back({hierarchy.rank[arc.to], arc.length});
     }
     hierarchy.arcs.close_list();
+    if (roads.one_way) hierarchy.arcs.one_way.push_back(contracted.arcs.one_way[turn]);
   }
-  hierarchy.longest_route = bound_longest_route(hierarchy.arcs, roads.roads);
+  hierarchy.longest_route = bound_longest_route(hierarchy.arcs, roads);
   return hierarchy;
 }
 

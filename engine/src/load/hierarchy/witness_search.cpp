@@ -1,9 +1,5 @@
 #include "engine/src/load/hierarchy/witness_search.h"
 
-#include <algorithm>
-
-#include "layout/src/model/distance_scale.h"
-
 namespace kith {
 namespace {
 
@@ -19,93 +15,114 @@ constexpr double kSurelyShorter = 1 - 1e-9;
 
 }  // namespace
 
-WitnessSearch::WitnessSearch(const RemainingRoads& graph)
-    : graph_(graph), distances_(graph.links.size(), kInfinity) {}
+template <class Length>
+WitnessSearch<Length>::WitnessSearch(const RemainingRoads<Length>& graph)
+    : graph_(graph), distances_(graph.links.size(), kClosed<Length>) {}
 
-float WitnessSearch::cost_of_contracting(uint32_t node) {
-  const std::span<const RoadLink> links = graph_.links[node];
+template <class Length>
+float WitnessSearch<Length>::cost_of_contracting(uint32_t node) {
+  const std::span<const Link> links = graph_.links[node];
   if (links.size() > kMostLinksCosted) return 1e6F + static_cast<float>(links.size());
-  size_t shortcuts = 0;
+  float shortcuts = 0;
   for (size_t first = 0; first + 1 < links.size(); ++first) {
-    const RoadLink& in = links[first];
-    for (const RoadLink& link : searchable_links(in.to)) distances_[link.to] = link.length;
-    distances_[node] = kInfinity;
-    for (const RoadLink& out : links.subspan(first + 1)) {
-      if (!reaches(out.to, in.length + out.length)) ++shortcuts;
+    const Link& in = links[first];
+    for (const Link& link : searchable_links(in.to)) distances_[link.to] = link.length;
+    distances_[node] = kClosed<Length>;
+    for (const Link& out : links.subspan(first + 1)) {
+      shortcuts += openness(unwitnessed(out.to, reversed(in.length) + out.length));
     }
     forget(in.to);
   }
-  return static_cast<float>(shortcuts) / static_cast<float>(links.size() + 1);
+  float freed = 0;
+  for (const Link& link : links) freed += openness(link.length);
+  return shortcuts / (freed + 1);
 }
 
-void WitnessSearch::list_changes(uint32_t node, std::vector<LinkChange>& changes) {
-  const std::span<const RoadLink> links = graph_.links[node];
+template <class Length>
+void WitnessSearch<Length>::list_changes(uint32_t node, Changes& changes) {
+  const std::span<const Link> links = graph_.links[node];
   for (size_t first = 0; first + 1 < links.size(); ++first) {
-    const RoadLink& in = links[first];
+    const Link& in = links[first];
     label_neighbours(in.to, node);
-    unwitnessed_.clear();
-    for (const RoadLink& out : links.subspan(first + 1)) {
-      const RoadLink shortcut{out.to, in.length + out.length};
-      if (!reaches(shortcut.to, shortcut.length)) unwitnessed_.push_back(shortcut);
+    shortcuts_.clear();
+    for (const Link& out : links.subspan(first + 1)) {
+      const Length length = unwitnessed(out.to, reversed(in.length) + out.length);
+      if (length != kClosed<Length>) shortcuts_.push_back({out.to, length});
     }
-    if (!unwitnessed_.empty()) {
+    if (!shortcuts_.empty()) {
       label_next_neighbours(in.to, node);
-      for (const RoadLink& shortcut : unwitnessed_) {
-        if (!reaches(shortcut.to, shortcut.length)) changes.push_back({in.to, shortcut});
+      for (const Link& shortcut : shortcuts_) {
+        const Length length = unwitnessed(shortcut.to, shortcut.length);
+        if (length != kClosed<Length>) changes.push_back({in.to, false, {shortcut.to, length}});
       }
       list_detours(in.to, changes);
-      for (const RoadLink& link : searchable_links(in.to)) forget(link.to);
+      for (const Link& link : searchable_links(in.to)) forget(link.to);
     }
     forget(in.to);
   }
 }
 
-std::span<const RoadLink> WitnessSearch::searchable_links(uint32_t node) const {
-  const std::span<const RoadLink> links = graph_.links[node];
+template <class Length>
+std::span<const RoadLink<Length>> WitnessSearch<Length>::searchable_links(uint32_t node) const {
+  const std::span<const Link> links = graph_.links[node];
   return links.size() <= kMostLinksSearched ? links : links.first(0);
 }
 
 // The nodes of one round go as if in ascending order, so a witness may pass only the later ones.
-bool WitnessSearch::may_pass(uint32_t node, uint32_t contracted) const {
+template <class Length>
+bool WitnessSearch<Length>::may_pass(uint32_t node, uint32_t contracted) const {
   return graph_.leaving[node] == 0 || node > contracted;
 }
 
-void WitnessSearch::label_neighbours(uint32_t start, uint32_t contracted) {
-  for (const RoadLink& link : searchable_links(start)) {
+template <class Length>
+void WitnessSearch<Length>::label_neighbours(uint32_t start, uint32_t contracted) {
+  for (const Link& link : searchable_links(start)) {
     if (may_pass(link.to, contracted)) distances_[link.to] = link.length;
   }
 }
 
-void WitnessSearch::label_next_neighbours(uint32_t start, uint32_t contracted) {
+template <class Length>
+void WitnessSearch<Length>::label_next_neighbours(uint32_t start, uint32_t contracted) {
   for (const auto [middle, length] : searchable_links(start)) {
     if (!may_pass(middle, contracted)) continue;
-    for (const RoadLink& link : searchable_links(middle)) {
+    for (const Link& link : searchable_links(middle)) {
       if (!may_pass(link.to, contracted)) continue;
-      distances_[link.to] = std::min(distances_[link.to], length + link.length);
+      distances_[link.to] = shorter_of(distances_[link.to], length + link.length);
     }
   }
 }
 
-void WitnessSearch::list_detours(uint32_t start, std::vector<LinkChange>& changes) const {
-  for (const RoadLink& link : searchable_links(start)) {
-    if (distances_[link.to] < link.length * kSurelyShorter) {
-      changes.push_back({start, {link.to, kInfinity}});
-    }
+template <class Length>
+void WitnessSearch<Length>::list_detours(uint32_t start, Changes& changes) const {
+  for (const Link& link : searchable_links(start)) {
+    const Length kept = each_way(link.length, distances_[link.to], [](double own, double around) {
+      return around < own * kSurelyShorter ? kInfinity : own;
+    });
+    if (kept != link.length) changes.push_back({start, true, {link.to, kept}});
   }
 }
 
-bool WitnessSearch::reaches(uint32_t target, double length) const {
-  if (distances_[target] <= length * kTie) return true;
+template <class Length>
+Length WitnessSearch<Length>::unwitnessed(uint32_t target, Length length) const {
+  const auto unless_matched = [](double own, double witness) {
+    return witness <= own * kTie ? kInfinity : own;
+  };
+  const Length open = each_way(length, distances_[target], unless_matched);
+  if (open == kClosed<Length>) return open;
   // Without an early way out, which would be mispredicted more often than it would pay.
-  double shortest = kInfinity;
-  for (const RoadLink& link : searchable_links(target)) {
-    shortest = std::min(shortest, distances_[link.to] + link.length);
+  Length shortest = kClosed<Length>;
+  for (const Link& link : searchable_links(target)) {
+    shortest = shorter_of(shortest, distances_[link.to] + reversed(link.length));
   }
-  return shortest <= length * kTie;
+  return each_way(open, shortest, unless_matched);
 }
 
-void WitnessSearch::forget(uint32_t start) {
-  for (const RoadLink& link : searchable_links(start)) distances_[link.to] = kInfinity;
+template <class Length>
+void WitnessSearch<Length>::forget(uint32_t start) {
+  for (const Link& link : searchable_links(start)) distances_[link.to] = kClosed<Length>;
 }
+
+template class WitnessSearch<double>;
+template class WitnessSearch<DirectedLength>;
 
 }  // namespace kith

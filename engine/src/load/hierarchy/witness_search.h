@@ -8,49 +8,63 @@
 #include <span>
 #include <vector>
 
+#include "engine/src/load/hierarchy/link_length.h"
+
 namespace kith {
 
 /// A road or a shortcut, as one of its two ends holds it.
+template <class Length>
 struct RoadLink {
   uint32_t to = 0;
-  double length = 0;
+  Length length{};
 };
 
 /// The nodes that have not been contracted yet.
+template <class Length>
 struct RemainingRoads {
-  std::vector<std::vector<RoadLink>> links;
+  std::vector<std::vector<RoadLink<Length>>> links;
   /// Set for nodes that are being contracted in this round, no two of which are neighbours.
   std::vector<uint8_t> leaving;
 };
 
-/// A link to add at both its ends. With an infinite length, a detour to drop.
+/// A link to add at both its ends, or one that is a detour in the directions that `link` closes.
+template <class Length>
 struct LinkChange {
   uint32_t from = 0;
-  RoadLink link;
+  bool is_detour = false;
+  RoadLink<Length> link;
 };
 
 /// One thread's working memory.
+template <class Length>
 class WitnessSearch {
  public:
-  explicit WitnessSearch(const RemainingRoads& graph);
+  using Link = RoadLink<Length>;
+  using Changes = std::vector<LinkChange<Length>>;
+
+  explicit WitnessSearch(const RemainingRoads<Length>& graph);
 
   /// The lower this is, the sooner the node should go.
   float cost_of_contracting(uint32_t node);
-  void list_changes(uint32_t node, std::vector<LinkChange>& changes);
+  void list_changes(uint32_t node, Changes& changes);
 
  private:
-  std::span<const RoadLink> searchable_links(uint32_t node) const;
+  std::span<const Link> searchable_links(uint32_t node) const;
   bool may_pass(uint32_t node, uint32_t contracted) const;
   void label_neighbours(uint32_t start, uint32_t contracted);
   void label_next_neighbours(uint32_t start, uint32_t contracted);
-  void list_detours(uint32_t start, std::vector<LinkChange>& changes) const;
-  bool reaches(uint32_t target, double length) const;
+  void list_detours(uint32_t start, Changes& changes) const;
+  /// The shortcut's length, closed in each direction that has a witness.
+  Length unwitnessed(uint32_t target, Length length) const;
   void forget(uint32_t start);
 
-  const RemainingRoads& graph_;
-  /// From the start of the present search. Infinite between searches.
-  std::vector<double> distances_;
-  std::vector<RoadLink> unwitnessed_;
+  const RemainingRoads<Length>& graph_;
+  /// From the start of the present search, and back to it. Infinite between searches.
+  std::vector<Length> distances_;
+  std::vector<Link> shortcuts_;
 };
+
+extern template class WitnessSearch<double>;
+extern template class WitnessSearch<DirectedLength>;
 
 }  // namespace kith

@@ -22,7 +22,27 @@ std::vector<Point> flatten_nodes(const RoadNetwork& roads) {
   return flat;
 }
 
-void fit_to_cells(std::vector<Point>& nodes) {
+/// On the globe, as seen from far above one of them. That is linear in space and shortens chords,
+/// so it holds for any two points, and for the means of points too.
+std::vector<Point> flatten_places(const std::vector<Place>& places, bool on_globe) {
+  const Point origin = places[places.size() / 2].point;
+  const double origin_sine = std::sin(origin.y * kRadiansPerDegree);
+  const double origin_cosine = std::cos(origin.y * kRadiansPerDegree);
+  const auto from_above = [&](Point point) {
+    const double east = (point.x - origin.x) * kRadiansPerDegree;
+    const double from_axis = kEarthRadius * std::cos(point.y * kRadiansPerDegree);
+    const double height = kEarthRadius * std::sin(point.y * kRadiansPerDegree);
+    return Point{from_axis * std::sin(east),
+                 height * origin_cosine - from_axis * std::cos(east) * origin_sine};
+  };
+  std::vector<Point> flat;
+  flat.reserve(places.size());
+  for (const Place& place : places) flat.push_back(on_globe ? from_above(place.point) : place.point);
+  return flat;
+}
+
+/// Returns a cell's side in the points' former unit, or 0 if they have no extent.
+double fit_to_cells(std::vector<Point>& nodes) {
   Box all{nodes[0], nodes[0]};
   for (const Point& node : nodes) all.cover({node, node});
   const double cells = kLastCell / std::max(all.high.x - all.low.x, all.high.y - all.low.y);
@@ -30,6 +50,7 @@ void fit_to_cells(std::vector<Point>& nodes) {
     node = std::isnormal(cells) ? Point{(node.x - all.low.x) * cells, (node.y - all.low.y) * cells}
                                 : Point{};
   }
+  return std::isnormal(cells) ? 1 / cells : 0;
 }
 
 CellBox cell_at(Point point) {
@@ -42,7 +63,14 @@ CellBox cell_at(Point point) {
 }  // namespace
 
 Grid::Grid(const Network& network) : network_(network) {
-  if (network.roads.nodes.empty()) return;
+  if (network.roads.roads.empty()) {
+    if (network.places.empty()) return;
+    nodes_ = flatten_places(network.places, network.roads.on_globe);
+    cell_length_ = fit_to_cells(nodes_);
+    // Below a millimetre, the projection's rounding would count.
+    if (network.roads.on_globe && cell_length_ < 1e-3) cell_length_ = 0;
+    return;
+  }
   nodes_ = flatten_nodes(network.roads);
   fit_to_cells(nodes_);
   double least = kInfinity;
@@ -50,12 +78,14 @@ Grid::Grid(const Network& network) : network_(network) {
     const double x = nodes_[number(road.a)].x - nodes_[number(road.b)].x;
     const double y = nodes_[number(road.a)].y - nodes_[number(road.b)].y;
     const double cells = std::sqrt(x * x + y * y);
-    if (cells > 0) least = std::min(least, road.length / cells);
+    if (cells > 0) least = std::min(least, network.roads.cost_of(road) / cells);
   }
   cell_length_ = least == kInfinity ? 0 : least;
 }
 
-Point Grid::position_of(const Place& place) const {
+Point Grid::position_of(PlaceId id) const {
+  const Place& place = network_.places[number(id)];
+  if (place.road == Place::kNoRoad) return nodes_[number(id)];
   const Road& road = network_.roads.roads[place.road];
   const Point a = nodes_[number(road.a)];
   const Point b = nodes_[number(road.b)];
@@ -68,7 +98,7 @@ CellBox Grid::box_of(UserId user, BoxKind kind) const {
   Point sum;
   double count = 0;
   for (const Visit& visit : network_.visits[number(user)]) {
-    const Point position = position_of(network_.places[number(visit.place)]);
+    const Point position = position_of(visit.place);
     box.include(cell_at(position));
     sum = {sum.x + position.x * visit.count, sum.y + position.y * visit.count};
     count += visit.count;

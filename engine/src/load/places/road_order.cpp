@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <numeric>
+#include <span>
 #include <tuple>
 #include <utility>
 
@@ -33,24 +34,24 @@ uint64_t position_on_hilbert_curve(uint32_t x, uint32_t y) {
   return position;
 }
 
-/// Sorts the nodes and returns each one's new number.
-std::vector<RoadNodeId> sort_nodes_along_curve(std::vector<Point>& nodes) {
-  if (nodes.empty()) return {};
-  Box bounds{nodes.front(), nodes.front()};
-  for (const Point& node : nodes) bounds.cover({node, node});
+/// The point must be within the bounds.
+uint64_t position_within(const Box& bounds, Point point) {
   const double side = std::max(bounds.high.x - bounds.low.x, bounds.high.y - bounds.low.y);
   const auto cell = [&](double offset) {
     const double share = offset / side;  // NaN if the side is 0, or too long for a double
     return share > 0 ? static_cast<uint32_t>(share * ((1 << kCurveBits) - 1)) : 0;
   };
+  return position_on_hilbert_curve(cell(point.x - bounds.low.x), cell(point.y - bounds.low.y));
+}
 
+/// Sorts the nodes and returns each one's new number.
+std::vector<RoadNodeId> sort_nodes_along_curve(std::vector<Point>& nodes) {
+  if (nodes.empty()) return {};
+  Box bounds{nodes.front(), nodes.front()};
+  for (const Point& node : nodes) bounds.cover({node, node});
   std::vector<std::pair<uint64_t, uint32_t>> order;
   order.reserve(nodes.size());
-  for (const Point& node : nodes) {
-    order.emplace_back(
-        position_on_hilbert_curve(cell(node.x - bounds.low.x), cell(node.y - bounds.low.y)),
-        order.size());
-  }
+  for (const Point& node : nodes) order.emplace_back(position_within(bounds, node), order.size());
   std::ranges::sort(order, {}, [&](const auto& entry) {
     return std::tie(entry.first, nodes[entry.second].x, nodes[entry.second].y, entry.second);
   });
@@ -65,35 +66,98 @@ std::vector<RoadNodeId> sort_nodes_along_curve(std::vector<Point>& nodes) {
   return new_numbers;
 }
 
-uint64_t both_ends(const Road& road) { return uint64_t{number(road.a)} << 32 | number(road.b); }
+uint64_t both_ends(const Road& road) {
+  return uint64_t{number(std::min(road.a, road.b))} << 32 | number(std::max(road.a, road.b));
+}
+
+void refuse_huge_cost(const RoadNetwork& roads, const Road& road) {
+  if (roads.cost_of(road) <= kLongestRoad) return;
+  throw Error(ErrorKind::LimitExceeded,
+              roads.cost == RoadCost::Time
+                  ? fmt::format("a road takes {} seconds, and the limit is {}: check its speed",
+                                road.seconds, kLongestRoad)
+                  : fmt::format("a road has the length {}, and the limit is {}: use a larger unit",
+                                road.length, kLongestRoad));
+}
+
+/// What stands for all the roads between two nodes.
+struct CheapestWays {
+  /// `parallel` ascends by cost.
+  CheapestWays(const RoadNetwork& network, std::span<const Road> parallel) {
+    const auto up = std::ranges::find_if(
+        parallel, [](const Road& road) { return !road.one_way || road.a < road.b; });
+    const auto down = std::ranges::find_if(
+        parallel, [](const Road& road) { return !road.one_way || road.a > road.b; });
+    const bool both = up != parallel.end() && down != parallel.end();
+    const RoadNodeId low = std::min(parallel[0].a, parallel[0].b);
+    const RoadNodeId high = std::max(parallel[0].a, parallel[0].b);
+    const bool last_resort = std::ranges::all_of(parallel, &Road::last_resort);
+    const auto add = [&](const Road& road, RoadNodeId a, RoadNodeId b, bool one_way) {
+      roads[count++] = {a, b, road.length, road.seconds, one_way, last_resort};
+    };
+    unused = parallel.size() - (both && up != down ? 2 : 1);
+    if (both && network.cost_of(*up) == network.cost_of(*down)) {
+      add(*std::min(up, down), low, high, false);
+      return;
+    }
+    if (up != parallel.end()) add(*up, low, high, true);
+    if (down != parallel.end()) add(*down, high, low, true);
+  }
+
+  /// Never more than there were.
+  std::array<Road, 2> roads;
+  size_t count = 0;
+  size_t unused = 0;
+};
+
+/// By place: its road, or else its stretch of the curve, with its own number.
+std::vector<std::pair<uint32_t, uint32_t>> whereabouts(const std::vector<Place>& places) {
+  std::vector<std::pair<uint32_t, uint32_t>> order;
+  order.reserve(places.size());
+  for (const Place& place : places) order.emplace_back(place.road, order.size());
+  if (places.empty() || places.front().road != Place::kNoRoad) return order;
+  Box bounds{places.front().point, places.front().point};
+  for (const Place& place : places) bounds.cover({place.point, place.point});
+  for (auto& [stretch, place] : order) {
+    stretch =
+        static_cast<uint32_t>(position_within(bounds, places[place].point) >> (2 * kCurveBits - 32));
+  }
+  return order;
+}
 
 }  // namespace
 
-void clean_roads(RoadNetwork& roads) {
+size_t clean_roads(RoadNetwork& roads) {
   const std::vector<RoadNodeId> new_numbers = sort_nodes_along_curve(roads.nodes);
-  std::erase_if(roads.roads, [](const Road& road) { return road.a == road.b; });
-  for (Road& road : roads.roads) {
-    if (road.length > kLongestRoad) {
-      throw Error(ErrorKind::LimitExceeded,
-                  fmt::format("a road has the length {}, and the limit is {}: use a larger unit",
-                              road.length, kLongestRoad));
-    }
-    std::tie(road.a, road.b) =
-        std::minmax(new_numbers[number(road.a)], new_numbers[number(road.b)]);
+  std::vector<Road>& list = roads.roads;
+  size_t unused = std::erase_if(list, [](const Road& road) { return road.a == road.b; });
+  for (Road& road : list) {
+    refuse_huge_cost(roads, road);
+    road.a = new_numbers[number(road.a)];
+    road.b = new_numbers[number(road.b)];
+    road.one_way = road.one_way && roads.one_way;
+    if (roads.cost != RoadCost::Time) road.seconds = 0;
   }
-  std::ranges::sort(roads.roads, [](const Road& one, const Road& other) {
-    return both_ends(one) != both_ends(other) ? both_ends(one) < both_ends(other)
-                                              : one.length < other.length;
+  // Every `seconds` is 0 unless it is the cost.
+  std::ranges::sort(list, [](const Road& one, const Road& other) {
+    return both_ends(one) != both_ends(other)
+               ? both_ends(one) < both_ends(other)
+               : std::tie(one.seconds, one.length) < std::tie(other.seconds, other.length);
   });
-  const auto repeats = std::ranges::unique(roads.roads, {}, both_ends);
-  roads.roads.erase(repeats.begin(), repeats.end());
-  roads.roads.shrink_to_fit();
+  auto kept = list.begin();
+  for (auto first = list.begin(), end = first; first != list.end(); first = end) {
+    while (end != list.end() && both_ends(*end) == both_ends(*first)) ++end;
+    const CheapestWays ways(roads, {first, end});
+    kept = std::copy_n(ways.roads.begin(), ways.count, kept);
+    unused += ways.unused;
+  }
+  list.erase(kept, list.end());
+  list.shrink_to_fit();
+  return unused;
 }
 
 void order_places(std::vector<Place>& places, Lists<Visit>& visits) {
-  std::vector<std::pair<uint32_t, uint32_t>> order;  // road and place
-  order.reserve(places.size());
-  for (const Place& place : places) order.emplace_back(place.road, order.size());
+  std::vector<std::pair<uint32_t, uint32_t>> order = whereabouts(places);
   std::ranges::sort(order, {}, [&](const auto& entry) {
     const Place& place = places[entry.second];
     return std::tie(entry.first, place.along, place.point.x, place.point.y, entry.second);
@@ -115,32 +179,6 @@ void order_places(std::vector<Place>& places, Lists<Visit>& visits) {
       std::swap(new_numbers[place], new_numbers[home]);
     }
   }
-}
-
-std::vector<bool> find_islands(const RoadNetwork& roads) {
-  std::vector<uint32_t> parents(roads.nodes.size());
-  std::iota(parents.begin(), parents.end(), 0);
-  const auto part_of = [&](RoadNodeId node) {
-    uint32_t part = number(node);
-    while (parents[part] != part) part = parents[part] = parents[parents[part]];
-    return part;
-  };
-  for (const Road& road : roads.roads) {
-    const uint32_t a = part_of(road.a);
-    const uint32_t b = part_of(road.b);
-    parents[std::max(a, b)] = std::min(a, b);
-  }
-  std::vector<uint32_t> sizes(roads.nodes.size());
-  uint32_t largest = 0;
-  for (uint32_t node = 0; node < sizes.size(); ++node) {
-    largest = std::max(largest, ++sizes[part_of(RoadNodeId{node})]);
-  }
-  std::vector<bool> islands;
-  islands.reserve(roads.roads.size());
-  for (const Road& road : roads.roads) {
-    islands.push_back(uint64_t{sizes[part_of(road.a)]} * 100 < largest);
-  }
-  return islands;
 }
 
 }  // namespace kith

@@ -1,10 +1,12 @@
 #pragma once
 
-#include <cstddef>
-#include <memory>
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "engine/src/common/network.h"
+#include "engine/src/load/places/road_parts.h"
+#include "layout/src/roads/nearest_road.h"
 
 namespace kith {
 
@@ -14,22 +16,34 @@ struct Snapped {
   double moved = 0;
 };
 
-/// Moves points to the nearest road that is not on an island. Of roads equally near, the one with
-/// the lowest number wins. Thread-safe.
+/// Moves points to the nearest road that takes check-ins, and to a last resort only if no other is
+/// within the limit. Where there are no roads, points stay as they are. Thread-safe.
 class Snapper {
  public:
   /// The roads must be clean and outlive this. `limit` may be infinite.
   Snapper(const RoadNetwork& roads, double limit);
-  ~Snapper();
 
-  /// Nothing if no road is within the limit.
+  /// Nothing if there are roads, and none is within the limit.
   std::optional<Snapped> snap(Point point) const;
 
-  size_t island_roads() const;
+  const RoadParts& parts() const { return parts_; }
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  /// Each leaf of the tree is a run of these roads.
+  struct RoadTree {
+    std::vector<uint32_t> roads;
+    std::vector<Box> boxes;
+    BoxTree shape{0, 0};
+  };
+
+  RoadTree pack(bool last_resorts) const;
+  void search(const RoadTree& tree, NearestRoad& nearest) const;
+
+  const RoadNetwork& roads_;
+  double limit_;
+  RoadParts parts_;
+  RoadTree ordinary_;
+  RoadTree last_resorts_;
 };
 
 }  // namespace kith

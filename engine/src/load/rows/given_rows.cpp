@@ -118,26 +118,41 @@ void GivenRoads::add_node(std::string_view id, Point point) {
 }
 
 void GivenRoads::add_road(std::string_view from, std::string_view to,
-                          std::optional<double> length) {
+                          std::optional<double> length, std::optional<double> seconds, bool one_way) {
   from = checked_name(from, "a road node's id");
   to = checked_name(to, "a road node's id");
   if (length && (!is_moderate(*length) || *length < 0)) {
     refuse_row(fmt::format("the road from {} to {} has the length {}, which is not from 0 to {:g}",
                            quote(from), quote(to), *length, input::kMaxMagnitude));
   }
-  network_.roads.push_back({node_number(from), node_number(to), length.value_or(kNotGiven)});
+  if (seconds && (!is_moderate(*seconds) || *seconds < 0)) {
+    refuse_row(fmt::format("the road from {} to {} takes {} seconds, which is not from 0 to {:g}",
+                           quote(from), quote(to), *seconds, input::kMaxMagnitude));
+  }
+  network_.roads.push_back({node_number(from), node_number(to), length.value_or(kNotGiven),
+                            seconds.value_or(kNotGiven), one_way});
 }
 
-RoadNetwork GivenRoads::finish(bool on_globe) {
+RoadNetwork GivenRoads::finish(bool on_globe, const Inputs& inputs) {
+  if (inputs.speed && !(*inputs.speed > 0 && is_moderate(*inputs.speed))) {
+    throw Error(ErrorKind::InvalidArgument, "--speed must be above 0");
+  }
   for (uint32_t node = 0; node < ids_.size(); ++node) {
     if (!std::isnan(network_.nodes[node].x)) continue;
     refuse_row(
         fmt::format("a road leads to the node {}, which was never added", quote(ids_[node])));
   }
   for (Road& road : network_.roads) {
-    if (!std::isnan(road.length)) continue;
-    road.length =
-        straight_line(network_.nodes[number(road.a)], network_.nodes[number(road.b)], on_globe);
+    if (std::isnan(road.length)) {
+      road.length =
+          straight_line(network_.nodes[number(road.a)], network_.nodes[number(road.b)], on_globe);
+    }
+    if (inputs.cost != RoadCost::Time || !std::isnan(road.seconds)) continue;
+    if (!inputs.speed) {
+      refuse_row(fmt::format("the road from {} to {} has no time: give its seconds, or a --speed",
+                             quote(ids_[number(road.a)]), quote(ids_[number(road.b)])));
+    }
+    road.seconds = road.length / *inputs.speed;
   }
   network_.on_globe = on_globe;
   std::exchange(ids_, {});

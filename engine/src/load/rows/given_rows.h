@@ -10,6 +10,7 @@
 #include "engine/src/common/interner.h"
 #include "engine/src/common/network.h"
 #include "engine/src/input/bytes/input_limits.h"
+#include "kith/inputs.h"
 
 namespace kith {
 
@@ -42,11 +43,11 @@ class GivenRoads {
  public:
   /// Takes an id and a point that are already checked.
   void add_node(std::string_view id, Point point);
-  void add_road(std::string_view from, std::string_view to, std::optional<double> length);
+  void add_road(std::string_view from, std::string_view to, std::optional<double> length, std::optional<double> seconds, bool one_way);
 
   bool empty() const { return ids_.size() == 0; }
-  /// Throws if a road leads to a node that was never added.
-  RoadNetwork finish(bool on_globe);
+  /// Throws if a road leads to a node that was never added, or lacks a time that `inputs` needs.
+  RoadNetwork finish(bool on_globe, const Inputs& inputs);
 
  private:
   RoadNodeId node_number(std::string_view id);

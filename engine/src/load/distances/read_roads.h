@@ -1,0 +1,17 @@
+// The roads and their hierarchy back from the pages, as the load had them.
+#pragma once
+
+#include "engine/src/load/hierarchy/contraction.h"
+#include "layout/src/model/road_network.h"
+#include "layout/src/reader.h"
+#include "storage/src/base/workers.h"
+
+namespace kith {
+
+/// They are clean.
+RoadNetwork read_roads(Reader& reader, const Workers& workers);
+
+/// Takes what read_roads() gave.
+RoadHierarchy read_hierarchy(Reader& reader, const RoadNetwork& roads, const Workers& workers);
+
+}  // namespace kith

@@ -1,0 +1,71 @@
+#include "query/src/roads/line_distances.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "layout/src/model/geometry.h"
+
+namespace kith {
+namespace {
+
+constexpr uint64_t kWorkPerSpacePoint = 50;
+constexpr uint64_t kWorkPerLines = 20;
+constexpr uint64_t kWorkPerLongArcs = 300;
+
+SpacePoint in_space(Point point, bool on_globe) {
+  if (!on_globe) return {point.x, point.y, 0};
+  const double latitude = point.y * kRadiansPerDegree;
+  const double longitude = point.x * kRadiansPerDegree;
+  const double from_axis = std::cos(latitude) / 2;
+  return {from_axis * std::cos(longitude), from_axis * std::sin(longitude), std::sin(latitude) / 2};
+}
+
+}  // namespace
+
+LineDistances::LineDistances(std::span<const Spot> spots, bool on_globe, Budget& budget,
+                             const RphastKernels& kernels)
+    : on_globe_(on_globe),
+      budget_(budget),
+      kernels_(kernels),
+      distances_(spots.size()),
+      measured_in_(spots.size()) {
+  points_.reserve(spots.size());
+  for (const Spot& spot : spots) points_.push_back(in_space(spot.point, on_globe));
+  budget.spend(kWorkPerSpacePoint * spots.size());
+}
+
+void LineDistances::set_sources(std::span<const uint32_t> sources) {
+  ++batch_;
+  for (size_t lane = 0; lane < kLanes; ++lane) {
+    const SpacePoint& point = points_[sources[std::min(lane, sources.size() - 1)]];
+    for (size_t axis = 0; axis < point.size(); ++axis) sources_[axis][lane] = point[axis];
+  }
+}
+
+const Lanes* LineDistances::to(std::span<const Share> targets) {
+  uint64_t work = targets.size();
+  for (const Share& target : targets) {
+    if (measured_in_[target.spot] == batch_) continue;
+    measured_in_[target.spot] = batch_;
+    work += kWorkPerLines;
+    if (kernels_.lines(sources_, points_[target.spot], on_globe_, distances_[target.spot])) continue;
+    measure_long_arcs(target.spot);
+    work += kWorkPerLongArcs;
+  }
+  budget_.spend(work);
+  return distances_.data();
+}
+
+void LineDistances::measure_long_arcs(uint32_t target) {
+  for (size_t lane = 0; lane < kLanes; ++lane) {
+    double square = 0;
+    for (size_t axis = 0; axis < sources_.size(); ++axis) {
+      const double gap = sources_[axis][lane] - points_[target][axis];
+      square += gap * gap;
+    }
+    distances_[target][lane] =
+        static_cast<float>(2 * kEarthRadius * std::asin(std::sqrt(std::min(square, 1.0))));
+  }
+}
+
+}  // namespace kith
