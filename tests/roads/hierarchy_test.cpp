@@ -15,13 +15,13 @@ std::vector<double> climb_and_descend(const RoadHierarchy& hierarchy, uint32_t s
   std::vector<double> distances(hierarchy.rank.size(), kInfinity);
   distances[hierarchy.rank[start]] = 0;
   for (size_t rank = 0; rank < distances.size(); ++rank) {
-    for (const UpArc& arc : hierarchy.arcs[rank]) {
+    for (const UpArc& arc : hierarchy.arcs.of(rank).leaving()) {
       if (arc.to <= rank) ADD_FAILURE() << "an arc of rank " << rank << " leads down";
       distances[arc.to] = std::min(distances[arc.to], distances[rank] + arc.length);
     }
   }
   for (size_t rank = distances.size(); rank-- > 0;) {
-    for (const UpArc& arc : hierarchy.arcs[rank]) {
+    for (const UpArc& arc : hierarchy.arcs.of(rank).arriving()) {
       distances[rank] = std::min(distances[rank], distances[arc.to] + arc.length);
     }
   }
@@ -35,8 +35,10 @@ void expect_routes_of_dijkstra(const RoadNetwork& roads, uint32_t starts) {
     const std::vector<double> found = climb_and_descend(hierarchy, start);
     const std::vector<double>& truth = plain.from(start);
     for (uint32_t end = 0; end < truth.size(); ++end) {
-      ASSERT_PRED2(is_close, found[hierarchy.rank[end]], truth[end]) << start << " to " << end;
-      ASSERT_TRUE(truth[end] == kInfinity || truth[end] <= hierarchy.longest_route);
+      const double wanted =
+          roads.one_way && plain.from(end)[start] == kInfinity ? kInfinity : truth[end];
+      ASSERT_PRED2(is_close, found[hierarchy.rank[end]], wanted) << start << " to " << end;
+      ASSERT_TRUE(wanted == kInfinity || wanted <= hierarchy.longest_route);
     }
   }
 }
@@ -62,6 +64,17 @@ TEST(RoadHierarchy, GivesDijkstrasDistancesOnTanglesWithManyTies) {
     }
     clean_roads(roads);
     expect_routes_of_dijkstra(roads, 12);
+    expect_routes_of_dijkstra(with_directions(roads, random), 12);
+  }
+}
+
+TEST(RoadHierarchy, GivesDijkstrasDistancesWithinEachPartOfOneWayGrids) {
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937_64 random(seed);
+    const RoadNetwork grid = street_grid(random, 2 + random() % 20, static_cast<Lengths>(seed % 4),
+                                         uniform(random, 0.6, 1.3));
+    expect_routes_of_dijkstra(with_directions(grid, random), 12);
   }
 }
 
@@ -96,13 +109,15 @@ TEST(RoadHierarchy, RefusesRoadsThatJoinNodesAtRandom) {
 
 TEST(RoadHierarchy, IsTheSameOnAnyNumberOfThreads) {
   std::mt19937_64 random(1);
-  const RoadNetwork roads = street_grid(random, 50, Lengths::Equal, 0.8);
-  const RoadHierarchy one = contract_roads(roads, Workers(1));
-  const RoadHierarchy five = contract_roads(roads, Workers(5));
-  EXPECT_EQ(one.rank, five.rank);
-  ASSERT_EQ(one.arcs.starts, five.arcs.starts);
-  EXPECT_TRUE(std::ranges::equal(std::as_bytes(std::span(one.arcs.items)),
-                                 std::as_bytes(std::span(five.arcs.items))));
+  const RoadNetwork grid = street_grid(random, 50, Lengths::Equal, 0.8);
+  for (const RoadNetwork& roads : {grid, with_directions(grid, random)}) {
+    const RoadHierarchy one = contract_roads(roads, Workers(1));
+    const RoadHierarchy five = contract_roads(roads, Workers(5));
+    EXPECT_EQ(one.rank, five.rank);
+    ASSERT_EQ(one.arcs.starts, five.arcs.starts);
+    EXPECT_TRUE(std::ranges::equal(std::as_bytes(std::span(one.arcs.items)),
+                                   std::as_bytes(std::span(five.arcs.items))));
+  }
 }
 
 TEST(RoadHierarchy, TakesNoRoadsAtAll) { EXPECT_TRUE(contract_roads({}, Workers(2)).rank.empty()); }
@@ -141,12 +156,12 @@ struct AllTrips {
 };
 
 TEST(MeanDistances, FollowTheDefinitionWhateverTheReach) {
-  for (uint64_t seed = 0; seed < 24; ++seed) {
+  for (uint64_t seed = 0; seed < 48; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937_64 random(seed);
-    AllTrips all(people_on(street_grid(random, 4 + random() % 14, static_cast<Lengths>(seed % 4),
-                                       seed % 3 == 0 ? 0.55 : 0.85),
-                           30, random));
+    const RoadNetwork grid = street_grid(random, 4 + random() % 14, static_cast<Lengths>(seed % 4),
+                                         seed % 3 == 0 ? 0.55 : 0.85);
+    AllTrips all(people_on(seed < 24 ? grid : with_directions(grid, random), 30, random));
     if (seed % 2 == 0) choose_sources(all.visitors, all.trips);
     PlainRoutes plain(all.network.roads);
     std::vector<double> truths;
@@ -169,6 +184,38 @@ TEST(MeanDistances, VectorAndPlainSweepsGiveTheSameBits) {
     for (const double reach : {400.0, kInfinity}) {
       EXPECT_EQ(all.measure(reach, RphastKernels::plain()),
                 all.measure(reach, RphastKernels::fastest()));
+    }
+  }
+}
+
+/// Thirty people whose places lie within `spread` of `centre`, with no roads.
+Network people_around(Point centre, double spread, bool on_globe, std::mt19937_64& random) {
+  Network network = people_on(street_grid(random, 4, Lengths::Equal, 1), 30, random);
+  network.roads = {.on_globe = on_globe};
+  for (Place& place : network.places) {
+    Point point{centre.x + uniform(random, -spread, spread),
+                centre.y + uniform(random, -spread, spread)};
+    if (on_globe) point = {std::remainder(point.x, 360), std::clamp(point.y, -90.0, 90.0)};
+    place = {point, Place::kNoRoad};
+  }
+  return network;
+}
+
+TEST(MeanDistances, AreStraightLinesWhereThereAreNoRoads) {
+  std::mt19937_64 random(1);
+  for (const Point centre : {Point{8, 47}, Point{180, -17}, Point{30, 89.9999}}) {
+    for (const double spread : {1e-5, 0.1, 25.0, 180.0}) {
+      for (const bool on_globe : {false, true}) {
+        const AllTrips all(people_around(centre, spread, on_globe, random));
+        PlainRoutes plain(all.network.roads);
+        const std::vector<double> found = all.measure(1);
+        EXPECT_EQ(found, all.measure(kInfinity, RphastKernels::plain()));
+        for (size_t trip = 0; trip < found.size(); ++trip) {
+          const auto [source, target] = all.trips[trip];
+          ASSERT_PRED2(is_close, found[trip], plain.mean(all.network, source, target))
+              << centre.x << " within " << spread;
+        }
+      }
     }
   }
 }

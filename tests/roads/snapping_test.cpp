@@ -43,9 +43,9 @@ void expect_snaps_of_brute_force(std::optional<Point> corner, double limit) {
   roads.on_globe = corner.has_value();
   std::ranges::transform(roads.nodes, roads.nodes.begin(), place);
   clean_roads(roads);
-  const std::vector<bool> islands = find_islands(roads);
   const Snapper snapper(roads, limit);
-  ASSERT_GT(snapper.island_roads(), 0);
+  const std::vector<bool>& takes_checkins = snapper.parts().takes_checkins;
+  ASSERT_GT(snapper.parts().islands, 0);
 
   for (int left = 1500; left > 0; --left) {
     const double margin = left % 10 == 0 ? 50'000 : 600;
@@ -53,7 +53,7 @@ void expect_snaps_of_brute_force(std::optional<Point> corner, double limit) {
         place({uniform(random, -margin, 2300 + margin), uniform(random, -margin, 2300 + margin)});
     double nearest = kInfinity;
     for (size_t road = 0; road < roads.roads.size(); ++road) {
-      if (!islands[road]) nearest = std::min(nearest, gap_to_road(roads, point, roads.roads[road]));
+      if (takes_checkins[road]) nearest = std::min(nearest, gap_to_road(roads, point, roads.roads[road]));
     }
     const std::optional<Snapped> snapped = snapper.snap(point);
     ASSERT_EQ(snapped.has_value(), nearest <= limit);
@@ -99,7 +99,7 @@ TEST(Snapper, TheLimitIsInclusiveAndTheLowestRoadWinsATie) {
 
 TEST(Snapper, TakesRoadsWithoutExtentAndNoRoads) {
   RoadNetwork roads{.nodes = {{1, 1}, {1, 1}}};
-  EXPECT_FALSE(Snapper(roads, kInfinity).snap({4, 5}));
+  EXPECT_EQ(Snapper(roads, 0).snap({4, 5}).value().place.road, Place::kNoRoad);
   add_road(roads, 0, 1, 7);
   EXPECT_EQ(Snapper(roads, kInfinity).snap({4, 5}).value().moved, 5);
 }
@@ -109,9 +109,85 @@ TEST(Islands, HaveUnderOnePercentOfTheLargestPartsNodes) {
     RoadNetwork roads{.nodes = std::vector<Point>(mainland + 2)};
     for (size_t node = 1; node < mainland; ++node) add_road(roads, node - 1, node, 1);
     add_road(roads, mainland, mainland + 1, 1);
-    const std::vector<bool> islands = find_islands(roads);
-    EXPECT_FALSE(islands.front());
-    EXPECT_EQ(islands.back(), mainland == 201);
+    const RoadParts parts = find_parts(roads);
+    EXPECT_EQ(parts.of_road.front(), RoadPart::Largest);
+    EXPECT_EQ(parts.of_road.back(), mainland == 201 ? RoadPart::Island : RoadPart::Smaller);
+    EXPECT_EQ(parts.count, 2);
+    EXPECT_EQ(parts.nodes_outside_largest, 2);
+  }
+}
+
+TEST(RoadParts, AreTheNodesThatReachEachOther) {
+  for (uint64_t seed = 0; seed < 30; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937_64 random(seed);
+    const RoadNetwork roads =
+        with_directions(street_grid(random, 18, Lengths::Equal, uniform(random, 0.6, 1)), random);
+    PlainRoutes plain(roads);
+    const auto joined = [&](uint32_t a, uint32_t b) {
+      return plain.from(a)[b] + plain.from(b)[a] < kInfinity;
+    };
+    std::vector<size_t> sizes(roads.nodes.size());
+    for (uint32_t a = 0; a < sizes.size(); ++a) {
+      for (uint32_t b = 0; b < sizes.size(); ++b) sizes[a] += joined(a, b) ? 1 : 0;
+    }
+    const size_t largest = std::ranges::max(sizes);
+    const RoadParts parts = find_parts(roads);
+    EXPECT_EQ(parts.nodes_outside_largest, sizes.size() - largest);
+    for (size_t index = 0; index < roads.roads.size(); ++index) {
+      const uint32_t a = number(roads.roads[index].a);
+      const bool inside = joined(a, number(roads.roads[index].b));
+      ASSERT_EQ(parts.of_road[index] == RoadPart::Between, !inside);
+      ASSERT_EQ(parts.of_road[index] == RoadPart::Island, inside && sizes[a] * 100 < largest);
+    }
+  }
+}
+
+TEST(RoadParts, TakeAOneWayRingOfAnyLength) {
+  constexpr uint32_t kNodes = 300'000;
+  RoadNetwork ring{.nodes = std::vector<Point>(kNodes), .one_way = true};
+  for (uint32_t node = 0; node < kNodes; ++node) {
+    ring.roads.push_back({RoadNodeId{node}, RoadNodeId{(node + 1) % kNodes}, 1, 0, true});
+  }
+  EXPECT_EQ(find_parts(ring).count, 1);
+  ring.roads.pop_back();
+  EXPECT_EQ(find_parts(ring).count, 0);
+}
+
+TEST(Snapper, TakesALastResortOnlyIfNoOtherRoadIsWithinTheLimit) {
+  RoadNetwork roads{.nodes = {{0, 0}, {10, 0}, {0, 6}, {10, 6}}};
+  add_road(roads, 0, 1, 10);
+  add_road(roads, 2, 3, 10);
+  roads.roads[0].last_resort = true;
+  EXPECT_EQ(Snapper(roads, 5).snap({5, 1}).value().place.road, 1);
+  EXPECT_EQ(Snapper(roads, 4.9).snap({5, 1}).value().place.road, 0);
+  EXPECT_FALSE(Snapper(roads, 0.9).snap({5, 1}));
+}
+
+TEST(NearestRoad, LooksAtFewRoadsForAPointVeryFarAway) {
+  std::mt19937_64 random(1);
+  const RoadNetwork roads = street_grid(random, 100, Lengths::Equal, 1);
+  const auto end_of = [&](RoadNodeId node) { return roads.nodes[number(node)]; };
+  std::vector<Box> boxes;
+  for (const Road& road : roads.roads) boxes.push_back(box_of_road(end_of(road.a), end_of(road.b), false));
+  BoxTree::add_levels(boxes);
+  const BoxTree tree(static_cast<uint32_t>(roads.roads.size()), boxes.size());
+  for (const double y : {1.3e9, 1.3e12, 1e15}) {
+    NearestRoad nearest({5000, y}, false, kInfinity);
+    NearestRoad of_all = nearest;
+    size_t seen = 0;
+    const auto show = [&](NearestRoad& to, size_t road) {
+      to.consider(road, end_of(roads.roads[road].a), end_of(roads.roads[road].b));
+    };
+    nearest.search(
+        tree, [&](uint32_t box) { return boxes[box]; },
+        [&](uint32_t road) {
+          ++seen;
+          show(nearest, road);
+        });
+    for (size_t road = 0; road < roads.roads.size(); ++road) show(of_all, road);
+    EXPECT_EQ(nearest.road(), of_all.road());
+    EXPECT_LT(seen, roads.roads.size() / 100);
   }
 }
 
@@ -139,6 +215,25 @@ TEST(CleanRoads, GivesOneResultForAnyOrderAndDropsLoopsAndLongerTwins) {
   clean_roads(messy);
   EXPECT_EQ(messy.nodes, clean.nodes);
   EXPECT_EQ(as_rows(messy), as_rows(clean));
+}
+
+TEST(CleanRoads, KeepsTheCheapestRoadInEachDirection) {
+  constexpr RoadNodeId kWest{0};
+  constexpr RoadNodeId kEast{1};
+  const auto cleaned = [](std::vector<Road> list, size_t unused) {
+    RoadNetwork roads{false, {{0, 0}, {1, 0}}, std::move(list), RoadCost::Time, true};
+    EXPECT_EQ(clean_roads(roads), unused);
+    RoadNetwork again = roads;
+    EXPECT_EQ(clean_roads(again), 0);
+    EXPECT_EQ(as_rows(again), as_rows(roads));
+    return std::tuple(roads.roads.size(), roads.roads[0].a, roads.roads[0].seconds, roads.cost_back(0));
+  };
+  EXPECT_EQ(cleaned({{kEast, kWest, 1, 9, true}, {kEast, kWest, 2, 7, true}}, 1),
+            std::tuple(1, kEast, 7, kInfinity));
+  EXPECT_EQ(cleaned({{kEast, kWest, 1, 7, true}, {kWest, kEast, 1, 7, true}}, 0),
+            std::tuple(1, kWest, 7, 7));
+  EXPECT_EQ(cleaned({{kEast, kWest, 1, 9}, {kEast, kWest, 1, 4, true}, {kWest, kEast, 1, 10, true}}, 1),
+            std::tuple(2, kWest, 9, 4));
 }
 
 TEST(CleanRoads, NumbersTheNodesOfAnEvenGridStepByStep) {

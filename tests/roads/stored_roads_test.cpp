@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/src/check/verify_roads.h"
+#include "engine/src/load/distances/read_roads.h"
 #include "engine/src/load/distances/store_roads.h"
 #include "engine/src/load/distances/trip_batch.h"
 #include "engine/src/load/places/snapper.h"
@@ -82,11 +83,12 @@ struct RoadPages {
   Distances distances{reader, budget};
 };
 
+/// From seed 12 on, the roads have directions.
 Network town(uint64_t seed, size_t users = 60, size_t side = 16) {
   std::mt19937_64 random(seed);
-  return people_on(
-      street_grid(random, side, static_cast<Lengths>(seed % 4), seed % 3 == 2 ? 0.55 : 0.85), users,
-      random);
+  const RoadNetwork grid =
+      street_grid(random, side, static_cast<Lengths>(seed % 4), seed % 3 == 2 ? 0.55 : 0.85);
+  return people_on(seed < 12 ? grid : with_directions(grid, random), users, random);
 }
 
 size_t count_settled(std::span<const PairQuestion> questions) {
@@ -94,10 +96,10 @@ size_t count_settled(std::span<const PairQuestion> questions) {
 }
 
 TEST(Distances, ExactOnesAndLowerBoundsAgreeWithDijkstra) {
-  for (uint64_t seed = 0; seed < 12; ++seed) {
+  for (uint64_t seed = 0; seed < 24; ++seed) {
     SCOPED_TRACE(seed);
     RoadPages pages(town(seed),
-                    {.pivots = {.road_pivots = 1 + static_cast<unsigned>(seed * 31 / 11)}});
+                    {.pivots = {.road_pivots = 1 + static_cast<unsigned>(seed % 12 * 31 / 11)}});
     std::mt19937_64 random(seed);
     std::vector<UserPair> pairs(500);
     for (UserPair& pair : pairs)
@@ -177,8 +179,59 @@ TEST(Distances, ToAPointSnapsItAsTheLoadDoes) {
   }
 }
 
+TEST(MapReader, SnapsAsTheLoadDoes) {
+  for (const uint64_t seed : {0, 12, 13, 14}) {
+    SCOPED_TRACE(seed);
+    std::mt19937_64 random(seed);
+    Network network = town(seed, 10, 70);
+    for (Road& road : network.roads.roads) road.last_resort = seed > 0 && number(road.a) % 300 < 99;
+    clean_roads(network.roads);
+    RoadPages pages(std::move(network), {.roads = {.snap_limit = 120}});
+    const Snapper snapper(pages.network.roads, 120);
+    MapReader map(pages.reader);
+    ASSERT_GT(map.tile_count(), BoxTree::kFanOut);
+    std::vector<uint32_t> addresses(pages.network.roads.nodes.size());
+    for (uint32_t node = 0; node < addresses.size(); ++node) {
+      addresses[node] = map.node(RoadNodeId{node}).address;
+    }
+    for (int left = 400; left > 0; --left) {
+      const Point point = left % 4 == 0 ? pages.network.roads.nodes[random() % addresses.size()]
+                                        : Point{uniform(random, -300, 7200), uniform(random, -300, 7200)};
+      const std::optional<Snapped> snapped = snapper.snap(point);
+      const std::optional<Spot> spot = map.snap(point);
+      ASSERT_EQ(spot.has_value(), snapped.has_value());
+      if (!spot || !snapped) continue;
+      const Spot wanted = spot_on(pages.network.roads, snapped->place, addresses);
+      ASSERT_EQ(std::tie(spot->a, spot->b, spot->along, spot->length, spot->back),
+                std::tie(wanted.a, wanted.b, wanted.along, wanted.length, wanted.back));
+    }
+    verify_roads(pages.reader, pages.budget);
+  }
+}
+
+TEST(StoredRoads, GiveBackTheRoadsAndTheirHierarchy) {
+  for (const uint64_t seed : {0, 12, 13, 14, 15}) {
+    RoadPages pages(town(seed));
+    const Workers workers(1);
+    const RoadNetwork roads = read_roads(pages.reader, workers);
+    EXPECT_EQ(roads.nodes, pages.network.roads.nodes);
+    EXPECT_TRUE(std::ranges::equal(roads.roads, pages.network.roads.roads, [](Road a, Road b) {
+      return std::tie(a.a, a.b, a.length, a.seconds, a.one_way) ==
+             std::tie(b.a, b.b, b.length, b.seconds, b.one_way);
+    }));
+    const RoadHierarchy read = read_hierarchy(pages.reader, roads, workers);
+    const RoadHierarchy built = contract_roads(pages.network.roads, workers);
+    EXPECT_EQ(read.rank, built.rank);
+    EXPECT_EQ(read.longest_route, built.longest_route);
+    EXPECT_EQ(read.arcs.starts, built.arcs.starts);
+    EXPECT_EQ(read.arcs.one_way, built.arcs.one_way);
+    EXPECT_TRUE(std::ranges::equal(std::as_bytes(std::span(read.arcs.items)),
+                                   std::as_bytes(std::span(built.arcs.items))));
+  }
+}
+
 TEST(PairTable, CodesCoverTheDistancesAndFriendshipsGetLowerBounds) {
-  for (uint64_t seed = 0; seed < 4; ++seed) {
+  for (const uint64_t seed : {0, 1, 2, 3, 12, 15}) {
     SCOPED_TRACE(seed);
     RoadPages pages(town(seed, 600, 14));
     const DistanceScale scale = pages.manifest.roads.scale;

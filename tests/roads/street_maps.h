@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <functional>
 #include <map>
@@ -14,7 +13,9 @@
 
 #include "engine/src/common/network.h"
 #include "engine/src/load/places/road_order.h"
+#include "engine/src/load/places/road_parts.h"
 #include "layout/src/model/distance_scale.h"
+#include "layout/src/model/geometry.h"
 
 namespace kith::testing {
 
@@ -51,13 +52,29 @@ inline RoadNetwork street_grid(std::mt19937_64& random, size_t side, Lengths len
   return roads;
 }
 
+/// Makes roads of either measure, of which a third are one-way and some differ in their directions.
+inline RoadNetwork with_directions(RoadNetwork roads, std::mt19937_64& random) {
+  roads.one_way = true;
+  roads.cost = random() % 2 == 0 ? RoadCost::Length : RoadCost::Time;
+  for (Road road : std::exchange(roads.roads, {})) {
+    const uint64_t kind = random() % 6;
+    road.seconds = road.length / static_cast<double>(1 + random() % 3);
+    road.one_way = kind < 3;
+    if (random() % 2 == 0) std::swap(road.a, road.b);
+    roads.roads.push_back(road);
+    if (kind == 0) roads.roads.push_back({road.b, road.a, 2 * road.length, road.length, true});
+  }
+  clean_roads(roads);
+  return roads;
+}
+
 /// Plain Dijkstra, remembered for each start.
 class PlainRoutes {
  public:
   explicit PlainRoutes(const RoadNetwork& roads) : roads_(roads), links_(roads.nodes.size()) {
     for (const Road& road : roads.roads) {
-      links_[number(road.a)].emplace_back(number(road.b), road.length);
-      links_[number(road.b)].emplace_back(number(road.a), road.length);
+      links_[number(road.a)].emplace_back(number(road.b), roads.cost_of(road));
+      if (!road.one_way) links_[number(road.b)].emplace_back(number(road.a), roads.cost_of(road));
     }
   }
 
@@ -79,15 +96,10 @@ class PlainRoutes {
     return distances;
   }
 
+  /// The mean of the way there and the way back.
   double between(const Place& one, const Place& other) {
-    const double length = roads_.roads[one.road].length;
-    double best = one.road == other.road ? std::abs(one.along - other.along) * length : kInfinity;
-    for (const auto& [start, way_out] : ends(one)) {
-      for (const auto& [end, way_in] : ends(other)) {
-        best = std::min(best, way_out + from(start)[end] + way_in);
-      }
-    }
-    return best;
+    if (!roads_.roads.empty()) return (route(one, other) + route(other, one)) / 2;
+    return straight_line(one.point, other.point, roads_.on_globe);
   }
 
   double mean(const Network& network, size_t u, size_t v) {
@@ -105,10 +117,27 @@ class PlainRoutes {
   }
 
  private:
-  std::array<std::pair<uint32_t, double>, 2> ends(const Place& place) const {
-    const Road& road = roads_.roads[place.road];
-    return {{{number(road.a), place.along * road.length},
-             {number(road.b), (1 - place.along) * road.length}}};
+  /// Along the cheapest link between the road's ends, from one share of the way to another.
+  double along(const Road& road, double start, double end) const {
+    if (start == end) return 0;
+    double cost = kInfinity;
+    for (const auto& [next, length] : links_[number(start < end ? road.a : road.b)]) {
+      if (next == number(start < end ? road.b : road.a)) cost = std::min(cost, length);
+    }
+    return std::abs(end - start) * cost;
+  }
+
+  double route(const Place& one, const Place& other) {
+    const Road& first = roads_.roads[one.road];
+    const Road& last = roads_.roads[other.road];
+    double best = one.road == other.road ? along(first, one.along, other.along) : kInfinity;
+    for (const auto& [start, out] : {std::pair(first.a, 0), std::pair(first.b, 1)}) {
+      for (const auto& [end, in] : {std::pair(last.a, 0), std::pair(last.b, 1)}) {
+        best = std::min(best, along(first, one.along, out) + from(number(start))[number(end)] +
+                                  along(last, in, other.along));
+      }
+    }
+    return best;
   }
 
   const RoadNetwork& roads_;
@@ -150,10 +179,13 @@ inline SocialGraph social_graph(size_t users, const Friendships& friendships) {
 /// and some places share a road or lie at its very end.
 inline Network people_on(RoadNetwork roads, size_t users, std::mt19937_64& random) {
   Network network{.roads = std::move(roads)};
+  const RoadParts parts = find_parts(network.roads);
   const size_t road_count = network.roads.roads.size();
   for (size_t place = 0; place < 3 * users; ++place) {
-    const auto road = static_cast<uint32_t>(
+    auto road = static_cast<uint32_t>(
         (place / 2 * 2 * road_count / (3 * users) + random() % 2) % road_count);
+    while (parts.of_road[road] == RoadPart::Between) road = (road + 1) % road_count;
+    if (network.roads.is_way_back(road)) --road;
     const double along = std::clamp(uniform(random, -0.1, 1.1), 0.0, 1.0);
     const Point a = network.roads.nodes[number(network.roads.roads[road].a)];
     const Point b = network.roads.nodes[number(network.roads.roads[road].b)];

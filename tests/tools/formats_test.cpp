@@ -144,11 +144,21 @@ TEST(Words, FiguresReadWell) {
   EXPECT_EQ(count_text(1'234'567, "user"), "1,234,567 users");
   EXPECT_EQ(bytes_text(1536), "1.5 KiB");
   EXPECT_EQ(bytes_text(UINT64_MAX), "16.0 EiB");
-  EXPECT_EQ(DistanceUnit(true).text(812.4), "812 m");
-  EXPECT_EQ(DistanceUnit(true, 3000).text(1250), "1.25 km");
-  EXPECT_EQ(DistanceUnit(true, parse_distance("2mi")).text(804.672), "0.5 mi");
-  EXPECT_EQ(DistanceUnit(false, parse_distance("2mi")).text(123'456.7), "123457");
-  EXPECT_EQ(DistanceUnit(true).text(std::numeric_limits<double>::infinity()), "no route");
+  EXPECT_EQ(DistanceUnit::of_lengths(true).text(812.4), "812 m");
+  EXPECT_EQ(DistanceUnit::of_lengths(true, 3000).text(1250), "1.25 km");
+  EXPECT_EQ(DistanceUnit::of_lengths(true, parse_distance("2mi")).text(804.672), "0.5 mi");
+  EXPECT_EQ(DistanceUnit::of_lengths(false, parse_distance("2mi")).text(123'456.7), "123457");
+  EXPECT_EQ(DistanceUnit::of_lengths(true).text(std::numeric_limits<double>::infinity()), "no route");
+}
+
+TEST(Words, ShowTravelTimesInMinutes) {
+  for (const bool on_globe : {false, true}) {
+    const DistanceUnit unit(Info{.on_globe = on_globe, .cost = RoadCost::Time}, 1609.344);
+    EXPECT_EQ(unit.text(450), "7.5 min");
+    EXPECT_EQ(unit.text(7200), "120 min");
+    EXPECT_EQ(unit.flag_value(7.3 * 60), "7.3min");
+    EXPECT_EQ(unit.flag_value(100), "100s");
+  }
 }
 
 TEST(Words, TablesLineUpWideLettersAndDropEmptyColumns) {

@@ -60,6 +60,7 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
   }
   const Info info = database_.info();
   on_globe_ = info.on_globe;
+  cost_ = info.cost;
   if (settings_.style.metadata && info.attributes.empty()) {
     tell("warning: --metadata has nothing to show: `kith load --users FILE` stores some");
   }
@@ -121,7 +122,7 @@ void AnswerPrinter::run_batch(std::span<Request> requests) {
   for (Request& request : requests) {
     if (request.error) continue;
     if (!warned_of_unit_ && request.query.max_distance > 0) {
-      warned_of_unit_ = warn_of_unit("max_distance", request.written_distance, on_globe_);
+      warned_of_unit_ = warn_of_unit("max_distance", request.written_distance, on_globe_, cost_);
     }
     queries.push_back(std::move(request.query));
   }

@@ -57,6 +57,7 @@ class AnswerPrinter {
   /// Whether details are made only because the format shows them.
   bool unasked_details_ = false;
   bool on_globe_ = false;
+  RoadCost cost_ = RoadCost::Length;
   bool warned_of_unit_ = false;
   bool stopped_ = false;
 };

@@ -42,7 +42,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"query", query_command, "Find the largest community around a user"},
     {"suggest", suggest_command, "Show how to choose limits, with queries that have an answer"},
     {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
-    {"distance", distance_command, "Print the mean road distance between two users"},
+    {"distance", distance_command, "Print the mean distance between two users"},
     {"info", info_command, "Show what a database holds, and its pages"},
     {"check", check_command, "Read a whole database and verify that it is sound"},
     {"export", export_command, "Write a database out as CSV files"},

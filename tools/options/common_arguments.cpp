@@ -56,6 +56,16 @@ Argument& declare_distance(Arguments& arguments, std::string name, std::optional
       [&distance](const std::string& text) { distance = parse_distance(text); }, std::move(help));
 }
 
+Argument& declare_limit(Arguments& arguments, std::string name, std::optional<double>& limit,
+                        std::optional<RoadCost>& measure, std::string help) {
+  const auto set = [&limit, &measure](const std::string& text) {
+    const Limit read = text == "none" ? Limit{} : parse_limit(text);
+    limit = text == "none" ? std::nullopt : std::optional(read.value);
+    measure = read.measure;
+  };
+  return arguments.custom(std::move(name), std::string(kDistanceValue), set, std::move(help));
+}
+
 void declare_topics(Arguments& arguments, std::vector<std::string>& topics,
                     std::vector<double>& weights) {
   const auto add = [&topics, &weights](const std::string& text) {
@@ -83,12 +93,10 @@ void declare_limits(Arguments& arguments, Query& query) {
       "How close-knit: a friendship counts, as a tie, if it lies in N - 2 or more triangles of "
       "ties (default 3)");
   declare_hops(arguments, query);
-  const auto set_distance = [&query](const std::string& text) {
-    query.max_distance = text == "none" ? std::nullopt : std::optional(parse_distance(text));
-  };
-  arguments.custom("--max-distance", std::string(kDistanceValue), set_distance,
-                   "The mean road distance between two members is at most this: 2mi, 3km, 800m, "
-                   "900ft, a number of metres or planar units, or none (the default)");
+  declare_limit(arguments, "--max-distance", query.max_distance, query.max_distance_measure,
+                "The mean distance between two members is at most this: 2mi, 3km, 800m or 900ft; "
+                "90s, 15min or 1h after a load with --cost time; a number of metres, planar units "
+                "or seconds; or none (the default)");
   arguments.option("--min-influence", "P", query.min_influence,
                    "Every member sways every other at least this much, from 0 (the default) to 1");
   arguments.option("--max-steps", "N", query.max_steps,

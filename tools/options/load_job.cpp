@@ -21,7 +21,7 @@ constexpr auto kTableFlags = std::to_array<TableFlag>({
     {"--friends", &Inputs::friends, "friends.csv", "from,to, then a probability for each topic"},
     {"--checkins", &Inputs::checkins, "checkins.csv",
      "user,lat,lon or user,x,y; optionally count, time, venue and category"},
-    {"--roads", &Inputs::roads, "roads.csv", "from,to and optionally length; or OpenStreetMap"},
+    {"--roads", &Inputs::roads, "roads.csv", "from,to and optionally length, seconds and oneway; or OpenStreetMap. With no roads, distances are straight lines"},
     {"--road-nodes", &Inputs::road_nodes, "nodes.csv", "id,lat,lon or id,x,y"},
     {"--keywords", &Inputs::keywords, "keywords.csv", "user,keyword"},
     {"--users", &Inputs::users, "users.csv", "user, then any metadata, such as name and email"},
@@ -132,7 +132,7 @@ void find_tables_in(const std::filesystem::path& folder, Inputs& inputs) {
 }
 
 void require_tables(const Inputs& inputs) {
-  for (const TableFlag& table : std::span(kTableFlags).first(3)) {
+  for (const TableFlag& table : std::span(kTableFlags).first(2)) {
     if ((inputs.*table.table).paths.empty()) {
       bad_usage(fmt::format("{} is required, or a --folder that holds {}", table.flag, table.file));
     }

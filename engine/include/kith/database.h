@@ -130,7 +130,7 @@ class KITH_API Database {
   std::vector<VenueVisit> visits(std::string_view user, const Query& query = {}) const;
   /// Metadata as (column, value), for the columns in which the user has a value.
   std::vector<std::pair<std::string, std::string>> attributes(std::string_view user) const;
-  /// The mean road distance over the two users' check-ins, or infinity.
+  /// The mean over the two users' check-ins, in metres, planar units or seconds, or infinity.
   double distance(std::string_view u, std::string_view v) const;
 
   /// The two ends of each road in or near the box from `low` to `high`, or of the first `most`. On

@@ -11,6 +11,7 @@
 #include "engine/src/guide/packer.h"
 #include "layout/src/catalog/catalog_entries.h"
 #include "layout/src/social/adjacency.h"
+#include "query/src/context/measure.h"
 #include "query/src/roads/distances.h"
 
 namespace kith {
@@ -109,6 +110,7 @@ Groups::Group name_group(Reader& reader, const guide::Packing::Community& commun
 Groups find_groups(const Database& database, const Query& limits, const GroupOptions& options) {
   DatabaseAccess::State& state = DatabaseAccess::state(database);
   check_group_options(limits, options, state.manifest.roads.on_globe);
+  require_measure("within", options.within_measure, state.manifest.roads.journeys.cost);
   const guide::Deadline deadline(limits.timeout);
   Groups groups;
   Criteria criteria;

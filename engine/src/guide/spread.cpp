@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "layout/src/model/units.h"
+
 namespace kith::guide {
 namespace {
 
@@ -38,6 +40,14 @@ std::vector<double> length_edges(const std::vector<double>& sorted) {
   return edges;
 }
 
+std::vector<double> time_edges(std::vector<double> sorted) {
+  constexpr double kMinute = *seconds_in("min");
+  for (double& seconds : sorted) seconds /= kMinute;
+  std::vector<double> edges = length_edges(sorted);
+  for (double& minutes : edges) minutes *= kMinute;
+  return edges;
+}
+
 std::vector<double> count_edges(double least, double most) {
   std::vector<double> edges;
   if (most - least < kMostBins) {
@@ -51,6 +61,7 @@ std::vector<double> count_edges(double least, double most) {
 
 std::vector<double> edges_for(const std::vector<double>& sorted, Measure measure) {
   if (measure == Measure::Length) return length_edges(sorted);
+  if (measure == Measure::Time) return time_edges(sorted);
   if (measure == Measure::Count) return count_edges(sorted.front(), sorted.back());
   return {0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1};
 }

@@ -20,7 +20,7 @@ constexpr size_t kEnoughQueries = 3;
 constexpr uint64_t kStepsOfSizing = 4000;
 constexpr uint64_t kStepsOfSuggestion = 10'000;
 
-Guidance::Log summarize_log(const std::vector<Query>& log) {
+Guidance::Log summarize_log(const std::vector<Query>& log, RoadCost cost) {
   std::vector<double> k;
   std::vector<double> hops;
   std::vector<double> distance;
@@ -33,7 +33,7 @@ Guidance::Log summarize_log(const std::vector<Query>& log) {
   }
   return {log.size(), guide::spread_of(std::move(k), guide::Measure::Count),
           guide::spread_of(std::move(hops), guide::Measure::Count),
-          guide::spread_of(std::move(distance), guide::Measure::Length),
+          guide::spread_of(std::move(distance), guide::measure_of(cost)),
           guide::spread_of(std::move(influence), guide::Measure::Share)};
 }
 
@@ -130,7 +130,7 @@ Guidance suggest(const Database& database, const SuggestOptions& options) {
                    .keywords = options.keywords,
                    .topics = options.topics,
                    .topic_weights = options.topic_weights};
-  Guidance guidance{.log = summarize_log(options.log)};
+  Guidance guidance{.log = summarize_log(options.log, DatabaseAccess::state(database).manifest.roads.journeys.cost)};
   if (options.user) guidance.user = trim(*options.user);
   const std::vector<std::string> users = survey_for(database, base, options.stop, guidance);
   if (users.empty()) {

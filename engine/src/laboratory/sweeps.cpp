@@ -6,6 +6,7 @@
 
 #include "engine/src/laboratory/workload.h"
 #include "kith/messages.h"
+#include "layout/src/model/units.h"
 
 namespace kith::experimental {
 namespace {
@@ -17,7 +18,7 @@ struct SweptParameter {
 };
 
 std::vector<SweptParameter> swept_parameters(const Info& info) {
-  constexpr double kMile = 1609.344;
+  constexpr double kMile = *metres_in("mi");
   std::vector<SweptParameter> all{
       {"sigma",
        {0.5, 1, 2, 3, 5},
@@ -38,6 +39,11 @@ std::vector<SweptParameter> swept_parameters(const Info& info) {
        {1, 2, 3},
        [](DrawnQuery& drawn, double count) { drawn.use_topics(static_cast<size_t>(count)); }},
   };
+  if (info.cost == RoadCost::Time) {
+    all.front() = {"sigma", {2, 5, 10, 15, 30}, [](DrawnQuery& drawn, double minutes) {
+                     drawn.query.max_distance = minutes * *seconds_in("min");
+                   }};
+  }
   for (SweptParameter& parameter : all) {
     std::erase_if(parameter.values, [&](double value) {
       return (parameter.name == "sigma" && info.checkins == 0) ||

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/src/common/pivot_search.h"
+#include "query/src/context/measure.h"
 
 namespace kith {
 namespace {
@@ -25,7 +26,9 @@ std::vector<std::string> first_names(const std::vector<std::string>& names, size
 class QueryDrawer {
  public:
   QueryDrawer(const Database& database, const experimental::WorkloadOptions& options)
-      : database_(database), options_(options), info_(database.info()), random_(options.seed) {}
+      : database_(database), options_(options), info_(database.info()), random_(options.seed) {
+    if (options.limits.max_distance) require_measure("max_distance", options.limits.max_distance_measure, info_.cost);
+  }
 
   bool has_users() const { return info_.users > 0; }
 

@@ -165,11 +165,14 @@ void judge_roaming(double self_distance, const Info& database, const LoadOptions
     warnings.emplace_back(
         "Most users have check-ins with no route between them, which makes their distance from "
         "everyone infinite: load connected roads, or use --home-radius or --places central.");
-  } else if (database.on_globe && self_distance > kLargeSelfDistance) {
+    return;
+  }
+  const bool is_time = database.cost == RoadCost::Time;
+  if (database.on_globe && self_distance > (is_time ? kLargeSelfSeconds : kLargeSelfDistance)) {
     warnings.push_back(fmt::format(
         "The median user is {} from themself, so distances measure roaming as much as nearness. "
         "To ask who lives nearby, load with {} or --places central.",
-        format_length(self_distance, true),
+        is_time ? fmt::format("{:.0f} min", self_distance / 60) : format_length(self_distance, true),
         options.home_radius ? "a smaller --home-radius" : "--home-radius 50km"));
   }
 }

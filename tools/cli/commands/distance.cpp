@@ -14,8 +14,9 @@ int distance_command(Arguments& arguments) {
   arguments.positional("U", u, "A user's id");
   arguments.positional("V", v, "Another user's id");
   arguments.note(
-      "Prints the mean road distance over all pairs of the two users' check-ins, in metres or the "
-      "planar data's own unit. It is inf if either has no check-in or some pair has no route.");
+      "Prints the mean distance over all pairs of the two users' check-ins, in metres, the planar "
+      "data's own unit, or seconds after a load with --cost time. It is inf if either has no "
+      "check-in or some pair has no route.");
   arguments.example("kith distance town.db ann bo");
   arguments.parse();
 

@@ -20,8 +20,8 @@ int groups_command(Arguments& arguments) {
   arguments.heading("Who");
   arguments.custom("--near", "LAT,LON", set_near,
                    "A place, or X,Y for planar data (default: cover the whole database)");
-  declare_distance(arguments, "--within", options.within,
-                   "Each member's mean road distance to that place is at most this");
+  declare_limit(arguments, "--within", options.within, options.within_measure,
+                   "Each member's mean distance to that place is at most this, such as 1km or 15min");
   arguments.list("--without", "ID,ID", limits.without, "Users who may not be members");
   arguments.heading("Limits");
   arguments.option("--min-size", "N", options.min_size, "List no smaller group (default 2)");
@@ -42,9 +42,9 @@ int groups_command(Arguments& arguments) {
   options.stop = stop_on_interrupt();
   options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
   const Database database(directory, open);
-  const bool on_globe = database.info().on_globe;
-  warn_of_units(arguments, on_globe);
-  if (options.near && on_globe) std::swap(options.near->x, options.near->y);
+  const Info info = database.info();
+  warn_of_units(arguments, info.on_globe, info.cost);
+  if (options.near && info.on_globe) std::swap(options.near->x, options.near->y);
   const Groups groups = find_groups(database, limits, options);
   show_progress("");
   for (const std::string& warning : groups.warnings) tell("warning: " + warning);

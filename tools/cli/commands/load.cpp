@@ -23,7 +23,7 @@ int load_command(Arguments& arguments) {
   job.options.stop = stop_on_interrupt();
   job.options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
   const LoadReport report = run_load(directory, std::move(job));
-  warn_of_units(arguments, report.database.on_globe);
+  warn_of_units(arguments, report.database.on_globe, RoadCost::Length);
   print(format_report(report, format));
   return 0;
 }

@@ -97,7 +97,8 @@ int query_command(Arguments& arguments) {
   std::optional<OutputFile> log;
   if (log_path) settings.log = &log.emplace(*log_path, OutputFile::Mode::Append);
   const Database database(directory, open);
-  warn_of_units(arguments, database.info().on_globe);
+  const Info info = database.info();
+  warn_of_units(arguments, info.on_globe, info.cost);
   AnswerPrinter printer(database, std::move(settings));
   if (batch) {
     answer_file(*batch, query, printer);

@@ -54,9 +54,10 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 const influenceText = (influence) => influence.toFixed(2);
 
 // The unit in which a distance of this size reads best, and its length.
-function unitFor(distance) {
-  if (answer.unit === "mi") return ["mi", 1609.344];
-  return answer.unit === "m" && distance >= 1000 ? ["km", 1000] : [answer.unit, 1];
+function unitFor(distance, unit = answer.unit) {
+  if (unit === "min") return ["min", 60];
+  if (unit === "mi") return ["mi", 1609.344];
+  return unit === "m" && distance >= 1000 ? ["km", 1000] : [unit, 1];
 }
 
 // A unit for distances up to `longest`, and a function that writes one with as many decimals.

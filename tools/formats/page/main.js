@@ -37,6 +37,7 @@ showCard("members", answer.size > 0, showMembers);
 showCard("ties", answer.ties.length > 0, showTies);
 showCard("influence", hasPairs(answer.influence), () =>
   showHeatMap("influence", answer.influence, INFLUENCE_RAMP, "on", () => ["", influenceText]));
+byId("measure").textContent = `over all check-ins: ${answer.measure}`;
 showCard("distance", hasPairs(answer.distance), () =>
   showHeatMap("distance", answer.distance, DISTANCE_RAMP, "to", distanceFigures));
 

@@ -185,7 +185,7 @@ class MapView {
 
   drawScale() {
     const perPixel = this.map.step / this.scale;
-    const [unit, length] = unitFor(130 * perPixel);
+    const [unit, length] = unitFor(130 * perPixel, answer.mapUnit);
     const longest = (130 * perPixel) / length;
     const power = 10 ** Math.floor(Math.log10(longest));
     const round = power * ([5, 2].find((digit) => digit * power <= longest) ?? 1);

@@ -18,7 +18,7 @@ constexpr size_t kMostMembersNamed = 30;
 class Adviser {
  public:
   Adviser(const Database& database, const Query& query)
-      : query_(query), on_globe_(database.info().on_globe), unit_(on_globe_, query.max_distance) {}
+      : query_(query), unit_(database.info(), query.max_distance) {}
 
   void write(JsonWriter& json, const Changes& changes) const {
     json.object([&] {
@@ -101,7 +101,7 @@ class Adviser {
 
  private:
   std::string flags_text(const Trial& trial) const {
-    return list_text(changed_flags(query_, trial.query, on_globe_), "  ");
+    return list_text(changed_flags(query_, trial.query, unit_), "  ");
   }
 
   std::string holding_text(const Trial& trial) const {
@@ -116,7 +116,7 @@ class Adviser {
     std::string text = unit_.text(distance);
     if (text != unit_.text(query_.max_distance.value_or(0))) return text;
     const std::string unit(unit_.name());
-    return fmt::format("{:.7g}{}{}", distance / parse_distance("1" + unit), unit.empty() ? "" : " ",
+    return fmt::format("{:.7g}{}{}", distance / unit_.size(), unit.empty() ? "" : " ",
                        unit);
   }
 
@@ -161,7 +161,6 @@ class Adviser {
   }
 
   const Query& query_;
-  bool on_globe_;
   DistanceUnit unit_;
 };
 

@@ -51,13 +51,15 @@ void write_page_details(JsonWriter& json, const Details& details, size_t drawn, 
 void write_page_fields(JsonWriter& json, const Result& result) {
   const Answer& answer = result.answer;
   const Info info = result.database.info();
-  const DistanceUnit unit(info.on_globe, result.query.max_distance);
+  const DistanceUnit unit(info, result.query.max_distance);
   const size_t drawn = std::min(answer.members.size(), kMostMembersDrawn);
   json.field("user", answer.user).field("size", answer.members.size());
   json.field("proven", answer.proven).field("proof", proof_sentence(answer));
   json.field("reason", answer.reason).field("warnings", answer.warnings);
   json.field("limits", limit_phrases(result.query, unit)).field("query", to_json(result.query));
   json.field("unit", unit.name()).field("cost", cost_sentence(answer.stats));
+  json.field("mapUnit", DistanceUnit::of_lengths(info.on_globe, info.cost == RoadCost::Time ? std::nullopt : result.query.max_distance).name());
+  json.field("measure", measure_phrase(info));
   json.key("pages").objects(answer.stats.pages, [&](const PageCost& pages) {
     json.field("kind", pages.kind).field("accesses", pages.accesses).field("reads", pages.reads);
   });

@@ -126,7 +126,7 @@ std::string headline(const Answer& answer) {
 std::string answer_text(const Result& result) {
   const Answer& answer = result.answer;
   const Info info = result.database.info();
-  const DistanceUnit unit(info.on_globe, result.query.max_distance);
+  const DistanceUnit unit(info, result.query.max_distance);
   std::string text = result.style.id.empty() ? "" : result.style.id + ": ";
   text += headline(answer);
   text += "Limits: " + list_text(limit_phrases(result.query, unit), "; ") + ".\n";

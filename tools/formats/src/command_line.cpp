@@ -73,19 +73,7 @@ Flag topics_flag(const Query& query) {
   return list_flag("--topics", items);
 }
 
-/// In the unit that takes the fewest digits.
-std::string distance_value(double distance, bool on_globe) {
-  if (!on_globe) return fmt::format("{}", distance);
-  std::string best = fmt::format("{}m", distance);
-  for (const std::string unit : {"km", "mi", "ft"}) {
-    const std::string text = fmt::format("{:.6g}{}", distance / parse_distance("1" + unit), unit);
-    const bool is_exact = std::abs(parse_distance(text) - distance) <= distance * 1e-12;
-    if (is_exact && (text.size() < best.size() || (unit == "km" && distance >= 1000))) best = text;
-  }
-  return best;
-}
-
-std::vector<Flag> flags_of(const Query& query, bool on_globe) {
+std::vector<Flag> flags_of(const Query& query, const DistanceUnit& unit) {
   const bool limits_distance = query.max_distance && std::isfinite(*query.max_distance);
   return {
       flag_with("--user", query.user),
@@ -95,7 +83,7 @@ std::vector<Flag> flags_of(const Query& query, bool on_globe) {
       topics_flag(query),
       flag_with("-k", std::to_string(query.k)),
       flag_with("--max-hops", query.max_hops ? std::to_string(*query.max_hops) : "none"),
-      limits_distance ? flag_with("--max-distance", distance_value(*query.max_distance, on_globe))
+      limits_distance ? flag_with("--max-distance", unit.flag_value(*query.max_distance))
                       : Flag{"--max-distance", ""},
       query.min_influence > 0 ? flag_with("--min-influence", fmt::format("{}", query.min_influence))
                               : Flag{"--min-influence", ""},
@@ -104,18 +92,18 @@ std::vector<Flag> flags_of(const Query& query, bool on_globe) {
 
 }  // namespace
 
-std::string query_command_line(std::string_view directory, const Query& query, bool on_globe) {
+std::string query_command_line(std::string_view directory, const Query& query, const DistanceUnit& unit) {
   std::string line = "kith query ";
   line += shell_word((directory.starts_with('-') ? "./" : "") + std::string(directory));
-  for (const Flag& flag : flags_of(query, on_globe)) {
+  for (const Flag& flag : flags_of(query, unit)) {
     if (!flag.text.empty()) line += ' ' + flag.text;
   }
   return line;
 }
 
-std::vector<std::string> changed_flags(const Query& before, const Query& after, bool on_globe) {
-  const std::vector<Flag> old_flags = flags_of(before, on_globe);
-  const std::vector<Flag> new_flags = flags_of(after, on_globe);
+std::vector<std::string> changed_flags(const Query& before, const Query& after, const DistanceUnit& unit) {
+  const std::vector<Flag> old_flags = flags_of(before, unit);
+  const std::vector<Flag> new_flags = flags_of(after, unit);
   std::vector<std::string> changed;
   for (size_t i = 0; i < new_flags.size(); ++i) {
     const auto& [name, text] = new_flags[i];

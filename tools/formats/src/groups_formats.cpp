@@ -39,7 +39,7 @@ std::string groups_table(const Groups& groups, const DistanceUnit& unit) {
 }
 
 std::string groups_text(const Query& limits, const GroupOptions& options, const Groups& groups,
-                        bool on_globe) {
+                        const Info& info) {
   uint64_t members = 0;
   for (const Groups::Group& group : groups.groups) members += group.members.size();
   const std::string eligible = count_text(groups.eligible, "eligible user");
@@ -47,14 +47,14 @@ std::string groups_text(const Query& limits, const GroupOptions& options, const 
                                            : fmt::format("{} with {} of {}, largest first.\n",
                                                          count_text(groups.groups.size(), "group"),
                                                          count_text(members), eligible);
-  const DistanceUnit unit(on_globe, options.within);
+  const DistanceUnit unit(info, options.within);
   std::vector<std::string> phrases =
-      limit_phrases(limits, DistanceUnit(on_globe, limits.max_distance));
+      limit_phrases(limits, DistanceUnit(info, limits.max_distance));
   if (options.min_size > 2) phrases.push_back("at least " + count_text(options.min_size, "member"));
   if (options.near && options.within) {
     const auto [x, y] = *options.near;
     phrases.push_back(fmt::format("each member within {} of {},{}", unit.text(*options.within),
-                                  on_globe ? y : x, on_globe ? x : y));
+                                  info.on_globe ? y : x, info.on_globe ? x : y));
   }
   text += "Limits: " + list_text(phrases, "; ") + ".\n";
   if (!groups.groups.empty()) text += '\n' + groups_table(groups, unit);
@@ -72,7 +72,7 @@ std::string groups_text(const Query& limits, const GroupOptions& options, const 
 std::string format_groups(const Database& database, const Query& limits,
                           const GroupOptions& options, const Groups& groups, Format format) {
   if (format != Format::Json) {
-    return formats::groups_text(limits, options, groups, database.info().on_globe);
+    return formats::groups_text(limits, options, groups, database.info());
   }
   formats::JsonWriter json;
   return json.object([&] { formats::write_groups_fields(json, groups); }).take_line();

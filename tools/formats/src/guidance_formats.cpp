@@ -31,7 +31,7 @@ void write_spread(JsonWriter& json, std::string_view name, const Spread& spread)
 }
 
 void write_guidance_fields(JsonWriter& json, const Guidance& guidance, std::string_view directory,
-                           bool on_globe) {
+                           const Info& info) {
   json.field("user", guidance.user).field("users", guidance.users);
   json.key("topics").objects(guidance.topics, [&](const Guidance::Topic& topic) {
     json.field("name", topic.name).field("mean_influence", topic.mean_influence);
@@ -56,7 +56,7 @@ void write_guidance_fields(JsonWriter& json, const Guidance& guidance, std::stri
   });
   json.key("queries").objects(guidance.queries, [&](const Guidance::Suggestion& suggestion) {
     json.field("aim", suggestion.aim);
-    json.field("command", query_command_line(directory, suggestion.query, on_globe));
+    json.field("command", query_command_line(directory, suggestion.query, DistanceUnit(info)));
     write_trial_fields(json, suggestion);
   });
   json.field("warnings", guidance.warnings);
@@ -117,7 +117,7 @@ std::string sizes_section(const Guidance& guidance) {
                  table.text());
 }
 
-std::string log_section(const Guidance::Log& log, bool on_globe) {
+std::string log_section(const Guidance::Log& log, const Info& info) {
   if (log.queries == 0) return "";
   TextTable table({{"", kLeft}, {"set in"}, {"10%"}, {"25%"}, {"median"}, {"75%"}, {"90%"}});
   const auto add = [&](const char* flag, const Spread& spread, const Show& show) {
@@ -125,7 +125,7 @@ std::string log_section(const Guidance::Log& log, bool on_globe) {
     for (const double quantile : spread.quantiles) cells.push_back(show(quantile));
     table.add_row(std::move(cells));
   };
-  const DistanceUnit unit(on_globe,
+  const DistanceUnit unit(info,
                           log.max_distance.count > 0 ? log.max_distance.quantiles.at(2) : 0);
   add("-k", log.k, show_whole);
   add("--max-hops", log.max_hops, show_whole);
@@ -136,7 +136,7 @@ std::string log_section(const Guidance::Log& log, bool on_globe) {
       table.text());
 }
 
-std::string queries_section(const Guidance& guidance, std::string_view directory, bool on_globe) {
+std::string queries_section(const Guidance& guidance, std::string_view directory, const Info& info) {
   std::string text;
   for (const Guidance::Suggestion& suggestion : guidance.queries) {
     const std::string_view aim = suggestion.aim == "nearby"      ? "The nearest"
@@ -144,13 +144,13 @@ std::string queries_section(const Guidance& guidance, std::string_view directory
                                  : suggestion.aim == "keyword"   ? "A shared interest"
                                                                  : "The most close-knit";
     text += fmt::format("  # {}: {}\n  {}\n", aim, size_text(suggestion.answer),
-                        query_command_line(directory, suggestion.query, on_globe));
+                        query_command_line(directory, suggestion.query, DistanceUnit(info)));
   }
   return section("Queries that have an answer", text);
 }
 
 std::string guidance_text(const Guidance& guidance, std::string_view directory, const Info& info) {
-  const DistanceUnit unit(info.on_globe);
+  const DistanceUnit unit(info);
   const Show show_distance = [&](double distance) { return unit.text(distance); };
   const std::string users = count_text(guidance.users, "user");
   const std::string headline =
@@ -171,8 +171,8 @@ std::string guidance_text(const Guidance& guidance, std::string_view directory, 
          histogram("Triangles that a friendship lies in", guidance.triangles, show_whole, true) +
          histogram("Highest k at which a friendship is a tie (-k)", guidance.truss, show_whole,
                    true) +
-         sizes_section(guidance) + log_section(guidance.log, info.on_globe) +
-         queries_section(guidance, directory, info.on_globe);
+         sizes_section(guidance) + log_section(guidance.log, info) +
+         queries_section(guidance, directory, info);
 }
 
 }  // namespace
@@ -183,7 +183,7 @@ std::string format_guidance(const Database& database, const Guidance& guidance, 
   const Info info = database.info();
   if (format != Format::Json) return formats::guidance_text(guidance, directory, info);
   formats::JsonWriter json;
-  json.object([&] { formats::write_guidance_fields(json, guidance, directory, info.on_globe); });
+  json.object([&] { formats::write_guidance_fields(json, guidance, directory, info); });
   return json.take_line();
 }
 

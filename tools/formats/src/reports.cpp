@@ -28,6 +28,7 @@ void write_info_fields(JsonWriter& json, const Info& info) {
   json.field("topics", info.topics).field("metadata", info.attributes);
   json.field("coordinates", info.on_globe ? "globe" : "planar");
   json.field("learnt_influence", info.learnt_influence);
+  json.field("cost", info.cost == RoadCost::Time ? "time" : "length").field("one_way", info.one_way);
   if (!is_built(info)) return;
   json.field("format_version", info.format_version).field("load_id", load_id_text(info));
   json.field("page_size", info.page_size).field("page_file_bytes", info.page_file_bytes);
@@ -55,9 +56,9 @@ std::string contents_table(const Info& info) {
   table.add_row({"friendships", count_text(info.friendships)});
   table.add_row({"check-ins", count_text(info.checkins)});
   table.add_row({"keywords", count_text(info.keywords)});
-  table.add_row({"roads", fmt::format("{} between {}, {}", count_text(info.roads),
-                                      count_text(info.road_nodes, "node"),
-                                      info.on_globe ? "on the globe" : "planar")});
+  const std::string roads = info.roads == 0 ? "none" : fmt::format("{} between {}", count_text(info.roads), count_text(info.road_nodes, "node"));
+  table.add_row({"roads", roads + (info.on_globe ? ", on the globe" : ", planar")});
+  table.add_row({"distances", measure_phrase(info)});
   table.add_row({"topics", (info.topics.empty() ? "none" : list_text(info.topics)) +
                                (info.learnt_influence ? " (scores learnt from check-ins)" : "")});
   if (!info.attributes.empty()) table.add_row({"metadata", list_text(info.attributes)});
@@ -122,6 +123,13 @@ void write_report_fields(JsonWriter& json, const LoadReport& report) {
     json.field("median_self_distance", report.median_self_distance);
     json.field("spilled_bytes", report.spilled_bytes);
   }
+  if (const auto& parts = report.parts) {
+    json.key("parts").object([&] {
+      json.field("count", parts->count).field("islands", parts->islands);
+      json.field("nodes_outside_largest", parts->nodes_outside_largest);
+      json.field("checkins_outside_largest", parts->checkins_outside_largest);
+    });
+  }
   json.field("warnings", report.warnings).field("seconds", report.seconds);
 }
 
@@ -142,9 +150,20 @@ std::string file_text(const FileReport& file) {
   return text;
 }
 
+std::string parts_text(const LoadReport::MapParts& parts, const Info& info) {
+  std::string text = "The map has " + count_text(parts.count, info.one_way ? "strongly connected part" : "part");
+  if (parts.islands > 0) {
+    text += fmt::format(", {} of them too small to take check-ins", count_text(parts.islands));
+  }
+  if (parts.nodes_outside_largest == 0) return text + ".\n";
+  return text + fmt::format(". Outside the largest: {} and {}.\n",
+                            count_text(parts.nodes_outside_largest, "node"),
+                            count_text(parts.checkins_outside_largest, "check-in"));
+}
+
 std::string report_text(const LoadReport& report) {
   const Info& info = report.database;
-  const DistanceUnit unit(info.on_globe);
+  const DistanceUnit unit = DistanceUnit::of_lengths(info.on_globe);
   std::string text;
   for (const FileReport& file : report.files) text += file_text(file);
   if (!report.bad_rows_file.empty()) {
@@ -157,14 +176,15 @@ std::string report_text(const LoadReport& report) {
   for (const LoadReport::LeftOut& part : report.left_out) {
     text += fmt::format("Left out: {} {}\n", count_text(part.count), printable(part.reason));
   }
-  if (is_built(info) && info.checkins > 0) {
+  if (report.parts) text += parts_text(*report.parts, info);
+  if (is_built(info) && info.checkins > 0 && info.roads > 0) {
     text += fmt::format("Check-ins moved to a road by {} at the median, {} at 95%, {} at most.\n",
                         unit.text(report.moved.median), unit.text(report.moved.p95),
                         unit.text(report.moved.largest));
   }
   if (report.median_self_distance) {
     text += fmt::format("The median user's distance from themself: {}.\n",
-                        unit.text(*report.median_self_distance));
+                        DistanceUnit(info).text(*report.median_self_distance));
   }
   if (report.spilled_bytes > 0) {
     text += fmt::format("{} went through temporary files.\n", bytes_text(report.spilled_bytes));

@@ -100,9 +100,15 @@ std::optional<int> read_hops(const JsonValue& value, unsigned offset) {
   return static_cast<int>(read_count(value, offset, INT_MAX) - offset);
 }
 
-std::optional<double> read_distance(const JsonValue& value) {
-  if (is_null(value)) return std::nullopt;
-  return value.type == FieldType::String ? parse_distance(value.text) : read_number(value);
+void read_limit(const JsonValue& value, std::optional<double>& limit,
+                std::optional<RoadCost>& measure) {
+  limit.reset();
+  measure.reset();
+  if (is_null(value)) return;
+  const Limit read =
+      value.type == FieldType::String ? parse_limit(value.text) : Limit{read_number(value)};
+  limit = read.value;
+  measure = read.measure;
 }
 
 struct QueryField {
@@ -117,7 +123,7 @@ constexpr auto kQueryFields = std::to_array<QueryField>({
     {"k", [](const JsonValue& v, Query& q) { q.k = static_cast<int>(read_count(v, 2, INT_MAX)); }},
     {"max_hops", [](const JsonValue& v, Query& q) { q.max_hops = read_hops(v, 0); }},
     {"d", [](const JsonValue& v, Query& q) { q.max_hops = read_hops(v, 1); }},
-    {"max_distance", [](const JsonValue& v, Query& q) { q.max_distance = read_distance(v); }},
+    {"max_distance", [](const JsonValue& v, Query& q) { read_limit(v, q.max_distance, q.max_distance_measure); }},
     {"min_influence",
      [](const JsonValue& v, Query& q) { q.min_influence = is_null(v) ? 0 : read_number(v); }},
     {"with", [](const JsonValue& v, Query& q) { q.with = read_names(v); }},

@@ -11,7 +11,7 @@
 namespace kith::formats {
 namespace {
 
-constexpr double kMetresInMile = 1609.344;
+double size_of(std::string_view unit) { return parse_limit(fmt::format("1{}", unit)).value; }
 
 bool is_nearly_whole(double number) { return std::abs(number - std::round(number)) < 1e-6; }
 
@@ -62,18 +62,48 @@ std::string list_text(std::span<const std::string> items, std::string_view separ
   return text;
 }
 
-DistanceUnit::DistanceUnit(bool on_globe, std::optional<double> limit) {
+DistanceUnit::DistanceUnit(const Info& info, std::optional<double> limit)
+    : name_(info.cost == RoadCost::Time ? "min" : of_lengths(info.on_globe, limit).name_) {}
+
+DistanceUnit DistanceUnit::of_lengths(bool on_globe, std::optional<double> limit) {
+  if (!on_globe) return DistanceUnit("");
   const bool in_miles =
-      limit && !is_nearly_whole(*limit) && is_nearly_whole(*limit / kMetresInMile * 1000);
-  if (on_globe) name_ = in_miles ? "mi" : "m";
+      limit && !is_nearly_whole(*limit) && is_nearly_whole(*limit / size_of("mi") * 1000);
+  return DistanceUnit(in_miles ? "mi" : "m");
+}
+
+double DistanceUnit::size() const { return size_of(name_); }
+
+std::string DistanceUnit::flag_value(double distance) const {
+  if (name_.empty()) return fmt::format("{}", distance);
+  std::string best = fmt::format("{}{}", distance, name_ == "min" ? "s" : "m");
+  const auto offer = [&](std::string_view unit, bool is_usual) {
+    const std::string text = fmt::format("{:.6g}{}", distance / size_of(unit), unit);
+    const bool is_exact = std::abs(parse_limit(text).value - distance) <= distance * 1e-12;
+    if (is_exact && (is_usual || text.size() < best.size())) best = text;
+  };
+  if (name_ == "min") {
+    offer("min", true);
+  } else {
+    offer("km", distance >= 1000);
+    offer("mi", false);
+    offer("ft", false);
+  }
+  return best;
 }
 
 std::string DistanceUnit::text(double distance) const {
   if (!std::isfinite(distance)) return "no route";
   if (name_.empty()) return three_figures(distance);
-  if (name_ == "mi") return three_figures(distance / kMetresInMile) + " mi";
+  if (name_ != "m") return fmt::format("{} {}", three_figures(distance / size()), name_);
   if (distance >= 999.5) return three_figures(distance / 1000) + " km";
   return fmt::format("{:.0f} m", distance);
+}
+
+std::string measure_phrase(const Info& info) {
+  if (info.roads == 0) return "straight lines";
+  return fmt::format("{} by road{}", info.cost == RoadCost::Time ? "time" : "length",
+                     info.one_way ? ", the mean of there and back" : "");
 }
 
 std::vector<std::string> limit_phrases(const Query& query, const DistanceUnit& unit) {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "kith/query.h"
+#include "kith/database.h"
 
 namespace kith::formats {
 
@@ -26,17 +26,28 @@ std::string list_text(std::span<const std::string> items, std::string_view separ
 /// Writes distances in the unit that suits the data and the query.
 class DistanceUnit {
  public:
-  /// Miles if `limit` is a round number of them.
-  explicit DistanceUnit(bool on_globe, std::optional<double> limit = {});
+  /// Minutes if the database measures time, and else as of_lengths().
+  explicit DistanceUnit(const Info& info, std::optional<double> limit = {});
+  /// For what is a length in any database. Miles if `limit` is a round number of them.
+  static DistanceUnit of_lengths(bool on_globe, std::optional<double> limit = {});
 
-  /// "mi", "m", or "" for planar data.
+  /// "min", "mi", "m", or "" for planar data.
   std::string_view name() const { return name_; }
-  /// "1.25 km", "0.8 mi", "no route"
+  /// In metres, planar units or seconds.
+  double size() const;
+  /// Exactly, as a flag takes it, in the unit that needs the fewest digits.
+  std::string flag_value(double distance) const;
+  /// "1.25 km", "0.8 mi", "7.5 min", "no route"
   std::string text(double distance) const;
 
  private:
+  explicit DistanceUnit(std::string_view name) : name_(name) {}
+
   std::string_view name_;
 };
+
+/// What the database's distances are: "length by road", "straight lines", ...
+std::string measure_phrase(const Info& info);
 
 /// The query's limits, a phrase each: "k = 3", "at most 2 hops", ...
 std::vector<std::string> limit_phrases(const Query& query, const DistanceUnit& unit);

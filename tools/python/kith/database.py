@@ -83,8 +83,8 @@ class Database:
             topics: What influence is about, with equal or given weights. With none, all count.
             k: Every tie lies in at least k - 2 triangles of ties.
             max_hops: The most ties between two members, or None for no limit.
-            max_distance: The most mean road distance between two members: "2mi", "3km", or a
-                number of metres or planar units.
+            max_distance: The most mean distance between two members: "2mi" or "3km"; "15min" if
+                the load had cost="time"; or a number of metres, planar units or seconds.
             min_influence: The least influence of every member on every other, from 0 to 1.
             with_, without: Users who must, and who may not, be members.
             max_steps, timeout: Past either, the answer is the best so far, and not proven.
@@ -174,7 +174,7 @@ class Database:
         return [Checkin(*row) for row in self._open().checkins(as_text(user))]
 
     def distance(self, u: Id, v: Id) -> float:
-        """The mean road distance over the two users' check-ins, or infinity."""
+        """The mean over the two users' check-ins in metres, planar units or seconds, or inf."""
         return self._open().distance(as_text(u), as_text(v))
 
     def info(self) -> Report:

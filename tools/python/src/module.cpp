@@ -163,7 +163,11 @@ Report groups(const Database& database, const std::string& query,
   limits.user.clear();
   GroupOptions options{.min_size = min_size, .max_groups = max_groups, .threads = threads};
   if (near) options.near = Point{near->first, near->second};
-  if (within) options.within = parse_distance(*within);
+  if (within) {
+    const Limit limit = parse_limit(*within);
+    options.within = limit.value;
+    options.within_measure = limit.measure;
+  }
   return interruptible([&](const std::stop_source& stop) {
     options.stop = stop.get_token();
     const Groups found = find_groups(database, limits, options);

@@ -57,7 +57,7 @@ char* kith_info(const kith_database* database, kith_error** error);
 /* False once a later load has been published: open the directory again to see it. False too
  * if the call fails. */
 bool kith_is_current(const kith_database* database, kith_error** error);
-/* The mean road distance, which may be infinite. NaN if the call fails. */
+/* In metres, planar units or seconds, and perhaps infinite. NaN if the call fails. */
 double kith_distance(const kith_database* database, const char* u, const char* v,
                      kith_error** error);
 
