@@ -79,8 +79,11 @@ class Journeys : public LoadTest {
       ++finite;
       for (const Method method : {Method::Walk, Method::Index, Method::Greedy, Method::RIndex}) {
         for (const double share : {0.9999, 1.0001}) {
-          const Query query{.user = std::to_string(user), .k = 2, .max_hops = 1,
-                            .max_distance = truth * share, .with = {std::to_string(other)}};
+          const Query query{.user = std::to_string(user),
+                            .k = 2,
+                            .max_hops = 1,
+                            .max_distance = truth * share,
+                            .with = {std::to_string(other)}};
           ASSERT_EQ(database.query(query, {.method = method}).members.empty(), share < 1);
         }
       }
@@ -120,7 +123,9 @@ TEST_F(Journeys, RefuseALimitInTheOtherMeasure) {
     around_a_block({.cost = cost}).finish();
     const auto ask = [&](std::string_view text) {
       const auto [value, measure] = parse_limit(text);
-      return Database(db).query({.user = "ann", .k = 2, .max_distance = value, .max_distance_measure = measure}).members;
+      return Database(db)
+          .query({.user = "ann", .k = 2, .max_distance = value, .max_distance_measure = measure})
+          .members;
     };
     const bool is_time = cost == RoadCost::Time;
     EXPECT_THAT(ask(is_time ? "0.06min" : "0.04km"), ElementsAre("ann", "bo"));
@@ -156,10 +161,13 @@ TEST_F(Journeys, NeedRoadsThatLeadSomewhereAndBack) {
     if (has_road) loader.add_road("a", "b", {}, {}, true);
     loader.finish();
   };
-  EXPECT_THAT([&] { load_with({.one_way = true}, true, true); }, Fails(ErrorKind::BadInput, "round trip"));
+  EXPECT_THAT([&] { load_with({.one_way = true}, true, true); },
+              Fails(ErrorKind::BadInput, "round trip"));
   EXPECT_THAT([&] { load_with({}, true, false); }, Fails(ErrorKind::BadInput, "no road"));
-  EXPECT_THAT([&] { load_with({.one_way = true}, false, false); }, Fails(ErrorKind::InvalidArgument, "needs --roads"));
-  EXPECT_THAT([&] { load_with({.cost = RoadCost::Time}, false, false); }, Fails(ErrorKind::InvalidArgument, "needs --roads"));
+  EXPECT_THAT([&] { load_with({.one_way = true}, false, false); },
+              Fails(ErrorKind::InvalidArgument, "needs --roads"));
+  EXPECT_THAT([&] { load_with({.cost = RoadCost::Time}, false, false); },
+              Fails(ErrorKind::InvalidArgument, "needs --roads"));
 }
 
 TEST_F(Journeys, StopAtPointsThatAllLieFarOffTheMapUnlessALimitAdmitsThem) {

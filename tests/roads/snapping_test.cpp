@@ -53,7 +53,8 @@ void expect_snaps_of_brute_force(std::optional<Point> corner, double limit) {
         place({uniform(random, -margin, 2300 + margin), uniform(random, -margin, 2300 + margin)});
     double nearest = kInfinity;
     for (size_t road = 0; road < roads.roads.size(); ++road) {
-      if (takes_checkins[road]) nearest = std::min(nearest, gap_to_road(roads, point, roads.roads[road]));
+      if (takes_checkins[road])
+        nearest = std::min(nearest, gap_to_road(roads, point, roads.roads[road]));
     }
     const std::optional<Snapped> snapped = snapper.snap(point);
     ASSERT_EQ(snapped.has_value(), nearest <= limit);
@@ -169,7 +170,8 @@ TEST(NearestRoad, LooksAtFewRoadsForAPointVeryFarAway) {
   const RoadNetwork roads = street_grid(random, 100, Lengths::Equal, 1);
   const auto end_of = [&](RoadNodeId node) { return roads.nodes[number(node)]; };
   std::vector<Box> boxes;
-  for (const Road& road : roads.roads) boxes.push_back(box_of_road(end_of(road.a), end_of(road.b), false));
+  for (const Road& road : roads.roads)
+    boxes.push_back(box_of_road(end_of(road.a), end_of(road.b), false));
   BoxTree::add_levels(boxes);
   const BoxTree tree(static_cast<uint32_t>(roads.roads.size()), boxes.size());
   for (const double y : {1.3e9, 1.3e12, 1e15}) {
@@ -226,14 +228,16 @@ TEST(CleanRoads, KeepsTheCheapestRoadInEachDirection) {
     RoadNetwork again = roads;
     EXPECT_EQ(clean_roads(again), 0);
     EXPECT_EQ(as_rows(again), as_rows(roads));
-    return std::tuple(roads.roads.size(), roads.roads[0].a, roads.roads[0].seconds, roads.cost_back(0));
+    return std::tuple(roads.roads.size(), roads.roads[0].a, roads.roads[0].seconds,
+                      roads.cost_back(0));
   };
   EXPECT_EQ(cleaned({{kEast, kWest, 1, 9, true}, {kEast, kWest, 2, 7, true}}, 1),
             std::tuple(1, kEast, 7, kInfinity));
   EXPECT_EQ(cleaned({{kEast, kWest, 1, 7, true}, {kWest, kEast, 1, 7, true}}, 0),
             std::tuple(1, kWest, 7, 7));
-  EXPECT_EQ(cleaned({{kEast, kWest, 1, 9}, {kEast, kWest, 1, 4, true}, {kWest, kEast, 1, 10, true}}, 1),
-            std::tuple(2, kWest, 9, 4));
+  EXPECT_EQ(
+      cleaned({{kEast, kWest, 1, 9}, {kEast, kWest, 1, 4, true}, {kWest, kEast, 1, 10, true}}, 1),
+      std::tuple(2, kWest, 9, 4));
 }
 
 TEST(CleanRoads, NumbersTheNodesOfAnEvenGridStepByStep) {

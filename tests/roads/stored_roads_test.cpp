@@ -195,8 +195,9 @@ TEST(MapReader, SnapsAsTheLoadDoes) {
       addresses[node] = map.node(RoadNodeId{node}).address;
     }
     for (int left = 400; left > 0; --left) {
-      const Point point = left % 4 == 0 ? pages.network.roads.nodes[random() % addresses.size()]
-                                        : Point{uniform(random, -300, 7200), uniform(random, -300, 7200)};
+      const Point point = left % 4 == 0
+                              ? pages.network.roads.nodes[random() % addresses.size()]
+                              : Point{uniform(random, -300, 7200), uniform(random, -300, 7200)};
       const std::optional<Snapped> snapped = snapper.snap(point);
       const std::optional<Spot> spot = map.snap(point);
       ASSERT_EQ(spot.has_value(), snapped.has_value());

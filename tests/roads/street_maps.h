@@ -182,8 +182,8 @@ inline Network people_on(RoadNetwork roads, size_t users, std::mt19937_64& rando
   const RoadParts parts = find_parts(network.roads);
   const size_t road_count = network.roads.roads.size();
   for (size_t place = 0; place < 3 * users; ++place) {
-    auto road = static_cast<uint32_t>(
-        (place / 2 * 2 * road_count / (3 * users) + random() % 2) % road_count);
+    auto road = static_cast<uint32_t>((place / 2 * 2 * road_count / (3 * users) + random() % 2) %
+                                      road_count);
     while (parts.of_road[road] == RoadPart::Between) road = (road + 1) % road_count;
     if (network.roads.is_way_back(road)) --road;
     const double along = std::clamp(uniform(random, -0.1, 1.1), 0.0, 1.0);

@@ -148,7 +148,8 @@ TEST(Words, FiguresReadWell) {
   EXPECT_EQ(DistanceUnit::of_lengths(true, 3000).text(1250), "1.25 km");
   EXPECT_EQ(DistanceUnit::of_lengths(true, parse_distance("2mi")).text(804.672), "0.5 mi");
   EXPECT_EQ(DistanceUnit::of_lengths(false, parse_distance("2mi")).text(123'456.7), "123457");
-  EXPECT_EQ(DistanceUnit::of_lengths(true).text(std::numeric_limits<double>::infinity()), "no route");
+  EXPECT_EQ(DistanceUnit::of_lengths(true).text(std::numeric_limits<double>::infinity()),
+            "no route");
 }
 
 TEST(Words, ShowTravelTimesInMinutes) {

@@ -38,7 +38,8 @@ bool warn_of_unit(std::string_view name, std::string_view written, bool on_globe
   const Limit limit = parse_limit(written);
   const std::string advice = doubt_about(limit, on_globe, cost);
   if (advice.empty()) return false;
-  tell(fmt::format("warning: {} {} is read as {:.9g} {}", name, quote(written), limit.value, advice));
+  tell(fmt::format("warning: {} {} is read as {:.9g} {}", name, quote(written), limit.value,
+                   advice));
   return true;
 }
 

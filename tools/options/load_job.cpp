@@ -21,7 +21,9 @@ constexpr auto kTableFlags = std::to_array<TableFlag>({
     {"--friends", &Inputs::friends, "friends.csv", "from,to, then a probability for each topic"},
     {"--checkins", &Inputs::checkins, "checkins.csv",
      "user,lat,lon or user,x,y; optionally count, time, venue and category"},
-    {"--roads", &Inputs::roads, "roads.csv", "from,to and optionally length, seconds and oneway; or OpenStreetMap. With no roads, distances are straight lines"},
+    {"--roads", &Inputs::roads, "roads.csv",
+     "from,to and optionally length, seconds and oneway; or OpenStreetMap. With no roads, "
+     "distances are straight lines"},
     {"--road-nodes", &Inputs::road_nodes, "nodes.csv", "id,lat,lon or id,x,y"},
     {"--keywords", &Inputs::keywords, "keywords.csv", "user,keyword"},
     {"--users", &Inputs::users, "users.csv", "user, then any metadata, such as name and email"},

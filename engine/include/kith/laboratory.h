@@ -22,7 +22,11 @@ struct WorkloadOptions {
   /// What all the queries share. Keywords and topics are drawn for each query unless named here.
   /// The influence is dropped on data without topics, and the distance on data without check-ins.
   /// On travel times, give a time in place of the paper's two miles.
-  Query limits{.k = 5, .max_hops = 2, .max_distance = 3218.688, .min_influence = 0.5, .max_distance_measure = RoadCost::Length};
+  Query limits{.k = 5,
+               .max_hops = 2,
+               .max_distance = 3218.688,
+               .min_influence = 0.5,
+               .max_distance_measure = RoadCost::Length};
   /// One of the user's own keywords, then some of their friends', then anyone's.
   size_t keywords = 5;
   size_t topics = 2;

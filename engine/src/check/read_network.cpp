@@ -66,7 +66,8 @@ void read_back_map(Reader& reader, const Workers& workers, Network& network) {
   network.roads = read_roads(reader, workers);
   MapReader map(reader);
   std::vector<uint32_t> addresses;
-  for (uint32_t id = 0; id < layout.nodes; ++id) addresses.push_back(map.node(RoadNodeId{id}).address);
+  for (uint32_t id = 0; id < layout.nodes; ++id)
+    addresses.push_back(map.node(RoadNodeId{id}).address);
   std::unordered_map<uint64_t, uint32_t> road_between;
   for (uint32_t index = 0; index < network.roads.roads.size(); ++index) {
     workers.check_stop();

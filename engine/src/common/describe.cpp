@@ -25,6 +25,8 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
       .load_id = file.load_id(),
       .page_file_bytes = uint64_t{file.page_count()} * file.page_size(),
       .catalog_bytes = catalog.file_size(),
+      .cost = roads.journeys.cost,
+      .one_way = roads.journeys.one_way,
   };
   for (size_t kind = 0; kind < storage::kPageKinds; ++kind) {
     const auto [pages, used_bytes] = file.usage()[kind];

@@ -1,6 +1,6 @@
 #include "kith/export.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +8,7 @@
 
 #include "engine/src/export/export_tables.h"
 #include "engine/src/input/input_files.h"
+#include "kith/loader.h"
 
 namespace kith {
 namespace {
@@ -103,6 +104,23 @@ void add_settings(const Info& info, ExportReport& report) {
       "topic will use all topics in place of the first.");
 }
 
+/// Files cannot say how they are to be measured.
+void add_journey_settings(const RoadLayout& roads, ExportReport& report) {
+  std::vector<std::string> flags;
+  if (roads.journeys.one_way) flags.emplace_back("--one-way");
+  if (roads.journeys.cost == RoadCost::Time) flags.insert(flags.end(), {"--cost", "time"});
+  const double usual_limit = roads.on_globe ? kDefaultSnapLimit : kInfinity;
+  if (roads.journeys.last_resorts && roads.snap_limit != usual_limit) {
+    // The limit decides who is snapped to a last resort.
+    flags.insert(flags.end(),
+                 {"--snap-limit", fmt::format("{}", std::min(roads.snap_limit, 1e300))});
+  }
+  if (flags.empty()) return;
+  report.load_arguments.insert(report.load_arguments.end(), flags.begin(), flags.end());
+  report.warnings.push_back(fmt::format(
+      "Load these files with {}, or distances will not be the same.", fmt::join(flags, " ")));
+}
+
 }  // namespace
 
 ExportReport export_csv(const Database& database, const fs::path& folder,
@@ -112,8 +130,8 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
       {"friends.csv", "--friends", &ExportTables::friends},
       {"checkins.csv", "--checkins", &ExportTables::checkins},
       {"keywords.csv", "--keywords", &ExportTables::keywords},
-      {"nodes.csv", "--road-nodes", &ExportTables::nodes},
-      {"roads.csv", "--roads", &ExportTables::roads},
+      {"nodes.csv", "--road-nodes", &ExportTables::nodes, info.roads > 0},
+      {"roads.csv", "--roads", &ExportTables::roads, info.roads > 0},
       {"users.csv", "--users", &ExportTables::users, !info.attributes.empty()},
       {"friendships.csv", nullptr, &ExportTables::friendships, options.truss || options.distance},
   });
@@ -130,6 +148,7 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
                                  {file.flag, report.files.back().string()});
   }
   add_settings(info, report);
+  add_journey_settings(DatabaseAccess::state(database).manifest.roads, report);
   if (!are_columns_plain(info, folder)) add_column_positions(info, report);
   if (tables.moved_checkins() > 0) {
     report.warnings.push_back(fmt::format(

@@ -146,7 +146,11 @@ void ExportTables::checkins(CsvWriter& csv) {
   state_.read([&](Reader& reader) {
     const HistoryLayout& history = history_layout(reader.manifest);
     std::optional<FarPlaces> far;
-    if (layout.on_globe && layout.snap_limit > kDefaultSnapLimit) far.emplace(reader);
+    // Beside a last resort, the point on the road might snap to another road.
+    if (layout.on_globe && layout.snap_limit > kDefaultSnapLimit && layout.roads > 0 &&
+        !layout.journeys.last_resorts) {
+      far.emplace(reader);
+    }
     write_axes(csv.text("user"), layout.on_globe);
     csv.text("count");
     if (far) csv.text("given_lat").text("given_lon");
@@ -207,13 +211,22 @@ void ExportTables::nodes(CsvWriter& csv) {
 }
 
 void ExportTables::roads(CsvWriter& csv) {
-  csv.text("from").text("to").text("length").end_row();
+  const JourneyLayout& journeys = state_.manifest.roads.journeys;
+  csv.text("from").text("to").text("length");
+  if (journeys.cost == RoadCost::Time) csv.text("seconds");
+  if (journeys.one_way) csv.text("oneway");
+  if (journeys.last_resorts) csv.text("last_resort");
+  csv.end_row();
   state_.read([&](Reader& reader) {
     MapReader map(reader);
     for (uint32_t tile = 0; tile < map.tile_count(); ++tile) {
       workers_.check_stop();
       for (const MapRoad& road : map.tile(tile)) {
-        csv.whole(number(road.a)).whole(number(road.b)).real(road.length).end_row();
+        csv.whole(number(road.a)).whole(number(road.b)).real(road.length);
+        if (journeys.cost == RoadCost::Time) csv.real(road.seconds);
+        if (journeys.one_way) csv.whole(road.one_way ? 1 : 0);
+        if (journeys.last_resorts) csv.whole(road.last_resort ? 1 : 0);
+        csv.end_row();
       }
     }
   });

@@ -130,7 +130,8 @@ Guidance suggest(const Database& database, const SuggestOptions& options) {
                    .keywords = options.keywords,
                    .topics = options.topics,
                    .topic_weights = options.topic_weights};
-  Guidance guidance{.log = summarize_log(options.log, DatabaseAccess::state(database).manifest.roads.journeys.cost)};
+  Guidance guidance{.log = summarize_log(
+                        options.log, DatabaseAccess::state(database).manifest.roads.journeys.cost)};
   if (options.user) guidance.user = trim(*options.user);
   const std::vector<std::string> users = survey_for(database, base, options.stop, guidance);
   if (users.empty()) {

@@ -114,7 +114,8 @@ class Survey {
     }
     guidance_.triangles = spread_of(std::move(triangles), Measure::Count);
     guidance_.truss = spread_of(std::move(trusses), Measure::Count);
-    guidance_.distance = spread_of(Distances(reader_, budget_).exact(pairs), measure_of(reader_.manifest.roads.journeys.cost));
+    guidance_.distance = spread_of(Distances(reader_, budget_).exact(pairs),
+                                   measure_of(reader_.manifest.roads.journeys.cost));
   }
 
   /// The friends with whom the user is in a triangle, ascending.

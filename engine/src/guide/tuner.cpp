@@ -84,7 +84,8 @@ Loosening Tuner::loosen_distance(const Query& query) {
   const double negligible = roads.on_globe || is_time ? 0.999 : roads.scale.unit;
   const double limit =
       std::min(*query.max_distance > 0 ? *query.max_distance : negligible, longest);
-  const double unit = is_time ? parse_limit("1min").value : unit_of_limit(limit, roads.on_globe && limit > 1);
+  const double unit =
+      is_time ? parse_limit("1min").value : unit_of_limit(limit, roads.on_globe && limit > 1);
   const RoundNumbers numbers(figures_);
   const int first = numbers.first_above(std::max(limit / unit * (1 + kHair), 1e-100));
   const int last = std::max(numbers.first_above(longest / unit) + 1 - first, 0);

@@ -27,7 +27,8 @@ class QueryDrawer {
  public:
   QueryDrawer(const Database& database, const experimental::WorkloadOptions& options)
       : database_(database), options_(options), info_(database.info()), random_(options.seed) {
-    if (options.limits.max_distance) require_measure("max_distance", options.limits.max_distance_measure, info_.cost);
+    if (options.limits.max_distance)
+      require_measure("max_distance", options.limits.max_distance_measure, info_.cost);
   }
 
   bool has_users() const { return info_.users > 0; }

@@ -31,9 +31,10 @@ void Remarks::leave_out(uint64_t count, std::string code, std::string reason) {
 
 RoadNetwork gather_roads(RoadNetwork as_read, const Workers& workers, Remarks& remarks) {
   workers.report("cleaning roads", 0);
-  remarks.leave_out(clean_roads(as_read), "roads_repeated",
-                    fmt::format("roads that are loops, or duplicates of a road that is at least as {}",
-                                as_read.cost == RoadCost::Time ? "quick" : "short"));
+  remarks.leave_out(
+      clean_roads(as_read), "roads_repeated",
+      fmt::format("roads that are loops, or duplicates of a road that is at least as {}",
+                  as_read.cost == RoadCost::Time ? "quick" : "short"));
   return as_read;
 }
 

@@ -57,6 +57,7 @@ LoadReport Load::run(storage::Staging* staging) {
     report.database.stages.push_back({name, seconds});
   }
   report.left_out = std::move(remarks_.left_out);
+  report.parts = remarks_.parts;
   report.warnings = std::move(remarks_.warnings);
   report.seconds = since_start_.seconds();
   return report;
@@ -76,7 +77,11 @@ RoadNetwork Load::read_roads(input::InputFiles& files) {
         "The points were taken as planar, so distances are in their own unit, but all of them "
         "could be a longitude and a latitude. Say which they are with Inputs::coordinates.");
   }
-  RoadNetwork roads = in_files ? files.read_roads() : given_roads.finish(on_globe);
+  RoadNetwork roads = in_files ? files.read_roads() : given_roads.finish(on_globe, inputs);
+  roads.cost = inputs.cost;
+  roads.one_way = sizes_.one_way = inputs.one_way;
+  judge_map(roads, in_files || !roads.nodes.empty(),
+            !inputs.checkins.paths.empty() || rows.checkins.sorter().rows() > 0);
   sizes_.road_nodes = roads.nodes.size();
   sizes_.roads = roads.roads.size();
   make_room();
@@ -164,7 +169,9 @@ Info Load::count_network() const {
             .topics = network_.social.topics,
             .attributes = rows.attributes.columns(),
             .on_globe = network_.roads.on_globe,
-            .learnt_influence = options.learn_influence || options.already_learnt};
+            .learnt_influence = options.learn_influence || options.already_learnt,
+            .cost = network_.roads.cost,
+            .one_way = network_.roads.one_way};
   for (const Visit& visit : network_.visits.items) info.checkins += visit.count;
   return info;
 }

@@ -190,8 +190,9 @@ void Loader::add_road_node(std::string_view id, Point point) {
   State::of(*this).given_roads.add_node(id, point);
 }
 
-void Loader::add_road(std::string_view from, std::string_view to, std::optional<double> length) {
-  State::of(*this).given_roads.add_road(from, to, length);
+void Loader::add_road(std::string_view from, std::string_view to, std::optional<double> length,
+                      std::optional<double> seconds, bool one_way) {
+  State::of(*this).given_roads.add_road(from, to, length, seconds, one_way);
 }
 
 LoadReport Loader::finish() {

@@ -172,7 +172,8 @@ void judge_roaming(double self_distance, const Info& database, const LoadOptions
     warnings.push_back(fmt::format(
         "The median user is {} from themself, so distances measure roaming as much as nearness. "
         "To ask who lives nearby, load with {} or --places central.",
-        is_time ? fmt::format("{:.0f} min", self_distance / 60) : format_length(self_distance, true),
+        is_time ? fmt::format("{:.0f} min", self_distance / 60)
+                : format_length(self_distance, true),
         options.home_radius ? "a smaller --home-radius" : "--home-radius 50km"));
   }
 }

@@ -18,7 +18,8 @@ void judge_users(const Rows& rows, std::vector<std::string>& warnings);
 /// The friends' topics must suit the options that speak of learnt influence.
 void judge_topics(const Rows& rows, const LoadOptions& options, std::vector<std::string>& warnings);
 
-/// A map that was given must have a road for the check-ins, and only roads have directions or times.
+/// A map that was given must have a road for the check-ins, and only roads have directions or
+/// times.
 void judge_map(const RoadNetwork& roads, bool was_given, bool has_checkins);
 
 /// With no snap limit, points that have nothing to do with the map would all move to its edge.

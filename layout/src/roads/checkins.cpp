@@ -29,7 +29,8 @@ Spot spot_on(const RoadNetwork& roads, const Place& place, std::span<const uint3
 
 storage::FixedTable write_spots(storage::PageWriter& file, std::span<const Place> places,
                                 const RoadNetwork& roads, std::span<const uint32_t> addresses) {
-  const size_t size = 2 * sizeof(uint32_t) + sizeof(double) + (roads.one_way ? 2 : 1) * sizeof(float);
+  const size_t size =
+      2 * sizeof(uint32_t) + sizeof(double) + (roads.one_way ? 2 : 1) * sizeof(float);
   storage::FixedTableWriter table(file, page_kind::kPlaces, size);
   storage::ByteWriter out;
   for (const Place& place : places) {
@@ -70,8 +71,7 @@ std::span<const Visit> CheckinReader::visits(UserId user) {
 Spot CheckinReader::spot(PlaceId place) {
   if (layout_.roads == 0) return {.point = point(place)};
   storage::ByteReader in(layout_.spots.read(pages_, number(place)));
-  Spot spot{in.fixed<uint32_t>(), in.fixed<uint32_t>(), in.fixed<double>(),
-                  in.fixed<float>()};
+  Spot spot{in.fixed<uint32_t>(), in.fixed<uint32_t>(), in.fixed<double>(), in.fixed<float>()};
   if (layout_.journeys.one_way) spot.back = in.fixed<float>();
   const bool on_its_road = spot.along >= 0 && spot.along <= 1 && spot.length >= 0 && spot.back >= 0;
   if (!on_its_road) storage::throw_malformed("a place lies off its road");

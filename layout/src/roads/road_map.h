@@ -25,7 +25,8 @@ namespace kith {
 
 JourneyLayout journeys_of(const RoadNetwork& roads);
 
-/// Takes clean roads. `takes_checkins` is by road, and `addresses` names each node in the hierarchy.
+/// Takes clean roads. `takes_checkins` is by road, and `addresses` names each node in the
+/// hierarchy.
 MapLayout write_map(storage::PageWriter& file, const RoadNetwork& roads,
                     const std::vector<bool>& takes_checkins, std::span<const uint32_t> addresses);
 

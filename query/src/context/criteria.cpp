@@ -7,6 +7,7 @@
 #include "layout/src/catalog/catalog_entries.h"
 #include "layout/src/model/text.h"
 #include "layout/src/social/adjacency.h"
+#include "query/src/context/measure.h"
 #include "query/src/context/visit_criteria.h"
 
 namespace kith {
@@ -164,6 +165,9 @@ Criteria resolve(Reader& reader, const Query& query, bool as_published,
 Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
                         std::vector<std::string>& warnings) {
   check_ranges(query);
+  const RoadCost cost = reader.manifest.roads.journeys.cost;
+  if (query.max_distance) require_measure("max_distance", query.max_distance_measure, cost);
+  if (query.within) require_measure("within", query.within_measure, cost);
   Criteria criteria;
   resolve_keywords(reader, query, criteria, warnings);
   criteria.weights = weigh_topics(reader.manifest.social, query, as_published);

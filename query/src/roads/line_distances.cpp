@@ -48,7 +48,8 @@ const Lanes* LineDistances::to(std::span<const Share> targets) {
     if (measured_in_[target.spot] == batch_) continue;
     measured_in_[target.spot] = batch_;
     work += kWorkPerLines;
-    if (kernels_.lines(sources_, points_[target.spot], on_globe_, distances_[target.spot])) continue;
+    if (kernels_.lines(sources_, points_[target.spot], on_globe_, distances_[target.spot]))
+      continue;
     measure_long_arcs(target.spot);
     work += kWorkPerLongArcs;
   }

@@ -17,9 +17,8 @@ constexpr float kUnreached = std::numeric_limits<float>::infinity();
 
 /// The series of arcsin(x) / x in powers of x squared, from the highest. Up to kMostSeriesSquare,
 /// what it leaves out is under 3 parts in ten million.
-constexpr std::array<double, 8> kArcsineSeries = {143.0 / 10240, 231.0 / 13312, 63.0 / 2816,
-                                                  35.0 / 1152,   5.0 / 112,     3.0 / 40,
-                                                  1.0 / 6,       1};
+constexpr std::array<double, 8> kArcsineSeries = {
+    143.0 / 10240, 231.0 / 13312, 63.0 / 2816, 35.0 / 1152, 5.0 / 112, 3.0 / 40, 1.0 / 6, 1};
 constexpr double kMostSeriesSquare = 0.25;
 
 void relax_lanes(Lanes& to, const Lanes& from, float length) {
@@ -34,7 +33,8 @@ void sweep_up_plain(const Lists<UpArc>& arcs, std::span<const uint32_t> nodes, L
   }
 }
 
-void sweep_down_plain(const Lists<UpArc>& arcs, float radius, std::span<const uint32_t> nodes, Lanes* distances) {
+void sweep_down_plain(const Lists<UpArc>& arcs, float radius, std::span<const uint32_t> nodes,
+                      Lanes* distances) {
   for (const uint32_t node : nodes) {
     Lanes own = distances[node];
     for (const UpArc& arc : arcs[node]) relax_lanes(own, distances[arc.to], arc.length);

@@ -29,7 +29,8 @@ struct RphastKernels {
   void (*up)(const Lists<UpArc>& arcs, std::span<const uint32_t> nodes, Lanes* distances);
   /// Each of `nodes` in turn takes the best that the far ends of its arcs offer. A distance beyond
   /// the radius may not be the shortest, and becomes infinite.
-  void (*down)(const Lists<UpArc>& arcs, float radius, std::span<const uint32_t> nodes, Lanes* distances);
+  void (*down)(const Lists<UpArc>& arcs, float radius, std::span<const uint32_t> nodes,
+               Lanes* distances);
   void (*mean)(std::span<const Share> shares, const Lanes* distances, MeanLanes& mean);
   /// Straight lines from the sources to one point. On the globe they are arcs between points of a
   /// sphere of diameter 1, in metres, and the result says whether all of them are right: the

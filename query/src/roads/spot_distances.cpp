@@ -81,7 +81,8 @@ void SpotDistances::run(Sweep& sweep, std::span<const uint32_t> sources) {
 
   kernels_.up(arcs_of(sweep, kSource), sweep.climb, sweep.distances.data());
   kernels_.down(arcs_of(sweep, kTarget), space_.radius, sweep.descent, sweep.distances.data());
-  for (size_t lane = 0; lane < sources.size(); ++lane) go_along_own_road(sweep, sources[lane], lane);
+  for (size_t lane = 0; lane < sources.size(); ++lane)
+    go_along_own_road(sweep, sources[lane], lane);
 }
 
 // The sweeps know only routes through a node, but two spots on one road need not pass any.

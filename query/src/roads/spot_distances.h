@@ -12,8 +12,8 @@
 
 namespace kith {
 
-/// Road distances from some spots to others, 16 sources at a time. Where roads have directions, each
-/// is the mean of the way there and the way back.
+/// Road distances from some spots to others, 16 sources at a time. Where roads have directions,
+/// each is the mean of the way there and the way back.
 class SpotDistances {
  public:
   /// Flags for a spot: the sides of a route on which it may lie.

@@ -21,7 +21,7 @@ int groups_command(Arguments& arguments) {
   arguments.custom("--near", "LAT,LON", set_near,
                    "A place, or X,Y for planar data (default: cover the whole database)");
   declare_limit(arguments, "--within", options.within, options.within_measure,
-                   "Each member's mean distance to that place is at most this, such as 1km or 15min");
+                "Each member's mean distance to that place is at most this, such as 1km or 15min");
   arguments.list("--without", "ID,ID", limits.without, "Users who may not be members");
   arguments.heading("Limits");
   arguments.option("--min-size", "N", options.min_size, "List no smaller group (default 2)");

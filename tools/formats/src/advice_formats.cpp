@@ -116,8 +116,7 @@ class Adviser {
     std::string text = unit_.text(distance);
     if (text != unit_.text(query_.max_distance.value_or(0))) return text;
     const std::string unit(unit_.name());
-    return fmt::format("{:.7g}{}{}", distance / unit_.size(), unit.empty() ? "" : " ",
-                       unit);
+    return fmt::format("{:.7g}{}{}", distance / unit_.size(), unit.empty() ? "" : " ", unit);
   }
 
   std::string influence_text(double influence) const {

@@ -58,7 +58,10 @@ void write_page_fields(JsonWriter& json, const Result& result) {
   json.field("reason", answer.reason).field("warnings", answer.warnings);
   json.field("limits", limit_phrases(result.query, unit)).field("query", to_json(result.query));
   json.field("unit", unit.name()).field("cost", cost_sentence(answer.stats));
-  json.field("mapUnit", DistanceUnit::of_lengths(info.on_globe, info.cost == RoadCost::Time ? std::nullopt : result.query.max_distance).name());
+  json.field("mapUnit", DistanceUnit::of_lengths(info.on_globe, info.cost == RoadCost::Time
+                                                                    ? std::nullopt
+                                                                    : result.query.max_distance)
+                            .name());
   json.field("measure", measure_phrase(info));
   json.key("pages").objects(answer.stats.pages, [&](const PageCost& pages) {
     json.field("kind", pages.kind).field("accesses", pages.accesses).field("reads", pages.reads);

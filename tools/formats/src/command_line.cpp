@@ -92,7 +92,8 @@ std::vector<Flag> flags_of(const Query& query, const DistanceUnit& unit) {
 
 }  // namespace
 
-std::string query_command_line(std::string_view directory, const Query& query, const DistanceUnit& unit) {
+std::string query_command_line(std::string_view directory, const Query& query,
+                               const DistanceUnit& unit) {
   std::string line = "kith query ";
   line += shell_word((directory.starts_with('-') ? "./" : "") + std::string(directory));
   for (const Flag& flag : flags_of(query, unit)) {
@@ -101,7 +102,8 @@ std::string query_command_line(std::string_view directory, const Query& query, c
   return line;
 }
 
-std::vector<std::string> changed_flags(const Query& before, const Query& after, const DistanceUnit& unit) {
+std::vector<std::string> changed_flags(const Query& before, const Query& after,
+                                       const DistanceUnit& unit) {
   const std::vector<Flag> old_flags = flags_of(before, unit);
   const std::vector<Flag> new_flags = flags_of(after, unit);
   std::vector<std::string> changed;

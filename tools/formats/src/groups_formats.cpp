@@ -48,8 +48,7 @@ std::string groups_text(const Query& limits, const GroupOptions& options, const 
                                                          count_text(groups.groups.size(), "group"),
                                                          count_text(members), eligible);
   const DistanceUnit unit(info, options.within);
-  std::vector<std::string> phrases =
-      limit_phrases(limits, DistanceUnit(info, limits.max_distance));
+  std::vector<std::string> phrases = limit_phrases(limits, DistanceUnit(info, limits.max_distance));
   if (options.min_size > 2) phrases.push_back("at least " + count_text(options.min_size, "member"));
   if (options.near && options.within) {
     const auto [x, y] = *options.near;

@@ -125,8 +125,7 @@ std::string log_section(const Guidance::Log& log, const Info& info) {
     for (const double quantile : spread.quantiles) cells.push_back(show(quantile));
     table.add_row(std::move(cells));
   };
-  const DistanceUnit unit(info,
-                          log.max_distance.count > 0 ? log.max_distance.quantiles.at(2) : 0);
+  const DistanceUnit unit(info, log.max_distance.count > 0 ? log.max_distance.quantiles.at(2) : 0);
   add("-k", log.k, show_whole);
   add("--max-hops", log.max_hops, show_whole);
   add("--max-distance", log.max_distance, [&](double distance) { return unit.text(distance); });
@@ -136,7 +135,8 @@ std::string log_section(const Guidance::Log& log, const Info& info) {
       table.text());
 }
 
-std::string queries_section(const Guidance& guidance, std::string_view directory, const Info& info) {
+std::string queries_section(const Guidance& guidance, std::string_view directory,
+                            const Info& info) {
   std::string text;
   for (const Guidance::Suggestion& suggestion : guidance.queries) {
     const std::string_view aim = suggestion.aim == "nearby"      ? "The nearest"

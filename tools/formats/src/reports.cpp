@@ -28,7 +28,8 @@ void write_info_fields(JsonWriter& json, const Info& info) {
   json.field("topics", info.topics).field("metadata", info.attributes);
   json.field("coordinates", info.on_globe ? "globe" : "planar");
   json.field("learnt_influence", info.learnt_influence);
-  json.field("cost", info.cost == RoadCost::Time ? "time" : "length").field("one_way", info.one_way);
+  json.field("cost", info.cost == RoadCost::Time ? "time" : "length")
+      .field("one_way", info.one_way);
   if (!is_built(info)) return;
   json.field("format_version", info.format_version).field("load_id", load_id_text(info));
   json.field("page_size", info.page_size).field("page_file_bytes", info.page_file_bytes);
@@ -56,7 +57,9 @@ std::string contents_table(const Info& info) {
   table.add_row({"friendships", count_text(info.friendships)});
   table.add_row({"check-ins", count_text(info.checkins)});
   table.add_row({"keywords", count_text(info.keywords)});
-  const std::string roads = info.roads == 0 ? "none" : fmt::format("{} between {}", count_text(info.roads), count_text(info.road_nodes, "node"));
+  const std::string roads = info.roads == 0 ? "none"
+                                            : fmt::format("{} between {}", count_text(info.roads),
+                                                          count_text(info.road_nodes, "node"));
   table.add_row({"roads", roads + (info.on_globe ? ", on the globe" : ", planar")});
   table.add_row({"distances", measure_phrase(info)});
   table.add_row({"topics", (info.topics.empty() ? "none" : list_text(info.topics)) +
@@ -151,7 +154,8 @@ std::string file_text(const FileReport& file) {
 }
 
 std::string parts_text(const LoadReport::MapParts& parts, const Info& info) {
-  std::string text = "The map has " + count_text(parts.count, info.one_way ? "strongly connected part" : "part");
+  std::string text =
+      "The map has " + count_text(parts.count, info.one_way ? "strongly connected part" : "part");
   if (parts.islands > 0) {
     text += fmt::format(", {} of them too small to take check-ins", count_text(parts.islands));
   }

@@ -42,7 +42,8 @@ class RoadMeter {
   std::vector<double> measure(const VisitWeights& visitors, std::span<const Trip> trips,
                               double reach, Budget& budget,
                               const RphastKernels& sweeps = RphastKernels::fastest()) const {
-    ArcsInMemory arcs(hierarchy_.arcs, routing_of(has_roads(), network_.roads.one_way, network_.roads.on_globe));
+    ArcsInMemory arcs(hierarchy_.arcs,
+                      routing_of(has_roads(), network_.roads.one_way, network_.roads.on_globe));
     return mean_distances(visitors, trips, reach, arcs, budget, sweeps);
   }
 

@@ -25,7 +25,8 @@ void write_road_pages(const Network& network, const RoadHierarchy& hierarchy,
   workers.report("road pages", 0);
   layout.hierarchy = write_hierarchy(file, hierarchy.arcs);
   std::vector<uint32_t> addresses = hierarchy.rank;
-  for (uint32_t& address : addresses) address = static_cast<uint32_t>(hierarchy_address(hierarchy.arcs, address));
+  for (uint32_t& address : addresses)
+    address = static_cast<uint32_t>(hierarchy_address(hierarchy.arcs, address));
   workers.report("road pages", 0.3);
   layout.visits = write_visits(file, network.visits);
   if (layout.roads > 0) layout.spots = write_spots(file, network.places, network.roads, addresses);
@@ -47,7 +48,7 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
                     .roads = network.roads.roads.size(),
                     .snap_limit = options.snap_limit,
                     .scale = meter.scale(),
-.journeys = journeys_of(network.roads)};
+                    .journeys = journeys_of(network.roads)};
   for (const Visit& visit : network.visits.items) layout.checkins += visit.count;
 
   workers.report("road pivots", 0);
@@ -76,9 +77,11 @@ RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {
       4 * counts.users + std::min<uint64_t>(16 << 20, 256 * (counts.arcs + counts.places));
   const uint64_t ways = counts.one_way ? 2 : 1;
   const uint64_t hierarchy = 12 * counts.nodes + 32 * counts.roads;
-  return {.snapper = 16 * ways * counts.nodes + 24 * counts.roads,
-          .contraction = (100 + ways * (50 + 8 * uint64_t{threads})) * counts.nodes + 80 * ways * counts.roads,
-          .storing = ways * (hierarchy + threads * per_thread) + 68 * counts.users + 6 * counts.arcs};
+  return {
+      .snapper = 16 * ways * counts.nodes + 24 * counts.roads,
+      .contraction =
+          (100 + ways * (50 + 8 * uint64_t{threads})) * counts.nodes + 80 * ways * counts.roads,
+      .storing = ways * (hierarchy + threads * per_thread) + 68 * counts.users + 6 * counts.arcs};
 }
 
 }  // namespace kith

@@ -58,7 +58,7 @@ void add_upward_list(std::span<const RoadLink<double>> links, UpwardLists& arcs)
 }
 
 void add_upward_list(std::span<const RoadLink<DirectedLength>> links, UpwardLists& arcs) {
-  const auto add_where = [&](double DirectedLength::*way, bool two_way) {
+  const auto add_where = [&](double DirectedLength::* way, bool two_way) {
     const size_t before = arcs.items.size();
     for (const auto& [to, length] : links) {
       const bool is_even = static_cast<float>(length.out) == static_cast<float>(length.in);
@@ -263,7 +263,9 @@ class Contraction {
 }  // namespace
 
 RoadHierarchy contract_roads(const RoadNetwork& roads, const Workers& workers) {
-  const ContractedNodes contracted = roads.one_way ? Contraction<DirectedLength>(roads, workers).run() : Contraction<double>(roads, workers).run();
+  const ContractedNodes contracted = roads.one_way
+                                         ? Contraction<DirectedLength>(roads, workers).run()
+                                         : Contraction<double>(roads, workers).run();
   return rank_nodes(contracted, roads);
 }
 

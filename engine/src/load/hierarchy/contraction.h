@@ -10,7 +10,8 @@
 namespace kith {
 
 /// A contraction hierarchy: between any two nodes of one part, some shortest route first climbs
-/// leaving arcs and then descends arriving ones. It numbers the nodes by rank, and every arc leads to a higher rank.
+/// leaving arcs and then descends arriving ones. It numbers the nodes by rank, and every arc leads
+/// to a higher rank.
 struct RoadHierarchy {
   /// By road node.
   std::vector<uint32_t> rank;

@@ -37,7 +37,8 @@ std::vector<Point> flatten_places(const std::vector<Place>& places, bool on_glob
   };
   std::vector<Point> flat;
   flat.reserve(places.size());
-  for (const Place& place : places) flat.push_back(on_globe ? from_above(place.point) : place.point);
+  for (const Place& place : places)
+    flat.push_back(on_globe ? from_above(place.point) : place.point);
   return flat;
 }
 

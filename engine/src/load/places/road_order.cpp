@@ -119,8 +119,8 @@ std::vector<std::pair<uint32_t, uint32_t>> whereabouts(const std::vector<Place>&
   Box bounds{places.front().point, places.front().point};
   for (const Place& place : places) bounds.cover({place.point, place.point});
   for (auto& [stretch, place] : order) {
-    stretch =
-        static_cast<uint32_t>(position_within(bounds, places[place].point) >> (2 * kCurveBits - 32));
+    stretch = static_cast<uint32_t>(position_within(bounds, places[place].point) >>
+                                    (2 * kCurveBits - 32));
   }
   return order;
 }

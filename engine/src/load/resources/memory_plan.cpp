@@ -25,7 +25,8 @@ constexpr uint64_t kMostItems = INT32_MAX;
 
 RoadMemory road_memory(const LoadSizes& sizes, unsigned threads) {
   return estimate_road_memory(
-      {sizes.road_nodes, sizes.roads, sizes.users, sizes.arcs, sizes.places}, threads);
+      {sizes.road_nodes, sizes.roads, sizes.users, sizes.arcs, sizes.places, sizes.one_way},
+      threads);
 }
 
 uint64_t friends_bytes(const LoadSizes& sizes) {
@@ -77,7 +78,7 @@ uint64_t MemoryPlan::gathering_peak(const LoadSizes& sizes) const {
 
 uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
   const RoadMemory roads = road_memory(sizes, threads_);
-  const uint64_t hierarchy = sizes.road_nodes * 8 + sizes.roads * 32;
+  const uint64_t hierarchy = (sizes.one_way ? 2 : 1) * (sizes.road_nodes * 8 + sizes.roads * 32);
   const uint64_t truss = sizes.arcs * 28 + sizes.users * 32;
   const uint64_t user_order = sizes.arcs * 8 + sizes.users * 96;
   const uint64_t index = estimate_index_memory(sizes.users, sizes.arcs, sizes.road_nodes);

@@ -26,6 +26,7 @@ struct LoadSizes {
   uint64_t unsorted_bytes = 0;
   /// The same for the sorter of times and venues alone, which waits until pages are written.
   uint64_t history_bytes = 0;
+  bool one_way = false;
 };
 
 class MemoryPlan {

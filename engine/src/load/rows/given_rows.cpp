@@ -117,8 +117,8 @@ void GivenRoads::add_node(std::string_view id, Point point) {
   known = point;
 }
 
-void GivenRoads::add_road(std::string_view from, std::string_view to,
-                          std::optional<double> length, std::optional<double> seconds, bool one_way) {
+void GivenRoads::add_road(std::string_view from, std::string_view to, std::optional<double> length,
+                          std::optional<double> seconds, bool one_way) {
   from = checked_name(from, "a road node's id");
   to = checked_name(to, "a road node's id");
   if (length && (!is_moderate(*length) || *length < 0)) {

@@ -43,7 +43,8 @@ class GivenRoads {
  public:
   /// Takes an id and a point that are already checked.
   void add_node(std::string_view id, Point point);
-  void add_road(std::string_view from, std::string_view to, std::optional<double> length, std::optional<double> seconds, bool one_way);
+  void add_road(std::string_view from, std::string_view to, std::optional<double> length,
+                std::optional<double> seconds, bool one_way);
 
   bool empty() const { return ids_.size() == 0; }
   /// Throws if a road leads to a node that was never added, or lacks a time that `inputs` needs.
