@@ -242,15 +242,15 @@ TEST_F(Mistakes, NoCheckinNearARoad) {
               Fails(ErrorKind::BadInput, "within 500 m of a road; the roads span latitude 52"));
   EXPECT_THAT([&] { load({.checkins = "user,lat,lon\nann,4.001,52\n"}); },
               Fails(ErrorKind::BadInput, "swapped"));
-  EXPECT_THAT([&] { load({.nodes = "", .roads = ""}); }, Fails(ErrorKind::BadInput, "no road"));
+  EXPECT_THAT([&] { load({.roads = "from,to\n1,1\n"}); }, Fails(ErrorKind::BadInput, "no road"));
   EXPECT_FALSE(fs::exists(db));
 }
 
 TEST_F(Mistakes, MostCheckinsFarFromTheRoads) {
   EXPECT_THAT(load({.checkins = "user,lat,lon\nann,52,4\nbo,40,-3\ncy,41,-3\n"}).warnings,
               ElementsAre(HasSubstr("Most check-ins are further than 500 m")));
-  EXPECT_THAT(load({.checkins = "user,x,y\nann,9001,210\nbo,9002,250\n",
-                    .nodes = "id,x,y\n1,200,9000\n2,300,9000\n3,400,9000\n"})
+  EXPECT_THAT(load({.checkins = "user,x,y\nann,901,210\nbo,902,250\n",
+                    .nodes = "id,x,y\n1,200,900\n2,300,900\n3,400,900\n"})
                   .warnings,
               ElementsAre(HasSubstr("x and y look swapped")));
 }

@@ -125,7 +125,7 @@ def test_nodes_that_would_merge_are_refused(db: Path) -> None:
     ({"snap_limt": 5}, kith.InvalidArgumentError, "did you mean .snap-limit"),
     ({"memory": "lots"}, ValueError, "memory: .*lots"),
     ({"symmetric": "no"}, ValueError, "takes no value"),
-    ({"roads": None}, kith.InvalidArgumentError, "roads is required"),
+    ({"friends": None}, kith.InvalidArgumentError, "friends is required"),
     ({"roads": "no-such-file.csv"}, FileNotFoundError, "no-such-file"),
     ({"roads": "roads.csv\0"}, ValueError, "NUL"),
     ({"keywords": [("ann", "ramen")]}, ValueError, "keywords must be a path"),

@@ -58,7 +58,7 @@ def test_every_command_has_help_with_an_example() -> None:
     ("query DB --user ann --pool-size 99999999T", "--pool-size"),
     ("query DB --user ann --threads -1", "--threads"),
     ("distance DB ann", "V is required"),
-    ("load DB --friends f --checkins c", "--roads is required"),
+    ("load DB --friends f --roads r", "--checkins is required"),
     ("generate town DB --users 3", "from 10"),
 ])
 def test_bad_usage_is_status_2(street: Path, line: str, complaint: str) -> None:

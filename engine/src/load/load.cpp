@@ -80,8 +80,6 @@ RoadNetwork Load::read_roads(input::InputFiles& files) {
   RoadNetwork roads = in_files ? files.read_roads() : given_roads.finish(on_globe, inputs);
   roads.cost = inputs.cost;
   roads.one_way = sizes_.one_way = inputs.one_way;
-  judge_map(roads, in_files || !roads.nodes.empty(),
-            !inputs.checkins.paths.empty() || rows.checkins.sorter().rows() > 0);
   sizes_.road_nodes = roads.nodes.size();
   sizes_.roads = roads.roads.size();
   make_room();
@@ -95,6 +93,8 @@ void Load::read_files(bool building, LoadReport& report) {
                           [&](const input::BadRow& row) { bad_rows.add(row); });
   network_.roads = gather_roads(read_roads(files), resources.workers, remarks_);
   sizes_.roads = network_.roads.roads.size();
+  judge_map(network_.roads, !inputs.roads.paths.empty() || !network_.roads.nodes.empty(),
+            !inputs.checkins.paths.empty() || rows.checkins.sorter().rows() > 0);
   if (building && resources.workers.threads() > 1 &&
       resources.plan.has_room_for_hierarchy(sizes_)) {
     hierarchy_.start();
