@@ -170,6 +170,8 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
      input::set_cost},
     {{"speed", "SPEED", "For roads with no time of their own, as in 5km/h, 30mph or 1.4m/s"},
      input::set_speed},
+    {{"time-unit", "s|min|h|FACTOR", "The unit of the roads' times, if their header does not say"},
+     input::set_time_unit},
 });
 
 }  // namespace

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
-#include "engine/src/input/roads/osm.h"
+#include "engine/src/input/roads/antimeridian.h"
+#include "engine/src/input/roads/osm/osm.h"
 #include "engine/src/input/roads/road_formats.h"
-#include "engine/src/input/roads/road_tables.h"
+#include "engine/src/input/roads/tables/road_tables.h"
+#include "engine/src/input/roads/units.h"
 #include "engine/src/input/table/points.h"
 
 namespace kith::input {
@@ -47,6 +49,17 @@ bool RoadFiles::on_globe(bool may_be_degrees) {
 
 RoadNetwork RoadFiles::read(bool on_globe) {
   if (!roads_.given() && !nodes_.given()) return {.on_globe = on_globe};
+  RoadNetwork network = read_either_kind(on_globe);
+  join_at_antimeridian(network);
+  if (const auto speed = context_.inputs.speed; speed && on_globe) {
+    context_.reports.back().notes.push_back(
+        fmt::format("Roads with no time of their own are travelled at {:.3g} km/h.",
+                    *speed / kKilometrePerHour));
+  }
+  return network;
+}
+
+RoadNetwork RoadFiles::read_either_kind(bool on_globe) {
   if (!roads_.given()) throw Error(ErrorKind::InvalidArgument, "--road-nodes needs --roads");
   if (has_osm()) {
     if (nodes_.given() || !on_globe) {
@@ -59,8 +72,9 @@ RoadNetwork RoadFiles::read(bool on_globe) {
   if (!nodes_.given()) {
     throw Error(
         ErrorKind::InvalidArgument,
-        fmt::format("{} is not OpenStreetMap, so its nodes are needed too: give --road-nodes",
-                    roads_.peek_file().name));
+        fmt::format(
+            "{} is not OpenStreetMap in PBF or XML, so its nodes are needed too: give --road-nodes",
+            roads_.peek_file().name));
   }
   return read_road_tables(context_, nodes_, roads_, on_globe);
 }

@@ -19,6 +19,7 @@ class RoadFiles {
 
  private:
   bool has_osm();
+  RoadNetwork read_either_kind(bool on_globe);
 
   Context& context_;
   Parts roads_;

@@ -1,5 +1,9 @@
 #include "engine/src/input/roads/road_options.h"
 
+#include <fmt/core.h>
+
+#include <utility>
+
 #include "engine/src/input/bytes/input_limits.h"
 #include "engine/src/input/cells/numbers.h"
 #include "engine/src/input/roads/units.h"
@@ -7,10 +11,16 @@
 namespace kith::input {
 
 bool set_length_unit(Inputs& inputs, std::string_view value) {
-  const double unit = metres_in(value).value_or(plain_number(value).value_or(0));
+  const double unit = metres_in_written(value).value_or(plain_number(value).value_or(0));
   if (unit <= 0 && value != "measure") return false;
   inputs.length_unit = unit;
   return true;
+}
+
+bool set_time_unit(Inputs& inputs, std::string_view value) {
+  const double unit = seconds_in_written(value).value_or(plain_number(value).value_or(0));
+  if (unit > 0) inputs.time_unit = unit;
+  return unit > 0;
 }
 
 bool set_osm_profile(Inputs& inputs, std::string_view value) {
@@ -43,14 +53,16 @@ void check_road_options(const Inputs& inputs) {
   if (const double unit = inputs.length_unit.value_or(1); !(unit >= 0 && unit <= kMaxMagnitude)) {
     throw Error(ErrorKind::InvalidArgument, "--length-unit must lie between 0 and 1e15");
   }
-  if (!inputs.speed) return;
-  if (!(*inputs.speed >= 1e-9 && *inputs.speed <= 1e9)) {
-    throw Error(ErrorKind::InvalidArgument,
-                "speed must lie between 1e-9 and 1e9 metres or planar units a second");
-  }
-  if (inputs.cost != RoadCost::Time) {
-    throw Error(ErrorKind::InvalidArgument,
-                "speed counts only where cost is time: add --cost time, or leave out --speed");
+  for (const auto& [name, value] :
+       {std::pair("speed", inputs.speed), std::pair("time_unit", inputs.time_unit)}) {
+    if (!value) continue;
+    if (!(*value >= 1e-9 && *value <= 1e9))
+      throw Error(ErrorKind::InvalidArgument,
+                  fmt::format("{} must lie between 1e-9 and 1e9", name));
+    if (inputs.cost != RoadCost::Time) {
+      throw Error(ErrorKind::InvalidArgument,
+                  fmt::format("{} counts only where the cost is time: add --cost time", name));
+    }
   }
 }
 

@@ -9,6 +9,7 @@ namespace kith::input {
 
 // Each returns false for a value that it cannot take.
 bool set_length_unit(Inputs& inputs, std::string_view value);
+bool set_time_unit(Inputs& inputs, std::string_view value);
 bool set_osm_profile(Inputs& inputs, std::string_view value);
 bool set_one_way(Inputs& inputs, std::string_view value);
 bool set_cost(Inputs& inputs, std::string_view value);

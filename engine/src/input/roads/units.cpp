@@ -1,9 +1,7 @@
 #include "engine/src/input/roads/units.h"
 
-#include <algorithm>
-#include <initializer_list>
+#include <array>
 #include <string>
-#include <utility>
 
 #include "engine/src/input/cells/numbers.h"
 #include "engine/src/input/roads/word_lists.h"
@@ -12,43 +10,43 @@
 namespace kith::input {
 namespace {
 
-std::optional<double> size_of(std::string_view unit,
-                              std::initializer_list<std::pair<WordList, double>> units) {
-  for (const auto& [names, size] : units) {
-    if (names.has(unit)) return size;
+/// Each list begins with the symbol that its other words stand for.
+constexpr auto kSpellings = std::to_array<WordList>({
+    {"m meter meters metre metres"},
+    {"km kilometer kilometers kilometre kilometres"},
+    {"mi mile miles"},
+    {"yd yds yard yards"},
+    {"ft foot feet"},
+    {"s secs second seconds"},
+    {"min mins minute minutes"},
+    {"h hr hrs hour hours"},
+    {"km/h kph kmh kmph"},
+    {"mi/h mph"},
+    {"m/s mps"},
+});
+
+std::string_view symbol_of(std::string_view unit) {
+  for (WordList spellings : kSpellings) {
+    if (spellings.has(unit)) return take_word(spellings.words);
   }
-  return std::nullopt;
+  return unit;
 }
 
 }  // namespace
 
-std::optional<double> metres_in(std::string_view unit) {
-  return size_of(unit, {{{"m meter meters metre metres"}, 1},
-                        {{"km kilometer kilometers kilometre kilometres"}, 1000},
-                        {{"dm"}, 0.1},
-                        {{"cm"}, 0.01},
-                        {{"mi mile miles"}, 1609.344},
-                        {{"yd yds yard yards"}, 0.9144},
-                        {{"ft foot feet"}, 0.3048}});
+std::optional<double> metres_in_written(std::string_view unit) {
+  return metres_in(symbol_of(unit));
 }
 
-std::optional<double> seconds_in(std::string_view unit) {
-  return size_of(unit, {{{"s sec secs second seconds"}, 1},
-                        {{"ms"}, 0.001},
-                        {{"min mins minute minutes"}, 60},
-                        {{"h hr hrs hour hours"}, 3600}});
+std::optional<double> seconds_in_written(std::string_view unit) {
+  return unit == "ms" ? 0.001 : seconds_in(symbol_of(unit));
 }
 
 std::optional<double> metres_per_second_in(std::string_view unit) {
-  const size_t slash = unit.find('/');
-  if (slash == std::string_view::npos) {
-    return size_of(unit, {{{"kph kmh kmph"}, kKilometrePerHour},
-                          {{"mph"}, 1609.344 / 3600},
-                          {{"mps"}, 1},
-                          {{"knots"}, 1852.0 / 3600}});
-  }
-  const auto metres = metres_in(unit.substr(0, slash));
-  const auto seconds = seconds_in(unit.substr(slash + 1));
+  if (unit == "knots") return 1.852 * kKilometrePerHour;
+  unit = symbol_of(unit);
+  const auto metres = metres_in_written(take_word(unit, "/"));
+  const auto seconds = seconds_in_written(unit);
   if (!metres || !seconds) return std::nullopt;
   return *metres / *seconds;
 }

@@ -4,13 +4,15 @@
 #include <optional>
 #include <string_view>
 
+#include "layout/src/model/units.h"
+
 namespace kith::input {
 
 inline constexpr double kKilometrePerHour = 1000.0 / 3600;
 
-// Each takes a unit in lower case, and gives nothing if it is unknown.
-std::optional<double> metres_in(std::string_view unit);
-std::optional<double> seconds_in(std::string_view unit);
+// Each takes a unit's symbol or name in lower case, and gives nothing if it is unknown.
+std::optional<double> metres_in_written(std::string_view unit);
+std::optional<double> seconds_in_written(std::string_view unit);
 std::optional<double> metres_per_second_in(std::string_view unit);
 
 /// In metres a second, for a positive speed such as "30 mph". A bare number is in `bare_unit`.

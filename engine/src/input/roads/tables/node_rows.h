@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/src/common/interner.h"
+#include "engine/src/input/table/table.h"
+#include "layout/src/model/road_network.h"
+
+namespace kith::input {
+
+/// Adds one file's nodes, numbered as `ids` numbers them. `roads` shows which ids are in use.
+void read_node_rows(Table& table, const Layout& roads, Interner& ids, RoadNetwork& network);
+
+}  // namespace kith::input

@@ -1,0 +1,202 @@
+#include "engine/src/input/roads/tables/road_rows.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/src/input/cells/wkt.h"
+#include "engine/src/input/roads/road_formats.h"
+#include "engine/src/input/roads/tables/optional_columns.h"
+#include "engine/src/input/roads/tables/traffic_reader.h"
+#include "engine/src/input/roads/units.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+constexpr std::string_view kGeometryAdvice =
+    "To make the roads straight, use --column roads.geometry=";
+constexpr Flaw kUnknownNode{"a road to an unknown node",
+                            "Check that the roads and the nodes use the same ids: --column picks "
+                            "other columns, and --ids numbers makes 7.0 the same as 7"};
+constexpr Flaw kNegativeLength{"a negative length"};
+constexpr Flaw kHugeLength{"a length past 1e15"};
+constexpr Flaw kNotALine{"the geometry is not a LINESTRING in WKT", kGeometryAdvice};
+constexpr Flaw kStrayLine{"the geometry lies far from the road's nodes", kGeometryAdvice};
+
+constexpr Quantity kRoadLength{{"length len distance dist -"}, {}, metres_in_written};
+
+/// Three bare columns may be "from to length" or "edge from to".
+void check_third_column(const Table& table, const Interner& ids) {
+  const Layout& layout = table.layout();
+  if (layout.format != Format::Bare || !layout.has(Role::Length) || layout.sample.has_repeats(0))
+    return;
+  const auto cells = layout.sample.column(2);
+  if (cells.size() > 2 && layout.sample.counts_rows(0) &&
+      std::ranges::all_of(cells,
+                          [&](std::string_view cell) { return ids.find(cell).has_value(); })) {
+    table.subject().refuse(
+        "the columns could be \"from to length\" or \"edge from to\"; say which with --column "
+        "TABLE.from=N --column TABLE.to=N, and --column TABLE.length=N if there is one");
+  }
+}
+
+RoadNodeId read_road_end(Table& table, size_t column, const Interner& ids) {
+  const std::string_view id = table.id(column);
+  const auto node = ids.find(id);
+  if (!node) table.reject(kUnknownNode, id);
+  return RoadNodeId{node.value_or(0)};
+}
+
+class LengthReader {
+ public:
+  LengthReader(Table& table, const Inputs& inputs, RoadFindings& findings) : table_(table) {
+    const Layout& layout = table.layout();
+    if (inputs.length_unit == 0.0 || weights_are_times(table, inputs)) return;
+    column_ = layout.column(Role::Length);
+    if (!column_ && !is_mapped(table, Role::Length)) {
+      column_ = kRoadLength.find(layout);
+      findings.lengths_by_unit_alone |= column_.has_value();
+    }
+    if (!column_) return;
+    table.use(*column_, "length");
+    table.expect_numbers(*column_, NumberReader::Size::Any);
+    nan_is_missing_ = column_called(layout, {"linkid fromnodeid"}).has_value();
+
+    if (inputs.length_unit) return;
+    const auto unit = kRoadLength.unit_in(layout.name_of(*column_));
+    if (findings.kept == 0) findings.length_unit = unit;
+    factor_ = unit.value_or(1) / findings.length_unit.value_or(1);
+  }
+
+  bool has_lengths() const { return column_.has_value(); }
+
+  std::optional<double> read() {
+    if (!column_) return std::nullopt;
+    std::string_view cell = optional_cell(table_, column_);
+    if (cell.empty()) {
+      // GMNS writes NaN for a missing value. Elsewhere it tells of a sum gone wrong.
+      cell = table_.text(*column_);
+      if (nan_is_missing_ || (cell != "NaN" && cell != "nan")) return std::nullopt;
+    }
+    const double length = table_.number(cell, NumberReader::Size::Any);
+    if (length < 0) table_.reject(kNegativeLength, cell);
+    if (length > kMaxMagnitude) table_.reject(kHugeLength, cell);
+    return length * factor_ + 0.0;  // never -0
+  }
+
+ private:
+  Table& table_;
+  std::optional<size_t> column_;
+  double factor_ = 1;
+  bool nan_is_missing_ = false;
+};
+
+/// Whether most of the column's first numbers are a little above the straight lines, in some unit.
+bool follows_distances(const Layout& layout, size_t column, const Interner& ids,
+                       const RoadBuilder& builder) {
+  std::vector<float> ratios;
+  for (const Cells& row : layout.sample.rows) {
+    if (row.size() != layout.width) continue;
+    const auto a = ids.find(row[layout.columns.at(Role::From)]);
+    const auto b = ids.find(row[layout.columns.at(Role::To)]);
+    const auto value = any_number(row[column]);
+    const double line = a && b ? builder.distance(RoadNodeId{*a}, RoadNodeId{*b}) : 0;
+    if (value && line > 0)
+      ratios.push_back(static_cast<float>(std::clamp(*value / line, 0.0, 1e30)));
+  }
+  if (ratios.empty()) return false;
+  const double low = quantile_of(ratios, 0.25);
+  const double high = quantile_of(ratios, 0.75);
+  return std::ranges::any_of(
+      std::initializer_list<double>{1, 1000, 1609.344, 0.3048}, [&](double unit) {
+        return (unit == 1 || builder.on_globe()) && low * unit > 0.9 && high * unit < 2.5;
+      });
+}
+
+void warn_of_unread_lengths(Table& table, const Interner& ids, const RoadBuilder& builder) {
+  constexpr WordList kKnownOthers{
+      "seconds traveltime oneway directed dirflag lastresort key lanes speed freespeed maxspeed"};
+  const Layout& layout = table.layout();
+  for (size_t column = 0; column < std::min<size_t>(layout.names.size(), 100); ++column) {
+    const std::string key = name_key(layout.names[column]);
+    const bool has_role = std::ranges::any_of(
+        layout.columns, [&](const auto& role) { return role.second == column; });
+    if (has_role || key.empty() || key.ends_with("id") || kKnownOthers.has(key)) continue;
+    if (!follows_distances(layout, column, ids, builder)) continue;
+    return table.warn(
+        fmt::format("the roads were measured, though {} looks like their lengths. To use it, give "
+                    "--column roads.length={}",
+                    quote(layout.names[column]), column + 1));
+  }
+}
+
+void warn_of_unread_shapes(Table& table) {
+  const Layout& layout = table.layout();
+  const auto filled = [&](std::optional<size_t> column) {
+    return column && !std::ranges::all_of(layout.sample.column(*column), is_missing_mark);
+  };
+  if (is_mapped(table, Role::Geometry) || filled(layout.column(Role::Geometry)) ||
+      !filled(column_called(layout, {"geometryid"}))) {
+    return;
+  }
+  table.warn(
+      "geometry_id points to shapes in another file, which is not read, so the roads are straight "
+      "between their nodes. For their bends, join that file's geometry column to this one.");
+}
+
+}  // namespace
+
+void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, RoadBuilder& builder,
+                    RoadFindings& findings) {
+  check_third_column(table, ids);
+  const Layout& layout = table.layout();
+  const size_t from = layout.columns.at(Role::From);
+  const size_t to = layout.columns.at(Role::To);
+  const auto geometry = layout.column(Role::Geometry);
+  LengthReader lengths(table, inputs, findings);
+  TrafficReader traffic(table, inputs,
+                        inputs.length_unit ? inputs.length_unit : findings.length_unit);
+  findings.assumes_seconds |= traffic.assumes_seconds();
+  if (!lengths.has_lengths()) {
+    table.note("The roads were measured from their coordinates.");
+    if (inputs.length_unit != 0.0 && !is_mapped(table, Role::Length))
+      warn_of_unread_lengths(table, ids, builder);
+  }
+  warn_of_unread_shapes(table);
+  const auto first_through = layout.declared.find(kFirstThroughNode);
+  const auto is_zone = [&](size_t column) {
+    return first_through != layout.declared.end() && first_through->second > 1 &&
+           plain_number(table.text(column)).value_or(HUGE_VAL) <
+               static_cast<double>(first_through->second);
+  };
+
+  RoadRow row;
+  while (table.next()) {
+    if (is_zone(from) || is_zone(to)) {
+      ++findings.zone_connectors;
+      continue;
+    }
+    row.a = read_road_end(table, from, ids);
+    row.b = read_road_end(table, to, ids);
+    row.length = lengths.read();
+    row.traffic = traffic.read();
+    row.for_others = traffic.is_for_others();
+    const std::string_view line = optional_cell(table, geometry);
+    row.bends.clear();
+    if (!line.empty() && !parse_wkt(line, row.bends)) table.reject(kNotALine, line);
+    if (table.good() && !builder.trim_to_bends(row.a, row.b, row.bends))
+      table.reject(kStrayLine, line);
+    if (!table.good()) continue;
+    if (!row.traffic.open()) {
+      ++findings.closed;
+      continue;
+    }
+    ++findings.kept;
+    if (row.for_others) ++findings.for_others;
+    builder.add(row);
+  }
+}
+
+}  // namespace kith::input

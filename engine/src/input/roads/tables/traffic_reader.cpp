@@ -1,0 +1,259 @@
+#include "engine/src/input/roads/tables/traffic_reader.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "engine/src/input/roads/osm/rules.h"
+#include "engine/src/input/roads/tables/optional_columns.h"
+#include "engine/src/input/roads/units.h"
+#include "layout/src/model/text.h"
+
+namespace kith::input {
+namespace {
+
+constexpr Flaw kNoDirection{
+    "not a direction",
+    "oneway takes 1, 0 and -1, or yes and no; --column roads.oneway= ignores it"};
+constexpr Flaw kNotYesOrNo{"neither yes nor no"};
+constexpr Flaw kNegativeTime{"a negative time or speed"};
+constexpr Flaw kHugeTime{"a time past 1e15"};
+
+// Spreadsheets write truth in their own language.
+constexpr WordList kYesCells{"1 true t yes y wahr vrai verdadero verdadeiro vero waar"};
+constexpr WordList kNoCells{"0 false f no n falsch faux falso onwaar"};
+constexpr WordList kForwardCells{"ft forward"};
+constexpr WordList kBackwardCells{"-1 tf backward reverse reversed"};
+constexpr WordList kBothWaysCells{"b both unknown alternating"};
+
+constexpr Quantity kTravelTime{
+    {"- traveltime freeflowtime vdffftt fftt ftime cost duration drivetime time"},
+    {"traveltime freeflowtime vdffftt fftt duration drivetime time"},
+    seconds_in_written};
+/// Traffic engineers count in minutes.
+constexpr WordList kNamesForMinutes{"freeflowtime vdffftt fftt"};
+constexpr Quantity kTravelSpeed{{"freespeed speed -"}, {"freespeed speed"}, metres_per_second_in};
+
+constexpr WordList kUsesOfCars{"auto car cars drive sov hov2 hov3 hov3+ motorcar vehicle"};
+constexpr WordList kUsesOfBicycles{"bike bicycle cycle"};
+constexpr WordList kUsesOfWalkers{"walk foot ped pedestrian"};
+constexpr WordList kOtherUses{"bus truck transit rail railway tram aeroway none"};
+
+/// In lower case, and with 1.0 as 1.
+std::string as_word(std::string_view cell) {
+  if (cell.size() == 1 && cell[0] <= '9') return std::string(cell);
+  const auto number = any_number(cell);
+  return number ? fmt::format("{}", *number + 0.0) : fold(cell);
+}
+
+/// Where OSMnx has merged ways that differ, a tag is a Python list. The first stands for all.
+std::string_view first_of_list(std::string_view cell) {
+  if (!cell.starts_with('[')) return cell;
+  cell.remove_prefix(std::min(cell.find_first_not_of("['\" "), cell.size()));
+  return take_word(cell, "'\",]");
+}
+
+}  // namespace
+
+bool weights_are_times(const Table& table, const Inputs& inputs) {
+  return table.layout().format == Format::Dimacs && inputs.cost == RoadCost::Time &&
+         (!inputs.speed || inputs.time_unit);
+}
+
+TrafficReader::TrafficReader(Table& table, const Inputs& inputs, std::optional<double> length_unit)
+    : table_(table), inputs_(inputs) {
+  const Layout& layout = table.layout();
+  highway_ = claim(column_called(layout, {"highway linktypename facilitytype"}), "highway");
+  tunnel_ = claim(column_called(layout, {"tunnel"}), "tunnel");
+  last_resort_ = claim(column_called(layout, {"lastresort"}), "last_resort");
+  uses_ = claim(column_called(layout, {"alloweduses"}), "allowed_uses");
+  if (inputs.one_way) find_directions();
+  if (inputs.cost != RoadCost::Time) return;
+  find_times();
+  if (layout.format != Format::Tntp) find_speeds(length_unit);
+}
+
+TrafficReader::Column TrafficReader::claim(Column column, std::string_view role) {
+  if (column) table_.use_if_there(*column, role);
+  return column;
+}
+
+void TrafficReader::find_directions() {
+  const Layout& layout = table_.layout();
+  if (is_mapped(table_, Role::OneWay)) {
+    oneway_ = layout.column(Role::OneWay);
+  } else {
+    all_one_way_ = layout.format == Format::Dimacs || layout.format == Format::Tntp;
+    oneway_ = claim(column_called(layout, {"oneway isoneway directed"}), "oneway");
+    dir_flag_ = claim(column_called(layout, {"dirflag"}), "dir_flag");
+    reverse_cost_ = claim(column_called(layout, {"reversecost reversecosts"}), "reverse_cost");
+    if (reverse_cost_) cost_ = claim(column_called(layout, {"cost costs"}), "cost");
+    if (!all_one_way_ && !oneway_ && !dir_flag_ && !reverse_cost_) {
+      table_.warn(
+          "no column is known to give directions, so all roads run both ways. Name one with "
+          "--column roads.oneway=NAME. If each row is one direction, add a column oneway of ones.");
+    }
+  }
+  if (!oneway_) return;
+  has_codes_ = reverse_cost_ || layout.name_of(*oneway_) == "one_way";
+  has_letters_ = std::ranges::any_of(layout.sample.column(*oneway_),
+                                     [](std::string_view cell) { return cell == "B"; });
+}
+
+void TrafficReader::find_times() {
+  const Layout& layout = table_.layout();
+  if (is_mapped(table_, Role::Seconds)) {
+    time_ = layout.column(Role::Seconds);
+  } else if (weights_are_times(table_, inputs_)) {
+    time_ = 3;
+  } else {
+    time_ = kTravelTime.find(layout);
+    if (!time_ && layout.format == Format::Tntp && layout.width > 5) time_ = 4;
+  }
+  if (!claim(time_, "seconds")) return;
+  const std::string name = layout.name_of(*time_);
+  const std::string key = name_key(name);
+  reverse_time_ = claim(column_called(layout, {"reverse" + key}), "reverse_seconds");
+  for (const Column column : {time_, reverse_time_}) {
+    if (column) table_.expect_numbers(*column, NumberReader::Size::Any);
+  }
+
+  std::optional<double> unit = inputs_.time_unit ? inputs_.time_unit : kTravelTime.unit_in(name);
+  if (!unit && (layout.format == Format::Tntp || kNamesForMinutes.has(key))) unit = 60;
+  assumes_seconds_ = !unit;
+  time_unit_ = unit.value_or(1);
+  if (!inputs_.time_unit && key != "seconds") {
+    table_.note(
+        fmt::format("The times in {} were read in units of {} s.", quote(name), time_unit_));
+  }
+}
+
+void TrafficReader::find_speeds(std::optional<double> length_unit) {
+  const Layout& layout = table_.layout();
+  if (highway_ && !inputs_.speed)
+    maxspeed_ = claim(column_called(layout, {"maxspeed"}), "maxspeed");
+  speed_ = claim(kTravelSpeed.find(layout), "speed");
+  if (!speed_) return;
+  table_.expect_numbers(*speed_, NumberReader::Size::Small);
+  const std::string name = layout.name_of(*speed_);
+  if (const auto unit = kTravelSpeed.unit_in(name)) {
+    speed_unit_ = *unit;
+    return;
+  }
+  // GMNS has its speeds in the same system as its lengths. Another table could mean anything.
+  const bool miles = length_unit == metres_in("mi") || length_unit == metres_in("ft");
+  const std::string_view unit = miles ? "mph" : "km/h";
+  speed_unit_ = metres_per_second_in(unit).value_or(1);
+  std::string text = fmt::format("The speeds in {} were read as {}.", quote(name), unit);
+  if (name_key(name) == "freespeed" && layout.has(Role::Length) && length_unit != 0.0) {
+    table_.note(std::move(text));
+  } else {
+    table_.warn(text + " To name their unit, call the column speed_kph, speed_mph or speed_mps.");
+  }
+}
+
+Traffic TrafficReader::read() {
+  Traffic traffic;
+  if (inputs_.cost == RoadCost::Time) {
+    traffic.forward.speed = read_speed();
+    traffic.backward = traffic.forward;
+    read_time(time_, traffic.forward);
+    if (optional_cell(table_, reverse_time_).empty())
+      traffic.backward.seconds = traffic.forward.seconds;
+    read_time(reverse_time_, traffic.backward);
+  }
+  if (inputs_.one_way) read_directions(traffic);
+
+  if (highway_ || tunnel_) {
+    traffic.last_resort = is_last_resort(first_of_list(optional_cell(table_, highway_)),
+                                         as_word(first_of_list(optional_cell(table_, tunnel_))));
+  }
+  if (const std::string_view cell = optional_cell(table_, last_resort_); !cell.empty()) {
+    traffic.last_resort = kYesCells.has(as_word(cell));
+    if (!traffic.last_resort && !kNoCells.has(as_word(cell))) table_.reject(kNotYesOrNo, cell);
+  }
+  return traffic;
+}
+
+void TrafficReader::read_directions(Traffic& traffic) {
+  const std::string_view cell = optional_cell(table_, oneway_);
+  std::string word = all_one_way_ ? "1" : as_word(cell);
+  // OSMnx lists each direction that exists, so a mixed list loses nothing as one way.
+  if (cell.starts_with('[')) word = word.find("true") != std::string::npos ? "1" : "0";
+  if (has_letters_ && (word == "f" || word == "t")) word = word == "f" ? "ft" : "tf";
+  if (has_codes_ && (word == "2" || word == "3")) word = word == "2" ? "0" : "reversible";
+  // Its sign tells only how the geometry is drawn.
+  if (word.empty() && any_number(optional_cell(table_, dir_flag_)).value_or(0) != 0) word = "1";
+
+  if (kYesCells.has(word) || kForwardCells.has(word)) {
+    traffic.backward.open = false;
+  } else if (kBackwardCells.has(word)) {
+    traffic.forward.open = false;
+  } else if (word == "reversible") {
+    traffic.forward.open = traffic.backward.open = false;
+  } else if (!word.empty() && !kNoCells.has(word) && !kBothWaysCells.has(word)) {
+    table_.reject(kNoDirection, cell);
+  }
+
+  // pgRouting closes a direction by a negative cost, and osm2po by one of a million.
+  if (!reverse_cost_) return;
+  const double there = any_number(optional_cell(table_, cost_)).value_or(0);
+  const double back = any_number(optional_cell(table_, reverse_cost_)).value_or(0);
+  const auto closes = [](double cost, double other) {
+    return cost < 0 || (cost >= 1e6 && other >= 0 && cost > 10 * other);
+  };
+  if (closes(there, back)) traffic.forward.open = false;
+  if (closes(back, there)) traffic.backward.open = false;
+}
+
+void TrafficReader::read_time(Column column, Passage& passage) {
+  const std::string_view cell = optional_cell(table_, column);
+  if (cell.empty()) return;
+  const double time = table_.number(cell, NumberReader::Size::Any) * time_unit_;
+  if (time > kMaxMagnitude) table_.reject(kHugeTime, cell);
+  if (time < 0 && !reverse_time_) table_.reject(kNegativeTime, cell);
+  passage.open = time >= 0;
+  passage.seconds = std::abs(time);
+}
+
+double TrafficReader::read_speed() {
+  if (const std::string_view cell = optional_cell(table_, speed_); !cell.empty()) {
+    const double speed = table_.number(cell, NumberReader::Size::Small);
+    if (speed < 0) table_.reject(kNegativeTime, cell);
+    if (speed > 1e-9) return speed * speed_unit_;
+  }
+  if (inputs_.speed) return *inputs_.speed;
+  return speed_on(inputs_.osm_profile, first_of_list(optional_cell(table_, highway_)),
+                  first_of_list(optional_cell(table_, maxspeed_)));
+}
+
+bool TrafficReader::is_for_others() {
+  if (!uses_) return false;
+  const OsmProfile profile = inputs_.osm_profile;
+  const WordList& own = profile == OsmProfile::Car       ? kUsesOfCars
+                        : profile == OsmProfile::Bicycle ? kUsesOfBicycles
+                                                         : kUsesOfWalkers;
+  const std::string uses = fold(optional_cell(table_, uses_));
+  bool names_others = false;
+  std::string_view unknown;
+  for (std::string_view rest = uses; !rest.empty();) {
+    const std::string_view use = take_word(rest, " ,;|[]{}'\"");
+    if (use == "all" || own.has(use)) return false;
+    if (kUsesOfCars.has(use) || kUsesOfBicycles.has(use) || kUsesOfWalkers.has(use) ||
+        kOtherUses.has(use)) {
+      names_others = true;
+    } else if (!use.empty()) {
+      unknown = use;
+    }
+  }
+  // A network may define groups of its own, in a file that is not read.
+  if (!unknown.empty() && !std::exchange(warned_of_use_, true)) {
+    table_.warn(fmt::format("allowed_uses has {}, which is no known use. Such roads were kept.",
+                            quote(unknown)));
+  }
+  return names_others && unknown.empty();
+}
+
+}  // namespace kith::input
