@@ -2,8 +2,7 @@
 
 #include <set>
 
-#include "tests/input/reading.h"
-#include "tests/support/scratch.h"
+#include "tests/input/road_reading.h"
 
 namespace kith::testing {
 namespace {
@@ -12,14 +11,7 @@ using ::testing::AllOf;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-// At latitude 60, a hundredth of a degree is 556.0 m eastward and 1112.0 m northward.
 constexpr std::string_view kOnGlobe = "user,lat,lon\na,60,25\n";
-constexpr std::string_view kNodes = "id,lat,lon\n1,60,25\n2,60,25.01\n3,60.01,25.01\n";
-
-auto has_lengths(std::string_view east, std::string_view north) {
-  return ElementsAre(fmt::format("25 60 - 25.01 60: {}", east),
-                     fmt::format("25.01 60 - 25.01 60.01: {}", north));
-}
 
 Rows roads_in(std::string_view nodes, std::string_view roads) {
   return Reading({{"checkins", std::string(kOnGlobe)},
@@ -154,66 +146,104 @@ TEST(RoadTables, DirectionsThatAreDrawnSideBySideShareTheirBends) {
   EXPECT_EQ(reading.files().read_roads().nodes.size(), 3);
 }
 
-std::string osm_way(std::initializer_list<int> nodes,
-                    std::initializer_list<std::pair<const char*, const char*>> tags) {
-  std::string xml = "<way id='1'>";
-  for (const int node : nodes) xml += fmt::format("<nd ref='{}'/>", node);
-  for (const auto& [key, value] : tags) xml += fmt::format("<tag k='{}' v='{}'/>", key, value);
-  return xml + "</way>";
-}
-
-std::string osm_file(const std::string& body) {
-  return "<?xml version='1.0'?>\n<osm version='0.6'>" + body + "</osm>\n";
-}
-
-constexpr std::string_view kOsmNodes =
-    "<node id='3' lat='60.01' lon='25.01'/><node id='-1' lat='60' lon='25'/>"
-    "<node id='2' lat='60' lon='25.01'/><node id='4' lat='61' lon='26'/>";
-
-TEST(Osm, TheProfileChoosesTheWays) {
-  const std::string file = osm_file(
-      std::string(kOsmNodes) + osm_way({-1, 2}, {{"highway", "motorway_link"}}) +
-      osm_way(
-          {2, 3},
-          {{"highway", "residential"}, {"oneway", "yes"}, {"access", "no"}, {"motorcar", "yes"}}) +
-      osm_way({3, -1}, {{"highway", "steps"}}) +
-      osm_way({3, 4}, {{"highway", "service"}, {"access", "private"}}) +
-      osm_way({2, 4}, {{"highway", "proposed"}}) + osm_way({-1, 4}, {{"railway", "rail"}}));
-  EXPECT_THAT(Reading({{"roads", file}}).roads(), has_lengths("556.0", "1112.0"));
-  EXPECT_THAT(Reading({{"roads", file}, {"osm-profile", "foot"}}).roads(),
-              ElementsAre("25.01 60.01 - 25 60: 1243.2"));
-}
-
-TEST(Osm, AWayThatLeavesTheExtractKeepsItsPartsInside) {
-  const Scratch scratch;
-  Inputs inputs;
-  inputs.roads.paths = {scratch.write(
-      "map",
-      osm_file(osm_way({-1, 2, 77, 3, 4}, {{"highway", "primary"}}) + std::string(kOsmNodes)))};
-  const Workers workers(2);
-  input::InputFiles files(inputs, workers);
-  const RoadNetwork network = files.read_roads();
-  ASSERT_EQ(network.roads.size(), 2);
-  EXPECT_EQ(network.nodes[number(network.roads[1].a)], (Point{25.01, 60.01}));
-  EXPECT_THAT(files.reports()[0].notes, ElementsAre(HasSubstr("extract: 2")));
-}
-
-TEST(Osm, PartsShareTheirNodes) {
-  EXPECT_THAT(Reading({{"roads", osm_file(osm_way({-1, 2, 3}, {{"highway", "road"}}))},
-                       {"roads", osm_file(std::string(kOsmNodes))}})
+TEST(RoadTables, AUnitInTheHeaderCounts) {
+  for (const auto& [name, metres] : {std::pair("length (yd)", 0.9144),
+                                     {"Length [Miles]", 1609.344},
+                                     {"length_km", 1000},
+                                     {"len_ft", 0.3048},
+                                     {"distance in yards", 0.9144},
+                                     {"length (km)", 1}}) {
+    EXPECT_THAT(roads_in(kNodes, fmt::format("from,to,{}\n1,2,{}\n2,3,{}\n", name, 600 / metres,
+                                             1200 / metres)),
+                has_lengths("600.0", "1200.0"))
+        << name;
+  }
+  EXPECT_THAT(Reading({{"road-nodes", std::string(kNodes)},
+                       {"roads", "from,to,km\n1,2,0.6\n"},
+                       {"roads", "from,to,length\n2,3,1200\n"}})
                   .roads(),
-              has_lengths("556.0", "1112.0"));
+              has_lengths("600.0", "1200.0"));
+  EXPECT_EQ(
+      Reading({{"road-nodes", "id,x,y\n1,0,0\n2,3,4\n"}, {"roads", "from,to,km\n1,2,6\n"}}).roads(),
+      Rows{"0 0 - 3 4: 6.0"});
 }
 
-TEST(Osm, WhatGivesNoRoadsIsRefused) {
-  const std::string file =
-      osm_file(std::string(kOsmNodes) + osm_way({2, 3}, {{"highway", "path"}}));
-  EXPECT_THAT(refusal({{"roads", file}}), HasSubstr("--osm-profile"));
-  EXPECT_THAT(refusal({{"roads", file.substr(0, file.size() - 9)}}),
-              AllOf(HasSubstr("roads1"), HasSubstr("cut short")));
+Rows warnings_about(const std::string& roads) {
+  Reading reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}});
+  reading.roads();
+  return reading.files().warnings();
+}
+
+TEST(RoadTables, ColumnsThatMatterAndAreNotReadAreNamed) {
+  EXPECT_THAT(warnings_about("from,to,spuren,weite\n1,2,4,0.61\n2,3,9,1.2\n"),
+              ElementsAre(AllOf(HasSubstr("weite"), HasSubstr("roads.length=4"))));
+  EXPECT_THAT(warnings_about("from,to,spuren\n1,2,4\n2,3,9\n"), ElementsAre());
+  EXPECT_THAT(warnings_about("from,to,geometry_id,geometry\n1,2,41,\n"),
+              ElementsAre(HasSubstr("geometry_id")));
+  EXPECT_THAT(warnings_about("from,to,geometry_id\n1,2,\n"), ElementsAre());
+}
+
+TEST(RoadTables, PgRoutingAsPostgresCopiesIt) {
+  // The line is 25 60, 25.01 60, 25.01 60.01, with its SRID.
+  EXPECT_THAT(roads_in("id,osm_id,lon,lat\n1,3003,25,60\n2,3001,25.01,60.01\n",
+                       "gid,length,length_m,source,target,the_geom\n1,0.02,1800,1,2,"
+                       "0102000020E61000000300000000000000000039400000000000004E40C3F5285C8F023940"
+                       "0000000000004E40C3F5285C8F023940E17A14AE47014E40\n"),
+              has_lengths("600.0", "1200.0"));
   EXPECT_THAT(
-      refusal({{"roads", file}, {"road-nodes", std::string(kNodes)}}, ErrorKind::InvalidArgument),
-      HasSubstr("--road-nodes"));
+      roads_in("id,osmid,lon,lat\n0,1,25,60\n1,2,25.01,60\n2,3,25.01,60.01\n", "u,v\n1,2\n2,3\n"),
+      has_lengths("556.0", "1112.0"));
+}
+
+TEST(RoadTables, DegreesInXAndYStandInForAnEmptyLatitude) {
+  for (const std::string first : {",", "25,60"}) {
+    EXPECT_THAT(
+        roads_in("osmid,y,x,lon,lat\n1,60,25," + first + "\n2,60,25.01,,\n3,60.01,25.01,,\n",
+                 "u,v\n1,2\n2,3\n"),
+        has_lengths("556.0", "1112.0"));
+  }
+}
+
+TEST(RoadTables, NanIsAMissingLengthOnlyInGmns) {
+  EXPECT_THAT(roads_in(kNodes, "from_node_id,to_node_id,length\n1,2,600\n2,3,NaN\n"),
+              has_lengths("600.0", "1112.0"));
+  EXPECT_THAT([] { roads_in(kNodes, "from,to,length\n1,2,600\n2,3,NaN\n"); },
+              Fails(ErrorKind::BadInput, "not a number"));
+}
+
+TEST(RoadTables, FewerRowsThanDeclaredAreRefused) {
+  EXPECT_THAT([] { roads_in(kNodes, "c x\np sp 3 47\na 1 2 600\na 2 3 1200\n"); },
+              Fails(ErrorKind::BadInput, "47 arcs, but there are only 2"));
+  EXPECT_THAT([] { roads_in("p aux sp co 9\nv 1 25000000 60000000\n", "1 1\n"); },
+              Fails(ErrorKind::BadInput, "9 nodes"));
+  EXPECT_THAT([] { roads_in(kNodes, "<NUMBER OF LINKS> 3\n<END OF METADATA>\n1 2 9 600 1 ;\n"); },
+              Fails(ErrorKind::BadInput, "3 arcs"));
+  EXPECT_THAT(Reading({{"road-nodes", std::string(kNodes)},
+                       {"roads", "p sp 3 3\na 1 2 600\n"},
+                       {"roads", "a 2 3 1200\na 3 2 1200\n"}})
+                  .roads(),
+              ::testing::SizeIs(3));
+}
+
+TEST(RoadTables, ALinesPartsAreJoinedInAnyOrderAndDirection) {
+  std::vector<std::pair<std::string, std::string>> parts = {
+      {"25 60", "25.01 60"}, {"25.01 60", "25.02 60.01"}, {"25.02 60.01", "25.01 60.01"}};
+  const auto roads_along = [](const std::string& line) {
+    return roads_in(kNodes, "from,to,geometry\n1,3,\"" + line + "\"\n");
+  };
+  const Rows wanted = roads_along("LINESTRING (25 60, 25.01 60, 25.02 60.01, 25.01 60.01)");
+  ASSERT_EQ(wanted.size(), 3);
+  do {
+    for (int flips = 0; flips < 8; ++flips) {
+      std::string line;
+      for (int i = 0; i < 3; ++i) {
+        auto [from, to] = parts[static_cast<size_t>(i)];
+        if ((flips >> i & 1) != 0) std::swap(from, to);
+        line += fmt::format("{}({}, {})", i > 0 ? ", " : "", from, to);
+      }
+      EXPECT_EQ(roads_along("MULTILINESTRING (" + line + ")"), wanted) << line;
+    }
+  } while (std::ranges::next_permutation(parts).found);
 }
 
 }  // namespace
