@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "kith/query.h"
+#include "layout/src/model/distance_scale.h"
 
 namespace kith {
 
@@ -74,17 +75,20 @@ class TangentPlane {
     return {along, norm({from.x + way.x * along, from.y + way.y * along})};
   }
 
-  /// No road inside the box is nearer.
-  double gap_to(const Box& box) const {
+  /// No road inside the box is nearer than the root of this.
+  double squared_gap_to(const Box& box) const {
     // Rounding, here and in foot_on(), is far below this share of the coordinates. A wider margin
     // would make every road a candidate for a point that is very far away.
     constexpr double kRounding = 4e-15;
-    const double half_width = (box.high.x - box.low.x) / 2;
-    const double x = std::abs(eastward(origin_.x, box.low.x + half_width, on_globe_)) - half_width -
-                     kRounding * (std::abs(origin_.x) + std::abs(box.low.x) + half_width);
-    const double y = std::max(box.low.y - origin_.y, origin_.y - box.high.y) -
-                     kRounding * (std::abs(origin_.y) + std::abs(box.low.y) + std::abs(box.high.y));
-    return norm({std::max(x, 0.0) * scale_.x, std::max(y, 0.0) * scale_.y});
+    const auto gap = [](double origin, double low, double high, double turn) {
+      const double beside = std::max(low - origin, origin - high);
+      const double least = std::min(beside, turn - (high - low) - beside) -
+                           kRounding * (std::abs(origin) + std::abs(low) + std::abs(high));
+      return (least + std::abs(least)) / 2;  // 0 if it is negative, without a branch
+    };
+    const double x = gap(origin_.x, box.low.x, box.high.x, on_globe_ ? 360 : kInfinity) * scale_.x;
+    const double y = gap(origin_.y, box.low.y, box.high.y, kInfinity) * scale_.y;
+    return x * x + y * y;
   }
 
  private:

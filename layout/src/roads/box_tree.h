@@ -3,10 +3,13 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
+#include "layout/src/model/distance_scale.h"
 #include "layout/src/model/geometry.h"
 
 namespace kith {
@@ -29,7 +32,7 @@ class BoxTree {
 
   /// Where there are no more boxes than leaves, as in format 1, a search looks at all of them.
   BoxTree(uint32_t leaves, uint64_t boxes) : starts_{0, leaves} {
-    for (uint32_t size = leaves; size > kFanOut && starts_.back() < boxes;) {
+    for (uint32_t size = leaves; size > kFanOut && boxes > leaves;) {
       size = (size - 1) / kFanOut + 1;
       starts_.push_back(starts_.back() + size);
     }
@@ -39,36 +42,43 @@ class BoxTree {
   /// reach(), which may shrink meanwhile. No box's gap may be above that of a box inside it.
   template <class GapTo, class Reach, class Visit>
   void search(GapTo gap_to, Reach reach, Visit visit) const {
-    struct Waiting {
-      double gap;
-      uint32_t level;
-      uint32_t index;
-    };
-    std::vector<Waiting> stack;
-    stack.reserve(kFanOut * starts_.size());
-    const auto open = [&](uint32_t level, uint32_t first, uint32_t end) {
-      const auto known = std::ssize(stack);
-      for (uint32_t index = first; index < end; ++index) {
-        const double gap = gap_to(starts_[level] + index);
-        if (gap <= reach()) stack.push_back({gap, level, index});
-      }
-      std::sort(stack.begin() + known, stack.end(),
-                [](const Waiting& one, const Waiting& other) { return one.gap > other.gap; });
-    };
     const auto top = static_cast<uint32_t>(starts_.size() - 2);
-    for (open(top, 0, size_of(top)); !stack.empty();) {
-      const auto [gap, level, index] = stack.back();
-      stack.pop_back();
-      if (gap > reach()) continue;
-      if (level == 0) {
-        visit(index);
-      } else {
-        open(level - 1, index * kFanOut, std::min((index + 1) * kFanOut, size_of(level - 1)));
-      }
+    if (size_of(top) <= kFanOut) return descend(top, 0, gap_to, reach, visit);
+    std::vector<std::pair<double, uint32_t>> leaves;
+    for (uint32_t leaf = 0; leaf < size_of(0); ++leaf) {
+      if (const double gap = gap_to(leaf); gap <= reach()) leaves.emplace_back(gap, leaf);
+    }
+    std::ranges::sort(leaves);
+    for (const auto& [gap, leaf] : leaves) {
+      if (gap <= reach()) visit(leaf);
     }
   }
 
  private:
+  /// Searches the siblings that begin at `first`.
+  template <class GapTo, class Reach, class Visit>
+  void descend(uint32_t level, uint32_t first, GapTo& gap_to, Reach& reach, Visit& visit) const {
+    const uint32_t count = std::min(kFanOut, size_of(level) - first);
+    std::array<double, kFanOut> gaps{};
+    for (uint32_t box = 0; box < count; ++box) gaps[box] = gap_to(starts_[level] + first + box);
+    // Seldom more than two are entered, so picking each in turn beats sorting.
+    for (;;) {
+      uint32_t nearest = 0;
+      double least = kInfinity;
+      for (uint32_t box = 0; box < count; ++box) {
+        nearest = gaps[box] < least ? box : nearest;
+        least = std::min(least, gaps[box]);
+      }
+      if (least == kInfinity || least > reach()) return;
+      gaps[nearest] = kInfinity;
+      if (level == 0) {
+        visit(first + nearest);
+      } else {
+        descend(level - 1, (first + nearest) * kFanOut, gap_to, reach, visit);
+      }
+    }
+  }
+
   uint32_t size_of(uint32_t level) const { return starts_[level + 1] - starts_[level]; }
 
   /// The first box of each level, from the leaves up, and then the end.

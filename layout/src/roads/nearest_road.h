@@ -19,8 +19,8 @@ class NearestRoad {
   /// Calls show_roads(leaf) for each leaf that may hold the winner.
   template <class BoxAt, class ShowRoads>
   void search(const BoxTree& tree, BoxAt box_at, ShowRoads show_roads) {
-    tree.search([&](uint32_t box) { return plane_.gap_to(box_at(box)); }, [&] { return foot_.gap; },
-                show_roads);
+    tree.search([&](uint32_t box) { return plane_.squared_gap_to(box_at(box)); },
+                [&] { return foot_.gap * foot_.gap; }, show_roads);
   }
 
   /// Returns whether this road is the nearest so far.

@@ -78,7 +78,7 @@ RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {
   const uint64_t ways = counts.one_way ? 2 : 1;
   const uint64_t hierarchy = 12 * counts.nodes + 32 * counts.roads;
   return {
-      .snapper = 16 * ways * counts.nodes + 24 * counts.roads,
+      .snapper = 16 * ways * counts.nodes + 36 * counts.roads,
       .contraction =
           (100 + ways * (50 + 8 * uint64_t{threads})) * counts.nodes + 80 * ways * counts.roads,
       .storing = ways * (hierarchy + threads * per_thread) + 68 * counts.users + 6 * counts.arcs};

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 
 #include "layout/src/model/distance_scale.h"
 
@@ -14,6 +15,7 @@ struct DirectedLength {
   double in = 0;
 
   DirectedLength operator+(DirectedLength other) const { return {out + other.out, in + other.in}; }
+  DirectedLength operator*(double factor) const { return {out * factor, in * factor}; }
   bool operator==(const DirectedLength&) const = default;
 };
 
@@ -26,10 +28,10 @@ inline constexpr DirectedLength kClosed<DirectedLength>{kInfinity, kInfinity};
 inline double reversed(double length) { return length; }
 inline DirectedLength reversed(DirectedLength length) { return {length.in, length.out}; }
 
-/// The share of its directions that are open.
-inline float openness(double length) { return length == kInfinity ? 0 : 1; }
-inline float openness(DirectedLength length) {
-  return (openness(length.out) + openness(length.in)) / 2;
+/// In how many of the two directions `one` is the longer.
+inline size_t ways_longer(double one, double other) { return 2 * static_cast<size_t>(one > other); }
+inline size_t ways_longer(DirectedLength one, DirectedLength other) {
+  return (ways_longer(one.out, other.out) + ways_longer(one.in, other.in)) / 2;
 }
 
 template <class Choose>

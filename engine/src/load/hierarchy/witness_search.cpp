@@ -23,19 +23,20 @@ template <class Length>
 float WitnessSearch<Length>::cost_of_contracting(uint32_t node) {
   const std::span<const Link> links = graph_.links[node];
   if (links.size() > kMostLinksCosted) return 1e6F + static_cast<float>(links.size());
-  float shortcuts = 0;
+  size_t shortcuts = 0;
   for (size_t first = 0; first + 1 < links.size(); ++first) {
     const Link& in = links[first];
     for (const Link& link : searchable_links(in.to)) distances_[link.to] = link.length;
     distances_[node] = kClosed<Length>;
     for (const Link& out : links.subspan(first + 1)) {
-      shortcuts += openness(unwitnessed(out.to, reversed(in.length) + out.length));
+      const Length length = reversed(in.length) + out.length;
+      shortcuts += ways_longer(witness(out.to, length), length * kTie);
     }
     forget(in.to);
   }
-  float freed = 0;
-  for (const Link& link : links) freed += openness(link.length);
-  return shortcuts / (freed + 1);
+  size_t freed = 0;
+  for (const Link& link : links) freed += ways_longer(kClosed<Length>, link.length);
+  return static_cast<float>(shortcuts) / static_cast<float>(freed + 2);
 }
 
 template <class Length>
@@ -104,17 +105,19 @@ void WitnessSearch<Length>::list_detours(uint32_t start, Changes& changes) const
 
 template <class Length>
 Length WitnessSearch<Length>::unwitnessed(uint32_t target, Length length) const {
-  const auto unless_matched = [](double own, double witness) {
-    return witness <= own * kTie ? kInfinity : own;
-  };
-  const Length open = each_way(length, distances_[target], unless_matched);
-  if (open == kClosed<Length>) return open;
+  return each_way(length, witness(target, length),
+                  [](double own, double around) { return around > own * kTie ? own : kInfinity; });
+}
+
+template <class Length>
+Length WitnessSearch<Length>::witness(uint32_t target, Length length) const {
+  Length shortest = distances_[target];
+  if (ways_longer(shortest, length * kTie) == 0) return shortest;
   // Without an early way out, which would be mispredicted more often than it would pay.
-  Length shortest = kClosed<Length>;
   for (const Link& link : searchable_links(target)) {
     shortest = shorter_of(shortest, distances_[link.to] + reversed(link.length));
   }
-  return each_way(open, shortest, unless_matched);
+  return shortest;
 }
 
 template <class Length>

@@ -56,6 +56,8 @@ class WitnessSearch {
   void list_detours(uint32_t start, Changes& changes) const;
   /// The shortcut's length, closed in each direction that has a witness.
   Length unwitnessed(uint32_t target, Length length) const;
+  /// The shortest route found to the target, or the first that is no longer than `length`.
+  Length witness(uint32_t target, Length length) const;
   void forget(uint32_t start);
 
   const RemainingRoads<Length>& graph_;

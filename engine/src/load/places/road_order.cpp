@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <span>
 #include <tuple>
@@ -66,8 +67,10 @@ std::vector<RoadNodeId> sort_nodes_along_curve(std::vector<Point>& nodes) {
   return new_numbers;
 }
 
+/// The lower end, and then the higher.
 uint64_t both_ends(const Road& road) {
-  return uint64_t{number(std::min(road.a, road.b))} << 32 | number(std::max(road.a, road.b));
+  const uint64_t ends = uint64_t{number(road.a)} << 32 | number(road.b);
+  return std::min(ends, std::rotl(ends, 32));
 }
 
 void refuse_huge_cost(const RoadNetwork& roads, const Road& road) {

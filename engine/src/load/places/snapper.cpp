@@ -6,7 +6,7 @@
 namespace kith {
 namespace {
 
-constexpr size_t kRoadsPerLeaf = 8;
+constexpr size_t kRoadsPerLeaf = 4;
 
 }  // namespace
 
