@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
 #include "tools/options/common_arguments.h"
@@ -24,6 +26,10 @@ int load_command(Arguments& arguments) {
   job.options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
   const LoadReport report = run_load(directory, std::move(job));
   warn_of_units(arguments, report.database.on_globe, RoadCost::Length);
+  // The report has them too, but a script that keeps or discards it must still show them.
+  if (::isatty(STDOUT_FILENO) == 0) {
+    for (const std::string& warning : report.warnings) tell("warning: " + warning);
+  }
   print(format_report(report, format));
   return 0;
 }
