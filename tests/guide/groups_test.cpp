@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "engine/src/database/database_state.h"
-#include "engine/src/guide/near_point.h"
+#include "engine/src/guide/groups/near_point.h"
 #include "kith/guide_formats.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"

@@ -6,8 +6,8 @@
 #include <random>
 #include <string>
 
-#include "tools/formats/src/json_reader.h"
-#include "tools/formats/src/words.h"
+#include "tools/formats/src/text/json_reader.h"
+#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 namespace {

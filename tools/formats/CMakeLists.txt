@@ -2,7 +2,7 @@ kith_add_layer(kith_formats)
 target_link_libraries(kith_formats PUBLIC kith_engine PRIVATE
   nlohmann_json::nlohmann_json PkgConfig::utf8proc)
 
-# The files of page/ become one string literal, which src/answer_html.cpp includes.
+# The files of page/ become one string literal, which src/page/answer_html.cpp includes.
 function(kith_read_page_files variable)
   set(joined "")
   foreach(name IN LISTS ARGN)

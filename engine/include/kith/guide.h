@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <stop_token>
 #include <string>
 #include <string_view>
@@ -63,6 +64,7 @@ struct Guidance {
     int max_hops = 0;
     uint64_t members = 0;
     bool proven = false;
+    uint64_t upper_bound = 0;
   };
   struct Suggestion : Trial {
     /// What was tightened first: "close_knit", "nearby", "influence" or "keyword".
@@ -104,6 +106,8 @@ struct Changes {
   std::vector<std::string> undecided;
   /// If `single` is empty: a change of several, each no further than it must. It has no parameter.
   std::optional<Change> combined;
+  /// Whether there is no change only because a budget or a stop ended the search for one.
+  bool gave_up = false;
 };
 
 /// For a query whose answer is empty; any other gets no changes. Distance and influence are
@@ -143,7 +147,7 @@ KITH_API void query_all(const Database& database, const Query& query,
                         unsigned threads = 0);
 
 struct GroupOptions {
-  /// Both or neither: each member's mean road distance to `near` is at most `within`.
+  /// The same as Query::near and Query::within, which they take the place of.
   std::optional<Point> near;
   std::optional<double> within;
   uint64_t min_size = 2;
@@ -155,6 +159,8 @@ struct GroupOptions {
   std::function<void(std::string_view stage, double done)> progress;
   /// As in Query.
   std::optional<RoadCost> within_measure;
+  /// Each group gets up to this many places to meet.
+  uint64_t meet = 0;
 };
 
 struct Groups {
@@ -166,6 +172,12 @@ struct Groups {
     /// No community without the members of earlier groups is larger.
     uint64_t upper_bound = 0;
     bool proven = false;
+    /// How many of each member's check-ins are within `within` of `near`, if that is given.
+    std::vector<uint64_t> visits;
+    // These three are as in Answer.
+    std::string first_contact;
+    std::optional<bool> tightest;
+    std::optional<std::vector<MeetingPlace>> meet;
   };
   std::vector<Group> groups;
   /// The users who are near enough, have a keyword, and have a friendship that can be a tie.
@@ -176,8 +188,19 @@ struct Groups {
 };
 
 /// Communities that share no member, each a largest among the users who are left. `limits` has no
-/// `user` or `with`. Its `max_steps` bounds each search, and its `timeout` all of them.
+/// `user`, `with` or `friends_only`. Its `max_steps` bounds each search, and its `timeout` all of
+/// them.
 KITH_API Groups find_groups(const Database& database, const Query& limits,
                             const GroupOptions& options = {});
+
+/// As Answer::meet, for any users: up to `count` of the venues that they visited. Of `query`, it
+/// reads only the `window` and `exclude_categories`.
+KITH_API std::vector<MeetingPlace> meeting_places(const Database& database,
+                                                  std::span<const std::string> users,
+                                                  uint64_t count, const Query& query = {});
+
+/// As Answer::details, for any community under the limits of `query`, such as a group.
+KITH_API Details community_details(const Database& database, std::span<const std::string> members,
+                                   const Query& query = {});
 
 }  // namespace kith

@@ -32,7 +32,7 @@ class MeetingSearch {
   }
 
   void run() {
-    list_venues();
+    if (wanted_ > 0) list_venues();
     while (!open_.empty()) {
       const UserId farthest = measure_most_promising();
       if (!open_.empty() && bounding_.insert(farthest).second) raise_bounds(farthest);

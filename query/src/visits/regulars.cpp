@@ -19,14 +19,10 @@ void keep_tied_users(QueryContext& context, TieGraph& graph) {
   if (kept.size() < graph.size()) graph = graph.among(kept);
 }
 
-std::vector<bool> have_visits(QueryContext& context, std::span<const UserId> users) {
-  FilteredVisits visits(context.reader, context.criteria.counted);
-  std::vector<bool> have(users.size());
-  for (size_t i = 0; i < users.size(); ++i) {
-    context.budget.spend(1000);
-    have[i] = !visits.history(users[i]).empty();
-  }
-  return have;
+/// Whoever has no check-in that counts is infinitely far from everyone. With no filter set, the
+/// stored distances tell that already.
+bool needs_counted_visits(const Criteria& criteria) {
+  return criteria.counted.is_set() && criteria.max_distance.is_set();
 }
 
 }  // namespace
@@ -60,31 +56,34 @@ std::vector<uint64_t> visits_near(Reader& reader, const Criteria& criteria,
   return counts;
 }
 
-std::vector<bool> are_regulars(Reader& reader, const Criteria& criteria,
-                               std::span<const UserId> users, Budget& budget) {
-  const Vicinity& near = criteria.near.value();
-  std::vector<bool> regular(users.size());
-  if (near.min_visits) {
+std::vector<bool> pass_by_visits(Reader& reader, const Criteria& criteria,
+                                 std::span<const UserId> users, Budget& budget) {
+  std::vector<bool> passes(users.size(), true);
+  const std::optional<Vicinity>& near = criteria.near;
+  if (near && near->min_visits) {
     const std::vector<uint64_t> counts = visits_near(reader, criteria, users, budget);
-    for (size_t i = 0; i < users.size(); ++i) regular[i] = counts[i] >= *near.min_visits;
-  } else {
+    for (size_t i = 0; i < users.size(); ++i) passes[i] = counts[i] >= *near->min_visits;
+  } else if (near) {
     const std::vector<double> means =
-        Distances(reader, budget, criteria.counted).to_point(near.point, users);
-    for (size_t i = 0; i < users.size(); ++i) regular[i] = means[i] <= near.within;
+        Distances(reader, budget, criteria.counted).to_point(near->point, users);
+    for (size_t i = 0; i < users.size(); ++i) passes[i] = means[i] <= near->within;
+  } else if (needs_counted_visits(criteria)) {
+    FilteredVisits visits(reader, criteria.counted);
+    for (size_t i = 0; i < users.size(); ++i) {
+      budget.spend(1000);
+      passes[i] = !visits.history(users[i]).empty();
+    }
   }
-  return regular;
+  return passes;
 }
 
 bool drop_by_visits(QueryContext& context, TieGraph& graph) {
   const Criteria& criteria = context.criteria;
-  // Whoever has no check-in that counts is infinitely far from everyone.
-  const bool needs_visits = criteria.counted.is_set() && criteria.max_distance.is_set();
-  if (!criteria.near && !needs_visits) return true;
+  if (!criteria.near && !needs_counted_visits(criteria)) return true;
   keep_tied_users(context, graph);
   std::vector<bool> passes;
   context.meter.during(Phase::Distances, [&] {
-    passes = criteria.near ? are_regulars(context.reader, criteria, graph.users, context.budget)
-                           : have_visits(context, graph.users);
+    passes = pass_by_visits(context.reader, criteria, graph.users, context.budget);
   });
   if (!passes[graph.vertex_of(criteria.user)]) {
     context.empty_reason.note(criteria.near ? Obstacle::OwnPlace : Obstacle::OwnWindow);

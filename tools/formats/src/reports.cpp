@@ -3,8 +3,8 @@
 
 #include "kith/formats.h"
 #include "kith/loader.h"
-#include "tools/formats/src/json_writer.h"
-#include "tools/formats/src/words.h"
+#include "tools/formats/src/text/json_writer.h"
+#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 namespace {

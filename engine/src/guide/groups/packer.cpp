@@ -1,0 +1,291 @@
+#include "engine/src/guide/groups/packer.h"
+
+#include <algorithm>
+#include <compare>
+#include <mutex>
+#include <queue>
+#include <tuple>
+#include <utility>
+
+#include "query/src/filter/walk.h"
+#include "query/src/refine/refine.h"
+#include "storage/src/base/workers.h"
+
+namespace kith::guide {
+namespace {
+
+constexpr uint64_t kStepsOfQuickSearch = 200;
+constexpr size_t kSeedsPerTask = 256;
+
+/// How good a community is. Ties count only under max_size, and are 0 otherwise.
+struct Merit {
+  uint64_t size = 0;
+  uint64_t ties = 0;
+  auto operator<=>(const Merit&) const = default;
+};
+
+struct Found {
+  std::vector<UserId> members;
+  Merit merit;
+};
+
+class Packer {
+ public:
+  Packer(DatabaseAccess::State& state, const PackingTask& task)
+      : state_(state),
+        task_(task),
+        least_size_(std::max<uint64_t>(task.options.min_size, task.limits.k)),
+        workers_(task.options.threads, {}, task.options.progress),
+        rank_of_(state.manifest.social.users, kGone),
+        seeds_(task.ranked.size(), Seed{.bound = best_of_size(task.ranked.size())}) {
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) rank_of_[number(task.ranked[rank])] = rank;
+  }
+
+  Packing run() {
+    try {
+      if (any_truss_will_do()) {
+        state_.read([&](Reader& reader) { search_components(reader); });
+      } else {
+        search_every_seed();
+      }
+      take_best_first();
+    } catch (const Stopped& stopped) {
+      packing_.stopped_by = stopped.cause;
+      take_what_is_known();
+    }
+    return std::move(packing_);
+  }
+
+ private:
+  using Rank = uint32_t;
+  static constexpr Rank kGone = UINT32_MAX;
+
+  struct Seed {
+    Found best;
+    /// None of its communities is better.
+    Merit bound;
+    /// How many communities had been taken when it was last searched.
+    uint32_t searched_at = 0;
+    /// Set if a search with the whole budget did not settle it. Another would fail in the same way,
+    /// so there is none until `best` loses a member to a community that is taken.
+    std::optional<StopCause> given_up;
+  };
+
+  /// The queue hands out the highest bound first. Of equal bounds it hands out the seed that has
+  /// found the most: if that one has reached the bound, the others need no search.
+  struct Entry {
+    Merit bound;
+    Merit found;
+    Rank rank = 0;
+    bool operator<(const Entry& other) const {
+      return std::tie(bound, found, other.rank) < std::tie(other.bound, other.found, rank);
+    }
+  };
+
+  bool is_capped() const { return task_.limits.max_size != kAnySize; }
+  /// The merit of a clique of this size, or of the cap if that is less.
+  Merit best_of_size(uint64_t size) const {
+    size = std::min<uint64_t>(size, task_.limits.max_size);
+    return {size, is_capped() ? size * (size - 1) / 2 : 0};
+  }
+  /// Whether every connected k-truss of eligible users is a community.
+  bool any_truss_will_do() const {
+    const Criteria& limits = task_.limits;
+    return limits.max_hops >= seeds_.size() && !limits.max_distance.is_set() &&
+           limits.min_influence == 0 && limits.cover.empty() && !is_capped();
+  }
+  bool is_gone(UserId user) const { return rank_of_[number(user)] == kGone; }
+  bool is_whole(const Found& found) const {
+    return std::ranges::none_of(found.members, [&](UserId user) { return is_gone(user); });
+  }
+  bool is_full() const { return packing_.communities.size() >= task_.options.max_groups; }
+  Merit to_beat() const { return std::max(leader_.merit, best_of_size(least_size_ - 1)); }
+
+  /// Searches around one seed, and returns why that did not settle it. Given a rival, it looks only
+  /// for a better community: proving that there is none is far easier than finding the seed's best.
+  /// The search reads the rival's merit, and never who its members are.
+  std::optional<StopCause> search(Reader& reader, Rank rank, uint64_t steps,
+                                  const Found& rival = {}) {
+    Seed& seed = seeds_[rank];
+    Criteria criteria = task_.limits;
+    criteria.user = task_.ranked[rank];
+    criteria.also_bars = [&, rank](UserId user) {
+      return is_gone(user) || rank_of_[number(user)] < rank;
+    };
+    Budget budget(std::min(steps, task_.max_steps), task_.deadline.remaining(), task_.options.stop);
+    Meter meter(reader, false);
+    QueryContext context{reader, criteria, budget, meter};
+    Findings findings{.members = rival.members, .bound = seed.bound.size};
+    if (is_capped() && !rival.members.empty()) findings.ties = rival.merit.ties;
+    std::optional<StopCause> cause;
+    try {
+      Pruning pruning;
+      refine(context, walk(context, pruning), findings);
+    } catch (const Stopped& stopped) {
+      cause = stopped.cause;
+    }
+    const Merit reached{findings.members.size(), is_capped() ? findings.ties.value_or(0) : 0};
+    const Merit left_open = cause ? best_of_size(findings.bound) : Merit{};
+    seed.bound = std::min(seed.bound, std::max(reached, left_open));
+    seed.searched_at = static_cast<uint32_t>(packing_.communities.size());
+    if (reached > std::max(seed.best.merit, rival.merit)) {
+      seed.best = {std::move(findings.members), reached};
+    }
+    if (cause == StopCause::Timeout || cause == StopCause::Cancelled) throw Stopped{*cause};
+    return cause;
+  }
+
+  void search_every_seed() {
+    const size_t tasks = (seeds_.size() + kSeedsPerTask - 1) / kSeedsPerTask;
+    std::mutex reporting;
+    size_t done = 0;
+    workers_.run(tasks, [&](size_t task, unsigned /*thread*/) {
+      const size_t end = std::min(seeds_.size(), (task + 1) * kSeedsPerTask);
+      state_.read([&](Reader& reader) {
+        for (size_t rank = task * kSeedsPerTask; rank < end; ++rank) {
+          search(reader, static_cast<Rank>(rank), kStepsOfQuickSearch);
+        }
+      });
+      const std::scoped_lock lock(reporting);
+      workers_.report("searching around each user",
+                      static_cast<double>(++done) / static_cast<double>(tasks));
+    });
+  }
+
+  /// The best communities are then the components of the truss. Each is found from its seed. Its
+  /// other members need no search of their own, so their bounds become 0. They also take the seed's
+  /// rank, which bars them from the searches of all later seeds.
+  void search_components(Reader& reader) {
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) {
+      if (seeds_[rank].bound.size == 0) continue;
+      seeds_[rank].given_up = search(reader, rank, task_.max_steps);
+      if (seeds_[rank].given_up) continue;
+      for (const UserId member : seeds_[rank].best.members) {
+        const Rank own = std::exchange(rank_of_[number(member)], rank);
+        if (own != rank) seeds_[own].bound = {};
+      }
+    }
+  }
+
+  void take_best_first() {
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) requeue(rank);
+    const auto queued = static_cast<double>(queue_.size());
+    while (!is_full()) {
+      leader_ = {};
+      const std::optional<Rank> unsettled =
+          state_.read([&](Reader& reader) { return settle(reader, find_contenders(reader)); });
+      if (leader_.merit.size < least_size_) {
+        if (unsettled) packing_.stopped_by = seeds_[*unsettled].given_up;
+        return;
+      }
+      take(leader_, unsettled ? seeds_[*unsettled].bound : Merit{});
+      workers_.report("taking the largest", 1 - static_cast<double>(queue_.size()) / queued);
+    }
+  }
+
+  void requeue(Rank rank) {
+    const Seed& seed = seeds_[rank];
+    if (seed.bound.size >= least_size_) queue_.push({seed.bound, seed.best.merit, rank});
+  }
+
+  void offer(const Seed& seed) {
+    if (seed.best.merit > leader_.merit) leader_ = seed.best;
+  }
+
+  /// Takes from the queue every seed whose bound beats the leader. A seed that was last searched
+  /// before the latest community was taken first gets a quick search and goes back, since that
+  /// mostly lowers its bound or makes it the leader.
+  std::vector<Rank> find_contenders(Reader& reader) {
+    std::vector<Rank> contenders;
+    while (!queue_.empty() && queue_.top().bound > to_beat()) {
+      const Rank rank = queue_.top().rank;
+      queue_.pop();
+      Seed& seed = seeds_[rank];
+      if (is_gone(task_.ranked[rank])) continue;
+      if (!is_whole(seed.best)) seed = {.bound = seed.bound, .searched_at = seed.searched_at};
+      if (seed.best.merit < seed.bound && seed.searched_at < packing_.communities.size()) {
+        search(reader, rank, kStepsOfQuickSearch);
+        requeue(rank);
+      } else {
+        contenders.push_back(rank);
+      }
+      offer(seed);
+    }
+    return contenders;
+  }
+
+  /// Proving only that a seed cannot beat the leader leaves its bound at the leader's size, and it
+  /// contends again as soon as a smaller community leads. Against this rival, a fifth smaller, the
+  /// same proof keeps it out of many later turns.
+  Found smaller_rival() const {
+    std::vector<UserId> members = leader_.members;
+    members.resize(members.size() * 4 / 5);
+    const Merit merit = best_of_size(members.size());
+    return {std::move(members), merit};
+  }
+
+  /// Searches the contenders in rounds of growing budgets, and puts them back in the queue. Of
+  /// those that may still beat the leader, it returns the one with the highest bound.
+  std::optional<Rank> settle(Reader& reader, const std::vector<Rank>& contenders) {
+    for (uint64_t steps = kStepsOfQuickSearch, spent = 0; spent < task_.max_steps; spent = steps) {
+      steps = steps > task_.max_steps / 8 ? task_.max_steps : 8 * steps;
+      const bool is_early = spent == 0 && steps < task_.max_steps;
+      for (const Rank rank : contenders) {
+        Seed& seed = seeds_[rank];
+        if (seed.bound <= to_beat() || seed.given_up) continue;
+        const std::optional<StopCause> cause =
+            search(reader, rank, steps, is_early ? smaller_rival() : leader_);
+        if (steps == task_.max_steps || cause == StopCause::Size) seed.given_up = cause;
+        offer(seed);
+      }
+    }
+    std::optional<Rank> unsettled;
+    for (const Rank rank : contenders) {
+      if (seeds_[rank].bound > (unsettled ? seeds_[*unsettled].bound : to_beat())) unsettled = rank;
+      requeue(rank);
+    }
+    return unsettled;
+  }
+
+  /// After a stop, the communities that were found are still worth having.
+  void take_what_is_known() {
+    Merit bound;
+    for (Rank rank = 0; rank < seeds_.size(); ++rank) {
+      if (!is_gone(task_.ranked[rank])) bound = std::max(bound, seeds_[rank].bound);
+    }
+    std::erase_if(seeds_, [&](const Seed& seed) { return seed.best.merit.size < least_size_; });
+    std::ranges::stable_sort(seeds_, std::greater(),
+                             [](const Seed& seed) { return seed.best.merit; });
+    for (const Seed& seed : seeds_) {
+      if (!is_full() && is_whole(seed.best)) take(seed.best, bound);
+    }
+  }
+
+  /// No other community among the users who are left is better than both `found` and `bound`.
+  void take(const Found& found, Merit bound) {
+    for (const UserId member : found.members) rank_of_[number(member)] = kGone;
+    packing_.communities.push_back(
+        {found.members, std::max(bound.size, found.merit.size), bound <= found.merit});
+  }
+
+  DatabaseAccess::State& state_;
+  const PackingTask& task_;
+  uint64_t least_size_;
+  Workers workers_;
+  /// By user. It is kGone for one who is not eligible, or is taken.
+  std::vector<Rank> rank_of_;
+  /// By rank.
+  std::vector<Seed> seeds_;
+  std::priority_queue<Entry> queue_;
+  /// The best community known among those who are left.
+  Found leader_;
+  Packing packing_;
+};
+
+}  // namespace
+
+Packing pack_communities(DatabaseAccess::State& state, const PackingTask& task) {
+  return Packer(state, task).run();
+}
+
+}  // namespace kith::guide

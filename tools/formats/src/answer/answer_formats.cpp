@@ -1,0 +1,119 @@
+#include "tools/formats/src/answer/answer_formats.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "tools/formats/src/text/words.h"
+
+namespace kith::formats {
+namespace {
+
+/// The first of `row` by `before`, leaving out the member's own entry.
+template <typename Value, typename Before>
+std::optional<Value> worst_of_row(const std::vector<std::vector<Value>>& matrix, size_t member,
+                                  Before before) {
+  std::optional<Value> worst;
+  if (matrix.empty()) return worst;
+  for (size_t other = 0; other < matrix[member].size(); ++other) {
+    const Value value = matrix[member][other];
+    if (other != member && (!worst || before(value, *worst))) worst = value;
+  }
+  return worst;
+}
+
+void fill_fits_from_details(const Details& details, std::vector<MemberFit>& fits) {
+  for (const Details::Tie& tie : details.ties) {
+    ++fits[tie.a].ties;
+    ++fits[tie.b].ties;
+  }
+  for (size_t i = 0; i < fits.size(); ++i) {
+    fits[i].most_hops = worst_of_row(details.hops, i, std::greater{});
+    fits[i].least_influence = worst_of_row(details.influence, i, std::less{});
+    fits[i].farthest = worst_of_row(details.distance, i, std::greater{});
+    if (i < details.keywords.size()) fits[i].keywords = details.keywords[i];
+  }
+}
+
+std::string_view stop_phrase(std::string_view stopped_by) {
+  if (stopped_by == "max_steps") return "the search ran out of steps";
+  if (stopped_by == "timeout") return "the search ran out of time";
+  if (stopped_by == "cancelled") return "the search was cancelled";
+  return "there were too many candidates to search in full";
+}
+
+}  // namespace
+
+std::vector<std::string> metadata_columns(const Result& result) {
+  return result.style.metadata ? result.database.info().attributes : std::vector<std::string>{};
+}
+
+std::vector<MemberFit> member_fits(const Result& result) {
+  const Answer& answer = result.answer;
+  std::vector<MemberFit> fits(answer.members.size());
+  if (answer.details) fill_fits_from_details(*answer.details, fits);
+  const std::vector<std::string> columns = metadata_columns(result);
+  for (size_t i = 0; i < fits.size() && !columns.empty(); ++i) {
+    fits[i].metadata.resize(columns.size());
+    for (auto& [column, value] : result.database.attributes(answer.members[i])) {
+      const auto position = std::ranges::find(columns, column) - columns.begin();
+      fits[i].metadata.at(static_cast<size_t>(position)) = std::move(value);
+    }
+  }
+  return fits;
+}
+
+std::string proof_sentence(const Answer& answer) {
+  if (answer.proven) return answer.members.empty() ? "Proven: there is none." : "Proven largest.";
+  return fmt::format("Not proven: {}. No community has more than {}.",
+                     stop_phrase(answer.stopped_by), count_text(answer.upper_bound, "member"));
+}
+
+std::string cost_sentence(const Stats& stats) {
+  return fmt::format("{} by {}; {}, {}; {} pinned ({} read); {} ({} read)",
+                     seconds_text(static_cast<double>(stats.micros) * 1e-6), stats.method,
+                     count_text(stats.candidates, "candidate"), count_text(stats.steps, "step"),
+                     count_text(stats.page_accesses, "page"), count_text(stats.page_reads),
+                     count_text(stats.catalog_lookups, "catalog lookup"),
+                     count_text(stats.catalog_reads));
+}
+
+}  // namespace kith::formats
+
+namespace kith {
+
+std::string format_answer(const Database& database, const Query& query, const Answer& answer,
+                          const AnswerStyle& style) {
+  const formats::Result result{database, query, answer, style};
+  switch (style.format) {
+    case Format::Text:
+      return answer_text(result);
+    case Format::GeoJson:
+      return answer_geojson(result);
+    case Format::Html:
+      return answer_html(result);
+    case Format::Csv:
+      return answer_csv(result);
+    case Format::GraphMl:
+      return answer_graphml(result);
+    case Format::Json:
+      break;
+  }
+  formats::JsonWriter json;
+  json.reserve(1024);
+  return json.object([&] { write_answer_fields(json, result); }).take_line();
+}
+
+std::string format_error(const Error& error, Format format, std::string_view id) {
+  if (format != Format::Json) {
+    return fmt::format("{}{}Error: {}\n", id, id.empty() ? "" : ": ", printable(error.what()));
+  }
+  formats::JsonWriter json;
+  json.object([&] {
+    if (!id.empty()) json.key("id").raw(id);
+    json.field("error", error.what()).field("error_code", error.code());
+  });
+  return json.take_line();
+}
+
+}  // namespace kith

@@ -1,0 +1,82 @@
+// The members and their ties as GraphML, for Gephi and NetworkX.
+#include <fmt/core.h>
+
+#include <array>
+
+#include "tools/formats/src/answer/answer_tables.h"
+#include "tools/formats/src/text/letters.h"
+
+namespace kith::formats {
+namespace {
+
+bool xml_can_hold(int32_t code) {
+  return code == '\t' || code == '\n' || code == '\r' ||
+         (code >= ' ' && code != 0xfffe && code != 0xffff);
+}
+
+std::string xml_text(std::string_view text) {
+  std::string xml;
+  while (!text.empty()) {
+    const Letter letter = take_letter(text);
+    if (!xml_can_hold(letter.code)) {
+      xml += byte_escapes(letter.bytes);
+    } else if (letter.is_control() || letter.bytes.find_first_of("<>&\"'") == 0) {
+      xml += fmt::format("&#{};", letter.code);
+    } else {
+      xml += letter.bytes;
+    }
+  }
+  return xml;
+}
+
+/// Declares the columns from `first` on. A key's id is `owner` and the column's number.
+std::string graphml_keys(const Table& table, std::string_view owner, size_t first) {
+  constexpr std::array kTypeNames{"string", "long", "double"};
+  std::string xml;
+  for (size_t i = first; i < table.columns.size(); ++i) {
+    const auto& [name, type] = table.columns[i];
+    xml += fmt::format("  <key id=\"{0}{1}\" for=\"{0}\" attr.name=\"{2}\" attr.type=\"{3}\"/>\n",
+                       owner, i, xml_text(name), kTypeNames[static_cast<size_t>(type)]);
+  }
+  return xml;
+}
+
+std::string graphml_data(const std::vector<Cell>& row, std::string_view owner, size_t first) {
+  std::string xml;
+  for (size_t i = first; i < row.size(); ++i) {
+    const std::string text = cell_text(row[i]);
+    if (!text.empty()) xml += fmt::format("<data key=\"{}{}\">{}</data>", owner, i, xml_text(text));
+  }
+  return xml;
+}
+
+}  // namespace
+
+std::string answer_graphml(const Result& result) {
+  Table members = member_table(result, usual_places(result));
+  members.columns[0].name.assign("label");  // which Gephi shows
+  const Table ties = tie_table(result.answer);
+  std::string xml =
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+      "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n"
+      "  <key id=\"query\" for=\"graph\" attr.name=\"query\" attr.type=\"string\"/>\n"
+      "  <key id=\"proven\" for=\"graph\" attr.name=\"proven\" attr.type=\"boolean\"/>\n";
+  xml += graphml_keys(members, "node", 0) + graphml_keys(ties, "edge", 2);
+  xml += fmt::format(
+      "  <graph edgedefault=\"undirected\">\n"
+      "    <data key=\"query\">{}</data>\n"
+      "    <data key=\"proven\">{}</data>\n",
+      xml_text(to_json(result.query)), result.answer.proven);
+  for (const std::vector<Cell>& row : members.rows) {
+    xml += fmt::format("    <node id=\"{}\">{}</node>\n", xml_text(cell_text(row[0])),
+                       graphml_data(row, "node", 0));
+  }
+  for (const std::vector<Cell>& row : ties.rows) {
+    xml += fmt::format("    <edge source=\"{}\" target=\"{}\">{}</edge>\n",
+                       xml_text(cell_text(row[0])), xml_text(cell_text(row[1])),
+                       graphml_data(row, "edge", 2));
+  }
+  return xml + "  </graph>\n</graphml>\n";
+}
+
+}  // namespace kith::formats

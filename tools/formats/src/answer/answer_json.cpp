@@ -1,0 +1,76 @@
+#include "tools/formats/src/answer/answer_formats.h"
+
+namespace kith::formats {
+namespace {
+
+void write_cost_fields(JsonWriter& json, const Cost& cost) {
+  json.field("micros", cost.micros);
+  json.field("page_accesses", cost.page_accesses).field("page_reads", cost.page_reads);
+  json.field("catalog_lookups", cost.catalog_lookups).field("catalog_reads", cost.catalog_reads);
+  json.key("pages").object([&] {
+    for (const PageCost& pages : cost.pages) {
+      json.key(pages.kind).object([&] {
+        json.field("accesses", pages.accesses).field("reads", pages.reads);
+      });
+    }
+  });
+}
+
+void write_stats_fields(JsonWriter& json, const Stats& stats) {
+  json.field("method", stats.method);
+  json.field("candidates", stats.candidates).field("steps", stats.steps);
+  write_cost_fields(json, stats);
+  if (stats.shared) json.key("shared").object([&] { write_cost_fields(json, *stats.shared); });
+}
+
+void write_details_fields(JsonWriter& json, const Answer& answer, const Details& details) {
+  json.key("ties").array(details.ties, [&](const Details::Tie& tie) {
+    json.array([&] { json.value(answer.members[tie.a]).value(answer.members[tie.b]); });
+  });
+  json.field("keywords", details.keywords).field("hops", details.hops);
+  json.field("influence", details.influence).field("distance", details.distance);
+}
+
+void write_explanation_fields(JsonWriter& json, const Explanation& explanation) {
+  json.key("dropped").object([&] {
+    for (const Explanation::Drop& drop : explanation.drops) {
+      json.field(to_string(drop.rule), drop.count);
+    }
+  });
+  json.field("searched", explanation.searched);
+  json.key("phases").object([&] {
+    for (const Explanation::Phase& phase : explanation.phases) {
+      json.key(phase.name).object([&] { write_cost_fields(json, phase.cost); });
+    }
+  });
+}
+
+}  // namespace
+
+void write_answer_fields(JsonWriter& json, const Result& result, bool with_details) {
+  const Answer& answer = result.answer;
+  if (!result.style.id.empty()) json.key("id").raw(result.style.id);
+  json.field("user", answer.user).field("members", answer.members);
+  json.field("upper_bound", answer.upper_bound).field("proven", answer.proven);
+  if (answer.members.empty()) {
+    json.field("reason", answer.reason).field("reason_code", answer.reason_code);
+  }
+  if (!answer.proven) json.field("stopped_by", answer.stopped_by);
+  if (!answer.warnings.empty()) json.field("warnings", answer.warnings);
+  if (result.style.metadata) {
+    json.key("metadata").objects(answer.members, [&](const std::string& member) {
+      for (const auto& [column, value] : result.database.attributes(member)) {
+        json.field(column, value);
+      }
+    });
+  }
+  json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
+  if (answer.details && with_details) {
+    json.key("details").object([&] { write_details_fields(json, answer, *answer.details); });
+  }
+  if (answer.explanation) {
+    json.key("explain").object([&] { write_explanation_fields(json, *answer.explanation); });
+  }
+}
+
+}  // namespace kith::formats

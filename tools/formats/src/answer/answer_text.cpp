@@ -1,0 +1,148 @@
+// An answer for people.
+#include <fmt/core.h>
+
+#include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/text/words.h"
+
+namespace kith::formats {
+namespace {
+
+constexpr TextTable::Align kLeftAligned = TextTable::Align::Left;
+
+std::string influence_text(double influence) { return fmt::format("{:.2f}", influence); }
+
+std::string members_table(const Result& result, const Info& info, const DistanceUnit& unit) {
+  std::vector<TextTable::Column> columns{
+      {"member", kLeftAligned}, {"ties"},     {"most hops"},
+      {"least influence"},      {"farthest"}, {"keywords", kLeftAligned}};
+  for (std::string& title : metadata_columns(result)) {
+    columns.push_back({std::move(title), kLeftAligned});
+  }
+  TextTable table(std::move(columns));
+  const std::vector<MemberFit> fits = member_fits(result);
+  for (size_t i = 0; i < fits.size(); ++i) {
+    const MemberFit& fit = fits[i];
+    std::vector<std::string> cells{
+        result.answer.members[i],
+        fit.ties > 0 ? count_text(fit.ties) : "",
+        fit.most_hops ? std::to_string(*fit.most_hops) : "",
+        fit.least_influence && !info.topics.empty() ? influence_text(*fit.least_influence) : "",
+        fit.farthest ? unit.text(*fit.farthest) : "",
+        list_text(fit.keywords)};
+    cells.insert(cells.end(), fit.metadata.begin(), fit.metadata.end());
+    table.add_row(std::move(cells));
+  }
+  return table.text();
+}
+
+template <typename Value, typename Show>
+std::string matrix_table(std::string_view title, const std::vector<std::string>& members,
+                         const std::vector<std::vector<Value>>& matrix, const Show& show) {
+  if (matrix.empty()) return "";
+  std::vector<TextTable::Column> columns{{"", kLeftAligned}};
+  for (const std::string& member : members) columns.push_back({member});
+  TextTable table(std::move(columns));
+  for (size_t from = 0; from < members.size(); ++from) {
+    std::vector<std::string> cells{members[from]};
+    for (size_t to = 0; to < members.size(); ++to) {
+      cells.push_back(from == to ? "-" : show(matrix[from][to]));
+    }
+    table.add_row(std::move(cells));
+  }
+  return fmt::format("\n{}:\n{}", title, table.text());
+}
+
+std::string details_text(const std::vector<std::string>& members, const Details& details,
+                         const DistanceUnit& unit) {
+  std::vector<std::vector<std::string>> tied(members.size());
+  for (const Details::Tie& tie : details.ties) {
+    tied[tie.a].push_back(members[tie.b]);
+    tied[tie.b].push_back(members[tie.a]);
+  }
+  TextTable ties({{"", kLeftAligned}, {"", kLeftAligned}});
+  for (size_t i = 0; i < members.size(); ++i) ties.add_row({members[i], list_text(tied[i])});
+  return "\nTies:\n" + ties.text() +
+         matrix_table("Hops", members, details.hops,
+                      [](int hops) { return std::to_string(hops); }) +
+         matrix_table("Influence of each row on each column", members, details.influence,
+                      influence_text) +
+         matrix_table("Distance", members, details.distance,
+                      [&](double distance) { return unit.text(distance); });
+}
+
+std::string funnel_table(const Answer& answer, const Explanation& explanation) {
+  TextTable table({{"", kLeftAligned}, {""}, {"", kLeftAligned}});
+  for (const bool of_nodes : {true, false}) {
+    for (const Explanation::Drop& drop : explanation.drops) {
+      if (drop.count == 0 || to_string(drop.rule).starts_with("node") != of_nodes) continue;
+      table.add_row({fmt::format("dropped by {}", to_string(drop.rule)), count_text(drop.count),
+                     of_nodes ? "nodes" : "users"});
+    }
+  }
+  table.add_row({"candidates", count_text(answer.stats.candidates), "users"});
+  table.add_row({"left to search", count_text(explanation.searched), "users"});
+  table.add_row({"members", count_text(answer.members.size()), "users"});
+  return table.text();
+}
+
+void add_cost_rows(TextTable& table, const std::string& name, const Cost& cost) {
+  table.add_row({name, seconds_text(static_cast<double>(cost.micros) * 1e-6),
+                 count_text(cost.page_accesses), count_text(cost.page_reads),
+                 count_text(cost.catalog_lookups), count_text(cost.catalog_reads)});
+  for (const PageCost& pages : cost.pages) {
+    table.add_row({"  " + pages.kind, "", count_text(pages.accesses), count_text(pages.reads)});
+  }
+}
+
+std::string phases_table(const Stats& stats, const Explanation& explanation) {
+  TextTable table({{"phase and page kind", kLeftAligned},
+                   {"time"},
+                   {"page accesses"},
+                   {"page reads"},
+                   {"catalog lookups"},
+                   {"catalog reads"}});
+  for (const Explanation::Phase& phase : explanation.phases) {
+    add_cost_rows(table, phase.name, phase.cost);
+  }
+  add_cost_rows(table, "whole query", stats);
+  if (stats.shared) add_cost_rows(table, "of which shared with the batch", *stats.shared);
+  return table.text();
+}
+
+std::string headline(const Answer& answer) {
+  const std::string user = printable(answer.user);
+  if (!answer.members.empty()) {
+    return fmt::format("A community of {} around {}. {}\n",
+                       count_text(answer.members.size(), "member"), user, proof_sentence(answer));
+  }
+  const std::string reason = printable(answer.reason);
+  return fmt::format("No community around {}: {}{}\n{}", user, reason,
+                     reason.ends_with('.') ? "" : ".",
+                     answer.proven ? "" : proof_sentence(answer) + '\n');
+}
+
+}  // namespace
+
+std::string answer_text(const Result& result) {
+  const Answer& answer = result.answer;
+  const Info info = result.database.info();
+  const DistanceUnit unit(info, result.query.max_distance);
+  std::string text = result.style.id.empty() ? "" : result.style.id + ": ";
+  text += headline(answer);
+  text += "Limits: " + list_text(limit_phrases(result.query, unit), "; ") + ".\n";
+  if (!answer.members.empty()) {
+    text += '\n' + members_table(result, info, unit);
+    if (result.style.matrices && answer.details) {
+      text += details_text(answer.members, *answer.details, unit);
+    }
+    text += '\n';
+  }
+  text += "Cost: " + cost_sentence(answer.stats) + ".\n";
+  if (answer.explanation) {
+    text += "\nFunnel:\n" + funnel_table(answer, *answer.explanation);
+    text += "\nPhases:\n" + phases_table(answer.stats, *answer.explanation);
+  }
+  return text;
+}
+
+}  // namespace kith::formats

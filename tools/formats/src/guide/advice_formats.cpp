@@ -1,0 +1,213 @@
+// The smallest changes, and why a user is missing.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "tools/formats/command_formats.h"
+#include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/guide/trial_formats.h"
+#include "tools/formats/src/query/command_line.h"
+
+namespace kith {
+namespace formats {
+namespace {
+
+constexpr size_t kMostMembersNamed = 30;
+
+/// Words for advice on one query.
+class Adviser {
+ public:
+  Adviser(const Database& database, const Query& query)
+      : query_(query), unit_(database.info(), query.max_distance) {}
+
+  void write(JsonWriter& json, const Changes& changes) const {
+    json.object([&] {
+      json.key("single").objects(changes.single, [&](const Changes::Change& change) {
+        json.field("parameter", change.parameter).field("smallest", change.smallest);
+        write_trial_fields(json, change);
+      });
+      json.field("undecided", changes.undecided);
+      if (!changes.combined) return;
+      json.key("combined").object([&] {
+        write_trial_fields(json.field("smallest", changes.combined->smallest), *changes.combined);
+      });
+    });
+  }
+
+  void write(JsonWriter& json, const Absence& absence) const {
+    const auto write_conflicts = [&](const std::vector<Absence::Conflict>& conflicts, bool always) {
+      json.objects(conflicts, [&](const Absence::Conflict& conflict) {
+        json.field("rule", conflict.rule);
+        if (!conflict.other.empty()) json.field("other", conflict.other);
+        json.field("value", conflict.value);
+        json.field("reason", sentence(absence.user, conflict, always));
+      });
+    };
+    json.object([&] {
+      json.field("user", absence.user).field("verdict", absence.verdict);
+      json.key("barriers");
+      write_conflicts(absence.barriers, true);
+      json.key("conflicts");
+      write_conflicts(absence.conflicts, false);
+      if (absence.holding) {
+        json.key("holding").object([&] { write_trial_fields(json, *absence.holding); });
+      } else if (absence.verdict != "member") {
+        write(json.key("changes"), absence.changes);
+      }
+    });
+  }
+
+  /// `goal` is what a change achieves, such as "gives a community".
+  std::string text(const Changes& changes, const std::string& goal) const {
+    TextTable table({{"", TextTable::Align::Left}, {"", TextTable::Align::Left}});
+    const auto add = [&](const Changes::Change& change) {
+      const char* aside = change.smallest ? "" : " (a smaller change was not ruled out)";
+      table.add_row({flags_text(change), "gives " + size_text(change.answer) + aside});
+    };
+    for (const Changes::Change& change : changes.single) add(change);
+    std::string text = fmt::format("No change of the limits was found that {}.\n", goal);
+    if (!changes.single.empty()) {
+      text = fmt::format("{} {}:\n",
+                         changes.single.size() == 1 ? "This change" : "Any one of these changes",
+                         goal);
+    } else if (changes.combined) {
+      add(*changes.combined);
+      text = fmt::format("No single change {}{}. Together, these do:\n",
+                         changes.undecided.empty() ? "" : "was found that ", goal);
+    }
+    text += table.text();
+    if (changes.undecided.empty()) return text;
+    return text + fmt::format("The search was stopped before it could decide on {}.\n",
+                              list_text(changes.undecided));
+  }
+
+  std::string text(const Absence& absence) const {
+    const std::string user = printable(absence.user);
+    if (absence.verdict == "member") return fmt::format("{} is a member.\n", user);
+    std::string text = fmt::format("Why not {}? ", user);
+    text += absence.holding                 ? "They are in another community."
+            : absence.verdict == "excluded" ? "No community within these limits holds them."
+                                            : "The search stopped before it could tell.";
+    text += absence.conflicts.empty() ? "\n" : " They cannot join this one:\n";
+    for (const Absence::Conflict& barrier : absence.barriers) {
+      text += fmt::format("  {}.\n", printable(sentence(absence.user, barrier, true)));
+    }
+    for (const Absence::Conflict& conflict : absence.conflicts) {
+      text += fmt::format("  {}.\n", printable(sentence(absence.user, conflict, false)));
+    }
+    if (absence.holding) return text + holding_text(*absence.holding);
+    return text + this->text(absence.changes, "lets " + user + " in");
+  }
+
+ private:
+  std::string flags_text(const Trial& trial) const {
+    return list_text(changed_flags(query_, trial.query, unit_), "  ");
+  }
+
+  std::string holding_text(const Trial& trial) const {
+    const std::span<const std::string> members = trial.answer.members;
+    const size_t named = std::min(members.size(), kMostMembersNamed);
+    return fmt::format("{} gives {}: {}{}\n", flags_text(trial), size_text(trial.answer),
+                       list_text(members.first(named)), named < members.size() ? ", ..." : ".");
+  }
+
+  /// With more figures where the usual few would make it look like the limit.
+  std::string distance_text(double distance) const {
+    std::string text = unit_.text(distance);
+    if (text != unit_.text(query_.max_distance.value_or(0))) return text;
+    const std::string unit(unit_.name());
+    return fmt::format("{:.7g}{}{}", distance / unit_.size(), unit.empty() ? "" : " ", unit);
+  }
+
+  std::string influence_text(double influence) const {
+    return fmt::format("{:.{}g}", influence, influence < 0.99 * query_.min_influence ? 3 : 6);
+  }
+
+  /// `always` says that the figure is a bound for every community, rather than that of one.
+  std::string sentence(const std::string& user, const Absence::Conflict& conflict,
+                       bool always) const {
+    const auto& [rule, other, value] = conflict;
+    if (rule == "without") return fmt::format("{} is barred by --without", user);
+    if (rule == "keywords") return fmt::format("{} has none of the keywords", user);
+    if (rule == "k") {
+      if (value == 0) return fmt::format("{} has no friends", user);
+      return fmt::format("{} has no friendship that can be a tie above k = {}", user, value);
+    }
+    if (rule == "ties") {
+      if (value == 0) return fmt::format("{} has no friend among the members", user);
+      return fmt::format("{} has {} among the members, but no tie to them at k = {}", user,
+                         count_text(static_cast<uint64_t>(value), "friend"), query_.k);
+    }
+    if (rule == "connection") {
+      return fmt::format("no path of possible ties leads from {} to {}", user, other);
+    }
+    if (rule == "max_hops") {
+      return fmt::format("{} is {}{} hops from {}; the limit is {}", user,
+                         always ? "at least " : "", value, other, query_.max_hops.value_or(0));
+    }
+    if (rule == "max_distance") {
+      if (std::isinf(value)) {
+        return fmt::format("{} has no distance to {}: one has no check-ins, or no road joins them",
+                           user, other);
+      }
+      return fmt::format("{} is {} from {}; the limit is {}", user, distance_text(value), other,
+                         unit_.text(query_.max_distance.value_or(0)));
+    }
+    const bool outward = rule == "influence_on";
+    return fmt::format("the influence of {} on {} is {}{}; the limit is {:g}",
+                       outward ? user : other, outward ? other : user, always ? "at most " : "",
+                       influence_text(value), query_.min_influence);
+  }
+
+  const Query& query_;
+  DistanceUnit unit_;
+};
+
+}  // namespace
+}  // namespace formats
+
+std::string format_changes(const Database& database, const Query& query, const Changes& changes,
+                           Format format) {
+  const formats::Adviser adviser(database, query);
+  if (format != Format::Json) return adviser.text(changes, "gives a community");
+  formats::JsonWriter json;
+  adviser.write(json, changes);
+  return json.take_line();
+}
+
+std::string format_absence(const Database& database, const Query& query, const Absence& absence,
+                           Format format) {
+  const formats::Adviser adviser(database, query);
+  if (format != Format::Json) return adviser.text(absence);
+  formats::JsonWriter json;
+  adviser.write(json, absence);
+  return json.take_line();
+}
+
+std::string format_advised_answer(const Database& database, const Query& query,
+                                  const Answer& answer, const std::optional<Changes>& changes,
+                                  const std::vector<Absence>& absences, const AnswerStyle& style) {
+  if ((!changes && absences.empty()) ||
+      (style.format != Format::Text && style.format != Format::Json)) {
+    return format_answer(database, query, answer, style);
+  }
+  if (style.format == Format::Text) {
+    std::string text = format_answer(database, query, answer, style);
+    if (changes) text += '\n' + format_changes(database, query, *changes, Format::Text);
+    for (const Absence& absence : absences) {
+      text += '\n' + format_absence(database, query, absence, Format::Text);
+    }
+    return text;
+  }
+  const formats::Adviser adviser(database, query);
+  formats::JsonWriter json;
+  json.object([&] {
+    formats::write_answer_fields(json, {database, query, answer, style});
+    if (changes) adviser.write(json.key("changes"), *changes);
+    if (absences.empty()) return;
+    json.key("why_not").array(absences, [&](const Absence& one) { adviser.write(json, one); });
+  });
+  return json.take_line();
+}
+
+}  // namespace kith

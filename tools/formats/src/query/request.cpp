@@ -1,0 +1,221 @@
+// A query to and from JSON.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <bitset>
+#include <charconv>
+#include <climits>
+#include <cmath>
+
+#include "kith/formats.h"
+#include "kith/messages.h"
+#include "tools/formats/src/text/json_reader.h"
+
+namespace kith {
+namespace {
+
+using formats::JsonValue;
+using FieldType = JsonValue::Type;
+
+[[noreturn]] void refuse_request(const std::string& message) {
+  throw Error(ErrorKind::InvalidArgument, message);
+}
+
+std::string as_json(const JsonValue& value) {
+  formats::JsonWriter json;
+  write_value(json, value);
+  return json.take();
+}
+
+[[noreturn]] void refuse_value(const JsonValue& value, std::string_view wanted) {
+  const std::string got = value.type == FieldType::String   ? "the text " + quote(value.text)
+                          : value.type == FieldType::Array  ? "a list"
+                          : value.type == FieldType::Object ? "an object"
+                                                            : value.text.substr(0, 40);
+  refuse_request(fmt::format("expected {}, not {}", wanted, got));
+}
+
+bool is_null(const JsonValue& value) { return value.type == FieldType::Null; }
+
+std::string read_name(const JsonValue& value) {
+  if (value.type != FieldType::String && value.type != FieldType::Number) {
+    refuse_value(value, "text");
+  }
+  return value.text;
+}
+
+std::vector<std::string> read_names(const JsonValue& value) {
+  if (value.type != FieldType::Array && !is_null(value)) {
+    refuse_value(value, R"(a list such as ["a", "b"])");
+  }
+  std::vector<std::string> names(value.items.size());
+  std::ranges::transform(value.items, names.begin(), read_name);
+  return names;
+}
+
+template <typename Number>
+bool read_digits(const JsonValue& value, Number& number) {
+  const char* end = value.text.data() + value.text.size();
+  return value.type == FieldType::Number &&
+         std::from_chars(value.text.data(), end, number) == std::from_chars_result{end, {}};
+}
+
+double read_number(const JsonValue& value) {
+  double number = 0;
+  if (!read_digits(value, number)) refuse_value(value, "a number");
+  return number;
+}
+
+uint64_t read_count(const JsonValue& value, uint64_t least, uint64_t most) {
+  uint64_t count = 0;
+  bool whole = read_digits(value, count);
+  // Data frames write 3.0, and people 1e6.
+  if (double number = 0; !whole && read_digits(value, number)) {
+    whole = number >= 0 && number < 0x1p64 && number == std::floor(number);
+    count = whole ? static_cast<uint64_t>(number) : 0;
+  }
+  if (!whole || count < least || count > most) {
+    refuse_value(value, fmt::format("a whole number from {} to {}", least, most));
+  }
+  return count;
+}
+
+void read_topics(const JsonValue& value, Query& query) {
+  query.topics.clear();
+  query.topic_weights.clear();
+  if (value.type != FieldType::Object) {
+    query.topics = read_names(value);
+    return;
+  }
+  for (const JsonValue& weight : value.items) {
+    query.topics.push_back(weight.key);
+    query.topic_weights.push_back(read_number(weight));
+  }
+}
+
+/// The paper's d counts the users on a path, which is one more than its hops.
+std::optional<int> read_hops(const JsonValue& value, unsigned offset) {
+  if (is_null(value)) return std::nullopt;
+  return static_cast<int>(read_count(value, offset, INT_MAX) - offset);
+}
+
+void read_limit(const JsonValue& value, std::optional<double>& limit,
+                std::optional<RoadCost>& measure) {
+  limit.reset();
+  measure.reset();
+  if (is_null(value)) return;
+  const Limit read =
+      value.type == FieldType::String ? parse_limit(value.text) : Limit{read_number(value)};
+  limit = read.value;
+  measure = read.measure;
+}
+
+struct QueryField {
+  std::string_view name;
+  void (*read)(const JsonValue&, Query&);
+};
+
+constexpr auto kQueryFields = std::to_array<QueryField>({
+    {"user", [](const JsonValue& v, Query& q) { q.user = read_name(v); }},
+    {"keywords", [](const JsonValue& v, Query& q) { q.keywords = read_names(v); }},
+    {"topics", read_topics},
+    {"k", [](const JsonValue& v, Query& q) { q.k = static_cast<int>(read_count(v, 2, INT_MAX)); }},
+    {"max_hops", [](const JsonValue& v, Query& q) { q.max_hops = read_hops(v, 0); }},
+    {"d", [](const JsonValue& v, Query& q) { q.max_hops = read_hops(v, 1); }},
+    {"max_distance",
+     [](const JsonValue& v, Query& q) { read_limit(v, q.max_distance, q.max_distance_measure); }},
+    {"min_influence",
+     [](const JsonValue& v, Query& q) { q.min_influence = is_null(v) ? 0 : read_number(v); }},
+    {"with", [](const JsonValue& v, Query& q) { q.with = read_names(v); }},
+    {"without", [](const JsonValue& v, Query& q) { q.without = read_names(v); }},
+    {"max_steps",
+     [](const JsonValue& v, Query& q) {
+       q.max_steps = is_null(v) ? std::nullopt : std::optional(read_count(v, 0, UINT64_MAX));
+     }},
+    {"timeout",
+     [](const JsonValue& v, Query& q) {
+       q.timeout = is_null(v) ? std::nullopt : std::optional(read_number(v));
+     }},
+    {"id", [](const JsonValue&, Query&) {}},
+});
+
+size_t find_query_field(std::string_view name) {
+  const auto* found = std::ranges::find(kQueryFields, name, &QueryField::name);
+  if (found != kQueryFields.end()) return static_cast<size_t>(found - kQueryFields.begin());
+  std::vector<std::string> known(kQueryFields.size());
+  std::ranges::transform(kQueryFields, known.begin(), &QueryField::name);
+  refuse_request(fmt::format("unknown field {}; did you mean {}?", quote(name),
+                             quote(nearest_spelling(name, known))));
+}
+
+void read_query_fields(const JsonValue& root, Query& query) {
+  if (root.type != FieldType::Object) refuse_value(root, R"(a query such as {"user": "ann"})");
+  std::bitset<kQueryFields.size()> seen;
+  for (const JsonValue& value : root.items) {
+    const size_t field = find_query_field(value.key);
+    if (seen[field]) refuse_request(fmt::format("the field {} is given twice", quote(value.key)));
+    seen[field] = true;
+    try {
+      kQueryFields[field].read(value, query);
+    } catch (const Error& error) {
+      throw Error(error.kind(), fmt::format("{}: {}", value.key, error.what()));
+    }
+  }
+  if (seen[find_query_field("d")] && seen[find_query_field("max_hops")]) {
+    refuse_request("give max_hops or d (which is max_hops + 1), not both");
+  }
+  if (!seen[find_query_field("user")] && query.user.empty()) {
+    refuse_request(R"(the field "user" is required)");
+  }
+}
+
+}  // namespace
+
+Request parse_request(std::string_view json, const Query& defaults) {
+  Request request{.query = defaults};
+  JsonValue root;
+  try {
+    if (json.size() > Request::kLongest) {
+      throw Error(ErrorKind::LimitExceeded,
+                  fmt::format("the query is longer than {} bytes", Request::kLongest));
+    }
+    formats::read_json(json, root);
+    read_query_fields(root, request.query);
+    const auto distance = std::ranges::find(root.items, "max_distance", &JsonValue::key);
+    if (distance != root.items.end() && !is_null(*distance))
+      request.written_distance = distance->text;
+  } catch (const Error& error) {
+    request.error = error;
+  }
+  const auto id = std::ranges::find(root.items, "id", &JsonValue::key);
+  if (id != root.items.end()) request.id = as_json(*id);
+  return request;
+}
+
+std::string to_json(const Query& query) {
+  formats::JsonWriter json;
+  json.object([&] {
+    json.field("user", query.user);
+    if (!query.keywords.empty()) json.field("keywords", query.keywords);
+    if (!query.topic_weights.empty()) {
+      json.key("topics").object([&] {
+        for (size_t i = 0; i < std::min(query.topics.size(), query.topic_weights.size()); ++i) {
+          json.field(query.topics[i], query.topic_weights[i]);
+        }
+      });
+    } else if (!query.topics.empty()) {
+      json.field("topics", query.topics);
+    }
+    json.field("k", query.k).field("max_hops", query.max_hops);
+    if (query.max_distance) json.field("max_distance", query.max_distance);
+    if (query.min_influence != 0) json.field("min_influence", query.min_influence);
+    if (!query.with.empty()) json.field("with", query.with);
+    if (!query.without.empty()) json.field("without", query.without);
+    if (query.max_steps) json.field("max_steps", query.max_steps);
+    if (query.timeout) json.field("timeout", query.timeout);
+  });
+  return json.take();
+}
+
+}  // namespace kith

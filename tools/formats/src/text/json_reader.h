@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "tools/formats/src/text/json_writer.h"
+
+namespace kith::formats {
+
+/// A JSON value whose numbers keep their digits, so that a long id survives.
+struct JsonValue {
+  enum class Type { Null, Boolean, Number, String, Array, Object };
+
+  Type type = Type::Null;
+  /// A string's contents, or any other scalar as it was written.
+  std::string text;
+  /// Its name, if it is a field of an object.
+  std::string key;
+  /// An array's items or an object's fields, in order.
+  std::vector<JsonValue> items;
+};
+
+inline constexpr size_t kDeepestJson = 16;
+
+/// Throws Error, and leaves in `root` the fields that were read whole before the fault.
+void read_json(std::string_view text, JsonValue& root);
+
+void write_value(JsonWriter& json, const JsonValue& value);
+
+}  // namespace kith::formats
