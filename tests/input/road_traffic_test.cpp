@@ -13,7 +13,7 @@ using ::testing::HasSubstr;
 const std::string kMap(kNodes);
 
 Rows directed(const std::string& roads) {
-  return courses({{"road-nodes", kMap}, {"roads", roads}, {"one-way", ""}});
+  return courses({{"road-nodes", kMap}, {"roads", roads}, {"one-way", "true"}});
 }
 
 Rows timed(const std::string& roads, std::string_view flag = "one-way", const char* value = "") {

@@ -32,8 +32,9 @@ bool set_osm_profile(Inputs& inputs, std::string_view value) {
 }
 
 bool set_one_way(Inputs& inputs, std::string_view value) {
-  if (!value.empty() && value != "yes" && value != "no") return false;
-  inputs.one_way = value != "no";
+  const bool yes = value.empty() || value == "yes" || value == "true";
+  if (!yes && value != "no" && value != "false") return false;
+  inputs.one_way = yes;
   return true;
 }
 
