@@ -1,6 +1,9 @@
 // From files to text: compression, encodings, pipes and stops.
+#include <archive.h>
+#include <archive_entry.h>
 #include <gtest/gtest.h>
 #include <sys/stat.h>
+#include <zlib.h>
 #include <zstd.h>
 
 #include <boost/iostreams/device/back_inserter.hpp>
@@ -77,6 +80,84 @@ TEST_P(Compression, ACutFarIntoAFileIsNoticed) {
   }
 }
 
+TEST_P(Compression, ZerosMayFollowButNothingElse) {
+  const std::string bytes = compressed(GetParam(), "4,5\n");
+  EXPECT_THAT(friends_in(bytes + std::string(70'001, '\0')), ElementsAre("4|5"));
+  EXPECT_THAT(refusal({{"friends", bytes + "6,7\n"}}), HasSubstr("damaged"));
+}
+
+TEST(Windows, MayBeOfAnySize) {
+  const std::string text = "4,5\n";
+  // A frame of one raw block, whose header asks for a window of 512 MiB.
+  EXPECT_THAT(friends_in(std::string("\x28\xb5\x2f\xfd\0\x98\x21\0\0", 9) + text),
+              ElementsAre("4|5"));
+  // The block's header gives the dictionary's size, here 256 MiB, and ends with its own checksum.
+  std::string xz = compressed("xz", text);
+  xz[16] = 32;
+  const auto sum = static_cast<uint32_t>(crc32(0, reinterpret_cast<const Bytef*>(&xz[12]), 8));
+  for (size_t i = 0; i < 4; ++i) xz[20 + i] = static_cast<char>(sum >> 8 * i);
+  EXPECT_THAT(friends_in(xz), ElementsAre("4|5"));
+}
+
+using Members = std::vector<std::pair<std::string, std::string>>;
+
+std::string archived(const char* format, const Members& members) {
+  std::string bytes(1 << 20, '\0');
+  size_t used = 0;
+  archive* writer = archive_write_new();
+  archive_write_set_format_by_name(writer, format);
+  archive_write_open_memory(writer, bytes.data(), bytes.size(), &used);
+  for (const auto& [path, text] : members) {
+    archive_entry* entry = archive_entry_new();
+    archive_entry_set_pathname(entry, path.c_str());
+    archive_entry_set_mode(entry, (path.ends_with('/') ? S_IFDIR : S_IFREG) | 0644);
+    archive_entry_set_size(entry, std::ssize(text));
+    archive_write_header(writer, entry);
+    archive_write_data(writer, text.data(), text.size());
+    archive_entry_free(entry);
+  }
+  archive_write_free(writer);
+  return bytes.substr(0, used);
+}
+
+TEST(Archives, TheOneTableIsFoundAmongWhatComesWithIt) {
+  const Members download = {{"club/", ""},
+                            {"club/README.club", "About it\n"},
+                            {"club/out.club", "% sym unweighted\n4 5\n"},
+                            {"club/meta.club", "name: Club\n"},
+                            {"__MACOSX/club/._out.club", "x"}};
+  EXPECT_THAT(friends_in(archived("zip", download)), ElementsAre("4|5"));
+  Reading reading({{"friends", compressed("xz", archived("gnutar", download))}});
+  EXPECT_THAT(reading.friends(), ElementsAre("4|5"));
+  EXPECT_THAT(reading.report().read_as, StartsWith("xz, tar (\"club/out.club\")"));
+  EXPECT_THAT(friends_in(archived("pax", {{"a.gz", compressed("gzip", "4,5\n")}})),
+              ElementsAre("4|5"));
+}
+
+TEST(Archives, SeveralTablesAreListedAndOneCanBePicked) {
+  for (const std::string first : {"1,2\n", "no table", "from,to\n1\n"}) {
+    const std::string zip = archived("zip", {{"x/old.csv", first}, {"x/new.csv", "4,5\n"}});
+    EXPECT_THAT(refusal({{"friends", zip}}),
+                AllOf(HasSubstr("--member friends="), HasSubstr("old.csv"), HasSubstr("new.csv")));
+    EXPECT_THAT(Reading({{"friends", zip}, {"member", "friends=new.csv"}}).friends(),
+                ElementsAre("4|5"));
+    EXPECT_THAT(refusal({{"friends", zip}, {"member", "ew.csv"}}), HasSubstr("x/new.csv"));
+  }
+  EXPECT_THAT(refusal({{"friends", archived("zip", {{"xl/workbook.xml", "<"}})}}),
+              HasSubstr("workbook"));
+}
+
+TEST(Archives, DamageIsNoticed) {
+  const Members members = {{"a.csv", chain_of_friends(3000)}};
+  for (const char* format : {"zip", "ustar"}) {
+    EXPECT_THAT(refusal({{"friends", archived(format, members).substr(0, 5000)}}),
+                HasSubstr("cut short"));
+  }
+  std::string packed = compressed("gzip", archived("ustar", members));
+  packed[packed.size() - 6] ^= 1;  // in the checksum, which lies past the archive's end
+  EXPECT_THAT(refusal({{"friends", packed}}), HasSubstr("damaged"));
+}
+
 TEST(Checksums, AFlippedBitIsNoticed) {
   for (const std::string_view method : {"gzip", "bzip2", "xz"}) {
     std::string bytes = compressed(method, chain_of_friends(300));
@@ -123,9 +204,18 @@ TEST(Encoding, MixedEncodingsAreNotGuessedAt) {
 
 TEST(Encoding, OtherCodePagesMustBeNamed) {
   const std::string text = "user,keyword\n1,\xf1\xef\xee\xf0\xf2\n";
-  EXPECT_THAT(refusal({{"keywords", text}}), HasSubstr("--encoding keywords="));
+  Reading unnamed({{"keywords", text}});
+  unnamed.keywords();
+  EXPECT_THAT(unnamed.files().warnings(),
+              ElementsAre(AllOf(HasSubstr("ñïîðò"), HasSubstr("--encoding keywords="))));
+  EXPECT_THAT(refusal({{"keywords", "user,keyword\n1,\x81\x40\n"}}), HasSubstr("--encoding"));
   EXPECT_THAT(Reading({{"keywords", text}, {"encoding", "keywords=windows-1251"}}).keywords(),
               ElementsAre("1|спорт"));
+}
+
+TEST(Encoding, TheLastLetterIsNotHeldBack) {
+  EXPECT_THAT(Reading({{"keywords", "user,keyword\n1,polo"}, {"encoding", "cp1258"}}).keywords(),
+              ElementsAre("1|polo"));
 }
 
 size_t count_arcs(const std::filesystem::path& path, const Workers& workers) {
@@ -154,6 +244,15 @@ TEST(Files, AStopEndsTheWaitForAPipe) {
   });
   EXPECT_THAT([&] { count_arcs(scratch / "pipe", Workers(1, stop.get_token())); },
               Fails(ErrorKind::Cancelled));
+}
+
+TEST(Files, AFolderOfSparksPartsIsOneTable) {
+  const Scratch scratch;
+  scratch.write("part-00000.csv", "from,to\n1,2\n");
+  scratch.write("part-00001.csv", "from,to\n2,3\n3,4\n");
+  scratch.write("_SUCCESS", "");
+  scratch.write(".part-00000.csv.crc", "crc");
+  EXPECT_EQ(count_arcs(scratch.path(), Workers(1)), 3);
 }
 
 TEST(Files, ProgressRises) {

@@ -16,9 +16,9 @@ TEST(Friends, OnlyColumnsOfProbabilitiesAreTopics) {
                     "1,a,b,0.5,1356998400,work,,12,,1\n"
                     "0,b,c,,1356998401,school,1,7,,0\n"
                     "1,c,a,-0,1356998402,work,0.125,1,,1\n"}});
-  EXPECT_THAT(reading.files().topics(), ElementsAre("jazz", "golf", "polo", "flag"));
-  EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0|0|1", "b|c|0|1|0|0", "c|a|0|0.125|0|1"));
-  EXPECT_THAT(reading.report().ignored_columns, ElementsAre("id", "met", "how", "shared"));
+  EXPECT_THAT(reading.files().topics(), ElementsAre("jazz", "golf", "flag"));
+  EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0|1", "b|c|0|1|0", "c|a|0|0.125|1"));
+  EXPECT_THAT(reading.report().ignored_columns, ElementsAre("id", "met", "how", "shared", "polo"));
 }
 
 TEST(Friends, TopicsCanBeChosen) {
@@ -61,13 +61,6 @@ TEST(Friends, TopicsInRowsAreNotMergedUnasked) {
   EXPECT_THAT(Reading({{"friends", text}, {"topics", "4"}}).friends(),
               ElementsAre("1|2|0.5", "1|2|0.25"));
   EXPECT_THAT(friends_in("from,to,topic\n1,2,0.5\n"), ElementsAre("1|2|0.5"));
-}
-
-TEST(Friends, AListOfFriendsIsNotTakenForOneId) {
-  const std::string text = "user_id,friends\nal,bea\nbea,\"al, cy\"\n";
-  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("--column friends.to=2"));
-  EXPECT_EQ(Reading({{"friends", text}, {"column", "friends.to=2"}}).friends()[1], "bea|al, cy");
-  EXPECT_THAT(friends_in("from,to\nal,\"Ng, Bea\"\n"), ElementsAre("al|Ng, Bea"));
 }
 
 TEST(Friends, IdsThatWereLostBeforeTheLoadAreKeptWithAWarning) {

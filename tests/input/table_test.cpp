@@ -213,7 +213,7 @@ TEST(Table, WhatIsNoTableIsNamed) {
   EXPECT_THAT(refusal({{"friends", "\n# nothing\n"}}), HasSubstr("friends1 is empty"));
   EXPECT_THAT(refusal({{"friends", "{\"from\": 1, \"to\": 2}\n"}}), HasSubstr("JSON"));
   EXPECT_THAT(refusal({{"friends", "<!DOCTYPE html>\n<p>404 Not Found\n"}}), HasSubstr("web page"));
-  EXPECT_THAT(refusal({{"friends", "PK\x03\x04rest"}}), HasSubstr("workbook"));
+  EXPECT_THAT(refusal({{"friends", "PAR1\x15rest"}}), HasSubstr("Parquet"));
 }
 
 TEST(BadRows, AreSkippedCountedAndKept) {

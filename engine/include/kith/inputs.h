@@ -22,7 +22,7 @@ enum class OsmProfile { Car, Foot, Bicycle };
 
 /// One table, in one file or several. What is not set here is told from each file's contents.
 struct TableInput {
-  /// Files or pipes, plain or compressed. "-" is standard input.
+  /// Files or pipes, plain, compressed or in an archive, or Spark's folders. "-" is standard input.
   std::vector<std::filesystem::path> paths;
   /// From a column of the clean layout ("user", "lat", ...) to the file's name for it, its position
   /// from 1, or "" to do without it.
@@ -33,6 +33,8 @@ struct TableInput {
   /// Any name that iconv knows.
   std::optional<std::string> encoding;
   std::optional<bool> header;
+  /// The file to read in a zip or tar archive that holds several.
+  std::optional<std::string> member;
 };
 
 struct Inputs {

@@ -24,7 +24,7 @@ void check_path(const std::filesystem::path& path, std::string_view table) {
     throw Error(ErrorKind::NotFound,
                 fmt::format("--{}: there is no file {}", table, shown_path(path)));
   }
-  if (type == std::filesystem::file_type::directory) {
+  if (type == std::filesystem::file_type::directory && parts_in(path).empty()) {
     throw Error(ErrorKind::BadInput, fmt::format("--{}: {} is a directory; name the files in it",
                                                  table, shown_path(path)));
   }
@@ -62,6 +62,7 @@ struct InputFiles::State {
   Parts users{context, schema_of(TableKind::Users)};
   Parts venues{context, schema_of(TableKind::Venues)};
   RoadFiles roads{context};
+  Venues listed_venues;
   std::vector<NamedColumn> topic_columns;
   std::optional<std::vector<std::string>> topics;
   std::optional<std::vector<std::string>> attributes;
@@ -91,8 +92,7 @@ InputFiles::~InputFiles() = default;
 const std::vector<std::string>& InputFiles::topics() {
   State& state = *state_;
   if (!state.topics) {
-    if (state.friends.given())
-      state.topic_columns = find_topics(state.friends.first(), state.context.inputs);
+    if (state.friends.given()) state.topic_columns = find_topics(state.friends, state.context);
     state.topics = names_of(state.topic_columns);
   }
   return *state.topics;
@@ -111,12 +111,13 @@ bool InputFiles::on_globe() {
 
 void InputFiles::read_checkins(bool strict_times, const Sink<CheckinRow>& sink) {
   State& state = *state_;
-  Venues venues;
+  Venues& venues = state.listed_venues;
   state.venues.for_each([&](Table& table) { venues.read(table, on_globe()); });
   state.checkins.for_each([&](Table& table) {
     read_checkin_rows(table, state.context.inputs, state.venues.given() ? &venues : nullptr,
                       on_globe(), strict_times, sink);
   });
+  venues = {};
 }
 
 void InputFiles::read_keywords(const Sink<KeywordRow>& sink) {
@@ -137,6 +138,11 @@ void InputFiles::read_users(const Sink<UserRow>& sink) {
 }
 
 RoadNetwork InputFiles::read_roads() { return state_->roads.read(on_globe()); }
+
+size_t InputFiles::memory_bytes() const {
+  return state_->context.buffer_bytes + state_->context.accented_ids.memory_bytes() +
+         state_->listed_venues.memory_bytes();
+}
 
 const std::vector<FileReport>& InputFiles::reports() const { return state_->context.reports; }
 

@@ -46,6 +46,8 @@ class InputFiles {
   /// without a road are still there.
   RoadNetwork read_roads();
 
+  /// What it holds now that grows with the files, other than the roads.
+  size_t memory_bytes() const;
   /// One for each file read so far.
   const std::vector<FileReport>& reports() const;
   /// Sentences about readings that may well not be what the user meant.

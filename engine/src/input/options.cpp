@@ -75,6 +75,12 @@ bool set_header(TableInput& table, std::string_view value) {
                                                 {{"yes", true}, {"no", false}});
 }
 
+bool set_member(TableInput& table, std::string_view value) {
+  if (value.find_first_not_of(", ") == std::string_view::npos) return false;
+  table.member = value;
+  return true;
+}
+
 bool set_column(Inputs& inputs, std::string_view value) {
   const size_t dot = value.find('.');
   const size_t equals = value.find('=', dot);
@@ -149,6 +155,8 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
      set_for_tables<set_encoding>},
     {{"header", "[TABLE=]yes|no", "Whether a header stands above the rows"},
      set_for_tables<set_header>},
+    {{"member", "[TABLE=]NAME", "The file to read in a zip or tar archive that holds several"},
+     set_for_tables<set_member>},
     {{"coordinates", "globe|planar", "Whether x and y are longitude and latitude"},
      set_coordinates},
     {{"length-unit", "m|km|mi|ft|FACTOR|measure",

@@ -34,6 +34,8 @@ struct CheckinRow {
   std::optional<int64_t> local_time;
   /// From the row itself, or the table of venues.
   std::string_view venue_name;
+  /// It is at 0, 0 on the globe with no venue, which stands for "unknown" and is shared by no one.
+  bool nowhere = false;
 };
 
 /// A list in a cell comes as a row for each keyword. A user with no keyword comes with an empty

@@ -21,6 +21,8 @@ class ByteSource {
 
   /// Reads up to `size` bytes, which is not 0. Returns 0 only at the end.
   virtual size_t read(char* into, size_t size) = 0;
+  /// What it holds in buffers that can grow, with those of its own source.
+  virtual size_t memory_bytes() const { return 0; }
 };
 
 /// Stands in for the file system, in tests.
@@ -42,6 +44,7 @@ class Buffered final : public ByteSource {
   explicit Buffered(std::unique_ptr<ByteSource> source) : source_(std::move(source)) {}
 
   size_t read(char* into, size_t size) override;
+  size_t memory_bytes() const override { return bytes_.capacity() + source_->memory_bytes(); }
 
   /// What has been fetched and not yet skipped. Valid until the next peek().
   std::string_view held() const { return {bytes_.data() + begin_, end_ - begin_}; }

@@ -8,6 +8,7 @@
 #include <array>
 #include <cctype>
 #include <cstdint>
+#include <span>
 #include <utility>
 
 #include "kith/error.h"
@@ -21,6 +22,18 @@ using Converter = std::unique_ptr<void, int (*)(iconv_t)>;
 Converter converter_from(const std::string& encoding) {
   iconv_t opened = iconv_open("UTF-8", encoding.c_str());
   return {reinterpret_cast<intptr_t>(opened) == -1 ? nullptr : opened, iconv_close};
+}
+
+/// Takes from the front of `text` and fills that of `room`. With no text, it gives up a last letter
+/// that iconv has held back in case an accent follows.
+void convert(const Converter& converter, std::string_view& text, std::span<char>& room) {
+  char* from = const_cast<char*>(text.data());  // iconv only reads it
+  size_t from_left = text.size();
+  char* to = room.data();
+  size_t to_left = room.size();
+  iconv(converter.get(), text.empty() ? nullptr : &from, &from_left, &to, &to_left);
+  text.remove_prefix(text.size() - from_left);
+  room = room.last(to_left);
 }
 
 class ConvertedSource final : public ByteSource {
@@ -43,24 +56,24 @@ class ConvertedSource final : public ByteSource {
     return copied;
   }
 
+  size_t memory_bytes() const override { return file_.bytes->memory_bytes(); }
+
  private:
   bool convert_more() {
     const std::string_view held = file_.bytes->peek(converted_.size() / 4);
-    if (held.empty()) return false;
-    char* from = const_cast<char*>(held.data());  // iconv only reads it
-    size_t from_left = held.size();
-    char* to = converted_.data();
-    size_t to_left = converted_.size();
-    iconv(converter_.get(), &from, &from_left, &to, &to_left);
-    if (from_left == held.size()) {
+    std::string_view left = held;
+    std::span<char> room(converted_);
+    convert(converter_, left, room);
+    ready_ = {converted_.data(), converted_.size() - room.size()};
+    if (held.empty()) return !ready_.empty();
+    if (left.size() == held.size()) {
       throw Error(ErrorKind::BadInput,
                   fmt::format("{}: byte {} is not valid {}; the file is cut short or damaged, or "
                               "needs another --encoding",
                               file_.name, position_ + 1, encoding_));
     }
-    file_.bytes->skip(held.size() - from_left);
-    position_ += held.size() - from_left;
-    ready_ = {converted_.data(), converted_.size() - to_left};
+    file_.bytes->skip(held.size() - left.size());
+    position_ += held.size() - left.size();
     return true;
   }
 
@@ -89,18 +102,6 @@ std::string evident_encoding(std::string_view start) {
 
 bool is_high_byte(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
 
-/// Western words have few accents in a row, whereas Cyrillic, Greek or Asian code pages have little
-/// else.
-bool could_be_windows_1252(std::string_view text) {
-  constexpr int kLongestRun = 3;
-  int run = 0;
-  for (const char byte : text) {
-    run = is_high_byte(byte) ? run + 1 : 0;
-    if (run > kLongestRun) return false;
-  }
-  return text.find_first_of("\x81\x8d\x8f\x90\x9d") == std::string_view::npos;
-}
-
 }  // namespace
 
 bool is_utf8(std::string_view text) {
@@ -115,19 +116,13 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
-std::string from_windows_1252(std::string_view text) {
-  // Outside 0x80 to 0x9f, a byte is its own code point.
-  static constexpr std::u16string_view kOwnLetters =
-      u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
-  static_assert(kOwnLetters.size() == 32);
-  std::string converted;
-  for (const char byte : text) {
-    const auto code = static_cast<unsigned char>(byte);
-    std::array<utf8proc_uint8_t, 4> bytes{};
-    const auto size = utf8proc_encode_char(
-        code >= 0x80 && code < 0xa0 ? kOwnLetters[code - 0x80] : code, bytes.data());
-    converted.append(bytes.begin(), bytes.begin() + size);
-  }
+std::optional<std::string> from_windows_1252(std::string_view text) {
+  thread_local const Converter converter = converter_from("WINDOWS-1252");
+  std::string converted(3 * text.size(), '\0');
+  std::span<char> room(converted);
+  if (converter) convert(converter, text, room);
+  if (!text.empty()) return std::nullopt;
+  converted.resize(converted.size() - room.size());
   return converted;
 }
 
@@ -165,9 +160,10 @@ Decoder::Result Decoder::decode(std::string_view& cell, std::string& storage) {
   if (state_ == State::Ascii) state_ = valid ? State::Utf8 : State::Windows1252;
   if (state_ == State::Utf8) return valid ? Result::Done : Result::Damaged;
   if (valid) return Result::Mixed;
-  if (!could_be_windows_1252(cell)) return Result::Foreign;
-  storage = from_windows_1252(cell);
-  cell = storage;
+  std::optional<std::string> converted = from_windows_1252(cell);
+  if (!converted) return Result::Foreign;
+  cell = storage = std::move(*converted);
+  if (first_converted_.empty()) first_converted_ = cell;
   return Result::Done;
 }
 

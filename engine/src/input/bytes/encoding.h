@@ -11,7 +11,8 @@ namespace kith::input {
 inline constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
 bool is_utf8(std::string_view text);
-std::string from_windows_1252(std::string_view text);
+/// Nothing if it has a byte that stands for no letter there.
+std::optional<std::string> from_windows_1252(std::string_view text);
 bool is_known_encoding(const std::string& name);
 
 /// Makes UTF-8 of a file's cells. A file without a byte order mark may be ASCII for millions of
@@ -23,7 +24,7 @@ class Decoder {
     Done,
     Damaged,  ///< Not UTF-8, though the file is.
     Mixed,    ///< UTF-8, though the file is not.
-    Foreign,  ///< Neither UTF-8 nor likely to be Windows-1252.
+    Foreign,  ///< Neither UTF-8 nor Windows-1252.
   };
 
   /// If `file` is in any other encoding, its bytes are replaced by their UTF-8.
@@ -34,6 +35,8 @@ class Decoder {
   /// Points `cell` at its UTF-8, which may lie in `storage`.
   Result decode(std::string_view& cell, std::string& storage);
   std::string name() const;
+  /// The first cell that was taken for Windows-1252, or empty.
+  const std::string& first_converted() const { return first_converted_; }
 
  private:
   enum class State { Ascii, Utf8, Windows1252 };
@@ -41,6 +44,7 @@ class Decoder {
   State state_ = State::Ascii;
   /// The encoding that the caller or the first bytes named.
   std::string declared_;
+  std::string first_converted_;
 };
 
 }  // namespace kith::input

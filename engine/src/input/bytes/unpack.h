@@ -1,8 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
+#include <string_view>
 
+#include "engine/src/input/bytes/archive_source.h"
 #include "engine/src/input/bytes/byte_source.h"
 
 namespace kith::input {
@@ -10,13 +13,16 @@ namespace kith::input {
 struct Unpacked {
   /// For messages.
   std::string name;
-  /// "gzip", "zstd", "bzip2", "xz", or empty.
+  /// What was undone, such as "gzip" or "bzip2, tar ("net/out.net")". Empty for a plain file.
   std::string compression;
   std::unique_ptr<Buffered> bytes;
+  /// The archive that `bytes` come from, which they own, or null.
+  ArchiveSource* archive = nullptr;
 };
 
-/// Tells the compression from the first bytes and undoes it. A stream that is damaged or cut short
-/// throws BadInput from a read, and so never looks like a whole file.
-Unpacked unpack(std::unique_ptr<ByteSource> source, std::string name);
+/// Tells compression and archives from the first bytes, and undoes them. `member` and `table` are
+/// as in --member TABLE=MEMBER.
+Unpacked unpack(std::unique_ptr<ByteSource> source, std::string name,
+                const std::optional<std::string>& member = {}, std::string_view table = "TABLE");
 
 }  // namespace kith::input

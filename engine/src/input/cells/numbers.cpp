@@ -86,6 +86,13 @@ std::optional<double> any_number(std::string_view text) {
   return Readings(text, NumberReader::Size::Small).either();
 }
 
+bool is_missing_mark(std::string_view cell) {
+  static constexpr auto kMarks = std::to_array<std::string_view>(
+      {"NA", "N/A", "n/a", "#N/A", "<NA>", "nan", "NaN", "NaT", "None", "NULL", "null", "\\N"});
+  if (cell.size() > 4 || cell.starts_with('0')) return false;  // most cells, at once
+  return std::ranges::find(kMarks, cell) != kMarks.end();
+}
+
 NumberReader::NumberReader(std::optional<char> decimal_mark, char delimiter)
     : given_(decimal_mark),
       delimiter_(delimiter),

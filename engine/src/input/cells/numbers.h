@@ -9,6 +9,8 @@ namespace kith::input {
 std::optional<double> plain_number(std::string_view text);
 /// A finite number in any spelling below. Where there are two readings, it is the smaller.
 std::optional<double> any_number(std::string_view text);
+/// Whether this is what R, pandas, a database or a spreadsheet writes for no value.
+bool is_missing_mark(std::string_view cell);
 
 /// Reads one file's numbers, with a decimal point or comma and perhaps marks between thousands.
 /// "1,234" and "1.234" have two readings, and the file's other numbers decide between them.

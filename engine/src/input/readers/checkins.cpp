@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/readers/readers.h"
 #include "engine/src/input/readers/visit_times.h"
 #include "engine/src/input/table/points.h"
@@ -24,6 +27,24 @@ uint32_t read_count(Table& table, size_t column) {
     return static_cast<uint32_t>(count);
   table.reject(kNotACount, cell);
   return 1;
+}
+
+/// What dplyr, pandas and SQL call a count may as well be something else.
+void warn_of_unused_counts(Table& table) {
+  static constexpr auto kNames =
+      std::to_array<std::string_view>({"n", "size", "cnt", "counts", "times", "weight", "total"});
+  const Layout& layout = table.layout();
+  if (table.subject().options.columns.contains("count")) return;
+  for (const size_t column : spare_columns(layout)) {
+    if (std::ranges::find(kNames, name_key(layout.name_of(column))) == kNames.end() ||
+        !layout.sample.mostly(column, is_whole_number)) {
+      continue;
+    }
+    table.warn(
+        fmt::format("{} was ignored, so each row counts once. If it is the number of visits, "
+                    "use --column checkins.count={}.",
+                    quote(layout.name_of(column)), column + 1));
+  }
 }
 
 void check_venues_fit(const Table& table, const Venues* venues) {
@@ -53,6 +74,8 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
   std::optional<PointReader> points;
   if (has_points(layout)) points.emplace(table, on_globe);
   if (count) table.expect_numbers(*count, NumberReader::Size::Any);
+  if (!count) warn_of_unused_counts(table);
+  warn_of_listed_categories(table);
   VisitTimes times(table, inputs, strict_times);
 
   // Brightkite has too many of these for them to count as bad rows.
@@ -70,11 +93,13 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
       table.reject(kUnknownVenue, row.venue);
     }
     if (count) row.count = read_count(table, *count);
-    row.category = read_label(table, category);
-    row.venue_name = read_label(table, name);
+    row.category = read_category(table, category);
+    row.venue_name = table.label_if_sound(name);
     if (listed && row.category.empty()) row.category = listed->category;
     if (listed && row.venue_name.empty()) row.venue_name = listed->name;
     joined += listed ? 1 : 0;
+    row.nowhere = on_globe && row.point == Point{} &&
+                  row.venue.find_first_not_of('0') == std::string_view::npos;
     times.read(row);
     if (!table.good()) continue;
     if (zero_is_unknown && row.point == Point{}) {

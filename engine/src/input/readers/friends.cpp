@@ -2,44 +2,88 @@
 
 #include <algorithm>
 
+#include "engine/src/input/readers/list_column.h"
 #include "engine/src/input/readers/topics.h"
+#include "engine/src/input/table/graph_formats.h"
 #include "layout/src/model/text.h"
 
 namespace kith::input {
 namespace {
 
-/// A list of friends in one cell would pass for a single id.
-void refuse_lists_of_friends(const Table& table, size_t from, size_t to) {
-  const auto has_several = [](std::string_view cell) {
-    return is_list(cell) || (cell.find(',') != std::string_view::npos && !is_number(cell));
-  };
+/// Many graph files begin with the numbers of nodes and edges, which look like any other edge. Only
+/// the number of rows below tells, and that may be chance.
+void warn_of_first_line(Table& table) {
   const Layout& layout = table.layout();
-  const std::string key = name_key(layout.name_of(to));
-  if (!key.ends_with('s') && !key.ends_with("list")) return;
-  if (table.subject().options.columns.contains("to")) return;
-  const auto cells = layout.sample.column(to);
-  const auto list = std::ranges::find_if(cells, has_several);
-  if (list == cells.end() || std::ranges::any_of(layout.sample.column(from), has_several)) return;
-  table.subject().refuse(
-      fmt::format("{} looks like a list of friends, but each needs a row of its own. If it is one "
-                  "id, say so with --column TABLE.to={}",
-                  quote(*list), to + 1));
+  if (!layout.names.empty() || layout.sample.rows.size() < 3 || table.subject().options.header ||
+      layout.sample.rows[0].size() < 2 || layout.declared.contains(kDeclaredArcs)) {
+    return;
+  }
+  const Cells& first = layout.sample.rows[0];
+  const double users = plain_number(first[0]).value_or(0);
+  const double arcs = plain_number(first[1]).value_or(0);
+  const auto below = static_cast<double>(table.rows() - 1);
+  const bool counts = (arcs == below || 2 * arcs == below) && users * (users - 1) >= below;
+  const Sample rest{{layout.sample.rows.begin() + 1, layout.sample.rows.end()}};
+  const bool numbered =
+      first[0] == "0" && first[1] == "1" && !rest.contains("0") && !rest.contains("1");
+  if (!counts && !numbered) return;
+  table.warn(
+      fmt::format("Line {} was read as a friendship of {} and {}, but could be {}. To skip "
+                  "it, use --header friends=yes.",
+                  layout.data_line, quote(first[0]), quote(first[1]),
+                  counts ? "the counts of users and friendships" : "the columns' numbers"));
+}
+
+void check_declared_arcs(const Table& table) {
+  const auto declared = table.layout().declared.find(kDeclaredArcs);
+  if (declared == table.layout().declared.end() || table.rows() >= declared->second) return;
+  table.subject().refuse(fmt::format(
+      "the matrix is said to have {} entries, but has {}. Fetch the file again, or mend that count",
+      declared->second, table.rows()));
 }
 
 }  // namespace
 
 void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn>& topics,
                const Sink<ArcRow>& sink) {
-  const size_t from = table.layout().columns.at(Role::From);
-  const size_t to = table.layout().columns.at(Role::To);
-  refuse_lists_of_friends(table, from, to);
+  const Layout& layout = table.layout();
+  const size_t from = layout.columns.at(Role::From);
+  const size_t to = layout.columns.at(layout.has(Role::To) ? Role::To : Role::FriendList);
+  std::optional<ListColumn> list;
+  if (!layout.has(Role::To))
+    list.emplace(table, from, to, "friends", spaces_divide_friends(layout));
   const std::vector<NamedColumn> columns = claim_topics(table, inputs, topics);
+  const bool labelled = list && layout.sample.mostly(from, ends_with_colon);
+
   std::vector<double> influence(topics.size());
+  std::vector<bool> filled(topics.size());
   while (table.next()) {
-    const ArcRow row{table.id(from), table.id(to), influence};
-    for (size_t i = 0; i < columns.size(); ++i) influence[i] = read_probability(table, columns[i]);
-    if (table.good()) sink(row);
+    ArcRow row{table.id(from), list ? "" : table.id(to), influence};
+    if (labelled && ends_with_colon(row.from)) row.from.remove_suffix(1);
+    if (list) list->read();
+    for (size_t i = 0; i < columns.size(); ++i) {
+      influence[i] = read_probability(table, columns[i]);
+      if (!table.bytes(columns[i].column).empty()) filled[i] = true;
+    }
+    if (!table.good()) continue;
+    if (!list) {
+      sink(row);
+      continue;
+    }
+    list->for_each([&](std::string_view item) {
+      row.to = table.spelled_as_id(to, item);
+      sink(row);
+    });
   }
+  for (size_t i = 0; i < columns.size() && table.rows() > 0 && !inputs.topics; ++i) {
+    if (filled[i] || inputs.friends.paths.size() > 1) continue;
+    table.warn(
+        fmt::format("The topic {} is empty throughout, which lowers all influence that "
+                    "weighs it. Leave it out by naming the others with --topics.",
+                    quote(columns[i].name)));
+  }
+  check_declared_arcs(table);
+  if (!list) warn_of_first_line(table);
 }
 
 }  // namespace kith::input

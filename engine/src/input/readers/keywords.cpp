@@ -2,30 +2,13 @@
 
 #include <algorithm>
 
+#include "engine/src/input/cells/spelling.h"
+#include "engine/src/input/readers/list_column.h"
 #include "engine/src/input/readers/readers.h"
 #include "layout/src/model/text.h"
 
 namespace kith::input {
 namespace {
-
-bool strip_pair(std::string_view& text, char opening, char closing) {
-  if (text.size() < 2 || text.front() != opening || text.back() != closing) return false;
-  text = trim(text.substr(1, text.size() - 2));
-  return true;
-}
-
-/// Splits "a; b", and lists as Python, JSON and PostgreSQL write them: ['a', 'b, c'] and {a,b}.
-void split_keyword_list(std::string_view list, std::vector<std::string_view>& keywords) {
-  const bool bracketed = strip_pair(list, '[', ']') || strip_pair(list, '{', '}');
-  while (!list.empty()) {
-    const bool quoted = bracketed && (list[0] == '\'' || list[0] == '"');
-    const size_t end = list.find_first_of(";|,\r\n", quoted ? list.find(list[0], 1) : 0);
-    std::string_view keyword = trim(list.substr(0, end));
-    if (quoted) strip_pair(keyword, list[0], list[0]);
-    if (!keyword.empty()) keywords.push_back(keyword);
-    list = end == std::string_view::npos ? "" : trim(list.substr(end + 1));
-  }
-}
 
 /// The column, and any others that differ from it only in a number: keyword1, keyword2, ...
 std::vector<size_t> numbered_siblings(const Layout& layout, size_t column) {
@@ -41,13 +24,30 @@ std::vector<size_t> numbered_siblings(const Layout& layout, size_t column) {
   return columns;
 }
 
-void warn_of_unsplit_lists(Table& table, size_t column) {
-  const auto cells = table.layout().sample.column(column);
-  const auto list = std::ranges::find_if(cells, is_list);
-  if (list == cells.end()) return;
-  table.warn(
-      fmt::format("{} was read as one keyword. If it is a list, use --column keywords.keywords={}.",
-                  quote(*list), column + 1));
+void warn_of_odd_keywords(Table& table, size_t column, bool lists) {
+  const Layout& layout = table.layout();
+  const auto cells = layout.sample.column(column);
+  const auto odd = std::ranges::find_if(cells, [&](std::string_view cell) {
+    return lists ? shows_notation(cell) && !is_written_list(cell) && cell[0] != '['
+                 : is_list(cell) || shows_notation(cell) || is_missing_mark(cell);
+  });
+  if (odd != cells.end() && (is_list(*odd) || is_written_list(*odd)) && !lists) {
+    table.warn(fmt::format(
+        "{} was read as one keyword. If it is a list, use --column keywords.keywords={}.",
+        quote(*odd), column + 1));
+  } else if (odd != cells.end()) {
+    table.warn(
+        fmt::format("{} was read as it stands, but looks like a program's escape, or its "
+                    "mark for a missing value.",
+                    quote(*odd)));
+  }
+  if (layout.format == Format::Bare && !layout.sample.mostly(column, is_number) &&
+      layout.sample.mostly(column + 1, is_number)) {
+    table.warn(
+        fmt::format("The numbers in column {} were read as keywords. If they are weights or "
+                    "counts, use --column keywords.user=1 --column keywords.keyword=2.",
+                    column + 2));
+  }
 }
 
 }  // namespace
@@ -55,33 +55,41 @@ void warn_of_unsplit_lists(Table& table, size_t column) {
 void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink) {
   const Layout& layout = table.layout();
   const size_t user_column = layout.columns.at(Role::User);
-  const bool lists = layout.has(Role::KeywordList);
-  const size_t first = layout.columns.at(lists ? Role::KeywordList : Role::Keyword);
-  // A list that ends the row need not be quoted, though it holds the delimiter.
-  const bool open_ended =
-      lists && first > user_column && (layout.format == Format::Bare || first + 1 == layout.width);
+  const size_t first =
+      layout.columns.at(layout.has(Role::KeywordList) ? Role::KeywordList : Role::Keyword);
+  const bool has_lists =
+      layout.has(Role::KeywordList) || (!table.subject().options.columns.contains("keyword") &&
+                                        layout.sample.mostly(first, is_written_list));
   const std::vector<size_t> columns = numbered_siblings(layout, first);
-  for (const size_t column : columns) table.use(column, lists ? "keywords" : "keyword");
-  if (open_ended) table.use_all_from(first);
-  if (!lists) warn_of_unsplit_lists(table, first);
+  std::vector<ListColumn> lists;
+  for (const size_t column : columns) {
+    if (has_lists) lists.emplace_back(table, user_column, column, "keywords", false);
+    if (!has_lists) table.use(column, "keyword");
+  }
+  warn_of_odd_keywords(table, first, has_lists);
 
-  std::vector<std::string_view> keywords;
-  const auto take = [&](size_t column) {
-    if (lists) return split_keyword_list(table.name(column, kMaxRowBytes), keywords);
-    if (const std::string_view keyword = table.name(column); !keyword.empty())
-      keywords.push_back(keyword);
+  std::vector<std::string_view> singles;
+  std::string spelled;
+  std::string_view user;
+  bool has_any = false;
+  const ItemSink add = [&](std::string_view keyword) {
+    has_any = true;
+    sink({user, plain_label(keyword, spelled)});
   };
   while (table.next()) {
-    const std::string_view user = table.id(user_column);
-    keywords.clear();
-    for (const size_t column : columns) {
-      if (!open_ended || column < first) take(column);
+    user = table.id(user_column);
+    singles.clear();
+    for (ListColumn& list : lists) list.read();
+    for (size_t i = 0; i < columns.size() && !has_lists; ++i) {
+      // Where there is a column for each of several keywords, most users leave some unfilled.
+      const std::string_view keyword = table.name(columns[i]);
+      if (!keyword.empty() && (i == 0 || !is_missing_mark(keyword))) singles.push_back(keyword);
     }
-    for (size_t column = first; open_ended && column < table.cells(); ++column) take(column);
     if (!table.good()) continue;
-    if (keywords.empty()) sink({user, ""});
-    for (const std::string_view keyword : keywords)
-      sink({user, table.within(kMaxNameBytes, keyword)});
+    has_any = false;
+    for (const ListColumn& list : lists) list.for_each(add);
+    std::ranges::for_each(singles, std::cref(add));
+    if (!has_any) sink({user, ""});
   }
 }
 

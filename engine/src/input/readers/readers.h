@@ -19,7 +19,7 @@ struct NamedColumn {
 };
 
 /// Each refuses a file in which two have the same name.
-std::vector<NamedColumn> find_topics(const Table& friends, const Inputs& inputs);
+std::vector<NamedColumn> find_topics(Parts& friends, const Context& context);
 std::vector<NamedColumn> find_attributes(const Table& users);
 
 /// `topics` and `attributes` are those of the first part.

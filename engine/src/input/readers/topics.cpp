@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/table/columns.h"
@@ -29,10 +30,10 @@ double take_percent_sign(std::string_view& cell) {
 
 /// Names of columns that are something else, unless they hold fractions of 1.
 bool is_bookkeeping(std::string_view name) {
-  static constexpr std::array<std::string_view, 21> kNames = {
-      "id",        "edgeid", "rowid",   "index", "key",      "type",    "label",
-      "time",      "date",   "since",   "year",  "note",     "notes",   "timestamp",
-      "createdat", "remark", "remarks", "truss", "distance", "comment", "comments"};
+  static constexpr std::array<std::string_view, 23> kNames = {
+      "id",      "edgeid", "rowid",    "index",   "key",      "type",      "label",     "time",
+      "date",    "since",  "year",     "note",    "notes",    "timestamp", "createdat", "remark",
+      "remarks", "truss",  "distance", "comment", "comments", "timeset",   "interval"};
   return std::ranges::find(kNames, name_key(name)) != kNames.end();
 }
 
@@ -89,6 +90,8 @@ void refuse_topics_in_rows(const Table& friends, const std::vector<NamedColumn>&
 std::vector<NamedColumn> guess_topics(const Table& friends) {
   const Layout& layout = friends.layout();
   std::vector<NamedColumn> topics;
+  // Beside a list of friends, numbers describe the user and no arc.
+  if (layout.has(Role::FriendList)) return topics;
   for (const size_t column : spare_columns(layout)) {
     if (holds_probabilities(layout, column))
       topics.push_back({"", column, is_headed_percent(layout, column)});
@@ -113,10 +116,39 @@ std::vector<NamedColumn> chosen_topics(const Table& friends,
   return topics;
 }
 
-/// Counts and percentages look alike, so the load goes on.
-void tell_of_unused_numbers(Table& table, size_t column) {
+/// Whether nearly all of the column's cells are also among the friends.
+bool holds_users(const Layout& layout, size_t column) {
+  const auto friends = layout.sample.column(layout.columns.at(Role::To));
+  const auto owners = layout.sample.column(layout.columns.at(Role::From));
+  std::set<std::string_view> users(friends.begin(), friends.end());
+  users.insert(owners.begin(), owners.end());
+  const auto cells = layout.sample.column(column);
+  const auto known = std::ranges::count_if(cells, [&](auto cell) { return users.contains(cell); });
+  return cells.size() > 2 && known * 4 >= std::ssize(cells) * 3 && !layout.sample.has_repeats(0);
+}
+
+/// Tells of a column that is ignored but may matter. Counts and percentages look alike, so the load
+/// goes on.
+void tell_of_unused(Table& table, size_t column) {
   const Layout& layout = table.layout();
   const std::string name = layout.name_of(column);
+  const auto has_fraction_inside = [](std::string_view cell) {
+    return (cell[0] == '{' || cell[0] == '[') && cell.find("0.") != std::string_view::npos;
+  };
+  if (layout.sample.mostly(column, has_fraction_inside)) {
+    return table.warn(fmt::format(
+        "{} holds lists or dictionaries, and was ignored. A weight needs a column of its own, and "
+        "a row for each arc.",
+        quote(name)));
+  }
+  if (!layout.has(Role::To)) return;
+  if (layout.names.empty() && holds_users(layout, column)) {
+    return table.warn(fmt::format(
+        "{} was ignored, but seems to hold users. If each row is a user and a list of friends, use "
+        "--column friends.friends=2. If the first column numbers the rows, use --column "
+        "friends.from=2 --column friends.to=3.",
+        quote(name)));
+  }
   if (!layout.sample.mostly(column, is_number)) return;
   if (layout.sample.mostly(column, is_percentage) && !is_bookkeeping(name) &&
       !layout.sample.counts_rows(column)) {
@@ -131,9 +163,7 @@ void tell_of_unused_numbers(Table& table, size_t column) {
   }
 }
 
-}  // namespace
-
-std::vector<NamedColumn> find_topics(const Table& friends, const Inputs& inputs) {
+std::vector<NamedColumn> topics_of_part(const Table& friends, const Inputs& inputs) {
   const Cells& names = friends.layout().names;
   auto topics = inputs.topics ? chosen_topics(friends, *inputs.topics) : guess_topics(friends);
   for (size_t i = 0; i < topics.size(); ++i) {
@@ -144,10 +174,52 @@ std::vector<NamedColumn> find_topics(const Table& friends, const Inputs& inputs)
   return topics;
 }
 
+/// Reads the files a first time, until each of `topics` has shown a value. Returns the others.
+std::vector<NamedColumn> empty_throughout(std::vector<NamedColumn> topics, const Context& context,
+                                          const Schema& schema) {
+  Inputs inputs = context.inputs;
+  inputs.max_bad_rows = UINT64_MAX;  // the real reading judges them
+  Context unreported{inputs, context.workers, {}, context.opener};
+  Parts(unreported, schema).for_each([&](Table& part) {
+    for (NamedColumn& topic : topics)
+      topic.column = find_column(part.layout().names, 0, topic.name).value_or(kMaxColumns);
+    while (!topics.empty() && part.next())
+      std::erase_if(topics,
+                    [&](const NamedColumn& topic) { return !part.bytes(topic.column).empty(); });
+  });
+  return topics;
+}
+
+}  // namespace
+
+std::vector<NamedColumn> find_topics(Parts& friends, const Context& context) {
+  Table& first = friends.first();
+  const Sample& sample = first.layout().sample;
+  std::vector<NamedColumn> topics = topics_of_part(first, context.inputs);
+  // A column without any value, such as Gephi's timeset, would lower every mean over the topics.
+  // A header without rows does declare its topics.
+  std::vector<NamedColumn> empty = topics;
+  std::erase_if(empty,
+                [&](const NamedColumn& topic) { return !sample.column(topic.column).empty(); });
+  if (context.inputs.topics || sample.rows.empty() || empty.empty()) return topics;
+  if (!sample.whole || friends.size() > 1) {
+    if (!friends.can_be_read_again()) return topics;
+    empty = empty_throughout(std::move(empty), context, first.subject().schema);
+  }
+  std::erase_if(topics, [&](const NamedColumn& topic) {
+    return std::ranges::find(empty, topic.name, &NamedColumn::name) != empty.end();
+  });
+  return topics;
+}
+
 std::vector<NamedColumn> claim_topics(Table& table, const Inputs& inputs,
                                       const std::vector<NamedColumn>& topics) {
   const Layout& layout = table.layout();
-  const auto found = align_columns(table, find_topics(table, inputs), names_of(topics));
+  std::vector<NamedColumn> own = topics_of_part(table, inputs);
+  std::erase_if(own, [&](const NamedColumn& topic) {
+    return !inputs.topics && layout.sample.column(topic.column).empty();
+  });
+  const auto found = align_columns(table, own, names_of(topics));
   std::vector<NamedColumn> claimed;
   std::vector<size_t> unused = inputs.topics ? std::vector<size_t>() : spare_columns(layout);
   for (size_t i = 0; i < topics.size(); ++i) {
@@ -163,7 +235,7 @@ std::vector<NamedColumn> claim_topics(Table& table, const Inputs& inputs,
     claimed.push_back({topics[i].name, *column, topics[i].percent});
     std::erase(unused, *column);
   }
-  for (const size_t column : unused) tell_of_unused_numbers(table, column);
+  for (const size_t column : unused) tell_of_unused(table, column);
   return claimed;
 }
 

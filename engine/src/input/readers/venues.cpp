@@ -1,6 +1,11 @@
 #include "engine/src/input/readers/venues.h"
 
+#include <fmt/core.h>
+
+#include "engine/src/input/cells/lists.h"
+#include "engine/src/input/cells/spelling.h"
 #include "engine/src/input/table/points.h"
+#include "kith/messages.h"
 
 namespace kith::input {
 namespace {
@@ -9,27 +14,53 @@ constexpr Flaw kNoVenue{"an empty id"};
 constexpr Flaw kMovedVenue{"a venue that an earlier row puts elsewhere",
                            "If another column tells venues apart, use --column venues.venue=NAME"};
 
+/// Gowalla's public table has [{'url': '/categories/9', 'name': 'Park'}].
+std::string_view named_category(std::string_view cell) {
+  if (cell == "[]") return "";
+  if (!cell.starts_with("[{")) return cell;
+  std::string_view name = cell;
+  for_each_field(cell.substr(1, cell.find('}')), [&](std::string_view key, std::string_view value) {
+    if (key == "name") name = value;
+  });
+  return name;
+}
+
 }  // namespace
 
-std::string_view read_label(Table& table, std::optional<size_t> column) {
-  const std::string_view label = column && *column < table.cells() ? table.name(*column) : "";
-  return is_missing_mark(label) ? "" : label;
+void warn_of_listed_categories(Table& table) {
+  const auto column = table.layout().column(Role::Category);
+  if (!column) return;
+  const bool plural = table.layout().name_of(*column).ends_with('s');
+  for (std::string_view cell : table.layout().sample.column(*column)) {
+    cell = named_category(cell);
+    if (!shows_notation(cell) && !(plural && cell.find_first_of(",;|") != std::string_view::npos))
+      continue;
+    return table.warn(fmt::format(
+        "{} was read as one category. If it is a list, keep one of its items, or write levels as "
+        "Food>Pizza.",
+        quote(cell)));
+  }
+}
+
+std::string_view read_category(Table& table, std::optional<size_t> column) {
+  return named_category(table.label(column));
 }
 
 std::string_view read_venue(Table& table, std::optional<size_t> column) {
-  const std::string_view label = read_label(table, column);
-  return label.empty() ? label : table.spelled_as_id(*column, label);
+  const std::string_view label = table.label(column);
+  return label.empty() || !is_ascii(label) ? label : table.spelled_as_id(*column, label);
 }
 
 void Venues::read(Table& table, bool on_globe) {
   const Layout& layout = table.layout();
+  warn_of_listed_categories(table);
   PointReader points(table, on_globe);
   while (table.next()) {
     const std::string_view id = read_venue(table, layout.column(Role::Venue));
     if (id.empty()) table.reject(kNoVenue, id);
     const auto point = points.is_missing() ? std::nullopt : std::optional(points.read());
-    const std::string_view name = read_label(table, layout.column(Role::Name));
-    const std::string_view category = read_label(table, layout.column(Role::Category));
+    const std::string_view name = table.label_if_sound(layout.column(Role::Name));
+    const std::string_view category = read_category(table, layout.column(Role::Category));
     if (!table.good()) continue;
     const uint32_t venue = ids_.intern(id);
     if (venue == entries_.size())

@@ -39,10 +39,10 @@ class Venues {
   std::vector<Entry> entries_;
 };
 
-/// A venue's id, name or category. It is empty where the cell says NA or the like, or else all that
-/// have none would share one.
-std::string_view read_label(Table& table, std::optional<size_t> column);
-/// The same for its id, which --ids applies to.
+/// A venue has one category.
+void warn_of_listed_categories(Table& table);
+std::string_view read_category(Table& table, std::optional<size_t> column);
+/// A row's venue, or empty.
 std::string_view read_venue(Table& table, std::optional<size_t> column);
 
 }  // namespace kith::input

@@ -49,11 +49,19 @@ class Assignment {
     }
   }
 
-  void match_names() {
+  /// With a sample, a column that is empty there yields to any other of a known name.
+  void match_names(const Sample* sample = nullptr) {
     Cells keys;
     for (const std::string& name : names_) keys.push_back(name_key(name));
     for (const auto& [role, aliases] : file_.schema.roles) {
-      if (!mapped_.contains(role)) match_role(role, aliases, keys);
+      if (!mapped_.contains(role)) match_role(role, aliases, keys, sample);
+    }
+    const auto marked = std::ranges::find_if(
+        names_, [](const std::string& name) { return name.find(":ID") != std::string::npos; });
+    const Role id = file_.schema.needs[0][0];
+    if (marked != names_.end() && !mapped_.contains(id) && !columns_.contains(id)) {
+      columns_[id] = static_cast<size_t>(marked - names_.begin());
+      ++named_;
     }
   }
 
@@ -103,11 +111,12 @@ class Assignment {
   }
 
  private:
-  void match_role(Role role, std::string_view aliases, const Cells& keys) {
+  void match_role(Role role, std::string_view aliases, const Cells& keys, const Sample* sample) {
     std::optional<size_t> best_rank;
     size_t best = 0;
     for (size_t column = 0; column < keys.size(); ++column) {
-      const auto rank = rank_among(aliases, keys[column]);
+      auto rank = rank_among(aliases, keys[column]);
+      if (rank && sample != nullptr && sample->column(column).empty()) *rank += aliases.size();
       if (!rank || is_taken(columns_, column) || (best_rank && rank > best_rank)) continue;
       if (rank == best_rank) {
         rivals_[role] = column;
@@ -163,8 +172,7 @@ Columns by_elimination(const Subject& file, const Layout& layout, const Assignme
   std::vector<size_t> named;
   std::vector<size_t> unnamed;
   for (size_t column = 0; column < layout.width; ++column) {
-    if (is_taken(assignment.columns(), column) || layout.sample.mostly(column, is_fraction))
-      continue;
+    if (is_taken(assignment.columns(), column) || holds_fractions(layout.sample, column)) continue;
     (is_unnamed(layout.names[column]) ? unnamed : named).push_back(column);
   }
   const std::vector<Role> missing = assignment.missing();
@@ -219,6 +227,7 @@ std::optional<size_t> find_column(const Cells& names, size_t width, std::string_
     return position - 1;
   }
   auto found = std::ranges::find(names, wanted);
+  if (found == names.end()) found = std::ranges::find(names, without_type(wanted));
   if (found == names.end()) found = std::ranges::find(names, fold(wanted), fold);
   if (found == names.end()) return std::nullopt;
   return static_cast<size_t>(found - names.begin());
@@ -230,12 +239,17 @@ bool is_unnamed(std::string_view name) {
 
 void assign_columns(const Subject& file, Layout& layout) {
   Assignment assignment(file, layout.names, layout.width);
-  assignment.match_names();
+  assignment.match_names(&layout.sample);
   if (assignment.all_found() && !assignment.missing().empty()) {
     assignment.add_defaults(layout.names.empty() ? headerless_columns(file, layout)
                                                  : by_elimination(file, layout, assignment));
   }
   layout.columns = assignment.finish();
+  if (layout.has(Role::FriendList)) {
+    // Without a header the rows are as long as their lists, and most may have none.
+    if (layout.names.empty()) layout.format = Format::Bare;
+    layout.width = std::max(layout.width, layout.columns[Role::FriendList] + 1);
+  }
 }
 
 }  // namespace kith::input

@@ -14,7 +14,8 @@ namespace {
 Cells cells_of(const Record& record) {
   Cells cells;
   for (const std::string_view cell : record.cells) {
-    cells.push_back(record.ascii || is_utf8(cell) ? std::string(cell) : from_windows_1252(cell));
+    cells.push_back(record.ascii || is_utf8(cell) ? std::string(cell)
+                                                  : from_windows_1252(cell).value_or("\ufffd"));
   }
   return cells;
 }
@@ -82,11 +83,10 @@ std::vector<DelimiterTally> tally_delimiters(std::span<const Line> lines) {
 }  // namespace
 
 std::vector<Line> Head::lines(Position from, Dialect dialect) const {
-  constexpr size_t kEnough = 100;
   Splitter splitter(dialect);
   Splitter verbatim({dialect.delimiter, false});
   std::vector<Line> lines;
-  for (size_t plain = 0; plain < kEnough && from.offset < bytes.size();) {
+  for (size_t plain = 0; plain < kMostLines && from.offset < bytes.size();) {
     const std::string_view rest = bytes.substr(from.offset);
     const std::string_view line = first_line_of(rest);
     if (!whole && line.size() == rest.size()) break;
@@ -112,9 +112,9 @@ std::vector<Line> Head::lines(Position from, Dialect dialect) const {
   return lines;
 }
 
-Sample Head::sample(Position from, Dialect dialect) const {
+Sample Head::sample(Position from, Dialect dialect, const Cells& keys) const {
   constexpr size_t kEnough = 2000;
-  Splitter splitter(dialect);
+  Splitter splitter(dialect, keys);
   Sample sample;
   std::string_view rest = bytes.substr(from.offset);
   while (sample.rows.size() < kEnough && !rest.empty() &&
@@ -122,6 +122,7 @@ Sample Head::sample(Position from, Dialect dialect) const {
     if (!is_blank_record(splitter.record())) sample.rows.push_back(cells_of(splitter.record()));
     rest.remove_prefix(splitter.record().bytes);
   }
+  sample.whole = whole && rest.empty();
   return sample;
 }
 

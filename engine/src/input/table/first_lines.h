@@ -26,13 +26,15 @@ struct Line {
 
 /// The start of a file.
 struct Head {
+  static constexpr size_t kMostLines = 100;
+
   std::string_view bytes;
   bool whole = false;
 
-  /// Lines that are not empty, up to the hundredth that is no comment.
+  /// Lines that are not empty, up to kMostLines that are no comments.
   std::vector<Line> lines(Position from, Dialect dialect) const;
   /// Rows as the table will have them: here, # and % are text.
-  Sample sample(Position from, Dialect dialect) const;
+  Sample sample(Position from, Dialect dialect, const Cells& keys = {}) const;
 };
 
 /// The cells of those of `lines` that are no comments.

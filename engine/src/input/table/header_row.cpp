@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "engine/src/input/table/columns.h"
+#include "engine/src/input/table/graph_formats.h"
 #include "layout/src/model/text.h"
 
 namespace kith::input {
@@ -16,6 +17,12 @@ using Lines = std::span<const Line>;
 
 size_t count_plain_lines(Lines lines) {
   return static_cast<size_t>(std::ranges::count(lines, false, &Line::comment));
+}
+
+size_t next_plain_line(Lines lines, size_t index) {
+  const Lines below = lines.subspan(index + 1);
+  return index + 1 +
+         static_cast<size_t>(std::ranges::find(below, false, &Line::comment) - below.begin());
 }
 
 size_t count_filled(const Cells& cells) {
@@ -56,18 +63,41 @@ bool has_rows_above(Lines above, const Sample& rows) {
   return full > 1;
 }
 
+/// Where one name is enough for a header, a row may have it as a value: `member` among roles, or
+/// `Person` among labels. Such a cell is not the first, and its line is like those around it.
+bool spells_name_by_chance(const Subject& file, Lines lines, size_t index, const Sample& rows) {
+  const Cells& cells = lines[index].cells;
+  const auto name = std::ranges::find_if(
+      cells, [&](const std::string& cell) { return count_named_roles(file, {cell}) > 0; });
+  if (name == cells.begin() || name == cells.end() || count_named_roles(file, cells) > 1)
+    return false;
+  const auto column = static_cast<size_t>(name - cells.begin());
+  const bool recurs = std::ranges::any_of(rows.rows, [&](const Cells& row) {
+    return column < row.size() && row[column] == *name && row[0] != cells[0];
+  });
+  const bool below_full_line = std::ranges::any_of(lines.first(index), [&](const Line& above) {
+    return !above.comment && above.cells.size() == cells.size() &&
+           count_filled(above.cells) + 1 >= cells.size() && count_filled(above.cells) > 1;
+  });
+  return !name_key(*name).ends_with("id") &&
+         (recurs || below_full_line || is_like_rows(cells, rows));
+}
+
 std::optional<NamedHeader> as_named_header(const Subject& file, Lines lines, size_t index,
                                            Dialect dialect) {
   if (count_named_roles(file, lines[index].cells) == 0) return std::nullopt;
   Line line = lines[index];
   const Sample rows = sample_of(lines.subspan(index + 1));
+  if (spells_name_by_chance(file, lines, index, rows)) return std::nullopt;
   const size_t titles = count_plain_lines(lines.first(index));
   if (line.comment && line.cells[0].empty() && line.cells.size() == rows.width() + 1) {
     line.cells.erase(line.cells.begin());
   }
   const bool fits = rows.rows.empty() || line.cells.size() == rows.width();
-  // Any sentence can have the words "from" and "to" in it.
-  if (!fits && (line.comment || dialect.delimiter == ' ')) return std::nullopt;
+  // Any sentence can have the words "from" and "to" in it. R's header is one cell short.
+  const bool short_by_one = line.cells.size() + 1 == rows.width() &&
+                            (line.text.starts_with('"') || is_column_name(file, line.cells[0]));
+  if (!fits && (line.comment || (dialect.delimiter == ' ' && !short_by_one))) return std::nullopt;
   if (line.comment && std::ranges::any_of(lines.first(index), [&](const Line& above) {
         return !above.comment && above.cells.size() == line.cells.size() &&
                count_filled(above.cells) > 1;
@@ -86,7 +116,8 @@ std::optional<NamedHeader> as_named_header(const Subject& file, Lines lines, siz
   const bool heads_rows =
       rows.rows.empty() ||
       ((fits || rows.rows[0].size() == line.cells.size()) &&
-       count_named_roles(file, rows.rows[0]) < count_named_roles(file, line.cells));
+       (count_named_roles(file, rows.rows[0]) < count_named_roles(file, line.cells) ||
+        spells_name_by_chance(file, lines, next_plain_line(lines, index), {})));
   // Of comments, the last is nearest to the rows.
   const auto offset = static_cast<int64_t>(line.start.offset);
   const std::tuple merit(!line.comment, heads_rows, line.comment ? offset : -offset);
@@ -118,20 +149,43 @@ std::optional<Top> find_named_header(const Subject& file, const Head& head, Posi
   return std::move(best->top);
 }
 
-bool is_title(const Subject& file, const Head& head, const Line& line, size_t titles,
-              const Sample& rows) {
+bool is_title(const Subject& file, const Line& line, size_t titles, const Sample& rows) {
   const Cells& cells = line.cells;
   if (rows.width() < 2) return false;
   if (cells.size() == 1 || (count_filled(cells) == 1 && !is_number(cells[0]))) return true;
-  if (head.bytes.starts_with("%%MatrixMarket")) return titles == 0;  // its sizes
   if (cells.size() == rows.width()) return false;
   const bool has_counts =
       file.schema.kind == TableKind::Roads || file.schema.kind == TableKind::RoadNodes;
-  if (std::ranges::all_of(cells, is_whole_number))
-    return has_counts && cells.size() == 2 && titles == 0;
+  if (std::ranges::all_of(cells, is_whole_number)) {
+    // A short first row of lists is a row, but rows that all have one width leave counts.
+    const bool even = std::ranges::all_of(
+        rows.rows, [&](const Cells& row) { return row.size() == rows.rows[0].size(); });
+    const bool sizes = cells.size() == 2
+                           ? rows.rows.size() > 2 && any_number(cells[1]) >= std::ssize(rows.rows)
+                           : cells.size() == 3 && cells[0] == cells[1];
+    return titles == 0 && (has_counts ? cells.size() == 2
+                                      : file.schema.kind == TableKind::Friends && even && sizes);
+  }
   const auto is_name = [&](const std::string& cell) { return is_column_name(file, cell); };
   return !is_number(cells[0]) && rows.mostly(0, is_number) &&
          static_cast<size_t>(std::ranges::count_if(cells, is_name)) < cells.size();
+}
+
+/// As R, Spark, pandas and spreadsheets name columns that have none: V1, _c0, 0 or Column1.
+bool has_made_up_names(const Cells& cells, const Sample& rows) {
+  const auto stem_of = [](std::string_view cell) {
+    return cell.substr(0, cell.find_last_not_of("0123456789") + 1);
+  };
+  const std::string_view stem = stem_of(cells[0]);
+  const size_t first = stem.empty() || stem == "_c" ? 0 : 1;
+  if (first == 1 && stem != "V" && stem != "X" && stem != "Column") return false;
+  for (size_t i = 0; i < cells.size(); ++i) {
+    if (cells[i] != fmt::format("{}{}", stem, first + i)) return false;
+  }
+  return cells.size() > 1 && !rows.rows.empty() &&
+         std::ranges::none_of(rows.column(0), [&](auto cell) {
+           return stem.empty() ? is_number(cell) : stem_of(cell) == stem;
+         });
 }
 
 /// For a first line that lacks some of the known names.
@@ -141,7 +195,10 @@ bool is_header_line(const Subject& file, const Line& line, const Sample& rows) {
   const auto is_name = [&](const std::string& cell) {
     return is_column_name(file, cell) && !recurs(cell);
   };
-  if (cells[0].empty() && rows.counts_rows(0)) return true;
+  if (cells[0].empty() && rows.mostly(0, is_whole_number) && !rows.has_repeats(0) &&
+      (rows.counts_rows(0) || count_filled(cells) + 1 == cells.size()))
+    return true;
+  if (has_made_up_names(cells, rows)) return true;
   if (is_number(cells[0])) return false;
   if (std::ranges::any_of(cells, is_name)) return true;
   if (std::ranges::any_of(cells, is_number) || std::ranges::any_of(cells, recurs)) return false;
@@ -174,6 +231,8 @@ std::optional<Top> find_top(const Subject& file, const Head& head, Position star
   const std::vector<Line> lines = head.lines(start, dialect);
   const Sample all = sample_of(lines);
   if (all.rows.empty()) return std::nullopt;
+  if (file.schema.kind == TableKind::Friends)
+    refuse_adjacency_matrix(file, all, head.whole && all.rows.size() < Head::kMostLines);
 
   size_t titles = 0;
   for (size_t i = 0;; ++i) {
@@ -186,7 +245,7 @@ std::optional<Top> find_top(const Subject& file, const Head& head, Position star
                       line.start.line, quote(line.text)));
     }
     const Sample rows = sample_of(Lines(lines).subspan(i + 1));
-    if (!line.comment && is_title(file, head, line, titles, rows)) {
+    if (!line.comment && is_title(file, line, titles, rows)) {
       ++titles;
       continue;
     }

@@ -1,9 +1,10 @@
 #include "engine/src/input/table/headerless.h"
 
-#include <cmath>
+#include <algorithm>
 
 #include "engine/src/input/cells/numbers.h"
 #include "engine/src/input/cells/times.h"
+#include "engine/src/input/table/graph_formats.h"
 
 namespace kith::input {
 namespace {
@@ -25,6 +26,7 @@ bool is_time_of_day(std::string_view cell) { return cell.find(':') == 1 || cell.
 
 Shape friends_shape(const Subject& file, const Layout& layout) {
   const Sample& sample = layout.sample;
+  if (is_adjacency_list(sample)) return {Format::Bare, {{Role::From, 0}, {Role::FriendList, 1}}};
   if (filled_width(layout) < 2) return {};
   const auto is_id = [](std::string_view cell) {
     return !is_fraction(cell) && cell != "1" && !is_written_or_epoch_time(cell);
@@ -34,7 +36,15 @@ Shape friends_shape(const Subject& file, const Layout& layout) {
         "the first column could be a user or the row's number; say where the users are with "
         "--column TABLE.from=1 --column TABLE.to=2, or 2 and 3");
   }
-  if (sample.mostly(0, is_fraction) || sample.mostly(1, is_fraction)) return {};
+  // As in Cytoscape's `ann knows bo`.
+  const auto second = sample.column(1);
+  if (second.size() > 2 && std::ranges::count(second, second[0]) == std::ssize(second) &&
+      !is_number(second[0]) && sample.mostly(2, is_id) && !sample.mostly(2, is_date)) {
+    file.refuse(
+        "the second column is the same throughout, and could name the kind of tie; say where the "
+        "users are with --column TABLE.from=1 --column TABLE.to=3, or 1 and 2");
+  }
+  if (sample.mostly(0, is_fraction) || holds_fractions(sample, 1)) return {};
   return {Format::Snap, {{Role::From, 0}, {Role::To, 1}}};
 }
 

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/src/input/cells/numbers.h"
+#include "engine/src/input/cells/spelling.h"
 #include "engine/src/input/table/sample.h"
 #include "kith/error.h"
 #include "kith/messages.h"
@@ -16,12 +18,26 @@ bool is_plain_integer(std::string_view id) {
 }
 
 bool is_rounded_id(std::string_view id) {
+  if (id.find("e+") != std::string_view::npos)
+    return id.size() == 11 && id[1] == '.' && is_number(id) && !is_shortened_id(id);  // C's %g
   return id.find("E+") != std::string_view::npos && any_number(id).value_or(0) >= 1e11;
+}
+
+bool is_shortened_id(std::string_view id) {
+  if (id.size() < 5 || id.substr(id.size() - 4, 2) != "e+") return false;
+  const double value = plain_number(id).value_or(0);
+  return value >= std::pow(10, id.size()) && value < 1e15;
+}
+
+std::string_view FirstSpellings::of(std::string_view id) {
+  const uint32_t number = composed_.intern(composed(id, storage_));
+  if (number == first_.size()) first_.intern(id);
+  return first_[number];
 }
 
 void IdSpelling::see_number(std::string_view id) {
   std::string* kind = nullptr;
-  if (is_plain_integer(id)) {
+  if (is_plain_integer(id) || is_shortened_id(id)) {
     kind = id.size() < 4 ? &short_ : &long_;
   } else if (id[0] != '-' && id[0] != '+' && is_number(id)) {
     const bool grouped = id.size() - id.find_last_not_of("0123456789") == 4;

@@ -5,11 +5,30 @@
 #include <string>
 #include <string_view>
 
+#include "engine/src/common/interner.h"
+
 namespace kith::input {
 
 bool is_plain_integer(std::string_view id);
 /// Such as 1.23457E+17, which is how a spreadsheet saves a number of twelve digits or more.
 bool is_rounded_id(std::string_view id);
+
+/// Such as 1e+05, which is how R writes a round id where that is shorter.
+bool is_shortened_id(std::string_view id);
+
+/// Gives an id the spelling that it first had, whether its accents are letters of their own or not.
+class FirstSpellings {
+ public:
+  /// Valid until the next call.
+  std::string_view of(std::string_view id);
+  size_t memory_bytes() const { return composed_.memory_bytes() + first_.memory_bytes(); }
+
+ private:
+  // Both number the same ids alike.
+  Interner composed_;
+  Interner first_;
+  std::string storage_;
+};
 
 /// How one column spells its ids.
 class IdSpelling {

@@ -10,6 +10,7 @@
 #include "engine/src/input/bytes/input_limits.h"
 #include "engine/src/input/table/columns.h"
 #include "engine/src/input/table/first_lines.h"
+#include "engine/src/input/table/graph_formats.h"
 #include "engine/src/input/table/header_row.h"
 #include "layout/src/model/text.h"
 
@@ -17,7 +18,7 @@ namespace kith::input {
 namespace {
 
 void refuse_documents(const Subject& file, std::string_view text) {
-  static constexpr std::array<std::pair<std::string_view, std::string_view>, 10> kMarks = {{
+  static constexpr std::array<std::pair<std::string_view, std::string_view>, 15> kMarks = {{
       {"{\"", "JSON"},
       {"[{", "JSON"},
       {"[[", "JSON"},
@@ -26,6 +27,11 @@ void refuse_documents(const Subject& file, std::string_view text) {
       {"<!doctype", "a web page"},
       {"<html", "a web page"},
       {"graph[", "GML"},
+      {"nodedef>", "GDF"},
+      {"digraph{", "Graphviz's DOT"},
+      {"strictgraph", "Graphviz's DOT"},
+      {"<graphml", "GraphML"},
+      {"*network", "a Pajek network"},
       {"*vertices", "a Pajek network"},
       {"versionhttps://git-lfs", "a Git LFS pointer"},
   }};
@@ -65,15 +71,19 @@ bool is_rule(const Cells& cells) {
 void lay_out_below_header(Layout& layout, const Head& head, const Line& header) {
   layout.header_line = header.start.line;
   layout.names = header.cells;
+  for (std::string& name : layout.names) name.resize(without_type(name).size());
   const std::vector<Line> below = head.lines(header.next, layout.dialect);
   const bool ruled = !below.empty() && !below[0].comment && is_rule(below[0].cells);
   begin_rows(layout, head, ruled ? below[0].next : header.next);
 
-  // R writes row numbers, and no name above them.
+  // R writes the rows' names in quotes, and nothing above them. They are the rows' first numbers,
+  // which filtering and sorting leave with gaps and out of order.
   const Sample& sample = layout.sample;
-  if (sample.width() == layout.names.size() + 1 && sample.rows.size() > 2 &&
-      sample.counts_rows(0) && header.text.starts_with('"') &&
-      sample.column(layout.names.size()).size() == sample.rows.size()) {
+  const bool quoted =
+      header.text.starts_with('"') && !below.empty() &&
+      (below[0].text.starts_with('"') || (sample.rows.size() > 2 && sample.counts_rows(0)));
+  if (quoted && sample.width() == layout.names.size() + 1 && !sample.has_repeats(0) &&
+      sample.mostly(0, is_number) && !sample.column(layout.names.size()).empty()) {
     layout.names.emplace(layout.names.begin());
   }
   layout.width = layout.names.size();
@@ -83,7 +93,8 @@ void lay_out_without_header(Layout& layout, const Head& head, const Line& first,
                             const Layout* first_part) {
   begin_rows(layout, head, first.start);
   layout.width = layout.sample.rows.empty() ? first.cells.size() : layout.sample.width();
-  if (first_part != nullptr && first_part->width == layout.width) layout.names = first_part->names;
+  if (first_part != nullptr && first_part->width == layout.width && first_part->keys.empty())
+    layout.names = first_part->names;
 }
 
 void check_names(const Subject& file, const Cells& names) {
@@ -130,6 +141,12 @@ Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
     assign_columns(file, layout);
     return layout;
   }
+  const bool of_friends = file.schema.kind == TableKind::Friends;
+  if (of_friends && file.options.columns.empty() && lay_out_edges_with_data(head, start, layout)) {
+    check_names(file, layout.names);
+    return layout;
+  }
+  if (of_friends) take_matrix_market_sizes(file, head, start, layout);
   if (const auto top = find_top(file, head, start, delimiter, first_part)) {
     layout.dialect = top->dialect;
     if (top->is_header) {
@@ -148,6 +165,7 @@ Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
   }
   check_names(file, layout.names);
   assign_columns(file, layout);
+  if (of_friends) find_lists_of_friends(file, layout);
   return layout;
 }
 

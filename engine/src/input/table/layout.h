@@ -25,6 +25,7 @@ enum class Format : uint8_t {
   Cedge,
   Dimacs,
   Tntp,
+  NetworkX,
 };
 
 struct Layout {
@@ -42,6 +43,9 @@ struct Layout {
   Columns columns;
   Sample sample;
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+  /// Of the dictionary that ends each row, if there is one. Each is a column.
+  Cells keys;
   /// In a format that has comments among its rows, the characters that begin one.
   std::string comment_marks;
   /// The numbers that such a format states above its rows, by name.

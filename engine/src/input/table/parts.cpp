@@ -2,12 +2,36 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <system_error>
 #include <utility>
 
 namespace kith::input {
 
-Parts::Parts(Context& context, const Schema& schema)
-    : context_(context), schema_(schema), paths_((context.inputs.*schema_.input).paths) {}
+std::vector<std::filesystem::path> parts_in(const std::filesystem::path& folder) {
+  std::vector<std::filesystem::path> parts;
+  std::error_code no_folder;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, no_folder)) {
+    if (entry.path().filename().native().starts_with("part-")) parts.push_back(entry.path());
+  }
+  std::ranges::sort(parts);
+  return parts;
+}
+
+Parts::Parts(Context& context, const Schema& schema) : context_(context), schema_(schema) {
+  for (const std::filesystem::path& path : (context.inputs.*schema.input).paths) {
+    const std::vector<std::filesystem::path> parts = parts_in(path);
+    paths_.insert(paths_.end(), parts.begin(), parts.end());
+    if (parts.empty()) paths_.push_back(path);
+  }
+}
+
+bool Parts::can_be_read_again() const {
+  return context_.opener || std::ranges::all_of(paths_, [](const std::filesystem::path& path) {
+           std::error_code ignored;
+           return path != "-" && std::filesystem::is_regular_file(path, ignored);
+         });
+}
 
 Unpacked& Parts::peek_file() {
   if (!peeked_) {
@@ -15,7 +39,8 @@ Unpacked& Parts::peek_file() {
     auto source = context_.opener ? context_.opener(path)
                                   : file_source(path, context_.workers,
                                                 fmt::format("reading {}", schema_.name));
-    peeked_ = unpack(std::move(source), shown_path(path));
+    peeked_ = unpack(std::move(source), shown_path(path), (context_.inputs.*schema_.input).member,
+                     schema_.name);
   }
   return *peeked_;
 }
@@ -47,12 +72,17 @@ Table& Parts::first() {
 
 void Parts::for_each(const std::function<void(Table&)>& read) {
   if (!given()) return;
-  read(first());
-  first_->finish();
-  while (const auto table = open_table(&first_->layout())) {
-    read(*table);
-    table->finish();
-  }
+  const auto read_whole = [&](Table& table) {
+    try {
+      read(table);
+    } catch (const Error& error) {
+      if (error.kind() == ErrorKind::BadInput) table.check_archive();
+      throw;
+    }
+    table.finish();
+  };
+  read_whole(first());
+  while (const auto table = open_table(&first_->layout())) read_whole(*table);
 }
 
 }  // namespace kith::input

@@ -8,12 +8,18 @@
 
 namespace kith::input {
 
+/// The files called part-* in a folder, as Spark and Hadoop write a table, in order.
+std::vector<std::filesystem::path> parts_in(const std::filesystem::path& folder);
+
 /// The files of one table, opened one at a time.
 class Parts {
  public:
   Parts(Context& context, const Schema& schema);
 
   bool given() const { return !paths_.empty(); }
+  size_t size() const { return paths_.size(); }
+  /// Whether none of the files is a pipe.
+  bool can_be_read_again() const;
   /// The bytes of the next file, which may be no table.
   Unpacked& peek_file();
   /// Takes that file away, or nothing after the last.
@@ -30,7 +36,7 @@ class Parts {
 
   Context& context_;
   const Schema& schema_;
-  const std::vector<std::filesystem::path>& paths_;
+  std::vector<std::filesystem::path> paths_;
   size_t opened_ = 0;
   std::optional<Unpacked> peeked_;
   std::unique_ptr<Table> first_;

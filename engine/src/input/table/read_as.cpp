@@ -25,11 +25,12 @@ std::string delimiter_in_words(char delimiter) {
 }
 
 std::string header_in_words(const Layout& layout) {
-  static constexpr std::array<std::string_view, 8> kFormats = {
-      "no header",          "no header",          "no header (SNAP)", "no header (Foursquare)",
-      "no header (.cnode)", "no header (.cedge)", "DIMACS",           "TNTP"};
+  static constexpr std::array<std::string_view, 9> kFormats = {
+      "no header",           "no header",          "no header (SNAP)", "no header (Foursquare)",
+      "no header (.cnode)",  "no header (.cedge)", "DIMACS",           "TNTP",
+      "NetworkX's edge list"};
   if (layout.header_line != 0) return fmt::format("header on line {}", layout.header_line);
-  if (!layout.names.empty() && layout.format != Format::Tntp) return "the first part's header";
+  if (!layout.names.empty() && layout.format < Format::Tntp) return "the first part's header";
   return std::string(kFormats.at(static_cast<size_t>(layout.format)));
 }
 

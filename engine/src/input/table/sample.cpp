@@ -1,11 +1,8 @@
 #include "engine/src/input/table/sample.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
-
-#include "engine/src/input/cells/numbers.h"
 
 namespace kith::input {
 
@@ -54,6 +51,14 @@ size_t Sample::width() const {
   return commonest;
 }
 
+bool holds_fractions(const Sample& sample, size_t column) {
+  const auto is_no_number = [](std::string_view cell) {
+    return !is_number(cell) && std::ranges::count(cell, ',') > 1;
+  };
+  return sample.mostly(column, is_fraction) &&
+         std::ranges::none_of(sample.column(column), is_no_number);
+}
+
 bool is_number(std::string_view cell) { return any_number(cell).has_value(); }
 
 bool is_whole_number(std::string_view cell) {
@@ -64,12 +69,5 @@ bool is_whole_number(std::string_view cell) {
 bool is_fraction(std::string_view cell) { return is_number(cell) && !is_whole_number(cell); }
 
 bool is_list(std::string_view cell) { return cell.find_first_of(";|") != std::string_view::npos; }
-
-bool is_missing_mark(std::string_view cell) {
-  static constexpr std::array<std::string_view, 11> kMarks = {
-      "NA", "N/A", "n/a", "#N/A", "<NA>", "nan", "NaN", "None", "NULL", "null", "\\N"};
-  if (cell.size() > 4 || cell.starts_with('0')) return false;  // most cells, at once
-  return std::ranges::find(kMarks, cell) != kMarks.end();
-}
 
 }  // namespace kith::input

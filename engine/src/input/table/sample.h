@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/src/input/cells/numbers.h"
+
 namespace kith::input {
 
 using Cells = std::vector<std::string>;
@@ -12,6 +14,8 @@ using Cells = std::vector<std::string>;
 /// A file's first rows, from which its columns are judged.
 struct Sample {
   std::vector<Cells> rows;
+  /// The file has no other rows.
+  bool whole = false;
 
   /// The cells that are not empty.
   std::vector<std::string_view> column(size_t index) const;
@@ -25,12 +29,13 @@ struct Sample {
   size_t width() const;
 };
 
+/// Whether the column holds numbers that are no ids. Beside 7,8,9, the cell 7,8 is a list.
+bool holds_fractions(const Sample& sample, size_t column);
+
 bool is_number(std::string_view cell);
 bool is_whole_number(std::string_view cell);
 bool is_fraction(std::string_view cell);
 /// Whether it has a semicolon or a bar, which a single name hardly has.
 bool is_list(std::string_view cell);
-/// Whether this is what R, pandas, a database or a spreadsheet writes for no value.
-bool is_missing_mark(std::string_view cell);
 
 }  // namespace kith::input

@@ -31,6 +31,10 @@ std::vector<std::vector<Role>> id_and_point(Role id) {
 }
 
 std::vector<Schema> social_schemas() {
+  // Whether a cell holds one friend or a list is told from the cells.
+  static const std::string kFriendNames =
+      std::string(kToNames) +
+      " | friendids | friendlist | friendslist | friends | neighbors | neighbours";
   const std::vector<Schema::Names> checkin_roles = with_point({
       {Role::User, kUserNames},
       {Role::Count,
@@ -76,8 +80,8 @@ std::vector<Schema> social_schemas() {
       {TableKind::Friends,
        "friends",
        &Inputs::friends,
-       {{Role::From, kFromNames}, {Role::To, kToNames}},
-       {{Role::From, Role::To}}},
+       {{Role::From, kFromNames}, {Role::To, kFriendNames}, {Role::FriendList, ""}},
+       {{Role::From, Role::To}, {Role::From, Role::FriendList}}},
       {TableKind::Checkins, "checkins", &Inputs::checkins, checkin_roles, checkin_needs},
       {TableKind::Keywords,
        "keywords",
@@ -91,9 +95,9 @@ std::vector<Schema> social_schemas() {
 
 std::string_view role_name(Role role) {
   static constexpr auto kNames = std::to_array<std::string_view>(
-      {"from", "to",       "user",    "id",       "lat",    "lon",     "x",
-       "y",    "geometry", "count",   "time",     "date",   "offset",  "venue",
-       "name", "category", "keyword", "keywords", "length", "seconds", "oneway"});
+      {"from",     "to",       "friends",  "user",   "id",      "lat",    "lon",   "x",
+       "y",        "geometry", "count",    "time",   "date",    "offset", "venue", "name",
+       "category", "keyword",  "keywords", "length", "seconds", "oneway"});
   return kNames.at(static_cast<size_t>(role));
 }
 
@@ -107,7 +111,23 @@ Role role_named(const Schema& schema, std::string_view name) {
               fmt::format("--column: {} has no {}; it has {}", schema.name, quote(name), known));
 }
 
+std::string_view without_type(std::string_view name) {
+  static constexpr auto kTypes = std::to_array<std::string_view>(
+      {"int", "long", "short", "byte", "float", "double", "boolean", "char", "string", "date",
+       "time", "localtime", "datetime", "localdatetime"});
+  const size_t colon = name.rfind(':');
+  if (colon == 0 || colon == std::string_view::npos) return name;
+  const std::string type =
+      fold(name.substr(colon + 1, name.find_first_of("[{", colon) - colon - 1));
+  return std::ranges::find(kTypes, type) != kTypes.end() ? name.substr(0, colon) : name;
+}
+
 std::string name_key(std::string_view name) {
+  // Neo4j marks the columns of ids, whatever they are called.
+  if (name.find(":START_ID") != std::string_view::npos) return "startid";
+  if (name.find(":END_ID") != std::string_view::npos) return "endid";
+  if (const size_t mark = name.find(":ID"); mark > 0) name = name.substr(0, mark);
+  name = without_type(name);
   if (name.ends_with(')') || name.ends_with(']'))
     name = name.substr(0, name.find_first_of("([", 1));
   std::string key = fold(name);

@@ -17,6 +17,7 @@ enum class TableKind : uint8_t { Friends, Checkins, Keywords, Users, Venues, Roa
 enum class Role : uint8_t {
   From,
   To,
+  FriendList,
   User,
   Node,
   Lat,
@@ -89,6 +90,8 @@ std::string_view role_name(Role role);
 /// Throws InvalidArgument if the table has no such role.
 Role role_named(const Schema& schema, std::string_view name);
 
+/// Without the type that Neo4j puts after a name, as in lat:double.
+std::string_view without_type(std::string_view name);
 /// A column's name without letter case, punctuation, or a unit in brackets.
 std::string name_key(std::string_view name);
 

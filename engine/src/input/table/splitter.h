@@ -3,8 +3,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace kith::input {
@@ -15,6 +17,8 @@ struct Dialect {
   /// ' ' stands for any run of spaces and tabs.
   char delimiter = ',';
   bool quotes = true;
+  /// A cell that begins with { is a dictionary, and runs to the line's end.
+  bool dictionaries = false;
 };
 
 /// Its views point into the bytes that were split, or into the Splitter.
@@ -29,12 +33,14 @@ struct Record {
   bool ascii = true;
 };
 
-/// Cuts rows as RFC 4180 does. Lines end in LF, CRLF or CR, and a quote inside a cell is text.
+/// Cuts rows as RFC 4180 does. Lines end in LF, CRLF or CR, and a quote inside a cell is text. A
+/// cell may also have a backslash before each of its quotes, as Spark and R write it.
 class Splitter {
  public:
   enum class Result { Row, NeedsMore, NeedsClosingQuote, OpenQuote, TooWide };
 
-  explicit Splitter(Dialect dialect);
+  /// With `keys`, a dictionary becomes a cell for each of them.
+  explicit Splitter(Dialect dialect, std::vector<std::string> keys = {});
 
   /// Splits the row at the start of `bytes`. `last` says that no bytes follow them.
   Result split(std::string_view bytes, bool last);
@@ -49,14 +55,19 @@ class Splitter {
   /// Each adds the cell that starts at `at`, and moves `at` to the byte that ends it.
   void take_plain(std::string_view bytes, size_t& at);
   Result take_quoted(std::string_view bytes, bool last, size_t& at);
+  void take_dictionary(std::string_view bytes, size_t& at);
+  /// Past the pads after a closing quote, if the cell ends there.
+  std::optional<size_t> end_after_quote(std::string_view bytes, size_t close) const;
   Result end_row(std::string_view bytes, bool last, size_t at);
-  void undouble_quotes();
+  void unescape_quotes();
 
   Dialect dialect_;
+  std::vector<std::string> keys_;
   std::array<uint8_t, 256> kinds_{};
   Record record_;
-  std::vector<size_t> cells_with_quotes_;
-  std::string undoubled_;
+  /// Each cell's position, and the mark that stands before its quotes.
+  std::vector<std::pair<size_t, char>> cells_with_quotes_;
+  std::string unescaped_;
 };
 
 }  // namespace kith::input

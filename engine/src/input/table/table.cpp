@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/src/input/cells/lists.h"
+#include "engine/src/input/cells/spelling.h"
 #include "engine/src/input/table/columns.h"
 #include "engine/src/input/table/read_as.h"
 #include "layout/src/model/text.h"
@@ -19,15 +21,18 @@ constexpr std::string_view kDelimiterAdvice = "Check the quotes, and whether --d
 constexpr std::string_view kSecondHeader =
     "a second header differs from the first; give each part as a file of its own";
 constexpr Flaw kTooFewCells{"too few cells", kDelimiterAdvice};
-constexpr Flaw kTooManyCells{"too many cells", kDelimiterAdvice};
+constexpr Flaw kTooManyCells{
+    "too many cells",
+    "Check the quotes, whether the header names every column, and whether --delimiter is needed"};
 constexpr Flaw kEmptyId{"an empty id"};
 constexpr Flaw kEmptyNumber{"a number is missing"};
 constexpr Flaw kNotANumber{"not a number"};
 constexpr Flaw kNotUtf8{"not UTF-8, as the rest of the file is",
                         "Give the file one encoding, and name it with --encoding"};
 
-Layout layout_of_file(const Subject& subject, Buffered& bytes, Decoder& decoder,
-                      const Layout* first_part) {
+Layout layout_of_file(const Subject& subject, Unpacked& file, Decoder& decoder,
+                      const Layout* first_part) try {
+  Buffered& bytes = *file.bytes;
   std::string_view head = bytes.peek(kChunkBytes);
   const auto line_ends = std::ranges::count_if(head, ends_line);
   if (line_ends < 16) head = bytes.peek(4 * kChunkBytes);
@@ -35,6 +40,9 @@ Layout layout_of_file(const Subject& subject, Buffered& bytes, Decoder& decoder,
   Layout layout = find_layout(subject, head, bytes.ended(), first_part);
   bytes.skip(layout.data_offset);
   return layout;
+} catch (const Error& error) {
+  if (error.kind() == ErrorKind::BadInput && file.archive != nullptr) file.archive->check_rest();
+  throw;
 }
 
 bool same_ascii_name(std::string_view a, std::string_view b) {
@@ -56,12 +64,13 @@ Table::Table(Context& context, const Schema& schema, Unpacked file, const Layout
       options_(context.inputs.*schema.input),
       file_(std::move(file)),
       decoder_(file_, options_.encoding),
-      layout_(layout_of_file(subject(), *file_.bytes, decoder_, first_part)),
-      splitter_(layout_.dialect),
+      layout_(layout_of_file(subject(), file_, decoder_, first_part)),
+      splitter_(layout_.dialect, layout_.keys),
       numbers_(options_.decimal_mark, layout_.dialect.delimiter),
       report_{.table = std::string(schema.name), .path = file_.name, .notes = layout_.notes},
       roles_(layout_.width),
       most_cells_(layout_.width),
+      respelled_(layout_.width),
       spellings_(layout_.width),
       next_line_(layout_.data_line) {
   for (const auto& [role, column] : layout_.columns) {
@@ -128,6 +137,9 @@ bool Table::next_record() {
     }
     context_.workers.check_stop();
     bytes.peek(std::clamp(2 * held.size(), kChunkBytes, kMaxRowBytes + kChunkBytes));
+    // A long row may be held twice more: without its quotes, and in UTF-8.
+    context_.buffer_bytes =
+        std::max(context_.buffer_bytes, bytes.memory_bytes() + 2 * bytes.held().size());
   }
   bytes.skip(record_.bytes);
   next_line_ += record_.lines;
@@ -191,10 +203,14 @@ void Table::check_width() {
   }
 }
 
+std::string& Table::storage_for(size_t column) {
+  if (converted_.size() <= column) converted_.resize(column + 1);
+  return converted_[column];
+}
+
 std::string_view Table::decoded(size_t column) {
-  if (converted_.size() < cells()) converted_.resize(cells());
   std::string_view cell = record_.cells[column];
-  switch (decoder_.decode(cell, converted_[column])) {
+  switch (decoder_.decode(cell, storage_for(column))) {
     case Decoder::Result::Done:
       break;
     case Decoder::Result::Damaged:
@@ -207,7 +223,7 @@ std::string_view Table::decoded(size_t column) {
                       quote(cell)));
     case Decoder::Result::Foreign:
       refuse_row(
-          fmt::format("{} is not UTF-8, and hardly Windows-1252. Name the encoding, as in "
+          fmt::format("{} is neither UTF-8 nor Windows-1252. Name the encoding, as in "
                       "--encoding TABLE=windows-1251",
                       quote(cell)));
   }
@@ -227,6 +243,26 @@ std::string_view Table::name(size_t column, size_t limit) {
   return text(column, limit);
 }
 
+std::string_view Table::list(size_t column) {
+  return record_.lines > 1 && is_written_list(bytes(column)) ? text(column)
+                                                             : name(column, kMaxRowBytes);
+}
+
+std::string_view Table::label(std::optional<size_t> column) {
+  const std::string_view cell = column && *column < cells() ? name(*column) : "";
+  if (is_missing_mark(cell)) return "";
+  return record_.ascii || cell.empty() ? cell : plain_label(cell, respelled_[*column]);
+}
+
+std::string_view Table::label_if_sound(std::optional<size_t> column) {
+  std::string_view cell = column ? bytes(*column) : "";
+  if (cell.empty() || decoder_.decode(cell, storage_for(*column)) != Decoder::Result::Done)
+    return "";
+  return cell.size() > kMaxNameBytes || is_missing_mark(cell)
+             ? ""
+             : plain_label(cell, respelled_[*column]);
+}
+
 std::string_view Table::id(size_t column) {
   const std::string_view cell = name(column);
   if (cell.empty()) {
@@ -238,12 +274,16 @@ std::string_view Table::id(size_t column) {
 }
 
 std::string_view Table::spelled_as_id(size_t column, std::string_view id) {
-  if (context_.inputs.ids != IdKind::Numbers || is_plain_integer(id) || !is_number(id)) return id;
-  const double value = number(id, NumberReader::Size::Any);
-  // Past that, a spreadsheet has rounded the digits away.
-  if (value != std::floor(value) || std::abs(value) >= 1e15) return id;
-  if (converted_.size() < cells()) converted_.resize(cells());
-  return converted_[column] = std::to_string(std::llround(value));
+  const std::optional<IdKind> kind = context_.inputs.ids;
+  if (kind == IdKind::Text) return id;
+  if (kind == IdKind::Numbers ? !is_plain_integer(id) && is_number(id) : is_shortened_id(id)) {
+    const double value = kind ? number(id, NumberReader::Size::Any) : *plain_number(id);
+    // Past that, a spreadsheet has rounded the digits away.
+    if (value != std::floor(value) || std::abs(value) >= 1e15) return id;
+    return respelled_[column] = std::to_string(std::llround(value));
+  }
+  // A list may spell an accent with an escape, so even a row of ASCII can have one.
+  return is_ascii(id) ? id : std::string_view(respelled_[column] = context_.accented_ids.of(id));
 }
 
 double Table::number(std::string_view cell, NumberReader::Size size) {
@@ -309,17 +349,25 @@ void Table::warn(std::string_view text) {
   context_.warnings.push_back(fmt::format("{}: {}", file_.name, text));
 }
 
-void Table::warn_of_lost_ids() {
-  for (const Role role : {Role::From, Role::To, Role::User, Role::Node}) {
-    if (!layout_.has(role)) continue;
-    for (const std::string_view id : layout_.sample.column(layout_.columns.at(role))) {
-      if (!is_rounded_id(id) && !is_missing_mark(id)) continue;
+void Table::warn_of_odd_cells() {
+  for (const auto& [role, column] : layout_.columns) {
+    const bool of_ids =
+        role == Role::From || role == Role::To || role == Role::User || role == Role::Node;
+    if (of_ids ? context_.inputs.ids == IdKind::Text : role != Role::Venue) continue;
+    for (const std::string_view cell : layout_.sample.column(column)) {
+      std::string_view like;
+      if (shows_notation(cell)) like = "a list, or a program's escape";
+      if (is_rounded_id(cell)) like = "an id whose last digits a spreadsheet has lost";
+      if (of_ids && is_missing_mark(cell)) like = "the mark for a missing value";
+      if (like.empty()) continue;
       return warn(fmt::format("{} looks like {}. All rows that have it were taken to share one id.",
-                              quote(id),
-                              is_rounded_id(id) ? "an id whose last digits a spreadsheet has lost"
-                                                : "the mark for a missing value"));
+                              quote(cell), like));
     }
   }
+}
+
+void Table::check_archive() const {
+  if (file_.archive != nullptr) file_.archive->check_rest();
 }
 
 void Table::finish() {
@@ -328,11 +376,25 @@ void Table::finish() {
   if (schema_.kind != TableKind::Roads && schema_.kind != TableKind::RoadNodes) {
     for (const IdSpelling& spelling : spellings_) context_.user_ids.add(spelling, file_.name);
   }
-  if (context_.inputs.ids != IdKind::Text) warn_of_lost_ids();
+  for (const std::string& warning : layout_.warnings) warn(warning);
+  warn_of_odd_cells();
+  if (!decoder_.first_converted().empty()) {
+    warn(
+        fmt::format("The file is not UTF-8, and was read as Windows-1252. If {} looks wrong, name "
+                    "the encoding, as in --encoding {}=windows-1250.",
+                    quote(decoder_.first_converted()), schema_.name));
+  }
   report_.read_as =
       read_as(file_.compression, decoder_.name(), layout_, numbers_.uses_decimal_comma());
   describe_columns(layout_, roles_, report_);
   context_.reports.push_back(std::move(report_));
+
+  // The first part stays for its layout alone.
+  file_.archive = nullptr;
+  file_.bytes.reset();
+  splitter_ = Splitter(layout_.dialect);
+  converted_.clear();
+  context_.buffer_bytes = 0;
 }
 
 }  // namespace kith::input

@@ -4,6 +4,7 @@
 #include <bitset>
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -27,6 +28,9 @@ struct Context {
   std::vector<FileReport> reports;
   std::vector<std::string> warnings;
   IdComparison user_ids;
+  FirstSpellings accented_ids;
+  /// What the file that is being read holds in its buffers.
+  size_t buffer_bytes = 0;
 };
 
 /// Why a row is bad. Each is a constant.
@@ -62,6 +66,7 @@ class Table {
   /// Moves to the next row that has the right number of cells.
   bool next();
   size_t cells() const { return record_.cells.size(); }
+  uint64_t rows() const { return report_.rows; }
   uint64_t line() const { return line_; }
   /// The cell as the file has it, which no flaw of encoding can spoil. Empty past the row's end.
   std::string_view bytes(size_t column) const {
@@ -77,6 +82,13 @@ class Table {
   }
   /// An id or the like, which a line break hardly belongs in. It may be empty.
   std::string_view name(size_t column, size_t limit = kMaxNameBytes);
+  /// The same for a list, in which NumPy breaks lines.
+  std::string_view list(size_t column);
+  /// A venue, a category or the like, in one spelling. It is empty without a column, and where the
+  /// cell says NA, or else all that have none would share one.
+  std::string_view label(std::optional<size_t> column);
+  /// A label that the load can do without, and that is empty if it cannot be read.
+  std::string_view label_if_sound(std::optional<size_t> column);
   std::string_view id(size_t column);
   /// The column's `cell` in the one spelling that an id has.
   std::string_view spelled_as_id(size_t column, std::string_view cell);
@@ -88,6 +100,8 @@ class Table {
   /// Stops the load at this row.
   [[noreturn]] void refuse_row(std::string_view message) const;
 
+  /// Throws BadInput if the file is one of several in an archive, and so perhaps not the one meant.
+  void check_archive() const;
   /// Hands the report to the context. Throws BadInput if too many rows were bad.
   void finish();
 
@@ -97,7 +111,8 @@ class Table {
   bool repeats_header() const;
   bool is_closing_total();
   void check_width();
-  void warn_of_lost_ids();
+  void warn_of_odd_cells();
+  std::string& storage_for(size_t column);
   std::string_view decoded(size_t column);
   [[noreturn]] void refuse_long(std::string_view cell, size_t limit) const;
   [[noreturn]] void refuse_bad_rows(uint64_t allowed) const;
@@ -120,7 +135,9 @@ class Table {
   /// The first bytes of lines that may be something other than a row.
   std::bitset<256> suspect_starts_;
   /// By column, for cells that are not as the file has them.
-  Cells converted_;
+  std::deque<std::string> converted_;
+  /// By column, for ids in another spelling.
+  Cells respelled_;
   /// By column.
   std::vector<IdSpelling> spellings_;
   /// For each kind of flaw that has occurred, its advice.
