@@ -93,9 +93,10 @@ TEST(Windows, MayBeOfAnySize) {
               ElementsAre("4|5"));
   // The block's header gives the dictionary's size, here 256 MiB, and ends with its own checksum.
   std::string xz = compressed("xz", text);
-  xz[16] = 32;
-  const auto sum = static_cast<uint32_t>(crc32(0, reinterpret_cast<const Bytef*>(&xz[12]), 8));
-  for (size_t i = 0; i < 4; ++i) xz[20 + i] = static_cast<char>(sum >> 8 * i);
+  xz[xz.find("\x21\x01", 12) + 2] = 32;
+  const unsigned size = 4 * static_cast<unsigned char>(xz[12]);
+  const uLong sum = crc32(0, reinterpret_cast<const Bytef*>(&xz[12]), size);
+  for (size_t i = 0; i < 4; ++i) xz[12 + size + i] = static_cast<char>(sum >> 8 * i);
   EXPECT_THAT(friends_in(xz), ElementsAre("4|5"));
 }
 

@@ -124,7 +124,10 @@ void refuse_adjacency_matrix(const Subject& file, const Sample& lines, bool whol
 }
 
 bool is_adjacency_list(const Sample& sample) {
-  if (sample.mostly(0, ends_with_colon)) return true;
+  const auto opens_list = [](std::string_view cell) {
+    return cell.starts_with('[') && !cell.ends_with(']');
+  };
+  if (sample.mostly(0, ends_with_colon) || sample.mostly(1, opens_list)) return true;
   if (sample.has_repeats(0)) return false;
   const auto owners = sample.column(0);
   const std::set<std::string_view> users(owners.begin(), owners.end());
