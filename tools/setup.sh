@@ -9,7 +9,7 @@ build=(
   librocksdb-dev libboost-dev libarchive-dev nettle-dev libosmium2-dev libexpat1-dev
   libzstd-dev zlib1g-dev libbz2-dev liblzma-dev liblz4-dev libsnappy-dev libgflags-dev
   nlohmann-json3-dev libfmt-dev libxxhash-dev libfast-float-dev libutf8proc-dev
-  libabsl-dev tzdata
+  libabsl-dev liburing-dev tzdata
 )
 package=("${build[@]}" git file dpkg-dev python3-dev python3-venv pybind11-dev)
 test=(

@@ -28,12 +28,15 @@ struct LoadSettings {
   uint32_t swaps = 0;
   uint64_t seed = 0;
   bool baselines = false;
+  bool checkin_bounds = false;
+  bool shuffled_users = false;
 
   template <class Self>
   static auto fields(Self& self) {
     return std::tie(self.symmetric, self.home_radius, self.central_places, self.min_visits,
                     self.road_pivots, self.social_pivots, self.index_pivots, self.weights,
-                    self.restarts, self.swaps, self.seed, self.baselines);
+                    self.restarts, self.swaps, self.seed, self.baselines, self.checkin_bounds,
+                    self.shuffled_users);
   }
 };
 

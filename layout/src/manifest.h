@@ -6,6 +6,7 @@
 
 #include "layout/src/index/index_layout.h"
 #include "layout/src/load_settings.h"
+#include "layout/src/roads/baseline_layout.h"
 #include "layout/src/roads/road_layout.h"
 #include "layout/src/social/social_layout.h"
 #include "layout/src/visits/history_layout.h"
@@ -25,6 +26,8 @@ struct Manifest {
   std::optional<LoadSettings> settings;
   std::optional<RoadPivotPlaces> road_pivots;
   std::optional<HistoryLayout> history;
+  std::optional<RoadGraphLayout> road_graph;
+  std::optional<PlacePivotLayout> place_pivots;
 
   storage::ByteWriter encode() const;
   /// `version` is the database's, which its catalog holds.
@@ -36,7 +39,8 @@ struct Manifest {
   }
   template <class Self>
   static auto sections(Self& self) {
-    return std::tie(self.settings, self.road_pivots, self.history);
+    return std::tie(self.settings, self.road_pivots, self.history, self.road_graph,
+                    self.place_pivots);
   }
 };
 

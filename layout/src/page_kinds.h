@@ -20,11 +20,13 @@ inline constexpr storage::PageKind kSIndex{10};
 inline constexpr storage::PageKind kRIndex{11};
 inline constexpr storage::PageKind kCustom{12};
 inline constexpr storage::PageKind kTimes{13};
+inline constexpr storage::PageKind kRoadGraph{14};
+inline constexpr storage::PageKind kPlacePivots{15};
 
 constexpr std::string_view name(storage::PageKind kind) {
-  constexpr std::array<std::string_view, 14> kNames = {
-      "header",    "directory", "adjacency", "pairs",  "pivots", "checkins", "places",
-      "hierarchy", "map",       "index",     "sindex", "rindex", "custom",   "times"};
+  constexpr std::array<std::string_view, 16> kNames = {
+      "header", "directory", "adjacency", "pairs",  "pivots", "checkins", "places", "hierarchy",
+      "map",    "index",     "sindex",    "rindex", "custom", "times",    "roads",  "place_pivots"};
   return number(kind) < kNames.size() ? kNames[number(kind)] : "unknown";
 }
 

@@ -16,6 +16,8 @@ struct Reader {
   /// Null where nothing has changed since the generation was built. Otherwise the manifest's counts
   /// are the overlay's, and its tables end before the users and places that are new.
   const Overlay* overlay = nullptr;
+  /// Distances go over the manifest's road graph, and not over the hierarchy.
+  bool uses_road_graph = false;
 };
 
 }  // namespace kith

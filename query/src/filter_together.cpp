@@ -9,7 +9,7 @@ namespace kith {
 
 std::vector<std::optional<Filtered>> filter_together(Reader& reader, std::span<const Query> queries,
                                                      const QueryOptions& options) {
-  const Meter meter(reader, false);
+  const Meter meter(reader, options, nullptr, Phase::Filter);
   std::vector<std::optional<Filtered>> filtered(queries.size());
   std::vector<Criteria> criteria(queries.size());
   std::vector<BatchedQuery> batch;

@@ -18,6 +18,8 @@ constexpr std::array<std::string_view, 6> kMethodNames = {"auto",   "walk",   "i
 constexpr std::array<std::string_view, 10> kRuleNames = {
     "user-keyword", "user-truss", "user-hops", "user-distance", "user-influence",
     "node-keyword", "node-truss", "node-hops", "node-distance", "node-influence"};
+constexpr std::array<std::string_view, 4> kTechniqueNames = {"pair-table", "truss-numbers",
+                                                             "hierarchy", "checkin-bounds"};
 
 size_t position_of_name(std::string_view what, std::string_view name,
                         std::span<const std::string_view> names) {
@@ -56,6 +58,14 @@ Method parse_method(std::string_view name) {
 
 Rule parse_rule(std::string_view name) {
   return static_cast<Rule>(position_of_name("rule", name, kRuleNames));
+}
+
+std::string_view to_string(Technique technique) {
+  return kTechniqueNames.at(static_cast<size_t>(technique));
+}
+
+Technique parse_technique(std::string_view name) {
+  return static_cast<Technique>(position_of_name("technique", name, kTechniqueNames));
 }
 
 double parse_distance(std::string_view text) {

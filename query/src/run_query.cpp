@@ -11,6 +11,8 @@
 #include "query/src/details.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
+#include "query/src/paper/checkin_bound.h"
+#include "query/src/paper/refinement.h"
 #include "query/src/refine/refine.h"
 #include "query/src/visits/meeting_places.h"
 #include "query/src/visits/regulars.h"
@@ -39,16 +41,35 @@ void explain_by_the_user(QueryContext& context) {
   }
 }
 
+/// Refuses the switches that this query or this database cannot serve.
+void apply_switches(Reader& reader, const Criteria& criteria, const QueryOptions& options,
+                    const Techniques& techniques) {
+  if (options.refinement == Refinement::Paper &&
+      (!criteria.cover.empty() || criteria.max_size != kAnySize)) {
+    throw Error(ErrorKind::InvalidArgument,
+                "the paper's refinement does not search, so it cannot meet cover or max_size: "
+                "leave them out, or use the exact refinement");
+  }
+  reader.uses_road_graph = !techniques.hierarchy && reader.manifest.roads.roads > 0;
+  if (reader.uses_road_graph && !reader.manifest.road_graph) {
+    throw Error(ErrorKind::InvalidArgument,
+                "this database has no plain road graph, so it cannot do without its hierarchy: "
+                "load it again with --baselines (IndexOptions::baselines)");
+  }
+}
+
 class QueryRun {
  public:
   QueryRun(Reader& reader, const Query& query, const QueryOptions& options, const Tuning& tuning)
       : query_(query),
         options_(options),
-        meter_(reader, options.explain),
+        meter_(reader, options, &query, Phase::Lookup),
         budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop),
         criteria_(resolve(reader, query, options.as_published, answer_.warnings)),
-        context_{reader, criteria_, budget_, meter_, options.as_published, tuning},
-        pruning_(options) {}
+        context_{reader, criteria_, budget_, meter_, Techniques::of(options), tuning},
+        pruning_(options) {
+    apply_switches(reader, criteria_, options, context_.techniques);
+  }
 
   Answer run(std::optional<Filtered> filtered) {
     findings_.bound = context_.reader.manifest.social.users;
@@ -61,6 +82,7 @@ class QueryRun {
     meter_.enter(Phase::Lookup);
     report_community(stop);
     report_cost(filtered ? filtered->shared : std::nullopt);
+    meter_.finish();
     return std::move(answer_);
   }
 
@@ -89,12 +111,20 @@ class QueryRun {
       graph = walk(context_, pruning_);
       answer_.stats.candidates = graph.size();
     } else {
-      graph = gather(filtered ? std::move(filtered->candidates) : filter(method));
+      std::vector<UserId> candidates = filtered ? std::move(filtered->candidates) : filter(method);
+      if ((method == Method::Index || method == Method::RIndex) && options_.filter == nullptr) {
+        drop_by_checkin_bound(context_.reader, criteria_, pruning_, budget_, candidates);
+      }
+      graph = gather(candidates);
     }
     meter_.enter(Phase::Search);
     findings_.bound = std::min<uint64_t>(findings_.bound, graph.size());
     if (!drop_by_visits(context_, graph)) return;
-    refine(context_, std::move(graph), findings_);
+    if (refines_as_the_paper()) {
+      findings_.members = refine_as_the_paper(context_, std::move(graph));
+    } else {
+      refine(context_, std::move(graph), findings_);
+    }
     if (findings_.members.empty()) explain_by_the_user(context_);
   }
 
@@ -119,8 +149,11 @@ class QueryRun {
     findings_.bound = std::min<uint64_t>(findings_.bound, candidates.size() + 1);
     explain_by_the_filter();
     meter_.enter(Phase::Search);
-    return walk_among(context_, candidates);
+    return refines_as_the_paper() ? search_from_user(context_, candidates)
+                                  : walk_among(context_, candidates);
   }
+
+  bool refines_as_the_paper() const { return options_.refinement == Refinement::Paper; }
 
   /// Notes the limits that the filter dropped by, the busiest last.
   void explain_by_the_filter() {
@@ -144,6 +177,13 @@ class QueryRun {
     if (!stop) answer_.upper_bound = findings_.members.size();
     answer_.proven = answer_.upper_bound == findings_.members.size();
     if (!answer_.proven) answer_.stopped_by = name_of(*stop);
+    if (refines_as_the_paper() && !findings_.members.empty()) {
+      answer_.proven = false;
+      answer_.stopped_by = "refinement";
+      answer_.warnings.emplace_back(
+          "the paper's refinement checks against the query's user only, so its members need not "
+          "be a community");
+    }
     if (query_.max_size) answer_.tightest = findings_.members.empty() ? answer_.proven : !stop;
     if (options_.meet > 0) answer_.meet.emplace();
     if (!findings_.members.empty()) {
@@ -193,6 +233,7 @@ class QueryRun {
     const TieGraph ties = read_ties(reader, criteria_, members);
     answer_.first_contact = answer_.members[find_first_contact(ties, members)];
     answer_.details = describe(reader, criteria_, ties, members, budget);
+    if (refines_as_the_paper()) answer_.violations = find_violations(*answer_.details, criteria_);
     if (answer_.details->hops.empty() && members.size() <= Details::kMatrixLimit) {
       answer_.warnings.emplace_back(
           "the query stopped before the matrices of its details were done");

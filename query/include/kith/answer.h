@@ -25,6 +25,10 @@ struct Cost {
   uint64_t catalog_reads = 0;
   /// The kinds of page that were touched.
   std::vector<PageCost> pages;
+  /// Of `micros`, the time spent in reads of pages and of the catalog.
+  uint64_t read_micros = 0;
+  /// Of `page_reads`, those that were fetched in a batch and then not used.
+  uint64_t unused_reads = 0;
 };
 
 struct Stats : Cost {
@@ -91,6 +95,21 @@ struct MeetingPlace {
   uint64_t visitors = 0;
 };
 
+/// How far a set of users is from being a community.
+struct Violations {
+  struct Tally {
+    /// The pairs of members that break the rule.
+    uint64_t pairs = 0;
+    /// Over all pairs: the most hops, the least influence or the longest distance.
+    double worst = 0;
+  };
+  /// The pairs of members that break any rule.
+  uint64_t pairs = 0;
+  Tally hops;
+  Tally influence;
+  Tally distance;
+};
+
 struct Answer {
   std::string user;
   /// A community, or empty. The query's user is first, and the rest follow in order of id.
@@ -102,7 +121,7 @@ struct Answer {
   /// For an empty answer: why, in plain words and as a stable code.
   std::string reason;
   std::string reason_code;
-  /// For an unproven answer: "max_steps", "timeout", "cancelled" or "size".
+  /// For an unproven answer: "max_steps", "timeout", "cancelled", "size" or "refinement".
   std::string stopped_by;
   std::vector<std::string> warnings;
   Stats stats;
@@ -114,6 +133,8 @@ struct Answer {
   std::optional<std::vector<MeetingPlace>> meet;
   /// With details: the member whose least influence on another is highest, then with most ties.
   std::string first_contact;
+  /// Under Refinement::Paper, where the details have their matrices.
+  std::optional<Violations> violations;
 };
 
 }  // namespace kith

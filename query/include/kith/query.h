@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -105,6 +106,26 @@ enum class Rule {
   NodeInfluence,
 };
 
+/// What a query can do without, to show what it is worth. None changes a proven answer's size.
+enum class Technique {
+  /// The distances that the load stored for pairs of users, and with each friendship.
+  PairTable,
+  /// Without them, friendships of every truss number are read, and the trees go by triangles.
+  TrussNumbers,
+  /// Without it, Dijkstra's algorithm runs over the paged roads. Needs IndexOptions::baselines.
+  Hierarchy,
+  /// The paper's bound, which a database has only if it was loaded with it.
+  CheckinBounds,
+};
+
+enum class Refinement {
+  /// A largest community.
+  Exact,
+  /// The paper's: peels, and checks against the query's user only. What is left holds every
+  /// community, but need not be one. With details, Answer::violations tells.
+  Paper,
+};
+
 namespace experimental {
 class Filter;
 }
@@ -127,6 +148,11 @@ struct QueryOptions {
   const experimental::Filter* filter = nullptr;
   /// Fills in Answer::meet with up to this many places.
   uint64_t meet = 0;
+  std::vector<Technique> disabled_techniques;
+  Refinement refinement = Refinement::Exact;
+  /// Called on a query's own thread as it enters each of the phases that Explanation names, and
+  /// with an empty name at its end. The query is null for work that a batch shares.
+  std::function<void(const Query*, std::string_view phase)> on_phase;
 };
 
 /// Stable names, such as "walk" and "node-distance". The parsers throw InvalidArgument.
@@ -134,6 +160,9 @@ KITH_API std::string_view to_string(Method method);
 KITH_API std::string_view to_string(Rule rule);
 KITH_API Method parse_method(std::string_view name);
 KITH_API Rule parse_rule(std::string_view name);
+/// Such as "pair-table".
+KITH_API std::string_view to_string(Technique technique);
+KITH_API Technique parse_technique(std::string_view name);
 /// "mon" to "sun". The parser also takes a day's whole name.
 KITH_API std::string_view to_string(Day day);
 KITH_API Day parse_day(std::string_view name);

@@ -6,6 +6,7 @@
 #include "query/src/context/criteria.h"
 #include "query/src/context/empty_reason.h"
 #include "query/src/context/meter.h"
+#include "query/src/context/techniques.h"
 #include "query/src/roads/distances.h"
 
 namespace kith {
@@ -20,8 +21,7 @@ struct QueryContext {
   const Criteria& criteria;
   Budget& budget;
   Meter& meter;
-  /// If so, truss numbers and stored pair distances are not to be used.
-  bool as_published = false;
+  Techniques techniques;
   const Tuning& tuning = usual_tuning();
   AdjacencyReader adjacency{reader};
   Distances distances{reader, budget, criteria.counted};

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "kith/query.h"
+#include "query/src/context/techniques.h"
 
 namespace kith {
 
@@ -13,13 +14,13 @@ class Pruning {
   static constexpr size_t kRules = 10;
 
   Pruning() = default;
-  explicit Pruning(const QueryOptions& options) : as_published_(options.as_published) {
+  explicit Pruning(const QueryOptions& options) : techniques_(Techniques::of(options)) {
     for (const Rule rule : options.disabled_rules) off_.at(static_cast<size_t>(rule)) = true;
   }
 
   bool uses(Rule rule) const { return !off_[static_cast<size_t>(rule)]; }
-  /// If so, truss numbers and stored pair distances are not to be used.
-  bool as_published() const { return as_published_; }
+  const Techniques& techniques() const { return techniques_; }
+  bool as_published() const { return !techniques_.straight_lines; }
 
   /// Whether `rule` is on and `fails()`, in which case the drop is counted.
   template <class Test>
@@ -32,7 +33,7 @@ class Pruning {
   uint64_t dropped(Rule rule) const { return dropped_[static_cast<size_t>(rule)]; }
 
  private:
-  bool as_published_ = false;
+  Techniques techniques_;
   std::array<bool, kRules> off_{};
   std::array<uint64_t, kRules> dropped_{};
 };

@@ -30,7 +30,8 @@ class Walk {
         pruning_(pruning),
         candidates_(candidates),
         bitmaps_(context.reader.catalog, criteria_.keywords),
-        least_truss_(pruning.uses(Rule::UserTruss) && !context.as_published ? criteria_.k : 2),
+        least_truss_(pruning.uses(Rule::UserTruss) && context.techniques.truss_numbers ? criteria_.k
+                                                                                       : 2),
         max_hops_(pruning.uses(Rule::UserHops) ? criteria_.max_hops : kAnyHops),
         min_influence_(pruning.uses(Rule::UserInfluence) ? criteria_.min_influence : 0),
         max_distance_(pruning.uses(Rule::UserDistance) ? criteria_.max_stored_distance()
@@ -104,6 +105,8 @@ class Walk {
       return drop(slot, Rule::UserKeyword, Obstacle::Keywords);
     }
     const InfluenceCoding coding = context_.reader.manifest.social.influence;
+    const bool drops_far_ties =
+        slot == 0 ? context_.techniques.pair_table : context_.techniques.far_ties;
     const auto first_arc = static_cast<uint32_t>(arcs_.size());
     context_.adjacency.for_each_friendship(user, least_truss_, [&](const Friendship& friendship) {
       uint32_t other = slots_.find(number(friendship.other));
@@ -112,7 +115,7 @@ class Walk {
         if (!onward) return;
         other = meet(friendship.other);
       }
-      if (!context_.as_published && max_distance_.surely_beyond(friendship.least_distance)) {
+      if (drops_far_ties && max_distance_.surely_beyond(friendship.least_distance)) {
         is_whole_ = false;
         if (slot == 0) drop(other, Rule::UserDistance, Obstacle::Distance);
         context_.empty_reason.note(Obstacle::Distance);

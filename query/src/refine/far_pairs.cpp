@@ -19,7 +19,7 @@ void ask(QueryContext& context, Ask ask_pages) {
 
 void ask_table(QueryContext& context, const DistanceLimit& limit,
                std::span<PairQuestion> questions) {
-  if (context.as_published) return;
+  if (!context.techniques.pair_table) return;
   ask(context, [&] { context.distances.settle_from_table(limit, questions); });
 }
 

@@ -51,9 +51,9 @@ class OpenTable {
 }  // namespace
 
 struct Catalog::State {
-  State(const std::filesystem::path& file_path, size_t cache_bytes, FileSystem& files)
+  State(const std::filesystem::path& file_path, size_t cache_bytes, FileSystem& files, bool direct)
       : path(file_path),
-        file(files.open(path, false)),
+        file(files.open(path, direct)),
         file_size(file->size()),
         table(path, *file, cache_bytes) {}
 
@@ -65,8 +65,9 @@ struct Catalog::State {
   uint64_t load_id = 0;
 };
 
-Catalog::Catalog(const std::filesystem::path& path, size_t cache_bytes, FileSystem& files)
-    : state_(std::make_unique<State>(path, cache_bytes, files)) {
+Catalog::Catalog(const std::filesystem::path& path, size_t cache_bytes, FileSystem& files,
+                 bool direct)
+    : state_(std::make_unique<State>(path, cache_bytes, files, direct)) {
   const auto first = state_->table.iterator();
   first->SeekToFirst();
   check_status(first->status(), path);

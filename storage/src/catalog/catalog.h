@@ -39,7 +39,9 @@ class CatalogWriter {
 /// Thread-safe. All that it holds of the file is in a block cache of `cache_bytes`.
 class Catalog {
  public:
-  Catalog(const std::filesystem::path& path, size_t cache_bytes, FileSystem& files);
+  /// With `direct`, reads bypass the operating system's cache.
+  Catalog(const std::filesystem::path& path, size_t cache_bytes, FileSystem& files,
+          bool direct = false);
   ~Catalog();
 
   uint64_t load_id() const;

@@ -7,12 +7,15 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <memory>
 #include <system_error>
 
-#include "storage/src/base/anonymous_memory.h"
+#include "storage/src/base/read_timer.h"
+#include "storage/src/files/read_ring.h"
 
 namespace kith::storage {
 namespace {
@@ -50,6 +53,15 @@ class PosixFile final : public File {
     if (got < 0 && errno == EINVAL && direct_) got = read_whole_sectors(offset, into);
     if (got < 0) throw_system_error("read", path_);
     return static_cast<size_t>(got);
+  }
+
+  /// Only direct reads gain by it: the system's cache answers the others without waiting.
+  void read_batch(std::span<ReadRequest> requests) override {
+    if (!direct_ || requests.size() < 2) return File::read_batch(requests);
+    read_through_ring(fd_, requests);
+    for (ReadRequest& request : requests) {
+      if (request.got < request.into.size()) request.got = read(request.offset, request.into);
+    }
   }
 
   size_t write_some(uint64_t offset, std::span<const std::byte> bytes) override {
@@ -91,8 +103,10 @@ class PosixFile final : public File {
     constexpr size_t kSector = 4096;
     const size_t skip = offset % kSector;
     const size_t size = (skip + into.size() + kSector - 1) / kSector * kSector;
-    const AnonymousMemory sectors(size);
-    const ssize_t got = read_at(offset - skip, {sectors.data(), size});
+    struct alignas(kSector) Sector : std::array<std::byte, kSector> {};
+    const auto memory = std::make_unique_for_overwrite<Sector[]>(size / kSector);
+    const std::span sectors = std::as_writable_bytes(std::span(memory.get(), size / kSector));
+    const ssize_t got = read_at(offset - skip, sectors);
     if (got < 0) return got;
     const size_t useful = std::min(std::max(static_cast<size_t>(got), skip) - skip, into.size());
     std::memcpy(into.data(), sectors.data() + skip, useful);
@@ -158,6 +172,7 @@ class PosixFileSystem final : public FileSystem {
 File::~File() = default;
 
 size_t File::read(uint64_t offset, std::span<std::byte> into) {
+  const ReadTimer timer;
   size_t done = 0;
   while (done < into.size()) {
     const size_t got = read_some(offset + done, into.subspan(done));
@@ -165,6 +180,10 @@ size_t File::read(uint64_t offset, std::span<std::byte> into) {
     done += got;
   }
   return done;
+}
+
+void File::read_batch(std::span<ReadRequest> requests) {
+  for (ReadRequest& request : requests) request.got = read(request.offset, request.into);
 }
 
 void File::write(uint64_t offset, std::span<const std::byte> bytes) {

@@ -312,7 +312,8 @@ Path Generation::folder() const { return directory_ / generation_name(pages_->lo
 void Generation::open(uint64_t load_id, const Options& options) {
   const Path folder = directory_ / generation_name(load_id);
   pages_ = std::make_unique<PageFile>(folder / kPagesName, files_, options.direct);
-  catalog_ = std::make_unique<Catalog>(folder / kCatalogName, options.catalog_cache_bytes, files_);
+  catalog_ = std::make_unique<Catalog>(folder / kCatalogName, options.catalog_cache_bytes, files_,
+                                       options.direct);
   const auto check_load = [&](std::string_view name, uint64_t found) {
     if (found == load_id) return;
     throw_damaged(folder / name, fmt::format("it comes from another load, {:016x}", found));

@@ -17,6 +17,7 @@ struct PageFile::State {
   std::unique_ptr<File> file;
   FileHeader header;
   std::vector<std::byte> metadata;
+  bool direct = false;
 
   [[noreturn]] void damaged(uint64_t page, std::string_view what) const {
     throw_damaged(path, fmt::format("page {} {}", page, what));
@@ -26,6 +27,11 @@ struct PageFile::State {
   void read_frames(uint64_t first, std::span<std::byte> frames) const {
     const size_t got = file->read(first * header.page_size, frames);
     if (got < frames.size()) damaged(first + got / header.page_size, "is cut off");
+  }
+
+  void require_frame(std::span<const std::byte> frame) const {
+    if (frame.size() == header.page_size) return;
+    throw Error(ErrorKind::InvalidArgument, "a page needs a frame of exactly the page size");
   }
 
   Page unseal(uint32_t id, Bytes frame) const {
@@ -78,6 +84,7 @@ struct PageFile::State {
 PageFile::PageFile(const std::filesystem::path& path, FileSystem& files, bool direct)
     : state_(std::make_unique<State>()) {
   state_->path = path;
+  state_->direct = direct;
   state_->file = files.open(path, direct);
   state_->read_header();
   state_->read_metadata();
@@ -93,15 +100,29 @@ uint32_t PageFile::format_version() const { return state_->header.version; }
 Bytes PageFile::metadata() const { return state_->metadata; }
 const PageUsages& PageFile::usage() const { return state_->header.usage; }
 const std::filesystem::path& PageFile::path() const { return state_->path; }
+bool PageFile::is_direct() const { return state_->direct; }
 
 Page PageFile::read(PageId page, std::span<std::byte> frame) const {
   const auto id = static_cast<uint32_t>(page);
-  if (frame.size() != page_size()) {
-    throw Error(ErrorKind::InvalidArgument, "a page needs a frame of exactly the page size");
-  }
+  state_->require_frame(frame);
   if (id >= page_count()) state_->damaged(id, "is asked for, but lies past the end");
   state_->read_frames(id, frame);
   return state_->unseal(id, frame);
+}
+
+void PageFile::read_batch(std::span<PageRead> reads) const {
+  std::vector<ReadRequest> requests;
+  requests.reserve(reads.size());
+  for (const PageRead& read : reads) {
+    state_->require_frame(read.frame);
+    requests.push_back({uint64_t{static_cast<uint32_t>(read.id)} * page_size(), read.frame});
+  }
+  state_->file->read_batch(requests);
+  for (size_t i = 0; i < reads.size(); ++i) {
+    reads[i].page = requests[i].got == page_size()
+                        ? unseal_page(reads[i].id, state_->header.digest, reads[i].frame)
+                        : std::nullopt;
+  }
 }
 
 void PageFile::verify(const std::stop_token& stop) const {

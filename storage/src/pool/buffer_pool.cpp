@@ -37,6 +37,9 @@ thread_local int64_t pins_of_this_thread = 0;
 /// who wait for it. It gives up after this long.
 constexpr std::chrono::seconds kPatience{2};
 
+/// Beyond this a batch is no faster, and a query that is stopped has read more in vain.
+constexpr size_t kLargestBatch = 128;
+
 /// Valid when all zeros, so that frames need no setting up.
 struct alignas(32) Frame {
   static constexpr uint64_t kPins = UINT32_MAX;
@@ -47,6 +50,8 @@ struct alignas(32) Frame {
   FrameLink next;
   uint16_t used;
   PageKind kind;
+  /// Fetched, and not pinned since. It is kept up only where hits take the lock.
+  bool is_fresh;
 
   std::atomic_ref<uint64_t> state() { return std::atomic_ref(tag_and_pins); }
 
@@ -59,6 +64,7 @@ struct alignas(32) Frame {
   }
 
   bool has_tag() { return state().load(std::memory_order_relaxed) > kPins; }
+  bool is_pinned() { return (state().load(std::memory_order_relaxed) & kPins) != 0; }
   /// Under the lock, where a frame keeps its tag.
   void pin() { state().fetch_add(1, std::memory_order_acquire); }
   void unpin() { state().fetch_sub(1, std::memory_order_release); }
@@ -89,9 +95,13 @@ struct BufferPool::State {
         page_size(file.page_size()),
         capacity(frames_for(file, options.bytes, most_pages)),
         bucket_mask(std::bit_ceil(std::min<size_t>(4 * size_t{capacity}, most_pages)) - 1),
-        hits_need_lock(options.eviction != Eviction::Clock || options.on_access),
+        hits_need_lock(options.eviction != Eviction::Clock || options.on_access || options.policy),
+        // A quarter of the frames, so that a batch seldom evicts the one before it.
+        batch_size(options.batch_reads && file.is_direct()
+                       ? std::min<size_t>(capacity / 4, kLargestBatch)
+                       : 0),
         on_access(std::move(options.on_access)),
-        replacement(options.eviction, capacity) {
+        replacement(options.eviction, capacity, std::move(options.policy)) {
     // One block, so that a short run touches a single huge page.
     const size_t frames_size = capacity * sizeof(Frame);
     const size_t tables_size =
@@ -127,7 +137,7 @@ struct BufferPool::State {
       if (const auto frame = find(page)) {
         // The pin comes last, since a listener may throw.
         if (!frames[*frame].has_tag()) continue;
-        note_access(*frame, kind, false);
+        note_hit(*frame, kind);
         frames[*frame].pin();
         return *frame;
       }
@@ -148,9 +158,10 @@ struct BufferPool::State {
     }
   }
 
-  void note_access(uint32_t frame, PageKind kind, bool was_read) {
-    replacement.touch(frame);
-    if (on_access) on_access(frames[frame].page, kind, was_read);
+  void note_hit(uint32_t index, PageKind kind) {
+    const bool is_first_pin = hits_need_lock && std::exchange(frames[index].is_fresh, false);
+    if (!is_first_pin) replacement.touch(index);
+    if (on_access) on_access(frames[index].page, kind, is_first_pin);
   }
 
   /// The file that has a page, and the page's id there. Call it under the lock.
@@ -162,26 +173,80 @@ struct BufferPool::State {
     return {&file, page};
   }
 
-  void read_into(uint32_t index, PageId page, PageKind kind, std::unique_lock<SpinLock>& held) {
+  /// Puts a frame in the page's bucket, pinned and without a tag. publish() or abandon() follows.
+  void claim(uint32_t index, PageId page, bool ahead_of_need) {
     Frame& frame = frames[index];
+    frame.is_fresh = ahead_of_need;
     frame.state().store(1, std::memory_order_relaxed);
     frame.page = page;
     frame.next = bucket(page).load(std::memory_order_relaxed);
     bucket(page).store(index + 1, std::memory_order_relaxed);
+  }
+
+  void publish(uint32_t index, const Page& read, uint64_t pins) const {
+    Frame& frame = frames[index];
+    frame.used = static_cast<uint16_t>(read.payload.size());
+    frame.kind = read.kind;
+    frame.state().store(Frame::tag(frame.page) + pins, std::memory_order_release);
+  }
+
+  /// Under the lock.
+  void abandon(uint32_t index) {
+    frames[index].state().store(0, std::memory_order_relaxed);
+    set_free(index);
+  }
+
+  void read_into(uint32_t index, PageId page, PageKind kind, std::unique_lock<SpinLock>& held) {
+    claim(index, page, false);
     try {
-      note_access(index, kind, true);
+      replacement.admit(index, {page, kind});
+      if (on_access) on_access(page, kind, true);
       const auto [source, own_id] = locate(page);
       held.unlock();
-      const Page read = source->read(own_id, bytes(index));
-      frame.used = static_cast<uint16_t>(read.payload.size());
-      frame.kind = read.kind;
-      frame.state().store(Frame::tag(page) + 1, std::memory_order_release);
+      publish(index, source->read(own_id, bytes(index)), 1);
     } catch (...) {
       if (!held.owns_lock()) held.lock();
-      frame.state().store(0, std::memory_order_relaxed);
-      set_free(index);
+      abandon(index);
       throw;
     }
+  }
+
+  /// It never waits for a frame, so the many that it holds meanwhile cannot cause a deadlock.
+  size_t fetch(std::span<PageRef> pages) {
+    std::vector<uint32_t> claimed;
+    std::vector<PageRead> reads;
+    claimed.reserve(pages.size());
+    reads.reserve(pages.size());
+    std::unique_lock held(lock);
+    try {
+      for (PageRef& page : pages) {
+        const bool is_valid = static_cast<uint32_t>(page.id) < file.page_count() &&
+                              static_cast<size_t>(page.kind) < kPageKinds;
+        if (!is_valid || find(page.id)) continue;
+        const std::optional<uint32_t> frame = take_frame();
+        if (!frame) break;
+        claim(*frame, page.id, true);
+        claimed.push_back(*frame);
+        reads.push_back({page.id, bytes(*frame)});
+        replacement.admit(*frame, page);
+        std::swap(page, pages[claimed.size() - 1]);
+      }
+      held.unlock();
+      file.read_batch(reads);
+    } catch (...) {
+      if (!held.owns_lock()) held.lock();
+      for (const uint32_t frame : claimed) abandon(frame);
+      throw;
+    }
+    held.lock();
+    for (size_t i = 0; i < claimed.size(); ++i) {
+      if (const std::optional<Page>& page = reads[i].page) {
+        publish(claimed[i], *page, 0);
+      } else {
+        abandon(claimed[i]);
+      }
+    }
+    return claimed.size();
   }
 
   std::optional<uint32_t> find(PageId page) const {
@@ -195,7 +260,8 @@ struct BufferPool::State {
     if (first_free != 0) return std::exchange(first_free, frames[first_free - 1].next) - 1;
     if (!replacement.full()) return replacement.join();
     const auto victim =
-        replacement.evict([&](uint32_t frame) { return frames[frame].untag_if_unpinned(); });
+        replacement.evict([&](uint32_t frame) { return frames[frame].untag_if_unpinned(); },
+                          [&](uint32_t frame) { return frames[frame].is_pinned(); });
     if (!victim) return std::nullopt;
     leave_bucket(*victim);
     ++evictions;
@@ -219,9 +285,8 @@ struct BufferPool::State {
   }
 
   size_t pinned() const {
-    return static_cast<size_t>(std::count_if(frames, frames + replacement.size(), [](Frame& frame) {
-      return (frame.state().load(std::memory_order_relaxed) & Frame::kPins) != 0;
-    }));
+    return static_cast<size_t>(std::count_if(frames, frames + replacement.size(),
+                                             [](Frame& frame) { return frame.is_pinned(); }));
   }
 
   const PageFile& file;
@@ -229,6 +294,7 @@ struct BufferPool::State {
   const uint32_t capacity;
   const size_t bucket_mask;
   const bool hits_need_lock;
+  const size_t batch_size;
   const std::function<void(PageId, PageKind, bool)> on_access;
   AnonymousMemory memory;
   Frame* frames = nullptr;
@@ -312,6 +378,24 @@ Pin BufferPool::pin(PageId page, PageKind kind, PageCounts& counts) {
   return pin;
 }
 
+size_t BufferPool::fetch(std::span<PageRef> pages, PageCounts& counts) {
+  const size_t fetched = state_->fetch(pages);
+  for (const PageRef& page : pages.first(fetched)) ++counts[static_cast<size_t>(page.kind)].reads;
+  return fetched;
+}
+
+size_t BufferPool::batch_size() const { return state_->batch_size; }
+
+bool BufferPool::holds(PageId page) const {
+  State& state = *state_;
+  const FrameLink first = state.bucket(page).load(std::memory_order_relaxed);
+  if (first == 0) return false;
+  const uint64_t seen = state.frames[first - 1].state().load(std::memory_order_relaxed);
+  if (seen > Frame::kPins && (seen & ~Frame::kPins) == Frame::tag(page)) return true;
+  const std::scoped_lock held(state.lock);
+  return state.find(page).has_value();
+}
+
 void BufferPool::clear() {
   State& state = *state_;
   const std::scoped_lock held(state.lock);
@@ -322,8 +406,8 @@ void BufferPool::clear() {
     emptied &= frame.state().load(std::memory_order_relaxed) == 0;
   }
   if (emptied) {  // then it goes on exactly as a new pool would
-    state.first_free = 0;
     state.replacement.reset();
+    state.first_free = 0;
   }
 }
 

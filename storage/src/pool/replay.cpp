@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "storage/src/pool/replacement.h"
@@ -14,33 +15,43 @@ void require_a_frame(size_t frames) {
   if (frames == 0) throw Error(ErrorKind::InvalidArgument, "a pool needs at least one frame");
 }
 
+PageRef as_ref(PageId page) { return {page}; }
+PageRef as_ref(PageRef page) { return page; }
+
+template <class Access>
+uint64_t count_reads(std::span<const Access> accesses, Replacement replacement) {
+  std::unordered_map<PageId, uint32_t> frame_of;
+  std::vector<PageId> page_in;
+  uint64_t reads = 0;
+  for (const Access access : accesses) {
+    const PageRef page = as_ref(access);
+    if (const auto held = frame_of.find(page.id); held != frame_of.end()) {
+      replacement.touch(held->second);
+      continue;
+    }
+    ++reads;
+    uint32_t frame = 0;
+    if (replacement.full()) {
+      frame =
+          replacement.evict([](uint32_t) { return true; }, [](uint32_t) { return false; }).value();
+      frame_of.erase(std::exchange(page_in[frame], page.id));
+    } else {
+      frame = replacement.join();
+      page_in.push_back(page.id);
+    }
+    frame_of.emplace(page.id, frame);
+    replacement.admit(frame, page);
+  }
+  return reads;
+}
+
 }  // namespace
 
 uint64_t replay(std::span<const PageId> accesses, size_t frames, Eviction eviction) {
   require_a_frame(frames);
   const auto capacity =
       static_cast<uint32_t>(std::min<size_t>({frames, accesses.size(), UINT32_MAX}));
-  Replacement replacement(eviction, capacity);
-  std::unordered_map<PageId, uint32_t> frame_of;
-  std::vector<PageId> page_in;
-  uint64_t reads = 0;
-  for (const PageId page : accesses) {
-    const auto [entry, missed] = frame_of.try_emplace(page);
-    reads += missed ? 1 : 0;
-    if (missed && !replacement.full()) {
-      entry->second = replacement.join();
-      page_in.push_back(page);
-    } else if (missed) {
-      replacement.evict([&, &taken = entry->second](uint32_t victim) {
-        frame_of.erase(page_in[victim]);
-        page_in[victim] = page;
-        taken = victim;
-        return true;
-      });
-    }
-    replacement.touch(entry->second);
-  }
-  return reads;
+  return count_reads(accesses, Replacement(eviction, capacity));
 }
 
 uint64_t replay_optimal(std::span<const PageId> accesses, size_t frames) {
@@ -64,3 +75,11 @@ uint64_t replay_optimal(std::span<const PageId> accesses, size_t frames) {
 }
 
 }  // namespace kith::storage
+
+uint64_t kith::experimental::replay(std::span<const storage::PageRef> accesses, size_t frames,
+                                    const storage::PolicyFactory& policy) {
+  storage::require_a_frame(frames);
+  const auto capacity = static_cast<uint32_t>(std::min<size_t>(frames, UINT32_MAX));
+  return storage::count_reads(accesses,
+                              storage::Replacement(storage::Eviction::Clock, capacity, policy));
+}

@@ -14,6 +14,11 @@ Bytes FixedTable::read(PageReader& pages, uint32_t key) const {
   return page.subspan(offset, record_size);
 }
 
+void FixedTable::expect(PageReader& pages, uint32_t key) const {
+  if (key >= records || per_page == 0) return;
+  pages.expect(PageId{static_cast<uint32_t>(first_page) + key / per_page}, kind);
+}
+
 FixedTableWriter::FixedTableWriter(PageWriter& file, PageKind kind, size_t record_size)
     : file_(file), table_{.kind = kind, .first_page = file.next_page()} {
   if (record_size > file.payload_size()) {

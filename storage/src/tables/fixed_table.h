@@ -17,6 +17,8 @@ struct FixedTable {
 
   /// Valid until the next use of `pages`.
   Bytes read(PageReader& pages, uint32_t key) const;
+  /// See PageReader::expect().
+  void expect(PageReader& pages, uint32_t key) const;
 
   template <class Self>
   static auto fields(Self& self) {

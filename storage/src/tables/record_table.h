@@ -74,6 +74,13 @@ class RecordCursor {
     return page.subspan(begin, end - begin);
   }
 
+  /// Says that this record will soon be read: see PageReader::expect(). It may read the directory.
+  void expect(uint32_t key) {
+    if (!pages_.reads_in_batches() || key >= table_.records) return;
+    if (key - first_key_ >= keys_on_page_) seek(key);
+    pages_.expect(page_, table_.kind);
+  }
+
  private:
   static constexpr uint32_t kWindow = 256;
 

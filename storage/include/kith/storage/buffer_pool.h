@@ -9,9 +9,21 @@
 
 #include "kith/storage/page_file.h"
 
+namespace kith::experimental {
+class EvictionPolicy;
+}
+
 namespace kith::storage {
 
 enum class Eviction { Lru, Clock };
+
+/// Makes a policy for an empty pool of so many frames. See kith/storage/eviction.h.
+using PolicyFactory = std::function<std::unique_ptr<experimental::EvictionPolicy>(size_t frames)>;
+
+struct PageRef {
+  PageId id{};
+  PageKind kind{};
+};
 
 struct PageCount {
   uint64_t accesses = 0;  ///< Pins, hit or miss.
@@ -27,8 +39,14 @@ struct PoolOptions {
   size_t bytes = size_t{64} << 20;
   Eviction eviction = Eviction::Clock;
   /// Hears of every pin, one call at a time, in the order that the pool served them. It runs
-  /// under the lock of the pool, so it must be quick and may not use the pool.
+  /// under the lock of the pool, so it must be quick and may not use the pool. The first pin
+  /// of a page that fetch() brought in is reported as its read.
   std::function<void(PageId, PageKind, bool was_read)> on_access;
+  /// If set, it takes the place of `eviction`. It is called again whenever clear() empties the
+  /// pool.
+  PolicyFactory policy;
+  /// Where the file is read directly, queries fetch together the pages that they are about to need.
+  bool batch_reads = true;
 };
 
 class BufferPool;
@@ -68,6 +86,14 @@ class KITH_API BufferPool {
 
   /// Verifies the checksum of a page that it reads, and that the page is of this kind.
   Pin pin(PageId page, PageKind kind, PageCounts& counts);
+  /// Reads at once those of these pages of its own file that it lacks and has room for, and counts
+  /// each as a read. Moves them to the front, and returns how many they are. A damaged page is
+  /// left for pin() to report.
+  size_t fetch(std::span<PageRef> pages, PageCounts& counts);
+  /// How many pages are worth fetching at once. 0 unless reads are direct and go in batches.
+  size_t batch_size() const;
+  /// Whether the page is in memory, or on its way. That can change at any time.
+  bool holds(PageId page) const;
   /// Forgets every page that is not pinned.
   void clear();
 

@@ -14,6 +14,13 @@
 
 namespace kith::storage {
 
+struct ReadRequest {
+  uint64_t offset = 0;
+  std::span<std::byte> into;
+  /// The bytes that were read: all of `into`, unless the file ends first.
+  size_t got = 0;
+};
+
 /// An open file. Reads may come from many threads at once.
 class KITH_API File {
  public:
@@ -26,6 +33,8 @@ class KITH_API File {
   virtual uint64_t size() = 0;
   /// Makes the contents survive a power cut. The name needs FileSystem::sync_directory().
   virtual void sync() = 0;
+  /// Serves them in any order, and perhaps all at once. By default it calls read() for each.
+  virtual void read_batch(std::span<ReadRequest> requests);
 
   /// Fills `into` unless the file ends first, and returns how many bytes it read.
   size_t read(uint64_t offset, std::span<std::byte> into);

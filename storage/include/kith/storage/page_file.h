@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <span>
 #include <stop_token>
 
@@ -33,6 +34,14 @@ using PageUsages = std::array<PageUsage, kPageKinds>;
 struct Page {
   PageKind kind{};
   std::span<const std::byte> payload;
+};
+
+struct PageRead {
+  PageId id{};
+  /// Of page_size() bytes.
+  std::span<std::byte> frame;
+  /// Left empty if the page is damaged or missing. PageFile::read() tells why.
+  std::optional<Page> page;
 };
 
 struct PageFileOptions {
@@ -74,9 +83,12 @@ class KITH_API PageFile {
   std::span<const std::byte> metadata() const;
   const PageUsages& usage() const;
   const std::filesystem::path& path() const;
+  bool is_direct() const;
 
   /// Reads a page into `frame`, which has page_size() bytes, and verifies its checksum.
   Page read(PageId page, std::span<std::byte> frame) const;
+  /// The same for several pages at once.
+  void read_batch(std::span<PageRead> reads) const;
   /// Reads every page. Throws ErrorKind::Corrupt, with the file and page, at the first damaged one.
   void verify(const std::stop_token& stop = {}) const;
 

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "layout/src/reader.h"
+#include "query/src/context/budget.h"
+
+namespace kith {
+
+/// The road graph and the places' distances to the pivots, where the database has them.
+void verify_baselines(Reader& reader, Budget& budget);
+
+}  // namespace kith

@@ -1,0 +1,79 @@
+#include "storage/src/files/read_ring.h"
+
+#include <liburing.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <optional>
+#include <thread>
+
+#include "storage/src/base/read_timer.h"
+
+namespace kith::storage {
+namespace {
+
+/// One thread's ring. Nothing is in flight between its calls.
+class ReadRing {
+ public:
+  static constexpr size_t kEntries = 128;
+
+  ReadRing() : is_open_(io_uring_queue_init(kEntries, &ring_, 0) == 0) {}
+  ~ReadRing() { close(); }
+  ReadRing(const ReadRing&) = delete;
+  ReadRing& operator=(const ReadRing&) = delete;
+
+  /// After a fork, the queues are still the parent's.
+  bool is_inherited() const { return process_ != ::getpid(); }
+
+  /// Takes up to kEntries.
+  void read(int descriptor, std::span<ReadRequest> requests) {
+    if (!is_open_) return;
+    for (ReadRequest& request : requests) {
+      io_uring_sqe* entry = io_uring_get_sqe(&ring_);
+      io_uring_prep_read(entry, descriptor, request.into.data(),
+                         static_cast<unsigned>(request.into.size()), request.offset);
+      io_uring_sqe_set_data(entry, &request);
+    }
+    const auto wanted = static_cast<unsigned>(requests.size());
+    io_uring_submit_and_wait(&ring_, wanted);
+    const unsigned refused = io_uring_sq_ready(&ring_);
+    for (unsigned in_flight = wanted - refused; in_flight > 0; --in_flight) finish_one();
+    // What the kernel did not take would go out with the next batch, into memory long reused.
+    if (refused > 0) close();
+  }
+
+ private:
+  /// The kernel writes into the request's memory until this returns, so no failure ends the wait.
+  void finish_one() {
+    io_uring_cqe* done = nullptr;
+    while (io_uring_wait_cqe(&ring_, &done) != 0) std::this_thread::yield();
+    static_cast<ReadRequest*>(io_uring_cqe_get_data(done))->got =
+        static_cast<size_t>(std::max(done->res, 0));
+    io_uring_cqe_seen(&ring_, done);
+  }
+
+  void close() {
+    if (is_open_) io_uring_queue_exit(&ring_);
+    is_open_ = false;
+  }
+
+  io_uring ring_{};
+  bool is_open_;
+  pid_t process_ = ::getpid();
+};
+
+}  // namespace
+
+void read_through_ring(int descriptor, std::span<ReadRequest> requests) {
+  const ReadTimer timer;
+  thread_local std::optional<ReadRing> ring;
+  if (!ring || ring->is_inherited()) ring.emplace();
+  for (ReadRequest& request : requests) request.got = 0;
+  while (!requests.empty()) {
+    const size_t size = std::min(requests.size(), ReadRing::kEntries);
+    ring->read(descriptor, requests.first(size));
+    requests = requests.subspan(size);
+  }
+}
+
+}  // namespace kith::storage
