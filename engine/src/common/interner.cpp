@@ -47,10 +47,6 @@ std::optional<uint32_t> Interner::find(std::string_view text) const {
   return slot.number;
 }
 
-size_t Interner::memory_bytes() const {
-  return texts_.capacity() + starts_.capacity() * sizeof(uint32_t) + slots_.size() * sizeof(Slot);
-}
-
 size_t Interner::slot_of(std::string_view text, const Key& key) const {
   const size_t mask = slots_.size() - 1;
   for (size_t at = first_slot_of(key);; at = (at + 1) & mask) {

@@ -10,8 +10,7 @@
 
 namespace kith {
 
-/// Numbers distinct texts 0, 1, 2, ... in the order of their first appearance. Each takes its own
-/// bytes and 26 to 47 more.
+/// Numbers distinct texts 0, 1, 2, ... in the order of their first appearance.
 class Interner {
  public:
   /// The number of `text`, which is size() if it is new. Throws LimitExceeded past 4 GiB of text.
@@ -23,7 +22,11 @@ class Interner {
     return {texts_.data() + starts_[number], starts_[number + 1] - starts_[number]};
   }
   size_t size() const { return starts_.size() - 1; }
-  size_t memory_bytes() const;
+  size_t memory_bytes() const { return memory_for(size(), texts_.size()); }
+  /// At the worst moment, when an array has doubled and the old one is not yet freed.
+  static size_t memory_for(size_t texts, size_t text_bytes) {
+    return 2 * text_bytes + texts * (2 * sizeof(uint32_t) + 4 * sizeof(Slot));
+  }
 
  private:
   static constexpr uint32_t kFree = UINT32_MAX;

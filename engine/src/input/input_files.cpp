@@ -139,9 +139,14 @@ void InputFiles::read_users(const Sink<UserRow>& sink) {
 
 RoadNetwork InputFiles::read_roads() { return state_->roads.read(on_globe()); }
 
-size_t InputFiles::memory_bytes() const {
-  return state_->context.buffer_bytes + state_->context.accented_ids.memory_bytes() +
-         state_->listed_venues.memory_bytes();
+size_t InputFiles::buffer_bytes() const { return state_->context.buffer_bytes; }
+
+size_t InputFiles::gathered_bytes() const {
+  return state_->context.accented_ids.memory_bytes() + state_->listed_venues.memory_bytes();
+}
+
+void InputFiles::call_on_growth(std::function<void()> grown) {
+  state_->context.grown = std::move(grown);
 }
 
 const std::vector<FileReport>& InputFiles::reports() const { return state_->context.reports; }

@@ -46,8 +46,12 @@ class InputFiles {
   /// without a road are still there.
   RoadNetwork read_roads();
 
-  /// What it holds now that grows with the files, other than the roads.
-  size_t memory_bytes() const;
+  /// What it holds of the file that is being read.
+  size_t buffer_bytes() const;
+  /// What it holds of earlier rows, other than the roads: venues, and ids with accents.
+  size_t gathered_bytes() const;
+  /// `grown` is called whenever more of a table has been fetched, and may throw.
+  void call_on_growth(std::function<void()> grown);
   /// One for each file read so far.
   const std::vector<FileReport>& reports() const;
   /// Sentences about readings that may well not be what the user meant.

@@ -57,6 +57,31 @@ std::string advice_on_far_points(std::span<const Point> sample, const RoadNetwor
       describe_box(box_around(roads.nodes), on_globe), describe_box(box_around(sample), on_globe));
 }
 
+/// pandas writes 7 as 7.0 in a column with gaps, and files that were joined then have both.
+void judge_id_spellings(const Interner& ids, std::vector<std::string>& warnings) {
+  for (uint32_t user = 0; user < ids.size(); ++user) {
+    const std::string_view id = ids[user];
+    const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
+    if (id.substr(digits.size()) != ".0" || !ids.find(digits)) continue;
+    warnings.push_back(
+        fmt::format("{} and {} were taken for two users. If they are one, load with --ids numbers.",
+                    quote(id), quote(digits)));
+    return;
+  }
+}
+
+void judge_metadata(const Rows& rows, std::vector<std::string>& warnings) {
+  const Interner& described = rows.attributes.ids();
+  size_t shared = 0;
+  for (uint32_t id = 0; id < described.size(); ++id)
+    shared += rows.ids().find(described[id]) ? 1 : 0;
+  if (10 * shared >= std::min(described.size(), rows.ids().size())) return;
+  warnings.push_back(fmt::format(
+      "Only {} of the {} ids with metadata are users: it has ids such as {} and the other tables "
+      "such as {}. Name the right column with --column users.user=NAME.",
+      shared, described.size(), quote(described[0]), quote(rows.ids()[0])));
+}
+
 }  // namespace
 
 std::string format_length(double length, bool on_globe) {
@@ -69,6 +94,8 @@ void judge_users(const Rows& rows, std::vector<std::string>& warnings) {
     throw Error(ErrorKind::BadInput,
                 "the friends, check-ins and keywords name no user: there is nothing to load");
   }
+  judge_id_spellings(rows.ids(), warnings);
+  judge_metadata(rows, warnings);
   const uint64_t friends = rows.named_in(Named::InFriends, Named::InFriends);
   if (friends == 0) {
     warnings.emplace_back("There are no friendships, so every answer will be empty.");
@@ -88,6 +115,15 @@ void judge_users(const Rows& rows, std::vector<std::string>& warnings) {
     warnings.push_back(fmt::format("Only {} of the {} users with {} are among the friends: {}.",
                                    shared, named, name, advice));
   }
+}
+
+void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::string>& warnings) {
+  if (2 * users >= users_before) return;
+  warnings.push_back(
+      fmt::format("The database has {} users, and the one that it replaced had {}. If that was not "
+                  "meant, check "
+                  "that the files are the right ones and whole.",
+                  users, users_before));
 }
 
 void judge_topics(const Rows& rows, const LoadOptions& options,

@@ -15,6 +15,9 @@ namespace kith {
 /// The tables must name some users, and the same ones.
 void judge_users(const Rows& rows, std::vector<std::string>& warnings);
 
+/// Warns if a load has overwritten a database with one of under half the users.
+void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::string>& warnings);
+
 /// The friends' topics must suit the options that speak of learnt influence.
 void judge_topics(const Rows& rows, const LoadOptions& options, std::vector<std::string>& warnings);
 

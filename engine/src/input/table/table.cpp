@@ -140,6 +140,7 @@ bool Table::next_record() {
     // A long row may be held twice more: without its quotes, and in UTF-8.
     context_.buffer_bytes =
         std::max(context_.buffer_bytes, bytes.memory_bytes() + 2 * bytes.held().size());
+    if (context_.grown) context_.grown();
   }
   bytes.skip(record_.bytes);
   next_line_ += record_.lines;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,6 +32,7 @@ struct Context {
   FirstSpellings accented_ids;
   /// What the file that is being read holds in its buffers.
   size_t buffer_bytes = 0;
+  std::function<void()> grown;
 };
 
 /// Why a row is bad. Each is a constant.

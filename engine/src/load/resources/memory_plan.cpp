@@ -108,8 +108,12 @@ bool MemoryPlan::has_room_for_hierarchy(const LoadSizes& sizes) const {
 void MemoryPlan::check_reading(const LoadSizes& so_far, const LoadSizes& at_most) const {
   check_counts(so_far);
   if (reading_peak(so_far) <= cap_) return;
-  throw_over_cap(cap_, fmt::format("what it has read so far needs {0}M: give --memory {0}M or more",
-                                   least_cap(at_most)));
+  const uint64_t least = least_cap(at_most);
+  if (at_most.complete) {
+    throw_over_cap(cap_, fmt::format("it needs up to {0}M: give --memory {0}M", least));
+  }
+  throw_over_cap(cap_, fmt::format("what it has read so far needs {}M: give --memory {}M or more",
+                                   least, 2 * least));
 }
 
 void MemoryPlan::check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const {

@@ -27,6 +27,8 @@ struct LoadSizes {
   /// The same for the sorter of times and venues alone, which waits until pages are written.
   uint64_t history_bytes = 0;
   bool one_way = false;
+  /// No row is still to come.
+  bool complete = false;
 };
 
 class MemoryPlan {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <span>
+#include <string>
 #include <system_error>
 
 namespace kith {
@@ -41,6 +43,21 @@ std::filesystem::path BadRowFile::finish() {
   if (!csv_) return {};
   csv_->flush();
   return path_;
+}
+
+void BadRowFile::remove_stale() noexcept {
+  if (csv_ || path_.empty()) return;
+  // The path may be a pipe or a device, which opening could wait for.
+  std::error_code missing;
+  if (!std::filesystem::is_regular_file(path_, missing)) return;
+  try {
+    constexpr std::string_view kHeader = "file,line,reason,row";
+    std::string start(kHeader.size(), '\0');
+    files_.open(path_, false)->read(0, std::as_writable_bytes(std::span(start)));
+    if (start == kHeader) files_.remove(path_);
+  } catch (const Error&) {
+    return;  // The database is published, so the load has succeeded.
+  }
 }
 
 void BadRowFile::discard() noexcept {

@@ -21,6 +21,8 @@ class BadRowFile {
   /// Returns the file's path, or an empty one if there is no file.
   std::filesystem::path finish();
   void discard() noexcept;
+  /// If no row was bad, removes the file that an earlier load left, which would now mislead.
+  void remove_stale() noexcept;
 
  private:
   std::filesystem::path path_;

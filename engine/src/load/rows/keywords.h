@@ -21,7 +21,8 @@ class KeywordCollector {
   size_t size() const { return texts_.size(); }
   /// Call after finish().
   std::string_view text(KeywordId keyword) const { return texts_[by_rank_[number(keyword)]]; }
-  size_t memory_bytes() const { return texts_.memory_bytes() + size() * sizeof(uint32_t); }
+  /// With what it takes to rank the keywords, and to sort them for the catalog.
+  size_t memory_bytes() const { return texts_.memory_bytes() + size() * 32; }
   const storage::Sorter& sorter() const { return sorter_; }
 
  private:

@@ -34,44 +34,90 @@ UserId Rows::user_number(std::string_view id, Named table) {
   return UserId{user};
 }
 
-void Rows::count_row() {
-  if (++count_ % kItemsPerGrowth == 0) grown_();
+void Rows::count_row(size_t text_bytes) {
+  constexpr size_t kBytesPerRow = 32;
+  unchecked_ += kBytesPerRow + text_bytes;
+  if (unchecked_ >= kBytesPerRow * kItemsPerGrowth) check_room();
+}
+
+void Rows::check_room() {
+  unchecked_ = 0;
+  if (files_ == nullptr) return grown_();
+  readers_bytes_ = std::max(readers_bytes_, files_->buffer_bytes() + files_->gathered_bytes());
+  if (census_) {
+    // The table of venues cannot be only counted, since the check-ins are joined to it.
+    constexpr size_t kLeeway = size_t{4} << 20;
+    if (files_->gathered_bytes() > gathered_before_census_ + kLeeway) grown_();
+    return;
+  }
+  try {
+    grown_();
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::LimitExceeded) throw;
+    refusal_ = std::current_exception();
+    census_.emplace(topics_.size(), learner.has_value());
+    gathered_before_census_ = files_->gathered_bytes();
+  }
+}
+
+bool Rows::is_only_counted(std::string_view user) {
+  if (census_ && !ids_.find(user)) census_->add_user(user);
+  return census_.has_value();
 }
 
 void Rows::add_arc(std::string_view from, std::string_view to, std::span<const double> influence) {
+  if (is_only_counted(from) && is_only_counted(to)) return census_->add_arc(from, to);
   const UserId first = user_number(from, Named::InFriends);
   arcs_->add(first, user_number(to, Named::InFriends), influence);
-  count_row();
+  count_row(from.size() + to.size());
 }
 
-void Rows::add_checkin(std::string_view user, const CheckinInput& checkin) {
+void Rows::add_checkin(std::string_view user, const CheckinInput& checkin, bool nowhere) {
+  if (is_only_counted(user)) return census_->add_checkin(user, checkin);
   const UserId visitor = user_number(user, Named::InCheckins);
   if (!excluded.drops(checkin.category, checkin.count)) {
     checkins.add(visitor, checkin.point, checkin.count);
     histories.add(visitor, checkin);
-    if (learner) learner->add(visitor, checkin);
+    if (learner && !nowhere) learner->add(visitor, checkin);
   }
-  count_row();
+  count_row(user.size() + checkin.venue.size() + checkin.venue_name.size() +
+            checkin.category.size());
 }
 
 void Rows::add_keyword(std::string_view user, std::string_view keyword) {
+  if (is_only_counted(user)) return census_->add_keyword(keyword);
   const UserId holder = user_number(user, Named::InKeywords);
   if (!keyword.empty()) keywords.add(holder, keyword);
-  count_row();
+  count_row(user.size() + keyword.size());
 }
 
 void Rows::add_attributes(std::string_view user, std::span<const size_t> columns,
                           std::span<const std::string_view> values) {
+  if (census_) return census_->add_described(user);
   attributes.add(user, columns, values);
-  count_row();
+  count_row(user.size());
 }
 
 void Rows::read(input::InputFiles& files, const Inputs& inputs) {
+  files_ = &files;
   if (!inputs.friends.paths.empty()) set_topics(files.topics());
+  files.call_on_growth([this] { check_room(); });
+  check_room();
+  read_tables(files);
+  files.call_on_growth({});
+  files_ = nullptr;
+  has_all_rows_ = true;
+  grown_();
+  if (refusal_) std::rethrow_exception(refusal_);
+}
+
+void Rows::read_tables(input::InputFiles& files) {
   files.read_friends([&](const input::ArcRow& row) { add_arc(row.from, row.to, row.influence); });
   files.read_checkins(learner.has_value(), [&](const input::CheckinRow& row) {
-    add_checkin(row.user, {row.point, row.count, row.time, row.venue, row.category, row.local_time,
-                           row.venue_name});
+    add_checkin(
+        row.user,
+        {row.point, row.count, row.time, row.venue, row.category, row.local_time, row.venue_name},
+        row.nowhere);
   });
   files.read_keywords([&](const input::KeywordRow& row) { add_keyword(row.user, row.keyword); });
   std::vector<size_t> columns;
@@ -102,7 +148,7 @@ void Rows::measure(LoadSizes& sizes) const {
                              checkins.sorter().rows() * (learner ? 64 : 32) +
                              keywords.sorter().rows() * 8 + sizes.history_bytes;
   sizes.unsorted_bytes = 2 * row_bytes;
-  if (learner) sizes.passing_bytes = learner->memory_bytes();
+  sizes.passing_bytes = readers_bytes_ + (learner ? learner->memory_bytes() : 0);
 }
 
 LoadSizes Rows::at_most(LoadSizes sizes) const {
@@ -110,7 +156,11 @@ LoadSizes Rows::at_most(LoadSizes sizes) const {
   sizes.places = std::max(sizes.places, checkins.most_places());
   sizes.visits = std::max(sizes.visits, checkins.most_visits());
   sizes.keywords = keywords.sorter().rows();
-  if (learner) sizes.passing_bytes = learner->memory_bytes(sizes.visits);
+  if (learner) sizes.passing_bytes = readers_bytes_ + learner->memory_bytes(sizes.visits);
+  if (census_) census_->add_to(sizes);
+  // Keywords may be learnt from the visits' categories.
+  if (learner && sizes.keywords == 0) sizes.keywords = sizes.visits;
+  sizes.complete = has_all_rows_;
   return sizes;
 }
 

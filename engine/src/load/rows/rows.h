@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <optional>
 #include <span>
@@ -13,6 +14,7 @@
 #include "engine/src/load/resources/memory_plan.h"
 #include "engine/src/load/rows/arcs.h"
 #include "engine/src/load/rows/attributes.h"
+#include "engine/src/load/rows/census.h"
 #include "engine/src/load/rows/checkins.h"
 #include "engine/src/load/rows/excluded_categories.h"
 #include "engine/src/load/rows/histories.h"
@@ -35,11 +37,13 @@ class Rows {
   void set_topics(const std::vector<std::string>& topics);
   void add_arc(std::string_view from, std::string_view to, std::span<const double> influence);
   /// Its `time` serves learning, and its `local_time` is the one that is stored.
-  void add_checkin(std::string_view user, const CheckinInput& checkin);
+  /// Nothing is learnt from one that is `nowhere`.
+  void add_checkin(std::string_view user, const CheckinInput& checkin, bool nowhere = false);
   void add_keyword(std::string_view user, std::string_view keyword);
   void add_attributes(std::string_view user, std::span<const size_t> columns,
                       std::span<const std::string_view> values);
-  /// Reads every table but the roads.
+  /// Reads every table but the roads. If `grown` finds no room, the rest is only counted, and
+  /// `grown` is left to throw once all is known.
   void read(input::InputFiles& files, const Inputs& inputs);
 
   /// As they were given, even where learnt ones take their place.
@@ -65,7 +69,11 @@ class Rows {
 
  private:
   UserId user_number(std::string_view id, Named table);
-  void count_row();
+  /// Counts a row for the census instead, if there is one.
+  bool is_only_counted(std::string_view user);
+  void count_row(size_t text_bytes);
+  void check_room();
+  void read_tables(input::InputFiles& files);
 
   const Spill& spill_;
   std::function<void()> grown_;
@@ -73,7 +81,18 @@ class Rows {
   std::optional<ArcCollector> arcs_;
   Interner ids_;
   std::vector<uint8_t> named_;
-  uint64_t count_ = 0;
+  /// Roughly, the bytes of rows since `grown_` was called.
+  size_t unchecked_ = 0;
+  /// While they are being read.
+  input::InputFiles* files_ = nullptr;
+  /// The most that the files' readers have held.
+  size_t readers_bytes_ = 0;
+  std::optional<Census> census_;
+  /// What began the census. The load ends with it, unless `grown_` then has a better one.
+  std::exception_ptr refusal_;
+  /// What the readers had gathered when the census began.
+  size_t gathered_before_census_ = 0;
+  bool has_all_rows_ = false;
 };
 
 }  // namespace kith
