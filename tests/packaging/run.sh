@@ -171,6 +171,8 @@ step_wheel() {
   /usr/bin/python3 -m venv --system-site-packages --without-pip with_wheel
   with_wheel/bin/python -m pip install dist/kith-*.whl
   expect "$street_group" with_wheel/bin/python examples/from_python.py from_python.db
+  with_wheel/bin/kith check from_python.db
+  tar -xOf dist/kith-*.tar.gz --wildcards '*/PKG-INFO' | grep -x 'Metadata-Version: 2.2'
   test -f with_wheel/lib/python3*/site-packages/kith/py.typed
   test -f with_wheel/lib/python3*/site-packages/kith/notices/pybind11-dev.txt
 

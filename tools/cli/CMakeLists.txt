@@ -9,3 +9,6 @@ target_link_libraries(kith PRIVATE kith_options kith_generate Threads::Threads)
 include(${PROJECT_SOURCE_DIR}/cmake/static_command.cmake)
 kith_link_statically(kith)
 target_link_libraries(kith PRIVATE fmt::fmt)
+
+# pip puts what a wheel has in this folder on the PATH.
+install(TARGETS kith DESTINATION kith-${PROJECT_VERSION}.data/scripts COMPONENT wheel EXCLUDE_FROM_ALL)

@@ -31,7 +31,7 @@ def version() -> str:
 
 def metadata() -> bytes:
     project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
-    lines = ["Metadata-Version: 2.1", f"Name: {project['name']}", f"Version: {version()}",
+    lines = ["Metadata-Version: 2.2", f"Name: {project['name']}", f"Version: {version()}",
              f"Summary: {project['description']}",
              f"Requires-Python: {project['requires-python']}",
              "Description-Content-Type: text/markdown"]
@@ -46,10 +46,11 @@ def compile_package() -> dict[str, bytes]:
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(len(os.sched_getaffinity(0))))
     generator = ["-G", "Ninja"] if shutil.which("ninja") else []
     subprocess.run(["cmake", "-S", ".", "-B", BUILD, *generator, "-DCMAKE_BUILD_TYPE=Release",
-                    "-DKITH_BUILD_PYTHON=ON", "-DKITH_BUILD_TOOLS=OFF", "-DKITH_BUILD_TESTS=OFF",
+                    "-DKITH_BUILD_PYTHON=ON", "-DKITH_BUILD_TOOLS=ON", "-DKITH_BUILD_TESTS=OFF",
                     "-DKITH_INSTALL=OFF", f"-DPython_EXECUTABLE={sys.executable}",
                     *shlex.split(os.environ.get("CMAKE_ARGS", ""))], check=True)
-    subprocess.run(["cmake", "--build", BUILD, "--target", "kith_python", "-j", jobs], check=True)
+    subprocess.run(["cmake", "--build", BUILD, "--target", "kith_python", "kith", "-j", jobs],
+                   check=True)
     with tempfile.TemporaryDirectory() as root:
         subprocess.run(["cmake", "--install", BUILD, "--component", "wheel", "--strip",
                         "--prefix", root], check=True)
@@ -78,7 +79,7 @@ def build_wheel(wheel_directory: str, config_settings: object = None,
     with zipfile.ZipFile(Path(wheel_directory, name), "w") as wheel:
         for path, contents in files.items():
             entry = zipfile.ZipInfo(path)
-            entry.external_attr = 0o100644 << 16
+            entry.external_attr = (0o100755 if ".data/scripts/" in path else 0o100644) << 16
             wheel.writestr(entry, contents, zipfile.ZIP_DEFLATED)
     return name
 
