@@ -44,7 +44,7 @@ folder(engine/src/load ${below_engine} ${input}/input_files.h ${input}/rows.h
        ${input}/local_time.h ${input}/bytes/input_limits.h)
 folder(engine/src/database ${below_engine})
 folder(engine/src/write ${below_engine} engine/src/database/ engine/src/load/ ${input}/input_files.h
-       ${input}/rows.h ${input}/bytes/input_limits.h)
+       ${input}/rows.h ${input}/bytes/input_limits.h engine/src/check/read_network.h)
 folder(engine/src/check ${below_engine} engine/src/database/ engine/src/load/)
 folder(engine/src/export ${below_engine} engine/src/database/ ${input}/input_files.h)
 folder(engine/src/guide ${below_engine} engine/src/database/)

@@ -36,6 +36,7 @@ class AnswerPrinter {
   /// Asks `query` for every user, and shows the progress.
   void answer_everyone(const Query& query);
 
+  void move_to_latest() { database_ = database_.latest(); }
   bool stopped() const { return stopped_; }
   /// Tells how many queries failed, if any did, and returns the exit status.
   int finish() const;

@@ -14,7 +14,10 @@
 namespace kith::cli {
 
 // Each is in commands/, and returns the exit status.
+int apply_command(Arguments& arguments);
+int backup_command(Arguments& arguments);
 int check_command(Arguments& arguments);
+int compact_command(Arguments& arguments);
 int distance_command(Arguments& arguments);
 int export_command(Arguments& arguments);
 int generate_gau_command(Arguments& arguments);
@@ -43,6 +46,9 @@ constexpr auto kCommands = std::to_array<Command>({
     {"suggest", suggest_command, "Show how to choose limits, with queries that have an answer"},
     {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
     {"distance", distance_command, "Print the mean distance between two users"},
+    {"apply", apply_command, "Commit changes: friendships, check-ins, keywords and users"},
+    {"compact", compact_command, "Build a changed database afresh, and erase what was removed"},
+    {"backup", backup_command, "Copy a database safely while it is in use"},
     {"info", info_command, "Show what a database holds, and its pages"},
     {"check", check_command, "Read a whole database and verify that it is sound"},
     {"export", export_command, "Write a database out as CSV files"},

@@ -144,6 +144,12 @@ void declare_pool(Arguments& arguments, OpenOptions& options) {
   arguments.flag("--direct", options.direct, "Read pages past the operating system's cache");
 }
 
+void declare_compaction_memory(Arguments& arguments, uint64_t& bytes) {
+  arguments.custom(
+      "--memory", "BYTES", [&bytes](const std::string& text) { bytes = parse_bytes(text); },
+      "The most memory that a compaction may use (default 2G)");
+}
+
 void declare_threads(Arguments& arguments, unsigned& threads) {
   const auto set = [&threads](const std::string& text) {
     threads = static_cast<unsigned>(parse_count(text, 0, kMostThreads));

@@ -35,6 +35,8 @@ Argument& declare_people(Arguments& arguments, Query& query);
 void declare_method(Arguments& arguments, QueryOptions& options);
 /// --pool-size, --pool-policy and --direct
 void declare_pool(Arguments& arguments, OpenOptions& options);
+/// --memory, for a writer
+void declare_compaction_memory(Arguments& arguments, uint64_t& bytes);
 /// --threads
 void declare_threads(Arguments& arguments, unsigned& threads);
 

@@ -101,6 +101,8 @@ void declare_index(Arguments& arguments, IndexOptions& index) {
 void declare_build(Arguments& arguments, LoadOptions& options) {
   arguments.flag("--overwrite", options.overwrite,
                  "Replace the database; it answers as before until the new one is whole");
+  arguments.flag("--discard-changes", options.discard_changes,
+                 "Let --overwrite replace a database that has been changed since its load");
   const auto set_page_size = [&options](const std::string& text) {
     options.page_size = static_cast<uint32_t>(std::min<uint64_t>(parse_bytes(text), UINT32_MAX));
   };
@@ -134,6 +136,9 @@ void find_tables_in(const std::filesystem::path& folder, Inputs& inputs) {
 }
 
 void require_tables(const Inputs& inputs) {
+  const bool names_users = !inputs.friends.paths.empty() || !inputs.checkins.paths.empty() ||
+                           !inputs.keywords.paths.empty();
+  if (!inputs.roads.paths.empty() && !names_users) return;  // the database starts empty
   for (const TableFlag& table : std::span(kTableFlags).first(2)) {
     if ((inputs.*table.table).paths.empty()) {
       bad_usage(fmt::format("{} is required, or a --folder that holds {}", table.flag, table.file));
@@ -147,12 +152,29 @@ void declare_load(Arguments& arguments, LoadJob& job) {
   declare_files(arguments, job.inputs, job.folder);
   declare_meaning(arguments, job.options);
   arguments.heading("The load");
+  arguments.flag("--append", job.append,
+                 "Add the rows to the database as one transaction; its roads stay as they are");
   declare_build(arguments, job.options);
   arguments.flag("--dry-run", job.dry_run, "Report how the files would be read, and build nothing");
   declare_index(arguments, job.options.index);
 }
 
+LoadReport run_append(Writer& writer, const LoadJob& job) {
+  Inputs inputs = job.inputs;
+  if (!job.folder.empty()) find_tables_in(job.folder, inputs);
+  inputs.roads = job.inputs.roads;
+  inputs.road_nodes = job.inputs.road_nodes;
+  if (job.dry_run) bad_usage("an append has no --dry-run: try the files with a load's");
+  return writer.append(inputs, job.options);
+}
+
 LoadReport run_load(const std::filesystem::path& directory, LoadJob job) {
+  if (job.append) {
+    Writer writer(directory, {.memory = job.options.memory});
+    LoadReport report = run_append(writer, job);
+    writer.close();
+    return report;
+  }
   if (!job.folder.empty()) find_tables_in(job.folder, job.inputs);
   if (job.dry_run) return Loader::dry_run(job.inputs, std::move(job.options));
   require_tables(job.inputs);

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "kith/loader.h"
+#include "kith/writer.h"
 #include "tools/options/arguments.h"
 
 namespace kith::cli {
@@ -14,9 +14,12 @@ struct LoadJob {
   std::filesystem::path folder;
   LoadOptions options;
   bool dry_run = false;
+  bool append = false;
 };
 
 void declare_load(Arguments& arguments, LoadJob& job);
 LoadReport run_load(const std::filesystem::path& directory, LoadJob job);
+/// Takes no roads from the job's folder.
+LoadReport run_append(Writer& writer, const LoadJob& job);
 
 }  // namespace kith::cli

@@ -25,6 +25,9 @@ struct OpenOptions {
   bool direct = false;
   /// Null for the real one. It must outlive the database.
   storage::FileSystem* file_system = nullptr;
+  /// Opens as of this commit, so that several processes can agree on one. Throws NotFound unless
+  /// the log still tells it apart, as it does those of the last moments.
+  std::optional<uint64_t> sequence;
 };
 
 struct Friend {
@@ -98,13 +101,30 @@ struct Info {
   RoadCost cost = RoadCost::Length;
   /// Two check-ins are the mean of the way there and the way back apart.
   bool one_way = false;
+  /// The transactions since the load.
+  uint64_t sequence = 0;
+  /// What waits for a compaction.
+  uint64_t uncompacted_changes = 0;
+  uint64_t uncompacted_bytes = 0;
+};
+
+struct Counters {
+  /// Of all calls that have ended, on this snapshot and on all that latest() links it with.
+  uint64_t pool_hits = 0;
+  uint64_t page_reads = 0;
+  uint64_t evictions = 0;
+  /// As of this snapshot, by all writers since the load.
+  uint64_t commits = 0;
+  uint64_t log_bytes = 0;
+  uint64_t layers = 0;
+  uint64_t compactions = 0;
 };
 
 /// A query of a batch ends in one or the other.
 using Outcome = std::variant<Answer, Error>;
 
-/// One load of a database, read-only. Any number of threads may call it at once, and copies share
-/// one buffer pool. It goes on answering from the same load when a later one replaces it.
+/// A snapshot of a database, read-only. Any number of threads may call it at once, and copies share
+/// one buffer pool. It goes on giving the same answers whatever is committed or loaded later.
 class KITH_API Database {
  public:
   explicit Database(const std::filesystem::path& directory, const OpenOptions& options = {});
@@ -142,13 +162,36 @@ class KITH_API Database {
   /// Reads everything, and verifies every checksum, every reference from one table to another and
   /// every bound of the index. Throws Corrupt at the first fault, and Cancelled after a stop.
   void check(const std::stop_token& stop = {}) const;
-  /// False once a later load has been published: open the directory again to see it.
+  /// False once there is a later commit, compaction or load, which latest() shows.
   bool is_current() const;
+
+  /// The transactions since the load.
+  uint64_t sequence() const;
+  /// A snapshot of the newest commit. It shares this one's pool, until a compaction or a load.
+  Database latest() const;
+  Counters counters() const;
+  /// Copies this snapshot into a new or empty directory, and checks the copy before it can be
+  /// opened. Writers and loads may go on meanwhile.
+  void backup(const std::filesystem::path& directory, const std::stop_token& stop = {}) const;
 
  private:
   friend struct DatabaseAccess;
   struct State;
+  Database(std::in_place_t, std::shared_ptr<State> state);
   std::shared_ptr<State> state_;
+};
+
+/// Follows a database through its commits and loads, for any number of threads. Copies are one.
+class KITH_API LiveDatabase {
+ public:
+  explicit LiveDatabase(const std::filesystem::path& directory, const OpenOptions& options = {});
+
+  /// Holds every commit that had returned before this call, in any process. Take one a request.
+  Database snapshot() const;
+
+ private:
+  struct Shared;
+  std::shared_ptr<Shared> shared_;
 };
 
 }  // namespace kith

@@ -59,6 +59,8 @@ struct LoadOptions {
   /// Check-ins at venues of these categories, or of their subcategories, are left out: nothing is
   /// learnt from them, and no answer counts them.
   std::vector<std::string> exclude_categories;
+  /// Lets `overwrite` replace a database that has commits, which are then lost.
+  bool discard_changes = false;
 };
 
 struct CheckinInput {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/src/check/read_network.h"
+#include "engine/src/check/verify_changes.h"
 #include "engine/src/check/verify_histories.h"
 #include "engine/src/check/verify_index.h"
 #include "engine/src/check/verify_roads.h"
@@ -29,10 +30,14 @@ void Database::check(const std::stop_token& stop) const {
   const storage::PageFile& pages = state_->generation.pages();
   pages.verify(stop);
   state_->generation.catalog().verify(stop);
+  for (const auto& layer : state_->overlay.layers) {
+    layer->file.verify(stop);
+    if (layer->catalog) layer->catalog->verify(stop);
+  }
   const Workers workers(1, stop);
+  Budget budget(UINT64_MAX, std::nullopt, stop);
   try {
-    state_->read([&](Reader& reader) {
-      Budget budget(UINT64_MAX, std::nullopt, stop);
+    State(state_->base).read([&](Reader& reader) {
       verify_catalog(reader, budget, verify_adjacency(reader, budget));
       verify_roads(reader, budget);
       verify_histories(reader, budget);
@@ -41,6 +46,9 @@ void Database::check(const std::stop_token& stop) const {
       verify_pivot_places(reader.manifest, network);
       verify_truss_numbers(network.social, workers);
       verify_index(reader, network, workers);
+    });
+    state_->read([&](Reader& reader) {
+      if (reader.overlay != nullptr) verify_changes(reader, budget, workers);
     });
   } catch (const Stopped&) {
     workers.check_stop();

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/src/load/distances/read_roads.h"
+#include "layout/src/changes/overlay.h"
 #include "layout/src/roads/checkins.h"
 #include "layout/src/roads/road_map.h"
 #include "layout/src/social/adjacency.h"
@@ -12,7 +13,8 @@
 namespace kith {
 namespace {
 
-void read_back_friends(AdjacencyReader& adjacency, UserId user, SocialGraph& social) {
+void read_back_friends(AdjacencyReader& adjacency, const UserPositions& positions, UserId user,
+                       SocialGraph& social) {
   struct Arc {
     UserId other;
     uint32_t truss;
@@ -22,7 +24,9 @@ void read_back_friends(AdjacencyReader& adjacency, UserId user, SocialGraph& soc
   std::vector<Arc> arcs;
   std::vector<std::byte> influences;
   adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
-    arcs.push_back({friendship.other, friendship.truss, influences.size()});
+    if (positions.is_removed(friendship.other)) storage::throw_malformed("a friend is not a user");
+    arcs.push_back(
+        {UserId{positions.position_of(friendship.other)}, friendship.truss, influences.size()});
     influences.insert(influences.end(), friendship.influence, friendship.influence + size);
   });
   std::ranges::sort(arcs, {}, &Arc::other);
@@ -41,19 +45,16 @@ void read_back_users(Reader& reader, const Workers& workers, Network& network) {
   network.social.coding = layout.influence;
   AdjacencyReader adjacency(reader);
   CheckinReader checkins(reader);
-  for (uint32_t user = 0; user < layout.users; ++user) {
+  const UserPositions positions(reader);
+  for (uint32_t position = 0; position < positions.size(); ++position) {
     workers.check_stop();
-    for (const KeywordId keyword : adjacency.keywords(UserId{user})) {
+    const UserId user = positions.user_at(position);
+    for (const KeywordId keyword : adjacency.keywords(user)) {
       network.keywords.items.push_back(keyword);
     }
     network.keywords.close_list();
-    read_back_friends(adjacency, UserId{user}, network.social);
-    for (const Visit& visit : checkins.visits(UserId{user})) {
-      if (number(visit.place) >= reader.manifest.roads.spots.records) {
-        storage::throw_malformed("a user visits an unknown place");
-      }
-      network.visits.items.push_back(visit);
-    }
+    read_back_friends(adjacency, positions, user, network.social);
+    for (const Visit& visit : checkins.visits(user)) network.visits.items.push_back(visit);
     network.visits.close_list();
   }
 }
@@ -75,7 +76,9 @@ void read_back_map(Reader& reader, const Workers& workers, Network& network) {
     road_between[road_key(addresses[number(road.a)], addresses[number(road.b)])] = index;
   }
   CheckinReader checkins(reader);
-  for (uint32_t place = 0; place < layout.spots.records; ++place) {
+  const uint32_t places =
+      reader.overlay != nullptr ? reader.overlay->totals.places : layout.spots.records;
+  for (uint32_t place = 0; place < places; ++place) {
     workers.check_stop();
     if (layout.roads == 0) {
       network.places.push_back({checkins.point(PlaceId{place}), Place::kNoRoad});

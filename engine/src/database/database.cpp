@@ -1,33 +1,92 @@
 #include "kith/database.h"
 
+#include <fmt/core.h>
+
+#include <mutex>
+#include <utility>
+
 #include "engine/src/common/describe.h"
 #include "engine/src/database/database_state.h"
 #include "query/src/run_query.h"
 
 namespace kith {
 
-Database::State::State(const std::filesystem::path& directory, const OpenOptions& options)
-    : generation(
-          directory, {.direct = options.direct},
-          options.file_system != nullptr ? *options.file_system : storage::FileSystem::real()),
-      manifest(
-          Manifest::decode(generation.pages().metadata(), generation.catalog().format_version())),
-      pool(generation.pages(), options.pool) {}
-
 Database::Database(const std::filesystem::path& directory, const OpenOptions& options)
-    : state_(std::make_shared<State>(directory, options)) {}
+    : state_(State::open(directory, options)) {
+  if (options.sequence.value_or(sequence()) == sequence()) return;
+  throw Error(ErrorKind::NotFound,
+              fmt::format("{} is at sequence {}, and cannot be opened as of {}", directory.string(),
+                          sequence(), *options.sequence));
+}
+
+Database::Database(std::in_place_t, std::shared_ptr<State> state) : state_(std::move(state)) {}
 
 Answer Database::query(const Query& query, const QueryOptions& options) const {
   return state_->read([&](Reader& reader) { return run_query(reader, query, options); },
                       options.cold);
 }
 
-bool Database::is_current() const { return state_->generation.is_current(); }
+uint64_t Database::sequence() const { return state_->overlay.totals.sequence; }
+
+Database Database::latest() const {
+  return Database(std::in_place,
+                  State::open(state_->generation.directory(), state_->base->options, state_));
+}
+
+bool Database::is_current() const {
+  const storage::Generation& generation = state_->generation;
+  if (!generation.is_current()) return false;
+  try {
+    const storage::LogRecords later = storage::read_log(
+        generation.folder(), generation.pages().load_id(), state_->log, state_->files());
+    Totals totals = state_->overlay.totals;
+    Delta ignored;
+    if (!later.records.empty()) {
+      replay_record(storage::bytes_of(later.records.back()), totals, ignored);
+    }
+    return totals.sequence == sequence();
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::NotFound) throw;
+    return false;
+  }
+}
 
 Info Database::info() const {
-  return state_->read([&](Reader& reader) {
+  Info info = state_->read([&](Reader& reader) {
     return describe(reader, state_->generation.pages(), state_->generation.catalog());
   });
+  const Overlay& overlay = state_->overlay;
+  info.users -= overlay.totals.removed_users;
+  info.keywords -= overlay.totals.removed_keywords;
+  info.sequence = overlay.totals.sequence;
+  info.uncompacted_changes = overlay.totals.changes;
+  info.uncompacted_bytes = overlay.layer_bytes() + state_->log.offset;
+  return info;
+}
+
+Counters Database::counters() const {
+  const OpenGeneration& base = *state_->base;
+  const uint64_t reads = base.tally->reads;
+  return {.pool_hits = base.tally->accesses - reads,
+          .page_reads = reads,
+          .evictions = base.earlier_evictions + base.pool.evictions(),
+          .commits = sequence(),
+          .log_bytes = state_->log.offset,
+          .layers = state_->overlay.layers.size(),
+          .compactions = state_->overlay.totals.compactions};
+}
+
+struct LiveDatabase::Shared {
+  std::mutex mutex;
+  Database newest;
+};
+
+LiveDatabase::LiveDatabase(const std::filesystem::path& directory, const OpenOptions& options)
+    : shared_(new Shared{{}, Database(directory, options)}) {}
+
+Database LiveDatabase::snapshot() const {
+  const std::scoped_lock held(shared_->mutex);
+  return shared_->newest = shared_->newest.latest();
 }
 
 }  // namespace kith

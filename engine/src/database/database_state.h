@@ -1,49 +1,109 @@
 #pragma once
 
+#include <atomic>
 #include <filesystem>
+#include <memory>
 #include <new>
+#include <utility>
 
 #include "engine/src/database/turns.h"
 #include "kith/database.h"
+#include "layout/src/changes/overlay.h"
 #include "layout/src/reader.h"
 #include "storage/src/generations/generation.h"
+#include "storage/src/log/log.h"
 
 namespace kith {
 
-/// An open database: both stores, and their caches.
-struct Database::State {
-  // Hidden by name, or it would be exported like the class that it is in.
-  [[gnu::visibility("hidden")]] State(const std::filesystem::path& directory,
-                                      const OpenOptions& options);
+/// An open generation and its caches, which all of its snapshots share.
+struct OpenGeneration {
+  /// What all reads have cost, here and in the generations that this one follows.
+  struct Tally {
+    std::atomic<uint64_t> accesses = 0;
+    std::atomic<uint64_t> reads = 0;
+  };
+
+  /// The current one. `earlier`, unless null, is the one whose counters it carries on.
+  OpenGeneration(const std::filesystem::path& directory, const OpenOptions& open_options,
+                 const OpenGeneration* earlier);
+  OpenGeneration(const storage::Staging& staging, const OpenOptions& open_options);
+
+  /// Its `file_system` is set.
+  const OpenOptions options;
+  storage::Generation generation;
+  const Manifest manifest;
+  storage::BufferPool pool;
+  Turns turns;
+  std::shared_ptr<Tally> tally = std::make_shared<Tally>();
+  uint64_t earlier_evictions = 0;
+};
+
+/// A snapshot: a generation, and its changes up to one commit. It never changes, unless it is a
+/// writer's own. Its members are hidden, or they would be exported like the class that it is in.
+struct [[gnu::visibility("hidden")]] Database::State {
+  /// With no changes.
+  explicit State(std::shared_ptr<OpenGeneration> opened);
+  State(std::shared_ptr<OpenGeneration> opened, Overlay changes, storage::LogPosition position);
+
+  /// The newest commit. It shares all that it can with `known`, which may be null or the result.
+  static std::shared_ptr<State> open(const std::filesystem::path& directory,
+                                     const OpenOptions& options,
+                                     const std::shared_ptr<State>& known = nullptr);
+  /// What the records hold, or those up to `sequence`. The generation need not be published.
+  static std::shared_ptr<State> replay(std::shared_ptr<OpenGeneration> opened,
+                                       const storage::LogRecords& log, const State* known,
+                                       std::optional<uint64_t> sequence = {});
 
   /// Returns work(reader) with a new Reader. A cold one starts from empty caches and runs alone.
   /// `work` may start another read only while its own Reader holds no page.
   template <class Work>
   auto read(Work work, bool cold = false) {
     const Turn turn(turns, cold);
-    if (cold) {
-      pool.clear();
-      generation.catalog().clear_cache();
-    }
+    if (cold) clear_caches();
     try {
+      const bool is_changed = overlay.totals.changes > 0;
       Reader reader{manifest, storage::PageReader(pool),
-                    storage::CatalogReader(generation.catalog(), generation.pages().page_size())};
+                    storage::CatalogReader(generation.catalog(), generation.pages().page_size(),
+                                           is_changed ? &catalog_overlay : nullptr),
+                    is_changed ? &overlay : nullptr};
+      const Tallied tallied{reader.pages, *base->tally};
       return work(reader);
     } catch (const std::bad_alloc&) {
       throw Error(ErrorKind::LimitExceeded, "out of memory: use a smaller pool or fewer threads");
     }
   }
 
-  storage::Generation generation;
-  Manifest manifest;
-  storage::BufferPool pool;
-  Turns turns;
+  storage::FileSystem& files() const { return *base->options.file_system; }
+  std::shared_ptr<const Layer> open_layer(uint64_t id) const;
+  /// Call after the overlay's layers have changed.
+  void adopt_overlay();
+
+  const std::shared_ptr<OpenGeneration> base;
+  storage::Generation& generation = base->generation;
+  storage::BufferPool& pool = base->pool;
+  Turns& turns = base->turns;
+  /// With the counts of the overlay.
+  Manifest manifest = base->manifest;
+  Overlay overlay;
+  storage::CatalogOverlay catalog_overlay;
+  storage::LogPosition log;
+
+ private:
+  /// Adds a reader's counts to the tally when it ends.
+  struct Tallied {
+    const storage::PageReader& pages;
+    OpenGeneration::Tally& tally;
+    ~Tallied();
+  };
+
+  void clear_caches();
 };
 
 /// How the engine's other public functions reach an open database.
 struct DatabaseAccess {
   using State = Database::State;
   static State& state(const Database& database) { return *database.state_; }
+  static Database wrap(std::shared_ptr<State> state) { return {std::in_place, std::move(state)}; }
 };
 
 }  // namespace kith

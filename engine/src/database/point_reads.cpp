@@ -54,12 +54,14 @@ bool Database::has_user(std::string_view user) const {
 }
 
 std::vector<std::string> Database::users(uint64_t first, uint64_t count) const {
-  std::vector<UserId> numbers;
-  for (uint64_t user = first; user < state_->manifest.social.users && user - first < count;
-       ++user) {
-    numbers.push_back(static_cast<UserId>(user));
-  }
-  return state_->read([&](Reader& reader) { return read_ids(reader.catalog, numbers); });
+  return state_->read([&](Reader& reader) {
+    const UserPositions positions(reader);
+    std::vector<UserId> numbers;
+    for (uint64_t next = first; next < positions.size() && next - first < count; ++next) {
+      numbers.push_back(positions.user_at(static_cast<uint32_t>(next)));
+    }
+    return read_ids(reader.catalog, numbers);
+  });
 }
 
 std::vector<std::string> Database::keywords(std::string_view user) const {

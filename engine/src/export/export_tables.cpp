@@ -92,19 +92,20 @@ ExportTables::ExportTables(const Database& database, const ExportOptions& option
     : state_(DatabaseAccess::state(database)),
       options_(options),
       workers_(0, options.stop),
+      positions_(state_.read([](Reader& reader) { return UserPositions(reader); })),
       named_(state_.manifest.social.users) {
-  for (uint64_t first = 0; first < named_.size(); first += kIdsPerRead) {
+  for (uint64_t first = 0; first < positions_.size(); first += kIdsPerRead) {
     workers_.check_stop();
     for (const std::string& id : database.users(first, kIdsPerRead)) ids_.intern(id);
   }
-  if (ids_.size() != named_.size()) storage::throw_malformed("two users have one id");
+  if (ids_.size() != positions_.size()) storage::throw_malformed("two users have one id");
 }
 
 template <class Visit>
 void ExportTables::for_each_user(Visit visit) const {
-  for (uint32_t user = 0; user < ids_.size(); ++user) {
+  for (uint32_t position = 0; position < ids_.size(); ++position) {
     workers_.check_stop();
-    visit(UserId{user}, ids_[user]);
+    visit(positions_.user_at(position), ids_[position]);
   }
 }
 
@@ -117,7 +118,7 @@ void ExportTables::friends(CsvWriter& csv) {
     AdjacencyReader adjacency(reader);
     for_each_user([&](UserId user, std::string_view id) {
       adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
-        csv.text(id).text(ids_[number(friendship.other)]);
+        csv.text(id).text(id_of(friendship.other));
         for (size_t topic = 0; topic < social.topics.size(); ++topic) {
           csv.real(social.influence.decode(social.influence.load(friendship.influence, topic)));
         }
@@ -129,10 +130,10 @@ void ExportTables::friends(CsvWriter& csv) {
     // names one there, and is then dropped.
     std::optional<std::string_view> visitor;
     CheckinReader checkins(reader);
-    for (uint32_t user = 0; user < ids_.size(); ++user) {
+    for (uint32_t user = 0; user < named_.size(); ++user) {
       if (checkins.visits(UserId{user}).empty()) continue;
       if (named_[user]) return;
-      visitor = ids_[user];
+      visitor = id_of(UserId{user});
     }
     if (!visitor || social.friendships == 0) return;
     csv.text(*visitor).text(*visitor);
@@ -235,11 +236,13 @@ void ExportTables::roads(CsvWriter& csv) {
 void ExportTables::users(CsvWriter& csv) {
   state_.read([&](Reader& reader) {
     csv.text("user");
-    for (const std::string& column : read_notes(reader.catalog).attribute_columns) csv.text(column);
+    const std::vector<std::string> columns = read_notes(reader.catalog).attribute_columns;
+    for (const std::string& column : columns) csv.text(column);
     csv.end_row();
     for_each_user([&](UserId user, std::string_view id) {
-      const std::vector<std::string> values = read_attributes(reader.catalog, user);
+      std::vector<std::string> values = read_attributes(reader.catalog, user);
       if (values.empty()) return;
+      values.resize(columns.size());
       csv.text(id);
       for (const std::string& value : values) csv.text(value);
       csv.end_row();
@@ -252,13 +255,13 @@ void ExportTables::friendships(CsvWriter& csv) {
   if (options_.truss) csv.text("truss");
   if (options_.distance) csv.text("distance");
   csv.end_row();
-  for (uint32_t user = 0; user < ids_.size();) {
+  for (uint32_t user = 0; user < named_.size();) {
     workers_.check_stop();
     std::vector<UserPair> pairs;
     std::vector<uint32_t> trusses;
     state_.read([&](Reader& reader) {
       AdjacencyReader adjacency(reader);
-      for (; user < ids_.size() && pairs.size() < 16 * kFriendshipsPerTask * workers_.threads();
+      for (; user < named_.size() && pairs.size() < 16 * kFriendshipsPerTask * workers_.threads();
            ++user) {
         adjacency.for_each_friendship(UserId{user}, 2, [&](const Friendship& friendship) {
           if (number(friendship.other) < user) return;
@@ -270,7 +273,7 @@ void ExportTables::friendships(CsvWriter& csv) {
     std::vector<double> distances;
     if (options_.distance) distances = distances_between(state_, pairs, workers_, options_.stop);
     for (size_t i = 0; i < pairs.size(); ++i) {
-      csv.text(ids_[number(pairs[i].a)]).text(ids_[number(pairs[i].b)]);
+      csv.text(id_of(pairs[i].a)).text(id_of(pairs[i].b));
       if (options_.truss) csv.whole(trusses[i]);
       if (options_.distance) csv.real(distances[i]);
       csv.end_row();

@@ -29,12 +29,15 @@ class ExportTables {
   uint64_t moved_checkins() const { return moved_checkins_; }
 
  private:
+  std::string_view id_of(UserId user) const { return ids_[positions_.position_of(user)]; }
   template <class Visit>
   void for_each_user(Visit visit) const;
 
   DatabaseAccess::State& state_;
   const ExportOptions& options_;
   const Workers workers_;
+  UserPositions positions_;
+  /// By position.
   Interner ids_;
   std::vector<bool> named_;
   uint64_t moved_checkins_ = 0;

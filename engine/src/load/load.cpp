@@ -107,7 +107,12 @@ void Load::read_files(bool building, LoadReport& report) {
 }
 
 void Load::gather_network(LoadReport& report) {
-  judge_users(rows, remarks_.warnings);
+  // A database may start from roads alone, and get its users from a writer.
+  if (rows.ids().size() == 0 && !network_.roads.roads.empty()) {
+    remarks_.warnings.emplace_back("There are no users, so the database starts with roads alone.");
+  } else {
+    judge_users(rows, remarks_.warnings);
+  }
   judge_topics(rows, resources.options, remarks_.warnings);
   remarks_.leave_out(count_unknown_ids(rows.attributes.ids(), rows.ids()),
                      "metadata_of_unknown_users",

@@ -103,7 +103,9 @@ LoadReport run_to_end(Load& load, storage::Staging* staging) {
 
 struct Loader::State {
   State(const std::filesystem::path& directory, const LoadOptions& options)
-      : staging(directory, options.overwrite, *options.file_system),
+      : staging(directory,
+                {.overwrite = options.overwrite, .discard_changes = options.discard_changes},
+                *options.file_system),
         load(with_bad_rows_file(options, directory), staging.folder()) {}
 
   static Load& of(Loader& loader) {

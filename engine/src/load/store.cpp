@@ -120,15 +120,21 @@ LoadSettings settings_of(const LoadOptions& options) {
 void write_pages(const Network& network, const Names& names, HistoryCollector& histories,
                  std::span<const UserId> former,
                  const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
-                 const storage::Staging& staging) {
+                 const storage::Staging& staging, const KnownPairs& known) {
   const LoadOptions& options = load.options;
   storage::PageWriter file(staging.pages_path(), {options.page_size, staging.load_id()},
                            staging.files());
   Manifest manifest{.settings = settings_of(options)};
   manifest.history = histories.write(network, former, load.workers, file);
+  RoadOptions road_options{.snap_limit = snap_limit_of(options, network.roads),
+                           .known = {known.scale}};
+  if (known.find) {
+    road_options.known.find = [&](UserId a, UserId b) {
+      return known.find(former[number(a)], former[number(b)]);
+    };
+  }
   StoredRoads roads =
-      store_roads(network, take_hierarchy(), {snap_limit_of(options, network.roads)}, options.index,
-                  load.workers, file);
+      store_roads(network, take_hierarchy(), road_options, options.index, load.workers, file);
   manifest.roads = roads.layout;
   manifest.road_pivots = RoadPivotPlaces{roads.pivot_places};
   manifest.social =
@@ -210,9 +216,9 @@ Stored read_back(const Network& network, const Workers& workers, const storage::
 
 Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
-             const storage::Staging& staging) {
+             const storage::Staging& staging, const KnownPairs& known) {
   const std::vector<UserId> former = put_in_final_order(network, names, load.workers);
-  write_pages(network, names, histories, former, take_hierarchy, load, staging);
+  write_pages(network, names, histories, former, take_hierarchy, load, staging, known);
   write_entries(network, names, histories.venues(network), former, load, staging);
   return read_back(network, load.workers, staging);
 }

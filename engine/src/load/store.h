@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
+#include "engine/src/load/distances/known_pairs.h"
 #include "engine/src/load/hierarchy/contraction.h"
 #include "engine/src/load/resources/load_resources.h"
 #include "engine/src/load/rows/histories.h"
@@ -37,6 +38,6 @@ struct Stored {
 /// `staging` and reads them back. It asks for the roads' hierarchy as late as it can.
 Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
-             const storage::Staging& staging);
+             const storage::Staging& staging, const KnownPairs& known = {});
 
 }  // namespace kith

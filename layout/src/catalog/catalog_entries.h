@@ -73,7 +73,7 @@ std::optional<UserId> find_user(storage::CatalogReader& catalog, std::string_vie
 UserId require_user(storage::CatalogReader& catalog, std::string_view id);
 /// In the order given, and cheapest when that ascends.
 std::vector<std::string> read_ids(storage::CatalogReader& catalog, std::span<const UserId> users);
-/// A value for each column, or none.
+/// A value for each column, or none. Columns that changes have added may be missing at the end.
 std::vector<std::string> read_attributes(storage::CatalogReader& catalog, UserId user);
 std::optional<KeywordEntry> find_keyword(storage::CatalogReader& catalog, std::string_view folded);
 std::string read_keyword_text(storage::CatalogReader& catalog, KeywordId keyword);

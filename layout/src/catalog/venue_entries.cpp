@@ -52,11 +52,7 @@ void write_venues(storage::CatalogWriter& catalog, const VenueContents& venues) 
   write_venue_numbers(catalog, venues);
   storage::ByteWriter group;
   for (uint32_t venue = 1; venue <= venues.count; ++venue) {
-    const VenueEntry entry = venues.entry_of(VenueId{venue});
-    group.text(entry.id);
-    group.text(entry.name);
-    group.text(entry.category);
-    group.fixed(entry.point);
+    venues.entry_of(VenueId{venue}).encode(group);
     if (venue % kVenuesPerGroup != 0 && venue != venues.count) continue;
     catalog.put(number_key(Section::Venues, {(venue - 1) / kVenuesPerGroup}),
                 storage::text_of(group.bytes()));

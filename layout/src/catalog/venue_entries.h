@@ -26,6 +26,10 @@ struct VenueEntry {
   /// That of its first place.
   Point point;
 
+  void encode(storage::ByteWriter& out) const {
+    for (const std::string_view text : {id, name, category}) out.text(text);
+    out.fixed(point);
+  }
   static VenueEntry decode(storage::ByteReader& in) {
     return {in.text(), in.text(), in.text(), in.fixed<Point>()};
   }

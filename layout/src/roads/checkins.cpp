@@ -1,6 +1,11 @@
 #include "layout/src/roads/checkins.h"
 
+#include <map>
+#include <utility>
+
+#include "layout/src/changes/overlay.h"
 #include "layout/src/page_kinds.h"
+#include "layout/src/visits/history.h"
 
 namespace kith {
 
@@ -55,7 +60,27 @@ storage::FixedTable write_place_points(storage::PageWriter& file, std::span<cons
 }
 
 std::span<const Visit> CheckinReader::visits(UserId user) {
+  VisitPatch scratch;
+  const VisitPatch* patch =
+      reader_.overlay != nullptr ? reader_.overlay->visits(pages_, user, scratch) : nullptr;
+  if (patch == nullptr) return loaded_visits(user);
   decoded_.clear();
+  if (patch->removed.empty()) {
+    if (!patch->cleared) loaded_visits(user);
+    for (const TimedVisit& row : patch->added) decoded_.push_back({row.place, row.count});
+    return decoded_;
+  }
+  HistoryReader histories(reader_);
+  for (const TimedVisit& row : histories.history(user)) {
+    if (decoded_.empty() || decoded_.back().place != row.place) decoded_.push_back({row.place, 0});
+    decoded_.back().count += row.count;
+  }
+  return decoded_;
+}
+
+std::span<const Visit> CheckinReader::loaded_visits(UserId user) {
+  decoded_.clear();
+  if (reader_.overlay != nullptr && number(user) >= layout_.visits.records) return decoded_;
   uint64_t place = 0;
   for (storage::ByteReader in(visits_.read(number(user))); !in.done();) {
     const uint64_t head = in.varint();
@@ -70,22 +95,37 @@ std::span<const Visit> CheckinReader::visits(UserId user) {
 
 Spot CheckinReader::spot(PlaceId place) {
   if (layout_.roads == 0) return {.point = point(place)};
-  storage::ByteReader in(layout_.spots.read(pages_, number(place)));
-  Spot spot{in.fixed<uint32_t>(), in.fixed<uint32_t>(), in.fixed<double>(), in.fixed<float>()};
-  if (layout_.journeys.one_way) spot.back = in.fixed<float>();
+  const Spot spot = is_new(place) ? reader_.overlay->place(pages_, place).spot : loaded_spot(place);
   const bool on_its_road = spot.along >= 0 && spot.along <= 1 && spot.length >= 0 && spot.back >= 0;
   if (!on_its_road) storage::throw_malformed("a place lies off its road");
   return spot;
 }
 
+Spot CheckinReader::loaded_spot(PlaceId place) {
+  storage::ByteReader in(layout_.spots.read(pages_, number(place)));
+  Spot spot{in.fixed<uint32_t>(), in.fixed<uint32_t>(), in.fixed<double>(), in.fixed<float>()};
+  if (layout_.journeys.one_way) spot.back = in.fixed<float>();
+  return spot;
+}
+
 Point CheckinReader::point(PlaceId place) {
+  if (is_new(place)) return reader_.overlay->place(pages_, place).point;
   return storage::ByteReader(layout_.place_points.read(pages_, number(place))).fixed<Point>();
 }
 
 std::vector<VisitedPoint> CheckinReader::points(UserId user) {
   std::vector<VisitedPoint> points;
   for (const Visit& visit : visits(user)) points.push_back({point(visit.place), visit.count});
-  return points;
+  if (decoded_.empty() || !is_new(decoded_.back().place)) return points;
+
+  std::vector<VisitedPoint> merged;
+  std::map<std::pair<double, double>, size_t> position_of;
+  for (const auto& [at, count] : points) {
+    const auto [entry, is_first] = position_of.try_emplace({at.x, at.y}, merged.size());
+    if (is_first) merged.push_back({at, 0});
+    merged[entry->second].count += count;
+  }
+  return merged;
 }
 
 }  // namespace kith

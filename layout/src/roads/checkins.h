@@ -35,15 +35,28 @@ struct VisitedPoint {
 class CheckinReader {
  public:
   explicit CheckinReader(Reader& reader)
-      : layout_(reader.manifest.roads), pages_(reader.pages), visits_(pages_, layout_.visits) {}
+      : reader_(reader),
+        layout_(reader.manifest.roads),
+        pages_(reader.pages),
+        visits_(pages_, layout_.visits) {}
 
-  /// Ascending by place, and valid until the next call.
+  /// Ascending by place, and valid until the next call. Until a compaction, a check-in that was
+  /// added has a place of its own, even at a point that has one already.
   std::span<const Visit> visits(UserId user);
+  /// The same without the changes, which is what the stored distances are about.
+  std::span<const Visit> loaded_visits(UserId user);
   Spot spot(PlaceId place);
   Point point(PlaceId place);
+  /// Each point once.
   std::vector<VisitedPoint> points(UserId user);
 
  private:
+  bool is_new(PlaceId place) const {
+    return reader_.overlay != nullptr && number(place) >= layout_.spots.records;
+  }
+  Spot loaded_spot(PlaceId place);
+
+  Reader& reader_;
   const RoadLayout& layout_;
   storage::PageReader& pages_;
   storage::RecordCursor visits_;

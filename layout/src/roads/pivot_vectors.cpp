@@ -48,8 +48,10 @@ storage::FixedTable write_pivot_vectors(storage::PageWriter& file, size_t pivots
 }
 
 std::array<DistanceCode, kMaxRoadPivots> read_pivot_codes(Reader& reader, UserId user) {
+  const storage::FixedTable& vectors = reader.manifest.roads.pivot_vectors;
+  const bool is_new = reader.overlay != nullptr && number(user) >= vectors.records;
   const storage::Bytes record =
-      reader.manifest.roads.pivot_vectors.read(reader.pages, number(user));
+      is_new ? storage::Bytes() : vectors.read(reader.pages, number(user));
   std::array<DistanceCode, kMaxRoadPivots> codes{};
   if (record.size() > sizeof codes || reader.manifest.roads.pivots > kMaxRoadPivots) {
     storage::throw_malformed("there are too many road pivots");

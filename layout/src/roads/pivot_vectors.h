@@ -34,7 +34,8 @@ class PivotVector {
   std::array<Quad, kMaxRoadPivots / 4> distances_;
 };
 
-/// The codes of a user's vector, followed by kNoRoute.
+/// The codes of a user's vector, followed by kNoRoute. It is that of the check-ins that were
+/// loaded.
 std::array<DistanceCode, kMaxRoadPivots> read_pivot_codes(Reader& reader, UserId user);
 
 }  // namespace kith

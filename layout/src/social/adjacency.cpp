@@ -1,7 +1,10 @@
 #include "layout/src/social/adjacency.h"
 
 #include <algorithm>
+#include <bitset>
 #include <utility>
+
+#include "layout/src/changes/overlay.h"
 
 namespace kith {
 namespace {
@@ -53,6 +56,77 @@ void encode_tail(storage::ByteWriter& out, const SocialLayout& layout, UserId us
   encode_runs(out, layout, user, friendships.subspan(split_off_head(friendships)));
 }
 
+void widen_influence(storage::Bytes stored, const SocialLayout& layout, std::byte* codes) {
+  const size_t topics = layout.topics.size();
+  if (stored.size() == topics * layout.influence.width) {
+    std::ranges::copy(stored, codes);
+    return;
+  }
+  const InfluenceCoding narrow{static_cast<uint8_t>(stored.size() == topics ? 1 : 2)};
+  if (stored.size() != topics * narrow.width || narrow.width > layout.influence.width) {
+    storage::throw_malformed("a changed friendship's influence does not fit the topics");
+  }
+  const auto factor = static_cast<uint32_t>(layout.influence.scale() / narrow.scale());
+  for (size_t topic = 0; topic < topics; ++topic) {
+    layout.influence.store(codes, topic, narrow.load(stored.data(), topic) * factor);
+  }
+}
+
+std::span<Friendship> AdjacencyReader::stored_friendships(UserId user, uint32_t least_truss) {
+  SocialPatch scratch;
+  const SocialPatch* patch = overlay_->social(pages_, user, least_truss, scratch);
+  if (patch == nullptr) patch = &scratch;
+  const size_t size = layout_.topics.size() * layout_.influence.width;
+  merged_.clear();
+  const auto add = [&](const Friendship& friendship, storage::Bytes influence) {
+    const size_t start = merged_.size() * size;
+    if (start + size > influences_.size()) influences_.resize(2 * start + 64 * size);
+    widen_influence(influence, layout_, influences_.data() + start);
+    merged_.push_back(friendship);
+  };
+
+  // Most friends are ruled out as edited by one bit.
+  std::bitset<4096> may_be_edited;
+  for (const FriendEdit& edit : patch->edits) {
+    may_be_edited.set(number(edit.other) % may_be_edited.size());
+    if (edit.truss < std::max(least_truss, 2U)) continue;
+    if (number(edit.other) >= layout_.users) storage::throw_malformed("a friend is not a user");
+    add({edit.other, edit.truss, edit.least_distance}, storage::bytes_of(edit.influence));
+  }
+  if (number(user) < layout_.heads.records) {
+    const size_t loaded_size = layout_.topics.size() * overlay_->loaded_influence.width;
+    const auto add_unless_edited = [&](const Friendship& friendship) {
+      const UserId other = friendship.other;
+      if (may_be_edited[number(other) % may_be_edited.size()] && patch->find(other)) return;
+      add(friendship, {friendship.influence, loaded_size});
+    };
+    for_each_loaded(user, least_truss, overlay_->loaded_influence, add_unless_edited);
+  }
+  for (size_t i = 0; i < merged_.size(); ++i) merged_[i].influence = influences_.data() + i * size;
+  return merged_;
+}
+
+std::span<const Friendship> AdjacencyReader::current_friendships(UserId user,
+                                                                 uint32_t least_truss) {
+  const Drift own = overlay_->drift(user);
+  for (Friendship& friendship : stored_friendships(user, least_truss)) {
+    const Drift other = overlay_->drift(friendship.other);
+    if (own.is_none() && other.is_none()) continue;
+    friendship.least_distance = least_after_drift(friendship.least_distance, own, other);
+  }
+  return merged_;
+}
+
+std::optional<std::vector<KeywordId>> AdjacencyReader::changed_keywords(UserId user) {
+  if (overlay_ == nullptr) return std::nullopt;
+  std::optional<std::vector<KeywordId>> keywords = overlay_->keywords(pages_, user);
+  if (!keywords && number(user) >= layout_.heads.records) keywords.emplace();
+  if (keywords && !keywords->empty() && number(keywords->back()) >= layout_.keywords) {
+    storage::throw_malformed("a user has an unknown keyword");
+  }
+  return keywords;
+}
+
 bool AdjacencyReader::holds_runs_down_to(storage::Bytes start, uint32_t least_truss) {
   constexpr size_t kLongestRunHeader = 20;
   storage::ByteReader in(start);
@@ -71,6 +145,7 @@ storage::ByteReader AdjacencyReader::keyword_gaps(UserId user) {
 }
 
 std::vector<KeywordId> AdjacencyReader::keywords(UserId user) {
+  if (auto changed = changed_keywords(user)) return *std::move(changed);
   storage::ByteReader gaps = keyword_gaps(user);
   std::vector<KeywordId> found;
   for (uint64_t keyword = 0; !gaps.done();) {
@@ -82,6 +157,9 @@ std::vector<KeywordId> AdjacencyReader::keywords(UserId user) {
 }
 
 bool AdjacencyReader::has_any_keyword(UserId user, std::span<const KeywordId> ascending) {
+  if (const auto changed = changed_keywords(user)) {
+    return std::ranges::find_first_of(*changed, ascending) != changed->end();
+  }
   storage::ByteReader gaps = keyword_gaps(user);
   auto wanted = ascending.begin();
   for (uint64_t keyword = 0; !gaps.done();) {

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -37,39 +38,60 @@ void encode_head(storage::ByteWriter& out, const SocialLayout& layout, UserId us
 void encode_tail(storage::ByteWriter& out, const SocialLayout& layout, UserId user,
                  std::span<Friendship> friendships);
 
+/// Copies an arc's codes, of any width up to the layout's, into `codes` at the layout's width.
+void widen_influence(storage::Bytes stored, const SocialLayout& layout, std::byte* codes);
+
 /// Reads one user's list at a time, cheapest in ascending order of user.
 class AdjacencyReader {
  public:
   explicit AdjacencyReader(Reader& reader)
       : layout_(reader.manifest.social),
+        overlay_(reader.overlay),
+        pages_(reader.pages),
         heads_(reader.pages, layout_.heads),
         tails_(reader.pages, layout_.tails) {}
 
   std::vector<KeywordId> keywords(UserId user);
   bool has_any_keyword(UserId user, std::span<const KeywordId> ascending);
 
-  /// Visits the friendships whose truss number is `least_truss` or more. `visit` may not read
-  /// pages, and the friendship is valid only during the call.
+  /// Visits the friendships whose truss number is `least_truss` or more, in any order. `visit` may
+  /// not read pages, and the friendship is valid only during the call.
   template <class Visit>
   void for_each_friendship(UserId user, uint32_t least_truss, Visit visit) {
+    if (overlay_ == nullptr) return for_each_loaded(user, least_truss, layout_.influence, visit);
+    for (const Friendship& friendship : current_friendships(user, least_truss)) visit(friendship);
+  }
+
+  /// For a writer, whose reader has an overlay. Their distances are as they are stored, which is
+  /// for the check-ins that were loaded. Valid until the next call.
+  std::span<Friendship> stored_friendships(UserId user, uint32_t least_truss);
+
+ private:
+  std::span<const Friendship> current_friendships(UserId user, uint32_t least_truss);
+  /// Nothing if they are as they were loaded.
+  std::optional<std::vector<KeywordId>> changed_keywords(UserId user);
+
+  template <class Visit>
+  void for_each_loaded(UserId user, uint32_t least_truss, InfluenceCoding coding, Visit& visit) {
+    const size_t influence_size = layout_.topics.size() * coding.width;
     storage::ByteReader head(heads_.read_until(number(user), [=](storage::Bytes start) {
       return holds_runs_down_to(start, least_truss);
     }));
     head.raw(head.varint());
-    decode_runs(head, user, least_truss, visit);
+    decode_runs(head, user, least_truss, influence_size, visit);
     if (least_truss < kLeastHeadTruss) {
-      decode_runs(storage::ByteReader(tails_.read(number(user))), user, least_truss, visit);
+      decode_runs(storage::ByteReader(tails_.read(number(user))), user, least_truss, influence_size,
+                  visit);
     }
   }
 
- private:
   /// Whether the start of a head holds all that a reader of these friendships will look at.
   static bool holds_runs_down_to(storage::Bytes start, uint32_t least_truss);
   storage::ByteReader keyword_gaps(UserId user);
 
   template <class Visit>
-  void decode_runs(storage::ByteReader in, UserId user, uint32_t least_truss, Visit& visit) const {
-    const size_t influence_size = layout_.topics.size() * layout_.influence.width;
+  void decode_runs(storage::ByteReader in, UserId user, uint32_t least_truss, size_t influence_size,
+                   Visit& visit) const {
     while (!in.done()) {
       const auto truss = static_cast<uint32_t>(in.varint());
       if (truss < least_truss) return;
@@ -84,8 +106,12 @@ class AdjacencyReader {
   }
 
   const SocialLayout& layout_;
+  const Overlay* overlay_;
+  storage::PageReader& pages_;
   storage::RecordCursor heads_;
   storage::RecordCursor tails_;
+  std::vector<Friendship> merged_;
+  std::vector<std::byte> influences_;  // those of `merged_`
 };
 
 }  // namespace kith

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "layout/src/changes/overlay.h"
+
 namespace kith {
 namespace {
 
@@ -72,11 +74,21 @@ void decode_history(storage::Bytes record, std::vector<TimedVisit>& history) {
 
 std::span<const TimedVisit> HistoryReader::history(UserId user) {
   decoded_.clear();
-  if (layout_.table.records == 0) {
-    for (const Visit& visit : counts_.visits(user)) {
+  VisitPatch scratch;
+  const VisitPatch* patch =
+      reader_.overlay != nullptr ? reader_.overlay->visits(reader_.pages, user, scratch) : nullptr;
+  if (patch == nullptr || !patch->cleared) read_loaded(user);
+  if (patch != nullptr) patch->apply_to(decoded_);
+  return decoded_;
+}
+
+void HistoryReader::read_loaded(UserId user) {
+  const bool is_new = reader_.overlay != nullptr && number(user) >= layout_.table.records;
+  if (layout_.table.records == 0 || is_new) {
+    for (const Visit& visit : counts_.loaded_visits(user)) {
       decoded_.push_back({.place = visit.place, .count = visit.count});
     }
-    return decoded_;
+    return;
   }
   decode_history(records_.read(number(user)), decoded_);
   for (const TimedVisit& row : decoded_) {
@@ -84,7 +96,6 @@ std::span<const TimedVisit> HistoryReader::history(UserId user) {
       storage::throw_malformed("a check-in is at no known place or venue");
     }
   }
-  return decoded_;
 }
 
 }  // namespace kith

@@ -43,7 +43,8 @@ void decode_history(storage::Bytes record, std::vector<TimedVisit>& history);
 class HistoryReader {
  public:
   explicit HistoryReader(Reader& reader)
-      : layout_(history_layout(reader.manifest)),
+      : reader_(reader),
+        layout_(history_layout(reader.manifest)),
         places_(reader.manifest.roads.spots.records),
         records_(reader.pages, layout_.table),
         counts_(reader) {}
@@ -53,6 +54,9 @@ class HistoryReader {
   std::span<const TimedVisit> history(UserId user);
 
  private:
+  void read_loaded(UserId user);
+
+  Reader& reader_;
   const HistoryLayout& layout_;
   uint64_t places_;
   storage::RecordCursor records_;

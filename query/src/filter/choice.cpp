@@ -38,9 +38,12 @@ uint64_t expected_walk_pages(Reader& reader, const Criteria& criteria) {
 
 }  // namespace
 
+// Every changed user is one of the index's candidates, so with changes it saves too little.
 Method choose_method(Reader& reader, const Criteria& criteria) {
   const TreeLayout* tree = reader.manifest.index.find(page_kind::kIndex);
-  if (tree == nullptr || criteria.keywords.empty() || criteria.max_hops == 0) return Method::Walk;
+  if (tree == nullptr || reader.overlay != nullptr || criteria.keywords.empty() ||
+      criteria.max_hops == 0)
+    return Method::Walk;
   const uint64_t index_pages = expected_index_pages(*tree, criteria);
   const bool may_win = index_pages < std::min<uint64_t>(Tuning().wave_worth_bitmaps, tree->leaves);
   return may_win && index_pages < expected_walk_pages(reader, criteria) ? Method::Index

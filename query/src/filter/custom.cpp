@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "kith/filter.h"
+#include "layout/src/changes/overlay.h"
 #include "layout/src/model/text.h"
 #include "query/src/filter/filters.h"
 
@@ -13,10 +14,12 @@ std::vector<UserId> filter_by_custom(Reader& reader, const Criteria& criteria, c
                                      const experimental::Filter& filter) {
   reader.pages.release();  // the filter may use the database too
   storage::PageCounts counts{};
-  const std::vector<uint32_t> positions = filter.candidates(query, number(criteria.user), counts);
+  const UserPositions known(reader);
+  const std::vector<uint32_t> positions =
+      filter.candidates(query, known.position_of(criteria.user), counts);
   for (const storage::PageCount& count : counts) reader.pages.charge(page_kind::kCustom, count);
 
-  const uint32_t users = reader.manifest.social.users;
+  const uint32_t users = known.size();
   std::vector<UserId> candidates{criteria.user};
   for (const uint32_t position : positions) {
     if (position >= users) {
@@ -25,7 +28,7 @@ std::vector<UserId> filter_by_custom(Reader& reader, const Criteria& criteria, c
                               "it again from this database",
                               quote(filter.name()), position, users));
     }
-    candidates.push_back(UserId{position});
+    candidates.push_back(known.user_at(position));
   }
   std::ranges::sort(candidates);
   candidates.erase(std::ranges::unique(candidates).begin(), candidates.end());

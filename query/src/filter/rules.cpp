@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "layout/src/changes/overlay.h"
 #include "layout/src/social/adjacency.h"
 
 namespace kith {
@@ -42,17 +43,8 @@ double cells_between(Range<uint16_t> a, Range<uint16_t> b) {
 
 Rules::Rules(Reader& reader, const TreeLayout& tree, TreeReader& nodes, const Criteria& criteria,
              Pruning& pruning)
-    : reader_(reader),
-      tree_(tree),
-      nodes_(nodes),
-      criteria_(criteria),
-      pruning_(pruning),
-      own_leaf_(nodes.leaf_of(criteria.user)) {
-  const auto neighbours = nodes.users(own_leaf_);
-  const auto own = std::ranges::find(neighbours, criteria.user, &UserEntry::user);
-  if (own == neighbours.end()) storage::throw_malformed("a user is missing from their leaf");
-  own_ = *own;
-
+    : reader_(reader), tree_(tree), nodes_(nodes), criteria_(criteria), pruning_(pruning) {
+  read_own_entry();
   for (const KeywordId keyword : criteria.keywords) {
     wanted_bits_ |= keyword_bit(keyword);
     if ((keyword_bit(keyword) & kUnsharedKeywordBits) == 0) shared_keywords_.push_back(keyword);
@@ -60,6 +52,24 @@ Rules::Rules(Reader& reader, const TreeLayout& tree, TreeReader& nodes, const Cr
   open_windows();
   weigh_topics();
   if (tree.kind == page_kind::kIndex) read_friends();
+}
+
+bool Rules::is_in_tree(UserId user) const {
+  return reader_.overlay == nullptr || number(user) < tree_.leaf_of.records;
+}
+
+void Rules::read_own_entry() {
+  const UserId user = criteria_.user;
+  if (reader_.overlay != nullptr) {
+    has_moved_ = !is_in_tree(user) || !reader_.overlay->drift(user).is_none();
+    has_changed_ = reader_.overlay->has_social_patch(user);
+  }
+  if (!is_in_tree(user)) return;
+  own_leaf_ = nodes_.leaf_of(user);
+  const auto neighbours = nodes_.users(own_leaf_);
+  const auto own = std::ranges::find(neighbours, user, &UserEntry::user);
+  if (own == neighbours.end()) storage::throw_malformed("a user is missing from their leaf");
+  own_ = *own;
 }
 
 void Rules::open_windows() {
@@ -81,8 +91,8 @@ void Rules::weigh_topics() {
     double& weight = slot_weights_[topic % slots];
     weight = std::min(weight + criteria_.weights[topic], Bounds::kInfluenceCoding.scale());
   }
-  own_out_ = weigh(own_.bounds.out);
-  own_in_ = weigh(own_.bounds.in);
+  own_out_ = has_changed_ ? 1 : weigh(own_.bounds.out);
+  own_in_ = has_changed_ ? 1 : weigh(own_.bounds.in);
 }
 
 /// A friendship whose truss number is below k is never a tie, so it counts as none.
@@ -96,6 +106,7 @@ void Rules::read_friends() {
 }
 
 bool Rules::drop_query_user() {
+  if (has_changed_) return false;
   return pruning_.drops(Rule::UserKeyword, [&] {
     return misses_keywords(own_.bounds) || lacks_shared_keyword(own_);
   }) || pruning_.drops(Rule::UserTruss, [&] { return lacks_truss(own_.bounds); });
@@ -157,16 +168,18 @@ bool Rules::lacks_truss(const Bounds& bounds) const {
   const auto below = [](uint8_t stored, uint32_t needed) {
     return stored != Bounds::kSaturated && stored < needed;
   };
-  return pruning_.as_published() ? below(bounds.triangles, criteria_.k - 2)
-                                 : below(bounds.truss, criteria_.k);
+  return pruning_.as_published() && !has_new_friendships(reader_)
+             ? below(bounds.triangles, criteria_.k - 2)
+             : below(bounds.truss, criteria_.k);
 }
 
 bool Rules::too_many_hops(const Bounds& bounds) const {
-  return any_misses(hop_windows_, bounds.hops, tree_.format.social_pivots);
+  return !has_new_friendships(reader_) &&
+         any_misses(hop_windows_, bounds.hops, tree_.format.social_pivots);
 }
 
 bool Rules::too_far(const Bounds& bounds) const {
-  if (!criteria_.max_stored_distance().is_set()) return false;
+  if (!criteria_.max_stored_distance().is_set() || has_moved_) return false;
   return any_misses(distance_windows_, bounds.distances, tree_.format.road_pivots) ||
          straight_distance(bounds.box) > criteria_.max_distance.value() * kDistanceMargin;
 }
@@ -217,7 +230,9 @@ const Rules::Neighbour* Rules::find_friend(UserId user) const {
 bool Rules::holds_friend(const ChildEntry& entry) {
   if (!friends_leaves_) {
     friends_leaves_.emplace();
-    for (const Neighbour& other : friends_) friends_leaves_->push_back(nodes_.leaf_of(other.user));
+    for (const Neighbour& other : friends_) {
+      if (is_in_tree(other.user)) friends_leaves_->push_back(nodes_.leaf_of(other.user));
+    }
     std::ranges::sort(*friends_leaves_);
   }
   const auto leaf = std::ranges::lower_bound(*friends_leaves_, entry.first_leaf);

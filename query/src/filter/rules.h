@@ -32,7 +32,9 @@ class Rules {
     DistanceCode least_distance = 0;
   };
 
+  void read_own_entry();
   void open_windows();
+  bool is_in_tree(UserId user) const;
   void weigh_topics();
   void read_friends();
 
@@ -57,8 +59,12 @@ class Rules {
   const Criteria& criteria_;
   Pruning& pruning_;
 
-  uint32_t own_leaf_ = 0;
+  /// A user who is new since the tree was built is in no leaf.
+  uint32_t own_leaf_ = UINT32_MAX;
   UserEntry own_;
+  /// Changes may have outdated the own entry: its bounds on distance, and its others.
+  bool has_moved_ = false;
+  bool has_changed_ = false;
   uint64_t wanted_bits_ = 0;
   /// Those whose bit does not settle who has them.
   std::vector<KeywordId> shared_keywords_;

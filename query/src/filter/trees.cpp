@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <deque>
+#include <iterator>
 #include <tuple>
 #include <utility>
 
+#include "layout/src/changes/overlay.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/rules.h"
 
@@ -117,10 +119,24 @@ class TreeDescent {
   std::vector<Pending> heap_;
 };
 
+/// A tree's bounds hold for those who are as they were loaded. All others are candidates.
+void descend(storage::PageKind kind, Reader& reader, std::span<BatchedQuery> queries,
+             Budget& budget) {
+  const bool began_empty = reader.overlay != nullptr && reader.manifest.social.heads.records == 0;
+  if (!began_empty) TreeDescent(reader, require_tree(reader, kind), queries, budget).run();
+  if (reader.overlay == nullptr) return;
+  const std::vector<UserId> changed = reader.overlay->changed_users();
+  for (BatchedQuery& query : queries) {
+    budget.watch(5 * changed.size());
+    const std::vector<UserId> found = std::exchange(query.candidates, {});
+    std::ranges::set_union(found, changed, std::back_inserter(query.candidates));
+  }
+}
+
 std::vector<UserId> descend_alone(storage::PageKind kind, Reader& reader, const Criteria& criteria,
                                   Pruning& pruning, Budget& budget) {
   BatchedQuery query{criteria, pruning, {}};
-  TreeDescent(reader, require_tree(reader, kind), {&query, 1}, budget).run();
+  descend(kind, reader, {&query, 1}, budget);
   return std::move(query.candidates);
 }
 
@@ -142,7 +158,7 @@ std::vector<UserId> filter_by_rindex(Reader& reader, const Criteria& criteria, P
 }
 
 void filter_batch_by_index(Reader& reader, std::span<BatchedQuery> queries, Budget& budget) {
-  TreeDescent(reader, require_tree(reader, page_kind::kIndex), queries, budget).run();
+  descend(page_kind::kIndex, reader, queries, budget);
 }
 
 }  // namespace kith

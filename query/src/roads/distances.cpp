@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "layout/src/changes/overlay.h"
 #include "layout/src/model/numbering.h"
 #include "layout/src/roads/checkins.h"
 #include "layout/src/roads/hierarchy.h"
@@ -41,6 +42,24 @@ struct Distances::State {
   PivotVector pivot_vector(UserId user) {
     const auto codes = read_pivot_codes(reader, user);
     return PivotVector(std::span(codes).first(layout.pivots));
+  }
+
+  bool has_moved(UserId a, UserId b) const {
+    return reader.overlay != nullptr &&
+           !(reader.overlay->drift(a).is_none() && reader.overlay->drift(b).is_none());
+  }
+
+  /// What is stored is about the check-ins that were loaded.
+  DistanceBounds widen(UserId a, UserId b, DistanceBounds stored) const {
+    if (reader.overlay == nullptr) return stored;
+    return reader.overlay->drift(b).widen(reader.overlay->drift(a).widen(stored));
+  }
+
+  Verdict judge_moved(const PairQuestion& question, DistanceBounds stored,
+                      const DistanceLimit& limit) const {
+    const auto [low, high] = widen(question.a, question.b, stored);
+    const double units = limit.value() / layout.scale.unit;
+    return low > units ? Verdict::Far : high <= units ? Verdict::Near : Verdict::Unknown;
   }
 
   /// This and only_visit() are valid until the next call.
@@ -153,12 +172,19 @@ void Distances::settle_from_table(const DistanceLimit& limit, std::span<PairQues
   const auto end = questions.end();
   for (auto next = questions.begin(); (next = std::find_if(next, end, is_open)) != end;) {
     const UserId user = next->a;
+    if (state_->reader.overlay != nullptr && number(user) >= state_->layout.pair_rows.records)
+      return;
     const storage::Bytes bytes = rows.read(number(user));
     PairRow row(user, bytes);
     const auto first = next;
     for (; next != end && next->a == user; ++next) {
       if (!is_open(*next)) continue;
-      if (const std::optional<DistanceCode> code = row.find(next->b)) {
+      const std::optional<DistanceCode> code = row.find(next->b);
+      if (code && state_->has_moved(user, next->b)) {
+        const DistanceScale in_units;
+        next->verdict =
+            state_->judge_moved(*next, {in_units.lower(*code), in_units.upper(*code)}, limit);
+      } else if (code) {
         next->verdict = limit.surely_within(*code)   ? Verdict::Near
                         : limit.surely_beyond(*code) ? Verdict::Far
                                                      : Verdict::Unknown;
@@ -189,7 +215,9 @@ void Distances::settle_from_pivots(const DistanceLimit& limit, std::span<PairQue
     state_->budget.spend(15);
     const PivotVector& a = *vectors[users.number_of(number(question.a))];
     const PivotVector& b = *vectors[users.number_of(number(question.b))];
-    if (a.lower_bound(b) > units) {
+    if (state_->has_moved(question.a, question.b)) {
+      question.verdict = state_->judge_moved(question, {a.lower_bound(b), a.upper_bound(b)}, limit);
+    } else if (a.lower_bound(b) > units) {
       question.verdict = Verdict::Far;
     } else if (a.upper_bound(b) <= units) {
       question.verdict = Verdict::Near;
@@ -209,7 +237,8 @@ double Distances::lower_bound(UserId a, UserId b) {
     state_->latest_vector = state_->pivot_vector(a);
     state_->latest_user = a;
   }
-  return state_->latest_vector->lower_bound(state_->pivot_vector(b)) * state_->layout.scale.unit;
+  const double stored = state_->latest_vector->lower_bound(state_->pivot_vector(b));
+  return state_->widen(a, b, {.low = stored}).low * state_->layout.scale.unit;
 }
 
 std::vector<double> Distances::exact(std::span<const UserPair> pairs) {

@@ -34,6 +34,9 @@ void check_combination(const Arguments& arguments, Format format) {
     bad_usage(everyone ? "--all-users takes the place of --user and --batch"
                        : "--user, --batch or --all-users is required");
   }
+  if (arguments.given("--follow") && (!arguments.given("--batch") || arguments.given("--trace"))) {
+    bad_usage("--follow needs --batch, and does not go with --trace");
+  }
   const bool advises = arguments.given("--suggest") || arguments.given("--why-not");
   if (advises && format != Format::Text && format != Format::Json) {
     bad_usage("--suggest and --why-not need --format text or json");
@@ -43,7 +46,8 @@ void check_combination(const Arguments& arguments, Format format) {
   }
 }
 
-void answer_file(const std::string& path, const Query& defaults, AnswerPrinter& printer) {
+void answer_file(const std::string& path, const Query& defaults, bool follow,
+                 AnswerPrinter& printer) {
   LineReader reader(path, Request::kLongest);
   while (!printer.stopped()) {
     std::vector<Request> requests;
@@ -51,6 +55,7 @@ void answer_file(const std::string& path, const Query& defaults, AnswerPrinter& 
       requests.push_back(parse_request(line, defaults));
     }
     if (requests.empty()) return;
+    if (follow) printer.move_to_latest();
     printer.answer_all(std::move(requests));
   }
 }
@@ -64,6 +69,7 @@ int query_command(Arguments& arguments) {
   std::optional<std::string> trace_path;
   std::optional<std::string> log_path;
   bool everyone = false;
+  bool follow = false;
   OpenOptions open;
   AnswerPrinter::Settings settings{.style = {.format = Format::Text}};
   declare_database(arguments, directory);
@@ -72,6 +78,7 @@ int query_command(Arguments& arguments) {
   arguments.option("--batch", "FILE", batch,
                    "Answer a JSON query on each line, or - for standard input. The other flags "
                    "fill in the fields that a line lacks");
+  arguments.flag("--follow", follow, "Answer each line of the batch from the newest commit");
   arguments.flag("--all-users", everyone, "Answer for every user");
   arguments.heading("Limits");
   declare_limits(arguments, query);
@@ -96,12 +103,12 @@ int query_command(Arguments& arguments) {
   if (trace_path) settings.trace = &trace.emplace(*trace_path, open.pool);
   std::optional<OutputFile> log;
   if (log_path) settings.log = &log.emplace(*log_path, OutputFile::Mode::Append);
-  const Database database(directory, open);
+  Database database(directory, open);
   const Info info = database.info();
   warn_of_units(arguments, info.on_globe, info.cost);
-  AnswerPrinter printer(database, std::move(settings));
+  AnswerPrinter printer(std::move(database), std::move(settings));
   if (batch) {
-    answer_file(*batch, query, printer);
+    answer_file(*batch, query, follow, printer);
   } else if (everyone) {
     printer.answer_everyone(query);
   } else {

@@ -32,6 +32,8 @@ void write_info_fields(JsonWriter& json, const Info& info) {
       .field("one_way", info.one_way);
   if (!is_built(info)) return;
   json.field("format_version", info.format_version).field("load_id", load_id_text(info));
+  json.field("sequence", info.sequence).field("uncompacted_changes", info.uncompacted_changes);
+  json.field("uncompacted_bytes", info.uncompacted_bytes);
   json.field("page_size", info.page_size).field("page_file_bytes", info.page_file_bytes);
   json.field("catalog_bytes", info.catalog_bytes);
   json.key("pages").object([&] {
@@ -69,6 +71,11 @@ std::string contents_table(const Info& info) {
     table.add_row({"size", fmt::format("{} in pages of {}, and {} of catalog",
                                        bytes_text(info.page_file_bytes), bytes_text(info.page_size),
                                        bytes_text(info.catalog_bytes))});
+  }
+  if (info.sequence > 0) {
+    table.add_row({"sequence", fmt::format("{}, with {} ({}) to compact", info.sequence,
+                                           count_text(info.uncompacted_changes, "change"),
+                                           bytes_text(info.uncompacted_bytes))});
   }
   return table.text();
 }
@@ -181,7 +188,7 @@ std::string report_text(const LoadReport& report) {
     text += fmt::format("Left out: {} {}\n", count_text(part.count), printable(part.reason));
   }
   if (report.parts) text += parts_text(*report.parts, info);
-  if (is_built(info) && info.checkins > 0 && info.roads > 0) {
+  if (is_built(info) && info.sequence == 0 && info.checkins > 0 && info.roads > 0) {
     text += fmt::format("Check-ins moved to a road by {} at the median, {} at 95%, {} at most.\n",
                         unit.text(report.moved.median), unit.text(report.moved.p95),
                         unit.text(report.moved.largest));

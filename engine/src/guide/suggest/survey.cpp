@@ -10,6 +10,7 @@
 #include "engine/src/guide/probing/keywords_around.h"
 #include "engine/src/guide/suggest/spread.h"
 #include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/changes/overlay.h"
 #include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
 
@@ -39,8 +40,9 @@ class Survey {
       add_friends(1, circle);
       survey_friendships(std::span(users_).first(circle));
     } else {
-      for (const uint32_t user : draw_distinct(kUsersSurveyed, social_.users, random_)) {
-        users_.push_back(UserId{user});
+      const UserPositions positions(reader_);
+      for (const uint32_t user : draw_distinct(kUsersSurveyed, positions.size(), random_)) {
+        users_.push_back(positions.user_at(user));
       }
       survey_friendships(users_);
     }

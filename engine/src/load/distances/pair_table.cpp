@@ -49,8 +49,9 @@ double estimate_reach(const RoadMeter& meter, const PairChoice& choice) {
 class PairTableBuilder {
  public:
   PairTableBuilder(const RoadMeter& meter, const PivotDistances& pivots, uint64_t table_bytes,
-                   const Workers& workers)
+                   const Workers& workers, const KnownPairs& known)
       : meter_(meter),
+        known_(known.scale.unit == meter.scale().unit ? known : KnownPairs{}),
         pivots_(pivots),
         workers_(workers),
         choice_(meter.network(), pivots, table_bytes, workers),
@@ -110,17 +111,29 @@ class PairTableBuilder {
     for (uint32_t row = 0; measured < rows.items.size();) {
       workers_.check_stop();
       TripBatch batch(meter_);
-      for (uint32_t entry = measured; entry < rows.items.size() && !batch.is_full(); ++entry) {
-        while (rows.starts[row + 1] <= entry) ++row;
-        batch.add(first + row, number(rows.items[entry].other));
+      std::vector<uint32_t> open;
+      uint32_t next = measured;
+      for (; next < rows.items.size() && !batch.is_full(); ++next) {
+        while (rows.starts[row + 1] <= next) ++row;
+        PairEntry& entry = rows.items[next];
+        if (const auto code =
+                known_.find ? known_.find(UserId{first + row}, entry.other) : std::nullopt) {
+          entry.distance = *code;
+          continue;
+        }
+        batch.add(first + row, number(entry.other));
+        open.push_back(next);
       }
+      if (known_.find) batch.turn_trips();
       try {
-        for (const double distance : batch.measure(table_.reach, budget)) {
-          rows.items[measured++].distance = scale_.encode(distance);
+        const std::vector<double> distances = batch.measure(table_.reach, budget);
+        for (size_t i = 0; i < open.size(); ++i) {
+          rows.items[open[i]].distance = scale_.encode(distances[i]);
         }
       } catch (const Stopped&) {
         break;
       }
+      measured = next;
     }
     return measured;
   }
@@ -167,6 +180,7 @@ class PairTableBuilder {
   }
 
   const RoadMeter& meter_;
+  const KnownPairs known_;
   const PivotDistances& pivots_;
   const Workers& workers_;
   const Lists<UserId>& friends_ = meter_.network().social.friends;
@@ -180,9 +194,9 @@ class PairTableBuilder {
 }  // namespace
 
 PairTable write_pair_table(const RoadMeter& meter, const PivotDistances& pivots,
-                           uint64_t table_bytes, const Workers& workers,
-                           storage::PageWriter& file) {
-  return PairTableBuilder(meter, pivots, table_bytes, workers).write(file);
+                           uint64_t table_bytes, const Workers& workers, storage::PageWriter& file,
+                           const KnownPairs& known) {
+  return PairTableBuilder(meter, pivots, table_bytes, workers, known).write(file);
 }
 
 }  // namespace kith

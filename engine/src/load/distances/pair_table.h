@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/src/load/distances/known_pairs.h"
 #include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/road_pivots.h"
 #include "storage/src/base/workers.h"
@@ -21,6 +22,7 @@ struct PairTable {
 
 /// Chooses the pairs, measures them, and writes their rows, which take at most `table_bytes`.
 PairTable write_pair_table(const RoadMeter& meter, const PivotDistances& pivots,
-                           uint64_t table_bytes, const Workers& workers, storage::PageWriter& file);
+                           uint64_t table_bytes, const Workers& workers, storage::PageWriter& file,
+                           const KnownPairs& known = {});
 
 }  // namespace kith

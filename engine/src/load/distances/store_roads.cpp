@@ -61,7 +61,7 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
   workers.report("pair distances", 0);
   PairTable pairs = write_pair_table(
       meter, pivots, options.pair_table_bytes.value_or(default_pair_table_bytes(network)), workers,
-      file);
+      file, options.known);
   layout.pair_rows = std::move(pairs.rows);
   layout.pairs = pairs.pairs;
   layout.reach = pairs.reach;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
+#include "engine/src/load/distances/known_pairs.h"
 #include "engine/src/load/hierarchy/contraction.h"
 #include "kith/index_options.h"
 #include "kith/storage/page_file.h"
@@ -19,6 +20,7 @@ struct RoadOptions {
   double snap_limit = kInfinity;
   /// The most that the pair table may take. By default it grows with friendships and visits.
   std::optional<uint64_t> pair_table_bytes;
+  KnownPairs known;
 };
 
 struct StoredRoads {

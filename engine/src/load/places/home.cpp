@@ -39,6 +39,8 @@ PlaceId most_central(std::span<const Visit> visits, const Network& network) {
   return best.second;
 }
 
+}  // namespace
+
 void drop_unvisited_places(Network& network) {
   std::vector<uint32_t> visited_before(network.places.size() + 1);
   for (const Visit& visit : network.visits.items) visited_before[number(visit.place) + 1] = 1;
@@ -50,8 +52,6 @@ void drop_unvisited_places(Network& network) {
   }
   network.places = std::move(places);
 }
-
-}  // namespace
 
 uint64_t keep_near_home(Network& network, double radius, const Workers& workers) {
   Lists<Visit>& visits = network.visits;

@@ -6,10 +6,9 @@
 #include <string_view>
 
 #include "kith/database.h"
+#include "kith/writer.h"
 
 namespace kith {
-
-struct LoadReport;
 
 /// Every format ends in a newline. JSON takes one line, and has null for an infinite number.
 enum class Format {
@@ -38,6 +37,13 @@ struct Request {
 KITH_API Request parse_request(std::string_view json, const Query& defaults = {});
 /// What parse_request() reads back as the same query. It has no newline.
 KITH_API std::string to_json(const Query& query);
+
+/// Reads one change, or a list of them, as docs/changes.md shows. Points are `lat` and `lon` if the
+/// database is on the globe, and otherwise `x` and `y`. Throws BadInput.
+KITH_API Transaction parse_transaction(std::string_view json, bool on_globe);
+/// These two are JSON.
+KITH_API std::string format_commit(const Commit& commit);
+KITH_API std::string format_counters(const Counters& counters);
 
 struct AnswerStyle {
   Format format = Format::Json;

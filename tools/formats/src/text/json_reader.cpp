@@ -16,6 +16,8 @@ using JsonType = JsonValue::Type;
 /// Hears the parser's events. A container joins its parent only once it is closed.
 class JsonTreeBuilder {
  public:
+  explicit JsonTreeBuilder(std::string_view what) : what_(what) {}
+
   bool null() { return add({JsonType::Null, "null"}); }
   bool boolean(bool truth) { return add({JsonType::Boolean, truth ? "true" : "false"}); }
   // Only a number with a minus sign comes here, so a zero was written -0.
@@ -40,13 +42,12 @@ class JsonTreeBuilder {
   bool end_object() { return close(); }
   bool end_array() { return close(); }
 
-  static bool parse_error(size_t position, const std::string& token,
-                          const nlohmann::json::exception& /*error*/) {
+  bool parse_error(size_t position, const std::string& token,
+                   const nlohmann::json::exception& /*error*/) const {
     constexpr size_t kShown = 30;
     const std::string last = token.substr(token.size() - std::min(token.size(), kShown));
-    throw Error(
-        ErrorKind::InvalidArgument,
-        fmt::format("the query is not valid JSON at byte {}, near {}", position, quote(last)));
+    throw Error(ErrorKind::InvalidArgument, fmt::format("{} is not valid JSON at byte {}, near {}",
+                                                        what_, position, quote(last)));
   }
 
   JsonValue take_root() { return std::move(open_.empty() ? root_ : open_.front()); }
@@ -65,7 +66,7 @@ class JsonTreeBuilder {
   bool open(JsonType type) {
     if (open_.size() == kDeepestJson) {
       throw Error(ErrorKind::LimitExceeded,
-                  fmt::format("the query's JSON is nested more than {} deep", kDeepestJson));
+                  fmt::format("{}'s JSON is nested more than {} deep", what_, kDeepestJson));
     }
     open_.push_back({.type = type, .key = std::exchange(key_, {})});
     open_.back().items.reserve(open_.size() == 1 ? 8 : 0);
@@ -78,6 +79,7 @@ class JsonTreeBuilder {
     return place(std::move(closed));
   }
 
+  std::string_view what_;
   JsonValue root_;
   std::vector<JsonValue> open_;
   std::string key_;
@@ -85,12 +87,13 @@ class JsonTreeBuilder {
 
 }  // namespace
 
-void read_json(std::string_view text, JsonValue& root) {
+void read_json(std::string_view text, JsonValue& root, std::string_view what) {
   // The parser would take a zero byte for the end of the text.
   if (text.find('\0') != std::string_view::npos) {
-    throw Error(ErrorKind::InvalidArgument, "the query holds a zero byte; save it as UTF-8");
+    throw Error(ErrorKind::InvalidArgument,
+                fmt::format("{} holds a zero byte; save it as UTF-8", what));
   }
-  JsonTreeBuilder builder;
+  JsonTreeBuilder builder(what);
   try {
     nlohmann::json::sax_parse(text.begin(), text.end(), &builder);
   } catch (const Error&) {

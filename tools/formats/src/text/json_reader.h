@@ -25,7 +25,8 @@ struct JsonValue {
 inline constexpr size_t kDeepestJson = 16;
 
 /// Throws Error, and leaves in `root` the fields that were read whole before the fault.
-void read_json(std::string_view text, JsonValue& root);
+/// Its messages call the text `what`.
+void read_json(std::string_view text, JsonValue& root, std::string_view what = "the query");
 
 void write_value(JsonWriter& json, const JsonValue& value);
 

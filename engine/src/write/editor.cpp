@@ -1,0 +1,98 @@
+#include "engine/src/write/editor.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/src/write/apply.h"
+#include "engine/src/write/flush.h"
+#include "engine/src/write/validate.h"
+
+namespace kith {
+
+Editor::Editor(std::shared_ptr<DatabaseAccess::State> state, uint64_t log_bytes)
+    : state_(std::move(state)),
+      log_bytes_(log_bytes),
+      patcher_(state_->overlay, state_->manifest),
+      friendships_(patcher_) {}
+
+Transaction Editor::validate(const Transaction& transaction) {
+  return state_->read([&](Reader& reader) { return validated(transaction, reader); });
+}
+
+std::vector<std::string> Editor::apply(const Transaction& transaction) {
+  is_synced_ = false;
+  unsynced_changes_ += transaction.size();
+  patcher_.count([&](Totals& totals) {
+    ++totals.sequence;
+    totals.changes += transaction.size();
+  });
+  return state_->read(
+      [&](Reader& reader) { return apply_changes(transaction, reader, patcher_, friendships_); });
+}
+
+void Editor::continue_from(const Totals& totals) {
+  patcher_.count([&](Totals& own) {
+    own.sequence = totals.sequence;
+    own.compactions = totals.compactions + 1;
+  });
+  // A database with no commits has no log.
+  is_synced_ = totals.sequence == 0;
+}
+
+void Editor::sync() {
+  if (is_synced_) return;
+  const storage::ByteWriter record = encode_record({}, totals(), patcher_.unlogged);
+  if (log_ && log_->has_room_for(record.size())) {
+    log_->append(record.bytes());
+  } else {
+    replace_log(false);
+  }
+  patcher_.unlogged = {};
+  is_synced_ = true;
+  unsynced_changes_ = 0;
+}
+
+void Editor::flush() {
+  sync();
+  if (!state_->overlay.recent.empty()) replace_log(true);
+}
+
+void Editor::flush_if_long() {
+  if (log_ && log_->end().offset > log_bytes_ / 16) flush();
+}
+
+std::shared_ptr<DatabaseAccess::State> Editor::snapshot() {
+  flush();
+  return std::make_shared<DatabaseAccess::State>(state_->base, state_->overlay, state_->log);
+}
+
+void Editor::replace_log(bool must_flush) {
+  DatabaseAccess::State& state = *state_;
+  Overlay& overlay = state.overlay;
+  const auto whole = [&] { return encode_record(overlay.layer_ids(), totals(), overlay.recent); };
+  if (must_flush || whole().size() > log_bytes_ / 4) {
+    const Flushed flushed = write_layer(state, log_bytes_);
+    auto& layers = overlay.layers;
+    layers.erase(layers.begin(), layers.begin() + static_cast<ptrdiff_t>(flushed.merged));
+    layers.insert(layers.begin(), state.open_layer(flushed.layer));
+    overlay.recent = {};
+    state.adopt_overlay();
+  }
+  log_.emplace(state.generation.folder(), state.generation.pages().load_id(), whole().bytes(),
+               log_bytes_, state.files());
+  remove_unused_layers();
+}
+
+/// Those that were merged, and any that a killed writer left.
+void Editor::remove_unused_layers() {
+  const std::filesystem::path folder = state_->generation.folder();
+  const std::vector<uint64_t> used = state_->overlay.layer_ids();
+  for (const std::string& name : state_->files().list(folder)) {
+    const auto is_its = [&](uint64_t layer) { return name.starts_with(layer_name(layer)); };
+    if (name.starts_with(kLayerPrefix) && std::ranges::none_of(used, is_its)) {
+      state_->files().remove(folder / name);
+    }
+  }
+}
+
+}  // namespace kith

@@ -1,0 +1,58 @@
+// A writer's work on one generation. Transactions become patches in memory, then a record of the
+// log, and, when the log is full, a layer that a new log names.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/src/database/database_state.h"
+#include "engine/src/write/friendships.h"
+#include "engine/src/write/patcher.h"
+#include "kith/writer.h"
+#include "storage/src/log/log.h"
+
+namespace kith {
+
+/// For one thread at a time. If any call but validate() throws, the editor must be given up.
+class Editor {
+ public:
+  /// Takes a state that nobody else has.
+  Editor(std::shared_ptr<DatabaseAccess::State> state, uint64_t log_bytes);
+
+  Transaction validate(const Transaction& transaction);
+  /// Takes a validated transaction and returns its warnings. It is not durable yet.
+  std::vector<std::string> apply(const Transaction& transaction);
+  /// Carries these on from the generation that this one was compacted from.
+  void continue_from(const Totals& totals);
+
+  /// Makes all that was applied durable.
+  void sync();
+  /// Syncs, and leaves nothing in the log for a reader to replay.
+  void flush();
+  /// Does so if this editor's commits would slow each opening.
+  void flush_if_long();
+  /// Flushes, and returns a state that later changes leave alone.
+  std::shared_ptr<DatabaseAccess::State> snapshot();
+
+  const DatabaseAccess::State& state() const { return *state_; }
+  const Totals& totals() const { return state_->overlay.totals; }
+  uint64_t unsynced_changes() const { return unsynced_changes_; }
+
+ private:
+  void replace_log(bool must_flush);
+  void remove_unused_layers();
+
+  std::shared_ptr<DatabaseAccess::State> state_;
+  uint64_t log_bytes_;
+  Patcher patcher_;
+  Friendships friendships_;
+  /// An earlier writer's log is never appended to: its end may be torn, or may have failed to sync.
+  std::optional<storage::LogWriter> log_;
+  bool is_synced_ = true;
+  uint64_t unsynced_changes_ = 0;
+};
+
+}  // namespace kith

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "layout/src/changes/overlay.h"
+
+namespace kith {
+
+/// The one way to change a writer's overlay. It notes what the next record of the log must hold.
+class Patcher {
+ public:
+  Patcher(Overlay& overlay, Manifest& manifest) : overlay_(overlay), manifest_(manifest) {}
+
+  SocialPatch& social(UserId user) { return open(overlay_.recent.social, unlogged.social, user); }
+  VisitPatch& visits(UserId user) { return open(overlay_.recent.visits, unlogged.visits, user); }
+
+  PlaceId add_place(const NewPlace& place) {
+    overlay_.recent.places.push_back(place);
+    unlogged.places.push_back(place);
+    return PlaceId{overlay_.totals.places++};
+  }
+
+  void edit_catalog(const std::string& key, const std::string& edit) {
+    overlay_.recent.catalog[key] = unlogged.catalog[key] = edit;
+  }
+
+  /// Calls change(totals), and lets readers of the manifest see the result.
+  template <class Change>
+  void count(Change change) {
+    change(overlay_.totals);
+    overlay_.totals.apply_to(manifest_);
+  }
+
+  /// It shares its patches with the overlay.
+  Delta unlogged;
+
+ private:
+  template <class Patch>
+  static Patch& open(Delta::ByUser<Patch>& recent, Delta::ByUser<Patch>& to_log, UserId user) {
+    std::shared_ptr<Patch>& patch = recent[user];
+    if (!patch) patch = std::make_shared<Patch>();
+    return *(to_log[user] = patch);
+  }
+
+  Overlay& overlay_;
+  Manifest& manifest_;
+};
+
+}  // namespace kith

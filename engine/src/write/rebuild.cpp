@@ -1,0 +1,258 @@
+#include "engine/src/write/rebuild.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "engine/src/check/read_network.h"
+#include "engine/src/load/distances/read_roads.h"
+#include "engine/src/load/gather.h"
+#include "engine/src/load/places/home.h"
+#include "engine/src/load/store.h"
+#include "engine/src/write/kept_distances.h"
+#include "layout/src/catalog/catalog_entries.h"
+#include "layout/src/visits/history.h"
+
+namespace kith {
+namespace {
+
+/// Format 1 kept no options, but its layout shows those that matter.
+LoadSettings settings_of(const Manifest& manifest) {
+  if (manifest.settings) return *manifest.settings;
+  const IndexOptions usual;
+  return {.min_visits = LoadOptions().min_visits,
+          .road_pivots = manifest.roads.checkins > 0 ? manifest.roads.pivots : usual.road_pivots,
+          .social_pivots = usual.social_pivots,
+          .index_pivots = usual.index_pivots,
+          .weights = {usual.weights.begin(), usual.weights.end()},
+          .restarts = usual.restarts,
+          .swaps = usual.swaps,
+          .seed = usual.seed,
+          .baselines = manifest.index.find(page_kind::kSIndex) != nullptr};
+}
+
+/// Those that shape rows are only stored again: store() applies none of them.
+LoadOptions options_of(const DatabaseAccess::State& snapshot) {
+  const Manifest& manifest = snapshot.base->manifest;
+  const LoadSettings settings = settings_of(manifest);
+  LoadOptions options{.snap_limit = manifest.roads.snap_limit,
+                      .places = settings.central_places ? Places::Central : Places::All,
+                      .symmetric = settings.symmetric,
+                      .min_visits = settings.min_visits,
+                      .already_learnt = manifest.social.learnt_influence,
+                      .index = {.road_pivots = settings.road_pivots,
+                                .social_pivots = settings.social_pivots,
+                                .index_pivots = settings.index_pivots,
+                                .restarts = settings.restarts,
+                                .swaps = settings.swaps,
+                                .seed = settings.seed,
+                                .baselines = settings.baselines},
+                      .page_size = snapshot.generation.pages().page_size(),
+                      .file_system = &snapshot.files()};
+  if (settings.home_radius != kInfinity) options.home_radius = settings.home_radius;
+  auto& weights = options.index.weights;
+  std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), weights.size()),
+              weights.begin());
+  return options;
+}
+
+/// Each new check-in has a place of its own. This makes one place of each point again.
+void merge_places(Network& network, uint32_t first_new) {
+  std::map<std::pair<double, double>, uint32_t> place_at;
+  const auto key_of = [&](uint32_t place) {
+    return std::pair(network.places[place].point.x, network.places[place].point.y);
+  };
+  for (uint32_t place = first_new; place < network.places.size(); ++place) {
+    place_at.emplace(key_of(place), place);
+  }
+  for (uint32_t place = 0; place < first_new && !place_at.empty(); ++place) {
+    if (const auto same = place_at.find(key_of(place)); same != place_at.end())
+      same->second = place;
+  }
+  Lists<Visit> merged;
+  merged.items.reserve(network.visits.items.size());
+  std::vector<Visit> own;
+  for (size_t user = 0; user < network.visits.size(); ++user) {
+    own.assign(network.visits[user].begin(), network.visits[user].end());
+    for (Visit& visit : own) {
+      if (number(visit.place) < first_new) continue;
+      visit.place = PlaceId{place_at.at(key_of(number(visit.place)))};
+    }
+    std::ranges::sort(own, {}, &Visit::place);
+    for (const Visit& visit : own) {
+      if (&visit != own.data() && merged.items.back().place == visit.place) {
+        merged.items.back().count += visit.count;
+      } else {
+        merged.items.push_back(visit);
+      }
+    }
+    merged.close_list();
+  }
+  network.visits = std::move(merged);
+  drop_unvisited_places(network);
+}
+
+/// The Network's users are the snapshot's by position.
+class Rebuild {
+ public:
+  Rebuild(Reader& reader, LoadResources& load)
+      : reader_(reader),
+        load_(load),
+        positions_(reader),
+        network_(read_network(reader, load.workers)),
+        histories_(load.spill),
+        keywords_(load.spill) {}
+
+  std::vector<std::string> run(const storage::Staging& staging) {
+    read_user_ids();
+    read_histories();
+    merge_places(network_, reader_.manifest.roads.spots.records);
+    read_keywords();
+    if (learner_) learn();
+    network_.keywords = keywords_.finish(positions_.size(), [](uint64_t) {});
+
+    const KeptDistances distances(reader_, positions_, has_room_for_distances(), load_.workers);
+    const KnownPairs known{reader_.manifest.roads.scale,
+                           [&](UserId a, UserId b) { return distances.find(a, b); }};
+    const std::vector<std::string> columns = read_notes(reader_.catalog).attribute_columns;
+    const Names names{.id_of = [&](UserId user) { return ids_[number(user)]; },
+                      .keywords = static_cast<uint32_t>(keywords_.size()),
+                      .text_of = [&](KeywordId keyword) { return keywords_.text(keyword); },
+                      .attribute_columns = columns,
+                      .attributes_of = [&](UserId user) { return attributes_of(user, columns); }};
+    store(
+        network_, names, histories_,
+        [&] { return read_hierarchy(reader_, network_.roads, load_.workers); }, load_, staging,
+        known);
+    return std::move(remarks_.warnings);
+  }
+
+ private:
+  void read_user_ids() {
+    constexpr uint32_t kIdsPerRead = 4096;
+    std::vector<UserId> users;
+    for (uint32_t position = 0; position < positions_.size(); ++position) {
+      users.push_back(positions_.user_at(position));
+      if (users.size() < kIdsPerRead && position + 1 < positions_.size()) continue;
+      load_.workers.check_stop();
+      for (const std::string& id : read_ids(reader_.catalog, std::exchange(users, {}))) {
+        ids_.intern(id);
+      }
+    }
+    if (ids_.size() != positions_.size()) storage::throw_malformed("two users have one id");
+  }
+
+  void read_histories() {
+    const HistoryLayout& layout = history_layout(reader_.manifest);
+    histories_.time_zone = layout.time_zone;
+    if (load_.options.learn_influence) learner_.emplace(load_.spill);
+    if (!learner_ && layout.venues == 0 && layout.timed_checkins == 0) return;
+
+    Interner texts;
+    std::vector<std::array<uint32_t, 3>> venues;
+    for (uint32_t venue = 0; venue <= layout.venues; ++venue) {
+      const VenueEntry entry = read_venue(reader_.catalog, VenueId{venue});
+      venues.push_back(
+          {texts.intern(entry.id), texts.intern(entry.name), texts.intern(entry.category)});
+    }
+    HistoryReader reader(reader_);
+    for (uint32_t position = 0; position < positions_.size(); ++position) {
+      load_.workers.check_stop();
+      for (const TimedVisit& row : reader.history(positions_.user_at(position))) {
+        const auto [id, name, category] = venues[number(row.venue)];
+        CheckinInput checkin{.point = network_.places[number(row.place)].point,
+                             .count = row.count,
+                             .venue = texts[id],
+                             .category = texts[category],
+                             .local_time = row.local_time,
+                             .venue_name = texts[name]};
+        if (row.local_time) checkin.time = *row.local_time - row.offset;
+        histories_.add(UserId{position}, checkin);
+        if (learner_) learner_->add(UserId{position}, checkin);
+      }
+    }
+  }
+
+  /// They are numbered anew from the commonest down, without those that nobody has any more.
+  void read_keywords() {
+    std::vector<std::string> texts(reader_.manifest.social.keywords);
+    for (uint32_t position = 0; position < positions_.size(); ++position) {
+      load_.workers.check_stop();
+      for (const KeywordId keyword : network_.keywords[position]) {
+        std::string& text = texts[number(keyword)];
+        if (text.empty()) text = read_keyword_text(reader_.catalog, keyword);
+        keywords_.add(UserId{position}, text);
+      }
+    }
+  }
+
+  /// As in a load, the categories become keywords where there are none. Where influence was learnt
+  /// before, the keywords may be learnt ones, and the new ones join them.
+  void learn() {
+    const bool learns_keywords = keywords_.size() == 0 || reader_.manifest.social.learnt_influence;
+    learn_from_checkins(
+        *learner_, network_.social, learns_keywords ? &keywords_ : nullptr, [](uint64_t) {}, load_,
+        remarks_);
+  }
+
+  /// Throws if there is no room even without them.
+  bool has_room_for_distances() const {
+    const SocialGraph& social = network_.social;
+    LoadSizes sizes{
+        .users = social.users(),
+        .arcs = social.friends.items.size(),
+        .influence_bytes = social.topics.size() * social.coding.width,
+        .keywords = network_.keywords.items.size(),
+        .places = network_.places.size(),
+        .visits = network_.visits.items.size(),
+        .road_nodes = network_.roads.nodes.size(),
+        .roads = network_.roads.roads.size(),
+        .text_bytes = ids_.memory_bytes() + keywords_.memory_bytes() + histories_.memory_bytes()};
+    sizes.history_bytes = histories_.row_bytes();
+    sizes.one_way = network_.roads.one_way;
+    load_.plan.check_building(sizes);
+    sizes.text_bytes += KeptDistances::memory_bytes(reader_.manifest);
+    try {
+      load_.plan.check_building(sizes);
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  }
+
+  std::vector<std::string> attributes_of(UserId position, const std::vector<std::string>& columns) {
+    std::vector<std::string> values =
+        read_attributes(reader_.catalog, positions_.user_at(number(position)));
+    if (!values.empty()) values.resize(columns.size());
+    return values;
+  }
+
+  Reader& reader_;
+  LoadResources& load_;
+  const UserPositions positions_;
+  Network network_;
+  Interner ids_;
+  HistoryCollector histories_;
+  KeywordCollector keywords_;
+  std::optional<InfluenceLearner> learner_;
+  Remarks remarks_;
+};
+
+}  // namespace
+
+std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, const CompactOptions& options,
+                                 uint64_t memory, const storage::Staging& staging) {
+  LoadOptions load_options = options_of(snapshot);
+  load_options.learn_influence = options.learn_influence;
+  load_options.memory = memory;
+  load_options.threads = options.threads;
+  load_options.stop = options.stop;
+  load_options.progress = options.progress;
+  LoadResources load(std::move(load_options), staging.folder());
+  load.workers.report("reading", 0);
+  return snapshot.read([&](Reader& reader) { return Rebuild(reader, load).run(staging); });
+}
+
+}  // namespace kith

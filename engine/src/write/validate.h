@@ -1,0 +1,15 @@
+#pragma once
+
+#include "kith/writer.h"
+#include "layout/src/reader.h"
+
+namespace kith {
+
+/// Throws whatever is wrong with a transaction, so that applying it can fail only as a read does.
+///
+/// The result depends on no number of the database's, and so means the same after a compaction.
+/// Its text is trimmed, its keywords are folded, each arc lists all the topics in their order, and
+/// each check-in has its point, both of its times or neither, and all that is known of its venue.
+Transaction validated(const Transaction& transaction, Reader& reader);
+
+}  // namespace kith

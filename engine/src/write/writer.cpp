@@ -1,0 +1,246 @@
+// Opening, closing and committing.
+#include "kith/writer.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/src/load/resources/stage_clock.h"
+#include "engine/src/write/append.h"
+#include "engine/src/write/policy.h"
+#include "engine/src/write/writer_state.h"
+
+namespace kith {
+namespace {
+
+/// A group of transactions syncs after so many changes, so that few wait in memory.
+constexpr uint64_t kMostUnsyncedChanges = 16'384;
+
+WriterOptions checked_options(WriterOptions options) {
+  if (options.log_bytes < 1024 || options.log_bytes > (uint64_t{16} << 20)) {
+    throw Error(ErrorKind::InvalidArgument, "log_bytes must be from 1 KiB to 16 MiB");
+  }
+  if (options.file_system == nullptr) options.file_system = &storage::FileSystem::real();
+  return options;
+}
+
+/// Roughly.
+uint64_t bytes_held_by(const Transaction& transaction) {
+  uint64_t bytes = sizeof transaction + transaction.size() * (sizeof(Change) + 32);
+  for (const Change& change : transaction) {
+    if (const auto* arc = std::get_if<SetArc>(&change)) bytes += 48 * arc->influence.size();
+    if (const auto* attribute = std::get_if<SetAttribute>(&change))
+      bytes += attribute->value.size();
+  }
+  return bytes;
+}
+
+template <class Kind>
+bool has_change(const Transaction& transaction) {
+  return std::ranges::any_of(
+      transaction, [](const Change& change) { return std::holds_alternative<Kind>(change); });
+}
+
+}  // namespace
+
+Writer::State::State(const std::filesystem::path& directory, const WriterOptions& options)
+    : options_(checked_options(options)),
+      lock_(storage::lock_database(directory, *options_.file_system)),
+      editor_(std::make_unique<Editor>(
+          DatabaseAccess::State::open(directory,
+                                      {.pool = options_.pool, .file_system = options_.file_system}),
+          options_.log_bytes)) {
+  directory_ = editor_->state().generation.directory();
+  sequence_ = editor_->totals().sequence;
+  storage::remove_old_generations(directory_, *options_.file_system);
+}
+
+Writer::State::~State() {
+  background_.request_stop();
+  try {
+    close();
+  } catch (const std::exception&) {
+    return;  // every commit is durable already
+  }
+}
+
+Writer::State& Writer::State::of(const Writer& writer) {
+  if (writer.state_) return *writer.state_;
+  throw Error(ErrorKind::InvalidArgument, "this writer has been moved from");
+}
+
+void Writer::State::close() {
+  Lock lock(mutex_);
+  compaction_moved_.wait(lock, [&] { return !is_compacting_; });
+  const bool was_running = !stopped_;
+  stopped_.emplace(ErrorKind::InvalidArgument, "this writer is closed: open another");
+  const std::unique_ptr<storage::File> held = std::move(lock_);
+  const std::unique_ptr<Editor> editor = std::move(editor_);
+  if (was_running) editor->flush_if_long();
+}
+
+void Writer::State::require_running() const {
+  if (stopped_) throw Error(*stopped_);
+}
+
+Database Writer::State::open_database() const {
+  return Database(directory_, {.file_system = options_.file_system});
+}
+
+void Writer::State::make_room(Lock& lock, std::span<const Transaction> transactions) {
+  const auto is_valid = [&](const Transaction& transaction) {
+    try {
+      editor_->validate(transaction);
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  };
+  for (;;) {
+    require_running();
+    const DatabaseAccess::State& state = editor_->state();
+    const bool is_full = fullness(state.overlay) >= 1;
+    // The first release would answer from a generation of format 1 and overlook its log.
+    const bool is_old = state.generation.catalog().format_version() < storage::kDatabaseVersion;
+    if (is_compacting_) {
+      if (!is_full && !is_old && !is_exclusive_ && backlog_bytes_ < kMostBacklogBytes) return;
+      compaction_moved_.wait(lock);
+    } else if (is_full || (is_old && std::ranges::any_of(transactions, is_valid))) {
+      compact_now(lock, {}, true);
+    } else {
+      return;
+    }
+  }
+}
+
+std::vector<CommitOutcome> Writer::State::commit_each(std::span<const Transaction> transactions) {
+  Request request{transactions, {}};
+  request.outcomes.reserve(transactions.size());
+  {
+    const std::scoped_lock held(queue_mutex_);
+    queue_.push_back(&request);
+  }
+  Lock lock(mutex_);
+  const auto is_done = [&] { return request.outcomes.size() == transactions.size(); };
+  try {
+    while (!is_done()) {
+      make_room(lock, transactions.subspan(request.outcomes.size()));
+      std::vector<Request*> group{&request};
+      // Another's transaction may be valid where none of these is, and need the upgrade.
+      if (editor_->state().generation.catalog().format_version() == storage::kDatabaseVersion) {
+        const std::scoped_lock held(queue_mutex_);
+        group = queue_;
+      }
+      commit_group(group);
+      compact_in_background();
+    }
+  } catch (const Error& error) {
+    request.outcomes.resize(transactions.size(), error);
+  } catch (const std::exception& error) {
+    request.outcomes.resize(transactions.size(), Error(ErrorKind::LimitExceeded, error.what()));
+  }
+  const std::scoped_lock held(queue_mutex_);
+  std::erase(queue_, &request);
+  return std::move(request.outcomes);
+}
+
+/// Commits some of the requests' open transactions, with one sync.
+void Writer::State::commit_group(std::span<Request* const> requests) {
+  std::vector<CommitOutcome*> unsynced;
+  try {
+    or_stop([&] {
+      for (Request* request : requests) {
+        std::vector<CommitOutcome>& outcomes = request->outcomes;
+        while (outcomes.size() < request->transactions.size() &&
+               editor_->unsynced_changes() < kMostUnsyncedChanges) {
+          Transaction valid;
+          try {
+            valid = editor_->validate(request->transactions[outcomes.size()]);
+          } catch (const Error& error) {
+            if (error.kind() == ErrorKind::Io || error.kind() == ErrorKind::Corrupt) throw;
+            outcomes.emplace_back(error);
+            continue;
+          }
+          unsynced.push_back(&outcomes.emplace_back());
+          outcomes.back() = apply(std::move(valid));
+        }
+      }
+      editor_->sync();
+    });
+  } catch (const Error& error) {
+    for (CommitOutcome* outcome : unsynced) *outcome = error;
+    throw;
+  }
+  sequence_ = editor_->totals().sequence;
+}
+
+Commit Writer::State::apply(Transaction transaction) {
+  Commit commit{.warnings = editor_->apply(transaction)};
+  commit.sequence = editor_->totals().sequence;
+  warn_once(transaction, commit.warnings);
+  if (backlog_is_wanted_) {
+    backlog_bytes_ += bytes_held_by(transaction);
+    backlog_.push_back(std::move(transaction));
+  }
+  return commit;
+}
+
+void Writer::State::warn_once(const Transaction& transaction, std::vector<std::string>& warnings) {
+  {
+    const std::scoped_lock held(queue_mutex_);
+    for (std::string& warning : std::exchange(untold_, {})) warnings.push_back(std::move(warning));
+  }
+  const std::optional<LoadSettings>& settings = editor_->state().manifest.settings;
+  if (!settings) return;
+  if ((settings->home_radius != kInfinity || settings->central_places) &&
+      has_change<AddCheckin>(transaction) && !std::exchange(warned_of_checkins_, true)) {
+    warnings.push_back(fmt::format(
+        "The load's {} shaped only its own rows: later check-ins all count, wherever they are.",
+        settings->central_places ? "--places central" : "--home-radius"));
+  }
+  if (settings->symmetric && has_change<SetArc>(transaction) &&
+      !std::exchange(warned_of_arcs_, true)) {
+    warnings.emplace_back(
+        "The load's --symmetric shaped only its own rows: a later arc sets one direction.");
+  }
+}
+
+Writer::Writer(const std::filesystem::path& directory, const WriterOptions& options)
+    : state_(std::make_unique<State>(directory, options)) {}
+Writer::Writer(Writer&&) noexcept = default;
+Writer& Writer::operator=(Writer&&) noexcept = default;
+Writer::~Writer() = default;
+
+Commit Writer::commit(const Transaction& transaction) {
+  CommitOutcome outcome = std::move(commit_each({&transaction, 1}).front());
+  if (const Error* error = std::get_if<Error>(&outcome)) throw Error(*error);
+  return std::get<Commit>(std::move(outcome));
+}
+
+std::vector<CommitOutcome> Writer::commit_each(std::span<const Transaction> transactions) {
+  return State::of(*this).commit_each(transactions);
+}
+
+LoadReport Writer::append(const Inputs& inputs, const LoadOptions& options) {
+  const Stopwatch since_start;
+  LoadReport report;
+  const Database before = State::of(*this).open_database();
+  for (std::string& warning :
+       commit(read_as_transaction(before, inputs, options, report)).warnings) {
+    report.warnings.push_back(std::move(warning));
+  }
+  report.database = before.latest().info();
+  report.seconds = since_start.seconds();
+  return report;
+}
+
+std::vector<std::string> Writer::compact(const CompactOptions& options) {
+  return State::of(*this).compact(options);
+}
+
+uint64_t Writer::sequence() const { return State::of(*this).sequence(); }
+
+void Writer::close() { State::of(*this).close(); }
+
+}  // namespace kith

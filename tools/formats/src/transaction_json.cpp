@@ -1,0 +1,246 @@
+// Transactions from JSON, and what their commits print.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "kith/formats.h"
+#include "kith/messages.h"
+#include "tools/formats/src/text/json_reader.h"
+
+namespace kith {
+namespace {
+
+using formats::JsonValue;
+
+[[noreturn]] void refuse_change(const std::string& message) {
+  throw Error(ErrorKind::BadInput, message);
+}
+
+/// Seconds east of UTC, if a time that parse_local_time() has taken ends in an offset.
+std::optional<int> written_offset(std::string_view time) {
+  const size_t sign = time.find_first_of("+-Zz", time.find_first_of("Tt:"));
+  if (sign == std::string_view::npos) return std::nullopt;
+  int seconds = 0;
+  int digits = 0;
+  constexpr std::array kSecondsOfDigit = {36'000, 3600, 600, 60, 10, 1};
+  for (const char letter : time.substr(sign)) {
+    if (letter >= '0' && letter <= '9' && digits < 6) {
+      seconds += (letter - '0') * kSecondsOfDigit[digits++];
+    }
+  }
+  return time[sign] == '-' ? -seconds : seconds;
+}
+
+/// The fields of one change. A null is refused wherever leaving the field out would mean more.
+class ChangeFields {
+ public:
+  ChangeFields(const JsonValue& object, bool on_globe) : on_globe(on_globe), object_(object) {}
+
+  const JsonValue* find(std::string_view name) const {
+    const auto field = std::ranges::find(object_.items, name, &JsonValue::key);
+    return field != object_.items.end() ? &*field : nullptr;
+  }
+  /// Null also for a field that holds null, as a data frame writes an empty cell.
+  const JsonValue* given(std::string_view name) const {
+    const JsonValue* field = find(name);
+    return field != nullptr && field->type != JsonValue::Type::Null ? field : nullptr;
+  }
+  const JsonValue& required(std::string_view name) const {
+    if (const JsonValue* field = find(name)) return *field;
+    refuse_change(fmt::format("the field `{}` is missing", name));
+  }
+
+  std::string text(std::string_view name) const {
+    const JsonValue& field = required(name);
+    if (field.type != JsonValue::Type::String && field.type != JsonValue::Type::Number) {
+      refuse_change(fmt::format("`{}` must be text", name));
+    }
+    return field.text;
+  }
+  std::string text_if_given(std::string_view name) const { return given(name) ? text(name) : ""; }
+
+  static double number(const JsonValue& field) {
+    double value = 0;
+    const char* end = field.text.data() + field.text.size();
+    if (field.type != JsonValue::Type::Number ||
+        std::from_chars(field.text.data(), end, value) != std::from_chars_result{end, {}}) {
+      refuse_change(fmt::format("{} must be a number", quote(field.key)));
+    }
+    return value;
+  }
+  static int64_t whole(const JsonValue& field, double least, double most) {
+    const double value = number(field);
+    if (value >= least && value <= most && value == std::floor(value)) {
+      return static_cast<int64_t>(value);
+    }
+    refuse_change(
+        fmt::format("`{}` must be a whole number from {:.0f} to {:.0f}", field.key, least, most));
+  }
+
+  const bool on_globe;
+
+ private:
+  const JsonValue& object_;
+};
+
+Change read_set_arc(const ChangeFields& fields) {
+  SetArc arc{fields.text("from"), fields.text("to")};
+  const JsonValue* influence = fields.given("influence");
+  if (influence == nullptr) return arc;
+  if (influence->type != JsonValue::Type::Object) {
+    refuse_change(R"(`influence` must give topics their probabilities, as in {"sport": 0.8})");
+  }
+  for (const JsonValue& topic : influence->items) {
+    const bool is_empty = topic.type == JsonValue::Type::Null;
+    arc.influence.emplace_back(topic.key, is_empty ? 0 : ChangeFields::number(topic));
+  }
+  return arc;
+}
+
+std::optional<Point> read_checkin_point(const ChangeFields& fields) {
+  const bool has_degrees = fields.given("lat") != nullptr || fields.given("lon") != nullptr;
+  const bool has_axes = fields.given("x") != nullptr || fields.given("y") != nullptr;
+  if (fields.on_globe ? has_axes : has_degrees) {
+    refuse_change(fields.on_globe ? "this database is on the globe: give `lat` and `lon`"
+                                  : "this database is planar: give `x` and `y`");
+  }
+  if (!has_degrees && !has_axes) return std::nullopt;
+  return Point{ChangeFields::number(fields.required(has_degrees ? "lon" : "x")),
+               ChangeFields::number(fields.required(has_degrees ? "lat" : "y"))};
+}
+
+Change read_add_checkin(const ChangeFields& fields) {
+  AddCheckin checkin{.user = fields.text("user"),
+                     .point = read_checkin_point(fields),
+                     .venue = {fields.text_if_given("venue"), fields.text_if_given("name"),
+                               fields.text_if_given("category")}};
+  if (const JsonValue* count = fields.given("count")) {
+    checkin.count = static_cast<uint32_t>(ChangeFields::whole(*count, 1, UINT32_MAX));
+  }
+  const JsonValue* time = fields.given("time");
+  if (time == nullptr) return checkin;
+  if (time->type == JsonValue::Type::Number) {
+    checkin.time =
+        static_cast<int64_t>(std::clamp(std::floor(ChangeFields::number(*time)), -1e18, 1e18));
+    return checkin;
+  }
+  const int64_t clock = parse_local_time(fields.text("time"));
+  const std::optional<int> offset = written_offset(time->text);
+  if (offset) checkin.time = clock - *offset;
+  // A time in UTC moves to the zone that the load was given.
+  if (offset != 0) checkin.local_time = clock;
+  return checkin;
+}
+
+Change read_remove_checkins(const ChangeFields& fields) {
+  RemoveCheckins change;
+  if (fields.find("user") != nullptr) change.user = fields.text("user");
+  if (fields.find("from") != nullptr) change.from = parse_local_time(fields.text("from"));
+  if (fields.find("until") != nullptr) change.until = parse_local_time(fields.text("until"));
+  return change;
+}
+
+struct Operation {
+  std::string name;
+  std::vector<std::string> fields;
+  Change (*read)(const ChangeFields&);
+};
+
+const std::vector<Operation>& operations() {
+  using Fields = const ChangeFields&;
+  static const std::vector<Operation> all = {
+      {"set_arc", {"from", "to", "influence"}, read_set_arc},
+      {"remove_friendship",
+       {"from", "to"},
+       [](Fields f) -> Change { return RemoveFriendship{f.text("from"), f.text("to")}; }},
+      {"add_checkin",
+       {"user", "lat", "lon", "x", "y", "count", "time", "venue", "name", "category"},
+       read_add_checkin},
+      {"remove_checkins", {"user", "from", "until"}, read_remove_checkins},
+      {"add_keyword",
+       {"user", "keyword"},
+       [](Fields f) -> Change { return AddKeyword{f.text("user"), f.text("keyword")}; }},
+      {"remove_keyword",
+       {"user", "keyword"},
+       [](Fields f) -> Change { return RemoveKeyword{f.text("user"), f.text("keyword")}; }},
+      {"set_attribute",
+       {"user", "column", "value"},
+       [](Fields f) -> Change {
+         f.required("value");
+         return SetAttribute{f.text("user"), f.text("column"), f.text_if_given("value")};
+       }},
+      {"remove_user", {"user"}, [](Fields f) -> Change { return RemoveUser{f.text("user")}; }}};
+  return all;
+}
+
+Change read_change(const JsonValue& object, bool on_globe) {
+  if (object.type != JsonValue::Type::Object) {
+    refuse_change(R"(a change is an object such as {"op": "remove_user", "user": "ann"})");
+  }
+  const ChangeFields fields(object, on_globe);
+  const std::string op = fields.text("op");
+  const auto operation = std::ranges::find(operations(), op, &Operation::name);
+  if (operation == operations().end()) {
+    std::vector<std::string> names;
+    for (const Operation& known : operations()) names.push_back(known.name);
+    refuse_change(fmt::format("unknown op {}: did you mean {}?", quote(op),
+                              quote(nearest_spelling(op, names))));
+  }
+  for (const JsonValue& field : object.items) {
+    if (field.key != "op" && std::ranges::count(operation->fields, field.key) == 0) {
+      refuse_change(fmt::format("{} has no field {}: did you mean {}?", op, quote(field.key),
+                                quote(nearest_spelling(field.key, operation->fields))));
+    }
+    if (fields.find(field.key) != &field) {
+      refuse_change(fmt::format("the field {} is given twice", quote(field.key)));
+    }
+  }
+  return operation->read(fields);
+}
+
+}  // namespace
+
+Transaction parse_transaction(std::string_view json, bool on_globe) {
+  JsonValue root;
+  Transaction transaction;
+  bool is_in_list = false;
+  try {
+    formats::read_json(json, root, "the transaction");
+    if (root.type != JsonValue::Type::Array) return {read_change(root, on_globe)};
+    is_in_list = true;
+    transaction.reserve(root.items.size());
+    for (const JsonValue& item : root.items) transaction.push_back(read_change(item, on_globe));
+  } catch (const Error& error) {
+    const std::string where =
+        is_in_list ? fmt::format("change {} of {}: ", transaction.size() + 1, root.items.size())
+                   : "";
+    const bool is_limit = error.kind() == ErrorKind::LimitExceeded;
+    throw Error(is_limit ? error.kind() : ErrorKind::BadInput, where + error.what());
+  }
+  return transaction;
+}
+
+std::string format_commit(const Commit& commit) {
+  formats::JsonWriter json;
+  json.object([&] {
+    json.field("sequence", commit.sequence);
+    if (!commit.warnings.empty()) json.field("warnings", commit.warnings);
+  });
+  return json.take_line();
+}
+
+std::string format_counters(const Counters& counters) {
+  formats::JsonWriter json;
+  json.object([&] {
+    json.field("pool_hits", counters.pool_hits).field("page_reads", counters.page_reads);
+    json.field("evictions", counters.evictions).field("commits", counters.commits);
+    json.field("log_bytes", counters.log_bytes).field("layers", counters.layers);
+    json.field("compactions", counters.compactions);
+  });
+  return json.take_line();
+}
+
+}  // namespace kith
