@@ -1,34 +1,10 @@
-// A service loop: a JSON query on each line in, its answer out. Run `kith load --overwrite` on the
-// database meanwhile, and the next query is answered from the new load.
+// A service: a request on each line in, its reply out. Each query is answered from the newest
+// commit or load, whichever process made it.
 //
 //   service town.db
-#include <kith/database.h>
-#include <kith/formats.h>
-
-#include <iostream>
-
-namespace {
-
-/// If the new load does not open, the old one goes on answering.
-void pick_up_new_load(kith::Database& database, const char* directory) {
-  try {
-    if (!database.is_current()) database = kith::Database(directory);
-  } catch (const kith::Error& error) {
-    std::cerr << error.what() << '\n';
-  }
-}
-
-std::string reply(const kith::Database& database, const kith::Request& request) {
-  if (request.error) return kith::format_error(*request.error, kith::Format::Json, request.id);
-  try {
-    const kith::Answer answer = database.query(request.query);
-    return kith::format_answer(database, request.query, answer, {.id = request.id});
-  } catch (const kith::Error& error) {
-    return kith::format_error(error, kith::Format::Json, request.id);
-  }
-}
-
-}  // namespace
+//   commit {"op": "set_arc", "from": "ann", "to": "bo"}
+//   {"user": "ann", "k": 2}
+#include "service.h"
 
 int main(int argc, char** argv) {
   if (argc != 2) {
@@ -36,11 +12,7 @@ int main(int argc, char** argv) {
     return 2;
   }
   try {
-    kith::Database database(argv[1]);
-    for (std::string line; std::getline(std::cin, line);) {
-      pick_up_new_load(database, argv[1]);
-      std::cout << reply(database, kith::parse_request(line, {.timeout = 1})) << std::flush;
-    }
+    Service(argv[1]).serve(std::cin, std::cout, 4);
   } catch (const kith::Error& error) {
     std::cerr << error.what() << '\n';
     return 1;

@@ -1,5 +1,5 @@
 # Each NAME_fuzzer.cpp is a libFuzzer target with its seeds in seeds/NAME. See tools/sanitize.sh.
-foreach(name pages request table)
+foreach(name changes log pages request table)
   add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
   target_link_libraries(${name}_fuzzer PRIVATE kith_test_support kith_formats)
   if(KITH_SANITIZE MATCHES "fuzzer")

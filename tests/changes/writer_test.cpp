@@ -1,0 +1,254 @@
+// What a writer promises its callers, and the readers beside it.
+#include <atomic>
+#include <thread>
+
+#include "tests/changes/tables.h"
+#include "tests/support/errors.h"
+#include "tests/support/memory_file_system.h"
+#include "tests/support/scratch.h"
+
+namespace kith::testing {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+class Writing : public ::testing::Test {
+ protected:
+  Writing() { tables.load("db", disk); }
+
+  Database open(const char* directory = "db") {
+    return Database(directory, {.file_system = &disk});
+  }
+
+  Tables tables{random_network(1, 40)};
+  MemoryFileSystem disk;
+  WriterOptions options{.log_bytes = 2048, .file_system = &disk};
+};
+
+TEST_F(Writing, ARefusedTransactionChangesNothingAndTakesNoNumber) {
+  const std::string before = contents_of(open());
+  Writer writer("db", options);
+  const std::vector<std::tuple<Change, ErrorKind, std::string>> refusals = {
+      {SetArc{"u1", "u2", {{"x", 1.5}}}, ErrorKind::BadInput, "not from 0 to 1"},
+      {SetArc{"u1", "u2", {{"z", 0.5}}}, ErrorKind::UnknownTopic, "did you mean"},
+      {SetArc{"u1", "u2", {{"x", 0.5}, {"X", 0.1}}}, ErrorKind::BadInput, "twice"},
+      {AddCheckin{"u1"}, ErrorKind::BadInput, "needs a point"},
+      {AddCheckin{.user = "u1", .venue = {"nowhere"}}, ErrorKind::BadInput, "unknown venue"},
+      {AddCheckin{"u1", Point{NAN, 0}}, ErrorKind::BadInput, "not a point"},
+      {AddCheckin{"u1", Point{1, 0}, 0}, ErrorKind::BadInput, "count"},
+      {AddCheckin{"u1", Point{1, 0}, UINT32_MAX}, ErrorKind::LimitExceeded, "at one point"},
+      {RemoveCheckins{}, ErrorKind::BadInput, "needs `user`"},
+      {RemoveCheckins{.from = 2, .until = 1}, ErrorKind::BadInput, "swapped"},
+      {AddKeyword{" ", "a"}, ErrorKind::BadInput, "empty"},
+      {AddKeyword{"u1", "\xff"}, ErrorKind::BadInput, "UTF-8"},
+      {SetAttribute{"u1", "", "a"}, ErrorKind::BadInput, "column"}};
+  for (const auto& [change, kind, text] : refusals) {
+    const Transaction transaction{AddCheckin{"u1", Point{1, 0}}, change};
+    EXPECT_THAT([&] { writer.commit(transaction); }, Fails(kind, text));
+    EXPECT_THAT([&] { writer.commit(transaction); }, Fails(kind, "change 2 of 2"));
+  }
+  EXPECT_THAT([&] { writer.commit(Transaction(kMaxChanges + 1)); },
+              Fails(ErrorKind::LimitExceeded, "split it"));
+  EXPECT_EQ(contents_of(open()), before);
+
+  const std::vector<Transaction> mixed = {{RemoveUser{"u1"}}, {RemoveUser{""}}, {}};
+  const std::vector<CommitOutcome> outcomes = writer.commit_each(mixed);
+  EXPECT_EQ(std::get<Commit>(outcomes[0]).sequence, 1);
+  EXPECT_EQ(std::get<Error>(outcomes[1]).kind(), ErrorKind::BadInput);
+  EXPECT_EQ(std::get<Commit>(outcomes[2]).sequence, 2);
+}
+
+TEST_F(Writing, AKnownVenueGivesItsPointAndCategory) {
+  Writer writer("db", options);
+  writer.commit({AddCheckin{.user = "ann", .point = Point{30, 0}, .venue = {"v", "Inn", "Bar"}},
+                 AddCheckin{.user = "bo", .venue = {"v"}}});
+  writer.compact();
+  writer.commit({AddCheckin{.user = "cy", .venue = {"v"}}});
+  for (const char* user : {"bo", "cy"}) {
+    const VenueVisit visit = open().visits(user).at(0);
+    EXPECT_EQ(visit.point, (Point{30, 0}));
+    EXPECT_EQ(visit.venue, (Venue{"v", "Inn", "Bar"}));
+  }
+}
+
+TEST_F(Writing, WarnsOfWhatItLeavesOutAndOnceOfTheLoadsOptions) {
+  tables.map().load("near", {.snap_limit = 10, .home_radius = 50, .file_system = &disk});
+  Writer writer("near", options);
+  EXPECT_THAT(writer.commit({AddCheckin{"far", Point{-500, 0}}}).warnings,
+              ElementsAre(HasSubstr("left out"), HasSubstr("later check-ins all count")));
+  EXPECT_TRUE(open("near").checkins("far").empty());
+  writer.compact();
+  EXPECT_THAT(writer.commit({AddCheckin{"far", Point{-5, 0}}}).warnings, ElementsAre());
+  EXPECT_THAT(writer.commit({AddCheckin{"far", Point{-11, 0}}}).warnings,
+              ElementsAre(HasSubstr("left out")));
+}
+
+TEST_F(Writing, OneWriterOrLoadAtATimeAndNoLoadDiscardsChangesUnasked) {
+  Writer writer("db", options);
+  EXPECT_THAT([&] { Writer("db", options); }, Fails(ErrorKind::Busy));
+  EXPECT_THAT([&] { tables.load("db", disk); }, Fails(ErrorKind::Busy));
+  EXPECT_THAT([&] { Writer("none", options); }, Fails(ErrorKind::NotFound));
+  writer.commit({RemoveUser{"u1"}});
+  writer.compact();
+  writer.close();
+  EXPECT_THAT([&] { writer.commit({}); }, Fails(ErrorKind::InvalidArgument, "closed"));
+
+  const LiveDatabase live("db", {.file_system = &disk});
+  EXPECT_THAT([&] { tables.load("db", disk); }, Fails(ErrorKind::AlreadyExists, "discard-changes"));
+  EXPECT_EQ(live.snapshot().sequence(), 1);
+  tables.map().load("db", {.file_system = &disk, .discard_changes = true});
+  EXPECT_EQ(live.snapshot().sequence(), 0);
+  EXPECT_TRUE(live.snapshot().has_user("u1"));
+}
+
+TEST_F(Writing, ASnapshotStaysAndCanBeBackedUpWhenItsFilesAreGone) {
+  Writer writer("db", options);
+  std::mt19937_64 random(1);
+  for (int left = 30; left > 0; --left) writer.commit(tables.draw(random));
+  const Database snapshot = open();
+  const std::string before = contents_of(snapshot);
+  EXPECT_TRUE(snapshot.is_current());
+  writer.commit(tables.draw(random));
+  EXPECT_FALSE(snapshot.is_current());
+  writer.compact();
+
+  EXPECT_EQ(contents_of(snapshot), before);
+  snapshot.backup("copy");
+  EXPECT_EQ(contents_of(open("copy")), before);
+  EXPECT_THAT([&] { snapshot.backup("copy"); }, Fails(ErrorKind::AlreadyExists));
+  EXPECT_EQ(Writer("copy", options).commit({}).sequence, 31);
+}
+
+TEST_F(Writing, FollowingKeepsThePoolWarmAndCountsOn) {
+  options.auto_compact = false;
+  Writer writer("db", options);
+  const LiveDatabase live("db", {.file_system = &disk});
+  const Query query{.user = "u1", .k = 2};
+  const uint64_t cold = live.snapshot().query(query).stats.page_reads;
+  writer.commit({SetAttribute{"u1", "name", "Ann"}});
+  const Stats warm = live.snapshot().query(query).stats;
+  EXPECT_GT(cold, 0);
+  EXPECT_EQ(warm.page_reads, 0);
+  const Counters counters = live.snapshot().counters();
+  EXPECT_EQ(counters.page_reads, cold);
+  EXPECT_GE(counters.pool_hits, warm.page_accesses);
+  EXPECT_EQ(counters.commits, 1);
+  EXPECT_GT(counters.log_bytes, 0);
+
+  writer.compact();
+  EXPECT_EQ(live.snapshot().counters().compactions, 1);
+  EXPECT_EQ(live.snapshot().counters().page_reads, cold);
+  const Database cramped("db", {.pool = {.bytes = 8 * 1024}, .file_system = &disk});
+  cramped.check();
+  EXPECT_EQ(cramped.counters().evictions, cramped.counters().page_reads - 8);
+}
+
+TEST_F(Writing, ACompactionErasesARemovedUser) {
+  const Point where{123.456789, 0};
+  const std::vector<std::string> traces = {"Zq7Kx91mVw", "Jy4pR8hidden", "wq81secretvenue",
+                                           "kq93rareword",
+                                           std::string(reinterpret_cast<const char*>(&where), 8)};
+  const auto count_traces = [&] {
+    std::string all;
+    for (const std::string& path : disk.paths()) all += disk.contents(path);
+    return std::ranges::count_if(traces,
+                                 [&](const auto& one) { return all.find(one) != all.npos; });
+  };
+  options.log_bytes = 65'536;
+  Writer writer("db", options);
+  writer.commit({SetArc{traces[0], "u1"}, SetAttribute{traces[0], "email", traces[1]},
+                 AddCheckin{.user = traces[0], .point = where, .venue = {traces[2]}},
+                 AddKeyword{traces[0], traces[3]}});
+  EXPECT_EQ(count_traces(), traces.size());
+  writer.compact();
+  writer.commit({RemoveUser{traces[0]}});
+  writer.compact();
+  EXPECT_EQ(count_traces(), 0);
+}
+
+TEST_F(Writing, LearnsInfluenceAnewOnlyWhenAsked) {
+  Writer writer("db", options);
+  writer.commit({SetArc{"ann", "bo"},
+                 AddCheckin{.user = "ann", .point = Point{7, 0}, .time = 1, .venue = {"inn"}},
+                 AddCheckin{.user = "bo", .time = 2, .venue = {"inn"}}});
+  writer.compact();
+  EXPECT_THAT(open().friends("ann").at(0).influence_out, ElementsAre(0, 0));
+  writer.compact({.learn_influence = true});
+  EXPECT_EQ(open().info().topics.at(0), "visits");
+  EXPECT_GT(open().friends("ann").at(0).influence_out.at(0), 0);
+  EXPECT_EQ(open().friends("ann").at(0).influence_in.at(0), 0);
+}
+
+TEST(Append, AddsTheRowsOfFilesAsALoadWould) {
+  const Scratch scratch;
+  random_network(1, 10).load(scratch / "db");
+  Writer writer(scratch / "db");
+  writer.commit({SetArc{"ann", "bo", {{"x", 0.5}, {"y", 0.5}}}});
+  Inputs inputs;
+  inputs.friends.paths = {scratch.write("f.csv", "from,to,y,x\nann,bo,0.9,0.1\nann,bo,0.7,0.2\n")};
+  inputs.checkins.paths = {scratch.write("c.csv", "user,x,y,count\ncy,1,0,5\ncy,300,0,1\n")};
+  inputs.users.paths = {scratch.write("u.csv", "user,name\nann,Ann\ncy,Cy\nnobody,No\n")};
+  const LoadReport report = writer.append(inputs, {.home_radius = 50, .symmetric = true});
+  EXPECT_EQ(report.database.sequence, 2);
+  EXPECT_EQ(report.left_out.size(), 2);
+
+  const Database database(scratch / "db");
+  EXPECT_THAT(database.friends("ann").at(0).influence_out, ElementsAre(0.5, 0.9));
+  EXPECT_THAT(database.friends("ann").at(0).influence_in, ElementsAre(0.2, 0.9));
+  EXPECT_EQ(database.checkins("cy").size(), 1);
+  EXPECT_EQ(database.attributes("cy").at(0).second, "Cy");
+  EXPECT_FALSE(database.has_user("nobody"));
+
+  inputs.friends.paths = {scratch.write("g.csv", "from,to,z\nann,di,0.9\n")};
+  EXPECT_THAT([&] { writer.append(inputs); }, Fails(ErrorKind::UnknownTopic));
+  inputs.roads = inputs.friends;
+  EXPECT_THAT([&] { writer.append(inputs); }, Fails(ErrorKind::InvalidArgument, "roads"));
+  EXPECT_EQ(writer.sequence(), 2);
+}
+
+// Each transaction adds a user with one friendship and one check-in, so the counts of any whole
+// prefix follow from its sequence.
+TEST_F(Writing, ReadersSeeWholePrefixesBesideCommitsAndCompactions) {
+  constexpr int kCommitsEach = 150;
+  options.log_bytes = 1024;
+  const Info start = open().info();
+  Writer writer("db", options);
+  const LiveDatabase live("db", {.pool = {.bytes = 8 * 1024}, .file_system = &disk});
+  std::atomic<bool> is_done = false;
+  const auto read = [&](bool follows) {
+    while (!is_done) {
+      const uint64_t acknowledged = writer.sequence();
+      const Database database = follows ? live.snapshot() : open();
+      const Info info = database.info();
+      ASSERT_GE(info.sequence, acknowledged);
+      ASSERT_EQ(info.users, start.users + info.sequence);
+      ASSERT_EQ(info.checkins, start.checkins + info.sequence);
+      const auto is_new = [](const Friend& one) { return one.id.starts_with("new"); };
+      ASSERT_EQ(std::ranges::count_if(database.friends("u1"), is_new), info.sequence);
+      database.query({.user = "u2", .max_distance = 300});
+    }
+  };
+  const auto write = [&](int thread) {
+    for (int i = 0; i < kCommitsEach; ++i) {
+      const std::string id = fmt::format("new {} {}", thread, i);
+      writer.commit({SetArc{id, "u1"}, AddCheckin{id, Point{1.0 * i, 0}}});
+      if (thread == 0 && i == kCommitsEach / 2) writer.compact();
+    }
+  };
+  {
+    const std::array readers = {std::jthread(read, true), std::jthread(read, true),
+                                std::jthread(read, false)};
+    for (std::jthread& thread : std::array{std::jthread(write, 0), std::jthread(write, 1)}) {
+      thread.join();
+    }
+    writer.close();
+    is_done = true;
+  }
+  EXPECT_EQ(open().sequence(), 2 * kCommitsEach);
+  EXPECT_GE(open().counters().compactions, 2);
+  open().check();
+}
+
+}  // namespace
+}  // namespace kith::testing
