@@ -72,4 +72,13 @@ fs::path town_database(int64_t users) {
   return database;
 }
 
+fs::path timed_town_database(int64_t users) {
+  fs::path database = data_path("timed-db", users);
+  if (fs::exists(database)) return database;
+  const fs::path files = data_path("timed-town", users);
+  run_kith({"generate", "town", files, "--users", std::to_string(users), "--times", "--overwrite"});
+  run_kith({"load", database, "--folder", files});
+  return database;
+}
+
 }  // namespace kith::bench

@@ -24,5 +24,7 @@ std::filesystem::path town_files(int64_t users);
 CommandCost load_town(int64_t users, const std::string& memory);
 /// The town's database, which is loaded if there is none.
 std::filesystem::path town_database(int64_t users);
+/// The same town with a time on each check-in.
+std::filesystem::path timed_town_database(int64_t users);
 
 }  // namespace kith::bench

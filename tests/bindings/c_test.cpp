@@ -65,6 +65,17 @@ TEST_F(CApi, LoadsAndReads) {
   EXPECT_FALSE(kith_is_current(database_, &error_));
 }
 
+TEST_F(CApi, FindsGroupsNearAPlace) {
+  const char* limits = R"({"near": [200, 0], "within": 150, "k": 2})";
+  EXPECT_THAT(taken(kith_groups(database_, limits, nullptr, nullptr, &error_)),
+              HasSubstr(R"("members": ["ann", "bo"], "distances": [100, 50], "visits": [1, 1])"));
+  const std::vector<const char*> options{"format=csv", "meet=1", nullptr};
+  EXPECT_THAT(taken(kith_groups(database_, limits, options.data(), nullptr, &error_)),
+              StartsWith("group,proven,member,"));
+  EXPECT_EQ(kith_groups(database_, R"({"user": "ann"})", nullptr, nullptr, &error_), nullptr);
+  EXPECT_THAT(failure(), HasSubstr("nobody in particular"));
+}
+
 TEST_F(CApi, AnAnswerOutlivesItsDatabase) {
   const std::vector<const char*> options{"details", "method=index", nullptr};
   kith_answer* answer =

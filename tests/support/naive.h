@@ -25,6 +25,7 @@ class Naive {
 
   explicit Naive(PlainNetwork network);
 
+  double route(const PlainNetwork::Visit& from, const PlainNetwork::Visit& to) const;
   double distance(size_t u, size_t v) const;
   /// The user's mean distance to a position on the roads.
   double distance(size_t user, const PlainNetwork::Visit& to) const;
@@ -40,7 +41,6 @@ class Naive {
   static Members indices(const std::vector<std::string>& ids);
 
  private:
-  double route(const PlainNetwork::Visit& from, const PlainNetwork::Visit& to) const;
   double arc_influence(const Query& query, size_t from, size_t to) const;
   bool qualifies(const Query& query, size_t user) const;
 

@@ -86,7 +86,12 @@ void PlainNetwork::load(const std::filesystem::path& directory, LoadOptions opti
     loader.add_keyword(id(user), "");
     for (const std::string& keyword : users[user].keywords) loader.add_keyword(id(user), keyword);
     for (const Visit& visit : users[user].visits) {
-      loader.add_checkin(id(user), {.point = point_of(visit), .count = visit.count});
+      loader.add_checkin(id(user), {.point = point_of(visit),
+                                    .count = visit.count,
+                                    .venue = visit.venue.id,
+                                    .category = visit.venue.category,
+                                    .local_time = visit.local_time,
+                                    .venue_name = visit.venue.name});
     }
   }
   loader.finish();

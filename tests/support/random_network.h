@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <random>
 #include <set>
 #include <string>
@@ -27,6 +28,8 @@ struct PlainNetwork {
     size_t road = 0;
     double along = 0;
     uint32_t count = 1;
+    std::optional<int64_t> local_time{};
+    Venue venue{};
   };
   struct User {
     std::set<std::string> keywords;

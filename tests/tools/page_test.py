@@ -35,9 +35,9 @@ def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Any]:
 @pytest.fixture
 def open_page(browser: Any, tmp_path: Path) -> Iterator[OpenPage]:
     """Opens a query's page. Afterwards the console must be empty, and nothing fetched."""
-    def open_answer(database: Path, *flags: object) -> Any:
+    def open_answer(database: Path, *flags: object, command: str = "query") -> Any:
         page = tmp_path / "page.html"
-        page.write_text(run("query", database, *flags, "--format", "html").stdout, "utf-8")
+        page.write_text(run(command, database, *flags, "--format", "html").stdout, "utf-8")
         browser.get(page.as_uri())
         return browser
 
@@ -85,7 +85,7 @@ def test_picking_a_member_lights_every_view(open_page: OpenPage, town: Path) -> 
 
 def test_the_map_pans_and_zooms(open_page: OpenPage, town: Path) -> None:
     page = open_page(town / "db", "--user", "ann")
-    assert page.execute_script("return answer.map.roads.length") > 400
+    assert page.execute_script("return page.map.roads.length") > 400
     first, scale = pixels(page, "map"), texts(page, "#scale")
     webdriver.ActionChains(page).drag_and_drop_by_offset(find(page, "#map")[0], 60, 30).perform()
     assert pixels(page, "map") != first and find(page, ".picked") == []
@@ -111,7 +111,36 @@ def test_a_hundred_members_in_the_plane(open_page: OpenPage, tmp_path: Path) -> 
     page = open_page(database, "--user", "user0")
     find(page, "#members button")[99].click()
     assert len(find(page, "#ties circle")) == 100 and len(find(page, "#ties line.picked")) == 99
-    assert texts(page, "#distance-legend span") == ["100", "", "9900"]
+    assert "nearest are 100 apart, and the farthest 9900" in texts(page, "#distance-card p")[0]
+    assert len(find(page, "#distance-card .bar div")) == 8 and find(page, "#distance") == []
+
+
+def test_a_crowd_shows_its_circles(open_page: OpenPage, wheel: Path) -> None:
+    page = open_page(wheel, "--user", "u1")
+    assert texts(page, "#lead")[0].startswith("41 people around u1 make one group, which u0 holds")
+    assert "fall into 20 circles, the largest of 2" in texts(page, "#ties-note")[0]
+
+
+def test_a_page_opens_with_who_and_where(open_page: OpenPage, bar: Path) -> None:
+    page = open_page(bar, "--user", "ann", "--days", "fri", "--max-distance", "1km", "--metadata")
+    assert texts(page, "#lead")[0].startswith(
+        "3 people make a close-knit group: ANN, BO and CY. Contact BO first. Meet at Joe's <b>,")
+    assert texts(page, "#haunts td") == ["Joe's <b>", "3", "3"]
+    assert not find(page, "#query")[0].is_displayed()
+
+
+def test_one_page_opens_each_group(open_page: OpenPage, bar: Path) -> None:
+    page = open_page(bar, "--near", "40.73,-73.99", "--within", "2km", command="groups")
+    assert texts(page, "#groups button") == ["1", "2"]
+    overview = pixels(page, "map")
+    find(page, "#groups button")[1].click()
+    assert texts(page, "#members button") == ["ed", "flo", "gus"]
+    assert pixels(page, "map") != overview and not find(page, "#next")[0].is_enabled()
+    find(page, "#previous")[0].click()
+    assert len(find(page, "#ties circle")) == 4
+    find(page, "#all-groups")[0].click()
+    assert pixels(page, "map") == overview
+    assert texts(open_page(bar, "-k", 9, command="groups"), "#lead")[0].startswith("No group")
 
 
 def test_long_keywords_leave_rows_low(open_page: OpenPage, tmp_path: Path) -> None:
@@ -125,6 +154,6 @@ def test_an_empty_answer_says_why(open_page: OpenPage, street: Path) -> None:
     for user, has_map in (("ann", True), ("loner", False)):
         [answer] = objects("query", street, "--user", user, "-k", 9)
         page = open_page(street, "--user", user, "-k", 9)
-        assert answer["reason"] in texts(page, "#notes")[0]
+        assert answer["reason"] in texts(page, "#lead")[0]
         assert find(page, "#map")[0].is_displayed() == has_map
         assert not find(page, "#ties")[0].is_displayed()

@@ -53,8 +53,10 @@ void leave_out_cost_of_details(Answer& answer) {
 AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     : database_(std::move(database)), settings_(std::move(settings)) {
   settings_.style.matrices = settings_.options.details;
+  settings_.style.brief = prints_to_terminal();
   if (settings_.style.format != Format::Json) {
-    unasked_details_ = !settings_.options.details && !settings_.options.explain;
+    unasked_details_ =
+        !settings_.options.details && !settings_.options.explain && settings_.options.meet == 0;
     settings_.options.details = true;
     settings_.options.explain = settings_.options.explain || unasked_details_;
   }
@@ -159,13 +161,22 @@ void AnswerPrinter::print_answer(const Query& query, Answer answer, std::string 
 }
 
 std::string AnswerPrinter::with_advice(const Query& query, const Answer& answer) const {
+  const bool suggests = settings_.suggest && answer.members.empty();
+  // All the advice on one query shares one timeout. Each piece gets an equal part of what is left.
+  const auto start = std::chrono::steady_clock::now();
+  size_t pieces = settings_.why_not.size() + (suggests ? 1 : 0);
+  const auto next_piece = [&] {
+    Query part = query;
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+    if (query.timeout)
+      part.timeout = std::max(*query.timeout - spent.count(), 1e-9) / static_cast<double>(pieces--);
+    return part;
+  };
   std::optional<Changes> changes;
-  if (settings_.suggest && answer.members.empty()) {
-    changes = smallest_changes(database_, query, settings_.options);
-  }
+  if (suggests) changes = smallest_changes(database_, next_piece(), settings_.options);
   std::vector<Absence> absences;
   for (const std::string& user : settings_.why_not) {
-    absences.push_back(why_not(database_, query, answer, user, settings_.options));
+    absences.push_back(why_not(database_, next_piece(), answer, user, settings_.options));
   }
   return format_advised_answer(database_, query, answer, changes, absences, settings_.style);
 }

@@ -27,6 +27,7 @@ class AnswerPrinter {
   };
 
   AnswerPrinter(Database database, Settings settings);
+  const Database& database() const { return database_; }
 
   /// Throws the query's error.
   void answer(const Query& query);

@@ -80,6 +80,8 @@ void flush_output() {
   }
 }
 
+bool prints_to_terminal() { return ::isatty(STDOUT_FILENO) != 0; }
+
 void tell(std::string_view message) {
   show_progress("");
   write_all(STDERR_FILENO, "kith: " + printable(message, true) + '\n');

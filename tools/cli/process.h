@@ -15,6 +15,7 @@ int write_all(int file, std::string_view bytes);
 /// Results go to standard output, through a buffer. A failed write throws Error.
 void print(std::string_view text);
 void flush_output();
+bool prints_to_terminal();
 
 /// One line to standard error, after "kith: ". Control characters are escaped.
 void tell(std::string_view message);

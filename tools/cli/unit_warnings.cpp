@@ -47,7 +47,9 @@ void warn_of_units(const Arguments& arguments, bool on_globe, RoadCost cost) {
   for (const Argument& argument : arguments.declared()) {
     if (argument.value_name != kDistanceValue) continue;
     for (const std::string& written : argument.values) {
-      warn_of_unit(argument.names, written, on_globe, cost);
+      // A blur is a length in any database.
+      warn_of_unit(argument.names, written, on_globe,
+                   argument.names == "--blur" ? RoadCost::Length : cost);
     }
   }
 }

@@ -2,7 +2,7 @@ kith_add_layer(kith_formats)
 target_link_libraries(kith_formats PUBLIC kith_engine PRIVATE
   nlohmann_json::nlohmann_json PkgConfig::utf8proc)
 
-# The files of page/ become one string literal, which src/page/answer_html.cpp includes.
+# The files of page/ become one string literal, which src/page/page.cpp includes.
 function(kith_read_page_files variable)
   set(joined "")
   foreach(name IN LISTS ARGN)
@@ -14,7 +14,8 @@ function(kith_read_page_files variable)
 endfunction()
 
 kith_read_page_files(style page.css)
-kith_read_page_files(script common.js members.js map.js ties.js heat_map.js main.js)
+kith_read_page_files(script common.js members.js common_ground.js map.js community_map.js
+  overview.js ties.js heat_map.js histogram.js main.js)
 kith_read_page_files(page page.html)
 string(CONFIGURE "${page}" page @ONLY)
 file(CONFIGURE OUTPUT page.inc CONTENT "R\"page(@page@)page\"\n" @ONLY)

@@ -40,12 +40,15 @@ TownPeople people_of(const TownOptions& options) {
 
 class TownWriter {
  public:
-  TownWriter(const TownPeople& people, bool planar, FolderWriter& folder)
-      : planar_(planar),
+  TownWriter(const TownPeople& people, const TownOptions& options, FolderWriter& folder)
+      : planar_(options.planar),
+        times_(options.times),
+        clock_(options.seed, 0, 0),
         people_(people),
         friends_(folder.add_file("friends.csv", fmt::format("from,to,{},{},{}", kTownTopics[0],
                                                             kTownTopics[1], kTownTopics[2]))),
-        checkins_(folder.add_file("checkins.csv", fmt::format("user,{},venue,category", axes()))),
+        checkins_(folder.add_file("checkins.csv", fmt::format("user,{},venue,category{}", axes(),
+                                                              times_ ? ",time" : ""))),
         keywords_(folder.add_file("keywords.csv", "user,keyword")),
         users_(folder.add_file("users.csv", "user,age")),
         nodes_(folder.add_file("nodes.csv", fmt::format("id,{}", axes()))),
@@ -120,7 +123,17 @@ class TownWriter {
     const Point corner = map.position(venue);
     write_point(checkins_.text(id),
                 {corner.x + door.between(-40, 40), corner.y + door.between(-40, 40)});
-    checkins_.count(map.number(venue)).text(people_.venue_interest(venue).category).end_row();
+    checkins_.count(map.number(venue)).text(people_.venue_interest(venue).category);
+    if (times_) checkins_.text(format_local_time(random_time()));
+    checkins_.end_row();
+  }
+
+  /// On any day of 2024, from seven in the morning to one at night.
+  int64_t random_time() {
+    constexpr uint64_t kHour = 3600;
+    constexpr uint64_t kNewYear = 1'704'067'200;
+    const uint64_t day = clock_.below(366);
+    return static_cast<int64_t>(kNewYear + (24 * day + 7) * kHour + clock_.below(18 * kHour));
   }
 
   void write_arc(const std::string& from, const std::string& to, Sway usual, Dice& dice,
@@ -134,6 +147,8 @@ class TownWriter {
   }
 
   bool planar_;
+  bool times_;
+  Dice clock_;
   TownPeople people_;
   RowWriter& friends_;
   RowWriter& checkins_;
@@ -203,7 +218,7 @@ std::vector<Query> town_queries(const TownOptions& options) {
 std::vector<WrittenFile> write_town(const TownOptions& options, const Destination& destination) {
   const TownPeople people = people_of(options);
   FolderWriter folder(destination);
-  TownWriter town(people, options.planar, folder);
+  TownWriter town(people, options, folder);
   RowWriter& queries = folder.add_file("queries.jsonl", "");
 
   const uint64_t steps = people.map().size();

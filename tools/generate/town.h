@@ -19,6 +19,8 @@ struct TownOptions {
   /// x and y in metres, rather than latitude and longitude.
   bool planar = false;
   uint64_t queries = 200;
+  /// Gives each check-in a local time in 2024.
+  bool times = false;
 };
 
 /// Writes the clean layout (friends.csv, checkins.csv, keywords.csv, users.csv, nodes.csv and

@@ -46,7 +46,7 @@ void declare_answer_format(Arguments& arguments, Format& format) {
                             {"html", Format::Html},
                             {"geojson", Format::GeoJson},
                             {"graphml", Format::GraphMl}},
-                           "How to print (default text). The last three draw a single answer");
+                           "How to print (default text). The last three hold no batch");
 }
 
 Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,

@@ -65,6 +65,8 @@ void declare_meaning(Arguments& arguments, LoadOptions& options) {
   arguments.choice<Places>("--places", options.places,
                            {{"all", Places::All}, {"central", Places::Central}},
                            "Keep all of a user's check-ins (default), or only the most central");
+  arguments.list("--exclude-categories", "A,B", options.exclude_categories,
+                 "Leave out check-ins of these categories, such as Airport: from learning too");
   arguments.flag("--symmetric", options.symmetric, "Copy an arc whose opposite is missing");
   arguments.flag("--learn-influence", options.learn_influence,
                  "Score influence from the venues that friends share; with no --keywords, take "

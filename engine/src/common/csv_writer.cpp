@@ -5,18 +5,13 @@
 #include <iterator>
 #include <utility>
 
+#include "kith/messages.h"
 #include "storage/src/base/bytes.h"
 
 namespace kith {
 namespace {
 
 constexpr size_t kCsvBufferBytes = size_t{1} << 18;
-
-bool looks_like_formula(std::string_view cell) {
-  const bool is_negative_number =
-      cell.starts_with('-') && cell.find_first_not_of("0123456789.", 1) == std::string_view::npos;
-  return cell.find_first_of("=+-@\t\r") == 0 && !is_negative_number;
-}
 
 /// Beyond what RFC 4180 asks, so that no reader takes a cell for a comment or splits it otherwise.
 bool needs_quotes(std::string_view cell) {

@@ -72,6 +72,13 @@ std::string quote(std::string_view text) {
   return quoted + (text.empty() ? "\"" : "...\"");
 }
 
+bool looks_like_formula(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \n"), text.size()));
+  const bool is_negative_number =
+      text.starts_with('-') && text.find_first_not_of("0123456789.", 1) == std::string_view::npos;
+  return text.find_first_of("=+-@\t\r") == 0 && !is_negative_number;
+}
+
 std::string nearest_spelling(std::string_view text, std::span<const std::string> known) {
   constexpr size_t kCompared = 200;
   const std::string folded = fold(text.substr(0, kCompared));

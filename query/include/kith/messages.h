@@ -1,4 +1,4 @@
-// Parts for error messages that name what a user wrote.
+// Parts for messages and files that hold what a user wrote.
 #pragma once
 
 #include <span>
@@ -14,5 +14,8 @@ KITH_API std::string quote(std::string_view text);
 
 /// The one of `known` that is the fewest edits from `text`, or "" if there are none.
 KITH_API std::string nearest_spelling(std::string_view text, std::span<const std::string> known);
+
+/// Whether a spreadsheet might run a cell that holds `text`. A negative number is no formula.
+KITH_API bool looks_like_formula(std::string_view text);
 
 }  // namespace kith

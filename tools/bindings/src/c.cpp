@@ -160,15 +160,16 @@ kith_answer* kith_query(const kith_database* database, const char* query,
                         const char* const* options, const kith_stop* stop, kith_error** error) {
   return bindings::guarded(error, [&] {
     const kith::Database& open = bindings::not_null(database, "database")->database;
-    kith::Request request = kith::parse_request(bindings::not_null(query, "query"));
+    kith::Request request = kith::parse_request(bindings::not_null(query, "query"), {}, &open);
     if (request.error) throw kith::Error(*request.error);
     bindings::QuerySettings settings = bindings::read_query_options(bindings::listed(options));
     settings.options.stop = bindings::token_of(stop);
     kith::Answer answer = open.query(request.query, settings.options);
-    return new kith_answer{open,
-                           std::move(request.query),
-                           std::move(answer),
-                           {.id = std::move(request.id), .metadata = settings.metadata}};
+    return new kith_answer{
+        open,
+        std::move(request.query),
+        std::move(answer),
+        {.id = std::move(request.id), .metadata = settings.metadata, .blur = settings.blur}};
   });
 }
 
@@ -194,3 +195,17 @@ char* kith_answer_format(const kith_answer* answer, const char* format, kith_err
 }
 
 void kith_answer_free(kith_answer* answer) { delete answer; }
+
+char* kith_groups(const kith_database* database, const char* limits, const char* const* options,
+                  const kith_stop* stop, kith_error** error) {
+  return bindings::guarded(error, [&] {
+    const kith::Database& open = bindings::not_null(database, "database")->database;
+    const kith::Query query =
+        bindings::read_group_limits(open, bindings::not_null(limits, "limits"));
+    bindings::GroupSettings settings = bindings::read_group_options(bindings::listed(options));
+    settings.options.stop = bindings::token_of(stop);
+    const kith::Groups groups = find_groups(open, query, settings.options);
+    return bindings::owned_text(
+        format_styled_groups(open, query, settings.options, groups, settings.style));
+  });
+}

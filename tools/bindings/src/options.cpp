@@ -6,6 +6,7 @@
 
 #include "kith/messages.h"
 #include "tools/options/common_arguments.h"
+#include "tools/options/question_arguments.h"
 
 namespace kith::bindings {
 namespace {
@@ -55,7 +56,19 @@ void declare_query_settings(cli::Arguments& arguments, QuerySettings& settings) 
   arguments.flag("--explain", settings.options.explain, "");
   arguments.flag("--cold", settings.options.cold, "");
   arguments.flag("--metadata", settings.metadata, "");
+  cli::declare_meet(arguments, settings.options.meet);
+  cli::declare_blur(arguments, settings.blur);
   cli::declare_method(arguments, settings.options);
+}
+
+void declare_group_settings(cli::Arguments& arguments, GroupSettings& settings) {
+  cli::declare_group_sizes(arguments, settings.options);
+  cli::declare_meet(arguments, settings.options.meet);
+  cli::declare_threads(arguments, settings.options.threads);
+  cli::declare_answer_format(arguments, settings.style.format);
+  cli::declare_blur(arguments, settings.style.blur);
+  arguments.flag("--details", settings.style.matrices, "");
+  arguments.flag("--metadata", settings.style.metadata, "");
 }
 
 }  // namespace
@@ -70,6 +83,18 @@ OpenOptions read_open_options(const Options& options) {
 
 QuerySettings read_query_options(const Options& options) {
   return read_options(options, declare_query_settings);
+}
+
+GroupSettings read_group_options(const Options& options) {
+  return read_options(options, declare_group_settings);
+}
+
+Query read_group_limits(const Database& database, std::string_view json) {
+  const Query nobody{.user = " "};  // A request must have a user, and no id is blank.
+  Request request = parse_request(json, nobody, &database);
+  if (request.error) throw Error(*request.error);
+  if (request.query.user == nobody.user) request.query.user.clear();
+  return std::move(request.query);
 }
 
 Format read_format(const std::string& name) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "kith/formats.h"
+#include "kith/guide_formats.h"
 #include "tools/options/load_job.h"
 
 namespace kith::bindings {
@@ -15,11 +15,20 @@ using Options = std::vector<std::string>;
 struct QuerySettings {
   QueryOptions options;
   bool metadata = false;
+  std::optional<double> blur;
+};
+
+struct GroupSettings {
+  GroupOptions options;
+  AnswerStyle style;
 };
 
 cli::LoadJob read_load_options(const Options& options);
 OpenOptions read_open_options(const Options& options);
 QuerySettings read_query_options(const Options& options);
+GroupSettings read_group_options(const Options& options);
+/// A query's JSON that names no user.
+Query read_group_limits(const Database& database, std::string_view json);
 /// A value of --format.
 Format read_format(const std::string& name);
 

@@ -3,6 +3,7 @@
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
 #include "tools/options/common_arguments.h"
+#include "tools/options/question_arguments.h"
 
 namespace kith::cli {
 namespace {
@@ -10,6 +11,8 @@ namespace {
 void declare_output(Arguments& arguments, AnswerPrinter::Settings& settings) {
   arguments.heading("Output");
   declare_answer_format(arguments, settings.style.format);
+  declare_meet(arguments, settings.options.meet);
+  declare_blur(arguments, settings.style.blur);
   arguments.flag("--details", settings.options.details,
                  "Add the ties, and the matrices of hops, influence and distance");
   arguments.flag("--metadata", settings.style.metadata,
@@ -41,6 +44,10 @@ void check_combination(const Arguments& arguments, Format format) {
   if (advises && format != Format::Text && format != Format::Json) {
     bad_usage("--suggest and --why-not need --format text or json");
   }
+  if (advises && arguments.given("--blur")) {
+    bad_usage("--suggest and --why-not give exact figures, so they do not go with --blur");
+  }
+  if (!arguments.given("--batch")) check_place_flags(arguments);
   if ((advises || everyone) && arguments.given("--trace")) {
     bad_usage("--trace does not go with --suggest, --why-not or --all-users");
   }
@@ -52,7 +59,7 @@ void answer_file(const std::string& path, const Query& defaults, bool follow,
   while (!printer.stopped()) {
     std::vector<Request> requests;
     for (const std::string& line : reader.next_lines()) {
-      requests.push_back(parse_request(line, defaults));
+      requests.push_back(parse_request(line, defaults, &printer.database()));
     }
     if (requests.empty()) return;
     if (follow) printer.move_to_latest();
@@ -82,6 +89,9 @@ int query_command(Arguments& arguments) {
   arguments.flag("--all-users", everyone, "Answer for every user");
   arguments.heading("Limits");
   declare_limits(arguments, query);
+  arguments.flag("--friends-only", query.friends_only,
+                 "Every other member is a friend of the user");
+  declare_narrowing(arguments, query);
   declare_output(arguments, settings);
   declare_advice(arguments, settings, log_path);
   arguments.heading("Cost");
@@ -94,6 +104,7 @@ int query_command(Arguments& arguments) {
   arguments.note(R"(In a list, write a comma within an item as \, (in quotes, for the shell).)");
   arguments.example("kith query town.db --user ann -k 4 --max-distance 2mi --min-influence 0.5");
   arguments.example("kith query town.db --batch town/queries.jsonl --format json");
+  arguments.example("kith query town.db --user ann --cover jazz,chess --max-size 6 --meet 3");
   arguments.example("kith query town.db --user ann --format html > ann.html");
   arguments.parse();
   check_combination(arguments, settings.style.format);

@@ -1,18 +1,29 @@
 // What the views share. Users' text reaches the page only as text nodes or on a canvas.
 const byId = (id) => document.getElementById(id);
-const answer = JSON.parse(byId("answer").textContent);
-const names = answer.size > 0 ? answer.members.map((member) => member.id) : [answer.user];
-const everyone = names.map((_, member) => member);
+const page = JSON.parse(byId("answer").textContent);
 
-const tiedTo = names.map(() => new Set());
-for (const [a, b] of answer.ties) {
-  tiedTo[a].add(b);
-  tiedTo[b].add(a);
+// The community that is open, and what follows from it. In a crowd, a mark or a cell for each
+// member would say nothing, so the views sum up.
+let answer, names, everyone, tiedTo, isCrowd;
+// The member who is lit up in every view, or null.
+let picked;
+// Each draws one view again.
+let views;
+
+function setCommunity(community) {
+  answer = community;
+  names = answer.members.map((member) => member.id);
+  everyone = names.map((_, member) => member);
+  isCrowd = answer.isCrowd;
+  tiedTo = names.map(() => new Set());
+  for (const [a, b] of answer.ties) {
+    tiedTo[a].add(b);
+    tiedTo[b].add(a);
+  }
 }
 
-// The member who is lit up in every view, or null.
-let picked = null;
-const views = [];
+// A query's user is the first member. A group has none.
+const isAsker = (member) => member === 0 && !page.overview;
 
 function pick(member) {
   picked = member === picked ? null : member;
@@ -23,7 +34,7 @@ const isLit = (member) => picked === null || member === picked || tiedTo[picked]
 
 // The order in which members get a label where there is no room for all.
 function byImportance() {
-  const rank = (member) => (member === picked ? 2e6 : member === 0 ? 1e6 : tiedTo[member].size);
+  const rank = (member) => (member === picked ? 2e6 : isAsker(member) || member === answer.firstContact ? 1e6 : tiedTo[member].size);
   return everyone.filter(isLit).sort((a, b) => rank(b) - rank(a));
 }
 
@@ -32,10 +43,11 @@ const PICK = "#d9480f";
 const PALETTE = ["#c2255c", "#1c7ed6", "#2f9e44", "#f08c00", "#7048e8", "#0c8599", "#8d5a2b",
                  "#e64ac9", "#82a800", "#364fc7", "#495057", "#20c997"];
 
-// Past a dozen, colours cannot be told apart: only the query's user and the pick stand out.
+// Past a dozen, colours cannot be told apart: only the query's user, the first contact and
+// the pick stand out.
 function colourOf(member) {
   if (names.length <= PALETTE.length) return PALETTE[member];
-  return member === picked ? PICK : PALETTE[member === 0 ? 0 : 1];
+  return member === picked ? PICK : PALETTE[isAsker(member) ? 0 : member === answer.firstContact ? 2 : 1];
 }
 
 function add(parent, tag, text = "", className = "") {
@@ -43,6 +55,30 @@ function add(parent, tag, text = "", className = "") {
   child.textContent = text;
   if (className) child.className = className;
   return child;
+}
+
+// Each column has a `title`, a function `cell` of an item, and perhaps a `kind` as its class. A
+// column of the kind "bar" draws its cells, which run from 0 to 1. Returns the rows.
+function fillTable(table, columns, items) {
+  const titles = add(add(table, "thead"), "tr");
+  for (const column of columns) add(titles, "th", column.title, column.kind);
+  const body = add(table, "tbody");
+  return items.map((item, index) => {
+    const row = add(body, "tr");
+    for (const { cell, kind } of columns) {
+      const value = cell(item, index);
+      if (kind === "bar") add(add(row, "td", "", kind), "div").style.width = `${100 * value}%`;
+      else add(row, "td", value, kind).title = value;
+    }
+    return row;
+  });
+}
+
+// Makes a row open or pick something, by the pointer or the keyboard.
+function makeChoice(row, label, choose) {
+  add(row.cells[0], "span", "", "swatch");
+  add(row.cells[0], "button", label).title = label;
+  row.addEventListener("click", choose);
 }
 
 function shorten(text, letters) {
@@ -54,7 +90,7 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 const influenceText = (influence) => influence.toFixed(2);
 
 // The unit in which a distance of this size reads best, and its length.
-function unitFor(distance, unit = answer.unit) {
+function unitFor(distance, unit = page.unit) {
   if (unit === "min") return ["min", 60];
   if (unit === "mi") return ["mi", 1609.344];
   return unit === "m" && distance >= 1000 ? ["km", 1000] : [unit, 1];

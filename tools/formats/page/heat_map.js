@@ -5,7 +5,7 @@ const DISTANCE_RAMP = [[8, 81, 96], [56, 178, 172], [232, 250, 244]];
 // The query's user, then the rest from near to far, so that like rows lie together.
 function heatMapOrder() {
   const remoteness = answer.distance.map((row) => row.reduce((sum, value) => sum + (value ?? 1e30), 0));
-  return [0, ...everyone.slice(1).sort((a, b) => remoteness[a] - remoteness[b] || 0)];
+  return [...everyone].sort((a, b) => isAsker(b) - isAsker(a) || remoteness[a] - remoteness[b] || 0);
 }
 
 class HeatMap {

@@ -1,26 +1,33 @@
-// The members' check-ins over the roads, with pan and zoom.
+// The roads, with pan and zoom. A subclass gives drawMarks(), choose(), and targets(): what the
+// pointer can rest on, each with its position `at`, a `text`, and the `choice` that a click makes.
 class MapView {
-  constructor(map) {
-    this.map = map;
+  // `view` is the first view: its `centre`, and its `reach` to the east and north.
+  constructor(view) {
+    this.view = view;
     this.canvas = byId("map");
     this.roads = new Path2D();
-    for (let i = 0; i < map.roads.length; i += 4) {
-      this.roads.moveTo(map.roads[i], map.roads[i + 1]);
-      this.roads.lineTo(map.roads[i + 2], map.roads[i + 3]);
+    const { roads } = page.map;
+    for (let i = 0; i < roads.length; i += 4) {
+      this.roads.moveTo(roads[i], roads[i + 1]);
+      this.roads.lineTo(roads[i + 2], roads[i + 3]);
     }
-    this.places = map.users.reduce((sum, user) => sum + user.checkins.length, 0);
     this.reset();
     this.listen();
+    views.push(() => this.draw());
+  }
+
+  explain(marks) {
+    byId("map-key").textContent = page.map.near ? `${marks} The cross is the place asked about.` : marks;
   }
 
   reset() {
-    this.centre = [0, 0];
+    this.centre = this.view.centre;
     this.zoom = 1;
   }
 
   // Pixels to one step of the map. At zoom 1 the first view just fits.
   get scale() {
-    const [east, north] = this.map.reach;
+    const [east, north] = this.view.reach;
     return this.zoom * 0.42 * Math.min(this.canvas.clientWidth / east, this.canvas.clientHeight / north);
   }
 
@@ -43,19 +50,15 @@ class MapView {
     this.panBy(right, down);
   }
 
-  // The member whose usual place, or else whose check-in, is under the pointer.
+  // The target under the pointer, if any. One with a handicap gives way to others.
   find(event) {
     const project = this.projection();
-    let best = { gap: 10, member: null };
-    const consider = (point, member, count, handicap) => {
-      const [x, y] = project(point);
-      const gap = Math.hypot(x - event.offsetX, y - event.offsetY) + handicap;
-      if (gap < best.gap) best = { gap, member, count };
-    };
-    this.map.users.forEach((user, member) => {
-      if (user.place) consider(user.place, member, 0, 0);
-      for (const checkin of user.checkins) consider(checkin, member, checkin[2], 4);
-    });
+    let best = { gap: 12, text: "", choice: null };
+    for (const target of this.targets()) {
+      const [x, y] = project(target.at);
+      const gap = Math.hypot(x - event.offsetX, y - event.offsetY) + (target.handicap ?? 0);
+      if (gap < best.gap) best = { ...target, gap };
+    }
     return best;
   }
 
@@ -69,7 +72,7 @@ class MapView {
       travelled = 0;
     });
     on("pointermove", (event) => {
-      if (!pointers.has(event.pointerId)) return this.describe(event);
+      if (!pointers.has(event.pointerId)) return showTip(event, this.find(event).text);
       const [before, now] = [pointers.get(event.pointerId), [event.offsetX, event.offsetY]];
       const gap = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
       const other = [...pointers.values()].find((pointer) => pointer !== before);
@@ -79,7 +82,7 @@ class MapView {
       pointers.set(event.pointerId, now);
     });
     on("pointerup", (event) => {
-      if (pointers.delete(event.pointerId) && travelled < 4) pick(this.find(event).member);
+      if (pointers.delete(event.pointerId) && travelled < 4) this.choose(this.find(event).choice);
     });
     on("pointercancel", (event) => pointers.delete(event.pointerId));
     on("pointerleave", (event) => showTip(event, ""));
@@ -95,27 +98,18 @@ class MapView {
     });
   }
 
-  describe(event) {
-    const { member, count } = this.find(event);
-    if (member === null) return showTip(event, "");
-    showTip(event, `${names[member]}: ${count ? counted(count, "visit") : "usual place"}`);
-  }
-
   drawSoon() {
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => this.draw());
   }
 
   draw() {
+    if (!this.canvas.isConnected) return;
     const context = freshContext(this.canvas);
     const project = this.projection();
     this.drawRoads(context, project);
-    for (const member of [...everyone].reverse()) {
-      if (member !== picked) this.drawCheckins(context, project, member);
-    }
-    this.drawTies(context, project);
-    if (picked !== null) this.drawCheckins(context, project, picked);
-    this.drawUsualPlaces(context, project);
+    if (page.map.near) this.drawPlace(context, project);
+    this.drawMarks(context, project);
     this.drawScale();
   }
 
@@ -129,63 +123,34 @@ class MapView {
     context.restore();
   }
 
-  // The more places there are, the smaller and fainter each is, so that a crowd shows as depth.
-  drawCheckins(context, project, member) {
-    const crowd = member === picked ? this.map.users[member].checkins.length : this.places;
-    const weight = Math.min(1, Math.max(0.4, (300 / crowd) ** 0.25));
-    const faded = picked !== null && member !== picked;
-    context.fillStyle = faded ? "#98a3ae" : colourOf(member);
-    context.globalAlpha = (faded ? 0.3 : member === picked ? 0.8 : 0.55) * weight;
-    for (const checkin of this.map.users[member].checkins) {
-      context.beginPath();
-      context.arc(...project(checkin), weight * Math.min(13, 2.6 + 1.4 * Math.sqrt(checkin[2])), 0, 2 * Math.PI);
-      context.fill();
-    }
-    context.globalAlpha = 1;
+  // The ring is as the crow flies, so it holds more than the roads reach.
+  drawPlace(context, project) {
+    const [x, y] = project(page.map.near.at);
+    drawDot(context, [x, y], page.map.near.radius * this.scale, "#f08c0014", "#f08c0080", 1);
+    context.fillStyle = "#b85c00";
+    context.fillRect(x - 8, y - 1.5, 16, 3);
+    context.fillRect(x - 1.5, y - 8, 3, 16);
   }
 
-  drawTies(context, project) {
-    if (picked === null || !this.map.users[picked].place) return;
-    context.beginPath();
-    for (const other of tiedTo[picked]) {
-      if (!this.map.users[other].place) continue;
-      context.moveTo(...project(this.map.users[picked].place));
-      context.lineTo(...project(this.map.users[other].place));
-    }
-    context.strokeStyle = "#1c273366";
-    context.lineWidth = 1;
-    context.stroke();
-  }
-
-  drawUsualPlaces(context, project) {
-    const shown = byImportance().filter((member) => this.map.users[member].place);
-    const radius = names.length > 30 ? 3.5 : 5.5;
-    const unlit = everyone.filter((member) => !isLit(member) && this.map.users[member].place);
-    for (const member of [...shown, ...unlit].reverse()) {
-      context.beginPath();
-      context.arc(...project(this.map.users[member].place), radius, 0, 2 * Math.PI);
-      context.fillStyle = "white";
-      context.strokeStyle = isLit(member) ? colourOf(member) : "#b8c0c8";
-      context.lineWidth = radius / 2;
-      context.fill();
-      context.stroke();
-    }
-    const claim = labelPlacer((shown.length > 30 ? 3 : 15) * Math.max(1, this.zoom) ** 2);
-    Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
-    for (const member of shown) {
-      const [x, y] = project(this.map.users[member].place);
-      const label = shorten(names[member], 18);
-      const onScreen = x > 0 && y > 0 && x < this.canvas.clientWidth && y < this.canvas.clientHeight;
-      const shift = [-15, 16].find((down) => onScreen && claim(x, y + down, context.measureText(label).width));
-      if (!shift) continue;
+  // Returns a function that writes a label above or below a point, if there is room for it. More
+  // are written as the map is zoomed in.
+  labeller(context, most) {
+    const claim = labelPlacer(most * Math.max(1, this.zoom) ** 2);
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
+    return ([x, y], text, gap = 15) => {
+      if (x < 0 || y < 0 || x > width || y > height) return;
+      const label = shorten(text, 26);
+      const shift = [-gap, gap + 1].find((down) => claim(x, y + down, context.measureText(label).width));
+      if (!shift) return;
+      Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
       context.strokeText(label, x, y + shift);
       context.fillText(label, x, y + shift);
-    }
+    };
   }
 
   drawScale() {
-    const perPixel = this.map.step / this.scale;
-    const [unit, length] = unitFor(130 * perPixel, answer.mapUnit);
+    const perPixel = page.map.step / this.scale;
+    const [unit, length] = unitFor(130 * perPixel, page.mapUnit);
     const longest = (130 * perPixel) / length;
     const power = 10 ** Math.floor(Math.log10(longest));
     const round = power * ([5, 2].find((digit) => digit * power <= longest) ?? 1);
@@ -194,7 +159,27 @@ class MapView {
   }
 }
 
-function showMap() {
-  const view = new MapView(answer.map);
-  views.push(() => view.draw());
+function drawDot(context, [x, y], radius, fill, stroke = null, width = 0) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  Object.assign(context, { fillStyle: fill, strokeStyle: stroke ?? fill, lineWidth: width });
+  context.fill();
+  if (stroke) context.stroke();
+}
+
+function drawBadge(context, at, text, colour) {
+  drawDot(context, at, 11, colour, "white", 2);
+  context.fillStyle = "white";
+  context.fillText(text, at[0], at[1] + 1);
+}
+
+// A member with no check-in has no position, and gets no line.
+function drawSpokes(context, project, hub, ends, colour) {
+  context.beginPath();
+  for (const end of hub ? ends.filter(Boolean) : []) {
+    context.moveTo(...project(hub));
+    context.lineTo(...project(end));
+  }
+  Object.assign(context, { strokeStyle: colour, lineWidth: 1 });
+  context.stroke();
 }

@@ -1,13 +1,13 @@
 // The table of members, and why each fits.
 function memberColumns() {
   const known = (field) => answer.members.some((member) => member[field] !== null);
-  const columns = [{ title: "ties", cell: (member) => member.ties }];
-  if (known("mostHops")) columns.push({ title: "most hops", cell: (member) => member.mostHops });
-  if (answer.influence && known("leastInfluence")) {
+  const columns = [{ title: "member", kind: "text", cell: () => "" }, { title: "ties", cell: (member) => member.ties }];
+  if (known("nearVisits")) columns.push({ title: "visits nearby", cell: (member) => member.nearVisits });
+  if (page.hasTopics && known("leastInfluence")) {
     columns.push({ title: "least influence", cell: (member) => influenceText(member.leastInfluence) });
   }
   if (known("farthest")) columns.push({ title: "farthest", cell: (member) => distanceText(member.farthest) });
-  answer.metadataColumns.forEach((title, column) => {
+  page.metadataColumns.forEach((title, column) => {
     columns.push({ title, kind: "text", cell: (member) => member.metadata[column] });
   });
   if (answer.members.some((member) => member.keywords.length > 0)) {
@@ -25,23 +25,10 @@ function scrollToRow(row) {
 }
 
 function showMembers() {
-  const columns = memberColumns();
-  const titles = add(add(byId("members"), "thead"), "tr");
-  add(titles, "th", "member", "text");
-  for (const column of columns) add(titles, "th", column.title, column.kind);
-
-  const body = add(byId("members"), "tbody");
-  const rows = answer.members.map((member, index) => {
-    const row = add(body, "tr");
-    const name = add(row, "td", "", "text");
-    add(name, "span", "", "swatch");
-    add(name, "button", member.id).title = member.id;
-    for (const column of columns) {
-      add(row, "td", column.cell(member), column.kind).title = column.cell(member);
-    }
-    row.addEventListener("click", () => pick(index));
-    return row;
-  });
+  const rows = fillTable(byId("members"), memberColumns(), answer.members);
+  rows.forEach((row, member) => makeChoice(row, names[member], () => pick(member)));
+  if (answer.firstContact !== null) add(rows[answer.firstContact].cells[0], "span", "contact first", "tag");
+  if (isCrowd) byId("members").tBodies[0].append(...byImportance().map((member) => rows[member]));
 
   views.push(() => {
     rows.forEach((row, member) => {

@@ -3,6 +3,7 @@
 
 #include "kith/formats.h"
 #include "kith/loader.h"
+#include "tools/formats/src/query/limit_phrases.h"
 #include "tools/formats/src/text/json_writer.h"
 #include "tools/formats/src/text/words.h"
 
@@ -28,6 +29,12 @@ void write_info_fields(JsonWriter& json, const Info& info) {
   json.field("topics", info.topics).field("metadata", info.attributes);
   json.field("coordinates", info.on_globe ? "globe" : "planar");
   json.field("learnt_influence", info.learnt_influence);
+  json.field("venues", info.venues).field("timed_checkins", info.timed_checkins);
+  if (info.first_time && info.last_time) {
+    json.field("first_time", format_local_time(*info.first_time));
+    json.field("last_time", format_local_time(*info.last_time));
+  }
+  if (!info.time_zone.empty()) json.field("time_zone", info.time_zone);
   json.field("cost", info.cost == RoadCost::Time ? "time" : "length")
       .field("one_way", info.one_way);
   if (!is_built(info)) return;
@@ -58,6 +65,12 @@ std::string contents_table(const Info& info) {
   table.add_row({"users", count_text(info.users)});
   table.add_row({"friendships", count_text(info.friendships)});
   table.add_row({"check-ins", count_text(info.checkins)});
+  if (info.first_time && info.last_time) {
+    table.add_row(
+        {"with a time", fmt::format("{}, from {} to {}", count_text(info.timed_checkins),
+                                    time_text(*info.first_time), time_text(*info.last_time))});
+  }
+  if (info.venues > 0) table.add_row({"venues", count_text(info.venues)});
   table.add_row({"keywords", count_text(info.keywords)});
   const std::string roads = info.roads == 0 ? "none"
                                             : fmt::format("{} between {}", count_text(info.roads),

@@ -9,18 +9,19 @@
 """
 from kith import _native, cluster
 from kith.answer import Answer, to_frame
-from kith.database import Checkin, Database, Friend
+from kith.database import Checkin, Database, Friend, Visit
 from kith.errors import (
     AlreadyExistsError, BadInputError, BusyError, CancelledError, CorruptError, Error,
     InvalidArgumentError, IoError, KithWarning, LimitExceededError, NotFoundError,
     UnknownTopicError, UnknownUserError, UnsupportedVersionError)
+from kith.groups import Groups
 from kith.loading import load
 from kith.report import Report
 
 __version__ = _native.version
 __all__ = [
     "AlreadyExistsError", "Answer", "BadInputError", "BusyError", "CancelledError", "Checkin",
-    "CorruptError", "Database", "Error", "Friend", "InvalidArgumentError", "IoError",
+    "CorruptError", "Database", "Error", "Friend", "Groups", "InvalidArgumentError", "IoError",
     "KithWarning", "LimitExceededError", "NotFoundError", "Report", "UnknownTopicError",
-    "UnknownUserError", "UnsupportedVersionError", "cluster", "load", "to_frame",
+    "UnknownUserError", "UnsupportedVersionError", "Visit", "cluster", "load", "to_frame",
 ]

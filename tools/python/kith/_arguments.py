@@ -12,9 +12,10 @@ from kith.errors import InvalidArgumentError
 Path = str | os.PathLike[str]
 Id = str | int
 
-_RUN_OPTIONS = {"details", "explain", "metadata", "cold", "method", "disable", "as_published"}
-_UPPER_LIMITS = {"max_hops", "d", "max_distance", "max_steps", "timeout"}
-_LISTS_OF_NAMES = {"keywords", "topics", "with", "without"}
+_RUN_OPTIONS = {"details", "explain", "metadata", "meet", "blur", "cold", "method", "disable",
+                "as_published"}
+_UPPER_LIMITS = {"max_hops", "d", "max_distance", "max_steps", "timeout", "max_size"}
+_LISTS_OF_NAMES = {"keywords", "topics", "with", "without", "cover", "days", "exclude_categories"}
 
 
 def is_instance(value: object, module: str, name: str) -> bool:
@@ -61,6 +62,9 @@ def _flag_values(name: str, value: Any) -> list[Any]:
         return ["yes" if value else "no"]
     if name == "index-weights" and is_list(value):
         return [",".join(map(str, value))]
+    if name == "exclude-categories":
+        return [str(item).replace(",", "\\,") for item in (value if is_list(value) else [value])
+                if item is not None]
     if name == "topics" and is_list(value):
         return list(value) or ["none"]
     return list(value) if is_list(value) else [value]
@@ -96,6 +100,8 @@ def _field(name: str, value: Any) -> Any:
         if name in _UPPER_LIMITS and float(value) > 0:
             return None
         return str(value)  # JSON has no such number, and as text it is refused by the field's name
+    if name in ("from", "until"):
+        return str(value)  # as dates, datetimes and their kin in NumPy and pandas print
     if name in _LISTS_OF_NAMES:
         return [as_text(item) for item in (value if is_list(value) else [value])]
     return as_text(value) if name == "user" else value

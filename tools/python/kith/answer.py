@@ -1,7 +1,6 @@
 """An answer, and the frames, graphs and pictures that it turns into."""
 from __future__ import annotations
 
-import html
 import json
 import math
 from collections import Counter
@@ -9,15 +8,14 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal
 
 from kith import _native
-from kith._arguments import Id, as_text
+from kith._arguments import Id, as_text, flags
 from kith.errors import Error, InvalidArgumentError
-from kith.report import Report
+from kith.groups import Groups
+from kith.report import FormatName, Report, sandboxed
 
 if TYPE_CHECKING:
     import networkx
     import pandas
-
-FormatName = Literal["text", "json", "geojson", "html", "csv", "graphml"]
 
 
 class Answer:
@@ -31,6 +29,8 @@ class Answer:
         members: Their ids, the user's first. Empty if there is no community.
         upper_bound: No community is larger.
         proven: Whether the size equals `upper_bound`.
+        tightest: Under `max_size`, whether it is proven too that none has more ties.
+        meet: With meet=N, the best places to meet, each a dict.
         reason, reason_code: Why it is empty, in words and as a stable code.
         stopped_by: Why it is not proven.
         warnings: Such as that no one has a keyword.
@@ -40,11 +40,13 @@ class Answer:
     def __init__(self, result: _native.Result) -> None:
         self._result: _native.Result | None = result
         self._with_details: _native.Result | None = None
-        self._data: dict[str, Any] = json.loads(result.format("json", False))
+        self._data: dict[str, Any] = json.loads(result.format("json", []))
         self.user: str = self._data["user"]
         self.members: list[str] = self._data["members"]
         self.upper_bound: int = self._data["upper_bound"]
         self.proven: bool = self._data["proven"]
+        self.tightest: bool | None = self._data.get("tightest")
+        self.meet: list[dict[str, Any]] | None = self._data.get("meet")
         self.reason: str | None = self._data.get("reason")
         self.reason_code: str | None = self._data.get("reason_code")
         self.stopped_by: str | None = self._data.get("stopped_by")
@@ -69,20 +71,25 @@ class Answer:
         return f"<kith.Answer for {self.user!r}: {found}, {proof}>"
 
     def _repr_html_(self) -> str | None:
-        """The picture. Its script runs in a sandbox, where it cannot reach the notebook."""
+        """The picture, in a notebook."""
         if self._result is None or not self.members:
             return None
-        return (f'<iframe sandbox="allow-scripts" srcdoc="{html.escape(self.format("html"))}" '
-                'title="Kith community" style="width: 100%; height: 760px; border: 0"></iframe>')
+        return sandboxed(self.format("html"))
+
+    @property
+    def first_contact(self) -> str | None:
+        """The member whose least influence on another is highest, then with the most ties."""
+        return self._everything().get("first_contact")
 
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON, with `details` and `explain` if the query asked for them."""
         return dict(self._data)
 
-    def format(self, name: FormatName = "text", *, metadata: bool = False) -> str:
-        """The answer as `kith query --format NAME` prints it."""
+    def format(self, name: FormatName = "text", *, metadata: bool = False,
+               blur: float | str | None = None) -> str:
+        """The answer as `kith query --format NAME` prints it, with nothing finer than `blur`."""
         result = self._live() if name == "json" else self._detailed()
-        return result.format(name, metadata)
+        return result.format(name, flags({"metadata": metadata, "blur": blur}))
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each member: their number of ties, matching keywords and metadata."""
@@ -138,7 +145,7 @@ class Answer:
     def _everything(self) -> dict[str, Any]:
         if not self.members or (self._result is None and "details" in self._data):
             return self._data
-        return dict(json.loads(self._detailed().format("json", True)))
+        return dict(json.loads(self._detailed().format("json", [b"metadata"])))
 
     def _details(self) -> dict[str, Any]:
         return dict(self._everything().get("details", {}))
@@ -159,9 +166,14 @@ def _number(number: float | None) -> float:
     return math.inf if number is None else number
 
 
-def to_frame(answers: Iterable[Answer | Error]) -> pandas.DataFrame:
-    """A row for each answer of a batch: its members, its proof and its cost, or its error."""
+def to_frame(answers: Iterable[Answer | Error] | Answer | Groups) -> pandas.DataFrame:
+    """A row for each answer of a batch: its members, its proof and its cost, or its error.
+
+    Groups, or a single answer, give a row for each member.
+    """
     import pandas
+    if isinstance(answers, (Answer, Groups)):
+        return answers.to_frame()
     columns = ["user", "size", "members", "upper_bound", "proven", "reason_code", "stopped_by",
                "micros", "candidates", "page_accesses", "page_reads", "error"]
 

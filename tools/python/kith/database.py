@@ -1,6 +1,7 @@
 """An open database, and what it can be asked."""
 from __future__ import annotations
 
+import datetime
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,12 +12,16 @@ from kith._arguments import (
     Id, Path, as_text, each_query, encoded, flags, query_json, settled, split_options)
 from kith.answer import Answer
 from kith.errors import Error, InvalidArgumentError, KithWarning
+from kith.groups import Groups
 from kith.report import Report
 
 if TYPE_CHECKING:
     import pandas
     Queries: TypeAlias = Iterable[Mapping[str, Any] | Id] | pandas.DataFrame
 
+Time: TypeAlias = str | datetime.date
+
+_EPOCH = datetime.datetime(1970, 1, 1)
 _ALL = 2**64 - 1
 _USERS_AT_ONCE = 2048
 _NO_ONE = "-"  # stands in where a query's JSON must name a user
@@ -35,6 +40,17 @@ class Checkin(NamedTuple):
     x: float
     y: float
     visits: int
+
+
+class Visit(NamedTuple):
+    """A check-in with its local time and its venue, where it has them."""
+    x: float
+    y: float
+    visits: int
+    time: datetime.datetime | None
+    venue: str
+    name: str
+    category: str
 
 
 class Database:
@@ -75,7 +91,12 @@ class Database:
               max_hops: int | None = 2, max_distance: float | str | None = None,
               min_influence: float = 0, with_: Id | Iterable[Id] = (),
               without: Id | Iterable[Id] = (), max_steps: int | None = None,
-              timeout: float | None = None, **options: Any) -> Answer:
+              timeout: float | None = None, cover: str | Iterable[str] = (),
+              max_size: int | None = None, friends_only: bool = False,
+              near: tuple[float, float] | None = None, within: float | str | None = None,
+              min_visits: int | None = None, from_: Time | None = None, until: Time | None = None,
+              days: str | Iterable[str] = (), hours: tuple[int, int] | None = None,
+              exclude_categories: str | Iterable[str] = (), **options: Any) -> Answer:
         """Finds a largest community around `user`.
 
         Args:
@@ -88,13 +109,26 @@ class Database:
             min_influence: The least influence of every member on every other, from 0 to 1.
             with_, without: Users who must, and who may not, be members.
             max_steps, timeout: Past either, the answer is the best so far, and not proven.
-            options: `details`, `explain`, `metadata`, `cold`, `method`, `disable` and
-                `as_published`, as the flags of `kith query`; and the paper's `d`.
+            cover: Each of these keywords is held by some member.
+            max_size: At most this many members, and among such communities the most ties.
+            friends_only: Every other member is a friend of `user`.
+            near, within: Each member's mean distance to (latitude, longitude), or to (x, y) for
+                planar data, is at most `within`.
+            min_visits: In place of the mean, each member has this many check-ins within it.
+            from_, until, days, hours: Only the check-ins in this window count, by the clock where
+                they were made: from_="2024-03-01", days=["fri", "sat"], hours=(18, 2).
+            exclude_categories: Check-ins at venues of these categories do not count.
+            options: `meet`, `details`, `explain`, `metadata`, `blur`, `ignore_unknown`, `cold`,
+                `method`, `disable` and `as_published`, as the flags of `kith query`; and the
+                paper's `d`.
         """
         fields: dict[str, Any] = {
             "user": user, "keywords": keywords, "topics": topics, "k": k,
             "max_distance": max_distance, "min_influence": min_influence, "with": with_,
-            "without": without, "max_steps": max_steps, "timeout": timeout}
+            "without": without, "max_steps": max_steps, "timeout": timeout, "cover": cover,
+            "max_size": max_size, "friends_only": friends_only, "near": near, "within": within,
+            "min_visits": min_visits, "from": from_, "until": until, "days": days, "hours": hours,
+            "exclude_categories": exclude_categories}
         if max_hops != 2:  # which leaves room for d
             fields["max_hops"] = max_hops
         if timeout is not None:  # Details cannot be had later from a search that ran out of time.
@@ -138,18 +172,20 @@ class Database:
 
     def groups(self, *, near: tuple[float, float] | None = None, within: float | str | None = None,
                min_size: int = 2, max_groups: int = _ALL, threads: int = 0,
-               **limits: Any) -> Report:
-        """Communities that share no member, largest first, under the `limits` of `query`.
+               **limits: Any) -> Groups:
+        """Communities that share no member, largest first.
 
-        `near` is (latitude, longitude), or (x, y) for planar data. Each member's mean road
-        distance to it is at most `within`.
+        `near`, `within` and the other `limits` are those of `query`, as are the options `meet`,
+        `details`, `metadata` and `blur`.
         """
-        if near is not None:
-            near = (near[1], near[0]) if self._info["coordinates"] == "globe" else near
-        return Report(*self._open().groups(
-            query_json(_NO_ONE, settled(limits)), near, None if within is None else str(within),
-            _count("min_size", min_size), _count("max_groups", max_groups),
-            _count("threads", threads, 1024)))
+        fields, options = split_options(settled(limits | {"near": near, "within": within}))
+        options += flags({"min_size": _count("min_size", min_size),
+                          "max_groups": _count("max_groups", max_groups),
+                          "threads": _count("threads", threads, 1024)})
+        groups = Groups(self._open().groups(query_json({}, fields), options))
+        for warning in groups.get("warnings", []):
+            warnings.warn(warning, KithWarning, stacklevel=2)
+        return groups
 
     def users(self, first: int = 0, count: int = _ALL) -> list[str]:
         """Up to `count` ids from position `first`, in an order that keeps friends close."""
@@ -172,6 +208,12 @@ class Database:
     def checkins(self, user: Id) -> list[Checkin]:
         """The user's check-ins as they were loaded, before they moved to a road."""
         return [Checkin(*row) for row in self._open().checkins(as_text(user))]
+
+    def visits(self, user: Id, **window: Any) -> list[Visit]:
+        """The user's check-ins in order of time, under a window or `exclude_categories`."""
+        rows = self._open().visits(query_json(user, settled(window)))
+        return [Visit(x, y, count, None if time is None else _EPOCH + datetime.timedelta(0, time),
+                      venue, name, category) for x, y, count, time, venue, name, category in rows]
 
     def distance(self, u: Id, v: Id) -> float:
         """The mean over the two users' check-ins in metres, planar units or seconds, or inf."""

@@ -1,6 +1,9 @@
 """A result that is both data and text."""
+import html
 import json
-from typing import Any
+from typing import Any, Literal
+
+FormatName = Literal["text", "json", "geojson", "html", "csv", "graphml"]
 
 
 class Report(dict[str, Any]):
@@ -12,3 +15,9 @@ class Report(dict[str, Any]):
 
     def __repr__(self) -> str:
         return self._text
+
+
+def sandboxed(page: str) -> str:
+    """A page for a notebook to show, whose script cannot reach the notebook."""
+    return (f'<iframe sandbox="allow-scripts" srcdoc="{html.escape(page)}" '
+            'title="Kith community" style="width: 100%; height: 760px; border: 0"></iframe>')

@@ -59,11 +59,13 @@ struct Result {
   bindings::QuerySettings settings;
   Answer answer;
 
-  std::string format(const std::string& name, bool metadata) const {
+  std::string format(const std::string& name, const Options& options) const {
+    const bindings::QuerySettings shown = bindings::read_query_options(options);
     return format_answer(database, request.query, answer,
                          {.format = bindings::read_format(name),
                           .id = request.id,
-                          .metadata = metadata || settings.metadata});
+                          .metadata = shown.metadata || settings.metadata,
+                          .blur = shown.blur ? shown.blur : settings.blur});
   }
 
   QueryOptions options_again(const std::stop_source& stop) const {
@@ -79,6 +81,7 @@ struct Result {
     return interruptible([&](const std::stop_source& stop) {
       QueryOptions options = options_again(stop);
       options.details = true;
+      options.meet = 0;
       Answer again = database.query(request.query, options);
       if (again.members != answer.members) {
         throw Error(ErrorKind::InvalidArgument,
@@ -86,6 +89,7 @@ struct Result {
       }
       Result detailed = *this;
       detailed.answer.details = std::move(again.details);
+      detailed.answer.first_contact = std::move(again.first_contact);
       return detailed;
     });
   }
@@ -115,7 +119,7 @@ py::list query_batch(const Database& database, const std::vector<std::string>& l
   std::vector<Outcome> outcomes = interruptible([&](const std::stop_source& stop) {
     std::vector<Query> queries;
     for (const std::string& line : lines) {
-      const Request& request = requests.emplace_back(parse_request(line));
+      const Request& request = requests.emplace_back(parse_request(line, {}, &database));
       if (!request.error) queries.push_back(request.query);
     }
     std::vector<Outcome> delivered;
@@ -155,25 +159,30 @@ Report guidance(const Database& database, const std::string& directory, const st
   });
 }
 
-Report groups(const Database& database, const std::string& query,
-              std::optional<std::pair<double, double>> near,
-              const std::optional<std::string>& within, uint64_t min_size, uint64_t max_groups,
-              unsigned threads) {
-  Query limits = read_query(query);
-  limits.user.clear();
-  GroupOptions options{.min_size = min_size, .max_groups = max_groups, .threads = threads};
-  if (near) options.near = Point{near->first, near->second};
-  if (within) {
-    const Limit limit = parse_limit(*within);
-    options.within = limit.value;
-    options.within_measure = limit.measure;
+/// Groups, with what it takes to show them.
+struct GroupsResult {
+  Database database;
+  Query limits;
+  bindings::GroupSettings settings;
+  Groups groups;
+
+  std::string format(const Options& options) const {
+    AnswerStyle style = bindings::read_group_options(options).style;
+    style.metadata = style.metadata || settings.style.metadata;
+    style.matrices = style.matrices || settings.style.matrices;
+    if (!style.blur) style.blur = settings.style.blur;
+    return format_styled_groups(database, limits, settings.options, groups, style);
   }
-  return interruptible([&](const std::stop_source& stop) {
-    options.stop = stop.get_token();
-    const Groups found = find_groups(database, limits, options);
-    return report_by(
-        [&](Format as) { return format_groups(database, limits, options, found, as); });
+};
+
+GroupsResult groups(const Database& database, const std::string& limits, const Options& options) {
+  GroupsResult result{database, bindings::read_group_limits(database, limits),
+                      bindings::read_group_options(options)};
+  result.groups = interruptible([&](const std::stop_source& stop) {
+    result.settings.options.stop = stop.get_token();
+    return find_groups(database, result.limits, result.settings.options);
   });
+  return result;
 }
 
 /// Returns the arguments of the load that reads them back, and the warnings.
@@ -210,6 +219,17 @@ auto checkin_rows(const Database& database, const std::string& user) {
   return rows;
 }
 
+auto visit_rows(const Database& database, const std::string& query) {
+  const Query asked = read_query(query);
+  using Text = std::string;
+  std::vector<std::tuple<double, double, uint64_t, std::optional<int64_t>, Text, Text, Text>> rows;
+  for (const VenueVisit& one : database.visits(asked.user, asked)) {
+    rows.emplace_back(one.point.x, one.point.y, one.count, one.local_time, one.venue.id,
+                      one.venue.name, one.venue.category);
+  }
+  return rows;
+}
+
 Database open_database(const std::string& directory, const Options& options) {
   const py::gil_scoped_release released;
   return Database(directory, bindings::read_open_options(options));
@@ -230,6 +250,8 @@ void define_module(py::module_& module) {
       .def("with_details", &Result::with_details)
       .def("changes", &Result::changes)
       .def("absence", &Result::absence);
+  py::class_<GroupsResult>(module, "Groups", py::module_local())
+      .def("format", &GroupsResult::format, without_gil);
   py::class_<Database>(module, "Database", py::module_local())
       .def(py::init(&open_database))
       .def("query_batch", query_batch)
@@ -245,6 +267,7 @@ void define_module(py::module_& module) {
       .def("attributes", &Database::attributes, without_gil)
       .def("friends", friend_rows, without_gil)
       .def("checkins", checkin_rows, without_gil)
+      .def("visits", visit_rows, without_gil)
       .def("distance", &Database::distance, without_gil);
 }
 

@@ -33,10 +33,12 @@ struct Request {
   std::optional<Error> error;
 };
 
-/// Reads one JSON object. The fields that it lacks come from `defaults`.
-KITH_API Request parse_request(std::string_view json, const Query& defaults = {});
+/// Reads one JSON object. The fields that it lacks come from `defaults`. Only the `database` tells
+/// whether a `near` of two numbers is [lat, lon] or [x, y]; with none, it must name them.
+KITH_API Request parse_request(std::string_view json, const Query& defaults = {},
+                               const Database* database = nullptr);
 /// What parse_request() reads back as the same query. It has no newline.
-KITH_API std::string to_json(const Query& query);
+KITH_API std::string to_json(const Query& query, const Database* database = nullptr);
 
 /// Reads one change, or a list of them, as docs/changes.md shows. Points are `lat` and `lon` if the
 /// database is on the globe, and otherwise `x` and `y`. Throws BadInput.
@@ -55,6 +57,11 @@ struct AnswerStyle {
   bool matrices = false;
   /// CSV starts with its line of column names.
   bool header = true;
+  /// In metres or planar units. Every point moves to the middle of a square at least this wide,
+  /// distances are rounded up to match, and no venue is named.
+  std::optional<double> blur;
+  /// For a terminal: text lists only the first few dozen members or groups.
+  bool brief = false;
 };
 
 /// Every format but JSON shows why the members fit: give it an answer with details.

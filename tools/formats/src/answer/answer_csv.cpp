@@ -1,17 +1,12 @@
 // The members as CSV (RFC 4180), safe to open in a spreadsheet.
+#include <algorithm>
+
+#include "kith/messages.h"
 #include "tools/formats/src/answer/answer_tables.h"
 #include "tools/formats/src/text/json_reader.h"
 
 namespace kith::formats {
 namespace {
-
-bool looks_like_formula(std::string_view text) {
-  const size_t first = text.find_first_not_of(" \n");
-  if (first == std::string_view::npos) return false;
-  const bool negative_number =
-      text[first] == '-' && text.find_first_not_of("0123456789.", first + 1) == std::string::npos;
-  return std::string_view("=+-@").find(text[first]) != std::string_view::npos && !negative_number;
-}
 
 std::string csv_text(std::string_view raw) {
   std::string text = printable(raw, true);
@@ -31,19 +26,13 @@ std::string plain_id(const std::string& json) {
   return id.text;
 }
 
-}  // namespace
+std::string csv_header(std::string start, const Table& table) {
+  for (const Table::Column& column : table.columns) start += ',' + csv_text(column.name);
+  return start + '\n';
+}
 
-std::string answer_csv(const Result& result) {
-  const Table table = member_table(result, usual_places(result));
+std::string csv_rows(const std::string& start, const Table& table) {
   std::string csv;
-  if (result.style.header) {
-    csv += "id,user,proven";
-    for (const Table::Column& column : table.columns) csv += ',' + csv_text(column.name);
-    csv += '\n';
-  }
-  const std::string start = csv_text(plain_id(result.style.id)) + ',' +
-                            csv_text(result.answer.user) +
-                            (result.answer.proven ? ",true" : ",false");
   for (const std::vector<Cell>& row : table.rows) {
     csv += start;
     for (const Cell& cell : row) {
@@ -51,6 +40,41 @@ std::string answer_csv(const Result& result) {
       csv += ',' + (is_text ? csv_text(cell_text(cell)) : cell_text(cell));
     }
     csv += '\n';
+  }
+  return csv;
+}
+
+/// The member table less its column "group", which in CSV comes first.
+Table group_table(const Result& result) {
+  Table table = member_table(result, usual_places(result));
+  const auto column = std::ranges::find(table.columns, "group", &Table::Column::name);
+  for (std::vector<Cell>& row : table.rows)
+    row.erase(row.begin() + (column - table.columns.begin()));
+  table.columns.erase(column);
+  return table;
+}
+
+}  // namespace
+
+std::string answer_csv(const Result& result) {
+  const Table table = member_table(result, usual_places(result));
+  const std::string start = csv_text(plain_id(result.style.id)) + ',' +
+                            csv_text(result.answer.user) +
+                            (result.answer.proven ? ",true" : ",false");
+  return (result.style.header ? csv_header("id,user,proven", table) : "") + csv_rows(start, table);
+}
+
+std::string groups_csv(const GroupResults& results) {
+  std::string csv;
+  if (results.style.header) {
+    Answer nobody;
+    if (results.options.meet > 0) nobody.meet.emplace();
+    csv = csv_header("group,proven",
+                     group_table({results.database, results.query, nobody, results.style, 1}));
+  }
+  for (size_t i = 0; i < results.answers.size(); ++i) {
+    csv += csv_rows(std::to_string(i + 1) + (results.answers[i].proven ? ",true" : ",false"),
+                    group_table(results[i]));
   }
   return csv;
 }

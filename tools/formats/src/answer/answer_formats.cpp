@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "tools/formats/src/answer/blur.h"
 #include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
@@ -32,6 +33,8 @@ void fill_fits_from_details(const Details& details, std::vector<MemberFit>& fits
     fits[i].least_influence = worst_of_row(details.influence, i, std::less{});
     fits[i].farthest = worst_of_row(details.distance, i, std::greater{});
     if (i < details.keywords.size()) fits[i].keywords = details.keywords[i];
+    if (i < details.near_distances.size()) fits[i].near_distance = details.near_distances[i];
+    if (i < details.near_visits.size()) fits[i].near_visits = details.near_visits[i];
   }
 }
 
@@ -63,7 +66,64 @@ std::vector<MemberFit> member_fits(const Result& result) {
   return fits;
 }
 
+void prepare_answer(const Database& database, const Query& query, const AnswerStyle& style,
+                    Answer& answer) {
+  if (style.format == Format::Html && !answer.meet) {
+    answer.meet = meeting_places(database, answer.members, kMeetingPlacesOnPage, query);
+  }
+  if (style.blur) Blur(*style.blur, database.info()).apply(answer);
+}
+
+std::optional<size_t> find_hub(const Answer& answer) {
+  constexpr size_t kLeastSize = 10;
+  const size_t size = answer.members.size();
+  if (size < kLeastSize || !answer.details) return std::nullopt;
+  std::vector<size_t> ties(size);
+  for (const Details::Tie& tie : answer.details->ties) {
+    ++ties[tie.a];
+    ++ties[tie.b];
+  }
+  const auto most = std::ranges::max_element(ties);
+  const auto tied_to_few = std::ranges::count_if(ties, [&](size_t own) { return 2 * own < size; });
+  if (3 * *most < 2 * size || 2 * static_cast<size_t>(tied_to_few) <= size) return std::nullopt;
+  return static_cast<size_t>(most - ties.begin());
+}
+
+std::string hub_advice(const Result& result, const std::vector<MemberFit>& fits) {
+  const Answer& answer = result.answer;
+  const std::optional<size_t> hub = find_hub(answer);
+  if (!hub || result.query.max_size) return "";
+  const std::string centre =
+      fmt::format("{} is tied to {} of the other {}, most of whom are tied to few.",
+                  printable(answer.members[*hub]), count_text(fits[*hub].ties),
+                  count_text(answer.members.size() - 1));
+  if (result.group > 0 || result.query.friends_only) {
+    return centre + " For a small and tight group, add --max-size 8.";
+  }
+  return fmt::format("{} For a circle closer to {}, add --friends-only or --max-size 8.", centre,
+                     printable(answer.user));
+}
+
+std::string venue_text(const Venue& venue) {
+  if (!venue.name.empty()) return venue.name;
+  std::string kind = venue.category.substr(venue.category.rfind('>') + 1);
+  kind.erase(0, kind.find_first_not_of(' '));
+  if (venue.id.empty()) return kind;
+  return fmt::format("{} {}", kind.empty() ? "venue" : kind, venue.id);
+}
+
+std::string meeting_place_text(const MeetingPlace& place, bool on_globe) {
+  std::string name = venue_text(place.venue);
+  if (!place.venue.name.empty() || !place.venue.id.empty()) return name;
+  const std::string point = point_text(place.point, on_globe);
+  return name.empty() ? point : fmt::format("{} near {}", name, point);
+}
+
 std::string proof_sentence(const Answer& answer) {
+  if (answer.proven && answer.tightest && !answer.members.empty()) {
+    return *answer.tightest ? "Proven largest within the cap, and tightest."
+                            : "Proven largest within the cap, but one with more ties may exist.";
+  }
   if (answer.proven) return answer.members.empty() ? "Proven: there is none." : "Proven largest.";
   return fmt::format("Not proven: {}. No community has more than {}.",
                      stop_phrase(answer.stopped_by), count_text(answer.upper_bound, "member"));
@@ -78,14 +138,10 @@ std::string cost_sentence(const Stats& stats) {
                      count_text(stats.catalog_reads));
 }
 
-}  // namespace kith::formats
+namespace {
 
-namespace kith {
-
-std::string format_answer(const Database& database, const Query& query, const Answer& answer,
-                          const AnswerStyle& style) {
-  const formats::Result result{database, query, answer, style};
-  switch (style.format) {
+std::string format_result(const Result& result) {
+  switch (result.style.format) {
     case Format::Text:
       return answer_text(result);
     case Format::GeoJson:
@@ -99,9 +155,26 @@ std::string format_answer(const Database& database, const Query& query, const An
     case Format::Json:
       break;
   }
-  formats::JsonWriter json;
+  JsonWriter json;
   json.reserve(1024);
   return json.object([&] { write_answer_fields(json, result); }).take_line();
+}
+
+}  // namespace
+}  // namespace kith::formats
+
+namespace kith {
+
+std::string format_answer(const Database& database, const Query& query, const Answer& answer,
+                          const AnswerStyle& style) {
+  if (style.format != Format::Html && !style.blur) {
+    return formats::format_result({database, query, answer, style});
+  }
+  Query shown_query = query;
+  Answer shown = answer;
+  formats::prepare_answer(database, query, style, shown);
+  if (style.blur) formats::Blur(*style.blur, database.info()).apply(shown_query);
+  return formats::format_result({database, shown_query, shown, style});
 }
 
 std::string format_error(const Error& error, Format format, std::string_view id) {

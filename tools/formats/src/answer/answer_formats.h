@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kith/formats.h"
+#include "kith/guide.h"
 #include "tools/formats/src/text/json_writer.h"
 
 namespace kith::formats {
@@ -15,7 +16,35 @@ struct Result {
   const Query& query;
   const Answer& answer;
   const AnswerStyle& style;
+  /// Its number from 1, if the answer stands for a group. Its `user` is then empty.
+  size_t group = 0;
 };
+
+/// Groups in the shape of answers, so that they share the answers' formats.
+struct GroupResults {
+  const Database& database;
+  /// The limits, with the place that the options may have given.
+  Query query;
+  const GroupOptions& options;
+  const Groups& groups;
+  AnswerStyle style;
+  /// One for each group, or for as many as the format shows.
+  std::vector<Answer> answers;
+
+  Result operator[](size_t i) const { return {database, query, answers[i], style, i + 1}; }
+};
+
+/// A page names this many places to meet, unless the answer has its own.
+inline constexpr uint64_t kMeetingPlacesOnPage = 3;
+/// What AnswerStyle::brief leaves of a long list.
+inline constexpr size_t kBriefRows = 36;
+inline constexpr std::string_view kHowToSeeAll =
+    "To see all of them, pipe the output (| less), or use --format csv.\n";
+
+/// Adds what the style's format needs and the answer lacks, and then blurs it. `query` is the
+/// exact one.
+void prepare_answer(const Database& database, const Query& query, const AnswerStyle& style,
+                    Answer& answer);
 
 /// How a member stands to the rest. The three worst cases are unset without the matrices.
 struct MemberFit {
@@ -23,6 +52,9 @@ struct MemberFit {
   std::optional<int> most_hops;
   std::optional<double> least_influence;  ///< The member's, on another.
   std::optional<double> farthest;
+  /// These two are set if the query has a place.
+  std::optional<double> near_distance;
+  std::optional<uint64_t> near_visits;
   std::vector<std::string> keywords;
   /// A value for each of metadata_columns(), perhaps empty.
   std::vector<std::string> metadata;
@@ -33,18 +65,42 @@ std::vector<std::string> metadata_columns(const Result& result);
 /// Indexed like Answer::members.
 std::vector<MemberFit> member_fits(const Result& result);
 
-/// "Proven the largest.", or what stopped the search and how large a community could be.
+/// A member who is tied to most of a large community in which most members are tied to few.
+std::optional<size_t> find_hub(const Answer& answer);
+/// What to ask instead if a hub holds a query's answer together, or else nothing.
+std::string hub_advice(const Result& result, const std::vector<MemberFit>& fits);
+
+/// Its name, or else its narrowest category and its id. Empty if it has none of them.
+std::string venue_text(const Venue& venue);
+/// The same, with the point where nothing else tells which place it is.
+std::string meeting_place_text(const MeetingPlace& place, bool on_globe);
+
+/// "Proven largest.", or what stopped the search and how large a community could be.
 std::string proof_sentence(const Answer& answer);
 /// "212 us by walk; 9 candidates, ..."
 std::string cost_sentence(const Stats& stats);
 
 /// The fields of an answer, into an object that is open.
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details = true);
+/// `first_contact` and `meet`, where the answer has them.
+void write_meeting_fields(JsonWriter& json, const Result& result);
+void write_metadata_field(JsonWriter& json, const Result& result);
+void write_details_field(JsonWriter& json, const Answer& answer, const Details& details);
 
 std::string answer_text(const Result& result);
 std::string answer_geojson(const Result& result);
 std::string answer_html(const Result& result);
 std::string answer_csv(const Result& result);
 std::string answer_graphml(const Result& result);
+
+void write_groups_fields(JsonWriter& json, const GroupResults& results);
+/// "3 groups with 20 of 31 eligible users, largest first.", or why there are none.
+std::string groups_headline(const Groups& groups);
+std::vector<std::string> group_limit_phrases(const GroupResults& results, const Info& info);
+
+std::string groups_geojson(const GroupResults& results);
+std::string groups_html(const GroupResults& results);
+std::string groups_csv(const GroupResults& results);
+std::string groups_graphml(const GroupResults& results);
 
 }  // namespace kith::formats

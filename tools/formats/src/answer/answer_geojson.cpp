@@ -1,4 +1,5 @@
-// Members, check-ins and ties as GeoJSON (RFC 7946). Each feature's `kind` says which it is.
+// Members, check-ins, ties and places as GeoJSON (RFC 7946). Each feature's `kind` says which it
+// is.
 #include <cmath>
 
 #include "tools/formats/src/answer/answer_tables.h"
@@ -73,8 +74,24 @@ void write_feature(JsonWriter& json, const char* kind, const Geometry& write_geo
   });
 }
 
+void write_meeting_features(JsonWriter& json, const Result& result) {
+  for (uint64_t rank = 0;
+       const MeetingPlace& place : result.answer.meet.value_or(std::vector<MeetingPlace>())) {
+    write_feature(
+        json, "meet", [&] { write_point_geometry(json, place.point); },
+        [&] {
+          if (result.group > 0) json.field("group", result.group);
+          json.field("rank", ++rank).field("venue", place.venue.id).field("name", place.venue.name);
+          json.field("category", place.venue.category).field("farthest", place.farthest);
+        });
+  }
+}
+
 void write_features(JsonWriter& json, const Result& result, bool on_globe) {
   const Answer& answer = result.answer;
+  const auto write_group = [&] {
+    if (result.group > 0) json.field("group", result.group);
+  };
   const std::vector<std::optional<Point>> places = usual_places(result);
   const Table members = member_table(result, places);
   for (size_t i = 0; i < members.rows.size(); ++i) {
@@ -87,30 +104,68 @@ void write_features(JsonWriter& json, const Result& result, bool on_globe) {
     const Details::Tie tie = answer.details->ties[i];
     write_feature(
         json, "tie", [&] { write_line_geometry(json, places[tie.a], places[tie.b], on_globe); },
-        [&] { write_row_fields(json, ties, i); });
+        [&] {
+          write_group();
+          write_row_fields(json, ties, i);
+        });
   }
   for (const std::string& member : answer.members) {
-    for (const Checkin& checkin : result.database.checkins(member)) {
+    for (const Checkin& checkin : shown_visits(result, member)) {
       write_feature(
           json, "checkin", [&] { write_point_geometry(json, checkin.point); },
-          [&] { json.field("member", member).field("count", checkin.count); });
+          [&] {
+            write_group();
+            json.field("member", member).field("count", checkin.count);
+          });
     }
   }
+  write_meeting_features(json, result);
+}
+
+/// write_own(json) adds fields beside the features, and write_all(json, on_globe) the features.
+template <typename Own, typename All>
+std::string feature_collection(const Database& database, const Query& query,
+                               const AnswerStyle& style, const Own& write_own,
+                               const All& write_all) {
+  const bool on_globe = database.info().on_globe;
+  JsonWriter json;
+  json.object([&] {
+    json.field("type", "FeatureCollection");
+    if (!on_globe) json.field("planar", true);
+    if (style.blur) json.field("blur", style.blur);
+    json.key("query").raw(to_json(query, &database));
+    write_own(json);
+    json.key("features").array([&] {
+      write_all(json, on_globe);
+      if (!query.near) return;
+      write_feature(
+          json, "near", [&] { write_point_geometry(json, query.near); },
+          [&] { json.field("within", query.within); });
+    });
+  });
+  return json.take_line();
 }
 
 }  // namespace
 
 std::string answer_geojson(const Result& result) {
-  const bool on_globe = result.database.info().on_globe;
-  JsonWriter json;
-  json.object([&] {
-    json.field("type", "FeatureCollection");
-    if (!on_globe) json.field("planar", true);
-    json.key("query").raw(to_json(result.query));
-    json.key("answer").object([&] { write_answer_fields(json, result, result.style.matrices); });
-    json.key("features").array([&] { write_features(json, result, on_globe); });
-  });
-  return json.take_line();
+  return feature_collection(
+      result.database, result.query, result.style,
+      [&](JsonWriter& json) {
+        json.key("answer").object(
+            [&] { write_answer_fields(json, result, result.style.matrices); });
+      },
+      [&](JsonWriter& json, bool on_globe) { write_features(json, result, on_globe); });
+}
+
+std::string groups_geojson(const GroupResults& results) {
+  return feature_collection(
+      results.database, results.query, results.style,
+      [&](JsonWriter& json) { write_groups_fields(json, results); },
+      [&](JsonWriter& json, bool on_globe) {
+        for (size_t i = 0; i < results.answers.size(); ++i)
+          write_features(json, results[i], on_globe);
+      });
 }
 
 }  // namespace kith::formats

@@ -1,7 +1,10 @@
 // The members and their ties as GraphML, for Gephi and NetworkX.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
+#include <iterator>
+#include <utility>
 
 #include "tools/formats/src/answer/answer_tables.h"
 #include "tools/formats/src/text/letters.h"
@@ -31,7 +34,7 @@ std::string xml_text(std::string_view text) {
 
 /// Declares the columns from `first` on. A key's id is `owner` and the column's number.
 std::string graphml_keys(const Table& table, std::string_view owner, size_t first) {
-  constexpr std::array kTypeNames{"string", "long", "double"};
+  constexpr std::array kTypeNames{"string", "long", "double", "boolean"};
   std::string xml;
   for (size_t i = first; i < table.columns.size(); ++i) {
     const auto& [name, type] = table.columns[i];
@@ -50,12 +53,8 @@ std::string graphml_data(const std::vector<Cell>& row, std::string_view owner, s
   return xml;
 }
 
-}  // namespace
-
-std::string answer_graphml(const Result& result) {
-  Table members = member_table(result, usual_places(result));
+std::string graphml_of(Table members, const Table& ties, const std::string& query, bool proven) {
   members.columns[0].name.assign("label");  // which Gephi shows
-  const Table ties = tie_table(result.answer);
   std::string xml =
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
       "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n"
@@ -66,7 +65,7 @@ std::string answer_graphml(const Result& result) {
       "  <graph edgedefault=\"undirected\">\n"
       "    <data key=\"query\">{}</data>\n"
       "    <data key=\"proven\">{}</data>\n",
-      xml_text(to_json(result.query)), result.answer.proven);
+      xml_text(query), proven);
   for (const std::vector<Cell>& row : members.rows) {
     xml += fmt::format("    <node id=\"{}\">{}</node>\n", xml_text(cell_text(row[0])),
                        graphml_data(row, "node", 0));
@@ -77,6 +76,31 @@ std::string answer_graphml(const Result& result) {
                        graphml_data(row, "edge", 2));
   }
   return xml + "  </graph>\n</graphml>\n";
+}
+
+void append_rows(Table& table, Table more) {
+  table.columns = std::move(more.columns);
+  std::ranges::move(more.rows, std::back_inserter(table.rows));
+}
+
+}  // namespace
+
+std::string answer_graphml(const Result& result) {
+  return graphml_of(member_table(result, usual_places(result)), tie_table(result.answer),
+                    to_json(result.query, &result.database), result.answer.proven);
+}
+
+std::string groups_graphml(const GroupResults& results) {
+  const Answer nobody;
+  Table members = member_table({results.database, results.query, nobody, results.style, 1}, {});
+  Table ties = tie_table(nobody);
+  for (size_t i = 0; i < results.answers.size(); ++i) {
+    append_rows(members, member_table(results[i], usual_places(results[i])));
+    append_rows(ties, tie_table(results.answers[i]));
+  }
+  const bool proven =
+      results.groups.stopped_by.empty() && std::ranges::all_of(results.answers, &Answer::proven);
+  return graphml_of(std::move(members), ties, to_json(results.query, &results.database), proven);
 }
 
 }  // namespace kith::formats

@@ -1,4 +1,5 @@
 #include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 namespace {
@@ -23,14 +24,6 @@ void write_stats_fields(JsonWriter& json, const Stats& stats) {
   if (stats.shared) json.key("shared").object([&] { write_cost_fields(json, *stats.shared); });
 }
 
-void write_details_fields(JsonWriter& json, const Answer& answer, const Details& details) {
-  json.key("ties").array(details.ties, [&](const Details::Tie& tie) {
-    json.array([&] { json.value(answer.members[tie.a]).value(answer.members[tie.b]); });
-  });
-  json.field("keywords", details.keywords).field("hops", details.hops);
-  json.field("influence", details.influence).field("distance", details.distance);
-}
-
 void write_explanation_fields(JsonWriter& json, const Explanation& explanation) {
   json.key("dropped").object([&] {
     for (const Explanation::Drop& drop : explanation.drops) {
@@ -47,27 +40,52 @@ void write_explanation_fields(JsonWriter& json, const Explanation& explanation) 
 
 }  // namespace
 
+void write_meeting_fields(JsonWriter& json, const Result& result) {
+  const Answer& answer = result.answer;
+  if (!answer.first_contact.empty()) json.field("first_contact", answer.first_contact);
+  if (!answer.meet) return;
+  const bool on_globe = result.database.info().on_globe;
+  json.key("meet").objects(*answer.meet, [&](const MeetingPlace& place) {
+    json.field("venue", place.venue.id).field("name", place.venue.name);
+    json.field("category", place.venue.category).field("point", as_written(place.point, on_globe));
+    json.field("farthest", place.farthest).field("visitors", place.visitors);
+  });
+}
+
+void write_metadata_field(JsonWriter& json, const Result& result) {
+  json.key("metadata").objects(result.answer.members, [&](const std::string& member) {
+    for (const auto& [column, value] : result.database.attributes(member))
+      json.field(column, value);
+  });
+}
+
+void write_details_field(JsonWriter& json, const Answer& answer, const Details& details) {
+  json.key("details").object([&] {
+    json.key("ties").array(details.ties, [&](const Details::Tie& tie) {
+      json.array([&] { json.value(answer.members[tie.a]).value(answer.members[tie.b]); });
+    });
+    json.field("keywords", details.keywords).field("hops", details.hops);
+    json.field("influence", details.influence).field("distance", details.distance);
+    if (details.near_visits.empty()) return;
+    json.field("near_distances", details.near_distances).field("near_visits", details.near_visits);
+  });
+}
+
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details) {
   const Answer& answer = result.answer;
   if (!result.style.id.empty()) json.key("id").raw(result.style.id);
   json.field("user", answer.user).field("members", answer.members);
   json.field("upper_bound", answer.upper_bound).field("proven", answer.proven);
+  if (answer.tightest) json.field("tightest", answer.tightest);
   if (answer.members.empty()) {
     json.field("reason", answer.reason).field("reason_code", answer.reason_code);
   }
   if (!answer.proven) json.field("stopped_by", answer.stopped_by);
   if (!answer.warnings.empty()) json.field("warnings", answer.warnings);
-  if (result.style.metadata) {
-    json.key("metadata").objects(answer.members, [&](const std::string& member) {
-      for (const auto& [column, value] : result.database.attributes(member)) {
-        json.field(column, value);
-      }
-    });
-  }
+  write_meeting_fields(json, result);
+  if (result.style.metadata) write_metadata_field(json, result);
   json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
-  if (answer.details && with_details) {
-    json.key("details").object([&] { write_details_fields(json, answer, *answer.details); });
-  }
+  if (answer.details && with_details) write_details_field(json, answer, *answer.details);
   if (answer.explanation) {
     json.key("explain").object([&] { write_explanation_fields(json, *answer.explanation); });
   }

@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
+#include <tuple>
 
+#include "tools/formats/src/answer/blur.h"
 #include "tools/formats/src/answer/places.h"
 
 namespace kith::formats {
@@ -33,14 +36,73 @@ std::string joined_keywords(const std::vector<std::string>& keywords) {
   return joined;
 }
 
+/// Its cells are cell_at(0), cell_at(1), ...
+template <typename CellAt>
+void add_column(Table& table, std::string name, Table::Type type, const CellAt& cell_at) {
+  table.columns.push_back({std::move(name), type});
+  for (size_t row = 0; row < table.rows.size(); ++row) table.rows[row].emplace_back(cell_at(row));
+}
+
+void add_group_columns(Table& table, const Result& result, const std::vector<MemberFit>& fits) {
+  using enum Table::Type;
+  const Answer& answer = result.answer;
+  add_column(table, "group", Integer, [&](size_t) { return static_cast<int64_t>(result.group); });
+  add_column(table, "size", Integer, [&](size_t) { return static_cast<int64_t>(fits.size()); });
+  add_column(table, "first_contact", Boolean,
+             [&](size_t i) { return answer.members[i] == answer.first_contact; });
+  if (!result.query.near) return;
+  add_column(table, "near_visits", Integer,
+             [&](size_t i) { return static_cast<int64_t>(fits[i].near_visits.value_or(0)); });
+  add_column(table, "near_distance", Real,
+             [&](size_t i) { return real_cell(fits[i].near_distance); });
+}
+
+/// They hold the best of the places.
+void add_meeting_columns(Table& table, const std::vector<MeetingPlace>& places) {
+  using enum Table::Type;
+  const Venue venue = places.empty() ? Venue{} : places.front().venue;
+  add_column(table, "meet_venue", Text, [&](size_t) { return venue.id; });
+  add_column(table, "meet_name", Text, [&](size_t) { return venue.name; });
+  add_column(table, "meet_category", Text, [&](size_t) { return venue.category; });
+  add_column(table, "meet_farthest", Real,
+             [&](size_t) { return places.empty() ? Cell() : Cell(places.front().farthest); });
+}
+
 }  // namespace
+
+std::vector<VenueVisit> shown_visits(const Result& result, const std::string& member,
+                                     bool by_venue) {
+  const Query& query = result.query;
+  const std::optional<double>& side = result.style.blur;
+  std::vector<VenueVisit> visits;
+  if (!by_venue && !side && !query.window.is_set() && query.exclude_categories.empty()) {
+    for (const Checkin& checkin : result.database.checkins(member)) visits.push_back({checkin});
+    return visits;
+  }
+  const std::optional<Blur> blur =
+      side ? std::optional(Blur(*side, result.database.info())) : std::nullopt;
+  std::map<std::tuple<double, double, std::string>, VenueVisit> merged;
+  for (const VenueVisit& visit : result.database.visits(member, query)) {
+    const Point point = blur ? blur->of(visit.point) : visit.point;
+    const Venue venue = by_venue && !blur ? visit.venue : Venue{};
+    const auto entry =
+        merged.try_emplace({point.x, point.y, venue.id}, VenueVisit{{point, 0}, {}, {}, venue});
+    entry.first->second.count += visit.count;
+  }
+  for (auto& [key, visit] : merged) visits.push_back(std::move(visit));
+  return visits;
+}
+
+std::optional<Point> usual_place(std::span<const VenueVisit> visits, bool on_globe) {
+  return central_checkin(std::vector<Checkin>(visits.begin(), visits.end()), on_globe);
+}
 
 std::vector<std::optional<Point>> usual_places(const Result& result) {
   const bool on_globe = result.database.info().on_globe;
   std::vector<std::optional<Point>> places;
   places.reserve(result.answer.members.size());
   for (const std::string& member : result.answer.members) {
-    places.push_back(usual_place(result.database.checkins(member), on_globe));
+    places.push_back(usual_place(shown_visits(result, member), on_globe));
   }
   return places;
 }
@@ -56,9 +118,6 @@ Table member_table(const Result& result, const std::vector<std::optional<Point>>
                           {"keywords", Text},
                           {on_globe ? "longitude" : "x", Real},
                           {on_globe ? "latitude" : "y", Real}}};
-  for (std::string& name : metadata_columns(result)) {
-    table.columns.push_back({unused_column_name(table, std::move(name)), Text});
-  }
   const std::vector<MemberFit> fits = member_fits(result);
   for (size_t i = 0; i < fits.size(); ++i) {
     const MemberFit& fit = fits[i];
@@ -72,7 +131,13 @@ Table member_table(const Result& result, const std::vector<std::optional<Point>>
            joined_keywords(fit.keywords),
            place ? Cell(place->x) : Cell(),
            place ? Cell(place->y) : Cell()};
-    row.insert(row.end(), fit.metadata.begin(), fit.metadata.end());
+  }
+  if (result.group > 0) add_group_columns(table, result, fits);
+  if (result.answer.meet) add_meeting_columns(table, *result.answer.meet);
+  for (size_t column = 0; std::string & name : metadata_columns(result)) {
+    add_column(table, unused_column_name(table, std::move(name)), Text,
+               [&](size_t i) { return fits[i].metadata[column]; });
+    ++column;
   }
   return table;
 }
@@ -96,6 +161,7 @@ std::string cell_text(const Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
   if (const auto* integer = std::get_if<int64_t>(&cell)) return std::to_string(*integer);
   if (const auto* real = std::get_if<double>(&cell)) return fmt::format("{:.10g}", *real);
+  if (const auto* truth = std::get_if<bool>(&cell)) return *truth ? "true" : "false";
   return "";
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -11,10 +12,10 @@
 namespace kith::formats {
 
 /// Empty where the value is unknown or infinite.
-using Cell = std::variant<std::monostate, std::string, int64_t, double>;
+using Cell = std::variant<std::monostate, std::string, int64_t, double, bool>;
 
 struct Table {
-  enum class Type { Text, Integer, Real };
+  enum class Type { Text, Integer, Real, Boolean };
   struct Column {
     std::string name;
     Type type = Type::Text;
@@ -24,10 +25,16 @@ struct Table {
   std::vector<std::vector<Cell>> rows;
 };
 
+/// The member's check-ins that the query counts, blurred if the style says so, with each point
+/// once. With `by_venue`, a point comes once for each venue at it.
+std::vector<VenueVisit> shown_visits(const Result& result, const std::string& member,
+                                     bool by_venue = false);
+std::optional<Point> usual_place(std::span<const VenueVisit> visits, bool on_globe);
 /// Indexed like Answer::members; unset for someone with no check-in.
 std::vector<std::optional<Point>> usual_places(const Result& result);
 
-/// The first column is the member's id. Columns of metadata are renamed where they would clash.
+/// The first column is the member's id. Columns of metadata are renamed where they would clash. A
+/// batch shares one header, so only a group gets the columns that depend on its limits.
 Table member_table(const Result& result, const std::vector<std::optional<Point>>& places);
 /// Indexed like Details::ties. The first two columns are the ends' ids.
 Table tie_table(const Answer& answer);

@@ -1,7 +1,11 @@
 // An answer for people.
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <span>
+
 #include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/query/limit_phrases.h"
 #include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
@@ -11,15 +15,20 @@ constexpr TextTable::Align kLeftAligned = TextTable::Align::Left;
 
 std::string influence_text(double influence) { return fmt::format("{:.2f}", influence); }
 
-std::string members_table(const Result& result, const Info& info, const DistanceUnit& unit) {
-  std::vector<TextTable::Column> columns{
-      {"member", kLeftAligned}, {"ties"},     {"most hops"},
-      {"least influence"},      {"farthest"}, {"keywords", kLeftAligned}};
+std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info,
+                          const DistanceUnit& unit) {
+  std::vector<TextTable::Column> columns{{"member", kLeftAligned},
+                                         {"ties"},
+                                         {"most hops"},
+                                         {"least influence"},
+                                         {"farthest"},
+                                         {"from the place"},
+                                         {"visits near it"},
+                                         {"keywords", kLeftAligned}};
   for (std::string& title : metadata_columns(result)) {
     columns.push_back({std::move(title), kLeftAligned});
   }
   TextTable table(std::move(columns));
-  const std::vector<MemberFit> fits = member_fits(result);
   for (size_t i = 0; i < fits.size(); ++i) {
     const MemberFit& fit = fits[i];
     std::vector<std::string> cells{
@@ -28,6 +37,8 @@ std::string members_table(const Result& result, const Info& info, const Distance
         fit.most_hops ? std::to_string(*fit.most_hops) : "",
         fit.least_influence && !info.topics.empty() ? influence_text(*fit.least_influence) : "",
         fit.farthest ? unit.text(*fit.farthest) : "",
+        fit.near_distance ? unit.text(*fit.near_distance) : "",
+        fit.near_visits ? count_text(*fit.near_visits) : "",
         list_text(fit.keywords)};
     cells.insert(cells.end(), fit.metadata.begin(), fit.metadata.end());
     table.add_row(std::move(cells));
@@ -68,6 +79,39 @@ std::string details_text(const std::vector<std::string>& members, const Details&
                       influence_text) +
          matrix_table("Distance", members, details.distance,
                       [&](double distance) { return unit.text(distance); });
+}
+
+std::string meeting_text(const Answer& answer, const Info& info, const DistanceUnit& unit) {
+  std::string text;
+  if (!answer.first_contact.empty()) {
+    text = fmt::format("Contact first: {}.\n", printable(answer.first_contact));
+  }
+  if (!answer.meet) return text;
+  if (answer.meet->empty())
+    return text + "No place to meet was found that all of them can reach.\n";
+  TextTable table(
+      {{"place", kLeftAligned}, {"farthest member"}, {"members who go"}, {"point", kLeftAligned}});
+  for (const MeetingPlace& place : *answer.meet) {
+    table.add_row({venue_text(place.venue), unit.text(place.farthest), count_text(place.visitors),
+                   point_text(place.point, info.on_globe)});
+  }
+  return fmt::format("{}Where to meet:\n{}\n", text, table.text());
+}
+
+std::string community_text(const Result& result, const Info& info) {
+  const Answer& answer = result.answer;
+  const DistanceUnit unit = unit_for(info, result.query);
+  const std::vector<MemberFit> fits = member_fits(result);
+  const size_t listed = result.style.brief ? std::min(fits.size(), kBriefRows) : fits.size();
+  std::string text = '\n' + members_table(result, std::span(fits).first(listed), info, unit);
+  if (listed < fits.size()) {
+    text += fmt::format("  ... and {} more. {}", count_text(fits.size() - listed), kHowToSeeAll);
+  } else if (result.style.matrices && answer.details) {
+    text += details_text(answer.members, *answer.details, unit);
+  }
+  text += '\n' + meeting_text(answer, info, unit);
+  const std::string advice = hub_advice(result, fits);
+  return advice.empty() ? text : text + advice + '\n';
 }
 
 std::string funnel_table(const Answer& answer, const Explanation& explanation) {
@@ -126,17 +170,10 @@ std::string headline(const Answer& answer) {
 std::string answer_text(const Result& result) {
   const Answer& answer = result.answer;
   const Info info = result.database.info();
-  const DistanceUnit unit(info, result.query.max_distance);
   std::string text = result.style.id.empty() ? "" : result.style.id + ": ";
   text += headline(answer);
-  text += "Limits: " + list_text(limit_phrases(result.query, unit), "; ") + ".\n";
-  if (!answer.members.empty()) {
-    text += '\n' + members_table(result, info, unit);
-    if (result.style.matrices && answer.details) {
-      text += details_text(answer.members, *answer.details, unit);
-    }
-    text += '\n';
-  }
+  text += "Limits: " + list_text(limit_phrases(result.query, info), "; ") + ".\n";
+  if (!answer.members.empty()) text += community_text(result, info);
   text += "Cost: " + cost_sentence(answer.stats) + ".\n";
   if (answer.explanation) {
     text += "\nFunnel:\n" + funnel_table(answer, *answer.explanation);

@@ -7,6 +7,7 @@
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/guide/trial_formats.h"
 #include "tools/formats/src/query/command_line.h"
+#include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith {
 namespace formats {
@@ -18,18 +19,19 @@ constexpr size_t kMostMembersNamed = 30;
 class Adviser {
  public:
   Adviser(const Database& database, const Query& query)
-      : query_(query), unit_(database.info(), query.max_distance) {}
+      : database_(database), query_(query), info_(database.info()), unit_(unit_for(info_, query)) {}
 
   void write(JsonWriter& json, const Changes& changes) const {
     json.object([&] {
       json.key("single").objects(changes.single, [&](const Changes::Change& change) {
         json.field("parameter", change.parameter).field("smallest", change.smallest);
-        write_trial_fields(json, change);
+        write_trial_fields(json, change, &database_);
       });
-      json.field("undecided", changes.undecided);
+      json.field("undecided", changes.undecided).field("gave_up", changes.gave_up);
       if (!changes.combined) return;
       json.key("combined").object([&] {
-        write_trial_fields(json.field("smallest", changes.combined->smallest), *changes.combined);
+        write_trial_fields(json.field("smallest", changes.combined->smallest), *changes.combined,
+                           &database_);
       });
     });
   }
@@ -50,7 +52,7 @@ class Adviser {
       json.key("conflicts");
       write_conflicts(absence.conflicts, false);
       if (absence.holding) {
-        json.key("holding").object([&] { write_trial_fields(json, *absence.holding); });
+        json.key("holding").object([&] { write_trial_fields(json, *absence.holding, &database_); });
       } else if (absence.verdict != "member") {
         write(json.key("changes"), absence.changes);
       }
@@ -65,7 +67,13 @@ class Adviser {
       table.add_row({flags_text(change), "gives " + size_text(change.answer) + aside});
     };
     for (const Changes::Change& change : changes.single) add(change);
-    std::string text = fmt::format("No change of the limits was found that {}.\n", goal);
+    std::string text = fmt::format("No change of the limits {}.\n", goal);
+    if (changes.gave_up) {
+      text = fmt::format(
+          "The search gave up before it could tell whether a change {}. A higher --timeout or "
+          "--max-steps lets it go on.\n",
+          goal);
+    }
     if (!changes.single.empty()) {
       text = fmt::format("{} {}:\n",
                          changes.single.size() == 1 ? "This change" : "Any one of these changes",
@@ -101,7 +109,7 @@ class Adviser {
 
  private:
   std::string flags_text(const Trial& trial) const {
-    return list_text(changed_flags(query_, trial.query, unit_), "  ");
+    return list_text(changed_flags(query_, trial.query, info_), "  ");
   }
 
   std::string holding_text(const Trial& trial) const {
@@ -112,9 +120,9 @@ class Adviser {
   }
 
   /// With more figures where the usual few would make it look like the limit.
-  std::string distance_text(double distance) const {
+  std::string distance_text(double distance, std::optional<double> limit) const {
     std::string text = unit_.text(distance);
-    if (text != unit_.text(query_.max_distance.value_or(0))) return text;
+    if (text != unit_.text(limit.value_or(0))) return text;
     const std::string unit(unit_.name());
     return fmt::format("{:.7g}{}{}", distance / unit_.size(), unit.empty() ? "" : " ", unit);
   }
@@ -123,12 +131,30 @@ class Adviser {
     return fmt::format("{:.{}g}", influence, influence < 0.99 * query_.min_influence ? 3 : 6);
   }
 
+  std::string place_sentence(const std::string& user, const Absence::Conflict& conflict) const {
+    const std::string within = unit_.text(query_.within.value_or(0));
+    if (conflict.rule == "min_visits") {
+      return fmt::format("{} has {} within {} of the place; min_visits is {}", user,
+                         count_text(static_cast<uint64_t>(conflict.value), "visit"), within,
+                         query_.min_visits.value_or(0));
+    }
+    if (std::isinf(conflict.value)) {
+      return fmt::format("{} has no check-ins that count, or no road joins them to the place",
+                         user);
+    }
+    return fmt::format("{} is {} from the place on average; the limit is {}", user,
+                       distance_text(conflict.value, query_.within), within);
+  }
+
   /// `always` says that the figure is a bound for every community, rather than that of one.
   std::string sentence(const std::string& user, const Absence::Conflict& conflict,
                        bool always) const {
     const auto& [rule, other, value] = conflict;
     if (rule == "without") return fmt::format("{} is barred by --without", user);
     if (rule == "keywords") return fmt::format("{} has none of the keywords", user);
+    if (rule == "friends_only") return fmt::format("{} is no friend of {}", user, other);
+    if (rule == "max_size") return fmt::format("it has the {} members that max_size allows", value);
+    if (rule == "min_visits" || rule == "within") return place_sentence(user, conflict);
     if (rule == "k") {
       if (value == 0) return fmt::format("{} has no friends", user);
       return fmt::format("{} has no friendship that can be a tie above k = {}", user, value);
@@ -147,10 +173,12 @@ class Adviser {
     }
     if (rule == "max_distance") {
       if (std::isinf(value)) {
-        return fmt::format("{} has no distance to {}: one has no check-ins, or no road joins them",
-                           user, other);
+        return fmt::format(
+            "{} has no distance to {}: one has no check-ins{}, or no road joins them", user, other,
+            query_.window.is_set() || !query_.exclude_categories.empty() ? " that count" : "");
       }
-      return fmt::format("{} is {} from {}; the limit is {}", user, distance_text(value), other,
+      return fmt::format("{} is {} from {}; the limit is {}", user,
+                         distance_text(value, query_.max_distance), other,
                          unit_.text(query_.max_distance.value_or(0)));
     }
     const bool outward = rule == "influence_on";
@@ -159,7 +187,9 @@ class Adviser {
                        influence_text(value), query_.min_influence);
   }
 
+  const Database& database_;
   const Query& query_;
+  Info info_;
   DistanceUnit unit_;
 };
 
@@ -187,6 +217,10 @@ std::string format_absence(const Database& database, const Query& query, const A
 std::string format_advised_answer(const Database& database, const Query& query,
                                   const Answer& answer, const std::optional<Changes>& changes,
                                   const std::vector<Absence>& absences, const AnswerStyle& style) {
+  if (style.blur && (changes || !absences.empty())) {
+    throw Error(ErrorKind::InvalidArgument,
+                "advice gives exact figures, so it does not go with blur");
+  }
   if ((!changes && absences.empty()) ||
       (style.format != Format::Text && style.format != Format::Json)) {
     return format_answer(database, query, answer, style);

@@ -3,78 +3,177 @@
 
 #include <algorithm>
 
-#include "tools/formats/src/guide/trial_formats.h"
+#include "kith/guide_formats.h"
+#include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/answer/blur.h"
+#include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith {
 namespace formats {
 namespace {
 
-void write_groups_fields(JsonWriter& json, const Groups& groups) {
-  json.key("groups").objects(groups.groups, [&](const Groups::Group& group) {
+constexpr size_t kMostGroupsOnPage = 100;
+constexpr size_t kBriefMembers = 10;
+
+Answer as_answer(const GroupResults& results, const Groups::Group& group) {
+  const AnswerStyle& style = results.style;
+  Answer answer{
+      .members = group.members,
+      .upper_bound = group.upper_bound,
+      .proven = group.proven,
+      .stopped_by = results.groups.stopped_by.empty() ? "max_steps" : results.groups.stopped_by,
+      .tightest = group.tightest,
+      .meet = group.meet,
+      .first_contact = group.first_contact};
+  Details& details = answer.details.emplace();
+  if (style.matrices || (style.format != Format::Text && style.format != Format::Json)) {
+    Query anywhere = results.query;  // The group has its figures on the place already.
+    anywhere.near.reset();
+    anywhere.within.reset();
+    anywhere.min_visits.reset();
+    details = community_details(results.database, group.members, anywhere);
+  }
+  details.near_distances = group.distances;
+  details.near_visits = group.visits;
+  prepare_answer(results.database, results.query, style, answer);
+  return answer;
+}
+
+std::string groups_table(const GroupResults& results, const Info& info) {
+  constexpr TextTable::Align kText = TextTable::Align::Left;
+  const DistanceUnit unit(info, results.query.within);
+  TextTable table({{"group"},
+                   {"size"},
+                   {"unproven: at most"},
+                   {"farthest"},
+                   {"visits near"},
+                   {"contact first", kText},
+                   {"meet at", kText},
+                   {"members", kText}});
+  for (size_t number = 0; const Answer& group : results.answers) {
+    const Details& details = group.details.value();
+    uint64_t visits = 0;
+    for (const uint64_t own : details.near_visits) visits += own;
+    const bool by_mean = results.query.near && !results.query.min_visits;
+    const bool can_meet = group.meet && !group.meet->empty();
+    table.add_row({count_text(++number), count_text(group.members.size()),
+                   group.proven ? "" : count_text(group.upper_bound),
+                   by_mean ? unit.text(std::ranges::max(details.near_distances)) : "",
+                   results.query.min_visits ? count_text(visits) : "", group.first_contact,
+                   can_meet ? meeting_place_text(group.meet->front(), info.on_globe) : "",
+                   short_list_text(group.members, results.style.brief ? kBriefMembers : SIZE_MAX)});
+  }
+  return table.text();
+}
+
+std::string groups_text(const GroupResults& results) {
+  const Groups& groups = results.groups;
+  const Info info = results.database.info();
+  std::string text = fmt::format("{}\nLimits: {}.\n", groups_headline(groups),
+                                 list_text(group_limit_phrases(results, info), "; "));
+  if (groups.groups.empty()) {
+    const bool too_few_by_mean =
+        results.query.near && !results.query.min_visits && groups.stopped_by.empty();
+    if (!too_few_by_mean) return text;
+    return text +
+           "Distance is the mean over all of a user's check-ins: try a larger --within, or "
+           "--min-visits 1 for all who have been there.\n";
+  }
+  text += '\n' + groups_table(results, info);
+  if (results.answers.size() < groups.groups.size()) {
+    text += fmt::format("  ... and {} more. {}",
+                        count_text(groups.groups.size() - results.answers.size()), kHowToSeeAll);
+  } else if (results.style.brief && groups.groups.front().members.size() > kBriefMembers) {
+    text += kHowToSeeAll;
+  }
+  if (groups.stopped_by.empty()) return text;
+  return text +
+         fmt::format("The search was stopped ({}), so there may be more.\n", groups.stopped_by);
+}
+
+}  // namespace
+
+std::string groups_headline(const Groups& groups) {
+  const std::string eligible = count_text(groups.eligible, "eligible user");
+  if (groups.groups.empty()) {
+    if (groups.stopped_by.empty()) return fmt::format("No group among {}.", eligible);
+    return fmt::format(
+        "The search was stopped ({}) before it found a group, so there may well be some.",
+        groups.stopped_by);
+  }
+  uint64_t members = 0;
+  for (const Groups::Group& group : groups.groups) members += group.members.size();
+  return fmt::format("{} with {} of {}, largest first.", count_text(groups.groups.size(), "group"),
+                     count_text(members), eligible);
+}
+
+std::vector<std::string> group_limit_phrases(const GroupResults& results, const Info& info) {
+  std::vector<std::string> phrases = limit_phrases(results.query, info);
+  const uint64_t least = results.options.min_size;
+  if (least > 2) phrases.push_back("at least " + count_text(least, "member"));
+  return phrases;
+}
+
+void write_groups_fields(JsonWriter& json, const GroupResults& results) {
+  const Groups& groups = results.groups;
+  size_t next = 0;
+  json.key("groups").objects(results.answers, [&](const Answer& group) {
+    const Result result = results[next++];
+    const Details& details = group.details.value();
     json.field("members", group.members);
-    if (!group.distances.empty()) json.field("distances", group.distances);
+    if (results.query.near) {
+      json.field("distances", details.near_distances).field("visits", details.near_visits);
+    }
     json.field("upper_bound", group.upper_bound).field("proven", group.proven);
+    if (group.tightest) json.field("tightest", group.tightest);
+    write_meeting_fields(json, result);
+    if (results.style.metadata) write_metadata_field(json, result);
+    if (results.style.matrices) write_details_field(json, group, details);
   });
   json.field("eligible", groups.eligible);
   if (!groups.stopped_by.empty()) json.field("stopped_by", groups.stopped_by);
   if (!groups.warnings.empty()) json.field("warnings", groups.warnings);
 }
 
-std::string groups_table(const Groups& groups, const DistanceUnit& unit) {
-  TextTable table({{"group"},
-                   {"size"},
-                   {"unproven: at most"},
-                   {"farthest"},
-                   {"members", TextTable::Align::Left}});
-  for (size_t number = 0; const Groups::Group& group : groups.groups) {
-    std::string members;
-    for (const std::string& member : group.members)
-      members += (members.empty() ? "" : ", ") + member;
-    table.add_row({count_text(++number), count_text(group.members.size()),
-                   group.proven ? "" : count_text(group.upper_bound),
-                   group.distances.empty() ? "" : unit.text(std::ranges::max(group.distances)),
-                   members});
-  }
-  return table.text();
-}
-
-std::string groups_text(const Query& limits, const GroupOptions& options, const Groups& groups,
-                        const Info& info) {
-  uint64_t members = 0;
-  for (const Groups::Group& group : groups.groups) members += group.members.size();
-  const std::string eligible = count_text(groups.eligible, "eligible user");
-  std::string text = groups.groups.empty() ? fmt::format("No group among {}.\n", eligible)
-                                           : fmt::format("{} with {} of {}, largest first.\n",
-                                                         count_text(groups.groups.size(), "group"),
-                                                         count_text(members), eligible);
-  const DistanceUnit unit(info, options.within);
-  std::vector<std::string> phrases = limit_phrases(limits, DistanceUnit(info, limits.max_distance));
-  if (options.min_size > 2) phrases.push_back("at least " + count_text(options.min_size, "member"));
-  if (options.near && options.within) {
-    const auto [x, y] = *options.near;
-    phrases.push_back(fmt::format("each member within {} of {},{}", unit.text(*options.within),
-                                  info.on_globe ? y : x, info.on_globe ? x : y));
-  }
-  text += "Limits: " + list_text(phrases, "; ") + ".\n";
-  if (!groups.groups.empty()) text += '\n' + groups_table(groups, unit);
-  if (!groups.stopped_by.empty()) {
-    text += fmt::format("The search was stopped ({}), so there may be more.\n", groups.stopped_by);
-  } else if (groups.groups.empty() && options.near && groups.eligible < options.min_size + 2) {
-    text += "Distance is the mean over all of a user's check-ins: try a larger --within.\n";
-  }
-  return text;
-}
-
-}  // namespace
 }  // namespace formats
+
+std::string format_styled_groups(const Database& database, const Query& limits,
+                                 const GroupOptions& options, const Groups& groups,
+                                 const AnswerStyle& style) {
+  formats::GroupResults results{database, limits, options, groups, style};
+  if (options.near) {
+    results.query.near = options.near;
+    results.query.within = options.within;
+  }
+  if (style.format == Format::Csv) results.style.metadata = true;
+  const size_t most = style.format == Format::Html                  ? formats::kMostGroupsOnPage
+                      : style.format == Format::Text && style.brief ? formats::kBriefRows
+                                                                    : SIZE_MAX;
+  for (size_t i = 0; i < std::min(groups.groups.size(), most); ++i) {
+    results.answers.push_back(formats::as_answer(results, groups.groups[i]));
+  }
+  if (style.blur) formats::Blur(*style.blur, database.info()).apply(results.query);
+  switch (style.format) {
+    case Format::Text:
+      return formats::groups_text(results);
+    case Format::GeoJson:
+      return groups_geojson(results);
+    case Format::Html:
+      return groups_html(results);
+    case Format::Csv:
+      return groups_csv(results);
+    case Format::GraphMl:
+      return groups_graphml(results);
+    case Format::Json:
+      break;
+  }
+  formats::JsonWriter json;
+  return json.object([&] { write_groups_fields(json, results); }).take_line();
+}
 
 std::string format_groups(const Database& database, const Query& limits,
                           const GroupOptions& options, const Groups& groups, Format format) {
-  if (format != Format::Json) {
-    return formats::groups_text(limits, options, groups, database.info());
-  }
-  formats::JsonWriter json;
-  return json.object([&] { formats::write_groups_fields(json, groups); }).take_line();
+  return format_styled_groups(database, limits, options, groups, {.format = format});
 }
 
 }  // namespace kith

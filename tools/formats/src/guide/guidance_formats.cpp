@@ -46,6 +46,7 @@ void write_guidance_fields(JsonWriter& json, const Guidance& guidance, std::stri
   json.key("sizes").objects(guidance.sizes, [&](const Guidance::Size& size) {
     json.field("k", size.k).field("max_hops", size.max_hops);
     json.field("members", size.members).field("proven", size.proven);
+    json.field("upper_bound", size.upper_bound);
   });
   json.key("log").object([&] {
     json.field("queries", guidance.log.queries);
@@ -56,8 +57,8 @@ void write_guidance_fields(JsonWriter& json, const Guidance& guidance, std::stri
   });
   json.key("queries").objects(guidance.queries, [&](const Guidance::Suggestion& suggestion) {
     json.field("aim", suggestion.aim);
-    json.field("command", query_command_line(directory, suggestion.query, DistanceUnit(info)));
-    write_trial_fields(json, suggestion);
+    json.field("command", query_command_line(directory, suggestion.query, info));
+    write_trial_fields(json, suggestion, nullptr);
   });
   json.field("warnings", guidance.warnings);
 }
@@ -107,10 +108,11 @@ std::string keywords_table(const Guidance& guidance) {
 
 std::string sizes_section(const Guidance& guidance) {
   if (guidance.sizes.empty()) return "";
-  TextTable table({{""}, {""}});
+  TextTable table({{""}, {""}, {"", kLeft}});
   for (const Guidance::Size& size : guidance.sizes) {
     table.add_row({count_text(static_cast<uint64_t>(size.max_hops), "hop"),
-                   (size.proven ? "" : "at least ") + count_text(size.members)});
+                   count_text(size.members),
+                   size.proven ? "" : "found, of at most " + count_text(size.upper_bound)});
   }
   return section(fmt::format("{} at k = {}, at any distance and influence (--max-hops)",
                              guidance.user ? "Members" : "Typical size", guidance.sizes.front().k),
@@ -144,7 +146,7 @@ std::string queries_section(const Guidance& guidance, std::string_view directory
                                  : suggestion.aim == "keyword"   ? "A shared interest"
                                                                  : "The most close-knit";
     text += fmt::format("  # {}: {}\n  {}\n", aim, size_text(suggestion.answer),
-                        query_command_line(directory, suggestion.query, DistanceUnit(info)));
+                        query_command_line(directory, suggestion.query, info));
   }
   return section("Queries that have an answer", text);
 }

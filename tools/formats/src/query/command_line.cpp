@@ -8,6 +8,7 @@
 
 #include "kith/formats.h"
 #include "tools/formats/command_formats.h"
+#include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith {
 
@@ -73,8 +74,21 @@ Flag topics_flag(const Query& query) {
   return list_flag("--topics", items);
 }
 
-std::vector<Flag> flags_of(const Query& query, const DistanceUnit& unit) {
-  const bool limits_distance = query.max_distance && std::isfinite(*query.max_distance);
+template <typename Value, typename Show>
+Flag optional_flag(std::string_view name, const std::optional<Value>& value, const Show& show) {
+  return value ? flag_with(name, show(*value)) : Flag{name, ""};
+}
+
+std::vector<Flag> flags_of(const Query& query, const Info& info) {
+  const auto limit_flag = [&](std::string_view name, std::optional<double> limit) {
+    if (limit && !std::isfinite(*limit)) limit.reset();
+    return optional_flag(name, limit,
+                         [&](double value) { return DistanceUnit(info).flag_value(value); });
+  };
+  const auto whole = [](uint64_t count) { return std::to_string(count); };
+  const Window& window = query.window;
+  std::vector<std::string> days;
+  for (const Day day : window.days) days.emplace_back(to_string(day));
   return {
       flag_with("--user", query.user),
       list_flag("--with", query.with),
@@ -83,29 +97,43 @@ std::vector<Flag> flags_of(const Query& query, const DistanceUnit& unit) {
       topics_flag(query),
       flag_with("-k", std::to_string(query.k)),
       flag_with("--max-hops", query.max_hops ? std::to_string(*query.max_hops) : "none"),
-      limits_distance ? flag_with("--max-distance", unit.flag_value(*query.max_distance))
-                      : Flag{"--max-distance", ""},
+      limit_flag("--max-distance", query.max_distance),
       query.min_influence > 0 ? flag_with("--min-influence", fmt::format("{}", query.min_influence))
                               : Flag{"--min-influence", ""},
+      list_flag("--cover", query.cover),
+      optional_flag("--max-size", query.max_size, whole),
+      {"--friends-only", query.friends_only ? "--friends-only" : ""},
+      optional_flag("--near", query.near,
+                    [&](Point near) {
+                      const std::vector<double> written = as_written(near, info.on_globe);
+                      return fmt::format("{},{}", written[0], written[1]);
+                    }),
+      limit_flag("--within", query.within),
+      optional_flag("--min-visits", query.min_visits, whole),
+      optional_flag("--from", window.from, time_text),
+      optional_flag("--until", window.until, time_text),
+      list_flag("--days", days),
+      optional_flag(
+          "--hours", window.hours,
+          [](Window::Hours hours) { return fmt::format("{}-{}", hours.first, hours.last); }),
+      list_flag("--exclude-categories", query.exclude_categories),
   };
 }
 
 }  // namespace
 
-std::string query_command_line(std::string_view directory, const Query& query,
-                               const DistanceUnit& unit) {
+std::string query_command_line(std::string_view directory, const Query& query, const Info& info) {
   std::string line = "kith query ";
   line += shell_word((directory.starts_with('-') ? "./" : "") + std::string(directory));
-  for (const Flag& flag : flags_of(query, unit)) {
+  for (const Flag& flag : flags_of(query, info)) {
     if (!flag.text.empty()) line += ' ' + flag.text;
   }
   return line;
 }
 
-std::vector<std::string> changed_flags(const Query& before, const Query& after,
-                                       const DistanceUnit& unit) {
-  const std::vector<Flag> old_flags = flags_of(before, unit);
-  const std::vector<Flag> new_flags = flags_of(after, unit);
+std::vector<std::string> changed_flags(const Query& before, const Query& after, const Info& info) {
+  const std::vector<Flag> old_flags = flags_of(before, info);
+  const std::vector<Flag> new_flags = flags_of(after, info);
   std::vector<std::string> changed;
   for (size_t i = 0; i < new_flags.size(); ++i) {
     const auto& [name, text] = new_flags[i];

@@ -5,17 +5,14 @@
 #include <string_view>
 #include <vector>
 
-#include "kith/query.h"
-#include "tools/formats/src/text/words.h"
+#include "kith/database.h"
 
 namespace kith::formats {
 
 /// "kith query DB --user ann -k 4 ..."
-std::string query_command_line(std::string_view directory, const Query& query,
-                               const DistanceUnit& unit);
+std::string query_command_line(std::string_view directory, const Query& query, const Info& info);
 
 /// For each parameter that differs, its flag in `after`, or "no --flag" where it has none.
-std::vector<std::string> changed_flags(const Query& before, const Query& after,
-                                       const DistanceUnit& unit);
+std::vector<std::string> changed_flags(const Query& before, const Query& after, const Info& info);
 
 }  // namespace kith::formats

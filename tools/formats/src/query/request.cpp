@@ -7,10 +7,12 @@
 #include <charconv>
 #include <climits>
 #include <cmath>
+#include <utility>
 
 #include "kith/formats.h"
 #include "kith/messages.h"
 #include "tools/formats/src/text/json_reader.h"
+#include "tools/formats/src/text/words.h"
 
 namespace kith {
 namespace {
@@ -111,6 +113,56 @@ void read_limit(const JsonValue& value, std::optional<double>& limit,
   measure = read.measure;
 }
 
+bool read_truth(const JsonValue& value) {
+  if (value.type != FieldType::Boolean && !is_null(value)) refuse_value(value, "true or false");
+  return value.text == "true";
+}
+
+std::optional<uint64_t> read_optional_count(const JsonValue& value) {
+  return is_null(value) ? std::nullopt : std::optional(read_count(value, 0, UINT64_MAX));
+}
+
+std::optional<int64_t> read_time(const JsonValue& value) {
+  if (is_null(value)) return std::nullopt;
+  if (value.type != FieldType::String) refuse_value(value, R"(a time such as "2024-03-01")");
+  return parse_local_time(value.text);
+}
+
+void read_days(const JsonValue& value, Query& query) {
+  query.window.days.clear();
+  for (const std::string& name : read_names(value)) query.window.days.push_back(parse_day(name));
+}
+
+void read_hours(const JsonValue& value, Query& query) {
+  query.window.hours.reset();
+  if (is_null(value)) return;
+  if (value.type != FieldType::Array || value.items.size() != 2) {
+    refuse_value(value, "two hours such as [18, 2]");
+  }
+  query.window.hours = {static_cast<int>(read_count(value.items[0], 0, 24)),
+                        static_cast<int>(read_count(value.items[1], 0, 24))};
+}
+
+std::optional<Point> read_place(const JsonValue& value, const Database* database) {
+  if (is_null(value)) return std::nullopt;
+  if (value.items.size() == 2) {
+    const JsonValue& a = value.items[0];
+    const JsonValue& b = value.items[1];
+    const Point written{read_number(a), read_number(b)};
+    const Point swapped{written.y, written.x};
+    if (value.type == FieldType::Array && database != nullptr) {
+      return database->info().on_globe ? swapped : written;
+    }
+    for (const auto& [x, y] : {std::pair("x", "y"), std::pair("lon", "lat")}) {
+      if (a.key == x && b.key == y) return written;
+      if (a.key == y && b.key == x) return swapped;
+    }
+  }
+  refuse_value(value, database != nullptr
+                          ? "two numbers: [lat, lon], or [x, y] for planar data"
+                          : R"({"lat": 40.7, "lon": -74} or {"x": 1, "y": 2} with no database)");
+}
+
 struct QueryField {
   std::string_view name;
   void (*read)(const JsonValue&, Query&);
@@ -129,14 +181,25 @@ constexpr auto kQueryFields = std::to_array<QueryField>({
      [](const JsonValue& v, Query& q) { q.min_influence = is_null(v) ? 0 : read_number(v); }},
     {"with", [](const JsonValue& v, Query& q) { q.with = read_names(v); }},
     {"without", [](const JsonValue& v, Query& q) { q.without = read_names(v); }},
-    {"max_steps",
-     [](const JsonValue& v, Query& q) {
-       q.max_steps = is_null(v) ? std::nullopt : std::optional(read_count(v, 0, UINT64_MAX));
-     }},
+    {"max_steps", [](const JsonValue& v, Query& q) { q.max_steps = read_optional_count(v); }},
     {"timeout",
      [](const JsonValue& v, Query& q) {
        q.timeout = is_null(v) ? std::nullopt : std::optional(read_number(v));
      }},
+    {"from", [](const JsonValue& v, Query& q) { q.window.from = read_time(v); }},
+    {"until", [](const JsonValue& v, Query& q) { q.window.until = read_time(v); }},
+    {"days", read_days},
+    {"hours", read_hours},
+    {"exclude_categories",
+     [](const JsonValue& v, Query& q) { q.exclude_categories = read_names(v); }},
+    {"within", [](const JsonValue& v, Query& q) { read_limit(v, q.within, q.within_measure); }},
+    {"min_visits", [](const JsonValue& v, Query& q) { q.min_visits = read_optional_count(v); }},
+    {"friends_only", [](const JsonValue& v, Query& q) { q.friends_only = read_truth(v); }},
+    {"cover", [](const JsonValue& v, Query& q) { q.cover = read_names(v); }},
+    {"max_size", [](const JsonValue& v, Query& q) { q.max_size = read_optional_count(v); }},
+    {"ignore_unknown", [](const JsonValue& v, Query& q) { q.ignore_unknown = read_truth(v); }},
+    // These two need more than the query, so they are read apart.
+    {"near", [](const JsonValue&, Query&) {}},
     {"id", [](const JsonValue&, Query&) {}},
 });
 
@@ -149,7 +212,7 @@ size_t find_query_field(std::string_view name) {
                              quote(nearest_spelling(name, known))));
 }
 
-void read_query_fields(const JsonValue& root, Query& query) {
+void read_query_fields(const JsonValue& root, const Database* database, Query& query) {
   if (root.type != FieldType::Object) refuse_value(root, R"(a query such as {"user": "ann"})");
   std::bitset<kQueryFields.size()> seen;
   for (const JsonValue& value : root.items) {
@@ -158,6 +221,7 @@ void read_query_fields(const JsonValue& root, Query& query) {
     seen[field] = true;
     try {
       kQueryFields[field].read(value, query);
+      if (value.key == "near") query.near = read_place(value, database);
     } catch (const Error& error) {
       throw Error(error.kind(), fmt::format("{}: {}", value.key, error.what()));
     }
@@ -170,9 +234,34 @@ void read_query_fields(const JsonValue& root, Query& query) {
   }
 }
 
+void write_window_fields(formats::JsonWriter& json, const Window& window) {
+  if (window.from) json.field("from", format_local_time(*window.from));
+  if (window.until) json.field("until", format_local_time(*window.until));
+  if (!window.days.empty()) {
+    json.key("days").array(window.days, [&](Day day) { json.value(to_string(day)); });
+  }
+  if (window.hours) json.field("hours", std::vector{window.hours->first, window.hours->last});
+}
+
+void write_narrowing_fields(formats::JsonWriter& json, const Query& query,
+                            const Database* database) {
+  write_window_fields(json, query.window);
+  if (!query.exclude_categories.empty()) json.field("exclude_categories", query.exclude_categories);
+  if (query.near && database != nullptr) {
+    json.field("near", formats::as_written(*query.near, database->info().on_globe));
+  } else if (query.near) {
+    json.key("near").object([&] { json.field("x", query.near->x).field("y", query.near->y); });
+  }
+  if (query.within) json.field("within", query.within);
+  if (query.min_visits) json.field("min_visits", query.min_visits);
+  if (query.friends_only) json.field("friends_only", true);
+  if (!query.cover.empty()) json.field("cover", query.cover);
+  if (query.max_size) json.field("max_size", query.max_size);
+}
+
 }  // namespace
 
-Request parse_request(std::string_view json, const Query& defaults) {
+Request parse_request(std::string_view json, const Query& defaults, const Database* database) {
   Request request{.query = defaults};
   JsonValue root;
   try {
@@ -181,7 +270,7 @@ Request parse_request(std::string_view json, const Query& defaults) {
                   fmt::format("the query is longer than {} bytes", Request::kLongest));
     }
     formats::read_json(json, root);
-    read_query_fields(root, request.query);
+    read_query_fields(root, database, request.query);
     const auto distance = std::ranges::find(root.items, "max_distance", &JsonValue::key);
     if (distance != root.items.end() && !is_null(*distance))
       request.written_distance = distance->text;
@@ -193,7 +282,7 @@ Request parse_request(std::string_view json, const Query& defaults) {
   return request;
 }
 
-std::string to_json(const Query& query) {
+std::string to_json(const Query& query, const Database* database) {
   formats::JsonWriter json;
   json.object([&] {
     json.field("user", query.user);
@@ -212,6 +301,8 @@ std::string to_json(const Query& query) {
     if (query.min_influence != 0) json.field("min_influence", query.min_influence);
     if (!query.with.empty()) json.field("with", query.with);
     if (!query.without.empty()) json.field("without", query.without);
+    if (query.ignore_unknown) json.field("ignore_unknown", true);
+    write_narrowing_fields(json, query, database);
     if (query.max_steps) json.field("max_steps", query.max_steps);
     if (query.timeout) json.field("timeout", query.timeout);
   });

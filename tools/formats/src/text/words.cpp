@@ -20,14 +20,6 @@ std::string three_figures(double number) {
   return number >= 999.5 ? fmt::format("{:.0f}", number) : fmt::format("{:.3g}", number);
 }
 
-std::string topics_phrase(const Query& query) {
-  std::vector<std::string> topics = query.topics;
-  for (size_t i = 0; i < std::min(topics.size(), query.topic_weights.size()); ++i) {
-    topics[i] += fmt::format(" ({:g})", query.topic_weights[i]);
-  }
-  return topics.empty() ? "" : " on " + list_text(topics, " and ");
-}
-
 }  // namespace
 
 std::string count_text(uint64_t count) {
@@ -60,6 +52,17 @@ std::string list_text(std::span<const std::string> items, std::string_view separ
     text += printable(item);
   }
   return text;
+}
+
+std::string series_text(std::span<const std::string> items) {
+  if (items.size() < 2) return list_text(items);
+  return list_text(items.first(items.size() - 1)) + " and " + printable(items.back());
+}
+
+std::string short_list_text(std::span<const std::string> items, size_t most) {
+  if (items.size() <= most) return list_text(items);
+  return fmt::format("{} and {} more", list_text(items.first(most)),
+                     count_text(items.size() - most));
 }
 
 DistanceUnit::DistanceUnit(const Info& info, std::optional<double> limit)
@@ -106,20 +109,13 @@ std::string measure_phrase(const Info& info) {
                      info.one_way ? ", the mean of there and back" : "");
 }
 
-std::vector<std::string> limit_phrases(const Query& query, const DistanceUnit& unit) {
-  std::vector<std::string> phrases{fmt::format("k = {}", query.k)};
-  phrases.push_back(query.max_hops
-                        ? "at most " + count_text(static_cast<uint64_t>(*query.max_hops), "hop")
-                        : "any number of hops");
-  if (query.max_distance) phrases.push_back("within " + unit.text(*query.max_distance));
-  if (query.min_influence > 0) {
-    phrases.push_back(
-        fmt::format("influence at least {:g}{}", query.min_influence, topics_phrase(query)));
-  }
-  if (!query.keywords.empty()) phrases.push_back("keyword " + list_text(query.keywords, " or "));
-  if (!query.with.empty()) phrases.push_back("with " + list_text(query.with));
-  if (!query.without.empty()) phrases.push_back("without " + list_text(query.without));
-  return phrases;
+std::vector<double> as_written(Point point, bool on_globe) {
+  return on_globe ? std::vector{point.y, point.x} : std::vector{point.x, point.y};
+}
+
+std::string point_text(Point point, bool on_globe) {
+  const std::vector<double> written = as_written(point, on_globe);
+  return fmt::format("{:.8g},{:.8g}", written[0], written[1]);
 }
 
 void TextTable::add_row(std::vector<std::string> cells) {

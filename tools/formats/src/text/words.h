@@ -22,6 +22,10 @@ std::string bytes_text(uint64_t bytes);
 std::string seconds_text(double seconds);
 /// Printable, and joined by `separator`.
 std::string list_text(std::span<const std::string> items, std::string_view separator = ", ");
+/// "a, b and c"
+std::string series_text(std::span<const std::string> items);
+/// "a, b and 7 more"
+std::string short_list_text(std::span<const std::string> items, size_t most);
 
 /// Writes distances in the unit that suits the data and the query.
 class DistanceUnit {
@@ -49,8 +53,10 @@ class DistanceUnit {
 /// What the database's distances are: "length by road", "straight lines", ...
 std::string measure_phrase(const Info& info);
 
-/// The query's limits, a phrase each: "k = 3", "at most 2 hops", ...
-std::vector<std::string> limit_phrases(const Query& query, const DistanceUnit& unit);
+/// Latitude and longitude, or x and y.
+std::vector<double> as_written(Point point, bool on_globe);
+/// "40.75,-73.98"
+std::string point_text(Point point, bool on_globe);
 
 /// Columns that line up. Cells are made printable, and a column with nothing below its title is
 /// left out.

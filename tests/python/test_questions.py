@@ -1,0 +1,48 @@
+"""The narrower questions, and groups as frames and files."""
+import datetime
+import json
+import pickle
+from pathlib import Path
+
+import pandas
+import pytest
+from conftest import HOMES, street_tables
+
+import kith
+
+
+@pytest.fixture
+def evenings(db: Path) -> kith.Database:
+    """Everyone is at home on a Monday, and all but di at the bar on a Friday night."""
+    tables = street_tables()
+    homes = tables["checkins"].assign(time=pandas.Timestamp("2024-03-04 09:00"), venue="")
+    bar = pandas.DataFrame({"user": [user for user in HOMES if user != "di"], "x": 1000, "y": 0,
+                            "time": pandas.Timestamp("2024-03-02 01:00"), "venue": "bar"})
+    users = pandas.DataFrame({"user": ["ann"], "name": ["Ann"], "size": ["M"]})
+    kith.load(db, users=users, **tables | {"checkins": pandas.concat([homes, bar])})
+    return kith.Database(db)
+
+
+def test_a_query_takes_every_limit(evenings: kith.Database) -> None:
+    answer = evenings.query("bo", days="fri", hours=(18, 2), from_=datetime.date(2024, 3, 1),
+                            until=pandas.Timestamp("2024-04-01"), near=(1000, 0), within=10,
+                            min_visits=1, cover="ramen", friends_only=True, max_size=4, meet=2)
+    assert answer.members == ["bo", "ann", "cy", "ed"] and answer.tightest
+    assert answer.meet and [place["venue"] for place in answer.meet] == ["bar"]
+    assert answer.first_contact == "bo"
+    points = json.loads(answer.format("geojson", blur=300))["features"][0]["geometry"]
+    assert points["coordinates"] == [1050, 150]
+    assert evenings.visits("ann", days=["fri"], hours=[18, 2]) == [
+        kith.Visit(1000, 0, 1, datetime.datetime(2024, 3, 2, 1), "bar", "", "")]
+
+
+def test_groups_make_a_frame(evenings: kith.Database) -> None:
+    groups = evenings.groups(near=(1000, 0), within=10, min_visits=1, k=2, max_size=2, meet=1)
+    frame = kith.to_frame(groups)
+    assert list(frame["group"]) == [1, 1, 2, 2] and list(frame["near_visits"]) == [1] * 4
+    assert frame["first_contact"].sum() == 2
+    assert frame.set_index("member").loc["ann", ["name", "size", "size_"]].tolist() == [
+        "Ann", 2, "M"]
+    assert groups.format("csv").count("\n") == 5 and "<iframe" in str(groups._repr_html_())
+    assert list(pickle.loads(pickle.dumps(groups)).to_frame()["member"]) == list(frame["member"])
+    assert kith.to_frame(evenings.groups(k=9)).empty

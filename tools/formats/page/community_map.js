@@ -1,0 +1,86 @@
+// The members' check-ins, their usual places, and the places to meet.
+class CommunityMap extends MapView {
+  constructor() {
+    super(answer.view);
+    this.venues = tallyVenues();
+    this.visitors = answer.visitors;
+    const marks = isCrowd ? "Larger circles are places that more of them go to." : "Rings are usual places.";
+    this.explain(answer.meet.length > 0 ? `${marks} Letters are places to meet.` : marks);
+  }
+
+  // With no community, the one visitor is the query's user.
+  nameOf(member) {
+    return names[member] ?? page.user;
+  }
+
+  *targets() {
+    for (const place of answer.meet) yield { at: place.at, text: `Meet at ${place.name}`, choice: null };
+    for (const [member, { place, checkins }] of this.visitors.entries()) {
+      if (isCrowd && member !== picked) continue;
+      const choice = answer.size > 0 ? member : null;
+      if (place) yield { at: place, text: `${this.nameOf(member)}: usual place`, choice };
+      for (const [venue, count] of checkins) {
+        const { at, name } = page.map.venues[venue];
+        const visits = counted(count, "visit") + (name ? ` to ${name}` : "");
+        yield { at, text: `${this.nameOf(member)}: ${visits}`, choice, handicap: 4 };
+      }
+    }
+    for (const { at, name, members } of isCrowd ? this.venues : []) {
+      const text = `${name ? `${name}: ` : ""}${counted(members, "member")}`;
+      yield { at, text, choice: null, handicap: 4 / members };
+    }
+  }
+
+  choose(member) {
+    pick(member);
+  }
+
+  drawMarks(context, project) {
+    if (isCrowd) this.drawVenues(context, project);
+    for (let member = this.visitors.length - 1; member >= 0 && !isCrowd; --member) {
+      if (member !== picked) this.drawCheckins(context, project, member);
+    }
+    if (picked !== null) {
+      const others = [...tiedTo[picked]].map((other) => this.visitors[other].place);
+      drawSpokes(context, project, this.visitors[picked].place, others, "#1c273366");
+      this.drawCheckins(context, project, picked);
+    }
+    const shown = (answer.size > 0 ? byImportance() : [0]).filter((member) =>
+      this.visitors[member].place && (!isCrowd || picked !== null));
+    for (const member of [...shown].reverse()) {
+      drawDot(context, project(this.visitors[member].place), 5.5, "white", colourOf(member), 2.75);
+    }
+    const label = this.labeller(context, isCrowd ? 6 : 16);
+    if (answer.meet.length > 0) label(project(answer.meet[0].at), answer.meet[0].name, 21);
+    for (const member of shown) label(project(this.visitors[member].place), this.nameOf(member));
+    for (const { at, name } of isCrowd && picked === null ? haunts() : []) label(project(at), name);
+    for (const [place, { at }] of [...answer.meet.entries()].reverse()) {
+      drawBadge(context, project(at), letterOf(place), place === 0 ? INK : "#647180");
+    }
+  }
+
+  // The area of a circle goes with the number of members who have been there.
+  drawVenues(context, project) {
+    const unit = Math.min(2.2, 16 / Math.sqrt(this.venues[0]?.members));
+    context.globalAlpha = picked === null ? 0.4 : 0.15;
+    for (const { at, members } of this.venues) {
+      if (members > 1) drawDot(context, project(at), unit * Math.sqrt(members), PALETTE[1]);
+      else drawDot(context, project(at), 1.2, "#647180");
+    }
+    context.globalAlpha = 1;
+  }
+
+  // The more places there are, the smaller and fainter each is, so that many show as depth.
+  drawCheckins(context, project, member) {
+    const { checkins } = this.visitors[member];
+    const drawn = member === picked ? checkins.length : this.venues.length;
+    const weight = Math.min(1, Math.max(0.4, (300 / drawn) ** 0.25));
+    const faded = picked !== null && member !== picked;
+    context.globalAlpha = (faded ? 0.3 : member === picked ? 0.8 : 0.55) * weight;
+    for (const [venue, count] of checkins) {
+      const radius = weight * Math.min(13, 2.6 + 1.4 * Math.sqrt(count));
+      drawDot(context, project(page.map.venues[venue].at), radius, faded ? "#98a3ae" : colourOf(member));
+    }
+    context.globalAlpha = 1;
+  }
+}

@@ -1,0 +1,75 @@
+#include "tools/formats/src/answer/blur.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "tools/formats/src/answer/places.h"
+
+namespace kith::formats {
+namespace {
+
+/// In metres a second. Nobody travels more slowly, so a time rounded by it is coarse enough.
+constexpr double kWalkingSpeed = 1.25;
+
+struct Interval {
+  double middle = 0;
+  double width = 0;
+};
+
+/// Cuts the degrees from -`end` to `end` into equal parts no narrower than `least`.
+Interval part_holding(double degrees, double end, double least) {
+  const double parts = std::max(std::floor(2 * end / least), 1.0);
+  const double width = 2 * end / parts;
+  return {(std::min(std::floor((degrees + end) / width), parts - 1) + 0.5) * width - end, width};
+}
+
+}  // namespace
+
+Blur::Blur(double side, const Info& info)
+    : side_(side),
+      on_globe_(info.on_globe),
+      distance_step_(info.cost == RoadCost::Time ? 60 * std::ceil(side / kWalkingSpeed / 60)
+                                                 : side) {
+  if (side > 0 && std::isfinite(side)) return;
+  throw Error(ErrorKind::InvalidArgument, fmt::format("blur is {}, but must be above 0", side));
+}
+
+Point Blur::of(Point point) const {
+  if (!on_globe_) {
+    return {(std::floor(point.x / side_) + 0.5) * side_,
+            (std::floor(point.y / side_) + 0.5) * side_};
+  }
+  const Interval row = part_holding(point.y, 90, side_ / unit_lengths(point, true).y);
+  const Point narrowest{0, std::abs(row.middle) + row.width / 2};
+  return {part_holding(point.x, 180, side_ / unit_lengths(narrowest, true).x).middle, row.middle};
+}
+
+double Blur::of(double distance) const {
+  return std::max(std::ceil(distance / distance_step_), 1.0) * distance_step_;
+}
+
+void Blur::apply(Query& query) const {
+  if (query.near) query.near = of(*query.near);
+}
+
+void Blur::apply(Answer& answer) const {
+  if (answer.meet) {
+    // Even its category could single a venue out in its square. So each square comes once, bare.
+    std::vector<MeetingPlace> squares;
+    for (const MeetingPlace& place : *answer.meet) {
+      if (std::ranges::count(squares, of(place.point), &MeetingPlace::point) > 0) continue;
+      squares.push_back({{}, of(place.point), of(place.farthest), place.visitors});
+    }
+    answer.meet = std::move(squares);
+  }
+  if (!answer.details) return;
+  for (double& distance : answer.details->near_distances) distance = of(distance);
+  for (std::vector<double>& row : answer.details->distance) {
+    for (double& distance : row) distance = of(distance);
+  }
+}
+
+}  // namespace kith::formats

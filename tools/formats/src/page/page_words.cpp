@@ -1,0 +1,82 @@
+#include "tools/formats/src/page/page_words.h"
+
+#include <fmt/core.h>
+
+#include "tools/formats/src/query/limit_phrases.h"
+
+namespace kith::formats {
+namespace {
+
+constexpr size_t kMostNamedInLead = 8;
+
+/// By the column "name", if the page shows metadata.
+std::string person_text(const Result& result, const std::string& id) {
+  if (!result.style.metadata) return id;
+  for (const auto& [column, value] : result.database.attributes(id)) {
+    if (column == "name" || column == "Name") return value;
+  }
+  return id;
+}
+
+std::string who_sentence(const Result& result) {
+  const std::vector<std::string>& members = result.answer.members;
+  if (members.size() <= kMostNamedInLead) {
+    std::vector<std::string> names;
+    for (const std::string& id : members) names.push_back(person_text(result, id));
+    return fmt::format("{} people make a close-knit group: {}.", members.size(),
+                       series_text(names));
+  }
+  const std::string people =
+      count_text(members.size()) + " people" +
+      (result.group > 0 ? "" : " around " + person_text(result, result.answer.user));
+  const std::optional<size_t> hub = find_hub(result.answer);
+  if (!hub) return people + " make a close-knit group.";
+  return fmt::format("{} make one group, which {} holds together.", people,
+                     person_text(result, members[*hub]));
+}
+
+/// It starts with a space.
+std::string next_steps(const Result& result, const Info& info) {
+  const Answer& answer = result.answer;
+  std::string text;
+  if (!answer.first_contact.empty()) {
+    text = fmt::format(" Contact {} first.", person_text(result, answer.first_contact));
+  }
+  if (!answer.meet || answer.meet->empty()) {
+    return text + " No place to meet can be named: some have no check-ins, or no road joins them.";
+  }
+  const MeetingPlace& place = answer.meet->front();
+  return fmt::format("{} Meet {} {}, which on average is within {} of each of them.", text,
+                     place.venue == Venue{} ? "near" : "at",
+                     meeting_place_text(place, info.on_globe),
+                     unit_for(info, result.query).text(place.farthest));
+}
+
+}  // namespace
+
+std::string page_title(const Result& result) {
+  const Answer& answer = result.answer;
+  if (result.group > 0) return fmt::format("Group {}", result.group);
+  if (answer.members.empty()) return "No community around " + answer.user;
+  return fmt::format("A community of {} around {}", count_text(answer.members.size(), "member"),
+                     answer.user);
+}
+
+std::string community_lead(const Result& result, const Info& info) {
+  if (!result.answer.members.empty()) return who_sentence(result) + next_steps(result, info);
+  return fmt::format("No group was found: {}.", result.answer.reason);
+}
+
+std::string groups_lead(const GroupResults& results, const Info& info) {
+  const std::vector<Groups::Group>& groups = results.groups.groups;
+  if (groups.empty()) return groups_headline(results.groups);
+  if (groups.size() == 1) return community_lead(results[0], info);
+  uint64_t people = 0;
+  for (const Groups::Group& group : groups) people += group.members.size();
+  return fmt::format("{} people make {} close-knit groups. Start with group 1, which has {}.{}",
+                     count_text(people), count_text(groups.size()),
+                     count_text(groups.front().members.size(), "member"),
+                     next_steps(results[0], info));
+}
+
+}  // namespace kith::formats

@@ -1,0 +1,16 @@
+// The sentences that a page opens with.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "tools/formats/src/answer/answer_formats.h"
+
+namespace kith::formats {
+
+std::string page_title(const Result& result);
+/// Who they are, whom to contact first, and where to meet.
+std::string community_lead(const Result& result, const Info& info);
+std::string groups_lead(const GroupResults& results, const Info& info);
+
+}  // namespace kith::formats

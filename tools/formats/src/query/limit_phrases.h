@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kith/database.h"
+#include "tools/formats/src/text/words.h"
+
+namespace kith::formats {
+
+/// The unit for the distances of this query's answers.
+inline DistanceUnit unit_for(const Info& info, const Query& query) {
+  return DistanceUnit(info, query.max_distance ? query.max_distance : query.within);
+}
+
+/// "2024-03-01", or with as much of the time of day as is not 0.
+std::string time_text(int64_t local_time);
+
+/// The query's limits, a phrase each: "k = 3", "at most 2 hops", ...
+std::vector<std::string> limit_phrases(const Query& query, const Info& info);
+
+}  // namespace kith::formats

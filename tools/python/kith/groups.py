@@ -1,0 +1,61 @@
+"""Groups that share no member, and the frames and files that they turn into."""
+from __future__ import annotations
+
+import json
+import math
+from typing import TYPE_CHECKING, Any
+
+from kith import _native
+from kith._arguments import flags
+from kith.errors import InvalidArgumentError
+from kith.report import FormatName, Report, sandboxed
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Groups(Report):
+    """The JSON of `kith groups` as a dict. A pickled copy leaves its database behind."""
+
+    def __init__(self, result: _native.Groups) -> None:
+        super().__init__(result.format([]), result.format([b"format=text"]))
+        self._result: _native.Groups | None = result
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_result": None}
+
+    def _repr_html_(self) -> str | None:
+        """The map of all groups, in a notebook."""
+        return sandboxed(self.format("html")) if self._result and self["groups"] else None
+
+    def format(self, name: FormatName = "text", *, metadata: bool = False,
+               blur: float | str | None = None) -> str:
+        """As `kith groups --format NAME` prints them, with nothing finer than `blur`."""
+        if self._result is None:
+            raise InvalidArgumentError("this is a copy without its database; ask it again")
+        return self._result.format(flags({"format": name, "metadata": metadata, "blur": blur}))
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each member: their group, their figures on the place, and their metadata."""
+        import pandas
+        data = json.loads(self.format("json", metadata=True)) if self._result else self
+        rows = [_member_row(number, group, position)
+                for number, group in enumerate(data["groups"], 1)
+                for position in range(len(group["members"]))]
+        columns = None if rows else ["group", "member", "size", "proven", "first_contact"]
+        return pandas.DataFrame(rows, columns=columns)
+
+
+def _member_row(number: int, group: dict[str, Any], position: int) -> dict[str, Any]:
+    member = group["members"][position]
+    row = {"group": number, "member": member, "size": len(group["members"]),
+           "proven": group["proven"], "first_contact": member == group["first_contact"]}
+    if "visits" in group:
+        distance = group["distances"][position]
+        row["near_visits"] = group["visits"][position]
+        row["near_distance"] = math.inf if distance is None else distance
+    for place in group.get("meet", [])[:1]:
+        row |= {f"meet_{name}": place[name] for name in ("venue", "name", "category", "farthest")}
+    for name, value in group["metadata"][position].items() if "metadata" in group else ():
+        row[f"{name}_" if name in row else name] = value
+    return row
