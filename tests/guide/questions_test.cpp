@@ -240,7 +240,9 @@ TEST(NarrowerQuestions, RefuseWhatMakesNoSenseAndWarnOfWhatMatchesNothing) {
   }
   using ::testing::ElementsAre;
   using ::testing::HasSubstr;
-  EXPECT_THAT(ask(R"("from": "2024-01-01")").warnings, ElementsAre(HasSubstr("run from 1969-12")));
+  EXPECT_THAT(ask(R"("from": "2024-01-01", "max_distance": 9)").warnings,
+              ElementsAre(HasSubstr("run from 1969-12")));
+  EXPECT_THAT(ask(R"("days": ["fri"])").warnings, ElementsAre(HasSubstr("rules nobody out")));
   EXPECT_THAT(ask(R"("exclude_categories": ["Air"])").warnings, ElementsAre(HasSubstr("Air")));
   EXPECT_THAT(ask(R"("exclude_categories": ["AIRPORT"])").warnings, ElementsAre());
   EXPECT_EQ(ask(R"("near": [1e4, 0], "within": 5)").reason_code, "user_near");

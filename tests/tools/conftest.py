@@ -58,6 +58,7 @@ def wheel(tmp_path_factory: pytest.TempPathFactory) -> Path:
     folder = tmp_path_factory.mktemp("wheel")
     write_network(folder, [f"u{i}" for i in range(41)], "chess")
     pairs = [(0, i) for i in range(1, 41)] + [(i, i + 1) for i in range(1, 41, 2)]
-    write_table(folder / "friends.csv", "from,to,games", [(f"u{a}", f"u{b}", 0.5) for a, b in pairs])
+    write_table(folder / "friends.csv", "from,to,games",
+                [(f"u{a}", f"u{b}", 0.5) for a, b in pairs])
     run("load", folder / "db", "--folder", folder, "--symmetric", "--overwrite")
     return folder / "db"

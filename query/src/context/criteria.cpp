@@ -182,6 +182,9 @@ Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
   }
   criteria.min_influence = std::max(0.0, query.min_influence - kRoundingAllowance);
   criteria.counted = resolve_visit_filter(reader, query, warnings);
+  if (query.window.is_set() && !query.max_distance && !query.near) {
+    warnings.emplace_back("the window rules nobody out, since there is no max_distance or near");
+  }
   criteria.near = resolve_vicinity(query, reader.manifest.roads.on_globe);
   return criteria;
 }

@@ -116,6 +116,7 @@ int query_command(Arguments& arguments) {
   if (log_path) settings.log = &log.emplace(*log_path, OutputFile::Mode::Append);
   Database database(directory, open);
   const Info info = database.info();
+  orient_place(query, info.on_globe);
   warn_of_units(arguments, info.on_globe, info.cost);
   AnswerPrinter printer(std::move(database), std::move(settings));
   if (batch) {
