@@ -5,6 +5,7 @@
 #include <map>
 
 #include "kith/guide_formats.h"
+#include "kith/writer.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"
 #include "tests/support/narrowed.h"
@@ -47,6 +48,60 @@ TEST(NarrowerQuestions, TogetherAreExact) {
       const Question question = random_question(loaded.network, random);
       SCOPED_TRACE(std::to_string(seed) + to_json(question.query));
       with_an_answer += expect_exact(loaded.database, loaded.network, question) > 0 ? 1 : 0;
+    }
+  }
+  EXPECT_GT(with_an_answer, 100);
+}
+
+/// Makes one change to `network`, and returns the same for a writer.
+Change change_at_random(PlainNetwork& network, std::mt19937_64& random) {
+  const size_t user = random() % kQuestionedUsers;
+  const size_t other = (user + 1 + random() % (kQuestionedUsers - 1)) % kQuestionedUsers;
+  const std::string id = PlainNetwork::id(user);
+  std::vector<PlainNetwork::Visit>& visits = network.users[user].visits;
+  switch (random() % 8) {
+    case 0:
+      network.arcs[{user, other}] = {0.7, 0.9};
+      return SetArc{id, PlainNetwork::id(other), {{"x", 0.7}, {"y", 0.9}}};
+    case 1:
+      network.arcs.erase({user, other});
+      network.arcs.erase({other, user});
+      return RemoveFriendship{id, PlainNetwork::id(other)};
+    case 2:
+      network.users[user].keywords.erase("a");
+      return RemoveKeyword{id, "a"};
+    case 3:
+      std::erase_if(visits, [](const auto& visit) { return visit.local_time.value_or(0) < 0; });
+      return RemoveCheckins{.user = id, .until = 0};
+    default: {
+      const std::vector<PlainNetwork::Visit>& theirs = network.users[other].visits;
+      const size_t road = theirs.empty() ? random() % network.roads.size() : theirs.front().road;
+      const PlainNetwork::Visit& visit = visits.emplace_back(random_timed_visit(road, random));
+      return AddCheckin{
+          id,         network.point_of(visit), visit.count, visit.local_time, visit.local_time,
+          visit.venue};
+    }
+  }
+}
+
+TEST(NarrowerQuestions, AreExactAfterChangesAndACompaction) {
+  int with_an_answer = 0;
+  for (uint64_t seed = 50; seed < 56; ++seed) {
+    LoadedNetwork loaded = timed_town(seed);
+    std::mt19937_64 random(seed);
+    Writer writer(loaded.scratch / "db", {.auto_compact = false, .log_bytes = 1024});
+    for (int round = 0; round < 6; ++round) {
+      for (int change = 0; change < 8; ++change)
+        writer.commit({change_at_random(loaded.network, random)});
+      if (round == 4) writer.compact();
+      const Database changed(loaded.scratch / "db");
+      for (int how = 0; how < kNarrowings; ++how) {
+        Question question = random_question(loaded.network, random);
+        if (round % 2 == 0) question.query = {.user = question.query.user, .k = question.query.k};
+        narrow(question, static_cast<Narrowing>(how), loaded.network, random);
+        SCOPED_TRACE(std::to_string(seed) + to_json(question.query));
+        with_an_answer += expect_exact(changed, loaded.network, question) > 0 ? 1 : 0;
+      }
     }
   }
   EXPECT_GT(with_an_answer, 100);

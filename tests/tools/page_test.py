@@ -63,9 +63,9 @@ def pixels(page: Any, canvas: str) -> str:
 
 
 def test_picking_a_member_lights_every_view(open_page: OpenPage, town: Path) -> None:
-    [answer] = objects("query", town / "db", "--user", "ann", "--details")
+    [answer] = objects("query", town / "db", "--user", "ann", "--max-size", 12, "--details")
     members, ties = answer["members"], answer["details"]["ties"]
-    page = open_page(town / "db", "--user", "ann")
+    page = open_page(town / "db", "--user", "ann", "--max-size", 12)
     assert texts(page, "#members button") == members
     assert len(find(page, "#ties line")) == len(ties)
     before = [pixels(page, canvas) for canvas in CANVASES]

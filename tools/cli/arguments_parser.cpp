@@ -25,15 +25,17 @@ bool differ_in_few_letters(std::string a, std::string b) {
 std::string option_meant_by(const Arguments& arguments, const std::string& typed) {
   const std::string bare = typed.substr(std::min(typed.find_first_not_of('-'), typed.size()));
   std::vector<std::string> alike;
+  std::vector<std::string> ending_in_it;
   for (const Argument& argument : arguments.declared()) {
     const std::string& name = argument.names;
     const bool is_part = bare.size() > 2 && name.find(bare) != std::string::npos;
     if (name.starts_with('-') && (is_part || differ_in_few_letters(typed, name))) {
       alike.push_back(name);
+      if (name.ends_with('-' + bare)) ending_in_it.push_back(name);
     }
   }
   if (differ_in_few_letters(typed, "--help")) alike.emplace_back("--help");
-  return nearest_spelling(typed, alike);
+  return nearest_spelling(typed, ending_in_it.empty() ? alike : ending_in_it);
 }
 
 void set_values(const Argument& argument) {

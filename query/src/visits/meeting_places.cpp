@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 #include <tuple>
 #include <utility>
@@ -44,26 +45,42 @@ class MeetingSearch {
   std::vector<MeetingPlace> take_best() { return std::move(best_); }
 
  private:
-  struct Candidate {
+  /// Its `farthest` is a lower bound until it is measured.
+  struct Candidate : MeetingPlace {
     PlaceId place{};
-    VenueId venue{};
-    uint64_t visitors = 0;
-    /// A lower bound until it is measured.
-    double farthest = 0;
+    std::optional<UserId> last_visitor;
   };
 
+  Candidate candidate_at(const TimedVisit& visit) {
+    budget_.watch(3000);
+    const Point point = CheckinReader(reader_).point(visit.place);
+    const VenueEntry entry = read_venue(reader_.catalog, visit.venue);
+    const Venue venue{std::string(entry.id), std::string(entry.name), std::string(entry.category)};
+    return {{venue, point}, visit.place};
+  }
+
+  /// Check-ins that a writer has added have numbers of their own, even at a known venue. So venues
+  /// are told apart by their points and texts.
   void list_venues() {
     FilteredVisits visits(reader_, counted_);
-    std::map<std::pair<PlaceId, VenueId>, uint64_t> visitors;
+    std::map<std::pair<PlaceId, VenueId>, size_t> by_numbers;
+    std::map<std::tuple<double, double, std::string>, size_t> by_text;
     for (const UserId member : members_) {
-      const std::span<const TimedVisit> history = visits.history(member);
-      budget_.watch(200 * history.size());
-      for (size_t i = 0; i < history.size(); ++i) {
-        const auto at = std::pair(history[i].place, history[i].venue);
-        if (i == 0 || at != std::pair(history[i - 1].place, history[i - 1].venue)) ++visitors[at];
+      for (const TimedVisit& visit : visits.history(member)) {
+        budget_.watch(200);
+        const auto [known, is_new] = by_numbers.try_emplace({visit.place, visit.venue});
+        if (is_new) {
+          Candidate found = candidate_at(visit);
+          const auto& [id, name, category] = found.venue;
+          const std::tuple text(found.point.x, found.point.y,
+                                id.empty() ? name + '\n' + category : id);
+          known->second = by_text.try_emplace(text, open_.size()).first->second;
+          if (known->second == open_.size()) open_.push_back(std::move(found));
+        }
+        Candidate& candidate = open_[known->second];
+        if (std::exchange(candidate.last_visitor, member) != member) ++candidate.visitors;
       }
     }
-    for (const auto& [at, count] : visitors) open_.push_back({at.first, at.second, count});
   }
 
   static std::vector<PlaceId> places_of(std::span<const Candidate> candidates) {
@@ -77,7 +94,7 @@ class MeetingSearch {
     const auto count = std::min(std::ssize(open_), std::ptrdiff_t{kVenuesPerRound});
     budget_.spend(20 * open_.size());
     std::ranges::partial_sort(open_, open_.begin() + count, {}, [](const Candidate& one) {
-      return std::tuple(one.farthest, ~one.visitors, one.place, one.venue);
+      return std::tuple(one.farthest, ~one.visitors, one.place, std::string_view(one.venue.id));
     });
     std::vector<Candidate> round(open_.begin(), open_.begin() + count);
     open_.erase(open_.begin(), open_.begin() + count);
@@ -101,15 +118,9 @@ class MeetingSearch {
   }
 
   /// A venue whose check-ins lie at several points is listed once, at the best of them.
-  void offer(const Candidate& candidate) {
-    if (candidate.farthest == kInfinity) return;
-    const VenueEntry entry = read_venue(reader_.catalog, candidate.venue);
-    MeetingPlace place{
-        .venue = {std::string(entry.id), std::string(entry.name), std::string(entry.category)},
-        .farthest = candidate.farthest,
-        .visitors = candidate.visitors};
-    place.point = CheckinReader(reader_).point(candidate.place);
-    budget_.spend(2000 + 20 * best_.size());
+  void offer(const MeetingPlace& place) {
+    if (place.farthest == kInfinity) return;
+    budget_.spend(200 + 20 * best_.size());
     const auto same = std::ranges::find_if(best_, [&](const MeetingPlace& other) {
       return !place.venue.id.empty() && other.venue.id == place.venue.id;
     });
@@ -118,7 +129,7 @@ class MeetingSearch {
       best_.erase(same);
     }
     const auto after = std::ranges::upper_bound(best_, place.farthest, {}, &MeetingPlace::farthest);
-    best_.insert(after, std::move(place));
+    best_.insert(after, place);
     if (best_.size() > wanted_) best_.pop_back();
   }
 
