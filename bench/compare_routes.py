@@ -16,7 +16,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import osmium  # type: ignore
+import osmium
 
 Point = tuple[float, float]  # latitude, longitude
 
@@ -29,7 +29,7 @@ NO_PREFERENCES = [
 LARGE_DIFFERENCE = 0.05
 
 
-class Streets(osmium.SimpleHandler):  # type: ignore
+class Streets(osmium.SimpleHandler):
     """Counts the segments of streets at each point."""
 
     def __init__(self) -> None:

@@ -63,6 +63,9 @@ TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
   Reading reading({{"road-nodes", kMap}, {"roads", roads}, {"one-way", ""}});
   EXPECT_EQ(courses(reading), Rows{"1-2"});
   EXPECT_THAT(reading.files().warnings(), Contains(HasSubstr("roads.oneway=")));
+  Reading blank({{"road-nodes", kMap}, {"roads", "from,to,oneway\n1,2,\n"}, {"one-way", ""}});
+  EXPECT_EQ(courses(blank), Rows{"1-2"});
+  EXPECT_THAT(blank.files().warnings(), Contains(HasSubstr("roads.oneway=")));
   EXPECT_THAT([&] { timed(roads); }, Fails(ErrorKind::BadInput, "--speed"));
 }
 

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
@@ -27,8 +28,7 @@ std::string_view osm_format(Unpacked& file) {
 /// An extract that can be read any number of times.
 class OsmFile {
  public:
-  OsmFile(Context& context, Unpacked file, const std::filesystem::path& path)
-      : context_(context), format_(osm_format(file)), path_(path) {
+  OsmFile(Context& context, Unpacked file) : context_(context), format_(osm_format(file)) {
     report.table = "roads";
     report.path = file.name;
     if (format_.empty()) {
@@ -38,9 +38,13 @@ class OsmFile {
     report.read_as = fmt::format("{}{}OpenStreetMap {}, ways for {}", file.compression,
                                  file.compression.empty() ? "" : ", ", format_,
                                  profile_in_words(context.inputs.osm_profile));
+    const auto& paths = context.inputs.roads.paths;
+    const auto path = std::ranges::find(paths, file.name, shown_path);
     std::error_code ignored;
-    if (context.opener || !file.compression.empty() || path == "-" ||
-        !is_regular_file(path, ignored)) {
+    if (!context.opener && file.compression.empty() && path != paths.end() && *path != "-" &&
+        std::ranges::count(paths, file.name, shown_path) == 1 && is_regular_file(*path, ignored)) {
+      path_ = *path;
+    } else {
       copy_to_temporary(*file.bytes);
     }
   }
@@ -108,7 +112,7 @@ bool is_osm(Unpacked& file) { return !osm_format(file).empty(); }
 RoadNetwork read_osm(Context& context, Parts& parts) {
   std::vector<OsmFile> files;
   while (auto file = parts.take_file()) {
-    files.emplace_back(context, std::move(*file), context.inputs.roads.paths[files.size()]);
+    files.emplace_back(context, std::move(*file));
   }
   OsmNetwork osm(context.inputs, context.workers);
   for (OsmFile& file : files) {

@@ -14,6 +14,7 @@
 #include <osmium/io/detail/pbf_decoder.hpp>
 
 #include "engine/src/input/roads/osm/entities.h"
+#include "engine/src/input/roads/word_lists.h"
 #include "layout/src/model/text.h"
 
 namespace kith::input {
@@ -159,7 +160,11 @@ void visit_buffer(const osmium::memory::Buffer& buffer, const OsmPass& pass) {
   std::vector<OsmTag> tags;
   for (const osmium::OSMObject& object : buffer.select<osmium::OSMObject>()) {
     tags.clear();
-    for (const osmium::Tag& tag : object.tags()) tags.push_back({tag.key(), tag.value()});
+    // The list's own iterator would run past its end if a damaged text had a NUL in it.
+    std::string_view texts(reinterpret_cast<const char*>(object.tags().data()),
+                           object.tags().byte_size());
+    for (texts.remove_prefix(sizeof(osmium::TagList)); !texts.empty();)
+      tags.push_back({take_word(texts, {"\0", 1}), take_word(texts, {"\0", 1})});
     OsmEntity entity{object.id(), object.version(), object.deleted(), {tags}};
     if (pass.kind == OsmKind::Way) {
       const osmium::WayNodeList& nodes = static_cast<const osmium::Way&>(object).nodes();

@@ -90,7 +90,10 @@ void TrafficReader::find_directions() {
     dir_flag_ = claim(column_called(layout, {"dirflag"}), "dir_flag");
     reverse_cost_ = claim(column_called(layout, {"reversecost reversecosts"}), "reverse_cost");
     if (reverse_cost_) cost_ = claim(column_called(layout, {"cost costs"}), "cost");
-    if (!all_one_way_ && !oneway_ && !dir_flag_ && !reverse_cost_) {
+    const auto is_blank = [&](Column column) {
+      return !column || (layout.sample.whole && layout.sample.column(*column).empty());
+    };
+    if (!all_one_way_ && is_blank(oneway_) && is_blank(dir_flag_) && is_blank(reverse_cost_)) {
       table_.warn(
           "no column is known to give directions, so all roads run both ways. Name one with "
           "--column roads.oneway=NAME. If each row is one direction, add a column oneway of ones.");
