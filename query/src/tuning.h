@@ -18,7 +18,13 @@ enum class Path : uint8_t {
   WholeTruss,
   Ball,
   DensestPart,
+  DropByReach,
   PastTheMatrices,
+  BestFirst,
+  DropByRecolouring,
+  WeakenedInfluence,
+  LookNearTheBest,
+  FoldedNode,
   CappedPart,
   CappedAmongMany,
   SizeRuledOut,
@@ -43,7 +49,13 @@ struct Tuning {
   size_t most_searched = 8192;
   /// How many users the first early answer is sought among.
   size_t first_part = 64;
-  size_t most_bytes_on_stack = size_t{96} << 20;
+  /// Up to this many users are searched depth-first, until that has taken this much work.
+  size_t most_depth_first = 128;
+  uint64_t depth_first_work = 500'000;
+  /// For the nodes that wait their turn: those of the best-first search that are kept whole, and
+  /// any others.
+  size_t most_bytes_unfolded = size_t{64} << 20;
+  size_t most_bytes_on_stack = size_t{64} << 20;
 
   /// Under max_size, the search branches on lists until no more than this many users are left.
   size_t most_capped = 1024;

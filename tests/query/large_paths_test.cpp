@@ -29,6 +29,9 @@ Tuning shrunk_tuning(std::mt19937_64& random) {
           .few_users = from(1, 5),
           .most_searched = from(0, 1) == 0 ? 64 : from(3, 9),
           .first_part = from(1, 6),
+          .most_depth_first = from(0, 1) == 0 ? 0U : 64U,
+          .depth_first_work = from(0, 2000),
+          .most_bytes_unfolded = from(0, 1500),
           .most_bytes_on_stack = from(0, 7) == 0 ? from(0, 400) : Tuning().most_bytes_on_stack,
           .most_capped = from(0, 8),
           .brief_work_per_member = uint64_t{1} << from(0, 16)};
@@ -165,10 +168,12 @@ void judge_networks(std::initializer_list<Path> paths, Narrow narrow) {
 }
 
 TEST(LargePaths, AgreeWithAllSubsets) {
-  judge_networks({Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
-                  Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart,
-                  Path::PastTheMatrices},
-                 [](Oracle&, Query&) {});
+  judge_networks(
+      {Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
+       Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart, Path::DropByReach,
+       Path::PastTheMatrices, Path::BestFirst, Path::DropByRecolouring, Path::WeakenedInfluence,
+       Path::LookNearTheBest, Path::FoldedNode},
+      [](Oracle&, Query&) {});
 }
 
 TEST(LargePaths, CoverAgreesWithAllSubsets) {

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "query/src/refine/peel.h"
-#include "query/src/refine/search.h"
+#include "query/src/refine/search/search.h"
 
 namespace kith {
 namespace {
@@ -78,14 +78,16 @@ struct Searched {
   bool operator==(const Searched&) const = default;
 };
 
-Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors) {
+Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors,
+                      const Tuning& tuning = {}, uint64_t until = 5'000'000) {
   Budget budget;
   EmptyReason empty_reason;
-  Reducer reducer(criteria, budget, empty_reason, vectors);
+  Reducer reducer(criteria, budget, empty_reason, tuning, vectors);
   Subproblem root(graph, criteria.min_influence);
   bits::add(root.forced(), 0);
   Searched searched;
-  Search(reducer, budget, searched.best, Tuning()).run(std::move(root), searched.bound, 5'000'000);
+  NodeSolver solver(reducer, searched.best);
+  search(solver, std::move(root), searched.bound, until);
   searched.work = budget.spent();
   return searched;
 }

@@ -5,6 +5,7 @@
 
 #include "query/src/refine/far_pairs.h"
 #include "query/src/refine/peel.h"
+#include "query/src/refine/reach.h"
 #include "query/src/tuning.h"
 
 namespace kith {
@@ -77,6 +78,23 @@ void Candidates::thin_out(uint64_t& bound) {
     context_.tuning.note(Path::ThinByDistance);
     bound = std::min<uint64_t>(bound, size());
   }
+}
+
+bool Candidates::drop_by_reach(uint64_t floor, uint64_t& bound) {
+  // Further than this, nearly everyone reaches everyone.
+  constexpr uint32_t kMostHops = 3;
+  if (floor == 0 || criteria_.max_hops > kMostHops) return true;
+  while (size() > floor) {
+    const size_t spare = size() - floor;
+    const std::vector<Vertex> kept =
+        users_who_reach_more(graph_, criteria_.max_hops, floor, context_.budget);
+    if (!std::ranges::binary_search(kept, graph_.vertex_of(criteria_.user))) return false;
+    if (!keep(kept, Obstacle::Hops)) break;
+    context_.tuning.note(Path::DropByReach);
+    bound = std::min<uint64_t>(bound, size());
+    if (size() > floor + spare - spare / 16) break;
+  }
+  return size() > floor && may_hold_community();
 }
 
 std::optional<Subproblem> Candidates::root(uint32_t floor, uint64_t& bound,

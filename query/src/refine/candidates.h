@@ -8,8 +8,8 @@
 #include "query/src/context/query_context.h"
 #include "query/src/context/tie_graph.h"
 #include "query/src/refine/cover.h"
-#include "query/src/refine/reducer.h"
-#include "query/src/refine/subproblem.h"
+#include "query/src/refine/rules/reducer.h"
+#include "query/src/refine/rules/subproblem.h"
 
 namespace kith {
 
@@ -36,10 +36,15 @@ class Candidates {
   /// Whether they are known to be a community as they stand, but for Criteria::max_size.
   bool are_community() const;
   bool limits_beyond_hops() const;
+  bool limits_only_hops() const { return criteria_.max_hops < size() && !limits_beyond_hops(); }
 
   /// Drops those who conflict with the query's user, for as long as that pays, and lowers `bound`
   /// to those who are left.
   void thin_out(uint64_t& bound);
+
+  /// The same for those who are in no community of more than `floor`, as too few are within their
+  /// reach. Returns false if there is no such community.
+  bool drop_by_reach(uint64_t floor, uint64_t& bound);
 
   /// Their subproblem with all its conflicts, in which `forced` are members too. It is empty if no
   /// such community has more than `floor` members. Lowers `bound` to what is known of them.

@@ -32,32 +32,50 @@ void ask_pivots_and_roads(QueryContext& context, const DistanceLimit& limit,
   });
 }
 
-/// Questions about a subproblem's pairs, whose answers become its conflicts.
-class PairQuestions {
+/// The pairs of a subproblem whose distance is not yet known. Far ones become its conflicts.
+class OpenPairs {
  public:
-  PairQuestions(QueryContext& context, Subproblem& problem)
-      : context_(context), problem_(problem) {}
-
-  /// Takes on the pairs from `living[next]` onward, a user at a time, and returns where it stopped.
-  size_t pose(std::span<const Vertex> living, size_t next) {
-    const size_t left = living.size() - next;
-    questions_.reserve(std::min(left * left / 2, kQuestionsAtOnce + left));
-    pairs_.reserve(questions_.capacity());
-    for (; next < living.size() && questions_.size() < kQuestionsAtOnce; ++next) {
-      const Vertex a = living[next];
-      for (const Vertex b : living.subspan(next + 1)) {
-        if (!matters(a, b)) continue;
-        questions_.push_back({problem_.user(a), problem_.user(b)});
-        pairs_.emplace_back(a, b);
-      }
-      context_.budget.spend(10 * (living.size() - next));
+  OpenPairs(QueryContext& context, Subproblem& problem)
+      : context_(context), problem_(problem), open_(problem.size() * words_) {
+    for (const Vertex user : problem.living()) {
+      bits::Word* above = row(user);
+      std::fill(above + user / 64, above + words_, ~bits::Word{0});
+      above[user / 64] <<= user % 64;
+      bits::remove(above, user);
     }
-    return next;
   }
 
-  /// Records the verdicts, and keeps the open questions that still matter.
-  void collect() {
-    size_t kept = 0;
+  /// Puts those that still matter to settle(questions). Returns how many are left open.
+  template <class Settle>
+  size_t ask(Settle settle) {
+    size_t left = 0;
+    const std::vector<Vertex> living = problem_.living();
+    questions_.reserve(
+        std::min(living.size() * living.size() / 2, kQuestionsAtOnce + living.size()));
+    pairs_.reserve(questions_.capacity());
+    for (const Vertex a : living) {
+      const size_t before = questions_.size();
+      for (size_t i = a / 64; i < words_; ++i) {
+        const bits::Word others =
+            std::exchange(row(a)[i], 0) & problem_.alive()[i] & ~problem_.conflicts(a)[i];
+        bits::for_each_in_word(others, i, [&](Vertex b) {
+          questions_.push_back({problem_.user(a), problem_.user(b)});
+          pairs_.emplace_back(a, b);
+        });
+      }
+      context_.budget.spend(words_ + 8 * (questions_.size() - before));
+      if (questions_.size() < kQuestionsAtOnce && a != living.back()) continue;
+      if (!questions_.empty()) settle(std::span(questions_));
+      left += collect();
+    }
+    return left;
+  }
+
+ private:
+  bits::Word* row(Vertex user) { return open_.data() + user * words_; }
+
+  size_t collect() {
+    size_t left = 0;
     for (size_t i = 0; i < questions_.size(); ++i) {
       const auto [a, b] = pairs_[i];
       if (questions_[i].verdict == Verdict::Far) {
@@ -65,27 +83,23 @@ class PairQuestions {
         // A far pair may have been a tie, or have carried influence.
         problem_.checked = {};
         context_.empty_reason.note(Obstacle::Distance);
-      } else if (is_open(questions_[i]) && matters(a, b)) {
-        questions_[kept] = questions_[i];
-        pairs_[kept++] = pairs_[i];
+      } else if (is_open(questions_[i])) {
+        bits::add(row(a), b);
+        ++left;
       }
     }
-    questions_.resize(kept);
-    pairs_.resize(kept);
-  }
-
-  std::span<PairQuestion> open() { return questions_; }
-
- private:
-  bool matters(Vertex a, Vertex b) const {
-    return bits::has(problem_.alive(), a) && bits::has(problem_.alive(), b) &&
-           !bits::has(problem_.conflicts(a), b);
+    questions_.clear();
+    pairs_.clear();
+    return left;
   }
 
   QueryContext& context_;
   Subproblem& problem_;
+  size_t words_ = problem_.words();
+  /// A pair is in the row of its lower user.
+  std::vector<bits::Word> open_;
   std::vector<PairQuestion> questions_;
-  std::vector<std::pair<Vertex, Vertex>> pairs_;
+  std::vector<std::pair<uint16_t, uint16_t>> pairs_;
 };
 
 }  // namespace
@@ -110,18 +124,11 @@ std::vector<Vertex> users_near(QueryContext& context, const TieGraph& graph, Use
 }
 
 bool mark_far_pairs(QueryContext& context, Subproblem& problem, Reducer& reducer, uint32_t floor) {
-  const std::vector<Vertex> living = problem.living();
-  PairQuestions questions(context, problem);
-  for (size_t next = 0; next < living.size();) {
-    next = questions.pose(living, next);
-    ask_table(context, context.criteria.max_distance, questions.open());
-    questions.collect();
-    if (questions.open().empty()) continue;
-    if (!reducer.reduce(problem, floor)) return false;
-    questions.collect();
-    ask_pivots_and_roads(context, context.criteria.max_distance, questions.open());
-    questions.collect();
-  }
+  const DistanceLimit& limit = context.criteria.max_distance;
+  OpenPairs pairs(context, problem);
+  if (pairs.ask([&](auto questions) { ask_table(context, limit, questions); }) == 0) return true;
+  if (!reducer.reduce(problem, floor)) return false;
+  pairs.ask([&](auto questions) { ask_pivots_and_roads(context, limit, questions); });
   return true;
 }
 

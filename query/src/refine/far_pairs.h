@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "query/src/context/query_context.h"
-#include "query/src/refine/reducer.h"
-#include "query/src/refine/subproblem.h"
+#include "query/src/refine/rules/reducer.h"
+#include "query/src/refine/rules/subproblem.h"
 
 namespace kith {
 

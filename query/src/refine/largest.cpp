@@ -8,7 +8,7 @@
 
 #include "query/src/refine/ball.h"
 #include "query/src/refine/densest_part.h"
-#include "query/src/refine/search.h"
+#include "query/src/refine/search/search.h"
 #include "query/src/tuning.h"
 
 namespace kith {
@@ -20,12 +20,20 @@ class Largest {
       : candidates_(std::move(candidates)),
         findings_(findings),
         enough_(enough),
-        search_(candidates_.reducer(), context_.budget, findings.members, tuning_, enough) {}
+        solver_(candidates_.reducer(), findings.members, enough) {}
 
   void run() {
     findings_.bound = std::min<uint64_t>(findings_.bound, candidates_.size());
-    if (are_many() && candidates_.may_hold_community()) search_briefly(tuning_.first_part);
-    if (has_enough()) return;
+    if (are_many() && candidates_.may_hold_community()) {
+      // The ball keeps those within half of each limit of one hub. With hops as the only limit that
+      // is often the answer. Half of a distance or of an influence leaves few, and little of use.
+      if (candidates_.limits_only_hops()) {
+        try_ball();
+        if (is_done() || !drop_by_reach()) return;
+      }
+      if (findings_.members.size() < tuning_.first_part) search_briefly(tuning_.first_part);
+      if (is_done()) return;
+    }
     candidates_.thin_out(findings_.bound);
     if (!candidates_.may_hold_community()) {
       findings_.bound = 0;
@@ -33,20 +41,23 @@ class Largest {
     }
     findings_.searched = candidates_.size();
     if (candidates_.are_community()) return offer(candidates_.graph().users, Path::WholeTruss);
-    if (are_many()) find_early_answers();
-    if (has_enough()) return;
+    if (are_many() && !is_done()) find_early_answers();
+    if (is_done()) return;
+    if (candidates_.size() > tuning_.most_searched && !drop_by_reach()) return;
     if (candidates_.size() <= tuning_.most_searched) {
       search_whole();
     } else if (findings_.members.size() < tuning_.most_searched) {
       tuning_.note(Path::PastTheMatrices);
       search_part(tuning_.most_searched, UINT64_MAX);
     }
-    if (findings_.bound > findings_.members.size() && !has_enough()) throw Stopped{StopCause::Size};
+    if (!is_done()) throw Stopped{StopCause::Size};
   }
 
  private:
   bool are_many() const { return candidates_.size() > 2 * tuning_.few_users; }
-  bool has_enough() const { return findings_.members.size() >= enough_; }
+  bool is_done() const {
+    return findings_.members.size() >= std::min<uint64_t>(enough_, findings_.bound);
+  }
 
   void offer(const std::vector<UserId>& community, Path source) {
     if (community.size() <= findings_.members.size()) return;
@@ -58,35 +69,42 @@ class Largest {
   void search_part(size_t size, uint64_t until) {
     uint64_t bound = size;
     const size_t before = findings_.members.size();
-    if (auto root = densest_part(candidates_, size).root(search_.floor(), bound)) {
-      search_.run(std::move(*root), bound, until);
+    if (auto root = densest_part(candidates_, size).root(solver_.floor(), bound)) {
+      search(solver_, std::move(*root), bound, until);
     }
     if (findings_.members.size() > before) tuning_.note(Path::DensestPart);
   }
 
   void search_briefly(size_t size) {
-    const uint64_t allowance = std::min(context_.budget.remaining() / 8, 100 * size * size);
+    const uint64_t allowance = std::min(context_.budget.remaining() / 8, 20 * size * size);
     search_part(size, context_.budget.spent() + allowance);
   }
 
+  void try_ball() {
+    const std::vector<UserId> ball = ball_around_hub(context_, candidates_.graph());
+    if (candidates_.cover().is_met_by(ball)) offer(ball, Path::Ball);
+  }
+
+  /// Returns whether a larger community may be left.
+  bool drop_by_reach() {
+    findings_.searched = candidates_.size();
+    if (!candidates_.drop_by_reach(findings_.members.size(), findings_.bound)) findings_.bound = 0;
+    return !is_done();
+  }
+
   void find_early_answers() {
-    // The ball keeps those within half of each limit of one hub. With hops as the only limit that
-    // is often the answer. Halving a distance or an influence leaves few, so such a ball is made
-    // only where the matrices cannot take over.
-    if (!candidates_.limits_beyond_hops() || candidates_.size() > tuning_.most_searched) {
-      const std::vector<UserId> ball = ball_around_hub(context_, candidates_.graph());
-      if (candidates_.cover().is_met_by(ball)) offer(ball, Path::Ball);
-    }
+    // Thinning may have shown a better hub, and past the matrices a ball is all there is.
+    if (!candidates_.limits_beyond_hops() || candidates_.size() > tuning_.most_searched) try_ball();
     const size_t most = std::min(candidates_.size(), tuning_.most_searched) / 3;
-    for (size_t part = 4 * tuning_.first_part; part <= most && !has_enough(); part *= 4) {
+    for (size_t part = 4 * tuning_.first_part; part <= most && !is_done(); part *= 4) {
       if (part > findings_.members.size()) search_briefly(part);
     }
   }
 
   void search_whole() {
-    if (auto root = candidates_.root(search_.floor(), findings_.bound)) {
+    if (auto root = candidates_.root(solver_.floor(), findings_.bound)) {
       findings_.searched = bits::count(root->words(), root->alive());
-      search_.run(std::move(*root), findings_.bound);
+      search(solver_, std::move(*root), findings_.bound);
     } else {
       findings_.bound = 0;
     }
@@ -97,7 +115,7 @@ class Largest {
   const Tuning& tuning_ = context_.tuning;
   Findings& findings_;
   uint32_t enough_;
-  Search search_;
+  NodeSolver solver_;
 };
 
 }  // namespace

@@ -10,7 +10,7 @@ namespace kith {
 void refine(QueryContext& context, TieGraph graph, Findings& findings) {
   const Cover cover = read_cover(context, graph.users);
   context.reader.pages.release();
-  Reducer reducer(context.criteria, context.budget, context.empty_reason);
+  Reducer reducer(context.criteria, context.budget, context.empty_reason, context.tuning);
   Candidates candidates(context, cover, reducer, std::move(graph));
   if (context.criteria.max_size == kAnySize) {
     find_largest(std::move(candidates), findings);

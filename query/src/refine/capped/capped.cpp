@@ -12,7 +12,7 @@
 #include "query/src/refine/densest_part.h"
 #include "query/src/refine/largest.h"
 #include "query/src/refine/peel.h"
-#include "query/src/refine/search.h"
+#include "query/src/refine/search/search.h"
 #include "query/src/tuning.h"
 
 namespace kith {
@@ -91,8 +91,8 @@ class Capped {
     Findings largest{.members = findings_.members, .bound = candidates_.size()};
     try {
       if (root_) {
-        Search(candidates_.reducer(), context_.budget, largest.members, tuning_, cap_)
-            .run(*root_, largest.bound);
+        NodeSolver solver(candidates_.reducer(), largest.members, cap_);
+        search(solver, *root_, largest.bound);
       } else {
         find_largest(candidates_, largest, cap_);
       }

@@ -150,7 +150,7 @@ std::optional<Vertex> TightestSearch::settle(Subproblem& problem) {
   while (drop_loose(problem)) {
     const size_t alive = size_ - prospects_.places + prospects_.list.size();
     if (problem.is_worth_compacting(alive)) {
-      context_.budget.spend(1000 + 2 * alive * alive);
+      context_.budget.spend(Subproblem::work_to_renumber(alive));
       problem = problem.compacted();
       continue;
     }

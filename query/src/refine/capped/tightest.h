@@ -7,9 +7,9 @@
 
 #include "query/src/context/query_context.h"
 #include "query/src/refine/capped/prospects.h"
-#include "query/src/refine/reducer.h"
 #include "query/src/refine/refine.h"
-#include "query/src/refine/subproblem.h"
+#include "query/src/refine/rules/reducer.h"
+#include "query/src/refine/rules/subproblem.h"
 
 namespace kith {
 

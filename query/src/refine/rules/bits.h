@@ -79,6 +79,55 @@ bool is_subset(Width width, const Word* part, const Word* whole) {
   return outside == 0;
 }
 
+/// Four words, for the loops that the compiler would not put in vector registers by itself.
+using Quad [[gnu::vector_size(32), gnu::aligned(8), gnu::may_alias]] = Word;
+inline const Quad& quad(const Word* words) { return *reinterpret_cast<const Quad*>(words); }
+inline Quad& quad(Word* words) { return *reinterpret_cast<Quad*>(words); }
+inline bool any(const Quad& words) { return (words[0] | words[1] | words[2] | words[3]) != 0; }
+
+/// As subtract(), and returns whether any member is left.
+template <class Width>
+bool any_left_without(Width width, Word* out, const Word* row) {
+  if constexpr (std::is_integral_v<Width>) {
+    Quad left{};
+    for (size_t i = 0; i < width; i += 4) left |= quad(out + i) &= ~quad(row + i);
+    return any(left);
+  } else {
+    Word left = 0;
+    for (size_t i = 0; i < width; ++i) left |= out[i] &= ~row[i];
+    return left != 0;
+  }
+}
+
+/// Whether `part` has only members of `whole`, and none of `barred`.
+template <class Width>
+bool is_subset_without(Width width, const Word* part, const Word* whole, const Word* barred) {
+  if constexpr (std::is_integral_v<Width>) {
+    Quad outside{};
+    for (size_t i = 0; i < width; i += 4) {
+      outside |= quad(part + i) & (~quad(whole + i) | quad(barred + i));
+    }
+    return !any(outside);
+  } else {
+    return is_subset(width, part, whole) && count_common(width, part, barred) == 0;
+  }
+}
+
+/// How many words it took to find `least` common members, or more than `width` if there are fewer.
+template <class Width>
+size_t words_until_common(Width width, const Word* a, const Word* b, uint32_t least) {
+  if constexpr (std::is_integral_v<Width>) {
+    uint32_t count = 0;
+    for (size_t i = 0; i < width; i += 4) {
+      count += count_common(std::integral_constant<size_t, 4>(), a + i, b + i);
+      if (count >= least) return i + 4;
+    }
+    return width + 1;
+  } else {
+    return count_common(width, a, b) >= least ? size_t{width} : width + 1;
+  }
+}
+
 inline constexpr uint32_t kNone = UINT32_MAX;
 
 template <class Width>

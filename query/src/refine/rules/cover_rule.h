@@ -1,41 +1,40 @@
 // The rule that some member holds each keyword of the cover, on a subproblem's bit matrices.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
-#include "query/src/refine/subproblem.h"
-#include "query/src/refine/workspace.h"
+#include "query/src/refine/rules/subproblem.h"
+#include "query/src/refine/rules/workspace.h"
 
 namespace kith {
 
-enum class CoverVerdict : uint8_t { Unchanged, Narrowed, Unmet };
-
 /// Forces a keyword's last holder, and drops whoever conflicts with all of its holders.
-template <class Width>
-CoverVerdict apply_cover(Width width, Subproblem& problem, Workspace& space) {
+inline Effect apply_cover(Subproblem& problem, Workspace& space) {
+  const size_t width = problem.words();
   bits::Word* holders = space.rows[0].data();
   bits::Word* against_all = space.rows[1].data();
   for (size_t keyword = 0; keyword < problem.keywords(); ++keyword) {
     space.work += 4 + width;
     if (bits::count_common(width, problem.holders(keyword), problem.forced()) > 0) continue;
-    bits::copy(width, holders, problem.holders(keyword));
-    bits::intersect(width, holders, problem.alive());
+    for (size_t i = 0; i < width; ++i)
+      holders[i] = problem.holders(keyword)[i] & problem.alive()[i];
     const uint32_t count = bits::count(width, holders);
-    if (count == 0) return CoverVerdict::Unmet;
+    if (count == 0) return Effect::Empty;
     if (count == 1) {
-      bits::unite(width, problem.forced(), holders);
-      return CoverVerdict::Narrowed;
+      bits::add(problem.forced(), bits::first(width, holders));
+      return Effect::Narrowed;
     }
-    bits::copy(width, against_all, problem.alive());
+    std::copy_n(problem.alive(), width, against_all);
     bits::for_each(width, holders, [&](Vertex holder) {
-      bits::intersect(width, against_all, problem.conflicts(holder));
+      for (size_t i = 0; i < width; ++i) against_all[i] &= problem.conflicts(holder)[i];
     });
     space.work += count * (2 + width / 4);
     if (bits::first(width, against_all) == bits::kNone) continue;
-    bits::subtract(width, problem.alive(), against_all);
-    return CoverVerdict::Narrowed;
+    for (size_t i = 0; i < width; ++i) problem.alive()[i] &= ~against_all[i];
+    return Effect::Narrowed;
   }
-  return CoverVerdict::Unchanged;
+  return Effect::Unchanged;
 }
 
 }  // namespace kith

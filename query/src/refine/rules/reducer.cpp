@@ -1,0 +1,131 @@
+#include "query/src/refine/rules/reducer.h"
+
+#include <type_traits>
+#include <utility>
+
+#include "query/src/refine/rules/cover_rule.h"
+#include "query/src/refine/rules/influence_rule.h"
+#include "query/src/refine/rules/tie_rules.h"
+
+namespace kith {
+namespace {
+
+/// While conflicts remain to branch on, a rule waits until this share of the users has gone since
+/// it last ran: it costs far more than a branch, and finds little after a small change.
+constexpr double kGoneBeforeRecheck = 0.12;
+/// A prepared subproblem has the weakened users' influence checked at every node, and can wait
+/// longer.
+constexpr double kGoneBeforeRecheckOfAll = 0.6;
+
+bool is_due(const NodeBound& node, uint32_t checked, double gone) {
+  return node.alive != checked && node.alive <= checked * (1 - gone);
+}
+
+#ifdef __x86_64__
+/// Compiles all that `work` calls a second time, for processors with these instructions.
+template <class Work>
+[[gnu::target("avx2,bmi,bmi2,popcnt"), gnu::flatten, gnu::noinline]] auto run_with_avx2(Work work) {
+  return work();
+}
+#endif
+
+template <class Work>
+auto run_kernel([[maybe_unused]] bool allow_vectors, Work work) {
+#ifdef __x86_64__
+  if (allow_vectors && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
+    return run_with_avx2(work);
+  }
+#endif
+  return work();
+}
+
+}  // namespace
+
+template <class Work>
+auto Reducer::kernel(Subproblem& problem, Work work) {
+  const auto run = [&](auto width) {
+    return run_kernel(allow_vectors_, [&] { return work(width); });
+  };
+  if (problem.words() == 1) return run(std::integral_constant<size_t, 1>());
+  if (problem.words() == 2) return run(std::integral_constant<size_t, 2>());
+  return run(problem.words());
+}
+
+/// Applies the rules on ties until they find no more. They feed each other, and cost less than a
+/// colouring.
+Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
+  return kernel(problem, [&](auto width) {
+    TieRules ties(width, problem, space_, budget_);
+    for (Effect effect = Effect::Unchanged;; effect = Effect::Narrowed) {
+      const uint32_t alive = problem.checked.ties = bits::count(width, problem.alive());
+      if (alive <= floor) return Effect::Empty;
+      if (!ties.peel(criteria_.k)) return effect;
+      const uint32_t radius = ties.drop_distant(criteria_.max_hops);
+      if (bits::count(width, problem.alive()) < alive) {
+        if (radius == criteria_.max_hops) empty_reason_.note(Obstacle::Hops);
+      } else {
+        const bool fresh =
+            2 * radius > criteria_.max_hops && ties.mark_distant_pairs(criteria_.max_hops);
+        bits::unite(width, problem.weakened(), problem.unsettled());
+        bits::clear(width, problem.unsettled());
+        if (!fresh) return effect;
+        empty_reason_.note(Obstacle::Hops);
+      }
+      if (!Bounding(width, problem, space_).drop_by_forced()) return Effect::Empty;
+    }
+  });
+}
+
+/// The ties must be peeled. Returns whether a conflict was found.
+bool Reducer::apply_influence(Subproblem& problem, Care care) {
+  budget_.spend(2 * problem.size());
+  const bool fresh = run_kernel(allow_vectors_, [&] {
+    InfluenceRule influence(problem, space_, budget_);
+    if (care == Care::Weakened) return influence.mark_weakened_pairs();
+    return influence.mark_weak_pairs() ||
+           (care == Care::Exact && influence.mark_doubtful_pairs(criteria_.min_influence));
+  });
+  if (fresh) empty_reason_.note(Obstacle::Influence);
+  if (fresh && care == Care::Weakened) tuning_.note(Path::WeakenedInfluence);
+  return fresh;
+}
+
+std::optional<NodeBound> Reducer::reduce(Subproblem& problem, uint32_t floor, bool thorough) {
+  space_.fit(problem.size(), problem.words());
+  const double gone = problem.is_prepared ? kGoneBeforeRecheckOfAll : kGoneBeforeRecheck;
+  for (;;) {
+    const std::optional<NodeBound> node =
+        kernel(problem, [&](auto width) { return Bounding(width, problem, space_).run(floor); });
+    budget_.spend(std::exchange(space_.work, 0) + 40);
+    if (!node) return node;
+
+    Effect effect = problem.keywords() > 0 ? apply_cover(problem, space_) : Effect::Unchanged;
+    if (effect == Effect::Empty) empty_reason_.note(Obstacle::Cover);
+
+    const bool in_full = thorough || node->worst == bits::kNone;
+    const bool all_influence_is_due =
+        criteria_.min_influence > 0 && is_due(*node, problem.checked.influence, in_full ? 0 : gone);
+    if (effect == Effect::Unchanged && (in_full || all_influence_is_due || problem.is_prepared ||
+                                        is_due(*node, problem.checked.ties, gone))) {
+      effect = apply_tie_rules(problem, floor);
+    }
+    if (effect == Effect::Empty) return std::nullopt;
+    if (effect == Effect::Narrowed) continue;
+
+    if (problem.has_inward_arcs() && apply_influence(problem, Care::Weakened)) continue;
+    if (!all_influence_is_due) return node;
+    problem.checked.influence = node->alive;
+    if (!apply_influence(problem, in_full ? Care::Exact : Care::All)) return node;
+    thorough = false;
+  }
+}
+
+uint32_t Reducer::probe(Subproblem& problem, const NodeBound& node, uint32_t floor) {
+  const uint32_t dropped = kernel(
+      problem, [&](auto width) { return Bounding(width, problem, space_).probe(node, floor); });
+  budget_.spend(std::exchange(space_.work, 0));
+  if (dropped > 0) tuning_.note(Path::DropByRecolouring);
+  return dropped;
+}
+
+}  // namespace kith

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "query/src/context/budget.h"
+#include "query/src/context/criteria.h"
+#include "query/src/context/empty_reason.h"
+#include "query/src/refine/rules/bounding.h"
+#include "query/src/refine/rules/subproblem.h"
+#include "query/src/refine/rules/workspace.h"
+#include "query/src/tuning.h"
+
+namespace kith {
+
+/// Applies the rules to subproblems: the whole of the work at a node of the search.
+class Reducer {
+ public:
+  /// With and without vector instructions, results and work are the same.
+  Reducer(const Criteria& criteria, Budget& budget, EmptyReason& empty_reason, const Tuning& tuning,
+          bool allow_vectors = true)
+      : criteria_(criteria),
+        budget_(budget),
+        empty_reason_(empty_reason),
+        tuning_(tuning),
+        allow_vectors_(allow_vectors) {}
+
+  Budget& budget() const { return budget_; }
+  const Tuning& tuning() const { return tuning_; }
+
+  /// Drops users and finds conflicts, keeping every community of more than `floor` members, and
+  /// returns nothing if there is none. If no conflict is left, the living are a community, but for
+  /// the distances that the subproblem has not been told of.
+  ///
+  /// While there are conflicts it may overlook others, but far fewer if it is `thorough`.
+  std::optional<NodeBound> reduce(Subproblem& problem, uint32_t floor, bool thorough = false);
+
+  /// Right after reduce() on a prepared subproblem, drops more users by a dearer bound. Returns how
+  /// many.
+  uint32_t probe(Subproblem& problem, const NodeBound& node, uint32_t floor);
+
+  /// These hold for a living user, after reduce(). Taking the user in lowers the bound by at least
+  /// the colours lost.
+  uint32_t colours_lost(Vertex user) const { return space_.colours_lost[user]; }
+  uint32_t conflict_count(Vertex user) const { return space_.conflict_count[user]; }
+
+ private:
+  /// Which pairs the rule on influence looks at, and whether it leaves any in doubt.
+  enum class Care : uint8_t { Weakened, All, Exact };
+
+  /// Runs work(width) as compiled for the subproblem's rows and for this processor.
+  template <class Work>
+  auto kernel(Subproblem& problem, Work work);
+  Effect apply_tie_rules(Subproblem& problem, uint32_t floor);
+  bool apply_influence(Subproblem& problem, Care care);
+
+  const Criteria& criteria_;
+  Budget& budget_;
+  EmptyReason& empty_reason_;
+  const Tuning& tuning_;
+  bool allow_vectors_;
+  Workspace space_;
+};
+
+}  // namespace kith

@@ -1,0 +1,186 @@
+#include "query/src/refine/rules/subproblem.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+namespace kith {
+namespace {
+
+void sort_by_cost(std::span<CostArc> arcs) {
+  std::ranges::sort(arcs, {}, [](CostArc arc) { return uint32_t{arc.cost} << 16 | arc.to; });
+}
+
+}  // namespace
+
+std::span<CostArc> Subproblem::ArcLists::close_list() {
+  const uint32_t first = ranges.empty() ? 0 : ranges.back().first + ranges.back().size;
+  ranges.push_back({first, static_cast<uint32_t>(items.size()) - first});
+  return std::span(items).subspan(first);
+}
+
+Subproblem::ArcLists Subproblem::ArcLists::turned_round() const {
+  ArcLists turned{std::vector<Range>(ranges.size()), items};
+  for (const CostArc arc : items) ++turned.ranges[arc.to].first;
+  uint32_t end = 0;
+  for (Range& range : turned.ranges) end += std::exchange(range.first, end);
+  for (size_t from = 0; from < ranges.size(); ++from) {
+    for (const CostArc arc : std::span(items).subspan(ranges[from].first, ranges[from].size)) {
+      Range& range = turned.ranges[arc.to];
+      turned.items[range.first + range.size++] = {static_cast<uint16_t>(from), arc.cost};
+    }
+  }
+  for (const auto [first, size] : turned.ranges) {
+    sort_by_cost(std::span(turned.items).subspan(first, size));
+  }
+  return turned;
+}
+
+Subproblem::People Subproblem::people_of(const TieGraph& graph, double min_influence) {
+  People people{.users = graph.users};
+  if (min_influence == 0) return people;
+  people.arcs.starts.reserve(graph.size() + 1);
+  people.arcs.items.reserve(graph.arcs.items.size());
+  for (Vertex from = 0; from < graph.size(); ++from) {
+    for (const Arc& arc : graph.arcs[from]) {
+      if (arc.influence >= min_influence) people.arcs.items.push_back(arc);
+    }
+    people.arcs.close_list();
+  }
+  return people;
+}
+
+void Subproblem::price_arcs(double min_influence) {
+  ArcLists& lists = arcs_[kOutward];
+  lists.ranges.reserve(size_);
+  lists.items.reserve(people_->arcs.items.size());
+  const double cost_per_log = CostArc::kCostLimit / std::log(min_influence);
+  for (Vertex from = 0; from < size_; ++from) {
+    for (const auto& [to, influence] : exact_arcs(from)) {
+      // Half a unit less keeps it a lower bound, however the logarithm was rounded.
+      const double cost = std::max(0.0, std::log(influence) * cost_per_log - 0.5);
+      lists.items.push_back({static_cast<uint16_t>(to), static_cast<uint16_t>(cost)});
+    }
+    sort_by_cost(lists.close_list());
+  }
+}
+
+Subproblem::Subproblem(People people)
+    : people_(std::make_shared<const People>(std::move(people))),
+      size_(static_cast<uint32_t>(size())),
+      words_(static_cast<uint32_t>(bits::words_for(size_))),
+      bits_((kSets + 2 * size()) * words_) {
+  for (Vertex vertex = 0; vertex < size_; ++vertex) bits::add(alive(), vertex);
+}
+
+Subproblem::Subproblem(const TieGraph& graph, double min_influence)
+    : Subproblem(people_of(graph, min_influence)) {
+  std::copy_n(alive(), words_, unpeeled());
+  if (min_influence > 0) price_arcs(min_influence);
+  for (Vertex from = 0; from < size_; ++from) {
+    for (const Arc& arc : graph.arcs[from]) {
+      bits::add(ties(from), arc.to);
+      bits::add(ties(arc.to), from);
+    }
+  }
+}
+
+std::vector<Vertex> Subproblem::living() const {
+  std::vector<Vertex> vertices;
+  vertices.reserve(bits::count(words(), alive()));
+  bits::for_each(words(), alive(), [&](Vertex vertex) { vertices.push_back(vertex); });
+  return vertices;
+}
+
+Subproblem Subproblem::prepared() const {
+  std::vector<Vertex> kept = living();
+  std::vector<uint32_t> degree(size_);
+  for (const Vertex vertex : kept) {
+    degree[vertex] = bits::count_common(words(), ties(vertex), alive());
+  }
+  std::ranges::stable_sort(kept, std::greater(), [&](Vertex vertex) { return degree[vertex]; });
+  Subproblem ready = renumbered(kept);
+  ready.is_prepared = true;
+  if (has_inward_arcs() || arcs_[kOutward].ranges.empty()) return ready;
+  ready.arcs_[kInward] = ready.arcs_[kOutward].turned_round();
+  ready.strengths.fill(std::vector<Strength>(kept.size()));
+  std::copy_n(ready.alive(), ready.words_, ready.weakened());
+  return ready;
+}
+
+Subproblem::People Subproblem::people_among(std::span<const Vertex> kept,
+                                            std::span<const Vertex> renamed) const {
+  People people;
+  people.users.reserve(kept.size());
+  for (const Vertex vertex : kept) people.users.push_back(user(vertex));
+  if (people_->arcs.size() == 0) return people;
+  people.arcs.starts.reserve(kept.size() + 1);
+  for (const Vertex vertex : kept) {
+    for (const auto& [to, influence] : exact_arcs(vertex)) {
+      if (is_live_tie(vertex, to)) people.arcs.items.push_back({renamed[to], influence});
+    }
+    people.arcs.close_list();
+  }
+  return people;
+}
+
+Subproblem::ArcLists Subproblem::arcs_among(Direction direction, std::span<const Vertex> kept,
+                                            std::span<const Vertex> renamed) const {
+  ArcLists lists;
+  if (arcs_[direction].ranges.empty()) return lists;
+  lists.ranges.reserve(kept.size());
+  for (const Vertex vertex : kept) {
+    for (const auto [to, cost] : arcs(direction, vertex)) {
+      if (is_live_tie(vertex, to))
+        lists.items.push_back({static_cast<uint16_t>(renamed[to]), cost});
+    }
+    lists.close_list();
+  }
+  return lists;
+}
+
+Subproblem Subproblem::renumbered(std::span<const Vertex> kept) const {
+  std::vector<Vertex> renamed(size_);
+  for (Vertex vertex = 0; vertex < kept.size(); ++vertex) renamed[kept[vertex]] = vertex;
+  const auto translate = [&](const bits::Word* from, bits::Word* to) {
+    for (size_t i = 0; i < words_; ++i) {
+      bits::for_each_in_word(from[i] & alive()[i], i,
+                             [&](Vertex old) { bits::add(to, renamed[old]); });
+    }
+  };
+  Subproblem compact(people_among(kept, renamed));
+  compact.checked = checked;
+  for (size_t set = 1; set < kSets; ++set) translate(row(set), compact.row(set));
+  for (Vertex vertex = 0; vertex < kept.size(); ++vertex) {
+    translate(ties(kept[vertex]), compact.ties(vertex));
+    translate(conflicts(kept[vertex]), compact.conflicts(vertex));
+    if (!bits::is_subset(words(), ties(kept[vertex]), alive())) {
+      bits::add(compact.unpeeled(), vertex);
+    }
+  }
+  for (size_t keyword = 0; keyword < keywords_; ++keyword) {
+    translate(holders(keyword), compact.add_keyword());
+  }
+  compact.is_prepared = is_prepared;
+  if (has_kept_colours()) {
+    compact.colours.close_list();
+    for (size_t colour = 0; colour < colours.size(); ++colour) {
+      for (const Vertex member : colours[colour]) {
+        if (!bits::has(alive(), member)) continue;
+        compact.colours.items.push_back(static_cast<uint16_t>(renamed[member]));
+      }
+      compact.colours.close_list();
+    }
+  }
+  for (const Direction direction : {kOutward, kInward}) {
+    compact.arcs_[direction] = arcs_among(direction, kept, renamed);
+    if (!has_inward_arcs()) continue;
+    for (const Vertex vertex : kept) {
+      compact.strengths[direction].push_back(strengths[direction][vertex]);
+    }
+  }
+  return compact;
+}
+
+}  // namespace kith

@@ -1,0 +1,170 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "query/src/context/tie_graph.h"
+#include "query/src/refine/rules/bits.h"
+
+namespace kith {
+
+/// An arc's cost is the logarithm of its influence, scaled so that a path has enough influence when
+/// its costs add up to no more than kCostLimit.
+struct CostArc {
+  static constexpr uint16_t kCostLimit = 32'000;
+  /// The true cost is at least `cost`, and less than this much more.
+  static constexpr uint16_t kRounding = 2;
+
+  uint16_t to = 0;
+  uint16_t cost = 0;
+};
+
+/// Along the arcs from a user, or against those to them.
+enum Direction : uint8_t { kOutward, kInward };
+
+/// A node of the search: the communities that hold all of `forced` and lie within `alive`.
+///
+/// Two users *conflict* when no such community that is worth finding holds both. Removing users
+/// never adds a tie or mends a path, so a conflict found here holds in every node below.
+class Subproblem {
+ public:
+  Subproblem() = default;
+  /// Everyone is alive, nobody is forced, and there is no conflict yet.
+  Subproblem(const TieGraph& graph, double min_influence);
+
+  /// The same with the living numbered anew, in shorter rows.
+  Subproblem compacted() const { return renumbered(living()); }
+  /// Whether the rows of so many would be a quarter shorter.
+  bool is_worth_compacting(size_t alive) const { return 4 * bits::words_for(alive) <= 3 * words_; }
+  static uint64_t work_to_renumber(uint64_t alive) { return 1000 + alive * (200 + alive / 2); }
+  /// The same for a long search: those with most ties come first, where the rules look first, and
+  /// there are inward arcs, with which influence can be checked a few users at a time.
+  Subproblem prepared() const;
+
+  size_t size() const { return people_->users.size(); }
+  size_t words() const { return words_; }
+  size_t bytes() const {
+    return bits_.size() * sizeof(bits::Word) +
+           (arcs_[kOutward].items.size() + arcs_[kInward].items.size()) * sizeof(CostArc);
+  }
+  UserId user(Vertex vertex) const { return people_->users[vertex]; }
+
+  /// The arcs strong enough to be on a path of influence, cheapest first. Those of the weakened may
+  /// include some that are no longer ties.
+  std::span<CostArc> arcs(Direction direction, Vertex user) {
+    ArcLists& lists = arcs_[direction];
+    return {lists.items.data() + lists.ranges[user].first, lists.ranges[user].size};
+  }
+  std::span<const CostArc> arcs(Direction direction, Vertex user) const {
+    const ArcLists& lists = arcs_[direction];
+    return {lists.items.data() + lists.ranges[user].first, lists.ranges[user].size};
+  }
+  void keep_first_arcs(Direction direction, Vertex user, uint32_t size) {
+    arcs_[direction].ranges[user].size = size;
+  }
+  bool has_inward_arcs() const { return !arcs_[kInward].ranges.empty(); }
+  /// The outward arcs with their exact influence. They count only where there is a tie.
+  std::span<const Arc> exact_arcs(Vertex from) const { return people_->arcs[from]; }
+
+  bits::Word* alive() { return row(0); }
+  bits::Word* forced() { return row(1); }
+  /// Those who have lost a tie since each rule last ran: on triangles, on hops and on influence.
+  bits::Word* unpeeled() { return row(2); }
+  bits::Word* unsettled() { return row(3); }
+  bits::Word* weakened() { return row(4); }
+  /// Both relations are symmetric, and their rows may still name users who are no longer alive.
+  bits::Word* ties(Vertex vertex) { return row(kSets + vertex); }
+  bits::Word* conflicts(Vertex vertex) { return row(kSets + size_ + vertex); }
+  const bits::Word* alive() const { return row(0); }
+  const bits::Word* forced() const { return row(1); }
+  const bits::Word* ties(Vertex vertex) const { return row(kSets + vertex); }
+  const bits::Word* conflicts(Vertex vertex) const { return row(kSets + size_ + vertex); }
+
+  /// For each keyword that some member must have, its holders. They too may no longer be alive.
+  size_t keywords() const { return keywords_; }
+  const bits::Word* holders(size_t keyword) const { return row(kSets + 2 * size_ + keyword); }
+  /// Returns its empty row of holders, and moves all other rows.
+  bits::Word* add_keyword() {
+    bits_.resize(bits_.size() + words_);
+    return row(kSets + 2 * size_ + keywords_++);
+  }
+
+  void add_conflict(Vertex a, Vertex b) {
+    bits::add(conflicts(a), b);
+    bits::add(conflicts(b), a);
+  }
+  std::vector<Vertex> living() const;
+
+  /// How many were alive when the ties, and all of the influence, were last worked out.
+  struct Checked {
+    uint32_t ties = UINT32_MAX;
+    uint32_t influence = UINT32_MAX;
+  };
+  Checked checked;
+
+  /// Set by prepared(). The latest colouring is then kept, although members may have gone since.
+  bool is_prepared = false;
+  bool has_kept_colours() const { return !colours.starts.empty(); }
+  Lists<uint16_t> colours{.starts = {}};
+  /// How often it has been redone, so that each time can differ from the last.
+  uint32_t recolourings = 0;
+
+  /// How strong a user's best arcs are now, and were when their influence was last worked out.
+  struct Strength {
+    uint32_t now = 0;
+    uint32_t checked = 0;
+  };
+  /// By direction and user. It is empty without inward arcs.
+  std::array<std::vector<Strength>, 2> strengths;
+
+ private:
+  static constexpr size_t kSets = 5;
+
+  /// What does not change from one node to the next.
+  struct People {
+    std::vector<UserId> users;
+    Lists<Arc> arcs;
+  };
+
+  /// Lists that can shrink where they lie.
+  struct ArcLists {
+    struct Range {
+      uint32_t first = 0;
+      uint32_t size = 0;
+    };
+    std::vector<Range> ranges;
+    std::vector<CostArc> items;
+
+    /// Ends the list that the latest items belong to, and returns it.
+    std::span<CostArc> close_list();
+    ArcLists turned_round() const;
+  };
+
+  explicit Subproblem(People people);
+  static People people_of(const TieGraph& graph, double min_influence);
+  void price_arcs(double min_influence);
+  bool is_live_tie(Vertex a, Vertex b) const {
+    return bits::has(alive(), b) && bits::has(ties(a), b);
+  }
+  People people_among(std::span<const Vertex> kept, std::span<const Vertex> renamed) const;
+  ArcLists arcs_among(Direction direction, std::span<const Vertex> kept,
+                      std::span<const Vertex> renamed) const;
+  /// `kept` are the living, in their new order.
+  Subproblem renumbered(std::span<const Vertex> kept) const;
+
+  bits::Word* row(size_t index) { return bits_.data() + index * words_; }
+  const bits::Word* row(size_t index) const { return bits_.data() + index * words_; }
+
+  std::shared_ptr<const People> people_;
+  // These are narrower than a Word, so that a store to a row is known to leave them alone.
+  uint32_t size_ = 0;
+  uint32_t words_ = 0;
+  uint32_t keywords_ = 0;
+  std::vector<bits::Word> bits_;
+  std::array<ArcLists, 2> arcs_;
+};
+
+}  // namespace kith

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "query/src/context/budget.h"
+#include "query/src/refine/rules/reducer.h"
+#include "query/src/refine/rules/subproblem.h"
+
+namespace kith {
+
+/// Reduces subproblems against the largest community so far, which it keeps up to date.
+class NodeSolver {
+ public:
+  /// `best` is replaced whenever a larger community turns up, so it survives a stop. Once it has
+  /// `enough` members, nothing beats it.
+  NodeSolver(Reducer& reducer, std::vector<UserId>& best, uint32_t enough = kAnySize)
+      : reducer_(reducer), best_(best), enough_(enough) {}
+
+  Reducer& reducer() const { return reducer_; }
+  Budget& budget() const { return reducer_.budget(); }
+  const Tuning& tuning() const { return reducer_.tuning(); }
+  const std::vector<UserId>& best() const { return best_; }
+
+  /// The size to beat.
+  uint32_t floor() const {
+    if (best_.size() >= enough_) return kAnySize;
+    return best_.empty() ? 1 : static_cast<uint32_t>(best_.size());
+  }
+
+  /// Reduces, and takes the living as the best community if they are one. Returns a bound only if
+  /// there is more to search.
+  std::optional<NodeBound> settle(Subproblem& problem, bool thorough = false);
+  /// The same, but it may number the users anew.
+  std::optional<NodeBound> settle_and_compact(Subproblem& problem);
+
+  /// Charges the budget for it.
+  Subproblem copy_of(const Subproblem& problem) const;
+
+ private:
+  Reducer& reducer_;
+  std::vector<UserId>& best_;
+  uint32_t enough_;
+};
+
+}  // namespace kith

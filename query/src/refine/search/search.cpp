@@ -1,0 +1,56 @@
+// Most subproblems are small and end after a few nodes, where nothing beats cheap ones: a greedy
+// descent finds a first community, and then the user with the most conflicts is either a member,
+// which drops many others, or is removed. What that does not settle goes to the best-first search.
+#include "query/src/refine/search/search.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "query/src/refine/search/best_first.h"
+
+namespace kith {
+namespace {
+
+void descend_greedily(NodeSolver& solver, Subproblem problem) {
+  while (const std::optional<NodeBound> node = solver.settle_and_compact(problem)) {
+    bits::remove(problem.alive(), node->worst);
+  }
+}
+
+/// Returns whether it was done before the budget had spent `until`. If not, `problem` is what is
+/// still to be searched.
+bool search_depth_first(NodeSolver& solver, Subproblem& problem, uint64_t until) {
+  Subproblem with_worst;
+  while (const std::optional<NodeBound> node = solver.settle_and_compact(problem)) {
+    if (solver.budget().spent() > until) return false;
+    solver.budget().spend(problem.bytes() / 16);
+    with_worst = problem;
+    bits::add(with_worst.forced(), node->worst);
+    if (!search_depth_first(solver, with_worst, until)) return false;
+    bits::remove(problem.alive(), node->worst);
+  }
+  return true;
+}
+
+}  // namespace
+
+void search(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until) {
+  const Tuning& tuning = solver.tuning();
+  const std::optional<NodeBound> node = solver.settle_and_compact(root);
+  bound = std::min<uint64_t>(bound, node ? node->bound : 0);
+  if (!node) return;
+  if (node->alive <= tuning.most_depth_first) {
+    descend_greedily(solver, solver.copy_of(root));
+    const uint64_t soon = solver.budget().spent() + tuning.depth_first_work;
+    if (search_depth_first(solver, root, std::min(until, soon))) {
+      bound = 0;
+      return;
+    }
+  }
+  solver.budget().spend(2 * Subproblem::work_to_renumber(node->alive));
+  root = root.prepared();
+  search_best_first(solver, std::move(root), bound, until);
+}
+
+}  // namespace kith
