@@ -1,6 +1,8 @@
 // The parts of refinement, on graphs too large for a search over all subsets.
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <bit>
 #include <random>
 #include <set>
 
@@ -79,7 +81,7 @@ struct Searched {
 };
 
 Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors,
-                      const Tuning& tuning = {}, uint64_t until = 5'000'000) {
+                      const Tuning& tuning = {}, uint64_t until = 20'000'000) {
   Budget budget;
   EmptyReason empty_reason;
   Reducer reducer(criteria, budget, empty_reason, tuning, vectors);
@@ -99,9 +101,88 @@ TEST(Search, VectorAndScalarKernelsDoTheSame) {
     for (const double min_influence : {0.0, 0.5}) {
       const Criteria criteria{.k = 3, .max_hops = 3, .min_influence = min_influence};
       const Searched scalar = search_graph(graph, criteria, false);
-      EXPECT_FALSE(scalar.best.empty());
+      EXPECT_FALSE(scalar.best.empty()) << users << " users";
       EXPECT_TRUE(search_graph(graph, criteria, true) == scalar) << users << " users";
     }
+  }
+}
+
+/// Among a dozen users, recolouring finds nothing that the first colouring has not. So here are
+/// twenty, who are all tied and conflict at random.
+TEST(Search, RecolouringAgreesWithAllSubsets) {
+  constexpr Vertex kUsers = 20;
+  std::mt19937_64 random(4);
+  const TieGraph graph = graph_of(random_edges(random, kUsers, 300, kUsers - 1), kUsers, random);
+  const Criteria criteria{.k = 2};
+  size_t recoloured = 0;
+  for (uint32_t round = 0; round < 300; ++round) {
+    Subproblem root(graph, 0);
+    bits::add(root.forced(), 0);
+    // Each set without a conflict is an earlier one and a user more.
+    std::vector<uint32_t> sets{1};
+    for (Vertex user = 1; user < kUsers; ++user) {
+      for (Vertex other = 1; other < user; ++other) {
+        if (random() % 10 < 3 + round % 4) root.add_conflict(user, other);
+      }
+      for (size_t i = sets.size(); i-- > 0;) {
+        if ((sets[i] & root.conflicts(user)[0]) == 0) sets.push_back(sets[i] | 1U << user);
+      }
+    }
+    const int largest = std::popcount(std::ranges::max(sets, {}, std::popcount<uint32_t>));
+
+    Paths taken;
+    const Tuning tuning{.most_depth_first = 0, .taken = &taken};
+    Budget budget;
+    EmptyReason empty_reason;
+    Reducer reducer(criteria, budget, empty_reason, tuning);
+    // It starts one short, where a bound that is too low by one loses the answer.
+    std::vector<UserId> best(static_cast<size_t>(largest) - round % 2);
+    NodeSolver solver(reducer, best);
+    uint64_t bound = UINT64_MAX;
+    search(solver, std::move(root), bound);
+    ASSERT_EQ(std::ssize(best), largest) << "round " << round;
+    recoloured += taken[static_cast<size_t>(Path::DropByRecolouring)] ? 1 : 0;
+  }
+  EXPECT_GT(recoloured, 5U);
+}
+
+/// The definition, by other code than the search's.
+bool is_community(const TieGraph& graph, const Criteria& criteria, std::span<const UserId> users) {
+  std::vector<Vertex> members;
+  for (const UserId user : users) members.push_back(number(user));
+  TieGraph ties = graph.among(members);
+  Budget budget;
+  peel(ties, criteria.k, budget);
+  for (Vertex member = 0; member < ties.size(); ++member) {
+    if (std::ranges::max(ties.hops_from(member)) > criteria.max_hops ||
+        std::ranges::min(ties.influence_from(member, 0)) < criteria.min_influence) {
+      return false;
+    }
+  }
+  return members.front() == 0;
+}
+
+/// Rows of many words and several batches of lanes are beyond a search over all subsets.
+TEST(Search, BestFirstFindsWhatDepthFirstFindsAroundHubs) {
+  std::mt19937_64 random(5);
+  for (uint32_t round = 0; round < 12; ++round) {
+    const Vertex users = 60 + 15 * round;
+    Edges edges = random_edges(random, users, 5, 20);
+    for (Vertex user = 2; user < users; ++user) {
+      const Vertex hub = random() % 8 == 0 ? 1 : 0;
+      edges.insert({{hub, user}, {user, hub}});
+    }
+    const TieGraph graph = graph_of(edges, users, random);
+    const Criteria criteria{.k = 2 + round % 3, .max_hops = 2 + round / 9, .min_influence = 0.46};
+    const Searched plain =
+        search_graph(graph, criteria, true,
+                     {.most_depth_first = 1000, .depth_first_work = UINT32_MAX}, 100'000'000);
+    const Searched best_first = search_graph(
+        graph, criteria, true, {.most_depth_first = 0, .most_bytes_unfolded = 20'000}, UINT64_MAX);
+    ASSERT_LE(plain.bound, plain.best.size()) << "round " << round;
+    ASSERT_GT(plain.best.size(), users / 2);
+    EXPECT_EQ(best_first.best.size(), plain.best.size()) << "round " << round;
+    EXPECT_TRUE(is_community(graph, criteria, best_first.best)) << "round " << round;
   }
 }
 

@@ -14,7 +14,6 @@
 namespace kith {
 namespace {
 
-constexpr uint64_t kWorkPerWorkGuessing = 8;
 /// This close to the floor, one overlooked conflict can be all that keeps a whole subtree open.
 constexpr uint32_t kGapWorthThoroughness = 4;
 
@@ -32,10 +31,13 @@ class BestFirst {
     for (;;) {
       open_.forget_up_to(solver_.floor());
       bound = std::min<uint64_t>(bound, open_.highest_bound());
-      if (open_.highest_bound() == 0 || open_.is_full() || budget_.spent() > until_) return;
+      if (open_.highest_bound() == 0 || open_.is_full()) return;
+      // However late it is, the work so far is wasted without one guess.
+      if (budget_.spent() > until_ && guessing > 0) return;
       OpenNode node = open_.pop();
       const uint64_t before = budget_.spent();
-      if (kWorkPerWorkGuessing * guessing <= before - start) {
+      const uint64_t work_per_work_guessing = solver_.best().empty() ? 2 : 8;
+      if (work_per_work_guessing * guessing <= before - start) {
         dive(solver_, solver_.copy_of(node.problem));
         if (looks_near) look_near_the_best();
         guessing += budget_.spent() - before;
