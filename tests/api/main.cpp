@@ -128,7 +128,7 @@ int main(int argc, char** argv) {
     std::filesystem::remove_all(folder);
     std::filesystem::create_directory(folder);
     for (const auto use : {promise::use_storage, promise::use_loader, promise::use_database,
-                           promise::use_guide, promise::use_c}) {
+                           promise::use_guide, promise::use_c, promise::use_journeys}) {
       use(folder);
     }
     std::filesystem::remove_all(folder);

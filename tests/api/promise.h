@@ -24,6 +24,7 @@ void use_storage(const std::filesystem::path& folder);
 void use_loader(const std::filesystem::path& folder);
 void use_database(const std::filesystem::path& folder);
 void use_guide(const std::filesystem::path& folder);
+void use_journeys(const std::filesystem::path& folder);
 void use_c(const std::filesystem::path& folder);
 
 }  // namespace promise

@@ -109,7 +109,9 @@ def from_social_graph(graph: Any) -> dict[str, Table]:
 
 def from_road_graph(graph: Any) -> dict[str, Table]:
     _check_ids(graph)
-    roads = [(u, v, _only(data, ("length", "geometry"))) for u, v, data in graph.edges(data=True)]
+    direction = {"oneway": 1} if graph.is_directed() else {}
+    roads = [(u, v, _only(data, ("length", "geometry", "seconds", "travel_time")) | direction)
+             for u, v, data in graph.edges(data=True)]
     nodes = [(node, _point(data)) for node, data in graph.nodes(data=True)]
     tables = {"roads": _from_records(["from", "to"], roads)}
     if any(point for _, point in nodes):

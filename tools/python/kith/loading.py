@@ -35,8 +35,9 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
             counts both ways. Its nodes' attributes fill the tables that are not given: `keywords`
             (a list); `checkins` (a list of dicts), or one place as `lat` and `lon`, `x` and `y`,
             or `pos`; and any others as metadata.
-        roads: May be a graph such as OSMnx's, with a place on each node and perhaps `length` and
-            `geometry` on the edges.
+        roads: May be a graph such as OSMnx's, with a place on each node and perhaps `length`,
+            `geometry`, and `seconds` or `travel_time` on the edges. Under one_way=True, a directed
+            graph's edges run one way. With no roads, distances are straight lines.
         users: An id, then any metadata.
         venues: A venue and its point, and perhaps its name and category. A check-in may then give
             only its venue.
