@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ctime>
 #include <fstream>
 #include <string>
 #include <utility>
@@ -77,20 +78,23 @@ class Journeys {
 
   /// Keeps the best times, which other work on the machine disturbs least.
   void time_a_pass() {
-    load_seconds = std::min(load_seconds, run_kith(load_).seconds);
+    const CommandCost load = run_kith(load_);
+    load_seconds = std::min(load_seconds, load.seconds);
+    load_cpu_seconds = std::min(load_cpu_seconds, load.cpu_seconds);
     const Database database(directory_);
-    double micros = 0;
+    const std::clock_t start = std::clock();
     members = 0;
     for (const Query& query : queries_) {
-      const Answer answer = database.query(query);
-      micros += static_cast<double>(answer.stats.micros);
-      members += static_cast<double>(answer.members.size());
+      members += static_cast<double>(database.query(query).members.size());
     }
+    const double micros = static_cast<double>(std::clock() - start) * 1e6 / CLOCKS_PER_SEC;
     query_micros = std::min(query_micros, micros / static_cast<double>(queries_.size()));
     bytes = static_cast<double>(database.info().page_file_bytes);
   }
 
   double load_seconds = INFINITY;
+  double load_cpu_seconds = INFINITY;
+  /// Of the processor's time.
   double query_micros = INFINITY;
   double members = 0;
   double bytes = 0;
@@ -113,6 +117,7 @@ void against_plain(benchmark::State& state, Variant variant) {
   state.counters["plain_load_seconds"] = plain.load_seconds;
   state.counters["plain_query_micros"] = plain.query_micros;
   state.counters["load_ratio"] = load_ratio;
+  state.counters["load_cpu_ratio"] = other.load_cpu_seconds / plain.load_cpu_seconds;
   state.counters["query_ratio"] = query_ratio;
   state.counters["size_ratio"] = other.bytes / plain.bytes;
   state.counters["members_ratio"] = other.members / plain.members;

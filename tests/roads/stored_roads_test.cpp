@@ -180,14 +180,17 @@ TEST(Distances, ToAPointSnapsItAsTheLoadDoes) {
 }
 
 TEST(MapReader, SnapsAsTheLoadDoes) {
-  for (const uint64_t seed : {0, 12, 13, 14}) {
+  for (const uint64_t seed : {0, 4, 12, 13, 14}) {
     SCOPED_TRACE(seed);
     std::mt19937_64 random(seed);
     Network network = town(seed, 10, 70);
-    for (Road& road : network.roads.roads) road.last_resort = seed > 0 && number(road.a) % 300 < 99;
+    for (Road& road : network.roads.roads) road.last_resort = seed >= 12 && number(road.a) % 300 < 99;
     clean_roads(network.roads);
     RoadPages pages(std::move(network), {.roads = {.snap_limit = 120}});
     const Snapper snapper(pages.network.roads, 120);
+    // Format 1 has no boxes above those of the tiles.
+    MapLayout& layout = pages.manifest.roads.map;
+    if (seed == 4) layout.tile_boxes.records = layout.tiles.records;
     MapReader map(pages.reader);
     ASSERT_GT(map.tile_count(), BoxTree::kFanOut);
     std::vector<uint32_t> addresses(pages.network.roads.nodes.size());

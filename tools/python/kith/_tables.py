@@ -11,6 +11,8 @@ from kith.errors import BadInputError, InvalidArgumentError
 DIALECT = {"delimiter": ",", "decimal": "point", "encoding": "utf-8", "header": "yes"}
 
 _POINT_NAMES = ("lat", "lon", "latitude", "longitude", "x", "y")
+_ROAD_NAMES = ("length", "geometry", "oneway", "seconds", "travel_time", "speed_kph", "highway",
+               "maxspeed", "tunnel", "last_resort")
 
 
 class Table(NamedTuple):
@@ -107,11 +109,20 @@ def from_social_graph(graph: Any) -> dict[str, Table]:
     return tables | {"friends": _from_records(["from", "to"], list(_arcs(graph)))}
 
 
+def _road(graph: Any, u: Any, v: Any, data: Mapping[Any, Any]) -> tuple[Any, Any, Any]:
+    """An undirected edge has a direction only if `from` and `to` tell it, as OSMnx's do."""
+    columns = _only(data, _ROAD_NAMES)
+    if graph.is_directed():
+        return u, v, {"oneway": True} | columns
+    if {data.get("from"), data.get("to")} == {u, v}:
+        return data["from"], data["to"], columns
+    columns.pop("oneway", None)
+    return u, v, columns
+
+
 def from_road_graph(graph: Any) -> dict[str, Table]:
     _check_ids(graph)
-    direction = {"oneway": 1} if graph.is_directed() else {}
-    roads = [(u, v, _only(data, ("length", "geometry", "seconds", "travel_time")) | direction)
-             for u, v, data in graph.edges(data=True)]
+    roads = [_road(graph, u, v, data) for u, v, data in graph.edges(data=True)]
     nodes = [(node, _point(data)) for node, data in graph.nodes(data=True)]
     tables = {"roads": _from_records(["from", "to"], roads)}
     if any(point for _, point in nodes):

@@ -37,7 +37,8 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
             or `pos`; and any others as metadata.
         roads: May be a graph such as OSMnx's, with a place on each node and perhaps `length`,
             `geometry`, and `seconds` or `travel_time` on the edges. Under one_way=True, a directed
-            graph's edges run one way. With no roads, distances are straight lines.
+            graph's edges run one way unless their `oneway` is false.
+            With no roads, distances are straight lines.
         users: An id, then any metadata.
         venues: A venue and its point, and perhaps its name and category. A check-in may then give
             only its venue.
