@@ -11,7 +11,8 @@ void use_journeys(const std::filesystem::path& folder) {
   loader.set_inputs({.coordinates = kith::Coordinates::Planar,
                      .one_way = true,
                      .cost = kith::RoadCost::Time,
-                     .speed = 10});
+                     .speed = 10,
+                     .time_unit = 1});
   loader.add_road_node("foot", {0, 0});
   loader.add_road_node("top", {600, 0});
   loader.add_road("foot", "top", 600, 180, true);

@@ -184,7 +184,8 @@ TEST(MapReader, SnapsAsTheLoadDoes) {
     SCOPED_TRACE(seed);
     std::mt19937_64 random(seed);
     Network network = town(seed, 10, 70);
-    for (Road& road : network.roads.roads) road.last_resort = seed >= 12 && number(road.a) % 300 < 99;
+    for (Road& road : network.roads.roads)
+      road.last_resort = seed >= 12 && number(road.a) % 300 < 99;
     clean_roads(network.roads);
     RoadPages pages(std::move(network), {.roads = {.snap_limit = 120}});
     const Snapper snapper(pages.network.roads, 120);

@@ -1,6 +1,9 @@
 """The command on travel times, one-way roads and no roads."""
 
+import itertools
 import json
+import math
+import random
 import re
 import shlex
 from pathlib import Path
@@ -15,6 +18,10 @@ def write_people(folder: Path) -> None:
     write_table(folder / "friends.csv", "from,to", [("ann", "bo"), ("bo", "cy"), ("cy", "ann")])
     write_table(folder / "checkins.csv", "user,lat,lon",
                 [("ann", 50, 7), ("bo", 50, 7.01), ("cy", 50.01, 7)])
+
+
+def distance(database: Path, u: str, v: str) -> float:
+    return float(run("distance", database, u, v).stdout)
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +98,7 @@ def test_an_export_keeps_who_is_on_a_last_resort(tmp_path: Path) -> None:
                 [(1, 2, 700, 1), (2, 4, 250, 1), (4, 3, 1200, 0), (3, 5, 1100, 0)])
     run("load", tmp_path / "db", "--folder", tmp_path, "--snap-limit", "100m")
     for database in (tmp_path / "db", reload(tmp_path / "db", tmp_path)):
-        assert float(run("distance", database, "ann", "bo").stdout) == 1100 + 1200 + 250
+        assert distance(database, "ann", "bo") == 1100 + 1200 + 250
 
 
 def test_two_files_alone_give_straight_lines(tmp_path: Path) -> None:
@@ -100,9 +107,60 @@ def test_two_files_alone_give_straight_lines(tmp_path: Path) -> None:
     assert "parts" not in report and report["database"]["checkins"] == 3
     for database in (tmp_path / "db", reload(tmp_path / "db", tmp_path)):
         run("check", database)
-        assert float(run("distance", database, "ann", "cy").stdout) == pytest.approx(1111.95, abs=0.01)
+        assert distance(database, "ann", "cy") == pytest.approx(1111.95, abs=0.01)
         near = objects("groups", database, "--near", "-50,-173", "--within", "20016km")[0]
         assert near["groups"][0]["members"] == USERS
         assert near["groups"][0]["distances"][0] == pytest.approx(20_015_114, rel=1e-6)
     page = run("query", tmp_path / "db", "--user", "ann", "--format", "html").stdout
     assert json.dumps("straight lines") in page
+
+
+@pytest.mark.parametrize(("text", "status"), [
+    ("ann 50 7\nbo 50.01 7\n", 1),
+    ("user,geometry\nann,POINT (7 50)\nbo,POINT (7 50.01)\n", 1),
+    ("user,x,y\nann,7,50\nbo,7,50.01\n", 0)])
+def test_degrees_are_never_silently_planar(tmp_path: Path, text: str, status: int) -> None:
+    write_people(tmp_path)
+    (tmp_path / "checkins.csv").write_text(text)
+    load = ["load", tmp_path / "db", "--folder", tmp_path, "--overwrite"]
+    done = run(*load, status=status)
+    assert "--coordinates globe" in done.stdout + done.stderr
+    run(*load, "--coordinates", "globe")
+    assert distance(tmp_path / "db", "ann", "bo") == pytest.approx(1111.95, abs=0.01)
+
+
+@pytest.mark.parametrize("flags", [["--one-way", "--cost", "time"], []])
+def test_later_checkins_count_as_loaded_ones(tmp_path: Path, flags: list[str]) -> None:
+    """On a one-way grid with tunnels; and with no roads, far outside the loaded points."""
+    draw = random.Random(1)
+    users = [f"u{number}" for number in range(12)]
+    write_table(tmp_path / "friends.csv", "from,to", itertools.combinations(users, 2))
+    if flags:
+        write_table(tmp_path / "nodes.csv", "id,x,y",
+                    [(node, node % 8 * 100, node // 8 * 100) for node in range(64)])
+        write_table(tmp_path / "roads.csv", "from,to,seconds,oneway,last_resort", [
+            (*draw.sample([node, node + step], 2), draw.randint(5, 50), int(draw.random() < 0.3),
+             int(draw.random() < 0.2))
+            for node in range(56) for step in (1, 8)[node % 8 == 7:]])
+    first, later = ([(user, draw.uniform(0, side), draw.uniform(0, side)) for user in who]
+                    for who, side in ((users * 2, 700), (users[:6], 700 if flags else 9000)))
+    for name, rows in (("changed", first), ("fresh", first + later)):
+        write_table(tmp_path / "checkins.csv", "user,x,y", rows)
+        run("load", tmp_path / name, "--folder", tmp_path, "--snap-limit", 60, *flags)
+    run("apply", tmp_path / "changed", "-",
+        stdin=lines({"op": "add_checkin", "user": user, "x": x, "y": y} for user, x, y in later))
+
+    wanted = [distance(tmp_path / "fresh", "u0", user) for user in users]
+    batch = lines({"user": user, "k": 2, "max_distance": limit * 1.001}
+                  for user in users for limit in wanted if limit < math.inf)
+
+    def sizes(name: str, method: str) -> list[int]:
+        answers = objects("query", tmp_path / name, "--batch", "-", "--method", method, stdin=batch)
+        return [len(answer["members"]) for answer in answers]
+
+    for _ in ("changed", "compacted"):
+        found = [distance(tmp_path / "changed", "u0", user) for user in users]
+        assert found == pytest.approx(wanted)
+        assert sizes("changed", "walk") == sizes("changed", "index") == sizes("fresh", "walk")
+        run("check", tmp_path / "changed")
+        run("compact", tmp_path / "changed")

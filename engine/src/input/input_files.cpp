@@ -70,13 +70,26 @@ struct InputFiles::State {
 
   bool find_on_globe() {
     if (context.inputs.coordinates) return context.inputs.coordinates == Coordinates::Globe;
-    const Layout* visits = checkins.given() ? &checkins.first().layout() : nullptr;
-    if ((visits == nullptr || !has_points(*visits)) && venues.given())
-      visits = &venues.first().layout();
-    if (visits != nullptr && !has_points(*visits)) visits = nullptr;
-    if (visits != nullptr && visits->has(Role::Lat)) return true;
-    return roads.on_globe(visits != nullptr &&
-                          (visits->format == Format::Bare || visits->has(Role::Geometry)));
+    Parts* source = checkins.given() && has_points(checkins.first().layout()) ? &checkins
+                    : venues.given() && has_points(venues.first().layout())   ? &venues
+                                                                              : nullptr;
+    if (source == nullptr) return roads.on_globe(false);
+    const Layout& visits = source->first().layout();
+    if (visits.has(Role::Lat)) return true;
+    const bool in_doubt = visits.format == Format::Bare || visits.has(Role::Geometry);
+    const bool has_map =
+        !context.inputs.roads.paths.empty() || !context.inputs.road_nodes.paths.empty();
+    if (has_map) return roads.on_globe(in_doubt);
+
+    // With no map to compare them with, nothing would show that degrees were taken as planar.
+    if (!mostly_on_globe(sample_points(visits))) return false;
+    const std::string doubt =
+        "x and y could be degrees or planar; say which with --coordinates globe or --coordinates "
+        "planar";
+    if (in_doubt) source->first().subject().refuse(doubt);
+    context.warnings.push_back(fmt::format("{}: the points were taken as planar, but {}.",
+                                           source->first().subject().name, doubt));
+    return false;
   }
 };
 
