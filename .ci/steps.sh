@@ -16,7 +16,10 @@ show_timings() { printf '%s\n' "==== passed in $SECONDS s" "${timings[@]}"; }
 # accept OPTION...: the acceptance suites, where they lie beside the checkout.
 accept() {
   local check=../shared/accept/check.py
-  [[ -f $check ]] || return 0
-  printf '%s\n' answers inputs counts released |
+  if [[ ! -f $check ]]; then
+    echo "skipped: there is no $check"
+    return
+  fi
+  printf '%s\n' answers changes questions counts journeys inputs files released |
     xargs -P "$(nproc)" -I SUITE /usr/bin/python3 "$check" build/kith SUITE "$@"
 }

@@ -3,11 +3,12 @@
 #
 #   tools/lint.sh [format] [shell] [python] [tidy | tidy-changed]
 #
-# tidy-changed checks the folders that differ from the commit LINT_BASE, by default the last release.
+# tidy-changed checks the folders that differ from the commit LINT_BASE, by default `linted` below.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-last_release=6f0c3d9
+# A commit at which `tidy` passed on every folder. Move it on after a nightly run.
+linted=6f0c3d9
 
 # The project's files that match these patterns, committed or not, each ended by a zero byte.
 files() {
@@ -38,7 +39,7 @@ lint_python() {
 # uses all of them. Where the base is unknown, as in a shallow clone, that is every folder.
 changed_folders() {
   {
-    git diff -z --name-only "${LINT_BASE:-$last_release}" -- || files .
+    git diff -z --name-only "${LINT_BASE:-$linted}" -- || files .
     git ls-files -z --others --exclude-standard
   } | grep -zE '\.(h|c|cpp)$' | sed -zE 's#.*/include/.*#tests/api/#; s#[^/]*$##' | sort -zu |
     tr '\0' '\n'
