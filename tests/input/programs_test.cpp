@@ -76,7 +76,7 @@ TEST(Quotes, MayHaveBackslashesBeforeThem) {
 TEST(FriendLists, EveryFormGivesTheSameArcs) {
   for (const char* text :
        {"5\t6,7,8\n6\t5,7\n7\t8\n8\t\n", "5\t6 7 8\n6\t5 7\n7\t8\n", "5 6 7 8\n6 5 7\n7 8\n8\n",
-        "5: 6 7 8\n6: 5 7\n7: 8\n", "5,6,7,8\n6,5,7,\n7,8,,\n",
+        "5: 6 7 8\n6: 5 7\n7: 8\n", "5:6,7,8\n6:5,7\n7:8\n8:\n", "5,6,7,8\n6,5,7,\n7,8,,\n",
         "user,friends\n5,6,7,8\n6,5,7\n7,8\n", "user,friend\n5,6;7;8\n6,5;7\n7,8\n",
         "user,neighbors\n5,[6 7 8]\n6,[5 7]\n7,[8]\n8,[]\n",
         "user_id,name,friends,fans\n5,A,\"6, 7, 8\",0\n6,B,\"5, 7\",1\n7,C,8,0\n8,D,None,1\n",
@@ -85,6 +85,11 @@ TEST(FriendLists, EveryFormGivesTheSameArcs) {
         EXPECT_THAT(friends_in(text), ElementsAre("5|6", "5|7", "5|8", "6|5", "6|7", "7|8")))
         << text;
   }
+}
+
+TEST(FriendLists, OfNamesNeedNoHeader) {
+  EXPECT_THAT(friends_in("al\tbea,cy\nbea\tal,cy\ncy\tbea\n"),
+              ElementsAre("al|bea", "al|cy", "bea|al", "bea|cy", "cy|bea"));
 }
 
 TEST(FriendLists, AnIdWithACommaIsNoList) {
@@ -143,6 +148,7 @@ TEST(Counts, AboveTheArcsAreNoArc) {
 TEST(Headers, ACellThatSpellsANameIsNone) {
   const auto users = [](const std::string& text) { return Reading({{"users", text}}).users(); };
   EXPECT_THAT(users("id,label\n7,Person\n8,Firm\n"), ElementsAre("7|Person", "8|Firm"));
+  EXPECT_THAT(users("kind,user\nPerson,7\nFirm,8\n"), ElementsAre("7|Person", "8|Firm"));
   EXPECT_THAT(users("uid,role\neve,user\nmax,admin\n"), ElementsAre("eve|user", "max|admin"));
   EXPECT_THAT(refusal({{"users", "login,age,role\neve,31,admin\nmax,45,member\nida,27,guest\n"}}),
               HasSubstr("--column users.user="));
@@ -177,6 +183,8 @@ TEST(Headers, Neo4jsTypesAreDropped) {
 TEST(Columns, AKindOfTieIsNoUser) {
   EXPECT_THAT(refusal({{"friends", "a1 knows a2\na2 knows a3\na3 knows a1\n"}}),
               HasSubstr("friends.to=3"));
+  EXPECT_THAT(refusal({{"friends", "e 7 8\ne 8 9\ne 9 7\n"}}), HasSubstr("friends.from=2"));
+  EXPECT_THAT(warnings_of({{"friends", "(7, 8)\n(8, 9)\n"}}), ElementsAre(HasSubstr("a list")));
 }
 
 TEST(Columns, OneIsATopicOnlyIfSomeRowFillsIt) {

@@ -196,7 +196,8 @@ bool for_each_field(std::string_view cell,
 bool shows_notation(std::string_view cell) {
   static constexpr auto kMarks =
       std::to_array<std::string_view>({"\\u0", "\\u2", "\\ud", "\\xc", "\\xe", "\\\"", "<U+"});
-  return is_written_list(cell) || opens_quoted_list(cell) || cell.starts_with("=\"") ||
+  const bool unclosed = cell.find_first_of("([{") == 0 && cell.find_first_of(")]}") == kNowhere;
+  return is_written_list(cell) || opens_quoted_list(cell) || unclosed || cell.starts_with("=\"") ||
          (cell.starts_with("b'") && cell.ends_with('\'')) ||
          std::ranges::any_of(kMarks, [&](auto mark) { return cell.find(mark) != kNowhere; });
 }

@@ -24,8 +24,10 @@ void warn_of_first_line(Table& table) {
   const auto below = static_cast<double>(table.rows() - 1);
   const bool counts = (arcs == below || 2 * arcs == below) && users * (users - 1) >= below;
   const Sample rest{{layout.sample.rows.begin() + 1, layout.sample.rows.end()}};
+  // pandas heads columns without names so, and writes commas. SNAP's files begin with that arc.
   const bool numbered =
-      first[0] == "0" && first[1] == "1" && !rest.contains("0") && !rest.contains("1");
+      first[0] == "0" && first[1] == "1" &&
+      (layout.dialect.delimiter == ',' || (!rest.contains("0") && !rest.contains("1")));
   if (!counts && !numbered) return;
   table.warn(
       fmt::format("Line {} was read as a friendship of {} and {}, but could be {}. To skip "

@@ -8,6 +8,7 @@
 
 #include "engine/src/input/bytes/input_limits.h"
 #include "engine/src/input/cells/lists.h"
+#include "engine/src/input/table/id_spelling.h"
 #include "layout/src/model/text.h"
 
 namespace kith::input {
@@ -121,6 +122,14 @@ void refuse_adjacency_matrix(const Subject& file, const Sample& lines, bool whol
       if (is_matrix(lines, top, left, whole)) file.refuse(std::string(kMatrixAdvice));
     }
   }
+}
+
+bool has_lists_after_colons(const Head& head, Position start) {
+  const std::vector<Line> lines = head.lines(start, {':', false});
+  return !lines.empty() && std::ranges::all_of(lines, [](const Line& line) {
+    return line.comment || (line.cells.size() == 2 && is_plain_integer(line.cells[0]) &&
+                            line.cells[1].find_first_not_of("0123456789, ") == std::string::npos);
+  });
 }
 
 bool is_adjacency_list(const Sample& sample) {

@@ -18,6 +18,8 @@ void take_matrix_market_sizes(const Subject& file, const Head& head, Position& s
 /// For a file without a known header. `lines` are its first, and all of them if `whole`.
 void refuse_adjacency_matrix(const Subject& file, const Sample& lines, bool whole);
 
+/// Whether the rows are as in `7:8,9`, which SNAP has for Friendster.
+bool has_lists_after_colons(const Head& head, Position start);
 /// Whether each row of a file without a header is a user and then any number of friends.
 bool is_adjacency_list(const Sample& sample);
 /// Turns Role::To into Role::FriendList if its cells are lists of users.

@@ -6,6 +6,7 @@
 #include <ranges>
 #include <tuple>
 
+#include "engine/src/input/cells/lists.h"
 #include "engine/src/input/table/columns.h"
 #include "engine/src/input/table/graph_formats.h"
 #include "layout/src/model/text.h"
@@ -17,12 +18,6 @@ using Lines = std::span<const Line>;
 
 size_t count_plain_lines(Lines lines) {
   return static_cast<size_t>(std::ranges::count(lines, false, &Line::comment));
-}
-
-size_t next_plain_line(Lines lines, size_t index) {
-  const Lines below = lines.subspan(index + 1);
-  return index + 1 +
-         static_cast<size_t>(std::ranges::find(below, false, &Line::comment) - below.begin());
 }
 
 size_t count_filled(const Cells& cells) {
@@ -64,23 +59,34 @@ bool has_rows_above(Lines above, const Sample& rows) {
 }
 
 /// Where one name is enough for a header, a row may have it as a value: `member` among roles, or
-/// `Person` among labels. Such a cell is not the first, and its line is like those around it.
-bool spells_name_by_chance(const Subject& file, Lines lines, size_t index, const Sample& rows) {
-  const Cells& cells = lines[index].cells;
+/// `Person` among labels. Returns the column of such a word, if it is the line's only name.
+std::optional<size_t> lone_word(const Subject& file, const Cells& cells) {
   const auto name = std::ranges::find_if(
       cells, [&](const std::string& cell) { return count_named_roles(file, {cell}) > 0; });
-  if (name == cells.begin() || name == cells.end() || count_named_roles(file, cells) > 1)
-    return false;
-  const auto column = static_cast<size_t>(name - cells.begin());
+  if (name == cells.end() || name_key(*name).ends_with("id") || count_named_roles(file, cells) > 1)
+    return std::nullopt;
+  return static_cast<size_t>(name - cells.begin());
+}
+
+/// A title leaves most of its cells empty. A header may leave that of an index.
+bool is_full(const Line& line, size_t width) {
+  return !line.comment && line.cells.size() == width && count_filled(line.cells) > 1 &&
+         count_filled(line.cells) + 1 >= width;
+}
+
+/// Whether the line is like those around it, and so only happens to spell a name.
+bool spells_name_by_chance(const Subject& file, Lines lines, size_t index, const Sample& rows) {
+  const Cells& cells = lines[index].cells;
+  const auto column = lone_word(file, cells);
+  if (!column) return false;
   const bool recurs = std::ranges::any_of(rows.rows, [&](const Cells& row) {
-    return column < row.size() && row[column] == *name && row[0] != cells[0];
+    return *column < row.size() && row[*column] == cells[*column] && row != cells;
   });
-  const bool below_full_line = std::ranges::any_of(lines.first(index), [&](const Line& above) {
-    return !above.comment && above.cells.size() == cells.size() &&
-           count_filled(above.cells) + 1 >= cells.size() && count_filled(above.cells) > 1;
-  });
-  return !name_key(*name).ends_with("id") &&
-         (recurs || below_full_line || is_like_rows(cells, rows));
+  const bool below_full_line = std::ranges::any_of(
+      lines.first(index), [&](const Line& above) { return is_full(above, cells.size()); });
+  // Most headers begin with that name.
+  if (*column == 0) return recurs && below_full_line;
+  return recurs || below_full_line || is_like_rows(cells, rows);
 }
 
 std::optional<NamedHeader> as_named_header(const Subject& file, Lines lines, size_t index,
@@ -117,7 +123,7 @@ std::optional<NamedHeader> as_named_header(const Subject& file, Lines lines, siz
       rows.rows.empty() ||
       ((fits || rows.rows[0].size() == line.cells.size()) &&
        (count_named_roles(file, rows.rows[0]) < count_named_roles(file, line.cells) ||
-        spells_name_by_chance(file, lines, next_plain_line(lines, index), {})));
+        (is_full(line, rows.width()) && lone_word(file, rows.rows[0]))));
   // Of comments, the last is nearest to the rows.
   const auto offset = static_cast<int64_t>(line.start.offset);
   const std::tuple merit(!line.comment, heads_rows, line.comment ? offset : -offset);
@@ -202,6 +208,13 @@ bool is_header_line(const Subject& file, const Line& line, const Sample& rows) {
   if (is_number(cells[0])) return false;
   if (std::ranges::any_of(cells, is_name)) return true;
   if (std::ranges::any_of(cells, is_number) || std::ranges::any_of(cells, recurs)) return false;
+  if (file.schema.kind == TableKind::Friends && cells.size() > 1) {
+    size_t users = 0;
+    for_each_item(cells[1], true, [&](std::string_view item) {
+      if (users < 2 && rows.contains(item)) ++users;
+    });
+    if (users == 2) return false;  // a list of friends
+  }
   for (size_t i = 0; i < cells.size(); ++i) {
     if (!cells[i].empty() && rows.mostly(i, is_number)) return true;
   }

@@ -1,5 +1,7 @@
 #include "engine/src/input/table/headerless.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "engine/src/input/cells/numbers.h"
@@ -36,13 +38,18 @@ Shape friends_shape(const Subject& file, const Layout& layout) {
         "the first column could be a user or the row's number; say where the users are with "
         "--column TABLE.from=1 --column TABLE.to=2, or 2 and 3");
   }
-  // As in Cytoscape's `ann knows bo`.
-  const auto second = sample.column(1);
-  if (second.size() > 2 && std::ranges::count(second, second[0]) == std::ssize(second) &&
-      !is_number(second[0]) && sample.mostly(2, is_id) && !sample.mostly(2, is_date)) {
-    file.refuse(
-        "the second column is the same throughout, and could name the kind of tie; say where the "
-        "users are with --column TABLE.from=1 --column TABLE.to=3, or 1 and 2");
+  // As in Cytoscape's `ann knows bo`, and DIMACS's `e 7 8`.
+  const auto is_one_word = [&](size_t column) {
+    const auto cells = sample.column(column);
+    return cells.size() > 2 && !is_number(cells.back()) &&
+           std::ranges::count(cells, cells.back()) + (column == 0 ? 1 : 0) >= std::ssize(cells);
+  };
+  const bool tagged = is_one_word(0) && sample.mostly(1, is_number) && sample.mostly(2, is_number);
+  if ((tagged || is_one_word(1)) && sample.mostly(2, is_id)) {
+    file.refuse(fmt::format(
+        "column {} is the same throughout, and could name the kind of tie; say where the users are "
+        "with --column TABLE.from={} --column TABLE.to=3, or 1 and 2",
+        tagged ? 1 : 2, tagged ? 2 : 1));
   }
   if (sample.mostly(0, is_fraction) || holds_fractions(sample, 1)) return {};
   return {Format::Snap, {{Role::From, 0}, {Role::To, 1}}};

@@ -146,6 +146,7 @@ Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
     check_names(file, layout.names);
     return layout;
   }
+  if (of_friends && !delimiter && has_lists_after_colons(head, start)) delimiter = ':';
   if (of_friends) take_matrix_market_sizes(file, head, start, layout);
   if (const auto top = find_top(file, head, start, delimiter, first_part)) {
     layout.dialect = top->dialect;
