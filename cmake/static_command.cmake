@@ -8,7 +8,7 @@ function(kith_link_statically target)
   endif()
   set(archives "")
   # Debian's archive of xxHash lacks the functions that choose vector instructions at run time.
-  foreach(name uring rocksdb snappy lz4 archive nettle bz2 lzma expat z zstd utf8proc
+  foreach(name uring rocksdb snappy lz4 archive bz2 lzma expat z zstd utf8proc
           absl_time absl_time_zone absl_strings absl_int128 absl_raw_logging_internal
           absl_throw_delegate absl_base absl_spinlock_wait)
     find_library(KITH_ARCHIVE_${name} lib${name}.a)
@@ -19,6 +19,11 @@ function(kith_link_statically target)
     endif()
     list(APPEND archives ${KITH_ARCHIVE_${name}})
   endforeach()
+
+  # libarchive's zip reader names nettle, which stays shared because its licence is the LGPL.
+  find_library(KITH_NETTLE nettle REQUIRED)
+  mark_as_advanced(KITH_NETTLE)
+  list(APPEND archives ${KITH_NETTLE})
 
   # The archives come after our layers and before the shared libraries that those name, which are
   # then not needed and drop out.

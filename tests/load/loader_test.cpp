@@ -209,6 +209,58 @@ TEST_F(Loading, TooLowACapIsRefusedWithOneThatWillDo) {
   }
 }
 
+TEST_F(Loading, TheCapThatIsNamedAllowsForRowsNotYetRead) {
+  Tables tables{.keywords = "user,keywords\nann,"};
+  for (int word = 0; word < 150'000; ++word) tables.keywords += fmt::format("w{};", word);
+  for (int user = 0; user < 3000; ++user) tables.friends += fmt::format("ann,u{},1\n", user);
+  // Under the first cap not even the roads fit, and under the second the keywords run out of room.
+  for (const uint64_t cap : {1, 30}) {
+    try {
+      Loader::dry_run(write(tables), {.memory = cap << 20});
+      FAIL() << "it fitted";
+    } catch (const Error& error) {
+      const std::string message = error.what();
+      ASSERT_THAT(message, HasSubstr("needs up to "));
+      const uint64_t named = std::stoull(message.substr(message.find("up to ") + 6));
+      EXPECT_EQ(Loader::dry_run(write(tables), {.memory = named << 20}).database.keywords, 150'000);
+    }
+  }
+}
+
+TEST_F(Loading, OverwritingWithFarFewerUsersIsWarnedOf) {
+  const auto replaced = Contains(HasSubstr("replaced had 7"));
+  const Tables more{.friends = Tables().friends + "di,ed,1\nflo,gus,1\n"};
+  load(more);
+  EXPECT_THAT(load(more).warnings, ::testing::Not(replaced));
+  EXPECT_THAT(load({}).warnings, replaced);
+}
+
+TEST_F(Loading, ACleanLoadRemovesOnlyAnEarlierFileOfBadRows) {
+  Inputs inputs = write({.checkins = Tables().checkins + "ann,north,east\n"});
+  inputs.max_bad_rows = 1;
+  const fs::path kept = load_inputs(inputs).bad_rows_file;
+  ASSERT_TRUE(fs::exists(kept));
+  load({});
+  EXPECT_FALSE(fs::exists(kept));
+  const fs::path other = scratch.write("notes.csv", "something else altogether\n");
+  load({}, {.bad_rows_file = other});
+  EXPECT_TRUE(fs::exists(other));
+}
+
+TEST_F(Loading, NoOneFollowsAFriendToAnUnknownPlace) {
+  const LoadReport report =
+      load({.checkins = Tables().checkins + "ann,0,0\nbo,0.0,0.0\n"}, {.learn_influence = true});
+  EXPECT_THAT(report.warnings, Contains(HasSubstr("No user followed a friend")));
+}
+
+TEST_F(Loading, IdsThatSeemMismatchedAreWarnedOf) {
+  const Tables tables{.friends = Tables().friends + "ann,12,1\nbo,12.0,1\n",
+                      .users = "user,name\nAnn Li,ann\n"};
+  const LoadReport report = load(tables);
+  EXPECT_THAT(report.warnings, Contains(HasSubstr("--ids numbers")));
+  EXPECT_THAT(report.warnings, Contains(HasSubstr("users.user=")));
+}
+
 TEST_F(Loading, AStopInAnyStageLeavesTheOldDatabaseAndNothingElse) {
   Inputs inputs = write({.checkins = Tables().checkins + "ann,north,east\n"});
   inputs.max_bad_rows = 1;

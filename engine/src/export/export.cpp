@@ -95,7 +95,7 @@ void add_column_positions(const Info& info, ExportReport& report) {
 /// Leaves nothing for a load to tell from the files' contents.
 void add_settings(const Info& info, ExportReport& report) {
   std::vector<std::string>& arguments = report.load_arguments;
-  arguments.insert(arguments.end(), {"--length-unit", "1"});
+  arguments.insert(arguments.end(), {"--length-unit", "1", "--ids", "text"});
   if (!info.on_globe) arguments.insert(arguments.end(), {"--coordinates", "planar"});
   if (!info.learnt_influence) return;
   arguments.emplace_back("--already-learnt");

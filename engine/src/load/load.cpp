@@ -81,8 +81,6 @@ RoadNetwork Load::read_roads(input::InputFiles& files) {
   roads.cost = inputs.cost;
   roads.one_way = sizes_.one_way = inputs.one_way;
   sizes_.road_nodes = roads.nodes.size();
-  sizes_.roads = roads.roads.size();
-  make_room();
   return roads;
 }
 

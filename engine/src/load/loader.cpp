@@ -9,6 +9,7 @@
 
 #include "engine/src/load/index/build_index.h"
 #include "engine/src/load/load.h"
+#include "engine/src/load/mistakes.h"
 #include "engine/src/load/option_names.h"
 
 namespace kith {
@@ -88,6 +89,16 @@ auto naming_options(bool flags_only, Work work) {
 template <class Work>
 void run_load_step(Load& load, Work work) {
   naming_options(load.resources.options.flags_only, [&] { keeping_bad_rows(load.bad_rows, work); });
+}
+
+/// Of the database that a load is to replace, or 0.
+uint64_t users_in(const std::filesystem::path& directory, const LoadOptions& options) {
+  if (!options.overwrite) return 0;
+  try {
+    return Database(directory, {.file_system = options.file_system}).info().users;
+  } catch (const Error&) {
+    return 0;  // There is none, or it is damaged, which is a good reason to overwrite it.
+  }
 }
 
 LoadReport run_to_end(Load& load, storage::Staging* staging) {
@@ -200,7 +211,11 @@ void Loader::add_road(std::string_view from, std::string_view to, std::optional<
 LoadReport Loader::finish() {
   Load& load = State::of(*this);
   const std::unique_ptr<State> state = std::move(state_);
-  return run_to_end(load, &state->staging);
+  const uint64_t users_before = users_in(state->staging.directory(), load.resources.options);
+  LoadReport report = run_to_end(load, &state->staging);
+  judge_replacement(users_before, report.database.users, report.warnings);
+  load.bad_rows.remove_stale();
+  return report;
 }
 
 LoadReport Loader::dry_run(const Inputs& inputs, LoadOptions options) {
