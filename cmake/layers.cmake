@@ -48,7 +48,7 @@ folder(engine/src/write ${below_engine} engine/src/database/ engine/src/load/ ${
 folder(engine/src/check ${below_engine} engine/src/database/ engine/src/load/)
 folder(engine/src/export ${below_engine} engine/src/database/ ${input}/input_files.h)
 folder(engine/src/guide ${below_engine} engine/src/database/)
-folder(engine/src/laboratory ${below_engine} engine/src/database/)
+folder(engine/src/laboratory ${below_engine} engine/src/database/ engine/src/write/rebuild.h)
 
 set(formats ${public} tools/formats/include/ tools/formats/command_formats.h)
 folder(tools/formats ${public})

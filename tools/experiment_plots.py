@@ -1,16 +1,16 @@
-"""Draws the tables of experiments.py. Each cost is drawn above the share of empty answers."""
+"""Draws the tables of experiments.py, each as PNG and as SVG."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rcParams
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-Row = dict[str, Any]
+from experiment_tables import GAINS, Row, best_workload, distinct, is_main_method, where
 
 PARAMETERS = {
     "sigma": "σ, miles",
@@ -20,35 +20,29 @@ PARAMETERS = {
     "keywords": "keywords",
     "topics": "topics",
 }
+STORAGE_PARAMETERS = {"page-size": "page size, bytes", "pool-size": "pool size, pages"}
 # A column of the summary, its label, and what to divide it by.
 COSTS = (
     ("page_accesses", "page accesses", 1),
-    ("cold_reads", "cold reads, all", 1),
+    ("cold_reads", "reads", 1),
     ("candidates", "candidates", 1),
     ("filter_micros", "filter, ms", 1000),
     ("micros", "whole query, ms", 1000),
 )
-EMPTY = ("empty_share", "empty answers, %", 0.01)
+EMPTY = ("empty_share", "empty, %", 0.01)
+SPREADS = "Counts: mean and 95% confidence interval. Times: median and quartiles."
+# A method looks the same in every plot.
+METHODS = ("index", "published", "paper", "greedy", "sindex", "rindex", "walk")
 MARKERS = "os^vDPX*"
 
-
-def distinct(rows: Iterable[Row], key: str) -> list[Any]:
-    return list(dict.fromkeys(row[key] for row in rows))
-
-
-def where(rows: Iterable[Row], **wanted: object) -> list[Row]:
-    return [row for row in rows if all(row[key] == value for key, value in wanted.items())]
-
-
-def best_workload(rows: list[Row]) -> list[Row]:
-    return where(rows, workload="answered") or rows
+rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "kith", "text.parse_math": False})
 
 
 def new_figure(rows: int, columns: int, width: float = 3.3, height: float = 1.9) -> tuple[Any, Any]:
     """The margins are fixed, in inches: fitting them takes longer than drawing."""
-    across, down = max(width * columns, 6.5), height * rows + 1.4
-    margins = {"left": 0.85 / across, "right": 1 - 0.2 / across, "bottom": 1 / down,
-               "top": 1 - 0.6 / down, "wspace": 0.35, "hspace": 0.27}
+    across, down = max(width * columns, 6.5), height * rows + 1.6
+    margins = {"left": 0.95 / across, "right": 1 - 0.2 / across, "bottom": 1 / down,
+               "top": 1 - 0.8 / down, "wspace": 0.35, "hspace": 0.27}
     figure = Figure(figsize=(across, down))
     return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins)
 
@@ -61,77 +55,117 @@ def save(figure: Any, path: Path, title: str = "") -> None:
                       columnspacing=1, fontsize="small")
     if title:
         figure.suptitle(title, y=1 - 0.08 / figure.get_figheight(), fontsize="medium")
-    figure.savefig(path, dpi=90)
+    figure.savefig(path.with_suffix(".png"), dpi=90)
+    figure.savefig(path.with_suffix(".svg"), metadata={"Date": None})
 
 
 def scale_axis(axes: Any, column: str, values: list[float]) -> None:
+    """A logarithmic axis ends on labelled ticks, so that every point lies between two."""
     if column == EMPTY[0]:
         axes.set_ylim(-5, 105)
     elif min(values) > 0 and max(values) > 10 * min(values):
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_major_locator(LogLocator(numticks=6))
+        low, high = math.floor(math.log10(min(values))), math.ceil(math.log10(max(values)))
+        axes.set(yscale="log", ylim=(10**low / 1.3, 10**high * 1.3))
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+        axes.yaxis.set_major_locator(LogLocator(numticks=8))
         axes.yaxis.set_minor_locator(NullLocator())
     else:
         axes.set_ylim(0, 1.1 * max(values) or 1)
+    axes.tick_params(labelsize="small")
     axes.grid(axis="y", alpha=0.3)
 
 
+def with_spread(row: Row, column: str, unit: float) -> list[float]:
+    """The figure, and the two ends of its error bar."""
+    return [row.get(column + ending, row[column]) / unit for ending in ("", "_low", "_high")]
+
+
+def style_number(name: str, names: list[str]) -> int:
+    others = [other for other in names if other not in METHODS]
+    if name in METHODS or len(others) < len(names):
+        return [*METHODS, *others].index(name)
+    return names.index(name)
+
+
+def draw_lines(axes: Any, rows: list[Row], key: str, column: str, unit: float) -> None:
+    """A line for each method. They stand a little apart, so that no error bar hides another."""
+    ticks, methods = sorted(distinct(rows, key), key=float), distinct(rows, "method")
+    for place, method in enumerate(methods):
+        line = sorted(where(rows, method=method), key=lambda row: float(row[key]))
+        xs = [ticks.index(row[key]) + 0.04 * (place - (len(methods) - 1) / 2) for row in line]
+        ys, lows, highs = zip(*(with_spread(row, column, unit) for row in line))
+        number = style_number(method, methods)
+        style = {"color": f"C{number}", "marker": MARKERS[number % len(MARKERS)]}
+        axes.plot(xs, ys, label=method, markersize=4, linewidth=1.2, **style)
+        axes.vlines(xs, lows, highs, color=style["color"], linewidth=0.8)
+        for x, y, row in zip(xs, ys, line):
+            if row["unproven_share"] > 0:
+                axes.plot(x, y, markersize=6, markerfacecolor="white", **style)
+    scale_axis(axes, column, [end for row in rows for end in with_spread(row, column, unit)[::2]])
+    axes.set_xticks(range(len(ticks)), ticks)
+
+
 def plot_sweep(rows: list[Row], key: str, label: str, path: Path) -> None:
-    """A column of plots for each data set, and a line for each method."""
+    """A column of plots for each data set, with the share of empty answers at its foot."""
     datasets = distinct(rows, "dataset")
-    figure, grid = new_figure(len(COSTS) + 1, len(datasets), height=1.5)
+    figure, grid = new_figure(len(COSTS) + 1, len(datasets), height=1.6)
     for dataset, column_of_axes in zip(datasets, grid.T):
         own = best_workload(where(rows, dataset=dataset))
-        ticks = sorted(distinct(own, key), key=float)
         for (column, name, unit), axes in zip((*COSTS, EMPTY), column_of_axes):
-            for index, method in enumerate(distinct(rows, "method")):
-                line = sorted(where(own, method=method), key=lambda row: float(row[key]))
-                points = [(ticks.index(row[key]), row[column] / unit) for row in line]
-                style = {"color": f"C{index}", "marker": MARKERS[index % len(MARKERS)]}
-                axes.plot(*zip(*points), label=method, markersize=4, linewidth=1.2, **style)
-                for point, row in zip(points, line):
-                    if row["unproven_share"] > 0:
-                        axes.plot(*point, markersize=7, markerfacecolor="white", **style)
-            scale_axis(axes, column, [row[column] / unit for row in own])
-            axes.set_xticks(range(len(ticks)), ticks if axes is column_of_axes[-1] else [])
+            draw_lines(axes, own, key, column, unit)
             axes.set_ylabel(name if dataset == datasets[0] else "")
         column_of_axes[0].set_title(f"{dataset}, {own[0]['workload']} queries", fontsize="medium")
         column_of_axes[-1].set_xlabel(label)
-    save(figure, path, "Mean counts and median times. Hollow: the budget ended some queries.")
+    save(figure, path, f"{SPREADS}\nHollow: the budget ended some queries.")
 
 
 def draw_bars(axes: Any, groups: dict[str, list[Row]], series: str, column: str,
               unit: float = 1) -> None:
     """A cluster for each group. Rows of the same series share a bar, which shows their range."""
-    rows = [row for group in groups.values() for row in group]
-    names = distinct(rows, series)
+    names = distinct((row for group in groups.values() for row in group), series)
     width = 0.8 / len(names)
+    extremes = []
     for index, name in enumerate(names):
+        label: str | None = name
         for place, group in enumerate(groups.values()):
-            values = [row[column] / unit for row in where(group, **{series: name})]
+            values = [with_spread(row, column, unit) for row in where(group, **{series: name})]
             if not values:
                 continue
+            heights = [height for height, _, _ in values]
+            ends = values[0][1:] if len(values) == 1 else [min(heights), max(heights)]
             x = place - 0.4 + (index + 0.5) * width
-            axes.bar(x, sum(values) / len(values), width, color=f"C{index}",
-                     label=name if place == 0 else None)
-            axes.vlines(x, min(values), max(values), color="black", linewidth=1)
+            axes.bar(x, sum(heights) / len(heights), width, label=label,
+                     color=f"C{style_number(name, names)}")
+            axes.vlines(x, *ends, color="black", linewidth=1)
+            extremes += [min(heights), ends[1]]
+            label = None
     axes.set_xticks(range(len(groups)), list(groups), fontsize="small")
-    scale_axis(axes, column, [row[column] / unit for row in rows])
+    scale_axis(axes, column, extremes)
+
+
+def plot_clusters(groups: dict[str, list[Row]], series: str, title: str, path: Path) -> None:
+    figure, grid = new_figure(len(COSTS) + 1, 1, width=9.9, height=1.4)
+    for (column, name, unit), axes in zip((*COSTS, EMPTY), grid.flat):
+        draw_bars(axes, groups, series, column, unit)
+        axes.set_ylabel(name)
+        axes.label_outer()
+    save(figure, path, f"{title}\n{SPREADS}")
 
 
 def plot_datasets(rows: list[Row], path: Path) -> None:
-    groups = {"\n".join([*dataset.split(" ", 1), workload]):
-              where(rows, dataset=dataset, workload=workload)
+    groups = {f"{dataset}\n{workload}": where(rows, dataset=dataset, workload=workload)
               for dataset in distinct(rows, "dataset")
               for workload in distinct(where(rows, dataset=dataset), "workload")}
-    figure, grid = new_figure(len(COSTS) + 1, 1, width=9.9, height=1.4)
-    for (column, name, unit), axes in zip((*COSTS, EMPTY), grid.flat):
-        draw_bars(axes, groups, "method", column, unit)
-        axes.set_ylabel(name)
-        axes.label_outer()
-    save(figure, path, "Mean counts and median times at the defaults, for any user and for "
-                       "queries that have answers")
+    plot_clusters(groups, "method", "Each method at the defaults", path)
+
+
+def plot_gains(rows: list[Row], path: Path) -> None:
+    groups = {dataset: [row | {"without": gain} for gain, (parameter, method) in GAINS.items()
+                        for row in best_workload(where(rows, dataset=dataset, parameter=parameter,
+                                                       method=method))]
+              for dataset in distinct(where(rows, method="walk-no-search"), "dataset")}
+    if groups:
+        plot_clusters(groups, "without", "The walk without each of Kith's gains", path)
 
 
 def plot_indexes(rows: list[Row], path: Path) -> None:
@@ -141,7 +175,7 @@ def plot_indexes(rows: list[Row], path: Path) -> None:
             (("seconds", "build time, s", 1), ("bytes", "size, MB", 10**6)), grid.flat):
         draw_bars(axes, groups, "index", column, unit)
         axes.set_ylabel(name)
-    save(figure, path, f"The trees over {rows[0]['users']:,} users")
+    save(figure, path, "The trees and the pair table")
 
 
 def plot_pivots(rows: list[Row], path: Path) -> None:
@@ -156,16 +190,19 @@ def plot_pivots(rows: list[Row], path: Path) -> None:
 
 
 def plot_pool(rows: list[Row], path: Path) -> None:
-    figure, grid = new_figure(1, 1, height=2.6)
-    axes = grid[0][0]
-    for policy, marker in zip(distinct(rows, "policy"), MARKERS):
-        line = where(rows, policy=policy)
-        axes.plot([int(row["pool_pages"]) for row in line],
-                  [float(row["miss_ratio"]) for row in line], marker=marker, markersize=4,
-                  label=policy)
-    axes.set(xscale="log", xlabel="pool size, pages", ylabel="miss ratio", ylim=(0, 1.05))
-    axes.grid(alpha=0.3)
-    save(figure, path, f"Random users' queries on {rows[0]['dataset']}, by the default method")
+    datasets = distinct(rows, "dataset")
+    figure, grid = new_figure(1, len(datasets), height=2.6)
+    for dataset, axes in zip(datasets, grid.flat):
+        for policy, marker in zip(distinct(rows, "policy"), MARKERS):
+            line = where(rows, dataset=dataset, policy=policy)
+            axes.plot([int(row["pool_pages"]) for row in line],
+                      [float(row["miss_ratio"]) for row in line], marker=marker, markersize=4,
+                      label=policy)
+        axes.set(xscale="log", xlabel="pool size, pages", ylabel="miss ratio", ylim=(0, 1.05))
+        axes.set_title(dataset, fontsize="medium")
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.grid(alpha=0.3)
+    save(figure, path, "A stream of queries by the default method")
 
 
 def plot_community(answer: dict[str, Any], path: Path) -> None:
@@ -188,21 +225,31 @@ def plot_community(answer: dict[str, Any], path: Path) -> None:
     save(figure, path)
 
 
+def at_first_size(rows: list[Row]) -> list[Row]:
+    """Leaves out the other sizes of a data set, which were measured after its own."""
+    first = {row["dataset"]: row["users"] for row in reversed(rows)}
+    return [row for row in rows if row["users"] == first[row["dataset"]]]
+
+
 def plot_all(tables: dict[str, list[Row]], community: dict[str, Any] | None, folder: Path) -> None:
-    summary = tables["summary"]
-    usual = summary[0]["users"]
+    summary = [row for row in tables["summary"] if is_main_method(row["method"])]
     defaults = where(summary, parameter="defaults")
-    plot_datasets(where(defaults, users=usual), folder / "datasets.png")
-    for parameter, label in PARAMETERS.items():
+    if defaults:
+        plot_datasets(at_first_size(defaults), folder / "datasets")
+    plot_gains(at_first_size(tables["summary"]), folder / "gains")
+    for parameter, label in (PARAMETERS | STORAGE_PARAMETERS).items():
         if rows := where(summary, parameter=parameter):
-            plot_sweep(rows, "value", label, folder / f"{parameter}.png")
-    if scaled := {row["dataset"] for row in defaults if row["users"] != usual}:
-        thousands = [row | {"users": f"{row['users'] / 1000:g}"}
-                     for row in defaults if row["dataset"] in scaled]
-        plot_sweep(thousands, "users", "users, thousands", folder / "users.png")
-    plot_indexes(where(tables["indexes"], users=usual), folder / "indexes.png")
-    plot_pool(tables["pool"], folder / "pool.png")
+            plot_sweep(rows, "value", label, folder / parameter)
+    if scaled := [row | {"users": f"{row['users'] / 1000:g}"} for row in defaults
+                  if len(distinct(where(defaults, dataset=row["dataset"]), "users")) > 1]:
+        plot_sweep(scaled, "users", "users, thousands", folder / "users")
+    if tables["changed"]:
+        plot_sweep(tables["changed"], "changed_percent", "changed users, %", folder / "changed")
+    if tables["indexes"]:
+        plot_indexes(at_first_size(tables["indexes"]), folder / "indexes")
+    if tables["pool"]:
+        plot_pool(tables["pool"], folder / "pool")
     if tables["pivots"]:
-        plot_pivots(best_workload(tables["pivots"]), folder / "pivots.png")
+        plot_pivots(best_workload(tables["pivots"]), folder / "pivots")
     if community:
-        plot_community(community, folder / "community.png")
+        plot_community(community, folder / "community")

@@ -1,9 +1,10 @@
 #!/usr/bin/python3
-"""Reruns the paper's evaluation for every method, and writes CSV files and plots.
+"""Reruns the paper's evaluation for every method, and writes CSV files, tables and plots.
 
 examples:
   tools/experiments.py results --mode quick
   tools/experiments.py results --database my.db -- -k 3 --max-distance 5mi
+  tools/experiments.py results --database my.db --batch mine.jsonl --only methods,gains
   tools/experiments.py results --mode quick --filter build/examples/own_filter
 
 With --database, what follows -- moves the defaults: it takes the options of `kith workload` that
@@ -17,11 +18,9 @@ import csv
 import io
 import json
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,16 +28,21 @@ from typing import Any
 sys.dont_write_bytecode = True
 
 import experiment_plots  # noqa: E402
-from experiment_plots import PARAMETERS, Row  # noqa: E402
+from experiment_plots import PARAMETERS  # noqa: E402
+from experiment_tables import (EXACT_FILTERS, Report, Row, distinct,  # noqa: E402
+                               summarise, summarise_violations)
+from experiment_writes import ChangeMaker, bytes_written, write_changes  # noqa: E402
 
-NETWORKS = ("uni", "gau", "town")
-MEASURES = ("members", "candidates", "page_accesses", "page_reads", "catalog_reads", "micros",
-            "filter_accesses", "filter_micros")
+NETWORKS = ("town", "uni", "gau")
+STUDIES = ("methods", "parameters", "gains", "layouts", "sizes", "pool", "writes", "pivots",
+           "users")
 # Uni and Gau have no answers at the paper's defaults, and have some at these.
 LOOSE_LIMITS = ("-k", "2", "--min-influence", "0.1")
-AS_PUBLISHED = ("--as-published", "--methods", "index,greedy,sindex,rindex")
+WITHOUT_GAINS = tuple(f"walk-no-{gain}"
+                      for gain in ("pair-table", "hierarchy", "truss-numbers", "search"))
 # Restarts and swaps. The second is the load's default.
 EFFORTS = {"random": (1, 0), "default": (2, 16), "thorough": (4, 200)}
+CHANGED_SHARES = (0, 0.01, 0.02, 0.05, 0.1, 0.2)
 
 
 @dataclass(frozen=True)
@@ -51,10 +55,18 @@ class Mode:
 
 
 MODES = {
-    "full": Mode(30_000, (10_000, 20_000, 40_000, 50_000, 100_000, 200_000), 100, 100_000, 5),
-    "quick": Mode(30_000, (10_000, 100_000), 20, 20_000, 3),
+    "full": Mode(30_000, (10_000, 20_000, 40_000, 50_000, 100_000, 200_000), 50, 20_000, 3),
+    "quick": Mode(30_000, (10_000,), 10, 5_000, 1),
     "tiny": Mode(200, (100,), 2, 200, 1),
 }
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    database: Path
+    limits: tuple[str, ...] = ()
+    batch: Path | None = None
 
 
 def run(*command: object, directory: Path | None = None) -> str:
@@ -69,43 +81,16 @@ def read_csv(text: str, **labels: object) -> list[Row]:
     return [labels | row for row in csv.DictReader(io.StringIO(text))]
 
 
-def middle(measure: str, values: list[int]) -> float:
-    """Times are medians, which one run that lost its processor does not move."""
-    return statistics.median(values) if measure.endswith("micros") else statistics.fmean(values)
-
-
-def summarise(runs: list[Row], keys: tuple[str, ...]) -> list[Row]:
-    """Means over each group of runs, and over those of them whose answer is not empty."""
-    groups = defaultdict(list)
-    for row in runs:
-        groups[tuple(row[key] for key in keys)].append(row)
-    summary = []
-    for group, rows in groups.items():
-        answered = [row for row in rows if row["members"] != "0"]
-        line: Row = dict(zip(keys, group))
-        line["queries"] = len(rows)
-        line["empty_share"] = round(1 - len(answered) / len(rows), 4)
-        line["unproven_share"] = round(statistics.mean(row["proven"] == "0" for row in rows), 4)
-        for prefix, some in (("", rows), ("non_empty_", answered)):
-            for measure in MEASURES:
-                values = [int(row[measure]) for row in some]
-                line[prefix + measure] = round(middle(measure, values), 2) if values else ""
-        line["cold_reads"] = round(line["page_reads"] + line["catalog_reads"], 2)
-        summary.append(line)
-    return summary
-
-
 class Laboratory:
-    def __init__(self, options: argparse.Namespace, limits: list[str], work: Path) -> None:
+    def __init__(self, options: argparse.Namespace, work: Path) -> None:
         self.kith: Path = options.kith
         self.filters: list[Path] = options.filter
+        self.policies: list[Path] = options.policy
+        self.studies: list[str] = options.only
         self.mode = MODES[options.mode]
-        self.limits = limits
         self.work = work
-        self.runs: list[Row] = []
-        self.indexes: list[Row] = []
-        self.pivot_runs: list[Row] = []
-        self.pool: list[Row] = []
+        self.rows: dict[str, list[Row]] = {
+            name: [] for name in ("runs", "indexes", "pivots", "pool", "writes", "changed")}
         self.community: dict[str, Any] | None = None
 
     def info(self, database: Path) -> dict[str, Any]:
@@ -122,82 +107,169 @@ class Laboratory:
         run(self.kith, "load", database, "--folder", folder, "--overwrite", *flags)
         return database
 
-    def sweep(self, database: Path, *flags: str) -> str:
-        return run(self.kith, "sweep", database, "--queries", self.mode.queries,
-                   "--max-steps", self.mode.max_steps, *flags, *self.limits)
+    def sweep(self, data: Dataset, vary: str = "none", methods: tuple[str, ...] = (),
+              **labels: object) -> list[Row]:
+        queries = ("--batch", data.batch) if data.batch else ("--queries", self.mode.queries)
+        text = run(self.kith, "sweep", data.database, *queries, "--vary", vary,
+                   *(("--methods", ",".join(methods)) if methods else ()),
+                   "--max-steps", self.mode.max_steps, "--scratch", self.work, *data.limits)
+        return read_csv(text, dataset=data.name, users=self.info(data.database)["users"], **labels)
 
-    def measure(self, name: str, database: Path, parameters: tuple[str, ...]) -> None:
-        """Every method's cost, and every tree's."""
-        info = self.info(database)
-        labels = {"dataset": name, "users": info["users"]}
-        print(f"{name}, {info['users']} users", file=sys.stderr)
-        vary = ",".join(parameters) or "none"
-        self.runs += read_csv(self.sweep(database, "--vary", vary), **labels)
-        for program in self.filters:
-            arguments = (database, self.mode.queries, self.mode.max_steps, *parameters)
-            self.runs += read_csv(run(program, *arguments, directory=self.work), **labels)
+    def keep_runs(self, runs: list[Row]) -> None:
+        """Every sweep measures the defaults, but a method's runs at them count once."""
+        def setting(row: Row) -> tuple[object, ...]:
+            return row["dataset"], row["users"], row["parameter"], row["method"]
+
+        known = set(map(setting, self.rows["runs"]))
+        self.rows["runs"] += [row for row in runs if setting(row) not in known]
+
+    def draw_batch(self, data: Dataset, queries: int, *flags: str) -> Path:
+        if data.batch:
+            return data.batch
+        batch = self.work / "batch.jsonl"
+        batch.write_text(run(self.kith, "workload", data.database, "--queries", queries, *flags,
+                             "--max-steps", self.mode.max_steps, *data.limits), encoding="utf-8")
+        return batch
+
+    def compare_methods(self, data: Dataset, parameters: tuple[str, ...] = ()) -> None:
+        """Every method's cost, and that of what it reads."""
+        info = self.info(data.database)
+        labels = {"dataset": data.name, "users": info["users"]}
+        self.keep_runs(self.sweep(data, ",".join(parameters) or "none"))
+        for program in self.filters if not data.limits else ():
+            arguments = (data.database, self.mode.queries, self.mode.max_steps, *parameters)
+            self.keep_runs(read_csv(run(program, *arguments, directory=self.work), **labels))
         seconds = {stage["name"]: round(stage["seconds"], 4) for stage in info["stages"]}
         for tree in info["trees"]:
-            self.indexes.append(labels | {
+            self.rows["indexes"].append(labels | {
                 "index": tree["name"], "seconds": seconds[tree["name"]],
-                "shared_seconds": seconds["user bounds"],
                 "bytes": info["pages"][tree["name"]]["bytes"],
+                "shared_seconds": seconds["user bounds"],
                 "height": tree["height"], "fan_out": round(tree["fan_out"], 1)})
+        self.rows["indexes"].append(labels | {
+            "index": "pair table", "seconds": seconds["pair distances"],
+            "bytes": info["pages"]["pairs"]["bytes"]})
 
-    def measure_variant(self, name: str, database: Path, flags: tuple[str, ...]) -> None:
-        """Kith's own methods at one more setting, as a data set of its own."""
-        text = self.sweep(database, "--vary", "none", *flags)
-        self.runs += read_csv(text, dataset=name, users=self.mode.users)
+    def weigh_gains(self, data: Dataset) -> None:
+        info = self.info(data.database)
+        can_do_without = "roads" in info["pages"] or info["roads"] == 0
+        methods = [name for name in WITHOUT_GAINS if can_do_without or "hierarchy" not in name]
+        self.keep_runs(self.sweep(data, methods=("walk", *methods, *EXACT_FILTERS)))
+
+    def replay_pool(self, data: Dataset) -> None:
+        """The pool's miss ratio under a stream of queries, and one community to draw."""
+        trace = self.work / "trace.csv"
+        batch = self.draw_batch(data, 50 * self.mode.queries)
+        ask = (self.kith, "query", data.database, "--batch", batch, "--format", "json",
+               "--max-steps", self.mode.max_steps)
+        answers = map(json.loads, run(*ask, "--threads", 1, "--trace", trace).splitlines())
+        replayed = read_csv(run(self.kith, "replay", trace), dataset=data.name)
+        for program in self.policies:
+            replayed += read_csv(run(program, trace, *distinct(replayed, "pool_pages")),
+                                 dataset=data.name)
+        self.rows["pool"] += replayed
+        lines = [line for line in batch.read_text(encoding="utf-8").splitlines() if line.strip()]
+        fits = [(abs(len(answer["members"]) - 10), line)
+                for answer, line in zip(answers, lines) if answer["members"]]
+        if fits and not self.community:
+            one = self.work / "one.jsonl"
+            one.write_text(min(fits)[1], encoding="utf-8")
+            self.community = json.loads(run(*ask[:4], one, *ask[5:], "--details"))
+
+    def fresh_copy(self, data: Dataset) -> Path:
+        copy = self.work / "copy"
+        shutil.rmtree(copy, ignore_errors=True)
+        run(self.kith, "backup", data.database, copy)
+        return copy
+
+    def apply(self, database: Path, changes: list[Row]) -> int:
+        """Returns the bytes written to the database."""
+        path = write_changes(self.work / "changes.jsonl", changes)
+        before = bytes_written()
+        printed = run(self.kith, "apply", database, path)
+        return bytes_written() - before - len(printed.encode())
+
+    def measure_writes(self, data: Dataset) -> None:
+        info = self.info(data.database)
+        export = self.work / "export"
+        shutil.rmtree(export, ignore_errors=True)
+        run(self.kith, "export", data.database, export)
+        maker = ChangeMaker(export, info["topics"])
+        if not maker.users:
+            return
+        count = 100 * self.mode.queries
+        for kind in maker.kinds:
+            written = self.apply(self.fresh_copy(data), maker.of_kind(kind, count)) / count
+            self.rows["writes"].append({
+                "dataset": data.name, "change": kind, "changes": count, "bytes": round(written, 1),
+                "pages": round(written / info["page_size"], 3)})
+
+        changing = Dataset(data.name, self.fresh_copy(data),
+                           batch=self.draw_batch(data, self.mode.queries, "--non-empty"))
+        ends = [round(share * info["users"]) for share in CHANGED_SHARES]
+        for share, first, end in zip(CHANGED_SHARES, [0, *ends], ends):
+            self.apply(changing.database, maker.for_users(first, end))
+            self.rows["changed"] += self.sweep(
+                changing, methods=("walk", "index"), changed_percent=f"{100 * share:g}",
+                uncompacted_changes=self.info(changing.database)["uncompacted_changes"])
 
     def compare_pivots(self, name: str, folder: Path) -> None:
-        print(f"{name}, pivots", file=sys.stderr)
         for effort, (restarts, swaps) in EFFORTS.items():
             for seed in range(1, self.mode.pivot_seeds + 1):
                 database = self.load(folder, "--pivot-restarts", restarts, "--pivot-swaps", swaps,
                                      "--seed", seed)
-                text = self.sweep(database, "--vary", "none", "--methods", "index,published")
-                self.pivot_runs += read_csv(text, dataset=name, effort=effort, seed=seed)
+                self.rows["pivots"] += self.sweep(Dataset(name, database), effort=effort, seed=seed,
+                                                  methods=("index", "published"))
 
-    def study_workload(self, name: str, database: Path) -> None:
-        """The pool's miss ratio under a stream of queries, and one community to draw."""
-        batch, trace = self.work / "batch.jsonl", self.work / "trace.csv"
-        batch.write_text(run(self.kith, "workload", database, "--queries", 50 * self.mode.queries,
-                             "--max-steps", self.mode.max_steps, *self.limits))
-        ask = (self.kith, "query", database, "--batch", batch, "--format", "json")
-        run(*ask, "--threads", 1, "--trace", trace)
-        self.pool += read_csv(run(self.kith, "replay", trace), dataset=name)
-        lines = run(*ask, "--details").splitlines()  # apart, because details read pages too
-        answers = [answer for answer in map(json.loads, lines) if answer["members"]]
-        if answers:
-            self.community = min(answers, key=lambda one: abs(len(one["members"]) - 10))
+    def wants(self, study: str, name: str) -> bool:
+        if study in self.studies:
+            print(f"{name}: {study}", file=sys.stderr)
+        return study in self.studies
 
-    def run_own(self, database: Path) -> None:
-        self.study_workload("own", database)  # first, because it refuses wrong limits at once
-        self.measure("own", database, tuple(PARAMETERS))
+    def study_methods(self, data: Dataset) -> None:
+        if self.wants("parameters", data.name):
+            self.compare_methods(data, tuple(PARAMETERS))
+        elif self.wants("methods", data.name):
+            self.compare_methods(data)
 
-    def run_generated(self) -> None:
-        for network in NETWORKS:
-            folder = self.generate(network, self.mode.users)
-            database = self.load(folder, "--baselines")
-            self.measure(network, database, tuple(PARAMETERS))
-            if network == "town":
-                self.measure_variant("town as published", database, AS_PUBLISHED)
-                self.study_workload(network, database)
+    def study(self, data: Dataset) -> None:
+        self.study_methods(data)
+        if self.wants("gains", data.name):
+            self.weigh_gains(data)
+        if self.wants("layouts", data.name):
+            self.keep_runs(self.sweep(data, "user-order,checkin-bounds", ("index", "walk")))
+        if self.wants("sizes", data.name):
+            self.keep_runs(self.sweep(data, "page-size,pool-size", ("index", "published", "walk")))
+        if self.wants("pool", data.name):
+            self.replay_pool(data)
+        if self.wants("writes", data.name):
+            self.measure_writes(data)
+
+    def study_generated(self, network: str) -> None:
+        folder = self.generate(network, self.mode.users)
+        data = Dataset(network, self.load(folder, "--baselines"))
+        if network == "town":
+            self.study(data)
+            if self.wants("pivots", network):
                 self.compare_pivots(network, folder)
-            else:
-                self.measure_variant(f"{network} loose", database, LOOSE_LIMITS)
-            for users in self.mode.sizes:
-                self.measure(network, self.load(self.generate(network, users), "--baselines"), ())
+        else:
+            if self.wants("methods", network):
+                self.compare_methods(data)
+            data = Dataset(f"{network} loose", data.database, LOOSE_LIMITS)
+            self.study_methods(data)
+        for users in self.mode.sizes if self.wants("users", data.name) else ():
+            self.load(self.generate(network, users), "--baselines")
+            self.compare_methods(data)
 
     def write_tables(self, folder: Path) -> dict[str, list[Row]]:
         setting = ("dataset", "users", "workload", "parameter", "value", "method")
         choice = ("dataset", "effort", "seed", "workload", "method")
-        tables = {
-            "runs": self.runs,
-            "summary": summarise(self.runs, setting),
-            "indexes": self.indexes,
-            "pivots": summarise(self.pivot_runs, choice),
-            "pool": self.pool,
+        stage = ("dataset", "changed_percent", "uncompacted_changes", "workload", "method")
+        tables = self.rows | {
+            "summary": summarise(self.rows["runs"], setting),
+            "violations": summarise_violations(self.rows["runs"]),
+            "pivots": summarise(self.rows["pivots"], choice),
+            "changed": summarise(self.rows["changed"], stage),
         }
         for name, rows in tables.items():
             if rows:
@@ -205,6 +277,7 @@ class Laboratory:
                     writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
                     writer.writeheader()
                     writer.writerows(rows)
+        (folder / "tables.md").write_text(Report(tables).text(), encoding="utf-8")
         return tables
 
 
@@ -215,35 +288,58 @@ def existing(text: str) -> Path:
     return path
 
 
-def main(words: list[str]) -> None:
+def studies(text: str) -> list[str]:
+    for name in text.split(","):
+        if name not in STUDIES:
+            raise argparse.ArgumentTypeError(f"{name} is none of {', '.join(STUDIES)}")
+    return text.split(",")
+
+
+def read_arguments(words: list[str]) -> tuple[argparse.Namespace, list[Dataset]]:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, help="where the results go")
     parser.add_argument("--mode", choices=MODES, default="full",
-                        help="quick takes a few minutes, and tiny a few seconds (default full)")
+                        help="quick asks fewer queries, and tiny is a test (default full)")
     parser.add_argument("--kith", type=existing, help="the command (default build/kith)",
                         default=str(Path(__file__).resolve().parent.parent / "build" / "kith"))
-    parser.add_argument("--database", type=existing,
-                        help="measure this one, best loaded with --baselines, not made-up ones")
+    parser.add_argument("--only", type=studies, default=list(STUDIES), metavar="STUDY,...",
+                        help=f"of {', '.join(STUDIES)}; the last two need made-up networks")
+    parser.add_argument("--database", type=existing, action="append", default=[],
+                        help="measure these, best loaded with --baselines, not made-up ones")
+    parser.add_argument("--batch", type=existing, action="append", default=[], metavar="FILE",
+                        help="JSON queries in place of drawn ones: a file for each database")
     parser.add_argument("--filter", type=existing, action="append", default=[], metavar="PROGRAM",
                         help="also measure a method of your own, as in examples/own_filter.cpp")
+    parser.add_argument("--policy", type=existing, action="append", default=[], metavar="PROGRAM",
+                        help="also replay an eviction policy, as in examples/own_policy.cpp")
     own_end = words.index("--") if "--" in words else len(words)
-    options, limits = parser.parse_args(words[:own_end]), words[own_end + 1:]
-    if limits and (options.filter or not options.database):
-        parser.error("limits after -- go only with --database, and not with --filter")
+    options, limits = parser.parse_args(words[:own_end]), tuple(words[own_end + 1:])
+    if limits and (options.filter or options.batch or not options.database):
+        parser.error("limits after -- go only with --database, and not with --filter or --batch")
+    if options.batch and (options.filter or len(options.batch) != len(options.database)):
+        parser.error("give --batch once for each --database, and not with --filter")
+    if len({database.stem for database in options.database}) < len(options.database):
+        parser.error("the results go by the databases' names, so no two may be the same")
+    batches = options.batch or [None] * len(options.database)
+    return options, [Dataset(database.stem, database, limits, batch)
+                     for database, batch in zip(options.database, batches)]
 
+
+def main(words: list[str]) -> None:
+    options, own = read_arguments(words)
     options.folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=options.folder) as work:
-        laboratory = Laboratory(options, limits, Path(work).resolve())
+        laboratory = Laboratory(options, Path(work).resolve())
         try:
-            if options.database:
-                laboratory.run_own(options.database)
-            else:
-                laboratory.run_generated()
+            for data in own:
+                laboratory.study(data)
+            for network in () if own else NETWORKS:
+                laboratory.study_generated(network)
         finally:  # a run that fails or is interrupted keeps what it has measured
             tables = laboratory.write_tables(options.folder)
     experiment_plots.plot_all(tables, laboratory.community, options.folder)
-    print(f"wrote CSV files and plots to {options.folder}", file=sys.stderr)
+    print(f"wrote CSV files, tables.md and plots to {options.folder}", file=sys.stderr)
 
 
 if __name__ == "__main__":

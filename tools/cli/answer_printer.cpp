@@ -35,6 +35,8 @@ void leave_out_cost_of_details(Answer& answer) {
   Stats& stats = answer.stats;
   const Cost details = std::exchange(answer.explanation, {}).value().phases.back().cost;
   stats.micros -= std::min(stats.micros, details.micros);
+  stats.read_micros -= std::min(stats.read_micros, details.read_micros);
+  stats.unused_reads -= std::min(stats.unused_reads, details.unused_reads);
   stats.page_accesses -= details.page_accesses;
   stats.page_reads -= details.page_reads;
   stats.catalog_lookups -= details.catalog_lookups;
@@ -45,13 +47,15 @@ void leave_out_cost_of_details(Answer& answer) {
     pages.accesses -= part->accesses;
     pages.reads -= part->reads;
   }
-  std::erase_if(stats.pages, [](const PageCost& pages) { return pages.accesses == 0; });
+  std::erase_if(stats.pages,
+                [](const PageCost& pages) { return pages.accesses == 0 && pages.reads == 0; });
 }
 
 }  // namespace
 
 AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     : database_(std::move(database)), settings_(std::move(settings)) {
+  if (settings_.trace != nullptr) settings_.trace->listen_to(settings_.options);
   settings_.style.matrices = settings_.options.details;
   settings_.style.brief = prints_to_terminal();
   if (settings_.style.format != Format::Json) {
@@ -73,6 +77,7 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
 
 void AnswerPrinter::answer(const Query& query) {
   if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
+  if (settings_.trace != nullptr) settings_.trace->name_queries({&query, 1}, {1});
   const Answer answer = database_.query(query, settings_.options);
   print_answer(query, answer, "");
   if (!answer.members.empty() || settings_.suggest || !settings_.why_not.empty()) return;
@@ -121,13 +126,16 @@ void AnswerPrinter::answer_everyone(const Query& query) {
 void AnswerPrinter::run_batch(std::span<Request> requests) {
   std::vector<Query> queries;
   queries.reserve(requests.size());
+  std::vector<uint64_t> numbers;
   for (Request& request : requests) {
     if (request.error) continue;
     if (!warned_of_unit_ && request.query.max_distance > 0) {
       warned_of_unit_ = warn_of_unit("max_distance", request.written_distance, on_globe_, cost_);
     }
     queries.push_back(std::move(request.query));
+    numbers.push_back(printed_ + 1 + static_cast<uint64_t>(&request - requests.data()));
   }
+  if (settings_.trace != nullptr) settings_.trace->name_queries(queries, std::move(numbers));
   auto next = requests.begin();
   const auto print_unreadable = [&] {
     for (; next != requests.end() && next->error; ++next) print_error(*next->error, next->id);

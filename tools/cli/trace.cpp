@@ -4,15 +4,33 @@
 
 #include <charconv>
 
+#include "kith/laboratory.h"
 #include "kith/messages.h"
 
 namespace kith::cli {
+namespace {
+
+/// The cells of the query and the phase that this thread is in.
+thread_local std::string traced_activity = ",";
+
+}  // namespace
 
 TraceWriter::TraceWriter(const std::string& path, storage::PoolOptions& pool) : file_(path) {
-  file_.write("page,kind,event\n");
+  file_.write("page,kind,event,query,phase,kind_name\n");
   pool.on_access = [this](storage::PageId page, storage::PageKind kind, bool was_read) {
-    file_.write(fmt::format("{},{},{}\n", static_cast<uint32_t>(page), static_cast<unsigned>(kind),
-                            was_read ? "read" : "hit"));
+    file_.write(fmt::format("{},{},{},{},{}\n", static_cast<uint32_t>(page),
+                            static_cast<unsigned>(kind), was_read ? "read" : "hit", traced_activity,
+                            experimental::page_kind_name(kind)));
+  };
+}
+
+void TraceWriter::listen_to(QueryOptions& options) {
+  options.on_phase = [this](const Query* query, std::string_view phase) {
+    const bool is_one_query = query != nullptr && !phase.empty();
+    const std::string number =
+        is_one_query ? std::to_string(numbers_.at(static_cast<size_t>(query - queries_.data())))
+                     : "";
+    traced_activity = fmt::format("{},{}", number, phase);
   };
 }
 

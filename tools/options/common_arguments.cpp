@@ -11,6 +11,14 @@ int parse_at_least(const std::string& text, int least) {
   return static_cast<int>(parse_count(text, static_cast<uint64_t>(least), INT_MAX));
 }
 
+Technique parse_switch(const std::string& name) {
+  try {
+    return parse_technique(name);
+  } catch (const Error& error) {
+    bad_usage(std::string(error.what()) + ", or a rule such as user-keyword or node-distance");
+  }
+}
+
 void declare_hops(Arguments& arguments, Query& query) {
   const auto hops_from = [&query](int offset) {
     return [&query, offset](const std::string& text) {
@@ -120,16 +128,24 @@ void declare_method(Arguments& arguments, QueryOptions& options) {
       "The filter: auto (default), walk, index, greedy, sindex or rindex");
   const auto disable = [&options](const std::string& names) {
     for (const std::string& name : parse_list(names)) {
-      options.disabled_rules.push_back(parse_rule(name));
+      if (name.starts_with("user-") || name.starts_with("node-")) {
+        options.disabled_rules.push_back(parse_rule(name));
+      } else {
+        options.disabled_techniques.push_back(parse_switch(name));
+      }
     }
   };
   arguments
-      .custom("--disable", "RULE,RULE", disable,
+      .custom("--disable", "NAME,NAME", disable,
               "Switch off pruning rules: user- or node-, then keyword, truss, hops, distance or "
-              "influence")
+              "influence. Or techniques: pair-table, truss-numbers, hierarchy or checkin-bounds")
       .repeatable();
   arguments.flag("--as-published", options.as_published,
                  "Use only the paper's own rules, and add listed topics up as it does");
+  arguments.choice<Refinement>("--refinement", options.refinement,
+                               {{"exact", Refinement::Exact}, {"paper", Refinement::Paper}},
+                               "A largest community (default), or the set that the paper's "
+                               "refinement leaves, which need not be one");
 }
 
 void declare_pool(Arguments& arguments, OpenOptions& options) {
@@ -141,7 +157,12 @@ void declare_pool(Arguments& arguments, OpenOptions& options) {
       "--pool-policy", options.pool.eviction,
       {{"clock", storage::Eviction::Clock}, {"lru", storage::Eviction::Lru}},
       "Which page the pool evicts (default clock)");
-  arguments.flag("--direct", options.direct, "Read pages past the operating system's cache");
+  arguments.flag("--direct", options.direct,
+                 "Read pages and the catalog past the operating system's cache");
+  arguments.choice<bool>("--direct-reads", options.pool.batch_reads,
+                         {{"batched", true}, {"serial", false}},
+                         "Whether --direct fetches the pages that a query is about to need "
+                         "together (default batched)");
 }
 
 void declare_compaction_memory(Arguments& arguments, uint64_t& bytes) {

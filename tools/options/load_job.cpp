@@ -80,7 +80,15 @@ void declare_meaning(Arguments& arguments, LoadOptions& options) {
 void declare_index(Arguments& arguments, IndexOptions& index) {
   arguments.heading("The index (these change a query's cost, never its answer)");
   arguments.flag("--baselines", index.baselines,
-                 "Also build the trees of the methods sindex and rindex");
+                 "Also build the trees of the methods sindex and rindex, and the plain road graph "
+                 "for --disable hierarchy");
+  arguments.flag("--checkin-bounds", index.checkin_bounds,
+                 "Also store each place's distance to each road pivot, for the paper's bound over "
+                 "pairs of check-ins");
+  arguments.choice<UserOrder>(
+      "--user-order", index.user_order,
+      {{"clustered", UserOrder::Clustered}, {"shuffled", UserOrder::Shuffled}},
+      "Store users beside their close friends (default), or at random, to show what that is worth");
   const auto declare_count = [&](const char* name, auto& count, const char* help) {
     arguments.option(name, "N", count, fmt::format("{} (default {})", help, count));
   };

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <stop_token>
@@ -44,14 +45,25 @@ KITH_API std::vector<Query> generate_workload(const Database& database,
 struct SweepOptions {
   /// The point from which one parameter at a time moves. Its `non_empty` is not used.
   WorkloadOptions workload;
+  /// Also "pool-size", under which the queries follow one another in one pool; and "page-size",
+  /// "user-order" and "checkin-bounds", each of which builds copies of the database in `scratch`.
   std::vector<std::string> parameters{"sigma", "d", "k", "theta", "keywords", "topics"};
-  /// As for parse_method, or "published": the index with the paper's rules alone, but with topics
-  /// averaged, so that it answers the same queries. Unset: all that the database has the trees for.
+  /// As for parse_method, or:
+  /// - "published": the index with the paper's rules alone, but with topics averaged, so that it
+  ///   answers the same queries;
+  /// - "paper": that with the paper's refinement, and without the hierarchy;
+  /// - "exact-roads", "exact-hops": the index, less those who are truly too far from the user.
+  /// A name may end in "-no-" and a Technique, or in "-no-search" for the paper's refinement.
+  /// Unset: walk, greedy, and all that the database has the trees for.
   std::optional<std::vector<std::string>> methods;
   /// Runs every method as published, the sum of topics included.
   bool as_published = false;
   /// Methods of your own, named with letters, digits, '-' and '_'.
   std::vector<const Filter*> filters;
+  /// If there are any, they are the workload "own", and none are drawn.
+  std::vector<Query> queries;
+  /// Empty: the system's folder for temporary files.
+  std::filesystem::path scratch;
 };
 
 /// Runs every query cold, by every method, and hands over CSV: a header, then a line for each run.
@@ -59,5 +71,8 @@ struct SweepOptions {
 /// "answered", whose queries have answers at the defaults, or over "any" where there are none such.
 KITH_API void run_sweeps(const Database& database, const SweepOptions& options,
                          const std::function<void(std::string_view line)>& write);
+
+/// The name that Cost::pages has for a kind of a database's pages.
+KITH_API std::string_view page_kind_name(storage::PageKind kind);
 
 }  // namespace kith::experimental

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/src/check/read_network.h"
+#include "engine/src/check/verify_baselines.h"
 #include "engine/src/check/verify_changes.h"
 #include "engine/src/check/verify_histories.h"
 #include "engine/src/check/verify_index.h"
@@ -44,6 +45,7 @@ void Database::check(const std::stop_token& stop) const {
       verify_friend_distances(reader, budget);
       const Network network = read_network(reader, workers);
       verify_pivot_places(reader.manifest, network);
+      verify_baselines(reader, budget);
       verify_truss_numbers(network.social, workers);
       verify_index(reader, network, workers);
     });

@@ -135,6 +135,7 @@ Database::State::Tallied::~Tallied() {
     sum.accesses += count.accesses;
     sum.reads += count.reads;
   }
+  sum.accesses += pages.unused_reads();  // so that accesses less reads are still the hits
   // Accesses first, so that whoever takes the reads first never finds more reads than accesses.
   if (sum.accesses > 0) tally.accesses += sum.accesses;
   if (sum.reads > 0) tally.reads += sum.reads;

@@ -2,123 +2,21 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
+#include <random>
+#include <system_error>
 
-#include "engine/src/laboratory/workload.h"
-#include "kith/messages.h"
-#include "layout/src/model/units.h"
+#include "engine/src/database/database_state.h"
+#include "engine/src/laboratory/methods.h"
+#include "engine/src/laboratory/parameters.h"
+#include "engine/src/write/rebuild.h"
+#include "layout/src/page_kinds.h"
 
 namespace kith::experimental {
 namespace {
 
-struct SweptParameter {
-  std::string_view name;
-  std::vector<double> values;
-  void (*set)(DrawnQuery& drawn, double value);
-};
-
-std::vector<SweptParameter> swept_parameters(const Info& info) {
-  constexpr double kMile = *metres_in("mi");
-  std::vector<SweptParameter> all{
-      {"sigma",
-       {0.5, 1, 2, 3, 5},
-       [](DrawnQuery& drawn, double miles) { drawn.query.max_distance = miles * kMile; }},
-      {"d",
-       {1, 2, 3, 5, 10},
-       [](DrawnQuery& drawn, double d) { drawn.query.max_hops = static_cast<int>(d) - 1; }},
-      {"k",
-       {2, 3, 5, 7, 10},
-       [](DrawnQuery& drawn, double k) { drawn.query.k = static_cast<int>(k); }},
-      {"theta",
-       {0.1, 0.3, 0.5, 0.7, 0.9},
-       [](DrawnQuery& drawn, double theta) { drawn.query.min_influence = theta; }},
-      {"keywords",
-       {2, 3, 5, 8, 10},
-       [](DrawnQuery& drawn, double count) { drawn.use_keywords(static_cast<size_t>(count)); }},
-      {"topics",
-       {1, 2, 3},
-       [](DrawnQuery& drawn, double count) { drawn.use_topics(static_cast<size_t>(count)); }},
-  };
-  if (info.cost == RoadCost::Time) {
-    all.front() = {"sigma", {2, 5, 10, 15, 30}, [](DrawnQuery& drawn, double minutes) {
-                     drawn.query.max_distance = minutes * *seconds_in("min");
-                   }};
-  }
-  for (SweptParameter& parameter : all) {
-    std::erase_if(parameter.values, [&](double value) {
-      return (parameter.name == "sigma" && info.checkins == 0) ||
-             (parameter.name == "theta" && info.topics.empty()) ||
-             (parameter.name == "keywords" && value > static_cast<double>(info.keywords)) ||
-             (parameter.name == "topics" && value > static_cast<double>(info.topics.size()));
-    });
-  }
-  return all;
-}
-
-std::vector<SweptParameter> chosen_parameters(const Info& info,
-                                              const std::vector<std::string>& names) {
-  const std::vector<SweptParameter> all = swept_parameters(info);
-  std::vector<SweptParameter> chosen;
-  for (const std::string& name : names) {
-    const auto found = std::ranges::find(all, name, &SweptParameter::name);
-    if (found == all.end()) {
-      throw Error(ErrorKind::InvalidArgument,
-                  fmt::format("unknown parameter {}; did you mean {}?", quote(name),
-                              nearest_spelling(name, SweepOptions{}.parameters)));
-    }
-    chosen.push_back(*found);
-  }
-  return chosen;
-}
-
-struct SweptMethod {
-  std::string name;
-  QueryOptions options;
-};
-
-/// Such a name needs no quoting in CSV, and no spreadsheet takes it for a formula.
-std::string plain_name_of(const Filter& filter) {
-  std::string name = filter.name();
-  const auto is_plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || c == '-' || c == '_';
-  };
-  if (name.empty() || name[0] == '-' || !std::ranges::all_of(name, is_plain)) {
-    throw Error(ErrorKind::InvalidArgument,
-                fmt::format("name the filter {} with letters, digits, '-' and '_'", quote(name)));
-  }
-  return name;
-}
-
-std::vector<std::string> supported_methods(const Info& info) {
-  std::vector<std::string> names{"index", "published", "greedy"};
-  for (const Info::Tree& tree : info.trees) {
-    if (tree.name != "index") names.push_back(tree.name);
-  }
-  names.emplace_back("walk");
-  return names;
-}
-
-std::vector<SweptMethod> swept_methods(const Info& info, const SweepOptions& sweep) {
-  const QueryOptions measured{.explain = true,
-                              .cold = true,
-                              .as_published = sweep.as_published,
-                              .stop = sweep.workload.stop};
-  std::vector<SweptMethod> methods;
-  for (const std::string& name : sweep.methods.value_or(supported_methods(info))) {
-    QueryOptions options = measured;
-    options.as_published = sweep.as_published || name == "published";
-    options.method = name == "published" ? Method::Index : parse_method(name);
-    methods.push_back({name, options});
-  }
-  for (const Filter* filter : sweep.filters) {
-    methods.push_back({plain_name_of(*filter), measured});
-    methods.back().options.filter = filter;
-  }
-  return methods;
-}
-
 /// Weights that are written out mean the same with the published rules as without.
-Query with_averaged_topics(Query query) {
+Query with_averaged_topics(Query query, const Info& info) {
+  if (query.topics.empty() && !info.learnt_influence) query.topics = info.topics;
   if (query.topic_weights.empty() && !query.topics.empty()) {
     query.topic_weights.assign(query.topics.size(), 1 / static_cast<double>(query.topics.size()));
   }
@@ -127,57 +25,150 @@ Query with_averaged_topics(Query query) {
 
 constexpr std::string_view kSweepHeader =
     "workload,parameter,value,method,query,members,proven,candidates,page_accesses,page_reads,"
-    "catalog_reads,micros,filter_accesses,filter_micros\n";
+    "catalog_reads,micros,filter_accesses,filter_micros,stopped_by,broken_pairs,most_hops,"
+    "least_influence,farthest,unused_reads,read_micros\n";
 
-std::string figures_of(const Answer& answer) {
+std::string figures_of(const Answer& answer, const std::optional<Violations>& violations) {
   Cost filter;
   const Explanation explanation = answer.explanation.value_or(Explanation{});
   for (const Explanation::Phase& phase : explanation.phases) {
     if (phase.name == "filter") filter = phase.cost;
   }
+  const std::string broken =
+      violations ? fmt::format("{},{},{:.6g},{:.6g}", violations->pairs, violations->hops.worst,
+                               violations->influence.worst, violations->distance.worst)
+                 : ",,,";
   const Stats& stats = answer.stats;
-  return fmt::format("{},{:d},{},{},{},{},{},{},{}", answer.members.size(), answer.proven,
-                     stats.candidates, stats.page_accesses, stats.page_reads, stats.catalog_reads,
-                     stats.micros, filter.page_accesses, filter.micros);
+  return fmt::format("{},{:d},{},{},{},{},{},{},{},{},{},{},{}", answer.members.size(),
+                     answer.proven, stats.candidates, stats.page_accesses, stats.page_reads,
+                     stats.catalog_reads, stats.micros, filter.page_accesses, filter.micros,
+                     answer.stopped_by, broken, stats.unused_reads, stats.read_micros);
 }
+
+/// A copy of a database in another layout, which lasts as long as this does.
+class RebuiltCopy {
+ public:
+  explicit RebuiltCopy(const std::filesystem::path& scratch) {
+    std::error_code unknown;  // the copy then goes into the working directory
+    directory_ = (scratch.empty() ? std::filesystem::temp_directory_path(unknown) : scratch) /
+                 fmt::format("kith-sweep-{:08x}", std::random_device()());
+  }
+  ~RebuiltCopy() {
+    std::error_code ignored;
+    if (is_published_) std::filesystem::remove_all(directory_, ignored);
+  }
+  RebuiltCopy(const RebuiltCopy&) = delete;
+  RebuiltCopy& operator=(const RebuiltCopy&) = delete;
+
+  Database build(const Database& original, const Setting& setting, const std::stop_token& stop) {
+    DatabaseAccess::State& snapshot = DatabaseAccess::state(original);
+    LoadOptions layout = options_of(snapshot);
+    layout.file_system = &storage::FileSystem::real();
+    layout.stop = stop;
+    setting.change_layout(layout);
+    storage::Staging staging(directory_, false, *layout.file_system);
+    rebuild(snapshot, layout, staging);
+    staging.publish();
+    is_published_ = true;
+    OpenOptions open = snapshot.base->options;
+    open.file_system = nullptr;
+    return Database(directory_, open);
+  }
+
+ private:
+  std::filesystem::path directory_;
+  bool is_published_ = false;
+};
+
+class Sweep {
+ public:
+  using Workload = std::vector<DrawnQuery>;
+
+  Sweep(const Database& database, const SweepOptions& options,
+        const std::function<void(std::string_view)>& write)
+      : database_(database), info_(database.info()), options_(options), write_(write) {}
+
+  void run() {
+    const std::vector<Setting> settings = settings_of(info_, options_.parameters);
+    swept_methods(database_, options_);  // refuses a wrong name before any work is done
+    const std::vector<std::pair<std::string_view, Workload>> workloads = choose_workloads();
+    write_(kSweepHeader);
+    for (const auto& [name, workload] : workloads) measure(name, workload, {"defaults"});
+    const auto& [name, workload] = workloads.back();
+    for (const Setting& setting : settings) measure(name, workload, setting);
+  }
+
+ private:
+  /// The parameters vary over the last.
+  std::vector<std::pair<std::string_view, Workload>> choose_workloads() const {
+    WorkloadOptions drawing = options_.workload;
+    if (!options_.queries.empty()) {
+      return {{"own", adopt_workload(database_, options_.queries, drawing)}};
+    }
+    drawing.non_empty = false;
+    Workload any = draw_workload(database_, drawing);
+    drawing.non_empty = true;
+    Workload answered = draw_workload(database_, drawing);
+    if (answered.empty()) return {{"any", std::move(any)}};
+    return {{"any", std::move(any)}, {"answered", std::move(answered)}};
+  }
+
+  void measure(std::string_view name, Workload workload, const Setting& setting) const {
+    if (setting.change_query) std::ranges::for_each(workload, setting.change_query);
+    RebuiltCopy copy(options_.scratch);
+    Database database =
+        setting.change_layout ? copy.build(database_, setting, options_.workload.stop) : database_;
+    if (setting.pool_pages > 0) database = with_pool_of(setting.pool_pages);
+    for (SweptMethod& method : swept_methods(database, options_)) {
+      for (size_t index = 0; index < workload.size(); ++index) {
+        method.options.cold = setting.pool_pages == 0 || index == 0;
+        write_(fmt::format("{},{},{},{},{},{}\n", name, setting.parameter, setting.value,
+                           method.name, index,
+                           run_once(database, workload[index].query, method.options, setting)));
+      }
+    }
+  }
+
+  std::string run_once(const Database& database, const Query& asked, const QueryOptions& options,
+                       const Setting& setting) const {
+    const Query query = options_.as_published ? asked : with_averaged_topics(asked, info_);
+    const Answer answer = database.query(query, options);
+    std::optional<Violations> violations;
+    // Judging the set is no part of the method, so it is a query of its own, and a quick one.
+    if (answer.stopped_by == "refinement" && setting.pool_pages == 0) {
+      violations = database
+                       .query(query, {.details = true,
+                                      .as_published = options_.as_published,
+                                      .stop = options.stop,
+                                      .refinement = Refinement::Paper})
+                       .violations;
+    }
+    if (options.stop.stop_requested()) {
+      throw Error(ErrorKind::Cancelled, "stopped before the experiments were done");
+    }
+    return figures_of(answer, violations);
+  }
+
+  Database with_pool_of(size_t pages) const {
+    const DatabaseAccess::State& state = DatabaseAccess::state(database_);
+    OpenOptions open = state.base->options;
+    open.pool.bytes = pages * info_.page_size;
+    return Database(state.generation.folder().parent_path(), open);
+  }
+
+  const Database& database_;
+  Info info_;
+  const SweepOptions& options_;
+  const std::function<void(std::string_view)>& write_;
+};
 
 }  // namespace
 
 void run_sweeps(const Database& database, const SweepOptions& options,
                 const std::function<void(std::string_view line)>& write) {
-  const Info info = database.info();
-  const std::vector<SweptParameter> parameters = chosen_parameters(info, options.parameters);
-  const std::vector<SweptMethod> methods = swept_methods(info, options);
-  const auto measure = [&](std::string_view setting, const std::vector<DrawnQuery>& workload) {
-    for (const SweptMethod& method : methods) {
-      for (size_t index = 0; index < workload.size(); ++index) {
-        const Query& query = workload[index].query;
-        const Answer answer = database.query(
-            options.as_published ? query : with_averaged_topics(query), method.options);
-        if (options.workload.stop.stop_requested()) {
-          throw Error(ErrorKind::Cancelled, "stopped before the experiments were done");
-        }
-        write(fmt::format("{},{},{},{}\n", setting, method.name, index, figures_of(answer)));
-      }
-    }
-  };
-
-  WorkloadOptions workload = options.workload;
-  workload.non_empty = false;
-  const std::vector<DrawnQuery> any = draw_workload(database, workload);
-  workload.non_empty = true;
-  const std::vector<DrawnQuery> answered = draw_workload(database, workload);
-  write(kSweepHeader);
-  measure("any,defaults,", any);
-  measure("answered,defaults,", answered);
-  for (const SweptParameter& parameter : parameters) {
-    for (const double value : parameter.values) {
-      std::vector<DrawnQuery> varied = answered.empty() ? any : answered;
-      for (DrawnQuery& drawn : varied) parameter.set(drawn, value);
-      measure(fmt::format("{},{},{}", answered.empty() ? "any" : "answered", parameter.name, value),
-              varied);
-    }
-  }
+  Sweep(database, options, write).run();
 }
+
+std::string_view page_kind_name(storage::PageKind kind) { return page_kind::name(kind); }
 
 }  // namespace kith::experimental

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/src/common/pivot_search.h"
+#include "layout/src/model/text.h"
 #include "query/src/context/measure.h"
 
 namespace kith {
@@ -26,10 +27,7 @@ std::vector<std::string> first_names(const std::vector<std::string>& names, size
 class QueryDrawer {
  public:
   QueryDrawer(const Database& database, const experimental::WorkloadOptions& options)
-      : database_(database), options_(options), info_(database.info()), random_(options.seed) {
-    if (options.limits.max_distance)
-      require_measure("max_distance", options.limits.max_distance_measure, info_.cost);
-  }
+      : database_(database), options_(options), info_(database.info()), random_(options.seed) {}
 
   bool has_users() const { return info_.users > 0; }
 
@@ -54,7 +52,21 @@ class QueryDrawer {
     return drawn;
   }
 
+  DrawnQuery adopt(const Query& query) {
+    DrawnQuery drawn{query, query.keywords, query.topics};
+    add_missing(drawn.keywords, draw_keywords(query.user));
+    add_missing(drawn.topics, info_.topics);
+    return drawn;
+  }
+
  private:
+  static void add_missing(std::vector<std::string>& names, const std::vector<std::string>& more) {
+    for (const std::string& name : more) {
+      const auto is_it = [&](const std::string& known) { return fold(trim(known)) == fold(name); };
+      if (std::ranges::none_of(names, is_it)) names.push_back(name);
+    }
+  }
+
   std::string user_at(uint64_t position) const { return database_.users(position, 1).at(0); }
 
   std::vector<std::string> draw_keywords(const std::string& user) {
@@ -109,6 +121,9 @@ std::vector<DrawnQuery> draw_workload(const Database& database,
                 fmt::format("a workload has 1 to {} queries, of up to {} keywords each",
                             kMostWorkloadQueries, kMostDrawnKeywords));
   }
+  if (options.limits.max_distance) {
+    require_measure("max_distance", options.limits.max_distance_measure, database.info().cost);
+  }
   QueryDrawer drawer(database, options);
   std::vector<DrawnQuery> workload;
   size_t left = drawer.has_users() ? options.queries * (options.non_empty ? kTriesPerQuery : 1) : 0;
@@ -122,6 +137,14 @@ std::vector<DrawnQuery> draw_workload(const Database& database,
     const bool answered = tried && has_an_answer(database, drawn.query, options.stop);
     if (answered || !options.non_empty) workload.push_back(std::move(drawn));
   }
+  return workload;
+}
+
+std::vector<DrawnQuery> adopt_workload(const Database& database, std::span<const Query> queries,
+                                       const experimental::WorkloadOptions& options) {
+  QueryDrawer drawer(database, options);
+  std::vector<DrawnQuery> workload;
+  for (const Query& query : queries) workload.push_back(drawer.adopt(query));
   return workload;
 }
 

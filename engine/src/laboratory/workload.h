@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+#include <string>
 #include <vector>
 
 #include "kith/laboratory.h"
@@ -20,5 +22,9 @@ struct DrawnQuery {
 /// As generate_workload, but it returns nothing rather than throw where it finds nothing.
 std::vector<DrawnQuery> draw_workload(const Database& database,
                                       const experimental::WorkloadOptions& options);
+
+/// One's own queries as a workload. More keywords and topics are drawn after those that they name.
+std::vector<DrawnQuery> adopt_workload(const Database& database, std::span<const Query> queries,
+                                       const experimental::WorkloadOptions& options);
 
 }  // namespace kith

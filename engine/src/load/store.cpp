@@ -1,6 +1,7 @@
 #include "engine/src/load/store.h"
 
 #include <algorithm>
+#include <random>
 #include <utility>
 
 #include "engine/src/common/describe.h"
@@ -40,9 +41,19 @@ std::vector<UserId> order_by_place_and_id(const Lists<Visit>& visits, const Name
   return order;
 }
 
+std::vector<UserId> shuffle_users(size_t users, uint64_t seed) {
+  std::mt19937_64 random(seed);
+  std::vector<UserId> order(users);
+  for (uint32_t user = 0; user < users; ++user) {
+    order[user] = UserId{user};
+    std::swap(order[user], order[random() % (user + 1)]);
+  }
+  return order;
+}
+
 /// Returns each user's former number, by which their id is known.
 std::vector<UserId> put_in_final_order(Network& network, const Names& names,
-                                       const Workers& workers) {
+                                       const IndexOptions& options, const Workers& workers) {
   workers.report("ordering", 0);
   order_places(network.places, network.visits);
   workers.check_stop();
@@ -51,7 +62,9 @@ std::vector<UserId> put_in_final_order(Network& network, const Names& names,
   workers.report("truss numbers", 0);
   network.social.truss = truss_numbers(network.social.friends, workers);
   workers.report("ordering", 0.3);
-  std::vector<UserId> order = order_users(network, workers);
+  std::vector<UserId> order = options.user_order == UserOrder::Shuffled
+                                  ? shuffle_users(first_order.size(), options.seed)
+                                  : order_users(network, workers);
   renumber_users(network, order, workers);
   for (UserId& user : order) user = first_order[number(user)];
   return order;
@@ -114,7 +127,9 @@ LoadSettings settings_of(const LoadOptions& options) {
           .restarts = index.restarts,
           .swaps = index.swaps,
           .seed = index.seed,
-          .baselines = index.baselines};
+          .baselines = index.baselines,
+          .checkin_bounds = index.checkin_bounds,
+          .shuffled_users = index.user_order == UserOrder::Shuffled};
 }
 
 void write_pages(const Network& network, const Names& names, HistoryCollector& histories,
@@ -137,6 +152,8 @@ void write_pages(const Network& network, const Names& names, HistoryCollector& h
       store_roads(network, take_hierarchy(), road_options, options.index, load.workers, file);
   manifest.roads = roads.layout;
   manifest.road_pivots = RoadPivotPlaces{roads.pivot_places};
+  manifest.road_graph = roads.graph;
+  manifest.place_pivots = roads.place_pivots;
   manifest.social =
       write_social(network, names, std::exchange(roads.least_distances, {}), load, file);
 
@@ -217,7 +234,8 @@ Stored read_back(const Network& network, const Workers& workers, const storage::
 Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
              const storage::Staging& staging, const KnownPairs& known) {
-  const std::vector<UserId> former = put_in_final_order(network, names, load.workers);
+  const std::vector<UserId> former =
+      put_in_final_order(network, names, load.options.index, load.workers);
   write_pages(network, names, histories, former, take_hierarchy, load, staging, known);
   write_entries(network, names, histories.venues(network), former, load, staging);
   return read_back(network, load.workers, staging);

@@ -33,31 +33,6 @@ LoadSettings settings_of(const Manifest& manifest) {
           .baselines = manifest.index.find(page_kind::kSIndex) != nullptr};
 }
 
-/// Those that shape rows are only stored again: store() applies none of them.
-LoadOptions options_of(const DatabaseAccess::State& snapshot) {
-  const Manifest& manifest = snapshot.base->manifest;
-  const LoadSettings settings = settings_of(manifest);
-  LoadOptions options{.snap_limit = manifest.roads.snap_limit,
-                      .places = settings.central_places ? Places::Central : Places::All,
-                      .symmetric = settings.symmetric,
-                      .min_visits = settings.min_visits,
-                      .already_learnt = manifest.social.learnt_influence,
-                      .index = {.road_pivots = settings.road_pivots,
-                                .social_pivots = settings.social_pivots,
-                                .index_pivots = settings.index_pivots,
-                                .restarts = settings.restarts,
-                                .swaps = settings.swaps,
-                                .seed = settings.seed,
-                                .baselines = settings.baselines},
-                      .page_size = snapshot.generation.pages().page_size(),
-                      .file_system = &snapshot.files()};
-  if (settings.home_radius != kInfinity) options.home_radius = settings.home_radius;
-  auto& weights = options.index.weights;
-  std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), weights.size()),
-              weights.begin());
-  return options;
-}
-
 /// Each new check-in has a place of its own. This makes one place of each point again.
 void merge_places(Network& network, uint32_t first_new) {
   std::map<std::pair<double, double>, uint32_t> place_at;
@@ -242,6 +217,34 @@ class Rebuild {
 
 }  // namespace
 
+// Those that shape rows are only stored again: store() applies none of them.
+LoadOptions options_of(const DatabaseAccess::State& snapshot) {
+  const Manifest& manifest = snapshot.base->manifest;
+  const LoadSettings settings = settings_of(manifest);
+  LoadOptions options{
+      .snap_limit = manifest.roads.snap_limit,
+      .places = settings.central_places ? Places::Central : Places::All,
+      .symmetric = settings.symmetric,
+      .min_visits = settings.min_visits,
+      .already_learnt = manifest.social.learnt_influence,
+      .index = {.road_pivots = settings.road_pivots,
+                .social_pivots = settings.social_pivots,
+                .index_pivots = settings.index_pivots,
+                .restarts = settings.restarts,
+                .swaps = settings.swaps,
+                .seed = settings.seed,
+                .baselines = settings.baselines,
+                .checkin_bounds = settings.checkin_bounds,
+                .user_order = settings.shuffled_users ? UserOrder::Shuffled : UserOrder::Clustered},
+      .page_size = snapshot.generation.pages().page_size(),
+      .file_system = &snapshot.files()};
+  if (settings.home_radius != kInfinity) options.home_radius = settings.home_radius;
+  auto& weights = options.index.weights;
+  std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), weights.size()),
+              weights.begin());
+  return options;
+}
+
 std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, const CompactOptions& options,
                                  uint64_t memory, const storage::Staging& staging) {
   LoadOptions load_options = options_of(snapshot);
@@ -250,7 +253,12 @@ std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, const CompactO
   load_options.threads = options.threads;
   load_options.stop = options.stop;
   load_options.progress = options.progress;
-  LoadResources load(std::move(load_options), staging.folder());
+  return rebuild(snapshot, std::move(load_options), staging);
+}
+
+std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, LoadOptions options,
+                                 const storage::Staging& staging) {
+  LoadResources load(std::move(options), staging.folder());
   load.workers.report("reading", 0);
   return snapshot.read([&](Reader& reader) { return Rebuild(reader, load).run(staging); });
 }

@@ -82,7 +82,7 @@ Layer::Layer(const std::filesystem::path& folder, uint64_t id, storage::BufferPo
   visitors = decode_user_list(in, drifts);
   if (tables.has_catalog) {
     catalog = std::make_unique<storage::Catalog>(layer_catalog_path(folder, id), kLayerCatalogCache,
-                                                 files);
+                                                 files, direct);
   }
   if (!in.done() || file.load_id() != id || (catalog && catalog->load_id() != id)) {
     storage::throw_damaged(file.path(), "it is not the layer that the log names");

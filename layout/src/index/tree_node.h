@@ -46,6 +46,10 @@ class TreeReader {
 
   uint32_t root() const { return tree_.nodes - 1; }
   bool is_leaf(uint32_t node) const { return node < tree_.leaves; }
+  /// Says that the node will soon be read: see PageReader::expect().
+  void expect(uint32_t node) {
+    reader_.pages.expect(storage::PageId{number(tree_.first_page) + node}, tree_.kind);
+  }
   uint32_t leaf_of(UserId user);
   std::span<const UserEntry> users(uint32_t leaf);
   /// Each has a lower number than `node`, so no damage can lead a descent round in a circle.

@@ -73,7 +73,16 @@ NodeArcs HierarchyReader::from(uint32_t address) {
     if (arc.to <= address)
       storage::throw_malformed("an arc of the hierarchy does not lead upwards");
   }
+  if (pages_.reads_in_batches()) {
+    for (const UpArc& arc : arcs) expect(arc.to);
+  }
   return {arcs, head.one_way};
+}
+
+void HierarchyReader::expect(uint32_t address) {
+  if (address >= layout_.words || layout_.words_per_page == 0) return;
+  pages_.expect(storage::PageId{number(layout_.first_page) + address / layout_.words_per_page},
+                page_kind::kHierarchy);
 }
 
 void HierarchyReader::copy_words(uint32_t address, std::span<std::byte> into) {

@@ -28,6 +28,8 @@ class HierarchyReader final : public UpwardArcs {
 
   Routing routing() const override { return routing_; }
   NodeArcs from(uint32_t address) override;
+  /// Says that the node will soon be read: see PageReader::expect().
+  void expect(uint32_t address);
   /// The address of the node that follows this one.
   uint32_t after(uint32_t address, const NodeArcs& arcs) const {
     return address + head_words_ + 2 * static_cast<uint32_t>(arcs.all.size());

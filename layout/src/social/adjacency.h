@@ -54,6 +54,12 @@ class AdjacencyReader {
   std::vector<KeywordId> keywords(UserId user);
   bool has_any_keyword(UserId user, std::span<const KeywordId> ascending);
 
+  /// Says that these friendships will soon be read: see PageReader::expect().
+  void expect(UserId user, uint32_t least_truss) {
+    heads_.expect(number(user));
+    if (least_truss < kLeastHeadTruss) tails_.expect(number(user));
+  }
+
   /// Visits the friendships whose truss number is `least_truss` or more, in any order. `visit` may
   /// not read pages, and the friendship is valid only during the call.
   template <class Visit>

@@ -17,6 +17,9 @@ std::vector<UserId> filter_by_index(Reader& reader, const Criteria& criteria, Pr
                                     Budget& budget);
 std::vector<UserId> filter_greedily(Reader& reader, const Criteria& criteria, Pruning& pruning,
                                     Budget& budget, Distances& distances);
+/// The second half of that filter, on the roads. `others` ascend, and lack the query's user.
+void drop_distant_users(std::vector<UserId>& others, const Criteria& criteria, Pruning& pruning,
+                        Distances& distances);
 /// These two throw InvalidArgument if the database was loaded without the baselines' trees.
 std::vector<UserId> filter_by_sindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
                                      Budget& budget);

@@ -28,6 +28,7 @@ std::vector<UserId> search_friendships(Reader& reader, const Criteria& criteria,
   std::vector<UserId> reached;
   for (uint32_t hops = 0; hops < max_hops && !frontier.empty(); ++hops) {
     std::vector<UserId> next;
+    for (const UserId user : frontier) adjacency.expect(user, 2);
     for (const UserId user : frontier) {
       adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
         budget.watch(kWorkPerFriendship);
@@ -43,6 +44,8 @@ std::vector<UserId> search_friendships(Reader& reader, const Criteria& criteria,
   return reached;
 }
 
+}  // namespace
+
 void drop_distant_users(std::vector<UserId>& others, const Criteria& criteria, Pruning& pruning,
                         Distances& distances) {
   std::vector<PairQuestion> questions;
@@ -57,8 +60,6 @@ void drop_distant_users(std::vector<UserId>& others, const Criteria& criteria, P
     }
   }
 }
-
-}  // namespace
 
 std::vector<UserId> filter_greedily(Reader& reader, const Criteria& criteria, Pruning& pruning,
                                     Budget& budget, Distances& distances) {

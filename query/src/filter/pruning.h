@@ -20,7 +20,6 @@ class Pruning {
 
   bool uses(Rule rule) const { return !off_[static_cast<size_t>(rule)]; }
   const Techniques& techniques() const { return techniques_; }
-  bool as_published() const { return !techniques_.straight_lines; }
 
   /// Whether `rule` is on and `fails()`, in which case the drop is counted.
   template <class Test>

@@ -97,7 +97,7 @@ void Rules::weigh_topics() {
 
 /// A friendship whose truss number is below k is never a tie, so it counts as none.
 void Rules::read_friends() {
-  const uint32_t least_truss = pruning_.as_published() ? 2 : criteria_.k;
+  const uint32_t least_truss = pruning_.techniques().truss_numbers ? criteria_.k : 2;
   AdjacencyReader(reader_).for_each_friendship(
       criteria_.user, least_truss, [&](const Friendship& friendship) {
         friends_.push_back({friendship.other, friendship.least_distance});
@@ -168,7 +168,7 @@ bool Rules::lacks_truss(const Bounds& bounds) const {
   const auto below = [](uint8_t stored, uint32_t needed) {
     return stored != Bounds::kSaturated && stored < needed;
   };
-  return pruning_.as_published() && !has_new_friendships(reader_)
+  return !pruning_.techniques().truss_numbers && !has_new_friendships(reader_)
              ? below(bounds.triangles, criteria_.k - 2)
              : below(bounds.truss, criteria_.k);
 }
@@ -185,7 +185,7 @@ bool Rules::too_far(const Bounds& bounds) const {
 }
 
 bool Rules::is_distant_friend(UserId user) const {
-  if (pruning_.as_published()) return false;
+  if (!pruning_.techniques().pair_table) return false;
   const Neighbour* found = find_friend(user);
   return found != nullptr && criteria_.max_stored_distance().surely_beyond(found->least_distance);
 }
@@ -214,7 +214,7 @@ double Rules::weigh(const Bounds::Influences& maxima) const {
 /// The mean of the straight lines between two users' check-ins is at least the line between their
 /// centres, so this holds for boxes of either kind.
 double Rules::straight_distance(const CellBox& box) const {
-  if (tree_.format.box == BoxKind::None || pruning_.as_published()) return 0;
+  if (tree_.format.box == BoxKind::None || !pruning_.techniques().straight_lines) return 0;
   const CellBox& own = own_.bounds.box;
   if (own.empty() || box.empty()) return kInfinity;
   const double x = cells_between(own.x, box.x);

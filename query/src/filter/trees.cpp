@@ -77,6 +77,7 @@ class TreeDescent {
 
   void push(Pending pending) {
     if (pending.queries.empty()) return;
+    nodes_.expect(pending.node);
     heap_.push_back(std::move(pending));
     std::ranges::push_heap(heap_, is_later);
   }

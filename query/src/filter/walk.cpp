@@ -129,6 +129,15 @@ class Walk {
     context_.budget.watch(kWorkPerUser + 20 * (arcs_.size() - first_arc));
   }
 
+  /// Lets the pages of those in a wave who are still to be judged come in one batch.
+  template <class Expect>
+  void expect_each(const Wave& wave, Expect expect) {
+    if (!context_.reader.pages.reads_in_batches()) return;
+    for (const uint32_t slot : wave) {
+      if (people_[slot].state == State::Met) expect(people_[slot].user);
+    }
+  }
+
   void drop_by_bitmaps(const Wave& wave) {
     const bool rare = criteria_.keyword_holders * tuning_.users_per_rare_holder <
                       context_.reader.manifest.social.users;
@@ -143,6 +152,10 @@ class Walk {
 
   void drop_by_pivots(const Wave& wave) {
     if (!max_distance_.is_set()) return;
+    Reader& reader = context_.reader;
+    expect_each(wave, [&](UserId user) {
+      reader.manifest.roads.pivot_vectors.expect(reader.pages, number(user));
+    });
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met &&
           context_.distances.lower_bound(criteria_.user, people_[slot].user) >
@@ -161,6 +174,7 @@ class Walk {
     std::ranges::sort(wave, {}, [&](uint32_t slot) { return people_[slot].user; });
     if (!candidates_ && wave.size() >= tuning_.wave_worth_bitmaps) drop_by_bitmaps(wave);
     if (far_out && wave.size() >= tuning_.wave_worth_pivots) drop_by_pivots(wave);
+    expect_each(wave, [&](UserId user) { context_.adjacency.expect(user, least_truss_); });
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met) read(slot, onward);
     }

@@ -68,6 +68,7 @@ TieGraph search_from_user(QueryContext& context, std::span<const UserId> candida
   for (uint32_t hops = 0; !wave.empty(); ++hops) {
     std::vector<UserId> next;
     std::ranges::sort(wave);
+    for (const UserId user : wave) context.adjacency.expect(user, least_truss);
     for (const UserId user : wave) {
       if (criteria.needs_keyword && !context.adjacency.has_any_keyword(user, criteria.keywords)) {
         context.empty_reason.note(Obstacle::Keywords);

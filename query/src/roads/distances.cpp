@@ -14,6 +14,7 @@
 #include "layout/src/roads/pair_rows.h"
 #include "layout/src/roads/pivot_vectors.h"
 #include "layout/src/roads/road_map.h"
+#include "query/src/roads/dijkstra.h"
 #include "query/src/roads/mean_distances.h"
 
 namespace kith {
@@ -81,9 +82,25 @@ struct Distances::State {
         [&](size_t member) {
           const std::span<const Visit> own = visits_at(member);
           budget.spend(60 + 40 * own.size());
+          if (reader.pages.reads_in_batches()) {
+            for (const Visit& visit : own) layout.spots.expect(reader.pages, number(visit.place));
+          }
           return own;
         },
         [&](PlaceId place) { return checkins.spot(place); });
+  }
+
+  std::vector<double> means(const VisitWeights& visitors, std::span<const Trip> trips,
+                            double reach) {
+    if (reader.uses_road_graph) return mean_distances_by_dijkstra(visitors, trips, reader, budget);
+    HierarchyReader hierarchy(reader);
+    if (reader.pages.reads_in_batches()) {
+      for (const Spot& spot : visitors.spots) {
+        hierarchy.expect(spot.a);
+        hierarchy.expect(spot.b);
+      }
+    }
+    return mean_distances(visitors, trips, reach, hierarchy, budget);
   }
 
   Spot snap(Point point) {
@@ -100,7 +117,6 @@ struct Distances::State {
   std::vector<double> from_point(Point point, size_t members, const VisitsAt& visits_at) {
     const Spot spot = snap(point);
     std::vector<double> distances;
-    HierarchyReader hierarchy(reader);
     for (size_t first = 0; first < members; first += kMostUsersAtOnce) {
       const size_t size = std::min(members - first, kMostUsersAtOnce);
       VisitWeights visitors =
@@ -108,8 +124,7 @@ struct Distances::State {
       const uint32_t source = visitors.add_point(spot);
       std::vector<Trip> trips;
       for (uint32_t member = 0; member < size; ++member) trips.push_back({source, member});
-      const std::vector<double> part =
-          mean_distances(visitors, trips, kInfinity, hierarchy, budget);
+      const std::vector<double> part = means(visitors, trips, kInfinity);
       distances.insert(distances.end(), part.begin(), part.end());
     }
     return distances;
@@ -118,6 +133,10 @@ struct Distances::State {
   /// The trips' ends are numbers of `users`.
   std::vector<double> measure(const Numbering& users, std::span<Trip> trips) {
     const std::vector<uint32_t> order = in_page_order(users.keys());
+    if (reader.pages.reads_in_batches() && !counted.is_set()) {
+      storage::RecordCursor lists(reader.pages, layout.visits);
+      for (const uint32_t index : order) lists.expect(users.keys()[index]);
+    }
     const VisitWeights visitors = gather(order.size(), [&](size_t member) {
       return visits_of(UserId{users.keys()[order[member]]});
     });
@@ -125,8 +144,7 @@ struct Distances::State {
     for (uint32_t member = 0; member < order.size(); ++member) members[order[member]] = member;
     for (Trip& trip : trips) trip = {members[trip.source], members[trip.target]};
     choose_sources(visitors, trips);
-    HierarchyReader hierarchy(reader);
-    return mean_distances(visitors, trips, layout.reach, hierarchy, budget);
+    return means(visitors, trips, layout.reach);
   }
 
   /// Calls found(pair, distance), in order, for each of `pairs` that is `wanted`.
@@ -169,6 +187,13 @@ Distances::~Distances() = default;
 void Distances::settle_from_table(const DistanceLimit& limit, std::span<PairQuestion> questions) {
   if (state_->counted.is_set()) return;
   storage::RecordCursor rows(state_->reader.pages, state_->layout.pair_rows);
+  if (state_->reader.pages.reads_in_batches()) {
+    std::optional<UserId> previous;
+    for (const PairQuestion& question : questions) {
+      if (is_open(question) && std::exchange(previous, question.a) != question.a)
+        rows.expect(number(question.a));
+    }
+  }
   const auto end = questions.end();
   for (auto next = questions.begin(); (next = std::find_if(next, end, is_open)) != end;) {
     const UserId user = next->a;
@@ -204,6 +229,8 @@ void Distances::settle_from_pivots(const DistanceLimit& limit, std::span<PairQue
   }
   state_->budget.spend(100 * uint64_t{users.size()} + questions.size());
   if (users.size() == 0) return;
+  for (const uint32_t user : users.keys())
+    state_->layout.pivot_vectors.expect(state_->reader.pages, user);
   std::vector<std::optional<PivotVector>> vectors(users.size());
   for (const uint32_t index : in_page_order(users.keys())) {
     vectors[index] = state_->pivot_vector(UserId{users.keys()[index]});
@@ -263,7 +290,6 @@ std::vector<double> Distances::to_places(Point point, std::span<const PlaceId> p
 std::vector<double> Distances::between(std::span<const PlaceId> places,
                                        std::span<const UserId> users) {
   std::vector<double> distances;
-  HierarchyReader hierarchy(state_->reader);
   const size_t at_once = std::max<size_t>(kMostTripsAtOnce / 8 / (users.size() + 1), kLanes);
   while (!places.empty()) {
     const size_t size = std::min(places.size(), at_once);
@@ -278,8 +304,7 @@ std::vector<double> Distances::between(std::span<const PlaceId> places,
       }
     }
     choose_sources(visitors, trips);
-    const std::vector<double> part =
-        mean_distances(visitors, trips, state_->layout.reach, hierarchy, state_->budget);
+    const std::vector<double> part = state_->means(visitors, trips, state_->layout.reach);
     distances.insert(distances.end(), part.begin(), part.end());
     places = places.subspan(size);
   }

@@ -15,7 +15,7 @@ Bytes FixedTable::read(PageReader& pages, uint32_t key) const {
 }
 
 void FixedTable::expect(PageReader& pages, uint32_t key) const {
-  if (key >= records || per_page == 0) return;
+  if (!pages.reads_in_batches() || key >= records || per_page == 0) return;
   pages.expect(PageId{static_cast<uint32_t>(first_page) + key / per_page}, kind);
 }
 

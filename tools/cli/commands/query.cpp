@@ -31,7 +31,7 @@ void declare_advice(Arguments& arguments, AnswerPrinter::Settings& settings,
   arguments.option("--log", "FILE", log_path, "Append each query, for `kith suggest --log`");
 }
 
-void check_combination(const Arguments& arguments, Format format) {
+void check_combination(const Arguments& arguments, Format format, const QueryOptions& options) {
   const bool everyone = arguments.given("--all-users");
   if (everyone == (arguments.given("--user") || arguments.given("--batch"))) {
     bad_usage(everyone ? "--all-users takes the place of --user and --batch"
@@ -48,6 +48,9 @@ void check_combination(const Arguments& arguments, Format format) {
     bad_usage("--suggest and --why-not give exact figures, so they do not go with --blur");
   }
   if (!arguments.given("--batch")) check_place_flags(arguments);
+  if (advises && options.refinement == Refinement::Paper) {
+    bad_usage("--suggest and --why-not speak of communities, so they need --refinement exact");
+  }
   if ((advises || everyone) && arguments.given("--trace")) {
     bad_usage("--trace does not go with --suggest, --why-not or --all-users");
   }
@@ -107,7 +110,7 @@ int query_command(Arguments& arguments) {
   arguments.example("kith query town.db --user ann --cover jazz,chess --max-size 6 --meet 3");
   arguments.example("kith query town.db --user ann --format html > ann.html");
   arguments.parse();
-  check_combination(arguments, settings.style.format);
+  check_combination(arguments, settings.style.format, settings.options);
 
   settings.options.stop = stop_on_interrupt();
   std::optional<TraceWriter> trace;

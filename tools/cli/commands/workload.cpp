@@ -2,6 +2,8 @@
 #include <fmt/core.h>
 
 #include "kith/laboratory.h"
+#include "kith/messages.h"
+#include "tools/cli/files.h"
 #include "tools/cli/process.h"
 #include "tools/options/common_arguments.h"
 
@@ -20,6 +22,37 @@ void declare_workload(Arguments& arguments, experimental::WorkloadOptions& optio
   declare_limits(arguments, options.limits);
   arguments.note(
       "Here the limits default to the paper's: -k 5 -d 3 --max-distance 2mi --min-influence 0.5.");
+}
+
+/// Only the budget fills in what a line lacks: the other limits are those of drawn queries.
+std::vector<Query> read_own_queries(const std::string& path, const Query& limits,
+                                    const Database& database) {
+  const Query budget{.max_steps = limits.max_steps, .timeout = limits.timeout};
+  std::vector<Query> queries;
+  LineReader reader(path, Request::kLongest);
+  for (auto lines = reader.next_lines(); !lines.empty(); lines = reader.next_lines()) {
+    for (const std::string& line : lines) {
+      Request request = parse_request(line, budget, &database);
+      if (request.error) {
+        throw Error(ErrorKind::BadInput, fmt::format("query {} of {}: {}", queries.size() + 1,
+                                                     quote(path), request.error->what()));
+      }
+      queries.push_back(std::move(request.query));
+    }
+  }
+  if (queries.empty()) throw Error(ErrorKind::BadInput, quote(path) + " holds no query");
+  return queries;
+}
+
+void refuse_flags_for_drawing(const Arguments& arguments) {
+  for (const Argument& argument : arguments.declared()) {
+    const bool shapes_queries = argument.heading == "Workload" || argument.heading == "Limits";
+    const bool applies = argument.names == "--max-steps" || argument.names == "--timeout" ||
+                         argument.names == "--seed";
+    if (shapes_queries && !applies && !argument.values.empty()) {
+      bad_usage(argument.names + " is for drawn queries, and does not go with --batch");
+    }
+  }
 }
 
 }  // namespace
@@ -47,31 +80,40 @@ int sweep_command(Arguments& arguments) {
   std::string directory;
   experimental::SweepOptions options;
   OpenOptions open;
+  std::optional<std::string> batch;
   declare_database(arguments, directory);
+  arguments.option("--batch", "FILE", batch,
+                   "Measure these JSON queries, one a line, in place of drawn ones");
   arguments.custom(
       "--vary", "NAME,...",
       [&](const std::string& text) {
         options.parameters = text == "none" ? std::vector<std::string>{} : parse_list(text);
       },
-      "Of sigma, d, k, theta, keywords and topics (default: all), or none");
+      "Of sigma, d, k, theta, keywords and topics (the default); pool-size, page-size, user-order "
+      "and checkin-bounds; or none");
+  arguments.option("--scratch", "FOLDER", options.scratch,
+                   "Where the last three build their copies of the database (default: $TMPDIR)");
   arguments.custom(
       "--methods", "NAME,...", [&](const std::string& text) { options.methods = parse_list(text); },
-      "Of index, published, greedy, sindex, rindex and walk (default: all that the database "
-      "supports), or auto");
+      "Of index, published, paper, greedy, sindex, rindex and walk (default: all that the database "
+      "supports); or auto, exact-roads or exact-hops. Add -no-pair-table, -no-truss-numbers, "
+      "-no-hierarchy or -no-search to do without one");
   arguments.flag("--as-published", options.as_published,
                  "Run every method with only the paper's own rules, and its sum of topics");
   declare_pool(arguments, open);
   declare_workload(arguments, options.workload);
   arguments.note(
-      "Prints a line of CSV for each query, run cold, by each method, at each of the paper's "
-      "values "
+      "Prints a line of CSV for each query, run cold, by each method, at each value "
       "of each parameter. tools/experiments.py sums these up and plots them.");
   arguments.example("kith sweep town.db --queries 20 --vary sigma,k --max-steps 20000 > runs.csv");
   arguments.parse();
 
   options.workload.stop = stop_on_interrupt();
+  if (batch) refuse_flags_for_drawing(arguments);
+  const Database database(directory, open);
+  if (batch) options.queries = read_own_queries(*batch, options.workload.limits, database);
   uint64_t lines = 0;
-  run_sweeps(Database(directory, open), options, [&](std::string_view line) {
+  run_sweeps(database, options, [&](std::string_view line) {
     print(line);
     show_progress(fmt::format("{} queries", lines++));
   });

@@ -13,7 +13,7 @@ Path = str | os.PathLike[str]
 Id = str | int
 
 _RUN_OPTIONS = {"details", "explain", "metadata", "meet", "blur", "cold", "method", "disable",
-                "as_published"}
+                "as_published", "refinement"}
 _UPPER_LIMITS = {"max_hops", "d", "max_distance", "max_steps", "timeout", "max_size"}
 _LISTS_OF_NAMES = {"keywords", "topics", "with", "without", "cover", "days", "exclude_categories"}
 

@@ -119,8 +119,8 @@ class Database:
                 they were made: from_="2024-03-01", days=["fri", "sat"], hours=(18, 2).
             exclude_categories: Check-ins at venues of these categories do not count.
             options: `meet`, `details`, `explain`, `metadata`, `blur`, `ignore_unknown`, `cold`,
-                `method`, `disable` and `as_published`, as the flags of `kith query`; and the
-                paper's `d`.
+                `method`, `disable`, `as_published` and `refinement`, as the flags of
+                `kith query`; and the paper's `d`.
         """
         fields: dict[str, Any] = {
             "user": user, "keywords": keywords, "topics": topics, "k": k,

@@ -4,12 +4,14 @@
 #include <utility>
 
 #include "engine/src/load/distances/pair_table.h"
+#include "engine/src/load/distances/place_pivots.h"
 #include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/road_pivots.h"
 #include "engine/src/load/places/road_parts.h"
 #include "layout/src/roads/checkins.h"
 #include "layout/src/roads/hierarchy.h"
 #include "layout/src/roads/pivot_vectors.h"
+#include "layout/src/roads/road_graph.h"
 #include "layout/src/roads/road_map.h"
 
 namespace kith {
@@ -20,13 +22,19 @@ uint64_t default_pair_table_bytes(const Network& network) {
   return 8 * network.social.friends.items.size() + 14 * network.visits.items.size();
 }
 
+/// By road node.
+std::vector<uint32_t> addresses_in(const RoadHierarchy& hierarchy) {
+  std::vector<uint32_t> addresses = hierarchy.rank;
+  for (uint32_t& address : addresses)
+    address = static_cast<uint32_t>(hierarchy_address(hierarchy.arcs, address));
+  return addresses;
+}
+
 void write_road_pages(const Network& network, const RoadHierarchy& hierarchy,
                       const Workers& workers, storage::PageWriter& file, RoadLayout& layout) {
   workers.report("road pages", 0);
   layout.hierarchy = write_hierarchy(file, hierarchy.arcs);
-  std::vector<uint32_t> addresses = hierarchy.rank;
-  for (uint32_t& address : addresses)
-    address = static_cast<uint32_t>(hierarchy_address(hierarchy.arcs, address));
+  const std::vector<uint32_t> addresses = addresses_in(hierarchy);
   workers.report("road pages", 0.3);
   layout.visits = write_visits(file, network.visits);
   if (layout.roads > 0) layout.spots = write_spots(file, network.places, network.roads, addresses);
@@ -67,8 +75,15 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
   layout.reach = pairs.reach;
 
   write_road_pages(network, hierarchy, workers, file, layout);
-  return {std::move(layout), std::move(pairs.least_distances), std::move(pivots.codes),
-          std::move(places)};
+  StoredRoads stored{std::move(layout), std::move(pairs.least_distances), std::move(pivots.codes),
+                     std::move(places)};
+  if (pivot_options.baselines && meter.has_roads()) {
+    stored.graph = write_road_graph(file, network.roads, addresses_in(hierarchy));
+  }
+  if (pivot_options.checkin_bounds && !stored.pivot_places.empty()) {
+    stored.place_pivots = write_place_pivots(meter, stored.pivot_places, workers, file);
+  }
+  return stored;
 }
 
 RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {

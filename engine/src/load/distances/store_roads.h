@@ -10,6 +10,7 @@
 #include "engine/src/load/hierarchy/contraction.h"
 #include "kith/index_options.h"
 #include "kith/storage/page_file.h"
+#include "layout/src/roads/baseline_layout.h"
 #include "layout/src/roads/road_layout.h"
 #include "storage/src/base/workers.h"
 
@@ -30,6 +31,9 @@ struct StoredRoads {
   /// By user, then pivot, of which there are layout.pivots: the mean distance to that pivot.
   std::vector<DistanceCode> pivot_codes;
   std::vector<PlaceId> pivot_places;
+  /// Each only if the options ask for it.
+  std::optional<RoadGraphLayout> graph;
+  std::optional<PlacePivotLayout> place_pivots;
 };
 
 /// Takes the network in its final order, with truss numbers. Reports the stages "road pivots",

@@ -45,6 +45,20 @@ std::string_view stop_phrase(std::string_view stopped_by) {
   return "there were too many candidates to search in full";
 }
 
+std::string refinement_sentence(const Answer& answer) {
+  const std::string source = "The paper's refinement left them";
+  if (!answer.violations) return source + ", so they need not be a community.";
+  const Violations& broken = answer.violations.value();
+  if (broken.pairs == 0) return source + ", and no pair breaks a rule.";
+  const uint64_t size = answer.members.size();
+  return fmt::format(
+      "{}, and they are no community: a rule is broken in {} of {} (hops {}, influence {}, "
+      "distance {}).",
+      source, count_text(broken.pairs), count_text(size * (size - 1) / 2, "pair"),
+      count_text(broken.hops.pairs), count_text(broken.influence.pairs),
+      count_text(broken.distance.pairs));
+}
+
 }  // namespace
 
 std::vector<std::string> metadata_columns(const Result& result) {
@@ -120,6 +134,7 @@ std::string meeting_place_text(const MeetingPlace& place, bool on_globe) {
 }
 
 std::string proof_sentence(const Answer& answer) {
+  if (answer.stopped_by == "refinement") return refinement_sentence(answer);
   if (answer.proven && answer.tightest && !answer.members.empty()) {
     return *answer.tightest ? "Proven largest within the cap, and tightest."
                             : "Proven largest within the cap, but one with more ties may exist.";

@@ -8,6 +8,7 @@ void write_cost_fields(JsonWriter& json, const Cost& cost) {
   json.field("micros", cost.micros);
   json.field("page_accesses", cost.page_accesses).field("page_reads", cost.page_reads);
   json.field("catalog_lookups", cost.catalog_lookups).field("catalog_reads", cost.catalog_reads);
+  json.field("read_micros", cost.read_micros).field("unused_reads", cost.unused_reads);
   json.key("pages").object([&] {
     for (const PageCost& pages : cost.pages) {
       json.key(pages.kind).object([&] {
@@ -22,6 +23,16 @@ void write_stats_fields(JsonWriter& json, const Stats& stats) {
   json.field("candidates", stats.candidates).field("steps", stats.steps);
   write_cost_fields(json, stats);
   if (stats.shared) json.key("shared").object([&] { write_cost_fields(json, *stats.shared); });
+}
+
+void write_violations_fields(JsonWriter& json, const Violations& violations) {
+  const auto write = [&](std::string_view rule, const Violations::Tally& tally) {
+    json.key(rule).object([&] { json.field("pairs", tally.pairs).field("worst", tally.worst); });
+  };
+  json.field("pairs", violations.pairs);
+  write("hops", violations.hops);
+  write("influence", violations.influence);
+  write("distance", violations.distance);
 }
 
 void write_explanation_fields(JsonWriter& json, const Explanation& explanation) {
@@ -84,6 +95,9 @@ void write_answer_fields(JsonWriter& json, const Result& result, bool with_detai
   if (!answer.warnings.empty()) json.field("warnings", answer.warnings);
   write_meeting_fields(json, result);
   if (result.style.metadata) write_metadata_field(json, result);
+  if (answer.violations) {
+    json.key("violations").object([&] { write_violations_fields(json, *answer.violations); });
+  }
   json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
   if (answer.details && with_details) write_details_field(json, answer, *answer.details);
   if (answer.explanation) {

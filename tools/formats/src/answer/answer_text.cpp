@@ -132,7 +132,8 @@ std::string funnel_table(const Answer& answer, const Explanation& explanation) {
 void add_cost_rows(TextTable& table, const std::string& name, const Cost& cost) {
   table.add_row({name, seconds_text(static_cast<double>(cost.micros) * 1e-6),
                  count_text(cost.page_accesses), count_text(cost.page_reads),
-                 count_text(cost.catalog_lookups), count_text(cost.catalog_reads)});
+                 count_text(cost.catalog_lookups), count_text(cost.catalog_reads),
+                 seconds_text(static_cast<double>(cost.read_micros) * 1e-6)});
   for (const PageCost& pages : cost.pages) {
     table.add_row({"  " + pages.kind, "", count_text(pages.accesses), count_text(pages.reads)});
   }
@@ -144,19 +145,23 @@ std::string phases_table(const Stats& stats, const Explanation& explanation) {
                    {"page accesses"},
                    {"page reads"},
                    {"catalog lookups"},
-                   {"catalog reads"}});
+                   {"catalog reads"},
+                   {"time in reads"}});
   for (const Explanation::Phase& phase : explanation.phases) {
     add_cost_rows(table, phase.name, phase.cost);
   }
   add_cost_rows(table, "whole query", stats);
   if (stats.shared) add_cost_rows(table, "of which shared with the batch", *stats.shared);
+  if (stats.unused_reads > 0)
+    table.add_row({"of which fetched and not used", "", "", count_text(stats.unused_reads)});
   return table.text();
 }
 
 std::string headline(const Answer& answer) {
   const std::string user = printable(answer.user);
   if (!answer.members.empty()) {
-    return fmt::format("A community of {} around {}. {}\n",
+    return fmt::format("A {} of {} around {}. {}\n",
+                       answer.stopped_by == "refinement" ? "set" : "community",
                        count_text(answer.members.size(), "member"), user, proof_sentence(answer));
   }
   const std::string reason = printable(answer.reason);
