@@ -50,7 +50,7 @@ if(KITH_BUILD_TOOLS)
   kith_add_tests(guide kith_formats)
   add_test(NAME experiments COMMAND /usr/bin/python3
     ${CMAKE_CURRENT_SOURCE_DIR}/index/experiments_test.py
-    $<TARGET_FILE:kith> $<TARGET_FILE:own_filter>)
+    $<TARGET_FILE:kith> $<TARGET_FILE:own_filter> $<TARGET_FILE:own_policy>)
 endif()
 
 if(TARGET kith_python)
