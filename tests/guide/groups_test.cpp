@@ -138,14 +138,39 @@ TEST(FindGroups, DoNotDependOnThreadsAndKeepWhatAStopHadFound) {
   EXPECT_EQ(find_groups(loaded.database, {}, {.max_groups = 3}).groups.size(), 3);
 
   std::stop_source stop;
-  const GroupOptions options{.max_groups = 4,
-                             .threads = 1,
-                             .stop = stop.get_token(),
-                             .progress = [&](std::string_view, double) { stop.request_stop(); }};
+  int reports = 0;
+  const auto stop_soon = [&](std::string_view, double) {
+    if (++reports == 5) stop.request_stop();
+  };
+  const GroupOptions options{
+      .max_groups = 4, .threads = 1, .stop = stop.get_token(), .progress = stop_soon};
   const Groups groups = find_groups(loaded.database, {}, options);
   EXPECT_EQ(groups.stopped_by, "cancelled");
   EXPECT_EQ(groups.groups.size(), 4);
   check_steps(loaded, {}, options, groups, largest_by_query(loaded.database));
+}
+
+/// Three hubs, whose friends are tied in pairs. Only a large leader makes seeds wait by their
+/// reach.
+TEST(FindGroups, SeedsThatWaitBehindALargeGroupGetTheirTurn) {
+  PlainNetwork network = random_network(1, 2);
+  network.users.assign(1003, {});
+  network.arcs.clear();
+  for (const auto& [hub, size] : {std::pair<size_t, size_t>(0, 301), {301, 401}, {702, 301}}) {
+    for (size_t leaf = hub + 1; leaf < hub + size; leaf += 2) {
+      network.arcs[{hub, leaf}] = network.arcs[{hub, leaf + 1}] =
+          network.arcs[{leaf, leaf + 1}] = {1, 1};
+    }
+  }
+  network.arcs[{1, 302}] = network.arcs[{2, 302}] = {1, 1};
+  const LoadedNetwork loaded(std::move(network));
+  std::vector<size_t> sizes;
+  const Groups groups = find_groups(loaded.database, {}, {});
+  for (const Groups::Group& group : groups.groups) {
+    EXPECT_TRUE(group.proven);
+    sizes.push_back(group.members.size());
+  }
+  EXPECT_EQ(sizes, (std::vector<size_t>{401, 301, 301}));
 }
 
 TEST(FindGroups, TheIndexSparesFarUsersAndLosesNoNearOne) {

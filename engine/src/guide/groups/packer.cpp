@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <compare>
-#include <mutex>
+#include <numeric>
 #include <queue>
 #include <tuple>
 #include <utility>
 
+#include "engine/src/guide/groups/seed_bounds.h"
 #include "query/src/filter/walk.h"
 #include "query/src/refine/refine.h"
 #include "storage/src/base/workers.h"
@@ -15,7 +16,12 @@ namespace kith::guide {
 namespace {
 
 constexpr uint64_t kStepsOfQuickSearch = 200;
-constexpr size_t kSeedsPerTask = 256;
+/// Around a hub, a quick search may also spend as much as this many passes over its candidates.
+constexpr uint64_t kPassesOfQuickSearch = 32;
+/// Against a smaller leader, a seed's own best is found as soon, and spares a second search.
+constexpr uint64_t kSizeWorthARival = 256;
+constexpr size_t kMostSeedsAtOnce = 16'384;
+constexpr size_t kTasksAtOnce = 64;
 
 /// How good a community is. Ties count only under max_size, and are 0 otherwise.
 struct Merit {
@@ -45,8 +51,9 @@ class Packer {
     try {
       if (any_truss_will_do()) {
         state_.read([&](Reader& reader) { search_components(reader); });
+        for (Rank rank = 0; rank < seeds_.size(); ++rank) requeue(rank);
       } else {
-        search_every_seed();
+        list_new_seeds();
       }
       take_best_first();
     } catch (const Stopped& stopped) {
@@ -58,7 +65,7 @@ class Packer {
 
  private:
   using Rank = uint32_t;
-  static constexpr Rank kGone = UINT32_MAX;
+  static constexpr Rank kGone = kNoRank;
 
   struct Seed {
     Found best;
@@ -101,6 +108,10 @@ class Packer {
   bool is_full() const { return packing_.communities.size() >= task_.options.max_groups; }
   Merit to_beat() const { return std::max(leader_.merit, best_of_size(least_size_ - 1)); }
 
+  Budget budget_of(uint64_t steps) const {
+    return {std::min(steps, task_.max_steps), task_.deadline.remaining(), task_.options.stop};
+  }
+
   /// Searches around one seed, and returns why that did not settle it. Given a rival, it looks only
   /// for a better community: proving that there is none is far easier than finding the seed's best.
   /// The search reads the rival's merit, and never who its members are.
@@ -112,7 +123,7 @@ class Packer {
     criteria.also_bars = [&, rank](UserId user) {
       return is_gone(user) || rank_of_[number(user)] < rank;
     };
-    Budget budget(std::min(steps, task_.max_steps), task_.deadline.remaining(), task_.options.stop);
+    Budget budget = budget_of(steps);
     Meter meter(reader, false);
     QueryContext context{reader, criteria, budget, meter};
     Findings findings{.members = rival.members, .bound = seed.bound.size};
@@ -120,7 +131,11 @@ class Packer {
     std::optional<StopCause> cause;
     try {
       Pruning pruning;
-      refine(context, walk(context, pruning), findings);
+      TieGraph graph = walk(context, pruning);
+      seed.bound = std::min(seed.bound, best_of_size(graph.size()));
+      const uint64_t for_passes = kPassesOfQuickSearch * graph.work() / Budget::kWorkPerStep;
+      if (for_passes > steps) budget = budget_of(for_passes);
+      if (seed.bound > rival.merit) refine(context, std::move(graph), findings);
     } catch (const Stopped& stopped) {
       cause = stopped.cause;
     }
@@ -135,21 +150,63 @@ class Packer {
     return cause;
   }
 
-  void search_every_seed() {
-    const size_t tasks = (seeds_.size() + kSeedsPerTask - 1) / kSeedsPerTask;
-    std::mutex reporting;
-    size_t done = 0;
+  void list_new_seeds() {
+    Budget budget(UINT64_MAX, task_.deadline.remaining(), task_.options.stop);
+    const std::vector<uint32_t> bounds = state_.read([&](Reader& reader) {
+      return bound_seeds(reader, task_.limits, rank_of_, static_cast<Rank>(seeds_.size()), budget);
+    });
+    for (Rank rank = 0; rank < seeds_.size(); ++rank)
+      seeds_[rank].bound = best_of_size(bounds[rank]);
+    new_seeds_.resize(seeds_.size());
+    std::iota(new_seeds_.rbegin(), new_seeds_.rend(), 0);
+    std::ranges::stable_sort(new_seeds_, {}, [&](Rank rank) { return seeds_[rank].bound; });
+  }
+
+  Merit highest_new_bound() const {
+    return new_seeds_.empty() ? Merit{} : seeds_[new_seeds_.back()].bound;
+  }
+
+  /// A seed that cannot reach as many users as the leader has waits for its search.
+  void search_new_seed(Reader& reader, Rank rank, const Found& rival) {
+    Seed& seed = seeds_[rank];
+    if (seed.bound > leader_.merit && !rival.members.empty()) {
+      Budget budget = budget_of(kStepsOfQuickSearch);
+      const uint32_t reach =
+          count_reach(reader, task_.limits, rank_of_, task_.ranked[rank], budget);
+      seed.bound = std::min(seed.bound, best_of_size(reach));
+    }
+    if (seed.bound > leader_.merit || rival.members.empty())
+      search(reader, rank, kStepsOfQuickSearch, rival);
+  }
+
+  /// Gives the new seeds with the highest bounds a quick search, twice as many as the time before.
+  /// How many does not depend on the threads, and so neither do the groups.
+  void search_new_seeds() {
+    std::vector<Rank> batch;
+    for (; !new_seeds_.empty() && batch.size() < seeds_at_once_; new_seeds_.pop_back()) {
+      const Rank rank = new_seeds_.back();
+      if (!is_gone(task_.ranked[rank]) && seeds_[rank].bound.size >= least_size_)
+        batch.push_back(rank);
+    }
+    seeds_at_once_ = std::min(2 * seeds_at_once_, kMostSeedsAtOnce);
+    std::ranges::sort(batch);
+    const Found rival = leader_.merit.size >= kSizeWorthARival ? smaller_rival() : Found{};
+    const size_t tasks = std::min(batch.size(), kTasksAtOnce);
     workers_.run(tasks, [&](size_t task, unsigned /*thread*/) {
-      const size_t end = std::min(seeds_.size(), (task + 1) * kSeedsPerTask);
       state_.read([&](Reader& reader) {
-        for (size_t rank = task * kSeedsPerTask; rank < end; ++rank) {
-          search(reader, static_cast<Rank>(rank), kStepsOfQuickSearch);
+        for (size_t i = batch.size() * task / tasks; i < batch.size() * (task + 1) / tasks; ++i) {
+          search_new_seed(reader, batch[i], rival);
         }
       });
-      const std::scoped_lock lock(reporting);
-      workers_.report("searching around each user",
-                      static_cast<double>(++done) / static_cast<double>(tasks));
     });
+    for (const Rank rank : batch) requeue(rank);
+    report_progress();
+  }
+
+  void report_progress() {
+    const auto left = static_cast<double>(new_seeds_.size() + queue_.size());
+    progress_ = std::max(progress_, 1 - left / static_cast<double>(seeds_.size()));
+    workers_.report("taking the largest", progress_);
   }
 
   /// The best communities are then the components of the truss. Each is found from its seed. Its
@@ -168,18 +225,21 @@ class Packer {
   }
 
   void take_best_first() {
-    for (Rank rank = 0; rank < seeds_.size(); ++rank) requeue(rank);
-    const auto queued = static_cast<double>(queue_.size());
     while (!is_full()) {
       leader_ = {};
+      std::vector<Rank> contenders;
+      for (;; search_new_seeds()) {
+        state_.read([&](Reader& reader) { find_contenders(reader, contenders); });
+        if (highest_new_bound() <= to_beat()) break;
+      }
       const std::optional<Rank> unsettled =
-          state_.read([&](Reader& reader) { return settle(reader, find_contenders(reader)); });
+          state_.read([&](Reader& reader) { return settle(reader, contenders); });
       if (leader_.merit.size < least_size_) {
         if (unsettled) packing_.stopped_by = seeds_[*unsettled].given_up;
         return;
       }
       take(leader_, unsettled ? seeds_[*unsettled].bound : Merit{});
-      workers_.report("taking the largest", 1 - static_cast<double>(queue_.size()) / queued);
+      report_progress();
     }
   }
 
@@ -195,8 +255,7 @@ class Packer {
   /// Takes from the queue every seed whose bound beats the leader. A seed that was last searched
   /// before the latest community was taken first gets a quick search and goes back, since that
   /// mostly lowers its bound or makes it the leader.
-  std::vector<Rank> find_contenders(Reader& reader) {
-    std::vector<Rank> contenders;
+  void find_contenders(Reader& reader, std::vector<Rank>& contenders) {
     while (!queue_.empty() && queue_.top().bound > to_beat()) {
       const Rank rank = queue_.top().rank;
       queue_.pop();
@@ -211,7 +270,6 @@ class Packer {
       }
       offer(seed);
     }
-    return contenders;
   }
 
   /// Proving only that a seed cannot beat the leader leaves its bound at the leader's size, and it
@@ -276,7 +334,11 @@ class Packer {
   std::vector<Rank> rank_of_;
   /// By rank.
   std::vector<Seed> seeds_;
+  /// Those that have had no search, with the highest bound last. The others are in the queue.
+  std::vector<Rank> new_seeds_;
+  size_t seeds_at_once_ = 1;
   std::priority_queue<Entry> queue_;
+  double progress_ = 0;
   /// The best community known among those who are left.
   Found leader_;
   Packing packing_;

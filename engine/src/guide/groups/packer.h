@@ -2,9 +2,10 @@
 //
 // Users are ranked, the best-connected first, and a community belongs to its highest-ranked member:
 // its seed. The search around a seed bars everyone who ranks higher. So each community is looked
-// for once, and most searches are free of hubs and small. Taking users away can only make a seed's
-// communities worse, so its old bound holds, and it is searched again only when that bound is the
-// highest left.
+// for once, and most searches are free of hubs and small. A count of walks bounds each seed at
+// first, and most are never searched unless many communities are wanted. Taking users away can only
+// make a seed's communities worse, so its old bound holds, and it is searched again only when that
+// bound is the highest left.
 #pragma once
 
 #include <cstdint>

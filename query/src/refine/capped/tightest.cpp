@@ -53,7 +53,7 @@ bool TightestSearch::list_prospects(Subproblem& problem) {
   for (Prospect& one : prospects_.list) {
     one.ties_among = bits::count_common(words, problem.ties(one.user), open_.data());
   }
-  context_.budget.spend(60 + (size_ + prospects_.list.size()) * (20 + 2 * words));
+  context_.budget.spend(200 + (size_ + prospects_.list.size()) * (40 + 6 * words));
   return true;
 }
 
@@ -65,7 +65,7 @@ bool TightestSearch::drop_by_strangers(const Subproblem& problem) {
   std::ranges::sort(list, std::greater(), &Prospect::promise);
   class_sizes_.clear();
   tied_to_class_.clear();
-  uint64_t work = list.size() * (30 + words);
+  uint64_t work = list.size() * (80 + words);
   for (Prospect& one : list) {
     size_t own = 0;
     while (own < class_sizes_.size() && bits::has(&tied_to_class_[own * words], one.user)) ++own;
