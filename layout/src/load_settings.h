@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <tuple>
 #include <vector>
 
@@ -31,12 +32,15 @@ struct LoadSettings {
   bool checkin_bounds = false;
   bool shuffled_users = false;
 
+  /// Unlike the options above that shape rows, this holds for later check-ins too.
+  std::vector<std::string> exclude_categories;
+
   template <class Self>
   static auto fields(Self& self) {
     return std::tie(self.symmetric, self.home_radius, self.central_places, self.min_visits,
                     self.road_pivots, self.social_pivots, self.index_pivots, self.weights,
                     self.restarts, self.swaps, self.seed, self.baselines, self.checkin_bounds,
-                    self.shuffled_users);
+                    self.shuffled_users, self.exclude_categories);
   }
 };
 

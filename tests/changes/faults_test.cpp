@@ -230,6 +230,24 @@ TEST(WriterFault, AFailedSyncStopsTheWriter) {
   EXPECT_EQ(writer.sequence(), 1);
 }
 
+TEST(WriterFault, TheNextWriterShowsFollowersACommitThatLostItsSeal) {
+  MemoryFileSystem disk;
+  Tables(random_network(1, 12)).load("db", disk);
+  Writer writer("db", small_writer(disk));
+  writer.commit({AddKeyword{"u1", "one"}});
+  const LiveDatabase live("db", {.file_system = &disk});
+  bool has_synced = false;
+  disk.before = [&](DiskOperation operation) {
+    if (has_synced) throw Error(ErrorKind::Io, "injected");
+    has_synced = operation == DiskOperation::Sync;
+  };
+  EXPECT_THAT([&] { writer.commit({AddKeyword{"u1", "two"}}); }, Fails(ErrorKind::Io));
+  disk.before = {};
+  writer.close();
+  EXPECT_EQ(Writer("db", small_writer(disk)).sequence(), 2);
+  EXPECT_EQ(live.snapshot().sequence(), 2);
+}
+
 TEST(WriterFault, ACompactionThatFindsNoRoomLeavesTheWriterWorking) {
   MemoryFileSystem disk;
   Tables(random_network(1, 12)).load("db", disk);
@@ -316,6 +334,8 @@ TEST(WriterFault, DamageInTheLogIsReportedAndNeverTakenForItsEnd) {
   EXPECT_THAT([&] { open_on(disk); }, Fails(ErrorKind::Corrupt, "size"));
   disk.remove(path);
   EXPECT_THAT([&] { open_on(disk); }, Fails(ErrorKind::Corrupt, "changes.log"));
+  EXPECT_THAT([&] { Tables(random_network(1, 12)).load("db", disk); },
+              Fails(ErrorKind::AlreadyExists, "discard-changes"));
 }
 
 TEST(WriterFault, ALostOrDamagedLayerIsReported) {

@@ -109,6 +109,29 @@ TEST(Changes, FillADatabaseThatBeganWithRoadsAlone) {
   EXPECT_EQ(contents_of(Database("db", {.file_system = &disk})), "0 0 0 0 0\n");
 }
 
+TEST(Changes, OfFewUsersLeaveTheOthersPairsToACompaction) {
+  MemoryFileSystem disk;
+  std::mt19937_64 random(4);
+  Tables tables(random_network(4, 400));
+  tables.load("db", disk);
+  Writer writer("db", {.auto_compact = false, .file_system = &disk});
+  const auto pair_bytes = [](const Database& database) {
+    const Info info = database.info();
+    return static_cast<double>(
+        std::ranges::find(info.pages, "pairs", &Info::Pages::kind)->used_bytes);
+  };
+  for (int round = 0; round < 5; ++round) {
+    for (int left = 5; left > 0; --left) writer.commit(tables.draw(random));
+    writer.compact();
+    tables.load("fresh", disk);
+    const Database changed("db", {.file_system = &disk});
+    const Database fresh("fresh", {.file_system = &disk});
+    changed.check();
+    EXPECT_NEAR(pair_bytes(changed) / pair_bytes(fresh), 1, 0.25);
+    expect_same_answers(changed, fresh, tables, random);
+  }
+}
+
 TEST(Changes, KeepTrussNumbersExactInADenseNetwork) {
   constexpr uint64_t kUsers = 24;
   MemoryFileSystem disk;

@@ -84,6 +84,17 @@ TEST_F(Writing, WarnsOfWhatItLeavesOutAndOnceOfTheLoadsOptions) {
               ElementsAre(HasSubstr("left out")));
 }
 
+TEST_F(Writing, TheLoadsExcludedCategoriesStayOut) {
+  tables.map().load("picky", {.file_system = &disk, .exclude_categories = {"airport"}});
+  Writer writer("picky", options);
+  writer.compact();
+  const Commit commit = writer.commit(
+      {AddCheckin{.user = "ann", .point = Point{1, 0}, .venue = {"a", "", "Travel>Airport"}},
+       AddCheckin{.user = "ann", .point = Point{2, 0}, .venue = {"b", "", "Bar"}}});
+  EXPECT_THAT(commit.warnings, ElementsAre(HasSubstr("excluded")));
+  EXPECT_EQ(open("picky").checkins("ann").size(), 1);
+}
+
 TEST_F(Writing, OneWriterOrLoadAtATimeAndNoLoadDiscardsChangesUnasked) {
   Writer writer("db", options);
   EXPECT_THAT([&] { Writer("db", options); }, Fails(ErrorKind::Busy));

@@ -168,7 +168,7 @@ void declare_pool(Arguments& arguments, OpenOptions& options) {
 void declare_compaction_memory(Arguments& arguments, uint64_t& bytes) {
   arguments.custom(
       "--memory", "BYTES", [&bytes](const std::string& text) { bytes = parse_bytes(text); },
-      "The most memory that a compaction may use (default 2G)");
+      "The most memory that a compaction may use (default 2G, or four times the database)");
 }
 
 void declare_threads(Arguments& arguments, unsigned& threads) {

@@ -180,7 +180,8 @@ LoadReport run_append(Writer& writer, const LoadJob& job) {
 
 LoadReport run_load(const std::filesystem::path& directory, LoadJob job) {
   if (job.append) {
-    Writer writer(directory, {.memory = job.options.memory});
+    const bool is_capped = job.options.memory != LoadOptions().memory;
+    Writer writer(directory, {.memory = is_capped ? job.options.memory : 0});
     LoadReport report = run_append(writer, job);
     writer.close();
     return report;

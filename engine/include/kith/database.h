@@ -177,7 +177,7 @@ class KITH_API Database {
  private:
   friend struct DatabaseAccess;
   struct State;
-  Database(std::in_place_t, std::shared_ptr<State> state);
+  Database(std::in_place_t /*tag*/, std::shared_ptr<State> state) : state_(std::move(state)) {}
   std::shared_ptr<State> state_;
 };
 

@@ -98,8 +98,9 @@ struct WriterOptions {
   storage::PoolOptions pool{};
   /// Compacts in the background when that pays. If not, only when a cap of docs/limits.md is met.
   bool auto_compact = true;
-  /// For a compaction, as in LoadOptions.
-  uint64_t memory = uint64_t{2} << 30;
+  /// For a compaction, as in LoadOptions. 0 means 2 GiB, or four times the database if that is
+  /// more.
+  uint64_t memory = 0;
   /// The log's room for commits, from 1 KiB to 16 MiB. A reader replays that much when it opens.
   uint64_t log_bytes = uint64_t{256} << 10;
   /// Null for the real one. It must outlive the writer.

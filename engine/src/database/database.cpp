@@ -19,8 +19,6 @@ Database::Database(const std::filesystem::path& directory, const OpenOptions& op
                           sequence(), *options.sequence));
 }
 
-Database::Database(std::in_place_t, std::shared_ptr<State> state) : state_(std::move(state)) {}
-
 Answer Database::query(const Query& query, const QueryOptions& options) const {
   return state_->read([&](Reader& reader) { return run_query(reader, query, options); },
                       options.cold);
@@ -85,8 +83,17 @@ LiveDatabase::LiveDatabase(const std::filesystem::path& directory, const OpenOpt
     : shared_(new Shared{{}, Database(directory, options)}) {}
 
 Database LiveDatabase::snapshot() const {
-  const std::scoped_lock held(shared_->mutex);
-  return shared_->newest = shared_->newest.latest();
+  // The lock covers no read, so that no thread waits for another's.
+  std::unique_lock held(shared_->mutex);
+  const Database known = shared_->newest;
+  held.unlock();
+  Database latest = known.latest();
+  held.lock();
+  if (&DatabaseAccess::state(shared_->newest) == &DatabaseAccess::state(known)) {
+    shared_->newest = latest;
+  }
+  held.unlock();
+  return latest;
 }
 
 }  // namespace kith

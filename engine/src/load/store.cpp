@@ -129,7 +129,24 @@ LoadSettings settings_of(const LoadOptions& options) {
           .seed = index.seed,
           .baselines = index.baselines,
           .checkin_bounds = index.checkin_bounds,
-          .shuffled_users = index.user_order == UserOrder::Shuffled};
+          .shuffled_users = index.user_order == UserOrder::Shuffled,
+          .exclude_categories = options.exclude_categories};
+}
+
+KnownPairs in_final_order(const KnownPairs& known, std::span<const UserId> former) {
+  if (!known.for_each) return {};
+  KnownPairs ordered{known.scale};
+  std::vector<UserId> final_of(former.size());
+  for (uint32_t user = 0; user < former.size(); ++user) {
+    final_of[number(former[user])] = UserId{user};
+    ordered.changes.push_back(known.changes[number(former[user])]);
+  }
+  ordered.for_each = [&known, final_of = std::move(final_of)](const KnownPairs::Visit& visit) {
+    known.for_each([&](UserId a, UserId b, DistanceCode distance) {
+      visit(final_of[number(a)], final_of[number(b)], distance);
+    });
+  };
+  return ordered;
 }
 
 void write_pages(const Network& network, const Names& names, HistoryCollector& histories,
@@ -141,13 +158,8 @@ void write_pages(const Network& network, const Names& names, HistoryCollector& h
                            staging.files());
   Manifest manifest{.settings = settings_of(options)};
   manifest.history = histories.write(network, former, load.workers, file);
-  RoadOptions road_options{.snap_limit = snap_limit_of(options, network.roads),
-                           .known = {known.scale}};
-  if (known.find) {
-    road_options.known.find = [&](UserId a, UserId b) {
-      return known.find(former[number(a)], former[number(b)]);
-    };
-  }
+  const RoadOptions road_options{.snap_limit = snap_limit_of(options, network.roads),
+                                 .known = in_final_order(known, former)};
   StoredRoads roads =
       store_roads(network, take_hierarchy(), road_options, options.index, load.workers, file);
   manifest.roads = roads.layout;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/src/load/mistakes.h"
+#include "engine/src/load/rows/excluded_categories.h"
 #include "kith/messages.h"
 #include "layout/src/catalog/catalog_editor.h"
 #include "layout/src/roads/road_map.h"
@@ -15,6 +16,11 @@
 
 namespace kith {
 namespace {
+
+std::span<const std::string> excluded_by_load(const Manifest& manifest) {
+  if (!manifest.settings) return {};
+  return manifest.settings->exclude_categories;
+}
 
 class Applier {
  public:
@@ -47,6 +53,7 @@ class Applier {
 
   void operator()(const AddCheckin& checkin) {
     const UserId user = find_or_add(checkin.user);
+    if (excluded_.drops(checkin.venue.category, checkin.count)) return;
     const std::optional<Spot> spot = map_.snap(*checkin.point);
     if (!spot) {
       if (off_map_++ == 0) first_off_map_ = &checkin;
@@ -123,6 +130,11 @@ class Applier {
   std::vector<std::string> warnings() const {
     std::vector<std::string> found;
     if (loops_ > 0) found.emplace_back("An arc from a user to themself was left out.");
+    if (excluded_.dropped() > 0) {
+      found.push_back(
+          fmt::format("Check-ins of categories that the load excluded were left out: {}.",
+                      excluded_.dropped()));
+    }
     if (off_map_ == 0) return found;
     const RoadLayout& roads = reader_.manifest.roads;
     const Point point = *first_off_map_->point;
@@ -201,6 +213,7 @@ class Applier {
   AdjacencyReader adjacency_{reader_};
   HistoryReader histories_{reader_};
   MapReader map_{reader_};
+  ExcludedCategories excluded_{excluded_by_load(reader_.manifest)};
   uint64_t loops_ = 0;
   uint64_t off_map_ = 0;
   const AddCheckin* first_off_map_ = nullptr;

@@ -33,6 +33,18 @@ void copy_catalog(const storage::Catalog& catalog, const std::filesystem::path& 
   copy->sync();
 }
 
+storage::Staging stage_copy(const std::filesystem::path& directory, uint64_t load_id,
+                            storage::FileSystem& files) {
+  try {
+    return {directory, storage::StagingOptions{.load_id = load_id}, files};
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::AlreadyExists) throw;
+    throw Error(error.kind(), directory.string() +
+                                  " is taken, and a backup replaces nothing: choose a new or empty "
+                                  "directory");
+  }
+}
+
 }  // namespace
 
 void Database::backup(const std::filesystem::path& directory, const std::stop_token& stop) const {
@@ -40,7 +52,7 @@ void Database::backup(const std::filesystem::path& directory, const std::stop_to
   const storage::Generation& generation = state_->generation;
   const Overlay& overlay = state_->overlay;
   const uint64_t load_id = generation.pages().load_id();
-  storage::Staging staging(directory, {.load_id = load_id}, files);
+  storage::Staging staging = stage_copy(directory, load_id, files);
   const std::filesystem::path& folder = staging.folder();
 
   copy_pages(generation.pages(), staging.pages_path(), files, stop);

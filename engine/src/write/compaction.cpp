@@ -67,7 +67,9 @@ std::vector<std::string> Writer::State::finish_compaction(Snapshot snapshot,
   try {
     storage::Staging staging(
         directory_, {.overwrite = true, .discard_changes = true, .is_locked = true}, files);
-    std::vector<std::string> warnings = rebuild(*snapshot, options, options_.memory, staging);
+    const uint64_t memory =
+        options_.memory != 0 ? options_.memory : usual_compaction_memory(*snapshot);
+    std::vector<std::string> warnings = rebuild(*snapshot, options, memory, staging);
     storage::check_stop(options.stop);
     auto next = std::make_unique<Editor>(
         std::make_shared<DatabaseAccess::State>(

@@ -15,11 +15,18 @@ Editor::Editor(std::shared_ptr<DatabaseAccess::State> state, uint64_t log_bytes)
       patcher_(state_->overlay, state_->manifest),
       friendships_(patcher_) {}
 
+void Editor::take_over_log() {
+  if (totals().sequence > 0) replace_log(false);
+}
+
 Transaction Editor::validate(const Transaction& transaction) {
   return state_->read([&](Reader& reader) { return validated(transaction, reader); });
 }
 
 std::vector<std::string> Editor::apply(const Transaction& transaction) {
+  if (state_->generation.catalog().format_version() < storage::kDatabaseVersion) {
+    throw Error(ErrorKind::UnsupportedVersion, "a database of format 1 must be compacted first");
+  }
   is_synced_ = false;
   unsynced_changes_ += transaction.size();
   patcher_.count([&](Totals& totals) {

@@ -22,6 +22,10 @@ class Editor {
   /// Takes a state that nobody else has.
   Editor(std::shared_ptr<DatabaseAccess::State> state, uint64_t log_bytes);
 
+  /// Replaces an earlier writer's log. Its last record may lack a seal, so that followers wait for
+  /// it in vain, or may have failed to sync.
+  void take_over_log();
+
   Transaction validate(const Transaction& transaction);
   /// Takes a validated transaction and returns its warnings. It is not durable yet.
   std::vector<std::string> apply(const Transaction& transaction);
@@ -49,7 +53,7 @@ class Editor {
   uint64_t log_bytes_;
   Patcher patcher_;
   Friendships friendships_;
-  /// An earlier writer's log is never appended to: its end may be torn, or may have failed to sync.
+  /// None until the database has a commit.
   std::optional<storage::LogWriter> log_;
   bool is_synced_ = true;
   uint64_t unsynced_changes_ = 0;

@@ -1,48 +1,65 @@
 #include "engine/src/write/kept_distances.h"
 
 #include <algorithm>
+#include <vector>
 
 #include "layout/src/roads/pair_rows.h"
 
 namespace kith {
+namespace {
 
-KeptDistances::KeptDistances(Reader& reader, const UserPositions& positions, bool wanted,
-                             const Workers& workers) {
-  const RoadLayout& layout = reader.manifest.roads;
-  if (!wanted || layout.pairs >= UINT32_MAX) return;
-  constexpr UserId kMoved{UINT32_MAX};
-  std::vector<UserId> position_of(layout.pair_rows.records, kMoved);
-  for (uint32_t user = 0; user < position_of.size(); ++user) {
-    const bool stays = reader.overlay == nullptr || (!positions.is_removed(UserId{user}) &&
-                                                     reader.overlay->drift(UserId{user}).is_none());
-    if (stays) position_of[user] = UserId{positions.position_of(UserId{user})};
+std::vector<KnownPairs::Change> changes_by_position(Reader& reader,
+                                                    const UserPositions& positions) {
+  std::vector<KnownPairs::Change> changes(positions.size());
+  if (reader.overlay == nullptr) return changes;
+  // A new friendship has no bound on its distance.
+  const auto is_new = [](const FriendEdit& edit) {
+    return edit.truss != FriendEdit::kEnded && edit.least_distance == 0;
+  };
+  SocialPatch scratch;
+  for (const UserId user : reader.overlay->changed_users()) {
+    if (positions.is_removed(user)) continue;
+    const Drift drift = reader.overlay->drift(user);
+    const SocialPatch* patch = reader.overlay->social(reader.pages, user, 0, scratch);
+    changes[positions.position_of(user)] = {
+        .has_moved = !drift.is_none(),
+        .needs_pairs =
+            drift.share > 0.5 || (patch != nullptr && std::ranges::any_of(patch->edits, is_new))};
   }
-  others_.items.reserve(layout.pairs);
-  codes_.reserve(layout.pairs);
-  storage::RecordCursor rows(reader.pages, layout.pair_rows);
-  for (uint32_t user = 0; user < position_of.size(); ++user) {
-    if (position_of[user] == kMoved) continue;
+  return changes;
+}
+
+void visit_stored_pairs(Reader& reader, const UserPositions& positions, const Workers& workers,
+                        const KnownPairs::Visit& visit) {
+  constexpr UserId kRemoved{UINT32_MAX};
+  const storage::RecordTable& table = reader.manifest.roads.pair_rows;
+  std::vector<UserId> position_of(reader.manifest.social.users, kRemoved);
+  for (uint32_t position = 0; position < positions.size(); ++position) {
+    position_of[number(positions.user_at(position))] = UserId{position};
+  }
+  storage::RecordCursor rows(reader.pages, table);
+  for (uint32_t user = 0; user < std::min<size_t>(table.records, position_of.size()); ++user) {
+    if (position_of[user] == kRemoved) continue;
     workers.check_stop();
-    while (others_.size() < number(position_of[user])) others_.close_list();
     PairRow row(UserId{user}, rows.read(user));
     while (const std::optional<PairEntry> entry = row.next()) {
-      if (number(entry->other) >= position_of.size())
+      const uint32_t other = number(entry->other);
+      if (other <= user || other >= position_of.size())
         storage::throw_malformed("a pair has no user");
-      if (position_of[number(entry->other)] == kMoved) continue;
-      others_.items.push_back(position_of[number(entry->other)]);
-      codes_.push_back(entry->distance);
+      if (position_of[other] != kRemoved)
+        visit(position_of[user], position_of[other], entry->distance);
     }
-    others_.close_list();
   }
 }
 
-std::optional<DistanceCode> KeptDistances::find(UserId a, UserId b) const {
-  if (b < a) std::swap(a, b);
-  if (number(a) >= others_.size()) return std::nullopt;
-  const std::span<const UserId> row = others_[number(a)];
-  const auto entry = std::ranges::lower_bound(row, b);
-  if (entry == row.end() || *entry != b) return std::nullopt;
-  return codes_[static_cast<size_t>(&*entry - others_.items.data())];
+}  // namespace
+
+KnownPairs kept_distances(Reader& reader, const UserPositions& positions, const Workers& workers) {
+  if (reader.manifest.roads.pairs > INT32_MAX) return {};
+  return {reader.manifest.roads.scale, changes_by_position(reader, positions),
+          [&](const KnownPairs::Visit& visit) {
+            visit_stored_pairs(reader, positions, workers, visit);
+          }};
 }
 
 }  // namespace kith

@@ -1,32 +1,19 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
-#include <vector>
 
+#include "engine/src/load/distances/known_pairs.h"
 #include "layout/src/changes/overlay.h"
-#include "layout/src/model/lists.h"
 #include "storage/src/base/workers.h"
 
 namespace kith {
 
-/// The pair table's entries that still hold, by the users' positions. Thread-safe.
-class KeptDistances {
- public:
-  /// Holds nothing unless `wanted`.
-  KeptDistances(Reader& reader, const UserPositions& positions, bool wanted,
-                const Workers& workers);
+/// A snapshot's pair table, by its users' positions. The result refers to all three arguments.
+KnownPairs kept_distances(Reader& reader, const UserPositions& positions, const Workers& workers);
 
-  static uint64_t memory_bytes(const Manifest& manifest) {
-    return 6 * manifest.roads.pairs + 4 * uint64_t{manifest.social.users};
-  }
-
-  std::optional<DistanceCode> find(UserId a, UserId b) const;
-
- private:
-  /// By user, the higher ones, ascending.
-  Lists<UserId> others_;
-  std::vector<DistanceCode> codes_;
-};
+/// The most that carrying them over holds: all the rows, and those that are measured again.
+inline uint64_t bytes_to_keep_distances(const Manifest& manifest) {
+  return 16 * (manifest.roads.pairs + manifest.social.users);
+}
 
 }  // namespace kith

@@ -88,9 +88,9 @@ class Rebuild {
     if (learner_) learn();
     network_.keywords = keywords_.finish(positions_.size(), [](uint64_t) {});
 
-    const KeptDistances distances(reader_, positions_, has_room_for_distances(), load_.workers);
-    const KnownPairs known{reader_.manifest.roads.scale,
-                           [&](UserId a, UserId b) { return distances.find(a, b); }};
+    const KnownPairs known = has_room_for_distances()
+                                 ? kept_distances(reader_, positions_, load_.workers)
+                                 : KnownPairs{};
     const std::vector<std::string> columns = read_notes(reader_.catalog).attribute_columns;
     const Names names{.id_of = [&](UserId user) { return ids_[number(user)]; },
                       .keywords = static_cast<uint32_t>(keywords_.size()),
@@ -188,7 +188,7 @@ class Rebuild {
     sizes.history_bytes = histories_.row_bytes();
     sizes.one_way = network_.roads.one_way;
     load_.plan.check_building(sizes);
-    sizes.text_bytes += KeptDistances::memory_bytes(reader_.manifest);
+    sizes.text_bytes += bytes_to_keep_distances(reader_.manifest);
     try {
       load_.plan.check_building(sizes);
       return true;
@@ -238,6 +238,7 @@ LoadOptions options_of(const DatabaseAccess::State& snapshot) {
                 .user_order = settings.shuffled_users ? UserOrder::Shuffled : UserOrder::Clustered},
       .page_size = snapshot.generation.pages().page_size(),
       .file_system = &snapshot.files()};
+  options.exclude_categories = settings.exclude_categories;
   if (settings.home_radius != kInfinity) options.home_radius = settings.home_radius;
   auto& weights = options.index.weights;
   std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), weights.size()),

@@ -18,6 +18,8 @@
 namespace kith {
 namespace {
 
+constexpr uint64_t kMostMetadataBytes = uint64_t{128} << 20;
+
 std::string checked_id(std::string_view id) { return std::string(checked_name(id, "a user's id")); }
 
 class Validator {
@@ -98,6 +100,11 @@ class Validator {
         checked_id(change.user), std::string(checked_name(change.column, "a column's name")),
         std::string(checked_text(change.value, "a value of metadata", input::kMaxAttributeBytes))};
     if (valid.value.empty()) return valid;
+    metadata_bytes_ += valid.value.size();
+    if (metadata_bytes_ > kMostMetadataBytes) {
+      throw Error(ErrorKind::LimitExceeded,
+                  "a transaction holds at most 128 MiB of metadata: split it");
+    }
     if (columns_.empty()) {
       for (auto& name : read_notes(reader_.catalog).attribute_columns) columns_.insert(name);
     }
@@ -167,6 +174,7 @@ class Validator {
   }
 
   Reader& reader_;
+  uint64_t metadata_bytes_ = 0;
   std::set<std::string> columns_;
   std::map<std::string, AddCheckin> new_venues_;
   std::map<std::tuple<std::string, double, double>, uint64_t> counts_;

@@ -25,6 +25,11 @@ WriterOptions checked_options(WriterOptions options) {
   return options;
 }
 
+/// If so, it says nothing about the transaction that met it.
+bool is_failed_read(const Error& error) {
+  return error.kind() == ErrorKind::Io || error.kind() == ErrorKind::Corrupt;
+}
+
 /// Roughly.
 uint64_t bytes_held_by(const Transaction& transaction) {
   uint64_t bytes = sizeof transaction + transaction.size() * (sizeof(Change) + 32);
@@ -54,6 +59,7 @@ Writer::State::State(const std::filesystem::path& directory, const WriterOptions
   directory_ = editor_->state().generation.directory();
   sequence_ = editor_->totals().sequence;
   storage::remove_old_generations(directory_, *options_.file_system);
+  editor_->take_over_log();
 }
 
 Writer::State::~State() {
@@ -93,7 +99,8 @@ void Writer::State::make_room(Lock& lock, std::span<const Transaction> transacti
     try {
       editor_->validate(transaction);
       return true;
-    } catch (const Error&) {
+    } catch (const Error& error) {
+      if (is_failed_read(error)) throw;
       return false;
     }
   };
@@ -158,7 +165,7 @@ void Writer::State::commit_group(std::span<Request* const> requests) {
           try {
             valid = editor_->validate(request->transactions[outcomes.size()]);
           } catch (const Error& error) {
-            if (error.kind() == ErrorKind::Io || error.kind() == ErrorKind::Corrupt) throw;
+            if (is_failed_read(error)) throw;
             outcomes.emplace_back(error);
             continue;
           }
@@ -226,11 +233,17 @@ LoadReport Writer::append(const Inputs& inputs, const LoadOptions& options) {
   const Stopwatch since_start;
   LoadReport report;
   const Database before = State::of(*this).open_database();
-  for (std::string& warning :
-       commit(read_as_transaction(before, inputs, options, report)).warnings) {
-    report.warnings.push_back(std::move(warning));
+  report.database = before.info();
+  Commit done = commit(read_as_transaction(before, inputs, options, report));
+  for (std::string& warning : done.warnings) report.warnings.push_back(std::move(warning));
+  // The rows are kept now, so an error would only make the caller add them twice.
+  try {
+    report.database = before.latest().info();
+  } catch (const Error& error) {
+    report.warnings.push_back(fmt::format(
+        "The rows are committed, but the counts here are those from before: {}", error.what()));
   }
-  report.database = before.latest().info();
+  report.database.sequence = done.sequence;
   report.seconds = since_start.seconds();
   return report;
 }

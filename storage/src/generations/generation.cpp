@@ -152,7 +152,10 @@ void refuse_to_lose_changes(const std::vector<std::string>& names, const Path& d
                             FileSystem& files) {
   for (const std::string& name : names) {
     if (!parse_generation_name(name)) continue;
-    if (finds_nothing([&] { files.open(directory / name / kLogName, false); })) continue;
+    const auto lacks = [&](std::string_view file) {
+      return finds_nothing([&] { files.open(directory / name / file, false); });
+    };
+    if (lacks(kLogName) && lacks(kChangedName)) continue;
     refuse_to_replace(directory,
                       "has been changed since its load, and is the only copy of those changes. "
                       "Export it or back it up, or give them up with --discard-changes");

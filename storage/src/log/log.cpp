@@ -48,15 +48,6 @@ void frame_record(ByteWriter& out, LogPosition place, Bytes payload) {
   for (size_t size = payload.size(); size % kWord != 0; ++size) out.fixed(std::byte{0});
 }
 
-std::unique_ptr<File> open_if_there(const Path& path, FileSystem& files) {
-  try {
-    return files.open(path, false);
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::NotFound) throw;
-    return nullptr;
-  }
-}
-
 class LogReader {
  public:
   LogReader(const Path& path, File& file, uint64_t load_id) : path_(path), file_(file) {
@@ -128,11 +119,13 @@ class LogReader {
 }  // namespace
 
 LogRecords read_log(const Path& folder, uint64_t load_id, LogPosition known, FileSystem& files) {
-  const Path path = folder / kLogName;
-  std::unique_ptr<File> file = open_if_there(path, files);
-  if (!file && known.log_id == 0 && !open_if_there(folder / kChangedName, files)) return {};
-  if (!file) file = files.open(path, false);  // the first commit may have come between the two
+  const auto is_of_a_log = [](std::string_view name) {
+    return name == kLogName || name == kChangedName;
+  };
+  if (known.log_id == 0 && std::ranges::none_of(files.list(folder), is_of_a_log)) return {};
 
+  const Path path = folder / kLogName;
+  const std::unique_ptr<File> file = files.open(path, false);
   LogReader log(path, *file, load_id);
   const bool follows = log.log_id() == known.log_id;
   LogRecords found{follows ? known : LogPosition{log.log_id(), sizeof(LogHeader)}, {}};

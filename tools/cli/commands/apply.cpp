@@ -75,7 +75,8 @@ int apply_command(Arguments& arguments) {
   arguments.note(
       "The ops are set_arc, remove_friendship, add_checkin, remove_checkins, add_keyword, "
       "remove_keyword, set_attribute and remove_user. Each line gets its sequence number as soon "
-      "as it is durable, or else an error, and then it has changed nothing.");
+      "as it is durable, or else an error. A bad line changes nothing. After a failed read or "
+      "write, the sequence in `kith info` tells which lines were kept.");
   arguments.example("kith apply town.db changes.jsonl");
   arguments.example(R"(echo '{"op": "remove_user", "user": "ann"}' | kith apply town.db -)");
   arguments.parse();

@@ -1,18 +1,29 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
-#include <optional>
+#include <vector>
 
 #include "layout/src/model/distance_scale.h"
 #include "layout/src/model/ids.h"
 
 namespace kith {
 
-/// Distances that an earlier generation measured, and that a compaction need not measure again.
+/// An earlier generation's pair table, which a compaction carries over. It is empty in a load.
 struct KnownPairs {
+  using Visit = std::function<void(UserId, UserId, DistanceCode)>;
+  struct Change {
+    /// Their distances must be measured again.
+    bool has_moved = false;
+    /// The table may lack pairs of theirs that would now be chosen.
+    bool needs_pairs = false;
+  };
+
   DistanceScale scale;
-  /// Thread-safe. Unset in a load.
-  std::function<std::optional<DistanceCode>(UserId, UserId)> find;
+  /// By user.
+  std::vector<Change> changes;
+  /// Visits each pair once.
+  std::function<void(const Visit&)> for_each;
 };
 
 }  // namespace kith

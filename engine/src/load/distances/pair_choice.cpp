@@ -48,22 +48,24 @@ bool PairChoice::is_eligible(uint32_t user) const {
   return places > 0 && places <= kMostPlacesInTable;
 }
 
-size_t PairChoice::list_candidates(uint32_t user, Scratch& scratch) const {
+size_t PairChoice::list_candidates(uint32_t user, Scratch& scratch, bool below_too) const {
   scratch.partners.clear();
   if (!is_eligible(user)) return 0;
   scratch.seen_from.resize(close_friends_.size(), UINT32_MAX);
+  scratch.seen_from[user] = user;
+  const uint32_t least = below_too ? 0 : user + 1;
   const auto add = [&](uint32_t other) {
     if (std::exchange(scratch.seen_from[other], user) != user) scratch.partners.push_back(other);
   };
   for (const UserId other : network_.social.friends[user]) {
-    if (number(other) > user && is_eligible(number(other))) add(number(other));
+    if (number(other) >= least && is_eligible(number(other))) add(number(other));
   }
   const size_t friends = scratch.partners.size();
 
   size_t looks = kLooksPerUser + kLooksPerFriend * close_friends_[user].size();
   for (const uint32_t middle : close_friends_[user]) {
     const std::span<const uint32_t> all = close_friends_[middle];
-    const std::span<const uint32_t> above(std::ranges::upper_bound(all, user), all.end());
+    const std::span<const uint32_t> above(std::ranges::lower_bound(all, least), all.end());
     if (above.size() > looks) continue;
     looks -= above.size();
     for (const uint32_t other : above) add(other);
@@ -107,7 +109,7 @@ PairChoice::Priority PairChoice::find_last_that_fits(uint64_t table_bytes,
   Scratch scratch;
   for (uint32_t user = 0; user < close_friends_.size(); user += stride) {
     workers.check_stop();
-    const size_t friends = list_candidates(user, scratch);
+    const size_t friends = list_candidates(user, scratch, false);
     const PivotVector own = pivots_.of(user);
     for (size_t index = 0; index < scratch.partners.size(); ++index) {
       const uint32_t other = scratch.partners[index];
@@ -127,15 +129,17 @@ PairChoice::Priority PairChoice::find_last_that_fits(uint64_t table_bytes,
   return *last;
 }
 
-std::span<const uint32_t> PairChoice::partners_of(uint32_t user, Scratch& scratch) const {
-  const size_t friends = list_candidates(user, scratch);
+std::span<const uint32_t> PairChoice::partners_of(uint32_t user, Scratch& scratch,
+                                                  bool below_too) const {
+  const size_t friends = list_candidates(user, scratch, below_too);
   std::vector<uint32_t>& partners = scratch.partners;
   const PivotVector own = pivots_.of(user);
   size_t kept = 0;
   for (size_t index = 0; index < partners.size(); ++index) {
     const uint32_t other = partners[index];
     const float bound = own.lower_bound(vector_of(other, scratch));
-    if (index < friends ? bound <= far_bound_ : Priority(bound, other - user) <= last_kept_) {
+    const uint32_t gap = std::max(user, other) - std::min(user, other);
+    if (index < friends ? bound <= far_bound_ : Priority(bound, gap) <= last_kept_) {
       partners[kept++] = other;
     }
   }

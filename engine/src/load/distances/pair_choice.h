@@ -28,16 +28,17 @@ class PairChoice {
   };
 
   /// The users above `user` who belong in their row, ascending. Valid until `scratch` is used
-  /// again.
-  std::span<const uint32_t> partners_of(uint32_t user, Scratch& scratch) const;
+  /// again. With `below_too`, also those in whose rows the user belongs, roughly.
+  std::span<const uint32_t> partners_of(uint32_t user, Scratch& scratch,
+                                        bool below_too = false) const;
+  bool is_eligible(uint32_t user) const;
 
  private:
   /// A pair's lower bound, then how far apart the two numbers are. The lowest are kept.
   using Priority = std::pair<float, uint32_t>;
 
-  bool is_eligible(uint32_t user) const;
   /// Fills scratch.partners, friends first, and returns how many are friends.
-  size_t list_candidates(uint32_t user, Scratch& scratch) const;
+  size_t list_candidates(uint32_t user, Scratch& scratch, bool below_too) const;
   const PivotVector& vector_of(uint32_t user, Scratch& scratch) const;
   float find_far_bound() const;
   Priority find_last_that_fits(uint64_t table_bytes, const Workers& workers) const;

@@ -3,8 +3,10 @@
 #include "engine/src/load/distances/pair_table.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
+#include "engine/src/load/distances/carried_pairs.h"
 #include "engine/src/load/distances/pair_choice.h"
 #include "engine/src/load/distances/trip_batch.h"
 #include "layout/src/page_kinds.h"
@@ -51,13 +53,16 @@ class PairTableBuilder {
   PairTableBuilder(const RoadMeter& meter, const PivotDistances& pivots, uint64_t table_bytes,
                    const Workers& workers, const KnownPairs& known)
       : meter_(meter),
-        known_(known.scale.unit == meter.scale().unit ? known : KnownPairs{}),
         pivots_(pivots),
         workers_(workers),
         choice_(meter.network(), pivots, table_bytes, workers),
         room_(table_bytes) {
     table_.least_distances.resize(friends_.items.size());
     table_.reach = estimate_reach(meter, choice_);
+    // Pairs that are carried over were chosen for an earlier network, so they get some slack.
+    const uint64_t most_pairs = table_bytes / 8 * 3;
+    carried_ = carry_pairs_over(meter, choice_, known, table_.reach, most_pairs, workers);
+    if (carried_) room_ += room_ / 2;
   }
 
   PairTable write(storage::PageWriter& file) && {
@@ -89,6 +94,13 @@ class PairTableBuilder {
   Lists<PairEntry> measure_block(uint32_t first, PairChoice::Scratch& scratch) const {
     const size_t end = std::min<size_t>(friends_.size(), first + kUsersPerPairBlock);
     Lists<PairEntry> rows;
+    if (carried_) {
+      for (uint32_t user = first; user < end; ++user) {
+        rows.items.insert(rows.items.end(), (*carried_)[user].begin(), (*carried_)[user].end());
+        rows.close_list();
+      }
+      return rows;
+    }
     for (uint32_t user = first; user < end; ++user) {
       for (const uint32_t other : choice_.partners_of(user, scratch)) {
         rows.items.push_back({UserId{other}});
@@ -111,29 +123,17 @@ class PairTableBuilder {
     for (uint32_t row = 0; measured < rows.items.size();) {
       workers_.check_stop();
       TripBatch batch(meter_);
-      std::vector<uint32_t> open;
-      uint32_t next = measured;
-      for (; next < rows.items.size() && !batch.is_full(); ++next) {
-        while (rows.starts[row + 1] <= next) ++row;
-        PairEntry& entry = rows.items[next];
-        if (const auto code =
-                known_.find ? known_.find(UserId{first + row}, entry.other) : std::nullopt) {
-          entry.distance = *code;
-          continue;
-        }
-        batch.add(first + row, number(entry.other));
-        open.push_back(next);
+      for (uint32_t entry = measured; entry < rows.items.size() && !batch.is_full(); ++entry) {
+        while (rows.starts[row + 1] <= entry) ++row;
+        batch.add(first + row, number(rows.items[entry].other));
       }
-      if (known_.find) batch.turn_trips();
       try {
-        const std::vector<double> distances = batch.measure(table_.reach, budget);
-        for (size_t i = 0; i < open.size(); ++i) {
-          rows.items[open[i]].distance = scale_.encode(distances[i]);
+        for (const double distance : batch.measure(table_.reach, budget)) {
+          rows.items[measured++].distance = scale_.encode(distance);
         }
       } catch (const Stopped&) {
         break;
       }
-      measured = next;
     }
     return measured;
   }
@@ -180,7 +180,6 @@ class PairTableBuilder {
   }
 
   const RoadMeter& meter_;
-  const KnownPairs known_;
   const PivotDistances& pivots_;
   const Workers& workers_;
   const Lists<UserId>& friends_ = meter_.network().social.friends;
@@ -188,6 +187,7 @@ class PairTableBuilder {
   const size_t blocks_ = (friends_.size() + kUsersPerPairBlock - 1) / kUsersPerPairBlock;
   const PairChoice choice_;
   uint64_t room_;
+  std::optional<Lists<PairEntry>> carried_;
   PairTable table_;
 };
 

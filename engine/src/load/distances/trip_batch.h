@@ -25,8 +25,6 @@ class TripBatch {
   std::vector<double> measure(double reach, Budget& budget) const {
     return meter_.measure(meter_.gather(users_.keys()), trips_, reach, budget);
   }
-  /// Where a few users are at one end or the other of all the trips, they make the better sources.
-  void turn_trips() { choose_sources(meter_.gather(users_.keys()), trips_); }
 
  private:
   uint32_t join(uint32_t user) {
