@@ -147,5 +147,41 @@ TEST_F(CApi, AStopEndsLoadsAndQueries) {
   kith_stop_free(stop);
 }
 
+TEST_F(CApi, CommitsAndFollows) {
+  kith_live* live = kith_live_open(directory_.c_str(), nullptr, &error_);
+  kith_writer* writer = kith_writer_open(directory_.c_str(), nullptr, &error_);
+  EXPECT_EQ(kith_writer_open(directory_.c_str(), nullptr, &error_), nullptr);
+  EXPECT_THAT(failure(), StartsWith("busy"));
+  EXPECT_EQ(kith_commit(writer, R"({"op": "rename"})", &error_), nullptr);
+  EXPECT_THAT(failure(), StartsWith("bad_input"));
+  EXPECT_EQ(kith_commit(nullptr, "[]", &error_), nullptr);
+  EXPECT_THAT(failure(), HasSubstr("writer is NULL"));
+  EXPECT_EQ(taken(kith_commit(writer, R"([{"op": "set_arc", "from": "di", "to": "ann"},
+      {"op": "add_checkin", "user": "di", "x": 5, "y": 0, "time": "2024-03-01T18:00"}])",
+                              &error_)),
+            "{\"sequence\": 1}\n");
+  EXPECT_TRUE(kith_writer_close(writer, &error_));
+
+  kith_database* now = kith_live_snapshot(live, &error_);
+  EXPECT_EQ(taken(kith_user(now, "di", &error_)),
+            R"({"user": "di", "keywords": [], "metadata": {}, "friends": [)"
+            R"({"id": "ann", "truss": 3, "influence_out": {}, "influence_in": {}}, )"
+            R"({"id": "cy", "truss": 3, "influence_out": {}, "influence_in": {}}], )"
+            R"("checkins": [{"x": 5, "y": 0, "count": 1, "time": "2024-03-01T18:00:00"}]})"
+            "\n");
+  EXPECT_EQ(kith_sequence(database_), 0);
+  kith_close(now);
+  kith_live_close(live);
+}
+
+TEST_F(CApi, AnswersABatchInOrderWithItsErrorsInPlace) {
+  const std::vector<const char*> queries{R"({"user": "zed", "id": 1})", "nonsense",
+                                         R"({"user": "ann", "id": 3})", nullptr};
+  const std::vector<const char*> options{"threads=2", nullptr};
+  EXPECT_THAT(taken(kith_query_batch(database_, queries.data(), options.data(), nullptr, &error_)),
+              ::testing::MatchesRegex("[^\n]*unknown_user[^\n]*\n[^\n]*invalid_argument[^\n]*\n"
+                                      "[^\n]*\"ann\", \"bo\", \"cy\"[^\n]*\n"));
+}
+
 }  // namespace
 }  // namespace kith::testing

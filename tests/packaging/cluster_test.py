@@ -82,12 +82,25 @@ class ClusterTest(unittest.TestCase):
         answers = kith.cluster.query_all(self.client, self.directory, **LIMITS)
         self.assertEqual(outline(answers), changed)
 
-        # Only one worker has opened this load when it goes, and the other refuses its successor.
+        # The workers that take over have never opened this load, and refuse its successor.
         kith.load(self.directory, folder=self.folder, overwrite=True)
         answers = kith.cluster.query_all(self.client, self.directory, chunk=25, **LIMITS)
+        self.client.restart()
         kith.load(self.directory, folder=self.folder, overwrite=True, places="central")
         with self.assertRaisesRegex(kith.NotFoundError, "the batch began on load"):
             list(answers)
+
+    def test_all_answers_come_from_one_sequence_number(self) -> None:
+        leaving = self.local.users()[::7]
+        with kith.Writer(self.directory) as writer:
+            writer.commit({"op": "remove_user", "user": leaving.pop()})
+            expected = outline(self.local.latest().query_all(**LIMITS))
+            answers = kith.cluster.query_all(self.client, self.directory, chunk=25, **LIMITS)
+            writer.commit([{"op": "remove_user", "user": user} for user in leaving])
+            writer.compact()
+            self.assertEqual(outline(answers), expected)
+        answers = kith.cluster.query_all(self.client, self.directory, **LIMITS)
+        self.assertEqual(outline(answers), outline(self.local.latest().query_all(**LIMITS)))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-// Formats that only the kith command needs. They are not installed, and may change.
+// Formats that only the kith command and the bindings need. They are not installed, and may change.
 #pragma once
 
 #include <optional>
@@ -20,6 +20,10 @@ std::string format_advised_answer(const Database& database, const Query& query,
 std::string format_log_entry(const Query& query, const Answer& answer);
 /// The line's query, unless its answer was empty. Throws InvalidArgument if it holds no query.
 std::optional<Query> parse_log_entry(std::string_view line);
+
+/// These two are a line of JSON.
+std::string format_user(const Database& database, std::string_view user);
+std::string format_ids(const std::vector<std::string>& ids);
 
 /// `text` as one word of a command line that a person can paste into bash.
 std::string shell_word(std::string_view text);

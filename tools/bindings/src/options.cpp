@@ -61,6 +61,32 @@ void declare_query_settings(cli::Arguments& arguments, QuerySettings& settings) 
   cli::declare_method(arguments, settings.options);
 }
 
+void declare_open_settings(cli::Arguments& arguments, OpenOptions& options) {
+  cli::declare_pool(arguments, options);
+  arguments.option("--sequence", "N", options.sequence, "");
+}
+
+void declare_batch_settings(cli::Arguments& arguments, BatchSettings& settings) {
+  declare_query_settings(arguments, settings);
+  cli::declare_threads(arguments, settings.threads);
+}
+
+void declare_suggest_settings(cli::Arguments& arguments, SuggestOptions& options) {
+  arguments.option("--user", "ID", options.user, "");
+  arguments.option("--size", "N", options.size, "");
+  arguments.list("--keywords", "A,B", options.keywords, "");
+  cli::declare_topics(arguments, options.topics, options.topic_weights);
+}
+
+void declare_writer_settings(cli::Arguments& arguments, WriterOptions& options) {
+  cli::declare_compaction_memory(arguments, options.memory);
+}
+
+void declare_compact_settings(cli::Arguments& arguments, CompactOptions& options) {
+  arguments.flag("--learn-influence", options.learn_influence, "");
+  cli::declare_threads(arguments, options.threads);
+}
+
 void declare_group_settings(cli::Arguments& arguments, GroupSettings& settings) {
   cli::declare_group_sizes(arguments, settings.options);
   cli::declare_meet(arguments, settings.options.meet);
@@ -78,12 +104,28 @@ cli::LoadJob read_load_options(const Options& options) {
 }
 
 OpenOptions read_open_options(const Options& options) {
-  return read_options(options, cli::declare_pool);
+  return read_options(options, declare_open_settings);
 }
 
 QuerySettings read_query_options(const Options& options) {
   return read_options(options, declare_query_settings);
 }
+
+BatchSettings read_batch_options(const Options& options) {
+  return read_options(options, declare_batch_settings);
+}
+
+SuggestOptions read_suggest_options(const Options& options) {
+  return read_options(options, declare_suggest_settings);
+}
+
+CompactOptions read_compact_options(const Options& options) {
+  return read_options(options, declare_compact_settings);
+}
+
+OpenWriter::OpenWriter(const std::string& directory, const Options& options)
+    : writer(directory, read_options(options, declare_writer_settings)),
+      on_globe(Database(directory).info().on_globe) {}
 
 GroupSettings read_group_options(const Options& options) {
   return read_options(options, declare_group_settings);

@@ -18,6 +18,20 @@ struct QuerySettings {
   std::optional<double> blur;
 };
 
+struct BatchSettings : QuerySettings {
+  unsigned threads = 0;
+};
+
+/// A writer that takes transactions as JSON.
+struct OpenWriter {
+  OpenWriter(const std::string& directory, const Options& options);
+
+  Commit commit(std::string_view json) { return writer.commit(parse_transaction(json, on_globe)); }
+
+  Writer writer;
+  bool on_globe;
+};
+
 struct GroupSettings {
   GroupOptions options;
   AnswerStyle style;
@@ -26,6 +40,9 @@ struct GroupSettings {
 cli::LoadJob read_load_options(const Options& options);
 OpenOptions read_open_options(const Options& options);
 QuerySettings read_query_options(const Options& options);
+BatchSettings read_batch_options(const Options& options);
+SuggestOptions read_suggest_options(const Options& options);
+CompactOptions read_compact_options(const Options& options);
 GroupSettings read_group_options(const Options& options);
 /// A query's JSON that names no user.
 Query read_group_limits(const Database& database, std::string_view json);

@@ -5,11 +5,11 @@
 >>> database.query("ann", k=4, max_distance="2mi").members
 ['ann', 'bo', 'cy', 'di']
 
-`kith.cluster` spreads queries over Dask's workers.
+`kith.Writer` changes a database, and `kith.cluster` spreads queries over Dask's workers.
 """
 from kith import _native, cluster
 from kith.answer import Answer, to_frame
-from kith.database import Checkin, Database, Friend, Visit
+from kith.database import Checkin, Database, Friend, LiveDatabase, Visit
 from kith.errors import (
     AlreadyExistsError, BadInputError, BusyError, CancelledError, CorruptError, Error,
     InvalidArgumentError, IoError, KithWarning, LimitExceededError, NotFoundError,
@@ -17,11 +17,13 @@ from kith.errors import (
 from kith.groups import Groups
 from kith.loading import load
 from kith.report import Report
+from kith.writer import Transaction, Writer
 
 __version__ = _native.version
 __all__ = [
     "AlreadyExistsError", "Answer", "BadInputError", "BusyError", "CancelledError", "Checkin",
     "CorruptError", "Database", "Error", "Friend", "Groups", "InvalidArgumentError", "IoError",
-    "KithWarning", "LimitExceededError", "NotFoundError", "Report", "UnknownTopicError",
-    "UnknownUserError", "UnsupportedVersionError", "Visit", "cluster", "load", "to_frame",
+    "KithWarning", "LimitExceededError", "LiveDatabase", "NotFoundError", "Report", "Transaction",
+    "UnknownTopicError", "UnknownUserError", "UnsupportedVersionError", "Visit", "Writer",
+    "cluster", "load", "to_frame",
 ]

@@ -1,8 +1,8 @@
 """Spreads queries over the workers of a Dask cluster.
 
-A database is read-only, so each machine needs only a copy of its directory, at the same path. Each
-worker opens it once. Answers come back in order, all from one load, and Dask runs again whatever a
-lost worker took with it.
+Each machine needs the database's directory at the same path: a copy, or one that they share.
+Answers come back in order, all from one sequence number, and Dask runs again whatever a lost worker
+took with it.
 
 >>> with distributed.Client("scheduler:8786") as client:
 ...     frame = kith.to_frame(kith.cluster.query_all(client, "/data/town.db", k=4))
@@ -28,14 +28,16 @@ if TYPE_CHECKING:
     from kith.database import Queries
 
 _TASKS_AHEAD_PER_THREAD = 4
-_LOADS_KEPT_OPEN = 4
+_LOADS_KEPT_OPEN = 8
+_TRIES_TO_AGREE = 5
 
 
 class _Load(NamedTuple):
-    """What a worker is to open. Without a load id, whichever load is current."""
+    """What a worker is to open. Without a load id, whichever commit is the newest."""
     directory: str
     pool_size: int | str | None
     load_id: str | None = None
+    sequence: int | None = None
 
 
 # In each worker.
@@ -69,11 +71,17 @@ def query_all(client: Client, directory: Path, *, chunk: int = 500,
 
 def _choose_load(client: Client, directory: Path, pool_size: int | str | None,
                  chunk: int) -> tuple[_Load, int]:
-    """Asks a worker, since this machine may have no copy."""
+    """Asks a worker, since this machine may have no copy.
+
+    All the others open that snapshot at once, since a writer soon makes it impossible.
+    """
     if chunk < 1:
         raise InvalidArgumentError(f"chunk: {chunk} is not a whole number of 1 or more")
     wanted = _Load(os.path.abspath(directory), pool_size)
-    chosen: tuple[_Load, int] = _submit(client, functools.partial(_describe, wanted)).result()
+    for _ in range(_TRIES_TO_AGREE):
+        chosen: tuple[_Load, int] = _submit(client, functools.partial(_describe, wanted)).result()
+        if all(client.run(functools.partial(_can_open, chosen[0]), on_error="ignore").values()):
+            break
     return chosen
 
 
@@ -98,23 +106,44 @@ def _database(load: _Load) -> tuple[_Load, Database]:
     """Opens the load, unless this process has it open."""
     with _opening:
         for known, database in _open_loads.items():
-            if known == load or (known._replace(load_id=None) == load and database.is_current()):
+            if known == load or (_Load(*known[:2]) == load and database.is_current()):
                 return known, database
-        database = Database(load.directory, pool_size=load.pool_size)
-        found = load._replace(load_id=database.info()["load_id"])
+        database = _open(load)
+        found = load._replace(load_id=database.info()["load_id"], sequence=database.sequence)
         if load.load_id not in (None, found.load_id):
             raise NotFoundError(
                 f"the batch began on load {load.load_id}, but a worker has load {found.load_id} "
                 f"in {load.directory}; give every machine the same copy, and run it again")
-        _close_old_loads()
+        _close_old_loads(found)
         _open_loads[found] = database
         return found, database
 
 
-def _close_old_loads() -> None:
+def _open(load: _Load) -> Database:
+    """Keeps a warm pool where it can."""
+    for known, database in reversed(_open_loads.items()):
+        if known[:2] == load[:2]:
+            if load.sequence in (None, (newest := database.latest()).sequence):
+                return newest
+            break
+    return Database(load.directory, pool_size=load.pool_size, sequence=load.sequence)
+
+
+def _can_open(load: _Load) -> bool:
+    try:
+        _database(load)
+    except Error:
+        return False
+    return True
+
+
+def _close_old_loads(newest: _Load) -> None:
     """A replaced load takes disk while it is open. The latest stays, as a call may be using it."""
-    for load in [load for load, database in _open_loads.items() if not database.is_current()][:-1]:
-        del _open_loads[load]
+    replaced = [load for load in _open_loads
+                if load.directory == newest.directory and load.load_id != newest.load_id]
+    for load in replaced:
+        if load.load_id != replaced[-1].load_id:
+            del _open_loads[load]
     if len(_open_loads) == _LOADS_KEPT_OPEN:
         del _open_loads[next(iter(_open_loads))]
 

@@ -2,7 +2,10 @@
 from __future__ import annotations
 
 import datetime
+import copy
+import json
 import os
+import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, overload
@@ -54,16 +57,21 @@ class Visit(NamedTuple):
 
 
 class Database:
-    """One load of a database, read-only. Threads may share it, and their calls run in parallel.
+    """A snapshot of a database. Threads may share it, and their calls run in parallel.
 
-    It goes on answering from the same load when a later one replaces it.
+    It goes on giving the same answers whatever is committed or loaded later.
     """
 
     def __init__(self, directory: Path, *, pool_size: int | str | None = None,
-                 pool_policy: Literal["clock", "lru"] | None = None, direct: bool = False) -> None:
-        """`pool_size` is in bytes, or such as "1G". `direct` reads past the system's cache."""
+                 pool_policy: Literal["clock", "lru"] | None = None, direct: bool = False,
+                 sequence: int | None = None) -> None:
+        """`pool_size` is in bytes, or such as "1G". `direct` reads past the system's cache.
+
+        `sequence` opens as of one of the last moments' commits, or raises NotFoundError.
+        """
         self.directory = os.fspath(directory)
-        options = flags({"pool_size": pool_size, "pool_policy": pool_policy, "direct": direct})
+        options = flags({"pool_size": pool_size, "pool_policy": pool_policy, "direct": direct,
+                         "sequence": sequence})
         self._handle: _native.Database | None = _native.Database(encoded(directory), options)
         self._info = self.info()
 
@@ -228,8 +236,28 @@ class Database:
         self._open().check()
 
     def is_current(self) -> bool:
-        """False once a later load has been published: open the directory again to see it."""
+        """False once there is a later commit, compaction or load, which `latest` shows."""
         return self._open().is_current()
+
+    @property
+    def sequence(self) -> int:
+        """The transactions since the load."""
+        return self._open().sequence()
+
+    def latest(self) -> Database:
+        """A snapshot of the newest commit, which shares this one's pool."""
+        newest = copy.copy(self)
+        newest._handle = self._open().latest()
+        newest._info = newest.info()
+        return newest
+
+    def counters(self) -> dict[str, int]:
+        """The pool's hits, reads and evictions; and commits, log size, layers and compactions."""
+        return dict(json.loads(self._open().counters()))
+
+    def backup(self, directory: Path) -> None:
+        """Copies this snapshot into a new directory, and checks the copy."""
+        self._open().backup(encoded(directory))
 
     def export(self, folder: Path, *, truss: bool = False, distance: bool = False,
                overwrite: bool = False) -> list[str]:
@@ -264,6 +292,22 @@ class Database:
         barred = set(limits.get("without") or ())
         users = [user for user in self.users(first, count) if user not in barred]
         return self.query_batch(users, threads=threads, return_errors=False, **limits)
+
+
+class LiveDatabase:
+    """Follows a database through its commits and loads, for any number of threads."""
+
+    def __init__(self, directory: Path, **options: Any) -> None:
+        """Takes the options of `Database`."""
+        self._newest = Database(directory, **options)
+        self._moving = threading.Lock()
+
+    def snapshot(self) -> Database:
+        """Holds every commit that has returned, in any process. Take one for each request."""
+        with self._moving:
+            if not self._newest.is_current():
+                self._newest = self._newest.latest()
+            return copy.copy(self._newest)  # which its user may close
 
 
 def _count(name: str, value: int, most: int = _ALL) -> int:

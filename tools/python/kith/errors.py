@@ -32,7 +32,7 @@ class AlreadyExistsError(Error, FileExistsError):
 
 
 class BusyError(Error, OSError):
-    """Another load holds the database."""
+    """Another load or writer holds the database."""
     code = "busy"
 
 

@@ -1,6 +1,7 @@
 """Builds a database from files, frames and graphs."""
 from __future__ import annotations
 
+import functools
 import os
 import tempfile
 import warnings
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     import networkx
     import pandas
     Source: TypeAlias = Path | Sequence[Path] | pandas.DataFrame | None
+
+_TABLES = ("friends", "checkins", "roads", "road_nodes", "keywords", "users", "venues")
 
 
 def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: Source = None,
@@ -48,11 +51,21 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
         options: The other flags of `kith load`, such as snap_limit="5km", learn_influence=True,
             dry_run=True, topics=["food"] or column={"checkins.user": "member"}.
     """
-    sources = {"friends": friends, "checkins": checkins, "roads": roads, "road_nodes": road_nodes,
-               "keywords": keywords, "users": users, "venues": venues}
+    report = run(functools.partial(_native.load, encoded(directory)),
+                 {"friends": friends, "checkins": checkins, "roads": roads,
+                  "road_nodes": road_nodes, "keywords": keywords, "users": users, "venues": venues,
+                  "folder": folder, "overwrite": overwrite, "progress": progress} | options)
+    if report["built"] and is_instance(friends, "networkx", "Graph"):
+        for warning in _nodes_left_out(directory, friends):
+            warnings.warn(warning, KithWarning, stacklevel=2)
+    return report
+
+
+def run(read: Callable[[list[bytes], Any], tuple[str, str]], given: dict[str, Any]) -> Report:
+    """Calls `read`, a load or an append, with the flags for the arguments of `load`."""
+    sources = {name: given.get(name) for name in _TABLES}
     tables = _tables_in_memory(sources)
-    paths = {name: source for name, source in sources.items() if name not in tables}
-    arguments = flags(paths | {"folder": folder, "overwrite": overwrite} | options)
+    arguments = flags({name: given[name] for name in given if name not in (*tables, "progress")})
     with tempfile.TemporaryDirectory(prefix="kith-") as scratch:
         def without_scratch(text: str) -> str:
             return text.replace(scratch + os.sep, "")
@@ -60,15 +73,11 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
         try:
             for name, table in tables.items():
                 arguments += _spool(name.replace("_", "-"), table, scratch)
-            report = Report(*map(without_scratch,
-                                 _native.load(encoded(directory), arguments, progress)))
+            report = Report(*map(without_scratch, read(arguments, given.get("progress"))))
         except Error as error:
             raise type(error)(without_scratch(str(error))) from None
-    doubts = _doubts(report)
-    if report["built"] and is_instance(friends, "networkx", "Graph"):
-        doubts += _nodes_left_out(directory, friends)
-    for warning in doubts:
-        warnings.warn(warning, KithWarning, stacklevel=2)
+    for warning in _doubts(report):
+        warnings.warn(warning, KithWarning, stacklevel=3)
     return report
 
 

@@ -5,9 +5,12 @@
 #include <unistd.h>
 
 #include <exception>
+#include <functional>
 #include <optional>
+#include <string_view>
 
 #include "kith/error.h"
+#include "tools/python/src/gil.h"
 #include "tools/python/src/interrupt.h"
 
 namespace kith::python {
@@ -41,7 +44,7 @@ auto interruptible(const Work& work) {
     std::optional<StopOnInterrupt> guard;
     if (gettid() == getpid()) guard.emplace(stop);
     run_signal_handlers();  // for one that came before the guard
-    const py::gil_scoped_release released;
+    const ReleasedGil released;
     result.emplace(work(stop));
   } catch (const std::exception&) {
     failure = std::current_exception();
@@ -49,6 +52,35 @@ auto interruptible(const Work& work) {
   run_signal_handlers();
   if (!result) std::rethrow_exception(failure);
   return std::move(*result);
+}
+
+using Progress = std::function<void(std::string_view stage, double done)>;
+
+/// The same for work(stop, report), which reports to Python's `progress`. What that raises stops
+/// the work, and is raised again.
+template <typename Work>
+auto with_progress(const py::object& progress, const Work& work) {
+  return interruptible([&](std::stop_source& stop) {
+    std::exception_ptr raised;
+    const Progress report = [&](std::string_view stage, double done) {
+      if (progress.is_none() || raised) return;
+      const HeldGil held;
+      const py::tuple arguments = py::make_tuple(stage, done);
+      const auto result = py::reinterpret_steal<py::object>(
+          unless_exiting([&] { return PyObject_CallObject(progress.ptr(), arguments.ptr()); }));
+      if (result) return;
+      raised = std::make_exception_ptr(py::error_already_set());
+      stop.request_stop();
+    };
+    std::optional<decltype(work(stop.get_token(), report))> result;
+    try {
+      result = work(stop.get_token(), report);
+    } catch (const Error&) {
+      if (!raised) throw;
+    }
+    if (raised) std::rethrow_exception(raised);
+    return std::move(*result);
+  });
 }
 
 }  // namespace kith::python

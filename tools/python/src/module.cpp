@@ -26,30 +26,21 @@ Query read_query(const std::string& json) {
   return std::move(request.query);
 }
 
-Report load(const std::string& directory, const Options& options, const py::object& progress) {
+/// Calls run(job), for a load or an append.
+template <typename Run>
+Report read_files(const Options& options, const py::object& progress, const Run& run) {
   cli::LoadJob job = bindings::read_load_options(options);
-  return interruptible([&](std::stop_source& stop) {
-    std::exception_ptr raised;
-    job.options.stop = stop.get_token();
-    job.options.progress = [&](std::string_view stage, double done) {
-      if (progress.is_none() || raised) return;
-      try {
-        const py::gil_scoped_acquire held;
-        progress(stage, done);
-      } catch (const py::error_already_set&) {
-        raised = std::current_exception();
-        stop.request_stop();
-      }
-    };
-    LoadReport report;
-    try {
-      report = run_load(directory, std::move(job));
-    } catch (const Error&) {
-      if (!raised) throw;
-    }
-    if (raised) std::rethrow_exception(raised);
-    return report_by([&](Format format) { return format_report(report, format); });
+  return with_progress(progress, [&](const std::stop_token& stop, const Progress& report) {
+    job.options.stop = stop;
+    job.options.progress = report;
+    const LoadReport done = run(std::move(job));
+    return report_by([&](Format format) { return format_report(done, format); });
   });
+}
+
+Report load(const std::string& directory, const Options& options, const py::object& progress) {
+  return read_files(options, progress,
+                    [&](cli::LoadJob job) { return run_load(directory, std::move(job)); });
 }
 
 /// An answer, with what it takes to show it and to explain it.
@@ -231,7 +222,7 @@ auto visit_rows(const Database& database, const std::string& query) {
 }
 
 Database open_database(const std::string& directory, const Options& options) {
-  const py::gil_scoped_release released;
+  const ReleasedGil released;
   return Database(directory, bindings::read_open_options(options));
 }
 
@@ -240,11 +231,51 @@ Report info_report(const Database& database) {
   return report_by([&](Format format) { return format_info(info, format); });
 }
 
+void back_up(const Database& database, const std::string& directory) {
+  interruptible([&](const std::stop_source& stop) {
+    database.backup(directory, stop.get_token());
+    return true;
+  });
+}
+
+void define_writer(py::module_& module) {
+  using bindings::OpenWriter;
+  const py::call_guard<ReleasedGil> without_gil;
+  const auto open = [](const std::string& directory, const Options& options) {
+    const ReleasedGil released;
+    return std::make_unique<OpenWriter>(directory, options);
+  };
+  const auto commit = [](OpenWriter& self, const std::string& json) {
+    Commit done = self.commit(json);
+    return std::pair(done.sequence, std::move(done.warnings));
+  };
+  const auto append = [](OpenWriter& self, const Options& options, const py::object& progress) {
+    return read_files(options, progress,
+                      [&](const cli::LoadJob& job) { return run_append(self.writer, job); });
+  };
+  const auto compact = [](OpenWriter& self, const Options& options, const py::object& progress) {
+    CompactOptions compacting = bindings::read_compact_options(options);
+    return with_progress(progress, [&](const std::stop_token& stop, const Progress& report) {
+      compacting.stop = stop;
+      compacting.progress = report;
+      return self.writer.compact(compacting);
+    });
+  };
+  py::class_<OpenWriter>(module, "Writer", py::module_local())
+      .def(py::init(open))
+      .def("commit", commit, without_gil)
+      .def("append", append)
+      .def("compact", compact)
+      .def("sequence", [](const OpenWriter& self) { return self.writer.sequence(); })
+      .def("close", [](OpenWriter& self) { self.writer.close(); }, without_gil);
+}
+
 void define_module(py::module_& module) {
   py::register_local_exception_translator(translate_error);
-  const py::call_guard<py::gil_scoped_release> without_gil;
+  const py::call_guard<ReleasedGil> without_gil;
   module.attr("version") = kith_version();
   module.def("load", load);
+  define_writer(module);
   py::class_<Result>(module, "Result", py::module_local())
       .def("format", &Result::format, without_gil)
       .def("with_details", &Result::with_details)
@@ -259,6 +290,10 @@ void define_module(py::module_& module) {
       .def("groups", groups)
       .def("export", export_files)
       .def("check", check_files)
+      .def("backup", back_up)
+      .def("latest", &Database::latest, without_gil)
+      .def("sequence", &Database::sequence)
+      .def("counters", [](const Database& self) { return format_counters(self.counters()); })
       .def("info", info_report, without_gil)
       .def("is_current", &Database::is_current, without_gil)
       .def("has_user", &Database::has_user, without_gil)

@@ -27,6 +27,8 @@ typedef struct kith_error kith_error;
 typedef struct kith_stop kith_stop;
 typedef struct kith_database kith_database;
 typedef struct kith_answer kith_answer;
+typedef struct kith_live kith_live;
+typedef struct kith_writer kith_writer;
 
 const char* kith_version(void);
 /* Frees text that was returned as `char*`. Text returned as `const char*` belongs to its handle. */
@@ -49,13 +51,12 @@ void kith_stop_free(kith_stop* stop);
 char* kith_load(const char* directory, const char* const* options, const kith_stop* stop,
                 kith_error** error);
 
-/* Options: pool-size, pool-policy and direct. */
+/* A snapshot. Options: pool-size, pool-policy, direct, and sequence as in OpenOptions. */
 kith_database* kith_open(const char* directory, const char* const* options, kith_error** error);
 /* Its answers stay usable, and keep its files open until they are freed. */
 void kith_close(kith_database* database);
 char* kith_info(const kith_database* database, kith_error** error);
-/* False once a later load has been published: open the directory again to see it. False too
- * if the call fails. */
+/* False once there is a later commit, compaction or load. False too if the call fails. */
 bool kith_is_current(const kith_database* database, kith_error** error);
 /* In metres, planar units or seconds, and perhaps infinite. NaN if the call fails. */
 double kith_distance(const kith_database* database, const char* u, const char* v,
@@ -80,6 +81,58 @@ void kith_answer_free(kith_answer* answer);
  * Options: min-size, max-groups, meet, format, details, metadata, blur and threads. */
 char* kith_groups(const kith_database* database, const char* limits, const char* const* options,
                   const kith_stop* stop, kith_error** error);
+
+/* `queries` ends in NULL. Returns a line of JSON for each, in order: its answer or its error.
+ * Options: those of kith_query, and threads. */
+char* kith_query_batch(const kith_database* database, const char* const* queries,
+                       const char* const* options, const kith_stop* stop, kith_error** error);
+
+/* False too if the call fails. */
+bool kith_has_user(const kith_database* database, const char* user, kith_error** error);
+/* A JSON list of up to `count` ids, from position `first`. */
+char* kith_users(const kith_database* database, uint64_t first, uint64_t count, kith_error** error);
+/* JSON with the user's `keywords`, `metadata`, `friends` and `checkins`. */
+char* kith_user(const kith_database* database, const char* user, kith_error** error);
+
+/* The JSON of `kith suggest`. Options: user, size, keywords and topics. */
+char* kith_suggest(const kith_database* database, const char* const* options, const kith_stop* stop,
+                   kith_error** error);
+/* The JSON of what the flags --suggest and --why-not add to an answer. */
+char* kith_answer_smallest_changes(const kith_answer* answer, const kith_stop* stop,
+                                   kith_error** error);
+char* kith_answer_why_not(const kith_answer* answer, const char* user, const kith_stop* stop,
+                          kith_error** error);
+
+/* These two do as the commands of their names, and return false if they fail. */
+bool kith_check(const kith_database* database, const kith_stop* stop, kith_error** error);
+bool kith_backup(const kith_database* database, const char* directory, const kith_stop* stop,
+                 kith_error** error);
+/* JSON: pool_hits, page_reads, evictions, commits, log_bytes, layers and compactions. */
+char* kith_counters(const kith_database* database, kith_error** error);
+/* The transactions since the load. */
+uint64_t kith_sequence(const kith_database* database);
+
+/* Follows a database through its commits and loads. Options: those of kith_open. */
+kith_live* kith_live_open(const char* directory, const char* const* options, kith_error** error);
+/* Holds every commit that has returned, and shares a warm pool. Free it with kith_close. */
+kith_database* kith_live_snapshot(const kith_live* live, kith_error** error);
+void kith_live_close(kith_live* live);
+
+/* Fails with "busy" if the database has a writer. Options: memory. See docs/changes.md. */
+kith_writer* kith_writer_open(const char* directory, const char* const* options,
+                              kith_error** error);
+/* Takes a line of `kith apply`, and returns its reply, such as {"sequence": 17}, once it is
+ * durable. */
+char* kith_commit(kith_writer* writer, const char* transaction, kith_error** error);
+/* Commits the rows of files, and returns the report. Options: those of `kith load --append`. */
+char* kith_append(kith_writer* writer, const char* const* options, const kith_stop* stop,
+                  kith_error** error);
+/* False if it fails. Options: learn-influence and threads. */
+bool kith_compact(kith_writer* writer, const char* const* options, const kith_stop* stop,
+                  kith_error** error);
+uint64_t kith_writer_sequence(const kith_writer* writer);
+/* Waits for a compaction that is under way, and frees the writer even if it fails. */
+bool kith_writer_close(kith_writer* writer, kith_error** error);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus
