@@ -203,6 +203,34 @@ TEST(Columns, AnEmptyOneYieldsAndAnIgnoredCountIsNamed) {
               ElementsAre(HasSubstr("checkins.count=4")));
 }
 
+TEST(Columns, GephisUndirectedEdgesCountBothWays) {
+  EXPECT_THAT(friends_in("Source,Target,Type,Weight\n1,2,Undirected,0.5\n2,3,Directed,1\n"),
+              ElementsAre("1|2|0.5", "2|1|0.5", "2|3|1"));
+}
+
+TEST(Columns, PartsOfATimeAndMixedVenuesAreNamed) {
+  EXPECT_THAT(warnings_of({{"checkins", "user,x,y,date,time,m\na,1,2,2021-07-04,6:00,PM\n"}}),
+              ElementsAre(HasSubstr("part of the time")));
+  EXPECT_THAT(warnings_of({{"checkins", "user,x,y,venue\na,1,2,7\nb,1,2,7.0\n"}}),
+              ElementsAre(HasSubstr("--ids numbers")));
+  EXPECT_THAT(checkins_in("user,x,y,time\na,1,2,201602291800\nb,1,2,2016022918\n"),
+              ElementsAre("a|1|2|@1456768800", "b|1|2|@1456768800"));
+}
+
+TEST(Lists, UnknownStructuresAreNotCutIntoPieces) {
+  for (const char* cell : {"<[go, polo]>", "Index(['go'], dtype='object')", "dict_keys(['go'])",
+                           "{go -> 2}", "[Row(name='go')]"}) {
+    EXPECT_THAT(refusal({{"keywords", with_cell("user,tags", cell)}}), HasSubstr("a list that"))
+        << cell;
+  }
+  EXPECT_THAT(refusal({{"friends", "user,friends\n4,5:7\n5,\"c(4, 7)\"\n"}}), HasSubstr("a range"));
+}
+
+TEST(Headers, RsOwnNamesAboveRowNamesAreNoTitle) {
+  EXPECT_THAT(friends_in("\"V1\" \"V2\"\n\"2\" \"p\" \"q\"\n\"7\" \"q\" \"r\"\n"),
+              ElementsAre("p|q", "q|r"));
+}
+
 TEST(Spellings, RsRoundIdsAreTheirDigits) {
   const std::string text = "from,to\n3e+05,300001\n1.2e+07,1e+03\n";
   EXPECT_THAT(friends_in(text), ElementsAre("300000|300001", "12000000|1e+03"));

@@ -111,3 +111,10 @@ def test_a_database_may_start_from_roads_alone(db: Path) -> None:
     run("load", empty, "--roads", db.parent / "roads.csv", "--road-nodes", db.parent / "nodes.csv")
     apply(empty, join("cy"), {"op": "set_arc", "from": "ann", "to": "bo"})
     assert members(empty) == ["ann", "bo", "cy"]
+
+
+def test_an_id_in_another_unicode_form_is_warned_of(db: Path) -> None:
+    changes = [{"op": "add_keyword", "user": user, "keyword": "go"}
+               for user in ("Ren\u00e9", "Rene\u0301")]
+    done = run("apply", db, "-", stdin=lines(changes))
+    assert "another Unicode form" in done.stdout + done.stderr

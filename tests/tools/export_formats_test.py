@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import unicodedata
 from pathlib import Path
 from typing import Any
@@ -101,8 +102,10 @@ def test_hostile_text_stays_text(hostile: Path) -> None:
     assert [feature["properties"]["member"] for feature in members] == answer["members"]
 
     graph = networkx.parse_graphml(drawn(hostile, query[0], "graphml", *query[1:]))
-    assert set(graph) == set(HOSTILE) - {HOSTILE[5]} | {"\\x1b[31mred\\x07"}
-    assert graph.nodes["=1+1"]["keywords"] == HOSTILE[0]
+    labels = {label for _, label in graph.nodes(data="label")}
+    assert labels == set(HOSTILE) - {HOSTILE[5]} | {"\\x1b[31mred\\x07"}
+    assert all(re.fullmatch(r"[\w.:-]+", node) for node in graph)
+    assert graph.nodes["_x003D_1_x002B_1"]["keywords"] == HOSTILE[0]
 
     rows = list(csv.reader(io.StringIO(drawn(hostile, "=1+1", "csv"))))
     assert not any(cell.startswith(("=", "@", "+", "-")) for row in rows for cell in row)

@@ -166,3 +166,9 @@ def test_a_failed_write_is_status_1(street: Path) -> None:
         assert done.returncode == 1 and "standard output" in done.stderr
     assert "cannot write" in run("query", street, "--user", "ann", "--trace", "/dev/full",
                                  status=1).stderr
+
+
+def test_a_batch_that_is_one_array_is_told_what_is_wanted(street: Path) -> None:
+    batch = json.dumps([{"user": "ann"}, {"user": "bo"}])
+    done = run("query", street, "--batch", "-", "--format", "json", stdin=batch, status=1)
+    assert "one object a line" in json.loads(done.stdout)["error"]

@@ -1,8 +1,12 @@
 #include "engine/src/write/apply.h"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -129,6 +133,12 @@ class Applier {
 
   std::vector<std::string> warnings() const {
     std::vector<std::string> found;
+    if (!twin_.empty()) {
+      found.push_back(fmt::format(
+          "{} was made a new user, though one has the same id with its accents in another Unicode "
+          "form. If they are one, remove the new user, and spell the id as the database has it.",
+          quote(twin_)));
+    }
     if (loops_ > 0) found.emplace_back("An arc from a user to themself was left out.");
     if (excluded_.dropped() > 0) {
       found.push_back(
@@ -151,8 +161,19 @@ class Applier {
  private:
   const Totals& totals() const { return reader_.overlay->totals; }
 
+  /// Whether a user has this id with its accents composed, or decomposed.
+  bool has_twin(const std::string& id) const {
+    if (std::ranges::all_of(id, [](unsigned char byte) { return byte < 0x80; })) return false;
+    return std::ranges::any_of(std::array{utf8proc_NFC, utf8proc_NFD}, [&](auto normalise) {
+      const std::unique_ptr<void, void (*)(void*)> form(
+          normalise(reinterpret_cast<const utf8proc_uint8_t*>(id.c_str())), std::free);
+      return form && find_user(reader_.catalog, static_cast<const char*>(form.get()));
+    });
+  }
+
   UserId find_or_add(const std::string& id) {
     if (const auto known = find_user(reader_.catalog, id)) return *known;
+    if (twin_.empty() && has_twin(id)) twin_ = id;
     const UserId user{totals().users};
     catalog_.add_user(user, id);
     patcher_.count([](Totals& totals) { ++totals.users; });
@@ -215,6 +236,8 @@ class Applier {
   MapReader map_{reader_};
   ExcludedCategories excluded_{excluded_by_load(reader_.manifest)};
   uint64_t loops_ = 0;
+  /// The first new id that looks like a known one.
+  std::string twin_;
   uint64_t off_map_ = 0;
   const AddCheckin* first_off_map_ = nullptr;
 };

@@ -85,7 +85,8 @@ class ConvertedSource final : public ByteSource {
   uint64_t position_ = 0;
 };
 
-/// The encoding that a byte order mark, or the zeros between ASCII letters, stand for.
+/// The encoding that a byte order mark, or the zeros between ASCII letters, stand for. The zeros
+/// count only because UTF-16 without a mark has always loaded with no flag.
 std::string evident_encoding(std::string_view start) {
   using namespace std::string_view_literals;
   if (start.starts_with(kByteOrderMark)) return "UTF-8";

@@ -115,6 +115,24 @@ std::optional<std::string_view> take_value(std::string_view& text, std::string_v
   return value;
 }
 
+/// Whether bare items would be pieces of a structure that is not known: a call, a map, or brackets
+/// with a divider inside them.
+bool has_unknown_structure(std::string_view list) {
+  static constexpr auto kMarks = std::to_array<std::string_view>({"(['", "({'", "='"});
+  if (std::ranges::any_of(kMarks, [&](auto mark) { return list.find(mark) != kNowhere; }))
+    return true;
+  size_t depth = 0;
+  bool divided = false;
+  for (const char c : list) {
+    if (c == '(' || c == '[' || c == '{') ++depth;
+    if (depth > 0 && kDividers.find(c) != kNowhere) divided = true;
+    if (depth == 0 || (c != ')' && c != ']' && c != '}')) continue;
+    if (divided) return true;
+    --depth;
+  }
+  return false;
+}
+
 /// The items between a list's brackets.
 bool for_each_written_item(std::string_view list, bool spaces_divide, const ItemSink& sink) {
   // NumPy puts no commas between numbers.
@@ -127,6 +145,7 @@ bool for_each_written_item(std::string_view list, bool spaces_divide, const Item
     const auto item = take_value(list, spaces_divide ? kDividersAndSpaces : kDividers, quoted);
     if (nested || !item || (!list.empty() && kDividersAndSpaces.find(list[0]) == kNowhere))
       return false;
+    if (!quoted && (item->find(" -> ") != kNowhere || has_unknown_structure(*item))) return false;
     if (quoted && !unescape(*item, plain)) return false;
     const std::string_view text = quoted ? trim(plain) : *item;
     if (!text.empty() && (quoted || !is_missing_mark(text))) sink(text);
@@ -156,6 +175,7 @@ bool for_each_item(std::string_view cell, bool spaces_divide, const ItemSink& si
       for_each_written_item(cell, false, [](std::string_view) {})) {
     return for_each_written_item(cell, false, sink);
   }
+  if (has_unknown_structure(cell)) return false;
   const std::string_view dividers = spaces_divide ? kDividersAndSpaces : kDividers;
   for (skip_all(cell, kDividersAndSpaces); !cell.empty(); skip_all(cell, kDividersAndSpaces)) {
     const std::string_view item = cell.substr(0, cell.find_first_of(dividers));
@@ -193,12 +213,18 @@ bool for_each_field(std::string_view cell,
   return true;
 }
 
+bool is_number_range(std::string_view item) {
+  const size_t colon = item.find_first_not_of("0123456789");
+  return colon > 0 && colon != kNowhere && colon + 1 < item.size() && item[colon] == ':' &&
+         item.find_first_not_of("0123456789", colon + 1) == kNowhere;
+}
+
 bool shows_notation(std::string_view cell) {
   static constexpr auto kMarks =
       std::to_array<std::string_view>({"\\u0", "\\u2", "\\ud", "\\xc", "\\xe", "\\\"", "<U+"});
   const bool unclosed = cell.find_first_of("([{") == 0 && cell.find_first_of(")]}") == kNowhere;
-  return is_written_list(cell) || opens_quoted_list(cell) || unclosed || cell.starts_with("=\"") ||
-         (cell.starts_with("b'") && cell.ends_with('\'')) ||
+  return is_written_list(cell) || opens_quoted_list(cell) || unclosed || is_number_range(cell) ||
+         cell.starts_with("=\"") || (cell.starts_with("b'") && cell.ends_with('\'')) ||
          std::ranges::any_of(kMarks, [&](auto mark) { return cell.find(mark) != kNowhere; });
 }
 

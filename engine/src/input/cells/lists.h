@@ -22,6 +22,9 @@ bool for_each_item(std::string_view cell, bool spaces_divide, const ItemSink& si
 bool for_each_field(std::string_view cell,
                     const std::function<void(std::string_view key, std::string_view value)>& sink);
 
+/// Such as 2:5, which is how R writes a list of consecutive numbers.
+bool is_number_range(std::string_view item);
+
 /// Whether the cell shows a program's notation, and so is hardly meant as the text that it is.
 bool shows_notation(std::string_view cell);
 

@@ -143,12 +143,15 @@ class WrittenTime {
   std::optional<int> offset_;
 };
 
-/// As in 20240131 and 20240131235900.
+/// As in 20240131, with perhaps the hour, the minute and the second. As Unix times, these would lie
+/// in the 1970s or the 2030s.
 std::optional<Moment> date_in_digits(std::string_view text) {
   if (!text.starts_with("19") && !text.starts_with("20")) return std::nullopt;
-  if (text.size() != 8 && text.size() != 14) return std::nullopt;
-  const std::string spaced = std::string(text).insert(8, " ");
-  return WrittenTime(spaced).read(DateOrder::DayFirst);
+  if (text.size() < 8 || text.size() > 14 || text.size() % 2 == 1) return std::nullopt;
+  if (!std::ranges::all_of(text, is_ascii_digit)) return std::nullopt;
+  std::string spaced(text);
+  if (text.size() > 8) spaced.resize(14, '0');
+  return WrittenTime(spaced.insert(8, " ")).read(DateOrder::DayFirst);
 }
 
 std::optional<DateOrder> date_order_of(std::span<const std::string_view> sample) {

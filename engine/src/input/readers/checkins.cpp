@@ -19,6 +19,16 @@ constexpr Flaw kUnknownVenue{"a venue that the table of venues has no point for"
                              "Check that both tables use the same ids: --column picks other "
                              "columns, and --ids numbers makes 7.0 the same as 7"};
 
+struct VenueSpellings {
+  void see(std::string_view venue) {
+    const bool has_point = venue.ends_with(".0");
+    if (has_point) venue.remove_suffix(2);
+    if (!venue.empty() && is_plain_integer(venue)) (has_point ? decimal : plain) = true;
+  }
+  bool plain = false;
+  bool decimal = false;
+};
+
 uint32_t read_count(Table& table, size_t column) {
   const std::string_view cell = table.text(column);
   if (cell.empty()) return 1;
@@ -82,6 +92,7 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
   const bool zero_is_unknown = layout.format == Format::Snap;
   uint64_t unknown = 0;
   uint64_t joined = 0;
+  VenueSpellings spellings;
   while (table.next()) {
     CheckinRow row{.user = table.id(user), .venue = read_venue(table, venue)};
     const auto listed = venues != nullptr ? venues->find(row.venue) : std::nullopt;
@@ -97,6 +108,7 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
     row.venue_name = table.label_if_sound(name);
     if (listed && row.category.empty()) row.category = listed->category;
     if (listed && row.venue_name.empty()) row.venue_name = listed->name;
+    spellings.see(row.venue);
     joined += listed ? 1 : 0;
     row.nowhere = on_globe && row.point == Point{} &&
                   row.venue.find_first_not_of('0') == std::string_view::npos;
@@ -109,6 +121,11 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
     }
   }
   times.finish();
+  if (!inputs.ids && spellings.plain && spellings.decimal) {
+    table.warn(
+        "Some venues are spelt like 12 and others like 12.0, and so are different venues. "
+        "If they are the same kind of id, load with --ids numbers.");
+  }
   if (venues != nullptr && joined == 0 && points && !layout.sample.rows.empty())
     table.warn("No check-in is at a venue of the table of venues: the ids differ.");
   if (unknown > 0)

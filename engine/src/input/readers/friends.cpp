@@ -4,11 +4,26 @@
 
 #include "engine/src/input/readers/list_column.h"
 #include "engine/src/input/readers/topics.h"
+#include "engine/src/input/table/columns.h"
 #include "engine/src/input/table/graph_formats.h"
 #include "layout/src/model/text.h"
 
 namespace kith::input {
 namespace {
+
+constexpr Flaw kRangeOfFriends{"a range in place of a list of friends",
+                               "In R, write each list with paste(x, collapse = \";\")"};
+
+/// Gephi's column Type says of each edge whether its weight holds both ways.
+std::optional<size_t> claim_directions(Table& table) {
+  const auto column = find_column(table.layout().names, 0, "Type");
+  const auto is_direction = [](std::string_view cell) {
+    return cell == "Directed" || cell == "Undirected";
+  };
+  if (!column || !table.layout().sample.mostly(*column, is_direction)) return std::nullopt;
+  table.use_if_there(*column, "direction");
+  return column;
+}
 
 /// Many graph files begin with the numbers of nodes and edges, which look like any other edge. Only
 /// the number of rows below tells, and that may be chance.
@@ -57,12 +72,18 @@ void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn
   const std::vector<NamedColumn> columns = claim_topics(table, inputs, topics);
   const bool labelled = list && layout.sample.mostly(from, ends_with_colon);
 
+  const auto kind = columns.empty() ? std::nullopt : claim_directions(table);
   std::vector<double> influence(topics.size());
   std::vector<bool> filled(topics.size());
   while (table.next()) {
     ArcRow row{table.id(from), list ? "" : table.id(to), influence};
     if (labelled && ends_with_colon(row.from)) row.from.remove_suffix(1);
     if (list) list->read();
+    if (list && table.good() && !is_number_range(row.from)) {
+      list->for_each([&](std::string_view item) {
+        if (is_number_range(item)) table.reject(kRangeOfFriends, item);
+      });
+    }
     for (size_t i = 0; i < columns.size(); ++i) {
       influence[i] = read_probability(table, columns[i]);
       if (!table.bytes(columns[i].column).empty()) filled[i] = true;
@@ -70,6 +91,7 @@ void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn
     if (!table.good()) continue;
     if (!list) {
       sink(row);
+      if (kind && table.bytes(*kind) == "Undirected") sink({row.to, row.from, influence});
       continue;
     }
     list->for_each([&](std::string_view item) {

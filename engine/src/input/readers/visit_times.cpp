@@ -35,6 +35,14 @@ bool is_whole_time(std::string_view cell) {
   return is_date(cell) ? !time_of_day(cell) : any_number(cell).value_or(0) >= 25'569;
 }
 
+bool holds_part_of_time(const Layout& layout, size_t column) {
+  const auto is_half_of_day = [](std::string_view cell) {
+    return cell == "AM" || cell == "PM" || cell == "am" || cell == "pm";
+  };
+  const std::string key = name_key(layout.name_of(column));
+  return key == "hour" || key == "hourofday" || layout.sample.mostly(column, is_half_of_day);
+}
+
 bool name_holds(const Layout& layout, size_t column, std::string_view word) {
   return fold(layout.name_of(column)).find(word) != std::string::npos;
 }
@@ -73,6 +81,12 @@ VisitTimes::VisitTimes(Table& table, const Inputs& inputs, bool strict)
 
   const auto& mapped = table.subject().options.columns;
   for (const size_t column : spare_columns(layout)) {
+    if (main_ && holds_part_of_time(layout, column)) {
+      table.warn(
+          fmt::format("{} was ignored, but seems to be part of the time. If the times lack "
+                      "it, put it into their column, as in 2024-03-01 6:30 PM.",
+                      quote(layout.name_of(column))));
+    }
     if (mapped.contains("time") || !layout.sample.mostly(column, is_date)) continue;
     if (!main_) {
       table.warn(

@@ -194,6 +194,18 @@ bool has_made_up_names(const Cells& cells, const Sample& rows) {
          });
 }
 
+/// R's header has no cell above the rows' names, and so could pass for a title.
+bool heads_named_rows(Lines lines, const Sample& rows) {
+  const Line& line = lines[0];
+  if (line.comment || lines.size() < 2 || line.cells.size() < 2 ||
+      line.cells.size() + 1 != rows.width() || !rows.mostly(0, is_number)) {
+    return false;
+  }
+  const bool quoted = line.text.starts_with('"') && line.text.ends_with('"') &&
+                      lines[1].text.starts_with('"') && std::ranges::none_of(line.cells, is_number);
+  return quoted || (!is_number(line.cells[0]) && has_made_up_names(line.cells, rows));
+}
+
 /// For a first line that lacks some of the known names.
 bool is_header_line(const Subject& file, const Line& line, const Sample& rows) {
   const Cells& cells = line.cells;
@@ -258,6 +270,8 @@ std::optional<Top> find_top(const Subject& file, const Head& head, Position star
                       line.start.line, quote(line.text)));
     }
     const Sample rows = sample_of(Lines(lines).subspan(i + 1));
+    if (file.options.header != false && heads_named_rows(Lines(lines).subspan(i), rows))
+      return Top{dialect, line, true, titles};
     if (!line.comment && is_title(file, line, titles, rows)) {
       ++titles;
       continue;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <iterator>
 #include <utility>
 
@@ -30,6 +31,31 @@ std::string xml_text(std::string_view text) {
     }
   }
   return xml;
+}
+
+bool is_xml_name_letter(int32_t code) {
+  if (code < 0x80)
+    return std::isalnum(code) != 0 || code == '.' || code == '-' || code == '_' || code == ':';
+  return (code >= 0xc0 && code < 0x2000 && code != 0xd7 && code != 0xf7 && code != 0x37e) ||
+         (code > 0x3000 && code < 0xd800);
+}
+
+/// GraphML allows only the letters of XML's names in an id. Any other becomes _x0020_ or the like,
+/// as does an underscore that could be taken for the start of that, so that no two ids meet.
+std::string graphml_id(const Cell& member) {
+  const std::string whole = cell_text(member);
+  std::string id;
+  for (std::string_view text = whole; !text.empty();) {
+    const Letter letter = take_letter(text);
+    const bool like_escape = letter.code == '_' && text.starts_with('x') && text.size() >= 5 &&
+                             text.find_first_not_of("0123456789ABCDEF", 1) >= 5;
+    if (letter.code >= 0 && is_xml_name_letter(letter.code) && !like_escape) {
+      id += letter.bytes;
+    } else {
+      id += fmt::format("_x{:04X}_", static_cast<uint32_t>(letter.code));
+    }
+  }
+  return id;
 }
 
 /// Declares the columns from `first` on. A key's id is `owner` and the column's number.
@@ -67,13 +93,12 @@ std::string graphml_of(Table members, const Table& ties, const std::string& quer
       "    <data key=\"proven\">{}</data>\n",
       xml_text(query), proven);
   for (const std::vector<Cell>& row : members.rows) {
-    xml += fmt::format("    <node id=\"{}\">{}</node>\n", xml_text(cell_text(row[0])),
+    xml += fmt::format("    <node id=\"{}\">{}</node>\n", graphml_id(row[0]),
                        graphml_data(row, "node", 0));
   }
   for (const std::vector<Cell>& row : ties.rows) {
-    xml += fmt::format("    <edge source=\"{}\" target=\"{}\">{}</edge>\n",
-                       xml_text(cell_text(row[0])), xml_text(cell_text(row[1])),
-                       graphml_data(row, "edge", 2));
+    xml += fmt::format("    <edge source=\"{}\" target=\"{}\">{}</edge>\n", graphml_id(row[0]),
+                       graphml_id(row[1]), graphml_data(row, "edge", 2));
   }
   return xml + "  </graph>\n</graphml>\n";
 }

@@ -259,12 +259,26 @@ void write_narrowing_fields(formats::JsonWriter& json, const Query& query,
   if (query.max_size) json.field("max_size", query.max_size);
 }
 
+/// Such an array may fill one long line, or have its bracket alone on the first.
+bool opens_array_of_queries(std::string_view json) {
+  constexpr std::string_view kBlanks = " \t\r\n";
+  const size_t open = json.find_first_not_of(kBlanks);
+  if (open == std::string_view::npos || json[open] != '[') return false;
+  const size_t next = json.find_first_not_of(kBlanks, open + 1);
+  return next == std::string_view::npos || json[next] == '{';
+}
+
 }  // namespace
 
 Request parse_request(std::string_view json, const Query& defaults, const Database* database) {
   Request request{.query = defaults};
   JsonValue root;
   try {
+    if (opens_array_of_queries(json)) {
+      throw Error(ErrorKind::InvalidArgument,
+                  "a query must be a JSON object, not an array: a batch has one object a line, "
+                  "which jq -c '.[]' makes of an array");
+    }
     if (json.size() > Request::kLongest) {
       throw Error(ErrorKind::LimitExceeded,
                   fmt::format("the query is longer than {} bytes", Request::kLongest));
