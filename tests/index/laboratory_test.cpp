@@ -216,6 +216,38 @@ TEST_F(Laboratory, ASweepVariesOneParameterAndAllMethodsAgree) {
   EXPECT_THAT(sweep, Fails(ErrorKind::InvalidArgument, "did you mean sigma"));
 }
 
+TEST_F(Laboratory, ASweepTakesOnesOwnQueriesAndVariesThePagesAndThePool) {
+  workload_.queries = 8;
+  workload_.non_empty = true;
+  const testing::Scratch copies;
+  std::string csv;
+  run_sweeps(open(),
+             {.parameters = {"page-size", "pool-size"},
+              .methods = {{"index", "exact-roads", "exact-hops", "walk-no-pair-table"}},
+              .queries = generate_workload(open(), workload_),
+              .scratch = copies.path()},
+             [&](std::string_view line) { csv += line; });
+  EXPECT_TRUE(std::filesystem::is_empty(copies.path()));
+
+  std::map<std::string, std::set<std::string>> sizes;
+  std::map<std::string, uint64_t> reads;
+  std::map<std::string, uint64_t> candidates;
+  const auto rows = split_rows(csv);
+  for (const auto& row : std::span(rows).subspan(1)) {
+    EXPECT_EQ(row[0], "own");
+    sizes[row[4]].insert(row[5]);
+    if (row[3] == "index") reads[row[1] + '=' + row[2]] += std::stoul(row[9]);
+    if (row[1] == "defaults") candidates[row[3]] += std::stoul(row[7]);
+  }
+  EXPECT_THAT(sizes, ::testing::AllOf(
+                         ::testing::SizeIs(8),
+                         ::testing::Each(::testing::Pair(::testing::_, ::testing::SizeIs(1)))));
+  EXPECT_GT(reads["page-size=1024"], 3 * reads["page-size=65536"]);
+  EXPECT_GT(reads["pool-size=8"], 2 * reads["pool-size=2048"]);
+  EXPECT_LT(candidates["exact-roads"], candidates["index"]);
+  EXPECT_LT(candidates["exact-hops"], candidates["index"]);
+}
+
 TEST(SyntheticNetworks, AreAsThePaperDescribesThem) {
   for (const bool gaussian : {false, true}) {
     const testing::Scratch scratch;

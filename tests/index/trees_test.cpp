@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "engine/src/check/read_network.h"
 #include "engine/src/check/verify_index.h"
 #include "engine/src/common/pivot_search.h"
 #include "engine/src/database/database_state.h"
@@ -27,7 +28,8 @@ void verify_changed(const Database& database, const std::function<void(Manifest&
   change(manifest);
   Reader reader{manifest, storage::PageReader(state.pool),
                 storage::CatalogReader(state.generation.catalog(), 1024)};
-  verify_index(reader, Workers(1));
+  const Workers workers(1);
+  verify_index(reader, read_network(reader, workers), workers);
 }
 
 void expect_sound_trees(const PlainNetwork& network, LoadOptions options) {
