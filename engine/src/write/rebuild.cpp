@@ -1,8 +1,8 @@
 #include "engine/src/write/rebuild.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
-#include <numeric>
 #include <optional>
 #include <utility>
 
