@@ -131,6 +131,7 @@ int main(int argc, char** argv) {
                            promise::use_guide, promise::use_c, promise::use_journeys}) {
       use(folder);
     }
+    promise::use_questions(folder);
     promise::use_changes(folder);
     std::filesystem::remove_all(folder);
   } catch (const std::exception& error) {

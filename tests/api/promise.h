@@ -25,6 +25,7 @@ void use_loader(const std::filesystem::path& folder);
 void use_database(const std::filesystem::path& folder);
 void use_guide(const std::filesystem::path& folder);
 void use_journeys(const std::filesystem::path& folder);
+void use_questions(const std::filesystem::path& folder);
 void use_c(const std::filesystem::path& folder);
 /// Follows use_storage() and use_loader().
 void use_changes(const std::filesystem::path& folder);
