@@ -14,4 +14,5 @@ find_package(BZip2 REQUIRED)
 find_package(EXPAT REQUIRED)
 pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 pkg_check_modules(liblz4 REQUIRED IMPORTED_TARGET liblz4)  # RocksDB's finder owns the prefix lz4
+pkg_check_modules(liburing REQUIRED IMPORTED_TARGET liburing)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)

@@ -1,4 +1,3 @@
-pkg_check_modules(liburing REQUIRED IMPORTED_TARGET liburing)
 kith_add_layer(kith_storage)
 target_link_libraries(kith_storage PRIVATE
   RocksDB::rocksdb-shared PkgConfig::xxhash PkgConfig::liburing zstd::libzstd_shared Threads::Threads)

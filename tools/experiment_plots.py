@@ -160,7 +160,8 @@ def plot_datasets(rows: list[Row], path: Path) -> None:
 
 
 def plot_gains(rows: list[Row], path: Path) -> None:
-    groups = {dataset: [row | {"without": gain} for gain, (parameter, method) in GAINS.items()
+    groups = {dataset: [row | {"without": f"without {gain}"}
+                        for gain, (parameter, method) in GAINS.items()
                         for row in best_workload(where(rows, dataset=dataset, parameter=parameter,
                                                        method=method))]
               for dataset in distinct(where(rows, method="walk-no-search"), "dataset")}

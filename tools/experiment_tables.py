@@ -120,7 +120,7 @@ class Report:
 
     def __init__(self, tables: dict[str, list[Row]]) -> None:
         self.tables = tables
-        self.datasets = distinct(tables["summary"], "dataset")
+        self.datasets = distinct(tables["summary"] + tables["writes"], "dataset")
 
     def across(self, name: str, table: str, show: Callable[[Row], str],
                **wanted: object) -> list[str]:

@@ -132,6 +132,7 @@ int main(int argc, char** argv) {
       use(folder);
     }
     promise::use_questions(folder);
+    promise::use_costs(folder);
     promise::use_changes(folder);
     std::filesystem::remove_all(folder);
   } catch (const std::exception& error) {

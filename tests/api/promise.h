@@ -27,7 +27,8 @@ void use_guide(const std::filesystem::path& folder);
 void use_journeys(const std::filesystem::path& folder);
 void use_questions(const std::filesystem::path& folder);
 void use_c(const std::filesystem::path& folder);
-/// Follows use_storage() and use_loader().
+/// Each follows use_storage() and use_loader().
+void use_costs(const std::filesystem::path& folder);
 void use_changes(const std::filesystem::path& folder);
 
 }  // namespace promise
