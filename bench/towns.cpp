@@ -17,7 +17,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Such as town-200k or db-2m.
+double seconds_of(timeval time) {
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+}
+
+}  // namespace
+
 fs::path data_path(std::string_view kind, int64_t users) {
   const char* chosen = std::getenv("KITH_BENCH_DATA");  // NOLINT(concurrency-mt-unsafe)
   const std::string size = users % 1'000'000 == 0 ? fmt::format("{}m", users / 1'000'000)
@@ -25,12 +30,6 @@ fs::path data_path(std::string_view kind, int64_t users) {
                                                   : std::to_string(users);
   return fs::path(chosen != nullptr ? chosen : KITH_BENCH_DATA) / fmt::format("{}-{}", kind, size);
 }
-
-double seconds_of(timeval time) {
-  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
-}
-
-}  // namespace
 
 CommandCost run_kith(std::vector<std::string> arguments) {
   std::string command = KITH_COMMAND;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace kith::bench {
@@ -14,6 +15,9 @@ struct CommandCost {
   double cpu_seconds = 0;
   double peak_rss_mib = 0;
 };
+
+/// Where such data is kept, such as town-200k or db-2m.
+std::filesystem::path data_path(std::string_view kind, int64_t users);
 
 /// Runs the kith command in a process of its own and drops its output. Throws if it fails.
 CommandCost run_kith(std::vector<std::string> arguments);
