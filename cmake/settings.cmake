@@ -40,6 +40,9 @@ add_compile_options(-ffp-contract=off)
 if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   # Clang objects to these in Debian 12's Boost and libstdc++.
   add_compile_options(-Wno-enum-constexpr-conversion -Wno-deprecated-declarations)
+else()
+  # GCC takes a joined source file for a header, and objects to its private types.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 endif()
 if(KITH_WERROR)
   add_compile_options(-Werror)
