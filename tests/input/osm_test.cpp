@@ -237,6 +237,17 @@ TEST(Osm, OnlyTheLatestVersionOfAWayCounts) {
             Rows{"1-2"});
 }
 
+TEST(Osm, TheLaterVersionCountsWhicheverFileHasIt) {
+  const std::string older =
+      osm_file(kOsmNodes + "<node id='9' version='2' lat='60.01' lon='25.01'/>" +
+               osm_way({-1, 9}, "highway=road", "id='7' version='1'") +
+               osm_way({2, 3}, "highway=road", "id='8' version='4'"));
+  const std::string newer = osm_file("<node id='9' version='3' lat='60' lon='25.01'/>" +
+                                     osm_way({2, 3}, "leisure=track", "id='8' version='5'"));
+  EXPECT_EQ(courses({{"roads", older}, {"roads", newer}}), Rows{"1-2"});
+  EXPECT_EQ(courses({{"roads", newer}, {"roads", older}}), Rows{"1-2"});
+}
+
 TEST(Osm, OverpassAsItAnswers) {
   const std::string way =
       "<note>From openstreetmap.org</note><meta osm_base='2024'/><way id='5'><bounds minlat='60'/>"

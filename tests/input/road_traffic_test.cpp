@@ -50,6 +50,43 @@ TEST(RoadTraffic, TheSpellingsOfADirection) {
               Fails(ErrorKind::BadInput, "not a direction"));
 }
 
+TEST(RoadTraffic, LettersGoByTheirColumn) {
+  EXPECT_EQ(directed("from,to,oneway\n1,2,FT\n2,3,N\n1,3,\n"), (Rows{"1>2", "1-3"}));
+  EXPECT_EQ(directed("from,to,oneway\n1,2,Y\n2,3,N\n"), (Rows{"1>2", "2-3"}));
+  for (const auto& [early, late] : {std::pair("1,2,F\n", "2,3,B\n"), {"1,2,N\n", "2,3,TF\n"}}) {
+    const std::string roads = "from,to,oneway\n" + repeated(early, 2500) + late;
+    EXPECT_THAT([&] { directed(roads); }, Fails(ErrorKind::BadInput, "roads1:2502"));
+    EXPECT_EQ(courses({{"road-nodes", kMap}, {"roads", roads}}).size(), 2501);
+  }
+}
+
+TEST(RoadTraffic, ARoadThatIsClosedBothWaysIsLeftOutOfAnyLoad) {
+  for (const char* roads : {"u,v,oneway\n1,2,reversible\n2,3,-1\n",
+                            "source,target,cost,reverse_cost\n1,2,-1,-1\n2,3,-1,5\n"}) {
+    EXPECT_EQ(courses({{"road-nodes", kMap}, {"roads", roads}}), Rows{"2-3"}) << roads;
+  }
+}
+
+TEST(RoadTraffic, OnlyAYesMakesATunnel) {
+  EXPECT_EQ(
+      courses({{"road-nodes", kMap}, {"roads", "u,v,tunnel\n1,2,F\n1,2,N\n1,2,nein\n2,3,T\n"}}),
+      (Rows{"1-2", "1-2", "1-2", "2-3*"}));
+}
+
+TEST(RoadTraffic, TheReportNamesWhatTimedTheRoadsAndWhatWentUnused) {
+  Reading by_kind(
+      {{"road-nodes", kMap}, {"roads", "u,v,highway,avg_time\n1,2,trunk,3\n"}, {"cost", "time"}});
+  EXPECT_EQ(courses(by_kind), Rows{"1-2 24s"});
+  EXPECT_THAT(by_kind.report().notes,
+              Contains(HasSubstr("OpenStreetMap's speeds for their kind: 1")));
+  EXPECT_THAT(by_kind.files().warnings(), ElementsAre(HasSubstr("avg_time")));
+
+  Reading plain({{"road-nodes", kMap}, {"roads", "from,to,seconds,oneway\n1,2,40,1\n"}});
+  EXPECT_EQ(courses(plain), Rows{"1-2"});
+  EXPECT_THAT(plain.files().warnings(),
+              ElementsAre(HasSubstr("--one-way"), HasSubstr("--cost time")));
+}
+
 TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
   const std::string roads = "from,to,einbahn,fahrzeit\n1,2,1,0.5\n";
   EXPECT_EQ(courses({{"road-nodes", kMap},
@@ -72,6 +109,7 @@ TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
 TEST(RoadTraffic, TimesGoByTheUnitInTheirHeader) {
   for (const auto& [name, value] : {std::pair("travel_time", "90"),
                                     {"minutes", "1.5"},
+                                    {"travel_minutes", "1.5"},
                                     {"Time (min)", "1.5"},
                                     {"duration_h", "0.025"},
                                     {"free_flow_time", "1.5"},

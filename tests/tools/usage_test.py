@@ -163,6 +163,15 @@ def test_folder_finds_compressed_files_but_not_two_forms(street: Path, tmp_path:
     assert "two forms" in run(*load, status=2).stderr
 
 
+def test_a_map_in_the_folder_that_is_not_read_is_named(street: Path, tmp_path: Path) -> None:
+    for name in ("friends.csv", "checkins.csv"):
+        shutil.copy(street.parent / name, tmp_path)
+    load = ("load", tmp_path / "db", "--folder", tmp_path, "--overwrite")
+    assert "not read" not in run(*load).stderr
+    shutil.copy(street.parent / "roads.csv", tmp_path / "Edges.csv")
+    assert '"Edges.csv", which was not read' in run(*load).stderr
+
+
 def test_progress_shows_on_a_terminal(street: Path, tmp_path: Path) -> None:
     screen, terminal = pty.openpty()
     command = words("load", tmp_path / "db", "--folder", street.parent)

@@ -1,8 +1,12 @@
 #include "tools/options/load_job.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
+#include <cctype>
+#include <optional>
+#include <set>
 
 #include "kith/messages.h"
 #include "tools/options/common_arguments.h"
@@ -30,6 +34,9 @@ constexpr auto kTableFlags = std::to_array<TableFlag>({
     {"--venues", &Inputs::venues, "venues.csv",
      "venue and a point; optionally name and category. A check-in may then give only its venue"},
 });
+
+constexpr std::array kWordsForMaps = {"road", "street", "edge", "link", "ways",
+                                      "node", ".osm",   ".pbf", ".gr",  ".tntp"};
 
 void declare_files(Arguments& arguments, Inputs& inputs, std::filesystem::path& folder) {
   arguments.heading("Files (plain or compressed; repeat a flag for parts; - is standard input)");
@@ -145,6 +152,31 @@ void find_tables_in(const std::filesystem::path& folder, Inputs& inputs) {
   }
 }
 
+/// With no roads a load measures straight lines, which nobody means who has a map in the folder.
+std::optional<std::string> warning_of_unread_map(const LoadJob& job) {
+  if (job.folder.empty() || !job.inputs.roads.paths.empty()) return std::nullopt;
+  std::set<std::string> unread;
+  std::error_code ignored;
+  for (const auto& file : std::filesystem::directory_iterator(job.folder, ignored)) {
+    std::string name = file.path().filename();
+    std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+    const auto in_name = [&](const char* word) { return name.find(word) != std::string::npos; };
+    const auto is_file = [&](const auto& path) { return equivalent(path, file.path(), ignored); };
+    const auto reads_it = [&](const TableFlag& table) {
+      return std::ranges::any_of((job.inputs.*table.table).paths, is_file);
+    };
+    if (file.is_regular_file(ignored) && std::ranges::any_of(kWordsForMaps, in_name) &&
+        std::ranges::none_of(kTableFlags, reads_it)) {
+      unread.insert(quote(file.path().filename().string()));
+    }
+  }
+  if (unread.empty()) return std::nullopt;
+  return fmt::format(
+      "The folder has no roads.csv, so distances are straight lines. It has {}, which was not "
+      "read: name a map with --roads.",
+      fmt::join(unread, " and "));
+}
+
 void require_tables(const Inputs& inputs) {
   const bool names_users = !inputs.friends.paths.empty() || !inputs.checkins.paths.empty() ||
                            !inputs.keywords.paths.empty();
@@ -187,11 +219,18 @@ LoadReport run_load(const std::filesystem::path& directory, LoadJob job) {
     return report;
   }
   if (!job.folder.empty()) find_tables_in(job.folder, job.inputs);
-  if (job.dry_run) return Loader::dry_run(job.inputs, std::move(job.options));
-  require_tables(job.inputs);
-  Loader loader(directory, std::move(job.options));
-  loader.set_inputs(std::move(job.inputs));
-  return loader.finish();
+  const std::optional<std::string> warning = warning_of_unread_map(job);
+  LoadReport report;
+  if (job.dry_run) {
+    report = Loader::dry_run(job.inputs, std::move(job.options));
+  } else {
+    require_tables(job.inputs);
+    Loader loader(directory, std::move(job.options));
+    loader.set_inputs(std::move(job.inputs));
+    report = loader.finish();
+  }
+  if (warning) report.warnings.push_back(*warning);
+  return report;
 }
 
 }  // namespace kith::cli

@@ -55,7 +55,7 @@ void check_road_options(const Inputs& inputs) {
     throw Error(ErrorKind::InvalidArgument, "--length-unit must lie between 0 and 1e15");
   }
   for (const auto& [name, value] :
-       {std::pair("speed", inputs.speed), std::pair("time_unit", inputs.time_unit)}) {
+       {std::pair("--speed", inputs.speed), std::pair("--time-unit", inputs.time_unit)}) {
     if (!value) continue;
     if (!(*value >= 1e-9 && *value <= 1e9))
       throw Error(ErrorKind::InvalidArgument,

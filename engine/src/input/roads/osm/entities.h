@@ -36,6 +36,8 @@ struct OsmPass {
   Buffered& bytes;
   const Workers& workers;
   OsmKind kind;
+  /// Another file may hold other versions of the same entities.
+  bool has_rivals;
   std::function<void(const OsmEntity&)> visit;
 };
 

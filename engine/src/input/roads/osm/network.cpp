@@ -53,30 +53,38 @@ bool OsmNetwork::add_way(const OsmEntity& way) {
   return true;
 }
 
-/// Copies of one version all stay, since overlapping extracts may each have cut the way.
-void OsmNetwork::drop_outdated_ways() {
-  std::vector<std::pair<int64_t, uint32_t>> versions;
+bool OsmNetwork::list_versions() {
   for (const Way& way : ways_) {
-    if (way.version > 0) versions.emplace_back(way.id, way.version);
+    if (way.version > 0) way_versions_.emplace_back(way.id, way.version);
   }
-  sort_until_stopped(versions, workers_, std::identity());
-  for (size_t i = 1; i < versions.size(); ++i) {
-    if (versions[i - 1].first != versions[i].first || versions[i - 1] == versions[i]) continue;
-    uint64_t& least = least_versions_[versions[i].first];
-    least = std::max<uint64_t>(least, versions[i].second);
+  sort_until_stopped(way_versions_, workers_, std::identity());
+  for (size_t i = 1; i < way_versions_.size(); ++i) {
+    const auto [id, version] = way_versions_[i];
+    if (way_versions_[i - 1].first == id) see_version({.id = id, .version = version});
   }
+  return !way_versions_.empty();
+}
+
+/// Copies of one version all stay, since overlapping extracts may each have cut the way.
+void OsmNetwork::see_version(const OsmEntity& way) {
+  const auto oldest = std::ranges::lower_bound(way_versions_, std::pair(way.id, 0U));
+  if (oldest == way_versions_.end() || oldest->first != way.id || oldest->second >= way.version)
+    return;
+  uint64_t& least = least_versions_[way.id];
+  least = std::max<uint64_t>(least, way.version);
+}
+
+void OsmNetwork::end_ways() {
+  way_versions_ = decltype(way_versions_)();
   std::erase_if(ways_, [&](const Way& way) {
     const auto least = least_versions_.find(way.id);
     return least != least_versions_.end() && way.version < least->second;
   });
-}
-
-void OsmNetwork::end_ways() {
-  drop_outdated_ways();
   ids_ = way_nodes_;
   sort_until_stopped(ids_, workers_, std::identity());
   ids_.erase(std::unique(ids_.begin(), ids_.end()), ids_.end());
   locations_.resize(ids_.size());
+  node_versions_.resize(ids_.size());
   barriers_.resize(ids_.size());
   for (const osmium::NodeRef& node : std::exchange(located_on_ways_, {})) {
     workers_.check_stop();
@@ -91,6 +99,10 @@ size_t OsmNetwork::index_of(int64_t id) const {
 void OsmNetwork::add_node(const OsmEntity& node) {
   const size_t index = index_of(node.id);
   if (index == ids_.size() || ids_[index] != node.id) return;
+  if (node.version > 0) {
+    if (node.version < node_versions_[index]) return;
+    node_versions_[index] = node.version + (node.deleted ? 1 : 0);
+  }
   if (node.deleted) {
     locations_[index] = osmium::Location();
   } else if (node.location.valid()) {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "engine/src/input/roads/osm/entities.h"
@@ -19,6 +20,10 @@ class OsmNetwork {
 
   /// Returns whether it is a road for the profile.
   bool add_way(const OsmEntity& way);
+  /// Comes after the last add_way(). Returns whether any road's version is known.
+  bool list_versions();
+  /// Takes note of a way that may outdate one of those roads, whatever it has become.
+  void see_version(const OsmEntity& way);
   void end_ways();
   void add_node(const OsmEntity& node);
   RoadNetwork finish();
@@ -41,7 +46,6 @@ class OsmNetwork {
     size_t size = 0;
   };
 
-  void drop_outdated_ways();
   /// The position in ids_, or where it would be.
   size_t index_of(int64_t id) const;
   void add_roads(const Way& way, RoadNetwork& network);
@@ -54,11 +58,15 @@ class OsmNetwork {
   std::vector<osmium::NodeRef> located_on_ways_;
   /// For ways that were deleted or have changed into something else: the first version that counts.
   std::unordered_map<int64_t, uint64_t> least_versions_;
+  /// The roads' ids and versions, sorted.
+  std::vector<std::pair<int64_t, uint32_t>> way_versions_;
   int64_t previous_way_ = 0;
 
-  /// Sorted. The other three go by the position in it.
+  /// Sorted. The others go by the position in it.
   std::vector<int64_t> ids_;
   std::vector<osmium::Location> locations_;
+  /// The first version that still counts.
+  std::vector<uint32_t> node_versions_;
   std::vector<bool> barriers_;
   std::vector<RoadNodeId> numbers_;
   Counts counts_;

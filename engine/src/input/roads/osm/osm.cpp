@@ -49,14 +49,14 @@ class OsmFile {
     }
   }
 
-  void for_each(OsmKind kind, std::function<void(const OsmEntity&)> visit) {
+  void for_each(OsmKind kind, bool has_rivals, std::function<void(const OsmEntity&)> visit) {
     const bool ways = kind == OsmKind::Way;
     Buffered bytes(
         file_source(path_, context_.workers, ways ? "reading roads" : "reading road-nodes"));
-    const OsmPass pass{report.path, bytes, context_.workers, kind, std::move(visit)};
+    const OsmPass pass{report.path, bytes, context_.workers, kind, has_rivals, std::move(visit)};
     if (format_ == "PBF") return read_osm_pbf(pass);
     const std::vector<std::string> remarks = read_osm_xml(pass);
-    if (ways && !remarks.empty()) {
+    if (!ways && !remarks.empty()) {
       context_.warnings.push_back(
           fmt::format("{}: the server remarked {}.", report.path, quote(remarks.back())));
     }
@@ -115,13 +115,19 @@ RoadNetwork read_osm(Context& context, Parts& parts) {
     files.emplace_back(context, std::move(*file));
   }
   OsmNetwork osm(context.inputs, context.workers);
+  const bool several = files.size() > 1;
   for (OsmFile& file : files) {
-    file.for_each(OsmKind::Way,
+    file.for_each(OsmKind::Way, several,
                   [&](const OsmEntity& way) { file.report.rows += osm.add_way(way) ? 1 : 0; });
+  }
+  // Any way might be a later version of a road. A further pass saves remembering them all.
+  if (osm.list_versions() && several) {
+    for (OsmFile& file : files)
+      file.for_each(OsmKind::Way, several, [&](const OsmEntity& way) { osm.see_version(way); });
   }
   osm.end_ways();
   for (OsmFile& file : files) {
-    file.for_each(OsmKind::Node, [&](const OsmEntity& node) { osm.add_node(node); });
+    file.for_each(OsmKind::Node, several, [&](const OsmEntity& node) { osm.add_node(node); });
   }
 
   RoadNetwork network = osm.finish();

@@ -142,7 +142,7 @@ std::string with_packed_tags(data_view message, int depth) {
   return packed;
 }
 
-osmium::memory::Buffer decode_block(const std::string& blob, OsmKind kind, bool history) {
+osmium::memory::Buffer decode_block(const std::string& blob, OsmKind kind, bool versioned) {
   std::string room;
   data_view block = unpack_blob(blob, room);
   if (has_loose_tags(block, 0)) {
@@ -153,7 +153,7 @@ osmium::memory::Buffer decode_block(const std::string& blob, OsmKind kind, bool 
   const bool ways = kind == OsmKind::Way;
   return pbf::PBFPrimitiveBlockDecoder(
       block, ways ? osmium::osm_entity_bits::way : osmium::osm_entity_bits::node,
-      ways || history ? osmium::io::read_meta::yes : osmium::io::read_meta::no)();
+      ways || versioned ? osmium::io::read_meta::yes : osmium::io::read_meta::no)();
 }
 
 void visit_buffer(const osmium::memory::Buffer& buffer, const OsmPass& pass) {
@@ -179,7 +179,7 @@ void visit_buffer(const osmium::memory::Buffer& buffer, const OsmPass& pass) {
 }  // namespace
 
 void read_osm_pbf(const OsmPass& pass) {
-  bool history = false;
+  bool versioned = pass.has_rivals;
   const auto take_batch = [&] {
     std::vector<std::string> batch;
     while (batch.size() < size_t{2} * std::min(pass.workers.threads(), 8U)) {
@@ -189,7 +189,7 @@ void read_osm_pbf(const OsmPass& pass) {
       if (blob->type == "OSMData") batch.push_back(std::move(blob->bytes));
       if (blob->type != "OSMHeader") continue;
       std::string room;
-      history |=
+      versioned |=
           pbf::decode_header_block(unpack_blob(blob->bytes, room)).has_multiple_object_versions();
     }
     return batch;
@@ -200,7 +200,7 @@ void read_osm_pbf(const OsmPass& pass) {
     std::vector<osmium::memory::Buffer> buffers(batch.size());
     pass.workers.run(batch.size(), [&](size_t i, unsigned /*thread*/) {
       buffers[i] =
-          naming_failures(pass.name, [&] { return decode_block(batch[i], pass.kind, history); });
+          naming_failures(pass.name, [&] { return decode_block(batch[i], pass.kind, versioned); });
     });
     for (osmium::memory::Buffer& buffer : buffers) {
       // A buffer that has grown keeps its earlier contents nested, the earliest innermost.

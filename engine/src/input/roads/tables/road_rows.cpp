@@ -195,6 +195,7 @@ void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, Roa
     }
     ++findings.kept;
     if (row.for_others) ++findings.for_others;
+    ++findings.timed_by.at(static_cast<size_t>(traffic.time_source()));
     builder.add(row);
   }
 }

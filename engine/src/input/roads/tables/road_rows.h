@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 
@@ -21,6 +22,8 @@ struct RoadFindings {
   uint64_t for_others = 0;
   uint64_t closed = 0;
   uint64_t zone_connectors = 0;
+  /// By TimeSource.
+  std::array<uint64_t, 4> timed_by{};
 };
 
 void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, RoadBuilder& builder,

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <functional>
 #include <string>
 #include <utility>
@@ -100,6 +101,15 @@ struct Settlement {
     warn(text);
   }
 
+  void note_sources_of_times() const {
+    constexpr std::array kSources = {"their own time", "their own speed", "--speed",
+                                     "OpenStreetMap's speeds for their kind"};
+    for (size_t i = 0; i < kSources.size(); ++i) {
+      if (findings.timed_by.at(i) > 0)
+        note(fmt::format("Roads timed by {}: {}.", kSources.at(i), findings.timed_by.at(i)));
+    }
+  }
+
   void settle_costs() const {
     const Inputs& inputs = context.inputs;
     const bool challenge_times = is_dimacs() && inputs.speed && !inputs.length_unit &&
@@ -112,6 +122,7 @@ struct Settlement {
           "the cost is time, but some roads have neither a time nor a speed. Name a column of "
           "times with --column TABLE.seconds=NAME, or give a speed, as in --speed 30km/h");
     }
+    note_sources_of_times();
     if (!challenge_times) return;
     note(
         "The weights are the DIMACS challenge's times, so the speed is that of its fastest roads.");

@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "engine/src/input/roads/osm/rules.h"
@@ -28,8 +31,10 @@ constexpr WordList kForwardCells{"ft forward"};
 constexpr WordList kBackwardCells{"-1 tf backward reverse reversed"};
 constexpr WordList kBothWaysCells{"b both unknown alternating"};
 
+constexpr WordList kTunnelCells{"culvert covered flooded passage avalanche_protector"};
+
 constexpr Quantity kTravelTime{
-    {"- traveltime freeflowtime vdffftt fftt ftime cost duration drivetime time"},
+    {"- traveltime freeflowtime vdffftt fftt ftime cost duration drivetime time travel drive walk"},
     {"traveltime freeflowtime vdffftt fftt duration drivetime time"},
     seconds_in_written};
 /// Traffic engineers count in minutes.
@@ -69,10 +74,44 @@ TrafficReader::TrafficReader(Table& table, const Inputs& inputs, std::optional<d
   tunnel_ = claim(column_called(layout, {"tunnel"}), "tunnel");
   last_resort_ = claim(column_called(layout, {"lastresort"}), "last_resort");
   uses_ = claim(column_called(layout, {"alloweduses"}), "allowed_uses");
-  if (inputs.one_way) find_directions();
+  find_directions();
+  warn_of_unused_columns();
   if (inputs.cost != RoadCost::Time) return;
   find_times();
   if (layout.format != Format::Tntp) find_speeds(length_unit);
+  if (!time_ && !is_mapped(table, Role::Seconds)) warn_of_unread_times();
+}
+
+/// Whoever writes the clean layout's own columns, as an export does, means them to count.
+void TrafficReader::warn_of_unused_columns() {
+  const Layout& layout = table_.layout();
+  const auto is_named = [&](Column column, std::string_view name) {
+    return column && layout.name_of(*column) == name;
+  };
+  if (!is_named(layout.column(Role::From), "from") || column_called(layout, {"osmid"})) return;
+  const auto is_yes = [](std::string_view cell) { return kYesCells.has(as_word(cell)); };
+  if (!inputs_.one_way && is_named(oneway_, "oneway") &&
+      std::ranges::any_of(layout.sample.column(oneway_.value_or(0)), is_yes)) {
+    table_.warn("oneway marks one-way roads, but without --one-way all run both ways.");
+  }
+  if (inputs_.cost != RoadCost::Time && !is_mapped(table_, Role::Seconds) &&
+      column_called(layout, {"seconds"})) {
+    table_.warn("the roads have seconds, but without --cost time they cost their length.");
+  }
+}
+
+void TrafficReader::warn_of_unread_times() {
+  for (const std::string& name : table_.layout().names) {
+    const std::string key = name_key(name);
+    const auto in_key = [&](const char* part) { return key.find(part) != std::string::npos; };
+    if (std::ranges::none_of(
+            std::array{"time", "minute", "mins", "secs", "seconds", "duration", "hours"}, in_key))
+      continue;
+    return table_.warn(fmt::format(
+        "the roads were timed by speeds. If {} holds their times, name it with --column "
+        "roads.seconds=NAME, and its unit with --time-unit.",
+        quote(name)));
+  }
 }
 
 TrafficReader::Column TrafficReader::claim(Column column, std::string_view role) {
@@ -80,20 +119,26 @@ TrafficReader::Column TrafficReader::claim(Column column, std::string_view role)
   return column;
 }
 
+/// They are found even where directions are not kept, for a road that is closed both ways.
 void TrafficReader::find_directions() {
   const Layout& layout = table_.layout();
+  const auto find = [&](WordList keys, std::string_view role) {
+    const Column column = column_called(layout, keys);
+    return inputs_.one_way ? claim(column, role) : column;
+  };
   if (is_mapped(table_, Role::OneWay)) {
     oneway_ = layout.column(Role::OneWay);
   } else {
     all_one_way_ = layout.format == Format::Dimacs || layout.format == Format::Tntp;
-    oneway_ = claim(column_called(layout, {"oneway isoneway directed"}), "oneway");
-    dir_flag_ = claim(column_called(layout, {"dirflag"}), "dir_flag");
-    reverse_cost_ = claim(column_called(layout, {"reversecost reversecosts"}), "reverse_cost");
-    if (reverse_cost_) cost_ = claim(column_called(layout, {"cost costs"}), "cost");
+    oneway_ = find({"oneway isoneway directed"}, "oneway");
+    dir_flag_ = find({"dirflag"}, "dir_flag");
+    reverse_cost_ = find({"reversecost reversecosts"}, "reverse_cost");
+    if (reverse_cost_) cost_ = find({"cost costs"}, "cost");
     const auto is_blank = [&](Column column) {
       return !column || (layout.sample.whole && layout.sample.column(*column).empty());
     };
-    if (!all_one_way_ && is_blank(oneway_) && is_blank(dir_flag_) && is_blank(reverse_cost_)) {
+    if (inputs_.one_way && !all_one_way_ && is_blank(oneway_) && is_blank(dir_flag_) &&
+        is_blank(reverse_cost_)) {
       table_.warn(
           "no column is known to give directions, so all roads run both ways. Name one with "
           "--column roads.oneway=NAME. If each row is one direction, add a column oneway of ones.");
@@ -101,8 +146,11 @@ void TrafficReader::find_directions() {
   }
   if (!oneway_) return;
   has_codes_ = reverse_cost_ || layout.name_of(*oneway_) == "one_way";
-  has_letters_ = std::ranges::any_of(layout.sample.column(*oneway_),
-                                     [](std::string_view cell) { return cell == "B"; });
+  if (!inputs_.one_way) return;
+  for (const std::string_view cell : layout.sample.column(*oneway_)) {
+    has_letters_ |= WordList{"B b"}.has(cell);
+    has_arcgis_words_ |= WordList{"FT TF ft tf"}.has(cell);
+  }
 }
 
 void TrafficReader::find_times() {
@@ -160,18 +208,20 @@ void TrafficReader::find_speeds(std::optional<double> length_unit) {
 Traffic TrafficReader::read() {
   Traffic traffic;
   if (inputs_.cost == RoadCost::Time) {
-    traffic.forward.speed = read_speed();
+    std::tie(traffic.forward.speed, time_source_) = read_speed();
     traffic.backward = traffic.forward;
     read_time(time_, traffic.forward);
     if (optional_cell(table_, reverse_time_).empty())
       traffic.backward.seconds = traffic.forward.seconds;
     read_time(reverse_time_, traffic.backward);
+    if (traffic.forward.seconds) time_source_ = TimeSource::OwnTime;
   }
-  if (inputs_.one_way) read_directions(traffic);
+  if (inputs_.one_way || oneway_ || reverse_cost_) read_directions(traffic);
 
   if (highway_ || tunnel_) {
-    traffic.last_resort = is_last_resort(first_of_list(optional_cell(table_, highway_)),
-                                         as_word(first_of_list(optional_cell(table_, tunnel_))));
+    const std::string tunnel = as_word(first_of_list(optional_cell(table_, tunnel_)));
+    traffic.last_resort = is_last_resort(first_of_list(optional_cell(table_, highway_)), "") ||
+                          kYesCells.has(tunnel) || kTunnelCells.has(tunnel);
   }
   if (const std::string_view cell = optional_cell(table_, last_resort_); !cell.empty()) {
     traffic.last_resort = kYesCells.has(as_word(cell));
@@ -180,24 +230,41 @@ Traffic TrafficReader::read() {
   return traffic;
 }
 
-void TrafficReader::read_directions(Traffic& traffic) {
+std::string TrafficReader::direction_word() {
   const std::string_view cell = optional_cell(table_, oneway_);
   std::string word = all_one_way_ ? "1" : as_word(cell);
   // OSMnx lists each direction that exists, so a mixed list loses nothing as one way.
   if (cell.starts_with('[')) word = word.find("true") != std::string::npos ? "1" : "0";
   if (has_letters_ && (word == "f" || word == "t")) word = word == "f" ? "ft" : "tf";
+  if (has_arcgis_words_ && word == "n") word = "reversible";
   if (has_codes_ && (word == "2" || word == "3")) word = word == "2" ? "0" : "reversible";
   // Its sign tells only how the geometry is drawn.
   if (word.empty() && any_number(optional_cell(table_, dir_flag_)).value_or(0) != 0) word = "1";
 
+  // The first rows chose between two readings, and a later one can show that they chose wrongly.
+  const bool contradicts =
+      (word == "b" && took_letter_for_truth_) || ((word == "ft" || word == "tf") && took_n_for_no_);
+  if (contradicts && inputs_.one_way) {
+    table_.refuse_row(fmt::format(
+        "{} shows that the letters above it are directions, but they were read as yes and no. "
+        "Move this row to the top, or write 1, -1 and 0",
+        quote(cell)));
+  }
+  took_letter_for_truth_ |= word == "f" || word == "t";
+  took_n_for_no_ |= word == "n";
+  return word;
+}
+
+void TrafficReader::read_directions(Traffic& traffic) {
+  const std::string word = direction_word();
   if (kYesCells.has(word) || kForwardCells.has(word)) {
     traffic.backward.open = false;
   } else if (kBackwardCells.has(word)) {
     traffic.forward.open = false;
   } else if (word == "reversible") {
     traffic.forward.open = traffic.backward.open = false;
-  } else if (!word.empty() && !kNoCells.has(word) && !kBothWaysCells.has(word)) {
-    table_.reject(kNoDirection, cell);
+  } else if (inputs_.one_way && !word.empty() && !kNoCells.has(word) && !kBothWaysCells.has(word)) {
+    table_.reject(kNoDirection, optional_cell(table_, oneway_));
   }
 
   // pgRouting closes a direction by a negative cost, and osm2po by one of a million.
@@ -221,15 +288,16 @@ void TrafficReader::read_time(Column column, Passage& passage) {
   passage.seconds = std::abs(time);
 }
 
-double TrafficReader::read_speed() {
+std::pair<double, TimeSource> TrafficReader::read_speed() {
   if (const std::string_view cell = optional_cell(table_, speed_); !cell.empty()) {
     const double speed = table_.number(cell, NumberReader::Size::Small);
     if (speed < 0) table_.reject(kNegativeTime, cell);
-    if (speed > 1e-9) return speed * speed_unit_;
+    if (speed > 1e-9) return {speed * speed_unit_, TimeSource::OwnSpeed};
   }
-  if (inputs_.speed) return *inputs_.speed;
-  return speed_on(inputs_.osm_profile, first_of_list(optional_cell(table_, highway_)),
-                  first_of_list(optional_cell(table_, maxspeed_)));
+  if (inputs_.speed) return {*inputs_.speed, TimeSource::GivenSpeed};
+  return {speed_on(inputs_.osm_profile, first_of_list(optional_cell(table_, highway_)),
+                   first_of_list(optional_cell(table_, maxspeed_))),
+          TimeSource::KindOfRoad};
 }
 
 bool TrafficReader::is_for_others() {

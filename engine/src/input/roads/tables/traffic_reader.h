@@ -1,13 +1,18 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <utility>
 
 #include "engine/src/input/roads/traffic.h"
 #include "engine/src/input/table/table.h"
 
 namespace kith::input {
+
+enum class TimeSource : uint8_t { OwnTime, OwnSpeed, GivenSpeed, KindOfRoad };
 
 /// Whether a DIMACS file's one number is taken for a time. Nothing in the format says what it is.
 bool weights_are_times(const Table& table, const Inputs& inputs);
@@ -23,6 +28,8 @@ class TrafficReader {
   bool is_for_others();
   /// Whether the times are in seconds only for want of a unit.
   bool assumes_seconds() const { return assumes_seconds_; }
+  /// Of the row that was read last.
+  TimeSource time_source() const { return time_source_; }
 
  private:
   using Column = std::optional<size_t>;
@@ -31,9 +38,13 @@ class TrafficReader {
   void find_directions();
   void find_times();
   void find_speeds(std::optional<double> length_unit);
+  void warn_of_unused_columns();
+  void warn_of_unread_times();
+  /// The cell of `oneway`, in words that have one meaning.
+  std::string direction_word();
   void read_directions(Traffic& traffic);
   void read_time(Column column, Passage& passage);
-  double read_speed();
+  std::pair<double, TimeSource> read_speed();
 
   Table& table_;
   const Inputs& inputs_;
@@ -47,6 +58,11 @@ class TrafficReader {
   bool has_codes_ = false;
   /// F, T and B: forward, backward and both, rather than false and true.
   bool has_letters_ = false;
+  /// ArcGIS's FT, TF and N: forward, backward and neither, rather than no.
+  bool has_arcgis_words_ = false;
+  /// Those of F, T and N that have been read as a yes or no.
+  bool took_letter_for_truth_ = false;
+  bool took_n_for_no_ = false;
 
   Column time_;
   Column reverse_time_;
@@ -54,6 +70,7 @@ class TrafficReader {
   double time_unit_ = 1;
   double speed_unit_ = 1;
   bool assumes_seconds_ = false;
+  TimeSource time_source_ = TimeSource::OwnTime;
 
   Column highway_;
   Column maxspeed_;
