@@ -58,7 +58,7 @@ def test_errors_are_exceptions(street: kith.Database, fields: dict[str, Any],
 
 
 def test_every_kind_of_error_has_a_class() -> None:
-    source = (Path(__file__).parents[2] / "storage/src/error.cpp").read_text()
+    source = (Path(__file__).parents[2] / "storage/src/base/error.cpp").read_text()
     codes = set(re.findall(r'return "(\w+)"', source)) - {"unknown"}
     assert {kind.code for kind in kith.Error.__subclasses__()} == codes
 

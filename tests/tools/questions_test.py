@@ -86,6 +86,9 @@ def test_blur_hides_a_move_within_a_square(bar: Path, tmp_path: Path,
                  for database in (bar, tmp_path / "db")]
         assert sorted(shown[0]) == sorted(shown[1]), name
         assert "Joe" not in shown[0] and "-73.99," not in shown[0]
+    assert "ANN" not in run(command[0], bar, *command[1:], "--format", "csv", "--blur", 500).stdout
+    [*_, place] = features(command[0], bar, *command[1:], *REGULARS, "--blur", "500m")
+    assert place["properties"] == {"kind": "near", "within": 1000}
     points = {tuple(feature["geometry"]["coordinates"])
               for feature in features(command[0], bar, *command[1:], "--blur", "500m")
               if feature["geometry"]["type"] == "Point"}

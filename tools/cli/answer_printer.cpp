@@ -9,7 +9,7 @@
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
 #include "tools/formats/command_formats.h"
-#include "tools/options/arguments.h"
+#include "tools/options/question_arguments.h"
 
 namespace kith::cli {
 namespace {
@@ -64,6 +64,7 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     settings_.options.details = true;
     settings_.options.explain = settings_.options.explain || unasked_details_;
   }
+  settings_.options.meet = places_to_find(settings_.options.meet, settings_.style.format);
   const Info info = database_.info();
   on_globe_ = info.on_globe;
   cost_ = info.cost;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "tools/formats/command_formats.h"
 #include "tools/options/common_arguments.h"
 
 namespace kith::cli {
@@ -94,6 +95,10 @@ void orient_place(Query& query, bool on_globe) {
 void declare_meet(Arguments& arguments, uint64_t& places) {
   arguments.option("--meet", "N", places,
                    "Add the N of the members' venues whose farthest member is nearest");
+}
+
+uint64_t places_to_find(uint64_t asked, Format format) {
+  return asked == 0 && format == Format::Html ? kMeetingPlacesOnPage : asked;
 }
 
 void declare_blur(Arguments& arguments, std::optional<double>& blur) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer/blur.h"
 #include "tools/formats/src/text/words.h"
 

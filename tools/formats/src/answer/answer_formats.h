@@ -34,8 +34,6 @@ struct GroupResults {
   Result operator[](size_t i) const { return {database, query, answers[i], style, i + 1}; }
 };
 
-/// A page names this many places to meet, unless the answer has its own.
-inline constexpr uint64_t kMeetingPlacesOnPage = 3;
 /// What AnswerStyle::brief leaves of a long list.
 inline constexpr size_t kBriefRows = 36;
 inline constexpr std::string_view kHowToSeeAll =

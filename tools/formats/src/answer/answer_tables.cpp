@@ -43,18 +43,31 @@ void add_column(Table& table, std::string name, Table::Type type, const CellAt& 
   for (size_t row = 0; row < table.rows.size(); ++row) table.rows[row].emplace_back(cell_at(row));
 }
 
-void add_group_columns(Table& table, const Result& result, const std::vector<MemberFit>& fits) {
+void add_near_columns(Table& table, const std::vector<MemberFit>& fits) {
   using enum Table::Type;
-  const Answer& answer = result.answer;
-  add_column(table, "group", Integer, [&](size_t) { return static_cast<int64_t>(result.group); });
-  add_column(table, "size", Integer, [&](size_t) { return static_cast<int64_t>(fits.size()); });
-  add_column(table, "first_contact", Boolean,
-             [&](size_t i) { return answer.members[i] == answer.first_contact; });
-  if (!result.query.near) return;
-  add_column(table, "near_visits", Integer,
-             [&](size_t i) { return static_cast<int64_t>(fits[i].near_visits.value_or(0)); });
+  add_column(table, "near_visits", Integer, [&](size_t i) {
+    return fits[i].near_visits ? Cell(static_cast<int64_t>(*fits[i].near_visits)) : Cell();
+  });
   add_column(table, "near_distance", Real,
              [&](size_t i) { return real_cell(fits[i].near_distance); });
+}
+
+/// The lines of a batch share one header of CSV, and each may have a place or none. There the
+/// columns go by `meet`, which all of them share.
+void add_asked_columns(Table& table, const Result& result, const std::vector<MemberFit>& fits) {
+  using enum Table::Type;
+  const Answer& answer = result.answer;
+  if (result.group > 0) {
+    add_column(table, "group", Integer, [&](size_t) { return static_cast<int64_t>(result.group); });
+    add_column(table, "size", Integer, [&](size_t) { return static_cast<int64_t>(fits.size()); });
+  }
+  if (result.group > 0 || answer.meet) {
+    add_column(table, "first_contact", Boolean,
+               [&](size_t i) { return answer.members[i] == answer.first_contact; });
+  }
+  const bool may_be_batch = result.group == 0 && result.style.format == Format::Csv;
+  if (may_be_batch ? answer.meet.has_value() : result.query.near.has_value())
+    add_near_columns(table, fits);
 }
 
 /// They hold the best of the places.
@@ -132,7 +145,7 @@ Table member_table(const Result& result, const std::vector<std::optional<Point>>
            place ? Cell(place->x) : Cell(),
            place ? Cell(place->y) : Cell()};
   }
-  if (result.group > 0) add_group_columns(table, result, fits);
+  add_asked_columns(table, result, fits);
   if (result.answer.meet) add_meeting_columns(table, *result.answer.meet);
   for (size_t column = 0; std::string & name : metadata_columns(result)) {
     add_column(table, unused_column_name(table, std::move(name)), Text,

@@ -33,8 +33,7 @@ std::optional<Point> usual_place(std::span<const VenueVisit> visits, bool on_glo
 /// Indexed like Answer::members; unset for someone with no check-in.
 std::vector<std::optional<Point>> usual_places(const Result& result);
 
-/// The first column is the member's id. Columns of metadata are renamed where they would clash. A
-/// batch shares one header, so only a group gets the columns that depend on its limits.
+/// The first column is the member's id. Columns of metadata are renamed where they would clash.
 Table member_table(const Result& result, const std::vector<std::optional<Point>>& places);
 /// Indexed like Details::ties. The first two columns are the ends' ids.
 Table tie_table(const Answer& answer);

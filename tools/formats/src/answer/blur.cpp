@@ -14,6 +14,9 @@ namespace {
 /// In metres a second. Nobody travels more slowly, so a time rounded by it is coarse enough.
 constexpr double kWalkingSpeed = 1.25;
 
+/// In sides of a square: the most that a point moves, which a distance to it must allow for.
+constexpr double kHalfDiagonal = 0.71;
+
 struct Interval {
   double middle = 0;
   double width = 0;
@@ -52,7 +55,9 @@ double Blur::of(double distance) const {
 }
 
 void Blur::apply(Query& query) const {
+  if (query.max_distance) query.max_distance = std::max(*query.max_distance, distance_step_);
   if (query.near) query.near = of(*query.near);
+  if (query.within) query.within = of(*query.within + kHalfDiagonal * distance_step_);
 }
 
 void Blur::apply(Answer& answer) const {
@@ -61,7 +66,10 @@ void Blur::apply(Answer& answer) const {
     std::vector<MeetingPlace> squares;
     for (const MeetingPlace& place : *answer.meet) {
       if (std::ranges::count(squares, of(place.point), &MeetingPlace::point) > 0) continue;
-      squares.push_back({{}, of(place.point), of(place.farthest), place.visitors});
+      squares.push_back({{},
+                         of(place.point),
+                         of(place.farthest + kHalfDiagonal * distance_step_),
+                         place.visitors});
     }
     answer.meet = std::move(squares);
   }

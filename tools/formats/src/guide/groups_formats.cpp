@@ -145,7 +145,8 @@ std::string format_styled_groups(const Database& database, const Query& limits,
     results.query.near = options.near;
     results.query.within = options.within;
   }
-  if (style.format == Format::Csv) results.style.metadata = true;
+  // Metadata may hold an address, so under blur it must be asked for.
+  if (style.format == Format::Csv && !style.blur) results.style.metadata = true;
   const size_t most = style.format == Format::Html                  ? formats::kMostGroupsOnPage
                       : style.format == Format::Text && style.brief ? formats::kBriefRows
                                                                     : SIZE_MAX;

@@ -43,7 +43,7 @@ std::string next_steps(const Result& result, const Info& info) {
     text = fmt::format(" Contact {} first.", person_text(result, answer.first_contact));
   }
   if (!answer.meet || answer.meet->empty()) {
-    return text + " No place to meet can be named: some have no check-ins, or no road joins them.";
+    return text + " No place to meet was found that all of them can reach.";
   }
   const MeetingPlace& place = answer.meet->front();
   return fmt::format("{} Meet {} {}, which on average is within {} of each of them.", text,
