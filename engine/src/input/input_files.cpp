@@ -70,11 +70,11 @@ struct InputFiles::State {
 
   bool find_on_globe() {
     if (context.inputs.coordinates) return context.inputs.coordinates == Coordinates::Globe;
-    Parts* source = checkins.given() && has_points(checkins.first().layout()) ? &checkins
-                    : venues.given() && has_points(venues.first().layout())   ? &venues
-                                                                              : nullptr;
+    Parts* source = checkins.given() && has_points(checkins.first().shape()) ? &checkins
+                    : venues.given() && has_points(venues.first().shape())   ? &venues
+                                                                             : nullptr;
     if (source == nullptr) return roads.on_globe(false);
-    const Layout& visits = source->first().layout();
+    const Shape& visits = source->first().shape();
     if (visits.has(Role::Lat)) return true;
     const bool in_doubt = visits.format == Format::Bare || visits.has(Role::Geometry);
     const bool has_map =

@@ -43,27 +43,27 @@ uint32_t read_count(Table& table, size_t column) {
 void warn_of_unused_counts(Table& table) {
   static constexpr auto kNames =
       std::to_array<std::string_view>({"n", "size", "cnt", "counts", "times", "weight", "total"});
-  const Layout& layout = table.layout();
+  const Shape& shape = table.shape();
   if (table.subject().options.columns.contains("count")) return;
-  for (const size_t column : spare_columns(layout)) {
-    if (std::ranges::find(kNames, name_key(layout.name_of(column))) == kNames.end() ||
-        !layout.sample.mostly(column, is_whole_number)) {
+  for (const size_t column : spare_columns(shape)) {
+    if (std::ranges::find(kNames, name_key(shape.name_of(column))) == kNames.end() ||
+        !shape.sample.mostly(column, is_whole_number)) {
       continue;
     }
     table.warn(
         fmt::format("{} was ignored, so each row counts once. If it is the number of visits, "
                     "use --column checkins.count={}.",
-                    quote(layout.name_of(column)), column + 1));
+                    quote(shape.name_of(column)), column + 1));
   }
 }
 
 void check_venues_fit(const Table& table, const Venues* venues) {
-  if (venues != nullptr && !table.layout().has(Role::Venue)) {
+  if (venues != nullptr && !table.shape().has(Role::Venue)) {
     table.subject().refuse(
         "there is a table of venues, but no column is known to be the check-ins' \"venue\". Name "
         "it with --column TABLE.venue=NAME, or give its position");
   }
-  if (venues == nullptr && !has_points(table.layout())) {
+  if (venues == nullptr && !has_points(table.shape())) {
     table.subject().refuse(
         "the check-ins have a venue but no point. Give the venues' points with --venues, or name "
         "the columns with --column TABLE.lat=NAME --column TABLE.lon=NAME");
@@ -75,21 +75,21 @@ void check_venues_fit(const Table& table, const Venues* venues) {
 void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues, bool on_globe,
                        bool strict_times, const Sink<CheckinRow>& sink) {
   check_venues_fit(table, venues);
-  const Layout& layout = table.layout();
-  const size_t user = layout.columns.at(Role::User);
-  const auto count = layout.column(Role::Count);
-  const auto venue = layout.column(Role::Venue);
-  const auto name = layout.column(Role::Name);
-  const auto category = layout.column(Role::Category);
+  const Shape& shape = table.shape();
+  const size_t user = shape.columns.at(Role::User);
+  const auto count = shape.column(Role::Count);
+  const auto venue = shape.column(Role::Venue);
+  const auto name = shape.column(Role::Name);
+  const auto category = shape.column(Role::Category);
   std::optional<PointReader> points;
-  if (has_points(layout)) points.emplace(table, on_globe);
+  if (has_points(shape)) points.emplace(table, on_globe);
   if (count) table.expect_numbers(*count, NumberReader::Size::Any);
   if (!count) warn_of_unused_counts(table);
   warn_of_listed_categories(table);
   VisitTimes times(table, inputs, strict_times);
 
   // Brightkite has too many of these for them to count as bad rows.
-  const bool zero_is_unknown = layout.format == Format::Snap;
+  const bool zero_is_unknown = shape.format == Format::Snap;
   uint64_t unknown = 0;
   uint64_t joined = 0;
   VenueSpellings spellings;
@@ -126,7 +126,7 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
         "Some venues are spelt like 12 and others like 12.0, and so are different venues. "
         "If they are the same kind of id, load with --ids numbers.");
   }
-  if (venues != nullptr && joined == 0 && points && !layout.sample.rows.empty())
+  if (venues != nullptr && joined == 0 && points && !shape.sample.rows.empty())
     table.warn("No check-in is at a venue of the table of venues: the ids differ.");
   if (unknown > 0)
     table.note(

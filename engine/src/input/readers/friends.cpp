@@ -16,11 +16,11 @@ constexpr Flaw kRangeOfFriends{"a range in place of a list of friends",
 
 /// Gephi's column Type says of each edge whether its weight holds both ways.
 std::optional<size_t> claim_directions(Table& table) {
-  const auto column = find_column(table.layout().names, 0, "Type");
+  const auto column = find_column(table.shape().names, 0, "Type");
   const auto is_direction = [](std::string_view cell) {
     return cell == "Directed" || cell == "Undirected";
   };
-  if (!column || !table.layout().sample.mostly(*column, is_direction)) return std::nullopt;
+  if (!column || !table.shape().sample.mostly(*column, is_direction)) return std::nullopt;
   table.use_if_there(*column, "direction");
   return column;
 }
@@ -28,32 +28,32 @@ std::optional<size_t> claim_directions(Table& table) {
 /// Many graph files begin with the numbers of nodes and edges, which look like any other edge. Only
 /// the number of rows below tells, and that may be chance.
 void warn_of_first_line(Table& table) {
-  const Layout& layout = table.layout();
-  if (!layout.names.empty() || layout.sample.rows.size() < 3 || table.subject().options.header ||
-      layout.sample.rows[0].size() < 2 || layout.declared.contains(kDeclaredArcs)) {
+  const Shape& shape = table.shape();
+  if (!shape.names.empty() || shape.sample.rows.size() < 3 || table.subject().options.header ||
+      shape.sample.rows[0].size() < 2 || shape.declared.contains(kDeclaredArcs)) {
     return;
   }
-  const Cells& first = layout.sample.rows[0];
+  const Cells& first = shape.sample.rows[0];
   const double users = plain_number(first[0]).value_or(0);
   const double arcs = plain_number(first[1]).value_or(0);
   const auto below = static_cast<double>(table.rows() - 1);
   const bool counts = (arcs == below || 2 * arcs == below) && users * (users - 1) >= below;
-  const Sample rest{{layout.sample.rows.begin() + 1, layout.sample.rows.end()}};
+  const Sample rest{{shape.sample.rows.begin() + 1, shape.sample.rows.end()}};
   // pandas heads columns without names so, and writes commas. SNAP's files begin with that arc.
   const bool numbered =
       first[0] == "0" && first[1] == "1" &&
-      (layout.dialect.delimiter == ',' || (!rest.contains("0") && !rest.contains("1")));
+      (shape.dialect.delimiter == ',' || (!rest.contains("0") && !rest.contains("1")));
   if (!counts && !numbered) return;
   table.warn(
       fmt::format("Line {} was read as a friendship of {} and {}, but could be {}. To skip "
                   "it, use --header friends=yes.",
-                  layout.data_line, quote(first[0]), quote(first[1]),
+                  shape.data_line, quote(first[0]), quote(first[1]),
                   counts ? "the counts of users and friendships" : "the columns' numbers"));
 }
 
 void check_declared_arcs(const Table& table) {
-  const auto declared = table.layout().declared.find(kDeclaredArcs);
-  if (declared == table.layout().declared.end() || table.rows() >= declared->second) return;
+  const auto declared = table.shape().declared.find(kDeclaredArcs);
+  if (declared == table.shape().declared.end() || table.rows() >= declared->second) return;
   table.subject().refuse(fmt::format(
       "the matrix is said to have {} entries, but has {}. Fetch the file again, or mend that count",
       declared->second, table.rows()));
@@ -63,14 +63,13 @@ void check_declared_arcs(const Table& table) {
 
 void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn>& topics,
                const Sink<ArcRow>& sink) {
-  const Layout& layout = table.layout();
-  const size_t from = layout.columns.at(Role::From);
-  const size_t to = layout.columns.at(layout.has(Role::To) ? Role::To : Role::FriendList);
+  const Shape& shape = table.shape();
+  const size_t from = shape.columns.at(Role::From);
+  const size_t to = shape.columns.at(shape.has(Role::To) ? Role::To : Role::FriendList);
   std::optional<ListColumn> list;
-  if (!layout.has(Role::To))
-    list.emplace(table, from, to, "friends", spaces_divide_friends(layout));
+  if (!shape.has(Role::To)) list.emplace(table, from, to, "friends", spaces_divide_friends(shape));
   const std::vector<NamedColumn> columns = claim_topics(table, inputs, topics);
-  const bool labelled = list && layout.sample.mostly(from, ends_with_colon);
+  const bool labelled = list && shape.sample.mostly(from, ends_with_colon);
 
   const auto kind = columns.empty() ? std::nullopt : claim_directions(table);
   std::vector<double> influence(topics.size());

@@ -11,22 +11,22 @@ namespace kith::input {
 namespace {
 
 /// The column, and any others that differ from it only in a number: keyword1, keyword2, ...
-std::vector<size_t> numbered_siblings(const Layout& layout, size_t column) {
+std::vector<size_t> numbered_siblings(const Shape& shape, size_t column) {
   const auto stem = [&](size_t index) {
-    const std::string key = name_key(layout.names[index]);
+    const std::string key = name_key(shape.names[index]);
     return key.substr(0, key.find_last_not_of("0123456789") + 1);
   };
-  if (layout.names.empty() || stem(column).empty()) return {column};
+  if (shape.names.empty() || stem(column).empty()) return {column};
   std::vector<size_t> columns;
-  for (size_t other = 0; other < layout.width; ++other) {
-    if (other != layout.column(Role::User) && stem(other) == stem(column)) columns.push_back(other);
+  for (size_t other = 0; other < shape.width; ++other) {
+    if (other != shape.column(Role::User) && stem(other) == stem(column)) columns.push_back(other);
   }
   return columns;
 }
 
 void warn_of_odd_keywords(Table& table, size_t column, bool lists) {
-  const Layout& layout = table.layout();
-  const auto cells = layout.sample.column(column);
+  const Shape& shape = table.shape();
+  const auto cells = shape.sample.column(column);
   const auto odd = std::ranges::find_if(cells, [&](std::string_view cell) {
     return lists ? shows_notation(cell) && !is_written_list(cell) && cell[0] != '['
                  : is_list(cell) || shows_notation(cell) || is_missing_mark(cell);
@@ -41,8 +41,8 @@ void warn_of_odd_keywords(Table& table, size_t column, bool lists) {
                     "mark for a missing value.",
                     quote(*odd)));
   }
-  if (layout.format == Format::Bare && !layout.sample.mostly(column, is_number) &&
-      layout.sample.mostly(column + 1, is_number)) {
+  if (shape.format == Format::Bare && !shape.sample.mostly(column, is_number) &&
+      shape.sample.mostly(column + 1, is_number)) {
     table.warn(
         fmt::format("The numbers in column {} were read as keywords. If they are weights or "
                     "counts, use --column keywords.user=1 --column keywords.keyword=2.",
@@ -53,14 +53,14 @@ void warn_of_odd_keywords(Table& table, size_t column, bool lists) {
 }  // namespace
 
 void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink) {
-  const Layout& layout = table.layout();
-  const size_t user_column = layout.columns.at(Role::User);
+  const Shape& shape = table.shape();
+  const size_t user_column = shape.columns.at(Role::User);
   const size_t first =
-      layout.columns.at(layout.has(Role::KeywordList) ? Role::KeywordList : Role::Keyword);
+      shape.columns.at(shape.has(Role::KeywordList) ? Role::KeywordList : Role::Keyword);
   const bool has_lists =
-      layout.has(Role::KeywordList) || (!table.subject().options.columns.contains("keyword") &&
-                                        layout.sample.mostly(first, is_written_list));
-  const std::vector<size_t> columns = numbered_siblings(layout, first);
+      shape.has(Role::KeywordList) || (!table.subject().options.columns.contains("keyword") &&
+                                       shape.sample.mostly(first, is_written_list));
+  const std::vector<size_t> columns = numbered_siblings(shape, first);
   std::vector<ListColumn> lists;
   for (const size_t column : columns) {
     if (has_lists) lists.emplace_back(table, user_column, column, "keywords", false);

@@ -13,7 +13,7 @@ ListColumn::ListColumn(Table& table, size_t owner, size_t column, std::string_vi
     : table_(table),
       column_(column),
       open_ended_(column > owner &&
-                  (table.layout().format == Format::Bare || column + 1 == table.layout().width)),
+                  (table.shape().format == Format::Bare || column + 1 == table.shape().width)),
       spaces_divide_(spaces_divide) {
   table.use(column, role);
   if (open_ended_) table.use_all_from(column);
@@ -28,7 +28,7 @@ void ListColumn::read() {
   if (cells_.size() > 1 && cells_.back().find_last_of("]})") == cells_.back().size() - 1) {
     joined_ = cells_[0];
     for (size_t i = 1; i < cells_.size(); ++i)
-      joined_.append(1, table_.layout().dialect.delimiter).append(cells_[i]);
+      joined_.append(1, table_.shape().dialect.delimiter).append(cells_[i]);
     if (is_written_list(joined_)) cells_ = {joined_};
   }
   for (const std::string_view cell : cells_) {

@@ -11,13 +11,13 @@
 
 namespace kith::input {
 
-std::vector<size_t> spare_columns(const Layout& layout) {
+std::vector<size_t> spare_columns(const Shape& shape) {
   std::vector<size_t> spare;
-  for (size_t column = 0; column < layout.width; ++column) {
+  for (size_t column = 0; column < shape.width; ++column) {
     const bool has_role = std::ranges::any_of(
-        layout.columns, [&](const auto& entry) { return entry.second == column; });
-    const bool nameless = layout.names.empty() ? layout.sample.column(column).empty()
-                                               : is_unnamed(layout.names[column]);
+        shape.columns, [&](const auto& entry) { return entry.second == column; });
+    const bool nameless =
+        shape.names.empty() ? shape.sample.column(column).empty() : is_unnamed(shape.names[column]);
     if (!has_role && !nameless) spare.push_back(column);
   }
   return spare;

@@ -12,7 +12,7 @@
 namespace kith::input {
 
 /// The columns that have no role, and a name unless the file has no header.
-std::vector<size_t> spare_columns(const Layout& layout);
+std::vector<size_t> spare_columns(const Shape& shape);
 
 std::vector<std::string> names_of(const std::vector<NamedColumn>& columns);
 

@@ -43,21 +43,21 @@ bool is_percentage(std::string_view cell) {
 }
 
 /// Spreadsheets also keep fractions of 1 under such names as "jazz (%)".
-bool is_headed_percent(const Layout& layout, size_t column) {
-  const std::string name = fold(layout.name_of(column));
+bool is_headed_percent(const Shape& shape, size_t column) {
+  const std::string name = fold(shape.name_of(column));
   const auto ends_name = [&](std::string_view end) { return name.ends_with(end); };
   const auto is_past_1 = [](std::string_view cell) { return any_number(cell).value_or(0) > 1; };
   static constexpr std::array<std::string_view, 6> kEndings = {"%",   "%)",      "%]",
                                                                "pct", "percent", "percent)"};
   return std::ranges::any_of(kEndings, ends_name) &&
-         std::ranges::any_of(layout.sample.column(column), is_past_1);
+         std::ranges::any_of(shape.sample.column(column), is_past_1);
 }
 
 /// A few cells that are no probabilities are bad rows. Many mean that the column is something else.
-bool holds_probabilities(const Layout& layout, size_t column) {
-  auto cells = layout.sample.column(column);
+bool holds_probabilities(const Shape& shape, size_t column) {
+  auto cells = shape.sample.column(column);
   if (std::erase_if(cells, is_missing_mark) > 0 && cells.empty()) return false;
-  const double least_scale = is_headed_percent(layout, column) ? 100 : 1;
+  const double least_scale = is_headed_percent(shape, column) ? 100 : 1;
   size_t probabilities = 0;
   size_t fractions = 0;
   for (std::string_view cell : cells) {
@@ -67,34 +67,34 @@ bool holds_probabilities(const Layout& layout, size_t column) {
     fractions += value > 0 && value < 1 ? 1 : 0;
   }
   if (fractions > 0) return probabilities * 4 >= cells.size();
-  return !is_bookkeeping(layout.name_of(column)) && probabilities * 2 >= cells.size() &&
-         !(cells.size() > 2 && layout.sample.counts_rows(column));
+  return !is_bookkeeping(shape.name_of(column)) && probabilities * 2 >= cells.size() &&
+         !(cells.size() > 2 && shape.sample.counts_rows(column));
 }
 
 /// With a row for each arc and topic, the topics would merge into one.
 void refuse_topics_in_rows(const Table& friends, const std::vector<NamedColumn>& topics) {
-  const Layout& layout = friends.layout();
+  const Shape& shape = friends.shape();
   if (topics.size() != 1) return;
-  for (const size_t column : spare_columns(layout)) {
-    const std::string key = name_key(layout.name_of(column));
+  for (const size_t column : spare_columns(shape)) {
+    const std::string key = name_key(shape.name_of(column));
     if (column == topics[0].column || (key != "topic" && key != "topicid" && key != "topicname"))
       continue;
     friends.subject().refuse(fmt::format(
         "the column {} seems to name each row's topic, but each topic needs a column of its own. "
         "Pivot the table, or merge all topics into one with --topics {}",
-        quote(layout.name_of(column)), topics[0].column + 1));
+        quote(shape.name_of(column)), topics[0].column + 1));
   }
 }
 
 /// These two leave the names empty.
 std::vector<NamedColumn> guess_topics(const Table& friends) {
-  const Layout& layout = friends.layout();
+  const Shape& shape = friends.shape();
   std::vector<NamedColumn> topics;
   // Beside a list of friends, numbers describe the user and no arc.
-  if (layout.has(Role::FriendList)) return topics;
-  for (const size_t column : spare_columns(layout)) {
-    if (holds_probabilities(layout, column))
-      topics.push_back({"", column, is_headed_percent(layout, column)});
+  if (shape.has(Role::FriendList)) return topics;
+  for (const size_t column : spare_columns(shape)) {
+    if (holds_probabilities(shape, column))
+      topics.push_back({"", column, is_headed_percent(shape, column)});
   }
   refuse_topics_in_rows(friends, topics);
   return topics;
@@ -102,56 +102,56 @@ std::vector<NamedColumn> guess_topics(const Table& friends) {
 
 std::vector<NamedColumn> chosen_topics(const Table& friends,
                                        const std::vector<std::string>& chosen) {
-  const Layout& layout = friends.layout();
+  const Shape& shape = friends.shape();
   std::vector<NamedColumn> topics;
   for (std::string_view topic : chosen) {
     const bool percent =
-        !find_column(layout.names, layout.width, topic) && take_percent_sign(topic) > 1;
-    const auto column = find_column(layout.names, layout.width, topic);
+        !find_column(shape.names, shape.width, topic) && take_percent_sign(topic) > 1;
+    const auto column = find_column(shape.names, shape.width, topic);
     if (!column)
       friends.subject().refuse(
           fmt::format("--topics names {}, but there is no such column", quote(topic)));
-    topics.push_back({"", *column, percent || is_headed_percent(layout, *column)});
+    topics.push_back({"", *column, percent || is_headed_percent(shape, *column)});
   }
   return topics;
 }
 
 /// Whether nearly all of the column's cells are also among the friends.
-bool holds_users(const Layout& layout, size_t column) {
-  const auto friends = layout.sample.column(layout.columns.at(Role::To));
-  const auto owners = layout.sample.column(layout.columns.at(Role::From));
+bool holds_users(const Shape& shape, size_t column) {
+  const auto friends = shape.sample.column(shape.columns.at(Role::To));
+  const auto owners = shape.sample.column(shape.columns.at(Role::From));
   std::set<std::string_view> users(friends.begin(), friends.end());
   users.insert(owners.begin(), owners.end());
-  const auto cells = layout.sample.column(column);
+  const auto cells = shape.sample.column(column);
   const auto known = std::ranges::count_if(cells, [&](auto cell) { return users.contains(cell); });
-  return cells.size() > 2 && known * 4 >= std::ssize(cells) * 3 && !layout.sample.has_repeats(0);
+  return cells.size() > 2 && known * 4 >= std::ssize(cells) * 3 && !shape.sample.has_repeats(0);
 }
 
 /// Tells of a column that is ignored but may matter. Counts and percentages look alike, so the load
 /// goes on.
 void tell_of_unused(Table& table, size_t column) {
-  const Layout& layout = table.layout();
-  const std::string name = layout.name_of(column);
+  const Shape& shape = table.shape();
+  const std::string name = shape.name_of(column);
   const auto has_fraction_inside = [](std::string_view cell) {
     return (cell[0] == '{' || cell[0] == '[') && cell.find("0.") != std::string_view::npos;
   };
-  if (layout.sample.mostly(column, has_fraction_inside)) {
+  if (shape.sample.mostly(column, has_fraction_inside)) {
     return table.warn(fmt::format(
         "{} holds lists or dictionaries, and was ignored. A weight needs a column of its own, and "
         "a row for each arc.",
         quote(name)));
   }
-  if (!layout.has(Role::To)) return;
-  if (layout.names.empty() && holds_users(layout, column)) {
+  if (!shape.has(Role::To)) return;
+  if (shape.names.empty() && holds_users(shape, column)) {
     return table.warn(fmt::format(
         "{} was ignored, but seems to hold users. If each row is a user and a list of friends, use "
         "--column friends.friends=2. If the first column numbers the rows, use --column "
         "friends.from=2 --column friends.to=3.",
         quote(name)));
   }
-  if (!layout.sample.mostly(column, is_number)) return;
-  if (layout.sample.mostly(column, is_percentage) && !is_bookkeeping(name) &&
-      !layout.sample.counts_rows(column)) {
+  if (!shape.sample.mostly(column, is_number)) return;
+  if (shape.sample.mostly(column, is_percentage) && !is_bookkeeping(name) &&
+      !shape.sample.counts_rows(column)) {
     table.warn(fmt::format(
         "{} is no topic, as its numbers go past 1. If they are percentages, name it with the other "
         "topics as in --topics {}%.",
@@ -164,7 +164,7 @@ void tell_of_unused(Table& table, size_t column) {
 }
 
 std::vector<NamedColumn> topics_of_part(const Table& friends, const Inputs& inputs) {
-  const Cells& names = friends.layout().names;
+  const Cells& names = friends.shape().names;
   auto topics = inputs.topics ? chosen_topics(friends, *inputs.topics) : guess_topics(friends);
   for (size_t i = 0; i < topics.size(); ++i) {
     const bool named = !names.empty() && !names[topics[i].column].empty();
@@ -182,7 +182,7 @@ std::vector<NamedColumn> empty_throughout(std::vector<NamedColumn> topics, const
   Context unreported{inputs, context.workers, {}, context.opener};
   Parts(unreported, schema).for_each([&](Table& part) {
     for (NamedColumn& topic : topics)
-      topic.column = find_column(part.layout().names, 0, topic.name).value_or(kMaxColumns);
+      topic.column = find_column(part.shape().names, 0, topic.name).value_or(kMaxColumns);
     while (!topics.empty() && part.next())
       std::erase_if(topics,
                     [&](const NamedColumn& topic) { return !part.bytes(topic.column).empty(); });
@@ -194,7 +194,7 @@ std::vector<NamedColumn> empty_throughout(std::vector<NamedColumn> topics, const
 
 std::vector<NamedColumn> find_topics(Parts& friends, const Context& context) {
   Table& first = friends.first();
-  const Sample& sample = first.layout().sample;
+  const Sample& sample = first.shape().sample;
   std::vector<NamedColumn> topics = topics_of_part(first, context.inputs);
   // A column without any value, such as Gephi's timeset, would lower every mean over the topics.
   // A header without rows does declare its topics.
@@ -214,17 +214,17 @@ std::vector<NamedColumn> find_topics(Parts& friends, const Context& context) {
 
 std::vector<NamedColumn> claim_topics(Table& table, const Inputs& inputs,
                                       const std::vector<NamedColumn>& topics) {
-  const Layout& layout = table.layout();
+  const Shape& shape = table.shape();
   std::vector<NamedColumn> own = topics_of_part(table, inputs);
   std::erase_if(own, [&](const NamedColumn& topic) {
-    return !inputs.topics && layout.sample.column(topic.column).empty();
+    return !inputs.topics && shape.sample.column(topic.column).empty();
   });
   const auto found = align_columns(table, own, names_of(topics));
   std::vector<NamedColumn> claimed;
-  std::vector<size_t> unused = inputs.topics ? std::vector<size_t>() : spare_columns(layout);
+  std::vector<size_t> unused = inputs.topics ? std::vector<size_t>() : spare_columns(shape);
   for (size_t i = 0; i < topics.size(); ++i) {
     // A later part's own rows may be too few to show that a column is a topic.
-    const auto column = found[i] ? found[i] : find_column(layout.names, 0, topics[i].name);
+    const auto column = found[i] ? found[i] : find_column(shape.names, 0, topics[i].name);
     if (!column) {
       table.subject().refuse(
           fmt::format("this part lacks the topic {}. Add an empty column, or choose with --topics",

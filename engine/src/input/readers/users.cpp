@@ -4,8 +4,8 @@ namespace kith::input {
 
 std::vector<NamedColumn> find_attributes(const Table& users) {
   std::vector<NamedColumn> attributes;
-  for (const size_t column : spare_columns(users.layout())) {
-    attributes.push_back({users.layout().name_of(column), column});
+  for (const size_t column : spare_columns(users.shape())) {
+    attributes.push_back({users.shape().name_of(column), column});
   }
   check_named_columns(users, attributes, kMaxAttributes, "attributes");
   return attributes;
@@ -13,7 +13,7 @@ std::vector<NamedColumn> find_attributes(const Table& users) {
 
 void read_user_rows(Table& table, const std::vector<std::string>& attributes,
                     const Sink<UserRow>& sink) {
-  const size_t user = table.layout().columns.at(Role::User);
+  const size_t user = table.shape().columns.at(Role::User);
   const auto columns = align_columns(table, find_attributes(table), attributes);
   for (const auto& column : columns) {
     if (column) table.use(*column, "attribute");

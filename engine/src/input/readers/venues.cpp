@@ -28,10 +28,10 @@ std::string_view named_category(std::string_view cell) {
 }  // namespace
 
 void warn_of_listed_categories(Table& table) {
-  const auto column = table.layout().column(Role::Category);
+  const auto column = table.shape().column(Role::Category);
   if (!column) return;
-  const bool plural = table.layout().name_of(*column).ends_with('s');
-  for (std::string_view cell : table.layout().sample.column(*column)) {
+  const bool plural = table.shape().name_of(*column).ends_with('s');
+  for (std::string_view cell : table.shape().sample.column(*column)) {
     cell = named_category(cell);
     if (!shows_notation(cell) && !(plural && cell.find_first_of(",;|") != std::string_view::npos))
       continue;
@@ -52,15 +52,15 @@ std::string_view read_venue(Table& table, std::optional<size_t> column) {
 }
 
 void Venues::read(Table& table, bool on_globe) {
-  const Layout& layout = table.layout();
+  const Shape& shape = table.shape();
   warn_of_listed_categories(table);
   PointReader points(table, on_globe);
   while (table.next()) {
-    const std::string_view id = read_venue(table, layout.column(Role::Venue));
+    const std::string_view id = read_venue(table, shape.column(Role::Venue));
     if (id.empty()) table.reject(kNoVenue, id);
     const auto point = points.is_missing() ? std::nullopt : std::optional(points.read());
-    const std::string_view name = table.label_if_sound(layout.column(Role::Name));
-    const std::string_view category = read_category(table, layout.column(Role::Category));
+    const std::string_view name = table.label_if_sound(shape.column(Role::Name));
+    const std::string_view category = read_category(table, shape.column(Role::Category));
     if (!table.good()) continue;
     const uint32_t venue = ids_.intern(id);
     if (venue == entries_.size())

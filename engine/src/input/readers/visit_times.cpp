@@ -35,16 +35,16 @@ bool is_whole_time(std::string_view cell) {
   return is_date(cell) ? !time_of_day(cell) : any_number(cell).value_or(0) >= 25'569;
 }
 
-bool holds_part_of_time(const Layout& layout, size_t column) {
+bool holds_part_of_time(const Shape& shape, size_t column) {
   const auto is_half_of_day = [](std::string_view cell) {
     return cell == "AM" || cell == "PM" || cell == "am" || cell == "pm";
   };
-  const std::string key = name_key(layout.name_of(column));
-  return key == "hour" || key == "hourofday" || layout.sample.mostly(column, is_half_of_day);
+  const std::string key = name_key(shape.name_of(column));
+  return key == "hour" || key == "hourofday" || shape.sample.mostly(column, is_half_of_day);
 }
 
-bool name_holds(const Layout& layout, size_t column, std::string_view word) {
-  return fold(layout.name_of(column)).find(word) != std::string::npos;
+bool name_holds(const Shape& shape, size_t column, std::string_view word) {
+  return fold(shape.name_of(column)).find(word) != std::string::npos;
 }
 
 }  // namespace
@@ -60,14 +60,14 @@ std::optional<absl::TimeZone> find_time_zone(std::string_view name) {
 }
 
 VisitTimes::VisitTimes(Table& table, const Inputs& inputs, bool strict)
-    : table_(table), strict_(strict), offset_(table.layout().column(Role::Offset)) {
-  const Layout& layout = table.layout();
+    : table_(table), strict_(strict), offset_(table.shape().column(Role::Offset)) {
+  const Shape& shape = table.shape();
   const auto column_at = [&](size_t index) {
-    return Column{index, TimeReader(layout.sample.column(index), inputs.date_order)};
+    return Column{index, TimeReader(shape.sample.column(index), inputs.date_order)};
   };
-  const auto date = layout.column(Role::Date);
-  const auto time = layout.column(Role::Time);
-  if (date && time && !layout.sample.mostly(*time, is_whole_time)) {
+  const auto date = shape.column(Role::Date);
+  const auto time = shape.column(Role::Time);
+  if (date && time && !shape.sample.mostly(*time, is_whole_time)) {
     main_ = column_at(*date);
     clock_ = time;
   } else if (date || time) {
@@ -75,26 +75,26 @@ VisitTimes::VisitTimes(Table& table, const Inputs& inputs, bool strict)
   }
   if (inputs.time_zone) zone_ = find_time_zone(*inputs.time_zone);
   if (main_) {
-    named_utc_ = name_holds(layout, time.value_or(main_->index), "utc");
-    named_local_ = name_holds(layout, time.value_or(main_->index), "local");
+    named_utc_ = name_holds(shape, time.value_or(main_->index), "utc");
+    named_local_ = name_holds(shape, time.value_or(main_->index), "local");
   }
 
   const auto& mapped = table.subject().options.columns;
-  for (const size_t column : spare_columns(layout)) {
-    if (main_ && holds_part_of_time(layout, column)) {
+  for (const size_t column : spare_columns(shape)) {
+    if (main_ && holds_part_of_time(shape, column)) {
       table.warn(
           fmt::format("{} was ignored, but seems to be part of the time. If the times lack "
                       "it, put it into their column, as in 2024-03-01 6:30 PM.",
-                      quote(layout.name_of(column))));
+                      quote(shape.name_of(column))));
     }
-    if (mapped.contains("time") || !layout.sample.mostly(column, is_date)) continue;
+    if (mapped.contains("time") || !shape.sample.mostly(column, is_date)) continue;
     if (!main_) {
       table.warn(
           fmt::format("{} holds dates, but its name does not say that they are the "
                       "check-ins' own. If they are, use --column checkins.time={}.",
-                      quote(layout.name_of(column)), column + 1));
-    } else if (!local_ && !named_local_ && name_holds(layout, column, "local") &&
-               name_holds(layout, column, "time")) {
+                      quote(shape.name_of(column)), column + 1));
+    } else if (!local_ && !named_local_ && name_holds(shape, column, "local") &&
+               name_holds(shape, column, "time")) {
       local_ = column_at(column);
       table.use_if_there(column, "local time");
     }

@@ -15,7 +15,7 @@ namespace kith::input {
 namespace {
 
 /// Whether the nodes' header is that of OSMnx or GMNS, which call degrees x and y.
-bool is_map_export(const Layout& nodes) {
+bool is_map_export(const Shape& nodes) {
   return std::ranges::any_of(nodes.names, [](const std::string& name) {
     const std::string key = name_key(name);
     return key == "osmid" || key == "xcoord";
@@ -35,7 +35,7 @@ bool RoadFiles::has_osm() {
 bool RoadFiles::on_globe(bool may_be_degrees) {
   if (has_osm()) return true;
   if (!nodes_.given()) return false;
-  const Layout& places = nodes_.first().layout();
+  const Shape& places = nodes_.first().shape();
   if (places.has(Role::Lat) || places.format == Format::Dimacs) return true;
 
   // Only x and y, or nothing, is named. That means a plane, unless degrees are as likely.

@@ -15,33 +15,33 @@ namespace {
 
 constexpr Dialect kWords{' ', false};
 
-void declare(Layout& layout, std::string_view name, std::string_view text) {
+void declare(Shape& shape, std::string_view name, std::string_view text) {
   uint64_t value = 0;
   if (std::from_chars(text.data(), text.data() + text.size(), value).ec == std::errc())
-    layout.declared.emplace(name, value);
+    shape.declared.emplace(name, value);
 }
 
-void begin_words(Layout& layout, Format format, std::string_view comment_marks, const Head& head,
+void begin_words(Shape& shape, Format format, std::string_view comment_marks, const Head& head,
                  Position start) {
-  layout.format = format;
-  layout.dialect = kWords;
-  layout.comment_marks = comment_marks;
-  layout.data_offset = start.offset;
-  layout.data_line = start.line;
-  layout.sample = head.sample(start, kWords);
-  std::erase_if(layout.sample.rows,
+  shape.format = format;
+  shape.dialect = kWords;
+  shape.comment_marks = comment_marks;
+  shape.data_offset = start.offset;
+  shape.data_line = start.line;
+  shape.sample = head.sample(start, kWords);
+  std::erase_if(shape.sample.rows,
                 [&](const Cells& row) { return row[0].find_first_of(comment_marks) == 0; });
 }
 
 /// DIMACS tags each line: c for a comment, p for the sizes, a for an arc and v for a node.
-bool lay_out_dimacs(const Head& head, Position start, std::string_view tag, Layout& layout) {
+bool lay_out_dimacs(const Head& head, Position start, std::string_view tag, Shape& shape) {
   size_t rows = 0;
   bool has_sizes = false;
   for (const Line& line : head.lines(start, kWords)) {
     const Cells& cells = line.cells;
     has_sizes = cells[0] == "p" && cells.size() >= 4 && (cells[1] == "sp" || cells[1] == "aux");
     if (has_sizes) {
-      declare(layout, cells[1] == "sp" ? kDeclaredRoads : kDeclaredNodes, cells.back());
+      declare(shape, cells[1] == "sp" ? kDeclaredRoads : kDeclaredNodes, cells.back());
       break;
     }
     if (cells[0] == "c") continue;
@@ -49,8 +49,8 @@ bool lay_out_dimacs(const Head& head, Position start, std::string_view tag, Layo
     ++rows;
   }
   if (!has_sizes && rows < 2) return false;
-  begin_words(layout, Format::Dimacs, "cp", head, start);
-  layout.width = 4;
+  begin_words(shape, Format::Dimacs, "cp", head, start);
+  shape.width = 4;
   return true;
 }
 
@@ -68,9 +68,9 @@ Cells tntp_names(std::string_view header) {
 
 /// TNTP has lines such as "<NUMBER OF LINKS> 76", then comments that begin with ~, of which the
 /// last may name the columns. Each row ends with a semicolon.
-bool lay_out_tntp(const Head& head, Position start, Layout& layout) {
+bool lay_out_tntp(const Head& head, Position start, Shape& shape) {
   const std::vector<Line> lines = head.lines(start, kWords);
-  Layout tntp;
+  Shape tntp;
   std::string_view header;
   for (const Line& line : lines) {
     const std::string_view text = trim(line.text);
@@ -89,45 +89,45 @@ bool lay_out_tntp(const Head& head, Position start, Layout& layout) {
   Cells names = tntp_names(header);
   if (names.size() + 1 == tntp.width) names.emplace_back(";");
   if (names.size() == tntp.width) tntp.names = std::move(names);
-  layout = std::move(tntp);
+  shape = std::move(tntp);
   return true;
 }
 
-bool lay_out_roads(const Head& head, Position start, Layout& layout) {
-  return lay_out_dimacs(head, start, "a", layout) || lay_out_tntp(head, start, layout);
+bool lay_out_roads(const Head& head, Position start, Shape& shape) {
+  return lay_out_dimacs(head, start, "a", shape) || lay_out_tntp(head, start, shape);
 }
 
-bool lay_out_nodes(const Head& head, Position start, Layout& layout) {
-  return lay_out_dimacs(head, start, "v", layout);
+bool lay_out_nodes(const Head& head, Position start, Shape& shape) {
+  return lay_out_dimacs(head, start, "v", shape);
 }
 
-Columns road_columns(Layout& layout) {
-  const size_t width = filled_width(layout);
-  if (layout.format == Format::Dimacs) return {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}};
-  if (layout.format == Format::Tntp) {
+Columns road_columns(Shape& shape) {
+  const size_t width = filled_width(shape);
+  if (shape.format == Format::Dimacs) return {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}};
+  if (shape.format == Format::Tntp) {
     if (width < 5) return {{Role::From, 0}, {Role::To, 1}};
     return {{Role::From, 0}, {Role::To, 1}, {Role::Length, 3}};
   }
   if (width == 2 || width == 3) {
-    layout.format = Format::Bare;
+    shape.format = Format::Bare;
     if (width == 2) return {{Role::From, 0}, {Role::To, 1}};
     return {{Role::From, 0}, {Role::To, 1}, {Role::Length, 2}};
   }
-  const bool numbered = layout.sample.rows.size() > 1 && !layout.sample.has_repeats(0);
-  if (width != 4 || !(numbered || layout.sample.counts_rows(0)) ||
-      layout.sample.mostly(2, is_fraction)) {
+  const bool numbered = shape.sample.rows.size() > 1 && !shape.sample.has_repeats(0);
+  if (width != 4 || !(numbered || shape.sample.counts_rows(0)) ||
+      shape.sample.mostly(2, is_fraction)) {
     return {};
   }
-  layout.format = Format::Cedge;
+  shape.format = Format::Cedge;
   return {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}};
 }
 
-Columns node_columns(Layout& layout) {
-  if (layout.format == Format::Dimacs) return {{Role::Node, 1}, {Role::X, 2}, {Role::Y, 3}};
+Columns node_columns(Shape& shape) {
+  if (shape.format == Format::Dimacs) return {{Role::Node, 1}, {Role::X, 2}, {Role::Y, 3}};
   // TNTP's rows end with a semicolon.
-  const bool closed = layout.sample.mostly(3, [](std::string_view cell) { return cell == ";"; });
-  if (filled_width(layout) != (closed ? 4 : 3) || layout.sample.mostly(0, is_fraction)) return {};
-  layout.format = Format::Cnode;
+  const bool closed = shape.sample.mostly(3, [](std::string_view cell) { return cell == ";"; });
+  if (filled_width(shape) != (closed ? 4 : 3) || shape.sample.mostly(0, is_fraction)) return {};
+  shape.format = Format::Cnode;
   return {{Role::Node, 0}, {Role::X, 1}, {Role::Y, 2}};
 }
 

@@ -10,7 +10,7 @@ namespace kith::input {
 const Schema& roads_schema();
 const Schema& road_nodes_schema();
 
-// In Layout::declared, under TNTP's names.
+// In Shape::declared, under TNTP's names.
 inline constexpr std::string_view kDeclaredNodes = "number of nodes";
 inline constexpr std::string_view kDeclaredRoads = "number of links";
 /// Nodes with lower numbers stand for zones, and no route may pass through them.

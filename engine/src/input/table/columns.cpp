@@ -168,18 +168,18 @@ class Assignment {
 };
 
 /// Where ids or keywords lack a known name and as many columns are left, there is no choice.
-Columns by_elimination(const Subject& file, const Layout& layout, const Assignment& assignment) {
+Columns by_elimination(const Subject& file, const Shape& shape, const Assignment& assignment) {
   std::vector<size_t> named;
   std::vector<size_t> unnamed;
-  for (size_t column = 0; column < layout.width; ++column) {
-    if (is_taken(assignment.columns(), column) || holds_fractions(layout.sample, column)) continue;
-    (is_unnamed(layout.names[column]) ? unnamed : named).push_back(column);
+  for (size_t column = 0; column < shape.width; ++column) {
+    if (is_taken(assignment.columns(), column) || holds_fractions(shape.sample, column)) continue;
+    (is_unnamed(shape.names[column]) ? unnamed : named).push_back(column);
   }
   const std::vector<Role> missing = assignment.missing();
   if (missing == std::vector{Role::From, Role::To}) {
     // With topics, it would matter which is which.
     const bool alone = named.size() == 2 &&
-                       named.size() + unnamed.size() + assignment.columns().size() == layout.width;
+                       named.size() + unnamed.size() + assignment.columns().size() == shape.width;
     return alone ? Columns{{Role::From, named[0]}, {Role::To, named[1]}} : Columns{};
   }
   const std::vector<Role> texts = {Role::From, Role::To, Role::User, Role::Node, Role::Keyword};
@@ -188,9 +188,9 @@ Columns by_elimination(const Subject& file, const Layout& layout, const Assignme
   const auto& left = named.empty() && file.schema.kind == TableKind::RoadNodes ? unnamed : named;
   if (left.size() != 1) return {};
   const bool ends = missing[0] == Role::From || missing[0] == Role::To;
-  if (ends && layout.sample.column(left[0]).empty()) return {};
+  if (ends && shape.sample.column(left[0]).empty()) return {};
   // No name says whether a cell has one keyword or several.
-  if (missing[0] == Role::Keyword && std::ranges::any_of(layout.sample.column(left[0]), is_list))
+  if (missing[0] == Role::Keyword && std::ranges::any_of(shape.sample.column(left[0]), is_list))
     return {{Role::KeywordList, left[0]}};
   return {{missing[0], left[0]}};
 }
@@ -237,18 +237,18 @@ bool is_unnamed(std::string_view name) {
   return name_key(name).empty() || name.starts_with("Unnamed: ");
 }
 
-void assign_columns(const Subject& file, Layout& layout) {
-  Assignment assignment(file, layout.names, layout.width);
-  assignment.match_names(&layout.sample);
+void assign_columns(const Subject& file, Shape& shape) {
+  Assignment assignment(file, shape.names, shape.width);
+  assignment.match_names(&shape.sample);
   if (assignment.all_found() && !assignment.missing().empty()) {
-    assignment.add_defaults(layout.names.empty() ? headerless_columns(file, layout)
-                                                 : by_elimination(file, layout, assignment));
+    assignment.add_defaults(shape.names.empty() ? headerless_columns(file, shape)
+                                                : by_elimination(file, shape, assignment));
   }
-  layout.columns = assignment.finish();
-  if (layout.has(Role::FriendList)) {
+  shape.columns = assignment.finish();
+  if (shape.has(Role::FriendList)) {
     // Without a header the rows are as long as their lists, and most may have none.
-    if (layout.names.empty()) layout.format = Format::Bare;
-    layout.width = std::max(layout.width, layout.columns[Role::FriendList] + 1);
+    if (shape.names.empty()) shape.format = Format::Bare;
+    shape.width = std::max(shape.width, shape.columns[Role::FriendList] + 1);
   }
 }
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "engine/src/input/table/layout.h"
+#include "engine/src/input/table/shape.h"
 
 namespace kith::input {
 
@@ -18,8 +18,8 @@ std::optional<size_t> find_column(const Cells& names, size_t width, std::string_
 /// Such as pandas gives its index.
 bool is_unnamed(std::string_view name);
 
-/// Sets the layout's columns, and for a file without a header its format. Refuses the file if a
+/// Sets the shape's columns, and for a file without a header its format. Refuses the file if a
 /// column that is needed is missing or in doubt.
-void assign_columns(const Subject& file, Layout& layout);
+void assign_columns(const Subject& file, Shape& shape);
 
 }  // namespace kith::input

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/src/input/table/layout.h"
+#include "engine/src/input/table/shape.h"
 
 namespace kith::input {
 

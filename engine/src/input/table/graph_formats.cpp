@@ -55,7 +55,7 @@ bool is_reformatted_number(std::string_view cell) {
 
 }  // namespace
 
-bool lay_out_edges_with_data(const Head& head, Position start, Layout& layout) {
+bool lay_out_edges_with_data(const Head& head, Position start, Shape& shape) {
   std::vector<Line> lines = head.lines(start, {' ', false});
   std::erase_if(lines, [](const Line& line) { return line.comment; });
   const auto has_data = [](const Line& line) {
@@ -77,26 +77,26 @@ bool lay_out_edges_with_data(const Head& head, Position start, Layout& layout) {
     });
   }
   if (keys.empty()) return false;
-  layout.format = Format::NetworkX;
-  layout.dialect = dialect;
-  layout.names = {"from", "to"};
-  layout.names.insert(layout.names.end(), keys.begin(), keys.end());
-  layout.keys = std::move(keys);
-  layout.width = layout.names.size();
-  layout.columns = {{Role::From, 0}, {Role::To, 1}};
-  layout.data_offset = lines[0].start.offset;
-  layout.data_line = lines[0].start.line;
-  layout.sample = head.sample(lines[0].start, dialect, layout.keys);
+  shape.format = Format::NetworkX;
+  shape.dialect = dialect;
+  shape.names = {"from", "to"};
+  shape.names.insert(shape.names.end(), keys.begin(), keys.end());
+  shape.keys = std::move(keys);
+  shape.width = shape.names.size();
+  shape.columns = {{Role::From, 0}, {Role::To, 1}};
+  shape.data_offset = lines[0].start.offset;
+  shape.data_line = lines[0].start.line;
+  shape.sample = head.sample(lines[0].start, dialect, shape.keys);
   return true;
 }
 
 void take_matrix_market_sizes(const Subject& file, const Head& head, Position& start,
-                              Layout& layout) {
+                              Shape& shape) {
   const std::vector<Line> lines = head.lines(start, {' ', false});
   if (lines.empty() || !lines[0].comment) return;
   const Cells& banner = lines[0].cells;
   if (banner[0] == "bip") {
-    layout.warnings.emplace_back(
+    shape.warnings.emplace_back(
         "KONECT calls this network bipartite, so its two columns number different things. They "
         "were read as one kind of user.");
   }
@@ -106,12 +106,12 @@ void take_matrix_market_sizes(const Subject& file, const Head& head, Position& s
   if (sizes == lines.end() || sizes->cells.size() != 3) return;
   if (!std::ranges::all_of(sizes->cells, is_whole_number)) return;
   if (sizes->cells[0] != sizes->cells[1]) {
-    layout.warnings.emplace_back(
+    shape.warnings.emplace_back(
         "The matrix is not square, so its rows and columns may number different things. They were "
         "read as one kind of user.");
   }
   const double arcs = std::clamp(any_number(sizes->cells[2]).value_or(0), 0.0, kMaxMagnitude);
-  layout.declared.emplace(kDeclaredArcs, static_cast<uint64_t>(arcs));
+  shape.declared.emplace(kDeclaredArcs, static_cast<uint64_t>(arcs));
   start = sizes->next;
 }
 
@@ -160,26 +160,26 @@ bool is_adjacency_list(const Sample& sample) {
   return names_a_user && rows_by_length.size() >= 3 && commonest * 10 < sample.rows.size() * 9;
 }
 
-bool spaces_divide_friends(const Layout& layout) {
-  const size_t list = layout.columns.at(layout.has(Role::To) ? Role::To : Role::FriendList);
-  return !has_any_of(layout.sample, layout.columns.at(Role::From), " ") &&
-         !has_any_of(layout.sample, list, ",;|");
+bool spaces_divide_friends(const Shape& shape) {
+  const size_t list = shape.columns.at(shape.has(Role::To) ? Role::To : Role::FriendList);
+  return !has_any_of(shape.sample, shape.columns.at(Role::From), " ") &&
+         !has_any_of(shape.sample, list, ",;|");
 }
 
-void find_lists_of_friends(const Subject& file, Layout& layout) {
-  if (!layout.has(Role::To) || file.options.columns.contains("to")) return;
-  const Sample& sample = layout.sample;
-  const size_t from = layout.columns.at(Role::From);
-  const size_t to = layout.columns.at(Role::To);
+void find_lists_of_friends(const Subject& file, Shape& shape) {
+  if (!shape.has(Role::To) || file.options.columns.contains("to")) return;
+  const Sample& sample = shape.sample;
+  const size_t from = shape.columns.at(Role::From);
+  const size_t to = shape.columns.at(Role::To);
   if (has_any_of(sample, from, ",;|")) return;  // then ids have these in them
 
   const auto owners = sample.column(from);
   const std::set<std::string_view> users(owners.begin(), owners.end());
   const bool numbered = sample.mostly(from, is_whole_number);
-  const bool spaces_divide = spaces_divide_friends(layout);
-  const std::string key = name_key(layout.name_of(to));
+  const bool spaces_divide = spaces_divide_friends(shape);
+  const std::string key = name_key(shape.name_of(to));
   const bool plural = key.ends_with('s') || key.ends_with("list");
-  bool lists = plural && (sample.width() > layout.width || sample.mostly(to, is_written_list));
+  bool lists = plural && (sample.width() > shape.width || sample.mostly(to, is_written_list));
   std::string_view doubtful;
   for (const std::string_view cell : sample.column(to)) {
     size_t items = 0;
@@ -194,10 +194,10 @@ void find_lists_of_friends(const Subject& file, Layout& layout) {
     if (like_users > 0 && doubtful.empty()) doubtful = cell;
   }
   if (lists) {
-    layout.columns.erase(Role::To);
-    layout.columns[Role::FriendList] = to;
+    shape.columns.erase(Role::To);
+    shape.columns[Role::FriendList] = to;
   } else if (!doubtful.empty()) {
-    layout.warnings.push_back(
+    shape.warnings.push_back(
         fmt::format("{} was read as one user. If it is a list, use --column friends.friends={}.",
                     quote(doubtful), to + 1));
   }

@@ -247,7 +247,7 @@ bool could_be_row(const Line& comment, const Sample& rows) {
 }  // namespace
 
 std::optional<Top> find_top(const Subject& file, const Head& head, Position start,
-                            std::optional<char> delimiter, const Layout* first_part) {
+                            std::optional<char> delimiter, const Shape* first_part) {
   if (file.options.header.value_or(true)) {
     const std::string delimiters = delimiter ? std::string(1, *delimiter) : ",\t;| ";
     if (auto top = find_named_header(file, head, start, delimiters)) return top;

@@ -19,6 +19,6 @@ struct Top {
 
 /// Nothing if the head has only comments. Refuses the file if a line could be either header or row.
 std::optional<Top> find_top(const Subject& file, const Head& head, Position start,
-                            std::optional<char> delimiter, const Layout* first_part);
+                            std::optional<char> delimiter, const Shape* first_part);
 
 }  // namespace kith::input

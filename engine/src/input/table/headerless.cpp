@@ -11,7 +11,7 @@
 namespace kith::input {
 namespace {
 
-struct Shape {
+struct KnownFormat {
   Format format = Format::Table;
   Columns columns;
 };
@@ -26,10 +26,10 @@ bool is_written_or_epoch_time(std::string_view cell) {
 
 bool is_time_of_day(std::string_view cell) { return cell.find(':') == 1 || cell.find(':') == 2; }
 
-Shape friends_shape(const Subject& file, const Layout& layout) {
-  const Sample& sample = layout.sample;
+KnownFormat friends_format(const Subject& file, const Shape& shape) {
+  const Sample& sample = shape.sample;
   if (is_adjacency_list(sample)) return {Format::Bare, {{Role::From, 0}, {Role::FriendList, 1}}};
-  if (filled_width(layout) < 2) return {};
+  if (filled_width(shape) < 2) return {};
   const auto is_id = [](std::string_view cell) {
     return !is_fraction(cell) && cell != "1" && !is_written_or_epoch_time(cell);
   };
@@ -55,12 +55,12 @@ Shape friends_shape(const Subject& file, const Layout& layout) {
   return {Format::Snap, {{Role::From, 0}, {Role::To, 1}}};
 }
 
-Shape checkins_shape(const Layout& layout) {
-  const Sample& sample = layout.sample;
-  const size_t width = filled_width(layout);
+KnownFormat checkins_format(const Shape& shape) {
+  const Sample& sample = shape.sample;
+  const size_t width = filled_width(shape);
   // Foursquare's global files have the offset from UTC after the time.
   if ((width == 3 || width == 4) && sample.mostly(2, is_date)) {
-    Shape visits{Format::Foursquare, {{Role::User, 0}, {Role::Venue, 1}, {Role::Time, 2}}};
+    KnownFormat visits{Format::Foursquare, {{Role::User, 0}, {Role::Venue, 1}, {Role::Time, 2}}};
     if (width == 4) visits.columns[Role::Offset] = 3;
     return visits;
   }
@@ -71,15 +71,17 @@ Shape checkins_shape(const Layout& layout) {
   }
   if ((width == 4 || width == 5) && sample.mostly(1, is_written_or_epoch_time) &&
       holds_point(sample, 2)) {
-    Shape snap{Format::Snap, {{Role::User, 0}, {Role::Time, 1}, {Role::Lat, 2}, {Role::Lon, 3}}};
+    KnownFormat snap{Format::Snap,
+                     {{Role::User, 0}, {Role::Time, 1}, {Role::Lat, 2}, {Role::Lon, 3}}};
     if (width == 5) snap.columns[Role::Venue] = 4;
     return snap;
   }
   // Between spaces, a time such as 2010-10-19 23:55:27 is two cells.
   if ((width == 5 || width == 6) && sample.mostly(1, is_date) && sample.mostly(2, is_time_of_day) &&
       holds_point(sample, 3)) {
-    Shape snap{Format::Snap,
-               {{Role::User, 0}, {Role::Date, 1}, {Role::Time, 2}, {Role::Lat, 3}, {Role::Lon, 4}}};
+    KnownFormat snap{
+        Format::Snap,
+        {{Role::User, 0}, {Role::Date, 1}, {Role::Time, 2}, {Role::Lat, 3}, {Role::Lon, 4}}};
     if (width == 6) snap.columns[Role::Venue] = 5;
     return snap;
   }
@@ -96,29 +98,29 @@ Shape checkins_shape(const Layout& layout) {
   return {};
 }
 
-Shape venues_shape(const Layout& layout) {
+KnownFormat venues_format(const Shape& shape) {
   const auto is_country_code = [](std::string_view cell) { return cell.size() == 2; };
-  const size_t width = filled_width(layout);
-  if (!holds_point(layout.sample, 1)) return {};
+  const size_t width = filled_width(shape);
+  if (!holds_point(shape.sample, 1)) return {};
   if (width == 3) return {Format::Bare, {{Role::Venue, 0}, {Role::X, 1}, {Role::Y, 2}}};
-  if (width != 5 || !layout.sample.mostly(4, is_country_code)) return {};
+  if (width != 5 || !shape.sample.mostly(4, is_country_code)) return {};
   return {Format::Foursquare,
           {{Role::Venue, 0}, {Role::Lat, 1}, {Role::Lon, 2}, {Role::Category, 3}}};
 }
 
-Shape shape_of(const Subject& file, const Layout& layout) {
+KnownFormat format_of(const Subject& file, const Shape& shape) {
   switch (file.schema.kind) {
     case TableKind::Friends:
-      return friends_shape(file, layout);
+      return friends_format(file, shape);
     case TableKind::Checkins:
-      return checkins_shape(layout);
+      return checkins_format(shape);
     case TableKind::Keywords:
-      if (layout.width < 2) return {};
+      if (shape.width < 2) return {};
       return {Format::Bare, {{Role::User, 0}, {Role::KeywordList, 1}}};
     case TableKind::Users:
       return {Format::Bare, {{Role::User, 0}}};
     case TableKind::Venues:
-      return venues_shape(layout);
+      return venues_format(shape);
     default:
       return {};
   }
@@ -126,17 +128,17 @@ Shape shape_of(const Subject& file, const Layout& layout) {
 
 }  // namespace
 
-size_t filled_width(const Layout& layout) {
-  size_t width = layout.width;
-  while (width > 0 && layout.sample.column(width - 1).empty()) --width;
+size_t filled_width(const Shape& shape) {
+  size_t width = shape.width;
+  while (width > 0 && shape.sample.column(width - 1).empty()) --width;
   return width;
 }
 
-Columns headerless_columns(const Subject& file, Layout& layout) {
-  if (file.schema.own_columns != nullptr) return file.schema.own_columns(layout);
-  Shape shape = shape_of(file, layout);
-  layout.format = shape.format;
-  return std::move(shape.columns);
+Columns headerless_columns(const Subject& file, Shape& shape) {
+  if (file.schema.own_columns != nullptr) return file.schema.own_columns(shape);
+  KnownFormat known = format_of(file, shape);
+  shape.format = known.format;
+  return std::move(known.columns);
 }
 
 }  // namespace kith::input

@@ -50,10 +50,10 @@ std::optional<Unpacked> Parts::take_file() {
   return std::exchange(peeked_, std::nullopt);
 }
 
-std::unique_ptr<Table> Parts::open_table(const Layout* first_part) {
+std::unique_ptr<Table> Parts::open_table(const Shape* first_part) {
   while (auto file = take_file()) {
     auto table = std::make_unique<Table>(context_, schema_, std::move(*file), first_part);
-    if (table->layout().width > 0) return table;
+    if (table->shape().width > 0) return table;
     table->next();  // throws unless the rest is empty too
     table->finish();
   }
@@ -82,7 +82,7 @@ void Parts::for_each(const std::function<void(Table&)>& read) {
     table.finish();
   };
   read_whole(first());
-  while (const auto table = open_table(&first_->layout())) read_whole(*table);
+  while (const auto table = open_table(&first_->shape())) read_whole(*table);
 }
 
 }  // namespace kith::input

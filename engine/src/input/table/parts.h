@@ -25,14 +25,14 @@ class Parts {
   /// Takes that file away, or nothing after the last.
   std::optional<Unpacked> take_file();
 
-  /// The first file that is not empty, with its layout known and its rows unread. There must be
+  /// The first file that is not empty, with its shape known and its rows unread. There must be
   /// paths. Throws BadInput if all files are empty.
   Table& first();
   /// Calls `read` with each file that is not empty, and finishes it.
   void for_each(const std::function<void(Table&)>& read);
 
  private:
-  std::unique_ptr<Table> open_table(const Layout* first_part);
+  std::unique_ptr<Table> open_table(const Shape* first_part);
 
   Context& context_;
   const Schema& schema_;

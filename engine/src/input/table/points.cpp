@@ -18,16 +18,16 @@ constexpr Flaw kLongitudePast180{"a longitude past 180",
 constexpr Flaw kHugeCoordinate{"a coordinate past 1e15"};
 constexpr Flaw kNotAPoint{"the geometry is not a POINT in WKT"};
 
-std::pair<size_t, size_t> axis_columns(const Layout& layout) {
-  const bool named = layout.has(Role::Lat);
-  return {layout.columns.at(named ? Role::Lon : Role::X),
-          layout.columns.at(named ? Role::Lat : Role::Y)};
+std::pair<size_t, size_t> axis_columns(const Shape& shape) {
+  const bool named = shape.has(Role::Lat);
+  return {shape.columns.at(named ? Role::Lon : Role::X),
+          shape.columns.at(named ? Role::Lat : Role::Y)};
 }
 
 /// Maps of the Pacific count longitude from 0 to 360. A few values past 180 are only bad rows.
-bool counts_east_to_360(const Layout& layout) {
-  if (!layout.has(Role::Lon)) return false;
-  const std::vector<Point> points = sample_points(layout);
+bool counts_east_to_360(const Shape& shape) {
+  if (!shape.has(Role::Lon)) return false;
+  const std::vector<Point> points = sample_points(shape);
   const auto past_180 = std::ranges::count_if(points, [](Point p) { return p.x > 180; });
   return past_180 > 1 && past_180 * 10 >= std::ssize(points) &&
          std::ranges::all_of(points, [](Point p) { return p.x >= 0 && p.x <= 360; });
@@ -35,17 +35,17 @@ bool counts_east_to_360(const Layout& layout) {
 
 }  // namespace
 
-std::vector<Point> sample_points(const Layout& layout) {
+std::vector<Point> sample_points(const Shape& shape) {
   std::vector<Point> points;
-  if (const auto geometry = layout.column(Role::Geometry)) {
+  if (const auto geometry = shape.column(Role::Geometry)) {
     std::vector<Point> parsed;
-    for (const std::string_view cell : layout.sample.column(*geometry)) {
+    for (const std::string_view cell : shape.sample.column(*geometry)) {
       if (parse_wkt(cell, parsed) && parsed.size() == 1) points.push_back(parsed[0]);
     }
     return points;
   }
-  const auto [x_column, y_column] = axis_columns(layout);
-  for (const Cells& row : layout.sample.rows) {
+  const auto [x_column, y_column] = axis_columns(shape);
+  for (const Cells& row : shape.sample.rows) {
     if (row.size() <= std::max(x_column, y_column)) continue;
     const auto x = any_number(row[x_column]);
     const auto y = any_number(row[y_column]);
@@ -61,17 +61,17 @@ bool mostly_on_globe(const std::vector<Point>& points) {
 PointReader::PointReader(Table& table, bool on_globe)
     : table_(table),
       on_globe_(on_globe),
-      geometry_(table.layout().column(Role::Geometry)),
+      geometry_(table.shape().column(Role::Geometry)),
       size_(on_globe ? NumberReader::Size::Small : NumberReader::Size::Any) {
   if (geometry_) return;
-  const Layout& layout = table.layout();
-  std::tie(x_, y_) = axis_columns(layout);
+  const Shape& shape = table.shape();
+  std::tie(x_, y_) = axis_columns(shape);
   // The clean layout has lat before lon, but x before y.
-  if (on_globe && layout.format == Format::Bare && !layout.has(Role::Lat)) std::swap(x_, y_);
-  if (on_globe && layout.format == Format::Dimacs) per_unit_ = 1e6;
-  east_to_360_ = on_globe && counts_east_to_360(layout);
+  if (on_globe && shape.format == Format::Bare && !shape.has(Role::Lat)) std::swap(x_, y_);
+  if (on_globe && shape.format == Format::Dimacs) per_unit_ = 1e6;
+  east_to_360_ = on_globe && counts_east_to_360(shape);
   if (east_to_360_)
-    table.note(fmt::format("The longitudes in {} run from 0 to 360.", quote(layout.name_of(x_))));
+    table.note(fmt::format("The longitudes in {} run from 0 to 360.", quote(shape.name_of(x_))));
   table.use(x_, on_globe ? "lon" : "x");
   table.use(y_, on_globe ? "lat" : "y");
   table.expect_numbers(x_, size_);

@@ -11,12 +11,12 @@ namespace kith::input {
 
 inline bool is_on_globe(Point point) { return std::abs(point.x) <= 180 && std::abs(point.y) <= 90; }
 
-inline bool has_points(const Layout& layout) {
-  return layout.has(Role::Lat) || layout.has(Role::X) || layout.has(Role::Geometry);
+inline bool has_points(const Shape& shape) {
+  return shape.has(Role::Lat) || shape.has(Role::X) || shape.has(Role::Geometry);
 }
 
-/// The points of the layout's first rows, as x and y or lon and lat are written.
-std::vector<Point> sample_points(const Layout& layout);
+/// The points of the shape's first rows, as x and y or lon and lat are written.
+std::vector<Point> sample_points(const Shape& shape);
 /// Whether more than half of them are a longitude and a latitude.
 bool mostly_on_globe(const std::vector<Point>& points);
 

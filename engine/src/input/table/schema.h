@@ -43,7 +43,7 @@ enum class Role : uint8_t {
 using Columns = std::map<Role, size_t>;
 
 struct Head;
-struct Layout;
+struct Shape;
 struct Position;
 
 struct Schema {
@@ -64,9 +64,9 @@ struct Schema {
 
   // For a table with formats of its own, which are then not this folder's concern.
   /// Lays out a file that says what format it has, and returns whether it did.
-  bool (*lay_out_own_format)(const Head& head, Position start, Layout& layout) = nullptr;
+  bool (*lay_out_own_format)(const Head& head, Position start, Shape& shape) = nullptr;
   /// In place of headerless_columns().
-  Columns (*own_columns)(Layout& layout) = nullptr;
+  Columns (*own_columns)(Shape& shape) = nullptr;
 };
 
 inline constexpr std::string_view kFromNames =

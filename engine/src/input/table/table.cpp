@@ -30,16 +30,16 @@ constexpr Flaw kNotANumber{"not a number"};
 constexpr Flaw kNotUtf8{"not UTF-8, as the rest of the file is",
                         "Give the file one encoding, and name it with --encoding"};
 
-Layout layout_of_file(const Subject& subject, Unpacked& file, Decoder& decoder,
-                      const Layout* first_part) try {
+Shape shape_of_file(const Subject& subject, Unpacked& file, Decoder& decoder,
+                    const Shape* first_part) try {
   Buffered& bytes = *file.bytes;
   std::string_view head = bytes.peek(kChunkBytes);
   const auto line_ends = std::ranges::count_if(head, ends_line);
   if (line_ends < 16) head = bytes.peek(4 * kChunkBytes);
   decoder.learn(head.substr(0, kChunkBytes));
-  Layout layout = find_layout(subject, head, bytes.ended(), first_part);
-  bytes.skip(layout.data_offset);
-  return layout;
+  Shape shape = find_shape(subject, head, bytes.ended(), first_part);
+  bytes.skip(shape.data_offset);
+  return shape;
 } catch (const Error& error) {
   if (error.kind() == ErrorKind::BadInput && file.archive != nullptr) file.archive->check_rest();
   throw;
@@ -58,30 +58,30 @@ std::string_view without_no_break_spaces(std::string_view cell) {
 
 }  // namespace
 
-Table::Table(Context& context, const Schema& schema, Unpacked file, const Layout* first_part)
+Table::Table(Context& context, const Schema& schema, Unpacked file, const Shape* first_part)
     : context_(context),
       schema_(schema),
       options_(context.inputs.*schema.input),
       file_(std::move(file)),
       decoder_(file_, options_.encoding),
-      layout_(layout_of_file(subject(), file_, decoder_, first_part)),
-      splitter_(layout_.dialect, layout_.keys),
-      numbers_(options_.decimal_mark, layout_.dialect.delimiter),
-      report_{.table = std::string(schema.name), .path = file_.name, .notes = layout_.notes},
-      roles_(layout_.width),
-      most_cells_(layout_.width),
-      respelled_(layout_.width),
-      spellings_(layout_.width),
-      next_line_(layout_.data_line) {
-  for (const auto& [role, column] : layout_.columns) {
+      shape_(shape_of_file(subject(), file_, decoder_, first_part)),
+      splitter_(shape_.dialect, shape_.keys),
+      numbers_(options_.decimal_mark, shape_.dialect.delimiter),
+      report_{.table = std::string(schema.name), .path = file_.name, .notes = shape_.notes},
+      roles_(shape_.width),
+      most_cells_(shape_.width),
+      respelled_(shape_.width),
+      spellings_(shape_.width),
+      next_line_(shape_.data_line) {
+  for (const auto& [role, column] : shape_.columns) {
     if (role == Role::Offset || role == Role::Name) {
       use_if_there(column, role_name(role));
     } else {
       use(column, role_name(role));
     }
   }
-  std::string starts = "#%`tg" + layout_.comment_marks;
-  for (const std::string& name : layout_.names) starts += name.substr(0, 1);
+  std::string starts = "#%`tg" + shape_.comment_marks;
+  for (const std::string& name : shape_.names) starts += name.substr(0, 1);
   for (const unsigned char start : starts) suspect_starts_.set(start | ' ');
 }
 
@@ -89,7 +89,7 @@ void Table::use(size_t column, std::string_view role) {
   roles_[column] = role;
   // Between spaces a cell cannot be empty, so any that is missing shifts the rest.
   fewest_cells_ =
-      layout_.dialect.delimiter == ' ' ? layout_.width : std::max(fewest_cells_, column + 1);
+      shape_.dialect.delimiter == ' ' ? shape_.width : std::max(fewest_cells_, column + 1);
 }
 
 void Table::use_all_from(size_t column) {
@@ -100,7 +100,7 @@ void Table::use_all_from(size_t column) {
 }
 
 void Table::expect_numbers(size_t column, NumberReader::Size size) {
-  for (const std::string_view cell : layout_.sample.column(column)) numbers_.learn(cell, size);
+  for (const std::string_view cell : shape_.sample.column(column)) numbers_.learn(cell, size);
 }
 
 bool Table::next() {
@@ -108,7 +108,7 @@ bool Table::next() {
     if (!holds_row()) continue;
     ++report_.rows;
     good_ = true;
-    if (cells() != layout_.width) check_width();
+    if (cells() != shape_.width) check_width();
     if (good_) return true;
   }
   return false;
@@ -152,12 +152,12 @@ bool Table::holds_row() {
   if (filled == record_.cells.end()) return false;
   if (!suspect_starts_[static_cast<unsigned char>(filled->front() | ' ')]) return true;
 
-  if (layout_.comment_marks.find(filled->front()) != std::string::npos) return false;
+  if (shape_.comment_marks.find(filled->front()) != std::string::npos) return false;
   const std::string_view text = record_.text;
-  if (layout_.width == 0 && (filled->starts_with('#') || filled->starts_with('%'))) return false;
+  if (shape_.width == 0 && (filled->starts_with('#') || filled->starts_with('%'))) return false;
   if (text == "```") return false;
   // No id is a lone mark, unless the rest of the row fits the table too.
-  const bool fits = cells() == layout_.width && layout_.dialect.delimiter != ' ';
+  const bool fits = cells() == shape_.width && shape_.dialect.delimiter != ' ';
   if (!fits && (text.starts_with("# ") || text.starts_with("% "))) return false;
   if (repeats_header()) return false;
   if (!is_closing_total()) return true;
@@ -166,7 +166,7 @@ bool Table::holds_row() {
 }
 
 bool Table::repeats_header() const {
-  const Cells& names = layout_.names;
+  const Cells& names = shape_.names;
   const auto is_word = [](const std::string& name) { return name.size() > 1; };
   const auto is_name = [&](std::string_view cell) {
     return std::ranges::any_of(
@@ -188,13 +188,13 @@ bool Table::is_closing_total() {
   if (!is_label("total") && !is_label("totals") && !is_label("grand total")) return false;
   if (std::exchange(saw_total_, true)) return false;  // then it is someone's id
   const auto is_sum = [](std::string_view cell) { return cell.empty() || is_number(cell); };
-  return layout_.header_line != 0 && file_.bytes->ended() &&
+  return shape_.header_line != 0 && file_.bytes->ended() &&
          file_.bytes->held().find_first_not_of(" \t\r\n,;") == std::string_view::npos &&
          std::all_of(record_.cells.begin() + 1, record_.cells.end(), is_sum);
 }
 
 void Table::check_width() {
-  if (layout_.width == 0)
+  if (shape_.width == 0)
     refuse_row("the header or the first row must end within the file's first 256 KiB");
   if (cells() < fewest_cells_) return reject(kTooFewCells, record_.text);
   const auto extra = record_.cells.begin() + static_cast<ptrdiff_t>(std::min(cells(), most_cells_));
@@ -235,8 +235,7 @@ std::string_view Table::name(size_t column, size_t limit) {
   if (record_.lines > 1) {
     // Two stray quotes make one cell of all the rows between them.
     const std::string_view cell = record_.cells[column];
-    if (cell.find(layout_.dialect.delimiter, cell.find_first_of("\r\n")) !=
-        std::string_view::npos) {
+    if (cell.find(shape_.dialect.delimiter, cell.find_first_of("\r\n")) != std::string_view::npos) {
       refuse_row(
           fmt::format("a quote is left open, so that {} runs over several rows", quote(cell)));
     }
@@ -351,11 +350,11 @@ void Table::warn(std::string_view text) {
 }
 
 void Table::warn_of_odd_cells() {
-  for (const auto& [role, column] : layout_.columns) {
+  for (const auto& [role, column] : shape_.columns) {
     const bool of_ids =
         role == Role::From || role == Role::To || role == Role::User || role == Role::Node;
     if (of_ids ? context_.inputs.ids == IdKind::Text : role != Role::Venue) continue;
-    for (const std::string_view cell : layout_.sample.column(column)) {
+    for (const std::string_view cell : shape_.sample.column(column)) {
       std::string_view like;
       if (shows_notation(cell)) like = "a list, or a program's escape";
       if (is_rounded_id(cell)) like = "an id whose last digits a spreadsheet has lost";
@@ -377,7 +376,7 @@ void Table::finish() {
   if (schema_.kind != TableKind::Roads && schema_.kind != TableKind::RoadNodes) {
     for (const IdSpelling& spelling : spellings_) context_.user_ids.add(spelling, file_.name);
   }
-  for (const std::string& warning : layout_.warnings) warn(warning);
+  for (const std::string& warning : shape_.warnings) warn(warning);
   warn_of_odd_cells();
   if (!decoder_.first_converted().empty()) {
     warn(
@@ -386,14 +385,14 @@ void Table::finish() {
                     quote(decoder_.first_converted()), schema_.name));
   }
   report_.read_as =
-      read_as(file_.compression, decoder_.name(), layout_, numbers_.uses_decimal_comma());
-  describe_columns(layout_, roles_, report_);
+      read_as(file_.compression, decoder_.name(), shape_, numbers_.uses_decimal_comma());
+  describe_columns(shape_, roles_, report_);
   context_.reports.push_back(std::move(report_));
 
-  // The first part stays for its layout alone.
+  // The first part stays for its shape alone.
   file_.archive = nullptr;
   file_.bytes.reset();
-  splitter_ = Splitter(layout_.dialect);
+  splitter_ = Splitter(shape_.dialect);
   converted_.clear();
   context_.buffer_bytes = 0;
 }

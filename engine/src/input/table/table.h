@@ -16,7 +16,7 @@
 #include "engine/src/input/cells/numbers.h"
 #include "engine/src/input/rows.h"
 #include "engine/src/input/table/id_spelling.h"
-#include "engine/src/input/table/layout.h"
+#include "engine/src/input/table/shape.h"
 
 namespace kith::input {
 
@@ -46,11 +46,11 @@ struct Flaw {
 /// row is still good(): whatever goes wrong with a cell makes the row bad instead of throwing.
 class Table {
  public:
-  Table(Context& context, const Schema& schema, Unpacked file, const Layout* first_part);
+  Table(Context& context, const Schema& schema, Unpacked file, const Shape* first_part);
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
 
-  const Layout& layout() const { return layout_; }
+  const Shape& shape() const { return shape_; }
   Subject subject() const { return {file_.name, schema_, options_}; }
 
   /// Claims a column that has no Role. Columns that are not claimed are reported as ignored.
@@ -124,7 +124,7 @@ class Table {
   const TableInput& options_;
   Unpacked file_;
   Decoder decoder_;
-  Layout layout_;
+  Shape shape_;
   Splitter splitter_;
   const Record& record_ = splitter_.record();
   NumberReader numbers_;

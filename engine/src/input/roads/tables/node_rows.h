@@ -7,6 +7,6 @@
 namespace kith::input {
 
 /// Adds one file's nodes, numbered as `ids` numbers them. `roads` shows which ids are in use.
-void read_node_rows(Table& table, const Layout& roads, Interner& ids, RoadNetwork& network);
+void read_node_rows(Table& table, const Shape& roads, Interner& ids, RoadNetwork& network);
 
 }  // namespace kith::input

@@ -11,13 +11,13 @@ namespace {
 /// The first column that `fits` the earliest of `words`. One with nothing in its first rows comes
 /// last.
 template <class Fits>
-std::optional<size_t> best_column(const Layout& layout, std::string_view words, Fits fits) {
+std::optional<size_t> best_column(const Shape& shape, std::string_view words, Fits fits) {
   std::optional<size_t> empty;
   while (!words.empty()) {
     const std::string_view word = take_word(words);
-    for (size_t column = 0; column < layout.names.size(); ++column) {
-      if (!fits(word, layout.names[column])) continue;
-      if (!layout.sample.column(column).empty()) return column;
+    for (size_t column = 0; column < shape.names.size(); ++column) {
+      if (!fits(word, shape.names[column])) continue;
+      if (!shape.sample.column(column).empty()) return column;
       if (!empty) empty = column;
     }
   }
@@ -41,8 +41,8 @@ std::optional<double> unit_after(std::string_view stem, std::string_view name,
 
 }  // namespace
 
-std::optional<size_t> column_called(const Layout& layout, WordList keys) {
-  return best_column(layout, keys.words, [](std::string_view key, std::string_view name) {
+std::optional<size_t> column_called(const Shape& shape, WordList keys) {
+  return best_column(shape, keys.words, [](std::string_view key, std::string_view name) {
     return name_key(name) == key;
   });
 }
@@ -54,7 +54,7 @@ bool is_mapped(const Table& table, Role role) {
 std::string_view optional_cell(Table& table, std::optional<size_t> column) {
   if (!column || *column >= table.cells()) return "";
   std::string_view cell = table.text(*column);
-  if (table.layout().format == Format::Tntp && cell.ends_with(';')) cell.remove_suffix(1);
+  if (table.shape().format == Format::Tntp && cell.ends_with(';')) cell.remove_suffix(1);
   return is_missing_mark(cell) ? "" : cell;
 }
 
@@ -65,8 +65,8 @@ std::optional<double> Quantity::unit_in(std::string_view name) const {
   return std::nullopt;
 }
 
-std::optional<size_t> Quantity::find(const Layout& layout) const {
-  return best_column(layout, stems.words, [&](std::string_view stem, std::string_view name) {
+std::optional<size_t> Quantity::find(const Shape& shape) const {
+  return best_column(shape, stems.words, [&](std::string_view stem, std::string_view name) {
     return unit_after(stem, name, *this) || (plain_names.has(stem) && name_key(name) == stem);
   });
 }

@@ -11,7 +11,7 @@
 namespace kith::input {
 
 /// The column with the earliest of `keys`, which are as name_key() gives them.
-std::optional<size_t> column_called(const Layout& layout, WordList keys);
+std::optional<size_t> column_called(const Shape& shape, WordList keys);
 /// Whether the caller has said which column has the role, or that none has.
 bool is_mapped(const Table& table, Role role);
 /// Empty where there is no column, the row ends before it, or the cell marks a missing value.
@@ -27,7 +27,7 @@ struct Quantity {
   std::optional<double> (*size_of)(std::string_view unit);
 
   std::optional<double> unit_in(std::string_view name) const;
-  std::optional<size_t> find(const Layout& layout) const;
+  std::optional<size_t> find(const Shape& shape) const;
 };
 
 }  // namespace kith::input

@@ -29,11 +29,11 @@ constexpr Quantity kRoadLength{{"length len distance dist -"}, {}, metres_in_wri
 
 /// Three bare columns may be "from to length" or "edge from to".
 void check_third_column(const Table& table, const Interner& ids) {
-  const Layout& layout = table.layout();
-  if (layout.format != Format::Bare || !layout.has(Role::Length) || layout.sample.has_repeats(0))
+  const Shape& shape = table.shape();
+  if (shape.format != Format::Bare || !shape.has(Role::Length) || shape.sample.has_repeats(0))
     return;
-  const auto cells = layout.sample.column(2);
-  if (cells.size() > 2 && layout.sample.counts_rows(0) &&
+  const auto cells = shape.sample.column(2);
+  if (cells.size() > 2 && shape.sample.counts_rows(0) &&
       std::ranges::all_of(cells,
                           [&](std::string_view cell) { return ids.find(cell).has_value(); })) {
     table.subject().refuse(
@@ -52,20 +52,20 @@ RoadNodeId read_road_end(Table& table, size_t column, const Interner& ids) {
 class LengthReader {
  public:
   LengthReader(Table& table, const Inputs& inputs, RoadFindings& findings) : table_(table) {
-    const Layout& layout = table.layout();
+    const Shape& shape = table.shape();
     if (inputs.length_unit == 0.0 || weights_are_times(table, inputs)) return;
-    column_ = layout.column(Role::Length);
+    column_ = shape.column(Role::Length);
     if (!column_ && !is_mapped(table, Role::Length)) {
-      column_ = kRoadLength.find(layout);
+      column_ = kRoadLength.find(shape);
       findings.lengths_by_unit_alone |= column_.has_value();
     }
     if (!column_) return;
     table.use(*column_, "length");
     table.expect_numbers(*column_, NumberReader::Size::Any);
-    nan_is_missing_ = column_called(layout, {"linkid fromnodeid"}).has_value();
+    nan_is_missing_ = column_called(shape, {"linkid fromnodeid"}).has_value();
 
     if (inputs.length_unit) return;
-    const auto unit = kRoadLength.unit_in(layout.name_of(*column_));
+    const auto unit = kRoadLength.unit_in(shape.name_of(*column_));
     if (findings.kept == 0) findings.length_unit = unit;
     factor_ = unit.value_or(1) / findings.length_unit.value_or(1);
   }
@@ -94,13 +94,13 @@ class LengthReader {
 };
 
 /// Whether most of the column's first numbers are a little above the straight lines, in some unit.
-bool follows_distances(const Layout& layout, size_t column, const Interner& ids,
+bool follows_distances(const Shape& shape, size_t column, const Interner& ids,
                        const RoadBuilder& builder) {
   std::vector<float> ratios;
-  for (const Cells& row : layout.sample.rows) {
-    if (row.size() != layout.width) continue;
-    const auto a = ids.find(row[layout.columns.at(Role::From)]);
-    const auto b = ids.find(row[layout.columns.at(Role::To)]);
+  for (const Cells& row : shape.sample.rows) {
+    if (row.size() != shape.width) continue;
+    const auto a = ids.find(row[shape.columns.at(Role::From)]);
+    const auto b = ids.find(row[shape.columns.at(Role::To)]);
     const auto value = any_number(row[column]);
     const double line = a && b ? builder.distance(RoadNodeId{*a}, RoadNodeId{*b}) : 0;
     if (value && line > 0)
@@ -118,27 +118,27 @@ bool follows_distances(const Layout& layout, size_t column, const Interner& ids,
 void warn_of_unread_lengths(Table& table, const Interner& ids, const RoadBuilder& builder) {
   constexpr WordList kKnownOthers{
       "seconds traveltime oneway directed dirflag lastresort key lanes speed freespeed maxspeed"};
-  const Layout& layout = table.layout();
-  for (size_t column = 0; column < std::min<size_t>(layout.names.size(), 100); ++column) {
-    const std::string key = name_key(layout.names[column]);
-    const bool has_role = std::ranges::any_of(
-        layout.columns, [&](const auto& role) { return role.second == column; });
+  const Shape& shape = table.shape();
+  for (size_t column = 0; column < std::min<size_t>(shape.names.size(), 100); ++column) {
+    const std::string key = name_key(shape.names[column]);
+    const bool has_role =
+        std::ranges::any_of(shape.columns, [&](const auto& role) { return role.second == column; });
     if (has_role || key.empty() || key.ends_with("id") || kKnownOthers.has(key)) continue;
-    if (!follows_distances(layout, column, ids, builder)) continue;
+    if (!follows_distances(shape, column, ids, builder)) continue;
     return table.warn(
         fmt::format("the roads were measured, though {} looks like their lengths. To use it, give "
                     "--column roads.length={}",
-                    quote(layout.names[column]), column + 1));
+                    quote(shape.names[column]), column + 1));
   }
 }
 
 void warn_of_unread_shapes(Table& table) {
-  const Layout& layout = table.layout();
+  const Shape& shape = table.shape();
   const auto filled = [&](std::optional<size_t> column) {
-    return column && !std::ranges::all_of(layout.sample.column(*column), is_missing_mark);
+    return column && !std::ranges::all_of(shape.sample.column(*column), is_missing_mark);
   };
-  if (is_mapped(table, Role::Geometry) || filled(layout.column(Role::Geometry)) ||
-      !filled(column_called(layout, {"geometryid"}))) {
+  if (is_mapped(table, Role::Geometry) || filled(shape.column(Role::Geometry)) ||
+      !filled(column_called(shape, {"geometryid"}))) {
     return;
   }
   table.warn(
@@ -151,10 +151,10 @@ void warn_of_unread_shapes(Table& table) {
 void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, RoadBuilder& builder,
                     RoadFindings& findings) {
   check_third_column(table, ids);
-  const Layout& layout = table.layout();
-  const size_t from = layout.columns.at(Role::From);
-  const size_t to = layout.columns.at(Role::To);
-  const auto geometry = layout.column(Role::Geometry);
+  const Shape& shape = table.shape();
+  const size_t from = shape.columns.at(Role::From);
+  const size_t to = shape.columns.at(Role::To);
+  const auto geometry = shape.column(Role::Geometry);
   LengthReader lengths(table, inputs, findings);
   TrafficReader traffic(table, inputs,
                         inputs.length_unit ? inputs.length_unit : findings.length_unit);
@@ -165,9 +165,9 @@ void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, Roa
       warn_of_unread_lengths(table, ids, builder);
   }
   warn_of_unread_shapes(table);
-  const auto first_through = layout.declared.find(kFirstThroughNode);
+  const auto first_through = shape.declared.find(kFirstThroughNode);
   const auto is_zone = [&](size_t column) {
-    return first_through != layout.declared.end() && first_through->second > 1 &&
+    return first_through != shape.declared.end() && first_through->second > 1 &&
            plain_number(table.text(column)).value_or(HUGE_VAL) <
                static_cast<double>(first_through->second);
   };

@@ -23,7 +23,7 @@ void read_whole(Context& context, Parts& parts, std::string_view count,
   const size_t earlier_reports = context.reports.size();
   uint64_t declared = 0;
   parts.for_each([&](Table& table) {
-    const auto& numbers = table.layout().declared;
+    const auto& numbers = table.shape().declared;
     if (const auto found = numbers.find(count); found != numbers.end()) declared += found->second;
     read(table);
   });
@@ -33,7 +33,7 @@ void read_whole(Context& context, Parts& parts, std::string_view count,
   first.subject().refuse(fmt::format(
       "{} declares {} {}, but there are only {}. If the file was cut short, fetch it again; if "
       "only a part is meant, correct that number",
-      first.layout().format == Format::Dimacs ? "the p line" : "the metadata", declared,
+      first.shape().format == Format::Dimacs ? "the p line" : "the metadata", declared,
       count == kDeclaredRoads ? "arcs" : "nodes", rows));
 }
 
@@ -44,7 +44,7 @@ struct Settlement {
   const RoadFindings& findings;
   RoadBuilder& builder;
 
-  bool is_dimacs() const { return first.layout().format == Format::Dimacs; }
+  bool is_dimacs() const { return first.shape().format == Format::Dimacs; }
   void note(std::string text) const {
     if (!text.empty()) context.reports.back().notes.push_back(std::move(text));
   }
@@ -137,7 +137,7 @@ RoadNetwork read_road_tables(Context& context, Parts& nodes, Parts& roads, bool 
   RoadNetwork network{.on_globe = on_globe};
   const Table& first = roads.first();
   read_whole(context, nodes, kDeclaredNodes,
-             [&](Table& table) { read_node_rows(table, first.layout(), ids, network); });
+             [&](Table& table) { read_node_rows(table, first.shape(), ids, network); });
   RoadBuilder builder(std::move(network), context.inputs);
   RoadFindings findings;
   read_whole(context, roads, kDeclaredRoads,

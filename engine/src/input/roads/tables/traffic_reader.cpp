@@ -63,45 +63,45 @@ std::string_view first_of_list(std::string_view cell) {
 }  // namespace
 
 bool weights_are_times(const Table& table, const Inputs& inputs) {
-  return table.layout().format == Format::Dimacs && inputs.cost == RoadCost::Time &&
+  return table.shape().format == Format::Dimacs && inputs.cost == RoadCost::Time &&
          (!inputs.speed || inputs.time_unit);
 }
 
 TrafficReader::TrafficReader(Table& table, const Inputs& inputs, std::optional<double> length_unit)
     : table_(table), inputs_(inputs) {
-  const Layout& layout = table.layout();
-  highway_ = claim(column_called(layout, {"highway linktypename facilitytype"}), "highway");
-  tunnel_ = claim(column_called(layout, {"tunnel"}), "tunnel");
-  last_resort_ = claim(column_called(layout, {"lastresort"}), "last_resort");
-  uses_ = claim(column_called(layout, {"alloweduses"}), "allowed_uses");
+  const Shape& shape = table.shape();
+  highway_ = claim(column_called(shape, {"highway linktypename facilitytype"}), "highway");
+  tunnel_ = claim(column_called(shape, {"tunnel"}), "tunnel");
+  last_resort_ = claim(column_called(shape, {"lastresort"}), "last_resort");
+  uses_ = claim(column_called(shape, {"alloweduses"}), "allowed_uses");
   find_directions();
   warn_of_unused_columns();
   if (inputs.cost != RoadCost::Time) return;
   find_times();
-  if (layout.format != Format::Tntp) find_speeds(length_unit);
+  if (shape.format != Format::Tntp) find_speeds(length_unit);
   if (!time_ && !is_mapped(table, Role::Seconds)) warn_of_unread_times();
 }
 
 /// Whoever writes the clean layout's own columns, as an export does, means them to count.
 void TrafficReader::warn_of_unused_columns() {
-  const Layout& layout = table_.layout();
+  const Shape& shape = table_.shape();
   const auto is_named = [&](Column column, std::string_view name) {
-    return column && layout.name_of(*column) == name;
+    return column && shape.name_of(*column) == name;
   };
-  if (!is_named(layout.column(Role::From), "from") || column_called(layout, {"osmid"})) return;
+  if (!is_named(shape.column(Role::From), "from") || column_called(shape, {"osmid"})) return;
   const auto is_yes = [](std::string_view cell) { return kYesCells.has(as_word(cell)); };
   if (!inputs_.one_way && is_named(oneway_, "oneway") &&
-      std::ranges::any_of(layout.sample.column(oneway_.value_or(0)), is_yes)) {
+      std::ranges::any_of(shape.sample.column(oneway_.value_or(0)), is_yes)) {
     table_.warn("oneway marks one-way roads, but without --one-way all run both ways.");
   }
   if (inputs_.cost != RoadCost::Time && !is_mapped(table_, Role::Seconds) &&
-      column_called(layout, {"seconds"})) {
+      column_called(shape, {"seconds"})) {
     table_.warn("the roads have seconds, but without --cost time they cost their length.");
   }
 }
 
 void TrafficReader::warn_of_unread_times() {
-  for (const std::string& name : table_.layout().names) {
+  for (const std::string& name : table_.shape().names) {
     const std::string key = name_key(name);
     const auto in_key = [&](const char* part) { return key.find(part) != std::string::npos; };
     if (std::ranges::none_of(
@@ -121,21 +121,21 @@ TrafficReader::Column TrafficReader::claim(Column column, std::string_view role)
 
 /// They are found even where directions are not kept, for a road that is closed both ways.
 void TrafficReader::find_directions() {
-  const Layout& layout = table_.layout();
+  const Shape& shape = table_.shape();
   const auto find = [&](WordList keys, std::string_view role) {
-    const Column column = column_called(layout, keys);
+    const Column column = column_called(shape, keys);
     return inputs_.one_way ? claim(column, role) : column;
   };
   if (is_mapped(table_, Role::OneWay)) {
-    oneway_ = layout.column(Role::OneWay);
+    oneway_ = shape.column(Role::OneWay);
   } else {
-    all_one_way_ = layout.format == Format::Dimacs || layout.format == Format::Tntp;
+    all_one_way_ = shape.format == Format::Dimacs || shape.format == Format::Tntp;
     oneway_ = find({"oneway isoneway directed"}, "oneway");
     dir_flag_ = find({"dirflag"}, "dir_flag");
     reverse_cost_ = find({"reversecost reversecosts"}, "reverse_cost");
     if (reverse_cost_) cost_ = find({"cost costs"}, "cost");
     const auto is_blank = [&](Column column) {
-      return !column || (layout.sample.whole && layout.sample.column(*column).empty());
+      return !column || (shape.sample.whole && shape.sample.column(*column).empty());
     };
     if (inputs_.one_way && !all_one_way_ && is_blank(oneway_) && is_blank(dir_flag_) &&
         is_blank(reverse_cost_)) {
@@ -145,34 +145,34 @@ void TrafficReader::find_directions() {
     }
   }
   if (!oneway_) return;
-  has_codes_ = reverse_cost_ || layout.name_of(*oneway_) == "one_way";
+  has_codes_ = reverse_cost_ || shape.name_of(*oneway_) == "one_way";
   if (!inputs_.one_way) return;
-  for (const std::string_view cell : layout.sample.column(*oneway_)) {
+  for (const std::string_view cell : shape.sample.column(*oneway_)) {
     has_letters_ |= WordList{"B b"}.has(cell);
     has_arcgis_words_ |= WordList{"FT TF ft tf"}.has(cell);
   }
 }
 
 void TrafficReader::find_times() {
-  const Layout& layout = table_.layout();
+  const Shape& shape = table_.shape();
   if (is_mapped(table_, Role::Seconds)) {
-    time_ = layout.column(Role::Seconds);
+    time_ = shape.column(Role::Seconds);
   } else if (weights_are_times(table_, inputs_)) {
     time_ = 3;
   } else {
-    time_ = kTravelTime.find(layout);
-    if (!time_ && layout.format == Format::Tntp && layout.width > 5) time_ = 4;
+    time_ = kTravelTime.find(shape);
+    if (!time_ && shape.format == Format::Tntp && shape.width > 5) time_ = 4;
   }
   if (!claim(time_, "seconds")) return;
-  const std::string name = layout.name_of(*time_);
+  const std::string name = shape.name_of(*time_);
   const std::string key = name_key(name);
-  reverse_time_ = claim(column_called(layout, {"reverse" + key}), "reverse_seconds");
+  reverse_time_ = claim(column_called(shape, {"reverse" + key}), "reverse_seconds");
   for (const Column column : {time_, reverse_time_}) {
     if (column) table_.expect_numbers(*column, NumberReader::Size::Any);
   }
 
   std::optional<double> unit = inputs_.time_unit ? inputs_.time_unit : kTravelTime.unit_in(name);
-  if (!unit && (layout.format == Format::Tntp || kNamesForMinutes.has(key))) unit = 60;
+  if (!unit && (shape.format == Format::Tntp || kNamesForMinutes.has(key))) unit = 60;
   assumes_seconds_ = !unit;
   time_unit_ = unit.value_or(1);
   if (!inputs_.time_unit && key != "seconds") {
@@ -182,13 +182,12 @@ void TrafficReader::find_times() {
 }
 
 void TrafficReader::find_speeds(std::optional<double> length_unit) {
-  const Layout& layout = table_.layout();
-  if (highway_ && !inputs_.speed)
-    maxspeed_ = claim(column_called(layout, {"maxspeed"}), "maxspeed");
-  speed_ = claim(kTravelSpeed.find(layout), "speed");
+  const Shape& shape = table_.shape();
+  if (highway_ && !inputs_.speed) maxspeed_ = claim(column_called(shape, {"maxspeed"}), "maxspeed");
+  speed_ = claim(kTravelSpeed.find(shape), "speed");
   if (!speed_) return;
   table_.expect_numbers(*speed_, NumberReader::Size::Small);
-  const std::string name = layout.name_of(*speed_);
+  const std::string name = shape.name_of(*speed_);
   if (const auto unit = kTravelSpeed.unit_in(name)) {
     speed_unit_ = *unit;
     return;
@@ -198,7 +197,7 @@ void TrafficReader::find_speeds(std::optional<double> length_unit) {
   const std::string_view unit = miles ? "mph" : "km/h";
   speed_unit_ = metres_per_second_in(unit).value_or(1);
   std::string text = fmt::format("The speeds in {} were read as {}.", quote(name), unit);
-  if (name_key(name) == "freespeed" && layout.has(Role::Length) && length_unit != 0.0) {
+  if (name_key(name) == "freespeed" && shape.has(Role::Length) && length_unit != 0.0) {
     table_.note(std::move(text));
   } else {
     table_.warn(text + " To name their unit, call the column speed_kph, speed_mph or speed_mps.");

@@ -28,7 +28,7 @@ enum class Format : uint8_t {
   NetworkX,
 };
 
-struct Layout {
+struct Shape {
   Format format = Format::Table;
   Dialect dialect;
   /// Where the rows begin.
@@ -57,7 +57,7 @@ struct Layout {
   std::string name_of(size_t column) const;
 };
 
-/// A file whose layout is sought, and what the caller has said of it.
+/// A file whose shape is sought, and what the caller has said of it.
 struct Subject {
   const std::string& name;
   const Schema& schema;
@@ -69,7 +69,6 @@ struct Subject {
 
 /// `bytes` are the file's start, or all of it if `whole`. A part without a header takes that of
 /// `first_part`, if there is one and it fits.
-Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
-                   const Layout* first_part);
+Shape find_shape(const Subject& file, std::string_view bytes, bool whole, const Shape* first_part);
 
 }  // namespace kith::input

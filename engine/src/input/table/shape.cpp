@@ -1,4 +1,4 @@
-#include "engine/src/input/table/layout.h"
+#include "engine/src/input/table/shape.h"
 
 #include <fmt/core.h>
 
@@ -55,10 +55,10 @@ std::optional<char> take_separator_line(const Head& head, Position& start) {
   return std::nullopt;
 }
 
-void begin_rows(Layout& layout, const Head& head, Position start) {
-  layout.data_offset = start.offset;
-  layout.data_line = start.line;
-  layout.sample = head.sample(start, layout.dialect);
+void begin_rows(Shape& shape, const Head& head, Position start) {
+  shape.data_offset = start.offset;
+  shape.data_line = start.line;
+  shape.sample = head.sample(start, shape.dialect);
 }
 
 /// Such as Markdown and psql draw under a header, or a row of units that has none.
@@ -68,33 +68,33 @@ bool is_rule(const Cells& cells) {
   });
 }
 
-void lay_out_below_header(Layout& layout, const Head& head, const Line& header) {
-  layout.header_line = header.start.line;
-  layout.names = header.cells;
-  for (std::string& name : layout.names) name.resize(without_type(name).size());
-  const std::vector<Line> below = head.lines(header.next, layout.dialect);
+void lay_out_below_header(Shape& shape, const Head& head, const Line& header) {
+  shape.header_line = header.start.line;
+  shape.names = header.cells;
+  for (std::string& name : shape.names) name.resize(without_type(name).size());
+  const std::vector<Line> below = head.lines(header.next, shape.dialect);
   const bool ruled = !below.empty() && !below[0].comment && is_rule(below[0].cells);
-  begin_rows(layout, head, ruled ? below[0].next : header.next);
+  begin_rows(shape, head, ruled ? below[0].next : header.next);
 
   // R writes the rows' names in quotes, and nothing above them. They are the rows' first numbers,
   // which filtering and sorting leave with gaps and out of order.
-  const Sample& sample = layout.sample;
+  const Sample& sample = shape.sample;
   const bool quoted =
       header.text.starts_with('"') && !below.empty() &&
       (below[0].text.starts_with('"') || (sample.rows.size() > 2 && sample.counts_rows(0)));
-  if (quoted && sample.width() == layout.names.size() + 1 && !sample.has_repeats(0) &&
-      sample.mostly(0, is_number) && !sample.column(layout.names.size()).empty()) {
-    layout.names.emplace(layout.names.begin());
+  if (quoted && sample.width() == shape.names.size() + 1 && !sample.has_repeats(0) &&
+      sample.mostly(0, is_number) && !sample.column(shape.names.size()).empty()) {
+    shape.names.emplace(shape.names.begin());
   }
-  layout.width = layout.names.size();
+  shape.width = shape.names.size();
 }
 
-void lay_out_without_header(Layout& layout, const Head& head, const Line& first,
-                            const Layout* first_part) {
-  begin_rows(layout, head, first.start);
-  layout.width = layout.sample.rows.empty() ? first.cells.size() : layout.sample.width();
-  if (first_part != nullptr && first_part->width == layout.width && first_part->keys.empty())
-    layout.names = first_part->names;
+void lay_out_without_header(Shape& shape, const Head& head, const Line& first,
+                            const Shape* first_part) {
+  begin_rows(shape, head, first.start);
+  shape.width = shape.sample.rows.empty() ? first.cells.size() : shape.sample.width();
+  if (first_part != nullptr && first_part->width == shape.width && first_part->keys.empty())
+    shape.names = first_part->names;
 }
 
 void check_names(const Subject& file, const Cells& names) {
@@ -108,13 +108,13 @@ void check_names(const Subject& file, const Cells& names) {
 
 }  // namespace
 
-std::optional<size_t> Layout::column(Role role) const {
+std::optional<size_t> Shape::column(Role role) const {
   const auto found = columns.find(role);
   if (found == columns.end()) return std::nullopt;
   return found->second;
 }
 
-std::string Layout::name_of(size_t column) const {
+std::string Shape::name_of(size_t column) const {
   const bool named = column < names.size() && !names[column].empty();
   return named ? names[column] : fmt::format("column {}", column + 1);
 }
@@ -127,47 +127,46 @@ void Subject::refuse(std::string message) const {
   throw Error(ErrorKind::BadInput, fmt::format("{}: {}", name, message));
 }
 
-Layout find_layout(const Subject& file, std::string_view bytes, bool whole,
-                   const Layout* first_part) {
+Shape find_shape(const Subject& file, std::string_view bytes, bool whole, const Shape* first_part) {
   const Head head{bytes, whole};
   Position start{bytes.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0};
   refuse_documents(file, bytes);
   std::optional<char> delimiter = take_separator_line(head, start);
   if (file.options.delimiter) delimiter = file.options.delimiter;
 
-  Layout layout;
+  Shape shape;
   const auto lay_out_own_format = file.schema.lay_out_own_format;
-  if (lay_out_own_format != nullptr && lay_out_own_format(head, start, layout)) {
-    assign_columns(file, layout);
-    return layout;
+  if (lay_out_own_format != nullptr && lay_out_own_format(head, start, shape)) {
+    assign_columns(file, shape);
+    return shape;
   }
   const bool of_friends = file.schema.kind == TableKind::Friends;
-  if (of_friends && file.options.columns.empty() && lay_out_edges_with_data(head, start, layout)) {
-    check_names(file, layout.names);
-    return layout;
+  if (of_friends && file.options.columns.empty() && lay_out_edges_with_data(head, start, shape)) {
+    check_names(file, shape.names);
+    return shape;
   }
   if (of_friends && !delimiter && has_lists_after_colons(head, start)) delimiter = ':';
-  if (of_friends) take_matrix_market_sizes(file, head, start, layout);
+  if (of_friends) take_matrix_market_sizes(file, head, start, shape);
   if (const auto top = find_top(file, head, start, delimiter, first_part)) {
-    layout.dialect = top->dialect;
+    shape.dialect = top->dialect;
     if (top->is_header) {
-      lay_out_below_header(layout, head, top->line);
+      lay_out_below_header(shape, head, top->line);
     } else {
-      lay_out_without_header(layout, head, top->line, first_part);
+      lay_out_without_header(shape, head, top->line, first_part);
     }
     if (top->titles > 0) {
-      layout.notes.push_back(fmt::format(
+      shape.notes.push_back(fmt::format(
           "What stands above line {} was skipped as a title or a count.", top->line.start.line));
     }
   } else {
     // What remains is empty, or else too large for the limits, which reading it will tell.
-    layout.data_offset = start.offset;
-    return layout;
+    shape.data_offset = start.offset;
+    return shape;
   }
-  check_names(file, layout.names);
-  assign_columns(file, layout);
-  if (of_friends) find_lists_of_friends(file, layout);
-  return layout;
+  check_names(file, shape.names);
+  assign_columns(file, shape);
+  if (of_friends) find_lists_of_friends(file, shape);
+  return shape;
 }
 
 }  // namespace kith::input
