@@ -17,6 +17,7 @@ std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
   // friend.
   std::vector<uint32_t> others(ranked, limits.max_hops > kMostHops ? ranked : 0);
   std::vector<uint32_t> further(ranked);
+  const DistanceLimit max_distance = limits.max_stored_distance();
   AdjacencyReader adjacency(reader);
   for (uint32_t hops = 1; hops <= limits.max_hops && limits.max_hops <= kMostHops; ++hops) {
     for (uint32_t user = 0; user < rank_of.size(); ++user) {
@@ -28,7 +29,7 @@ std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
       adjacency.for_each_friendship(UserId{user}, limits.k, [&](const Friendship& friendship) {
         const uint32_t other = rank_of[number(friendship.other)];
         if (other == kNoRank || other < highest_rank) return;
-        if (limits.max_distance.surely_beyond(friendship.least_distance)) return;
+        if (max_distance.surely_beyond(friendship.least_distance)) return;
         sum += std::max(others[other], 1U);
       });
       further[rank] = static_cast<uint32_t>(std::min<uint64_t>(sum, ranked));
@@ -43,6 +44,7 @@ std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
 
 uint32_t count_reach(Reader& reader, const Criteria& limits, std::span<const uint32_t> rank_of,
                      UserId seed, Budget& budget) {
+  const DistanceLimit max_distance = limits.max_stored_distance();
   AdjacencyReader adjacency(reader);
   std::vector<bool> is_reached(rank_of.size());
   is_reached[number(seed)] = true;
@@ -56,7 +58,7 @@ uint32_t count_reach(Reader& reader, const Criteria& limits, std::span<const uin
         const uint32_t other = number(friendship.other);
         if (is_reached[other] || rank_of[other] == kNoRank ||
             rank_of[other] < rank_of[number(seed)] ||
-            limits.max_distance.surely_beyond(friendship.least_distance)) {
+            max_distance.surely_beyond(friendship.least_distance)) {
           return;
         }
         is_reached[other] = true;
