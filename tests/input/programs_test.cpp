@@ -199,7 +199,7 @@ TEST(Columns, OneIsATopicOnlyIfSomeRowFillsIt) {
 
 TEST(Columns, AnEmptyOneYieldsAndAnIgnoredCountIsNamed) {
   EXPECT_THAT(checkins_in("user,x,y,venue,place_id\na,1,2,,p\n"), ElementsAre("a|1|2|p"));
-  EXPECT_THAT(warnings_of({{"checkins", "user,x,y,n\na,1,2,14\n"}}),
+  EXPECT_THAT(warnings_of({{"checkins", "user,lon,lat,n\na,1,2,14\n"}}),
               ElementsAre(HasSubstr("checkins.count=4")));
 }
 
@@ -209,9 +209,9 @@ TEST(Columns, GephisUndirectedEdgesCountBothWays) {
 }
 
 TEST(Columns, PartsOfATimeAndMixedVenuesAreNamed) {
-  EXPECT_THAT(warnings_of({{"checkins", "user,x,y,date,time,m\na,1,2,2021-07-04,6:00,PM\n"}}),
+  EXPECT_THAT(warnings_of({{"checkins", "user,lon,lat,date,time,m\na,1,2,2021-07-04,6:00,PM\n"}}),
               ElementsAre(HasSubstr("part of the time")));
-  EXPECT_THAT(warnings_of({{"checkins", "user,x,y,venue\na,1,2,7\nb,1,2,7.0\n"}}),
+  EXPECT_THAT(warnings_of({{"checkins", "user,lon,lat,venue\na,1,2,7\nb,1,2,7.0\n"}}),
               ElementsAre(HasSubstr("--ids numbers")));
   EXPECT_THAT(checkins_in("user,x,y,time\na,1,2,201602291800\nb,1,2,2016022918\n"),
               ElementsAre("a|1|2|@1456768800", "b|1|2|@1456768800"));

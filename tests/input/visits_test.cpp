@@ -28,7 +28,7 @@ Rows local_clocks(Reading& reading) {
 }
 
 std::string visits(std::string_view header, const Rows& cells) {
-  std::string text = fmt::format("user;x;y;{}\n", header);
+  std::string text = fmt::format("user;lon;lat;{}\n", header);
   for (const std::string& cell : cells) text += "a;1;2;" + cell + "\n";
   return text;
 }

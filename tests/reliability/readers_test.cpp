@@ -55,7 +55,7 @@ TEST(Readers, WriteNothingAndTakeNoLock) {
   const Loader holding_the_lock("db", {.overwrite = true, .file_system = disk.get()});
   EXPECT_THAT([&] { Sample::newer().load(*disk); }, Fails(ErrorKind::Busy));
   disk->before = [](auto operation) {
-    EXPECT_THAT(operation, ::testing::AnyOf(Open, Measure, Read));
+    EXPECT_THAT(operation, ::testing::AnyOf(Open, List, Measure, Read));
   };
   EXPECT_EQ(what_it_holds(*disk), Holds::Older);
   disk->before = {};
