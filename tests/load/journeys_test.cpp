@@ -93,7 +93,7 @@ class Journeys : public LoadTest {
 };
 
 TEST_F(Journeys, CountDirectionsAndTimesOnlyWhereAsked) {
-  const auto distance = [&](Inputs inputs) {
+  const auto distance = [&](const Inputs& inputs) {
     const Info info = around_a_block(inputs).finish().database;
     EXPECT_EQ(info.one_way, inputs.one_way);
     EXPECT_EQ(info.cost, inputs.cost);

@@ -92,7 +92,8 @@ Argument& Arguments::take_option(size_t& at) {
   if (option->value_name.empty()) {
     if (value.value_or("true") != "true") bad_usage(name + " takes no value");
   } else if (!value) {
-    if (++at == words_.size() || find_option(words_[at]) != nullptr) {
+    ++at;
+    if (at == words_.size() || find_option(words_[at]) != nullptr) {
       bad_usage(fmt::format("{0} needs a value: {0} {1}", name, option->value_name));
     }
     value = words_[at];

@@ -33,7 +33,7 @@ void write_point(CsvWriter& csv, Point point, bool on_globe) {
 /// As RFC 3339 has it. A clock that is not ahead of UTC or behind it needs no offset.
 std::string time_text(const TimedVisit& visit) {
   if (!visit.local_time) return "";
-  const std::string clock = format_local_time(*visit.local_time);
+  std::string clock = format_local_time(*visit.local_time);
   const int minutes = std::abs(visit.offset) / 60;
   if (minutes == 0) return clock;
   return fmt::format("{}{}{:02}:{:02}", clock, visit.offset < 0 ? '-' : '+', minutes / 60,

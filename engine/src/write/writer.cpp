@@ -32,7 +32,7 @@ bool is_failed_read(const Error& error) {
 
 /// Roughly.
 uint64_t bytes_held_by(const Transaction& transaction) {
-  uint64_t bytes = sizeof transaction + transaction.size() * (sizeof(Change) + 32);
+  uint64_t bytes = (1 + transaction.size()) * (sizeof(Change) + 32);
   for (const Change& change : transaction) {
     if (const auto* arc = std::get_if<SetArc>(&change)) bytes += 48 * arc->influence.size();
     if (const auto* attribute = std::get_if<SetAttribute>(&change))

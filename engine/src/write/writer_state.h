@@ -14,6 +14,7 @@
 #include <span>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "engine/src/write/editor.h"
@@ -25,6 +26,7 @@ struct [[gnu::visibility("hidden")]] Writer::State {
  public:
   State(const std::filesystem::path& directory, const WriterOptions& options);
   ~State();
+  static State& of(Writer& writer) { return of(std::as_const(writer)); }
   static State& of(const Writer& writer);
 
   std::vector<CommitOutcome> commit_each(std::span<const Transaction> transactions);

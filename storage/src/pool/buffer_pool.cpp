@@ -174,7 +174,7 @@ struct BufferPool::State {
   }
 
   /// Puts a frame in the page's bucket, pinned and without a tag. publish() or abandon() follows.
-  void claim(uint32_t index, PageId page, bool ahead_of_need) {
+  void claim(uint32_t index, PageId page, bool ahead_of_need) const {
     Frame& frame = frames[index];
     frame.is_fresh = ahead_of_need;
     frame.state().store(1, std::memory_order_relaxed);

@@ -110,7 +110,8 @@ class HexGeometry {
     good_ = good_ && rest_.size() >= 2 * bytes;
     for (size_t i = 0; i < bytes && good_; ++i, rest_.remove_prefix(2)) {
       uint64_t byte = 0;
-      good_ = std::from_chars(rest_.data(), rest_.data() + 2, byte, 16).ptr == rest_.data() + 2;
+      const char* const digits = &rest_.front();
+      good_ = std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
       value |= byte << 8 * (little_endian_ ? i : bytes - 1 - i);
     }
     return value;

@@ -92,8 +92,8 @@ class Table {
   /// A label that the load can do without, and that is empty if it cannot be read.
   std::string_view label_if_sound(std::optional<size_t> column);
   std::string_view id(size_t column);
-  /// The column's `cell` in the one spelling that an id has.
-  std::string_view spelled_as_id(size_t column, std::string_view cell);
+  /// The column's `id` in the one spelling that an id has.
+  std::string_view spelled_as_id(size_t column, std::string_view id);
   double number(std::string_view cell, NumberReader::Size size);
 
   /// Makes the row bad. Only its first flaw counts.
