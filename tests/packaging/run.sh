@@ -136,7 +136,7 @@ step_deb() {
   source unpacked/usr/share/bash-completion/completions/kith
   expect query completions que
   expect town completions generate to
-  expect "--max-distance --max-hops --max-steps" completions query town.db --max-
+  expect "--max-distance --max-hops --max-size --max-steps" completions query town.db --max-
   expect geojson completions query town.db --format geo
   expect "" completions query tow
 
