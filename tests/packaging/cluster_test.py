@@ -41,7 +41,7 @@ class ClusterTest(unittest.TestCase):
     directory: Path
 
     def setUp(self) -> None:
-        kith.load(self.directory, folder=self.folder, overwrite=True)
+        kith.load(self.directory, folder=self.folder, overwrite=True, discard_changes=True)
         self.local = kith.Database(self.directory)
         self.client = self.enterContext(distributed.Client(
             n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0",
