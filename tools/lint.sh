@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # A commit at which `tidy` passed on every folder. Move it on after a nightly run.
-linted=6f0c3d9
+linted=b960216fdf21
 
 # The project's files that match these patterns, committed or not, each ended by a zero byte.
 files() {
