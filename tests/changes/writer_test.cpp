@@ -114,6 +114,7 @@ TEST_F(Writing, OneWriterOrLoadAtATimeAndNoLoadDiscardsChangesUnasked) {
 }
 
 TEST_F(Writing, ASnapshotStaysAndCanBeBackedUpWhenItsFilesAreGone) {
+  options.auto_compact = false;  // or one could end before is_current() is asked
   Writer writer("db", options);
   std::mt19937_64 random(1);
   for (int left = 30; left > 0; --left) writer.commit(tables.draw(random));
