@@ -60,11 +60,13 @@ void apply_switches(Reader& reader, const Criteria& criteria, const QueryOptions
 
 class QueryRun {
  public:
-  QueryRun(Reader& reader, const Query& query, const QueryOptions& options, const Tuning& tuning)
+  QueryRun(Reader& reader, const Query& query, const QueryOptions& options, const Tuning& tuning,
+           ThreadAllowance threads)
       : query_(query),
         options_(options),
         meter_(reader, options, &query, Phase::Lookup),
-        budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop),
+        budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop,
+                std::move(threads)),
         criteria_(resolve(reader, query, options.as_published, answer_.warnings)),
         context_{reader, criteria_, budget_, meter_, Techniques::of(options), tuning},
         pruning_(options) {
@@ -272,9 +274,10 @@ class QueryRun {
 }  // namespace
 
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
-                 std::optional<Filtered> filtered, const Tuning& tuning) {
+                 std::optional<Filtered> filtered, const Tuning& tuning, ThreadAllowance threads) {
+  if (!threads) threads = [&] { return options.threads; };
   if (options.cold && options.filter != nullptr) options.filter->clear_caches();
-  return QueryRun(reader, query, options, tuning).run(std::move(filtered));
+  return QueryRun(reader, query, options, tuning, std::move(threads)).run(std::move(filtered));
 }
 
 }  // namespace kith

@@ -23,8 +23,10 @@ struct Filtered {
   std::optional<Cost> shared;
 };
 
-/// `reader` must be new: all that it counts is charged to this query.
+/// `reader` must be new: all that it counts is charged to this query. `threads` takes the place
+/// of QueryOptions::threads.
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
-                 std::optional<Filtered> filtered = {}, const Tuning& tuning = usual_tuning());
+                 std::optional<Filtered> filtered = {}, const Tuning& tuning = usual_tuning(),
+                 ThreadAllowance threads = {});
 
 }  // namespace kith

@@ -79,7 +79,9 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
 void AnswerPrinter::answer(const Query& query) {
   if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
   if (settings_.trace != nullptr) settings_.trace->name_queries({&query, 1}, {1});
-  const Answer answer = database_.query(query, settings_.options);
+  QueryOptions options = settings_.options;
+  options.threads = settings_.threads;
+  const Answer answer = database_.query(query, options);
   print_answer(query, answer, "");
   if (!answer.members.empty() || settings_.suggest || !settings_.why_not.empty()) return;
   if (settings_.style.format == Format::Text) {

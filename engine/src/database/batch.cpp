@@ -1,6 +1,7 @@
 // Database::query_batch. Threads take queries in order, and whoever finishes the next one due
 // delivers it, so outcomes stream out in order and few wait in memory.
 #include <algorithm>
+#include <atomic>
 #include <condition_variable>
 #include <mutex>
 #include <optional>
@@ -78,10 +79,12 @@ class InOrder {
 };
 
 Outcome outcome_of(DatabaseAccess::State& state, const Query& query, const QueryOptions& options,
-                   std::optional<Filtered> filtered) {
+                   std::optional<Filtered> filtered, const ThreadAllowance& threads) {
   try {
     return state.read(
-        [&](Reader& reader) { return run_query(reader, query, options, std::move(filtered)); },
+        [&](Reader& reader) {
+          return run_query(reader, query, options, std::move(filtered), usual_tuning(), threads);
+        },
         options.cold);
   } catch (const Error& error) {
     return error;
@@ -98,6 +101,10 @@ size_t queries_per_walk(uint32_t users) {
 void Database::query_batch(std::span<const Query> queries, const Deliver& deliver,
                            const QueryOptions& options, unsigned threads) const {
   const Workers workers(options.cold || Turn::is_held(state_->turns) ? 1 : threads);
+  std::atomic<unsigned> running = 0;
+  const ThreadAllowance allowance = [&running, all = Workers(threads).threads()] {
+    return std::max(all / std::max(running.load(), 1U), 1U);
+  };
   const bool shares = options.method == Method::Index && options.filter == nullptr &&
                       !options.cold && queries.size() > 1;
   const size_t group = shares ? queries_per_walk(state_->manifest.social.users) : queries.size();
@@ -112,8 +119,11 @@ void Database::query_batch(std::span<const Query> queries, const Deliver& delive
     workers.run(some.size(), [&](size_t i, unsigned /*thread*/) {
       try {
         if (!in_order.wait_for_room(first + i)) return;
-        in_order.add(first + i, outcome_of(*state_, some[i], options,
-                                           shares ? std::move(filtered[i]) : std::nullopt));
+        ++running;
+        Outcome outcome = outcome_of(*state_, some[i], options,
+                                     shares ? std::move(filtered[i]) : std::nullopt, allowance);
+        --running;
+        in_order.add(first + i, std::move(outcome));
       } catch (...) {
         in_order.fail();
         throw;

@@ -153,6 +153,9 @@ struct QueryOptions {
   /// Called on a query's own thread as it enters each of the phases that Explanation names, and
   /// with an empty name at its end. The query is null for work that a batch shares.
   std::function<void(const Query*, std::string_view phase)> on_phase;
+  /// How many threads a hard search may use, or 0 for one for each core. The answer is the same.
+  /// In a batch, a query uses those of the batch's threads that have no other query to run.
+  unsigned threads = 1;
 };
 
 /// Stable names, such as "walk" and "node-distance". The parsers throw InvalidArgument.

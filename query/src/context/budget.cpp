@@ -11,14 +11,24 @@ const char* name_of(StopCause cause) {
   return kNames.at(static_cast<size_t>(cause));
 }
 
-Budget::Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop)
+Budget::Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop,
+               ThreadAllowance threads)
     : allowed_(std::min(max_steps, UINT64_MAX / kWorkPerStep) * kWorkPerStep),
-      stop_(std::move(stop)) {
+      stop_(std::move(stop)),
+      threads_(std::move(threads)) {
   constexpr double kNever = 1e9;  // seconds; more would overflow the clock
   if (timeout_seconds && *timeout_seconds < kNever) {
     deadline_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(
                                    std::chrono::duration<double>(*timeout_seconds));
   }
+}
+
+Budget Budget::part(uint64_t work) const {
+  Budget part;
+  part.allowed_ = work;
+  part.deadline_ = deadline_;
+  part.stop_ = stop_;
+  return part;
 }
 
 uint64_t Budget::steps() const {

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <stop_token>
 
@@ -17,6 +18,9 @@ struct Stopped {
   StopCause cause;
 };
 
+/// How many threads a search may use at the moment. If it is empty, one.
+using ThreadAllowance = std::function<unsigned()>;
+
 /// Counts a query's work, in units of about a nanosecond, and throws Stopped when it must end.
 /// Work depends on the query and the data alone, so a budget of steps is repeatable.
 class Budget {
@@ -26,7 +30,12 @@ class Budget {
 
   /// No limit.
   Budget() = default;
-  Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop);
+  Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop,
+         ThreadAllowance threads = {});
+
+  /// For one thread: so much work, until the same timeout or cancellation. This one is not charged.
+  Budget part(uint64_t work) const;
+  unsigned threads() const { return threads_ ? threads_() : 1; }
 
   void spend(uint64_t work) {
     spent_ += work;
@@ -54,6 +63,7 @@ class Budget {
   uint64_t unwatched_ = kWorkPerWatch;
   std::optional<Clock::time_point> deadline_;
   std::stop_token stop_;
+  ThreadAllowance threads_;
 };
 
 }  // namespace kith
