@@ -192,6 +192,37 @@ TEST_F(Writing, LearnsInfluenceAnewOnlyWhenAsked) {
   EXPECT_EQ(open().friends("ann").at(0).influence_in.at(0), 0);
 }
 
+// 0, 0 on the globe means "unknown", unless a venue is named there.
+TEST(Append, NoWayInLearnsInfluenceFromCheckinsAtZeroZero) {
+  const Scratch scratch;
+  const auto expect_learnt = [&](const char* when) {
+    const Database database(scratch / "db");
+    EXPECT_EQ(database.friends("bo").at(0).influence_in.at(0), 0) << when;
+    EXPECT_EQ(database.friends("cy").at(0).influence_in.at(0), 1) << when;
+  };
+  Loader loader(scratch / "db", {.learn_influence = true});
+  loader.set_inputs({.coordinates = Coordinates::Globe});
+  for (const char* other : {"bo", "cy"}) loader.add_arc("ann", other, {});
+  loader.add_checkin("ann", {.time = 1});
+  loader.add_checkin("bo", {.time = 2});
+  loader.add_checkin("ann", {.time = 3, .venue = "buoy"});
+  loader.add_checkin("cy", {.time = 4, .venue = "buoy"});
+  loader.finish();
+  expect_learnt("loaded");
+
+  Writer writer(scratch / "db");
+  writer.compact({.learn_influence = true});
+  expect_learnt("compacted");
+
+  Inputs inputs;
+  inputs.checkins.paths = {scratch.write(
+      "c.csv", "user,lat,lon,time,venue\nann,0,0,2020-01-01,000\nbo,0,0,2020-01-02,000\n")};
+  writer.append(inputs);
+  ASSERT_EQ(Database(scratch / "db").info().checkins, 6);
+  writer.compact({.learn_influence = true});
+  expect_learnt("appended");
+}
+
 TEST(Append, AddsTheRowsOfFilesAsALoadWould) {
   const Scratch scratch;
   random_network(1, 10).load(scratch / "db");
@@ -214,6 +245,8 @@ TEST(Append, AddsTheRowsOfFilesAsALoadWould) {
 
   inputs.friends.paths = {scratch.write("g.csv", "from,to,z\nann,di,0.9\n")};
   EXPECT_THAT([&] { writer.append(inputs); }, Fails(ErrorKind::UnknownTopic));
+  const LoadOptions both{.home_radius = 50, .places = Places::Central};
+  EXPECT_THAT([&] { writer.append(inputs, both); }, Fails(ErrorKind::InvalidArgument, "one of"));
   inputs.roads = inputs.friends;
   EXPECT_THAT([&] { writer.append(inputs); }, Fails(ErrorKind::InvalidArgument, "roads"));
   EXPECT_EQ(writer.sequence(), 2);

@@ -2,54 +2,18 @@
 
 #include <fmt/core.h>
 
-#include <bit>
 #include <new>
 #include <system_error>
 #include <utility>
 
-#include "engine/src/load/index/build_index.h"
+#include "engine/src/common/nowhere.h"
 #include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/option_names.h"
+#include "engine/src/load/options.h"
 
 namespace kith {
 namespace {
-
-void require_option(bool holds, const char* rule) {
-  if (!holds) throw Error(ErrorKind::InvalidArgument, rule);
-}
-
-LoadOptions checked_options(LoadOptions options) {
-  require_option(options.snap_limit.value_or(0) >= 0, "--snap-limit must be 0 or more");
-  require_option(options.home_radius.value_or(0) >= 0, "--home-radius must be 0 or more");
-  require_option(!options.home_radius || options.places == Places::All,
-                 "--places central keeps one check-in, so it leaves --home-radius nothing to do: "
-                 "give one of the two");
-  require_option(!options.learn_influence || !options.already_learnt,
-                 "give --learn-influence to score influence anew, or --already-learnt to keep an "
-                 "export's scores, but not both");
-  require_option(options.min_visits > 0, "--min-visits must be 1 or more");
-  require_option(std::has_single_bit(options.page_size) && options.page_size >= 1024 &&
-                     options.page_size <= 65536,
-                 "--page-size must be a power of two from 1024 to 65536");
-  require_option(options.threads <= 1024, "--threads must be at most 1024");
-  validate(options.index);
-  if (options.file_system == nullptr) options.file_system = &storage::FileSystem::real();
-  return options;
-}
-
-/// Beside the directory, where the file outlives a failed load and is in no later one's way.
-LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path& directory) {
-  if (!options.bad_rows_file.empty()) return options;
-  std::filesystem::path name = (directory / "").lexically_normal();
-  if (!name.has_filename()) name = name.parent_path();
-  if (name.filename() == "." || name.filename() == "..") {
-    std::error_code ignored;
-    name = std::filesystem::weakly_canonical(name, ignored);
-  }
-  options.bad_rows_file = name += ".bad-rows.csv";
-  return options;
-}
 
 /// Runs part of a load, and lets only Error out, apart from what the caller's own callbacks throw.
 template <class Work>
@@ -178,7 +142,9 @@ void Loader::add_checkin(std::string_view user, const CheckinInput& checkin) {
   const CheckinInput checked = load.given_venues.complete(checkin, load.inputs.time_zone);
   if (checkin.count == 0) throw Error(ErrorKind::BadInput, "a check-in's count must be 1 or more");
   State::check_point(*this, checked.point);
-  State::add_row(*this, [&](Rows& rows) { rows.add_checkin(user, checked); });
+  const bool nowhere =
+      is_nowhere(load.inputs.coordinates == Coordinates::Globe, checked.point, checked.venue);
+  State::add_row(*this, [&](Rows& rows) { rows.add_checkin(user, checked, nowhere); });
 }
 
 void Loader::add_keyword(std::string_view user, std::string_view keyword) {

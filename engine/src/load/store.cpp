@@ -11,6 +11,7 @@
 #include "engine/src/load/graph/truss.h"
 #include "engine/src/load/graph/user_order.h"
 #include "engine/src/load/index/build_index.h"
+#include "engine/src/load/options.h"
 #include "engine/src/load/places/road_order.h"
 #include "layout/src/page_kinds.h"
 #include "layout/src/social/adjacency.h"
@@ -112,25 +113,6 @@ SocialLayout write_social(const Network& network, const Names& names,
                                encode_tail(record, layout, user, friendships);
                              });
   return layout;
-}
-
-LoadSettings settings_of(const LoadOptions& options) {
-  const IndexOptions& index = options.index;
-  return {.symmetric = options.symmetric,
-          .home_radius = options.home_radius.value_or(kInfinity),
-          .central_places = options.places == Places::Central,
-          .min_visits = options.min_visits,
-          .road_pivots = index.road_pivots,
-          .social_pivots = index.social_pivots,
-          .index_pivots = index.index_pivots,
-          .weights = {index.weights.begin(), index.weights.end()},
-          .restarts = index.restarts,
-          .swaps = index.swaps,
-          .seed = index.seed,
-          .baselines = index.baselines,
-          .checkin_bounds = index.checkin_bounds,
-          .shuffled_users = index.user_order == UserOrder::Shuffled,
-          .exclude_categories = options.exclude_categories};
 }
 
 KnownPairs in_final_order(const KnownPairs& known, std::span<const UserId> former) {

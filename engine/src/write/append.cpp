@@ -10,6 +10,7 @@
 #include "engine/src/database/database_state.h"
 #include "engine/src/input/input_files.h"
 #include "engine/src/load/gather.h"
+#include "engine/src/load/options.h"
 #include "engine/src/load/places/home.h"
 #include "engine/src/load/rows/bad_row_file.h"
 #include "engine/src/load/rows/excluded_categories.h"
@@ -19,19 +20,20 @@ namespace kith {
 namespace {
 
 void require_appendable(const Inputs& inputs, const LoadOptions& options) {
-  const auto require = [](bool holds, const char* rule) {
-    if (!holds) throw Error(ErrorKind::InvalidArgument, rule);
-  };
-  require(inputs.roads.paths.empty() && inputs.road_nodes.paths.empty() && !options.snap_limit,
-          "roads and the snap limit stay as they were loaded, so an append takes neither");
-  require(!options.learn_influence,
-          "an append learns no influence: append first, and then compact with --learn-influence");
-  require(!options.overwrite, "give --append or --overwrite, not both");
-  require(options.home_radius.value_or(0) >= 0, "--home-radius must be 0 or more");
-  require(!inputs.friends.paths.empty() || !inputs.checkins.paths.empty() ||
-              !inputs.keywords.paths.empty() || !inputs.users.paths.empty(),
-          "an append needs a file of friends, check-ins, keywords or users");
+  require_option(
+      inputs.roads.paths.empty() && inputs.road_nodes.paths.empty() && !options.snap_limit,
+      "roads and the snap limit stay as they were loaded, so an append takes neither");
+  require_option(
+      !options.learn_influence,
+      "an append learns no influence: append first, and then compact with --learn-influence");
+  require_option(!options.overwrite, "give --append or --overwrite, not both");
+  require_option(!inputs.friends.paths.empty() || !inputs.checkins.paths.empty() ||
+                     !inputs.keywords.paths.empty() || !inputs.users.paths.empty(),
+                 "an append needs a file of friends, check-ins, keywords or users");
 }
+
+/// A load keeps the user of a row that it leaves out, and an empty keyword adds only its user.
+Change only_the_user(std::string user) { return AddKeyword{std::move(user), ""}; }
 
 class Appender {
  public:
@@ -89,7 +91,7 @@ class Appender {
     ExcludedCategories excluded(options_.exclude_categories);
     const size_t first = changes_.size();
     files_.read_checkins(false, [&](const input::CheckinRow& row) {
-      if (excluded.drops(row.category, row.count)) return add(AddKeyword{name(row.user), ""});
+      if (excluded.drops(row.category, row.count)) return add(only_the_user(name(row.user)));
       add(AddCheckin{
           name(row.user), row.point, row.count, row.time, row.local_time,
           Venue{std::string(row.venue), std::string(row.venue_name), std::string(row.category)}});
@@ -101,7 +103,9 @@ class Appender {
     }
   }
 
-  /// As in a load, a home is chosen among the check-ins that are on the map.
+  /// As in a load, a home is chosen among the check-ins that are on the map. The commit cannot
+  /// reuse the spots found here: a compaction may come first, and a spot names one generation's
+  /// nodes.
   void keep_home_checkins(std::span<Change> changes) {
     Network network;
     std::vector<std::map<PlaceId, uint32_t>> counts(named_.size());
@@ -134,7 +138,7 @@ class Appender {
         return network.places[number(visit.place)].point == checkin->point;
       };
       if (std::ranges::none_of(network.visits[named_.intern(checkin->user)], is_it)) {
-        change = AddKeyword{checkin->user, ""};
+        change = only_the_user(checkin->user);
       }
     }
   }
@@ -166,18 +170,16 @@ class Appender {
 
 }  // namespace
 
-Transaction read_as_transaction(const Database& database, Inputs inputs, const LoadOptions& options,
+Transaction read_as_transaction(const Database& database, Inputs inputs, const LoadOptions& given,
                                 LoadReport& report) {
-  require_appendable(inputs, options);
+  DatabaseAccess::State& state = DatabaseAccess::state(database);
+  require_appendable(inputs, given);
+  const LoadOptions options =
+      with_bad_rows_file(checked_options(given), state.generation.directory());
   const Info info = database.info();
   if (!inputs.time_zone && !info.time_zone.empty()) inputs.time_zone = info.time_zone;
   const Workers workers(options.threads, options.stop, options.progress);
-  DatabaseAccess::State& state = DatabaseAccess::state(database);
-  std::filesystem::path beside =
-      (state.generation.directory() / "").lexically_normal().parent_path();
-  BadRowFile bad_rows(
-      options.bad_rows_file.empty() ? beside += ".bad-rows.csv" : options.bad_rows_file,
-      state.files());
+  BadRowFile bad_rows(options.bad_rows_file, state.files());
   bad_rows.protect(inputs);
   input::InputFiles files(inputs, workers, [&](const input::BadRow& row) { bad_rows.add(row); });
   if (!inputs.checkins.paths.empty() && files.on_globe() != info.on_globe) {

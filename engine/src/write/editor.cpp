@@ -19,12 +19,16 @@ void Editor::take_over_log() {
   if (totals().sequence > 0) replace_log(false);
 }
 
+bool Editor::needs_upgrade() const {
+  return state_->generation.catalog().format_version() < storage::kDatabaseVersion;
+}
+
 Transaction Editor::validate(const Transaction& transaction) {
   return state_->read([&](Reader& reader) { return validated(transaction, reader); });
 }
 
 std::vector<std::string> Editor::apply(const Transaction& transaction) {
-  if (state_->generation.catalog().format_version() < storage::kDatabaseVersion) {
+  if (needs_upgrade()) {
     throw Error(ErrorKind::UnsupportedVersion, "a database of format 1 must be compacted first");
   }
   is_synced_ = false;
@@ -77,15 +81,18 @@ void Editor::replace_log(bool must_flush) {
   DatabaseAccess::State& state = *state_;
   Overlay& overlay = state.overlay;
   const auto whole = [&] { return encode_record(overlay.layer_ids(), totals(), overlay.recent); };
-  if (must_flush || whole().size() > log_bytes_ / 4) {
+  storage::ByteWriter record;
+  if (!must_flush) record = whole();
+  if (must_flush || record.size() > log_bytes_ / 4) {
     const Flushed flushed = write_layer(state, log_bytes_);
     auto& layers = overlay.layers;
     layers.erase(layers.begin(), layers.begin() + static_cast<ptrdiff_t>(flushed.merged));
     layers.insert(layers.begin(), state.open_layer(flushed.layer));
     overlay.recent = {};
     state.adopt_overlay();
+    record = whole();
   }
-  log_.emplace(state.generation.folder(), state.generation.pages().load_id(), whole().bytes(),
+  log_.emplace(state.generation.folder(), state.generation.pages().load_id(), record.bytes(),
                log_bytes_, state.files());
   remove_unused_layers();
 }

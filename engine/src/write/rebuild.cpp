@@ -7,8 +7,10 @@
 #include <utility>
 
 #include "engine/src/check/read_network.h"
+#include "engine/src/common/nowhere.h"
 #include "engine/src/load/distances/read_roads.h"
 #include "engine/src/load/gather.h"
+#include "engine/src/load/options.h"
 #include "engine/src/load/places/home.h"
 #include "engine/src/load/store.h"
 #include "engine/src/write/kept_distances.h"
@@ -17,21 +19,6 @@
 
 namespace kith {
 namespace {
-
-/// Format 1 kept no options, but its layout shows those that matter.
-LoadSettings settings_of(const Manifest& manifest) {
-  if (manifest.settings) return *manifest.settings;
-  const IndexOptions usual;
-  return {.min_visits = LoadOptions().min_visits,
-          .road_pivots = manifest.roads.checkins > 0 ? manifest.roads.pivots : usual.road_pivots,
-          .social_pivots = usual.social_pivots,
-          .index_pivots = usual.index_pivots,
-          .weights = {usual.weights.begin(), usual.weights.end()},
-          .restarts = usual.restarts,
-          .swaps = usual.swaps,
-          .seed = usual.seed,
-          .baselines = manifest.index.find(page_kind::kSIndex) != nullptr};
-}
 
 /// Each new check-in has a place of its own. This makes one place of each point again.
 void merge_places(Network& network, uint32_t first_new) {
@@ -145,7 +132,9 @@ class Rebuild {
                              .venue_name = texts[name]};
         if (row.local_time) checkin.time = *row.local_time - row.offset;
         histories_.add(UserId{position}, checkin);
-        if (learner_) learner_->add(UserId{position}, checkin);
+        if (learner_ && !is_nowhere(network_.roads.on_globe, checkin.point, checkin.venue)) {
+          learner_->add(UserId{position}, checkin);
+        }
       }
     }
   }
@@ -189,12 +178,7 @@ class Rebuild {
     sizes.one_way = network_.roads.one_way;
     load_.plan.check_building(sizes);
     sizes.text_bytes += bytes_to_keep_distances(reader_.manifest);
-    try {
-      load_.plan.check_building(sizes);
-      return true;
-    } catch (const Error&) {
-      return false;
-    }
+    return load_.plan.has_room_for_building(sizes);
   }
 
   std::vector<std::string> attributes_of(UserId position, const std::vector<std::string>& columns) {
@@ -219,30 +203,9 @@ class Rebuild {
 
 // Those that shape rows are only stored again: store() applies none of them.
 LoadOptions options_of(const DatabaseAccess::State& snapshot) {
-  const Manifest& manifest = snapshot.base->manifest;
-  const LoadSettings settings = settings_of(manifest);
-  LoadOptions options{
-      .snap_limit = manifest.roads.snap_limit,
-      .places = settings.central_places ? Places::Central : Places::All,
-      .symmetric = settings.symmetric,
-      .min_visits = settings.min_visits,
-      .already_learnt = manifest.social.learnt_influence,
-      .index = {.road_pivots = settings.road_pivots,
-                .social_pivots = settings.social_pivots,
-                .index_pivots = settings.index_pivots,
-                .restarts = settings.restarts,
-                .swaps = settings.swaps,
-                .seed = settings.seed,
-                .baselines = settings.baselines,
-                .checkin_bounds = settings.checkin_bounds,
-                .user_order = settings.shuffled_users ? UserOrder::Shuffled : UserOrder::Clustered},
-      .page_size = snapshot.generation.pages().page_size(),
-      .file_system = &snapshot.files()};
-  options.exclude_categories = settings.exclude_categories;
-  if (settings.home_radius != kInfinity) options.home_radius = settings.home_radius;
-  auto& weights = options.index.weights;
-  std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), weights.size()),
-              weights.begin());
+  LoadOptions options = options_of(snapshot.base->manifest);
+  options.page_size = snapshot.generation.pages().page_size();
+  options.file_system = &snapshot.files();
   return options;
 }
 

@@ -53,15 +53,13 @@ class Validator {
     if (checkin.count == 0)
       throw Error(ErrorKind::BadInput, "a check-in's count must be 1 or more");
     const std::string& zone = history_layout(reader_.manifest).time_zone;
-    const CheckinInput row =
-        GivenVenues().complete({{},
-                                checkin.count,
-                                checkin.time,
-                                checkin.venue.id,
-                                checkin.venue.category,
-                                checkin.local_time,
-                                checkin.venue.name},
-                               zone.empty() ? std::nullopt : std::optional(zone));
+    const CheckinInput row = checked_checkin({.count = checkin.count,
+                                              .time = checkin.time,
+                                              .venue = checkin.venue.id,
+                                              .category = checkin.venue.category,
+                                              .local_time = checkin.local_time,
+                                              .venue_name = checkin.venue.name},
+                                             zone.empty() ? std::nullopt : std::optional(zone));
     AddCheckin valid{checked_id(checkin.user), checkin.point, row.count, row.time, row.local_time};
     valid.venue.id = row.venue;
     valid.venue.name = row.venue_name;

@@ -106,10 +106,8 @@ void Writer::State::make_room(Lock& lock, std::span<const Transaction> transacti
   };
   for (;;) {
     require_running();
-    const DatabaseAccess::State& state = editor_->state();
-    const bool is_full = fullness(state.overlay) >= 1;
-    // The first release would answer from a generation of format 1 and overlook its log.
-    const bool is_old = state.generation.catalog().format_version() < storage::kDatabaseVersion;
+    const bool is_full = fullness(editor_->state().overlay) >= 1;
+    const bool is_old = editor_->needs_upgrade();
     if (is_compacting_) {
       if (!is_full && !is_old && !is_exclusive_ && backlog_bytes_ < kMostBacklogBytes) return;
       compaction_moved_.wait(lock);
@@ -135,7 +133,7 @@ std::vector<CommitOutcome> Writer::State::commit_each(std::span<const Transactio
       make_room(lock, transactions.subspan(request.outcomes.size()));
       std::vector<Request*> group{&request};
       // Another's transaction may be valid where none of these is, and need the upgrade.
-      if (editor_->state().generation.catalog().format_version() == storage::kDatabaseVersion) {
+      if (!editor_->needs_upgrade()) {
         const std::scoped_lock held(queue_mutex_);
         group = queue_;
       }

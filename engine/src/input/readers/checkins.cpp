@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "engine/src/common/nowhere.h"
 #include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/readers/readers.h"
 #include "engine/src/input/readers/visit_times.h"
@@ -110,8 +111,7 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
     if (listed && row.venue_name.empty()) row.venue_name = listed->name;
     spellings.see(row.venue);
     joined += listed ? 1 : 0;
-    row.nowhere = on_globe && row.point == Point{} &&
-                  row.venue.find_first_not_of('0') == std::string_view::npos;
+    row.nowhere = is_nowhere(on_globe, row.point, row.venue);
     times.read(row);
     if (!table.good()) continue;
     if (zero_is_unknown && row.point == Point{}) {

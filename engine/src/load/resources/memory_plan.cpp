@@ -124,7 +124,7 @@ void MemoryPlan::check_gathering(const LoadSizes& so_far, const LoadSizes& at_mo
 
 void MemoryPlan::check_building(const LoadSizes& sizes) const {
   check_counts(sizes);
-  if (building_peak(sizes) <= cap_) return;
+  if (has_room_for_building(sizes)) return;
   throw_over_cap(cap_, fmt::format("it needs {0}M: give --memory {0}M", least_cap(sizes)));
 }
 

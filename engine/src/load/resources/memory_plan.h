@@ -39,6 +39,7 @@ class MemoryPlan {
   size_t sorter_bytes() const;
   /// Whether the road hierarchy can be built while a network of this size is gathered.
   bool has_room_for_hierarchy(const LoadSizes& sizes) const;
+  bool has_room_for_building(const LoadSizes& sizes) const { return building_peak(sizes) <= cap_; }
 
   // Each of these throws LimitExceeded if there is no room, and names the cap that would do as
   // closely as is known by then.

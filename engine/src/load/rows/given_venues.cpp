@@ -31,6 +31,18 @@ void check_times(const CheckinInput& checkin) {
 
 }  // namespace
 
+CheckinInput checked_checkin(CheckinInput checkin, const std::optional<std::string>& time_zone) {
+  checkin.venue = checked_text(checkin.venue, "a venue");
+  checkin.venue_name = checked_text(checkin.venue_name, "a venue's name");
+  checkin.category = checked_text(checkin.category, "a category");
+  check_times(checkin);
+  if (!checkin.time) checkin.time = checkin.local_time;
+  if (checkin.time && !checkin.local_time) {
+    checkin.local_time = time_zone ? input::local_time_in(*time_zone, *checkin.time) : checkin.time;
+  }
+  return checkin;
+}
+
 void GivenVenues::add(const Venue& venue, Point point) {
   const std::string_view id = checked_name(venue.id, "a venue's id");
   const Entry entry{std::string(checked_text(venue.name, "a venue's name")),
@@ -43,14 +55,7 @@ void GivenVenues::add(const Venue& venue, Point point) {
 
 CheckinInput GivenVenues::complete(CheckinInput checkin,
                                    const std::optional<std::string>& time_zone) const {
-  checkin.venue = checked_text(checkin.venue, "a venue");
-  checkin.venue_name = checked_text(checkin.venue_name, "a venue's name");
-  checkin.category = checked_text(checkin.category, "a category");
-  check_times(checkin);
-  if (!checkin.time) checkin.time = checkin.local_time;
-  if (checkin.time && !checkin.local_time) {
-    checkin.local_time = time_zone ? input::local_time_in(*time_zone, *checkin.time) : checkin.time;
-  }
+  checkin = checked_checkin(checkin, time_zone);
   const auto found = by_id_.find(checkin.venue);
   if (found == by_id_.end()) {
     if (!checkin.at_venue) return checkin;

@@ -8,13 +8,15 @@
 
 namespace kith {
 
+/// `checkin` with its texts checked, and with both of its times or neither. Throws BadInput.
+CheckinInput checked_checkin(CheckinInput checkin, const std::optional<std::string>& time_zone);
+
 /// The venues that a program hands to the loader, and the check-ins that refer to them.
 class GivenVenues {
  public:
   /// Takes a point that is already checked. Throws BadInput.
   void add(const Venue& venue, Point point);
-  /// `checkin` checked, with both of its times or neither, and with what its venue adds. Throws
-  /// BadInput.
+  /// checked_checkin(), with what its venue adds. Throws BadInput.
   CheckinInput complete(CheckinInput checkin, const std::optional<std::string>& time_zone) const;
 
  private:

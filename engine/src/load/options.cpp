@@ -1,0 +1,109 @@
+#include "engine/src/load/options.h"
+
+#include <algorithm>
+#include <bit>
+#include <system_error>
+
+#include "engine/src/load/index/build_index.h"
+#include "layout/src/page_kinds.h"
+
+namespace kith {
+namespace {
+
+/// Format 1 kept no options, but its layout shows those that matter.
+LoadSettings stored_settings(const Manifest& manifest) {
+  if (manifest.settings) return *manifest.settings;
+  const IndexOptions usual;
+  return {.min_visits = LoadOptions().min_visits,
+          .road_pivots = manifest.roads.checkins > 0 ? manifest.roads.pivots : usual.road_pivots,
+          .social_pivots = usual.social_pivots,
+          .index_pivots = usual.index_pivots,
+          .weights = {usual.weights.begin(), usual.weights.end()},
+          .restarts = usual.restarts,
+          .swaps = usual.swaps,
+          .seed = usual.seed,
+          .baselines = manifest.index.find(page_kind::kSIndex) != nullptr};
+}
+
+}  // namespace
+
+void require_option(bool holds, const char* rule) {
+  if (!holds) throw Error(ErrorKind::InvalidArgument, rule);
+}
+
+LoadOptions checked_options(LoadOptions options) {
+  require_option(options.snap_limit.value_or(0) >= 0, "--snap-limit must be 0 or more");
+  require_option(options.home_radius.value_or(0) >= 0, "--home-radius must be 0 or more");
+  require_option(!options.home_radius || options.places == Places::All,
+                 "--places central keeps one check-in, so it leaves --home-radius nothing to do: "
+                 "give one of the two");
+  require_option(!options.learn_influence || !options.already_learnt,
+                 "give --learn-influence to score influence anew, or --already-learnt to keep an "
+                 "export's scores, but not both");
+  require_option(options.min_visits > 0, "--min-visits must be 1 or more");
+  require_option(std::has_single_bit(options.page_size) && options.page_size >= 1024 &&
+                     options.page_size <= 65536,
+                 "--page-size must be a power of two from 1024 to 65536");
+  require_option(options.threads <= 1024, "--threads must be at most 1024");
+  validate(options.index);
+  if (options.file_system == nullptr) options.file_system = &storage::FileSystem::real();
+  return options;
+}
+
+LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path& directory) {
+  if (!options.bad_rows_file.empty()) return options;
+  std::filesystem::path name = (directory / "").lexically_normal();
+  if (!name.has_filename()) name = name.parent_path();
+  if (name.filename() == "." || name.filename() == "..") {
+    std::error_code ignored;
+    name = std::filesystem::weakly_canonical(name, ignored);
+  }
+  options.bad_rows_file = name += ".bad-rows.csv";
+  return options;
+}
+
+LoadSettings settings_of(const LoadOptions& options) {
+  const IndexOptions& index = options.index;
+  return {.symmetric = options.symmetric,
+          .home_radius = options.home_radius.value_or(kInfinity),
+          .central_places = options.places == Places::Central,
+          .min_visits = options.min_visits,
+          .road_pivots = index.road_pivots,
+          .social_pivots = index.social_pivots,
+          .index_pivots = index.index_pivots,
+          .weights = {index.weights.begin(), index.weights.end()},
+          .restarts = index.restarts,
+          .swaps = index.swaps,
+          .seed = index.seed,
+          .baselines = index.baselines,
+          .checkin_bounds = index.checkin_bounds,
+          .shuffled_users = index.user_order == UserOrder::Shuffled,
+          .exclude_categories = options.exclude_categories};
+}
+
+LoadOptions options_of(const Manifest& manifest) {
+  const LoadSettings settings = stored_settings(manifest);
+  LoadOptions options{.snap_limit = manifest.roads.snap_limit,
+                      .places = settings.central_places ? Places::Central : Places::All,
+                      .symmetric = settings.symmetric,
+                      .min_visits = settings.min_visits,
+                      .already_learnt = manifest.social.learnt_influence,
+                      .index = {.road_pivots = settings.road_pivots,
+                                .social_pivots = settings.social_pivots,
+                                .index_pivots = settings.index_pivots,
+                                .restarts = settings.restarts,
+                                .swaps = settings.swaps,
+                                .seed = settings.seed,
+                                .baselines = settings.baselines,
+                                .checkin_bounds = settings.checkin_bounds,
+                                .user_order = settings.shuffled_users ? UserOrder::Shuffled
+                                                                      : UserOrder::Clustered}};
+  options.exclude_categories = settings.exclude_categories;
+  if (settings.home_radius != kInfinity) options.home_radius = settings.home_radius;
+  auto& weights = options.index.weights;
+  std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), weights.size()),
+              weights.begin());
+  return options;
+}
+
+}  // namespace kith
