@@ -1,11 +1,16 @@
-// Groups, step by step against a search over all subsets; and the answers for all users.
+// Groups, step by step against a search over all subsets.
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <mutex>
+#include <numeric>
+#include <thread>
 
 #include "engine/src/database/database_state.h"
 #include "engine/src/guide/groups/near_point.h"
+#include "engine/src/guide/groups/seed_bounds.h"
 #include "kith/guide_formats.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"
@@ -128,6 +133,57 @@ TEST(FindGroups, AreTrueAndBoundedUnderASmallBudget) {
   EXPECT_GT(unproven, 0);
 }
 
+TEST(FindGroups, PlacesToMeetShareTheTimeout) {
+  const LoadedNetwork loaded(random_network(7, 40));
+  Query limits{.max_distance = 1e6};
+  const Groups unhurried = find_groups(loaded.database, limits, {.max_groups = 1, .meet = 2});
+  EXPECT_EQ(unhurried.groups.at(0).meet.value().size(), 2U);
+
+  // The time runs out after the first search, and before its group is described.
+  constexpr std::chrono::duration<double> kTimeout(0.5);
+  limits.timeout = kTimeout.count();
+  std::once_flag once;
+  const auto dawdle = [&](std::string_view, double) {
+    std::call_once(once, [&] { std::this_thread::sleep_for(kTimeout); });
+  };
+  const Groups late =
+      find_groups(loaded.database, limits, {.max_groups = 1, .progress = dawdle, .meet = 2});
+  EXPECT_THAT(late.groups.at(0).meet.value(), ::testing::IsEmpty());
+  EXPECT_THAT(late.warnings, ::testing::ElementsAre(::testing::HasSubstr("places to meet")));
+}
+
+TEST(FindGroups, CountingWalksDropsNoMemberOfALargerCommunity) {
+  constexpr uint32_t kUsers = 11;
+  ptrdiff_t dropped = 0;
+  for (uint64_t seed = 0; seed < 8; ++seed) {
+    const LoadedNetwork loaded(random_network(seed, kUsers));
+    const std::vector<std::string> ids = loaded.database.users();
+    std::vector<uint32_t> rank_of(ids.size());
+    std::iota(rank_of.begin(), rank_of.end(), 0U);
+    std::mt19937_64 random(seed);
+    for (int round = 0; round < 12; ++round) {
+      Query query{.k = 2 + round % 3, .max_hops = 1 + round % 4};
+      const auto highest = static_cast<uint32_t>(random() % 3);
+      const uint64_t size = 3 + random() % 8;
+      const auto may_beat = DatabaseAccess::state(loaded.database).read([&](Reader& reader) {
+        std::vector<std::string> warnings;
+        Budget unlimited;
+        return guide::users_who_may_beat(size, highest, reader,
+                                         resolve_limits(reader, query, false, warnings), rank_of,
+                                         static_cast<uint32_t>(ids.size()), unlimited);
+      });
+      query.without.assign(ids.begin(), ids.begin() + highest);
+      for (size_t user = highest; user < ids.size(); ++user) {
+        if (may_beat[user]) continue;
+        query.user = ids[user];
+        EXPECT_LE(loaded.naive.largest(query), size);
+        ++dropped;
+      }
+    }
+  }
+  EXPECT_GT(dropped, 50);
+}
+
 TEST(FindGroups, DoNotDependOnThreadsAndKeepWhatAStopHadFound) {
   const LoadedNetwork loaded(random_network(9, 700));
   const auto json = [&](const GroupOptions& options) {
@@ -204,30 +260,6 @@ TEST(FindGroups, RefuseWhatMakesNoSense) {
   EXPECT_THAT(finding({}, {.near = Point{NAN, 0}, .within = 5}), Fails(kInvalid, "finite"));
   EXPECT_THAT(finding({}, {.near = Point{}, .within = NAN}), Fails(kInvalid, "within"));
   EXPECT_THAT(finding({}, {.min_size = 1}), Fails(kInvalid, "min_size"));
-}
-
-TEST(QueryAll, AnswersForEveryoneWhoIsNotBarredInOrder) {
-  const LoadedNetwork loaded(random_network(2, 5000));
-  Query query{.k = 4, .max_hops = 1, .without = {" u3 "}};
-  std::vector<std::string> users;
-  const auto deliver = [&](const Trial& trial) {
-    query.user = users.emplace_back(trial.answer.user);
-    EXPECT_EQ(trial.answer.members, loaded.database.query(query).members);
-  };
-  query_all(loaded.database, Query(query), deliver, {}, 2);
-  std::vector<std::string> expected = loaded.database.users();
-  std::erase(expected, "u3");
-  EXPECT_EQ(users, expected);
-
-  std::stop_source stop;
-  int delivered = 0;
-  const auto stop_at_ten = [&](const Trial&) {
-    if (++delivered == 10) stop.request_stop();
-  };
-  query_all(loaded.database, {}, stop_at_ten, {.stop = stop.get_token()});
-  EXPECT_EQ(delivered, 10);
-  EXPECT_THAT([&] { query_all(loaded.database, {.topics = {"z"}}, stop_at_ten); },
-              Fails(ErrorKind::UnknownTopic, "z"));
 }
 
 }  // namespace

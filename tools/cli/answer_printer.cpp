@@ -56,6 +56,7 @@ void leave_out_cost_of_details(Answer& answer) {
 AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     : database_(std::move(database)), settings_(std::move(settings)) {
   if (settings_.trace != nullptr) settings_.trace->listen_to(settings_.options);
+  settings_.options.threads = settings_.threads;
   settings_.style.matrices = settings_.options.details;
   settings_.style.brief = prints_to_terminal();
   if (settings_.style.format != Format::Json) {
@@ -79,9 +80,7 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
 void AnswerPrinter::answer(const Query& query) {
   if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
   if (settings_.trace != nullptr) settings_.trace->name_queries({&query, 1}, {1});
-  QueryOptions options = settings_.options;
-  options.threads = settings_.threads;
-  const Answer answer = database_.query(query, options);
+  const Answer answer = database_.query(query, settings_.options);
   print_answer(query, answer, "");
   if (!answer.members.empty() || settings_.suggest || !settings_.why_not.empty()) return;
   if (settings_.style.format == Format::Text) {

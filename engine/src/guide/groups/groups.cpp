@@ -46,7 +46,8 @@ std::vector<UserId> users_to_consider(Reader& reader, const Criteria& criteria, 
   return users;
 }
 
-/// The best-connected first, but only roughly, so that the searches go through the pages in order.
+/// The best-connected first. Below the hubs that is only roughly so, for the searches to go through
+/// the pages in order.
 std::vector<UserId> rank_eligible(Reader& reader, const Criteria& criteria, Budget& budget) {
   AdjacencyReader adjacency(reader);
   std::vector<UserId> users;
@@ -68,8 +69,10 @@ std::vector<UserId> rank_eligible(Reader& reader, const Criteria& criteria, Budg
   for (size_t i = 0; i < users.size(); ++i) {
     if (passes[i]) order.push_back(i);
   }
-  std::ranges::stable_sort(order, std::greater(),
-                           [&](size_t i) { return std::bit_width(possible_ties[i]); });
+  std::ranges::stable_sort(order, std::greater(), [&](size_t i) {
+    return possible_ties[i] >= guide::kTiesOfHub ? possible_ties[i]
+                                                 : std::bit_floor(possible_ties[i]);
+  });
   std::vector<UserId> ranked(order.size());
   std::ranges::transform(order, ranked.begin(), [&](size_t i) { return users[i]; });
   return ranked;
@@ -86,7 +89,7 @@ std::vector<std::string> sort_by_id(Reader& reader, std::vector<UserId>& members
 }
 
 Groups::Group describe_group(Reader& reader, const Criteria& criteria, const GroupOptions& options,
-                             guide::Packing::Community& community,
+                             const guide::Deadline& deadline, guide::Packing::Community& community,
                              std::vector<std::string>& warnings) {
   std::vector<UserId>& members = community.members;
   Groups::Group group{.members = sort_by_id(reader, members),
@@ -96,7 +99,7 @@ Groups::Group describe_group(Reader& reader, const Criteria& criteria, const Gro
   const TieGraph ties = read_ties(reader, criteria, members);
   group.first_contact = group.members[find_first_contact(ties, members)];
   if (options.meet > 0) {
-    Budget budget(Budget::kDefaultSteps, std::nullopt, options.stop);
+    Budget budget(Budget::kDefaultSteps, deadline.remaining(), options.stop);
     group.meet =
         find_meeting_places(reader, criteria.counted, members, options.meet, budget, warnings);
   }
@@ -154,7 +157,7 @@ Groups find_groups(const Database& database, const Query& limits, const GroupOpt
   state.read([&](Reader& reader) {
     for (guide::Packing::Community& community : packing.communities) {
       groups.groups.push_back(
-          describe_group(reader, criteria, options, community, groups.warnings));
+          describe_group(reader, criteria, options, deadline, community, groups.warnings));
     }
     measure_to_place(reader, criteria, packing, groups.groups);
   });

@@ -7,7 +7,9 @@
 #include <tuple>
 #include <utility>
 
+#include "engine/src/guide/count_reach.h"
 #include "engine/src/guide/groups/seed_bounds.h"
+#include "layout/src/social/adjacency.h"
 #include "query/src/filter/walk.h"
 #include "query/src/refine/refine.h"
 #include "storage/src/base/workers.h"
@@ -35,6 +37,14 @@ struct Found {
   Merit merit;
 };
 
+/// A community to beat. A search reads its merit, and never who its members are.
+struct Rival : Found {
+  /// By user, false for those who are in no better community. If it is empty, anyone may be.
+  std::vector<bool> may_beat;
+
+  bool outdoes(UserId user) const { return !may_beat.empty() && !may_beat[number(user)]; }
+};
+
 class Packer {
  public:
   Packer(DatabaseAccess::State& state, const PackingTask& task)
@@ -53,6 +63,7 @@ class Packer {
         state_.read([&](Reader& reader) { search_components(reader); });
         for (Rank rank = 0; rank < seeds_.size(); ++rank) requeue(rank);
       } else {
+        state_.read([&](Reader& reader) { search_among_friends(reader); });
         list_new_seeds();
       }
       take_best_first();
@@ -108,22 +119,34 @@ class Packer {
   bool is_full() const { return packing_.communities.size() >= task_.options.max_groups; }
   Merit to_beat() const { return std::max(leader_.merit, best_of_size(least_size_ - 1)); }
 
-  Budget budget_of(uint64_t steps) const {
-    return {std::min(steps, task_.max_steps), task_.deadline.remaining(), task_.options.stop};
+  Budget budget_of(uint64_t steps, unsigned threads = 1) const {
+    return {std::min(steps, task_.max_steps), task_.deadline.remaining(), task_.options.stop,
+            [threads] { return threads; }};
+  }
+
+  Criteria criteria_of(Rank rank, const Rival* rival = nullptr) const {
+    Criteria criteria = task_.limits;
+    criteria.user = task_.ranked[rank];
+    criteria.also_bars = [this, rank, rival](UserId user) {
+      return is_gone(user) || rank_of_[number(user)] < rank ||
+             (rival != nullptr && rival->outdoes(user));
+    };
+    return criteria;
   }
 
   /// Searches around one seed, and returns why that did not settle it. Given a rival, it looks only
   /// for a better community: proving that there is none is far easier than finding the seed's best.
-  /// The search reads the rival's merit, and never who its members are.
   std::optional<StopCause> search(Reader& reader, Rank rank, uint64_t steps,
-                                  const Found& rival = {}) {
-    Seed& seed = seeds_[rank];
-    Criteria criteria = task_.limits;
-    criteria.user = task_.ranked[rank];
-    criteria.also_bars = [&, rank](UserId user) {
-      return is_gone(user) || rank_of_[number(user)] < rank;
-    };
-    Budget budget = budget_of(steps);
+                                  const Rival& rival = {}, unsigned threads = 1) {
+    const std::optional<StopCause> cause =
+        search_within(reader, criteria_of(rank, &rival), seeds_[rank], steps, rival, threads);
+    if (cause == StopCause::Timeout || cause == StopCause::Cancelled) throw Stopped{*cause};
+    return cause;
+  }
+
+  std::optional<StopCause> search_within(Reader& reader, const Criteria& criteria, Seed& seed,
+                                         uint64_t steps, const Rival& rival, unsigned threads) {
+    Budget budget = budget_of(steps, threads);
     Meter meter(reader, false);
     QueryContext context{reader, criteria, budget, meter};
     Findings findings{.members = rival.members, .bound = seed.bound.size};
@@ -132,9 +155,10 @@ class Packer {
     try {
       Pruning pruning;
       TieGraph graph = walk(context, pruning);
-      seed.bound = std::min(seed.bound, best_of_size(graph.size()));
+      const Merit left_out = rival.may_beat.empty() ? Merit{} : rival.merit;
+      seed.bound = std::min(seed.bound, std::max(best_of_size(graph.size()), left_out));
       const uint64_t for_passes = kPassesOfQuickSearch * graph.work() / Budget::kWorkPerStep;
-      if (for_passes > steps) budget = budget_of(for_passes);
+      if (for_passes > steps) budget = budget_of(for_passes, threads);
       if (seed.bound > rival.merit) refine(context, std::move(graph), findings);
     } catch (const Stopped& stopped) {
       cause = stopped.cause;
@@ -146,8 +170,23 @@ class Packer {
     if (reached > std::max(seed.best.merit, rival.merit)) {
       seed.best = {std::move(findings.members), reached};
     }
-    if (cause == StopCause::Timeout || cause == StopCause::Cancelled) throw Stopped{*cause};
     return cause;
+  }
+
+  /// A walk from the top hub covers much of the network. Its friends alone give an early answer.
+  void search_among_friends(Reader& reader) {
+    if (seeds_.empty() || task_.limits.max_hops < 2) return;
+    Criteria criteria = criteria_of(0);
+    std::vector<UserId> circle{criteria.user};
+    AdjacencyReader(reader).for_each_friendship(
+        criteria.user, criteria.k, [&](const Friendship& to) { circle.push_back(to.other); });
+    if (circle.size() <= kTiesOfHub) return;
+    std::ranges::sort(circle);
+    criteria.circle = std::move(circle);
+    // A bound among friends is none for the seed.
+    Seed among_friends = seeds_[0];
+    search_within(reader, criteria, among_friends, kStepsOfQuickSearch, {}, 1);
+    seeds_[0].best = std::move(among_friends.best);
   }
 
   void list_new_seeds() {
@@ -167,16 +206,34 @@ class Packer {
   }
 
   /// A seed that cannot reach as many users as the leader has waits for its search.
-  void search_new_seed(Reader& reader, Rank rank, const Found& rival) {
+  void search_new_seed(Reader& reader, Rank rank, const Rival& rival) {
     Seed& seed = seeds_[rank];
     if (seed.bound > leader_.merit && !rival.members.empty()) {
       Budget budget = budget_of(kStepsOfQuickSearch);
-      const uint32_t reach =
-          count_reach(reader, task_.limits, rank_of_, task_.ranked[rank], budget);
+      const uint64_t reach = count_reach(reader, criteria_of(rank), seed.bound.size, budget);
       seed.bound = std::min(seed.bound, best_of_size(reach));
     }
+    if (rival.outdoes(task_.ranked[rank])) seed.bound = std::min(seed.bound, rival.merit);
     if (seed.bound > leader_.merit || rival.members.empty())
       search(reader, rank, kStepsOfQuickSearch, rival);
+  }
+
+  /// For new seeds, who ascend. Where their walks may cover everyone, it is cheaper to find out
+  /// once who can be in a better community.
+  Rival rival_for(const std::vector<Rank>& batch) {
+    if (leader_.merit.size < kSizeWorthARival) return {};
+    Rival rival = smaller_rival();
+    uint64_t to_walk = 0;
+    for (const Rank rank : batch) {
+      if (seeds_[rank].bound > leader_.merit) to_walk += seeds_[rank].bound.size;
+    }
+    if (to_walk < seeds_.size()) return rival;
+    Budget budget = budget_of(UINT64_MAX);
+    rival.may_beat = state_.read([&](Reader& reader) {
+      return users_who_may_beat(rival.merit.size, batch.front(), reader, task_.limits, rank_of_,
+                                static_cast<Rank>(seeds_.size()), budget);
+    });
+    return rival;
   }
 
   /// Gives the new seeds with the highest bounds a quick search, twice as many as the time before.
@@ -190,7 +247,7 @@ class Packer {
     }
     seeds_at_once_ = std::min(2 * seeds_at_once_, kMostSeedsAtOnce);
     std::ranges::sort(batch);
-    const Found rival = leader_.merit.size >= kSizeWorthARival ? smaller_rival() : Found{};
+    const Rival rival = rival_for(batch);
     const size_t tasks = std::min(batch.size(), kTasksAtOnce);
     workers_.run(tasks, [&](size_t task, unsigned /*thread*/) {
       state_.read([&](Reader& reader) {
@@ -275,11 +332,11 @@ class Packer {
   /// Proving only that a seed cannot beat the leader leaves its bound at the leader's size, and it
   /// contends again as soon as a smaller community leads. Against this rival, a fifth smaller, the
   /// same proof keeps it out of many later turns.
-  Found smaller_rival() const {
+  Rival smaller_rival() const {
     std::vector<UserId> members = leader_.members;
     members.resize(members.size() * 4 / 5);
     const Merit merit = best_of_size(members.size());
-    return {std::move(members), merit};
+    return {{std::move(members), merit}};
   }
 
   /// Searches the contenders in rounds of growing budgets, and puts them back in the queue. Of
@@ -291,8 +348,8 @@ class Packer {
       for (const Rank rank : contenders) {
         Seed& seed = seeds_[rank];
         if (seed.bound <= to_beat() || seed.given_up) continue;
-        const std::optional<StopCause> cause =
-            search(reader, rank, steps, is_early ? smaller_rival() : leader_);
+        const std::optional<StopCause> cause = search(
+            reader, rank, steps, is_early ? smaller_rival() : Rival{leader_}, workers_.threads());
         if (steps == task_.max_steps || cause == StopCause::Size) seed.given_up = cause;
         offer(seed);
       }

@@ -21,6 +21,8 @@
 
 namespace kith::guide {
 
+inline constexpr uint32_t kTiesOfHub = 256;
+
 struct Packing {
   struct Community {
     /// Ascending.

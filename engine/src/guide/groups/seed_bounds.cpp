@@ -3,14 +3,19 @@
 #include "engine/src/guide/groups/seed_bounds.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "layout/src/social/adjacency.h"
 
 namespace kith::guide {
+namespace {
 
-std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
+enum class FirstHop : uint8_t { ToAnyone, ToLowerRank };
+
+/// By rank, at most how many others a user reaches.
+std::vector<uint32_t> count_walks(Reader& reader, const Criteria& limits,
                                   std::span<const uint32_t> rank_of, uint32_t ranked,
-                                  Budget& budget) {
+                                  FirstHop first_hop, Budget& budget) {
   // Longer walks are too many to bound anything.
   constexpr uint32_t kMostHops = 3;
   // By rank. From the second hop on, a friend's count includes the user, who stands in for the
@@ -24,7 +29,8 @@ std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
       const uint32_t rank = rank_of[user];
       if (rank == kNoRank) continue;
       budget.watch(500);
-      const uint32_t highest_rank = hops == limits.max_hops ? rank : 0;
+      const uint32_t highest_rank =
+          hops == limits.max_hops && first_hop == FirstHop::ToLowerRank ? rank : 0;
       uint64_t sum = 0;
       adjacency.for_each_friendship(UserId{user}, limits.k, [&](const Friendship& friendship) {
         const uint32_t other = rank_of[number(friendship.other)];
@@ -36,37 +42,40 @@ std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
     }
     others.swap(further);
   }
-  for (uint32_t rank = 0; rank < ranked; ++rank) {
-    further[rank] = std::min(others[rank] + 1, ranked - rank);
-  }
-  return further;
+  return others;
 }
 
-uint32_t count_reach(Reader& reader, const Criteria& limits, std::span<const uint32_t> rank_of,
-                     UserId seed, Budget& budget) {
-  const DistanceLimit max_distance = limits.max_stored_distance();
-  AdjacencyReader adjacency(reader);
-  std::vector<bool> is_reached(rank_of.size());
-  is_reached[number(seed)] = true;
-  std::vector<UserId> reached{seed};
-  size_t next = 0;
-  for (uint32_t hops = 0; hops < limits.max_hops && next < reached.size(); ++hops) {
-    std::sort(reached.begin() + static_cast<ptrdiff_t>(next), reached.end());
-    for (const size_t end = reached.size(); next < end; ++next) {
-      budget.watch(500);
-      adjacency.for_each_friendship(reached[next], limits.k, [&](const Friendship& friendship) {
-        const uint32_t other = number(friendship.other);
-        if (is_reached[other] || rank_of[other] == kNoRank ||
-            rank_of[other] < rank_of[number(seed)] ||
-            max_distance.surely_beyond(friendship.least_distance)) {
-          return;
-        }
-        is_reached[other] = true;
-        reached.push_back(friendship.other);
-      });
-    }
+}  // namespace
+
+std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
+                                  std::span<const uint32_t> rank_of, uint32_t ranked,
+                                  Budget& budget) {
+  std::vector<uint32_t> bounds =
+      count_walks(reader, limits, rank_of, ranked, FirstHop::ToLowerRank, budget);
+  for (uint32_t rank = 0; rank < ranked; ++rank) {
+    bounds[rank] = std::min(bounds[rank] + 1, ranked - rank);
   }
-  return static_cast<uint32_t>(reached.size());
+  return bounds;
+}
+
+std::vector<bool> users_who_may_beat(uint64_t size, uint32_t highest_rank, Reader& reader,
+                                     const Criteria& limits, std::vector<uint32_t> rank_of,
+                                     uint32_t ranked, Budget& budget) {
+  std::ranges::replace_if(rank_of, [&](uint32_t rank) { return rank < highest_rank; }, kNoRank);
+  const auto count_left = [&] {
+    return std::ssize(rank_of) - std::ranges::count(rank_of, kNoRank);
+  };
+  for (auto left = count_left(); left > 0;) {
+    const std::vector<uint32_t> others =
+        count_walks(reader, limits, rank_of, ranked, FirstHop::ToAnyone, budget);
+    std::ranges::replace_if(
+        rank_of, [&](uint32_t rank) { return rank != kNoRank && others[rank] < size; }, kNoRank);
+    const auto before = std::exchange(left, count_left());
+    if (left >= before - before / 16) break;
+  }
+  std::vector<bool> may_beat(rank_of.size());
+  for (size_t user = 0; user < rank_of.size(); ++user) may_beat[user] = rank_of[user] != kNoRank;
+  return may_beat;
 }
 
 }  // namespace kith::guide

@@ -18,9 +18,10 @@ std::vector<uint32_t> bound_seeds(Reader& reader, const Criteria& limits,
                                   std::span<const uint32_t> rank_of, uint32_t ranked,
                                   Budget& budget);
 
-/// A sharper bound for one of them, `seed`: how many of no higher rank are within max_hops. It
-/// costs far less than a walk, which also reads the friendships of those on the last hop.
-uint32_t count_reach(Reader& reader, const Criteria& limits, std::span<const uint32_t> rank_of,
-                     UserId seed, Budget& budget);
+/// By user: false for one who is in no community of more than `size` users of `highest_rank` or
+/// lower. It drops whoever has too few walks, again and again. Without the top hubs, few are left.
+std::vector<bool> users_who_may_beat(uint64_t size, uint32_t highest_rank, Reader& reader,
+                                     const Criteria& limits, std::vector<uint32_t> rank_of,
+                                     uint32_t ranked, Budget& budget);
 
 }  // namespace kith::guide

@@ -1,0 +1,33 @@
+#include "engine/src/guide/count_reach.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "layout/src/social/adjacency.h"
+
+namespace kith::guide {
+
+uint64_t count_reach(Reader& reader, const Criteria& criteria, uint64_t enough, Budget& budget) {
+  const DistanceLimit max_distance = criteria.max_stored_distance();
+  AdjacencyReader adjacency(reader);
+  std::vector<bool> is_met(reader.manifest.social.users);
+  is_met[number(criteria.user)] = true;
+  std::vector<UserId> reached{criteria.user};
+  size_t next = 0;
+  for (uint32_t hops = 0; hops < criteria.max_hops && next < reached.size(); ++hops) {
+    std::sort(reached.begin() + static_cast<ptrdiff_t>(next), reached.end());
+    for (const size_t end = reached.size(); next < end; ++next) {
+      budget.watch(500);
+      adjacency.for_each_friendship(reached[next], criteria.k, [&](const Friendship& friendship) {
+        const UserId other = friendship.other;
+        if (is_met[number(other)] || max_distance.surely_beyond(friendship.least_distance)) return;
+        is_met[number(other)] = true;
+        if (!criteria.bars(other)) reached.push_back(other);
+      });
+      if (reached.size() >= enough) return enough;
+    }
+  }
+  return reached.size();
+}
+
+}  // namespace kith::guide
