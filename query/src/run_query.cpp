@@ -61,7 +61,7 @@ void apply_switches(Reader& reader, const Criteria& criteria, const QueryOptions
 class QueryRun {
  public:
   QueryRun(Reader& reader, const Query& query, const QueryOptions& options, const Tuning& tuning,
-           ThreadAllowance threads)
+           ThreadAllowance threads, HeadStart& start)
       : query_(query),
         options_(options),
         meter_(reader, options, &query, Phase::Lookup),
@@ -69,12 +69,15 @@ class QueryRun {
                 std::move(threads)),
         criteria_(resolve(reader, query, options.as_published, answer_.warnings)),
         context_{reader, criteria_, budget_, meter_, Techniques::of(options), tuning},
-        pruning_(options) {
+        pruning_(options),
+        findings_(start.findings),
+        most_listed_(start.most_listed) {
+    criteria_.also_bars = start.outdone;
     apply_switches(reader, criteria_, options, context_.techniques);
   }
 
   Answer run(std::optional<Filtered> filtered) {
-    findings_.bound = context_.reader.manifest.social.users;
+    findings_.bound = std::min<uint64_t>(findings_.bound, context_.reader.manifest.social.users);
     std::optional<StopCause> stop;
     try {
       search(filtered);
@@ -89,6 +92,10 @@ class QueryRun {
   }
 
  private:
+  bool is_settled() const {
+    return !findings_.members.empty() && findings_.members.size() >= findings_.bound;
+  }
+
   void search(std::optional<Filtered>& filtered) {
     meter_.enter(Phase::Filter);
     if (options_.filter != nullptr && !filtered) {
@@ -100,6 +107,7 @@ class QueryRun {
                               : options_.method;
     answer_.stats.method = filtered ? filtered->method : to_string(method);
     if (filtered) pruning_ = filtered->pruning;
+    if (is_settled()) return;
     if (criteria_.needs_keyword &&
         !context_.adjacency.has_any_keyword(criteria_.user, criteria_.keywords)) {
       context_.empty_reason.note(Obstacle::OwnKeywords);
@@ -121,7 +129,7 @@ class QueryRun {
     }
     meter_.enter(Phase::Search);
     findings_.bound = std::min<uint64_t>(findings_.bound, graph.size());
-    if (!drop_by_visits(context_, graph)) return;
+    if (is_settled() || !drop_by_visits(context_, graph)) return;
     if (refines_as_the_paper()) {
       findings_.members = refine_as_the_paper(context_, std::move(graph));
     } else {
@@ -189,7 +197,7 @@ class QueryRun {
     if (query_.max_size) answer_.tightest = findings_.members.empty() ? answer_.proven : !stop;
     if (options_.meet > 0) answer_.meet.emplace();
     if (!findings_.members.empty()) {
-      report_members();
+      if (findings_.members.size() <= most_listed_) report_members();
     } else if (answer_.proven) {
       answer_.reason_code = context_.empty_reason.code();
       answer_.reason = context_.empty_reason.reason(query_);
@@ -268,7 +276,8 @@ class QueryRun {
   Criteria criteria_;
   QueryContext context_;
   Pruning pruning_;
-  Findings findings_;
+  Findings& findings_;
+  uint64_t most_listed_;
 };
 
 }  // namespace
@@ -277,7 +286,14 @@ Answer run_query(Reader& reader, const Query& query, const QueryOptions& options
                  std::optional<Filtered> filtered, const Tuning& tuning, ThreadAllowance threads) {
   if (!threads) threads = [&] { return options.threads; };
   if (options.cold && options.filter != nullptr) options.filter->clear_caches();
-  return QueryRun(reader, query, options, tuning, std::move(threads)).run(std::move(filtered));
+  HeadStart none;
+  return QueryRun(reader, query, options, tuning, std::move(threads), none)
+      .run(std::move(filtered));
+}
+
+Answer run_query_from(HeadStart& start, Reader& reader, const Query& query,
+                      const QueryOptions& options, ThreadAllowance threads) {
+  return QueryRun(reader, query, options, usual_tuning(), std::move(threads), start).run({});
 }
 
 }  // namespace kith

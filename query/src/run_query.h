@@ -1,6 +1,8 @@
 // A query from start to end: look-ups, a filter, refinement, and the answer in the caller's terms.
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,6 +11,7 @@
 #include "layout/src/reader.h"
 #include "query/src/context/query_context.h"
 #include "query/src/filter/pruning.h"
+#include "query/src/refine/refine.h"
 
 namespace kith {
 
@@ -28,5 +31,20 @@ struct Filtered {
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
                  std::optional<Filtered> filtered = {}, const Tuning& tuning = usual_tuning(),
                  ThreadAllowance threads = {});
+
+/// What the answers for other users, under the same limits, tell a query.
+struct HeadStart {
+  /// A community that holds the query's user, if one is known, and a bound.
+  Findings findings;
+  /// Users who are in no larger community than that one.
+  std::function<bool(UserId)> outdone;
+  /// An answer with more members than this comes without their ids, details and places to meet.
+  uint64_t most_listed = UINT64_MAX;
+};
+
+/// Looks only for a larger community than `start` has, and leaves the outcome in its findings. Not
+/// for max_size or the paper's refinement.
+Answer run_query_from(HeadStart& start, Reader& reader, const Query& query,
+                      const QueryOptions& options, ThreadAllowance threads = {});
 
 }  // namespace kith
