@@ -1,5 +1,10 @@
 // Fetching pages in batches, and eviction policies of one's own.
 #include <gmock/gmock.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include <fstream>
 #include <list>
@@ -9,6 +14,7 @@
 #include "kith/storage/eviction.h"
 #include "kith/storage/replay.h"
 #include "storage/src/tables/page_reader.h"
+#include "storage/src/tables/record_directory.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 
@@ -62,15 +68,103 @@ TEST_F(NumberedPages, AMissBringsTheExpectedPagesAndCountsThoseNotUsed) {
   const PageFile file(path_, FileSystem::real(), true);
   BufferPool pool(file, {});
   PageReader reader(pool);
-  for (const uint32_t page : {9, 3, 5, 3, 7}) reader.expect(PageId{page}, kNumbered);
+  for (const uint32_t page : {90, 30, 50, 30, 70}) reader.expect(PageId{page}, kNumbered);
   EXPECT_EQ(reads_in(reader.counts()), 0);
-  for (const uint32_t page : {5, 7, 5}) {
+  for (const uint32_t page : {50, 70, 50}) {
     EXPECT_EQ(reader.read(PageId{page}, kNumbered)[0], static_cast<std::byte>(page));
     EXPECT_EQ(reads_in(reader.counts()), 4);
   }
   EXPECT_EQ(reader.unused_reads(), 2);
   EXPECT_EQ(pool.pinned(), 1);
   EXPECT_EQ(BufferPool(file, {.batch_reads = false}).batch_size(), 0);
+}
+
+TEST_F(NumberedPages, ANarrowGapInABatchIsReadAndCountedToo) {
+  const PageFile file(path_, FileSystem::real(), true);
+  for (const auto& [frames, reads] : {std::pair<size_t, uint64_t>(200, 6), {16, 4}}) {
+    BufferPool pool(file, {.bytes = frames * 4096});
+    PageReader reader(pool);
+    for (const uint32_t page : {12, 15, 100}) reader.expect(PageId{page}, kNumbered);
+    for (const uint32_t page : {11, 12, 15, 100}) {
+      EXPECT_EQ(reader.read(PageId{page}, kNumbered)[0], static_cast<std::byte>(page));
+    }
+    EXPECT_EQ(reads_in(reader.counts()), reads);
+    EXPECT_EQ(reader.unused_reads(), reads - 4);
+    EXPECT_EQ(pool.holds(PageId{13}), reads > 4);
+  }
+}
+
+TEST_F(NumberedPages, AnExpectedDirectoryPageComesWithTheNextMiss) {
+  PageWriter writer(path_, {.page_size = 1024}, FileSystem::real());
+  RecordTableWriter records(writer, kNumbered);
+  for (int page = 0; page < 600; ++page) records.append(std::array<std::byte, 900>{});
+  const RecordTable table = records.finish();
+  writer.finish();
+  ASSERT_EQ(table.top.size(), 3);
+
+  const PageFile file(path_, FileSystem::real(), true);
+  BufferPool pool(file, {});
+  PageReader reader(pool);
+  expect_directory(reader, table, 300);
+  reader.read(table.first_page, kNumbered);
+  EXPECT_EQ(reader.unused_reads(), 1);
+  RecordCursor(reader, table).read(300);
+  EXPECT_EQ(reader.unused_reads(), 0);
+}
+
+TEST_F(NumberedPages, ALongRecordComesWholeWithItsFirstPage) {
+  PageWriter writer(path_, {.page_size = 1024}, FileSystem::real());
+  RecordTableWriter records(writer, kNumbered);
+  for (const size_t size : {2500, 10, 3500, 1500}) records.append(std::vector<std::byte>(size));
+  const RecordTable table = records.finish();
+  writer.finish();
+
+  const PageFile file(path_, FileSystem::real(), true);
+  for (const auto& [key, pages] : {std::pair(0U, 3U), {1, 1}, {2, 4}, {3, 2}}) {
+    BufferPool pool(file, {}, 100);
+    PageReader reader(pool);
+    RecordCursor cursor(reader, table);
+    cursor.read_until(key, [](Bytes) { return true; });
+    EXPECT_EQ(reads_in(reader.counts()), pages);
+    EXPECT_EQ(reader.unused_reads(), pages - 1);
+    cursor.read(key);
+    EXPECT_EQ(reads_in(reader.counts()), pages);
+    EXPECT_EQ(reader.unused_reads(), 0);
+  }
+}
+
+/// Makes one system call fail on this thread alone, as a container's profile may.
+bool refuse_on_this_thread(uint32_t call) {
+  std::array<sock_filter, 4> rules{{BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr)),
+                                    BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, call, 0, 1),
+                                    BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
+                                    BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)}};
+  const sock_fprog program{rules.size(), rules.data()};
+  return ::prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+         ::prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0;
+}
+
+TEST_F(NumberedPages, ABatchIsReadPlainlyWhereTheKernelRefusesTheRing) {
+  const PageFile file(path_, FileSystem::real(), true);
+  for (const uint32_t call : {SYS_io_uring_setup, SYS_io_uring_enter}) {
+    // A new thread has no ring yet, and its filter ends with it.
+    std::jthread([&] {
+      if (!refuse_on_this_thread(call)) GTEST_SKIP() << "this system has no seccomp filters";
+      ASSERT_EQ(::syscall(call, -1, 0, 0, 0, 0, 0), -1);
+      ASSERT_EQ(errno, EPERM);
+      BufferPool pool(file, {});
+      PageReader reader(pool);
+      for (const uint32_t first : {1, 101}) {
+        const std::array pages{first, first + 1, first + 50};
+        for (const uint32_t page : pages) reader.expect(PageId{page}, kNumbered);
+        for (const uint32_t page : pages) {
+          EXPECT_EQ(reader.read(PageId{page}, kNumbered)[0], static_cast<std::byte>(page));
+          EXPECT_TRUE(pool.holds(PageId{pages.back()}));
+        }
+      }
+      EXPECT_EQ(reads_in(reader.counts()), 6);
+    }).join();
+  }
 }
 
 TEST_F(NumberedPages, ADamagedPageInABatchFailsOnlyWhoeverPinsIt) {

@@ -15,6 +15,7 @@
 #include "layout/src/model/numbering.h"
 #include "layout/src/social/adjacency.h"
 #include "query/src/tuning.h"
+#include "storage/src/tables/record_directory.h"
 
 namespace kith {
 namespace {
@@ -46,6 +47,11 @@ class Walk {
       context_.empty_reason.note(Obstacle::Hops);
       people_[0].state = State::Kept;
       return graph();
+    }
+    if (max_distance_.is_set() && context_.techniques.pair_table) {
+      // Refinement would wait for this page alone. Now it comes with the first wave.
+      storage::expect_directory(context_.reader.pages, context_.reader.manifest.roads.pair_rows,
+                                number(criteria_.user));
     }
     read(0, true);
     const bool by_influence = min_influence_ > 0 && max_hops_ >= tuning_.many_hops;

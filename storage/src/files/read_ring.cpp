@@ -1,9 +1,11 @@
 #include "storage/src/files/read_ring.h"
 
 #include <liburing.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <thread>
 
@@ -11,6 +13,18 @@
 
 namespace kith::storage {
 namespace {
+
+/// Requests that follow one another in the file. The device serves them as one.
+using Run = std::span<ReadRequest>;
+
+Run first_run(std::span<ReadRequest> requests) {
+  size_t size = 1;
+  while (size < requests.size() &&
+         requests[size].offset == requests[size - 1].offset + requests[size - 1].into.size()) {
+    ++size;
+  }
+  return requests.first(size);
+}
 
 /// One thread's ring. Nothing is in flight between its calls.
 class ReadRing {
@@ -28,13 +42,20 @@ class ReadRing {
   /// Takes up to kEntries.
   void read(int descriptor, std::span<ReadRequest> requests) {
     if (!is_open_) return;
-    for (ReadRequest& request : requests) {
+    std::array<iovec, kEntries> buffers;
+    std::ranges::transform(requests, buffers.begin(), [](const ReadRequest& request) {
+      return iovec{request.into.data(), request.into.size()};
+    });
+    std::array<Run, kEntries> runs;
+    unsigned wanted = 0;
+    for (size_t first = 0; first < requests.size(); ++wanted) {
+      Run& run = runs[wanted] = first_run(requests.subspan(first));
       io_uring_sqe* entry = io_uring_get_sqe(&ring_);
-      io_uring_prep_read(entry, descriptor, request.into.data(),
-                         static_cast<unsigned>(request.into.size()), request.offset);
-      io_uring_sqe_set_data(entry, &request);
+      io_uring_prep_readv(entry, descriptor, &buffers[first], static_cast<unsigned>(run.size()),
+                          run.front().offset);
+      io_uring_sqe_set_data(entry, &run);
+      first += run.size();
     }
-    const auto wanted = static_cast<unsigned>(requests.size());
     io_uring_submit_and_wait(&ring_, wanted);
     const unsigned refused = io_uring_sq_ready(&ring_);
     for (unsigned in_flight = wanted - refused; in_flight > 0; --in_flight) finish_one();
@@ -43,12 +64,15 @@ class ReadRing {
   }
 
  private:
-  /// The kernel writes into the request's memory until this returns, so no failure ends the wait.
+  /// The kernel writes into the run's memory until this returns, so no failure ends the wait.
   void finish_one() {
     io_uring_cqe* done = nullptr;
     while (io_uring_wait_cqe(&ring_, &done) != 0) std::this_thread::yield();
-    static_cast<ReadRequest*>(io_uring_cqe_get_data(done))->got =
-        static_cast<size_t>(std::max(done->res, 0));
+    auto left = static_cast<size_t>(std::max(done->res, 0));
+    for (ReadRequest& request : *static_cast<Run*>(io_uring_cqe_get_data(done))) {
+      request.got = std::min(left, request.into.size());
+      left -= request.got;
+    }
     io_uring_cqe_seen(&ring_, done);
   }
 

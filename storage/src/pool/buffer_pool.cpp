@@ -242,6 +242,7 @@ struct BufferPool::State {
     for (size_t i = 0; i < claimed.size(); ++i) {
       if (const std::optional<Page>& page = reads[i].page) {
         publish(claimed[i], *page, 0);
+        pages[i].kind = page->kind;  // the caller may only have guessed it
       } else {
         abandon(claimed[i]);
       }

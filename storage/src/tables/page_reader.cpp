@@ -4,6 +4,29 @@
 #include <vector>
 
 namespace kith::storage {
+namespace {
+
+/// One more request costs the device about as much as this many more pages in a request.
+constexpr size_t kWidestGap = 8;
+
+/// Adds the pages in the narrow gaps of an ascending batch, while it stays within `most`.
+std::vector<PageRef> with_gaps_filled(const std::vector<PageRef>& batch, size_t most) {
+  std::vector<PageRef> filled;
+  size_t room = most - batch.size();
+  for (const PageRef& page : batch) {
+    if (!filled.empty() && filled.back().kind == page.kind) {
+      const auto end = static_cast<uint32_t>(page.id);
+      uint32_t next = static_cast<uint32_t>(filled.back().id) + 1;
+      if (end - next <= std::min(kWidestGap, room)) {
+        for (; next < end; ++next, --room) filled.push_back({PageId{next}, page.kind});
+      }
+    }
+    filled.push_back(page);
+  }
+  return filled;
+}
+
+}  // namespace
 
 Pin PageReader::pin_among_batches(PageRef page) {
   expected_.erase(page.id);
@@ -23,8 +46,9 @@ void PageReader::fetch_with_expected(PageRef page) {
     if (next == expected_.end()) next = expected_.begin();
     batch.push_back({next->first, next->second});
   }
-  // The device's driver merges neighbours that come one after the other.
+  // Neighbours that come one after the other go to the device as one request.
   std::ranges::sort(batch, {}, &PageRef::id);
+  batch = with_gaps_filled(batch, batch_size_);
   batch.resize(pool_.fetch(batch, counts_));
   fetched_ += batch.size();
   for (const PageRef& fetched : batch) unused_.insert(fetched.id);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "storage/src/tables/record_directory.h"
+
 namespace kith::storage {
 namespace {
 
@@ -26,7 +28,34 @@ uint32_t last_at_most(Bytes keys, uint32_t key) {
   return static_cast<uint32_t>(found);
 }
 
+struct DirectoryLevels {
+  /// The first page of each, from the lowest. Four are enough for 2^32 pages of the smallest size.
+  std::array<uint32_t, 4> starts{};
+  size_t count = 0;
+};
+
+DirectoryLevels directory_of(const RecordTable& table) {
+  DirectoryLevels levels;
+  uint32_t next_page = static_cast<uint32_t>(table.first_page) + table.pages;
+  for (uint32_t size = table.pages; size > kMostTopKeys; next_page += size) {
+    if (levels.count == levels.starts.size() || table.fan_out == 0) {
+      throw_malformed("a table's directory is too deep");
+    }
+    levels.starts[levels.count++] = next_page;
+    size = (size - 1) / table.fan_out + 1;
+  }
+  return levels;
+}
+
 }  // namespace
+
+void expect_directory(PageReader& pages, const RecordTable& table, uint32_t key) {
+  if (!pages.reads_in_batches() || key >= table.records) return;
+  const DirectoryLevels levels = directory_of(table);
+  if (levels.count == 0) return;
+  const uint32_t index = last_at_most(std::as_bytes(std::span(table.top)), key);
+  pages.expect(PageId{levels.starts[levels.count - 1] + index}, PageKind::Directory);
+}
 
 RecordTableWriter::RecordTableWriter(PageWriter& file, PageKind kind)
     : file_(file),
@@ -103,21 +132,16 @@ void RecordCursor::seek(uint32_t key) {
   page_ = PageId{static_cast<uint32_t>(table_.first_page) + window_start_ + index};
   first_key_ = window_[index];
   keys_on_page_ = window_[index + 1] - first_key_;
+  if (!pages_.reads_in_batches()) return;
+  // The later pages of a long record are those on which no key starts.
+  for (uint32_t next = index + 1; next < window_size_ && window_[next] == window_[next + 1];
+       ++next) {
+    pages_.expect(PageId{static_cast<uint32_t>(page_) + next - index}, table_.kind);
+  }
 }
 
 void RecordCursor::move_window(uint32_t key) {
-  // Where each level of the directory starts. Four are enough for 2^32 pages of the smallest size.
-  std::array<uint32_t, 4> level_start{};
-  size_t levels = 0;
-  uint32_t next_page = static_cast<uint32_t>(table_.first_page) + table_.pages;
-  for (uint32_t size = table_.pages; size > kMostTopKeys; next_page += size) {
-    if (levels == level_start.size() || table_.fan_out == 0) {
-      throw_malformed("a table's directory is too deep");
-    }
-    level_start[levels++] = next_page;
-    size = (size - 1) / table_.fan_out + 1;
-  }
-
+  auto [level_start, levels] = directory_of(table_);
   Bytes keys = std::as_bytes(std::span(table_.top));
   uint32_t keys_before = 0;  // in their level
   uint32_t end_key = table_.records;
