@@ -157,3 +157,9 @@ def test_an_empty_answer_says_why(open_page: OpenPage, street: Path) -> None:
         assert answer["reason"] in texts(page, "#lead")[0]
         assert find(page, "#map")[0].is_displayed() == has_map
         assert not find(page, "#ties")[0].is_displayed()
+
+
+def test_the_papers_set_is_not_called_a_community(open_page: OpenPage, bar: Path) -> None:
+    page = open_page(bar, "--user", "ann", "--refinement", "paper")
+    assert page.title.startswith("A set of ")
+    assert "need not be close to each other" in texts(page, "#lead")[0]

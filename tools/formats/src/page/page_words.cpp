@@ -9,6 +9,9 @@ namespace {
 
 constexpr size_t kMostNamedInLead = 8;
 
+/// The paper's refinement leaves a set that need not be a community.
+bool is_papers_set(const Answer& answer) { return answer.stopped_by == "refinement"; }
+
 /// By the column "name", if the page shows metadata.
 std::string person_text(const Result& result, const std::string& id) {
   if (!result.style.metadata) return id;
@@ -20,6 +23,10 @@ std::string person_text(const Result& result, const std::string& id) {
 
 std::string who_sentence(const Result& result) {
   const std::vector<std::string>& members = result.answer.members;
+  if (is_papers_set(result.answer)) {
+    return fmt::format("{} people pass the checks against {}, but need not be close to each other.",
+                       count_text(members.size()), person_text(result, result.answer.user));
+  }
   if (members.size() <= kMostNamedInLead) {
     std::vector<std::string> names;
     for (const std::string& id : members) names.push_back(person_text(result, id));
@@ -58,8 +65,8 @@ std::string page_title(const Result& result) {
   const Answer& answer = result.answer;
   if (result.group > 0) return fmt::format("Group {}", result.group);
   if (answer.members.empty()) return "No community around " + answer.user;
-  return fmt::format("A community of {} around {}", count_text(answer.members.size(), "member"),
-                     answer.user);
+  return fmt::format("A {} of {} around {}", is_papers_set(answer) ? "set" : "community",
+                     count_text(answer.members.size(), "member"), answer.user);
 }
 
 std::string community_lead(const Result& result, const Info& info) {
