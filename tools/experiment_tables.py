@@ -112,7 +112,16 @@ def markdown(title: str, header: Sequence[str], lines: Iterable[Sequence[str]]) 
 
 
 def figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 20 else f"{value:.3g}" if value < 1 else f"{value:.1f}"
+    return f"{value:,.0f}" if value >= 20 else f"{value:.2g}" if value < 1 else f"{value:.1f}"
+
+
+def pages(row: Row) -> str:
+    mark = "†" if row["unproven_share"] > 0 else ""
+    return f"{figure(row['page_accesses'])} ({figure(row['cold_reads'])}){mark}"
+
+
+def milliseconds(row: Row) -> str:
+    return figure(row["micros"] / 1000)
 
 
 class Report:
@@ -131,66 +140,72 @@ class Report:
             cells.append(show(rows[0]) if rows else "")
         return cells
 
-    def table(self, title: str, lines: Iterable[Sequence[str]]) -> str:
-        return markdown(title, ["", *self.datasets], lines)
+    def table(self, title: str, corner: str, lines: Iterable[Sequence[str]]) -> str:
+        return markdown(title, [corner, *self.datasets], lines)
 
-    def by_method(self, title: str, methods: list[str], show: Callable[[Row], str]) -> str:
+    def by_method(self, title: str, corner: str, show: Callable[[Row], str],
+                  others: Sequence[str] = ()) -> str:
+        methods = filter(is_main_method, distinct(self.tables["summary"], "method"))
         lines = [self.across(f"`{method}`", "summary", show, parameter="defaults", method=method)
-                 for method in methods]
+                 for method in (*methods, *others)]
         lines.append(self.across("`index`, with the bound over check-ins", "summary", show,
                                  parameter="checkin-bounds", method="index"))
-        return self.table(title, lines)
+        return self.table(title, corner, lines)
 
-    def gains(self, title: str, show: Callable[[Row], str]) -> str:
-        return self.table(title, (
-            self.across(name, "summary", show, parameter=parameter, method=method)
+    def answers(self) -> str:
+        shown: dict[str, Callable[[Row], str]] = {
+            "Queries": lambda row: str(row["queries"]),
+            "Empty": lambda row: f"{row['empty_share']:.0%}",
+            "Unproven": lambda row: f"{row['unproven_share']:.0%}",
+            "Members": lambda row: figure(row["members"])}
+        return self.table("The answers of `walk`:", "Answers", (
+            self.across(name, "summary", show, parameter="defaults", method="walk")
+            for name, show in shown.items()))
+
+    def gains(self) -> str:
+        return self.table("`walk` without each gain, in pages and in median time:", "Without", (
+            self.across(name, "summary", lambda row: f"{pages(row)}, {milliseconds(row)} ms",
+                        parameter=parameter, method=method)
             for name, (parameter, method) in GAINS.items()))
 
     def violations(self) -> str:
         shown: dict[str, Callable[[Row], str]] = {
             "Sets judged": lambda row: f"{row['judged']} of {row['sets']}",
-            "Mean size of the set": lambda row: figure(row["members"]),
+            "Members": lambda row: figure(row["members"]),
             "Sets that are no community": lambda row: f"{row['broken_sets']:.0%}",
             "Pairs that break a rule": lambda row: f"{row['broken_pairs']:.0%}",
-            "Median of the most hops": lambda row: f"{row['most_hops']:g}",
-            "Median of the least influence": lambda row: f"{row['least_influence']:.2f}",
-            "Median of the longest distance": lambda row: figure(row["farthest"])}
-        return self.table("The paper's refinement:", (
-            self.across(name, "violations", show) for name, show in shown.items()))
+            "Most hops": lambda row: f"{row['most_hops']:g}",
+            "Least influence": lambda row: f"{row['least_influence']:.2f}",
+            "Longest distance": lambda row: figure(row["farthest"])}
+        return self.table(
+            "The paper's refinement. The last three rows are medians over the sets:",
+            "The paper's set",
+            (self.across(name, "violations", show) for name, show in shown.items()))
+
+    def page_sizes(self, dataset: str) -> str:
+        rows = where(self.tables["summary"], dataset=dataset, parameter="page-size")
+        sizes = [f"{int(size) // 1024} KiB" for size in distinct(rows, "value")]
+        return markdown(f"Pages by page size, on {dataset}:", ["Page size", *sizes], (
+            [f"`{method}`", *map(pages, where(rows, method=method))]
+            for method in distinct(rows, "method")))
 
     def text(self) -> str:
-        def pages(row: Row) -> str:
-            return f"{figure(row['page_accesses'])} ({figure(row['cold_reads'])})"
-
-        summary = self.tables["summary"]
-        methods = [name for name in distinct(summary, "method") if is_main_method(name)]
-        sizes = where(summary, parameter="page-size")
-        answers: dict[str, Callable[[Row], str]] = {
-            "Queries": lambda row: str(row["queries"]),
-            "Empty": lambda row: f"{row['empty_share']:.0%}",
-            "Unproven": lambda row: f"{row['unproven_share']:.0%}",
-            "Members": lambda row: figure(row["members"])}
         return "".join([
-            self.table("The answers:", (
-                self.across(name, "summary", show, parameter="defaults", method="walk")
-                for name, show in answers.items())),
-            self.by_method("Mean page accesses (cold reads, with the catalog's):", methods, pages),
-            self.by_method("Mean candidates:", [*methods, *EXACT_FILTERS],
-                           lambda row: figure(row["candidates"])),
-            self.by_method("Median ms:", methods, lambda row: figure(row["micros"] / 1000)),
-            self.gains("`walk` without each gain, in page accesses (cold reads):", pages),
-            self.gains("The same in median ms:", lambda row: figure(row["micros"] / 1000)),
-            self.violations(),
-            self.table("Page accesses (cold reads) by page size:", (
-                self.across(f"`{method}`, {int(size) // 1024} KiB", "summary", pages,
-                            parameter="page-size", value=size, method=method)
-                for method in distinct(sizes, "method") for size in distinct(sizes, "value"))),
-            self.table("MB (seconds to build):", (
+            self.answers(),
+            self.by_method("Mean page accesses (cold reads, with the catalog's). "
+                           "† means that the budget ended some queries:", "Method", pages),
+            self.by_method("Median times:", "Milliseconds", milliseconds),
+            *map(self.page_sizes, self.datasets),
+            self.gains(),
+            self.table("The trees and the pair table:", "MB (seconds to build)", (
                 self.across(name, "indexes",
-                            lambda row: f"{figure(row['bytes'] / 1e6)} ({row['seconds']:.2f})",
+                            lambda row: f"{figure(row['bytes'] / 1e6)} ({figure(row['seconds'])})",
                             index=name)
                 for name in distinct(self.tables["indexes"], "index"))),
-            self.table("Bytes (pages) written for a change:", (
+            self.violations(),
+            self.by_method("Mean candidates:", "Candidates",
+                           lambda row: figure(row["candidates"]), EXACT_FILTERS),
+            self.table("Bytes (pages) written for a change:", "Change", (
                 self.across(name, "writes",
                             lambda row: f"{figure(row['bytes'])} ({figure(row['pages'])})",
                             change=name)
