@@ -176,11 +176,32 @@ TEST(MeanDistances, FollowTheDefinitionWhateverTheReach) {
   }
 }
 
-TEST(MeanDistances, VectorAndPlainSweepsGiveTheSameBits) {
-  for (uint64_t seed = 0; seed < 8; ++seed) {
+// Sparse trips take other loops than dense ones, and deal their sources into batches another way.
+TEST(MeanDistances, FollowTheDefinitionForFewTrips) {
+  for (uint64_t seed = 0; seed < 24; ++seed) {
+    SCOPED_TRACE(seed);
     std::mt19937_64 random(seed);
-    const AllTrips all(
-        people_on(street_grid(random, 16, static_cast<Lengths>(seed % 4), 0.7), 50, random));
+    const RoadNetwork grid = street_grid(random, 2 + seed / 2, static_cast<Lengths>(seed % 4), 0.9);
+    AllTrips all(people_on(seed % 2 == 0 ? grid : with_directions(grid, random), 120, random));
+    std::erase_if(all.trips, [&](const Trip&) { return random() % 100 > seed % 3; });
+    PlainRoutes plain(all.network.roads);
+    for (const double reach : {100.0, kInfinity}) {
+      const std::vector<double> found = all.measure(reach);
+      EXPECT_EQ(found, all.measure(reach, RphastKernels::plain()));
+      for (size_t trip = 0; trip < found.size(); ++trip) {
+        const auto [source, target] = all.trips[trip];
+        ASSERT_PRED2(is_close, found[trip], plain.mean(all.network, source, target));
+      }
+    }
+  }
+}
+
+TEST(MeanDistances, VectorAndPlainSweepsGiveTheSameBits) {
+  for (uint64_t seed = 0; seed < 16; ++seed) {
+    std::mt19937_64 random(seed);
+    const RoadNetwork grid =
+        street_grid(random, seed % 3 == 0 ? 3 : 16, static_cast<Lengths>(seed % 4), 0.7);
+    const AllTrips all(people_on(seed < 8 ? grid : with_directions(grid, random), 50, random));
     for (const double reach : {400.0, kInfinity}) {
       EXPECT_EQ(all.measure(reach, RphastKernels::plain()),
                 all.measure(reach, RphastKernels::fastest()));

@@ -4,11 +4,13 @@
 #include <cmath>
 
 #include "layout/src/model/geometry.h"
+#include "query/src/roads/memory_work.h"
 
 namespace kith {
 namespace {
 
 constexpr uint64_t kWorkPerSpacePoint = 50;
+constexpr uint64_t kWorkPerLineShare = 3;
 constexpr uint64_t kWorkPerLines = 20;
 constexpr uint64_t kWorkPerLongArcs = 300;
 
@@ -24,17 +26,13 @@ SpacePoint in_space(Point point, bool on_globe) {
 
 LineDistances::LineDistances(std::span<const Spot> spots, bool on_globe, Budget& budget,
                              const RphastKernels& kernels)
-    : on_globe_(on_globe),
-      budget_(budget),
-      kernels_(kernels),
-      distances_(spots.size()),
-      measured_in_(spots.size()) {
+    : on_globe_(on_globe), kernels_(kernels), distances_(spots.size()), measured_in_(spots.size()) {
   points_.reserve(spots.size());
   for (const Spot& spot : spots) points_.push_back(in_space(spot.point, on_globe));
   budget.spend(kWorkPerSpacePoint * spots.size());
 }
 
-void LineDistances::set_sources(std::span<const uint32_t> sources) {
+void LineDistances::set_sources(std::span<const uint32_t> sources, uint64_t /*shares*/) {
   ++batch_;
   for (size_t lane = 0; lane < kLanes; ++lane) {
     const SpacePoint& point = points_[sources[std::min(lane, sources.size() - 1)]];
@@ -42,19 +40,20 @@ void LineDistances::set_sources(std::span<const uint32_t> sources) {
   }
 }
 
-const Lanes* LineDistances::to(std::span<const Share> targets) {
-  uint64_t work = targets.size();
-  for (const Share& target : targets) {
+uint64_t LineDistances::mean(std::span<const Share> shares, MeanLanes& mean) {
+  const uint64_t reading = work_of_random_read(distances_.size() * sizeof(Lanes));
+  uint64_t work = (kWorkPerLineShare + reading) * shares.size();
+  for (const Share& target : shares) {
     if (measured_in_[target.spot] == batch_) continue;
     measured_in_[target.spot] = batch_;
-    work += kWorkPerLines;
+    work += kWorkPerLines + 2 * reading;
     if (kernels_.lines(sources_, points_[target.spot], on_globe_, distances_[target.spot]))
       continue;
     measure_long_arcs(target.spot);
     work += kWorkPerLongArcs;
   }
-  budget_.spend(work);
-  return distances_.data();
+  kernels_.mean(shares, distances_.data(), mean);
+  return work;
 }
 
 void LineDistances::measure_long_arcs(uint32_t target) {

@@ -10,24 +10,25 @@
 
 namespace kith {
 
-/// Great-circle or planar distances between spots, 16 sources at a time. A sweep reaches all its
-/// targets anyway, but a line is measured only if it is asked for.
+/// Great-circle or planar distances between spots, 16 sources at a time. A line is measured only
+/// if it is asked for.
 class LineDistances {
  public:
   LineDistances(std::span<const Spot> spots, bool on_globe, Budget& budget,
                 const RphastKernels& kernels);
 
-  /// From 1 to kLanes of them.
-  void set_sources(std::span<const uint32_t> sources);
-  /// By spot, with a lane for each source. Only the targets' entries are set.
-  const Lanes* to(std::span<const Share> targets);
+  /// What set_sources() costs.
+  static uint64_t work_per_batch() { return kLanes; }
+
+  /// These two are as in SpotDistances.
+  void set_sources(std::span<const uint32_t> sources, uint64_t shares);
+  uint64_t mean(std::span<const Share> shares, MeanLanes& mean);
 
  private:
   void measure_long_arcs(uint32_t target);
 
   SourcePoints sources_{};
   bool on_globe_;
-  Budget& budget_;
   const RphastKernels& kernels_;
   /// By spot. On the globe, the chord between two of them is the root of their haversine.
   std::vector<SpacePoint> points_;

@@ -18,11 +18,33 @@ struct OpenTrip {
   double sum = 0;
 };
 
-/// A source as one of its spots sees it.
-struct SpotVisitor {
+/// The part of a source's check-ins that one lane of a batch stands for.
+struct LaneShare {
   uint32_t member = 0;
+  uint32_t lane = 0;
   double weight = 0;
 };
+
+/// The sources' spots, dealt into batches of kLanes.
+struct Batches {
+  std::vector<uint32_t> spots;
+  /// By batch, in ascending order of member.
+  Lists<LaneShare> shares;
+};
+
+constexpr uint64_t kWorkPerListedItem = 15;
+constexpr uint64_t kWorkPerMean = 15;
+constexpr uint64_t kUsualWorkPerShare = 3;
+constexpr uint64_t kWorkPerTripInBatch = 2;
+
+/// Calls visit(shares) with each member's part of a batch.
+template <class Visitor>
+void for_each_source(std::span<const LaneShare> batch, Visitor visit) {
+  for (auto first = batch.begin(), end = first; first != batch.end(); first = end) {
+    while (end != batch.end() && end->member == first->member) ++end;
+    visit(std::span(first, end));
+  }
+}
 
 class TripSums {
  public:
@@ -34,91 +56,134 @@ class TripSums {
         sweeps_(sweeps),
         sides_(visitors.spots.size()),
         means_(visitors.members.size()),
-        mean_sweep_(visitors.members.size()) {
+        mean_sweep_(visitors.members.size()),
+        shares_wanted_by_(visitors.members.size()) {
     std::vector<uint8_t> member_sides(visitors.members.size());
     trips_ = group_into_lists<OpenTrip>(visitors.members.size(), [&](auto add) {
-      for (const uint32_t trip : open) {
-        const auto [source, target] = trips[trip];
-        add(source, {trip, target});
+      for (const uint32_t trip : open) add(trips[trip].source, {trip, trips[trip].target});
+    });
+    for (uint32_t source = 0; source < trips_.size(); ++source) {
+      for (const OpenTrip& trip : trips_[source]) {
         member_sides[source] |= SpotDistances::kSource;
-        member_sides[target] |= SpotDistances::kTarget;
+        member_sides[trip.target] |= SpotDistances::kTarget;
+        shares_wanted_by_[source] += visitors.members[trip.target].size();
       }
-    });
-    by_spot_ = group_into_lists<SpotVisitor>(visitors.spots.size(), [&](auto add) {
-      for (uint32_t member = 0; member < visitors.members.size(); ++member) {
-        for (const Share& share : visitors.members[member]) {
-          sides_[share.spot] |= member_sides[member];
-          if (!trips_[member].empty()) add(share.spot, {member, share.weight});
-        }
-      }
-    });
-    budget.spend(10 * (open.size() + visitors.members.items.size()));
+    }
+    for (uint32_t member = 0; member < visitors.members.size(); ++member) {
+      const std::span<const Share> shares = visitors.members[member];
+      for (const Share& share : shares) sides_[share.spot] |= member_sides[member];
+      if ((member_sides[member] & SpotDistances::kTarget) != 0) target_shares_ += shares.size();
+    }
+    budget.spend(kWorkPerListedItem * (open.size() + visitors.members.items.size()));
   }
 
   /// Returns whether the radius left any of the hierarchy out.
   bool sweep_roads(float radius, UpwardArcs& hierarchy) {
     SpotDistances distances(visitors_.spots, sides_, radius, hierarchy, budget_, sweeps_);
-    for_each_batch([&](std::span<const uint32_t> batch) {
-      add_sweep(batch, [all = distances.from(batch)](std::span<const Share>) { return all; });
-    });
+    sweep(distances);
     return distances.is_cut_short();
   }
 
   void sweep_straight_lines(bool on_globe) {
     LineDistances distances(visitors_.spots, on_globe, budget_, sweeps_);
-    for_each_batch([&](std::span<const uint32_t> batch) {
-      distances.set_sources(batch);
-      add_sweep(batch, [&](std::span<const Share> targets) { return distances.to(targets); });
-    });
+    sweep(distances);
   }
 
   std::span<const OpenTrip> trips() const { return trips_.items; }
 
  private:
-  template <class Sweep>
-  void for_each_batch(Sweep sweep) const {
-    std::vector<uint32_t> sources;
-    for (uint32_t spot = 0; spot < by_spot_.size(); ++spot) {
-      if (!by_spot_[spot].empty()) sources.push_back(spot);
+  /// Source by source. If `spots_once`, a spot that has a lane already gets no other.
+  Batches deal(bool spots_once) const {
+    constexpr uint32_t kNoLane = UINT32_MAX;
+    Batches batches;
+    std::vector<uint32_t> lane_of(visitors_.spots.size(), kNoLane);
+    std::vector<LaneShare> shares;
+    for (uint32_t member = 0; member < trips_.size(); ++member) {
+      if (trips_[member].empty()) continue;
+      for (const Share& share : visitors_.members[member]) {
+        if (!spots_once || lane_of[share.spot] == kNoLane) {
+          lane_of[share.spot] = static_cast<uint32_t>(batches.spots.size());
+          batches.spots.push_back(share.spot);
+        }
+        shares.push_back({member, lane_of[share.spot], share.weight});
+      }
     }
-    for (size_t first = 0; first < sources.size(); first += kLanes) {
-      sweep(std::span(sources).subspan(first, std::min(kLanes, sources.size() - first)));
+    const size_t count = (batches.spots.size() + kLanes - 1) / kLanes;
+    batches.shares = group_into_lists<LaneShare>(count, [&](auto add) {
+      for (const auto& [member, lane, weight] : shares) {
+        add(lane / kLanes, {member, static_cast<uint32_t>(lane % kLanes), weight});
+      }
+    });
+    return batches;
+  }
+
+  /// At most so many shares go into a batch's means.
+  uint64_t shares_wanted_in(std::span<const LaneShare> batch) const {
+    uint64_t wanted = 0;
+    for_each_source(batch, [&](auto own) { wanted += shares_wanted_by_[own.front().member]; });
+    return std::min(wanted, target_shares_);
+  }
+
+  uint64_t estimate_work(const Batches& batches, uint64_t work_per_batch) const {
+    uint64_t work = 0;
+    for (size_t batch = 0; batch < batches.shares.size(); ++batch) {
+      work += work_per_batch + kUsualWorkPerShare * shares_wanted_in(batches.shares[batch]);
+      for_each_source(batches.shares[batch], [&](auto own) {
+        work += kWorkPerTripInBatch * trips_[own.front().member].size();
+      });
+    }
+    return work;
+  }
+
+  // Each spot once makes the fewest batches. But it scatters a source over many of them, and each
+  // takes the means of all that source's targets, which is wasteful where trips are sparse.
+  template <class Meter>
+  void sweep(Meter& distances) {
+    Batches batches = deal(true);
+    if (batches.spots.size() < batches.shares.items.size()) {
+      Batches apart = deal(false);
+      const uint64_t work = distances.work_per_batch();
+      if (estimate_work(apart, work) < estimate_work(batches, work)) batches = std::move(apart);
+    }
+    for (size_t batch = 0; batch < batches.shares.size(); ++batch) {
+      const auto rest = std::span(batches.spots).subspan(batch * kLanes);
+      distances.set_sources(rest.first(std::min(kLanes, rest.size())),
+                            shares_wanted_in(batches.shares[batch]));
+      ++sweep_;
+      for_each_source(batches.shares[batch],
+                      [&](std::span<const LaneShare> own) { add_to_trips(own, distances); });
     }
   }
 
-  /// distances_to(shares) gives the lanes by spot, of which it must have set those of the shares.
-  template <class DistancesTo>
-  void add_sweep(std::span<const uint32_t> sources, DistancesTo distances_to) {
-    ++sweep_;
-    for (size_t lane = 0; lane < sources.size(); ++lane) {
-      uint64_t work = 0;
-      for (const auto [member, weight] : by_spot_[sources[lane]]) {
-        const std::span<OpenTrip> trips(trips_.items.data() + trips_.starts[member],
-                                        trips_[member].size());
-        for (OpenTrip& trip : trips) {
-          if (mean_sweep_[trip.target] != sweep_) {
-            mean_sweep_[trip.target] = sweep_;
-            const std::span<const Share> shares = visitors_.members[trip.target];
-            sweeps_.mean(shares, distances_to(shares), means_[trip.target]);
-            work += 8 + 2 * shares.size();
-          }
-          trip.sum += weight * means_[trip.target][lane];
-        }
-        work += 4 + trips.size();
+  template <class Meter>
+  void add_to_trips(std::span<const LaneShare> own, Meter& distances) {
+    const uint32_t source = own.front().member;
+    const std::span<OpenTrip> trips(trips_.items.data() + trips_.starts[source],
+                                    trips_[source].size());
+    uint64_t work = kWorkPerMean + trips.size() * (kWorkPerTripInBatch + own.size() / 2);
+    for (OpenTrip& trip : trips) {
+      MeanLanes& mean = means_[trip.target];
+      if (std::exchange(mean_sweep_[trip.target], sweep_) != sweep_) {
+        work += kWorkPerMean + distances.mean(visitors_.members[trip.target], mean);
       }
-      budget_.spend(work);
+      double sum = trip.sum;
+      for (const LaneShare& share : own) sum += share.weight * mean[share.lane];
+      trip.sum = sum;
     }
+    budget_.spend(work);
   }
 
   const VisitWeights& visitors_;
   Budget& budget_;
   const RphastKernels& sweeps_;
-  Lists<OpenTrip> trips_;  // by source
-  Lists<SpotVisitor> by_spot_;
+  Lists<OpenTrip> trips_;         // by source
   std::vector<uint8_t> sides_;    // by spot
   std::vector<MeanLanes> means_;  // by member, as of the sweep in mean_sweep_
   std::vector<uint32_t> mean_sweep_;
   uint32_t sweep_ = 0;
+  /// How many shares the targets have: those of each source, and all of them.
+  std::vector<uint64_t> shares_wanted_by_;
+  uint64_t target_shares_ = 0;
 };
 
 }  // namespace

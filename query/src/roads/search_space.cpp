@@ -28,25 +28,28 @@ class Selection {
       add_spot<kLeaving>(spot, wanted[index] != 0, spot.back, spot.length);
       if constexpr (kOneWay) add_spot<kArriving>(spot, wanted[index] != 0, spot.length, spot.back);
     }
-    budget.spend(spots.size() * kWorkPerNode);
+    budget.spend(spots.size() * kWorkPerSpot);
 
     while (!waiting_.empty()) {
       const uint64_t lowest = waiting_.top();
       waiting_.pop();
       Discovery& discovery = discoveries_[static_cast<uint32_t>(lowest)];
-      discovery.final_number = static_cast<uint32_t>(space_.leaving.size());
+      discovery.final_number = static_cast<uint32_t>(space_.leaving.nodes.size());
       const Climbs climbs = discovery.climbs;
       const NodeArcs arcs = hierarchy.from(static_cast<uint32_t>(lowest >> 32));
       add_node<kLeaving>(arcs.leaving(), climbs[kLeaving]);
       if constexpr (kOneWay) add_node<kArriving>(arcs.arriving(), climbs[kArriving]);
       budget.spend(kWorkPerNode + arcs.all.size() * kWorkPerArc);
     }
-    for (UpArc& arc : space_.leaving.items) arc.to = discoveries_[arc.to].final_number;
-    for (UpArc& arc : space_.arriving.items) arc.to = discoveries_[arc.to].final_number;
+    for (Ascent* ascent : {&space_.leaving, &space_.arriving}) {
+      for (UpArc& arc : ascent->spots.items) arc.to = discoveries_[arc.to].final_number;
+      for (UpArc& arc : ascent->nodes.items) arc.to = discoveries_[arc.to].final_number;
+    }
     return std::move(space_);
   }
 
  private:
+  static constexpr uint64_t kWorkPerSpot = 30;
   static constexpr uint64_t kWorkPerNode = 60;
   static constexpr uint64_t kWorkPerArc = 6;
   static constexpr float kNever = std::numeric_limits<float>::infinity();
@@ -60,10 +63,10 @@ class Selection {
     uint32_t final_number = 0;
   };
 
-  Lists<UpArc>& lists(size_t way) { return way == kLeaving ? space_.leaving : space_.arriving; }
+  Ascent& ascent(size_t way) { return way == kLeaving ? space_.leaving : space_.arriving; }
 
   template <size_t kWay>
-  void add_arc(const UpArc& arc, float climb) {
+  void add_arc(Lists<UpArc>& lists, const UpArc& arc, float climb) {
     const uint32_t found = numbering_.number_of(arc.to);
     if (found == discoveries_.size()) {
       discoveries_.emplace_back().climbs.fill(kNever);
@@ -71,7 +74,7 @@ class Selection {
     }
     float& least = discoveries_[found].climbs[kWay];
     least = std::min(least, climb);
-    lists(kWay).items.push_back({found, arc.length});
+    lists.items.push_back({found, arc.length});
   }
 
   /// Takes the whole road's cost on the side of its a, and on that of its b.
@@ -80,10 +83,10 @@ class Selection {
     if (wanted) {
       for (const UpArc arc : {UpArc{spot.a, cost_of_share(spot.along, by_a)},
                               UpArc{spot.b, cost_of_share(1 - spot.along, by_b)}}) {
-        add_arc<kWay>(arc, arc.length);
+        add_arc<kWay>(ascent(kWay).spots, arc, arc.length);
       }
     }
-    lists(kWay).close_list();
+    ascent(kWay).spots.close_list();
   }
 
   template <size_t kWay>
@@ -92,10 +95,10 @@ class Selection {
       if (climb + arc.length > highest_climb_) {
         space_.radius = radius_;
       } else {
-        add_arc<kWay>(arc, climb + arc.length);
+        add_arc<kWay>(ascent(kWay).nodes, arc, climb + arc.length);
       }
     }
-    lists(kWay).close_list();
+    ascent(kWay).nodes.close_list();
   }
 
   float radius_;

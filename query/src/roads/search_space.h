@@ -9,13 +9,20 @@
 
 namespace kith {
 
+/// The arcs above some spots, for routes in one direction.
+struct Ascent {
+  /// A spot that is wanted has an arc to its road's a, and then one to its b, of infinite length if
+  /// that way is closed.
+  Lists<UpArc> spots;
+  /// Every arc leads to a higher node.
+  Lists<UpArc> nodes;
+};
+
 /// The part of the hierarchy that lies above some spots, as a small graph.
 struct SearchSpace {
-  /// The first nodes are the spots. One that is wanted has an arc to its road's a, and then one to
-  /// its b, of infinite length if that way is closed. Every arc leads to a higher node.
-  Lists<UpArc> leaving;
-  /// The same for routes that come down to the spots. Empty where roads run both ways.
-  Lists<UpArc> arriving;
+  Ascent leaving;
+  /// For routes that come down to the spots. Empty where roads run both ways.
+  Ascent arriving;
   /// Between two wanted spots that are no further apart than this, it holds a shortest route. It is
   /// infinite if the radius left nothing out.
   float radius = 0;

@@ -1,104 +1,134 @@
 #include "query/src/roads/spot_distances.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 #include <utility>
+
+#include "query/src/roads/memory_work.h"
 
 namespace kith {
 namespace {
 
-constexpr uint32_t kNoSpot = UINT32_MAX;
+constexpr uint64_t kWorkPerPlannedSpot = 30;
+constexpr uint64_t kWorkPerSweptNode = 3;
+constexpr uint64_t kWorkPerSweptArc = 2;
+constexpr uint64_t kWorkPerArrival = 5;
+constexpr uint64_t kWorkPerStoredShare = 2;
 
 }  // namespace
 
 SpotDistances::SpotDistances(std::span<const Spot> spots, std::span<const uint8_t> sides,
                              float radius, UpwardArcs& hierarchy, Budget& budget,
                              const RphastKernels& kernels)
-    : spots_(spots),
-      budget_(budget),
+    : budget_(budget),
       kernels_(kernels),
       one_way_(hierarchy.routing() == Routing::OneWay),
       space_(select_search_space(spots, sides, radius, hierarchy, budget)),
-      work_per_batch_(6 * space_.leaving.size() + space_.leaving.items.size()),
-      first_spot_at_(space_.leaving.size(), kNoSpot),
-      next_spot_(spots.size()) {
+      sweeps_(one_way_ ? 2 : 1) {
   for (uint32_t spot = 0; spot < spots.size(); ++spot) {
-    if (sides[spot] == 0) continue;
-    next_spot_[spot] = std::exchange(first_spot_at_[space_.leaving[spot].front().to], spot);
+    if ((sides[spot] & kTarget) != 0) targets_.push_back(spot);
   }
-  plan(there_, sides);
-  if (!one_way_) return;
-  plan(back_, sides);
-  work_per_batch_ += 6 * space_.arriving.size() + space_.arriving.items.size();
+  sweeps_.back().comes_back = one_way_;
+  for (Sweep& sweep : sweeps_) plan(sweep, spots, sides);
+  swept_.there = {sweeps_[0].distances.data(), sweeps_[0].approaches.data()};
+  if (one_way_) swept_.back = {sweeps_[1].distances.data(), sweeps_[1].approaches.data()};
+  swept_.radius = space_.radius;
+  const size_t node_bytes = sweeps_[0].distances.size() * sizeof(Lanes);
+  const size_t approach_bytes = spots.size() * sizeof(Approach);
+  const size_t ways = sweeps_.size();
+  work_per_arrival_ =
+      ways * (kWorkPerArrival + work_of_random_read(ways * (node_bytes + approach_bytes)));
+  work_per_stored_share_ = kWorkPerStoredShare + work_of_random_read(spots.size() * sizeof(Lanes));
+  budget.spend(kWorkPerPlannedSpot * spots.size() * ways);
 }
 
-const Lists<UpArc>& SpotDistances::arcs_of(const Sweep& sweep, uint8_t side) const {
+const Ascent& SpotDistances::ascent_of(const Sweep& sweep, uint8_t side) const {
   return one_way_ && sweep.comes_back == (side == kSource) ? space_.arriving : space_.leaving;
 }
 
 std::vector<uint32_t> SpotDistances::nodes_above(const Sweep& sweep, std::span<const uint8_t> sides,
                                                  uint8_t side) const {
-  const Lists<UpArc>& arcs = arcs_of(sweep, side);
-  std::vector<uint8_t> reached(arcs.size());
-  std::ranges::copy(sides, reached.begin());
+  const Ascent& ascent = ascent_of(sweep, side);
+  std::vector<uint8_t> reached(ascent.nodes.size());
+  for (size_t spot = 0; spot < sides.size(); ++spot) {
+    if ((sides[spot] & side) == 0) continue;
+    for (const UpArc& arc : ascent.spots[spot]) reached[arc.to] = 1;
+  }
   std::vector<uint32_t> nodes;
-  for (uint32_t node = 0; node < arcs.size(); ++node) {
-    if ((reached[node] & side) == 0) continue;
+  for (uint32_t node = 0; node < reached.size(); ++node) {
+    if (reached[node] == 0) continue;
     nodes.push_back(node);
-    for (const UpArc& arc : arcs[node]) reached[arc.to] = side;
+    for (const UpArc& arc : ascent.nodes[node]) reached[arc.to] = 1;
   }
   return nodes;
 }
 
-void SpotDistances::plan(Sweep& sweep, std::span<const uint8_t> sides) {
+void SpotDistances::plan(Sweep& sweep, std::span<const Spot> spots,
+                         std::span<const uint8_t> sides) {
+  const Ascent& of_targets = ascent_of(sweep, kTarget);
   sweep.climb = nodes_above(sweep, sides, kSource);
   sweep.descent = nodes_above(sweep, sides, kTarget);
   std::ranges::reverse(sweep.descent);
-  sweep.distances.resize(space_.leaving.size());
+  sweep.distances.resize(of_targets.nodes.size());
+  sweep.approaches.resize(spots.size());
+  for (size_t index = 0; index < spots.size(); ++index) {
+    if (sides[index] == 0) continue;
+    const Spot& spot = spots[index];
+    const std::span<const UpArc> ends = of_targets.spots[index];
+    Approach& way = sweep.approaches[index];
+    way = {ends[0].to, ends[1].to,  ends[0].length, ends[1].length,
+           spot.along, spot.length, spot.back};
+    if (sweep.comes_back) std::swap(way.towards_b, way.towards_a);
+  }
+  work_per_batch_ += sweep.distances.size() + sweep.climb.size();
+  // Most arcs lead to the few nodes on top, which stay in the cache.
+  const uint64_t per_node =
+      kWorkPerSweptNode + work_of_random_read(sweep.distances.size() * sizeof(Lanes));
+  for (const uint32_t node : sweep.descent) {
+    work_per_batch_ += per_node + kWorkPerSweptArc * of_targets.nodes[node].size();
+  }
 }
 
-const Lanes* SpotDistances::from(std::span<const uint32_t> sources) {
+void SpotDistances::set_sources(std::span<const uint32_t> sources, uint64_t shares) {
   budget_.spend(work_per_batch_);
-  run(there_, sources);
-  if (!one_way_) return there_.distances.data();
-  run(back_, sources);
-  // The descent ends with the targets.
-  for (auto spot = there_.descent.rbegin(); spot != there_.descent.rend() && *spot < spots_.size();
-       ++spot) {
-    Lanes& mean = there_.distances[*spot];
-    const Lanes back = back_.distances[*spot];
-    for (size_t lane = 0; lane < kLanes; ++lane) mean[lane] = (mean[lane] + back[lane]) / 2;
+  for (size_t lane = 0; lane < kLanes; ++lane) {
+    const Approach& source = sweeps_[0].approaches[sources[std::min(lane, sources.size() - 1)]];
+    swept_.sources.a[lane] = source.a;
+    swept_.sources.b[lane] = source.b;
+    swept_.sources.along[lane] = source.along;
   }
-  return there_.distances.data();
+  for (Sweep& sweep : sweeps_) run(sweep, sources);
+  const uint64_t storing = work_per_arrival_ * targets_.size();
+  has_stored_ = storing + work_per_stored_share_ * shares < work_per_arrival_ * shares;
+  if (!has_stored_) return;
+  budget_.spend(storing);
+  distances_.resize(sweeps_[0].approaches.size());
+  kernels_.arrive(swept_, targets_, distances_.data());
 }
 
 void SpotDistances::run(Sweep& sweep, std::span<const uint32_t> sources) {
   Lanes unreached;
   unreached.fill(std::numeric_limits<float>::infinity());
   std::ranges::fill(sweep.distances, unreached);
-  for (size_t lane = 0; lane < sources.size(); ++lane) sweep.distances[sources[lane]][lane] = 0;
-
-  kernels_.up(arcs_of(sweep, kSource), sweep.climb, sweep.distances.data());
-  kernels_.down(arcs_of(sweep, kTarget), space_.radius, sweep.descent, sweep.distances.data());
-  for (size_t lane = 0; lane < sources.size(); ++lane)
-    go_along_own_road(sweep, sources[lane], lane);
+  const Ascent& of_sources = ascent_of(sweep, kSource);
+  for (size_t lane = 0; lane < sources.size(); ++lane) {
+    for (const UpArc& arc : of_sources.spots[sources[lane]]) {
+      float& known = sweep.distances[arc.to][lane];
+      known = std::min(known, arc.length);
+    }
+  }
+  kernels_.up(of_sources.nodes, sweep.climb, sweep.distances.data());
+  kernels_.down(ascent_of(sweep, kTarget).nodes, space_.radius, sweep.descent,
+                sweep.distances.data());
 }
 
-// The sweeps know only routes through a node, but two spots on one road need not pass any.
-void SpotDistances::go_along_own_road(Sweep& sweep, uint32_t source, size_t lane) {
-  const Spot& start = spots_[source];
-  uint64_t seen = 0;
-  for (uint32_t spot = first_spot_at_[space_.leaving[source].front().to]; spot != kNoSpot;
-       spot = next_spot_[spot], ++seen) {
-    if (spots_[spot].b != start.b) continue;
-    const double ahead = spots_[spot].along - start.along;
-    const float direct =
-        cost_of_share(std::abs(ahead), (ahead > 0) != sweep.comes_back ? start.length : start.back);
-    float& known = sweep.distances[spot][lane];
-    if (direct <= space_.radius) known = std::min(known, direct);
+uint64_t SpotDistances::mean(std::span<const Share> shares, MeanLanes& mean) const {
+  if (has_stored_) {
+    kernels_.mean(shares, distances_.data(), mean);
+    return work_per_stored_share_ * shares.size();
   }
-  budget_.spend(3 * seen);
+  kernels_.mean_on_arrival(swept_, shares, mean);
+  return work_per_arrival_ * shares.size();
 }
 
 }  // namespace kith

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "layout/src/model/numbering.h"
-
 namespace kith {
 
 VisitWeights VisitWeights::gather(size_t size,
@@ -11,16 +9,7 @@ VisitWeights VisitWeights::gather(size_t size,
                                   const std::function<Spot(PlaceId)>& spot_of) {
   VisitWeights visitors;
   Numbering places;
-  for (size_t member = 0; member < size; ++member) {
-    const std::span<const Visit> visits = visits_of(member);
-    uint64_t total = 0;
-    for (const Visit& visit : visits) total += visit.count;
-    for (const Visit& visit : visits) {
-      visitors.members.items.push_back(
-          {places.number_of(number(visit.place)), visit.count / static_cast<double>(total)});
-    }
-    visitors.members.close_list();
-  }
+  for (size_t member = 0; member < size; ++member) visitors.add_member(visits_of(member), places);
 
   std::vector<uint32_t> ascending(places.keys().begin(), places.keys().end());
   std::ranges::sort(ascending);
@@ -32,6 +21,16 @@ VisitWeights VisitWeights::gather(size_t size,
   }
   for (Share& share : visitors.members.items) share.spot = spot_numbers[share.spot];
   return visitors;
+}
+
+void VisitWeights::add_member(std::span<const Visit> visits, Numbering& places) {
+  uint64_t total = 0;
+  for (const Visit& visit : visits) total += visit.count;
+  for (const Visit& visit : visits) {
+    members.items.push_back(
+        {places.number_of(number(visit.place)), visit.count / static_cast<double>(total)});
+  }
+  members.close_list();
 }
 
 uint32_t VisitWeights::add_point(const Spot& spot) {

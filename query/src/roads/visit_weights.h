@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "layout/src/model/lists.h"
+#include "layout/src/model/numbering.h"
 #include "layout/src/model/road_network.h"
 #include "layout/src/model/upward_arcs.h"
 
@@ -29,6 +30,8 @@ struct VisitWeights {
                              const std::function<std::span<const Visit>(size_t)>& visits_of,
                              const std::function<Spot(PlaceId)>& spot_of);
 
+  /// Numbers the member's spots as `places` numbers their places. The caller adds the new spots.
+  void add_member(std::span<const Visit> visits, Numbering& places);
   /// Adds a member who is always at this spot, and returns their number.
   uint32_t add_point(const Spot& spot);
 };

@@ -19,29 +19,30 @@ class TripBatch {
 
   void add(uint32_t source, uint32_t target) { trips_.push_back({join(source), join(target)}); }
   bool is_full() const {
-    return places_.size() >= kMostPlaces || visits_ + trips_.size() >= kMostVisitsAndTrips;
+    return places_.size() >= kMostPlaces ||
+           visitors_.members.items.size() + trips_.size() >= kMostVisitsAndTrips;
   }
   /// In the order in which they were added.
-  std::vector<double> measure(double reach, Budget& budget) const {
-    return meter_.measure(meter_.gather(users_.keys()), trips_, reach, budget);
+  std::vector<double> measure(double reach, Budget& budget) {
+    visitors_.spots.reserve(places_.size());
+    for (const uint32_t place : places_.keys().subspan(visitors_.spots.size())) {
+      visitors_.spots.push_back(meter_.spot_of(PlaceId{place}));
+    }
+    return meter_.measure(visitors_, trips_, reach, budget);
   }
 
  private:
   uint32_t join(uint32_t user) {
     const uint32_t known = users_.size();
     const uint32_t member = users_.number_of(user);
-    if (member == known) {
-      for (const Visit& visit : meter_.network().visits[user])
-        places_.number_of(number(visit.place));
-      visits_ += meter_.network().visits[user].size();
-    }
+    if (member == known) visitors_.add_member(meter_.network().visits[user], places_);
     return member;
   }
 
   const RoadMeter& meter_;
   Numbering users_;
   Numbering places_;
-  size_t visits_ = 0;
+  VisitWeights visitors_;
   std::vector<Trip> trips_;
 };
 
