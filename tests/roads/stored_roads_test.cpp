@@ -297,6 +297,33 @@ TEST(PairTable, KeepsToItsBytesAndGivesThemToFriendsFirst) {
             RoadPages(network).stored.least_distances);
 }
 
+TEST(PairTable, GivesUpTheWidestCirclesFirstWhenWorkIsShort) {
+  // Two fans of triangles, around users 0 and 100.
+  Friendships friendships;
+  for (const auto& [hub, end] : {std::pair(0U, 7U), std::pair(100U, 201U)}) {
+    for (uint32_t user = hub + 1; user < end; user += 2)
+      friendships.insert({{hub, user}, {hub, user + 1}, {user, user + 1}});
+  }
+  const auto pairs_within = [&](uint64_t routes) {
+    RoadPages pages(crowd_at_one_place(201, friendships),
+                    {.roads = {.pair_table_bytes = 1 << 20, .pair_table_routes = routes}});
+    Friendships found;
+    for (const auto& [pair, code] : pages.pair_table()) found.insert(pair);
+    return found;
+  };
+  const auto add_all_among = [](Friendships& pairs, uint32_t first, uint32_t end) {
+    for (uint32_t user = first; user < end; ++user) {
+      for (uint32_t other = user + 1; other < end; ++other) pairs.emplace(user, other);
+    }
+  };
+  Friendships expected = friendships;
+  EXPECT_EQ(pairs_within(0), expected);
+  add_all_among(expected, 0, 7);
+  EXPECT_EQ(pairs_within(100'000), expected);
+  add_all_among(expected, 100, 201);
+  EXPECT_EQ(pairs_within(10'000'000), expected);
+}
+
 TEST(PairTable, GrowsInProportionAroundAHub) {
   constexpr uint32_t kUsers = 20'001;
   Friendships fan;

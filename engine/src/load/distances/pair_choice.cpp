@@ -17,6 +17,9 @@ constexpr size_t kLooksPerFriend = 256;
 constexpr float kFarMultiple = 3;
 constexpr double kFarQuantile = 0.9;
 constexpr size_t kSampledUsersForPairs = 4096;
+constexpr double kBytesPerPair = 3.3;
+/// To choose, list and store a pair takes about as long as so many routes.
+constexpr size_t kRoutesPerPair = 128;
 
 uint32_t pair_sample_stride(size_t users) {
   return static_cast<uint32_t>(users / kSampledUsersForPairs + 1);
@@ -24,8 +27,8 @@ uint32_t pair_sample_stride(size_t users) {
 
 }  // namespace
 
-PairChoice::PairChoice(const Network& network, const PivotDistances& pivots, uint64_t table_bytes,
-                       const Workers& workers)
+PairChoice::PairChoice(const Network& network, const PivotDistances& pivots,
+                       PairAllowance allowance, const Workers& workers)
     : network_(network), pivots_(pivots) {
   const SocialGraph& social = network.social;
   close_friends_.items.reserve(static_cast<size_t>(std::ranges::count_if(
@@ -40,7 +43,7 @@ PairChoice::PairChoice(const Network& network, const PivotDistances& pivots, uin
     close_friends_.close_list();
   }
   far_bound_ = find_far_bound();
-  last_kept_ = find_last_that_fits(table_bytes, workers);
+  fit_to(draw_sample(allowance, workers));
 }
 
 bool PairChoice::is_eligible(uint32_t user) const {
@@ -51,24 +54,31 @@ bool PairChoice::is_eligible(uint32_t user) const {
 size_t PairChoice::list_candidates(uint32_t user, Scratch& scratch, bool below_too) const {
   scratch.partners.clear();
   if (!is_eligible(user)) return 0;
-  scratch.seen_from.resize(close_friends_.size(), UINT32_MAX);
-  scratch.seen_from[user] = user;
+  scratch.seen.resize(close_friends_.size());
+  scratch.seen[user] = {user, 0};
   const uint32_t least = below_too ? 0 : user + 1;
-  const auto add = [&](uint32_t other) {
-    if (std::exchange(scratch.seen_from[other], user) != user) scratch.partners.push_back(other);
+  const auto add = [&](uint32_t other, uint32_t circle) {
+    Scratch::Sighting& seen = scratch.seen[other];
+    if (seen.from == user) {
+      seen.circle = std::min(seen.circle, circle);
+    } else {
+      seen = {user, circle};
+      scratch.partners.push_back(other);
+    }
   };
   for (const UserId other : network_.social.friends[user]) {
-    if (number(other) >= least && is_eligible(number(other))) add(number(other));
+    if (number(other) >= least && is_eligible(number(other))) add(number(other), 0);
   }
   const size_t friends = scratch.partners.size();
 
   size_t looks = kLooksPerUser + kLooksPerFriend * close_friends_[user].size();
   for (const uint32_t middle : close_friends_[user]) {
     const std::span<const uint32_t> all = close_friends_[middle];
+    if (all.size() > widest_circle_) continue;
     const std::span<const uint32_t> above(std::ranges::lower_bound(all, least), all.end());
     if (above.size() > looks) continue;
     looks -= above.size();
-    for (const uint32_t other : above) add(other);
+    for (const uint32_t other : above) add(other, static_cast<uint32_t>(all.size()));
   }
   return friends;
 }
@@ -100,12 +110,10 @@ float PairChoice::find_far_bound() const {
   return *quantile * kFarMultiple;
 }
 
-PairChoice::Priority PairChoice::find_last_that_fits(uint64_t table_bytes,
-                                                     const Workers& workers) const {
-  constexpr double kBytesPerPair = 3.3;
+PairChoice::Sample PairChoice::draw_sample(PairAllowance allowance, const Workers& workers) const {
   const uint32_t stride = pair_sample_stride(close_friends_.size());
-  double room = static_cast<double>(table_bytes) / stride / kBytesPerPair;
-  std::vector<Priority> sample;
+  Sample sample{.pairs_left = static_cast<double>(allowance.bytes) / stride / kBytesPerPair,
+                .routes_left = static_cast<double>(allowance.routes) / stride};
   Scratch scratch;
   for (uint32_t user = 0; user < close_friends_.size(); user += stride) {
     workers.check_stop();
@@ -115,18 +123,47 @@ PairChoice::Priority PairChoice::find_last_that_fits(uint64_t table_bytes,
       const uint32_t other = scratch.partners[index];
       const float bound = own.lower_bound(vector_of(other, scratch));
       if (bound > far_bound_) continue;
+      // The user's places go kLanes at a time, and seldom fill their first and last batch.
+      const auto routes = static_cast<uint32_t>(
+          kRoutesPerPair + (network_.visits[user].size() + kLanes) * network_.visits[other].size());
       if (index < friends) {
-        room -= 1;
+        sample.pairs_left -= 1;
+        sample.routes_left -= routes;
       } else {
-        sample.emplace_back(bound, other - user);
+        sample.second_hops.push_back({{bound, other - user}, scratch.seen[other].circle, routes});
       }
     }
   }
-  if (room >= static_cast<double>(sample.size())) return {far_bound_, UINT32_MAX};
-  if (room < 1) return {0, 0};
-  const auto last = sample.begin() + static_cast<ptrdiff_t>(room - 1);
-  std::ranges::nth_element(sample, last);
-  return *last;
+  return sample;
+}
+
+PairChoice::Priority PairChoice::find_last_that_fits(Sample& sample) const {
+  std::vector<Sample::Pair>& pairs = sample.second_hops;
+  if (sample.pairs_left >= static_cast<double>(pairs.size())) return {far_bound_, UINT32_MAX};
+  if (sample.pairs_left < 1) return {0, 0};
+  const auto last = pairs.begin() + static_cast<ptrdiff_t>(sample.pairs_left - 1);
+  std::ranges::nth_element(pairs, last, {}, &Sample::Pair::priority);
+  return last->priority;
+}
+
+// A query in a wide circle goes to the roads for some pair anyway, and then the rest cost it
+// little. So the widest circles are the first to go when the work is too much.
+void PairChoice::fit_to(Sample sample) {
+  std::vector<Sample::Pair>& pairs = sample.second_hops;
+  last_kept_ = find_last_that_fits(sample);
+  double routes = 0;
+  for (const Sample::Pair& pair : pairs) routes += pair.priority <= last_kept_ ? pair.routes : 0;
+  if (routes <= std::max(sample.routes_left, 0.0)) return;
+
+  std::ranges::sort(pairs, {}, &Sample::Pair::circle);
+  for (const Sample::Pair& pair : pairs) {
+    sample.routes_left -= pair.routes;
+    if (sample.routes_left >= 0) continue;
+    widest_circle_ = pair.circle - 1;
+    break;
+  }
+  std::erase_if(pairs, [&](const Sample::Pair& pair) { return pair.circle > widest_circle_; });
+  last_kept_ = find_last_that_fits(sample);
 }
 
 std::span<const uint32_t> PairChoice::partners_of(uint32_t user, Scratch& scratch,

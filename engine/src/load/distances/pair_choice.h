@@ -1,5 +1,5 @@
 // Which pairs of users the pair table holds: those that a query with k of 3 or more and two hops
-// asks about, as far as they are near and there is room.
+// asks about, as far as they are near and there is room and time.
 #pragma once
 
 #include <cstdint>
@@ -13,15 +13,27 @@
 
 namespace kith {
 
+/// The most that the pair table may take.
+struct PairAllowance {
+  uint64_t bytes = 0;
+  /// In routes between two places. Friends are measured whatever they take.
+  uint64_t routes = 0;
+};
+
 /// Thread-safe once it is made.
 class PairChoice {
  public:
-  PairChoice(const Network& network, const PivotDistances& pivots, uint64_t table_bytes,
+  PairChoice(const Network& network, const PivotDistances& pivots, PairAllowance allowance,
              const Workers& workers);
 
   /// One thread's working memory.
   struct Scratch {
-    std::vector<uint32_t> seen_from;
+    struct Sighting {
+      uint32_t from = UINT32_MAX;
+      /// The fewest close friends of any middle between the two, or 0 if they are friends.
+      uint32_t circle = 0;
+    };
+    std::vector<Sighting> seen;  // by user
     std::vector<uint32_t> partners;
     /// Users and their vectors, at the user's number modulo the size. Neighbours share partners.
     std::vector<std::pair<uint32_t, PivotVector>> recent_vectors;
@@ -37,11 +49,26 @@ class PairChoice {
   /// A pair's lower bound, then how far apart the two numbers are. The lowest are kept.
   using Priority = std::pair<float, uint32_t>;
 
+  /// Some users' near pairs, which stand for everyone's.
+  struct Sample {
+    struct Pair {
+      Priority priority;
+      uint32_t circle = 0;
+      uint32_t routes = 0;
+    };
+    std::vector<Pair> second_hops;
+    /// The sample's share of the allowance, less what its friends take.
+    double pairs_left = 0;
+    double routes_left = 0;
+  };
+
   /// Fills scratch.partners, friends first, and returns how many are friends.
   size_t list_candidates(uint32_t user, Scratch& scratch, bool below_too) const;
   const PivotVector& vector_of(uint32_t user, Scratch& scratch) const;
   float find_far_bound() const;
-  Priority find_last_that_fits(uint64_t table_bytes, const Workers& workers) const;
+  Sample draw_sample(PairAllowance allowance, const Workers& workers) const;
+  Priority find_last_that_fits(Sample& sample) const;
+  void fit_to(Sample sample);
 
   const Network& network_;
   const PivotDistances& pivots_;
@@ -49,6 +76,8 @@ class PairChoice {
   Lists<uint32_t> close_friends_;
   float far_bound_ = 0;
   Priority last_kept_;
+  /// A second hop leads only through a middle with at most so many close friends.
+  uint32_t widest_circle_ = UINT32_MAX;
 };
 
 }  // namespace kith

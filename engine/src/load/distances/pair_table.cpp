@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "engine/src/load/distances/carried_pairs.h"
-#include "engine/src/load/distances/pair_choice.h"
 #include "engine/src/load/distances/trip_batch.h"
 #include "layout/src/page_kinds.h"
 #include "layout/src/roads/pair_rows.h"
@@ -50,17 +49,17 @@ double estimate_reach(const RoadMeter& meter, const PairChoice& choice) {
 
 class PairTableBuilder {
  public:
-  PairTableBuilder(const RoadMeter& meter, const PivotDistances& pivots, uint64_t table_bytes,
+  PairTableBuilder(const RoadMeter& meter, const PivotDistances& pivots, PairAllowance allowance,
                    const Workers& workers, const KnownPairs& known)
       : meter_(meter),
         pivots_(pivots),
         workers_(workers),
-        choice_(meter.network(), pivots, table_bytes, workers),
-        room_(table_bytes) {
+        choice_(meter.network(), pivots, allowance, workers),
+        room_(allowance.bytes) {
     table_.least_distances.resize(friends_.items.size());
     table_.reach = estimate_reach(meter, choice_);
     // Pairs that are carried over were chosen for an earlier network, so they get some slack.
-    const uint64_t most_pairs = table_bytes / 8 * 3;
+    const uint64_t most_pairs = allowance.bytes / 8 * 3;
     carried_ = carry_pairs_over(meter, choice_, known, table_.reach, most_pairs, workers);
     if (carried_) room_ += room_ / 2;
   }
@@ -194,9 +193,9 @@ class PairTableBuilder {
 }  // namespace
 
 PairTable write_pair_table(const RoadMeter& meter, const PivotDistances& pivots,
-                           uint64_t table_bytes, const Workers& workers, storage::PageWriter& file,
-                           const KnownPairs& known) {
-  return PairTableBuilder(meter, pivots, table_bytes, workers, known).write(file);
+                           PairAllowance allowance, const Workers& workers,
+                           storage::PageWriter& file, const KnownPairs& known) {
+  return PairTableBuilder(meter, pivots, allowance, workers, known).write(file);
 }
 
 }  // namespace kith

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/src/load/distances/known_pairs.h"
+#include "engine/src/load/distances/pair_choice.h"
 #include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/road_pivots.h"
 #include "storage/src/base/workers.h"
@@ -20,9 +21,9 @@ struct PairTable {
   std::vector<DistanceCode> least_distances;
 };
 
-/// Chooses the pairs, measures them, and writes their rows, which take at most `table_bytes`.
+/// Chooses the pairs, measures them, and writes their rows.
 PairTable write_pair_table(const RoadMeter& meter, const PivotDistances& pivots,
-                           uint64_t table_bytes, const Workers& workers, storage::PageWriter& file,
-                           const KnownPairs& known = {});
+                           PairAllowance allowance, const Workers& workers,
+                           storage::PageWriter& file, const KnownPairs& known = {});
 
 }  // namespace kith

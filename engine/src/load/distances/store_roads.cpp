@@ -17,9 +17,18 @@
 namespace kith {
 namespace {
 
-/// About the least text that the friendships and check-ins can have come from.
-uint64_t default_pair_table_bytes(const Network& network) {
-  return 8 * network.social.friends.items.size() + 14 * network.visits.items.size();
+PairAllowance pair_allowance(const Network& network, const RoadOptions& options) {
+  // A few seconds' work, which is more than a city's network needs.
+  constexpr uint64_t kRoutesPerTable = 2'500'000'000;
+  // About as long as the rest of the load takes for each.
+  constexpr uint64_t kRoutesPerArcOrVisit = 800;
+  const uint64_t arcs = network.social.friends.items.size();
+  const uint64_t visits = network.visits.items.size();
+  // About the least text that the friendships and check-ins can have come from.
+  const uint64_t bytes = 8 * arcs + 14 * visits;
+  return {options.pair_table_bytes.value_or(bytes),
+          options.pair_table_routes.value_or(
+              std::max(kRoutesPerTable, kRoutesPerArcOrVisit * (arcs + visits)))};
 }
 
 /// By road node.
@@ -67,9 +76,8 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
   workers.report("road pivots", 1);
 
   workers.report("pair distances", 0);
-  PairTable pairs = write_pair_table(
-      meter, pivots, options.pair_table_bytes.value_or(default_pair_table_bytes(network)), workers,
-      file, options.known);
+  PairTable pairs = write_pair_table(meter, pivots, pair_allowance(network, options), workers, file,
+                                     options.known);
   layout.pair_rows = std::move(pairs.rows);
   layout.pairs = pairs.pairs;
   layout.reach = pairs.reach;
@@ -89,7 +97,7 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
 RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {
   // A block's search space and rows, which small networks do not fill.
   const uint64_t per_thread =
-      4 * counts.users + std::min<uint64_t>(16 << 20, 256 * (counts.arcs + counts.places));
+      8 * counts.users + std::min<uint64_t>(16 << 20, 256 * (counts.arcs + counts.places));
   const uint64_t ways = counts.one_way ? 2 : 1;
   const uint64_t hierarchy = 12 * counts.nodes + 32 * counts.roads;
   return {

@@ -22,6 +22,8 @@ struct RoadOptions {
   /// The most that the pair table may take. By default it grows with friendships and visits.
   std::optional<uint64_t> pair_table_bytes;
   KnownPairs known;
+  /// The same for the work of measuring it, as in PairAllowance.
+  std::optional<uint64_t> pair_table_routes;
 };
 
 struct StoredRoads {
