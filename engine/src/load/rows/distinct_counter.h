@@ -1,9 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
-#include <set>
+#include <vector>
 
 namespace kith {
 
@@ -19,8 +19,12 @@ class DistinctCounter {
 
   void add(uint64_t hash) {
     if (hash >= bar_) return;
-    smallest_.insert(hash);
-    if (smallest_.size() > kKept) bar_ = smallest_.extract(std::prev(smallest_.end())).value();
+    const auto place = std::ranges::lower_bound(smallest_, hash);
+    if (place != smallest_.end() && *place == hash) return;
+    smallest_.insert(place, hash);
+    if (smallest_.size() <= kKept) return;
+    bar_ = smallest_.back();
+    smallest_.pop_back();
   }
 
   /// Exact for a few values. For more, it is about 8% over, which is five standard errors.
@@ -32,7 +36,7 @@ class DistinctCounter {
  private:
   static constexpr size_t kKept = 4096;
 
-  std::set<uint64_t> smallest_;
+  std::vector<uint64_t> smallest_;  // ascending
   uint64_t bar_ = UINT64_MAX;
 };
 
