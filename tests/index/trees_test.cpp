@@ -74,6 +74,27 @@ TEST(Trees, CoverUsersWhomNothingTellsApart) {
   expect_sound_trees(network, {.page_size = 1024});
 }
 
+TEST(Trees, HaveNarrowLeavesWhereLittleIsKnownOfUsers) {
+  PlainNetwork network = testing::random_network(1, 2000);
+  network.arcs.clear();
+  for (size_t user = 0; user < 2000; user += 2) network.arcs[{user, user + 1}] = {1, 1};
+  for (PlainNetwork::User& user : network.users) user = {.visits = {{0, 0.5}}};
+  const auto format_with = [&](IndexOptions options) {
+    const testing::Scratch scratch;
+    network.load(scratch / "db", {.index = options});
+    const Database database(scratch / "db");
+    EXPECT_NO_THROW(verify_changed(database, [](Manifest&) {}));
+    return DatabaseAccess::state(database).manifest.index.trees[0].format;
+  };
+  TreeFormat expected{
+      .trusses = true, .topic_slots = 2, .social_pivots = 4, .box = BoxKind::Centre};
+  EXPECT_EQ(format_with({}), expected);
+  network.users[0].keywords = {"a"};
+  expected.keywords = true;
+  expected.road_pivots = 5;
+  EXPECT_EQ(format_with({.road_pivots = 5}), expected);
+}
+
 TEST(Trees, VerifyingFindsBoundsThatDoNotHold) {
   const testing::Scratch scratch;
   testing::random_network(1, 500).load(scratch / "db", {.page_size = 1024});
@@ -148,6 +169,39 @@ TEST(HopTable, CountsFromManySourcesAtOnce) {
       ASSERT_EQ(hops.at(user, source), std::min<int>(apart, kSaturatedHops));
     }
     EXPECT_EQ(hops.at(400, source), kUnreached);
+  }
+}
+
+TEST(HopTable, AgreesWithAPlainSearchOnTangles) {
+  for (uint64_t seed = 0; seed < 20; ++seed) {
+    std::mt19937_64 random(seed);
+    constexpr uint32_t kUsers = 300;
+    std::vector<std::vector<UserId>> lists(kUsers);
+    for (uint64_t left = 100 + 40 * seed; left > 0; --left) {
+      const auto ends = draw_distinct(2, kUsers, random);
+      lists[ends[0]].push_back(UserId{ends[1]});
+      lists[ends[1]].push_back(UserId{ends[0]});
+    }
+    Lists<UserId> friends;
+    for (const auto& list : lists) {
+      friends.items.insert(friends.items.end(), list.begin(), list.end());
+      friends.close_list();
+    }
+    const auto sources = draw_distinct(1 + seed % 4 * 21, kUsers, random);
+    const HopTable hops(friends, sources, Workers(1));
+    for (size_t source = 0; source < sources.size(); ++source) {
+      std::vector<uint8_t> plain(kUsers, kUnreached);
+      std::vector<uint32_t> queue{sources[source]};
+      plain[sources[source]] = 0;
+      for (size_t next = 0; next < queue.size(); ++next) {
+        for (const UserId other : lists[queue[next]]) {
+          if (plain[number(other)] != kUnreached) continue;
+          plain[number(other)] = static_cast<uint8_t>(plain[queue[next]] + 1);
+          queue.push_back(number(other));
+        }
+      }
+      for (uint32_t user = 0; user < kUsers; ++user) ASSERT_EQ(hops.at(user, source), plain[user]);
+    }
   }
 }
 

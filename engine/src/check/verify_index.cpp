@@ -24,7 +24,9 @@ class TreeVerifier {
   void run() {
     const uint32_t root = nodes_.root();
     constexpr uint32_t kMostLevels = 64;
-    if (tree_.format != profiles_.format_of(tree_.kind) || tree_.height > kMostLevels) {
+    const bool has_known_format = tree_.format == profiles_.format_of(tree_.kind) ||
+                                  tree_.format == profiles_.widest_format_of(tree_.kind);
+    if (!has_known_format || tree_.height > kMostLevels) {
       fail(root, "the tree's layout does not fit the database");
     }
     true_bounds(root, tree_.height);

@@ -9,6 +9,9 @@ namespace kith {
 namespace {
 
 constexpr size_t kProfilesPerTask = 256;
+/// With fewer friends and places for each user, full leaves would outweigh the rest of the
+/// database.
+constexpr size_t kFactsPerUserOfWideLeaves = 4;
 
 void raise_atomically(uint8_t& value, uint8_t least) {
   const std::atomic_ref<uint8_t> shared(value);
@@ -98,7 +101,7 @@ void Profiles::find_influence_maxima(const Workers& workers) {
   }
 }
 
-TreeFormat Profiles::format_of(storage::PageKind tree) const {
+TreeFormat Profiles::widest_format_of(storage::PageKind tree) const {
   const auto social_pivots = static_cast<uint8_t>(social_pivots_);
   const auto road_pivots = static_cast<uint8_t>(road_pivots_.pivots);
   if (tree == page_kind::kSIndex) return {.trusses = true, .social_pivots = social_pivots};
@@ -111,6 +114,22 @@ TreeFormat Profiles::format_of(storage::PageKind tree) const {
           .social_pivots = social_pivots,
           .road_pivots = road_pivots,
           .box = BoxKind::Centre};
+}
+
+TreeFormat Profiles::format_of(storage::PageKind tree) const {
+  TreeFormat format = widest_format_of(tree);
+  const size_t facts = network_.social.friends.items.size() + network_.visits.items.size();
+  if (tree != page_kind::kIndex || facts >= kFactsPerUserOfWideLeaves * network_.social.users()) {
+    return format;
+  }
+  if (network_.keywords.items.empty()) format.keywords = false;
+  if (network_.visits.items.empty()) format.box = BoxKind::None;
+  // The centre still bounds distances, and so do the pivot vectors after it. A number of pivots
+  // other than the usual one was asked for.
+  if (network_.visits.items.empty() || road_pivots_.pivots == IndexOptions().road_pivots) {
+    format.road_pivots = 0;
+  }
+  return format;
 }
 
 Bounds Profiles::bounds_of(UserId id, const TreeFormat& format) const {

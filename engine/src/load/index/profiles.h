@@ -21,7 +21,9 @@ class Profiles {
   const RoadPivotCodes& road_pivots() const { return road_pivots_; }
   const Grid& grid() const { return grid_; }
 
-  /// What a tree of this kind holds.
+  /// What a tree of this kind may hold.
+  TreeFormat widest_format_of(storage::PageKind tree) const;
+  /// The same, less the bounds that this network has too little to say about.
   TreeFormat format_of(storage::PageKind tree) const;
   Bounds bounds_of(UserId id, const TreeFormat& format) const;
 
