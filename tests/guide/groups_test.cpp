@@ -155,7 +155,7 @@ TEST(FindGroups, PlacesToMeetShareTheTimeout) {
 TEST(FindGroups, CountingWalksDropsNoMemberOfALargerCommunity) {
   constexpr uint32_t kUsers = 11;
   ptrdiff_t dropped = 0;
-  for (uint64_t seed = 0; seed < 8; ++seed) {
+  for (uint64_t seed = 0; seed < 20; ++seed) {
     const LoadedNetwork loaded(random_network(seed, kUsers));
     const std::vector<std::string> ids = loaded.database.users();
     std::vector<uint32_t> rank_of(ids.size());
