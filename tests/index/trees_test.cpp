@@ -78,7 +78,9 @@ TEST(Trees, HaveNarrowLeavesWhereLittleIsKnownOfUsers) {
   PlainNetwork network = testing::random_network(1, 2000);
   network.arcs.clear();
   for (size_t user = 0; user < 2000; user += 2) network.arcs[{user, user + 1}] = {1, 1};
-  for (PlainNetwork::User& user : network.users) user = {.visits = {{0, 0.5}}};
+  for (size_t user = 0; user < 2000; ++user) {
+    network.users[user] = {.visits = {{user % network.roads.size(), 0.5}}};
+  }
   const auto format_with = [&](IndexOptions options) {
     const testing::Scratch scratch;
     network.load(scratch / "db", {.index = options});

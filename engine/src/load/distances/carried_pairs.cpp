@@ -13,7 +13,7 @@ namespace {
 
 constexpr size_t kSourcesPerTask = 4;
 /// As in a load, what takes far longer than usual is left to the queries.
-constexpr uint64_t kWorkPerCarriedPair = 20'000;
+constexpr uint64_t kWorkPerCarriedPair = 40'000;
 constexpr uint64_t kWorkPerCarryingTask = 50'000'000;
 
 struct MeasuredPair {

@@ -20,7 +20,7 @@ constexpr size_t kPairBlocksPerThread = 16;
 /// The rest of a block is left to the queries once it has taken this much work for each of its
 /// pairs and visits, and its share of the work for the table. That happens if its users are
 /// scattered over a large map.
-constexpr uint64_t kWorkPerPairOrVisit = 2'000;
+constexpr uint64_t kWorkPerPairOrVisit = 4'000;
 constexpr uint64_t kWorkPerTable = 4'000'000'000;
 
 /// A few times what is a long mean distance among the chosen pairs, or else infinite, if that would
