@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ PARAMETERS = {
 }
 STORAGE_PARAMETERS = {"page-size": "page size, bytes", "pool-size": "pool size, pages"}
 # A column of the summary, its label, and what to divide it by.
+Panel = tuple[str, str, float]
 COSTS = (
     ("page_accesses", "page accesses", 1),
     ("cold_reads", "reads", 1),
@@ -29,6 +31,8 @@ COSTS = (
     ("filter_micros", "filter, ms", 1000),
     ("micros", "whole query, ms", 1000),
 )
+# The pool's size moves neither the accesses nor the candidates.
+POOL_COSTS = (COSTS[1], COSTS[4])
 EMPTY = ("empty_share", "empty, %", 0.01)
 SPREADS = "Counts: mean and 95% confidence interval. Times: median and quartiles."
 # A method looks the same in every plot.
@@ -51,7 +55,8 @@ def save(figure: Any, path: Path, title: str = "") -> None:
     """Gives the figure one legend, from its first plot."""
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if labels:
-        figure.legend(handles, labels, loc="lower center", ncol=len(labels), frameon=False,
+        per_row = len(labels) if sum(map(len, labels)) < 80 else math.ceil(len(labels) / 2)
+        figure.legend(handles, labels, loc="lower center", ncol=per_row, frameon=False,
                       columnspacing=1, fontsize="small")
     if title:
         figure.suptitle(title, y=1 - 0.08 / figure.get_figheight(), fontsize="medium")
@@ -60,14 +65,14 @@ def save(figure: Any, path: Path, title: str = "") -> None:
 
 
 def scale_axis(axes: Any, column: str, values: list[float]) -> None:
-    """A logarithmic axis ends on labelled ticks, so that every point lies between two."""
+    """A logarithmic axis hugs the values: whole decades around them would flatten every curve."""
     if column == EMPTY[0]:
         axes.set_ylim(-5, 105)
     elif min(values) > 0 and max(values) > 10 * min(values):
-        low, high = math.floor(math.log10(min(values))), math.ceil(math.log10(max(values)))
-        axes.set(yscale="log", ylim=(10**low / 1.3, 10**high * 1.3))
+        steps = (1, 3) if max(values) < 300 * min(values) else (1,)
+        axes.set(yscale="log", ylim=(min(values) / 1.5, max(values) * 1.5))
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
-        axes.yaxis.set_major_locator(LogLocator(numticks=8))
+        axes.yaxis.set_major_locator(LogLocator(subs=steps, numticks=12))
         axes.yaxis.set_minor_locator(NullLocator())
     else:
         axes.set_ylim(0, 1.1 * max(values) or 1)
@@ -105,18 +110,36 @@ def draw_lines(axes: Any, rows: list[Row], key: str, column: str, unit: float) -
     axes.set_xticks(range(len(ticks)), ticks)
 
 
-def plot_sweep(rows: list[Row], key: str, label: str, path: Path) -> None:
-    """A column of plots for each data set, with the share of empty answers at its foot."""
-    datasets = distinct(rows, "dataset")
-    figure, grid = new_figure(len(COSTS) + 1, len(datasets), height=1.6)
-    for dataset, column_of_axes in zip(datasets, grid.T):
-        own = best_workload(where(rows, dataset=dataset))
-        for (column, name, unit), axes in zip((*COSTS, EMPTY), column_of_axes):
+def panels_for(rows: list[Row], costs: Sequence[Panel] = COSTS) -> list[Panel]:
+    return [*costs, EMPTY] if any(row["empty_share"] > 0 for row in rows) else [*costs]
+
+
+def budget_note(rows: list[Row], look: str) -> str:
+    stopped = any(row["unproven_share"] > 0 for row in rows)
+    return f" {look}: the budget ended some queries." if stopped else ""
+
+
+def plot_sweep(rows: list[Row], key: str, label: str, path: Path,
+               costs: Sequence[Panel] = COSTS, note: str = "") -> None:
+    """A column of plots for each data set, with the share of empty answers at its foot. One that
+    has answers at a single value shows no trend, and is left out if another does."""
+    every = distinct(rows, "dataset")
+    answered = [row for row in best_workload(rows) if row["empty_share"] < 1]
+    datasets = [name for name in every
+                if len(distinct(where(answered, dataset=name), key)) > 1] or every
+    if left_out := [name for name in every if name not in datasets]:
+        note += f" Nearly all answers are empty on {', '.join(left_out)}."
+    shown = {name: best_workload(where(rows, dataset=name)) for name in datasets}
+    rows = [row for own in shown.values() for row in own]
+    panels = panels_for(rows, costs)
+    figure, grid = new_figure(len(panels), len(datasets), width=3.8)
+    for (dataset, own), column_of_axes in zip(shown.items(), grid.T):
+        for (column, name, unit), axes in zip(panels, column_of_axes):
             draw_lines(axes, own, key, column, unit)
             axes.set_ylabel(name if dataset == datasets[0] else "")
         column_of_axes[0].set_title(f"{dataset}, {own[0]['workload']} queries", fontsize="medium")
         column_of_axes[-1].set_xlabel(label)
-    save(figure, path, f"{SPREADS}\nHollow: the budget ended some queries.")
+    save(figure, path, f"{SPREADS}\n{note}{budget_note(rows, 'Hollow')}".strip())
 
 
 def draw_bars(axes: Any, groups: dict[str, list[Row]], series: str, column: str,
@@ -128,7 +151,8 @@ def draw_bars(axes: Any, groups: dict[str, list[Row]], series: str, column: str,
     for index, name in enumerate(names):
         label: str | None = name
         for place, group in enumerate(groups.values()):
-            values = [with_spread(row, column, unit) for row in where(group, **{series: name})]
+            rows = where(group, **{series: name})
+            values = [with_spread(row, column, unit) for row in rows]
             if not values:
                 continue
             heights = [height for height, _, _ in values]
@@ -136,6 +160,9 @@ def draw_bars(axes: Any, groups: dict[str, list[Row]], series: str, column: str,
             x = place - 0.4 + (index + 0.5) * width
             axes.bar(x, sum(heights) / len(heights), width, label=label,
                      color=f"C{style_number(name, names)}")
+            if any(row.get("unproven_share") for row in rows):
+                axes.bar(x, sum(heights) / len(heights), width, fill=False, hatch="///",
+                         edgecolor="white", linewidth=0)
             axes.vlines(x, *ends, color="black", linewidth=1)
             extremes += [min(heights), ends[1]]
             label = None
@@ -144,12 +171,14 @@ def draw_bars(axes: Any, groups: dict[str, list[Row]], series: str, column: str,
 
 
 def plot_clusters(groups: dict[str, list[Row]], series: str, title: str, path: Path) -> None:
-    figure, grid = new_figure(len(COSTS) + 1, 1, width=9.9, height=1.4)
-    for (column, name, unit), axes in zip((*COSTS, EMPTY), grid.flat):
+    rows = [row for group in groups.values() for row in group]
+    panels = panels_for(rows)
+    figure, grid = new_figure(len(panels), 1, width=9.9, height=1.6)
+    for (column, name, unit), axes in zip(panels, grid.flat):
         draw_bars(axes, groups, series, column, unit)
         axes.set_ylabel(name)
         axes.label_outer()
-    save(figure, path, f"{title}\n{SPREADS}")
+    save(figure, path, f"{title}\n{SPREADS}{budget_note(rows, 'Hatched')}")
 
 
 def plot_datasets(rows: list[Row], path: Path) -> None:
@@ -160,7 +189,7 @@ def plot_datasets(rows: list[Row], path: Path) -> None:
 
 
 def plot_gains(rows: list[Row], path: Path) -> None:
-    groups = {dataset: [row | {"without": f"without {gain}"}
+    groups = {dataset: [row | {"without": f"without {gain}".replace("without nothing", "with all")}
                         for gain, (parameter, method) in GAINS.items()
                         for row in best_workload(where(rows, dataset=dataset, parameter=parameter,
                                                        method=method))]
@@ -170,7 +199,9 @@ def plot_gains(rows: list[Row], path: Path) -> None:
 
 
 def plot_indexes(rows: list[Row], path: Path) -> None:
-    groups = {dataset: where(rows, dataset=dataset) for dataset in distinct(rows, "dataset")}
+    """Looser limits give a data set another name, but no other database."""
+    groups = {dataset.removesuffix(" loose"): where(rows, dataset=dataset)
+              for dataset in distinct(rows, "dataset")}
     figure, grid = new_figure(1, 2, height=2.3)
     for (column, name, unit), axes in zip(
             (("seconds", "build time, s", 1), ("bytes", "size, MB", 10**6)), grid.flat):
@@ -240,12 +271,14 @@ def plot_all(tables: dict[str, list[Row]], community: dict[str, Any] | None, fol
     plot_gains(at_first_size(tables["summary"]), folder / "gains")
     for parameter, label in (PARAMETERS | STORAGE_PARAMETERS).items():
         if rows := where(summary, parameter=parameter):
-            plot_sweep(rows, "value", label, folder / parameter)
+            plot_sweep(rows, "value", label, folder / parameter,
+                       POOL_COSTS if parameter == "pool-size" else COSTS)
     if scaled := [row | {"users": f"{row['users'] / 1000:g}"} for row in defaults
                   if len(distinct(where(defaults, dataset=row["dataset"]), "users")) > 1]:
         plot_sweep(scaled, "users", "users, thousands", folder / "users")
     if tables["changed"]:
-        plot_sweep(tables["changed"], "changed_percent", "changed users, %", folder / "changed")
+        plot_sweep(tables["changed"], "changed_percent", "changed users, %", folder / "changed",
+                   note="A fall is where the writer compacted.")
     if tables["indexes"]:
         plot_indexes(at_first_size(tables["indexes"]), folder / "indexes")
     if tables["pool"]:
