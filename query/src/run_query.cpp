@@ -235,6 +235,8 @@ class QueryRun {
     Budget budget(std::max(query_.max_steps.value_or(0), Budget::kDefaultSteps), seconds_left,
                   options_.stop);
     Reader& reader = context_.reader;
+    // Judging every pair is no part of the paper's method, and would take Dijkstra seconds.
+    if (refines_as_the_paper()) reader.uses_road_graph = false;
     if (options_.meet > 0) {
       answer_.meet = find_meeting_places(reader, criteria_.counted, members, options_.meet, budget,
                                          answer_.warnings);

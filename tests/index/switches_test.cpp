@@ -167,9 +167,8 @@ TEST_P(Switches, DijkstraFindsTheHierarchysDistances) {
   size_t compared = 0;
   for (const Query& query : queries_) {
     const auto matrix = [&](std::vector<Technique> without) {
-      const Answer answer = database.query(query, {.details = true,
-                                                   .disabled_techniques = std::move(without),
-                                                   .refinement = Refinement::Paper});
+      const Answer answer =
+          database.query(query, {.details = true, .disabled_techniques = std::move(without)});
       return answer.details.value_or(Details{}).distance;
     };
     const auto expected = matrix({});
@@ -195,6 +194,23 @@ TEST_P(Switches, ThePapersSetHoldsTheAnswerAndIsTheSameByEveryMethod) {
                 set.members);
     }
   }
+}
+
+TEST_P(Switches, ThePapersSetIsJudgedWithoutDijkstra) {
+  const Database database = load("db", {});
+  size_t judged = 0;
+  for (const Query& query : queries_) {
+    const Answer answer = database.query(query, {.details = true,
+                                                 .explain = true,
+                                                 .disabled_techniques = {Technique::Hierarchy},
+                                                 .refinement = Refinement::Paper});
+    if (!answer.violations) continue;
+    ++judged;
+    for (const PageCost& pages : answer.explanation.value().phases.back().cost.pages) {
+      EXPECT_NE(pages.kind, "roads");
+    }
+  }
+  EXPECT_GT(judged, 0);
 }
 
 TEST_P(Switches, BatchedReadsChangeNoAnswerAndAreAllCounted) {
