@@ -15,14 +15,12 @@
 namespace kith::bench {
 namespace {
 
-constexpr uint32_t kUsersAroundHubs = 100'000;
-constexpr size_t kAnswers = 30;
-constexpr std::chrono::milliseconds kBaselineLimit{1000};
+constexpr std::chrono::milliseconds kBaselineLimit{300};
 
 struct Hubs {
-  HubNetwork network{kUsersAroundHubs};
+  HubNetwork network;
   Database database{[this] {
-    const std::filesystem::path directory = data_path("hubs", kUsersAroundHubs);
+    const std::filesystem::path directory = data_path("hubs", HubNetwork::kUsers);
     std::filesystem::create_directories(directory.parent_path());
     network.load(directory);
     return directory;
@@ -39,13 +37,13 @@ double median_of(std::vector<double> values) {
   return values.empty() ? 0 : values[values.size() / 2];
 }
 
-/// The first answers that are not empty, for users drawn at random.
-std::vector<Answer> draw_answers(Query query) {
+/// The first answers that are not empty, for users drawn at random. Each query has all cores.
+std::vector<Answer> draw_answers(Query query, size_t count) {
   generate::Dice dice(2, 0, 0);
   std::vector<Answer> answers;
-  while (answers.size() < kAnswers) {
-    query.user = std::to_string(dice.below(kUsersAroundHubs));
-    Answer answer = hubs().database.query(query);
+  while (answers.size() < count) {
+    query.user = std::to_string(dice.below(HubNetwork::kUsers));
+    Answer answer = hubs().database.query(query, {.threads = 0});
     if (answer.upper_bound > 0) answers.push_back(std::move(answer));
   }
   return answers;
@@ -66,14 +64,15 @@ void compare_with_baseline(benchmark::State& state, Query query,
     }
     ratios.push_back(time.count() / static_cast<double>(answer.stats.micros));
   }
-  state.counters["baseline_done"] = static_cast<double>(ratios.size()) / kAnswers;
+  state.counters["baseline_done"] =
+      static_cast<double>(ratios.size()) / static_cast<double>(answers.size());
   state.counters["times_baseline"] = median_of(ratios);
 }
 
-void around_hubs(benchmark::State& state, const Query& query) {
+void around_hubs(benchmark::State& state, const Query& query, size_t count) {
   hubs();
   std::vector<Answer> answers;
-  for ([[maybe_unused]] const auto iteration : state) answers = draw_answers(query);
+  for ([[maybe_unused]] const auto iteration : state) answers = draw_answers(query, count);
   std::vector<double> millis;
   std::vector<double> sizes;
   double proven = 0;
@@ -84,7 +83,7 @@ void around_hubs(benchmark::State& state, const Query& query) {
     proven += answer.proven && answer.tightest.value_or(true) ? 1 : 0;
     worst_gap = std::max(worst_gap, 1 - sizes.back() / static_cast<double>(answer.upper_bound));
   }
-  state.counters["proven"] = proven / kAnswers;
+  state.counters["proven"] = proven / static_cast<double>(count);
   state.counters["worst_gap"] = worst_gap;
   state.counters["median_size"] = median_of(sizes);
   state.counters["largest"] = std::ranges::max(sizes);
@@ -109,11 +108,11 @@ void once(benchmark::internal::Benchmark* benchmark) {
 constexpr double kTwoMiles = 3218.688;
 
 BENCHMARK_CAPTURE(around_hubs, paper,
-                  Query{.k = 5, .max_distance = kTwoMiles, .min_influence = 0.5})
+                  Query{.k = 5, .max_distance = kTwoMiles, .min_influence = 0.5}, 60)
     ->Apply(once);
-BENCHMARK_CAPTURE(around_hubs, bare, Query{})->Apply(once);
-BENCHMARK_CAPTURE(around_hubs, influence, Query{.min_influence = 0.5})->Apply(once);
-BENCHMARK_CAPTURE(around_hubs, up_to_eight, Query{.max_size = 8})->Apply(once);
+BENCHMARK_CAPTURE(around_hubs, bare, Query{}, 40)->Apply(once);
+BENCHMARK_CAPTURE(around_hubs, influence, Query{.min_influence = 0.5}, 20)->Apply(once);
+BENCHMARK_CAPTURE(around_hubs, up_to_eight, Query{.max_size = 8}, 20)->Apply(once);
 BENCHMARK(first_group)->Apply(once);
 
 }  // namespace
