@@ -3,11 +3,10 @@
 
 #include <cstdint>
 #include <functional>
-#include <optional>
 #include <span>
 #include <string_view>
 
-#include "kith/query.h"
+#include "kith/loader.h"
 
 namespace kith::input {
 
@@ -22,18 +21,9 @@ struct ArcRow {
   std::span<const double> influence;
 };
 
-struct CheckinRow {
+/// The point, name and category come from the row itself, or from the table of venues.
+struct CheckinRow : CheckinInput {
   std::string_view user;
-  Point point;
-  uint32_t count = 1;
-  /// Seconds since 1970.
-  std::optional<int64_t> time;
-  std::string_view venue;
-  std::string_view category;
-  /// Seconds since 1970 on the clock where the check-in was made, which is what windows go by.
-  std::optional<int64_t> local_time;
-  /// From the row itself, or the table of venues.
-  std::string_view venue_name;
   /// It is at 0, 0 on the globe with no venue, which stands for "unknown" and is shared by no one.
   bool nowhere = false;
 };

@@ -95,7 +95,9 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
   uint64_t joined = 0;
   VenueSpellings spellings;
   while (table.next()) {
-    CheckinRow row{.user = table.id(user), .venue = read_venue(table, venue)};
+    CheckinRow row;
+    row.user = table.id(user);
+    row.venue = read_venue(table, venue);
     const auto listed = venues != nullptr ? venues->find(row.venue) : std::nullopt;
     if (points && (venues == nullptr || !points->is_missing())) {
       row.point = points->read();

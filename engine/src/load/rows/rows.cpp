@@ -114,10 +114,7 @@ void Rows::read(input::InputFiles& files, const Inputs& inputs) {
 void Rows::read_tables(input::InputFiles& files) {
   files.read_friends([&](const input::ArcRow& row) { add_arc(row.from, row.to, row.influence); });
   files.read_checkins(learner.has_value(), [&](const input::CheckinRow& row) {
-    add_checkin(
-        row.user,
-        {row.point, row.count, row.time, row.venue, row.category, row.local_time, row.venue_name},
-        row.nowhere);
+    add_checkin(row.user, row, row.nowhere);
   });
   files.read_keywords([&](const input::KeywordRow& row) { add_keyword(row.user, row.keyword); });
   std::vector<size_t> columns;
