@@ -23,7 +23,13 @@ enum class Path : uint8_t {
   BestFirst,
   DropByRecolouring,
   WeakenedInfluence,
-  LookNearTheBest,
+  BoundByProgram,
+  CutByTruss,
+  CutByHops,
+  CutByInfluence,
+  DropByProfit,
+  DropByProbing,
+  DiveByShares,
   FoldedNode,
   CappedPart,
   CappedAmongMany,
@@ -54,7 +60,7 @@ struct Tuning {
   uint64_t depth_first_work = 500'000;
   /// For the nodes that wait their turn: those of the best-first search that are kept whole, and
   /// any others.
-  size_t most_bytes_unfolded = size_t{64} << 20;
+  size_t most_bytes_unfolded = size_t{128} << 20;
   size_t most_bytes_on_stack = size_t{64} << 20;
 
   /// Under max_size, the search branches on lists until no more than this many users are left.

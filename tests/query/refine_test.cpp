@@ -3,39 +3,15 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 #include <random>
-#include <set>
 
 #include "query/src/refine/peel.h"
 #include "query/src/refine/search/search.h"
+#include "tests/query/graphs.h"
 
 namespace kith {
 namespace {
-
-using Edges = std::set<std::pair<Vertex, Vertex>>;
-
-Edges random_edges(std::mt19937_64& random, Vertex users, size_t per_user, Vertex reach) {
-  Edges edges;
-  for (size_t i = 0; i < users * per_user; ++i) {
-    const auto a = static_cast<Vertex>(random() % users);
-    const auto b = static_cast<Vertex>((a + 1 + random() % reach) % users);
-    edges.insert({{a, b}, {b, a}});
-  }
-  return edges;
-}
-
-TieGraph graph_of(const Edges& edges, Vertex users, std::mt19937_64& random) {
-  TieGraph graph;
-  for (Vertex user = 0; user < users; ++user) {
-    graph.users.push_back(UserId{user});
-    for (auto edge = edges.lower_bound({user, 0}); edge != edges.end() && edge->first == user;
-         ++edge) {
-      graph.arcs.items.push_back({edge->second, static_cast<double>(50 + random() % 51) / 100});
-    }
-    graph.arcs.close_list();
-  }
-  return graph;
-}
 
 Edges edges_of(const TieGraph& graph) {
   Edges edges;
@@ -81,8 +57,9 @@ struct Searched {
 };
 
 Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors,
-                      const Tuning& tuning = {}, uint64_t until = 20'000'000) {
-  Budget budget;
+                      const Tuning& tuning = {}, uint64_t until = 20'000'000,
+                      unsigned threads = 1) {
+  Budget budget(UINT64_MAX, {}, {}, [=] { return threads; });
   EmptyReason empty_reason;
   Reducer reducer(criteria, budget, empty_reason, tuning, vectors);
   Subproblem root(graph, criteria.min_influence);
@@ -107,14 +84,28 @@ TEST(Search, VectorAndScalarKernelsDoTheSame) {
   }
 }
 
-/// Among a dozen users, recolouring finds nothing that the first colouring has not. So here are
+TEST(Search, ThreadsChangeNothingEvenIfItIsStopped) {
+  std::mt19937_64 random(6);
+  const TieGraph graph = graph_of(random_edges(random, 200, 12, 100), 200, random);
+  const Criteria criteria{.k = 3, .max_hops = 2, .min_influence = 0.4};
+  for (const uint64_t until : {5'000'000, 60'000'000}) {
+    const Searched alone = search_graph(graph, criteria, true, {}, until);
+    EXPECT_GT(alone.bound, alone.best.size());
+    EXPECT_FALSE(alone.best.empty());
+    for (const unsigned threads : {2U, 5U}) {
+      EXPECT_TRUE(search_graph(graph, criteria, true, {}, until, threads) == alone) << threads;
+    }
+  }
+}
+
+/// Among a dozen users, the first colouring leaves little for the dearer bounds. So here are
 /// twenty, who are all tied and conflict at random.
-TEST(Search, RecolouringAgreesWithAllSubsets) {
+TEST(Search, DearerBoundsAgreeWithAllSubsets) {
   constexpr Vertex kUsers = 20;
   std::mt19937_64 random(4);
   const TieGraph graph = graph_of(random_edges(random, kUsers, 300, kUsers - 1), kUsers, random);
   const Criteria criteria{.k = 2};
-  size_t recoloured = 0;
+  std::map<Path, int> rounds_by_path;
   for (uint32_t round = 0; round < 300; ++round) {
     Subproblem root(graph, 0);
     bits::add(root.forced(), 0);
@@ -141,25 +132,11 @@ TEST(Search, RecolouringAgreesWithAllSubsets) {
     uint64_t bound = UINT64_MAX;
     search(solver, std::move(root), bound);
     ASSERT_EQ(std::ssize(best), largest) << "round " << round;
-    recoloured += taken[static_cast<size_t>(Path::DropByRecolouring)] ? 1 : 0;
-  }
-  EXPECT_GT(recoloured, 5U);
-}
-
-/// The definition, by other code than the search's.
-bool is_community(const TieGraph& graph, const Criteria& criteria, std::span<const UserId> users) {
-  std::vector<Vertex> members;
-  for (const UserId user : users) members.push_back(number(user));
-  TieGraph ties = graph.among(members);
-  Budget budget;
-  peel(ties, criteria.k, budget);
-  for (Vertex member = 0; member < ties.size(); ++member) {
-    if (std::ranges::max(ties.hops_from(member)) > criteria.max_hops ||
-        std::ranges::min(ties.influence_from(member, 0)) < criteria.min_influence) {
-      return false;
+    for (const Path path : {Path::BoundByProgram, Path::DropByProfit, Path::DropByProbing}) {
+      rounds_by_path[path] += taken[static_cast<size_t>(path)] ? 1 : 0;
     }
   }
-  return members.front() == 0;
+  for (const auto& [path, rounds] : rounds_by_path) EXPECT_GT(rounds, 5) << static_cast<int>(path);
 }
 
 /// Rows of many words and several batches of lanes are beyond a search over all subsets.

@@ -2,9 +2,11 @@
 
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "query/src/refine/rules/cover_rule.h"
 #include "query/src/refine/rules/influence_rule.h"
+#include "query/src/refine/rules/kernel.h"
 #include "query/src/refine/rules/tie_rules.h"
 
 namespace kith {
@@ -19,24 +21,6 @@ constexpr double kGoneBeforeRecheckOfAll = 0.6;
 
 bool is_due(const NodeBound& node, uint32_t checked, double gone) {
   return node.alive != checked && node.alive <= checked * (1 - gone);
-}
-
-#ifdef __x86_64__
-/// Compiles all that `work` calls a second time, for processors with these instructions.
-template <class Work>
-[[gnu::target("avx2,bmi,bmi2,popcnt"), gnu::flatten, gnu::noinline]] auto run_with_avx2(Work work) {
-  return work();
-}
-#endif
-
-template <class Work>
-auto run_kernel([[maybe_unused]] bool allow_vectors, Work work) {
-#ifdef __x86_64__
-  if (allow_vectors && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
-    return run_with_avx2(work);
-  }
-#endif
-  return work();
 }
 
 }  // namespace
@@ -118,6 +102,15 @@ std::optional<NodeBound> Reducer::reduce(Subproblem& problem, uint32_t floor, bo
     if (!apply_influence(problem, in_full ? Care::Exact : Care::All)) return node;
     thorough = false;
   }
+}
+
+void Reducer::check_influence_of(Subproblem& problem, std::span<const Vertex> users) {
+  if (criteria_.min_influence == 0 || users.empty()) return;
+  std::vector<Vertex> sources(users.begin(), users.end());
+  bits::for_each(problem.words(), problem.forced(), [&](Vertex user) { sources.push_back(user); });
+  run_kernel(allow_vectors_, [&] {
+    InfluenceRule(problem, space_, budget_).mark_doubtful_from(sources, criteria_.min_influence);
+  });
 }
 
 uint32_t Reducer::probe(Subproblem& problem, const NodeBound& node, uint32_t floor) {

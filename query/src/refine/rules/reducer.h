@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
@@ -25,6 +26,10 @@ class Reducer {
         tuning_(tuning),
         allow_vectors_(allow_vectors) {}
 
+  const Criteria& criteria() const { return criteria_; }
+  EmptyReason& empty_reason() const { return empty_reason_; }
+  bool allows_vectors() const { return allow_vectors_; }
+  Workspace& workspace() { return space_; }
   Budget& budget() const { return budget_; }
   const Tuning& tuning() const { return tuning_; }
 
@@ -38,6 +43,9 @@ class Reducer {
   /// Right after reduce() on a prepared subproblem, drops more users by a dearer bound. Returns how
   /// many.
   uint32_t probe(Subproblem& problem, const NodeBound& node, uint32_t floor);
+
+  /// After reduce(), finds exactly whom these and the forced users sway too little.
+  void check_influence_of(Subproblem& problem, std::span<const Vertex> users);
 
   /// These hold for a living user, after reduce(). Taking the user in lowers the bound by at least
   /// the colours lost.

@@ -1,132 +1,114 @@
-// Branch and bound that always works on the highest bound, so that the bound falls for as long as
-// the budget lasts. Such a search seldom reaches a leaf, so a share of its work goes to guessing.
+// Branch and cut that always works on the highest bounds, so that the bound falls for as long as
+// the budget lasts. Such a search seldom reaches a leaf, so a share of its work goes to diving.
 #include "query/src/refine/search/best_first.h"
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "query/src/refine/search/dive.h"
+#include "query/src/refine/search/expand.h"
 #include "query/src/refine/search/open_nodes.h"
-#include "query/src/refine/search/survey.h"
+#include "query/src/refine/search/wave.h"
 
 namespace kith {
 namespace {
 
-/// This close to the floor, one overlooked conflict can be all that keeps a whole subtree open.
-constexpr uint32_t kGapWorthThoroughness = 4;
-
 class BestFirst {
  public:
-  BestFirst(NodeSolver& solver, Subproblem root, uint64_t until)
-      : solver_(solver), root_(std::move(root)), until_(until) {}
+  BestFirst(NodeSolver& solver, uint64_t& bound, uint64_t until)
+      : solver_(solver), bound_(bound), until_(until) {}
 
-  /// `looks_near` is off in a search that is itself such a look.
-  void run(uint64_t& bound, bool looks_near) {
-    const uint64_t start = budget_.spent();
-    uint64_t guessing = 0;
-    open_.push(
-        {solver_.copy_of(root_), static_cast<uint32_t>(std::min<uint64_t>(bound, root_.size()))});
-    for (;;) {
-      open_.forget_up_to(solver_.floor());
-      bound = std::min<uint64_t>(bound, open_.highest_bound());
-      if (open_.highest_bound() == 0 || open_.is_full()) return;
-      // However late it is, the work so far is wasted without one guess.
-      if (budget_.spent() > until_ && guessing > 0) return;
-      OpenNode node = open_.pop();
-      const uint64_t before = budget_.spent();
-      const uint64_t work_per_work_guessing = solver_.best().empty() ? 2 : 8;
-      if (work_per_work_guessing * guessing <= before - start) {
-        dive(solver_, solver_.copy_of(node.problem));
-        if (looks_near) look_near_the_best();
-        guessing += budget_.spent() - before;
-      }
-      expand(std::move(node));
+  void run(Branch root) {
+    std::vector<Branch> wave{std::move(root)};
+    while (budget_.spent() < until_ && expand_all(wave) && bound_ > 0 && !open_->is_full()) {
+      // Early waves are narrow: a better community may yet spare the search their lower branches.
+      const size_t width = std::clamp<size_t>(expanded_ / 16, 4, 64);
+      wave.clear();
+      while (wave.size() < width && open_->highest_bound() > 0) wave.push_back(open_->pop());
     }
   }
 
  private:
-  /// Searches briefly among the best community and those who conflict with few of its members. How
-  /// few doubles for as long as that finds nothing.
-  void look_near_the_best() {
-    constexpr uint32_t kMostConflicts = 64;
-    constexpr uint64_t kWorkPerPair = 15;
-    const uint32_t floor = solver_.floor();
-    if (std::exchange(floor_at_latest_look_, floor) != floor) conflicts_allowed_ = 1;
-    const size_t words = root_.words();
-    std::vector<bits::Word> best(words);
-    bits::for_each(words, root_.alive(), [&](Vertex user) {
-      if (std::ranges::binary_search(solver_.best(), root_.user(user)))
-        bits::add(best.data(), user);
-    });
-    // The best may have been found elsewhere.
-    if (2 * bits::count(words, best.data()) < floor) return;
-    for (uint64_t bound = 0;
-         bound <= floor && solver_.floor() == floor && conflicts_allowed_ <= kMostConflicts;
-         conflicts_allowed_ *= 2) {
-      Subproblem near = solver_.copy_of(root_);
-      bits::for_each(words, root_.alive(), [&](Vertex user) {
-        if (bits::count_common(words, root_.conflicts(user), best.data()) > conflicts_allowed_) {
-          bits::remove(near.alive(), user);
-        }
-      });
-      const uint64_t alive = bits::count(words, near.alive());
-      // With most of the users in it, a look is no easier than the search itself.
-      if (2 * alive > floor + root_.size()) return;
-      budget_.spend(root_.size() * words + Subproblem::work_to_renumber(alive));
-      solver_.tuning().note(Path::LookNearTheBest);
-      const uint64_t until = std::min(until_, budget_.spent() + kWorkPerPair * alive * alive);
-      bound = alive;
-      BestFirst(solver_, near.compacted(), until).run(bound, false);
-    }
+  /// So that they take a sixth of the work, or half while no community is known.
+  size_t dives_due(size_t branches) const {
+    const uint64_t allowed = work_expanding_ / (solver_.best().empty() ? 1 : 5);
+    if (expanded_ == 0 || work_diving_ > allowed) return 0;
+    return std::min<uint64_t>(branches, 1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1));
   }
 
-  std::optional<NodeBound> settle_and_probe(Subproblem& problem) {
-    std::optional<NodeBound> node = solver_.settle_and_compact(problem);
-    if (node && node->bound - solver_.floor() <= kGapWorthThoroughness) {
-      node = solver_.settle(problem, true);
+  /// Returns false if it has spent what `until` allows.
+  bool expand_all(const std::vector<Branch>& wave) {
+    const size_t dives = dives_due(wave.size());
+    const uint64_t allowed = std::min(until_ - budget_.spent(), budget_.remaining());
+    // A branch whose task is stopped stays open.
+    std::vector<std::vector<Branch>> left;
+    left.reserve(wave.size());
+    for (const Branch& branch : wave) left.push_back({branch});
+    // Dives take longest, so they start first.
+    const auto run_task = [&](size_t task, NodeSolver& own) {
+      if (task >= dives) {
+        left[task - dives] = expand(own, wave[task - dives]);
+      } else {
+        const uint64_t dive = dives_ + task;
+        dive_by_shares(own, wave[dive / 2 % wave.size()].open(own.budget()), dive);
+      }
+    };
+    const std::vector<TaskEnd> ends = run_wave(solver_, dives + wave.size(), allowed, run_task);
+    dives_ += dives;
+    expanded_ += wave.size();
+    keep_open(std::move(left));
+
+    uint64_t work = 0;
+    bool ran_out = false;
+    for (size_t task = 0; task < ends.size(); ++task) {
+      work += ends[task].work;
+      (task < dives ? work_diving_ : work_expanding_) += ends[task].work;
+      ran_out = ran_out || ends[task].stop;
     }
-    for (bool pays = true; node && pays && node->bound >= open_.highest_bound();) {
-      const uint32_t dropped = solver_.reducer().probe(problem, *node, solver_.floor());
-      if (dropped == 0) break;
-      pays = dropped >= node->alive / 50;
-      node = solver_.settle_and_compact(problem);
+    for (const TaskEnd& end : ends) {
+      if (end.stop && *end.stop != StopCause::MaxSteps) throw Stopped{*end.stop};
     }
-    return node;
+    budget_.spend(ran_out && bound_ > 0 ? std::max(work, allowed + 1) : work);
+    return !ran_out;
   }
 
-  void expand(OpenNode node) {
-    const std::optional<NodeBound> known = settle_and_probe(node.problem);
-    if (!known) return;
-    node.bound = std::min(node.bound, known->bound);
-    if (node.bound < open_.highest_bound()) return open_.push(std::move(node));
-    solver_.tuning().note(Path::BestFirst);
-    // Taking them in drops those they clash with, and leaving them out those they support.
-    const Vertex user =
-        std::ranges::max(survey(solver_, node.problem), {}, [](const Contender& one) {
-          return (one.support + 0.01F) * static_cast<float>(one.clashes);
-        }).user;
-    OpenNode with{solver_.copy_of(node.problem), node.bound};
-    bits::add(with.problem.forced(), user);
-    bits::remove(node.problem.alive(), user);
-    open_.push(std::move(node));
-    open_.push(std::move(with));
+  void keep_open(std::vector<std::vector<Branch>> left) {
+    for (std::vector<Branch>& branches : left) {
+      for (Branch& branch : branches) {
+        if (!open_) open_.emplace(solver_, branch.parent);
+        open_->push(std::move(branch));
+      }
+    }
+    if (open_) open_->forget_up_to(solver_.floor());
+    bound_ = std::min<uint64_t>(bound_, open_ ? open_->highest_bound() : 0);
   }
 
   NodeSolver& solver_;
   Budget& budget_ = solver_.budget();
-  const Subproblem root_;
+  uint64_t& bound_;
   uint64_t until_;
-  OpenNodes open_{solver_, root_};
-  uint32_t floor_at_latest_look_ = 0;
-  uint32_t conflicts_allowed_ = 1;
+  /// It starts once the root is expanded.
+  std::optional<OpenNodes> open_;
+  uint64_t expanded_ = 0;
+  uint64_t dives_ = 0;
+  uint64_t work_expanding_ = 0;
+  uint64_t work_diving_ = 0;
 };
 
 }  // namespace
 
 void search_best_first(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until) {
-  BestFirst(solver, std::move(root), until).run(bound, true);
+  // However late it is, the work so far is wasted without one dive.
+  dive(solver, solver.copy_of(root));
+  const std::optional<NodeBound> known = solver.settle_and_compact(root);
+  bound = std::min<uint64_t>(bound, known ? known->bound : 0);
+  if (!known) return;
+  Relaxation relaxation(root);
+  auto node = std::make_shared<const Node>(Node{std::move(root), std::move(relaxation)});
+  BestFirst(solver, bound, until).run({std::move(node), {}, static_cast<double>(bound)});
 }
 
 }  // namespace kith

@@ -1,7 +1,9 @@
 #include "query/src/refine/search/dive.h"
 
 #include <algorithm>
+#include <functional>
 #include <optional>
+#include <random>
 #include <utility>
 #include <vector>
 
@@ -47,6 +49,41 @@ void dive(NodeSolver& solver, Subproblem problem) {
   while (const std::optional<NodeBound> node = solver.settle_and_compact(problem)) {
     if (!step_down(solver, problem, node->bound)) return;
   }
+}
+
+void dive_by_shares(NodeSolver& solver, Node node, uint64_t seed) {
+  constexpr size_t kFewTorn = 12;
+  constexpr int kMostSteps = 40;
+  // Neither way is the better on all networks.
+  const bool forces = seed % 2 == 1;
+  Subproblem& problem = node.problem;
+  const LinearProgram& program = node.relaxation.program();
+  std::minstd_rand random(seed + 1);
+  std::vector<std::pair<float, Vertex>> torn;
+  for (int step = 0; step < kMostSteps; ++step) {
+    if (step % 2 == 0 && !node.settle(solver)) return;
+    if (node.relaxation.tighten(problem, solver.reducer()).bound < solver.goal()) return;
+    torn.clear();
+    for (const Vertex user : problem.living()) {
+      const float share = program.share(user);
+      if (share < 0.02F || share > 0.9F) continue;
+      torn.emplace_back(share + static_cast<float>(random() % 1000) / 10'000, user);
+    }
+    solver.budget().spend(5 * problem.size() + 60 * torn.size());
+    if (torn.size() < kFewTorn) break;
+    std::ranges::sort(torn, std::greater());
+    torn.resize(torn.size() / (forces ? 10 : 5) + 1);
+    for (const auto& [share, user] : torn) {
+      if (!bits::has(problem.alive(), user)) continue;
+      if (forces) bits::add(problem.forced(), user);
+      for (size_t i = 0; i < problem.words(); ++i)
+        problem.alive()[i] &= ~problem.conflicts(user)[i];
+    }
+  }
+  solver.tuning().note(Path::DiveByShares);
+  // Those who nearly have a share may be needed for support.
+  std::ranges::copy(program.pulled_above(problem, -0.2F), problem.alive());
+  dive(solver, std::move(problem));
 }
 
 }  // namespace kith

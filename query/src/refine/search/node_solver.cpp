@@ -16,7 +16,11 @@ std::optional<NodeBound> NodeSolver::settle(Subproblem& problem, bool thorough) 
 std::optional<NodeBound> NodeSolver::settle_and_compact(Subproblem& problem) {
   const std::optional<NodeBound> node = settle(problem);
   if (!node || !problem.is_worth_compacting(node->alive)) return node;
-  budget().spend(Subproblem::work_to_renumber(node->alive));
+  return compact_and_settle(problem, node->alive);
+}
+
+std::optional<NodeBound> NodeSolver::compact_and_settle(Subproblem& problem, uint32_t alive) {
+  budget().spend(Subproblem::work_to_renumber(alive));
   problem = problem.compacted();
   return settle(problem);
 }

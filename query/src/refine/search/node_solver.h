@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "query/src/context/budget.h"
@@ -22,6 +23,12 @@ class NodeSolver {
   Budget& budget() const { return reducer_.budget(); }
   const Tuning& tuning() const { return reducer_.tuning(); }
   const std::vector<UserId>& best() const { return best_; }
+  uint32_t enough() const { return enough_; }
+
+  /// Keeps the community if it is larger than the best.
+  void offer(std::vector<UserId> community) {
+    if (community.size() > best_.size()) best_ = std::move(community);
+  }
 
   /// The size to beat.
   uint32_t floor() const {
@@ -29,11 +36,15 @@ class NodeSolver {
     return best_.empty() ? 1 : static_cast<uint32_t>(best_.size());
   }
 
+  /// A bound below this leaves nothing to find.
+  double goal() const { return floor() + 1.0; }
+
   /// Reduces, and takes the living as the best community if they are one. Returns a bound only if
   /// there is more to search.
   std::optional<NodeBound> settle(Subproblem& problem, bool thorough = false);
   /// The same, but it may number the users anew.
   std::optional<NodeBound> settle_and_compact(Subproblem& problem);
+  std::optional<NodeBound> compact_and_settle(Subproblem& problem, uint32_t alive);
 
   /// Charges the budget for it.
   Subproblem copy_of(const Subproblem& problem) const;

@@ -6,62 +6,73 @@
 namespace kith {
 
 uint32_t OpenNodes::highest_bound() const {
-  return std::max(whole_.empty() ? 0 : whole_.rbegin()->first,
-                  folded_.empty() ? 0 : folded_.rbegin()->first);
+  return static_cast<uint32_t>(std::max(whole_.empty() ? 0 : whole_.rbegin()->first,
+                                        folded_.empty() ? 0 : folded_.rbegin()->first));
 }
 
 bool OpenNodes::is_full() const {
   constexpr size_t kBytesPerEntry = 96;
-  return folded_.size() * (kBytesPerEntry + 2 * root_.words() * sizeof(bits::Word)) >
+  return folded_.size() * (kBytesPerEntry + 2 * root_->problem.words() * sizeof(bits::Word)) >
          solver_.tuning().most_bytes_on_stack;
 }
 
-OpenNodes::Folded OpenNodes::fold(const Subproblem& problem) {
+OpenNodes::Folded OpenNodes::fold(const Branch& branch) {
+  const Subproblem& root = root_->problem;
+  const Subproblem& problem = branch.parent->problem;
   if (vertices_.empty()) {
-    for (const Vertex vertex : root_.living()) vertices_.emplace_back(root_.user(vertex), vertex);
+    for (const Vertex vertex : root.living()) vertices_.emplace_back(root.user(vertex), vertex);
     std::ranges::sort(vertices_);
   }
-  Folded rows(2 * root_.words());
+  Folded rows(2 * root.words());
   for (const Vertex own : problem.living()) {
+    const bool is_assumed = branch.assumption && branch.assumption->user == own;
+    if (is_assumed && !branch.assumption->is_member) continue;
     const Vertex vertex =
         std::ranges::lower_bound(vertices_, std::pair(problem.user(own), Vertex{0}))->second;
     bits::add(rows.data(), vertex);
-    if (bits::has(problem.forced(), own)) bits::add(rows.data() + root_.words(), vertex);
+    if (is_assumed || bits::has(problem.forced(), own))
+      bits::add(rows.data() + root.words(), vertex);
   }
   solver_.budget().spend(40 * problem.size());
   solver_.tuning().note(Path::FoldedNode);
   return rows;
 }
 
-Subproblem OpenNodes::take_whole(std::multimap<uint32_t, Subproblem>::iterator node) {
-  whole_bytes_ -= node->second.bytes();
-  return std::move(whole_.extract(node).mapped());
+Branch OpenNodes::take_whole(std::multimap<double, Branch>::iterator entry) {
+  const Node* parent = entry->second.parent.get();
+  if (--parents_[parent] == 0) {
+    parents_.erase(parent);
+    whole_bytes_ -= parent->bytes();
+  }
+  return std::move(whole_.extract(entry).mapped());
 }
 
-void OpenNodes::push(OpenNode node) {
-  whole_bytes_ += node.problem.bytes();
-  whole_.emplace(node.bound, std::move(node.problem));
+void OpenNodes::push(Branch branch) {
+  if (branch.bound < solver_.goal()) return;
+  if (++parents_[branch.parent.get()] == 1) whole_bytes_ += branch.parent->bytes();
+  whole_.emplace(branch.bound, std::move(branch));
   while (whole_bytes_ > solver_.tuning().most_bytes_unfolded && whole_.size() > 1) {
-    const uint32_t bound = whole_.begin()->first;
+    const double bound = whole_.begin()->first;
     folded_.emplace(bound, fold(take_whole(whole_.begin())));
   }
 }
 
-OpenNode OpenNodes::pop() {
-  const uint32_t bound = highest_bound();
-  if (!whole_.empty() && whole_.rbegin()->first == bound) {
-    return {take_whole(std::prev(whole_.end())), bound};
+Branch OpenNodes::pop() {
+  if (folded_.empty() || (!whole_.empty() && whole_.rbegin()->first >= folded_.rbegin()->first)) {
+    return take_whole(std::prev(whole_.end()));
   }
-  const Folded rows = std::move(folded_.extract(std::prev(folded_.end())).mapped());
-  Subproblem problem = solver_.copy_of(root_);
-  std::copy_n(rows.data(), root_.words(), problem.alive());
-  std::copy_n(rows.data() + root_.words(), root_.words(), problem.forced());
-  return {std::move(problem), bound};
+  const auto entry = folded_.extract(std::prev(folded_.end()));
+  Node node = Branch{root_}.open(solver_.budget());
+  const size_t words = node.problem.words();
+  std::copy_n(entry.mapped().data(), words, node.problem.alive());
+  std::copy_n(entry.mapped().data() + words, words, node.problem.forced());
+  return {std::make_shared<const Node>(std::move(node)), std::nullopt, entry.key()};
 }
 
 void OpenNodes::forget_up_to(uint32_t bound) {
-  while (!whole_.empty() && whole_.begin()->first <= bound) take_whole(whole_.begin());
-  folded_.erase(folded_.begin(), folded_.upper_bound(bound));
+  const double least = bound + 1.0;
+  while (!whole_.empty() && whole_.begin()->first < least) take_whole(whole_.begin());
+  folded_.erase(folded_.begin(), folded_.lower_bound(least));
 }
 
 }  // namespace kith

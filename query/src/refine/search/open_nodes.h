@@ -2,49 +2,49 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <utility>
 #include <vector>
 
-#include "query/src/refine/search/node_solver.h"
+#include "query/src/refine/search/node.h"
 
 namespace kith {
 
-struct OpenNode {
-  Subproblem problem;
-  uint32_t bound = 0;
-};
-
-/// The subproblems that are still to be searched. Short of memory, those with the lowest bounds are
+/// The branches that are still to be searched. Short of memory, those with the lowest bounds are
 /// *folded*: only their living and forced users are kept, and the rest is worked out anew from the
 /// root if their turn comes.
 class OpenNodes {
  public:
-  OpenNodes(const NodeSolver& solver, const Subproblem& root) : solver_(solver), root_(root) {}
+  /// Every branch lies below `root`.
+  OpenNodes(const NodeSolver& solver, std::shared_ptr<const Node> root)
+      : solver_(solver), root_(std::move(root)) {}
 
   /// 0 if there is none.
   uint32_t highest_bound() const;
   /// Whether even the folded ones take too much memory.
   bool is_full() const;
 
-  void push(OpenNode node);
+  void push(Branch branch);
   /// One with the highest bound, and of those the newest.
-  OpenNode pop();
+  Branch pop();
   void forget_up_to(uint32_t bound);
 
  private:
   /// The root's row of the living, followed by that of the forced.
   using Folded = std::vector<bits::Word>;
 
-  Folded fold(const Subproblem& problem);
-  Subproblem take_whole(std::multimap<uint32_t, Subproblem>::iterator node);
+  Folded fold(const Branch& branch);
+  Branch take_whole(std::multimap<double, Branch>::iterator entry);
 
   const NodeSolver& solver_;
-  const Subproblem& root_;
+  std::shared_ptr<const Node> root_;
   /// The root's users in ascending order, once a node is folded.
   std::vector<std::pair<UserId, Vertex>> vertices_;
   // By bound.
-  std::multimap<uint32_t, Subproblem> whole_;
-  std::multimap<uint32_t, Folded> folded_;
+  std::multimap<double, Branch> whole_;
+  std::multimap<double, Folded> folded_;
+  /// For each parent of whole branches, how many it has.
+  std::map<const Node*, int> parents_;
   size_t whole_bytes_ = 0;
 };
 

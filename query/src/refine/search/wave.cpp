@@ -1,0 +1,41 @@
+#include "query/src/refine/search/wave.h"
+
+#include <utility>
+
+#include "storage/src/base/workers.h"
+
+namespace kith {
+
+std::vector<TaskEnd> run_wave(NodeSolver& solver, size_t tasks, uint64_t work,
+                              const std::function<void(size_t, NodeSolver&)>& run) {
+  struct Finds {
+    std::vector<UserId> best;
+    EmptyReason empty_reason;
+    Paths taken;
+  };
+  const Reducer& reducer = solver.reducer();
+  std::vector<Finds> finds(tasks, {solver.best(), reducer.empty_reason(), {}});
+  std::vector<TaskEnd> ends(tasks);
+  Workers(solver.budget().threads()).run(tasks, [&](size_t task, unsigned /*thread*/) {
+    Budget budget = solver.budget().part(work / tasks);
+    Tuning tuning = solver.tuning();
+    tuning.taken = &finds[task].taken;
+    Reducer own_reducer(reducer.criteria(), budget, finds[task].empty_reason, tuning,
+                        reducer.allows_vectors());
+    NodeSolver own(own_reducer, finds[task].best, solver.enough());
+    try {
+      run(task, own);
+    } catch (const Stopped& stopped) {
+      ends[task].stop = stopped.cause;
+    }
+    ends[task].work = budget.spent();
+  });
+  reducer.empty_reason() = finds.back().empty_reason;
+  for (Finds& found : finds) {
+    solver.offer(std::move(found.best));
+    if (solver.tuning().taken != nullptr) *solver.tuning().taken |= found.taken;
+  }
+  return ends;
+}
+
+}  // namespace kith

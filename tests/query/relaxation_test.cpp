@@ -1,0 +1,112 @@
+// Whatever the linear relaxation says must hold for every community, as found among all subsets.
+#include "query/src/refine/relax/relaxation.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <map>
+#include <random>
+
+#include "tests/query/graphs.h"
+
+namespace kith {
+namespace {
+
+constexpr Vertex kFewUsers = 13;
+
+/// As sets of bits, those that have user 0 and no two who conflict.
+std::vector<uint32_t> all_communities(const TieGraph& graph, const Criteria& criteria,
+                                      const Subproblem& problem) {
+  std::vector<uint32_t> communities;
+  for (uint32_t set = 3; set < 1U << kFewUsers; set += 2) {
+    std::vector<UserId> members;
+    bits::Word against = 0;
+    bits::for_each_in_word(set, 0, [&](Vertex user) {
+      members.push_back(UserId{user});
+      against |= problem.conflicts(user)[0];
+    });
+    if ((against & set) == 0 && is_community(graph, criteria, members)) communities.push_back(set);
+  }
+  return communities;
+}
+
+/// `community` is numbered as `problem` is.
+void expect_allowed(bits::Word community, const Subproblem& problem, const LinearProgram& program,
+                    const LinearProgram::Dual& dual) {
+  // The bound falls by every profit that the community forgoes, and every loss that it takes.
+  double bound = dual.bound;
+  for (const Vertex user : problem.living()) {
+    const bool is_member = bits::has(&community, user);
+    ASSERT_FALSE(is_member && (problem.conflicts(user)[0] & community) != 0);
+    if (bits::has(problem.forced(), user)) continue;
+    bound -= std::max(is_member ? -dual.profits[user] : dual.profits[user], 0.0);
+  }
+  ASSERT_GE(bound, std::popcount(community)) << program.rows() << " rows";
+}
+
+void expect_assumptions_allow(std::span<const bits::Word> communities, const Subproblem& problem,
+                              const LinearProgram& program, const Reducer& reducer) {
+  for (const Vertex user : problem.living()) {
+    if (bits::has(problem.forced(), user)) continue;
+    const std::array<Assumption, 2> both{{{user, false}, {user, true}}};
+    const LinearProgram::Bounds bounds = program.bounds_under(both, problem, 20, reducer);
+    for (const bits::Word community : communities) {
+      ASSERT_GE(bounds[bits::has(&community, user) ? 1 : 0], std::popcount(community));
+    }
+  }
+}
+
+TEST(Relaxation, CutsOffNoCommunity) {
+  std::mt19937_64 random(7);
+  std::map<Path, int> rounds_by_path;
+  for (uint32_t round = 0; round < 1500 && !HasFailure(); ++round) {
+    SCOPED_TRACE(round);
+    const Criteria criteria{.k = 2 + round % 3,
+                            .max_hops = std::array{1U, 2U, 2U, 3U, kAnyHops}[round % 5],
+                            .min_influence = round % 4 == 0 ? 0 : 0.2037 + 0.1 * (round % 4)};
+    const Edges edges = random_edges(random, kFewUsers, criteria.k + round % 2, kFewUsers - 1);
+    const TieGraph graph = graph_of(edges, kFewUsers, random);
+    Subproblem problem(graph, criteria.min_influence);
+    bits::add(problem.forced(), 0);
+    for (uint64_t far = 3 + random() % 10; far > 0; --far) {
+      const auto user = static_cast<Vertex>(2 + random() % (kFewUsers - 2));
+      problem.add_conflict(user, static_cast<Vertex>(1 + random() % (user - 1)));
+    }
+    std::vector<bits::Word> communities;
+    const std::vector<uint32_t> sets = all_communities(graph, criteria, problem);
+
+    Paths taken;
+    const Tuning tuning{.taken = &taken};
+    Budget budget;
+    EmptyReason empty_reason;
+    Reducer reducer(criteria, budget, empty_reason, tuning);
+    if (!reducer.reduce(problem, 1)) continue;
+    problem = problem.prepared();
+    if (!reducer.reduce(problem, 1)) continue;
+    for (const uint32_t set : sets) {
+      bits::Word& community = communities.emplace_back();
+      for (const Vertex user : problem.living()) {
+        community |= bits::Word{set >> number(problem.user(user)) & 1} << user;
+      }
+      ASSERT_EQ(std::popcount(community), std::popcount(set));
+    }
+    Relaxation relaxation(problem);
+    for (int tightening = 0; tightening < 8; ++tightening) {
+      const LinearProgram::Dual dual = relaxation.tighten(problem, reducer);
+      for (const bits::Word community : communities) {
+        expect_allowed(community, problem, relaxation.program(), dual);
+      }
+    }
+    relaxation.program().restrict_to(problem, budget);
+    expect_assumptions_allow(communities, problem, relaxation.program(), reducer);
+    for (const Path path : {Path::CutByTruss, Path::CutByHops, Path::CutByInfluence}) {
+      rounds_by_path[path] += taken[static_cast<size_t>(path)] && !sets.empty() ? 1 : 0;
+    }
+  }
+  for (const auto& [path, rounds] : rounds_by_path) EXPECT_GT(rounds, 20) << static_cast<int>(path);
+}
+
+}  // namespace
+}  // namespace kith
