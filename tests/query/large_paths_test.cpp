@@ -168,11 +168,11 @@ void judge_networks(std::initializer_list<Path> paths, Narrow narrow) {
 }
 
 TEST(LargePaths, AgreeWithAllSubsets) {
-  judge_networks({Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
-                  Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart,
-                  Path::DropByReach, Path::PastTheMatrices, Path::BestFirst,
-                  Path::WeakenedInfluence, Path::BoundByProgram, Path::FoldedNode},
-                 [](Oracle&, Query&) {});
+  judge_networks(
+      {Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
+       Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart, Path::DropByReach,
+       Path::PastTheMatrices, Path::BestFirst, Path::WeakenedInfluence, Path::FoldedNode},
+      [](Oracle&, Query&) {});
 }
 
 TEST(LargePaths, CoverAgreesWithAllSubsets) {

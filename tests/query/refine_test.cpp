@@ -99,27 +99,28 @@ TEST(Search, ThreadsChangeNothingEvenIfItIsStopped) {
 }
 
 /// Among a dozen users, the first colouring leaves little for the dearer bounds. So here are
-/// twenty, who are all tied and conflict at random.
+/// more, who are all tied and conflict at random.
 TEST(Search, DearerBoundsAgreeWithAllSubsets) {
-  constexpr Vertex kUsers = 20;
+  constexpr Vertex kUsers = 56;
   std::mt19937_64 random(4);
-  const TieGraph graph = graph_of(random_edges(random, kUsers, 300, kUsers - 1), kUsers, random);
+  const TieGraph graph = graph_of(random_edges(random, kUsers, 800, kUsers - 1), kUsers, random);
   const Criteria criteria{.k = 2};
   std::map<Path, int> rounds_by_path;
-  for (uint32_t round = 0; round < 300; ++round) {
+  for (uint32_t round = 0; round < 100; ++round) {
     Subproblem root(graph, 0);
     bits::add(root.forced(), 0);
     // Each set without a conflict is an earlier one and a user more.
-    std::vector<uint32_t> sets{1};
+    std::vector<bits::Word> sets{1};
     for (Vertex user = 1; user < kUsers; ++user) {
       for (Vertex other = 1; other < user; ++other) {
-        if (random() % 10 < 3 + round % 4) root.add_conflict(user, other);
+        if (random() % 20 < 6 + round % 4) root.add_conflict(user, other);
       }
       for (size_t i = sets.size(); i-- > 0;) {
-        if ((sets[i] & root.conflicts(user)[0]) == 0) sets.push_back(sets[i] | 1U << user);
+        if ((sets[i] & root.conflicts(user)[0]) == 0)
+          sets.push_back(sets[i] | bits::Word{1} << user);
       }
     }
-    const int largest = std::popcount(std::ranges::max(sets, {}, std::popcount<uint32_t>));
+    const int largest = std::popcount(std::ranges::max(sets, {}, std::popcount<bits::Word>));
 
     Paths taken;
     const Tuning tuning{.most_depth_first = 0, .taken = &taken};
@@ -132,7 +133,8 @@ TEST(Search, DearerBoundsAgreeWithAllSubsets) {
     uint64_t bound = UINT64_MAX;
     search(solver, std::move(root), bound);
     ASSERT_EQ(std::ssize(best), largest) << "round " << round;
-    for (const Path path : {Path::BoundByProgram, Path::DropByProfit, Path::DropByProbing}) {
+    for (const Path path :
+         {Path::DropByRecolouring, Path::BoundByProgram, Path::DropByProfit, Path::DropByProbing}) {
       rounds_by_path[path] += taken[static_cast<size_t>(path)] ? 1 : 0;
     }
   }

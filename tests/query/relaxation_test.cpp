@@ -64,7 +64,7 @@ TEST(Relaxation, CutsOffNoCommunity) {
   for (uint32_t round = 0; round < 1500 && !HasFailure(); ++round) {
     SCOPED_TRACE(round);
     const Criteria criteria{.k = 2 + round % 3,
-                            .max_hops = std::array{1U, 2U, 2U, 3U, kAnyHops}[round % 5],
+                            .max_hops = std::array{1U, 2U, 2U, 3U, kFewUsers}[round % 5],
                             .min_influence = round % 4 == 0 ? 0 : 0.2037 + 0.1 * (round % 4)};
     const Edges edges = random_edges(random, kFewUsers, criteria.k + round % 2, kFewUsers - 1);
     const TieGraph graph = graph_of(edges, kFewUsers, random);
