@@ -171,7 +171,7 @@ TEST(LargePaths, AgreeWithAllSubsets) {
   judge_networks(
       {Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
        Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart, Path::DropByReach,
-       Path::PastTheMatrices, Path::BestFirst, Path::WeakenedInfluence, Path::FoldedNode},
+       Path::PastTheMatrices, Path::BestFirst, Path::WeakenedInfluence},
       [](Oracle&, Query&) {});
 }
 

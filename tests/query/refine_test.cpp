@@ -123,7 +123,8 @@ TEST(Search, DearerBoundsAgreeWithAllSubsets) {
     const int largest = std::popcount(std::ranges::max(sets, {}, std::popcount<bits::Word>));
 
     Paths taken;
-    const Tuning tuning{.most_depth_first = 0, .taken = &taken};
+    const Tuning tuning{
+        .most_depth_first = 0, .most_bytes_unfolded = round % 3 * 5000UL, .taken = &taken};
     Budget budget;
     EmptyReason empty_reason;
     Reducer reducer(criteria, budget, empty_reason, tuning);
@@ -133,8 +134,8 @@ TEST(Search, DearerBoundsAgreeWithAllSubsets) {
     uint64_t bound = UINT64_MAX;
     search(solver, std::move(root), bound);
     ASSERT_EQ(std::ssize(best), largest) << "round " << round;
-    for (const Path path :
-         {Path::DropByRecolouring, Path::BoundByProgram, Path::DropByProfit, Path::DropByProbing}) {
+    for (const Path path : {Path::DropByRecolouring, Path::BoundByProgram, Path::DropByProfit,
+                            Path::DropByProbing, Path::DiveByShares, Path::FoldedNode}) {
       rounds_by_path[path] += taken[static_cast<size_t>(path)] ? 1 : 0;
     }
   }
