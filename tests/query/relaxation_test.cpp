@@ -58,6 +58,20 @@ void expect_assumptions_allow(std::span<const bits::Word> communities, const Sub
   }
 }
 
+/// Takes someone in or leaves them out, as the search does. False if no community is left.
+bool branch(Subproblem& problem, Reducer& reducer, std::vector<bits::Word>& communities,
+            std::mt19937_64& random) {
+  const std::vector<Vertex> living = problem.living();
+  const Vertex user = living[random() % living.size()];
+  const bool is_member = bits::has(problem.forced(), user) || random() % 2 == 0;
+  if (is_member) bits::add(problem.forced(), user);
+  if (!is_member) bits::remove(problem.alive(), user);
+  std::erase_if(communities, [&](bits::Word set) { return bits::has(&set, user) != is_member; });
+  const bool goes_on = reducer.reduce(problem, 1).has_value();
+  EXPECT_TRUE(goes_on || communities.empty());
+  return goes_on;
+}
+
 TEST(Relaxation, CutsOffNoCommunity) {
   std::mt19937_64 random(7);
   std::map<Path, int> rounds_by_path;
@@ -93,7 +107,8 @@ TEST(Relaxation, CutsOffNoCommunity) {
       ASSERT_EQ(std::popcount(community), std::popcount(set));
     }
     Relaxation relaxation(problem);
-    for (int tightening = 0; tightening < 8; ++tightening) {
+    for (int tightening = 0; tightening < 12; ++tightening) {
+      if (tightening % 4 == 3 && !branch(problem, reducer, communities, random)) break;
       const LinearProgram::Dual dual = relaxation.tighten(problem, reducer);
       for (const bits::Word community : communities) {
         expect_allowed(community, problem, relaxation.program(), dual);

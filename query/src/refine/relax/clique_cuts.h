@@ -21,13 +21,18 @@ class Clique {
   std::span<const Vertex> members() const { return members_; }
 
   void start(Vertex first);
-  /// They need not conflict with the members so far.
-  void take(Vertex user);
+  /// The same around two users, who need not conflict with each other.
+  void start(Vertex first, Vertex second) {
+    start(first);
+    take(second);
+  }
   void bar(Vertex user) { bits::remove(joinable_.data(), user); }
   /// Takes users from `among` for as long as any can join, and returns the sum of their shares.
   float grow(const bits::Word* among);
 
  private:
+  void take(Vertex user);
+
   const Subproblem& problem_;
   const LinearProgram& program_;
   Budget& budget_;

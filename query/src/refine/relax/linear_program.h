@@ -28,8 +28,8 @@ class LinearProgram {
   /// Its first rows are the colours that the subproblem has kept.
   explicit LinearProgram(const Subproblem& problem);
 
-  /// States that a community has no more of `rivals` than `limit` and its number of `supporters`.
-  /// With one of those it must be free to have any rivals who do not conflict.
+  /// Adds sum(rivals) <= limit + sum(supporters). It must never need more than one supporter, as
+  /// the row is forgotten once one is forced.
   void add_row(std::span<const Vertex> rivals, std::span<const Vertex> supporters, uint16_t limit);
   /// Takes note of who is gone or forced, and forgets the rows that have long had no price.
   void restrict_to(const Subproblem& problem, Budget& budget);

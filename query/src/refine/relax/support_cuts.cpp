@@ -92,8 +92,7 @@ class SupportCuts {
     if (supporters_.empty()) problem_.add_conflict(user, target);
     if (excess_of(user, target) - share_of_supporters() < kLeastShare) return false;
     // Those who conflict with both may join the row, as they are members only if neither is.
-    clique_.start(target);
-    clique_.take(user);
+    clique_.start(target, user);
     for (const Vertex supporter : supporters_) clique_.bar(supporter);
     clique_.grow(problem_.alive());
     program_.add_row(clique_.members(), supporters_, 1);

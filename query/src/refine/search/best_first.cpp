@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -22,25 +23,32 @@ class BestFirst {
       : solver_(solver), bound_(bound), until_(until) {}
 
   void run(Branch root) {
-    std::vector<Branch> wave{std::move(root)};
-    while (budget_.spent() < until_ && expand_all(wave) && bound_ > 0 && !open_->is_full()) {
-      // Early waves are narrow: a better community may yet spare the search their lower branches.
-      const size_t width = std::clamp<size_t>(expanded_ / 16, 4, 64);
-      wave.clear();
-      while (wave.size() < width && open_->highest_bound() > 0) wave.push_back(open_->pop());
+    for (std::vector<Branch> wave{std::move(root)}; budget_.spent() < until_; wave = next_wave()) {
+      expand_all(wave);
+      if (bound_ == 0 || open_->is_full()) return;
     }
   }
 
  private:
+  std::vector<Branch> next_wave() {
+    // Early waves are narrow: a better community may yet spare the search their lower branches.
+    const size_t width = is_short_ ? 1 : std::clamp<size_t>(expanded_ / 16, 4, 64);
+    std::vector<Branch> wave;
+    for (size_t bytes = 0; wave.size() < width && open_->highest_bound() > 0 &&
+                           bytes <= solver_.tuning().most_bytes_unfolded / 4;) {
+      bytes += wave.emplace_back(open_->pop()).parent->bytes();
+    }
+    return wave;
+  }
+
   /// So that they take a sixth of the work, or half while no community is known.
   size_t dives_due(size_t branches) const {
     const uint64_t allowed = work_expanding_ / (solver_.best().empty() ? 1 : 5);
-    if (expanded_ == 0 || work_diving_ > allowed) return 0;
+    if (expanded_ == 0 || is_short_ || work_diving_ > allowed) return 0;
     return std::min<uint64_t>(branches, 1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1));
   }
 
-  /// Returns false if it has spent what `until` allows.
-  bool expand_all(const std::vector<Branch>& wave) {
+  void expand_all(const std::vector<Branch>& wave) {
     const size_t dives = dives_due(wave.size());
     const uint64_t allowed = std::min(until_ - budget_.spent(), budget_.remaining());
     // A branch whose task is stopped stays open.
@@ -50,7 +58,7 @@ class BestFirst {
     // Dives take longest, so they start first.
     const auto run_task = [&](size_t task, NodeSolver& own) {
       if (task >= dives) {
-        left[task - dives] = expand(own, wave[task - dives]);
+        left[task - dives] = expand(own, left[task - dives].front());
       } else {
         const uint64_t dive = dives_ + task;
         dive_by_shares(own, wave[dive / 2 % wave.size()].open(own.budget()), dive);
@@ -60,19 +68,20 @@ class BestFirst {
     dives_ += dives;
     expanded_ += wave.size();
     keep_open(std::move(left));
+    charge(ends, dives);
+  }
 
+  void charge(std::span<const TaskEnd> ends, size_t dives) {
     uint64_t work = 0;
-    bool ran_out = false;
     for (size_t task = 0; task < ends.size(); ++task) {
       work += ends[task].work;
       (task < dives ? work_diving_ : work_expanding_) += ends[task].work;
-      ran_out = ran_out || ends[task].stop;
+      is_short_ = is_short_ || (task >= dives && ends[task].stop);
     }
+    budget_.spend(work);
     for (const TaskEnd& end : ends) {
       if (end.stop && *end.stop != StopCause::MaxSteps) throw Stopped{*end.stop};
     }
-    budget_.spend(ran_out && bound_ > 0 ? std::max(work, allowed + 1) : work);
-    return !ran_out;
   }
 
   void keep_open(std::vector<std::vector<Branch>> left) {
@@ -92,6 +101,8 @@ class BestFirst {
   uint64_t until_;
   /// It starts once the root is expanded.
   std::optional<OpenNodes> open_;
+  /// Whether so little work is left that a part of it no longer does for a node.
+  bool is_short_ = false;
   uint64_t expanded_ = 0;
   uint64_t dives_ = 0;
   uint64_t work_expanding_ = 0;

@@ -14,8 +14,8 @@ namespace kith {
 /// dropped from the node.
 class Branching {
  public:
-  /// Right after the node was settled. `bound` is that of its program's present prices. Those
-  /// `at_fault` are known to lack support, and ascend.
+  /// It goes by the conflicts that the node had when it was last settled. `bound` is that of its
+  /// program's present prices. Those `at_fault` are known to lack support, and ascend.
   Branching(const NodeSolver& solver, Node& node, double bound, std::span<const Vertex> at_fault);
 
   /// Tries those who clash most, for as long as most of them are dropped. Returns how many were.

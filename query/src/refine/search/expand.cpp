@@ -13,10 +13,16 @@
 namespace kith {
 namespace {
 
+/// Cutting goes on while a round closes this share of the gap.
+constexpr double kGainWorthARound = 0.03;
+/// When one user in so many is dropped, the rules run again, or else the whole of the cutting.
+constexpr size_t kUsersPerDropWorthRules = 64;
+constexpr size_t kUsersPerDropWorthCuts = 32;
+
 /// Each step returns whether there is more to search.
 class Expansion {
  public:
-  Expansion(NodeSolver& solver, const Branch& branch)
+  Expansion(NodeSolver& solver, Branch& branch)
       : solver_(solver), node_(branch.open(solver.budget())), bound_(branch.bound) {}
 
   /// A node that is `fresh` inherits little that fits it.
@@ -24,7 +30,7 @@ class Expansion {
     if (fresh && !probe_by_colours()) return {};
     while (node_.settle(solver_) && cut(std::exchange(fresh, false)) && try_rounding()) {
       Branching branching(solver_, node_, latest_bound_, at_fault_);
-      if (branching.probe() > problem_.size() / 32) continue;
+      if (branching.probe() > problem_.size() / kUsersPerDropWorthCuts) continue;
       std::vector<Branch> branches = branching.choose();
       if (branches.empty()) continue;
       const auto parent = std::make_shared<const Node>(std::move(node_));
@@ -61,9 +67,10 @@ class Expansion {
         return false;
       }
       dropped += drop_by_profit(dual);
-      const bool pays = round < least_rounds || gain >= 0.03 * (dual.bound - solver_.goal());
+      const bool pays =
+          round < least_rounds || gain >= kGainWorthARound * (dual.bound - solver_.goal());
       if (!pays || round == most_rounds) return dropped == 0 || node_.settle(solver_);
-      if (dropped <= problem_.size() / 64) continue;
+      if (dropped <= problem_.size() / kUsersPerDropWorthRules) continue;
       if (!node_.settle(solver_)) return false;
       dropped = 0;
     }
@@ -128,14 +135,14 @@ class Expansion {
   Node node_;
   Subproblem& problem_ = node_.problem;
   /// The lowest bound that is known, and that of the program's present prices.
-  double bound_;
+  double& bound_;
   double latest_bound_ = bound_;
   std::vector<Vertex> at_fault_;
 };
 
 }  // namespace
 
-std::vector<Branch> expand(NodeSolver& solver, const Branch& branch) {
+std::vector<Branch> expand(NodeSolver& solver, Branch& branch) {
   solver.tuning().note(Path::BestFirst);
   return Expansion(solver, branch).run(!branch.assumption);
 }

@@ -7,6 +7,7 @@
 namespace kith {
 
 /// Bounds a branch, and returns the branches that are left of it, which share their parent.
-std::vector<Branch> expand(NodeSolver& solver, const Branch& branch);
+/// It lowers `branch.bound` as it goes, so a stop loses nothing of it.
+std::vector<Branch> expand(NodeSolver& solver, Branch& branch);
 
 }  // namespace kith
