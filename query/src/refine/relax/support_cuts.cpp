@@ -121,13 +121,13 @@ class SupportCuts {
     bits::assign(width_, reached_.data(),
                  [&](size_t i) { return core[i] | problem_.conflicts(user)[i]; });
     bits::add(reached_.data(), user);
-    for (uint16_t hops = 2; hops <= max_hops; ++hops) {
+    for (uint32_t hops = 2; hops <= max_hops; ++hops) {
       if (bits::is_subset(width_, present_.data(), reached_.data())) return false;
       if (bits::first(width_, frontier_.data()) == bits::kNone) break;
       take_a_hop(frontier_, reached_, problem_.alive());
       for (size_t i = 0; i < width_ && hops < max_hops; ++i) {
         bits::for_each_in_word(frontier_[i] & ~present_[i], i, [&](Vertex exit) {
-          failure.exits.push_back({static_cast<uint16_t>(exit), hops});
+          failure.exits.push_back({static_cast<uint16_t>(exit), static_cast<uint16_t>(hops)});
         });
       }
       bits::intersect(width_, frontier_.data(), present_.data());
