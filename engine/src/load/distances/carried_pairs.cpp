@@ -11,7 +11,7 @@
 namespace kith {
 namespace {
 
-constexpr size_t kSourcesPerTask = 4;
+constexpr size_t kSourcesPerTask = 32;
 /// As in a load, what takes far longer than usual is left to the queries.
 constexpr uint64_t kWorkPerCarriedPair = 40'000;
 constexpr uint64_t kWorkPerCarryingTask = 50'000'000;
