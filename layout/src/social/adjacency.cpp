@@ -106,6 +106,19 @@ std::span<Friendship> AdjacencyReader::stored_friendships(UserId user, uint32_t 
   return merged_;
 }
 
+bool AdjacencyReader::is_as_loaded(UserId user) const {
+  return number(user) < layout_.heads.records && !overlay_->has_social_patch(user) &&
+         overlay_->loaded_influence.width == layout_.influence.width;
+}
+
+DistanceCode AdjacencyReader::current_distance(UserId user, const Friendship& stored) const {
+  if (overlay_ == nullptr) return stored.least_distance;
+  const Drift own = overlay_->drift(user);
+  const Drift other = overlay_->drift(stored.other);
+  if (own.is_none() && other.is_none()) return stored.least_distance;
+  return least_after_drift(stored.least_distance, own, other);
+}
+
 std::span<const Friendship> AdjacencyReader::current_friendships(UserId user,
                                                                  uint32_t least_truss) {
   const Drift own = overlay_->drift(user);

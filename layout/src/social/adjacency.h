@@ -68,11 +68,23 @@ class AdjacencyReader {
     for (const Friendship& friendship : current_friendships(user, least_truss)) visit(friendship);
   }
 
+  /// The same at less cost, but the distances are as they are stored. current_distance() gives one
+  /// that allows for later check-ins, and may be called during a visit.
+  template <class Visit>
+  void for_each_stored_friendship(UserId user, uint32_t least_truss, Visit visit) {
+    if (overlay_ == nullptr || is_as_loaded(user)) {
+      return for_each_loaded(user, least_truss, layout_.influence, visit);
+    }
+    for (const Friendship& friendship : stored_friendships(user, least_truss)) visit(friendship);
+  }
+  DistanceCode current_distance(UserId user, const Friendship& stored) const;
+
   /// For a writer, whose reader has an overlay. Their distances are as they are stored, which is
   /// for the check-ins that were loaded. Valid until the next call.
   std::span<Friendship> stored_friendships(UserId user, uint32_t least_truss);
 
  private:
+  bool is_as_loaded(UserId user) const;
   std::span<const Friendship> current_friendships(UserId user, uint32_t least_truss);
   /// Nothing if they are as they were loaded.
   std::optional<std::vector<KeywordId>> changed_keywords(UserId user);

@@ -114,14 +114,16 @@ class Walk {
     const bool drops_far_ties =
         slot == 0 ? context_.techniques.pair_table : context_.techniques.far_ties;
     const auto first_arc = static_cast<uint32_t>(arcs_.size());
-    context_.adjacency.for_each_friendship(user, least_truss_, [&](const Friendship& friendship) {
+    AdjacencyReader& adjacency = context_.adjacency;
+    adjacency.for_each_stored_friendship(user, least_truss_, [&](const Friendship& friendship) {
       uint32_t other = slots_.find(number(friendship.other));
       if (other == Numbering::kNone) {
         is_whole_ = is_whole_ && onward;
         if (!onward) return;
         other = meet(friendship.other);
       }
-      if (drops_far_ties && max_distance_.surely_beyond(friendship.least_distance)) {
+      if (drops_far_ties && max_distance_.surely_beyond(friendship.least_distance) &&
+          max_distance_.surely_beyond(adjacency.current_distance(user, friendship))) {
         is_whole_ = false;
         if (slot == 0) drop(other, Rule::UserDistance, Obstacle::Distance);
         context_.empty_reason.note(Obstacle::Distance);
