@@ -61,7 +61,7 @@ void measure_drifts(Reader& reader, std::span<const UserId> users, std::span<con
   HierarchyReader hierarchy(reader);
   Budget unlimited;
   const std::vector<double> apart =
-      mean_distances(visitors, trips, kInfinity, hierarchy, unlimited);
+      mean_distances(visitors, trips, roads.reach, hierarchy, unlimited);
   for (size_t trip = 0; trip < trips.size(); ++trip) {
     const auto units = static_cast<float>(std::min(apart[trip] / roads.scale.unit, 1e30));
     if (units >= 1e30F) continue;
