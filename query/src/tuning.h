@@ -57,7 +57,7 @@ struct Tuning {
   size_t first_part = 64;
   /// Up to this many users are searched depth-first, until that has taken this much work.
   size_t most_depth_first = 128;
-  uint64_t depth_first_work = 500'000;
+  uint64_t depth_first_work = 4'000'000;
   /// For the nodes that wait their turn: those of the best-first search that are kept whole, and
   /// any others.
   size_t most_bytes_unfolded = size_t{128} << 20;

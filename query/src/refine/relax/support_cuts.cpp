@@ -282,11 +282,13 @@ std::vector<Vertex> add_support_cuts(std::span<const Vertex> users, float least_
                                      Subproblem& problem, LinearProgram& program,
                                      Reducer& reducer) {
   const auto run = [&](auto width) {
-    return SupportCuts(width, least_share, problem, program, reducer).run(users);
+    return run_kernel(reducer.allows_vectors(), [&] {
+      return SupportCuts(width, least_share, problem, program, reducer).run(users);
+    });
   };
   if (problem.words() == 1) return run(std::integral_constant<size_t, 1>());
   if (problem.words() == 2) return run(std::integral_constant<size_t, 2>());
-  return run_kernel(reducer.allows_vectors(), [&] { return run(problem.words()); });
+  return run(problem.words());
 }
 
 }  // namespace kith
