@@ -103,7 +103,7 @@ class Walk {
   }
 
   /// Keeps the user if they have a keyword. Friends not met before are met only if `onward`.
-  void read(uint32_t slot, bool onward) {
+  [[gnu::flatten]] void read(uint32_t slot, bool onward) {
     const UserId user = people_[slot].user;
     if (slot != 0 && criteria_.needs_keyword && pruning_.uses(Rule::UserKeyword) &&
         !context_.adjacency.has_any_keyword(user, criteria_.keywords)) {

@@ -8,8 +8,22 @@
 namespace kith {
 namespace {
 
+uint32_t key_of(CostArc arc) { return uint32_t{arc.cost} << 16 | arc.to; }
+
+/// In a short list, counting each arc's place beats a sort, whose branches cannot be predicted.
 void sort_by_cost(std::span<CostArc> arcs) {
-  std::ranges::sort(arcs, {}, [](CostArc arc) { return uint32_t{arc.cost} << 16 | arc.to; });
+  constexpr size_t kShort = 32;
+  if (arcs.size() > kShort) {
+    std::ranges::sort(arcs, {}, key_of);
+    return;
+  }
+  std::array<uint32_t, kShort> keys{};
+  std::ranges::transform(arcs, keys.begin(), key_of);
+  for (const uint32_t key : std::span(keys).first(arcs.size())) {
+    uint32_t higher = 0;
+    for (const uint32_t other : keys) higher += other > key ? 1 : 0;
+    arcs[arcs.size() - 1 - higher] = {static_cast<uint16_t>(key), static_cast<uint16_t>(key >> 16)};
+  }
 }
 
 }  // namespace
