@@ -2,6 +2,7 @@
 
 import csv
 import json
+import random
 import re
 import signal
 import subprocess
@@ -133,9 +134,15 @@ def test_a_pipe_can_ask_and_listen_until_ctrl_c(street: Path) -> None:
         assert kith.wait(PATIENCE) == 130
 
 
-def test_a_signal_gives_the_best_so_far(town: Path) -> None:
-    endless = {"user": "ann", "k": 2, "max_hops": 4, "max_distance": "3mi", "max_steps": 10**18}
-    command = words("query", town / "db", "--batch", "-", "--format", "json", "--threads", 1)
+def test_a_signal_gives_the_best_so_far(tmp_path: Path) -> None:
+    # Among random friendships, the bound stays far above any community.
+    draw = random.Random(1)
+    pairs = [f"{a},{b}\n" for a in range(600) for b in range(a) if draw.random() < 0.06]
+    (tmp_path / "friends.csv").write_text("from,to\n" + "".join(pairs))
+    (tmp_path / "checkins.csv").write_text("user,lat,lon\n0,40.7,-74.0\n")
+    run("load", tmp_path / "db", "--folder", tmp_path)
+    endless = {"user": "0", "k": 2, "max_steps": 10**18}
+    command = words("query", tmp_path / "db", "--batch", "-", "--format", "json", "--threads", 1)
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                           text=True) as kith:
         assert kith.stdin and kith.stdout
