@@ -54,7 +54,7 @@ void dive(NodeSolver& solver, Subproblem problem) {
 void dive_by_shares(NodeSolver& solver, Node node, uint64_t seed) {
   constexpr size_t kFewTorn = 12;
   constexpr int kMostSteps = 40;
-  // Neither way is the better on all networks.
+  // Neither way is the better for every query.
   const bool forces = seed % 2 == 1;
   Subproblem& problem = node.problem;
   const LinearProgram& program = node.relaxation.program();
