@@ -154,10 +154,10 @@ bool is_adjacency_list(const Sample& sample) {
           names_a_user || (i > 1 && row[i] != "0" && row[i] != "1" && users.contains(row[i]));
     }
   }
-  const size_t commonest = std::ranges::max_element(rows_by_length, {}, [](const auto& entry) {
-                             return entry.second;
-                           })->second;
-  return names_a_user && rows_by_length.size() >= 3 && commonest * 10 < sample.rows.size() * 9;
+  return names_a_user && rows_by_length.size() >= 3 &&
+         std::ranges::all_of(rows_by_length, [&](const auto& rows) {
+           return rows.second * 10 < sample.rows.size() * 9;
+         });
 }
 
 bool spaces_divide_friends(const Shape& shape) {
