@@ -60,6 +60,13 @@ struct [[gnu::visibility("hidden")]] Database::State {
   auto read(Work work, bool cold = false) {
     const Turn turn(turns, cold);
     if (cold) clear_caches();
+    return read_out_of_turn(work);
+  }
+
+  /// For a compaction, whose callbacks may commit. A commit holds its own lock when it takes a
+  /// turn.
+  template <class Work>
+  auto read_out_of_turn(Work work) {
     try {
       const bool is_changed = overlay.totals.changes > 0;
       Reader reader{manifest, storage::PageReader(pool),

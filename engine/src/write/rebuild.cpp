@@ -224,7 +224,8 @@ std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, LoadOptions op
                                  const storage::Staging& staging) {
   LoadResources load(std::move(options), staging.folder());
   load.workers.report("reading", 0);
-  return snapshot.read([&](Reader& reader) { return Rebuild(reader, load).run(staging); });
+  return snapshot.read_out_of_turn(
+      [&](Reader& reader) { return Rebuild(reader, load).run(staging); });
 }
 
 }  // namespace kith
