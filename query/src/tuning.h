@@ -23,13 +23,16 @@ enum class Path : uint8_t {
   BestFirst,
   DropByRecolouring,
   WeakenedInfluence,
+  InfluenceInParts,
   BoundByProgram,
   CutByTruss,
   CutByHops,
   CutByInfluence,
+  LazyCut,
   DropByProfit,
   DropByProbing,
   DiveByShares,
+  BranchOnBiclique,
   FoldedNode,
   CappedPart,
   CappedAmongMany,
@@ -55,6 +58,8 @@ struct Tuning {
   size_t most_searched = 8192;
   /// How many users the first early answer is sought among.
   size_t first_part = 64;
+  /// From this many users on, threads share a check of everyone's influence.
+  size_t users_worth_threads = 1024;
   /// Up to this many users are searched depth-first, until that has taken this much work.
   size_t most_depth_first = 128;
   uint64_t depth_first_work = 4'000'000;

@@ -3,10 +3,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <complex>
 #include <map>
 #include <random>
 
 #include "query/src/refine/peel.h"
+#include "query/src/refine/search/neighbourhood.h"
 #include "query/src/refine/search/search.h"
 #include "tests/query/graphs.h"
 
@@ -57,7 +59,7 @@ struct Searched {
 };
 
 Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors,
-                      const Tuning& tuning = {}, uint64_t until = 20'000'000,
+                      const Tuning& tuning = {}, uint64_t until = 40'000'000,
                       unsigned threads = 1) {
   Budget budget(UINT64_MAX, {}, {}, [=] { return threads; });
   EmptyReason empty_reason;
@@ -88,14 +90,17 @@ TEST(Search, ThreadsChangeNothingEvenIfItIsStopped) {
   std::mt19937_64 random(6);
   const TieGraph graph = graph_of(random_edges(random, 200, 12, 100), 200, random);
   const Criteria criteria{.k = 3, .max_hops = 2, .min_influence = 0.4};
+  Paths taken;
   for (const uint64_t until : {5'000'000, 60'000'000}) {
-    const Searched alone = search_graph(graph, criteria, true, {}, until);
+    const Tuning tuning{.users_worth_threads = 100, .taken = &taken};
+    const Searched alone = search_graph(graph, criteria, true, tuning, until);
     EXPECT_GT(alone.bound, alone.best.size());
     EXPECT_FALSE(alone.best.empty());
     for (const unsigned threads : {2U, 5U}) {
-      EXPECT_TRUE(search_graph(graph, criteria, true, {}, until, threads) == alone) << threads;
+      EXPECT_TRUE(search_graph(graph, criteria, true, tuning, until, threads) == alone) << threads;
     }
   }
+  EXPECT_TRUE(taken[static_cast<size_t>(Path::InfluenceInParts)]);
 }
 
 /// Among a dozen users, the first colouring leaves little for the dearer bounds. So here are
@@ -134,12 +139,59 @@ TEST(Search, DearerBoundsAgreeWithAllSubsets) {
     uint64_t bound = UINT64_MAX;
     search(solver, std::move(root), bound);
     ASSERT_EQ(std::ssize(best), largest) << "round " << round;
-    for (const Path path : {Path::DropByRecolouring, Path::BoundByProgram, Path::DropByProfit,
-                            Path::DropByProbing, Path::DiveByShares, Path::FoldedNode}) {
+    for (const Path path :
+         {Path::DropByRecolouring, Path::BoundByProgram, Path::DropByProfit, Path::DropByProbing,
+          Path::DiveByShares, Path::FoldedNode, Path::BranchOnBiclique}) {
       rounds_by_path[path] += taken[static_cast<size_t>(path)] ? 1 : 0;
     }
   }
   for (const auto& [path, rounds] : rounds_by_path) EXPECT_GT(rounds, 5) << static_cast<int>(path);
+}
+
+/// Users in a square, who conflict if they are far apart.
+TEST(Search, TheNeighbourhoodOfTheBestHoldsItsSmallTrades) {
+  constexpr Vertex kUsers = 120;
+  std::mt19937_64 random(8);
+  const TieGraph graph = graph_of(random_edges(random, kUsers, 800, kUsers - 1), kUsers, random);
+  const Criteria criteria{.k = 2};
+  int improved = 0;
+  for (int round = 0; round < 20; ++round) {
+    Subproblem root(graph, 0);
+    bits::add(root.forced(), 0);
+    std::vector<std::complex<double>> points{{500, 500}};
+    std::vector<UserId> best{UserId{0}};
+    for (Vertex user = 1; user < kUsers; ++user) {
+      points.emplace_back(250 + random() % 500, 250 + random() % 500);
+      for (Vertex other = 0; other < user; ++other) {
+        if (std::abs(points[user] - points[other]) > 360) root.add_conflict(user, other);
+      }
+      if (std::abs(points[user] - points[0]) <= 180) best.push_back(UserId{user});
+    }
+    Subproblem plain = root;
+    for (Vertex user = 0; user < kUsers; ++user) {
+      const auto clashes = std::ranges::count_if(
+          best, [&](UserId member) { return bits::has(root.conflicts(user), number(member)); });
+      if (clashes > 2) bits::remove(plain.alive(), user);
+    }
+    if (3 * plain.living().size() > size_t{2} * kUsers) continue;
+
+    const Tuning tuning;
+    Budget budget;
+    EmptyReason empty_reason;
+    Reducer reducer(criteria, budget, empty_reason, tuning);
+    std::vector<UserId> expected = best;
+    NodeSolver plain_solver(reducer, expected);
+    uint64_t bound = UINT64_MAX;
+    search(plain_solver, std::move(plain), bound);
+    improved += expected.size() > best.size() ? 1 : 0;
+
+    NodeSolver solver(reducer, best);
+    if (auto near = neighbourhood_of_best(solver, root, 2)) {
+      search(solver, std::move(*near), bound = UINT64_MAX);
+    }
+    EXPECT_EQ(best.size(), expected.size()) << "round " << round;
+  }
+  EXPECT_GT(improved, 10);
 }
 
 /// Rows of many words and several batches of lanes are beyond a search over all subsets.

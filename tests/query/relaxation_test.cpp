@@ -9,6 +9,8 @@
 #include <map>
 #include <random>
 
+#include "query/src/refine/relax/lazy_cuts.h"
+#include "query/src/refine/search/biclique.h"
 #include "tests/query/graphs.h"
 
 namespace kith {
@@ -50,12 +52,39 @@ void expect_assumptions_allow(std::span<const bits::Word> communities, const Sub
                               const LinearProgram& program, const Reducer& reducer) {
   for (const Vertex user : problem.living()) {
     if (bits::has(problem.forced(), user)) continue;
-    const std::array<Assumption, 2> both{{{user, false}, {user, true}}};
+    const std::array<Assumption, 2> both{Assumption::without({user}), Assumption::with(user)};
     const LinearProgram::Bounds bounds = program.bounds_under(both, problem, 20, reducer);
     for (const bits::Word community : communities) {
       ASSERT_GE(bounds[bits::has(&community, user) ? 1 : 0], std::popcount(community));
     }
   }
+}
+
+/// Returns whether there was a biclique.
+bool expect_bicliques_allow(std::span<const bits::Word> communities, const Subproblem& problem,
+                            const LinearProgram& program, const Reducer& reducer) {
+  const std::vector<Biclique> found =
+      find_bicliques(problem.living(), 4, problem, program, reducer);
+  for (const auto& [one, other] : found) {
+    const std::array both{Assumption::without(one), Assumption::without(other)};
+    const LinearProgram::Bounds bounds = program.bounds_under(both, problem, 20, reducer);
+    for (const bits::Word community : communities) {
+      const auto is_member = [&](Vertex user) { return bits::has(&community, user); };
+      const bool meets_one = std::ranges::any_of(one, is_member);
+      EXPECT_FALSE(meets_one && std::ranges::any_of(other, is_member));
+      EXPECT_GE(bounds[meets_one ? 1 : 0], std::popcount(community));
+    }
+  }
+  return !found.empty();
+}
+
+/// The rows must hold whichever users they are drawn from.
+void cut_around_any(Subproblem& problem, LinearProgram& program, Reducer& reducer,
+                    std::mt19937_64& random) {
+  Subproblem peeled = problem;
+  peeled.alive()[0] &= random() | random();
+  reducer.peel(peeled);
+  add_lazy_cuts(peeled.living(), peeled, problem, program, reducer);
 }
 
 /// Takes someone in or leaves them out, as the search does. False if no community is left.
@@ -109,6 +138,7 @@ TEST(Relaxation, CutsOffNoCommunity) {
     Relaxation relaxation(problem);
     for (int tightening = 0; tightening < 12; ++tightening) {
       if (tightening % 4 == 3 && !branch(problem, reducer, communities, random)) break;
+      if (tightening % 2 == 1) cut_around_any(problem, relaxation.program(), reducer, random);
       const LinearProgram::Dual dual = relaxation.tighten(problem, reducer);
       for (const bits::Word community : communities) {
         expect_allowed(community, problem, relaxation.program(), dual);
@@ -116,7 +146,11 @@ TEST(Relaxation, CutsOffNoCommunity) {
     }
     relaxation.program().restrict_to(problem, budget);
     expect_assumptions_allow(communities, problem, relaxation.program(), reducer);
-    for (const Path path : {Path::CutByTruss, Path::CutByHops, Path::CutByInfluence}) {
+    if (expect_bicliques_allow(communities, problem, relaxation.program(), reducer)) {
+      tuning.note(Path::BranchOnBiclique);
+    }
+    for (const Path path : {Path::CutByTruss, Path::CutByHops, Path::CutByInfluence, Path::LazyCut,
+                            Path::BranchOnBiclique}) {
       rounds_by_path[path] += taken[static_cast<size_t>(path)] && !sets.empty() ? 1 : 0;
     }
   }

@@ -23,11 +23,12 @@ Budget::Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::s
   }
 }
 
-Budget Budget::part(uint64_t work) const {
+Budget Budget::part(uint64_t work, bool runs_alone) const {
   Budget part;
   part.allowed_ = work;
   part.deadline_ = deadline_;
   part.stop_ = stop_;
+  if (runs_alone) part.threads_ = threads_;
   return part;
 }
 

@@ -33,8 +33,9 @@ class Budget {
   Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop,
          ThreadAllowance threads = {});
 
-  /// For one thread: so much work, until the same timeout or cancellation. This one is not charged.
-  Budget part(uint64_t work) const;
+  /// So much work, until the same timeout or cancellation. This one is not charged. It has one
+  /// thread, unless it `runs_alone`.
+  Budget part(uint64_t work, bool runs_alone = false) const;
   unsigned threads() const { return threads_ ? threads_() : 1; }
 
   void spend(uint64_t work) {

@@ -38,6 +38,11 @@ class EmptyReason {
     if (obstacle > Obstacle::Hops || last_ <= Obstacle::Hops) last_ = obstacle;
     noted_ |= 1U << static_cast<unsigned>(obstacle);
   }
+  /// What a later part of the search noted.
+  void note(const EmptyReason& later) {
+    if (later.noted_ != 0) note(later.last_);
+    noted_ |= later.noted_;
+  }
 
   std::string code() const;
   std::string reason(const Query& query) const;

@@ -42,4 +42,9 @@ class Clique {
 
 void add_clique_cuts(const Subproblem& problem, LinearProgram& program, const Reducer& reducer);
 
+/// For two who are both members only with one of `supporters`. Adds the row that says so if the
+/// shares break it, and returns whether they did. With no supporter, the two are made to conflict.
+bool add_pair_cut(Vertex a, Vertex b, std::span<const Vertex> supporters, Subproblem& problem,
+                  LinearProgram& program, Budget& budget);
+
 }  // namespace kith

@@ -7,6 +7,8 @@
 namespace kith {
 namespace {
 
+/// A member's worth, in units of price. It is the step of the proximal iteration.
+constexpr float kWorth = 1.5F;
 constexpr uint16_t kMostIdle = 2;
 /// No prices outweigh this. The pull of one who is gone is as far below 0.
 constexpr float kPullOfForced = 1e9;
@@ -29,7 +31,7 @@ LinearProgram::LinearProgram(const Subproblem& problem)
   for (size_t colour = 0; problem.has_kept_colours() && colour < problem.colours.size(); ++colour) {
     const std::span<const uint16_t> members = problem.colours[colour];
     add_row(std::vector<Vertex>(members.begin(), members.end()), {}, 1);
-    rows_.back().price = 1;
+    rows_.back().price = kWorth;
   }
 }
 
@@ -96,7 +98,7 @@ void LinearProgram::restrict_to(const Subproblem& problem, Budget& budget) {
   budget.spend(2 * work_per_sweep());
   const auto is_forced = [&](Vertex user) { return bits::has(problem.forced(), user); };
   for (Vertex user = 0; user < pull_.size(); ++user) {
-    pull_[user] = bits::has(problem.alive(), user) ? centre_[user] + 1 : -kPullOfForced;
+    pull_[user] = bits::has(problem.alive(), user) ? centre_[user] + kWorth : -kPullOfForced;
     if (is_forced(user)) pull_[user] = kPullOfForced;
   }
   uint32_t end = 0;
@@ -159,9 +161,10 @@ LinearProgram::Dual LinearProgram::dual(const Subproblem& problem, Budget& budge
   Dual dual{kRoundingMargin, std::vector<double>(pull_.size(), 1)};
   for (const Row& row : rows_) {
     if (row.price == 0) continue;
-    dual.bound += double{row.price} * row.limit;
-    for (const uint16_t user : rivals_of(row)) dual.profits[user] -= row.price;
-    for (const uint16_t user : supporters_of(row)) dual.profits[user] += row.price;
+    const double price = double{row.price} / kWorth;
+    dual.bound += price * row.limit;
+    for (const uint16_t user : rivals_of(row)) dual.profits[user] -= price;
+    for (const uint16_t user : supporters_of(row)) dual.profits[user] += price;
   }
   bits::for_each(problem.words(), problem.alive(), [&](Vertex user) {
     const double profit = dual.profits[user];
@@ -184,11 +187,12 @@ class LinearProgram::Variants {
     for (size_t row = 0; row < program.rows(); ++row) price(row) += program.rows_[row].price;
   }
 
-  void assume(size_t lane, Assumption assumption, const Subproblem& problem) {
-    pull(assumption.user)[lane] = assumption.is_member ? kPullOfForced : -kPullOfForced;
-    if (!assumption.is_member) return;
-    bits::for_each(problem.words(), problem.conflicts(assumption.user),
-                   [&](Vertex other) { pull(other)[lane] = -kPullOfForced; });
+  void assume(size_t lane, const Assumption& assumption, const Subproblem& problem) {
+    const auto leave_out = [&](Vertex user) { pull(user)[lane] = -kPullOfForced; };
+    std::ranges::for_each(assumption.left_out, leave_out);
+    if (assumption.member == bits::kNone) return;
+    pull(assumption.member)[lane] = kPullOfForced;
+    bits::for_each(problem.words(), problem.conflicts(assumption.member), leave_out);
   }
 
   Real& pull(size_t user) { return pulls_[user].lanes; }
@@ -201,7 +205,7 @@ class LinearProgram::Variants {
     std::vector<Profits> profits(users_);
     for (size_t index = 0; index < prices_.size(); ++index) {
       const Row& row = program_.rows_[index];
-      const Doubles price = __builtin_convertvector(prices_[index].lanes, Doubles);
+      const Doubles price = __builtin_convertvector(prices_[index].lanes, Doubles) * (1.0 / kWorth);
       priced += price * static_cast<double>(row.limit);
       for (const uint16_t user : program_.rivals_of(row)) profits[user].lanes -= price;
       for (const uint16_t user : program_.supporters_of(row)) profits[user].lanes += price;

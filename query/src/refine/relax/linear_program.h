@@ -10,6 +10,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "query/src/refine/rules/reducer.h"
@@ -17,10 +18,14 @@
 
 namespace kith {
 
-/// That a user is a member, or is not.
+/// That one user is a member, or that some are not.
 struct Assumption {
-  Vertex user = 0;
-  bool is_member = false;
+  static Assumption with(Vertex user) { return {.member = user}; }
+  static Assumption without(std::vector<Vertex> users) { return {.left_out = std::move(users)}; }
+
+  Vertex member = bits::kNone;
+  /// They ascend.
+  std::vector<Vertex> left_out;
 };
 
 class LinearProgram {

@@ -1,9 +1,11 @@
 #include "query/src/refine/relax/relaxation.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "query/src/refine/relax/clique_cuts.h"
 #include "query/src/refine/relax/support_cuts.h"
+#include "query/src/refine/rules/kernel.h"
 
 namespace kith {
 
@@ -38,14 +40,15 @@ std::vector<Vertex> Relaxation::take_those_due(const Subproblem& problem, Budget
 }
 
 LinearProgram::Dual Relaxation::tighten(Subproblem& problem, Reducer& reducer) {
-  constexpr int kSweeps = 6;
+  constexpr int kSweeps = 8;
   Budget& budget = reducer.budget();
   program_.restrict_to(problem, budget);
   program_.improve(kSweeps, budget);
   add_clique_cuts(problem, program_, reducer);
   // Taking small shares for none finds more who fail, but their supporters then have shares.
   const float least_share = ++rounds_ % 2 == 0 ? kLeastShare : 0.3F;
-  const std::vector<Vertex> due = take_those_due(problem, budget);
+  const std::vector<Vertex> due =
+      run_kernel(reducer.allows_vectors(), [&] { return take_those_due(problem, budget); });
   for (const Vertex user : add_support_cuts(due, least_share, problem, program_, reducer)) {
     rests_[user] = {};
   }
@@ -53,12 +56,28 @@ LinearProgram::Dual Relaxation::tighten(Subproblem& problem, Reducer& reducer) {
   return program_.dual(problem, budget);
 }
 
+void Relaxation::suspect(Vertex user) {
+  rests_[user].left = 0;
+  bits::add(suspects_.data(), user);
+}
+
+std::vector<Vertex> Relaxation::suspects_among(const Subproblem& part) const {
+  std::vector<Vertex> users = part.living();
+  std::erase_if(users, [&](Vertex user) { return !bits::has(suspects_.data(), user); });
+  return users;
+}
+
 void Relaxation::compact(const Subproblem& problem, Budget& budget) {
   const std::vector<Vertex> kept = problem.living();
   program_.restrict_to(problem, budget);
   program_.renumber(kept);
-  for (Vertex user = 0; user < kept.size(); ++user) rests_[user] = rests_[kept[user]];
+  std::vector<bits::Word> suspects(bits::words_for(kept.size()));
+  for (Vertex user = 0; user < kept.size(); ++user) {
+    rests_[user] = rests_[kept[user]];
+    if (bits::has(suspects_.data(), kept[user])) bits::add(suspects.data(), user);
+  }
   rests_.resize(kept.size());
+  suspects_ = std::move(suspects);
 }
 
 }  // namespace kith

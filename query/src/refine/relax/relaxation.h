@@ -10,7 +10,8 @@ namespace kith {
 /// A subproblem's linear program, which rounds of cutting planes tighten.
 class Relaxation {
  public:
-  explicit Relaxation(const Subproblem& problem) : program_(problem), rests_(problem.size()) {}
+  explicit Relaxation(const Subproblem& problem)
+      : program_(problem), rests_(problem.size()), suspects_(problem.words()) {}
 
   LinearProgram& program() { return program_; }
   const LinearProgram& program() const { return program_; }
@@ -18,8 +19,9 @@ class Relaxation {
 
   /// One round, after the subproblem was reduced. It may add conflicts.
   LinearProgram::Dual tighten(Subproblem& problem, Reducer& reducer);
-  /// The next round looks at this user's paths.
-  void end_rest(Vertex user) { rests_[user].left = 0; }
+  /// For one who kept a set from being a community. The next round looks at their paths.
+  void suspect(Vertex user);
+  std::vector<Vertex> suspects_among(const Subproblem& part) const;
   /// To be called just before the subproblem is compacted.
   void compact(const Subproblem& problem, Budget& budget);
 
@@ -36,6 +38,7 @@ class Relaxation {
 
   LinearProgram program_;
   std::vector<Rest> rests_;
+  std::vector<bits::Word> suspects_;
   uint32_t rounds_ = 0;
 };
 

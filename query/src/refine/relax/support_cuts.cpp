@@ -89,13 +89,7 @@ class SupportCuts {
     ego_.find_supporters(user, core, ways_.data(), barred, program_, supporters_);
     std::ranges::sort(supporters_);
     supporters_.erase(std::ranges::unique(supporters_).begin(), supporters_.end());
-    if (supporters_.empty()) problem_.add_conflict(user, target);
-    if (excess_of(user, target) - share_of_supporters() < kLeastShare) return false;
-    // Those who conflict with both may join the row, as they are members only if neither is.
-    clique_.start(target, user);
-    for (const Vertex supporter : supporters_) clique_.bar(supporter);
-    clique_.grow(problem_.alive());
-    program_.add_row(clique_.members(), supporters_, 1);
+    if (!add_pair_cut(target, user, supporters_, problem_, program_, budget_)) return false;
     cut_.push_back(user);
     return true;
   }
@@ -262,7 +256,6 @@ class SupportCuts {
   std::vector<Vertex> insiders_;
   std::vector<Vertex> outsiders_;
   Ego<Width> ego_{width_, problem_, reducer_.criteria().k, taken_.data(), budget_};
-  Clique clique_{problem_, program_, budget_};
 
   std::vector<Vertex> batch_;
   Row cores_ = Row(kLanes * width_);
@@ -281,14 +274,9 @@ class SupportCuts {
 std::vector<Vertex> add_support_cuts(std::span<const Vertex> users, float least_share,
                                      Subproblem& problem, LinearProgram& program,
                                      Reducer& reducer) {
-  const auto run = [&](auto width) {
-    return run_kernel(reducer.allows_vectors(), [&] {
-      return SupportCuts(width, least_share, problem, program, reducer).run(users);
-    });
-  };
-  if (problem.words() == 1) return run(std::integral_constant<size_t, 1>());
-  if (problem.words() == 2) return run(std::integral_constant<size_t, 2>());
-  return run(problem.words());
+  return run_kernel(reducer.allows_vectors(), problem.words(), [&](auto width) {
+    return SupportCuts(width, least_share, problem, program, reducer).run(users);
+  });
 }
 
 }  // namespace kith

@@ -18,26 +18,62 @@
 
 namespace kith {
 
+/// The source's influence on each of the `living`, over peeled ties, or 0 if it is below `least`.
+inline std::vector<double> exact_influence(const Subproblem& problem,
+                                           std::span<const Vertex> living, Vertex source,
+                                           double least, Budget& budget) {
+  std::vector<double> influence(problem.size());
+  influence[source] = 1;
+  for (bool grew = true; std::exchange(grew, false);) {
+    for (const Vertex user : living) {
+      const std::span<const Arc> arcs = problem.exact_arcs(user);
+      budget.spend(5 + (influence[user] > 0 ? 3 * arcs.size() : 0));
+      if (influence[user] == 0) continue;
+      for (const Arc& arc : arcs) {
+        const double path = influence[user] * arc.influence;
+        if (path < least || path <= influence[arc.to]) continue;
+        if (!bits::has(problem.ties(user), arc.to)) continue;
+        influence[arc.to] = path;
+        grew = true;
+      }
+    }
+  }
+  return influence;
+}
+
 class InfluenceRule {
  public:
-  /// The ties must be peeled.
-  InfluenceRule(Subproblem& problem, Workspace& space, Budget& budget)
-      : width_(problem.words()), problem_(problem), space_(space), budget_(budget) {
+  /// The ties must be peeled, and prune_arcs() must come before any marking. If there is a matrix
+  /// `aside`, conflicts are only noted there, in their sources' rows, and the subproblem is only
+  /// read.
+  InfluenceRule(Subproblem& problem, Workspace& space, Budget& budget, bits::Word* aside = nullptr)
+      : width_(problem.words()), problem_(problem), space_(space), budget_(budget), aside_(aside) {
     size_t living = 0;
     bits::for_each(width_, problem_.alive(), [&](Vertex user) { space_.order[living++] = user; });
     living_ = std::span(space_.order).first(living);
-    prune_arcs();
   }
 
-  /// Makes two users conflict where one surely has too little influence on the other. Returns
-  /// whether any did not before.
-  bool mark_weak_pairs() {
+  std::span<const Vertex> living() const { return living_; }
+
+  /// Takes the lost ties out of the lists of arcs.
+  void prune_arcs() {
+    bits::for_each(width_, problem_.weakened(), [&](Vertex user) {
+      if (!bits::has(problem_.alive(), user)) return;
+      prune_arcs(kOutward, user);
+      if (!problem_.has_inward_arcs()) return;
+      prune_arcs(kInward, user);
+      update_strength(kOutward, user);
+      update_strength(kInward, user);
+    });
+    std::fill_n(problem_.weakened(), width_, 0);
+  }
+
+  /// Makes two users conflict where one, of `users`, surely has too little influence on the other.
+  /// Returns whether any did not before.
+  bool mark_weak_from(std::span<const Vertex> users) {
     bool fresh = false;
-    for (size_t first = 0; first < living_.size(); first += kLanes) {
-      fresh |= mark_weak_from(batch_at(living_, first), kOutward);
-    }
-    for (std::vector<Subproblem::Strength>& strengths : problem_.strengths) {
-      for (Subproblem::Strength& strength : strengths) strength.checked = strength.now;
+    for (size_t first = 0; first < users.size(); first += kLanes) {
+      fresh |= mark_weak_batch(batch_at(users, first), kOutward);
     }
     return fresh;
   }
@@ -56,15 +92,13 @@ class InfluenceRule {
           Subproblem::Strength& strength = problem_.strengths[direction][batch[lane]];
           strength.checked = strength.now;
         }
-        fresh |= mark_weak_from(std::span(batch).first(size), direction);
+        fresh |= mark_weak_batch(std::span(batch).first(size), direction);
       }
     }
     return fresh;
   }
 
-  /// The same for the pairs that mark_weak_pairs() gave the benefit of the doubt.
-  bool mark_doubtful_pairs(double least) { return mark_doubtful_from(living_, least); }
-
+  /// The same for the pairs that mark_weak_from() gave the benefit of the doubt.
   bool mark_doubtful_from(std::span<const Vertex> users, double least) {
     bool fresh = false;
     for (size_t first = 0; first < users.size(); first += kLanes) {
@@ -87,17 +121,9 @@ class InfluenceRule {
     return users.subspan(first, std::min(kLanes, users.size() - first));
   }
 
-  /// Takes the lost ties out of the lists of arcs.
-  void prune_arcs() {
-    bits::for_each(width_, problem_.weakened(), [&](Vertex user) {
-      if (!bits::has(problem_.alive(), user)) return;
-      prune_arcs(kOutward, user);
-      if (!problem_.has_inward_arcs()) return;
-      prune_arcs(kInward, user);
-      update_strength(kOutward, user);
-      update_strength(kInward, user);
-    });
-    std::fill_n(problem_.weakened(), width_, 0);
+  void mark(Vertex source, Vertex user) {
+    if (aside_ == nullptr) return problem_.add_conflict(source, user);
+    bits::add(aside_ + source * width_, user);
   }
 
   void prune_arcs(Direction direction, Vertex user) {
@@ -145,13 +171,13 @@ class InfluenceRule {
     return due;
   }
 
-  bool mark_weak_from(std::span<const Vertex> sources, Direction direction) {
+  bool mark_weak_batch(std::span<const Vertex> sources, Direction direction) {
     paths_.start(sources, direction);
     paths_.reach(living_);
     bool fresh = false;
     for (const Vertex user : living_) {
       bits::for_each_in_word(paths_.beyond_limit(user), 0, [&](size_t lane) {
-        problem_.add_conflict(sources[lane], user);
+        mark(sources[lane], user);
         space_.work += 3;
         fresh = true;
       });
@@ -167,26 +193,12 @@ class InfluenceRule {
   }
 
   bool mark_exactly(Vertex source, double least) {
-    std::vector<double> influence(problem_.size());
-    influence[source] = 1;
-    for (bool grew = true; std::exchange(grew, false);) {
-      for (const Vertex user : living_) {
-        const std::span<const Arc> arcs = problem_.exact_arcs(user);
-        budget_.spend(5 + (influence[user] > 0 ? 3 * arcs.size() : 0));
-        if (influence[user] == 0) continue;
-        for (const Arc& arc : arcs) {
-          const double path = influence[user] * arc.influence;
-          if (path < least || path <= influence[arc.to]) continue;
-          if (!bits::has(problem_.ties(user), arc.to)) continue;
-          influence[arc.to] = path;
-          grew = true;
-        }
-      }
-    }
+    const std::vector<double> influence =
+        exact_influence(problem_, living_, source, least, budget_);
     bool fresh = false;
     for (const Vertex user : living_) {
       if (influence[user] > 0 || bits::has(problem_.conflicts(user), source)) continue;
-      problem_.add_conflict(user, source);
+      mark(source, user);
       fresh = true;
     }
     return fresh;
@@ -196,6 +208,7 @@ class InfluenceRule {
   Subproblem& problem_;
   Workspace& space_;
   Budget& budget_;
+  bits::Word* aside_;
   CheapestPaths paths_{problem_, space_, budget_};
   std::span<const Vertex> living_;
 };

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstddef>
+#include <type_traits>
+
 namespace kith {
 
 #ifdef __x86_64__
@@ -19,6 +22,17 @@ auto run_kernel([[maybe_unused]] bool allow_vectors, Work work) {
   }
 #endif
   return work();
+}
+
+/// Runs work(width) as compiled for rows of so many words, too.
+template <class Work>
+auto run_kernel(bool allow_vectors, size_t words, Work work) {
+  const auto run = [&](auto width) {
+    return run_kernel(allow_vectors, [&] { return work(width); });
+  };
+  if (words == 1) return run(std::integral_constant<size_t, 1>());
+  if (words == 2) return run(std::integral_constant<size_t, 2>());
+  return run(words);
 }
 
 }  // namespace kith

@@ -1,6 +1,7 @@
 #include "query/src/refine/rules/reducer.h"
 
-#include <type_traits>
+#include <algorithm>
+#include <atomic>
 #include <utility>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include "query/src/refine/rules/influence_rule.h"
 #include "query/src/refine/rules/kernel.h"
 #include "query/src/refine/rules/tie_rules.h"
+#include "storage/src/base/workers.h"
 
 namespace kith {
 namespace {
@@ -25,20 +27,10 @@ bool is_due(const NodeBound& node, uint32_t checked, double gone) {
 
 }  // namespace
 
-template <class Work>
-auto Reducer::kernel(Subproblem& problem, Work work) {
-  const auto run = [&](auto width) {
-    return run_kernel(allow_vectors_, [&] { return work(width); });
-  };
-  if (problem.words() == 1) return run(std::integral_constant<size_t, 1>());
-  if (problem.words() == 2) return run(std::integral_constant<size_t, 2>());
-  return run(problem.words());
-}
-
 /// Applies the rules on ties until they find no more. They feed each other, and cost less than a
 /// colouring.
 Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
-  return kernel(problem, [&](auto width) {
+  return run_kernel(allow_vectors_, problem.words(), [&](auto width) {
     TieRules ties(width, problem, space_, budget_);
     for (Effect effect = Effect::Unchanged;; effect = Effect::Narrowed) {
       const uint32_t alive = problem.checked.ties = bits::count(width, problem.alive());
@@ -60,15 +52,62 @@ Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
   });
 }
 
+/// Runs mark(rule, sources) for all of the living, who are shared out among the threads if they are
+/// many. No part then hears of another's conflicts, so the number of threads changes nothing.
+template <class Mark>
+bool Reducer::mark_from_everyone(Subproblem& problem, InfluenceRule& rule, Mark mark) {
+  constexpr size_t kParts = 16;
+  const std::span<const Vertex> living = rule.living();
+  if (living.size() < tuning_.users_worth_threads) {
+    return run_kernel(allow_vectors_, [&] { return mark(rule, living); });
+  }
+  tuning_.note(Path::InfluenceInParts);
+  const size_t words = problem.words();
+  const size_t each = (living.size() / kParts / Workspace::kLanes + 1) * Workspace::kLanes;
+  std::vector<bits::Word> found(problem.size() * words);
+  std::atomic<uint64_t> work = found.size();
+  Workers(budget_.threads()).run((living.size() + each - 1) / each, [&](size_t part, unsigned) {
+    Budget budget = budget_.part(UINT64_MAX);
+    Workspace space;
+    space.fit(problem.size(), words);
+    run_kernel(allow_vectors_, [&] {
+      InfluenceRule own(problem, space, budget, found.data());
+      mark(own, living.subspan(part * each, std::min(each, living.size() - part * each)));
+    });
+    work += budget.spent() + space.work;
+  });
+  bool fresh = false;
+  for (const Vertex source : living) {
+    bits::for_each(words, &found[source * words], [&](Vertex user) {
+      problem.add_conflict(source, user);
+      fresh = true;
+    });
+  }
+  budget_.spend(work);
+  return fresh;
+}
+
 /// The ties must be peeled. Returns whether a conflict was found.
 bool Reducer::apply_influence(Subproblem& problem, Care care) {
   budget_.spend(2 * problem.size());
-  const bool fresh = run_kernel(allow_vectors_, [&] {
-    InfluenceRule influence(problem, space_, budget_);
-    if (care == Care::Weakened) return influence.mark_weakened_pairs();
-    return influence.mark_weak_pairs() ||
-           (care == Care::Exact && influence.mark_doubtful_pairs(criteria_.min_influence));
+  InfluenceRule rule(problem, space_, budget_);
+  bool fresh = run_kernel(allow_vectors_, [&] {
+    rule.prune_arcs();
+    return care == Care::Weakened && rule.mark_weakened_pairs();
   });
+  if (care != Care::Weakened) {
+    fresh = mark_from_everyone(problem, rule, [](InfluenceRule& own, auto sources) {
+      return own.mark_weak_from(sources);
+    });
+    for (std::vector<Subproblem::Strength>& strengths : problem.strengths) {
+      for (Subproblem::Strength& strength : strengths) strength.checked = strength.now;
+    }
+  }
+  if (care == Care::Exact && !fresh) {
+    fresh = mark_from_everyone(problem, rule, [&](InfluenceRule& own, auto sources) {
+      return own.mark_doubtful_from(sources, criteria_.min_influence);
+    });
+  }
   if (fresh) empty_reason_.note(Obstacle::Influence);
   if (fresh && care == Care::Weakened) tuning_.note(Path::WeakenedInfluence);
   return fresh;
@@ -79,7 +118,8 @@ std::optional<NodeBound> Reducer::reduce(Subproblem& problem, uint32_t floor, bo
   const double gone = problem.is_prepared ? kGoneBeforeRecheckOfAll : kGoneBeforeRecheck;
   for (;;) {
     const std::optional<NodeBound> node =
-        kernel(problem, [&](auto width) { return Bounding(width, problem, space_).run(floor); });
+        run_kernel(allow_vectors_, problem.words(),
+                   [&](auto width) { return Bounding(width, problem, space_).run(floor); });
     budget_.spend(std::exchange(space_.work, 0) + 40);
     if (!node) return node;
 
@@ -104,18 +144,31 @@ std::optional<NodeBound> Reducer::reduce(Subproblem& problem, uint32_t floor, bo
   }
 }
 
+void Reducer::peel(Subproblem& problem) {
+  space_.fit(problem.size(), problem.words());
+  run_kernel(allow_vectors_, problem.words(), [&](auto width) {
+    TieRules(width, problem, space_, budget_).peel(criteria_.k);
+    bits::unite(width, problem.weakened(), problem.unsettled());
+  });
+  if (criteria_.min_influence > 0) InfluenceRule(problem, space_, budget_).prune_arcs();
+  budget_.spend(std::exchange(space_.work, 0));
+}
+
 void Reducer::check_influence_of(Subproblem& problem, std::span<const Vertex> users) {
   if (criteria_.min_influence == 0 || users.empty()) return;
   std::vector<Vertex> sources(users.begin(), users.end());
   bits::for_each(problem.words(), problem.forced(), [&](Vertex user) { sources.push_back(user); });
   run_kernel(allow_vectors_, [&] {
-    InfluenceRule(problem, space_, budget_).mark_doubtful_from(sources, criteria_.min_influence);
+    InfluenceRule rule(problem, space_, budget_);
+    rule.prune_arcs();
+    rule.mark_doubtful_from(sources, criteria_.min_influence);
   });
 }
 
 uint32_t Reducer::probe(Subproblem& problem, const NodeBound& node, uint32_t floor) {
-  const uint32_t dropped = kernel(
-      problem, [&](auto width) { return Bounding(width, problem, space_).probe(node, floor); });
+  const uint32_t dropped = run_kernel(allow_vectors_, problem.words(), [&](auto width) {
+    return Bounding(width, problem, space_).probe(node, floor);
+  });
   budget_.spend(std::exchange(space_.work, 0));
   if (dropped > 0) tuning_.note(Path::DropByRecolouring);
   return dropped;

@@ -14,6 +14,8 @@
 
 namespace kith {
 
+class InfluenceRule;
+
 /// Applies the rules to subproblems: the whole of the work at a node of the search.
 class Reducer {
  public:
@@ -40,6 +42,9 @@ class Reducer {
   /// While there are conflicts it may overlook others, but far fewer if it is `thorough`.
   std::optional<NodeBound> reduce(Subproblem& problem, uint32_t floor, bool thorough = false);
 
+  /// Only cuts the ties and arcs down to the truss of the living.
+  void peel(Subproblem& problem);
+
   /// Right after reduce() on a prepared subproblem, drops more users by a dearer bound. Returns how
   /// many.
   uint32_t probe(Subproblem& problem, const NodeBound& node, uint32_t floor);
@@ -56,10 +61,9 @@ class Reducer {
   /// Which pairs the rule on influence looks at, and whether it leaves any in doubt.
   enum class Care : uint8_t { Weakened, All, Exact };
 
-  /// Runs work(width) as compiled for the subproblem's rows and for this processor.
-  template <class Work>
-  auto kernel(Subproblem& problem, Work work);
   Effect apply_tie_rules(Subproblem& problem, uint32_t floor);
+  template <class Mark>
+  bool mark_from_everyone(Subproblem& problem, InfluenceRule& rule, Mark mark);
   bool apply_influence(Subproblem& problem, Care care);
 
   const Criteria& criteria_;

@@ -96,6 +96,10 @@ class Subproblem {
     bits::add(conflicts(a), b);
     bits::add(conflicts(b), a);
   }
+  /// Takes those who conflict with the user out of `row`.
+  void strike_conflicts(Vertex user, bits::Word* row) const {
+    for (size_t i = 0; i < words_; ++i) row[i] &= ~conflicts(user)[i];
+  }
   std::vector<Vertex> living() const;
 
   /// How many were alive when the ties, and all of the influence, were last worked out.

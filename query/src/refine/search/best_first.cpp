@@ -1,5 +1,6 @@
 // Branch and cut that always works on the highest bounds, so that the bound falls for as long as
-// the budget lasts. Such a search seldom reaches a leaf, so a share of its work goes to diving.
+// the budget lasts. Such a search seldom reaches a leaf, so a share of its work goes to diving,
+// and another to the neighbourhood of the best community.
 #include "query/src/refine/search/best_first.h"
 
 #include <algorithm>
@@ -11,25 +12,76 @@
 
 #include "query/src/refine/search/dive.h"
 #include "query/src/refine/search/expand.h"
+#include "query/src/refine/search/neighbourhood.h"
 #include "query/src/refine/search/open_nodes.h"
 #include "query/src/refine/search/wave.h"
 
 namespace kith {
 namespace {
 
+/// With how many of the best community's members a user of its neighbourhood may conflict.
+constexpr uint32_t kNarrowRadius = 3;
+constexpr uint32_t kWideRadius = 6;
+
+/// A search for the sake of a larger community alone gives up once it has long found none.
+struct Patience {
+  uint64_t work = UINT64_MAX;
+
+  bool is_endless() const { return work == UINT64_MAX; }
+};
+
 class BestFirst {
  public:
-  BestFirst(NodeSolver& solver, uint64_t& bound, uint64_t until)
-      : solver_(solver), bound_(bound), until_(until) {}
+  BestFirst(NodeSolver& solver, uint64_t& bound, uint64_t until, Patience patience = {})
+      : solver_(solver), bound_(bound), until_(until), patience_(patience) {}
 
-  void run(Branch root) {
-    for (std::vector<Branch> wave{std::move(root)}; budget_.spent() < until_; wave = next_wave()) {
-      expand_all(wave);
-      if (bound_ == 0 || open_->is_full()) return;
+  void run(Subproblem root) {
+    // However late it is, the work so far is wasted without one dive.
+    dive(solver_, solver_.copy_of(root));
+    const std::optional<NodeBound> known = solver_.settle_and_compact(root);
+    bound_ = std::min<uint64_t>(bound_, known ? known->bound : 0);
+    if (!goes_on()) return;
+    Relaxation relaxation(root);
+    auto node = std::make_shared<const Node>(Node{std::move(root), std::move(relaxation)});
+    expand_all({{std::move(node), {}, static_cast<double>(bound_), true}});
+    while (goes_on()) {
+      if (is_neighbourhood_due()) {
+        search_neighbourhood();
+      } else {
+        expand_all(next_wave());
+      }
     }
   }
 
  private:
+  bool goes_on() {
+    const size_t best = solver_.best().size();
+    if (std::exchange(best_seen_, best) != best) found_at_ = budget_.spent();
+    return bound_ > 0 && budget_.spent() < until_ && !(open_ && open_->is_full()) &&
+           budget_.spent() - found_at_ <= patience_.work;
+  }
+
+  /// For each new best, a narrow one and then a wide one, in up to a third of the work.
+  bool is_neighbourhood_due() const {
+    const size_t best = solver_.best().size();
+    return patience_.is_endless() && !is_short_ && best > 0 && dives_ > 0 && bound_ > best + 2 &&
+           (best != searched_near_ || radius_ < kWideRadius) && work_near_ <= budget_.spent() / 3;
+  }
+
+  void search_neighbourhood() {
+    const size_t best = solver_.best().size();
+    radius_ = std::exchange(searched_near_, best) == best ? kWideRadius : kNarrowRadius;
+    const uint64_t start = budget_.spent();
+    std::optional<Subproblem> near = neighbourhood_of_best(solver_, open_->root(), radius_);
+    if (near) {
+      uint64_t bound = near->size();
+      const Patience patience{6 * (budget_.spent() - start)};
+      BestFirst(solver_, bound, until_, patience).run(std::move(*near));
+    }
+    work_near_ += budget_.spent() - start;
+    keep_open({});
+  }
+
   std::vector<Branch> next_wave() {
     // Early waves are narrow: a better community may yet spare the search their lower branches.
     const size_t width = is_short_ ? 1 : std::clamp<size_t>(expanded_ / 16, 4, 64);
@@ -41,9 +93,10 @@ class BestFirst {
     return wave;
   }
 
-  /// So that they take a sixth of the work, or half while no community is known.
+  /// So that they take a tenth of the work, or more where a community is all that is sought.
   size_t dives_due(size_t branches) const {
-    const uint64_t allowed = work_expanding_ / (solver_.best().empty() ? 1 : 5);
+    uint64_t allowed = work_expanding_;
+    if (!solver_.best().empty()) allowed /= patience_.is_endless() ? 9 : 2;
     if (expanded_ == 0 || is_short_ || work_diving_ > allowed) return 0;
     return std::min<uint64_t>(branches, 1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1));
   }
@@ -91,7 +144,7 @@ class BestFirst {
         open_->push(std::move(branch));
       }
     }
-    if (open_) open_->forget_up_to(solver_.floor());
+    if (open_) open_->forget_the_beaten();
     bound_ = std::min<uint64_t>(bound_, open_ ? open_->highest_bound() : 0);
   }
 
@@ -99,6 +152,9 @@ class BestFirst {
   Budget& budget_ = solver_.budget();
   uint64_t& bound_;
   uint64_t until_;
+  Patience patience_;
+  size_t best_seen_ = 0;
+  uint64_t found_at_ = budget_.spent();
   /// It starts once the root is expanded.
   std::optional<OpenNodes> open_;
   /// Whether so little work is left that a part of it no longer does for a node.
@@ -107,19 +163,16 @@ class BestFirst {
   uint64_t dives_ = 0;
   uint64_t work_expanding_ = 0;
   uint64_t work_diving_ = 0;
+  uint64_t work_near_ = 0;
+  /// The size of the best community whose neighbourhood was last searched, and how widely.
+  size_t searched_near_ = 0;
+  uint32_t radius_ = 0;
 };
 
 }  // namespace
 
 void search_best_first(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until) {
-  // However late it is, the work so far is wasted without one dive.
-  dive(solver, solver.copy_of(root));
-  const std::optional<NodeBound> known = solver.settle_and_compact(root);
-  bound = std::min<uint64_t>(bound, known ? known->bound : 0);
-  if (!known) return;
-  Relaxation relaxation(root);
-  auto node = std::make_shared<const Node>(Node{std::move(root), std::move(relaxation)});
-  BestFirst(solver, bound, until).run({std::move(node), {}, static_cast<double>(bound)});
+  BestFirst(solver, bound, until).run(std::move(root));
 }
 
 }  // namespace kith

@@ -1,4 +1,4 @@
-// Which user to decide on. Taking a user in drops those they clash with, and leaving them out drops
+// Whom to decide on. Taking a user in drops those they clash with, and leaving them out drops
 // those they support.
 #pragma once
 
@@ -20,9 +20,9 @@ class Branching {
 
   /// Tries those who clash most, for as long as most of them are dropped. Returns how many were.
   size_t probe();
-  /// Strong branching among the most promising few. The two branches have no parent yet. There are
-  /// none if everyone who had a conflict is dropped.
-  std::vector<Branch> choose();
+  /// Strong branching among the most promising few, or among the `torn` of LazyOutcome if there
+  /// are any. The two branches have no parent yet. There are none if all of those are dropped.
+  std::vector<Branch> choose(std::span<const Vertex> torn) &&;
 
  private:
   /// A living user who has a conflict.
@@ -35,15 +35,23 @@ class Branching {
     float support = 0;
   };
 
-  std::vector<float> weigh_support(const bits::Word* present, std::span<const Vertex> at_fault);
+  void list_undecided(std::span<const Vertex> at_fault);
   /// Returns whether `bound_with` them is too low.
   bool drops(Vertex user, double bound_with);
+  /// How much of the gap a branch with this bound closes.
+  double gain(double bound) const;
+  void compare(double score, Branch one, Branch other);
+  void compare_torn(std::span<const Vertex> torn);
+  void compare_users();
+  void compare_bicliques();
 
   const NodeSolver& solver_;
   Subproblem& problem_;
   LinearProgram& program_;
   double bound_;
   std::vector<Undecided> undecided_;
+  std::vector<Branch> best_;
+  double best_score_ = 0;
 };
 
 }  // namespace kith

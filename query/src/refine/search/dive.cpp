@@ -76,8 +76,7 @@ void dive_by_shares(NodeSolver& solver, Node node, uint64_t seed) {
     for (const auto& [share, user] : torn) {
       if (!bits::has(problem.alive(), user)) continue;
       if (forces) bits::add(problem.forced(), user);
-      for (size_t i = 0; i < problem.words(); ++i)
-        problem.alive()[i] &= ~problem.conflicts(user)[i];
+      problem.strike_conflicts(user, problem.alive());
     }
   }
   solver.tuning().note(Path::DiveByShares);

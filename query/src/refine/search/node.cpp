@@ -12,8 +12,8 @@ bool Node::settle(NodeSolver& solver, bool thorough) {
 Node Branch::open(Budget& budget) const {
   budget.spend(200 + parent->bytes() / 8);
   Node node = *parent;
-  if (assumption && assumption->is_member) bits::add(node.problem.forced(), assumption->user);
-  if (assumption && !assumption->is_member) bits::remove(node.problem.alive(), assumption->user);
+  if (assumption.member != bits::kNone) bits::add(node.problem.forced(), assumption.member);
+  for (const Vertex user : assumption.left_out) bits::remove(node.problem.alive(), user);
   return node;
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "query/src/refine/relax/relaxation.h"
 #include "query/src/refine/search/node_solver.h"
@@ -21,9 +20,11 @@ struct Node {
 /// A node that waits its turn. It is made only then, as most never have one.
 struct Branch {
   std::shared_ptr<const Node> parent;
-  std::optional<Assumption> assumption;
+  Assumption assumption;
   /// No community in it is larger.
   double bound = 0;
+  /// Whether it inherits few rows that fit it.
+  bool is_fresh = false;
 
   Node open(Budget& budget) const;
 };

@@ -24,14 +24,15 @@ OpenNodes::Folded OpenNodes::fold(const Branch& branch) {
     std::ranges::sort(vertices_);
   }
   Folded rows(2 * root.words());
+  const Assumption& assumption = branch.assumption;
   for (const Vertex own : problem.living()) {
-    const bool is_assumed = branch.assumption && branch.assumption->user == own;
-    if (is_assumed && !branch.assumption->is_member) continue;
+    if (std::ranges::binary_search(assumption.left_out, own)) continue;
     const Vertex vertex =
         std::ranges::lower_bound(vertices_, std::pair(problem.user(own), Vertex{0}))->second;
     bits::add(rows.data(), vertex);
-    if (is_assumed || bits::has(problem.forced(), own))
+    if (own == assumption.member || bits::has(problem.forced(), own)) {
       bits::add(rows.data() + root.words(), vertex);
+    }
   }
   solver_.budget().spend(40 * problem.size());
   solver_.tuning().note(Path::FoldedNode);
@@ -66,11 +67,11 @@ Branch OpenNodes::pop() {
   const size_t words = node.problem.words();
   std::copy_n(entry.mapped().data(), words, node.problem.alive());
   std::copy_n(entry.mapped().data() + words, words, node.problem.forced());
-  return {std::make_shared<const Node>(std::move(node)), std::nullopt, entry.key()};
+  return {std::make_shared<const Node>(std::move(node)), {}, entry.key(), true};
 }
 
-void OpenNodes::forget_up_to(uint32_t bound) {
-  const double least = bound + 1.0;
+void OpenNodes::forget_the_beaten() {
+  const double least = solver_.goal();
   while (!whole_.empty() && whole_.begin()->first < least) take_whole(whole_.begin());
   folded_.erase(folded_.begin(), folded_.lower_bound(least));
 }

@@ -19,6 +19,7 @@ class OpenNodes {
   OpenNodes(const NodeSolver& solver, std::shared_ptr<const Node> root)
       : solver_(solver), root_(std::move(root)) {}
 
+  const Subproblem& root() const { return root_->problem; }
   /// 0 if there is none.
   uint32_t highest_bound() const;
   /// Whether even the folded ones take too much memory.
@@ -27,7 +28,7 @@ class OpenNodes {
   void push(Branch branch);
   /// One with the highest bound, and of those the newest.
   Branch pop();
-  void forget_up_to(uint32_t bound);
+  void forget_the_beaten();
 
  private:
   /// The root's row of the living, followed by that of the forced.

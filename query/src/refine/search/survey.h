@@ -5,7 +5,9 @@
 // the users to decide on are those who both support it and clash with it.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "query/src/refine/search/node_solver.h"
@@ -24,5 +26,30 @@ struct Contender {
 
 /// Right after the subproblem was settled.
 std::vector<Contender> survey(const NodeSolver& solver, const Subproblem& problem);
+
+/// By user, how much the `members` lean on them. Each member spreads their own share(user) over
+/// their ties. Those `at_fault` are known to lack support, and ascend.
+template <class Share>
+std::vector<float> weigh_support(const Subproblem& problem, const bits::Word* members,
+                                 std::span<const Vertex> at_fault, Share share, Budget& budget) {
+  // A community can do without any other member, but is lost with a forced one.
+  constexpr float kWeightOfForced = 20;
+  constexpr float kWeightAtFault = 100;
+  const size_t words = problem.words();
+  std::vector<float> support(problem.size());
+  std::vector<Vertex> tied;
+  bits::for_each(words, members, [&](Vertex member) {
+    tied.clear();
+    bits::for_each(words, problem.ties(member), [&](Vertex other) { tied.push_back(other); });
+    float shares = 1;
+    for (const Vertex other : tied) shares += share(other);
+    float weight = bits::has(problem.forced(), member) ? kWeightOfForced : 1;
+    if (std::ranges::binary_search(at_fault, member)) weight = kWeightAtFault;
+    const float part = weight * share(member) / shares;
+    for (const Vertex other : tied) support[other] += part;
+    budget.spend(3 * words + 4 * tied.size());
+  });
+  return support;
+}
 
 }  // namespace kith

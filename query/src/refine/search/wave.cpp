@@ -14,10 +14,10 @@ std::vector<TaskEnd> run_wave(NodeSolver& solver, size_t tasks, uint64_t work,
     Paths taken;
   };
   const Reducer& reducer = solver.reducer();
-  std::vector<Finds> finds(tasks, {solver.best(), reducer.empty_reason(), {}});
+  std::vector<Finds> finds(tasks, {solver.best(), {}, {}});
   std::vector<TaskEnd> ends(tasks);
   Workers(solver.budget().threads()).run(tasks, [&](size_t task, unsigned /*thread*/) {
-    Budget budget = solver.budget().part(work / tasks);
+    Budget budget = solver.budget().part(work / tasks, tasks == 1);
     Tuning tuning = solver.tuning();
     tuning.taken = &finds[task].taken;
     Reducer own_reducer(reducer.criteria(), budget, finds[task].empty_reason, tuning,
@@ -30,8 +30,8 @@ std::vector<TaskEnd> run_wave(NodeSolver& solver, size_t tasks, uint64_t work,
     }
     ends[task].work = budget.spent();
   });
-  reducer.empty_reason() = finds.back().empty_reason;
   for (Finds& found : finds) {
+    reducer.empty_reason().note(found.empty_reason);
     solver.offer(std::move(found.best));
     if (solver.tuning().taken != nullptr) *solver.tuning().taken |= found.taken;
   }
