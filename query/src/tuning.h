@@ -61,7 +61,7 @@ struct Tuning {
   /// From this many users on, threads share a check of everyone's influence.
   size_t users_worth_threads = 1024;
   /// Up to this many users are searched depth-first, until that has taken this much work.
-  size_t most_depth_first = 128;
+  size_t most_depth_first = 256;
   uint64_t depth_first_work = 4'000'000;
   /// For the nodes that wait their turn: those of the best-first search that are kept whole, and
   /// any others.

@@ -7,8 +7,9 @@
 #include "query/src/filter/walk.h"
 
 #include <algorithm>
+#include <cmath>
+#include <deque>
 #include <optional>
-#include <queue>
 #include <utility>
 
 #include "layout/src/catalog/catalog_entries.h"
@@ -248,32 +249,39 @@ class Walk {
 
   /// Reads only those whom the query's user sways enough, and drops all others.
   void spread_influence(bool onward) {
-    std::vector<double> best(people_.size());
-    std::priority_queue<std::pair<double, uint32_t>> heap;
-    best[0] = 1;
+    struct Label {
+      double influence = 0;
+      bool is_queued = false;
+    };
+    std::vector<Label> labels(people_.size());
+    labels[0].influence = 1;
+    const double too_little = std::nextafter(min_influence_, 0.0);
     Wave wave{0};
+    // Such paths have few arcs, so going over some users twice beats a heap.
+    std::deque<uint32_t> queue;
     while (!wave.empty()) {
-      best.resize(people_.size());
-      for (const uint32_t slot : wave) heap.emplace(best[slot], slot);
+      labels.resize(people_.size());
+      queue.assign(wave.begin(), wave.end());
       wave.clear();
-      while (!heap.empty()) {
-        const auto [influence, slot] = heap.top();
-        heap.pop();
-        if (influence < best[slot]) continue;
-        for (const Arc& arc : arcs_of(slot)) {
+      for (; !queue.empty(); queue.pop_front()) {
+        const double influence = labels[queue.front()].influence;
+        labels[queue.front()].is_queued = false;
+        for (const Arc& arc : arcs_of(queue.front())) {
           const double further = influence * arc.influence;
-          if (further < min_influence_ || further <= best[arc.to]) continue;
+          Label& label = labels[arc.to];
+          if (further <= std::max(label.influence, too_little)) continue;
           const State state = people_[arc.to].state;
-          if (state == State::Kept) heap.emplace(further, arc.to);
-          if (state == State::Met && best[arc.to] == 0) wave.push_back(arc.to);
-          best[arc.to] = further;
+          if (state == State::Met && label.influence == 0) wave.push_back(arc.to);
+          if (state == State::Kept && !std::exchange(label.is_queued, true))
+            queue.push_back(arc.to);
+          label.influence = further;
         }
         context_.budget.watch(kWorkPerUser);
       }
       read_wave(wave, onward, max_hops_ > 2);
     }
     for (uint32_t slot = 0; slot < people_.size(); ++slot) {
-      if (best[slot] == 0 && people_[slot].state != State::Dropped) {
+      if (labels[slot].influence == 0 && people_[slot].state != State::Dropped) {
         drop(slot, Rule::UserInfluence, Obstacle::Influence);
       }
     }
@@ -293,15 +301,17 @@ class Walk {
     graph.is_truss = is_whole_ && kept.size() == people_.size() && least_truss_ == criteria_.k;
     graph.users.reserve(kept.size());
     graph.arcs.starts.reserve(kept.size() + 1);
-    graph.arcs.items.reserve(arcs_.size());
+    graph.arcs.items.resize(arcs_.size());
+    uint32_t end = 0;
     for (const uint32_t slot : kept) {
       graph.users.push_back(people_[slot].user);
       for (const Arc& arc : arcs_of(slot)) {
-        if (vertex_of[arc.to] == Numbering::kNone) continue;
-        graph.arcs.items.push_back({vertex_of[arc.to], arc.influence});
+        graph.arcs.items[end] = {vertex_of[arc.to], arc.influence};
+        end += vertex_of[arc.to] != Numbering::kNone ? 1 : 0;
       }
-      graph.arcs.close_list();
+      graph.arcs.starts.push_back(end);
     }
+    graph.arcs.items.resize(end);
     return graph;
   }
 

@@ -1,4 +1,4 @@
-// Sorted keys and values in one zstd-compressed RocksDB table file, built in bulk and never
+// Sorted keys and values in one compressed RocksDB table file, built in bulk and never
 // changed.
 #pragma once
 

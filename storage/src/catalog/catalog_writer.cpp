@@ -26,8 +26,8 @@ rocksdb::Options options_for_writing(rocksdb::Env& env, bool partition_index) {
   rocksdb::Options options;
   options.env = &env;
   options.db_host_id.clear();
-  options.compression = rocksdb::kZSTD;
-  options.compression_opts.level = -1;  // no Huffman tables, which take longer to build than to use
+  // It is larger than with Zstandard, but a query unpacks a block in a fraction of the time.
+  options.compression = rocksdb::kLZ4HCCompression;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   return options;
 }

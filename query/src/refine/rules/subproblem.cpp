@@ -3,10 +3,33 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <ranges>
 #include <utility>
 
 namespace kith {
 namespace {
+
+/// For each user, the items of list_of(user) that keeps(user, item), which may also change them.
+/// No branch depends on that, as none could be predicted.
+template <class Item, class Users, class ListOf, class Keeps>
+Lists<Item> lists_of_some(const Users& users, ListOf list_of, Keeps keeps) {
+  size_t most = 0;
+  for (const Vertex user : users) most += list_of(user).size();
+  Lists<Item> lists;
+  lists.starts.reserve(users.size() + 1);
+  lists.items.resize(most);
+  uint32_t end = 0;
+  for (const Vertex user : users) {
+    for (Item item : list_of(user)) {
+      const bool is_kept = keeps(user, item);
+      lists.items[end] = item;
+      end += is_kept ? 1 : 0;
+    }
+    lists.starts.push_back(end);
+  }
+  lists.items.resize(end);
+  return lists;
+}
 
 uint32_t key_of(CostArc arc) { return uint32_t{arc.cost} << 16 | arc.to; }
 
@@ -54,14 +77,10 @@ Subproblem::ArcLists Subproblem::ArcLists::turned_round() const {
 Subproblem::People Subproblem::people_of(const TieGraph& graph, double min_influence) {
   People people{.users = graph.users};
   if (min_influence == 0) return people;
-  people.arcs.starts.reserve(graph.size() + 1);
-  people.arcs.items.reserve(graph.arcs.items.size());
-  for (Vertex from = 0; from < graph.size(); ++from) {
-    for (const Arc& arc : graph.arcs[from]) {
-      if (arc.influence >= min_influence) people.arcs.items.push_back(arc);
-    }
-    people.arcs.close_list();
-  }
+  people.arcs = lists_of_some<Arc>(
+      std::views::iota(Vertex{0}, static_cast<Vertex>(graph.size())),
+      [&](Vertex from) { return graph.arcs[from]; },
+      [&](Vertex, const Arc& arc) { return arc.influence >= min_influence; });
   return people;
 }
 
@@ -129,13 +148,11 @@ Subproblem::People Subproblem::people_among(std::span<const Vertex> kept,
   people.users.reserve(kept.size());
   for (const Vertex vertex : kept) people.users.push_back(user(vertex));
   if (people_->arcs.size() == 0) return people;
-  people.arcs.starts.reserve(kept.size() + 1);
-  for (const Vertex vertex : kept) {
-    for (const auto& [to, influence] : exact_arcs(vertex)) {
-      if (is_live_tie(vertex, to)) people.arcs.items.push_back({renamed[to], influence});
-    }
-    people.arcs.close_list();
-  }
+  people.arcs = lists_of_some<Arc>(
+      kept, [&](Vertex from) { return exact_arcs(from); },
+      [&](Vertex from, Arc& arc) {
+        return is_live_tie(from, std::exchange(arc.to, renamed[arc.to]));
+      });
   return people;
 }
 
@@ -143,14 +160,17 @@ Subproblem::ArcLists Subproblem::arcs_among(Direction direction, std::span<const
                                             std::span<const Vertex> renamed) const {
   ArcLists lists;
   if (arcs_[direction].ranges.empty()) return lists;
+  Lists<CostArc> live = lists_of_some<CostArc>(
+      kept, [&](Vertex from) { return arcs(direction, from); },
+      [&](Vertex from, CostArc& arc) {
+        return is_live_tie(from, std::exchange(arc.to, static_cast<uint16_t>(renamed[arc.to])));
+      });
   lists.ranges.reserve(kept.size());
-  for (const Vertex vertex : kept) {
-    for (const auto [to, cost] : arcs(direction, vertex)) {
-      if (is_live_tie(vertex, to))
-        lists.items.push_back({static_cast<uint16_t>(renamed[to]), cost});
-    }
-    lists.close_list();
+  for (size_t user = 0; user < kept.size(); ++user) {
+    lists.ranges.push_back(
+        {static_cast<uint32_t>(live.starts[user]), static_cast<uint32_t>(live[user].size())});
   }
+  lists.items = std::move(live.items);
   return lists;
 }
 

@@ -151,7 +151,7 @@ class Subproblem {
   static People people_of(const TieGraph& graph, double min_influence);
   void price_arcs(double min_influence);
   bool is_live_tie(Vertex a, Vertex b) const {
-    return bits::has(alive(), b) && bits::has(ties(a), b);
+    return ((alive()[b / 64] & ties(a)[b / 64]) >> b % 64 & 1) != 0;
   }
   People people_among(std::span<const Vertex> kept, std::span<const Vertex> renamed) const;
   ArcLists arcs_among(Direction direction, std::span<const Vertex> kept,

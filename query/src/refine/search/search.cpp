@@ -1,6 +1,7 @@
 // Most subproblems are small and end after a few nodes, where nothing beats cheap ones: a greedy
-// descent finds a first community, and then the user with the most conflicts is either a member,
-// which drops many others, or is removed. What that does not settle goes to the best-first search.
+// descent finds a first community, and then the user with the most conflicts is either removed, as
+// is likely best, or is a member, which drops many others. What that does not settle goes to the
+// best-first search.
 #include "query/src/refine/search/search.h"
 
 #include <algorithm>
@@ -8,9 +9,13 @@
 #include <utility>
 
 #include "query/src/refine/search/best_first.h"
+#include "query/src/refine/search/dive.h"
 
 namespace kith {
 namespace {
+
+/// A dive chooses better and drops several at once, but each of its steps costs more.
+constexpr uint32_t kGoneWorthADive = 20;
 
 void descend_greedily(NodeSolver& solver, Subproblem problem) {
   while (const std::optional<NodeBound> node = solver.settle_and_compact(problem)) {
@@ -21,14 +26,14 @@ void descend_greedily(NodeSolver& solver, Subproblem problem) {
 /// Returns whether it was done before the budget had spent `until`. If not, `problem` is what is
 /// still to be searched.
 bool search_depth_first(NodeSolver& solver, Subproblem& problem, uint64_t until) {
-  Subproblem with_worst;
+  Subproblem without_worst;
   while (const std::optional<NodeBound> node = solver.settle_and_compact(problem)) {
     if (solver.budget().spent() > until) return false;
     solver.budget().spend(problem.bytes() / 16);
-    with_worst = problem;
-    bits::add(with_worst.forced(), node->worst);
-    if (!search_depth_first(solver, with_worst, until)) return false;
-    bits::remove(problem.alive(), node->worst);
+    without_worst = problem;
+    bits::remove(without_worst.alive(), node->worst);
+    if (!search_depth_first(solver, without_worst, until)) return false;
+    bits::add(problem.forced(), node->worst);
   }
   return true;
 }
@@ -41,7 +46,8 @@ void search(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until
   bound = std::min<uint64_t>(bound, node ? node->bound : 0);
   if (!node) return;
   if (node->alive <= tuning.most_depth_first) {
-    descend_greedily(solver, solver.copy_of(root));
+    const bool many_must_go = node->alive - node->bound >= kGoneWorthADive;
+    (many_must_go ? dive : descend_greedily)(solver, solver.copy_of(root));
     const uint64_t soon = solver.budget().spent() + tuning.depth_first_work;
     if (search_depth_first(solver, root, std::min(until, soon))) {
       bound = 0;

@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <tuple>
 
-namespace kith {
+#include "query/src/refine/rules/kernel.h"
 
-std::vector<Contender> survey(const NodeSolver& solver, const Subproblem& problem) {
+namespace kith {
+namespace {
+
+template <class Width>
+std::vector<Contender> survey_in(Width words, const NodeSolver& solver, const Subproblem& problem) {
   const Reducer& reducer = solver.reducer();
-  const size_t words = problem.words();
   std::vector<Contender> contenders;
+  contenders.reserve(problem.size());
   bits::for_each(words, problem.alive(), [&](Vertex user) {
     if (const uint32_t count = reducer.conflict_count(user)) contenders.push_back({user, count});
   });
@@ -29,6 +33,13 @@ std::vector<Contender> survey(const NodeSolver& solver, const Subproblem& proble
   }
   solver.budget().spend(contenders.size() * (60 + 2 * words));
   return contenders;
+}
+
+}  // namespace
+
+std::vector<Contender> survey(const NodeSolver& solver, const Subproblem& problem) {
+  return run_kernel(solver.reducer().allows_vectors(), problem.words(),
+                    [&](auto width) { return survey_in(width, solver, problem); });
 }
 
 }  // namespace kith
