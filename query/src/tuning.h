@@ -18,6 +18,7 @@ enum class Path : uint8_t {
   WholeTruss,
   Ball,
   DensestPart,
+  DearDistances,
   DropByReach,
   PastTheMatrices,
   BestFirst,
@@ -58,6 +59,8 @@ struct Tuning {
   size_t most_searched = 8192;
   /// How many users the first early answer is sought among.
   size_t first_part = 64;
+  /// If the first root takes more work than this under max_distance, smaller parts come before it.
+  uint64_t dear_root_work = 250'000'000;
   /// From this many users on, threads share a check of everyone's influence.
   size_t users_worth_threads = 1024;
   /// Up to this many users are searched depth-first, until that has taken this much work.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstddef>
 
 namespace kith {
 namespace {
@@ -13,7 +14,7 @@ uint64_t edge_key(UserId a, UserId b) {
 /// A lower bound that is cheap when the answer is near the start.
 template <class Iterator>
 Iterator gallop_to(Iterator from, Iterator end, UserId user) {
-  ptrdiff_t step = 1;
+  std::ptrdiff_t step = 1;
   for (; step < end - from && from[step].other < user; step *= 2) from += step;
   return std::ranges::lower_bound(from, from + std::min(step, end - from), user, {},
                                   &TrussGraph::Link::other);

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <functional>
 #include <optional>
 #include <stop_token>
+#include <utility>
 
 namespace kith {
 
@@ -47,6 +49,21 @@ class Budget {
   void watch(uint64_t work) {
     unwatched_ += work;
     if (unwatched_ >= kWorkPerWatch) check_clock_and_token();
+  }
+
+  /// Runs `attempt`, but gives it up once it has spent `work`. Returns whether it ran to its end.
+  template <class Attempt>
+  bool try_within(uint64_t work, Attempt attempt) {
+    const uint64_t allowed = std::exchange(allowed_, spent_ + std::min(work, remaining()));
+    try {
+      attempt();
+    } catch (const Stopped& stopped) {
+      allowed_ = allowed;
+      if (stopped.cause != StopCause::MaxSteps || spent_ > allowed) throw;
+      return false;
+    }
+    allowed_ = allowed;
+    return true;
   }
 
   uint64_t spent() const { return spent_; }

@@ -6,6 +6,7 @@
 
 #include "kith/answer.h"
 #include "layout/src/reader.h"
+#include "query/src/context/budget.h"
 
 namespace kith {
 
@@ -30,7 +31,12 @@ class Meter {
   void during(Phase phase, Work work) {
     const Phase outer = phase_;
     enter(phase);
-    work();
+    try {
+      work();
+    } catch (const Stopped&) {
+      enter(outer);
+      throw;
+    }
     enter(outer);
   }
 

@@ -3,6 +3,7 @@
 #include "query/src/refine/largest.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -65,19 +66,40 @@ class Largest {
     tuning_.note(source);
   }
 
-  /// Searches for a community rather than a proof, until the budget has spent `until`.
-  void search_part(size_t size, uint64_t until) {
+  /// As Candidates::root(). Where users have hundreds of places, measuring even a few of them may
+  /// take the whole budget. So a first root that turns out dear gives way to smaller parts.
+  std::optional<Subproblem> root_of(const Candidates& some, uint64_t& bound) {
+    Budget& budget = context_.budget;
+    std::optional<Subproblem> root;
+    const auto make_root = [&] {
+      const uint64_t start = budget.spent();
+      root = some.root(solver_.floor(), bound);
+      latest_root_ = {some.size(), budget.spent() - start};
+    };
+    if (std::exchange(is_first_root_, false) && context_.criteria.max_distance.is_set()) {
+      if (budget.try_within(tuning_.dear_root_work, make_root)) return root;
+      tuning_.note(Path::DearDistances);
+      search_briefly(std::max<size_t>(tuning_.first_part / 4, context_.criteria.k));
+      search_affordable_parts();
+      if (some.size() <= latest_root_.size && some.size() < candidates_.size()) return {};
+    }
+    make_root();
+    return root;
+  }
+
+  /// Searches for a community rather than a proof, with so much `work` after the root.
+  void search_part(size_t size, uint64_t work) {
     uint64_t bound = size;
     const size_t before = findings_.members.size();
-    if (auto root = densest_part(candidates_, size).root(solver_.floor(), bound)) {
-      search(solver_, std::move(*root), bound, until);
+    if (auto root = root_of(densest_part(candidates_, size), bound)) {
+      const Budget& budget = context_.budget;
+      search(solver_, std::move(*root), bound, budget.spent() + std::min(work, budget.remaining()));
     }
     if (findings_.members.size() > before) tuning_.note(Path::DensestPart);
   }
 
   void search_briefly(size_t size) {
-    const uint64_t allowance = std::min(context_.budget.remaining() / 8, 20 * size * size);
-    search_part(size, context_.budget.spent() + allowance);
+    search_part(size, std::min(context_.budget.remaining() / 8, 20 * size * size));
   }
 
   void try_ball() {
@@ -95,14 +117,36 @@ class Largest {
   void find_early_answers() {
     // Thinning may have shown a better hub, and past the matrices a ball is all there is.
     if (!candidates_.limits_beyond_hops() || candidates_.size() > tuning_.most_searched) try_ball();
-    const size_t most = std::min(candidates_.size(), tuning_.most_searched) / 3;
-    for (size_t part = 4 * tuning_.first_part; part <= most && !is_done(); part *= 4) {
+    const size_t whole = std::min(candidates_.size(), tuning_.most_searched);
+    for (size_t part = 4 * tuning_.first_part; part <= whole / 3 && !is_done(); part *= 4) {
+      if (part > affordable_size()) break;
       if (part > findings_.members.size()) search_briefly(part);
+    }
+    search_affordable_parts();
+  }
+
+  /// A set counts only once all of its pairs are measured. If the budget is unlikely to last for
+  /// the whole, it had better go to parts that grow towards it.
+  void search_affordable_parts() {
+    const size_t whole = std::min(candidates_.size(), tuning_.most_searched);
+    while (affordable_size() < whole && !is_done()) {
+      const size_t before = latest_root_.size;
+      const size_t part = std::min(affordable_size(), 3 * before);
+      if (part > before + before / 8) search_briefly(part);
+      if (latest_root_.size <= before) break;
     }
   }
 
+  /// How many users' root the budget should last for, if its work grows with their pairs.
+  size_t affordable_size() const {
+    if (latest_root_.size == 0 || !context_.criteria.max_distance.is_set()) return SIZE_MAX;
+    const double roots = static_cast<double>(context_.budget.remaining()) /
+                         static_cast<double>(latest_root_.work + 1);
+    return static_cast<size_t>(static_cast<double>(latest_root_.size) * std::sqrt(roots));
+  }
+
   void search_whole() {
-    if (auto root = candidates_.root(solver_.floor(), findings_.bound)) {
+    if (auto root = root_of(candidates_, findings_.bound)) {
       findings_.searched = bits::count(root->words(), root->alive());
       search(solver_, std::move(*root), findings_.bound);
     } else {
@@ -116,6 +160,11 @@ class Largest {
   Findings& findings_;
   uint32_t enough_;
   NodeSolver solver_;
+  bool is_first_root_ = true;
+  struct {
+    size_t size = 0;
+    uint64_t work = 0;
+  } latest_root_;
 };
 
 }  // namespace

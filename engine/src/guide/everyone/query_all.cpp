@@ -5,6 +5,7 @@
 #include "engine/src/guide/everyone/sharing.h"
 #include "kith/guide.h"
 #include "layout/src/model/text.h"
+#include "query/src/context/budget.h"
 
 namespace kith {
 namespace {
