@@ -66,6 +66,8 @@ bool expect_bicliques_allow(std::span<const bits::Word> communities, const Subpr
   const std::vector<Biclique> found =
       find_bicliques(problem.living(), 4, problem, program, reducer);
   for (const auto& [one, other] : found) {
+    const auto is_forced = [&](Vertex user) { return bits::has(problem.forced(), user); };
+    EXPECT_FALSE(std::ranges::any_of(one, is_forced) || std::ranges::any_of(other, is_forced));
     const std::array both{Assumption::without(one), Assumption::without(other)};
     const LinearProgram::Bounds bounds = program.bounds_under(both, problem, 20, reducer);
     for (const bits::Word community : communities) {

@@ -32,7 +32,9 @@ class Largest {
         try_ball();
         if (is_done() || !drop_by_reach()) return;
       }
-      if (findings_.members.size() < tuning_.first_part) search_briefly(tuning_.first_part);
+      if (findings_.members.size() < tuning_.first_part) {
+        unless_dear([&] { search_briefly(tuning_.first_part); });
+      }
       if (is_done()) return;
     }
     candidates_.thin_out(findings_.bound);
@@ -43,6 +45,7 @@ class Largest {
     findings_.searched = candidates_.size();
     if (candidates_.are_community()) return offer(candidates_.graph().users, Path::WholeTruss);
     if (are_many() && !is_done()) find_early_answers();
+    search_affordable_parts();
     if (is_done()) return;
     if (candidates_.size() > tuning_.most_searched && !drop_by_reach()) return;
     if (candidates_.size() <= tuning_.most_searched) {
@@ -66,33 +69,29 @@ class Largest {
     tuning_.note(source);
   }
 
-  /// As Candidates::root(). Where users have hundreds of places, measuring even a few of them may
-  /// take the whole budget. So a first root that turns out dear gives way to smaller parts.
-  std::optional<Subproblem> root_of(const Candidates& some, uint64_t& bound) {
-    Budget& budget = context_.budget;
-    std::optional<Subproblem> root;
-    const auto make_root = [&] {
-      const uint64_t start = budget.spent();
-      root = some.root(solver_.floor(), bound);
-      latest_root_ = {some.size(), budget.spent() - start};
-    };
-    if (std::exchange(is_first_root_, false) && context_.criteria.max_distance.is_set()) {
-      if (budget.try_within(tuning_.dear_root_work, make_root)) return root;
-      tuning_.note(Path::DearDistances);
-      search_briefly(std::max<size_t>(tuning_.first_part / 4, context_.criteria.k));
-      search_affordable_parts();
-      if (some.size() <= latest_root_.size && some.size() < candidates_.size()) return {};
+  /// Where users have hundreds of places, measuring even a few of them may take the whole budget.
+  /// So a first attempt that turns out dear gives way to a very small part. Returns whether it ran
+  /// to its end.
+  template <class Attempt>
+  bool unless_dear(Attempt attempt) {
+    const bool is_first = latest_root_.size == 0 && context_.criteria.max_distance.is_set();
+    if (context_.budget.try_within(is_first ? tuning_.dear_root_work : UINT64_MAX, attempt)) {
+      return true;
     }
-    make_root();
-    return root;
+    tuning_.note(Path::DearDistances);
+    search_briefly(std::max<size_t>(tuning_.first_part / 4, context_.criteria.k));
+    return false;
   }
 
   /// Searches for a community rather than a proof, with so much `work` after the root.
   void search_part(size_t size, uint64_t work) {
     uint64_t bound = size;
     const size_t before = findings_.members.size();
-    if (auto root = root_of(densest_part(candidates_, size), bound)) {
-      const Budget& budget = context_.budget;
+    const Budget& budget = context_.budget;
+    const uint64_t start = budget.spent();
+    std::optional<Subproblem> root = densest_part(candidates_, size).root(solver_.floor(), bound);
+    latest_root_ = {size, budget.spent() - start};
+    if (root) {
       search(solver_, std::move(*root), bound, budget.spent() + std::min(work, budget.remaining()));
     }
     if (findings_.members.size() > before) tuning_.note(Path::DensestPart);
@@ -122,7 +121,6 @@ class Largest {
       if (part > affordable_size()) break;
       if (part > findings_.members.size()) search_briefly(part);
     }
-    search_affordable_parts();
   }
 
   /// A set counts only once all of its pairs are measured. If the budget is unlikely to last for
@@ -130,10 +128,9 @@ class Largest {
   void search_affordable_parts() {
     const size_t whole = std::min(candidates_.size(), tuning_.most_searched);
     while (affordable_size() < whole && !is_done()) {
-      const size_t before = latest_root_.size;
-      const size_t part = std::min(affordable_size(), 3 * before);
-      if (part > before + before / 8) search_briefly(part);
-      if (latest_root_.size <= before) break;
+      const size_t part = std::min(affordable_size(), 3 * latest_root_.size);
+      if (part <= latest_root_.size + latest_root_.size / 8) break;
+      search_briefly(part);
     }
   }
 
@@ -146,7 +143,13 @@ class Largest {
   }
 
   void search_whole() {
-    if (auto root = root_of(candidates_, findings_.bound)) {
+    std::optional<Subproblem> root;
+    const auto make_root = [&] { root = candidates_.root(solver_.floor(), findings_.bound); };
+    if (!unless_dear(make_root)) {
+      search_affordable_parts();
+      make_root();
+    }
+    if (root) {
       findings_.searched = bits::count(root->words(), root->alive());
       search(solver_, std::move(*root), findings_.bound);
     } else {
@@ -160,7 +163,7 @@ class Largest {
   Findings& findings_;
   uint32_t enough_;
   NodeSolver solver_;
-  bool is_first_root_ = true;
+  /// That of the latest part.
   struct {
     size_t size = 0;
     uint64_t work = 0;

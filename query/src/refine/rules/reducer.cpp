@@ -67,13 +67,19 @@ bool Reducer::mark_from_everyone(Subproblem& problem, InfluenceRule& rule, Mark 
   std::vector<bits::Word> found(problem.size() * words);
   std::atomic<uint64_t> work = found.size();
   Workers(budget_.threads()).run((living.size() + each - 1) / each, [&](size_t part, unsigned) {
-    Budget budget = budget_.part(UINT64_MAX);
+    Budget budget = budget_.part(budget_.remaining());
     Workspace space;
     space.fit(problem.size(), words);
-    run_kernel(allow_vectors_, [&] {
+    const auto check = [&] {
       InfluenceRule own(problem, space, budget, found.data());
       mark(own, living.subspan(part * each, std::min(each, living.size() - part * each)));
-    });
+    };
+    try {
+      run_kernel(allow_vectors_, check);
+    } catch (const Stopped& stopped) {
+      // The sum of the work then ends the search, whichever part ran out first.
+      if (stopped.cause != StopCause::MaxSteps) throw;
+    }
     work += budget.spent() + space.work;
   });
   bool fresh = false;

@@ -41,12 +41,17 @@ class BicliqueSearch {
  private:
   using Row = std::vector<bits::Word>;
 
+  Row without_the_forced(Row row) const {
+    for (size_t i = 0; i < words_; ++i) row[i] &= ~problem_.forced()[i];
+    return row;
+  }
+
   void keep_conflicts_of(Vertex user, Row& row) const {
     for (size_t i = 0; i < words_; ++i) row[i] &= problem_.conflicts(user)[i];
   }
 
   Row against_all(const Row& side) const {
-    Row others(problem_.alive(), problem_.alive() + words_);
+    Row others = without_the_forced(Row(problem_.alive(), problem_.alive() + words_));
     bits::for_each(words_, side.data(), [&](Vertex user) {
       keep_conflicts_of(user, others);
       budget_.spend(10 + words_);
@@ -88,7 +93,7 @@ class BicliqueSearch {
   const LinearProgram& program_;
   Budget& budget_;
   size_t words_ = problem_.words();
-  Row present_ = program_.pulled_above(problem_, 0.1F);
+  Row present_ = without_the_forced(program_.pulled_above(problem_, 0.1F));
 };
 
 }  // namespace

@@ -13,8 +13,8 @@ namespace kith {
 
 using Biclique = std::array<std::vector<Vertex>, 2>;
 
-/// Up to `most` bicliques of conflicts among the living, first those whose sides both hold many
-/// shares. They are grown from `users`, who are tried in order.
+/// Up to `most` bicliques of conflicts among the living who are not forced, first those whose sides
+/// both hold many shares. They are grown from `users`, who are tried in order.
 std::vector<Biclique> find_bicliques(std::vector<Vertex> users, size_t most,
                                      const Subproblem& problem, const LinearProgram& program,
                                      const Reducer& reducer);

@@ -37,9 +37,9 @@ std::optional<Subproblem> neighbourhood_of_best(NodeSolver& solver, const Subpro
   if (3 * alive > 2 * bits::count(root.words(), root.alive())) return {};
   // Among fewer users, the rules find more conflicts.
   if (!solver.compact_and_settle(near, alive)) return {};
-  for (bool thorough = true; thorough || drop_far_from_best(solver, near, radius);
-       thorough = false) {
-    if (!solver.settle(near, thorough)) return {};
+  if (!solver.settle(near, true)) return {};
+  while (drop_far_from_best(solver, near, radius)) {
+    if (!solver.settle(near)) return {};
   }
   return near;
 }
