@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <vector>
 
-#include "layout/src/social/adjacency.h"
+#include "engine/src/guide/possible_ties.h"
 
 namespace kith::guide {
 
 uint64_t count_reach(Reader& reader, const Criteria& criteria, uint64_t enough, Budget& budget) {
-  const DistanceLimit max_distance = criteria.max_stored_distance();
   AdjacencyReader adjacency(reader);
   std::vector<bool> is_met(reader.manifest.social.users);
   is_met[number(criteria.user)] = true;
@@ -18,9 +17,8 @@ uint64_t count_reach(Reader& reader, const Criteria& criteria, uint64_t enough, 
     std::sort(reached.begin() + static_cast<ptrdiff_t>(next), reached.end());
     for (const size_t end = reached.size(); next < end; ++next) {
       budget.watch(500);
-      adjacency.for_each_friendship(reached[next], criteria.k, [&](const Friendship& friendship) {
-        const UserId other = friendship.other;
-        if (is_met[number(other)] || max_distance.surely_beyond(friendship.least_distance)) return;
+      for_each_possible_tie(adjacency, criteria, reached[next], [&](UserId other) {
+        if (is_met[number(other)]) return;
         is_met[number(other)] = true;
         if (!criteria.bars(other)) reached.push_back(other);
       });

@@ -119,17 +119,6 @@ DistanceCode AdjacencyReader::current_distance(UserId user, const Friendship& st
   return least_after_drift(stored.least_distance, own, other);
 }
 
-std::span<const Friendship> AdjacencyReader::current_friendships(UserId user,
-                                                                 uint32_t least_truss) {
-  const Drift own = overlay_->drift(user);
-  for (Friendship& friendship : stored_friendships(user, least_truss)) {
-    const Drift other = overlay_->drift(friendship.other);
-    if (own.is_none() && other.is_none()) continue;
-    friendship.least_distance = least_after_drift(friendship.least_distance, own, other);
-  }
-  return merged_;
-}
-
 std::optional<std::vector<KeywordId>> AdjacencyReader::changed_keywords(UserId user) {
   if (overlay_ == nullptr) return std::nullopt;
   std::optional<std::vector<KeywordId>> keywords = overlay_->keywords(pages_, user);

@@ -65,7 +65,10 @@ class AdjacencyReader {
   template <class Visit>
   void for_each_friendship(UserId user, uint32_t least_truss, Visit visit) {
     if (overlay_ == nullptr) return for_each_loaded(user, least_truss, layout_.influence, visit);
-    for (const Friendship& friendship : current_friendships(user, least_truss)) visit(friendship);
+    for_each_stored_friendship(user, least_truss, [&](Friendship friendship) {
+      friendship.least_distance = current_distance(user, friendship);
+      visit(friendship);
+    });
   }
 
   /// The same at less cost, but the distances are as they are stored. current_distance() gives one
@@ -85,7 +88,6 @@ class AdjacencyReader {
 
  private:
   bool is_as_loaded(UserId user) const;
-  std::span<const Friendship> current_friendships(UserId user, uint32_t least_truss);
   /// Nothing if they are as they were loaded.
   std::optional<std::vector<KeywordId>> changed_keywords(UserId user);
 

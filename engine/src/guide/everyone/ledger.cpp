@@ -3,17 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/src/guide/possible_ties.h"
+
 namespace kith::guide {
 namespace {
-
-template <class Visit>
-void for_each_possible_tie(AdjacencyReader& adjacency, const Criteria& limits, UserId user,
-                           Visit visit) {
-  const DistanceLimit max_distance = limits.max_stored_distance();
-  adjacency.for_each_friendship(user, limits.k, [&](const Friendship& friendship) {
-    if (!max_distance.surely_beyond(friendship.least_distance)) visit(friendship.other);
-  });
-}
 
 /// Whether a user's largest community is their component of the truss, as it is for all its
 /// members.

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "layout/src/social/adjacency.h"
+#include "engine/src/guide/possible_ties.h"
 
 namespace kith::guide {
 namespace {
@@ -22,7 +22,6 @@ std::vector<uint32_t> count_walks(Reader& reader, const Criteria& limits,
   // friend.
   std::vector<uint32_t> others(ranked, limits.max_hops > kMostHops ? ranked : 0);
   std::vector<uint32_t> further(ranked);
-  const DistanceLimit max_distance = limits.max_stored_distance();
   AdjacencyReader adjacency(reader);
   for (uint32_t hops = 1; hops <= limits.max_hops && limits.max_hops <= kMostHops; ++hops) {
     for (uint32_t user = 0; user < rank_of.size(); ++user) {
@@ -32,11 +31,9 @@ std::vector<uint32_t> count_walks(Reader& reader, const Criteria& limits,
       const uint32_t highest_rank =
           hops == limits.max_hops && first_hop == FirstHop::ToLowerRank ? rank : 0;
       uint64_t sum = 0;
-      adjacency.for_each_friendship(UserId{user}, limits.k, [&](const Friendship& friendship) {
-        const uint32_t other = rank_of[number(friendship.other)];
-        if (other == kNoRank || other < highest_rank) return;
-        if (max_distance.surely_beyond(friendship.least_distance)) return;
-        sum += std::max(others[other], 1U);
+      for_each_possible_tie(adjacency, limits, UserId{user}, [&](UserId tied) {
+        const uint32_t other = rank_of[number(tied)];
+        if (other != kNoRank && other >= highest_rank) sum += std::max(others[other], 1U);
       });
       further[rank] = static_cast<uint32_t>(std::min<uint64_t>(sum, ranked));
     }
