@@ -84,7 +84,9 @@ bool expect_bicliques_allow(std::span<const bits::Word> communities, const Subpr
 void cut_around_any(Subproblem& problem, LinearProgram& program, Reducer& reducer,
                     std::mt19937_64& random) {
   Subproblem peeled = problem;
-  peeled.alive()[0] &= random() | random();
+  for (const Vertex user : problem.living()) {
+    if (random() % 4 == 0) bits::remove(peeled.alive(), user);
+  }
   reducer.peel(peeled);
   add_lazy_cuts(peeled.living(), peeled, problem, program, reducer);
 }
