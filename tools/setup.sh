@@ -22,7 +22,7 @@ test=(
 )
 lint=(
   "${test[@]}" clang-19 libclang-rt-19-dev llvm-19 clang-format-19 clang-tidy-19
-  shellcheck flake8 mypy
+  shellcheck flake8 mypy python3-pyosmium
 )
 
 (($#)) || set -- lint
