@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # A commit by which every folder had passed `tidy` since its last change. Move it on after a run.
-linted=7d06c0739f29
+linted=b80490f40235
 
 # The project's files that match these patterns, committed or not, each ended by a zero byte.
 files() {
