@@ -61,11 +61,19 @@ class BestFirst {
            budget_.spent() - found_at_ <= patience_.work;
   }
 
+  uint64_t work_left() const {
+    return std::min(until_ - std::min(until_, budget_.spent()), budget_.remaining());
+  }
+
+  /// Among how many the work that is left can be shared, so that even a dear node has enough.
+  uint64_t affordable_tasks() const { return work_left() / (3 * work_expanding_ / expanded_ + 1); }
+
   /// For each new best, a narrow one and then a wide one, in up to a third of the work.
   bool is_neighbourhood_due() const {
     const size_t best = solver_.best().size();
-    return patience_.is_endless() && !is_short_ && best > 0 && dives_ > 0 && bound_ > best + 2 &&
-           (best != searched_near_ || radius_ < kWideRadius) && work_near_ <= budget_.spent() / 3;
+    return patience_.is_endless() && affordable_tasks() > 1 && best > 0 && dives_ > 0 &&
+           bound_ > best + 2 && (best != searched_near_ || radius_ < kWideRadius) &&
+           work_near_ <= budget_.spent() / 3;
   }
 
   void search_neighbourhood() {
@@ -84,7 +92,8 @@ class BestFirst {
 
   std::vector<Branch> next_wave() {
     // Early waves are narrow: a better community may yet spare the search their lower branches.
-    const size_t width = is_short_ ? 1 : std::clamp<size_t>(expanded_ / 16, 4, 64);
+    const size_t width = std::min(std::clamp<uint64_t>(expanded_ / 16, 4, 64),
+                                  std::max<uint64_t>(affordable_tasks(), 1));
     std::vector<Branch> wave;
     for (size_t bytes = 0; wave.size() < width && open_->highest_bound() > 0 &&
                            bytes <= solver_.tuning().most_bytes_unfolded / 4;) {
@@ -97,13 +106,12 @@ class BestFirst {
   size_t dives_due(size_t branches) const {
     uint64_t allowed = work_expanding_;
     if (!solver_.best().empty()) allowed /= patience_.is_endless() ? 9 : 2;
-    if (expanded_ == 0 || is_short_ || work_diving_ > allowed) return 0;
+    if (expanded_ == 0 || affordable_tasks() <= branches || work_diving_ > allowed) return 0;
     return std::min<uint64_t>(branches, 1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1));
   }
 
   void expand_all(const std::vector<Branch>& wave) {
     const size_t dives = dives_due(wave.size());
-    const uint64_t allowed = std::min(until_ - budget_.spent(), budget_.remaining());
     // A branch whose task is stopped stays open.
     std::vector<std::vector<Branch>> left;
     left.reserve(wave.size());
@@ -117,7 +125,7 @@ class BestFirst {
         dive_by_shares(own, wave[dive / 2 % wave.size()].open(own.budget()), dive);
       }
     };
-    const std::vector<TaskEnd> ends = run_wave(solver_, dives + wave.size(), allowed, run_task);
+    const std::vector<TaskEnd> ends = run_wave(solver_, dives + wave.size(), work_left(), run_task);
     dives_ += dives;
     expanded_ += wave.size();
     keep_open(std::move(left));
@@ -129,7 +137,6 @@ class BestFirst {
     for (size_t task = 0; task < ends.size(); ++task) {
       work += ends[task].work;
       (task < dives ? work_diving_ : work_expanding_) += ends[task].work;
-      is_short_ = is_short_ || (task >= dives && ends[task].stop);
     }
     budget_.spend(work);
     for (const TaskEnd& end : ends) {
@@ -157,8 +164,6 @@ class BestFirst {
   uint64_t found_at_ = budget_.spent();
   /// It starts once the root is expanded.
   std::optional<OpenNodes> open_;
-  /// Whether so little work is left that a part of it no longer does for a node.
-  bool is_short_ = false;
   uint64_t expanded_ = 0;
   uint64_t dives_ = 0;
   uint64_t work_expanding_ = 0;
