@@ -25,6 +25,7 @@ enum class Path : uint8_t {
   DropByRecolouring,
   WeakenedInfluence,
   InfluenceInParts,
+  VouchedByLandmarks,
   BoundByProgram,
   CutByTruss,
   CutByHops,
@@ -61,8 +62,10 @@ struct Tuning {
   size_t first_part = 64;
   /// If the first root takes more work than this under max_distance, smaller parts come before it.
   uint64_t dear_root_work = 250'000'000;
-  /// From this many users on, threads share a check of everyone's influence.
-  size_t users_worth_threads = 1024;
+  /// From this many pairs on, landmarks are asked before paths of influence are sought.
+  size_t pairs_worth_landmarks = 50'000;
+  /// From this many pairs on, threads share a check of everyone's influence.
+  size_t pairs_worth_threads = 500'000;
   /// Up to this many users are searched depth-first, until that has taken this much work.
   size_t most_depth_first = 256;
   uint64_t depth_first_work = 4'000'000;

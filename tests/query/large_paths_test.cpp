@@ -30,7 +30,8 @@ Tuning shrunk_tuning(std::mt19937_64& random) {
           .most_searched = from(0, 1) == 0 ? 64 : from(3, 9),
           .first_part = from(1, 6),
           .dear_root_work = from(0, 3) == 0 ? from(0, 20'000) : Tuning().dear_root_work,
-          .users_worth_threads = from(0, 20),
+          .pairs_worth_landmarks = from(0, 100),
+          .pairs_worth_threads = from(0, 100),
           .most_depth_first = from(0, 1) == 0 ? 0U : 64U,
           .depth_first_work = from(0, 2000),
           .most_bytes_unfolded = from(0, 1500),
@@ -170,11 +171,12 @@ void judge_networks(std::initializer_list<Path> paths, Narrow narrow) {
 }
 
 TEST(LargePaths, AgreeWithAllSubsets) {
-  judge_networks({Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
-                  Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart,
-                  Path::DropByReach, Path::PastTheMatrices, Path::BestFirst,
-                  Path::WeakenedInfluence, Path::InfluenceInParts, Path::DearDistances},
-                 [](Oracle&, Query&) {});
+  judge_networks(
+      {Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
+       Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart, Path::DropByReach,
+       Path::PastTheMatrices, Path::BestFirst, Path::WeakenedInfluence, Path::InfluenceInParts,
+       Path::VouchedByLandmarks, Path::DearDistances},
+      [](Oracle&, Query&) {});
 }
 
 TEST(LargePaths, CoverAgreesWithAllSubsets) {

@@ -92,7 +92,7 @@ TEST(Search, ThreadsChangeNothingEvenIfItIsStopped) {
   const Criteria criteria{.k = 3, .max_hops = 2, .min_influence = 0.4};
   Paths taken;
   for (const uint64_t until : {5'000'000, 60'000'000}) {
-    const Tuning tuning{.users_worth_threads = 100, .taken = &taken};
+    const Tuning tuning{.pairs_worth_threads = 10'000, .taken = &taken};
     const Searched alone = search_graph(graph, criteria, true, tuning, until);
     EXPECT_GT(alone.bound, alone.best.size());
     EXPECT_FALSE(alone.best.empty());

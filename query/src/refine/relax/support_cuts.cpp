@@ -9,6 +9,7 @@
 #include "query/src/refine/relax/ego.h"
 #include "query/src/refine/rules/cheapest_paths.h"
 #include "query/src/refine/rules/kernel.h"
+#include "query/src/refine/rules/landmarks.h"
 
 namespace kith {
 namespace {
@@ -38,17 +39,20 @@ class SupportCuts {
   }
 
   std::vector<Vertex> run(std::span<const Vertex> users) && {
+    if (problem_.has_inward_arcs() &&
+        users.size() * insiders_.size() >= reducer_.tuning().pairs_worth_landmarks) {
+      landmarks_.emplace(problem_, insiders_, budget_);
+    }
     for (const Vertex user : users) {
-      bits::Word* core = core_of(batch_.size());
+      bits::Word* core = core_.data();
       ego_.find_core(user, core);
       if (bits::first(width_, core) == bits::kNone) {
         cut_untied(user, core);
       } else if (!cut_by_hops(user, core) && problem_.has_inward_arcs()) {
-        batch_.push_back(user);
-        if (batch_.size() == kLanes) check_influence();
+        for (const Direction direction : {kOutward, kInward}) queue_check(direction, user, core);
       }
     }
-    check_influence();
+    for (const Direction direction : {kOutward, kInward}) check_influence(direction);
     for (const Direction direction : {kOutward, kInward}) cut_by_influence(direction);
     return std::move(cut_);
   }
@@ -57,7 +61,11 @@ class SupportCuts {
   static constexpr size_t kLanes = CheapestPaths::kLanes;
   using Row = std::vector<bits::Word>;
 
-  bits::Word* core_of(size_t lane) { return &cores_[lane * width_]; }
+  /// Users whose paths are sought together, and the ties with which each may begin.
+  struct Batch {
+    std::vector<Vertex> users;
+    Row cores;
+  };
 
   float share_of_supporters() const {
     float sum = 0;
@@ -160,36 +168,46 @@ class SupportCuts {
                  [&](size_t i) { return problem_.ties(failure.user)[i] & reached_[i]; });
   }
 
-  /// Notes for each user of the batch the strongest whom they fail, and for the forced some more.
-  void check_influence() {
-    if (batch_.empty()) return;
-    CheapestPaths paths(problem_, reducer_.workspace(), budget_);
-    for (const Direction direction : {kOutward, kInward}) {
-      paths.start(batch_, direction, 0,
-                  [&](size_t lane, Vertex other) { return bits::has(core_of(lane), other); });
-      paths.reach(insiders_);
-      std::array<std::optional<Vertex>, kLanes> targets{};
-      for (const Vertex other : insiders_) {
-        bits::for_each_in_word(paths.beyond_limit(other), 0, [&](size_t lane) {
-          if (bits::has(problem_.forced(), batch_[lane]) && extra_failures_ < kLanes) {
-            ++extra_failures_;
-            note_failure(paths, direction, lane, other);
-          } else if (!targets[lane] || program_.pull(other) > program_.pull(*targets[lane])) {
-            targets[lane] = other;
-          }
-        });
-      }
-      for (size_t lane = 0; lane < batch_.size(); ++lane) {
-        if (targets[lane]) note_failure(paths, direction, lane, *targets[lane]);
-      }
-      budget_.spend(8 * insiders_.size());
-    }
-    batch_.clear();
+  void queue_check(Direction direction, Vertex user, const bits::Word* core) {
+    const auto is_in_core = [&](Vertex other) { return bits::has(core, other); };
+    if (landmarks_ && landmarks_->vouch_for(user, direction, is_in_core)) return;
+    Batch& batch = batches_[direction];
+    batch.users.push_back(user);
+    batch.cores.insert(batch.cores.end(), core, core + width_);
+    if (batch.users.size() == kLanes) check_influence(direction);
   }
 
-  void note_failure(CheapestPaths& paths, Direction direction, size_t lane, Vertex target) {
-    if (excess_of(batch_[lane], target) < kLeastShare) return;
-    Failure& failure = failures_[direction].emplace_back(Failure{batch_[lane], target});
+  /// Notes for each user of the batch the strongest whom they fail, and for the forced some more.
+  void check_influence(Direction direction) {
+    const Batch batch = std::exchange(batches_[direction], {});
+    const std::vector<Vertex>& users = batch.users;
+    if (users.empty()) return;
+    CheapestPaths paths(problem_, reducer_.workspace(), budget_);
+    paths.start(users, direction, 0, [&](size_t lane, Vertex other) {
+      return bits::has(&batch.cores[lane * width_], other);
+    });
+    paths.reach(insiders_);
+    std::array<std::optional<Vertex>, kLanes> targets{};
+    for (const Vertex other : insiders_) {
+      bits::for_each_in_word(paths.beyond_limit(other), 0, [&](size_t lane) {
+        if (bits::has(problem_.forced(), users[lane]) && extra_failures_ < kLanes) {
+          ++extra_failures_;
+          note_failure(paths, direction, lane, users[lane], other);
+        } else if (!targets[lane] || program_.pull(other) > program_.pull(*targets[lane])) {
+          targets[lane] = other;
+        }
+      });
+    }
+    for (size_t lane = 0; lane < users.size(); ++lane) {
+      if (targets[lane]) note_failure(paths, direction, lane, users[lane], *targets[lane]);
+    }
+    budget_.spend(8 * insiders_.size());
+  }
+
+  void note_failure(CheapestPaths& paths, Direction direction, size_t lane, Vertex user,
+                    Vertex target) {
+    if (excess_of(user, target) < kLeastShare) return;
+    Failure& failure = failures_[direction].emplace_back(Failure{user, target});
     for (const Vertex exit : outsiders_) {
       const uint16_t cost = paths.cost(exit, lane);
       if (cost < CheapestPaths::kTooHigh && !bits::has(problem_.conflicts(failure.user), exit)) {
@@ -205,19 +223,20 @@ class SupportCuts {
     std::ranges::stable_sort(failures, {}, &Failure::target);
     for (auto next = failures.begin(); next != failures.end();) {
       auto failure = next;
-      for (batch_.clear(); next != failures.end(); ++next) {
-        if (!batch_.empty() && batch_.back() == next->target) continue;
-        if (batch_.size() == kLanes) break;
-        batch_.push_back(next->target);
+      std::vector<Vertex> targets;
+      for (; next != failures.end(); ++next) {
+        if (!targets.empty() && targets.back() == next->target) continue;
+        if (targets.size() == kLanes) break;
+        targets.push_back(next->target);
       }
       CheapestPaths paths(problem_, reducer_.workspace(), budget_);
-      paths.start(batch_, direction == kOutward ? kInward : kOutward);
+      paths.start(targets, direction == kOutward ? kInward : kOutward);
       paths.spread_through(living_);
       for (size_t lane = 0; failure != next; ++failure) {
-        if (batch_[lane] != failure->target) ++lane;
+        if (targets[lane] != failure->target) ++lane;
         find_ways_by_influence(*failure, direction, paths, lane);
-        ego_.find_core(failure->user, core_of(0));
-        if (cut_pair(failure->user, failure->target, core_of(0))) {
+        ego_.find_core(failure->user, core_.data());
+        if (cut_pair(failure->user, failure->target, core_.data())) {
           reducer_.tuning().note(Path::CutByInfluence);
         }
       }
@@ -256,9 +275,10 @@ class SupportCuts {
   std::vector<Vertex> insiders_;
   std::vector<Vertex> outsiders_;
   Ego<Width> ego_{width_, problem_, reducer_.criteria().k, taken_.data(), budget_};
+  std::optional<Landmarks> landmarks_;
 
-  std::vector<Vertex> batch_;
-  Row cores_ = Row(kLanes * width_);
+  std::array<Batch, 2> batches_;
+  Row core_ = Row(width_);
   std::array<std::vector<Failure>, 2> failures_;
   size_t extra_failures_ = 0;
   Row ways_ = Row(width_);

@@ -8,6 +8,7 @@
 #include "query/src/refine/rules/cover_rule.h"
 #include "query/src/refine/rules/influence_rule.h"
 #include "query/src/refine/rules/kernel.h"
+#include "query/src/refine/rules/landmarks.h"
 #include "query/src/refine/rules/tie_rules.h"
 #include "storage/src/base/workers.h"
 
@@ -52,27 +53,42 @@ Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
   });
 }
 
-/// Runs mark(rule, sources) for all of the living, who are shared out among the threads if they are
-/// many. No part then hears of another's conflicts, so the number of threads changes nothing.
+/// Those of the living who may sway someone too little. The arcs must be pruned.
+std::vector<Vertex> Reducer::unvouched_for(const Subproblem& problem) {
+  std::vector<Vertex> users = problem.living();
+  if (users.size() * users.size() < tuning_.pairs_worth_landmarks) return users;
+  std::vector<Vertex> left;
+  run_kernel(allow_vectors_, [&] {
+    Landmarks landmarks(problem, users, budget_);
+    for (const Vertex user : users) {
+      if (!landmarks.vouch_for(user, kOutward, [](Vertex) { return true; })) left.push_back(user);
+    }
+  });
+  if (left.size() < users.size()) tuning_.note(Path::VouchedByLandmarks);
+  return left;
+}
+
+/// Runs mark(rule, sources) for all of the sources, who are shared out among the threads if they
+/// are many. No part then hears of another's conflicts, so the number of threads changes nothing.
 template <class Mark>
-bool Reducer::mark_from_everyone(Subproblem& problem, InfluenceRule& rule, Mark mark) {
+bool Reducer::mark_from(std::span<const Vertex> sources, Subproblem& problem, InfluenceRule& rule,
+                        Mark mark) {
   constexpr size_t kParts = 16;
-  const std::span<const Vertex> living = rule.living();
-  if (living.size() < tuning_.users_worth_threads) {
-    return run_kernel(allow_vectors_, [&] { return mark(rule, living); });
+  if (sources.size() * rule.living().size() < tuning_.pairs_worth_threads) {
+    return run_kernel(allow_vectors_, [&] { return mark(rule, sources); });
   }
   tuning_.note(Path::InfluenceInParts);
   const size_t words = problem.words();
-  const size_t each = (living.size() / kParts / Workspace::kLanes + 1) * Workspace::kLanes;
+  const size_t each = (sources.size() / kParts / Workspace::kLanes + 1) * Workspace::kLanes;
   std::vector<bits::Word> found(problem.size() * words);
   std::atomic<uint64_t> work = found.size();
-  Workers(budget_.threads()).run((living.size() + each - 1) / each, [&](size_t part, unsigned) {
+  Workers(budget_.threads()).run((sources.size() + each - 1) / each, [&](size_t part, unsigned) {
     Budget budget = budget_.part(budget_.remaining());
     Workspace space;
     space.fit(problem.size(), words);
     const auto check = [&] {
       InfluenceRule own(problem, space, budget, found.data());
-      mark(own, living.subspan(part * each, std::min(each, living.size() - part * each)));
+      mark(own, sources.subspan(part * each, std::min(each, sources.size() - part * each)));
     };
     try {
       run_kernel(allow_vectors_, check);
@@ -83,7 +99,7 @@ bool Reducer::mark_from_everyone(Subproblem& problem, InfluenceRule& rule, Mark 
     work += budget.spent() + space.work;
   });
   bool fresh = false;
-  for (const Vertex source : living) {
+  for (const Vertex source : sources) {
     bits::for_each(words, &found[source * words], [&](Vertex user) {
       problem.add_conflict(source, user);
       fresh = true;
@@ -102,17 +118,17 @@ bool Reducer::apply_influence(Subproblem& problem, Care care) {
     return care == Care::Weakened && rule.mark_weakened_pairs();
   });
   if (care != Care::Weakened) {
-    fresh = mark_from_everyone(problem, rule, [](InfluenceRule& own, auto sources) {
-      return own.mark_weak_from(sources);
-    });
+    const std::vector<Vertex> unsure = unvouched_for(problem);
+    fresh = mark_from(unsure, problem, rule,
+                      [](InfluenceRule& own, auto sources) { return own.mark_weak_from(sources); });
     for (std::vector<Subproblem::Strength>& strengths : problem.strengths) {
       for (Subproblem::Strength& strength : strengths) strength.checked = strength.now;
     }
-  }
-  if (care == Care::Exact && !fresh) {
-    fresh = mark_from_everyone(problem, rule, [&](InfluenceRule& own, auto sources) {
-      return own.mark_doubtful_from(sources, criteria_.min_influence);
-    });
+    if (care == Care::Exact && !fresh) {
+      fresh = mark_from(unsure, problem, rule, [&](InfluenceRule& own, auto sources) {
+        return own.mark_doubtful_from(sources, criteria_.min_influence);
+      });
+    }
   }
   if (fresh) empty_reason_.note(Obstacle::Influence);
   if (fresh && care == Care::Weakened) tuning_.note(Path::WeakenedInfluence);

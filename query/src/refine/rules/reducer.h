@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
@@ -62,8 +63,10 @@ class Reducer {
   enum class Care : uint8_t { Weakened, All, Exact };
 
   Effect apply_tie_rules(Subproblem& problem, uint32_t floor);
+  std::vector<Vertex> unvouched_for(const Subproblem& problem);
   template <class Mark>
-  bool mark_from_everyone(Subproblem& problem, InfluenceRule& rule, Mark mark);
+  bool mark_from(std::span<const Vertex> sources, Subproblem& problem, InfluenceRule& rule,
+                 Mark mark);
   bool apply_influence(Subproblem& problem, Care care);
 
   const Criteria& criteria_;

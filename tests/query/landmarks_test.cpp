@@ -1,0 +1,82 @@
+// Whoever the landmarks vouch for must have the paths, as found by trying every way between.
+#include "query/src/refine/rules/landmarks.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <random>
+#include <vector>
+
+#include "tests/query/graphs.h"
+
+namespace kith {
+namespace {
+
+using InfluenceMatrix = std::vector<std::vector<double>>;
+
+InfluenceMatrix influence_through(const TieGraph& graph, std::span<const Vertex> users) {
+  InfluenceMatrix best(graph.size(), std::vector<double>(graph.size()));
+  for (Vertex from = 0; from < graph.size(); ++from) {
+    best[from][from] = 1;
+    for (const Arc& arc : graph.arcs[from]) best[from][arc.to] = arc.influence;
+  }
+  for (const Vertex via : users) {
+    for (std::vector<double>& row : best) {
+      for (Vertex to = 0; to < graph.size(); ++to) {
+        row[to] = std::max(row[to], row[via] * best[via][to]);
+      }
+    }
+  }
+  return best;
+}
+
+double weakest_path(const InfluenceMatrix& best, std::span<const Vertex> users, Vertex source,
+                    Direction direction) {
+  double least = 1;
+  for (const Vertex other : users) {
+    least = std::min(least, direction == kOutward ? best[source][other] : best[other][source]);
+  }
+  return least;
+}
+
+TEST(Landmarks, VouchOnlyForThoseWhoSwayEveryone) {
+  std::mt19937_64 random(11);
+  int deserving = 0;
+  int vouched = 0;
+  for (int round = 0; round < 300 && !HasFailure(); ++round) {
+    SCOPED_TRACE(round);
+    const auto size = static_cast<Vertex>(10 + random() % 70);
+    const TieGraph graph = graph_of(random_edges(random, size, 4, size - 1), size, random);
+    const std::vector<Vertex> left_in =
+        graph.select([&](Vertex user) { return (user + round) % 7 != 0; });
+    const InfluenceMatrix best = influence_through(graph, left_in);
+    // A hair too much for one user, whom costs that were rounded down would let through.
+    const double limit =
+        weakest_path(best, left_in, left_in[0], round % 2 == 0 ? kOutward : kInward) * (1 + 1e-9);
+    if (limit == 0) continue;
+
+    const Subproblem problem = Subproblem(graph, limit).prepared();
+    std::vector<Vertex> users = problem.living();
+    const auto is_in = [&](Vertex user) {
+      return std::ranges::binary_search(left_in, number(problem.user(user)));
+    };
+    std::erase_if(users, [&](Vertex user) { return !is_in(user); });
+    Budget budget;
+    Landmarks landmarks(problem, users, budget);
+    for (const Vertex user : users) {
+      for (const Direction direction : {kOutward, kInward}) {
+        const bool deserves =
+            weakest_path(best, left_in, number(problem.user(user)), direction) >= limit;
+        const bool is_vouched_for = landmarks.vouch_for(user, direction, is_in);
+        EXPECT_TRUE(deserves || !is_vouched_for) << "user " << user;
+        deserving += deserves ? 1 : 0;
+        vouched += is_vouched_for ? 1 : 0;
+      }
+    }
+  }
+  EXPECT_GT(deserving, 5000);
+  EXPECT_GT(vouched, deserving / 2);
+}
+
+}  // namespace
+}  // namespace kith
