@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <initializer_list>
 #include <random>
 #include <vector>
 
@@ -76,6 +77,27 @@ TEST(Landmarks, VouchOnlyForThoseWhoSwayEveryone) {
   }
   EXPECT_GT(deserving, 5000);
   EXPECT_GT(vouched, deserving / 2);
+}
+
+TEST(Landmarks, AskForNoPathToThoseInConflict) {
+  // A path 0 - 1 - 2 - 3, whose ends are too far apart.
+  TieGraph graph;
+  for (Vertex user = 0; user < 4; ++user) {
+    graph.users.push_back(UserId{user});
+    if (user > 0) graph.arcs.items.push_back({user - 1, 0.8});
+    if (user < 3) graph.arcs.items.push_back({user + 1, 0.8});
+    graph.arcs.close_list();
+  }
+  const auto vouches_for_first = [&](std::initializer_list<Vertex> in_conflict) {
+    Subproblem problem(graph, 0.6);
+    for (const Vertex other : in_conflict) problem.add_conflict(0, other);
+    const std::vector<Vertex> users = problem.living();
+    Budget budget;
+    return Landmarks(problem, users, budget).vouch_for(0, kOutward, [](Vertex) { return true; });
+  };
+  EXPECT_FALSE(vouches_for_first({}));
+  EXPECT_TRUE(vouches_for_first({3}));
+  EXPECT_FALSE(vouches_for_first({2}));
 }
 
 }  // namespace

@@ -29,9 +29,11 @@ class Landmarks {
     }
   }
 
-  /// Whether the source has a good enough path to each of the users, or from each, but for those
-  /// whom they conflict with. It begins with a tie to someone for whom may_begin(user) holds, which
-  /// it must for none but the users. It may pass those who conflict with the source.
+  /// Whether the source meets the limit with every user whom they do not conflict with. The paths'
+  /// first ties are to those for whom may_begin(user) holds, who must be among the users.
+  ///
+  /// The paths are real, but may pass the source again, or one who conflicts with them. So a search
+  /// could still find a cut, or a conflict where there are others already.
   template <class MayBegin>
   bool vouch_for(Vertex source, Direction direction, MayBegin may_begin) {
     Lanes own = Lanes{} + kTooHigh;
@@ -40,6 +42,7 @@ class Landmarks {
     for (const CostArc arc : arcs) {
       if (may_begin(arc.to)) lower(own, costs_[arc.to].*near_side, arc);
     }
+    // Only so that fewer conflicts are overlooked.
     const bits::Word* conflicts = problem_.conflicts(source);
     for (size_t lane = 0; lane < landmarks_.size(); ++lane) {
       if (bits::has(conflicts, landmarks_[lane])) own[lane] = kTooHigh;

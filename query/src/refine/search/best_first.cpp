@@ -44,6 +44,7 @@ class BestFirst {
     Relaxation relaxation(root);
     auto node = std::make_shared<const Node>(Node{std::move(root), std::move(relaxation)});
     expand_all({{std::move(node), {}, static_cast<double>(bound_), true}});
+    work_at_root_ = work_expanding_;
     while (goes_on()) {
       if (is_neighbourhood_due()) {
         search_neighbourhood();
@@ -65,8 +66,12 @@ class BestFirst {
     return std::min(until_ - std::min(until_, budget_.spent()), budget_.remaining());
   }
 
-  /// Among how many the work that is left can be shared, so that even a dear node has enough.
-  uint64_t affordable_tasks() const { return work_left() / (3 * work_expanding_ / expanded_ + 1); }
+  /// How many tasks the work left pays for, at three times the mean of the nodes below the root. A
+  /// node that was stopped starts anew, and so needs far more than it had.
+  uint64_t affordable_tasks() const {
+    const uint64_t mean = (work_expanding_ - work_at_root_) / std::max<uint64_t>(expanded_ - 1, 1);
+    return work_left() / (std::max(3 * mean, 4 * most_work_lost_) + 1);
+  }
 
   /// For each new best, a narrow one and then a wide one, in up to a third of the work.
   bool is_neighbourhood_due() const {
@@ -107,7 +112,8 @@ class BestFirst {
     uint64_t allowed = work_expanding_;
     if (!solver_.best().empty()) allowed /= patience_.is_endless() ? 9 : 2;
     if (expanded_ == 0 || affordable_tasks() <= branches || work_diving_ > allowed) return 0;
-    return std::min<uint64_t>(branches, 1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1));
+    return std::min<uint64_t>({branches, affordable_tasks() - branches,
+                               1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1)});
   }
 
   void expand_all(const std::vector<Branch>& wave) {
@@ -137,6 +143,9 @@ class BestFirst {
     for (size_t task = 0; task < ends.size(); ++task) {
       work += ends[task].work;
       (task < dives ? work_diving_ : work_expanding_) += ends[task].work;
+      if (task >= dives && ends[task].stop) {
+        most_work_lost_ = std::max(most_work_lost_, ends[task].work);
+      }
     }
     budget_.spend(work);
     for (const TaskEnd& end : ends) {
@@ -167,6 +176,9 @@ class BestFirst {
   uint64_t expanded_ = 0;
   uint64_t dives_ = 0;
   uint64_t work_expanding_ = 0;
+  uint64_t work_at_root_ = 0;
+  /// By any one node that ran out of its part.
+  uint64_t most_work_lost_ = 0;
   uint64_t work_diving_ = 0;
   uint64_t work_near_ = 0;
   /// The size of the best community whose neighbourhood was last searched, and how widely.
