@@ -47,12 +47,12 @@ std::optional<UserId> Ledger::hub_of(AdjacencyReader& adjacency, UserId user) co
 }
 
 void Ledger::record(UserId user, uint64_t bound, std::vector<UserId> members) {
-  const auto lower_bound_of = [&](UserId one) {
+  const auto tighten_bound = [&](UserId one) {
     uint32_t& known = users_[number(one)].bound;
     known = static_cast<uint32_t>(std::min<uint64_t>(known, bound));
   };
   users_[number(user)].is_searched = true;
-  lower_bound_of(user);
+  tighten_bound(user);
   if (members.size() < least_shared_) return;
   const auto community = std::make_shared<SharedCommunity>();
   community->members = std::move(members);
@@ -60,7 +60,7 @@ void Ledger::record(UserId user, uint64_t bound, std::vector<UserId> members) {
     for (const UserId member : community->members) offer(member, community);
   }
   offer(user, community);
-  if (are_components(limits_)) std::ranges::for_each(community->members, lower_bound_of);
+  if (are_components(limits_)) std::ranges::for_each(community->members, tighten_bound);
 }
 
 void Ledger::close(UserId user) {

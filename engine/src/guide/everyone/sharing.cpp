@@ -40,7 +40,7 @@ class Sharing {
       for (const Search& search : block) {
         if (search.is_early) charge(block.front().answer, search.answer);
       }
-      charge_for_preparing(block.front().answer);
+      charge_for_preparing(block.front().answer, std::exchange(preparing_, {}));
       std::erase_if(block, [](const Search& search) { return search.is_early; });
       hand_over(block, deliver);
       for (const Search& search : block) ledger_.close(search.user);
@@ -70,10 +70,9 @@ class Sharing {
     });
   }
 
-  void charge_for_preparing(Answer& answer) {
-    add_cost(answer.stats, preparing_);
-    if (answer.explanation) add_cost(answer.explanation->phases.front().cost, preparing_);
-    preparing_ = {};
+  static void charge_for_preparing(Answer& answer, const Cost& cost) {
+    add_cost(answer.stats, cost);
+    if (answer.explanation) add_cost(answer.explanation->phases.front().cost, cost);
   }
 
   Budget until_stop() const { return {UINT64_MAX, std::nullopt, options_.stop}; }
@@ -165,11 +164,15 @@ class Sharing {
   }
 
   void run_search(Reader& reader, Search& search) {
+    const Meter meter(reader, false);
     HeadStart start = head_start(reader, search.user);
+    // The query's pages are all of this reader's, but its clock has yet to start.
+    const Cost time{.micros = meter.total().micros};
     const size_t known = start.findings.members.size();
     search.answer = thread_shares_.run([&](ThreadAllowance threads) {
       return run_query_from(start, reader, query_of(search), options_, std::move(threads));
     });
+    charge_for_preparing(search.answer, time);
     if (start.findings.members.size() > known) search.found = std::move(start.findings.members);
   }
 
