@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "query/src/context/budget.h"
+#include "query/src/refine/rules/cheapest_paths.h"
 #include "query/src/refine/rules/subproblem.h"
 
 namespace kith {
@@ -63,7 +64,7 @@ class Landmarks {
   static constexpr size_t kLanes = 16;
   /// Any path will do, so the costs need not be the lowest.
   static constexpr int kSweeps = 2;
-  static constexpr uint16_t kTooHigh = CostArc::kCostLimit + 1;
+  static constexpr uint16_t kTooHigh = CheapestPaths::kTooHigh;
   /// One for each landmark. No sum overflows, as neither of its parts is much above kTooHigh.
   using Lanes [[gnu::vector_size(2 * kLanes)]] = uint16_t;
 

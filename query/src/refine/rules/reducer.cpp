@@ -54,17 +54,19 @@ Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
 }
 
 /// Those of the living who may sway someone too little. The arcs must be pruned.
-std::vector<Vertex> Reducer::unvouched_for(const Subproblem& problem) {
-  std::vector<Vertex> users = problem.living();
-  if (users.size() * users.size() < tuning_.pairs_worth_landmarks) return users;
+std::vector<Vertex> Reducer::unvouched_for(const Subproblem& problem,
+                                           std::span<const Vertex> living) {
+  if (living.size() * living.size() < tuning_.pairs_worth_landmarks) {
+    return {living.begin(), living.end()};
+  }
   std::vector<Vertex> left;
   run_kernel(allow_vectors_, [&] {
-    Landmarks landmarks(problem, users, budget_);
-    for (const Vertex user : users) {
+    Landmarks landmarks(problem, living, budget_);
+    for (const Vertex user : living) {
       if (!landmarks.vouch_for(user, kOutward, [](Vertex) { return true; })) left.push_back(user);
     }
   });
-  if (left.size() < users.size()) tuning_.note(Path::VouchedByLandmarks);
+  if (left.size() < living.size()) tuning_.note(Path::VouchedByLandmarks);
   return left;
 }
 
@@ -118,7 +120,7 @@ bool Reducer::apply_influence(Subproblem& problem, Care care) {
     return care == Care::Weakened && rule.mark_weakened_pairs();
   });
   if (care != Care::Weakened) {
-    const std::vector<Vertex> unsure = unvouched_for(problem);
+    const std::vector<Vertex> unsure = unvouched_for(problem, rule.living());
     fresh = mark_from(unsure, problem, rule,
                       [](InfluenceRule& own, auto sources) { return own.mark_weak_from(sources); });
     for (std::vector<Subproblem::Strength>& strengths : problem.strengths) {

@@ -63,7 +63,7 @@ class Reducer {
   enum class Care : uint8_t { Weakened, All, Exact };
 
   Effect apply_tie_rules(Subproblem& problem, uint32_t floor);
-  std::vector<Vertex> unvouched_for(const Subproblem& problem);
+  std::vector<Vertex> unvouched_for(const Subproblem& problem, std::span<const Vertex> living);
   template <class Mark>
   bool mark_from(std::span<const Vertex> sources, Subproblem& problem, InfluenceRule& rule,
                  Mark mark);
