@@ -1,6 +1,6 @@
 // How fast clean CSV becomes rows, beside getline and strtod on the same bytes.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 #include <sstream>

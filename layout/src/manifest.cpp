@@ -1,6 +1,6 @@
 #include "layout/src/manifest.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/error.h"
 #include "storage/src/base/fields.h"

@@ -1,6 +1,6 @@
 // Days and local times as text.
 #include <absl/time/time.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

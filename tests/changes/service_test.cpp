@@ -1,7 +1,7 @@
 // The example service, on real files. tools/sanitize.sh runs this under TSan.
 #include "examples/service.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <set>

@@ -2,7 +2,7 @@
 // byte is even, the edits are to the file, which must then be refused or give a whole prefix. If it
 // is odd they are to the records, whose checksums are then put right, so that they reach the
 // decoders.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/writer.h"
 #include "storage/src/log/log.h"

@@ -1,5 +1,5 @@
 // The times and venues of check-ins, through a load and an export.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <map>

@@ -1,7 +1,7 @@
 // Reads files from memory, and gives their rows as text that is easy to compare.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <initializer_list>

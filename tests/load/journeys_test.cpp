@@ -1,5 +1,5 @@
 // One-way roads, travel times and straight lines, from rows in memory to answers.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <random>

@@ -1,5 +1,5 @@
 // What rows mean, and what a load promises whatever its threads, memory or end.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // The stages that compute something, each against its definition.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // Hands the words of a command line to the arguments that were declared, and names what is wrong.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -1,6 +1,6 @@
 #include "tools/cli/generate_arguments.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/formats.h"
 #include "tools/cli/process.h"

@@ -1,6 +1,6 @@
 #include "tools/cli/unit_warnings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 

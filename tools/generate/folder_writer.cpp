@@ -1,6 +1,6 @@
 #include "tools/generate/folder_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cerrno>

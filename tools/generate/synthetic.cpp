@@ -1,6 +1,6 @@
 #include "tools/generate/synthetic.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

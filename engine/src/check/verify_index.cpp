@@ -1,6 +1,6 @@
 #include "engine/src/check/verify_index.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "engine/src/check/verify_roads.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "engine/src/common/csv_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iterator>
 #include <utility>

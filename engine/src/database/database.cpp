@@ -1,6 +1,6 @@
 #include "kith/database.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <mutex>
 #include <utility>

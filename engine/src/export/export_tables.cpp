@@ -1,6 +1,6 @@
 #include "engine/src/export/export_tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #include "engine/src/input/input_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <system_error>

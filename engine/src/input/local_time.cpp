@@ -1,6 +1,6 @@
 #include "engine/src/input/local_time.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/src/input/readers/visit_times.h"
 #include "layout/src/model/text.h"

@@ -1,6 +1,6 @@
 #include "engine/src/laboratory/methods.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

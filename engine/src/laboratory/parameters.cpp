@@ -1,6 +1,6 @@
 #include "engine/src/laboratory/parameters.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

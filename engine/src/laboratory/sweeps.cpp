@@ -1,5 +1,5 @@
 // The paper's experiments on one database: one parameter at a time takes each of its values.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <random>

@@ -1,6 +1,6 @@
 #include "kith/loader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <new>
 #include <system_error>

@@ -1,6 +1,6 @@
 #include "engine/src/load/mistakes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "engine/src/write/append.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

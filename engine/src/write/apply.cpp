@@ -1,6 +1,6 @@
 #include "engine/src/write/apply.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utf8proc.h>
 
 #include <algorithm>

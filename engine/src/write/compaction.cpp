@@ -1,5 +1,5 @@
 // A writer's compactions. writer_state.h says how they run beside its commits.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <system_error>

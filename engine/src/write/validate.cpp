@@ -1,6 +1,6 @@
 #include "engine/src/write/validate.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,7 +1,7 @@
 // Opening, closing and committing.
 #include "kith/writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

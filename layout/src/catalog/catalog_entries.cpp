@@ -1,6 +1,6 @@
 #include "layout/src/catalog/catalog_entries.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "layout/src/changes/layer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "query/src/context/criteria.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "query/src/context/empty_reason.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <string_view>

@@ -1,6 +1,6 @@
 #include "query/src/context/visit_criteria.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // Runs a researcher's own filter, and charges the query for its pages.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

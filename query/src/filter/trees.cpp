@@ -1,6 +1,6 @@
 // The filters that descend a tree: index, sindex and rindex. They differ in how the tree was built
 // and in the bounds that it holds. A query alone is a batch of one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

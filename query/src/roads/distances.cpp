@@ -1,6 +1,6 @@
 #include "query/src/roads/distances.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

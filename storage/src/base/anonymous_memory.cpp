@@ -1,6 +1,6 @@
 #include "storage/src/base/anonymous_memory.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 
 #include "kith/error.h"

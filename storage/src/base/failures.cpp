@@ -1,6 +1,6 @@
 #include "storage/src/base/failures.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/error.h"
 

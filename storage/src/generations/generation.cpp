@@ -1,6 +1,6 @@
 #include "storage/src/generations/generation.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

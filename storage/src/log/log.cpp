@@ -1,6 +1,6 @@
 #include "storage/src/log/log.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "kith/storage/page_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>

@@ -8,7 +8,7 @@
 //   that pins it. Others who want that page wait.
 #include "kith/storage/buffer_pool.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

@@ -1,6 +1,6 @@
 #include "storage/src/sort/run_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

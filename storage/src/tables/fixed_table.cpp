@@ -1,6 +1,6 @@
 #include "storage/src/tables/fixed_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace kith::storage {
 

@@ -1,7 +1,7 @@
 // What C's handles hold, and what every function of kith/c.h needs.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 #include <new>

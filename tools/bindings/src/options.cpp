@@ -1,6 +1,6 @@
 #include "tools/bindings/src/options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

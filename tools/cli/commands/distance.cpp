@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/database.h"
 #include "tools/cli/process.h"

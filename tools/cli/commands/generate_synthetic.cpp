@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tools/cli/generate_arguments.h"
 #include "tools/generate/synthetic.h"

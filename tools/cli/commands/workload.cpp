@@ -1,5 +1,5 @@
 // The two commands that draw queries for a database: workload prints them, and sweep measures them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/laboratory.h"
 #include "kith/messages.h"

@@ -1,5 +1,5 @@
 // What a database holds, and how its load went.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/formats.h"
 #include "kith/loader.h"

@@ -1,5 +1,5 @@
 // Transactions from JSON, and what their commits print.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

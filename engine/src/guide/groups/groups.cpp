@@ -1,5 +1,5 @@
 // find_groups: who is eligible, and the packing in the caller's terms.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -3,7 +3,7 @@
 #include "engine/src/input/bytes/decompress.h"
 
 #include <bzlib.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>

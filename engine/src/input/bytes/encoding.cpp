@@ -1,6 +1,6 @@
 #include "engine/src/input/bytes/encoding.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 #include <utf8proc.h>
 

@@ -1,6 +1,6 @@
 #include "engine/src/input/bytes/unpack.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "engine/src/input/readers/topics.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

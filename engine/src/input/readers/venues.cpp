@@ -1,6 +1,6 @@
 #include "engine/src/input/readers/venues.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/src/input/cells/lists.h"
 #include "engine/src/input/cells/spelling.h"

@@ -1,6 +1,6 @@
 #include "engine/src/input/readers/visit_times.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

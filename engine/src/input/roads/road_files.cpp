@@ -1,6 +1,6 @@
 #include "engine/src/input/roads/road_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

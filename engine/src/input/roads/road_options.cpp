@@ -1,6 +1,6 @@
 #include "engine/src/input/roads/road_options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "engine/src/input/table/id_spelling.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

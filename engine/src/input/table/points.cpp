@@ -1,6 +1,6 @@
 #include "engine/src/input/table/points.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

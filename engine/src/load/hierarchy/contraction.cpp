@@ -3,7 +3,7 @@
 // are applied in the order of the nodes, so the result is the same on any number of threads.
 #include "engine/src/load/hierarchy/contraction.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>

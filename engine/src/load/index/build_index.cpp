@@ -1,6 +1,6 @@
 #include "engine/src/load/index/build_index.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <cmath>

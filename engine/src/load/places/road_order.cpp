@@ -1,6 +1,6 @@
 #include "engine/src/load/places/road_order.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "engine/src/load/resources/memory_plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif

@@ -1,6 +1,6 @@
 #include "engine/src/load/rows/bad_row_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <span>
 #include <string>

@@ -3,7 +3,7 @@
 // that are off the map pass through a batch at a time and are never held.
 #include "engine/src/load/rows/checkins.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

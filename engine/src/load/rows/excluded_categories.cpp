@@ -1,6 +1,6 @@
 #include "engine/src/load/rows/excluded_categories.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "layout/src/model/text.h"
 

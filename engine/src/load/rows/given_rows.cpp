@@ -1,6 +1,6 @@
 #include "engine/src/load/rows/given_rows.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utf8proc.h>
 
 #include <cmath>

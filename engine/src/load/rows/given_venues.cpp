@@ -1,6 +1,6 @@
 #include "engine/src/load/rows/given_venues.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

@@ -1,6 +1,6 @@
 #include "tools/formats/src/answer/answer_formats.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The members and their ties as GraphML, for Gephi and NetworkX.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

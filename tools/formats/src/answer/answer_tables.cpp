@@ -1,6 +1,6 @@
 #include "tools/formats/src/answer/answer_tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

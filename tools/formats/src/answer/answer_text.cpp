@@ -1,5 +1,5 @@
 // An answer for people.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

@@ -1,5 +1,5 @@
 // The smallest changes, and why a user is missing.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
 // What `kith groups` prints.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

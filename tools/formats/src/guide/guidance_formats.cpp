@@ -1,5 +1,5 @@
 // What `kith suggest` prints.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,5 @@
 // The page of tools/formats/page/, with its data in it. Users' text enters only as JSON.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

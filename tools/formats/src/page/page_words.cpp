@@ -1,6 +1,6 @@
 #include "tools/formats/src/page/page_words.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tools/formats/src/query/limit_phrases.h"
 

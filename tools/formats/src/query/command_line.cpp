@@ -1,6 +1,6 @@
 #include "tools/formats/src/query/command_line.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -1,6 +1,6 @@
 #include "tools/formats/src/query/limit_phrases.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The lines of a log of queries.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "kith/guide_formats.h"
 #include "tools/formats/command_formats.h"

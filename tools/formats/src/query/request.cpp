@@ -1,5 +1,5 @@
 // A query to and from JSON.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

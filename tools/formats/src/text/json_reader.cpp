@@ -1,7 +1,7 @@
 // The only file that includes nlohmann-json, which is slow to compile.
 #include "tools/formats/src/text/json_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

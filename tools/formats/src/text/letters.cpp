@@ -1,6 +1,6 @@
 #include "tools/formats/src/text/letters.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <utf8proc.h>
 
 #include "kith/formats.h"

@@ -1,7 +1,7 @@
 #include "engine/src/input/roads/osm/osm.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 // libosmium's Reader cannot be stopped within a pass over a PBF. So the file is cut into its blocks
 // here, and libosmium decodes each on the load's own threads.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zstd.h>
 
 #include <algorithm>

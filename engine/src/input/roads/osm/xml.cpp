@@ -1,7 +1,7 @@
 // libosmium's reader of XML hides what an editor has deleted and what Overpass reports, and refuses
 // Overpass's centres and geometries. So Expat is called directly.
 #include <expat.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <exception>

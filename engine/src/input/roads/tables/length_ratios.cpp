@@ -1,6 +1,6 @@
 #include "engine/src/input/roads/tables/length_ratios.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

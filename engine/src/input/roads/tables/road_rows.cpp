@@ -1,6 +1,6 @@
 #include "engine/src/input/roads/tables/road_rows.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
