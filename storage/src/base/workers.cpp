@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "kith/error.h"
+#include "storage/src/base/cores.h"
 
 namespace kith {
 namespace {
@@ -35,8 +36,7 @@ unsigned threads_that_fit(unsigned wanted) {
 }  // namespace
 
 Workers::Workers(unsigned threads, std::stop_token stop, Progress progress)
-    : threads_(threads_that_fit(threads > 0 ? threads
-                                            : std::max(1U, std::thread::hardware_concurrency()))),
+    : threads_(threads_that_fit(threads > 0 ? threads : usable_cores())),
       stop_(std::move(stop)),
       progress_(std::move(progress)) {}
 
