@@ -43,6 +43,10 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
 else()
   # GCC takes a joined source file for a header, and objects to its private types.
   add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
+  if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+    # It takes a span that a temporary returns for a reference into that temporary.
+    add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-dangling-reference>)
+  endif()
 endif()
 if(KITH_WERROR)
   add_compile_options(-Werror)

@@ -2,6 +2,9 @@
 
 #include <rocksdb/cache.h>
 #include <rocksdb/sst_file_reader.h>
+#if __has_include(<rocksdb/advanced_cache.h>)
+#include <rocksdb/advanced_cache.h>  // where RocksDB 8 and later define Cache
+#endif
 
 #include <algorithm>
 

@@ -14,7 +14,8 @@ bool parse_whole_text(std::string_view text, char decimal_mark, double& value) {
   const char* begin = text.data();
   const char* end = begin + text.size();
   const auto result = fast_float::from_chars_advanced(
-      begin, end, value, fast_float::parse_options(fast_float::general, decimal_mark));
+      begin, end, value,
+      fast_float::parse_options(fast_float::chars_format::general, decimal_mark));
   return result.ec == std::errc() && result.ptr == end && std::isfinite(value);
 }
 

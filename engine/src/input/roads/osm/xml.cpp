@@ -17,6 +17,14 @@
 namespace kith::input {
 namespace {
 
+uint64_t xml_line(XML_Parser parser) {
+#if XML_MAJOR_VERSION * 100 + XML_MINOR_VERSION >= 209
+  return XML_GetCurrentLineNumber64(parser);
+#else
+  return XML_GetCurrentLineNumber(parser);
+#endif
+}
+
 const char* xml_attribute(const char** attributes, std::string_view name) {
   for (; *attributes != nullptr; attributes += 2) {
     if (attributes[0] == name) return attributes[1];
@@ -94,9 +102,8 @@ class OsmXmlReader {
     } catch (const std::range_error& bad_number) {
       cause = quote(bad_number.what());
     }
-    throw Error(ErrorKind::BadInput,
-                fmt::format("{}:{}: the XML is cut short or damaged: {}", pass_.name,
-                            XML_GetCurrentLineNumber(parser_.get()), cause));
+    throw Error(ErrorKind::BadInput, fmt::format("{}:{}: the XML is cut short or damaged: {}",
+                                                 pass_.name, xml_line(parser_.get()), cause));
   }
 
   void open(const char* element, const char** attributes) {
