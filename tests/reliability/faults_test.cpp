@@ -184,10 +184,10 @@ TEST(LoadDeathTest, KilledInAnyStageLeavesTheOldDatabase) {
     EXPECT_EXIT(Sample::newer().load(files, {.progress = die}, scratch / "db"),
                 ::testing::KilledBySignal(SIGKILL), "");
     EXPECT_EQ(what_it_holds(files, scratch / "db"), Holds::Older) << fatal;
-    EXPECT_EQ(files.list(scratch / "db").size(), 4) << "the remains of one load, and no more";
+    EXPECT_EQ(files.list(scratch / "db").size(), 5) << "the remains of one load, and no more";
   }
   Sample::newer().load(files, {}, scratch / "db");
-  EXPECT_EQ(files.list(scratch / "db").size(), 2);
+  EXPECT_EQ(files.list(scratch / "db").size(), 3);
   report_tried(stages.size(), "killed processes");
 }
 

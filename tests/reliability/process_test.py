@@ -2,12 +2,14 @@
 
 Usage: process_test.py KITH
 """
+import fcntl
 import gzip
 import json
 import os
 import resource
 import shutil
 import signal
+import stat
 import subprocess
 import sys
 import tempfile
@@ -20,6 +22,7 @@ from typing import Any, Callable
 KITH = Path(sys.argv.pop(1)).resolve()
 PATIENCE = 120  # seconds after which the command counts as hung
 WORK = Path(tempfile.mkdtemp())
+NOBODY = 65534
 
 
 def kith(*words: object, **options: Any) -> "subprocess.CompletedProcess[str]":
@@ -79,7 +82,7 @@ class Processes(unittest.TestCase):
         """A load that has made its generation's folder, and waits for its friends."""
         process = start(*self.load_words("-"))
         self.addCleanup(process.kill)
-        while len(os.listdir(self.database)) < 3:
+        while len(os.listdir(self.database)) < 4:
             self.assertIsNone(process.poll())
             time.sleep(0.005)
         return process
@@ -99,7 +102,7 @@ class Processes(unittest.TestCase):
         self.assertIn("another load", second.stderr)
         self.assertEqual(answers(self.database), self.old)
         load(self.database, "new")
-        self.assertEqual(len(os.listdir(self.database)), 2)
+        self.assertEqual(len(os.listdir(self.database)), 3)
 
     def test_a_load_past_the_file_size_limit_fails_cleanly(self) -> None:
         result = kith(*self.load_words(WORK / "new/friends.csv"),
@@ -131,8 +134,61 @@ class Processes(unittest.TestCase):
         program = shutil.copy(KITH, WORK)
         subprocess.run(["chmod", "-R", "a=rX", self.database], check=True)
         self.addCleanup(lambda: subprocess.run(["chmod", "-R", "u+w", self.database]))
-        user = 65534 if os.getuid() == 0 else None
+        user = NOBODY if os.getuid() == 0 else None
         self.assertEqual(answers(self.database, executable=program, user=user), self.old)
+
+    def test_a_lock_on_the_directory_or_on_its_file_keeps_a_writer_out(self) -> None:
+        # An earlier release takes only the first, and from another machine only the second is seen.
+        for path in (self.database, self.database / "LOCK"):
+            descriptor = os.open(path, os.O_RDONLY)
+            self.addCleanup(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            self.assertIn("another load or writer", kith("compact", self.database).stderr)
+            fcntl.flock(descriptor, fcntl.LOCK_UN)
+
+    def give_away(self, owner: int, group: int, file_mode: int, folder_mode: int) -> None:
+        for path in (self.database, *self.database.rglob("*")):
+            os.chown(path, owner, group)
+            path.chmod(folder_mode if path.is_dir() else file_mode)
+
+    def accesses(self) -> set[tuple[int, int, str]]:
+        found = map(Path.stat, self.database.rglob("*"))
+        return {(one.st_uid, one.st_gid, stat.filemode(one.st_mode)) for one in found}
+
+    def test_every_writer_keeps_the_owner_group_and_mode(self) -> None:
+        owner, group = (NOBODY, NOBODY - 1) if os.getuid() == 0 else (os.getuid(), os.getgid())
+        (self.database / "LOCK").unlink()  # as in a database of an earlier release
+        self.give_away(owner, group, 0o640, 0o2750)
+        before = self.accesses()
+        # So long a change ends up in a layer.
+        change = {"op": "set_attribute", "user": "ann", "column": "notes", "value": "x" * 30_000}
+        kith("apply", self.database, "-", input=json.dumps(change), umask=0, check=True)
+        self.assertTrue(any(self.database.glob("gen-*/layer-*")))
+        self.assertEqual(self.accesses(), before)
+        for words in (["compact", self.database],
+                      [*self.load_words(WORK / "new/friends.csv"), "--discard-changes"]):
+            kith(*words, umask=0o077, check=True)
+            self.assertEqual(self.accesses(), before)
+
+    @unittest.skipUnless(os.getuid() == 0, "only root can act as other users")
+    def test_the_owner_goes_on_after_a_load_by_root_is_killed(self) -> None:
+        WORK.chmod(0o755)
+        self.give_away(NOBODY, NOBODY, 0o600, 0o700)
+        with self.start_stalled_load() as process:
+            while not any(path.stat().st_size for path in self.database.glob("CURRENT.new")):
+                self.assertIsNone(process.poll())
+                time.sleep(0.005)
+            process.kill()
+        kith("compact", self.database, executable=shutil.copy(KITH, WORK), user=NOBODY, check=True)
+
+    @unittest.skipUnless(os.getuid() == 0, "only root can act as other users")
+    def test_a_group_that_cannot_be_kept_passes_its_rights_to_no_other(self) -> None:
+        WORK.chmod(0o755)
+        self.give_away(NOBODY, NOBODY - 1, 0o640, 0o750)
+        kith("compact", self.database, executable=shutil.copy(KITH, WORK), user=NOBODY,
+             group=NOBODY, extra_groups=[], check=True)
+        self.assertEqual({mode for _, group, mode in self.accesses() if group == NOBODY},
+                         {"-rw-------", "drwx------"})
 
     def start_endless_batch(self) -> "subprocess.Popen[str]":
         """Its output is far more than a pipe holds, and one answer has been read."""

@@ -110,7 +110,7 @@ inline Holds what_it_holds(storage::FileSystem& files,
   }
 }
 
-/// The directory, CURRENT, a generation and its two stores.
-inline constexpr size_t kPathsOfADatabase = 5;
+/// The directory, CURRENT, LOCK, a generation and its two stores.
+inline constexpr size_t kPathsOfADatabase = 6;
 
 }  // namespace kith::testing

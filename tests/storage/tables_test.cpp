@@ -258,7 +258,7 @@ TEST_F(Generations, ReplaceOneAnotherWhileAReaderKeepsItsOwn) {
   const Generation old = open();
   EXPECT_TRUE(old.is_current());
   const auto folder = publish("new");
-  EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", folder.filename()));
+  EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", "LOCK", folder.filename()));
   EXPECT_EQ(text_of(open().pages().metadata()), "new");
   EXPECT_FALSE(old.is_current());
   old.pages().verify();
@@ -270,7 +270,7 @@ TEST_F(Generations, LeaveNothingUnlessPublished) {
   EXPECT_THAT(files_.list(scratch_.path()), IsEmpty());
   const auto folder = publish("kept");
   fill(Staging(directory_, true, files_), "dropped");
-  EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", folder.filename()));
+  EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", "LOCK", folder.filename()));
 }
 
 TEST_F(Generations, OutliveAFailedLoadWhenCurrentIsLostOrWrong) {
@@ -278,11 +278,11 @@ TEST_F(Generations, OutliveAFailedLoadWhenCurrentIsLostOrWrong) {
   for (const char* current : {"gen-0000000000000001\n", "noise"}) {
     scratch_.write("nested/db/CURRENT", current);
     fill(Staging(directory_, true, files_), "dropped");
-    EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", folder.filename()));
+    EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", "LOCK", folder.filename()));
   }
   files_.remove(directory_ / "CURRENT");
   fill(Staging(directory_, true, files_), "dropped");
-  EXPECT_THAT(files_.list(directory_), ElementsAre(folder.filename()));
+  EXPECT_THAT(files_.list(directory_), ElementsAre("LOCK", folder.filename()));
 }
 
 TEST_F(Generations, ThatLostCurrentAreKeptFromALoadAndComeBackAsAdvised) {
@@ -317,6 +317,11 @@ TEST_F(Generations, RefuseASecondLoadAndWhatIsNotTheirs) {
     EXPECT_THAT([&] { Staging(path, true, files_); }, Fails(ErrorKind::AlreadyExists, "choose"));
   }
   EXPECT_EQ(read_file(notes), "mine");
+  EXPECT_THAT(files_.list(scratch_.path()), ElementsAre("CURRENT", "nested"));
+  const auto lock = scratch_.write("LOCK", "another program's");
+  scratch_.write("data", "");
+  EXPECT_THAT([&] { Staging(scratch_.path(), true, files_); }, Fails(ErrorKind::AlreadyExists));
+  EXPECT_EQ(read_file(lock), "another program's");
 }
 
 TEST_F(Generations, ClearRemainsButFollowNoLinkAndKeepOtherFiles) {
@@ -327,7 +332,8 @@ TEST_F(Generations, ClearRemainsButFollowNoLinkAndKeepOtherFiles) {
   const auto outside = scratch_.write("outside", "");
   create_directory_symlink(scratch_.path(), directory_ / "gen-00000000000000cd");
   const auto folder = publish("");
-  EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", folder.filename(), "notes.txt"));
+  EXPECT_THAT(files_.list(directory_),
+              ElementsAre("CURRENT", "LOCK", folder.filename(), "notes.txt"));
   EXPECT_TRUE(exists(outside));
 }
 

@@ -14,13 +14,19 @@ struct MemoryFileSystem::Node {
   std::string synced_bytes;
   Entries entries;
   Entries synced_entries;
+  bool is_directory = false;
   bool locked = false;
+  size_t handles = 0;
+  /// The directory that has it under a hidden name.
+  std::weak_ptr<Node> hidden_in;
 
   static NodePointer copy(const NodePointer& node, std::map<NodePointer, NodePointer>& copies) {
     NodePointer& twin = copies[node];
     if (twin) return twin;
     twin = std::make_shared<Node>(*node);
     twin->locked = false;
+    twin->handles = 0;
+    twin->hidden_in.reset();
     for (auto& [name, child] : twin->entries) child = copy(child, copies);
     for (auto& [name, child] : twin->synced_entries) child = copy(child, copies);
     return twin;
@@ -30,6 +36,7 @@ struct MemoryFileSystem::Node {
   NodePointer after_power_cut(const std::function<bool()>& survives) const {
     constexpr size_t kSector = 512;
     auto left = std::make_shared<Node>();
+    left->is_directory = is_directory;
     left->bytes = synced_bytes;
     for (size_t at = 0; bytes != synced_bytes && at < bytes.size(); at += kSector) {
       if (!survives()) continue;
@@ -61,13 +68,19 @@ struct MemoryFileSystem::Node {
 
 class MemoryFileSystem::Handle final : public storage::File {
  public:
-  Handle(MemoryFileSystem& disk, NodePointer node) : disk_(disk), node_(std::move(node)) {
+  Handle(MemoryFileSystem& disk, NodePointer node, bool is_lock = false)
+      : disk_(disk), node_(std::move(node)), is_lock_(is_lock) {
     ++disk_.open_files_;
+    ++node_->handles;
   }
   ~Handle() override {
     const std::scoped_lock held(disk_.mutex_);
     --disk_.open_files_;
-    node_->locked = false;  // only a lock opens a directory
+    if (is_lock_) node_->locked = false;
+    const NodePointer directory = node_->hidden_in.lock();
+    if (--node_->handles == 0 && directory) {
+      std::erase_if(directory->entries, [&](const auto& entry) { return entry.second == node_; });
+    }
   }
   Handle(const Handle&) = delete;
   Handle& operator=(const Handle&) = delete;
@@ -103,6 +116,7 @@ class MemoryFileSystem::Handle final : public storage::File {
  private:
   MemoryFileSystem& disk_;
   NodePointer node_;
+  bool is_lock_;
 };
 
 MemoryFileSystem::MemoryFileSystem() : root_(std::make_shared<Node>()) {}
@@ -150,18 +164,19 @@ std::unique_ptr<storage::File> MemoryFileSystem::create(const Path& file) {
   return std::make_unique<Handle>(*this, node);
 }
 
-std::unique_ptr<storage::File> MemoryFileSystem::lock(const Path& directory) {
+std::unique_ptr<storage::File> MemoryFileSystem::lock(const Path& path) {
   const auto held = begin(Operation::Lock);
-  const NodePointer node = find(directory);
-  if (std::exchange(node->locked, true)) return nullptr;
-  return std::make_unique<Handle>(*this, node);
+  const NodePointer node = find(path);
+  const bool is_seen = kind != Kind::Nfs || !node->is_directory;
+  if (is_seen && std::exchange(node->locked, true)) return nullptr;
+  return std::make_unique<Handle>(*this, node, is_seen);
 }
 
 bool MemoryFileSystem::create_directory(const Path& directory) {
   const auto held = begin(Operation::Create);
-  return find(directory.parent_path())
-      ->entries.emplace(directory.filename(), std::make_shared<Node>())
-      .second;
+  const auto node = std::make_shared<Node>();
+  node->is_directory = true;
+  return find(directory.parent_path())->entries.emplace(directory.filename(), node).second;
 }
 
 std::vector<std::string> MemoryFileSystem::list(const Path& directory) {
@@ -179,14 +194,30 @@ void MemoryFileSystem::sync_directory(const Path& directory) {
 
 void MemoryFileSystem::rename(const Path& from, const Path& to) {
   const auto held = begin(Operation::Rename);
-  find(to.parent_path())->entries[to.filename()] = find(from);
+  const NodePointer node = find(from);
+  const NodePointer directory = find(to.parent_path());
+  if (directory->entries.contains(to.filename())) drop_name(to);
+  directory->entries[to.filename()] = node;
   find(from.parent_path())->entries.erase(from.filename());
 }
 
 void MemoryFileSystem::remove(const Path& path) {
   const auto held = begin(Operation::Remove);
   if (!find(path)->entries.empty()) throw Error(ErrorKind::Io, path.string() + " is not empty");
-  find(path.parent_path())->entries.erase(path.filename());
+  drop_name(path);
+}
+
+void MemoryFileSystem::drop_name(const Path& path) {
+  const NodePointer node = find(path);
+  const NodePointer directory = find(path.parent_path());
+  if (kind == Kind::Nfs && !node->hidden_in.expired()) {
+    throw Error(ErrorKind::Busy, path.string() + " is in use");
+  }
+  directory->entries.erase(path.filename());
+  if (kind == Kind::Local || node->is_directory || node->handles == 0) return;
+  const std::string prefix = kind == Kind::Nfs ? ".nfs" : ".fuse_hidden";
+  directory->entries[prefix + std::to_string(hidden_files_++)] = node;
+  node->hidden_in = directory;
 }
 
 std::unique_lock<std::recursive_mutex> MemoryFileSystem::begin(Operation operation) {
@@ -199,7 +230,7 @@ MemoryFileSystem::NodePointer MemoryFileSystem::find(const Path& path) const {
   NodePointer node = root_;
   // The root stands for the working directory.
   for (const Path& name : path.lexically_proximate(std::filesystem::current_path())) {
-    if (name == ".") continue;
+    if (name == "." || name.empty()) continue;
     const auto child = node->entries.find(name);
     if (child == node->entries.end())
       throw Error(ErrorKind::NotFound, path.string() + " is missing");

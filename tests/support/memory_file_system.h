@@ -16,6 +16,9 @@ namespace kith::testing {
 class MemoryFileSystem final : public storage::FileSystem {
  public:
   enum class Operation { Open, Create, Lock, List, Rename, Remove, Measure, Read, Write, Sync };
+  /// NFS and FUSE keep a file that is removed while it is open under a hidden name, until it is
+  /// closed. On NFS each lock comes from another machine, which sees no lock on a directory.
+  enum class Kind { Local, Nfs, Fuse };
 
   MemoryFileSystem();
 
@@ -25,6 +28,7 @@ class MemoryFileSystem final : public storage::FileSystem {
   size_t most_bytes_at_once = SIZE_MAX;
   /// Writes use it up, and then fail.
   uint64_t free_bytes = UINT64_MAX;
+  Kind kind = Kind::Local;
 
   /// The disk as a killed process leaves it: all is there, but no more durable than it was.
   std::unique_ptr<MemoryFileSystem> copy() const;
@@ -38,7 +42,7 @@ class MemoryFileSystem final : public storage::FileSystem {
 
   std::unique_ptr<storage::File> open(const Path& file, bool direct) override;
   std::unique_ptr<storage::File> create(const Path& file) override;
-  std::unique_ptr<storage::File> lock(const Path& directory) override;
+  std::unique_ptr<storage::File> lock(const Path& path) override;
   bool create_directory(const Path& directory) override;
   std::vector<std::string> list(const Path& directory) override;
   void sync_directory(const Path& directory) override;
@@ -52,10 +56,12 @@ class MemoryFileSystem final : public storage::FileSystem {
 
   [[nodiscard]] std::unique_lock<std::recursive_mutex> begin(Operation operation);
   NodePointer find(const Path& path) const;
+  void drop_name(const Path& path);
 
   mutable std::recursive_mutex mutex_;
   NodePointer root_;
   size_t open_files_ = 0;
+  size_t hidden_files_ = 0;
 };
 
 }  // namespace kith::testing

@@ -8,6 +8,7 @@
 #include "engine/src/write/policy.h"
 #include "engine/src/write/rebuild.h"
 #include "engine/src/write/writer_state.h"
+#include "storage/src/base/cores.h"
 #include "storage/src/base/failures.h"
 
 namespace kith {
@@ -63,7 +64,7 @@ std::vector<std::string> Writer::State::finish_compaction(Snapshot snapshot,
     backlog_bytes_ = 0;
     compaction_moved_.notify_all();
   };
-  storage::FileSystem& files = *options_.file_system;
+  storage::FileSystem& files = lock_->files();
   try {
     storage::Staging staging(
         directory_, {.overwrite = true, .discard_changes = true, .is_locked = true}, files);
@@ -137,7 +138,7 @@ void Writer::State::compact_in_background() {
   const auto work = [this](const std::stop_token& stop, Snapshot snapshot) {
     try {
       // Half of the cores, so that queries keep the rest.
-      const unsigned threads = std::max(std::thread::hardware_concurrency() / 2, 1U);
+      const unsigned threads = std::max(usable_cores() / 2, 1U);
       finish_compaction(std::move(snapshot), {.threads = threads, .stop = stop});
     } catch (const std::exception& error) {
       if (stop.stop_requested()) return;

@@ -51,14 +51,15 @@ bool has_change(const Transaction& transaction) {
 
 Writer::State::State(const std::filesystem::path& directory, const WriterOptions& options)
     : options_(checked_options(options)),
-      lock_(storage::lock_database(directory, *options_.file_system)),
+      lock_(std::make_unique<storage::DatabaseLock>(directory, *options_.file_system)),
       editor_(std::make_unique<Editor>(
           DatabaseAccess::State::open(directory,
-                                      {.pool = options_.pool, .file_system = options_.file_system}),
+                                      {.pool = options_.pool, .file_system = &lock_->files()}),
           options_.log_bytes)) {
   directory_ = editor_->state().generation.directory();
   sequence_ = editor_->totals().sequence;
-  storage::remove_old_generations(directory_, *options_.file_system);
+  lock_->keep_file();
+  storage::remove_old_generations(directory_, lock_->files());
   editor_->take_over_log();
 }
 
@@ -72,8 +73,9 @@ Writer::State::~State() {
 }
 
 Writer::State& Writer::State::of(const Writer& writer) {
-  if (writer.state_) return *writer.state_;
-  throw Error(ErrorKind::InvalidArgument, "this writer has been moved from");
+  if (!writer.state_) throw Error(ErrorKind::InvalidArgument, "this writer has been moved from");
+  writer.state_->home.require("writer");
+  return *writer.state_;
 }
 
 void Writer::State::close() {
@@ -81,7 +83,7 @@ void Writer::State::close() {
   compaction_moved_.wait(lock, [&] { return !is_compacting_; });
   const bool was_running = !stopped_;
   stopped_.emplace(ErrorKind::InvalidArgument, "this writer is closed: open another");
-  const std::unique_ptr<storage::File> held = std::move(lock_);
+  const std::unique_ptr<storage::DatabaseLock> held = std::move(lock_);
   const std::unique_ptr<Editor> editor = std::move(editor_);
   if (was_running) editor->flush_if_long();
 }
@@ -214,8 +216,13 @@ void Writer::State::warn_once(const Transaction& transaction, std::vector<std::s
 Writer::Writer(const std::filesystem::path& directory, const WriterOptions& options)
     : state_(std::make_unique<State>(directory, options)) {}
 Writer::Writer(Writer&&) noexcept = default;
-Writer& Writer::operator=(Writer&&) noexcept = default;
-Writer::~Writer() = default;
+Writer::~Writer() { abandon_if_inherited(state_); }
+
+Writer& Writer::operator=(Writer&& other) noexcept {
+  abandon_if_inherited(state_);
+  state_ = std::move(other.state_);
+  return *this;
+}
 
 Commit Writer::commit(const Transaction& transaction) {
   CommitOutcome outcome = std::move(commit_each({&transaction, 1}).front());
@@ -252,6 +259,9 @@ std::vector<std::string> Writer::compact(const CompactOptions& options) {
 
 uint64_t Writer::sequence() const { return State::of(*this).sequence(); }
 
-void Writer::close() { State::of(*this).close(); }
+void Writer::close() {
+  if (state_ && state_->home.is_inherited()) return;
+  State::of(*this).close();
+}
 
 }  // namespace kith

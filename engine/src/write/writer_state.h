@@ -19,6 +19,8 @@
 
 #include "engine/src/write/editor.h"
 #include "kith/writer.h"
+#include "storage/src/base/home_process.h"
+#include "storage/src/generations/database_lock.h"
 
 namespace kith {
 
@@ -35,6 +37,8 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   /// The newest commit, as any reader would open it.
   Database open_database() const;
   void close();
+
+  const HomeProcess home;
 
  private:
   using Lock = std::unique_lock<std::mutex>;
@@ -67,7 +71,7 @@ struct [[gnu::visibility("hidden")]] Writer::State {
 
   const WriterOptions options_;
   std::filesystem::path directory_;
-  std::unique_ptr<storage::File> lock_;
+  std::unique_ptr<storage::DatabaseLock> lock_;
   std::atomic<uint64_t> sequence_ = 0;
 
   /// Those who wait for `mutex_`. Whoever gets it first commits for all of them.

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -15,33 +14,26 @@
 #include <system_error>
 
 #include "storage/src/base/read_timer.h"
+#include "storage/src/files/file_lock.h"
 #include "storage/src/files/read_ring.h"
+#include "storage/src/files/system_calls.h"
 
 namespace kith::storage {
 namespace {
 
 using Path = FileSystem::Path;
 
-[[noreturn]] void throw_system_error(std::string_view action, const Path& path, int code = errno) {
-  throw Error(code == ENOENT || code == ENOTDIR ? ErrorKind::NotFound : ErrorKind::Io,
-              fmt::format("cannot {} {}: {}", action, path.string(),
-                          std::generic_category().message(code)));
-}
-
-template <class Call>
-auto uninterrupted(Call call) {
-  auto result = call();
-  while (result < 0 && errno == EINTR) result = call();
-  return result;
-}
+constexpr mode_t kPermissionBits = S_ISGID | S_ISVTX | S_IRWXU | S_IRWXG | S_IRWXO;
+constexpr auto kSameOwner = static_cast<uid_t>(-1);
+constexpr auto kSameGroup = static_cast<gid_t>(-1);
 
 class PosixFile final : public File {
  public:
-  PosixFile(const Path& path, int flags, std::string_view action)
+  PosixFile(const Path& path, int flags, std::string_view action, mode_t mode = 0666)
       : path_(path),
         direct_((flags & O_DIRECT) != 0),
         is_directory_((flags & O_DIRECTORY) != 0),
-        fd_(uninterrupted([&] { return ::open(path.c_str(), flags | O_CLOEXEC, 0666); })) {
+        fd_(uninterrupted([&] { return ::open(path.c_str(), flags | O_CLOEXEC, mode); })) {
     if (fd_ < 0) throw_system_error(action, path);
   }
   ~PosixFile() override { ::close(fd_); }
@@ -86,10 +78,28 @@ class PosixFile final : public File {
     }
   }
 
-  bool try_lock() {
-    if (uninterrupted([&] { return ::flock(fd_, LOCK_EX | LOCK_NB); }) == 0) return true;
-    if (errno != EWOULDBLOCK) throw_system_error("lock", path_);
-    return false;
+  /// A refusal is no error, since only root may give a file away, and some file systems have no
+  /// owners.
+  void take_access_of(const Path& model) {
+    const auto is_granted = [&](int result) {
+      if (result < 0 && errno != EPERM && errno != EACCES && errno != EINVAL && errno != ENOTSUP &&
+          errno != ENOSYS) {
+        throw_system_error("set the owner and mode of", path_);
+      }
+      return result == 0;
+    };
+    struct stat wanted{};
+    struct stat own{};
+    if (::stat(model.c_str(), &wanted) < 0) throw_system_error("examine", model);
+    if (::fstat(fd_, &own) < 0) throw_system_error("examine", path_);
+    // The owner's next writer must be able to write it again.
+    mode_t mode =
+        (wanted.st_mode & kPermissionBits) | (is_directory_ ? S_IRWXU : S_IRUSR | S_IWUSR);
+    if (own.st_gid != wanted.st_gid && !is_granted(::fchown(fd_, kSameOwner, wanted.st_gid))) {
+      mode = (mode & ~S_IRWXG) | (mode & S_IRWXO) << 3;  // another group gets what anyone does
+    }
+    is_granted(::fchmod(fd_, mode));
+    if (own.st_uid != wanted.st_uid) is_granted(::fchown(fd_, wanted.st_uid, kSameGroup));
   }
 
  private:
@@ -119,6 +129,22 @@ class PosixFile final : public File {
   int fd_;
 };
 
+bool make_directory(const Path& directory, mode_t mode) {
+  if (::mkdir(directory.c_str(), mode) == 0) return true;
+  if (errno != EEXIST) throw_system_error("create", directory);
+  return false;
+}
+
+template <class Work>
+void removing_on_failure(const Path& path, Work work) {
+  try {
+    work();
+  } catch (...) {
+    std::remove(path.c_str());
+    throw;
+  }
+}
+
 class PosixFileSystem final : public FileSystem {
  public:
   std::unique_ptr<File> open(const Path& file, bool direct) override {
@@ -131,16 +157,27 @@ class PosixFileSystem final : public FileSystem {
     return std::make_unique<PosixFile>(file, O_RDWR | O_CREAT | O_TRUNC, "create");
   }
 
-  std::unique_ptr<File> lock(const Path& directory) override {
-    auto held = std::make_unique<PosixFile>(directory, O_RDONLY | O_DIRECTORY, "lock");
-    return held->try_lock() ? std::move(held) : nullptr;
+  // These two make it private at first, so that no one opens it whom the model would keep out. They
+  // refuse a link in its place, since root would give away whatever that names.
+
+  std::unique_ptr<File> create_like(const Path& file, const Path& model) override {
+    auto made = std::make_unique<PosixFile>(file, O_RDWR | O_CREAT | O_TRUNC | O_NOFOLLOW, "create",
+                                            S_IRUSR | S_IWUSR);
+    removing_on_failure(file, [&] { made->take_access_of(model); });
+    return made;
   }
 
-  bool create_directory(const Path& directory) override {
-    if (::mkdir(directory.c_str(), 0777) == 0) return true;
-    if (errno != EEXIST) throw_system_error("create", directory);
-    return false;
+  bool create_directory_like(const Path& directory, const Path& model) override {
+    if (!make_directory(directory, S_IRWXU)) return false;
+    removing_on_failure(directory, [&] {
+      PosixFile(directory, O_RDONLY | O_DIRECTORY | O_NOFOLLOW, "open").take_access_of(model);
+    });
+    return true;
   }
+
+  std::unique_ptr<File> lock(const Path& path) override { return lock_in_this_process(path); }
+
+  bool create_directory(const Path& directory) override { return make_directory(directory, 0777); }
 
   std::vector<std::string> list(const Path& directory) override {
     std::vector<std::string> names;
@@ -163,7 +200,9 @@ class PosixFileSystem final : public FileSystem {
   }
 
   void remove(const Path& path) override {
-    if (std::remove(path.c_str()) < 0) throw_system_error("remove", path);
+    if (std::remove(path.c_str()) == 0) return;
+    if (errno != EBUSY) throw_system_error("remove", path);
+    throw Error(ErrorKind::Busy, fmt::format("cannot remove {}: it is in use", path.string()));
   }
 };
 
@@ -192,6 +231,14 @@ void File::write(uint64_t offset, std::span<const std::byte> bytes) {
 }
 
 FileSystem::~FileSystem() = default;
+
+std::unique_ptr<File> FileSystem::create_like(const Path& file, const Path&) {
+  return create(file);
+}
+
+bool FileSystem::create_directory_like(const Path& directory, const Path&) {
+  return create_directory(directory);
+}
 
 FileSystem& FileSystem::real() {
   static auto* const files = new PosixFileSystem;  // never destroyed: static objects may use it

@@ -2,13 +2,13 @@
 
 #include <liburing.h>
 #include <sys/uio.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <optional>
 #include <thread>
 
+#include "storage/src/base/home_process.h"
 #include "storage/src/base/read_timer.h"
 
 namespace kith::storage {
@@ -37,7 +37,7 @@ class ReadRing {
   ReadRing& operator=(const ReadRing&) = delete;
 
   /// After a fork, the queues are still the parent's.
-  bool is_inherited() const { return process_ != ::getpid(); }
+  bool is_inherited() const { return home_.is_inherited(); }
 
   /// Takes up to kEntries.
   void read(int descriptor, std::span<ReadRequest> requests) {
@@ -83,7 +83,7 @@ class ReadRing {
 
   io_uring ring_{};
   bool is_open_;
-  pid_t process_ = ::getpid();
+  HomeProcess home_;
 };
 
 }  // namespace

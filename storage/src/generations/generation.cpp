@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <optional>
 #include <random>
 
 #include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
+#include "storage/src/generations/database_lock.h"
+#include "storage/src/generations/directory.h"
 #include "storage/src/log/log_names.h"
 
 namespace kith::storage {
@@ -17,56 +17,29 @@ namespace {
 
 using Path = FileSystem::Path;
 
-constexpr std::string_view kCurrentName = "CURRENT";
-constexpr std::string_view kNextCurrentName = "CURRENT.new";
-constexpr std::string_view kPagesName = "pages";
-constexpr std::string_view kCatalogName = "catalog.sst";
-
-std::string generation_name(uint64_t load_id) { return fmt::format("gen-{:016x}", load_id); }
-
-std::optional<uint64_t> parse_generation_name(std::string_view name) {
-  uint64_t load_id = 0;
-  if (name.size() > 4) std::from_chars(name.data() + 4, name.data() + name.size(), load_id, 16);
-  return name == generation_name(load_id) ? std::optional(load_id) : std::nullopt;
-}
-
-/// The load id that CURRENT or its successor gives, or none if it holds something else.
-std::optional<uint64_t> read_current(const Path& directory, FileSystem& files,
-                                     std::string_view name = kCurrentName) {
-  std::array<std::byte, 32> buffer{};
-  const size_t size = files.open(directory / name, false)->read(0, buffer);
-  const std::string_view line = text_of(std::span(buffer).first(size));
-  return line.ends_with('\n') ? parse_generation_name(line.substr(0, size - 1)) : std::nullopt;
-}
-
-/// Whether `work` met a missing path. Other failures pass through.
-template <class Work>
-bool finds_nothing(Work work) {
+/// What is kept for a reader goes when the reader closes it, or else with a later try.
+void remove_unless_open(const Path& file, FileSystem& files) {
   try {
-    work();
-    return false;
+    files.remove(file);
   } catch (const Error& error) {
-    if (error.kind() != ErrorKind::NotFound) throw;
-    return true;
-  }
-}
-
-/// For tidying up, which the next load does again if it fails.
-template <class Work>
-bool try_to(Work work) noexcept {
-  try {
-    work();
-    return true;
-  } catch (const std::exception&) {
-    return false;
+    const bool is_excused = error.kind() == ErrorKind::Busy || error.kind() == ErrorKind::NotFound;
+    if (!is_excused || !is_removed_but_open(file.filename().native())) throw;
   }
 }
 
 void remove_generation(const Path& folder, FileSystem& files) {
   // A folder is emptied only if it has to be, so a link to one is removed and not followed.
   if (try_to([&] { files.remove(folder); })) return;
-  for (const std::string& name : files.list(folder)) files.remove(folder / name);
-  files.remove(folder);
+  try {
+    for (const std::string& name : files.list(folder)) remove_unless_open(folder / name, files);
+    const std::vector<std::string> left = files.list(folder);
+    if (left.empty() || !std::ranges::all_of(left, is_removed_but_open)) files.remove(folder);
+  } catch (const Error& error) {
+    throw Error(ErrorKind::Io,
+                fmt::format("{}. The database no longer uses {}, which may hold what has been "
+                            "removed from it: delete that folder",
+                            error.what(), folder.string()));
+  }
 }
 
 void remove_generations_but(std::optional<uint64_t> kept, const Path& directory,
@@ -142,12 +115,6 @@ void create_directories(const Path& directory, FileSystem& files, std::vector<Pa
   throw Error(ErrorKind::AlreadyExists, fmt::format("{} {}", path.string(), why));
 }
 
-[[noreturn]] void throw_busy(const Path& directory) {
-  throw Error(ErrorKind::Busy,
-              fmt::format("another load or writer is writing to {}: wait for it to end",
-                          directory.string()));
-}
-
 void refuse_to_lose_changes(const std::vector<std::string>& names, const Path& directory,
                             FileSystem& files) {
   for (const std::string& name : names) {
@@ -163,17 +130,6 @@ void refuse_to_lose_changes(const std::vector<std::string>& names, const Path& d
 }
 
 }  // namespace
-
-std::unique_ptr<File> lock_database(const Path& directory, FileSystem& files) {
-  std::unique_ptr<File> lock;
-  if (finds_nothing([&] { lock = files.lock(directory); })) {
-    throw Error(
-        ErrorKind::NotFound,
-        fmt::format("there is no database at {}: `kith load` makes one", directory.string()));
-  }
-  if (!lock) throw_busy(directory);
-  return lock;
-}
 
 void remove_old_generations(const Path& directory, FileSystem& files) {
   const std::optional<uint64_t> current = read_current(directory, files);
@@ -200,18 +156,23 @@ Staging::~Staging() {
   if (!published_) discard();
 }
 
+void Staging::take_lock() {
+  try {
+    lock_ = std::make_unique<DatabaseLock>(directory_, files_);
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::Busy) created_.clear();  // they are the other load's now
+    if (error.kind() != ErrorKind::NotFound) throw;
+    refuse_to_replace(directory_, "is not a directory: choose another path for the database");
+  }
+}
+
 void Staging::prepare(const StagingOptions& options) {
   if (directory_.empty()) throw Error(ErrorKind::InvalidArgument, "the database's path is empty");
   create_directories(directory_, files_, created_);
-  if (!options.is_locked && finds_nothing([&] { lock_ = files_.lock(directory_); })) {
-    refuse_to_replace(directory_, "is not a directory: choose another path for the database");
-  }
-  if (!options.is_locked && !lock_) {
-    created_.clear();  // they are the other load's now
-    throw_busy(directory_);
-  }
+  if (!options.is_locked) take_lock();
 
-  const std::vector<std::string> names = files_.list(directory_);
+  std::vector<std::string> names = files_.list(directory_);
+  std::erase_if(names, [](auto& name) { return name == kLockName || is_removed_but_open(name); });
   const bool has_current = std::ranges::count(names, kCurrentName) > 0;
   const auto current = has_current ? read_current(directory_, files_) : std::nullopt;
   const bool all_ours = std::ranges::all_of(names, [&](const std::string& name) {
@@ -237,17 +198,18 @@ void Staging::prepare(const StagingOptions& options) {
 
   std::random_device entropy;
   load_id_ = options.load_id.value_or(uint64_t{entropy()} << 32 | entropy());
-  if (!files_.create_directory(directory_ / generation_name(load_id_))) {
+  if (!files().create_directory(directory_ / generation_name(load_id_))) {
     refuse_to_replace(directory_ / generation_name(load_id_), "is there already");
   }
   folder_ = directory_ / generation_name(load_id_);
 
-  const auto next = files_.create(directory_ / kNextCurrentName);
+  const auto next = files().create(directory_ / kNextCurrentName);
   next->write(0, bytes_of(generation_name(load_id_) + '\n'));
   next->sync();
   files_.sync_directory(directory_);
 }
 
+FileSystem& Staging::files() const { return lock_ ? lock_->files() : files_; }
 Path Staging::pages_path() const { return folder_ / kPagesName; }
 Path Staging::catalog_path() const { return folder_ / kCatalogName; }
 
@@ -257,8 +219,9 @@ void Staging::publish() {
   // A killed load may have made the directory. If not, its parent may well be closed to us.
   if (created_.empty()) try_to([&] { files_.sync_directory(parent_of(directory_)); });
 
-  files_.rename(directory_ / kNextCurrentName, directory_ / kCurrentName);
+  files().rename(directory_ / kNextCurrentName, directory_ / kCurrentName);
   published_ = true;
+  if (lock_) lock_->keep_file();
   // Until this succeeds, a power cut could bring back the old CURRENT, so its generation must stay.
   files_.sync_directory(directory_);
   try_to([&] { remove_generations_but(load_id_, directory_, files_); });
@@ -267,11 +230,12 @@ void Staging::publish() {
 void Staging::discard() noexcept {
   if (!folder_.empty()) {
     try_to([&] {
-      remove_generation(folder_, files_);
+      remove_generation(folder_, files());
       files_.sync_directory(directory_);
-      files_.remove(directory_ / kNextCurrentName);
+      files().remove(directory_ / kNextCurrentName);
     });
   }
+  lock_.reset();
   for (; !created_.empty(); created_.pop_back()) try_to([&] { files_.remove(created_.back()); });
 }
 
@@ -301,8 +265,7 @@ Generation::Generation(const Path& directory, const Options& options, FileSystem
       missing = current;
     }
   }
-  std::error_code failure;  // so that is_current() outlasts a change of working directory
-  if (Path whole = std::filesystem::absolute(directory, failure); !failure) directory_ = whole;
+  directory_ = lasting_path(directory);
 }
 
 Generation::Generation(const Staging& staging, const Options& options)

@@ -1,13 +1,5 @@
-// A database directory holds
-//
-//   CURRENT                the name of the published generation
-//   CURRENT.new            the name of one that is being built, if any
-//   gen-<load id>/pages
-//   gen-<load id>/catalog.sst
-//   gen-<load id>/...      the log and the layers of its changes, if any
-//
 // A load or a compaction builds a new generation beside the old one, and publishes it by renaming
-// CURRENT.new.
+// CURRENT.new. directory.h shows the files.
 #pragma once
 
 #include <cstdint>
@@ -21,16 +13,17 @@
 
 namespace kith::storage {
 
-/// Holds the lock of a database's one writer. Throws Busy if another has it.
-std::unique_ptr<File> lock_database(const std::filesystem::path& directory, FileSystem& files);
-/// Durably removes every generation but the current one. The caller holds the lock.
+/// Durably removes every generation but the current one, apart from what NFS or FUSE keeps for a
+/// reader. The caller holds the lock.
 void remove_old_generations(const std::filesystem::path& directory, FileSystem& files);
+
+class DatabaseLock;
 
 struct StagingOptions {
   bool overwrite = false;
   /// Without this, a database that has commits is not overwritten.
   bool discard_changes = false;
-  /// The caller holds the lock.
+  /// The caller holds the lock, and passes its files.
   bool is_locked = false;
   /// For a copy of another generation.
   std::optional<uint64_t> load_id;
@@ -49,7 +42,8 @@ class Staging {
   Staging& operator=(const Staging&) = delete;
 
   uint64_t load_id() const { return load_id_; }
-  FileSystem& files() const { return files_; }
+  /// What is to be published is created through these.
+  FileSystem& files() const;
   const std::filesystem::path& directory() const { return directory_; }
   std::filesystem::path pages_path() const;
   std::filesystem::path catalog_path() const;
@@ -62,6 +56,7 @@ class Staging {
   void publish();
 
  private:
+  void take_lock();
   void prepare(const StagingOptions& options);
   void discard() noexcept;
 
@@ -70,7 +65,7 @@ class Staging {
   std::filesystem::path folder_;
   uint64_t load_id_ = 0;
   std::vector<std::filesystem::path> created_;  // directories, the outermost first
-  std::unique_ptr<File> lock_;
+  std::unique_ptr<DatabaseLock> lock_;
   bool published_ = false;
 };
 

@@ -56,7 +56,8 @@ bool kith_compact(kith_writer* writer, const char* const* options, const kith_st
 }
 
 uint64_t kith_writer_sequence(const kith_writer* writer) {
-  return writer == nullptr ? 0 : writer->open.writer.sequence();
+  return bindings::guarded(
+      nullptr, [&] { return bindings::not_null(writer, "writer")->open.writer.sequence(); });
 }
 
 bool kith_writer_close(kith_writer* writer, kith_error** error) {

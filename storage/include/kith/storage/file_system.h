@@ -55,8 +55,9 @@ class KITH_API FileSystem {
   virtual std::unique_ptr<File> open(const Path& file, bool direct) = 0;
   /// Opens an empty file for writing and reading, in place of any that had this name.
   virtual std::unique_ptr<File> create(const Path& file) = 0;
-  /// Holds a lock on a directory while the result lives. Null if someone else holds it.
-  virtual std::unique_ptr<File> lock(const Path& directory) = 0;
+  /// Holds a lock on a file or a directory while the result lives. Null if someone else holds it.
+  /// The child of a fork has no share in it.
+  virtual std::unique_ptr<File> lock(const Path& path) = 0;
 
   /// False if the name is taken.
   virtual bool create_directory(const Path& directory) = 0;
@@ -66,8 +67,14 @@ class KITH_API FileSystem {
   virtual void sync_directory(const Path& directory) = 0;
   /// Atomic, and replaces `to`.
   virtual void rename(const Path& from, const Path& to) = 0;
-  /// Removes a file or an empty directory. Those who have the file open can still use it.
+  /// Removes a file or an empty directory. Those who have the file open can still use it. NFS
+  /// and FUSE keep it for them under a hidden name, and removing that may throw Busy.
   virtual void remove(const Path& path) = 0;
+
+  /// As create() and create_directory(), but what is new gets the owner, group and mode of `model`,
+  /// as far as this process may give them. By default the model is ignored.
+  virtual std::unique_ptr<File> create_like(const Path& file, const Path& model);
+  virtual bool create_directory_like(const Path& directory, const Path& model);
 };
 
 }  // namespace kith::storage

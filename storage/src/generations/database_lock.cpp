@@ -1,0 +1,48 @@
+#include "storage/src/generations/database_lock.h"
+
+#include <fmt/format.h>
+
+#include "storage/src/generations/directory.h"
+
+namespace kith::storage {
+namespace {
+
+[[noreturn]] void throw_busy(const std::filesystem::path& directory) {
+  throw Error(ErrorKind::Busy,
+              fmt::format("another load or writer is writing to {}: wait for it to end",
+                          directory.string()));
+}
+
+}  // namespace
+
+DatabaseLock::DatabaseLock(const std::filesystem::path& directory, FileSystem& files)
+    : files_(directory, files) {
+  // With the slash, a file in the directory's place is not found.
+  if (finds_nothing([&] { directory_lock_ = files_.lock(directory / ""); })) {
+    throw Error(
+        ErrorKind::NotFound,
+        fmt::format("there is no database at {}: `kith load` makes one", directory.string()));
+  }
+  if (!directory_lock_) throw_busy(directory);
+
+  const std::filesystem::path file = directory / kLockName;
+  if (finds_nothing([&] { file_lock_ = files_.lock(file); })) {
+    files_.create(file);
+    made_ = lasting_path(file);
+    try {
+      file_lock_ = files_.lock(file);
+    } catch (...) {
+      remove_what_was_made();
+      throw;
+    }
+  }
+  if (!file_lock_) throw_busy(directory);
+}
+
+DatabaseLock::~DatabaseLock() { remove_what_was_made(); }
+
+void DatabaseLock::remove_what_was_made() noexcept {
+  if (!made_.empty()) try_to([&] { files_.remove(made_); });
+}
+
+}  // namespace kith::storage
