@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(kith VERSION 0.1.0 LANGUAGES CXX C
+project(kith VERSION 0.3.0 LANGUAGES CXX C
         DESCRIPTION "Exact community search over spatial-social networks")
 
 option(KITH_BUILD_TOOLS "Build the kith command" ${PROJECT_IS_TOP_LEVEL})

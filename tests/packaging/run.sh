@@ -72,6 +72,7 @@ check_service() {
 }
 
 step_find_package() {
+  cmake -S "$root/tests/packaging/versions" -B versions -DCMAKE_PREFIX_PATH="$work/prefix"
   cmake -S examples -B found -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_CXX_FLAGS_RELEASE=
   cmake --build found
   # Our dependencies stay ours: a user needs none of their headers or development files.
