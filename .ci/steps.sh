@@ -20,6 +20,6 @@ accept() {
     echo "skipped: there is no $check"
     return
   fi
-  printf '%s\n' answers changes questions counts journeys inputs files released |
+  printf '%s\n' answers changes defaults questions counts journeys inputs files released |
     xargs -P "$(nproc)" -I SUITE /usr/bin/python3 "$check" build/kith SUITE "$@"
 }

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the linters, all of them or those named.
 #
-#   tools/lint.sh [format] [shell] [python] [tidy | tidy-changed]
+#   tools/lint.sh [format] [shell] [python] [javascript] [tidy | tidy-changed]
 #
 # tidy-changed checks the folders that differ from the commit LINT_BASE, by default `linted` below.
 set -euo pipefail
@@ -33,6 +33,15 @@ lint_python() {
     xargs -0 -I FOLDER find FOLDER -maxdepth 1 -name '*.py' -exec mypy --no-error-summary {} + ||
     status=1
   return $status
+}
+
+# The page joins its scripts into one, and so does this: only then does a name show as undefined or
+# unused. A Node.js from elsewhere does not look for Debian's modules unless it is told to.
+lint_javascript() {
+  local scripts=(tools/formats/page/*.js)
+  cat "${scripts[@]}" | NODE_PATH=/usr/share/nodejs eslint --stdin --format unix |
+    awk -F : -v OFS=: 'FILENAME != "-" { place[NR] = FILENAME ":" FNR; next }
+      $2 in place { $1 = place[$2]; $2 = ""; sub(/::/, ":") } 1' "${scripts[@]}" -
 }
 
 # The folders with a file that differs from the base. A public header counts for tests/api, which
@@ -72,7 +81,7 @@ lint_tidy() {
 }
 
 tools/setup.sh lint
-(($#)) || set -- format shell python tidy
+(($#)) || set -- format shell python javascript tidy
 status=0
 for linter in "$@"; do
   echo "== $linter"
@@ -80,10 +89,11 @@ for linter in "$@"; do
     format) lint_format || status=1 ;;
     shell) lint_shell || status=1 ;;
     python) lint_python || status=1 ;;
+    javascript) lint_javascript || status=1 ;;
     tidy) lint_tidy all || status=1 ;;
     tidy-changed) lint_tidy changed || status=1 ;;
     *)
-      echo "usage: $0 [format] [shell] [python] [tidy | tidy-changed]" >&2
+      echo "usage: $0 [format] [shell] [python] [javascript] [tidy | tidy-changed]" >&2
       exit 2
       ;;
   esac
