@@ -87,7 +87,7 @@ def kith_distances(kith: Path, extract: Path, folder: Path,
     (folder / "checkins.csv").write_text("user,lat,lon\n" + "".join(
         f"{end}{i},{lat},{lon}\n" for i, pair in enumerate(pairs)
         for end, (lat, lon) in zip("ab", pair)))
-    run(kith, "load", folder / "db", "--folder", folder, "--roads", extract, "--one-way",
+    run(kith, "load", folder / "db", "--folder", folder, "--roads", extract,
         "--snap-limit", "1m")
     return [float(run(kith, "distance", folder / "db", f"a{i}", f"b{i}"))
             for i in range(len(pairs))]

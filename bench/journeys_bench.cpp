@@ -68,7 +68,7 @@ class Journeys {
     if (variant == Variant::NoRoads) return;
     load_.insert(load_.end(),
                  {"--road-nodes", town / "nodes.csv", "--roads", one_way_roads(users)});
-    if (variant == Variant::OneWay) load_.emplace_back("--one-way");
+    if (variant != Variant::OneWay) load_.emplace_back("--two-way");
     if (variant != Variant::Time) return;
     load_.insert(load_.end(), {"--cost", "time", "--speed", "36km/h"});
     for (Query& query : queries_) {

@@ -41,7 +41,7 @@ folder(${input}/table ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/c
 folder(${input}/readers ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/)
 folder(${input}/roads ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/)
 folder(engine/src/load ${below_engine} ${input}/input_files.h ${input}/rows.h
-       ${input}/local_time.h ${input}/bytes/input_limits.h)
+       ${input}/bytes/input_limits.h)
 folder(engine/src/database ${below_engine})
 folder(engine/src/write ${below_engine} engine/src/database/ engine/src/load/ ${input}/input_files.h
        ${input}/rows.h ${input}/bytes/input_limits.h engine/src/check/read_network.h)

@@ -85,4 +85,13 @@ Limit parse_limit(std::string_view text) {
                           quote(text)));
 }
 
+double in_plane_unit(std::string_view name, double metres, std::optional<double> plane_unit) {
+  if (plane_unit) return metres / *plane_unit;
+  throw Error(ErrorKind::InvalidArgument,
+              fmt::format("{} has a unit, but the unit of the planar data is not known: give a "
+                          "bare number in the data's own unit, or load with --plane-unit m, ft or "
+                          "the like",
+                          name));
+}
+
 }  // namespace kith

@@ -75,6 +75,9 @@ void use_questions(const std::filesystem::path& folder) {
   REQUIRE(answer.details->near_visits.size() == answer.details->near_distances.size());
   const VenueVisit visit = database.visits("ann", query).at(0);
   REQUIRE(visit.time == visit.local_time && visit.venue.category == "Bar");
+  REQUIRE(format_timestamp(parse_timestamp("2024-03-01T20:00-05:00")).ends_with(":00-05:00"));
+  REQUIRE(database.in_own_units(query).within == 200 && in_plane_unit("within", 1, 0.5) == 2);
+  REQUIRE(parse_reveal(std::vector<std::string>{"places"}).places);
   use_groups(database, query);
 
   kith_database* handle = kith_open((folder / "bar").c_str(), nullptr, nullptr);

@@ -61,8 +61,8 @@ class Tables {
     for (auto& [id, user] : users_) {
       if (change.user && *change.user != id) continue;
       std::erase_if(user.checkins, [&](const AddCheckin& row) {
-        return !is_timed || (row.local_time && *row.local_time >= change.from.value_or(0) &&
-                             *row.local_time < change.until.value_or(INT64_MAX));
+        return !is_timed || (row.local_time && *row.local_time >= change.from.value_or(0).clock &&
+                             *row.local_time < change.until.value_or(INT64_MAX).clock);
       });
     }
   }

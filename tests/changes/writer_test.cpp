@@ -192,7 +192,6 @@ TEST_F(Writing, LearnsInfluenceAnewOnlyWhenAsked) {
   EXPECT_EQ(open().friends("ann").at(0).influence_in.at(0), 0);
 }
 
-// 0, 0 on the globe means "unknown", unless a venue is named there.
 TEST(Append, NoWayInLearnsInfluenceFromCheckinsAtZeroZero) {
   const Scratch scratch;
   const auto expect_learnt = [&](const char* when) {
@@ -205,8 +204,8 @@ TEST(Append, NoWayInLearnsInfluenceFromCheckinsAtZeroZero) {
   for (const char* other : {"bo", "cy"}) loader.add_arc("ann", other, {});
   loader.add_checkin("ann", {.time = 1});
   loader.add_checkin("bo", {.time = 2});
-  loader.add_checkin("ann", {.time = 3, .venue = "buoy"});
-  loader.add_checkin("cy", {.time = 4, .venue = "buoy"});
+  loader.add_checkin("ann", {.point = {1, 1}, .time = 3, .venue = "buoy"});
+  loader.add_checkin("cy", {.point = {1, 1}, .time = 4, .venue = "buoy"});
   loader.finish();
   expect_learnt("loaded");
 
@@ -218,7 +217,7 @@ TEST(Append, NoWayInLearnsInfluenceFromCheckinsAtZeroZero) {
   inputs.checkins.paths = {scratch.write(
       "c.csv", "user,lat,lon,time,venue\nann,0,0,2020-01-01,000\nbo,0,0,2020-01-02,000\n")};
   writer.append(inputs);
-  ASSERT_EQ(Database(scratch / "db").info().checkins, 6);
+  ASSERT_EQ(Database(scratch / "db").info().checkins, 2);
   writer.compact({.learn_influence = true});
   expect_learnt("appended");
 }

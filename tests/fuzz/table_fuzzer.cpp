@@ -37,7 +37,8 @@ void read_friends(input::InputFiles& files) {
 
 void read_checkins(input::InputFiles& files) {
   const bool on_globe = files.on_globe();
-  files.read_checkins(true, [&](const input::CheckinRow& row) {
+  TimeRules rules;
+  files.read_checkins(rules, true, [&](const input::CheckinRow& row) {
     insist_on_name(row.user);
     insist_on_point(row.point, on_globe);
     insist(row.count > 0, "a check-in counts");

@@ -138,7 +138,7 @@ TEST(SmallestChanges, AreTrueCompleteAndSmallest) {
     for (int round = 0; round < 24; ++round) {
       const Query query = query_with_people(loaded.network, random);
       SCOPED_TRACE(std::to_string(seed) + to_json(query));
-      const Changes changes = smallest_changes(loaded.database, query);
+      const Changes changes = smallest_changes(loaded.database, query, {.reveal_keywords = true});
       if (loaded.naive.largest(query) == 0) {
         check_changes(loaded.naive, query, changes, seen);
       } else {

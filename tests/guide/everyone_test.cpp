@@ -12,6 +12,7 @@
 #include "kith/guide_formats.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"
+#include "tests/support/narrowed.h"
 
 namespace kith::testing {
 namespace {
@@ -105,7 +106,7 @@ TEST(QueryAll, BoundsHoldAndThreadsDoNotMatterWhenBudgetsRunOut) {
 }
 
 TEST(QueryAll, SharedDetailsFollowEachAnswersOrder) {
-  const LoadedNetwork loaded(random_network(3, 50));
+  const LoadedNetwork loaded(random_timed_network(3, 50));
   const Query query{.keywords = {"a", "b", "c"}, .near = Point{250, 250}, .within = 5000};
   const auto pairs_of = [](const Details& details) {
     std::vector<std::pair<size_t, size_t>> pairs;

@@ -14,6 +14,7 @@
 #include "kith/guide_formats.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"
+#include "tests/support/narrowed.h"
 
 namespace kith::testing {
 namespace {
@@ -134,7 +135,7 @@ TEST(FindGroups, AreTrueAndBoundedUnderASmallBudget) {
 }
 
 TEST(FindGroups, PlacesToMeetShareTheTimeout) {
-  const LoadedNetwork loaded(random_network(7, 40));
+  const LoadedNetwork loaded(random_timed_network(7, 40));
   Query limits{.max_distance = 1e6};
   const Groups unhurried = find_groups(loaded.database, limits, {.max_groups = 1, .meet = 2});
   EXPECT_EQ(unhurried.groups.at(0).meet.value().size(), 2U);

@@ -29,7 +29,8 @@ void load_as(Kind kind, const PlainNetwork& network, const std::filesystem::path
              const IndexOptions& index) {
   Loader loader(directory, {.index = index, .overwrite = true, .page_size = 1024});
   Inputs inputs{.coordinates = Coordinates::Planar};
-  inputs.one_way = kind == Kind::OneWay;
+  inputs.time_zone = "UTC";
+  inputs.two_way = kind != Kind::OneWay;
   inputs.cost = kind == Kind::TravelTimes ? RoadCost::Time : RoadCost::Length;
   loader.set_inputs(inputs);
   loader.set_topics(network.topics);

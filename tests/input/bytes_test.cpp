@@ -176,42 +176,37 @@ std::string utf16(std::u16string_view text, bool big_endian) {
   return bytes;
 }
 
-TEST(Encoding, Utf16IsToldWithOrWithoutItsMark) {
+TEST(Encoding, Utf16IsToldByItsMarkAlone) {
   const std::u16string text = u"user\tkeyword\r\nÉric\t🎲 碁\r\n";
   for (const bool big_endian : {false, true}) {
-    EXPECT_THAT(keywords_in(utf16(text, big_endian)), ElementsAre("Éric|🎲 碁"));
     EXPECT_THAT(keywords_in(compressed("gzip", utf16(u"\ufeff" + text, big_endian))),
                 ElementsAre("Éric|🎲 碁"));
+    const std::string unmarked = utf16(text, big_endian);
+    EXPECT_THAT(refusal({{"keywords", unmarked}}), HasSubstr("--encoding"));
+    EXPECT_THAT(
+        Reading({{"keywords", unmarked}, {"encoding", big_endian ? "utf-16be" : "utf-16le"}})
+            .keywords(),
+        ElementsAre("Éric|🎲 碁"));
   }
-  EXPECT_THAT(refusal({{"keywords", utf16(text, false) + "x"}}), HasSubstr("not valid UTF-16LE"));
+  EXPECT_THAT(refusal({{"keywords", utf16(u"\ufeff" + text, false) + "x"}}),
+              HasSubstr("not valid UTF-16LE"));
 }
 
-TEST(Encoding, Windows1252MayFirstShowDeepInAFile) {
-  Reading reading(
-      {{"keywords", "user,keyword\n" + repeated("1,golf\n", 100'000) + "\xc9ric,\x80 c\x9cur\n"}});
-  EXPECT_EQ(reading.keywords().back(), "Éric|€ cœur");
-  EXPECT_THAT(reading.report().read_as, StartsWith("Windows-1252"));
-  EXPECT_THAT(Reading({{"friends", "from,to,sant\xe9\n1,2,0.5\n"}}).files().topics(),
-              ElementsAre("santé"));
+TEST(Encoding, ACodePageMustBeNamedHoweverLateItShows) {
+  const std::string text =
+      "user,keyword\n" + repeated("1,golf\n", 100'000) + "1,\xf1\xef\xee\xf0\xf2\n";
+  EXPECT_THAT(refusal({{"keywords", text}, {"max-bad-rows", "5"}}),
+              AllOf(HasSubstr("keywords1:100002"), HasSubstr("--encoding keywords=")));
+  EXPECT_EQ(Reading({{"keywords", text}, {"encoding", "keywords=windows-1251"}}).keywords().back(),
+            "1|спорт");
 }
 
-TEST(Encoding, MixedEncodingsAreNotGuessedAt) {
-  Reading reading({{"keywords", "user,keyword\n1,thé\n2,caf\xe9\n3,œuf\n"}, {"max-bad-rows", "1"}});
+TEST(Encoding, InAFileThatIsCalledUtf8OtherBytesMakeABadRow) {
+  Reading reading({{"keywords", "user,keyword\n1,thé\n2,caf\xe9\n3,œuf\n"},
+                   {"encoding", "utf-8"},
+                   {"max-bad-rows", "1"}});
   EXPECT_THAT(reading.keywords(), ElementsAre("1|thé", "3|œuf"));
   EXPECT_THAT(reading.bad_rows, ElementsAre(StartsWith("keywords1:3: not UTF-8")));
-  EXPECT_THAT(refusal({{"keywords", "user,keyword\n1,th\xe9\n2,caf\xe9\n3,œuf\n"}}),
-              AllOf(HasSubstr("keywords1:4"), HasSubstr("--encoding")));
-}
-
-TEST(Encoding, OtherCodePagesMustBeNamed) {
-  const std::string text = "user,keyword\n1,\xf1\xef\xee\xf0\xf2\n";
-  Reading unnamed({{"keywords", text}});
-  unnamed.keywords();
-  EXPECT_THAT(unnamed.files().warnings(),
-              ElementsAre(AllOf(HasSubstr("ñïîðò"), HasSubstr("--encoding keywords="))));
-  EXPECT_THAT(refusal({{"keywords", "user,keyword\n1,\x81\x40\n"}}), HasSubstr("--encoding"));
-  EXPECT_THAT(Reading({{"keywords", text}, {"encoding", "keywords=windows-1251"}}).keywords(),
-              ElementsAre("1|спорт"));
 }
 
 TEST(Encoding, TheLastLetterIsNotHeldBack) {

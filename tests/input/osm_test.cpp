@@ -159,7 +159,8 @@ TEST(OsmRules, DirectionsAreTaggedOrImplied) {
       {"highway=motorway,oneway=no", "2-3*", "", ""},
   });
   const std::string file = osm_file(kOsmNodes + osm_way({2, 3}, "highway=primary,oneway=-1"));
-  EXPECT_EQ(courses({{"roads", file}}), Rows{"2-3"});
+  EXPECT_EQ(courses({{"roads", file}}), Rows{"3>2"});
+  EXPECT_EQ(courses({{"roads", file}, {"two-way", ""}}), Rows{"2-3"});
 }
 
 TEST(OsmRules, TunnelsAreALastResort) {

@@ -56,20 +56,19 @@ TEST(Lists, WhatIsNotUnderstoodIsABadRow) {
     EXPECT_THAT(refusal({{"keywords", with_cell("user,tags", cell)}}), HasSubstr("a list that"))
         << cell;
   }
-  EXPECT_THAT(warnings_of({{"keywords", "user,tag\n1,th\\u00e9\n"}}),
-              ElementsAre(HasSubstr("escape")));
-  EXPECT_THAT(warnings_of({{"keywords", "1,go,0.5\n1,polo,0.25\n"}}),
-              ElementsAre(HasSubstr("weights")));
+  EXPECT_THAT(refusal({{"keywords", "user,tag\n1,th\\u00e9\n"}}), HasSubstr("notation"));
+  EXPECT_THAT(refusal({{"keywords", "1,go,0.5\n1,polo,0.25\n"}}), HasSubstr("weights"));
 }
 
 TEST(Quotes, MayHaveBackslashesBeforeThem) {
-  EXPECT_THAT(keywords_in(R"(user,tag
+  EXPECT_THAT(Reading({{"column", "keywords.keyword=2"}, {"keywords", R"(user,tag
 1,"12\""
 2,"\"a\", \\b"
 3,"C:\"
 4,"D:\\"
 5,"x\""y"
-)"),
+)"}})
+                  .keywords(),
               ElementsAre("1|12\"", "2|\"a\", \\b", "3|C:\\", "4|D:\\\\", "5|x\\\"y"));
 }
 
@@ -100,7 +99,7 @@ TEST(FriendLists, AnIdWithACommaIsNoList) {
 
 TEST(FriendLists, ThoseOfOneLengthAreAskedAbout) {
   const std::string text = "5 6 7\n6 7 8\n8 5 6\n7 8 5\n";
-  EXPECT_THAT(warnings_of({{"friends", text}}), ElementsAre(HasSubstr("friends.friends=2")));
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("friends.friends=2"));
   EXPECT_EQ(Reading({{"friends", text}, {"column", "friends.friends=2"}}).friends().size(), 8);
 }
 
@@ -113,8 +112,7 @@ TEST(NetworkX, TheEdgesDataBecomeColumns) {
     EXPECT_THAT(reading.files().topics(), ElementsAre("golf", "polo"));
     EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0", "b|c|1|0.25", "c|a|0|0"));
   }
-  EXPECT_THAT(warnings_of({{"friends", "u,v,data\n1,2,{'w': 0.5}\n"}}),
-              ElementsAre(HasSubstr("dictionaries")));
+  EXPECT_THAT(refusal({{"friends", "u,v,data\n1,2,{'w': 0.5}\n"}}), HasSubstr("dictionaries"));
 }
 
 TEST(Matrices, AreNamed) {
@@ -198,9 +196,8 @@ TEST(Columns, OneIsATopicOnlyIfSomeRowFillsIt) {
 }
 
 TEST(Columns, AnEmptyOneYieldsAndAnIgnoredCountIsNamed) {
-  EXPECT_THAT(checkins_in("user,x,y,venue,place_id\na,1,2,,p\n"), ElementsAre("a|1|2|p"));
-  EXPECT_THAT(warnings_of({{"checkins", "user,lon,lat,n\na,1,2,14\n"}}),
-              ElementsAre(HasSubstr("checkins.count=4")));
+  EXPECT_THAT(checkins_in("user,lon,lat,venue,place_id\na,1,2,,p\n"), ElementsAre("a|1|2|p"));
+  EXPECT_THAT(refusal({{"checkins", "user,lon,lat,n\na,1,2,14\n"}}), HasSubstr("checkins.count=4"));
 }
 
 TEST(Columns, GephisUndirectedEdgesCountBothWays) {
@@ -209,11 +206,11 @@ TEST(Columns, GephisUndirectedEdgesCountBothWays) {
 }
 
 TEST(Columns, PartsOfATimeAndMixedVenuesAreNamed) {
-  EXPECT_THAT(warnings_of({{"checkins", "user,lon,lat,date,time,m\na,1,2,2021-07-04,6:00,PM\n"}}),
-              ElementsAre(HasSubstr("part of the time")));
-  EXPECT_THAT(warnings_of({{"checkins", "user,lon,lat,venue\na,1,2,7\nb,1,2,7.0\n"}}),
-              ElementsAre(HasSubstr("--ids numbers")));
-  EXPECT_THAT(checkins_in("user,x,y,time\na,1,2,201602291800\nb,1,2,2016022918\n"),
+  EXPECT_THAT(refusal({{"checkins", "user,lon,lat,date,time,m\na,1,2,2021-07-04,6:00,PM\n"}}),
+              HasSubstr("part of the time"));
+  EXPECT_THAT(refusal({{"checkins", "user,lon,lat,venue\na,1,2,7\nb,1,2,7.0\n"}}),
+              HasSubstr("--ids numbers"));
+  EXPECT_THAT(checkins_in("user,lon,lat,time\na,1,2,201602291800\nb,1,2,2016022918\n"),
               ElementsAre("a|1|2|@1456768800", "b|1|2|@1456768800"));
 }
 
@@ -247,13 +244,13 @@ TEST(Spellings, AnIdKeepsTheAccentsThatItFirstHad) {
 }
 
 TEST(Spellings, AVenueHasOne) {
-  EXPECT_THAT(checkins_in("user,x,y,venue\na,1,2,Cafe\u0301\u00a0Sol\nb,1,2,Café Sol\n"),
+  EXPECT_THAT(checkins_in("user,lon,lat,venue\na,1,2,Cafe\u0301\u00a0Sol\nb,1,2,Café Sol\n"),
               ElementsAre("a|1|2|Café Sol", "b|1|2|Café Sol"));
-  EXPECT_THAT(
-      Reading({{"checkins", "user,venue\na,3\n"},
-               {"venues", "id,x,y,spot_categories\n3,1,2,\"[{'url': '/9', 'name': 'Pier'}]\"\n"}})
-          .checkins(),
-      ElementsAre("a|1|2|3|Pier"));
+  EXPECT_THAT(Reading({{"checkins", "user,venue\na,3\n"},
+                       {"venues",
+                        "id,lon,lat,spot_categories\n3,1,2,\"[{'url': '/9', 'name': 'Pier'}]\"\n"}})
+                  .checkins(),
+              ElementsAre("a|1|2|3|Pier"));
 }
 
 }  // namespace

@@ -51,13 +51,19 @@ class Reading {
     return rows;
   }
 
+  void read_checkins(bool strict_times, const input::Sink<input::CheckinRow>& sink) {
+    TimeRules rules{input::time_zone_called(inputs_.time_zone.value_or("")), inputs_.clock};
+    files_->read_checkins(rules, strict_times, sink);
+  }
+
   /// "user|x|y", then the count, time, venue and category where there are any.
   Rows checkins(bool times = true) {
     Rows rows;
-    files_->read_checkins(times, [&](const input::CheckinRow& row) {
+    read_checkins(times, [&](const input::CheckinRow& row) {
       std::string text = fmt::format("{}|{}|{}", row.user, row.point.x, row.point.y);
       if (row.count != 1) text += fmt::format("|x{}", row.count);
-      if (row.time) text += fmt::format("|@{}", *row.time);
+      const auto time = row.time ? row.time : row.local_time ? row.local_time : row.order;
+      if (time) text += fmt::format("|@{}", *time);
       if (!row.venue.empty()) text += fmt::format("|{}", row.venue);
       if (!row.category.empty()) text += fmt::format("|{}", row.category);
       rows.push_back(text);

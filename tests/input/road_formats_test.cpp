@@ -163,9 +163,11 @@ TEST(RoadTables, AUnitInTheHeaderCounts) {
                        {"roads", "from,to,length\n2,3,1200\n"}})
                   .roads(),
               has_lengths("600.0", "1200.0"));
-  EXPECT_EQ(
-      Reading({{"road-nodes", "id,x,y\n1,0,0\n2,3,4\n"}, {"roads", "from,to,km\n1,2,6\n"}}).roads(),
-      Rows{"0 0 - 3 4: 6.0"});
+  EXPECT_EQ(Reading({{"road-nodes", "id,x,y\n1,0,0\n2,3,4\n"},
+                     {"roads", "from,to,km\n1,2,6\n"},
+                     {"coordinates", "planar"}})
+                .roads(),
+            Rows{"0 0 - 3 4: 6.0"});
 }
 
 Rows warnings_about(const std::string& roads) {
@@ -178,8 +180,8 @@ TEST(RoadTables, ColumnsThatMatterAndAreNotReadAreNamed) {
   EXPECT_THAT(warnings_about("from,to,spuren,weite\n1,2,4,0.61\n2,3,9,1.2\n"),
               ElementsAre(AllOf(HasSubstr("weite"), HasSubstr("roads.length=4"))));
   EXPECT_THAT(warnings_about("from,to,spuren\n1,2,4\n2,3,9\n"), ElementsAre());
-  EXPECT_THAT(warnings_about("from,to,geometry_id,geometry\n1,2,41,\n"),
-              ElementsAre(HasSubstr("geometry_id")));
+  EXPECT_THAT([] { warnings_about("from,to,geometry_id,geometry\n1,2,41,\n"); },
+              Fails(ErrorKind::BadInput, "geometry_id"));
   EXPECT_THAT(warnings_about("from,to,geometry_id\n1,2,\n"), ElementsAre());
 }
 

@@ -13,21 +13,24 @@ using ::testing::HasSubstr;
 const std::string kMap(kNodes);
 
 Rows directed(const std::string& roads) {
-  return courses({{"road-nodes", kMap}, {"roads", roads}, {"one-way", "true"}});
+  return courses({{"road-nodes", kMap}, {"roads", roads}});
 }
 
-Rows timed(const std::string& roads, std::string_view flag = "one-way", const char* value = "") {
+Rows undirected(const std::string& roads) {
+  return courses({{"road-nodes", kMap}, {"roads", roads}, {"two-way", ""}});
+}
+
+Rows timed(const std::string& roads, std::string_view flag = "two-way", const char* value = "no") {
   return courses({{"road-nodes", kMap}, {"roads", roads}, {"cost", "time"}, {flag, value}});
 }
 
-TEST(RoadTraffic, DirectionsAndTimesCountOnlyWhenAskedFor) {
+TEST(RoadTraffic, DirectionsCountUnlessRefusedAndTimesWhenAskedFor) {
   const std::string roads = "from,to,seconds,oneway,last_resort\n1,2,40,1,0\n3,2,90,0,1\n";
-  EXPECT_EQ(courses({{"road-nodes", kMap}, {"roads", roads}}), (Rows{"1-2", "3-2*"}));
+  EXPECT_EQ(undirected(roads), (Rows{"1-2", "3-2*"}));
   EXPECT_EQ(directed(roads), (Rows{"1>2", "3-2*"}));
-  EXPECT_EQ(timed(roads, "one-way", "no"), (Rows{"1-2 40s", "3-2 90s*"}));
+  EXPECT_EQ(timed(roads, "two-way", ""), (Rows{"1-2 40s", "3-2 90s*"}));
   EXPECT_EQ(timed(roads), (Rows{"1>2 40s", "3-2 90s*"}));
-  EXPECT_EQ(courses({{"road-nodes", kMap}, {"roads", "from,to,time,oneway\n1,2,soon,?\n2,3\n"}}),
-            (Rows{"1-2", "2-3"}));
+  EXPECT_EQ(undirected("from,to,time,oneway\n1,2,soon,?\n2,3\n"), (Rows{"1-2", "2-3"}));
 }
 
 TEST(RoadTraffic, TheSpellingsOfADirection) {
@@ -56,14 +59,15 @@ TEST(RoadTraffic, LettersGoByTheirColumn) {
   for (const auto& [early, late] : {std::pair("1,2,F\n", "2,3,B\n"), {"1,2,N\n", "2,3,TF\n"}}) {
     const std::string roads = "from,to,oneway\n" + repeated(early, 2500) + late;
     EXPECT_THAT([&] { directed(roads); }, Fails(ErrorKind::BadInput, "roads1:2502"));
-    EXPECT_EQ(courses({{"road-nodes", kMap}, {"roads", roads}}).size(), 2501);
+    EXPECT_EQ(undirected(roads).size(), 2501);
   }
 }
 
 TEST(RoadTraffic, ARoadThatIsClosedBothWaysIsLeftOutOfAnyLoad) {
   for (const char* roads : {"u,v,oneway\n1,2,reversible\n2,3,-1\n",
                             "source,target,cost,reverse_cost\n1,2,-1,-1\n2,3,-1,5\n"}) {
-    EXPECT_EQ(courses({{"road-nodes", kMap}, {"roads", roads}}), Rows{"2-3"}) << roads;
+    EXPECT_EQ(undirected(roads), Rows{"2-3"}) << roads;
+    EXPECT_EQ(directed(roads), Rows{"3>2"}) << roads;
   }
 }
 
@@ -74,17 +78,17 @@ TEST(RoadTraffic, OnlyAYesMakesATunnel) {
 }
 
 TEST(RoadTraffic, TheReportNamesWhatTimedTheRoadsAndWhatWentUnused) {
+  const std::string roads = "u,v,highway,avg_time\n1,2,trunk,3\n";
+  EXPECT_THAT([&] { timed(roads); }, Fails(ErrorKind::BadInput, "avg_time"));
   Reading by_kind(
-      {{"road-nodes", kMap}, {"roads", "u,v,highway,avg_time\n1,2,trunk,3\n"}, {"cost", "time"}});
+      {{"road-nodes", kMap}, {"roads", roads}, {"cost", "time"}, {"column", "roads.seconds="}});
   EXPECT_EQ(courses(by_kind), Rows{"1-2 24s"});
   EXPECT_THAT(by_kind.report().notes,
               Contains(HasSubstr("OpenStreetMap's speeds for their kind: 1")));
-  EXPECT_THAT(by_kind.files().warnings(), ElementsAre(HasSubstr("avg_time")));
 
-  Reading plain({{"road-nodes", kMap}, {"roads", "from,to,seconds,oneway\n1,2,40,1\n"}});
+  Reading plain({{"road-nodes", kMap}, {"roads", "from,to,seconds\n1,2,40\n"}});
   EXPECT_EQ(courses(plain), Rows{"1-2"});
-  EXPECT_THAT(plain.files().warnings(),
-              ElementsAre(HasSubstr("--one-way"), HasSubstr("--cost time")));
+  EXPECT_THAT(plain.report().notes, Contains(HasSubstr("--cost time")));
 }
 
 TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
@@ -97,12 +101,10 @@ TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
                      {"column", "roads.seconds=fahrzeit"},
                      {"time-unit", "min"}}),
             Rows{"1>2 30s"});
-  Reading reading({{"road-nodes", kMap}, {"roads", roads}, {"one-way", ""}});
-  EXPECT_EQ(courses(reading), Rows{"1-2"});
-  EXPECT_THAT(reading.files().warnings(), Contains(HasSubstr("roads.oneway=")));
-  Reading blank({{"road-nodes", kMap}, {"roads", "from,to,oneway\n1,2,\n"}, {"one-way", ""}});
-  EXPECT_EQ(courses(blank), Rows{"1-2"});
-  EXPECT_THAT(blank.files().warnings(), Contains(HasSubstr("roads.oneway=")));
+  for (const std::string& unknown : {roads, std::string("from,to,oneway\n1,2,\n")}) {
+    EXPECT_THAT(refusal({{"road-nodes", kMap}, {"roads", unknown}, {"one-way", ""}}),
+                HasSubstr("roads.oneway="));
+  }
   EXPECT_THAT([&] { timed(roads); }, Fails(ErrorKind::BadInput, "--speed"));
 }
 
@@ -176,7 +178,7 @@ TEST(RoadTraffic, PgRouting) {
       "1,2,0.01,-0.01,40,-40,1,YES\n2,3,-0.01,0.01,-80,85,-1,REVERSED\n1,3,0.02,0.02,99,70,2,NO\n";
   EXPECT_EQ(directed(ways), (Rows{"1>2", "3>2", "1-3"}));
   EXPECT_EQ(timed(ways), (Rows{"1>2 40s", "3>2 85s", "1>3 99s", "3>1 70s"}));
-  EXPECT_EQ(timed(ways, "one-way", "no"), (Rows{"1-2 40s", "2-3 85s", "1-3 70s"}));
+  EXPECT_EQ(timed(ways, "two-way", ""), (Rows{"1-2 40s", "2-3 85s", "1-3 70s"}));
   EXPECT_EQ(directed("source,target,cost,reverse_cost\n1,2,-1,1\n2,3,-1,-1\n1,3,1,1\n"),
             (Rows{"2>1", "1-3"}));
   // As osm2po has it.
@@ -190,11 +192,11 @@ TEST(RoadTraffic, DimacsWeightsAreLengthsOrTimes) {
   };
   EXPECT_EQ(directed(graph(600, 1200)), (Rows{"2>1", "2>3"}));
   EXPECT_EQ(timed(graph(45, 80)), (Rows{"2>1 45s", "2>3 80s"}));
-  EXPECT_EQ(timed(graph(45'000, 80'000), "time-unit", "ms"), (Rows{"2-1 45s", "2-3 80s"}));
-  EXPECT_EQ(timed(graph(600, 1200), "speed", "10m/s"), (Rows{"2-1 60s", "2-3 120s"}));
+  EXPECT_EQ(timed(graph(45'000, 80'000), "time-unit", "ms"), (Rows{"2>1 45s", "2>3 80s"}));
+  EXPECT_EQ(timed(graph(600, 1200), "speed", "10m/s"), (Rows{"2>1 60s", "2>3 120s"}));
   // The challenge's own times, on roads of the slowest class and the next.
   EXPECT_THAT([&] { timed(graph(13'900, 18'533)); }, Fails(ErrorKind::BadInput, "--speed"));
-  EXPECT_EQ(timed(graph(13'900, 18'533), "speed", "25m/s"), (Rows{"2-1 56s", "2-3 74s"}));
+  EXPECT_EQ(timed(graph(13'900, 18'533), "speed", "25m/s"), (Rows{"2>1 56s", "2>3 74s"}));
 }
 
 TEST(RoadTraffic, Tntp) {

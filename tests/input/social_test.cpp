@@ -12,13 +12,15 @@ using ::testing::IsEmpty;
 
 TEST(Friends, OnlyColumnsOfProbabilitiesAreTopics) {
   Reading reading({{"friends",
-                    "id,from,to,jazz,met,how,golf,shared,polo,flag\n"
-                    "1,a,b,0.5,1356998400,work,,12,,1\n"
-                    "0,b,c,,1356998401,school,1,7,,0\n"
-                    "1,c,a,-0,1356998402,work,0.125,1,,1\n"}});
+                    "id,from,to,jazz,met,how,golf,polo,flag\n"
+                    "1,a,b,0.5,1356998400,work,,,1\n"
+                    "0,b,c,,1356998401,school,1,,0\n"
+                    "1,c,a,-0,1356998402,work,0.125,,1\n"}});
   EXPECT_THAT(reading.files().topics(), ElementsAre("jazz", "golf", "flag"));
   EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0|1", "b|c|0|1|0", "c|a|0|0.125|1"));
-  EXPECT_THAT(reading.report().ignored_columns, ElementsAre("id", "met", "how", "shared", "polo"));
+  EXPECT_THAT(reading.report().ignored_columns, ElementsAre("id", "met", "how", "polo"));
+  EXPECT_THAT(refusal({{"friends", "from,to,jazz,golf\na,b,0.5,12\nb,c,1,7\n"}}),
+              HasSubstr("--topics 4%"));
 }
 
 TEST(Friends, TopicsCanBeChosen) {
@@ -106,10 +108,9 @@ TEST(Checkins, SnapWithItsDirtyRows) {
                    {"max-bad-rows", "3"}});
   EXPECT_TRUE(reading.files().on_globe());
   EXPECT_THAT(reading.checkins(),
-              ElementsAre("4|139.75|35.5|@1235865610|ab12", "6|9.5|0|@1235952000|77"));
+              ElementsAre("4|139.75|35.5|@1235865610|ab12", "5|0|0|@1235865660|00000000",
+                          "6|9.5|0|@1235952000|77"));
   EXPECT_EQ(reading.report().bad_rows, 3);
-  EXPECT_THAT(reading.report().notes, ::testing::Contains(HasSubstr("\"unknown\": 1")));
-  EXPECT_THAT(checkins_in("user,lat,lon\n5,0,0\n"), ElementsAre("5|0|0"));
 }
 
 TEST(Checkins, SnapWithASpaceInItsTimes) {
@@ -118,7 +119,7 @@ TEST(Checkins, SnapWithASpaceInItsTimes) {
 }
 
 TEST(Checkins, AMissingVenueIsNoVenue) {
-  EXPECT_THAT(checkins_in("user,x,y,venue,category\na,1,2,NA,\\N\nb,1,2,Nando's,Food\n"),
+  EXPECT_THAT(checkins_in("user,lon,lat,venue,category\na,1,2,NA,\\N\nb,1,2,Nando's,Food\n"),
               ElementsAre("a|1|2", "b|1|2|Nando's|Food"));
 }
 
@@ -132,7 +133,7 @@ TEST(Checkins, LongitudesMayRunTo360) {
 
 TEST(Checkins, Foursquare) {
   EXPECT_THAT(
-      checkins_in("9\tv1\tc1\tCaf\xe9 & Bar\t35.5\t139.75\t540\tSun Mar 01 00:00:10 +0000 2009\n"),
+      checkins_in("9\tv1\tc1\tCafé & Bar\t35.5\t139.75\t540\tSun Mar 01 00:00:10 +0000 2009\n"),
       ElementsAre("9|139.75|35.5|@1235865610|v1|Café & Bar"));
   EXPECT_THAT(checkins_in("userId,venueId,venueCategoryId,venueCategory,latitude,longitude\n9,v1,"
                           "c1,Park,35.5,139.75\n"),
@@ -152,7 +153,8 @@ TEST(Checkins, TheHeadersSayWhetherPointsAreOnTheGlobe) {
   EXPECT_TRUE(on_globe("user,Latitude (deg),Longitude (deg)\na,1,2\n", "id,x,y\n1,2,1\n"));
   EXPECT_TRUE(on_globe("user,x,y\na,2,1\n", "id,lat,lon\n1,1,2\n"));
   EXPECT_TRUE(on_globe("user,x,y\na,2,1\n", "osmid,y,x\n1,1,2\n"));
-  EXPECT_FALSE(on_globe("user,x,y\na,2,1\n", "id,x,y\n1,2,1\n"));
+  EXPECT_THAT([&] { on_globe("user,x,y\na,2,1\n", "id,x,y\n1,2,1\n"); },
+              Fails(ErrorKind::BadInput, "--coordinates"));
   EXPECT_FALSE(on_globe("user,x,y\na,2,1\n", "node_id,x_coord,y_coord\n1,450000,5300000\n"));
   EXPECT_FALSE(on_globe("7 2000 1000\n", "1 2000 1000\n"));
   EXPECT_THAT([&] { on_globe("7 2 1\n", "1 2 1\n"); }, Fails(ErrorKind::BadInput, "--coordinates"));
@@ -170,7 +172,7 @@ TEST(Checkins, BareColumnsAreInTheCleanLayoutsOrder) {
 }
 
 Rows at_times(const Rows& times, const std::string& order = "") {
-  std::string text = "user;x;y;time\n";
+  std::string text = "user;lon;lat;time\n";
   for (const std::string& time : times) text += "a;1;2;" + time + "\n";
   Rows rows = order.empty() ? checkins_in(text)
                             : Reading({{"checkins", text}, {"date-order", order}}).checkins();
@@ -204,7 +206,7 @@ TEST(Times, EverySpellingGivesTheSameInstant) {
   }
   EXPECT_THAT(at_times({"20160229", "20160301"}), ElementsAre("1456704000", "1456790400"));
   EXPECT_THAT(at_times({"3", "42429", "7"}), ElementsAre("3", "42429", "7"));
-  EXPECT_THAT(checkins_in("user,x,y,date,time\na,1,2,2016-02-29,18:00\nb,1,2,,\n"),
+  EXPECT_THAT(checkins_in("user,lon,lat,date,time\na,1,2,2016-02-29,18:00\nb,1,2,,\n"),
               ElementsAre("a|1|2|@1456768800", "b|1|2"));
 }
 
@@ -219,7 +221,7 @@ TEST(Times, MakeARowBadOnlyIfTheyAreWanted) {
   for (const std::string time : {"2015-02-29", "2016-13-01", "2016-02-01 25:00", "noon", "18:00"}) {
     EXPECT_THAT([&] { at_times({time}); }, Fails(ErrorKind::BadInput, "not a time")) << time;
   }
-  EXPECT_THAT(Reading({{"checkins", "user,x,y,time\na,1,2,noon\n"}}).checkins(false),
+  EXPECT_THAT(Reading({{"checkins", "user,lon,lat,time\na,1,2,noon\n"}}).checkins(false),
               ElementsAre("a|1|2"));
 }
 
@@ -242,9 +244,9 @@ TEST(Keywords, ListsAreSplit) {
 
 TEST(Keywords, ASingleKeywordIsNeverSplit) {
   const std::string text = "user,keyword\n1,\"Arts, Crafts\"\n1,#go;go\n";
-  Reading reading({{"keywords", text}});
-  EXPECT_THAT(reading.keywords(), ElementsAre("1|Arts, Crafts", "1|#go;go"));
-  EXPECT_THAT(reading.files().warnings(), ElementsAre(HasSubstr("--column keywords.keywords=2")));
+  EXPECT_THAT(refusal({{"keywords", text}}), HasSubstr("--column keywords.keywords=2"));
+  EXPECT_THAT(Reading({{"keywords", text}, {"column", "keywords.keyword=2"}}).keywords(),
+              ElementsAre("1|Arts, Crafts", "1|#go;go"));
   EXPECT_EQ(Reading({{"keywords", text}, {"column", "keywords.keywords=2"}}).keywords().size(), 4);
 }
 

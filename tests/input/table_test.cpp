@@ -89,7 +89,7 @@ TEST(Table, IdsThatLookLikeNamesOfColumnsAreRows) {
   EXPECT_THAT(friends_in("u,v\n1,2\n"), ElementsAre("1|2"));
   EXPECT_THAT(keywords_in("user,keyword\nuser,golf\ntotal,golf\n"),
               ElementsAre("user|golf", "total|golf"));
-  EXPECT_THAT(checkins_in("user,x,y\nTotal,1,2\nTotal,3,4\n"),
+  EXPECT_THAT(checkins_in("user,lon,lat\nTotal,1,2\nTotal,3,4\n"),
               ElementsAre("Total|1|2", "Total|3|4"));
 }
 
@@ -166,7 +166,9 @@ TEST(Numbers, AMarkWithTwoMeaningsIsAskedFor) {
   for (const std::string text :
        {"user;x;y\na;1.250;800\n", "user;x;y\na;1,250;800\n", "user\tx\ty\na\t1.250\t800\n",
         "user,x,y\na,\"1,250\",800\n", "user;x;y\na;0.5;0,5\nb;1.250;1\n"}) {
-    EXPECT_THAT(refusal({{"checkins", text}}), HasSubstr("--decimal checkins=")) << text;
+    EXPECT_THAT(refusal({{"checkins", text}, {"coordinates", "planar"}}),
+                HasSubstr("--decimal checkins="))
+        << text;
   }
   const std::string text = "user;x;y\na;1.250;800\n";
   EXPECT_THAT(Reading({{"checkins", text}, {"decimal", "comma"}}).checkins(),
@@ -303,7 +305,6 @@ TEST(Table, MangledFilesGiveRowsInRangeOrARefusal) {
     }
     try {
       Reading({{"checkins", text}, {"coordinates", "globe"}, {"max-bad-rows", "9"}})
-          .files()
           .read_checkins(true, [&](const input::CheckinRow& row) {
             ++rows;
             EXPECT_TRUE(!row.user.empty() && input::is_utf8(row.user) && row.count > 0 &&

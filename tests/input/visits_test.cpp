@@ -16,13 +16,14 @@ using ::testing::IsEmpty;
 
 Rows local_clocks(Reading& reading) {
   Rows clocks;
-  reading.files().read_checkins(false, [&](const input::CheckinRow& row) {
-    const std::time_t seconds = row.local_time.value_or(0);
+  reading.read_checkins(false, [&](const input::CheckinRow& row) {
+    const std::optional<int64_t> clock = row.local_time ? row.local_time : row.time;
+    const std::time_t seconds = clock.value_or(0);
     std::tm parts{};
     gmtime_r(&seconds, &parts);
-    clocks.push_back(row.local_time ? fmt::format("{}-{} {}:{:02}", parts.tm_mon + 1, parts.tm_mday,
-                                                  parts.tm_hour, parts.tm_min)
-                                    : "none");
+    clocks.push_back(clock ? fmt::format("{}-{} {}:{:02}", parts.tm_mon + 1, parts.tm_mday,
+                                         parts.tm_hour, parts.tm_min)
+                           : "none");
   });
   return clocks;
 }
@@ -40,13 +41,13 @@ TEST(LocalTimes, AreAsWrittenWithoutTheOffset) {
   EXPECT_THAT(reading.files().warnings(), IsEmpty());
 }
 
-TEST(LocalTimes, AZoneMovesThoseInUtcAndKnowsSummerTime) {
+TEST(LocalTimes, AZoneMovesEveryInstantAndKnowsSummerTime) {
   Reading reading(
       {{"checkins", visits("time", {"2021-03-28T00:30Z", "2021-03-28T01:30+00:00", "1625355000",
                                     "2021-07-04T10:00+09:00", "2021-07-04"})},
        {"time-zone", "Europe/Oslo"}});
   EXPECT_THAT(local_clocks(reading),
-              ElementsAre("3-28 1:30", "3-28 3:30", "7-4 1:30", "7-4 10:00", "7-4 0:00"));
+              ElementsAre("3-28 1:30", "3-28 3:30", "7-4 1:30", "7-4 3:00", "7-4 0:00"));
   EXPECT_THAT(reading.files().warnings(), IsEmpty());
 
   Inputs inputs;
@@ -56,16 +57,11 @@ TEST(LocalTimes, AZoneMovesThoseInUtcAndKnowsSummerTime) {
   }
 }
 
-TEST(LocalTimes, ThoseWithoutAZoneAreMovedOnlyWithAWarning) {
-  const auto read = [](std::string_view name, const std::string& clock) {
-    Reading reading(
-        {{"checkins", visits(name, {"2021-01-10 12:00"})}, {"time-zone", "Asia/Tokyo"}});
-    EXPECT_THAT(local_clocks(reading), ElementsAre(clock));
-    return reading.files().warnings();
-  };
-  EXPECT_THAT(read("time", "1-10 21:00"), ElementsAre(HasSubstr("taken for UTC")));
-  EXPECT_THAT(read("utc_time", "1-10 21:00"), IsEmpty());
-  EXPECT_THAT(read("local_time", "1-10 12:00"), IsEmpty());
+TEST(LocalTimes, AnOffsetFarBelowUnixTimesStopsTheLoad) {
+  Rows cells(3000, "1625355000;");
+  cells.emplace_back("1625355000;+02:00");
+  EXPECT_THAT(refusal({{"checkins", visits("time;offset", cells)}}),
+              AllOf(HasSubstr("checkins1:3002"), HasSubstr("--time-zone")));
 }
 
 TEST(LocalTimes, AColumnOfOffsetsMayHaveAnyUnit) {
@@ -74,9 +70,10 @@ TEST(LocalTimes, AColumnOfOffsetsMayHaveAnyUnit) {
     EXPECT_THAT(local_clocks(reading), ElementsAre("1-11 1:30")) << offset;
   }
   Reading reading(
-      {{"checkins", visits("time;offset", {"2021-01-10T02:00Z;-3600", "2021-01-10T02:00Z;77"})}});
-  EXPECT_THAT(local_clocks(reading), ElementsAre("1-10 1:00", "none"));
-  EXPECT_THAT(reading.files().warnings(), ElementsAre(HasSubstr("\"77\" on line 3")));
+      {{"checkins", visits("time;offset", {"2021-01-10T02:00Z;-3600", "2021-01-10T02:00Z;77"})},
+       {"max-bad-rows", "1"}});
+  EXPECT_THAT(local_clocks(reading), ElementsAre("1-10 1:00"));
+  EXPECT_THAT(reading.report().first_bad_rows, ElementsAre(HasSubstr("3: not an offset")));
 }
 
 TEST(LocalTimes, AColumnOfTheirOwnIsPreferred) {
@@ -92,7 +89,7 @@ TEST(LocalTimes, ThoseInDoubtAreAbsentAndKeepTheirCheckin) {
     return reading.files().warnings();
   };
   EXPECT_THAT(warning("time", "03/04/2021 10:00"), ElementsAre(HasSubstr("--date-order")));
-  EXPECT_THAT(warning("time", "d\xe9j\xe0"), ElementsAre(HasSubstr("cannot be read")));
+  EXPECT_THAT(warning("time", "déjà"), ElementsAre(HasSubstr("cannot be read")));
   EXPECT_THAT(warning("time", "17"), ElementsAre(HasSubstr("no window")));
   EXPECT_THAT(warning("time", "1.62536E+12"), ElementsAre(HasSubstr("no window")));
   EXPECT_THAT(warning("date;time", "2021-07-04;1830"), ElementsAre(HasSubstr("time of day")));
@@ -108,7 +105,7 @@ TEST(LocalTimes, ADateAndATimeOfDayAreJoinedInAnySpelling) {
   }
 }
 
-TEST(LocalTimes, TheReportSaysWhenWindowsWillGoByUtc) {
+TEST(LocalTimes, TheReportSaysWhenNoLocalClockIsKnown) {
   Reading reading({{"checkins", visits("started_at", {"2021-01-10T02:00Z"})}});
   EXPECT_THAT(local_clocks(reading), ElementsAre("1-10 2:00"));
   EXPECT_THAT(reading.report().notes, Contains(HasSubstr("--time-zone")));
@@ -120,7 +117,7 @@ TEST(Venues, GiveACheckinItsPointNameAndCategory) {
   Reading reading({{"checkins", "userid,placeid\na,5\n"}, {"venues", kVenues}});
   EXPECT_TRUE(reading.files().on_globe());
   Rows rows;
-  reading.files().read_checkins(false, [&](const input::CheckinRow& row) {
+  reading.read_checkins(false, [&](const input::CheckinRow& row) {
     rows.push_back(
         fmt::format("{} {} {} {}", row.point.x, row.point.y, row.venue_name, row.category));
   });
@@ -151,7 +148,8 @@ TEST(Venues, WhatCannotBeJoinedIsNamed) {
   }
   EXPECT_EQ(refusal({{"checkins", "user,venue\na,5.0"}, {"venues", kVenues}, {"ids", "numbers"}}),
             "");
-  EXPECT_THAT(refusal({{"venues", "venue,x,y\n1,2,3\n1,2,3\n1,2,4\n"}}), HasSubstr("venues1:4"));
+  EXPECT_THAT(refusal({{"venues", "venue,lon,lat\n1,2,3\n1,2,3\n1,2,4\n"}}),
+              HasSubstr("venues1:4"));
 }
 
 }  // namespace

@@ -96,7 +96,7 @@ TEST_F(Export, AwkwardTextComesBackTheSameAndIsNoFormula) {
   const std::vector<std::string> texts = {"#first", "=1+1",  "@sum",    "-2+3",       "+1",  "-5",
                                           "a,b",    "a;b|c", "\"q\" r", "two\nlines", "zoë", "007",
                                           "%x",     "a\tb",  "nan",     "from"};
-  Loader loader(db);
+  Loader loader(db, {.directed = true});
   loader.set_topics({"=topic", "a,b", "weight", "source", "time", "t 2"});
   for (size_t i = 0; i < texts.size(); ++i) {
     loader.add_arc(texts[i], texts[(i + 1) % texts.size()],

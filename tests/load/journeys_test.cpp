@@ -41,8 +41,8 @@ class Journeys : public LoadTest {
   Database load_network(const Network& network) const {
     const RoadNetwork& roads = network.roads;
     Loader loader = start({.coordinates = roads.on_globe ? Coordinates::Globe : Coordinates::Planar,
-                           .one_way = roads.one_way,
-                           .cost = roads.cost});
+                           .cost = roads.cost,
+                           .two_way = !roads.one_way});
     for (size_t node = 0; node < roads.nodes.size(); ++node) {
       loader.add_road_node(std::to_string(node), roads.nodes[node]);
     }
@@ -92,17 +92,17 @@ class Journeys : public LoadTest {
   }
 };
 
-TEST_F(Journeys, CountDirectionsAndTimesOnlyWhereAsked) {
+TEST_F(Journeys, CountDirectionsUnlessToldNotToAndTimesWhereAsked) {
   const auto distance = [&](const Inputs& inputs) {
     const Info info = around_a_block(inputs).finish().database;
-    EXPECT_EQ(info.one_way, inputs.one_way);
+    EXPECT_EQ(info.one_way, !inputs.two_way);
     EXPECT_EQ(info.cost, inputs.cost);
     return Database(db).distance("ann", "bo");
   };
-  EXPECT_NEAR(distance({}), 30, 1e-4);
-  EXPECT_NEAR(distance({.one_way = true}), 200, 1e-4);
-  EXPECT_NEAR(distance({.cost = RoadCost::Time}), 3, 1e-4);
-  EXPECT_NEAR(distance({.one_way = true, .cost = RoadCost::Time}), 50, 1e-4);
+  EXPECT_NEAR(distance({.two_way = true}), 30, 1e-4);
+  EXPECT_NEAR(distance({}), 200, 1e-4);
+  EXPECT_NEAR(distance({.cost = RoadCost::Time, .two_way = true}), 3, 1e-4);
+  EXPECT_NEAR(distance({.cost = RoadCost::Time}), 50, 1e-4);
 }
 
 TEST_F(Journeys, TakeASpeedForRoadsWithoutATime) {
@@ -120,7 +120,7 @@ TEST_F(Journeys, TakeASpeedForRoadsWithoutATime) {
 
 TEST_F(Journeys, RefuseALimitInTheOtherMeasure) {
   for (const RoadCost cost : {RoadCost::Length, RoadCost::Time}) {
-    around_a_block({.cost = cost}).finish();
+    around_a_block({.cost = cost, .two_way = true, .plane_unit = 1}).finish();
     const auto ask = [&](std::string_view text) {
       const auto [value, measure] = parse_limit(text);
       return Database(db)

@@ -52,7 +52,7 @@ TEST_F(Loading, ProbabilitiesStayExactAtEveryWidth) {
 
 TEST_F(Loading, AUserIsAnyoneInFriendsCheckinsOrKeywords) {
   const LoadReport report =
-      load({.checkins = "user,lat,lon,count\nann,52.001,4.001,2\nann,52.001,4.001,3\nfar,0,0,4\n",
+      load({.checkins = "user,lat,lon,count\nann,52.001,4.001,2\nann,52.001,4.001,3\nfar,1,0,4\n",
             .keywords = "user,keyword\nbo,Straße\nbo,STRASSE\nquiet,chess\n",
             .users = "user,name\nann,Ann\nstranger,Nobody\n"});
   const Database database(db);
@@ -157,7 +157,7 @@ TEST_F(Loading, ADryRunReportsWhatALoadWouldAndWritesNothing) {
 /// Enough repeated rows that a small cap makes the sorters spill.
 LoadReport load_busy_street(const fs::path& directory, LoadOptions options) {
   std::mt19937_64 random(5);
-  options.overwrite = true;
+  options.overwrite = options.directed = true;
   Loader loader(directory, std::move(options));
   loader.set_topics({"a", "b"});
   for (int node = 0; node < 50; ++node) {
@@ -212,7 +212,8 @@ TEST_F(Loading, TooLowACapIsRefusedWithOneThatWillDo) {
 TEST_F(Loading, TheCapThatIsNamedAllowsForRowsNotYetRead) {
   Tables tables{.keywords = "user,keywords\nann,"};
   for (int word = 0; word < 150'000; ++word) tables.keywords += fmt::format("w{};", word);
-  for (int user = 0; user < 3000; ++user) tables.friends += fmt::format("ann,u{},1\n", user);
+  for (int user = 0; user < 3000; ++user)
+    tables.friends += fmt::format("ann,u{0},1\nu{0},ann,1\n", user);
   // Under the first cap not even the roads fit, and under the second the keywords run out of room.
   for (const uint64_t cap : {1, 30}) {
     try {
@@ -253,12 +254,11 @@ TEST_F(Loading, NoOneFollowsAFriendToAnUnknownPlace) {
   EXPECT_THAT(report.warnings, Contains(HasSubstr("No user followed a friend")));
 }
 
-TEST_F(Loading, IdsThatSeemMismatchedAreWarnedOf) {
-  const Tables tables{.friends = Tables().friends + "ann,12,1\nbo,12.0,1\n",
-                      .users = "user,name\nAnn Li,ann\n"};
-  const LoadReport report = load(tables);
-  EXPECT_THAT(report.warnings, Contains(HasSubstr("--ids numbers")));
-  EXPECT_THAT(report.warnings, Contains(HasSubstr("users.user=")));
+TEST_F(Loading, IdsThatSeemMismatchedAreNamed) {
+  EXPECT_THAT([&] { load({.friends = Tables().friends + "ann,12,1\nbo,12.0,1\n"}); },
+              Fails(ErrorKind::BadInput, "--ids numbers"));
+  EXPECT_THAT(load({.users = "user,name\nAnn Li,ann\n"}).warnings,
+              Contains(HasSubstr("users.user=")));
 }
 
 TEST_F(Loading, AStopInAnyStageLeavesTheOldDatabaseAndNothingElse) {
@@ -301,23 +301,23 @@ TEST_F(Mistakes, NoCheckinNearARoad) {
 TEST_F(Mistakes, MostCheckinsFarFromTheRoads) {
   EXPECT_THAT(load({.checkins = "user,lat,lon\nann,52,4\nbo,40,-3\ncy,41,-3\n"}).warnings,
               ElementsAre(HasSubstr("Most check-ins are further than 500 m")));
-  EXPECT_THAT(load({.checkins = "user,x,y\nann,901,210\nbo,902,250\n",
-                    .nodes = "id,x,y\n1,200,900\n2,300,900\n3,400,900\n"})
-                  .warnings,
-              ElementsAre(HasSubstr("x and y look swapped")));
+  const Tables swapped{.checkins = "user,x,y\nann,901,210\nbo,902,250\n",
+                       .nodes = "id,x,y\n1,200,900\n2,300,900\n3,400,900\n"};
+  EXPECT_THAT([&] { load(swapped); }, Fails(ErrorKind::BadInput, "x and y look swapped"));
 }
 
 TEST_F(Mistakes, TablesThatShareNoUser) {
   EXPECT_THAT([&] { load({.checkins = "user,lat,lon\nAnn,52,4\n"}); },
               Fails(ErrorKind::BadInput, "share no user"));
-  EXPECT_THAT(load({.keywords = "user,keyword\n17,chess\n"}).warnings,
-              ElementsAre(HasSubstr("users with keywords are among the friends")));
+  EXPECT_THAT([&] { load({.keywords = "user,keyword\n17,chess\n"}); },
+              Fails(ErrorKind::BadInput, "users with keywords are among the friends"));
   EXPECT_THAT([&] { Loader(scratch / "empty").finish(); }, Fails(ErrorKind::BadInput, "no user"));
 }
 
 TEST_F(Mistakes, ArcsThatAllGoOneWay) {
   const Tables tables{.friends = "from,to,a\nann,bo,1\nbo,cy,1\n"};
-  EXPECT_THAT(load(tables).warnings, ElementsAre(HasSubstr("--symmetric")));
+  EXPECT_THAT([&] { load(tables); }, Fails(ErrorKind::BadInput, "--symmetric"));
+  EXPECT_THAT(load(tables, {.directed = true}).warnings, IsEmpty());
   EXPECT_THAT(load(tables, {.symmetric = true}).warnings, IsEmpty());
 }
 
@@ -325,9 +325,10 @@ TEST_F(Mistakes, NameAnOptionAsAProgramSetsItToo) {
   EXPECT_THAT([&] { load({}, {.snap_limit = -1}); },
               Fails(ErrorKind::InvalidArgument, "0 or more (in a program: snap_limit)"));
   const Tables tables{.friends = "from,to,a\nann,bo,1\nbo,cy,1\n"};
-  EXPECT_THAT(load(tables).warnings, ElementsAre(HasSubstr("(in a program: symmetric).")));
-  EXPECT_THAT(load(tables, {.flags_only = true}).warnings,
-              ElementsAre(::testing::EndsWith("--symmetric.")));
+  EXPECT_THAT([&] { load(tables); },
+              Fails(ErrorKind::BadInput, "(in a program: symmetric, directed)"));
+  EXPECT_THAT([&] { load(tables, {.flags_only = true}); },
+              ::testing::ThrowsMessage<Error>(::testing::EndsWith("--directed")));
 }
 
 TEST_F(Mistakes, PointsFromMemoryThatMayBeDegrees) {
@@ -340,7 +341,7 @@ TEST_F(Mistakes, PointsFromMemoryThatMayBeDegrees) {
     loader.add_road("1", "2");
     return loader.finish().warnings;
   };
-  EXPECT_THAT(warnings({4.9, 52.4}, {}), ElementsAre(HasSubstr("Inputs::coordinates")));
+  EXPECT_THAT([&] { warnings({4.9, 52.4}, {}); }, Fails(ErrorKind::BadInput, "coordinates"));
   EXPECT_THAT(warnings({4.9, 52.4}, Coordinates::Planar), IsEmpty());
   EXPECT_THAT(warnings({4.9, 52.4}, Coordinates::Globe), IsEmpty());
   EXPECT_THAT(warnings({4900, 52'400}, {}), IsEmpty());
@@ -350,6 +351,7 @@ TEST_F(Mistakes, RoadsThatCannotBeMeant) {
   EXPECT_THAT([&] { load({.nodes = "id,x,y\n1,500000,0\n2,500100,0\n3,500200,0\n"}); },
               Fails(ErrorKind::BadInput, "longitude"));
   Loader loader(db);
+  loader.set_inputs({.coordinates = Coordinates::Planar});
   loader.add_road("here", "nowhere");
   loader.add_road_node("here", {0, 0});
   EXPECT_THAT([&] { loader.finish(); }, Fails(ErrorKind::BadInput, "nowhere"));

@@ -31,7 +31,7 @@ TEST_F(Manifests, KeepTheLoadsOptionsAndThePlacesOfTheRoadPivots) {
   EXPECT_EQ(manifest.settings->home_radius, 7000);
   EXPECT_EQ(manifest.settings->seed, 9);
   EXPECT_EQ(manifest.road_pivots->places.size(), 2);
-  EXPECT_EQ(Database(db).info().format_version, 2);
+  EXPECT_EQ(Database(db).info().format_version, 3);
 }
 
 TEST_F(Manifests, OfFormat1HaveNoSections) {

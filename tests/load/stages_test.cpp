@@ -134,6 +134,7 @@ TEST_F(Learning, ScoresAreThePercentilesOfNaiveShares) {
   for (const bool timed : {false, true}) {
     std::mt19937_64 random(timed ? 1 : 2);
     Loader loader(db, {.learn_influence = true, .overwrite = true, .threads = 3});
+    loader.set_inputs({.coordinates = Coordinates::Planar});
     loader.add_road_node("a", {0, 0});
     loader.add_road_node("b", {100, 0});
     loader.add_road("a", "b");

@@ -137,7 +137,9 @@ TEST_P(LoadOver, SurvivesACrashOrAPowerCutBeforeEachOperation) {
 
 TEST(Load, SurvivesTheFailureOfEachOperationOnItsTemporaryFiles) {
   const auto load = [](MemoryFileSystem& disk) {
-    Loader loader("db", {.memory = 48 << 20, .threads = 1, .file_system = &disk});
+    Loader loader("db",
+                  {.symmetric = true, .memory = 48 << 20, .threads = 1, .file_system = &disk});
+    loader.set_inputs({.coordinates = Coordinates::Planar});
     std::vector<std::string> topics(100);
     for (size_t topic = 0; topic < topics.size(); ++topic) topics[topic] = std::to_string(topic);
     loader.set_topics(topics);

@@ -22,8 +22,8 @@ int64_t random_time(std::mt19937_64& random) {
 
 bool is_in_naively(const Window& window, std::optional<int64_t> time) {
   if (window == Window{}) return true;
-  if (!time || *time < window.from.value_or(INT64_MIN) ||
-      *time >= window.until.value_or(INT64_MAX)) {
+  if (!time || *time < window.from.value_or(INT64_MIN).clock ||
+      *time >= window.until.value_or(INT64_MAX).clock) {
     return false;
   }
   const auto [first, last] = window.hours.value_or(Window::Hours{});
@@ -74,7 +74,8 @@ PlainNetwork random_timed_network(uint64_t seed, size_t users) {
     for (const PlainNetwork::Visit& usual : std::exchange(user.visits, {})) {
       user.visits.push_back(random_timed_visit(usual.road, random));
       user.visits.push_back(random_timed_visit(usual.road, random));
-      user.visits.push_back(random_timed_visit(random() % network.roads.size(), random));
+      // Two roads draw everyone, so that some venues are public.
+      user.visits.push_back(random_timed_visit(random() % 2 * network.roads.size() / 2, random));
     }
   }
   return network;
@@ -124,6 +125,8 @@ NarrowedView::NarrowedView(const PlainNetwork& whole, const Question& question)
       query(question.query),
       place_(question.place) {
   for (size_t user = 0; user < network.users.size(); ++user) {
+    for (const PlainNetwork::Visit& visit : whole.users[user].visits)
+      visitors_[{visit.road, visit.along}].insert(user);
     bool may_join = true;
     if (query.within) {
       may_join = query.min_visits ? visits_near(user) >= *query.min_visits
@@ -166,6 +169,7 @@ std::vector<double> NarrowedView::farthest_from_venues(const Naive::Members& mem
   std::map<std::pair<size_t, double>, double> by_venue;
   for (const size_t visitor : members) {
     for (const PlainNetwork::Visit& visit : network.users[visitor].visits) {
+      if (visitors_.at({visit.road, visit.along}).size() < 3) continue;
       double& farthest = by_venue[{visit.road, visit.along}];
       for (const size_t member : members)
         farthest = std::max(farthest, naive.distance(member, visit));

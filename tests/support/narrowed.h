@@ -1,9 +1,12 @@
 // Networks with times and venues, and the narrower questions about them, answered naively.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <random>
+#include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "kith/database.h"
@@ -39,7 +42,7 @@ class NarrowedView {
   std::pair<size_t, size_t> best() const;
   std::pair<size_t, size_t> merit(const Naive::Members& members) const;
   uint64_t visits_near(size_t user) const;
-  /// For each venue that the members visit, the distance of the farthest of them, ascending.
+  /// For each public venue that the members visit, the distance of the farthest of them, ascending.
   std::vector<double> farthest_from_venues(const Naive::Members& members) const;
   void expect_first_contact(const std::vector<std::string>& members,
                             const std::string& first) const;
@@ -52,6 +55,8 @@ class NarrowedView {
 
  private:
   PlainNetwork::Visit place_;
+  /// By road and share of its length, whether their check-ins count or not.
+  std::map<std::pair<size_t, double>, std::set<size_t>> visitors_;
 };
 
 /// Asks by every method, and holds the answers to the search over all subsets. Returns their size.

@@ -9,7 +9,7 @@
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
 #include "tools/formats/command_formats.h"
-#include "tools/options/question_arguments.h"
+#include "tools/options/arguments.h"
 
 namespace kith::cli {
 namespace {
@@ -65,7 +65,6 @@ AnswerPrinter::AnswerPrinter(Database database, Settings settings)
     settings_.options.details = true;
     settings_.options.explain = settings_.options.explain || unasked_details_;
   }
-  settings_.options.meet = places_to_find(settings_.options.meet, settings_.style.format);
   const Info info = database_.info();
   on_globe_ = info.on_globe;
   cost_ = info.cost;
@@ -81,7 +80,7 @@ void AnswerPrinter::answer(const Query& query) {
   if (settings_.trace != nullptr && settings_.options.cold) settings_.trace->note_clear();
   if (settings_.trace != nullptr) settings_.trace->name_queries({&query, 1}, {1});
   const Answer answer = database_.query(query, settings_.options);
-  print_answer(query, answer, "");
+  print_answer(query, answer);
   if (!answer.members.empty() || settings_.suggest || !settings_.why_not.empty()) return;
   if (settings_.style.format == Format::Text) {
     print("Add --suggest to see the smallest changes that give a community.\n");
@@ -118,7 +117,7 @@ void AnswerPrinter::answer_everyone(const Query& query) {
   const auto users = static_cast<double>(database_.info().users);
   const auto deliver = [&](const Trial& trial) {
     const auto flushed_before = flushed_at_;
-    print_answer(trial.query, trial.answer, "");
+    print_answer(trial.query, trial.answer);
     const double done = static_cast<double>(printed_) / users;
     if (flushed_at_ != flushed_before) show_progress("users", done);
   };
@@ -145,7 +144,7 @@ void AnswerPrinter::run_batch(std::span<Request> requests) {
   const auto deliver = [&](size_t index, Outcome outcome) {
     const bool cancelled = was_cancelled(outcome);
     if (auto* answer = std::get_if<Answer>(&outcome)) {
-      print_answer(queries[index], std::move(*answer), next->id);
+      print_answer(queries[index], std::move(*answer), next->id, next->reveal);
     } else {
       print_error(std::get<Error>(outcome), next->id);
     }
@@ -157,21 +156,29 @@ void AnswerPrinter::run_batch(std::span<Request> requests) {
   database_.query_batch(queries, deliver, settings_.options, settings_.threads);
 }
 
-void AnswerPrinter::print_answer(const Query& query, Answer answer, std::string id) {
+void AnswerPrinter::print_answer(const Query& query, Answer answer, std::string id, Reveal reveal) {
   if (unasked_details_) leave_out_cost_of_details(answer);
   for (const std::string& warning : answer.warnings) {
     if (warned_.size() < kMostWarnings && warned_.insert(warning).second) {
       tell("warning: " + warning);
     }
   }
-  settings_.style.id = std::move(id);
-  if (settings_.log != nullptr) settings_.log->write(format_log_entry(query, answer));
-  print_entry(with_advice(query, answer));
+  AnswerStyle style = settings_.style;
+  style.id = std::move(id);
+  style.reveal = style.reveal | reveal;
+  if (settings_.log != nullptr) {
+    settings_.log->write(format_log_entry(database_.in_own_units(query), answer));
+  }
+  print_entry(with_advice(query, answer, style));
   settings_.style.header = false;
 }
 
-std::string AnswerPrinter::with_advice(const Query& query, const Answer& answer) const {
+std::string AnswerPrinter::with_advice(const Query& query, const Answer& answer,
+                                       const AnswerStyle& style) const {
   const bool suggests = settings_.suggest && answer.members.empty();
+  if (!suggests && settings_.why_not.empty()) return format_answer(database_, query, answer, style);
+  QueryOptions options = settings_.options;
+  options.reveal_keywords = style.reveal.keywords;
   // All the advice on one query shares one timeout. Each piece gets an equal part of what is left.
   const auto start = std::chrono::steady_clock::now();
   size_t pieces = settings_.why_not.size() + (suggests ? 1 : 0);
@@ -183,12 +190,12 @@ std::string AnswerPrinter::with_advice(const Query& query, const Answer& answer)
     return part;
   };
   std::optional<Changes> changes;
-  if (suggests) changes = smallest_changes(database_, next_piece(), settings_.options);
+  if (suggests) changes = smallest_changes(database_, next_piece(), options);
   std::vector<Absence> absences;
   for (const std::string& user : settings_.why_not) {
-    absences.push_back(why_not(database_, next_piece(), answer, user, settings_.options));
+    absences.push_back(why_not(database_, next_piece(), answer, user, options));
   }
-  return format_advised_answer(database_, query, answer, changes, absences, settings_.style);
+  return format_advised_answer(database_, query, answer, changes, absences, style);
 }
 
 void AnswerPrinter::print_error(const Error& error, const std::string& id) {

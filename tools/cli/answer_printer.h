@@ -44,8 +44,8 @@ class AnswerPrinter {
 
  private:
   void run_batch(std::span<Request> requests);
-  void print_answer(const Query& query, Answer answer, std::string id);
-  std::string with_advice(const Query& query, const Answer& answer) const;
+  void print_answer(const Query& query, Answer answer, std::string id = {}, Reveal reveal = {});
+  std::string with_advice(const Query& query, const Answer& answer, const AnswerStyle& style) const;
   void print_error(const Error& error, const std::string& id);
   void print_entry(const std::string& entry);
 

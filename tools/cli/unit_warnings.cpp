@@ -23,11 +23,7 @@ std::string doubt_about(const Limit& limit, bool on_globe, RoadCost cost) {
     if (limit.measure || limit.value >= kFewestLikelySeconds) return "";
     return fmt::format("seconds. For more, write {}min", limit.value);
   }
-  if (!on_globe) {
-    return limit.measure ? "in the planar data's own unit, which is right only if that is the metre"
-                         : "";
-  }
-  if (limit.measure || limit.value >= kFewestLikelyMetres) return "";
+  if (!on_globe || limit.measure || limit.value >= kFewestLikelyMetres) return "";
   return fmt::format("metres. For more, write {0}km or {0}mi", limit.value);
 }
 

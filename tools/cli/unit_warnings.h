@@ -8,7 +8,7 @@
 
 namespace kith::cli {
 
-/// Warns of a unit on planar data, and of a bare number that is too small for metres or seconds.
+/// Warns of a bare number that is too small for metres or seconds.
 /// `written` is the distance as it was given for the flag or field `name`. Returns whether it did.
 bool warn_of_unit(std::string_view name, std::string_view written, bool on_globe, RoadCost cost);
 /// The same for every distance on the command line.

@@ -10,9 +10,6 @@
 
 namespace kith {
 
-/// A page names this many places to meet, unless the answer has its own.
-inline constexpr uint64_t kMeetingPlacesOnPage = 3;
-
 /// An answer with its advice, which in JSON are the fields "changes" and "why_not".
 std::string format_advised_answer(const Database& database, const Query& query,
                                   const Answer& answer, const std::optional<Changes>& changes,

@@ -58,10 +58,12 @@ void declare_answer_format(Arguments& arguments, Format& format) {
 }
 
 Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,
-                           std::string help) {
-  return arguments.custom(
-      std::move(name), std::string(kDistanceValue),
-      [&distance](const std::string& text) { distance = parse_distance(text); }, std::move(help));
+                           bool& in_metres, std::string help) {
+  const auto set = [&distance, &in_metres](const std::string& text) {
+    distance = parse_distance(text);
+    in_metres = parse_limit(text).measure.has_value();
+  };
+  return arguments.custom(std::move(name), std::string(kDistanceValue), set, std::move(help));
 }
 
 Argument& declare_limit(Arguments& arguments, std::string name, std::optional<double>& limit,

@@ -17,9 +17,9 @@ void declare_database(Arguments& arguments, std::string& directory);
 void declare_text_or_json(Arguments& arguments, Format& format);
 /// --format, with every format of an answer
 void declare_answer_format(Arguments& arguments, Format& format);
-/// A length such as 2mi.
+/// A length such as 2mi, which is then in metres, or a bare number.
 Argument& declare_distance(Arguments& arguments, std::string name, std::optional<double>& distance,
-                           std::string help);
+                           bool& in_metres, std::string help);
 /// A limit in the database's own measure, such as 2mi or 15min, or "none".
 Argument& declare_limit(Arguments& arguments, std::string name, std::optional<double>& limit,
                         std::optional<RoadCost>& measure, std::string help);

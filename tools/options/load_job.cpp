@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
-#include <optional>
 #include <set>
 
 #include "kith/messages.h"
@@ -64,10 +63,10 @@ void declare_files(Arguments& arguments, Inputs& inputs, std::filesystem::path& 
 
 void declare_meaning(Arguments& arguments, LoadOptions& options) {
   arguments.heading("What counts");
-  declare_distance(arguments, "--snap-limit", options.snap_limit,
+  declare_distance(arguments, "--snap-limit", options.snap_limit, options.snap_limit_in_metres,
                    "Leave out check-ins further than this from every road (default 500m; no limit "
                    "for planar data)");
-  declare_distance(arguments, "--home-radius", options.home_radius,
+  declare_distance(arguments, "--home-radius", options.home_radius, options.home_radius_in_metres,
                    "Leave out check-ins further than this from the user's most central one");
   arguments.choice<Places>("--places", options.places,
                            {{"all", Places::All}, {"central", Places::Central}},
@@ -75,6 +74,8 @@ void declare_meaning(Arguments& arguments, LoadOptions& options) {
   arguments.list("--exclude-categories", "A,B", options.exclude_categories,
                  "Leave out check-ins of these categories, such as Airport: from learning too");
   arguments.flag("--symmetric", options.symmetric, "Copy an arc whose opposite is missing");
+  arguments.flag("--directed", options.directed,
+                 "A missing arc has no influence, even if nearly all arcs lack their opposites");
   arguments.flag("--learn-influence", options.learn_influence,
                  "Score influence from the venues that friends share; with no --keywords, take "
                  "keywords from the venues' categories");
@@ -153,8 +154,8 @@ void find_tables_in(const std::filesystem::path& folder, Inputs& inputs) {
 }
 
 /// With no roads a load measures straight lines, which nobody means who has a map in the folder.
-std::optional<std::string> warning_of_unread_map(const LoadJob& job) {
-  if (job.folder.empty() || !job.inputs.roads.paths.empty()) return std::nullopt;
+void refuse_unread_map(const LoadJob& job) {
+  if (job.folder.empty() || !job.inputs.roads.paths.empty()) return;
   std::set<std::string> unread;
   std::error_code ignored;
   for (const auto& file : std::filesystem::directory_iterator(job.folder, ignored)) {
@@ -170,11 +171,12 @@ std::optional<std::string> warning_of_unread_map(const LoadJob& job) {
       unread.insert(quote(file.path().filename().string()));
     }
   }
-  if (unread.empty()) return std::nullopt;
-  return fmt::format(
-      "The folder has no roads.csv, so distances are straight lines. It has {}, which was not "
-      "read: name a map with --roads.",
-      fmt::join(unread, " and "));
+  if (unread.empty()) return;
+  throw Error(
+      ErrorKind::BadInput,
+      fmt::format("the folder has no roads.csv, but it has {}. Name a map with --roads. To "
+                  "measure straight lines, name each table by its flag in place of --folder",
+                  fmt::join(unread, " and ")));
 }
 
 void require_tables(const Inputs& inputs) {
@@ -219,18 +221,12 @@ LoadReport run_load(const std::filesystem::path& directory, LoadJob job) {
     return report;
   }
   if (!job.folder.empty()) find_tables_in(job.folder, job.inputs);
-  const std::optional<std::string> warning = warning_of_unread_map(job);
-  LoadReport report;
-  if (job.dry_run) {
-    report = Loader::dry_run(job.inputs, std::move(job.options));
-  } else {
-    require_tables(job.inputs);
-    Loader loader(directory, std::move(job.options));
-    loader.set_inputs(std::move(job.inputs));
-    report = loader.finish();
-  }
-  if (warning) report.warnings.push_back(*warning);
-  return report;
+  if (!job.dry_run) require_tables(job.inputs);
+  refuse_unread_map(job);
+  if (job.dry_run) return Loader::dry_run(job.inputs, std::move(job.options));
+  Loader loader(directory, std::move(job.options));
+  loader.set_inputs(std::move(job.inputs));
+  return loader.finish();
 }
 
 }  // namespace kith::cli

@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "tools/formats/command_formats.h"
 #include "tools/options/common_arguments.h"
 
 namespace kith::cli {
@@ -46,12 +45,12 @@ void declare_place(Arguments& arguments, Query& query) {
 
 void declare_window(Arguments& arguments, Window& window) {
   arguments.custom(
-      "--from", "TIME",
-      [&window](const std::string& text) { window.from = parse_local_time(text); },
-      "Those from 2024-03-01 or 2024-03-01T18:00 on, by the clock where they were made");
+      "--from", "TIME", [&window](const std::string& text) { window.from = parse_timestamp(text); },
+      "Those from 2024-03-01 or 2024-03-01T18:00 on, by the clock where they were made; or with Z "
+      "or an offset, from that instant on");
   arguments.custom(
       "--until", "TIME",
-      [&window](const std::string& text) { window.until = parse_local_time(text); },
+      [&window](const std::string& text) { window.until = parse_timestamp(text); },
       "Those before this time");
   arguments
       .custom(
@@ -94,21 +93,27 @@ void orient_place(Query& query, bool on_globe) {
 
 void declare_meet(Arguments& arguments, uint64_t& places) {
   arguments.option("--meet", "N", places,
-                   "Add the N of the members' venues whose farthest member is nearest");
+                   "Add the N of the members' public venues whose farthest member is nearest");
 }
 
-uint64_t places_to_find(uint64_t asked, Format format) {
-  return asked == 0 && format == Format::Html ? kMeetingPlacesOnPage : asked;
-}
-
-void declare_blur(Arguments& arguments, std::optional<double>& blur) {
-  const auto set = [&blur](const std::string& text) {
-    blur = parse_distance(text);
-    if (blur == 0) bad_usage("give a length above 0, such as 500m");
+void declare_disclosure(Arguments& arguments, AnswerStyle& style) {
+  arguments.flag("--metadata", style.metadata, "Add the members' metadata, as loaded with --users");
+  const auto reveal = [&style](const std::string& text) {
+    style.reveal = style.reveal | parse_reveal(parse_list(text));
   };
-  arguments.custom("--blur", std::string(kDistanceValue), set,
-                   "Leave nothing finer than this, such as 500m: points move to the middles of "
-                   "squares, distances are rounded up, and no venue is named");
+  arguments
+      .custom("--reveal", "keywords,places", reveal,
+              "Add the members' keywords beyond the query's own, or their check-ins, venues and "
+              "usual places, homes among them")
+      .repeatable();
+  Argument& blur = declare_distance(
+      arguments, "--blur", style.blur, style.blur_in_metres,
+      "Leave nothing finer than this, such as 500m: points move to the middles of squares, "
+      "distances are rounded up, and no venue is named");
+  blur.set = [&style, set = blur.set](const std::string& text) {
+    set(text);
+    if (style.blur == 0) bad_usage("give a length above 0, such as 500m");
+  };
 }
 
 void declare_group_sizes(Arguments& arguments, GroupOptions& options) {

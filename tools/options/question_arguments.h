@@ -17,10 +17,8 @@ void orient_place(Query& query, bool on_globe);
 
 /// --meet
 void declare_meet(Arguments& arguments, uint64_t& places);
-/// A page names places to meet unasked. Found with the answer, they keep to its budget and stop.
-uint64_t places_to_find(uint64_t asked, Format format);
-/// --blur
-void declare_blur(Arguments& arguments, std::optional<double>& blur);
+/// --metadata, --reveal and --blur
+void declare_disclosure(Arguments& arguments, AnswerStyle& style);
 /// --min-size and --max-groups
 void declare_group_sizes(Arguments& arguments, GroupOptions& options);
 

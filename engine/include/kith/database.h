@@ -46,7 +46,8 @@ struct Checkin {
 
 /// A row of the check-ins, with all that it was loaded with.
 struct VenueVisit : Checkin {
-  /// In seconds since 1970: in UTC, and on the clock where it was made. Both or neither.
+  /// In seconds since 1970: in UTC, and on the clock where it was made. Both or neither: where
+  /// only one of them is known, the other repeats it.
   std::optional<int64_t> time;
   std::optional<int64_t> local_time;
   Venue venue;
@@ -106,6 +107,10 @@ struct Info {
   /// What waits for a compaction.
   uint64_t uncompacted_changes = 0;
   uint64_t uncompacted_bytes = 0;
+  /// As given to the load.
+  std::optional<Clock> clock;
+  /// The metres in one unit of a plane, if the load was told.
+  std::optional<double> plane_unit;
 };
 
 struct Counters {
@@ -136,6 +141,9 @@ class KITH_API Database {
   void query_batch(std::span<const Query> queries,
                    const std::function<void(size_t, Outcome)>& deliver,
                    const QueryOptions& options = {}, unsigned threads = 0) const;
+
+  /// The same query with its limits in the unit of this database's distances, as bare numbers.
+  Query in_own_units(Query query) const;
 
   bool has_user(std::string_view user) const;
   /// Up to `count` ids from position `first`, in an order that keeps friends close.

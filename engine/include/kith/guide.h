@@ -112,7 +112,7 @@ struct Changes {
 
 /// For a query whose answer is empty; any other gets no changes. Distance and influence are
 /// rounded outwards to three figures. `max_steps` bounds each trial, and `timeout` all of them.
-KITH_API Changes smallest_changes(const Database& database, const Query& query,
+KITH_API Changes smallest_changes(const Database& database, const Query& asked,
                                   const QueryOptions& options = {});
 
 struct Absence {
@@ -136,8 +136,8 @@ struct Absence {
   Changes changes;
 };
 
-/// Why `user` is not in `answer`, which `query` gave.
-KITH_API Absence why_not(const Database& database, const Query& query, const Answer& answer,
+/// Why `user` is not in `answer`, which the query gave.
+KITH_API Absence why_not(const Database& database, const Query& asked, const Answer& answer,
                          std::string_view user, const QueryOptions& options = {});
 
 /// Asks `query` for each user whom it does not bar, in the order of Database::users(), with few
@@ -193,8 +193,8 @@ struct Groups {
 KITH_API Groups find_groups(const Database& database, const Query& limits,
                             const GroupOptions& options = {});
 
-/// As Answer::meet, for any users: up to `count` of the venues that they visited. Of `query`, it
-/// reads only the `window` and `exclude_categories`.
+/// As Answer::meet, for any users: up to `count` of the public venues that they visited. Of
+/// `query`, it reads only the `window` and `exclude_categories`.
 KITH_API std::vector<MeetingPlace> meeting_places(const Database& database,
                                                   std::span<const std::string> users,
                                                   uint64_t count, const Query& query = {});

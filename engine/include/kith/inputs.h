@@ -49,7 +49,7 @@ struct Inputs {
 
   /// The friends' columns that are topics, by name or position. Unset: all that hold probabilities.
   std::optional<std::vector<std::string>> topics;
-  /// Whether x and y are longitude and latitude.
+  /// Whether x and y are longitude and latitude. Points that could be either need this.
   std::optional<Coordinates> coordinates;
   /// Metres, or planar units, in one unit of the roads' lengths. 0 measures the roads instead.
   std::optional<double> length_unit;
@@ -62,15 +62,24 @@ struct Inputs {
 
   /// Where each venue is, and perhaps its name and category.
   TableInput venues;
-  /// Such as "America/New_York". Times in UTC are moved to its clock.
+  /// Such as "America/New_York". Its clock is that of each instant whose row names no zone.
   std::optional<std::string> time_zone;
-  /// Roads keep their directions, and two check-ins are the mean of there and back apart.
+  /// Insists on directions: a table of roads that gives none stops the load.
   bool one_way = false;
   RoadCost cost = RoadCost::Length;
   /// In metres or planar units a second, for roads that have no time of their own.
   std::optional<double> speed;
   /// Seconds in one unit of the roads' times. Unset: as their column's name says, or else 1.
   std::optional<double> time_unit;
+  /// Ignores the roads' directions. Otherwise two check-ins are the mean of there and back apart.
+  bool two_way = false;
+  /// Beside a zone, times without an offset need this, unless their column's name tells.
+  std::optional<Clock> clock;
+  /// The metres in one unit of planar data. Without it, no length there may be given in metres.
+  std::optional<double> plane_unit;
+  /// Whether `length_unit` and `speed` go by metres even on a plane, as "km" and "5km/h" do.
+  bool length_unit_in_metres = false;
+  bool speed_in_metres = false;
 };
 
 /// A setting of Inputs as text, under the name of its flag.

@@ -30,7 +30,8 @@ struct LoadOptions {
   /// Leaves out check-ins further than this from the user's most central one.
   std::optional<double> home_radius;
   Places places = Places::All;
-  /// An arc whose opposite is missing counts both ways.
+  /// An arc whose opposite is missing counts both ways. Where nearly all arcs with influence lack
+  /// their opposites, the load needs this or `directed`.
   bool symmetric = false;
   /// Scores influence from the venues that friends share. With no keywords given, a user's keywords
   /// are then the categories that they visited at least `min_visits` times.
@@ -61,17 +62,22 @@ struct LoadOptions {
   std::vector<std::string> exclude_categories;
   /// Lets `overwrite` replace a database that has commits, which are then lost.
   bool discard_changes = false;
+  /// An arc that is missing has no influence.
+  bool directed = false;
+  /// Whether these two are in metres even on a plane, which then needs Inputs::plane_unit.
+  bool snap_limit_in_metres = false;
+  bool home_radius_in_metres = false;
 };
 
 struct CheckinInput {
   Point point;
   uint32_t count = 1;
-  /// In seconds since 1970.
+  /// The instant, in seconds since 1970.
   std::optional<int64_t> time;
   std::string_view venue;
   std::string_view category;
-  /// The same on the clock where it was made, which windows go by. Unset: `time`, moved to
-  /// Inputs::time_zone if that is set.
+  /// The same on the clock where it was made. Where only one of the two is set,
+  /// Inputs::time_zone gives the other.
   std::optional<int64_t> local_time;
   std::string_view venue_name;
   /// Takes the point from the venue, which Loader::add_venue must have been given.
@@ -134,7 +140,7 @@ class KITH_API Loader {
   ~Loader();
 
   /// finish() reads these, after the rows from memory. Their `coordinates` also hold for those
-  /// rows, which are otherwise planar, unless files of check-ins or roads show that they are not.
+  /// rows, unless files of check-ins or roads tell. Their zone holds for the check-ins that follow.
   void set_inputs(Inputs inputs);
 
   /// Before the first arc.
@@ -149,8 +155,8 @@ class KITH_API Loader {
   /// Metadata for someone whom an arc, a check-in or a keyword names.
   void add_attribute(std::string_view user, std::string_view column, std::string_view value);
   void add_road_node(std::string_view id, Point point);
-  /// With no length, the road is as long as the straight line. `seconds` and `one_way` count only
-  /// under Inputs::cost and Inputs::one_way. With no roads at all, distances are straight lines.
+  /// With no length, the road is as long as the straight line. `seconds` count only under
+  /// Inputs::cost. With no roads at all, distances are straight lines.
   void add_road(std::string_view from, std::string_view to, std::optional<double> length = {},
                 std::optional<double> seconds = {}, bool one_way = false);
 

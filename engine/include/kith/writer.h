@@ -22,7 +22,8 @@ namespace kith {
 // Adding or setting something for an unknown id makes that user. Removing what is not there is no
 // error.
 
-/// Makes the two friends, and replaces the influence of this one direction.
+/// Makes the two friends, and replaces the influence of this one direction. After a load with
+/// LoadOptions::symmetric, the arc that makes a friendship sets both directions.
 struct SetArc {
   std::string from;
   std::string to;
@@ -47,14 +48,18 @@ struct AddCheckin {
   std::optional<int64_t> local_time{};
   /// A known venue keeps its name and category, unless others are given.
   Venue venue{};
+  /// In place of the two times: one as text has it, which is read as a load reads a cell.
+  std::optional<Timestamp> timestamp{};
+  /// As the check-ins' column `offset`: "-05:00" or a zone's name, in place of the load's zone.
+  std::string offset{};
 };
 
 /// Removes those that match all that is set, which is one field at least.
 struct RemoveCheckins {
   std::optional<std::string> user{};
-  /// Local times, as in a Window.
-  std::optional<int64_t> from{};
-  std::optional<int64_t> until{};
+  /// As in a Window.
+  std::optional<Timestamp> from{};
+  std::optional<Timestamp> until{};
 };
 
 /// An empty keyword adds only the user.

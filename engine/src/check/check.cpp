@@ -45,6 +45,7 @@ void Database::check(const std::stop_token& stop) const {
       verify_friend_distances(reader, budget);
       const Network network = read_network(reader, workers);
       verify_pivot_places(reader.manifest, network);
+      verify_visitors(reader, network.places, budget);
       verify_baselines(reader, budget);
       verify_truss_numbers(network.social, workers);
       verify_index(reader, network, workers);

@@ -65,9 +65,10 @@ class CatalogVerifier {
         require(numbers_of(key, 1)[0] == next_keyword_, "keywords have a gap");
         return texts_by_number_.add(next_keyword_++, 0,
                                     storage::text_of(value.raw(value.remaining())));
-      case Section::CategoryLevel:  // verify_histories() reads these three
+      case Section::CategoryLevel:  // verify_histories() reads these four
       case Section::VenueNumber:
       case Section::Venues:
+      case Section::Visitors:
       case Section::Notes:
         return;
     }

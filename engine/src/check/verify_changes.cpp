@@ -40,15 +40,15 @@ void verify_changed_visits(Reader& reader, Budget& budget) {
   const Totals& totals = reader.overlay->totals;
   HistoryReader histories(reader);
   uint64_t all = 0;
-  uint64_t timed = 0;
+  TimeTally times;
   for (uint32_t user = 0; user < totals.users; ++user) {
     budget.watch(1000);
     for (const TimedVisit& row : histories.history(UserId{user})) {
       all += row.count;
-      if (row.local_time) timed += row.count;
+      times.add(row);
     }
   }
-  require_of_changes(all == totals.checkins && timed == totals.timed_checkins,
+  require_of_changes(all == totals.checkins && times.has_counts_of(totals.times),
                      "its changes leave a wrong count of check-ins");
   for (uint32_t venue = 1; venue <= totals.venues; ++venue)
     read_venue(reader.catalog, VenueId{venue});

@@ -4,6 +4,8 @@
 #include <functional>
 #include <string>
 
+#include "engine/src/load/rows/visitors.h"
+#include "layout/src/catalog/catalog_keys.h"
 #include "layout/src/catalog/venue_entries.h"
 #include "layout/src/model/categories.h"
 #include "layout/src/model/text.h"
@@ -43,27 +45,48 @@ void verify_histories(Reader& reader, Budget& budget) {
   const HistoryLayout& layout = history_layout(reader.manifest);
   HistoryReader histories(reader);
   CheckinReader counts(reader);
-  uint64_t timed = 0;
+  TimeTally times;
   for (uint32_t user = 0; user < reader.manifest.social.users; ++user) {
     const std::span<const TimedVisit> history = histories.history(UserId{user});
     budget.watch(200 + 30 * history.size());
     if (!std::ranges::is_sorted(history) || !adds_up_to(history, counts.visits(UserId{user}))) {
       storage::throw_malformed("a user's times and venues disagree with their visits");
     }
-    for (const TimedVisit& row : history) {
-      if (!row.local_time) continue;
-      timed += row.count;
-      if (*row.local_time < layout.first_time || *row.local_time > layout.last_time) {
-        storage::throw_malformed("a check-in lies outside the times in its manifest");
-      }
-    }
+    for (const TimedVisit& row : history) times.add(row);
   }
-  if (timed != layout.timed_checkins) {
+  if (!times.has_counts_of(layout.times)) {
     storage::throw_malformed("its manifest miscounts the check-ins that have a time");
+  }
+  if (times.checkins > 0 && (times.first < layout.times.first || times.last > layout.times.last)) {
+    storage::throw_malformed("a check-in lies outside the times in its manifest");
   }
   for (uint64_t venue = 1; venue <= layout.venues; ++venue) {
     budget.watch(5000);
     verify_venue(reader.catalog, static_cast<VenueId>(venue));
+  }
+}
+
+void verify_visitors(Reader& reader, std::span<const Place> places, Budget& budget) {
+  const HistoryLayout& layout = history_layout(reader.manifest);
+  if (!layout.lists_visitors) return;
+  VisitorCollector visitors(
+      places, {layout.venues, [&](VenueId venue) { return read_venue(reader.catalog, venue); }});
+  HistoryReader histories(reader);
+  for (uint32_t user = 0; user < reader.manifest.social.users; ++user) {
+    budget.watch(1000);
+    visitors.add(UserId{user}, histories.history(UserId{user}));
+  }
+  const std::string section = catalog_keys::text_key(catalog_keys::Section::Visitors, "");
+  auto stored = reader.catalog.seek(section);
+  bool agree = true;
+  visitors.for_each([&](const std::string& key, const VenueVisitors& wanted) {
+    budget.watch(500);
+    agree = agree && stored && stored->key == key &&
+            VenueVisitors::decode(storage::bytes_of(stored->value)) == wanted;
+    if (agree) stored = reader.catalog.next();
+  });
+  if (!agree || (stored && stored->key.starts_with(section))) {
+    storage::throw_malformed("its venues' visitors disagree with the check-ins");
   }
 }
 

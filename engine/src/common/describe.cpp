@@ -39,11 +39,13 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
   for (const auto& [name, seconds] : notes.stages) info.stages.push_back({name, seconds});
   const HistoryLayout& history = history_layout(reader.manifest);
   info.venues = history.venues;
-  info.timed_checkins = history.timed_checkins;
-  if (history.timed_checkins > 0) {
-    info.first_time = history.first_time;
-    info.last_time = history.last_time;
+  info.timed_checkins = history.times.checkins;
+  if (history.times.checkins > 0) {
+    info.first_time = history.times.first;
+    info.last_time = history.times.last;
   }
+  info.clock = history.given_clock();
+  info.plane_unit = roads.journeys.known_plane_unit();
   info.time_zone = history.time_zone;
   return info;
 }

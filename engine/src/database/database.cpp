@@ -7,6 +7,7 @@
 
 #include "engine/src/common/describe.h"
 #include "engine/src/database/database_state.h"
+#include "query/src/context/measure.h"
 #include "query/src/run_query.h"
 
 namespace kith {
@@ -47,6 +48,15 @@ bool Database::is_current() const {
     if (error.kind() != ErrorKind::NotFound) throw;
     return false;
   }
+}
+
+Query Database::in_own_units(Query query) const {
+  const RoadLayout& roads = state_->manifest.roads;
+  query.max_distance = in_own_unit("max_distance", query.max_distance,
+                                   std::exchange(query.max_distance_measure, {}), roads);
+  query.within =
+      in_own_unit("within", query.within, std::exchange(query.within_measure, {}), roads);
+  return query;
 }
 
 Info Database::info() const {

@@ -16,7 +16,7 @@ std::vector<VenueVisit> read_venue_visits(Reader& reader, UserId user, const Vis
     visit.point = places.point(row.place);
     visit.count = row.count;
     visit.local_time = row.local_time;
-    if (row.local_time) visit.time = *row.local_time - row.offset;
+    visit.time = row.instant() ? row.instant() : row.local_time;
     const VenueEntry venue = read_venue(reader.catalog, row.venue);
     visit.venue = {std::string(venue.id), std::string(venue.name), std::string(venue.category)};
   }

@@ -96,6 +96,13 @@ void add_column_positions(const Info& info, ExportReport& report) {
 void add_settings(const Info& info, ExportReport& report) {
   std::vector<std::string>& arguments = report.load_arguments;
   arguments.insert(arguments.end(), {"--length-unit", "1", "--ids", "text"});
+  arguments.insert(arguments.end(), {"--column", "keywords.keyword=2"});
+  if (info.venues > 0)
+    arguments.insert(arguments.end(), {"--column", "checkins.category=category"});
+  if (!info.time_zone.empty()) arguments.insert(arguments.end(), {"--time-zone", info.time_zone});
+  if (info.plane_unit) {
+    arguments.insert(arguments.end(), {"--plane-unit", fmt::format("{}", *info.plane_unit)});
+  }
   if (!info.on_globe) arguments.insert(arguments.end(), {"--coordinates", "planar"});
   if (!info.learnt_influence) return;
   arguments.emplace_back("--already-learnt");
@@ -107,7 +114,6 @@ void add_settings(const Info& info, ExportReport& report) {
 /// Files cannot say how they are to be measured.
 void add_journey_settings(const RoadLayout& roads, ExportReport& report) {
   std::vector<std::string> flags;
-  if (roads.journeys.one_way) flags.emplace_back("--one-way");
   if (roads.journeys.cost == RoadCost::Time) flags.insert(flags.end(), {"--cost", "time"});
   const double usual_limit = roads.on_globe ? kDefaultSnapLimit : kInfinity;
   if (roads.journeys.last_resorts && roads.snap_limit != usual_limit) {

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <optional>
 #include <unordered_map>
 #include <utility>
@@ -30,14 +29,20 @@ void write_point(CsvWriter& csv, Point point, bool on_globe) {
   csv.real(on_globe ? point.y : point.x).real(on_globe ? point.x : point.y);
 }
 
-/// As RFC 3339 has it. A clock that is not ahead of UTC or behind it needs no offset.
+/// As RFC 3339 has it. Z stands for an instant whose clock is not known.
 std::string time_text(const TimedVisit& visit) {
   if (!visit.local_time) return "";
-  std::string clock = format_local_time(*visit.local_time);
-  const int minutes = std::abs(visit.offset) / 60;
-  if (minutes == 0) return clock;
-  return fmt::format("{}{}{:02}:{:02}", clock, visit.offset < 0 ? '-' : '+', minutes / 60,
-                     minutes % 60);
+  if (visit.offset == TimedVisit::kOnlyInstant) return format_timestamp({*visit.local_time, 0});
+  const bool is_ahead = visit.knows_offset() && visit.offset != 0;
+  return format_timestamp(
+      {*visit.local_time, is_ahead ? std::optional(visit.offset) : std::nullopt});
+}
+
+/// A column of offsets comes before a load's zone, so no zone moves the clocks of an export. It
+/// also tells a clock that is known to be UTC's from one whose offset is not known.
+std::string offset_text(const TimedVisit& visit) {
+  // A load takes only whole quarters of an hour from this column.
+  return visit.knows_offset() && visit.offset % 900 == 0 ? std::to_string(visit.offset) : "";
 }
 
 /// Finds the places that a load with the default snap limit would leave out.
@@ -155,8 +160,11 @@ void ExportTables::checkins(CsvWriter& csv) {
     write_axes(csv.text("user"), layout.on_globe);
     csv.text("count");
     if (far) csv.text("given_lat").text("given_lon");
-    if (history.timed_checkins > 0) csv.text("time");
+    const TimeTally& times = history.times;
+    const bool has_offsets = times.checkins > times.only_clock + times.only_instant;
+    if (times.checkins > 0) csv.text("time");
     if (history.venues > 0) csv.text("venue").text("venue_name").text("category");
+    if (has_offsets) csv.text("offset");
     csv.end_row();
     CheckinReader checkins(reader);
     HistoryReader histories(reader);
@@ -167,11 +175,12 @@ void ExportTables::checkins(CsvWriter& csv) {
         write_point(csv.text(id), stand_in.value_or(given), layout.on_globe);
         csv.whole(visit.count);
         if (far) write_point(csv, given, true);
-        if (history.timed_checkins > 0) csv.text(time_text(visit));
+        if (times.checkins > 0) csv.text(time_text(visit));
         if (history.venues > 0) {
           const VenueEntry venue = read_venue(reader.catalog, visit.venue);
           csv.text(venue.id).text(venue.name).text(venue.category);
         }
+        if (has_offsets) csv.text(offset_text(visit));
         csv.end_row();
         if (stand_in) ++moved_checkins_;
         named_[number(user)] = true;

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <system_error>
 
+#include "engine/src/input/cells/times.h"
 #include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/readers/readers.h"
-#include "engine/src/input/readers/visit_times.h"
 #include "engine/src/input/roads/road_files.h"
 #include "engine/src/input/roads/road_options.h"
 #include "engine/src/input/schemas.h"
@@ -43,16 +43,20 @@ void check_inputs(const Inputs& inputs, bool real_files) {
   if (from_standard_input > 1) {
     throw Error(ErrorKind::InvalidArgument, "only one file can come from standard input");
   }
-  if (inputs.time_zone && !find_time_zone(*inputs.time_zone)) {
-    throw Error(ErrorKind::InvalidArgument,
-                fmt::format("time_zone (--time-zone) takes a name of the tz database, such as "
-                            "America/New_York, or an offset such as -05:00, not {}",
-                            quote(*inputs.time_zone)));
-  }
+  time_zone_called(inputs.time_zone.value_or(""));
   check_road_options(inputs);
 }
 
 }  // namespace
+
+TimeRules::Zone time_zone_called(std::string_view name) {
+  if (name.empty()) return std::nullopt;
+  if (TimeRules::Zone zone = find_time_zone(name)) return zone;
+  throw Error(ErrorKind::InvalidArgument,
+              fmt::format("unknown time_zone {}: give a name of the tz database, such as "
+                          "America/New_York, or an offset such as -05:00",
+                          quote(name)));
+}
 
 struct InputFiles::State {
   Context context;
@@ -68,28 +72,28 @@ struct InputFiles::State {
   std::optional<std::vector<std::string>> attributes;
   std::optional<bool> on_globe;
 
-  bool find_on_globe() {
-    if (context.inputs.coordinates) return context.inputs.coordinates == Coordinates::Globe;
-    Parts* source = checkins.given() && has_points(checkins.first().shape()) ? &checkins
-                    : venues.given() && has_points(venues.first().shape())   ? &venues
-                                                                             : nullptr;
-    if (source == nullptr) return roads.on_globe(false);
-    const Shape& visits = source->first().shape();
-    if (visits.has(Role::Lat)) return true;
-    const bool in_doubt = visits.format == Format::Bare || visits.has(Role::Geometry);
-    const bool has_map =
-        !context.inputs.roads.paths.empty() || !context.inputs.road_nodes.paths.empty();
-    if (has_map) return roads.on_globe(in_doubt);
+  bool find_on_globe(std::optional<bool> in_doubt) {
+    const Inputs& inputs = context.inputs;
+    if (inputs.coordinates) return inputs.coordinates == Coordinates::Globe;
+    const Table* visits = checkins.given() && has_points(checkins.first().shape())
+                              ? &checkins.first()
+                          : venues.given() && has_points(venues.first().shape()) ? &venues.first()
+                                                                                 : nullptr;
+    if ((visits != nullptr && visits->shape().has(Role::Lat)) || roads.are_in_degrees())
+      return true;
+    if (inputs.plane_unit) return false;
 
-    // With no map to compare them with, nothing would show that degrees were taken as planar.
-    if (!mostly_on_globe(sample_points(visits))) return false;
-    const std::string doubt =
+    // Only x and y, or nothing, is named. Points that cannot be degrees show that it is a plane.
+    const Table* doubtful = nullptr;
+    for (const Table* table : {roads.nodes(), visits}) {
+      if (table == nullptr || table->shape().sample.rows.empty()) continue;
+      if (!could_be_degrees(table->shape())) return false;
+      doubtful = table;
+    }
+    if (doubtful == nullptr || in_doubt) return in_doubt.value_or(false);
+    doubtful->subject().refuse(
         "x and y could be degrees or planar; say which with --coordinates globe or --coordinates "
-        "planar";
-    if (in_doubt) source->first().subject().refuse(doubt);
-    context.warnings.push_back(fmt::format("{}: the points were taken as planar, but {}.",
-                                           source->first().subject().name, doubt));
-    return false;
+        "planar");
   }
 };
 
@@ -117,18 +121,18 @@ void InputFiles::read_friends(const Sink<ArcRow>& sink) {
       [&](Table& table) { read_arcs(table, state_->context.inputs, state_->topic_columns, sink); });
 }
 
-bool InputFiles::on_globe() {
-  if (!state_->on_globe) state_->on_globe = state_->find_on_globe();
+bool InputFiles::on_globe(std::optional<bool> in_doubt) {
+  if (!state_->on_globe) state_->on_globe = state_->find_on_globe(in_doubt);
   return *state_->on_globe;
 }
 
-void InputFiles::read_checkins(bool strict_times, const Sink<CheckinRow>& sink) {
+void InputFiles::read_checkins(TimeRules& rules, bool strict_times, const Sink<CheckinRow>& sink) {
   State& state = *state_;
   Venues& venues = state.listed_venues;
   state.venues.for_each([&](Table& table) { venues.read(table, on_globe()); });
   state.checkins.for_each([&](Table& table) {
     read_checkin_rows(table, state.context.inputs, state.venues.given() ? &venues : nullptr,
-                      on_globe(), strict_times, sink);
+                      on_globe(), rules, strict_times, sink);
   });
   venues = {};
 }

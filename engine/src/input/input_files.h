@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/src/common/time_rules.h"
 #include "engine/src/input/bytes/byte_source.h"
 #include "engine/src/input/rows.h"
 #include "kith/inputs.h"
@@ -17,6 +18,9 @@
 #include "storage/src/base/workers.h"
 
 namespace kith::input {
+
+/// A name of the tz database or an offset, or none for "". Throws InvalidArgument if it is unknown.
+TimeRules::Zone time_zone_called(std::string_view name);
 
 /// Each file is opened when it is first needed and read once, so pipes work. The calls may come in
 /// any order, from one thread. A table with no paths has no rows.
@@ -31,11 +35,12 @@ class InputFiles {
   const std::vector<std::string>& topics();
   void read_friends(const Sink<ArcRow>& sink);
 
-  /// Whether check-ins and roads are in longitude and latitude.
-  bool on_globe();
+  /// Whether check-ins and roads are in longitude and latitude. Where they could be either, it is
+  /// `in_doubt`, and without that it throws BadInput. The first call decides.
+  bool on_globe(std::optional<bool> in_doubt = {});
   /// Joins them to the venues. A time that cannot be read or is ambiguous is absent, with a
   /// warning; with `strict_times` it makes its row bad or stops the load.
-  void read_checkins(bool strict_times, const Sink<CheckinRow>& sink);
+  void read_checkins(TimeRules& rules, bool strict_times, const Sink<CheckinRow>& sink);
 
   void read_keywords(const Sink<KeywordRow>& sink);
 

@@ -5,7 +5,7 @@
 #include <charconv>
 
 #include "engine/src/input/bytes/encoding.h"
-#include "engine/src/input/readers/visit_times.h"
+#include "engine/src/input/cells/times.h"
 #include "engine/src/input/roads/road_options.h"
 #include "engine/src/input/schemas.h"
 #include "kith/inputs.h"
@@ -122,9 +122,21 @@ bool set_time_zone(Inputs& inputs, std::string_view value) {
   return true;
 }
 
+bool set_clock(Inputs& inputs, std::string_view value) {
+  return choose_word<std::optional<Clock>, Clock>(inputs.clock, value,
+                                                  {{"utc", Clock::Utc}, {"local", Clock::Local}});
+}
+
 bool set_ids(Inputs& inputs, std::string_view value) {
   return choose_word<std::optional<IdKind>, IdKind>(
       inputs.ids, value, {{"text", IdKind::Text}, {"numbers", IdKind::Numbers}});
+}
+
+template <bool Inputs::* field>
+bool set_switch(Inputs& inputs, std::string_view value) {
+  return choose_word<bool, bool>(
+      inputs.*field, value,
+      {{"", true}, {"yes", true}, {"true", true}, {"no", false}, {"false", false}});
 }
 
 bool set_max_bad_rows(Inputs& inputs, std::string_view value) {
@@ -159,21 +171,28 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
      set_for_tables<set_member>},
     {{"coordinates", "globe|planar", "Whether x and y are longitude and latitude"},
      set_coordinates},
+    {{"plane-unit", "m|km|mi|ft|METRES",
+      "The unit of planar x and y, without which no limit there may have a unit"},
+     input::set_plane_unit},
     {{"length-unit", "m|km|mi|ft|FACTOR|measure",
       "The unit of the roads' lengths; measure ignores them"},
      input::set_length_unit},
     {{"date-order", "day-first|month-first", "How to read dates such as 01/02/2024"},
      set_date_order},
     {{"time-zone", "AREA/CITY|+HH:MM",
-      "Moves times in UTC to this clock, such as America/New_York, which windows then go by"},
+      "Where the check-ins were made, such as America/New_York; days and hours go by its clock"},
      set_time_zone},
+    {{"clock", "utc|local", "What the times that have no offset show"}, set_clock},
     {{"ids", "text|numbers", "Whether 1072.0 and 1,072 are the id 1072 (default: text)"}, set_ids},
     {{"osm-profile", "car|foot|bicycle", "Which of OpenStreetMap's ways are roads (default: car)"},
      input::set_osm_profile},
     {{"max-bad-rows", "N", "How many bad rows a file may have (default: 1% of its rows)"},
      set_max_bad_rows},
-    {{"one-way", "", "Keep the roads' directions; a distance is the mean of there and back"},
-     input::set_one_way},
+    {{"two-way", "",
+      "Ignore the roads' directions (default: a distance is the mean of there and back)"},
+     set_switch<&Inputs::two_way>},
+    {{"one-way", "", "Insist on directions, and stop if the roads have none"},
+     set_switch<&Inputs::one_way>},
     {{"cost", "length|time", "What a road costs, and so what distances measure (default: length)"},
      input::set_cost},
     {{"speed", "SPEED", "For roads with no time of their own, as in 5km/h, 30mph or 1.4m/s"},

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -24,8 +25,10 @@ struct ArcRow {
 /// The point, name and category come from the row itself, or from the table of venues.
 struct CheckinRow : CheckinInput {
   std::string_view user;
-  /// It is at 0, 0 on the globe with no venue, which stands for "unknown" and is shared by no one.
+  /// As is_shared_by_nobody() has it.
   bool nowhere = false;
+  /// In place of the times: a number on no known calendar, which only tells earlier from later.
+  std::optional<int64_t> order;
 };
 
 /// A list in a cell comes as a row for each keyword. A user with no keyword comes with an empty

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "kith/messages.h"
 #include "layout/src/model/units.h"
@@ -13,7 +14,7 @@ namespace {
 struct SweptParameter {
   std::string_view name;
   std::vector<double> values;
-  void (*set)(DrawnQuery& drawn, double value);
+  std::function<void(DrawnQuery& drawn, double value)> set;
 };
 
 /// The paper's.
@@ -22,7 +23,9 @@ std::vector<SweptParameter> swept_parameters(const Info& info) {
   std::vector<SweptParameter> all{
       {"sigma",
        {0.5, 1, 2, 3, 5},
-       [](DrawnQuery& drawn, double miles) { drawn.query.max_distance = miles * kMile; }},
+       [mile = kMile / info.plane_unit.value_or(1)](DrawnQuery& drawn, double miles) {
+         drawn.query.max_distance = miles * mile;
+       }},
       {"d",
        {1, 2, 3, 5, 10},
        [](DrawnQuery& drawn, double d) { drawn.query.max_hops = static_cast<int>(d) - 1; }},

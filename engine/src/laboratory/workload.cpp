@@ -8,7 +8,6 @@
 
 #include "engine/src/common/pivot_search.h"
 #include "layout/src/model/text.h"
-#include "query/src/context/measure.h"
 
 namespace kith {
 namespace {
@@ -121,10 +120,15 @@ std::vector<DrawnQuery> draw_workload(const Database& database,
                 fmt::format("a workload has 1 to {} queries, of up to {} keywords each",
                             kMostWorkloadQueries, kMostDrawnKeywords));
   }
-  if (options.limits.max_distance) {
-    require_measure("max_distance", options.limits.max_distance_measure, database.info().cost);
+  // The paper's own limit is only a place to start from, so a plane of any unit may have it.
+  experimental::WorkloadOptions measured = options;
+  const Info info = database.info();
+  if (!info.on_globe && !info.plane_unit && info.cost == RoadCost::Length &&
+      options.limits.max_distance == experimental::WorkloadOptions().limits.max_distance) {
+    measured.limits.max_distance_measure.reset();
   }
-  QueryDrawer drawer(database, options);
+  measured.limits = database.in_own_units(measured.limits);
+  QueryDrawer drawer(database, measured);
   std::vector<DrawnQuery> workload;
   size_t left = drawer.has_users() ? options.queries * (options.non_empty ? kTriesPerQuery : 1) : 0;
   for (; left > 0 && workload.size() < options.queries; --left) {

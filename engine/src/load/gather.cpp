@@ -47,11 +47,14 @@ SocialGraph gather_friends(ArcCollector& arcs, size_t users, const Growth& held,
   remarks.leave_out(arcs.repeats(), "arcs_repeated",
                     "repeated arcs, of which each topic's highest value counts");
   const uint64_t friendships = social.friends.items.size() / 2;
-  if (!load.options.symmetric && !social.topics.empty() && 2 * arcs.one_way() > friendships) {
-    remarks.warnings.push_back(fmt::format(
-        "{} of the {} friendships have an arc one way only, so their influence the "
-        "other way is 0. If each row stands for both directions, load with --symmetric.",
-        arcs.one_way(), friendships));
+  const uint64_t mutual = friendships - arcs.one_way();
+  if (!load.options.symmetric && !load.options.directed && !social.topics.empty() &&
+      10 * mutual < friendships) {
+    throw Error(ErrorKind::BadInput,
+                fmt::format("{} of the {} friendships have an arc one way only. If each stands for "
+                            "both directions, load with --symmetric. If the influence the other "
+                            "way is 0, load with --directed",
+                            arcs.one_way(), friendships));
   }
   return social;
 }
@@ -67,11 +70,13 @@ SnappedCheckins gather_checkins(CheckinCollector& checkins, size_t users, const 
   const double limit = snap_limit_of(load.options, roads);
   const Snapper snapper(roads, limit);
   judge_nearness(checkins.sample(), roads, snapper, limit);
-  SnappedCheckins snapped = checkins.finish(users, snapper, load.workers, held);
+  SnappedCheckins snapped = checkins.finish(users, roads.on_globe, snapper, load.workers, held);
   judge_snapping(snapped, checkins.sample(), roads, snapper, limit, remarks.warnings);
   remarks.leave_out(snapped.off_map, "checkins_off_map",
                     fmt::format("check-ins further than {} from every road",
                                 format_length(limit, roads.on_globe)));
+  remarks.leave_out(snapped.nowhere, "checkins_nowhere",
+                    "check-ins at latitude and longitude 0, 0, which means \"unknown\"");
   if (!roads.roads.empty()) remarks.parts = count_parts(snapper.parts(), snapped);
   return snapped;
 }

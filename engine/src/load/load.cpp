@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/src/load/mistakes.h"
+#include "engine/src/load/options.h"
 #include "engine/src/load/store.h"
 
 namespace kith {
@@ -38,6 +39,12 @@ Load::Load(LoadOptions options, const std::filesystem::path& folder)
   rows.excluded = ExcludedCategories(resources.options.exclude_categories);
 }
 
+void Load::set_inputs(Inputs given) {
+  times.zone = input::time_zone_called(given.time_zone.value_or(""));
+  times.clock = given.clock;
+  inputs = std::move(given);
+}
+
 LoadReport Load::run(storage::Staging* staging) {
   LoadReport report;
   read_files(staging != nullptr, report);
@@ -63,23 +70,35 @@ LoadReport Load::run(storage::Staging* staging) {
   return report;
 }
 
+bool Load::find_on_globe(input::InputFiles& files) const {
+  if (!inputs.roads.paths.empty() || !inputs.road_nodes.paths.empty() ||
+      !inputs.checkins.paths.empty()) {
+    return files.on_globe();
+  }
+  if (!inputs.coordinates && !inputs.plane_unit && points.could_be_degrees()) {
+    throw Error(ErrorKind::BadInput,
+                "the points could be degrees or planar; say which with --coordinates");
+  }
+  return inputs.coordinates == Coordinates::Globe;
+}
+
 RoadNetwork Load::read_roads(input::InputFiles& files) {
   const bool in_files = !inputs.roads.paths.empty() || !inputs.road_nodes.paths.empty();
   if (in_files && !given_roads.empty()) {
     throw Error(ErrorKind::InvalidArgument,
                 "roads come from files or from memory, not both: their nodes could not be joined");
   }
-  const bool files_tell = in_files || !inputs.checkins.paths.empty();
-  const bool on_globe = files_tell ? files.on_globe() : inputs.coordinates == Coordinates::Globe;
-  if (on_globe) points.require_on_globe();
-  if (!files_tell && !inputs.coordinates && points.could_be_degrees()) {
-    remarks_.warnings.emplace_back(
-        "The points were taken as planar, so distances are in their own unit, but all of them "
-        "could be a longitude and a latitude. Say which they are with Inputs::coordinates.");
+  const bool on_globe = find_on_globe(files);
+  if (on_globe) {
+    require_option(!inputs.plane_unit, "--plane-unit is for planar data, and these are degrees");
+    points.require_on_globe();
+  } else {
+    measure_on_plane(inputs, resources.options);
   }
   RoadNetwork roads = in_files ? files.read_roads() : given_roads.finish(on_globe, inputs);
   roads.cost = inputs.cost;
-  roads.one_way = sizes_.one_way = inputs.one_way;
+  roads.one_way = !inputs.two_way;
+  roads.plane_unit = inputs.plane_unit.value_or(0);
   sizes_.road_nodes = roads.nodes.size();
   return roads;
 }
@@ -90,6 +109,9 @@ void Load::read_files(bool building, LoadReport& report) {
   input::InputFiles files(inputs, resources.workers,
                           [&](const input::BadRow& row) { bad_rows.add(row); });
   network_.roads = gather_roads(read_roads(files), resources.workers, remarks_);
+  // Roads that are all the same both ways take half the space and time without directions.
+  network_.roads.one_way = sizes_.one_way =
+      inputs.one_way || std::ranges::any_of(network_.roads.roads, &Road::one_way);
   sizes_.roads = network_.roads.roads.size();
   judge_map(network_.roads, !inputs.roads.paths.empty() || !network_.roads.nodes.empty(),
             !inputs.checkins.paths.empty() || rows.checkins.sorter().rows() > 0);
@@ -97,7 +119,7 @@ void Load::read_files(bool building, LoadReport& report) {
       resources.plan.has_room_for_hierarchy(sizes_)) {
     hierarchy_.start();
   }
-  rows.read(files, inputs);
+  rows.read(files, inputs, times);
   has_all_rows_ = true;
   report.files = files.reports();
   std::ranges::copy(files.warnings(), std::back_inserter(remarks_.warnings));
@@ -109,7 +131,7 @@ void Load::gather_network(LoadReport& report) {
   if (rows.ids().size() == 0 && !network_.roads.roads.empty()) {
     remarks_.warnings.emplace_back("There are no users, so the database starts with roads alone.");
   } else {
-    judge_users(rows, remarks_.warnings);
+    judge_users(rows, inputs.ids, remarks_.warnings);
   }
   judge_topics(rows, resources.options, remarks_.warnings);
   remarks_.leave_out(count_unknown_ids(rows.attributes.ids(), rows.ids()),
@@ -120,6 +142,9 @@ void Load::gather_network(LoadReport& report) {
   std::ranges::copy(rows.excluded.warnings(), std::back_inserter(remarks_.warnings));
   const size_t users = rows.ids().size();
 
+  // A program's only arc is no table, which could have listed each friendship once.
+  if (inputs.friends.paths.empty() && rows.arcs().sorter().rows() == 1)
+    resources.options.directed = !resources.options.symmetric;
   network_.social = gather_friends(rows.arcs(), users, growth_of(sizes_.arcs), resources, remarks_);
 
   const auto hold_visits = [&](uint64_t places, uint64_t visits) {
@@ -153,6 +178,7 @@ void Load::gather_network(LoadReport& report) {
 void Load::store_network(const storage::Staging& staging, LoadReport& report) {
   if (!resources.plan.has_room_for_hierarchy(sizes_)) hierarchy_.wait();
   rows.histories.time_zone = inputs.time_zone.value_or("");
+  rows.histories.clock = inputs.clock;
   Stored stored = store(
       network_, names_in(rows), rows.histories, [&] { return hierarchy_.take(); }, resources,
       staging);
@@ -174,7 +200,8 @@ Info Load::count_network() const {
             .on_globe = network_.roads.on_globe,
             .learnt_influence = options.learn_influence || options.already_learnt,
             .cost = network_.roads.cost,
-            .one_way = network_.roads.one_way};
+            .one_way = network_.roads.one_way,
+            .plane_unit = inputs.plane_unit};
   for (const Visit& visit : network_.visits.items) info.checkins += visit.count;
   return info;
 }

@@ -20,6 +20,8 @@ class Load {
   /// `options.file_system` is set. Temporary files go in `folder`.
   Load(LoadOptions options, const std::filesystem::path& folder);
 
+  /// Their rules for times hold for the rows that follow.
+  void set_inputs(Inputs given);
   /// Runs the stages once, and publishes `staging`. With none it is a dry run, which stops when
   /// the network is gathered.
   LoadReport run(storage::Staging* staging);
@@ -30,9 +32,11 @@ class Load {
   PointChecker points;
   GivenRoads given_roads;
   GivenVenues given_venues;
+  TimeRules times;
   Rows rows;
 
  private:
+  bool find_on_globe(input::InputFiles& files) const;
   RoadNetwork read_roads(input::InputFiles& files);
   void read_files(bool building, LoadReport& report);
   void gather_network(LoadReport& report);

@@ -6,7 +6,7 @@
 #include <system_error>
 #include <utility>
 
-#include "engine/src/common/nowhere.h"
+#include "engine/src/common/degrees.h"
 #include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/option_names.h"
@@ -117,7 +117,7 @@ Loader::Loader(Loader&&) noexcept = default;
 Loader& Loader::operator=(Loader&&) noexcept = default;
 Loader::~Loader() = default;
 
-void Loader::set_inputs(Inputs inputs) { State::of(*this).inputs = std::move(inputs); }
+void Loader::set_inputs(Inputs inputs) { State::of(*this).set_inputs(std::move(inputs)); }
 
 void Loader::set_topics(const std::vector<std::string>& topics) {
   State::of(*this).rows.set_topics(checked_topics(topics));
@@ -139,12 +139,12 @@ void Loader::add_venue(const Venue& venue, Point point) {
 void Loader::add_checkin(std::string_view user, const CheckinInput& checkin) {
   user = checked_name(user, "a user's id");
   Load& load = State::of(*this);
-  const CheckinInput checked = load.given_venues.complete(checkin, load.inputs.time_zone);
-  if (checkin.count == 0) throw Error(ErrorKind::BadInput, "a check-in's count must be 1 or more");
-  State::check_point(*this, checked.point);
-  const bool nowhere =
-      is_nowhere(load.inputs.coordinates == Coordinates::Globe, checked.point, checked.venue);
-  State::add_row(*this, [&](Rows& rows) { rows.add_checkin(user, checked, nowhere); });
+  const bool on_globe = load.inputs.coordinates == Coordinates::Globe;
+  input::CheckinRow row{load.given_venues.complete(checked_checkin(checkin), on_globe), user};
+  State::check_point(*this, row.point);
+  complete_times(row, load.times);
+  row.nowhere = is_shared_by_nobody(on_globe, row);
+  State::add_row(*this, [&](Rows& rows) { rows.add_checkin(row); });
 }
 
 void Loader::add_keyword(std::string_view user, std::string_view keyword) {
@@ -188,7 +188,7 @@ LoadReport Loader::dry_run(const Inputs& inputs, LoadOptions options) {
   options = naming_options(options.flags_only, [&] { return checked_options(options); });
   std::error_code ignored;  // Without a temporary directory, rows spill into the present one.
   Load load(std::move(options), std::filesystem::temp_directory_path(ignored));
-  load.inputs = inputs;
+  load.set_inputs(inputs);
   return run_to_end(load, nullptr);
 }
 

@@ -58,15 +58,15 @@ std::string advice_on_far_points(std::span<const Point> sample, const RoadNetwor
 }
 
 /// pandas writes 7 as 7.0 in a column with gaps, and files that were joined then have both.
-void judge_id_spellings(const Interner& ids, std::vector<std::string>& warnings) {
+void judge_id_spellings(const Interner& ids) {
   for (uint32_t user = 0; user < ids.size(); ++user) {
     const std::string_view id = ids[user];
     const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
     if (id.substr(digits.size()) != ".0" || !ids.find(digits)) continue;
-    warnings.push_back(
-        fmt::format("{} and {} were taken for two users. If they are one, load with --ids numbers.",
-                    quote(id), quote(digits)));
-    return;
+    throw Error(ErrorKind::BadInput,
+                fmt::format("{} and {} could be one user or two. Say which with --ids numbers for "
+                            "one, or --ids text",
+                            quote(id), quote(digits)));
   }
 }
 
@@ -89,12 +89,12 @@ std::string format_length(double length, bool on_globe) {
   return length < 1000 ? fmt::format("{:.4g} m", length) : fmt::format("{:.4g} km", length / 1000);
 }
 
-void judge_users(const Rows& rows, std::vector<std::string>& warnings) {
+void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::string>& warnings) {
   if (rows.ids().size() == 0) {
     throw Error(ErrorKind::BadInput,
                 "the friends, check-ins and keywords name no user: there is nothing to load");
   }
-  judge_id_spellings(rows.ids(), warnings);
+  if (!ids) judge_id_spellings(rows.ids());
   judge_metadata(rows, warnings);
   const uint64_t friends = rows.named_in(Named::InFriends, Named::InFriends);
   if (friends == 0) {
@@ -112,8 +112,11 @@ void judge_users(const Rows& rows, std::vector<std::string>& warnings) {
     if (shared == 0 && table == Named::InCheckins) {
       throw Error(ErrorKind::BadInput, "the check-ins and the friends share no user: " + advice);
     }
-    warnings.push_back(fmt::format("Only {} of the {} users with {} are among the friends: {}.",
-                                   shared, named, name, advice));
+    if (ids == IdKind::Text) continue;
+    throw Error(ErrorKind::BadInput,
+                fmt::format("only {} of the {} users with {} are among the friends: {}. If they "
+                            "are meant as they are, load with --ids text",
+                            shared, named, name, advice));
   }
 }
 
@@ -159,7 +162,7 @@ void judge_nearness(std::span<const Point> sample, const RoadNetwork& roads, con
   if (snapper.parts().count == 0) {
     throw Error(ErrorKind::BadInput,
                 "no road lies on a round trip, so none can take a check-in: check the roads' "
-                "directions, or load without --one-way");
+                "directions, or ignore them with --two-way");
   }
   if (snap_limit < kInfinity) return;
   const Box map = box_around(roads.nodes);
@@ -187,9 +190,11 @@ void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> samp
   if (checkins.on_map >= checkins.off_map && checkins.moved.median <= near) return;
 
   const std::string advice = advice_on_far_points(sample, roads, snapper, near);
-  if (checkins.on_map == 0) {
-    throw Error(ErrorKind::BadInput, fmt::format("no check-in is within {} of a road; {}",
-                                                 format_length(near, on_globe), advice));
+  if (checkins.on_map == 0 || look_swapped(sample, snapper, on_globe, near)) {
+    throw Error(ErrorKind::BadInput,
+                fmt::format("{} within {} of a road; {}",
+                            checkins.on_map == 0 ? "no check-in is" : "few check-ins are",
+                            format_length(near, on_globe), advice));
   }
   warnings.push_back(fmt::format("Most check-ins are further than {} from every road; {}.",
                                  format_length(near, on_globe), advice));

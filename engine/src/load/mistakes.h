@@ -1,7 +1,8 @@
 // Inputs that are each well formed but do not fit together. What cannot be meant throws BadInput,
-// and what is only doubtful adds a warning.
+// as does a doubt that could change an answer. Any other doubt adds a warning.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -12,8 +13,9 @@
 
 namespace kith {
 
-/// The tables must name some users, and the same ones.
-void judge_users(const Rows& rows, std::vector<std::string>& warnings);
+/// The tables must name some users, and the same ones. `ids` is set if the load was told how they
+/// are meant.
+void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::string>& warnings);
 
 /// Warns if a load has overwritten a database with one of under half the users.
 void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::string>& warnings);

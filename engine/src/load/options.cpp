@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <system_error>
+#include <utility>
 
 #include "engine/src/load/index/build_index.h"
 #include "layout/src/page_kinds.h"
@@ -40,6 +41,8 @@ LoadOptions checked_options(LoadOptions options) {
   require_option(!options.learn_influence || !options.already_learnt,
                  "give --learn-influence to score influence anew, or --already-learnt to keep an "
                  "export's scores, but not both");
+  require_option(!options.symmetric || !options.directed,
+                 "give --symmetric or --directed, not both");
   require_option(options.min_visits > 0, "--min-visits must be 1 or more");
   require_option(std::has_single_bit(options.page_size) && options.page_size >= 1024 &&
                      options.page_size <= 65536,
@@ -60,6 +63,17 @@ LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path&
   }
   options.bad_rows_file = name += ".bad-rows.csv";
   return options;
+}
+
+void measure_on_plane(Inputs& inputs, LoadOptions& options) {
+  const auto convert = [&](std::string_view flag, std::optional<double>& value, bool& in_metres) {
+    if (value && std::exchange(in_metres, false)) {
+      value = in_plane_unit(flag, *value, inputs.plane_unit);
+    }
+  };
+  convert("--snap-limit", options.snap_limit, options.snap_limit_in_metres);
+  convert("--home-radius", options.home_radius, options.home_radius_in_metres);
+  convert("--speed", inputs.speed, inputs.speed_in_metres);
 }
 
 LoadSettings settings_of(const LoadOptions& options) {

@@ -16,6 +16,9 @@ LoadOptions checked_options(LoadOptions options);
 /// later one's way.
 LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path& directory);
 
+/// For planar data: turns the lengths and speeds that were given in metres into the plane's unit.
+void measure_on_plane(Inputs& inputs, LoadOptions& options);
+
 LoadSettings settings_of(const LoadOptions& options);
 /// The way back. The page size is not in the manifest.
 LoadOptions options_of(const Manifest& manifest);

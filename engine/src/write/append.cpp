@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "engine/src/common/degrees.h"
 #include "engine/src/database/database_state.h"
 #include "engine/src/input/input_files.h"
 #include "engine/src/load/gather.h"
@@ -38,8 +39,8 @@ Change only_the_user(std::string user) { return AddKeyword{std::move(user), ""};
 class Appender {
  public:
   Appender(const Database& database, input::InputFiles& files, const LoadOptions& options,
-           const Workers& workers)
-      : database_(database), files_(files), options_(options), workers_(workers) {}
+           const TimeRules& times, const Workers& workers)
+      : database_(database), files_(files), options_(options), times_(times), workers_(workers) {}
 
   Transaction run() {
     read_friends();
@@ -90,11 +91,21 @@ class Appender {
   void read_checkins() {
     ExcludedCategories excluded(options_.exclude_categories);
     const size_t first = changes_.size();
-    files_.read_checkins(false, [&](const input::CheckinRow& row) {
+    files_.read_checkins(times_, false, [&](const input::CheckinRow& row) {
       if (excluded.drops(row.category, row.count)) return add(only_the_user(name(row.user)));
-      add(AddCheckin{
-          name(row.user), row.point, row.count, row.time, row.local_time,
-          Venue{std::string(row.venue), std::string(row.venue_name), std::string(row.category)}});
+      AddCheckin checkin{
+          name(row.user),
+          row.point,
+          row.count,
+          row.time,
+          row.local_time,
+          Venue{std::string(row.venue), std::string(row.venue_name), std::string(row.category)}};
+      // The reader has judged this instant, which the commit would take for a Unix time.
+      if (row.time && !row.local_time) {
+        checkin.timestamp = Timestamp(*row.time, 0);
+        checkin.time.reset();
+      }
+      add(std::move(checkin));
     });
     remarks.leave_out(excluded.dropped(), "checkins_excluded", "check-ins of excluded categories");
     for (std::string& warning : excluded.warnings()) remarks.warnings.push_back(std::move(warning));
@@ -117,7 +128,8 @@ class Appender {
         const auto* checkin = std::get_if<AddCheckin>(&change);
         if (checkin == nullptr) continue;
         const auto [entry, is_new] = places.try_emplace({checkin->point->x, checkin->point->y});
-        if (is_new && map.snap(*checkin->point)) {
+        if (is_new && !is_nowhere(network.roads.on_globe, *checkin->point) &&
+            map.snap(*checkin->point)) {
           entry->second = static_cast<PlaceId>(network.places.size());
           network.places.push_back({*checkin->point});
         }
@@ -163,6 +175,7 @@ class Appender {
   const Database& database_;
   input::InputFiles& files_;
   const LoadOptions& options_;
+  TimeRules times_;
   const Workers& workers_;
   Interner named_;
   Transaction changes_;
@@ -174,22 +187,27 @@ Transaction read_as_transaction(const Database& database, Inputs inputs, const L
                                 LoadReport& report) {
   DatabaseAccess::State& state = DatabaseAccess::state(database);
   require_appendable(inputs, given);
-  const LoadOptions options =
-      with_bad_rows_file(checked_options(given), state.generation.directory());
+  LoadOptions options = with_bad_rows_file(checked_options(given), state.generation.directory());
   const Info info = database.info();
-  if (!inputs.time_zone && !info.time_zone.empty()) inputs.time_zone = info.time_zone;
+  const TimeRules times{input::time_zone_called(inputs.time_zone.value_or(info.time_zone)),
+                        inputs.clock ? inputs.clock : info.clock,
+                        history_layout(state.manifest).times.has_offsets};
+  require_option(!inputs.plane_unit || inputs.plane_unit == info.plane_unit,
+                 "the plane's unit stays as it was loaded, so an append takes no other");
+  inputs.plane_unit = info.plane_unit;
+  if (!info.on_globe) measure_on_plane(inputs, options);
   const Workers workers(options.threads, options.stop, options.progress);
   BadRowFile bad_rows(options.bad_rows_file, state.files());
   bad_rows.protect(inputs);
   input::InputFiles files(inputs, workers, [&](const input::BadRow& row) { bad_rows.add(row); });
-  if (!inputs.checkins.paths.empty() && files.on_globe() != info.on_globe) {
+  if (!inputs.checkins.paths.empty() && files.on_globe(info.on_globe) != info.on_globe) {
     throw Error(ErrorKind::BadInput,
                 info.on_globe ? "the database is on the globe, but these check-ins seem planar: "
                                 "name their columns lat and lon, or give --coordinates"
                               : "the database is planar, but these check-ins seem to be on the "
                                 "globe: name their columns x and y, or give --coordinates");
   }
-  Appender appender(database, files, options, workers);
+  Appender appender(database, files, options, times, workers);
   Transaction changes = appender.run();
   report.files = files.reports();
   report.bad_rows_file = bad_rows.finish();

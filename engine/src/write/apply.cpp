@@ -4,12 +4,13 @@
 #include <utf8proc.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <memory>
 #include <optional>
+#include <set>
 #include <utility>
 
+#include "engine/src/common/degrees.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/rows/excluded_categories.h"
 #include "kith/messages.h"
@@ -24,6 +25,10 @@ namespace {
 std::span<const std::string> excluded_by_load(const Manifest& manifest) {
   if (!manifest.settings) return {};
   return manifest.settings->exclude_categories;
+}
+
+bool is_symmetric(const Manifest& manifest) {
+  return manifest.settings && manifest.settings->symmetric;
 }
 
 class Applier {
@@ -46,51 +51,55 @@ class Applier {
     std::vector<double> influence;
     influence.reserve(arc.influence.size());
     for (const auto& topic : arc.influence) influence.push_back(topic.second);
-    friendships_.set_arc(from, to, influence, arc.keep_highest);
+    // An arc that was only copied from its opposite gives way to one that is given.
+    const bool was_copied = copied_.erase({from, to}) > 0;
+    const bool is_new = friendships_.set_arc(from, to, influence, arc.keep_highest && !was_copied);
+    if (is_new && is_symmetric(reader_.manifest)) copied_.emplace(to, from);
+    if (copied_.contains({to, from}) && (is_new || arc.keep_highest)) {
+      friendships_.set_arc(to, from, influence, true);
+    }
   }
 
   void operator()(const RemoveFriendship& change) {
-    const auto a = find_user(reader_.catalog, change.from);
-    const auto b = find_user(reader_.catalog, change.to);
+    const auto a = find(change.from);
+    const auto b = find(change.to);
     if (a && b) friendships_.remove(*a, *b);
   }
 
   void operator()(const AddCheckin& checkin) {
     const UserId user = find_or_add(checkin.user);
     if (excluded_.drops(checkin.venue.category, checkin.count)) return;
+    if (is_nowhere(reader_.manifest.roads.on_globe, *checkin.point)) {
+      ++nowhere_;
+      return;
+    }
     const std::optional<Spot> spot = map_.snap(*checkin.point);
     if (!spot) {
       if (off_map_++ == 0) first_off_map_ = &checkin;
       return;
     }
-    const TimedVisit row{
-        .place = patcher_.add_place({*spot, *checkin.point}),
-        .venue = find_or_add_venue(checkin),
-        .local_time = checkin.local_time,
-        .offset = static_cast<int32_t>(checkin.local_time.value_or(0) - checkin.time.value_or(0)),
-        .count = checkin.count};
+    const auto& [id, name, category] = checkin.venue;
+    const VenueEntry venue{id, name, category, *checkin.point};
+    catalog_.add_visitor(user, venue);
+    TimedVisit row{.place = patcher_.add_place({*spot, *checkin.point}),
+                   .venue = find_or_add_venue(venue),
+                   .count = checkin.count};
+    row.set_time(checkin.time, checkin.local_time);
     patcher_.visits(user).added.push_back(row);
     patcher_.count([&](Totals& totals) {
       totals.checkins += row.count;
-      if (!row.local_time) return;
-      if (totals.timed_checkins == 0) totals.first_time = totals.last_time = *row.local_time;
-      totals.first_time = std::min(totals.first_time, *row.local_time);
-      totals.last_time = std::max(totals.last_time, *row.local_time);
-      totals.timed_checkins += row.count;
+      totals.times.add(row);
     });
   }
 
   void operator()(const RemoveCheckins& change) {
     std::optional<Period> period;
-    if (change.from || change.until) {
-      period = {change.from.value_or(INT64_MIN), change.until.value_or(INT64_MAX)};
-    }
+    if (change.from || change.until) period = Period::between(change.from, change.until);
     if (change.user) {
-      if (const auto user = find_user(reader_.catalog, *change.user))
-        remove_checkins(*user, period);
+      if (const auto user = find(*change.user)) remove_checkins(*user, period);
       return;
     }
-    for (uint32_t user = 0; user < totals().users && totals().timed_checkins > 0; ++user) {
+    for (uint32_t user = 0; user < totals().users && totals().times.checkins > 0; ++user) {
       remove_checkins(UserId{user}, period);
     }
   }
@@ -108,7 +117,7 @@ class Applier {
   }
 
   void operator()(const RemoveKeyword& change) {
-    const auto user = find_user(reader_.catalog, change.user);
+    const auto user = find(change.user);
     const auto keyword = find_keyword(reader_.catalog, change.keyword);
     if (user && keyword) set_keyword(*user, keyword->id, false);
   }
@@ -116,28 +125,27 @@ class Applier {
   void operator()(const SetAttribute& change) {
     // Clearing is a removal, which must not bring back the id of someone who has left.
     const std::optional<UserId> user =
-        change.value.empty() ? find_user(reader_.catalog, change.user) : find_or_add(change.user);
+        change.value.empty() ? find(change.user) : find_or_add(change.user);
     if (user) catalog_.set_attribute(*user, change.column, change.value);
   }
 
   void operator()(const RemoveUser& change) {
-    const auto user = find_user(reader_.catalog, change.user);
+    const auto user = find(change.user);
     if (!user) return;
     friendships_.remove_all(*user);
     remove_checkins(*user, std::nullopt);
     for (const KeywordId keyword : adjacency_.keywords(*user)) set_keyword(*user, keyword, false);
-    catalog_.remove_user(*user, change.user);
+    catalog_.remove_user(*user, read_ids(reader_.catalog, {&*user, 1}).front());
     patcher_.social(*user).removed = true;
     patcher_.count([](Totals& totals) { ++totals.removed_users; });
   }
 
   std::vector<std::string> warnings() const {
     std::vector<std::string> found;
-    if (!twin_.empty()) {
+    if (nowhere_ > 0) {
       found.push_back(fmt::format(
-          "{} was made a new user, though one has the same id with its accents in another Unicode "
-          "form. If they are one, remove the new user, and spell the id as the database has it.",
-          quote(twin_)));
+          "Check-ins at latitude and longitude 0, 0, which means \"unknown\", were left out: {}.",
+          nowhere_));
     }
     if (loops_ > 0) found.emplace_back("An arc from a user to themself was left out.");
     if (excluded_.dropped() > 0) {
@@ -161,19 +169,21 @@ class Applier {
  private:
   const Totals& totals() const { return reader_.overlay->totals; }
 
-  /// Whether a user has this id with its accents composed, or decomposed.
-  bool has_twin(const std::string& id) const {
-    if (std::ranges::all_of(id, [](unsigned char byte) { return byte < 0x80; })) return false;
-    return std::ranges::any_of(std::array{utf8proc_NFC, utf8proc_NFD}, [&](auto normalise) {
+  /// As in a load, an id whose accents are composed and one whose accents are not are one user.
+  std::optional<UserId> find(const std::string& id) const {
+    std::optional<UserId> user = find_user(reader_.catalog, id);
+    if (std::ranges::all_of(id, [](unsigned char byte) { return byte < 0x80; })) return user;
+    for (const auto normalise : {utf8proc_NFC, utf8proc_NFD}) {
+      if (user) break;
       const std::unique_ptr<void, void (*)(void*)> form(
           normalise(reinterpret_cast<const utf8proc_uint8_t*>(id.c_str())), std::free);
-      return form && find_user(reader_.catalog, static_cast<const char*>(form.get()));
-    });
+      if (form) user = find_user(reader_.catalog, static_cast<const char*>(form.get()));
+    }
+    return user;
   }
 
   UserId find_or_add(const std::string& id) {
-    if (const auto known = find_user(reader_.catalog, id)) return *known;
-    if (twin_.empty() && has_twin(id)) twin_ = id;
+    if (const auto known = find(id)) return *known;
     const UserId user{totals().users};
     catalog_.add_user(user, id);
     patcher_.count([](Totals& totals) { ++totals.users; });
@@ -181,32 +191,31 @@ class Applier {
     return user;
   }
 
-  VenueId find_or_add_venue(const AddCheckin& checkin) {
-    const Venue& given = checkin.venue;
+  VenueId find_or_add_venue(const VenueEntry& given) {
     if (given.id.empty() && given.name.empty() && given.category.empty()) return {};
     if (const auto known = find_venue(reader_.catalog, given.id)) {
       const VenueEntry entry = read_venue(reader_.catalog, *known);
       if (entry.name == given.name && entry.category == given.category) return *known;
     }
     const VenueId venue{totals().venues + 1};
-    catalog_.add_venue(venue, {given.id, given.name, given.category, *checkin.point});
+    catalog_.add_venue(venue, given);
     patcher_.count([](Totals& totals) { ++totals.venues; });
     return venue;
   }
 
   void remove_checkins(UserId user, const std::optional<Period>& period) {
     uint64_t all = 0;
-    uint64_t timed = 0;
+    TimeTally times;
     for (const TimedVisit& row : histories_.history(user)) {
       if (period && !period->holds(row)) continue;
       all += row.count;
-      if (row.local_time) timed += row.count;
+      times.add(row);
     }
     if (all == 0) return;
     patcher_.visits(user).remove(period);
     patcher_.count([&](Totals& totals) {
       totals.checkins -= all;
-      totals.timed_checkins -= timed;
+      totals.times.remove(times);
     });
   }
 
@@ -236,8 +245,9 @@ class Applier {
   MapReader map_{reader_};
   ExcludedCategories excluded_{excluded_by_load(reader_.manifest)};
   uint64_t loops_ = 0;
-  /// The first new id that looks like a known one.
-  std::string twin_;
+  /// The arcs of this transaction's new friendships that are copies of their opposites.
+  std::set<std::pair<UserId, UserId>> copied_;
+  uint64_t nowhere_ = 0;
   uint64_t off_map_ = 0;
   const AddCheckin* first_off_map_ = nullptr;
 };

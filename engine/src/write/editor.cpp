@@ -29,7 +29,8 @@ Transaction Editor::validate(const Transaction& transaction) {
 
 std::vector<std::string> Editor::apply(const Transaction& transaction) {
   if (needs_upgrade()) {
-    throw Error(ErrorKind::UnsupportedVersion, "a database of format 1 must be compacted first");
+    throw Error(ErrorKind::UnsupportedVersion,
+                "a database of an earlier format must be compacted first");
   }
   is_synced_ = false;
   unsynced_changes_ += transaction.size();

@@ -26,8 +26,8 @@ class Editor {
   /// it in vain, or may have failed to sync.
   void take_over_log();
 
-  /// Whether the generation is of format 1. It then takes no change before a compaction, since the
-  /// first release would answer from it and overlook its log.
+  /// Whether the generation is of an earlier format. It then takes no change before a compaction,
+  /// since the release that wrote it would overlook or misread what this one adds.
   bool needs_upgrade() const;
   Transaction validate(const Transaction& transaction);
   /// Takes a validated transaction and returns its warnings. It is not durable yet.

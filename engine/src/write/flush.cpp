@@ -43,7 +43,7 @@ void measure_drifts(Reader& reader, std::span<const UserId> users, std::span<con
   VisitPatch scratch;
   for (const uint32_t i : batch) {
     const VisitPatch& patch = *reader.overlay->visits(reader.pages, users[i], scratch);
-    if (patch.cleared || !patch.removed.empty()) continue;
+    if (patch.has_removals()) continue;
     const std::span<const Visit> loaded = checkins.loaded_visits(users[i]);
     if (loaded.empty() || patch.added.empty()) continue;
     const auto source = static_cast<uint32_t>(members.size());

@@ -113,13 +113,14 @@ void Friendships::befriend(UserId a, UserId b) {
   });
 }
 
-void Friendships::set_arc(UserId from, UserId to, std::span<const double> influence,
+bool Friendships::set_arc(UserId from, UserId to, std::span<const double> influence,
                           bool keep_highest) {
   graph_.trim(kMostLinksKept);
   patcher_.count([&](Totals& totals) {
     for (const double probability : influence) totals.influence.admit(probability);
   });
-  if (graph_.truss(from, to) == 0) befriend(from, to);
+  const bool is_new = graph_.truss(from, to) == 0;
+  if (is_new) befriend(from, to);
 
   const SocialLayout& social = reader_->manifest.social;
   const uint32_t truss = graph_.truss(from, to);
@@ -134,6 +135,7 @@ void Friendships::set_arc(UserId from, UserId to, std::span<const double> influe
   edit.influence = storage::text_of(codes);
   patcher_.social(from).set(std::move(edit), truss);
   patcher_.social(to);  // marks them as changed, since the index bounds the influence on them
+  return is_new;
 }
 
 void Friendships::remove(UserId a, UserId b) {

@@ -20,8 +20,8 @@ class Friendships {
   void begin(Reader& reader);
   void end();
 
-  /// `influence` has a probability for each topic.
-  void set_arc(UserId from, UserId to, std::span<const double> influence, bool keep_highest);
+  /// `influence` has a probability for each topic. Returns whether the friendship is new.
+  bool set_arc(UserId from, UserId to, std::span<const double> influence, bool keep_highest);
   void remove(UserId a, UserId b);
   void remove_all(UserId user);
 

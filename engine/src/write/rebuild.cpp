@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "engine/src/check/read_network.h"
-#include "engine/src/common/nowhere.h"
+#include "engine/src/common/degrees.h"
 #include "engine/src/load/distances/read_roads.h"
 #include "engine/src/load/gather.h"
 #include "engine/src/load/options.h"
@@ -109,8 +109,9 @@ class Rebuild {
   void read_histories() {
     const HistoryLayout& layout = history_layout(reader_.manifest);
     histories_.time_zone = layout.time_zone;
+    histories_.clock = layout.given_clock();
     if (load_.options.learn_influence) learner_.emplace(load_.spill);
-    if (!learner_ && layout.venues == 0 && layout.timed_checkins == 0) return;
+    if (!learner_ && layout.venues == 0 && layout.times.checkins == 0) return;
 
     Interner texts;
     std::vector<std::array<uint32_t, 3>> venues;
@@ -124,15 +125,15 @@ class Rebuild {
       load_.workers.check_stop();
       for (const TimedVisit& row : reader.history(positions_.user_at(position))) {
         const auto [id, name, category] = venues[number(row.venue)];
-        CheckinInput checkin{.point = network_.places[number(row.place)].point,
-                             .count = row.count,
-                             .venue = texts[id],
-                             .category = texts[category],
-                             .local_time = row.local_time,
-                             .venue_name = texts[name]};
-        if (row.local_time) checkin.time = *row.local_time - row.offset;
+        const CheckinInput checkin{.point = network_.places[number(row.place)].point,
+                                   .count = row.count,
+                                   .time = row.instant(),
+                                   .venue = texts[id],
+                                   .category = texts[category],
+                                   .local_time = row.own_clock(),
+                                   .venue_name = texts[name]};
         histories_.add(UserId{position}, checkin);
-        if (learner_ && !is_nowhere(network_.roads.on_globe, checkin.point, checkin.venue)) {
+        if (learner_ && !is_shared_by_nobody(network_.roads.on_globe, checkin)) {
           learner_->add(UserId{position}, checkin);
         }
       }

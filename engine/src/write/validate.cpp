@@ -8,12 +8,15 @@
 #include <tuple>
 #include <utility>
 
+#include "engine/src/common/degrees.h"
+#include "engine/src/input/input_files.h"
 #include "engine/src/load/rows/given_rows.h"
 #include "engine/src/load/rows/given_venues.h"
 #include "layout/src/catalog/catalog_entries.h"
 #include "layout/src/changes/overlay.h"
 #include "layout/src/model/text.h"
 #include "layout/src/roads/checkins.h"
+#include "query/src/context/visit_criteria.h"
 
 namespace kith {
 namespace {
@@ -50,16 +53,13 @@ class Validator {
   }
 
   Change operator()(const AddCheckin& checkin) {
-    if (checkin.count == 0)
-      throw Error(ErrorKind::BadInput, "a check-in's count must be 1 or more");
-    const std::string& zone = history_layout(reader_.manifest).time_zone;
-    const CheckinInput row = checked_checkin({.count = checkin.count,
-                                              .time = checkin.time,
-                                              .venue = checkin.venue.id,
-                                              .category = checkin.venue.category,
-                                              .local_time = checkin.local_time,
-                                              .venue_name = checkin.venue.name},
-                                             zone.empty() ? std::nullopt : std::optional(zone));
+    CheckinInput row = checked_checkin({.count = checkin.count,
+                                        .time = checkin.time,
+                                        .venue = checkin.venue.id,
+                                        .category = checkin.venue.category,
+                                        .local_time = checkin.local_time,
+                                        .venue_name = checkin.venue.name});
+    settle_times(checkin, row);
     AddCheckin valid{checked_id(checkin.user), checkin.point, row.count, row.time, row.local_time};
     valid.venue.id = row.venue;
     valid.venue.name = row.venue_name;
@@ -78,8 +78,11 @@ class Validator {
           ErrorKind::BadInput,
           "remove_checkins needs `user`, `from` or `until`, so that a slip cannot remove all");
     }
-    if (change.from && change.until && *change.from > *change.until) {
-      throw Error(ErrorKind::BadInput, "`from` is after `until`: are they swapped?");
+    try {
+      check_bounds(change.from, change.until,
+                   adds_only_clocks_ || history_layout(reader_.manifest).times.only_clock > 0);
+    } catch (const Error& error) {
+      throw Error(ErrorKind::BadInput, error.what());
     }
     if (change.user) change.user = checked_id(*change.user);
     return change;
@@ -132,10 +135,37 @@ class Validator {
                                                          quote(nearest_spelling(name, topics)))));
   }
 
+  void settle_times(const AddCheckin& given, CheckinInput& row) {
+    const bool has_numbers = row.time || row.local_time;
+    if (!has_numbers && !given.timestamp) return;
+    if (has_numbers && given.timestamp) {
+      throw Error(ErrorKind::BadInput, "give a check-in a timestamp or its times, not both");
+    }
+    if (!times_) {
+      const HistoryLayout& history = history_layout(reader_.manifest);
+      times_ = {input::time_zone_called(history.time_zone), history.given_clock(),
+                history.times.has_offsets};
+    }
+    const TimeRules::Zone own = zone_of(given);
+    if (given.timestamp) {
+      read_time(*given.timestamp, row, *times_, own);
+    } else {
+      complete_times(row, *times_, own);
+    }
+    adds_only_clocks_ = adds_only_clocks_ || !row.time;
+  }
+
+  static TimeRules::Zone zone_of(const AddCheckin& checkin) try {
+    return input::time_zone_called(checked_text(checkin.offset, "an offset"));
+  } catch (const Error& error) {
+    throw Error(ErrorKind::BadInput, error.what());
+  }
+
   void complete_from_venue(AddCheckin& checkin) {
     Venue& venue = checkin.venue;
+    const bool on_globe = reader_.manifest.roads.on_globe;
     const auto take = [&](Point point, std::string_view name, std::string_view category) {
-      if (!checkin.point) checkin.point = point;
+      if (!checkin.point || is_nowhere(on_globe, *checkin.point)) checkin.point = point;
       if (venue.name.empty()) venue.name = name;
       if (venue.category.empty()) venue.category = category;
     };
@@ -149,7 +179,7 @@ class Validator {
     } else if (const auto earlier = new_venues_.find(venue.id); earlier != new_venues_.end()) {
       take(*earlier->second.point, earlier->second.venue.name, earlier->second.venue.category);
     } else if (checkin.point) {
-      new_venues_.emplace(venue.id, checkin);
+      if (!is_nowhere(on_globe, *checkin.point)) new_venues_.emplace(venue.id, checkin);
     } else {
       throw Error(ErrorKind::BadInput,
                   fmt::format("unknown venue {}: give the check-in its point", quote(venue.id)));
@@ -172,6 +202,9 @@ class Validator {
   }
 
   Reader& reader_;
+  /// Made for the first time that needs them, since that reads the zone's file.
+  std::optional<TimeRules> times_;
+  bool adds_only_clocks_ = false;
   uint64_t metadata_bytes_ = 0;
   std::set<std::string> columns_;
   std::map<std::string, AddCheckin> new_venues_;

@@ -9,7 +9,7 @@ namespace kith {
 ///
 /// The result depends on no number of the database's, and so means the same after a compaction.
 /// Its text is trimmed, its keywords are folded, each arc lists all the topics in their order, and
-/// each check-in has its point, both of its times or neither, and all that is known of its venue.
+/// each check-in has its point, and all that is known of its time and its venue.
 Transaction validated(const Transaction& transaction, Reader& reader);
 
 }  // namespace kith

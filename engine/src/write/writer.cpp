@@ -206,11 +206,6 @@ void Writer::State::warn_once(const Transaction& transaction, std::vector<std::s
         "The load's {} shaped only its own rows: later check-ins all count, wherever they are.",
         settings->central_places ? "--places central" : "--home-radius"));
   }
-  if (settings->symmetric && has_change<SetArc>(transaction) &&
-      !std::exchange(warned_of_arcs_, true)) {
-    warnings.emplace_back(
-        "The load's --symmetric shaped only its own rows: a later arc sets one direction.");
-  }
 }
 
 Writer::Writer(const std::filesystem::path& directory, const WriterOptions& options)

@@ -95,7 +95,6 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   /// After a compaction in the background has failed, the next waits for twice as many changes.
   uint64_t changes_for_next_try_ = 0;
   bool warned_of_checkins_ = false;
-  bool warned_of_arcs_ = false;
   std::jthread background_;  // last, so that it ends before the rest goes
 };
 

@@ -118,6 +118,17 @@ void CatalogEditor::set_attribute(UserId user, std::string_view column, std::str
   put(key, out.bytes());
 }
 
+void CatalogEditor::add_visitor(UserId user, const VenueEntry& visited) {
+  const std::string key = visitors_key(visited.id, visited.point);
+  const std::optional<VenueVisitors> before = read_visitors(catalog_, key);
+  // The load stored nothing of a venue that had one visitor.
+  const bool is_new = !before && !visited.id.empty() && !find_venue(catalog_, visited.id);
+  using enum VenueVisitors::Others;
+  VenueVisitors visitors = before.value_or(VenueVisitors(is_new ? None : PerhapsOne));
+  visitors.add(user, names_a_home(visited.category));
+  if (visitors != before) put(key, visitors.encode().bytes());
+}
+
 void CatalogEditor::add_venue(VenueId venue, const VenueEntry& entry) {
   if (!entry.id.empty() && !find_venue(catalog_, entry.id)) {
     put_number(text_key(Section::VenueNumber, entry.id), number(venue));

@@ -8,7 +8,7 @@
 //   t keyword         the keyword's text
 //   z                 CatalogNotes
 //
-// venue_entries.h has c, u and v.
+// venue_entries.h has c, u and v, and venue_visitors.h has w.
 #pragma once
 
 #include <cstdint>

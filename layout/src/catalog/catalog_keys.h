@@ -1,4 +1,4 @@
-// The keys of the entries that catalog_entries.h and venue_entries.h list.
+// The keys of the entries that the other headers of this folder list.
 #pragma once
 
 #include <cstdint>
@@ -18,6 +18,7 @@ enum class Section : char {
   KeywordText = 't',
   VenueNumber = 'u',
   Venues = 'v',
+  Visitors = 'w',
   Notes = 'z',
 };
 

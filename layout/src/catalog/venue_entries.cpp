@@ -58,6 +58,10 @@ void write_venues(storage::CatalogWriter& catalog, const VenueContents& venues) 
                 storage::text_of(group.bytes()));
     group.clear();
   }
+  if (!venues.for_each_visitors) return;
+  venues.for_each_visitors([&](const std::string& key, const VenueVisitors& visitors) {
+    catalog.put(key, storage::text_of(visitors.encode().bytes()));
+  });
 }
 
 VenueEntry read_venue(storage::CatalogReader& catalog, VenueId venue) {

@@ -12,6 +12,7 @@
 #include <string_view>
 
 #include "kith/query.h"
+#include "layout/src/catalog/venue_visitors.h"
 #include "layout/src/model/ids.h"
 #include "storage/src/base/bytes.h"
 #include "storage/src/catalog/catalog.h"
@@ -35,10 +36,14 @@ struct VenueEntry {
   }
 };
 
+using VisitorsSink = std::function<void(const std::string& key, const VenueVisitors&)>;
+
 /// Venues 1 to `count`.
 struct VenueContents {
   uint32_t count = 0;
   std::function<VenueEntry(VenueId)> entry_of;
+  /// Calls its argument with each key and entry of visitors, in the order of the keys.
+  std::function<void(const VisitorsSink&)> for_each_visitors;
 };
 
 // Keys must ascend, so write_catalog() calls each of these in its turn.

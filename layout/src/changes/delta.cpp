@@ -26,6 +26,13 @@ void replay_patches(storage::ByteReader& in, uint32_t users, Delta::ByUser<Patch
   }
 }
 
+constexpr TimeTally kNoTimes;
+
+template <class Tally>
+auto kinds_of(Tally& times) {
+  return std::tie(times.only_clock, times.only_instant, times.has_offsets);
+}
+
 /// Numbers are only ever appended, and influence only widened.
 bool can_follow(const Totals& before, const Totals& now) {
   const unsigned width = now.influence.width;
@@ -46,9 +53,7 @@ Totals Totals::of(const Manifest& manifest) {
           .venues = history.venues,
           .friendships = manifest.social.friendships,
           .checkins = manifest.roads.checkins,
-          .timed_checkins = history.timed_checkins,
-          .first_time = history.first_time,
-          .last_time = history.last_time,
+          .times = history.times,
           .influence = manifest.social.influence};
 }
 
@@ -60,9 +65,7 @@ void Totals::apply_to(Manifest& manifest) const {
   manifest.roads.checkins = checkins;
   HistoryLayout& history = manifest.history ? *manifest.history : manifest.history.emplace();
   history.venues = venues;
-  history.timed_checkins = timed_checkins;
-  history.first_time = first_time;
-  history.last_time = last_time;
+  history.times = times;
 }
 
 storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals& totals,
@@ -78,6 +81,10 @@ storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals
   for (const auto& [key, edit] : delta.catalog) {
     out.text(key);
     out.text(edit);
+  }
+  if (kinds_of(totals.times) != kinds_of(kNoTimes)) {
+    std::apply([&](const auto&... kind) { (storage::write_fields(out, kind), ...); },
+               kinds_of(totals.times));
   }
   return out;
 }
@@ -95,6 +102,11 @@ std::vector<uint64_t> replay_record(storage::Bytes record, Totals& totals, Delta
   for (size_t left = in.count(); left > 0; --left) {
     std::string key(in.text());
     delta.catalog.insert_or_assign(std::move(key), in.text());
+  }
+  kinds_of(totals.times) = kinds_of(kNoTimes);
+  if (!in.done()) {
+    std::apply([&](auto&... kind) { (storage::read_fields(in, kind), ...); },
+               kinds_of(totals.times));
   }
   if (!in.done()) storage::throw_malformed("a record of its log is too long");
   return layers;

@@ -1,8 +1,10 @@
 // Changes in memory, and as a record of the log. A record holds their effects, truss numbers
 // among them, so a reader computes nothing.
 //
-//   record = the ids of the layers, totals, social patches, visit patches, places, catalog entries
+//   record = the ids of the layers, totals, social patches, visit patches, places, catalog entries,
+//            [the kinds of the times]
 //
+// The last part is left out where it is all zeros, as it is in format 2.
 // Only a log's first record names layers. A later record's patch replaces the user's earlier one.
 #pragma once
 
@@ -34,10 +36,7 @@ struct Totals {
   uint32_t removed_keywords = 0;
   uint64_t friendships = 0;
   uint64_t checkins = 0;
-  uint64_t timed_checkins = 0;
-  /// No check-in's local time lies outside these.
-  int64_t first_time = 0;
-  int64_t last_time = 0;
+  TimeTally times;
   InfluenceCoding influence;
   /// One new friendship can shorten hops anywhere, and add a triangle for many.
   bool has_new_friendships = false;
@@ -50,8 +49,8 @@ struct Totals {
   static auto fields(Self& self) {
     return std::tie(self.sequence, self.compactions, self.changes, self.users, self.keywords,
                     self.places, self.venues, self.removed_users, self.removed_keywords,
-                    self.friendships, self.checkins, self.timed_checkins, self.first_time,
-                    self.last_time, self.influence, self.has_new_friendships);
+                    self.friendships, self.checkins, self.times.checkins, self.times.first,
+                    self.times.last, self.influence, self.has_new_friendships);
   }
 };
 

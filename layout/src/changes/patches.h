@@ -56,16 +56,6 @@ struct SocialPatch {
   }
 };
 
-/// Local times from `from` on, and before `until`.
-struct Period {
-  int64_t from = INT64_MIN;
-  int64_t until = INT64_MAX;
-
-  bool holds(const TimedVisit& row) const {
-    return row.local_time && *row.local_time >= from && *row.local_time < until;
-  }
-};
-
 struct VisitPatch {
   /// These two concern the check-ins from before the patch.
   bool cleared = false;
@@ -73,6 +63,7 @@ struct VisitPatch {
   /// Each is at a new place of its own, so they ascend and follow all earlier ones.
   std::vector<TimedVisit> added;
 
+  bool has_removals() const { return cleared || !removed.empty(); }
   /// With no period, removes all.
   void remove(const std::optional<Period>& period);
   void apply_to(std::vector<TimedVisit>& history) const;

@@ -10,6 +10,10 @@ namespace kith {
 /// The names between the `>` of a category, the most general first.
 std::vector<std::string_view> levels_of(std::string_view category);
 
+/// Whether any level is a place where people live, such as "Residence" or "Home (private)". A level
+/// may list several names, as "Home / Work" does.
+bool names_a_home(std::string_view category);
+
 /// A category as a user names it: one level, or several in a row. "airport" and "Travel>Airport"
 /// both match "Travel>Airport>Gate".
 class CategoryPattern {

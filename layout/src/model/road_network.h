@@ -16,7 +16,7 @@ struct Road {
   double length = 0;
   /// The time from end to end, where the load asked for times.
   double seconds = 0;
-  /// It runs only from a to b. Set only where the load asked for directions.
+  /// It runs only from a to b.
   bool one_way = false;
   /// A tunnel or a motorway, which takes a check-in only if no other road is within the limit.
   bool last_resort = false;
@@ -27,8 +27,10 @@ struct RoadNetwork {
   std::vector<Point> nodes;
   std::vector<Road> roads;
   RoadCost cost = RoadCost::Length;
-  /// Whether the load asked for directions.
+  /// Whether directions count, so that the way back may differ from the way there.
   bool one_way = false;
+  /// The metres in one unit of a plane, or 0 if that is not known.
+  double plane_unit = 0;
 
   double cost_of(const Road& road) const {
     return cost == RoadCost::Time ? road.seconds : road.length;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <tuple>
 
 #include "kith/query.h"
@@ -42,12 +43,19 @@ struct JourneyLayout {
   bool one_way = false;
   /// Whether any road is a last resort for check-ins.
   bool last_resorts = false;
+  /// The metres in one unit of a plane, or 0 if that is not known.
+  double plane_unit = 0;
 
-  bool is_plain() const { return cost == RoadCost::Length && !one_way && !last_resorts; }
+  bool is_plain() const {
+    return cost == RoadCost::Length && !one_way && !last_resorts && plane_unit == 0;
+  }
+  std::optional<double> known_plane_unit() const {
+    return plane_unit > 0 ? std::optional(plane_unit) : std::nullopt;
+  }
 
   template <class Self>
   static auto fields(Self& self) {
-    return std::tie(self.cost, self.one_way, self.last_resorts);
+    return std::tie(self.cost, self.one_way, self.last_resorts, self.plane_unit);
   }
 };
 

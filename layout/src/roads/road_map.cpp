@@ -39,7 +39,8 @@ bool boxes_meet(const Box& one, const Box& other, bool on_globe) {
 }  // namespace
 
 JourneyLayout journeys_of(const RoadNetwork& roads) {
-  return {roads.cost, roads.one_way, std::ranges::any_of(roads.roads, &Road::last_resort)};
+  return {roads.cost, roads.one_way, std::ranges::any_of(roads.roads, &Road::last_resort),
+          roads.plane_unit};
 }
 
 MapLayout write_map(storage::PageWriter& file, const RoadNetwork& roads,

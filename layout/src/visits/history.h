@@ -7,30 +7,15 @@
 //             [local time - the one before], [offset] (signed varints)
 #pragma once
 
-#include <compare>
-#include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
 #include "layout/src/model/ids.h"
 #include "layout/src/reader.h"
 #include "layout/src/roads/checkins.h"
+#include "layout/src/visits/timed_visit.h"
 
 namespace kith {
-
-/// Check-ins of one user that agree in everything. A history is in the order of this comparison.
-struct TimedVisit {
-  PlaceId place{};
-  VenueId venue{};
-  /// Seconds since 1970 on the clock where it was made.
-  std::optional<int64_t> local_time;
-  /// The seconds by which that clock is ahead of UTC, and 0 with no time.
-  int32_t offset = 0;
-  uint32_t count = 0;
-
-  auto operator<=>(const TimedVisit&) const = default;
-};
 
 /// An empty one where the manifest has none.
 const HistoryLayout& history_layout(const Manifest& manifest);

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <tuple>
 
+#include "layout/src/visits/timed_visit.h"
 #include "storage/src/tables/record_table.h"
 
 namespace kith {
@@ -15,18 +17,23 @@ struct HistoryLayout {
   /// It has no records if no check-in has a time or a venue.
   storage::RecordTable table;
   uint32_t venues = 0;
-  /// The sum of the counts of the check-ins that have a time.
-  uint64_t timed_checkins = 0;
-  /// The first and last of their local times.
-  int64_t first_time = 0;
-  int64_t last_time = 0;
-  /// As given to the load, or empty.
+  TimeTally times;
+  /// The zone and the clock are as given to the load, for the check-ins that come later.
   std::string time_zone;
+  bool has_clock = false;
+  Clock clock = Clock::Local;
+  /// Whether the catalog lists the venues' visitors, as it does from format 3 on.
+  bool lists_visitors = false;
+
+  std::optional<Clock> given_clock() const {
+    return has_clock ? std::optional(clock) : std::nullopt;
+  }
 
   template <class Self>
   static auto fields(Self& self) {
-    return std::tie(self.table, self.venues, self.timed_checkins, self.first_time, self.last_time,
-                    self.time_zone);
+    return std::tie(self.table, self.venues, self.times.checkins, self.times.first, self.times.last,
+                    self.time_zone, self.times.only_clock, self.times.only_instant,
+                    self.times.has_offsets, self.has_clock, self.clock, self.lists_visitors);
   }
 };
 

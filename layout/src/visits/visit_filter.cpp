@@ -7,10 +7,10 @@
 
 namespace kith {
 
-bool in_window(const Window& window, std::optional<int64_t> local_time) {
+bool in_window(const Window& window, const TimedVisit& row) {
+  const std::optional<int64_t>& local_time = row.local_time;
   if (!local_time) return !window.is_set();
-  if (window.from && *local_time < *window.from) return false;
-  if (window.until && *local_time >= *window.until) return false;
+  if (!Period::between(window.from, window.until).holds(row)) return false;
 
   constexpr int64_t kHour = 3600;
   constexpr int64_t kWeek = kHour * 24 * 7;
@@ -38,7 +38,7 @@ bool FilteredVisits::is_excluded(VenueId venue) {
 std::span<const TimedVisit> FilteredVisits::history(UserId user) {
   passed_.clear();
   for (const TimedVisit& row : histories_.history(user)) {
-    if (in_window(filter_.window, row.local_time) && !is_excluded(row.venue)) {
+    if (in_window(filter_.window, row) && !is_excluded(row.venue)) {
       passed_.push_back(row);
     }
   }

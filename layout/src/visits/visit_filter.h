@@ -13,7 +13,7 @@
 
 namespace kith {
 
-bool in_window(const Window& window, std::optional<int64_t> local_time);
+bool in_window(const Window& window, const TimedVisit& row);
 
 struct VisitFilter {
   Window window;

@@ -85,7 +85,8 @@ struct Venue {
   bool operator==(const Venue&) const = default;
 };
 
-/// A venue that a member visited, or the point of a check-in that names none.
+/// A public venue that a member visited: three users have been there, and it is no home. Where
+/// check-ins name no venue, each point is one.
 struct MeetingPlace {
   Venue venue;
   Point point;

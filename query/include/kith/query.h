@@ -22,8 +22,26 @@ struct Point {
 
 enum class Day { Monday, Tuesday, Wednesday, Thursday, Friday, Saturday, Sunday };
 
-/// Selects check-ins by their local time: seconds since 1970 on the clock where they were made.
-/// With nothing set it holds all of them, and otherwise none that lacks a time.
+/// A time as it is written. With an offset it is an instant, and without one a clock's reading.
+struct Timestamp {
+  Timestamp(int64_t clock_seconds, std::optional<int32_t> utc_offset = {})
+      : clock(clock_seconds), offset(utc_offset) {}
+
+  /// Seconds since 1970 on the clock that is written.
+  int64_t clock;
+  /// The seconds by which that clock is ahead of UTC.
+  std::optional<int32_t> offset;
+
+  /// The instant if there is an offset, and otherwise the clock.
+  int64_t seconds() const { return clock - offset.value_or(0); }
+  bool operator==(const Timestamp&) const = default;
+};
+
+/// What a time that is written without an offset shows.
+enum class Clock { Local, Utc };
+
+/// Selects check-ins by their times. With nothing set it holds all of them, and otherwise none that
+/// lacks a time. Days and hours go by the clock where a check-in was made.
 struct Window {
   /// From the start of hour `first` to the start of hour `last`, which may be on the next day.
   struct Hours {
@@ -31,9 +49,10 @@ struct Window {
     int last = 24;
     bool operator==(const Hours&) const = default;
   };
-  /// `from` is inclusive, and `until` is not.
-  std::optional<int64_t> from;
-  std::optional<int64_t> until;
+  /// `from` is inclusive, and `until` is not. A bound with an offset is compared with the
+  /// check-ins' instants, and one without with their clocks.
+  std::optional<Timestamp> from;
+  std::optional<Timestamp> until;
   /// With none, every day. Hours past midnight belong to the day before.
   std::vector<Day> days;
   std::optional<Hours> hours;
@@ -84,7 +103,8 @@ struct Query {
   bool friends_only = false;
   /// An unknown id in `without` is passed over, so that a block list outlives its users.
   bool ignore_unknown = false;
-  /// What these two limits are meant to be. A database that measures the other refuses them.
+  /// Where set, the limit is in metres or in seconds. A database that measures the other refuses
+  /// it, and so does a plane whose unit is not known.
   std::optional<RoadCost> max_distance_measure;
   std::optional<RoadCost> within_measure;
 };
@@ -156,6 +176,8 @@ struct QueryOptions {
   /// How many threads a hard search may use, or 0 for one for each core. The answer is the same.
   /// In a batch, a query uses those of the batch's threads that have no other query to run.
   unsigned threads = 1;
+  /// Lets advice propose keywords beyond the query's own, which tells what people have.
+  bool reveal_keywords = false;
 };
 
 /// Stable names, such as "walk" and "node-distance". The parsers throw InvalidArgument.
@@ -169,9 +191,12 @@ KITH_API Technique parse_technique(std::string_view name);
 /// "mon" to "sun". The parser also takes a day's whole name.
 KITH_API std::string_view to_string(Day day);
 KITH_API Day parse_day(std::string_view name);
-/// "2024-03-01" or "2024-06-01T18:00", perhaps with seconds. An offset is dropped.
+/// "2024-03-01" or "2024-06-01T18:00", perhaps with seconds, and with "Z" or an offset.
+KITH_API Timestamp parse_timestamp(std::string_view text);
+/// The same for a clock's reading, which has no offset.
 KITH_API int64_t parse_local_time(std::string_view text);
-/// Such as "2024-06-01T18:00:00".
+/// Such as "2024-06-01T18:00:00+02:00" and "2024-06-01T18:00:00".
+KITH_API std::string format_timestamp(const Timestamp& time);
 KITH_API std::string format_local_time(int64_t time);
 /// "2mi", "3km", "800m" or "900ft" in metres. A bare number is returned as it is.
 KITH_API double parse_distance(std::string_view text);
@@ -183,5 +208,9 @@ struct Limit {
 };
 /// What parse_distance() takes, and "90s", "15min" or "1h".
 KITH_API Limit parse_limit(std::string_view text);
+/// A length in the unit of a plane, which is `plane_unit` metres long. If that is not known, it
+/// throws InvalidArgument with the `name` of what has the length.
+KITH_API double in_plane_unit(std::string_view name, double metres,
+                              std::optional<double> plane_unit);
 
 }  // namespace kith

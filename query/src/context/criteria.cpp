@@ -13,6 +13,9 @@
 namespace kith {
 namespace {
 
+/// The allowance for rounding never takes more than this share of a limit on influence.
+constexpr double kMostAllowedShare = 1e-4;
+
 template <class Value>
 void require_range(bool holds, std::string_view field, Value value, std::string_view range) {
   if (holds) return;
@@ -165,9 +168,9 @@ Criteria resolve(Reader& reader, const Query& query, bool as_published,
 Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
                         std::vector<std::string>& warnings) {
   check_ranges(query);
-  const RoadCost cost = reader.manifest.roads.journeys.cost;
-  if (query.max_distance) require_measure("max_distance", query.max_distance_measure, cost);
-  if (query.within) require_measure("within", query.within_measure, cost);
+  const RoadLayout& roads = reader.manifest.roads;
+  const std::optional<double> max_distance =
+      in_own_unit("max_distance", query.max_distance, query.max_distance_measure, roads);
   Criteria criteria;
   resolve_keywords(reader, query, criteria, warnings);
   criteria.weights = weigh_topics(reader.manifest.social, query, as_published);
@@ -176,16 +179,20 @@ Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
   if (query.max_size) {
     criteria.max_size = static_cast<uint32_t>(std::min<uint64_t>(*query.max_size, kAnySize - 1));
   }
-  if (query.max_distance && *query.max_distance != kInfinity) {
-    const double limit = std::min(*query.max_distance * (1 + kRoundingAllowance), 1e300);
-    criteria.max_distance = DistanceLimit(limit, reader.manifest.roads.scale);
+  if (max_distance && *max_distance != kInfinity) {
+    const double limit = std::min(*max_distance * (1 + kRoundingAllowance), 1e300);
+    criteria.max_distance = DistanceLimit(limit, roads.scale);
   }
-  criteria.min_influence = std::max(0.0, query.min_influence - kRoundingAllowance);
+  criteria.min_influence =
+      query.min_influence - std::min(kRoundingAllowance, query.min_influence * kMostAllowedShare);
+  if (!query.topics.empty() && query.min_influence == 0) {
+    warnings.emplace_back("the topics rule nobody out, since there is no min_influence");
+  }
   criteria.counted = resolve_visit_filter(reader, query, warnings);
   if (query.window.is_set() && !query.max_distance && !query.near) {
     warnings.emplace_back("the window rules nobody out, since there is no max_distance or near");
   }
-  criteria.near = resolve_vicinity(query, reader.manifest.roads.on_globe);
+  criteria.near = resolve_vicinity(query, roads);
   return criteria;
 }
 

@@ -6,12 +6,20 @@
 #include <string_view>
 
 #include "kith/query.h"
+#include "layout/src/roads/road_layout.h"
 
 namespace kith {
 
-/// Refuses a length where the database measures time, and the reverse.
-inline void require_measure(std::string_view field, std::optional<RoadCost> given, RoadCost own) {
-  if (given.value_or(own) == own) return;
+/// A limit in the unit of the database's distances. Refuses a length where the database measures
+/// time, the reverse, and a length in metres on a plane whose unit is not known.
+inline std::optional<double> in_own_unit(std::string_view field, std::optional<double> limit,
+                                         std::optional<RoadCost> measure, const RoadLayout& roads) {
+  if (!limit || !measure) return limit;
+  const RoadCost own = roads.journeys.cost;
+  if (measure == own) {
+    if (own == RoadCost::Time || roads.on_globe) return limit;
+    return in_plane_unit(field, *limit, roads.journeys.known_plane_unit());
+  }
   const std::string_view rest =
       own == RoadCost::Time
           ? "a length, but this database measures travel time: give a time such as 15min"

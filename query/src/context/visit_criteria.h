@@ -11,6 +11,9 @@ namespace kith {
 
 VisitFilter resolve_visit_filter(Reader& reader, const Query& query,
                                  std::vector<std::string>& warnings);
-std::optional<Vicinity> resolve_vicinity(const Query& query, bool on_globe);
+std::optional<Vicinity> resolve_vicinity(const Query& query, const RoadLayout& roads);
+/// Throws unless the check-ins' times can be held against these bounds, of a window or a removal.
+void check_bounds(const std::optional<Timestamp>& from, const std::optional<Timestamp>& until,
+                  bool some_have_only_a_clock);
 
 }  // namespace kith

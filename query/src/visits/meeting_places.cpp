@@ -13,6 +13,7 @@
 
 #include "layout/src/catalog/venue_entries.h"
 #include "query/src/roads/distances.h"
+#include "query/src/visits/public_venues.h"
 
 namespace kith {
 namespace {
@@ -33,7 +34,9 @@ class MeetingSearch {
   }
 
   void run() {
-    if (wanted_ > 0) list_venues();
+    if (wanted_ == 0) return;
+    list_venues();
+    keep_public_venues();
     while (!open_.empty()) {
       const UserId farthest = measure_most_promising();
       if (!open_.empty() && bounding_.insert(farthest).second) raise_bounds(farthest);
@@ -60,7 +63,7 @@ class MeetingSearch {
   }
 
   /// Check-ins that a writer has added have numbers of their own, even at a known venue. So venues
-  /// are told apart by their points and texts.
+  /// are told apart by their points and ids.
   void list_venues() {
     FilteredVisits visits(reader_, counted_);
     std::map<std::pair<PlaceId, VenueId>, size_t> by_numbers;
@@ -71,9 +74,7 @@ class MeetingSearch {
         const auto [known, is_new] = by_numbers.try_emplace({visit.place, visit.venue});
         if (is_new) {
           Candidate found = candidate_at(visit);
-          const auto& [id, name, category] = found.venue;
-          const std::tuple text(found.point.x, found.point.y,
-                                id.empty() ? name + '\n' + category : id);
+          const std::tuple text(found.point.x, found.point.y, found.venue.id);
           known->second = by_text.try_emplace(text, open_.size()).first->second;
           if (known->second == open_.size()) open_.push_back(std::move(found));
         }
@@ -81,6 +82,15 @@ class MeetingSearch {
         if (std::exchange(candidate.last_visitor, member) != member) ++candidate.visitors;
       }
     }
+  }
+
+  void keep_public_venues() {
+    const auto key_of = [](const Candidate& one) { return visitors_key(one.venue.id, one.point); };
+    std::vector<std::string> keys(open_.size());
+    std::ranges::transform(open_, keys.begin(), key_of);
+    std::ranges::sort(keys);  // so that each block of the catalog is unpacked once
+    const std::set<std::string> offered = public_venues(reader_, keys, budget_);
+    std::erase_if(open_, [&](const Candidate& one) { return !offered.contains(key_of(one)); });
   }
 
   static std::vector<PlaceId> places_of(std::span<const Candidate> candidates) {

@@ -11,7 +11,7 @@
 
 namespace kith {
 
-/// Of the venues in the members' check-ins that count, the `wanted` whose farthest member is
+/// Of the public venues in the members' check-ins that count, the `wanted` whose farthest member is
 /// nearest, the best first. If the budget runs out, it returns the best so far and adds a warning.
 std::vector<MeetingPlace> find_meeting_places(Reader& reader, const VisitFilter& counted,
                                               std::span<const UserId> members, uint64_t wanted,

@@ -20,7 +20,7 @@ class FileSystem;
 
 /// The format of a whole database, which its catalog states. Page files, which other programs
 /// write too, have a version of their own.
-inline constexpr uint32_t kDatabaseVersion = 2;
+inline constexpr uint32_t kDatabaseVersion = 3;
 
 class CatalogWriter {
  public:

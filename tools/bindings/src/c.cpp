@@ -80,11 +80,8 @@ kith_answer* kith_query(const kith_database* database, const char* query,
     bindings::QuerySettings settings = bindings::read_query_options(bindings::listed(options));
     settings.options.stop = bindings::token_of(stop);
     kith::Answer answer = open.query(request.query, settings.options);
-    return new kith_answer{
-        open,
-        std::move(request.query),
-        std::move(answer),
-        {.id = std::move(request.id), .metadata = settings.metadata, .blur = settings.blur}};
+    kith::AnswerStyle style = settings.style_for(request);
+    return new kith_answer{open, std::move(request.query), std::move(answer), std::move(style)};
   });
 }
 
@@ -115,9 +112,9 @@ char* kith_groups(const kith_database* database, const char* limits, const char*
                   const kith_stop* stop, kith_error** error) {
   return bindings::guarded(error, [&] {
     const kith::Database& open = bindings::not_null(database, "database")->database;
-    const kith::Query query =
-        bindings::read_group_limits(open, bindings::not_null(limits, "limits"));
     bindings::GroupSettings settings = bindings::read_group_options(bindings::listed(options));
+    const kith::Query query =
+        bindings::read_group_limits(open, bindings::not_null(limits, "limits"), settings.style);
     settings.options.stop = bindings::token_of(stop);
     const kith::Groups groups = find_groups(open, query, settings.options);
     return bindings::owned_text(

@@ -11,6 +11,10 @@ const kith::Database& database_of(const kith_database* database) {
   return bindings::not_null(database, "database")->database;
 }
 
+kith::QueryOptions advice_options(const kith_answer& answer, const kith_stop* stop) {
+  return {.stop = bindings::token_of(stop), .reveal_keywords = answer.style.reveal.keywords};
+}
+
 }  // namespace
 
 char* kith_query_batch(const kith_database* database, const char* const* queries,
@@ -21,25 +25,23 @@ char* kith_query_batch(const kith_database* database, const char* const* queries
     settings.options.stop = bindings::token_of(stop);
     std::vector<std::string> replies;
     std::vector<kith::Query> valid;
-    std::vector<std::pair<size_t, std::string>> places_and_ids;
+    std::vector<std::pair<size_t, kith::AnswerStyle>> places_and_styles;
     for (const std::string& line : bindings::listed(bindings::not_null(queries, "queries"))) {
       kith::Request request = kith::parse_request(line, {}, &open);
       std::string& reply = replies.emplace_back();
       if (request.error) {
         reply = format_error(*request.error, kith::Format::Json, request.id);
       } else {
+        places_and_styles.emplace_back(replies.size() - 1, settings.style_for(request));
         valid.push_back(std::move(request.query));
-        places_and_ids.emplace_back(replies.size() - 1, std::move(request.id));
       }
     }
     const auto deliver = [&](size_t index, const kith::Outcome& outcome) {
-      const auto& [place, id] = places_and_ids[index];
+      const auto& [place, style] = places_and_styles[index];
       const auto* answer = std::get_if<kith::Answer>(&outcome);
-      replies[place] =
-          answer == nullptr
-              ? format_error(std::get<kith::Error>(outcome), kith::Format::Json, id)
-              : format_answer(open, valid[index], *answer,
-                              {.id = id, .metadata = settings.metadata, .blur = settings.blur});
+      replies[place] = answer == nullptr ? format_error(std::get<kith::Error>(outcome),
+                                                        kith::Format::Json, style.id)
+                                         : format_answer(open, valid[index], *answer, style);
     };
     open.query_batch(valid, deliver, settings.options, settings.threads);
     std::string lines;
@@ -82,7 +84,7 @@ char* kith_answer_smallest_changes(const kith_answer* answer, const kith_stop* s
   return bindings::guarded(error, [&] {
     const kith_answer& given = *bindings::not_null(answer, "answer");
     const kith::Changes changes =
-        smallest_changes(given.database, given.query, {.stop = bindings::token_of(stop)});
+        smallest_changes(given.database, given.query, advice_options(given, stop));
     return bindings::owned_text(
         format_changes(given.database, given.query, changes, kith::Format::Json));
   });
@@ -94,7 +96,7 @@ char* kith_answer_why_not(const kith_answer* answer, const char* user, const kit
     const kith_answer& given = *bindings::not_null(answer, "answer");
     const kith::Absence absence =
         why_not(given.database, given.query, given.answer, bindings::not_null(user, "user"),
-                {.stop = bindings::token_of(stop)});
+                advice_options(given, stop));
     return bindings::owned_text(
         format_absence(given.database, given.query, absence, kith::Format::Json));
   });

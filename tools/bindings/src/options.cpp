@@ -55,9 +55,8 @@ void declare_query_settings(cli::Arguments& arguments, QuerySettings& settings) 
   arguments.flag("--details", settings.options.details, "");
   arguments.flag("--explain", settings.options.explain, "");
   arguments.flag("--cold", settings.options.cold, "");
-  arguments.flag("--metadata", settings.metadata, "");
   cli::declare_meet(arguments, settings.options.meet);
-  cli::declare_blur(arguments, settings.blur);
+  cli::declare_disclosure(arguments, settings.style);
   cli::declare_method(arguments, settings.options);
 }
 
@@ -92,12 +91,18 @@ void declare_group_settings(cli::Arguments& arguments, GroupSettings& settings) 
   cli::declare_meet(arguments, settings.options.meet);
   cli::declare_threads(arguments, settings.options.threads);
   cli::declare_answer_format(arguments, settings.style.format);
-  cli::declare_blur(arguments, settings.style.blur);
+  cli::declare_disclosure(arguments, settings.style);
   arguments.flag("--details", settings.style.matrices, "");
-  arguments.flag("--metadata", settings.style.metadata, "");
 }
 
 }  // namespace
+
+AnswerStyle QuerySettings::style_for(const Request& request) const {
+  AnswerStyle own = style;
+  own.id = request.id;
+  own.reveal = style.reveal | request.reveal;
+  return own;
+}
 
 cli::LoadJob read_load_options(const Options& options) {
   return read_options(options, cli::declare_load);
@@ -131,12 +136,24 @@ GroupSettings read_group_options(const Options& options) {
   return read_options(options, declare_group_settings);
 }
 
-Query read_group_limits(const Database& database, std::string_view json) {
+Query read_group_limits(const Database& database, std::string_view json, AnswerStyle& style) {
   const Query nobody{.user = " "};  // A request must have a user, and no id is blank.
   Request request = parse_request(json, nobody, &database);
   if (request.error) throw Error(*request.error);
   if (request.query.user == nobody.user) request.query.user.clear();
+  style.reveal = style.reveal | request.reveal;
   return std::move(request.query);
+}
+
+AnswerStyle joined(AnswerStyle style, const AnswerStyle& earlier) {
+  style.id = earlier.id;
+  style.metadata = style.metadata || earlier.metadata;
+  style.matrices = style.matrices || earlier.matrices;
+  style.reveal = style.reveal | earlier.reveal;
+  if (style.blur) return style;
+  style.blur = earlier.blur;
+  style.blur_in_metres = earlier.blur_in_metres;
+  return style;
 }
 
 Format read_format(const std::string& name) {

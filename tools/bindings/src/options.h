@@ -14,8 +14,10 @@ using Options = std::vector<std::string>;
 
 struct QuerySettings {
   QueryOptions options;
-  bool metadata = false;
-  std::optional<double> blur;
+  AnswerStyle style;
+
+  /// With what the request adds.
+  AnswerStyle style_for(const Request& request) const;
 };
 
 struct BatchSettings : QuerySettings {
@@ -44,8 +46,10 @@ BatchSettings read_batch_options(const Options& options);
 SuggestOptions read_suggest_options(const Options& options);
 CompactOptions read_compact_options(const Options& options);
 GroupSettings read_group_options(const Options& options);
-/// A query's JSON that names no user.
-Query read_group_limits(const Database& database, std::string_view json);
+/// A query's JSON that names no user. What it reveals is added to `style`.
+Query read_group_limits(const Database& database, std::string_view json, AnswerStyle& style);
+/// `style`, with what the `earlier` options of the same result asked to show.
+AnswerStyle joined(AnswerStyle style, const AnswerStyle& earlier);
 /// A value of --format.
 Format read_format(const std::string& name);
 

@@ -15,7 +15,9 @@ int generate_synthetic(Arguments& arguments, bool gaussian) {
   arguments.option("--users", "N", options.users,
                    "From 10 to 10000000, with as many road nodes (default 30000)");
   arguments.option("--seed", "N", options.seed, "The same seed gives the same files (default 1)");
-  declare_distance(arguments, "--side", side, "The side of the square plane (default 10mi)");
+  arguments.custom(
+      "--side", "DISTANCE", [&side](const std::string& text) { side = parse_distance(text); },
+      "The side of the square plane, whose unit is the metre (default 10mi)");
   arguments.option("--checkins", "N", options.most_checkins,
                    "A user has 1 to N check-ins, each on a random road (default 3)");
   arguments.note(
@@ -23,7 +25,8 @@ int generate_synthetic(Arguments& arguments, bool gaussian) {
       "to topic3. Random friends form almost no triangles, so few queries have answers unless k is "
       "2. kith workload draws queries.");
   arguments.example(fmt::format("kith generate {0} {0} --users 30000", gaussian ? "gau" : "uni"));
-  arguments.example(fmt::format("kith load {0}.db --folder {0}", gaussian ? "gau" : "uni"));
+  arguments.example(
+      fmt::format("kith load {0}.db --folder {0} --plane-unit m", gaussian ? "gau" : "uni"));
   arguments.parse();
 
   options.side = side.value_or(options.side);

@@ -21,10 +21,8 @@ int groups_command(Arguments& arguments) {
   arguments.heading("Output and cost");
   declare_answer_format(arguments, style.format);
   declare_meet(arguments, options.meet);
-  declare_blur(arguments, style.blur);
+  declare_disclosure(arguments, style);
   arguments.flag("--details", style.matrices, "Add each group's ties and matrices to JSON");
-  arguments.flag("--metadata", style.metadata,
-                 "Add the members' metadata, which CSV has unless blurred");
   declare_threads(arguments, options.threads);
   declare_pool(arguments, open);
   arguments.note("--max-steps bounds each search, and --timeout all of them together.");
@@ -34,7 +32,6 @@ int groups_command(Arguments& arguments) {
   arguments.parse();
   check_place_flags(arguments);
 
-  options.meet = places_to_find(options.meet, style.format);
   options.stop = stop_on_interrupt();
   options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
   const Database database(directory, open);

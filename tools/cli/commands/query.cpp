@@ -12,11 +12,9 @@ void declare_output(Arguments& arguments, AnswerPrinter::Settings& settings) {
   arguments.heading("Output");
   declare_answer_format(arguments, settings.style.format);
   declare_meet(arguments, settings.options.meet);
-  declare_blur(arguments, settings.style.blur);
+  declare_disclosure(arguments, settings.style);
   arguments.flag("--details", settings.options.details,
                  "Add the ties, and the matrices of hops, influence and distance");
-  arguments.flag("--metadata", settings.style.metadata,
-                 "Add the members' metadata, as loaded with --users");
   arguments.flag("--explain", settings.options.explain,
                  "Add what each rule dropped, and the time and pages of each phase");
 }
@@ -108,7 +106,7 @@ int query_command(Arguments& arguments) {
   arguments.example("kith query town.db --user ann -k 4 --max-distance 2mi --min-influence 0.5");
   arguments.example("kith query town.db --batch town/queries.jsonl --format json");
   arguments.example("kith query town.db --user ann --cover jazz,chess --max-size 6 --meet 3");
-  arguments.example("kith query town.db --user ann --format html > ann.html");
+  arguments.example("kith query town.db --user ann --meet 3 --format html > ann.html");
   arguments.parse();
   check_combination(arguments, settings.style.format, settings.options);
 

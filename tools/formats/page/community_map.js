@@ -1,11 +1,13 @@
-// The members' check-ins, their usual places, and the places to meet.
+// The squares that the members share, or else their check-ins and usual places; and the places to meet.
 class CommunityMap extends MapView {
   constructor() {
     super(answer.view);
     this.venues = tallyVenues();
     this.visitors = answer.visitors;
     const marks = isCrowd ? "Larger circles are places that more of them go to." : "Rings are usual places.";
-    this.explain(answer.meet.length > 0 ? `${marks} Letters are places to meet.` : marks);
+    const squares = `Three or more of them have been in each square of ${answer.squareSide}.`;
+    this.explain(page.showsPlaces && marks, answer.squares.length > 0 && squares,
+                 answer.meet.length > 0 && "Letters are places to meet.");
   }
 
   // With no community, the one visitor is the query's user.
@@ -15,6 +17,9 @@ class CommunityMap extends MapView {
 
   *targets() {
     for (const place of answer.meet) yield { at: place.at, text: `Meet at ${place.name}`, choice: null };
+    for (const { at, members } of answer.squares) {
+      yield { at, text: `${members} of ${answer.size} members have been here`, choice: null };
+    }
     for (const [member, { place, checkins }] of this.visitors.entries()) {
       if (isCrowd && member !== picked) continue;
       const choice = answer.size > 0 ? member : null;
@@ -33,6 +38,17 @@ class CommunityMap extends MapView {
 
   choose(member) {
     pick(member);
+  }
+
+  // The more members, the darker. A square that is large enough also has their number.
+  drawSquares(context, project) {
+    const most = answer.squares.reduce((count, square) => Math.max(count, square.members), 0);
+    for (const square of answer.squares) {
+      const alpha = 0.1 + 0.5 * (square.members / most) ** 2;
+      if (this.drawSquare(context, project, square, PALETTE[1], alpha) < 20) continue;
+      context.fillStyle = INK;
+      context.fillText(square.members, ...project(square.at));
+    }
   }
 
   drawMarks(context, project) {

@@ -1,5 +1,6 @@
-// The roads, with pan and zoom. A subclass gives drawMarks(), choose(), and targets(): what the
-// pointer can rest on, each with its position `at`, a `text`, and the `choice` that a click makes.
+// The roads, with pan and zoom. A subclass gives drawSquares(), drawMarks(), choose(), and
+// targets(): what the pointer can rest on, each with its position `at`, a `text`, and the `choice`
+// that a click makes.
 class MapView {
   // `view` is the first view: its `centre`, and its `reach` to the east and north.
   constructor(view) {
@@ -16,8 +17,9 @@ class MapView {
     views.push(() => this.draw());
   }
 
-  explain(marks) {
-    byId("map-key").textContent = page.map.near ? `${marks} The cross is the place asked about.` : marks;
+  explain(...marks) {
+    const place = page.map.near ? "The cross is the place asked about." : "";
+    byId("map-key").textContent = [place, ...marks].filter(Boolean).join(" ");
   }
 
   reset() {
@@ -108,6 +110,7 @@ class MapView {
     const context = freshContext(this.canvas);
     const project = this.projection();
     this.drawRoads(context, project);
+    this.drawSquares(context, project);
     if (page.map.near) this.drawPlace(context, project);
     this.drawMarks(context, project);
     this.drawScale();
@@ -121,6 +124,16 @@ class MapView {
     context.lineWidth = 1 / this.scale;
     context.stroke(this.roads);
     context.restore();
+  }
+
+  // Returns the length of its side in pixels.
+  drawSquare(context, project, { at, size }, colour, alpha) {
+    const [x, y] = project(at);
+    const [width, height] = size.map((side) => Math.max(3, side * this.scale));
+    Object.assign(context, { fillStyle: colour, globalAlpha: alpha });
+    context.fillRect(x - width / 2 + 0.5, y - height / 2 + 0.5, width - 1, height - 1);
+    context.globalAlpha = 1;
+    return width;
   }
 
   // The ring is as the crow flies, so it holds more than the roads reach.

@@ -1,20 +1,43 @@
-// All groups at once: each at its place to meet, with a line to each member's usual place.
+// All groups at once: each at its place to meet, or else in the first of the squares that its members share.
 const groupColour = (group) => PALETTE[group % PALETTE.length];
 const placesOf = (community) => community.visitors.map((visitor) => visitor.place).filter(Boolean);
-const centreOf = (community) => community.meet[0]?.at ?? placesOf(community)[0];
+const centreOf = (community) => community.meet[0]?.at ?? community.squares[0]?.at ?? placesOf(community)[0];
 const memberList = (community) => community.members.map((member) => member.id).join(", ");
+
+// The first view takes in every group, unless the page is about one place.
+function viewOfAllGroups() {
+  const { centre, reach } = page.map.view;
+  const places = page.map.near ? [] : page.communities.map(centreOf).filter(Boolean);
+  return { centre, reach: reach.map((own, axis) => Math.max(own, ...places.map((at) => Math.abs(at[axis] - centre[axis])))) };
+}
 
 class OverviewMap extends MapView {
   constructor() {
-    super(page.map.view);
+    super(viewOfAllGroups());
     this.lit = null;
-    this.explain("Numbers are where groups could meet. Dots are members' usual places.");
+    const has = (field) => page.communities.some((community) => community[field].length > 0);
+    const numbers = `A group's number is in its ${page.map.near ? "nearest" : "busiest"} square.`;
+    this.explain(has("squares") && "Three or more of one group have been in each square.",
+                 has("meet") ? "Numbers are where groups could meet." : has("squares") && numbers,
+                 page.showsPlaces && "Dots are members' usual places.");
+  }
+
+  // Each group that has a position, with that of its badge. Badges at one position stand in a spiral.
+  badges() {
+    const earlier = new Map();
+    return [...page.communities.entries()].filter(([, community]) => centreOf(community)).map(([group, community]) => {
+      const [x, y] = centreOf(community);
+      const turn = earlier.get(`${x},${y}`) ?? 0;
+      earlier.set(`${x},${y}`, turn + 1);
+      const away = turn === 0 ? 0 : (14 * Math.sqrt(turn + 2)) / this.scale;
+      return { group, community, at: [x + away * Math.cos(2.4 * turn), y + away * Math.sin(2.4 * turn)] };
+    });
   }
 
   *targets() {
-    for (const [group, community] of page.communities.entries()) {
+    for (const { group, community, at: badge } of this.badges()) {
       const text = `${community.title}: ${shorten(memberList(community), 80)}`;
-      if (centreOf(community)) yield { at: centreOf(community), text, choice: group };
+      yield { at: badge, text, choice: group };
       for (const at of placesOf(community)) yield { at, text, choice: group, handicap: 4 };
     }
   }
@@ -28,30 +51,42 @@ class OverviewMap extends MapView {
     this.drawSoon();
   }
 
+  // Where the squares of several groups lie on one another, they are darker.
+  drawSquares(context, project) {
+    const shown = this.lit === null ? page.communities : [page.communities[this.lit]];
+    const [colour, alpha] = this.lit === null ? [PALETTE[1], 0.3 / Math.sqrt(shown.length)] : [groupColour(this.lit), 0.35];
+    for (const square of shown.flatMap((community) => community.squares)) {
+      this.drawSquare(context, project, square, colour, alpha);
+    }
+  }
+
   drawMarks(context, project) {
-    const groups = [...page.communities.entries()].reverse().filter(([, community]) => centreOf(community));
+    const groups = this.badges().reverse();
     const alphaOf = (group) => (this.lit === null || group === this.lit ? 1 : 0.15);
-    for (const [group, community] of groups) {
+    for (const { group, community } of groups) {
       context.globalAlpha = alphaOf(group);
       drawSpokes(context, project, centreOf(community), placesOf(community), `${groupColour(group)}70`);
       for (const place of placesOf(community)) drawDot(context, project(place), 3.5, groupColour(group));
     }
-    for (const [group, community] of groups) {
+    for (const { group, at } of groups) {
       context.globalAlpha = alphaOf(group);
-      drawBadge(context, project(centreOf(community)), group + 1, groupColour(group));
+      drawBadge(context, project(at), group + 1, groupColour(group));
     }
     context.globalAlpha = 1;
   }
 }
 
 function showGroups(map) {
+  const visitsNearby = (community) => community.members.reduce((sum, member) => sum + member.nearVisits, 0);
+  const canMeet = page.communities.some((community) => community.meet.length > 0);
   const rows = fillTable(byId("groups"), [
     { title: "group", kind: "text", cell: () => "" },
     { title: "size", cell: (community) => community.size },
+    page.map?.near && { title: "visits nearby", cell: visitsNearby },
     { title: "contact first", kind: "text", cell: (community) => community.members[community.firstContact]?.id ?? "" },
-    { title: "meet at", kind: "text", cell: (community) => community.meet[0]?.name ?? "" },
+    canMeet && { title: "meet at", kind: "text", cell: (community) => community.meet[0]?.name ?? "" },
     { title: "members", kind: "text fills", cell: memberList },
-  ], page.communities);
+  ].filter(Boolean), page.communities);
   rows.forEach((row, group) => {
     makeChoice(row, group + 1, () => openView(group));
     row.querySelector(".swatch").style.background = groupColour(group);

@@ -35,6 +35,8 @@ void write_info_fields(JsonWriter& json, const Info& info) {
     json.field("last_time", format_local_time(*info.last_time));
   }
   if (!info.time_zone.empty()) json.field("time_zone", info.time_zone);
+  if (info.clock) json.field("clock", info.clock == Clock::Utc ? "utc" : "local");
+  if (info.plane_unit) json.field("plane_unit", info.plane_unit);
   json.field("cost", info.cost == RoadCost::Time ? "time" : "length")
       .field("one_way", info.one_way);
   if (!is_built(info)) return;
@@ -76,6 +78,7 @@ std::string contents_table(const Info& info) {
                                             : fmt::format("{} between {}", count_text(info.roads),
                                                           count_text(info.road_nodes, "node"));
   table.add_row({"roads", roads + (info.on_globe ? ", on the globe" : ", planar")});
+  if (info.plane_unit) table.add_row({"planar unit", fmt::format("{} m", *info.plane_unit)});
   table.add_row({"distances", measure_phrase(info)});
   table.add_row({"topics", (info.topics.empty() ? "none" : list_text(info.topics)) +
                                (info.learnt_influence ? " (scores learnt from check-ins)" : "")});

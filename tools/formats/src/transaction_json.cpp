@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -17,21 +16,6 @@ using formats::JsonValue;
 
 [[noreturn]] void refuse_change(const std::string& message) {
   throw Error(ErrorKind::BadInput, message);
-}
-
-/// Seconds east of UTC, if a time that parse_local_time() has taken ends in an offset.
-std::optional<int> written_offset(std::string_view time) {
-  const size_t sign = time.find_first_of("+-Zz", time.find_first_of("Tt:"));
-  if (sign == std::string_view::npos) return std::nullopt;
-  int seconds = 0;
-  int digits = 0;
-  constexpr std::array kSecondsOfDigit = {36'000, 3600, 600, 60, 10, 1};
-  for (const char letter : time.substr(sign)) {
-    if (letter >= '0' && letter <= '9' && digits < 6) {
-      seconds += (letter - '0') * kSecondsOfDigit[digits++];
-    }
-  }
-  return time[sign] == '-' ? -seconds : seconds;
 }
 
 /// The fields of one change. A null is refused wherever leaving the field out would mean more.
@@ -116,7 +100,8 @@ Change read_add_checkin(const ChangeFields& fields) {
   AddCheckin checkin{.user = fields.text("user"),
                      .point = read_checkin_point(fields),
                      .venue = {fields.text_if_given("venue"), fields.text_if_given("name"),
-                               fields.text_if_given("category")}};
+                               fields.text_if_given("category")},
+                     .offset = fields.text_if_given("offset")};
   if (const JsonValue* count = fields.given("count")) {
     checkin.count = static_cast<uint32_t>(ChangeFields::whole(*count, 1, UINT32_MAX));
   }
@@ -127,19 +112,15 @@ Change read_add_checkin(const ChangeFields& fields) {
         static_cast<int64_t>(std::clamp(std::floor(ChangeFields::number(*time)), -1e18, 1e18));
     return checkin;
   }
-  const int64_t clock = parse_local_time(fields.text("time"));
-  const std::optional<int> offset = written_offset(time->text);
-  if (offset) checkin.time = clock - *offset;
-  // A time in UTC moves to the zone that the load was given.
-  if (offset != 0) checkin.local_time = clock;
+  checkin.timestamp = parse_timestamp(fields.text("time"));
   return checkin;
 }
 
 Change read_remove_checkins(const ChangeFields& fields) {
   RemoveCheckins change;
   if (fields.find("user") != nullptr) change.user = fields.text("user");
-  if (fields.find("from") != nullptr) change.from = parse_local_time(fields.text("from"));
-  if (fields.find("until") != nullptr) change.until = parse_local_time(fields.text("until"));
+  if (fields.find("from") != nullptr) change.from = parse_timestamp(fields.text("from"));
+  if (fields.find("until") != nullptr) change.until = parse_timestamp(fields.text("until"));
   return change;
 }
 
@@ -157,7 +138,7 @@ const std::vector<Operation>& operations() {
        {"from", "to"},
        [](Fields f) -> Change { return RemoveFriendship{f.text("from"), f.text("to")}; }},
       {"add_checkin",
-       {"user", "lat", "lon", "x", "y", "count", "time", "venue", "name", "category"},
+       {"user", "lat", "lon", "x", "y", "count", "time", "offset", "venue", "name", "category"},
        read_add_checkin},
       {"remove_checkins", {"user", "from", "until"}, read_remove_checkins},
       {"add_keyword",

@@ -12,10 +12,11 @@ from kith.errors import InvalidArgumentError
 Path = str | os.PathLike[str]
 Id = str | int
 
-_RUN_OPTIONS = {"details", "explain", "metadata", "meet", "blur", "cold", "method", "disable",
-                "as_published", "refinement"}
+_RUN_OPTIONS = {"details", "explain", "metadata", "reveal", "meet", "blur", "cold", "method",
+                "disable", "as_published", "refinement"}
 _UPPER_LIMITS = {"max_hops", "d", "max_distance", "max_steps", "timeout", "max_size"}
-_LISTS_OF_NAMES = {"keywords", "topics", "with", "without", "cover", "days", "exclude_categories"}
+_LISTS_OF_NAMES = {"keywords", "topics", "with", "without", "cover", "days", "exclude_categories",
+                   "reveal"}
 
 
 def is_instance(value: object, module: str, name: str) -> bool:

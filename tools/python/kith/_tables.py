@@ -18,6 +18,7 @@ _ROAD_NAMES = ("length", "geometry", "oneway", "seconds", "travel_time", "speed_
 class Table(NamedTuple):
     columns: Sequence[Any]
     rows: Iterable[Sequence[Any]]
+    known: Sequence[str] = ()  # the columns that surely have the role of their name
 
 
 def _cell(value: Any) -> Any:
@@ -56,6 +57,7 @@ def keywords_from_frame(frame: Any) -> Table:
              and any(map(is_list, frame[name]))]
     if len(lists) == 1:
         frame = frame.explode(lists[0]).rename(columns={lists[0]: "keyword"})
+        return from_frame(frame)._replace(known=["keyword"])
     return from_frame(frame)
 
 
@@ -106,6 +108,8 @@ def from_social_graph(graph: Any) -> dict[str, Table]:
                 if name not in ("keywords", "checkins", "pos", *_POINT_NAMES)}
         records["users"] += [(user, rest)] if rest else []
     tables = {name: _from_records(["user"], rows) for name, rows in records.items() if rows}
+    if "keywords" in tables:
+        tables["keywords"] = tables["keywords"]._replace(known=["keyword"])
     return tables | {"friends": _from_records(["from", "to"], list(_arcs(graph)))}
 
 

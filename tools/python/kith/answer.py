@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 class Answer:
     """A largest community, or none. It acts as the collection of its members' ids.
 
-    It pickles, but leaves its database behind: ask with details=True and metadata=True if a copy
-    is to turn into frames and graphs.
+    It pickles, but leaves its database behind: ask with details=True, and metadata=True if that is
+    wanted, for a copy that is to turn into frames and graphs.
 
     Attributes:
         user: Who asked.
@@ -86,16 +86,16 @@ class Answer:
         return dict(self._data)
 
     def format(self, name: FormatName = "text", *, metadata: bool = False,
-               blur: float | str | None = None) -> str:
-        """The answer as `kith query --format NAME` prints it, with nothing finer than `blur`."""
+               reveal: str | Iterable[str] = (), blur: float | str | None = None) -> str:
+        """The answer as `kith query --format NAME` prints it, with the flags of these names."""
         result = self._live() if name == "json" else self._detailed()
-        return result.format(name, flags({"metadata": metadata, "blur": blur}))
+        return result.format(name, flags({"metadata": metadata, "reveal": reveal, "blur": blur}))
 
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each member: their number of ties, matching keywords and metadata."""
+    def to_frame(self, *, metadata: bool = False) -> pandas.DataFrame:
+        """A row for each member: their number of ties, matching keywords, and metadata if asked."""
         import pandas
         ties = Counter(user for tie in self._details().get("ties", []) for user in tie)
-        frame = pandas.DataFrame(self._attributes(), index=self._index())
+        frame = pandas.DataFrame(self._attributes(metadata), index=self._index())
         frame.insert(0, "ties", [ties[user] for user in self.members], allow_duplicates=True)
         return frame
 
@@ -110,13 +110,13 @@ class Answer:
         return pandas.DataFrame([[_number(cell) for cell in row] for row in rows],
                                 index=self._index(), columns=self.members)
 
-    def to_networkx(self) -> networkx.Graph:
-        """The members, with `keywords` and their metadata, and the ties, with `distance`."""
+    def to_networkx(self, *, metadata: bool = False) -> networkx.Graph:
+        """The members, with `keywords` and metadata if asked, and the ties, with `distance`."""
         import networkx
         details = self._details()
         position = {user: index for index, user in enumerate(self.members)}
         graph = networkx.Graph(user=self.user)
-        graph.add_nodes_from(zip(self.members, self._attributes()))
+        graph.add_nodes_from(zip(self.members, self._attributes(metadata)))
         graph.add_edges_from(details.get("ties", []))
         if details.get("distance"):
             for u, v, tie in graph.edges(data=True):
@@ -142,19 +142,19 @@ class Answer:
         self._with_details = self._with_details or self._live().with_details()
         return self._with_details
 
-    def _everything(self) -> dict[str, Any]:
+    def _everything(self, metadata: bool = False) -> dict[str, Any]:
         if not self.members or (self._result is None and "details" in self._data):
             return self._data
-        return dict(json.loads(self._detailed().format("json", [b"metadata"])))
+        return dict(json.loads(self._detailed().format("json", flags({"metadata": metadata}))))
 
     def _details(self) -> dict[str, Any]:
         return dict(self._everything().get("details", {}))
 
-    def _attributes(self) -> list[dict[str, Any]]:
-        data = self._everything()
-        metadata = data.get("metadata", [{}] * len(self))
-        keywords = data.get("details", {}).get("keywords", [[]] * len(self))
-        return [{"keywords": words} | columns for words, columns in zip(keywords, metadata)]
+    def _attributes(self, metadata: bool) -> list[dict[str, Any]]:
+        data = self._everything(metadata)
+        columns = data.get("metadata", [{}] * len(self))
+        keywords = data.get("keywords") or data.get("details", {}).get("keywords", [[]] * len(self))
+        return [{"keywords": words} | own for words, own in zip(keywords, columns)]
 
     def _index(self) -> pandas.Index:
         import pandas

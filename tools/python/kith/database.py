@@ -124,10 +124,11 @@ class Database:
                 planar data, is at most `within`.
             min_visits: In place of the mean, each member has this many check-ins within it.
             from_, until, days, hours: Only the check-ins in this window count, by the clock where
-                they were made: from_="2024-03-01", days=["fri", "sat"], hours=(18, 2).
+                they were made: from_="2024-03-01", days=["fri", "sat"], hours=(18, 2). A bound with
+                an offset, such as an aware datetime, is an instant.
             exclude_categories: Check-ins at venues of these categories do not count.
-            options: `meet`, `details`, `explain`, `metadata`, `blur`, `ignore_unknown`, `cold`,
-                `method`, `disable`, `as_published` and `refinement`, as the flags of
+            options: `meet`, `details`, `explain`, `metadata`, `reveal`, `blur`, `ignore_unknown`,
+                `cold`, `method`, `disable`, `as_published` and `refinement`, as the flags of
                 `kith query`; and the paper's `d`.
         """
         fields: dict[str, Any] = {
@@ -184,7 +185,7 @@ class Database:
         """Communities that share no member, largest first.
 
         `near`, `within` and the other `limits` are those of `query`, as are the options `meet`,
-        `details`, `metadata` and `blur`.
+        `details`, `metadata`, `reveal` and `blur`.
         """
         fields, options = split_options(settled(limits | {"near": near, "within": within}))
         options += flags({"min_size": _count("min_size", min_size),

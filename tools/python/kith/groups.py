@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from kith import _native
@@ -29,16 +30,17 @@ class Groups(Report):
         return sandboxed(self.format("html")) if self._result and self["groups"] else None
 
     def format(self, name: FormatName = "text", *, metadata: bool = False,
-               blur: float | str | None = None) -> str:
-        """As `kith groups --format NAME` prints them, with nothing finer than `blur`."""
+               reveal: str | Iterable[str] = (), blur: float | str | None = None) -> str:
+        """As `kith groups --format NAME` prints them, with the flags of these names."""
         if self._result is None:
             raise InvalidArgumentError("this is a copy without its database; ask it again")
-        return self._result.format(flags({"format": name, "metadata": metadata, "blur": blur}))
+        return self._result.format(
+            flags({"format": name, "metadata": metadata, "reveal": reveal, "blur": blur}))
 
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each member: their group, their figures on the place, and their metadata."""
+    def to_frame(self, *, metadata: bool = False) -> pandas.DataFrame:
+        """A row for each member: their group, their figures on the place, and metadata if asked."""
         import pandas
-        data = json.loads(self.format("json", metadata=True)) if self._result else self
+        data = json.loads(self.format("json", metadata=metadata)) if self._result else self
         rows = [_member_row(number, group, position)
                 for number, group in enumerate(data["groups"], 1)
                 for position in range(len(group["members"]))]
@@ -54,6 +56,8 @@ def _member_row(number: int, group: dict[str, Any], position: int) -> dict[str, 
         distance = group["distances"][position]
         row["near_visits"] = group["visits"][position]
         row["near_distance"] = math.inf if distance is None else distance
+    if "keywords" in group:
+        row["keywords"] = group["keywords"][position]
     for place in group.get("meet", [])[:1]:
         row |= {f"meet_{name}": place[name] for name in ("venue", "name", "category", "farthest")}
     for name, value in group["metadata"][position].items() if "metadata" in group else ():

@@ -39,8 +39,8 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
             (a list); `checkins` (a list of dicts), or one place as `lat` and `lon`, `x` and `y`,
             or `pos`; and any others as metadata.
         roads: May be a graph such as OSMnx's, with a place on each node and perhaps `length`,
-            `geometry`, and `seconds` or `travel_time` on the edges. Under one_way=True, a directed
-            graph's edges run one way unless their `oneway` is false.
+            `geometry`, and `seconds` or `travel_time` on the edges. A directed graph's edges run
+            one way unless their `oneway` is false.
             With no roads, distances are straight lines.
         users: An id, then any metadata.
         venues: A venue and its point, and perhaps its name and category. A check-in may then give
@@ -51,6 +51,8 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
         options: The other flags of `kith load`, such as snap_limit="5km", learn_influence=True,
             dry_run=True, topics=["food"] or column={"checkins.user": "member"}.
     """
+    if is_instance(friends, "networkx", "DiGraph") and not options.get("symmetric"):
+        options["directed"] = True  # which the graph's own type says
     report = run(functools.partial(_native.load, encoded(directory)),
                  {"friends": friends, "checkins": checkins, "roads": roads,
                   "road_nodes": road_nodes, "keywords": keywords, "users": users, "venues": venues,
@@ -106,7 +108,9 @@ def _spool(name: str, table: _tables.Table, scratch: str) -> list[bytes]:
     """Writes the table to a file, and returns the flags that read it."""
     path = os.path.join(scratch, f"{name}-in-memory")
     _tables.write_csv(table, path)
-    return flags({name: path} | {flag: f"{name}={how}" for flag, how in _tables.DIALECT.items()})
+    dialect = {flag: f"{name}={how}" for flag, how in _tables.DIALECT.items()}
+    columns = [f"{name}.{role}={role}" for role in table.known]
+    return flags({name: path, "column": columns} | dialect)
 
 
 def _doubts(report: Report) -> list[str]:

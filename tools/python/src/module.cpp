@@ -51,17 +51,16 @@ struct Result {
   Answer answer;
 
   std::string format(const std::string& name, const Options& options) const {
-    const bindings::QuerySettings shown = bindings::read_query_options(options);
-    return format_answer(database, request.query, answer,
-                         {.format = bindings::read_format(name),
-                          .id = request.id,
-                          .metadata = shown.metadata || settings.metadata,
-                          .blur = shown.blur ? shown.blur : settings.blur});
+    AnswerStyle style =
+        bindings::joined(bindings::read_query_options(options).style, settings.style_for(request));
+    style.format = bindings::read_format(name);
+    return format_answer(database, request.query, answer, style);
   }
 
   QueryOptions options_again(const std::stop_source& stop) const {
     QueryOptions options = settings.options;
     options.cold = false;
+    options.reveal_keywords = settings.style_for(request).reveal.keywords;
     options.stop = stop.get_token();
     return options;
   }
@@ -158,17 +157,15 @@ struct GroupsResult {
   Groups groups;
 
   std::string format(const Options& options) const {
-    AnswerStyle style = bindings::read_group_options(options).style;
-    style.metadata = style.metadata || settings.style.metadata;
-    style.matrices = style.matrices || settings.style.matrices;
-    if (!style.blur) style.blur = settings.style.blur;
+    const AnswerStyle style =
+        bindings::joined(bindings::read_group_options(options).style, settings.style);
     return format_styled_groups(database, limits, settings.options, groups, style);
   }
 };
 
 GroupsResult groups(const Database& database, const std::string& limits, const Options& options) {
-  GroupsResult result{database, bindings::read_group_limits(database, limits),
-                      bindings::read_group_options(options)};
+  GroupsResult result{database, {}, bindings::read_group_options(options)};
+  result.limits = bindings::read_group_limits(database, limits, result.settings.style);
   result.groups = interruptible([&](const std::stop_source& stop) {
     result.settings.options.stop = stop.get_token();
     return find_groups(database, result.limits, result.settings.options);

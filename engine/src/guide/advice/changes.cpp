@@ -62,8 +62,9 @@ Changes find_changes(Prober& prober, const Query& query, bool may_release_requir
 
 }  // namespace guide
 
-Changes smallest_changes(const Database& database, const Query& query,
+Changes smallest_changes(const Database& database, const Query& asked,
                          const QueryOptions& options) {
+  const Query query = database.in_own_units(asked);
   guide::Prober prober(database, query, options);
   if (prober.probe(query, 2).finding == guide::Finding::Yes) return {};
   return guide::find_changes(prober, query, true);

@@ -32,8 +32,9 @@ void name_broken_rules(const guide::Prober& prober, const Query& query, const An
 
 }  // namespace
 
-Absence why_not(const Database& database, const Query& query, const Answer& answer,
+Absence why_not(const Database& database, const Query& asked, const Answer& answer,
                 std::string_view user, const QueryOptions& options) {
+  const Query query = database.in_own_units(asked);
   guide::Prober prober(database, query, options);
   Absence absence{.user = std::string(trim(user)), .verdict = "member"};
   if (std::ranges::find(answer.members, absence.user) != answer.members.end()) return absence;

@@ -25,6 +25,8 @@ class Prober {
   /// Throws if `query` is invalid. Its max_steps bounds each probe, and its timeout all of them.
   Prober(const Database& database, const Query& query, const QueryOptions& options);
 
+  bool reveals_keywords() const { return options_.reveal_keywords; }
+
   Probe probe(const Query& query, uint64_t size);
   /// The same, for a millisecond's work.
   Probe glance(const Query& query, uint64_t size);

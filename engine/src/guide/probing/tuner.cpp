@@ -194,6 +194,7 @@ Loosening Tuner::loosen_keywords(const Query& query) {
   for_anyone.keywords.clear();
   Probe loosest = prober_.probe(for_anyone, size_);
   if (loosest.finding == Finding::No) return {};
+  if (!prober_.reveals_keywords()) return try_each(query, 0, {}, std::move(loosest));
   try {
     const std::vector<std::string> words =
         prober_.inspect(query, [](Reader& reader, const Criteria& criteria, Budget& budget) {

@@ -112,7 +112,7 @@ void add_queries(const Database& database, Query base, std::span<const std::stri
   const auto prober_with = [&](uint64_t steps) {
     Query budgeted = base;
     budgeted.max_steps = steps;
-    return guide::Prober(database, budgeted, {.stop = options.stop});
+    return guide::Prober(database, budgeted, {.stop = options.stop, .reveal_keywords = true});
   };
   guide::Prober prober = prober_with(kStepsOfSuggestion);
   std::vector<std::string> typical(std::min(users.size(), kUsersSized));

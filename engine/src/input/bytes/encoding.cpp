@@ -4,8 +4,6 @@
 #include <iconv.h>
 #include <utf8proc.h>
 
-#include <algorithm>
-#include <array>
 #include <cctype>
 #include <cstdint>
 #include <span>
@@ -85,20 +83,13 @@ class ConvertedSource final : public ByteSource {
   uint64_t position_ = 0;
 };
 
-/// The encoding that a byte order mark, or the zeros between ASCII letters, stand for. The zeros
-/// count only because UTF-16 without a mark has always loaded with no flag.
-std::string evident_encoding(std::string_view start) {
+std::string marked_encoding(std::string_view start) {
   using namespace std::string_view_literals;
-  if (start.starts_with(kByteOrderMark)) return "UTF-8";
   if (start.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
   if (start.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
   if (start.starts_with("\xff\xfe")) return "UTF-16LE";
   if (start.starts_with("\xfe\xff")) return "UTF-16BE";
-  std::array<size_t, 2> zeros{};
-  for (size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == '\0' ? 1 : 0;
-  if (zeros[1] * 3 > start.size() && zeros[0] * 8 < zeros[1]) return "UTF-16LE";
-  if (zeros[0] * 3 > start.size() && zeros[1] * 8 < zeros[0]) return "UTF-16BE";
-  return "";
+  return "UTF-8";
 }
 
 bool is_high_byte(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
@@ -117,60 +108,18 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
-std::optional<std::string> from_windows_1252(std::string_view text) {
-  thread_local const Converter converter = converter_from("WINDOWS-1252");
-  std::string converted(3 * text.size(), '\0');
-  std::span<char> room(converted);
-  if (converter) convert(converter, text, room);
-  if (!text.empty()) return std::nullopt;
-  converted.resize(converted.size() - room.size());
-  return converted;
-}
-
 bool is_known_encoding(const std::string& name) {
   // iconv takes a name without letters or digits for the locale's encoding.
   return !name.empty() && std::isalnum(static_cast<unsigned char>(name[0])) != 0 &&
          converter_from(name) != nullptr;
 }
 
-Decoder::Decoder(Unpacked& file, const std::optional<std::string>& encoding)
-    : declared_(encoding ? *encoding : evident_encoding(file.bytes->peek(256).substr(0, 256))) {
-  if (declared_.empty()) return;
-  state_ = State::Utf8;
-  if (const std::string name = fold(declared_); name == "utf-8" || name == "utf8") return;
+std::string decode(Unpacked& file, const std::optional<std::string>& encoding) {
+  std::string name = encoding ? *encoding : marked_encoding(file.bytes->peek(4));
+  if (const std::string folded = fold(name); folded == "utf-8" || folded == "utf8") return name;
   file.bytes = std::make_unique<Buffered>(std::make_unique<ConvertedSource>(
-      Unpacked{file.name, file.compression, std::move(file.bytes)}, declared_));
-}
-
-void Decoder::learn(std::string_view lines) {
-  if (state_ != State::Ascii) return;
-  size_t valid = 0;
-  size_t invalid = 0;
-  // A last line without an end may stop in the middle of a letter.
-  for (size_t end = 0; (end = lines.find_first_of("\r\n")) != std::string_view::npos;) {
-    const std::string_view line = lines.substr(0, end);
-    if (std::ranges::any_of(line, is_high_byte)) ++(is_utf8(line) ? valid : invalid);
-    lines.remove_prefix(end + 1);
-  }
-  if (valid + invalid > 0) state_ = valid > invalid ? State::Utf8 : State::Windows1252;
-}
-
-Decoder::Result Decoder::decode(std::string_view& cell, std::string& storage) {
-  if (std::ranges::none_of(cell, is_high_byte)) return Result::Done;
-  const bool valid = is_utf8(cell);
-  if (state_ == State::Ascii) state_ = valid ? State::Utf8 : State::Windows1252;
-  if (state_ == State::Utf8) return valid ? Result::Done : Result::Damaged;
-  if (valid) return Result::Mixed;
-  std::optional<std::string> converted = from_windows_1252(cell);
-  if (!converted) return Result::Foreign;
-  cell = storage = std::move(*converted);
-  if (first_converted_.empty()) first_converted_ = cell;
-  return Result::Done;
-}
-
-std::string Decoder::name() const {
-  if (!declared_.empty()) return declared_;
-  return state_ == State::Windows1252 ? "Windows-1252" : "UTF-8";
+      Unpacked{file.name, file.compression, std::move(file.bytes)}, name));
+  return name;
 }
 
 }  // namespace kith::input

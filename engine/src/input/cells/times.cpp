@@ -196,6 +196,16 @@ std::optional<int> utc_offset(std::string_view text) {
   return std::nullopt;
 }
 
+std::optional<absl::TimeZone> find_time_zone(std::string_view name) {
+  // The library would also take a path, or "localtime" for the zone of whoever runs the load.
+  const bool is_name =
+      !name.empty() && name[0] >= 'A' && name[0] <= 'Z' && name.find('.') == std::string_view::npos;
+  absl::TimeZone zone;
+  if (is_name && absl::LoadTimeZone(std::string(name), &zone)) return zone;
+  const auto offset = name.empty() ? std::nullopt : utc_offset(name);
+  return offset ? std::optional(absl::FixedTimeZone(*offset)) : std::nullopt;
+}
+
 std::optional<Moment> time_of_day(std::string_view text) {
   if (const auto part = any_number(text)) {
     if (*part < 0 || *part >= 1) return std::nullopt;
@@ -243,6 +253,7 @@ std::optional<Moment> TimeReader::from_number(std::string_view text, double numb
   if (std::abs(seconds) >= 1e15) return std::nullopt;
   Moment moment{std::llround(seconds)};
   if (scale_.calendar == Unix) moment.offset = 0;
+  moment.is_unix = scale_.calendar == Unix;
   if (scale_.calendar == Spreadsheet && number == std::floor(number))
     moment.kind = Moment::Kind::Day;
   // A spreadsheet saves 1456768800000 as 1.45677E+12, which is hours off.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <absl/time/time.h>
+
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -24,12 +26,15 @@ struct Moment {
   /// That clock's seconds east of UTC, if the cell tells.
   std::optional<int> offset;
   Kind kind = Kind::Time;
+  bool is_unix = false;
 };
 
 /// Whether `text` spells a date, in any order of day and month. A bare number does not.
 bool is_date(std::string_view text);
 /// Seconds east of UTC, from +05:30, -0400, or a number of hours, minutes or seconds.
 std::optional<int> utc_offset(std::string_view text);
+/// For a name of the tz database, such as Europe/Zurich, or what utc_offset() takes.
+std::optional<absl::TimeZone> find_time_zone(std::string_view name);
 /// From 18:30, 6:30 PM or a spreadsheet's fraction of a day. Its clock counts from midnight.
 std::optional<Moment> time_of_day(std::string_view text);
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "engine/src/common/nowhere.h"
+#include "engine/src/common/degrees.h"
 #include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/readers/readers.h"
 #include "engine/src/input/readers/visit_times.h"
@@ -41,7 +41,7 @@ uint32_t read_count(Table& table, size_t column) {
 }
 
 /// What dplyr, pandas and SQL call a count may as well be something else.
-void warn_of_unused_counts(Table& table) {
+void refuse_unused_counts(Table& table) {
   static constexpr auto kNames =
       std::to_array<std::string_view>({"n", "size", "cnt", "counts", "times", "weight", "total"});
   const Shape& shape = table.shape();
@@ -51,9 +51,9 @@ void warn_of_unused_counts(Table& table) {
         !shape.sample.mostly(column, is_whole_number)) {
       continue;
     }
-    table.warn(
-        fmt::format("{} was ignored, so each row counts once. If it is the number of visits, "
-                    "use --column checkins.count={}.",
+    table.subject().refuse(
+        fmt::format("{} could be the number of visits. If it is, use --column TABLE.count={}, and "
+                    "if each row counts once, --column TABLE.count=",
                     quote(shape.name_of(column)), column + 1));
   }
 }
@@ -74,7 +74,7 @@ void check_venues_fit(const Table& table, const Venues* venues) {
 }  // namespace
 
 void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues, bool on_globe,
-                       bool strict_times, const Sink<CheckinRow>& sink) {
+                       TimeRules& rules, bool strict_times, const Sink<CheckinRow>& sink) {
   check_venues_fit(table, venues);
   const Shape& shape = table.shape();
   const size_t user = shape.columns.at(Role::User);
@@ -85,54 +85,47 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
   std::optional<PointReader> points;
   if (has_points(shape)) points.emplace(table, on_globe);
   if (count) table.expect_numbers(*count, NumberReader::Size::Any);
-  if (!count) warn_of_unused_counts(table);
-  warn_of_listed_categories(table);
-  VisitTimes times(table, inputs, strict_times);
+  if (!count) refuse_unused_counts(table);
+  refuse_listed_categories(table);
+  VisitTimes times(table, inputs, rules, strict_times);
 
-  // Brightkite has too many of these for them to count as bad rows.
-  const bool zero_is_unknown = shape.format == Format::Snap;
-  uint64_t unknown = 0;
   uint64_t joined = 0;
   VenueSpellings spellings;
   while (table.next()) {
     CheckinRow row;
     row.user = table.id(user);
     row.venue = read_venue(table, venue);
-    const auto listed = venues != nullptr ? venues->find(row.venue) : std::nullopt;
-    if (points && (venues == nullptr || !points->is_missing())) {
-      row.point = points->read();
-    } else if (listed && listed->point) {
-      row.point = *listed->point;
-    } else {
+    const auto found = venues != nullptr ? venues->find(row.venue) : std::nullopt;
+    const Venues::Venue listed = found.value_or(Venues::Venue{});
+    const bool has_own_point = points && (venues == nullptr || !points->is_missing());
+    if (has_own_point) row.point = points->read();
+    if (listed.point && (!has_own_point || is_nowhere(on_globe, row.point))) {
+      row.point = *listed.point;
+    } else if (!has_own_point) {
       table.reject(kUnknownVenue, row.venue);
     }
     if (count) row.count = read_count(table, *count);
     row.category = read_category(table, category);
     row.venue_name = table.label_if_sound(name);
-    if (listed && row.category.empty()) row.category = listed->category;
-    if (listed && row.venue_name.empty()) row.venue_name = listed->name;
+    if (row.category.empty()) row.category = listed.category;
+    if (row.venue_name.empty()) row.venue_name = listed.name;
     spellings.see(row.venue);
-    joined += listed ? 1 : 0;
-    row.nowhere = is_nowhere(on_globe, row.point, row.venue);
+    joined += found ? 1 : 0;
+    row.nowhere = is_shared_by_nobody(on_globe, row);
     times.read(row);
-    if (!table.good()) continue;
-    if (zero_is_unknown && row.point == Point{}) {
-      ++unknown;
-    } else {
-      sink(row);
-    }
+    if (table.good()) sink(row);
   }
   times.finish();
   if (!inputs.ids && spellings.plain && spellings.decimal) {
-    table.warn(
-        "Some venues are spelt like 12 and others like 12.0, and so are different venues. "
-        "If they are the same kind of id, load with --ids numbers.");
+    table.subject().refuse(
+        "some venues are spelt like 12 and others like 12.0. Say whether those are the same with "
+        "--ids numbers or --ids text");
   }
-  if (venues != nullptr && joined == 0 && points && !shape.sample.rows.empty())
-    table.warn("No check-in is at a venue of the table of venues: the ids differ.");
-  if (unknown > 0)
-    table.note(
-        fmt::format("Rows left out for being at 0, 0, which means \"unknown\": {}.", unknown));
+  if (venues != nullptr && joined == 0 && points && table.rows() > 0 && !inputs.ids) {
+    table.subject().refuse(
+        "no check-in is at a venue of the table of venues. Name the right columns with --column, "
+        "or say with --ids text that the ids are meant as they are");
+  }
 }
 
 }  // namespace kith::input

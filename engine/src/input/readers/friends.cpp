@@ -100,9 +100,9 @@ void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn
   }
   for (size_t i = 0; i < columns.size() && table.rows() > 0 && !inputs.topics; ++i) {
     if (filled[i] || inputs.friends.paths.size() > 1) continue;
-    table.warn(
-        fmt::format("The topic {} is empty throughout, which lowers all influence that "
-                    "weighs it. Leave it out by naming the others with --topics.",
+    table.subject().refuse(
+        fmt::format("the column {} is empty throughout, and as a topic would lower all influence "
+                    "that weighs it. Name the topics with --topics",
                     quote(columns[i].name)));
   }
   check_declared_arcs(table);

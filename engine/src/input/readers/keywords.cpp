@@ -24,28 +24,31 @@ std::vector<size_t> numbered_siblings(const Shape& shape, size_t column) {
   return columns;
 }
 
-void warn_of_odd_keywords(Table& table, size_t column, bool lists) {
+/// Whoever names the column has said how its cells are meant.
+void refuse_odd_keywords(Table& table, size_t column, bool lists) {
+  const auto& mapped = table.subject().options.columns;
+  if (mapped.contains("keyword") || mapped.contains("keywords")) return;
   const Shape& shape = table.shape();
-  const auto cells = shape.sample.column(column);
-  const auto odd = std::ranges::find_if(cells, [&](std::string_view cell) {
-    return lists ? shows_notation(cell) && !is_written_list(cell) && cell[0] != '['
-                 : is_list(cell) || shows_notation(cell) || is_missing_mark(cell);
-  });
-  if (odd != cells.end() && (is_list(*odd) || is_written_list(*odd)) && !lists) {
-    table.warn(fmt::format(
-        "{} was read as one keyword. If it is a list, use --column keywords.keywords={}.",
-        quote(*odd), column + 1));
-  } else if (odd != cells.end()) {
-    table.warn(
-        fmt::format("{} was read as it stands, but looks like a program's escape, or its "
-                    "mark for a missing value.",
-                    quote(*odd)));
+  for (const std::string_view cell : shape.sample.column(column)) {
+    if (!lists && (is_list(cell) || is_written_list(cell))) {
+      table.subject().refuse(
+          fmt::format("{0} could be a list or one keyword. Say which with --column "
+                      "TABLE.keywords={1} for lists, or --column TABLE.keyword={1}",
+                      quote(cell), column + 1));
+    }
+    if (shows_notation(cell) && !is_written_list(cell) && !(lists && cell[0] == '[')) {
+      table.subject().refuse(
+          fmt::format("{} looks like a program's notation. Write the keyword as plain text, or "
+                      "take it as it stands with --column TABLE.{}={}",
+                      quote(cell), lists ? "keywords" : "keyword", column + 1));
+    }
   }
   if (shape.format == Format::Bare && !shape.sample.mostly(column, is_number) &&
       shape.sample.mostly(column + 1, is_number)) {
-    table.warn(
-        fmt::format("The numbers in column {} were read as keywords. If they are weights or "
-                    "counts, use --column keywords.user=1 --column keywords.keyword=2.",
+    table.subject().refuse(
+        fmt::format("the numbers in column {} could be keywords, or weights or counts. Use "
+                    "--column TABLE.user=1 with --column TABLE.keyword=2 to leave them out, or "
+                    "with --column TABLE.keywords=2 to keep them",
                     column + 2));
   }
 }
@@ -66,7 +69,7 @@ void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink) {
     if (has_lists) lists.emplace_back(table, user_column, column, "keywords", false);
     if (!has_lists) table.use(column, "keyword");
   }
-  warn_of_odd_keywords(table, first, has_lists);
+  refuse_odd_keywords(table, first, has_lists);
 
   std::vector<std::string_view> singles;
   std::string spelled;

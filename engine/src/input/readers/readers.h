@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/src/common/time_rules.h"
 #include "engine/src/input/readers/venues.h"
 #include "engine/src/input/table/parts.h"
 
@@ -29,7 +30,7 @@ void read_user_rows(Table& table, const std::vector<std::string>& attributes,
                     const Sink<UserRow>& sink);
 /// `venues` is null if there is no table of them.
 void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues, bool on_globe,
-                       bool strict_times, const Sink<CheckinRow>& sink);
+                       TimeRules& rules, bool strict_times, const Sink<CheckinRow>& sink);
 void read_keyword_rows(Table& table, const Sink<KeywordRow>& sink);
 
 }  // namespace kith::input

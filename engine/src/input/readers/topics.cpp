@@ -127,35 +127,37 @@ bool holds_users(const Shape& shape, size_t column) {
   return cells.size() > 2 && known * 4 >= std::ssize(cells) * 3 && !shape.sample.has_repeats(0);
 }
 
-/// Tells of a column that is ignored but may matter. Counts and percentages look alike, so the load
-/// goes on.
-void tell_of_unused(Table& table, size_t column) {
+/// Stops at a column that would be ignored but may change answers. `--topics` settles each case.
+void check_unused(Table& table, size_t column, bool has_topics) {
   const Shape& shape = table.shape();
   const std::string name = shape.name_of(column);
   const auto has_fraction_inside = [](std::string_view cell) {
     return (cell[0] == '{' || cell[0] == '[') && cell.find("0.") != std::string_view::npos;
   };
   if (shape.sample.mostly(column, has_fraction_inside)) {
-    return table.warn(fmt::format(
-        "{} holds lists or dictionaries, and was ignored. A weight needs a column of its own, and "
-        "a row for each arc.",
+    table.subject().refuse(fmt::format(
+        "{} holds lists or dictionaries. A weight needs a column of its own, and a row for each "
+        "arc. To ignore this one, name the topics with --topics, or give --topics none",
         quote(name)));
   }
   if (!shape.has(Role::To)) return;
   if (shape.names.empty() && holds_users(shape, column)) {
-    return table.warn(fmt::format(
-        "{} was ignored, but seems to hold users. If each row is a user and a list of friends, use "
+    table.subject().refuse(fmt::format(
+        "{} seems to hold users. If each row is a user and a list of friends, use "
         "--column friends.friends=2. If the first column numbers the rows, use --column "
-        "friends.from=2 --column friends.to=3.",
+        "friends.from=2 --column friends.to=3. To ignore the column, give --topics none",
         quote(name)));
   }
   if (!shape.sample.mostly(column, is_number)) return;
   if (shape.sample.mostly(column, is_percentage) && !is_bookkeeping(name) &&
       !shape.sample.counts_rows(column)) {
-    table.warn(fmt::format(
+    const std::string doubt = fmt::format(
         "{} is no topic, as its numbers go past 1. If they are percentages, name it with the other "
-        "topics as in --topics {}%.",
-        quote(name), column + 1));
+        "topics as in --topics {}%",
+        quote(name), column + 1);
+    // With no topic at all a limit on influence is refused, so no answer can be wrong.
+    if (has_topics) table.subject().refuse(doubt + ", and if not, name only the others");
+    table.warn(doubt + '.');
   } else {
     table.note(fmt::format(
         "The numbers in {} were not taken for probabilities; --topics names the topics.",
@@ -235,7 +237,7 @@ std::vector<NamedColumn> claim_topics(Table& table, const Inputs& inputs,
     claimed.push_back({topics[i].name, *column, topics[i].percent});
     std::erase(unused, *column);
   }
-  for (const size_t column : unused) tell_of_unused(table, column);
+  for (const size_t column : unused) check_unused(table, column, !topics.empty());
   return claimed;
 }
 

@@ -27,18 +27,19 @@ std::string_view named_category(std::string_view cell) {
 
 }  // namespace
 
-void warn_of_listed_categories(Table& table) {
+void refuse_listed_categories(Table& table) {
   const auto column = table.shape().column(Role::Category);
-  if (!column) return;
+  if (!column || table.subject().options.columns.contains("category")) return;
   const bool plural = table.shape().name_of(*column).ends_with('s');
   for (std::string_view cell : table.shape().sample.column(*column)) {
     cell = named_category(cell);
     if (!shows_notation(cell) && !(plural && cell.find_first_of(",;|") != std::string_view::npos))
       continue;
-    return table.warn(fmt::format(
-        "{} was read as one category. If it is a list, keep one of its items, or write levels as "
-        "Food>Pizza.",
-        quote(cell)));
+    table.subject().refuse(fmt::format(
+        "{} looks like a list, but a venue has one category. Keep one of its items, or write "
+        "levels as Food>Pizza. --column TABLE.category={} takes it as it is, and --column "
+        "TABLE.category= does without",
+        quote(cell), *column + 1));
   }
 }
 
@@ -53,7 +54,7 @@ std::string_view read_venue(Table& table, std::optional<size_t> column) {
 
 void Venues::read(Table& table, bool on_globe) {
   const Shape& shape = table.shape();
-  warn_of_listed_categories(table);
+  refuse_listed_categories(table);
   PointReader points(table, on_globe);
   while (table.next()) {
     const std::string_view id = read_venue(table, shape.column(Role::Venue));

@@ -39,8 +39,8 @@ class Venues {
   std::vector<Entry> entries_;
 };
 
-/// A venue has one category.
-void warn_of_listed_categories(Table& table);
+/// A venue has one category, and one that is a list would match no name.
+void refuse_listed_categories(Table& table);
 std::string_view read_category(Table& table, std::optional<size_t> column);
 /// A row's venue, or empty.
 std::string_view read_venue(Table& table, std::optional<size_t> column);

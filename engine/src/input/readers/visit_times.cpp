@@ -3,15 +3,23 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "engine/src/input/readers/named_columns.h"
 #include "layout/src/model/text.h"
+#include "layout/src/visits/timed_visit.h"
 
 namespace kith::input {
 namespace {
 
 constexpr Flaw kNotATime{"not a time",
                          "Try --date-order, or do without times by --column checkins.time="};
+constexpr Flaw kNotAZone{"not an offset from UTC or a zone",
+                         "Write it as -04:00 or as America/New_York, or do without by --column "
+                         "checkins.offset="};
+constexpr Flaw kUnixAmongOffsets{"a Unix time with no offset, among times that have one",
+                                 "Give each its offset, or name their zone with --time-zone"};
+constexpr Flaw kClocksApart{"a local time that is a day or more from the time"};
 
 // Each is followed by the number of rows, and the first of them.
 constexpr std::string_view kUnreadTimes =
@@ -24,12 +32,6 @@ constexpr std::string_view kUndatedNumbers =
 constexpr std::string_view kUnreadClocks =
     "A date counts as absent if its time of day cannot be read; write that as 18:30, or do without "
     "it by --column checkins.time=";
-constexpr std::string_view kUnreadOffsets =
-    "A check-in whose offset from UTC cannot be read is in no window; write it as -04:00 or as "
-    "America/New_York, or do without by --column checkins.offset=";
-constexpr std::string_view kTakenForUtc =
-    "Times that name no zone were taken for UTC and moved to the local clock; if they are local "
-    "already, leave out --time-zone and use --column checkins.offset=";
 
 bool is_whole_time(std::string_view cell) {
   return is_date(cell) ? !time_of_day(cell) : any_number(cell).value_or(0) >= 25'569;
@@ -49,18 +51,8 @@ bool name_holds(const Shape& shape, size_t column, std::string_view word) {
 
 }  // namespace
 
-std::optional<absl::TimeZone> find_time_zone(std::string_view name) {
-  // The library would also take a path, or "localtime" for the zone of whoever runs the load.
-  const bool is_name =
-      !name.empty() && name[0] >= 'A' && name[0] <= 'Z' && name.find('.') == std::string_view::npos;
-  absl::TimeZone zone;
-  if (is_name && absl::LoadTimeZone(std::string(name), &zone)) return zone;
-  const auto offset = name.empty() ? std::nullopt : utc_offset(name);
-  return offset ? std::optional(absl::FixedTimeZone(*offset)) : std::nullopt;
-}
-
-VisitTimes::VisitTimes(Table& table, const Inputs& inputs, bool strict)
-    : table_(table), strict_(strict), offset_(table.shape().column(Role::Offset)) {
+VisitTimes::VisitTimes(Table& table, const Inputs& inputs, TimeRules& rules, bool strict)
+    : table_(table), rules_(rules), strict_(strict), offset_(table.shape().column(Role::Offset)) {
   const Shape& shape = table.shape();
   const auto column_at = [&](size_t index) {
     return Column{index, TimeReader(shape.sample.column(index), inputs.date_order)};
@@ -73,32 +65,58 @@ VisitTimes::VisitTimes(Table& table, const Inputs& inputs, bool strict)
   } else if (date || time) {
     main_ = column_at(time ? *time : *date);
   }
-  if (inputs.time_zone) zone_ = find_time_zone(*inputs.time_zone);
   if (main_) {
-    named_utc_ = name_holds(shape, time.value_or(main_->index), "utc");
-    named_local_ = name_holds(shape, time.value_or(main_->index), "local");
+    if (name_holds(shape, time.value_or(main_->index), "utc")) named_ = Clock::Utc;
+    if (name_holds(shape, time.value_or(main_->index), "local")) named_ = Clock::Local;
+    // A Unix time above the first offset is then a bad row like those below it.
+    if (!rules.has_unix_times && sample_has_offsets()) rules.has_offsets = true;
   }
+  look_at_spare_columns(inputs);
+}
 
-  const auto& mapped = table.subject().options.columns;
+void VisitTimes::look_at_spare_columns(const Inputs& inputs) {
+  if (table_.subject().options.columns.contains("time")) return;
+  const Shape& shape = table_.shape();
   for (const size_t column : spare_columns(shape)) {
+    const std::string name = shape.name_of(column);
     if (main_ && holds_part_of_time(shape, column)) {
-      table.warn(
-          fmt::format("{} was ignored, but seems to be part of the time. If the times lack "
-                      "it, put it into their column, as in 2024-03-01 6:30 PM.",
-                      quote(shape.name_of(column))));
+      table_.subject().refuse(fmt::format(
+          "{} seems to be part of the time. Put it into the times' column, as in 2024-03-01 6:30 "
+          "PM, or if they are whole without it, say so with --column TABLE.time={}",
+          quote(name), clock_.value_or(main_->index) + 1));
     }
-    if (mapped.contains("time") || !shape.sample.mostly(column, is_date)) continue;
+    if (!shape.sample.mostly(column, is_date)) continue;
     if (!main_) {
-      table.warn(
-          fmt::format("{} holds dates, but its name does not say that they are the "
-                      "check-ins' own. If they are, use --column checkins.time={}.",
-                      quote(shape.name_of(column)), column + 1));
-    } else if (!local_ && !named_local_ && name_holds(shape, column, "local") &&
+      const std::string doubt = fmt::format(
+          "{} holds dates, but its name does not say that they are the check-ins' own. If they "
+          "are, use --column checkins.time={}",
+          quote(name), column + 1);
+      // Without times a window is refused, but learning would go on.
+      if (strict_) table_.subject().refuse(doubt + ", and if not, --column checkins.time=");
+      table_.warn(doubt + '.');
+    } else if (!local_ && named_ != Clock::Local && name_holds(shape, column, "local") &&
                name_holds(shape, column, "time")) {
-      local_ = column_at(column);
-      table.use_if_there(column, "local time");
+      local_ = Column{column, TimeReader(shape.sample.column(column), inputs.date_order)};
+      table_.use_if_there(column, "local time");
     }
   }
+}
+
+bool VisitTimes::sample_has_offsets() const {
+  const Sample& sample = table_.shape().sample;
+  if (offset_) {
+    const auto is_ahead = [](std::string_view cell) {
+      return find_time_zone(cell).value_or(absl::UTCTimeZone()) != absl::UTCTimeZone();
+    };
+    const auto cells = sample.column(*offset_);
+    if (std::ranges::any_of(cells, is_ahead)) return true;
+  }
+  if (!main_) return false;
+  const TimeReader& reader = main_->reader;
+  return std::ranges::any_of(sample.column(main_->index), [&](std::string_view cell) {
+    Moment moment;
+    return reader.read(cell, moment) == TimeReader::Result::Time && moment.offset.value_or(0) != 0;
+  });
 }
 
 std::optional<Moment> VisitTimes::read_moment() {
@@ -130,50 +148,57 @@ std::optional<Moment> VisitTimes::read_moment() {
                 since_midnight->offset ? since_midnight->offset : moment.offset};
 }
 
-std::optional<int> VisitTimes::offset_at(int64_t instant) {
-  const absl::Time time = absl::FromUnixSeconds(instant);
+TimeRules::Zone VisitTimes::own_zone() {
   const std::string_view cell = offset_ ? table_.bytes(*offset_) : "";
-  if (!cell.empty()) {
-    auto known = zones_in_cells_.find(cell);
-    // There are fewer real zones than this, so a column of anything else stays cheap.
-    constexpr size_t kMostZones = 1000;
-    if (known == zones_in_cells_.end() && zones_in_cells_.size() < kMostZones &&
-        cell.size() <= kMaxNameBytes) {
-      known = zones_in_cells_.emplace(cell, find_time_zone(cell)).first;
-    }
-    if (known != zones_in_cells_.end() && known->second) return known->second->At(time).offset;
+  if (cell.empty() || is_missing_mark(cell)) return std::nullopt;
+  auto known = zones_in_cells_.find(cell);
+  // There are fewer real zones than this, so a column of anything else stays cheap.
+  constexpr size_t kMostZones = 1000;
+  if (known == zones_in_cells_.end() && zones_in_cells_.size() < kMostZones &&
+      cell.size() <= kMaxNameBytes) {
+    known = zones_in_cells_.emplace(cell, find_time_zone(cell)).first;
   }
-  if (zone_) return zone_->At(time).offset;
-  doubt(kUnreadOffsets, cell);
+  if (known != zones_in_cells_.end() && known->second) return known->second;
+  table_.reject(kNotAZone, cell);
   return std::nullopt;
+}
+
+TimeDoubt VisitTimes::apply_rules(const Moment& moment, CheckinRow& row) {
+  const Timestamp written(moment.clock, moment.offset);
+  Moment local;
+  if (local_ &&
+      local_->reader.read(table_.bytes(local_->index), local) == TimeReader::Result::Time) {
+    row.time = written.seconds();
+    row.local_time = local.clock;
+    if (std::abs(local.clock - written.seconds()) >= TimedVisit::kOffsetLimit) {
+      table_.reject(kClocksApart, table_.bytes(local_->index));
+    }
+    return table_.good() ? rules_.complete({}, row) : TimeDoubt::None;
+  }
+  const TimeRules::Zone zone = own_zone();
+  if (!table_.good()) return TimeDoubt::None;
+  if (moment.is_unix) {
+    (named_ == Clock::Local ? row.local_time : row.time) = moment.clock;
+    return rules_.complete(zone, row);
+  }
+  // A date alone is a day of the place's own calendar.
+  return rules_.read(written, moment.kind == Moment::Kind::Day ? Clock::Local : named_, zone, row);
 }
 
 void VisitTimes::read(CheckinRow& row) {
   const std::optional<Moment> moment = main_ ? read_moment() : std::nullopt;
-  if (!moment) return;
-  const int64_t instant = moment->clock - moment->offset.value_or(0);
+  if (!moment || !table_.good()) return;
+  const std::string_view cell = table_.bytes(main_->index);
   if (moment->kind == Moment::Kind::Order) {
-    if (strict_) row.time = instant;
-    return doubt(kUndatedNumbers, table_.bytes(main_->index));
+    if (strict_) row.order = moment->clock;
+    return doubt(kUndatedNumbers, cell);
   }
-  row.time = instant;
-  row.local_time = moment->clock;
   (moment->kind == Moment::Kind::Day ? saw_day_ : saw_time_of_day_) = true;
-
-  Moment local;
-  if (local_ &&
-      local_->reader.read(table_.bytes(local_->index), local) == TimeReader::Result::Time) {
-    row.local_time = local.clock;
-    saw_local_ = true;
-  } else if (moment->offset.value_or(0) != 0 || named_local_ || moment->kind == Moment::Kind::Day) {
-    saw_local_ = true;
-  } else if (offset_ || zone_) {
-    const std::optional<int> offset = offset_at(instant);
-    row.local_time = offset ? std::optional(instant + *offset) : std::nullopt;
-    if (offset && !moment->offset && !named_utc_) doubt(kTakenForUtc, table_.bytes(main_->index));
-  } else if (moment->offset || named_utc_) {
-    saw_utc_ = true;
-  }
+  const TimeDoubt found = apply_rules(*moment, row);
+  if (found == TimeDoubt::UnixAmongOffsets) return table_.reject(kUnixAmongOffsets, cell);
+  if (found != TimeDoubt::None)
+    table_.refuse_row(fmt::format("{} {}", quote(cell), explain(found)));
+  saw_clock_ = saw_clock_ || row.local_time;
 }
 
 void VisitTimes::doubt(std::string_view what, std::string_view cell) {
@@ -188,10 +213,10 @@ void VisitTimes::finish() {
   }
   if (saw_day_ && !saw_time_of_day_)
     table_.note("The dates have no time of day, so a window finds each at midnight.");
-  if (saw_utc_ && !saw_local_) {
+  if (saw_time_of_day_ && !saw_clock_) {
     table_.note(
-        "The times are in UTC, and so windows of days and hours will be too. For the local clock, "
-        "load with --time-zone, such as America/New_York.");
+        "The times are in UTC. To ask for days and hours, load with --time-zone, such as "
+        "America/New_York.");
   }
 }
 

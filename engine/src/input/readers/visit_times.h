@@ -9,20 +9,18 @@
 #include <string>
 #include <string_view>
 
+#include "engine/src/common/time_rules.h"
 #include "engine/src/input/cells/times.h"
 #include "engine/src/input/table/table.h"
 
 namespace kith::input {
-
-/// For a name of the tz database, such as Europe/Zurich.
-std::optional<absl::TimeZone> find_time_zone(std::string_view name);
 
 /// A time may take one column, or several: a date, a time of day, and an offset from UTC.
 class VisitTimes {
  public:
   /// If `strict`, a time that cannot be read makes its row bad, and an ambiguous one stops the
   /// load. Otherwise either counts as absent.
-  VisitTimes(Table& table, const Inputs& inputs, bool strict);
+  VisitTimes(Table& table, const Inputs& inputs, TimeRules& rules, bool strict);
 
   /// Sets the times of `row`.
   void read(CheckinRow& row);
@@ -40,11 +38,15 @@ class VisitTimes {
   };
 
   std::optional<Moment> read_moment();
-  /// Seconds east of UTC at that instant, by the row's own column or else the load's zone.
-  std::optional<int> offset_at(int64_t instant);
+  void look_at_spare_columns(const Inputs& inputs);
+  bool sample_has_offsets() const;
+  /// By the column of offsets. A cell that names no zone makes the row bad.
+  TimeRules::Zone own_zone();
+  TimeDoubt apply_rules(const Moment& moment, CheckinRow& row);
   void doubt(std::string_view what, std::string_view cell);
 
   Table& table_;
+  TimeRules& rules_;
   bool strict_;
   /// Holds the date, and the time of day too unless `clock_` does.
   std::optional<Column> main_;
@@ -52,15 +54,12 @@ class VisitTimes {
   std::optional<size_t> offset_;
   /// Holds the same times again, on the local clock.
   std::optional<Column> local_;
-  std::optional<absl::TimeZone> zone_;
   std::map<std::string, std::optional<absl::TimeZone>, std::less<>> zones_in_cells_;
   /// What the column's name says of times that have no offset.
-  bool named_utc_ = false;
-  bool named_local_ = false;
+  std::optional<Clock> named_;
   bool saw_time_of_day_ = false;
   bool saw_day_ = false;
-  bool saw_utc_ = false;
-  bool saw_local_ = false;
+  bool saw_clock_ = false;
   std::map<std::string_view, Tally> doubts_;
 };
 

@@ -32,19 +32,12 @@ bool RoadFiles::has_osm() {
   return *osm_;
 }
 
-bool RoadFiles::on_globe(bool may_be_degrees) {
+bool RoadFiles::are_in_degrees() {
   if (has_osm()) return true;
   if (!nodes_.given()) return false;
   const Shape& places = nodes_.first().shape();
-  if (places.has(Role::Lat) || places.format == Format::Dimacs) return true;
-
-  // Only x and y, or nothing, is named. That means a plane, unless degrees are as likely.
-  const bool in_doubt = is_map_export(places) || places.has(Role::Geometry) || may_be_degrees;
-  if (!in_doubt || !mostly_on_globe(sample_points(places))) return false;
-  if (is_map_export(places)) return true;
-  nodes_.first().subject().refuse(
-      "x and y could be degrees or planar; say which with --coordinates globe or --coordinates "
-      "planar");
+  return places.has(Role::Lat) || places.format == Format::Dimacs ||
+         (is_map_export(places) && mostly_on_globe(sample_points(places)));
 }
 
 RoadNetwork RoadFiles::read(bool on_globe) {

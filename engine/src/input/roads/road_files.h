@@ -12,9 +12,10 @@ class RoadFiles {
  public:
   explicit RoadFiles(Context& context);
 
-  /// Whether the map is in longitude and latitude, where the check-ins do not say so themselves.
-  /// `may_be_degrees` says that nothing names their coordinates x and y either.
-  bool on_globe(bool may_be_degrees);
+  /// Whether the files' format or header says so.
+  bool are_in_degrees();
+  /// The first table of nodes, or null.
+  const Table* nodes() { return nodes_.given() ? &nodes_.first() : nullptr; }
   RoadNetwork read(bool on_globe);
 
  private:

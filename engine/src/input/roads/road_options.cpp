@@ -14,6 +14,7 @@ bool set_length_unit(Inputs& inputs, std::string_view value) {
   const double unit = metres_in_written(value).value_or(plain_number(value).value_or(0));
   if (unit <= 0 && value != "measure") return false;
   inputs.length_unit = unit;
+  inputs.length_unit_in_metres = metres_in_written(value).has_value();
   return true;
 }
 
@@ -31,11 +32,10 @@ bool set_osm_profile(Inputs& inputs, std::string_view value) {
   return true;
 }
 
-bool set_one_way(Inputs& inputs, std::string_view value) {
-  const bool yes = value.empty() || value == "yes" || value == "true";
-  if (!yes && value != "no" && value != "false") return false;
-  inputs.one_way = yes;
-  return true;
+bool set_plane_unit(Inputs& inputs, std::string_view value) {
+  const double unit = metres_in_written(value).value_or(plain_number(value).value_or(0));
+  if (unit > 0) inputs.plane_unit = unit;
+  return unit > 0;
 }
 
 bool set_cost(Inputs& inputs, std::string_view value) {
@@ -46,11 +46,19 @@ bool set_cost(Inputs& inputs, std::string_view value) {
 
 bool set_speed(Inputs& inputs, std::string_view value) {
   const auto speed = parse_speed(value, 1);
-  if (speed) inputs.speed = speed;
-  return speed.has_value();
+  if (!speed) return false;
+  inputs.speed = speed;
+  inputs.speed_in_metres = !plain_number(value);
+  return true;
 }
 
 void check_road_options(const Inputs& inputs) {
+  if (inputs.one_way && inputs.two_way) {
+    throw Error(ErrorKind::InvalidArgument, "give --one-way or --two-way, not both");
+  }
+  if (const double unit = inputs.plane_unit.value_or(1); !(unit >= 1e-9 && unit <= 1e9)) {
+    throw Error(ErrorKind::InvalidArgument, "--plane-unit must lie between 1e-9 and 1e9 metres");
+  }
   if (const double unit = inputs.length_unit.value_or(1); !(unit >= 0 && unit <= kMaxMagnitude)) {
     throw Error(ErrorKind::InvalidArgument, "--length-unit must lie between 0 and 1e15");
   }

@@ -11,7 +11,7 @@ namespace kith::input {
 bool set_length_unit(Inputs& inputs, std::string_view value);
 bool set_time_unit(Inputs& inputs, std::string_view value);
 bool set_osm_profile(Inputs& inputs, std::string_view value);
-bool set_one_way(Inputs& inputs, std::string_view value);
+bool set_plane_unit(Inputs& inputs, std::string_view value);
 bool set_cost(Inputs& inputs, std::string_view value);
 bool set_speed(Inputs& inputs, std::string_view value);
 

@@ -14,8 +14,7 @@ namespace {
 Cells cells_of(const Record& record) {
   Cells cells;
   for (const std::string_view cell : record.cells) {
-    cells.push_back(record.ascii || is_utf8(cell) ? std::string(cell)
-                                                  : from_windows_1252(cell).value_or("\ufffd"));
+    cells.emplace_back(record.ascii || is_utf8(cell) ? cell : "\ufffd");
   }
   return cells;
 }

@@ -197,8 +197,9 @@ void find_lists_of_friends(const Subject& file, Shape& shape) {
     shape.columns.erase(Role::To);
     shape.columns[Role::FriendList] = to;
   } else if (!doubtful.empty()) {
-    shape.warnings.push_back(
-        fmt::format("{} was read as one user. If it is a list, use --column friends.friends={}.",
+    file.refuse(
+        fmt::format("{0} could be a list of friends or one user. Say which with --column "
+                    "TABLE.friends={1} for lists, or --column TABLE.to={1}",
                     quote(doubtful), to + 1));
   }
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "engine/src/input/cells/wkt.h"
@@ -56,6 +57,12 @@ std::vector<Point> sample_points(const Shape& shape) {
 
 bool mostly_on_globe(const std::vector<Point>& points) {
   return std::ranges::count_if(points, is_on_globe) * 2 > std::ssize(points);
+}
+
+bool could_be_degrees(const Shape& shape) {
+  DegreesTally tally;
+  for (const Point point : sample_points(shape)) tally.add(point);
+  return tally.could_be_degrees();
 }
 
 PointReader::PointReader(Table& table, bool on_globe)

@@ -1,15 +1,13 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <vector>
 
+#include "engine/src/common/degrees.h"
 #include "engine/src/input/table/table.h"
 
 namespace kith::input {
-
-inline bool is_on_globe(Point point) { return std::abs(point.x) <= 180 && std::abs(point.y) <= 90; }
 
 inline bool has_points(const Shape& shape) {
   return shape.has(Role::Lat) || shape.has(Role::X) || shape.has(Role::Geometry);
@@ -19,6 +17,8 @@ inline bool has_points(const Shape& shape) {
 std::vector<Point> sample_points(const Shape& shape);
 /// Whether more than half of them are a longitude and a latitude.
 bool mostly_on_globe(const std::vector<Point>& points);
+/// As DegreesTally judges the shape's first points.
+bool could_be_degrees(const Shape& shape);
 
 /// Reads the point in each row of check-ins, venues or road nodes.
 class PointReader {

@@ -27,16 +27,37 @@ constexpr Flaw kTooManyCells{
 constexpr Flaw kEmptyId{"an empty id"};
 constexpr Flaw kEmptyNumber{"a number is missing"};
 constexpr Flaw kNotANumber{"not a number"};
-constexpr Flaw kNotUtf8{"not UTF-8, as the rest of the file is",
-                        "Give the file one encoding, and name it with --encoding"};
+constexpr Flaw kNotUtf8{"not UTF-8, as --encoding says that the file is"};
 
-Shape shape_of_file(const Subject& subject, Unpacked& file, Decoder& decoder,
-                    const Shape* first_part) try {
+std::string encoding_advice(std::string_view line) {
+  return fmt::format(
+      "{} is not UTF-8. Name the file's encoding, as in --encoding TABLE=windows-1252, "
+      "windows-1251 or utf-16le",
+      quote(line));
+}
+
+/// Comes before the first lines are taken for a header, which in another encoding they cannot be.
+/// A zero byte is valid UTF-8, but is found only in UTF-16 and in what is no text.
+void check_first_lines(const Subject& subject, std::string_view head, bool whole) {
+  for (uint64_t line = 1; !head.empty(); ++line) {
+    const auto end = static_cast<size_t>(std::ranges::find_if(head, ends_line) - head.begin());
+    const std::string_view text = head.substr(0, end);
+    // A last line without an end may stop in the middle of a letter.
+    const bool is_cut = end == head.size() && !whole;
+    if ((line == 1 && text.find('\0') != std::string_view::npos) || (!is_cut && !is_utf8(text))) {
+      const std::string place = fmt::format("{}:{}", subject.name, line);
+      Subject{place, subject.schema, subject.options}.refuse(encoding_advice(text));
+    }
+    head.remove_prefix(std::min(head.size(), end + (head.substr(end).starts_with("\r\n") ? 2 : 1)));
+  }
+}
+
+Shape shape_of_file(const Subject& subject, Unpacked& file, const Shape* first_part) try {
   Buffered& bytes = *file.bytes;
   std::string_view head = bytes.peek(kChunkBytes);
   const auto line_ends = std::ranges::count_if(head, ends_line);
   if (line_ends < 16) head = bytes.peek(4 * kChunkBytes);
-  decoder.learn(head.substr(0, kChunkBytes));
+  if (!subject.options.encoding) check_first_lines(subject, head, bytes.ended());
   Shape shape = find_shape(subject, head, bytes.ended(), first_part);
   bytes.skip(shape.data_offset);
   return shape;
@@ -49,13 +70,6 @@ bool same_ascii_name(std::string_view a, std::string_view b) {
   return std::ranges::equal(a, b, [](char x, char y) { return (x | ' ') == (y | ' '); });
 }
 
-std::string_view without_no_break_spaces(std::string_view cell) {
-  constexpr std::string_view kSpace = "\u00a0";
-  while (cell.starts_with(kSpace)) cell = trim(cell.substr(kSpace.size()));
-  while (cell.ends_with(kSpace)) cell = trim(cell.substr(0, cell.size() - kSpace.size()));
-  return cell;
-}
-
 }  // namespace
 
 Table::Table(Context& context, const Schema& schema, Unpacked file, const Shape* first_part)
@@ -63,8 +77,8 @@ Table::Table(Context& context, const Schema& schema, Unpacked file, const Shape*
       schema_(schema),
       options_(context.inputs.*schema.input),
       file_(std::move(file)),
-      decoder_(file_, options_.encoding),
-      shape_(shape_of_file(subject(), file_, decoder_, first_part)),
+      encoding_(decode(file_, options_.encoding)),
+      shape_(shape_of_file(subject(), file_, first_part)),
       splitter_(shape_.dialect, shape_.keys),
       numbers_(options_.decimal_mark, shape_.dialect.delimiter),
       report_{.table = std::string(schema.name), .path = file_.name, .notes = shape_.notes},
@@ -108,6 +122,7 @@ bool Table::next() {
     if (!holds_row()) continue;
     ++report_.rows;
     good_ = true;
+    if (!record_.ascii) check_encoding();
     if (cells() != shape_.width) check_width();
     if (good_) return true;
   }
@@ -204,31 +219,19 @@ void Table::check_width() {
   }
 }
 
-std::string& Table::storage_for(size_t column) {
-  if (converted_.size() <= column) converted_.resize(column + 1);
-  return converted_[column];
+/// Only where the file is said to be UTF-8 can a row that is not be taken for damage.
+void Table::check_encoding() {
+  if (is_utf8(record_.text)) return;
+  if (!options_.encoding) refuse_row(encoding_advice(record_.text));
+  reject(kNotUtf8, record_.text);
 }
 
-std::string_view Table::decoded(size_t column) {
+std::string_view Table::without_no_break_spaces(size_t column) const {
+  constexpr std::string_view kSpace = "\u00a0";
   std::string_view cell = record_.cells[column];
-  switch (decoder_.decode(cell, storage_for(column))) {
-    case Decoder::Result::Done:
-      break;
-    case Decoder::Result::Damaged:
-      reject(kNotUtf8, cell);
-      break;
-    case Decoder::Result::Mixed:
-      refuse_row(
-          fmt::format("{} is UTF-8, but other rows are not. Give the file one encoding, and name "
-                      "it with --encoding TABLE=utf-8 or the like",
-                      quote(cell)));
-    case Decoder::Result::Foreign:
-      refuse_row(
-          fmt::format("{} is neither UTF-8 nor Windows-1252. Name the encoding, as in "
-                      "--encoding TABLE=windows-1251",
-                      quote(cell)));
-  }
-  return without_no_break_spaces(cell);
+  while (cell.starts_with(kSpace)) cell = trim(cell.substr(kSpace.size()));
+  while (cell.ends_with(kSpace)) cell = trim(cell.substr(0, cell.size() - kSpace.size()));
+  return cell;
 }
 
 std::string_view Table::name(size_t column, size_t limit) {
@@ -255,9 +258,8 @@ std::string_view Table::label(std::optional<size_t> column) {
 }
 
 std::string_view Table::label_if_sound(std::optional<size_t> column) {
-  std::string_view cell = column ? bytes(*column) : "";
-  if (cell.empty() || decoder_.decode(cell, storage_for(*column)) != Decoder::Result::Done)
-    return "";
+  const std::string_view cell = column ? bytes(*column) : "";
+  if (cell.empty()) return "";
   return cell.size() > kMaxNameBytes || is_missing_mark(cell)
              ? ""
              : plain_label(cell, respelled_[*column]);
@@ -378,14 +380,7 @@ void Table::finish() {
   }
   for (const std::string& warning : shape_.warnings) warn(warning);
   warn_of_odd_cells();
-  if (!decoder_.first_converted().empty()) {
-    warn(
-        fmt::format("The file is not UTF-8, and was read as Windows-1252. If {} looks wrong, name "
-                    "the encoding, as in --encoding {}=windows-1250.",
-                    quote(decoder_.first_converted()), schema_.name));
-  }
-  report_.read_as =
-      read_as(file_.compression, decoder_.name(), shape_, numbers_.uses_decimal_comma());
+  report_.read_as = read_as(file_.compression, encoding_, shape_, numbers_.uses_decimal_comma());
   describe_columns(shape_, roles_, report_);
   context_.reports.push_back(std::move(report_));
 
@@ -393,7 +388,6 @@ void Table::finish() {
   file_.archive = nullptr;
   file_.bytes.reset();
   splitter_ = Splitter(shape_.dialect);
-  converted_.clear();
   context_.buffer_bytes = 0;
 }
 

@@ -4,7 +4,6 @@
 #include <bitset>
 #include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <functional>
 #include <optional>
 #include <string>
@@ -70,13 +69,13 @@ class Table {
   size_t cells() const { return record_.cells.size(); }
   uint64_t rows() const { return report_.rows; }
   uint64_t line() const { return line_; }
-  /// The cell as the file has it, which no flaw of encoding can spoil. Empty past the row's end.
+  /// The cell as the file has it. Empty past the row's end.
   std::string_view bytes(size_t column) const {
     return column < cells() ? record_.cells[column] : "";
   }
   /// Valid until next(). Throws LimitExceeded past `limit` bytes.
   std::string_view text(size_t column, size_t limit = kMaxRowBytes) {
-    return within(limit, record_.ascii ? record_.cells[column] : decoded(column));
+    return within(limit, record_.ascii ? record_.cells[column] : without_no_break_spaces(column));
   }
   std::string_view within(size_t limit, std::string_view text) const {
     if (text.size() > limit) refuse_long(text, limit);
@@ -89,7 +88,7 @@ class Table {
   /// A venue, a category or the like, in one spelling. It is empty without a column, and where the
   /// cell says NA, or else all that have none would share one.
   std::string_view label(std::optional<size_t> column);
-  /// A label that the load can do without, and that is empty if it cannot be read.
+  /// A label that the load can do without, and that is empty if it is too long.
   std::string_view label_if_sound(std::optional<size_t> column);
   std::string_view id(size_t column);
   /// The column's `id` in the one spelling that an id has.
@@ -114,8 +113,8 @@ class Table {
   bool is_closing_total();
   void check_width();
   void warn_of_odd_cells();
-  std::string& storage_for(size_t column);
-  std::string_view decoded(size_t column);
+  void check_encoding();
+  std::string_view without_no_break_spaces(size_t column) const;
   [[noreturn]] void refuse_long(std::string_view cell, size_t limit) const;
   [[noreturn]] void refuse_bad_rows(uint64_t allowed) const;
 
@@ -123,7 +122,7 @@ class Table {
   const Schema& schema_;
   const TableInput& options_;
   Unpacked file_;
-  Decoder decoder_;
+  std::string encoding_;
   Shape shape_;
   Splitter splitter_;
   const Record& record_ = splitter_.record();
@@ -136,8 +135,6 @@ class Table {
   size_t most_cells_ = 0;
   /// The first bytes of lines that may be something other than a row.
   std::bitset<256> suspect_starts_;
-  /// By column, for cells that are not as the file has them.
-  std::deque<std::string> converted_;
   /// By column, for ids in another spelling.
   Cells respelled_;
   /// By column.

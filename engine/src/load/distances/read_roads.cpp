@@ -13,7 +13,8 @@ RoadNetwork read_roads(Reader& reader, const Workers& workers) {
   const RoadLayout& layout = reader.manifest.roads;
   RoadNetwork roads{.on_globe = layout.on_globe,
                     .cost = layout.journeys.cost,
-                    .one_way = layout.journeys.one_way};
+                    .one_way = layout.journeys.one_way,
+                    .plane_unit = layout.journeys.plane_unit};
   MapReader map(reader);
   for (uint32_t node = 0; node < layout.nodes; ++node) {
     workers.check_stop();

@@ -23,7 +23,8 @@ struct LoadResources {
         plan(options.memory, workers.threads()),
         spill{folder, *options.file_system, plan.sorter_bytes(), options.stop} {}
 
-  const LoadOptions options;
+  /// Its lengths are in the data's own unit once the load knows which that is.
+  LoadOptions options;
   StageClock clock;
   const Workers workers;
   const MemoryPlan plan;

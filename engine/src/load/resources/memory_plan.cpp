@@ -10,6 +10,7 @@
 
 #include "engine/src/load/distances/store_roads.h"
 #include "engine/src/load/index/build_index.h"
+#include "engine/src/load/rows/visitors.h"
 
 namespace kith {
 namespace {
@@ -86,7 +87,8 @@ uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
                                     keywords_bytes(sizes), checkins_bytes(sizes)});
   // Histories pass from their sorter into a second one, which takes as much again to sort.
   const uint64_t histories = std::min<uint64_t>(sizes.history_bytes, sorter_bytes() / 2);
-  return resident_bytes(sizes) + histories +
+  const uint64_t visitors = sizes.places * VisitorCollector::kBytesEach;
+  return resident_bytes(sizes) + histories + visitors +
          std::max({roads.contraction, roads.storing, hierarchy + std::max(social, 2 * histories)});
 }
 

@@ -46,7 +46,7 @@ void Census::add_checkin(std::string_view user, const CheckinInput& checkin) {
   const std::string venue =
       fmt::format("{}\t{}\t{}\t", checkin.venue, checkin.venue_name, checkin.category);
   if (venue.size() > 3) venues_.add(venue);
-  history_rows_ += venue.size() > 3 || checkin.local_time ? 1 : 0;
+  history_rows_ += venue.size() > 3 || checkin.time || checkin.local_time ? 1 : 0;
   ++checkin_rows_;
 }
 
@@ -62,7 +62,7 @@ void Census::add_to(LoadSizes& sizes) const {
   sizes.places += places_.at_most();
   sizes.visits += visits_.at_most();
   sizes.text_bytes += users_.memory_bytes(0) + keywords_.memory_bytes(kBesideText) +
-                      venues_.memory_bytes(kBesideText) + described_.memory_bytes(kBesideText);
+                      2 * venues_.memory_bytes(kBesideText) + described_.memory_bytes(kBesideText);
   sizes.history_bytes += history_rows_ * kSortedRow;
   sizes.unsorted_bytes += 2 * (arc_rows_ * (8 + 4 * topics_) + keyword_rows_ * 8 +
                                (checkin_rows_ + history_rows_) * kSortedRow);

@@ -12,6 +12,8 @@
 #include <optional>
 #include <tuple>
 
+#include "engine/src/common/degrees.h"
+
 namespace kith {
 namespace {
 
@@ -172,7 +174,7 @@ void CheckinCollector::add(UserId user, Point point, uint32_t count) {
   sorter_.add(curve_key(record.point), std::as_bytes(std::span(&record, 1)));
 }
 
-SnappedCheckins CheckinCollector::finish(size_t users, const Snapper& snapper,
+SnappedCheckins CheckinCollector::finish(size_t users, bool on_globe, const Snapper& snapper,
                                          const Workers& workers, const Held& held) {
   SnappedCheckins result;
   Lists<Visitor> visitors;
@@ -186,6 +188,10 @@ SnappedCheckins CheckinCollector::finish(size_t users, const Snapper& snapper,
     for (size_t point = 0; point < batch.size(); ++point) {
       uint64_t count = 0;
       for (const CheckinRecord& row : batch[point]) count += row.count;
+      if (is_nowhere(on_globe, batch[point].front().point)) {
+        result.nowhere += count;
+        continue;
+      }
       const std::optional<Snapped>& found = snapped[point];
       (found ? result.on_map : result.off_map) += count;
       if (!found) continue;

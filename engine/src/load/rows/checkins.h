@@ -20,6 +20,8 @@ struct SnappedCheckins {
   /// These count each check-in as often as its count says.
   uint64_t on_map = 0;
   uint64_t off_map = 0;
+  /// At latitude and longitude 0, 0, and in neither of the two above.
+  uint64_t nowhere = 0;
   LoadReport::Spread moved;
 };
 
@@ -32,8 +34,8 @@ class CheckinCollector {
 
   void add(UserId user, Point point, uint32_t count);
   /// Snaps each distinct point once. `held` hears how the result grows, and may throw.
-  SnappedCheckins finish(size_t users, const Snapper& snapper, const Workers& workers,
-                         const Held& held);
+  SnappedCheckins finish(size_t users, bool on_globe, const Snapper& snapper,
+                         const Workers& workers, const Held& held);
 
   /// Up to a thousand of the rows' points, evenly spaced.
   std::span<const Point> sample() const { return sample_; }

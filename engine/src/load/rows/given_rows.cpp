@@ -92,8 +92,8 @@ void PointChecker::check(Point point, bool known_on_globe) {
     refuse_row(fmt::format("x {}, y {} is not a point within {:g} of the origin", point.x, point.y,
                            input::kMaxMagnitude));
   }
-  has_points_ = true;
-  if (std::abs(point.x) <= 180 && std::abs(point.y) <= 90) return;
+  tally_.add(point);
+  if (is_on_globe(point)) return;
   if (known_on_globe) refuse_point_off_globe(point);
   if (!first_off_globe_) first_off_globe_ = point;
 }

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/src/common/degrees.h"
 #include "engine/src/common/interner.h"
 #include "engine/src/common/network.h"
 #include "engine/src/input/bytes/input_limits.h"
@@ -30,11 +31,10 @@ class PointChecker {
   void check(Point point, bool known_on_globe);
   /// Throws if any point so far cannot be a longitude and a latitude.
   void require_on_globe() const;
-  /// Whether there were points, and every one of them can.
-  bool could_be_degrees() const { return has_points_ && !first_off_globe_; }
+  bool could_be_degrees() const { return tally_.could_be_degrees(); }
 
  private:
-  bool has_points_ = false;
+  DegreesTally tally_;
   std::optional<Point> first_off_globe_;
 };
 

@@ -4,20 +4,27 @@
 #include <optional>
 #include <string>
 
+#include "engine/src/common/time_rules.h"
 #include "kith/loader.h"
 
 namespace kith {
 
-/// `checkin` with its texts checked, and with both of its times or neither. Throws BadInput.
-CheckinInput checked_checkin(CheckinInput checkin, const std::optional<std::string>& time_zone);
+// These three throw BadInput.
+
+/// `checkin` with its texts trimmed, and its count and times checked.
+CheckinInput checked_checkin(CheckinInput checkin);
+/// TimeRules::complete() and TimeRules::read(), for a checked check-in that comes from no file.
+void complete_times(CheckinInput& checkin, TimeRules& rules, const TimeRules::Zone& own = {});
+void read_time(const Timestamp& written, CheckinInput& checkin, TimeRules& rules,
+               const TimeRules::Zone& own);
 
 /// The venues that a program hands to the loader, and the check-ins that refer to them.
 class GivenVenues {
  public:
   /// Takes a point that is already checked. Throws BadInput.
   void add(const Venue& venue, Point point);
-  /// checked_checkin(), with what its venue adds. Throws BadInput.
-  CheckinInput complete(CheckinInput checkin, const std::optional<std::string>& time_zone) const;
+  /// A checked check-in with what its venue adds. Throws BadInput.
+  CheckinInput complete(CheckinInput checkin, bool on_globe) const;
 
  private:
   struct Entry {

@@ -79,14 +79,6 @@ void complete_history(std::vector<TimedVisit>& rows, std::span<const Visit> visi
   std::erase_if(history, [](const TimedVisit& one) { return one.count == 0; });
 }
 
-void tally_time(const TimedVisit& row, HistoryLayout& layout) {
-  if (!row.local_time) return;
-  if (layout.timed_checkins == 0) layout.first_time = layout.last_time = *row.local_time;
-  layout.first_time = std::min(layout.first_time, *row.local_time);
-  layout.last_time = std::max(layout.last_time, *row.local_time);
-  layout.timed_checkins += row.count;
-}
-
 }  // namespace
 
 HistoryCollector::HistoryCollector(const Spill& spill)
@@ -96,10 +88,9 @@ HistoryCollector::HistoryCollector(const Spill& spill)
 
 void HistoryCollector::add(UserId user, const CheckinInput& checkin) {
   RowAtPoint row{.point = checkin.point, .count = checkin.count};
-  if (checkin.local_time) {
-    const int64_t local = *checkin.local_time;
-    row.occasion = {local, static_cast<int32_t>(local - checkin.time.value_or(local))};
-  }
+  TimedVisit timed;
+  timed.set_time(checkin.time, checkin.local_time);
+  if (timed.local_time) row.occasion = {*timed.local_time, timed.offset};
   if (!checkin.venue.empty() || !checkin.venue_name.empty() || !checkin.category.empty()) {
     venue_key_.clear();
     for (const auto text : {checkin.venue, checkin.venue_name, checkin.category}) {
@@ -150,17 +141,20 @@ std::vector<VenueId> HistoryCollector::number_venues() {
 
 HistoryLayout HistoryCollector::write(const Network& network, std::span<const UserId> former,
                                       const Workers& workers, storage::PageWriter& file) {
-  HistoryLayout layout{.time_zone = time_zone};
-  if (sorter_.rows() == 0) return layout;
+  HistoryLayout layout{.time_zone = time_zone,
+                       .has_clock = clock.has_value(),
+                       .clock = clock.value_or(Clock::Local),
+                       .lists_visitors = true};
   workers.report("times and venues", 0);
   storage::Sorter placed(spill_.for_payload(sizeof(RowAtPlace)), spill_.files);
   place_rows(network, former, workers, placed);
-  if (placed.rows() == 0) return layout;
   workers.report("times and venues", 0.5);
   const std::vector<VenueId> venue_numbers = number_venues();
 
   layout.venues = static_cast<uint32_t>(venue_order_.size());
-  storage::RecordTableWriter table(file, page_kind::kTimes);
+  VisitorCollector& visitors = visitors_.emplace(network.places, venues(network));
+  std::optional<storage::RecordTableWriter> table;
+  if (placed.rows() > 0) table.emplace(file, page_kind::kTimes);
   std::vector<TimedVisit> rows;
   std::vector<TimedVisit> history;
   storage::ByteWriter record;
@@ -174,30 +168,38 @@ HistoryLayout HistoryCollector::write(const Network& network, std::span<const Us
         row.local_time = occasion.local_time;
         row.offset = occasion.offset;
       }
-      tally_time(row, layout);
+      layout.times.add(row);
       rows.push_back(row);
     }
     complete_history(rows, network.visits[user], history);
+    visitors.add(UserId{user}, history);
+    if (!table) continue;
     record.clear();
     encode_history(record, history);
-    table.append(record.bytes());
+    table->append(record.bytes());
   }
-  layout.table = table.finish();
+  if (table) layout.table = table->finish();
   return layout;
 }
 
 VenueContents HistoryCollector::venues(const Network& network) const {
-  return {static_cast<uint32_t>(venue_order_.size()), [this, &network](VenueId venue) {
+  return {static_cast<uint32_t>(venue_order_.size()),
+          [this, &network](VenueId venue) {
             const uint32_t interned = venue_order_[number(venue) - 1];
             storage::ByteReader key(storage::bytes_of(venues_[interned]));
             return VenueEntry{key.text(), key.text(), key.text(),
                               network.places[number(first_places_[interned])].point};
+          },
+          [this](const VisitorsSink& sink) {
+            if (visitors_) visitors_->for_each(sink);
           }};
 }
 
 size_t HistoryCollector::memory_bytes() const {
   constexpr size_t kBytesToSortAVenue = 32;
-  return venues_.memory_bytes() + kBytesToSortAVenue * venues_.size();
+  // The visitors have the venues' ids again.
+  return 2 * venues_.memory_bytes() +
+         (kBytesToSortAVenue + VisitorCollector::kBytesEach) * venues_.size();
 }
 
 uint64_t HistoryCollector::row_bytes() const {

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "engine/src/common/interner.h"
 #include "engine/src/common/network.h"
 #include "engine/src/load/resources/spill.h"
+#include "engine/src/load/rows/visitors.h"
 #include "kith/loader.h"
 #include "kith/storage/page_file.h"
 #include "layout/src/catalog/venue_entries.h"
@@ -23,7 +25,7 @@ class HistoryCollector {
  public:
   explicit HistoryCollector(const Spill& spill);
 
-  /// Passes over a check-in with no local time and no venue, of which the visits say all.
+  /// Passes over a check-in with no time and no venue, of which the visits say all.
   void add(UserId user, const CheckinInput& checkin);
 
   /// Writes the histories of the check-ins that `network` has kept. It is in its final order, and
@@ -41,6 +43,7 @@ class HistoryCollector {
 
   /// The load's, for the manifest.
   std::string time_zone;
+  std::optional<Clock> clock;
 
  private:
   /// Moves the rows that have a place into `placed`, under their users' final numbers.
@@ -58,6 +61,7 @@ class HistoryCollector {
   std::vector<PlaceId> first_places_;
   /// By final number less 1: the number in `venues_`.
   std::vector<uint32_t> venue_order_;
+  std::optional<VisitorCollector> visitors_;
 };
 
 }  // namespace kith

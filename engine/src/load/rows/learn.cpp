@@ -105,7 +105,7 @@ InfluenceLearner::InfluenceLearner(const Spill& spill)
   categories_.intern("");
 }
 
-void InfluenceLearner::add(UserId user, const CheckinInput& checkin) {
+void InfluenceLearner::add(UserId user, const CheckinInput& checkin, std::optional<int64_t> order) {
   const Point point{checkin.point.x + 0.0, checkin.point.y + 0.0};  // -0 becomes 0
   if (checkin.venue.empty()) {
     venue_name_.assign("p").append(storage::text_of(std::as_bytes(std::span(&point, 1))));
@@ -116,9 +116,10 @@ void InfluenceLearner::add(UserId user, const CheckinInput& checkin) {
   category_of_venue_.resize(venues_.size());
   uint32_t& category = category_of_venue_[venue];
   if (category == 0) category = categories_.intern(checkin.category);
+  if (checkin.time || checkin.local_time) order = checkin.time ? checkin.time : checkin.local_time;
   // A visit with no time may have come before or after any other.
-  const VenueVisits visits{venue, checkin.count, checkin.time.value_or(INT64_MIN),
-                           checkin.time.value_or(INT64_MAX)};
+  const VenueVisits visits{venue, checkin.count, order.value_or(INT64_MIN),
+                           order.value_or(INT64_MAX)};
   sorter_.add(uint64_t{number(user)} << 32 | venue, std::as_bytes(std::span(&visits, 1)));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,7 +28,8 @@ class InfluenceLearner {
   explicit InfluenceLearner(const Spill& spill);
 
   /// A check-in with no venue is at the venue that its point stands for.
-  void add(UserId user, const CheckinInput& checkin);
+  /// `order` tells earlier from later where the check-in has no time.
+  void add(UserId user, const CheckinInput& checkin, std::optional<int64_t> order = {});
   /// Call once, between the last add() and what follows here.
   void finish(size_t users, const Growth& held);
 

@@ -72,13 +72,14 @@ void Rows::add_arc(std::string_view from, std::string_view to, std::span<const d
   count_row(from.size() + to.size());
 }
 
-void Rows::add_checkin(std::string_view user, const CheckinInput& checkin, bool nowhere) {
+void Rows::add_checkin(const input::CheckinRow& checkin) {
+  const std::string_view user = checkin.user;
   if (is_only_counted(user)) return census_->add_checkin(user, checkin);
   const UserId visitor = user_number(user, Named::InCheckins);
   if (!excluded.drops(checkin.category, checkin.count)) {
     checkins.add(visitor, checkin.point, checkin.count);
     histories.add(visitor, checkin);
-    if (learner && !nowhere) learner->add(visitor, checkin);
+    if (learner && !checkin.nowhere) learner->add(visitor, checkin, checkin.order);
   }
   count_row(user.size() + checkin.venue.size() + checkin.venue_name.size() +
             checkin.category.size());
@@ -98,12 +99,12 @@ void Rows::add_attributes(std::string_view user, std::span<const size_t> columns
   count_row(user.size());
 }
 
-void Rows::read(input::InputFiles& files, const Inputs& inputs) {
+void Rows::read(input::InputFiles& files, const Inputs& inputs, TimeRules& times) {
   files_ = &files;
   if (!inputs.friends.paths.empty()) set_topics(files.topics());
   files.call_on_growth([this] { check_room(); });
   check_room();
-  read_tables(files);
+  read_tables(files, times);
   files.call_on_growth({});
   files_ = nullptr;
   has_all_rows_ = true;
@@ -111,11 +112,10 @@ void Rows::read(input::InputFiles& files, const Inputs& inputs) {
   if (refusal_) std::rethrow_exception(refusal_);
 }
 
-void Rows::read_tables(input::InputFiles& files) {
+void Rows::read_tables(input::InputFiles& files, TimeRules& times) {
   files.read_friends([&](const input::ArcRow& row) { add_arc(row.from, row.to, row.influence); });
-  files.read_checkins(learner.has_value(), [&](const input::CheckinRow& row) {
-    add_checkin(row.user, row, row.nowhere);
-  });
+  files.read_checkins(times, learner.has_value(),
+                      [&](const input::CheckinRow& row) { add_checkin(row); });
   files.read_keywords([&](const input::KeywordRow& row) { add_keyword(row.user, row.keyword); });
   std::vector<size_t> columns;
   for (const std::string& name : files.attributes()) columns.push_back(attributes.column(name));

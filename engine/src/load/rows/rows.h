@@ -36,15 +36,13 @@ class Rows {
   /// Throws InvalidArgument if there are arcs with other topics already.
   void set_topics(const std::vector<std::string>& topics);
   void add_arc(std::string_view from, std::string_view to, std::span<const double> influence);
-  /// Its `time` serves learning, and its `local_time` is the one that is stored.
-  /// Nothing is learnt from one that is `nowhere`.
-  void add_checkin(std::string_view user, const CheckinInput& checkin, bool nowhere = false);
+  void add_checkin(const input::CheckinRow& checkin);
   void add_keyword(std::string_view user, std::string_view keyword);
   void add_attributes(std::string_view user, std::span<const size_t> columns,
                       std::span<const std::string_view> values);
   /// Reads every table but the roads. If `grown` finds no room, the rest is only counted, and
   /// `grown` is left to throw once all is known.
-  void read(input::InputFiles& files, const Inputs& inputs);
+  void read(input::InputFiles& files, const Inputs& inputs, TimeRules& times);
 
   /// As they were given, even where learnt ones take their place.
   const std::vector<std::string>& topics() const { return topics_; }
@@ -73,7 +71,7 @@ class Rows {
   bool is_only_counted(std::string_view user);
   void count_row(size_t text_bytes);
   void check_room();
-  void read_tables(input::InputFiles& files);
+  void read_tables(input::InputFiles& files, TimeRules& times);
 
   const Spill& spill_;
   std::function<void()> grown_;

@@ -63,7 +63,8 @@ double kith_distance(const kith_database* database, const char* u, const char* v
                      kith_error** error);
 
 /* `query` is such as {"user": "ann", "k": 4}.
- * Options: details, explain, metadata, meet, blur, cold, method, disable and as-published. */
+ * Options: details, explain, metadata, reveal, meet, blur, cold, method, disable and as-published.
+ */
 kith_answer* kith_query(const kith_database* database, const char* query,
                         const char* const* options, const kith_stop* stop, kith_error** error);
 /* 0 if there is no community. */
@@ -78,7 +79,7 @@ void kith_answer_free(kith_answer* answer);
 
 /* What `kith groups` prints, as JSON unless the option format says otherwise. `limits` is a query
  * with no user, such as {"near": [40.75, -73.98], "within": "1km", "max_size": 8}.
- * Options: min-size, max-groups, meet, format, details, metadata, blur and threads. */
+ * Options: min-size, max-groups, meet, format, details, metadata, reveal, blur and threads. */
 char* kith_groups(const kith_database* database, const char* limits, const char* const* options,
                   const kith_stop* stop, kith_error** error);
 

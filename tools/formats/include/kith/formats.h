@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -14,11 +15,25 @@ namespace kith {
 enum class Format {
   Text,
   Json,
-  GeoJson,  ///< Members, check-ins and ties. Planar data keeps its own x and y.
+  GeoJson,  ///< Members, ties and where they go. Planar data keeps its own x and y.
   Html,     ///< A page that needs no network, with a map, the ties and heat maps.
   Csv,      ///< A row for each member.
   GraphMl,  ///< The members and their ties.
 };
+
+/// An answer gets forwarded, so its formats hold these only if they are asked for.
+struct Reveal {
+  /// The members' keywords beyond the query's own.
+  bool keywords = false;
+  /// The members' check-ins, venues and usual places.
+  bool places = false;
+
+  Reveal operator|(Reveal other) const {
+    return {keywords || other.keywords, places || other.places};
+  }
+};
+/// From "keywords" and "places". Throws InvalidArgument for any other name.
+KITH_API Reveal parse_reveal(std::span<const std::string> names);
 
 /// A line of a batch.
 struct Request {
@@ -31,6 +46,8 @@ struct Request {
   std::string written_distance;
   /// Why the line is no query.
   std::optional<Error> error;
+  /// For AnswerStyle.
+  Reveal reveal;
 };
 
 /// Reads one JSON object. The fields that it lacks come from `defaults`. Only the `database` tells
@@ -62,6 +79,9 @@ struct AnswerStyle {
   std::optional<double> blur;
   /// For a terminal: text lists only the first few dozen members or groups.
   bool brief = false;
+  Reveal reveal;
+  /// Whether `blur` is in metres even on a plane, whose unit must then be known.
+  bool blur_in_metres = false;
 };
 
 /// Every format but JSON shows why the members fit: give it an answer with details.

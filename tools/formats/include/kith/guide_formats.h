@@ -16,7 +16,7 @@ KITH_API std::string format_changes(const Database& database, const Query& query
                                     const Changes& changes, Format format);
 KITH_API std::string format_absence(const Database& database, const Query& query,
                                     const Absence& absence, Format format);
-/// Groups have every format that an answer has. Their CSV always holds the members' metadata.
+/// Groups have every format that an answer has.
 KITH_API std::string format_styled_groups(const Database& database, const Query& limits,
                                           const GroupOptions& options, const Groups& groups,
                                           const AnswerStyle& style);

@@ -3,6 +3,7 @@
 
 #include "kith/messages.h"
 #include "tools/formats/src/answer/answer_tables.h"
+#include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/text/json_reader.h"
 
 namespace kith::formats {

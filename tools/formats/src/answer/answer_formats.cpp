@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
-#include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer/blur.h"
 #include "tools/formats/src/text/words.h"
 
@@ -70,6 +70,9 @@ std::vector<MemberFit> member_fits(const Result& result) {
   const Answer& answer = result.answer;
   std::vector<MemberFit> fits(answer.members.size());
   if (answer.details) fill_fits_from_details(*answer.details, fits);
+  for (size_t i = 0; i < fits.size() && result.style.reveal.keywords; ++i) {
+    fits[i].keywords = result.database.keywords(answer.members[i]);
+  }
   const std::vector<std::string> columns = metadata_columns(result);
   for (size_t i = 0; i < fits.size() && !columns.empty(); ++i) {
     fits[i].metadata.resize(columns.size());
@@ -81,12 +84,11 @@ std::vector<MemberFit> member_fits(const Result& result) {
   return fits;
 }
 
-void prepare_answer(const Database& database, const Query& query, const AnswerStyle& style,
-                    Answer& answer) {
-  if (style.format == Format::Html && !answer.meet) {
-    answer.meet = meeting_places(database, answer.members, kMeetingPlacesOnPage, query);
-  }
-  if (style.blur) Blur(*style.blur, database.info()).apply(answer);
+AnswerStyle in_own_units(AnswerStyle style, const Database& database) {
+  if (!style.blur || !std::exchange(style.blur_in_metres, false)) return style;
+  const Info info = database.info();
+  if (!info.on_globe) style.blur = in_plane_unit("blur", *style.blur, info.plane_unit);
+  return style;
 }
 
 std::optional<size_t> find_hub(const Answer& answer) {
@@ -183,14 +185,18 @@ namespace kith {
 
 std::string format_answer(const Database& database, const Query& query, const Answer& answer,
                           const AnswerStyle& style) {
-  if (style.format != Format::Html && !style.blur) {
+  // Of the query, plain JSON reads only which check-ins count.
+  if (style.format == Format::Json && !style.blur) {
     return formats::format_result({database, query, answer, style});
   }
-  Query shown_query = query;
+  Query shown_query = database.in_own_units(query);
+  if (!style.blur) return formats::format_result({database, shown_query, answer, style});
+  const AnswerStyle measured = formats::in_own_units(style, database);
+  const formats::Blur blur(measured.blur.value(), database.info());
   Answer shown = answer;
-  formats::prepare_answer(database, query, style, shown);
-  if (style.blur) formats::Blur(*style.blur, database.info()).apply(shown_query);
-  return formats::format_result({database, shown_query, shown, style});
+  blur.apply(shown_query);
+  blur.apply(shown);
+  return formats::format_result({database, shown_query, shown, measured});
 }
 
 std::string format_error(const Error& error, Format format, std::string_view id) {

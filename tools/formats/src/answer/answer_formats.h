@@ -23,7 +23,7 @@ struct Result {
 /// Groups in the shape of answers, so that they share the answers' formats.
 struct GroupResults {
   const Database& database;
-  /// The limits, with the place that the options may have given.
+  /// The limits in the database's own units, with the place that the options may have given.
   Query query;
   const GroupOptions& options;
   const Groups& groups;
@@ -39,10 +39,8 @@ inline constexpr size_t kBriefRows = 36;
 inline constexpr std::string_view kHowToSeeAll =
     "To see all of them, pipe the output (| less), or use --format csv.\n";
 
-/// Adds what the style's format needs and the answer lacks, and then blurs it. `query` is the
-/// exact one.
-void prepare_answer(const Database& database, const Query& query, const AnswerStyle& style,
-                    Answer& answer);
+/// The style with its blur in the unit of the database's lengths.
+AnswerStyle in_own_units(AnswerStyle style, const Database& database);
 
 /// How a member stands to the rest. The three worst cases are unset without the matrices.
 struct MemberFit {
@@ -53,6 +51,7 @@ struct MemberFit {
   /// These two are set if the query has a place.
   std::optional<double> near_distance;
   std::optional<uint64_t> near_visits;
+  /// Those among the query's, or all if the style reveals them.
   std::vector<std::string> keywords;
   /// A value for each of metadata_columns(), perhaps empty.
   std::vector<std::string> metadata;
@@ -82,7 +81,8 @@ std::string cost_sentence(const Stats& stats);
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details = true);
 /// `first_contact` and `meet`, where the answer has them.
 void write_meeting_fields(JsonWriter& json, const Result& result);
-void write_metadata_field(JsonWriter& json, const Result& result);
+/// `metadata`, `keywords` and `places`, where the style asks for them.
+void write_asked_fields(JsonWriter& json, const Result& result);
 void write_details_field(JsonWriter& json, const Answer& answer, const Details& details);
 
 std::string answer_text(const Result& result);

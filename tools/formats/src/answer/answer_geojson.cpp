@@ -1,9 +1,10 @@
-// Members, check-ins, ties and places as GeoJSON (RFC 7946). Each feature's `kind` says which it
-// is.
+// Members, ties, squares and places as GeoJSON (RFC 7946). Each feature's `kind` says which it is.
+#include <array>
 #include <cmath>
 
 #include "tools/formats/src/answer/answer_tables.h"
 #include "tools/formats/src/answer/places.h"
+#include "tools/formats/src/answer/whereabouts.h"
 
 namespace kith::formats {
 namespace {
@@ -45,6 +46,19 @@ void write_line_geometry(JsonWriter& json, std::optional<Point> from, std::optio
     json.field("type", "MultiLineString").key("coordinates").array([&] {
       write_line(json, *from, {edge, y});
       write_line(json, {-edge, y}, *to);
+    });
+  });
+}
+
+void write_square_geometry(JsonWriter& json, const Square& square) {
+  json.object([&] {
+    json.field("type", "Polygon").key("coordinates").array([&] {
+      constexpr auto kRing =
+          std::to_array<Point>({{-0.5, -0.5}, {0.5, -0.5}, {0.5, 0.5}, {-0.5, 0.5}, {-0.5, -0.5}});
+      json.array(kRing, [&](Point corner) {
+        write_position(json, {square.middle.x + corner.x * square.size.x,
+                              square.middle.y + corner.y * square.size.y});
+      });
     });
   });
 }
@@ -118,6 +132,14 @@ void write_features(JsonWriter& json, const Result& result, bool on_globe) {
             json.field("member", member).field("count", checkin.count);
           });
     }
+  }
+  for (const SharedSquares::Shared& square : shared_squares(result).squares) {
+    write_feature(
+        json, "square", [&] { write_square_geometry(json, square); },
+        [&] {
+          write_group();
+          json.field("members", square.members);
+        });
   }
   write_meeting_features(json, result);
 }

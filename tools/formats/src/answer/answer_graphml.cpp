@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "tools/formats/src/answer/answer_tables.h"
+#include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/text/letters.h"
 
 namespace kith::formats {

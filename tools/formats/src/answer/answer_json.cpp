@@ -1,4 +1,5 @@
 #include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
@@ -49,6 +50,25 @@ void write_explanation_fields(JsonWriter& json, const Explanation& explanation) 
   });
 }
 
+void write_place_fields(JsonWriter& json, const Venue& venue, Point point, bool on_globe) {
+  json.field("venue", venue.id).field("name", venue.name).field("category", venue.category);
+  json.field("point", as_written(point, on_globe));
+}
+
+void write_places_field(JsonWriter& json, const Result& result) {
+  const bool on_globe = result.database.info().on_globe;
+  json.key("places").objects(result.answer.members, [&](const std::string& member) {
+    const std::vector<VenueVisit> visits = shown_visits(result, member, true);
+    if (const auto usual = usual_place(visits, on_globe)) {
+      json.field("usual", as_written(*usual, on_globe));
+    }
+    json.key("checkins").objects(visits, [&](const VenueVisit& visit) {
+      write_place_fields(json, visit.venue, visit.point, on_globe);
+      json.field("count", visit.count);
+    });
+  });
+}
+
 }  // namespace
 
 void write_meeting_fields(JsonWriter& json, const Result& result) {
@@ -57,17 +77,27 @@ void write_meeting_fields(JsonWriter& json, const Result& result) {
   if (!answer.meet) return;
   const bool on_globe = result.database.info().on_globe;
   json.key("meet").objects(*answer.meet, [&](const MeetingPlace& place) {
-    json.field("venue", place.venue.id).field("name", place.venue.name);
-    json.field("category", place.venue.category).field("point", as_written(place.point, on_globe));
+    write_place_fields(json, place.venue, place.point, on_globe);
     json.field("farthest", place.farthest).field("visitors", place.visitors);
   });
 }
 
-void write_metadata_field(JsonWriter& json, const Result& result) {
-  json.key("metadata").objects(result.answer.members, [&](const std::string& member) {
-    for (const auto& [column, value] : result.database.attributes(member))
-      json.field(column, value);
-  });
+void write_asked_fields(JsonWriter& json, const Result& result) {
+  const std::vector<std::string>& members = result.answer.members;
+  const AnswerStyle& style = result.style;
+  if (style.metadata) {
+    json.key("metadata").objects(members, [&](const std::string& member) {
+      for (const auto& [column, value] : result.database.attributes(member))
+        json.field(column, value);
+    });
+  }
+  if (style.reveal.keywords) {
+    json.key("keywords").array(members, [&](const std::string& member) {
+      json.value(result.database.keywords(member));
+    });
+  }
+  // GeoJSON has the places as its features.
+  if (style.reveal.places && style.format == Format::Json) write_places_field(json, result);
 }
 
 void write_details_field(JsonWriter& json, const Answer& answer, const Details& details) {
@@ -94,7 +124,7 @@ void write_answer_fields(JsonWriter& json, const Result& result, bool with_detai
   if (!answer.proven) json.field("stopped_by", answer.stopped_by);
   if (!answer.warnings.empty()) json.field("warnings", answer.warnings);
   write_meeting_fields(json, result);
-  if (result.style.metadata) write_metadata_field(json, result);
+  write_asked_fields(json, result);
   if (answer.violations) {
     json.key("violations").object([&] { write_violations_fields(json, *answer.violations); });
   }

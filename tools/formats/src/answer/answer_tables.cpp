@@ -5,11 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <map>
-#include <tuple>
-
-#include "tools/formats/src/answer/blur.h"
-#include "tools/formats/src/answer/places.h"
 
 namespace kith::formats {
 namespace {
@@ -52,8 +47,21 @@ void add_near_columns(Table& table, const std::vector<MemberFit>& fits) {
              [&](size_t i) { return real_cell(fits[i].near_distance); });
 }
 
-/// The lines of a batch share one header of CSV, and each may have a place or none. There the
-/// columns go by `meet`, which all of them share.
+/// The lines of a batch share one header of CSV, so no column may depend on a field of one line.
+bool may_be_batch(const Result& result) {
+  return result.group == 0 && result.style.format == Format::Csv;
+}
+
+void add_place_columns(Table& table, const Result& result,
+                       const std::vector<std::optional<Point>>& places) {
+  const bool on_globe = result.database.info().on_globe;
+  add_column(table, on_globe ? "longitude" : "x", Table::Type::Real,
+             [&](size_t i) { return places[i] ? Cell(places[i]->x) : Cell(); });
+  add_column(table, on_globe ? "latitude" : "y", Table::Type::Real,
+             [&](size_t i) { return places[i] ? Cell(places[i]->y) : Cell(); });
+}
+
+/// In a batch, the columns on the query's place go by `meet`, which all of its lines share.
 void add_asked_columns(Table& table, const Result& result, const std::vector<MemberFit>& fits) {
   using enum Table::Type;
   const Answer& answer = result.answer;
@@ -65,8 +73,7 @@ void add_asked_columns(Table& table, const Result& result, const std::vector<Mem
     add_column(table, "first_contact", Boolean,
                [&](size_t i) { return answer.members[i] == answer.first_contact; });
   }
-  const bool may_be_batch = result.group == 0 && result.style.format == Format::Csv;
-  if (may_be_batch ? answer.meet.has_value() : result.query.near.has_value())
+  if (may_be_batch(result) ? answer.meet.has_value() : result.query.near.has_value())
     add_near_columns(table, fits);
 }
 
@@ -83,68 +90,26 @@ void add_meeting_columns(Table& table, const std::vector<MeetingPlace>& places) 
 
 }  // namespace
 
-std::vector<VenueVisit> shown_visits(const Result& result, const std::string& member,
-                                     bool by_venue) {
-  const Query& query = result.query;
-  const std::optional<double>& side = result.style.blur;
-  std::vector<VenueVisit> visits;
-  if (!by_venue && !side && !query.window.is_set() && query.exclude_categories.empty()) {
-    for (const Checkin& checkin : result.database.checkins(member)) visits.push_back({checkin});
-    return visits;
-  }
-  const std::optional<Blur> blur =
-      side ? std::optional(Blur(*side, result.database.info())) : std::nullopt;
-  std::map<std::tuple<double, double, std::string>, VenueVisit> merged;
-  for (const VenueVisit& visit : result.database.visits(member, query)) {
-    const Point point = blur ? blur->of(visit.point) : visit.point;
-    const Venue venue = by_venue && !blur ? visit.venue : Venue{};
-    const auto entry =
-        merged.try_emplace({point.x, point.y, venue.id}, VenueVisit{{point, 0}, {}, {}, venue});
-    entry.first->second.count += visit.count;
-  }
-  for (auto& [key, visit] : merged) visits.push_back(std::move(visit));
-  return visits;
-}
-
-std::optional<Point> usual_place(std::span<const VenueVisit> visits, bool on_globe) {
-  return central_checkin(std::vector<Checkin>(visits.begin(), visits.end()), on_globe);
-}
-
-std::vector<std::optional<Point>> usual_places(const Result& result) {
-  const bool on_globe = result.database.info().on_globe;
-  std::vector<std::optional<Point>> places;
-  places.reserve(result.answer.members.size());
-  for (const std::string& member : result.answer.members) {
-    places.push_back(usual_place(shown_visits(result, member), on_globe));
-  }
-  return places;
-}
-
 Table member_table(const Result& result, const std::vector<std::optional<Point>>& places) {
   using enum Table::Type;
-  const bool on_globe = result.database.info().on_globe;
   Table table{.columns = {{"member", Text},
                           {"ties", Integer},
                           {"most_hops", Integer},
                           {"least_influence", Real},
                           {"farthest", Real},
-                          {"keywords", Text},
-                          {on_globe ? "longitude" : "x", Real},
-                          {on_globe ? "latitude" : "y", Real}}};
+                          {"keywords", Text}}};
   const std::vector<MemberFit> fits = member_fits(result);
   for (size_t i = 0; i < fits.size(); ++i) {
     const MemberFit& fit = fits[i];
-    const std::optional<Point>& place = places[i];
     std::vector<Cell>& row = table.rows.emplace_back();
     row = {result.answer.members[i],
            result.answer.details ? Cell(static_cast<int64_t>(fit.ties)) : Cell(),
            fit.most_hops ? Cell(int64_t{*fit.most_hops}) : Cell(),
            real_cell(fit.least_influence),
            real_cell(fit.farthest),
-           joined_keywords(fit.keywords),
-           place ? Cell(place->x) : Cell(),
-           place ? Cell(place->y) : Cell()};
+           joined_keywords(fit.keywords)};
   }
+  if (result.style.reveal.places || may_be_batch(result)) add_place_columns(table, result, places);
   add_asked_columns(table, result, fits);
   if (result.answer.meet) add_meeting_columns(table, *result.answer.meet);
   for (size_t column = 0; std::string & name : metadata_columns(result)) {

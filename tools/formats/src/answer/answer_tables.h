@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -24,14 +23,6 @@ struct Table {
   std::vector<Column> columns;
   std::vector<std::vector<Cell>> rows;
 };
-
-/// The member's check-ins that the query counts, blurred if the style says so, with each point
-/// once. With `by_venue`, a point comes once for each venue at it.
-std::vector<VenueVisit> shown_visits(const Result& result, const std::string& member,
-                                     bool by_venue = false);
-std::optional<Point> usual_place(std::span<const VenueVisit> visits, bool on_globe);
-/// Indexed like Answer::members; unset for someone with no check-in.
-std::vector<std::optional<Point>> usual_places(const Result& result);
 
 /// The first column is the member's id. Columns of metadata are renamed where they would clash.
 Table member_table(const Result& result, const std::vector<std::optional<Point>>& places);

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/query/limit_phrases.h"
 #include "tools/formats/src/text/words.h"
 
@@ -24,6 +25,7 @@ std::string members_table(const Result& result, std::span<const MemberFit> fits,
                                          {"farthest"},
                                          {"from the place"},
                                          {"visits near it"},
+                                         {"usual place", kLeftAligned},
                                          {"keywords", kLeftAligned}};
   for (std::string& title : metadata_columns(result)) {
     columns.push_back({std::move(title), kLeftAligned});
@@ -31,6 +33,8 @@ std::string members_table(const Result& result, std::span<const MemberFit> fits,
   TextTable table(std::move(columns));
   for (size_t i = 0; i < fits.size(); ++i) {
     const MemberFit& fit = fits[i];
+    const std::optional<Point> usual =
+        usual_place(shown_visits(result, result.answer.members[i]), info.on_globe);
     std::vector<std::string> cells{
         result.answer.members[i],
         fit.ties > 0 ? count_text(fit.ties) : "",
@@ -39,6 +43,7 @@ std::string members_table(const Result& result, std::span<const MemberFit> fits,
         fit.farthest ? unit.text(*fit.farthest) : "",
         fit.near_distance ? unit.text(*fit.near_distance) : "",
         fit.near_visits ? count_text(*fit.near_visits) : "",
+        usual ? point_text(*usual, info.on_globe) : "",
         list_text(fit.keywords)};
     cells.insert(cells.end(), fit.metadata.begin(), fit.metadata.end());
     table.add_row(std::move(cells));
@@ -88,7 +93,7 @@ std::string meeting_text(const Answer& answer, const Info& info, const DistanceU
   }
   if (!answer.meet) return text;
   if (answer.meet->empty())
-    return text + "No place to meet was found that all of them can reach.\n";
+    return text + "No public place to meet was found that all of them can reach.\n";
   TextTable table(
       {{"place", kLeftAligned}, {"farthest member"}, {"members who go"}, {"point", kLeftAligned}});
   for (const MeetingPlace& place : *answer.meet) {

@@ -34,20 +34,23 @@ Interval part_holding(double degrees, double end, double least) {
 Blur::Blur(double side, const Info& info)
     : side_(side),
       on_globe_(info.on_globe),
-      distance_step_(info.cost == RoadCost::Time ? 60 * std::ceil(side / kWalkingSpeed / 60)
-                                                 : side) {
+      distance_step_(info.cost == RoadCost::Time
+                         ? 60 * std::ceil(side * info.plane_unit.value_or(1) / kWalkingSpeed / 60)
+                         : side) {
   if (side > 0 && std::isfinite(side)) return;
   throw Error(ErrorKind::InvalidArgument, fmt::format("blur is {}, but must be above 0", side));
 }
 
-Point Blur::of(Point point) const {
+Square Blur::square_of(Point point) const {
   if (!on_globe_) {
-    return {(std::floor(point.x / side_) + 0.5) * side_,
-            (std::floor(point.y / side_) + 0.5) * side_};
+    return {
+        {(std::floor(point.x / side_) + 0.5) * side_, (std::floor(point.y / side_) + 0.5) * side_},
+        {side_, side_}};
   }
   const Interval row = part_holding(point.y, 90, side_ / unit_lengths(point, true).y);
   const Point narrowest{0, std::abs(row.middle) + row.width / 2};
-  return {part_holding(point.x, 180, side_ / unit_lengths(narrowest, true).x).middle, row.middle};
+  const Interval column = part_holding(point.x, 180, side_ / unit_lengths(narrowest, true).x);
+  return {{column.middle, row.middle}, {column.width, row.width}};
 }
 
 double Blur::of(double distance) const {

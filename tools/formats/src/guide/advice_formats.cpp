@@ -19,7 +19,10 @@ constexpr size_t kMostMembersNamed = 30;
 class Adviser {
  public:
   Adviser(const Database& database, const Query& query)
-      : database_(database), query_(query), info_(database.info()), unit_(unit_for(info_, query)) {}
+      : database_(database),
+        query_(database.in_own_units(query)),
+        info_(database.info()),
+        unit_(unit_for(info_, query_)) {}
 
   void write(JsonWriter& json, const Changes& changes) const {
     json.object([&] {
@@ -188,7 +191,7 @@ class Adviser {
   }
 
   const Database& database_;
-  const Query& query_;
+  Query query_;
   Info info_;
   DistanceUnit unit_;
 };

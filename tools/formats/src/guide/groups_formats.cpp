@@ -35,7 +35,7 @@ Answer as_answer(const GroupResults& results, const Groups::Group& group) {
   }
   details.near_distances = group.distances;
   details.near_visits = group.visits;
-  prepare_answer(results.database, results.query, style, answer);
+  if (style.blur) Blur(*style.blur, results.database.info()).apply(answer);
   return answer;
 }
 
@@ -127,7 +127,7 @@ void write_groups_fields(JsonWriter& json, const GroupResults& results) {
     json.field("upper_bound", group.upper_bound).field("proven", group.proven);
     if (group.tightest) json.field("tightest", group.tightest);
     write_meeting_fields(json, result);
-    if (results.style.metadata) write_metadata_field(json, result);
+    write_asked_fields(json, result);
     if (results.style.matrices) write_details_field(json, group, details);
   });
   json.field("eligible", groups.eligible);
@@ -140,20 +140,22 @@ void write_groups_fields(JsonWriter& json, const GroupResults& results) {
 std::string format_styled_groups(const Database& database, const Query& limits,
                                  const GroupOptions& options, const Groups& groups,
                                  const AnswerStyle& style) {
-  formats::GroupResults results{database, limits, options, groups, style};
+  formats::GroupResults results{database, limits, options, groups,
+                                formats::in_own_units(style, database)};
   if (options.near) {
     results.query.near = options.near;
     results.query.within = options.within;
+    results.query.within_measure = options.within_measure;
   }
-  // Metadata may hold an address, so under blur it must be asked for.
-  if (style.format == Format::Csv && !style.blur) results.style.metadata = true;
+  results.query = database.in_own_units(results.query);
   const size_t most = style.format == Format::Html                  ? formats::kMostGroupsOnPage
                       : style.format == Format::Text && style.brief ? formats::kBriefRows
                                                                     : SIZE_MAX;
   for (size_t i = 0; i < std::min(groups.groups.size(), most); ++i) {
     results.answers.push_back(formats::as_answer(results, groups.groups[i]));
   }
-  if (style.blur) formats::Blur(*style.blur, database.info()).apply(results.query);
+  if (const auto blur = results.style.blur)
+    formats::Blur(*blur, database.info()).apply(results.query);
   switch (style.format) {
     case Format::Text:
       return formats::groups_text(results);

@@ -27,18 +27,17 @@ struct PageContents {
 };
 
 void write_communities_and_map(JsonWriter& json, const PageContents& page) {
-  std::vector<PageMap::Visitors> visitors;
-  bool has_checkins = false;
+  std::vector<MapMarks> marks;
+  bool has_points = page.query.near.has_value();
   for (const Result& result : page.communities) {
-    for (const auto& visits : visitors.emplace_back(visitors_on_page(result))) {
-      has_checkins = has_checkins || !visits.empty();
-    }
+    marks.push_back(marks_on_page(result));
+    has_points = has_points || !marks.back().points().empty();
   }
   std::optional<PageMap> map;
-  if (has_checkins) map.emplace(page.database, visitors).write(json.key("map"), page.query);
+  if (has_points) map.emplace(page.database, page.query, marks).write(json.key("map"));
   size_t next = 0;
   json.key("communities").objects(page.communities, [&](const Result& result) {
-    write_page_community(json, result, page.info, map ? &*map : nullptr, visitors[next++]);
+    write_page_community(json, result, page.info, map ? &*map : nullptr, marks[next++]);
   });
 }
 
@@ -49,6 +48,11 @@ std::string page_with(PageContents page, const Own& write_own) {
   const DistanceUnit unit = unit_for(info, page.query);
   const DistanceUnit map_unit =
       info.cost == RoadCost::Time ? DistanceUnit::of_lengths(info.on_globe) : unit;
+  const bool shows_places = page.style.reveal.places;
+  if (!shows_places && !info.on_globe && !info.plane_unit && info.checkins > 0) {
+    page.notes.emplace_back(
+        "To map where they go, load with --plane-unit, or ask with --reveal places.");
+  }
   if (page.style.blur) {
     page.notes.push_back(fmt::format(
         "Every place is moved to the middle of a square {} wide, and distances are rounded up.",
@@ -60,6 +64,7 @@ std::string page_with(PageContents page, const Own& write_own) {
     json.field("query", to_json(page.query, &page.database));
     json.field("unit", unit.name()).field("mapUnit", map_unit.name());
     json.field("measure", measure_phrase(info)).field("hasTopics", !info.topics.empty());
+    json.field("showsPlaces", shows_places);
     json.field("metadataColumns",
                page.style.metadata ? info.attributes : std::vector<std::string>());
     write_own(json);

@@ -6,7 +6,6 @@
 #include <cmath>
 #include <map>
 
-#include "tools/formats/src/answer/answer_tables.h"
 #include "tools/formats/src/page/page_words.h"
 #include "tools/formats/src/text/words.h"
 
@@ -81,10 +80,10 @@ void write_page_members(JsonWriter& json, const Answer& answer,
   json.field("hub", if_drawn(find_hub(answer).value_or(SIZE_MAX)));
 }
 
-void write_shared_keywords(JsonWriter& json, const Result& result) {
+void write_shared_keywords(JsonWriter& json, const std::vector<MemberFit>& fits) {
   std::map<std::string, uint64_t> holders;
-  for (const std::string& member : result.answer.members) {
-    for (const std::string& keyword : result.database.keywords(member)) ++holders[keyword];
+  for (const MemberFit& fit : fits) {
+    for (const std::string& keyword : fit.keywords) ++holders[keyword];
   }
   std::vector<std::pair<std::string, uint64_t>> shared(holders.begin(), holders.end());
   std::erase_if(shared, [](const auto& keyword) { return keyword.second < 2; });
@@ -110,18 +109,19 @@ std::vector<std::string> community_notes(const Result& result, const std::vector
 
 }  // namespace
 
-PageMap::Visitors visitors_on_page(const Result& result) {
+MapMarks marks_on_page(const Result& result) {
   const Answer& answer = result.answer;
-  PageMap::Visitors visitors;
+  MapMarks marks{.shared = shared_squares(result),
+                 .meet = answer.meet.value_or(std::vector<MeetingPlace>())};
   for (const std::string& user :
        answer.members.empty() ? std::span(&answer.user, 1) : drawn_members(answer)) {
-    visitors.push_back(shown_visits(result, user, true));
+    marks.visitors.push_back(shown_visits(result, user, true));
   }
-  return visitors;
+  return marks;
 }
 
 void write_page_community(JsonWriter& json, const Result& result, const Info& info,
-                          const PageMap* map, const PageMap::Visitors& visitors) {
+                          const PageMap* map, const MapMarks& marks) {
   const Answer& answer = result.answer;
   const std::vector<MemberFit> fits = member_fits(result);
   json.field("title", page_title(result)).field("lead", community_lead(result, info));
@@ -129,7 +129,7 @@ void write_page_community(JsonWriter& json, const Result& result, const Info& in
   json.field("notes", community_notes(result, fits));
   json.field("size", fits.size()).field("isCrowd", fits.size() > kMostToldApart);
   write_page_members(json, answer, fits);
-  write_shared_keywords(json, result);
+  write_shared_keywords(json, fits);
 
   const Details none;
   const Details& details = answer.details ? *answer.details : none;
@@ -141,16 +141,16 @@ void write_page_community(JsonWriter& json, const Result& result, const Info& in
   write_page_pairs(json, "distance", details.distance);
 
   if (map == nullptr) {
-    json.key("meet").raw("[]").key("visitors").raw("[]");
+    json.key("meet").raw("[]").key("visitors").raw("[]").key("squares").raw("[]");
     return;
   }
-  json.key("meet").objects(
-      answer.meet.value_or(std::vector<MeetingPlace>()), [&](const MeetingPlace& place) {
-        json.field("name", meeting_place_text(place, info.on_globe));
-        json.field("farthest", place.farthest).field("visitors", place.visitors);
-        map->write_position(json.key("at"), place.point);
-      });
-  map->write_community_fields(json, visitors);
+  json.key("meet").objects(marks.meet, [&](const MeetingPlace& place) {
+    json.field("name", meeting_place_text(place, info.on_globe));
+    json.field("farthest", place.farthest).field("visitors", place.visitors);
+    map->write_position(json.key("at"), place.point);
+  });
+  json.field("squareSide", DistanceUnit::of_lengths(info.on_globe).text(marks.shared.side));
+  map->write_community_fields(json, marks);
 }
 
 }  // namespace kith::formats

@@ -5,12 +5,12 @@
 
 namespace kith::formats {
 
-/// The check-ins of the members that a page draws; with no members, those of the query's user.
-PageMap::Visitors visitors_on_page(const Result& result);
+/// Its visitors are the members that a page draws; with no members, the query's user.
+MapMarks marks_on_page(const Result& result);
 
-/// One of the page's "communities", into an object that is open. `map` is null if nobody on the
-/// page has a check-in.
+/// One of the page's "communities", into an object that is open. `map` is null if the page has
+/// nothing to put on one.
 void write_page_community(JsonWriter& json, const Result& result, const Info& info,
-                          const PageMap* map, const PageMap::Visitors& visitors);
+                          const PageMap* map, const MapMarks& marks);
 
 }  // namespace kith::formats

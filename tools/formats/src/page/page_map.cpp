@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
-#include "tools/formats/src/answer/answer_tables.h"
 #include "tools/formats/src/answer/places.h"
 
 namespace kith::formats {
@@ -15,23 +15,36 @@ constexpr size_t kMostRoadsDrawn = 50'000;
 constexpr double kOutlyingShare = 0.04;
 constexpr double kStepsInReach = 10'000;
 constexpr double kLeastReachMetres = 300;
+/// The first view of a query's place reaches this many times as far as its limit.
+constexpr double kRadiiInView = 1.4;
 
 std::tuple<double, double, std::string> venue_key(const VenueVisit& visit) {
   return {visit.point.x, visit.point.y, venue_text(visit.venue)};
 }
 
-void append_checkins(std::vector<Checkin>& all, const PageMap::Visitors& visitors) {
-  for (const auto& visits : visitors) all.insert(all.end(), visits.begin(), visits.end());
-}
-
 }  // namespace
 
-PageMap::PageMap(const Database& database, std::span<const Visitors> communities)
-    : database_(database), info_(database.info()) {
+std::vector<Checkin> MapMarks::points() const {
   std::vector<Checkin> all;
-  for (const Visitors& visitors : communities) {
-    append_checkins(all, visitors);
-    for (const auto& visits : visitors) {
+  for (const auto& visits : visitors) all.insert(all.end(), visits.begin(), visits.end());
+  for (const SharedSquares::Shared& square : shared.squares) {
+    for (const double side : {-1, 1}) {
+      all.push_back(
+          {{square.middle.x + side * square.size.x, square.middle.y + side * square.size.y},
+           square.members});
+    }
+  }
+  for (const MeetingPlace& place : meet) all.push_back({place.point, place.visitors});
+  return all;
+}
+
+PageMap::PageMap(const Database& database, const Query& query,
+                 std::span<const MapMarks> communities)
+    : database_(database), query_(query), info_(database.info()) {
+  std::vector<Checkin> all;
+  for (const MapMarks& marks : communities) {
+    std::ranges::copy(marks.points(), std::back_inserter(all));
+    for (const auto& visits : marks.visitors) {
       for (const VenueVisit& visit : visits) venues_[venue_key(visit)];
     }
   }
@@ -48,21 +61,34 @@ Point PageMap::offset(Point centre, Point point) const {
           (point.y - centre.y) * lengths.y};
 }
 
-PageMap::Frame PageMap::frame_around(std::vector<Checkin> visits) const {
-  const Point first = visits.front().point;
-  for (Checkin& visit : visits) visit.point = beside(first, visit.point, info_.on_globe);
-  const Point low = quantile_point(visits, kOutlyingShare);
-  const Point high = quantile_point(visits, 1 - kOutlyingShare);
-  Frame frame{{(low.x + high.x) / 2, (low.y + high.y) / 2}};
-  for (const Checkin& visit : visits) {
-    const Point away = offset(frame.centre, visit.point);
+double PageMap::radius() const {
+  const double within = query_.within.value_or(0);
+  return info_.cost == RoadCost::Length && std::isfinite(within) ? within : 0;
+}
+
+PageMap::Frame PageMap::frame_around(std::vector<Checkin> points) const {
+  if (query_.near) points.push_back({*query_.near});
+  const Point first = points.back().point;
+  for (Checkin& one : points) one.point = beside(first, one.point, info_.on_globe);
+  const Point low = quantile_point(points, kOutlyingShare);
+  const Point high = quantile_point(points, 1 - kOutlyingShare);
+  Frame frame{query_.near.value_or(Point{(low.x + high.x) / 2, (low.y + high.y) / 2})};
+  for (const Checkin& one : points) {
+    const Point away = offset(frame.centre, one.point);
     frame.whole_reach = std::max({frame.whole_reach, std::abs(away.x), std::abs(away.y)});
   }
   // Planar data has no scale of its own but the spread of its points.
   const double least_planar = frame.whole_reach > 0 ? frame.whole_reach / 20 : 1;
   const double least = info_.on_globe ? kLeastReachMetres : least_planar;
-  const Point corner = offset(frame.centre, high);
-  frame.reach = {std::max(corner.x, least), std::max(corner.y, least)};
+  const Point to_low = offset(frame.centre, low);
+  const Point to_high = offset(frame.centre, high);
+  frame.reach = {std::max({-to_low.x, to_high.x, least}), std::max({-to_low.y, to_high.y, least})};
+  if (radius() > 0) {
+    // A limit far past every point is no guide to where to look.
+    const double around =
+        std::max(std::min(kRadiiInView * radius(), 10 * std::max(frame.whole_reach, least)), least);
+    frame.reach = {around, around};
+  }
   return frame;
 }
 
@@ -95,11 +121,17 @@ void PageMap::write_view(JsonWriter& json, const Frame& frame) const {
   });
 }
 
-void PageMap::write_community_fields(JsonWriter& json, const Visitors& visitors) const {
-  std::vector<Checkin> all;
-  append_checkins(all, visitors);
-  if (!all.empty()) write_view(json, frame_around(std::move(all)));
-  json.key("visitors").objects(visitors, [&](const std::vector<VenueVisit>& visits) {
+void PageMap::write_community_fields(JsonWriter& json, const MapMarks& marks) const {
+  std::vector<Checkin> all = marks.points();
+  if (!all.empty() || query_.near) write_view(json, frame_around(std::move(all)));
+  json.key("squares").objects(marks.shared.squares, [&](const SharedSquares::Shared& square) {
+    const Point lengths = unit_lengths(frame_.centre, info_.on_globe);
+    write_position(json.key("at"), square.middle);
+    json.field("size", std::vector{std::round(square.size.x * lengths.x / step_),
+                                   std::round(square.size.y * lengths.y / step_)});
+    json.field("members", square.members);
+  });
+  json.key("visitors").objects(marks.visitors, [&](const std::vector<VenueVisit>& visits) {
     if (const auto place = usual_place(visits, info_.on_globe))
       write_position(json.key("place"), *place);
     json.key("checkins").array(visits, [&](const VenueVisit& visit) {
@@ -108,7 +140,7 @@ void PageMap::write_community_fields(JsonWriter& json, const Visitors& visitors)
   });
 }
 
-void PageMap::write(JsonWriter& json, const Query& query) const {
+void PageMap::write(JsonWriter& json) const {
   json.object([&] {
     write_view(json.field("step", step_), frame_);
     json.key("roads").array(roads_to_draw(), [&](const auto& road) {
@@ -120,10 +152,10 @@ void PageMap::write(JsonWriter& json, const Query& query) const {
       write_position(json.key("at"), {x, y});
       if (!name.empty()) json.field("name", name);
     });
-    if (!query.near) return;
+    if (!query_.near) return;
     json.key("near").object([&] {
-      write_position(json.key("at"), *query.near);
-      json.field("radius", info_.cost == RoadCost::Time ? 0 : query.within.value_or(0) / step_);
+      write_position(json.key("at"), *query_.near);
+      json.field("radius", radius() / step_);
     });
   });
 }

@@ -1,4 +1,5 @@
-// The page's map. Positions are whole numbers of a step, east and north of the map's centre.
+// The page's map. Positions are whole numbers of a step, east and north of the map's centre. The
+// frame follows from what is drawn alone, so it tells nothing of check-ins that are not.
 #pragma once
 
 #include <map>
@@ -9,41 +10,54 @@
 #include <vector>
 
 #include "kith/database.h"
+#include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/text/json_writer.h"
 
 namespace kith::formats {
 
+/// What a map shows of one community.
+struct MapMarks {
+  /// The check-ins of each member, which are none unless places are revealed.
+  std::vector<std::vector<VenueVisit>> visitors;
+  SharedSquares shared;
+  std::vector<MeetingPlace> meet;
+
+  /// All of them, each weighted by how much it matters to the first view.
+  std::vector<Checkin> points() const;
+};
+
 class PageMap {
  public:
-  /// The check-ins of each of a community's members.
-  using Visitors = std::vector<std::vector<VenueVisit>>;
+  /// It covers all the communities. The query must have a place, or one of them a point.
+  PageMap(const Database& database, const Query& query, std::span<const MapMarks> communities);
 
-  /// It covers all the communities, of which at least one must have a check-in.
-  PageMap(const Database& database, std::span<const Visitors> communities);
-
-  /// The fields "view" and "visitors" of one of them.
-  void write_community_fields(JsonWriter& json, const Visitors& visitors) const;
+  /// The fields "view", "visitors" and "squares" of one of them.
+  void write_community_fields(JsonWriter& json, const MapMarks& marks) const;
   void write_position(JsonWriter& json, Point point) const;
   /// What they share: the roads, the venues, and the query's place.
-  void write(JsonWriter& json, const Query& query) const;
+  void write(JsonWriter& json) const;
 
  private:
-  /// A first view of some check-ins.
+  /// A first view of some points.
   struct Frame {
     Point centre;
     /// Half its width and height, in metres or planar units.
     Point reach;
-    /// The reach that takes in every check-in.
+    /// The reach that takes in every point.
     double whole_reach = 0;
   };
 
   Point offset(Point centre, Point point) const;
-  Frame frame_around(std::vector<Checkin> visits) const;
+  /// If the query has a place, the frame is around that.
+  Frame frame_around(std::vector<Checkin> points) const;
+  /// The query's `within` as a length, or 0.
+  double radius() const;
   void write_coordinates(JsonWriter& json, Point point) const;
   void write_view(JsonWriter& json, const Frame& frame) const;
   std::vector<std::pair<Point, Point>> roads_to_draw() const;
 
   const Database& database_;
+  const Query& query_;
   Info info_;
   Frame frame_;
   double step_ = 0;

@@ -4,6 +4,8 @@
 
 #include "tools/formats/src/query/limit_phrases.h"
 
+#include <numeric>
+
 namespace kith::formats {
 namespace {
 
@@ -42,15 +44,28 @@ std::string who_sentence(const Result& result) {
                      person_text(result, members[*hub]));
 }
 
-/// It starts with a space.
-std::string next_steps(const Result& result, const Info& info) {
+std::string vicinity_text(const Query& query, Point near, const Info& info) {
+  const double within = query.within.value_or(0);
+  return fmt::format("within {} of {}", DistanceUnit(info, within).text(within),
+                     point_text(near, info.on_globe));
+}
+
+/// It starts with a space. A query's own place is where its people are wanted, so the page then
+/// sends them to no other.
+std::string next_steps(const Result& result, const Info& info, std::string_view there) {
   const Answer& answer = result.answer;
   std::string text;
-  if (!answer.first_contact.empty()) {
-    text = fmt::format(" Contact {} first.", person_text(result, answer.first_contact));
+  if (answer.details && !answer.details->near_visits.empty()) {
+    const std::vector<uint64_t>& visits = answer.details->near_visits;
+    text = fmt::format(" Between them they have {} {}.",
+                       count_text(std::reduce(visits.begin(), visits.end()), "visit"), there);
   }
-  if (!answer.meet || answer.meet->empty()) {
-    return text + " No place to meet was found that all of them can reach.";
+  if (!answer.first_contact.empty()) {
+    text += fmt::format(" Contact {} first.", person_text(result, answer.first_contact));
+  }
+  if (!answer.meet || result.query.near) return text;
+  if (answer.meet->empty()) {
+    return text + " No public place to meet was found that all of them can reach.";
   }
   const MeetingPlace& place = answer.meet->front();
   return fmt::format("{} Meet {} {}, which on average is within {} of each of them.", text,
@@ -70,8 +85,12 @@ std::string page_title(const Result& result) {
 }
 
 std::string community_lead(const Result& result, const Info& info) {
-  if (!result.answer.members.empty()) return who_sentence(result) + next_steps(result, info);
-  return fmt::format("No group was found: {}.", result.answer.reason);
+  if (result.answer.members.empty()) {
+    return fmt::format("No group was found: {}.", result.answer.reason);
+  }
+  const std::optional<Point>& near = result.query.near;
+  return who_sentence(result) +
+         next_steps(result, info, near ? vicinity_text(result.query, *near, info) : "");
 }
 
 std::string groups_lead(const GroupResults& results, const Info& info) {
@@ -80,10 +99,12 @@ std::string groups_lead(const GroupResults& results, const Info& info) {
   if (groups.size() == 1) return community_lead(results[0], info);
   uint64_t people = 0;
   for (const Groups::Group& group : groups) people += group.members.size();
-  return fmt::format("{} people make {} close-knit groups. Start with group 1, which has {}.{}",
-                     count_text(people), count_text(groups.size()),
-                     count_text(groups.front().members.size(), "member"),
-                     next_steps(results[0], info));
+  const std::optional<Point>& near = results.query.near;
+  return fmt::format("{} people{} make {} close-knit groups. Start with group 1, which has {}.{}",
+                     count_text(people),
+                     near ? " who go " + vicinity_text(results.query, *near, info) : "",
+                     count_text(groups.size()), count_text(groups.front().members.size(), "member"),
+                     next_steps(results[0], info, "there"));
 }
 
 }  // namespace kith::formats

@@ -9,7 +9,7 @@
 namespace kith::formats {
 
 std::string page_title(const Result& result);
-/// Who they are, whom to contact first, and where to meet.
+/// Who they are, whom to contact first, and where to meet if that was asked.
 std::string community_lead(const Result& result, const Info& info);
 std::string groups_lead(const GroupResults& results, const Info& info);
 

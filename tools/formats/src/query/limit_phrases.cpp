@@ -40,8 +40,9 @@ std::string place_phrase(const Query& query, Point near, double within, const In
 
 }  // namespace
 
-std::string time_text(int64_t local_time) {
-  std::string text = format_local_time(local_time);
+std::string time_text(const Timestamp& time) {
+  std::string text = format_timestamp(time);
+  if (time.offset) return text;
   for (const std::string_view zeros : {":00", "T00:00"}) {
     if (text.ends_with(zeros)) text.resize(text.size() - zeros.size());
   }

@@ -122,10 +122,10 @@ std::optional<uint64_t> read_optional_count(const JsonValue& value) {
   return is_null(value) ? std::nullopt : std::optional(read_count(value, 0, UINT64_MAX));
 }
 
-std::optional<int64_t> read_time(const JsonValue& value) {
+std::optional<Timestamp> read_time(const JsonValue& value) {
   if (is_null(value)) return std::nullopt;
   if (value.type != FieldType::String) refuse_value(value, R"(a time such as "2024-03-01")");
-  return parse_local_time(value.text);
+  return parse_timestamp(value.text);
 }
 
 void read_days(const JsonValue& value, Query& query) {
@@ -198,7 +198,8 @@ constexpr auto kQueryFields = std::to_array<QueryField>({
     {"cover", [](const JsonValue& v, Query& q) { q.cover = read_names(v); }},
     {"max_size", [](const JsonValue& v, Query& q) { q.max_size = read_optional_count(v); }},
     {"ignore_unknown", [](const JsonValue& v, Query& q) { q.ignore_unknown = read_truth(v); }},
-    // These two need more than the query, so they are read apart.
+    // These three need more than the query, so they are read apart.
+    {"reveal", [](const JsonValue&, Query&) {}},
     {"near", [](const JsonValue&, Query&) {}},
     {"id", [](const JsonValue&, Query&) {}},
 });
@@ -212,7 +213,8 @@ size_t find_query_field(std::string_view name) {
                              quote(nearest_spelling(name, known))));
 }
 
-void read_query_fields(const JsonValue& root, const Database* database, Query& query) {
+void read_query_fields(const JsonValue& root, const Database* database, Request& request) {
+  Query& query = request.query;
   if (root.type != FieldType::Object) refuse_value(root, R"(a query such as {"user": "ann"})");
   std::bitset<kQueryFields.size()> seen;
   for (const JsonValue& value : root.items) {
@@ -222,6 +224,7 @@ void read_query_fields(const JsonValue& root, const Database* database, Query& q
     try {
       kQueryFields[field].read(value, query);
       if (value.key == "near") query.near = read_place(value, database);
+      if (value.key == "reveal") request.reveal = parse_reveal(read_names(value));
     } catch (const Error& error) {
       throw Error(error.kind(), fmt::format("{}: {}", value.key, error.what()));
     }
@@ -234,9 +237,19 @@ void read_query_fields(const JsonValue& root, const Database* database, Query& q
   }
 }
 
+void write_limit(formats::JsonWriter& json, std::string_view name, std::optional<double> limit,
+                 std::optional<RoadCost> measure) {
+  if (!limit) return;
+  if (measure && std::isfinite(*limit)) {
+    json.field(name, fmt::format("{}{}", *limit, measure == RoadCost::Time ? 's' : 'm'));
+  } else {
+    json.field(name, limit);
+  }
+}
+
 void write_window_fields(formats::JsonWriter& json, const Window& window) {
-  if (window.from) json.field("from", format_local_time(*window.from));
-  if (window.until) json.field("until", format_local_time(*window.until));
+  if (window.from) json.field("from", format_timestamp(*window.from));
+  if (window.until) json.field("until", format_timestamp(*window.until));
   if (!window.days.empty()) {
     json.key("days").array(window.days, [&](Day day) { json.value(to_string(day)); });
   }
@@ -252,7 +265,7 @@ void write_narrowing_fields(formats::JsonWriter& json, const Query& query,
   } else if (query.near) {
     json.key("near").object([&] { json.field("x", query.near->x).field("y", query.near->y); });
   }
-  if (query.within) json.field("within", query.within);
+  write_limit(json, "within", query.within, query.within_measure);
   if (query.min_visits) json.field("min_visits", query.min_visits);
   if (query.friends_only) json.field("friends_only", true);
   if (!query.cover.empty()) json.field("cover", query.cover);
@@ -270,6 +283,17 @@ bool opens_array_of_queries(std::string_view json) {
 
 }  // namespace
 
+Reveal parse_reveal(std::span<const std::string> names) {
+  Reveal reveal;
+  for (const std::string& name : names) {
+    if (name != "keywords" && name != "places") {
+      refuse_request(fmt::format("{} cannot be revealed: name keywords or places", quote(name)));
+    }
+    (name == "keywords" ? reveal.keywords : reveal.places) = true;
+  }
+  return reveal;
+}
+
 Request parse_request(std::string_view json, const Query& defaults, const Database* database) {
   Request request{.query = defaults};
   JsonValue root;
@@ -284,7 +308,7 @@ Request parse_request(std::string_view json, const Query& defaults, const Databa
                   fmt::format("the query is longer than {} bytes", Request::kLongest));
     }
     formats::read_json(json, root);
-    read_query_fields(root, database, request.query);
+    read_query_fields(root, database, request);
     const auto distance = std::ranges::find(root.items, "max_distance", &JsonValue::key);
     if (distance != root.items.end() && !is_null(*distance))
       request.written_distance = distance->text;
@@ -311,7 +335,7 @@ std::string to_json(const Query& query, const Database* database) {
       json.field("topics", query.topics);
     }
     json.field("k", query.k).field("max_hops", query.max_hops);
-    if (query.max_distance) json.field("max_distance", query.max_distance);
+    write_limit(json, "max_distance", query.max_distance, query.max_distance_measure);
     if (query.min_influence != 0) json.field("min_influence", query.min_influence);
     if (!query.with.empty()) json.field("with", query.with);
     if (!query.without.empty()) json.field("without", query.without);

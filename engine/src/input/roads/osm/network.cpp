@@ -140,7 +140,7 @@ void OsmNetwork::add_roads(const Way& way, RoadNetwork& network) {
 
   // The length of a crossing that leaves the extract is not known, so its segments stand for it.
   const double inside = static_cast<double>(segments.size()) / static_cast<double>(way.size - 1);
-  way.traffic.for_each_course(inputs_.one_way, [&](const Course& course) {
+  way.traffic.for_each_course(!inputs_.two_way, [&](const Course& course) {
     const Passage& passage = course.passage;
     for (Road road : segments) {
       if (course.reversed) std::swap(road.a, road.b);

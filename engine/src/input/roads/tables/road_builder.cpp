@@ -19,7 +19,7 @@ constexpr double kPending = std::numeric_limits<double>::quiet_NaN();
 
 RoadBuilder::RoadBuilder(RoadNetwork network, const Inputs& inputs)
     : network_(std::move(network)),
-      one_way_(inputs.one_way),
+      one_way_(!inputs.two_way),
       timed_(inputs.cost == RoadCost::Time),
       length_ratios_(network_.on_globe) {}
 

@@ -132,7 +132,7 @@ void warn_of_unread_lengths(Table& table, const Interner& ids, const RoadBuilder
   }
 }
 
-void warn_of_unread_shapes(Table& table) {
+void refuse_unread_shapes(Table& table) {
   const Shape& shape = table.shape();
   const auto filled = [&](std::optional<size_t> column) {
     return column && !std::ranges::all_of(shape.sample.column(*column), is_missing_mark);
@@ -141,9 +141,9 @@ void warn_of_unread_shapes(Table& table) {
       !filled(column_called(shape, {"geometryid"}))) {
     return;
   }
-  table.warn(
-      "geometry_id points to shapes in another file, which is not read, so the roads are straight "
-      "between their nodes. For their bends, join that file's geometry column to this one.");
+  table.subject().refuse(
+      "geometry_id points to shapes in another file, which is not read. Join that file's geometry "
+      "column to this one, or make the roads straight with --column TABLE.geometry=");
 }
 
 }  // namespace
@@ -164,7 +164,7 @@ void read_road_rows(Table& table, const Inputs& inputs, const Interner& ids, Roa
     if (inputs.length_unit != 0.0 && !is_mapped(table, Role::Length))
       warn_of_unread_lengths(table, ids, builder);
   }
-  warn_of_unread_shapes(table);
+  refuse_unread_shapes(table);
   const auto first_through = shape.declared.find(kFirstThroughNode);
   const auto is_zone = [&](size_t column) {
     return first_through != shape.declared.end() && first_through->second > 1 &&

@@ -11,6 +11,7 @@
 #include "engine/src/input/roads/road_formats.h"
 #include "engine/src/input/roads/tables/node_rows.h"
 #include "engine/src/input/roads/tables/road_rows.h"
+#include "engine/src/input/roads/tables/traffic_reader.h"
 #include "engine/src/input/roads/units.h"
 
 namespace kith::input {
@@ -68,9 +69,12 @@ struct Settlement {
   }
 
   double length_unit() const {
-    if (context.inputs.length_unit) return *context.inputs.length_unit;
-    LengthRatios::Verdict verdict =
-        builder.length_ratios().judge(findings.length_unit, is_dimacs());
+    const Inputs& inputs = context.inputs;
+    const double metre = 1 / inputs.plane_unit.value_or(1);
+    if (inputs.length_unit) return *inputs.length_unit * (inputs.length_unit_in_metres ? metre : 1);
+    std::optional<double> named = findings.length_unit;
+    if (named) *named *= metre;
+    LengthRatios::Verdict verdict = builder.length_ratios().judge(named, is_dimacs());
     if (verdict.complaint.empty()) {
       note(std::move(verdict.note));
       return verdict.unit;
@@ -121,6 +125,15 @@ struct Settlement {
       first.subject().refuse(
           "the cost is time, but some roads have neither a time nor a speed. Name a column of "
           "times with --column TABLE.seconds=NAME, or give a speed, as in --speed 30km/h");
+    }
+    const auto is_used = [&](TimeSource source) {
+      return findings.timed_by.at(static_cast<size_t>(source)) > 0;
+    };
+    if (!builder.on_globe() && !inputs.plane_unit &&
+        (is_used(TimeSource::OwnSpeed) || is_used(TimeSource::KindOfRoad))) {
+      first.subject().refuse(
+          "the roads are timed by speeds, but the unit of the planar data is not known. Name it "
+          "with --plane-unit m, ft or the like");
     }
     note_sources_of_times();
     if (!challenge_times) return;

@@ -75,41 +75,26 @@ TrafficReader::TrafficReader(Table& table, const Inputs& inputs, std::optional<d
   last_resort_ = claim(column_called(shape, {"lastresort"}), "last_resort");
   uses_ = claim(column_called(shape, {"alloweduses"}), "allowed_uses");
   find_directions();
-  warn_of_unused_columns();
-  if (inputs.cost != RoadCost::Time) return;
+  if (inputs.cost != RoadCost::Time) {
+    if (!is_mapped(table, Role::Seconds) && column_called(shape, {"seconds"}))
+      table.note("The roads have seconds, but without --cost time they cost their length.");
+    return;
+  }
   find_times();
   if (shape.format != Format::Tntp) find_speeds(length_unit);
-  if (!time_ && !is_mapped(table, Role::Seconds)) warn_of_unread_times();
+  if (!time_ && !is_mapped(table, Role::Seconds)) refuse_unread_times();
 }
 
-/// Whoever writes the clean layout's own columns, as an export does, means them to count.
-void TrafficReader::warn_of_unused_columns() {
-  const Shape& shape = table_.shape();
-  const auto is_named = [&](Column column, std::string_view name) {
-    return column && shape.name_of(*column) == name;
-  };
-  if (!is_named(shape.column(Role::From), "from") || column_called(shape, {"osmid"})) return;
-  const auto is_yes = [](std::string_view cell) { return kYesCells.has(as_word(cell)); };
-  if (!inputs_.one_way && is_named(oneway_, "oneway") &&
-      std::ranges::any_of(shape.sample.column(oneway_.value_or(0)), is_yes)) {
-    table_.warn("oneway marks one-way roads, but without --one-way all run both ways.");
-  }
-  if (inputs_.cost != RoadCost::Time && !is_mapped(table_, Role::Seconds) &&
-      column_called(shape, {"seconds"})) {
-    table_.warn("the roads have seconds, but without --cost time they cost their length.");
-  }
-}
-
-void TrafficReader::warn_of_unread_times() {
+void TrafficReader::refuse_unread_times() {
   for (const std::string& name : table_.shape().names) {
     const std::string key = name_key(name);
     const auto in_key = [&](const char* part) { return key.find(part) != std::string::npos; };
     if (std::ranges::none_of(
             std::array{"time", "minute", "mins", "secs", "seconds", "duration", "hours"}, in_key))
       continue;
-    return table_.warn(fmt::format(
-        "the roads were timed by speeds. If {} holds their times, name it with --column "
-        "roads.seconds=NAME, and its unit with --time-unit.",
+    table_.subject().refuse(fmt::format(
+        "{} could hold the roads' times. If it does, name it with --column TABLE.seconds=NAME, and "
+        "its unit with --time-unit. To time the roads by speeds, give --column TABLE.seconds=",
         quote(name)));
   }
 }
@@ -124,7 +109,7 @@ void TrafficReader::find_directions() {
   const Shape& shape = table_.shape();
   const auto find = [&](WordList keys, std::string_view role) {
     const Column column = column_called(shape, keys);
-    return inputs_.one_way ? claim(column, role) : column;
+    return inputs_.two_way ? column : claim(column, role);
   };
   if (is_mapped(table_, Role::OneWay)) {
     oneway_ = shape.column(Role::OneWay);
@@ -139,14 +124,14 @@ void TrafficReader::find_directions() {
     };
     if (inputs_.one_way && !all_one_way_ && is_blank(oneway_) && is_blank(dir_flag_) &&
         is_blank(reverse_cost_)) {
-      table_.warn(
-          "no column is known to give directions, so all roads run both ways. Name one with "
-          "--column roads.oneway=NAME. If each row is one direction, add a column oneway of ones.");
+      table_.subject().refuse(
+          "--one-way needs directions, but no column is known to give them. Name one with --column "
+          "TABLE.oneway=NAME. If each row is one direction, add a column oneway of ones");
     }
   }
   if (!oneway_) return;
   has_codes_ = reverse_cost_ || shape.name_of(*oneway_) == "one_way";
-  if (!inputs_.one_way) return;
+  if (inputs_.two_way) return;
   for (const std::string_view cell : shape.sample.column(*oneway_)) {
     has_letters_ |= WordList{"B b"}.has(cell);
     has_arcgis_words_ |= WordList{"FT TF ft tf"}.has(cell);
@@ -215,7 +200,7 @@ Traffic TrafficReader::read() {
     read_time(reverse_time_, traffic.backward);
     if (traffic.forward.seconds) time_source_ = TimeSource::OwnTime;
   }
-  if (inputs_.one_way || oneway_ || reverse_cost_) read_directions(traffic);
+  if (!inputs_.two_way || oneway_ || reverse_cost_) read_directions(traffic);
 
   if (highway_ || tunnel_) {
     const std::string tunnel = as_word(first_of_list(optional_cell(table_, tunnel_)));
@@ -243,7 +228,7 @@ std::string TrafficReader::direction_word() {
   // The first rows chose between two readings, and a later one can show that they chose wrongly.
   const bool contradicts =
       (word == "b" && took_letter_for_truth_) || ((word == "ft" || word == "tf") && took_n_for_no_);
-  if (contradicts && inputs_.one_way) {
+  if (contradicts && !inputs_.two_way) {
     table_.refuse_row(fmt::format(
         "{} shows that the letters above it are directions, but they were read as yes and no. "
         "Move this row to the top, or write 1, -1 and 0",
@@ -262,7 +247,8 @@ void TrafficReader::read_directions(Traffic& traffic) {
     traffic.forward.open = false;
   } else if (word == "reversible") {
     traffic.forward.open = traffic.backward.open = false;
-  } else if (inputs_.one_way && !word.empty() && !kNoCells.has(word) && !kBothWaysCells.has(word)) {
+  } else if (!inputs_.two_way && !word.empty() && !kNoCells.has(word) &&
+             !kBothWaysCells.has(word)) {
     table_.reject(kNoDirection, optional_cell(table_, oneway_));
   }
 
@@ -291,12 +277,16 @@ std::pair<double, TimeSource> TrafficReader::read_speed() {
   if (const std::string_view cell = optional_cell(table_, speed_); !cell.empty()) {
     const double speed = table_.number(cell, NumberReader::Size::Small);
     if (speed < 0) table_.reject(kNegativeTime, cell);
-    if (speed > 1e-9) return {speed * speed_unit_, TimeSource::OwnSpeed};
+    if (speed > 1e-9) return {in_own_unit(speed * speed_unit_), TimeSource::OwnSpeed};
   }
   if (inputs_.speed) return {*inputs_.speed, TimeSource::GivenSpeed};
-  return {speed_on(inputs_.osm_profile, first_of_list(optional_cell(table_, highway_)),
-                   first_of_list(optional_cell(table_, maxspeed_))),
+  return {in_own_unit(speed_on(inputs_.osm_profile, first_of_list(optional_cell(table_, highway_)),
+                               first_of_list(optional_cell(table_, maxspeed_)))),
           TimeSource::KindOfRoad};
+}
+
+double TrafficReader::in_own_unit(double metres_a_second) const {
+  return metres_a_second / inputs_.plane_unit.value_or(1);
 }
 
 bool TrafficReader::is_for_others() {

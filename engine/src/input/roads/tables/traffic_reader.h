@@ -38,13 +38,13 @@ class TrafficReader {
   void find_directions();
   void find_times();
   void find_speeds(std::optional<double> length_unit);
-  void warn_of_unused_columns();
-  void warn_of_unread_times();
+  void refuse_unread_times();
   /// The cell of `oneway`, in words that have one meaning.
   std::string direction_word();
   void read_directions(Traffic& traffic);
   void read_time(Column column, Passage& passage);
   std::pair<double, TimeSource> read_speed();
+  double in_own_unit(double metres_a_second) const;
 
   Table& table_;
   const Inputs& inputs_;
