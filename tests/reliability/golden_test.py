@@ -1,4 +1,5 @@
-"""Databases that a release wrote still open, are sound and give the same answers.
+"""Databases that a release wrote still open, are sound and give the same answers,
+before and after their upgrade.
 
 Usage: golden_test.py KITH
 
@@ -6,8 +7,11 @@ golden/README.md says what each database is for. None is ever written again.
 """
 import json
 import math
+import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 GOLDEN = Path(__file__).resolve().parent / "golden"
@@ -44,7 +48,29 @@ def check(folder):
             assert math.isclose(float(then["distance"]), float(now["distance"]), rel_tol=2e-5), now
 
 
+def check_upgraded(folder):
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch)
+        shutil.copytree(folder / "db", copy / "db")
+        for name in ("queries.jsonl", "answers.jsonl"):
+            shutil.copy(folder / name, copy)
+        kith("compact", copy / "db")
+        assert json.loads(kith("info", copy / "db", "--format", "json"))["format_version"] == 3
+        check(copy)
+
+
+def listed_folders():
+    """Those of the README's table, which must be all that there are."""
+    rows = re.findall(r"^\| `(.+?)` \| (\d)", (GOLDEN / "README.md").read_text(), re.MULTILINE)
+    folders = sorted(GOLDEN / name for name, _ in rows)
+    assert folders == sorted(current.parent.parent for current in GOLDEN.rglob("CURRENT"))
+    assert {version for _, version in rows} >= {"1", "2"}
+    assert any(GOLDEN.rglob("layer-*.pages")) and any(GOLDEN.rglob("layer-*.sst"))
+    return folders
+
+
 if __name__ == "__main__":
-    for answers in sorted(GOLDEN.rglob("answers.jsonl")):
-        check(answers.parent)
-        print("ok:", answers.parent.relative_to(GOLDEN.parent))
+    for golden in listed_folders():
+        check(golden)
+        check_upgraded(golden)
+        print("ok:", golden.relative_to(GOLDEN.parent))
