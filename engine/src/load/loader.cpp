@@ -11,6 +11,7 @@
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/option_names.h"
 #include "engine/src/load/options.h"
+#include "storage/src/base/home_process.h"
 
 namespace kith {
 namespace {
@@ -84,8 +85,11 @@ struct Loader::State {
         load(with_bad_rows_file(options, directory), staging.folder()) {}
 
   static Load& of(Loader& loader) {
-    if (loader.state_) return loader.state_->load;
-    throw Error(ErrorKind::InvalidArgument, "this load has finished or failed: start a new one");
+    if (!loader.state_) {
+      throw Error(ErrorKind::InvalidArgument, "this load has finished or failed: start a new one");
+    }
+    loader.state_->home.require("loader");
+    return loader.state_->load;
   }
 
   /// Calls add(rows), which is given a valid row. Any failure therefore ends the load.
@@ -105,6 +109,7 @@ struct Loader::State {
     load.points.check(point, load.inputs.coordinates == Coordinates::Globe);
   }
 
+  const HomeProcess home;
   storage::Staging staging;
   Load load;
 };
@@ -114,8 +119,13 @@ Loader::Loader(const std::filesystem::path& directory, LoadOptions options)
         return std::make_unique<State>(directory, checked_options(std::move(options)));
       })) {}
 Loader::Loader(Loader&&) noexcept = default;
-Loader& Loader::operator=(Loader&&) noexcept = default;
-Loader::~Loader() = default;
+Loader::~Loader() { abandon_if_inherited(state_); }
+
+Loader& Loader::operator=(Loader&& other) noexcept {
+  abandon_if_inherited(state_);
+  state_ = std::move(other.state_);
+  return *this;
+}
 
 void Loader::set_inputs(Inputs inputs) { State::of(*this).set_inputs(std::move(inputs)); }
 
