@@ -19,5 +19,5 @@ query=(build/kith query build/demo/town.db --user ann -k 4 --max-distance 2mi --
 show build/kith generate town build/demo/town --overwrite
 show build/kith load build/demo/town.db --folder build/demo/town --overwrite --discard-changes
 show "${query[@]}"
-show "${query[@]}" --format html >build/demo/ann.html
+show "${query[@]}" --meet 3 --format html >build/demo/ann.html
 echo "Open build/demo/ann.html in a browser to see the community."

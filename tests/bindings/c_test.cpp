@@ -76,6 +76,24 @@ TEST_F(CApi, FindsGroupsNearAPlace) {
   EXPECT_THAT(failure(), HasSubstr("nobody in particular"));
 }
 
+TEST_F(CApi, AnAnswerHoldsPlacesAndMetadataOnlyWhenAsked) {
+  scratch_.write("users.csv", "user,email\nann,ann@example.org\n");
+  load({"overwrite"});
+  kith_close(std::exchange(database_, kith_open(directory_.c_str(), nullptr, nullptr)));
+  const auto drawn = [&](std::vector<const char*> options) {
+    options.push_back(nullptr);
+    kith_answer* answer =
+        kith_query(database_, R"({"user": "bo"})", options.data(), nullptr, &error_);
+    std::string text = taken(kith_answer_format(answer, "geojson", &error_));
+    kith_answer_free(answer);
+    return std::pair(text.find("checkin") != std::string::npos,
+                     text.find("example.org") != std::string::npos);
+  };
+  EXPECT_EQ(drawn({}), std::pair(false, false));
+  EXPECT_EQ(drawn({"reveal=places"}), std::pair(true, false));
+  EXPECT_EQ(drawn({"metadata"}), std::pair(false, true));
+}
+
 TEST_F(CApi, AnAnswerOutlivesItsDatabase) {
   const std::vector<const char*> options{"details", "method=index", nullptr};
   kith_answer* answer =

@@ -30,7 +30,7 @@ def street(tmp_path_factory: pytest.TempPathFactory) -> kith.Database:
     tables = street_tables()
     tables["keywords"].loc[5] = ["stranger", "chess"]
     users = pandas.DataFrame({"user": ["ann", "bo"], "name": ["Ann </iframe>", 'Bo "B"']})
-    kith.load(directory, users=users, **tables)
+    kith.load(directory, users=users, plane_unit="m", **tables)
     return kith.Database(directory)
 
 

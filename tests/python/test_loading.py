@@ -36,7 +36,7 @@ def test_paths_lists_of_paths_and_a_folder(tmp_path: Path, db: Path) -> None:
     [10**30, 10**30 + 1, "x", 2, 3],
 ])
 def test_ids_are_kept_exactly(db: Path, ids: list[Any]) -> None:
-    kith.load(db, **street_tables(ids))
+    kith.load(db, ids="text", **street_tables(ids))
     assert sorted(kith.Database(db).users()) == sorted(map(str, ids))
     assert near_group(db, ids[0]) == set(map(str, ids[:4]))
 
@@ -84,7 +84,8 @@ def test_lists_of_keywords_indexes_times_and_other_names(db: Path) -> None:
 
 
 def street_graph() -> networkx.Graph:
-    roads = networkx.MultiDiGraph([(1, 2, {"length": 6000.0, "name": "High Street"})])
+    roads = networkx.MultiDiGraph([(*ends, {"length": 6000.0, "name": "High Street"})
+                                   for ends in ((1, 2), (2, 1))])
     networkx.set_node_attributes(roads, {1: {"x": 0, "y": 0}, 2: {"x": 5000, "y": 0}})
     return roads
 
@@ -104,8 +105,7 @@ def test_a_graph_fills_every_table(db: Path) -> None:
 
 def test_a_directed_graph_keeps_its_directions(db: Path) -> None:
     graph = networkx.DiGraph([("ann", "bo", {"food": 0.5})])
-    with pytest.warns(kith.KithWarning, match="one way"):
-        kith.load(db, friends=graph, checkins=street_tables()["checkins"], roads=street_graph())
+    kith.load(db, friends=graph, checkins=street_tables()["checkins"], roads=street_graph())
     assert kith.Database(db).friends("ann") == [kith.Friend("bo", 2, {"food": 0.5}, {"food": 0})]
 
 

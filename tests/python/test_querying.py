@@ -134,7 +134,8 @@ def test_frames_and_graphs(street: kith.Database) -> None:
     frame = answer.to_frame()
     assert json.loads(answer.format("json")) == answer.to_dict()
     assert list(frame.index) == NEAR and list(frame["ties"]) == [3] * 4
-    assert frame.loc["bo"].to_dict() == {"ties": 3, "keywords": ["ramen"], "name": 'Bo "B"'}
+    assert frame.loc["bo"].to_dict() == {"ties": 3, "keywords": ["ramen"]}
+    assert answer.to_frame(metadata=True).loc["bo", "name"] == 'Bo "B"'
     assert answer.matrix("distance").loc["bo", "di"] == pytest.approx(450)
     graph = answer.to_networkx()
     assert networkx.utils.edges_equal(graph.edges, networkx.complete_graph(NEAR).edges)

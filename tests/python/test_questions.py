@@ -30,15 +30,26 @@ def test_a_query_takes_every_limit(evenings: kith.Database) -> None:
     assert answer.members == ["bo", "ann", "cy", "ed"] and answer.tightest
     assert answer.meet and [place["venue"] for place in answer.meet] == ["bar"]
     assert answer.first_contact == "bo"
-    points = json.loads(answer.format("geojson", blur=300))["features"][0]["geometry"]
-    assert points["coordinates"] == [1050, 150]
+    [hidden, blurred] = (json.loads(answer.format("geojson", **shown))["features"][0]["geometry"]
+                         for shown in ({}, {"reveal": "places", "blur": 300}))
+    assert hidden is None and blurred["coordinates"] == [1050, 150]
     assert evenings.visits("ann", days=["fri"], hours=[18, 2]) == [
         kith.Visit(1000, 0, 1, datetime.datetime(2024, 3, 2, 1), "bar", "", "")]
 
 
+def test_an_aware_bound_is_an_instant_and_a_naive_one_a_clock(db: Path) -> None:
+    tables = street_tables()
+    evening = pandas.Timestamp("2024-03-01 19:30", tz="America/New_York")
+    kith.load(db, **tables | {"checkins": tables["checkins"].assign(time=evening)})
+    eight = datetime.datetime(2024, 3, 1, 20)
+    assert len(kith.Database(db).visits("ann", until=eight)) == 1
+    assert kith.Database(db).visits("ann", until=eight.replace(tzinfo=datetime.timezone.utc)) == []
+
+
 def test_groups_make_a_frame(evenings: kith.Database) -> None:
     groups = evenings.groups(near=(1000, 0), within=10, min_visits=1, k=2, max_size=2, meet=1)
-    frame = kith.to_frame(groups)
+    frame = kith.to_frame(groups, metadata=True)
+    assert "name" not in kith.to_frame(groups)
     assert list(frame["group"]) == [1, 1, 2, 2] and list(frame["near_visits"]) == [1] * 4
     assert frame["first_contact"].sum() == 2
     assert frame.set_index("member").loc["ann", ["name", "size", "size_"]].tolist() == [

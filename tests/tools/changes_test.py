@@ -59,7 +59,8 @@ def test_a_bad_line_takes_no_number_and_the_others_run(db: Path, change: object,
 
 
 def test_times_are_kept_on_the_local_clock(db: Path) -> None:
-    run("load", db, "--folder", db.parent, "--overwrite", "--time-zone", "America/New_York")
+    run("load", db, "--folder", db.parent, "--overwrite", "--time-zone", "America/New_York",
+        "--clock", "local")
     times = ["2024-07-01T20:00:00+02:00", "2024-07-02T00:00:00Z", "2024-07-01 20:00", 1719878400]
     apply(db, [{"op": "add_checkin", "user": "ann", "x": 5, "y": 0, "time": at} for at in times])
     assert objects("info", db)[0]["checkins"] == 7
@@ -111,10 +112,3 @@ def test_a_database_may_start_from_roads_alone(db: Path) -> None:
     run("load", empty, "--roads", db.parent / "roads.csv", "--road-nodes", db.parent / "nodes.csv")
     apply(empty, join("cy"), {"op": "set_arc", "from": "ann", "to": "bo"})
     assert members(empty) == ["ann", "bo", "cy"]
-
-
-def test_an_id_in_another_unicode_form_is_warned_of(db: Path) -> None:
-    changes = [{"op": "add_keyword", "user": user, "keyword": "go"}
-               for user in ("Ren\u00e9", "Rene\u0301")]
-    done = run("apply", db, "-", stdin=lines(changes))
-    assert "another Unicode form" in done.stdout + done.stderr

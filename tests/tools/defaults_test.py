@@ -98,6 +98,16 @@ def test_under_a_tenth_of_mutual_arcs_is_a_doubt(tmp_path, mutual, stops):
     assert len(town.load("--symmetric").members(*swayed)) == 21
 
 
+@pytest.mark.parametrize("rows, flags, status", [
+    ("cy,di,0.5\ndi,ed,0.5\n", (), 1), ("cy,di,0.5\ndi,ed,0.5\n", ("--directed",), 0),
+    ("cy,di,0.5\ndi,cy,0.5\n", (), 0), ("bo,ann,0.5\n", (), 0)])
+def test_an_append_has_the_same_doubt_of_new_friendships(tmp_path, rows, flags, status):
+    town = Tables(tmp_path, friends="from,to,sway\nann,bo,0.9\n", checkins=HERE).load("--directed")
+    more = town.write("more", "from,to,sway\n" + rows)
+    said = run("load", town.db, "--append", "--friends", more, *flags, status=status).stderr
+    assert ("--symmetric" in said) == bool(status)
+
+
 def test_symmetric_holds_for_new_friendships(tmp_path):
     town = Tables(tmp_path, friends="from,to,sway\nann,bo,0.9\n", checkins=HERE).load("--symmetric")
     town.apply({"op": "set_arc", "from": "ann", "to": "cy", "influence": {"sway": 0.8}},

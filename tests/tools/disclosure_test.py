@@ -89,6 +89,8 @@ def test_a_page_does_not_change_with_what_it_must_not_show(tmp_path):
 @pytest.mark.parametrize("category, is_home", [
     ("Home", True), ("Places>HOMES", True), ("Home (private)", True), ("Residence>Loft", True),
     ("Residential Building (Apartment / Condo)", True), ("Home / Work / Other>Office", True),
+    ("Residence: Home", True), ("Home - Private", True), ("private_house", True),
+    ("Apartment Complex", True), ("Student Housing", True), ("Coffee House", False),
     ("Shop>Furniture / Home Store", False), ("Food>Steakhouse", False), ("", False)])
 def test_a_home_is_no_place_to_meet(tmp_path, category, is_home):
     town = Tables(tmp_path, checkins="user,lat,lon,venue,category\n" + "".join(

@@ -14,7 +14,8 @@ from command import HOSTILE, lines, objects, run, write_network
 
 
 def drawn(database: Path, user: str, form: str, *flags: object) -> str:
-    return run("query", database, "--user", user, "--format", form, "--metadata", *flags).stdout
+    return run("query", database, "--user", user, "--format", form, "--metadata", "--reveal",
+               "places", *flags).stdout
 
 
 def features(text: str, kind: str) -> list[Any]:
@@ -26,8 +27,8 @@ def features(text: str, kind: str) -> list[Any]:
 def test_csv_has_a_row_for_each_member_of_a_batch(street: Path) -> None:
     batch = lines([{"user": "loner"}, {"user": "nobody"}, {"id": "a,b", "user": "bo"},
                    {"user": "ann", "max_distance": 200}])
-    done = run("query", street, "--batch", "-", "--format", "csv", "--metadata", stdin=batch,
-               status=1)
+    done = run("query", street, "--batch", "-", "--format", "csv", "--metadata", "--reveal",
+               "places", stdin=batch, status=1)
     assert "nobody" in done.stderr
     rows = list(csv.DictReader(io.StringIO(done.stdout)))
     assert [row["member"] for row in rows] == ["bo", "007", "ann", "cy", "ann", "bo", "cy"]

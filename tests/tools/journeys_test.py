@@ -115,16 +115,13 @@ def test_two_files_alone_give_straight_lines(tmp_path: Path) -> None:
     assert json.dumps("straight lines") in page
 
 
-@pytest.mark.parametrize(("text", "status"), [
-    ("ann 50 7\nbo 50.01 7\n", 1),
-    ("user,geometry\nann,POINT (7 50)\nbo,POINT (7 50.01)\n", 1),
-    ("user,x,y\nann,7,50\nbo,7,50.01\n", 0)])
-def test_degrees_are_never_silently_planar(tmp_path: Path, text: str, status: int) -> None:
+@pytest.mark.parametrize("text", ["ann 50 7\nbo 50.01 7\n", "user,x,y\nann,7,50\nbo,7,50.01\n",
+                                  "user,geometry\nann,POINT (7 50)\nbo,POINT (7 50.01)\n"])
+def test_degrees_are_never_silently_planar(tmp_path: Path, text: str) -> None:
     write_people(tmp_path)
     (tmp_path / "checkins.csv").write_text(text)
     load = ["load", tmp_path / "db", "--folder", tmp_path, "--overwrite"]
-    done = run(*load, status=status)
-    assert "--coordinates globe" in done.stdout + done.stderr
+    assert "--coordinates globe" in run(*load, status=1).stderr
     run(*load, "--coordinates", "globe")
     assert distance(tmp_path / "db", "ann", "bo") == pytest.approx(1111.95, abs=0.01)
 

@@ -66,7 +66,7 @@ def pixels(page: Any, canvas: str) -> str:
 def test_picking_a_member_lights_every_view(open_page: OpenPage, town: Path) -> None:
     [answer] = objects("query", town / "db", "--user", "ann", "--max-size", 12, "--details")
     members, ties = answer["members"], answer["details"]["ties"]
-    page = open_page(town / "db", "--user", "ann", "--max-size", 12)
+    page = open_page(town / "db", "--user", "ann", "--max-size", 12, "--reveal", "places")
     assert texts(page, "#members button") == members
     assert len(find(page, "#ties line")) == len(ties)
     before = [pixels(page, canvas) for canvas in CANVASES]
@@ -123,7 +123,8 @@ def test_a_crowd_shows_its_circles(open_page: OpenPage, wheel: Path) -> None:
 
 
 def test_a_page_opens_with_who_and_where(open_page: OpenPage, bar: Path) -> None:
-    page = open_page(bar, "--user", "ann", "--days", "fri", "--max-distance", "1km", "--metadata")
+    page = open_page(bar, "--user", "ann", "--days", "fri", "--max-distance", "1km", "--metadata",
+                     "--meet", 1, "--reveal", "places")
     assert texts(page, "#lead")[0].startswith(
         "3 people make a close-knit group: ANN, BO and CY. Contact BO first. Meet at Joe's <b>,")
     assert texts(page, "#haunts td") == ["Joe's <b>", "3", "3"]
@@ -154,7 +155,7 @@ def test_long_keywords_leave_rows_low(open_page: OpenPage, tmp_path: Path) -> No
 def test_an_empty_answer_says_why(open_page: OpenPage, street: Path) -> None:
     for user, has_map in (("ann", True), ("loner", False)):
         [answer] = objects("query", street, "--user", user, "-k", 9)
-        page = open_page(street, "--user", user, "-k", 9)
+        page = open_page(street, "--user", user, "-k", 9, "--reveal", "places")
         assert answer["reason"] in texts(page, "#lead")[0]
         assert find(page, "#map")[0].is_displayed() == has_map
         assert not find(page, "#ties")[0].is_displayed()

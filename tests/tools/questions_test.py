@@ -50,18 +50,19 @@ def test_a_stopped_search_does_not_say_that_there_is_nothing(bar: Path) -> None:
 
 
 def test_groups_as_tables(bar: Path) -> None:
-    text = run("groups", bar, *REGULARS, "--meet", 1, "--format", "csv").stdout
+    table = ("groups", bar, *REGULARS, "--meet", 1, "--metadata", "--format", "csv")
+    text = run(*table).stdout
     rows = list(csv.DictReader(io.StringIO(text)))
     assert [(row["group"], row["member"], row["first_contact"]) for row in rows[:4]] == [
         ("1", "ann", "false"), ("1", "bo", "true"), ("1", "cy", "false"), ("2", "ed", "true")]
     assert {(row["near_visits"], row["meet_name"]) for row in rows} == {("2", "Joe's <b>")}
     assert [row["name"] for row in rows[:2]] == ["ANN", "BO"] and len(rows) == 6
-    empty = run("groups", bar, *REGULARS, "--meet", 1, "-k", 9, "--format", "csv")
+    empty = run(*table, "-k", 9)
     assert empty.stdout == text.splitlines(True)[0] and "no group" in empty.stderr
 
     graph = networkx.parse_graphml(run("groups", bar, *REGULARS, "--format", "graphml").stdout)
     assert graph.number_of_edges() == 6 and graph.nodes["ed"]["group"] == 2
-    found = features("groups", bar, *REGULARS, "--meet", 1)
+    found = features("groups", bar, *REGULARS, "--meet", 1, "--reveal", "places")
     kinds = [feature["properties"]["kind"] for feature in found]
     assert [kinds.count(kind) for kind in ("member", "tie", "checkin", "meet", "near")] == [
         6, 6, 6, 2, 1]
@@ -91,7 +92,7 @@ def test_blur_hides_a_move_within_a_square(bar: Path, tmp_path: Path,
     assert place["properties"] == {"kind": "near", "within": 1000}
     points = {tuple(feature["geometry"]["coordinates"])
               for feature in features(command[0], bar, *command[1:], "--blur", "500m")
-              if feature["geometry"]["type"] == "Point"}
+              if feature["geometry"] and feature["geometry"]["type"] == "Point"}
     assert len(points) > 1
     for (x1, y1), (x2, y2) in itertools.combinations(points, 2):
         assert 111_195 * math.hypot((x1 - x2) * math.cos(math.radians(y1)), y1 - y2) >= 500

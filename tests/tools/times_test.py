@@ -5,7 +5,7 @@ import shlex
 from datetime import datetime, timedelta, timezone
 
 import pytest
-from command import run
+from command import objects, run
 from tables import EVERYONE, Tables, visits
 
 BERLIN = ("--time-zone", "Europe/Berlin")
@@ -26,6 +26,8 @@ MEANINGS = [
     ({"time": "2024-07-01T12:00"}, (), "2024-07-01T12:00:00"),
     ({"time": "2024-07-01T12:00"}, ("--clock", "utc"), "2024-07-01T12:00:00Z"),
     ({"time": "2024-07-01T12:00"}, BERLIN, "--clock"),
+    ({"time": "2024-07-01"}, BERLIN, "2024-07-01T00:00:00+02:00"),
+    ({"time": "2024-07-01"}, (*BERLIN, "--clock", "utc"), "2024-07-01T00:00:00+02:00"),
     ({"time": "2024-07-01T12:00", "offset": "-05:00"}, (), "--clock"),
     ({"time": "2024-07-01T12:00"}, (*BERLIN, "--clock", "utc"), "2024-07-01T14:00:00+02:00"),
     ({"time": "2024-07-01T12:00"}, (*BERLIN, "--clock", "local"), "2024-07-01T12:00:00+02:00"),
@@ -59,6 +61,13 @@ def test_a_columns_name_says_what_its_times_show(tmp_path, header, wanted):
     assert set(town.exported("checkins", "time")) == {(f"2024-07-01T{wanted}:00:00+02:00",)}
 
 
+@pytest.mark.parametrize("flags", [(), ("--column", "checkins.time=4")])
+def test_a_column_of_local_times_gives_the_clock(tmp_path, flags):
+    checkins = visits("2024-07-01T15:00:47Z,2024-07-01 10:00,10", "time,local_time,hour")
+    town = Tables(tmp_path, checkins=checkins).load(*flags)
+    assert set(town.exported("checkins", "time")) == {("2024-07-01T10:00:47-05:00",)}
+
+
 def test_a_unix_time_is_a_bad_row_above_the_offsets_too(tmp_path):
     checkins = visits(f"{NOON_UTC},120", "time,offset").replace(",120", ",", 1)
     town = Tables(tmp_path, checkins=checkins).load("--max-bad-rows", 1)
@@ -72,6 +81,9 @@ def test_days_and_hours_need_a_clock(tmp_path, time):
         for words in (("query", town.db, "--user", "ann"), ("groups", town.db)):
             assert "--time-zone" in run(*words, *NEAR, *window, status=2).stderr
     assert town.members(*NEAR, "--from", "2024-07-01T13:59+02:00") == EVERYONE
+    town.apply({"op": "add_checkin", "user": "cy", "lat": 52.5, "lon": 13.4, "time": "2024-07-01"})
+    [answer] = objects("query", town.db, "--user", "ann", *NEAR, "--days", "mon")
+    assert "3 of the 4 times are in UTC" in answer["warnings"][0]
     assert town.load("--time-zone", "UTC").members(*NEAR, "--hours", "11-13") == EVERYONE
 
 

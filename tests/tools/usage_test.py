@@ -84,8 +84,6 @@ def test_bad_data_is_status_1(street: Path, line: str, complaint: str) -> None:
 
 
 @pytest.mark.parametrize("line, warning", [
-    ("query DB --user ann --max-distance 1km", '"1km" is read as 1000 in the planar'),
-    ("groups DB --near 0,0 --within 1mi", '--within "1mi" is read as 1609.344'),
     ("query DB --user ann -k 9 --format csv", "the answer is empty: no friendship"),
     ("query DB --user ann --max-distance 1e3", ""),
     ("query DB --user ann --max-distance none", ""),
@@ -101,8 +99,8 @@ def test_a_batch_is_warned_once_of_its_units(street: Path, town: Path) -> None:
         return run("query", database, "--batch", "-", stdin=batch).stderr.splitlines()
 
     assert warnings(street, 2, "300", None) == warnings(town / "db", 0, "2m", 50, None) == []
-    [planar], [globe] = warnings(street, 5, "2mi", "3km"), warnings(town / "db", "2mi", 2, 3)
-    assert '"2mi"' in planar and "2 metres" in globe
+    [globe] = warnings(town / "db", "2mi", 2, 3)
+    assert "2 metres" in globe
 
 
 def test_metadata_that_was_never_loaded_gets_a_warning(street: Path, tmp_path: Path) -> None:
@@ -139,7 +137,7 @@ def test_load_reports_and_obeys_its_flags(street: Path, tmp_path: Path) -> None:
     assert report["built"] and report["database"]["page_size"] == 2048
     assert len(report["database"]["trees"]) == 3
     assert "--overwrite" in run(*load, status=1).stderr
-    assert "planar" in run(*load, "--overwrite", "--snap-limit", "1km").stderr
+    assert "--plane-unit" in run(*load, "--overwrite", "--snap-limit", "1km", status=2).stderr
     done = run(*load, "--overwrite")
     assert "friends.csv, 12 rows" in done.stdout and done.stderr == ""
 
@@ -167,9 +165,9 @@ def test_a_map_in_the_folder_that_is_not_read_is_named(street: Path, tmp_path: P
     for name in ("friends.csv", "checkins.csv"):
         shutil.copy(street.parent / name, tmp_path)
     load = ("load", tmp_path / "db", "--folder", tmp_path, "--overwrite")
-    assert "not read" not in run(*load).stderr
+    run(*load)
     shutil.copy(street.parent / "roads.csv", tmp_path / "Edges.csv")
-    assert '"Edges.csv", which was not read' in run(*load).stderr
+    assert 'it has "Edges.csv"' in run(*load, status=1).stderr
 
 
 def test_progress_shows_on_a_terminal(street: Path, tmp_path: Path) -> None:

@@ -46,16 +46,8 @@ SocialGraph gather_friends(ArcCollector& arcs, size_t users, const Growth& held,
   remarks.leave_out(arcs.loops(), "arcs_to_self", "arcs from a user to themself");
   remarks.leave_out(arcs.repeats(), "arcs_repeated",
                     "repeated arcs, of which each topic's highest value counts");
-  const uint64_t friendships = social.friends.items.size() / 2;
-  const uint64_t mutual = friendships - arcs.one_way();
-  if (!load.options.symmetric && !load.options.directed && !social.topics.empty() &&
-      10 * mutual < friendships) {
-    throw Error(ErrorKind::BadInput,
-                fmt::format("{} of the {} friendships have an arc one way only. If each stands for "
-                            "both directions, load with --symmetric. If the influence the other "
-                            "way is 0, load with --directed",
-                            arcs.one_way(), friendships));
-  }
+  if (!social.topics.empty())
+    judge_arcs(social.friends.items.size() / 2, arcs.one_way(), load.options);
   return social;
 }
 

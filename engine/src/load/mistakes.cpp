@@ -89,6 +89,15 @@ std::string format_length(double length, bool on_globe) {
   return length < 1000 ? fmt::format("{:.4g} m", length) : fmt::format("{:.4g} km", length / 1000);
 }
 
+void judge_arcs(uint64_t friendships, uint64_t one_way, const LoadOptions& options) {
+  if (options.symmetric || options.directed || 10 * (friendships - one_way) >= friendships) return;
+  throw Error(ErrorKind::BadInput,
+              fmt::format("{} of the {} friendships have an arc one way only. If each stands for "
+                          "both directions, load with --symmetric. If the influence the other way "
+                          "is 0, load with --directed",
+                          one_way, friendships));
+}
+
 void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::string>& warnings) {
   if (rows.ids().size() == 0) {
     throw Error(ErrorKind::BadInput,

@@ -17,6 +17,9 @@ namespace kith {
 /// are meant.
 void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::string>& warnings);
 
+/// Arcs with topics that seldom have an opposite may stand for both directions, or for one.
+void judge_arcs(uint64_t friendships, uint64_t one_way, const LoadOptions& options);
+
 /// Warns if a load has overwritten a database with one of under half the users.
 void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::string>& warnings);
 

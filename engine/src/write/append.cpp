@@ -11,6 +11,7 @@
 #include "engine/src/database/database_state.h"
 #include "engine/src/input/input_files.h"
 #include "engine/src/load/gather.h"
+#include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
 #include "engine/src/load/places/home.h"
 #include "engine/src/load/rows/bad_row_file.h"
@@ -55,6 +56,8 @@ class Appender {
   Remarks remarks;
 
  private:
+  using Arcs = std::set<std::pair<uint32_t, uint32_t>>;
+
   void add(Change change) {
     if (changes_.size() == kMaxChanges) {
       throw Error(
@@ -73,19 +76,47 @@ class Appender {
 
   void read_friends() {
     const std::vector<std::string> topics = files_.topics();
-    std::set<std::pair<uint32_t, uint32_t>> arcs;
+    const Manifest& manifest = DatabaseAccess::state(database_).manifest;
+    const bool is_in_doubt = !topics.empty() && !options_.symmetric && !options_.directed &&
+                             !(manifest.settings && manifest.settings->symmetric);
+    Arcs arcs;
     files_.read_friends([&](const input::ArcRow& row) {
       SetArc arc{name(row.from), name(row.to), {}, true};
       for (size_t i = 0; i < topics.size(); ++i)
         arc.influence.emplace_back(topics[i], row.influence[i]);
-      if (options_.symmetric) arcs.emplace(named_.intern(row.from), named_.intern(row.to));
+      if (options_.symmetric || is_in_doubt)
+        arcs.emplace(named_.intern(row.from), named_.intern(row.to));
       add(std::move(arc));
     });
+    if (is_in_doubt) judge_directions(arcs);
     for (size_t i = 0, end = options_.symmetric ? changes_.size() : 0; i < end; ++i) {
       SetArc back = std::get<SetArc>(changes_[i]);
       std::swap(back.from, back.to);
       if (!arcs.contains({named_.intern(back.from), named_.intern(back.to)})) add(std::move(back));
     }
+  }
+
+  /// A friendship that the database has already is one of which both directions are known.
+  void judge_directions(const Arcs& arcs) const {
+    uint64_t friendships = 0;
+    uint64_t one_way = 0;
+    std::optional<uint32_t> looked_up;
+    std::set<std::string, std::less<>> stored;
+    for (const auto& [from, to] : arcs) {
+      if (arcs.contains({to, from})) {
+        if (from < to) ++friendships;
+        continue;
+      }
+      if (std::exchange(looked_up, from) != from) {
+        stored.clear();
+        if (database_.has_user(named_[from])) {
+          for (Friend& known : database_.friends(named_[from])) stored.insert(std::move(known.id));
+        }
+      }
+      ++friendships;
+      if (!stored.contains(named_[to])) ++one_way;
+    }
+    judge_arcs(friendships, one_way, options_);
   }
 
   void read_checkins() {

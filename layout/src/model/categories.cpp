@@ -19,40 +19,37 @@ std::vector<std::string_view> levels_of(std::string_view category) {
   return levels;
 }
 
-bool names_a_home(std::string_view category) {
-  static constexpr auto kHomes = std::to_array<std::string_view>({"home",
-                                                                  "house",
-                                                                  "residence",
-                                                                  "apartment",
-                                                                  "flat",
-                                                                  "condo",
-                                                                  "condominium",
-                                                                  "duplex",
-                                                                  "dorm",
-                                                                  "dormitory",
-                                                                  "housing",
-                                                                  "residential",
-                                                                  "private home",
-                                                                  "private residence",
-                                                                  "my home",
-                                                                  "apartment building",
-                                                                  "apartment or condo",
-                                                                  "residential building",
-                                                                  "housing development",
-                                                                  "residence hall",
-                                                                  "college residence hall",
-                                                                  "assisted living",
-                                                                  "nursing home",
-                                                                  "trailer park"});
-  const std::string folded = fold(category);
-  for (size_t start = 0; start < folded.size();) {
-    const size_t end = std::min(folded.find_first_of(">/,;|()[]'\"", start), folded.size());
-    std::string_view name = trim(std::string_view(folded).substr(start, end - start));
-    if (name.ends_with('s')) name.remove_suffix(1);
-    if (std::ranges::count(kHomes, name) > 0) return true;
+namespace {
+
+/// Whether `holds` is true of any piece of the text between these marks, put in the singular.
+template <class Test>
+bool any_piece(std::string_view text, std::string_view marks, const Test& holds) {
+  for (size_t start = 0; start < text.size();) {
+    const size_t end = std::min(text.find_first_of(marks, start), text.size());
+    std::string_view piece = trim(text.substr(start, end - start));
+    if (piece.ends_with('s')) piece.remove_suffix(1);
+    if (holds(piece)) return true;
     start = end + 1;
   }
   return false;
+}
+
+}  // namespace
+
+bool names_a_home(std::string_view category) {
+  static constexpr auto kWords = std::to_array<std::string_view>(
+      {"residence", "residential", "apartment", "condo", "dorm", "condominium", "dormitory",
+       "duplex", "housing", "townhouse"});
+  // These count only as a whole name, since a home store or a coffee house is nobody's home.
+  static constexpr auto kNames = std::to_array<std::string_view>(
+      {"home", "house", "flat", "private home", "private house", "my home", "nursing home",
+       "assisted living", "trailer park"});
+  const auto is_word = [](std::string_view word) { return std::ranges::count(kWords, word) > 0; };
+  std::string folded = fold(category);
+  std::ranges::replace(folded, '_', ' ');
+  return any_piece(folded, ">/,;:|-()[]'\"", [&](std::string_view name) {
+    return std::ranges::count(kNames, name) > 0 || any_piece(name, " ", is_word);
+  });
 }
 
 CategoryPattern::CategoryPattern(std::string_view name) {

@@ -38,10 +38,16 @@ void check_window(const Window& window, const TimeTally& times,
       times.checkins > 0,
       "from, until, days and hours choose check-ins by their times, but this database has "
       "none. Load it again with a time column in the check-ins");
-  require_valid((window.days.empty() && !window.hours) || times.only_instant < times.checkins,
+  const bool goes_by_clock = !window.days.empty() || window.hours;
+  require_valid(!goes_by_clock || times.only_instant < times.checkins,
                 "days and hours go by the local clock, but this database's times are all in UTC. "
                 "Load it again with --time-zone, such as America/New_York, or with --time-zone UTC "
                 "if that is meant");
+  if (goes_by_clock && 2 * times.only_instant > times.checkins) {
+    warnings.push_back(fmt::format(
+        "{} of the {} times are in UTC, and count by that clock; --time-zone in a load moves them",
+        times.only_instant, times.checkins));
+  }
   check_bounds(window.from, window.until, times.only_clock > 0);
   if (window.from && window.until) {
     require_valid(window.from != window.until, "from and until are both {}, which leaves no time",

@@ -72,6 +72,7 @@ std::string contents_table(const Info& info) {
         {"with a time", fmt::format("{}, from {} to {}", count_text(info.timed_checkins),
                                     time_text(*info.first_time), time_text(*info.last_time))});
   }
+  if (!info.time_zone.empty()) table.add_row({"time zone", info.time_zone});
   if (info.venues > 0) table.add_row({"venues", count_text(info.venues)});
   table.add_row({"keywords", count_text(info.keywords)});
   const std::string roads = info.roads == 0 ? "none"

@@ -112,7 +112,14 @@ Change read_add_checkin(const ChangeFields& fields) {
         static_cast<int64_t>(std::clamp(std::floor(ChangeFields::number(*time)), -1e18, 1e18));
     return checkin;
   }
-  checkin.timestamp = parse_timestamp(fields.text("time"));
+  const std::string text = fields.text("time");
+  const Timestamp written = parse_timestamp(text);
+  // A date alone is a day of the place's own calendar.
+  if (!written.offset && text.find(':') == std::string::npos) {
+    checkin.local_time = written.clock;
+  } else {
+    checkin.timestamp = written;
+  }
   return checkin;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 
 #include "engine/src/input/readers/named_columns.h"
@@ -37,12 +38,12 @@ bool is_whole_time(std::string_view cell) {
   return is_date(cell) ? !time_of_day(cell) : any_number(cell).value_or(0) >= 25'569;
 }
 
-bool holds_part_of_time(const Shape& shape, size_t column) {
-  const auto is_half_of_day = [](std::string_view cell) {
-    return cell == "AM" || cell == "PM" || cell == "am" || cell == "pm";
-  };
-  const std::string key = name_key(shape.name_of(column));
-  return key == "hour" || key == "hourofday" || shape.sample.mostly(column, is_half_of_day);
+/// One of two columns may lack the seconds, which then are no part of the offset.
+int64_t offset_between(int64_t clock, int64_t instant) {
+  constexpr int64_t kQuarterHour = 900;
+  const int64_t offset = clock - instant;
+  const int64_t nearest = std::llround(static_cast<double>(offset) / kQuarterHour) * kQuarterHour;
+  return std::abs(offset - nearest) < 60 ? nearest : offset;
 }
 
 bool name_holds(const Shape& shape, size_t column, std::string_view word) {
@@ -75,11 +76,11 @@ VisitTimes::VisitTimes(Table& table, const Inputs& inputs, TimeRules& rules, boo
 }
 
 void VisitTimes::look_at_spare_columns(const Inputs& inputs) {
-  if (table_.subject().options.columns.contains("time")) return;
+  const bool is_mapped = table_.subject().options.columns.contains("time");
   const Shape& shape = table_.shape();
   for (const size_t column : spare_columns(shape)) {
     const std::string name = shape.name_of(column);
-    if (main_ && holds_part_of_time(shape, column)) {
+    if (main_ && !is_mapped && holds_part_of_time(column)) {
       table_.subject().refuse(fmt::format(
           "{} seems to be part of the time. Put it into the times' column, as in 2024-03-01 6:30 "
           "PM, or if they are whole without it, say so with --column TABLE.time={}",
@@ -87,6 +88,7 @@ void VisitTimes::look_at_spare_columns(const Inputs& inputs) {
     }
     if (!shape.sample.mostly(column, is_date)) continue;
     if (!main_) {
+      if (is_mapped) continue;
       const std::string doubt = fmt::format(
           "{} holds dates, but its name does not say that they are the check-ins' own. If they "
           "are, use --column checkins.time={}",
@@ -100,6 +102,23 @@ void VisitTimes::look_at_spare_columns(const Inputs& inputs) {
       table_.use_if_there(column, "local time");
     }
   }
+}
+
+bool VisitTimes::holds_part_of_time(size_t column) const {
+  const Shape& shape = table_.shape();
+  const auto is_half_of_day = [](std::string_view cell) {
+    return cell == "AM" || cell == "PM" || cell == "am" || cell == "pm";
+  };
+  if (shape.sample.mostly(column, is_half_of_day)) return true;
+  // Beside whole times, a column of hours was only worked out from them.
+  const auto is_past_midnight = [&](std::string_view cell) {
+    Moment moment;
+    return main_->reader.read(cell, moment) == TimeReader::Result::Time &&
+           moment.clock % kSecondsPerDay != 0;
+  };
+  const std::string key = name_key(shape.name_of(column));
+  return (key == "hour" || key == "hourofday") && !clock_ &&
+         std::ranges::none_of(shape.sample.column(main_->index), is_past_midnight);
 }
 
 bool VisitTimes::sample_has_offsets() const {
@@ -169,8 +188,8 @@ TimeDoubt VisitTimes::apply_rules(const Moment& moment, CheckinRow& row) {
   if (local_ &&
       local_->reader.read(table_.bytes(local_->index), local) == TimeReader::Result::Time) {
     row.time = written.seconds();
-    row.local_time = local.clock;
-    if (std::abs(local.clock - written.seconds()) >= TimedVisit::kOffsetLimit) {
+    row.local_time = written.seconds() + offset_between(local.clock, written.seconds());
+    if (std::abs(*row.local_time - *row.time) >= TimedVisit::kOffsetLimit) {
       table_.reject(kClocksApart, table_.bytes(local_->index));
     }
     return table_.good() ? rules_.complete({}, row) : TimeDoubt::None;
@@ -196,8 +215,11 @@ void VisitTimes::read(CheckinRow& row) {
   (moment->kind == Moment::Kind::Day ? saw_day_ : saw_time_of_day_) = true;
   const TimeDoubt found = apply_rules(*moment, row);
   if (found == TimeDoubt::UnixAmongOffsets) return table_.reject(kUnixAmongOffsets, cell);
-  if (found != TimeDoubt::None)
-    table_.refuse_row(fmt::format("{} {}", quote(cell), explain(found)));
+  if (found != TimeDoubt::None) {
+    const std::string whole =
+        clock_ ? fmt::format("{} {}", cell, table_.bytes(*clock_)) : std::string(cell);
+    table_.refuse_row(fmt::format("{} {}", quote(whole), explain(found)));
+  }
   saw_clock_ = saw_clock_ || row.local_time;
 }
 

@@ -39,6 +39,7 @@ class VisitTimes {
 
   std::optional<Moment> read_moment();
   void look_at_spare_columns(const Inputs& inputs);
+  bool holds_part_of_time(size_t column) const;
   bool sample_has_offsets() const;
   /// By the column of offsets. A cell that names no zone makes the row bad.
   TimeRules::Zone own_zone();
