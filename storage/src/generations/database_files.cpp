@@ -29,7 +29,7 @@ std::optional<FileSystem::Path> DatabaseFiles::model() const {
   std::vector<std::string> names = files_.list(directory_);
   if (current) names.insert(names.begin(), generation_name(*current));
   for (const std::string& name : names) {
-    const Path pages = directory_ / name / kPagesName;
+    Path pages = directory_ / name / kPagesName;
     if (parse_generation_name(name) && !finds_nothing([&] { files_.open(pages, false); })) {
       return pages;
     }
