@@ -1,6 +1,7 @@
 #include "tools/options/load_job.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

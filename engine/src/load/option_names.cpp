@@ -1,6 +1,7 @@
 #include "engine/src/load/option_names.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <vector>
