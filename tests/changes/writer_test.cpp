@@ -242,7 +242,7 @@ TEST(Append, AddsTheRowsOfFilesAsALoadWould) {
   EXPECT_EQ(database.attributes("cy").at(0).second, "Cy");
   EXPECT_FALSE(database.has_user("nobody"));
 
-  inputs.friends.paths = {scratch.write("g.csv", "from,to,z\nann,di,0.9\n")};
+  inputs.friends.paths = {scratch.write("g.csv", "from,to,z\nann,bo,0.9\n")};
   EXPECT_THAT([&] { writer.append(inputs); }, Fails(ErrorKind::UnknownTopic));
   const LoadOptions both{.home_radius = 50, .places = Places::Central};
   EXPECT_THAT([&] { writer.append(inputs, both); }, Fails(ErrorKind::InvalidArgument, "one of"));

@@ -61,7 +61,7 @@ def test_a_bad_line_takes_no_number_and_the_others_run(db: Path, change: object,
 def test_times_are_kept_on_the_local_clock(db: Path) -> None:
     run("load", db, "--folder", db.parent, "--overwrite", "--time-zone", "America/New_York",
         "--clock", "local")
-    times = ["2024-07-01T20:00:00+02:00", "2024-07-02T00:00:00Z", "2024-07-01 20:00", 1719878400]
+    times = ["2024-07-02T02:00:00+02:00", "2024-07-02T00:00:00Z", "2024-07-01 20:00", 1719878400]
     apply(db, [{"op": "add_checkin", "user": "ann", "x": 5, "y": 0, "time": at} for at in times])
     assert objects("info", db)[0]["checkins"] == 7
     apply(db, {"op": "remove_checkins", "from": "2024-07-01T20:00", "until": "2024-07-01T20:01"})

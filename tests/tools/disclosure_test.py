@@ -35,7 +35,8 @@ def printed(town, command, kind, *flags):
 @pytest.mark.parametrize("kind", FORMATS)
 @pytest.mark.parametrize("command", ["query", "groups"])
 def test_each_flag_adds_only_its_own(town, command, kind):
-    for flags in ((), ("--details",), ("--blur", "50m"), ("--near", "52.5,13.4", "--within", "9km")):
+    near = ("--near", "52.5,13.4", "--within", "9km")
+    for flags in ((), ("--details",), ("--blur", "50m"), near):
         output = printed(town, command, kind, *flags)
         assert "ann" in output
         assert not [text for text in (*SECRETS.values(), *POINTS, "Clinic") if text in output]

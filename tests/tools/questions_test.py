@@ -83,7 +83,8 @@ def test_blur_hides_a_move_within_a_square(bar: Path, tmp_path: Path,
     run("load", tmp_path / "db", "--folder", tmp_path)
     for name in ("html", "geojson", "csv", "graphml", "json"):
         shown = [without_costs(run(command[0], database, *command[1:], *PLACE, "--min-visits", 1,
-                                   "--meet", 1, "--format", name, "--blur", "500m").stdout)
+                                   "--meet", 1, "--format", name, "--reveal", "places",
+                                   "--blur", "500m").stdout)
                  for database in (bar, tmp_path / "db")]
         assert sorted(shown[0]) == sorted(shown[1]), name
         assert "Joe" not in shown[0] and "-73.99," not in shown[0]
@@ -91,8 +92,9 @@ def test_blur_hides_a_move_within_a_square(bar: Path, tmp_path: Path,
     [*_, place] = features(command[0], bar, *command[1:], *REGULARS, "--blur", "500m")
     assert place["properties"] == {"kind": "near", "within": 1000}
     points = {tuple(feature["geometry"]["coordinates"])
-              for feature in features(command[0], bar, *command[1:], "--blur", "500m")
-              if feature["geometry"] and feature["geometry"]["type"] == "Point"}
+              for feature in features(command[0], bar, *command[1:], "--reveal", "places",
+                                      "--blur", "500m")
+              if feature["geometry"]["type"] == "Point"}
     assert len(points) > 1
     for (x1, y1), (x2, y2) in itertools.combinations(points, 2):
         assert 111_195 * math.hypot((x1 - x2) * math.cos(math.radians(y1)), y1 - y2) >= 500

@@ -166,14 +166,15 @@ def _number(number: float | None) -> float:
     return math.inf if number is None else number
 
 
-def to_frame(answers: Iterable[Answer | Error] | Answer | Groups) -> pandas.DataFrame:
+def to_frame(answers: Iterable[Answer | Error] | Answer | Groups, *,
+             metadata: bool = False) -> pandas.DataFrame:
     """A row for each answer of a batch: its members, its proof and its cost, or its error.
 
-    Groups, or a single answer, give a row for each member.
+    Groups, or a single answer, give a row for each member, with their metadata if asked.
     """
     import pandas
     if isinstance(answers, (Answer, Groups)):
-        return answers.to_frame()
+        return answers.to_frame(metadata=metadata)
     columns = ["user", "size", "members", "upper_bound", "proven", "reason_code", "stopped_by",
                "micros", "candidates", "page_accesses", "page_reads", "error"]
 
