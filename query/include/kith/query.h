@@ -24,6 +24,7 @@ enum class Day { Monday, Tuesday, Wednesday, Thursday, Friday, Saturday, Sunday 
 
 /// A time as it is written. With an offset it is an instant, and without one a clock's reading.
 struct Timestamp {
+  // NOLINTNEXTLINE(google-explicit-constructor): plain seconds may stand for a time.
   Timestamp(int64_t clock_seconds, std::optional<int32_t> utc_offset = {})
       : clock(clock_seconds), offset(utc_offset) {}
 
