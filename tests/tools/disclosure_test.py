@@ -45,12 +45,10 @@ def test_each_flag_adds_only_its_own(town, command, kind):
     for name, flags in asked.items():
         output = printed(town, command, kind, *flags)
         found = {part for part, secret in SECRETS.items() if secret in output}
-        has_no_room = (command, kind) == ("groups", "text") and name != "meet"
-        assert found == (set() if has_no_room else {name})
+        assert found == {name}
     output = printed(town, command, kind, "--reveal", "places")
     assert SECRETS["metadata"] not in output and SECRETS["keywords"] not in output
-    if (command, kind) != ("groups", "text"):
-        assert ("Attic" if kind == "html" else POINTS[0]) in output
+    assert ("Attic" if kind == "html" else POINTS[0]) in output
 
 
 def test_a_line_of_a_batch_reveals_for_itself_alone(town):

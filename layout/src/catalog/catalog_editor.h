@@ -32,9 +32,9 @@ class CatalogEditor {
 
   void set_attribute(UserId user, std::string_view column, std::string_view value);
 
-  /// `venue` is the next number. `entry` does not point into the catalog.
-  /// Before the venue is added, if it is new. The entry has the check-in's own point.
+  /// Call this before a new venue is added. The entry has the check-in's own point.
   void add_visitor(UserId user, const VenueEntry& visited);
+  /// `venue` is the next number. `entry` does not point into the catalog.
   void add_venue(VenueId venue, const VenueEntry& entry);
 
  private:

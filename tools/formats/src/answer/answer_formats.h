@@ -2,12 +2,14 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "kith/formats.h"
 #include "kith/guide.h"
 #include "tools/formats/src/text/json_writer.h"
+#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 
@@ -84,6 +86,10 @@ void write_meeting_fields(JsonWriter& json, const Result& result);
 /// `metadata`, `keywords` and `places`, where the style asks for them.
 void write_asked_fields(JsonWriter& json, const Result& result);
 void write_details_field(JsonWriter& json, const Answer& answer, const Details& details);
+
+/// A row of text for each of `fits`, which are those of the first members.
+std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info,
+                          const DistanceUnit& unit);
 
 std::string answer_text(const Result& result);
 std::string answer_geojson(const Result& result);

@@ -16,41 +16,6 @@ constexpr TextTable::Align kLeftAligned = TextTable::Align::Left;
 
 std::string influence_text(double influence) { return fmt::format("{:.2f}", influence); }
 
-std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info,
-                          const DistanceUnit& unit) {
-  std::vector<TextTable::Column> columns{{"member", kLeftAligned},
-                                         {"ties"},
-                                         {"most hops"},
-                                         {"least influence"},
-                                         {"farthest"},
-                                         {"from the place"},
-                                         {"visits near it"},
-                                         {"usual place", kLeftAligned},
-                                         {"keywords", kLeftAligned}};
-  for (std::string& title : metadata_columns(result)) {
-    columns.push_back({std::move(title), kLeftAligned});
-  }
-  TextTable table(std::move(columns));
-  for (size_t i = 0; i < fits.size(); ++i) {
-    const MemberFit& fit = fits[i];
-    const std::optional<Point> usual =
-        usual_place(shown_visits(result, result.answer.members[i]), info.on_globe);
-    std::vector<std::string> cells{
-        result.answer.members[i],
-        fit.ties > 0 ? count_text(fit.ties) : "",
-        fit.most_hops ? std::to_string(*fit.most_hops) : "",
-        fit.least_influence && !info.topics.empty() ? influence_text(*fit.least_influence) : "",
-        fit.farthest ? unit.text(*fit.farthest) : "",
-        fit.near_distance ? unit.text(*fit.near_distance) : "",
-        fit.near_visits ? count_text(*fit.near_visits) : "",
-        usual ? point_text(*usual, info.on_globe) : "",
-        list_text(fit.keywords)};
-    cells.insert(cells.end(), fit.metadata.begin(), fit.metadata.end());
-    table.add_row(std::move(cells));
-  }
-  return table.text();
-}
-
 template <typename Value, typename Show>
 std::string matrix_table(std::string_view title, const std::vector<std::string>& members,
                          const std::vector<std::vector<Value>>& matrix, const Show& show) {
@@ -176,6 +141,41 @@ std::string headline(const Answer& answer) {
 }
 
 }  // namespace
+
+std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info,
+                          const DistanceUnit& unit) {
+  std::vector<TextTable::Column> columns{{"member", kLeftAligned},
+                                         {"ties"},
+                                         {"most hops"},
+                                         {"least influence"},
+                                         {"farthest"},
+                                         {"from the place"},
+                                         {"visits near it"},
+                                         {"usual place", kLeftAligned},
+                                         {"keywords", kLeftAligned}};
+  for (std::string& title : metadata_columns(result)) {
+    columns.push_back({std::move(title), kLeftAligned});
+  }
+  TextTable table(std::move(columns));
+  for (size_t i = 0; i < fits.size(); ++i) {
+    const MemberFit& fit = fits[i];
+    const std::optional<Point> usual =
+        usual_place(shown_visits(result, result.answer.members[i]), info.on_globe);
+    std::vector<std::string> cells{
+        result.answer.members[i],
+        fit.ties > 0 ? count_text(fit.ties) : "",
+        fit.most_hops ? std::to_string(*fit.most_hops) : "",
+        fit.least_influence && !info.topics.empty() ? influence_text(*fit.least_influence) : "",
+        fit.farthest ? unit.text(*fit.farthest) : "",
+        fit.near_distance ? unit.text(*fit.near_distance) : "",
+        fit.near_visits ? count_text(*fit.near_visits) : "",
+        usual ? point_text(*usual, info.on_globe) : "",
+        list_text(fit.keywords)};
+    cells.insert(cells.end(), fit.metadata.begin(), fit.metadata.end());
+    table.add_row(std::move(cells));
+  }
+  return table.text();
+}
 
 std::string answer_text(const Result& result) {
   const Answer& answer = result.answer;

@@ -66,6 +66,20 @@ std::string groups_table(const GroupResults& results, const Info& info) {
   return table.text();
 }
 
+/// The table of groups has no room for what was asked about each member.
+std::string member_tables(const GroupResults& results, const Info& info) {
+  const AnswerStyle& style = results.style;
+  if (!style.metadata && !style.reveal.keywords && !style.reveal.places) return "";
+  std::string text;
+  for (size_t i = 0; i < results.answers.size(); ++i) {
+    const Result group = results[i];
+    text +=
+        fmt::format("\nGroup {}:\n{}", group.group,
+                    members_table(group, member_fits(group), info, unit_for(info, results.query)));
+  }
+  return text;
+}
+
 std::string groups_text(const GroupResults& results) {
   const Groups& groups = results.groups;
   const Info info = results.database.info();
@@ -86,6 +100,7 @@ std::string groups_text(const GroupResults& results) {
   } else if (results.style.brief && groups.groups.front().members.size() > kBriefMembers) {
     text += kHowToSeeAll;
   }
+  text += member_tables(results, info);
   if (groups.stopped_by.empty()) return text;
   return text +
          fmt::format("The search was stopped ({}), so there may be more.\n", groups.stopped_by);
