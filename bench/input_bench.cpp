@@ -37,7 +37,8 @@ void read_rows(benchmark::State& state, Kind kind) {
                             [&](const auto&) { return input::memory_source(text); });
     double sum = 0;
     files.read_friends([&](const input::ArcRow& row) { sum += row.influence[0]; });
-    files.read_checkins(false, [&](const input::CheckinRow& row) { sum += row.point.x; });
+    TimeRules rules;
+    files.read_checkins(rules, false, [&](const input::CheckinRow& row) { sum += row.point.x; });
     benchmark::DoNotOptimize(sum);
   }
   state.SetBytesProcessed(state.iterations() * std::ssize(text));
