@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # A commit by which every folder had passed `tidy` since its last change. Move it on after a run.
-linted=1f2b83277ec7
+linted=d01b7efdc97d
 
 # The project's files that match these patterns, committed or not, each ended by a zero byte.
 files() {
