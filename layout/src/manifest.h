@@ -29,6 +29,9 @@ struct Manifest {
   std::optional<RoadGraphLayout> road_graph;
   std::optional<PlacePivotLayout> place_pivots;
 
+  /// Whether the load copied each arc whose opposite was missing.
+  bool is_symmetric() const { return settings && settings->symmetric; }
+
   storage::ByteWriter encode() const;
   /// `version` is the database's, which its catalog holds.
   static Manifest decode(storage::Bytes bytes, uint32_t version);

@@ -77,8 +77,8 @@ class Appender {
   void read_friends() {
     const std::vector<std::string> topics = files_.topics();
     const Manifest& manifest = DatabaseAccess::state(database_).manifest;
-    const bool is_in_doubt = !topics.empty() && !options_.symmetric && !options_.directed &&
-                             !(manifest.settings && manifest.settings->symmetric);
+    const bool is_in_doubt =
+        !topics.empty() && !options_.symmetric && !options_.directed && !manifest.is_symmetric();
     Arcs arcs;
     files_.read_friends([&](const input::ArcRow& row) {
       SetArc arc{name(row.from), name(row.to), {}, true};

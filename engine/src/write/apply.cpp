@@ -27,10 +27,6 @@ std::span<const std::string> excluded_by_load(const Manifest& manifest) {
   return manifest.settings->exclude_categories;
 }
 
-bool is_symmetric(const Manifest& manifest) {
-  return manifest.settings && manifest.settings->symmetric;
-}
-
 class Applier {
  public:
   Applier(Reader& reader, Patcher& patcher, Friendships& friendships)
@@ -54,7 +50,7 @@ class Applier {
     // An arc that was only copied from its opposite gives way to one that is given.
     const bool was_copied = copied_.erase({from, to}) > 0;
     const bool is_new = friendships_.set_arc(from, to, influence, arc.keep_highest && !was_copied);
-    if (is_new && is_symmetric(reader_.manifest)) copied_.emplace(to, from);
+    if (is_new && reader_.manifest.is_symmetric()) copied_.emplace(to, from);
     if (copied_.contains({to, from}) && (is_new || arc.keep_highest)) {
       friendships_.set_arc(to, from, influence, true);
     }

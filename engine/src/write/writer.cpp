@@ -41,10 +41,9 @@ uint64_t bytes_held_by(const Transaction& transaction) {
   return bytes;
 }
 
-template <class Kind>
-bool has_change(const Transaction& transaction) {
+bool adds_checkins(const Transaction& transaction) {
   return std::ranges::any_of(
-      transaction, [](const Change& change) { return std::holds_alternative<Kind>(change); });
+      transaction, [](const Change& change) { return std::holds_alternative<AddCheckin>(change); });
 }
 
 }  // namespace
@@ -201,7 +200,7 @@ void Writer::State::warn_once(const Transaction& transaction, std::vector<std::s
   const std::optional<LoadSettings>& settings = editor_->state().manifest.settings;
   if (!settings) return;
   if ((settings->home_radius != kInfinity || settings->central_places) &&
-      has_change<AddCheckin>(transaction) && !std::exchange(warned_of_checkins_, true)) {
+      adds_checkins(transaction) && !std::exchange(warned_of_checkins_, true)) {
     warnings.push_back(fmt::format(
         "The load's {} shaped only its own rows: later check-ins all count, wherever they are.",
         settings->central_places ? "--places central" : "--home-radius"));

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "tools/formats/src/query/limit_phrases.h"
-
 #include <numeric>
+
+#include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith::formats {
 namespace {
