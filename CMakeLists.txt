@@ -13,7 +13,6 @@ include(cmake/dependencies.cmake)
 include(cmake/notices.cmake)
 
 add_subdirectory(storage)
-add_subdirectory(layout)
 add_subdirectory(query)
 add_subdirectory(engine)
 add_subdirectory(tools)

@@ -22,15 +22,14 @@ folder(storage/src/catalog ${base})
 folder(storage/src/sort ${base})
 folder(storage/src/log ${base})
 folder(storage/src/generations ${base} storage/src/catalog/ storage/src/log/log_names.h)
+folder(storage/src/layout storage/)
 
-folder(layout storage/ query/include/kith/query.h query/include/kith/messages.h)
-
-set(below_query storage/ layout/ query/include/)
+set(below_query storage/ query/include/)
 folder(query ${below_query})
 folder(query/include storage/include/)
 
 set(public storage/include/ query/include/ engine/include/)
-set(below_engine storage/ layout/ query/ engine/include/ engine/src/common/)
+set(below_engine storage/ query/ engine/include/ engine/src/common/)
 set(input engine/src/input)
 folder(engine/include ${public})
 folder(engine/src/common ${below_engine})
@@ -59,7 +58,7 @@ folder(tools/python ${formats} tools/bindings/)
 folder(tools/cli ${formats} tools/options/ tools/generate/)
 
 # A public header is included by its installed name.
-file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/storage/* ${ROOT}/layout/* ${ROOT}/query/*
+file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/storage/* ${ROOT}/query/*
      ${ROOT}/engine/* ${ROOT}/tools/*)
 list(FILTER files INCLUDE REGEX "\\.(h|cpp)$")
 foreach(file IN LISTS files)
@@ -79,7 +78,7 @@ foreach(file IN LISTS files)
   endif()
   list(JOIN may_include_${home} "|" allowed)
   file(STRINGS ${ROOT}/${file} lines
-       REGEX "^ *# *include *(\"[^\"]*/|<(kith|storage|layout|query|engine|tools)/)")
+       REGEX "^ *# *include *(\"[^\"]*/|<(kith|storage|query|engine|tools)/)")
   foreach(line IN LISTS lines)
     string(REGEX REPLACE "^[^\"<]*[\"<]([^\">]*).*" "\\1" path "${line}")
     if(DEFINED path_of_${path})

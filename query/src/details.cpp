@@ -5,12 +5,12 @@
 #include <numeric>
 #include <utility>
 
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/context/tie_graph.h"
 #include "query/src/refine/peel.h"
 #include "query/src/roads/distances.h"
 #include "query/src/visits/regulars.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

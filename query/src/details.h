@@ -3,10 +3,10 @@
 #include <span>
 
 #include "kith/answer.h"
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
 #include "query/src/context/tie_graph.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

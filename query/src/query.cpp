@@ -7,8 +7,8 @@
 #include <cmath>
 #include <optional>
 
-#include "layout/src/model/text.h"
-#include "layout/src/model/units.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/model/units.h"
 
 namespace kith {
 namespace {
@@ -89,7 +89,7 @@ double in_plane_unit(std::string_view name, double metres, std::optional<double>
   if (plane_unit) return metres / *plane_unit;
   throw Error(ErrorKind::InvalidArgument,
               fmt::format("{} has a unit, but the unit of the planar data is not known: give a "
-                          "bare number in the data's own unit, or load with --plane-unit m, ft or "
+                          "bare number in the data's own unit, or load with `plane_unit=m`, ft or "
                           "the like",
                           name));
 }

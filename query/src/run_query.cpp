@@ -6,8 +6,6 @@
 #include <utility>
 
 #include "kith/filter.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/model/text.h"
 #include "query/src/details.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
@@ -16,6 +14,8 @@
 #include "query/src/refine/refine.h"
 #include "query/src/visits/meeting_places.h"
 #include "query/src/visits/regulars.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {
@@ -54,7 +54,7 @@ void apply_switches(Reader& reader, const Criteria& criteria, const QueryOptions
   if (reader.uses_road_graph && !reader.manifest.road_graph) {
     throw Error(ErrorKind::InvalidArgument,
                 "this database has no plain road graph, so it cannot do without its hierarchy: "
-                "load it again with --baselines (IndexOptions::baselines)");
+                "load it again with `baselines`");
   }
 }
 

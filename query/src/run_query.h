@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "kith/answer.h"
-#include "layout/src/reader.h"
 #include "query/src/context/query_context.h"
 #include "query/src/filter/pruning.h"
 #include "query/src/refine/refine.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -7,7 +7,7 @@
 #include <cstdlib>
 
 #include "kith/query.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {

@@ -208,7 +208,7 @@ TEST_F(Laboratory, ASweepVariesOneParameterAndAllMethodsAgree) {
   EXPECT_THAT(sizes["answered d=3 #0"], ::testing::ElementsAre(::testing::Ne("0")));
 
   options.methods = {"rindex"};
-  EXPECT_THAT(sweep, Fails(ErrorKind::InvalidArgument, "--baselines"));
+  EXPECT_THAT(sweep, Fails(ErrorKind::InvalidArgument, "`baselines"));
   const FirstUsers formula(1, "=1+1");
   options.filters = {&formula};
   EXPECT_THAT(sweep, Fails(ErrorKind::InvalidArgument, "letters"));

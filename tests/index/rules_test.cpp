@@ -7,8 +7,8 @@
 #include <set>
 
 #include "engine/src/database/database_state.h"
-#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/filter/filters.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 #include "tests/support/errors.h"
 #include "tests/support/naive.h"
 #include "tests/support/scratch.h"
@@ -294,7 +294,7 @@ TEST(Baselines, SayHowToGetTheirTrees) {
   testing::random_network(1, 20).load(scratch / "db");
   for (const Method method : {Method::SIndex, Method::RIndex}) {
     EXPECT_THAT([&] { Database(scratch / "db").query({.user = "u0"}, {.method = method}); },
-                testing::Fails(ErrorKind::InvalidArgument, "--baselines"));
+                testing::Fails(ErrorKind::InvalidArgument, "`baselines"));
   }
 }
 

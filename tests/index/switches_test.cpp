@@ -307,7 +307,7 @@ TEST(PaperRefinement, LeavesWhatTheDefinitionLeavesAndCountsItsViolations) {
       Fails(ErrorKind::InvalidArgument, "max_size"));
   EXPECT_THAT(
       [&] { database.query({.user = "u1"}, {.disabled_techniques = {Technique::Hierarchy}}); },
-      Fails(ErrorKind::InvalidArgument, "--baselines"));
+      Fails(ErrorKind::InvalidArgument, "`baselines"));
 }
 
 }  // namespace

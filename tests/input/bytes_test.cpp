@@ -139,7 +139,7 @@ TEST(Archives, SeveralTablesAreListedAndOneCanBePicked) {
   for (const std::string first : {"1,2\n", "no table", "from,to\n1\n"}) {
     const std::string zip = archived("zip", {{"x/old.csv", first}, {"x/new.csv", "4,5\n"}});
     EXPECT_THAT(refusal({{"friends", zip}}),
-                AllOf(HasSubstr("--member friends="), HasSubstr("old.csv"), HasSubstr("new.csv")));
+                AllOf(HasSubstr("`member=friends="), HasSubstr("old.csv"), HasSubstr("new.csv")));
     EXPECT_THAT(Reading({{"friends", zip}, {"member", "friends=new.csv"}}).friends(),
                 ElementsAre("4|5"));
     EXPECT_THAT(refusal({{"friends", zip}, {"member", "ew.csv"}}), HasSubstr("x/new.csv"));
@@ -182,7 +182,7 @@ TEST(Encoding, Utf16IsToldByItsMarkAlone) {
     EXPECT_THAT(keywords_in(compressed("gzip", utf16(u"\ufeff" + text, big_endian))),
                 ElementsAre("Éric|🎲 碁"));
     const std::string unmarked = utf16(text, big_endian);
-    EXPECT_THAT(refusal({{"keywords", unmarked}}), HasSubstr("--encoding"));
+    EXPECT_THAT(refusal({{"keywords", unmarked}}), HasSubstr("`encoding"));
     EXPECT_THAT(
         Reading({{"keywords", unmarked}, {"encoding", big_endian ? "utf-16be" : "utf-16le"}})
             .keywords(),
@@ -196,7 +196,7 @@ TEST(Encoding, ACodePageMustBeNamedHoweverLateItShows) {
   const std::string text =
       "user,keyword\n" + repeated("1,golf\n", 100'000) + "1,\xf1\xef\xee\xf0\xf2\n";
   EXPECT_THAT(refusal({{"keywords", text}, {"max-bad-rows", "5"}}),
-              AllOf(HasSubstr("keywords1:100002"), HasSubstr("--encoding keywords=")));
+              AllOf(HasSubstr("keywords1:100002"), HasSubstr("`encoding=keywords=")));
   EXPECT_EQ(Reading({{"keywords", text}, {"encoding", "keywords=windows-1251"}}).keywords().back(),
             "1|спорт");
 }

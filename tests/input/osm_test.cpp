@@ -77,12 +77,12 @@ TEST(Osm, PartsShareTheirNodes) {
 
 TEST(Osm, WhatGivesNoRoadsIsRefused) {
   const std::string file = osm_file(kOsmNodes + osm_way({2, 3}, "highway=path"));
-  EXPECT_THAT(refusal({{"roads", file}}), HasSubstr("--osm-profile"));
+  EXPECT_THAT(refusal({{"roads", file}}), HasSubstr("`osm_profile"));
   EXPECT_THAT(refusal({{"roads", file.substr(0, file.size() - 9)}}),
               AllOf(HasSubstr("roads1"), HasSubstr("cut short")));
   EXPECT_THAT(
       refusal({{"roads", file}, {"road-nodes", std::string(kNodes)}}, ErrorKind::InvalidArgument),
-      HasSubstr("--road-nodes"));
+      HasSubstr("`road_nodes"));
 }
 
 /// What becomes of a way of 1112 m from 2 to 3, with directions and perhaps times.

@@ -149,7 +149,7 @@ TEST(Headers, ACellThatSpellsANameIsNone) {
   EXPECT_THAT(users("kind,user\nPerson,7\nFirm,8\n"), ElementsAre("7|Person", "8|Firm"));
   EXPECT_THAT(users("uid,role\neve,user\nmax,admin\n"), ElementsAre("eve|user", "max|admin"));
   EXPECT_THAT(refusal({{"users", "login,age,role\neve,31,admin\nmax,45,member\nida,27,guest\n"}}),
-              HasSubstr("--column users.user="));
+              HasSubstr("`column=users.user="));
 }
 
 TEST(Headers, RsRowNamesMayHaveGaps) {
@@ -209,7 +209,7 @@ TEST(Columns, PartsOfATimeAndMixedVenuesAreNamed) {
   EXPECT_THAT(refusal({{"checkins", "user,lon,lat,date,time,m\na,1,2,2021-07-04,6:00,PM\n"}}),
               HasSubstr("part of the time"));
   EXPECT_THAT(refusal({{"checkins", "user,lon,lat,venue\na,1,2,7\nb,1,2,7.0\n"}}),
-              HasSubstr("--ids numbers"));
+              HasSubstr("`ids=numbers`"));
   EXPECT_THAT(checkins_in("user,lon,lat,time\na,1,2,201602291800\nb,1,2,2016022918\n"),
               ElementsAre("a|1|2|@1456768800", "b|1|2|@1456768800"));
 }

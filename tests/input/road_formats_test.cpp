@@ -47,7 +47,7 @@ TEST(RoadTables, BareColumnsWithTwoReadingsAreRefused) {
   EXPECT_THAT([] { roads_in(kNodes, "0 1 2\n1 2 3\n2 3 1\n"); },
               Fails(ErrorKind::BadInput, "edge from to"));
   EXPECT_THAT([] { roads_in(kNodes, "1 2 600 50\n1 3 1300 50\n"); },
-              Fails(ErrorKind::BadInput, "--column roads.from"));
+              Fails(ErrorKind::BadInput, "`column=roads.from"));
 }
 
 TEST(RoadTables, Dimacs) {
@@ -58,7 +58,7 @@ TEST(RoadTables, Dimacs) {
               has_lengths("600.0", "1200.0"));
   EXPECT_THAT(roads_in(nodes, "a 1 2 5561\na 2 3 11119\n"), has_lengths("556.1", "1111.9"));
   EXPECT_THAT([&] { roads_in(nodes, "p sp 3 2\na 1 2 13900\na 2 3 27800\n"); },
-              Fails(ErrorKind::BadInput, "--length-unit measure"));
+              Fails(ErrorKind::BadInput, "`length_unit=measure`"));
 }
 
 TEST(RoadTables, LengthsInAnotherUnitNeedTheFlag) {
@@ -66,7 +66,7 @@ TEST(RoadTables, LengthsInAnotherUnitNeedTheFlag) {
     const std::string roads =
         fmt::format("from,to,length\n1,2,{}\n2,3,{}\n", 600 / metres, 1200 / metres);
     EXPECT_THAT([&] { roads_in(kNodes, roads); },
-                Fails(ErrorKind::BadInput, fmt::format("--length-unit {},", unit)));
+                Fails(ErrorKind::BadInput, fmt::format("`length_unit={}`,", unit)));
     EXPECT_THAT(
         Reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}, {"length-unit", unit}})
             .roads(),
@@ -90,7 +90,7 @@ TEST(RoadTables, NodesThatCannotBeDegreesAreNamed) {
   EXPECT_THAT([] { roads_in("0 35.5 139.7\n1 35.6 139.7\n", "0 1\n"); },
               Fails(ErrorKind::BadInput, "swapped"));
   EXPECT_THAT(refusal({{"roads", "from,to\n1,2\n"}}, ErrorKind::InvalidArgument),
-              HasSubstr("--road-nodes"));
+              HasSubstr("`road_nodes"));
 }
 
 TEST(RoadTables, BadRows) {

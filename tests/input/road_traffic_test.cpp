@@ -88,7 +88,7 @@ TEST(RoadTraffic, TheReportNamesWhatTimedTheRoadsAndWhatWentUnused) {
 
   Reading plain({{"road-nodes", kMap}, {"roads", "from,to,seconds\n1,2,40\n"}});
   EXPECT_EQ(courses(plain), Rows{"1-2"});
-  EXPECT_THAT(plain.report().notes, Contains(HasSubstr("--cost time")));
+  EXPECT_THAT(plain.report().notes, Contains(HasSubstr("`cost=time`")));
 }
 
 TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
@@ -105,7 +105,7 @@ TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
     EXPECT_THAT(refusal({{"road-nodes", kMap}, {"roads", unknown}, {"one-way", ""}}),
                 HasSubstr("roads.oneway="));
   }
-  EXPECT_THAT([&] { timed(roads); }, Fails(ErrorKind::BadInput, "--speed"));
+  EXPECT_THAT([&] { timed(roads); }, Fails(ErrorKind::BadInput, "`speed"));
 }
 
 TEST(RoadTraffic, TimesGoByTheUnitInTheirHeader) {
@@ -118,7 +118,7 @@ TEST(RoadTraffic, TimesGoByTheUnitInTheirHeader) {
                                     {"time_ms", "90000"}}) {
     EXPECT_EQ(timed(fmt::format("from,to,{}\n1,2,{}\n", name, value)), Rows{"1-2 90s"}) << name;
   }
-  EXPECT_THAT([] { timed("from,to,time\n1,2,0.7\n"); }, Fails(ErrorKind::BadInput, "--time-unit"));
+  EXPECT_THAT([] { timed("from,to,time\n1,2,0.7\n"); }, Fails(ErrorKind::BadInput, "`time_unit"));
   EXPECT_THAT([] { timed("from,to,seconds\n1,2,-3\n"); }, Fails(ErrorKind::BadInput, "negative"));
 }
 
@@ -128,7 +128,7 @@ TEST(RoadTraffic, TheSpeedTimesWhatHasNoTime) {
     EXPECT_EQ(timed(roads, "speed", speed), (Rows{"1-2 45s", "2-3 240s"})) << speed;
   for (const char* speed : {"0", "-5km/h", "5km", "fast", "nan"})
     EXPECT_THAT([&] { timed(roads, "speed", speed); }, Fails(ErrorKind::InvalidArgument, "speed"));
-  EXPECT_THAT(refusal({{"speed", "5km/h"}}, ErrorKind::InvalidArgument), HasSubstr("--cost time"));
+  EXPECT_THAT(refusal({{"speed", "5km/h"}}, ErrorKind::InvalidArgument), HasSubstr("`cost=time`"));
 }
 
 TEST(RoadTraffic, BendsKeepTheDirectionAndShareTheTime) {
@@ -195,7 +195,7 @@ TEST(RoadTraffic, DimacsWeightsAreLengthsOrTimes) {
   EXPECT_EQ(timed(graph(45'000, 80'000), "time-unit", "ms"), (Rows{"2>1 45s", "2>3 80s"}));
   EXPECT_EQ(timed(graph(600, 1200), "speed", "10m/s"), (Rows{"2>1 60s", "2>3 120s"}));
   // The challenge's own times, on roads of the slowest class and the next.
-  EXPECT_THAT([&] { timed(graph(13'900, 18'533)); }, Fails(ErrorKind::BadInput, "--speed"));
+  EXPECT_THAT([&] { timed(graph(13'900, 18'533)); }, Fails(ErrorKind::BadInput, "`speed"));
   EXPECT_EQ(timed(graph(13'900, 18'533), "speed", "25m/s"), (Rows{"2>1 56s", "2>3 74s"}));
 }
 

@@ -20,12 +20,12 @@ TEST(Friends, OnlyColumnsOfProbabilitiesAreTopics) {
   EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0|1", "b|c|0|1|0", "c|a|0|0.125|1"));
   EXPECT_THAT(reading.report().ignored_columns, ElementsAre("id", "met", "how", "polo"));
   EXPECT_THAT(refusal({{"friends", "from,to,jazz,golf\na,b,0.5,12\nb,c,1,7\n"}}),
-              HasSubstr("--topics 4%"));
+              HasSubstr("`topics=4%"));
 }
 
 TEST(Friends, TopicsCanBeChosen) {
   const std::string text = "from,to,jazz,calls,golf\n1,2,0.5,1,0.25\n2,3,0.5,1,1\n3,1,0,4,0\n";
-  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("--topics"));
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("`topics"));
   EXPECT_EQ(Reading({{"friends", text}, {"topics", "Golf,3"}}).friends()[0], "1|2|0.25|0.5");
   EXPECT_EQ(Reading({{"friends", text}, {"topics", "none"}}).friends()[0], "1|2");
   EXPECT_THAT(refusal({{"friends", text}, {"topics", "polo"}}), HasSubstr("\"polo\""));
@@ -42,7 +42,7 @@ TEST(Friends, PercentagesAreReadIfMarkedAndWarnedOfIfNot) {
   const std::string text = "from,to,jazz,year,met\n1,2,75,19,1356998400\n2,3,50,20,1356998400\n";
   Reading unmarked({{"friends", text}});
   EXPECT_THAT(unmarked.friends(), ElementsAre("1|2", "2|3"));
-  EXPECT_THAT(unmarked.files().warnings(), ElementsAre(HasSubstr("--topics 3%")));
+  EXPECT_THAT(unmarked.files().warnings(), ElementsAre(HasSubstr("`topics=3%")));
   for (const std::string topics : {"3%", "jazz%"}) {
     Reading marked({{"friends", text}, {"topics", topics}});
     EXPECT_THAT(marked.friends(), ElementsAre("1|2|0.75", "2|3|0.5"));
@@ -59,7 +59,7 @@ TEST(Friends, ATopicIsNotLostAmongMissingValues) {
 
 TEST(Friends, TopicsInRowsAreNotMergedUnasked) {
   const std::string text = "from,to,Topic,p\n1,2,jazz,0.5\n1,2,golf,0.25\n";
-  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("--topics 4"));
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("`topics=4`"));
   EXPECT_THAT(Reading({{"friends", text}, {"topics", "4"}}).friends(),
               ElementsAre("1|2|0.5", "1|2|0.25"));
   EXPECT_THAT(friends_in("from,to,topic\n1,2,0.5\n"), ElementsAre("1|2|0.5"));
@@ -142,7 +142,7 @@ TEST(Checkins, Foursquare) {
 
 TEST(Checkins, AnUnknownShapeIsNotGuessedAt) {
   EXPECT_THAT(refusal({{"checkins", "4,35.5,39.75,2\n5,35.5,39.75,1\n"}}),
-              HasSubstr("--column checkins."));
+              HasSubstr("`column=checkins."));
   EXPECT_THAT(refusal({{"checkins", "user,lat,lon\n4,139.75,35.5\n"}}), HasSubstr("swapped"));
 }
 
@@ -154,10 +154,10 @@ TEST(Checkins, TheHeadersSayWhetherPointsAreOnTheGlobe) {
   EXPECT_TRUE(on_globe("user,x,y\na,2,1\n", "id,lat,lon\n1,1,2\n"));
   EXPECT_TRUE(on_globe("user,x,y\na,2,1\n", "osmid,y,x\n1,1,2\n"));
   EXPECT_THAT([&] { on_globe("user,x,y\na,2,1\n", "id,x,y\n1,2,1\n"); },
-              Fails(ErrorKind::BadInput, "--coordinates"));
+              Fails(ErrorKind::BadInput, "`coordinates"));
   EXPECT_FALSE(on_globe("user,x,y\na,2,1\n", "node_id,x_coord,y_coord\n1,450000,5300000\n"));
   EXPECT_FALSE(on_globe("7 2000 1000\n", "1 2000 1000\n"));
-  EXPECT_THAT([&] { on_globe("7 2 1\n", "1 2 1\n"); }, Fails(ErrorKind::BadInput, "--coordinates"));
+  EXPECT_THAT([&] { on_globe("7 2 1\n", "1 2 1\n"); }, Fails(ErrorKind::BadInput, "`coordinates"));
 }
 
 TEST(Checkins, BareColumnsAreInTheCleanLayoutsOrder) {
@@ -214,7 +214,7 @@ TEST(Times, TheOrderOfDayAndMonthIsLearntOrAskedFor) {
   EXPECT_EQ(at_times({"01/02/1970", "13/02/1970"})[0], "2678400");
   EXPECT_EQ(at_times({"01/02/1970", "02/13/1970"})[0], "86400");
   EXPECT_EQ(at_times({"01/02/1970"}, "month-first")[0], "86400");
-  EXPECT_THAT([] { at_times({"01/02/1970"}); }, Fails(ErrorKind::BadInput, "--date-order"));
+  EXPECT_THAT([] { at_times({"01/02/1970"}); }, Fails(ErrorKind::BadInput, "`date_order"));
 }
 
 TEST(Times, MakeARowBadOnlyIfTheyAreWanted) {
@@ -244,7 +244,7 @@ TEST(Keywords, ListsAreSplit) {
 
 TEST(Keywords, ASingleKeywordIsNeverSplit) {
   const std::string text = "user,keyword\n1,\"Arts, Crafts\"\n1,#go;go\n";
-  EXPECT_THAT(refusal({{"keywords", text}}), HasSubstr("--column keywords.keywords=2"));
+  EXPECT_THAT(refusal({{"keywords", text}}), HasSubstr("`column=keywords.keywords=2`"));
   EXPECT_THAT(Reading({{"keywords", text}, {"column", "keywords.keyword=2"}}).keywords(),
               ElementsAre("1|Arts, Crafts", "1|#go;go"));
   EXPECT_EQ(Reading({{"keywords", text}, {"column", "keywords.keywords=2"}}).keywords().size(), 4);

@@ -71,12 +71,12 @@ TEST(Table, IdsThatAProgramHasMadeNumbersOfAreAskedAbout) {
        {"15.0;go\n2048.0;go\n", "15;go\n2 048;go\n", "1.5E+01;go\n2.048E+03;go\n"}) {
     const std::string keywords = "user;keyword\n" + rows;
     EXPECT_THAT(refusal({{"friends", friends}, {"keywords", keywords}}),
-                HasSubstr("--ids numbers"));
+                HasSubstr("`ids=numbers`"));
     EXPECT_EQ(refusal({{"friends", friends}, {"keywords", keywords}, {"ids", "text"}}), "");
     EXPECT_THAT(Reading({{"keywords", keywords}, {"ids", "numbers"}}).keywords(),
                 ElementsAre("15|go", "2048|go"));
   }
-  EXPECT_THAT(refusal({{"friends", "from,to\n1,2.0\n2,1.0\n"}}), HasSubstr("--ids numbers"));
+  EXPECT_THAT(refusal({{"friends", "from,to\n1,2.0\n2,1.0\n"}}), HasSubstr("`ids=numbers`"));
   EXPECT_EQ(refusal({{"friends", "from,to\n1.0,2.0\n"}, {"keywords", "user,keyword\n1.0,go\n"}}),
             "");
   EXPECT_EQ(refusal({{"friends", "from,to\n1,1.0\n1.0,1\n"}, {"keywords", "user,keyword\n1,go\n"}}),
@@ -98,7 +98,7 @@ TEST(Table, AFirstLineOfWordsIsARowOnlyWithEvidence) {
   EXPECT_THAT(friends_in("p1,p2\np3,p4\n"), ElementsAre("p1|p2", "p3|p4"));
   EXPECT_THAT(friends_in("von,nach\n1,2\n"), ElementsAre("1|2"));
   const std::string doubtful = "von,nach\neve,max\nmax,ida\n";
-  EXPECT_THAT(refusal({{"friends", doubtful}}), HasSubstr("--header friends=yes"));
+  EXPECT_THAT(refusal({{"friends", doubtful}}), HasSubstr("`header=friends=yes`"));
   EXPECT_EQ(Reading({{"friends", doubtful}, {"header", "yes"}}).friends().size(), 2);
   EXPECT_EQ(Reading({{"friends", doubtful}, {"header", "friends=no"}}).friends().size(), 3);
 }
@@ -114,7 +114,7 @@ TEST(Table, NoRowIsLostAsATitleOrAComment) {
 
 TEST(Table, ADelimiterInDoubtIsAskedFor) {
   const std::string text = "Eve Li,Max Ott\nMax Ott,Ida Roy\n";
-  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("--delimiter friends="));
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("`delimiter=friends="));
   EXPECT_THAT(Reading({{"friends", text}, {"delimiter", "friends=,"}}).friends(),
               ElementsAre("Eve Li|Max Ott", "Max Ott|Ida Roy"));
   EXPECT_THAT(friends_in("Eve Li,Max\nMax,Ida\n"), ElementsAre("Eve Li|Max", "Max|Ida"));
@@ -123,7 +123,7 @@ TEST(Table, ADelimiterInDoubtIsAskedFor) {
 TEST(Table, ColumnsAreMappedByNameOrPosition) {
   const std::string text = "wer,nr,breite,länge\neve,5,51.5,7.25\n";
   EXPECT_THAT(refusal({{"checkins", text}}),
-              AllOf(HasSubstr("--column checkins."), HasSubstr("\"breite\"")));
+              AllOf(HasSubstr("`column=checkins."), HasSubstr("\"breite\"")));
   Reading reading({{"checkins", text},
                    {"column", "checkins.user=WER"},
                    {"column", "checkins.lat=3"},
@@ -140,7 +140,7 @@ TEST(Table, ColumnsAreMappedByNameOrPosition) {
 
 TEST(Table, TwoColumnsForOneRoleAreRefused) {
   EXPECT_THAT(refusal({{"checkins", "user,lat,lon,latitude\na,1,2,3\n"}}),
-              HasSubstr("--column checkins.lat=4"));
+              HasSubstr("`column=checkins.lat=4`"));
   EXPECT_THAT(refusal({{"friends", "from,to,Jazz,jazz\n1,2,0.1,0.2\n"}}), HasSubstr("two topics"));
 }
 
@@ -167,7 +167,7 @@ TEST(Numbers, AMarkWithTwoMeaningsIsAskedFor) {
        {"user;x;y\na;1.250;800\n", "user;x;y\na;1,250;800\n", "user\tx\ty\na\t1.250\t800\n",
         "user,x,y\na,\"1,250\",800\n", "user;x;y\na;0.5;0,5\nb;1.250;1\n"}) {
     EXPECT_THAT(refusal({{"checkins", text}, {"coordinates", "planar"}}),
-                HasSubstr("--decimal checkins="))
+                HasSubstr("`decimal=checkins="))
         << text;
   }
   const std::string text = "user;x;y\na;1.250;800\n";
@@ -245,7 +245,7 @@ TEST(BadRows, OneInAHundredIsAllowed) {
   EXPECT_EQ(friends_in(with_good_rows(198)).size(), 198);
   EXPECT_THAT(
       refusal({{"friends", with_good_rows(197)}}),
-      AllOf(HasSubstr("friends1:2: a probability outside [0, 1]"), HasSubstr("--max-bad-rows")));
+      AllOf(HasSubstr("friends1:2: a probability outside [0, 1]"), HasSubstr("`max_bad_rows")));
   EXPECT_THAT(refusal({{"friends", with_good_rows(900)}, {"max-bad-rows", "1"}}),
               HasSubstr("friends1:3"));
 }

@@ -61,7 +61,7 @@ TEST(LocalTimes, AnOffsetFarBelowUnixTimesStopsTheLoad) {
   Rows cells(3000, "1625355000;");
   cells.emplace_back("1625355000;+02:00");
   EXPECT_THAT(refusal({{"checkins", visits("time;offset", cells)}}),
-              AllOf(HasSubstr("checkins1:3002"), HasSubstr("--time-zone")));
+              AllOf(HasSubstr("checkins1:3002"), HasSubstr("`time_zone")));
 }
 
 TEST(LocalTimes, AColumnOfOffsetsMayHaveAnyUnit) {
@@ -88,7 +88,7 @@ TEST(LocalTimes, ThoseInDoubtAreAbsentAndKeepTheirCheckin) {
     EXPECT_THAT(local_clocks(reading), ElementsAre("none")) << cell;
     return reading.files().warnings();
   };
-  EXPECT_THAT(warning("time", "03/04/2021 10:00"), ElementsAre(HasSubstr("--date-order")));
+  EXPECT_THAT(warning("time", "03/04/2021 10:00"), ElementsAre(HasSubstr("`date_order")));
   EXPECT_THAT(warning("time", "déjà"), ElementsAre(HasSubstr("cannot be read")));
   EXPECT_THAT(warning("time", "17"), ElementsAre(HasSubstr("no window")));
   EXPECT_THAT(warning("time", "1.62536E+12"), ElementsAre(HasSubstr("no window")));
@@ -108,7 +108,7 @@ TEST(LocalTimes, ADateAndATimeOfDayAreJoinedInAnySpelling) {
 TEST(LocalTimes, TheReportSaysWhenNoLocalClockIsKnown) {
   Reading reading({{"checkins", visits("started_at", {"2021-01-10T02:00Z"})}});
   EXPECT_THAT(local_clocks(reading), ElementsAre("1-10 2:00"));
-  EXPECT_THAT(reading.report().notes, Contains(HasSubstr("--time-zone")));
+  EXPECT_THAT(reading.report().notes, Contains(HasSubstr("`time_zone")));
 }
 
 constexpr const char* kVenues = "id,name,lat,lng,category\n5,Tin Cup,10,20,Bar\n6,Shut,,,Zoo\n";
@@ -139,7 +139,7 @@ TEST(Venues, FoursquaresGlobalFiles) {
 }
 
 TEST(Venues, WhatCannotBeJoinedIsNamed) {
-  EXPECT_THAT(refusal({{"checkins", "user,venue\na,5\n"}}), HasSubstr("--venues"));
+  EXPECT_THAT(refusal({{"checkins", "user,venue\na,5\n"}}), HasSubstr("`venues"));
   EXPECT_THAT(refusal({{"checkins", "user,lat,lon\na,1,2\n"}, {"venues", kVenues}}),
               HasSubstr("checkins.venue="));
   for (const std::string venue : {"6", "7", "5.0"}) {

@@ -165,9 +165,9 @@ TEST_F(Journeys, NeedRoadsThatLeadSomewhereAndBack) {
               Fails(ErrorKind::BadInput, "round trip"));
   EXPECT_THAT([&] { load_with({}, true, false); }, Fails(ErrorKind::BadInput, "no road"));
   EXPECT_THAT([&] { load_with({.one_way = true}, false, false); },
-              Fails(ErrorKind::InvalidArgument, "needs --roads"));
+              Fails(ErrorKind::InvalidArgument, "needs `roads"));
   EXPECT_THAT([&] { load_with({.cost = RoadCost::Time}, false, false); },
-              Fails(ErrorKind::InvalidArgument, "needs --roads"));
+              Fails(ErrorKind::InvalidArgument, "needs `roads"));
 }
 
 TEST_F(Journeys, StopAtPointsThatAllLieFarOffTheMapUnlessALimitAdmitsThem) {

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "kith/loader.h"
-#include "layout/src/manifest.h"
 #include "storage/src/generations/generation.h"
+#include "storage/src/layout/manifest.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 

@@ -203,7 +203,7 @@ TEST_F(Loading, TooLowACapIsRefusedWithOneThatWillDo) {
     EXPECT_EQ(error.kind(), ErrorKind::LimitExceeded);
     EXPECT_FALSE(fs::exists(db));
     const std::string message = error.what();
-    const std::string advice = "--memory ";
+    const std::string advice = "`memory=";
     network.load(
         db, {.memory = std::stoull(message.substr(message.rfind(advice) + advice.size())) << 20});
   }
@@ -256,7 +256,7 @@ TEST_F(Loading, NoOneFollowsAFriendToAnUnknownPlace) {
 
 TEST_F(Loading, IdsThatSeemMismatchedAreNamed) {
   EXPECT_THAT([&] { load({.friends = Tables().friends + "ann,12,1\nbo,12.0,1\n"}); },
-              Fails(ErrorKind::BadInput, "--ids numbers"));
+              Fails(ErrorKind::BadInput, "`ids=numbers`"));
   EXPECT_THAT(load({.users = "user,name\nAnn Li,ann\n"}).warnings,
               Contains(HasSubstr("users.user=")));
 }
@@ -316,19 +316,17 @@ TEST_F(Mistakes, TablesThatShareNoUser) {
 
 TEST_F(Mistakes, ArcsThatAllGoOneWay) {
   const Tables tables{.friends = "from,to,a\nann,bo,1\nbo,cy,1\n"};
-  EXPECT_THAT([&] { load(tables); }, Fails(ErrorKind::BadInput, "--symmetric"));
+  EXPECT_THAT([&] { load(tables); }, Fails(ErrorKind::BadInput, "`symmetric"));
   EXPECT_THAT(load(tables, {.directed = true}).warnings, IsEmpty());
   EXPECT_THAT(load(tables, {.symmetric = true}).warnings, IsEmpty());
 }
 
-TEST_F(Mistakes, NameAnOptionAsAProgramSetsItToo) {
+TEST_F(Mistakes, NameAnOptionByItsId) {
   EXPECT_THAT([&] { load({}, {.snap_limit = -1}); },
-              Fails(ErrorKind::InvalidArgument, "0 or more (in a program: snap_limit)"));
+              Fails(ErrorKind::InvalidArgument, "`snap_limit` must be 0 or more"));
   const Tables tables{.friends = "from,to,a\nann,bo,1\nbo,cy,1\n"};
   EXPECT_THAT([&] { load(tables); },
-              Fails(ErrorKind::BadInput, "(in a program: symmetric, directed)"));
-  EXPECT_THAT([&] { load(tables, {.flags_only = true}); },
-              ::testing::ThrowsMessage<Error>(::testing::EndsWith("--directed")));
+              ::testing::Throws<Error>(::testing::Property(&Error::option, "symmetric")));
 }
 
 TEST_F(Mistakes, PointsFromMemoryThatMayBeDegrees) {

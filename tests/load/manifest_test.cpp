@@ -1,4 +1,4 @@
-#include "layout/src/manifest.h"
+#include "storage/src/layout/manifest.h"
 
 #include "tests/load/load_fixture.h"
 

@@ -269,7 +269,7 @@ TEST_F(Homes, AreAdvisedWhereUsersRoam) {
   }
   const LoadReport roaming = load(tables);
   EXPECT_NEAR(roaming.median_self_distance.value_or(0), 34'229 * 4.0 / 9, 5);
-  EXPECT_THAT(roaming.warnings, Contains(HasSubstr("--home-radius 50km or --places central")));
+  EXPECT_THAT(roaming.warnings, Contains(HasSubstr("`home_radius=50km` or `places=central`")));
   const LoadReport settled = load(tables, {.home_radius = 5000});
   EXPECT_EQ(settled.median_self_distance, 0);
   EXPECT_THAT(settled.warnings, IsEmpty());

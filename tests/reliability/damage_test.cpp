@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "layout/src/manifest.h"
-#include "layout/src/page_kinds.h"
 #include "storage/src/catalog/catalog.h"
+#include "storage/src/layout/manifest.h"
+#include "storage/src/layout/page_kinds.h"
 #include "tests/reliability/sample.h"
 #include "tests/support/database_image.h"
 #include "tests/support/errors.h"

@@ -14,8 +14,8 @@
 #include "engine/src/common/network.h"
 #include "engine/src/load/places/road_order.h"
 #include "engine/src/load/places/road_parts.h"
-#include "layout/src/model/distance_scale.h"
-#include "layout/src/model/geometry.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/geometry.h"
 
 namespace kith::testing {
 

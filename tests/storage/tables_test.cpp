@@ -311,7 +311,7 @@ TEST_F(Generations, RefuseASecondLoadAndWhatIsNotTheirs) {
   }
   publish("");
   EXPECT_THAT([&] { Staging(directory_, false, files_); },
-              Fails(ErrorKind::AlreadyExists, "--overwrite"));
+              Fails(ErrorKind::AlreadyExists, "`overwrite"));
   const auto notes = scratch_.write("CURRENT", "mine");
   for (const auto& path : {scratch_.path(), notes}) {
     EXPECT_THAT([&] { Staging(path, true, files_); }, Fails(ErrorKind::AlreadyExists, "choose"));

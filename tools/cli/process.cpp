@@ -16,7 +16,7 @@
 #include <utility>
 
 #include "kith/error.h"
-#include "kith/formats.h"
+#include "tools/formats/command_formats.h"
 
 namespace kith::cli {
 namespace {
@@ -84,7 +84,7 @@ bool prints_to_terminal() { return ::isatty(STDOUT_FILENO) != 0; }
 
 void tell(std::string_view message) {
   show_progress("");
-  write_all(STDERR_FILENO, "kith: " + printable(message, true) + '\n');
+  write_all(STDERR_FILENO, "kith: " + printable(with_flags(message), true) + '\n');
 }
 
 void show_progress(std::string_view line) {

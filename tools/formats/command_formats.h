@@ -25,6 +25,10 @@ std::optional<Query> parse_log_entry(std::string_view line);
 std::string format_user(const Database& database, std::string_view user);
 std::string format_ids(const std::vector<std::string>& ids);
 
+/// A message of the library, with each option that it names spelt as a flag.
+std::string with_flags(std::string_view message);
+LoadReport with_flags(LoadReport report);
+
 /// `text` as one word of a command line that a person can paste into bash.
 std::string shell_word(std::string_view text);
 

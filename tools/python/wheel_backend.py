@@ -19,7 +19,7 @@ import zipfile
 from pathlib import Path
 
 BUILD = "build-wheel"
-SOURCES = ["CMakeLists.txt", "README.md", "pyproject.toml", "cmake", "storage", "layout", "query",
+SOURCES = ["CMakeLists.txt", "README.md", "pyproject.toml", "cmake", "storage", "query",
            "engine", "tools"]
 
 

@@ -55,8 +55,6 @@ struct LoadOptions {
   std::function<void(std::string_view stage, double done)> progress;
   /// Null for the real one. It must outlive the loader.
   storage::FileSystem* file_system = nullptr;
-  /// Messages name an option by the command's flag, and unless this is set, by its own name too.
-  bool flags_only = false;
   /// Check-ins at venues of these categories, or of their subcategories, are left out: nothing is
   /// learnt from them, and no answer counts them.
   std::vector<std::string> exclude_categories;

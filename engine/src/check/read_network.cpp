@@ -5,10 +5,10 @@
 #include <utility>
 
 #include "engine/src/load/distances/read_roads.h"
-#include "layout/src/changes/overlay.h"
-#include "layout/src/roads/checkins.h"
-#include "layout/src/roads/road_map.h"
-#include "layout/src/social/adjacency.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/road_map.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

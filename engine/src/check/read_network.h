@@ -1,8 +1,8 @@
 #pragma once
 
 #include "engine/src/common/network.h"
-#include "layout/src/reader.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

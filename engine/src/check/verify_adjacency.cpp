@@ -5,8 +5,8 @@
 
 #include "engine/src/check/verify_social.h"
 #include "engine/src/load/graph/truss.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <vector>
 
-#include "layout/src/roads/checkins.h"
-#include "layout/src/roads/hierarchy.h"
-#include "layout/src/roads/road_graph.h"
-#include "layout/src/roads/road_map.h"
 #include "query/src/roads/mean_distances.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/hierarchy.h"
+#include "storage/src/layout/roads/road_graph.h"
+#include "storage/src/layout/roads/road_map.h"
 
 namespace kith {
 namespace {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "engine/src/check/verify_social.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/catalog/catalog_keys.h"
 #include "storage/src/base/fields.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/catalog/catalog_keys.h"
 
 namespace kith {
 namespace {

@@ -7,11 +7,11 @@
 
 #include "engine/src/check/read_network.h"
 #include "engine/src/check/verify_social.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/changes/overlay.h"
-#include "layout/src/social/adjacency.h"
-#include "layout/src/visits/history.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/social/adjacency.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

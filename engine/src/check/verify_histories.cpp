@@ -5,11 +5,11 @@
 #include <string>
 
 #include "engine/src/load/rows/visitors.h"
-#include "layout/src/catalog/catalog_keys.h"
-#include "layout/src/catalog/venue_entries.h"
-#include "layout/src/model/categories.h"
-#include "layout/src/model/text.h"
-#include "layout/src/visits/history.h"
+#include "storage/src/layout/catalog/catalog_keys.h"
+#include "storage/src/layout/catalog/venue_entries.h"
+#include "storage/src/layout/model/categories.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {

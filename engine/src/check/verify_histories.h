@@ -2,9 +2,9 @@
 
 #include <span>
 
-#include "layout/src/model/road_network.h"
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/model/road_network.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

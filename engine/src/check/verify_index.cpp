@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "engine/src/load/index/profiles.h"
-#include "layout/src/index/tree_node.h"
-#include "layout/src/roads/pivot_vectors.h"
+#include "storage/src/layout/index/tree_node.h"
+#include "storage/src/layout/roads/pivot_vectors.h"
 
 namespace kith {
 namespace {

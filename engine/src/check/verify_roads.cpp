@@ -7,11 +7,11 @@
 #include <string_view>
 #include <vector>
 
-#include "layout/src/roads/checkins.h"
-#include "layout/src/roads/hierarchy.h"
-#include "layout/src/roads/pair_rows.h"
-#include "layout/src/roads/road_map.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/hierarchy.h"
+#include "storage/src/layout/roads/pair_rows.h"
+#include "storage/src/layout/roads/road_map.h"
 
 namespace kith {
 namespace {

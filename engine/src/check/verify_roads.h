@@ -1,7 +1,7 @@
 #pragma once
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

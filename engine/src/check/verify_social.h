@@ -8,9 +8,9 @@
 #include <string_view>
 
 #include "engine/src/common/network.h"
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

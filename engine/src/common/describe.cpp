@@ -1,8 +1,8 @@
 #include "engine/src/common/describe.h"
 
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/page_kinds.h"
-#include "layout/src/visits/history.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/page_kinds.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kith/database.h"
-#include "layout/src/reader.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "kith/query.h"
-#include "layout/src/model/ids.h"
-#include "layout/src/model/influence_coding.h"
-#include "layout/src/model/lists.h"
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/ids.h"
+#include "storage/src/layout/model/influence_coding.h"
+#include "storage/src/layout/model/lists.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith {
 

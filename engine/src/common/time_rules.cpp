@@ -6,13 +6,13 @@ std::string_view explain(TimeDoubt doubt) {
   switch (doubt) {
     case TimeDoubt::UtcOrLocal:
       return "has no offset, so beside a zone it could be UTC or the local time. Write its offset, "
-             "or say which by loading with --clock utc or --clock local";
+             "or say which by loading with `clock=utc` or `clock=local`";
     case TimeDoubt::UnixAmongOffsets:
       return "is a Unix time among times with offsets, so its local time is not known. Give its "
-             "offset, or load with --time-zone";
+             "offset, or load with `time_zone`";
     case TimeDoubt::OffsetAmongUnix:
       return "has an offset, but Unix times before it have none, so their local times are not "
-             "known. Give their offsets, or load with --time-zone";
+             "known. Give their offsets, or load with `time_zone`";
     case TimeDoubt::None:
       break;
   }

@@ -8,9 +8,9 @@
 
 #include "engine/src/database/turns.h"
 #include "kith/database.h"
-#include "layout/src/changes/overlay.h"
-#include "layout/src/reader.h"
 #include "storage/src/generations/generation.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/reader.h"
 #include "storage/src/log/log.h"
 
 namespace kith {

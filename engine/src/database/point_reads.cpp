@@ -3,11 +3,11 @@
 #include <array>
 
 #include "engine/src/database/database_state.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/model/text.h"
-#include "layout/src/roads/checkins.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

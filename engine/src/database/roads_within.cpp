@@ -1,5 +1,5 @@
 #include "engine/src/database/database_state.h"
-#include "layout/src/roads/road_map.h"
+#include "storage/src/layout/roads/road_map.h"
 
 namespace kith {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "engine/src/database/database_state.h"
-#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/context/visit_criteria.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 
 namespace kith {
 namespace {

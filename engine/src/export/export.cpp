@@ -36,7 +36,7 @@ void prepare_folder(const fs::path& folder, std::span<const ExportFile> files, b
   for (const ExportFile& file : files) {
     if (overwrite || !fs::exists(folder / file.name, error)) continue;
     throw Error(ErrorKind::AlreadyExists,
-                fmt::format("{} exists: choose another folder, or give --overwrite",
+                fmt::format("{} exists: choose another folder, or give `overwrite`",
                             (folder / file.name).string()));
   }
 }
@@ -90,7 +90,7 @@ void add_column_positions(const Info& info, ExportReport& report) {
   arguments.insert(arguments.end(), {"--topics", topics});
   report.warnings.emplace_back(
       "A topic or a column of metadata has a name that means something else to a load, which "
-      "therefore needs --column and --topics.");
+      "therefore needs `column` and `topics`.");
 }
 
 /// Leaves nothing for a load to tell from the files' contents.
@@ -108,7 +108,7 @@ void add_settings(const Info& info, ExportReport& report) {
   if (!info.learnt_influence) return;
   arguments.emplace_back("--already-learnt");
   report.warnings.emplace_back(
-      "Influence was learnt. Load these files with --already-learnt, or a query that names no "
+      "Influence was learnt. Load these files with `already_learnt`, or a query that names no "
       "topic will use all topics in place of the first.");
 }
 

@@ -8,12 +8,12 @@
 #include <utility>
 
 #include "kith/loader.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/roads/checkins.h"
-#include "layout/src/roads/road_map.h"
-#include "layout/src/social/adjacency.h"
-#include "layout/src/visits/history.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/road_map.h"
+#include "storage/src/layout/social/adjacency.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {

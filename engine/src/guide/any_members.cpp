@@ -3,10 +3,10 @@
 
 #include "engine/src/database/database_state.h"
 #include "kith/guide.h"
-#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/context/visit_criteria.h"
 #include "query/src/details.h"
 #include "query/src/visits/meeting_places.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 
 namespace kith {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <cstdint>
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith::guide {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "layout/src/social/adjacency.h"
 #include "query/src/context/criteria.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith::guide {
 

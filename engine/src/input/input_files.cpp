@@ -22,10 +22,10 @@ void check_path(const std::filesystem::path& path, std::string_view table) {
   const auto type = std::filesystem::status(path, ignored).type();
   if (type == std::filesystem::file_type::not_found) {
     throw Error(ErrorKind::NotFound,
-                fmt::format("--{}: there is no file {}", table, shown_path(path)));
+                fmt::format("`{}`: there is no file {}", table, shown_path(path)));
   }
   if (type == std::filesystem::file_type::directory && parts_in(path).empty()) {
-    throw Error(ErrorKind::BadInput, fmt::format("--{}: {} is a directory; name the files in it",
+    throw Error(ErrorKind::BadInput, fmt::format("`{}`: {} is a directory; name the files in it",
                                                  table, shown_path(path)));
   }
 }
@@ -92,8 +92,8 @@ struct InputFiles::State {
     }
     if (doubtful == nullptr || in_doubt) return in_doubt.value_or(false);
     doubtful->subject().refuse(
-        "x and y could be degrees or planar; say which with --coordinates globe or --coordinates "
-        "planar");
+        "x and y could be degrees or planar; say which with `coordinates=globe` or "
+        "`coordinates=planar`");
   }
 };
 

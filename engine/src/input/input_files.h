@@ -14,8 +14,8 @@
 #include "engine/src/input/bytes/byte_source.h"
 #include "engine/src/input/rows.h"
 #include "kith/inputs.h"
-#include "layout/src/model/road_network.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith::input {
 

@@ -9,7 +9,7 @@
 #include "engine/src/input/roads/road_options.h"
 #include "engine/src/input/schemas.h"
 #include "kith/inputs.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {
@@ -220,7 +220,7 @@ void set_input_option(Inputs& inputs, std::string_view name, std::string_view va
     throw Error(
         ErrorKind::InvalidArgument,
         fmt::format(
-            "--{} takes {}, not {}{}", name, option.value.empty() ? "yes or no" : option.value,
+            "`{}` takes {}, not {}{}", name, option.value.empty() ? "yes or no" : option.value,
             quote(value),
             has_table ? ". TABLE is friends, checkins, venues, keywords, users, roads or road-nodes"
                       : ""));

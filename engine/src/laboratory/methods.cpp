@@ -9,8 +9,8 @@
 
 #include "engine/src/database/database_state.h"
 #include "kith/messages.h"
-#include "layout/src/changes/overlay.h"
 #include "query/src/filter/filters.h"
+#include "storage/src/layout/changes/overlay.h"
 
 namespace kith::experimental {
 namespace {

@@ -6,7 +6,7 @@
 #include <functional>
 
 #include "kith/messages.h"
-#include "layout/src/model/units.h"
+#include "storage/src/layout/model/units.h"
 
 namespace kith::experimental {
 namespace {

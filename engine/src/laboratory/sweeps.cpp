@@ -9,7 +9,7 @@
 #include "engine/src/laboratory/methods.h"
 #include "engine/src/laboratory/parameters.h"
 #include "engine/src/write/rebuild.h"
-#include "layout/src/page_kinds.h"
+#include "storage/src/layout/page_kinds.h"
 
 namespace kith::experimental {
 namespace {

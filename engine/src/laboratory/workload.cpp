@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "engine/src/common/pivot_search.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {

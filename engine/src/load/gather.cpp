@@ -8,7 +8,7 @@
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/places/home.h"
 #include "engine/src/load/places/road_order.h"
-#include "layout/src/model/distance_scale.h"
+#include "storage/src/layout/model/distance_scale.h"
 
 namespace kith {
 namespace {
@@ -89,7 +89,7 @@ void learn_from_checkins(InfluenceLearner& learner, SocialGraph& social, Keyword
                          const Growth& held, const LoadResources& load, Remarks& remarks) {
   load.workers.report("learning influence", 0);
   if (learner.sorter().rows() == 0) {
-    throw Error(ErrorKind::BadInput, "--learn-influence needs check-ins, and there are none");
+    throw Error(ErrorKind::BadInput, "`learn_influence` needs check-ins, and there are none");
   }
   learner.finish(social.users(), held);
   learner.score(social, load.workers);

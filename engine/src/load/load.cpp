@@ -77,7 +77,7 @@ bool Load::find_on_globe(input::InputFiles& files) const {
   }
   if (!inputs.coordinates && !inputs.plane_unit && points.could_be_degrees()) {
     throw Error(ErrorKind::BadInput,
-                "the points could be degrees or planar; say which with --coordinates");
+                "the points could be degrees or planar; say which with `coordinates`");
   }
   return inputs.coordinates == Coordinates::Globe;
 }
@@ -90,7 +90,7 @@ RoadNetwork Load::read_roads(input::InputFiles& files) {
   }
   const bool on_globe = find_on_globe(files);
   if (on_globe) {
-    require_option(!inputs.plane_unit, "--plane-unit is for planar data, and these are degrees");
+    require_option(!inputs.plane_unit, "`plane_unit` is for planar data, and these are degrees");
     points.require_on_globe();
   } else {
     measure_on_plane(inputs, resources.options);

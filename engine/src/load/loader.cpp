@@ -9,7 +9,6 @@
 #include "engine/src/common/degrees.h"
 #include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
-#include "engine/src/load/option_names.h"
 #include "engine/src/load/options.h"
 #include "storage/src/base/home_process.h"
 
@@ -33,27 +32,11 @@ void keeping_bad_rows(BadRowFile& bad_rows, Work work) {
   } catch (const std::bad_alloc&) {
     bad_rows.discard();
     throw Error(ErrorKind::LimitExceeded,
-                "the system has less memory to give than the load may use: lower --memory");
+                "the system has less memory to give than the load may use: lower `memory`");
   } catch (...) {
     bad_rows.discard();
     throw;
   }
-}
-
-/// The stages name an option by the command's flag, which a program does not have.
-template <class Work>
-auto naming_options(bool flags_only, Work work) {
-  try {
-    return work();
-  } catch (const Error& error) {
-    if (flags_only) throw;
-    throw Error(error.kind(), with_option_names(error.what()));
-  }
-}
-
-template <class Work>
-void run_load_step(Load& load, Work work) {
-  naming_options(load.resources.options.flags_only, [&] { keeping_bad_rows(load.bad_rows, work); });
 }
 
 /// Of the database that a load is to replace, or 0.
@@ -68,10 +51,7 @@ uint64_t users_in(const std::filesystem::path& directory, const LoadOptions& opt
 
 LoadReport run_to_end(Load& load, storage::Staging* staging) {
   LoadReport report;
-  run_load_step(load, [&] { report = load.run(staging); });
-  if (!load.resources.options.flags_only) {
-    for (std::string& warning : report.warnings) warning = with_option_names(warning);
-  }
+  keeping_bad_rows(load.bad_rows, [&] { report = load.run(staging); });
   return report;
 }
 
@@ -97,7 +77,7 @@ struct Loader::State {
   static void add_row(Loader& loader, Add add) {
     Load& load = of(loader);
     try {
-      run_load_step(load, [&] { add(load.rows); });
+      keeping_bad_rows(load.bad_rows, [&] { add(load.rows); });
     } catch (...) {
       loader.state_.reset();
       throw;
@@ -115,9 +95,7 @@ struct Loader::State {
 };
 
 Loader::Loader(const std::filesystem::path& directory, LoadOptions options)
-    : state_(naming_options(options.flags_only, [&] {
-        return std::make_unique<State>(directory, checked_options(std::move(options)));
-      })) {}
+    : state_(std::make_unique<State>(directory, checked_options(std::move(options)))) {}
 Loader::Loader(Loader&&) noexcept = default;
 Loader::~Loader() { abandon_if_inherited(state_); }
 
@@ -195,7 +173,7 @@ LoadReport Loader::finish() {
 }
 
 LoadReport Loader::dry_run(const Inputs& inputs, LoadOptions options) {
-  options = naming_options(options.flags_only, [&] { return checked_options(options); });
+  options = checked_options(options);
   std::error_code ignored;  // Without a temporary directory, rows spill into the present one.
   Load load(std::move(options), std::filesystem::temp_directory_path(ignored));
   load.set_inputs(inputs);

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layout/src/model/distance_scale.h"
-#include "layout/src/model/geometry.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/geometry.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {
@@ -48,12 +48,12 @@ std::string advice_on_far_points(std::span<const Point> sample, const RoadNetwor
   if (look_swapped(sample, snapper, on_globe, near)) {
     return fmt::format(
         "{} look swapped, in the check-ins or in the road nodes: name the right columns with "
-        "--column",
+        "`column`",
         on_globe ? "latitude and longitude" : "x and y");
   }
   return fmt::format(
       "the roads span {}, and a sample of the check-ins {}: load roads that cover them, change "
-      "--snap-limit, or give no roads to measure straight lines",
+      "`snap_limit`, or give no roads to measure straight lines",
       describe_box(box_around(roads.nodes), on_globe), describe_box(box_around(sample), on_globe));
 }
 
@@ -64,8 +64,8 @@ void judge_id_spellings(const Interner& ids) {
     const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
     if (id.substr(digits.size()) != ".0" || !ids.find(digits)) continue;
     throw Error(ErrorKind::BadInput,
-                fmt::format("{} and {} could be one user or two. Say which with --ids numbers for "
-                            "one, or --ids text",
+                fmt::format("{} and {} could be one user or two. Say which with `ids=numbers` for "
+                            "one, or `ids=text`",
                             quote(id), quote(digits)));
   }
 }
@@ -78,7 +78,7 @@ void judge_metadata(const Rows& rows, std::vector<std::string>& warnings) {
   if (10 * shared >= std::min(described.size(), rows.ids().size())) return;
   warnings.push_back(fmt::format(
       "Only {} of the {} ids with metadata are users: it has ids such as {} and the other tables "
-      "such as {}. Name the right column with --column users.user=NAME.",
+      "such as {}. Name the right column with `column=users.user=NAME`.",
       shared, described.size(), quote(described[0]), quote(rows.ids()[0])));
 }
 
@@ -93,8 +93,8 @@ void judge_arcs(uint64_t friendships, uint64_t one_way, const LoadOptions& optio
   if (options.symmetric || options.directed || 10 * (friendships - one_way) >= friendships) return;
   throw Error(ErrorKind::BadInput,
               fmt::format("{} of the {} friendships have an arc one way only. If each stands for "
-                          "both directions, load with --symmetric. If the influence the other way "
-                          "is 0, load with --directed",
+                          "both directions, load with `symmetric`. If the influence the other way "
+                          "is 0, load with `directed`",
                           one_way, friendships));
 }
 
@@ -124,7 +124,7 @@ void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::s
     if (ids == IdKind::Text) continue;
     throw Error(ErrorKind::BadInput,
                 fmt::format("only {} of the {} users with {} are among the friends: {}. If they "
-                            "are meant as they are, load with --ids text",
+                            "are meant as they are, load with `ids=text`",
                             shared, named, name, advice));
   }
 }
@@ -142,7 +142,7 @@ void judge_topics(const Rows& rows, const LoadOptions& options,
                   std::vector<std::string>& warnings) {
   if (options.already_learnt && rows.topics().empty()) {
     throw Error(ErrorKind::BadInput,
-                "--already-learnt is for friends with topics, and these have none");
+                "`already_learnt` is for friends with topics, and these have none");
   }
   if (options.learn_influence && !rows.topics().empty()) {
     warnings.emplace_back(
@@ -154,13 +154,13 @@ void judge_map(const RoadNetwork& roads, bool was_given, bool has_checkins) {
   if (!roads.roads.empty()) return;
   if (was_given && has_checkins) {
     throw Error(ErrorKind::BadInput,
-                "there are check-ins, but no road to move them to: give --roads that has some, or "
+                "there are check-ins, but no road to move them to: give `roads` that has some, or "
                 "no roads and no road nodes to measure straight lines");
   }
   if (roads.one_way || roads.cost == RoadCost::Time) {
     throw Error(ErrorKind::InvalidArgument,
-                fmt::format("{} needs --roads, and there are none: straight lines have no {}",
-                            roads.one_way ? "--one-way" : "--cost time",
+                fmt::format("{} needs `roads`, and there are none: straight lines have no {}",
+                            roads.one_way ? "`one_way`" : "`cost=time`",
                             roads.one_way ? "direction" : "travel time"));
   }
 }
@@ -171,7 +171,7 @@ void judge_nearness(std::span<const Point> sample, const RoadNetwork& roads, con
   if (snapper.parts().count == 0) {
     throw Error(ErrorKind::BadInput,
                 "no road lies on a round trip, so none can take a check-in: check the roads' "
-                "directions, or ignore them with --two-way");
+                "directions, or ignore them with `two_way`");
   }
   if (snap_limit < kInfinity) return;
   const Box map = box_around(roads.nodes);
@@ -214,17 +214,17 @@ void judge_roaming(double self_distance, const Info& database, const LoadOptions
   if (self_distance == kInfinity) {
     warnings.emplace_back(
         "Most users have check-ins with no route between them, which makes their distance from "
-        "everyone infinite: load connected roads, or use --home-radius or --places central.");
+        "everyone infinite: load connected roads, or use `home_radius` or `places=central`.");
     return;
   }
   const bool is_time = database.cost == RoadCost::Time;
   if (database.on_globe && self_distance > (is_time ? kLargeSelfSeconds : kLargeSelfDistance)) {
     warnings.push_back(fmt::format(
         "The median user is {} from themself, so distances measure roaming as much as nearness. "
-        "To ask who lives nearby, load with {} or --places central.",
+        "To ask who lives nearby, load with {} or `places=central`.",
         is_time ? fmt::format("{:.0f} min", self_distance / 60)
                 : format_length(self_distance, true),
-        options.home_radius ? "a smaller --home-radius" : "--home-radius 50km"));
+        options.home_radius ? "a smaller `home_radius`" : "`home_radius=50km`"));
   }
 }
 

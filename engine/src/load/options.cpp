@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "engine/src/load/index/build_index.h"
-#include "layout/src/page_kinds.h"
+#include "storage/src/layout/page_kinds.h"
 
 namespace kith {
 namespace {
@@ -33,21 +33,21 @@ void require_option(bool holds, const char* rule) {
 }
 
 LoadOptions checked_options(LoadOptions options) {
-  require_option(options.snap_limit.value_or(0) >= 0, "--snap-limit must be 0 or more");
-  require_option(options.home_radius.value_or(0) >= 0, "--home-radius must be 0 or more");
+  require_option(options.snap_limit.value_or(0) >= 0, "`snap_limit` must be 0 or more");
+  require_option(options.home_radius.value_or(0) >= 0, "`home_radius` must be 0 or more");
   require_option(!options.home_radius || options.places == Places::All,
-                 "--places central keeps one check-in, so it leaves --home-radius nothing to do: "
+                 "`places=central` keeps one check-in, so it leaves `home_radius` nothing to do: "
                  "give one of the two");
   require_option(!options.learn_influence || !options.already_learnt,
-                 "give --learn-influence to score influence anew, or --already-learnt to keep an "
+                 "give `learn_influence` to score influence anew, or `already_learnt` to keep an "
                  "export's scores, but not both");
   require_option(!options.symmetric || !options.directed,
-                 "give --symmetric or --directed, not both");
-  require_option(options.min_visits > 0, "--min-visits must be 1 or more");
+                 "give `symmetric` or `directed`, not both");
+  require_option(options.min_visits > 0, "`min_visits` must be 1 or more");
   require_option(std::has_single_bit(options.page_size) && options.page_size >= 1024 &&
                      options.page_size <= 65536,
-                 "--page-size must be a power of two from 1024 to 65536");
-  require_option(options.threads <= 1024, "--threads must be at most 1024");
+                 "`page_size` must be a power of two from 1024 to 65536");
+  require_option(options.threads <= 1024, "`threads` must be at most 1024");
   validate(options.index);
   if (options.file_system == nullptr) options.file_system = &storage::FileSystem::real();
   return options;
@@ -71,9 +71,9 @@ void measure_on_plane(Inputs& inputs, LoadOptions& options) {
       value = in_plane_unit(flag, *value, inputs.plane_unit);
     }
   };
-  convert("--snap-limit", options.snap_limit, options.snap_limit_in_metres);
-  convert("--home-radius", options.home_radius, options.home_radius_in_metres);
-  convert("--speed", inputs.speed, inputs.speed_in_metres);
+  convert("`snap_limit`", options.snap_limit, options.snap_limit_in_metres);
+  convert("`home_radius`", options.home_radius, options.home_radius_in_metres);
+  convert("`speed`", inputs.speed, inputs.speed_in_metres);
 }
 
 LoadSettings settings_of(const LoadOptions& options) {

@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "kith/loader.h"
-#include "layout/src/manifest.h"
+#include "storage/src/layout/manifest.h"
 
 namespace kith {
 

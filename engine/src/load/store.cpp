@@ -13,9 +13,9 @@
 #include "engine/src/load/index/build_index.h"
 #include "engine/src/load/options.h"
 #include "engine/src/load/places/road_order.h"
-#include "layout/src/page_kinds.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/page_kinds.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

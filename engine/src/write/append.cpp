@@ -16,7 +16,7 @@
 #include "engine/src/load/places/home.h"
 #include "engine/src/load/rows/bad_row_file.h"
 #include "engine/src/load/rows/excluded_categories.h"
-#include "layout/src/roads/road_map.h"
+#include "storage/src/layout/roads/road_map.h"
 
 namespace kith {
 namespace {
@@ -27,8 +27,8 @@ void require_appendable(const Inputs& inputs, const LoadOptions& options) {
       "roads and the snap limit stay as they were loaded, so an append takes neither");
   require_option(
       !options.learn_influence,
-      "an append learns no influence: append first, and then compact with --learn-influence");
-  require_option(!options.overwrite, "give --append or --overwrite, not both");
+      "an append learns no influence: append first, and then compact with `learn_influence`");
+  require_option(!options.overwrite, "give `append` or `overwrite`, not both");
   require_option(!inputs.friends.paths.empty() || !inputs.checkins.paths.empty() ||
                      !inputs.keywords.paths.empty() || !inputs.users.paths.empty(),
                  "an append needs a file of friends, check-ins, keywords or users");
@@ -234,9 +234,9 @@ Transaction read_as_transaction(const Database& database, Inputs inputs, const L
   if (!inputs.checkins.paths.empty() && files.on_globe(info.on_globe) != info.on_globe) {
     throw Error(ErrorKind::BadInput,
                 info.on_globe ? "the database is on the globe, but these check-ins seem planar: "
-                                "name their columns lat and lon, or give --coordinates"
+                                "name their columns lat and lon, or give `coordinates`"
                               : "the database is planar, but these check-ins seem to be on the "
-                                "globe: name their columns x and y, or give --coordinates");
+                                "globe: name their columns x and y, or give `coordinates`");
   }
   Appender appender(database, files, options, times, workers);
   Transaction changes = appender.run();

@@ -14,10 +14,10 @@
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/rows/excluded_categories.h"
 #include "kith/messages.h"
-#include "layout/src/catalog/catalog_editor.h"
-#include "layout/src/roads/road_map.h"
-#include "layout/src/social/adjacency.h"
-#include "layout/src/visits/history.h"
+#include "storage/src/layout/catalog/catalog_editor.h"
+#include "storage/src/layout/roads/road_map.h"
+#include "storage/src/layout/social/adjacency.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {

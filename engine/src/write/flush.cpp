@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <vector>
 
-#include "layout/src/roads/checkins.h"
-#include "layout/src/roads/hierarchy.h"
 #include "query/src/roads/mean_distances.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/hierarchy.h"
 
 namespace kith {
 namespace {

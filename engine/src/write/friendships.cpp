@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "engine/src/load/graph/truss.h"
-#include "layout/src/social/adjacency.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "engine/src/write/patcher.h"
 #include "engine/src/write/truss_graph.h"
-#include "layout/src/reader.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "layout/src/roads/pair_rows.h"
+#include "storage/src/layout/roads/pair_rows.h"
 
 namespace kith {
 namespace {

@@ -3,8 +3,8 @@
 #include <cstdint>
 
 #include "engine/src/load/distances/known_pairs.h"
-#include "layout/src/changes/overlay.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/changes/overlay.h"
 
 namespace kith {
 

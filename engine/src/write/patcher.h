@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "layout/src/changes/overlay.h"
+#include "storage/src/layout/changes/overlay.h"
 
 namespace kith {
 

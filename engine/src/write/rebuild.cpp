@@ -14,8 +14,8 @@
 #include "engine/src/load/places/home.h"
 #include "engine/src/load/store.h"
 #include "engine/src/write/kept_distances.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/visits/history.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "layout/src/model/ids.h"
+#include "storage/src/layout/model/ids.h"
 
 namespace kith {
 

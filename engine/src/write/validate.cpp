@@ -12,11 +12,11 @@
 #include "engine/src/input/input_files.h"
 #include "engine/src/load/rows/given_rows.h"
 #include "engine/src/load/rows/given_venues.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/changes/overlay.h"
-#include "layout/src/model/text.h"
-#include "layout/src/roads/checkins.h"
 #include "query/src/context/visit_criteria.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/roads/checkins.h"
 
 namespace kith {
 namespace {
@@ -74,9 +74,8 @@ class Validator {
 
   Change operator()(RemoveCheckins change) const {
     if (!change.user && !change.from && !change.until) {
-      throw Error(
-          ErrorKind::BadInput,
-          "remove_checkins needs `user`, `from` or `until`, so that a slip cannot remove all");
+      throw Error(ErrorKind::BadInput,
+                  "remove_checkins needs user, from or until, so that a slip cannot remove all");
     }
     try {
       check_bounds(change.from, change.until,

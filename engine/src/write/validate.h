@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kith/writer.h"
-#include "layout/src/reader.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -203,7 +203,7 @@ void Writer::State::warn_once(const Transaction& transaction, std::vector<std::s
       adds_checkins(transaction) && !std::exchange(warned_of_checkins_, true)) {
     warnings.push_back(fmt::format(
         "The load's {} shaped only its own rows: later check-ins all count, wherever they are.",
-        settings->central_places ? "--places central" : "--home-radius"));
+        settings->central_places ? "`places=central`" : "`home_radius`"));
   }
 }
 

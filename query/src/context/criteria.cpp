@@ -4,11 +4,11 @@
 
 #include <cmath>
 
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/model/text.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/context/measure.h"
 #include "query/src/context/visit_criteria.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {
@@ -43,7 +43,7 @@ void check_ranges(const Query& query) {
 
 constexpr std::string_view kHowToGetTopics =
     "Load it again with a column of probabilities for each topic in the friends file, or with "
-    "--learn-influence";
+    "`learn_influence`";
 
 size_t find_topic(const SocialLayout& social, const std::string& name) {
   const std::string folded = fold(trim(name));

@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "kith/query.h"
-#include "layout/src/model/distance_scale.h"
-#include "layout/src/model/ids.h"
-#include "layout/src/reader.h"
-#include "layout/src/visits/visit_filter.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/ids.h"
+#include "storage/src/layout/reader.h"
+#include "storage/src/layout/visits/visit_filter.h"
 
 namespace kith {
 

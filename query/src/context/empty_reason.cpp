@@ -5,7 +5,7 @@
 #include <array>
 #include <string_view>
 
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {

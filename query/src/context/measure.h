@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "kith/query.h"
-#include "layout/src/roads/road_layout.h"
+#include "storage/src/layout/roads/road_layout.h"
 
 namespace kith {
 
@@ -24,7 +24,7 @@ inline std::optional<double> in_own_unit(std::string_view field, std::optional<d
       own == RoadCost::Time
           ? "a length, but this database measures travel time: give a time such as 15min"
           : "a time, but this database measures length: give a length such as 2km, or load the "
-            "roads again with --cost time";
+            "roads again with `cost=time`";
   throw Error(ErrorKind::InvalidArgument, fmt::format("{} is {}", field, rest));
 }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "layout/src/page_kinds.h"
 #include "storage/src/base/read_timer.h"
+#include "storage/src/layout/page_kinds.h"
 
 namespace kith {
 namespace {

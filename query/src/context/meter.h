@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "kith/answer.h"
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "layout/src/reader.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
 #include "query/src/context/empty_reason.h"
 #include "query/src/context/meter.h"
 #include "query/src/context/techniques.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/reader.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 

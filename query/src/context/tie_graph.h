@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "layout/src/model/ids.h"
-#include "layout/src/model/lists.h"
+#include "storage/src/layout/model/ids.h"
+#include "storage/src/layout/model/lists.h"
 
 namespace kith {
 

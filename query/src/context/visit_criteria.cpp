@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layout/src/catalog/venue_entries.h"
-#include "layout/src/model/text.h"
 #include "query/src/context/measure.h"
+#include "storage/src/layout/catalog/venue_entries.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {
@@ -41,11 +41,11 @@ void check_window(const Window& window, const TimeTally& times,
   const bool goes_by_clock = !window.days.empty() || window.hours;
   require_valid(!goes_by_clock || times.only_instant < times.checkins,
                 "days and hours go by the local clock, but this database's times are all in UTC. "
-                "Load it again with --time-zone, such as America/New_York, or with --time-zone UTC "
+                "Load it again with `time_zone`, such as America/New_York, or with `time_zone=UTC` "
                 "if that is meant");
   if (goes_by_clock && 2 * times.only_instant > times.checkins) {
     warnings.push_back(fmt::format(
-        "{} of the {} times are in UTC, and count by that clock; --time-zone in a load moves them",
+        "{} of the {} times are in UTC, and count by that clock; `time_zone` in a load moves them",
         times.only_instant, times.checkins));
   }
   check_bounds(window.from, window.until, times.only_clock > 0);
@@ -69,7 +69,7 @@ void check_bounds(const std::optional<Timestamp>& from, const std::optional<Time
     require_valid(is_in_calendar(*bound), "a bound with an offset must lie in the years 1 to 9999");
     require_valid(!some_have_only_a_clock,
                   "{} has an offset, but some check-ins have only a local time. Leave the offset "
-                  "out to go by their clocks, or load them again with --time-zone",
+                  "out to go by their clocks, or load them again with `time_zone`",
                   format_timestamp(*bound));
   }
   if (!from || !until) return;

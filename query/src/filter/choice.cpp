@@ -3,10 +3,10 @@
 // in one case: the keywords are rare enough to be in few leaves, and the user has many friends.
 #include <algorithm>
 
-#include "layout/src/index/bounds.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/filter/filters.h"
 #include "query/src/tuning.h"
+#include "storage/src/layout/index/bounds.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

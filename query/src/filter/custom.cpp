@@ -4,9 +4,9 @@
 #include <algorithm>
 
 #include "kith/filter.h"
-#include "layout/src/changes/overlay.h"
-#include "layout/src/model/text.h"
 #include "query/src/filter/filters.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 

@@ -5,11 +5,11 @@
 #include <span>
 #include <vector>
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
 #include "query/src/filter/pruning.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -3,9 +3,9 @@
 #include <unordered_set>
 #include <utility>
 
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/filter/filters.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

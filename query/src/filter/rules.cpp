@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layout/src/changes/overlay.h"
-#include "layout/src/social/adjacency.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/index/tree_node.h"
 #include "query/src/context/criteria.h"
 #include "query/src/filter/pruning.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/index/tree_node.h"
 
 namespace kith {
 

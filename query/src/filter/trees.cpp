@@ -8,9 +8,9 @@
 #include <tuple>
 #include <utility>
 
-#include "layout/src/changes/overlay.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/rules.h"
+#include "storage/src/layout/changes/overlay.h"
 
 namespace kith {
 namespace {
@@ -19,7 +19,7 @@ const TreeLayout& require_tree(const Reader& reader, storage::PageKind kind) {
   if (const TreeLayout* tree = reader.manifest.index.find(kind)) return *tree;
   throw Error(ErrorKind::InvalidArgument,
               fmt::format("this database has no tree for the method {}: load it again with "
-                          "--baselines, or choose another method",
+                          "`baselines`, or choose another method",
                           page_kind::name(kind)));
 }
 

@@ -12,10 +12,10 @@
 #include <optional>
 #include <utility>
 
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/model/numbering.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/tuning.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/numbering.h"
+#include "storage/src/layout/social/adjacency.h"
 #include "storage/src/tables/record_directory.h"
 
 namespace kith {

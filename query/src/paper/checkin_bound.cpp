@@ -4,8 +4,8 @@
 #include <span>
 #include <utility>
 
-#include "layout/src/visits/visit_filter.h"
 #include "query/src/roads/visit_weights.h"
+#include "storage/src/layout/visits/visit_filter.h"
 
 namespace kith {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
 #include "query/src/filter/pruning.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -7,10 +7,10 @@
 #include <queue>
 #include <utility>
 
-#include "layout/src/model/group_into_lists.h"
-#include "layout/src/model/numbering.h"
-#include "layout/src/roads/road_graph.h"
 #include "query/src/roads/search_space.h"
+#include "storage/src/layout/model/group_into_lists.h"
+#include "storage/src/layout/model/numbering.h"
+#include "storage/src/layout/roads/road_graph.h"
 
 namespace kith {
 namespace {

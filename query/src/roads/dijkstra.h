@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/roads/mean_distances.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

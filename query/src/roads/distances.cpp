@@ -7,15 +7,15 @@
 #include <optional>
 #include <utility>
 
-#include "layout/src/changes/overlay.h"
-#include "layout/src/model/numbering.h"
-#include "layout/src/roads/checkins.h"
-#include "layout/src/roads/hierarchy.h"
-#include "layout/src/roads/pair_rows.h"
-#include "layout/src/roads/pivot_vectors.h"
-#include "layout/src/roads/road_map.h"
 #include "query/src/roads/dijkstra.h"
 #include "query/src/roads/mean_distances.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/model/numbering.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/hierarchy.h"
+#include "storage/src/layout/roads/pair_rows.h"
+#include "storage/src/layout/roads/pivot_vectors.h"
+#include "storage/src/layout/roads/road_map.h"
 
 namespace kith {
 namespace {

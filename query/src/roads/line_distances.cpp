@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layout/src/model/geometry.h"
 #include "query/src/roads/memory_work.h"
+#include "storage/src/layout/model/geometry.h"
 
 namespace kith {
 namespace {

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "layout/src/model/upward_arcs.h"
 #include "query/src/context/budget.h"
 #include "query/src/roads/rphast.h"
+#include "storage/src/layout/model/upward_arcs.h"
 
 namespace kith {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "layout/src/model/distance_scale.h"
-#include "layout/src/model/group_into_lists.h"
 #include "query/src/roads/line_distances.h"
 #include "query/src/roads/spot_distances.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/group_into_lists.h"
 
 namespace kith {
 namespace {

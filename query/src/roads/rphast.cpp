@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "layout/src/model/geometry.h"
+#include "storage/src/layout/model/geometry.h"
 
 #if defined(__x86_64__)
 #include <immintrin.h>

@@ -7,9 +7,9 @@
 #include <cstdint>
 #include <span>
 
-#include "layout/src/model/lists.h"
-#include "layout/src/model/upward_arcs.h"
 #include "query/src/roads/visit_weights.h"
+#include "storage/src/layout/model/lists.h"
+#include "storage/src/layout/model/upward_arcs.h"
 
 namespace kith {
 

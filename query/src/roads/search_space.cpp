@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "layout/src/model/numbering.h"
+#include "storage/src/layout/model/numbering.h"
 
 namespace kith {
 namespace {

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <span>
 
-#include "layout/src/model/lists.h"
-#include "layout/src/model/upward_arcs.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/model/lists.h"
+#include "storage/src/layout/model/upward_arcs.h"
 
 namespace kith {
 

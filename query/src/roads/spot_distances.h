@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "layout/src/model/upward_arcs.h"
 #include "query/src/context/budget.h"
 #include "query/src/roads/rphast.h"
 #include "query/src/roads/search_space.h"
+#include "storage/src/layout/model/upward_arcs.h"
 
 namespace kith {
 

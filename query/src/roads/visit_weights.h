@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "layout/src/model/lists.h"
-#include "layout/src/model/numbering.h"
-#include "layout/src/model/road_network.h"
-#include "layout/src/model/upward_arcs.h"
+#include "storage/src/layout/model/lists.h"
+#include "storage/src/layout/model/numbering.h"
+#include "storage/src/layout/model/road_network.h"
+#include "storage/src/layout/model/upward_arcs.h"
 
 namespace kith {
 

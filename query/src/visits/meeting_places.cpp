@@ -11,9 +11,9 @@
 #include <tuple>
 #include <utility>
 
-#include "layout/src/catalog/venue_entries.h"
 #include "query/src/roads/distances.h"
 #include "query/src/visits/public_venues.h"
+#include "storage/src/layout/catalog/venue_entries.h"
 
 namespace kith {
 namespace {

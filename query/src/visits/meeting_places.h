@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "kith/answer.h"
-#include "layout/src/visits/visit_filter.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/visits/visit_filter.h"
 
 namespace kith {
 

@@ -6,10 +6,10 @@
 #include <map>
 #include <unordered_map>
 
-#include "layout/src/catalog/venue_entries.h"
-#include "layout/src/changes/overlay.h"
-#include "layout/src/model/categories.h"
-#include "layout/src/visits/history.h"
+#include "storage/src/layout/catalog/venue_entries.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/model/categories.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {

@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "layout/src/model/numbering.h"
 #include "query/src/refine/peel.h"
+#include "storage/src/layout/model/numbering.h"
 
 namespace kith {
 namespace {

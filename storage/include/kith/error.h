@@ -25,6 +25,9 @@ enum class ErrorKind {
 };
 
 /// The one type that Kith throws. The message says what went wrong, where, and what to do.
+///
+/// Messages and warnings name an option by its id in backticks, perhaps with a value: `time_zone`
+/// or `coordinates=planar`. The command, C and Python each spell that in their own way.
 class KITH_API Error : public std::runtime_error {
  public:
   Error(ErrorKind kind, const std::string& message);
@@ -32,6 +35,8 @@ class KITH_API Error : public std::runtime_error {
   ErrorKind kind() const noexcept { return kind_; }
   /// The kind's stable name, such as "unknown_user".
   std::string_view code() const noexcept;
+  /// The id of the first option that the message names, or "".
+  std::string_view option() const noexcept;
 
  private:
   ErrorKind kind_;

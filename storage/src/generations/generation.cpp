@@ -125,7 +125,7 @@ void refuse_to_lose_changes(const std::vector<std::string>& names, const Path& d
     if (lacks(kLogName) && lacks(kChangedName)) continue;
     refuse_to_replace(directory,
                       "has been changed since its load, and is the only copy of those changes. "
-                      "Export it or back it up, or give them up with --discard-changes");
+                      "Export it or back it up, or give them up with `discard_changes`");
   }
 }
 
@@ -184,11 +184,11 @@ void Staging::prepare(const StagingOptions& options) {
                       "holds files that are not a database's: choose a new or empty directory");
   }
   if (has_current && !options.overwrite) {
-    refuse_to_replace(directory_, "already holds a database: use --overwrite to replace it");
+    refuse_to_replace(directory_, "already holds a database: use `overwrite` to replace it");
   }
   if (!options.overwrite) {
     if (const auto advice = advice_on_lost_current(directory_, files_)) {
-      refuse_to_replace(directory_, *advice + ". To replace it, use --overwrite");
+      refuse_to_replace(directory_, *advice + ". To replace it, use `overwrite`");
     }
   }
   if (!names.empty()) clear_remains(names, current, directory_, files_);

@@ -2,6 +2,7 @@
 
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
+#include "tools/formats/command_formats.h"
 #include "tools/options/common_arguments.h"
 #include "tools/options/load_job.h"
 
@@ -21,10 +22,9 @@ int load_command(Arguments& arguments) {
       "      --roads city.osm.pbf --learn-influence");
   arguments.parse();
 
-  job.options.flags_only = true;
   job.options.stop = stop_on_interrupt();
   job.options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
-  const LoadReport report = run_load(directory, std::move(job));
+  const LoadReport report = with_flags(run_load(directory, std::move(job)));
   warn_of_units(arguments, report.database.on_globe, RoadCost::Length);
   // The report has them too, but a script that keeps or discards it must still show them.
   if (::isatty(STDOUT_FILENO) == 0) {

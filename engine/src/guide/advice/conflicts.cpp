@@ -6,11 +6,11 @@
 #include <unordered_map>
 #include <utility>
 
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/details.h"
 #include "query/src/roads/distances.h"
 #include "query/src/visits/regulars.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith::guide {
 namespace {

@@ -3,8 +3,8 @@
 
 #include "engine/src/guide/advice/changes.h"
 #include "engine/src/guide/advice/conflicts.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "engine/src/database/side_by_side.h"
-#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/run_query.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 
 namespace kith::guide {
 namespace {

@@ -10,10 +10,10 @@
 #include <vector>
 
 #include "kith/answer.h"
-#include "layout/src/reader.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
+#include "storage/src/layout/reader.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith::guide {
 

@@ -4,8 +4,8 @@
 
 #include "engine/src/guide/everyone/sharing.h"
 #include "kith/guide.h"
-#include "layout/src/model/text.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {

@@ -11,9 +11,9 @@
 #include "engine/src/guide/count_reach.h"
 #include "engine/src/guide/everyone/descriptions.h"
 #include "engine/src/guide/everyone/ledger.h"
-#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/run_query.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 
 namespace kith::guide {
 namespace {

@@ -8,12 +8,12 @@
 
 #include "engine/src/guide/groups/near_point.h"
 #include "engine/src/guide/groups/packer.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/details.h"
 #include "query/src/roads/distances.h"
 #include "query/src/visits/meeting_places.h"
 #include "query/src/visits/regulars.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

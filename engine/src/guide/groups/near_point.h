@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "kith/query.h"
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith::guide {
 

@@ -9,10 +9,10 @@
 
 #include "engine/src/guide/count_reach.h"
 #include "engine/src/guide/groups/seed_bounds.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/filter/walk.h"
 #include "query/src/refine/refine.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith::guide {
 namespace {

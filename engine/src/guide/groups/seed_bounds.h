@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith::guide {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "layout/src/catalog/catalog_entries.h"
 #include "query/src/filter/walk.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 
 namespace kith::guide {
 

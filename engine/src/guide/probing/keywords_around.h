@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith::guide {
 

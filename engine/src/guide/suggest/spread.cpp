@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layout/src/model/units.h"
+#include "storage/src/layout/model/units.h"
 
 namespace kith::guide {
 namespace {

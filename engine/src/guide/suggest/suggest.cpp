@@ -6,8 +6,8 @@
 #include "engine/src/guide/suggest/ready_queries.h"
 #include "engine/src/guide/suggest/spread.h"
 #include "engine/src/guide/suggest/survey.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {

@@ -9,10 +9,10 @@
 #include "engine/src/common/pivot_search.h"
 #include "engine/src/guide/probing/keywords_around.h"
 #include "engine/src/guide/suggest/spread.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/changes/overlay.h"
-#include "layout/src/social/adjacency.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith::guide {
 namespace {

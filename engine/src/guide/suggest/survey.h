@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "kith/guide.h"
-#include "layout/src/reader.h"
 #include "query/src/context/budget.h"
 #include "query/src/context/criteria.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith::guide {
 

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "kith/error.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {

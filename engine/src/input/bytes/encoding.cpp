@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "kith/error.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -67,7 +67,7 @@ class ConvertedSource final : public ByteSource {
     if (left.size() == held.size()) {
       throw Error(ErrorKind::BadInput,
                   fmt::format("{}: byte {} is not valid {}; the file is cut short or damaged, or "
-                              "needs another --encoding",
+                              "needs another `encoding`",
                               file_.name, position_ + 1, encoding_));
     }
     file_.bytes->skip(held.size() - left.size());

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <memory>
 
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 

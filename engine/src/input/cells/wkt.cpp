@@ -9,7 +9,7 @@
 #include <string>
 
 #include "engine/src/input/cells/numbers.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {

@@ -9,16 +9,16 @@
 #include "engine/src/input/readers/readers.h"
 #include "engine/src/input/readers/visit_times.h"
 #include "engine/src/input/table/points.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
 
 constexpr Flaw kNotACount{"a count that is no whole number from 1 to 4,294,967,295",
-                          "To count each row once, use --column checkins.count="};
+                          "To count each row once, use `column=checkins.count=`"};
 constexpr Flaw kUnknownVenue{"a venue that the table of venues has no point for",
-                             "Check that both tables use the same ids: --column picks other "
-                             "columns, and --ids numbers makes 7.0 the same as 7"};
+                             "Check that both tables use the same ids: `column` picks other "
+                             "columns, and `ids=numbers` makes 7.0 the same as 7"};
 
 struct VenueSpellings {
   void see(std::string_view venue) {
@@ -52,8 +52,8 @@ void refuse_unused_counts(Table& table) {
       continue;
     }
     table.subject().refuse(
-        fmt::format("{} could be the number of visits. If it is, use --column TABLE.count={}, and "
-                    "if each row counts once, --column TABLE.count=",
+        fmt::format("{} could be the number of visits. If it is, use `column=TABLE.count={}`, and "
+                    "if each row counts once, `column=TABLE.count=`",
                     quote(shape.name_of(column)), column + 1));
   }
 }
@@ -62,12 +62,12 @@ void check_venues_fit(const Table& table, const Venues* venues) {
   if (venues != nullptr && !table.shape().has(Role::Venue)) {
     table.subject().refuse(
         "there is a table of venues, but no column is known to be the check-ins' \"venue\". Name "
-        "it with --column TABLE.venue=NAME, or give its position");
+        "it with `column=TABLE.venue=NAME`, or give its position");
   }
   if (venues == nullptr && !has_points(table.shape())) {
     table.subject().refuse(
-        "the check-ins have a venue but no point. Give the venues' points with --venues, or name "
-        "the columns with --column TABLE.lat=NAME --column TABLE.lon=NAME");
+        "the check-ins have a venue but no point. Give the venues' points with `venues`, or name "
+        "the columns with `column=TABLE.lat=NAME` `column=TABLE.lon=NAME`");
   }
 }
 
@@ -119,12 +119,12 @@ void read_checkin_rows(Table& table, const Inputs& inputs, const Venues* venues,
   if (!inputs.ids && spellings.plain && spellings.decimal) {
     table.subject().refuse(
         "some venues are spelt like 12 and others like 12.0. Say whether those are the same with "
-        "--ids numbers or --ids text");
+        "`ids=numbers` or `ids=text`");
   }
   if (venues != nullptr && joined == 0 && points && table.rows() > 0 && !inputs.ids) {
     table.subject().refuse(
-        "no check-in is at a venue of the table of venues. Name the right columns with --column, "
-        "or say with --ids text that the ids are meant as they are");
+        "no check-in is at a venue of the table of venues. Name the right columns with `column`, "
+        "or say with `ids=text` that the ids are meant as they are");
   }
 }
 

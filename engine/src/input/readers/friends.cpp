@@ -6,7 +6,7 @@
 #include "engine/src/input/readers/topics.h"
 #include "engine/src/input/table/columns.h"
 #include "engine/src/input/table/graph_formats.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -46,7 +46,7 @@ void warn_of_first_line(Table& table) {
   if (!counts && !numbered) return;
   table.warn(
       fmt::format("Line {} was read as a friendship of {} and {}, but could be {}. To skip "
-                  "it, use --header friends=yes.",
+                  "it, use `header=friends=yes`.",
                   shape.data_line, quote(first[0]), quote(first[1]),
                   counts ? "the counts of users and friendships" : "the columns' numbers"));
 }
@@ -102,7 +102,7 @@ void read_arcs(Table& table, const Inputs& inputs, const std::vector<NamedColumn
     if (filled[i] || inputs.friends.paths.size() > 1) continue;
     table.subject().refuse(
         fmt::format("the column {} is empty throughout, and as a topic would lower all influence "
-                    "that weighs it. Name the topics with --topics",
+                    "that weighs it. Name the topics with `topics`",
                     quote(columns[i].name)));
   }
   check_declared_arcs(table);

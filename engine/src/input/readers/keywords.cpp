@@ -5,7 +5,7 @@
 #include "engine/src/input/cells/spelling.h"
 #include "engine/src/input/readers/list_column.h"
 #include "engine/src/input/readers/readers.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -32,14 +32,14 @@ void refuse_odd_keywords(Table& table, size_t column, bool lists) {
   for (const std::string_view cell : shape.sample.column(column)) {
     if (!lists && (is_list(cell) || is_written_list(cell))) {
       table.subject().refuse(
-          fmt::format("{0} could be a list or one keyword. Say which with --column "
-                      "TABLE.keywords={1} for lists, or --column TABLE.keyword={1}",
+          fmt::format("{0} could be a list or one keyword. Say which with "
+                      "`column=TABLE.keywords={1}` for lists, or `column=TABLE.keyword={1}`",
                       quote(cell), column + 1));
     }
     if (shows_notation(cell) && !is_written_list(cell) && !(lists && cell[0] == '[')) {
       table.subject().refuse(
           fmt::format("{} looks like a program's notation. Write the keyword as plain text, or "
-                      "take it as it stands with --column TABLE.{}={}",
+                      "take it as it stands with `column=TABLE.{}={}`",
                       quote(cell), lists ? "keywords" : "keyword", column + 1));
     }
   }
@@ -47,8 +47,8 @@ void refuse_odd_keywords(Table& table, size_t column, bool lists) {
       shape.sample.mostly(column + 1, is_number)) {
     table.subject().refuse(
         fmt::format("the numbers in column {} could be keywords, or weights or counts. Use "
-                    "--column TABLE.user=1 with --column TABLE.keyword=2 to leave them out, or "
-                    "with --column TABLE.keywords=2 to keep them",
+                    "`column=TABLE.user=1` with `column=TABLE.keyword=2` to leave them out, or "
+                    "with `column=TABLE.keywords=2` to keep them",
                     column + 2));
   }
 }

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "engine/src/input/table/columns.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 

@@ -8,13 +8,13 @@
 
 #include "engine/src/input/readers/named_columns.h"
 #include "engine/src/input/table/columns.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
 
 constexpr Flaw kNotAProbability{"a probability outside [0, 1]",
-                                "Name the columns that are topics with --topics, and put % after "
+                                "Name the columns that are topics with `topics`, and put % after "
                                 "one that runs from 0 to 100"};
 constexpr Flaw kMissingProbability{"not a number", "A cell that is left empty means 0"};
 
@@ -81,7 +81,7 @@ void refuse_topics_in_rows(const Table& friends, const std::vector<NamedColumn>&
       continue;
     friends.subject().refuse(fmt::format(
         "the column {} seems to name each row's topic, but each topic needs a column of its own. "
-        "Pivot the table, or merge all topics into one with --topics {}",
+        "Pivot the table, or merge all topics into one with `topics={}`",
         quote(shape.name_of(column)), topics[0].column + 1));
   }
 }
@@ -110,7 +110,7 @@ std::vector<NamedColumn> chosen_topics(const Table& friends,
     const auto column = find_column(shape.names, shape.width, topic);
     if (!column)
       friends.subject().refuse(
-          fmt::format("--topics names {}, but there is no such column", quote(topic)));
+          fmt::format("`topics` names {}, but there is no such column", quote(topic)));
     topics.push_back({"", *column, percent || is_headed_percent(shape, *column)});
   }
   return topics;
@@ -137,15 +137,15 @@ void check_unused(Table& table, size_t column, bool has_topics) {
   if (shape.sample.mostly(column, has_fraction_inside)) {
     table.subject().refuse(fmt::format(
         "{} holds lists or dictionaries. A weight needs a column of its own, and a row for each "
-        "arc. To ignore this one, name the topics with --topics, or give --topics none",
+        "arc. To ignore this one, name the topics with `topics`, or give `topics=none`",
         quote(name)));
   }
   if (!shape.has(Role::To)) return;
   if (shape.names.empty() && holds_users(shape, column)) {
     table.subject().refuse(fmt::format(
         "{} seems to hold users. If each row is a user and a list of friends, use "
-        "--column friends.friends=2. If the first column numbers the rows, use --column "
-        "friends.from=2 --column friends.to=3. To ignore the column, give --topics none",
+        "`column=friends.friends=2`. If the first column numbers the rows, use "
+        "`column=friends.from=2` `column=friends.to=3`. To ignore the column, give `topics=none`",
         quote(name)));
   }
   if (!shape.sample.mostly(column, is_number)) return;
@@ -153,14 +153,14 @@ void check_unused(Table& table, size_t column, bool has_topics) {
       !shape.sample.counts_rows(column)) {
     const std::string doubt = fmt::format(
         "{} is no topic, as its numbers go past 1. If they are percentages, name it with the other "
-        "topics as in --topics {}%",
+        "topics as in `topics={}%`",
         quote(name), column + 1);
     // With no topic at all a limit on influence is refused, so no answer can be wrong.
     if (has_topics) table.subject().refuse(doubt + ", and if not, name only the others");
     table.warn(doubt + '.');
   } else {
     table.note(fmt::format(
-        "The numbers in {} were not taken for probabilities; --topics names the topics.",
+        "The numbers in {} were not taken for probabilities; `topics` names the topics.",
         quote(name)));
   }
 }
@@ -229,7 +229,7 @@ std::vector<NamedColumn> claim_topics(Table& table, const Inputs& inputs,
     const auto column = found[i] ? found[i] : find_column(shape.names, 0, topics[i].name);
     if (!column) {
       table.subject().refuse(
-          fmt::format("this part lacks the topic {}. Add an empty column, or choose with --topics",
+          fmt::format("this part lacks the topic {}. Add an empty column, or choose with `topics`",
                       quote(topics[i].name)));
     }
     table.use(*column, topics[i].percent ? "topic in percent" : "topic");

@@ -12,7 +12,7 @@ namespace {
 
 constexpr Flaw kNoVenue{"an empty id"};
 constexpr Flaw kMovedVenue{"a venue that an earlier row puts elsewhere",
-                           "If another column tells venues apart, use --column venues.venue=NAME"};
+                           "If another column tells venues apart, use `column=venues.venue=NAME`"};
 
 /// Gowalla's public table has [{'url': '/categories/9', 'name': 'Park'}].
 std::string_view named_category(std::string_view cell) {
@@ -37,8 +37,8 @@ void refuse_listed_categories(Table& table) {
       continue;
     table.subject().refuse(fmt::format(
         "{} looks like a list, but a venue has one category. Keep one of its items, or write "
-        "levels as Food>Pizza. --column TABLE.category={} takes it as it is, and --column "
-        "TABLE.category= does without",
+        "levels as Food>Pizza. `column=TABLE.category={}` takes it as it is, and "
+        "`column=TABLE.category=` does without",
         quote(cell), *column + 1));
   }
 }

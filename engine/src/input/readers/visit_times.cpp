@@ -7,32 +7,32 @@
 #include <cstdlib>
 
 #include "engine/src/input/readers/named_columns.h"
-#include "layout/src/model/text.h"
-#include "layout/src/visits/timed_visit.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/visits/timed_visit.h"
 
 namespace kith::input {
 namespace {
 
 constexpr Flaw kNotATime{"not a time",
-                         "Try --date-order, or do without times by --column checkins.time="};
+                         "Try `date_order`, or do without times by `column=checkins.time=`"};
 constexpr Flaw kNotAZone{"not an offset from UTC or a zone",
-                         "Write it as -04:00 or as America/New_York, or do without by --column "
-                         "checkins.offset="};
+                         "Write it as -04:00 or as America/New_York, or do without by "
+                         "`column=checkins.offset=`"};
 constexpr Flaw kUnixAmongOffsets{"a Unix time with no offset, among times that have one",
-                                 "Give each its offset, or name their zone with --time-zone"};
+                                 "Give each its offset, or name their zone with `time_zone`"};
 constexpr Flaw kClocksApart{"a local time that is a day or more from the time"};
 
 // Each is followed by the number of rows, and the first of them.
 constexpr std::string_view kUnreadTimes =
     "Times that cannot be read count as absent; write them as 2024-03-01T18:30";
 constexpr std::string_view kAmbiguousDates =
-    "Dates that could begin with the day or the month count as absent; say which with --date-order "
-    "day-first or --date-order month-first";
+    "Dates that could begin with the day or the month count as absent; say which with "
+    "`date_order=day-first` or `date_order=month-first`";
 constexpr std::string_view kUndatedNumbers =
     "Numbers that are no exact Unix time and no spreadsheet's date put a check-in in no window";
 constexpr std::string_view kUnreadClocks =
     "A date counts as absent if its time of day cannot be read; write that as 18:30, or do without "
-    "it by --column checkins.time=";
+    "it by `column=checkins.time=`";
 
 bool is_whole_time(std::string_view cell) {
   return is_date(cell) ? !time_of_day(cell) : any_number(cell).value_or(0) >= 25'569;
@@ -83,7 +83,7 @@ void VisitTimes::look_at_spare_columns(const Inputs& inputs) {
     if (main_ && !is_mapped && holds_part_of_time(column)) {
       table_.subject().refuse(fmt::format(
           "{} seems to be part of the time. Put it into the times' column, as in 2024-03-01 6:30 "
-          "PM, or if they are whole without it, say so with --column TABLE.time={}",
+          "PM, or if they are whole without it, say so with `column=TABLE.time={}`",
           quote(name), clock_.value_or(main_->index) + 1));
     }
     if (!shape.sample.mostly(column, is_date)) continue;
@@ -91,10 +91,10 @@ void VisitTimes::look_at_spare_columns(const Inputs& inputs) {
       if (is_mapped) continue;
       const std::string doubt = fmt::format(
           "{} holds dates, but its name does not say that they are the check-ins' own. If they "
-          "are, use --column checkins.time={}",
+          "are, use `column=checkins.time={}`",
           quote(name), column + 1);
       // Without times a window is refused, but learning would go on.
-      if (strict_) table_.subject().refuse(doubt + ", and if not, --column checkins.time=");
+      if (strict_) table_.subject().refuse(doubt + ", and if not, `column=checkins.time=`");
       table_.warn(doubt + '.');
     } else if (!local_ && named_ != Clock::Local && name_holds(shape, column, "local") &&
                name_holds(shape, column, "time")) {
@@ -145,8 +145,8 @@ std::optional<Moment> VisitTimes::read_moment() {
   const TimeReader::Result result = main_->reader.read(text, moment);
   if (result == TimeReader::Result::Ambiguous && strict_) {
     table_.refuse_row(
-        fmt::format("{} could begin with the day or the month; say which with --date-order "
-                    "day-first or --date-order month-first",
+        fmt::format("{} could begin with the day or the month; say which with "
+                    "`date_order=day-first` or `date_order=month-first`",
                     quote(text)));
   }
   if (result != TimeReader::Result::Time) {
@@ -237,7 +237,7 @@ void VisitTimes::finish() {
     table_.note("The dates have no time of day, so a window finds each at midnight.");
   if (saw_time_of_day_ && !saw_clock_) {
     table_.note(
-        "The times are in UTC. To ask for days and hours, load with --time-zone, such as "
+        "The times are in UTC. To ask for days and hours, load with `time_zone`, such as "
         "America/New_York.");
   }
 }

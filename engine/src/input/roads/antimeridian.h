@@ -1,6 +1,6 @@
 #pragma once
 
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith::input {
 

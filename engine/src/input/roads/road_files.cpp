@@ -53,12 +53,12 @@ RoadNetwork RoadFiles::read(bool on_globe) {
 }
 
 RoadNetwork RoadFiles::read_either_kind(bool on_globe) {
-  if (!roads_.given()) throw Error(ErrorKind::InvalidArgument, "--road-nodes needs --roads");
+  if (!roads_.given()) throw Error(ErrorKind::InvalidArgument, "`road_nodes` needs `roads`");
   if (has_osm()) {
     if (nodes_.given() || !on_globe) {
       throw Error(ErrorKind::InvalidArgument,
-                  "OpenStreetMap has its own nodes, in degrees: leave out --road-nodes and "
-                  "--coordinates planar");
+                  "OpenStreetMap has its own nodes, in degrees: leave out `road_nodes` and "
+                  "`coordinates=planar`");
     }
     return read_osm(context_, roads_);
   }
@@ -66,7 +66,7 @@ RoadNetwork RoadFiles::read_either_kind(bool on_globe) {
     throw Error(
         ErrorKind::InvalidArgument,
         fmt::format(
-            "{} is not OpenStreetMap in PBF or XML, so its nodes are needed too: give --road-nodes",
+            "{} is not OpenStreetMap in PBF or XML, so its nodes are needed too: give `road_nodes`",
             roads_.peek_file().name));
   }
   return read_road_tables(context_, nodes_, roads_, on_globe);

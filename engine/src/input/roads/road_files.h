@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "engine/src/input/table/parts.h"
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith::input {
 

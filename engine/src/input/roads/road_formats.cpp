@@ -8,7 +8,7 @@
 #include "engine/src/input/bytes/encoding.h"
 #include "engine/src/input/table/first_lines.h"
 #include "engine/src/input/table/headerless.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {

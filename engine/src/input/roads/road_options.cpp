@@ -54,23 +54,23 @@ bool set_speed(Inputs& inputs, std::string_view value) {
 
 void check_road_options(const Inputs& inputs) {
   if (inputs.one_way && inputs.two_way) {
-    throw Error(ErrorKind::InvalidArgument, "give --one-way or --two-way, not both");
+    throw Error(ErrorKind::InvalidArgument, "give `one_way` or `two_way`, not both");
   }
   if (const double unit = inputs.plane_unit.value_or(1); !(unit >= 1e-9 && unit <= 1e9)) {
-    throw Error(ErrorKind::InvalidArgument, "--plane-unit must lie between 1e-9 and 1e9 metres");
+    throw Error(ErrorKind::InvalidArgument, "`plane_unit` must lie between 1e-9 and 1e9 metres");
   }
   if (const double unit = inputs.length_unit.value_or(1); !(unit >= 0 && unit <= kMaxMagnitude)) {
-    throw Error(ErrorKind::InvalidArgument, "--length-unit must lie between 0 and 1e15");
+    throw Error(ErrorKind::InvalidArgument, "`length_unit` must lie between 0 and 1e15");
   }
   for (const auto& [name, value] :
-       {std::pair("--speed", inputs.speed), std::pair("--time-unit", inputs.time_unit)}) {
+       {std::pair("`speed`", inputs.speed), std::pair("`time_unit`", inputs.time_unit)}) {
     if (!value) continue;
     if (!(*value >= 1e-9 && *value <= 1e9))
       throw Error(ErrorKind::InvalidArgument,
                   fmt::format("{} must lie between 1e-9 and 1e9", name));
     if (inputs.cost != RoadCost::Time) {
       throw Error(ErrorKind::InvalidArgument,
-                  fmt::format("{} counts only where the cost is time: add --cost time", name));
+                  fmt::format("{} counts only where the cost is time: add `cost=time`", name));
     }
   }
 }

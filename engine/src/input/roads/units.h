@@ -4,7 +4,7 @@
 #include <optional>
 #include <string_view>
 
-#include "layout/src/model/units.h"
+#include "storage/src/layout/model/units.h"
 
 namespace kith::input {
 

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "engine/src/input/table/headerless.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -80,15 +80,15 @@ class Assignment {
   /// Leaves out the roles that only another set of needs has, such as x beside lat and lon.
   Columns finish() const {
     if (!not_found_.empty()) {
-      file_.refuse(fmt::format("--column names {}, but {}", quote(not_found_),
+      file_.refuse(fmt::format("`column` names {}, but {}", quote(not_found_),
                                names_.empty()
                                    ? "the file has no header, and no column at that position"
                                    : describe_header()));
     }
     if (const auto roles = missing(); !roles.empty()) {
       file_.refuse(
-          fmt::format("no column is known to be \"{0}\": {1}. Name it with --column "
-                      "TABLE.{0}=NAME, or give its "
+          fmt::format("no column is known to be \"{0}\": {1}. Name it with "
+                      "`column=TABLE.{0}=NAME`, or give its "
                       "position",
                       role_name(roles[0]), describe_header()));
     }
@@ -102,8 +102,8 @@ class Assignment {
     for (const auto& [role, rival] : rivals_) {
       if (!columns.contains(role)) continue;
       file_.refuse(
-          fmt::format("both {1} and {2} could be \"{0}\"; choose with --column TABLE.{0}={3} or "
-                      "--column TABLE.{0}={4}",
+          fmt::format("both {1} and {2} could be \"{0}\"; choose with `column=TABLE.{0}={3}` or "
+                      "`column=TABLE.{0}={4}`",
                       role_name(role), quote(names_[columns[role]]), quote(names_[rival]),
                       columns[role] + 1, rival + 1));
     }

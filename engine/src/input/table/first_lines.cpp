@@ -6,7 +6,7 @@
 #include <array>
 
 #include "engine/src/input/bytes/encoding.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -153,7 +153,7 @@ char guess_delimiter(const Subject& file, std::span<const Line> lines) {
     return rival.delimiter;
   }
   file.refuse(fmt::format(
-      "the cells could be divided by '{}' or by '{}'; say which with --delimiter TABLE=CHARACTER",
+      "the cells could be divided by '{}' or by '{}'; say which with `delimiter=TABLE=CHARACTER`",
       first.delimiter, rival.delimiter));
 }
 

@@ -9,15 +9,15 @@
 #include "engine/src/input/bytes/input_limits.h"
 #include "engine/src/input/cells/lists.h"
 #include "engine/src/input/table/id_spelling.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
 
 constexpr std::string_view kMatrixAdvice =
     "this is an adjacency matrix, and Kith reads a row for each arc. Write those, as with NumPy's "
-    "argwhere or NetworkX's write_edgelist. If the rows are arcs, say so with --column "
-    "TABLE.from=1 --column TABLE.to=2";
+    "argwhere or NetworkX's write_edgelist. If the rows are arcs, say so with "
+    "`column=TABLE.from=1` `column=TABLE.to=2`";
 
 /// Whether the cells below `top` rows and right of `left` labels are a matrix of weights.
 bool is_matrix(const Sample& lines, size_t top, size_t left, bool whole) {
@@ -198,8 +198,8 @@ void find_lists_of_friends(const Subject& file, Shape& shape) {
     shape.columns[Role::FriendList] = to;
   } else if (!doubtful.empty()) {
     file.refuse(
-        fmt::format("{0} could be a list of friends or one user. Say which with --column "
-                    "TABLE.friends={1} for lists, or --column TABLE.to={1}",
+        fmt::format("{0} could be a list of friends or one user. Say which with "
+                    "`column=TABLE.friends={1}` for lists, or `column=TABLE.to={1}`",
                     quote(doubtful), to + 1));
   }
 }

@@ -9,7 +9,7 @@
 #include "engine/src/input/cells/lists.h"
 #include "engine/src/input/table/columns.h"
 #include "engine/src/input/table/graph_formats.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -149,7 +149,7 @@ std::optional<Top> find_named_header(const Subject& file, const Head& head, Posi
   if (best->misplaced && !file.options.header) {
     file.refuse(fmt::format(
         "line {} looks like a header, but there are rows above it. Move it to the top, skip those "
-        "rows with --header TABLE=yes, or make it a row with --header TABLE=no",
+        "rows with `header=TABLE=yes`, or make it a row with `header=TABLE=no`",
         best->top.line.start.line));
   }
   return std::move(best->top);
@@ -232,8 +232,8 @@ bool is_header_line(const Subject& file, const Line& line, const Sample& rows) {
   }
   if (has_digit(cells[0]) && (rows.rows.empty() || rows.mostly(0, has_digit))) return false;
   file.refuse(
-      fmt::format("line {}, {}, could be a header or a row; say which with --header TABLE=yes or "
-                  "--header TABLE=no",
+      fmt::format("line {}, {}, could be a header or a row; say which with `header=TABLE=yes` or "
+                  "`header=TABLE=no`",
                   line.start.line, quote(line.text)));
 }
 
@@ -266,7 +266,7 @@ std::optional<Top> find_top(const Subject& file, const Head& head, Position star
     if (line.comment && !file.options.header) {
       file.refuse(
           fmt::format("line {}, {}, could be a comment or a row. Remove it, or keep it as a row "
-                      "with --header TABLE=no",
+                      "with `header=TABLE=no`",
                       line.start.line, quote(line.text)));
     }
     const Sample rows = sample_of(Lines(lines).subspan(i + 1));

@@ -36,7 +36,7 @@ KnownFormat friends_format(const Subject& file, const Shape& shape) {
   if (sample.rows.size() > 3 && sample.counts_rows(0) && sample.mostly(2, is_id)) {
     file.refuse(
         "the first column could be a user or the row's number; say where the users are with "
-        "--column TABLE.from=1 --column TABLE.to=2, or 2 and 3");
+        "`column=TABLE.from=1` `column=TABLE.to=2`, or 2 and 3");
   }
   // As in Cytoscape's `ann knows bo`, and DIMACS's `e 7 8`.
   const auto is_one_word = [&](size_t column) {
@@ -48,7 +48,7 @@ KnownFormat friends_format(const Subject& file, const Shape& shape) {
   if ((tagged || is_one_word(1)) && sample.mostly(2, is_id)) {
     file.refuse(fmt::format(
         "column {} is the same throughout, and could name the kind of tie; say where the users are "
-        "with --column TABLE.from={} --column TABLE.to=3, or 1 and 2",
+        "with `column=TABLE.from={}` `column=TABLE.to=3`, or 1 and 2",
         tagged ? 1 : 2, tagged ? 2 : 1));
   }
   if (sample.mostly(0, is_fraction) || holds_fractions(sample, 1)) return {};

@@ -65,7 +65,7 @@ void IdComparison::add(const IdSpelling& column, const std::string& file) {
   throw Error(
       ErrorKind::BadInput,
       fmt::format("one column spells its users like {}, and another like {}. Say whether "
-                  "those are the same kind of id with --ids numbers, or not with --ids text",
+                  "those are the same kind of id with `ids=numbers`, or not with `ids=text`",
                   by_decimals ? plain_ : plain_long_, by_decimals ? decimal_ : grouped_));
 }
 

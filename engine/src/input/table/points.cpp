@@ -7,15 +7,15 @@
 #include <utility>
 
 #include "engine/src/input/cells/wkt.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
 
 constexpr Flaw kLatitudePast90{
-    "a latitude past 90", "Latitude and longitude may be swapped: --column says which is which"};
+    "a latitude past 90", "Latitude and longitude may be swapped: `column` says which is which"};
 constexpr Flaw kLongitudePast180{"a longitude past 180",
-                                 "If these are no degrees, use --coordinates planar"};
+                                 "If these are no degrees, use `coordinates=planar`"};
 constexpr Flaw kHugeCoordinate{"a coordinate past 1e15"};
 constexpr Flaw kNotAPoint{"the geometry is not a POINT in WKT"};
 

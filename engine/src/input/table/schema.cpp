@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -108,7 +108,7 @@ Role role_named(const Schema& schema, std::string_view name) {
     known += fmt::format("{}{}", known.empty() ? "" : ", ", role_name(names.role));
   }
   throw Error(ErrorKind::InvalidArgument,
-              fmt::format("--column: {} has no {}; it has {}", schema.name, quote(name), known));
+              fmt::format("`column`: {} has no {}; it has {}", schema.name, quote(name), known));
 }
 
 std::string_view without_type(std::string_view name) {

@@ -12,7 +12,7 @@
 #include "engine/src/input/table/first_lines.h"
 #include "engine/src/input/table/graph_formats.h"
 #include "engine/src/input/table/header_row.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -23,7 +23,7 @@ void refuse_documents(const Subject& file, std::string_view text) {
       {"[{", "JSON"},
       {"[[", "JSON"},
       {"<?xml", "XML"},
-      {"<osm", "OpenStreetMap, which only --roads takes"},
+      {"<osm", "OpenStreetMap, which only `roads` takes"},
       {"<!doctype", "a web page"},
       {"<html", "a web page"},
       {"graph[", "GML"},

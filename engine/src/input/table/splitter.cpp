@@ -5,7 +5,7 @@
 #include "engine/src/input/bytes/input_limits.h"
 #include "engine/src/input/cells/lists.h"
 #include "engine/src/input/cells/spelling.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {

@@ -10,28 +10,28 @@
 #include "engine/src/input/cells/spelling.h"
 #include "engine/src/input/table/columns.h"
 #include "engine/src/input/table/read_as.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
 
 constexpr size_t kChunkBytes = 256 << 10;
 
-constexpr std::string_view kDelimiterAdvice = "Check the quotes, and whether --delimiter is needed";
+constexpr std::string_view kDelimiterAdvice = "Check the quotes, and whether `delimiter` is needed";
 constexpr std::string_view kSecondHeader =
     "a second header differs from the first; give each part as a file of its own";
 constexpr Flaw kTooFewCells{"too few cells", kDelimiterAdvice};
 constexpr Flaw kTooManyCells{
     "too many cells",
-    "Check the quotes, whether the header names every column, and whether --delimiter is needed"};
+    "Check the quotes, whether the header names every column, and whether `delimiter` is needed"};
 constexpr Flaw kEmptyId{"an empty id"};
 constexpr Flaw kEmptyNumber{"a number is missing"};
 constexpr Flaw kNotANumber{"not a number"};
-constexpr Flaw kNotUtf8{"not UTF-8, as --encoding says that the file is"};
+constexpr Flaw kNotUtf8{"not UTF-8, as `encoding` says that the file is"};
 
 std::string encoding_advice(std::string_view line) {
   return fmt::format(
-      "{} is not UTF-8. Name the file's encoding, as in --encoding TABLE=windows-1252, "
+      "{} is not UTF-8. Name the file's encoding, as in `encoding=TABLE=windows-1252`, "
       "windows-1251 or utf-16le",
       quote(line));
 }
@@ -295,7 +295,7 @@ double Table::number(std::string_view cell, NumberReader::Size size) {
   if (result == NumberReader::Result::Ambiguous && good_) {
     refuse_row(
         fmt::format("the mark in {} could be a decimal one or stand between thousands; say which "
-                    "with --decimal TABLE=point or --decimal TABLE=comma",
+                    "with `decimal=TABLE=point` or `decimal=TABLE=comma`",
                     quote(cell)));
   }
   reject(cell.empty() ? kEmptyNumber : kNotANumber, cell.empty() ? record_.text : cell);
@@ -342,7 +342,7 @@ void Table::refuse_bad_rows(uint64_t allowed) const {
       fmt::format("{}: {} of {} rows read {} bad, and {} may be:", file_.name, report_.bad_rows,
                   report_.rows, report_.bad_rows == 1 ? "is" : "are", allowed);
   for (const std::string& row : report_.first_bad_rows) message += "\n  " + row;
-  message += "\nMend them, or raise --max-bad-rows to skip them.";
+  message += "\nMend them, or raise `max_bad_rows` to skip them.";
   if (!advice.empty()) message += fmt::format(" {}.", advice);
   throw Error(ErrorKind::BadInput, message);
 }

@@ -6,7 +6,7 @@
 #include "engine/src/load/distances/known_pairs.h"
 #include "engine/src/load/distances/pair_choice.h"
 #include "engine/src/load/distances/road_meter.h"
-#include "layout/src/roads/pair_rows.h"
+#include "storage/src/layout/roads/pair_rows.h"
 
 namespace kith {
 

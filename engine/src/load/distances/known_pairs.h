@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "layout/src/model/distance_scale.h"
-#include "layout/src/model/ids.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/ids.h"
 
 namespace kith {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layout/src/social/adjacency.h"
+#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {

@@ -8,8 +8,8 @@
 
 #include "engine/src/load/distances/carried_pairs.h"
 #include "engine/src/load/distances/trip_batch.h"
-#include "layout/src/page_kinds.h"
-#include "layout/src/roads/pair_rows.h"
+#include "storage/src/layout/page_kinds.h"
+#include "storage/src/layout/roads/pair_rows.h"
 
 namespace kith {
 namespace {

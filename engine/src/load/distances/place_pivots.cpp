@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "layout/src/page_kinds.h"
+#include "storage/src/layout/page_kinds.h"
 
 namespace kith {
 

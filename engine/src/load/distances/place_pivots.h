@@ -3,8 +3,8 @@
 #include <span>
 
 #include "engine/src/load/distances/road_meter.h"
-#include "layout/src/roads/baseline_layout.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/roads/baseline_layout.h"
 
 namespace kith {
 

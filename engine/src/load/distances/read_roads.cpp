@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "engine/src/load/hierarchy/ranking.h"
-#include "layout/src/roads/hierarchy.h"
-#include "layout/src/roads/road_map.h"
+#include "storage/src/layout/roads/hierarchy.h"
+#include "storage/src/layout/roads/road_map.h"
 
 namespace kith {
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "engine/src/load/hierarchy/contraction.h"
-#include "layout/src/model/road_network.h"
-#include "layout/src/reader.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/model/road_network.h"
+#include "storage/src/layout/reader.h"
 
 namespace kith {
 

@@ -7,11 +7,11 @@
 
 #include "engine/src/common/network.h"
 #include "engine/src/load/hierarchy/contraction.h"
-#include "layout/src/model/distance_scale.h"
-#include "layout/src/model/geometry.h"
-#include "layout/src/roads/checkins.h"
 #include "query/src/context/budget.h"
 #include "query/src/roads/mean_distances.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/geometry.h"
+#include "storage/src/layout/roads/checkins.h"
 
 namespace kith {
 

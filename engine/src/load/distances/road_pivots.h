@@ -6,8 +6,8 @@
 
 #include "engine/src/load/distances/road_meter.h"
 #include "kith/index_options.h"
-#include "layout/src/roads/pivot_vectors.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/roads/pivot_vectors.h"
 
 namespace kith {
 

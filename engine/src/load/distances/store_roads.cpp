@@ -8,11 +8,11 @@
 #include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/road_pivots.h"
 #include "engine/src/load/places/road_parts.h"
-#include "layout/src/roads/checkins.h"
-#include "layout/src/roads/hierarchy.h"
-#include "layout/src/roads/pivot_vectors.h"
-#include "layout/src/roads/road_graph.h"
-#include "layout/src/roads/road_map.h"
+#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/hierarchy.h"
+#include "storage/src/layout/roads/pivot_vectors.h"
+#include "storage/src/layout/roads/road_graph.h"
+#include "storage/src/layout/roads/road_map.h"
 
 namespace kith {
 namespace {

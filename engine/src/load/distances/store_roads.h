@@ -10,9 +10,9 @@
 #include "engine/src/load/hierarchy/contraction.h"
 #include "kith/index_options.h"
 #include "kith/storage/page_file.h"
-#include "layout/src/roads/baseline_layout.h"
-#include "layout/src/roads/road_layout.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/roads/baseline_layout.h"
+#include "storage/src/layout/roads/road_layout.h"
 
 namespace kith {
 

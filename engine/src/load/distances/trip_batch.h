@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/src/load/distances/road_meter.h"
-#include "layout/src/model/numbering.h"
+#include "storage/src/layout/model/numbering.h"
 
 namespace kith {
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
-#include "layout/src/model/upward_arcs.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/model/upward_arcs.h"
 
 namespace kith {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "layout/src/model/distance_scale.h"
+#include "storage/src/layout/model/distance_scale.h"
 
 namespace kith {
 

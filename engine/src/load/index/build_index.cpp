@@ -8,7 +8,7 @@
 
 #include "engine/src/load/index/social_pivots.h"
 #include "engine/src/load/index/tree_shape.h"
-#include "layout/src/index/tree_node.h"
+#include "storage/src/layout/index/tree_node.h"
 
 namespace kith {
 namespace {

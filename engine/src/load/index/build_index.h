@@ -6,10 +6,10 @@
 #include "engine/src/common/network.h"
 #include "kith/index_options.h"
 #include "kith/storage/page_file.h"
-#include "layout/src/catalog/catalog_entries.h"
-#include "layout/src/index/index_layout.h"
-#include "layout/src/model/distance_scale.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/index/index_layout.h"
+#include "storage/src/layout/model/distance_scale.h"
 
 namespace kith {
 

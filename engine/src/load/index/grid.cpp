@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "layout/src/model/geometry.h"
+#include "storage/src/layout/model/geometry.h"
 
 namespace kith {
 namespace {

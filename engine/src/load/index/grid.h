@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
-#include "layout/src/index/bounds.h"
-#include "layout/src/index/index_layout.h"
+#include "storage/src/layout/index/bounds.h"
+#include "storage/src/layout/index/index_layout.h"
 
 namespace kith {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
-#include "layout/src/index/bounds.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/index/bounds.h"
 
 namespace kith {
 

@@ -7,7 +7,7 @@
 #include "engine/src/load/index/build_index.h"
 #include "engine/src/load/index/grid.h"
 #include "engine/src/load/index/hops.h"
-#include "layout/src/index/bounds.h"
+#include "storage/src/layout/index/bounds.h"
 
 namespace kith {
 

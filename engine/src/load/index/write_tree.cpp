@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "engine/src/load/index/tree_shape.h"
-#include "layout/src/index/tree_node.h"
+#include "storage/src/layout/index/tree_node.h"
 
 namespace kith {
 namespace {

@@ -4,8 +4,8 @@
 #include <numeric>
 #include <utility>
 
-#include "layout/src/model/distance_scale.h"
-#include "layout/src/model/geometry.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/geometry.h"
 
 namespace kith {
 namespace {

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "kith/error.h"
-#include "layout/src/model/geometry.h"
+#include "storage/src/layout/model/geometry.h"
 
 namespace kith {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith {
 

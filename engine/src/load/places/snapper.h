@@ -6,7 +6,7 @@
 
 #include "engine/src/common/network.h"
 #include "engine/src/load/places/road_parts.h"
-#include "layout/src/roads/nearest_road.h"
+#include "storage/src/layout/roads/nearest_road.h"
 
 namespace kith {
 

@@ -112,22 +112,22 @@ void MemoryPlan::check_reading(const LoadSizes& so_far, const LoadSizes& at_most
   if (reading_peak(so_far) <= cap_) return;
   const uint64_t least = least_cap(at_most);
   if (at_most.complete) {
-    throw_over_cap(cap_, fmt::format("it needs up to {0}M: give --memory {0}M", least));
+    throw_over_cap(cap_, fmt::format("it needs up to {0}M: give `memory={0}M`", least));
   }
-  throw_over_cap(cap_, fmt::format("what it has read so far needs {}M: give --memory {}M or more",
+  throw_over_cap(cap_, fmt::format("what it has read so far needs {}M: give `memory={}M` or more",
                                    least, 2 * least));
 }
 
 void MemoryPlan::check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const {
   check_counts(so_far);
   if (gathering_peak(so_far) <= cap_) return;
-  throw_over_cap(cap_, fmt::format("it needs up to {0}M: give --memory {0}M", least_cap(at_most)));
+  throw_over_cap(cap_, fmt::format("it needs up to {0}M: give `memory={0}M`", least_cap(at_most)));
 }
 
 void MemoryPlan::check_building(const LoadSizes& sizes) const {
   check_counts(sizes);
   if (has_room_for_building(sizes)) return;
-  throw_over_cap(cap_, fmt::format("it needs {0}M: give --memory {0}M", least_cap(sizes)));
+  throw_over_cap(cap_, fmt::format("it needs {0}M: give `memory={0}M`", least_cap(sizes)));
 }
 
 void release_freed_memory() {

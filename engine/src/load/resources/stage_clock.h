@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "layout/src/catalog/catalog_entries.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 
 namespace kith {
 

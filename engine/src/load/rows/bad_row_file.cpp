@@ -17,7 +17,7 @@ void BadRowFile::protect(const Inputs& inputs) const {
       if (!std::filesystem::equivalent(input, path_, missing)) continue;
       throw Error(ErrorKind::InvalidArgument,
                   fmt::format("{} is an input, so bad rows cannot be kept in it: name another file "
-                              "with --bad-rows-file",
+                              "with `bad_rows_file`",
                               path_.string()));
     }
   }
@@ -31,7 +31,7 @@ void BadRowFile::add(const input::BadRow& row) {
     } catch (const Error& error) {
       throw Error(ErrorKind::Io,
                   fmt::format("{}:{}: {}, and bad rows cannot be kept ({}): name another file with "
-                              "--bad-rows-file",
+                              "`bad_rows_file`",
                               row.path, row.line, row.reason, error.what()));
     }
     csv_->text("file").text("line").text("reason").text("row").end_row();

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 

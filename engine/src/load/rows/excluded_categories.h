@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/src/common/interner.h"
-#include "layout/src/model/categories.h"
+#include "storage/src/layout/model/categories.h"
 
 namespace kith {
 

@@ -7,8 +7,8 @@
 #include <limits>
 #include <utility>
 
-#include "layout/src/model/geometry.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/geometry.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {
@@ -135,7 +135,7 @@ void GivenRoads::add_road(std::string_view from, std::string_view to, std::optio
 
 RoadNetwork GivenRoads::finish(bool on_globe, const Inputs& inputs) {
   if (inputs.speed && !(*inputs.speed > 0 && is_moderate(*inputs.speed))) {
-    throw Error(ErrorKind::InvalidArgument, "--speed must be above 0");
+    throw Error(ErrorKind::InvalidArgument, "`speed` must be above 0");
   }
   for (uint32_t node = 0; node < ids_.size(); ++node) {
     if (!std::isnan(network_.nodes[node].x)) continue;
@@ -149,7 +149,7 @@ RoadNetwork GivenRoads::finish(bool on_globe, const Inputs& inputs) {
     }
     if (inputs.cost != RoadCost::Time || !std::isnan(road.seconds)) continue;
     if (!inputs.speed) {
-      refuse_row(fmt::format("the road from {} to {} has no time: give its seconds, or a --speed",
+      refuse_row(fmt::format("the road from {} to {} has no time: give its seconds, or a `speed`",
                              quote(ids_[number(road.a)]), quote(ids_[number(road.b)])));
     }
     road.seconds = road.length / *inputs.speed;

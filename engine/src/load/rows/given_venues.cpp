@@ -6,8 +6,8 @@
 
 #include "engine/src/common/degrees.h"
 #include "engine/src/load/rows/given_rows.h"
-#include "layout/src/model/text.h"
-#include "layout/src/visits/timed_visit.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/visits/timed_visit.h"
 
 namespace kith {
 namespace {

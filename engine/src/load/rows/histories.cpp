@@ -5,8 +5,8 @@
 #include <tuple>
 #include <utility>
 
-#include "layout/src/page_kinds.h"
-#include "layout/src/visits/history.h"
+#include "storage/src/layout/page_kinds.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {

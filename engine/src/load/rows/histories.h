@@ -15,9 +15,9 @@
 #include "engine/src/load/rows/visitors.h"
 #include "kith/loader.h"
 #include "kith/storage/page_file.h"
-#include "layout/src/catalog/venue_entries.h"
-#include "layout/src/visits/history_layout.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/catalog/venue_entries.h"
+#include "storage/src/layout/visits/history_layout.h"
 
 namespace kith {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 

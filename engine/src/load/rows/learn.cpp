@@ -7,8 +7,8 @@
 #include <unordered_map>
 #include <utility>
 
-#include "layout/src/model/categories.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/categories.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "layout/src/model/categories.h"
+#include "storage/src/layout/model/categories.h"
 
 namespace kith {
 namespace {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "engine/src/common/interner.h"
-#include "layout/src/catalog/venue_entries.h"
-#include "layout/src/model/road_network.h"
-#include "layout/src/visits/timed_visit.h"
+#include "storage/src/layout/catalog/venue_entries.h"
+#include "storage/src/layout/model/road_network.h"
+#include "storage/src/layout/visits/timed_visit.h"
 
 namespace kith {
 

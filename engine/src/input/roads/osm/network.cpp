@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "layout/src/model/geometry.h"
+#include "storage/src/layout/model/geometry.h"
 
 namespace kith::input {
 namespace {

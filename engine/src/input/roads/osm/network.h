@@ -8,7 +8,7 @@
 
 #include "engine/src/input/roads/osm/entities.h"
 #include "engine/src/input/roads/traffic.h"
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith::input {
 

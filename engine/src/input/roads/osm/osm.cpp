@@ -11,7 +11,7 @@
 #include <system_error>
 
 #include "engine/src/input/roads/osm/network.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -139,7 +139,7 @@ RoadNetwork read_osm(Context& context, Parts& parts) {
             ? fmt::format("{} has ways, but not their nodes. Ask Overpass for both, with "
                           "(._;>;); before out",
                           first.path)
-            : fmt::format("{} has no roads ({}); see --osm-profile", first.path, first.read_as));
+            : fmt::format("{} has no roads ({}); see `osm_profile`", first.path, first.read_as));
   }
   note_counts(osm.counts(), files.back().report);
   for (OsmFile& file : files) context.reports.push_back(std::move(file.report));

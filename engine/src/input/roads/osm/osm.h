@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/src/input/table/parts.h"
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith::input {
 

@@ -15,7 +15,7 @@
 
 #include "engine/src/input/roads/osm/entities.h"
 #include "engine/src/input/roads/word_lists.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {

@@ -12,7 +12,7 @@
 #include <utility>
 
 #include "engine/src/input/roads/osm/entities.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <string_view>
 
-#include "layout/src/model/units.h"
+#include "storage/src/layout/model/units.h"
 
 namespace kith::input {
 namespace {
@@ -74,13 +74,13 @@ LengthRatios::Verdict LengthRatios::judge(std::optional<double> named, bool dima
 std::string LengthRatios::complaint() {
   const double median = quantile_of(to_measured_, 0.5);
   return fmt::format(
-      "{}. Name their unit with --length-unit {}, or measure the roads instead with --length-unit "
-      "measure.{}",
+      "{}. Name their unit with `length_unit={}`, or measure the roads instead with "
+      "`length_unit=measure`.{}",
       are_mixed(1) ? "some of the lengths seem to be in another unit than the rest"
                    : fmt::format("the lengths are about {:.3g} times the straight-line ones{}",
                                  median, on_globe_ ? " in metres" : ""),
       on_globe_ ? likely_unit(median) : "1 or another factor",
-      on_globe_ ? "" : " If x and y are degrees, use --coordinates globe.");
+      on_globe_ ? "" : " If x and y are degrees, use `coordinates=globe`.");
 }
 
 }  // namespace kith::input

@@ -22,9 +22,9 @@ void check_nodes_are_degrees(const Table& table) {
       std::string(
           "the check-ins are in latitude and longitude, but the road nodes' x and y cannot be "
           "a longitude and a latitude. ") +
-      (mostly_on_globe(points) ? "They look swapped: name them with --column TABLE.lat=NAME "
-                                 "--column TABLE.lon=NAME, or by position"
-                               : "Convert the nodes to degrees, or use --coordinates planar if "
+      (mostly_on_globe(points) ? "They look swapped: name them with `column=TABLE.lat=NAME` "
+                                 "`column=TABLE.lon=NAME`, or by position"
+                               : "Convert the nodes to degrees, or use `coordinates=planar` if "
                                  "both files are in the same plane"));
 }
 

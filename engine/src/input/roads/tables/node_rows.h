@@ -2,7 +2,7 @@
 
 #include "engine/src/common/interner.h"
 #include "engine/src/input/table/table.h"
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith::input {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string>
 
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {

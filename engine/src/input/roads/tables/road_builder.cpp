@@ -7,7 +7,7 @@
 
 #include "engine/src/input/bytes/input_limits.h"
 #include "engine/src/input/table/points.h"
-#include "layout/src/model/geometry.h"
+#include "storage/src/layout/model/geometry.h"
 
 namespace kith::input {
 namespace {

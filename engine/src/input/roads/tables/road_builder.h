@@ -10,7 +10,7 @@
 #include "engine/src/input/roads/tables/length_ratios.h"
 #include "engine/src/input/roads/traffic.h"
 #include "kith/inputs.h"
-#include "layout/src/model/road_network.h"
+#include "storage/src/layout/model/road_network.h"
 
 namespace kith::input {
 

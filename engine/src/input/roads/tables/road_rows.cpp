@@ -10,16 +10,16 @@
 #include "engine/src/input/roads/tables/optional_columns.h"
 #include "engine/src/input/roads/tables/traffic_reader.h"
 #include "engine/src/input/roads/units.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
 
 constexpr std::string_view kGeometryAdvice =
-    "To make the roads straight, use --column roads.geometry=";
+    "To make the roads straight, use `column=roads.geometry=`";
 constexpr Flaw kUnknownNode{"a road to an unknown node",
-                            "Check that the roads and the nodes use the same ids: --column picks "
-                            "other columns, and --ids numbers makes 7.0 the same as 7"};
+                            "Check that the roads and the nodes use the same ids: `column` picks "
+                            "other columns, and `ids=numbers` makes 7.0 the same as 7"};
 constexpr Flaw kNegativeLength{"a negative length"};
 constexpr Flaw kHugeLength{"a length past 1e15"};
 constexpr Flaw kNotALine{"the geometry is not a LINESTRING in WKT", kGeometryAdvice};
@@ -37,8 +37,8 @@ void check_third_column(const Table& table, const Interner& ids) {
       std::ranges::all_of(cells,
                           [&](std::string_view cell) { return ids.find(cell).has_value(); })) {
     table.subject().refuse(
-        "the columns could be \"from to length\" or \"edge from to\"; say which with --column "
-        "TABLE.from=N --column TABLE.to=N, and --column TABLE.length=N if there is one");
+        "the columns could be \"from to length\" or \"edge from to\"; say which with "
+        "`column=TABLE.from=N` `column=TABLE.to=N`, and `column=TABLE.length=N` if there is one");
   }
 }
 
@@ -127,7 +127,7 @@ void warn_of_unread_lengths(Table& table, const Interner& ids, const RoadBuilder
     if (!follows_distances(shape, column, ids, builder)) continue;
     return table.warn(
         fmt::format("the roads were measured, though {} looks like their lengths. To use it, give "
-                    "--column roads.length={}",
+                    "`column=roads.length={}`",
                     quote(shape.names[column]), column + 1));
   }
 }
@@ -143,7 +143,7 @@ void refuse_unread_shapes(Table& table) {
   }
   table.subject().refuse(
       "geometry_id points to shapes in another file, which is not read. Join that file's geometry "
-      "column to this one, or make the roads straight with --column TABLE.geometry=");
+      "column to this one, or make the roads straight with `column=TABLE.geometry=`");
 }
 
 }  // namespace

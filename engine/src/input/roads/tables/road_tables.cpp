@@ -64,7 +64,7 @@ struct Settlement {
     // A network made for walkers alone was surely meant to be walked.
     if (findings.for_others == findings.kept)
       return note(fmt::format("No road's allowed_uses is for {}, so all were kept.", profile));
-    count(fmt::format("as not for {} (see --osm-profile)", profile), findings.for_others);
+    count(fmt::format("as not for {} (see `osm_profile`)", profile), findings.for_others);
     builder.drop_roads_for_others();
   }
 
@@ -85,7 +85,7 @@ struct Settlement {
       warn("the roads were measured, since " + verdict.complaint);
     } else {
       first.subject().refuse(verdict.complaint +
-                             (is_dimacs() ? " If they are times, use --cost time." : ""));
+                             (is_dimacs() ? " If they are times, use `cost=time`." : ""));
     }
     return 0;
   }
@@ -98,15 +98,15 @@ struct Settlement {
     if (*speed > (is_dimacs() ? 1.01 : 0.5) && *speed < 70) return;
     const std::string text = fmt::format(
         "by these times, the roads are travelled at about {:.3g} km/h. Name their unit with "
-        "--time-unit s, min, h or a factor.{}",
+        "`time_unit`: s, min, h or a factor.{}",
         *speed / kKilometrePerHour,
-        is_dimacs() ? " If they are lengths, or the DIMACS challenge's times, give --speed." : "");
+        is_dimacs() ? " If they are lengths, or the DIMACS challenge's times, give `speed`." : "");
     if (findings.assumes_seconds && (*speed < 0.12 || *speed > 100)) first.subject().refuse(text);
     warn(text);
   }
 
   void note_sources_of_times() const {
-    constexpr std::array kSources = {"their own time", "their own speed", "--speed",
+    constexpr std::array kSources = {"their own time", "their own speed", "`speed`",
                                      "OpenStreetMap's speeds for their kind"};
     for (size_t i = 0; i < kSources.size(); ++i) {
       if (findings.timed_by.at(i) > 0)
@@ -124,7 +124,7 @@ struct Settlement {
     if (!builder.time_by_speeds()) {
       first.subject().refuse(
           "the cost is time, but some roads have neither a time nor a speed. Name a column of "
-          "times with --column TABLE.seconds=NAME, or give a speed, as in --speed 30km/h");
+          "times with `column=TABLE.seconds=NAME`, or give a speed, as in `speed=30km/h`");
     }
     const auto is_used = [&](TimeSource source) {
       return findings.timed_by.at(static_cast<size_t>(source)) > 0;
@@ -133,7 +133,7 @@ struct Settlement {
         (is_used(TimeSource::OwnSpeed) || is_used(TimeSource::KindOfRoad))) {
       first.subject().refuse(
           "the roads are timed by speeds, but the unit of the planar data is not known. Name it "
-          "with --plane-unit m, ft or the like");
+          "with `plane_unit=m`, ft or the like");
     }
     note_sources_of_times();
     if (!challenge_times) return;

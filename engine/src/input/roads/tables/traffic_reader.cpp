@@ -12,14 +12,14 @@
 #include "engine/src/input/roads/osm/rules.h"
 #include "engine/src/input/roads/tables/optional_columns.h"
 #include "engine/src/input/roads/units.h"
-#include "layout/src/model/text.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
 
 constexpr Flaw kNoDirection{
     "not a direction",
-    "oneway takes 1, 0 and -1, or yes and no; --column roads.oneway= ignores it"};
+    "oneway takes 1, 0 and -1, or yes and no; `column=roads.oneway=` ignores it"};
 constexpr Flaw kNotYesOrNo{"neither yes nor no"};
 constexpr Flaw kNegativeTime{"a negative time or speed"};
 constexpr Flaw kHugeTime{"a time past 1e15"};
@@ -77,7 +77,7 @@ TrafficReader::TrafficReader(Table& table, const Inputs& inputs, std::optional<d
   find_directions();
   if (inputs.cost != RoadCost::Time) {
     if (!is_mapped(table, Role::Seconds) && column_called(shape, {"seconds"}))
-      table.note("The roads have seconds, but without --cost time they cost their length.");
+      table.note("The roads have seconds, but without `cost=time` they cost their length.");
     return;
   }
   find_times();
@@ -93,8 +93,8 @@ void TrafficReader::refuse_unread_times() {
             std::array{"time", "minute", "mins", "secs", "seconds", "duration", "hours"}, in_key))
       continue;
     table_.subject().refuse(fmt::format(
-        "{} could hold the roads' times. If it does, name it with --column TABLE.seconds=NAME, and "
-        "its unit with --time-unit. To time the roads by speeds, give --column TABLE.seconds=",
+        "{} could hold the roads' times. If it does, name it with `column=TABLE.seconds=NAME`, and "
+        "its unit with `time_unit`. To time the roads by speeds, give `column=TABLE.seconds=`",
         quote(name)));
   }
 }
@@ -125,8 +125,8 @@ void TrafficReader::find_directions() {
     if (inputs_.one_way && !all_one_way_ && is_blank(oneway_) && is_blank(dir_flag_) &&
         is_blank(reverse_cost_)) {
       table_.subject().refuse(
-          "--one-way needs directions, but no column is known to give them. Name one with --column "
-          "TABLE.oneway=NAME. If each row is one direction, add a column oneway of ones");
+          "`one_way` needs directions, but no column is known to give them. Name one with "
+          "`column=TABLE.oneway=NAME`. If each row is one direction, add a column oneway of ones");
     }
   }
   if (!oneway_) return;

@@ -1,0 +1,51 @@
+// Changes to the entries that catalog_entries.h and venue_entries.h list.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/catalog/venue_entries.h"
+
+namespace kith {
+
+class CatalogEditor {
+ public:
+  /// Takes a key and an edit, as storage::CatalogEdits holds them. The reader must then see it.
+  using Store = std::function<void(const std::string& key, const std::string& edit)>;
+
+  CatalogEditor(storage::CatalogReader& catalog, Store store)
+      : catalog_(catalog), store_(std::move(store)) {}
+
+  /// `user` is the next number.
+  void add_user(UserId user, std::string_view id);
+  /// Leaves the number an empty id. The user has no keyword any more.
+  void remove_user(UserId user, std::string_view id);
+
+  /// `keyword` is the next number. It is found only once it has a holder.
+  void add_keyword(KeywordId keyword, std::string_view folded);
+  /// Call only where that is a change. Returns how many holders the keyword then has.
+  uint32_t set_holder(KeywordId keyword, UserId user, bool holds);
+
+  void set_attribute(UserId user, std::string_view column, std::string_view value);
+
+  /// Call this before a new venue is added. The entry has the check-in's own point.
+  void add_visitor(UserId user, const VenueEntry& visited);
+  /// `venue` is the next number. `entry` does not point into the catalog.
+  void add_venue(VenueId venue, const VenueEntry& entry);
+
+ private:
+  /// Empty if there is no such entry.
+  std::string value_of(const std::string& key);
+  void put(const std::string& key, storage::Bytes value);
+  void put_number(const std::string& key, uint32_t value);
+  void erase(const std::string& key) { store_(key, {}); }
+
+  storage::CatalogReader& catalog_;
+  Store store_;
+};
+
+}  // namespace kith

@@ -1,0 +1,96 @@
+// What the catalog holds. A key is a letter and then text, or big-endian numbers.
+//
+//   a user            the user's value in each metadata column
+//   b keyword range   a bitmap of the keyword's holders among 4,096 consecutive users
+//   i id              the user's number
+//   k keyword text    the keyword's number, and how many users have it
+//   n group           the ids of 64 consecutive users, so that a community's are in few values
+//   t keyword         the keyword's text
+//   z                 CatalogNotes
+//
+// venue_entries.h has c, u and v, and venue_visitors.h has w.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <unordered_map>
+#include <vector>
+
+#include "storage/src/catalog/catalog.h"
+#include "storage/src/layout/catalog/venue_entries.h"
+#include "storage/src/layout/model/ids.h"
+
+namespace kith {
+
+/// What no query needs. Times are here because they would make two loads' page files differ.
+struct CatalogNotes {
+  struct Stage {
+    std::string name;
+    double seconds = 0;
+
+    template <class Self>
+    static auto fields(Self& self) {
+      return std::tie(self.name, self.seconds);
+    }
+  };
+  std::vector<std::string> attribute_columns;
+  std::vector<Stage> stages;
+
+  template <class Self>
+  static auto fields(Self& self) {
+    return std::tie(self.attribute_columns, self.stages);
+  }
+};
+
+struct CatalogContents {
+  uint32_t users = 0;
+  uint32_t keywords = 0;
+  std::function<std::string_view(UserId)> id_of;
+  /// Already folded.
+  std::function<std::string_view(KeywordId)> text_of;
+  std::function<std::span<const KeywordId>(UserId)> keywords_of;
+  /// A value for each column, or none. Called once a user, ascending, if there are any columns.
+  std::function<std::vector<std::string>(UserId)> attributes_of;
+  CatalogNotes notes;
+  VenueContents venues;
+};
+
+/// Puts every entry. The caller finishes the writer.
+void write_catalog(storage::CatalogWriter& catalog, const CatalogContents& contents);
+
+struct KeywordEntry {
+  KeywordId id{};
+  uint32_t holders = 0;
+};
+
+std::optional<UserId> find_user(storage::CatalogReader& catalog, std::string_view id);
+/// Drops the spaces around `id`, and throws UnknownUser where find_user finds nobody.
+UserId require_user(storage::CatalogReader& catalog, std::string_view id);
+/// In the order given, and cheapest when that ascends.
+std::vector<std::string> read_ids(storage::CatalogReader& catalog, std::span<const UserId> users);
+/// A value for each column, or none. Columns that changes have added may be missing at the end.
+std::vector<std::string> read_attributes(storage::CatalogReader& catalog, UserId user);
+std::optional<KeywordEntry> find_keyword(storage::CatalogReader& catalog, std::string_view folded);
+std::string read_keyword_text(storage::CatalogReader& catalog, KeywordId keyword);
+CatalogNotes read_notes(storage::CatalogReader& catalog);
+
+/// Who has any of some keywords. It reads the bitmaps of only the ranges that it is asked about.
+class KeywordBitmaps {
+ public:
+  KeywordBitmaps(storage::CatalogReader& catalog, std::span<const KeywordId> keywords)
+      : catalog_(catalog), keywords_(keywords) {}
+
+  bool holds(UserId user);
+
+ private:
+  storage::CatalogReader& catalog_;
+  std::span<const KeywordId> keywords_;
+  std::unordered_map<uint32_t, std::vector<uint8_t>> union_by_range_;
+};
+
+}  // namespace kith

@@ -1,0 +1,87 @@
+#include "storage/src/layout/catalog/venue_entries.h"
+
+#include <algorithm>
+#include <set>
+#include <unordered_set>
+#include <utility>
+#include <vector>
+
+#include "storage/src/layout/catalog/catalog_keys.h"
+#include "storage/src/layout/model/categories.h"
+#include "storage/src/layout/model/text.h"
+
+namespace kith {
+namespace {
+
+using catalog_keys::kVenuesPerGroup;
+using catalog_keys::number_key;
+using catalog_keys::Section;
+using catalog_keys::text_key;
+
+void write_venue_numbers(storage::CatalogWriter& catalog, const VenueContents& venues) {
+  std::vector<std::pair<std::string_view, uint32_t>> numbers;
+  numbers.reserve(venues.count);
+  for (uint32_t venue = 1; venue <= venues.count; ++venue) {
+    numbers.emplace_back(venues.entry_of(VenueId{venue}).id, venue);
+  }
+  std::ranges::sort(numbers);
+  std::string_view previous;
+  storage::ByteWriter out;
+  for (const auto& [id, venue] : numbers) {
+    if (std::exchange(previous, id) == id) continue;
+    out.clear();
+    out.varint(venue);
+    catalog.put(text_key(Section::VenueNumber, id), storage::text_of(out.bytes()));
+  }
+}
+
+}  // namespace
+
+void write_category_levels(storage::CatalogWriter& catalog, const VenueContents& venues) {
+  std::unordered_set<std::string_view> categories;
+  std::set<std::string> levels;
+  for (uint32_t venue = 1; venue <= venues.count; ++venue) {
+    const std::string_view category = venues.entry_of(VenueId{venue}).category;
+    if (!categories.insert(category).second) continue;
+    for (const std::string_view level : levels_of(category)) levels.insert(fold(level));
+  }
+  for (const std::string& level : levels) catalog.put(text_key(Section::CategoryLevel, level), "");
+}
+
+void write_venues(storage::CatalogWriter& catalog, const VenueContents& venues) {
+  write_venue_numbers(catalog, venues);
+  storage::ByteWriter group;
+  for (uint32_t venue = 1; venue <= venues.count; ++venue) {
+    venues.entry_of(VenueId{venue}).encode(group);
+    if (venue % kVenuesPerGroup != 0 && venue != venues.count) continue;
+    catalog.put(number_key(Section::Venues, {(venue - 1) / kVenuesPerGroup}),
+                storage::text_of(group.bytes()));
+    group.clear();
+  }
+  if (!venues.for_each_visitors) return;
+  venues.for_each_visitors([&](const std::string& key, const VenueVisitors& visitors) {
+    catalog.put(key, storage::text_of(visitors.encode().bytes()));
+  });
+}
+
+VenueEntry read_venue(storage::CatalogReader& catalog, VenueId venue) {
+  if (venue == VenueId{}) return {};
+  const uint32_t position = number(venue) - 1;
+  const auto group = catalog.get(number_key(Section::Venues, {position / kVenuesPerGroup}));
+  if (!group) storage::throw_malformed("its catalog lacks a venue");
+  storage::ByteReader in(storage::bytes_of(*group));
+  for (uint32_t before = position % kVenuesPerGroup; before > 0; --before) VenueEntry::decode(in);
+  return VenueEntry::decode(in);
+}
+
+std::optional<VenueId> find_venue(storage::CatalogReader& catalog, std::string_view id) {
+  const auto value = catalog.get(text_key(Section::VenueNumber, id));
+  if (!value) return std::nullopt;
+  return static_cast<VenueId>(storage::ByteReader(storage::bytes_of(*value)).varint());
+}
+
+bool has_category_level(storage::CatalogReader& catalog, std::string_view folded) {
+  return catalog.get(text_key(Section::CategoryLevel, folded)).has_value();
+}
+
+}  // namespace kith

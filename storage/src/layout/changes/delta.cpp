@@ -1,0 +1,115 @@
+#include "storage/src/layout/changes/delta.h"
+
+#include <string>
+#include <utility>
+
+#include "storage/src/base/fields.h"
+
+namespace kith {
+namespace {
+
+template <class Patch>
+void encode_patches(storage::ByteWriter& out, const Delta::ByUser<Patch>& patches) {
+  out.varint(patches.size());
+  for (const auto& [user, patch] : patches) {
+    out.varint(number(user));
+    patch->encode(out);
+  }
+}
+
+template <class Patch>
+void replay_patches(storage::ByteReader& in, uint32_t users, Delta::ByUser<Patch>& patches) {
+  for (size_t left = in.count(); left > 0; --left) {
+    const uint64_t user = in.varint();
+    if (user >= users) storage::throw_malformed("its log changes an unknown user");
+    patches[static_cast<UserId>(user)] = std::make_shared<Patch>(Patch::decode(in));
+  }
+}
+
+constexpr TimeTally kNoTimes;
+
+template <class Tally>
+auto kinds_of(Tally& times) {
+  return std::tie(times.only_clock, times.only_instant, times.has_offsets);
+}
+
+/// Numbers are only ever appended, and influence only widened.
+bool can_follow(const Totals& before, const Totals& now) {
+  const unsigned width = now.influence.width;
+  return now.sequence >= before.sequence && now.users >= before.users &&
+         now.keywords >= before.keywords && now.places >= before.places &&
+         now.venues >= before.venues && now.removed_users <= now.users &&
+         now.removed_keywords <= now.keywords && width >= before.influence.width &&
+         (width == 1 || width == 2 || width == 4);
+}
+
+}  // namespace
+
+Totals Totals::of(const Manifest& manifest) {
+  const HistoryLayout history = manifest.history.value_or(HistoryLayout{});
+  return {.users = manifest.social.users,
+          .keywords = manifest.social.keywords,
+          .places = manifest.roads.spots.records,
+          .venues = history.venues,
+          .friendships = manifest.social.friendships,
+          .checkins = manifest.roads.checkins,
+          .times = history.times,
+          .influence = manifest.social.influence};
+}
+
+void Totals::apply_to(Manifest& manifest) const {
+  manifest.social.users = users;
+  manifest.social.keywords = keywords;
+  manifest.social.friendships = friendships;
+  manifest.social.influence = influence;
+  manifest.roads.checkins = checkins;
+  HistoryLayout& history = manifest.history ? *manifest.history : manifest.history.emplace();
+  history.venues = venues;
+  history.times = times;
+}
+
+storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals& totals,
+                                  const Delta& delta) {
+  storage::ByteWriter out;
+  storage::write_fields(out, layers);
+  storage::write_fields(out, totals);
+  encode_patches(out, delta.social);
+  encode_patches(out, delta.visits);
+  out.varint(delta.places.size());
+  out.raw(std::as_bytes(std::span(delta.places)));
+  out.varint(delta.catalog.size());
+  for (const auto& [key, edit] : delta.catalog) {
+    out.text(key);
+    out.text(edit);
+  }
+  if (kinds_of(totals.times) != kinds_of(kNoTimes)) {
+    std::apply([&](const auto&... kind) { (storage::write_fields(out, kind), ...); },
+               kinds_of(totals.times));
+  }
+  return out;
+}
+
+std::vector<uint64_t> replay_record(storage::Bytes record, Totals& totals, Delta& delta) {
+  storage::ByteReader in(record);
+  std::vector<uint64_t> layers;
+  storage::read_fields(in, layers);
+  const Totals before = totals;
+  storage::read_fields(in, totals);
+  if (!can_follow(before, totals)) storage::throw_malformed("its log's counts make no sense");
+  replay_patches(in, totals.users, delta.social);
+  replay_patches(in, totals.users, delta.visits);
+  for (size_t left = in.count(); left > 0; --left) delta.places.push_back(in.fixed<NewPlace>());
+  for (size_t left = in.count(); left > 0; --left) {
+    std::string key(in.text());
+    delta.catalog.insert_or_assign(std::move(key), in.text());
+  }
+  kinds_of(totals.times) = kinds_of(kNoTimes);
+  if (!in.done()) {
+    std::apply([&](auto&... kind) { (storage::read_fields(in, kind), ...); },
+               kinds_of(totals.times));
+  }
+  if (!in.done()) storage::throw_malformed("a record of its log is too long");
+  return layers;
+}
+
+}  // namespace kith

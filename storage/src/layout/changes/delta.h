@@ -1,0 +1,78 @@
+// Changes in memory, and as a record of the log. A record holds their effects, truss numbers
+// among them, so a reader computes nothing.
+//
+//   record = the ids of the layers, totals, social patches, visit patches, places, catalog entries,
+//            [the kinds of the times]
+//
+// The last part is left out where it is all zeros, as it is in format 2.
+// Only a log's first record names layers. A later record's patch replaces the user's earlier one.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <tuple>
+#include <unordered_map>
+#include <vector>
+
+#include "storage/src/catalog/catalog.h"
+#include "storage/src/layout/changes/patches.h"
+#include "storage/src/layout/manifest.h"
+
+namespace kith {
+
+/// The counts that changes move.
+struct Totals {
+  uint64_t sequence = 0;
+  uint64_t compactions = 0;
+  /// Since the generation was built.
+  uint64_t changes = 0;
+  /// Numbers are appended and never used again, so these count the removed ones too.
+  uint32_t users = 0;
+  uint32_t keywords = 0;
+  uint32_t places = 0;
+  uint32_t venues = 0;
+  uint32_t removed_users = 0;
+  uint32_t removed_keywords = 0;
+  uint64_t friendships = 0;
+  uint64_t checkins = 0;
+  TimeTally times;
+  InfluenceCoding influence;
+  /// One new friendship can shorten hops anywhere, and add a triangle for many.
+  bool has_new_friendships = false;
+
+  static Totals of(const Manifest& manifest);
+  /// Makes a manifest's counts these. Its tables stay those of the generation.
+  void apply_to(Manifest& manifest) const;
+
+  template <class Self>
+  static auto fields(Self& self) {
+    return std::tie(self.sequence, self.compactions, self.changes, self.users, self.keywords,
+                    self.places, self.venues, self.removed_users, self.removed_keywords,
+                    self.friendships, self.checkins, self.times.checkins, self.times.first,
+                    self.times.last, self.influence, self.has_new_friendships);
+  }
+};
+
+/// Copies share their patches. Only a writer changes one, in a Delta that no reader has.
+struct Delta {
+  template <class Patch>
+  using ByUser = std::unordered_map<UserId, std::shared_ptr<Patch>>;
+
+  ByUser<SocialPatch> social;
+  ByUser<VisitPatch> visits;
+  /// The last of all places.
+  std::vector<NewPlace> places;
+  storage::CatalogEdits catalog;
+
+  bool empty() const {
+    return social.empty() && visits.empty() && places.empty() && catalog.empty();
+  }
+};
+
+storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals& totals,
+                                  const Delta& delta);
+/// Sets `totals` and adds to `delta`. Returns the ids of the layers.
+std::vector<uint64_t> replay_record(storage::Bytes record, Totals& totals, Delta& delta);
+
+}  // namespace kith

@@ -1,0 +1,83 @@
+// A patch is what has changed for one user. It holds edits, never whole lists, since one user may
+// have thousands of friends.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "storage/src/base/bytes.h"
+#include "storage/src/layout/model/distance_scale.h"
+#include "storage/src/layout/model/ids.h"
+#include "storage/src/layout/model/upward_arcs.h"
+#include "storage/src/layout/visits/history.h"
+
+namespace kith {
+
+/// Takes the place of whatever was stored of one end of a friendship.
+struct FriendEdit {
+  static constexpr uint32_t kEnded = 0;
+
+  UserId other{};
+  uint32_t truss = kEnded;
+  /// Holds for the two users' check-ins as they were loaded.
+  DistanceCode least_distance = 0;
+  /// A code for each topic. Their width is the one that the database had at the time.
+  std::string influence;
+
+  template <class Self>
+  static auto fields(Self& self) {
+    return std::tie(self.other, self.truss, self.least_distance, self.influence);
+  }
+};
+
+struct SocialPatch {
+  bool removed = false;
+  bool sets_keywords = false;
+  /// No edited friendship has or had a higher truss number, so a query above it reads no edit.
+  uint32_t top_truss = 0;
+  /// Ascending.
+  std::vector<KeywordId> keywords;
+  /// Ascending by friend.
+  std::vector<FriendEdit> edits;
+
+  const FriendEdit* find(UserId other) const;
+  void set(FriendEdit edit, uint32_t former_truss);
+  void absorb(const SocialPatch& later);
+
+  void encode(storage::ByteWriter& out) const;
+  static SocialPatch decode(storage::ByteReader& in);
+
+  template <class Self>
+  static auto fields(Self& self) {
+    return std::tie(self.removed, self.sets_keywords, self.top_truss, self.keywords, self.edits);
+  }
+};
+
+struct VisitPatch {
+  /// These two concern the check-ins from before the patch.
+  bool cleared = false;
+  std::vector<Period> removed;
+  /// Each is at a new place of its own, so they ascend and follow all earlier ones.
+  std::vector<TimedVisit> added;
+
+  bool has_removals() const { return cleared || !removed.empty(); }
+  /// With no period, removes all.
+  void remove(const std::optional<Period>& period);
+  void apply_to(std::vector<TimedVisit>& history) const;
+  void absorb(const VisitPatch& later);
+
+  void encode(storage::ByteWriter& out) const;
+  static VisitPatch decode(storage::ByteReader& in);
+};
+
+/// Stored as it stands.
+struct NewPlace {
+  Spot spot;
+  Point point;
+};
+static_assert(sizeof(NewPlace) == 56, "it has no padding, and the format depends on it");
+
+}  // namespace kith

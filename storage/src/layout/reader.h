@@ -1,0 +1,23 @@
+#pragma once
+
+#include "storage/src/catalog/catalog.h"
+#include "storage/src/layout/manifest.h"
+#include "storage/src/tables/page_reader.h"
+
+namespace kith {
+
+struct Overlay;
+
+/// One query's view of the two stores, and the counts of what it read. Not shared between threads.
+struct Reader {
+  const Manifest& manifest;
+  storage::PageReader pages;
+  storage::CatalogReader catalog;
+  /// Null where nothing has changed since the generation was built. Otherwise the manifest's counts
+  /// are the overlay's, and its tables end before the users and places that are new.
+  const Overlay* overlay = nullptr;
+  /// Distances go over the manifest's road graph, and not over the hierarchy.
+  bool uses_road_graph = false;
+};
+
+}  // namespace kith

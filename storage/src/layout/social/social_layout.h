@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "storage/src/layout/model/influence_coding.h"
+#include "storage/src/tables/record_table.h"
+
+namespace kith {
+
+/// The manifest's part on users, friendships and keywords.
+struct SocialLayout {
+  uint32_t users = 0;
+  uint64_t friendships = 0;
+  uint32_t keywords = 0;
+  /// As the input spelt them. Where influence was learnt, the first is the default.
+  std::vector<std::string> topics;
+  bool learnt_influence = false;
+  InfluenceCoding influence;
+  storage::RecordTable heads;
+  storage::RecordTable tails;
+
+  template <class Self>
+  static auto fields(Self& self) {
+    return std::tie(self.users, self.friendships, self.keywords, self.topics, self.learnt_influence,
+                    self.influence, self.heads, self.tails);
+  }
+};
+
+}  // namespace kith

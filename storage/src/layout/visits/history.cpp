@@ -1,0 +1,101 @@
+#include "storage/src/layout/visits/history.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "storage/src/layout/changes/overlay.h"
+
+namespace kith {
+namespace {
+
+constexpr uint64_t kTimeFollows = 1;
+constexpr uint64_t kOffsetFollows = 2;
+constexpr int kRowFlagBits = 2;
+
+uint32_t narrowed(uint64_t value) {
+  if (value > UINT32_MAX) storage::throw_malformed("a check-in holds too large a number");
+  return static_cast<uint32_t>(value);
+}
+
+}  // namespace
+
+const HistoryLayout& history_layout(const Manifest& manifest) {
+  static const HistoryLayout kNone;
+  return manifest.history ? *manifest.history : kNone;
+}
+
+// Times are subtracted and added without a sign, so that no two of them overflow.
+void encode_history(storage::ByteWriter& out, std::span<const TimedVisit> history) {
+  uint32_t place = 0;
+  uint64_t time = 0;
+  int32_t offset = 0;
+  while (!history.empty()) {
+    const TimedVisit& first = history.front();
+    const auto run_end = std::ranges::find_if(history, [&](const TimedVisit& row) {
+      return row.place != first.place || row.venue != first.venue;
+    });
+    const auto run = history.first(static_cast<size_t>(run_end - history.begin()));
+    out.varint(number(first.place) - place);
+    out.varint(number(first.venue));
+    out.varint(run.size());
+    place = number(first.place);
+    for (const TimedVisit& row : run) {
+      const bool new_offset = row.local_time && row.offset != offset;
+      out.varint(uint64_t{row.count - 1} << kRowFlagBits | (new_offset ? kOffsetFollows : 0) |
+                 (row.local_time ? kTimeFollows : 0));
+      if (!row.local_time) continue;
+      const uint64_t before = std::exchange(time, static_cast<uint64_t>(*row.local_time));
+      out.signed_varint(static_cast<int64_t>(time - before));
+      if (new_offset) out.signed_varint(offset = row.offset);
+    }
+    history = history.subspan(run.size());
+  }
+}
+
+void decode_history(storage::Bytes record, std::vector<TimedVisit>& history) {
+  uint32_t place = 0;
+  uint64_t time = 0;
+  int32_t offset = 0;
+  for (storage::ByteReader in(record); !in.done();) {
+    place = narrowed(uint64_t{place} + narrowed(in.varint()));
+    const VenueId venue{narrowed(in.varint())};
+    for (size_t rows = in.count(); rows > 0; --rows) {
+      const uint64_t head = in.varint();
+      TimedVisit& row = history.emplace_back(TimedVisit{
+          .place = PlaceId{place}, .venue = venue, .count = narrowed((head >> kRowFlagBits) + 1)});
+      if ((head & kTimeFollows) == 0) continue;
+      time += static_cast<uint64_t>(in.signed_varint());
+      if ((head & kOffsetFollows) != 0) offset = static_cast<int32_t>(in.signed_varint());
+      row.local_time = static_cast<int64_t>(time);
+      row.offset = offset;
+    }
+  }
+}
+
+std::span<const TimedVisit> HistoryReader::history(UserId user) {
+  decoded_.clear();
+  VisitPatch scratch;
+  const VisitPatch* patch =
+      reader_.overlay != nullptr ? reader_.overlay->visits(reader_.pages, user, scratch) : nullptr;
+  if (patch == nullptr || !patch->cleared) read_loaded(user);
+  if (patch != nullptr) patch->apply_to(decoded_);
+  return decoded_;
+}
+
+void HistoryReader::read_loaded(UserId user) {
+  const bool is_new = reader_.overlay != nullptr && number(user) >= layout_.table.records;
+  if (layout_.table.records == 0 || is_new) {
+    for (const Visit& visit : counts_.loaded_visits(user)) {
+      decoded_.push_back({.place = visit.place, .count = visit.count});
+    }
+    return;
+  }
+  decode_history(records_.read(number(user)), decoded_);
+  for (const TimedVisit& row : decoded_) {
+    if (number(row.place) >= places_ || number(row.venue) > layout_.venues) {
+      storage::throw_malformed("a check-in is at no known place or venue");
+    }
+  }
+}
+
+}  // namespace kith
