@@ -5,7 +5,7 @@
     bench/compare_routes.py build/kith city.osm.pbf
 
 Both look for the shortest route and obey one-way streets. Kith gives the mean of there and back, so
-Routino is asked for both ways. docs/distances.md has the results.
+Routino is asked for both ways. docs/internals/distances.md has the results.
 """
 import argparse
 import math

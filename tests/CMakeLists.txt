@@ -59,10 +59,16 @@ if(TARGET kith_python)
   set_tests_properties(python PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 endif()
 
-file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)
-add_executable(whole_api ${api_sources})
-target_compile_options(whole_api PRIVATE -O0)  # keeps every call, for exports.sh to see
-target_link_libraries(whole_api PRIVATE kith::kith)
-add_test(NAME whole_api COMMAND whole_api ${CMAKE_CURRENT_BINARY_DIR})
-add_test(NAME exports COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/api/exports.sh
-  $<TARGET_FILE:whole_api> $<TARGET_FILE:kith::kith> $<TARGET_FILE:kith::storage>)
+if(KITH_BUILD_TOOLS AND TARGET kith_python)
+  add_test(NAME docs COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider
+    ${CMAKE_CURRENT_SOURCE_DIR}/docs)
+  set(docs_environment
+    KITH=$<TARGET_FILE:kith> KITH_LIBRARY=$<TARGET_FILE:kith::kith>
+    "KITH_INCLUDES=$<JOIN:$<TARGET_PROPERTY:kith::kith,INTERFACE_INCLUDE_DIRECTORIES>,:>"
+    CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER}
+    PYTHONPATH=${PROJECT_BINARY_DIR}/python PYTEST_DISABLE_PLUGIN_AUTOLOAD=1)
+  set_tests_properties(docs PROPERTIES ENVIRONMENT "${docs_environment}")
+endif()
+
+add_test(NAME exports COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/exports.sh
+  $<TARGET_FILE:kith::kith> $<TARGET_FILE:kith::storage>)

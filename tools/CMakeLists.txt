@@ -1,5 +1,5 @@
 add_subdirectory(formats)
-add_subdirectory(options)
+add_subdirectory(service)
 add_subdirectory(bindings)
 # The interpreter lacks a sanitizer's runtime.
 if((KITH_BUILD_PYTHON OR KITH_BUILD_TESTS) AND NOT KITH_SANITIZE)

@@ -1,4 +1,4 @@
-"""Sums up the runs of experiments.py, and sets out the tables that docs/io-cost.md shows."""
+"""Sums up the runs of experiments.py as tables, like those of docs/internals/experiments.md."""
 
 from __future__ import annotations
 

@@ -44,13 +44,13 @@ lint_javascript() {
       $2 in place { $1 = place[$2]; $2 = ""; sub(/::/, ":") } 1' "${scripts[@]}" -
 }
 
-# The folders with a file that differs from the base. A public header counts for tests/api, which
-# uses all of them. Where the base is unknown, as in a shallow clone, that is every folder.
+# The folders with a file that differs from the base. A public header counts for examples/, whose
+# programs use most of them. Where the base is unknown, as in a shallow clone, that is every folder.
 changed_folders() {
   {
     git diff -z --name-only "${LINT_BASE:-$linted}" -- || files .
     git ls-files -z --others --exclude-standard
-  } | grep -zE '\.(h|c|cpp)$' | sed -zE 's#.*/include/.*#tests/api/#; s#[^/]*$##' | sort -zu |
+  } | grep -zE '\.(h|c|cpp)$' | sed -zE 's#.*/include/.*#examples/#; s#[^/]*$##' | sort -zu |
     tr '\0' '\n'
 }
 

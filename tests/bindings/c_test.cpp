@@ -108,7 +108,7 @@ TEST_F(CApi, AnAnswerOutlivesItsDatabase) {
   for (const char* part : {"mine", "index", "ties"}) EXPECT_THAT(json, HasSubstr(part));
   EXPECT_THAT(taken(kith_answer_format(answer, "graphml", &error_)), HasSubstr("<graphml"));
   EXPECT_EQ(kith_answer_format(answer, "pdf", &error_), nullptr);
-  EXPECT_THAT(failure(), StartsWith("invalid_argument: format: "));
+  EXPECT_THAT(failure(), StartsWith("invalid_argument: `format`: "));
   kith_answer_free(answer);
 }
 
@@ -127,8 +127,8 @@ TEST_F(CApi, ErrorsHaveACodeAndAMessage) {
 
 TEST_F(CApi, RefusesOptionsThatItCannotRead) {
   for (const auto& [option, message] : {std::pair{"overwrit", "did you mean"},
-                                        {"overwrite=no", "overwrite: this switch takes no value"},
-                                        {"memory", "memory: expected a value"},
+                                        {"overwrite=no", "`overwrite`: this switch takes no value"},
+                                        {"memory", "`memory`: expected a size"},
                                         {"memory=lots", "lots"},
                                         {"", "unknown option"}}) {
     EXPECT_EQ(load({option}), "(null)");
@@ -199,6 +199,46 @@ TEST_F(CApi, AnswersABatchInOrderWithItsErrorsInPlace) {
   EXPECT_THAT(taken(kith_query_batch(database_, queries.data(), options.data(), nullptr, &error_)),
               ::testing::MatchesRegex("[^\n]*unknown_user[^\n]*\n[^\n]*invalid_argument[^\n]*\n"
                                       "[^\n]*\"ann\", \"bo\", \"cy\"[^\n]*\n"));
+}
+
+TEST_F(CApi, AnswersForEveryoneUntilItIsStopped) {
+  struct Seen {
+    std::vector<size_t> sizes;
+    kith_stop* stop = nullptr;
+  } seen;
+  const kith_deliver note = [](const kith_answer* answer, void* context) {
+    static_cast<Seen*>(context)->sizes.push_back(kith_answer_size(answer));
+    kith_stop_request(static_cast<Seen*>(context)->stop);
+  };
+  const std::vector<const char*> options{"threads=2", nullptr};
+  EXPECT_TRUE(kith_query_all(database_, R"({"k": 3})", options.data(), note, &seen, nullptr, &error_));
+  EXPECT_THAT(seen.sizes, ::testing::UnorderedElementsAre(3, 3, 3, 0));
+
+  seen = {.stop = kith_stop_new()};
+  EXPECT_TRUE(kith_query_all(database_, "{}", nullptr, note, &seen, seen.stop, &error_));
+  EXPECT_EQ(seen.sizes.size(), 1);
+  kith_stop_free(seen.stop);
+
+  EXPECT_FALSE(kith_query_all(database_, R"({"k": 1})", nullptr, note, &seen, nullptr, &error_));
+  EXPECT_STREQ(kith_error_option(error_), "k");
+}
+
+TEST_F(CApi, AFormatGetsTheDetailsThatItShows) {
+  const auto as_csv = [&](std::vector<const char*> options) {
+    options.push_back(nullptr);
+    kith_answer* answer = kith_query(database_, R"({"user": "bo"})", options.data(), nullptr, &error_);
+    std::string text = taken(kith_answer_format(answer, "csv", &error_));
+    kith_answer_free(answer);
+    return text;
+  };
+  EXPECT_THAT(as_csv({"threads=2"}), HasSubstr("cy"));
+  EXPECT_EQ(as_csv({}), as_csv({"details"}));
+}
+
+TEST_F(CApi, Exports) {
+  const std::vector<const char*> options{"compress=zstd", nullptr};
+  EXPECT_THAT(taken(kith_export(database_, (scratch_ / "out").c_str(), options.data(), nullptr, &error_)),
+              HasSubstr("friends.csv.zst"));
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 """Another thread sends each Ctrl-C, which it can do only if the call has let go of the GIL."""
+import asyncio
 import contextlib
 import os
 import signal
@@ -14,7 +15,7 @@ from conftest import street_tables
 import kith
 
 # The largest group within two hops in a random graph. The timeout ends a test that has failed.
-ENDLESS: dict[str, Any] = {"k": 2, "max_steps": 10**18, "timeout": 30, "details": False}
+ENDLESS: dict[str, Any] = {"k": 2, "max_steps": 10**18, "timeout": 30}
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +65,45 @@ def test_ctrl_c_stops_the_search_and_reaches_the_programs_handler(hard: kith.Dat
     with pytest.raises(kith.CancelledError), pressing_ctrl_c(again=True):
         hard.query(0, **ENDLESS)
     assert heard
+
+
+def test_a_cancelled_task_stops_its_search(hard: kith.Database) -> None:
+    ended: list[object] = []
+    began = threading.Event()
+
+    def search() -> None:
+        began.set()
+        try:
+            ended.append(hard.query(0, threads=2, **ENDLESS))
+        except kith.Error as error:
+            ended.append(error.code)
+
+    async def cancel() -> None:
+        task = asyncio.create_task(kith.to_thread(search))
+        await asyncio.to_thread(began.wait)
+        task.cancel()
+        with pytest.raises(asyncio.CancelledError):
+            await task
+        assert (await kith.to_thread(hard.query, 0, k=2, max_steps=1000)).stopped_by == "max_steps"
+
+    asyncio.run(cancel())
+    assert ended == ["cancelled"]
+
+
+def test_a_stop_holds_only_inside_its_block(hard: kith.Database) -> None:
+    stop = kith.Stop()
+    stop.request()
+    with stop, kith.Stop():
+        assert hard.groups(k=2)["stopped_by"] == "cancelled"
+        for call in (hard.check, hard.suggest, lambda: next(hard.query_all(**ENDLESS))):
+            with pytest.raises(kith.CancelledError):
+                call()
+    hard.check()
+
+
+def test_an_answer_that_was_cut_short_gets_its_details_later(hard: kith.Database) -> None:
+    answer = hard.query(0, k=2, max_steps=1000)
+    assert not answer.proven and list(answer.to_frame().index) == answer.members
 
 
 def test_ctrl_c_ends_a_load(db: Path) -> None:

@@ -1,4 +1,5 @@
 import html.parser
+import inspect
 import json
 import math
 import os
@@ -55,6 +56,28 @@ def test_errors_are_exceptions(street: kith.Database, fields: dict[str, Any],
         street.query(**fields)
     copy = pickle.loads(pickle.dumps(raised.value))
     assert isinstance(copy, kith.Error) and isinstance(copy, error)
+
+
+def test_a_message_names_an_option_as_python_spells_it(street: kith.Database) -> None:
+    with pytest.raises(kith.InvalidArgumentError, match='cost="time"') as raised:
+        street.query("ann", max_distance="5min")
+    assert "--" not in str(raised.value) and "`" not in str(raised.value)
+    with pytest.raises(kith.InvalidArgumentError) as raised:
+        street.query("ann", k=1)
+    assert raised.value.option == pickle.loads(pickle.dumps(raised.value)).option == "k"
+
+
+def test_the_help_lists_every_option() -> None:
+    assert {"from_", "friends_only", "threads"} <= inspect.signature(
+        kith.Database.query).parameters.keys()
+    assert "friends_only" not in inspect.signature(kith.Database.groups).parameters
+    assert "snap_limit: Leave out check-ins" in str(kith.load.__doc__)
+
+
+def test_a_timeout_asks_for_no_details(street: kith.Database) -> None:
+    answer = street.query("ann", timeout=60)
+    assert "details" not in answer.to_dict()
+    assert answer.matrix("distance").equals(street.query("ann", details=True).matrix("distance"))
 
 
 def test_every_kind_of_error_has_a_class() -> None:

@@ -57,3 +57,11 @@ def test_groups_make_a_frame(evenings: kith.Database) -> None:
     assert groups.format("csv").count("\n") == 5 and "<iframe" in str(groups._repr_html_())
     assert list(pickle.loads(pickle.dumps(groups)).to_frame()["member"]) == list(frame["member"])
     assert kith.to_frame(evenings.groups(k=9)).empty
+
+
+def test_groups_are_a_sequence(evenings: kith.Database) -> None:
+    groups = evenings.groups(k=2, max_size=2)
+    assert len(groups) == 2 and list(groups) == groups["groups"] == [groups[0], groups[-1]]
+    assert "eligible" in groups and groups.get("stopped_by") is None
+    assert groups.to_dict() == json.loads(groups.format("json"))
+    assert not evenings.groups(k=9)

@@ -2,6 +2,7 @@
 import datetime
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pandas
@@ -62,7 +63,7 @@ def test_frames_are_changes_or_rows(db: Path, live: kith.LiveDatabase) -> None:
         assert live.snapshot().checkins(7) == [kith.Checkin(5, 0, 3)]
         with pytest.warns(kith.KithWarning, match="themself"):
             writer.commit({"op": "set_arc", "from": 7, "to": 7})
-        with pytest.raises(kith.BadInputError, match="`user` must be text"):
+        with pytest.raises(kith.BadInputError, match='"user" must be text'):
             writer.commit({"op": "remove_checkins", "user": None, "until": "2030-01-01"})
 
         stages = set()
@@ -72,6 +73,19 @@ def test_frames_are_changes_or_rows(db: Path, live: kith.LiveDatabase) -> None:
     assert kith.Database(db.parent / "copy").sequence == 3
     with pytest.raises(kith.InvalidArgumentError, match="closed"):
         writer.commit([])
+
+
+def test_what_is_committed_raises_nothing(db: Path, live: kith.LiveDatabase) -> None:
+    with kith.Writer(db) as writer, warnings.catch_warnings():
+        warnings.simplefilter("error")
+        commit = writer.commit({"op": "set_arc", "from": 7, "to": 7})
+        assert commit == 1 and "themself" in commit.warnings[0]
+        with writer.transaction() as changes:
+            changes.set_arc(8, 8)
+        assert changes.sequence == 2 and changes.sequence.warnings
+        rows = pandas.DataFrame({"user": [7, 8], "x": [5, "east"], "y": 0})
+        assert writer.append(checkins=rows, max_bad_rows=1)["files"][0]["bad_rows"] == 1
+        assert writer.commit([]).warnings == [] and writer.sequence == 4
 
 
 def test_an_earlier_commit_opens_while_the_log_holds_it(db: Path, live: kith.LiveDatabase) -> None:

@@ -22,7 +22,7 @@ inline std::string summary(const Answer& answer) {
   return line + '\n';
 }
 
-/// Shows the counts that docs/reliability.md gives.
+/// Shows how many faults a test has tried.
 inline void report_tried(size_t count, std::string_view what) {
   std::puts(fmt::format("tried {} {}", count, what).c_str());
 }

@@ -50,13 +50,13 @@ TEST(Request, FieldsReplaceDefaultsAndNullLiftsALimit) {
       .user = "ann", .topics = {"x"}, .topic_weights = {2}, .k = 7, .max_distance = 10};
   const Query query =
       parsed(R"({"topics": ["y"], "max_distance": null, "max_hops": null})", defaults);
-  EXPECT_EQ(to_json(query), R"({"user": "ann", "topics": ["y"], "k": 7, "max_hops": null})");
+  EXPECT_EQ(to_json(query), R"({"user": "ann", "k": 7, "max_hops": null, "topics": ["y"]})");
 }
 
 TEST(Request, RoundTrips) {
   const std::string json =
-      R"({"user": "a\"b", "keywords": ["x"], "topics": {"t": 0.1}, "k": 4, "max_hops": 0, )"
-      R"("max_distance": 3218.688, "min_influence": 0.07, "with": ["c"], "without": ["d"], )"
+      R"({"user": "a\"b", "k": 4, "max_hops": 0, "max_distance": 3218.688, "min_influence": 0.07, )"
+      R"("keywords": ["x"], "topics": {"t": 0.1}, "with": ["c"], "without": ["d"], )"
       R"("max_steps": 18446744073709551615, "timeout": 0.001})";
   EXPECT_EQ(to_json(parsed(json)), json);
 }

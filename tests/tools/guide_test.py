@@ -1,4 +1,4 @@
-"""The tutorial and the guiding commands, run through a shell as a person would."""
+"""The guiding commands, run through a shell as a person would."""
 
 import json
 import os
@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 from command import HOSTILE, KITH, PATIENCE, objects, run, write_network
 
-TUTORIAL = Path(__file__).resolve().parents[2] / "docs" / "tutorial.md"
 SHELL_BAIT = ["$(touch made)", "`touch made`", "-k", "--", "x,y", "[a,b]", "a;b\nc", *HOSTILE]
 
 
@@ -19,20 +18,6 @@ def shell(script: str, folder: Path) -> str:
                           env={**os.environ, "PATH": path}, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, script + "\n" + done.stderr
     return done.stdout
-
-
-def test_the_tutorial_prints_what_it_shows(tmp_path: Path) -> None:
-    blocks = re.findall(r"^```(sh|text)\n(.*?)^```", TUTORIAL.read_text("utf-8"), re.M | re.S)
-    assert len(blocks) > 10
-    output = ""
-    for kind, block in blocks:
-        if kind == "sh":
-            output = shell(block, tmp_path)
-            continue
-        unread = iter(output.splitlines())
-        for shown in block.splitlines():
-            assert shown.strip() in ("", "...") or shown in unread, output
-    assert "<html" in (tmp_path / "ann.html").read_text("utf-8")
 
 
 def test_suggested_commands_keep_any_text_as_text(tmp_path: Path) -> None:

@@ -9,7 +9,7 @@ namespace kith::cli {
 
 void declare_destination(Arguments& arguments, generate::Destination& destination) {
   arguments.positional("FOLDER", destination.folder, "Where the files go");
-  arguments.flag("--overwrite", destination.overwrite, "Replace files that are there");
+  arguments.flag("overwrite", destination.overwrite, "Replace files that are there");
 }
 
 generate::Destination watched(generate::Destination destination) {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "tools/generate/folder_writer.h"
-#include "tools/options/arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 

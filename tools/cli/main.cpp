@@ -9,7 +9,7 @@
 
 #include "kith/messages.h"
 #include "tools/cli/process.h"
-#include "tools/options/arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 

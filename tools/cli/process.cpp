@@ -16,7 +16,6 @@
 #include <utility>
 
 #include "kith/error.h"
-#include "tools/formats/command_formats.h"
 
 namespace kith::cli {
 namespace {
@@ -84,7 +83,11 @@ bool prints_to_terminal() { return ::isatty(STDOUT_FILENO) != 0; }
 
 void tell(std::string_view message) {
   show_progress("");
-  write_all(STDERR_FILENO, "kith: " + printable(with_flags(message), true) + '\n');
+  write_all(STDERR_FILENO, "kith: " + printable(spelt(message, formats::Spelling::Flags), true) + '\n');
+}
+
+void warn(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) tell("warning: " + warning);
 }
 
 void show_progress(std::string_view line) {
@@ -124,6 +127,11 @@ std::stop_token stop_on_interrupt() {
     return source.get_token();
   }();
   return token;
+}
+
+service::Call command_call() {
+  return {formats::Spelling::Flags, stop_on_interrupt(),
+          [](std::string_view stage, double done) { show_progress(stage, done); }};
 }
 
 int interrupting_signal() { return signal_received; }

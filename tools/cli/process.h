@@ -2,7 +2,11 @@
 #pragma once
 
 #include <stop_token>
+#include <string>
 #include <string_view>
+#include <vector>
+
+#include "tools/service/options.h"
 
 namespace kith::cli {
 
@@ -19,6 +23,7 @@ bool prints_to_terminal();
 
 /// One line to standard error, after "kith: ". Control characters are escaped.
 void tell(std::string_view message);
+void warn(const std::vector<std::string>& warnings);
 
 /// Rewrites a line of progress on standard error, if that is a terminal. "" removes the line.
 void show_progress(std::string_view line);
@@ -28,6 +33,8 @@ void show_progress(std::string_view label, double done);
 /// From this call on, Ctrl-C or SIGTERM asks the token to stop, and a second one ends the process.
 /// Call it before any other thread starts.
 std::stop_token stop_on_interrupt();
+/// With that token, a progress bar, and flags in its messages.
+service::Call command_call();
 /// The signal that stopped the token, or 0.
 int interrupting_signal();
 

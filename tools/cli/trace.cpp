@@ -24,14 +24,8 @@ TraceWriter::TraceWriter(const std::string& path, storage::PoolOptions& pool) : 
   };
 }
 
-void TraceWriter::listen_to(QueryOptions& options) {
-  options.on_phase = [this](const Query* query, std::string_view phase) {
-    const bool is_one_query = query != nullptr && !phase.empty();
-    const std::string number =
-        is_one_query ? std::to_string(numbers_.at(static_cast<size_t>(query - queries_.data())))
-                     : "";
-    traced_activity = fmt::format("{},{}", number, phase);
-  };
+void TraceWriter::enter(std::string_view query, std::string_view phase) {
+  traced_activity = fmt::format("{},{}", query, phase);
 }
 
 std::vector<std::vector<storage::PageId>> read_trace(const std::string& path) {

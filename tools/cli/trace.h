@@ -1,11 +1,9 @@
 #pragma once
 
-#include <span>
 #include <string>
-#include <utility>
+#include <string_view>
 #include <vector>
 
-#include "kith/query.h"
 #include "kith/storage/buffer_pool.h"
 #include "tools/cli/files.h"
 
@@ -18,20 +16,13 @@ class TraceWriter {
   /// Makes `pool` report to this object, which must outlive it.
   TraceWriter(const std::string& path, storage::PoolOptions& pool);
 
-  /// Makes queries that run with `options` report their phases to this object.
-  void listen_to(QueryOptions& options);
-  /// The queries that run next, and the number of each in the output.
-  void name_queries(std::span<const Query> queries, std::vector<uint64_t> numbers) {
-    queries_ = queries;
-    numbers_ = std::move(numbers);
-  }
+  /// Names the query and the phase of this thread's next accesses.
+  static void enter(std::string_view query, std::string_view phase);
   void note_clear() { file_.write(",,clear,,,\n"); }
   void close() { file_.close(); }
 
  private:
   OutputFile file_;
-  std::span<const Query> queries_;
-  std::vector<uint64_t> numbers_;
 };
 
 /// The pages of a trace, in runs that each begin with an empty pool.

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <set>
 #include <string>
 
-#include "kith/messages.h"
 #include "tools/cli/process.h"
-#include "tools/options/common_arguments.h"
+#include "tools/service/shared_options.h"
 
 namespace kith::cli {
 namespace {
@@ -16,37 +16,26 @@ constexpr double kFewestLikelyMetres = 50;
 /// And under this, minutes.
 constexpr double kFewestLikelySeconds = 61;
 
-/// What follows "is read as 5", or nothing if that is surely what was meant.
-std::string doubt_about(const Limit& limit, bool on_globe, RoadCost cost) {
-  if (limit.value == 0 || limit.measure.value_or(cost) != cost) return "";
-  if (cost == RoadCost::Time) {
-    if (limit.measure || limit.value >= kFewestLikelySeconds) return "";
-    return fmt::format("seconds. For more, write {}min", limit.value);
-  }
-  if (!on_globe || limit.measure || limit.value >= kFewestLikelyMetres) return "";
-  return fmt::format("metres. For more, write {0}km or {0}mi", limit.value);
-}
-
 }  // namespace
 
-bool warn_of_unit(std::string_view name, std::string_view written, bool on_globe, RoadCost cost) {
-  if (written.empty() || written == "none") return false;
-  const Limit limit = parse_limit(written);
-  const std::string advice = doubt_about(limit, on_globe, cost);
-  if (advice.empty()) return false;
-  tell(fmt::format("warning: {} {} is read as {:.9g} {}", name, quote(written), limit.value,
-                   advice));
-  return true;
+void warn_of_unit(std::string_view id, const Limit& limit, bool on_globe, RoadCost cost) {
+  static std::set<std::string> warned_of;
+  const bool is_time = cost == RoadCost::Time;
+  const bool is_small = is_time ? limit.value < kFewestLikelySeconds
+                                : on_globe && limit.value < kFewestLikelyMetres;
+  if (limit.measure || limit.value <= 0 || !is_small || !warned_of.emplace(id).second) return;
+  tell(fmt::format(fmt::runtime(is_time ? "warning: `{0}` is read as {1} seconds. For more, write {1}min"
+                                : "warning: `{0}` is read as {1} metres. For more, write {1}km or {1}mi"),
+                   id, limit.value));
 }
 
-void warn_of_units(const Arguments& arguments, bool on_globe, RoadCost cost) {
-  for (const Argument& argument : arguments.declared()) {
-    if (argument.value_name != kDistanceValue) continue;
-    for (const std::string& written : argument.values) {
-      // A blur is a length in any database.
-      warn_of_unit(argument.names, written, on_globe,
-                   argument.names == "--blur" ? RoadCost::Length : cost);
-    }
+void warn_of_units(const service::Options& options, bool on_globe, RoadCost cost) {
+  for (const service::Option& option : options.all()) {
+    if (option.value_name != service::kDistanceValue || option.given.empty()) continue;
+    if (formats::is_none(option.given.back())) continue;
+    // A blur is a length in any database.
+    warn_of_unit(option.id, parse_limit(option.given.back().text), on_globe,
+                 option.id == "blur" ? RoadCost::Length : cost);
   }
 }
 

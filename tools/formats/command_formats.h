@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "kith/export.h"
 #include "kith/guide_formats.h"
 
 namespace kith {
@@ -21,13 +22,10 @@ std::string format_log_entry(const Query& query, const Answer& answer);
 /// The line's query, unless its answer was empty. Throws InvalidArgument if it holds no query.
 std::optional<Query> parse_log_entry(std::string_view line);
 
-/// These two are a line of JSON.
+/// These three are a line of JSON.
+std::string format_export(const ExportReport& report);
 std::string format_user(const Database& database, std::string_view user);
 std::string format_ids(const std::vector<std::string>& ids);
-
-/// A message of the library, with each option that it names spelt as a flag.
-std::string with_flags(std::string_view message);
-LoadReport with_flags(LoadReport report);
 
 /// `text` as one word of a command line that a person can paste into bash.
 std::string shell_word(std::string_view text);

@@ -1,4 +1,4 @@
-// The files that a load reads, and how each was read. docs/loading.md describes the formats.
+// The files that a load reads, and how each was read. docs/files.md describes the formats.
 #pragma once
 
 #include <cstdint>

@@ -14,6 +14,7 @@
 
 namespace kith {
 
+/// Each field has a row in the table of query/src/fields.cpp.
 struct Query {
   std::string user;
   /// Every member has one of these. With none, anyone qualifies.
@@ -57,6 +58,8 @@ struct Query {
   /// it, and so does a plane whose unit is not known.
   std::optional<RoadCost> max_distance_measure;
   std::optional<RoadCost> within_measure;
+
+  bool operator==(const Query&) const = default;
 };
 
 /// The filter in front of the search. It changes the cost, never a proven answer's size.
@@ -155,6 +158,7 @@ KITH_API double parse_distance(std::string_view text);
 struct Limit {
   double value = 0;
   std::optional<RoadCost> measure;
+  bool operator==(const Limit&) const = default;
 };
 /// What parse_distance() takes, and "90s", "15min" or "1h".
 KITH_API Limit parse_limit(std::string_view text);

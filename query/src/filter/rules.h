@@ -1,4 +1,4 @@
-// The ten pruning rules, for one query and one tree. docs/index.md gives the reason for each.
+// The ten pruning rules, for one query and one tree. docs/internals/index.md explains each.
 #pragma once
 
 #include <array>

@@ -1,4 +1,4 @@
-// The bytes of a page, and of the page file's header. docs/format.md has them as tables.
+// The bytes of a page, and of the page file's header. See docs/internals/format.md.
 #pragma once
 
 #include <array>

@@ -8,36 +8,24 @@
 #include <string>
 
 #include "kith/c.h"
-#include "tools/bindings/src/options.h"
+#include "tools/service/answers.h"
+#include "tools/service/writing.h"
 
 // NOLINTBEGIN(readability-identifier-naming): these are C's names.
 struct kith_error {
   std::string code;
   std::string message;
+  std::string option;
 };
 
 struct kith_stop {
   std::stop_source source;
 };
 
-struct kith_database {
-  kith::Database database;
-};
-
-struct kith_live {
-  kith::LiveDatabase live;
-};
-
-struct kith_writer {
-  kith::bindings::OpenWriter open;
-};
-
-struct kith_answer {
-  kith::Database database;
-  kith::Query query;
-  kith::Answer answer;
-  kith::AnswerStyle style;
-};
+struct kith_database : kith::Database {};
+struct kith_live : kith::LiveDatabase {};
+struct kith_writer : kith::service::JsonCommitter {};
+struct kith_answer : kith::service::AnswerReply {};
 // NOLINTEND(readability-identifier-naming)
 
 namespace kith::bindings {
@@ -50,7 +38,7 @@ inline kith_error* capture_exception() noexcept {
     try {
       throw;
     } catch (const Error& error) {
-      return new kith_error{std::string(error.code()), error.what()};
+      return new kith_error{std::string(error.code()), error.what(), std::string(error.option())};
     } catch (const std::bad_alloc&) {
       return &out_of_memory;
     } catch (const std::exception& error) {
@@ -73,26 +61,45 @@ Result guarded(kith_error** error, const Work& work, Result failure = {}) noexce
   }
 }
 
+/// The same for work that gives text, which the caller frees with kith_free().
+template <typename Work>
+char* guarded_text(kith_error** error, const Work& work) noexcept {
+  return guarded(error, [&] {
+    const std::string text = work();
+    return std::strcpy(new char[text.size() + 1], text.c_str());  // NOLINT(clang-analyzer-security*)
+  });
+}
+
+/// The same for work that gives nothing. Returns whether it succeeded.
+template <typename Work>
+bool succeeds(kith_error** error, const Work& work) noexcept {
+  return guarded(error, [&] { return work(), true; });
+}
+
 template <typename Value>
 Value* not_null(Value* pointer, std::string_view name) {
   if (pointer != nullptr) return pointer;
   throw Error(ErrorKind::InvalidArgument, fmt::format("{} is NULL", name));
 }
 
-inline Options listed(const char* const* options) {
-  Options list;
-  for (; options != nullptr && *options != nullptr; ++options) list.emplace_back(*options);
-  return list;
+inline const Database& open(const kith_database* database) { return *not_null(database, "database"); }
+
+inline service::Call call_with(const kith_stop* stop) {
+  return {.stop = stop == nullptr ? std::stop_token() : stop->source.get_token()};
 }
 
-inline std::stop_token token_of(const kith_stop* stop) {
-  return stop == nullptr ? std::stop_token() : stop->source.get_token();
-}
-
-inline char* owned_text(const std::string& text) {
-  return std::strcpy(new char[text.size() + 1], text.c_str());  // NOLINT(clang-analyzer-security*)
+/// `request` with the fields of `object`, and then with each "name=value" or "name" of `options`.
+template <class Request>
+Request request_of(const char* const* options, Request request = {}, formats::JsonValue object = {}) {
+  using Type = formats::JsonValue::Type;
+  for (; options != nullptr && *options != nullptr; ++options) {
+    const std::string option = *options;
+    const size_t equals = option.find('=');
+    const bool is_switch = equals == std::string::npos;
+    object.items.push_back({is_switch ? Type::Boolean : Type::Word,
+                            is_switch ? "true" : option.substr(equals + 1), option.substr(0, equals)});
+  }
+  return service::read_options(object, std::move(request));
 }
 
 }  // namespace kith::bindings
-
-namespace bindings = kith::bindings;

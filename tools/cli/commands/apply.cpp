@@ -2,48 +2,22 @@
 
 #include <optional>
 
-#include "kith/formats.h"
-#include "kith/writer.h"
+#include "tools/service/writing.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {
 
-constexpr size_t kLongestTransactionLine = size_t{64} << 20;
-
-/// One for each line, in order.
-std::vector<CommitOutcome> commit_lines(Writer& writer, const std::vector<std::string>& lines,
-                                        bool on_globe) {
-  std::vector<CommitOutcome> outcomes(lines.size());
-  std::vector<Transaction> transactions;
-  for (size_t i = 0; i < lines.size(); ++i) {
-    try {
-      if (lines[i].size() > kLongestTransactionLine) {
-        throw Error(ErrorKind::LimitExceeded, "the line is longer than 64 MiB: split it");
-      }
-      transactions.push_back(parse_transaction(lines[i], on_globe));
-    } catch (const Error& error) {
-      outcomes[i] = error;
-    }
-  }
-  std::vector<CommitOutcome> committed = writer.commit_each(transactions);
-  auto next = committed.begin();
-  for (CommitOutcome& outcome : outcomes) {
-    if (std::holds_alternative<Commit>(outcome)) outcome = std::move(*next++);
-  }
-  return outcomes;
-}
-
 /// Returns the exit status.
-int apply_lines(Writer& writer, LineReader& reader, bool on_globe) {
+int apply_lines(service::JsonCommitter& committer, LineReader& reader) {
   uint64_t seen = 0;
   uint64_t refused = 0;
   std::string first_refusal;
   for (auto lines = reader.next_lines(); !lines.empty(); lines = reader.next_lines()) {
     std::optional<Error> failure;
-    for (const CommitOutcome& outcome : commit_lines(writer, lines, on_globe)) {
+    for (const CommitOutcome& outcome : committer.commit_each(lines)) {
       ++seen;
       const Error* error = std::get_if<Error>(&outcome);
       print(error != nullptr ? format_error(*error, Format::Json)
@@ -67,11 +41,11 @@ int apply_command(Arguments& arguments) {
   std::string directory;
   std::string path;
   WriterOptions options;
-  declare_database(arguments, directory);
+  arguments.database(directory);
   arguments.positional("FILE", path,
                        "A transaction on each line: a JSON change, or a list of them. - is "
                        "standard input");
-  declare_compaction_memory(arguments, options.memory);
+  declare(arguments, options);
   arguments.note(
       "The ops are set_arc, remove_friendship, add_checkin, remove_checkins, add_keyword, "
       "remove_keyword, set_attribute and remove_user. Each line gets its sequence number as soon "
@@ -82,17 +56,16 @@ int apply_command(Arguments& arguments) {
   arguments.parse();
 
   const std::stop_token stop = stop_on_interrupt();
-  LineReader reader(path, kLongestTransactionLine);
-  Writer writer(directory, options);
-  const bool on_globe = Database(directory).info().on_globe;
+  LineReader reader(path, service::JsonCommitter::kLongestLine);
+  service::JsonCommitter committer(directory, options, formats::Spelling::Flags);
   try {
-    const int status = apply_lines(writer, reader, on_globe);
-    if (!stop.stop_requested()) writer.close();
+    const int status = apply_lines(committer, reader);
+    if (!stop.stop_requested()) committer.writer.close();
     return status;
   } catch (const OutputClosed&) {
     throw Error(ErrorKind::Io,
                 fmt::format("standard output was closed, so no line after sequence {} was applied",
-                            writer.sequence()));
+                            committer.writer.sequence()));
   }
 }
 

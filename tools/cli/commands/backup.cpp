@@ -1,14 +1,14 @@
 #include <fmt/format.h>
 
 #include "tools/cli/process.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 
 int backup_command(Arguments& arguments) {
   std::string directory;
   std::string folder;
-  declare_database(arguments, directory);
+  arguments.database(directory);
   arguments.positional("FOLDER", folder, "A new or empty directory, which becomes a database");
   arguments.note("Copies one snapshot and checks the copy, while writers and loads go on.");
   arguments.example("kith backup town.db backups/monday.db");

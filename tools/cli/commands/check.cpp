@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 
 #include "tools/cli/process.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 
 int check_command(Arguments& arguments) {
   std::string directory;
-  declare_database(arguments, directory);
+  arguments.database(directory);
   arguments.note(
       "Verifies every checksum, every reference between tables and every bound of the index.");
   arguments.example("kith check town.db");

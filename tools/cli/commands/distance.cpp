@@ -2,7 +2,7 @@
 
 #include "kith/database.h"
 #include "tools/cli/process.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 
@@ -10,7 +10,7 @@ int distance_command(Arguments& arguments) {
   std::string directory;
   std::string u;
   std::string v;
-  declare_database(arguments, directory);
+  arguments.database(directory);
   arguments.positional("U", u, "A user's id");
   arguments.positional("V", v, "Another user's id");
   arguments.note(

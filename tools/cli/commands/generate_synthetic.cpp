@@ -2,7 +2,7 @@
 
 #include "tools/cli/generate_arguments.h"
 #include "tools/generate/synthetic.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {
@@ -10,15 +10,14 @@ namespace {
 int generate_synthetic(Arguments& arguments, bool gaussian) {
   generate::Destination destination;
   generate::SyntheticOptions options{.gaussian = gaussian};
-  std::optional<double> side;
   declare_destination(arguments, destination);
-  arguments.option("--users", "N", options.users,
+  arguments.add("users", "N", options.users,
                    "From 10 to 10000000, with as many road nodes (default 30000)");
-  arguments.option("--seed", "N", options.seed, "The same seed gives the same files (default 1)");
+  arguments.add("seed", "N", options.seed, "The same seed gives the same files (default 1)");
   arguments.custom(
-      "--side", "DISTANCE", [&side](const std::string& text) { side = parse_distance(text); },
+      "side", "DISTANCE", [&](const JsonValue& value) { options.side = formats::read_length(value).value; },
       "The side of the square plane, whose unit is the metre (default 10mi)");
-  arguments.option("--checkins", "N", options.most_checkins,
+  arguments.add("checkins", "N", options.most_checkins,
                    "A user has 1 to N check-ins, each on a random road (default 3)");
   arguments.note(
       "A user has 1 to 10 random friends and 1 to 3 of the keywords 1 to 10. The topics are topic1 "
@@ -29,7 +28,6 @@ int generate_synthetic(Arguments& arguments, bool gaussian) {
       fmt::format("kith load {0}.db --folder {0} --plane-unit m", gaussian ? "gau" : "uni"));
   arguments.parse();
 
-  options.side = side.value_or(options.side);
   print_written(generate::write_synthetic(options, watched(destination)));
   return 0;
 }

@@ -7,11 +7,11 @@ int generate_town_command(Arguments& arguments) {
   generate::Destination destination;
   generate::TownOptions town;
   declare_destination(arguments, destination);
-  arguments.option("--users", "N", town.users, "From 10 to 100000000 (default 5000)");
-  arguments.option("--seed", "N", town.seed, "The same seed gives the same files (default 1)");
-  arguments.option("--queries", "N", town.queries, "How many queries to write (default 200)");
-  arguments.flag("--planar", town.planar, "Write x and y in metres, not latitude and longitude");
-  arguments.flag("--times", town.times, "Give each check-in a time in 2024, for windows");
+  arguments.add("users", "N", town.users, "From 10 to 100000000 (default 5000)");
+  arguments.add("seed", "N", town.seed, "The same seed gives the same files (default 1)");
+  arguments.add("queries", "N", town.queries, "How many queries to write (default 200)");
+  arguments.flag("planar", town.planar, "Write x and y in metres, not latitude and longitude");
+  arguments.flag("times", town.times, "Give each check-in a time in 2024, for windows");
   arguments.note(
       "A user has about 10 arcs, 10 check-ins and one road node, at any size. The topics are "
       "sport, food and culture. The queries in queries.jsonl are at the paper's defaults, and are "

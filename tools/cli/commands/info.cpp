@@ -1,12 +1,12 @@
 #include "tools/cli/process.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 
 int info_command(Arguments& arguments) {
   std::string directory;
   Format format = Format::Text;
-  declare_database(arguments, directory);
+  arguments.database(directory);
   declare_text_or_json(arguments, format);
   arguments.example("kith info town.db");
   arguments.example("kith info town.db --format json");

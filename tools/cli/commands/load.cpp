@@ -2,18 +2,17 @@
 
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
-#include "tools/formats/command_formats.h"
-#include "tools/options/common_arguments.h"
-#include "tools/options/load_job.h"
+#include "tools/cli/arguments.h"
+#include "tools/service/loading.h"
 
 namespace kith::cli {
 
 int load_command(Arguments& arguments) {
   std::string directory;
-  LoadJob job;
+  service::LoadRequest request;
   Format format = Format::Text;
-  declare_database(arguments, directory);
-  declare_load(arguments, job);
+  arguments.database(directory);
+  declare(arguments, request);
   arguments.heading("Output");
   declare_text_or_json(arguments, format);
   arguments.example("kith load town.db --folder town");
@@ -22,14 +21,10 @@ int load_command(Arguments& arguments) {
       "      --roads city.osm.pbf --learn-influence");
   arguments.parse();
 
-  job.options.stop = stop_on_interrupt();
-  job.options.progress = [](std::string_view stage, double done) { show_progress(stage, done); };
-  const LoadReport report = with_flags(run_load(directory, std::move(job)));
+  const LoadReport report = run(directory, std::move(request), command_call());
   warn_of_units(arguments, report.database.on_globe, RoadCost::Length);
   // The report has them too, but a script that keeps or discards it must still show them.
-  if (::isatty(STDOUT_FILENO) == 0) {
-    for (const std::string& warning : report.warnings) tell("warning: " + warning);
-  }
+  if (::isatty(STDOUT_FILENO) == 0) warn(report.warnings);
   print(format_report(report, format));
   return 0;
 }

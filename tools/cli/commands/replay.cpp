@@ -7,7 +7,7 @@
 #include "kith/messages.h"
 #include "tools/cli/process.h"
 #include "tools/cli/trace.h"
-#include "tools/options/arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {
@@ -32,10 +32,11 @@ int replay_command(Arguments& arguments) {
   arguments.positional("TRACE", path,
                        "A file that kith query --trace wrote, or - for standard input");
   arguments.custom(
-      "--pages", "N,...",
-      [&](const std::string& text) {
-        for (const std::string& size : parse_list(text))
-          sizes.push_back(parse_count(size, 1, UINT32_MAX));
+      "pages", "N,...",
+      [&](const JsonValue& list) {
+        for (const JsonValue& size : formats::items_of(list)) {
+          sizes.push_back(formats::read_count(size, 1, UINT32_MAX));
+        }
       },
       "The pool sizes to try, in pages (default: 1, 2, 4, ... until every page fits)");
   arguments.note(

@@ -2,12 +2,12 @@
 
 #include <deque>
 
-#include "kith/guide_formats.h"
+#include "tools/service/guidance.h"
 #include "kith/messages.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
 #include "tools/formats/command_formats.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {
@@ -47,30 +47,26 @@ std::vector<Query> read_log(const std::string& path) {
 
 int suggest_command(Arguments& arguments) {
   std::string directory;
-  SuggestOptions options;
+  service::SuggestRequest request;
   std::optional<std::string> log_path;
   Format format = Format::Text;
-  declare_database(arguments, directory);
-  arguments.option("--user", "ID", options.user,
-                   "Look around this user (default: at a sample of everyone)");
-  arguments.option("--size", "N", options.size,
-                   "Find tight limits that give at least N members (default: 2 to 30)");
-  arguments.list("--keywords", "A,B", options.keywords, "Keep these keywords in every query");
-  declare_topics(arguments, options.topics, options.topic_weights);
-  arguments.option("--log", "FILE", log_path,
+  arguments.database(directory);
+  declare(arguments, request);
+  arguments.heading("Options");
+  arguments.add("log", "FILE", log_path,
                    "Add the quantiles of the limits that `kith query --log` recorded");
   declare_text_or_json(arguments, format);
   arguments.example("kith suggest town.db");
   arguments.example("kith suggest town.db --user ann --size 10");
   arguments.parse();
 
-  options.stop = stop_on_interrupt();
+  const service::Call call = command_call();
   const Database database(directory);
-  if (log_path) options.log = read_log(*log_path);
-  const Guidance guidance = suggest(database, options);
+  if (log_path) request.options.log = read_log(*log_path);
+  const Guidance guidance = run(database, request, call);
   print(format_guidance(database, guidance, format, directory));
   flush_output();
-  for (const std::string& warning : guidance.warnings) tell("warning: " + warning);
+  warn(guidance.warnings);
   return 0;
 }
 

@@ -5,21 +5,21 @@
 #include "kith/messages.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
-#include "tools/options/common_arguments.h"
+#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {
 
-void declare_workload(Arguments& arguments, experimental::WorkloadOptions& options) {
+void declare_workload(Arguments& arguments, experimental::WorkloadOptions& options,
+ formats::QueryReader& limits) {
   arguments.heading("Workload");
-  arguments.option("--queries", "N", options.queries, "How many queries (default 100)");
-  arguments.option("--keyword-count", "N", options.keywords,
+  arguments.add("queries", "N", options.queries, "How many queries (default 100)");
+  arguments.add("keyword_count", "N", options.keywords,
                    "The keywords to draw for each query, unless --keywords names them (default 5)");
-  arguments.option("--topic-count", "N", options.topics,
+  arguments.add("topic_count", "N", options.topics,
                    "The topics to draw for each query, unless --topics names them (default 2)");
-  arguments.option("--seed", "N", options.seed, "The same seed draws the same queries (default 1)");
-  arguments.heading("Limits");
-  declare_limits(arguments, options.limits);
+  arguments.add("seed", "N", options.seed, "The same seed draws the same queries (default 1)");
+  declare_fields(arguments, limits, {"keywords", "topics", "k", "max_hops", "max_distance", "min_influence", "max_steps", "timeout"});
   arguments.note(
       "Here the limits default to the paper's: -k 5 -d 3 --max-distance 2mi --min-influence 0.5.");
 }
@@ -45,12 +45,10 @@ std::vector<Query> read_own_queries(const std::string& path, const Query& limits
 }
 
 void refuse_flags_for_drawing(const Arguments& arguments) {
-  for (const Argument& argument : arguments.declared()) {
-    const bool shapes_queries = argument.heading == "Workload" || argument.heading == "Limits";
-    const bool applies = argument.names == "--max-steps" || argument.names == "--timeout" ||
-                         argument.names == "--seed";
-    if (shapes_queries && !applies && !argument.values.empty()) {
-      bad_usage(argument.names + " is for drawn queries, and does not go with --batch");
+  for (const service::Option& option : arguments.all()) {
+    const bool shapes_queries = option.heading == "Workload" || option.heading == "Limits";
+    if (shapes_queries && option.id != "seed" && !option.given.empty()) {
+      bad_usage(fmt::format("`{}` is for drawn queries, and does not go with --batch", option.id));
     }
   }
 }
@@ -60,12 +58,14 @@ void refuse_flags_for_drawing(const Arguments& arguments) {
 int workload_command(Arguments& arguments) {
   std::string directory;
   experimental::WorkloadOptions options;
-  declare_database(arguments, directory);
-  arguments.flag("--non-empty", options.non_empty, "Keep only queries that have an answer");
-  declare_workload(arguments, options);
+  arguments.database(directory);
+  arguments.flag("non_empty", options.non_empty, "Keep only queries that have an answer");
+  formats::QueryReader limits(options.limits);
+  declare_workload(arguments, options, limits);
   arguments.example("kith workload town.db --queries 50 --non-empty > queries.jsonl");
   arguments.parse();
 
+  options.limits = limits.on(nullptr);
   options.stop = stop_on_interrupt();
   const std::vector<Query> queries = generate_workload(Database(directory), options);
   for (const Query& query : queries) print(to_json(query) + '\n');
@@ -81,33 +81,35 @@ int sweep_command(Arguments& arguments) {
   experimental::SweepOptions options;
   OpenOptions open;
   std::optional<std::string> batch;
-  declare_database(arguments, directory);
-  arguments.option("--batch", "FILE", batch,
+  arguments.database(directory);
+  arguments.add("batch", "FILE", batch,
                    "Measure these JSON queries, one a line, in place of drawn ones");
   arguments.custom(
-      "--vary", "NAME,...",
-      [&](const std::string& text) {
-        options.parameters = text == "none" ? std::vector<std::string>{} : parse_list(text);
+      "vary", "NAME,...",
+      [&](const JsonValue& names) {
+        formats::read(formats::is_none(names) ? JsonValue() : names, options.parameters);
       },
       "Of sigma, d, k, theta, keywords and topics (the default); pool-size, page-size, user-order "
       "and checkin-bounds; or none");
-  arguments.option("--scratch", "FOLDER", options.scratch,
+  arguments.add("scratch", "FOLDER", options.scratch,
                    "Where the last three build their copies of the database (default: $TMPDIR)");
-  arguments.custom(
-      "--methods", "NAME,...", [&](const std::string& text) { options.methods = parse_list(text); },
+  arguments.add(
+      "methods", "NAME,...", options.methods,
       "Of index, published, paper, greedy, sindex, rindex and walk (default: all that the database "
       "supports); or auto, exact-roads or exact-hops. Add -no-pair-table, -no-truss-numbers, "
       "-no-hierarchy or -no-search to do without one");
-  arguments.flag("--as-published", options.as_published,
+  arguments.flag("as_published", options.as_published,
                  "Run every method with only the paper's own rules, and its sum of topics");
   declare_pool(arguments, open);
-  declare_workload(arguments, options.workload);
+  formats::QueryReader limits(options.workload.limits);
+  declare_workload(arguments, options.workload, limits);
   arguments.note(
       "Prints a line of CSV for each query, run cold, by each method, at each value "
       "of each parameter. tools/experiments.py sums these up and plots them.");
   arguments.example("kith sweep town.db --queries 20 --vary sigma,k --max-steps 20000 > runs.csv");
   arguments.parse();
 
+  options.workload.limits = limits.on(nullptr);
   options.workload.stop = stop_on_interrupt();
   if (batch) refuse_flags_for_drawing(arguments);
   const Database database(directory, open);

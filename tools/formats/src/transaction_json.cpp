@@ -23,10 +23,7 @@ class ChangeFields {
  public:
   ChangeFields(const JsonValue& object, bool on_globe) : on_globe(on_globe), object_(object) {}
 
-  const JsonValue* find(std::string_view name) const {
-    const auto field = std::ranges::find(object_.items, name, &JsonValue::key);
-    return field != object_.items.end() ? &*field : nullptr;
-  }
+  const JsonValue* find(std::string_view name) const { return object_.find(name); }
   /// Null also for a field that holds null, as a data frame writes an empty cell.
   const JsonValue* given(std::string_view name) const {
     const JsonValue* field = find(name);
@@ -34,13 +31,13 @@ class ChangeFields {
   }
   const JsonValue& required(std::string_view name) const {
     if (const JsonValue* field = find(name)) return *field;
-    refuse_change(fmt::format("the field `{}` is missing", name));
+    refuse_change(fmt::format("the field {} is missing", quote(name)));
   }
 
   std::string text(std::string_view name) const {
     const JsonValue& field = required(name);
     if (field.type != JsonValue::Type::String && field.type != JsonValue::Type::Number) {
-      refuse_change(fmt::format("`{}` must be text", name));
+      refuse_change(fmt::format("{} must be text", quote(name)));
     }
     return field.text;
   }
@@ -61,7 +58,7 @@ class ChangeFields {
       return static_cast<int64_t>(value);
     }
     refuse_change(
-        fmt::format("`{}` must be a whole number from {:.0f} to {:.0f}", field.key, least, most));
+        fmt::format("{} must be a whole number from {:.0f} to {:.0f}", quote(field.key), least, most));
   }
 
   const bool on_globe;
@@ -75,7 +72,7 @@ Change read_set_arc(const ChangeFields& fields) {
   const JsonValue* influence = fields.given("influence");
   if (influence == nullptr) return arc;
   if (influence->type != JsonValue::Type::Object) {
-    refuse_change(R"(`influence` must give topics their probabilities, as in {"sport": 0.8})");
+    refuse_change(R"("influence" must give topics their probabilities, as in {"sport": 0.8})");
   }
   for (const JsonValue& topic : influence->items) {
     const bool is_empty = topic.type == JsonValue::Type::Null;
@@ -88,8 +85,8 @@ std::optional<Point> read_checkin_point(const ChangeFields& fields) {
   const bool has_degrees = fields.given("lat") != nullptr || fields.given("lon") != nullptr;
   const bool has_axes = fields.given("x") != nullptr || fields.given("y") != nullptr;
   if (fields.on_globe ? has_axes : has_degrees) {
-    refuse_change(fields.on_globe ? "this database is on the globe: give `lat` and `lon`"
-                                  : "this database is planar: give `x` and `y`");
+    refuse_change(fields.on_globe ? "this database is on the globe: give lat and lon"
+                                  : "this database is planar: give x and y");
   }
   if (!has_degrees && !has_axes) return std::nullopt;
   return Point{ChangeFields::number(fields.required(has_degrees ? "lon" : "x")),

@@ -1,4 +1,4 @@
-// Point reads as JSON.
+// Point reads and exports as JSON.
 #include "tools/formats/command_formats.h"
 #include "tools/formats/src/text/json_writer.h"
 
@@ -30,6 +30,14 @@ std::string format_user(const Database& database, std::string_view user) {
       if (!visit.venue.name.empty()) json.field("name", visit.venue.name);
       if (!visit.venue.category.empty()) json.field("category", visit.venue.category);
     });
+  });
+  return json.take_line();
+}
+
+std::string format_export(const ExportReport& report) {
+  formats::JsonWriter json;
+  json.object([&] {
+    json.field("load_arguments", report.load_arguments).field("warnings", report.warnings);
   });
   return json.take_line();
 }

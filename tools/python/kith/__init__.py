@@ -17,13 +17,14 @@ from kith.errors import (
 from kith.groups import Groups
 from kith.loading import load
 from kith.report import Report
-from kith.writer import Transaction, Writer
+from kith.stopping import Stop, to_thread
+from kith.writer import Commit, Transaction, Writer
 
 __version__ = _native.version
 __all__ = [
     "AlreadyExistsError", "Answer", "BadInputError", "BusyError", "CancelledError", "Checkin",
-    "CorruptError", "Database", "Error", "Friend", "Groups", "InvalidArgumentError", "IoError",
-    "KithWarning", "LimitExceededError", "LiveDatabase", "NotFoundError", "Report", "Transaction",
-    "UnknownTopicError", "UnknownUserError", "UnsupportedVersionError", "Visit", "Writer",
-    "cluster", "load", "to_frame",
+    "Commit", "CorruptError", "Database", "Error", "Friend", "Groups", "InvalidArgumentError",
+    "IoError", "KithWarning", "LimitExceededError", "LiveDatabase", "NotFoundError", "Report",
+    "Stop", "Transaction", "UnknownTopicError", "UnknownUserError", "UnsupportedVersionError",
+    "Visit", "Writer", "cluster", "load", "to_frame", "to_thread",
 ]

@@ -1,22 +1,23 @@
-"""Turns Python's values into what the compiled part takes: ids, flags and JSON queries."""
-import json
-import math
+"""Turns Python's values into what the compiled part takes, and documents what that takes."""
+import inspect
 import numbers
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeVar
 
+from kith import _native
 from kith.errors import InvalidArgumentError
 
 Path = str | os.PathLike[str]
 Id = str | int
+Progress = Callable[[str, float], object]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-_RUN_OPTIONS = {"details", "explain", "metadata", "reveal", "meet", "blur", "cold", "method",
-                "disable", "as_published", "refinement"}
-_UPPER_LIMITS = {"max_hops", "d", "max_distance", "max_steps", "timeout", "max_size"}
-_LISTS_OF_NAMES = {"keywords", "topics", "with", "without", "cover", "days", "exclude_categories",
-                   "reveal"}
+# One name may stand for such a list, and a comma in it divides nothing.
+_LISTS_OF_NAMES = {name for name, _, is_list in _native.options["query"]
+                   if is_list and name not in ("reveal", "disable")}
 
 
 def is_instance(value: object, module: str, name: str) -> bool:
@@ -56,81 +57,65 @@ def encoded(text: Path) -> bytes:
     return os.fsencode(text)
 
 
-def _flag_values(name: str, value: Any) -> list[Any]:
-    if isinstance(value, Mapping):
-        return [f"{key}={_flag_values(name, item)[0]}" for key, item in value.items()]
-    if name == "header" and isinstance(value, bool):
-        return ["yes" if value else "no"]
-    if name == "index-weights" and is_list(value):
-        return [",".join(map(str, value))]
-    if name == "exclude-categories":
-        return [str(item).replace(",", "\\,") for item in (value if is_list(value) else [value])
-                if item is not None]
-    if name == "topics" and is_list(value):
-        return list(value) or ["none"]
-    return list(value) if is_list(value) else [value]
-
-
-def flags(options: Mapping[str, Any]) -> list[bytes]:
-    """pool_size="1G" is the command's --pool-size 1G. A list or a dict repeats the flag."""
-    result = []
-    for key, given in options.items():
-        name = key.replace("_", "-")
-        for value in _flag_values(name, given):
-            if value is True:
-                result.append(encoded(name))
-            elif isinstance(value, (bytes, os.PathLike)):
-                result.append(encoded(f"{name}={os.fsdecode(value)}"))
-            elif value is not None and value is not False:
-                result.append(encoded(f"{name}={value}"))
-    return result
-
-
-def split_options(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], list[bytes]]:
-    """Parts the fields of a query from the flags that say how to run it."""
-    fields = {name: value for name, value in arguments.items() if name not in _RUN_OPTIONS}
-    return fields, flags({name: arguments[name] for name in arguments if name in _RUN_OPTIONS})
-
-
-def _field(name: str, value: Any) -> Any:
-    if value is None:
-        return None
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, numbers.Real) and not -math.inf < float(value) < math.inf:
-        if name in _UPPER_LIMITS and float(value) > 0:
-            return None
-        return str(value)  # JSON has no such number, and as text it is refused by the field's name
-    if name in ("from", "until"):
-        return str(value)  # as dates, datetimes and their kin in NumPy and pandas print
-    if name in _LISTS_OF_NAMES:
-        return [as_text(item) for item in (value if is_list(value) else [value])]
-    return as_text(value) if name == "user" else value
-
-
-def settled(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields under their names in JSON, with ids as text and iterators as lists."""
-    names = (name.removesuffix("_") for name in fields)
-    return {name: _field(name, value) for name, value in zip(names, fields.values())}
+def _name(value: Any) -> bytes:
+    if isinstance(value, (bytes, os.PathLike)):
+        return os.fsencode(value)
+    return as_text(value).encode(errors="surrogateescape")
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else str(value)
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if value is None or type(value) in (bool, int, float, str, bytes):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, os.PathLike):
+        return os.fsencode(value)
+    return [_plain(item) for item in value] if is_list(value) else str(value)
 
 
-def query_json(query: Mapping[str, Any] | Id, defaults: Mapping[str, Any]) -> str:
-    """The query, or a user's id, as a line of a batch. Settled `defaults` fill in its fields."""
-    own = settled(query if isinstance(query, Mapping) else {"user": query})
-    if "d" in own or "max_hops" in own:
-        defaults = {name: defaults[name] for name in defaults if name not in ("d", "max_hops")}
-    return json.dumps({**defaults, **own}, default=_plain)
+def _argument(name: str, value: Any) -> Any:
+    if value is None or isinstance(value, Mapping):
+        return _plain(value)
+    if name in _LISTS_OF_NAMES:
+        return [_name(item) for item in (value if is_list(value) else [value])]
+    if name in ("from", "until"):
+        return str(value)  # as dates, datetimes and their kin in NumPy and pandas print
+    return _name(value) if name == "user" else _plain(value)
+
+
+def native(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments under their options' ids, with plain values. It may be applied again."""
+    names = (name.removesuffix("_") for name in arguments)
+    return {name: _argument(name, value) for name, value in zip(names, arguments.values())}
+
+
+def rows_of(frame: Any) -> Iterator[dict[str, Any]]:
+    """A row's empty cells are fields that it lacks."""
+    return ({name: cell for name, cell in zip(frame.columns, row) if not is_missing(cell)}
+            for row in frame.itertuples(index=False, name=None))
 
 
 def each_query(queries: Any) -> Iterator[Mapping[str, Any] | Id]:
-    """A frame has a query in each row, whose empty cells are fields that it lacks."""
     if isinstance(queries, (str, Mapping)):
         raise InvalidArgumentError("a batch is a list of queries or ids, or a frame")
-    if not is_instance(queries, "pandas", "DataFrame"):
-        return iter(queries)
-    return ({name: cell for name, cell in zip(queries.columns, row) if not is_missing(cell)}
-            for row in queries.itertuples(index=False, name=None))
+    return rows_of(queries) if is_instance(queries, "pandas", "DataFrame") else iter(queries)
+
+
+def takes_options_of(request: str) -> Callable[[Function], Function]:
+    """Puts the request's options in place of a function's **options, in its signature and help."""
+    def describe(function: Function) -> Function:
+        signature = inspect.signature(function)
+        parameters = list(signature.parameters.values())[:-1]
+        lines = [inspect.cleandoc(function.__doc__ or ""), "", "Options:"]
+        for name, text, _ in _native.options[request]:
+            name += "_" if name in ("with", "from") else ""
+            if name not in (*signature.parameters, "format"):
+                parameters.append(
+                    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=...))
+                lines += textwrap.wrap(f"{name}: {text}.", 96, initial_indent=" " * 4,
+                                       subsequent_indent=" " * 8)
+        function.__doc__ = "\n".join(lines)
+        setattr(function, "__signature__", signature.replace(parameters=parameters))
+        return function
+    return describe

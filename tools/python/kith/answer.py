@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal
 
 from kith import _native
-from kith._arguments import Id, as_text, flags
+from kith._arguments import Id, as_text
 from kith.errors import Error, InvalidArgumentError
 from kith.groups import Groups
-from kith.report import FormatName, Report, sandboxed
+from kith.report import FormatName, Report, restyled, sandboxed
 
 if TYPE_CHECKING:
     import networkx
@@ -37,10 +37,10 @@ class Answer:
         stats: The query's cost in time, steps and pages.
     """
 
-    def __init__(self, result: _native.Result) -> None:
-        self._result: _native.Result | None = result
-        self._with_details: _native.Result | None = None
-        self._data: dict[str, Any] = json.loads(result.format("json", []))
+    def __init__(self, result: _native.Answer) -> None:
+        self._result: _native.Answer | None = result
+        self._with_details: _native.Answer | None = None
+        self._data: dict[str, Any] = json.loads(result.format())
         self.user: str = self._data["user"]
         self.members: list[str] = self._data["members"]
         self.upper_bound: int = self._data["upper_bound"]
@@ -89,7 +89,7 @@ class Answer:
                reveal: str | Iterable[str] = (), blur: float | str | None = None) -> str:
         """The answer as `kith query --format NAME` prints it, with the flags of these names."""
         result = self._live() if name == "json" else self._detailed()
-        return result.format(name, flags({"metadata": metadata, "reveal": reveal, "blur": blur}))
+        return restyled(result, name, metadata=metadata, reveal=reveal, blur=blur).format()
 
     def to_frame(self, *, metadata: bool = False) -> pandas.DataFrame:
         """A row for each member: their number of ties, matching keywords, and metadata if asked."""
@@ -131,21 +131,21 @@ class Answer:
         """The rule that keeps `user` out, or the largest community that does hold them."""
         return Report(*self._live().absence(as_text(user)))
 
-    def _live(self) -> _native.Result:
+    def _live(self) -> _native.Answer:
         if self._result is None:
             raise InvalidArgumentError(
                 "this answer is a copy without its database; ask the database again, or with "
                 "details=True if frames and graphs are all that you need")
         return self._result
 
-    def _detailed(self) -> _native.Result:
-        self._with_details = self._with_details or self._live().with_details()
+    def _detailed(self) -> _native.Answer:
+        self._with_details = self._with_details or restyled(self._live(), "text")
         return self._with_details
 
     def _everything(self, metadata: bool = False) -> dict[str, Any]:
         if not self.members or (self._result is None and "details" in self._data):
             return self._data
-        return dict(json.loads(self._detailed().format("json", flags({"metadata": metadata}))))
+        return dict(json.loads(restyled(self._detailed(), "json", metadata=metadata).format()))
 
     def _details(self) -> dict[str, Any]:
         return dict(self._everything().get("details", {}))

@@ -17,7 +17,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from kith._arguments import Path, each_query, settled
+from kith._arguments import Path, each_query, native
 from kith.answer import Answer
 from kith.database import Database
 from kith.errors import Error, InvalidArgumentError, NotFoundError
@@ -54,7 +54,7 @@ def query_batch(client: Client, directory: Path, queries: Queries, *, chunk: int
     pending = each_query(queries)
     chunks = iter(lambda: list(itertools.islice(pending, chunk)), [])
     load, _ = _choose_load(client, directory, pool_size, chunk)
-    defaults = settled(defaults)
+    defaults = native(defaults)
     tasks = (functools.partial(_answer_queries, load, some, defaults) for some in chunks)
     return _in_order(client, tasks)
 
@@ -63,7 +63,7 @@ def query_all(client: Client, directory: Path, *, chunk: int = 500,
               pool_size: int | str | None = None, **limits: Any) -> Iterator[Answer]:
     """As `Database.query_all`, with `chunk` users in a task."""
     load, users = _choose_load(client, directory, pool_size, chunk)
-    limits = settled(limits)
+    limits = native(limits)
     tasks = (functools.partial(_answer_users, load, first, chunk, limits)
              for first in range(0, users, chunk))
     return _in_order(client, tasks)
@@ -161,4 +161,7 @@ def _answer_queries(load: _Load, queries: Queries,
 
 
 def _answer_users(load: _Load, first: int, count: int, limits: Mapping[str, Any]) -> list[Answer]:
-    return _database(load)[1]._query_range(first, count, 1, limits)
+    database = _database(load)[1]
+    barred = set(limits.get("without") or ())
+    users = [user for user in database.users(first, count) if user.encode() not in barred]
+    return database.query_batch(users, threads=1, return_errors=False, **limits)

@@ -1,20 +1,19 @@
 """An open database, and what it can be asked."""
 from __future__ import annotations
 
-import datetime
 import copy
+import datetime
 import json
 import os
 import threading
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast, overload
 
 from kith import _native
 from kith._arguments import (
-    Id, Path, as_text, each_query, encoded, flags, query_json, settled, split_options)
+    Id, Path, Progress, as_text, each_query, encoded, native, takes_options_of)
 from kith.answer import Answer
-from kith.errors import Error, InvalidArgumentError, KithWarning
+from kith.errors import Error, InvalidArgumentError, _warn
 from kith.groups import Groups
 from kith.report import Report
 
@@ -22,12 +21,9 @@ if TYPE_CHECKING:
     import pandas
     Queries: TypeAlias = Iterable[Mapping[str, Any] | Id] | pandas.DataFrame
 
-Time: TypeAlias = str | datetime.date
-
 _EPOCH = datetime.datetime(1970, 1, 1)
 _ALL = 2**64 - 1
-_USERS_AT_ONCE = 2048
-_NO_ONE = "-"  # stands in where a query's JSON must name a user
+_AS_JSON = {"format": "json"}
 
 
 class Friend(NamedTuple):
@@ -70,8 +66,8 @@ class Database:
         `sequence` opens as of one of the last moments' commits, or raises NotFoundError.
         """
         self.directory = os.fspath(directory)
-        options = flags({"pool_size": pool_size, "pool_policy": pool_policy, "direct": direct,
-                         "sequence": sequence})
+        options = native({"pool_size": pool_size, "pool_policy": pool_policy, "direct": direct,
+                          "sequence": sequence})
         self._handle: _native.Database | None = _native.Database(encoded(directory), options)
         self._info = self.info()
 
@@ -94,56 +90,18 @@ class Database:
     def __repr__(self) -> str:
         return f"<kith.Database {self.directory!r}: {len(self):,} users>"
 
-    def query(self, user: Id, *, keywords: str | Iterable[str] = (),
-              topics: str | Iterable[str] | Mapping[str, float] = (), k: int = 3,
-              max_hops: int | None = 2, max_distance: float | str | None = None,
-              min_influence: float = 0, with_: Id | Iterable[Id] = (),
-              without: Id | Iterable[Id] = (), max_steps: int | None = None,
-              timeout: float | None = None, cover: str | Iterable[str] = (),
-              max_size: int | None = None, friends_only: bool = False,
-              near: tuple[float, float] | None = None, within: float | str | None = None,
-              min_visits: int | None = None, from_: Time | None = None, until: Time | None = None,
-              days: str | Iterable[str] = (), hours: tuple[int, int] | None = None,
-              exclude_categories: str | Iterable[str] = (), **options: Any) -> Answer:
+    @takes_options_of("query")
+    def query(self, user: Id, **options: Any) -> Answer:
         """Finds a largest community around `user`.
 
-        Args:
-            keywords: Every member has one of these. With none, anyone qualifies.
-            topics: What influence is about, with equal or given weights. With none, all count.
-            k: Every tie lies in at least k - 2 triangles of ties.
-            max_hops: The most ties between two members, or None for no limit.
-            max_distance: The most mean distance between two members: "2mi" or "3km"; "15min" if
-                the load had cost="time"; or a number of metres, planar units or seconds.
-            min_influence: The least influence of every member on every other, from 0 to 1.
-            with_, without: Users who must, and who may not, be members.
-            max_steps, timeout: Past either, the answer is the best so far, and not proven.
-            cover: Each of these keywords is held by some member.
-            max_size: At most this many members, and among such communities the most ties.
-            friends_only: Every other member is a friend of `user`.
-            near, within: Each member's mean distance to (latitude, longitude), or to (x, y) for
-                planar data, is at most `within`.
-            min_visits: In place of the mean, each member has this many check-ins within it.
-            from_, until, days, hours: Only the check-ins in this window count, by the clock where
-                they were made: from_="2024-03-01", days=["fri", "sat"], hours=(18, 2). A bound with
-                an offset, such as an aware datetime, is an instant.
-            exclude_categories: Check-ins at venues of these categories do not count.
-            options: `meet`, `details`, `explain`, `metadata`, `reveal`, `blur`, `ignore_unknown`,
-                `cold`, `method`, `disable`, `as_published` and `refinement`, as the flags of
-                `kith query`; and the paper's `d`.
+        A list may be any iterable, or a single name. Pairs are tuples: near=(40.73, -73.99) and
+        hours=(18, 2). A time may be a date or a datetime, and an aware one is an instant. Topics
+        may be a dict of weights.
         """
-        fields: dict[str, Any] = {
-            "user": user, "keywords": keywords, "topics": topics, "k": k,
-            "max_distance": max_distance, "min_influence": min_influence, "with": with_,
-            "without": without, "max_steps": max_steps, "timeout": timeout, "cover": cover,
-            "max_size": max_size, "friends_only": friends_only, "near": near, "within": within,
-            "min_visits": min_visits, "from": from_, "until": until, "days": days, "hours": hours,
-            "exclude_categories": exclude_categories}
-        if max_hops != 2:  # which leaves room for d
-            fields["max_hops"] = max_hops
-        if timeout is not None:  # Details cannot be had later from a search that ran out of time.
-            options.setdefault("details", True)
-        answer: Answer = self._answer([{}], 1, False, fields | options)[0]
-        return answer
+        line = {"user": user} | ({"id": options.pop("id")} if "id" in options else {})
+        [answer] = self._answer([line], False, {"threads": 1} | options)
+        _warn(answer.warnings)
+        return cast(Answer, answer)
 
     @overload
     def query_batch(self, queries: Queries, *, threads: int = ...,
@@ -162,39 +120,36 @@ class Database:
             return_errors: Puts a bad query's exception in its place, and does not raise it.
             defaults: The fields that a query lacks, and the options of `query`.
         """
-        return self._answer(queries, threads, return_errors, defaults)
+        answers = self._answer(queries, return_errors, defaults | {"threads": threads})
+        _warn(text for answer in answers if isinstance(answer, Answer) for text in answer.warnings)
+        return answers
 
-    def query_all(self, *, threads: int = 0, **limits: Any) -> Iterator[Answer]:
-        """Yields an answer for each user whom `without` does not bar, in the order of `users`."""
-        limits = settled(limits)
-        for first in range(0, len(self), _USERS_AT_ONCE):
-            yield from self._query_range(first, _USERS_AT_ONCE, threads, limits)
+    def query_all(self, **options: Any) -> Iterator[Answer]:
+        """Yields an answer for each user whom `without` does not bar, in the order of `users`.
 
-    def suggest(self, user: Id | None = None, *, size: int | None = None,
-                keywords: str | Iterable[str] = (),
-                topics: str | Iterable[str] | Mapping[str, float] = ()) -> Report:
-        """Figures to choose limits by, and queries that have `size` members or more."""
-        query = query_json(_NO_ONE if user is None else user,
-                           settled({"keywords": keywords, "topics": topics}))
-        return Report(*self._open().suggest(encoded(self.directory), query, user is not None,
-                                            size and _count("size", size)))
-
-    def groups(self, *, near: tuple[float, float] | None = None, within: float | str | None = None,
-               min_size: int = 2, max_groups: int = _ALL, threads: int = 0,
-               **limits: Any) -> Groups:
-        """Communities that share no member, largest first.
-
-        `near`, `within` and the other `limits` are those of `query`, as are the options `meet`,
-        `details`, `metadata`, `reveal` and `blur`.
+        It takes the options of `query`, and works on all cores unless `threads` is given. Answers
+        build on each other, so this is quicker than a batch.
         """
-        fields, options = split_options(settled(limits | {"near": near, "within": within}))
-        options += flags({"min_size": _count("min_size", min_size),
-                          "max_groups": _count("max_groups", max_groups),
-                          "threads": _count("threads", threads, 1024)})
-        groups = Groups(self._open().groups(query_json({}, fields), options))
-        for warning in groups.get("warnings", []):
-            warnings.warn(warning, KithWarning, stacklevel=2)
-        return groups
+        stream = self._open().query_all(native(options | _AS_JSON))
+        warned: set[str] = set()
+        while results := stream.take():
+            for answer in map(Answer, results):
+                _warn(text for text in answer.warnings if text not in warned)
+                warned.update(answer.warnings)
+                yield answer
+
+    @takes_options_of("suggest")
+    def suggest(self, user: Id | None = None, **options: Any) -> Report:
+        """Figures to choose limits by, around `user` or anywhere, and queries that have answers."""
+        arguments = native(options | {"user": user})
+        return Report(*self._open().suggest(encoded(self.directory), arguments))
+
+    @takes_options_of("groups")
+    def groups(self, *, progress: Progress | None = None, **options: Any) -> Groups:
+        """Communities that share no member, largest first. Values are as in `query`."""
+        result = self._open().groups(native(options | _AS_JSON), progress)
+        _warn(result.warnings)
+        return Groups(result)
 
     def users(self, first: int = 0, count: int = _ALL) -> list[str]:
         """Up to `count` ids from position `first`, in an order that keeps friends close."""
@@ -220,7 +175,7 @@ class Database:
 
     def visits(self, user: Id, **window: Any) -> list[Visit]:
         """The user's check-ins in order of time, under a window or `exclude_categories`."""
-        rows = self._open().visits(query_json(user, settled(window)))
+        rows = self._open().visits(native(window | {"user": user}))
         return [Visit(x, y, count, None if time is None else _EPOCH + datetime.timedelta(0, time),
                       venue, name, category) for x, y, count, time, venue, name, category in rows]
 
@@ -260,12 +215,11 @@ class Database:
         """Copies this snapshot into a new directory, and checks the copy."""
         self._open().backup(encoded(directory))
 
-    def export(self, folder: Path, *, truss: bool = False, distance: bool = False,
-               overwrite: bool = False) -> list[str]:
+    @takes_options_of("export")
+    def export(self, folder: Path, **options: Any) -> list[str]:
         """Writes CSV files, and returns the arguments of the `kith load` that reads them back."""
-        arguments, doubts = self._open().export(encoded(folder), truss, distance, overwrite)
-        for warning in doubts:
-            warnings.warn(warning, KithWarning, stacklevel=2)
+        arguments, doubts = self._open().export(encoded(folder), native(options))
+        _warn(doubts)
         return arguments
 
     def _open(self) -> _native.Database:
@@ -273,26 +227,14 @@ class Database:
             raise InvalidArgumentError("the database is closed")
         return self._handle
 
-    def _answer(self, queries: Queries, threads: int, return_errors: bool,
-                defaults: Mapping[str, Any]) -> list[Any]:
-        fields, options = split_options(settled(defaults))
-        lines = [query_json(query, fields) for query in each_query(queries)]
-        results = self._open().query_batch(lines, options, _count("threads", threads, 1024))
+    def _answer(self, queries: Queries, return_errors: bool, options: dict[str, Any]) -> list[Any]:
+        lines = [native(query if isinstance(query, Mapping) else {"user": query})
+                 for query in each_query(queries)]
+        results = self._open().query_batch(lines, native(options | _AS_JSON))
         for result in results:
             if isinstance(result, Error) and not return_errors:
                 raise result
-        answers = [result if isinstance(result, Error) else Answer(result) for result in results]
-        for warning in dict.fromkeys(text for answer in answers if isinstance(answer, Answer)
-                                     for text in answer.warnings):
-            warnings.warn(warning, KithWarning, stacklevel=3)
-        return answers
-
-    def _query_range(self, first: int, count: int, threads: int,
-                     limits: Mapping[str, Any]) -> list[Answer]:
-        """`limits` are settled."""
-        barred = set(limits.get("without") or ())
-        users = [user for user in self.users(first, count) if user not in barred]
-        return self.query_batch(users, threads=threads, return_errors=False, **limits)
+        return [result if isinstance(result, Error) else Answer(result) for result in results]
 
 
 class LiveDatabase:
@@ -311,7 +253,7 @@ class LiveDatabase:
             return copy.copy(self._newest)  # which its user may close
 
 
-def _count(name: str, value: int, most: int = _ALL) -> int:
-    if not 0 <= value <= most:
-        raise InvalidArgumentError(f"{name}: {value} is not a whole number from 0 to {most}")
+def _count(name: str, value: int) -> int:
+    if not 0 <= value <= _ALL:
+        raise InvalidArgumentError(f"{name}: {value} is not a whole number from 0 to {_ALL}")
     return value

@@ -1,9 +1,14 @@
 """What Kith raises. Each kind is also the built-in exception that a caller would expect."""
+import contextlib
+import warnings
+from collections.abc import Iterable
 
 
 class Error(Exception):
-    """The base of all the others. `code` is the stable name that the command's JSON has too."""
+    """The base of all the others. `code` is the stable name that the command's JSON has too, and
+    `option` the id of the first option that the message names, if any."""
     code = "unknown"
+    option: str | None = None
 
 
 class InvalidArgumentError(Error, ValueError):
@@ -62,7 +67,7 @@ class UnsupportedVersionError(Error):
 
 
 class CancelledError(Error):
-    """Ctrl-C stopped the work, and the program's handler raised nothing."""
+    """A `Stop` ended the work, or Ctrl-C did and the program's handler raised nothing."""
     code = "cancelled"
 
 
@@ -70,6 +75,16 @@ class KithWarning(UserWarning):
     """The work was done, but rows were skipped or something is doubtful."""
 
 
-def _create(code: str, message: bytes) -> Error:
+def _create(code: str, message: bytes, option: str) -> Error:
     kind = next((kind for kind in Error.__subclasses__() if kind.code == code), Error)
-    return kind(message.decode(errors="backslashreplace"))
+    error = kind(message.decode(errors="backslashreplace"))
+    error.option = option or None
+    return error
+
+
+def _warn(doubts: Iterable[str], *, may_raise: bool = True) -> None:
+    """Warns the caller's caller once of each. A filter may make an exception of that, which after a
+    commit would pass for a refusal."""
+    for doubt in dict.fromkeys(doubts):
+        with contextlib.suppress(*(() if may_raise else (KithWarning,))):
+            warnings.warn(doubt, KithWarning, stacklevel=3)

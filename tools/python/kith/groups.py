@@ -3,39 +3,62 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from kith import _native
-from kith._arguments import flags
 from kith.errors import InvalidArgumentError
-from kith.report import FormatName, Report, sandboxed
+from kith.report import FormatName, restyled, sandboxed
 
 if TYPE_CHECKING:
     import pandas
 
 
-class Groups(Report):
-    """The JSON of `kith groups` as a dict. A pickled copy leaves its database behind."""
+class Groups(Sequence[dict[str, Any]]):
+    """A sequence of groups, largest first, each a dict with its `members`.
+
+    The other fields of the JSON of `kith groups` go by their names, as in groups["eligible"]. A
+    pickled copy leaves its database behind.
+    """
 
     def __init__(self, result: _native.Groups) -> None:
-        super().__init__(result.format([]), result.format([b"format=text"]))
         self._result: _native.Groups | None = result
+        self._data: dict[str, Any] = json.loads(result.format())
+        self._text = self.format().rstrip("\n")
+
+    def __len__(self) -> int:
+        return len(self._data["groups"])
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._data[key] if isinstance(key, str) else self._data["groups"][key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in (self._data if isinstance(key, str) else self._data["groups"])
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_result": None}
 
+    def __repr__(self) -> str:
+        return self._text
+
     def _repr_html_(self) -> str | None:
         """The map of all groups, in a notebook."""
-        return sandboxed(self.format("html")) if self._result and self["groups"] else None
+        return sandboxed(self.format("html")) if self._result and self else None
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """A field that may be absent, such as "stopped_by"."""
+        return self._data.get(name, default)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command's JSON."""
+        return dict(self._data)
 
     def format(self, name: FormatName = "text", *, metadata: bool = False,
                reveal: str | Iterable[str] = (), blur: float | str | None = None) -> str:
         """As `kith groups --format NAME` prints them, with the flags of these names."""
         if self._result is None:
             raise InvalidArgumentError("this is a copy without its database; ask it again")
-        return self._result.format(
-            flags({"format": name, "metadata": metadata, "reveal": reveal, "blur": blur}))
+        return restyled(self._result, name, metadata=metadata, reveal=reveal, blur=blur).format()
 
     def to_frame(self, *, metadata: bool = False) -> pandas.DataFrame:
         """A row for each member: their group, their figures on the place, and metadata if asked."""

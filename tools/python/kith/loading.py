@@ -4,14 +4,13 @@ from __future__ import annotations
 import functools
 import os
 import tempfile
-import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kith import _native, _tables
-from kith._arguments import Path, encoded, flags, is_instance
+from kith._arguments import Path, Progress, encoded, is_instance, native, takes_options_of
 from kith.database import Database
-from kith.errors import Error, InvalidArgumentError, KithWarning
+from kith.errors import Error, InvalidArgumentError, _warn
 from kith.report import Report
 
 if TYPE_CHECKING:
@@ -22,11 +21,12 @@ if TYPE_CHECKING:
 _TABLES = ("friends", "checkins", "roads", "road_nodes", "keywords", "users", "venues")
 
 
+@takes_options_of("load")
 def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: Source = None,
          roads: Source | networkx.Graph = None, road_nodes: Source = None,
          keywords: Source = None, users: Source = None, venues: Source = None,
          folder: Path | None = None, overwrite: bool = False,
-         progress: Callable[[str, float], object] | None = None,
+         progress: Progress | None = None,
          **options: Any) -> Report:
     """Builds a database in `directory` and returns the load's report.
 
@@ -48,8 +48,8 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
         folder: Holds the tables that are not given, as friends.csv, checkins.csv and so on.
         overwrite: Replaces the database, which answers as before until the new one is whole.
         progress: Gets a stage's name and the share of it that is done, from any thread.
-        options: The other flags of `kith load`, such as snap_limit="5km", learn_influence=True,
-            dry_run=True, topics=["food"] or column={"checkins.user": "member"}.
+        options: Such as snap_limit="5km", learn_influence=True or topics=["food"]. A dict names
+            tables or columns: header={"friends": False}, column={"checkins.user": "member"}.
     """
     if is_instance(friends, "networkx", "DiGraph") and not options.get("symmetric"):
         options["directed"] = True  # which the graph's own type says
@@ -57,30 +57,29 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
                  {"friends": friends, "checkins": checkins, "roads": roads,
                   "road_nodes": road_nodes, "keywords": keywords, "users": users, "venues": venues,
                   "folder": folder, "overwrite": overwrite, "progress": progress} | options)
+    _warn(doubts(report))
     if report["built"] and is_instance(friends, "networkx", "Graph"):
-        for warning in _nodes_left_out(directory, friends):
-            warnings.warn(warning, KithWarning, stacklevel=2)
+        _warn(_nodes_left_out(directory, friends))
     return report
 
 
-def run(read: Callable[[list[bytes], Any], tuple[str, str]], given: dict[str, Any]) -> Report:
-    """Calls `read`, a load or an append, with the flags for the arguments of `load`."""
+def run(read: Callable[[dict[str, Any], Any], tuple[str, str]], given: dict[str, Any]) -> Report:
+    """Calls `read`, a load or an append, with the arguments of `load`."""
     sources = {name: given.get(name) for name in _TABLES}
     tables = _tables_in_memory(sources)
-    arguments = flags({name: given[name] for name in given if name not in (*tables, "progress")})
+    arguments = native({name: given[name] for name in given if name != "progress"}
+                       | dict.fromkeys(tables))
     with tempfile.TemporaryDirectory(prefix="kith-") as scratch:
         def without_scratch(text: str) -> str:
             return text.replace(scratch + os.sep, "")
 
         try:
             for name, table in tables.items():
-                arguments += _spool(name.replace("_", "-"), table, scratch)
-            report = Report(*map(without_scratch, read(arguments, given.get("progress"))))
+                _spool(name, table, scratch, arguments)
+            return Report(*map(without_scratch, read(arguments, given.get("progress"))))
         except Error as error:
-            raise type(error)(without_scratch(str(error))) from None
-    for warning in _doubts(report):
-        warnings.warn(warning, KithWarning, stacklevel=3)
-    return report
+            error.args = (without_scratch(str(error)),)
+            raise
 
 
 def _tables_in_memory(sources: dict[str, Any]) -> dict[str, _tables.Table]:
@@ -104,16 +103,19 @@ def _is_paths(source: object) -> bool:
     return source is None or all(isinstance(part, (str, bytes, os.PathLike)) for part in parts)
 
 
-def _spool(name: str, table: _tables.Table, scratch: str) -> list[bytes]:
-    """Writes the table to a file, and returns the flags that read it."""
-    path = os.path.join(scratch, f"{name}-in-memory")
-    _tables.write_csv(table, path)
-    dialect = {flag: f"{name}={how}" for flag, how in _tables.DIALECT.items()}
-    columns = [f"{name}.{role}={role}" for role in table.known]
-    return flags({name: path, "column": columns} | dialect)
+def _spool(name: str, table: _tables.Table, scratch: str, arguments: dict[str, Any]) -> None:
+    """Writes the table to a file, and adds the arguments that read it."""
+    called = name.replace("_", "-")
+    arguments[name] = os.path.join(scratch, f"{called}-in-memory")
+    _tables.write_csv(table, arguments[name])
+    added = {option: {called: how} for option, how in _tables.DIALECT.items()}
+    added["column"] = {f"{called}.{role}": role for role in table.known}
+    for option, setting in added.items():
+        earlier = arguments.get(option)
+        arguments[option] = [setting] if earlier is None else [earlier, setting]
 
 
-def _doubts(report: Report) -> list[str]:
+def doubts(report: Report) -> list[str]:
     skipped = [f"skipped {file['bad_rows']:,} of {file['rows']:,} rows, such as "
                f"{file['first_bad_rows'][0]}" for file in report["files"] if file["bad_rows"]]
     return skipped + list(report["warnings"])

@@ -1,9 +1,14 @@
 """A result that is both data and text."""
 import html
 import json
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
+
+from kith import _native
+from kith._arguments import native
+from kith.errors import _warn
 
 FormatName = Literal["text", "json", "geojson", "html", "csv", "graphml"]
+Result = TypeVar("Result", _native.Answer, _native.Groups)
 
 
 class Report(dict[str, Any]):
@@ -15,6 +20,14 @@ class Report(dict[str, Any]):
 
     def __repr__(self) -> str:
         return self._text
+
+
+def restyled(result: Result, name: str, **shown: Any) -> Result:
+    """An answer or groups in this format, and with what `shown` adds to their own options."""
+    asked = {option: value for option, value in shown.items() if value is not False}
+    styled = result.restyled(native(asked | {"format": name}))
+    _warn(text for text in styled.warnings if text not in result.warnings)
+    return styled
 
 
 def sandboxed(page: str) -> str:

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import datetime
 import json
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kith import _native, loading
-from kith._arguments import Id, Path, as_text, encoded, flags, is_instance, is_missing
-from kith.errors import BadInputError, InvalidArgumentError, KithWarning
+from kith._arguments import (
+    Id, Path, Progress, as_text, encoded, is_instance, is_missing, native, rows_of)
+from kith.errors import BadInputError, InvalidArgumentError, _warn
 from kith.report import Report
 
 if TYPE_CHECKING:
@@ -26,13 +26,18 @@ Time = str | datetime.date
 _TEXT_FIELDS = {"user", "from", "to", "keyword", "column", "value", "venue", "name", "category"}
 
 
+class Commit(int):
+    """A durable transaction's sequence number, with the `warnings` that it gave."""
+    warnings: list[str]
+
+
 class Transaction:
     """Gathers changes. A `with` block commits them at its end, or none of them if it raises."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._changes: list[dict[str, Any]] = []
-        self.sequence: int | None = None
+        self.sequence: Commit | None = None
 
     def __enter__(self) -> Transaction:
         return self
@@ -41,8 +46,8 @@ class Transaction:
         if kind is None and self.sequence is None:
             self.commit()
 
-    def commit(self) -> int:
-        """Returns the transaction's sequence number, once it is durable."""
+    def commit(self) -> Commit:
+        """As `Writer.commit`. The result is kept as `sequence`."""
         self._require_open()
         self.sequence = self._writer.commit(self._changes)
         return self.sequence
@@ -97,7 +102,7 @@ class Writer:
 
     def __init__(self, directory: Path, *, memory: int | str | None = None) -> None:
         """`memory` is the most that a compaction may use, in bytes or such as "4G"."""
-        self._handle = _native.Writer(encoded(directory), flags({"memory": memory}))
+        self._handle = _native.Writer(encoded(directory), native({"memory": memory}))
 
     def close(self) -> None:
         """Waits for a compaction that is under way, and lets the next writer in."""
@@ -118,8 +123,9 @@ class Writer:
         """For a `with` block."""
         return Transaction(self)
 
-    def commit(self, changes: Changes) -> int:
-        """Commits one transaction, and returns its sequence number once it is durable.
+    def commit(self, changes: Changes) -> Commit:
+        """Commits one transaction, and returns once it is durable. After that it raises nothing,
+        even where warnings are errors.
 
         `changes` are as in the JSON of `kith apply`: a dict, a list of dicts, or a frame with a
         change in each row, whose empty cells are fields that it lacks.
@@ -129,26 +135,29 @@ class Writer:
                               default=_plain, allow_nan=False)
         except (TypeError, ValueError) as error:
             raise BadInputError(f"a change holds what is no text or number: {error}") from None
-        sequence, doubts = self._handle.commit(line)
-        _warn(doubts)
-        return sequence
+        reply = json.loads(self._handle.commit(line))
+        commit = Commit(reply["sequence"])
+        commit.warnings = reply.get("warnings", [])
+        _warn(commit.warnings, may_raise=False)
+        return commit
 
     def append(self, **tables: Any) -> Report:
         """Commits rows as one transaction. It takes the files, frames, graph of friends and options
         of `kith.load`, but no roads."""
-        return loading.run(self._handle.append, tables)
+        report = loading.run(self._handle.append, tables)
+        _warn(loading.doubts(report), may_raise=False)
+        return report
 
     def compact(self, *, learn_influence: bool = False, threads: int = 0,
-                progress: Callable[[str, float], object] | None = None) -> None:
+                progress: Progress | None = None) -> None:
         """Builds the database afresh, and erases what was removed. Other threads may commit."""
         _warn(self._handle.compact(
-            flags({"learn_influence": learn_influence, "threads": threads or None}), progress))
+            native({"learn_influence": learn_influence, "threads": threads}), progress))
 
 
 def _each_change(changes: Any) -> Iterable[Mapping[str, Any]]:
     if is_instance(changes, "pandas", "DataFrame"):
-        return ({name: cell for name, cell in zip(changes.columns, row) if not is_missing(cell)}
-                for row in changes.itertuples(index=False, name=None))
+        return rows_of(changes)
     return [changes] if isinstance(changes, Mapping) else list(changes)
 
 
@@ -169,8 +178,3 @@ def _plain(value: Any) -> Any:
     if is_instance(value, "numpy", "generic"):
         return value.item()
     raise TypeError(repr(value))
-
-
-def _warn(doubts: list[str]) -> None:
-    for warning in doubts:
-        warnings.warn(warning, KithWarning, stacklevel=3)

@@ -1,17 +1,20 @@
-// kith._native. Queries and results cross as JSON, and options as the command's flags, so that
-// the package's shape is all in Python. kith/_native.pyi has the types.
+// kith._native: the service's requests for Python. Results cross as JSON and as text, so that the
+// package's shape is all in Python. kith/_native.pyi has the types.
 #include <pybind11/stl.h>
 
 #include "kith/c.h"
-#include "kith/export.h"
-#include "kith/guide_formats.h"
-#include "tools/bindings/src/options.h"
+#include "tools/python/src/answer_stream.h"
 #include "tools/python/src/calls.h"
+#include "tools/service/guidance.h"
+#include "tools/service/loading.h"
+#include "tools/service/writing.h"
 
 namespace kith::python {
 namespace {
 
-using bindings::Options;
+using service::AnswerReply;
+using service::JsonCommitter;
+using service::QueryRequest;
 /// As JSON and as text.
 using Report = std::pair<std::string, std::string>;
 
@@ -20,175 +23,57 @@ Report report_by(const Write& write) {
   return {write(Format::Json), write(Format::Text)};
 }
 
-Query read_query(const std::string& json) {
-  Request request = parse_request(json);
-  if (request.error) throw Error(*request.error);
-  return std::move(request.query);
-}
-
-/// Calls run(job), for a load or an append.
-template <typename Run>
-Report read_files(const Options& options, const py::object& progress, const Run& run) {
-  cli::LoadJob job = bindings::read_load_options(options);
-  return with_progress(progress, [&](const std::stop_token& stop, const Progress& report) {
-    job.options.stop = stop;
-    job.options.progress = report;
-    const LoadReport done = run(std::move(job));
-    return report_by([&](Format format) { return format_report(done, format); });
-  });
-}
-
-Report load(const std::string& directory, const Options& options, const py::object& progress) {
-  return read_files(options, progress,
-                    [&](cli::LoadJob job) { return run_load(directory, std::move(job)); });
-}
-
-/// An answer, with what it takes to show it and to explain it.
-struct Result {
-  Database database;
+/// The id, the help and whether it is a list of names, for each option that is listed.
+template <class Request>
+auto described() {
   Request request;
-  bindings::QuerySettings settings;
-  Answer answer;
-
-  std::string format(const std::string& name, const Options& options) const {
-    AnswerStyle style =
-        bindings::joined(bindings::read_query_options(options).style, settings.style_for(request));
-    style.format = bindings::read_format(name);
-    return format_answer(database, request.query, answer, style);
+  service::Options options;
+  declare(options, request);
+  std::vector<std::tuple<std::string, std::string, bool>> rows;
+  for (const service::Option& option : options.all()) {
+    if (option.help.empty()) continue;
+    rows.emplace_back(option.id, formats::spelt(option.help, kSpelling), option.is_list);
   }
+  return rows;
+}
 
-  QueryOptions options_again(const std::stop_source& stop) const {
-    QueryOptions options = settings.options;
-    options.cold = false;
-    options.reveal_keywords = settings.style_for(request).reveal.keywords;
-    options.stop = stop.get_token();
-    return options;
-  }
+/// `target` is a directory for a load, or a writer for an append.
+template <class Target>
+Report read_files(Target& target, const py::dict& arguments, const py::object& progress) {
+  const auto request = request_of<service::LoadRequest>(arguments);
+  const LoadReport report = run_call([&](const Call& call) { return run(target, request, call); }, progress);
+  return report_by([&](Format format) { return format_report(report, format); });
+}
 
-  /// Asks again, since few callers want details and they can cost more than the answer.
-  Result with_details() const {
-    if (answer.details || answer.members.empty()) return *this;
-    return interruptible([&](const std::stop_source& stop) {
-      QueryOptions options = options_again(stop);
-      options.details = true;
-      options.meet = 0;
-      Answer again = database.query(request.query, options);
-      if (again.members != answer.members) {
-        throw Error(ErrorKind::InvalidArgument,
-                    "this answer was cut short, and cannot be repeated; ask with details=True");
-      }
-      Result detailed = *this;
-      detailed.answer.details = std::move(again.details);
-      detailed.answer.first_contact = std::move(again.first_contact);
-      return detailed;
+/// An answer or groups in another style.
+template <class Reply>
+Reply restyled(const Reply& reply, const py::dict& arguments) {
+  const AnswerStyle style = request_of(arguments, reply.style);
+  return run_call([&](const Call& call) { return reply.restyled(style, call); });
+}
+
+/// Each query gives an Answer, or an exception that is not raised.
+py::list query_batch(const Database& database, const py::list& queries, const py::dict& arguments) {
+  const auto request = request_of<QueryRequest>(arguments);
+  const JsonValue objects = value_of(queries);
+  auto replies = run_call([&](const Call& call) {
+    const Query defaults = request.query.on(&database);
+    std::vector<Request> lines;
+    for (const JsonValue& object : objects.items) lines.push_back(read_request(object, defaults, &database));
+    std::vector<service::BatchReply> delivered;
+    answer_batch(database, request, lines, call, [&](service::BatchReply reply) {
+      if (call.stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped before it was done");
+      delivered.push_back(std::move(reply));
     });
-  }
-
-  Report changes() const {
-    const Query& query = request.query;
-    return interruptible([&](const std::stop_source& stop) {
-      const Changes found = smallest_changes(database, query, options_again(stop));
-      return report_by([&](Format as) { return format_changes(database, query, found, as); });
-    });
-  }
-
-  Report absence(const std::string& user) const {
-    const Query& query = request.query;
-    return interruptible([&](const std::stop_source& stop) {
-      const Absence found = why_not(database, query, answer, user, options_again(stop));
-      return report_by([&](Format as) { return format_absence(database, query, found, as); });
-    });
-  }
-};
-
-/// Each query gives a Result, or an exception that is not raised.
-py::list query_batch(const Database& database, const std::vector<std::string>& lines,
-                     const Options& options, unsigned threads) {
-  bindings::QuerySettings settings = bindings::read_query_options(options);
-  std::vector<Request> requests;
-  std::vector<Outcome> outcomes = interruptible([&](const std::stop_source& stop) {
-    std::vector<Query> queries;
-    for (const std::string& line : lines) {
-      const Request& request = requests.emplace_back(parse_request(line, {}, &database));
-      if (!request.error) queries.push_back(request.query);
-    }
-    std::vector<Outcome> delivered;
-    const auto keep = [&](size_t, Outcome outcome) {
-      if (stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped by Ctrl-C");
-      delivered.push_back(std::move(outcome));
-    };
-    settings.options.stop = stop.get_token();
-    database.query_batch(queries, keep, settings.options, threads);
     return delivered;
   });
-
   py::list results;
-  for (auto next = outcomes.begin(); Request & request : requests) {
-    Outcome outcome = request.error ? Outcome(*request.error) : std::move(*next++);
-    if (auto* answer = std::get_if<Answer>(&outcome)) {
-      results.append(Result{database, std::move(request), settings, std::move(*answer)});
-    } else {
-      results.append(exception_for(std::get<Error>(outcome)));
-    }
+  for (service::BatchReply& reply : replies) {
+    auto* answer = std::get_if<AnswerReply>(&reply);
+    results.append(answer != nullptr ? py::cast(std::move(*answer))
+                                     : exception_for(std::get<service::Refusal>(reply).error));
   }
   return results;
-}
-
-Report guidance(const Database& database, const std::string& directory, const std::string& query,
-                bool for_user, std::optional<uint64_t> size) {
-  const Query asked = read_query(query);
-  SuggestOptions options{.keywords = asked.keywords,
-                         .topics = asked.topics,
-                         .topic_weights = asked.topic_weights,
-                         .size = size};
-  if (for_user) options.user = asked.user;
-  return interruptible([&](const std::stop_source& stop) {
-    options.stop = stop.get_token();
-    const Guidance found = suggest(database, options);
-    return report_by([&](Format as) { return format_guidance(database, found, as, directory); });
-  });
-}
-
-/// Groups, with what it takes to show them.
-struct GroupsResult {
-  Database database;
-  Query limits;
-  bindings::GroupSettings settings;
-  Groups groups;
-
-  std::string format(const Options& options) const {
-    const AnswerStyle style =
-        bindings::joined(bindings::read_group_options(options).style, settings.style);
-    return format_styled_groups(database, limits, settings.options, groups, style);
-  }
-};
-
-GroupsResult groups(const Database& database, const std::string& limits, const Options& options) {
-  GroupsResult result{database, {}, bindings::read_group_options(options)};
-  result.limits = bindings::read_group_limits(database, limits, result.settings.style);
-  result.groups = interruptible([&](const std::stop_source& stop) {
-    result.settings.options.stop = stop.get_token();
-    return find_groups(database, result.limits, result.settings.options);
-  });
-  return result;
-}
-
-/// Returns the arguments of the load that reads them back, and the warnings.
-auto export_files(const Database& database, const std::string& folder, bool truss, bool distance,
-                  bool overwrite) {
-  const ExportReport report = interruptible([&](const std::stop_source& stop) {
-    return export_csv(
-        database, folder,
-        {.truss = truss, .distance = distance, .overwrite = overwrite, .stop = stop.get_token()});
-  });
-  return std::pair(report.load_arguments, report.warnings);
-}
-
-void check_files(const Database& database) {
-  interruptible([&](const std::stop_source& stop) {
-    database.check(stop.get_token());
-    return true;
-  });
 }
 
 auto friend_rows(const Database& database, const std::string& user) {
@@ -207,8 +92,9 @@ auto checkin_rows(const Database& database, const std::string& user) {
   return rows;
 }
 
-auto visit_rows(const Database& database, const std::string& query) {
-  const Query asked = read_query(query);
+auto visit_rows(const Database& database, const py::dict& arguments) {
+  const Query asked = request_of<QueryRequest>(arguments).query.on(&database);
+  const ReleasedGil released;
   using Text = std::string;
   std::vector<std::tuple<double, double, uint64_t, std::optional<int64_t>, Text, Text, Text>> rows;
   for (const VenueVisit& one : database.visits(asked.user, asked)) {
@@ -218,80 +104,76 @@ auto visit_rows(const Database& database, const std::string& query) {
   return rows;
 }
 
-Database open_database(const std::string& directory, const Options& options) {
-  const ReleasedGil released;
-  return Database(directory, bindings::read_open_options(options));
-}
-
-Report info_report(const Database& database) {
-  const Info info = database.info();
-  return report_by([&](Format format) { return format_info(info, format); });
-}
-
-void back_up(const Database& database, const std::string& directory) {
-  interruptible([&](const std::stop_source& stop) {
-    database.backup(directory, stop.get_token());
-    return true;
-  });
-}
-
-void define_writer(py::module_& module) {
-  using bindings::OpenWriter;
+void define_replies(py::module_& module) {
   const py::call_guard<ReleasedGil> without_gil;
-  const auto open = [](const std::string& directory, const Options& options) {
-    const ReleasedGil released;
-    return std::make_unique<OpenWriter>(directory, options);
-  };
-  const auto commit = [](OpenWriter& self, const std::string& json) {
-    Commit done = self.commit(json);
-    return std::pair(done.sequence, std::move(done.warnings));
-  };
-  const auto append = [](OpenWriter& self, const Options& options, const py::object& progress) {
-    return read_files(options, progress,
-                      [&](const cli::LoadJob& job) { return run_append(self.writer, job); });
-  };
-  const auto compact = [](OpenWriter& self, const Options& options, const py::object& progress) {
-    CompactOptions compacting = bindings::read_compact_options(options);
-    return with_progress(progress, [&](const std::stop_token& stop, const Progress& report) {
-      compacting.stop = stop;
-      compacting.progress = report;
-      return self.writer.compact(compacting);
-    });
-  };
-  py::class_<OpenWriter>(module, "Writer", py::module_local())
-      .def(py::init(open))
-      .def("commit", commit, without_gil)
-      .def("append", append)
-      .def("compact", compact)
-      .def("sequence", [](const OpenWriter& self) { return self.writer.sequence(); })
-      .def("close", [](OpenWriter& self) { self.writer.close(); }, without_gil);
+  py::class_<AnswerReply>(module, "Answer", py::module_local())
+      .def("format", &AnswerReply::format, without_gil)
+      .def("restyled", restyled<AnswerReply>)
+      .def_property_readonly("warnings", [](const AnswerReply& self) { return self.answer.warnings; })
+      .def("changes", [](const AnswerReply& self) {
+        const Changes found = run_call([&](const Call& call) { return self.smallest_changes(call); });
+        return report_by([&](Format as) { return format_changes(self.database, self.query, found, as); });
+      })
+      .def("absence", [](const AnswerReply& self, const std::string& user) {
+        const Absence found = run_call([&](const Call& call) { return self.why_not(user, call); });
+        return report_by([&](Format as) { return format_absence(self.database, self.query, found, as); });
+      });
+  py::class_<service::GroupsReply>(module, "Groups", py::module_local())
+      .def("format", &service::GroupsReply::format, without_gil)
+      .def("restyled", restyled<service::GroupsReply>)
+      .def_property_readonly("warnings", [](const service::GroupsReply& self) { return self.groups.warnings; });
+  py::class_<AnswerStream, std::shared_ptr<AnswerStream>>(module, "AnswerStream", py::module_local())
+      .def("take", [](AnswerStream& self) {
+        return run_call([&](const Call& call) { return self.take(call.stop); });
+      });
 }
 
-void define_module(py::module_& module) {
-  py::register_local_exception_translator(translate_error);
+void define_database(py::module_& module) {
   const py::call_guard<ReleasedGil> without_gil;
-  module.attr("version") = kith_version();
-  module.def("load", load);
-  define_writer(module);
-  py::class_<Result>(module, "Result", py::module_local())
-      .def("format", &Result::format, without_gil)
-      .def("with_details", &Result::with_details)
-      .def("changes", &Result::changes)
-      .def("absence", &Result::absence);
-  py::class_<GroupsResult>(module, "Groups", py::module_local())
-      .def("format", &GroupsResult::format, without_gil);
   py::class_<Database>(module, "Database", py::module_local())
-      .def(py::init(&open_database))
+      .def(py::init([](const std::string& directory, const py::dict& arguments) {
+        const auto options = request_of<OpenOptions>(arguments);
+        const ReleasedGil released;
+        return Database(directory, options);
+      }))
       .def("query_batch", query_batch)
-      .def("suggest", guidance)
-      .def("groups", groups)
-      .def("export", export_files)
-      .def("check", check_files)
-      .def("backup", back_up)
+      .def("query_all", [](const Database& self, const py::dict& arguments) {
+        return std::shared_ptr<AnswerStream>(
+            new AnswerStream(self, request_of<QueryRequest>(arguments), kSpelling),
+            [](AnswerStream* stream) {
+              if (stream->is_running()) delete stream;
+            });
+      })
+      .def("suggest", [](const Database& self, const std::string& directory, const py::dict& arguments) {
+        const auto request = request_of<service::SuggestRequest>(arguments);
+        const Guidance found = run_call([&](const Call& call) { return run(self, request, call); });
+        return report_by([&](Format as) { return format_guidance(self, found, as, directory); });
+      })
+      .def("groups", [](const Database& self, const py::dict& arguments, const py::object& progress) {
+        const auto request = request_of<service::GroupsRequest>(arguments);
+        return run_call([&](const Call& call) { return run(self, request, call); }, progress);
+      })
+      .def("export", [](const Database& self, const std::string& folder, const py::dict& arguments) {
+        const auto options = request_of<ExportOptions>(arguments);
+        ExportReport report = run_call([&](const Call& call) { return run(self, folder, options, call); });
+        return std::pair(std::move(report.load_arguments), std::move(report.warnings));
+      })
+      .def("check", [](const Database& self) {
+        run_call([&](const Call& call) { return self.check(call.stop), true; });
+      })
+      .def("backup", [](const Database& self, const std::string& directory) {
+        run_call([&](const Call& call) { return self.backup(directory, call.stop), true; });
+      })
+      .def("distance", [](const Database& self, const std::string& u, const std::string& v) {
+        return run_call([&](const Call& call) { return self.distance(u, v, call.stop); });
+      })
+      .def("info", [](const Database& self) {
+        const Info info = self.info();
+        return report_by([&](Format format) { return format_info(info, format); });
+      }, without_gil)
+      .def("counters", [](const Database& self) { return format_counters(self.counters()); })
       .def("latest", &Database::latest, without_gil)
       .def("sequence", &Database::sequence)
-      .def("counters", [](const Database& self) { return format_counters(self.counters()); })
-      .def("info", info_report, without_gil)
       .def("is_current", &Database::is_current, without_gil)
       .def("has_user", &Database::has_user, without_gil)
       .def("users", &Database::users, without_gil)
@@ -299,8 +181,43 @@ void define_module(py::module_& module) {
       .def("attributes", &Database::attributes, without_gil)
       .def("friends", friend_rows, without_gil)
       .def("checkins", checkin_rows, without_gil)
-      .def("visits", visit_rows, without_gil)
-      .def("distance", &Database::distance, without_gil);
+      .def("visits", visit_rows);
+}
+
+void define_writer(py::module_& module) {
+  const py::call_guard<ReleasedGil> without_gil;
+  py::class_<JsonCommitter>(module, "Writer", py::module_local())
+      .def(py::init([](const std::string& directory, const py::dict& arguments) {
+        const auto options = request_of<WriterOptions>(arguments);
+        const ReleasedGil released;
+        return std::make_unique<JsonCommitter>(directory, options, kSpelling);
+      }))
+      .def("commit", [](JsonCommitter& self, const std::string& json) { return format_commit(self.commit(json)); }, without_gil)
+      .def("append", [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
+        return read_files(self.writer, arguments, progress);
+      })
+      .def("compact", [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
+        const auto options = request_of<CompactOptions>(arguments);
+        return run_call([&](const Call& call) { return run(self.writer, options, call); }, progress);
+      })
+      .def("sequence", [](const JsonCommitter& self) { return self.writer.sequence(); })
+      .def("close", [](JsonCommitter& self) { self.writer.close(); }, without_gil);
+}
+
+void define_module(py::module_& module) {
+  py::register_local_exception_translator(translate_error);
+  module.attr("version") = kith_version();
+  module.attr("options") = py::dict(
+      py::arg("query") = described<QueryRequest>(), py::arg("groups") = described<service::GroupsRequest>(),
+      py::arg("suggest") = described<service::SuggestRequest>(), py::arg("load") = described<service::LoadRequest>(),
+      py::arg("export") = described<ExportOptions>());
+  py::class_<std::stop_source>(module, "Stop", py::module_local())
+      .def(py::init())
+      .def("request", [](std::stop_source& self) { self.request_stop(); });
+  module.def("load", read_files<const std::string>);
+  define_replies(module);
+  define_database(module);
+  define_writer(module);
 }
 
 }  // namespace

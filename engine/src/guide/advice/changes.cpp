@@ -1,5 +1,6 @@
 #include "engine/src/guide/advice/changes.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "engine/src/guide/probing/tuner.h"
@@ -13,24 +14,17 @@ constexpr int kFiguresOfChange = 3;
 /// Lifts every limit, and then brings each back as far as it will come. Hops come first because
 /// they keep the other searches small. The window stays, as it limits nothing but distances.
 std::optional<Trial> combine_changes(Tuner& tuner, const Query& wanted) {
-  Query query = wanted;
-  query.keywords.clear();
-  query.k = 2;
-  query.max_distance.reset();
-  query.min_influence = 0;
-  query.near.reset();
-  query.within.reset();
-  query.min_visits.reset();
-  query.friends_only = false;
-  query.cover.clear();
-  query.max_size.reset();
-  std::optional<Trial> best = tuner.approach(query, Parameter::MaxHops, wanted);
+  std::vector<const Field*> limits;
+  for (const Field& field : query_fields()) {
+    if (field.rank > 0 && !field.is_lifted(wanted)) limits.push_back(&field);
+  }
+  std::ranges::stable_sort(limits, {}, &Field::rank);
+  Query lifted = wanted;
+  for (const Field* limit : limits) copy_field(*limit, loosest_query(), lifted);
+  std::optional<Trial> best = tuner.approach(lifted, query_field("max_hops"), wanted);
   if (!best) return best;
-  using enum Parameter;
-  for (const Parameter parameter :
-       {FriendsOnly, Keywords, Cover, Within, MaxDistance, MaxSize, K, MinInfluence}) {
-    if (!is_limited(wanted, parameter)) continue;
-    if (auto nearer = tuner.approach(best->query, parameter, wanted)) best = std::move(nearer);
+  for (const Field* limit : limits) {
+    if (auto nearer = tuner.approach(best->query, *limit, wanted)) best = std::move(nearer);
   }
   return best;
 }
@@ -40,11 +34,10 @@ std::optional<Trial> combine_changes(Tuner& tuner, const Query& wanted) {
 Changes find_changes(Prober& prober, const Query& query, bool may_release_required) {
   Tuner tuner(prober, 2, kFiguresOfChange);
   Changes changes;
-  for (size_t position = 0; position < kParameterNames.size(); ++position) {
-    const auto parameter = static_cast<Parameter>(position);
-    if (parameter == Parameter::With && !may_release_required) continue;
-    auto [trial, is_certain] = tuner.loosen(query, parameter);
-    std::string name(kParameterNames.at(position));
+  for (const Field& field : query_fields()) {
+    if (field.name == "with" && !may_release_required) continue;
+    auto [trial, is_certain] = tuner.loosen(query, field);
+    std::string name(field.loosen == Field::Loosen::Window ? "window" : field.name);
     if (trial) {
       changes.single.push_back({prober.complete(*std::move(trial)), std::move(name), is_certain});
     } else if (!is_certain) {

@@ -11,6 +11,7 @@
 #include "engine/src/guide/count_reach.h"
 #include "engine/src/guide/everyone/descriptions.h"
 #include "engine/src/guide/everyone/ledger.h"
+#include "kith/fields.h"
 #include "query/src/run_query.h"
 #include "storage/src/base/workers.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
@@ -211,7 +212,8 @@ class Sharing {
 }  // namespace
 
 bool can_share(const Query& query, const QueryOptions& options) {
-  return !query.friends_only && !query.max_size && options.method == Method::Auto &&
+  const auto allows = [&](const Field& field) { return field.shareable || field.is_lifted(query); };
+  return std::ranges::all_of(query_fields(), allows) && options.method == Method::Auto &&
          options.refinement == Refinement::Exact && options.filter == nullptr && !options.cold &&
          !options.as_published && !options.on_phase && options.disabled_rules.empty() &&
          options.disabled_techniques.empty();

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <climits>
 #include <cmath>
-#include <tuple>
 #include <utility>
 
 #include "engine/src/guide/probing/keywords_around.h"
@@ -18,100 +17,75 @@ constexpr double kLeastInfluence = 1e-5;
 /// A limit that arithmetic has left a hair off a round number still counts as that number.
 constexpr double kHair = 1e-12;
 
-void copy_parameter(Parameter parameter, const Query& from, Query& to) {
-  if (parameter == Parameter::K) to.k = from.k;
-  if (parameter == Parameter::MaxHops) to.max_hops = from.max_hops;
-  if (parameter == Parameter::MaxDistance) to.max_distance = from.max_distance;
-  if (parameter == Parameter::MinInfluence) to.min_influence = from.min_influence;
-  if (parameter == Parameter::Keywords) to.keywords = from.keywords;
-  if (parameter == Parameter::FriendsOnly) to.friends_only = from.friends_only;
-  if (parameter == Parameter::Cover) to.cover = from.cover;
-  if (parameter == Parameter::MaxSize) to.max_size = from.max_size;
-  if (parameter == Parameter::Within) {
-    std::tie(to.near, to.within, to.min_visits) = std::tie(from.near, from.within, from.min_visits);
-  }
-}
-
 /// A limit that was written in miles is answered in miles.
 double unit_of_limit(double limit, bool on_globe) {
   const auto is_whole = [](double number) { return std::abs(number - std::round(number)) < 1e-7; };
-  const double mile = parse_distance("1mi");
+  const double mile = parse_limit("1mi").value;
   return on_globe && !is_whole(limit) && is_whole(limit / mile * 1000) ? mile : 1;
 }
 
 }  // namespace
 
-bool is_limited(const Query& query, Parameter parameter) {
-  switch (parameter) {
-    case Parameter::Keywords:
-      return !query.keywords.empty();
-    case Parameter::MaxDistance:
-      return query.max_distance.has_value();
-    case Parameter::Within:
-      return query.within.has_value();
-    case Parameter::FriendsOnly:
-      return query.friends_only;
-    case Parameter::Cover:
-      return !query.cover.empty();
-    case Parameter::MaxSize:
-      return query.max_size.has_value();
-    default:
-      return true;
+void copy_field(const Field& field, const Query& from, Query& to) {
+  for (const Field& other : query_fields()) {
+    const bool share_place = field.section == Field::Section::Place && other.section == field.section;
+    if (&other == &field || share_place) other.set(to, other.of(from));
   }
 }
 
-Loosening Tuner::loosen(const Query& query, Parameter parameter) {
-  const auto users = static_cast<int>(std::min<uint32_t>(prober_.manifest().social.users, INT_MAX));
-  switch (parameter) {
-    case Parameter::K:
+Loosening Tuner::loosen(const Query& query, const Field& field) {
+  using enum Field::Loosen;
+  switch (field.loosen) {
+    case Lift:
+      return bisect(query, field.is_lifted(query) ? 0 : 1, 1,
+                    [&](Query& to, int) { field.set(to, field.loosest()); });
+    case Shorten:
+      return shorten_list(query, field);
+    case K:
       return bisect(query, query.k - 2, 1, [](Query& to, int setting) { to.k -= setting + 1; });
-    case Parameter::MaxHops: {
-      if (!query.max_hops || *query.max_hops >= users) return {};
-      const int last = users - 1 - *query.max_hops;
-      return bisect(query, last + 1, 1, [last](Query& to, int setting) {
-        to.max_hops = setting < last ? std::optional(*to.max_hops + setting + 1) : std::nullopt;
-      });
-    }
-    case Parameter::MaxDistance:
-      return loosen_distance(query, &Query::max_distance);
-    case Parameter::MinInfluence:
+    case Hops:
+      return loosen_hops(query);
+    case Distance:
+      return loosen_distance(query, field);
+    case Influence:
       return loosen_influence(query);
-    case Parameter::Keywords:
+    case Keywords:
       return loosen_keywords(query);
-    case Parameter::Topics:
+    case Topics:
       return change_topics(query);
-    case Parameter::With:
-      return shorten_list(query, &Query::with);
-    case Parameter::Without:
-      return shorten_list(query, &Query::without);
-    case Parameter::Window:
+    case Window:
       return change_window(query);
-    case Parameter::ExcludeCategories:
+    case Categories:
       return change_categories(query);
-    case Parameter::Within:
-      return loosen_distance(query, &Query::within);
-    case Parameter::MinVisits:
+    case Visits:
       return loosen_min_visits(query);
-    case Parameter::FriendsOnly:
-      return bisect(query, query.friends_only ? 1 : 0, 1,
-                    [](Query& to, int) { to.friends_only = false; });
-    case Parameter::Cover:
-      return shorten_list(query, &Query::cover);
-    default:
+    case Size:
       return loosen_max_size(query);
+    case Never:
+      break;
   }
+  return {};
 }
 
-std::optional<Trial> Tuner::approach(Query query, Parameter parameter, const Query& wanted) {
-  copy_parameter(parameter, wanted, query);
+Loosening Tuner::loosen_hops(const Query& query) {
+  const auto users = static_cast<int>(std::min<uint32_t>(prober_.manifest().social.users, INT_MAX));
+  if (!query.max_hops || *query.max_hops >= users) return {};
+  const int last = users - 1 - *query.max_hops;
+  return bisect(query, last + 1, 1, [last](Query& to, int setting) {
+    to.max_hops = setting < last ? std::optional(*to.max_hops + setting + 1) : std::nullopt;
+  });
+}
+
+std::optional<Trial> Tuner::approach(Query query, const Field& field, const Query& wanted) {
+  copy_field(field, wanted, query);
   Probe probe = prober_.probe(query, size_);
   if (probe.finding == Finding::Yes) return std::move(probe.trial);
-  return loosen(query, parameter).trial;
+  return loosen(query, field).trial;
 }
 
 /// Past the longest route comes no limit at all, which admits users without check-ins too.
-Loosening Tuner::loosen_distance(const Query& query, std::optional<double> Query::* limit) {
-  const double given = (query.*limit).value_or(kInfinity);
+Loosening Tuner::loosen_distance(const Query& query, const Field& field) {
+  const double given = std::get<std::optional<Limit>>(field.of(query)).value_or(Limit{kInfinity}).value;
   if (std::isinf(given)) return {};
   const RoadLayout& roads = prober_.manifest().roads;
   const double longest = roads.scale.lower(DistanceScale::kNoRoute - 1);
@@ -124,10 +98,8 @@ Loosening Tuner::loosen_distance(const Query& query, std::optional<double> Query
   const int first = numbers.first_above(std::max(start / unit * (1 + kHair), 1e-100));
   const int last = std::max(numbers.first_above(longest / unit) + 1 - first, 0);
   return bisect(query, last + 1, numbers.per_decade() / 9, [&](Query& to, int setting) {
-    to.*limit = setting < last ? std::optional(numbers.at(first + setting) * unit) : std::nullopt;
-    if (to.within) return;
-    to.near.reset();
-    to.min_visits.reset();
+    if (setting == last) return copy_field(field, {}, to);
+    field.set(to, std::optional(Limit{numbers.at(first + setting) * unit}));
   });
 }
 
@@ -217,14 +189,18 @@ Loosening Tuner::change_topics(const Query& query) {
   return try_each(query, topics.size(), choose, std::nullopt);
 }
 
-Loosening Tuner::shorten_list(const Query& query, std::vector<std::string> Query::* list) {
-  const std::vector<std::string>& items = query.*list;
+Loosening Tuner::shorten_list(const Query& query, const Field& field) {
+  const auto items = std::get<std::vector<std::string>>(field.of(query));
   if (items.empty()) return {};
   Query with_none = query;
-  (with_none.*list).clear();
+  field.set(with_none, field.loosest());
   Probe loosest = prober_.probe(with_none, size_);
   if (loosest.finding == Finding::No) return {};
-  const auto release = [&](Query& to, size_t item) { std::erase(to.*list, items[item]); };
+  const auto release = [&](Query& to, size_t item) {
+    std::vector<std::string> rest = items;
+    std::erase(rest, items[item]);
+    field.set(to, std::move(rest));
+  };
   return try_each(query, items.size(), release, std::move(loosest));
 }
 

@@ -1,43 +1,19 @@
-// Finds how far one parameter of a query must give way. A community under some limits is one under
+// Finds how far one field of a query must give way. A community under some limits is one under
 // all looser limits, so the least change can be found by bisection.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
-#include <string_view>
 #include <vector>
 
 #include "engine/src/guide/probing/prober.h"
+#include "kith/fields.h"
 
 namespace kith::guide {
 
-enum class Parameter : uint8_t {
-  K,
-  MaxHops,
-  MaxDistance,
-  MinInfluence,
-  Keywords,
-  Topics,
-  With,
-  Without,
-  Window,
-  ExcludeCategories,
-  Within,
-  MinVisits,
-  FriendsOnly,
-  Cover,
-  MaxSize,
-};
-
-/// By Parameter. As in JSON, but that "window" stands for its four fields.
-inline constexpr auto kParameterNames = std::to_array<std::string_view>(
-    {"k", "max_hops", "max_distance", "min_influence", "keywords", "topics", "with", "without",
-     "window", "exclude_categories", "within", "min_visits", "friends_only", "cover", "max_size"});
-
-/// False where the query has this limit at its loosest.
-bool is_limited(const Query& query, Parameter parameter);
+/// Copies a field. The fields of a place mean nothing apart, so they are copied together.
+void copy_field(const Field& field, const Query& from, Query& to);
 
 struct Loosening {
   std::optional<Trial> trial;
@@ -51,16 +27,17 @@ class Tuner {
   Tuner(Prober& prober, uint64_t size, int figures)
       : prober_(prober), size_(size), figures_(figures) {}
 
-  /// The least change of this parameter alone that gives enough members.
-  Loosening loosen(const Query& query, Parameter parameter);
-  /// `query` with the parameter as near to that of `wanted` as still gives enough members.
-  std::optional<Trial> approach(Query query, Parameter parameter, const Query& wanted);
+  /// The least change of this field alone that gives enough members.
+  Loosening loosen(const Query& query, const Field& field);
+  /// `query` with the field as near to that of `wanted` as still gives enough members.
+  std::optional<Trial> approach(Query query, const Field& field, const Query& wanted);
 
  private:
   /// Changes a query to one of several numbered settings.
   using Setter = std::function<void(Query&, int)>;
 
-  Loosening loosen_distance(const Query& query, std::optional<double> Query::* limit);
+  Loosening loosen_distance(const Query& query, const Field& field);
+  Loosening loosen_hops(const Query& query);
   Loosening loosen_min_visits(const Query& query);
   Loosening loosen_max_size(const Query& query);
   Loosening change_window(const Query& query);
@@ -68,7 +45,7 @@ class Tuner {
   Loosening loosen_influence(const Query& query);
   Loosening loosen_keywords(const Query& query);
   Loosening change_topics(const Query& query);
-  Loosening shorten_list(const Query& query, std::vector<std::string> Query::* list);
+  Loosening shorten_list(const Query& query, const Field& field);
 
   /// For settings that grow looser. `stride` is how many to pass at first.
   Loosening bisect(const Query& query, int settings, int stride, const Setter& set);

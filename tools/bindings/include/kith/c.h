@@ -3,7 +3,8 @@
  * Text is UTF-8 and ends in NUL. Queries and reports are the JSON of the kith command.
  *
  * `options` is NULL, or a list that ends in NULL. It holds the command's flags without their
- * dashes, as "name=value" or, for a switch, "name": {"pool-size=1G", "direct", NULL}.
+ * dashes, as "name=value" or, for a switch, "name": {"pool-size=1G", "direct", NULL}. In a name, an
+ * underscore and a dash are the same.
  *
  * A call that fails returns NULL, and sets *error unless `error` is NULL. A call that succeeds sets
  * it to NULL. Free what you get with the function named beside it; each accepts NULL.
@@ -38,6 +39,8 @@ void kith_free(char* text);
  * refused memory; or "internal" for a fault in Kith. */
 const char* kith_error_code(const kith_error* error);
 const char* kith_error_message(const kith_error* error);
+/* The first option that the message names, such as "time_zone", or "". */
+const char* kith_error_option(const kith_error* error);
 void kith_error_free(kith_error* error);
 
 /* Lets one thread end another's loads and queries, which take it or NULL as `stop`. A stopped load
@@ -63,8 +66,8 @@ double kith_distance(const kith_database* database, const char* u, const char* v
                      kith_error** error);
 
 /* `query` is such as {"user": "ann", "k": 4}.
- * Options: details, explain, metadata, reveal, meet, blur, cold, method, disable and as-published.
- */
+ * Options: the flags of `kith query`, but for those that name files or the pool. The default of
+ * threads is 1. */
 kith_answer* kith_query(const kith_database* database, const char* query,
                         const char* const* options, const kith_stop* stop, kith_error** error);
 /* 0 if there is no community. */
@@ -73,20 +76,29 @@ size_t kith_answer_size(const kith_answer* answer);
 const char* kith_answer_member(const kith_answer* answer, size_t index);
 /* No community is larger. The answer is proven when this is its size. */
 uint64_t kith_answer_upper_bound(const kith_answer* answer);
-/* In a format of `kith query`, such as "json" or "html". All but JSON want the option details. */
+/* In a format of `kith query`, such as "json" or "html". It works out the details that the format
+ * shows, unless the option details had the query do so. */
 char* kith_answer_format(const kith_answer* answer, const char* format, kith_error** error);
 void kith_answer_free(kith_answer* answer);
 
 /* What `kith groups` prints, as JSON unless the option format says otherwise. `limits` is a query
  * with no user, such as {"near": [40.75, -73.98], "within": "1km", "max_size": 8}.
- * Options: min-size, max-groups, meet, format, details, metadata, reveal, blur and threads. */
+ * Options: the flags of `kith groups`, but for those of the pool. */
 char* kith_groups(const kith_database* database, const char* limits, const char* const* options,
                   const kith_stop* stop, kith_error** error);
 
 /* `queries` ends in NULL. Returns a line of JSON for each, in order: its answer or its error.
- * Options: those of kith_query, and threads. */
+ * Options: those of kith_query, on all cores by default. */
 char* kith_query_batch(const kith_database* database, const char* const* queries,
                        const char* const* options, const kith_stop* stop, kith_error** error);
+
+/* Answers `limits`, a query with no user, for every user. The answers build on each other, so this
+ * is quicker than a batch. `deliver` gets them in the order of kith_users, one at a time, from any
+ * thread, and each lasts until it returns. A stop ends the call early. False if it fails.
+ * Options: those of kith_query_batch. */
+typedef void (*kith_deliver)(const kith_answer* answer, void* context);
+bool kith_query_all(const kith_database* database, const char* limits, const char* const* options,
+                    kith_deliver deliver, void* context, const kith_stop* stop, kith_error** error);
 
 /* False too if the call fails. */
 bool kith_has_user(const kith_database* database, const char* user, kith_error** error);
@@ -95,7 +107,7 @@ char* kith_users(const kith_database* database, uint64_t first, uint64_t count, 
 /* JSON with the user's `keywords`, `metadata`, `friends` and `checkins`. */
 char* kith_user(const kith_database* database, const char* user, kith_error** error);
 
-/* The JSON of `kith suggest`. Options: user, size, keywords and topics. */
+/* The JSON of `kith suggest`. Options: user, size, keywords, topics, max-steps and timeout. */
 char* kith_suggest(const kith_database* database, const char* const* options, const kith_stop* stop,
                    kith_error** error);
 /* The JSON of what the flags --suggest and --why-not add to an answer. */
@@ -108,6 +120,10 @@ char* kith_answer_why_not(const kith_answer* answer, const char* user, const kit
 bool kith_check(const kith_database* database, const kith_stop* stop, kith_error** error);
 bool kith_backup(const kith_database* database, const char* directory, const kith_stop* stop,
                  kith_error** error);
+/* JSON with the `load_arguments` that read the files back, and `warnings`. Options: the flags of
+ * `kith export`. */
+char* kith_export(const kith_database* database, const char* folder, const char* const* options,
+                  const kith_stop* stop, kith_error** error);
 /* JSON: pool_hits, page_reads, evictions, commits, log_bytes, layers and compactions. */
 char* kith_counters(const kith_database* database, kith_error** error);
 /* The transactions since the load. */

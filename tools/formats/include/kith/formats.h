@@ -1,8 +1,7 @@
-// Queries from JSON, and results as JSON, text and pictures. docs/commands.md shows each format.
+// Queries from JSON, and results as JSON, text and pictures. docs/output.md shows each format.
 #pragma once
 
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -32,8 +31,6 @@ struct Reveal {
     return {keywords || other.keywords, places || other.places};
   }
 };
-/// From "keywords" and "places". Throws InvalidArgument for any other name.
-KITH_API Reveal parse_reveal(std::span<const std::string> names);
 
 /// A line of a batch.
 struct Request {
@@ -42,8 +39,6 @@ struct Request {
   Query query;
   /// The `id` field as JSON text, or empty. It is kept even if the rest is wrong.
   std::string id;
-  /// The `max_distance` field as it was written, such as "2mi" or "800", or empty.
-  std::string written_distance;
   /// Why the line is no query.
   std::optional<Error> error;
   /// For AnswerStyle.

@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <utility>
 
-#include "kith/formats.h"
 #include "tools/formats/command_formats.h"
 #include "tools/formats/src/query/limit_phrases.h"
+#include "tools/formats/src/query/query_reader.h"
+#include "tools/formats/src/text/spelling.h"
 
 namespace kith {
 
@@ -34,90 +36,64 @@ std::string shell_word(std::string_view text) {
 namespace formats {
 namespace {
 
-struct Flag {
-  std::string_view name;
-  /// Empty where the query leaves it out.
-  std::string text;
+/// Writes a field as its flag, with the value as read() takes it.
+struct FieldFlag {
+  std::string flag;
+  const Info& info;
+
+  std::string operator()(const std::string& value) const {
+    return fmt::format("{}{}{}", flag, value.starts_with('-') ? '=' : ' ', shell_word(value));
+  }
+  template <class Value>
+  std::string operator()(const std::optional<Value>& maybe) const {
+    return maybe ? (*this)(*maybe) : flag + " none";
+  }
+  std::string operator()(bool /*is_on*/) const { return flag; }
+  std::string operator()(auto number) const { return (*this)(fmt::format("{}", number)); }
+  std::string operator()(const Limit& limit) const {
+    return (*this)(std::isfinite(limit.value) ? DistanceUnit(info).flag_value(limit.value) : "none");
+  }
+  std::string operator()(const std::vector<std::string>& items) const {
+    std::string flags;
+    std::string list;
+    for (const std::string& item : items) {
+      for (const char c : item) list += c == ',' ? "\\," : std::string(1, c);
+      // A backslash would escape a comma after it, so there the flag is repeated.
+      if (&item != &items.back() && !item.ends_with('\\')) {
+        list += ',';
+      } else {
+        flags += (flags.empty() ? "" : " ") + (*this)(std::exchange(list, {}));
+      }
+    }
+    return flags;
+  }
+  /// A name with an equals sign is read as such only when a weight follows it.
+  std::string operator()(Topics topics) const {
+    auto& [names, weights] = topics;
+    const auto has_equals = [](const std::string& name) { return name.find('=') != name.npos; };
+    if (weights.empty() && std::ranges::any_of(names, has_equals)) {
+      weights.assign(names.size(), 1 / static_cast<double>(names.size()));
+    }
+    for (size_t i = 0; i < std::min(names.size(), weights.size()); ++i) {
+      names[i] += fmt::format("={}", weights[i]);
+    }
+    return (*this)(names);
+  }
+  std::string operator()(const Timestamp& time) const { return (*this)(time_text(time)); }
+  std::string operator()(const std::vector<Day>& days) const { return (*this)(day_names(days)); }
+  std::string operator()(Window::Hours hours) const {
+    return (*this)(fmt::format("{}-{}", hours.first, hours.last));
+  }
+  std::string operator()(Point point) const {
+    const std::vector<double> written = as_written(point, info.on_globe);
+    return (*this)(fmt::format("{},{}", written[0], written[1]));
+  }
 };
 
-Flag flag_with(std::string_view name, const std::string& value) {
-  return {name, fmt::format("{}{}{}", name, value.starts_with('-') ? '=' : ' ', shell_word(value))};
-}
-
-Flag list_flag(std::string_view name, const std::vector<std::string>& items) {
-  std::string flags;
-  std::string list;
-  for (const std::string& item : items) {
-    for (const char c : item) list += c == ',' ? "\\," : std::string(1, c);
-    // A backslash would escape a comma after it, so there the flag is repeated.
-    if (&item != &items.back() && !item.ends_with('\\')) {
-      list += ',';
-    } else {
-      flags += (flags.empty() ? "" : " ") + flag_with(name, list).text;
-      list.clear();
-    }
-  }
-  return {name, flags};
-}
-
-/// A name with an equals sign is read as such only when a weight follows it.
-Flag topics_flag(const Query& query) {
-  std::vector<std::string> items = query.topics;
-  std::vector<double> weights = query.topic_weights;
-  const auto has_equals = [](const std::string& name) { return name.find('=') != name.npos; };
-  if (weights.empty() && std::ranges::any_of(items, has_equals)) {
-    weights.assign(items.size(), 1 / static_cast<double>(items.size()));
-  }
-  for (size_t i = 0; i < std::min(items.size(), weights.size()); ++i) {
-    items[i] += fmt::format("={}", weights[i]);
-  }
-  return list_flag("--topics", items);
-}
-
-template <typename Value, typename Show>
-Flag optional_flag(std::string_view name, const std::optional<Value>& value, const Show& show) {
-  return value ? flag_with(name, show(*value)) : Flag{name, ""};
-}
-
-std::vector<Flag> flags_of(const Query& query, const Info& info) {
-  const auto limit_flag = [&](std::string_view name, std::optional<double> limit) {
-    if (limit && !std::isfinite(*limit)) limit.reset();
-    return optional_flag(name, limit,
-                         [&](double value) { return DistanceUnit(info).flag_value(value); });
-  };
-  const auto whole = [](uint64_t count) { return std::to_string(count); };
-  const Window& window = query.window;
-  std::vector<std::string> days;
-  for (const Day day : window.days) days.emplace_back(to_string(day));
-  return {
-      flag_with("--user", query.user),
-      list_flag("--with", query.with),
-      list_flag("--without", query.without),
-      list_flag("--keywords", query.keywords),
-      topics_flag(query),
-      flag_with("-k", std::to_string(query.k)),
-      flag_with("--max-hops", query.max_hops ? std::to_string(*query.max_hops) : "none"),
-      limit_flag("--max-distance", query.max_distance),
-      query.min_influence > 0 ? flag_with("--min-influence", fmt::format("{}", query.min_influence))
-                              : Flag{"--min-influence", ""},
-      list_flag("--cover", query.cover),
-      optional_flag("--max-size", query.max_size, whole),
-      {"--friends-only", query.friends_only ? "--friends-only" : ""},
-      optional_flag("--near", query.near,
-                    [&](Point near) {
-                      const std::vector<double> written = as_written(near, info.on_globe);
-                      return fmt::format("{},{}", written[0], written[1]);
-                    }),
-      limit_flag("--within", query.within),
-      optional_flag("--min-visits", query.min_visits, whole),
-      optional_flag("--from", window.from, time_text),
-      optional_flag("--until", window.until, time_text),
-      list_flag("--days", days),
-      optional_flag(
-          "--hours", window.hours,
-          [](Window::Hours hours) { return fmt::format("{}-{}", hours.first, hours.last); }),
-      list_flag("--exclude-categories", query.exclude_categories),
-  };
+/// Empty where the query leaves the field out. A budget changes no community, so it is left out too.
+std::string flag_text(const Field& field, const Query& query, const Info& info) {
+  if (!is_written(field, query) || field.section == Field::Section::Budget) return "";
+  return std::visit(FieldFlag{flag_of(field.name), info}, field.of(query));
 }
 
 }  // namespace
@@ -125,20 +101,18 @@ std::vector<Flag> flags_of(const Query& query, const Info& info) {
 std::string query_command_line(std::string_view directory, const Query& query, const Info& info) {
   std::string line = "kith query ";
   line += shell_word((directory.starts_with('-') ? "./" : "") + std::string(directory));
-  for (const Flag& flag : flags_of(query, info)) {
-    if (!flag.text.empty()) line += ' ' + flag.text;
+  for (const Field& field : query_fields()) {
+    if (const std::string text = flag_text(field, query, info); !text.empty()) line += ' ' + text;
   }
   return line;
 }
 
 std::vector<std::string> changed_flags(const Query& before, const Query& after, const Info& info) {
-  const std::vector<Flag> old_flags = flags_of(before, info);
-  const std::vector<Flag> new_flags = flags_of(after, info);
   std::vector<std::string> changed;
-  for (size_t i = 0; i < new_flags.size(); ++i) {
-    const auto& [name, text] = new_flags[i];
-    if (text == old_flags[i].text) continue;
-    changed.push_back(text.empty() ? fmt::format("no {}", name) : text);
+  for (const Field& field : query_fields()) {
+    const std::string text = flag_text(field, after, info);
+    if (text == flag_text(field, before, info)) continue;
+    changed.push_back(text.empty() ? "no " + flag_of(field.name) : text);
   }
   return changed;
 }

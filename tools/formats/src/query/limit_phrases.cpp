@@ -4,39 +4,53 @@
 
 #include <algorithm>
 
+#include "kith/fields.h"
+
 namespace kith::formats {
 namespace {
 
-constexpr size_t kMostBarredNamed = 12;
+constexpr size_t kMostNamedInPhrase = 12;
 
-std::string topics_phrase(const Query& query) {
-  std::vector<std::string> topics = query.topics;
-  for (size_t i = 0; i < std::min(topics.size(), query.topic_weights.size()); ++i) {
-    topics[i] += fmt::format(" ({:g})", query.topic_weights[i]);
+/// Puts a field's value into its phrase.
+struct Phrase {
+  std::string_view pattern;
+  const Info& info;
+
+  std::string with(const std::string& value, bool plural = false, const std::string& any = {}) const {
+    return fmt::format(fmt::runtime(pattern), value, fmt::arg("s", plural ? "s" : ""),
+                       fmt::arg("any", any));
   }
-  return topics.empty() ? "" : " on " + list_text(topics, " and ");
-}
 
-std::string window_phrase(const Window& window) {
-  std::string phrase = "check-ins";
-  std::vector<std::string> days;
-  for (const Day day : window.days) days.emplace_back(to_string(day));
-  if (!days.empty()) phrase += " on " + series_text(days);
-  if (window.hours) {
-    phrase +=
-        fmt::format(" between {:02}:00 and {:02}:00", window.hours->first, window.hours->last);
+  template <class Value>
+  std::string operator()(const std::optional<Value>& maybe) const {
+    return maybe ? (*this)(*maybe) : with("");
   }
-  if (window.from) phrase += " from " + time_text(*window.from);
-  if (window.until) phrase += " before " + time_text(*window.until);
-  return phrase;
-}
-
-std::string place_phrase(const Query& query, Point near, double within, const Info& info) {
-  const std::string vicinity = fmt::format(
-      "within {} of {}", DistanceUnit(info, within).text(within), point_text(near, info.on_globe));
-  if (!query.min_visits) return "each member " + vicinity;
-  return fmt::format("at least {} each {}", count_text(*query.min_visits, "visit"), vicinity);
-}
+  std::string operator()(std::integral auto count) const {
+    return with(count_text(static_cast<uint64_t>(count)), count != 1);
+  }
+  std::string operator()(double number) const { return with(fmt::format("{:g}", number)); }
+  std::string operator()(const std::string& name) const { return with(printable(name)); }
+  std::string operator()(const std::vector<std::string>& names) const {
+    const bool is_long = names.size() > kMostNamedInPhrase;
+    return with(is_long ? short_list_text(names, kMostNamedInPhrase) : series_text(names),
+                names.size() != 1, list_text(names, " or "));
+  }
+  std::string operator()(Topics topics) const {
+    for (size_t i = 0; i < std::min(topics.names.size(), topics.weights.size()); ++i) {
+      topics.names[i] += fmt::format(" ({:g})", topics.weights[i]);
+    }
+    return (*this)(topics.names);
+  }
+  std::string operator()(const Limit& limit) const {
+    return with(DistanceUnit(info, limit.value).text(limit.value));
+  }
+  std::string operator()(const Timestamp& time) const { return with(time_text(time)); }
+  std::string operator()(const std::vector<Day>& days) const { return (*this)(day_names(days)); }
+  std::string operator()(Window::Hours hours) const {
+    return with(fmt::format("{:02}:00 and {:02}:00", hours.first, hours.last));
+  }
+  std::string operator()(Point point) const { return with(point_text(point, info.on_globe)); }
+};
 
 }  // namespace
 
@@ -50,31 +64,10 @@ std::string time_text(const Timestamp& time) {
 }
 
 std::vector<std::string> limit_phrases(const Query& query, const Info& info) {
-  std::vector<std::string> phrases{fmt::format("k = {}", query.k)};
-  phrases.push_back(query.max_hops
-                        ? "at most " + count_text(static_cast<uint64_t>(*query.max_hops), "hop")
-                        : "any number of hops");
-  if (query.max_distance) {
-    phrases.push_back("within " + unit_for(info, query).text(*query.max_distance));
-  }
-  if (query.min_influence > 0) {
-    phrases.push_back(
-        fmt::format("influence at least {:g}{}", query.min_influence, topics_phrase(query)));
-  }
-  if (!query.keywords.empty()) phrases.push_back("keyword " + list_text(query.keywords, " or "));
-  if (!query.cover.empty()) phrases.push_back("covering " + series_text(query.cover));
-  if (!query.with.empty()) phrases.push_back("with " + list_text(query.with));
-  if (!query.without.empty()) {
-    phrases.push_back("without " + short_list_text(query.without, kMostBarredNamed));
-  }
-  if (query.friends_only) phrases.emplace_back("friends only");
-  if (query.max_size) phrases.push_back("at most " + count_text(*query.max_size, "member"));
-  if (query.near && query.within) {
-    phrases.push_back(place_phrase(query, *query.near, *query.within, info));
-  }
-  if (query.window.is_set()) phrases.push_back(window_phrase(query.window));
-  if (!query.exclude_categories.empty()) {
-    phrases.push_back("not counting " + series_text(query.exclude_categories));
+  std::vector<std::string> phrases;
+  for (const Field& field : query_fields()) {
+    const std::string_view pattern = field.is_lifted(query) ? field.phrase_if_lifted : field.phrase;
+    if (!pattern.empty()) phrases.push_back(std::visit(Phrase{pattern, info}, field.of(query)));
   }
   return phrases;
 }

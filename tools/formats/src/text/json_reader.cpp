@@ -104,7 +104,7 @@ void read_json(std::string_view text, JsonValue& root, std::string_view what) {
 }
 
 void write_value(JsonWriter& json, const JsonValue& value) {
-  if (value.type == JsonType::String) {
+  if (value.type == JsonType::String || value.type == JsonType::Word) {
     json.value(value.text);
   } else if (value.type == JsonType::Array) {
     json.array(value.items, [&](const JsonValue& item) { write_value(json, item); });

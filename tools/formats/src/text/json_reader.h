@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -11,7 +12,8 @@ namespace kith::formats {
 
 /// A JSON value whose numbers keep their digits, so that a long id survives.
 struct JsonValue {
-  enum class Type { Null, Boolean, Number, String, Array, Object };
+  /// A Word is no JSON, but text from a command line. Its reader decides what it stands for.
+  enum class Type { Null, Boolean, Number, String, Array, Object, Word };
 
   Type type = Type::Null;
   /// A string's contents, or any other scalar as it was written.
@@ -20,6 +22,12 @@ struct JsonValue {
   std::string key;
   /// An array's items or an object's fields, in order.
   std::vector<JsonValue> items;
+
+  /// The first field of this name, or null.
+  const JsonValue* find(std::string_view name) const {
+    const auto field = std::ranges::find(items, name, &JsonValue::key);
+    return field != items.end() ? &*field : nullptr;
+  }
 };
 
 inline constexpr size_t kDeepestJson = 16;

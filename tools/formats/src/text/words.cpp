@@ -65,6 +65,12 @@ std::string short_list_text(std::span<const std::string> items, size_t most) {
                      count_text(items.size() - most));
 }
 
+std::vector<std::string> day_names(std::span<const Day> days) {
+  std::vector<std::string> names;
+  for (const Day day : days) names.emplace_back(to_string(day));
+  return names;
+}
+
 DistanceUnit::DistanceUnit(const Info& info, std::optional<double> limit)
     : name_(info.cost == RoadCost::Time ? "min" : of_lengths(info.on_globe, limit).name_) {}
 

@@ -27,6 +27,9 @@ std::string series_text(std::span<const std::string> items);
 /// "a, b and 7 more"
 std::string short_list_text(std::span<const std::string> items, size_t most);
 
+/// "mon" to "sun"
+std::vector<std::string> day_names(std::span<const Day> days);
+
 /// Writes distances in the unit that suits the data and the query.
 class DistanceUnit {
  public:

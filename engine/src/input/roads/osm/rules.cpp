@@ -1,4 +1,4 @@
-// docs/roads.md shows these tables.
+// Which of OpenStreetMap's ways each traveller may use, and how fast. docs/roads.md sums these up.
 #include "engine/src/input/roads/osm/rules.h"
 
 #include <algorithm>

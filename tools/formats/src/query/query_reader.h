@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string_view>
+#include <utility>
+
+#include "kith/fields.h"
+#include "kith/formats.h"
+#include "tools/formats/src/text/json_reader.h"
+
+namespace kith::formats {
+
+/// Fills in a query field by field, perhaps before its database is open.
+class QueryReader {
+ public:
+  explicit QueryReader(Query defaults = {}) : query_(std::move(defaults)) {}
+
+  /// Takes a field of kith/fields.h, or the paper's "d".
+  void read(std::string_view name, const JsonValue& value);
+  /// Only the database tells whether a `near` of two numbers is latitude and longitude, or x and y.
+  Query on(const Database* database) const&  { return QueryReader(*this).on(database); }
+  Query on(const Database* database) &&;
+
+ private:
+  Query query_;
+  bool near_is_as_written_ = false;
+  bool has_hops_ = false;
+};
+
+/// A query is written without the limits that it lifts, unless a reader would put them back.
+inline bool is_written(const Field& field, const Query& query) {
+  return !field.is_lifted(query) || !field.phrase_if_lifted.empty();
+}
+
+/// As parse_request(), for JSON that is parsed already.
+Request read_request(const JsonValue& root, const Query& defaults, const Database* database);
+
+}  // namespace kith::formats
