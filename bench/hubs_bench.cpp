@@ -95,7 +95,7 @@ void around_hubs(benchmark::State& state, const Query& query, size_t count) {
 void first_group(benchmark::State& state) {
   const Database& database = hubs().database;
   for ([[maybe_unused]] const auto iteration : state) {
-    const Groups found = find_groups(database, {}, {.max_groups = 1});
+    const Groups found = find_groups(database, {}, {.max_groups = 1, .details = 0});
     state.counters["members"] = static_cast<double>(found.groups.at(0).members.size());
     state.counters["proven"] = found.groups.at(0).proven ? 1 : 0;
   }

@@ -63,7 +63,7 @@ void narrowed(benchmark::State& state, Narrow narrow) {
 void cap_at_eight(const Database& /*database*/, Query& query) { query.max_size = 8; }
 
 void keep_half_a_year(const Database& /*database*/, Query& query) {
-  query.window.from = parse_local_time("2024-07-01");
+  query.window.from = parse_timestamp("2024-07-01");
 }
 
 void keep_weekend_evenings(const Database& /*database*/, Query& query) {

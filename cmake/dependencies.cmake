@@ -3,7 +3,7 @@ find_package(PkgConfig REQUIRED)
 find_package(fmt REQUIRED)
 find_package(zstd CONFIG REQUIRED)  # before RocksDB, whose own finder would shadow it
 find_package(RocksDB CONFIG REQUIRED)
-find_package(Boost CONFIG REQUIRED)
+find_package(Boost CONFIG REQUIRED COMPONENTS iostreams)
 find_package(LibArchive REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_package(absl CONFIG REQUIRED)

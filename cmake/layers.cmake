@@ -22,7 +22,10 @@ folder(storage/src/catalog ${base})
 folder(storage/src/sort ${base})
 folder(storage/src/log ${base})
 folder(storage/src/generations ${base} storage/src/catalog/ storage/src/log/log_names.h)
+# The layouts' other folders include one another, since each reader applies the overlay of changes.
 folder(storage/src/layout storage/)
+folder(storage/src/layout/model ${base})
+folder(storage/src/layout/catalog ${base} storage/src/catalog/ storage/src/layout/model/)
 
 set(below_query storage/ query/include/)
 folder(query ${below_query})

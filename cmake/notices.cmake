@@ -5,7 +5,8 @@ set(kith_embedded_packages
   librocksdb-dev libsnappy-dev liblz4-dev libzstd-dev zlib1g-dev libbz2-dev liblzma-dev
   libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev libexpat1-dev libutf8proc-dev libfmt-dev
   nlohmann-json3-dev libfast-float-dev libosmium2-dev libprotozero-dev libabsl-dev libarchive-dev
-  liburing-dev pybind11-dev libstdc++6)
+  libboost-iostreams${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev liburing-dev pybind11-dev
+  libstdc++6)
 
 # kith_install_notices(FOLDER [further arguments of install()])
 function(kith_install_notices folder)

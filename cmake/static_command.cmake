@@ -8,7 +8,7 @@ function(kith_link_statically target)
   endif()
   set(archives "")
   # Debian's archive of xxHash lacks the functions that choose vector instructions at run time.
-  foreach(name uring rocksdb snappy lz4 archive bz2 lzma expat z zstd utf8proc
+  foreach(name uring rocksdb snappy lz4 archive boost_iostreams bz2 lzma expat z zstd utf8proc
           absl_time absl_time_zone absl_strings absl_int128 absl_raw_logging_internal
           absl_throw_delegate absl_base absl_spinlock_wait)
     find_library(KITH_ARCHIVE_${name} lib${name}.a)

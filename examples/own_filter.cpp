@@ -2,9 +2,9 @@
 //
 //   own_filter DB QUERIES MAX_STEPS [PARAMETER...]
 //
-// prints what `kith sweep` prints, so `tools/experiments.py --filter own_filter` plots it beside
-// them. The idea tried here: list the users by their highest truss number, and read the list only
-// as far as the query's k.
+// prints what `kith sweep` prints, so `tools/experiments/run.py --filter own_filter` plots it
+// beside them. The idea tried here: list the users by their highest truss number, and read the list
+// only as far as the query's k.
 #include <unistd.h>
 
 #include <algorithm>

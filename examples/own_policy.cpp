@@ -2,9 +2,9 @@
 //
 //   own_policy TRACE PAGES...
 //
-// prints what `kith replay` prints, so `tools/experiments.py --policy own_policy` plots it beside
-// them. The idea tried here: evict the page that has been used least often, and of those the one
-// used longest ago. To run queries under it, set OpenOptions::pool.policy to `make_policy`.
+// prints what `kith replay` prints, so `tools/experiments/run.py --policy own_policy` plots it
+// beside them. The idea tried here: evict the page that has been used least often, and of those the
+// one used longest ago. To run queries under it, set OpenOptions::pool.policy to `make_policy`.
 #include <fstream>
 #include <iostream>
 #include <set>

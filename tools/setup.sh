@@ -12,14 +12,14 @@ build=(
   librocksdb-dev libboost-dev libarchive-dev nettle-dev libosmium2-dev libexpat1-dev
   libzstd-dev zlib1g-dev libbz2-dev liblzma-dev liblz4-dev libsnappy-dev libgflags-dev
   nlohmann-json3-dev libfmt-dev libxxhash-dev libfast-float-dev libutf8proc-dev
-  libabsl-dev liburing-dev tzdata
+  libboost-iostreams-dev libabsl-dev liburing-dev tzdata
 )
 # After Debian 12, names such as US/Eastern have a package of their own.
 grep -qs '^12\.' /etc/debian_version || build+=(tzdata-legacy)
 package=("${build[@]}" git file dpkg-dev python3-dev python3-venv pybind11-dev)
 test=(
   "${package[@]}" man-db strace time zstd
-  libboost-iostreams-dev libgtest-dev libgmock-dev libbenchmark-dev libigraph-dev
+  libgtest-dev libgmock-dev libbenchmark-dev libigraph-dev
   python3-pytest python3-numpy python3-scipy python3-matplotlib python3-pandas python3-networkx
   python3-pip python3-build python3-setuptools python3-wheel
   python3-pybind11 python3-distributed python3-selenium

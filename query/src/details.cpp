@@ -1,5 +1,7 @@
 #include "query/src/details.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
 #include <numeric>
@@ -48,44 +50,49 @@ std::vector<std::vector<double>> distance_matrix(Distances& roads,
   return matrix;
 }
 
+/// Sets both matrices or, if the budget runs out, neither.
 void add_path_matrices(Details& details, const TieGraph& graph, std::span<const Vertex> vertices,
                        Budget& budget) {
+  std::vector<std::vector<int>> hops;
+  std::vector<std::vector<double>> influence;
+  const auto add_row = [&](auto& matrix, const auto& by_vertex) {
+    auto& row = matrix.emplace_back();
+    for (const Vertex to : vertices) row.emplace_back(by_vertex[to]);
+  };
   for (const Vertex from : vertices) {
     budget.spend(graph.work() / 3);
-    const std::vector<uint32_t> hops = graph.hops_from(from);
-    const std::vector<double> influence = graph.influence_from(from, 0);
-    details.hops.emplace_back();
-    details.influence.emplace_back();
-    for (const Vertex to : vertices) {
-      details.hops.back().push_back(static_cast<int>(hops[to]));
-      details.influence.back().push_back(influence[to]);
-    }
+    add_row(hops, graph.hops_from(from));
+    add_row(influence, graph.influence_from(from, 0));
   }
+  details.hops = std::move(hops);
+  details.influence = std::move(influence);
 }
 
 }  // namespace
 
-TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const UserId> members) {
+TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const UserId> members,
+                   Budget& budget) {
   TieGraph graph{.users = {members.begin(), members.end()}};
   std::ranges::sort(graph.users);
   AdjacencyReader adjacency(reader);
   const InfluenceCoding& coding = reader.manifest.social.influence;
   for (const UserId user : graph.users) {
+    budget.watch(500);
     adjacency.for_each_friendship(user, criteria.k, [&](const Friendship& friendship) {
+      budget.watch(20);
       if (const auto other = graph.find(friendship.other)) {
         graph.arcs.items.push_back({*other, coding.mix(friendship.influence, criteria.weights)});
       }
     });
     graph.arcs.close_list();
   }
-  Budget unlimited;
-  peel(graph, criteria.k, unlimited);
+  peel(graph, criteria.k, budget);
   return graph;
 }
 
-// Whoever is hardest for one member to sway tends to be so for most. Everyone's influence on that
-// one, from a search backwards, bounds their least influence and spares most of them a search.
-size_t find_first_contact(const TieGraph& ties, std::span<const UserId> members) {
+// The member whom one member sways least tends to be hard for the others to sway too. A search
+// backwards from that member bounds everyone's least influence, so that most need no search.
+size_t find_first_contact(const TieGraph& ties, std::span<const UserId> members, Budget& budget) {
   // Equal products can differ in their last bits when the factors come in another order.
   constexpr double kClearlyMore = 1 + 1e-12;
   std::vector<size_t> by_ties(members.size());
@@ -100,6 +107,7 @@ size_t find_first_contact(const TieGraph& ties, std::span<const UserId> members)
   for (const size_t member : by_ties) {
     const Vertex vertex = ties.vertex_of(members[member]);
     if (at_most[vertex] <= to_beat) continue;
+    budget.spend(ties.work());
     const std::vector<double> influence = ties.influence_from(vertex, 0);
     const auto least = std::ranges::min_element(influence);
     if (*least > to_beat) {
@@ -116,7 +124,8 @@ size_t find_first_contact(const TieGraph& ties, std::span<const UserId> members)
 }
 
 Details describe(Reader& reader, const Criteria& criteria, const TieGraph& ties,
-                 std::span<const UserId> members, Budget& budget) {
+                 std::span<const UserId> members, Budget& budget,
+                 std::vector<std::string>& warnings) {
   std::vector<Vertex> vertices(members.size());
   std::vector<size_t> member_at(members.size());
   for (size_t member = 0; member < members.size(); ++member) {
@@ -137,15 +146,40 @@ Details describe(Reader& reader, const Criteria& criteria, const TieGraph& ties,
       details.near_distances = roads.to_point(criteria.near->point, members);
       details.near_visits = std::move(visits);
     }
-    if (members.size() > Details::kMatrixLimit) return details;
-    details.distance = distance_matrix(roads, members);
+    if (members.size() > Details::kMatrixLimit) {
+      warnings.push_back(fmt::format(
+          "a community of more than {} members comes without the hops, influence and distances "
+          "between them: for those, set a lower `max_size`",
+          Details::kMatrixLimit));
+      return details;
+    }
+    // Distances come last, because they alone can be out of reach for a small community.
     add_path_matrices(details, ties, vertices, budget);
-  } catch (const Stopped&) {
-    details.hops.clear();
-    details.influence.clear();
-    details.distance.clear();
+    details.distance = distance_matrix(roads, members);
+  } catch (const Stopped& stopped) {
+    warnings.push_back(stop_warning("the work on details", stopped.cause,
+                                    details.hops.empty()
+                                        ? "hops, influence and distances are missing"
+                                        : "distances are missing"));
   }
   return details;
+}
+
+void describe_answer(Reader& reader, const Criteria& criteria, std::span<const UserId> members,
+                     Budget& budget, Answer& answer) {
+  try {
+    Budget for_ties =
+        budget.part(std::max(budget.remaining(), Budget::kDefaultSteps * Budget::kWorkPerStep));
+    for_ties.grant_grace();
+    const TieGraph ties = read_ties(reader, criteria, members, for_ties);
+    answer.details = describe(reader, criteria, ties, members, budget, answer.warnings);
+    answer.first_contact = answer.members[find_first_contact(ties, members, for_ties)];
+  } catch (const Stopped& stopped) {
+    answer.warnings.push_back(
+        stop_warning("the work on details", stopped.cause,
+                     answer.details ? "the first contact is missing" : "there are none"));
+    if (!answer.details) answer.details.emplace();
+  }
 }
 
 }  // namespace kith

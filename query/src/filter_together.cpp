@@ -1,9 +1,8 @@
-#include "query/src/filter_together.h"
-
 #include <utility>
 
 #include "query/src/context/meter.h"
 #include "query/src/filter/filters.h"
+#include "query/src/run_query.h"
 
 namespace kith {
 
@@ -17,11 +16,11 @@ std::vector<std::optional<Filtered>> filter_together(Reader& reader, std::span<c
     if (queries[i].timeout) continue;
     try {
       std::vector<std::string> warnings;
-      criteria[i] = resolve(reader, queries[i], options.as_published, warnings);
+      criteria[i] = resolve(reader, queries[i], warnings, options.experiment);
     } catch (const Error&) {
       continue;
     }
-    filtered[i] = Filtered{std::string(to_string(Method::Index)), {}, Pruning(options)};
+    filtered[i] = Filtered{std::string(to_string(Method::Index)), {}, Pruning(options.experiment)};
     batch.push_back({criteria[i], filtered[i]->pruning});
   }
   try {

@@ -9,7 +9,6 @@
 #include "query/src/details.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
-#include "query/src/paper/checkin_bound.h"
 #include "query/src/paper/refinement.h"
 #include "query/src/refine/refine.h"
 #include "query/src/visits/meeting_places.h"
@@ -20,7 +19,7 @@
 namespace kith {
 namespace {
 
-/// Where a look at the query's user tells why there is no community, that is the reason to give.
+/// If the query's own user is why there is no community, notes that as the reason.
 void explain_by_the_user(QueryContext& context) {
   const Criteria& criteria = context.criteria;
   uint32_t highest_truss = 0;
@@ -41,39 +40,22 @@ void explain_by_the_user(QueryContext& context) {
   }
 }
 
-/// Refuses the switches that this query or this database cannot serve.
-void apply_switches(Reader& reader, const Criteria& criteria, const QueryOptions& options,
-                    const Techniques& techniques) {
-  if (options.refinement == Refinement::Paper &&
-      (!criteria.cover.empty() || criteria.max_size != kAnySize)) {
-    throw Error(ErrorKind::InvalidArgument,
-                "the paper's refinement does not search, so it cannot meet cover or max_size: "
-                "leave them out, or use the exact refinement");
-  }
-  reader.uses_road_graph = !techniques.hierarchy && reader.manifest.roads.roads > 0;
-  if (reader.uses_road_graph && !reader.manifest.road_graph) {
-    throw Error(ErrorKind::InvalidArgument,
-                "this database has no plain road graph, so it cannot do without its hierarchy: "
-                "load it again with `baselines`");
-  }
-}
-
 class QueryRun {
  public:
-  QueryRun(Reader& reader, const Query& query, const QueryOptions& options, const Tuning& tuning,
-           ThreadAllowance threads, HeadStart& start)
+  QueryRun(Reader& reader, const Query& query, const QueryOptions& options,
+           const Thresholds& thresholds, ThreadAllowance threads, HeadStart& start)
       : query_(query),
         options_(options),
         meter_(reader, options, &query, Phase::Lookup),
         budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop,
                 std::move(threads)),
-        criteria_(resolve(reader, query, options.as_published, answer_.warnings)),
-        context_{reader, criteria_, budget_, meter_, Techniques::of(options), tuning},
-        pruning_(options),
+        criteria_(resolve(reader, query, answer_.warnings, options.experiment)),
+        context_{reader, criteria_, budget_, meter_, thresholds},
+        pruning_(options.experiment),
         findings_(start.findings),
         most_listed_(start.most_listed) {
     criteria_.also_bars = start.outdone;
-    apply_switches(reader, criteria_, options, context_.techniques);
+    prepare_experiment(reader, criteria_);
   }
 
   Answer run(std::optional<Filtered> filtered) {
@@ -130,28 +112,16 @@ class QueryRun {
     meter_.enter(Phase::Search);
     findings_.bound = std::min<uint64_t>(findings_.bound, graph.size());
     if (is_settled() || !drop_by_visits(context_, graph)) return;
-    if (refines_as_the_paper()) {
-      findings_.members = refine_as_the_paper(context_, std::move(graph));
-    } else {
-      refine(context_, std::move(graph), findings_);
-    }
+    refine(context_, std::move(graph), findings_);
     if (findings_.members.empty()) explain_by_the_user(context_);
   }
 
   std::vector<UserId> filter(Method method) {
     Reader& reader = context_.reader;
-    switch (method) {
-      case Method::Index:
-        return filter_by_index(reader, criteria_, pruning_, budget_);
-      case Method::Greedy:
-        return filter_greedily(reader, criteria_, pruning_, budget_, context_.distances);
-      case Method::SIndex:
-        return filter_by_sindex(reader, criteria_, pruning_, budget_);
-      case Method::RIndex:
-        return filter_by_rindex(reader, criteria_, pruning_, budget_);
-      default:
-        return walk(context_, pruning_).users;
-    }
+    if (method == Method::Walk) return walk(context_, pruning_).users;
+    if (method != Method::Greedy)
+      return filter_by_index(reader, criteria_, pruning_, budget_, method);
+    return filter_greedily(reader, criteria_, pruning_, budget_, context_.distances);
   }
 
   TieGraph gather(const std::vector<UserId>& candidates) {
@@ -159,13 +129,10 @@ class QueryRun {
     findings_.bound = std::min<uint64_t>(findings_.bound, candidates.size() + 1);
     explain_by_the_filter();
     meter_.enter(Phase::Search);
-    return refines_as_the_paper() ? search_from_user(context_, candidates)
-                                  : walk_among(context_, candidates);
+    return read_candidates(context_, candidates);
   }
 
-  bool refines_as_the_paper() const { return options_.refinement == Refinement::Paper; }
-
-  /// Notes the limits that the filter dropped by, the busiest last.
+  /// Notes the limits by which the filter dropped anything. The one that dropped most comes last.
   void explain_by_the_filter() {
     const auto drops = [&](Rule user, Rule node) {
       return pruning_.dropped(user) + pruning_.dropped(node);
@@ -187,13 +154,7 @@ class QueryRun {
     if (!stop) answer_.upper_bound = findings_.members.size();
     answer_.proven = answer_.upper_bound == findings_.members.size();
     if (!answer_.proven) answer_.stopped_by = name_of(*stop);
-    if (refines_as_the_paper() && !findings_.members.empty()) {
-      answer_.proven = false;
-      answer_.stopped_by = "refinement";
-      answer_.warnings.emplace_back(
-          "the paper's refinement checks against the query's user only, so its members need not "
-          "be a community");
-    }
+    if (!criteria_.experiment.is_exact() && !findings_.members.empty()) mark_as_papers_set(answer_);
     if (query_.max_size) answer_.tightest = findings_.members.empty() ? answer_.proven : !stop;
     if (options_.meet > 0) answer_.meet.emplace();
     if (!findings_.members.empty()) {
@@ -232,30 +193,23 @@ class QueryRun {
   void report_details(std::span<const UserId> members) {
     std::optional<double> seconds_left = query_.timeout;
     if (seconds_left) *seconds_left -= static_cast<double>(meter_.total().micros) / 1e6;
-    Budget budget(std::max(query_.max_steps.value_or(0), Budget::kDefaultSteps), seconds_left,
-                  options_.stop);
+    Budget budget(steps_of_details(query_), seconds_left, options_.stop);
     Reader& reader = context_.reader;
     // Judging every pair is no part of the paper's method, and would take Dijkstra seconds.
-    if (refines_as_the_paper()) reader.uses_road_graph = false;
+    if (!criteria_.experiment.is_exact()) reader.uses_road_graph = false;
     if (options_.meet > 0) {
       answer_.meet = find_meeting_places(reader, criteria_.counted, members, options_.meet, budget,
                                          answer_.warnings);
     }
     if (!options_.details) return;
-    const TieGraph ties = read_ties(reader, criteria_, members);
-    answer_.first_contact = answer_.members[find_first_contact(ties, members)];
-    answer_.details = describe(reader, criteria_, ties, members, budget);
-    if (refines_as_the_paper()) answer_.violations = find_violations(*answer_.details, criteria_);
-    if (answer_.details->hops.empty() && members.size() <= Details::kMatrixLimit) {
-      answer_.warnings.emplace_back(
-          "the query stopped before the matrices of its details were done");
-    }
+    describe_answer(reader, criteria_, members, budget, answer_);
+    if (!criteria_.experiment.is_exact()) answer_.violations = find_violations(*answer_.details, criteria_);
   }
 
   void report_cost(const std::optional<Cost>& shared) {
     if (options_.explain) {
       Explanation& explanation = answer_.explanation.emplace();
-      for (size_t rule = 0; rule < Pruning::kRules; ++rule) {
+      for (size_t rule = 0; rule < kRuleCount; ++rule) {
         explanation.drops.push_back(
             {static_cast<Rule>(rule), pruning_.dropped(static_cast<Rule>(rule))});
       }
@@ -285,17 +239,18 @@ class QueryRun {
 }  // namespace
 
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
-                 std::optional<Filtered> filtered, const Tuning& tuning, ThreadAllowance threads) {
+                 std::optional<Filtered> filtered, const Thresholds& thresholds,
+                 ThreadAllowance threads) {
   if (!threads) threads = [&] { return options.threads; };
   if (options.cold && options.filter != nullptr) options.filter->clear_caches();
   HeadStart none;
-  return QueryRun(reader, query, options, tuning, std::move(threads), none)
+  return QueryRun(reader, query, options, thresholds, std::move(threads), none)
       .run(std::move(filtered));
 }
 
 Answer run_query_from(HeadStart& start, Reader& reader, const Query& query,
                       const QueryOptions& options, ThreadAllowance threads) {
-  return QueryRun(reader, query, options, usual_tuning(), std::move(threads), start).run({});
+  return QueryRun(reader, query, options, kDefaultThresholds, std::move(threads), start).run({});
 }
 
 }  // namespace kith

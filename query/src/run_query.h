@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -26,11 +27,17 @@ struct Filtered {
   std::optional<Cost> shared;
 };
 
+/// Descends the index once for all of the queries. A query that is invalid or has a timeout gets no
+/// result, and none does after a stop or a failure. Each of those is then run alone, and reports
+/// its own error or stop.
+std::vector<std::optional<Filtered>> filter_together(Reader& reader, std::span<const Query> queries,
+                                                     const QueryOptions& options);
+
 /// `reader` must be new: all that it counts is charged to this query. `threads` takes the place
 /// of QueryOptions::threads.
 Answer run_query(Reader& reader, const Query& query, const QueryOptions& options,
-                 std::optional<Filtered> filtered = {}, const Tuning& tuning = usual_tuning(),
-                 ThreadAllowance threads = {});
+                 std::optional<Filtered> filtered = {},
+                 const Thresholds& thresholds = kDefaultThresholds, ThreadAllowance threads = {});
 
 /// What the answers for other users, under the same limits, tell a query.
 struct HeadStart {

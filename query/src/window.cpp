@@ -1,12 +1,12 @@
 // Days and times as text.
 #include <absl/time/time.h>
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 
 #include "kith/query.h"
+#include "query/src/context/invalid.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith {
@@ -29,8 +29,7 @@ Day parse_day(std::string_view name) {
       return static_cast<Day>(day);
     }
   }
-  throw Error(ErrorKind::InvalidArgument,
-              fmt::format("unknown day {}: use mon, tue, wed, thu, fri, sat or sun", quote(name)));
+  throw_invalid("unknown day {}: use mon, tue, wed, thu, fri, sat or sun", quote(name));
 }
 
 Timestamp parse_timestamp(std::string_view text) {
@@ -53,18 +52,10 @@ Timestamp parse_timestamp(std::string_view text) {
       }
     }
   }
-  throw Error(ErrorKind::InvalidArgument,
-              fmt::format("{} is not a time: write 2024-03-01, 2024-03-01T18:00 or "
-                          "2024-03-01T18:00-05:00",
-                          quote(text)));
-}
-
-int64_t parse_local_time(std::string_view text) {
-  const Timestamp time = parse_timestamp(text);
-  if (!time.offset) return time.clock;
-  throw Error(ErrorKind::InvalidArgument,
-              fmt::format("{} has an offset, which a local time cannot keep: use parse_timestamp",
-                          quote(text)));
+  throw_invalid(
+      "{} is not a time: write 2024-03-01, 2024-03-01T18:00 or "
+      "2024-03-01T18:00-05:00",
+      quote(text));
 }
 
 std::string format_timestamp(const Timestamp& time) {

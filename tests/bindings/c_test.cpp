@@ -211,7 +211,8 @@ TEST_F(CApi, AnswersForEveryoneUntilItIsStopped) {
     kith_stop_request(static_cast<Seen*>(context)->stop);
   };
   const std::vector<const char*> options{"threads=2", nullptr};
-  EXPECT_TRUE(kith_query_all(database_, R"({"k": 3})", options.data(), note, &seen, nullptr, &error_));
+  EXPECT_TRUE(
+      kith_query_all(database_, R"({"k": 3})", options.data(), note, &seen, nullptr, &error_));
   EXPECT_THAT(seen.sizes, ::testing::UnorderedElementsAre(3, 3, 3, 0));
 
   seen = {.stop = kith_stop_new()};
@@ -226,7 +227,8 @@ TEST_F(CApi, AnswersForEveryoneUntilItIsStopped) {
 TEST_F(CApi, AFormatGetsTheDetailsThatItShows) {
   const auto as_csv = [&](std::vector<const char*> options) {
     options.push_back(nullptr);
-    kith_answer* answer = kith_query(database_, R"({"user": "bo"})", options.data(), nullptr, &error_);
+    kith_answer* answer =
+        kith_query(database_, R"({"user": "bo"})", options.data(), nullptr, &error_);
     std::string text = taken(kith_answer_format(answer, "csv", &error_));
     kith_answer_free(answer);
     return text;
@@ -237,8 +239,9 @@ TEST_F(CApi, AFormatGetsTheDetailsThatItShows) {
 
 TEST_F(CApi, Exports) {
   const std::vector<const char*> options{"compress=zstd", nullptr};
-  EXPECT_THAT(taken(kith_export(database_, (scratch_ / "out").c_str(), options.data(), nullptr, &error_)),
-              HasSubstr("friends.csv.zst"));
+  EXPECT_THAT(
+      taken(kith_export(database_, (scratch_ / "out").c_str(), options.data(), nullptr, &error_)),
+      HasSubstr("friends.csv.zst"));
 }
 
 }  // namespace

@@ -21,11 +21,12 @@ size_t expect_same_answers(const Database& changed, const Database& fresh, const
     query.user = tables.draw_user(random);
     query.max_hops = std::min(query.max_hops.value_or(2), 2);
     if (asked % 4 == 0) query.window.from = 20;
-    const bool as_published = asked % 6 == 1;
-    const Answer expected = fresh.query(query, {.as_published = as_published});
+    Experiment experiment;
+    if (asked % 6 == 1) experiment.as_published();
+    const Answer expected = fresh.query(query, {.experiment = experiment});
     found += expected.members.empty() ? 0 : 1;
     for (const Method method : kMethodsAfterChanges) {
-      const Answer answer = changed.query(query, {.method = method, .as_published = as_published});
+      const Answer answer = changed.query(query, {.method = method, .experiment = experiment});
       EXPECT_TRUE(answer.proven);
       EXPECT_EQ(answer.members.size(), expected.members.size())
           << query.user << " by " << to_string(method);
@@ -174,9 +175,10 @@ TEST(Changes, ShowInGuidanceAndGroupsWithoutTheRemovedUsers) {
   Query limits{.max_hops = 1};
   EXPECT_THAT(find_groups(database, limits).groups.at(0).members,
               ::testing::UnorderedElementsAreArray(newcomers));
-  EXPECT_THAT(
-      find_groups(database, limits, {.near = Point{0, 0}, .within = 20}).groups.at(0).members,
-      ::testing::UnorderedElementsAreArray(newcomers));
+  limits.near = Point{0, 0};
+  limits.within = 20;
+  EXPECT_THAT(find_groups(database, limits).groups.at(0).members,
+              ::testing::UnorderedElementsAreArray(newcomers));
 }
 
 }  // namespace

@@ -123,11 +123,14 @@ TEST(QueryAll, SharedDetailsFollowEachAnswersOrder) {
     if (answer.members.empty()) continue;
     ++described;
     const Details& details = answer.details.value();
-    const Details own = community_details(loaded.database, answer.members, query);
+    Groups alone{{{.members = answer.members}}};
+    describe_groups(loaded.database, query, {}, alone);
+    const Groups::Group& group = alone.groups[0];
+    const Details& own = group.details.value();
     EXPECT_EQ(pairs_of(details), pairs_of(own));
     EXPECT_EQ(std::tie(details.keywords, details.hops, details.influence, details.near_visits),
-              std::tie(own.keywords, own.hops, own.influence, own.near_visits));
-    EXPECT_THAT(details.near_distances, is_close(own.near_distances));
+              std::tie(own.keywords, own.hops, own.influence, group.visits));
+    EXPECT_THAT(details.near_distances, is_close(group.distances));
     EXPECT_THAT(details.distance.at(0), is_close(own.distance.at(0)));
     EXPECT_THAT(answer.members, ::testing::Contains(answer.first_contact));
     EXPECT_EQ(answer.meet.value().at(0).farthest,

@@ -2,22 +2,25 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
-#include <mutex>
 #include <numeric>
-#include <thread>
 
 #include "engine/src/database/database_state.h"
 #include "engine/src/guide/groups/near_point.h"
 #include "engine/src/guide/groups/seed_bounds.h"
 #include "kith/guide_formats.h"
+#include "query/src/details.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"
 #include "tests/support/narrowed.h"
 
 namespace kith::testing {
 namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using ::testing::Not;
 
 Query random_limits(const PlainNetwork& network, std::mt19937_64& random) {
   Query limits = random_query(network, random);
@@ -51,6 +54,7 @@ void check_steps(const LoadedNetwork& loaded, Query limits, const GroupOptions& 
     EXPECT_GE(group.upper_bound, largest_anywhere(loaded.network, limits, largest));
     EXPECT_EQ(group.proven, group.upper_bound == group.members.size());
     EXPECT_TRUE(group.proven || limits.max_steps || options.stop.stop_requested());
+    EXPECT_EQ(group.stopped_by, group.proven ? "" : limits.max_steps ? "max_steps" : "cancelled");
     limits.without.insert(limits.without.end(), group.members.begin(), group.members.end());
   }
   if (groups.stopped_by.empty()) {
@@ -59,14 +63,15 @@ void check_steps(const LoadedNetwork& loaded, Query limits, const GroupOptions& 
 }
 
 /// Asks near a random point, and bars from `limits` those who are too far from it.
-Groups groups_near(const LoadedNetwork& loaded, Query& limits, GroupOptions& options,
+Groups groups_near(const LoadedNetwork& loaded, Query& limits, const GroupOptions& options,
                    std::mt19937_64& random) {
   const PlainNetwork::Visit place{random() % loaded.network.roads.size(), 0.37};
-  options.near = loaded.network.point_of(place);
-  options.within = 200.3 + static_cast<double>(random() % 500);
-  Groups groups = find_groups(loaded.database, limits, options);
+  Query near = limits;
+  near.near = loaded.network.point_of(place);
+  near.within = 200.3 + static_cast<double>(random() % 500);
+  Groups groups = find_groups(loaded.database, near, options);
   for (size_t user = 0; user < loaded.network.users.size(); ++user) {
-    if (loaded.naive.distance(user, place) > *options.within)
+    if (loaded.naive.distance(user, place) > *near.within)
       limits.without.push_back(PlainNetwork::id(user));
   }
   for (const Groups::Group& group : groups.groups) {
@@ -84,7 +89,7 @@ size_t check_random_groups(const LoadedNetwork& loaded, std::mt19937_64& random,
   if (random() % 3 == 0) limits = {.k = std::min(limits.k, 3), .max_hops = 1};
   if (random() % 8 == 0) limits = {.keywords = limits.keywords, .k = limits.k, .max_hops = {}};
   SCOPED_TRACE(to_json(limits));
-  GroupOptions options{.min_size = 2 + random() % 3};
+  const GroupOptions options{.min_size = 2 + random() % 3};
   const Groups groups = random() % 2 == 0 ? groups_near(loaded, limits, options, random)
                                           : find_groups(loaded.database, limits, options);
   EXPECT_EQ(groups.stopped_by, "");
@@ -134,23 +139,128 @@ TEST(FindGroups, AreTrueAndBoundedUnderASmallBudget) {
   EXPECT_GT(unproven, 0);
 }
 
-TEST(FindGroups, PlacesToMeetShareTheTimeout) {
-  const LoadedNetwork loaded(random_timed_network(7, 40));
-  Query limits{.max_distance = 1e6};
-  const Groups unhurried = find_groups(loaded.database, limits, {.max_groups = 1, .meet = 2});
-  EXPECT_EQ(unhurried.groups.at(0).meet.value().size(), 2U);
+std::string formatted(const LoadedNetwork& loaded, const Groups& groups, Format format) {
+  return format_styled_groups(loaded.database, {}, {}, groups, {.format = format});
+}
 
-  // The time runs out after the first search, and before its group is described.
-  constexpr std::chrono::duration<double> kTimeout(0.5);
-  limits.timeout = kTimeout.count();
-  std::once_flag once;
-  const auto dawdle = [&](std::string_view, double) {
-    std::call_once(once, [&] { std::this_thread::sleep_for(kTimeout); });
-  };
-  const Groups late =
-      find_groups(loaded.database, limits, {.max_groups = 1, .progress = dawdle, .meet = 2});
-  EXPECT_THAT(late.groups.at(0).meet.value(), ::testing::IsEmpty());
-  EXPECT_THAT(late.warnings, ::testing::ElementsAre(::testing::HasSubstr("places to meet")));
+TEST(FindGroups, AnUnprovenGroupSaysWhyInEveryFormat) {
+  const LoadedNetwork loaded(random_network(8, 70));
+  Groups groups = find_groups(loaded.database, {}, {.max_groups = 1});
+  groups.groups.at(0).proven = false;
+  groups.groups.at(0).stopped_by = "timeout";
+  for (const Format format :
+       {Format::Text, Format::Json, Format::GeoJson, Format::Csv, Format::GraphMl}) {
+    EXPECT_THAT(formatted(loaded, groups, format), HasSubstr("timeout"));
+  }
+  EXPECT_THAT(formatted(loaded, groups, Format::Html), HasSubstr("the search ran out of time"));
+}
+
+TEST(FindGroups, AfterAStopOnlyWhatIsCheapIsAddedAndTheRestCanFollow) {
+  const LoadedNetwork loaded(random_timed_network(7, 40));
+  const Query limits{.near = Point{250, 250}, .within = 5000};
+  const Groups whole = find_groups(loaded.database, limits, {.max_groups = 1, .meet = 2});
+  EXPECT_EQ(whole.groups.at(0).meet.value().size(), 2U);
+  EXPECT_THAT(whole.warnings, IsEmpty());
+
+  const std::stop_source stop;
+  stop.request_stop();
+  Groups cut{{{.members = whole.groups[0].members}}};
+  describe_groups(loaded.database, limits, {.stop = stop.get_token(), .meet = 2}, cut);
+  Groups::Group& group = cut.groups[0];
+  EXPECT_EQ(group.first_contact, whole.groups[0].first_contact);
+  EXPECT_EQ(group.distances, whole.groups[0].distances);
+  EXPECT_EQ(group.details.value().ties.size(), whole.groups[0].details.value().ties.size());
+  EXPECT_THAT(group.details.value().distance, IsEmpty());
+  EXPECT_THAT(group.meet.value(), IsEmpty());
+  EXPECT_THAT(cut.warnings, ElementsAre(HasSubstr("places to meet was stopped"),
+                                        HasSubstr("details was stopped")));
+  EXPECT_THAT(formatted(loaded, cut, Format::Csv), HasSubstr("details were cut short"));
+
+  group.details.reset();
+  describe_groups(loaded.database, limits, {}, cut);
+  EXPECT_EQ(group.details.value().distance, whole.groups[0].details.value().distance);
+}
+
+TEST(FindGroups, OnlyTheFirstGetDetailsAndAFormatWorksOutNoOthers) {
+  const LoadedNetwork loaded(random_network(8, 70));
+  const Query limits{.max_hops = 1};
+  const Groups all = find_groups(loaded.database, limits);
+  const Groups first = find_groups(loaded.database, limits, {.details = 1});
+  EXPECT_TRUE(first.groups.at(0).details);
+  EXPECT_FALSE(first.groups.at(1).details);
+  for (const Format format : {Format::GeoJson, Format::Html, Format::Csv, Format::GraphMl}) {
+    EXPECT_THAT(formatted(loaded, all, format), Not(HasSubstr("there are no details")));
+    EXPECT_THAT(formatted(loaded, first, format), HasSubstr("there are no details"));
+    EXPECT_EQ(groups_with_details({.format = format}), format == Format::Html ? 100 : UINT64_MAX);
+  }
+  for (const Format format : {Format::Text, Format::Json}) {
+    EXPECT_EQ(formatted(loaded, first, format), formatted(loaded, all, format));
+    EXPECT_EQ(groups_with_details({.format = format}), 0);
+  }
+  EXPECT_EQ(groups_with_details({.matrices = true}), UINT64_MAX);
+}
+
+TEST(Details, KeepHopsAndInfluenceWhereOnlyTheDistancesAreOutOfReach) {
+  PlainNetwork network = random_network(1, 3);
+  network.arcs[{0, 1}] = network.arcs[{0, 2}] = network.arcs[{1, 2}] = {1, 1};
+  for (int place = 1; place < 1000; ++place) network.users[0].visits.push_back({0, place / 1000.0});
+  const LoadedNetwork loaded(std::move(network));
+  std::vector<std::string> warnings;
+  const Details details = DatabaseAccess::state(loaded.database).read([&](Reader& reader) {
+    const Criteria criteria = resolve_limits(reader, {}, warnings);
+    const std::vector members{UserId{0}, UserId{1}, UserId{2}};
+    Budget budget(2, std::nullopt, {});
+    return describe(reader, criteria, read_ties(reader, criteria, members, budget), members, budget,
+                    warnings);
+  });
+  EXPECT_THAT(details.hops.at(0), ElementsAre(0, 1, 1));
+  EXPECT_THAT(details.distance, IsEmpty());
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("so distances are missing: raise `max_steps`")));
+}
+
+/// In a ring, no member's search rules out another as the first contact.
+TEST(Details, ALargeRingWarnsOfItsMatricesAndChargesForItsFirstContact) {
+  constexpr uint32_t kSize = Details::kMatrixLimit + 1;
+  PlainNetwork network = random_network(1, 2);
+  network.users.assign(kSize, {});
+  network.arcs.clear();
+  for (size_t user = 0; user < kSize; ++user) {
+    network.arcs[{user, (user + 1) % kSize}] =
+        network.arcs[{(user + 1) % kSize, user}] = {0.9, 0.9};
+  }
+  const LoadedNetwork loaded(std::move(network));
+  const Query limits{.k = 2, .max_hops = {}};
+  const Groups groups = find_groups(loaded.database, limits);
+  EXPECT_THAT(groups.warnings, ElementsAre(HasSubstr("more than 1000 members")));
+  EXPECT_THAT(formatted(loaded, groups, Format::Csv), HasSubstr("up to 1,000 members"));
+
+  DatabaseAccess::state(loaded.database).read([&](Reader& reader) {
+    std::vector<std::string> warnings;
+    std::vector<UserId> members(kSize);
+    for (uint32_t user = 0; user < kSize; ++user) members[user] = UserId{user};
+    Budget budget(100, std::nullopt, {});
+    const TieGraph ties =
+        read_ties(reader, resolve_limits(reader, limits, warnings), members, budget);
+    EXPECT_THROW(find_first_contact(ties, members, budget), Stopped);
+  });
+}
+
+TEST(AnyUsers, PlacesToMeetAndDistancesEndWithTheBudgetOrAStop) {
+  const LoadedNetwork loaded(random_timed_network(7, 40));
+  const Database& database = loaded.database;
+  const std::vector<std::string> users =
+      find_groups(database, {.max_distance = 1e6}).groups.at(0).members;
+  const std::stop_source stop;
+  stop.request_stop();
+  EXPECT_EQ(meeting_places(database, users, 2).size(), 2U);
+  EXPECT_THAT([&] { meeting_places(database, users, 2, {.max_steps = 1}); },
+              Fails(ErrorKind::LimitExceeded, "max_steps"));
+  EXPECT_THAT([&] { meeting_places(database, users, 2, {.timeout = 1e-12}); },
+              Fails(ErrorKind::LimitExceeded, "timeout"));
+  EXPECT_THAT([&] { meeting_places(database, users, 2, {}, stop.get_token()); },
+              Fails(ErrorKind::Cancelled, "stopped"));
+  EXPECT_THAT([&] { database.distance(users[0], users[1], stop.get_token()); },
+              Fails(ErrorKind::Cancelled, "stopped"));
 }
 
 TEST(FindGroups, CountingWalksDropsNoMemberOfALargerCommunity) {
@@ -170,7 +280,7 @@ TEST(FindGroups, CountingWalksDropsNoMemberOfALargerCommunity) {
         std::vector<std::string> warnings;
         Budget unlimited;
         return guide::users_who_may_beat(size, highest, reader,
-                                         resolve_limits(reader, query, false, warnings), rank_of,
+                                         resolve_limits(reader, query, warnings), rank_of,
                                          static_cast<uint32_t>(ids.size()), unlimited);
       });
       query.without.assign(ids.begin(), ids.begin() + highest);
@@ -188,8 +298,8 @@ TEST(FindGroups, CountingWalksDropsNoMemberOfALargerCommunity) {
 TEST(FindGroups, DoNotDependOnThreadsAndKeepWhatAStopHadFound) {
   const LoadedNetwork loaded(random_network(9, 700));
   const auto json = [&](const GroupOptions& options) {
-    return format_groups(loaded.database, {}, {}, find_groups(loaded.database, {}, options),
-                         Format::Json);
+    return format_styled_groups(loaded.database, {}, {}, find_groups(loaded.database, {}, options),
+                                {.matrices = true});
   };
   EXPECT_EQ(json({.threads = 1}), json({.threads = 3}));
   EXPECT_EQ(find_groups(loaded.database, {}, {.max_groups = 3}).groups.size(), 3);
@@ -204,6 +314,7 @@ TEST(FindGroups, DoNotDependOnThreadsAndKeepWhatAStopHadFound) {
   const Groups groups = find_groups(loaded.database, {}, options);
   EXPECT_EQ(groups.stopped_by, "cancelled");
   EXPECT_EQ(groups.groups.size(), 4);
+  EXPECT_THAT(groups.warnings, ElementsAre(HasSubstr("details was stopped")));
   check_steps(loaded, {}, options, groups, largest_by_query(loaded.database));
 }
 
@@ -257,9 +368,9 @@ TEST(FindGroups, RefuseWhatMakesNoSense) {
   EXPECT_THAT(finding({.user = "u0"}, {}), Fails(kInvalid, "user"));
   EXPECT_THAT(finding({.k = 1}, {}), Fails(kInvalid, "k is 1"));
   EXPECT_THAT(finding({.without = {"zed"}}, {}), Fails(ErrorKind::UnknownUser, "zed"));
-  EXPECT_THAT(finding({}, {.within = 5}), Fails(kInvalid, "go together"));
-  EXPECT_THAT(finding({}, {.near = Point{NAN, 0}, .within = 5}), Fails(kInvalid, "finite"));
-  EXPECT_THAT(finding({}, {.near = Point{}, .within = NAN}), Fails(kInvalid, "within"));
+  EXPECT_THAT(finding({.within = 5}, {}), Fails(kInvalid, "go together"));
+  EXPECT_THAT(finding({.near = Point{NAN, 0}, .within = 5}, {}), Fails(kInvalid, "finite"));
+  EXPECT_THAT(finding({.near = Point{}, .within = NAN}, {}), Fails(kInvalid, "within"));
   EXPECT_THAT(finding({}, {.min_size = 1}), Fails(kInvalid, "min_size"));
 }
 

@@ -58,7 +58,7 @@ TEST(Histories, KeepEveryRowThroughAnExport) {
   const Scratch scratch;
   Loader loader = street_loader(scratch, {}, {.time_zone = "America/New_York"});
   loader.add_venue({"j", "Joe's, \"the\" bar", "Food>Bar"}, {100, 0});
-  const int64_t noon = parse_local_time("2024-07-01T12:00");
+  const int64_t noon = parse_timestamp("2024-07-01T12:00").clock;
   loader.add_checkin("ann", {.time = noon, .venue = "j", .at_venue = true});
   loader.add_checkin("ann", {.count = 2, .time = noon, .venue = "j", .at_venue = true});
   loader.add_checkin("ann", {.point = {100, 0}, .count = 4});
@@ -75,7 +75,7 @@ TEST(Histories, KeepEveryRowThroughAnExport) {
   const Info info = loader.finish().database;
   EXPECT_EQ(info.venues, 2);
   EXPECT_EQ(info.timed_checkins, 4);
-  EXPECT_EQ(info.first_time, parse_local_time("2024-07-01T08:00"));
+  EXPECT_EQ(info.first_time, parse_timestamp("2024-07-01T08:00").clock);
 
   const Database database(scratch / "db");
   database.check();

@@ -302,9 +302,7 @@ TEST(NarrowerQuestions, RefuseWhatMakesNoSenseAndWarnOfWhatMatchesNothing) {
   EXPECT_THAT(ask(R"("exclude_categories": ["AIRPORT"])").warnings, ElementsAre());
   EXPECT_EQ(ask(R"("near": [1e4, 0], "within": 5)").reason_code, "user_near");
   EXPECT_TRUE(ask(R"("without": ["zed"], "ignore_unknown": true)").proven);
-  EXPECT_EQ(parse_local_time("1970-01-02 01:00:30"), 90'030);
-  EXPECT_THAT([] { parse_local_time("1970-01-02 01:00:30+02:00"); },
-              Fails(ErrorKind::InvalidArgument, "parse_timestamp"));
+  EXPECT_EQ(parse_timestamp("1970-01-02 01:00:30").clock, 90'030);
   EXPECT_THAT([&] { find_groups(loaded.database, {.friends_only = true}); },
               Fails(ErrorKind::InvalidArgument, "friends_only"));
 }

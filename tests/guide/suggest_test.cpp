@@ -156,12 +156,36 @@ TEST(Suggest, ReadsQuantilesFromALog) {
   EXPECT_EQ(log.max_hops.count + log.min_influence.count, 0);
 }
 
+TEST(Suggest, GivesWhatItHasWhenTheBudgetOrTheTimeRunsOut) {
+  const LoadedNetwork loaded(random_network(4, 40));
+  const Guidance whole = suggest(loaded.database);
+  EXPECT_THAT(whole.warnings, ElementsAre());
+
+  const Guidance spent = suggest(loaded.database, {.max_steps = 1});
+  EXPECT_EQ(spent.triangles.quantiles, whole.triangles.quantiles);
+  EXPECT_EQ(spent.distance.count, 0);
+  EXPECT_LT(spent.sizes.size(), whole.sizes.size());
+  EXPECT_THAT(spent.warnings,
+              ::testing::IsSupersetOf({HasSubstr("between friends ran out of steps"),
+                                       HasSubstr("sizes ran out of steps")}));
+
+  const Guidance late = suggest(loaded.database, {.timeout = 1e-12});
+  EXPECT_THAT(late.warnings, ElementsAre(HasSubstr("ran out of time")));
+
+  const Guidance ample = suggest(loaded.database, {.max_steps = 1'000'000, .timeout = 1e6});
+  EXPECT_EQ(to_json(ample.queries.at(0).query), to_json(whole.queries.at(0).query));
+}
+
 TEST(Suggest, RefusesBadOptionsAndStops) {
   const LoadedNetwork loaded(random_network(6, 12));
   const std::stop_source stop;
   stop.request_stop();
   EXPECT_THAT([&] { suggest(loaded.database, {.size = 1}); },
               Fails(ErrorKind::InvalidArgument, "size"));
+  EXPECT_THAT([&] { suggest(loaded.database, {.max_steps = 0}); },
+              Fails(ErrorKind::InvalidArgument, "max_steps"));
+  EXPECT_THAT([&] { suggest(loaded.database, {.timeout = -1}); },
+              Fails(ErrorKind::InvalidArgument, "timeout"));
   EXPECT_THAT([&] { suggest(loaded.database, {.user = "zed"}); },
               Fails(ErrorKind::UnknownUser, "zed"));
   EXPECT_THAT([&] { suggest(loaded.database, {.stop = stop.get_token()}); },

@@ -10,7 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 KITH, OWN_FILTER, OWN_POLICY = sys.argv[1:4]
-EXPERIMENTS = Path(__file__).resolve().parents[2] / "tools" / "experiments.py"
+EXPERIMENTS = Path(__file__).resolve().parents[2] / "tools" / "experiments" / "run.py"
 PARAMETERS = {"sigma", "d", "k", "theta", "keywords", "topics", "page-size", "pool-size"}
 
 

@@ -14,7 +14,7 @@
 #include "kith/storage/eviction.h"
 #include "kith/storage/replay.h"
 #include "storage/src/tables/page_reader.h"
-#include "storage/src/tables/record_directory.h"
+#include "storage/src/tables/record_table.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 

@@ -106,9 +106,7 @@ std::vector<UserId> run_filter(Method method, Reader& reader, const Criteria& cr
   Distances distances(reader, budget);
   if (method == Method::Greedy)
     return filter_greedily(reader, criteria, pruning, budget, distances);
-  if (method == Method::SIndex) return filter_by_sindex(reader, criteria, pruning, budget);
-  if (method == Method::RIndex) return filter_by_rindex(reader, criteria, pruning, budget);
-  return filter_by_index(reader, criteria, pruning, budget);
+  return filter_by_index(reader, criteria, pruning, budget, method);
 }
 
 struct FilterResult {
@@ -120,25 +118,30 @@ FilterResult candidates_of(const Database& database, const Query& query,
                            const QueryOptions& options) {
   return DatabaseAccess::state(database).read([&](Reader& reader) {
     std::vector<std::string> warnings;
-    const Criteria criteria = resolve(reader, query, options.as_published, warnings);
-    Pruning pruning(options);
+    const Criteria criteria = resolve(reader, query, warnings, options.experiment);
+    Pruning pruning(options.experiment);
     const std::vector<UserId> users = run_filter(options.method, reader, criteria, pruning);
     EXPECT_EQ(std::ranges::adjacent_find(users, std::greater_equal()), users.end());
     return FilterResult{read_ids(reader.catalog, users), pruning};
   });
 }
 
-std::vector<Rule> all_rules_but(size_t kept) {
-  std::vector<Rule> rules;
-  for (size_t rule = 0; rule < Pruning::kRules; ++rule) {
-    if (rule != kept) rules.push_back(static_cast<Rule>(rule));
+Experiment only_rule(size_t kept, Experiment experiment = {}) {
+  for (size_t rule = 0; rule < kRuleCount; ++rule) {
+    if (rule != kept) experiment.disable(static_cast<Rule>(rule));
   }
-  return rules;
+  return experiment;
+}
+
+Experiment published_if(bool as_published) {
+  Experiment experiment;
+  if (as_published) experiment.as_published();
+  return experiment;
 }
 
 TEST(PruningRules, NoneDropsAMemberAndEachDropsSomething) {
   const testing::Scratch scratch;
-  std::array<std::array<uint64_t, Pruning::kRules>, 2> dropped{};
+  std::array<std::array<uint64_t, kRuleCount>, 2> dropped{};
   for (uint64_t seed = 1; seed <= 6; ++seed) {
     const PlainNetwork network = varied_network(seed, 90);
     const Naive naive(network);
@@ -151,17 +154,16 @@ TEST(PruningRules, NoneDropsAMemberAndEachDropsSomething) {
       for (const bool as_published : {false, true}) {
         SCOPED_TRACE(::testing::Message() << seed << ' ' << round << ' ' << as_published);
         for (const Method method : kFilterMethods) {
-          const auto all =
-              candidates_of(database, query, {.method = method, .as_published = as_published});
+          const auto all = candidates_of(
+              database, query, {.method = method, .experiment = published_if(as_published)});
           ASSERT_TRUE(std::ranges::includes(std::set(all.candidates.begin(), all.candidates.end()),
                                             compatible))
               << to_string(method);
         }
-        for (size_t rule = 0; rule < Pruning::kRules; ++rule) {
-          const auto alone = candidates_of(database, query,
-                                           {.method = Method::Index,
-                                            .as_published = as_published,
-                                            .disabled_rules = all_rules_but(rule)});
+        for (size_t rule = 0; rule < kRuleCount; ++rule) {
+          const auto alone = candidates_of(
+              database, query,
+              {.method = Method::Index, .experiment = only_rule(rule, published_if(as_published))});
           ASSERT_TRUE(std::ranges::includes(
               std::set(alone.candidates.begin(), alone.candidates.end()), compatible))
               << to_string(static_cast<Rule>(rule));
@@ -179,7 +181,7 @@ TEST(PruningRules, WithAllOffEveryUserIsACandidate) {
   const Query strict{
       .user = "u3", .keywords = {"rare"}, .k = 9, .max_distance = 1, .min_influence = 1};
   for (const Method method : {Method::Index, Method::SIndex, Method::RIndex}) {
-    const QueryOptions options{.method = method, .disabled_rules = all_rules_but(Pruning::kRules)};
+    const QueryOptions options{.method = method, .experiment = only_rule(kRuleCount)};
     EXPECT_EQ(candidates_of(Database(scratch / "db"), strict, options).candidates.size(), 200);
   }
 }
@@ -189,7 +191,7 @@ TEST(PruningRules, KeywordsThatShareABitAreToldApart) {
   const PlainNetwork network = varied_network(2, 150);
   network.load(scratch / "db", deep_trees(4));
   const Database database(scratch / "db");
-  const QueryOptions options{.method = Method::Index, .disabled_rules = all_rules_but(0)};
+  const QueryOptions options{.method = Method::Index, .experiment = only_rule(0)};
   for (size_t asker = 0; asker < network.users.size(); ++asker) {
     const std::string keyword = *network.users[asker].keywords.begin();
     std::vector<std::string> holders;
@@ -213,9 +215,9 @@ TEST(PruningRules, AFriendInAnotherLeafIsNotBoundByTheProduct) {
   }
   const testing::Scratch scratch;
   network.load(scratch / "db", deep_trees(32));
-  const auto found =
-      candidates_of(Database(scratch / "db"), {.user = "u0", .k = 2, .min_influence = 0.6},
-                    {.method = Method::Index, .disabled_rules = {Rule::UserHops, Rule::NodeHops}});
+  const auto found = candidates_of(
+      Database(scratch / "db"), {.user = "u0", .k = 2, .min_influence = 0.6},
+      {.method = Method::Index, .experiment = Experiment::without(Rule::UserHops, Rule::NodeHops)});
   EXPECT_THAT(found.candidates, ::testing::UnorderedElementsAre("u0", "u1"));
   EXPECT_GT(found.pruning.dropped(Rule::NodeInfluence), 0);
 }
@@ -231,7 +233,7 @@ TEST(PruningRules, CountsPastAByteStillHold) {
   network.load(scratch / "db", deep_trees(8));
   const Database database(scratch / "db");
   for (const bool as_published : {false, true}) {
-    const QueryOptions options{.method = Method::Index, .as_published = as_published};
+    const QueryOptions options{.method = Method::Index, .experiment = published_if(as_published)};
     EXPECT_EQ(candidates_of(database, {.user = "u0", .k = 300}, options).candidates.size(), 300);
     for (size_t user = 300; user < 897; ++user) {
       const auto found = candidates_of(database, {.user = PlainNetwork::id(user), .k = 2}, options);
@@ -254,7 +256,7 @@ TEST(IndexBatch, GivesEachQueryTheCandidatesAndTalliesThatItGetsAlone) {
     std::vector<Pruning> tallies(criteria.size());
     std::vector<BatchedQuery> batch;
     for (size_t i = 0; i < criteria.size(); ++i) {
-      criteria[i] = resolve(reader, varied_query(network, naive, random), false, warnings);
+      criteria[i] = resolve(reader, varied_query(network, naive, random), warnings);
       batch.push_back({criteria[i], tallies[i]});
     }
     Budget budget;
@@ -262,7 +264,8 @@ TEST(IndexBatch, GivesEachQueryTheCandidatesAndTalliesThatItGetsAlone) {
     for (const BatchedQuery& query : batch) {
       Pruning alone;
       EXPECT_EQ(query.candidates, filter_by_index(reader, query.criteria, alone, budget));
-      for (const Rule rule : all_rules_but(Pruning::kRules)) {
+      for (size_t number = 0; number < kRuleCount; ++number) {
+        const auto rule = static_cast<Rule>(number);
         EXPECT_EQ(query.pruning.dropped(rule), alone.dropped(rule));
       }
     }

@@ -118,26 +118,48 @@ class Switches : public ::testing::TestWithParam<Kind> {
   std::vector<size_t> sizes_;
 };
 
+Experiment paper_refinement(Experiment experiment = {}) {
+  experiment.use_paper_refinement();
+  return experiment;
+}
+
+TEST(Experiment, DisablesWhatANameSaysAndNothingElse) {
+  const auto named = [](std::string_view name) { return Experiment::without(name); };
+  for (size_t number = 0; number < kRuleCount; ++number) {
+    const auto rule = static_cast<Rule>(number);
+    EXPECT_EQ(named(to_string(rule)), Experiment::without(rule));
+  }
+  EXPECT_EQ(named("pair-table"), Experiment::without(Technique::PairTable));
+  EXPECT_EQ(named("truss-numbers"), Experiment::without(Technique::TrussNumbers));
+  EXPECT_EQ(named("hierarchy"), Experiment::without(Technique::Hierarchy));
+  EXPECT_EQ(named("checkin-bounds"), Experiment::without(Technique::CheckinBounds));
+  EXPECT_NE(named("hierarchy"), Experiment{});
+  EXPECT_TRUE(named("hierarchy").is_exact());
+  EXPECT_FALSE(paper_refinement().is_exact());
+  EXPECT_THAT([&] { named("hops"); },
+              Fails(ErrorKind::InvalidArgument, "node-influence, pair-table"));
+}
+
 TEST_P(Switches, EachTechniqueChangesTheCostAndNoProvenSize) {
   const Database database = load("db", {});
   for (const Method method : {Method::Walk, Method::Index}) {
-    const auto without = [&](std::vector<Technique> techniques) {
-      return run(database, {.method = method, .disabled_techniques = std::move(techniques)})
+    const auto without = [&](auto... techniques) {
+      return run(database, {.method = method, .experiment = Experiment::without(techniques...)})
           .accesses;
     };
-    auto usual = without({});
+    auto usual = without();
     EXPECT_GT(usual["pairs"], 0);
     EXPECT_EQ(usual["roads"], 0);
 
-    auto no_table = without({Technique::PairTable});
+    auto no_table = without(Technique::PairTable);
     EXPECT_EQ(no_table["pairs"], 0);
     EXPECT_GT(no_table["checkins"], usual["checkins"]);
-    EXPECT_GT(without({Technique::TrussNumbers})["adjacency"], usual["adjacency"]);
+    EXPECT_GT(without(Technique::TrussNumbers)["adjacency"], usual["adjacency"]);
 
-    auto by_dijkstra = without({Technique::Hierarchy});
+    auto by_dijkstra = without(Technique::Hierarchy);
     EXPECT_EQ(by_dijkstra["hierarchy"], 0);
     EXPECT_EQ(by_dijkstra["roads"] > 0, GetParam() != Kind::NoRoads);
-    without({Technique::Hierarchy, Technique::PairTable, Technique::TrussNumbers});
+    without(Technique::Hierarchy, Technique::PairTable, Technique::TrussNumbers);
   }
 }
 
@@ -152,8 +174,8 @@ TEST_P(Switches, TheBoundOverCheckinsLeavesFewerCandidatesAndEveryMember) {
   const Database database = load("db", {.checkin_bounds = true});
   database.check();
   for (const Method method : {Method::Index, Method::RIndex}) {
-    Tally weaker =
-        run(database, {.method = method, .disabled_techniques = {Technique::CheckinBounds}});
+    Tally weaker = run(
+        database, {.method = method, .experiment = Experiment::without(Technique::CheckinBounds)});
     Tally tighter = run(database, {.method = method});
     EXPECT_LT(tighter.candidates, weaker.candidates);
     EXPECT_EQ(weaker.accesses["place_pivots"], 0);
@@ -167,13 +189,12 @@ TEST_P(Switches, DijkstraFindsTheHierarchysDistances) {
   const Database database = load("db", {});
   size_t compared = 0;
   for (const Query& query : queries_) {
-    const auto matrix = [&](std::vector<Technique> without) {
-      const Answer answer =
-          database.query(query, {.details = true, .disabled_techniques = std::move(without)});
+    const auto matrix = [&](Experiment experiment) {
+      const Answer answer = database.query(query, {.details = true, .experiment = experiment});
       return answer.details.value_or(Details{}).distance;
     };
     const auto expected = matrix({});
-    const auto found = matrix({Technique::Hierarchy});
+    const auto found = matrix(Experiment::without(Technique::Hierarchy));
     ASSERT_EQ(found.size(), expected.size());
     for (size_t a = 0; a < found.size(); ++a) {
       for (size_t b = 0; b <= a; ++b, ++compared) {
@@ -188,10 +209,10 @@ TEST_P(Switches, DijkstraFindsTheHierarchysDistances) {
 TEST_P(Switches, ThePapersSetHoldsTheAnswerAndIsTheSameByEveryMethod) {
   const Database database = load("db", {.checkin_bounds = true});
   for (const Query& query : queries_) {
-    const Answer set = database.query(query, {.refinement = Refinement::Paper});
+    const Answer set = database.query(query, {.experiment = paper_refinement()});
     EXPECT_THAT(set.members, ::testing::IsSupersetOf(database.query(query).members));
     for (const Method method : kEveryMethod) {
-      EXPECT_EQ(database.query(query, {.method = method, .refinement = Refinement::Paper}).members,
+      EXPECT_EQ(database.query(query, {.method = method, .experiment = paper_refinement()}).members,
                 set.members);
     }
   }
@@ -201,10 +222,10 @@ TEST_P(Switches, ThePapersSetIsJudgedWithoutDijkstra) {
   const Database database = load("db", {});
   size_t judged = 0;
   for (const Query& query : queries_) {
-    const Answer answer = database.query(query, {.details = true,
-                                                 .explain = true,
-                                                 .disabled_techniques = {Technique::Hierarchy},
-                                                 .refinement = Refinement::Paper});
+    const Answer answer = database.query(
+        query, {.details = true,
+                .explain = true,
+                .experiment = paper_refinement(Experiment::without(Technique::Hierarchy))});
     if (!answer.violations) continue;
     ++judged;
     for (const PageCost& pages : answer.explanation.value().phases.back().cost.pages) {
@@ -277,7 +298,8 @@ TEST(PaperRefinement, LeavesWhatTheDefinitionLeavesAndCountsItsViolations) {
                       .k = 2 + static_cast<int>(user % 3),
                       .max_distance = 350,
                       .min_influence = 0.3};
-    const Answer answer = database.query(query, {.details = true, .refinement = Refinement::Paper});
+    const Answer answer =
+        database.query(query, {.details = true, .experiment = paper_refinement()});
     const Naive::Members members = Naive::indices(answer.members);
     ASSERT_THAT(members,
                 ::testing::UnorderedElementsAreArray(naive_paper_set(naive, network, query)));
@@ -303,10 +325,12 @@ TEST(PaperRefinement, LeavesWhatTheDefinitionLeavesAndCountsItsViolations) {
   EXPECT_EQ(sets_by_soundness.size(), 2);
 
   EXPECT_THAT(
-      [&] { database.query({.user = "u1", .max_size = 4}, {.refinement = Refinement::Paper}); },
+      [&] { database.query({.user = "u1", .max_size = 4}, {.experiment = paper_refinement()}); },
       Fails(ErrorKind::InvalidArgument, "max_size"));
   EXPECT_THAT(
-      [&] { database.query({.user = "u1"}, {.disabled_techniques = {Technique::Hierarchy}}); },
+      [&] {
+        database.query({.user = "u1"}, {.experiment = Experiment::without(Technique::Hierarchy)});
+      },
       Fails(ErrorKind::InvalidArgument, "`baselines"));
 }
 

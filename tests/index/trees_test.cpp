@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "engine/src/check/read_network.h"
-#include "engine/src/check/verify_index.h"
+#include "engine/src/check/verify.h"
 #include "engine/src/common/pivot_search.h"
 #include "engine/src/database/database_state.h"
 #include "engine/src/load/index/hops.h"

@@ -1,8 +1,10 @@
 #include "kith/export.h"
 
 #include <fmt/format.h>
+#include <sys/resource.h>
 
 #include <algorithm>
+#include <csignal>
 #include <set>
 #include <sstream>
 
@@ -73,14 +75,16 @@ class Export : public LoadTest {
     return Database(scratch / "again");
   }
 
-  ExportReport expect_round_trip() const {
+  ExportReport expect_round_trip(Compression compress = Compression::None) const {
     const Database database(db);
-    ExportReport report = export_csv(database, folder, {.overwrite = true});
+    ExportReport report = export_csv(database, folder, {.overwrite = true, .compress = compress});
     EXPECT_EQ(facts_of(reload(report)), facts_of(database));
     // So among equally large communities, a query finds the same one.
     EXPECT_TRUE(pages_of(scratch / "again") == pages_of(db));
     return report;
   }
+
+  std::set<fs::path> files_in_folder() const { return {fs::directory_iterator(folder), {}}; }
 
   fs::path folder = scratch / "csv";
 };
@@ -123,7 +127,7 @@ TEST_F(Export, UsersWithNothingButAnIdAreKept) {
 TEST_F(Export, LearntInfluenceKeepsItsDefaultTopic) {
   load({.checkins = "user,lat,lon,category\nann,52,4,Bar\nbo,52,4,Bar\ncy,52,4.001,Gym\n"},
        {.learn_influence = true, .min_visits = 1});
-  EXPECT_THAT(expect_round_trip().warnings, ElementsAre(HasSubstr("--already-learnt")));
+  EXPECT_THAT(expect_round_trip().warnings, ElementsAre(HasSubstr("`already_learnt`")));
 }
 
 TEST_F(Export, CheckinsBeyondTheDefaultSnapLimitKeepTheirDistances) {
@@ -164,7 +168,7 @@ TEST_F(Export, ReplacesFilesOnlyOnRequestAndOnlyWithWholeOnes) {
   load({.friends = "from,to\nann,bo\n"});
   const Database database(db);
   EXPECT_THAT([&] { export_csv(database, folder); },
-              Fails(ErrorKind::AlreadyExists, "--overwrite"));
+              Fails(ErrorKind::AlreadyExists, "`overwrite`"));
 
   fs::create_directories(folder / "roads.csv.part" / "in the way");
   EXPECT_THAT([&] { export_csv(database, folder, {.overwrite = true}); }, Fails(ErrorKind::Io));
@@ -178,6 +182,51 @@ TEST_F(Export, ReplacesFilesOnlyOnRequestAndOnlyWithWholeOnes) {
 
   export_csv(database, folder, {.overwrite = true});
   EXPECT_FALSE(fs::exists(folder / "users.csv"));
+}
+
+TEST_F(Export, CompressedFilesComeBackTheSameAndReplaceTheOtherForms) {
+  // The check-ins fill the writer's buffer several times.
+  std::string checkins = "user,lat,lon\n";
+  for (int i = 0; i < 30'000; ++i) checkins += fmt::format("ann,52.0001,{}\n", 4 + i / 3e6);
+  load({.checkins = checkins, .users = "user,name\nann,Ann\n"});
+  const std::vector<std::tuple<Compression, std::string, std::string>> forms = {
+      {Compression::Zstd, "friends.csv.zst", "\x28\xb5\x2f\xfd"},
+      {Compression::Gzip, "friends.csv.gz", "\x1f\x8b"},
+      {Compression::None, "friends.csv", "from,to"}};
+  for (const auto& [compress, name, start] : forms) {
+    const ExportReport report = expect_round_trip(compress);
+    EXPECT_TRUE(read_file(folder / name).starts_with(start)) << name;
+    EXPECT_EQ(files_in_folder(), std::set(report.files.begin(), report.files.end()));
+    EXPECT_THAT([&] { export_csv(Database(db), folder, {.compress = Compression::Zstd}); },
+                Fails(ErrorKind::AlreadyExists, name));
+  }
+}
+
+TEST_F(Export, AWriteThatFailsAtAnyByteIsReportedAndLeavesNothing) {
+  load({});
+  const Database database(db);
+  rlimit usual{};
+  getrlimit(RLIMIT_FSIZE, &usual);
+  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
+  for (const Compression compress : {Compression::None, Compression::Gzip, Compression::Zstd}) {
+    uintmax_t largest = 0;
+    for (const fs::path& file : export_csv(database, folder, {.compress = compress}).files) {
+      largest = std::max(largest, fs::file_size(file));
+      fs::remove(file);
+    }
+    const auto export_within = [&](rlim_t bytes) {
+      const std::unique_ptr<rlimit, void (*)(rlimit*)> restore(
+          &usual, [](rlimit* limit) { setrlimit(RLIMIT_FSIZE, limit); });
+      const rlimit small{bytes, usual.rlim_max};
+      setrlimit(RLIMIT_FSIZE, &small);
+      export_csv(database, folder, {.compress = compress});
+    };
+    for (rlim_t bytes = 0; bytes < largest; ++bytes) {
+      EXPECT_THAT([&] { export_within(bytes); }, Fails(ErrorKind::Io, "cannot write")) << bytes;
+      EXPECT_THAT(files_in_folder(), IsEmpty());
+    }
+  }
+  std::signal(SIGXFSZ, handler);
 }
 
 }  // namespace

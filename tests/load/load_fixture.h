@@ -32,7 +32,7 @@ inline std::string pages_of(const std::filesystem::path& directory) {
   const storage::Generation generation(directory, {}, storage::FileSystem::real());
   const storage::PageFile& file = generation.pages();
   Manifest manifest = Manifest::decode(file.metadata(), storage::kDatabaseVersion);
-  manifest.settings.reset();
+  manifest.settings = {};
   std::string all(storage::text_of(manifest.encode().bytes()));
   std::vector<std::byte> frame(file.page_size());
   for (uint32_t id = 1; id < file.page_count(); ++id) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <thread>
 
 #include "kith/filter.h"
 #include "kith/loader.h"
@@ -147,6 +148,22 @@ TEST_F(Street, OnlyAColdQueryReadsAgain) {
   EXPECT_EQ(by_phase, first.page_reads);
 }
 
+TEST_F(Street, AColdQueryCountsTheSameAmongOtherReaders) {
+  const Query query{.user = "a", .max_distance = 1000};
+  const Stats alone = database.query(query, {.cold = true}).stats;
+  std::vector<std::jthread> readers(3);
+  for (std::jthread& reader : readers) {
+    reader = std::jthread([&](const std::stop_token& stop) {
+      while (!stop.stop_requested()) database.query(query);
+    });
+  }
+  for (int round = 0; round < 50; ++round) {
+    const Stats cold = database.query(query, {.cold = true}).stats;
+    ASSERT_EQ(cold.page_reads, alone.page_reads);
+    ASSERT_EQ(cold.catalog_reads, alone.catalog_reads);
+  }
+}
+
 TEST(Batch, DeliversInOrderWhatSingleQueriesGive) {
   const Scratch scratch;
   const PlainNetwork network = random_network(5, 60);
@@ -206,13 +223,13 @@ TEST_F(Street, ACustomFilterMayReadTheDatabaseInAColdQuery) {
   EXPECT_EQ(database.query({.user = "a"}, options).members.size(), 4U);
 }
 
-TEST(ParseDistance, ReadsUnitsAndRefusesTheRest) {
-  EXPECT_DOUBLE_EQ(parse_distance("2mi"), 3218.688);
-  EXPECT_DOUBLE_EQ(parse_distance(" 1.5 KM "), 1500);
-  EXPECT_DOUBLE_EQ(parse_distance("100ft"), 30.48);
-  EXPECT_DOUBLE_EQ(parse_distance("7"), 7);
+TEST(ParseLimit, ReadsUnitsAndRefusesTheRest) {
+  EXPECT_DOUBLE_EQ(parse_limit("2mi").value, 3218.688);
+  EXPECT_DOUBLE_EQ(parse_limit(" 1.5 KM ").value, 1500);
+  EXPECT_DOUBLE_EQ(parse_limit("100ft").value, 30.48);
+  EXPECT_DOUBLE_EQ(parse_limit("7").value, 7);
   for (const char* text : {"", "mi", "-1m", "2 parsecs", "nan", "inf", "1,5km", "1e999m"}) {
-    EXPECT_THROW(parse_distance(text), Error) << text;
+    EXPECT_THROW(parse_limit(text), Error) << text;
   }
 }
 

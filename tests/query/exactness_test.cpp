@@ -50,8 +50,9 @@ std::vector<QueryOptions> every_way_to_ask() {
   for (const Method method : {Method::Walk, Method::Index}) {
     QueryOptions no_rules{.method = method};
     for (int rule = 0; rule <= static_cast<int>(Rule::NodeInfluence); ++rule) {
-      ways.push_back({.method = method, .disabled_rules = {static_cast<Rule>(rule)}});
-      no_rules.disabled_rules.push_back(static_cast<Rule>(rule));
+      ways.push_back(
+          {.method = method, .experiment = Experiment::without(static_cast<Rule>(rule))});
+      no_rules.experiment.disable(static_cast<Rule>(rule));
     }
     ways.push_back(no_rules);
   }
@@ -85,8 +86,9 @@ TEST(Exactness, AsPublishedAddsTopicsUp) {
       const size_t size = loaded.naive.largest(query);
       query.topic_weights.clear();
       for (const Method method : kEveryMethod) {
-        const Answer answer =
-            loaded.database.query(query, {.method = method, .as_published = true});
+        QueryOptions options{.method = method};
+        options.experiment.as_published();
+        const Answer answer = loaded.database.query(query, options);
         EXPECT_EQ(answer.members.size(), size) << "seed " << seed << ", " << to_string(method);
       }
     }

@@ -1,4 +1,4 @@
-// Whoever the landmarks vouch for must have the paths, as found by trying every way between.
+// Whoever the landmarks certify must have the paths, as found by trying every way between.
 #include "query/src/refine/rules/landmarks.h"
 
 #include <gtest/gtest.h>
@@ -40,10 +40,10 @@ double weakest_path(const InfluenceMatrix& best, std::span<const Vertex> users, 
   return least;
 }
 
-TEST(Landmarks, VouchOnlyForThoseWhoSwayEveryone) {
+TEST(Landmarks, CertifyOnlyThoseWhoInfluenceEveryone) {
   std::mt19937_64 random(11);
   int deserving = 0;
-  int vouched = 0;
+  int certified = 0;
   for (int round = 0; round < 300 && !HasFailure(); ++round) {
     SCOPED_TRACE(round);
     const auto size = static_cast<Vertex>(10 + random() % 70);
@@ -57,7 +57,7 @@ TEST(Landmarks, VouchOnlyForThoseWhoSwayEveryone) {
     if (limit == 0) continue;
 
     const Subproblem problem = Subproblem(graph, limit).prepared();
-    std::vector<Vertex> users = problem.living();
+    std::vector<Vertex> users = problem.active_users();
     const auto is_in = [&](Vertex user) {
       return std::ranges::binary_search(left_in, number(problem.user(user)));
     };
@@ -68,15 +68,15 @@ TEST(Landmarks, VouchOnlyForThoseWhoSwayEveryone) {
       for (const Direction direction : {kOutward, kInward}) {
         const bool deserves =
             weakest_path(best, left_in, number(problem.user(user)), direction) >= limit;
-        const bool is_vouched_for = landmarks.vouch_for(user, direction, is_in);
-        EXPECT_TRUE(deserves || !is_vouched_for) << "user " << user;
+        const bool is_certified = landmarks.certifies(user, direction, is_in);
+        EXPECT_TRUE(deserves || !is_certified) << "user " << user;
         deserving += deserves ? 1 : 0;
-        vouched += is_vouched_for ? 1 : 0;
+        certified += is_certified ? 1 : 0;
       }
     }
   }
   EXPECT_GT(deserving, 5000);
-  EXPECT_GT(vouched, deserving / 2);
+  EXPECT_GT(certified, deserving / 2);
 }
 
 TEST(Landmarks, AskForNoPathToThoseInConflict) {
@@ -88,16 +88,16 @@ TEST(Landmarks, AskForNoPathToThoseInConflict) {
     if (user < 3) graph.arcs.items.push_back({user + 1, 0.8});
     graph.arcs.close_list();
   }
-  const auto vouches_for_first = [&](std::initializer_list<Vertex> in_conflict) {
+  const auto certifies_first = [&](std::initializer_list<Vertex> in_conflict) {
     Subproblem problem(graph, 0.6);
     for (const Vertex other : in_conflict) problem.add_conflict(0, other);
-    const std::vector<Vertex> users = problem.living();
+    const std::vector<Vertex> users = problem.active_users();
     Budget budget;
-    return Landmarks(problem, users, budget).vouch_for(0, kOutward, [](Vertex) { return true; });
+    return Landmarks(problem, users, budget).certifies(0, kOutward, [](Vertex) { return true; });
   };
-  EXPECT_FALSE(vouches_for_first({}));
-  EXPECT_TRUE(vouches_for_first({3}));
-  EXPECT_FALSE(vouches_for_first({2}));
+  EXPECT_FALSE(certifies_first({}));
+  EXPECT_TRUE(certifies_first({3}));
+  EXPECT_FALSE(certifies_first({2}));
 }
 
 }  // namespace

@@ -10,7 +10,7 @@
 #include "engine/src/database/database_state.h"
 #include "kith/database.h"
 #include "query/src/run_query.h"
-#include "query/src/tuning.h"
+#include "query/src/thresholds.h"
 #include "tests/support/naive.h"
 #include "tests/support/random_network.h"
 #include "tests/support/scratch.h"
@@ -18,26 +18,27 @@
 namespace kith::testing {
 namespace {
 
-Tuning shrunk_tuning(std::mt19937_64& random) {
+Thresholds shrunk_thresholds(std::mt19937_64& random) {
   const auto from = [&](uint32_t least, uint32_t most) {
     return least + static_cast<uint32_t>(random() % (most - least + 1));
   };
-  return {.many_hops = from(1, 4),
-          .wave_worth_bitmaps = from(1, 3),
-          .users_per_rare_holder = from(0, 1),
-          .wave_worth_pivots = from(1, 3),
-          .few_users = from(1, 5),
-          .most_searched = from(0, 1) == 0 ? 64 : from(3, 9),
-          .first_part = from(1, 6),
-          .dear_root_work = from(0, 3) == 0 ? from(0, 20'000) : Tuning().dear_root_work,
-          .pairs_worth_landmarks = from(0, 100),
-          .pairs_worth_threads = from(0, 100),
-          .most_depth_first = from(0, 1) == 0 ? 0U : 64U,
-          .depth_first_work = from(0, 2000),
-          .most_bytes_unfolded = from(0, 1500),
-          .most_bytes_on_stack = from(0, 7) == 0 ? from(0, 400) : Tuning().most_bytes_on_stack,
-          .most_capped = from(0, 8),
-          .brief_work_per_member = uint64_t{1} << from(0, 16)};
+  return {
+      .many_hops = from(1, 4),
+      .wave_worth_bitmaps = from(1, 3),
+      .users_per_rare_holder = from(0, 1),
+      .wave_worth_pivots = from(1, 3),
+      .few_users = from(1, 5),
+      .most_searched = from(0, 1) == 0 ? 64 : from(3, 9),
+      .first_part = from(1, 6),
+      .expensive_root_work = from(0, 3) == 0 ? from(0, 20'000) : Thresholds().expensive_root_work,
+      .pairs_worth_landmarks = from(0, 100),
+      .pairs_worth_threads = from(0, 100),
+      .most_depth_first = from(0, 1) == 0 ? 0U : 64U,
+      .depth_first_work = from(0, 2000),
+      .most_bytes_unfolded = from(0, 1500),
+      .most_bytes_on_stack = from(0, 7) == 0 ? from(0, 400) : Thresholds().most_bytes_on_stack,
+      .most_capped = from(0, 8),
+      .brief_work_per_member = uint64_t{1} << from(0, 16)};
 }
 
 /// Asks a small network in many ways, and judges each answer by all subsets.
@@ -85,20 +86,20 @@ class Oracle {
 
   Worth judge(const Query& query) {
     const Worth best = best_of(query);
-    EXPECT_TRUE(is_final(expect_true(query, {}, Tuning(), best)));
+    EXPECT_TRUE(is_final(expect_true(query, {}, Thresholds(), best)));
     for (int round = 0; round < 12; ++round) {
-      SCOPED_TRACE(::testing::Message() << "tuning " << round);
-      Tuning tuning = shrunk_tuning(random_);
-      tuning.taken = &taken_;
+      SCOPED_TRACE(::testing::Message() << "thresholds " << round);
+      Thresholds thresholds = shrunk_thresholds(random_);
+      thresholds.taken = &taken_;
       const Method method = round % 4 == 0 ? Method::Index : Method::Walk;
-      const Answer answer = expect_true(query, {.method = method}, tuning, best);
-      const bool has_room = tuning.most_searched >= network_.users.size() &&
-                            tuning.most_bytes_on_stack == Tuning().most_bytes_on_stack;
+      const Answer answer = expect_true(query, {.method = method}, thresholds, best);
+      const bool has_room = thresholds.most_searched >= network_.users.size() &&
+                            thresholds.most_bytes_on_stack == Thresholds().most_bytes_on_stack;
       EXPECT_TRUE(is_final(answer) || !has_room);
       if (answer.stats.steps < 2) continue;
       Query hurried = query;
       hurried.max_steps = 1 + below(answer.stats.steps - 1);
-      expect_true(hurried, {.method = method}, tuning, best);
+      expect_true(hurried, {.method = method}, thresholds, best);
     }
     return best;
   }
@@ -125,10 +126,10 @@ class Oracle {
   }
 
   /// Whatever the answer claims must hold, however little that is.
-  Answer expect_true(const Query& query, const QueryOptions& options, const Tuning& tuning,
+  Answer expect_true(const Query& query, const QueryOptions& options, const Thresholds& thresholds,
                      Worth best) const {
     Answer answer = DatabaseAccess::state(database_).read(
-        [&](Reader& reader) { return run_query(reader, query, options, {}, tuning); });
+        [&](Reader& reader) { return run_query(reader, query, options, {}, thresholds); });
     EXPECT_TRUE(answer.members.empty() || naive_.is_community(query, answer.members));
     EXPECT_GE(answer.upper_bound, best.first);
     EXPECT_LE(answer.upper_bound, query.max_size.value_or(UINT64_MAX));
@@ -175,7 +176,7 @@ TEST(LargePaths, AgreeWithAllSubsets) {
       {Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
        Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart, Path::DropByReach,
        Path::PastTheMatrices, Path::BestFirst, Path::WeakenedInfluence, Path::InfluenceInParts,
-       Path::VouchedByLandmarks, Path::DearDistances},
+       Path::CertifiedByLandmarks, Path::ExpensiveDistances},
       [](Oracle&, Query&) {});
 }
 

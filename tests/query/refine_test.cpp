@@ -8,7 +8,6 @@
 #include <random>
 
 #include "query/src/refine/peel.h"
-#include "query/src/refine/search/neighbourhood.h"
 #include "query/src/refine/search/search.h"
 #include "tests/query/graphs.h"
 
@@ -59,11 +58,12 @@ struct Searched {
 };
 
 Searched search_graph(const TieGraph& graph, const Criteria& criteria, bool vectors,
-                      const Tuning& tuning = {}, uint64_t until = 40'000'000,
+                      Thresholds thresholds = {}, uint64_t until = 40'000'000,
                       unsigned threads = 1) {
   Budget budget(UINT64_MAX, {}, {}, [=] { return threads; });
   EmptyReason empty_reason;
-  Reducer reducer(criteria, budget, empty_reason, tuning, vectors);
+  thresholds.allows_vectors = vectors;
+  Reducer reducer(criteria, budget, empty_reason, thresholds);
   Subproblem root(graph, criteria.min_influence);
   bits::add(root.forced(), 0);
   Searched searched;
@@ -92,20 +92,21 @@ TEST(Search, ThreadsChangeNothingEvenIfItIsStopped) {
   const Criteria criteria{.k = 3, .max_hops = 2, .min_influence = 0.4};
   Paths taken;
   for (const uint64_t until : {5'000'000, 60'000'000}) {
-    const Tuning tuning{.pairs_worth_threads = 10'000, .taken = &taken};
-    const Searched alone = search_graph(graph, criteria, true, tuning, until);
+    const Thresholds thresholds{.pairs_worth_threads = 10'000, .taken = &taken};
+    const Searched alone = search_graph(graph, criteria, true, thresholds, until);
     EXPECT_GT(alone.bound, alone.best.size());
     EXPECT_FALSE(alone.best.empty());
     for (const unsigned threads : {2U, 5U}) {
-      EXPECT_TRUE(search_graph(graph, criteria, true, tuning, until, threads) == alone) << threads;
+      EXPECT_TRUE(search_graph(graph, criteria, true, thresholds, until, threads) == alone)
+          << threads;
     }
   }
   EXPECT_TRUE(taken[static_cast<size_t>(Path::InfluenceInParts)]);
 }
 
-/// Among a dozen users, the first colouring leaves little for the dearer bounds. So here are
+/// Among a dozen users, the first colouring leaves little for the costlier bounds. So here are
 /// more, who are all tied and conflict at random.
-TEST(Search, DearerBoundsAgreeWithAllSubsets) {
+TEST(Search, CostlierBoundsAgreeWithAllSubsets) {
   constexpr Vertex kUsers = 56;
   std::mt19937_64 random(4);
   const TieGraph graph = graph_of(random_edges(random, kUsers, 800, kUsers - 1), kUsers, random);
@@ -128,11 +129,11 @@ TEST(Search, DearerBoundsAgreeWithAllSubsets) {
     const int largest = std::popcount(std::ranges::max(sets, {}, std::popcount<bits::Word>));
 
     Paths taken;
-    const Tuning tuning{
+    const Thresholds thresholds{
         .most_depth_first = 0, .most_bytes_unfolded = round % 3 * 5000UL, .taken = &taken};
     Budget budget;
     EmptyReason empty_reason;
-    Reducer reducer(criteria, budget, empty_reason, tuning);
+    Reducer reducer(criteria, budget, empty_reason, thresholds);
     // It starts one short, where a bound that is too low by one loses the answer.
     std::vector<UserId> best(static_cast<size_t>(largest) - round % 2);
     NodeSolver solver(reducer, best);
@@ -140,8 +141,8 @@ TEST(Search, DearerBoundsAgreeWithAllSubsets) {
     search(solver, std::move(root), bound);
     ASSERT_EQ(std::ssize(best), largest) << "round " << round;
     for (const Path path :
-         {Path::DropByRecolouring, Path::BoundByProgram, Path::DropByProfit, Path::DropByProbing,
-          Path::DiveByShares, Path::FoldedNode, Path::BranchOnBiclique}) {
+         {Path::DropByRecolouring, Path::BoundByProgram, Path::DropByReducedCost,
+          Path::DropByProbing, Path::DiveByProgram, Path::FoldedNode, Path::BranchOnBiclique}) {
       rounds_by_path[path] += taken[static_cast<size_t>(path)] ? 1 : 0;
     }
   }
@@ -171,14 +172,14 @@ TEST(Search, TheNeighbourhoodOfTheBestHoldsItsSmallTrades) {
     for (Vertex user = 0; user < kUsers; ++user) {
       const auto clashes = std::ranges::count_if(
           best, [&](UserId member) { return bits::has(root.conflicts(user), number(member)); });
-      if (clashes > 2) bits::remove(plain.alive(), user);
+      if (clashes > 2) bits::remove(plain.active(), user);
     }
-    if (3 * plain.living().size() > size_t{2} * kUsers) continue;
+    if (3 * plain.active_users().size() > size_t{2} * kUsers) continue;
 
-    const Tuning tuning;
+    const Thresholds thresholds;
     Budget budget;
     EmptyReason empty_reason;
-    Reducer reducer(criteria, budget, empty_reason, tuning);
+    Reducer reducer(criteria, budget, empty_reason, thresholds);
     std::vector<UserId> expected = best;
     NodeSolver plain_solver(reducer, expected);
     uint64_t bound = UINT64_MAX;

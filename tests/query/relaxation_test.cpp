@@ -9,8 +9,8 @@
 #include <map>
 #include <random>
 
-#include "query/src/refine/relax/lazy_cuts.h"
-#include "query/src/refine/search/biclique.h"
+#include "query/src/refine/relax/cuts.h"
+#include "query/src/refine/search/search.h"
 #include "tests/query/graphs.h"
 
 namespace kith {
@@ -36,22 +36,22 @@ std::vector<uint32_t> all_communities(const TieGraph& graph, const Criteria& cri
 
 /// `community` is numbered as `problem` is.
 void expect_allowed(bits::Word community, const Subproblem& problem, const LinearProgram& program,
-                    const LinearProgram::Dual& dual) {
-  // The bound falls by every profit that the community forgoes, and every loss that it takes.
+                    const LinearProgram::DualSolution& dual) {
+  // The bound falls by each positive reduced cost left out, and each negative one taken in.
   double bound = dual.bound;
-  for (const Vertex user : problem.living()) {
+  for (const Vertex user : problem.active_users()) {
     const bool is_member = bits::has(&community, user);
     ASSERT_FALSE(is_member && (problem.conflicts(user)[0] & community) != 0);
-    if (bits::has(problem.forced(), user)) continue;
-    bound -= std::max(is_member ? -dual.profits[user] : dual.profits[user], 0.0);
+    if (problem.is_forced(user)) continue;
+    bound -= std::max(is_member ? -dual.reduced_costs[user] : dual.reduced_costs[user], 0.0);
   }
   ASSERT_GE(bound, std::popcount(community)) << program.rows() << " rows";
 }
 
 void expect_assumptions_allow(std::span<const bits::Word> communities, const Subproblem& problem,
                               const LinearProgram& program, const Reducer& reducer) {
-  for (const Vertex user : problem.living()) {
-    if (bits::has(problem.forced(), user)) continue;
+  for (const Vertex user : problem.active_users()) {
+    if (problem.is_forced(user)) continue;
     const std::array<Assumption, 2> both{Assumption::without({user}), Assumption::with(user)};
     const LinearProgram::Bounds bounds = program.bounds_under(both, problem, 20, reducer);
     for (const bits::Word community : communities) {
@@ -64,9 +64,9 @@ void expect_assumptions_allow(std::span<const bits::Word> communities, const Sub
 bool expect_bicliques_allow(std::span<const bits::Word> communities, const Subproblem& problem,
                             const LinearProgram& program, const Reducer& reducer) {
   const std::vector<Biclique> found =
-      find_bicliques(problem.living(), 4, problem, program, reducer);
+      find_bicliques(problem.active_users(), 4, problem, program, reducer);
   for (const auto& [one, other] : found) {
-    const auto is_forced = [&](Vertex user) { return bits::has(problem.forced(), user); };
+    const auto is_forced = [&](Vertex user) { return problem.is_forced(user); };
     EXPECT_FALSE(std::ranges::any_of(one, is_forced) || std::ranges::any_of(other, is_forced));
     const std::array both{Assumption::without(one), Assumption::without(other)};
     const LinearProgram::Bounds bounds = program.bounds_under(both, problem, 20, reducer);
@@ -84,21 +84,21 @@ bool expect_bicliques_allow(std::span<const bits::Word> communities, const Subpr
 void cut_around_any(Subproblem& problem, LinearProgram& program, Reducer& reducer,
                     std::mt19937_64& random) {
   Subproblem peeled = problem;
-  for (const Vertex user : problem.living()) {
-    if (random() % 4 == 0) bits::remove(peeled.alive(), user);
+  for (const Vertex user : problem.active_users()) {
+    if (random() % 4 == 0) bits::remove(peeled.active(), user);
   }
   reducer.peel(peeled);
-  add_lazy_cuts(peeled.living(), peeled, problem, program, reducer);
+  add_lazy_cuts(peeled.active_users(), peeled, problem, program, reducer);
 }
 
 /// Takes someone in or leaves them out, as the search does. False if no community is left.
 bool branch(Subproblem& problem, Reducer& reducer, std::vector<bits::Word>& communities,
             std::mt19937_64& random) {
-  const std::vector<Vertex> living = problem.living();
-  const Vertex user = living[random() % living.size()];
-  const bool is_member = bits::has(problem.forced(), user) || random() % 2 == 0;
+  const std::vector<Vertex> active_users = problem.active_users();
+  const Vertex user = active_users[random() % active_users.size()];
+  const bool is_member = problem.is_forced(user) || random() % 2 == 0;
   if (is_member) bits::add(problem.forced(), user);
-  if (!is_member) bits::remove(problem.alive(), user);
+  if (!is_member) bits::remove(problem.active(), user);
   std::erase_if(communities, [&](bits::Word set) { return bits::has(&set, user) != is_member; });
   const bool goes_on = reducer.reduce(problem, 1).has_value();
   EXPECT_TRUE(goes_on || communities.empty());
@@ -125,16 +125,16 @@ TEST(Relaxation, CutsOffNoCommunity) {
     const std::vector<uint32_t> sets = all_communities(graph, criteria, problem);
 
     Paths taken;
-    const Tuning tuning{.taken = &taken};
+    const Thresholds thresholds{.taken = &taken};
     Budget budget;
     EmptyReason empty_reason;
-    Reducer reducer(criteria, budget, empty_reason, tuning);
+    Reducer reducer(criteria, budget, empty_reason, thresholds);
     if (!reducer.reduce(problem, 1)) continue;
     problem = problem.prepared();
     if (!reducer.reduce(problem, 1)) continue;
     for (const uint32_t set : sets) {
       bits::Word& community = communities.emplace_back();
-      for (const Vertex user : problem.living()) {
+      for (const Vertex user : problem.active_users()) {
         community |= bits::Word{set >> number(problem.user(user)) & 1} << user;
       }
       ASSERT_EQ(std::popcount(community), std::popcount(set));
@@ -143,7 +143,7 @@ TEST(Relaxation, CutsOffNoCommunity) {
     for (int tightening = 0; tightening < 12; ++tightening) {
       if (tightening % 4 == 3 && !branch(problem, reducer, communities, random)) break;
       if (tightening % 2 == 1) cut_around_any(problem, relaxation.program(), reducer, random);
-      const LinearProgram::Dual dual = relaxation.tighten(problem, reducer);
+      const LinearProgram::DualSolution dual = relaxation.tighten(problem, reducer);
       for (const bits::Word community : communities) {
         expect_allowed(community, problem, relaxation.program(), dual);
       }
@@ -151,7 +151,7 @@ TEST(Relaxation, CutsOffNoCommunity) {
     relaxation.program().restrict_to(problem, budget);
     expect_assumptions_allow(communities, problem, relaxation.program(), reducer);
     if (expect_bicliques_allow(communities, problem, relaxation.program(), reducer)) {
-      tuning.note(Path::BranchOnBiclique);
+      thresholds.note(Path::BranchOnBiclique);
     }
     for (const Path path : {Path::CutByTruss, Path::CutByHops, Path::CutByInfluence, Path::LazyCut,
                             Path::BranchOnBiclique}) {

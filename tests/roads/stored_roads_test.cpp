@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "engine/src/check/verify_roads.h"
+#include "engine/src/check/verify.h"
 #include "engine/src/load/distances/read_roads.h"
 #include "engine/src/load/distances/store_roads.h"
 #include "engine/src/load/distances/trip_batch.h"

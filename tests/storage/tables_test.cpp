@@ -223,9 +223,8 @@ TEST_F(Sorters, AreStableThroughOneMergeOrSeveral) {
 
 TEST_F(Sorters, SpillOnRequestAndStop) {
   std::stop_source stop;
-  Sorter sorter({.folder = scratch_.path(), .stop = stop.get_token()}, files_);
+  Sorter sorter({.memory = 16, .folder = scratch_.path(), .stop = stop.get_token()}, files_);
   sorter.add(9);
-  sorter.spill();
   sorter.add(4);
   EXPECT_GT(sorter.spilled_bytes(), 0);
   EXPECT_EQ(sorter.next().value().key, 4);
@@ -242,7 +241,7 @@ class Generations : public Stores {
     CatalogWriter(staging.catalog_path(), staging.load_id(), files_).finish();
   }
   std::filesystem::path publish(std::string_view metadata) {
-    Staging staging(directory_, true, files_);
+    Staging staging(directory_, {.overwrite = true}, files_);
     fill(staging, metadata);
     staging.publish();
     return staging.folder();
@@ -266,10 +265,10 @@ TEST_F(Generations, ReplaceOneAnotherWhileAReaderKeepsItsOwn) {
 }
 
 TEST_F(Generations, LeaveNothingUnlessPublished) {
-  fill(Staging(directory_, false, files_), "dropped");
+  fill(Staging(directory_, {}, files_), "dropped");
   EXPECT_THAT(files_.list(scratch_.path()), IsEmpty());
   const auto folder = publish("kept");
-  fill(Staging(directory_, true, files_), "dropped");
+  fill(Staging(directory_, {.overwrite = true}, files_), "dropped");
   EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", "LOCK", folder.filename()));
 }
 
@@ -277,11 +276,11 @@ TEST_F(Generations, OutliveAFailedLoadWhenCurrentIsLostOrWrong) {
   const auto folder = publish("the only copy");
   for (const char* current : {"gen-0000000000000001\n", "noise"}) {
     scratch_.write("nested/db/CURRENT", current);
-    fill(Staging(directory_, true, files_), "dropped");
+    fill(Staging(directory_, {.overwrite = true}, files_), "dropped");
     EXPECT_THAT(files_.list(directory_), ElementsAre("CURRENT", "LOCK", folder.filename()));
   }
   files_.remove(directory_ / "CURRENT");
-  fill(Staging(directory_, true, files_), "dropped");
+  fill(Staging(directory_, {.overwrite = true}, files_), "dropped");
   EXPECT_THAT(files_.list(directory_), ElementsAre("LOCK", folder.filename()));
 }
 
@@ -290,7 +289,7 @@ TEST_F(Generations, ThatLostCurrentAreKeptFromALoadAndComeBackAsAdvised) {
   files_.remove(directory_ / "CURRENT");
   const std::string advice = "write the line \"" + name + '"';
   EXPECT_THAT([&] { open(); }, Fails(ErrorKind::NotFound, advice));
-  EXPECT_THAT([&] { Staging(directory_, false, files_); }, Fails(ErrorKind::AlreadyExists, advice));
+  EXPECT_THAT([&] { Staging(directory_, {}, files_); }, Fails(ErrorKind::AlreadyExists, advice));
   scratch_.write("nested/db/CURRENT", name + '\n');
   EXPECT_EQ(text_of(open().pages().metadata()), "the only copy");
 }
@@ -299,28 +298,30 @@ TEST_F(Generations, ThatWereNeverPublishedNeedNoOverwrite) {
   const auto folder = publish("killed before its rename");
   files_.rename(directory_ / "CURRENT", directory_ / "CURRENT.new");
   EXPECT_THAT([&] { open(); }, Fails(ErrorKind::NotFound, "no database"));
-  const Staging next(directory_, false, files_);
+  const Staging next(directory_, {}, files_);
   EXPECT_FALSE(exists(folder));
 }
 
 TEST_F(Generations, RefuseASecondLoadAndWhatIsNotTheirs) {
   {
-    const Staging first(directory_, false, files_);
-    EXPECT_THAT([&] { Staging(directory_, true, files_); }, Fails(ErrorKind::Busy));
+    const Staging first(directory_, {}, files_);
+    EXPECT_THAT([&] { Staging(directory_, {.overwrite = true}, files_); }, Fails(ErrorKind::Busy));
     EXPECT_TRUE(exists(first.folder()));
   }
   publish("");
-  EXPECT_THAT([&] { Staging(directory_, false, files_); },
+  EXPECT_THAT([&] { Staging(directory_, {}, files_); },
               Fails(ErrorKind::AlreadyExists, "`overwrite"));
   const auto notes = scratch_.write("CURRENT", "mine");
   for (const auto& path : {scratch_.path(), notes}) {
-    EXPECT_THAT([&] { Staging(path, true, files_); }, Fails(ErrorKind::AlreadyExists, "choose"));
+    EXPECT_THAT([&] { Staging(path, {.overwrite = true}, files_); },
+                Fails(ErrorKind::AlreadyExists, "choose"));
   }
   EXPECT_EQ(read_file(notes), "mine");
   EXPECT_THAT(files_.list(scratch_.path()), ElementsAre("CURRENT", "nested"));
   const auto lock = scratch_.write("LOCK", "another program's");
   scratch_.write("data", "");
-  EXPECT_THAT([&] { Staging(scratch_.path(), true, files_); }, Fails(ErrorKind::AlreadyExists));
+  EXPECT_THAT([&] { Staging(scratch_.path(), {.overwrite = true}, files_); },
+              Fails(ErrorKind::AlreadyExists));
   EXPECT_EQ(read_file(lock), "another program's");
 }
 

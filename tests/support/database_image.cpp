@@ -24,7 +24,7 @@ DatabaseImage::DatabaseImage(const std::filesystem::path& directory, storage::Fi
 
 void DatabaseImage::publish(const std::filesystem::path& directory,
                             storage::FileSystem& files) const {
-  storage::Staging staging(directory, true, files);
+  storage::Staging staging(directory, {.overwrite = true}, files);
   storage::PageWriter file(staging.pages_path(), {page_size, staging.load_id()}, files);
   for (const auto& [kind, payload] : pages) file.append(kind, storage::bytes_of(payload));
   file.finish(storage::bytes_of(manifest));

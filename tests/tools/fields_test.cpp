@@ -97,7 +97,8 @@ TEST(Fields, SurviveFlagsAndBack) {
       std::istringstream words(flag.substr(flag.find_first_not_of('-')));
       formats::JsonValue& value = object.items.emplace_back();
       words >> value.key >> value.text;
-      value.type = value.text.empty() ? formats::JsonValue::Type::Boolean : formats::JsonValue::Type::Word;
+      value.type =
+          value.text.empty() ? formats::JsonValue::Type::Boolean : formats::JsonValue::Type::Word;
       if (value.text.empty()) value.text = "true";
     }
     EXPECT_TRUE(service::read_options<service::QueryRequest>(object).query.on(nullptr) == query)
@@ -108,17 +109,19 @@ TEST(Fields, SurviveFlagsAndBack) {
 TEST(Fields, HaveTheirPhrases) {
   EXPECT_THAT(formats::limit_phrases(loosest_query(), {}),
               ::testing::ElementsAre("k = 2", "any number of hops"));
-  EXPECT_THAT(formats::limit_phrases(with_every_field(), {.cost = RoadCost::Time}),
-              ::testing::IsSupersetOf(
-                  {"at most 7 hops", "within 1.5 min", "influence at least 0.25", "keyword bo or 007",
-                   "topics food (0.75) and jazz (2)", "check-ins from 2023-11-14T22:13:20-05:00",
-                   "check-ins on sun and mon", "check-ins between 18:00 and 02:00", "regulars of 3,3",
-                   "friends only", "covering bo and 007", "at most 12,345 members"}));
+  EXPECT_THAT(
+      formats::limit_phrases(with_every_field(), {.cost = RoadCost::Time}),
+      ::testing::IsSupersetOf(
+          {"at most 7 hops", "within 1.5 min", "influence at least 0.25", "keyword bo or 007",
+           "topics food (0.75) and jazz (2)", "check-ins from 2023-11-14T22:13:20-05:00",
+           "check-ins on sun and mon", "check-ins between 18:00 and 02:00", "regulars of 3,3",
+           "friends only", "covering bo and 007", "at most 12,345 members"}));
 }
 
 TEST(Spelling, EachDoorNamesAnOptionItsOwnWay) {
   using formats::Spelling;
-  const Error error(ErrorKind::BadInput, quote("`k`") + ": give `time_zone=UTC`, `k` or `with`; see `kith info`");
+  const Error error(ErrorKind::BadInput,
+                    quote("`k`") + ": give `time_zone=UTC`, `k` or `with`; see `kith info`");
   EXPECT_EQ(error.option(), "time_zone");
   EXPECT_EQ(spelt(error.what(), Spelling::Ids), error.what());
   EXPECT_EQ(spelt(error.what(), Spelling::Flags),

@@ -146,8 +146,8 @@ TEST(Words, FiguresReadWell) {
   EXPECT_EQ(bytes_text(UINT64_MAX), "16.0 EiB");
   EXPECT_EQ(DistanceUnit::of_lengths(true).text(812.4), "812 m");
   EXPECT_EQ(DistanceUnit::of_lengths(true, 3000).text(1250), "1.25 km");
-  EXPECT_EQ(DistanceUnit::of_lengths(true, parse_distance("2mi")).text(804.672), "0.5 mi");
-  EXPECT_EQ(DistanceUnit::of_lengths(false, parse_distance("2mi")).text(123'456.7), "123457");
+  EXPECT_EQ(DistanceUnit::of_lengths(true, parse_limit("2mi").value).text(804.672), "0.5 mi");
+  EXPECT_EQ(DistanceUnit::of_lengths(false, parse_limit("2mi").value).text(123'456.7), "123457");
   EXPECT_EQ(DistanceUnit::of_lengths(true).text(std::numeric_limits<double>::infinity()),
             "no route");
 }

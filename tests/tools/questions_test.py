@@ -137,3 +137,8 @@ def test_a_hub_brings_advice(wheel: Path) -> None:
     ("--near", "40.73,-73.99"), ("--blur", 0), ("--blur", "1km", "--suggest")])
 def test_bad_flags_are_bad_usage(bar: Path, flags: tuple[object, ...]) -> None:
     assert str(flags[0]) in run("query", bar, "--user", "ann", *flags, status=2).stderr
+
+
+def test_suggest_says_which_bound_cut_it_short(bar: Path) -> None:
+    assert "raise --timeout" in run("suggest", bar, "--timeout", 1e-12).stderr
+    assert "raise --max-steps" in run("suggest", bar, "--max-steps", 1).stderr

@@ -85,22 +85,24 @@ void AnswerPrinter::answer_everyone() {
 void AnswerPrinter::require_many(std::string_view what) const {
   const Format format = request_.style.format;
   if (format == Format::Text || format == Format::Json || format == Format::Csv) return;
-  bad_usage(fmt::format("this --format draws a single answer; for {}, use text, json or csv", what));
+  bad_usage(
+      fmt::format("this --format draws a single answer; for {}, use text, json or csv", what));
 }
 
 void AnswerPrinter::start_trace(uint64_t first_number) {
   if (trace_ == nullptr) return;
   if (request_.options.cold) trace_->note_clear();
   request_.on_phase = [first_number](std::optional<size_t> position, std::string_view phase) {
-    TraceWriter::enter(position && !phase.empty() ? std::to_string(first_number + *position) : "", phase);
+    TraceWriter::enter(position && !phase.empty() ? std::to_string(first_number + *position) : "",
+                       phase);
   };
 }
 
 void AnswerPrinter::print_answer(service::AnswerReply& reply) {
   const Query& query = reply.query;
   if (query.max_distance) {
-    warn_of_unit("max_distance", {*query.max_distance, query.max_distance_measure},
-                                   info_.on_globe, info_.cost);
+    warn_of_unit("max_distance", {*query.max_distance, query.max_distance_measure}, info_.on_globe,
+                 info_.cost);
   }
   for (const std::string& warning : reply.answer.warnings) {
     if (warned_.size() < kMostWarnings && warned_.insert(warning).second) warn({warning});

@@ -114,7 +114,8 @@ void Arguments::refuse_flag(const std::string& word) const {
   }
   if (differ_in_few_letters(typed, "--help")) alike.emplace_back("--help");
   const std::string meant = nearest_spelling(typed, ending_in_it.empty() ? alike : ending_in_it);
-  bad_usage("unknown option " + quote(typed) + (meant.empty() ? "" : "; did you mean " + meant + "?"));
+  bad_usage("unknown option " + quote(typed) +
+            (meant.empty() ? "" : "; did you mean " + meant + "?"));
 }
 
 Option& Arguments::take_flag(size_t& at) {

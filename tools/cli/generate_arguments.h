@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "tools/generate/folder_writer.h"
 #include "tools/cli/arguments.h"
+#include "tools/generate/folder_writer.h"
 
 namespace kith::cli {
 

@@ -8,8 +8,8 @@
 #include <span>
 
 #include "kith/messages.h"
-#include "tools/cli/process.h"
 #include "tools/cli/arguments.h"
+#include "tools/cli/process.h"
 
 namespace kith::cli {
 

@@ -83,7 +83,8 @@ bool prints_to_terminal() { return ::isatty(STDOUT_FILENO) != 0; }
 
 void tell(std::string_view message) {
   show_progress("");
-  write_all(STDERR_FILENO, "kith: " + printable(spelt(message, formats::Spelling::Flags), true) + '\n');
+  write_all(STDERR_FILENO,
+            "kith: " + printable(spelt(message, formats::Spelling::Flags), true) + '\n');
 }
 
 void warn(const std::vector<std::string>& warnings) {

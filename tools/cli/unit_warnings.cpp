@@ -21,12 +21,14 @@ constexpr double kFewestLikelySeconds = 61;
 void warn_of_unit(std::string_view id, const Limit& limit, bool on_globe, RoadCost cost) {
   static std::set<std::string> warned_of;
   const bool is_time = cost == RoadCost::Time;
-  const bool is_small = is_time ? limit.value < kFewestLikelySeconds
-                                : on_globe && limit.value < kFewestLikelyMetres;
+  const bool is_small =
+      is_time ? limit.value < kFewestLikelySeconds : on_globe && limit.value < kFewestLikelyMetres;
   if (limit.measure || limit.value <= 0 || !is_small || !warned_of.emplace(id).second) return;
-  tell(fmt::format(fmt::runtime(is_time ? "warning: `{0}` is read as {1} seconds. For more, write {1}min"
-                                : "warning: `{0}` is read as {1} metres. For more, write {1}km or {1}mi"),
-                   id, limit.value));
+  tell(fmt::format(
+      fmt::runtime(is_time
+                       ? "warning: `{0}` is read as {1} seconds. For more, write {1}min"
+                       : "warning: `{0}` is read as {1} metres. For more, write {1}km or {1}mi"),
+      id, limit.value));
 }
 
 void warn_of_units(const service::Options& options, bool on_globe, RoadCost cost) {

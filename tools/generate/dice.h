@@ -5,8 +5,8 @@
 
 namespace kith::generate {
 
-/// Random numbers that are the same on every platform (SplitMix64). Each thing in a network rolls
-/// dice of its own, so it can be made again at any time and need not be remembered.
+/// Random numbers that are the same on every platform (SplitMix64). Each object in a network has a
+/// generator of its own, so it can be made again at any time and need not be stored.
 class Dice {
  public:
   Dice(uint64_t seed, uint64_t kind, uint64_t thing) : state_(mix(mix(mix(seed) + kind) + thing)) {}
@@ -31,7 +31,7 @@ class Dice {
     return (static_cast<double>(sum) * 0x1p-16 - 2) * std::sqrt(3.0);
   }
   /// Pareto's distribution: at least 1, and 2 on average.
-  double heavy_tail() { return 1 / std::sqrt(1 - unit()); }
+  double pareto() { return 1 / std::sqrt(1 - unit()); }
 
  private:
   static uint64_t mix(uint64_t bits) {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <system_error>
 
@@ -23,14 +23,13 @@ constexpr size_t kLongestNumber = 40;
 }  // namespace
 
 RowWriter::RowWriter(std::filesystem::path path, std::string_view header)
-    : file_{std::move(path)}, stream_(unfinished_path(), std::ios::binary), buffer_(kRowBuffer) {
+    : file_{std::move(path)}, stream_(unfinished_path(), std::ios::binary) {
   if (!header.empty()) stream_ << header << '\n';
   if (!stream_) fail_to_write(file_.path);
 }
 
 RowWriter& RowWriter::text(std::string_view cell) {
-  *std::ranges::copy(cell, make_room(cell.size())).out = ',';
-  used_ += cell.size() + 1;
+  buffer_.append(cell) += ',';
   return *this;
 }
 
@@ -41,35 +40,25 @@ RowWriter& RowWriter::number(double cell, int decimals) {
   double scaled = cell < 0 ? -cell : cell;
   for (int i = 0; i < decimals; ++i) scaled *= 10;
   auto digits = static_cast<uint64_t>(scaled * 2 + 1) / 2;
-  char* const first = make_room(kLongestNumber);
-  char* next = first;
+  std::array<char, kLongestNumber> chars;
+  auto first = chars.end();
   for (int place = 0; place <= decimals || digits > 0; ++place, digits /= 10) {
-    if (place == decimals && place > 0) *next++ = '.';
-    *next++ = static_cast<char>('0' + digits % 10);
+    if (place == decimals && place > 0) *--first = '.';
+    *--first = static_cast<char>('0' + digits % 10);
   }
-  if (cell < 0) *next++ = '-';
-  std::reverse(first, next);
-  *next++ = ',';
-  used_ += static_cast<size_t>(next - first);
-  return *this;
+  if (cell < 0) *--first = '-';
+  return text({first, chars.end()});
 }
 
 void RowWriter::end_row() {
-  buffer_[used_ - 1] = '\n';
+  buffer_.back() = '\n';
   ++file_.rows;
-}
-
-char* RowWriter::make_room(size_t bytes) {
-  if (used_ + bytes >= buffer_.size()) {
-    flush();
-    buffer_.resize(std::max(buffer_.size(), bytes + 1));
-  }
-  return &buffer_[used_];
+  if (buffer_.size() >= kRowBuffer) flush();
 }
 
 void RowWriter::flush() {
-  stream_.write(buffer_.data(), static_cast<std::streamsize>(used_));
-  used_ = 0;
+  stream_ << buffer_;
+  buffer_.clear();
   if (!stream_) fail_to_write(file_.path);
 }
 

@@ -40,14 +40,11 @@ class RowWriter {
   friend class FolderWriter;
 
   std::filesystem::path unfinished_path() const { return file_.path.string() + ".part"; }
-  /// Room for a cell and the comma after it.
-  char* make_room(size_t bytes);
   void flush();
 
   WrittenFile file_;
   std::ofstream stream_;
-  std::vector<char> buffer_;
-  size_t used_ = 0;
+  std::string buffer_;
 };
 
 /// Writes a set of files, which get their names only when finish() is reached.

@@ -97,20 +97,20 @@ class SyntheticWriter {
     for (const uint64_t keyword : own) rows.count(user).count(keyword).end_row();
   }
 
-  /// Each user holds out 1 to 10 hands, which are paired at random.
+  /// This is the configuration model: each user gets 1 to 10 stubs, which are paired at random.
   void write_friendships(RowWriter& rows) {
-    std::vector<uint32_t> hands;
+    std::vector<uint32_t> stubs;
     for (uint32_t user = 0; user < options_.users; ++user) {
       for (uint64_t left = one_to(10); left > 0; --left) {
-        hands.push_back(user);
-        std::swap(hands.back(), hands[dice_.below(hands.size())]);
+        stubs.push_back(user);
+        std::swap(stubs.back(), stubs[dice_.below(stubs.size())]);
       }
     }
-    for (size_t hand = 0; hand + 1 < hands.size(); hand += 2) {
-      if (hand % kRowsPerReport == 0) folder_.report(0.8 + 0.2 * share(hand, hands.size()));
-      if (hands[hand] == hands[hand + 1]) continue;
-      for (const size_t from : {hand, hand + 1}) {
-        rows.count(hands[from]).count(hands[from ^ 1]);
+    for (size_t stub = 0; stub + 1 < stubs.size(); stub += 2) {
+      if (stub % kRowsPerReport == 0) folder_.report(0.8 + 0.2 * share(stub, stubs.size()));
+      if (stubs[stub] == stubs[stub + 1]) continue;
+      for (const size_t from : {stub, stub + 1}) {
+        rows.count(stubs[from]).count(stubs[from ^ 1]);
         for (int topic = 0; topic < 3; ++topic) rows.number(draw(), 2);
         rows.end_row();
       }

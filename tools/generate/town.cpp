@@ -16,18 +16,18 @@ constexpr double kTwoMiles = 3218.688;
 constexpr size_t kQueryKeywords = 5;
 
 /// The range from which an arc's probabilities are drawn.
-struct Sway {
+struct InfluenceRange {
   double low = 0;
   double high = 0;
 };
 /// A core's two ranges average above a half, even at their lowest.
-constexpr Sway kCoreOnItsTopic{0.72, 0.98};
-constexpr Sway kCoreOtherwise{0.4, 0.9};
-constexpr Sway kCircleOnItsTopic{0.65, 0.98};
-constexpr Sway kCircleOtherwise{0.35, 0.9};
-constexpr Sway kAcquaintance{0.02, 0.55};
-constexpr Sway kHubOnFollower{0.3, 0.8};
-constexpr Sway kFollowerOnHub{0.01, 0.15};
+constexpr InfluenceRange kCoreOnItsTopic{0.72, 0.98};
+constexpr InfluenceRange kCoreOtherwise{0.4, 0.9};
+constexpr InfluenceRange kCircleOnItsTopic{0.65, 0.98};
+constexpr InfluenceRange kCircleOtherwise{0.35, 0.9};
+constexpr InfluenceRange kAcquaintance{0.02, 0.55};
+constexpr InfluenceRange kHubOnFollower{0.3, 0.8};
+constexpr InfluenceRange kFollowerOnHub{0.01, 0.15};
 
 TownPeople people_of(const TownOptions& options) {
   if (options.users < TownOptions::kFewestUsers || options.users > TownOptions::kMostUsers) {
@@ -95,8 +95,8 @@ class TownWriter {
       const bool core = ids.size() < circle.core;
       if (core || dice.chance(0.8)) keywords_.text(id).text(circle.interest.keyword).end_row();
       write_checkin(id, circle.venue);
-      const Sway favourite = core ? kCoreOnItsTopic : kCircleOnItsTopic;
-      const Sway otherwise = core ? kCoreOtherwise : kCircleOtherwise;
+      const InfluenceRange favourite = core ? kCoreOnItsTopic : kCircleOnItsTopic;
+      const InfluenceRange otherwise = core ? kCoreOtherwise : kCircleOtherwise;
       for (const std::string& other : ids) {
         if (!core && !dice.chance(acquainted)) continue;
         write_arc(id, other, otherwise, dice, circle.interest.topic, favourite);
@@ -136,12 +136,12 @@ class TownWriter {
     return static_cast<int64_t>(kNewYear + (24 * day + 7) * kHour + clock_.below(18 * kHour));
   }
 
-  void write_arc(const std::string& from, const std::string& to, Sway usual, Dice& dice,
-                 size_t favourite_topic = kTownTopics.size(), Sway favourite = {}) {
+  void write_arc(const std::string& from, const std::string& to, InfluenceRange usual, Dice& dice,
+                 size_t favourite_topic = kTownTopics.size(), InfluenceRange favourite = {}) {
     friends_.text(from).text(to);
     for (size_t topic = 0; topic < kTownTopics.size(); ++topic) {
-      const Sway sway = topic == favourite_topic ? favourite : usual;
-      friends_.number(dice.between(sway.low, sway.high), 2);
+      const InfluenceRange range = topic == favourite_topic ? favourite : usual;
+      friends_.number(dice.between(range.low, range.high), 2);
     }
     friends_.end_row();
   }
@@ -158,7 +158,7 @@ class TownWriter {
   RowWriter& roads_;
 };
 
-/// A step that reaches everyone once, far from the last, since real files are not sorted by place.
+/// A large stride that is coprime to `count`. It shuffles the users, as in real files.
 uint64_t scattering_stride(uint64_t count) {
   uint64_t stride = count * 618 / 1000;
   while (std::gcd(stride, count) != 1) ++stride;
@@ -168,7 +168,7 @@ uint64_t scattering_stride(uint64_t count) {
 double cautious_distance(const std::vector<Crossing>& a, const std::vector<Crossing>& b) {
   double sum = 0;
   for (const Crossing from : a) {
-    for (const Crossing to : b) sum += TownMap::long_way(from, to);
+    for (const Crossing to : b) sum += TownMap::estimated_distance(from, to);
   }
   return sum / static_cast<double>(a.size() * b.size());
 }

@@ -1,6 +1,5 @@
 #include "tools/generate/town_map.h"
 
-#include <algorithm>
 #include <cmath>
 #include <cstdlib>
 
@@ -88,7 +87,7 @@ std::vector<Crossing> TownMap::streets_from(Crossing crossing) const {
   return ends;
 }
 
-double TownMap::long_way(Crossing a, Crossing b) {
+double TownMap::estimated_distance(Crossing a, Crossing b) {
   const auto blocks = static_cast<double>(std::abs(a.column - b.column) + std::abs(a.row - b.row));
   const auto rivers =
       static_cast<double>(std::abs(rivers_west_of(a.column) - rivers_west_of(b.column)));

@@ -10,7 +10,7 @@
 
 namespace kith::generate {
 
-/// The kinds of thing that roll dice.
+/// The kinds of object that have their own streams of random numbers.
 enum class Roll : uint8_t { Bend, Crossing, Street, Venue, Visits, Person, Circle, Hub, Query };
 
 struct Crossing {
@@ -44,8 +44,8 @@ class TownMap {
   Point position(Crossing crossing) const;
   /// The crossings to the west and south that a street leads to. The streets connect the whole map.
   std::vector<Crossing> streets_from(Crossing crossing) const;
-  /// A cautious guess at the road distance.
-  static double long_way(Crossing a, Crossing b);
+  /// An estimate of the road distance that is seldom too low.
+  static double estimated_distance(Crossing a, Crossing b);
 
  private:
   Point bend(Crossing crossing) const;

@@ -86,7 +86,7 @@ Circle TownPeople::circle(uint64_t number) const {
   Dice dice = map_.dice(Roll::Circle, number);
   const uint64_t founder = number == 0 ? middle() : dice.below(count_);
   const uint64_t size =
-      std::min({static_cast<uint64_t>(7 * dice.heavy_tail()), kLargestCircle, count_ * 2 / 3});
+      std::min({static_cast<uint64_t>(7 * dice.pareto()), kLargestCircle, count_ * 2 / 3});
   Circle circle{.members = {founder}, .core = std::min<size_t>(size, 5 + dice.below(3))};
   circle.venue = map_.near(map_.at(founder), 1, dice);
   circle.interest = venue_interest(circle.venue);
@@ -102,8 +102,7 @@ std::vector<Crossing> TownPeople::visits(uint64_t person) const {
   Dice dice = map_.dice(Roll::Visits, person);
   const Crossing home = map_.at(person);
   const Crossing work = map_.near(home, 5, dice);
-  std::vector<Crossing> visits(
-      static_cast<size_t>(std::min(kMostVisits, 8.5 * dice.heavy_tail() - 7)));
+  std::vector<Crossing> visits(static_cast<size_t>(std::min(kMostVisits, 8.5 * dice.pareto() - 7)));
   for (Crossing& venue : visits) {
     const double errand = dice.unit();
     venue = errand < 0.97 ? map_.near(errand < 0.65 ? home : work, 1.6, dice)

@@ -1,4 +1,4 @@
-// The town's people. Person n lives at crossing n, and all that is known of them comes from dice.
+// The town's people. Person n lives at crossing n, and all else about them is drawn at random.
 #pragma once
 
 #include <array>
@@ -25,7 +25,7 @@ struct Interest {
 std::span<const Interest> town_interests();
 
 /// People who share an interest and a venue. The first `core` members are all friends, all have the
-/// keyword, and sway each other by more than a half.
+/// keyword, and influence each other with a probability above a half.
 struct Circle {
   std::vector<uint64_t> members;
   size_t core = 0;
@@ -50,7 +50,8 @@ class TownPeople {
   const Interest& venue_interest(Crossing venue) const;
 
   uint64_t someone_near(Crossing place, double blocks, Dice& dice) const;
-  /// Someone well known. Each doubling of a region's side has one with twice the followers.
+  /// Picks the hub of a square region around the person. A region of twice the side is picked half
+  /// as often, so its hub has twice the followers.
   uint64_t hub_for(uint64_t person, Dice& dice) const;
 
  private:

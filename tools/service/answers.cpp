@@ -75,14 +75,16 @@ class Replier {
     if (request.suggest || !request.why_not.empty()) check_advice();
     options.stop = call.stop;
     options.details = needs_details(style);
-    details_are_unasked_ = options.details && !style.matrices && !options.explain && options.meet == 0;
+    details_are_unasked_ =
+        options.details && !style.matrices && !options.explain && options.meet == 0;
     options.explain = options.explain || details_are_unasked_;
   }
 
   AnswerReply reply(Query query, Answer answer, std::string id = {}, Reveal reveal = {}) const {
     if (details_are_unasked_) leave_out_cost_of_details(answer);
     formats::spell(answer.warnings, call_.spelling);
-    AnswerReply reply{database_, std::move(query), request_.options, request_.style, std::move(answer)};
+    AnswerReply reply{database_, std::move(query), request_.options, request_.style,
+                      std::move(answer)};
     reply.style.id = std::move(id);
     reply.style.reveal = reply.style.reveal | reveal;
     add_advice(reply);
@@ -112,7 +114,8 @@ class Replier {
     const auto next_piece = [&]() -> const AnswerReply& {
       const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
       if (timeout) {
-        reply.query.timeout = std::max(*timeout - spent.count(), 1e-9) / static_cast<double>(pieces--);
+        reply.query.timeout =
+            std::max(*timeout - spent.count(), 1e-9) / static_cast<double>(pieces--);
       }
       return reply;
     };
@@ -163,7 +166,8 @@ std::string AnswerReply::format() const {
 AnswerReply AnswerReply::restyled(const AnswerStyle& wanted, const Call& call) const {
   AnswerReply reply = *this;
   reply.style = wanted;
-  if (needs_details(wanted) && !answer.details) describe_answer(database, query, later_options(*this, call), reply.answer);
+  if (needs_details(wanted) && !answer.details)
+    describe_answer(database, query, later_options(*this, call), reply.answer);
   formats::spell(reply.answer.warnings, call.spelling);
   return reply;
 }
@@ -218,7 +222,9 @@ AnswerReply answer_one(const Database& database, const QueryRequest& request, Re
   if (line.error) throw Error(*line.error);
   Replier replier(database, request, call);
   if (request.on_phase) {
-    replier.options.on_phase = [&](const Query*, std::string_view phase) { request.on_phase(0, phase); };
+    replier.options.on_phase = [&](const Query*, std::string_view phase) {
+      request.on_phase(0, phase);
+    };
   }
   Answer answer = database.query(line.query, replier.options);
   return replier.reply(std::move(line.query), std::move(answer), std::move(line.id), line.reveal);

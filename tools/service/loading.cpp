@@ -99,7 +99,8 @@ void declare_build(Options& options, LoadRequest& request) {
   options.flag("discard_changes", load.discard_changes,
                "Let `overwrite` replace a database that has been changed since its load");
   const auto set_page_size = [&load](const JsonValue& value) {
-    load.page_size = static_cast<uint32_t>(std::min<uint64_t>(formats::read_bytes(value), UINT32_MAX));
+    load.page_size =
+        static_cast<uint32_t>(std::min<uint64_t>(formats::read_bytes(value), UINT32_MAX));
   };
   options.custom("page_size", "BYTES", set_page_size, "A power of two from 1K to 64K (default 4K)");
   options.bytes("memory", load.memory,
@@ -122,8 +123,10 @@ void declare_index(Options& options, IndexOptions& index) {
       "user_order", index.user_order,
       {{"clustered", UserOrder::Clustered}, {"shuffled", UserOrder::Shuffled}},
       "Store users beside their close friends (default), or at random, to show what that is worth");
-  options.add("road_pivots", "N", index.road_pivots, "Pivots that bound distances, 1 to 32 (default 16)");
-  options.add("social_pivots", "N", index.social_pivots, "Pivots that bound hops, 0 to 32 (default 4)");
+  options.add("road_pivots", "N", index.road_pivots,
+              "Pivots that bound distances, 1 to 32 (default 16)");
+  options.add("social_pivots", "N", index.social_pivots,
+              "Pivots that bound hops, 0 to 32 (default 4)");
   options.add("index_pivots", "N", index.index_pivots,
               "Pivots in one split of the index, 2 to 32 (default 8)");
   const auto set_weights = [&index](const JsonValue& value) {

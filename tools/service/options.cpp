@@ -16,7 +16,8 @@ void set_option(const Option& option) {
   if (last.type == JsonValue::Type::Null && !option.takes_null) return;
   if (last.type != JsonValue::Type::Word) return option.set(last);
   if (option.value_name.empty()) bad_usage("this switch takes no value");
-  option.set(option.is_list ? JsonValue{.type = JsonValue::Type::Array, .items = option.given} : last);
+  option.set(option.is_list ? JsonValue{.type = JsonValue::Type::Array, .items = option.given}
+                            : last);
 }
 
 }  // namespace

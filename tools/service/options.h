@@ -66,7 +66,8 @@ class Options {
   }
   /// Such as 64M.
   void bytes(std::string id, uint64_t& target, std::string_view help);
-  void threads(unsigned& target, std::string_view help = "How many threads work (default: one for each core)");
+  void threads(unsigned& target,
+               std::string_view help = "How many threads work (default: one for each core)");
 
   template <class Value>
   void choice(std::string id, Value& target,

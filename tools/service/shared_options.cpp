@@ -94,7 +94,8 @@ void declare_pool(Options& options, OpenOptions& open) {
   options.choice("pool_policy", open.pool.eviction,
                  {{"clock", storage::Eviction::Clock}, {"lru", storage::Eviction::Lru}},
                  "Which page the pool evicts (default clock)");
-  options.flag("direct", open.direct, "Read pages and the catalog past the operating system's cache");
+  options.flag("direct", open.direct,
+               "Read pages and the catalog past the operating system's cache");
   options.choice("direct_reads", open.pool.batch_reads, {{"batched", true}, {"serial", false}},
                  "Whether `direct` fetches the pages that a query is about to need together "
                  "(default batched)");

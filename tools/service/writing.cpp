@@ -5,8 +5,9 @@
 namespace kith::service {
 
 void declare(Options& options, WriterOptions& writing) {
-  options.bytes("memory", writing.memory,
-                "The most memory that a compaction may use (default 2G, or four times the database)");
+  options.bytes(
+      "memory", writing.memory,
+      "The most memory that a compaction may use (default 2G, or four times the database)");
 }
 
 void declare(Options& options, CompactOptions& compacting) {
@@ -20,6 +21,9 @@ void declare(Options& options, ExportOptions& exporting) {
                "Also write friendships.csv, with each friendship's truss number");
   options.flag("distance", exporting.distance,
                "Also write friendships.csv, with each two friends' distance");
+  options.choice("compress", exporting.compress,
+                 {{"zstd", Compression::Zstd}, {"gzip", Compression::Gzip}},
+                 "Compress the files, as friends.csv.zst or friends.csv.gz and so on");
   options.flag("overwrite", exporting.overwrite, "Replace the files of an earlier export");
 }
 

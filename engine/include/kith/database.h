@@ -152,14 +152,16 @@ class KITH_API Database {
   std::vector<std::string> keywords(std::string_view user) const;
   /// In order of id.
   std::vector<Friend> friends(std::string_view user) const;
+  /// Each point once. It costs far less than visits(), as it reads no times and no venues.
   std::vector<Checkin> checkins(std::string_view user) const;
   /// The check-ins with their times and venues: those that count under a query's `window` and
   /// `exclude_categories`, which is all that is read of `query`. The earliest is first.
   std::vector<VenueVisit> visits(std::string_view user, const Query& query = {}) const;
   /// Metadata as (column, value), for the columns in which the user has a value.
   std::vector<std::pair<std::string, std::string>> attributes(std::string_view user) const;
-  /// The mean over the two users' check-ins, in metres, planar units or seconds, or infinity.
-  double distance(std::string_view u, std::string_view v) const;
+  /// The mean over the two users' check-ins, in metres, planar units or seconds, or infinity. Its
+  /// cost grows with the product of their numbers of places. Throws Cancelled after a stop.
+  double distance(std::string_view u, std::string_view v, const std::stop_token& stop = {}) const;
 
   /// The two ends of each road in or near the box from `low` to `high`, or of the first `most`. On
   /// the globe, the box may reach past the 180th meridian.

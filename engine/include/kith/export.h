@@ -9,13 +9,17 @@
 
 namespace kith {
 
+enum class Compression { None, Gzip, Zstd };
+
 struct ExportOptions {
   /// Also writes friendships.csv, with each friendship's truss number, its distance, or both.
   bool truss = false;
   bool distance = false;
-  /// Replaces the files of an earlier export.
+  /// Replaces the files of an earlier export, however they were compressed.
   bool overwrite = false;
   std::stop_token stop;
+  /// With compression, the files' names end in .csv.gz or .csv.zst.
+  Compression compress = Compression::None;
 };
 
 struct ExportReport {

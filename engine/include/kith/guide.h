@@ -46,6 +46,11 @@ struct SuggestOptions {
   /// Earlier queries that had an answer.
   std::vector<Query> log;
   std::stop_token stop;
+  /// The budget, of which each measurement and search gets a fixed share. The default, 400,000, is
+  /// spent in some seconds.
+  std::optional<uint64_t> max_steps;
+  /// In seconds, for the whole call.
+  std::optional<double> timeout;
 };
 
 struct Guidance {
@@ -90,7 +95,8 @@ struct Guidance {
   std::vector<std::string> warnings;
 };
 
-/// Figures to choose limits by, and ready queries. Throws Cancelled after a stop.
+/// Figures to choose limits by, and ready queries. Where the budget or the timeout runs out, it
+/// gives what it has, and a warning says what is missing. Throws Cancelled after a stop.
 KITH_API Guidance suggest(const Database& database, const SuggestOptions& options = {});
 
 /// Parameters are named as in JSON, such as "max_distance".
@@ -147,9 +153,6 @@ KITH_API void query_all(const Database& database, const Query& query,
                         unsigned threads = 0);
 
 struct GroupOptions {
-  /// The same as Query::near and Query::within, which they take the place of.
-  std::optional<Point> near;
-  std::optional<double> within;
   uint64_t min_size = 2;
   uint64_t max_groups = UINT64_MAX;
   /// 0 for all cores.
@@ -157,10 +160,11 @@ struct GroupOptions {
   std::stop_token stop;
   /// Gets a stage's name and the share of it that is done, one call at a time.
   std::function<void(std::string_view stage, double done)> progress;
-  /// As in Query.
-  std::optional<RoadCost> within_measure;
   /// Each group gets up to this many places to meet.
   uint64_t meet = 0;
+  /// The first so many groups get their details, which can cost more than finding them. To work out
+  /// only those that a format shows, see groups_with_details() in kith/guide_formats.h.
+  uint64_t details = UINT64_MAX;
 };
 
 struct Groups {
@@ -174,10 +178,13 @@ struct Groups {
     bool proven = false;
     /// How many of each member's check-ins are within `within` of `near`, if that is given.
     std::vector<uint64_t> visits;
-    // These three are as in Answer.
+    // The rest are as in Answer.
     std::string first_contact;
     std::optional<bool> tightest;
     std::optional<std::vector<MeetingPlace>> meet;
+    std::string stopped_by;
+    /// Without the figures on `near`, which are `distances` and `visits` above.
+    std::optional<Details> details;
   };
   std::vector<Group> groups;
   /// The users who are near enough, have a keyword, and have a friendship that can be a tie.
@@ -188,19 +195,22 @@ struct Groups {
 };
 
 /// Communities that share no member, each a largest among the users who are left. `limits` has no
-/// `user`, `with` or `friends_only`. Its `max_steps` bounds each search, and its `timeout` all of
-/// them.
+/// `user`, `with` or `friends_only`. Its `max_steps` bounds each search, and its `timeout` the
+/// whole call. Whatever a budget, the timeout or a stop leaves out of a group, a warning names.
 KITH_API Groups find_groups(const Database& database, const Query& limits,
                             const GroupOptions& options = {});
 
+/// Adds the details and places to meet that `options` asks for to the groups that have none, as
+/// find_groups() would have. The timeout of `limits` starts anew.
+KITH_API void describe_groups(const Database& database, const Query& limits,
+                              const GroupOptions& options, Groups& groups);
+
 /// As Answer::meet, for any users: up to `count` of the public venues that they visited. Of
-/// `query`, it reads only the `window` and `exclude_categories`.
+/// `query`, it reads only `window`, `exclude_categories`, `max_steps` and `timeout`. It throws
+/// LimitExceeded if one of the last two runs out, and Cancelled after a stop.
 KITH_API std::vector<MeetingPlace> meeting_places(const Database& database,
                                                   std::span<const std::string> users,
-                                                  uint64_t count, const Query& query = {});
-
-/// As Answer::details, for any community under the limits of `query`, such as a group.
-KITH_API Details community_details(const Database& database, std::span<const std::string> members,
-                                   const Query& query = {});
+                                                  uint64_t count, const Query& query = {},
+                                                  const std::stop_token& stop = {});
 
 }  // namespace kith

@@ -53,7 +53,8 @@ struct SweepOptions {
   ///   answers the same queries;
   /// - "paper": that with the paper's refinement, and without the hierarchy;
   /// - "exact-roads", "exact-hops": the index, less those who are truly too far from the user.
-  /// A name may end in "-no-" and a Technique, or in "-no-search" for the paper's refinement.
+  /// A name may end in "-no-" and what Experiment::disable takes, or in "-no-search" for the
+  /// paper's refinement.
   /// Unset: walk, greedy, and all that the database has the trees for.
   std::optional<std::vector<std::string>> methods;
   /// Runs every method as published, the sum of topics included.

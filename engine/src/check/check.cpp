@@ -4,12 +4,7 @@
 #include <vector>
 
 #include "engine/src/check/read_network.h"
-#include "engine/src/check/verify_baselines.h"
-#include "engine/src/check/verify_changes.h"
-#include "engine/src/check/verify_histories.h"
-#include "engine/src/check/verify_index.h"
-#include "engine/src/check/verify_roads.h"
-#include "engine/src/check/verify_social.h"
+#include "engine/src/check/verify.h"
 #include "engine/src/database/database_state.h"
 
 namespace kith {
@@ -20,9 +15,8 @@ void verify_pivot_places(const Manifest& manifest, const Network& network) {
   const std::vector<PlaceId>& places = manifest.road_pivots->places;
   const auto is_known = [&](PlaceId place) { return number(place) < network.places.size(); };
   const size_t wanted = network.visits.items.empty() ? 0 : manifest.roads.pivots;
-  if (places.size() != wanted || !std::ranges::all_of(places, is_known)) {
-    storage::throw_malformed("its road pivots are not among its places");
-  }
+  require_sound(places.size() == wanted && std::ranges::all_of(places, is_known),
+                "its road pivots are not among its places");
 }
 
 }  // namespace
@@ -42,7 +36,10 @@ void Database::check(const std::stop_token& stop) const {
       verify_catalog(reader, budget, verify_adjacency(reader, budget));
       verify_roads(reader, budget);
       verify_histories(reader, budget);
-      verify_friend_distances(reader, budget);
+      constexpr size_t kSampledUsers = 64;
+      std::vector<UserId> users(reader.manifest.social.users);
+      for (uint32_t user = 0; user < users.size(); ++user) users[user] = UserId{user};
+      verify_friend_distances(reader, budget, users, kSampledUsers);
       const Network network = read_network(reader, workers);
       verify_pivot_places(reader.manifest, network);
       verify_visitors(reader, network.places, budget);

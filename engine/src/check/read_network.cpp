@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <unordered_map>
-#include <utility>
 
 #include "engine/src/load/distances/read_roads.h"
 #include "storage/src/layout/changes/overlay.h"
@@ -59,7 +58,7 @@ void read_back_users(Reader& reader, const Workers& workers, Network& network) {
   }
 }
 
-/// A road's two ends as a Spot names them.
+/// A key for a road, from the hierarchy addresses of its two ends, as a Spot holds them.
 uint64_t road_key(uint32_t a, uint32_t b) { return uint64_t{a} << 32 | b; }
 
 void read_back_map(Reader& reader, const Workers& workers, Network& network) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "engine/src/check/verify_social.h"
+#include "engine/src/check/verify.h"
 #include "engine/src/load/graph/truss.h"
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/social/adjacency.h"
@@ -15,7 +15,7 @@ namespace {
   storage::throw_malformed(fmt::format("the adjacency list of user number {} {}", user, what));
 }
 
-/// `list` is as it was read, and its influences are no longer valid.
+/// `list` is in its stored order. Its pointers to influences are no longer valid.
 void verify_friend_list(uint32_t user, std::vector<Friendship>& list) {
   if (!std::ranges::is_sorted(list, std::greater{}, &Friendship::truss)) {
     throw_bad_list(user, "is out of order");
@@ -44,9 +44,8 @@ void verify_probabilities(const SocialLayout& social, uint32_t user, const Frien
 
 Fingerprint verify_adjacency(Reader& reader, Budget& budget) {
   const SocialLayout& social = reader.manifest.social;
-  if (social.heads.records != social.users || social.tails.records != social.users) {
-    storage::throw_malformed("it does not have one adjacency list for each user");
-  }
+  require_sound(social.heads.records == social.users && social.tails.records == social.users,
+                "it does not have one adjacency list for each user");
   AdjacencyReader adjacency(reader);
   Fingerprint holders;
   Fingerprint from_lower_ends;
@@ -69,12 +68,9 @@ Fingerprint verify_adjacency(Reader& reader, Budget& budget) {
     arcs += list.size();
     budget.watch(100 + 50 * list.size());
   }
-  if (from_lower_ends != from_higher_ends) {
-    storage::throw_malformed("the two ends of a friendship disagree");
-  }
-  if (arcs != 2 * social.friendships) {
-    storage::throw_malformed(fmt::format("there are not {} friendships", social.friendships));
-  }
+  require_sound(from_lower_ends == from_higher_ends, "the two ends of a friendship disagree");
+  require_sound(arcs == 2 * social.friendships,
+                fmt::format("there are not {} friendships", social.friendships));
   return holders;
 }
 
@@ -89,24 +85,23 @@ void verify_truss_numbers(const SocialGraph& social, const Workers& workers) {
   }
 }
 
-void verify_friend_distances(Reader& reader, Budget& budget) {
-  constexpr uint32_t kSampledUsers = 64;
+void verify_friend_distances(Reader& reader, Budget& budget, std::span<const UserId> users,
+                             size_t sample) {
   constexpr size_t kSampledFriends = 4;
-  const uint32_t users = reader.manifest.social.users;
   AdjacencyReader adjacency(reader);
   std::vector<UserPair> pairs;
   std::vector<DistanceCode> codes;
-  for (uint32_t user = 0; user < users; user += users / kSampledUsers + 1) {
+  for (size_t i = 0; i < users.size(); i += users.size() / sample + 1) {
     const size_t enough = pairs.size() + kSampledFriends;
-    adjacency.for_each_friendship(UserId{user}, 2, [&](const Friendship& friendship) {
-      if (pairs.size() == enough) return;
-      pairs.push_back({UserId{user}, friendship.other});
+    adjacency.for_each_friendship(users[i], 2, [&](const Friendship& friendship) {
+      if (friendship.least_distance == 0 || pairs.size() == enough) return;
+      pairs.push_back({users[i], friendship.other});
       codes.push_back(friendship.least_distance);
     });
   }
   const std::vector<double> exact = Distances(reader, budget).exact(pairs);
   for (size_t i = 0; i < pairs.size(); ++i) {
-    if (reader.manifest.roads.scale.lower(codes[i]) > exact[i] * (1 + DistanceScale::kError)) {
+    if (!is_at_most(reader.manifest.roads.scale, codes[i], exact[i])) {
       throw_bad_list(number(pairs[i].a), "disagrees with the roads");
     }
   }

@@ -1,10 +1,9 @@
-#include "engine/src/check/verify_baselines.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>
 
+#include "engine/src/check/verify.h"
 #include "query/src/roads/mean_distances.h"
 #include "storage/src/layout/roads/checkins.h"
 #include "storage/src/layout/roads/hierarchy.h"
@@ -38,10 +37,9 @@ void verify_place_pivots(Reader& reader, Budget& budget, const storage::FixedTab
   const RoadLayout& layout = reader.manifest.roads;
   const std::vector<PlaceId> pivots =
       reader.manifest.road_pivots.value_or(RoadPivotPlaces{}).places;
-  if (pivots.size() != layout.pivots || table.records != layout.spots.records ||
-      table.record_size != pivots.size() * sizeof(DistanceCode)) {
-    storage::throw_malformed("the places' distances are not for its places and pivots");
-  }
+  require_sound(pivots.size() == layout.pivots && table.records == layout.spots.records &&
+                    table.record_size == pivots.size() * sizeof(DistanceCode),
+                "the places' distances are not for its places and pivots");
   CheckinReader checkins(reader);
   VisitWeights points;
   for (const PlaceId pivot : pivots) points.add_point(checkins.spot(pivot));
@@ -58,10 +56,8 @@ void verify_place_pivots(Reader& reader, Budget& budget, const storage::FixedTab
   HierarchyReader hierarchy(reader);
   const std::vector<double> exact = mean_distances(points, trips, kInfinity, hierarchy, budget);
   for (size_t trip = 0; trip < trips.size(); ++trip) {
-    const bool agrees =
-        layout.scale.lower(codes[trip]) <= exact[trip] * (1 + DistanceScale::kError) &&
-        exact[trip] * (1 - DistanceScale::kError) <= layout.scale.upper(codes[trip]);
-    if (!agrees) storage::throw_malformed("a place's distance to a pivot disagrees with the roads");
+    require_sound(is_code_of(layout.scale, codes[trip], exact[trip]),
+                  "a place's distance to a pivot disagrees with the roads");
   }
 }
 

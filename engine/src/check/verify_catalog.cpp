@@ -4,8 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/src/check/verify_social.h"
-#include "storage/src/base/fields.h"
+#include "engine/src/check/verify.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/catalog/catalog_keys.h"
 

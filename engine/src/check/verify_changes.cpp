@@ -1,36 +1,28 @@
-#include "engine/src/check/verify_changes.h"
 
 #include <algorithm>
 #include <array>
-#include <functional>
 #include <vector>
 
 #include "engine/src/check/read_network.h"
-#include "engine/src/check/verify_social.h"
-#include "query/src/roads/distances.h"
+#include "engine/src/check/verify.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/changes/overlay.h"
-#include "storage/src/layout/social/adjacency.h"
 #include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {
 
-void require_of_changes(bool holds, std::string_view what) {
-  if (!holds) storage::throw_malformed(what);
-}
-
 void verify_changed_lists(const Network& network, const Totals& totals) {
   const Lists<UserId>& friends = network.social.friends;
-  require_of_changes(friends.items.size() == 2 * totals.friendships,
-                     "its changes leave a wrong count of friendships");
+  require_sound(friends.items.size() == 2 * totals.friendships,
+                "its changes leave a wrong count of friendships");
   for (uint32_t user = 0; user < friends.size(); ++user) {
     const std::span<const UserId> own = friends[user];
     const auto is_mutual = [&](UserId other) {
       return number(other) != user &&
              std::ranges::binary_search(friends[number(other)], UserId{user});
     };
-    require_of_changes(
+    require_sound(
         std::ranges::adjacent_find(own) == own.end() && std::ranges::all_of(own, is_mutual),
         "a changed friendship is not once in each of its users' lists");
   }
@@ -48,8 +40,8 @@ void verify_changed_visits(Reader& reader, Budget& budget) {
       times.add(row);
     }
   }
-  require_of_changes(all == totals.checkins && times.has_counts_of(totals.times),
-                     "its changes leave a wrong count of check-ins");
+  require_sound(all == totals.checkins && times.has_counts_of(totals.times),
+                "its changes leave a wrong count of check-ins");
   for (uint32_t venue = 1; venue <= totals.venues; ++venue)
     read_venue(reader.catalog, VenueId{venue});
 }
@@ -59,10 +51,10 @@ void verify_changed_catalog(Reader& reader, const Network& network, Budget& budg
   for (const UserId user : reader.overlay->changed_users()) {
     budget.watch(5000);
     const std::string id = read_ids(reader.catalog, std::array{user}).front();
-    require_of_changes(positions.is_removed(user)
-                           ? id.empty() && read_attributes(reader.catalog, user).empty()
-                           : find_user(reader.catalog, id) == user,
-                       "a changed user's id and number do not lead to each other");
+    require_sound(positions.is_removed(user)
+                      ? id.empty() && read_attributes(reader.catalog, user).empty()
+                      : find_user(reader.catalog, id) == user,
+                  "a changed user's id and number do not lead to each other");
   }
   std::vector<std::vector<UserId>> holders(reader.overlay->totals.keywords);
   for (uint32_t position = 0; position < positions.size(); ++position) {
@@ -75,33 +67,10 @@ void verify_changed_catalog(Reader& reader, const Network& network, Budget& budg
     const std::array keyword{KeywordId{next}};
     const auto entry = find_keyword(reader.catalog, read_keyword_text(reader.catalog, keyword[0]));
     KeywordBitmaps bitmaps(reader.catalog, keyword);
-    require_of_changes(
+    require_sound(
         holders[next].size() == (entry && entry->id == keyword[0] ? entry->holders : 0) &&
             std::ranges::all_of(holders[next], [&](UserId user) { return bitmaps.holds(user); }),
         "the catalog and the users disagree on a changed keyword");
-  }
-}
-
-void verify_drifts(Reader& reader, Budget& budget) {
-  constexpr size_t kUsersSampled = 200;
-  constexpr size_t kFriendsSampled = 4;
-  const std::vector<UserId> users = reader.overlay->users_with_visit_patches();
-  AdjacencyReader adjacency(reader);
-  std::vector<UserPair> pairs;
-  std::vector<DistanceCode> codes;
-  for (size_t i = 0; i < users.size(); i += users.size() / kUsersSampled + 1) {
-    const size_t end = pairs.size() + kFriendsSampled;
-    adjacency.for_each_friendship(users[i], 2, [&](const Friendship& friendship) {
-      if (friendship.least_distance == 0 || pairs.size() == end) return;
-      pairs.push_back({users[i], friendship.other});
-      codes.push_back(friendship.least_distance);
-    });
-  }
-  const std::vector<double> exact = Distances(reader, budget).exact(pairs);
-  for (size_t i = 0; i < pairs.size(); ++i) {
-    require_of_changes(
-        reader.manifest.roads.scale.lower(codes[i]) <= exact[i] * (1 + DistanceScale::kError),
-        "a user has moved further than their drift allows");
   }
 }
 
@@ -113,7 +82,9 @@ void verify_changes(Reader& reader, Budget& budget, const Workers& workers) {
   verify_truss_numbers(network.social, workers);
   verify_changed_visits(reader, budget);
   verify_changed_catalog(reader, network, budget);
-  verify_drifts(reader, budget);
+  constexpr size_t kSampledUsers = 200;
+  verify_friend_distances(reader, budget, reader.overlay->users_with_visit_patches(),
+                          kSampledUsers);
 }
 
 }  // namespace kith

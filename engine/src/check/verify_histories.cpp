@@ -1,9 +1,7 @@
-#include "engine/src/check/verify_histories.h"
-
 #include <algorithm>
-#include <functional>
 #include <string>
 
+#include "engine/src/check/verify.h"
 #include "engine/src/load/rows/visitors.h"
 #include "storage/src/layout/catalog/catalog_keys.h"
 #include "storage/src/layout/catalog/venue_entries.h"
@@ -30,36 +28,34 @@ void verify_venue(storage::CatalogReader& catalog, VenueId venue) {
   const std::string category = fold(entry.category);
   if (!id.empty()) {
     const std::optional<VenueId> first = find_venue(catalog, id);
-    if (!first || *first > venue || read_venue(catalog, *first).id != id) {
-      storage::throw_malformed("its venues' ids and numbers disagree");
-    }
+    require_sound(first && *first <= venue && read_venue(catalog, *first).id == id,
+                  "its venues' ids and numbers disagree");
   }
   for (const std::string_view level : levels_of(category)) {
-    if (!has_category_level(catalog, level)) storage::throw_malformed("a category is not listed");
+    require_sound(has_category_level(catalog, level), "a category is not listed");
   }
 }
 
 }  // namespace
 
 void verify_histories(Reader& reader, Budget& budget) {
-  const HistoryLayout& layout = history_layout(reader.manifest);
+  const HistoryLayout& layout = reader.manifest.history;
   HistoryReader histories(reader);
   CheckinReader counts(reader);
   TimeTally times;
   for (uint32_t user = 0; user < reader.manifest.social.users; ++user) {
     const std::span<const TimedVisit> history = histories.history(UserId{user});
     budget.watch(200 + 30 * history.size());
-    if (!std::ranges::is_sorted(history) || !adds_up_to(history, counts.visits(UserId{user}))) {
-      storage::throw_malformed("a user's times and venues disagree with their visits");
-    }
+    require_sound(
+        std::ranges::is_sorted(history) && adds_up_to(history, counts.visits(UserId{user})),
+        "a user's times and venues disagree with their visits");
     for (const TimedVisit& row : history) times.add(row);
   }
-  if (!times.has_counts_of(layout.times)) {
-    storage::throw_malformed("its manifest miscounts the check-ins that have a time");
-  }
-  if (times.checkins > 0 && (times.first < layout.times.first || times.last > layout.times.last)) {
-    storage::throw_malformed("a check-in lies outside the times in its manifest");
-  }
+  require_sound(times.has_counts_of(layout.times),
+                "its manifest miscounts the check-ins that have a time");
+  require_sound(
+      times.checkins == 0 || (times.first >= layout.times.first && times.last <= layout.times.last),
+      "a check-in lies outside the times in its manifest");
   for (uint64_t venue = 1; venue <= layout.venues; ++venue) {
     budget.watch(5000);
     verify_venue(reader.catalog, static_cast<VenueId>(venue));
@@ -67,7 +63,7 @@ void verify_histories(Reader& reader, Budget& budget) {
 }
 
 void verify_visitors(Reader& reader, std::span<const Place> places, Budget& budget) {
-  const HistoryLayout& layout = history_layout(reader.manifest);
+  const HistoryLayout& layout = reader.manifest.history;
   if (!layout.lists_visitors) return;
   VisitorCollector visitors(
       places, {layout.venues, [&](VenueId venue) { return read_venue(reader.catalog, venue); }});
@@ -85,9 +81,8 @@ void verify_visitors(Reader& reader, std::span<const Place> places, Budget& budg
             VenueVisitors::decode(storage::bytes_of(stored->value)) == wanted;
     if (agree) stored = reader.catalog.next();
   });
-  if (!agree || (stored && stored->key.starts_with(section))) {
-    storage::throw_malformed("its venues' visitors disagree with the check-ins");
-  }
+  require_sound(agree && !(stored && stored->key.starts_with(section)),
+                "its venues' visitors disagree with the check-ins");
 }
 
 }  // namespace kith

@@ -1,9 +1,8 @@
-#include "engine/src/check/verify_index.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "engine/src/check/verify.h"
 #include "engine/src/load/index/profiles.h"
 #include "storage/src/layout/index/tree_node.h"
 #include "storage/src/layout/roads/pivot_vectors.h"
@@ -39,7 +38,7 @@ class TreeVerifier {
         fmt::format("in {} page {}, {}", tree_.name(), number(tree_.first_page) + node, what));
   }
 
-  /// Of the users under a node, whose leaves must be the next ones.
+  /// Returns the bounds of the users under a node. Its leaves must follow those seen so far.
   Bounds true_bounds(uint32_t node, uint32_t height) {
     workers_.check_stop();
     if (height == 0 || nodes_.is_leaf(node) != (height == 1)) fail(node, "the level is wrong");
@@ -108,9 +107,8 @@ void verify_index(Reader& reader, const Network& network, const Workers& workers
   const Profiles profiles(network, {manifest.roads.scale, manifest.roads.pivots, codes},
                           manifest.index.social_pivots, workers);
   // Another machine's cosine may differ in its last digit.
-  if (!(manifest.index.cell_length <= profiles.grid().cell_length() * (1 + 1e-9))) {
-    storage::throw_malformed("a road is shorter than the index's boxes allow");
-  }
+  require_sound(manifest.index.cell_length <= profiles.grid().cell_length() * (1 + 1e-9),
+                "a road is shorter than the index's boxes allow");
   for (const TreeLayout& tree : manifest.index.trees) {
     TreeVerifier(reader, tree, profiles, workers).run();
   }

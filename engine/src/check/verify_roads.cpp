@@ -1,5 +1,3 @@
-#include "engine/src/check/verify_roads.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/src/check/verify.h"
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/roads/checkins.h"
 #include "storage/src/layout/roads/hierarchy.h"
@@ -154,12 +153,9 @@ class RoadVerifier {
     const std::vector<double> exact = distances.exact(sample);
     for (size_t index = 0; index < sample.size(); ++index) {
       const auto [a, b] = sample[index];
-      const double least = exact[index] * (1 - DistanceScale::kError);
-      const double most = exact[index] * (1 + DistanceScale::kError);
-      require(
-          layout_.scale.lower(codes[index]) <= most && least <= layout_.scale.upper(codes[index]),
-          "the pair row of user number {} disagrees with the roads", number(a));
-      require(distances.lower_bound(a, b) <= most,
+      require(is_code_of(layout_.scale, codes[index], exact[index]),
+              "the pair row of user number {} disagrees with the roads", number(a));
+      require(distances.lower_bound(a, b) <= exact[index] * (1 + DistanceScale::kError),
               "the pivot vector of user number {} disagrees with the roads", number(a));
     }
   }

@@ -2,7 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <boost/iostreams/concepts.hpp>
+#include <boost/iostreams/filter/gzip.hpp>
+#include <boost/iostreams/filter/zstd.hpp>
 #include <iterator>
+#include <memory>
 #include <utility>
 
 #include "kith/messages.h"
@@ -11,15 +15,52 @@
 namespace kith {
 namespace {
 
+namespace io = boost::iostreams;
+
 constexpr size_t kCsvBufferBytes = size_t{1} << 18;
 
-/// Beyond what RFC 4180 asks, so that no reader takes a cell for a comment or splits it otherwise.
+/// A file as a Boost.Iostreams sink.
+struct FileSink : io::sink {
+  std::streamsize write(const char* bytes, std::streamsize count) {
+    file->write(written, storage::bytes_of({bytes, static_cast<size_t>(count)}));
+    written += count;
+    return count;
+  }
+
+  std::shared_ptr<storage::File> file;
+  uint64_t written = 0;
+};
+
+/// The filter is called directly, because a filtering_stream swallows the error of its last write.
+auto filtered(auto filter, FileSink sink) {
+  return [filter, sink = std::move(sink)](std::string_view bytes, bool is_last) mutable {
+    io::write(filter, sink, bytes.data(), std::ssize(bytes));
+    if (is_last) io::close(filter, sink, std::ios::out);
+  };
+}
+
+/// This quotes more than RFC 4180 asks, so that no reader takes a cell for a comment or splits it
+/// otherwise.
 bool needs_quotes(std::string_view cell) {
   return cell.find_first_of(",\"\r\n;\t|") != std::string_view::npos ||
          cell.find_first_of("#%") == 0;
 }
 
 }  // namespace
+
+CsvWriter::CsvWriter(const std::filesystem::path& path, storage::FileSystem& files,
+                     Compression compression) {
+  FileSink sink{.file = files.create(path)};
+  if (compression == Compression::Gzip) {
+    output_ = filtered(io::gzip_compressor({}, kCsvBufferBytes), sink);
+  } else if (compression == Compression::Zstd) {
+    output_ = filtered(io::zstd_compressor({}, kCsvBufferBytes), sink);
+  } else {
+    output_ = [sink](std::string_view bytes, bool) mutable {
+      sink.write(bytes.data(), std::ssize(bytes));
+    };
+  }
+}
 
 void CsvWriter::start_cell() {
   if (std::exchange(in_row_, true)) buffer_ += ',';
@@ -53,12 +94,11 @@ CsvWriter& CsvWriter::whole(uint64_t cell) {
 void CsvWriter::end_row() {
   buffer_ += '\n';
   in_row_ = false;
-  if (buffer_.size() >= kCsvBufferBytes) flush();
+  if (buffer_.size() >= kCsvBufferBytes) write_buffer(false);
 }
 
-void CsvWriter::flush() {
-  file_->write(flushed_, storage::bytes_of(buffer_));
-  flushed_ += buffer_.size();
+void CsvWriter::write_buffer(bool is_last) {
+  output_(buffer_, is_last);
   buffer_.clear();
 }
 

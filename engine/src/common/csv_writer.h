@@ -2,10 +2,11 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <memory>
+#include <functional>
 #include <string>
 #include <string_view>
 
+#include "kith/export.h"
 #include "kith/storage/file_system.h"
 
 namespace kith {
@@ -13,8 +14,8 @@ namespace kith {
 /// Writes RFC 4180 rows in UTF-8.
 class CsvWriter {
  public:
-  CsvWriter(const std::filesystem::path& path, storage::FileSystem& files)
-      : file_(files.create(path)) {}
+  CsvWriter(const std::filesystem::path& path, storage::FileSystem& files,
+            Compression compression = Compression::None);
 
   /// Text that a spreadsheet would run as a formula gets a space in front, which a load drops.
   CsvWriter& text(std::string_view cell);
@@ -22,15 +23,15 @@ class CsvWriter {
   CsvWriter& real(double cell);
   CsvWriter& whole(uint64_t cell);
   void end_row();
-  /// Writes out what is still buffered.
-  void flush();
+  /// Writes out what is still buffered, and ends the file. No row may follow.
+  void flush() { write_buffer(true); }
 
  private:
   void start_cell();
+  void write_buffer(bool is_last);
 
-  std::unique_ptr<storage::File> file_;
+  std::function<void(std::string_view bytes, bool is_last)> output_;
   std::string buffer_;
-  uint64_t flushed_ = 0;
   bool in_row_ = false;
 };
 

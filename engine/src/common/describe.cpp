@@ -7,7 +7,7 @@
 namespace kith {
 
 Info describe(Reader& reader, const storage::PageFile& file, const storage::Catalog& catalog) {
-  const auto& [social, roads, index] = Manifest::fields(reader.manifest);
+  const auto& [social, roads, index] = reader.manifest.fields();
   CatalogNotes notes = read_notes(reader.catalog);
   Info info{
       .users = social.users,
@@ -37,7 +37,7 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
     info.trees.push_back({std::string(tree.name()), tree.height, tree.nodes, tree.fan_out()});
   }
   for (const auto& [name, seconds] : notes.stages) info.stages.push_back({name, seconds});
-  const HistoryLayout& history = history_layout(reader.manifest);
+  const HistoryLayout& history = reader.manifest.history;
   info.venues = history.venues;
   info.timed_checkins = history.times.checkins;
   if (history.times.checkins > 0) {

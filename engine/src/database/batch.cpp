@@ -1,41 +1,27 @@
 // Database::query_batch. Threads take queries in order, and outcomes stream out in order.
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <utility>
 
 #include "engine/src/database/database_state.h"
 #include "engine/src/database/side_by_side.h"
-#include "query/src/filter_together.h"
+#include "query/src/run_query.h"
 #include "storage/src/base/workers.h"
 
 namespace kith {
 namespace {
 
-using Deliver = std::function<void(size_t, Outcome)>;
-
-Outcome outcome_of(DatabaseAccess::State& state, const Query& query, const QueryOptions& options,
-                   std::optional<Filtered> filtered, const ThreadAllowance& threads) {
-  try {
-    return state.read(
-        [&](Reader& reader) {
-          return run_query(reader, query, options, std::move(filtered), usual_tuning(), threads);
-        },
-        options.cold);
-  } catch (const Error& error) {
-    return error;
-  }
-}
-
-/// As many queries share a walk of the index as can all have every user as a candidate in 256 MiB.
+/// How many queries may share a descent of the index. Their candidates fit 256 MiB at the worst.
 size_t queries_per_walk(uint32_t users) {
   return std::max<size_t>((size_t{1} << 26) / (users + 1), 16);
 }
 
 }  // namespace
 
-void Database::query_batch(std::span<const Query> queries, const Deliver& deliver,
+void Database::query_batch(std::span<const Query> queries, const InOrder::Deliver& deliver,
                            const QueryOptions& options, unsigned threads) const {
-  const Workers workers(options.cold || Turn::is_held(state_->turns) ? 1 : threads);
+  const Workers workers(options.cold || state_->base->cache_lock.is_held() ? 1 : threads);
   ThreadShares thread_shares(Workers(threads).threads());
   const bool shares = options.method == Method::Index && options.filter == nullptr &&
                       !options.cold && queries.size() > 1;
@@ -49,13 +35,20 @@ void Database::query_batch(std::span<const Query> queries, const Deliver& delive
       filtered =
           state_->read([&](Reader& reader) { return filter_together(reader, some, options); });
     }
+    const auto outcome_of = [&](size_t i, const ThreadAllowance& allowance) -> Outcome {
+      const auto answer = [&](Reader& reader) {
+        return run_query(reader, some[i], options, shares ? std::move(filtered[i]) : std::nullopt,
+                         kDefaultThresholds, allowance);
+      };
+      try {
+        return state_->read(answer, options.cold);
+      } catch (const Error& error) {
+        return error;
+      }
+    };
     workers.run(some.size(), [&](size_t i, unsigned /*thread*/) {
-      in_order.produce(first + i, [&] {
-        return thread_shares.run([&](const ThreadAllowance& allowance) {
-          return outcome_of(*state_, some[i], options,
-                            shares ? std::move(filtered[i]) : std::nullopt, allowance);
-        });
-      });
+      in_order.produce(first + i,
+                       [&] { return thread_shares.run(std::bind_front(outcome_of, i)); });
     });
   }
 }

@@ -7,7 +7,6 @@
 
 #include "engine/src/common/describe.h"
 #include "engine/src/database/database_state.h"
-#include "query/src/context/measure.h"
 #include "query/src/run_query.h"
 
 namespace kith {
@@ -93,7 +92,7 @@ LiveDatabase::LiveDatabase(const std::filesystem::path& directory, const OpenOpt
     : shared_(new Shared{{}, Database(directory, options)}) {}
 
 Database LiveDatabase::snapshot() const {
-  // The lock covers no read, so that no thread waits for another's.
+  // The mutex is released while files are read, so that no thread waits for another's I/O.
   std::unique_lock held(shared_->mutex);
   const Database known = shared_->newest;
   held.unlock();

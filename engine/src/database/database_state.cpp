@@ -14,40 +14,25 @@ OpenOptions with_file_system(OpenOptions options) {
   return options;
 }
 
-Manifest manifest_of(const storage::Generation& generation) {
-  return Manifest::decode(generation.pages().metadata(), generation.catalog().format_version());
-}
-
-/// A writer compacts before its layers are much larger than this.
-uint32_t pages_for_layers(const storage::PageFile& pages) { return pages.page_count() / 4 + 64; }
-
-Overlay no_changes(const Manifest& manifest) {
-  return {.totals = Totals::of(manifest), .loaded_influence = manifest.social.influence};
-}
-
 }  // namespace
 
 OpenGeneration::OpenGeneration(const std::filesystem::path& directory,
                                const OpenOptions& open_options, const OpenGeneration* earlier)
     : options(with_file_system(open_options)),
-      generation(directory, {.direct = options.direct}, *options.file_system),
-      manifest(manifest_of(generation)),
-      pool(generation.pages(), options.pool, pages_for_layers(generation.pages())) {
+      generation(directory, {.direct = options.direct}, *options.file_system) {
   if (earlier == nullptr) return;
   tally = earlier->tally;
   earlier_evictions = earlier->earlier_evictions + earlier->pool.evictions();
 }
 
 OpenGeneration::OpenGeneration(const storage::Staging& staging, const OpenOptions& open_options)
-    : options(with_file_system(open_options)),
-      generation(staging, {.direct = options.direct}),
-      manifest(manifest_of(generation)),
-      pool(generation.pages(), options.pool, pages_for_layers(generation.pages())) {}
+    : options(with_file_system(open_options)), generation(staging, {.direct = options.direct}) {}
 
-Database::State::State(std::shared_ptr<OpenGeneration> opened)
-    : base(std::move(opened)), overlay(no_changes(manifest)) {
-  adopt_overlay();
-}
+Database::State::State(const std::shared_ptr<OpenGeneration>& opened)
+    : State(opened,
+            {.totals = Totals::of(opened->manifest),
+             .loaded_influence = opened->manifest.social.influence},
+            {}) {}
 
 Database::State::State(std::shared_ptr<OpenGeneration> opened, Overlay changes,
                        storage::LogPosition position)
@@ -70,11 +55,10 @@ std::shared_ptr<const Layer> Database::State::open_layer(uint64_t id) const {
   return std::make_shared<Layer>(generation.folder(), id, pool, base->options.direct, files());
 }
 
-std::shared_ptr<Database::State> Database::State::replay(std::shared_ptr<OpenGeneration> opened,
-                                                         const storage::LogRecords& log,
-                                                         const State* known,
-                                                         std::optional<uint64_t> sequence) {
-  auto state = std::make_shared<State>(std::move(opened));
+std::shared_ptr<Database::State> Database::State::replay(
+    const std::shared_ptr<OpenGeneration>& opened, const storage::LogRecords& log,
+    const State* known, std::optional<uint64_t> sequence) {
+  auto state = std::make_shared<State>(opened);
   state->log = log.end;
   Overlay& overlay = state->overlay;
   if (known != nullptr && known->log.log_id == log.end.log_id) overlay = known->overlay;
@@ -92,7 +76,7 @@ std::shared_ptr<Database::State> Database::State::replay(std::shared_ptr<OpenGen
   return state;
 }
 
-// Readers take no lock, so a writer may remove any file between two steps. It does that only once
+// Readers lock no file, so a writer may remove any file between two steps. It does that only once
 // a newer log or generation has taken its place, and then the next try finds that one.
 std::shared_ptr<Database::State> Database::State::open(const std::filesystem::path& directory,
                                                        const OpenOptions& options,
@@ -136,7 +120,7 @@ Database::State::Tallied::~Tallied() {
     sum.reads += count.reads;
   }
   sum.accesses += pages.unused_reads();  // so that accesses less reads are still the hits
-  // Accesses first, so that whoever takes the reads first never finds more reads than accesses.
+  // counters() loads these in the opposite order, so it never sees more reads than accesses.
   if (sum.accesses > 0) tally.accesses += sum.accesses;
   if (sum.reads > 0) tally.reads += sum.reads;
 }

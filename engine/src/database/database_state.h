@@ -6,7 +6,7 @@
 #include <new>
 #include <utility>
 
-#include "engine/src/database/turns.h"
+#include "engine/src/database/cache_lock.h"
 #include "kith/database.h"
 #include "storage/src/generations/generation.h"
 #include "storage/src/layout/changes/overlay.h"
@@ -31,9 +31,12 @@ struct OpenGeneration {
   /// Its `file_system` is set.
   const OpenOptions options;
   storage::Generation generation;
-  const Manifest manifest;
-  storage::BufferPool pool;
-  Turns turns;
+  const Manifest manifest =
+      Manifest::decode(generation.pages().metadata(), generation.catalog().format_version());
+  /// It has spare frames for layers. A writer compacts before those grow much larger.
+  storage::BufferPool pool{generation.pages(), options.pool,
+                           generation.pages().page_count() / 4 + 64};
+  CacheLock cache_lock;
   std::shared_ptr<Tally> tally = std::make_shared<Tally>();
   uint64_t earlier_evictions = 0;
 };
@@ -42,7 +45,7 @@ struct OpenGeneration {
 /// writer's own. Its members are hidden, or they would be exported like the class that it is in.
 struct [[gnu::visibility("hidden")]] Database::State {
   /// With no changes.
-  explicit State(std::shared_ptr<OpenGeneration> opened);
+  explicit State(const std::shared_ptr<OpenGeneration>& opened);
   State(std::shared_ptr<OpenGeneration> opened, Overlay changes, storage::LogPosition position);
 
   /// The newest commit. It shares all that it can with `known`, which may be null or the result.
@@ -50,7 +53,7 @@ struct [[gnu::visibility("hidden")]] Database::State {
                                      const OpenOptions& options,
                                      const std::shared_ptr<State>& known = nullptr);
   /// What the records hold, or those up to `sequence`. The generation need not be published.
-  static std::shared_ptr<State> replay(std::shared_ptr<OpenGeneration> opened,
+  static std::shared_ptr<State> replay(const std::shared_ptr<OpenGeneration>& opened,
                                        const storage::LogRecords& log, const State* known,
                                        std::optional<uint64_t> sequence = {});
 
@@ -58,15 +61,15 @@ struct [[gnu::visibility("hidden")]] Database::State {
   /// `work` may start another read only while its own Reader holds no page.
   template <class Work>
   auto read(Work work, bool cold = false) {
-    const Turn turn(turns, cold);
+    const CacheLock::Guard guard(base->cache_lock, cold);
     if (cold) clear_caches();
-    return read_out_of_turn(work);
+    return read_unlocked(work);
   }
 
-  /// For a compaction, whose callbacks may commit. A commit holds its own lock when it takes a
-  /// turn.
+  /// For a compaction, whose callbacks may commit. A commit takes the writer's lock and then the
+  /// cache lock, so taking them in the other order here could deadlock.
   template <class Work>
-  auto read_out_of_turn(Work work) {
+  auto read_unlocked(Work work) {
     try {
       const bool is_changed = overlay.totals.changes > 0;
       Reader reader{manifest, storage::PageReader(pool),
@@ -88,7 +91,6 @@ struct [[gnu::visibility("hidden")]] Database::State {
   const std::shared_ptr<OpenGeneration> base;
   storage::Generation& generation = base->generation;
   storage::BufferPool& pool = base->pool;
-  Turns& turns = base->turns;
   /// With the counts of the overlay.
   Manifest manifest = base->manifest;
   Overlay overlay;

@@ -1,12 +1,14 @@
-// The Database calls that read one user, or two.
+// The Database calls that read one user, two users or a part of the map.
 #include <algorithm>
 #include <array>
 
 #include "engine/src/database/database_state.h"
+#include "query/src/context/visit_criteria.h"
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
 #include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/roads/road_map.h"
 #include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
@@ -91,6 +93,27 @@ std::vector<Checkin> Database::checkins(std::string_view user) const {
   });
 }
 
+std::vector<VenueVisit> Database::visits(std::string_view user, const Query& query) const {
+  return state_->read([&](Reader& reader) {
+    std::vector<std::string> warnings;
+    const VisitFilter counted = resolve_visit_filter(reader, query, warnings);
+    FilteredVisits filtered(reader, counted);
+    CheckinReader places(reader);
+    std::vector<VenueVisit> visits;
+    for (const TimedVisit& row : filtered.history(require_user(reader.catalog, user))) {
+      VenueVisit& visit = visits.emplace_back();
+      visit.point = places.point(row.place);
+      visit.count = row.count;
+      visit.local_time = row.local_time;
+      visit.time = row.instant() ? row.instant() : row.local_time;
+      const VenueEntry venue = read_venue(reader.catalog, row.venue);
+      visit.venue = {std::string(venue.id), std::string(venue.name), std::string(venue.category)};
+    }
+    std::ranges::stable_sort(visits, {}, &VenueVisit::time);
+    return visits;
+  });
+}
+
 std::vector<std::pair<std::string, std::string>> Database::attributes(std::string_view user) const {
   return state_->read([&](Reader& reader) {
     const auto values = read_attributes(reader.catalog, require_user(reader.catalog, user));
@@ -103,12 +126,31 @@ std::vector<std::pair<std::string, std::string>> Database::attributes(std::strin
   });
 }
 
-double Database::distance(std::string_view u, std::string_view v) const {
+double Database::distance(std::string_view u, std::string_view v,
+                          const std::stop_token& stop) const {
   return state_->read([&](Reader& reader) {
     const std::array pair = {
         UserPair{require_user(reader.catalog, u), require_user(reader.catalog, v)}};
-    Budget unlimited;
-    return Distances(reader, unlimited).exact(pair).front();
+    Budget budget(UINT64_MAX, std::nullopt, stop);
+    try {
+      return Distances(reader, budget).exact(pair).front();
+    } catch (const Stopped&) {
+      throw Error(ErrorKind::Cancelled, "stopped before the distance was measured");
+    }
+  });
+}
+
+std::vector<std::pair<Point, Point>> Database::roads_within(Point low, Point high,
+                                                            size_t most) const {
+  if (!(low.x <= high.x && low.y <= high.y)) {
+    throw Error(ErrorKind::InvalidArgument, "a box's low corner must not be past its high one");
+  }
+  return state_->read([&](Reader& reader) {
+    std::vector<std::pair<Point, Point>> roads;
+    for (const Segment& road : MapReader(reader).roads_within({low, high}, most)) {
+      roads.emplace_back(road.from, road.to);
+    }
+    return roads;
   });
 }
 

@@ -18,7 +18,7 @@
 
 namespace kith {
 
-/// Roughly, and only what can be large.
+/// An estimate of an answer's memory, which counts only the parts that can be large.
 inline size_t bytes_of(const Answer& answer) {
   const size_t members = answer.members.size() * sizeof(std::string);
   if (!answer.details) return members;
@@ -26,7 +26,7 @@ inline size_t bytes_of(const Answer& answer) {
   return 2 * members + answer.details->ties.size() * sizeof(Details::Tie) + 20 * rows * rows;
 }
 
-/// Divides the threads among the queries that are running, so that a last hard one has them all.
+/// Divides the threads among the queries that are running, so that the last one gets them all.
 class ThreadShares {
  public:
   explicit ThreadShares(unsigned threads) : threads_(threads) {}
@@ -48,8 +48,8 @@ class ThreadShares {
   std::atomic<unsigned> running_ = 0;
 };
 
-/// Whoever finishes the next outcome due delivers it, so they stream out in order and few wait in
-/// memory.
+/// A bounded reorder buffer. The thread that finishes the next outcome due delivers it, so outcomes
+/// stream out in order and few wait in memory.
 class InOrder {
  public:
   using Deliver = std::function<void(size_t, Outcome)>;

@@ -24,52 +24,63 @@ struct ExportFile {
   bool wanted = true;
 };
 
+/// The endings of a file's name, in the order of Compression.
+constexpr auto kEndings = std::to_array<const char*>({"", ".gz", ".zst"});
+
+fs::path path_of(const fs::path& folder, const char* name, Compression compression) {
+  return (folder / name) += kEndings.at(static_cast<size_t>(compression));
+}
+
 fs::path unfinished(fs::path path) { return path += ".part"; }
 
-void prepare_folder(const fs::path& folder, std::span<const ExportFile> files, bool overwrite) {
+void add_arguments(ExportReport& report, std::initializer_list<std::string> words) {
+  report.load_arguments.insert(report.load_arguments.end(), words);
+}
+
+/// Creates the folder, and returns the files of an earlier export that it holds.
+std::vector<fs::path> prepare_folder(const fs::path& folder, std::span<const ExportFile> files) {
   std::error_code error;
   fs::create_directories(folder, error);
   if (error) {
     throw Error(ErrorKind::Io,
                 fmt::format("cannot create the folder {}: {}", folder.string(), error.message()));
   }
+  std::vector<fs::path> earlier;
   for (const ExportFile& file : files) {
-    if (overwrite || !fs::exists(folder / file.name, error)) continue;
-    throw Error(ErrorKind::AlreadyExists,
-                fmt::format("{} exists: choose another folder, or give `overwrite`",
-                            (folder / file.name).string()));
+    for (const char* ending : kEndings) {
+      const fs::path path = (folder / file.name) += ending;
+      if (fs::exists(path, error)) earlier.push_back(path);
+    }
   }
+  return earlier;
 }
 
-/// No file gets its name until all of them are whole.
-void write_files(ExportTables& tables, const fs::path& folder, std::span<const ExportFile> files) {
+/// Returns the paths of the wanted files. None gets its name until all of them are whole.
+std::vector<fs::path> write_files(ExportTables& tables, const fs::path& folder,
+                                  std::span<const ExportFile> files, Compression compression) {
   storage::FileSystem& file_system = storage::FileSystem::real();
-  std::error_code ignored;
+  std::vector<fs::path> paths;
   try {
     for (const ExportFile& file : files) {
       if (!file.wanted) continue;
-      CsvWriter csv(unfinished(folder / file.name), file_system);
+      paths.push_back(path_of(folder, file.name, compression));
+      CsvWriter csv(unfinished(paths.back()), file_system, compression);
       (tables.*file.write)(csv);
       csv.flush();
     }
-    for (const ExportFile& file : files) {
-      const fs::path path = folder / file.name;
-      if (file.wanted) {
-        file_system.rename(unfinished(path), path);
-      } else if (fs::exists(path, ignored)) {
-        file_system.remove(path);  // It is from another database.
-      }
-    }
+    for (const fs::path& path : paths) file_system.rename(unfinished(path), path);
   } catch (...) {
-    for (const ExportFile& file : files) fs::remove(unfinished(folder / file.name), ignored);
+    std::error_code ignored;
+    for (const fs::path& path : paths) fs::remove(unfinished(path), ignored);
     throw;
   }
+  return paths;
 }
 
-/// Whether a load finds the topics and metadata unaided. A name such as "source" can mislead it.
-bool are_columns_plain(const Info& info, const fs::path& folder) {
-  Inputs inputs{.friends = {.paths = {folder / "friends.csv"}}};
-  if (!info.attributes.empty()) inputs.users.paths = {folder / "users.csv"};
+/// Whether a load recognises the topics and metadata. A name such as "source" can mislead it.
+bool are_columns_plain(const Info& info, const fs::path& folder, Compression compression) {
+  Inputs inputs{.friends = {.paths = {path_of(folder, "friends.csv", compression)}}};
+  if (!info.attributes.empty()) inputs.users.paths = {path_of(folder, "users.csv", compression)};
   const Workers workers(1);
   try {
     input::InputFiles files(inputs, workers);
@@ -81,51 +92,48 @@ bool are_columns_plain(const Info& info, const fs::path& folder) {
 }
 
 void add_column_positions(const Info& info, ExportReport& report) {
-  std::vector<std::string>& arguments = report.load_arguments;
-  arguments.insert(arguments.end(), {"--column", "friends.from=1", "--column", "friends.to=2"});
-  if (!info.attributes.empty()) arguments.insert(arguments.end(), {"--column", "users.user=1"});
+  add_arguments(report, {"--column", "friends.from=1", "--column", "friends.to=2"});
+  if (!info.attributes.empty()) add_arguments(report, {"--column", "users.user=1"});
   std::string topics = info.topics.empty() ? "none" : "3";
   for (size_t topic = 1; topic < info.topics.size(); ++topic)
     topics += fmt::format(",{}", 3 + topic);
-  arguments.insert(arguments.end(), {"--topics", topics});
+  add_arguments(report, {"--topics", topics});
   report.warnings.emplace_back(
       "A topic or a column of metadata has a name that means something else to a load, which "
       "therefore needs `column` and `topics`.");
 }
 
-/// Leaves nothing for a load to tell from the files' contents.
+/// States the settings that a load would otherwise infer from the files' contents.
 void add_settings(const Info& info, ExportReport& report) {
-  std::vector<std::string>& arguments = report.load_arguments;
-  arguments.insert(arguments.end(), {"--length-unit", "1", "--ids", "text"});
-  arguments.insert(arguments.end(), {"--column", "keywords.keyword=2"});
-  if (info.venues > 0)
-    arguments.insert(arguments.end(), {"--column", "checkins.category=category"});
-  if (!info.time_zone.empty()) arguments.insert(arguments.end(), {"--time-zone", info.time_zone});
-  if (info.plane_unit) {
-    arguments.insert(arguments.end(), {"--plane-unit", fmt::format("{}", *info.plane_unit)});
-  }
-  if (!info.on_globe) arguments.insert(arguments.end(), {"--coordinates", "planar"});
+  add_arguments(report, {"--length-unit", "1", "--ids", "text"});
+  add_arguments(report, {"--column", "keywords.keyword=2"});
+  if (info.venues > 0) add_arguments(report, {"--column", "checkins.category=category"});
+  if (!info.time_zone.empty()) add_arguments(report, {"--time-zone", info.time_zone});
+  if (info.plane_unit) add_arguments(report, {"--plane-unit", fmt::format("{}", *info.plane_unit)});
+  if (!info.on_globe) add_arguments(report, {"--coordinates", "planar"});
   if (!info.learnt_influence) return;
-  arguments.emplace_back("--already-learnt");
+  add_arguments(report, {"--already-learnt"});
   report.warnings.emplace_back(
       "Influence was learnt. Load these files with `already_learnt`, or a query that names no "
       "topic will use all topics in place of the first.");
 }
 
-/// Files cannot say how they are to be measured.
+/// States how roads are measured, which the files themselves cannot say.
 void add_journey_settings(const RoadLayout& roads, ExportReport& report) {
-  std::vector<std::string> flags;
-  if (roads.journeys.cost == RoadCost::Time) flags.insert(flags.end(), {"--cost", "time"});
+  std::vector<std::string> needed;
+  if (roads.journeys.cost == RoadCost::Time) {
+    add_arguments(report, {"--cost", "time"});
+    needed.emplace_back("`cost=time`");
+  }
   const double usual_limit = roads.on_globe ? kDefaultSnapLimit : kInfinity;
   if (roads.journeys.last_resorts && roads.snap_limit != usual_limit) {
-    // The limit decides who is snapped to a last resort.
-    flags.insert(flags.end(),
-                 {"--snap-limit", fmt::format("{}", std::min(roads.snap_limit, 1e300))});
+    // The limit decides which check-ins snap to a road of last resort.
+    add_arguments(report, {"--snap-limit", fmt::format("{}", std::min(roads.snap_limit, 1e300))});
+    needed.push_back(fmt::format("`snap_limit={}`", report.load_arguments.back()));
   }
-  if (flags.empty()) return;
-  report.load_arguments.insert(report.load_arguments.end(), flags.begin(), flags.end());
+  if (needed.empty()) return;
   report.warnings.push_back(fmt::format(
-      "Load these files with {}, or distances will not be the same.", fmt::join(flags, " ")));
+      "Load these files with {}, or distances will not be the same.", fmt::join(needed, " and ")));
 }
 
 }  // namespace
@@ -142,21 +150,26 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
       {"users.csv", "--users", &ExportTables::users, !info.attributes.empty()},
       {"friendships.csv", nullptr, &ExportTables::friendships, options.truss || options.distance},
   });
-  prepare_folder(folder, files, options.overwrite);
+  const std::vector<fs::path> earlier = prepare_folder(folder, files);
+  if (!earlier.empty() && !options.overwrite) {
+    throw Error(ErrorKind::AlreadyExists,
+                fmt::format("{} exists: choose another folder, or give `overwrite`",
+                            earlier.front().string()));
+  }
   ExportTables tables(database, options);
-  write_files(tables, folder, files);
+  ExportReport report{.files = write_files(tables, folder, files, options.compress)};
+  // A load of the folder would find what is left of an earlier export.
+  for (const fs::path& path : earlier) {
+    if (std::ranges::count(report.files, path) == 0) storage::FileSystem::real().remove(path);
+  }
 
-  ExportReport report;
   for (const ExportFile& file : files) {
-    if (!file.wanted) continue;
-    report.files.push_back(folder / file.name);
-    if (file.flag == nullptr) continue;
-    report.load_arguments.insert(report.load_arguments.end(),
-                                 {file.flag, report.files.back().string()});
+    if (!file.wanted || file.flag == nullptr) continue;
+    add_arguments(report, {file.flag, path_of(folder, file.name, options.compress).string()});
   }
   add_settings(info, report);
   add_journey_settings(DatabaseAccess::state(database).manifest.roads, report);
-  if (!are_columns_plain(info, folder)) add_column_positions(info, report);
+  if (!are_columns_plain(info, folder, options.compress)) add_column_positions(info, report);
   if (tables.moved_checkins() > 0) {
     report.warnings.push_back(fmt::format(
         "{} rows of checkins.csv lie beyond the default snap limit, so they hold the point on the "

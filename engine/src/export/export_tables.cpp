@@ -1,11 +1,8 @@
 #include "engine/src/export/export_tables.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <optional>
 #include <unordered_map>
-#include <utility>
 
 #include "kith/loader.h"
 #include "query/src/roads/distances.h"
@@ -29,7 +26,7 @@ void write_point(CsvWriter& csv, Point point, bool on_globe) {
   csv.real(on_globe ? point.y : point.x).real(on_globe ? point.x : point.y);
 }
 
-/// As RFC 3339 has it. Z stands for an instant whose clock is not known.
+/// Formats a time by RFC 3339. Z marks an instant whose local time is not known.
 std::string time_text(const TimedVisit& visit) {
   if (!visit.local_time) return "";
   if (visit.offset == TimedVisit::kOnlyInstant) return format_timestamp({*visit.local_time, 0});
@@ -38,8 +35,8 @@ std::string time_text(const TimedVisit& visit) {
       {*visit.local_time, is_ahead ? std::optional(visit.offset) : std::nullopt});
 }
 
-/// A column of offsets comes before a load's zone, so no zone moves the clocks of an export. It
-/// also tells a clock that is known to be UTC's from one whose offset is not known.
+/// A load prefers a column of offsets to its time zone, so no zone shifts the exported times. The
+/// column also tells a local time that is known to equal UTC from one whose offset is unknown.
 std::string offset_text(const TimedVisit& visit) {
   // A load takes only whole quarters of an hour from this column.
   return visit.knows_offset() && visit.offset % 900 == 0 ? std::to_string(visit.offset) : "";
@@ -61,7 +58,7 @@ class FarPlaces {
     const Spot spot = checkins_.spot(place);
     const Point a = point_at_[spot.a];
     const Point b = point_at_[spot.b];
-    if (TangentPlane(given, true).foot_on(a, b).gap < kDefaultSnapLimit) return std::nullopt;
+    if (TangentPlane(given, true).project_onto(a, b).gap < kDefaultSnapLimit) return std::nullopt;
     if (spot.along == 1) return b;
     return Point{eastward(0, a.x + spot.along * eastward(a.x, b.x, true), true),
                  a.y + spot.along * (b.y - a.y)};
@@ -131,8 +128,8 @@ void ExportTables::friends(CsvWriter& csv) {
         named_[number(user)] = true;
       });
     });
-    // A load refuses check-ins of whom none is among the friends. An arc from a user to themself
-    // names one there, and is then dropped.
+    // A load fails if no user with check-ins is in the friends' table. So in that case one of them
+    // gets a self-loop, which the load accepts as a mention and then drops.
     std::optional<std::string_view> visitor;
     CheckinReader checkins(reader);
     for (uint32_t user = 0; user < named_.size(); ++user) {
@@ -150,9 +147,9 @@ void ExportTables::friends(CsvWriter& csv) {
 void ExportTables::checkins(CsvWriter& csv) {
   const RoadLayout& layout = state_.manifest.roads;
   state_.read([&](Reader& reader) {
-    const HistoryLayout& history = history_layout(reader.manifest);
+    const HistoryLayout& history = reader.manifest.history;
     std::optional<FarPlaces> far;
-    // Beside a last resort, the point on the road might snap to another road.
+    // Beside a road of last resort, the point on the road might snap to another road.
     if (layout.on_globe && layout.snap_limit > kDefaultSnapLimit && layout.roads > 0 &&
         !layout.journeys.last_resorts) {
       far.emplace(reader);

@@ -18,7 +18,7 @@ class ExportTables {
 
   void friends(CsvWriter& csv);
   void checkins(CsvWriter& csv);
-  /// After friends() and checkins(), since it names the users whom they did not.
+  /// Call this after friends() and checkins(). It also lists the users who appear in neither.
   void keywords(CsvWriter& csv);
   void nodes(CsvWriter& csv);
   void roads(CsvWriter& csv);

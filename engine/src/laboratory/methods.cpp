@@ -1,14 +1,13 @@
-#include "engine/src/laboratory/methods.h"
-
-#include <fmt/format.h>
-
+// The methods that a sweep compares, by their names.
 #include <algorithm>
 #include <cctype>
 #include <iterator>
 #include <utility>
 
 #include "engine/src/database/database_state.h"
+#include "engine/src/laboratory/sweep_parts.h"
 #include "kith/messages.h"
+#include "query/src/context/invalid.h"
 #include "query/src/filter/filters.h"
 #include "storage/src/layout/changes/overlay.h"
 
@@ -19,10 +18,8 @@ namespace {
 /// bound on that one rule can leave fewer.
 class ExactRule : public Filter {
  public:
-  ExactRule(Database database, Rule rule, const SweepOptions& sweep)
-      : database_(std::move(database)),
-        rule_(rule),
-        options_{.as_published = sweep.as_published, .stop = sweep.workload.stop} {}
+  ExactRule(Database database, Rule rule, QueryOptions options)
+      : database_(std::move(database)), rule_(rule), options_(std::move(options)) {}
 
   std::string name() const override {
     return rule_ == Rule::UserHops ? "exact-hops" : "exact-roads";
@@ -44,10 +41,10 @@ class ExactRule : public Filter {
  private:
   std::vector<UserId> filter(Reader& reader, const Query& query) const {
     std::vector<std::string> warnings;
-    const Criteria criteria = resolve(reader, query, options_.as_published, warnings);
+    const Criteria criteria = resolve(reader, query, warnings, options_.experiment);
     Budget budget(UINT64_MAX, std::nullopt, options_.stop);
     Distances distances(reader, budget, criteria.counted);
-    Pruning every_rule(options_);
+    Pruning every_rule(options_.experiment);
     std::vector<UserId> users = filter_by_index(reader, criteria, every_rule, budget);
     if (rule_ == Rule::UserDistance) {
       std::erase(users, criteria.user);
@@ -55,7 +52,7 @@ class ExactRule : public Filter {
         drop_distant_users(users, criteria, every_rule, distances);
       return users;
     }
-    Pruning hops_alone({.disabled_rules = {Rule::UserKeyword, Rule::UserDistance}});
+    Pruning hops_alone(Experiment::without(Rule::UserKeyword, Rule::UserDistance));
     std::vector<UserId> near;
     std::ranges::set_intersection(users,
                                   filter_greedily(reader, criteria, hops_alone, budget, distances),
@@ -75,8 +72,7 @@ std::string plain_name_of(const Filter& filter) {
     return std::isalnum(c) != 0 || c == '-' || c == '_';
   };
   if (name.empty() || name[0] == '-' || !std::ranges::all_of(name, is_plain)) {
-    throw Error(ErrorKind::InvalidArgument,
-                fmt::format("name the filter {} with letters, digits, '-' and '_'", quote(name)));
+    throw_invalid("name the filter {} with letters, digits, '-' and '_'", quote(name));
   }
   return name;
 }
@@ -92,48 +88,43 @@ std::vector<std::string> supported_methods(const Database& database) {
   return names;
 }
 
-void switch_off(std::string_view name, QueryOptions& options) {
-  if (name == "search") {
-    options.refinement = Refinement::Paper;
-  } else {
-    options.disabled_techniques.push_back(parse_technique(name));
-  }
-}
-
-void set_up(SweptMethod& method, const Database& database, const SweepOptions& sweep) {
+/// `options` are those that all methods of the sweep share.
+SweptMethod method_named(const std::string& name, const Database& database,
+                         const QueryOptions& options) {
   constexpr std::string_view kWithout = "-no-";
-  QueryOptions& options = method.options;
-  std::string_view base = method.name;
-  for (size_t at = 0; (at = base.rfind(kWithout)) != std::string_view::npos;) {
-    switch_off(base.substr(at + kWithout.size()), options);
-    base = base.substr(0, at);
+  SweptMethod method{name, options};
+  Experiment& experiment = method.options.experiment;
+  std::string_view base = name;
+  for (size_t at = 0; (at = base.rfind(kWithout)) != std::string_view::npos;
+       base = base.substr(0, at)) {
+    const std::string_view part = base.substr(at + kWithout.size());
+    part == "search" ? experiment.use_paper_refinement() : experiment.disable(part);
   }
   if (base == "exact-roads" || base == "exact-hops") {
     const Rule rule = base == "exact-hops" ? Rule::UserHops : Rule::UserDistance;
-    method.oracle = std::make_shared<ExactRule>(database, rule, sweep);
-    options.filter = method.oracle.get();
+    method.oracle = std::make_shared<ExactRule>(database, rule, options);
+    method.options.filter = method.oracle.get();
   } else if (base == "published" || base == "paper") {
-    options.method = Method::Index;
-    options.as_published = true;
+    method.options.method = Method::Index;
+    experiment.as_published();
   } else {
-    options.method = parse_method(base);
+    method.options.method = parse_method(base);
   }
-  if (base != "paper") return;
-  switch_off("search", options);
-  switch_off("hierarchy", options);
+  if (base == "paper") {
+    experiment.use_paper_refinement();
+    experiment.disable(Technique::Hierarchy);
+  }
+  return method;
 }
 
 }  // namespace
 
 std::vector<SweptMethod> swept_methods(const Database& database, const SweepOptions& sweep) {
-  const QueryOptions measured{.explain = true,
-                              .cold = true,
-                              .as_published = sweep.as_published,
-                              .stop = sweep.workload.stop};
+  QueryOptions measured{.explain = true, .cold = true, .stop = sweep.workload.stop};
+  if (sweep.as_published) measured.experiment.as_published();
   std::vector<SweptMethod> methods;
   for (const std::string& name : sweep.methods.value_or(supported_methods(database))) {
-    methods.push_back({name, measured});
-    set_up(methods.back(), database, sweep);
+    methods.push_back(method_named(name, database, measured));
   }
   for (const Filter* filter : sweep.filters) {
     methods.push_back({plain_name_of(*filter), measured});

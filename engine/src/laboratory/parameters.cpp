@@ -1,11 +1,10 @@
-#include "engine/src/laboratory/parameters.h"
-
-#include <fmt/format.h>
-
+// The values that each parameter takes in a sweep.
 #include <algorithm>
 #include <functional>
 
+#include "engine/src/laboratory/sweep_parts.h"
 #include "kith/messages.h"
+#include "query/src/context/invalid.h"
 #include "storage/src/layout/model/units.h"
 
 namespace kith::experimental {
@@ -17,7 +16,7 @@ struct SweptParameter {
   std::function<void(DrawnQuery& drawn, double value)> set;
 };
 
-/// The paper's.
+/// The parameters and values of the paper's evaluation.
 std::vector<SweptParameter> swept_parameters(const Info& info) {
   constexpr double kMile = *metres_in("mi");
   std::vector<SweptParameter> all{
@@ -93,9 +92,8 @@ std::vector<Setting> settings_of(const Info& info, const std::vector<std::string
   std::vector<Setting> chosen;
   for (const std::string& name : parameters) {
     if (std::ranges::count(known, name) == 0) {
-      throw Error(ErrorKind::InvalidArgument,
-                  fmt::format("unknown parameter {}; did you mean {}?", quote(name),
-                              nearest_spelling(name, known)));
+      throw_invalid("unknown parameter {}; did you mean {}?", quote(name),
+                    nearest_spelling(name, known));
     }
     for (const Setting& setting : all) {
       if (setting.parameter == name) chosen.push_back(setting);

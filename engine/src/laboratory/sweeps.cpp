@@ -6,15 +6,15 @@
 #include <system_error>
 
 #include "engine/src/database/database_state.h"
-#include "engine/src/laboratory/methods.h"
-#include "engine/src/laboratory/parameters.h"
+#include "engine/src/laboratory/sweep_parts.h"
 #include "engine/src/write/rebuild.h"
 #include "storage/src/layout/page_kinds.h"
 
 namespace kith::experimental {
 namespace {
 
-/// Weights that are written out mean the same with the published rules as without.
+/// The published rules add topics up where Kith averages them. Explicit weights mean the same to
+/// both.
 Query with_averaged_topics(Query query, const Info& info) {
   if (query.topics.empty() && !info.learnt_influence) query.topics = info.topics;
   if (query.topic_weights.empty() && !query.topics.empty()) {
@@ -66,7 +66,7 @@ class RebuiltCopy {
     layout.file_system = &storage::FileSystem::real();
     layout.stop = stop;
     setting.change_layout(layout);
-    storage::Staging staging(directory_, false, *layout.file_system);
+    storage::Staging staging(directory_, {}, *layout.file_system);
     rebuild(snapshot, layout, staging);
     staging.publish();
     is_published_ = true;
@@ -134,14 +134,12 @@ class Sweep {
     const Query query = options_.as_published ? asked : with_averaged_topics(asked, info_);
     const Answer answer = database.query(query, options);
     std::optional<Violations> violations;
-    // Judging the set is no part of the method, so it is a query of its own, and a quick one.
+    // Judging the paper's set is no part of the method's cost, so it takes a query of its own.
     if (answer.stopped_by == "refinement" && setting.pool_pages == 0) {
-      violations = database
-                       .query(query, {.details = true,
-                                      .as_published = options_.as_published,
-                                      .stop = options.stop,
-                                      .refinement = Refinement::Paper})
-                       .violations;
+      QueryOptions judging{.details = true, .stop = options.stop};
+      judging.experiment.use_paper_refinement();
+      if (options_.as_published) judging.experiment.as_published();
+      violations = database.query(query, judging).violations;
     }
     if (options.stop.stop_requested()) {
       throw Error(ErrorKind::Cancelled, "stopped before the experiments were done");

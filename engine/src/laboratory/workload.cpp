@@ -1,15 +1,14 @@
-#include "engine/src/laboratory/workload.h"
-
-#include <fmt/format.h>
-
+// Random queries, drawn as in the paper's evaluation.
 #include <algorithm>
 #include <random>
 #include <utility>
 
 #include "engine/src/common/pivot_search.h"
+#include "engine/src/laboratory/sweep_parts.h"
+#include "query/src/context/invalid.h"
 #include "storage/src/layout/model/text.h"
 
-namespace kith {
+namespace kith::experimental {
 namespace {
 
 constexpr size_t kTriesPerQuery = 200;
@@ -25,7 +24,7 @@ std::vector<std::string> first_names(const std::vector<std::string>& names, size
 
 class QueryDrawer {
  public:
-  QueryDrawer(const Database& database, const experimental::WorkloadOptions& options)
+  QueryDrawer(const Database& database, const WorkloadOptions& options)
       : database_(database), options_(options), info_(database.info()), random_(options.seed) {}
 
   bool has_users() const { return info_.users > 0; }
@@ -89,7 +88,7 @@ class QueryDrawer {
   }
 
   const Database& database_;
-  const experimental::WorkloadOptions& options_;
+  const WorkloadOptions& options_;
   Info info_;
   std::mt19937_64 random_;
   std::vector<uint32_t> waiting_;
@@ -112,19 +111,17 @@ void DrawnQuery::use_topics(size_t count) {
   query.topic_weights.clear();
 }
 
-std::vector<DrawnQuery> draw_workload(const Database& database,
-                                      const experimental::WorkloadOptions& options) {
+std::vector<DrawnQuery> draw_workload(const Database& database, const WorkloadOptions& options) {
   if (options.queries == 0 || options.queries > kMostWorkloadQueries ||
       options.keywords > kMostDrawnKeywords) {
-    throw Error(ErrorKind::InvalidArgument,
-                fmt::format("a workload has 1 to {} queries, of up to {} keywords each",
-                            kMostWorkloadQueries, kMostDrawnKeywords));
+    throw_invalid("a workload has 1 to {} queries, of up to {} keywords each", kMostWorkloadQueries,
+                  kMostDrawnKeywords);
   }
-  // The paper's own limit is only a place to start from, so a plane of any unit may have it.
-  experimental::WorkloadOptions measured = options;
+  // The default distance is only a starting point, so a plane of unknown unit takes it as a number.
+  WorkloadOptions measured = options;
   const Info info = database.info();
   if (!info.on_globe && !info.plane_unit && info.cost == RoadCost::Length &&
-      options.limits.max_distance == experimental::WorkloadOptions().limits.max_distance) {
+      options.limits.max_distance == WorkloadOptions().limits.max_distance) {
     measured.limits.max_distance_measure.reset();
   }
   measured.limits = database.in_own_units(measured.limits);
@@ -145,15 +142,14 @@ std::vector<DrawnQuery> draw_workload(const Database& database,
 }
 
 std::vector<DrawnQuery> adopt_workload(const Database& database, std::span<const Query> queries,
-                                       const experimental::WorkloadOptions& options) {
+                                       const WorkloadOptions& options) {
   QueryDrawer drawer(database, options);
   std::vector<DrawnQuery> workload;
   for (const Query& query : queries) workload.push_back(drawer.adopt(query));
   return workload;
 }
 
-std::vector<Query> experimental::generate_workload(const Database& database,
-                                                   const WorkloadOptions& options) {
+std::vector<Query> generate_workload(const Database& database, const WorkloadOptions& options) {
   std::vector<Query> queries;
   for (DrawnQuery& drawn : draw_workload(database, options)) {
     queries.push_back(std::move(drawn.query));
@@ -166,4 +162,4 @@ std::vector<Query> experimental::generate_workload(const Database& database,
                           options.queries * kTriesPerQuery));
 }
 
-}  // namespace kith
+}  // namespace kith::experimental

@@ -6,27 +6,8 @@
 #include <utility>
 
 #include "engine/src/load/index/build_index.h"
-#include "storage/src/layout/page_kinds.h"
 
 namespace kith {
-namespace {
-
-/// Format 1 kept no options, but its layout shows those that matter.
-LoadSettings stored_settings(const Manifest& manifest) {
-  if (manifest.settings) return *manifest.settings;
-  const IndexOptions usual;
-  return {.min_visits = LoadOptions().min_visits,
-          .road_pivots = manifest.roads.checkins > 0 ? manifest.roads.pivots : usual.road_pivots,
-          .social_pivots = usual.social_pivots,
-          .index_pivots = usual.index_pivots,
-          .weights = {usual.weights.begin(), usual.weights.end()},
-          .restarts = usual.restarts,
-          .swaps = usual.swaps,
-          .seed = usual.seed,
-          .baselines = manifest.index.find(page_kind::kSIndex) != nullptr};
-}
-
-}  // namespace
 
 void require_option(bool holds, const char* rule) {
   if (!holds) throw Error(ErrorKind::InvalidArgument, rule);
@@ -96,7 +77,7 @@ LoadSettings settings_of(const LoadOptions& options) {
 }
 
 LoadOptions options_of(const Manifest& manifest) {
-  const LoadSettings settings = stored_settings(manifest);
+  const LoadSettings& settings = manifest.settings;
   LoadOptions options{.snap_limit = manifest.roads.snap_limit,
                       .places = settings.central_places ? Places::Central : Places::All,
                       .symmetric = settings.symmetric,

@@ -77,8 +77,8 @@ class Appender {
   void read_friends() {
     const std::vector<std::string> topics = files_.topics();
     const Manifest& manifest = DatabaseAccess::state(database_).manifest;
-    const bool is_in_doubt =
-        !topics.empty() && !options_.symmetric && !options_.directed && !manifest.is_symmetric();
+    const bool is_in_doubt = !topics.empty() && !options_.symmetric && !options_.directed &&
+                             !manifest.settings.symmetric;
     Arcs arcs;
     files_.read_friends([&](const input::ArcRow& row) {
       SetArc arc{name(row.from), name(row.to), {}, true};
@@ -222,7 +222,7 @@ Transaction read_as_transaction(const Database& database, Inputs inputs, const L
   const Info info = database.info();
   const TimeRules times{input::time_zone_called(inputs.time_zone.value_or(info.time_zone)),
                         inputs.clock ? inputs.clock : info.clock,
-                        history_layout(state.manifest).times.has_offsets};
+                        state.manifest.history.times.has_offsets};
   require_option(!inputs.plane_unit || inputs.plane_unit == info.plane_unit,
                  "the plane's unit stays as it was loaded, so an append takes no other");
   inputs.plane_unit = info.plane_unit;

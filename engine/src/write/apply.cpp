@@ -22,11 +22,6 @@
 namespace kith {
 namespace {
 
-std::span<const std::string> excluded_by_load(const Manifest& manifest) {
-  if (!manifest.settings) return {};
-  return manifest.settings->exclude_categories;
-}
-
 class Applier {
  public:
   Applier(Reader& reader, Patcher& patcher, Friendships& friendships)
@@ -50,7 +45,7 @@ class Applier {
     // An arc that was only copied from its opposite gives way to one that is given.
     const bool was_copied = copied_.erase({from, to}) > 0;
     const bool is_new = friendships_.set_arc(from, to, influence, arc.keep_highest && !was_copied);
-    if (is_new && reader_.manifest.is_symmetric()) copied_.emplace(to, from);
+    if (is_new && reader_.manifest.settings.symmetric) copied_.emplace(to, from);
     if (copied_.contains({to, from}) && (is_new || arc.keep_highest)) {
       friendships_.set_arc(to, from, influence, true);
     }
@@ -239,7 +234,7 @@ class Applier {
   AdjacencyReader adjacency_{reader_};
   HistoryReader histories_{reader_};
   MapReader map_{reader_};
-  ExcludedCategories excluded_{excluded_by_load(reader_.manifest)};
+  ExcludedCategories excluded_{reader_.manifest.settings.exclude_categories};
   uint64_t loops_ = 0;
   /// The arcs of this transaction's new friendships that are copies of their opposites.
   std::set<std::pair<UserId, UserId>> copied_;

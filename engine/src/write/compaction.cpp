@@ -8,8 +8,8 @@
 #include "engine/src/write/policy.h"
 #include "engine/src/write/rebuild.h"
 #include "engine/src/write/writer_state.h"
-#include "storage/src/base/cores.h"
 #include "storage/src/base/failures.h"
+#include "storage/src/base/workers.h"
 
 namespace kith {
 namespace {

@@ -107,7 +107,7 @@ class Rebuild {
   }
 
   void read_histories() {
-    const HistoryLayout& layout = history_layout(reader_.manifest);
+    const HistoryLayout& layout = reader_.manifest.history;
     histories_.time_zone = layout.time_zone;
     histories_.clock = layout.given_clock();
     if (load_.options.learn_influence) learner_.emplace(load_.spill);
@@ -225,8 +225,7 @@ std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, LoadOptions op
                                  const storage::Staging& staging) {
   LoadResources load(std::move(options), staging.folder());
   load.workers.report("reading", 0);
-  return snapshot.read_out_of_turn(
-      [&](Reader& reader) { return Rebuild(reader, load).run(staging); });
+  return snapshot.read_unlocked([&](Reader& reader) { return Rebuild(reader, load).run(staging); });
 }
 
 }  // namespace kith

@@ -79,7 +79,7 @@ class Validator {
     }
     try {
       check_bounds(change.from, change.until,
-                   adds_only_clocks_ || history_layout(reader_.manifest).times.only_clock > 0);
+                   adds_only_clocks_ || reader_.manifest.history.times.only_clock > 0);
     } catch (const Error& error) {
       throw Error(ErrorKind::BadInput, error.what());
     }
@@ -141,7 +141,7 @@ class Validator {
       throw Error(ErrorKind::BadInput, "give a check-in a timestamp or its times, not both");
     }
     if (!times_) {
-      const HistoryLayout& history = history_layout(reader_.manifest);
+      const HistoryLayout& history = reader_.manifest.history;
       times_ = {input::time_zone_called(history.time_zone), history.given_clock(),
                 history.times.has_offsets};
     }

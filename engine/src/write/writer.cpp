@@ -95,16 +95,7 @@ Database Writer::State::open_database() const {
   return Database(directory_, {.file_system = options_.file_system});
 }
 
-void Writer::State::make_room(Lock& lock, std::span<const Transaction> transactions) {
-  const auto is_valid = [&](const Transaction& transaction) {
-    try {
-      editor_->validate(transaction);
-      return true;
-    } catch (const Error& error) {
-      if (is_failed_read(error)) throw;
-      return false;
-    }
-  };
+void Writer::State::make_room(Lock& lock) {
   for (;;) {
     require_running();
     const bool is_full = fullness(editor_->state().overlay) >= 1;
@@ -112,7 +103,7 @@ void Writer::State::make_room(Lock& lock, std::span<const Transaction> transacti
     if (is_compacting_) {
       if (!is_full && !is_old && !is_exclusive_ && backlog_bytes_ < kMostBacklogBytes) return;
       compaction_moved_.wait(lock);
-    } else if (is_full || (is_old && std::ranges::any_of(transactions, is_valid))) {
+    } else if (is_full || is_old) {
       compact_now(lock, {}, true);
     } else {
       return;
@@ -131,10 +122,9 @@ std::vector<CommitOutcome> Writer::State::commit_each(std::span<const Transactio
   const auto is_done = [&] { return request.outcomes.size() == transactions.size(); };
   try {
     while (!is_done()) {
-      make_room(lock, transactions.subspan(request.outcomes.size()));
-      std::vector<Request*> group{&request};
-      // Another's transaction may be valid where none of these is, and need the upgrade.
-      if (!editor_->needs_upgrade()) {
+      make_room(lock);
+      std::vector<Request*> group;
+      {
         const std::scoped_lock held(queue_mutex_);
         group = queue_;
       }
@@ -197,13 +187,12 @@ void Writer::State::warn_once(const Transaction& transaction, std::vector<std::s
     const std::scoped_lock held(queue_mutex_);
     for (std::string& warning : std::exchange(untold_, {})) warnings.push_back(std::move(warning));
   }
-  const std::optional<LoadSettings>& settings = editor_->state().manifest.settings;
-  if (!settings) return;
-  if ((settings->home_radius != kInfinity || settings->central_places) &&
+  const LoadSettings& settings = editor_->state().manifest.settings;
+  if ((settings.home_radius != kInfinity || settings.central_places) &&
       adds_checkins(transaction) && !std::exchange(warned_of_checkins_, true)) {
     warnings.push_back(fmt::format(
         "The load's {} shaped only its own rows: later check-ins all count, wherever they are.",
-        settings->central_places ? "`places=central`" : "`home_radius`"));
+        settings.central_places ? "`places=central`" : "`home_radius`"));
   }
 }
 

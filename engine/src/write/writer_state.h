@@ -58,7 +58,7 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   auto or_stop(Work work);
 
   /// Waits until commits are allowed, and compacts first where they are not.
-  void make_room(Lock& lock, std::span<const Transaction> transactions);
+  void make_room(Lock& lock);
   void commit_group(std::span<Request* const> requests);
   Commit apply(Transaction transaction);
   void warn_once(const Transaction& transaction, std::vector<std::string>& warnings);

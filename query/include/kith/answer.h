@@ -134,7 +134,7 @@ struct Answer {
   std::optional<std::vector<MeetingPlace>> meet;
   /// With details: the member whose least influence on another is highest, then with most ties.
   std::string first_contact;
-  /// Under Refinement::Paper, where the details have their matrices.
+  /// Under the paper's refinement, where the details have their matrices.
   std::optional<Violations> violations;
 };
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "kith/error.h"
+#include "kith/experiment.h"
 #include "kith/values.h"
 
 namespace kith {
@@ -65,40 +66,6 @@ struct Query {
 /// The filter in front of the search. It changes the cost, never a proven answer's size.
 enum class Method { Auto, Walk, Index, Greedy, SIndex, RIndex };
 
-/// The pruning rules: five drop a user, and five an index node.
-enum class Rule {
-  UserKeyword,
-  UserTruss,
-  UserHops,
-  UserDistance,
-  UserInfluence,
-  NodeKeyword,
-  NodeTruss,
-  NodeHops,
-  NodeDistance,
-  NodeInfluence,
-};
-
-/// What a query can do without, to show what it is worth. None changes a proven answer's size.
-enum class Technique {
-  /// The distances that the load stored for pairs of users, and with each friendship.
-  PairTable,
-  /// Without them, friendships of every truss number are read, and the trees go by triangles.
-  TrussNumbers,
-  /// Without it, Dijkstra's algorithm runs over the paged roads. Needs IndexOptions::baselines.
-  Hierarchy,
-  /// The paper's bound, which a database has only if it was loaded with it.
-  CheckinBounds,
-};
-
-enum class Refinement {
-  /// A largest community.
-  Exact,
-  /// The paper's: peels, and checks against the query's user only. What is left holds every
-  /// community, but need not be one. With details, Answer::violations tells.
-  Paper,
-};
-
 namespace experimental {
 class Filter;
 }
@@ -112,17 +79,13 @@ struct QueryOptions {
   bool explain = false;
   /// Empties every cache first and runs alone, so that Stats hold the query's whole I/O cost.
   bool cold = false;
-  /// Uses no truss numbers or stored distances, and adds listed topics up, as the paper does.
-  bool as_published = false;
-  std::vector<Rule> disabled_rules;
+  Experiment experiment;
   /// A stopped query returns its best community so far.
   std::stop_token stop;
   /// Runs in place of `method`. See kith/filter.h.
   const experimental::Filter* filter = nullptr;
   /// Fills in Answer::meet with up to this many places.
   uint64_t meet = 0;
-  std::vector<Technique> disabled_techniques;
-  Refinement refinement = Refinement::Exact;
   /// Called on a query's own thread as it enters each of the phases that Explanation names, and
   /// with an empty name at its end. The query is null for work that a batch shares.
   std::function<void(const Query*, std::string_view phase)> on_phase;
@@ -133,26 +96,17 @@ struct QueryOptions {
   bool reveal_keywords = false;
 };
 
-/// Stable names, such as "walk" and "node-distance". The parsers throw InvalidArgument.
+/// Stable names, such as "walk". The parsers throw InvalidArgument.
 KITH_API std::string_view to_string(Method method);
-KITH_API std::string_view to_string(Rule rule);
 KITH_API Method parse_method(std::string_view name);
-KITH_API Rule parse_rule(std::string_view name);
-/// Such as "pair-table".
-KITH_API std::string_view to_string(Technique technique);
-KITH_API Technique parse_technique(std::string_view name);
 /// "mon" to "sun". The parser also takes a day's whole name.
 KITH_API std::string_view to_string(Day day);
 KITH_API Day parse_day(std::string_view name);
 /// "2024-03-01" or "2024-06-01T18:00", perhaps with seconds, and with "Z" or an offset.
 KITH_API Timestamp parse_timestamp(std::string_view text);
-/// The same for a clock's reading, which has no offset.
-KITH_API int64_t parse_local_time(std::string_view text);
 /// Such as "2024-06-01T18:00:00+02:00" and "2024-06-01T18:00:00".
 KITH_API std::string format_timestamp(const Timestamp& time);
 KITH_API std::string format_local_time(int64_t time);
-/// "2mi", "3km", "800m" or "900ft" in metres. A bare number is returned as it is.
-KITH_API double parse_distance(std::string_view text);
 
 /// A length in metres, a time in seconds, or a bare number, which has no measure.
 struct Limit {
@@ -160,7 +114,7 @@ struct Limit {
   std::optional<RoadCost> measure;
   bool operator==(const Limit&) const = default;
 };
-/// What parse_distance() takes, and "90s", "15min" or "1h".
+/// Such as "2mi", "3km", "800m", "900ft", "90s", "15min" or "1h".
 KITH_API Limit parse_limit(std::string_view text);
 /// A length in the unit of a plane, which is `plane_unit` metres long. If that is not known, it
 /// throws InvalidArgument with the `name` of what has the length.

@@ -1,5 +1,7 @@
 #include "query/src/context/budget.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -9,6 +11,14 @@ namespace kith {
 const char* name_of(StopCause cause) {
   constexpr std::array kNames = {"max_steps", "timeout", "cancelled", "size"};
   return kNames.at(static_cast<size_t>(cause));
+}
+
+std::string stop_warning(std::string_view work, StopCause cause, std::string_view effect) {
+  const auto [event, remedy] =
+      cause == StopCause::Timeout     ? std::pair("ran out of time", "raise `timeout`")
+      : cause == StopCause::Cancelled ? std::pair("was stopped", "let it run to its end")
+                                      : std::pair("ran out of steps", "raise `max_steps`");
+  return fmt::format("{} {}, so {}: {}", work, event, effect, remedy);
 }
 
 Budget::Budget(uint64_t max_steps, std::optional<double> timeout_seconds, std::stop_token stop,
@@ -38,6 +48,7 @@ uint64_t Budget::steps() const {
 
 void Budget::check_clock_and_token() {
   unwatched_ = 0;
+  next_watch_ = kWorkPerWatch;
   if (stop_.stop_requested()) throw Stopped{StopCause::Cancelled};
   if (deadline_ && Clock::now() >= *deadline_) throw Stopped{StopCause::Timeout};
 }

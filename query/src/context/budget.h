@@ -6,6 +6,8 @@
 #include <functional>
 #include <optional>
 #include <stop_token>
+#include <string>
+#include <string_view>
 #include <utility>
 
 namespace kith {
@@ -14,6 +16,8 @@ enum class StopCause { MaxSteps, Timeout, Cancelled, Size };
 
 /// As in Answer::stopped_by.
 const char* name_of(StopCause cause);
+/// "`work` ran out of time, so `effect`", and what to do about it.
+std::string stop_warning(std::string_view work, StopCause cause, std::string_view effect);
 
 /// Unwinds a query that may not go on. It never leaves the library.
 struct Stopped {
@@ -48,8 +52,11 @@ class Budget {
   /// For work that is free of charge, but that a timeout or a cancellation must still end.
   void watch(uint64_t work) {
     unwatched_ += work;
-    if (unwatched_ >= kWorkPerWatch) check_clock_and_token();
+    if (unwatched_ >= next_watch_) check_clock_and_token();
   }
+  /// Lets about half a second's work pass before the next look at the clock and the stop token, so
+  /// that a search that they have ended can still report what it found.
+  void grant_grace() { next_watch_ = unwatched_ + kWorkOfGrace; }
 
   /// Runs `attempt`, but gives it up once it has spent `work`. Returns whether it ran to its end.
   template <class Attempt>
@@ -73,12 +80,14 @@ class Budget {
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr uint64_t kWorkPerWatch = 100'000;
+  static constexpr uint64_t kWorkOfGrace = 500'000'000;
 
   void check_clock_and_token();
 
   uint64_t allowed_ = UINT64_MAX;
   uint64_t spent_ = 0;
-  uint64_t unwatched_ = kWorkPerWatch;
+  uint64_t unwatched_ = 0;
+  uint64_t next_watch_ = 0;
   std::optional<Clock::time_point> deadline_;
   std::stop_token stop_;
   ThreadAllowance threads_;

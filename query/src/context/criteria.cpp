@@ -1,10 +1,8 @@
 #include "query/src/context/criteria.h"
 
-#include <fmt/format.h>
-
 #include <cmath>
 
-#include "query/src/context/measure.h"
+#include "query/src/context/invalid.h"
 #include "query/src/context/visit_criteria.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
@@ -18,9 +16,7 @@ constexpr double kMostAllowedShare = 1e-4;
 
 template <class Value>
 void require_range(bool holds, std::string_view field, Value value, std::string_view range) {
-  if (holds) return;
-  throw Error(ErrorKind::InvalidArgument,
-              fmt::format("{} is {}, but must be {}", field, value, range));
+  require_valid(holds, "{} is {}, but must be {}", field, value, range);
 }
 
 void check_ranges(const Query& query) {
@@ -58,20 +54,16 @@ size_t find_topic(const SocialLayout& social, const std::string& name) {
 }
 
 std::vector<double> weigh_topics(const SocialLayout& social, const Query& query, bool add_up) {
-  if (social.topics.empty() && query.min_influence > 0) {
-    throw Error(ErrorKind::InvalidArgument,
-                fmt::format("min_influence is {}, but this database has no topics. {}",
-                            query.min_influence, kHowToGetTopics));
-  }
+  require_valid(!social.topics.empty() || query.min_influence == 0,
+                "min_influence is {}, but this database has no topics. {}", query.min_influence,
+                kHowToGetTopics);
   const bool weighted = !query.topic_weights.empty();
   std::vector<double> weights(social.topics.size());
   std::vector<bool> named(weights.size());
   for (size_t i = 0; i < query.topics.size(); ++i) {
     const size_t topic = find_topic(social, query.topics[i]);
-    if (named[topic]) {
-      throw Error(ErrorKind::InvalidArgument,
-                  fmt::format("topic {} is named twice: name it once", quote(query.topics[i])));
-    }
+    if (named[topic])
+      throw_invalid("topic {} is named twice: name it once", quote(query.topics[i]));
     named[topic] = true;
     weights[topic] = weighted ? query.topic_weights[i] : 1;
   }
@@ -105,9 +97,8 @@ void resolve_people(Reader& reader, const Query& query, Criteria& criteria) {
   criteria.without = resolve_without(reader, query);
   const auto require_unbarred = [&](UserId user) {
     if (!criteria.bars(user)) return;
-    throw Error(ErrorKind::InvalidArgument,
-                fmt::format("user {} must be a member, and so cannot be in `without`",
-                            quote(read_ids(reader.catalog, {&user, 1}).front())));
+    throw_invalid("user {} must be a member, and so cannot be in `without`",
+                  quote(read_ids(reader.catalog, {&user, 1}).front()));
   };
   require_unbarred(criteria.user);
   std::ranges::for_each(criteria.with, require_unbarred);
@@ -158,22 +149,22 @@ std::vector<UserId> resolve_without(Reader& reader, const Query& query) {
   return barred;
 }
 
-Criteria resolve(Reader& reader, const Query& query, bool as_published,
-                 std::vector<std::string>& warnings) {
-  Criteria criteria = resolve_limits(reader, query, as_published, warnings);
+Criteria resolve(Reader& reader, const Query& query, std::vector<std::string>& warnings,
+                 const Experiment& experiment) {
+  Criteria criteria = resolve_limits(reader, query, warnings, experiment);
   resolve_people(reader, query, criteria);
   return criteria;
 }
 
-Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
-                        std::vector<std::string>& warnings) {
+Criteria resolve_limits(Reader& reader, const Query& query, std::vector<std::string>& warnings,
+                        const Experiment& experiment) {
   check_ranges(query);
   const RoadLayout& roads = reader.manifest.roads;
   const std::optional<double> max_distance =
       in_own_unit("max_distance", query.max_distance, query.max_distance_measure, roads);
-  Criteria criteria;
+  Criteria criteria{.experiment = experiment};
   resolve_keywords(reader, query, criteria, warnings);
-  criteria.weights = weigh_topics(reader.manifest.social, query, as_published);
+  criteria.weights = weigh_topics(reader.manifest.social, query, experiment.is_as_published());
   criteria.k = static_cast<uint32_t>(query.k);
   if (query.max_hops) criteria.max_hops = static_cast<uint32_t>(*query.max_hops);
   if (query.max_size) {
@@ -194,6 +185,22 @@ Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
   }
   criteria.near = resolve_vicinity(query, roads);
   return criteria;
+}
+
+std::optional<double> in_own_unit(std::string_view field, std::optional<double> limit,
+                                  std::optional<RoadCost> measure, const RoadLayout& roads) {
+  if (!limit || !measure) return limit;
+  const RoadCost own = roads.journeys.cost;
+  if (measure == own) {
+    if (own == RoadCost::Time || roads.on_globe) return limit;
+    return in_plane_unit(field, *limit, roads.journeys.known_plane_unit());
+  }
+  const std::string_view rest =
+      own == RoadCost::Time
+          ? "a length, but this database measures travel time: give a time such as 15min"
+          : "a time, but this database measures length: give a length such as 2km, or load the "
+            "roads again with `cost=time`";
+  throw_invalid("{} is {}", field, rest);
 }
 
 }  // namespace kith

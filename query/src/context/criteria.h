@@ -48,7 +48,7 @@ struct Criteria {
   /// Both ascending, and without `user`.
   std::vector<UserId> with;
   std::vector<UserId> without;
-  /// For more barred users than are worth listing.
+  /// Bars further users, where they are too many to list.
   std::function<bool(UserId)> also_bars;
   /// Some member has each of these. Ascending, with kUnknownKeyword for those that nobody has.
   std::vector<KeywordId> cover;
@@ -57,8 +57,14 @@ struct Criteria {
   std::optional<Vicinity> near;
   /// Under friends_only: the user and their friends, ascending.
   std::optional<std::vector<UserId>> circle;
+  /// Only the filters and the refinement look at this.
+  Experiment experiment;
 
-  /// The limit to hold stored distances to. They count all check-ins, so a filter leaves none.
+  /// Friendships of a lower truss number need not be read, as they can be no ties.
+  uint32_t least_truss() const { return experiment.uses(Technique::TrussNumbers) ? k : 2; }
+
+  /// The limit for stored distances. Those count all check-ins, so they say nothing if only some
+  /// count.
   DistanceLimit max_stored_distance() const {
     return counted.is_set() ? DistanceLimit() : max_distance;
   }
@@ -71,12 +77,16 @@ struct Criteria {
 };
 
 /// Throws an Error that names what is unknown or out of range.
-Criteria resolve(Reader& reader, const Query& query, bool as_published,
-                 std::vector<std::string>& warnings);
+Criteria resolve(Reader& reader, const Query& query, std::vector<std::string>& warnings,
+                 const Experiment& experiment = {});
 /// The same for all but `user`, `with` and `without`.
-Criteria resolve_limits(Reader& reader, const Query& query, bool as_published,
-                        std::vector<std::string>& warnings);
+Criteria resolve_limits(Reader& reader, const Query& query, std::vector<std::string>& warnings,
+                        const Experiment& experiment = {});
 /// The numbers of the query's `without`, ascending.
 std::vector<UserId> resolve_without(Reader& reader, const Query& query);
+/// A limit in the unit of the database's distances. Refuses a length where the database measures
+/// time, the reverse, and a length in metres on a plane whose unit is not known.
+std::optional<double> in_own_unit(std::string_view field, std::optional<double> limit,
+                                  std::optional<RoadCost> measure, const RoadLayout& roads);
 
 }  // namespace kith

@@ -30,7 +30,7 @@ enum class Obstacle : uint8_t {
   OwnPlace,
 };
 
-/// Follows which limits rule users out, in case nobody is left.
+/// Records which limits ruled users out, so that an empty answer can say why.
 class EmptyReason {
  public:
   void note(Obstacle obstacle) {

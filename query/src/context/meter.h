@@ -12,7 +12,7 @@ namespace kith {
 
 enum class Phase : uint8_t { Lookup, Filter, Distances, Search, Details };
 
-/// Measures the time that passes and what a new Reader reads, on request for each phase.
+/// Measures the time and the reads of a new Reader, in all and, if `by_phase`, for each phase.
 class Meter {
  public:
   Meter(const Reader& reader, bool by_phase);

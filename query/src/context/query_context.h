@@ -4,16 +4,12 @@
 #include "query/src/context/criteria.h"
 #include "query/src/context/empty_reason.h"
 #include "query/src/context/meter.h"
-#include "query/src/context/techniques.h"
 #include "query/src/roads/distances.h"
+#include "query/src/thresholds.h"
 #include "storage/src/layout/reader.h"
 #include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
-
-struct Tuning;
-/// What every query runs with, but for those of tests. See query/src/tuning.h.
-const Tuning& usual_tuning();
 
 /// One running query: what its walk and its refinement work with.
 struct QueryContext {
@@ -21,8 +17,7 @@ struct QueryContext {
   const Criteria& criteria;
   Budget& budget;
   Meter& meter;
-  Techniques techniques;
-  const Tuning& tuning = usual_tuning();
+  const Thresholds& thresholds = kDefaultThresholds;
   AdjacencyReader adjacency{reader};
   Distances distances{reader, budget, criteria.counted};
   EmptyReason empty_reason;

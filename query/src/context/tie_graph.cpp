@@ -87,7 +87,7 @@ std::vector<double> TieGraph::influence_from(Vertex source, double least) const 
   return best;
 }
 
-std::vector<bool> TieGraph::sway_both_ways(Vertex user, double least) const {
+std::vector<bool> TieGraph::mutual_influence(Vertex user, double least) const {
   const std::vector<double> out = influence_from(user, least);
   const std::vector<double> in = reversed().influence_from(user, least);
   std::vector<bool> both(size());

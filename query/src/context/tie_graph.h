@@ -55,7 +55,7 @@ struct TieGraph {
   /// The influence of the best path to each user, or 0 where that is below `least`.
   std::vector<double> influence_from(Vertex source, double least) const;
   /// Whether each user has at least this influence on `user`, and `user` on them.
-  std::vector<bool> sway_both_ways(Vertex user, double least) const;
+  std::vector<bool> mutual_influence(Vertex user, double least) const;
 
   static constexpr uint32_t kNoPath = UINT32_MAX;
 };

@@ -1,24 +1,17 @@
 #include "query/src/context/visit_criteria.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
-#include "query/src/context/measure.h"
+#include "query/src/context/invalid.h"
 #include "storage/src/layout/catalog/venue_entries.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {
 
-template <class... Values>
-void require_valid(bool holds, fmt::format_string<Values...> message, Values&&... values) {
-  if (holds) return;
-  throw Error(ErrorKind::InvalidArgument, fmt::format(message, std::forward<Values>(values)...));
-}
-
-/// How far from a bound the clock of a check-in that is made at that time can be.
+/// A bound with an offset is an instant, from which a check-in's local clock may differ by this
+/// much.
 int64_t leeway(const Timestamp& bound) { return bound.offset ? TimedVisit::kOffsetLimit : 0; }
 
 void check_window(const Window& window, const TimeTally& times,
@@ -83,7 +76,7 @@ void check_bounds(const std::optional<Timestamp>& from, const std::optional<Time
 VisitFilter resolve_visit_filter(Reader& reader, const Query& query,
                                  std::vector<std::string>& warnings) {
   if (query.window.is_set()) {
-    check_window(query.window, history_layout(reader.manifest).times, warnings);
+    check_window(query.window, reader.manifest.history.times, warnings);
   }
   VisitFilter filter{.window = query.window};
   const auto is_known = [&](const std::string& level) {

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "query/src/filter/filters.h"
-#include "query/src/tuning.h"
+#include "query/src/thresholds.h"
 #include "storage/src/layout/index/bounds.h"
 #include "storage/src/layout/social/adjacency.h"
 
@@ -31,7 +31,7 @@ uint64_t expected_walk_pages(Reader& reader, const Criteria& criteria) {
     if (criteria.max_stored_distance().surely_beyond(to.least_distance)) return;
     pages.push_back(uint64_t{number(to.other)} * heads.pages / heads.records);
   });
-  if (pages.size() >= Tuning().wave_worth_bitmaps) return 0;
+  if (pages.size() >= kDefaultThresholds.wave_worth_bitmaps) return 0;
   std::ranges::sort(pages);
   return pages.size() - std::ranges::unique(pages).size();
 }
@@ -45,7 +45,8 @@ Method choose_method(Reader& reader, const Criteria& criteria) {
       criteria.max_hops == 0)
     return Method::Walk;
   const uint64_t index_pages = expected_index_pages(*tree, criteria);
-  const bool may_win = index_pages < std::min<uint64_t>(Tuning().wave_worth_bitmaps, tree->leaves);
+  const bool may_win =
+      index_pages < std::min<uint64_t>(kDefaultThresholds.wave_worth_bitmaps, tree->leaves);
   return may_win && index_pages < expected_walk_pages(reader, criteria) ? Method::Index
                                                                         : Method::Walk;
 }

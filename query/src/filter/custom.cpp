@@ -1,9 +1,8 @@
 // Runs a researcher's own filter, and charges the query for its pages.
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "kith/filter.h"
+#include "query/src/context/invalid.h"
 #include "query/src/filter/filters.h"
 #include "storage/src/layout/changes/overlay.h"
 #include "storage/src/layout/model/text.h"
@@ -23,10 +22,10 @@ std::vector<UserId> filter_by_custom(Reader& reader, const Criteria& criteria, c
   std::vector<UserId> candidates{criteria.user};
   for (const uint32_t position : positions) {
     if (position >= users) {
-      throw Error(ErrorKind::InvalidArgument,
-                  fmt::format("the filter {} returned position {}, but there are {} users: build "
-                              "it again from this database",
-                              quote(filter.name()), position, users));
+      throw_invalid(
+          "the filter {} returned position {}, but there are {} users: build "
+          "it again from this database",
+          quote(filter.name()), position, users);
     }
     candidates.push_back(known.user_at(position));
   }

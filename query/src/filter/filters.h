@@ -13,18 +13,20 @@
 
 namespace kith {
 
+/// `tree` is Index, SIndex or RIndex. Throws InvalidArgument if the database was loaded without it.
 std::vector<UserId> filter_by_index(Reader& reader, const Criteria& criteria, Pruning& pruning,
-                                    Budget& budget);
+                                    Budget& budget, Method tree = Method::Index);
 std::vector<UserId> filter_greedily(Reader& reader, const Criteria& criteria, Pruning& pruning,
                                     Budget& budget, Distances& distances);
 /// The second half of that filter, on the roads. `others` ascend, and lack the query's user.
 void drop_distant_users(std::vector<UserId>& others, const Criteria& criteria, Pruning& pruning,
                         Distances& distances);
-/// These two throw InvalidArgument if the database was loaded without the baselines' trees.
-std::vector<UserId> filter_by_sindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
-                                     Budget& budget);
-std::vector<UserId> filter_by_rindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
-                                     Budget& budget);
+
+/// The paper's rule on distance, where the database has its table. It drops v if, for some pivot p,
+/// the mean of |d(qi, p) - d(vj, p)| over all pairs of check-ins exceeds the limit. The candidates
+/// ascend.
+void drop_by_checkin_bound(Reader& reader, const Criteria& criteria, Pruning& pruning,
+                           Budget& budget, std::vector<UserId>& candidates);
 
 std::vector<UserId> filter_by_custom(Reader& reader, const Criteria& criteria, const Query& query,
                                      const experimental::Filter& filter);
@@ -36,7 +38,8 @@ struct BatchedQuery {
 };
 
 /// Walks the index once, and gives each query the candidates and tallies that it would get alone.
-void filter_batch_by_index(Reader& reader, std::span<BatchedQuery> queries, Budget& budget);
+void filter_batch_by_index(Reader& reader, std::span<BatchedQuery> queries, Budget& budget,
+                           Method tree = Method::Index);
 
 /// Walk or Index, whichever is expected to read less.
 Method choose_method(Reader& reader, const Criteria& criteria);

@@ -3,23 +3,17 @@
 #include <array>
 #include <cstdint>
 
-#include "kith/query.h"
-#include "query/src/context/techniques.h"
+#include "kith/experiment.h"
 
 namespace kith {
 
 /// Which rules a query may use, and the tally of what each has dropped.
 class Pruning {
  public:
-  static constexpr size_t kRules = 10;
-
   Pruning() = default;
-  explicit Pruning(const QueryOptions& options) : techniques_(Techniques::of(options)) {
-    for (const Rule rule : options.disabled_rules) off_.at(static_cast<size_t>(rule)) = true;
-  }
+  explicit Pruning(const Experiment& experiment) : experiment_(experiment) {}
 
-  bool uses(Rule rule) const { return !off_[static_cast<size_t>(rule)]; }
-  const Techniques& techniques() const { return techniques_; }
+  bool uses(Rule rule) const { return experiment_.uses(rule); }
 
   /// Whether `rule` is on and `fails()`, in which case the drop is counted.
   template <class Test>
@@ -32,9 +26,8 @@ class Pruning {
   uint64_t dropped(Rule rule) const { return dropped_[static_cast<size_t>(rule)]; }
 
  private:
-  Techniques techniques_;
-  std::array<bool, kRules> off_{};
-  std::array<uint64_t, kRules> dropped_{};
+  Experiment experiment_;
+  std::array<uint64_t, kRuleCount> dropped_{};
 };
 
 }  // namespace kith

@@ -97,9 +97,8 @@ void Rules::weigh_topics() {
 
 /// A friendship whose truss number is below k is never a tie, so it counts as none.
 void Rules::read_friends() {
-  const uint32_t least_truss = pruning_.techniques().truss_numbers ? criteria_.k : 2;
   AdjacencyReader(reader_).for_each_friendship(
-      criteria_.user, least_truss, [&](const Friendship& friendship) {
+      criteria_.user, criteria_.least_truss(), [&](const Friendship& friendship) {
         friends_.push_back({friendship.other, friendship.least_distance});
       });
   std::ranges::sort(friends_, {}, &Neighbour::user);
@@ -115,7 +114,7 @@ bool Rules::drop_query_user() {
 bool Rules::drop(const UserEntry& entry) {
   const Bounds& bounds = entry.bounds;
   const auto is_friend = [&] { return find_friend(entry.user) != nullptr; };
-  // The catalog is asked last, about those whom no bound could drop.
+  // The catalog comes last, so that it is read only for users whom no bound drops.
   return pruning_.drops(Rule::UserKeyword, [&] { return misses_keywords(bounds); }) ||
          pruning_.drops(Rule::UserTruss, [&] { return lacks_truss(bounds); }) ||
          pruning_.drops(Rule::UserHops, [&] { return too_many_hops(bounds); }) ||
@@ -168,7 +167,7 @@ bool Rules::lacks_truss(const Bounds& bounds) const {
   const auto below = [](uint8_t stored, uint32_t needed) {
     return stored != Bounds::kSaturated && stored < needed;
   };
-  return !pruning_.techniques().truss_numbers && !has_new_friendships(reader_)
+  return !criteria_.experiment.uses(Technique::TrussNumbers) && !has_new_friendships(reader_)
              ? below(bounds.triangles, criteria_.k - 2)
              : below(bounds.truss, criteria_.k);
 }
@@ -185,7 +184,7 @@ bool Rules::too_far(const Bounds& bounds) const {
 }
 
 bool Rules::is_distant_friend(UserId user) const {
-  if (!pruning_.techniques().pair_table) return false;
+  if (!criteria_.experiment.uses(Technique::PairTable)) return false;
   const Neighbour* found = find_friend(user);
   return found != nullptr && criteria_.max_stored_distance().surely_beyond(found->least_distance);
 }
@@ -214,7 +213,7 @@ double Rules::weigh(const Bounds::Influences& maxima) const {
 /// The mean of the straight lines between two users' check-ins is at least the line between their
 /// centres, so this holds for boxes of either kind.
 double Rules::straight_distance(const CellBox& box) const {
-  if (tree_.format.box == BoxKind::None || !pruning_.techniques().straight_lines) return 0;
+  if (tree_.format.box == BoxKind::None || criteria_.experiment.is_as_published()) return 0;
   const CellBox& own = own_.bounds.box;
   if (own.empty() || box.empty()) return kInfinity;
   const double x = cells_between(own.x, box.x);

@@ -62,11 +62,11 @@ class Rules {
   /// A user who is new since the tree was built is in no leaf.
   uint32_t own_leaf_ = UINT32_MAX;
   UserEntry own_;
-  /// Changes may have outdated the own entry: its bounds on distance, and its others.
+  /// Whether changes have outdated the bounds of `own_` on distance, and its other bounds.
   bool has_moved_ = false;
   bool has_changed_ = false;
   uint64_t wanted_bits_ = 0;
-  /// Those whose bit does not settle who has them.
+  /// The query's keywords that share their bit with others, so that the bit proves nothing.
   std::vector<KeywordId> shared_keywords_;
   std::optional<KeywordBitmaps> bitmaps_;
   /// For each pivot, where a member's hop count or distance code must lie.

@@ -1,13 +1,12 @@
 // The filters that descend a tree: index, sindex and rindex. They differ in how the tree was built
 // and in the bounds that it holds. A query alone is a batch of one.
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <deque>
 #include <iterator>
 #include <tuple>
 #include <utility>
 
+#include "query/src/context/invalid.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/rules.h"
 #include "storage/src/layout/changes/overlay.h"
@@ -15,16 +14,18 @@
 namespace kith {
 namespace {
 
-const TreeLayout& require_tree(const Reader& reader, storage::PageKind kind) {
+const TreeLayout& require_tree(const Reader& reader, Method method) {
+  storage::PageKind kind = page_kind::kIndex;
+  if (method == Method::SIndex) kind = page_kind::kSIndex;
+  if (method == Method::RIndex) kind = page_kind::kRIndex;
   if (const TreeLayout* tree = reader.manifest.index.find(kind)) return *tree;
-  throw Error(ErrorKind::InvalidArgument,
-              fmt::format("this database has no tree for the method {}: load it again with "
-                          "`baselines`, or choose another method",
-                          page_kind::name(kind)));
+  throw_invalid(
+      "this database has no tree for the method {}: load it again with "
+      "`baselines`, or choose another method",
+      page_kind::name(kind));
 }
 
-/// Best first, by the lower bound on distance. A node is read once, for all who have not dropped
-/// it.
+/// Best-first search by the lower bound on distance. A node is read once for all of its queries.
 class TreeDescent {
  public:
   TreeDescent(Reader& reader, const TreeLayout& tree, std::span<BatchedQuery> queries,
@@ -120,11 +121,14 @@ class TreeDescent {
   std::vector<Pending> heap_;
 };
 
-/// A tree's bounds hold for those who are as they were loaded. All others are candidates.
-void descend(storage::PageKind kind, Reader& reader, std::span<BatchedQuery> queries,
-             Budget& budget) {
+}  // namespace
+
+// A tree's bounds hold only for users who have not changed since it was built, so every changed
+// user is a candidate.
+void filter_batch_by_index(Reader& reader, std::span<BatchedQuery> queries, Budget& budget,
+                           Method tree) {
   const bool began_empty = reader.overlay != nullptr && reader.manifest.social.heads.records == 0;
-  if (!began_empty) TreeDescent(reader, require_tree(reader, kind), queries, budget).run();
+  if (!began_empty) TreeDescent(reader, require_tree(reader, tree), queries, budget).run();
   if (reader.overlay == nullptr) return;
   const std::vector<UserId> changed = reader.overlay->changed_users();
   for (BatchedQuery& query : queries) {
@@ -134,32 +138,11 @@ void descend(storage::PageKind kind, Reader& reader, std::span<BatchedQuery> que
   }
 }
 
-std::vector<UserId> descend_alone(storage::PageKind kind, Reader& reader, const Criteria& criteria,
-                                  Pruning& pruning, Budget& budget) {
-  BatchedQuery query{criteria, pruning, {}};
-  descend(kind, reader, {&query, 1}, budget);
-  return std::move(query.candidates);
-}
-
-}  // namespace
-
 std::vector<UserId> filter_by_index(Reader& reader, const Criteria& criteria, Pruning& pruning,
-                                    Budget& budget) {
-  return descend_alone(page_kind::kIndex, reader, criteria, pruning, budget);
-}
-
-std::vector<UserId> filter_by_sindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
-                                     Budget& budget) {
-  return descend_alone(page_kind::kSIndex, reader, criteria, pruning, budget);
-}
-
-std::vector<UserId> filter_by_rindex(Reader& reader, const Criteria& criteria, Pruning& pruning,
-                                     Budget& budget) {
-  return descend_alone(page_kind::kRIndex, reader, criteria, pruning, budget);
-}
-
-void filter_batch_by_index(Reader& reader, std::span<BatchedQuery> queries, Budget& budget) {
-  descend(page_kind::kIndex, reader, queries, budget);
+                                    Budget& budget, Method tree) {
+  BatchedQuery query{criteria, pruning, {}};
+  filter_batch_by_index(reader, {&query, 1}, budget, tree);
+  return std::move(query.candidates);
 }
 
 }  // namespace kith

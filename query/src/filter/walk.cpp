@@ -1,9 +1,11 @@
-// The walk reads users in waves, each in ascending order, so that a page is pinned once a wave.
+// The walk is a breadth-first search from the query's user. It reads users in waves, each in
+// ascending order, so that a page is pinned once a wave.
 //
-// A user is read to learn who lies one hop further, or because the query's user sways them enough.
-// The two tests cannot be applied together: a member's shortest path may run through someone whose
-// best path of influence runs through that member. So the walk goes by hops up to the last hop,
-// where influence decides who is worth reading; or, where hops hardly limit it, by influence alone.
+// A user is read to learn who lies one hop further, or because the query's user has enough
+// influence on them. The two tests cannot be applied together: a member's shortest path may run
+// through someone whose best path of influence runs through that member. So the walk goes by hops
+// up to the last hop, where influence decides who is worth reading. Where hops hardly limit it, it
+// goes by influence alone.
 #include "query/src/filter/walk.h"
 
 #include <algorithm>
@@ -12,11 +14,10 @@
 #include <optional>
 #include <utility>
 
-#include "query/src/tuning.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/numbering.h"
 #include "storage/src/layout/social/adjacency.h"
-#include "storage/src/tables/record_directory.h"
+#include "storage/src/tables/record_table.h"
 
 namespace kith {
 namespace {
@@ -28,12 +29,11 @@ class Walk {
   Walk(QueryContext& context, Pruning& pruning, std::optional<std::span<const UserId>> candidates)
       : context_(context),
         criteria_(context.criteria),
-        tuning_(context.tuning),
+        thresholds_(context.thresholds),
         pruning_(pruning),
         candidates_(candidates),
         bitmaps_(context.reader.catalog, criteria_.keywords),
-        least_truss_(pruning.uses(Rule::UserTruss) && context.techniques.truss_numbers ? criteria_.k
-                                                                                       : 2),
+        least_truss_(pruning.uses(Rule::UserTruss) ? criteria_.least_truss() : 2),
         max_hops_(pruning.uses(Rule::UserHops) ? criteria_.max_hops : kAnyHops),
         min_influence_(pruning.uses(Rule::UserInfluence) ? criteria_.min_influence : 0),
         max_distance_(pruning.uses(Rule::UserDistance) ? criteria_.max_stored_distance()
@@ -49,15 +49,15 @@ class Walk {
       people_[0].state = State::Kept;
       return graph();
     }
-    if (max_distance_.is_set() && context_.techniques.pair_table) {
-      // Refinement would wait for this page alone. Now it comes with the first wave.
+    if (max_distance_.is_set() && uses_pair_table_) {
+      // Refinement will need this page. Fetching it with the first wave saves a read of its own.
       storage::expect_directory(context_.reader.pages, context_.reader.manifest.roads.pair_rows,
                                 number(criteria_.user));
     }
     read(0, true);
-    const bool by_influence = min_influence_ > 0 && max_hops_ >= tuning_.many_hops;
+    const bool by_influence = min_influence_ > 0 && max_hops_ >= thresholds_.many_hops;
     if (by_influence) {
-      tuning_.note(Path::WalkByInfluence);
+      thresholds_.note(Path::WalkByInfluence);
       spread_influence(true);
     } else if (first_hop()) {
       further_hops();
@@ -112,8 +112,8 @@ class Walk {
       return drop(slot, Rule::UserKeyword, Obstacle::Keywords);
     }
     const InfluenceCoding coding = context_.reader.manifest.social.influence;
-    const bool drops_far_ties =
-        slot == 0 ? context_.techniques.pair_table : context_.techniques.far_ties;
+    // The paper's refinement compares a user only with the query's user.
+    const bool drops_far_ties = uses_pair_table_ && (slot == 0 || criteria_.experiment.is_exact());
     const auto first_arc = static_cast<uint32_t>(arcs_.size());
     AdjacencyReader& adjacency = context_.adjacency;
     adjacency.for_each_stored_friendship(user, least_truss_, [&](const Friendship& friendship) {
@@ -148,12 +148,12 @@ class Walk {
   }
 
   void drop_by_bitmaps(const Wave& wave) {
-    const bool rare = criteria_.keyword_holders * tuning_.users_per_rare_holder <
+    const bool rare = criteria_.keyword_holders * thresholds_.users_per_rare_holder <
                       context_.reader.manifest.social.users;
     if (!criteria_.needs_keyword || !rare || !pruning_.uses(Rule::UserKeyword)) return;
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met && !bitmaps_.holds(people_[slot].user)) {
-        tuning_.note(Path::DropByBitmaps);
+        thresholds_.note(Path::DropByBitmaps);
         drop(slot, Rule::UserKeyword, Obstacle::Keywords);
       }
     }
@@ -169,7 +169,7 @@ class Walk {
       if (people_[slot].state == State::Met &&
           context_.distances.lower_bound(criteria_.user, people_[slot].user) >
               max_distance_.value()) {
-        tuning_.note(Path::DropByPivots);
+        thresholds_.note(Path::DropByPivots);
         drop(slot, Rule::UserDistance, Obstacle::Distance);
       }
       context_.budget.watch(kWorkPerUser);
@@ -181,8 +181,8 @@ class Walk {
   /// roads.
   void read_wave(Wave& wave, bool onward, bool far_out) {
     std::ranges::sort(wave, {}, [&](uint32_t slot) { return people_[slot].user; });
-    if (!candidates_ && wave.size() >= tuning_.wave_worth_bitmaps) drop_by_bitmaps(wave);
-    if (far_out && wave.size() >= tuning_.wave_worth_pivots) drop_by_pivots(wave);
+    if (!candidates_ && wave.size() >= thresholds_.wave_worth_bitmaps) drop_by_bitmaps(wave);
+    if (far_out && wave.size() >= thresholds_.wave_worth_pivots) drop_by_pivots(wave);
     expect_each(wave, [&](UserId user) { context_.adjacency.expect(user, least_truss_); });
     for (const uint32_t slot : wave) {
       if (people_[slot].state == State::Met) read(slot, onward);
@@ -247,7 +247,7 @@ class Walk {
     }
   }
 
-  /// Reads only those whom the query's user sways enough, and drops all others.
+  /// Reads only those on whom the query's user has enough influence, and drops all others.
   void spread_influence(bool onward) {
     struct Label {
       double influence = 0;
@@ -317,7 +317,7 @@ class Walk {
 
   QueryContext& context_;
   const Criteria& criteria_;
-  const Tuning& tuning_;
+  const Thresholds& thresholds_;
   Pruning& pruning_;
   std::optional<std::span<const UserId>> candidates_;
   KeywordBitmaps bitmaps_;
@@ -326,6 +326,7 @@ class Walk {
   uint32_t max_hops_;
   double min_influence_;
   DistanceLimit max_distance_;
+  bool uses_pair_table_ = criteria_.experiment.uses(Technique::PairTable);
 
   Numbering slots_;
   std::vector<Person> people_;  // by slot; the query's user has slot 0

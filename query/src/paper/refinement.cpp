@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "query/src/context/invalid.h"
 #include "query/src/refine/far_pairs.h"
 #include "query/src/refine/peel.h"
 
@@ -49,19 +50,31 @@ void drop_by_paths(QueryContext& context, TieGraph& graph) {
     keep_only(context, graph, graph.select([&](Vertex user) { return hops[user] <= most_hops; }),
               cuts_ties ? Obstacle::Hops : Obstacle::Truss);
     if (criteria.min_influence == 0) continue;
-    const std::vector<bool> swayed =
-        graph.sway_both_ways(graph.vertex_of(criteria.user), criteria.min_influence);
-    keep_only(context, graph, graph.select([&](Vertex user) { return swayed[user]; }),
+    const std::vector<bool> influenced =
+        graph.mutual_influence(graph.vertex_of(criteria.user), criteria.min_influence);
+    keep_only(context, graph, graph.select([&](Vertex user) { return influenced[user]; }),
               Obstacle::Influence);
   }
 }
 
 }  // namespace
 
+void prepare_experiment(Reader& reader, const Criteria& criteria) {
+  const Experiment& experiment = criteria.experiment;
+  require_valid(experiment.is_exact() || (criteria.cover.empty() && criteria.max_size == kAnySize),
+                "the paper's refinement does not search, so it cannot meet cover or max_size: "
+                "leave them out, or use the exact refinement");
+  reader.uses_road_graph =
+      !experiment.uses(Technique::Hierarchy) && reader.manifest.roads.roads > 0;
+  require_valid(!reader.uses_road_graph || reader.manifest.road_graph,
+                "this database has no plain road graph, so it cannot do without its hierarchy: "
+                "load it again with `baselines`");
+}
+
 TieGraph search_from_user(QueryContext& context, std::span<const UserId> candidates) {
   const Criteria& criteria = context.criteria;
   const InfluenceCoding coding = context.reader.manifest.social.influence;
-  const uint32_t least_truss = context.techniques.truss_numbers ? criteria.k : 2;
+  const uint32_t least_truss = criteria.least_truss();
   ListsByUser lists;
   std::vector<bool> is_met(candidates.size());
   std::vector<UserId> wave{criteria.user};
@@ -97,7 +110,7 @@ std::vector<UserId> refine_as_the_paper(QueryContext& context, TieGraph graph) {
   const Criteria& criteria = context.criteria;
   context.reader.pages.release();
   drop_by_paths(context, graph);
-  // Dropping others changes no distance, so the dearest rule runs once.
+  // Dropping others changes no distance, so the most expensive rule runs once.
   if (criteria.max_distance.is_set()) {
     keep_only(context, graph, users_near(context, graph, criteria.user, criteria.max_distance),
               Obstacle::Distance);
@@ -107,8 +120,16 @@ std::vector<UserId> refine_as_the_paper(QueryContext& context, TieGraph graph) {
   return std::move(graph.users);
 }
 
+void mark_as_papers_set(Answer& answer) {
+  answer.proven = false;
+  answer.stopped_by = "refinement";
+  answer.warnings.emplace_back(
+      "the paper's refinement checks against the query's user only, so its members need not be a "
+      "community");
+}
+
 std::optional<Violations> find_violations(const Details& details, const Criteria& criteria) {
-  if (details.hops.empty()) return std::nullopt;
+  if (details.distance.empty()) return std::nullopt;
   Violations found{.influence = {.worst = 1}};
   for (size_t a = 0; a < details.hops.size(); ++a) {
     for (size_t b = 0; b < a; ++b) {

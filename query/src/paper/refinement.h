@@ -12,6 +12,10 @@
 
 namespace kith {
 
+/// Sets the reader up for Criteria::experiment, or refuses one that the query or the database
+/// cannot serve.
+void prepare_experiment(Reader& reader, const Criteria& criteria);
+
 /// Breadth-first from the query's user through the candidates, who ascend, up to max_hops.
 TieGraph search_from_user(QueryContext& context, std::span<const UserId> candidates);
 
@@ -19,7 +23,9 @@ TieGraph search_from_user(QueryContext& context, std::span<const UserId> candida
 /// Returns those who are left, ascending, or nobody if they cannot hold a community.
 std::vector<UserId> refine_as_the_paper(QueryContext& context, TieGraph graph);
 
-/// Nothing unless the details have their matrices.
+/// Says in the answer that its members need not be a community.
+void mark_as_papers_set(Answer& answer);
+/// Returns nothing unless the details have their matrices.
 std::optional<Violations> find_violations(const Details& details, const Criteria& criteria);
 
 }  // namespace kith

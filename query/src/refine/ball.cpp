@@ -1,9 +1,10 @@
-#include "query/src/refine/ball.h"
-
+// A ball heuristic, as for s-clubs. By the triangle inequality, users who are within half of each
+// limit of one centre meet the limits with each other.
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "query/src/refine/candidates.h"
 #include "query/src/refine/far_pairs.h"
 #include "query/src/refine/peel.h"
 
@@ -33,8 +34,8 @@ TieGraph within_half_the_paths(QueryContext& context, const TieGraph& graph, Cen
   if (context.criteria.min_influence > 0) {
     context.budget.spend(4 * graph.work());
     const double least = std::sqrt(context.criteria.min_influence) * (1 + 1e-12);
-    const std::vector<bool> swayed = graph.sway_both_ways(hub, least);
-    std::erase_if(kept, [&](Vertex user) { return !swayed[user]; });
+    const std::vector<bool> influenced = graph.mutual_influence(hub, least);
+    std::erase_if(kept, [&](Vertex user) { return !influenced[user]; });
   }
   return graph.among(kept);
 }
@@ -63,7 +64,7 @@ std::vector<UserId> ball_around_hub(QueryContext& context, const TieGraph& graph
   const Criteria& criteria = context.criteria;
   const Centre centre = choose_centre(context, graph);
   TieGraph ball = within_half_the_limits(context, graph, centre);
-  // Peeling the ball can lengthen its paths, so it shrinks until it stands.
+  // Peeling the ball can lengthen its paths, so this repeats until nobody is dropped.
   for (size_t before = SIZE_MAX; ball.size() < before;) {
     before = ball.size();
     peel(ball, criteria.k, context.budget);

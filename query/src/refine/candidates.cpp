@@ -5,10 +5,34 @@
 
 #include "query/src/refine/far_pairs.h"
 #include "query/src/refine/peel.h"
-#include "query/src/refine/reach.h"
-#include "query/src/tuning.h"
 
 namespace kith {
+
+bool Cover::is_met_by(std::span<const UserId> users) const {
+  const auto is_among_them = [&](UserId user) { return std::ranges::binary_search(users, user); };
+  return std::ranges::all_of(holders, [&](const std::vector<UserId>& of_one) {
+    return std::ranges::any_of(of_one, is_among_them);
+  });
+}
+
+Cover read_cover(QueryContext& context, std::span<const UserId> users) {
+  std::vector<KeywordId> wanted = context.criteria.cover;
+  if (wanted.empty()) return {};
+  for (const KeywordId own : context.adjacency.keywords(context.criteria.user)) {
+    std::erase(wanted, own);
+  }
+  if (wanted.empty()) return {};
+  Cover cover{std::vector<std::vector<UserId>>(wanted.size())};
+  for (const UserId user : users) {
+    context.budget.watch(200);
+    for (const KeywordId keyword : context.adjacency.keywords(user)) {
+      const auto found = std::ranges::lower_bound(wanted, keyword);
+      if (found == wanted.end() || *found != keyword) continue;
+      cover.holders[static_cast<size_t>(found - wanted.begin())].push_back(user);
+    }
+  }
+  return cover;
+}
 
 bool Candidates::may_hold_community() const {
   if (size() < criteria_.k || !graph_.holds(criteria_.with)) return false;
@@ -55,27 +79,28 @@ void Candidates::drop_by_ties() {
 void Candidates::drop_by_influence() {
   if (criteria_.min_influence == 0) return;
   context_.budget.spend(4 * graph_.work());
-  const std::vector<bool> swayed =
-      graph_.sway_both_ways(graph_.vertex_of(criteria_.user), criteria_.min_influence);
-  keep(graph_.select([&](Vertex vertex) { return swayed[vertex]; }), Obstacle::Influence);
+  const std::vector<bool> influenced =
+      graph_.mutual_influence(graph_.vertex_of(criteria_.user), criteria_.min_influence);
+  keep(graph_.select([&](Vertex vertex) { return influenced[vertex]; }), Obstacle::Influence);
 }
 
 void Candidates::thin_out(uint64_t& bound) {
   bool measured = !criteria_.max_distance.is_set();
-  while (size() > context_.tuning.few_users) {
-    context_.tuning.note(Path::ThinOut);
+  while (size() > context_.thresholds.few_users) {
+    context_.thresholds.note(Path::ThinOut);
     const size_t before = size();
     drop_by_ties();
     drop_by_influence();
     bound = std::min<uint64_t>(bound, size());
     if (size() < before - before / 8) continue;
-    // Distance is the dearest rule, and dropping others never changes it: it runs once, and last.
+    // Distance is the most expensive rule, and dropping others never changes it: it runs once, and
+    // last.
     if (std::exchange(measured, true)) break;
     if (!keep(users_near(context_, graph_, criteria_.user, criteria_.max_distance),
               Obstacle::Distance)) {
       break;
     }
-    context_.tuning.note(Path::ThinByDistance);
+    context_.thresholds.note(Path::ThinByDistance);
     bound = std::min<uint64_t>(bound, size());
   }
 }
@@ -90,7 +115,7 @@ bool Candidates::drop_by_reach(uint64_t floor, uint64_t& bound) {
         users_who_reach_more(graph_, criteria_.max_hops, floor, context_.budget);
     if (!std::ranges::binary_search(kept, graph_.vertex_of(criteria_.user))) return false;
     if (!keep(kept, Obstacle::Hops)) break;
-    context_.tuning.note(Path::DropByReach);
+    context_.thresholds.note(Path::DropByReach);
     bound = std::min<uint64_t>(bound, size());
     if (size() > floor + spare - spare / 16) break;
   }

@@ -5,13 +5,22 @@
 #include <span>
 #include <utility>
 
-#include "query/src/context/query_context.h"
-#include "query/src/context/tie_graph.h"
-#include "query/src/refine/cover.h"
+#include "query/src/refine/refine.h"
 #include "query/src/refine/rules/reducer.h"
-#include "query/src/refine/rules/subproblem.h"
 
 namespace kith {
+
+/// Who holds each keyword of Criteria::cover. Those that the query's user holds are left out.
+struct Cover {
+  /// By keyword, and each ascending.
+  std::vector<std::vector<UserId>> holders;
+
+  /// `users` ascend.
+  bool is_met_by(std::span<const UserId> users) const;
+};
+
+/// Looks only at `users`, who ascend.
+Cover read_cover(QueryContext& context, std::span<const UserId> users);
 
 /// The users who may still be members, in linear memory. The searches work on bit matrices, which
 /// grow with the square of the users, so a large graph is first thinned out here.
@@ -64,5 +73,26 @@ class Candidates {
   /// While the graph is a truss, no two of its users are more hops apart than this.
   uint32_t widest_ = kAnyHops;
 };
+
+// The algorithms that work on candidates. Each has a file of its own.
+
+/// As refine(), but it ignores Criteria::max_size. It also returns once it has a community
+/// of `enough` members, and the bound then says nothing.
+void find_largest(Candidates candidates, Findings& findings, uint32_t enough = kAnySize);
+
+/// refine() under Criteria::max_size.
+void find_capped(Candidates candidates, Findings& findings);
+
+/// Up to `size` of the candidates, who must have the required users. It grows from those, always
+/// by the user with the most ties into it, but first takes a holder of each keyword of the cover.
+Candidates densest_part(const Candidates& candidates, size_t size);
+
+/// The community around one well-connected user, or nothing. It takes linear memory at any size.
+std::vector<UserId> ball_around_hub(QueryContext& context, const TieGraph& graph);
+
+/// Every member has the whole community within max_hops. This drops users with at most `floor`
+/// users that near, themselves included, though it may miss some. Returns the rest, ascending.
+std::vector<Vertex> users_who_reach_more(const TieGraph& graph, uint32_t max_hops, uint64_t floor,
+                                         Budget& budget);
 
 }  // namespace kith

@@ -1,10 +1,11 @@
-#include "query/src/refine/densest_part.h"
-
+// A greedy heuristic for a dense subgraph of a given size, by maximum adjacency search.
 #include <algorithm>
 #include <optional>
 #include <queue>
 #include <tuple>
 #include <utility>
+
+#include "query/src/refine/candidates.h"
 
 namespace kith {
 namespace {
@@ -20,16 +21,16 @@ class GrowingPart {
     for (const Arc& arc : graph_.arcs[user]) {
       if (ties_in_[arc.to] == kTaken) continue;
       ++ties_in_[arc.to];
-      heap_.push(appeal(arc.to));
+      heap_.push(priority(arc.to));
     }
     budget_.spend(60 * graph_.arcs[user].size());
   }
 
   void take_best_of(std::span<const UserId> users) {
-    std::optional<Appeal> best;
+    std::optional<Priority> best;
     for (const UserId user : users) {
       const std::optional<Vertex> vertex = graph_.find(user);
-      if (vertex && (!best || appeal(*vertex) > *best)) best = appeal(*vertex);
+      if (vertex && (!best || priority(*vertex) > *best)) best = priority(*vertex);
     }
     budget_.spend(20 * users.size());
     if (best) take(std::get<2>(*best));
@@ -51,15 +52,15 @@ class GrowingPart {
  private:
   static constexpr uint32_t kTaken = UINT32_MAX;
   /// Ties into the part, and then all ties.
-  using Appeal = std::tuple<uint32_t, size_t, Vertex>;
+  using Priority = std::tuple<uint32_t, size_t, Vertex>;
 
-  Appeal appeal(Vertex user) const { return {ties_in_[user], graph_.arcs[user].size(), user}; }
+  Priority priority(Vertex user) const { return {ties_in_[user], graph_.arcs[user].size(), user}; }
 
   const TieGraph& graph_;
   size_t size_;
   Budget& budget_;
   std::vector<uint32_t> ties_in_;
-  std::priority_queue<Appeal> heap_;
+  std::priority_queue<Priority> heap_;
   std::vector<Vertex> part_;
 };
 

@@ -19,7 +19,7 @@ void ask(QueryContext& context, Ask ask_pages) {
 
 void ask_table(QueryContext& context, const DistanceLimit& limit,
                std::span<PairQuestion> questions) {
-  if (!context.techniques.pair_table) return;
+  if (!context.criteria.experiment.uses(Technique::PairTable)) return;
   ask(context, [&] { context.distances.settle_from_table(limit, questions); });
 }
 
@@ -37,7 +37,7 @@ class OpenPairs {
  public:
   OpenPairs(QueryContext& context, Subproblem& problem)
       : context_(context), problem_(problem), open_(problem.size() * words_) {
-    for (const Vertex user : problem.living()) {
+    for (const Vertex user : problem.active_users()) {
       bits::Word* above = row(user);
       std::fill(above + user / 64, above + words_, ~bits::Word{0});
       above[user / 64] <<= user % 64;
@@ -45,26 +45,26 @@ class OpenPairs {
     }
   }
 
-  /// Puts those that still matter to settle(questions). Returns how many are left open.
+  /// Calls settle(questions) for the open pairs of active users. Returns how many are left open.
   template <class Settle>
   size_t ask(Settle settle) {
     size_t left = 0;
-    const std::vector<Vertex> living = problem_.living();
-    questions_.reserve(
-        std::min(living.size() * living.size() / 2, kQuestionsAtOnce + living.size()));
+    const std::vector<Vertex> active_users = problem_.active_users();
+    questions_.reserve(std::min(active_users.size() * active_users.size() / 2,
+                                kQuestionsAtOnce + active_users.size()));
     pairs_.reserve(questions_.capacity());
-    for (const Vertex a : living) {
+    for (const Vertex a : active_users) {
       const size_t before = questions_.size();
       for (size_t i = a / 64; i < words_; ++i) {
         const bits::Word others =
-            std::exchange(row(a)[i], 0) & problem_.alive()[i] & ~problem_.conflicts(a)[i];
+            std::exchange(row(a)[i], 0) & problem_.active()[i] & ~problem_.conflicts(a)[i];
         bits::for_each_in_word(others, i, [&](Vertex b) {
           questions_.push_back({problem_.user(a), problem_.user(b)});
           pairs_.emplace_back(a, b);
         });
       }
       context_.budget.spend(words_ + 8 * (questions_.size() - before));
-      if (questions_.size() < kQuestionsAtOnce && a != living.back()) continue;
+      if (questions_.size() < kQuestionsAtOnce && a != active_users.back()) continue;
       if (!questions_.empty()) settle(std::span(questions_));
       left += collect();
     }

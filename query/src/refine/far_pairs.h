@@ -1,5 +1,5 @@
-// The distance rule in refinement. It is the dearest, so it comes after the others have thinned out
-// the users, and asks the pair table, then the pivots, and only then the roads.
+// The distance rule in refinement. It is the most expensive, so it comes after the others have
+// thinned out the users, and asks the pair table, then the pivots, and only then the roads.
 #pragma once
 
 #include <vector>
@@ -14,7 +14,7 @@ namespace kith {
 std::vector<Vertex> users_near(QueryContext& context, const TieGraph& graph, UserId user,
                                const DistanceLimit& limit);
 
-/// Makes every two living users who are too far apart conflict. It reduces as it goes, and returns
+/// Makes every two active users who are too far apart conflict. It reduces as it goes, and returns
 /// false once no community of more than `floor` is left.
 bool mark_far_pairs(QueryContext& context, Subproblem& problem, Reducer& reducer, uint32_t floor);
 

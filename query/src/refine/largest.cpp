@@ -1,16 +1,13 @@
-// Few users go straight to the search. Among many, it pays to have a good community first, both as
-// an early answer and as a size to beat: the densest small parts and a ball supply one.
-#include "query/src/refine/largest.h"
-
+// The order of the heuristics and the exact search for a largest community. Few users go straight
+// to the search. Among many, it pays to have a good community first, both as an early answer and as
+// a size to beat: the densest small parts and a ball supply one.
 #include <algorithm>
 #include <cmath>
 #include <optional>
 #include <utility>
 
-#include "query/src/refine/ball.h"
-#include "query/src/refine/densest_part.h"
+#include "query/src/refine/candidates.h"
 #include "query/src/refine/search/search.h"
-#include "query/src/tuning.h"
 
 namespace kith {
 namespace {
@@ -32,8 +29,8 @@ class Largest {
         try_ball();
         if (is_done() || !drop_by_reach()) return;
       }
-      if (findings_.members.size() < tuning_.first_part) {
-        unless_dear([&] { search_briefly(tuning_.first_part); });
+      if (findings_.members.size() < thresholds_.first_part) {
+        unless_expensive([&] { search_briefly(thresholds_.first_part); });
       }
       if (is_done()) return;
     }
@@ -47,18 +44,18 @@ class Largest {
     if (are_many() && !is_done()) find_early_answers();
     search_affordable_parts();
     if (is_done()) return;
-    if (candidates_.size() > tuning_.most_searched && !drop_by_reach()) return;
-    if (candidates_.size() <= tuning_.most_searched) {
+    if (candidates_.size() > thresholds_.most_searched && !drop_by_reach()) return;
+    if (candidates_.size() <= thresholds_.most_searched) {
       search_whole();
-    } else if (findings_.members.size() < tuning_.most_searched) {
-      tuning_.note(Path::PastTheMatrices);
-      search_part(tuning_.most_searched, UINT64_MAX);
+    } else if (findings_.members.size() < thresholds_.most_searched) {
+      thresholds_.note(Path::PastTheMatrices);
+      search_part(thresholds_.most_searched, UINT64_MAX);
     }
     if (!is_done()) throw Stopped{StopCause::Size};
   }
 
  private:
-  bool are_many() const { return candidates_.size() > 2 * tuning_.few_users; }
+  bool are_many() const { return candidates_.size() > 2 * thresholds_.few_users; }
   bool is_done() const {
     return findings_.members.size() >= std::min<uint64_t>(enough_, findings_.bound);
   }
@@ -66,20 +63,21 @@ class Largest {
   void offer(const std::vector<UserId>& community, Path source) {
     if (community.size() <= findings_.members.size()) return;
     findings_.members = community;
-    tuning_.note(source);
+    thresholds_.note(source);
   }
 
   /// Where users have hundreds of places, measuring even a few of them may take the whole budget.
-  /// So a first attempt that turns out dear gives way to a very small part. Returns whether it ran
-  /// to its end.
+  /// So a first attempt that proves expensive is dropped for a very small part. Returns whether it
+  /// ran to its end.
   template <class Attempt>
-  bool unless_dear(Attempt attempt) {
+  bool unless_expensive(Attempt attempt) {
     const bool is_first = latest_root_.size == 0 && context_.criteria.max_distance.is_set();
-    if (context_.budget.try_within(is_first ? tuning_.dear_root_work : UINT64_MAX, attempt)) {
+    if (context_.budget.try_within(is_first ? thresholds_.expensive_root_work : UINT64_MAX,
+                                   attempt)) {
       return true;
     }
-    tuning_.note(Path::DearDistances);
-    search_briefly(std::max<size_t>(tuning_.first_part / 4, context_.criteria.k));
+    thresholds_.note(Path::ExpensiveDistances);
+    search_briefly(std::max<size_t>(thresholds_.first_part / 4, context_.criteria.k));
     return false;
   }
 
@@ -94,7 +92,7 @@ class Largest {
     if (root) {
       search(solver_, std::move(*root), bound, budget.spent() + std::min(work, budget.remaining()));
     }
-    if (findings_.members.size() > before) tuning_.note(Path::DensestPart);
+    if (findings_.members.size() > before) thresholds_.note(Path::DensestPart);
   }
 
   void search_briefly(size_t size) {
@@ -114,10 +112,12 @@ class Largest {
   }
 
   void find_early_answers() {
-    // Thinning may have shown a better hub, and past the matrices a ball is all there is.
-    if (!candidates_.limits_beyond_hops() || candidates_.size() > tuning_.most_searched) try_ball();
-    const size_t whole = std::min(candidates_.size(), tuning_.most_searched);
-    for (size_t part = 4 * tuning_.first_part; part <= whole / 3 && !is_done(); part *= 4) {
+    // Thinning may have shown a better hub, and for more users than the bit matrices hold, a ball
+    // is the only large answer.
+    if (!candidates_.limits_beyond_hops() || candidates_.size() > thresholds_.most_searched)
+      try_ball();
+    const size_t whole = std::min(candidates_.size(), thresholds_.most_searched);
+    for (size_t part = 4 * thresholds_.first_part; part <= whole / 3 && !is_done(); part *= 4) {
       if (part > affordable_size()) break;
       if (part > findings_.members.size()) search_briefly(part);
     }
@@ -126,7 +126,7 @@ class Largest {
   /// A set counts only once all of its pairs are measured. If the budget is unlikely to last for
   /// the whole, it had better go to parts that grow towards it.
   void search_affordable_parts() {
-    const size_t whole = std::min(candidates_.size(), tuning_.most_searched);
+    const size_t whole = std::min(candidates_.size(), thresholds_.most_searched);
     while (affordable_size() < whole && !is_done()) {
       const size_t part = std::min(affordable_size(), 3 * latest_root_.size);
       if (part <= latest_root_.size + latest_root_.size / 8) break;
@@ -134,7 +134,7 @@ class Largest {
     }
   }
 
-  /// How many users' root the budget should last for, if its work grows with their pairs.
+  /// The largest part whose root the budget should pay for, if a root's work grows with its pairs.
   size_t affordable_size() const {
     if (latest_root_.size == 0 || !context_.criteria.max_distance.is_set()) return SIZE_MAX;
     const double roots = static_cast<double>(context_.budget.remaining()) /
@@ -145,12 +145,12 @@ class Largest {
   void search_whole() {
     std::optional<Subproblem> root;
     const auto make_root = [&] { root = candidates_.root(solver_.floor(), findings_.bound); };
-    if (!unless_dear(make_root)) {
+    if (!unless_expensive(make_root)) {
       search_affordable_parts();
       make_root();
     }
     if (root) {
-      findings_.searched = bits::count(root->words(), root->alive());
+      findings_.searched = bits::count(root->words(), root->active());
       search(solver_, std::move(*root), findings_.bound);
     } else {
       findings_.bound = 0;
@@ -159,11 +159,11 @@ class Largest {
 
   Candidates candidates_;
   QueryContext& context_ = candidates_.context();
-  const Tuning& tuning_ = context_.tuning;
+  const Thresholds& thresholds_ = context_.thresholds;
   Findings& findings_;
   uint32_t enough_;
   NodeSolver solver_;
-  /// That of the latest part.
+  /// The size of the latest part, and the work of building its root.
   struct {
     size_t size = 0;
     uint64_t work = 0;

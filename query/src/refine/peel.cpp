@@ -1,5 +1,6 @@
-// Each friendship is checked from its end with more friends, by scanning the shorter list, so a hub
-// costs no more than its friends do. Losing a friendship sends back the users of its triangles.
+// Peeling to the k-truss. Each friendship is checked from its end with more friends, by scanning
+// the shorter list, so a hub costs no more than its friends do. Losing a friendship sends back the
+// users of its triangles.
 #include "query/src/refine/peel.h"
 
 #include <numeric>

@@ -7,8 +7,8 @@
 
 namespace kith {
 
-/// Removes friendships until each that is left lies in k - 2 triangles. Takes linear memory.
-/// If the budget stops it, the graph is no longer fit for use.
+/// Peels the graph to its k-truss: removes friendships until each that is left lies in k - 2
+/// triangles. Takes linear memory. If the budget stops it, the graph is no longer fit for use.
 void peel(TieGraph& graph, uint32_t k, Budget& budget);
 
 }  // namespace kith

@@ -1,14 +1,13 @@
-// The reduction of solvers for a maximum s-club. Counting walks bounds everyone's reach in a few
-// passes. Where that drops few, the reach itself is found, for 256 users in one breadth-first
-// search.
-#include "query/src/refine/reach.h"
-
+// The s-neighbourhood reduction of solvers for a maximum s-club. Counting walks bounds everyone's
+// reach in a few passes. Where that drops few, the reach itself is found, for 256 users at a time
+// by a bit-parallel breadth-first search.
 #include <algorithm>
 #include <array>
 #include <span>
 #include <type_traits>
 #include <utility>
 
+#include "query/src/refine/candidates.h"
 #include "query/src/refine/rules/bits.h"
 #include "query/src/refine/rules/tally.h"
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "query/src/context/query_context.h"
@@ -9,7 +10,7 @@
 
 namespace kith {
 
-/// What is known so far. It is true at every moment, so a stop can come at any.
+/// What is known so far. It is true at every moment, so the search can be stopped at any time.
 struct Findings {
   /// The largest community found, ascending.
   std::vector<UserId> members;
@@ -21,8 +22,12 @@ struct Findings {
   std::optional<uint64_t> ties;
 };
 
+/// Reads the friendships among a filter's candidates, who ascend.
+TieGraph read_candidates(QueryContext& context, std::span<const UserId> candidates);
+
 /// Finds a largest community among the users of `graph`, who all have a keyword; under max_size,
 /// one with the most ties. It returns once that is proven, and otherwise throws Stopped.
+/// Under the paper's refinement, it finds the paper's set instead.
 void refine(QueryContext& context, TieGraph graph, Findings& findings);
 
 }  // namespace kith

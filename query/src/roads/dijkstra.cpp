@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "query/src/roads/search_space.h"
-#include "storage/src/layout/model/group_into_lists.h"
+#include "storage/src/layout/model/lists.h"
 #include "storage/src/layout/model/numbering.h"
 #include "storage/src/layout/roads/road_graph.h"
 

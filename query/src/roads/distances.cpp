@@ -87,7 +87,10 @@ struct Distances::State {
           }
           return own;
         },
-        [&](PlaceId place) { return checkins.spot(place); });
+        [&](PlaceId place) {
+          budget.watch(50);
+          return checkins.spot(place);
+        });
   }
 
   std::vector<double> means(const VisitWeights& visitors, std::span<const Trip> trips,

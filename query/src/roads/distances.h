@@ -31,8 +31,8 @@ struct UserPair {
   UserId b{};
 };
 
-/// Lives for one query. The three settle_ steps go from cheap to dear, and each looks only at the
-/// questions that are still Unknown.
+/// Lives for one query. The three settle_ steps go from cheap to expensive, and each looks only at
+/// the questions that are still Unknown.
 class Distances {
  public:
   /// Only the check-ins that pass `counted` count. If it is set, the table and the pivots settle

@@ -6,7 +6,7 @@
 #include "query/src/roads/line_distances.h"
 #include "query/src/roads/spot_distances.h"
 #include "storage/src/layout/model/distance_scale.h"
-#include "storage/src/layout/model/group_into_lists.h"
+#include "storage/src/layout/model/lists.h"
 
 namespace kith {
 namespace {

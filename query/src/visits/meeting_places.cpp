@@ -164,8 +164,9 @@ std::vector<MeetingPlace> find_meeting_places(Reader& reader, const VisitFilter&
   MeetingSearch search(reader, counted, members, wanted, budget);
   try {
     search.run();
-  } catch (const Stopped&) {
-    warnings.emplace_back("the search for places to meet was stopped, so there may be better ones");
+  } catch (const Stopped& stopped) {
+    warnings.push_back(
+        stop_warning("the search for places to meet", stopped.cause, "there may be better ones"));
   }
   return search.take_best();
 }

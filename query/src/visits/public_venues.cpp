@@ -60,7 +60,7 @@ class VisitorCount {
 
   void take_listed(const std::string& key) {
     budget_.watch(3000);
-    if (!history_layout(reader_.manifest).lists_visitors) {
+    if (!reader_.manifest.history.lists_visitors) {
       venues_.try_emplace(key);
       return;
     }

@@ -1,5 +1,5 @@
 // Little-endian numbers, varints and text in byte strings. Every read is checked against the end,
-// so no stored bytes can lead a decoder astray.
+// so damaged bytes cannot make a decoder read out of bounds.
 #pragma once
 
 #include <bit>
@@ -97,5 +97,18 @@ class ByteReader {
   const std::byte* next_;
   const std::byte* end_;
 };
+
+/// Reads a value from an address of any alignment. The caller has checked the bounds.
+template <class T>
+T load_at(const std::byte* from) {
+  T value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
+
+template <class T>
+void store_at(std::byte* to, const T& value) {
+  std::memcpy(to, &value, sizeof value);
+}
 
 }  // namespace kith::storage

@@ -1,5 +1,7 @@
 #include "kith/error.h"
 
+#include <array>
+
 #include "kith/messages.h"
 
 namespace kith {
@@ -8,33 +10,13 @@ Error::Error(ErrorKind kind, const std::string& message)
     : std::runtime_error(message), kind_(kind) {}
 
 std::string_view Error::code() const noexcept {
-  switch (kind_) {
-    case ErrorKind::InvalidArgument:
-      return "invalid_argument";
-    case ErrorKind::UnknownUser:
-      return "unknown_user";
-    case ErrorKind::UnknownTopic:
-      return "unknown_topic";
-    case ErrorKind::NotFound:
-      return "not_found";
-    case ErrorKind::AlreadyExists:
-      return "already_exists";
-    case ErrorKind::Busy:
-      return "busy";
-    case ErrorKind::BadInput:
-      return "bad_input";
-    case ErrorKind::LimitExceeded:
-      return "limit_exceeded";
-    case ErrorKind::Io:
-      return "io";
-    case ErrorKind::Corrupt:
-      return "corrupt";
-    case ErrorKind::UnsupportedVersion:
-      return "unsupported_version";
-    case ErrorKind::Cancelled:
-      return "cancelled";
-  }
-  return "unknown";
+  // The codes are in the order of ErrorKind.
+  static constexpr auto kCodes = std::to_array<std::string_view>(
+      {"invalid_argument", "unknown_user", "unknown_topic", "not_found", "already_exists", "busy",
+       "bad_input", "limit_exceeded", "io", "corrupt", "unsupported_version", "cancelled"});
+  static_assert(kCodes.size() == static_cast<size_t>(ErrorKind::Cancelled) + 1);
+  const auto index = static_cast<size_t>(kind_);
+  return index < kCodes.size() ? kCodes[index] : "unknown";
 }
 
 std::string_view Error::option() const noexcept { return find_option(what()).id; }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "kith/error.h"
+#include "storage/src/base/bytes.h"
 
 namespace kith::storage {
 
@@ -24,6 +25,11 @@ void check_format_version(const std::filesystem::path& file, uint32_t version, u
 
 void check_stop(const std::stop_token& stop) {
   if (stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped before it was done");
+}
+
+void throw_malformed(std::string_view what) {
+  throw Error(ErrorKind::Corrupt, "the database is damaged: " + std::string(what) +
+                                      ". Restore a copy of it, or load it again");
 }
 
 }  // namespace kith::storage

@@ -8,10 +8,10 @@
 
 namespace kith::storage {
 
-/// ErrorKind::Corrupt, naming the file.
+/// Throws ErrorKind::Corrupt, naming the file.
 [[noreturn]] void throw_damaged(const std::filesystem::path& file, std::string_view what);
 
-/// Throws unless this release reads `version`, as it does every one up to `newest`.
+/// Throws unless `version` is from 1 to `newest`.
 void check_format_version(const std::filesystem::path& file, uint32_t version, uint32_t newest);
 
 /// Throws ErrorKind::Cancelled after a stop.

@@ -1,14 +1,16 @@
-// Writes and reads small structs that list their members once:
-//
-//   template <class Self> static auto fields(Self& self) { return std::tie(self.a, self.b); }
+// Serializes numbers, strings, vectors, and structs that list their members with KITH_FIELDS.
 #pragma once
 
 #include <string>
 #include <tuple>
 #include <type_traits>
-#include <vector>
 
 #include "storage/src/base/bytes.h"
+
+/// Names the members of a struct that are stored, in the order in which they are stored.
+#define KITH_FIELDS(...)                          \
+  auto fields() { return std::tie(__VA_ARGS__); } \
+  auto fields() const { return std::tie(__VA_ARGS__); }
 
 namespace kith::storage {
 
@@ -26,7 +28,7 @@ void write_fields(ByteWriter& out, const T& value) {
     out.varint(value.size());
     for (const auto& item : value) write_fields(out, item);
   } else {
-    std::apply([&](const auto&... field) { (write_fields(out, field), ...); }, T::fields(value));
+    std::apply([&](const auto&... field) { (write_fields(out, field), ...); }, value.fields());
   }
 }
 
@@ -44,8 +46,23 @@ void read_fields(ByteReader& in, T& value) {
     value.resize(in.count());
     for (auto& item : value) read_fields(in, item);
   } else {
-    std::apply([&](auto&... field) { (read_fields(in, field), ...); }, T::fields(value));
+    std::apply([&](auto&... field) { (read_fields(in, field), ...); }, value.fields());
   }
+}
+
+template <class T>
+std::string serialize(const T& value) {
+  ByteWriter out;
+  write_fields(out, value);
+  return std::string(text_of(out.bytes()));
+}
+
+template <class T>
+T deserialize(std::string_view bytes) {
+  ByteReader in(bytes_of(bytes));
+  T value{};
+  read_fields(in, value);
+  return value;
 }
 
 }  // namespace kith::storage

@@ -8,20 +8,20 @@
 namespace kith {
 namespace {
 
-/// Unlike a process id, this takes no system call to read, and no descendant has the same. It
-/// changes only while a new child has one thread.
-uint64_t forks_behind_this_process = 0;
+/// This identifies a process among its descendants, and unlike a process id it takes no system call
+/// to read. It needs no lock, because it changes only while a new child has one thread.
+uint64_t fork_depth = 0;
 
 }  // namespace
 
-HomeProcess::HomeProcess() : forks_(forks_behind_this_process) {
+HomeProcess::HomeProcess() : forks_(fork_depth) {
   [[maybe_unused]] static const bool is_counting = [] {
-    if (::pthread_atfork(nullptr, nullptr, [] { ++forks_behind_this_process; }) == 0) return true;
+    if (::pthread_atfork(nullptr, nullptr, [] { ++fork_depth; }) == 0) return true;
     throw std::bad_alloc();
   }();
 }
 
-bool HomeProcess::is_inherited() const { return forks_ != forks_behind_this_process; }
+bool HomeProcess::is_inherited() const { return forks_ != fork_depth; }
 
 void HomeProcess::require(std::string_view what) const {
   if (!is_inherited()) return;

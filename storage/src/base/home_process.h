@@ -6,7 +6,7 @@
 
 namespace kith {
 
-/// Remembers the process that made it, so that its copy in the child of a fork knows itself.
+/// Remembers the process that created it, so that an object can tell when it is in a forked child.
 class HomeProcess {
  public:
   HomeProcess();

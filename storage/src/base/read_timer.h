@@ -4,7 +4,7 @@
 
 namespace kith::storage {
 
-/// Adds the time that it lives to its thread's total of time spent in reads.
+/// Adds its own lifetime to its thread's total of time spent in reads.
 class ReadTimer {
  public:
   ReadTimer() = default;

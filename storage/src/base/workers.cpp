@@ -1,4 +1,6 @@
 #include "storage/src/base/workers.h"
+#include <sched.h>
+#include <array>
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -13,8 +15,7 @@
 #include <utility>
 #include <vector>
 
-#include "kith/error.h"
-#include "storage/src/base/cores.h"
+#include "storage/src/base/failures.h"
 
 namespace kith {
 namespace {
@@ -70,13 +71,18 @@ void Workers::run(size_t tasks, const std::function<void(size_t, unsigned)>& wor
   if (failure) std::rethrow_exception(failure);
 }
 
-void Workers::check_stop() const {
-  if (stop_.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped before it was done");
-}
+void Workers::check_stop() const { storage::check_stop(stop_); }
 
 void Workers::report(std::string_view stage, double done) const {
   check_stop();
   if (progress_) progress_(stage, done);
+}
+
+unsigned usable_cores() {
+  // The kernel refuses a mask that is smaller than its own, which has at most 8,192 bits.
+  std::array<cpu_set_t, 8192 / CPU_SETSIZE> mask{};
+  if (::sched_getaffinity(0, sizeof mask, mask.data()) < 0) return 1;
+  return static_cast<unsigned>(CPU_COUNT_S(sizeof mask, mask.data()));
 }
 
 }  // namespace kith

@@ -7,8 +7,8 @@
 
 namespace kith {
 
-/// What a long job gets to work with: threads, a way to show progress, and the signal to stop. No
-/// result may depend on the number of threads.
+/// The threads, the progress callback and the stop token of a long job. No result may depend on the
+/// number of threads.
 class Workers {
  public:
   /// Gets a stage's name and the share of it that is done, one call at a time.
@@ -32,5 +32,8 @@ class Workers {
   std::stop_token stop_;
   Progress progress_;
 };
+
+/// Counts the cores in this thread's affinity mask. The result is at least 1.
+unsigned usable_cores();
 
 }  // namespace kith

@@ -121,7 +121,7 @@ struct CatalogReader::Scan {
     if (entries->Valid())
       return Entry{entries->key().ToStringView(), entries->value().ToStringView()};
     const rocksdb::Status status = entries->status();
-    entries.reset();  // it would remember a failure
+    entries.reset();  // an iterator that has failed stays failed
     check_status(status, catalog.path);
     return std::nullopt;
   }
@@ -159,7 +159,7 @@ std::optional<std::string_view> CatalogReader::get(std::string_view key) {
 std::optional<CatalogReader::Entry> CatalogReader::seek(std::string_view key) {
   if (!scan_) scan_ = std::make_unique<Scan>();
   ++lookups_;
-  if (key.empty()) key = std::string_view("\0", 1);  // past the stamp
+  if (key.empty()) key = std::string_view("\0", 1);  // skips the entry with the format version
   return scan_->move(*catalog_.state_, [&](rocksdb::Iterator& entries) { entries.Seek(key); });
 }
 

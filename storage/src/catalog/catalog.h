@@ -36,7 +36,7 @@ class CatalogWriter {
   std::unique_ptr<State> state_;
 };
 
-/// Thread-safe. All that it holds of the file is in a block cache of `cache_bytes`.
+/// Thread-safe. Its block cache of `cache_bytes` is all the memory that it uses for the file.
 class Catalog {
  public:
   /// With `direct`, reads bypass the operating system's cache.
@@ -63,7 +63,7 @@ class Catalog {
 using CatalogEdits = std::map<std::string, std::string, std::less<>>;
 inline constexpr char kEntryPut = '+';
 
-/// What takes the place of a catalog's entries.
+/// Edits that override a catalog's entries.
 struct CatalogOverlay {
   const CatalogEdits* recent = nullptr;
   /// Tables of earlier edits, the newest first.
@@ -75,7 +75,7 @@ struct CatalogCounts {
   uint64_t reads = 0;    ///< Blocks read for them, or their bytes in pages if that is more.
 };
 
-/// One thread's way to the catalog. What it returns is valid until its next call.
+/// Reads the catalog for one thread. What it returns is valid until its next call.
 class CatalogReader {
  public:
   struct Entry {

@@ -9,7 +9,6 @@
 
 #include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
-#include "storage/src/base/unaligned.h"
 
 namespace kith::storage {
 namespace {

@@ -26,7 +26,7 @@ rocksdb::Options options_for_writing(rocksdb::Env& env, bool partition_index) {
   rocksdb::Options options;
   options.env = &env;
   options.db_host_id.clear();
-  // It is larger than with Zstandard, but a query unpacks a block in a fraction of the time.
+  // LZ4 gives a larger file than Zstandard, but a query decompresses a block much faster.
   options.compression = rocksdb::kLZ4HCCompression;
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
   return options;

@@ -92,7 +92,7 @@ class RocksFileSystem final : public rocksdb::FileSystemWrapper {
                        IODebugContext*) override {
     return status_of([&] { *size = file_.size(); });
   }
-  /// Asked for after a failed write. What is left is for the file's owner to remove.
+  /// RocksDB calls this after a failed write. The file's owner removes it instead.
   IOStatus DeleteFile(const std::string&, const IOOptions&, IODebugContext*) override {
     return IOStatus::OK();
   }

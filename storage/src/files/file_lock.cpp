@@ -1,7 +1,6 @@
-// A lock of flock's belongs to an open file, which the child of a fork shares and would keep
-// locked. So each child closes its copies at once. The locks of fcntl are not inherited, but a
-// process loses them when it closes any descriptor of the file, as it does in copying the
-// directory.
+// A flock() lock belongs to an open file, which a forked child shares and would keep locked. So
+// each child closes its copies at once. fcntl() locks are not inherited, but they do not serve: a
+// process loses them when it closes any descriptor of the file, as when it copies the directory.
 #include "storage/src/files/file_lock.h"
 
 #include <fcntl.h>

@@ -7,7 +7,7 @@
 
 namespace kith::storage {
 
-/// The real file system's lock().
+/// Implements FileSystem::lock() for the real file system.
 std::unique_ptr<File> lock_in_this_process(const std::filesystem::path& path);
 
 }  // namespace kith::storage

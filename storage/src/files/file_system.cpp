@@ -78,8 +78,8 @@ class PosixFile final : public File {
     }
   }
 
-  /// A refusal is no error, since only root may give a file away, and some file systems have no
-  /// owners.
+  /// Copies the model's owner, group and mode. A refusal is no error, since only root may give a
+  /// file away, and some file systems have no owners.
   void take_access_of(const Path& model) {
     const auto is_granted = [&](int result) {
       if (result < 0 && errno != EPERM && errno != EACCES && errno != EINVAL && errno != ENOTSUP &&
@@ -96,7 +96,7 @@ class PosixFile final : public File {
     mode_t mode =
         (wanted.st_mode & kPermissionBits) | (is_directory_ ? S_IRWXU : S_IRUSR | S_IWUSR);
     if (own.st_gid != wanted.st_gid && !is_granted(::fchown(fd_, kSameOwner, wanted.st_gid))) {
-      mode = (mode & ~S_IRWXG) | (mode & S_IRWXO) << 3;  // another group gets what anyone does
+      mode = (mode & ~S_IRWXG) | (mode & S_IRWXO) << 3;  // this group gets others' rights
     }
     is_granted(::fchmod(fd_, mode));
     if (own.st_uid != wanted.st_uid) is_granted(::fchown(fd_, wanted.st_uid, kSameGroup));
@@ -157,8 +157,8 @@ class PosixFileSystem final : public FileSystem {
     return std::make_unique<PosixFile>(file, O_RDWR | O_CREAT | O_TRUNC, "create");
   }
 
-  // These two make it private at first, so that no one opens it whom the model would keep out. They
-  // refuse a link in its place, since root would give away whatever that names.
+  // These two create with private permissions, so that nobody whom the model excludes can open the
+  // result meanwhile. They refuse a symbolic link, since root would change the owner of its target.
 
   std::unique_ptr<File> create_like(const Path& file, const Path& model) override {
     auto made = std::make_unique<PosixFile>(file, O_RDWR | O_CREAT | O_TRUNC | O_NOFOLLOW, "create",

@@ -59,7 +59,7 @@ class ReadRing {
     io_uring_submit_and_wait(&ring_, wanted);
     const unsigned refused = io_uring_sq_ready(&ring_);
     for (unsigned in_flight = wanted - refused; in_flight > 0; --in_flight) finish_one();
-    // What the kernel did not take would go out with the next batch, into memory long reused.
+    // Entries that were not submitted would go with the next batch, and write into reused memory.
     if (refused > 0) close();
   }
 

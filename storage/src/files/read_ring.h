@@ -6,9 +6,8 @@
 
 namespace kith::storage {
 
-/// Submits the requests together through io_uring, and waits for them all. One that fails, or all
-/// where the kernel refuses a ring, is left with less than it asked for, for a plain read to
-/// finish.
+/// Submits the requests together through io_uring, and waits for them all. A request that fails is
+/// left short, for a plain read to finish. So are all of them if the kernel refuses a ring.
 void read_through_ring(int descriptor, std::span<ReadRequest> requests);
 
 }  // namespace kith::storage

@@ -5,7 +5,7 @@
 namespace kith::storage {
 
 DatabaseFiles::DatabaseFiles(const Path& directory, FileSystem& files)
-    : files_(files), directory_(lasting_path(directory)) {}
+    : files_(files), directory_(absolute_path(directory)) {}
 
 std::unique_ptr<File> DatabaseFiles::create(const Path& file) {
   const std::optional<Path> pages = model();
@@ -25,12 +25,12 @@ FileSystem& DatabaseFiles::for_change() const {
 
 std::optional<FileSystem::Path> DatabaseFiles::model() const {
   std::optional<uint64_t> current;
-  finds_nothing([&] { current = read_current(directory_, files_); });
+  throws_not_found([&] { current = read_current(directory_, files_); });
   std::vector<std::string> names = files_.list(directory_);
   if (current) names.insert(names.begin(), generation_name(*current));
   for (const std::string& name : names) {
     Path pages = directory_ / name / kPagesName;
-    if (parse_generation_name(name) && !finds_nothing([&] { files_.open(pages, false); })) {
+    if (parse_generation_name(name) && !throws_not_found([&] { files_.open(pages, false); })) {
       return pages;
     }
   }

@@ -28,10 +28,10 @@ class DatabaseFiles final : public FileSystem {
   void sync_directory(const Path& directory) override { files_.sync_directory(directory); }
 
  private:
-  /// A child that was forked inside a callback unwinds through its parent's work, and must not tidy
-  /// that away.
+  /// Throws in a forked child. A child that was forked inside a callback unwinds its parent's
+  /// stack, and must not remove the parent's files as it does so.
   FileSystem& for_change() const;
-  /// The current generation's pages or, where those are lost, another's.
+  /// The page file whose owner and mode new files copy: the current generation's, or else any.
   std::optional<Path> model() const;
 
   FileSystem& files_;

@@ -18,7 +18,7 @@ namespace {
 DatabaseLock::DatabaseLock(const std::filesystem::path& directory, FileSystem& files)
     : files_(directory, files) {
   // With the slash, a file in the directory's place is not found.
-  if (finds_nothing([&] { directory_lock_ = files_.lock(directory / ""); })) {
+  if (throws_not_found([&] { directory_lock_ = files_.lock(directory / ""); })) {
     throw Error(
         ErrorKind::NotFound,
         fmt::format("there is no database at {}: `kith load` makes one", directory.string()));
@@ -26,9 +26,9 @@ DatabaseLock::DatabaseLock(const std::filesystem::path& directory, FileSystem& f
   if (!directory_lock_) throw_busy(directory);
 
   const std::filesystem::path file = directory / kLockName;
-  if (finds_nothing([&] { file_lock_ = files_.lock(file); })) {
+  if (throws_not_found([&] { file_lock_ = files_.lock(file); })) {
     files_.create(file);
-    made_ = lasting_path(file);
+    made_ = absolute_path(file);
     try {
       file_lock_ = files_.lock(file);
     } catch (...) {
@@ -42,7 +42,7 @@ DatabaseLock::DatabaseLock(const std::filesystem::path& directory, FileSystem& f
 DatabaseLock::~DatabaseLock() { remove_what_was_made(); }
 
 void DatabaseLock::remove_what_was_made() noexcept {
-  if (!made_.empty()) try_to([&] { files_.remove(made_); });
+  if (!made_.empty()) best_effort([&] { files_.remove(made_); });
 }
 
 }  // namespace kith::storage

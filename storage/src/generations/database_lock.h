@@ -13,15 +13,16 @@ namespace kith::storage {
 /// directory too, since that is all that the writers of earlier releases look at.
 class DatabaseLock {
  public:
-  /// Throws Busy if another has it, and NotFound if there is no such directory.
+  /// Throws Busy if someone else holds it, and NotFound if there is no such directory.
   DatabaseLock(const std::filesystem::path& directory, FileSystem& files);
   ~DatabaseLock();
   DatabaseLock(const DatabaseLock&) = delete;
   DatabaseLock& operator=(const DatabaseLock&) = delete;
 
-  /// The holder changes the database through these alone.
+  /// The holder must make all changes to the database through this file system.
   FileSystem& files() { return files_; }
-  /// Says that the directory holds a database. Until then, a file LOCK that this made goes with it.
+  /// Call this once the directory holds a database. Otherwise a LOCK file that this lock created is
+  /// removed when it is released.
   void keep_file() { made_.clear(); }
 
  private:

@@ -29,7 +29,7 @@ std::optional<uint64_t> read_current(const std::filesystem::path& directory, Fil
   return line.ends_with('\n') ? parse_generation_name(line.substr(0, size - 1)) : std::nullopt;
 }
 
-std::filesystem::path lasting_path(const std::filesystem::path& path) {
+std::filesystem::path absolute_path(const std::filesystem::path& path) {
   std::error_code failure;
   const std::filesystem::path whole = std::filesystem::absolute(path, failure);
   return failure ? path : whole;

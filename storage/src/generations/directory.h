@@ -31,16 +31,16 @@ std::optional<uint64_t> parse_generation_name(std::string_view name);
 /// NFS and FUSE give such a name to a file that is removed while it is open, until it is closed.
 bool is_removed_but_open(std::string_view name);
 
-/// The load id that CURRENT or its successor gives, or none if it holds something else.
+/// The load id in CURRENT or CURRENT.new, or none if the file holds something else.
 std::optional<uint64_t> read_current(const std::filesystem::path& directory, FileSystem& files,
                                      std::string_view name = kCurrentName);
 
-/// The same path, in a form that outlasts a change of working directory.
-std::filesystem::path lasting_path(const std::filesystem::path& path);
+/// Makes a path absolute if it can, so that a change of working directory does not affect it.
+std::filesystem::path absolute_path(const std::filesystem::path& path);
 
-/// Whether `work` met a missing path. Other failures pass through.
+/// Runs `work`, and returns whether it threw NotFound. Other failures pass through.
 template <class Work>
-bool finds_nothing(Work work) {
+bool throws_not_found(Work work) {
   try {
     work();
     return false;
@@ -50,9 +50,9 @@ bool finds_nothing(Work work) {
   }
 }
 
-/// For tidying up, which the next load does again if it fails.
+/// Runs a clean-up and returns whether it succeeded. The next load repeats one that failed.
 template <class Work>
-bool try_to(Work work) noexcept {
+bool best_effort(Work work) noexcept {
   try {
     work();
     return true;

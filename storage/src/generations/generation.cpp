@@ -17,7 +17,7 @@ namespace {
 
 using Path = FileSystem::Path;
 
-/// What is kept for a reader goes when the reader closes it, or else with a later try.
+/// NFS and FUSE keep a hidden copy of a file that a reader has open. It may stay for now.
 void remove_unless_open(const Path& file, FileSystem& files) {
   try {
     files.remove(file);
@@ -29,7 +29,7 @@ void remove_unless_open(const Path& file, FileSystem& files) {
 
 void remove_generation(const Path& folder, FileSystem& files) {
   // A folder is emptied only if it has to be, so a link to one is removed and not followed.
-  if (try_to([&] { files.remove(folder); })) return;
+  if (best_effort([&] { files.remove(folder); })) return;
   try {
     for (const std::string& name : files.list(folder)) remove_unless_open(folder / name, files);
     const std::vector<std::string> left = files.list(folder);
@@ -50,43 +50,43 @@ void remove_generations_but(std::optional<uint64_t> kept, const Path& directory,
   }
 }
 
-/// The generations that may be a whole database. Those that were never published are known, since
-/// CURRENT.new names a generation from before it has a catalog until the rename that publishes it.
-std::vector<std::string> possibly_whole(const std::vector<std::string>& names,
-                                        const Path& directory, FileSystem& files) {
+/// The generations that have a catalog, less the one in CURRENT.new. That file names a generation
+/// from before it has a catalog until it is published, so no unfinished one is listed.
+std::vector<std::string> finished_generations(const std::vector<std::string>& names,
+                                              const Path& directory, FileSystem& files) {
   std::optional<uint64_t> unpublished;
-  finds_nothing([&] { unpublished = read_current(directory, files, kNextCurrentName); });
+  throws_not_found([&] { unpublished = read_current(directory, files, kNextCurrentName); });
   std::vector<std::string> whole;
   for (const std::string& name : names) {
     const auto load_id = parse_generation_name(name);
     const auto open_catalog = [&] { files.open(directory / name / kCatalogName, false); };
-    if (load_id && load_id != unpublished && !finds_nothing(open_catalog)) whole.push_back(name);
+    if (load_id && load_id != unpublished && !throws_not_found(open_catalog)) whole.push_back(name);
   }
   return whole;
 }
 
 /// Where CURRENT is lost or damaged, a whole generation may be the only copy of the data, so it
 /// stays until another is published.
-void clear_remains(const std::vector<std::string>& names, std::optional<uint64_t> current,
-                   const Path& directory, FileSystem& files) {
+void remove_leftovers(const std::vector<std::string>& names, std::optional<uint64_t> current,
+                      const Path& directory, FileSystem& files) {
   files.sync_directory(directory);  // a killed load may have left its CURRENT unsynced
   if (current && std::ranges::count(names, generation_name(*current)) > 0) {
     remove_generations_but(current, directory, files);
     return;
   }
-  const std::vector<std::string> whole = possibly_whole(names, directory, files);
+  const std::vector<std::string> whole = finished_generations(names, directory, files);
   for (const std::string& name : names) {
     if (parse_generation_name(name) && std::ranges::count(whole, name) == 0) {
       remove_generation(directory / name, files);
     }
   }
-  files.sync_directory(directory);  // they must not come back once CURRENT.new names another
+  files.sync_directory(directory);  // the removals must be durable before CURRENT.new changes
 }
 
 /// For a directory with no CURRENT: how to get its database back, if it seems to hold one.
 std::optional<std::string> advice_on_lost_current(const Path& directory, FileSystem& files) {
   std::vector<std::string> whole;
-  finds_nothing([&] { whole = possibly_whole(files.list(directory), directory, files); });
+  throws_not_found([&] { whole = finished_generations(files.list(directory), directory, files); });
   if (whole.empty()) return std::nullopt;
   return fmt::format(
       "has lost its file {0}, but {1} may be a whole database. To get it back, write the line "
@@ -104,7 +104,7 @@ void create_directories(const Path& directory, FileSystem& files, std::vector<Pa
   const auto create = [&] {
     if (files.create_directory(directory)) created.push_back(directory);
   };
-  if (!finds_nothing(create)) return;
+  if (!throws_not_found(create)) return;
   if (const Path parent = parent_of(directory); parent != directory) {
     create_directories(parent, files, created);
   }
@@ -120,7 +120,7 @@ void refuse_to_lose_changes(const std::vector<std::string>& names, const Path& d
   for (const std::string& name : names) {
     if (!parse_generation_name(name)) continue;
     const auto lacks = [&](std::string_view file) {
-      return finds_nothing([&] { files.open(directory / name / file, false); });
+      return throws_not_found([&] { files.open(directory / name / file, false); });
     };
     if (lacks(kLogName) && lacks(kChangedName)) continue;
     refuse_to_replace(directory,
@@ -138,9 +138,6 @@ void remove_old_generations(const Path& directory, FileSystem& files) {
   remove_generations_but(current, directory, files);
   files.sync_directory(directory);
 }
-
-Staging::Staging(const Path& directory, bool overwrite, FileSystem& files)
-    : Staging(directory, StagingOptions{.overwrite = overwrite}, files) {}
 
 Staging::Staging(const Path& directory, const StagingOptions& options, FileSystem& files)
     : files_(files), directory_(directory) {
@@ -160,7 +157,7 @@ void Staging::take_lock() {
   try {
     lock_ = std::make_unique<DatabaseLock>(directory_, files_);
   } catch (const Error& error) {
-    if (error.kind() == ErrorKind::Busy) created_.clear();  // they are the other load's now
+    if (error.kind() == ErrorKind::Busy) created_.clear();  // the other load uses them
     if (error.kind() != ErrorKind::NotFound) throw;
     refuse_to_replace(directory_, "is not a directory: choose another path for the database");
   }
@@ -191,7 +188,7 @@ void Staging::prepare(const StagingOptions& options) {
       refuse_to_replace(directory_, *advice + ". To replace it, use `overwrite`");
     }
   }
-  if (!names.empty()) clear_remains(names, current, directory_, files_);
+  if (!names.empty()) remove_leftovers(names, current, directory_, files_);
   if (options.overwrite && !options.discard_changes) {
     refuse_to_lose_changes(names, directory_, files_);
   }
@@ -216,38 +213,41 @@ Path Staging::catalog_path() const { return folder_ / kCatalogName; }
 void Staging::publish() {
   files_.sync_directory(folder_);
   for (const Path& created : created_) files_.sync_directory(parent_of(created));
-  // A killed load may have made the directory. If not, its parent may well be closed to us.
-  if (created_.empty()) try_to([&] { files_.sync_directory(parent_of(directory_)); });
+  // A killed load may have made the directory without syncing its parent. The sync may fail, since
+  // the parent of an older directory need not be readable.
+  if (created_.empty()) best_effort([&] { files_.sync_directory(parent_of(directory_)); });
 
   files().rename(directory_ / kNextCurrentName, directory_ / kCurrentName);
   published_ = true;
   if (lock_) lock_->keep_file();
   // Until this succeeds, a power cut could bring back the old CURRENT, so its generation must stay.
   files_.sync_directory(directory_);
-  try_to([&] { remove_generations_but(load_id_, directory_, files_); });
+  best_effort([&] { remove_generations_but(load_id_, directory_, files_); });
 }
 
 void Staging::discard() noexcept {
   if (!folder_.empty()) {
-    try_to([&] {
+    best_effort([&] {
       remove_generation(folder_, files());
       files_.sync_directory(directory_);
       files().remove(directory_ / kNextCurrentName);
     });
   }
   lock_.reset();
-  for (; !created_.empty(); created_.pop_back()) try_to([&] { files_.remove(created_.back()); });
+  for (; !created_.empty(); created_.pop_back())
+    best_effort([&] { files_.remove(created_.back()); });
 }
 
 Generation::Generation(const Path& directory, const Options& options, FileSystem& files)
     : files_(files), directory_(directory) {
-  // A generation that is missing twice running was not just replaced.
+  // A writer may replace the generation while it is being opened, so this tries again. If the same
+  // generation is missing twice, the database is damaged.
   for (std::optional<uint64_t> missing;;) {
     std::optional<uint64_t> current;
-    if (finds_nothing([&] { current = read_current(directory, files); })) {
+    if (throws_not_found([&] { current = read_current(directory, files); })) {
       if (const auto advice = advice_on_lost_current(directory, files)) {
         // The first load may have published it just now.
-        if (!finds_nothing([&] { read_current(directory, files); })) continue;
+        if (!throws_not_found([&] { read_current(directory, files); })) continue;
         throw Error(ErrorKind::NotFound, fmt::format("{} {}", directory.string(), *advice));
       }
       throw Error(
@@ -265,7 +265,7 @@ Generation::Generation(const Path& directory, const Options& options, FileSystem
       missing = current;
     }
   }
-  directory_ = lasting_path(directory);
+  directory_ = absolute_path(directory);
 }
 
 Generation::Generation(const Staging& staging, const Options& options)
@@ -290,7 +290,7 @@ void Generation::open(uint64_t load_id, const Options& options) {
 
 bool Generation::is_current() const {
   std::optional<uint64_t> current;
-  return !finds_nothing([&] { current = read_current(directory_, files_); }) &&
+  return !throws_not_found([&] { current = read_current(directory_, files_); }) &&
          current == pages_->load_id();
 }
 

@@ -25,7 +25,7 @@ struct StagingOptions {
   bool discard_changes = false;
   /// The caller holds the lock, and passes its files.
   bool is_locked = false;
-  /// For a copy of another generation.
+  /// A backup sets this to the id of the generation that it copies. By default it is random.
   std::optional<uint64_t> load_id;
 };
 
@@ -35,14 +35,13 @@ class Staging {
   /// Creates `directory` if need be, locks it and clears what a killed load left. Throws Busy if
   /// another load holds it, and AlreadyExists if it holds files that are not a database's, or what
   /// may be a database and `overwrite` is not set.
-  Staging(const std::filesystem::path& directory, bool overwrite, FileSystem& files);
   Staging(const std::filesystem::path& directory, const StagingOptions& options, FileSystem& files);
   ~Staging();
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
 
   uint64_t load_id() const { return load_id_; }
-  /// What is to be published is created through these.
+  /// The file system through which the generation's files must be created.
   FileSystem& files() const;
   const std::filesystem::path& directory() const { return directory_; }
   std::filesystem::path pages_path() const;
@@ -79,7 +78,7 @@ class Generation {
 
   /// Throws NotFound where there is no database.
   Generation(const std::filesystem::path& directory, const Options& options, FileSystem& files);
-  /// One whose stores are finished, whether it is published or not.
+  /// Opens a staged generation whose stores are finished, whether it is published or not.
   Generation(const Staging& staging, const Options& options);
 
   const std::filesystem::path& directory() const { return directory_; }

@@ -2,50 +2,62 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "kith/error.h"
-#include "storage/src/base/fields.h"
+#include "storage/src/layout/page_kinds.h"
 
 namespace kith {
 namespace {
 
 template <class Section>
-void write_section(storage::ByteWriter& out, const std::optional<Section>& section) {
-  if (!section) return;
-  storage::ByteWriter body;
-  storage::write_fields(body, *section);
+void write_section(storage::ByteWriter& out, const Section& section) {
   out.varint(Section::kTag);
-  out.text(storage::text_of(body.bytes()));
+  out.text(storage::serialize(section));
 }
 
-/// False if the tag is another's. A section grows at its end, so fields that the body lacks keep
-/// their defaults.
-template <class Section>
-bool read_section(uint64_t tag, storage::ByteReader& body, std::optional<Section>& section) {
-  if (tag != Section::kTag) return false;
-  if (section) storage::throw_malformed("its manifest has a section twice");
-  std::apply(
-      [&](auto&... field) { ((body.done() ? void() : storage::read_fields(body, field)), ...); },
-      Section::fields(section.emplace()));
-  return true;
+/// Returns false if the tag or the end of the body is from a later release. Fields that a short
+/// body lacks keep their defaults.
+bool read_section(uint64_t tag, storage::ByteReader body, Manifest& manifest) {
+  const auto read = [&](auto& section) {
+    std::apply(
+        [&](auto&... field) { ((body.done() ? void() : storage::read_fields(body, field)), ...); },
+        section.fields());
+    return body.done();
+  };
+  if (tag == LoadSettings::kTag) return read(manifest.settings);
+  if (tag == RoadPivotPlaces::kTag) return read(manifest.road_pivots.emplace());
+  if (tag == HistoryLayout::kTag) return read(manifest.history);
+  if (tag == JourneyLayout::kTag) return read(manifest.roads.journeys);
+  if (tag == RoadGraphLayout::kTag) return read(manifest.road_graph.emplace());
+  if (tag == PlacePivotLayout::kTag) return read(manifest.place_pivots.emplace());
+  return false;
 }
 
-/// What is not understood might change the answers, so it is never passed over.
+/// An unknown section might change the answers, so it is refused and never skipped.
 void read_sections(storage::ByteReader& in, Manifest& manifest) {
-  std::optional<JourneyLayout> journeys;
-  while (!in.done()) {
+  for (std::set<uint64_t> seen; !in.done();) {
     const uint64_t tag = in.varint();
-    storage::ByteReader body(storage::bytes_of(in.text()));
-    const bool known =
-        std::apply([&](auto&... section) { return (read_section(tag, body, section) || ...); },
-                   std::tuple_cat(Manifest::sections(manifest), std::tie(journeys)));
-    if (!known || !body.done()) {
-      throw Error(ErrorKind::UnsupportedVersion,
-                  fmt::format("section {} of the database's manifest comes from a later release. "
-                              "Upgrade Kith, or load the data again",
-                              tag));
-    }
+    if (!seen.insert(tag).second) storage::throw_malformed("its manifest has a section twice");
+    if (read_section(tag, storage::ByteReader(storage::bytes_of(in.text())), manifest)) continue;
+    throw Error(ErrorKind::UnsupportedVersion,
+                fmt::format("section {} of the database's manifest comes from a later release. "
+                            "Upgrade Kith, or load the data again",
+                            tag));
   }
-  manifest.roads.journeys = journeys.value_or(JourneyLayout{});
+}
+
+/// Format 1 stored no options. Its layout shows two of them, and the rest get a load's defaults.
+LoadSettings settings_of_format_1(const Manifest& core) {
+  return {.min_visits = 2,
+          .road_pivots = core.roads.checkins > 0 ? core.roads.pivots : 16,
+          .social_pivots = 4,
+          .index_pivots = 8,
+          .weights = {1, 1, 1},
+          .restarts = 2,
+          .swaps = 16,
+          .seed = 1,
+          .baselines = core.index.find(page_kind::kSIndex) != nullptr};
 }
 
 }  // namespace
@@ -53,8 +65,12 @@ void read_sections(storage::ByteReader& in, Manifest& manifest) {
 storage::ByteWriter Manifest::encode() const {
   storage::ByteWriter out;
   storage::write_fields(out, *this);
-  std::apply([&](const auto&... section) { (write_section(out, section), ...); }, sections(*this));
-  if (!roads.journeys.is_plain()) write_section(out, std::optional(roads.journeys));
+  write_section(out, settings);
+  if (road_pivots) write_section(out, *road_pivots);
+  write_section(out, history);
+  if (road_graph) write_section(out, *road_graph);
+  if (place_pivots) write_section(out, *place_pivots);
+  if (!roads.journeys.is_plain()) write_section(out, roads.journeys);
   return out;
 }
 
@@ -62,6 +78,7 @@ Manifest Manifest::decode(storage::Bytes bytes, uint32_t version) {
   storage::ByteReader in(bytes);
   Manifest manifest;
   storage::read_fields(in, manifest);
+  manifest.settings = settings_of_format_1(manifest);
   if (version >= 2) read_sections(in, manifest);
 
   const unsigned width = manifest.social.influence.width;

@@ -13,8 +13,8 @@ struct Reader {
   const Manifest& manifest;
   storage::PageReader pages;
   storage::CatalogReader catalog;
-  /// Null where nothing has changed since the generation was built. Otherwise the manifest's counts
-  /// are the overlay's, and its tables end before the users and places that are new.
+  /// Null if nothing has changed since the generation was built. Otherwise the manifest's counts
+  /// include the changes, but its tables lack the new users and places.
   const Overlay* overlay = nullptr;
   /// Distances go over the manifest's road graph, and not over the hierarchy.
   bool uses_road_graph = false;

@@ -9,8 +9,8 @@
 #include <random>
 #include <utility>
 
+#include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
-#include "storage/src/base/unaligned.h"
 
 namespace kith::storage {
 namespace {
@@ -35,7 +35,7 @@ struct LogHeader {
 uint64_t padded(uint64_t size) { return (size + kWord - 1) / kWord * kWord; }
 uint64_t record_size(uint64_t payload) { return kRecordHead + padded(payload) + kWord; }
 
-/// Seals and checksums hold in one place of one log, so no payload can pass for either.
+/// Seals and checksums depend on the log's id and the offset, so no payload is mistaken for one.
 uint64_t seal_at(LogPosition place) { return XXH3_64bits(&place, sizeof place) | 1; }
 uint64_t checksum_at(LogPosition place, Bytes payload) {
   return XXH3_64bits_withSeed(payload.data(), payload.size(), seal_at(place));
@@ -57,7 +57,7 @@ class LogReader {
       throw_damaged(path, "its header is wrong");
     }
     if (header_.load_id != load_id) throw_damaged(path, "it comes from another load");
-    if (header_.size != file.size()) throw_damaged(path, "it has not the size that it was given");
+    if (header_.size != file.size()) throw_damaged(path, "its size differs from its header's");
   }
 
   uint64_t log_id() const { return header_.log_id; }
@@ -90,7 +90,7 @@ class LogReader {
     return false;
   }
 
-  /// A writer may have been at work since the bytes were read.
+  /// Drops the cached bytes, since a writer may have appended after they were read.
   void forget() { window_.clear(); }
 
  private:
@@ -145,8 +145,9 @@ LogRecords read_log(const Path& folder, uint64_t load_id, LogPosition known, Fil
   }
   if (found.records.empty() || log.is_seal(offset - kWord)) return found;
 
-  // The last record is being synced, or its writer died, or a power cut took its seal. Only in the
-  // last case was it acknowledged, and no reader who already followed this log outlives that.
+  // The last record has no seal: it is being synced, its writer died, or a power cut lost the seal.
+  // Only in the last case was it acknowledged. A reader that already follows this log has seen no
+  // power cut, so it skips the record. A new reader makes the record durable, and takes it.
   if (follows) {
     offset = last;
     found.records.pop_back();
@@ -173,11 +174,11 @@ LogWriter::LogWriter(const Path& folder, uint64_t load_id, Bytes first, uint64_t
   ByteWriter out;
   out.fixed(header);
   frame_record(out, end_, first);
-  // With its blocks allotted now, an append syncs no change to the file's size.
+  // The blocks are allocated now, so that an append need not sync a new file size.
   out.raw(std::vector<std::byte>(size_ - out.size()));
   file_->write(0, out.bytes());
   file_->sync();
-  files.sync_directory(folder);  // the files that the first record names
+  files.sync_directory(folder);  // the layers that the first record names must be durable
   files.rename(folder / kNextLogName, folder / kLogName);
   files.sync_directory(folder);
   seal(first.size());

@@ -42,7 +42,7 @@ struct LogRecords {
 LogRecords read_log(const std::filesystem::path& folder, uint64_t load_id, LogPosition known,
                     FileSystem& files);
 
-/// A number that is not 0, to name a log or a layer.
+/// A random number other than 0, to name a log or a layer.
 uint64_t random_id();
 
 /// After any of its calls has failed, nothing more may be appended.

@@ -8,7 +8,7 @@ namespace kith::storage {
 /// It exists once the database has a commit.
 inline constexpr std::string_view kLogName = "changes.log";
 inline constexpr std::string_view kNextLogName = "changes.log.new";
-/// An empty file that follows the first log, so that a lost log is not taken for no changes.
+/// An empty file, created after the first log, so that a lost log is not mistaken for no changes.
 inline constexpr std::string_view kChangedName = "CHANGED";
 
 }  // namespace kith::storage

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "storage/src/base/anonymous_memory.h"
+#include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
-#include "storage/src/base/unaligned.h"
 #include "storage/src/pages/page_format.h"
 
 namespace kith::storage {
@@ -40,7 +40,7 @@ struct PageFile::State {
     return *page;
   }
 
-  /// Checks what must be known before a checksum can be.
+  /// Reads and checks the fields that are needed to verify any checksum.
   void read_header() {
     std::array<std::byte, kMinPageSize> start{};
     if (file->read(0, start) < start.size()) damaged(0, "is cut off");
@@ -96,7 +96,6 @@ uint32_t PageFile::page_size() const { return state_->header.page_size; }
 size_t PageFile::payload_size() const { return page_size() - kPageTrailerSize; }
 uint32_t PageFile::page_count() const { return state_->header.page_count; }
 uint64_t PageFile::load_id() const { return state_->header.load_id; }
-uint32_t PageFile::format_version() const { return state_->header.version; }
 Bytes PageFile::metadata() const { return state_->metadata; }
 const PageUsages& PageFile::usage() const { return state_->header.usage; }
 const std::filesystem::path& PageFile::path() const { return state_->path; }

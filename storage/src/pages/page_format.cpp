@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-#include "storage/src/base/unaligned.h"
+#include "storage/src/base/bytes.h"
 
 namespace kith::storage {
 namespace {

@@ -19,9 +19,9 @@ inline bool is_page_size(uint32_t size) {
   return std::has_single_bit(size) && size >= kMinPageSize && size <= kMaxPageSize;
 }
 
-/// Fills `frame` with a whole page. The checksum is seeded by `id`, so it holds in no other place.
+/// Fills `frame` with a whole page. The checksum is seeded by `id`, so a misplaced page fails.
 void seal_page(PageId id, const Page& page, std::span<std::byte> frame);
-/// Folds a file's digest into a sealed page's checksum, so that it holds in no other file.
+/// Folds a file's digest into a sealed page's checksum, so that another file's page fails.
 void bind_page(uint64_t digest, std::span<std::byte> frame);
 /// Empty unless `frame` was sealed as page `id` and bound to this digest.
 std::optional<Page> unseal_page(PageId id, uint64_t digest, Bytes frame);

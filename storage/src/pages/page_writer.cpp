@@ -41,8 +41,8 @@ struct PageWriter::State {
     buffered = 0;
   }
 
-  /// A second pass, since the digest is known only after the last page. A random number would need
-  /// none, but then two loads of one input would differ in every page.
+  /// This is a second pass, since the digest is known only after the last page. A random number
+  /// would need none, but then two loads of one input would differ in every page.
   void bind_pages() {
     const uint64_t end = uint64_t{header.page_count} * header.page_size;
     for (uint64_t offset = header.page_size; offset < end; offset += buffer.size()) {

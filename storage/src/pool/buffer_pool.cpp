@@ -35,9 +35,9 @@ thread_local int64_t pins_of_this_thread = 0;
 
 /// A thread that waits for a frame while it holds a pin may be waiting for itself, or for others
 /// who wait for it. It gives up after this long.
-constexpr std::chrono::seconds kPatience{2};
+constexpr std::chrono::seconds kLongestWait{2};
 
-/// Beyond this a batch is no faster, and a query that is stopped has read more in vain.
+/// A larger batch is no faster, and wastes more reads when a query is stopped.
 constexpr size_t kLargestBatch = 128;
 
 /// Valid when all zeros, so that frames need no setting up.
@@ -50,8 +50,8 @@ struct alignas(32) Frame {
   FrameLink next;
   uint16_t used;
   PageKind kind;
-  /// Fetched, and not pinned since. It is kept up only where hits take the lock.
-  bool is_fresh;
+  /// Whether the page was prefetched and not yet pinned. It is tracked only if hits take the lock.
+  bool is_prefetched;
 
   std::atomic_ref<uint64_t> state() { return std::atomic_ref(tag_and_pins); }
 
@@ -65,7 +65,7 @@ struct alignas(32) Frame {
 
   bool has_tag() { return state().load(std::memory_order_relaxed) > kPins; }
   bool is_pinned() { return (state().load(std::memory_order_relaxed) & kPins) != 0; }
-  /// Under the lock, where a frame keeps its tag.
+  /// Call this under the lock, so that the frame cannot lose its tag.
   void pin() { state().fetch_add(1, std::memory_order_acquire); }
   void unpin() { state().fetch_sub(1, std::memory_order_release); }
 
@@ -149,7 +149,7 @@ struct BufferPool::State {
       if (pins_of_this_thread <= 0) continue;
       const auto now = std::chrono::steady_clock::now();
       if (!full_since) full_since = now;
-      if (now - *full_since > kPatience) {
+      if (now - *full_since > kLongestWait) {
         throw Error(ErrorKind::LimitExceeded,
                     fmt::format("all {} pages of the pool stay pinned, so page {} has no room: "
                                 "hold fewer pins at once, or make the pool larger",
@@ -159,7 +159,7 @@ struct BufferPool::State {
   }
 
   void note_hit(uint32_t index, PageKind kind) {
-    const bool is_first_pin = hits_need_lock && std::exchange(frames[index].is_fresh, false);
+    const bool is_first_pin = hits_need_lock && std::exchange(frames[index].is_prefetched, false);
     if (!is_first_pin) replacement.touch(index);
     if (on_access) on_access(frames[index].page, kind, is_first_pin);
   }
@@ -174,9 +174,9 @@ struct BufferPool::State {
   }
 
   /// Puts a frame in the page's bucket, pinned and without a tag. publish() or abandon() follows.
-  void claim(uint32_t index, PageId page, bool ahead_of_need) const {
+  void claim(uint32_t index, PageId page, bool prefetched) const {
     Frame& frame = frames[index];
-    frame.is_fresh = ahead_of_need;
+    frame.is_prefetched = prefetched;
     frame.state().store(1, std::memory_order_relaxed);
     frame.page = page;
     frame.next = bucket(page).load(std::memory_order_relaxed);
@@ -190,7 +190,7 @@ struct BufferPool::State {
     frame.state().store(Frame::tag(frame.page) + pins, std::memory_order_release);
   }
 
-  /// Under the lock.
+  /// Call this under the lock.
   void abandon(uint32_t index) {
     frames[index].state().store(0, std::memory_order_relaxed);
     set_free(index);
@@ -256,10 +256,10 @@ struct BufferPool::State {
     return link != 0 ? std::optional(link - 1) : std::nullopt;
   }
 
-  /// A frame that is on no list. None if all are pinned.
+  /// Takes a free frame or evicts one, and leaves it on no list. Fails if all are pinned.
   std::optional<uint32_t> take_frame() {
     if (first_free != 0) return std::exchange(first_free, frames[first_free - 1].next) - 1;
-    if (!replacement.full()) return replacement.join();
+    if (!replacement.full()) return replacement.add_frame();
     const auto victim =
         replacement.evict([&](uint32_t frame) { return frames[frame].untag_if_unpinned(); },
                           [&](uint32_t frame) { return frames[frame].is_pinned(); });
@@ -285,11 +285,6 @@ struct BufferPool::State {
     frames[index].next = std::exchange(first_free, index + 1);
   }
 
-  size_t pinned() const {
-    return static_cast<size_t>(std::count_if(frames, frames + replacement.size(),
-                                             [](Frame& frame) { return frame.is_pinned(); }));
-  }
-
   const PageFile& file;
   const size_t page_size;
   const uint32_t capacity;
@@ -306,7 +301,7 @@ struct BufferPool::State {
   SpinLock lock;
   FrameLink first_free = 0;
   uint64_t evictions = 0;
-  /// Each with the id of its first page.
+  /// The attached files, each with the id of its first page.
   std::vector<std::pair<const PageFile*, uint32_t>> attached;
   uint32_t next_id = file.page_count();
 };
@@ -329,9 +324,6 @@ Pin::~Pin() {
   pool_->state_->frames[frame_].unpin();
   --pins_of_this_thread;
 }
-
-BufferPool::BufferPool(const PageFile& file, PoolOptions options)
-    : BufferPool(file, std::move(options), 0) {}
 
 BufferPool::BufferPool(const PageFile& file, PoolOptions options, uint32_t spare_pages)
     : state_(std::make_unique<State>(file, std::move(options),
@@ -421,7 +413,8 @@ uint64_t BufferPool::evictions() const {
 
 size_t BufferPool::pinned() const {
   const std::scoped_lock held(state_->lock);
-  return state_->pinned();
+  return static_cast<size_t>(std::ranges::count_if(
+      std::span(state_->frames, state_->replacement.size()), &Frame::is_pinned));
 }
 
 }  // namespace kith::storage

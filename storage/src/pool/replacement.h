@@ -12,8 +12,8 @@
 
 namespace kith::storage {
 
-/// Chooses the frame to evict, for the pool and for replays alike. Frames join in the order
-/// 0, 1, 2, ..., and no memory is touched for one that has not joined.
+/// Chooses the frame to evict, for the pool and for replays alike. Frames are added in the order
+/// 0, 1, 2, ..., and no memory is touched for one that has not been added.
 class Replacement {
  public:
   /// `make_own`, if set, takes the place of `policy`.
@@ -27,7 +27,7 @@ class Replacement {
     reset();
   }
 
-  /// The frames that have joined.
+  /// The frames that have been added.
   uint32_t size() const { return size_; }
   bool full() const { return size_ == capacity_; }
 
@@ -42,8 +42,8 @@ class Replacement {
     if (policy_ == Eviction::Lru) ring_[capacity_] = {capacity_, capacity_};
   }
 
-  /// The next frame, which the caller goes on to admit a page to.
-  uint32_t join() {
+  /// Returns the next unused frame. The caller then admits a page to it.
+  uint32_t add_frame() {
     if (policy_ == Eviction::Lru) ring_[size_] = {size_, size_};
     return size_++;
   }
@@ -119,7 +119,7 @@ class Replacement {
   std::unique_ptr<experimental::EvictionPolicy> own_;
   std::unique_ptr<bool[]> referenced_;
   std::unique_ptr<Link[]> ring_;   // by last use; its extra link joins the newest to the oldest
-  alignas(64) uint32_t size_ = 0;  // apart from what every hit reads
+  alignas(64) uint32_t size_ = 0;  // not on the cache line that every hit reads
   uint32_t hand_ = 0;
 };
 

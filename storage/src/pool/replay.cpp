@@ -36,7 +36,7 @@ uint64_t count_reads(std::span<const Access> accesses, Replacement replacement) 
           replacement.evict([](uint32_t) { return true; }, [](uint32_t) { return false; }).value();
       frame_of.erase(std::exchange(page_in[frame], page.id));
     } else {
-      frame = replacement.join();
+      frame = replacement.add_frame();
       page_in.push_back(page.id);
     }
     frame_of.emplace(page.id, frame);

@@ -9,8 +9,8 @@
 #include <cstring>
 #include <numeric>
 
+#include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
-#include "storage/src/base/unaligned.h"
 
 namespace kith::storage {
 namespace {

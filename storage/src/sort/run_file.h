@@ -31,7 +31,7 @@ class RunFile {
   size_t block_size() const { return block_size_; }
   uint64_t size() const { return size_; }
 
-  /// Adds up to a block of sorted rows, and spoils them.
+  /// Adds up to a block of sorted rows, and overwrites their keys.
   void append(std::span<std::byte> rows);
   /// Takes the first block off `run`, and leaves its rows in `rows`.
   void read(Run& run, std::vector<std::byte>& rows);

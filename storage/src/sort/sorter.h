@@ -10,7 +10,9 @@
 #include <stop_token>
 
 #include "kith/storage/file_system.h"
+#include "storage/src/base/anonymous_memory.h"
 #include "storage/src/base/bytes.h"
+#include "storage/src/sort/run_file.h"
 
 namespace kith::storage {
 
@@ -33,21 +35,36 @@ class Sorter {
   };
 
   Sorter(SorterOptions options, FileSystem& files);
-  ~Sorter();
 
   /// `payload` has payload_size bytes. No row may be added after the first next().
   void add(uint64_t key, Bytes payload = {});
   /// The next row in order of key, valid until the next call. After the last, all memory is freed.
   std::optional<Row> next();
-  /// Moves the rows that are in memory to disk and frees it, for a sorter that has to wait.
-  void spill();
-
-  uint64_t rows() const;
-  uint64_t spilled_bytes() const;
+  uint64_t rows() const { return rows_; }
+  uint64_t spilled_bytes() const { return spilled_bytes_; }
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  void make_room();
+  void sort_buffer() const;
+  void write_run();
+  /// Merges each `fan_in` neighbouring runs into one, in a new file.
+  void merge_runs(size_t fan_in);
+  void start_reading();
+  const std::byte* next_row();
+
+  SorterOptions options_;
+  FileSystem& files_;
+  size_t row_size_;
+  size_t run_size_;
+  uint64_t rows_ = 0;
+  uint64_t spilled_bytes_ = 0;
+  bool reading_ = false;
+  AnonymousMemory buffer_;
+  size_t filled_ = 0;
+  size_t handed_out_ = 0;
+  std::unique_ptr<RunFile> file_;
+  std::vector<Run> runs_;
+  std::optional<RunMerger> merger_;
 };
 
 }  // namespace kith::storage

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <cstdint>
-#include <tuple>
 
+#include "storage/src/base/fields.h"
 #include "storage/src/tables/page_reader.h"
 
 namespace kith::storage {
@@ -20,10 +20,7 @@ struct FixedTable {
   /// See PageReader::expect().
   void expect(PageReader& pages, uint32_t key) const;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.kind, self.first_page, self.records, self.record_size, self.per_page);
-  }
+  KITH_FIELDS(kind, first_page, records, record_size, per_page)
 };
 
 /// A record must fit a page. Nothing else may append to the file until finish().

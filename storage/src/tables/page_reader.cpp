@@ -31,7 +31,7 @@ std::vector<PageRef> with_gaps_filled(const std::vector<PageRef>& batch, size_t 
 Pin PageReader::pin_among_batches(PageRef page) {
   expected_.erase(page.id);
   if (!pool_.holds(page.id)) {
-    unused_.erase(page.id);  // if it was fetched, it was evicted before it could serve
+    unused_.erase(page.id);  // if it was fetched, it was evicted before its first use
     if (!expected_.empty()) fetch_with_expected(page);
   }
   used_ += unused_.erase(page.id);

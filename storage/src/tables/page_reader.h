@@ -8,7 +8,7 @@
 
 namespace kith::storage {
 
-/// One thread's way to the pages. It holds a single pin, which is why no pool is too small, and
+/// Reads pages for one thread. It holds a single pin, which is why no pool is too small, and
 /// keeps it while the same page is asked for, so reading in page order costs few accesses.
 class PageReader {
  public:
@@ -37,7 +37,7 @@ class PageReader {
   void expect(PageId page, PageKind kind) {
     if (reads_in_batches() && !pool_.holds(page)) expected_.emplace(page, kind);
   }
-  /// The reads of pages that were fetched ahead of need, and have not served since.
+  /// Counts the pages that were prefetched and have not been used.
   uint64_t unused_reads() const { return fetched_ - used_; }
 
   /// Counts pages that were pinned in another pool.

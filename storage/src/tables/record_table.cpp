@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstring>
 
-#include "storage/src/tables/record_directory.h"
-
 namespace kith::storage {
 namespace {
 

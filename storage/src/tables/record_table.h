@@ -7,10 +7,10 @@
 #include <array>
 #include <cstdint>
 #include <functional>
-#include <tuple>
 #include <vector>
 
-#include "storage/src/base/unaligned.h"
+#include "storage/src/base/bytes.h"
+#include "storage/src/base/fields.h"
 #include "storage/src/tables/page_reader.h"
 
 namespace kith::storage {
@@ -27,10 +27,7 @@ struct RecordTable {
   /// The first key of each page of the highest level.
   std::vector<uint32_t> top;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.kind, self.first_page, self.records, self.pages, self.fan_out, self.top);
-  }
+  KITH_FIELDS(kind, first_page, records, pages, fan_out, top)
 };
 
 /// Nothing else may append to the file until finish().
@@ -103,5 +100,9 @@ class RecordCursor {
 
   std::vector<std::byte> long_record_;
 };
+
+/// Says that the directory will soon be asked for this key: see PageReader::expect(). It reads
+/// nothing, so it knows only the page of the highest level.
+void expect_directory(PageReader& pages, const RecordTable& table, uint32_t key);
 
 }  // namespace kith::storage

@@ -6,7 +6,7 @@
 #include "tools/bindings/src/handles.h"
 #include "tools/formats/command_formats.h"
 
-using namespace kith;            // NOLINT(google-build-using-namespace): C's names have no namespace.
+using namespace kith;  // NOLINT(google-build-using-namespace): C's names have no namespace.
 using namespace kith::bindings;  // NOLINT(google-build-using-namespace)
 
 const char* kith_version() { return KITH_VERSION; }
@@ -41,7 +41,8 @@ void kith_stop_free(kith_stop* stop) { delete stop; }
 
 kith_database* kith_open(const char* directory, const char* const* options, kith_error** error) {
   return guarded(error, [&] {
-    return new kith_database{Database(not_null(directory, "directory"), request_of<OpenOptions>(options))};
+    return new kith_database{
+        Database(not_null(directory, "directory"), request_of<OpenOptions>(options))};
   });
 }
 
@@ -49,7 +50,8 @@ void kith_close(kith_database* database) { delete database; }
 
 kith_live* kith_live_open(const char* directory, const char* const* options, kith_error** error) {
   return guarded(error, [&] {
-    return new kith_live{LiveDatabase(not_null(directory, "directory"), request_of<OpenOptions>(options))};
+    return new kith_live{
+        LiveDatabase(not_null(directory, "directory"), request_of<OpenOptions>(options))};
   });
 }
 

@@ -4,7 +4,7 @@
 #include "tools/bindings/src/handles.h"
 #include "tools/service/guidance.h"
 
-using namespace kith;            // NOLINT(google-build-using-namespace): C's names have no namespace.
+using namespace kith;  // NOLINT(google-build-using-namespace): C's names have no namespace.
 using namespace kith::bindings;  // NOLINT(google-build-using-namespace)
 
 namespace {
@@ -13,7 +13,8 @@ namespace {
 formats::JsonValue limits_of(const char* json) {
   formats::JsonValue limits;
   read_json(not_null(json, "limits"), limits);
-  if (limits.type != formats::JsonValue::Type::Object) refuse_value(limits, R"(limits such as {"k": 4})");
+  if (limits.type != formats::JsonValue::Type::Object)
+    refuse_value(limits, R"(limits such as {"k": 4})");
   std::erase_if(limits.items, [](const formats::JsonValue& field) { return field.key == "id"; });
   return limits;
 }
@@ -24,7 +25,8 @@ kith_answer* kith_query(const kith_database* database, const char* query,
                         const char* const* options, const kith_stop* stop, kith_error** error) {
   return guarded(error, [&] {
     const auto request = request_of(options, service::QueryRequest{.options = {.threads = 1}});
-    const Request line = parse_request(not_null(query, "query"), request.query.on(&open(database)), database);
+    const Request line =
+        parse_request(not_null(query, "query"), request.query.on(&open(database)), database);
     return new kith_answer{answer_one(*database, request, line, call_with(stop))};
   });
 }
@@ -61,7 +63,8 @@ char* kith_answer_smallest_changes(const kith_answer* answer, const kith_stop* s
 char* kith_answer_why_not(const kith_answer* answer, const char* user, const kith_stop* stop,
                           kith_error** error) {
   return guarded_text(error, [&] {
-    const Absence absence = not_null(answer, "answer")->why_not(not_null(user, "user"), call_with(stop));
+    const Absence absence =
+        not_null(answer, "answer")->why_not(not_null(user, "user"), call_with(stop));
     return format_absence(answer->database, answer->query, absence, Format::Json);
   });
 }
@@ -89,7 +92,8 @@ char* kith_query_batch(const kith_database* database, const char* const* queries
 }
 
 bool kith_query_all(const kith_database* database, const char* limits, const char* const* options,
-                    kith_deliver deliver, void* context, const kith_stop* stop, kith_error** error) {
+                    kith_deliver deliver, void* context, const kith_stop* stop,
+                    kith_error** error) {
   return succeeds(error, [&] {
     const auto request = request_of<service::QueryRequest>(options, {}, limits_of(limits));
     not_null(deliver, "deliver");
@@ -112,6 +116,7 @@ char* kith_suggest(const kith_database* database, const char* const* options, co
                    kith_error** error) {
   return guarded_text(error, [&] {
     const auto request = request_of<service::SuggestRequest>(options);
-    return format_guidance(open(database), run(open(database), request, call_with(stop)), Format::Json);
+    return format_guidance(open(database), run(open(database), request, call_with(stop)),
+                           Format::Json);
   });
 }

@@ -4,14 +4,15 @@
 #include "tools/bindings/src/handles.h"
 #include "tools/service/loading.h"
 
-using namespace kith;            // NOLINT(google-build-using-namespace): C's names have no namespace.
+using namespace kith;  // NOLINT(google-build-using-namespace): C's names have no namespace.
 using namespace kith::bindings;  // NOLINT(google-build-using-namespace)
 
 char* kith_load(const char* directory, const char* const* options, const kith_stop* stop,
                 kith_error** error) {
   return guarded_text(error, [&] {
     const auto request = request_of<service::LoadRequest>(options);
-    return format_report(run(not_null(directory, "directory"), request, call_with(stop)), Format::Json);
+    return format_report(run(not_null(directory, "directory"), request, call_with(stop)),
+                         Format::Json);
   });
 }
 
@@ -33,7 +34,8 @@ char* kith_append(kith_writer* writer, const char* const* options, const kith_st
                   kith_error** error) {
   return guarded_text(error, [&] {
     const auto request = request_of<service::LoadRequest>(options);
-    return format_report(run(not_null(writer, "writer")->writer, request, call_with(stop)), Format::Json);
+    return format_report(run(not_null(writer, "writer")->writer, request, call_with(stop)),
+                         Format::Json);
   });
 }
 

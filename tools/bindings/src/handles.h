@@ -66,7 +66,8 @@ template <typename Work>
 char* guarded_text(kith_error** error, const Work& work) noexcept {
   return guarded(error, [&] {
     const std::string text = work();
-    return std::strcpy(new char[text.size() + 1], text.c_str());  // NOLINT(clang-analyzer-security*)
+    return std::strcpy(new char[text.size() + 1],
+                       text.c_str());  // NOLINT(clang-analyzer-security*)
   });
 }
 
@@ -82,7 +83,9 @@ Value* not_null(Value* pointer, std::string_view name) {
   throw Error(ErrorKind::InvalidArgument, fmt::format("{} is NULL", name));
 }
 
-inline const Database& open(const kith_database* database) { return *not_null(database, "database"); }
+inline const Database& open(const kith_database* database) {
+  return *not_null(database, "database");
+}
 
 inline service::Call call_with(const kith_stop* stop) {
   return {.stop = stop == nullptr ? std::stop_token() : stop->source.get_token()};
@@ -90,14 +93,16 @@ inline service::Call call_with(const kith_stop* stop) {
 
 /// `request` with the fields of `object`, and then with each "name=value" or "name" of `options`.
 template <class Request>
-Request request_of(const char* const* options, Request request = {}, formats::JsonValue object = {}) {
+Request request_of(const char* const* options, Request request = {},
+                   formats::JsonValue object = {}) {
   using Type = formats::JsonValue::Type;
   for (; options != nullptr && *options != nullptr; ++options) {
     const std::string option = *options;
     const size_t equals = option.find('=');
     const bool is_switch = equals == std::string::npos;
     object.items.push_back({is_switch ? Type::Boolean : Type::Word,
-                            is_switch ? "true" : option.substr(equals + 1), option.substr(0, equals)});
+                            is_switch ? "true" : option.substr(equals + 1),
+                            option.substr(0, equals)});
   }
   return service::read_options(object, std::move(request));
 }

@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "tools/service/writing.h"
+#include "tools/cli/arguments.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
-#include "tools/cli/arguments.h"
+#include "tools/service/writing.h"
 
 namespace kith::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "tools/cli/process.h"
 #include "tools/cli/arguments.h"
+#include "tools/cli/process.h"
 
 namespace kith::cli {
 

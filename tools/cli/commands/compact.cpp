@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "tools/service/writing.h"
-#include "tools/cli/process.h"
 #include "tools/cli/arguments.h"
+#include "tools/cli/process.h"
+#include "tools/service/writing.h"
 
 namespace kith::cli {
 

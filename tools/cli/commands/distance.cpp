@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "kith/database.h"
-#include "tools/cli/process.h"
 #include "tools/cli/arguments.h"
+#include "tools/cli/process.h"
 
 namespace kith::cli {
 

@@ -1,7 +1,7 @@
-#include "tools/service/writing.h"
+#include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 #include "tools/formats/command_formats.h"
-#include "tools/cli/arguments.h"
+#include "tools/service/writing.h"
 
 namespace kith::cli {
 

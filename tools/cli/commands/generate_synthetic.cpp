@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
+#include "tools/cli/arguments.h"
 #include "tools/cli/generate_arguments.h"
 #include "tools/generate/synthetic.h"
-#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {
@@ -12,13 +12,14 @@ int generate_synthetic(Arguments& arguments, bool gaussian) {
   generate::SyntheticOptions options{.gaussian = gaussian};
   declare_destination(arguments, destination);
   arguments.add("users", "N", options.users,
-                   "From 10 to 10000000, with as many road nodes (default 30000)");
+                "From 10 to 10000000, with as many road nodes (default 30000)");
   arguments.add("seed", "N", options.seed, "The same seed gives the same files (default 1)");
   arguments.custom(
-      "side", "DISTANCE", [&](const JsonValue& value) { options.side = formats::read_length(value).value; },
+      "side", "DISTANCE",
+      [&](const JsonValue& value) { options.side = formats::read_length(value).value; },
       "The side of the square plane, whose unit is the metre (default 10mi)");
   arguments.add("checkins", "N", options.most_checkins,
-                   "A user has 1 to N check-ins, each on a random road (default 3)");
+                "A user has 1 to N check-ins, each on a random road (default 3)");
   arguments.note(
       "A user has 1 to 10 random friends and 1 to 3 of the keywords 1 to 10. The topics are topic1 "
       "to topic3. Random friends form almost no triangles, so few queries have answers unless k is "

@@ -1,5 +1,5 @@
-#include "tools/cli/process.h"
 #include "tools/cli/arguments.h"
+#include "tools/cli/process.h"
 
 namespace kith::cli {
 

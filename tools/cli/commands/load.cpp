@@ -1,8 +1,8 @@
 #include <unistd.h>
 
+#include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
-#include "tools/cli/arguments.h"
 #include "tools/service/loading.h"
 
 namespace kith::cli {

@@ -5,9 +5,9 @@
 #include <unordered_set>
 
 #include "kith/messages.h"
+#include "tools/cli/arguments.h"
 #include "tools/cli/process.h"
 #include "tools/cli/trace.h"
-#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {

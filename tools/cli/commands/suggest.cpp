@@ -2,12 +2,12 @@
 
 #include <deque>
 
-#include "tools/service/guidance.h"
 #include "kith/messages.h"
+#include "tools/cli/arguments.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
 #include "tools/formats/command_formats.h"
-#include "tools/cli/arguments.h"
+#include "tools/service/guidance.h"
 
 namespace kith::cli {
 namespace {
@@ -54,7 +54,7 @@ int suggest_command(Arguments& arguments) {
   declare(arguments, request);
   arguments.heading("Options");
   arguments.add("log", "FILE", log_path,
-                   "Add the quantiles of the limits that `kith query --log` recorded");
+                "Add the quantiles of the limits that `kith query --log` recorded");
   declare_text_or_json(arguments, format);
   arguments.example("kith suggest town.db");
   arguments.example("kith suggest town.db --user ann --size 10");

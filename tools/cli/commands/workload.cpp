@@ -3,23 +3,25 @@
 
 #include "kith/laboratory.h"
 #include "kith/messages.h"
+#include "tools/cli/arguments.h"
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
-#include "tools/cli/arguments.h"
 
 namespace kith::cli {
 namespace {
 
 void declare_workload(Arguments& arguments, experimental::WorkloadOptions& options,
- formats::QueryReader& limits) {
+                      formats::QueryReader& limits) {
   arguments.heading("Workload");
   arguments.add("queries", "N", options.queries, "How many queries (default 100)");
   arguments.add("keyword_count", "N", options.keywords,
-                   "The keywords to draw for each query, unless --keywords names them (default 5)");
+                "The keywords to draw for each query, unless --keywords names them (default 5)");
   arguments.add("topic_count", "N", options.topics,
-                   "The topics to draw for each query, unless --topics names them (default 2)");
+                "The topics to draw for each query, unless --topics names them (default 2)");
   arguments.add("seed", "N", options.seed, "The same seed draws the same queries (default 1)");
-  declare_fields(arguments, limits, {"keywords", "topics", "k", "max_hops", "max_distance", "min_influence", "max_steps", "timeout"});
+  declare_fields(arguments, limits,
+                 {"keywords", "topics", "k", "max_hops", "max_distance", "min_influence",
+                  "max_steps", "timeout"});
   arguments.note(
       "Here the limits default to the paper's: -k 5 -d 3 --max-distance 2mi --min-influence 0.5.");
 }
@@ -83,7 +85,7 @@ int sweep_command(Arguments& arguments) {
   std::optional<std::string> batch;
   arguments.database(directory);
   arguments.add("batch", "FILE", batch,
-                   "Measure these JSON queries, one a line, in place of drawn ones");
+                "Measure these JSON queries, one a line, in place of drawn ones");
   arguments.custom(
       "vary", "NAME,...",
       [&](const JsonValue& names) {
@@ -92,7 +94,7 @@ int sweep_command(Arguments& arguments) {
       "Of sigma, d, k, theta, keywords and topics (the default); pool-size, page-size, user-order "
       "and checkin-bounds; or none");
   arguments.add("scratch", "FOLDER", options.scratch,
-                   "Where the last three build their copies of the database (default: $TMPDIR)");
+                "Where the last three build their copies of the database (default: $TMPDIR)");
   arguments.add(
       "methods", "NAME,...", options.methods,
       "Of index, published, paper, greedy, sindex, rindex and walk (default: all that the database "
@@ -105,7 +107,7 @@ int sweep_command(Arguments& arguments) {
   declare_workload(arguments, options.workload, limits);
   arguments.note(
       "Prints a line of CSV for each query, run cold, by each method, at each value "
-      "of each parameter. tools/experiments.py sums these up and plots them.");
+      "of each parameter. tools/experiments/run.py sums these up and plots them.");
   arguments.example("kith sweep town.db --queries 20 --vary sigma,k --max-steps 20000 > runs.csv");
   arguments.parse();
 

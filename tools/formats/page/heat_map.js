@@ -1,4 +1,4 @@
-// A matrix over the members as a heat map. Dark is close: strong influence, or a short way.
+// A matrix over the members as a heat map. A dark cell means strong influence or a short distance.
 const INFLUENCE_RAMP = [[243, 240, 255], [151, 117, 250], [59, 28, 140]];
 const DISTANCE_RAMP = [[8, 81, 96], [56, 178, 172], [232, 250, 244]];
 
@@ -15,7 +15,6 @@ class HeatMap {
     const values = matrix.flatMap((row, i) => row.filter((value, j) => i !== j && value !== null));
     this.low = values.reduce((a, b) => Math.min(a, b));
     this.high = values.reduce((a, b) => Math.max(a, b));
-    this.cells = this.paintCells();
     const [unit, figure] = figuresUpTo(this.high);
     const text = (value) => (value === null ? "no route" : `${figure(value)} ${unit}`.trim());
     this.figure = figure;
@@ -48,18 +47,6 @@ class HeatMap {
     return this.ramp[stop].map((from, i) => from + (this.ramp[stop + 1][i] - from) * (place - stop));
   }
 
-  // A pixel for each pair, which draw() enlarges.
-  paintCells() {
-    const size = this.order.length;
-    const cells = Object.assign(document.createElement("canvas"), { width: size, height: size });
-    const image = new ImageData(size, size);
-    this.order.forEach((row, y) => this.order.forEach((column, x) => {
-      image.data.set([...this.colour(row, column), 255], 4 * (y * size + x));
-    }));
-    cells.getContext("2d").putImageData(image, 0, 0);
-    return cells;
-  }
-
   membersAt(event) {
     return [event.offsetY, event.offsetX].map((at) => this.order[Math.floor((at - this.margin) / this.cell)]);
   }
@@ -72,10 +59,8 @@ class HeatMap {
     const side = this.canvas.clientWidth - this.margin - 1;
     this.cell = side / this.order.length;
     context.translate(this.margin, this.margin);
-    context.imageSmoothingEnabled = false;
-    context.drawImage(this.cells, 0, 0, side, side);
+    this.order.forEach((row, y) => this.order.forEach((column, x) => this.drawCell(context, row, column, x, y)));
     if (this.cell >= 12) this.drawGrid(context, side);
-    if (this.cell >= 26) this.drawValues(context);
     if (picked !== null) this.drawPick(context, side);
     this.drawLabels(context);
   }
@@ -88,15 +73,15 @@ class HeatMap {
     }
   }
 
-  drawValues(context) {
-    this.order.forEach((row, y) => this.order.forEach((column, x) => {
-      if (row === column) return;
-      const [red, green] = this.colour(row, column);
-      const value = this.matrix[row][column];
-      context.fillStyle = red + 2 * green < 390 ? "white" : INK;
-      context.fillText(value === null ? "\u221e" : this.figure(value),
-                       (x + 0.5) * this.cell, (y + 0.5) * this.cell, this.cell - 2);
-    }));
+  drawCell(context, row, column, x, y) {
+    const [red, green, blue] = this.colour(row, column).map(Math.round);
+    const value = this.matrix[row][column];
+    context.fillStyle = `rgb(${red}, ${green}, ${blue})`;
+    context.fillRect(x * this.cell, y * this.cell, this.cell, this.cell);
+    if (this.cell < 26 || row === column) return;
+    context.fillStyle = red + 2 * green < 390 ? "white" : INK;
+    context.fillText(value === null ? "\u221e" : this.figure(value),
+                     (x + 0.5) * this.cell, (y + 0.5) * this.cell, this.cell - 2);
   }
 
   drawPick(context, side) {

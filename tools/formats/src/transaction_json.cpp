@@ -57,8 +57,8 @@ class ChangeFields {
     if (value >= least && value <= most && value == std::floor(value)) {
       return static_cast<int64_t>(value);
     }
-    refuse_change(
-        fmt::format("{} must be a whole number from {:.0f} to {:.0f}", quote(field.key), least, most));
+    refuse_change(fmt::format("{} must be a whole number from {:.0f} to {:.0f}", quote(field.key),
+                              least, most));
   }
 
   const bool on_globe;

@@ -74,7 +74,7 @@ class Groups(Sequence[dict[str, Any]]):
 def _member_row(number: int, group: dict[str, Any], position: int) -> dict[str, Any]:
     member = group["members"][position]
     row = {"group": number, "member": member, "size": len(group["members"]),
-           "proven": group["proven"], "first_contact": member == group["first_contact"]}
+           "proven": group["proven"], "first_contact": member == group.get("first_contact")}
     if "visits" in group:
         distance = group["distances"][position]
         row["near_visits"] = group["visits"][position]

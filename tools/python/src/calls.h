@@ -26,7 +26,8 @@ constexpr auto kSpelling = formats::Spelling::Keywords;
 inline JsonValue value_of(const py::handle& object) {
   using Type = JsonValue::Type;
   if (object.is_none()) return {Type::Null, "null"};
-  if (py::isinstance<py::bool_>(object)) return {Type::Boolean, object.cast<bool>() ? "true" : "false"};
+  if (py::isinstance<py::bool_>(object))
+    return {Type::Boolean, object.cast<bool>() ? "true" : "false"};
   if (py::isinstance<py::bytes>(object)) return {Type::String, object.cast<std::string>()};
   if (py::isinstance<py::str>(object)) {
     return {Type::Word, object.attr("encode")("utf-8", "surrogateescape").cast<std::string>()};
@@ -48,7 +49,8 @@ Request request_of(const py::dict& arguments, Request request = {}) {
 
 inline py::object exception_for(const Error& error) {
   return py::module_::import("kith.errors")
-      .attr("_create")(error.code(), py::bytes(formats::spelt(error.what(), kSpelling)), error.option());
+      .attr("_create")(error.code(), py::bytes(formats::spelt(error.what(), kSpelling)),
+                       error.option());
 }
 
 inline void translate_error(std::exception_ptr thrown) {
@@ -71,7 +73,8 @@ template <typename Work>
 auto run_call(const Work& work, const py::object& progress = py::none()) {
   std::stop_source stop;
   std::list<std::stop_callback<std::function<void()>>> links;
-  for (const py::handle outer : py::module_::import("kith.stopping").attr("_in_force").attr("get")()) {
+  for (const py::handle outer :
+       py::module_::import("kith.stopping").attr("_in_force").attr("get")()) {
     links.emplace_back(outer.cast<std::stop_source&>().get_token(), [&] { stop.request_stop(); });
   }
   std::exception_ptr raised;

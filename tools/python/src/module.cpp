@@ -41,7 +41,8 @@ auto described() {
 template <class Target>
 Report read_files(Target& target, const py::dict& arguments, const py::object& progress) {
   const auto request = request_of<service::LoadRequest>(arguments);
-  const LoadReport report = run_call([&](const Call& call) { return run(target, request, call); }, progress);
+  const LoadReport report =
+      run_call([&](const Call& call) { return run(target, request, call); }, progress);
   return report_by([&](Format format) { return format_report(report, format); });
 }
 
@@ -59,10 +60,12 @@ py::list query_batch(const Database& database, const py::list& queries, const py
   auto replies = run_call([&](const Call& call) {
     const Query defaults = request.query.on(&database);
     std::vector<Request> lines;
-    for (const JsonValue& object : objects.items) lines.push_back(read_request(object, defaults, &database));
+    for (const JsonValue& object : objects.items)
+      lines.push_back(read_request(object, defaults, &database));
     std::vector<service::BatchReply> delivered;
     answer_batch(database, request, lines, call, [&](service::BatchReply reply) {
-      if (call.stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped before it was done");
+      if (call.stop.stop_requested())
+        throw Error(ErrorKind::Cancelled, "stopped before it was done");
       delivered.push_back(std::move(reply));
     });
     return delivered;
@@ -109,20 +112,27 @@ void define_replies(py::module_& module) {
   py::class_<AnswerReply>(module, "Answer", py::module_local())
       .def("format", &AnswerReply::format, without_gil)
       .def("restyled", restyled<AnswerReply>)
-      .def_property_readonly("warnings", [](const AnswerReply& self) { return self.answer.warnings; })
-      .def("changes", [](const AnswerReply& self) {
-        const Changes found = run_call([&](const Call& call) { return self.smallest_changes(call); });
-        return report_by([&](Format as) { return format_changes(self.database, self.query, found, as); });
-      })
+      .def_property_readonly("warnings",
+                             [](const AnswerReply& self) { return self.answer.warnings; })
+      .def("changes",
+           [](const AnswerReply& self) {
+             const Changes found =
+                 run_call([&](const Call& call) { return self.smallest_changes(call); });
+             return report_by(
+                 [&](Format as) { return format_changes(self.database, self.query, found, as); });
+           })
       .def("absence", [](const AnswerReply& self, const std::string& user) {
         const Absence found = run_call([&](const Call& call) { return self.why_not(user, call); });
-        return report_by([&](Format as) { return format_absence(self.database, self.query, found, as); });
+        return report_by(
+            [&](Format as) { return format_absence(self.database, self.query, found, as); });
       });
   py::class_<service::GroupsReply>(module, "Groups", py::module_local())
       .def("format", &service::GroupsReply::format, without_gil)
       .def("restyled", restyled<service::GroupsReply>)
-      .def_property_readonly("warnings", [](const service::GroupsReply& self) { return self.groups.warnings; });
-  py::class_<AnswerStream, std::shared_ptr<AnswerStream>>(module, "AnswerStream", py::module_local())
+      .def_property_readonly("warnings",
+                             [](const service::GroupsReply& self) { return self.groups.warnings; });
+  py::class_<AnswerStream, std::shared_ptr<AnswerStream>>(module, "AnswerStream",
+                                                          py::module_local())
       .def("take", [](AnswerStream& self) {
         return run_call([&](const Call& call) { return self.take(call.stop); });
       });
@@ -137,40 +147,53 @@ void define_database(py::module_& module) {
         return Database(directory, options);
       }))
       .def("query_batch", query_batch)
-      .def("query_all", [](const Database& self, const py::dict& arguments) {
-        return std::shared_ptr<AnswerStream>(
-            new AnswerStream(self, request_of<QueryRequest>(arguments), kSpelling),
-            [](AnswerStream* stream) {
-              if (stream->is_running()) delete stream;
-            });
-      })
-      .def("suggest", [](const Database& self, const std::string& directory, const py::dict& arguments) {
-        const auto request = request_of<service::SuggestRequest>(arguments);
-        const Guidance found = run_call([&](const Call& call) { return run(self, request, call); });
-        return report_by([&](Format as) { return format_guidance(self, found, as, directory); });
-      })
-      .def("groups", [](const Database& self, const py::dict& arguments, const py::object& progress) {
-        const auto request = request_of<service::GroupsRequest>(arguments);
-        return run_call([&](const Call& call) { return run(self, request, call); }, progress);
-      })
-      .def("export", [](const Database& self, const std::string& folder, const py::dict& arguments) {
-        const auto options = request_of<ExportOptions>(arguments);
-        ExportReport report = run_call([&](const Call& call) { return run(self, folder, options, call); });
-        return std::pair(std::move(report.load_arguments), std::move(report.warnings));
-      })
-      .def("check", [](const Database& self) {
-        run_call([&](const Call& call) { return self.check(call.stop), true; });
-      })
-      .def("backup", [](const Database& self, const std::string& directory) {
-        run_call([&](const Call& call) { return self.backup(directory, call.stop), true; });
-      })
-      .def("distance", [](const Database& self, const std::string& u, const std::string& v) {
-        return run_call([&](const Call& call) { return self.distance(u, v, call.stop); });
-      })
-      .def("info", [](const Database& self) {
-        const Info info = self.info();
-        return report_by([&](Format format) { return format_info(info, format); });
-      }, without_gil)
+      .def("query_all",
+           [](const Database& self, const py::dict& arguments) {
+             return std::shared_ptr<AnswerStream>(
+                 new AnswerStream(self, request_of<QueryRequest>(arguments), kSpelling),
+                 [](AnswerStream* stream) {
+                   if (stream->is_running()) delete stream;
+                 });
+           })
+      .def("suggest",
+           [](const Database& self, const std::string& directory, const py::dict& arguments) {
+             const auto request = request_of<service::SuggestRequest>(arguments);
+             const Guidance found =
+                 run_call([&](const Call& call) { return run(self, request, call); });
+             return report_by(
+                 [&](Format as) { return format_guidance(self, found, as, directory); });
+           })
+      .def("groups",
+           [](const Database& self, const py::dict& arguments, const py::object& progress) {
+             const auto request = request_of<service::GroupsRequest>(arguments);
+             return run_call([&](const Call& call) { return run(self, request, call); }, progress);
+           })
+      .def("export",
+           [](const Database& self, const std::string& folder, const py::dict& arguments) {
+             const auto options = request_of<ExportOptions>(arguments);
+             ExportReport report =
+                 run_call([&](const Call& call) { return run(self, folder, options, call); });
+             return std::pair(std::move(report.load_arguments), std::move(report.warnings));
+           })
+      .def("check",
+           [](const Database& self) {
+             run_call([&](const Call& call) { return self.check(call.stop), true; });
+           })
+      .def("backup",
+           [](const Database& self, const std::string& directory) {
+             run_call([&](const Call& call) { return self.backup(directory, call.stop), true; });
+           })
+      .def("distance",
+           [](const Database& self, const std::string& u, const std::string& v) {
+             return run_call([&](const Call& call) { return self.distance(u, v, call.stop); });
+           })
+      .def(
+          "info",
+          [](const Database& self) {
+            const Info info = self.info();
+            return report_by([&](Format format) { return format_info(info, format); });
+          },
+          without_gil)
       .def("counters", [](const Database& self) { return format_counters(self.counters()); })
       .def("latest", &Database::latest, without_gil)
       .def("sequence", &Database::sequence)
@@ -192,14 +215,22 @@ void define_writer(py::module_& module) {
         const ReleasedGil released;
         return std::make_unique<JsonCommitter>(directory, options, kSpelling);
       }))
-      .def("commit", [](JsonCommitter& self, const std::string& json) { return format_commit(self.commit(json)); }, without_gil)
-      .def("append", [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
-        return read_files(self.writer, arguments, progress);
-      })
-      .def("compact", [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
-        const auto options = request_of<CompactOptions>(arguments);
-        return run_call([&](const Call& call) { return run(self.writer, options, call); }, progress);
-      })
+      .def(
+          "commit",
+          [](JsonCommitter& self, const std::string& json) {
+            return format_commit(self.commit(json));
+          },
+          without_gil)
+      .def("append",
+           [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
+             return read_files(self.writer, arguments, progress);
+           })
+      .def("compact",
+           [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
+             const auto options = request_of<CompactOptions>(arguments);
+             return run_call([&](const Call& call) { return run(self.writer, options, call); },
+                             progress);
+           })
       .def("sequence", [](const JsonCommitter& self) { return self.writer.sequence(); })
       .def("close", [](JsonCommitter& self) { self.writer.close(); }, without_gil);
 }
@@ -207,10 +238,11 @@ void define_writer(py::module_& module) {
 void define_module(py::module_& module) {
   py::register_local_exception_translator(translate_error);
   module.attr("version") = kith_version();
-  module.attr("options") = py::dict(
-      py::arg("query") = described<QueryRequest>(), py::arg("groups") = described<service::GroupsRequest>(),
-      py::arg("suggest") = described<service::SuggestRequest>(), py::arg("load") = described<service::LoadRequest>(),
-      py::arg("export") = described<ExportOptions>());
+  module.attr("options") = py::dict(py::arg("query") = described<QueryRequest>(),
+                                    py::arg("groups") = described<service::GroupsRequest>(),
+                                    py::arg("suggest") = described<service::SuggestRequest>(),
+                                    py::arg("load") = described<service::LoadRequest>(),
+                                    py::arg("export") = described<ExportOptions>());
   py::class_<std::stop_source>(module, "Stop", py::module_local())
       .def(py::init())
       .def("request", [](std::stop_source& self) { self.request_stop(); });

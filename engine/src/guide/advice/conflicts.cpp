@@ -49,7 +49,7 @@ class ConflictFinder {
     check_distance(members);
     std::vector<UserId> joined = members;
     joined.push_back(user_);
-    const TieGraph ties = read_ties(reader_, criteria_, joined);
+    const TieGraph ties = read_ties(reader_, criteria_, joined, budget_);
     const Vertex newcomer = ties.find(user_).value_or(0);
     if (ties.arcs[newcomer].empty()) {
       double friends = 0;

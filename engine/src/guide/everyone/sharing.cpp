@@ -27,7 +27,7 @@ class Sharing {
         query_(query),
         options_(options),
         sizes_(sizes),
-        workers_(Turn::is_held(state.turns) ? 1 : threads),
+        workers_(state.base->cache_lock.is_held() ? 1 : threads),
         thread_shares_(workers_.threads()),
         ledger_(prepare([&](Reader& reader) { return open_ledger(reader); })),
         descriptions_(state, options) {}
@@ -86,7 +86,7 @@ class Sharing {
 
   Ledger open_ledger(Reader& reader) const {
     std::vector<std::string> warnings;
-    Criteria limits = resolve_limits(reader, query_, false, warnings);
+    Criteria limits = resolve_limits(reader, query_, warnings);
     limits.without = resolve_without(reader, query_);
     Budget budget = until_stop();
     return {reader, std::move(limits), sizes_.least_shared, budget};
@@ -214,9 +214,8 @@ class Sharing {
 bool can_share(const Query& query, const QueryOptions& options) {
   const auto allows = [&](const Field& field) { return field.shareable || field.is_lifted(query); };
   return std::ranges::all_of(query_fields(), allows) && options.method == Method::Auto &&
-         options.refinement == Refinement::Exact && options.filter == nullptr && !options.cold &&
-         !options.as_published && !options.on_phase && options.disabled_rules.empty() &&
-         options.disabled_techniques.empty();
+         options.experiment == Experiment{} && options.filter == nullptr && !options.cold &&
+         !options.on_phase;
 }
 
 void query_all_sharing(DatabaseAccess::State& state, const Query& query,

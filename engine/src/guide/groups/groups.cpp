@@ -1,4 +1,4 @@
-// find_groups: who is eligible, and the packing in the caller's terms.
+// find_groups: finds who is eligible, packs them into communities, and describes those.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -6,11 +6,9 @@
 #include <tuple>
 #include <utility>
 
+#include "engine/src/guide/groups/describe.h"
 #include "engine/src/guide/groups/near_point.h"
 #include "engine/src/guide/groups/packer.h"
-#include "query/src/details.h"
-#include "query/src/roads/distances.h"
-#include "query/src/visits/meeting_places.h"
 #include "query/src/visits/regulars.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/social/adjacency.h"
@@ -18,8 +16,7 @@
 namespace kith {
 namespace {
 
-/// Returns the limits with the place that `options` may give.
-Query checked_group_limits(Query limits, const GroupOptions& options) {
+void check_group_options(const Query& limits, const GroupOptions& options) {
   const auto require = [](bool holds, const std::string& message) {
     if (!holds) throw Error(ErrorKind::InvalidArgument, message);
   };
@@ -28,15 +25,10 @@ Query checked_group_limits(Query limits, const GroupOptions& options) {
   require(options.min_size >= 2,
           fmt::format("min_size is {}, but must be 2 or more", options.min_size));
   require(options.max_groups >= 1, "max_groups is 0, but must be 1 or more");
-  if (!options.near && !options.within) return limits;
-  require(!limits.near && !limits.within, "give the place in the limits or the options, not both");
-  limits.near = options.near;
-  limits.within = options.within;
-  limits.within_measure = options.within_measure;
-  return limits;
 }
 
-/// Ascending. The index bounds only means over all check-ins, and so serves no other rule.
+/// In ascending order. The index can narrow them down only for a mean over all check-ins, because
+/// that is all that it bounds.
 std::vector<UserId> users_to_consider(Reader& reader, const Criteria& criteria, Budget& budget) {
   if (criteria.near && !criteria.near->min_visits && !criteria.counted.is_set()) {
     return guide::users_perhaps_near(reader, criteria.near->point, criteria.near->within, budget);
@@ -46,8 +38,8 @@ std::vector<UserId> users_to_consider(Reader& reader, const Criteria& criteria, 
   return users;
 }
 
-/// The best-connected first. Below the hubs that is only roughly so, for the searches to go through
-/// the pages in order.
+/// The best-connected first. Users other than hubs are sorted only by the power of two of their
+/// ties, so that the searches go through the pages mostly in order.
 std::vector<UserId> rank_eligible(Reader& reader, const Criteria& criteria, Budget& budget) {
   AdjacencyReader adjacency(reader);
   std::vector<UserId> users;
@@ -88,58 +80,19 @@ std::vector<std::string> sort_by_id(Reader& reader, std::vector<UserId>& members
   return ids;
 }
 
-Groups::Group describe_group(Reader& reader, const Criteria& criteria, const GroupOptions& options,
-                             const guide::Deadline& deadline, guide::Packing::Community& community,
-                             std::vector<std::string>& warnings) {
-  std::vector<UserId>& members = community.members;
-  Groups::Group group{.members = sort_by_id(reader, members),
-                      .upper_bound = community.bound,
-                      .proven = community.bound == members.size()};
-  if (criteria.max_size != kAnySize) group.tightest = community.is_best;
-  const TieGraph ties = read_ties(reader, criteria, members);
-  group.first_contact = group.members[find_first_contact(ties, members)];
-  if (options.meet > 0) {
-    Budget budget(Budget::kDefaultSteps, deadline.remaining(), options.stop);
-    group.meet =
-        find_meeting_places(reader, criteria.counted, members, options.meet, budget, warnings);
-  }
-  return group;
-}
-
-/// For all groups at once, which takes one sweep of the roads.
-void measure_to_place(Reader& reader, const Criteria& criteria, const guide::Packing& packing,
-                      std::vector<Groups::Group>& groups) {
-  if (!criteria.near) return;
-  std::vector<UserId> members;
-  for (const guide::Packing::Community& community : packing.communities) {
-    members.insert(members.end(), community.members.begin(), community.members.end());
-  }
-  Budget unlimited;
-  const std::vector<double> distances =
-      Distances(reader, unlimited, criteria.counted).to_point(criteria.near->point, members);
-  const std::vector<uint64_t> visits = visits_near(reader, criteria, members, unlimited);
-  std::ptrdiff_t first = 0;
-  for (Groups::Group& group : groups) {
-    const std::ptrdiff_t end = first + std::ssize(group.members);
-    group.distances.assign(distances.begin() + first, distances.begin() + end);
-    group.visits.assign(visits.begin() + first, visits.begin() + end);
-    first = end;
-  }
-}
-
 }  // namespace
 
 Groups find_groups(const Database& database, const Query& limits, const GroupOptions& options) {
   DatabaseAccess::State& state = DatabaseAccess::state(database);
-  const Query checked = checked_group_limits(limits, options);
+  check_group_options(limits, options);
   const guide::Deadline deadline(limits.timeout);
   Groups groups;
   Criteria criteria;
   std::vector<UserId> ranked;
   try {
     state.read([&](Reader& reader) {
-      criteria = resolve_limits(reader, checked, false, groups.warnings);
-      criteria.without = resolve_without(reader, checked);
+      criteria = resolve_limits(reader, limits, groups.warnings);
+      criteria.without = resolve_without(reader, limits);
       Budget budget(UINT64_MAX, deadline.remaining(), options.stop);
       ranked = rank_eligible(reader, criteria, budget);
     });
@@ -154,14 +107,19 @@ Groups find_groups(const Database& database, const Query& limits, const GroupOpt
       state, {criteria, options, limits.max_steps.value_or(Budget::kDefaultSteps), deadline,
               std::move(ranked)});
   if (packing.stopped_by) groups.stopped_by = name_of(*packing.stopped_by);
+  std::vector<std::vector<UserId>> members;
   state.read([&](Reader& reader) {
     for (guide::Packing::Community& community : packing.communities) {
-      groups.groups.push_back(
-          describe_group(reader, criteria, options, deadline, community, groups.warnings));
+      Groups::Group& group = groups.groups.emplace_back();
+      group.members = sort_by_id(reader, community.members);
+      group.upper_bound = community.bound;
+      group.proven = community.bound == group.members.size();
+      if (!group.proven) group.stopped_by = name_of(community.stopped_by.value());
+      if (criteria.max_size != kAnySize) group.tightest = community.is_best;
+      members.push_back(std::move(community.members));
     }
-    measure_to_place(reader, criteria, packing, groups.groups);
   });
-  groups.warnings.erase(std::ranges::unique(groups.warnings).begin(), groups.warnings.end());
+  guide::describe_groups({state, limits, criteria, options, deadline, members}, groups);
   return groups;
 }
 

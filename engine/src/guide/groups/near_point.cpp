@@ -18,7 +18,7 @@ std::vector<UserId> users_around(Reader& reader, UserId anchor, double radius, B
   const DistanceLimit limit(radius * (1 + 4 * DistanceScale::kError), reader.manifest.roads.scale);
   const Criteria criteria{.user = anchor, .max_distance = limit};
   Pruning by_distance(
-      {.disabled_rules = {Rule::UserTruss, Rule::NodeTruss, Rule::UserHops, Rule::NodeHops}});
+      Experiment::without(Rule::UserTruss, Rule::NodeTruss, Rule::UserHops, Rule::NodeHops));
   return filter_by_index(reader, criteria, by_distance, budget);
 }
 

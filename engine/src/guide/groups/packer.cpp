@@ -20,7 +20,8 @@ namespace {
 constexpr uint64_t kStepsOfQuickSearch = 200;
 /// Around a hub, a quick search may also spend as much as this many passes over its candidates.
 constexpr uint64_t kPassesOfQuickSearch = 32;
-/// Against a smaller leader, a seed's own best is found as soon, and spares a second search.
+/// Below this size of the leader, finding a seed's own best community takes no longer than proving
+/// that it loses to a rival, and it spares a second search later.
 constexpr uint64_t kSizeWorthARival = 256;
 constexpr size_t kMostSeedsAtOnce = 16'384;
 constexpr size_t kTasksAtOnce = 64;
@@ -190,7 +191,7 @@ class Packer {
   }
 
   void list_new_seeds() {
-    Budget budget(UINT64_MAX, task_.deadline.remaining(), task_.options.stop);
+    Budget budget = budget_of(UINT64_MAX);
     const std::vector<uint32_t> bounds = state_.read([&](Reader& reader) {
       return bound_seeds(reader, task_.limits, rank_of_, static_cast<Rank>(seeds_.size()), budget);
     });
@@ -205,7 +206,7 @@ class Packer {
     return new_seeds_.empty() ? Merit{} : seeds_[new_seeds_.back()].bound;
   }
 
-  /// A seed that cannot reach as many users as the leader has waits for its search.
+  /// The search is put off if the seed reaches fewer users than the leader has members.
   void search_new_seed(Reader& reader, Rank rank, const Rival& rival) {
     Seed& seed = seeds_[rank];
     if (seed.bound > leader_.merit && !rival.members.empty()) {
@@ -218,8 +219,8 @@ class Packer {
       search(reader, rank, kStepsOfQuickSearch, rival);
   }
 
-  /// For new seeds, who ascend. Where their walks may cover everyone, it is cheaper to find out
-  /// once who can be in a better community.
+  /// The rival for a batch of new seeds, which is in ascending order. If their walks together may
+  /// cover everyone, it is cheaper to find out once who can be in a better community.
   Rival rival_for(const std::vector<Rank>& batch) {
     if (leader_.merit.size < kSizeWorthARival) return {};
     Rival rival = smaller_rival();
@@ -236,8 +237,8 @@ class Packer {
     return rival;
   }
 
-  /// Gives the new seeds with the highest bounds a quick search, twice as many as the time before.
-  /// How many does not depend on the threads, and so neither do the groups.
+  /// Gives a quick search to the new seeds with the highest bounds, in batches that double in size.
+  /// The size does not depend on the number of threads, and so neither do the groups.
   void search_new_seeds() {
     std::vector<Rank> batch;
     for (; !new_seeds_.empty() && batch.size() < seeds_at_once_; new_seeds_.pop_back()) {
@@ -291,11 +292,13 @@ class Packer {
       }
       const std::optional<Rank> unsettled =
           state_.read([&](Reader& reader) { return settle(reader, contenders); });
+      const Seed settled;
+      const Seed& open = unsettled ? seeds_[*unsettled] : settled;
       if (leader_.merit.size < least_size_) {
-        if (unsettled) packing_.stopped_by = seeds_[*unsettled].given_up;
+        packing_.stopped_by = open.given_up;
         return;
       }
-      take(leader_, unsettled ? seeds_[*unsettled].bound : Merit{});
+      take(leader_, open.bound, open.given_up);
       report_progress();
     }
   }
@@ -372,15 +375,15 @@ class Packer {
     std::ranges::stable_sort(seeds_, std::greater(),
                              [](const Seed& seed) { return seed.best.merit; });
     for (const Seed& seed : seeds_) {
-      if (!is_full() && is_whole(seed.best)) take(seed.best, bound);
+      if (!is_full() && is_whole(seed.best)) take(seed.best, bound, packing_.stopped_by);
     }
   }
 
   /// No other community among the users who are left is better than both `found` and `bound`.
-  void take(const Found& found, Merit bound) {
+  void take(const Found& found, Merit bound, std::optional<StopCause> stopped_by) {
     for (const UserId member : found.members) rank_of_[number(member)] = kGone;
     packing_.communities.push_back(
-        {found.members, std::max(bound.size, found.merit.size), bound <= found.merit});
+        {found.members, std::max(bound.size, found.merit.size), bound <= found.merit, stopped_by});
   }
 
   DatabaseAccess::State& state_;

@@ -9,7 +9,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <vector>
 
@@ -31,6 +30,8 @@ struct Packing {
     uint64_t bound = 0;
     /// Whether none of them is better either: under max_size, as large and with more ties.
     bool is_best = false;
+    /// Unless it is the best: what ended the search that could have lowered the bound.
+    std::optional<StopCause> stopped_by;
   };
   std::vector<Community> communities;
   /// Set if a community may be missing from the end.

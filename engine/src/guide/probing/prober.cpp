@@ -19,13 +19,13 @@ uint64_t steps_of_walk(const Stats& stats) { return (stats.candidates + stats.pa
 Prober::Prober(const Database& database, const Query& query, const QueryOptions& options)
     : database_(database),
       state_(DatabaseAccess::state(database)),
-      options_{.as_published = options.as_published,
-               .stop = options.stop,
+      options_{.stop = options.stop,
                .threads = options.threads,
                .reveal_keywords = options.reveal_keywords},
       deadline_(query.timeout),
       most_steps_(query.max_steps.value_or(kStepsOfProbe)),
       allowance_(most_steps_) {
+  if (options.experiment.is_as_published()) options_.experiment.as_published();
   inspect(query, [](Reader&, const Criteria&, Budget&) {});
 }
 

@@ -43,7 +43,7 @@ class Prober {
   auto inspect(const Query& query, Work work) const {
     return state_.read([&](Reader& reader) {
       std::vector<std::string> warnings;
-      const Criteria criteria = resolve(reader, query, options_.as_published, warnings);
+      const Criteria criteria = resolve(reader, query, warnings, options_.experiment);
       Budget budget(Budget::kDefaultSteps, deadline_.remaining(), options_.stop);
       return work(reader, criteria, budget);
     });

@@ -28,7 +28,8 @@ double unit_of_limit(double limit, bool on_globe) {
 
 void copy_field(const Field& field, const Query& from, Query& to) {
   for (const Field& other : query_fields()) {
-    const bool share_place = field.section == Field::Section::Place && other.section == field.section;
+    const bool share_place =
+        field.section == Field::Section::Place && other.section == field.section;
     if (&other == &field || share_place) other.set(to, other.of(from));
   }
 }
@@ -85,7 +86,8 @@ std::optional<Trial> Tuner::approach(Query query, const Field& field, const Quer
 
 /// Past the longest route comes no limit at all, which admits users without check-ins too.
 Loosening Tuner::loosen_distance(const Query& query, const Field& field) {
-  const double given = std::get<std::optional<Limit>>(field.of(query)).value_or(Limit{kInfinity}).value;
+  const double given =
+      std::get<std::optional<Limit>>(field.of(query)).value_or(Limit{kInfinity}).value;
   if (std::isinf(given)) return {};
   const RoadLayout& roads = prober_.manifest().roads;
   const double longest = roads.scale.lower(DistanceScale::kNoRoute - 1);

@@ -6,7 +6,6 @@
 #include "engine/src/guide/suggest/ready_queries.h"
 #include "engine/src/guide/suggest/spread.h"
 #include "engine/src/guide/suggest/survey.h"
-#include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith {
@@ -16,10 +15,14 @@ constexpr int kMostHopsSized = 4;
 constexpr size_t kUsersSized = 9;
 constexpr size_t kUsersAsked = 4;
 constexpr size_t kEnoughQueries = 3;
-/// These two are for all the users sized at one number of hops.
-constexpr uint64_t kStepsOfSizing = 4000;
-constexpr uint64_t kStepsOfSizingAgain = 100'000;
-constexpr uint64_t kStepsOfSuggestion = 10'000;
+/// The shares of the budget, as divisors. The two for sizing are for all the users who are sized at
+/// one number of hops, and the last is for each query that is tried.
+constexpr uint64_t kShareOfDistances = 2;
+constexpr uint64_t kShareOfSizing = 100;
+constexpr uint64_t kShareOfSizingAgain = 4;
+constexpr uint64_t kShareOfTrial = 40;
+/// A query's steps leave out its walk, so the walks of sizing are counted apart, by their users.
+constexpr uint64_t kUsersWalkedPerStep = 10;
 
 Guidance::Log summarize_log(const std::vector<Query>& log, RoadCost cost) {
   std::vector<double> k;
@@ -38,96 +41,145 @@ Guidance::Log summarize_log(const std::vector<Query>& log, RoadCost cost) {
           guide::spread_of(std::move(influence), guide::Measure::Share)};
 }
 
-Guidance::Size median_size(const guide::Prober& prober, Query query,
-                           std::span<const std::string> users) {
-  std::vector<uint64_t> found;
-  std::vector<uint64_t> bounds;
-  for (const std::string& user : users) {
-    query.user = user;
-    Answer answer = prober.run(query, kStepsOfSizing / users.size());
-    // Around a hub, the first budget ends before the search has seen more than a corner.
-    if (answer.stopped_by == "max_steps" && 2 * answer.members.size() < answer.upper_bound) {
-      answer = prober.run(query, kStepsOfSizingAgain / users.size());
+/// One call of suggest(). With a timeout, each stage leaves some of the time to those after it.
+struct Suggester {
+  const Database& database;
+  const SuggestOptions& options;
+  Guidance& guidance;
+  /// What every suggested query keeps.
+  Query base{.user = options.user.value_or(""),
+             .keywords = options.keywords,
+             .topics = options.topics,
+             .topic_weights = options.topic_weights};
+  guide::Deadline deadline{options.timeout};
+  uint64_t max_steps = options.max_steps.value_or(Budget::kDefaultSteps);
+  uint64_t users_walked = 0;
+
+  void run() {
+    const std::vector<std::string> users = survey();
+    if (users.empty()) {
+      guidance.warnings.push_back(fmt::format("no user in the sample has a friend{}",
+                                              base.keywords.empty() ? "" : " and a keyword given"));
+      return;
     }
-    found.push_back(answer.members.size());
-    bounds.push_back(answer.upper_bound);
+    base.user = users.front();
+    add_sizes(users);
+    add_queries(users);
   }
-  std::ranges::sort(found);
-  std::ranges::sort(bounds);
-  const size_t middle = users.size() / 2;
-  return {query.k, query.max_hops.value_or(0), found[middle], found[middle] == bounds[middle],
-          bounds[middle]};
-}
 
-/// At k = 3, or at 2 where that gives nothing.
-std::vector<Guidance::Size> sizes_by_hops(const guide::Prober& prober, Query query,
-                                          std::span<const std::string> users) {
-  std::vector<Guidance::Size> sizes;
-  for (query.k = 3; query.k >= 2 && sizes.empty(); --query.k) {
-    for (int hops = 1; hops <= kMostHopsSized; ++hops) {
-      query.max_hops = hops;
-      Guidance::Size size = median_size(prober, query, users);
-      if (!sizes.empty()) size.members = std::max(size.members, sizes.back().members);
-      size.proven = size.members == size.upper_bound;
-      sizes.push_back(size);
+  uint64_t steps(uint64_t share) const { return std::max<uint64_t>(max_steps / share, 1); }
+
+  Query limited(uint64_t most_steps, std::optional<double> timeout) const {
+    Query query = base;
+    query.max_steps = most_steps;
+    query.timeout = timeout;
+    return query;
+  }
+
+  guide::Prober prober_with(uint64_t share, const guide::Deadline& until) const {
+    return {database,
+            limited(steps(share), until.remaining()),
+            {.stop = options.stop, .reveal_keywords = true}};
+  }
+
+  std::vector<std::string> survey() {
+    return DatabaseAccess::state(database).read([&](Reader& reader) {
+      const Criteria criteria = (options.user ? resolve : resolve_limits)(
+          reader, limited(max_steps, options.timeout), guidance.warnings, {});
+      Budget budget(UINT64_MAX, deadline.remaining(), options.stop);
+      Budget for_distances(steps(kShareOfDistances), deadline.part(0.5).remaining(), options.stop);
+      return guide::survey(reader, criteria, budget, for_distances, guidance);
+    });
+  }
+
+  Guidance::Size median_size(const guide::Prober& prober, Query query,
+                             std::span<const std::string> users) {
+    const auto ask = [&](uint64_t share) {
+      if (users_walked / kUsersWalkedPerStep > max_steps) throw Stopped{StopCause::MaxSteps};
+      Answer answer = prober.run(query, steps(share * users.size()));
+      if (answer.stopped_by == "timeout") throw Stopped{StopCause::Timeout};
+      users_walked += answer.stats.candidates;
+      return answer;
+    };
+    std::vector<uint64_t> found;
+    std::vector<uint64_t> bounds;
+    for (const std::string& user : users) {
+      query.user = user;
+      Answer answer = ask(kShareOfSizing);
+      // Around a hub, the first budget ends when the search has seen only a few of the candidates.
+      if (answer.stopped_by == "max_steps" && 2 * answer.members.size() < answer.upper_bound) {
+        answer = ask(kShareOfSizingAgain);
+      }
+      found.push_back(answer.members.size());
+      bounds.push_back(answer.upper_bound);
     }
-    if (sizes.back().members == 0) sizes.clear();
+    std::ranges::sort(found);
+    std::ranges::sort(bounds);
+    // A community within fewer hops is one within more.
+    const uint64_t members = std::max(found[users.size() / 2],
+                                      guidance.sizes.empty() ? 0 : guidance.sizes.back().members);
+    const uint64_t bound = bounds[users.size() / 2];
+    return {query.k, query.max_hops.value_or(0), members, members == bound, bound};
   }
-  return sizes;
-}
 
-std::string why_no_query(const guide::Prober& prober, Query query, const SuggestOptions& options) {
-  const std::string wanted =
-      options.size ? fmt::format("a community of {} or more", *options.size) : "a community";
-  if (!options.user) return fmt::format("none of the users who were tried has {}", wanted);
-  query.k = 2;
-  query.max_hops.reset();
-  const Answer loosest = prober.run(query, kStepsOfSuggestion);
-  if (loosest.upper_bound >= options.size.value_or(2)) {
-    return fmt::format("the search for limits that give {} ran out of steps", wanted);
-  }
-  return fmt::format("no limits give {}: {}", wanted,
-                     loosest.members.empty()
-                         ? loosest.reason
-                         : fmt::format("the loosest give {}", loosest.members.size()));
-}
-
-std::vector<std::string> survey_for(const Database& database, const Query& base,
-                                    const std::stop_token& stop, Guidance& guidance) {
-  return DatabaseAccess::state(database).read([&](Reader& reader) {
-    const Criteria criteria =
-        (guidance.user ? resolve : resolve_limits)(reader, base, false, guidance.warnings);
-    Budget budget(UINT64_MAX, std::nullopt, stop);
+  /// At k = 3, or at 2 where that gives nothing.
+  void add_sizes(std::span<const std::string> users) {
+    std::vector<std::string> typical(std::min(users.size(), kUsersSized));
+    for (size_t i = 0; i < typical.size(); ++i) {
+      typical[i] = users[(2 * i + 1) * users.size() / (2 * typical.size())];
+    }
+    const guide::Prober prober = prober_with(kShareOfSizingAgain, deadline.part(0.5));
+    std::vector<Guidance::Size>& sizes = guidance.sizes;
     try {
-      return guide::survey(reader, criteria, budget, guidance);
-    } catch (const Stopped&) {
-      return std::vector<std::string>();
+      Query query = base;
+      for (query.k = 3; query.k >= 2 && sizes.empty(); --query.k) {
+        for (int hops = 1; hops <= kMostHopsSized; ++hops) {
+          query.max_hops = hops;
+          sizes.push_back(median_size(prober, query, typical));
+        }
+        if (sizes.back().members == 0) sizes.clear();
+      }
+    } catch (const Stopped& stopped) {
+      guidance.warnings.push_back(
+          stop_warning("the search for sizes", stopped.cause, "some numbers of hops have none"));
     }
-  });
-}
+  }
 
-void add_queries(const Database& database, Query base, std::span<const std::string> users,
-                 const SuggestOptions& options, Guidance& guidance) {
-  base.user = users.front();
-  const auto prober_with = [&](uint64_t steps) {
-    Query budgeted = base;
-    budgeted.max_steps = steps;
-    return guide::Prober(database, budgeted, {.stop = options.stop, .reveal_keywords = true});
-  };
-  guide::Prober prober = prober_with(kStepsOfSuggestion);
-  std::vector<std::string> typical(std::min(users.size(), kUsersSized));
-  for (size_t i = 0; i < typical.size(); ++i) {
-    typical[i] = users[(2 * i + 1) * users.size() / (2 * typical.size())];
+  void add_queries(std::span<const std::string> users) {
+    guide::Prober prober = prober_with(kShareOfTrial, deadline);
+    for (const std::string& user : users.first(std::min(users.size(), kUsersAsked))) {
+      base.user = user;
+      auto queries = guide::ready_queries(prober, base, options.size);
+      if (queries.size() > guidance.queries.size()) guidance.queries = std::move(queries);
+      if (guidance.queries.size() >= kEnoughQueries) break;
+    }
+    if (deadline.has_passed()) {
+      guidance.warnings.push_back(stop_warning("the search for queries", StopCause::Timeout,
+                                               "there may be more and tighter ones"));
+    } else if (guidance.queries.empty()) {
+      guidance.warnings.push_back(why_no_query(prober));
+    }
   }
-  guidance.sizes = sizes_by_hops(prober_with(kStepsOfSizingAgain), base, typical);
-  for (const std::string& user : users.first(std::min(users.size(), kUsersAsked))) {
-    base.user = user;
-    auto queries = guide::ready_queries(prober, base, options.size);
-    if (queries.size() > guidance.queries.size()) guidance.queries = std::move(queries);
-    if (guidance.queries.size() >= kEnoughQueries) break;
+
+  std::string why_no_query(const guide::Prober& prober) const {
+    const std::string wanted =
+        options.size ? fmt::format("a community of {} or more", *options.size) : "a community";
+    std::string undecided = stop_warning("the search for limits that give " + wanted,
+                                         StopCause::MaxSteps, "there is no query");
+    if (!options.user) {
+      return prober.doubts() > 0 ? undecided : "none of the users who were tried has " + wanted;
+    }
+    Query loosest = base;
+    loosest.k = 2;
+    loosest.max_hops.reset();
+    const Answer answer = prober.run(loosest, steps(kShareOfTrial));
+    if (answer.upper_bound >= options.size.value_or(2)) return undecided;
+    return fmt::format("no limits give {}: {}", wanted,
+                       answer.members.empty()
+                           ? answer.reason
+                           : fmt::format("the loosest give {}", answer.members.size()));
   }
-  if (guidance.queries.empty()) guidance.warnings.push_back(why_no_query(prober, base, options));
-}
+};
 
 }  // namespace
 
@@ -136,19 +188,14 @@ Guidance suggest(const Database& database, const SuggestOptions& options) {
     throw Error(ErrorKind::InvalidArgument,
                 fmt::format("size is {}, but must be 2 or more", *options.size));
   }
-  const Query base{.user = options.user.value_or(""),
-                   .keywords = options.keywords,
-                   .topics = options.topics,
-                   .topic_weights = options.topic_weights};
   Guidance guidance{.log = summarize_log(
                         options.log, DatabaseAccess::state(database).manifest.roads.journeys.cost)};
   if (options.user) guidance.user = trim(*options.user);
-  const std::vector<std::string> users = survey_for(database, base, options.stop, guidance);
-  if (users.empty()) {
-    guidance.warnings.push_back(fmt::format("no user in the sample has a friend{}",
-                                            base.keywords.empty() ? "" : " and a keyword given"));
-  } else {
-    add_queries(database, base, users, options, guidance);
+  try {
+    Suggester{database, options, guidance}.run();
+  } catch (const Stopped& stopped) {
+    guidance.warnings.push_back(stop_warning("the survey of users", stopped.cause,
+                                             "most figures and all queries are missing"));
   }
   if (options.stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped");
   return guidance;

@@ -1,5 +1,7 @@
 #include "engine/src/guide/suggest/survey.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
 #include <random>
@@ -12,6 +14,7 @@
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/changes/overlay.h"
+#include "storage/src/layout/roads/checkins.h"
 #include "storage/src/layout/social/adjacency.h"
 
 namespace kith::guide {
@@ -21,18 +24,15 @@ constexpr size_t kUsersSurveyed = 2000;
 constexpr size_t kFriendshipsSurveyed = 500;
 constexpr size_t kKeywordsListed = 10;
 constexpr size_t kUsersToTry = 90;
+/// A distance costs the product of two users' numbers of places. This many take under a second.
+constexpr uint64_t kPairsOfPlacesAtOnce = 1'000'000'000;
 
 class Survey {
  public:
   Survey(Reader& reader, const Criteria& criteria, Budget& budget, Guidance& guidance)
-      : reader_(reader),
-        social_(reader.manifest.social),
-        criteria_(criteria),
-        budget_(budget),
-        guidance_(guidance),
-        adjacency_(reader) {}
+      : reader_(reader), criteria_(criteria), budget_(budget), guidance_(guidance) {}
 
-  std::vector<std::string> run() {
+  std::vector<std::string> run(Budget& for_distances) {
     if (guidance_.user) {
       users_ = {criteria_.user};
       add_friends(0, 1);
@@ -46,8 +46,8 @@ class Survey {
       }
       survey_friendships(users_);
     }
-    guidance_.users = users_.size();
     survey_keywords();
+    measure_distances(for_distances);
     return guidance_.user ? std::vector{*guidance_.user}
                           : read_ids(reader_.catalog, users_to_try());
   }
@@ -80,6 +80,7 @@ class Survey {
   }
 
   void survey_friendships(std::span<const UserId> users) {
+    guidance_.users = users_.size();
     std::vector<Link> links;
     std::vector<double> influences;
     std::vector<double> sums(social_.topics.size());
@@ -106,18 +107,40 @@ class Survey {
   }
 
   void measure_sample(const std::vector<Link>& links) {
-    std::vector<UserPair> pairs;
     std::vector<double> triangles;
     std::vector<double> trusses;
     for (const uint32_t i : draw_distinct(kFriendshipsSurveyed, links.size(), random_)) {
-      pairs.push_back({links[i].a, links[i].b});
+      sample_.push_back({links[i].a, links[i].b});
       triangles.push_back(static_cast<double>(common_friends(links[i])));
       trusses.push_back(links[i].truss);
     }
     guidance_.triangles = spread_of(std::move(triangles), Measure::Count);
     guidance_.truss = spread_of(std::move(trusses), Measure::Count);
-    guidance_.distance = spread_of(Distances(reader_, budget_).exact(pairs),
-                                   measure_of(reader_.manifest.roads.journeys.cost));
+  }
+
+  /// In batches, so that the distances that were measured outlast the budget. Unless users have
+  /// thousands of places, there is one batch.
+  void measure_distances(Budget& budget) {
+    CheckinReader checkins(reader_);
+    std::vector<double> distances;
+    try {
+      while (distances.size() < sample_.size()) {
+        const auto rest = std::span(sample_).subspan(distances.size());
+        size_t count = 0;
+        for (uint64_t cost = 0; count < rest.size() && cost < kPairsOfPlacesAtOnce; ++count) {
+          const uint64_t places = checkins.visits(rest[count].a).size();
+          cost += places * checkins.visits(rest[count].b).size();
+        }
+        const std::vector<double> batch = Distances(reader_, budget).exact(rest.first(count));
+        distances.insert(distances.end(), batch.begin(), batch.end());
+      }
+    } catch (const Stopped& stopped) {
+      guidance_.warnings.push_back(stop_warning(
+          "measuring the distances between friends", stopped.cause,
+          fmt::format("they come from {} of {} friendships", distances.size(), sample_.size())));
+    }
+    guidance_.distance =
+        spread_of(std::move(distances), measure_of(reader_.manifest.roads.journeys.cost));
   }
 
   /// The friends with whom the user is in a triangle, ascending.
@@ -176,21 +199,23 @@ class Survey {
   }
 
   Reader& reader_;
-  const SocialLayout& social_;
+  const SocialLayout& social_ = reader_.manifest.social;
   const Criteria& criteria_;
   Budget& budget_;
   Guidance& guidance_;
-  AdjacencyReader adjacency_;
+  AdjacencyReader adjacency_{reader_};
   std::mt19937_64 random_{1};
   std::vector<UserId> users_;
+  /// The friendships whose triangles and distances are surveyed.
+  std::vector<UserPair> sample_;
   std::map<UserId, std::vector<UserId>> close_friends_;
 };
 
 }  // namespace
 
 std::vector<std::string> survey(Reader& reader, const Criteria& criteria, Budget& budget,
-                                Guidance& guidance) {
-  return Survey(reader, criteria, budget, guidance).run();
+                                Budget& for_distances, Guidance& guidance) {
+  return Survey(reader, criteria, budget, guidance).run(for_distances);
 }
 
 }  // namespace kith::guide

@@ -17,7 +17,7 @@ namespace {
 
 constexpr size_t kMembersListed = 12;
 
-/// What comes beside the table in a download. KONECT adds meta.*, and ent.* for the nodes.
+/// Whether a member is documentation or bookkeeping. KONECT adds meta.*, and ent.* for the nodes.
 bool is_beside_table(std::string_view path) {
   static constexpr auto kStarts = std::to_array<std::string_view>(
       {".", "_success", "_committed", "_started", "readme", "read_me", "license", "licence",
@@ -34,7 +34,7 @@ bool is_part_of_workbook(std::string_view path) {
          path.starts_with("docProps/") || path.starts_with("_rels/");
 }
 
-/// The library gives names in the thread's locale, and none at all if that cannot spell them.
+/// libarchive gives names in the thread's locale, and none at all if that cannot spell them.
 int next_header_in_utf8(::archive* archive, archive_entry*& entry, std::string& path) {
   static const locale_t kUtf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
   const locale_t before = uselocale(kUtf8);
@@ -56,11 +56,11 @@ std::string_view archive_kind_of(std::string_view start) {
 }
 
 ArchiveSource::ArchiveSource(std::unique_ptr<Buffered> bytes, std::string name,
-                             std::optional<std::string> wanted, std::string flag)
+                             std::optional<std::string> wanted, std::string table)
     : bytes_(std::move(bytes)),
       name_(std::move(name)),
       wanted_(std::move(wanted)),
-      flag_(std::move(flag)),
+      table_(std::move(table)),
       archive_(archive_read_new(), archive_read_free) {
   if (!archive_) throw std::bad_alloc();
   // Other formats would link XML and Unicode libraries into the command.
@@ -77,9 +77,9 @@ ArchiveSource::ArchiveSource(std::unique_ptr<Buffered> bytes, std::string name,
     }
   };
   if (archive_read_open(archive_.get(), this, nullptr, fetch, nullptr) != ARCHIVE_OK) fail();
-  std::optional<std::string> table = next_table();
-  if (!table) refuse_choice(wanted_ ? "has no " + quote(*wanted_) : "has no table", passed_over_);
-  member_ = std::move(*table);
+  std::optional<std::string> first = next_table();
+  if (!first) refuse_choice(wanted_ ? "has no " + quote(*wanted_) : "has no table", passed_over_);
+  member_ = std::move(*first);
 }
 
 std::optional<std::string> ArchiveSource::next_table() {
@@ -119,7 +119,8 @@ void ArchiveSource::check_rest() {
 }
 
 void ArchiveSource::refuse_choice(std::string_view problem, const std::vector<std::string>& paths) {
-  std::string message = fmt::format("{} {}. Pick one with {}NAME:", name_, problem, flag_);
+  std::string message =
+      fmt::format("{} {}. Pick one with `member={}=NAME`:", name_, problem, table_);
   for (size_t i = 0; i < paths.size(); ++i)
     message += "\n  " + (i < kMembersListed ? quote(paths[i]) : "...");
   throw Error(ErrorKind::BadInput, message);

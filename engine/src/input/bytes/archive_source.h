@@ -22,9 +22,9 @@ std::string_view archive_kind_of(std::string_view start);
 class ArchiveSource final : public ByteSource {
  public:
   /// `wanted` is a member's path, or the end of it. Without it, READMEs and the like are passed
-  /// over. `flag` is how the user would name one, up to the name.
+  /// over. `table` says what the file is read as, such as "friends", for messages.
   ArchiveSource(std::unique_ptr<Buffered> bytes, std::string name,
-                std::optional<std::string> wanted, std::string flag);
+                std::optional<std::string> wanted, std::string table);
 
   /// Calls check_rest() at the member's end.
   size_t read(char* into, size_t size) override;
@@ -43,9 +43,9 @@ class ArchiveSource final : public ByteSource {
   std::unique_ptr<Buffered> bytes_;
   std::string name_;
   std::optional<std::string> wanted_;
-  std::string flag_;
+  std::string table_;
   std::array<char, 65'536> chunk_{};
-  /// From `bytes_`. It must not pass through the library's C frames.
+  /// An exception from `bytes_` waits here, because it must not unwind through libarchive.
   std::exception_ptr failure_;
   std::unique_ptr<::archive, int (*)(::archive*)> archive_;
   std::string member_;

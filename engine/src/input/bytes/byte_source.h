@@ -21,7 +21,7 @@ class ByteSource {
 
   /// Reads up to `size` bytes, which is not 0. Returns 0 only at the end.
   virtual size_t read(char* into, size_t size) = 0;
-  /// What it holds in buffers that can grow, with those of its own source.
+  /// The memory of its growing buffers, and of those of the source that it reads from.
   virtual size_t memory_bytes() const { return 0; }
 };
 
@@ -38,7 +38,7 @@ std::unique_ptr<ByteSource> memory_source(std::string_view bytes);
 /// A path as messages and reports show it.
 std::string shown_path(const std::filesystem::path& path);
 
-/// A source in which one can look ahead.
+/// Adds look-ahead to a source.
 class Buffered final : public ByteSource {
  public:
   explicit Buffered(std::unique_ptr<ByteSource> source) : source_(std::move(source)) {}

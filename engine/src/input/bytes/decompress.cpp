@@ -1,5 +1,6 @@
-// The four libraries are called directly, because their wrappers each fail a file: libarchive does
-// not check gzip's CRC, and Boost.Iostreams passes a cut zstd stream and refuses large xz windows.
+// The four libraries are called directly, because their wrappers mishandle real files. libarchive
+// 3.6 does not check gzip's CRC. Boost.Iostreams 1.74 takes a cut zstd stream for a whole one,
+// refuses large xz and zstd windows, and refuses gzip, bzip2 and zstd files that end in zeros.
 #include "engine/src/input/bytes/decompress.h"
 
 #include <bzlib.h>
@@ -28,7 +29,7 @@ Step step_for(Code code, Code going, Code ended, Code out_of_memory) {
   return code == going ? Step::Going : Step::Damaged;
 }
 
-/// zlib, bzip2 and xz name their buffers alike.
+/// The streams of zlib, bzip2 and xz have the same four members for their buffers.
 template <class Stream, class Run>
 auto run_stream(Stream& stream, std::string_view& in, std::span<char>& out, Run run) {
   stream.next_in = reinterpret_cast<decltype(stream.next_in)>(const_cast<char*>(in.data()));

@@ -6,7 +6,6 @@
 
 #include <cctype>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "kith/error.h"
@@ -22,18 +21,6 @@ Converter converter_from(const std::string& encoding) {
   return {reinterpret_cast<intptr_t>(opened) == -1 ? nullptr : opened, iconv_close};
 }
 
-/// Takes from the front of `text` and fills that of `room`. With no text, it gives up a last letter
-/// that iconv has held back in case an accent follows.
-void convert(const Converter& converter, std::string_view& text, std::span<char>& room) {
-  char* from = const_cast<char*>(text.data());  // iconv only reads it
-  size_t from_left = text.size();
-  char* to = room.data();
-  size_t to_left = room.size();
-  iconv(converter.get(), text.empty() ? nullptr : &from, &from_left, &to, &to_left);
-  text.remove_prefix(text.size() - from_left);
-  room = room.last(to_left);
-}
-
 class ConvertedSource final : public ByteSource {
  public:
   ConvertedSource(Unpacked file, std::string encoding)
@@ -41,7 +28,7 @@ class ConvertedSource final : public ByteSource {
         encoding_(std::move(encoding)),
         converter_(converter_from(encoding_)) {
     if (!converter_) {
-      throw Error(ErrorKind::InvalidArgument, "unknown encoding " + quote(encoding_));
+      throw Error(ErrorKind::InvalidArgument, "unknown `encoding` " + quote(encoding_));
     }
   }
 
@@ -59,19 +46,22 @@ class ConvertedSource final : public ByteSource {
  private:
   bool convert_more() {
     const std::string_view held = file_.bytes->peek(converted_.size() / 4);
-    std::string_view left = held;
-    std::span<char> room(converted_);
-    convert(converter_, left, room);
-    ready_ = {converted_.data(), converted_.size() - room.size()};
+    char* from = const_cast<char*>(held.data());  // iconv only reads it
+    size_t left = held.size();
+    char* to = converted_.data();
+    size_t room = converted_.size();
+    // With no input, iconv gives up a last letter that it held back in case an accent followed.
+    iconv(converter_.get(), held.empty() ? nullptr : &from, &left, &to, &room);
+    ready_ = {converted_.data(), to};
     if (held.empty()) return !ready_.empty();
-    if (left.size() == held.size()) {
+    if (left == held.size()) {
       throw Error(ErrorKind::BadInput,
                   fmt::format("{}: byte {} is not valid {}; the file is cut short or damaged, or "
                               "needs another `encoding`",
                               file_.name, position_ + 1, encoding_));
     }
-    file_.bytes->skip(held.size() - left.size());
-    position_ += held.size() - left.size();
+    file_.bytes->skip(held.size() - left);
+    position_ += held.size() - left;
     return true;
   }
 
@@ -83,6 +73,7 @@ class ConvertedSource final : public ByteSource {
   uint64_t position_ = 0;
 };
 
+/// A byte order mark states the encoding, so reading it is no guess.
 std::string marked_encoding(std::string_view start) {
   using namespace std::string_view_literals;
   if (start.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
@@ -92,16 +83,13 @@ std::string marked_encoding(std::string_view start) {
   return "UTF-8";
 }
 
-bool is_high_byte(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
-
 }  // namespace
 
 bool is_utf8(std::string_view text) {
   while (!text.empty()) {
     utf8proc_int32_t letter = 0;
     const auto* bytes = reinterpret_cast<const utf8proc_uint8_t*>(text.data());
-    const auto size =
-        is_high_byte(text[0]) ? utf8proc_iterate(bytes, std::ssize(text), &letter) : 1;
+    const auto size = *bytes >= 0x80 ? utf8proc_iterate(bytes, std::ssize(text), &letter) : 1;
     if (size < 0) return false;
     text.remove_prefix(static_cast<size_t>(size));
   }

@@ -53,7 +53,7 @@ Unpacked unpack(std::unique_ptr<ByteSource> source, std::string name,
   undo_compression(file);
   if (const std::string_view kind = archive_kind_of(file.bytes->peek(512)); !kind.empty()) {
     auto archive = std::make_unique<ArchiveSource>(std::move(file.bytes), file.name, member,
-                                                   fmt::format("`member={}=`", table));
+                                                   std::string(table));
     file.archive = archive.get();
     unwrap(file, fmt::format("{} ({})", kind, quote(file.archive->member())), std::move(archive));
     undo_compression(file);

@@ -20,8 +20,8 @@ struct Unpacked {
   ArchiveSource* archive = nullptr;
 };
 
-/// Tells compression and archives from the first bytes, and undoes them. `member` and `table` are
-/// as in --member TABLE=MEMBER.
+/// Recognises compression and archives by their first bytes, and undoes them. `member` picks a file
+/// of an archive, and `table` says what it is read as, for messages.
 Unpacked unpack(std::unique_ptr<ByteSource> source, std::string name,
                 const std::optional<std::string>& member = {}, std::string_view table = "TABLE");
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/src/load/distances/trip_batch.h"
-#include "storage/src/layout/model/group_into_lists.h"
+#include "storage/src/layout/model/lists.h"
 
 namespace kith {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "engine/src/load/distances/road_meter.h"
 #include "storage/src/base/workers.h"
-#include "storage/src/layout/roads/baseline_layout.h"
+#include "storage/src/layout/manifest.h"
 
 namespace kith {
 

@@ -11,7 +11,7 @@
 #include "kith/index_options.h"
 #include "kith/storage/page_file.h"
 #include "storage/src/base/workers.h"
-#include "storage/src/layout/roads/baseline_layout.h"
+#include "storage/src/layout/manifest.h"
 #include "storage/src/layout/roads/road_layout.h"
 
 namespace kith {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "storage/src/layout/model/group_into_lists.h"
+#include "storage/src/layout/model/lists.h"
 
 namespace kith {
 namespace {

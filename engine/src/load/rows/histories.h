@@ -17,7 +17,7 @@
 #include "kith/storage/page_file.h"
 #include "storage/src/base/workers.h"
 #include "storage/src/layout/catalog/venue_entries.h"
-#include "storage/src/layout/visits/history_layout.h"
+#include "storage/src/layout/manifest.h"
 
 namespace kith {
 

@@ -1,19 +1,15 @@
-// Part of a community need not be one, so there may be communities of 5 and of 9 but of no size
-// between. Each size is therefore a search of its own, from the cap down, and the first that finds
-// anything has the answer. The search for a largest community spares the sizes above the largest.
-#include "query/src/refine/capped/capped.h"
-
+// The search under max_size. Part of a community need not be one, so there may be communities of 5
+// and of 9 but of no size between. Each size is therefore a search of its own, from the cap down,
+// and the first that finds anything has the answer. The search for a largest community spares the
+// sizes above the largest.
 #include <algorithm>
 #include <optional>
 #include <utility>
 
+#include "query/src/refine/candidates.h"
 #include "query/src/refine/capped/tightest.h"
-#include "query/src/refine/capped/tightest_among_many.h"
-#include "query/src/refine/densest_part.h"
-#include "query/src/refine/largest.h"
 #include "query/src/refine/peel.h"
 #include "query/src/refine/search/search.h"
-#include "query/src/tuning.h"
 
 namespace kith {
 namespace {
@@ -27,16 +23,16 @@ class Capped {
     lower_bound_to(std::min<uint64_t>(cap_, candidates_.size()));
     if (cap_ < criteria_.k) return context_.empty_reason.note(Obstacle::MaxSize);
     if (!candidates_.may_hold_community()) return lower_bound_to(0);
-    try_densest_part(tuning_.first_part);
+    try_densest_part(thresholds_.first_part);
     if (is_settled()) return;
     candidates_.thin_out(findings_.bound);
     if (!candidates_.may_hold_community()) return lower_bound_to(0);
     findings_.searched = candidates_.size();
-    if (candidates_.size() <= tuning_.few_users) {
+    if (candidates_.size() <= thresholds_.few_users) {
       root_ = candidates_.root(floor(), findings_.bound);
       if (!root_) return lower_bound_to(0);
     } else {
-      try_densest_part(4 * tuning_.first_part);
+      try_densest_part(4 * thresholds_.first_part);
     }
     if (findings_.bound == cap_ && found() < cap_ && settle_size(cap_, brief())) return;
     if (found() < findings_.bound && bound_by_largest()) return;
@@ -61,17 +57,17 @@ class Capped {
 
   /// When a search that is only a first try must end.
   uint64_t brief() const {
-    const uint64_t allowance = tuning_.brief_work_per_member * findings_.bound;
+    const uint64_t allowance = thresholds_.brief_work_per_member * findings_.bound;
     return context_.budget.spent() + std::min(context_.budget.remaining() / 8, allowance);
   }
 
   void try_densest_part(size_t least_size) {
     const size_t size = std::max(least_size, 2 * size_t{cap_});
-    if (2 * size > candidates_.size() || size > tuning_.most_searched) return;
+    if (2 * size > candidates_.size() || size > thresholds_.most_searched) return;
     uint64_t bound = size;
     if (auto root = densest_part(candidates_, size).root(cap_ - 1, bound)) {
       tightest_.run(std::move(*root), cap_, brief());
-      if (found() == cap_) tuning_.note(Path::CappedPart);
+      if (found() == cap_) thresholds_.note(Path::CappedPart);
     }
   }
 
@@ -81,7 +77,7 @@ class Capped {
     const bool complete = root_ ? tightest_.run(*root_, size, until)
                                 : search_among_many(candidates_, tightest_, size, until);
     if (!complete || found() == size) return complete;
-    tuning_.note(Path::SizeRuledOut);
+    thresholds_.note(Path::SizeRuledOut);
     lower_bound_to(size - 1);
     return false;
   }
@@ -118,7 +114,7 @@ class Capped {
 
   /// The densest part of a community that is too large is a good place to find an early answer.
   void shrink(std::span<const UserId> community) {
-    if (cap_ > tuning_.most_searched) return;
+    if (cap_ > thresholds_.most_searched) return;
     Findings within{.members = findings_.members};
     find_largest(densest_part(among(community), cap_), within, cap_ - cap_ / 4);
     offer(within.members);
@@ -142,7 +138,7 @@ class Capped {
   Candidates candidates_;
   QueryContext& context_ = candidates_.context();
   const Criteria& criteria_ = context_.criteria;
-  const Tuning& tuning_ = context_.tuning;
+  const Thresholds& thresholds_ = context_.thresholds;
   const uint32_t cap_ = criteria_.max_size;
   Findings& findings_;
   TightestSearch tightest_{context_, candidates_.reducer(), findings_};

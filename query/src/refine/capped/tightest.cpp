@@ -1,13 +1,11 @@
-// The community grows from its forced members, the most promising prospect first, so the first
-// descent is the greedy one. The bounds are those of solvers for a densest subgraph of fixed size,
-// and the reducer applies the query's rules to whoever they leave.
+// Branch and bound for a densest k-subgraph. The community grows from its forced members, the most
+// promising prospect first, so the first descent is the greedy one. The reducer applies the query's
+// rules to whoever the bounds leave.
 #include "query/src/refine/capped/tightest.h"
 
 #include <algorithm>
 #include <functional>
 #include <utility>
-
-#include "query/src/tuning.h"
 
 namespace kith {
 
@@ -20,31 +18,32 @@ int64_t TightestSearch::ties_to_beat(uint32_t size) const {
   return std::max<int64_t>(by_degrees, size - 1);
 }
 
-/// Lists the living who are not forced, and can still get k - 1 ties. False if a forced one cannot.
+/// Lists the active users who are not forced and can still get k - 1 ties. False if a forced one
+/// cannot.
 bool TightestSearch::list_prospects(Subproblem& problem) {
   const size_t words = problem.words();
   const uint32_t least_ties = context_.criteria.k - 1;
-  const uint32_t places = prospects_.places;
-  open_.assign(problem.alive(), problem.alive() + words);
+  const uint32_t slots = prospects_.slots;
+  open_.assign(problem.active(), problem.active() + words);
   for (size_t i = 0; i < words; ++i) open_[i] &= ~problem.forced()[i];
   uint32_t ends_in = 0;
   bool feasible = true;
   bits::for_each(words, problem.forced(), [&](Vertex member) {
     const uint32_t ties_in = bits::count_common(words, problem.ties(member), problem.forced());
     ends_in += ties_in;
-    feasible = feasible && ties_in + places >= least_ties;
-    const bool needs_every_place = ties_in + places == least_ties;
+    feasible = feasible && ties_in + slots >= least_ties;
+    const bool needs_every_slot = ties_in + slots == least_ties;
     for (size_t i = 0; i < words; ++i) {
       open_[i] &= ~problem.conflicts(member)[i];
-      if (needs_every_place) open_[i] &= problem.ties(member)[i];
+      if (needs_every_slot) open_[i] &= problem.ties(member)[i];
     }
   });
   prospects_.wanted = ties_to_beat(size_) - ends_in / 2;
   prospects_.list.clear();
-  if (!feasible || places == 0) return feasible;
+  if (!feasible || slots == 0) return feasible;
   bits::for_each(words, open_.data(), [&](Vertex user) {
     const uint32_t ties_in = bits::count_common(words, problem.ties(user), problem.forced());
-    if (ties_in + places - 1 >= least_ties) {
+    if (ties_in + slots - 1 >= least_ties) {
       prospects_.list.push_back({user, ties_in});
     } else {
       bits::remove(open_.data(), user);
@@ -57,9 +56,9 @@ bool TightestSearch::list_prospects(Subproblem& problem) {
   return true;
 }
 
-/// Splits the prospects into classes with no tie inside. The nth that is taken from a class is a
-/// stranger to the n - 1 before, so that many of the pairs among the places are no ties.
-bool TightestSearch::drop_by_strangers(const Subproblem& problem) {
+/// A colouring bound: splits the prospects into independent sets. The nth that is taken from a set
+/// has no tie to the n - 1 before, which bounds the ties among the slots.
+bool TightestSearch::drop_by_independent_sets(const Subproblem& problem) {
   const size_t words = problem.words();
   std::vector<Prospect>& list = prospects_.list;
   std::ranges::sort(list, std::greater(), &Prospect::promise);
@@ -78,9 +77,9 @@ bool TightestSearch::drop_by_strangers(const Subproblem& problem) {
     work += own;
   }
   context_.budget.spend(work);
-  // One who is late in their class can be taken without those before, so their gain is no reason to
+  // One who is late in their set can be taken without those before, so their gain is no reason to
   // drop them. Their ties to the chosen are.
-  const int64_t least = prospects_.wanted - static_cast<int64_t>(pairs_among(prospects_.places));
+  const int64_t least = prospects_.wanted - static_cast<int64_t>(pairs_among(prospects_.slots));
   const std::optional<int64_t> least_ties_in = prospects_.least_useful_gain(least);
   if (!least_ties_in) return false;
   std::erase_if(list, [&](const Prospect& one) { return one.ties_in < *least_ties_in; });
@@ -91,18 +90,19 @@ bool TightestSearch::drop_by_strangers(const Subproblem& problem) {
 bool TightestSearch::drop_loose(Subproblem& problem) {
   const size_t words = problem.words();
   const uint32_t forced = bits::count(words, problem.forced());
-  if (forced > size_ || !bits::is_subset(words, problem.forced(), problem.alive())) return false;
-  prospects_.places = size_ - forced;
+  if (forced > size_ || !bits::is_subset(words, problem.forced(), problem.active())) return false;
+  prospects_.slots = size_ - forced;
   for (size_t before = SIZE_MAX; prospects_.list.size() != before;) {
     if (!list_prospects(problem)) return false;
     before = prospects_.list.size();
-    const bool feasible = prospects_.places == 0
-                              ? prospects_.wanted <= 0
-                              : prospects_.drop_by_losses() && prospects_.drop_by_degrees() &&
-                                    (prospects_.list.size() < before || drop_by_strangers(problem));
+    const bool feasible =
+        prospects_.slots == 0
+            ? prospects_.wanted <= 0
+            : prospects_.drop_by_losses() && prospects_.drop_by_degrees() &&
+                  (prospects_.list.size() < before || drop_by_independent_sets(problem));
     if (!feasible) return false;
-    std::copy_n(problem.forced(), words, problem.alive());
-    for (const Prospect& one : prospects_.list) bits::add(problem.alive(), one.user);
+    std::copy_n(problem.forced(), words, problem.active());
+    for (const Prospect& one : prospects_.list) bits::add(problem.active(), one.user);
   }
   return true;
 }
@@ -112,12 +112,12 @@ bool TightestSearch::drop_loose(Subproblem& problem) {
 Vertex TightestSearch::choose(const Subproblem& problem, const NodeBound& node) const {
   if (node.worst != bits::kNone && node.bound <= size_ + size_ / 8) return node.worst;
   const size_t words = problem.words();
-  const bits::Word* needed = problem.alive();
+  const bits::Word* needed = problem.active();
   uint32_t fewest = UINT32_MAX;
   const auto consider = [&](const bits::Word* users, uint32_t least) {
     const uint32_t chosen = bits::count_common(words, users, problem.forced());
     if (chosen >= least) return;
-    const uint32_t left = bits::count_common(words, users, problem.alive()) - chosen;
+    const uint32_t left = bits::count_common(words, users, problem.active()) - chosen;
     if (left == 0 || left >= fewest) return;
     fewest = left;
     needed = users;
@@ -134,10 +134,10 @@ Vertex TightestSearch::choose(const Subproblem& problem, const NodeBound& node) 
 }
 
 void TightestSearch::record(const Subproblem& problem) {
-  const std::vector<Vertex> members = problem.living();
+  const std::vector<Vertex> members = problem.active_users();
   int64_t ends = 0;
   for (const Vertex member : members) {
-    ends += bits::count_common(problem.words(), problem.ties(member), problem.alive());
+    ends += bits::count_common(problem.words(), problem.ties(member), problem.active());
   }
   if (ends / 2 < ties_to_beat(size_)) return;
   best_.members.clear();
@@ -148,20 +148,20 @@ void TightestSearch::record(const Subproblem& problem) {
 /// Applies the bounds and the rules. Returns whom to branch on, if there is more to search.
 std::optional<Vertex> TightestSearch::settle(Subproblem& problem) {
   while (drop_loose(problem)) {
-    const size_t alive = size_ - prospects_.places + prospects_.list.size();
-    if (problem.is_worth_compacting(alive)) {
-      context_.budget.spend(Subproblem::work_to_renumber(alive));
+    const size_t active = size_ - prospects_.slots + prospects_.list.size();
+    if (problem.is_worth_compacting(active)) {
+      context_.budget.spend(Subproblem::work_to_renumber(active));
       problem = problem.compacted();
       continue;
     }
     const std::optional<NodeBound> node = reducer_.reduce(problem, size_ - 1);
     if (!node) break;
-    if (node->alive == size_) {
+    if (node->active == size_) {
       record(problem);
       break;
     }
     const uint32_t forced = bits::count(problem.words(), problem.forced());
-    if (node->alive == alive && forced + prospects_.places == size_) return choose(problem, *node);
+    if (node->active == active && forced + prospects_.slots == size_) return choose(problem, *node);
   }
   return std::nullopt;
 }
@@ -170,7 +170,7 @@ bool TightestSearch::branch(size_t depth, size_t bytes_held) {
   if (stack_.size() == depth + 1) stack_.emplace_back();
   Subproblem& problem = stack_[depth];
   while (const std::optional<Vertex> next = settle(problem)) {
-    if (context_.budget.spent() > until_ || bytes_held > context_.tuning.most_bytes_on_stack) {
+    if (context_.budget.spent() > until_ || bytes_held > context_.thresholds.most_bytes_on_stack) {
       return false;
     }
     Subproblem& with_next = stack_[depth + 1];
@@ -178,7 +178,7 @@ bool TightestSearch::branch(size_t depth, size_t bytes_held) {
     context_.budget.spend(problem.bytes() / 16);
     bits::add(with_next.forced(), *next);
     if (!branch(depth + 1, bytes_held + problem.bytes())) return false;
-    bits::remove(problem.alive(), *next);
+    bits::remove(problem.active(), *next);
   }
   return true;
 }

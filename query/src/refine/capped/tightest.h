@@ -5,11 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "query/src/context/query_context.h"
+#include "query/src/refine/candidates.h"
 #include "query/src/refine/capped/prospects.h"
-#include "query/src/refine/refine.h"
-#include "query/src/refine/rules/reducer.h"
-#include "query/src/refine/rules/subproblem.h"
 
 namespace kith {
 
@@ -33,7 +30,7 @@ class TightestSearch {
   std::optional<Vertex> settle(Subproblem& problem);
   bool drop_loose(Subproblem& problem);
   bool list_prospects(Subproblem& problem);
-  bool drop_by_strangers(const Subproblem& problem);
+  bool drop_by_independent_sets(const Subproblem& problem);
   Vertex choose(const Subproblem& problem, const NodeBound& node) const;
   void record(const Subproblem& problem);
 
@@ -43,12 +40,16 @@ class TightestSearch {
   uint32_t size_ = 0;
   uint64_t until_ = UINT64_MAX;
 
-  // These are kept for their memory.
+  // Scratch space, kept to avoid allocations.
   std::deque<Subproblem> stack_;
   Prospects prospects_;
   std::vector<bits::Word> open_;
   std::vector<bits::Word> tied_to_class_;
   std::vector<uint32_t> class_sizes_;
 };
+
+/// TightestSearch::run() for any number of candidates.
+bool search_among_many(const Candidates& candidates, TightestSearch& search, uint32_t size,
+                       uint64_t until);
 
 }  // namespace kith

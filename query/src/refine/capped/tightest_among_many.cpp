@@ -1,13 +1,12 @@
-// The top of the tightest search, on lists. Around a hub thousands are candidates, but choosing a
-// few members leaves few who have enough ties to them. Only those go to the bit matrices.
-#include "query/src/refine/capped/tightest_among_many.h"
-
+// The top levels of TightestSearch, on adjacency lists. Around a hub thousands are candidates, but
+// choosing a few members leaves few who have enough ties to them. Only those go to the bit
+// matrices.
 #include <algorithm>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "query/src/tuning.h"
+#include "query/src/refine/capped/tightest.h"
 
 namespace kith {
 namespace {
@@ -17,8 +16,8 @@ class ListSearch {
   ListSearch(const Candidates& candidates, TightestSearch& search, uint32_t size, uint64_t until)
       : candidates_(candidates), search_(search), size_(size), until_(until) {
     // Every subproblem measures its own distances, and a large size leaves many prospects for long.
-    const bool at_once = criteria_.max_distance.is_set() || size > tuning_.first_part;
-    most_handed_over_ = at_once ? tuning_.most_searched : tuning_.most_capped;
+    const bool at_once = criteria_.max_distance.is_set() || size > thresholds_.first_part;
+    most_handed_over_ = at_once ? thresholds_.most_searched : thresholds_.most_capped;
     for (const std::vector<UserId>& users : candidates.cover().holders) {
       for (const UserId user : users) {
         if (const std::optional<Vertex> vertex = graph_.find(user))
@@ -58,16 +57,16 @@ class ListSearch {
 
   /// Returns false if no community is left here.
   bool drop_loose(Prospects& prospects) {
-    const uint32_t places = prospects.places;
+    const uint32_t slots = prospects.slots;
     prospects.wanted = search_.ties_to_beat(size_) - ties_;
     context_.budget.spend(100 + 20 * prospects.list.size());
-    if (places == 0) {
+    if (slots == 0) {
       prospects.list.clear();
       return prospects.wanted <= 0;
     }
     for (Prospect& one : prospects.list) one.ties_in = ties_in_[one.user];
     std::erase_if(prospects.list,
-                  [&](const Prospect& one) { return one.ties_in + places < criteria_.k; });
+                  [&](const Prospect& one) { return one.ties_in + slots < criteria_.k; });
     return prospects.drop_by_degrees();
   }
 
@@ -92,7 +91,7 @@ class ListSearch {
         fewest = left;
         next = best;
       }
-      return lacking <= std::min<size_t>(left, prospects.places);
+      return lacking <= std::min<size_t>(left, prospects.slots);
     };
     for (size_t keyword = 0; keyword < holders_.size(); ++keyword) {
       const auto is_chosen = [&](const Arc& arc) -> bool { return is_chosen_[arc.to]; };
@@ -124,17 +123,17 @@ class ListSearch {
   bool branch(std::vector<Prospect> list, size_t bytes_held) {
     Prospects prospects;
     prospects.list = std::move(list);
-    prospects.places = size_ - static_cast<uint32_t>(chosen_.size());
+    prospects.slots = size_ - static_cast<uint32_t>(chosen_.size());
     bytes_held += 2 * sizeof(Prospect) * prospects.list.size();
     while (drop_loose(prospects)) {
       if (context_.budget.spent() > until_) return false;
       if (prospects.list.empty() || chosen_.size() + prospects.list.size() <= most_handed_over_) {
         return hand_over(prospects);
       }
-      if (bytes_held > tuning_.most_bytes_on_stack) return false;
+      if (bytes_held > thresholds_.most_bytes_on_stack) return false;
       const std::optional<Vertex> next = next_of(prospects);
       if (!next) break;
-      tuning_.note(Path::CappedAmongMany);
+      thresholds_.note(Path::CappedAmongMany);
       std::erase_if(prospects.list, [&](const Prospect& one) { return one.user == *next; });
       choose(*next);
       if (!branch(prospects.list, bytes_held)) return false;
@@ -147,7 +146,7 @@ class ListSearch {
   const TieGraph& graph_ = candidates_.graph();
   QueryContext& context_ = candidates_.context();
   const Criteria& criteria_ = context_.criteria;
-  const Tuning& tuning_ = context_.tuning;
+  const Thresholds& thresholds_ = context_.thresholds;
   TightestSearch& search_;
   uint32_t size_;
   uint64_t until_;

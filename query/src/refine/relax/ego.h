@@ -1,4 +1,4 @@
-// One user's ties, when only some of the users are taken. A tie needs k - 2 triangles, so the
+// A user's ego network, when only some of the users are taken. A tie needs k - 2 triangles, so the
 // user keeps no more than the (k - 2)-core of the ties among those they are tied to.
 #pragma once
 
@@ -14,10 +14,11 @@
 namespace kith {
 
 template <class Width>
-class Ego {
+class EgoNetwork {
  public:
   /// `taken` must outlive this.
-  Ego(Width width, const Subproblem& problem, uint32_t k, const bits::Word* taken, Budget& budget)
+  EgoNetwork(Width width, const Subproblem& problem, uint32_t k, const bits::Word* taken,
+             Budget& budget)
       : width_(width), problem_(problem), triangles_(k - 2), taken_(taken), budget_(budget) {}
 
   /// Sets `core` to the ties that the user keeps.
@@ -37,7 +38,7 @@ class Ego {
     admitted_.clear();
     untried_.clear();
     for (size_t i = 0; i < width_; ++i) {
-      const bits::Word rest = problem_.ties(user)[i] & problem_.alive()[i] & ~core[i] & ~barred[i];
+      const bits::Word rest = problem_.ties(user)[i] & problem_.active()[i] & ~core[i] & ~barred[i];
       bits::for_each_in_word(rest, i, [&](Vertex other) {
         (bits::has(taken_, other) ? admitted_ : untried_).push_back(other);
       });
@@ -52,7 +53,7 @@ class Ego {
     // Each is admitted unless that opens a way. The strongest go first: as supporters, they would
     // weaken the row the most.
     std::ranges::sort(untried_, std::greater(),
-                      [&](Vertex other) { return std::pair(program.pull(other), other); });
+                      [&](Vertex other) { return std::pair(program.unclipped(other), other); });
     for (const Vertex next : untried_) {
       admitted_.push_back(next);
       if (std::ranges::none_of(admitted_, is_way)) continue;

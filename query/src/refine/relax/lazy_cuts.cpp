@@ -1,12 +1,16 @@
-#include "query/src/refine/relax/lazy_cuts.h"
-
+// Lazy constraints, for a solution that is nearly integral and yet no community.
+//
+// The support cuts look at the triangles of a path's first tie alone. Here the whole set is peeled,
+// which also shows the ties that fall further along, and those that fall because others did. A tie
+// that fell comes back only with an outsider who closes a triangle on it, or on another fallen tie
+// of its triangles.
 #include <algorithm>
 #include <iterator>
 #include <set>
 #include <utility>
 #include <vector>
 
-#include "query/src/refine/relax/clique_cuts.h"
+#include "query/src/refine/relax/cuts.h"
 #include "query/src/refine/rules/cheapest_paths.h"
 #include "query/src/refine/rules/influence_rule.h"
 #include "query/src/refine/rules/kernel.h"
@@ -23,7 +27,7 @@ using Tie = std::pair<Vertex, Vertex>;
 std::vector<uint32_t> count_hops(const Subproblem& problem, Vertex source, uint32_t most,
                                  Budget& budget) {
   std::vector<uint32_t> hops(problem.size(), most + 1);
-  std::vector<bits::Word> left(problem.alive(), problem.alive() + problem.words());
+  std::vector<bits::Word> left(problem.active(), problem.active() + problem.words());
   std::vector<Vertex> queue{source};
   hops[source] = 0;
   bits::remove(left.data(), source);
@@ -64,13 +68,15 @@ class LazyCuts {
     return bits::has(problem_.ties(insider), other) && !bits::has(peeled_.ties(insider), other);
   }
 
-  /// Of the insiders whom the user `fails`, the one with most pull, or bits::kNone.
+  /// Of the insiders whom the user `fails`, the one with the highest unclipped value, or
+  /// bits::kNone.
   template <class Fails>
   Vertex strongest_failed(Vertex user, Fails fails) const {
     Vertex target = bits::kNone;
     for (const Vertex other : insiders_) {
       if (!fails(other) || bits::has(problem_.conflicts(user), other)) continue;
-      if (target == bits::kNone || program_.pull(other) > program_.pull(target)) target = other;
+      if (target == bits::kNone || program_.unclipped(other) > program_.unclipped(target))
+        target = other;
     }
     budget_.spend(2 * insiders_.size());
     return target;
@@ -125,7 +131,7 @@ class LazyCuts {
     if (std::ranges::equal(targets, users)) return;
     CheapestPaths to_target(problem_, reducer_.workspace(), budget_);
     to_target.start(targets, direction == kOutward ? kInward : kOutward);
-    to_target.spread_through(problem_.living());
+    to_target.spread_through(problem_.active_users());
     const std::vector<std::pair<Vertex, CostArc>> fallen = fallen_arcs(direction);
     for (size_t lane = 0; lane < users.size(); ++lane) {
       if (targets[lane] == users[lane]) continue;
@@ -153,7 +159,7 @@ class LazyCuts {
   }
 
   /// The outsiders without whom none of `ways` is a tie. Only the `eligible` can be members.
-  std::vector<bits::Word> find_supporters(std::vector<Tie> ways, const bits::Word* eligible) const {
+  std::vector<Vertex> find_supporters(std::vector<Tie> ways, const bits::Word* eligible) const {
     std::vector<bits::Word> supporters(problem_.words());
     std::set<Tie> seen;
     while (!ways.empty()) {
@@ -161,13 +167,13 @@ class LazyCuts {
       const Vertex b = ways.back().second;
       ways.pop_back();
       if (!bits::has(eligible, a) || !bits::has(eligible, b)) continue;
-      if (!bits::has(peeled_.alive(), b)) {
+      if (!peeled_.is_active(b)) {
         bits::add(supporters.data(), b);
       } else if (seen.emplace(std::min(a, b), std::max(a, b)).second) {
         for (size_t i = 0; i < problem_.words(); ++i) {
           const bits::Word thirds = problem_.ties(a)[i] & problem_.ties(b)[i] & eligible[i];
-          supporters[i] |= thirds & ~peeled_.alive()[i];
-          bits::for_each_in_word(thirds & peeled_.alive()[i], i, [&](Vertex third) {
+          supporters[i] |= thirds & ~peeled_.active()[i];
+          bits::for_each_in_word(thirds & peeled_.active()[i], i, [&](Vertex third) {
             if (has_fallen(a, third)) ways.emplace_back(a, third);
             if (has_fallen(b, third)) ways.emplace_back(b, third);
           });
@@ -175,7 +181,7 @@ class LazyCuts {
         budget_.spend(200 + 3 * problem_.words());
       }
     }
-    return supporters;
+    return bits::members(supporters.size(), supporters.data());
   }
 
   /// `ways` are the first fallen ties of the paths that meet the limit.
@@ -183,19 +189,17 @@ class LazyCuts {
     std::vector<bits::Word> eligible(problem_.words());
     for (size_t i = 0; i < eligible.size(); ++i) {
       eligible[i] =
-          problem_.alive()[i] & ~problem_.conflicts(user)[i] & ~problem_.conflicts(target)[i];
+          problem_.active()[i] & ~problem_.conflicts(user)[i] & ~problem_.conflicts(target)[i];
     }
-    std::vector<Vertex> supporters;
-    bits::for_each(eligible.size(), find_supporters(std::move(ways), eligible.data()).data(),
-                   [&](Vertex supporter) { supporters.push_back(supporter); });
+    std::vector<Vertex> supporters = find_supporters(std::move(ways), eligible.data());
     if (add_pair_cut(user, target, supporters, problem_, program_, budget_)) {
-      reducer_.tuning().note(Path::LazyCut);
+      reducer_.thresholds().note(Path::LazyCut);
       ++outcome_.rows_added;
       return;
     }
     supporters.insert(supporters.end(), {user, target});
-    std::ranges::copy_if(supporters, std::back_inserter(outcome_.torn), [&](Vertex one) {
-      return program_.share(one) > 0.1F && program_.share(one) < 0.9F;
+    std::ranges::copy_if(supporters, std::back_inserter(outcome_.fractional), [&](Vertex one) {
+      return program_.primal(one) > 0.1F && program_.primal(one) < 0.9F;
     });
   }
 
@@ -204,7 +208,7 @@ class LazyCuts {
   LinearProgram& program_;
   Reducer& reducer_;
   Budget& budget_ = reducer_.budget();
-  std::vector<Vertex> insiders_ = peeled_.living();
+  std::vector<Vertex> insiders_ = peeled_.active_users();
   Workspace own_space_;
   LazyOutcome outcome_;
 };

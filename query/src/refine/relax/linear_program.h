@@ -1,9 +1,9 @@
-// The linear relaxation of a subproblem. Each user has a share in the community, from 0 to 1, and
-// the sum of the shares is as large as the rows allow.
+// The linear relaxation of a subproblem: maximise the sum of x(u) over the users, with each primal
+// value x(u) from 0 to 1, subject to rows of the form sum(lhs) <= limit + sum(rhs).
 //
-// It is solved by Hildreth's method inside a proximal point iteration, which starts warm after rows
-// are added or users go. No claim rests on its converging: any prices of the rows give a true
-// bound.
+// It is solved by Hildreth's method (coordinate ascent on the duals) inside a proximal point
+// iteration, which starts warm after rows are added or users are dropped. Nothing depends on its
+// converging: by weak duality, any non-negative duals give a true bound.
 #pragma once
 
 #include <algorithm>
@@ -24,7 +24,7 @@ struct Assumption {
   static Assumption without(std::vector<Vertex> users) { return {.left_out = std::move(users)}; }
 
   Vertex member = bits::kNone;
-  /// They ascend.
+  /// Ascending.
   std::vector<Vertex> left_out;
 };
 
@@ -33,29 +33,29 @@ class LinearProgram {
   /// Its first rows are the colours that the subproblem has kept.
   explicit LinearProgram(const Subproblem& problem);
 
-  /// Adds sum(rivals) <= limit + sum(supporters). It must never need more than one supporter, as
-  /// the row is forgotten once one is forced.
-  void add_row(std::span<const Vertex> rivals, std::span<const Vertex> supporters, uint16_t limit);
-  /// Takes note of who is gone or forced, and forgets the rows that have long had no price.
+  /// Adds a row. One member among `rhs` must be enough to satisfy it, as it is deleted once one is
+  /// forced.
+  void add_row(std::span<const Vertex> lhs, std::span<const Vertex> rhs, uint16_t limit);
+  /// Fixes the dropped users at 0 and the forced at 1, and deletes rows whose dual has long been 0.
   void restrict_to(const Subproblem& problem, Budget& budget);
   /// After restrict_to(), follows Subproblem::compacted().
   void renumber(std::span<const Vertex> kept);
 
   void improve(int sweeps, Budget& budget);
 
-  float share(Vertex user) const { return std::min(std::max(pull_[user], 0.0F), 1.0F); }
-  /// The share before it is cut off at 0 and 1, which ranks those who have equal shares.
-  float pull(Vertex user) const { return pull_[user]; }
-  /// The row of the living whose pull is above `least`.
-  std::vector<bits::Word> pulled_above(const Subproblem& problem, float least) const;
+  float primal(Vertex user) const { return std::min(std::max(unclipped_[user], 0.0F), 1.0F); }
+  /// The primal value before it is clipped to 0 and 1, which ranks users with equal values.
+  float unclipped(Vertex user) const { return unclipped_[user]; }
+  /// The set of active users whose unclipped value is above `least`.
+  std::vector<bits::Word> users_above(const Subproblem& problem, float least) const;
 
-  struct Dual {
+  struct DualSolution {
     /// No community is larger.
     double bound = 0;
-    /// By user. Taking in one whose profit is negative lowers the bound by as much.
-    std::vector<double> profits;
+    /// By user. Taking in a user whose reduced cost is negative lowers the bound by as much.
+    std::vector<double> reduced_costs;
   };
-  Dual dual(const Subproblem& problem, Budget& budget) const;
+  DualSolution dual_solution(const Subproblem& problem, Budget& budget) const;
 
   static constexpr size_t kAssumptionsAtOnce = 8;
   using Bounds = std::array<double, kAssumptionsAtOnce>;
@@ -66,42 +66,45 @@ class LinearProgram {
 
   size_t rows() const { return rows_.size(); }
   size_t bytes() const {
-    return rows_.size() * sizeof(Row) + 2 * entries_.size() + 2 * sizeof(float) * pull_.size();
+    return rows_.size() * sizeof(Row) + 2 * entries_.size() + 2 * sizeof(float) * unclipped_.size();
   }
 
  private:
   struct Row {
     uint32_t first = 0;
-    uint16_t rivals = 0;
-    uint16_t supporters = 0;
+    /// How many of the entries from `first` on belong to each side.
+    uint16_t lhs = 0;
+    uint16_t rhs = 0;
     uint16_t limit = 0;
-    /// For how many calls of restrict_to() its price has been 0.
+    /// For how many calls of restrict_to() its dual has been 0.
     uint16_t idle = 0;
-    float price = 0;
+    float dual = 0;
   };
   struct OwnValues;
   class Variants;
 
-  std::span<const uint16_t> rivals_of(const Row& row) const {
-    return {entries_.data() + row.first, row.rivals};
+  std::span<const uint16_t> lhs_of(const Row& row) const {
+    return {entries_.data() + row.first, row.lhs};
   }
-  std::span<const uint16_t> supporters_of(const Row& row) const {
-    return {entries_.data() + row.first + row.rivals, row.supporters};
+  std::span<const uint16_t> rhs_of(const Row& row) const {
+    return {entries_.data() + row.first + row.lhs, row.rhs};
   }
-  uint64_t work_per_sweep() const { return 2 * entries_.size() + 15 * rows_.size() + pull_.size(); }
+  uint64_t work_per_sweep() const {
+    return 2 * entries_.size() + 15 * rows_.size() + unclipped_.size();
+  }
 
-  /// `values` has pull(), centre() and price(). Each gives a float, or a vector with one for each
-  /// variant of the program.
+  /// `values` has unclipped(), centre() and dual(). Each gives a float, or a vector with one for
+  /// each variant of the program.
   template <class Values>
-  void reprice(size_t index, Values& values) const;
+  void update_dual(size_t index, Values& values) const;
   template <class Values>
   void solve(int sweeps, Values& values) const;
 
   std::vector<Row> rows_;
   std::vector<uint16_t> entries_;
-  /// By user: the centre of the proximal term, and that plus the user's profit.
+  /// By user: the centre of the proximal term, and that plus the user's scaled reduced cost.
   std::vector<float> centre_;
-  std::vector<float> pull_;
+  std::vector<float> unclipped_;
 };
 
 }  // namespace kith

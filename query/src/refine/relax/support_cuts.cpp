@@ -1,11 +1,15 @@
-#include "query/src/refine/relax/support_cuts.h"
-
+// Separator inequalities, as in integer programs for s-clubs, extended to triangles and influence.
+//
+// A user is *present* if their primal value is above 0. Suppose that two present users fail a limit
+// on paths among the present. Every path that meets the limit then begins with a tie that needs
+// absent users for its triangles, or has a first absent user. A community that holds both users
+// holds one of these *supporters*.
 #include <algorithm>
 #include <array>
 #include <optional>
 #include <utility>
 
-#include "query/src/refine/relax/clique_cuts.h"
+#include "query/src/refine/relax/cuts.h"
 #include "query/src/refine/relax/ego.h"
 #include "query/src/refine/rules/cheapest_paths.h"
 #include "query/src/refine/rules/kernel.h"
@@ -14,25 +18,25 @@
 namespace kith {
 namespace {
 
-/// Two users who have shares, and fail a limit among those who have.
+/// Two present users who fail a limit on paths among the present.
 struct Failure {
   Vertex user = 0;
   Vertex target = 0;
-  /// Where the user's paths come to one who has no share, and what they have cost by then.
+  /// Where the user's paths come to an absent user, and what they have cost by then.
   std::vector<CostArc> exits;
 };
 
 template <class Width>
 class SupportCuts {
  public:
-  SupportCuts(Width width, float least_share, Subproblem& problem, LinearProgram& program,
+  SupportCuts(Width width, float least_primal, Subproblem& problem, LinearProgram& program,
               Reducer& reducer)
       : width_(width),
         problem_(problem),
         program_(program),
         reducer_(reducer),
-        taken_(program.pulled_above(problem, least_share)) {
-    for (const Vertex user : living_) {
+        taken_(program.users_above(problem, least_primal)) {
+    for (const Vertex user : active_users_) {
       (bits::has(present_.data(), user) ? insiders_ : outsiders_).push_back(user);
     }
     budget_.spend(12 * problem.size());
@@ -40,7 +44,7 @@ class SupportCuts {
 
   std::vector<Vertex> run(std::span<const Vertex> users) && {
     if (problem_.has_inward_arcs() &&
-        users.size() * insiders_.size() >= reducer_.tuning().pairs_worth_landmarks) {
+        users.size() * insiders_.size() >= reducer_.thresholds().pairs_worth_landmarks) {
       landmarks_.emplace(problem_, insiders_, budget_);
     }
     for (const Vertex user : users) {
@@ -67,23 +71,23 @@ class SupportCuts {
     Row cores;
   };
 
-  float share_of_supporters() const {
+  float primal_of_supporters() const {
     float sum = 0;
-    for (const Vertex supporter : supporters_) sum += program_.share(supporter);
+    for (const Vertex supporter : supporters_) sum += program_.primal(supporter);
     return sum;
   }
-  float excess_of(Vertex a, Vertex b) const { return program_.share(a) + program_.share(b) - 1; }
+  float excess_of(Vertex a, Vertex b) const { return program_.primal(a) + program_.primal(b) - 1; }
 
   void cut_untied(Vertex user, const bits::Word* core) {
     const bits::Word* conflicts = problem_.conflicts(user);
     bits::assign(width_, ways_.data(), [&](size_t i) {
-      return problem_.ties(user)[i] & problem_.alive()[i] & ~conflicts[i];
+      return problem_.ties(user)[i] & problem_.active()[i] & ~conflicts[i];
     });
     supporters_.clear();
     ego_.find_supporters(user, core, ways_.data(), conflicts, program_, supporters_);
-    if (program_.share(user) - share_of_supporters() < kLeastShare) return;
+    if (program_.primal(user) - primal_of_supporters() < kPrimalTolerance) return;
     program_.add_row({&user, 1}, supporters_, 0);
-    reducer_.tuning().note(Path::CutByTruss);
+    reducer_.thresholds().note(Path::CutByTruss);
     cut_.push_back(user);
   }
 
@@ -126,7 +130,7 @@ class SupportCuts {
     for (uint32_t hops = 2; hops <= max_hops; ++hops) {
       if (bits::is_subset(width_, present_.data(), reached_.data())) return false;
       if (bits::first(width_, frontier_.data()) == bits::kNone) break;
-      take_a_hop(frontier_, reached_, problem_.alive());
+      take_a_hop(frontier_, reached_, problem_.active());
       for (size_t i = 0; i < width_ && hops < max_hops; ++i) {
         bits::for_each_in_word(frontier_[i] & ~present_[i], i, [&](Vertex exit) {
           failure.exits.push_back({static_cast<uint16_t>(exit), static_cast<uint16_t>(hops)});
@@ -136,16 +140,17 @@ class SupportCuts {
     }
     for (size_t i = 0; i < width_; ++i) {
       bits::for_each_in_word(present_[i] & ~reached_[i], i, [&](Vertex other) {
-        if (failure.target == bits::kNone || program_.pull(other) > program_.pull(failure.target)) {
+        if (failure.target == bits::kNone ||
+            program_.unclipped(other) > program_.unclipped(failure.target)) {
           failure.target = other;
         }
       });
     }
-    if (failure.target == bits::kNone || excess_of(user, failure.target) < kLeastShare)
+    if (failure.target == bits::kNone || excess_of(user, failure.target) < kPrimalTolerance)
       return false;
     find_ways_by_hops(failure, max_hops);
     if (!cut_pair(user, failure.target, core)) return false;
-    reducer_.tuning().note(Path::CutByHops);
+    reducer_.thresholds().note(Path::CutByHops);
     return true;
   }
 
@@ -156,7 +161,7 @@ class SupportCuts {
     reached_ = frontier_;
     for (uint32_t hops = 1; hops < max_hops && bits::first(width_, frontier_.data()) != bits::kNone;
          ++hops) {
-      take_a_hop(frontier_, reached_, problem_.alive());
+      take_a_hop(frontier_, reached_, problem_.active());
       for (const CostArc exit : failure.exits) {
         if (exit.cost + hops <= max_hops && bits::has(frontier_.data(), exit.to)) {
           supporters_.push_back(exit.to);
@@ -170,7 +175,7 @@ class SupportCuts {
 
   void queue_check(Direction direction, Vertex user, const bits::Word* core) {
     const auto is_in_core = [&](Vertex other) { return bits::has(core, other); };
-    if (landmarks_ && landmarks_->vouch_for(user, direction, is_in_core)) return;
+    if (landmarks_ && landmarks_->certifies(user, direction, is_in_core)) return;
     Batch& batch = batches_[direction];
     batch.users.push_back(user);
     batch.cores.insert(batch.cores.end(), core, core + width_);
@@ -190,10 +195,11 @@ class SupportCuts {
     std::array<std::optional<Vertex>, kLanes> targets{};
     for (const Vertex other : insiders_) {
       bits::for_each_in_word(paths.beyond_limit(other), 0, [&](size_t lane) {
-        if (bits::has(problem_.forced(), users[lane]) && extra_failures_ < kLanes) {
+        if (problem_.is_forced(users[lane]) && extra_failures_ < kLanes) {
           ++extra_failures_;
           note_failure(paths, direction, lane, users[lane], other);
-        } else if (!targets[lane] || program_.pull(other) > program_.pull(*targets[lane])) {
+        } else if (!targets[lane] ||
+                   program_.unclipped(other) > program_.unclipped(*targets[lane])) {
           targets[lane] = other;
         }
       });
@@ -206,7 +212,7 @@ class SupportCuts {
 
   void note_failure(CheapestPaths& paths, Direction direction, size_t lane, Vertex user,
                     Vertex target) {
-    if (excess_of(user, target) < kLeastShare) return;
+    if (excess_of(user, target) < kPrimalTolerance) return;
     Failure& failure = failures_[direction].emplace_back(Failure{user, target});
     for (const Vertex exit : outsiders_) {
       const uint16_t cost = paths.cost(exit, lane);
@@ -217,7 +223,7 @@ class SupportCuts {
     budget_.spend(100 + 5 * outsiders_.size());
   }
 
-  /// Searches back from the targets, among all of the living. Many failures share their target.
+  /// Searches back from the targets, among all active users. Many failures share their target.
   void cut_by_influence(Direction direction) {
     std::vector<Failure>& failures = failures_[direction];
     std::ranges::stable_sort(failures, {}, &Failure::target);
@@ -231,13 +237,13 @@ class SupportCuts {
       }
       CheapestPaths paths(problem_, reducer_.workspace(), budget_);
       paths.start(targets, direction == kOutward ? kInward : kOutward);
-      paths.spread_through(living_);
+      paths.spread_through(active_users_);
       for (size_t lane = 0; failure != next; ++failure) {
         if (targets[lane] != failure->target) ++lane;
         find_ways_by_influence(*failure, direction, paths, lane);
         ego_.find_core(failure->user, core_.data());
         if (cut_pair(failure->user, failure->target, core_.data())) {
-          reducer_.tuning().note(Path::CutByInfluence);
+          reducer_.thresholds().note(Path::CutByInfluence);
         }
       }
     }
@@ -246,7 +252,7 @@ class SupportCuts {
   void find_ways_by_influence(const Failure& failure, Direction direction, CheapestPaths& to_target,
                               size_t lane) {
     const auto leads_there = [&](CostArc arc) {
-      return bits::has(problem_.alive(), arc.to) &&
+      return problem_.is_active(arc.to) &&
              arc.cost + to_target.cost(arc.to, lane) <= CostArc::kCostLimit;
     };
     supporters_.clear();
@@ -269,12 +275,12 @@ class SupportCuts {
   Budget& budget_ = reducer_.budget();
   /// Those with whom a path may begin, and those through whom it may go on.
   Row taken_;
-  Row present_ = program_.pulled_above(problem_, kLeastShare);
-  std::vector<Vertex> living_ = problem_.living();
-  /// The living who are present, and those who are not.
+  Row present_ = program_.users_above(problem_, kPrimalTolerance);
+  std::vector<Vertex> active_users_ = problem_.active_users();
+  /// The active users who are present, and those who are absent.
   std::vector<Vertex> insiders_;
   std::vector<Vertex> outsiders_;
-  Ego<Width> ego_{width_, problem_, reducer_.criteria().k, taken_.data(), budget_};
+  EgoNetwork<Width> ego_{width_, problem_, reducer_.criteria().k, taken_.data(), budget_};
   std::optional<Landmarks> landmarks_;
 
   std::array<Batch, 2> batches_;
@@ -291,11 +297,11 @@ class SupportCuts {
 
 }  // namespace
 
-std::vector<Vertex> add_support_cuts(std::span<const Vertex> users, float least_share,
+std::vector<Vertex> add_support_cuts(std::span<const Vertex> users, float least_primal,
                                      Subproblem& problem, LinearProgram& program,
                                      Reducer& reducer) {
   return run_kernel(reducer.allows_vectors(), problem.words(), [&](auto width) {
-    return SupportCuts(width, least_share, problem, program, reducer).run(users);
+    return SupportCuts(width, least_primal, problem, program, reducer).run(users);
   });
 }
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
+#include <vector>
 
 namespace kith::bits {
 
@@ -149,6 +150,14 @@ void for_each_in_word(Word word, size_t index, Visit visit) {
 template <class Width, class Visit>
 void for_each(Width width, const Word* row, Visit visit) {
   for (size_t i = 0; i < width; ++i) for_each_in_word(row[i], i, visit);
+}
+
+template <class Width>
+std::vector<uint32_t> members(Width width, const Word* row) {
+  std::vector<uint32_t> listed;
+  listed.reserve(count(width, row));
+  for_each(width, row, [&](uint32_t member) { listed.push_back(member); });
+  return listed;
 }
 
 }  // namespace kith::bits

@@ -1,7 +1,7 @@
-// What the known conflicts alone say about a subproblem, as in a search for a maximum clique.
+// The colouring bound of solvers for a maximum clique, on a subproblem's known conflicts.
 //
-// The living are split into colours, classes that conflict pairwise, and a community has at most
-// one of each. Colouring greedily, class after class of an earlier colouring, never takes more
+// The active users are split into colours, classes that conflict pairwise, and a community has at
+// most one of each. Colouring greedily, class after class of an earlier colouring, never takes more
 // colours and often fewer (Culberson's iterated greedy), so each node improves on its parent's.
 #pragma once
 
@@ -16,10 +16,10 @@
 namespace kith {
 
 struct NodeBound {
-  uint32_t alive = 0;
+  uint32_t active = 0;
   /// No community here is larger.
   uint32_t bound = 0;
-  /// The living user with the most conflicts, or bits::kNone if there is no conflict.
+  /// The active user with the most conflicts, or bits::kNone if there is no conflict.
   Vertex worst = bits::kNone;
 };
 
@@ -27,25 +27,25 @@ template <class Width>
 class Bounding {
  public:
   Bounding(Width width, Subproblem& problem, Workspace& space)
-      : width_(width), problem_(problem), alive_(problem.alive()), space_(space) {}
+      : width_(width), problem_(problem), active_(problem.active()), space_(space) {}
 
   /// Drops those who conflict with a forced user. False if one of the forced is gone.
   bool drop_by_forced() {
     bits::for_each(width_, problem_.forced(), [&](Vertex user) {
-      bits::subtract(width_, alive_, problem_.conflicts(user));
+      bits::subtract(width_, active_, problem_.conflicts(user));
       space_.work += 2 + width_ / 4;
     });
-    return bits::is_subset(width_, problem_.forced(), alive_);
+    return bits::is_subset(width_, problem_.forced(), active_);
   }
 
   /// Drops users who are in no community of more than `floor`. Empty if there is no such community.
   std::optional<NodeBound> run(uint32_t floor) {
     drop_by_forced();
     for (;;) {
-      NodeBound node{.alive = bits::count(width_, alive_)};
-      if (node.alive <= floor || !bits::is_subset(width_, problem_.forced(), alive_)) return {};
+      NodeBound node{.active = bits::count(width_, active_)};
+      if (node.active <= floor || !bits::is_subset(width_, problem_.forced(), active_)) return {};
       if (drop_by_count(node, floor)) continue;
-      node.bound = node.alive;
+      node.bound = node.active;
       if (node.worst == bits::kNone) return node;
       node.bound = problem_.has_kept_colours() ? recolour() : colour(node);
       if (node.bound <= floor) return {};
@@ -53,14 +53,15 @@ class Bounding {
     }
   }
 
-  /// After run(), colours anew those who do not conflict with a user, for the users who cost the
-  /// most colours, until that has spared a few in a row. Returns how many it dropped.
+  /// After run(), assumes that a user is a member, colours the rest anew, and drops the user if
+  /// that bound is too low. It starts with those who cost the most colours, and stops once several
+  /// in a row survive. Returns how many it dropped.
   uint32_t probe(const NodeBound& node, uint32_t floor) {
     constexpr uint32_t kPatience = 8;
     std::vector<uint64_t>& ranking = space_.ranking;
     ranking.clear();
     const uint64_t gap = node.bound - floor;
-    bits::for_each(width_, alive_, [&](Vertex user) {
+    bits::for_each(width_, active_, [&](Vertex user) {
       const uint64_t cost = 8 * uint64_t{space_.colours_lost[user]} + space_.conflict_count[user];
       if (space_.conflict_count[user] >= gap) ranking.push_back(~cost << 32 | user);
     });
@@ -72,13 +73,13 @@ class Bounding {
       const auto user = static_cast<Vertex>(ranking[i]);
       bits::Word* left = space_.rows[0].data();
       bits::assign(width_, left,
-                   [&](size_t at) { return alive_[at] & ~problem_.conflicts(user)[at]; });
+                   [&](size_t at) { return active_[at] & ~problem_.conflicts(user)[at]; });
       if (colour_by_classes(left, problem_.recolourings + static_cast<uint32_t>(i), false) >
           floor) {
         ++spared;
         continue;
       }
-      bits::remove(alive_, user);
+      bits::remove(active_, user);
       ++dropped;
       spared = 0;
     }
@@ -92,20 +93,20 @@ class Bounding {
     uint32_t most = 0;
     bits::Word* conflicting = space_.rows[3].data();
     bits::clear(width_, conflicting);
-    bits::for_each(width_, alive_, [&](Vertex user) {
-      const uint32_t count = bits::count_common(width_, problem_.conflicts(user), alive_);
+    bits::for_each(width_, active_, [&](Vertex user) {
+      const uint32_t count = bits::count_common(width_, problem_.conflicts(user), active_);
       space_.conflict_count[user] = count;
       space_.colours_lost[user] = 0;
       conflicting[user / 64] |= bits::Word{count > 0} << user % 64;
-      if (node.alive - count <= floor) {
-        bits::remove(alive_, user);
+      if (node.active - count <= floor) {
+        bits::remove(active_, user);
         dropped = true;
       } else if (count > most) {
         most = count;
         node.worst = user;
       }
     });
-    space_.work += node.alive * (3 + width_ / 2);
+    space_.work += node.active * (3 + width_ / 2);
     return dropped;
   }
 
@@ -113,9 +114,10 @@ class Bounding {
     uint32_t* starts = space_.starts.data();
     const uint32_t most = space_.conflict_count[node.worst];
     std::fill_n(starts, most + 2, 0);
-    bits::for_each(width_, alive_, [&](Vertex user) { ++starts[space_.conflict_count[user] + 1]; });
+    bits::for_each(width_, active_,
+                   [&](Vertex user) { ++starts[space_.conflict_count[user] + 1]; });
     for (uint32_t count = 0; count < most; ++count) starts[count + 1] += starts[count];
-    bits::for_each(width_, alive_, [&](Vertex user) {
+    bits::for_each(width_, active_, [&](Vertex user) {
       space_.order[starts[space_.conflict_count[user]]++] = user;
     });
   }
@@ -126,19 +128,19 @@ class Bounding {
     space_.tally.reset(width_);
   }
 
-  /// From nothing: those with the fewest conflicts are the hardest to place, and go first.
+  /// Colours from scratch. Those with the fewest conflicts are the hardest to place, and go first.
   uint32_t colour(const NodeBound& node) {
     order_by_conflicts(node);
     begin_colouring();
     bits::Word* left = space_.rows[0].data();
     bits::Word* against_all = space_.rows[1].data();
-    bits::copy(width_, left, alive_);
+    bits::copy(width_, left, active_);
     uint32_t colours = 0;
-    for (uint32_t i = 0; i < node.alive; ++i) {
+    for (uint32_t i = 0; i < node.active; ++i) {
       if (!bits::has(left, space_.order[i])) continue;
       ++colours;
       if (space_.conflict_count[space_.order[i]] == 0) continue;
-      bits::copy(width_, against_all, alive_);
+      bits::copy(width_, against_all, active_);
       for (Vertex user = space_.order[i]; user != bits::kNone;
            user = least_conflicting(left, against_all)) {
         if (problem_.is_prepared) space_.colours.items.push_back(static_cast<uint16_t>(user));
@@ -148,7 +150,7 @@ class Bounding {
       if (problem_.is_prepared) space_.colours.close_list();
       space_.tally.add(width_, against_all);
     }
-    space_.work += node.alive * (12 + width_) + colours * 2 * width_;
+    space_.work += node.active * (12 + width_) + colours * 2 * width_;
     if (problem_.is_prepared) std::swap(problem_.colours, space_.colours);
     return colours;
   }
@@ -169,7 +171,7 @@ class Bounding {
   uint32_t recolour() {
     begin_colouring();
     bits::Word* left = space_.rows[0].data();
-    bits::copy(width_, left, alive_);
+    bits::copy(width_, left, active_);
     const uint32_t colours = colour_by_classes(left, problem_.recolourings++, true);
     std::swap(problem_.colours, space_.colours);
     return colours;
@@ -193,7 +195,7 @@ class Bounding {
     const auto colour_from = [&](std::span<const uint16_t> seeds) {
       const auto is_left = [&](Vertex user) { return bits::has(left, user); };
       if (std::ranges::none_of(seeds, is_left)) return;
-      bits::copy(width_, against_all, alive_);
+      bits::copy(width_, against_all, active_);
       for (const Vertex user : seeds) {
         if (is_left(user)) place(user);
       }
@@ -230,19 +232,19 @@ class Bounding {
   /// much.
   bool drop_by_colours(const NodeBound& node, uint32_t floor) {
     bool dropped = false;
-    space_.tally.for_each_part(alive_, [&](Vertex user, uint32_t part) {
+    space_.tally.for_each_part(active_, [&](Vertex user, uint32_t part) {
       space_.colours_lost[user] += part;
       if (space_.colours_lost[user] < node.bound - floor) return;
-      bits::remove(alive_, user);
+      bits::remove(active_, user);
       dropped = true;
     });
-    space_.work += 3 * node.alive;
+    space_.work += 3 * node.active;
     return dropped;
   }
 
   Width width_;
   Subproblem& problem_;
-  bits::Word* alive_;
+  bits::Word* active_;
   Workspace& space_;
 };
 

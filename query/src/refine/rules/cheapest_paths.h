@@ -109,18 +109,18 @@ class CheapestPaths {
   }
 
   /// A lane whose source conflicts with the user starts at 0 and counts as passed on, so it neither
-  /// spreads nor fails. So does a lane with no source. Returns how many are alive.
+  /// spreads nor fails. So does a lane with no source. Returns how many are active.
   uint64_t reset_costs(std::span<const Vertex> sources) {
-    uint64_t living = 0;
+    uint64_t active_users = 0;
     for (size_t word = 0; word < width_; ++word) {
-      if (problem_.alive()[word] == 0) continue;
+      if (problem_.active()[word] == 0) continue;
       std::array<bits::Word, kLanes> open{};
       for (size_t lane = 0; lane < sources.size(); ++lane) {
         open[lane] = ~problem_.conflicts(sources[lane])[word];
       }
       transpose(open);
-      bits::for_each_in_word(problem_.alive()[word], word, [&](Vertex user) {
-        ++living;
+      bits::for_each_in_word(problem_.active()[word], word, [&](Vertex user) {
+        ++active_users;
         const bits::Word own = open[user % 32] >> (user & 32);
         for (size_t half = 0; half < 2; ++half) {
           const Lanes is_open = (Lanes{} + static_cast<uint16_t>(own >> 16 * half)) & kBitOfLane;
@@ -129,7 +129,7 @@ class CheapestPaths {
         }
       });
     }
-    return living;
+    return active_users;
   }
 
   /// Sets to kTooHigh the lanes in which everyone is reached.

@@ -18,14 +18,15 @@
 
 namespace kith {
 
-/// The source's influence on each of the `living`, over peeled ties, or 0 if it is below `least`.
+/// The source's influence on each of the `active_users`, over peeled ties, or 0 if it is below
+/// `least`.
 inline std::vector<double> exact_influence(const Subproblem& problem,
-                                           std::span<const Vertex> living, Vertex source,
+                                           std::span<const Vertex> active_users, Vertex source,
                                            double least, Budget& budget) {
   std::vector<double> influence(problem.size());
   influence[source] = 1;
   for (bool grew = true; std::exchange(grew, false);) {
-    for (const Vertex user : living) {
+    for (const Vertex user : active_users) {
       const std::span<const Arc> arcs = problem.exact_arcs(user);
       budget.spend(5 + (influence[user] > 0 ? 3 * arcs.size() : 0));
       if (influence[user] == 0) continue;
@@ -48,17 +49,18 @@ class InfluenceRule {
   /// read.
   InfluenceRule(Subproblem& problem, Workspace& space, Budget& budget, bits::Word* aside = nullptr)
       : width_(problem.words()), problem_(problem), space_(space), budget_(budget), aside_(aside) {
-    size_t living = 0;
-    bits::for_each(width_, problem_.alive(), [&](Vertex user) { space_.order[living++] = user; });
-    living_ = std::span(space_.order).first(living);
+    size_t active_users = 0;
+    bits::for_each(width_, problem_.active(),
+                   [&](Vertex user) { space_.order[active_users++] = user; });
+    active_users_ = std::span(space_.order).first(active_users);
   }
 
-  std::span<const Vertex> living() const { return living_; }
+  std::span<const Vertex> active_users() const { return active_users_; }
 
   /// Takes the lost ties out of the lists of arcs.
   void prune_arcs() {
     bits::for_each(width_, problem_.weakened(), [&](Vertex user) {
-      if (!bits::has(problem_.alive(), user)) return;
+      if (!problem_.is_active(user)) return;
       prune_arcs(kOutward, user);
       if (!problem_.has_inward_arcs()) return;
       prune_arcs(kInward, user);
@@ -104,10 +106,10 @@ class InfluenceRule {
     for (size_t first = 0; first < users.size(); first += kLanes) {
       const std::span<const Vertex> sources = batch_at(users, first);
       paths_.start(sources, kOutward, CostArc::kRounding);
-      paths_.reach(living_);
+      paths_.reach(active_users_);
       for (size_t lane = 0; lane < sources.size(); ++lane) trust_own_ties(sources[lane], lane);
       uint32_t doubtful = 0;
-      for (const Vertex user : living_) doubtful |= paths_.beyond_limit(user);
+      for (const Vertex user : active_users_) doubtful |= paths_.beyond_limit(user);
       bits::for_each_in_word(doubtful, 0,
                              [&](size_t lane) { fresh |= mark_exactly(sources[lane], least); });
     }
@@ -157,25 +159,25 @@ class InfluenceRule {
     constexpr uint64_t kPercentWorthACheck = 20;
     space_.ranking.clear();
     size_t due = 0;
-    for (const Vertex user : living_) {
+    for (const Vertex user : active_users_) {
       const auto [now, checked] = problem_.strengths[direction][user];
       if (now == checked) continue;
       // A conflict with a forced user drops someone at once, so their loss counts eightfold.
-      const bool is_forced = bits::has(problem_.forced(), user);
+      const bool is_forced = problem_.is_forced(user);
       const uint64_t percent = uint64_t{checked - now} * (is_forced ? 800 : 100) / checked;
       due += percent >= kPercentWorthACheck ? 1 : 0;
       space_.ranking.push_back(~percent << 32 | user);
     }
     if (due > 0) std::ranges::sort(space_.ranking);
-    space_.work += 2 * living_.size() + (due > 0 ? 30 : 8) * space_.ranking.size();
+    space_.work += 2 * active_users_.size() + (due > 0 ? 30 : 8) * space_.ranking.size();
     return due;
   }
 
   bool mark_weak_batch(std::span<const Vertex> sources, Direction direction) {
     paths_.start(sources, direction);
-    paths_.reach(living_);
+    paths_.reach(active_users_);
     bool fresh = false;
-    for (const Vertex user : living_) {
+    for (const Vertex user : active_users_) {
       bits::for_each_in_word(paths_.beyond_limit(user), 0, [&](size_t lane) {
         mark(sources[lane], user);
         space_.work += 3;
@@ -194,9 +196,9 @@ class InfluenceRule {
 
   bool mark_exactly(Vertex source, double least) {
     const std::vector<double> influence =
-        exact_influence(problem_, living_, source, least, budget_);
+        exact_influence(problem_, active_users_, source, least, budget_);
     bool fresh = false;
-    for (const Vertex user : living_) {
+    for (const Vertex user : active_users_) {
       if (influence[user] > 0 || bits::has(problem_.conflicts(user), source)) continue;
       mark(source, user);
       fresh = true;
@@ -210,7 +212,7 @@ class InfluenceRule {
   Budget& budget_;
   bits::Word* aside_;
   CheapestPaths paths_{problem_, space_, budget_};
-  std::span<const Vertex> living_;
+  std::span<const Vertex> active_users_;
 };
 
 }  // namespace kith

@@ -1,5 +1,6 @@
-// Paths of influence by way of a few well-tied users, the landmarks. Around a hub, these show that
-// most users sway everyone enough, and only the others need a search of their own.
+// Landmark bounds for shortest paths: influence by way of a few well-tied users. Around a hub,
+// these show that most users have enough influence on everyone, and only the others need a search
+// of their own.
 //
 // Costs are rounded up here, so a path that meets the limit by them truly meets it.
 #pragma once
@@ -36,14 +37,14 @@ class Landmarks {
   /// The paths are real, but may pass the source again, or one who conflicts with them. So a search
   /// could still find a cut, or a conflict where there are others already.
   template <class MayBegin>
-  bool vouch_for(Vertex source, Direction direction, MayBegin may_begin) {
+  bool certifies(Vertex source, Direction direction, MayBegin may_begin) {
     Lanes own = Lanes{} + kTooHigh;
     const std::span<const CostArc> arcs = problem_.arcs(direction, source);
     const auto near_side = direction == kOutward ? &Costs::to_landmarks : &Costs::from_landmarks;
     for (const CostArc arc : arcs) {
       if (may_begin(arc.to)) lower(own, costs_[arc.to].*near_side, arc);
     }
-    // Only so that fewer conflicts are overlooked.
+    // This is not needed for correctness, but with it fewer conflicts are overlooked.
     const bits::Word* conflicts = problem_.conflicts(source);
     for (size_t lane = 0; lane < landmarks_.size(); ++lane) {
       if (bits::has(conflicts, landmarks_[lane])) own[lane] = kTooHigh;

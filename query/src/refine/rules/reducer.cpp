@@ -23,7 +23,7 @@ constexpr double kGoneBeforeRecheck = 0.12;
 constexpr double kGoneBeforeRecheckOfAll = 0.6;
 
 bool is_due(const NodeBound& node, uint32_t checked, double gone) {
-  return node.alive != checked && node.alive <= checked * (1 - gone);
+  return node.active != checked && node.active <= checked * (1 - gone);
 }
 
 }  // namespace
@@ -31,14 +31,14 @@ bool is_due(const NodeBound& node, uint32_t checked, double gone) {
 /// Applies the rules on ties until they find no more. They feed each other, and cost less than a
 /// colouring.
 Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
-  return run_kernel(allow_vectors_, problem.words(), [&](auto width) {
+  return run_kernel(allows_vectors(), problem.words(), [&](auto width) {
     TieRules ties(width, problem, space_, budget_);
     for (Effect effect = Effect::Unchanged;; effect = Effect::Narrowed) {
-      const uint32_t alive = problem.checked.ties = bits::count(width, problem.alive());
-      if (alive <= floor) return Effect::Empty;
+      const uint32_t active = problem.checked.ties = bits::count(width, problem.active());
+      if (active <= floor) return Effect::Empty;
       if (!ties.peel(criteria_.k)) return effect;
       const uint32_t radius = ties.drop_distant(criteria_.max_hops);
-      if (bits::count(width, problem.alive()) < alive) {
+      if (bits::count(width, problem.active()) < active) {
         if (radius == criteria_.max_hops) empty_reason_.note(Obstacle::Hops);
       } else {
         const bool fresh =
@@ -53,33 +53,33 @@ Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
   });
 }
 
-/// Those of the living who may sway someone too little. The arcs must be pruned.
-std::vector<Vertex> Reducer::unvouched_for(const Subproblem& problem,
-                                           std::span<const Vertex> living) {
-  if (living.size() * living.size() < tuning_.pairs_worth_landmarks) {
-    return {living.begin(), living.end()};
+/// The active users who may have too little influence on someone. The arcs must be pruned.
+std::vector<Vertex> Reducer::uncertified(const Subproblem& problem,
+                                         std::span<const Vertex> active_users) {
+  if (active_users.size() * active_users.size() < thresholds_.pairs_worth_landmarks) {
+    return {active_users.begin(), active_users.end()};
   }
   std::vector<Vertex> left;
-  run_kernel(allow_vectors_, [&] {
-    Landmarks landmarks(problem, living, budget_);
-    for (const Vertex user : living) {
-      if (!landmarks.vouch_for(user, kOutward, [](Vertex) { return true; })) left.push_back(user);
+  run_kernel(allows_vectors(), [&] {
+    Landmarks landmarks(problem, active_users, budget_);
+    for (const Vertex user : active_users) {
+      if (!landmarks.certifies(user, kOutward, [](Vertex) { return true; })) left.push_back(user);
     }
   });
-  if (left.size() < living.size()) tuning_.note(Path::VouchedByLandmarks);
+  if (left.size() < active_users.size()) thresholds_.note(Path::CertifiedByLandmarks);
   return left;
 }
 
 /// Runs mark(rule, sources) for all of the sources, who are shared out among the threads if they
-/// are many. No part then hears of another's conflicts, so the number of threads changes nothing.
+/// are many. No part then sees another's conflicts, so the number of threads changes nothing.
 template <class Mark>
 bool Reducer::mark_from(std::span<const Vertex> sources, Subproblem& problem, InfluenceRule& rule,
                         Mark mark) {
   constexpr size_t kParts = 16;
-  if (sources.size() * rule.living().size() < tuning_.pairs_worth_threads) {
-    return run_kernel(allow_vectors_, [&] { return mark(rule, sources); });
+  if (sources.size() * rule.active_users().size() < thresholds_.pairs_worth_threads) {
+    return run_kernel(allows_vectors(), [&] { return mark(rule, sources); });
   }
-  tuning_.note(Path::InfluenceInParts);
+  thresholds_.note(Path::InfluenceInParts);
   const size_t words = problem.words();
   const size_t each = (sources.size() / kParts / Workspace::kLanes + 1) * Workspace::kLanes;
   std::vector<bits::Word> found(problem.size() * words);
@@ -93,7 +93,7 @@ bool Reducer::mark_from(std::span<const Vertex> sources, Subproblem& problem, In
       mark(own, sources.subspan(part * each, std::min(each, sources.size() - part * each)));
     };
     try {
-      run_kernel(allow_vectors_, check);
+      run_kernel(allows_vectors(), check);
     } catch (const Stopped& stopped) {
       // The sum of the work then ends the search, whichever part ran out first.
       if (stopped.cause != StopCause::MaxSteps) throw;
@@ -115,12 +115,12 @@ bool Reducer::mark_from(std::span<const Vertex> sources, Subproblem& problem, In
 bool Reducer::apply_influence(Subproblem& problem, Care care) {
   budget_.spend(2 * problem.size());
   InfluenceRule rule(problem, space_, budget_);
-  bool fresh = run_kernel(allow_vectors_, [&] {
+  bool fresh = run_kernel(allows_vectors(), [&] {
     rule.prune_arcs();
     return care == Care::Weakened && rule.mark_weakened_pairs();
   });
   if (care != Care::Weakened) {
-    const std::vector<Vertex> unsure = unvouched_for(problem, rule.living());
+    const std::vector<Vertex> unsure = uncertified(problem, rule.active_users());
     fresh = mark_from(unsure, problem, rule,
                       [](InfluenceRule& own, auto sources) { return own.mark_weak_from(sources); });
     for (std::vector<Subproblem::Strength>& strengths : problem.strengths) {
@@ -133,7 +133,7 @@ bool Reducer::apply_influence(Subproblem& problem, Care care) {
     }
   }
   if (fresh) empty_reason_.note(Obstacle::Influence);
-  if (fresh && care == Care::Weakened) tuning_.note(Path::WeakenedInfluence);
+  if (fresh && care == Care::Weakened) thresholds_.note(Path::WeakenedInfluence);
   return fresh;
 }
 
@@ -142,7 +142,7 @@ std::optional<NodeBound> Reducer::reduce(Subproblem& problem, uint32_t floor, bo
   const double gone = problem.is_prepared ? kGoneBeforeRecheckOfAll : kGoneBeforeRecheck;
   for (;;) {
     const std::optional<NodeBound> node =
-        run_kernel(allow_vectors_, problem.words(),
+        run_kernel(allows_vectors(), problem.words(),
                    [&](auto width) { return Bounding(width, problem, space_).run(floor); });
     budget_.spend(std::exchange(space_.work, 0) + 40);
     if (!node) return node;
@@ -162,7 +162,7 @@ std::optional<NodeBound> Reducer::reduce(Subproblem& problem, uint32_t floor, bo
 
     if (problem.has_inward_arcs() && apply_influence(problem, Care::Weakened)) continue;
     if (!all_influence_is_due) return node;
-    problem.checked.influence = node->alive;
+    problem.checked.influence = node->active;
     if (!apply_influence(problem, in_full ? Care::Exact : Care::All)) return node;
     thorough = false;
   }
@@ -170,7 +170,7 @@ std::optional<NodeBound> Reducer::reduce(Subproblem& problem, uint32_t floor, bo
 
 void Reducer::peel(Subproblem& problem) {
   space_.fit(problem.size(), problem.words());
-  run_kernel(allow_vectors_, problem.words(), [&](auto width) {
+  run_kernel(allows_vectors(), problem.words(), [&](auto width) {
     TieRules(width, problem, space_, budget_).peel(criteria_.k);
     bits::unite(width, problem.weakened(), problem.unsettled());
   });
@@ -182,7 +182,7 @@ void Reducer::check_influence_of(Subproblem& problem, std::span<const Vertex> us
   if (criteria_.min_influence == 0 || users.empty()) return;
   std::vector<Vertex> sources(users.begin(), users.end());
   bits::for_each(problem.words(), problem.forced(), [&](Vertex user) { sources.push_back(user); });
-  run_kernel(allow_vectors_, [&] {
+  run_kernel(allows_vectors(), [&] {
     InfluenceRule rule(problem, space_, budget_);
     rule.prune_arcs();
     rule.mark_doubtful_from(sources, criteria_.min_influence);
@@ -190,11 +190,11 @@ void Reducer::check_influence_of(Subproblem& problem, std::span<const Vertex> us
 }
 
 uint32_t Reducer::probe(Subproblem& problem, const NodeBound& node, uint32_t floor) {
-  const uint32_t dropped = run_kernel(allow_vectors_, problem.words(), [&](auto width) {
+  const uint32_t dropped = run_kernel(allows_vectors(), problem.words(), [&](auto width) {
     return Bounding(width, problem, space_).probe(node, floor);
   });
   budget_.spend(std::exchange(space_.work, 0));
-  if (dropped > 0) tuning_.note(Path::DropByRecolouring);
+  if (dropped > 0) thresholds_.note(Path::DropByRecolouring);
   return dropped;
 }
 

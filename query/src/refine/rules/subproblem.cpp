@@ -51,13 +51,7 @@ void sort_by_cost(std::span<CostArc> arcs) {
 
 }  // namespace
 
-std::span<CostArc> Subproblem::ArcLists::close_list() {
-  const uint32_t first = ranges.empty() ? 0 : ranges.back().first + ranges.back().size;
-  ranges.push_back({first, static_cast<uint32_t>(items.size()) - first});
-  return std::span(items).subspan(first);
-}
-
-Subproblem::ArcLists Subproblem::ArcLists::turned_round() const {
+Subproblem::ArcLists Subproblem::ArcLists::reversed() const {
   ArcLists turned{std::vector<Range>(ranges.size()), items};
   for (const CostArc arc : items) ++turned.ranges[arc.to].first;
   uint32_t end = 0;
@@ -74,43 +68,45 @@ Subproblem::ArcLists Subproblem::ArcLists::turned_round() const {
   return turned;
 }
 
-Subproblem::People Subproblem::people_of(const TieGraph& graph, double min_influence) {
-  People people{.users = graph.users};
-  if (min_influence == 0) return people;
-  people.arcs = lists_of_some<Arc>(
+Subproblem::Shared Subproblem::shared_of(const TieGraph& graph, double min_influence) {
+  Shared shared{.users = graph.users};
+  if (min_influence == 0) return shared;
+  shared.arcs = lists_of_some<Arc>(
       std::views::iota(Vertex{0}, static_cast<Vertex>(graph.size())),
       [&](Vertex from) { return graph.arcs[from]; },
       [&](Vertex, const Arc& arc) { return arc.influence >= min_influence; });
-  return people;
+  return shared;
 }
 
-void Subproblem::price_arcs(double min_influence) {
+void Subproblem::set_arc_costs(double min_influence) {
   ArcLists& lists = arcs_[kOutward];
   lists.ranges.reserve(size_);
-  lists.items.reserve(people_->arcs.items.size());
+  lists.items.reserve(shared_->arcs.items.size());
   const double cost_per_log = CostArc::kCostLimit / std::log(min_influence);
   for (Vertex from = 0; from < size_; ++from) {
+    lists.ranges.push_back({static_cast<uint32_t>(lists.items.size()),
+                            static_cast<uint32_t>(exact_arcs(from).size())});
     for (const auto& [to, influence] : exact_arcs(from)) {
       // Half a unit less keeps it a lower bound, however the logarithm was rounded.
       const double cost = std::max(0.0, std::log(influence) * cost_per_log - 0.5);
       lists.items.push_back({static_cast<uint16_t>(to), static_cast<uint16_t>(cost)});
     }
-    sort_by_cost(lists.close_list());
+    sort_by_cost(arcs(kOutward, from));
   }
 }
 
-Subproblem::Subproblem(People people)
-    : people_(std::make_shared<const People>(std::move(people))),
+Subproblem::Subproblem(Shared shared)
+    : shared_(std::make_shared<const Shared>(std::move(shared))),
       size_(static_cast<uint32_t>(size())),
       words_(static_cast<uint32_t>(bits::words_for(size_))),
       bits_((kSets + 2 * size()) * words_) {
-  for (Vertex vertex = 0; vertex < size_; ++vertex) bits::add(alive(), vertex);
+  for (Vertex vertex = 0; vertex < size_; ++vertex) bits::add(active(), vertex);
 }
 
 Subproblem::Subproblem(const TieGraph& graph, double min_influence)
-    : Subproblem(people_of(graph, min_influence)) {
-  std::copy_n(alive(), words_, unpeeled());
-  if (min_influence > 0) price_arcs(min_influence);
+    : Subproblem(shared_of(graph, min_influence)) {
+  std::copy_n(active(), words_, unpeeled());
+  if (min_influence > 0) set_arc_costs(min_influence);
   for (Vertex from = 0; from < size_; ++from) {
     for (const Arc& arc : graph.arcs[from]) {
       bits::add(ties(from), arc.to);
@@ -119,41 +115,34 @@ Subproblem::Subproblem(const TieGraph& graph, double min_influence)
   }
 }
 
-std::vector<Vertex> Subproblem::living() const {
-  std::vector<Vertex> vertices;
-  vertices.reserve(bits::count(words(), alive()));
-  bits::for_each(words(), alive(), [&](Vertex vertex) { vertices.push_back(vertex); });
-  return vertices;
-}
-
 Subproblem Subproblem::prepared() const {
-  std::vector<Vertex> kept = living();
+  std::vector<Vertex> kept = active_users();
   std::vector<uint32_t> degree(size_);
   for (const Vertex vertex : kept) {
-    degree[vertex] = bits::count_common(words(), ties(vertex), alive());
+    degree[vertex] = bits::count_common(words(), ties(vertex), active());
   }
   std::ranges::stable_sort(kept, std::greater(), [&](Vertex vertex) { return degree[vertex]; });
   Subproblem ready = renumbered(kept);
   ready.is_prepared = true;
   if (has_inward_arcs() || arcs_[kOutward].ranges.empty()) return ready;
-  ready.arcs_[kInward] = ready.arcs_[kOutward].turned_round();
+  ready.arcs_[kInward] = ready.arcs_[kOutward].reversed();
   ready.strengths.fill(std::vector<Strength>(kept.size()));
-  std::copy_n(ready.alive(), ready.words_, ready.weakened());
+  std::copy_n(ready.active(), ready.words_, ready.weakened());
   return ready;
 }
 
-Subproblem::People Subproblem::people_among(std::span<const Vertex> kept,
+Subproblem::Shared Subproblem::shared_among(std::span<const Vertex> kept,
                                             std::span<const Vertex> renamed) const {
-  People people;
-  people.users.reserve(kept.size());
-  for (const Vertex vertex : kept) people.users.push_back(user(vertex));
-  if (people_->arcs.size() == 0) return people;
-  people.arcs = lists_of_some<Arc>(
+  Shared shared;
+  shared.users.reserve(kept.size());
+  for (const Vertex vertex : kept) shared.users.push_back(user(vertex));
+  if (shared_->arcs.size() == 0) return shared;
+  shared.arcs = lists_of_some<Arc>(
       kept, [&](Vertex from) { return exact_arcs(from); },
       [&](Vertex from, Arc& arc) {
-        return is_live_tie(from, std::exchange(arc.to, renamed[arc.to]));
+        return is_active_tie(from, std::exchange(arc.to, renamed[arc.to]));
       });
-  return people;
+  return shared;
 }
 
 Subproblem::ArcLists Subproblem::arcs_among(Direction direction, std::span<const Vertex> kept,
@@ -163,7 +152,7 @@ Subproblem::ArcLists Subproblem::arcs_among(Direction direction, std::span<const
   Lists<CostArc> live = lists_of_some<CostArc>(
       kept, [&](Vertex from) { return arcs(direction, from); },
       [&](Vertex from, CostArc& arc) {
-        return is_live_tie(from, std::exchange(arc.to, static_cast<uint16_t>(renamed[arc.to])));
+        return is_active_tie(from, std::exchange(arc.to, static_cast<uint16_t>(renamed[arc.to])));
       });
   lists.ranges.reserve(kept.size());
   for (size_t user = 0; user < kept.size(); ++user) {
@@ -179,17 +168,17 @@ Subproblem Subproblem::renumbered(std::span<const Vertex> kept) const {
   for (Vertex vertex = 0; vertex < kept.size(); ++vertex) renamed[kept[vertex]] = vertex;
   const auto translate = [&](const bits::Word* from, bits::Word* to) {
     for (size_t i = 0; i < words_; ++i) {
-      bits::for_each_in_word(from[i] & alive()[i], i,
+      bits::for_each_in_word(from[i] & active()[i], i,
                              [&](Vertex old) { bits::add(to, renamed[old]); });
     }
   };
-  Subproblem compact(people_among(kept, renamed));
+  Subproblem compact(shared_among(kept, renamed));
   compact.checked = checked;
   for (size_t set = 1; set < kSets; ++set) translate(row(set), compact.row(set));
   for (Vertex vertex = 0; vertex < kept.size(); ++vertex) {
     translate(ties(kept[vertex]), compact.ties(vertex));
     translate(conflicts(kept[vertex]), compact.conflicts(vertex));
-    if (!bits::is_subset(words(), ties(kept[vertex]), alive())) {
+    if (!bits::is_subset(words(), ties(kept[vertex]), active())) {
       bits::add(compact.unpeeled(), vertex);
     }
   }
@@ -201,7 +190,7 @@ Subproblem Subproblem::renumbered(std::span<const Vertex> kept) const {
     compact.colours.close_list();
     for (size_t colour = 0; colour < colours.size(); ++colour) {
       for (const Vertex member : colours[colour]) {
-        if (!bits::has(alive(), member)) continue;
+        if (!bits::has(active(), member)) continue;
         compact.colours.items.push_back(static_cast<uint16_t>(renamed[member]));
       }
       compact.colours.close_list();

@@ -25,32 +25,34 @@ struct CostArc {
 /// Along the arcs from a user, or against those to them.
 enum Direction : uint8_t { kOutward, kInward };
 
-/// A node of the search: the communities that hold all of `forced` and lie within `alive`.
+/// A node of the search: the communities that hold all of `forced` and lie within `active`.
 ///
 /// Two users *conflict* when no such community that is worth finding holds both. Removing users
 /// never adds a tie or mends a path, so a conflict found here holds in every node below.
 class Subproblem {
  public:
   Subproblem() = default;
-  /// Everyone is alive, nobody is forced, and there is no conflict yet.
+  /// Everyone is active, nobody is forced, and there is no conflict yet.
   Subproblem(const TieGraph& graph, double min_influence);
 
-  /// The same with the living numbered anew, in shorter rows.
-  Subproblem compacted() const { return renumbered(living()); }
+  /// The same with the active users numbered anew, in shorter rows.
+  Subproblem compacted() const { return renumbered(active_users()); }
   /// Whether the rows of so many would be a quarter shorter.
-  bool is_worth_compacting(size_t alive) const { return 4 * bits::words_for(alive) <= 3 * words_; }
-  static uint64_t work_to_renumber(uint64_t alive) { return 1000 + alive * (200 + alive / 2); }
+  bool is_worth_compacting(size_t active) const {
+    return 4 * bits::words_for(active) <= 3 * words_;
+  }
+  static uint64_t work_to_renumber(uint64_t active) { return 1000 + active * (200 + active / 2); }
   /// The same for a long search: those with most ties come first, where the rules look first, and
   /// there are inward arcs, with which influence can be checked a few users at a time.
   Subproblem prepared() const;
 
-  size_t size() const { return people_->users.size(); }
+  size_t size() const { return shared_->users.size(); }
   size_t words() const { return words_; }
   size_t bytes() const {
     return bits_.size() * sizeof(bits::Word) +
            (arcs_[kOutward].items.size() + arcs_[kInward].items.size()) * sizeof(CostArc);
   }
-  UserId user(Vertex vertex) const { return people_->users[vertex]; }
+  UserId user(Vertex vertex) const { return shared_->users[vertex]; }
 
   /// The arcs strong enough to be on a path of influence, cheapest first. Those of the weakened may
   /// include some that are no longer ties.
@@ -67,23 +69,23 @@ class Subproblem {
   }
   bool has_inward_arcs() const { return !arcs_[kInward].ranges.empty(); }
   /// The outward arcs with their exact influence. They count only where there is a tie.
-  std::span<const Arc> exact_arcs(Vertex from) const { return people_->arcs[from]; }
+  std::span<const Arc> exact_arcs(Vertex from) const { return shared_->arcs[from]; }
 
-  bits::Word* alive() { return row(0); }
+  bits::Word* active() { return row(0); }
   bits::Word* forced() { return row(1); }
   /// Those who have lost a tie since each rule last ran: on triangles, on hops and on influence.
   bits::Word* unpeeled() { return row(2); }
   bits::Word* unsettled() { return row(3); }
   bits::Word* weakened() { return row(4); }
-  /// Both relations are symmetric, and their rows may still name users who are no longer alive.
+  /// Both relations are symmetric, and their rows may still name users who are no longer active.
   bits::Word* ties(Vertex vertex) { return row(kSets + vertex); }
   bits::Word* conflicts(Vertex vertex) { return row(kSets + size_ + vertex); }
-  const bits::Word* alive() const { return row(0); }
+  const bits::Word* active() const { return row(0); }
   const bits::Word* forced() const { return row(1); }
   const bits::Word* ties(Vertex vertex) const { return row(kSets + vertex); }
   const bits::Word* conflicts(Vertex vertex) const { return row(kSets + size_ + vertex); }
 
-  /// For each keyword that some member must have, its holders. They too may no longer be alive.
+  /// For each keyword that some member must have, its holders. They too may no longer be active.
   size_t keywords() const { return keywords_; }
   const bits::Word* holders(size_t keyword) const { return row(kSets + 2 * size_ + keyword); }
   /// Returns its empty row of holders, and moves all other rows.
@@ -100,9 +102,11 @@ class Subproblem {
   void strike_conflicts(Vertex user, bits::Word* row) const {
     for (size_t i = 0; i < words_; ++i) row[i] &= ~conflicts(user)[i];
   }
-  std::vector<Vertex> living() const;
+  std::vector<Vertex> active_users() const { return bits::members(words(), active()); }
+  bool is_active(Vertex user) const { return bits::has(active(), user); }
+  bool is_forced(Vertex user) const { return bits::has(forced(), user); }
 
-  /// How many were alive when the ties, and all of the influence, were last worked out.
+  /// How many were active when the ties, and all of the influence, were last worked out.
   struct Checked {
     uint32_t ties = UINT32_MAX;
     uint32_t influence = UINT32_MAX;
@@ -128,7 +132,7 @@ class Subproblem {
   static constexpr size_t kSets = 5;
 
   /// What does not change from one node to the next.
-  struct People {
+  struct Shared {
     std::vector<UserId> users;
     Lists<Arc> arcs;
   };
@@ -142,28 +146,26 @@ class Subproblem {
     std::vector<Range> ranges;
     std::vector<CostArc> items;
 
-    /// Ends the list that the latest items belong to, and returns it.
-    std::span<CostArc> close_list();
-    ArcLists turned_round() const;
+    ArcLists reversed() const;
   };
 
-  explicit Subproblem(People people);
-  static People people_of(const TieGraph& graph, double min_influence);
-  void price_arcs(double min_influence);
-  bool is_live_tie(Vertex a, Vertex b) const {
-    return ((alive()[b / 64] & ties(a)[b / 64]) >> b % 64 & 1) != 0;
+  explicit Subproblem(Shared shared);
+  static Shared shared_of(const TieGraph& graph, double min_influence);
+  void set_arc_costs(double min_influence);
+  bool is_active_tie(Vertex a, Vertex b) const {
+    return ((active()[b / 64] & ties(a)[b / 64]) >> b % 64 & 1) != 0;
   }
-  People people_among(std::span<const Vertex> kept, std::span<const Vertex> renamed) const;
+  Shared shared_among(std::span<const Vertex> kept, std::span<const Vertex> renamed) const;
   ArcLists arcs_among(Direction direction, std::span<const Vertex> kept,
                       std::span<const Vertex> renamed) const;
-  /// `kept` are the living, in their new order.
+  /// `kept` are the active users, in their new order.
   Subproblem renumbered(std::span<const Vertex> kept) const;
 
   bits::Word* row(size_t index) { return bits_.data() + index * words_; }
   const bits::Word* row(size_t index) const { return bits_.data() + index * words_; }
 
-  std::shared_ptr<const People> people_;
-  // These are narrower than a Word, so that a store to a row is known to leave them alone.
+  std::shared_ptr<const Shared> shared_;
+  // These are narrower than a Word, so the compiler knows that a store to a row cannot alias them.
   uint32_t size_ = 0;
   uint32_t words_ = 0;
   uint32_t keywords_ = 0;

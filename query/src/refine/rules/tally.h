@@ -1,3 +1,4 @@
+// A bit-sliced counter.
 #pragma once
 
 #include <bit>

@@ -16,20 +16,24 @@ template <class Width>
 class TieRules {
  public:
   TieRules(Width width, Subproblem& problem, Workspace& space, Budget& budget)
-      : width_(width), problem_(problem), alive_(problem.alive()), space_(space), budget_(budget) {}
+      : width_(width),
+        problem_(problem),
+        active_(problem.active()),
+        space_(space),
+        budget_(budget) {}
 
-  /// Cuts the ties down to the k-truss of the living who do not conflict. Only a tie between two
-  /// users of a broken triangle is looked at. Returns whether anyone is unsettled.
+  /// Cuts the ties down to the k-truss of the active users who do not conflict. Only a tie between
+  /// two users of a broken triangle is looked at. Returns whether anyone is unsettled.
   bool peel(uint32_t k) {
     bits::Word* suspects = space_.rows[0].data();
     bits::Word* next_suspects = space_.rows[1].data();
     bits::copy(width_, next_suspects, problem_.unpeeled());
     bits::unite(width_, problem_.unsettled(), problem_.unpeeled());
-    bits::intersect(width_, problem_.unsettled(), alive_);
+    bits::intersect(width_, problem_.unsettled(), active_);
     bits::clear(width_, problem_.unpeeled());
-    drop_ties_of_the_gone(next_suspects);
+    drop_ties_of_removed(next_suspects);
     while (k > 2 && bits::first(width_, next_suspects) != bits::kNone) {
-      bits::assign(width_, suspects, [&](size_t i) { return next_suspects[i] & alive_[i]; });
+      bits::assign(width_, suspects, [&](size_t i) { return next_suspects[i] & active_[i]; });
       bits::clear(width_, next_suspects);
       bits::for_each(width_, suspects, [&](Vertex user) {
         bits::remove(suspects, user);  // so that a tie is checked from one end only
@@ -58,20 +62,20 @@ class TieRules {
       bits::unite(width_, reached, next);
       std::swap(frontier, next);
     }
-    bits::copy(width_, alive_, reached);
+    bits::copy(width_, active_, reached);
     space_.work += problem_.size() * (4 + width_);
     return hops;
   }
 
   /// Makes those more than `max_hops` apart conflict. Returns whether any did not before.
   bool mark_distant_pairs(uint32_t max_hops) {
-    if (max_hops <= 2) return mark_strangers(max_hops);
+    if (max_hops <= 2) return mark_beyond_two_hops(max_hops);
     for (std::vector<bits::Word>& matrix : space_.matrices) {
       matrix.resize(std::max(matrix.size(), problem_.size() * width_));
     }
     bits::Word* within = space_.matrices[0].data();
     bits::Word* next = space_.matrices[1].data();
-    bits::for_each(width_, alive_, [&](Vertex user) {
+    bits::for_each(width_, active_, [&](Vertex user) {
       bits::copy(width_, within + user * width_, problem_.ties(user));
       bits::add(within + user * width_, user);
     });
@@ -80,11 +84,11 @@ class TieRules {
       std::swap(within, next);
     }
     bool fresh = false;
-    bits::for_each(width_, alive_, [&](Vertex user) {
+    bits::for_each(width_, active_, [&](Vertex user) {
       bits::Word* conflicts = problem_.conflicts(user);
       const bits::Word* near = within + user * width_;
       bits::assign(width_, conflicts, [&](size_t i) {
-        const bits::Word far = alive_[i] & ~near[i];
+        const bits::Word far = active_[i] & ~near[i];
         fresh |= (far & ~conflicts[i]) != 0;
         return conflicts[i] | far;
       });
@@ -93,14 +97,14 @@ class TieRules {
   }
 
  private:
-  void drop_ties_of_the_gone(bits::Word* suspects) {
+  void drop_ties_of_removed(bits::Word* suspects) {
     uint64_t users = 0;
-    bits::for_each(width_, alive_, [&](Vertex user) {
+    bits::for_each(width_, active_, [&](Vertex user) {
       ++users;
       bits::Word* ties = problem_.ties(user);
       const bits::Word* conflicts = problem_.conflicts(user);
-      if (bits::is_subset_without(width_, ties, alive_, conflicts)) return;
-      bits::intersect(width_, ties, alive_);
+      if (bits::is_subset_without(width_, ties, active_, conflicts)) return;
+      bits::intersect(width_, ties, active_);
       bits::add(problem_.unsettled(), user);
       bits::add(suspects, user);
       for (size_t i = 0; i < width_; ++i) {
@@ -141,14 +145,14 @@ class TieRules {
   }
 
   /// For one or two hops. A pair can have moved apart only if one of the two is unsettled.
-  bool mark_strangers(uint32_t max_hops) {
+  bool mark_beyond_two_hops(uint32_t max_hops) {
     const bits::Word* unsettled = problem_.unsettled();
     bits::Word* far = space_.rows[0].data();
     bool fresh = false;
     bits::for_each(width_, unsettled, [&](Vertex user) {
       const bits::Word* ties = problem_.ties(user);
       bits::Word* conflicts = problem_.conflicts(user);
-      bits::assign(width_, far, [&](size_t i) { return alive_[i] & ~ties[i]; });
+      bits::assign(width_, far, [&](size_t i) { return active_[i] & ~ties[i]; });
       bits::remove(far, user);
       uint64_t rows = 3;
       bool any_far = bits::any_left_without(width_, far, conflicts);
@@ -173,10 +177,10 @@ class TieRules {
   /// Takes everyone's reach one hop further. Returns whether anyone's grew.
   bool widen(const bits::Word* within, bits::Word* next) {
     bool grew = false;
-    bits::for_each(width_, alive_, [&](Vertex user) {
+    bits::for_each(width_, active_, [&](Vertex user) {
       bits::Word* reach = next + user * width_;
       bits::copy(width_, reach, within + user * width_);
-      if (bits::is_subset(width_, alive_, reach)) return;
+      if (bits::is_subset(width_, active_, reach)) return;
       uint64_t united = 0;
       bits::for_each(width_, problem_.ties(user), [&](Vertex other) {
         bits::unite(width_, reach, within + other * width_);
@@ -190,7 +194,7 @@ class TieRules {
 
   Width width_;
   Subproblem& problem_;
-  bits::Word* alive_;
+  bits::Word* active_;
   Workspace& space_;
   Budget& budget_;
 };

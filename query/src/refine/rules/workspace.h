@@ -31,12 +31,12 @@ struct Workspace {
     for (std::vector<bits::Word>& row : rows) row.resize(words);
   }
 
-  /// For each living user, how many of the living they conflict with, and how many whole colours.
+  /// For each active user, how many active users they conflict with, and how many whole colours.
   std::vector<uint32_t> conflict_count;
   std::vector<uint32_t> colours_lost;
   std::vector<Vertex> order;
   std::vector<uint32_t> starts;
-  std::array<std::vector<bits::Word>, 5> rows;
+  std::array<std::vector<bits::Word>, 4> rows;
 
   // The rules that use these give them their size.
   std::array<std::vector<bits::Word>, 2> matrices;

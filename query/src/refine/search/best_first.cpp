@@ -1,8 +1,6 @@
-// Branch and cut that always works on the highest bounds, so that the bound falls for as long as
-// the budget lasts. Such a search seldom reaches a leaf, so a share of its work goes to diving,
-// and another to the neighbourhood of the best community.
-#include "query/src/refine/search/best_first.h"
-
+// Best-first branch and cut. It always works on the highest bounds, so that the bound falls for as
+// long as the budget lasts. Such a search seldom reaches a leaf, so a share of its work goes to
+// diving, and another to the neighbourhood of the best community.
 #include <algorithm>
 #include <memory>
 #include <optional>
@@ -10,11 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "query/src/refine/search/dive.h"
-#include "query/src/refine/search/expand.h"
-#include "query/src/refine/search/neighbourhood.h"
 #include "query/src/refine/search/open_nodes.h"
-#include "query/src/refine/search/wave.h"
+#include "query/src/refine/search/search.h"
 
 namespace kith {
 namespace {
@@ -22,17 +17,11 @@ namespace {
 /// With how many of the best community's members a user of its neighbourhood may conflict.
 constexpr uint32_t kNarrowRadius = 3;
 constexpr uint32_t kWideRadius = 6;
-
-/// A search for the sake of a larger community alone gives up once it has long found none.
-struct Patience {
-  uint64_t work = UINT64_MAX;
-
-  bool is_endless() const { return work == UINT64_MAX; }
-};
+constexpr uint64_t kEndless = UINT64_MAX;
 
 class BestFirst {
  public:
-  BestFirst(NodeSolver& solver, uint64_t& bound, uint64_t until, Patience patience = {})
+  BestFirst(NodeSolver& solver, uint64_t& bound, uint64_t until, uint64_t patience = kEndless)
       : solver_(solver), bound_(bound), until_(until), patience_(patience) {}
 
   void run(Subproblem root) {
@@ -59,7 +48,7 @@ class BestFirst {
     const size_t best = solver_.best().size();
     if (std::exchange(best_seen_, best) != best) found_at_ = budget_.spent();
     return bound_ > 0 && budget_.spent() < until_ && !(open_ && open_->is_full()) &&
-           budget_.spent() - found_at_ <= patience_.work;
+           budget_.spent() - found_at_ <= patience_;
   }
 
   uint64_t work_left() const {
@@ -73,10 +62,11 @@ class BestFirst {
     return work_left() / (std::max(3 * mean, 4 * most_work_lost_) + 1);
   }
 
-  /// For each new best, a narrow one and then a wide one, in up to a third of the work.
+  /// Each new best community gets a narrow neighbourhood search and then a wide one. Together they
+  /// may take a third of the work.
   bool is_neighbourhood_due() const {
     const size_t best = solver_.best().size();
-    return patience_.is_endless() && affordable_tasks() > 1 && best > 0 && dives_ > 0 &&
+    return patience_ == kEndless && affordable_tasks() > 1 && best > 0 && dives_ > 0 &&
            bound_ > best + 2 && (best != searched_near_ || radius_ < kWideRadius) &&
            work_near_ <= budget_.spent() / 3;
   }
@@ -88,7 +78,7 @@ class BestFirst {
     std::optional<Subproblem> near = neighbourhood_of_best(solver_, open_->root(), radius_);
     if (near) {
       uint64_t bound = near->size();
-      const Patience patience{6 * (budget_.spent() - start)};
+      const uint64_t patience = 6 * (budget_.spent() - start);
       BestFirst(solver_, bound, until_, patience).run(std::move(*near));
     }
     work_near_ += budget_.spent() - start;
@@ -101,16 +91,16 @@ class BestFirst {
                                   std::max<uint64_t>(affordable_tasks(), 1));
     std::vector<Branch> wave;
     for (size_t bytes = 0; wave.size() < width && open_->highest_bound() > 0 &&
-                           bytes <= solver_.tuning().most_bytes_unfolded / 4;) {
+                           bytes <= solver_.thresholds().most_bytes_unfolded / 4;) {
       bytes += wave.emplace_back(open_->pop()).parent->bytes();
     }
     return wave;
   }
 
-  /// So that they take a tenth of the work, or more where a community is all that is sought.
+  /// Dives get a tenth of the work, or more where only a community is sought and no proof.
   size_t dives_due(size_t branches) const {
     uint64_t allowed = work_expanding_;
-    if (!solver_.best().empty()) allowed /= patience_.is_endless() ? 9 : 2;
+    if (!solver_.best().empty()) allowed /= patience_ == kEndless ? 9 : 2;
     if (expanded_ == 0 || affordable_tasks() <= branches || work_diving_ > allowed) return 0;
     return std::min<uint64_t>({branches, affordable_tasks() - branches,
                                1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1)});
@@ -128,7 +118,7 @@ class BestFirst {
         left[task - dives] = expand(own, left[task - dives].front());
       } else {
         const uint64_t dive = dives_ + task;
-        dive_by_shares(own, wave[dive / 2 % wave.size()].open(own.budget()), dive);
+        dive_by_program(own, wave[dive / 2 % wave.size()].open(own.budget()), dive);
       }
     };
     const std::vector<TaskEnd> ends = run_wave(solver_, dives + wave.size(), work_left(), run_task);
@@ -160,7 +150,7 @@ class BestFirst {
         open_->push(std::move(branch));
       }
     }
-    if (open_) open_->forget_the_beaten();
+    if (open_) open_->prune();
     bound_ = std::min<uint64_t>(bound_, open_ ? open_->highest_bound() : 0);
   }
 
@@ -168,7 +158,8 @@ class BestFirst {
   Budget& budget_ = solver_.budget();
   uint64_t& bound_;
   uint64_t until_;
-  Patience patience_;
+  /// A search of a neighbourhood gives up after so much work without a larger community.
+  uint64_t patience_;
   size_t best_seen_ = 0;
   uint64_t found_at_ = budget_.spent();
   /// It starts once the root is expanded.
@@ -177,7 +168,7 @@ class BestFirst {
   uint64_t dives_ = 0;
   uint64_t work_expanding_ = 0;
   uint64_t work_at_root_ = 0;
-  /// By any one node that ran out of its part.
+  /// The most work that one node spent before it ran out of its part of the budget.
   uint64_t most_work_lost_ = 0;
   uint64_t work_diving_ = 0;
   uint64_t work_near_ = 0;

@@ -1,10 +1,12 @@
-#include "query/src/refine/search/biclique.h"
-
+// Branching on bicliques of conflicts. Where every user of one side conflicts with every user of
+// the other, a community leaves out one side or the other. Unlike a decision on one user, that
+// drops many in both branches.
 #include <algorithm>
 #include <functional>
 #include <utility>
 
 #include "query/src/refine/rules/kernel.h"
+#include "query/src/refine/search/search.h"
 
 namespace kith {
 namespace {
@@ -26,7 +28,7 @@ class BicliqueSearch {
       if (weight == 0) continue;
       for (std::vector<Vertex>& listed : found.emplace_back(weight, Biclique()).second) {
         side = against_all(side);
-        bits::for_each(words_, side.data(), [&](Vertex user) { listed.push_back(user); });
+        listed = bits::members(words_, side.data());
         for (const Vertex user : listed) bits::add(used.data(), user);
       }
     }
@@ -51,7 +53,7 @@ class BicliqueSearch {
   }
 
   Row against_all(const Row& side) const {
-    Row others = without_the_forced(Row(problem_.alive(), problem_.alive() + words_));
+    Row others = without_the_forced(Row(problem_.active(), problem_.active() + words_));
     bits::for_each(words_, side.data(), [&](Vertex user) {
       keep_conflicts_of(user, others);
       budget_.spend(10 + words_);
@@ -60,19 +62,19 @@ class BicliqueSearch {
   }
 
   /// The seed's side takes whoever costs the far side least. Returns the far side as it was when
-  /// the product of the two sides' shares was highest, and that product.
+  /// the product of the two sides' primal values was highest, and that product.
   std::pair<float, Row> grow(Vertex seed, std::vector<Vertex> untaken) const {
     constexpr float kWorthGoingOn = 0.7F;
     std::pair<float, Row> best;
     Row far = present_;
-    float near_shares = 0;
+    float near_primal = 0;
     for (Vertex next = seed; next != bits::kNone;) {
       std::erase(untaken, next);
       keep_conflicts_of(next, far);
-      near_shares += program_.share(next);
+      near_primal += program_.primal(next);
       float weight = 0;
       bits::for_each(words_, far.data(),
-                     [&](Vertex user) { weight += near_shares * program_.share(user); });
+                     [&](Vertex user) { weight += near_primal * program_.primal(user); });
       if (weight > best.first) best = {weight, far};
       if (weight < kWorthGoingOn * best.first) break;
 
@@ -93,7 +95,7 @@ class BicliqueSearch {
   const LinearProgram& program_;
   Budget& budget_;
   size_t words_ = problem_.words();
-  Row present_ = without_the_forced(program_.pulled_above(problem_, 0.1F));
+  Row present_ = without_the_forced(program_.users_above(problem_, 0.1F));
 };
 
 }  // namespace

@@ -1,7 +1,5 @@
-// Cutting planes lower a node's bound for as long as that pays. If probing then drops many users,
-// they start again. Otherwise the node branches.
-#include "query/src/refine/search/expand.h"
-
+// One node of branch and cut. Cutting planes lower a node's bound for as long as that pays. If
+// probing then drops many users, they start again. Otherwise the node branches.
 #include <algorithm>
 #include <memory>
 #include <optional>
@@ -9,6 +7,7 @@
 
 #include "query/src/refine/search/branching.h"
 #include "query/src/refine/search/rounding.h"
+#include "query/src/refine/search/search.h"
 
 namespace kith {
 namespace {
@@ -36,7 +35,7 @@ class Expansion {
       if (rounding_.wants_cutting()) continue;
       Branching branching(solver_, node_, latest_bound_, rounding_.at_fault());
       if (branching.probe() > problem_.size() / kUsersPerDropWorthCuts) continue;
-      std::vector<Branch> branches = std::move(branching).choose(rounding_.torn());
+      std::vector<Branch> branches = std::move(branching).choose(rounding_.fractional());
       if (branches.empty()) continue;
       const auto parent = std::make_shared<const Node>(std::move(node_));
       for (Branch& branch : branches) {
@@ -52,7 +51,7 @@ class Expansion {
   bool probe_by_colours() {
     if (!node_.settle(solver_, true)) return false;
     while (const std::optional<NodeBound> known = solver_.settle(problem_)) {
-      if (solver_.reducer().probe(problem_, *known, solver_.floor()) <= known->alive / 50) {
+      if (solver_.reducer().probe(problem_, *known, solver_.floor()) <= known->active / 50) {
         return true;
       }
     }
@@ -62,14 +61,15 @@ class Expansion {
   bool cut(bool fresh) {
     size_t dropped = 0;
     for (int round = 1;; ++round) {
-      const LinearProgram::Dual dual = node_.relaxation.tighten(problem_, solver_.reducer());
+      const LinearProgram::DualSolution dual =
+          node_.relaxation.tighten(problem_, solver_.reducer());
       const double gain = std::exchange(latest_bound_, dual.bound) - dual.bound;
       bound_ = std::min(bound_, dual.bound);
       if (bound_ < solver_.goal()) {
-        solver_.tuning().note(Path::BoundByProgram);
+        solver_.thresholds().note(Path::BoundByProgram);
         return false;
       }
-      dropped += drop_by_profit(dual);
+      dropped += drop_by_reduced_cost(dual);
       if (!is_worth_a_round(fresh, round, gain, dual.bound - solver_.goal())) {
         return dropped == 0 || node_.settle(solver_);
       }
@@ -79,14 +79,14 @@ class Expansion {
     }
   }
 
-  size_t drop_by_profit(const LinearProgram::Dual& dual) {
+  size_t drop_by_reduced_cost(const LinearProgram::DualSolution& dual) {
     size_t dropped = 0;
-    for (const Vertex user : problem_.living()) {
+    for (const Vertex user : problem_.active_users()) {
       const bool may_be_member =
-          bits::has(problem_.forced(), user) || dual.bound + dual.profits[user] >= solver_.goal();
+          problem_.is_forced(user) || dual.bound + dual.reduced_costs[user] >= solver_.goal();
       if (may_be_member) continue;
-      bits::remove(problem_.alive(), user);
-      solver_.tuning().note(Path::DropByProfit);
+      bits::remove(problem_.active(), user);
+      solver_.thresholds().note(Path::DropByReducedCost);
       ++dropped;
     }
     return dropped;
@@ -95,7 +95,7 @@ class Expansion {
   NodeSolver& solver_;
   Node node_;
   Subproblem& problem_ = node_.problem;
-  /// The lowest bound that is known, and that of the program's present prices.
+  /// The lowest bound that is known, and that of the program's present duals.
   double& bound_;
   double latest_bound_ = bound_;
   Rounding rounding_{solver_, node_};
@@ -104,7 +104,7 @@ class Expansion {
 }  // namespace
 
 std::vector<Branch> expand(NodeSolver& solver, Branch& branch) {
-  solver.tuning().note(Path::BestFirst);
+  solver.thresholds().note(Path::BestFirst);
   return Expansion(solver, branch).run(branch.is_fresh);
 }
 

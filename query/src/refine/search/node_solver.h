@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <utility>
@@ -21,7 +22,7 @@ class NodeSolver {
 
   Reducer& reducer() const { return reducer_; }
   Budget& budget() const { return reducer_.budget(); }
-  const Tuning& tuning() const { return reducer_.tuning(); }
+  const Thresholds& thresholds() const { return reducer_.thresholds(); }
   const std::vector<UserId>& best() const { return best_; }
   uint32_t enough() const { return enough_; }
 
@@ -39,15 +40,35 @@ class NodeSolver {
   /// A bound below this leaves nothing to find.
   double goal() const { return floor() + 1.0; }
 
-  /// Reduces, and takes the living as the best community if they are one. Returns a bound only if
-  /// there is more to search.
-  std::optional<NodeBound> settle(Subproblem& problem, bool thorough = false);
-  /// The same, but it may number the users anew.
-  std::optional<NodeBound> settle_and_compact(Subproblem& problem);
-  std::optional<NodeBound> compact_and_settle(Subproblem& problem, uint32_t alive);
+  /// Reduces, and takes the active users as the best community if they are one. Returns a bound
+  /// only if there is more to search.
+  std::optional<NodeBound> settle(Subproblem& problem, bool thorough = false) {
+    const std::optional<NodeBound> node = reducer_.reduce(problem, floor(), thorough);
+    if (!node || node->worst != bits::kNone) return node;
+    best_.clear();
+    for (const Vertex member : problem.active_users()) best_.push_back(problem.user(member));
+    std::ranges::sort(best_);
+    return std::nullopt;
+  }
 
-  /// Charges the budget for it.
-  Subproblem copy_of(const Subproblem& problem) const;
+  /// The same, but it may number the users anew.
+  std::optional<NodeBound> settle_and_compact(Subproblem& problem) {
+    const std::optional<NodeBound> node = settle(problem);
+    if (!node || !problem.is_worth_compacting(node->active)) return node;
+    return compact_and_settle(problem, node->active);
+  }
+
+  std::optional<NodeBound> compact_and_settle(Subproblem& problem, uint32_t active) {
+    budget().spend(Subproblem::work_to_renumber(active));
+    problem = problem.compacted();
+    return settle(problem);
+  }
+
+  /// Copies the subproblem, and charges the budget for that.
+  Subproblem copy_of(const Subproblem& problem) const {
+    budget().spend(200 + problem.bytes() / 12);
+    return problem;
+  }
 
  private:
   Reducer& reducer_;

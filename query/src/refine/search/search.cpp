@@ -1,15 +1,12 @@
-// Most subproblems are small and end after a few nodes, where nothing beats cheap ones: a greedy
-// descent finds a first community, and then the user with the most conflicts is either removed, as
-// is likely best, or is a member, which drops many others. What that does not settle goes to the
-// best-first search.
+// Depth-first branch and bound. Most subproblems are small and end after a few nodes, where nothing
+// beats cheap ones: a greedy descent finds a first community, and then the user with the most
+// conflicts is either removed, as is likely best, or is a member, which drops many others. What
+// this does not settle goes to the best-first search.
 #include "query/src/refine/search/search.h"
 
 #include <algorithm>
 #include <optional>
 #include <utility>
-
-#include "query/src/refine/search/best_first.h"
-#include "query/src/refine/search/dive.h"
 
 namespace kith {
 namespace {
@@ -19,7 +16,7 @@ constexpr uint32_t kGoneWorthADive = 20;
 
 void descend_greedily(NodeSolver& solver, Subproblem problem) {
   while (const std::optional<NodeBound> node = solver.settle_and_compact(problem)) {
-    bits::remove(problem.alive(), node->worst);
+    bits::remove(problem.active(), node->worst);
   }
 }
 
@@ -31,7 +28,7 @@ bool search_depth_first(NodeSolver& solver, Subproblem& problem, uint64_t until)
     if (solver.budget().spent() > until) return false;
     solver.budget().spend(problem.bytes() / 16);
     without_worst = problem;
-    bits::remove(without_worst.alive(), node->worst);
+    bits::remove(without_worst.active(), node->worst);
     if (!search_depth_first(solver, without_worst, until)) return false;
     bits::add(problem.forced(), node->worst);
   }
@@ -41,20 +38,20 @@ bool search_depth_first(NodeSolver& solver, Subproblem& problem, uint64_t until)
 }  // namespace
 
 void search(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until) {
-  const Tuning& tuning = solver.tuning();
+  const Thresholds& thresholds = solver.thresholds();
   const std::optional<NodeBound> node = solver.settle_and_compact(root);
   bound = std::min<uint64_t>(bound, node ? node->bound : 0);
   if (!node) return;
-  if (node->alive <= tuning.most_depth_first) {
-    const bool many_must_go = node->alive - node->bound >= kGoneWorthADive;
+  if (node->active <= thresholds.most_depth_first) {
+    const bool many_must_go = node->active - node->bound >= kGoneWorthADive;
     (many_must_go ? dive : descend_greedily)(solver, solver.copy_of(root));
-    const uint64_t soon = solver.budget().spent() + tuning.depth_first_work;
+    const uint64_t soon = solver.budget().spent() + thresholds.depth_first_work;
     if (search_depth_first(solver, root, std::min(until, soon))) {
       bound = 0;
       return;
     }
   }
-  solver.budget().spend(2 * Subproblem::work_to_renumber(node->alive));
+  solver.budget().spend(2 * Subproblem::work_to_renumber(node->active));
   root = root.prepared();
   search_best_first(solver, std::move(root), bound, until);
 }

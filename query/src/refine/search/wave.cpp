@@ -1,7 +1,7 @@
-#include "query/src/refine/search/wave.h"
-
+// Deterministic parallel search, in rounds whose tasks share nothing.
 #include <utility>
 
+#include "query/src/refine/search/search.h"
 #include "storage/src/base/workers.h"
 
 namespace kith {
@@ -18,10 +18,9 @@ std::vector<TaskEnd> run_wave(NodeSolver& solver, size_t tasks, uint64_t work,
   std::vector<TaskEnd> ends(tasks);
   Workers(solver.budget().threads()).run(tasks, [&](size_t task, unsigned /*thread*/) {
     Budget budget = solver.budget().part(work / tasks, tasks == 1);
-    Tuning tuning = solver.tuning();
-    tuning.taken = &finds[task].taken;
-    Reducer own_reducer(reducer.criteria(), budget, finds[task].empty_reason, tuning,
-                        reducer.allows_vectors());
+    Thresholds thresholds = solver.thresholds();
+    thresholds.taken = &finds[task].taken;
+    Reducer own_reducer(reducer.criteria(), budget, finds[task].empty_reason, thresholds);
     NodeSolver own(own_reducer, finds[task].best, solver.enough());
     try {
       run(task, own);
@@ -33,7 +32,7 @@ std::vector<TaskEnd> run_wave(NodeSolver& solver, size_t tasks, uint64_t work,
   for (Finds& found : finds) {
     reducer.empty_reason().note(found.empty_reason);
     solver.offer(std::move(found.best));
-    if (solver.tuning().taken != nullptr) *solver.tuning().taken |= found.taken;
+    if (solver.thresholds().taken != nullptr) *solver.thresholds().taken |= found.taken;
   }
   return ends;
 }

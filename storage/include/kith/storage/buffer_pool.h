@@ -38,7 +38,7 @@ inline constexpr size_t kMinPoolPages = 8;
 struct PoolOptions {
   size_t bytes = size_t{64} << 20;
   Eviction eviction = Eviction::Clock;
-  /// Hears of every pin, one call at a time, in the order that the pool served them. It runs
+  /// Is called for every pin, one call at a time, in the order that the pool served them. It runs
   /// under the lock of the pool, so it must be quick and may not use the pool. The first pin
   /// of a page that fetch() brought in is reported as its read.
   std::function<void(PageId, PageKind, bool was_read)> on_access;
@@ -74,9 +74,8 @@ class KITH_API Pin {
 /// seconds at most, and then gets ErrorKind::LimitExceeded.
 class KITH_API BufferPool {
  public:
-  BufferPool(const PageFile& file, PoolOptions options);
-  /// With frames for `spare_pages` of attached files too, as far as `options.bytes` allows.
-  BufferPool(const PageFile& file, PoolOptions options, uint32_t spare_pages);
+  /// It also gets frames for `spare_pages` of attached files, as far as `options.bytes` allows.
+  BufferPool(const PageFile& file, PoolOptions options, uint32_t spare_pages = 0);
   ~BufferPool();
 
   /// Serves another file of the same page size, until it is detached. Its page n gets the id
@@ -86,9 +85,9 @@ class KITH_API BufferPool {
 
   /// Verifies the checksum of a page that it reads, and that the page is of this kind.
   Pin pin(PageId page, PageKind kind, PageCounts& counts);
-  /// Reads at once those of these pages of its own file that it lacks and has room for, and counts
-  /// each as a read. Moves them to the front, and returns how many they are. A damaged page is
-  /// left for pin() to report.
+  /// Prefetches in one batch those of these pages that are missing, as far as there is room, and
+  /// counts each as a read. It moves them to the front of `pages` and returns their number. It
+  /// skips the pages of attached files, and leaves a damaged page for pin() to report.
   size_t fetch(std::span<PageRef> pages, PageCounts& counts);
   /// How many pages are worth fetching at once. 0 unless reads are direct and go in batches.
   size_t batch_size() const;
@@ -101,7 +100,7 @@ class KITH_API BufferPool {
   size_t capacity() const;
   /// The pages that are pinned now.
   size_t pinned() const;
-  /// How often a page has made room for another.
+  /// How many pages have been evicted.
   uint64_t evictions() const;
 
  private:

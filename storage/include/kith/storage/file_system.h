@@ -46,7 +46,7 @@ class KITH_API FileSystem {
  public:
   using Path = std::filesystem::path;
 
-  /// The operating system's own.
+  /// The operating system's file system.
   static FileSystem& real();
 
   virtual ~FileSystem();
@@ -56,7 +56,7 @@ class KITH_API FileSystem {
   /// Opens an empty file for writing and reading, in place of any that had this name.
   virtual std::unique_ptr<File> create(const Path& file) = 0;
   /// Holds a lock on a file or a directory while the result lives. Null if someone else holds it.
-  /// The child of a fork has no share in it.
+  /// A forked child does not inherit the lock.
   virtual std::unique_ptr<File> lock(const Path& path) = 0;
 
   /// False if the name is taken.

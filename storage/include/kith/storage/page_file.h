@@ -59,8 +59,8 @@ class KITH_API PageWriter {
   /// The id that the next append() will return.
   PageId next_page() const;
   PageId append(PageKind kind, std::span<const std::byte> payload);
-  /// Writes the header, with `metadata` of any length, and syncs. Only then does the file take
-  /// its name, in place of any that had it, whose readers go on undisturbed.
+  /// Writes the header, with `metadata` of any length, and syncs. Only then is the file renamed
+  /// to its path. If that replaces an older file, the readers of that file are not affected.
   void finish(std::span<const std::byte> metadata = {});
 
  private:
@@ -79,7 +79,6 @@ class KITH_API PageFile {
   size_t payload_size() const;
   uint32_t page_count() const;
   uint64_t load_id() const;
-  uint32_t format_version() const;
   std::span<const std::byte> metadata() const;
   const PageUsages& usage() const;
   const std::filesystem::path& path() const;

@@ -2,38 +2,27 @@
 
 #include <algorithm>
 
-#include "storage/src/base/fields.h"
 #include "storage/src/layout/catalog/catalog_keys.h"
 #include "storage/src/layout/model/categories.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith {
 
-using catalog_keys::number_key;
-using catalog_keys::Section;
-using catalog_keys::text_key;
+using namespace catalog_keys;
+using storage::serialize;
 
 std::string CatalogEditor::value_of(const std::string& key) {
   return std::string(catalog_.get(key).value_or(""));
 }
 
-void CatalogEditor::put(const std::string& key, storage::Bytes value) {
-  store_(key, std::string(1, storage::kEntryPut).append(storage::text_of(value)));
-}
-
-void CatalogEditor::put_number(const std::string& key, uint32_t value) {
-  storage::ByteWriter out;
-  out.varint(value);
-  put(key, out.bytes());
+void CatalogEditor::put(const std::string& key, std::string_view value) {
+  store_(key, std::string(1, storage::kEntryPut).append(value));
 }
 
 void CatalogEditor::add_user(UserId user, std::string_view id) {
-  put_number(text_key(Section::UserNumber, id), number(user));
-  const std::string key = number_key(Section::Ids, {number(user) / catalog_keys::kIdsPerGroup});
-  storage::ByteWriter group;
-  group.raw(storage::bytes_of(value_of(key)));
-  group.text(id);
-  put(key, group.bytes());
+  put(text_key(Section::UserNumber, id), serialize(user));
+  const std::string key = number_key(Section::Ids, {number(user) / kIdsPerGroup});
+  put(key, value_of(key) + serialize(std::string(id)));
 }
 
 void CatalogEditor::remove_user(UserId user, std::string_view id) {
@@ -41,22 +30,22 @@ void CatalogEditor::remove_user(UserId user, std::string_view id) {
   const std::string attributes = number_key(Section::Attributes, {number(user)});
   if (catalog_.get(attributes)) erase(attributes);
 
-  const std::string key = number_key(Section::Ids, {number(user) / catalog_keys::kIdsPerGroup});
+  const std::string key = number_key(Section::Ids, {number(user) / kIdsPerGroup});
   const std::string before = value_of(key);
   storage::ByteWriter group;
   for (storage::ByteReader in(storage::bytes_of(before)); !in.done();) {
     const std::string_view next = in.text();
     group.text(next == id ? "" : next);
   }
-  put(key, group.bytes());
+  put(key, storage::text_of(group.bytes()));
 }
 
 void CatalogEditor::add_keyword(KeywordId keyword, std::string_view folded) {
-  put(number_key(Section::KeywordText, {number(keyword)}), storage::bytes_of(folded));
+  put(number_key(Section::KeywordText, {number(keyword)}), folded);
 }
 
 uint32_t CatalogEditor::set_holder(KeywordId keyword, UserId user, bool holds) {
-  constexpr uint32_t kRange = catalog_keys::kUsersPerBitmap;
+  constexpr uint32_t kRange = kUsersPerBitmap;
   const std::string key = number_key(Section::Bitmap, {number(keyword), number(user) / kRange});
   std::string bits(kRange / 8, '\0');
   if (const auto stored = catalog_.get(key)) {
@@ -71,11 +60,8 @@ uint32_t CatalogEditor::set_holder(KeywordId keyword, UserId user, bool holds) {
   char& byte = bits[number(user) % kRange / 8];
   const int bit = 1 << (number(user) % 8);
   byte = static_cast<char>(holds ? byte | bit : byte & ~bit);
-  storage::ByteWriter out;
   if (const size_t first = bits.find_first_not_of('\0'); first != std::string::npos) {
-    out.varint(first);
-    out.raw(storage::bytes_of(bits).first(bits.find_last_not_of('\0') + 1).subspan(first));
-    put(key, out.bytes());
+    put(key, serialize(first) + bits.substr(first, bits.find_last_not_of('\0') + 1 - first));
   } else {
     erase(key);
   }
@@ -87,10 +73,7 @@ uint32_t CatalogEditor::set_holder(KeywordId keyword, UserId user, bool holds) {
     erase(text_key(Section::KeywordNumber, text));
     return 0;
   }
-  out.clear();
-  out.varint(number(keyword));
-  out.varint(holders);
-  put(text_key(Section::KeywordNumber, text), out.bytes());
+  put(text_key(Section::KeywordNumber, text), serialize(KeywordEntry{keyword, holders}));
   return holders;
 }
 
@@ -98,12 +81,10 @@ void CatalogEditor::set_attribute(UserId user, std::string_view column, std::str
   CatalogNotes notes = read_notes(catalog_);
   std::vector<std::string>& columns = notes.attribute_columns;
   const auto position = static_cast<size_t>(std::ranges::find(columns, column) - columns.begin());
-  storage::ByteWriter out;
   if (position == columns.size()) {
     if (value.empty()) return;
     columns.emplace_back(column);
-    storage::write_fields(out, notes);
-    put(text_key(Section::Notes, ""), out.bytes());
+    put(text_key(Section::Notes, ""), serialize(notes));
   }
   std::vector<std::string> values = read_attributes(catalog_, user);
   values.resize(columns.size());
@@ -113,36 +94,32 @@ void CatalogEditor::set_attribute(UserId user, std::string_view column, std::str
     erase(key);
     return;
   }
-  out.clear();
-  storage::write_fields(out, values);
-  put(key, out.bytes());
+  put(key, serialize(values));
 }
 
 void CatalogEditor::add_visitor(UserId user, const VenueEntry& visited) {
   const std::string key = visitors_key(visited.id, visited.point);
   const std::optional<VenueVisitors> before = read_visitors(catalog_, key);
-  // The load stored nothing of a venue that had one visitor.
+  // A load stores no entry for a venue with one visitor, so a known venue may have an unlisted one.
   const bool is_new = !before && !visited.id.empty() && !find_venue(catalog_, visited.id);
   using enum VenueVisitors::Others;
   VenueVisitors visitors = before.value_or(VenueVisitors(is_new ? None : PerhapsOne));
   visitors.add(user, names_a_home(visited.category));
-  if (visitors != before) put(key, visitors.encode().bytes());
+  if (visitors != before) put(key, storage::text_of(visitors.encode().bytes()));
 }
 
 void CatalogEditor::add_venue(VenueId venue, const VenueEntry& entry) {
   if (!entry.id.empty() && !find_venue(catalog_, entry.id)) {
-    put_number(text_key(Section::VenueNumber, entry.id), number(venue));
+    put(text_key(Section::VenueNumber, entry.id), serialize(venue));
   }
   for (const std::string_view level : levels_of(entry.category)) {
     const std::string key = text_key(Section::CategoryLevel, fold(level));
     if (!catalog_.get(key)) put(key, {});
   }
-  const std::string key =
-      number_key(Section::Venues, {(number(venue) - 1) / catalog_keys::kVenuesPerGroup});
-  storage::ByteWriter group;
-  group.raw(storage::bytes_of(value_of(key)));
-  entry.encode(group);
-  put(key, group.bytes());
+  const std::string key = number_key(Section::Venues, {(number(venue) - 1) / kVenuesPerGroup});
+  storage::ByteWriter added;
+  entry.encode(added);
+  put(key, value_of(key).append(storage::text_of(added.bytes())));
 }
 
 }  // namespace kith

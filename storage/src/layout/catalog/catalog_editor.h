@@ -5,7 +5,6 @@
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/catalog/venue_entries.h"
@@ -14,7 +13,7 @@ namespace kith {
 
 class CatalogEditor {
  public:
-  /// Takes a key and an edit, as storage::CatalogEdits holds them. The reader must then see it.
+  /// Records an edit, coded as in storage::CatalogEdits. The editor's reader must see it at once.
   using Store = std::function<void(const std::string& key, const std::string& edit)>;
 
   CatalogEditor(storage::CatalogReader& catalog, Store store)
@@ -22,12 +21,12 @@ class CatalogEditor {
 
   /// `user` is the next number.
   void add_user(UserId user, std::string_view id);
-  /// Leaves the number an empty id. The user has no keyword any more.
+  /// The user's number keeps an empty id. The caller has already removed their keywords.
   void remove_user(UserId user, std::string_view id);
 
   /// `keyword` is the next number. It is found only once it has a holder.
   void add_keyword(KeywordId keyword, std::string_view folded);
-  /// Call only where that is a change. Returns how many holders the keyword then has.
+  /// `holds` must differ from what is stored. Returns how many holders the keyword then has.
   uint32_t set_holder(KeywordId keyword, UserId user, bool holds);
 
   void set_attribute(UserId user, std::string_view column, std::string_view value);
@@ -40,8 +39,7 @@ class CatalogEditor {
  private:
   /// Empty if there is no such entry.
   std::string value_of(const std::string& key);
-  void put(const std::string& key, storage::Bytes value);
-  void put_number(const std::string& key, uint32_t value);
+  void put(const std::string& key, std::string_view value);
   void erase(const std::string& key) { store_(key, {}); }
 
   storage::CatalogReader& catalog_;

@@ -3,12 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "kith/error.h"
-#include "storage/src/base/fields.h"
 #include "storage/src/layout/catalog/catalog_keys.h"
+#include "storage/src/layout/model/lists.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith {
@@ -17,20 +16,14 @@ namespace {
 using storage::ByteReader;
 using storage::bytes_of;
 using storage::ByteWriter;
+using storage::serialize;
 using storage::text_of;
 using namespace catalog_keys;
 
-ByteReader required_value(storage::CatalogReader& catalog, const std::string& key) {
+std::string_view required_value(storage::CatalogReader& catalog, const std::string& key) {
   const auto value = catalog.get(key);
   if (!value) storage::throw_malformed("its catalog lacks an entry");
-  return ByteReader(bytes_of(*value));
-}
-
-template <class Value>
-void put_fields(storage::CatalogWriter& catalog, const std::string& key, const Value& value) {
-  ByteWriter out;
-  storage::write_fields(out, value);
-  catalog.put(key, text_of(out.bytes()));
+  return *value;
 }
 
 template <class Id>
@@ -54,7 +47,7 @@ void write_attributes(storage::CatalogWriter& catalog, const CatalogContents& co
   if (contents.notes.attribute_columns.empty()) return;
   for (uint32_t user = 0; user < contents.users; ++user) {
     const std::vector<std::string> values = contents.attributes_of(UserId{user});
-    if (!values.empty()) put_fields(catalog, number_key(Section::Attributes, {user}), values);
+    if (!values.empty()) catalog.put(number_key(Section::Attributes, {user}), serialize(values));
   }
 }
 
@@ -74,20 +67,15 @@ void write_bitmap(storage::CatalogWriter& catalog, uint32_t keyword,
 /// Returns how many users have each keyword.
 std::vector<uint32_t> write_bitmaps(storage::CatalogWriter& catalog,
                                     const CatalogContents& contents) {
-  std::vector<uint32_t> counts(contents.keywords);
-  for (uint32_t user = 0; user < contents.users; ++user) {
-    for (const KeywordId keyword : contents.keywords_of(UserId{user})) ++counts[number(keyword)];
-  }
-  std::vector<size_t> ends(counts.size());
-  std::exclusive_scan(counts.begin(), counts.end(), ends.begin(), size_t{0});
-  std::vector<uint32_t> holders(std::reduce(counts.begin(), counts.end(), size_t{0}));
-  for (uint32_t user = 0; user < contents.users; ++user) {
-    for (const KeywordId keyword : contents.keywords_of(UserId{user})) {
-      holders[ends[number(keyword)]++] = user;
+  const auto holders = group_into_lists<uint32_t>(contents.keywords, [&](auto add) {
+    for (uint32_t user = 0; user < contents.users; ++user) {
+      for (const KeywordId keyword : contents.keywords_of(UserId{user})) add(number(keyword), user);
     }
-  }
+  });
+  std::vector<uint32_t> counts(contents.keywords);
   for (uint32_t keyword = 0; keyword < contents.keywords; ++keyword) {
-    auto left = std::span(holders).subspan(ends[keyword] - counts[keyword], counts[keyword]);
+    std::span<const uint32_t> left = holders[keyword];
+    counts[keyword] = static_cast<uint32_t>(left.size());
     while (!left.empty()) {
       const uint64_t range_end = (left.front() / kUsersPerBitmap + 1ULL) * kUsersPerBitmap;
       const auto size =
@@ -117,26 +105,22 @@ void write_catalog(storage::CatalogWriter& catalog, const CatalogContents& conte
   const std::vector<uint32_t> holders = write_bitmaps(catalog, contents);
   write_category_levels(catalog, contents.venues);
   for (const UserId user : ids_by_text(contents.users, contents.id_of)) {
-    put_fields(catalog, text_key(Section::UserNumber, contents.id_of(user)), user);
+    catalog.put(text_key(Section::UserNumber, contents.id_of(user)), serialize(user));
   }
   for (const KeywordId keyword : ids_by_text(contents.keywords, contents.text_of)) {
-    ByteWriter out;
-    out.varint(number(keyword));
-    out.varint(holders[number(keyword)]);
-    catalog.put(text_key(Section::KeywordNumber, contents.text_of(keyword)), text_of(out.bytes()));
+    catalog.put(text_key(Section::KeywordNumber, contents.text_of(keyword)),
+                serialize(KeywordEntry{keyword, holders[number(keyword)]}));
   }
   write_id_groups(catalog, contents);
   for (uint32_t keyword = 0; keyword < contents.keywords; ++keyword) {
     catalog.put(number_key(Section::KeywordText, {keyword}), contents.text_of(KeywordId{keyword}));
   }
   write_venues(catalog, contents.venues);
-  put_fields(catalog, text_key(Section::Notes, ""), contents.notes);
+  catalog.put(text_key(Section::Notes, ""), serialize(contents.notes));
 }
 
 std::optional<UserId> find_user(storage::CatalogReader& catalog, std::string_view id) {
-  const auto value = catalog.get(text_key(Section::UserNumber, id));
-  if (!value) return std::nullopt;
-  return static_cast<UserId>(ByteReader(bytes_of(*value)).varint());
+  return find_value<UserId>(catalog, text_key(Section::UserNumber, id));
 }
 
 UserId require_user(storage::CatalogReader& catalog, std::string_view id) {
@@ -154,7 +138,8 @@ std::vector<std::string> read_ids(storage::CatalogReader& catalog, std::span<con
   for (const UserId user : users) {
     const uint32_t first = number(user) / kIdsPerGroup * kIdsPerGroup;
     if (next <= first || next > number(user)) {
-      group = required_value(catalog, number_key(Section::Ids, {first / kIdsPerGroup}));
+      group = ByteReader(
+          bytes_of(required_value(catalog, number_key(Section::Ids, {first / kIdsPerGroup}))));
       next = first;
     }
     for (; next < number(user); ++next) group.text();
@@ -165,31 +150,21 @@ std::vector<std::string> read_ids(storage::CatalogReader& catalog, std::span<con
 }
 
 std::vector<std::string> read_attributes(storage::CatalogReader& catalog, UserId user) {
-  std::vector<std::string> values;
-  if (const auto value = catalog.get(number_key(Section::Attributes, {number(user)}))) {
-    ByteReader in(bytes_of(*value));
-    storage::read_fields(in, values);
-  }
-  return values;
+  using Values = std::vector<std::string>;
+  return find_value<Values>(catalog, number_key(Section::Attributes, {number(user)}))
+      .value_or(Values{});
 }
 
 std::optional<KeywordEntry> find_keyword(storage::CatalogReader& catalog, std::string_view folded) {
-  const auto value = catalog.get(text_key(Section::KeywordNumber, folded));
-  if (!value) return std::nullopt;
-  ByteReader in(bytes_of(*value));
-  return KeywordEntry{static_cast<KeywordId>(in.varint()), static_cast<uint32_t>(in.varint())};
+  return find_value<KeywordEntry>(catalog, text_key(Section::KeywordNumber, folded));
 }
 
 std::string read_keyword_text(storage::CatalogReader& catalog, KeywordId keyword) {
-  ByteReader in = required_value(catalog, number_key(Section::KeywordText, {number(keyword)}));
-  return std::string(text_of(in.raw(in.remaining())));
+  return std::string(required_value(catalog, number_key(Section::KeywordText, {number(keyword)})));
 }
 
 CatalogNotes read_notes(storage::CatalogReader& catalog) {
-  ByteReader in = required_value(catalog, text_key(Section::Notes, ""));
-  CatalogNotes notes;
-  storage::read_fields(in, notes);
-  return notes;
+  return storage::deserialize<CatalogNotes>(required_value(catalog, text_key(Section::Notes, "")));
 }
 
 bool KeywordBitmaps::holds(UserId user) {

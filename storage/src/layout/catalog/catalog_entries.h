@@ -17,34 +17,29 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <tuple>
 #include <unordered_map>
 #include <vector>
 
+#include "storage/src/base/fields.h"
 #include "storage/src/catalog/catalog.h"
 #include "storage/src/layout/catalog/venue_entries.h"
 #include "storage/src/layout/model/ids.h"
 
 namespace kith {
 
-/// What no query needs. Times are here because they would make two loads' page files differ.
+/// Facts that no query needs. The load's timings are kept here, since in the page file they would
+/// make two loads of one input differ.
 struct CatalogNotes {
   struct Stage {
     std::string name;
     double seconds = 0;
 
-    template <class Self>
-    static auto fields(Self& self) {
-      return std::tie(self.name, self.seconds);
-    }
+    KITH_FIELDS(name, seconds)
   };
   std::vector<std::string> attribute_columns;
   std::vector<Stage> stages;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.attribute_columns, self.stages);
-  }
+  KITH_FIELDS(attribute_columns, stages)
 };
 
 struct CatalogContents {
@@ -66,6 +61,8 @@ void write_catalog(storage::CatalogWriter& catalog, const CatalogContents& conte
 struct KeywordEntry {
   KeywordId id{};
   uint32_t holders = 0;
+
+  KITH_FIELDS(id, holders)
 };
 
 std::optional<UserId> find_user(storage::CatalogReader& catalog, std::string_view id);
@@ -79,7 +76,8 @@ std::optional<KeywordEntry> find_keyword(storage::CatalogReader& catalog, std::s
 std::string read_keyword_text(storage::CatalogReader& catalog, KeywordId keyword);
 CatalogNotes read_notes(storage::CatalogReader& catalog);
 
-/// Who has any of some keywords. It reads the bitmaps of only the ranges that it is asked about.
+/// Tells whether a user has any of some keywords. It reads the bitmaps of only the ranges that it
+/// is asked about.
 class KeywordBitmaps {
  public:
   KeywordBitmaps(storage::CatalogReader& catalog, std::span<const KeywordId> keywords)

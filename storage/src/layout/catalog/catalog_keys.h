@@ -1,10 +1,13 @@
-// The keys of the entries that the other headers of this folder list.
+// The keys of the entries that the other headers of this folder list, and the look-up of a value.
 #pragma once
 
 #include <cstdint>
 #include <initializer_list>
 #include <string>
 #include <string_view>
+
+#include "storage/src/base/fields.h"
+#include "storage/src/catalog/catalog.h"
 
 namespace kith::catalog_keys {
 
@@ -36,6 +39,12 @@ inline std::string number_key(Section section, std::initializer_list<uint32_t> n
     for (int shift = 24; shift >= 0; shift -= 8) key.push_back(static_cast<char>(value >> shift));
   }
   return key;
+}
+
+template <class Value>
+std::optional<Value> find_value(storage::CatalogReader& catalog, const std::string& key) {
+  const auto bytes = catalog.get(key);
+  return bytes ? std::optional(storage::deserialize<Value>(*bytes)) : std::nullopt;
 }
 
 }  // namespace kith::catalog_keys

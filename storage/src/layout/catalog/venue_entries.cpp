@@ -13,10 +13,7 @@
 namespace kith {
 namespace {
 
-using catalog_keys::kVenuesPerGroup;
-using catalog_keys::number_key;
-using catalog_keys::Section;
-using catalog_keys::text_key;
+using namespace catalog_keys;
 
 void write_venue_numbers(storage::CatalogWriter& catalog, const VenueContents& venues) {
   std::vector<std::pair<std::string_view, uint32_t>> numbers;
@@ -26,12 +23,9 @@ void write_venue_numbers(storage::CatalogWriter& catalog, const VenueContents& v
   }
   std::ranges::sort(numbers);
   std::string_view previous;
-  storage::ByteWriter out;
   for (const auto& [id, venue] : numbers) {
     if (std::exchange(previous, id) == id) continue;
-    out.clear();
-    out.varint(venue);
-    catalog.put(text_key(Section::VenueNumber, id), storage::text_of(out.bytes()));
+    catalog.put(text_key(Section::VenueNumber, id), storage::serialize(venue));
   }
 }
 
@@ -75,9 +69,7 @@ VenueEntry read_venue(storage::CatalogReader& catalog, VenueId venue) {
 }
 
 std::optional<VenueId> find_venue(storage::CatalogReader& catalog, std::string_view id) {
-  const auto value = catalog.get(text_key(Section::VenueNumber, id));
-  if (!value) return std::nullopt;
-  return static_cast<VenueId>(storage::ByteReader(storage::bytes_of(*value)).varint());
+  return find_value<VenueId>(catalog, text_key(Section::VenueNumber, id));
 }
 
 bool has_category_level(storage::CatalogReader& catalog, std::string_view folded) {

@@ -24,7 +24,7 @@ struct VenueEntry {
   std::string_view id;
   std::string_view name;
   std::string_view category;
-  /// That of its first place.
+  /// The point of the venue's first place.
   Point point;
 
   void encode(storage::ByteWriter& out) const {

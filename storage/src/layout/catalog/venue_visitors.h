@@ -37,7 +37,7 @@ class VenueVisitors {
 
   std::span<const UserId> listed() const { return std::span(users_).first(size_); }
   Others others() const { return others_; }
-  /// Whether any check-in's category calls it one.
+  /// Whether any check-in's category says that the venue is a home.
   bool is_home() const { return is_home_; }
   bool is_stored_by_a_load() const { return size_ > 1 || is_home_; }
 
@@ -46,7 +46,8 @@ class VenueVisitors {
   bool operator==(const VenueVisitors&) const = default;
 
  private:
-  /// Two more than make a venue public, so that one removal seldom leaves that in doubt.
+  /// There is room for two more than kPublic, so that after a removal the list usually still shows
+  /// whether the venue is public.
   std::array<UserId, kPublic + 2> users_{};
   uint8_t size_ = 0;
   Others others_ = Others::None;

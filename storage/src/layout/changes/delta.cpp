@@ -3,8 +3,6 @@
 #include <string>
 #include <utility>
 
-#include "storage/src/base/fields.h"
-
 namespace kith {
 namespace {
 
@@ -46,14 +44,13 @@ bool can_follow(const Totals& before, const Totals& now) {
 }  // namespace
 
 Totals Totals::of(const Manifest& manifest) {
-  const HistoryLayout history = manifest.history.value_or(HistoryLayout{});
   return {.users = manifest.social.users,
           .keywords = manifest.social.keywords,
           .places = manifest.roads.spots.records,
-          .venues = history.venues,
+          .venues = manifest.history.venues,
           .friendships = manifest.social.friendships,
           .checkins = manifest.roads.checkins,
-          .times = history.times,
+          .times = manifest.history.times,
           .influence = manifest.social.influence};
 }
 
@@ -63,9 +60,8 @@ void Totals::apply_to(Manifest& manifest) const {
   manifest.social.friendships = friendships;
   manifest.social.influence = influence;
   manifest.roads.checkins = checkins;
-  HistoryLayout& history = manifest.history ? *manifest.history : manifest.history.emplace();
-  history.venues = venues;
-  history.times = times;
+  manifest.history.venues = venues;
+  manifest.history.times = times;
 }
 
 storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals& totals,

@@ -11,7 +11,6 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <tuple>
 #include <unordered_map>
 #include <vector>
 
@@ -21,11 +20,11 @@
 
 namespace kith {
 
-/// The counts that changes move.
+/// The database's counts, with all changes applied.
 struct Totals {
   uint64_t sequence = 0;
   uint64_t compactions = 0;
-  /// Since the generation was built.
+  /// How many changes were applied since the generation was built.
   uint64_t changes = 0;
   /// Numbers are appended and never used again, so these count the removed ones too.
   uint32_t users = 0;
@@ -42,16 +41,12 @@ struct Totals {
   bool has_new_friendships = false;
 
   static Totals of(const Manifest& manifest);
-  /// Makes a manifest's counts these. Its tables stay those of the generation.
+  /// Copies these counts into a manifest. Its tables stay those of the generation.
   void apply_to(Manifest& manifest) const;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.sequence, self.compactions, self.changes, self.users, self.keywords,
-                    self.places, self.venues, self.removed_users, self.removed_keywords,
-                    self.friendships, self.checkins, self.times.checkins, self.times.first,
-                    self.times.last, self.influence, self.has_new_friendships);
-  }
+  KITH_FIELDS(sequence, compactions, changes, users, keywords, places, venues, removed_users,
+              removed_keywords, friendships, checkins, times.checkins, times.first, times.last,
+              influence, has_new_friendships)
 };
 
 /// Copies share their patches. Only a writer changes one, in a Delta that no reader has.
@@ -61,7 +56,7 @@ struct Delta {
 
   ByUser<SocialPatch> social;
   ByUser<VisitPatch> visits;
-  /// The last of all places.
+  /// The newest places, which have the highest numbers.
   std::vector<NewPlace> places;
   storage::CatalogEdits catalog;
 

@@ -23,11 +23,11 @@ struct Drift {
   /// In units of DistanceScale::unit.
   float apart = 0;
 
-  /// For a user of whose distances nothing is known.
+  /// The drift that makes all of a user's stored distances useless.
   static Drift unknown() { return {1, 0}; }
   bool is_none() const { return share == 0; }
 
-  /// From bounds on a distance to the user's loaded check-ins, those on the distance to all.
+  /// Turns bounds on a distance to the user's loaded check-ins into bounds for all their check-ins.
   DistanceBounds widen(DistanceBounds loaded) const {
     if (is_none()) return loaded;
     if (!(share < 1)) return {};
@@ -45,9 +45,9 @@ struct Drift {
   static constexpr double kMargin = 4 * DistanceScale::kError;
 };
 
-/// A code that two users' distance is not below, from one that held for their loaded check-ins.
+/// Turns a lower bound on two users' distance at the load into one that holds now.
 inline DistanceCode least_after_drift(DistanceCode loaded, Drift a, Drift b) {
-  // Floats are quick, and off by far less than the one code that is given away.
+  // Floats are fast, and their error is far below the margin of one code that is subtracted.
   constexpr auto kCodes = static_cast<float>(DistanceScale::kCodesPerLog);
   const double start = loaded == DistanceScale::kNoRoute
                            ? kInfinity

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "storage/src/base/failures.h"
-#include "storage/src/base/fields.h"
 #include "storage/src/layout/page_kinds.h"
 
 namespace kith {
@@ -109,14 +108,14 @@ LayerWriter::LayerWriter(const std::filesystem::path& folder, uint64_t id, uint3
 
 void LayerWriter::write_social(std::span<const UserId> users,
                                const std::function<const SocialPatch&(UserId)>& patch_of) {
-  std::vector<SocialMark> marks;
+  std::vector<PatchSummary> marks;
   tables_.social =
       write_patches(file_, page_kind::kAdjacency, users, [&](UserId user) -> const SocialPatch& {
         const SocialPatch& patch = patch_of(user);
-        marks.push_back(SocialMark::of(patch));
+        marks.push_back(PatchSummary::of(patch));
         return patch;
       });
-  encode_user_list<SocialMark>(lists_, users, marks);
+  encode_user_list<PatchSummary>(lists_, users, marks);
 }
 
 void LayerWriter::write_visits(std::span<const UserId> users, std::span<const Drift> drifts,

@@ -14,7 +14,6 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <tuple>
 #include <vector>
 
 #include "storage/src/catalog/catalog.h"
@@ -48,20 +47,20 @@ class UserIndex {
 };
 
 /// What is known of a social patch without reading it.
-struct SocialMark {
+struct PatchSummary {
   static constexpr uint32_t kSaturated = 63;
 
   uint8_t top_truss : 6 = 0;
   bool sets_keywords : 1 = false;
   bool removed : 1 = false;
 
-  static SocialMark of(const SocialPatch& patch) {
+  static PatchSummary of(const SocialPatch& patch) {
     return {static_cast<uint8_t>(std::min(patch.top_truss, kSaturated)), patch.sets_keywords,
             patch.removed};
   }
   bool reaches(uint32_t truss) const { return top_truss >= std::min(truss, kSaturated); }
 };
-static_assert(sizeof(SocialMark) == 1, "it is stored as it stands");
+static_assert(sizeof(PatchSummary) == 1, "it is stored as it stands");
 
 /// Starts the metadata. For each of the two kinds of patch, the users follow as gaps, and then
 /// their marks or drifts.
@@ -72,10 +71,7 @@ struct LayerTables {
   uint32_t first_place = 0;
   bool has_catalog = false;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.social, self.visits, self.places, self.first_place, self.has_catalog);
-  }
+  KITH_FIELDS(social, visits, places, first_place, has_catalog)
 };
 
 inline constexpr std::string_view kLayerPrefix = "layer-";
@@ -99,10 +95,10 @@ class Layer {
   const storage::PageFile file;
   /// Null if it changes no entry.
   std::unique_ptr<storage::Catalog> catalog;
-  /// With the ids that their pages have in the pool.
+  /// The tables' page ids are those of the pool, and not those of the file.
   LayerTables tables;
   UserIndex social_users;
-  std::vector<SocialMark> marks;
+  std::vector<PatchSummary> marks;
   UserIndex visitors;
   std::vector<Drift> drifts;
 

@@ -24,7 +24,7 @@ const Patch* read_patch(storage::PageReader& pages, const storage::RecordTable& 
   return &scratch;
 }
 
-std::vector<UserId> united(std::span<const UserId> a, std::span<const UserId> b) {
+std::vector<UserId> union_of(std::span<const UserId> a, std::span<const UserId> b) {
   std::vector<UserId> both;
   both.reserve(a.size() + b.size());
   std::ranges::set_union(a, b, std::back_inserter(both));
@@ -39,7 +39,7 @@ std::vector<UserId> list_users(const Delta::ByUser<Patch>& recent, const Overlay
   for (const auto& entry : recent) users.push_back(entry.first);
   std::ranges::sort(users);
   for (size_t layer = 0; layer < std::min(newest, overlay.layers.size()); ++layer) {
-    users = united(users, (*overlay.layers[layer].*index).users());
+    users = union_of(users, (*overlay.layers[layer].*index).users());
   }
   if (!users.empty() && number(users.back()) >= overlay.totals.users) {
     storage::throw_malformed("a layer changes an unknown user");
@@ -123,7 +123,7 @@ std::vector<UserId> Overlay::users_with_visit_patches(size_t newest) const {
 }
 
 std::vector<UserId> Overlay::changed_users() const {
-  return united(users_with_social_patches(), users_with_visit_patches());
+  return union_of(users_with_social_patches(), users_with_visit_patches());
 }
 
 std::vector<uint64_t> Overlay::layer_ids() const {

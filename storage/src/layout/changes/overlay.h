@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "storage/src/layout/changes/delta.h"
@@ -16,7 +15,7 @@ namespace kith {
 
 struct Overlay {
   Totals totals;
-  /// That of the generation's own lists, which may be narrower than the totals'.
+  /// The coding of the generation's own lists, which may be narrower than the totals'.
   InfluenceCoding loaded_influence;
   /// The newest first.
   std::vector<std::shared_ptr<const Layer>> layers;
@@ -28,9 +27,9 @@ struct Overlay {
                             SocialPatch& scratch) const;
   const VisitPatch* visits(storage::PageReader& pages, UserId user, VisitPatch& scratch) const;
 
-  /// Nothing if they are as they were loaded.
+  /// The user's keywords, or nothing if they have not changed.
   std::optional<std::vector<KeywordId>> keywords(storage::PageReader& pages, UserId user) const;
-  /// For a place that the generation lacks.
+  /// Reads a place that was added after the generation was built.
   NewPlace place(storage::PageReader& pages, PlaceId place) const;
 
   /// Reads no page.
@@ -43,7 +42,7 @@ struct Overlay {
   }
   bool has_social_patch(UserId user) const;
 
-  // These ascend. They go through the recent changes, and so many of the newest layers.
+  // These lists ascend. They cover the recent changes and the `newest` newest layers.
   std::vector<UserId> users_with_social_patches(size_t newest = SIZE_MAX) const;
   std::vector<UserId> users_with_visit_patches(size_t newest = SIZE_MAX) const;
   /// Every new user is among them.

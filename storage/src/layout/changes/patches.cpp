@@ -1,11 +1,8 @@
 #include "storage/src/layout/changes/patches.h"
 
 #include <algorithm>
-#include <functional>
 #include <iterator>
 #include <utility>
-
-#include "storage/src/base/fields.h"
 
 namespace kith {
 namespace {
@@ -43,8 +40,6 @@ void SocialPatch::absorb(const SocialPatch& later) {
                          &FriendEdit::other);
   edits = std::move(both);
 }
-
-void SocialPatch::encode(storage::ByteWriter& out) const { storage::write_fields(out, *this); }
 
 SocialPatch SocialPatch::decode(storage::ByteReader& in) {
   SocialPatch patch;

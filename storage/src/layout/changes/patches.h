@@ -5,10 +5,9 @@
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <tuple>
 #include <vector>
 
-#include "storage/src/base/bytes.h"
+#include "storage/src/base/fields.h"
 #include "storage/src/layout/model/distance_scale.h"
 #include "storage/src/layout/model/ids.h"
 #include "storage/src/layout/model/upward_arcs.h"
@@ -16,21 +15,18 @@
 
 namespace kith {
 
-/// Takes the place of whatever was stored of one end of a friendship.
+/// Overrides one end of a friendship.
 struct FriendEdit {
   static constexpr uint32_t kEnded = 0;
 
   UserId other{};
   uint32_t truss = kEnded;
-  /// Holds for the two users' check-ins as they were loaded.
+  /// A lower bound on the distance between the two users' check-ins as they were loaded.
   DistanceCode least_distance = 0;
   /// A code for each topic. Their width is the one that the database had at the time.
   std::string influence;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.other, self.truss, self.least_distance, self.influence);
-  }
+  KITH_FIELDS(other, truss, least_distance, influence)
 };
 
 struct SocialPatch {
@@ -47,17 +43,14 @@ struct SocialPatch {
   void set(FriendEdit edit, uint32_t former_truss);
   void absorb(const SocialPatch& later);
 
-  void encode(storage::ByteWriter& out) const;
+  void encode(storage::ByteWriter& out) const { storage::write_fields(out, *this); }
   static SocialPatch decode(storage::ByteReader& in);
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.removed, self.sets_keywords, self.top_truss, self.keywords, self.edits);
-  }
+  KITH_FIELDS(removed, sets_keywords, top_truss, keywords, edits)
 };
 
 struct VisitPatch {
-  /// These two concern the check-ins from before the patch.
+  /// These two remove check-ins from before the patch: all of them, or those in some periods.
   bool cleared = false;
   std::vector<Period> removed;
   /// Each is at a new place of its own, so they ascend and follow all earlier ones.
@@ -73,7 +66,7 @@ struct VisitPatch {
   static VisitPatch decode(storage::ByteReader& in);
 };
 
-/// Stored as it stands.
+/// Its bytes are stored as they are in memory.
 struct NewPlace {
   Spot spot;
   Point point;

@@ -52,7 +52,7 @@ constexpr uint64_t keyword_bit(KeywordId keyword) {
 struct Bounds {
   static constexpr size_t kMostPivots = 32;
   static constexpr size_t kMostTopicSlots = 16;
-  /// A count of triangles or a truss number that may be higher still.
+  /// A count of triangles or a truss number with this value may really be higher.
   static constexpr uint8_t kSaturated = 255;
   static constexpr InfluenceCoding kInfluenceCoding{1};
   using Influences = std::array<uint8_t, kMostTopicSlots>;

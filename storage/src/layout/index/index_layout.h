@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <string_view>
-#include <tuple>
 #include <vector>
 
 #include "storage/src/layout/page_kinds.h"
@@ -25,11 +24,7 @@ struct TreeFormat {
 
   bool operator==(const TreeFormat&) const = default;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.keywords, self.trusses, self.topic_slots, self.social_pivots,
-                    self.road_pivots, self.box);
-  }
+  KITH_FIELDS(keywords, trusses, topic_slots, social_pivots, road_pivots, box)
 };
 
 /// A tree's nodes are consecutive pages, level by level from the leaves to the root.
@@ -47,11 +42,7 @@ struct TreeLayout {
   /// The mean number of entries in a node, the leaves' users included.
   double fan_out() const { return nodes == 0 ? 0 : (leaf_of.records + nodes - 1.0) / nodes; }
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.kind, self.format, self.first_page, self.height, self.nodes, self.leaves,
-                    self.leaf_of);
-  }
+  KITH_FIELDS(kind, format, first_page, height, nodes, leaves, leaf_of)
 };
 
 /// The manifest's part on the social-spatial tree and the baselines' trees.
@@ -68,10 +59,7 @@ struct IndexLayout {
     return nullptr;
   }
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.trees, self.social_pivots, self.cell_length);
-  }
+  KITH_FIELDS(trees, social_pivots, cell_length)
 };
 
 }  // namespace kith

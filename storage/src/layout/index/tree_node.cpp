@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 
 namespace kith {
 namespace {
@@ -38,35 +37,31 @@ struct LeafFrame {
 };
 using LeafFrames = std::array<LeafFrame, Bounds::kMostPivots>;
 
-template <class Items>
-void put_first(storage::ByteWriter& out, const Items& items, size_t count) {
-  out.raw(std::as_bytes(std::span(items).first(count)));
+// transfer() writes to a ByteWriter and reads from a ByteReader, so that one function gives the
+// order of an entry's fields for both. With a count, it takes that many of an array's first items.
+
+void transfer(storage::ByteWriter& out, const auto& value) { out.fixed(value); }
+template <class Value>
+void transfer(storage::ByteReader& in, Value& value) {
+  value = in.fixed<Value>();
 }
 
-template <class Items>
-void get_first(storage::ByteReader& in, Items& items, size_t count) {
+void transfer(storage::ByteWriter& out, const auto& items, size_t count) {
+  out.raw(std::as_bytes(std::span(items).first(count)));
+}
+void transfer(storage::ByteReader& in, auto& items, size_t count) {
   const storage::Bytes bytes = in.raw(count * sizeof items[0]);
   std::ranges::copy(bytes, std::as_writable_bytes(std::span(items)).begin());
 }
 
-void put_maxima(storage::ByteWriter& out, const TreeFormat& format, const Bounds& bounds) {
-  if (format.keywords) out.fixed(bounds.keywords);
+void transfer_maxima(auto& stream, const TreeFormat& format, auto& bounds) {
+  if (format.keywords) transfer(stream, bounds.keywords);
   if (format.trusses) {
-    out.fixed(bounds.triangles);
-    out.fixed(bounds.truss);
+    transfer(stream, bounds.triangles);
+    transfer(stream, bounds.truss);
   }
-  put_first(out, bounds.out, format.topic_slots);
-  put_first(out, bounds.in, format.topic_slots);
-}
-
-void get_maxima(storage::ByteReader& in, const TreeFormat& format, Bounds& bounds) {
-  if (format.keywords) bounds.keywords = in.fixed<uint64_t>();
-  if (format.trusses) {
-    bounds.triangles = in.fixed<uint8_t>();
-    bounds.truss = in.fixed<uint8_t>();
-  }
-  get_first(in, bounds.out, format.topic_slots);
-  get_first(in, bounds.in, format.topic_slots);
+  transfer(stream, bounds.out, format.topic_slots);
+  transfer(stream, bounds.in, format.topic_slots);
 }
 
 /// A centre is one cell. The grid's last column is never used, and marks a user who has none.
@@ -76,7 +71,7 @@ void put_user(storage::ByteWriter& out, const TreeFormat& format, const LeafFram
               const UserEntry& entry) {
   const Bounds& bounds = entry.bounds;
   out.fixed(entry.user);
-  put_maxima(out, format, bounds);
+  transfer_maxima(out, format, bounds);
   for (size_t pivot = 0; pivot < format.social_pivots; ++pivot) out.fixed(bounds.hops[pivot].low);
   for (size_t pivot = 0; pivot < format.road_pivots; ++pivot) {
     out.fixed(frames[pivot].encode(bounds.distances[pivot].low));
@@ -92,7 +87,7 @@ void get_user(storage::ByteReader& in, const TreeFormat& format, const LeafFrame
               UserEntry& entry) {
   Bounds& bounds = entry.bounds;
   entry.user = in.fixed<UserId>();
-  get_maxima(in, format, bounds);
+  transfer_maxima(in, format, bounds);
   const storage::Bytes hops = in.raw(format.social_pivots);
   for (size_t pivot = 0; pivot < hops.size(); ++pivot) {
     bounds.hops[pivot] = Range<uint8_t>::of(static_cast<uint8_t>(hops[pivot]));
@@ -109,24 +104,14 @@ void get_user(storage::ByteReader& in, const TreeFormat& format, const LeafFrame
   }
 }
 
-void put_child(storage::ByteWriter& out, const TreeFormat& format, const ChildEntry& entry) {
-  out.fixed(entry.node);
-  out.fixed(entry.first_leaf);
-  out.fixed(entry.end_leaf);
-  put_maxima(out, format, entry.bounds);
-  put_first(out, entry.bounds.hops, format.social_pivots);
-  put_first(out, entry.bounds.distances, format.road_pivots);
-  if (format.box != BoxKind::None) out.fixed(entry.bounds.box);
-}
-
-void get_child(storage::ByteReader& in, const TreeFormat& format, ChildEntry& entry) {
-  entry.node = in.fixed<uint32_t>();
-  entry.first_leaf = in.fixed<uint32_t>();
-  entry.end_leaf = in.fixed<uint32_t>();
-  get_maxima(in, format, entry.bounds);
-  get_first(in, entry.bounds.hops, format.social_pivots);
-  get_first(in, entry.bounds.distances, format.road_pivots);
-  if (format.box != BoxKind::None) entry.bounds.box = in.fixed<CellBox>();
+void transfer_child(auto& stream, const TreeFormat& format, auto& entry) {
+  transfer(stream, entry.node);
+  transfer(stream, entry.first_leaf);
+  transfer(stream, entry.end_leaf);
+  transfer_maxima(stream, format, entry.bounds);
+  transfer(stream, entry.bounds.hops, format.social_pivots);
+  transfer(stream, entry.bounds.distances, format.road_pivots);
+  if (format.box != BoxKind::None) transfer(stream, entry.bounds.box);
 }
 
 }  // namespace
@@ -139,7 +124,8 @@ size_t users_per_leaf(const TreeFormat& format, size_t payload_size) {
 
 size_t children_per_node(const TreeFormat& format, size_t payload_size) {
   storage::ByteWriter entry;
-  put_child(entry, format, {});
+  const ChildEntry any;
+  transfer_child(entry, format, any);
   return (payload_size - kNodeHeaderSize) / entry.size();
 }
 
@@ -151,7 +137,7 @@ void encode_leaf(storage::ByteWriter& out, const TreeFormat& format,
   for (size_t pivot = 0; pivot < format.road_pivots; ++pivot) {
     frames[pivot] = LeafFrame::around(users, pivot);
   }
-  put_first(out, frames, format.road_pivots);
+  transfer(out, frames, format.road_pivots);
   for (const UserEntry& entry : users) put_user(out, format, frames, entry);
 }
 
@@ -159,7 +145,7 @@ void encode_inner(storage::ByteWriter& out, const TreeFormat& format, uint32_t l
                   std::span<const ChildEntry> children) {
   out.fixed(static_cast<uint8_t>(level));
   out.fixed(static_cast<uint16_t>(children.size()));
-  for (const ChildEntry& entry : children) put_child(out, format, entry);
+  for (const ChildEntry& entry : children) transfer_child(out, format, entry);
 }
 
 TreeReader::TreeReader(Reader& reader, const TreeLayout& tree) : reader_(reader), tree_(tree) {
@@ -192,7 +178,7 @@ std::span<const UserEntry> TreeReader::users(uint32_t leaf) {
   size_t count = 0;
   storage::ByteReader in = open(leaf, count);
   LeafFrames frames;
-  get_first(in, frames, tree_.format.road_pivots);
+  transfer(in, frames, tree_.format.road_pivots);
   if (users_.size() < count) users_.resize(count);
   const auto entries = std::span(users_).first(count);
   for (UserEntry& entry : entries) {
@@ -210,7 +196,7 @@ std::span<const ChildEntry> TreeReader::children(uint32_t node) {
   if (children_.size() < count) children_.resize(count);
   const auto entries = std::span(children_).first(count);
   for (ChildEntry& entry : entries) {
-    get_child(in, tree_.format, entry);
+    transfer_child(in, tree_.format, entry);
     if (entry.node >= node) storage::throw_malformed("a tree's node lies below its child");
   }
   return entries;

@@ -52,7 +52,7 @@ class TreeReader {
   }
   uint32_t leaf_of(UserId user);
   std::span<const UserEntry> users(uint32_t leaf);
-  /// Each has a lower number than `node`, so no damage can lead a descent round in a circle.
+  /// Each has a lower number than `node`, so a descent ends even in a damaged tree.
   std::span<const ChildEntry> children(uint32_t node);
 
  private:

@@ -56,7 +56,7 @@ CategoryPattern::CategoryPattern(std::string_view name) {
   for (const std::string_view level : levels_of(name)) levels_.push_back(fold(level));
   if (levels_.empty()) {
     throw Error(ErrorKind::InvalidArgument,
-                "exclude_categories holds an empty name: name a category, or leave it out");
+                "`exclude_categories` holds an empty name: name a category, or leave it out");
   }
 }
 

@@ -6,7 +6,8 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
-#include <tuple>
+
+#include "storage/src/base/fields.h"
 
 namespace kith {
 
@@ -40,10 +41,7 @@ struct DistanceScale {
     return code >= kNoRoute - 1 ? kInfinity : start(code + 1) * (1 + kError);
   }
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.unit);
-  }
+  KITH_FIELDS(unit)
 
  private:
   double start(int code) const { return unit * std::expm1(code / kCodesPerLog); }

@@ -45,8 +45,8 @@ inline Box box_of_road(Point a, Point b, bool on_globe) {
   return {{std::min(a.x, b_x), std::min(a.y, b.y)}, {std::max(a.x, b_x), std::max(a.y, b.y)}};
 }
 
-/// The point of a road that is nearest to another point.
-struct Foot {
+/// A point's projection onto a road: the share of the way along the road, and the distance to it.
+struct Projection {
   double along = 0;
   double gap = 0;
 };
@@ -63,7 +63,7 @@ class TangentPlane {
   /// The length of one unit of x, and of y. The first is never the greater.
   Point scale() const { return scale_; }
 
-  Foot foot_on(Point a, Point b) const {
+  Projection project_onto(Point a, Point b) const {
     const Point from = offset_of(a);
     const Point way{eastward(a.x, b.x, on_globe_) * scale_.x, (b.y - a.y) * scale_.y};
     const double reach = -(from.x * way.x + from.y * way.y);
@@ -75,10 +75,10 @@ class TangentPlane {
     return {along, norm({from.x + way.x * along, from.y + way.y * along})};
   }
 
-  /// No road inside the box is nearer than the root of this.
+  /// A lower bound on the squared distance to any road inside the box.
   double squared_gap_to(const Box& box) const {
-    // Rounding, here and in foot_on(), is far below this share of the coordinates. A wider margin
-    // would make every road a candidate for a point that is very far away.
+    // Rounding, here and in project_onto(), is far below this share of the coordinates. A wider
+    // margin would make every road a candidate for a point that is very far away.
     constexpr double kRounding = 4e-15;
     const auto gap = [](double origin, double low, double high, double turn) {
       const double beside = std::max(low - origin, origin - high);

@@ -6,7 +6,8 @@
 #include <cstdint>
 #include <cstring>
 #include <span>
-#include <tuple>
+
+#include "storage/src/base/fields.h"
 
 namespace kith {
 
@@ -48,10 +49,7 @@ struct InfluenceCoding {
     std::memcpy(codes + width * topic, &code, width);
   }
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.width);
-  }
+  KITH_FIELDS(width)
 };
 
 }  // namespace kith

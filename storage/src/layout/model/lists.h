@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -21,5 +22,19 @@ struct Lists {
   /// Ends the list that the latest items belong to.
   void close_list() { starts.push_back(static_cast<uint32_t>(items.size())); }
 };
+
+/// Calls `list_all(add)` twice, to count and then to place what it passes to add(list, item).
+template <class Item, class ListAll>
+Lists<Item> group_into_lists(size_t lists, ListAll list_all) {
+  Lists<Item> grouped;
+  grouped.starts.assign(lists + 2, 0);
+  list_all([&](uint32_t list, const Item&) { ++grouped.starts[list + 2]; });
+  std::partial_sum(grouped.starts.begin(), grouped.starts.end(), grouped.starts.begin());
+  grouped.items.resize(grouped.starts.back());
+  list_all(
+      [&](uint32_t list, const Item& item) { grouped.items[grouped.starts[list + 1]++] = item; });
+  grouped.starts.pop_back();
+  return grouped;
+}
 
 }  // namespace kith

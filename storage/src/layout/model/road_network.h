@@ -35,13 +35,13 @@ struct RoadNetwork {
   double cost_of(const Road& road) const {
     return cost == RoadCost::Time ? road.seconds : road.length;
   }
-  /// Clean roads that differ in their two directions are two one-way roads, one after the other.
-  /// Places lie on the first, and this says whether a road is the second.
+  /// After cleaning, a road whose two directions differ is two consecutive one-way roads. Places
+  /// lie on the first, and this says whether a road is the second.
   bool is_way_back(size_t road) const {
     return road > 0 && road < roads.size() && roads[road].a == roads[road - 1].b &&
            roads[road].b == roads[road - 1].a;
   }
-  /// From a clean road's b to its a. Infinite if that way is closed.
+  /// The cost from a cleaned road's b to its a, which is infinite if that way is closed.
   double cost_back(size_t road) const {
     if (!roads[road].one_way) return cost_of(roads[road]);
     return is_way_back(road + 1) ? cost_of(roads[road + 1]) : kInfinity;
@@ -50,7 +50,7 @@ struct RoadNetwork {
 
 /// A point at which someone checked in, and where on the roads it was moved to.
 struct Place {
-  /// Where the database has no roads, and check-ins stay where they are.
+  /// Marks a place in a database without roads, where check-ins are not snapped.
   static constexpr uint32_t kNoRoad = UINT32_MAX;
 
   Point point;

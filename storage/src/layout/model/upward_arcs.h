@@ -37,7 +37,7 @@ struct NodeArcs {
     bool operator==(const OneWay&) const = default;
   };
 
-  /// Those that only leave, then those that run both ways, then those that only arrive.
+  /// First the arcs that only leave, then those that run both ways, then those that only arrive.
   std::span<const UpArc> all;
   OneWay one_way;
 

@@ -20,7 +20,7 @@
 namespace kith {
 
 storage::RecordTable write_visits(storage::PageWriter& file, const Lists<Visit>& visits);
-/// `names` names each road node in a hierarchy: by rank in memory, and by address in pages.
+/// `names` maps each road node to its name in the hierarchy: a rank in memory, an address in pages.
 Spot spot_on(const RoadNetwork& roads, const Place& place, std::span<const uint32_t> names);
 storage::FixedTable write_spots(storage::PageWriter& file, std::span<const Place> places,
                                 const RoadNetwork& roads, std::span<const uint32_t> addresses);
@@ -43,11 +43,11 @@ class CheckinReader {
   /// Ascending by place, and valid until the next call. Until a compaction, a check-in that was
   /// added has a place of its own, even at a point that has one already.
   std::span<const Visit> visits(UserId user);
-  /// The same without the changes, which is what the stored distances are about.
+  /// The same without the changes. The stored distances were computed from these.
   std::span<const Visit> loaded_visits(UserId user);
   Spot spot(PlaceId place);
   Point point(PlaceId place);
-  /// Each point once.
+  /// The points that the user visited, with the counts at equal points added up.
   std::vector<VisitedPoint> points(UserId user);
 
  private:

@@ -9,7 +9,7 @@
 
 namespace kith {
 
-/// The nearest of the roads that it has been shown, if any is within the limit. Of roads equally
+/// Keeps the nearest of the roads given to consider(), if any is within the limit. Of roads equally
 /// near, the one with the lowest number wins.
 class NearestRoad {
  public:
@@ -25,7 +25,7 @@ class NearestRoad {
 
   /// Returns whether this road is the nearest so far.
   bool consider(uint64_t road, Point a, Point b) {
-    const Foot foot = plane_.foot_on(a, b);
+    const Projection foot = plane_.project_onto(a, b);
     const bool wins = std::tie(foot.gap, road) < std::tie(foot_.gap, road_);
     if (wins) std::tie(foot_, road_) = std::tie(foot, road);
     return wins;
@@ -33,13 +33,13 @@ class NearestRoad {
 
   bool found() const { return road_ != kNone; }
   uint64_t road() const { return road_; }
-  Foot foot() const { return foot_; }
+  Projection foot() const { return foot_; }
 
  private:
   static constexpr uint64_t kNone = UINT64_MAX;
 
   TangentPlane plane_;
-  Foot foot_;
+  Projection foot_;
   uint64_t road_ = kNone;
 };
 

@@ -39,7 +39,7 @@ class PairRow {
     return PairEntry{static_cast<UserId>(other_), distance_};
   }
 
-  /// Those asked for must ascend, and be above the row's own user.
+  /// Calls must come in ascending order of `other`, which must be above the row's own user.
   std::optional<DistanceCode> find(UserId other) {
     while (other_ < number(other) && !in_.done()) advance();
     return other_ == number(other) ? std::optional(distance_) : std::nullopt;

@@ -34,8 +34,7 @@ class PivotVector {
   std::array<Quad, kMaxRoadPivots / 4> distances_;
 };
 
-/// The codes of a user's vector, followed by kNoRoute. It is that of the check-ins that were
-/// loaded.
+/// The codes of a user's vector, padded with kNoRoute. They ignore check-ins added since the load.
 std::array<DistanceCode, kMaxRoadPivots> read_pivot_codes(Reader& reader, UserId user);
 
 }  // namespace kith

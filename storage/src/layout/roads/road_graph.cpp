@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "storage/src/layout/model/group_into_lists.h"
+#include "storage/src/layout/model/lists.h"
 #include "storage/src/layout/page_kinds.h"
 
 namespace kith {

@@ -32,7 +32,7 @@ Lists<RoadArc> road_arcs_of(const RoadNetwork& roads);
 RoadGraphLayout write_road_graph(storage::PageWriter& file, const RoadNetwork& roads,
                                  std::span<const uint32_t> addresses);
 
-/// For a database that has the graph.
+/// The database must have the road graph.
 class RoadGraphReader {
  public:
   explicit RoadGraphReader(Reader& reader);

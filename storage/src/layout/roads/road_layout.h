@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <tuple>
 
 #include "kith/values.h"
 #include "storage/src/layout/model/distance_scale.h"
@@ -17,25 +16,19 @@ struct HierarchyLayout {
   uint32_t words = 0;
   uint32_t words_per_page = 0;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.first_page, self.words, self.words_per_page);
-  }
+  KITH_FIELDS(first_page, words, words_per_page)
 };
 
-/// The roads as they were loaded, which no distance needs.
+/// The roads as they were loaded. Computing a distance does not read them.
 struct MapLayout {
   storage::FixedTable nodes;
   storage::RecordTable tiles;
   storage::FixedTable tile_boxes;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.nodes, self.tiles, self.tile_boxes);
-  }
+  KITH_FIELDS(nodes, tiles, tile_boxes)
 };
 
-/// The manifest's section on how roads are measured. It is absent where it is plain.
+/// The manifest's section on how roads are measured. It is not stored if all are defaults.
 struct JourneyLayout {
   static constexpr uint32_t kTag = 20;
 
@@ -53,10 +46,7 @@ struct JourneyLayout {
     return plane_unit > 0 ? std::optional(plane_unit) : std::nullopt;
   }
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.cost, self.one_way, self.last_resorts, self.plane_unit);
-  }
+  KITH_FIELDS(cost, one_way, last_resorts, plane_unit)
 };
 
 /// The manifest's part on roads, check-ins and distances.
@@ -71,7 +61,7 @@ struct RoadLayout {
   uint64_t pairs = 0;
   uint32_t pivots = 0;
   double snap_limit = kInfinity;
-  /// Few users who are close friends have check-ins further apart. Searches try this radius first.
+  /// Most close friends' check-ins lie within this distance. Searches try this radius first.
   double reach = kInfinity;
   DistanceScale scale;
 
@@ -82,15 +72,11 @@ struct RoadLayout {
   storage::FixedTable place_points;
   HierarchyLayout hierarchy;
   MapLayout map;
-  /// A section, and so not among the fields.
+  /// This is stored as a section of its own, so it is not among the fields.
   JourneyLayout journeys;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.on_globe, self.nodes, self.roads, self.checkins, self.pairs, self.pivots,
-                    self.snap_limit, self.reach, self.scale, self.pivot_vectors, self.pair_rows,
-                    self.visits, self.spots, self.place_points, self.hierarchy, self.map);
-  }
+  KITH_FIELDS(on_globe, nodes, roads, checkins, pairs, pivots, snap_limit, reach, scale,
+              pivot_vectors, pair_rows, visits, spots, place_points, hierarchy, map)
 };
 
 }  // namespace kith

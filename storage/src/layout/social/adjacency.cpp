@@ -85,7 +85,7 @@ std::span<Friendship> AdjacencyReader::stored_friendships(UserId user, uint32_t 
     merged_.push_back(friendship);
   };
 
-  // Most friends are ruled out as edited by one bit.
+  // This small Bloom filter spares most friends a search of the edits.
   std::bitset<4096> may_be_edited;
   for (const FriendEdit& edit : patch->edits) {
     may_be_edited.set(number(edit.other) % may_be_edited.size());

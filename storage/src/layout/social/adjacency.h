@@ -82,13 +82,13 @@ class AdjacencyReader {
   }
   DistanceCode current_distance(UserId user, const Friendship& stored) const;
 
-  /// For a writer, whose reader has an overlay. Their distances are as they are stored, which is
-  /// for the check-ins that were loaded. Valid until the next call.
+  /// Needs a reader with an overlay, as a writer has. The distances are the stored ones, which
+  /// ignore later check-ins. The result is valid until the next call.
   std::span<Friendship> stored_friendships(UserId user, uint32_t least_truss);
 
  private:
   bool is_as_loaded(UserId user) const;
-  /// Nothing if they are as they were loaded.
+  /// The user's keywords, or nothing if they have not changed.
   std::optional<std::vector<KeywordId>> changed_keywords(UserId user);
 
   template <class Visit>

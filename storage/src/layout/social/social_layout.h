@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "storage/src/layout/model/influence_coding.h"
@@ -22,11 +21,7 @@ struct SocialLayout {
   storage::RecordTable heads;
   storage::RecordTable tails;
 
-  template <class Self>
-  static auto fields(Self& self) {
-    return std::tie(self.users, self.friendships, self.keywords, self.topics, self.learnt_influence,
-                    self.influence, self.heads, self.tails);
-  }
+  KITH_FIELDS(users, friendships, keywords, topics, learnt_influence, influence, heads, tails)
 };
 
 }  // namespace kith

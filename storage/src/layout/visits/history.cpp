@@ -19,12 +19,7 @@ uint32_t narrowed(uint64_t value) {
 
 }  // namespace
 
-const HistoryLayout& history_layout(const Manifest& manifest) {
-  static const HistoryLayout kNone;
-  return manifest.history ? *manifest.history : kNone;
-}
-
-// Times are subtracted and added without a sign, so that no two of them overflow.
+// Differences of times are computed as unsigned numbers, which wrap instead of overflowing.
 void encode_history(storage::ByteWriter& out, std::span<const TimedVisit> history) {
   uint32_t place = 0;
   uint64_t time = 0;

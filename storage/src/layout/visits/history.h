@@ -17,9 +17,6 @@
 
 namespace kith {
 
-/// An empty one where the manifest has none.
-const HistoryLayout& history_layout(const Manifest& manifest);
-
 void encode_history(storage::ByteWriter& out, std::span<const TimedVisit> history);
 /// Appends to `history`. Its places and venues are not checked.
 void decode_history(storage::Bytes record, std::vector<TimedVisit>& history);
@@ -29,7 +26,7 @@ class HistoryReader {
  public:
   explicit HistoryReader(Reader& reader)
       : reader_(reader),
-        layout_(history_layout(reader.manifest)),
+        layout_(reader.manifest.history),
         places_(reader.manifest.roads.spots.records),
         records_(reader.pages, layout_.table),
         counts_(reader) {}

@@ -11,11 +11,11 @@
 
 namespace kith {
 
-/// Check-ins of one user that agree in everything. A history is in the order of this comparison.
+/// One user's check-ins with the same place, venue and time. A history is sorted by operator<=>.
 struct TimedVisit {
   /// No clock is this far from UTC.
   static constexpr int32_t kOffsetLimit = 86'400;
-  /// These two stand in for the offset where it is not known. Under the second, the clock is UTC's.
+  /// These two replace an unknown offset. With kOnlyInstant, `local_time` holds the time in UTC.
   static constexpr int32_t kOnlyClock = 1'000'000;
   static constexpr int32_t kOnlyInstant = 1'000'001;
 
@@ -84,7 +84,7 @@ struct Period {
   }
 };
 
-/// What a database knows of all its times. The counts are sums of the check-ins' own.
+/// A summary of all the times in a database. A row counts as often as its `count` says.
 struct TimeTally {
   uint64_t checkins = 0;
   uint64_t only_clock = 0;

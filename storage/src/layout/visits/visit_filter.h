@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
@@ -19,7 +18,7 @@ struct VisitFilter {
   Window window;
   std::vector<CategoryPattern> excluded;
 
-  /// If so, no stored distance holds.
+  /// With a filter set, the stored distances do not apply.
   bool is_set() const { return window.is_set() || !excluded.empty(); }
 };
 

@@ -1,6 +1,7 @@
 // The results of kith/guide.h, as JSON for Format::Json and as text otherwise.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -16,12 +17,12 @@ KITH_API std::string format_changes(const Database& database, const Query& query
                                     const Changes& changes, Format format);
 KITH_API std::string format_absence(const Database& database, const Query& query,
                                     const Absence& absence, Format format);
-/// Groups have every format that an answer has.
+/// For GroupOptions::details: how many of the groups this style shows the details of.
+KITH_API uint64_t groups_with_details(const AnswerStyle& style);
+/// Groups have every format that an answer has. Where a group lacks details that the style shows,
+/// the output has a warning in their place.
 KITH_API std::string format_styled_groups(const Database& database, const Query& limits,
                                           const GroupOptions& options, const Groups& groups,
                                           const AnswerStyle& style);
-KITH_API std::string format_groups(const Database& database, const Query& limits,
-                                   const GroupOptions& options, const Groups& groups,
-                                   Format format);
 
 }  // namespace kith

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "tools/formats/src/answer/blur.h"
-#include "tools/formats/src/text/words.h"
+#include "tools/formats/src/answer/whereabouts.h"
+#include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith::formats {
 namespace {
@@ -24,19 +24,14 @@ std::optional<Value> worst_of_row(const std::vector<std::vector<Value>>& matrix,
   return worst;
 }
 
-void fill_fits_from_details(const Details& details, std::vector<MemberFit>& fits) {
-  for (const Details::Tie& tie : details.ties) {
-    ++fits[tie.a].ties;
-    ++fits[tie.b].ties;
+std::vector<size_t> ties_by_member(const Answer& answer) {
+  std::vector<size_t> ties(answer.members.size());
+  if (!answer.details) return ties;
+  for (const Details::Tie& tie : answer.details->ties) {
+    ++ties[tie.a];
+    ++ties[tie.b];
   }
-  for (size_t i = 0; i < fits.size(); ++i) {
-    fits[i].most_hops = worst_of_row(details.hops, i, std::greater{});
-    fits[i].least_influence = worst_of_row(details.influence, i, std::less{});
-    fits[i].farthest = worst_of_row(details.distance, i, std::greater{});
-    if (i < details.keywords.size()) fits[i].keywords = details.keywords[i];
-    if (i < details.near_distances.size()) fits[i].near_distance = details.near_distances[i];
-    if (i < details.near_visits.size()) fits[i].near_visits = details.near_visits[i];
-  }
+  return ties;
 }
 
 std::string_view stop_phrase(std::string_view stopped_by) {
@@ -62,44 +57,72 @@ std::string refinement_sentence(const Answer& answer) {
 
 }  // namespace
 
-std::vector<std::string> metadata_columns(const Result& result) {
-  return result.style.metadata ? result.database.info().attributes : std::vector<std::string>{};
+std::vector<Result> Results::each() const {
+  std::vector<Result> all;
+  all.reserve(answers.size());
+  for (size_t i = 0; i < answers.size(); ++i) all.push_back((*this)[i]);
+  return all;
 }
 
-std::vector<MemberFit> member_fits(const Result& result) {
-  const Answer& answer = result.answer;
-  std::vector<MemberFit> fits(answer.members.size());
-  if (answer.details) fill_fits_from_details(*answer.details, fits);
-  for (size_t i = 0; i < fits.size() && result.style.reveal.keywords; ++i) {
-    fits[i].keywords = result.database.keywords(answer.members[i]);
+std::vector<std::string> limit_phrases_of(const Results& results) {
+  std::vector<std::string> phrases = limit_phrases(results.query, results.info);
+  if (results.options != nullptr && results.options->min_size > 2) {
+    phrases.push_back("at least " + count_text(results.options->min_size, "member"));
   }
-  const std::vector<std::string> columns = metadata_columns(result);
-  for (size_t i = 0; i < fits.size() && !columns.empty(); ++i) {
-    fits[i].metadata.resize(columns.size());
-    for (auto& [column, value] : result.database.attributes(answer.members[i])) {
+  return phrases;
+}
+
+std::vector<std::string> metadata_columns(const Database& database, const AnswerStyle& style) {
+  return style.metadata ? database.info().attributes : std::vector<std::string>{};
+}
+
+std::vector<MemberFit> member_fits(const Result& result, size_t placed) {
+  const auto& [database, query, answer, style, group] = result;
+  const Details none;
+  const Details& details = answer.details ? *answer.details : none;
+  const std::vector<size_t> ties = ties_by_member(answer);
+  const std::vector<std::string> columns = metadata_columns(database, style);
+  const bool on_globe = style.reveal.places && database.info().on_globe;
+  std::vector<MemberFit> fits;
+  for (size_t i = 0; i < ties.size(); ++i) {
+    const std::string& id = answer.members[i];
+    MemberFit& fit = fits.emplace_back(MemberFit{id, ties[i]});
+    fit.most_hops = worst_of_row(details.hops, i, std::greater{});
+    fit.least_influence = worst_of_row(details.influence, i, std::less{});
+    fit.farthest = worst_of_row(details.distance, i, std::greater{});
+    if (i < details.near_distances.size()) fit.near_distance = details.near_distances[i];
+    if (i < details.near_visits.size()) fit.near_visits = details.near_visits[i];
+    if (i < details.keywords.size()) fit.keywords = details.keywords[i];
+    if (style.reveal.keywords) fit.keywords = database.keywords(id);
+    if (i < placed) fit.usual_place = usual_place(shown_visits(result, id), on_globe);
+    if (columns.empty()) continue;
+    fit.metadata.resize(columns.size());
+    for (auto& [column, value] : database.attributes(id)) {
       const auto position = std::ranges::find(columns, column) - columns.begin();
-      fits[i].metadata.at(static_cast<size_t>(position)) = std::move(value);
+      fit.metadata.at(static_cast<size_t>(position)) = std::move(value);
     }
   }
   return fits;
 }
 
-AnswerStyle in_own_units(AnswerStyle style, const Database& database) {
-  if (!style.blur || !std::exchange(style.blur_in_metres, false)) return style;
-  const Info info = database.info();
-  if (!info.on_globe) style.blur = in_plane_unit("blur", *style.blur, info.plane_unit);
-  return style;
+std::string missing_details(const Answer& answer) {
+  if (answer.members.empty() || (answer.details && !answer.details->distance.empty())) return "";
+  if (!answer.details || answer.details->ties.empty()) {
+    return "there are no details: ask for them, and let the call run to its end";
+  }
+  if (answer.members.size() <= Details::kMatrixLimit) {
+    return "the details were cut short: ask again with a higher max_steps or timeout";
+  }
+  return fmt::format(
+      "hops, influence and distances are given for up to {}: ask with a lower max_size",
+      count_text(Details::kMatrixLimit, "member"));
 }
 
 std::optional<size_t> find_hub(const Answer& answer) {
   constexpr size_t kLeastSize = 10;
   const size_t size = answer.members.size();
-  if (size < kLeastSize || !answer.details) return std::nullopt;
-  std::vector<size_t> ties(size);
-  for (const Details::Tie& tie : answer.details->ties) {
-    ++ties[tie.a];
-    ++ties[tie.b];
-  }
+  if (size < kLeastSize) return std::nullopt;
+  const std::vector<size_t> ties = ties_by_member(answer);
   const auto most = std::ranges::max_element(ties);
   const auto tied_to_few = std::ranges::count_if(ties, [&](size_t own) { return 2 * own < size; });
   if (3 * *most < 2 * size || 2 * static_cast<size_t>(tied_to_few) <= size) return std::nullopt;
@@ -136,6 +159,13 @@ std::string meeting_place_text(const MeetingPlace& place, bool on_globe) {
   return name.empty() ? point : fmt::format("{} near {}", name, point);
 }
 
+std::string answer_title(const Answer& answer) {
+  if (answer.members.empty()) return "No community around " + answer.user;
+  return fmt::format("A {} of {} around {}",
+                     answer.stopped_by == "refinement" ? "set" : "community",
+                     count_text(answer.members.size(), "member"), answer.user);
+}
+
 std::string proof_sentence(const Answer& answer) {
   if (answer.stopped_by == "refinement") return refinement_sentence(answer);
   if (answer.proven && answer.tightest && !answer.members.empty()) {
@@ -156,59 +186,63 @@ std::string cost_sentence(const Stats& stats) {
                      count_text(stats.catalog_reads));
 }
 
-namespace {
-
-std::string format_result(const Result& result) {
-  switch (result.style.format) {
+std::string format_results(Results results) {
+  AnswerStyle& style = results.style;
+  results.query = results.database.in_own_units(std::move(results.query));
+  std::vector<Answer> blurred;
+  if (style.blur) {
+    if (style.blur_in_metres && !results.info.on_globe) {
+      style.blur = in_plane_unit("blur", *style.blur, results.info.plane_unit);
+    }
+    const Blur blur(*style.blur, results.info);
+    blur.apply(results.query);
+    blurred.assign(results.answers.begin(), results.answers.end());
+    for (Answer& answer : blurred) blur.apply(answer);
+    results.answers = blurred;
+  }
+  switch (style.format) {
     case Format::Text:
-      return answer_text(result);
+      return results.groups != nullptr ? groups_text(results) : answer_text(results);
     case Format::GeoJson:
-      return answer_geojson(result);
+      return as_geojson(results);
     case Format::Html:
-      return answer_html(result);
+      return as_html(results);
     case Format::Csv:
-      return answer_csv(result);
+      return as_csv(results);
     case Format::GraphMl:
-      return answer_graphml(result);
+      return as_graphml(results);
     case Format::Json:
       break;
   }
-  JsonWriter json;
-  json.reserve(1024);
-  return json.object([&] { write_answer_fields(json, result); }).take_line();
+  return json_line([&](JsonWriter& json) {
+    results.groups != nullptr ? write_groups_fields(json, results)
+                              : write_answer_fields(json, results[0]);
+  });
 }
 
-}  // namespace
 }  // namespace kith::formats
 
 namespace kith {
 
 std::string format_answer(const Database& database, const Query& query, const Answer& answer,
                           const AnswerStyle& style) {
-  // Of the query, plain JSON reads only which check-ins count.
-  if (style.format == Format::Json && !style.blur) {
-    return formats::format_result({database, query, answer, style});
+  if (style.format != Format::Json || style.blur) {
+    return formats::format_results({database, query, style, {&answer, 1}});
   }
-  Query shown_query = database.in_own_units(query);
-  if (!style.blur) return formats::format_result({database, shown_query, answer, style});
-  const AnswerStyle measured = formats::in_own_units(style, database);
-  const formats::Blur blur(measured.blur.value(), database.info());
-  Answer shown = answer;
-  blur.apply(shown_query);
-  blur.apply(shown);
-  return formats::format_result({database, shown_query, shown, measured});
+  // Plain JSON shows no limit, so a batch is spared the copying and converting of each query.
+  return formats::json_line([&](formats::JsonWriter& json) {
+    write_answer_fields(json, {database, query, answer, style});
+  });
 }
 
 std::string format_error(const Error& error, Format format, std::string_view id) {
   if (format != Format::Json) {
     return fmt::format("{}{}Error: {}\n", id, id.empty() ? "" : ": ", printable(error.what()));
   }
-  formats::JsonWriter json;
-  json.object([&] {
+  return formats::json_line([&](formats::JsonWriter& json) {
     if (!id.empty()) json.key("id").raw(id);
     json.field("error", error.what()).field("error_code", error.code());
   });
-  return json.take_line();
 }
 
 }  // namespace kith

@@ -1,4 +1,5 @@
-// What the formats of an answer share, and each one's entry point.
+// What the formats of answers and groups share, and each one's entry point. A format only turns
+// data into text: it may read what it shows of a member, but it searches and measures nothing.
 #pragma once
 
 #include <optional>
@@ -13,6 +14,7 @@
 
 namespace kith::formats {
 
+/// One community of an output.
 struct Result {
   const Database& database;
   const Query& query;
@@ -22,30 +24,35 @@ struct Result {
   size_t group = 0;
 };
 
-/// Groups in the shape of answers, so that they share the answers' formats.
-struct GroupResults {
+/// A whole output: one answer, or groups in the shape of answers.
+struct Results {
   const Database& database;
-  /// The limits in the database's own units, with the place that the options may have given.
   Query query;
-  const GroupOptions& options;
-  const Groups& groups;
   AnswerStyle style;
-  /// One for each group, or for as many as the format shows.
-  std::vector<Answer> answers;
+  /// For groups, as many as the format shows.
+  std::span<const Answer> answers;
+  /// These two are null for a query's answer.
+  const Groups* groups = nullptr;
+  const GroupOptions* options = nullptr;
+  Info info = database.info();
 
-  Result operator[](size_t i) const { return {database, query, answers[i], style, i + 1}; }
+  Result operator[](size_t i) const {
+    return {database, query, answers[i], style, groups != nullptr ? i + 1 : 0};
+  }
+  std::vector<Result> each() const;
 };
+
+/// Puts the limits in the database's own units, applies the style's blur, and writes its format.
+std::string format_results(Results results);
 
 /// What AnswerStyle::brief leaves of a long list.
 inline constexpr size_t kBriefRows = 36;
 inline constexpr std::string_view kHowToSeeAll =
     "To see all of them, pipe the output (| less), or use --format csv.\n";
 
-/// The style with its blur in the unit of the database's lengths.
-AnswerStyle in_own_units(AnswerStyle style, const Database& database);
-
 /// How a member stands to the rest. The three worst cases are unset without the matrices.
 struct MemberFit {
+  std::string_view id;
   size_t ties = 0;
   std::optional<int> most_hops;
   std::optional<double> least_influence;  ///< The member's, on another.
@@ -57,12 +64,17 @@ struct MemberFit {
   std::vector<std::string> keywords;
   /// A value for each of metadata_columns(), perhaps empty.
   std::vector<std::string> metadata;
+  /// Unset for someone with no check-in that is shown.
+  std::optional<Point> usual_place;
 };
 
 /// Empty unless the style asks for metadata.
-std::vector<std::string> metadata_columns(const Result& result);
-/// Indexed like Answer::members.
-std::vector<MemberFit> member_fits(const Result& result);
+std::vector<std::string> metadata_columns(const Database& database, const AnswerStyle& style);
+/// Indexed like Answer::members. Only the first `placed` get their usual place, which takes a read
+/// of their check-ins.
+std::vector<MemberFit> member_fits(const Result& result, size_t placed = SIZE_MAX);
+/// Why some of the members' figures are unknown and what to do about it, or else nothing.
+std::string missing_details(const Answer& answer);
 
 /// A member who is tied to most of a large community in which most members are tied to few.
 std::optional<size_t> find_hub(const Answer& answer);
@@ -74,37 +86,41 @@ std::string venue_text(const Venue& venue);
 /// The same, with the point where nothing else tells which place it is.
 std::string meeting_place_text(const MeetingPlace& place, bool on_globe);
 
+inline constexpr std::string_view kNowhereToMeet =
+    "No public place to meet was found that all of them can reach.";
+
+/// "A community of 5 members around ann", or "No community around ann".
+std::string answer_title(const Answer& answer);
 /// "Proven largest.", or what stopped the search and how large a community could be.
 std::string proof_sentence(const Answer& answer);
 /// "212 us by walk; 9 candidates, ..."
 std::string cost_sentence(const Stats& stats);
 
-/// The fields of an answer, into an object that is open.
+/// A line with one object, whose fields write_fields(json) writes.
+template <typename Write>
+std::string json_line(const Write& write_fields) {
+  JsonWriter json;
+  json.reserve(1024);
+  return json.object([&] { write_fields(json); }).take_line();
+}
+
+/// The fields of an answer or a group, into an object that is open.
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details = true);
-/// `first_contact` and `meet`, where the answer has them.
-void write_meeting_fields(JsonWriter& json, const Result& result);
-/// `metadata`, `keywords` and `places`, where the style asks for them.
-void write_asked_fields(JsonWriter& json, const Result& result);
-void write_details_field(JsonWriter& json, const Answer& answer, const Details& details);
+void write_groups_fields(JsonWriter& json, const Results& results);
 
-/// A row of text for each of `fits`, which are those of the first members.
-std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info,
-                          const DistanceUnit& unit);
-
-std::string answer_text(const Result& result);
-std::string answer_geojson(const Result& result);
-std::string answer_html(const Result& result);
-std::string answer_csv(const Result& result);
-std::string answer_graphml(const Result& result);
-
-void write_groups_fields(JsonWriter& json, const GroupResults& results);
+/// A row of text for each of `fits`.
+std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info);
 /// "3 groups with 20 of 31 eligible users, largest first.", or why there are none.
 std::string groups_headline(const Groups& groups);
-std::vector<std::string> group_limit_phrases(const GroupResults& results, const Info& info);
+uint64_t count_members(const Groups& groups);
+/// The query's limits, and for groups their least size.
+std::vector<std::string> limit_phrases_of(const Results& results);
 
-std::string groups_geojson(const GroupResults& results);
-std::string groups_html(const GroupResults& results);
-std::string groups_csv(const GroupResults& results);
-std::string groups_graphml(const GroupResults& results);
+std::string answer_text(const Results& results);
+std::string groups_text(const Results& results);
+std::string as_geojson(const Results& results);
+std::string as_html(const Results& results);
+std::string as_csv(const Results& results);
+std::string as_graphml(const Results& results);
 
 }  // namespace kith::formats

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "tools/formats/src/answer/answer_tables.h"
-#include "tools/formats/src/answer/places.h"
 #include "tools/formats/src/answer/whereabouts.h"
 
 namespace kith::formats {
@@ -13,12 +12,9 @@ void write_position(JsonWriter& json, Point point) {
   json.array([&] { json.value(point.x).value(point.y); });
 }
 
-void write_point_geometry(JsonWriter& json, std::optional<Point> point) {
-  if (!point) {
-    json.raw("null");
-    return;
-  }
-  json.object([&] { write_position(json.field("type", "Point").key("coordinates"), *point); });
+// Each write_geometry() writes the fields of a geometry.
+void write_geometry(JsonWriter& json, Point point) {
+  write_position(json.field("type", "Point").key("coordinates"), point);
 }
 
 void write_line(JsonWriter& json, Point from, Point to) {
@@ -28,166 +24,127 @@ void write_line(JsonWriter& json, Point from, Point to) {
   });
 }
 
+struct Line {
+  Point from;
+  Point to;
+  bool on_globe = false;
+};
+
 /// The RFC wants a line that crosses the 180th meridian cut in two there.
-void write_line_geometry(JsonWriter& json, std::optional<Point> from, std::optional<Point> to,
-                         bool on_globe) {
-  if (!from || !to) {
-    json.raw("null");
+void write_geometry(JsonWriter& json, const Line& line) {
+  const Point onward = beside(line.from, line.to, line.on_globe);
+  if (std::abs(onward.x) <= 180 || !line.on_globe) {
+    write_line(json.field("type", "LineString").key("coordinates"), line.from, onward);
     return;
   }
-  const Point onward = beside(*from, *to, on_globe);
-  json.object([&] {
-    if (std::abs(onward.x) <= 180 || !on_globe) {
-      write_line(json.field("type", "LineString").key("coordinates"), *from, onward);
-      return;
-    }
-    const double edge = std::copysign(180, onward.x);
-    const double y = std::lerp(from->y, to->y, (edge - from->x) / (onward.x - from->x));
-    json.field("type", "MultiLineString").key("coordinates").array([&] {
-      write_line(json, *from, {edge, y});
-      write_line(json, {-edge, y}, *to);
+  const double edge = std::copysign(180, onward.x);
+  const double y =
+      std::lerp(line.from.y, line.to.y, (edge - line.from.x) / (onward.x - line.from.x));
+  json.field("type", "MultiLineString").key("coordinates").array([&] {
+    write_line(json, line.from, {edge, y});
+    write_line(json, {-edge, y}, line.to);
+  });
+}
+
+void write_geometry(JsonWriter& json, const Square& square) {
+  json.field("type", "Polygon").key("coordinates").array([&] {
+    constexpr auto kRing =
+        std::to_array<Point>({{-0.5, -0.5}, {0.5, -0.5}, {0.5, 0.5}, {-0.5, 0.5}, {-0.5, -0.5}});
+    json.array(kRing, [&](Point corner) {
+      write_position(json, {square.middle.x + corner.x * square.size.x,
+                            square.middle.y + corner.y * square.size.y});
     });
   });
 }
 
-void write_square_geometry(JsonWriter& json, const Square& square) {
-  json.object([&] {
-    json.field("type", "Polygon").key("coordinates").array([&] {
-      constexpr auto kRing =
-          std::to_array<Point>({{-0.5, -0.5}, {0.5, -0.5}, {0.5, 0.5}, {-0.5, 0.5}, {-0.5, -0.5}});
-      json.array(kRing, [&](Point corner) {
-        write_position(json, {square.middle.x + corner.x * square.size.x,
-                              square.middle.y + corner.y * square.size.y});
-      });
-    });
-  });
-}
-
-void write_row_fields(JsonWriter& json, const Table& table, size_t row) {
-  for (size_t i = 0; i < table.columns.size(); ++i) {
-    const Cell& cell = table.rows[row][i];
-    json.key(table.columns[i].name);
-    if (const auto* text = std::get_if<std::string>(&cell)) {
-      json.value(*text);
-    } else {
-      json.raw(std::holds_alternative<std::monostate>(cell) ? "null" : cell_text(cell));
-    }
+template <typename Row>
+void write_row_fields(JsonWriter& json, const std::vector<Column<Row>>& columns,
+                      const Result& result, const Row& row) {
+  for (const Column<Row>& column : columns) {
+    const std::string cell = column.cell(result, row);
+    json.key(column.name);
+    column.type == CellType::Text ? json.value(cell) : json.raw(cell.empty() ? "null" : cell);
   }
 }
 
-template <typename Geometry, typename Properties>
-void write_feature(JsonWriter& json, const char* kind, const Geometry& write_geometry,
-                   const Properties& write_properties) {
+/// A `group` of 0 is left out, and a shape that is not `placed` has no geometry.
+template <typename Shape, typename Properties>
+void write_feature(JsonWriter& json, const char* kind, size_t group, const Shape& shape,
+                   bool placed, const Properties& write_properties) {
   json.object([&] {
     json.field("type", "Feature").key("geometry");
-    write_geometry();
+    placed ? json.object([&] { write_geometry(json, shape); }) : json.raw("null");
     json.key("properties").object([&] {
       json.field("kind", kind);
+      if (group > 0) json.field("group", group);
       write_properties();
     });
   });
 }
 
-void write_meeting_features(JsonWriter& json, const Result& result) {
-  for (uint64_t rank = 0;
-       const MeetingPlace& place : result.answer.meet.value_or(std::vector<MeetingPlace>())) {
-    write_feature(
-        json, "meet", [&] { write_point_geometry(json, place.point); },
-        [&] {
-          if (result.group > 0) json.field("group", result.group);
-          json.field("rank", ++rank).field("venue", place.venue.id).field("name", place.venue.name);
-          json.field("category", place.venue.category).field("farthest", place.farthest);
-        });
+void write_members_and_ties(JsonWriter& json, const Result& result,
+                            const std::vector<Column<MemberFit>>& members, bool on_globe) {
+  const std::vector<MemberFit> fits = member_fits(result);
+  for (const MemberFit& fit : fits) {
+    write_feature(json, "member", 0, fit.usual_place.value_or(Point{}), fit.usual_place.has_value(),
+                  [&] { write_row_fields(json, members, result, fit); });
+  }
+  const std::vector<Column<Details::Tie>> ties = tie_columns();
+  for (const Details::Tie& tie : ties_of(result.answer)) {
+    const std::optional<Point>& from = fits[tie.a].usual_place;
+    const std::optional<Point>& to = fits[tie.b].usual_place;
+    const Line line{from.value_or(Point{}), to.value_or(Point{}), on_globe};
+    write_feature(json, "tie", result.group, line, from && to,
+                  [&] { write_row_fields(json, ties, result, tie); });
   }
 }
 
-void write_features(JsonWriter& json, const Result& result, bool on_globe) {
-  const Answer& answer = result.answer;
-  const auto write_group = [&] {
-    if (result.group > 0) json.field("group", result.group);
-  };
-  const std::vector<std::optional<Point>> places = usual_places(result);
-  const Table members = member_table(result, places);
-  for (size_t i = 0; i < members.rows.size(); ++i) {
-    write_feature(
-        json, "member", [&] { write_point_geometry(json, places[i]); },
-        [&] { write_row_fields(json, members, i); });
-  }
-  const Table ties = tie_table(answer);
-  for (size_t i = 0; answer.details && i < ties.rows.size(); ++i) {
-    const Details::Tie tie = answer.details->ties[i];
-    write_feature(
-        json, "tie", [&] { write_line_geometry(json, places[tie.a], places[tie.b], on_globe); },
-        [&] {
-          write_group();
-          write_row_fields(json, ties, i);
-        });
-  }
-  for (const std::string& member : answer.members) {
+void write_places(JsonWriter& json, const Result& result) {
+  for (const std::string& member : result.answer.members) {
     for (const Checkin& checkin : shown_visits(result, member)) {
-      write_feature(
-          json, "checkin", [&] { write_point_geometry(json, checkin.point); },
-          [&] {
-            write_group();
-            json.field("member", member).field("count", checkin.count);
-          });
+      write_feature(json, "checkin", result.group, checkin.point, true,
+                    [&] { json.field("member", member).field("count", checkin.count); });
     }
   }
   for (const SharedSquares::Shared& square : shared_squares(result).squares) {
-    write_feature(
-        json, "square", [&] { write_square_geometry(json, square); },
-        [&] {
-          write_group();
-          json.field("members", square.members);
-        });
+    write_feature(json, "square", result.group, square, true,
+                  [&] { json.field("members", square.members); });
   }
-  write_meeting_features(json, result);
-}
-
-/// write_own(json) adds fields beside the features, and write_all(json, on_globe) the features.
-template <typename Own, typename All>
-std::string feature_collection(const Database& database, const Query& query,
-                               const AnswerStyle& style, const Own& write_own,
-                               const All& write_all) {
-  const bool on_globe = database.info().on_globe;
-  JsonWriter json;
-  json.object([&] {
-    json.field("type", "FeatureCollection");
-    if (!on_globe) json.field("planar", true);
-    if (style.blur) json.field("blur", style.blur);
-    json.key("query").raw(to_json(query, &database));
-    write_own(json);
-    json.key("features").array([&] {
-      write_all(json, on_globe);
-      if (!query.near) return;
-      write_feature(
-          json, "near", [&] { write_point_geometry(json, query.near); },
-          [&] { json.field("within", query.within); });
+  if (!result.answer.meet) return;
+  for (uint64_t rank = 0; const MeetingPlace& place : *result.answer.meet) {
+    write_feature(json, "meet", result.group, place.point, true, [&] {
+      json.field("rank", ++rank).field("venue", place.venue.id).field("name", place.venue.name);
+      json.field("category", place.venue.category).field("farthest", place.farthest);
     });
-  });
-  return json.take_line();
+  }
 }
 
 }  // namespace
 
-std::string answer_geojson(const Result& result) {
-  return feature_collection(
-      result.database, result.query, result.style,
-      [&](JsonWriter& json) {
-        json.key("answer").object(
-            [&] { write_answer_fields(json, result, result.style.matrices); });
-      },
-      [&](JsonWriter& json, bool on_globe) { write_features(json, result, on_globe); });
-}
-
-std::string groups_geojson(const GroupResults& results) {
-  return feature_collection(
-      results.database, results.query, results.style,
-      [&](JsonWriter& json) { write_groups_fields(json, results); },
-      [&](JsonWriter& json, bool on_globe) {
-        for (size_t i = 0; i < results.answers.size(); ++i)
-          write_features(json, results[i], on_globe);
-      });
+std::string as_geojson(const Results& results) {
+  const Query& query = results.query;
+  const std::vector<Column<MemberFit>> members = member_columns(results);
+  return json_line([&](JsonWriter& json) {
+    json.field("type", "FeatureCollection");
+    if (!results.info.on_globe) json.field("planar", true);
+    if (results.style.blur) json.field("blur", results.style.blur);
+    json.key("query").raw(to_json(query, &results.database));
+    if (results.groups != nullptr) {
+      write_groups_fields(json, results);
+    } else {
+      json.key("answer").object(
+          [&] { write_answer_fields(json, results[0], results.style.matrices); });
+    }
+    json.key("features").array([&] {
+      for (const Result& result : results.each()) {
+        write_members_and_ties(json, result, members, results.info.on_globe);
+        write_places(json, result);
+      }
+      if (!query.near) return;
+      write_feature(json, "near", 0, *query.near, true,
+                    [&] { json.field("within", query.within); });
+    });
+  });
 }
 
 }  // namespace kith::formats

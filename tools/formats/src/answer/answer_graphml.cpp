@@ -4,11 +4,8 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
-#include <iterator>
-#include <utility>
 
 #include "tools/formats/src/answer/answer_tables.h"
-#include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/text/letters.h"
 
 namespace kith::formats {
@@ -42,11 +39,10 @@ bool is_xml_name_letter(int32_t code) {
 }
 
 /// GraphML allows only the letters of XML's names in an id. Any other becomes _x0020_ or the like,
-/// as does an underscore that could be taken for the start of that, so that no two ids meet.
-std::string graphml_id(const Cell& member) {
-  const std::string whole = cell_text(member);
+/// as does an underscore that could be taken for the start of that, so that ids stay distinct.
+std::string graphml_id(std::string_view text) {
   std::string id;
-  for (std::string_view text = whole; !text.empty();) {
+  while (!text.empty()) {
     const Letter letter = take_letter(text);
     const bool like_escape = letter.code == '_' && text.starts_with('x') && text.size() >= 5 &&
                              text.find_first_not_of("0123456789ABCDEF", 1) >= 5;
@@ -60,28 +56,38 @@ std::string graphml_id(const Cell& member) {
 }
 
 /// Declares the columns from `first` on. A key's id is `owner` and the column's number.
-std::string graphml_keys(const Table& table, std::string_view owner, size_t first) {
+template <typename Row>
+std::string graphml_keys(const std::vector<Column<Row>>& columns, std::string_view owner,
+                         size_t first) {
   constexpr std::array kTypeNames{"string", "long", "double", "boolean"};
   std::string xml;
-  for (size_t i = first; i < table.columns.size(); ++i) {
-    const auto& [name, type] = table.columns[i];
+  for (size_t i = first; i < columns.size(); ++i) {
+    const auto& [name, type, cell] = columns[i];
     xml += fmt::format("  <key id=\"{0}{1}\" for=\"{0}\" attr.name=\"{2}\" attr.type=\"{3}\"/>\n",
                        owner, i, xml_text(name), kTypeNames[static_cast<size_t>(type)]);
   }
   return xml;
 }
 
-std::string graphml_data(const std::vector<Cell>& row, std::string_view owner, size_t first) {
+template <typename Row>
+std::string graphml_data(const std::vector<Column<Row>>& columns, std::string_view owner,
+                         size_t first, const Result& result, const Row& row) {
   std::string xml;
-  for (size_t i = first; i < row.size(); ++i) {
-    const std::string text = cell_text(row[i]);
+  for (size_t i = first; i < columns.size(); ++i) {
+    const std::string text = columns[i].cell(result, row);
     if (!text.empty()) xml += fmt::format("<data key=\"{}{}\">{}</data>", owner, i, xml_text(text));
   }
   return xml;
 }
 
-std::string graphml_of(Table members, const Table& ties, const std::string& query, bool proven) {
-  members.columns[0].name.assign("label");  // which Gephi shows
+}  // namespace
+
+std::string as_graphml(const Results& results) {
+  std::vector<Column<MemberFit>> members = member_columns(results);
+  members[0].name.assign("label");  // Gephi shows the attribute of this name.
+  const std::vector<Column<Details::Tie>> ties = tie_columns();
+  const bool proven = std::ranges::all_of(results.answers, &Answer::proven) &&
+                      (results.groups == nullptr || results.groups->stopped_by.empty());
   std::string xml =
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
       "<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n"
@@ -92,41 +98,21 @@ std::string graphml_of(Table members, const Table& ties, const std::string& quer
       "  <graph edgedefault=\"undirected\">\n"
       "    <data key=\"query\">{}</data>\n"
       "    <data key=\"proven\">{}</data>\n",
-      xml_text(query), proven);
-  for (const std::vector<Cell>& row : members.rows) {
-    xml += fmt::format("    <node id=\"{}\">{}</node>\n", graphml_id(row[0]),
-                       graphml_data(row, "node", 0));
+      xml_text(to_json(results.query, &results.database)), proven);
+  std::string edges;
+  for (const Result& result : results.each()) {
+    for (const MemberFit& fit : member_fits(result)) {
+      xml += fmt::format("    <node id=\"{}\">{}</node>\n", graphml_id(fit.id),
+                         graphml_data(members, "node", 0, result, fit));
+    }
+    const std::vector<std::string>& ids = result.answer.members;
+    for (const Details::Tie& tie : ties_of(result.answer)) {
+      edges +=
+          fmt::format("    <edge source=\"{}\" target=\"{}\">{}</edge>\n", graphml_id(ids[tie.a]),
+                      graphml_id(ids[tie.b]), graphml_data(ties, "edge", 2, result, tie));
+    }
   }
-  for (const std::vector<Cell>& row : ties.rows) {
-    xml += fmt::format("    <edge source=\"{}\" target=\"{}\">{}</edge>\n", graphml_id(row[0]),
-                       graphml_id(row[1]), graphml_data(row, "edge", 2));
-  }
-  return xml + "  </graph>\n</graphml>\n";
-}
-
-void append_rows(Table& table, Table more) {
-  table.columns = std::move(more.columns);
-  std::ranges::move(more.rows, std::back_inserter(table.rows));
-}
-
-}  // namespace
-
-std::string answer_graphml(const Result& result) {
-  return graphml_of(member_table(result, usual_places(result)), tie_table(result.answer),
-                    to_json(result.query, &result.database), result.answer.proven);
-}
-
-std::string groups_graphml(const GroupResults& results) {
-  const Answer nobody;
-  Table members = member_table({results.database, results.query, nobody, results.style, 1}, {});
-  Table ties = tie_table(nobody);
-  for (size_t i = 0; i < results.answers.size(); ++i) {
-    append_rows(members, member_table(results[i], usual_places(results[i])));
-    append_rows(ties, tie_table(results.answers[i]));
-  }
-  const bool proven =
-      results.groups.stopped_by.empty() && std::ranges::all_of(results.answers, &Answer::proven);
-  return graphml_of(std::move(members), ties, to_json(results.query, &results.database), proven);
+  return xml + edges + "  </graph>\n</graphml>\n";
 }
 
 }  // namespace kith::formats

@@ -1,6 +1,5 @@
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/answer/whereabouts.h"
-#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 namespace {
@@ -69,8 +68,6 @@ void write_places_field(JsonWriter& json, const Result& result) {
   });
 }
 
-}  // namespace
-
 void write_meeting_fields(JsonWriter& json, const Result& result) {
   const Answer& answer = result.answer;
   if (!answer.first_contact.empty()) json.field("first_contact", answer.first_contact);
@@ -112,10 +109,18 @@ void write_details_field(JsonWriter& json, const Answer& answer, const Details& 
   });
 }
 
+}  // namespace
+
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details) {
   const Answer& answer = result.answer;
-  if (!result.style.id.empty()) json.key("id").raw(result.style.id);
-  json.field("user", answer.user).field("members", answer.members);
+  const bool is_group = result.group > 0;
+  if (!is_group && !result.style.id.empty()) json.key("id").raw(result.style.id);
+  if (!is_group) json.field("user", answer.user);
+  json.field("members", answer.members);
+  if (is_group && answer.details && !answer.details->near_visits.empty()) {
+    json.field("distances", answer.details->near_distances)
+        .field("visits", answer.details->near_visits);
+  }
   json.field("upper_bound", answer.upper_bound).field("proven", answer.proven);
   if (answer.tightest) json.field("tightest", answer.tightest);
   if (answer.members.empty()) {
@@ -128,11 +133,21 @@ void write_answer_fields(JsonWriter& json, const Result& result, bool with_detai
   if (answer.violations) {
     json.key("violations").object([&] { write_violations_fields(json, *answer.violations); });
   }
-  json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
+  if (!is_group) json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
   if (answer.details && with_details) write_details_field(json, answer, *answer.details);
   if (answer.explanation) {
     json.key("explain").object([&] { write_explanation_fields(json, *answer.explanation); });
   }
+}
+
+void write_groups_fields(JsonWriter& json, const Results& results) {
+  const Groups& groups = *results.groups;
+  json.key("groups").objects(results.each(), [&](const Result& group) {
+    write_answer_fields(json, group, results.style.matrices);
+  });
+  json.field("eligible", groups.eligible);
+  if (!groups.stopped_by.empty()) json.field("stopped_by", groups.stopped_by);
+  if (!groups.warnings.empty()) json.field("warnings", groups.warnings);
 }
 
 }  // namespace kith::formats

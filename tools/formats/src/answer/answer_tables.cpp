@@ -1,146 +1,179 @@
 #include "tools/formats/src/answer/answer_tables.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <type_traits>
+
+#include "tools/formats/src/text/json_reader.h"
 
 namespace kith::formats {
 namespace {
 
-/// What the formats put beside the member table's own columns.
+using Members = std::vector<Column<MemberFit>>;
+
+/// Names that some format puts beside the members' own columns.
 constexpr auto kReservedColumns =
     std::to_array<std::string_view>({"id", "user", "proven", "kind", "label", "count"});
 
-Cell real_cell(std::optional<double> number) {
-  return number && std::isfinite(*number) ? Cell(*number) : Cell();
-}
-
-std::string unused_column_name(const Table& table, std::string name) {
-  while (std::ranges::count(table.columns, name, &Table::Column::name) > 0 ||
-         std::ranges::count(kReservedColumns, name) > 0) {
-    name += '_';
+template <typename Value>
+struct Cell {
+  static constexpr CellType kType = std::is_same_v<Value, bool> ? CellType::Boolean
+                                    : std::is_integral_v<Value> ? CellType::Integer
+                                                                : CellType::Text;
+  static std::string text(const Value& value) { return fmt::to_string(value); }
+};
+template <>
+struct Cell<double> {
+  static constexpr CellType kType = CellType::Real;
+  static std::string text(double value) {
+    return std::isfinite(value) ? fmt::format("{:.10g}", value) : "";
   }
-  return name;
+};
+template <typename Value>
+struct Cell<std::optional<Value>> : Cell<Value> {
+  static std::string text(const std::optional<Value>& value) {
+    return value ? Cell<Value>::text(*value) : "";
+  }
+};
+
+/// `get` takes the row, the result, or both. The column's type follows from what it returns.
+template <typename Row, typename Get>
+void add(std::vector<Column<Row>>& columns, std::string name, Get get) {
+  const auto value = [get](const Result& result, const Row& row) {
+    if constexpr (std::is_invocable_v<Get, const Row&>) {
+      return std::invoke(get, row);
+    } else if constexpr (std::is_invocable_v<Get, const Result&>) {
+      return std::invoke(get, result);
+    } else {
+      return get(result, row);
+    }
+  };
+  using Own = Cell<std::invoke_result_t<decltype(value), const Result&, const Row&>>;
+  columns.push_back({std::move(name), Own::kType, [value](const Result& result, const Row& row) {
+                       return Own::text(value(result, row));
+                     }});
 }
 
-std::string joined_keywords(const std::vector<std::string>& keywords) {
-  std::string joined;
-  for (const std::string& keyword : keywords) joined += (joined.empty() ? "" : ";") + keyword;
-  return joined;
+template <typename Value>
+std::optional<Value> known_if(bool is_known, Value value) {
+  return is_known ? std::optional(value) : std::nullopt;
 }
 
-/// Its cells are cell_at(0), cell_at(1), ...
-template <typename CellAt>
-void add_column(Table& table, std::string name, Table::Type type, const CellAt& cell_at) {
-  table.columns.push_back({std::move(name), type});
-  for (size_t row = 0; row < table.rows.size(); ++row) table.rows[row].emplace_back(cell_at(row));
+/// A string's contents, or else the JSON itself.
+std::string plain_id(const std::string& json) {
+  if (!json.starts_with('"')) return json;
+  JsonValue id;
+  read_json(json, id);
+  return id.text;
 }
 
-void add_near_columns(Table& table, const std::vector<MemberFit>& fits) {
-  using enum Table::Type;
-  add_column(table, "near_visits", Integer, [&](size_t i) {
-    return fits[i].near_visits ? Cell(static_cast<int64_t>(*fits[i].near_visits)) : Cell();
+/// CSV has nothing but its rows, so each begins with whose community it belongs to.
+void add_leading_columns(Members& columns, const Results& results) {
+  if (results.groups != nullptr) {
+    add(columns, "group", &Result::group);
+  } else {
+    add(columns, "id", [id = plain_id(results.style.id)](const Result&) { return id; });
+    add(columns, "user", [](const Result& result) { return result.answer.user; });
+  }
+  add(columns, "proven", [](const Result& result) { return result.answer.proven; });
+}
+
+void add_place_column(Members& columns, std::string name, double Point::* axis) {
+  add(columns, std::move(name), [axis](const MemberFit& fit) {
+    return known_if(fit.usual_place.has_value(), fit.usual_place.value_or(Point{}).*axis);
   });
-  add_column(table, "near_distance", Real,
-             [&](size_t i) { return real_cell(fits[i].near_distance); });
-}
-
-/// The lines of a batch share one header of CSV, so no column may depend on a field of one line.
-bool may_be_batch(const Result& result) {
-  return result.group == 0 && result.style.format == Format::Csv;
-}
-
-void add_place_columns(Table& table, const Result& result,
-                       const std::vector<std::optional<Point>>& places) {
-  const bool on_globe = result.database.info().on_globe;
-  add_column(table, on_globe ? "longitude" : "x", Table::Type::Real,
-             [&](size_t i) { return places[i] ? Cell(places[i]->x) : Cell(); });
-  add_column(table, on_globe ? "latitude" : "y", Table::Type::Real,
-             [&](size_t i) { return places[i] ? Cell(places[i]->y) : Cell(); });
-}
-
-/// In a batch, the columns on the query's place go by `meet`, which all of its lines share.
-void add_asked_columns(Table& table, const Result& result, const std::vector<MemberFit>& fits) {
-  using enum Table::Type;
-  const Answer& answer = result.answer;
-  if (result.group > 0) {
-    add_column(table, "group", Integer, [&](size_t) { return static_cast<int64_t>(result.group); });
-    add_column(table, "size", Integer, [&](size_t) { return static_cast<int64_t>(fits.size()); });
-  }
-  if (result.group > 0 || answer.meet) {
-    add_column(table, "first_contact", Boolean,
-               [&](size_t i) { return answer.members[i] == answer.first_contact; });
-  }
-  if (may_be_batch(result) ? answer.meet.has_value() : result.query.near.has_value())
-    add_near_columns(table, fits);
 }
 
 /// They hold the best of the places.
-void add_meeting_columns(Table& table, const std::vector<MeetingPlace>& places) {
-  using enum Table::Type;
-  const Venue venue = places.empty() ? Venue{} : places.front().venue;
-  add_column(table, "meet_venue", Text, [&](size_t) { return venue.id; });
-  add_column(table, "meet_name", Text, [&](size_t) { return venue.name; });
-  add_column(table, "meet_category", Text, [&](size_t) { return venue.category; });
-  add_column(table, "meet_farthest", Real,
-             [&](size_t) { return places.empty() ? Cell() : Cell(places.front().farthest); });
+void add_meeting_columns(Members& columns) {
+  const auto best = [](const Result& result) {
+    const auto& places = result.answer.meet;
+    return places && !places->empty() ? places->front() : MeetingPlace{.farthest = INFINITY};
+  };
+  add(columns, "meet_venue", [best](const Result& result) { return best(result).venue.id; });
+  add(columns, "meet_name", [best](const Result& result) { return best(result).venue.name; });
+  add(columns, "meet_category",
+      [best](const Result& result) { return best(result).venue.category; });
+  add(columns, "meet_farthest", [best](const Result& result) { return best(result).farthest; });
+}
+
+void add_metadata_columns(Members& columns, const Results& results) {
+  for (size_t i = 0; std::string name : metadata_columns(results.database, results.style)) {
+    while (std::ranges::count(columns, name, &Column<MemberFit>::name) > 0 ||
+           std::ranges::count(kReservedColumns, name) > 0) {
+      name += '_';
+    }
+    add(columns, std::move(name), [own = i++](const MemberFit& fit) { return fit.metadata[own]; });
+  }
 }
 
 }  // namespace
 
-Table member_table(const Result& result, const std::vector<std::optional<Point>>& places) {
-  using enum Table::Type;
-  Table table{.columns = {{"member", Text},
-                          {"ties", Integer},
-                          {"most_hops", Integer},
-                          {"least_influence", Real},
-                          {"farthest", Real},
-                          {"keywords", Text}}};
-  const std::vector<MemberFit> fits = member_fits(result);
-  for (size_t i = 0; i < fits.size(); ++i) {
-    const MemberFit& fit = fits[i];
-    std::vector<Cell>& row = table.rows.emplace_back();
-    row = {result.answer.members[i],
-           result.answer.details ? Cell(static_cast<int64_t>(fit.ties)) : Cell(),
-           fit.most_hops ? Cell(int64_t{*fit.most_hops}) : Cell(),
-           real_cell(fit.least_influence),
-           real_cell(fit.farthest),
-           joined_keywords(fit.keywords)};
+Members member_columns(const Results& results) {
+  const bool are_groups = results.groups != nullptr;
+  const bool is_csv = results.style.format == Format::Csv;
+  // The lines of a batch share one header, so its columns may depend only on what all of them
+  // share. That is why `meet` decides on the columns for the query's place.
+  const bool may_be_batch = is_csv && !are_groups;
+  const bool meets =
+      results.answers.empty() ? results.options->meet > 0 : results.answers[0].meet.has_value();
+  Members columns;
+  if (is_csv) add_leading_columns(columns, results);
+  add(columns, "member", &MemberFit::id);
+  add(columns, "ties", [](const Result& result, const MemberFit& fit) {
+    return known_if(!ties_of(result.answer).empty(), fit.ties);
+  });
+  add(columns, "most_hops", &MemberFit::most_hops);
+  add(columns, "least_influence", &MemberFit::least_influence);
+  add(columns, "farthest", &MemberFit::farthest);
+  add(columns, "keywords",
+      [](const MemberFit& fit) { return fmt::format("{}", fmt::join(fit.keywords, ";")); });
+  if (results.style.reveal.places || may_be_batch) {
+    add_place_column(columns, results.info.on_globe ? "longitude" : "x", &Point::x);
+    add_place_column(columns, results.info.on_globe ? "latitude" : "y", &Point::y);
   }
-  if (result.style.reveal.places || may_be_batch(result)) add_place_columns(table, result, places);
-  add_asked_columns(table, result, fits);
-  if (result.answer.meet) add_meeting_columns(table, *result.answer.meet);
-  for (size_t column = 0; std::string & name : metadata_columns(result)) {
-    add_column(table, unused_column_name(table, std::move(name)), Text,
-               [&](size_t i) { return fits[i].metadata[column]; });
-    ++column;
+  if (are_groups && !is_csv) add(columns, "group", &Result::group);
+  if (are_groups)
+    add(columns, "size", [](const Result& result) { return result.answer.members.size(); });
+  if (are_groups || meets) {
+    add(columns, "first_contact", [](const Result& result, const MemberFit& fit) {
+      return known_if(!result.answer.first_contact.empty(), fit.id == result.answer.first_contact);
+    });
   }
-  return table;
+  if (may_be_batch ? meets : results.query.near.has_value()) {
+    add(columns, "near_visits", &MemberFit::near_visits);
+    add(columns, "near_distance", &MemberFit::near_distance);
+  }
+  if (meets) add_meeting_columns(columns);
+  if (are_groups)
+    add(columns, "stopped_by", [](const Result& result) { return result.answer.stopped_by; });
+  const auto lacks_details = [](const Answer& answer) { return !missing_details(answer).empty(); };
+  if (!may_be_batch && std::ranges::any_of(results.answers, lacks_details)) {
+    add(columns, "warning", [](const Result& result) { return missing_details(result.answer); });
+  }
+  add_metadata_columns(columns, results);
+  return columns;
 }
 
-Table tie_table(const Answer& answer) {
-  using enum Table::Type;
-  Table table{.columns = {{"a", Text}, {"b", Text}, {"least_influence", Real}, {"distance", Real}}};
-  if (!answer.details) return table;
-  const auto& influence = answer.details->influence;
-  const auto& distance = answer.details->distance;
-  for (const auto [a, b] : answer.details->ties) {
-    table.rows.push_back(
-        {answer.members[a], answer.members[b],
-         influence.empty() ? Cell() : real_cell(std::min(influence[a][b], influence[b][a])),
-         distance.empty() ? Cell() : real_cell(distance[a][b])});
-  }
-  return table;
-}
-
-std::string cell_text(const Cell& cell) {
-  if (const auto* text = std::get_if<std::string>(&cell)) return *text;
-  if (const auto* integer = std::get_if<int64_t>(&cell)) return std::to_string(*integer);
-  if (const auto* real = std::get_if<double>(&cell)) return fmt::format("{:.10g}", *real);
-  if (const auto* truth = std::get_if<bool>(&cell)) return *truth ? "true" : "false";
-  return "";
+std::vector<Column<Details::Tie>> tie_columns() {
+  std::vector<Column<Details::Tie>> columns;
+  add(columns, "a",
+      [](const Result& result, Details::Tie tie) { return result.answer.members[tie.a]; });
+  add(columns, "b",
+      [](const Result& result, Details::Tie tie) { return result.answer.members[tie.b]; });
+  add(columns, "least_influence", [](const Result& result, Details::Tie tie) {
+    const auto& influence = result.answer.details.value().influence;
+    return influence.empty() ? NAN : std::min(influence[tie.a][tie.b], influence[tie.b][tie.a]);
+  });
+  add(columns, "distance", [](const Result& result, Details::Tie tie) {
+    const auto& distance = result.answer.details.value().distance;
+    return distance.empty() ? NAN : distance[tie.a][tie.b];
+  });
+  return columns;
 }
 
 }  // namespace kith::formats

@@ -1,35 +1,31 @@
-// An answer as two tables, of members and of ties, for the formats that other programs read.
+// Members and ties as two tables, for the formats that other programs read.
 #pragma once
 
-#include <optional>
+#include <functional>
 #include <string>
-#include <variant>
 #include <vector>
 
 #include "tools/formats/src/answer/answer_formats.h"
 
 namespace kith::formats {
 
-/// Empty where the value is unknown or infinite.
-using Cell = std::variant<std::monostate, std::string, int64_t, double, bool>;
+enum class CellType { Text, Integer, Real, Boolean };
 
-struct Table {
-  enum class Type { Text, Integer, Real, Boolean };
-  struct Column {
-    std::string name;
-    Type type = Type::Text;
-  };
-
-  std::vector<Column> columns;
-  std::vector<std::vector<Cell>> rows;
+template <typename Row>
+struct Column {
+  std::string name;
+  CellType type = CellType::Text;
+  /// The text as it is, or a value as JSON writes it. Empty if that is unknown or infinite.
+  std::function<std::string(const Result&, const Row&)> cell;
 };
 
-/// The first column is the member's id. Columns of metadata are renamed where they would clash.
-Table member_table(const Result& result, const std::vector<std::optional<Point>>& places);
-/// Indexed like Details::ties. The first two columns are the ends' ids.
-Table tie_table(const Answer& answer);
+/// Columns of metadata are renamed where they would clash.
+std::vector<Column<MemberFit>> member_columns(const Results& results);
+/// The first two are the ends' ids.
+std::vector<Column<Details::Tie>> tie_columns();
 
-/// A number's digits, or the text as it is.
-std::string cell_text(const Cell& cell);
+inline std::span<const Details::Tie> ties_of(const Answer& answer) {
+  return answer.details ? answer.details->ties : std::span<const Details::Tie>();
+}
 
 }  // namespace kith::formats

@@ -5,9 +5,7 @@
 #include <span>
 
 #include "tools/formats/src/answer/answer_formats.h"
-#include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/query/limit_phrases.h"
-#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 namespace {
@@ -57,8 +55,7 @@ std::string meeting_text(const Answer& answer, const Info& info, const DistanceU
     text = fmt::format("Contact first: {}.\n", printable(answer.first_contact));
   }
   if (!answer.meet) return text;
-  if (answer.meet->empty())
-    return text + "No public place to meet was found that all of them can reach.\n";
+  if (answer.meet->empty()) return fmt::format("{}{}\n", text, kNowhereToMeet);
   TextTable table(
       {{"place", kLeftAligned}, {"farthest member"}, {"members who go"}, {"point", kLeftAligned}});
   for (const MeetingPlace& place : *answer.meet) {
@@ -71,9 +68,9 @@ std::string meeting_text(const Answer& answer, const Info& info, const DistanceU
 std::string community_text(const Result& result, const Info& info) {
   const Answer& answer = result.answer;
   const DistanceUnit unit = unit_for(info, result.query);
-  const std::vector<MemberFit> fits = member_fits(result);
-  const size_t listed = result.style.brief ? std::min(fits.size(), kBriefRows) : fits.size();
-  std::string text = '\n' + members_table(result, std::span(fits).first(listed), info, unit);
+  const size_t listed = std::min(answer.members.size(), result.style.brief ? kBriefRows : SIZE_MAX);
+  const std::vector<MemberFit> fits = member_fits(result, listed);
+  std::string text = '\n' + members_table(result, std::span(fits).first(listed), info);
   if (listed < fits.size()) {
     text += fmt::format("  ... and {} more. {}", count_text(fits.size() - listed), kHowToSeeAll);
   } else if (result.style.matrices && answer.details) {
@@ -128,22 +125,17 @@ std::string phases_table(const Stats& stats, const Explanation& explanation) {
 }
 
 std::string headline(const Answer& answer) {
-  const std::string user = printable(answer.user);
-  if (!answer.members.empty()) {
-    return fmt::format("A {} of {} around {}. {}\n",
-                       answer.stopped_by == "refinement" ? "set" : "community",
-                       count_text(answer.members.size(), "member"), user, proof_sentence(answer));
-  }
+  const std::string title = printable(answer_title(answer));
+  if (!answer.members.empty()) return fmt::format("{}. {}\n", title, proof_sentence(answer));
   const std::string reason = printable(answer.reason);
-  return fmt::format("No community around {}: {}{}\n{}", user, reason,
-                     reason.ends_with('.') ? "" : ".",
+  return fmt::format("{}: {}{}\n{}", title, reason, reason.ends_with('.') ? "" : ".",
                      answer.proven ? "" : proof_sentence(answer) + '\n');
 }
 
 }  // namespace
 
-std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info,
-                          const DistanceUnit& unit) {
+std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info) {
+  const DistanceUnit unit = unit_for(info, result.query);
   std::vector<TextTable::Column> columns{{"member", kLeftAligned},
                                          {"ties"},
                                          {"most hops"},
@@ -153,23 +145,20 @@ std::string members_table(const Result& result, std::span<const MemberFit> fits,
                                          {"visits near it"},
                                          {"usual place", kLeftAligned},
                                          {"keywords", kLeftAligned}};
-  for (std::string& title : metadata_columns(result)) {
+  for (std::string& title : metadata_columns(result.database, result.style)) {
     columns.push_back({std::move(title), kLeftAligned});
   }
   TextTable table(std::move(columns));
-  for (size_t i = 0; i < fits.size(); ++i) {
-    const MemberFit& fit = fits[i];
-    const std::optional<Point> usual =
-        usual_place(shown_visits(result, result.answer.members[i]), info.on_globe);
+  for (const MemberFit& fit : fits) {
     std::vector<std::string> cells{
-        result.answer.members[i],
+        std::string(fit.id),
         fit.ties > 0 ? count_text(fit.ties) : "",
         fit.most_hops ? std::to_string(*fit.most_hops) : "",
         fit.least_influence && !info.topics.empty() ? influence_text(*fit.least_influence) : "",
         fit.farthest ? unit.text(*fit.farthest) : "",
         fit.near_distance ? unit.text(*fit.near_distance) : "",
         fit.near_visits ? count_text(*fit.near_visits) : "",
-        usual ? point_text(*usual, info.on_globe) : "",
+        fit.usual_place ? point_text(*fit.usual_place, info.on_globe) : "",
         list_text(fit.keywords)};
     cells.insert(cells.end(), fit.metadata.begin(), fit.metadata.end());
     table.add_row(std::move(cells));
@@ -177,13 +166,12 @@ std::string members_table(const Result& result, std::span<const MemberFit> fits,
   return table.text();
 }
 
-std::string answer_text(const Result& result) {
-  const Answer& answer = result.answer;
-  const Info info = result.database.info();
-  std::string text = result.style.id.empty() ? "" : result.style.id + ": ";
+std::string answer_text(const Results& results) {
+  const Answer& answer = results.answers[0];
+  std::string text = results.style.id.empty() ? "" : results.style.id + ": ";
   text += headline(answer);
-  text += "Limits: " + list_text(limit_phrases(result.query, info), "; ") + ".\n";
-  if (!answer.members.empty()) text += community_text(result, info);
+  text += "Limits: " + list_text(limit_phrases_of(results), "; ") + ".\n";
+  if (!answer.members.empty()) text += community_text(results[0], results.info);
   text += "Cost: " + cost_sentence(answer.stats) + ".\n";
   if (answer.explanation) {
     text += "\nFunnel:\n" + funnel_table(answer, *answer.explanation);

@@ -35,7 +35,7 @@ Point quantile_point(std::span<const Checkin> checkins, double share) {
           quantile_of_axis(checkins, &Point::y, share)};
 }
 
-std::optional<Point> central_checkin(std::span<const Checkin> checkins, bool on_globe) {
+std::optional<Point> usual_place(std::span<const VenueVisit> checkins, bool on_globe) {
   if (checkins.empty()) return std::nullopt;
   std::vector<Checkin> together(checkins.begin(), checkins.end());
   for (Checkin& checkin : together) {

@@ -15,7 +15,7 @@ Point beside(Point reference, Point point, bool on_globe);
 Point quantile_point(std::span<const Checkin> checkins, double share);
 
 /// The check-in nearest to the median of a user's visits: one point to stand for the user.
-std::optional<Point> central_checkin(std::span<const Checkin> checkins, bool on_globe);
+std::optional<Point> usual_place(std::span<const VenueVisit> checkins, bool on_globe);
 
 /// The length of one unit of x, and of y, around `point`.
 Point unit_lengths(Point point, bool on_globe);

@@ -6,8 +6,6 @@
 #include <tuple>
 #include <utility>
 
-#include "tools/formats/src/answer/places.h"
-
 namespace kith::formats {
 namespace {
 
@@ -71,25 +69,12 @@ std::vector<VenueVisit> shown_visits(const Result& result, const std::string& me
   return visits;
 }
 
-std::optional<Point> usual_place(std::span<const VenueVisit> visits, bool on_globe) {
-  return central_checkin(std::vector<Checkin>(visits.begin(), visits.end()), on_globe);
-}
-
-std::vector<std::optional<Point>> usual_places(const Result& result) {
-  const bool on_globe = result.database.info().on_globe;
-  std::vector<std::optional<Point>> places;
-  places.reserve(result.answer.members.size());
-  for (const std::string& member : result.answer.members) {
-    places.push_back(usual_place(shown_visits(result, member), on_globe));
-  }
-  return places;
-}
-
 SharedSquares shared_squares(const Result& result) {
   const Info info = result.database.info();
   if (result.style.reveal.places || (!info.on_globe && !info.plane_unit)) return {};
   std::vector<std::vector<Point>> members;
   for (const std::string& member : result.answer.members) {
+    if (result.answer.members.size() < kLeastMembersInSquare) break;
     std::vector<Point>& points = members.emplace_back();
     for (const VenueVisit& visit : counted_visits(result, member, false)) {
       points.push_back(visit.point);

@@ -3,13 +3,12 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/answer/blur.h"
+#include "tools/formats/src/answer/places.h"
 
 namespace kith::formats {
 
@@ -18,9 +17,6 @@ namespace kith::formats {
 /// venue.
 std::vector<VenueVisit> shown_visits(const Result& result, const std::string& member,
                                      bool by_venue = false);
-std::optional<Point> usual_place(std::span<const VenueVisit> visits, bool on_globe);
-/// Indexed like Answer::members; unset for someone with no check-in that is shown.
-std::vector<std::optional<Point>> usual_places(const Result& result);
 
 /// What a map shows where places are not revealed.
 struct SharedSquares {

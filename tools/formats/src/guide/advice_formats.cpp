@@ -24,46 +24,42 @@ class Adviser {
         info_(database.info()),
         unit_(unit_for(info_, query_)) {}
 
-  void write(JsonWriter& json, const Changes& changes) const {
-    json.object([&] {
-      json.key("single").objects(changes.single, [&](const Changes::Change& change) {
-        json.field("parameter", change.parameter).field("smallest", change.smallest);
-        write_trial_fields(json, change, &database_);
-      });
-      json.field("undecided", changes.undecided).field("gave_up", changes.gave_up);
-      if (!changes.combined) return;
-      json.key("combined").object([&] {
-        write_trial_fields(json.field("smallest", changes.combined->smallest), *changes.combined,
-                           &database_);
-      });
-    });
+  template <typename Advice>
+  std::string format(const Advice& advice, Format format) const {
+    if (format != Format::Json) return text(advice);
+    return json_line([&](JsonWriter& json) { write_fields(json, advice); });
   }
 
-  void write(JsonWriter& json, const Absence& absence) const {
-    const auto write_conflicts = [&](const std::vector<Absence::Conflict>& conflicts, bool always) {
-      json.objects(conflicts, [&](const Absence::Conflict& conflict) {
+  void write_fields(JsonWriter& json, const Changes& changes) const {
+    const auto write_change = [&](const Changes::Change& change) {
+      if (!change.parameter.empty()) json.field("parameter", change.parameter);
+      write_trial_fields(json.field("smallest", change.smallest), change, &database_);
+    };
+    json.key("single").objects(changes.single, write_change);
+    json.field("undecided", changes.undecided).field("gave_up", changes.gave_up);
+    if (changes.combined) json.key("combined").object([&] { write_change(*changes.combined); });
+  }
+
+  void write_fields(JsonWriter& json, const Absence& absence) const {
+    json.field("user", absence.user).field("verdict", absence.verdict);
+    for (const bool always : {true, false}) {
+      json.key(always ? "barriers" : "conflicts");
+      json.objects(always ? absence.barriers : absence.conflicts, [&](const auto& conflict) {
         json.field("rule", conflict.rule);
         if (!conflict.other.empty()) json.field("other", conflict.other);
         json.field("value", conflict.value);
         json.field("reason", sentence(absence.user, conflict, always));
       });
-    };
-    json.object([&] {
-      json.field("user", absence.user).field("verdict", absence.verdict);
-      json.key("barriers");
-      write_conflicts(absence.barriers, true);
-      json.key("conflicts");
-      write_conflicts(absence.conflicts, false);
-      if (absence.holding) {
-        json.key("holding").object([&] { write_trial_fields(json, *absence.holding, &database_); });
-      } else if (absence.verdict != "member") {
-        write(json.key("changes"), absence.changes);
-      }
-    });
+    }
+    if (absence.holding) {
+      json.key("holding").object([&] { write_trial_fields(json, *absence.holding, &database_); });
+    } else if (absence.verdict != "member") {
+      json.key("changes").object([&] { write_fields(json, absence.changes); });
+    }
   }
 
-  /// `goal` is what a change achieves, such as "gives a community".
-  std::string text(const Changes& changes, const std::string& goal) const {
+  /// `goal` is what a change achieves.
+  std::string text(const Changes& changes, const std::string& goal = "gives a community") const {
     TextTable table({{"", TextTable::Align::Left}, {"", TextTable::Align::Left}});
     const auto add = [&](const Changes::Change& change) {
       const char* aside = change.smallest ? "" : " (a smaller change was not ruled out)";
@@ -201,20 +197,12 @@ class Adviser {
 
 std::string format_changes(const Database& database, const Query& query, const Changes& changes,
                            Format format) {
-  const formats::Adviser adviser(database, query);
-  if (format != Format::Json) return adviser.text(changes, "gives a community");
-  formats::JsonWriter json;
-  adviser.write(json, changes);
-  return json.take_line();
+  return formats::Adviser(database, query).format(changes, format);
 }
 
 std::string format_absence(const Database& database, const Query& query, const Absence& absence,
                            Format format) {
-  const formats::Adviser adviser(database, query);
-  if (format != Format::Json) return adviser.text(absence);
-  formats::JsonWriter json;
-  adviser.write(json, absence);
-  return json.take_line();
+  return formats::Adviser(database, query).format(absence, format);
 }
 
 std::string format_advised_answer(const Database& database, const Query& query,
@@ -228,23 +216,20 @@ std::string format_advised_answer(const Database& database, const Query& query,
       (style.format != Format::Text && style.format != Format::Json)) {
     return format_answer(database, query, answer, style);
   }
+  const formats::Adviser adviser(database, query);
   if (style.format == Format::Text) {
     std::string text = format_answer(database, query, answer, style);
-    if (changes) text += '\n' + format_changes(database, query, *changes, Format::Text);
-    for (const Absence& absence : absences) {
-      text += '\n' + format_absence(database, query, absence, Format::Text);
-    }
+    if (changes) text += '\n' + adviser.text(*changes);
+    for (const Absence& absence : absences) text += '\n' + adviser.text(absence);
     return text;
   }
-  const formats::Adviser adviser(database, query);
-  formats::JsonWriter json;
-  json.object([&] {
+  return formats::json_line([&](formats::JsonWriter& json) {
     formats::write_answer_fields(json, {database, query, answer, style});
-    if (changes) adviser.write(json.key("changes"), *changes);
+    if (changes) json.key("changes").object([&] { adviser.write_fields(json, *changes); });
     if (absences.empty()) return;
-    json.key("why_not").array(absences, [&](const Absence& one) { adviser.write(json, one); });
+    json.key("why_not").objects(absences,
+                                [&](const Absence& one) { adviser.write_fields(json, one); });
   });
-  return json.take_line();
 }
 
 }  // namespace kith

@@ -7,7 +7,6 @@
 #include <map>
 
 #include "tools/formats/src/page/page_words.h"
-#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 namespace {
@@ -104,6 +103,8 @@ std::vector<std::string> community_notes(const Result& result, const std::vector
         fmt::format("The pictures show the first {}.", count_text(kMostMembersDrawn, "member")));
   }
   for (const std::string& warning : result.answer.warnings) notes.push_back("Warning: " + warning);
+  if (!result.answer.details && !fits.empty())
+    notes.push_back("Warning: " + missing_details(result.answer));
   return notes;
 }
 
@@ -123,8 +124,10 @@ MapMarks marks_on_page(const Result& result) {
 void write_page_community(JsonWriter& json, const Result& result, const Info& info,
                           const PageMap* map, const MapMarks& marks) {
   const Answer& answer = result.answer;
-  const std::vector<MemberFit> fits = member_fits(result);
-  json.field("title", page_title(result)).field("lead", community_lead(result, info));
+  const std::vector<MemberFit> fits = member_fits(result, 0);
+  json.field("title",
+             result.group > 0 ? fmt::format("Group {}", result.group) : answer_title(answer));
+  json.field("lead", community_lead(result, info));
   json.field("proven", answer.proven).field("proof", proof_sentence(answer));
   json.field("notes", community_notes(result, fits));
   json.field("size", fits.size()).field("isCrowd", fits.size() > kMostToldApart);

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <iterator>
 
-#include "tools/formats/src/answer/places.h"
-
 namespace kith::formats {
 namespace {
 
@@ -38,9 +36,8 @@ std::vector<Checkin> MapMarks::points() const {
   return all;
 }
 
-PageMap::PageMap(const Database& database, const Query& query,
-                 std::span<const MapMarks> communities)
-    : database_(database), query_(query), info_(database.info()) {
+PageMap::PageMap(const Results& results, std::span<const MapMarks> communities)
+    : database_(results.database), query_(results.query), info_(results.info) {
   std::vector<Checkin> all;
   for (const MapMarks& marks : communities) {
     std::ranges::copy(marks.points(), std::back_inserter(all));

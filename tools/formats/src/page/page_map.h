@@ -1,5 +1,5 @@
 // The page's map. Positions are whole numbers of a step, east and north of the map's centre. The
-// frame follows from what is drawn alone, so it tells nothing of check-ins that are not.
+// frame depends only on what is drawn, so it gives away nothing about hidden check-ins.
 #pragma once
 
 #include <map>
@@ -9,9 +9,7 @@
 #include <tuple>
 #include <vector>
 
-#include "kith/database.h"
 #include "tools/formats/src/answer/whereabouts.h"
-#include "tools/formats/src/text/json_writer.h"
 
 namespace kith::formats {
 
@@ -29,7 +27,7 @@ struct MapMarks {
 class PageMap {
  public:
   /// It covers all the communities. The query must have a place, or one of them a point.
-  PageMap(const Database& database, const Query& query, std::span<const MapMarks> communities);
+  PageMap(const Results& results, std::span<const MapMarks> communities);
 
   /// The fields "view", "visitors" and "squares" of one of them.
   void write_community_fields(JsonWriter& json, const MapMarks& marks) const;
@@ -58,7 +56,7 @@ class PageMap {
 
   const Database& database_;
   const Query& query_;
-  Info info_;
+  const Info& info_;
   Frame frame_;
   double step_ = 0;
   /// By point and name: the venue's number on the page.

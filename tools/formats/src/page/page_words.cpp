@@ -11,9 +11,6 @@ namespace {
 
 constexpr size_t kMostNamedInLead = 8;
 
-/// The paper's refinement leaves a set that need not be a community.
-bool is_papers_set(const Answer& answer) { return answer.stopped_by == "refinement"; }
-
 /// By the column "name", if the page shows metadata.
 std::string person_text(const Result& result, const std::string& id) {
   if (!result.style.metadata) return id;
@@ -25,7 +22,7 @@ std::string person_text(const Result& result, const std::string& id) {
 
 std::string who_sentence(const Result& result) {
   const std::vector<std::string>& members = result.answer.members;
-  if (is_papers_set(result.answer)) {
+  if (result.answer.stopped_by == "refinement") {
     return fmt::format("{} people pass the checks against {}, but need not be close to each other.",
                        count_text(members.size()), person_text(result, result.answer.user));
   }
@@ -50,8 +47,8 @@ std::string vicinity_text(const Query& query, Point near, const Info& info) {
                      point_text(near, info.on_globe));
 }
 
-/// It starts with a space. A query's own place is where its people are wanted, so the page then
-/// sends them to no other.
+/// Sentences that each start with a space. If the query has a place, that is where its people are
+/// wanted, so no other place to meet is proposed.
 std::string next_steps(const Result& result, const Info& info, std::string_view there) {
   const Answer& answer = result.answer;
   std::string text;
@@ -64,9 +61,7 @@ std::string next_steps(const Result& result, const Info& info, std::string_view 
     text += fmt::format(" Contact {} first.", person_text(result, answer.first_contact));
   }
   if (!answer.meet || result.query.near) return text;
-  if (answer.meet->empty()) {
-    return text + " No public place to meet was found that all of them can reach.";
-  }
+  if (answer.meet->empty()) return fmt::format("{} {}", text, kNowhereToMeet);
   const MeetingPlace& place = answer.meet->front();
   return fmt::format("{} Meet {} {}, which on average is within {} of each of them.", text,
                      place.venue == Venue{} ? "near" : "at",
@@ -75,14 +70,6 @@ std::string next_steps(const Result& result, const Info& info, std::string_view 
 }
 
 }  // namespace
-
-std::string page_title(const Result& result) {
-  const Answer& answer = result.answer;
-  if (result.group > 0) return fmt::format("Group {}", result.group);
-  if (answer.members.empty()) return "No community around " + answer.user;
-  return fmt::format("A {} of {} around {}", is_papers_set(answer) ? "set" : "community",
-                     count_text(answer.members.size(), "member"), answer.user);
-}
 
 std::string community_lead(const Result& result, const Info& info) {
   if (result.answer.members.empty()) {
@@ -93,15 +80,14 @@ std::string community_lead(const Result& result, const Info& info) {
          next_steps(result, info, near ? vicinity_text(result.query, *near, info) : "");
 }
 
-std::string groups_lead(const GroupResults& results, const Info& info) {
-  const std::vector<Groups::Group>& groups = results.groups.groups;
-  if (groups.empty()) return groups_headline(results.groups);
+std::string groups_lead(const Results& results) {
+  const Info& info = results.info;
+  const std::vector<Groups::Group>& groups = results.groups->groups;
+  if (groups.empty()) return groups_headline(*results.groups);
   if (groups.size() == 1) return community_lead(results[0], info);
-  uint64_t people = 0;
-  for (const Groups::Group& group : groups) people += group.members.size();
   const std::optional<Point>& near = results.query.near;
   return fmt::format("{} people{} make {} close-knit groups. Start with group 1, which has {}.{}",
-                     count_text(people),
+                     count_text(count_members(*results.groups)),
                      near ? " who go " + vicinity_text(results.query, *near, info) : "",
                      count_text(groups.size()), count_text(groups.front().members.size(), "member"),
                      next_steps(results[0], info, "there"));

@@ -51,7 +51,8 @@ struct FieldFlag {
   std::string operator()(bool /*is_on*/) const { return flag; }
   std::string operator()(auto number) const { return (*this)(fmt::format("{}", number)); }
   std::string operator()(const Limit& limit) const {
-    return (*this)(std::isfinite(limit.value) ? DistanceUnit(info).flag_value(limit.value) : "none");
+    return (*this)(std::isfinite(limit.value) ? DistanceUnit(info).flag_value(limit.value)
+                                              : "none");
   }
   std::string operator()(const std::vector<std::string>& items) const {
     std::string flags;
@@ -90,7 +91,8 @@ struct FieldFlag {
   }
 };
 
-/// Empty where the query leaves the field out. A budget changes no community, so it is left out too.
+/// Empty where the query leaves the field out. A budget changes no community, so it is left out
+/// too.
 std::string flag_text(const Field& field, const Query& query, const Info& info) {
   if (!is_written(field, query) || field.section == Field::Section::Budget) return "";
   return std::visit(FieldFlag{flag_of(field.name), info}, field.of(query));

@@ -16,7 +16,8 @@ struct Phrase {
   std::string_view pattern;
   const Info& info;
 
-  std::string with(const std::string& value, bool plural = false, const std::string& any = {}) const {
+  std::string with(const std::string& value, bool plural = false,
+                   const std::string& any = {}) const {
     return fmt::format(fmt::runtime(pattern), value, fmt::arg("s", plural ? "s" : ""),
                        fmt::arg("any", any));
   }

@@ -17,7 +17,7 @@ class QueryReader {
   /// Takes a field of kith/fields.h, or the paper's "d".
   void read(std::string_view name, const JsonValue& value);
   /// Only the database tells whether a `near` of two numbers is latitude and longitude, or x and y.
-  Query on(const Database* database) const&  { return QueryReader(*this).on(database); }
+  Query on(const Database* database) const& { return QueryReader(*this).on(database); }
   Query on(const Database* database) &&;
 
  private:

@@ -143,7 +143,8 @@ void read(const JsonValue& value, std::filesystem::path& path) {
 }
 
 void read(const JsonValue& value, Limit& limit) {
-  limit = value.type == Type::String || value.type == Type::Word ? parse_limit(value.text) : Limit();
+  limit =
+      value.type == Type::String || value.type == Type::Word ? parse_limit(value.text) : Limit();
   if (value.type != Type::String && value.type != Type::Word) read(value, limit.value);
 }
 

@@ -65,7 +65,8 @@ bool is_none(const JsonValue& value);
 template <class Value>
 void read(const JsonValue& value, std::optional<Value>& maybe) {
   maybe.reset();
-  if (std::same_as<Value, std::string> ? value.type == JsonValue::Type::Null : is_none(value)) return;
+  if (std::same_as<Value, std::string> ? value.type == JsonValue::Type::Null : is_none(value))
+    return;
   if constexpr (std::same_as<Value, Timestamp>) {
     read(value, maybe.emplace(0));
   } else {

@@ -1,6 +1,4 @@
-"""Sums up the runs of experiments.py as tables, like those of docs/internals/experiments.md."""
-
-from __future__ import annotations
+"""Sums up the runs of run.py as tables, like those of docs/internals/experiments.md."""
 
 import math
 import statistics

@@ -2,16 +2,14 @@
 """Reruns the paper's evaluation for every method, and writes CSV files, tables and plots.
 
 examples:
-  tools/experiments.py results --mode quick
-  tools/experiments.py results --database my.db -- -k 3 --max-distance 5mi
-  tools/experiments.py results --database my.db --batch mine.jsonl --only methods,gains
-  tools/experiments.py results --mode quick --filter build/examples/own_filter
+  tools/experiments/run.py results --mode quick
+  tools/experiments/run.py results --database my.db -- -k 3 --max-distance 5mi
+  tools/experiments/run.py results --database my.db --batch mine.jsonl --only methods,gains
+  tools/experiments/run.py results --mode quick --filter build/examples/own_filter
 
 With --database, what follows -- moves the defaults: it takes the options of `kith workload` that
 set limits, keywords and topics. docs/io-cost.md explains the output.
 """
-
-from __future__ import annotations
 
 import argparse
 import csv
@@ -27,11 +25,10 @@ from typing import Any
 
 sys.dont_write_bytecode = True
 
-import experiment_plots  # noqa: E402
-from experiment_plots import PARAMETERS  # noqa: E402
-from experiment_tables import (EXACT_FILTERS, Report, Row, distinct,  # noqa: E402
-                               summarise, summarise_violations)
-from experiment_writes import ChangeMaker, bytes_written, write_changes  # noqa: E402
+from plots import PARAMETERS, plot_all  # noqa: E402
+from tables import (EXACT_FILTERS, Report, Row, distinct, summarise,  # noqa: E402
+                    summarise_violations)
+from writes import ChangeMaker, bytes_written, write_changes  # noqa: E402
 
 NETWORKS = ("town", "uni", "gau")
 STUDIES = ("methods", "parameters", "gains", "layouts", "sizes", "pool", "writes", "pivots",
@@ -302,7 +299,7 @@ def read_arguments(words: list[str]) -> tuple[argparse.Namespace, list[Dataset]]
     parser.add_argument("--mode", choices=MODES, default="full",
                         help="quick asks fewer queries, and tiny is a test (default full)")
     parser.add_argument("--kith", type=existing, help="the command (default build/kith)",
-                        default=str(Path(__file__).resolve().parent.parent / "build" / "kith"))
+                        default=str(Path(__file__).resolve().parents[2] / "build" / "kith"))
     parser.add_argument("--only", type=studies, default=list(STUDIES), metavar="STUDY,...",
                         help=f"of {', '.join(STUDIES)}; the last two need made-up networks")
     parser.add_argument("--database", type=existing, action="append", default=[],
@@ -338,7 +335,7 @@ def main(words: list[str]) -> None:
                 laboratory.study_generated(network)
         finally:  # a run that fails or is interrupted keeps what it has measured
             tables = laboratory.write_tables(options.folder)
-    experiment_plots.plot_all(tables, laboratory.community, options.folder)
+    plot_all(tables, laboratory.community, options.folder)
     print(f"wrote CSV files, tables.md and plots to {options.folder}", file=sys.stderr)
 
 

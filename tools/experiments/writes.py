@@ -1,7 +1,5 @@
 """Makes up changes for the experiments on writes, from a database's export."""
 
-from __future__ import annotations
-
 import csv
 import json
 import random
@@ -9,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from experiment_tables import Row
+from tables import Row
 
 
 def bytes_written() -> int:
@@ -24,7 +22,7 @@ def write_changes(path: Path, changes: Iterable[Row]) -> Path:
 
 
 class ChangeMaker:
-    """Its changes are like those of a living network: a check-in where a friend goes, and a
+    """Its changes are like those of a real network: a check-in where a friend goes, and a
     friendship with a friend's friend."""
 
     def __init__(self, export: Path, topics: list[str]) -> None:

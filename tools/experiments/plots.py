@@ -1,6 +1,4 @@
-"""Draws the tables of experiments.py, each as PNG and as SVG."""
-
-from __future__ import annotations
+"""Draws the tables of run.py, each as PNG and as SVG."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +9,7 @@ from matplotlib import rcParams
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from experiment_tables import GAINS, Row, best_workload, distinct, is_main_method, where
+from tables import GAINS, Row, best_workload, distinct, is_main_method, where
 
 PARAMETERS = {
     "sigma": "σ, miles",

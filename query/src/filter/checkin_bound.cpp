@@ -1,9 +1,10 @@
-#include "query/src/paper/checkin_bound.h"
-
+// The paper's bound on the mean distance of two users: the triangle inequality through a pivot, for
+// each pair of their check-ins.
 #include <algorithm>
 #include <span>
 #include <utility>
 
+#include "query/src/filter/filters.h"
 #include "query/src/roads/visit_weights.h"
 #include "storage/src/layout/visits/visit_filter.h"
 
@@ -120,7 +121,7 @@ bool is_beyond(std::span<const PivotProfile> own, const CodedVisits& others, siz
 void drop_by_checkin_bound(Reader& reader, const Criteria& criteria, Pruning& pruning,
                            Budget& budget, std::vector<UserId>& candidates) {
   if (!reader.manifest.place_pivots || !criteria.max_distance.is_set() || candidates.size() < 2 ||
-      !pruning.uses(Rule::UserDistance) || !pruning.techniques().checkin_bounds) {
+      !pruning.uses(Rule::UserDistance) || !criteria.experiment.uses(Technique::CheckinBounds)) {
     return;
   }
   const RoadLayout& roads = reader.manifest.roads;

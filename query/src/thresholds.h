@@ -1,4 +1,4 @@
-// The sizes at which the walk and the refinement change their ways. None of them changes a proven
+// The sizes at which the walk and the refinement switch algorithms. None of them changes a proven
 // answer's size. Tests shrink them, so that a search over all subsets can judge the large paths.
 #pragma once
 
@@ -8,7 +8,7 @@
 
 namespace kith {
 
-/// A way that only some queries take.
+/// A code path that only some queries take. Tests check that they have reached each.
 enum class Path : uint8_t {
   WalkByInfluence,
   DropByBitmaps,
@@ -18,22 +18,22 @@ enum class Path : uint8_t {
   WholeTruss,
   Ball,
   DensestPart,
-  DearDistances,
+  ExpensiveDistances,
   DropByReach,
   PastTheMatrices,
   BestFirst,
   DropByRecolouring,
   WeakenedInfluence,
   InfluenceInParts,
-  VouchedByLandmarks,
+  CertifiedByLandmarks,
   BoundByProgram,
   CutByTruss,
   CutByHops,
   CutByInfluence,
   LazyCut,
-  DropByProfit,
+  DropByReducedCost,
   DropByProbing,
-  DiveByShares,
+  DiveByProgram,
   BranchOnBiclique,
   FoldedNode,
   CappedPart,
@@ -44,7 +44,7 @@ enum class Path : uint8_t {
 
 using Paths = std::bitset<static_cast<size_t>(Path::Count)>;
 
-struct Tuning {
+struct Thresholds {
   /// From this many hops on, influence ends a walk sooner than hops do.
   uint32_t many_hops = 5;
   /// From this many users in a wave, the walk asks the bitmaps about rare keywords, not the lists.
@@ -61,7 +61,7 @@ struct Tuning {
   /// How many users the first early answer is sought among.
   size_t first_part = 64;
   /// If the first root takes more work than this under max_distance, smaller parts come before it.
-  uint64_t dear_root_work = 250'000'000;
+  uint64_t expensive_root_work = 250'000'000;
   /// From this many pairs on, landmarks are asked before paths of influence are sought.
   size_t pairs_worth_landmarks = 50'000;
   /// From this many pairs on, threads share a check of everyone's influence.
@@ -69,8 +69,8 @@ struct Tuning {
   /// Up to this many users are searched depth-first, until that has taken this much work.
   size_t most_depth_first = 256;
   uint64_t depth_first_work = 4'000'000;
-  /// For the nodes that wait their turn: those of the best-first search that are kept whole, and
-  /// any others.
+  /// The memory for open nodes: for those that the best-first search keeps whole, and for any
+  /// others.
   size_t most_bytes_unfolded = size_t{128} << 20;
   size_t most_bytes_on_stack = size_t{64} << 20;
 
@@ -79,6 +79,8 @@ struct Tuning {
   /// What a first try at a size may spend.
   uint64_t brief_work_per_member = 100'000;
 
+  /// Whether to use AVX2 where the processor has it. Results and work are the same either way.
+  bool allows_vectors = true;
   /// Where to note the paths taken, if anywhere.
   Paths* taken = nullptr;
 
@@ -86,5 +88,7 @@ struct Tuning {
     if (taken != nullptr) taken->set(static_cast<size_t>(path));
   }
 };
+
+inline constexpr Thresholds kDefaultThresholds;
 
 }  // namespace kith
