@@ -8,7 +8,8 @@ add_library(kith_bench_support STATIC towns.cpp)
 target_include_directories(kith_bench_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(kith_bench_support PRIVATE
   KITH_COMMAND="$<TARGET_FILE:kith>" KITH_BENCH_DATA="${CMAKE_CURRENT_BINARY_DIR}/data")
-target_link_libraries(kith_bench_support PUBLIC kith_formats kith_generate fmt::fmt benchmark::benchmark_main)
+target_link_libraries(kith_bench_support PUBLIC
+  kith_formats kith_import kith_generate fmt::fmt benchmark::benchmark_main)
 add_dependencies(kith_bench_support kith)
 
 # Each NAME_bench.cpp is a program of that name.

@@ -6,7 +6,8 @@
 #include <sstream>
 #include <string>
 
-#include "engine/src/input/input_files.h"
+#include "tests/input/row_callbacks.h"
+#include "tools/import/src/input_files.h"
 
 namespace kith {
 namespace {
@@ -36,9 +37,10 @@ void read_rows(benchmark::State& state, Kind kind) {
     input::InputFiles files(inputs, workers, {},
                             [&](const auto&) { return input::memory_source(text); });
     double sum = 0;
-    files.read_friends([&](const input::ArcRow& row) { sum += row.influence[0]; });
-    TimeRules rules;
-    files.read_checkins(rules, false, [&](const input::CheckinRow& row) { sum += row.point.x; });
+    testing::RowCallbacks sink;
+    sink.arc = [&](const ArcRow& row) { sum += row.influence[0]; };
+    sink.checkin = [&](const CheckinRow& row) { sum += row.point.x; };
+    files.read_rows(sink, false);
     benchmark::DoNotOptimize(sum);
   }
   state.SetBytesProcessed(state.iterations() * std::ssize(text));

@@ -4,8 +4,8 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS kith_shared kith_storage_shared EXPORT kith
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY storage/include/ query/include/ engine/include/ tools/formats/include/
-                  tools/bindings/include/ TYPE INCLUDE)
+install(DIRECTORY storage/include/ query/include/ engine/include/ tools/import/include/
+                  tools/formats/include/ tools/bindings/include/ TYPE INCLUDE)
 
 # The libraries' dependencies are all private, so the package has none to find.
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/kith)

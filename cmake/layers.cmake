@@ -33,32 +33,39 @@ folder(query/include storage/include/)
 
 set(public storage/include/ query/include/ engine/include/)
 set(below_engine storage/ query/ engine/include/ engine/src/common/)
-set(input engine/src/input)
 folder(engine/include ${public})
 folder(engine/src/common ${below_engine})
-folder(${input} ${below_engine})
-folder(${input}/bytes ${below_engine})
-folder(${input}/cells ${below_engine})
-folder(${input}/table ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/)
-folder(${input}/readers ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/)
-folder(${input}/roads ${below_engine} ${input}/rows.h ${input}/bytes/ ${input}/cells/ ${input}/table/)
-folder(engine/src/load ${below_engine} ${input}/input_files.h ${input}/rows.h
-       ${input}/bytes/input_limits.h)
+folder(engine/src/ingest ${below_engine})
+folder(engine/src/load ${below_engine} engine/src/ingest/)
 folder(engine/src/database ${below_engine})
-folder(engine/src/write ${below_engine} engine/src/database/ engine/src/load/ ${input}/input_files.h
-       ${input}/rows.h ${input}/bytes/input_limits.h engine/src/check/read_network.h)
+folder(engine/src/write ${below_engine} engine/src/ingest/ engine/src/database/ engine/src/load/
+       engine/src/check/read_network.h)
 folder(engine/src/check ${below_engine} engine/src/database/ engine/src/load/)
-folder(engine/src/export ${below_engine} engine/src/database/ ${input}/input_files.h)
+folder(engine/src/export ${below_engine} engine/src/database/)
 folder(engine/src/guide ${below_engine} engine/src/database/)
 folder(engine/src/laboratory ${below_engine} engine/src/database/ engine/src/write/rebuild.h)
 
-set(formats ${public} tools/formats/include/ tools/formats/command_formats.h)
+# The importer hands typed rows to the engine. No folder of the engine may include it.
+set(import tools/import/src)
+set(below_import storage/ ${public} engine/src/common/ engine/src/ingest/ tools/import/include/)
+set(below_readers ${below_import} ${import}/bytes/ ${import}/cells/ ${import}/table/)
+folder(tools/import/include ${public})
+folder(${import} ${below_import} engine/src/load/load.h engine/src/load/options.h
+       engine/src/write/append.h)
+folder(${import}/bytes ${below_import})
+folder(${import}/cells ${below_import})
+folder(${import}/table ${below_readers})
+folder(${import}/readers ${below_readers})
+folder(${import}/roads ${below_readers} ${import}/schemas.h)
+
+set(formats ${public} tools/import/include/ tools/formats/include/ tools/formats/command_formats.h)
 folder(tools/formats ${public})
-folder(tools/options ${formats})
+folder(tools/service ${formats} tools/formats/src/text/ tools/formats/src/query/query_reader.h)
 folder(tools/generate ${formats})
-folder(tools/bindings ${formats} tools/options/)
-folder(tools/python ${formats} tools/bindings/)
-folder(tools/cli ${formats} tools/options/ tools/generate/)
+set(doors ${formats} tools/service/ tools/formats/src/text/)
+folder(tools/bindings ${doors})
+folder(tools/python ${doors} tools/bindings/include/)
+folder(tools/cli ${doors} tools/generate/)
 
 # A public header is included by its installed name.
 file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/storage/* ${ROOT}/query/*

@@ -32,7 +32,7 @@ function(kith_add_library target)
 endfunction()
 
 kith_add_library(kith_shared NAME kith FILE kith
-  LAYERS kith_storage kith_query kith_engine kith_formats kith_bindings)
+  LAYERS kith_storage kith_query kith_engine kith_import kith_formats kith_bindings)
 
 # Without the catalog, the layouts and the sorter, which are private, it needs neither RocksDB nor zstd.
 kith_add_library(kith_storage_shared NAME storage FILE kith-storage LAYERS kith_storage

@@ -27,7 +27,8 @@ function(kith_link_statically target)
 
   # The archives come after our layers and before the shared libraries that those name, which are
   # then not needed and drop out.
-  target_link_libraries(${target} PRIVATE kith_formats kith_engine kith_query kith_storage ${archives})
+  target_link_libraries(${target} PRIVATE
+    kith_formats kith_import kith_engine kith_query kith_storage ${archives})
   target_link_options(${target} PRIVATE
     -static-libstdc++ -static-libgcc LINKER:--as-needed LINKER:--gc-sections)
   if(fmt_VERSION VERSION_LESS 10)

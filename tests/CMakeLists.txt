@@ -4,14 +4,14 @@ find_package(GTest REQUIRED)
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(kith_test_support STATIC ${support_sources})
 target_include_directories(kith_test_support PUBLIC ${PROJECT_SOURCE_DIR}
-  PRIVATE $<TARGET_PROPERTY:kith_engine,INTERFACE_INCLUDE_DIRECTORIES>)
+  PRIVATE $<TARGET_PROPERTY:kith_import,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(kith_test_support PUBLIC kith_storage fmt::fmt GTest::gmock GTest::gtest_main)
 
 function(kith_add_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   if(sources)
     add_executable(${folder}_tests ${sources})
-    target_link_libraries(${folder}_tests PRIVATE kith_test_support ${ARGN})
+    target_link_libraries(${folder}_tests PRIVATE kith_test_support kith_import ${ARGN})
     target_compile_options(${folder}_tests PRIVATE -O1)  # more takes longer to build than it saves
     if(KITH_SANITIZE MATCHES "fuzzer")
       target_compile_options(${folder}_tests PRIVATE -fno-sanitize=fuzzer-no-link)
@@ -29,7 +29,7 @@ kith_add_tests(input kith_engine Boost::iostreams LibArchive::LibArchive ZLIB::Z
 kith_add_tests(reliability kith_engine)
 kith_add_tests(load kith_engine)
 kith_add_tests(bindings kith_bindings)
-kith_add_tests(tools kith_formats)
+kith_add_tests(tools kith_service)
 kith_add_tests(changes kith_formats)
 target_compile_definitions(changes_tests PRIVATE
   KITH_GOLDEN="${CMAKE_CURRENT_SOURCE_DIR}/reliability/golden")

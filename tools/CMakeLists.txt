@@ -1,3 +1,4 @@
+add_subdirectory(import)
 add_subdirectory(formats)
 add_subdirectory(service)
 add_subdirectory(bindings)

@@ -7,7 +7,6 @@
 #include <numeric>
 #include <utility>
 
-#include "query/src/context/tie_graph.h"
 #include "query/src/refine/peel.h"
 #include "query/src/roads/distances.h"
 #include "query/src/visits/regulars.h"

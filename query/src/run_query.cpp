@@ -10,7 +10,6 @@
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
 #include "query/src/paper/refinement.h"
-#include "query/src/refine/refine.h"
 #include "query/src/visits/meeting_places.h"
 #include "query/src/visits/regulars.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
@@ -94,6 +93,11 @@ class QueryRun {
         !context_.adjacency.has_any_keyword(criteria_.user, criteria_.keywords)) {
       context_.empty_reason.note(Obstacle::OwnKeywords);
       if (!filtered) pruning_.count(Rule::UserKeyword);
+      findings_.bound = 0;
+      return;
+    }
+    if (const UserLimit* unmet = criteria_.unmet_limit(context_.reader, criteria_.user)) {
+      context_.empty_reason.note(unmet->field);
       findings_.bound = 0;
       return;
     }
@@ -203,7 +207,8 @@ class QueryRun {
     }
     if (!options_.details) return;
     describe_answer(reader, criteria_, members, budget, answer_);
-    if (!criteria_.experiment.is_exact()) answer_.violations = find_violations(*answer_.details, criteria_);
+    if (!criteria_.experiment.is_exact())
+      answer_.violations = find_violations(*answer_.details, criteria_);
   }
 
   void report_cost(const std::optional<Cost>& shared) {

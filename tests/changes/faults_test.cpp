@@ -335,7 +335,7 @@ TEST(WriterFault, DamageInTheLogIsReportedAndNeverTakenForItsEnd) {
   disk.remove(path);
   EXPECT_THAT([&] { open_on(disk); }, Fails(ErrorKind::Corrupt, "changes.log"));
   EXPECT_THAT([&] { Tables(random_network(1, 12)).load("db", disk); },
-              Fails(ErrorKind::AlreadyExists, "discard-changes"));
+              Fails(ErrorKind::AlreadyExists, "`discard_changes`"));
 }
 
 TEST(WriterFault, ALostOrDamagedLayerIsReported) {

@@ -13,7 +13,7 @@
 #include <tuple>
 #include <vector>
 
-#include "kith/writer.h"
+#include "kith/loader.h"
 #include "tests/support/random_network.h"
 
 namespace kith::testing {

@@ -38,7 +38,7 @@ TEST_F(Writing, ARefusedTransactionChangesNothingAndTakesNoNumber) {
       {AddCheckin{"u1", Point{NAN, 0}}, ErrorKind::BadInput, "not a point"},
       {AddCheckin{"u1", Point{1, 0}, 0}, ErrorKind::BadInput, "count"},
       {AddCheckin{"u1", Point{1, 0}, UINT32_MAX}, ErrorKind::LimitExceeded, "at one point"},
-      {RemoveCheckins{}, ErrorKind::BadInput, "needs `user`"},
+      {RemoveCheckins{}, ErrorKind::BadInput, "needs user"},
       {RemoveCheckins{.from = 2, .until = 1}, ErrorKind::BadInput, "swapped"},
       {AddKeyword{" ", "a"}, ErrorKind::BadInput, "empty"},
       {AddKeyword{"u1", "\xff"}, ErrorKind::BadInput, "UTF-8"},
@@ -106,7 +106,8 @@ TEST_F(Writing, OneWriterOrLoadAtATimeAndNoLoadDiscardsChangesUnasked) {
   EXPECT_THAT([&] { writer.commit({}); }, Fails(ErrorKind::InvalidArgument, "closed"));
 
   const LiveDatabase live("db", {.file_system = &disk});
-  EXPECT_THAT([&] { tables.load("db", disk); }, Fails(ErrorKind::AlreadyExists, "discard-changes"));
+  EXPECT_THAT([&] { tables.load("db", disk); },
+              Fails(ErrorKind::AlreadyExists, "`discard_changes`"));
   EXPECT_EQ(live.snapshot().sequence(), 1);
   tables.map().load("db", {.file_system = &disk, .discard_changes = true});
   EXPECT_EQ(live.snapshot().sequence(), 0);
@@ -216,7 +217,7 @@ TEST(Append, NoWayInLearnsInfluenceFromCheckinsAtZeroZero) {
   Inputs inputs;
   inputs.checkins.paths = {scratch.write(
       "c.csv", "user,lat,lon,time,venue\nann,0,0,2020-01-01,000\nbo,0,0,2020-01-02,000\n")};
-  writer.append(inputs);
+  append_files(writer, inputs);
   ASSERT_EQ(Database(scratch / "db").info().checkins, 2);
   writer.compact({.learn_influence = true});
   expect_learnt("appended");
@@ -231,7 +232,7 @@ TEST(Append, AddsTheRowsOfFilesAsALoadWould) {
   inputs.friends.paths = {scratch.write("f.csv", "from,to,y,x\nann,bo,0.9,0.1\nann,bo,0.7,0.2\n")};
   inputs.checkins.paths = {scratch.write("c.csv", "user,x,y,count\ncy,1,0,5\ncy,300,0,1\n")};
   inputs.users.paths = {scratch.write("u.csv", "user,name\nann,Ann\ncy,Cy\nnobody,No\n")};
-  const LoadReport report = writer.append(inputs, {.home_radius = 50, .symmetric = true});
+  const LoadReport report = append_files(writer, inputs, {.home_radius = 50, .symmetric = true});
   EXPECT_EQ(report.database.sequence, 2);
   EXPECT_EQ(report.left_out.size(), 2);
 
@@ -243,11 +244,12 @@ TEST(Append, AddsTheRowsOfFilesAsALoadWould) {
   EXPECT_FALSE(database.has_user("nobody"));
 
   inputs.friends.paths = {scratch.write("g.csv", "from,to,z\nann,bo,0.9\n")};
-  EXPECT_THAT([&] { writer.append(inputs); }, Fails(ErrorKind::UnknownTopic));
+  EXPECT_THAT([&] { append_files(writer, inputs); }, Fails(ErrorKind::UnknownTopic));
   const LoadOptions both{.home_radius = 50, .places = Places::Central};
-  EXPECT_THAT([&] { writer.append(inputs, both); }, Fails(ErrorKind::InvalidArgument, "one of"));
+  EXPECT_THAT([&] { append_files(writer, inputs, both); },
+              Fails(ErrorKind::InvalidArgument, "one of"));
   inputs.roads = inputs.friends;
-  EXPECT_THAT([&] { writer.append(inputs); }, Fails(ErrorKind::InvalidArgument, "roads"));
+  EXPECT_THAT([&] { append_files(writer, inputs); }, Fails(ErrorKind::InvalidArgument, "roads"));
   EXPECT_EQ(writer.sequence(), 2);
 }
 

@@ -1,7 +1,7 @@
 # Each NAME_fuzzer.cpp is a libFuzzer target with its seeds in seeds/NAME. See tools/sanitize.sh.
 foreach(name changes log pages request table)
   add_executable(${name}_fuzzer ${name}_fuzzer.cpp)
-  target_link_libraries(${name}_fuzzer PRIVATE kith_test_support kith_formats)
+  target_link_libraries(${name}_fuzzer PRIVATE kith_test_support kith_formats kith_import)
   if(KITH_SANITIZE MATCHES "fuzzer")
     target_link_options(${name}_fuzzer PRIVATE -fsanitize=fuzzer)
   else()

@@ -3,9 +3,9 @@
 #include <cctype>
 #include <cmath>
 
-#include "engine/src/input/bytes/input_limits.h"
-#include "engine/src/input/input_files.h"
 #include "tests/fuzz/fuzzer.h"
+#include "tests/input/row_callbacks.h"
+#include "tools/import/src/input_files.h"
 
 namespace kith::testing {
 namespace {
@@ -14,43 +14,46 @@ constexpr std::string_view kSoundNodes = "id,x,y\n1,0,0\n2,100,0\n3,100,100\n";
 constexpr std::string_view kSoundRoads = "from,to\n1,2\n2,3\n";
 
 void insist_on_name(std::string_view name) {
-  insist(!name.empty() && name.size() <= input::kMaxNameBytes && name.front() != ' ' &&
-             name.back() != ' ',
+  insist(!name.empty() && name.size() <= kMaxNameBytes && name.front() != ' ' && name.back() != ' ',
          "a name is trimmed, not empty and within its limit");
 }
 
 void insist_on_point(Point point, bool on_globe) {
-  insist(std::abs(point.x) <= (on_globe ? 360 : input::kMaxMagnitude) &&
-             std::abs(point.y) <= (on_globe ? 90 : input::kMaxMagnitude),
+  insist(std::abs(point.x) <= (on_globe ? 360 : kMaxMagnitude) &&
+             std::abs(point.y) <= (on_globe ? 90 : kMaxMagnitude),
          "a point is in range");
 }
 
 void read_friends(input::InputFiles& files) {
   const size_t topics = files.topics().size();
-  files.read_friends([&](const input::ArcRow& row) {
+  RowCallbacks sink;
+  sink.arc = [&](const ArcRow& row) {
     insist_on_name(row.from);
     insist_on_name(row.to);
     insist(row.influence.size() == topics, "an arc has each topic");
     for (const double p : row.influence) insist(p >= 0 && p <= 1, "influence is a probability");
-  });
+  };
+  files.read_friends(sink);
 }
 
 void read_checkins(input::InputFiles& files) {
   const bool on_globe = files.on_globe();
-  TimeRules rules;
-  files.read_checkins(rules, true, [&](const input::CheckinRow& row) {
+  RowCallbacks sink;
+  sink.checkin = [&](const CheckinRow& row) {
     insist_on_name(row.user);
     insist_on_point(row.point, on_globe);
     insist(row.count > 0, "a check-in counts");
-  });
+  };
+  files.read_checkins(sink, true);
 }
 
 void read_users(input::InputFiles& files) {
-  const size_t columns = files.attributes().size();
-  files.read_users([&](const input::UserRow& row) {
-    insist_on_name(row.user);
-    insist(row.values.size() == columns, "a user has each column");
-  });
+  RowCallbacks sink;
+  sink.attributes = [&](auto user, auto values) {
+    insist_on_name(user);
+    insist(values.size() == sink.columns.size(), "a user has each column");
+  };
+  files.read_users(sink);
 }
 
 void read_roads(input::InputFiles& files) {
@@ -84,7 +87,9 @@ void read_table(unsigned char letter, std::string_view contents) {
       return read(inputs.checkins, read_checkins);
     case 'k':
       return read(inputs.keywords, [](input::InputFiles& files) {
-        files.read_keywords([](const input::KeywordRow& row) { insist_on_name(row.user); });
+        RowCallbacks sink;
+        sink.keyword = [](auto user, auto) { insist_on_name(user); };
+        files.read_keywords(sink);
       });
     case 'u':
       return read(inputs.users, read_users);

@@ -95,10 +95,10 @@ Query query_with_people(const PlainNetwork& network, std::mt19937_64& random) {
   return query;
 }
 
-void check_changes(const Naive& naive, const Query& query, const Changes& changes,
+void check_changes(const Naive& naive, const Query& query, const Loosenings& changes,
                    std::map<std::string, int>& seen) {
   EXPECT_THAT(changes.undecided, IsEmpty());
-  for (const Changes::Change& change : changes.single) {
+  for (const Loosening& change : changes.single) {
     ++seen[change.parameter];
     expect_largest(naive, change);
     EXPECT_TRUE(change.smallest);
@@ -108,7 +108,7 @@ void check_changes(const Naive& naive, const Query& query, const Changes& change
               to_json(loosest(query, change.parameter)));
   }
   const auto is_offered = [&](const std::string& parameter) {
-    return std::ranges::count(changes.single, parameter, &Changes::Change::parameter) == 1;
+    return std::ranges::count(changes.single, parameter, &Loosening::parameter) == 1;
   };
   Query unlimited = query;
   const std::vector<std::string> limits{"k", "max_hops", "max_distance", "min_influence",
@@ -138,7 +138,8 @@ TEST(SmallestChanges, AreTrueCompleteAndSmallest) {
     for (int round = 0; round < 24; ++round) {
       const Query query = query_with_people(loaded.network, random);
       SCOPED_TRACE(std::to_string(seed) + to_json(query));
-      const Changes changes = smallest_changes(loaded.database, query, {.reveal_keywords = true});
+      const Loosenings changes =
+          smallest_changes(loaded.database, query, {.reveal_keywords = true});
       if (loaded.naive.largest(query) == 0) {
         check_changes(loaded.naive, query, changes, seen);
       } else {
@@ -158,7 +159,7 @@ TEST(SmallestChanges, FindTheFewestHopsThatJoinTheRequired) {
   for (size_t user = 1; user < kAdvisedUsers; ++user) chain.arcs[{user - 1, user}] = {1, 1};
   const LoadedNetwork loaded(chain);
   for (int far = 3; far < static_cast<int>(kAdvisedUsers); ++far) {
-    const Changes changes =
+    const Loosenings changes =
         smallest_changes(loaded.database, {.user = "u0", .k = 2, .with = {PlainNetwork::id(far)}});
     EXPECT_EQ(changes.single.at(0).query.max_hops, far);
   }
@@ -170,7 +171,7 @@ TEST(SmallestChanges, ClaimNothingThatAStopLeftOpen) {
   stop.request_stop();
   const Query query{.user = "u0", .k = 2, .max_distance = 1};
   ASSERT_THAT(smallest_changes(loaded.database, query).single, ::testing::SizeIs(1));
-  const Changes changes = smallest_changes(loaded.database, query, {.stop = stop.get_token()});
+  const Loosenings changes = smallest_changes(loaded.database, query, {.stop = stop.get_token()});
   EXPECT_THAT(changes.single, IsEmpty());
   EXPECT_THAT(changes.undecided, ::testing::Contains("max_distance"));
   EXPECT_THAT(format_changes(loaded.database, query, changes, Format::Text), HasSubstr("stopped"));
@@ -182,13 +183,12 @@ TEST(SmallestChanges, AreHonestUnderASmallBudget) {
   int doubts = 0;
   for (int round = 0; round < 150; ++round) {
     Query query = random_query(loaded.network, random);
-    const Changes exact = smallest_changes(loaded.database, query);
+    const Loosenings exact = smallest_changes(loaded.database, query);
     if (!loaded.database.query(query).members.empty()) continue;
     query.max_steps = 1;
-    const Changes changes = smallest_changes(loaded.database, query);
-    for (const Changes::Change& truth : exact.single) {
-      const auto found =
-          std::ranges::find(changes.single, truth.parameter, &Changes::Change::parameter);
+    const Loosenings changes = smallest_changes(loaded.database, query);
+    for (const Loosening& truth : exact.single) {
+      const auto found = std::ranges::find(changes.single, truth.parameter, &Loosening::parameter);
       if (found == changes.single.end()) {
         EXPECT_THAT(changes.undecided, ::testing::Contains(truth.parameter));
         ++doubts;
@@ -240,7 +240,7 @@ void check_absence(const Naive& naive, const Query& query, const Answer& answer,
   for (const Absence::Conflict& conflict : absence.conflicts) {
     check_conflict(naive, query, Naive::indices(answer.members), user, conflict);
   }
-  for (const Changes::Change& change : absence.changes.single) {
+  for (const Loosening& change : absence.changes.single) {
     expect_largest(naive, change);
     EXPECT_THAT(change.answer.members, ::testing::Contains(absence.user));
   }
@@ -305,7 +305,7 @@ TEST(SmallestChanges, CopeWithExtremeLimits) {
   const LoadedNetwork loaded(random_network(3, kAdvisedUsers));
   const auto changed = [&](const Query& query) {
     std::vector<std::string> parameters;
-    for (const Changes::Change& change : smallest_changes(loaded.database, query).single) {
+    for (const Loosening& change : smallest_changes(loaded.database, query).single) {
       parameters.push_back(change.parameter);
     }
     return parameters;

@@ -189,9 +189,9 @@ TEST(NarrowerQuestions, AdviceGivesTrueCommunitiesAndMissesNoLimit) {
       };
       if (size_under(question.query) > 0) continue;
       SCOPED_TRACE(std::to_string(seed) + to_json(question.query));
-      const Changes changes = smallest_changes(loaded.database, question.query);
+      const Loosenings changes = smallest_changes(loaded.database, question.query);
       EXPECT_FALSE(changes.gave_up);
-      for (const Changes::Change& change : changes.single) {
+      for (const Loosening& change : changes.single) {
         ++seen[change.parameter];
         EXPECT_EQ(change.answer.members.size(), size_under(change.query)) << change.parameter;
       }
@@ -207,7 +207,7 @@ TEST(NarrowerQuestions, AdviceGivesTrueCommunitiesAndMissesNoLimit) {
       lifted["cover"].cover.clear();
       lifted["max_size"].max_size.reset();
       for (const auto& [limit, query] : lifted) {
-        EXPECT_EQ(std::ranges::count(changes.single, limit, &Changes::Change::parameter),
+        EXPECT_EQ(std::ranges::count(changes.single, limit, &Loosening::parameter),
                   size_under(query) > 0)
             << limit;
       }

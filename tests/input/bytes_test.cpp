@@ -218,7 +218,9 @@ size_t count_arcs(const std::filesystem::path& path, const Workers& workers) {
   Inputs inputs;
   inputs.friends.paths = {path};
   size_t arcs = 0;
-  input::InputFiles(inputs, workers).read_friends([&](const input::ArcRow&) { ++arcs; });
+  RowCallbacks sink;
+  sink.arc = [&](const ArcRow&) { ++arcs; };
+  input::InputFiles(inputs, workers).read_friends(sink);
   return arcs;
 }
 

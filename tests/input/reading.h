@@ -12,14 +12,14 @@
 #include <utility>
 #include <vector>
 
-#include "engine/src/input/input_files.h"
-#include "engine/src/input/schemas.h"
+#include "tests/input/row_callbacks.h"
 #include "tests/support/errors.h"
+#include "tools/import/src/input_files.h"
 
 namespace kith::testing {
 
 using Rows = std::vector<std::string>;
-/// Each a table's or a flag's name, and the file's contents or the flag's value.
+/// Each a table's or an option's name, and the file's contents or the option's value.
 using Given = std::initializer_list<std::pair<std::string_view, std::string>>;
 
 class Reading {
@@ -44,22 +44,24 @@ class Reading {
   /// "from|to|influence|..."
   Rows friends() {
     Rows rows;
-    files_->read_friends([&](const input::ArcRow& row) {
+    sink.arc = [&](const ArcRow& row) {
       rows.push_back(fmt::format("{}|{}", row.from, row.to));
       for (const double influence : row.influence) rows.back() += fmt::format("|{}", influence);
-    });
+    };
+    files_->read_friends(sink);
     return rows;
   }
 
-  void read_checkins(bool strict_times, const input::Sink<input::CheckinRow>& sink) {
-    TimeRules rules{input::time_zone_called(inputs_.time_zone.value_or("")), inputs_.clock};
-    files_->read_checkins(rules, strict_times, sink);
+  void read_checkins(bool strict_times, std::function<void(const CheckinRow&)> take) {
+    sink.times = {time_zone_called(inputs_.time_zone.value_or("")), inputs_.clock};
+    sink.checkin = std::move(take);
+    files_->read_checkins(sink, strict_times);
   }
 
   /// "user|x|y", then the count, time, venue and category where there are any.
   Rows checkins(bool times = true) {
     Rows rows;
-    read_checkins(times, [&](const input::CheckinRow& row) {
+    read_checkins(times, [&](const CheckinRow& row) {
       std::string text = fmt::format("{}|{}|{}", row.user, row.point.x, row.point.y);
       if (row.count != 1) text += fmt::format("|x{}", row.count);
       const auto time = row.time ? row.time : row.local_time ? row.local_time : row.order;
@@ -73,18 +75,20 @@ class Reading {
 
   Rows keywords() {
     Rows rows;
-    files_->read_keywords([&](const input::KeywordRow& row) {
-      rows.push_back(fmt::format("{}|{}", row.user, row.keyword));
-    });
+    sink.keyword = [&](auto user, auto keyword) {
+      rows.push_back(fmt::format("{}|{}", user, keyword));
+    };
+    files_->read_keywords(sink);
     return rows;
   }
 
   Rows users() {
     Rows rows;
-    files_->read_users([&](const input::UserRow& row) {
-      rows.emplace_back(row.user);
-      for (const std::string_view value : row.values) rows.back() += fmt::format("|{}", value);
-    });
+    sink.attributes = [&](auto user, auto values) {
+      rows.emplace_back(user);
+      for (const std::string_view value : values) rows.back() += fmt::format("|{}", value);
+    };
+    files_->read_users(sink);
     return rows;
   }
 
@@ -101,6 +105,7 @@ class Reading {
   }
 
   Rows bad_rows;
+  RowCallbacks sink;
 
  private:
   void add(std::string_view name, const std::string& value) {

@@ -250,11 +250,20 @@ TEST(Keywords, ASingleKeywordIsNeverSplit) {
   EXPECT_EQ(Reading({{"keywords", text}, {"column", "keywords.keywords=2"}}).keywords().size(), 4);
 }
 
+TEST(Refusals, NameTheTableButLeaveTheUsersTextAlone) {
+  EXPECT_THAT(refusal({{"friends", "ROUND TABLE,=TABLE {},c\n1,2,3\n"}}),
+              HasSubstr("the header has \"ROUND TABLE\", \"=TABLE {}\", \"c\". Name it with "
+                        "`column=friends.from=NAME`"));
+  EXPECT_THAT(refusal({{"keywords", "user,keyword\nann,chess\nbo,ROUND TABLE \xe9\n"}}),
+              ::testing::AllOf(HasSubstr("keywords1:3: \"bo,ROUND TABLE "),
+                               HasSubstr("`encoding=keywords=windows-1252`")));
+}
+
 TEST(Users, EveryNamedColumnIsAnAttribute) {
   Reading reading({{"users", ",Name,id,address\n0,Eve,7,\"1 High St\nLeeds, UK\"\n1,,8,\n"},
                    {"users", "id,name\n9,Ida\n"}});
-  EXPECT_THAT(reading.files().attributes(), ElementsAre("Name", "address"));
   EXPECT_THAT(reading.users(), ElementsAre("7|Eve|1 High St\nLeeds, UK", "8||", "9|Ida|"));
+  EXPECT_THAT(reading.sink.columns, ElementsAre("Name", "address"));
   EXPECT_THAT(Reading({{"users", "user\n7\n"}}).users(), ElementsAre("7"));
 }
 

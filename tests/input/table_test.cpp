@@ -4,9 +4,9 @@
 #include <random>
 
 #include "engine/src/common/interner.h"
-#include "engine/src/input/bytes/encoding.h"
-#include "engine/src/input/bytes/input_limits.h"
 #include "tests/input/reading.h"
+#include "tools/import/src/bytes/encoding.h"
+#include "tools/import/src/bytes/input_limits.h"
 
 namespace kith::testing {
 namespace {
@@ -254,15 +254,15 @@ TEST(Limits, AreMetExactly) {
   const auto past = [](const std::string& friends) {
     return refusal({{"friends", friends}}, ErrorKind::LimitExceeded);
   };
-  const std::string id(input::kMaxNameBytes, 'a');
+  const std::string id(kMaxNameBytes, 'a');
   EXPECT_EQ(past("from,to\n1," + id), "");
   EXPECT_THAT(past("from,to\n1,a" + id), HasSubstr("friends1:2"));
   EXPECT_THAT(past("from,to\n1,2" + std::string(input::kMaxColumns, ',')),
               HasSubstr("65536 cells"));
   EXPECT_THAT(past("from,to\n1,2" + std::string(input::kMaxRowBytes, ' ')), HasSubstr("16 MiB"));
   EXPECT_THAT(past(std::string(input::kMaxRowBytes * 2, 'a')), HasSubstr("16 MiB"));
-  EXPECT_EQ(past("1,2" + repeated(",0.5", input::kMaxTopics)), "");
-  EXPECT_THAT(past("1,2" + repeated(",0.5", input::kMaxTopics + 1)), HasSubstr("256 topics"));
+  EXPECT_EQ(past("1,2" + repeated(",0.5", kMaxTopics)), "");
+  EXPECT_THAT(past("1,2" + repeated(",0.5", kMaxTopics + 1)), HasSubstr("256 topics"));
 }
 
 TEST(Table, RandomCellsSurviveQuotingAcrossBufferEnds) {
@@ -305,7 +305,7 @@ TEST(Table, MangledFilesGiveRowsInRangeOrARefusal) {
     }
     try {
       Reading({{"checkins", text}, {"coordinates", "globe"}, {"max-bad-rows", "9"}})
-          .read_checkins(true, [&](const input::CheckinRow& row) {
+          .read_checkins(true, [&](const CheckinRow& row) {
             ++rows;
             EXPECT_TRUE(!row.user.empty() && input::is_utf8(row.user) && row.count > 0 &&
                         std::abs(row.point.x) <= 180 && std::abs(row.point.y) <= 90)
@@ -332,8 +332,10 @@ TEST(Report, SaysHowTheFileWasRead) {
 TEST(Options, BadValuesAreNamed) {
   Inputs inputs;
   for (const InputOption& option : input_options()) {
+    std::string id(option.name);
+    std::ranges::replace(id, '-', '_');
     EXPECT_THAT([&] { set_input_option(inputs, option.name, ",,"); },
-                Fails(ErrorKind::InvalidArgument, std::string(option.name)));
+                Fails(ErrorKind::InvalidArgument, "`" + id + "`"));
   }
   EXPECT_THAT([&] { set_input_option(inputs, "column", "roads.lat=2"); },
               Fails(ErrorKind::InvalidArgument, "from, to, length"));

@@ -16,7 +16,7 @@ using ::testing::IsEmpty;
 
 Rows local_clocks(Reading& reading) {
   Rows clocks;
-  reading.read_checkins(false, [&](const input::CheckinRow& row) {
+  reading.read_checkins(false, [&](const CheckinRow& row) {
     const std::optional<int64_t> clock = row.local_time ? row.local_time : row.time;
     const std::time_t seconds = clock.value_or(0);
     std::tm parts{};
@@ -53,7 +53,7 @@ TEST(LocalTimes, AZoneMovesEveryInstantAndKnowsSummerTime) {
   Inputs inputs;
   for (const char* zone : {"Europe/Olso", "localtime", "../UTC"}) {
     EXPECT_THAT([&] { set_input_option(inputs, "time-zone", zone); },
-                Fails(ErrorKind::InvalidArgument, "time-zone"));
+                Fails(ErrorKind::InvalidArgument, "`time_zone`"));
   }
 }
 
@@ -117,7 +117,7 @@ TEST(Venues, GiveACheckinItsPointNameAndCategory) {
   Reading reading({{"checkins", "userid,placeid\na,5\n"}, {"venues", kVenues}});
   EXPECT_TRUE(reading.files().on_globe());
   Rows rows;
-  reading.read_checkins(false, [&](const input::CheckinRow& row) {
+  reading.read_checkins(false, [&](const CheckinRow& row) {
     rows.push_back(
         fmt::format("{} {} {} {}", row.point.x, row.point.y, row.venue_name, row.category));
   });

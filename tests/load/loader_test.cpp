@@ -142,7 +142,7 @@ TEST_F(Loading, MetadataComesBackWholeHoweverMuchThereIs) {
 
 TEST_F(Loading, ADryRunReportsWhatALoadWouldAndWritesNothing) {
   const Inputs inputs = write({.keywords = "user,keyword\nann,chess\n"});
-  const LoadReport dry = Loader::dry_run(inputs);
+  const LoadReport dry = dry_run(inputs);
   EXPECT_FALSE(fs::exists(db));
   const LoadReport real = load_inputs(inputs);
   const auto counts = [](const Info& info) {
@@ -217,13 +217,13 @@ TEST_F(Loading, TheCapThatIsNamedAllowsForRowsNotYetRead) {
   // Under the first cap not even the roads fit, and under the second the keywords run out of room.
   for (const uint64_t cap : {1, 30}) {
     try {
-      Loader::dry_run(write(tables), {.memory = cap << 20});
+      dry_run(write(tables), {.memory = cap << 20});
       FAIL() << "it fitted";
     } catch (const Error& error) {
       const std::string message = error.what();
       ASSERT_THAT(message, HasSubstr("needs up to "));
       const uint64_t named = std::stoull(message.substr(message.find("up to ") + 6));
-      EXPECT_EQ(Loader::dry_run(write(tables), {.memory = named << 20}).database.keywords, 150'000);
+      EXPECT_EQ(dry_run(write(tables), {.memory = named << 20}).database.keywords, 150'000);
     }
   }
 }
@@ -285,6 +285,44 @@ TEST_F(Loading, AStopInAnyStageLeavesTheOldDatabaseAndNothingElse) {
     EXPECT_THAT([&] { load_inputs(inputs, options); }, Fails(ErrorKind::Cancelled)) << last;
     EXPECT_EQ(listing(), before) << last;
   }
+}
+
+TEST_F(Loading, AFolderGivesTheTablesThatHaveNoPaths) {
+  Inputs inputs{.folder = write({}).friends.paths[0].parent_path()};
+  EXPECT_EQ(dry_run(inputs).files.size(), 4U);
+  inputs.friends.paths = {scratch.write("pairs.txt", "from,to\nann,bo\n")};
+  const Info loaded = load_files(db, inputs).database;
+  EXPECT_EQ(std::tuple(loaded.friendships, loaded.checkins, loaded.roads), std::tuple(1, 3, 2));
+  EXPECT_EQ(append_files(db, inputs).database.checkins, 6U) << "the folder's roads are no obstacle";
+
+  scratch.write("nodes.csv.gz", "");
+  EXPECT_THAT([&] { dry_run(inputs); }, Fails(ErrorKind::InvalidArgument, "one with `road_nodes`"));
+  fs::remove(scratch / "nodes.csv.gz");
+  fs::rename(scratch / "roads.csv", scratch / "Streets.csv");
+  EXPECT_THAT([&] { dry_run(inputs); }, Fails(ErrorKind::BadInput, "\"Streets.csv\""));
+  fs::remove(scratch / "checkins.csv");
+  EXPECT_THAT([&] { load_files(db, inputs); },
+              Fails(ErrorKind::InvalidArgument, "`checkins` is required"));
+}
+
+TEST_F(Loading, ALengthInMetresNeedsThePlanesUnit) {
+  Inputs inputs = write({.checkins = "user,x,y\nann,1000,10\nbo,1000,10\ncy,1000,30\n",
+                         .nodes = "id,x,y\n1,900,0\n2,1100,0\n3,1200,0\n"});
+  EXPECT_EQ(dry_run(inputs, {.snap_limit = 20}).database.checkins, 2U);
+  const LoadOptions in_metres{.snap_limit = Length(20, true)};
+  EXPECT_THAT([&] { dry_run(inputs, in_metres); },
+              Fails(ErrorKind::InvalidArgument, "`snap_limit` has a unit"));
+  inputs.plane_unit = 0.5;
+  EXPECT_EQ(dry_run(inputs, in_metres).database.checkins, 3U);
+  EXPECT_EQ(dry_run(inputs, {.snap_limit = 20}).database.checkins, 2U);
+}
+
+TEST_F(Loading, AnAppendThatIsRefusedKeepsItsBadRows) {
+  load({});
+  const Inputs inputs{
+      .checkins = {.paths = {scratch.write("more.csv", "user,lat,lon\nann,52,4\nbo,north,4\n")}}};
+  EXPECT_THAT([&] { append_files(db, inputs); }, Fails(ErrorKind::BadInput, "db.bad-rows.csv"));
+  EXPECT_THAT(read_file(scratch / "db.bad-rows.csv"), HasSubstr("bo,north,4"));
 }
 
 using Mistakes = LoadTest;

@@ -122,7 +122,7 @@ def test_nodes_that_would_merge_are_refused(db: Path) -> None:
 
 
 @pytest.mark.parametrize("change, error, message", [
-    ({"snap_limt": 5}, kith.InvalidArgumentError, "did you mean .snap-limit"),
+    ({"snap_limt": 5}, kith.InvalidArgumentError, "did you mean .snap_limit"),
     ({"memory": "lots"}, ValueError, "memory: .*lots"),
     ({"symmetric": "no"}, ValueError, "takes no value"),
     ({"friends": None}, kith.InvalidArgumentError, "friends is required"),

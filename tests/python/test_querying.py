@@ -82,7 +82,7 @@ def test_a_timeout_asks_for_no_details(street: kith.Database) -> None:
 
 def test_every_kind_of_error_has_a_class() -> None:
     source = (Path(__file__).parents[2] / "storage/src/base/error.cpp").read_text()
-    codes = set(re.findall(r'return "(\w+)"', source)) - {"unknown"}
+    codes = set(re.findall(r'"(\w+)"', source.split("kCodes")[1]))
     assert {kind.code for kind in kith.Error.__subclasses__()} == codes
 
 

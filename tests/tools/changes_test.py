@@ -41,13 +41,13 @@ def ask(process: subprocess.Popen[str], request: object) -> Any:
 @pytest.mark.parametrize(("change", "complaint"), [
     ({"op": "remove_usr", "user": "ann"}, 'did you mean "remove_user"'),
     ({"op": "remove_checkins", "usr": "ann", "until": "2030-01-01"}, 'did you mean "user"'),
-    ({"op": "remove_checkins", "user": None, "until": "2030-01-01"}, "`user` must be text"),
+    ({"op": "remove_checkins", "user": None, "until": "2030-01-01"}, '"user" must be text'),
     ({"op": "remove_checkins", "until": "soon"}, "not a time"),
     ({"op": "add_checkin", "user": "ann", "lat": 1, "lon": 2}, "planar"),
-    ({"op": "add_checkin", "user": "ann", "x": 1}, "`y` is missing"),
+    ({"op": "add_checkin", "user": "ann", "x": 1}, '"y" is missing'),
     ({"op": "add_checkin", "user": "ann", "x": 1, "y": 0, "count": 1.5}, "whole number"),
     ({"op": "set_arc", "from": "ann", "to": "bo", "influence": 0.5}, "topics"),
-    ({"op": "set_attribute", "user": "ann", "column": "name"}, "`value` is missing"),
+    ({"op": "set_attribute", "user": "ann", "column": "name"}, '"value" is missing'),
     ([{"op": "remove_user", "user": "ann"}, 7], "change 2 of 2"),
 ])
 def test_a_bad_line_takes_no_number_and_the_others_run(db: Path, change: object,

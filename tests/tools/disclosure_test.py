@@ -55,7 +55,7 @@ def test_a_line_of_a_batch_reveals_for_itself_alone(town):
     queries = [{"user": "ann", "reveal": ["keywords"]}, {"user": "ann"}]
     first, second = objects("query", town.db, "--batch", "-", stdin=lines(queries))
     assert first["keywords"][0] == ["dialysis"] and "keywords" not in second
-    assert "keywords or places" in run("groups", town.db, "--reveal", "homes", status=2).stderr
+    assert "keywords, places" in run("groups", town.db, "--reveal", "homes", status=2).stderr
 
 
 def test_advice_proposes_no_keyword_unasked(town):

@@ -92,5 +92,6 @@ def test_groups_take_latitude_first_or_x_first(avenue: Path, street: Path) -> No
     ("query DB --all-users --user a", "--all-users"),
     ("query DB --user a --suggest --format csv", "text or json"),
 ])
-def test_bad_usage_is_named(command: str, named: str) -> None:
-    assert named in run(*command.split(), status=2).stderr
+def test_bad_usage_is_named(street: Path, command: str, named: str) -> None:
+    words = (street if word == "DB" else word for word in command.split())
+    assert named in run(*words, status=2).stderr

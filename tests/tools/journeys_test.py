@@ -74,7 +74,7 @@ def test_a_limit_in_the_other_measure_is_refused(ring: Path, street: Path) -> No
         assert message in answers[0]["error"] and message in answers[2]["error"]
         assert "bo" in answers[1]["members"]
     assert "is a length" in run("workload", ring, status=2).stderr
-    assert "not a distance" in run("load", "db", "--snap-limit", "5min", status=2).stderr
+    assert "expected a length" in run("load", "db", "--snap-limit", "5min", status=2).stderr
 
 
 def reload(database: Path, folder: Path) -> Path:

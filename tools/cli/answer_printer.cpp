@@ -85,7 +85,7 @@ void AnswerPrinter::answer_everyone() {
 void AnswerPrinter::require_many(std::string_view what) const {
   const Format format = request_.style.format;
   if (format == Format::Text || format == Format::Json || format == Format::Csv) return;
-  bad_usage(
+  formats::bad_usage(
       fmt::format("this --format draws a single answer; for {}, use text, json or csv", what));
 }
 

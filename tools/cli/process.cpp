@@ -10,7 +10,6 @@
 #include <cerrno>
 #include <csignal>
 #include <mutex>
-#include <string>
 #include <system_error>
 #include <thread>
 #include <utility>

@@ -13,7 +13,7 @@ namespace kith {
 
 /// An answer with its advice, which in JSON are the fields "changes" and "why_not".
 std::string format_advised_answer(const Database& database, const Query& query,
-                                  const Answer& answer, const std::optional<Changes>& changes,
+                                  const Answer& answer, const std::optional<Loosenings>& changes,
                                   const std::vector<Absence>& absences,
                                   const AnswerStyle& style = {});
 

@@ -172,7 +172,7 @@ AnswerReply AnswerReply::restyled(const AnswerStyle& wanted, const Call& call) c
   return reply;
 }
 
-Changes AnswerReply::smallest_changes(const Call& call) const {
+Loosenings AnswerReply::smallest_changes(const Call& call) const {
   return kith::smallest_changes(database, query, later_options(*this, call));
 }
 

@@ -35,13 +35,13 @@ struct AnswerReply {
   QueryOptions options;
   AnswerStyle style;
   Answer answer;
-  std::optional<Changes> changes;
+  std::optional<Loosenings> changes;
   std::vector<Absence> absences;
 
   std::string format() const;
   /// The same members in another style, with the details that it shows.
   AnswerReply restyled(const AnswerStyle& wanted, const Call& call) const;
-  Changes smallest_changes(const Call& call) const;
+  Loosenings smallest_changes(const Call& call) const;
   Absence why_not(std::string_view user, const Call& call) const;
 };
 

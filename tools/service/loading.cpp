@@ -68,11 +68,11 @@ void declare_reading(Options& options, Inputs& inputs) {
 
 void declare_meaning(Options& options, LoadOptions& load) {
   options.heading("What counts");
-  declare_length(options, "snap_limit", load.snap_limit, load.snap_limit_in_metres,
-                 "Leave out check-ins further than this from every road (default 500m; no limit "
-                 "for planar data)");
-  declare_length(options, "home_radius", load.home_radius, load.home_radius_in_metres,
-                 "Leave out check-ins further than this from the user's most central one");
+  options.add("snap_limit", kDistanceValue, load.snap_limit,
+              "Leave out check-ins further than this from every road (default 500m; no limit "
+              "for planar data)");
+  options.add("home_radius", kDistanceValue, load.home_radius,
+              "Leave out check-ins further than this from the user's most central one");
   options.choice("places", load.places, {{"all", Places::All}, {"central", Places::Central}},
                  "Keep all of a user's check-ins (default), or only the most central");
   options.add("exclude_categories", "A,B", load.exclude_categories,
@@ -143,12 +143,14 @@ void declare_index(Options& options, IndexOptions& index) {
   options.add("seed", "N", index.seed, "Seeds the choice of pivots (default 1)");
 }
 
-/// Returns load(request), under the call's stop and with its spelling.
-template <class Load>
-LoadReport run_for(const Call& call, LoadRequest request, const Load& load) {
+void begin(LoadRequest& request, const Call& call) {
+  if (request.append && request.dry_run)
+    bad_usage("an append has no `dry_run`: try the files with a load's");
   request.options.stop = call.stop;
   request.options.progress = call.progress;
-  LoadReport report = load(request);
+}
+
+LoadReport spelt(LoadReport report, const Call& call) {
   formats::spell(report.warnings, call.spelling);
   for (FileReport& file : report.files) formats::spell(file.notes, call.spelling);
   return report;
@@ -165,24 +167,18 @@ void declare(Options& options, LoadRequest& request) {
 }
 
 LoadReport run(Writer& writer, LoadRequest request, const Call& call) {
-  if (request.dry_run) bad_usage("an append has no `dry_run`: try the files with a load's");
-  return run_for(call, std::move(request), [&](const LoadRequest& job) {
-    return append_files(writer, job.inputs, job.options);
-  });
+  request.append = true;
+  begin(request, call);
+  return spelt(append_files(writer, std::move(request.inputs), request.options), call);
 }
 
 LoadReport run(const std::filesystem::path& directory, LoadRequest request, const Call& call) {
-  if (!request.append) {
-    return run_for(call, std::move(request), [&](const LoadRequest& job) {
-      return job.dry_run ? dry_run(job.inputs, job.options)
-                         : load_files(directory, job.inputs, job.options);
-    });
-  }
-  const bool is_capped = request.options.memory != LoadOptions().memory;
-  Writer writer(directory, {.memory = is_capped ? request.options.memory : 0});
-  LoadReport report = run(writer, std::move(request), call);
-  writer.close();
-  return report;
+  begin(request, call);
+  auto& [inputs, options, is_dry_run, is_append] = request;
+  return spelt(is_append    ? append_files(directory, std::move(inputs), options)
+               : is_dry_run ? dry_run(std::move(inputs), options)
+                            : load_files(directory, std::move(inputs), options),
+               call);
 }
 
 }  // namespace kith::service

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "kith/writer.h"
+#include "kith/loader.h"
 #include "tools/service/options.h"
 
 namespace kith::service {

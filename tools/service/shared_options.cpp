@@ -41,16 +41,6 @@ void declare_fields(Options& options, formats::QueryReader& query,
   for (const std::string_view name : names) declare_field(options, query, query_field(name), true);
 }
 
-void declare_length(Options& options, std::string id, std::optional<double>& length,
-                    bool& in_metres, std::string_view help) {
-  const auto set = [&length, &in_metres](const JsonValue& value) {
-    const Limit limit = formats::read_length(value);
-    length = limit.value;
-    in_metres = limit.measure.has_value();
-  };
-  options.custom(std::move(id), std::string(kDistanceValue), set, help);
-}
-
 void declare_text_or_json(Options& options, Format& format) {
   options.choice("format", format, {{"text", Format::Text}, {"json", Format::Json}},
                  "How to print the result (default text)");
@@ -79,12 +69,10 @@ void declare(Options& options, AnswerStyle& style) {
               "Add the members' keywords beyond the query's own, or their check-ins, venues and "
               "usual places, homes among them");
   const auto set_blur = [&style](const JsonValue& value) {
-    const Limit side = formats::read_length(value);
-    if (side.value == 0) bad_usage("give a length above 0, such as 500m");
-    style.blur = side.value;
-    style.blur_in_metres = side.measure.has_value();
+    formats::read(value, style.blur);
+    if (style.blur && style.blur->value == 0) bad_usage("give a length above 0, such as 500m");
   };
-  options.custom("blur", std::string(kDistanceValue), set_blur,
+  options.custom("blur", kDistanceValue, set_blur,
                  "Leave nothing finer than this, such as 500m: points move to the middles of "
                  "squares, distances are rounded up, and no venue is named");
 }

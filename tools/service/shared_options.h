@@ -2,7 +2,6 @@
 #pragma once
 
 #include <initializer_list>
-#include <optional>
 
 #include "kith/fields.h"
 #include "tools/formats/src/query/query_reader.h"
@@ -11,7 +10,7 @@
 namespace kith::service {
 
 /// The Option::value_name of every distance.
-constexpr std::string_view kDistanceValue = "DISTANCE";
+constexpr const char* kDistanceValue = "DISTANCE";
 
 /// One option for each of a query's fields. Those that do not limit groups are not listed for them.
 void declare_fields(Options& options, formats::QueryReader& query, bool for_groups = false);
@@ -19,9 +18,6 @@ void declare_fields(Options& options, formats::QueryReader& query, bool for_grou
 void declare_fields(Options& options, formats::QueryReader& query,
                     std::initializer_list<std::string_view> names);
 
-/// A length such as 2mi, which is then in metres, or a bare number.
-void declare_length(Options& options, std::string id, std::optional<double>& length,
-                    bool& in_metres, std::string_view help);
 /// `format`, for a result that is text or JSON.
 void declare_text_or_json(Options& options, Format& format);
 /// How many places to meet.

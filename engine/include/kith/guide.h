@@ -99,27 +99,29 @@ struct Guidance {
 /// gives what it has, and a warning says what is missing. Throws Cancelled after a stop.
 KITH_API Guidance suggest(const Database& database, const SuggestOptions& options = {});
 
-/// Parameters are named as in JSON, such as "max_distance".
-struct Changes {
-  struct Change : Trial {
-    std::string parameter;
-    /// False if a budget or a stop left a smaller change undecided.
-    bool smallest = false;
-  };
+/// A query with looser limits, and its answer.
+struct Loosening : Trial {
+  /// The field that changed, such as "max_distance". "window" stands for its four fields.
+  std::string parameter;
+  /// False if a budget or a stop left a smaller change undecided.
+  bool smallest = false;
+};
+
+struct Loosenings {
   /// One for each parameter that gives a community when it alone changes.
-  std::vector<Change> single;
+  std::vector<Loosening> single;
   /// Those for which no change was found, and none was ruled out.
   std::vector<std::string> undecided;
   /// If `single` is empty: a change of several, each no further than it must. It has no parameter.
-  std::optional<Change> combined;
+  std::optional<Loosening> combined;
   /// Whether there is no change only because a budget or a stop ended the search for one.
   bool gave_up = false;
 };
 
 /// For a query whose answer is empty; any other gets no changes. Distance and influence are
 /// rounded outwards to three figures. `max_steps` bounds each trial, and `timeout` all of them.
-KITH_API Changes smallest_changes(const Database& database, const Query& asked,
-                                  const QueryOptions& options = {});
+KITH_API Loosenings smallest_changes(const Database& database, const Query& asked,
+                                     const QueryOptions& options = {});
 
 struct Absence {
   /// A rule that the user breaks. docs/guidance.md gives the meaning of `value` for each.
@@ -139,7 +141,7 @@ struct Absence {
   /// For "elsewhere", the largest community that holds them.
   std::optional<Trial> holding;
   /// Otherwise, the smallest changes that give one.
-  Changes changes;
+  Loosenings changes;
 };
 
 /// Why `user` is not in `answer`, which the query gave.
@@ -204,6 +206,11 @@ KITH_API Groups find_groups(const Database& database, const Query& limits,
 /// find_groups() would have. The timeout of `limits` starts anew.
 KITH_API void describe_groups(const Database& database, const Query& limits,
                               const GroupOptions& options, Groups& groups);
+
+/// Gives an answer the details and the first contact that QueryOptions::details would have. The
+/// query's timeout starts anew.
+KITH_API void describe_answer(const Database& database, const Query& query,
+                              const QueryOptions& options, Answer& answer);
 
 /// As Answer::meet, for any users: up to `count` of the public venues that they visited. Of
 /// `query`, it reads only `window`, `exclude_categories`, `max_steps` and `timeout`. It throws

@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "kith/database.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 
 namespace kith {
 
@@ -140,15 +140,14 @@ class KITH_API Writer {
   Commit commit(const Transaction& transaction);
   /// Commits each on its own, in order, with as few syncs as can be.
   std::vector<CommitOutcome> commit_each(std::span<const Transaction> transactions);
-  /// Commits the rows of files as one transaction. Of `options`, those that shape rows count.
-  /// The report describes the database afterwards, with its sequence.
-  LoadReport append(const Inputs& inputs, const LoadOptions& options = {});
 
   /// Builds the database afresh from all commits so far, and leaves no trace of what they removed.
   /// Returns what there is to warn of.
   std::vector<std::string> compact(const CompactOptions& options = {});
 
   uint64_t sequence() const;
+  /// Opens the newest commit, as any reader would.
+  Database open_database() const;
   /// Waits for a compaction that is under way, and lets the next writer in. Later calls throw.
   void close();
 

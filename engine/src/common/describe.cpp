@@ -2,7 +2,6 @@
 
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/page_kinds.h"
-#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 

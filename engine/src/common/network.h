@@ -6,7 +6,9 @@
 #include <string>
 #include <vector>
 
+#include <functional>
 #include "kith/query.h"
+#include "storage/src/layout/model/geometry.h"
 #include "storage/src/layout/model/ids.h"
 #include "storage/src/layout/model/influence_coding.h"
 #include "storage/src/layout/model/lists.h"
@@ -43,5 +45,14 @@ struct Network {
   /// By user, ascending by place, each place once.
   Lists<Visit> visits;
 };
+
+/// The least box around the points of some items, of which there must be one.
+template <class Items, class PointOf = std::identity>
+Box box_around(const Items& items, PointOf point_of = {}) {
+  Box box{std::invoke(point_of, items.front()), std::invoke(point_of, items.front())};
+  for (const auto& item : items)
+    box.cover({std::invoke(point_of, item), std::invoke(point_of, item)});
+  return box;
+}
 
 }  // namespace kith

@@ -16,6 +16,18 @@ namespace kith {
 /// `count` distinct numbers below `end` in random order, or all of them if there are no more.
 std::vector<uint32_t> draw_distinct(size_t count, size_t end, std::mt19937_64& random);
 
+/// The numbers below `end`, in an order that depends only on the seed.
+template <class Number>
+std::vector<Number> shuffled(size_t end, uint64_t seed) {
+  std::mt19937_64 random(seed);
+  std::vector<Number> order(end);
+  for (uint32_t i = 0; i < end; ++i) {
+    order[i] = Number{i};
+    std::swap(order[i], order[random() % (i + 1)]);
+  }
+  return order;
+}
+
 /// The `count` numbers below `candidates` with the lowest cost that the options' effort finds.
 std::vector<uint32_t> search_pivots(size_t count, size_t candidates, const IndexOptions& options,
                                     std::mt19937_64& random, const Workers& workers,

@@ -7,9 +7,9 @@
 #include <array>
 #include <system_error>
 
+#include "engine/src/common/column_names.h"
 #include "engine/src/export/export_tables.h"
-#include "engine/src/input/input_files.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 
 namespace kith {
 namespace {
@@ -77,18 +77,20 @@ std::vector<fs::path> write_files(ExportTables& tables, const fs::path& folder,
   return paths;
 }
 
-/// Whether a load recognises the topics and metadata. A name such as "source" can mislead it.
-bool are_columns_plain(const Info& info, const fs::path& folder, Compression compression) {
-  Inputs inputs{.friends = {.paths = {path_of(folder, "friends.csv", compression)}}};
-  if (!info.attributes.empty()) inputs.users.paths = {path_of(folder, "users.csv", compression)};
-  const Workers workers(1);
-  try {
-    input::InputFiles files(inputs, workers);
-    return files.topics() == info.topics && files.attributes() == info.attributes;
-  } catch (const Error& error) {
-    if (error.kind() != ErrorKind::BadInput) throw;
-    return false;
-  }
+/// Whether a load finds the topics and metadata by their names. One such as "time" can mislead it.
+bool are_columns_plain(const Info& info) {
+  const auto is_odd = [](const std::string& name) {
+    return is_unnamed(name) || without_type(name) != name;
+  };
+  const auto misleads_as_topic = [&](const std::string& name) {
+    return is_odd(name) || is_bookkeeping(name) || kFromNames.has(name_key(name)) ||
+           kToNames.has(name_key(name));
+  };
+  const auto misleads_as_attribute = [&](const std::string& name) {
+    return is_odd(name) || kUserNames.has(name_key(name));
+  };
+  return std::ranges::none_of(info.topics, misleads_as_topic) &&
+         std::ranges::none_of(info.attributes, misleads_as_attribute);
 }
 
 void add_column_positions(const Info& info, ExportReport& report) {
@@ -98,8 +100,9 @@ void add_column_positions(const Info& info, ExportReport& report) {
   for (size_t topic = 1; topic < info.topics.size(); ++topic)
     topics += fmt::format(",{}", 3 + topic);
   add_arguments(report, {"--topics", topics});
+  if (are_columns_plain(info)) return;
   report.warnings.emplace_back(
-      "A topic or a column of metadata has a name that means something else to a load, which "
+      "A topic or a column of metadata has a name that may mean something else to a load, which "
       "therefore needs `column` and `topics`.");
 }
 
@@ -169,7 +172,7 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
   }
   add_settings(info, report);
   add_journey_settings(DatabaseAccess::state(database).manifest.roads, report);
-  if (!are_columns_plain(info, folder, options.compress)) add_column_positions(info, report);
+  add_column_positions(info, report);
   if (tables.moved_checkins() > 0) {
     report.warnings.push_back(fmt::format(
         "{} rows of checkins.csv lie beyond the default snap limit, so they hold the point on the "

@@ -4,7 +4,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "kith/loader.h"
+#include "kith/load.h"
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/roads/checkins.h"

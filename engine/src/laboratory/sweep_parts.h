@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "kith/laboratory.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 
 namespace kith::experimental {
 

@@ -1,14 +1,12 @@
-#include "engine/src/load/gather.h"
-
+// The stages that turn a load's rows into a Network.
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <utility>
 
+#include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
+#include "engine/src/load/options.h"
 #include "engine/src/load/places/home.h"
-#include "engine/src/load/places/road_order.h"
-#include "storage/src/layout/model/distance_scale.h"
 
 namespace kith {
 namespace {
@@ -25,81 +23,93 @@ LoadReport::MapParts count_parts(const RoadParts& parts, const SnappedCheckins& 
 
 }  // namespace
 
-void Remarks::leave_out(uint64_t count, std::string code, std::string reason) {
-  if (count > 0) left_out.push_back({std::move(code), std::move(reason), count});
+Growth Load::growth_of(uint64_t& size) {
+  return [this, &size](uint64_t items) {
+    size = items;
+    make_room();
+  };
 }
 
-RoadNetwork gather_roads(RoadNetwork as_read, const Workers& workers, Remarks& remarks) {
-  workers.report("cleaning roads", 0);
-  remarks.leave_out(
-      clean_roads(as_read), "roads_repeated",
+void Load::gather_network(LoadReport& report) {
+  // A database may start from roads alone, and get its users from a writer.
+  if (rows_.ids.size() == 0 && !network_.roads.roads.empty()) {
+    report.warnings.emplace_back("There are no users, so the database starts with roads alone.");
+  } else {
+    judge_users(rows_, declared.ids, report.warnings);
+  }
+  judge_topics(rows_, options(), report.warnings);
+  report.leave_out(
+      repeated_roads_, "roads_repeated",
       fmt::format("roads that are loops, or duplicates of a road that is at least as {}",
-                  as_read.cost == RoadCost::Time ? "quick" : "short"));
-  return as_read;
+                  network_.roads.cost == RoadCost::Time ? "quick" : "short"));
+  report.leave_out(rows_.attributes.ids().size() - rows_.users_with_attributes(),
+                   "metadata_of_unknown_users",
+                   "ids with metadata that the friends, check-ins and keywords do not name");
+  excluded_.add_to(report);
+
+  gather_friends(report);
+  gather_checkins(report);
+  if (const std::optional<double> radius = home_radius_of(options())) {
+    workers().report("homes", 0);
+    report.leave_out(
+        keep_near_home(network_, *radius, workers()), "checkins_away_from_home",
+        radius == 0 ? "check-ins away from their user's most central one"
+                    : fmt::format("check-ins further than {} from their user's most central one",
+                                  format_length(*radius, on_globe)));
+  }
+  if (rows_.learner) {
+    const bool has_keywords = declared.keywords || rows_.keywords.size() > 0;
+    rows_.learner->learn(
+        network_.social, has_keywords ? nullptr : &rows_.keywords, [&](uint64_t) { make_room(); },
+        resources_, report.warnings);
+  }
+
+  workers().report("keywords", 0);
+  const Growth hold_keywords = growth_of(sizes_.keywords);
+  network_.keywords = rows_.keywords.finish(rows_.ids.size(), hold_keywords);
+  hold_keywords(network_.keywords.items.size());
+
+  resources_.plan.check_building(sizes_);
+  report.spilled_bytes = rows_.spilled_bytes();
 }
 
-SocialGraph gather_friends(ArcCollector& arcs, size_t users, const Growth& held,
-                           const LoadResources& load, Remarks& remarks) {
-  load.workers.report("friendships", 0);
-  SocialGraph social = arcs.finish(users, load.options.symmetric, held);
-  held(social.friends.items.size());
-  remarks.leave_out(arcs.loops(), "arcs_to_self", "arcs from a user to themself");
-  remarks.leave_out(arcs.repeats(), "arcs_repeated",
-                    "repeated arcs, of which each topic's highest value counts");
-  if (!social.topics.empty())
-    judge_arcs(social.friends.items.size() / 2, arcs.one_way(), load.options);
-  return social;
+void Load::gather_friends(LoadReport& report) {
+  workers().report("friendships", 0);
+  ArcCollector& arcs = *rows_.arcs;
+  const Growth hold_arcs = growth_of(sizes_.arcs);
+  network_.social = arcs.finish(rows_.ids.size(), options().symmetric, hold_arcs);
+  hold_arcs(network_.social.friends.items.size());
+  report.leave_out(arcs.loops(), "arcs_to_self", "arcs from a user to themself");
+  report.leave_out(arcs.repeats(), "arcs_repeated",
+                   "repeated arcs, of which each topic's highest value counts");
+  // A table may list each friendship once, but a program that adds a single arc means just that.
+  if (network_.social.topics.empty() || (!declared.friends && arcs.sorter().rows() == 1)) return;
+  judge_arcs(sizes_.arcs / 2, arcs.one_way(), options());
 }
 
-double snap_limit_of(const LoadOptions& options, const RoadNetwork& roads) {
-  return options.snap_limit.value_or(roads.on_globe ? kDefaultSnapLimit : kInfinity);
-}
-
-SnappedCheckins gather_checkins(CheckinCollector& checkins, size_t users, const RoadNetwork& roads,
-                                const CheckinCollector::Held& held, const LoadResources& load,
-                                Remarks& remarks) {
-  load.workers.report("snapping", 0);
-  const double limit = snap_limit_of(load.options, roads);
+void Load::gather_checkins(LoadReport& report) {
+  workers().report("snapping", 0);
+  const RoadNetwork& roads = network_.roads;
+  const double limit = snap_limit_of(options(), on_globe);
   const Snapper snapper(roads, limit);
-  judge_nearness(checkins.sample(), roads, snapper, limit);
-  SnappedCheckins snapped = checkins.finish(users, roads.on_globe, snapper, load.workers, held);
-  judge_snapping(snapped, checkins.sample(), roads, snapper, limit, remarks.warnings);
-  remarks.leave_out(snapped.off_map, "checkins_off_map",
-                    fmt::format("check-ins further than {} from every road",
-                                format_length(limit, roads.on_globe)));
-  remarks.leave_out(snapped.nowhere, "checkins_nowhere",
-                    "check-ins at latitude and longitude 0, 0, which means \"unknown\"");
-  if (!roads.roads.empty()) remarks.parts = count_parts(snapper.parts(), snapped);
-  return snapped;
-}
-
-void keep_home_checkins(Network& network, const LoadResources& load, Remarks& remarks) {
-  const LoadOptions& options = load.options;
-  if (!options.home_radius && options.places == Places::All) return;
-  load.workers.report("homes", 0);
-  const double radius = options.places == Places::Central ? 0 : options.home_radius.value_or(0);
-  remarks.leave_out(
-      keep_near_home(network, radius, load.workers), "checkins_away_from_home",
-      radius == 0 ? "check-ins away from their user's most central one"
-                  : fmt::format("check-ins further than {} from their user's most central one",
-                                format_length(radius, network.roads.on_globe)));
-}
-
-void learn_from_checkins(InfluenceLearner& learner, SocialGraph& social, KeywordCollector* keywords,
-                         const Growth& held, const LoadResources& load, Remarks& remarks) {
-  load.workers.report("learning influence", 0);
-  if (learner.sorter().rows() == 0) {
-    throw Error(ErrorKind::BadInput, "`learn_influence` needs check-ins, and there are none");
-  }
-  learner.finish(social.users(), held);
-  learner.score(social, load.workers);
-  if (std::ranges::all_of(social.influence, [](std::byte code) { return code == std::byte{0}; })) {
-    remarks.warnings.emplace_back(
-        "No user followed a friend to a venue, so all learnt influence is 0. Check-ins at one "
-        "venue need the same venue column, or the very same point.");
-  }
-  if (keywords != nullptr) learner.add_keywords(load.options.min_visits, *keywords, load.workers);
-  learner.release();
+  judge_nearness(rows_.checkins.sample(), roads, snapper, limit);
+  const auto hold_visits = [&](uint64_t places, uint64_t visits) {
+    sizes_.places = places;
+    sizes_.visits = visits;
+    make_room();
+  };
+  SnappedCheckins snapped =
+      rows_.checkins.finish(rows_.ids.size(), on_globe, snapper, workers(), hold_visits);
+  judge_snapping(snapped, rows_.checkins.sample(), roads, snapper, limit, report.warnings);
+  report.leave_out(
+      snapped.off_map, "checkins_off_map",
+      fmt::format("check-ins further than {} from every road", format_length(limit, on_globe)));
+  report.leave_out(snapped.nowhere, "checkins_nowhere",
+                   "check-ins at latitude and longitude 0, 0, which means \"unknown\"");
+  if (!roads.roads.empty()) report.parts = count_parts(snapper.parts(), snapped);
+  report.moved = snapped.moved;
+  network_.places = std::move(snapped.places);
+  network_.visits = std::move(snapped.visits);
 }
 
 }  // namespace kith

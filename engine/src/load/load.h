@@ -1,56 +1,103 @@
-// One load, from rows to a generation. The rows may come from anywhere: a program or a snapshot
-// adds them to `rows` and `given_roads`, and run() adds those of the files that `inputs` names.
+// One load, from rows to a generation. add_rows.cpp takes the rows, gather.cpp makes a Network of
+// them, and load.cpp runs the stages.
 #pragma once
 
+#include <exception>
 #include <filesystem>
+#include <memory>
+#include <optional>
 
-#include "engine/src/load/gather.h"
+#include "engine/src/ingest/excluded_categories.h"
+#include "engine/src/ingest/row_sink.h"
 #include "engine/src/load/hierarchy/hierarchy_job.h"
 #include "engine/src/load/resources/load_resources.h"
-#include "engine/src/load/rows/bad_row_file.h"
-#include "engine/src/load/rows/given_rows.h"
-#include "engine/src/load/rows/given_venues.h"
+#include "engine/src/load/rows/census.h"
 #include "engine/src/load/rows/rows.h"
 #include "storage/src/generations/generation.h"
 
 namespace kith {
 
-class Load {
+/// Rows may come in any order. If the roads come early, their hierarchy is built beside the rest.
+class Load final : public RowSink {
  public:
-  /// `options.file_system` is set. Temporary files go in `folder`.
-  Load(LoadOptions options, const std::filesystem::path& folder);
+  /// What the source says beyond its rows. Set it before the roads.
+  struct Declared {
+    /// Whether each table was given as a whole, even an empty one.
+    bool friends = false;
+    bool checkins = false;
+    bool keywords = false;
+    bool roads = false;
+    // These are as in Inputs.
+    bool one_way = false;
+    std::optional<IdKind> ids;
+    std::string time_zone;
+  };
 
-  /// Their rules for times hold for the rows that follow.
-  void set_inputs(Inputs given);
-  /// Runs the stages once, and publishes `staging`. With none it is a dry run, which stops when
-  /// the network is gathered.
-  LoadReport run(storage::Staging* staging);
+  /// Takes the directory's lock. With no directory it is a dry run, which builds nothing.
+  Load(const std::optional<std::filesystem::path>& directory, const LoadOptions& options);
 
-  LoadResources resources;
-  Inputs inputs;
-  BadRowFile bad_rows;
-  PointChecker points;
-  GivenRoads given_roads;
-  GivenVenues given_venues;
-  TimeRules times;
-  Rows rows;
+  /// Throws InvalidArgument if there are arcs with other topics already.
+  void set_topics(std::span<const std::string> topics) override;
+  void add_arc(const ArcRow& arc) override;
+  void add_checkin(const CheckinRow& checkin) override;
+  void add_keyword(std::string_view user, std::string_view keyword) override;
+  void set_columns(std::span<const std::string> columns) override;
+  void add_attributes(std::string_view user, std::span<const std::string_view> values) override;
+  /// Call it once, even with no roads: the map also says what the points and lengths mean.
+  void set_roads(RoadNetwork roads) override;
+  void count_source_memory(size_t buffer_bytes, size_t kept_bytes) override;
+
+  /// Converts the options' lengths that are in metres. set_roads() does so too, but a source can
+  /// call this sooner, so that an unknown unit is refused before a large map is read.
+  void measure_on_plane(std::optional<double> plane_unit);
+  /// Builds the database and publishes it. `report` has what the source has to say.
+  LoadReport finish(LoadReport report);
+
+  const LoadOptions& options() const { return resources_.options; }
+  const Workers& workers() const { return resources_.workers; }
+
+  Declared declared;
 
  private:
-  bool find_on_globe(input::InputFiles& files) const;
-  RoadNetwork read_roads(input::InputFiles& files);
-  void read_files(bool building, LoadReport& report);
-  void gather_network(LoadReport& report);
-  void store_network(const storage::Staging& staging, LoadReport& report);
-  Info count_network() const;
+  /// Whether there is a census, for which it then counts the user.
+  bool is_only_counted(std::string_view user);
+  void count_row(size_t text_bytes);
+  void make_room_or_start_census();
   /// Call whenever `sizes_` has grown, or the rows have. Throws if the memory cap cannot be kept.
   void make_room();
   /// Keeps one of `sizes_` up to date while a stage runs.
   Growth growth_of(uint64_t& size);
 
+  void gather_network(LoadReport& report);
+  void gather_friends(LoadReport& report);
+  void gather_checkins(LoadReport& report);
+  void store_network(LoadReport& report);
+  Info count_network() const;
+
   Stopwatch since_start_;
-  bool has_all_rows_ = false;
+  std::unique_ptr<storage::Staging> staging_;
+  LoadResources resources_;
+  /// Of the database that this load is to replace, or 0.
+  uint64_t users_before_ = 0;
+  ExcludedCategories excluded_;
+  Rows rows_;
+  /// The numbers of the columns that set_columns() named last.
+  std::vector<size_t> columns_;
+  uint64_t repeated_roads_ = 0;
+
+  /// Roughly, the bytes of rows since the memory was checked.
+  size_t unchecked_bytes_ = 0;
+  /// As count_source_memory() was told last.
+  size_t buffer_bytes_ = 0;
+  size_t kept_bytes_ = 0;
+  /// Once there is no room, rows are only counted, so that finish() can name a cap that will do.
+  std::optional<Census> census_;
+  /// The error that began the census. The load ends with it, unless it then finds a better one.
+  std::exception_ptr refusal_;
+  size_t kept_before_census_ = 0;
+  bool is_gathering_ = false;
+
   LoadSizes sizes_;
-  Remarks remarks_;
   Network network_;
   HierarchyJob hierarchy_;
 };

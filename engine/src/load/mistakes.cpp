@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/src/ingest/refuse.h"
 #include "storage/src/layout/model/distance_scale.h"
-#include "storage/src/layout/model/geometry.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith {
@@ -17,13 +17,6 @@ constexpr double kLargeSelfDistance = 10'000;
 constexpr double kLargeSelfSeconds = 900;
 /// A point this many times the map's span from every road cannot be in the map's coordinates.
 constexpr double kSpansOffTheMap = 10;
-
-template <class Points>
-Box box_around(const Points& points) {
-  Box box{points.front(), points.front()};
-  for (const Point& point : points) box.cover({point, point});
-  return box;
-}
 
 std::string describe_box(const Box& box, bool on_globe) {
   return fmt::format("{} {:.6g} to {:.6g} and {} {:.6g} to {:.6g}", on_globe ? "latitude" : "y",
@@ -63,23 +56,20 @@ void judge_id_spellings(const Interner& ids) {
     const std::string_view id = ids[user];
     const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
     if (id.substr(digits.size()) != ".0" || !ids.find(digits)) continue;
-    throw Error(ErrorKind::BadInput,
-                fmt::format("{} and {} could be one user or two. Say which with `ids=numbers` for "
-                            "one, or `ids=text`",
-                            quote(id), quote(digits)));
+    refuse_input(
+        "{} and {} could be one user or two. Say which with `ids=numbers` for one, or `ids=text`",
+        quote(id), quote(digits));
   }
 }
 
 void judge_metadata(const Rows& rows, std::vector<std::string>& warnings) {
   const Interner& described = rows.attributes.ids();
-  size_t shared = 0;
-  for (uint32_t id = 0; id < described.size(); ++id)
-    shared += rows.ids().find(described[id]) ? 1 : 0;
-  if (10 * shared >= std::min(described.size(), rows.ids().size())) return;
+  const uint64_t shared = rows.users_with_attributes();
+  if (10 * shared >= std::min(described.size(), rows.ids.size())) return;
   warnings.push_back(fmt::format(
       "Only {} of the {} ids with metadata are users: it has ids such as {} and the other tables "
       "such as {}. Name the right column with `column=users.user=NAME`.",
-      shared, described.size(), quote(described[0]), quote(rows.ids()[0])));
+      shared, described.size(), quote(described[0]), quote(rows.ids[0])));
 }
 
 }  // namespace
@@ -91,19 +81,17 @@ std::string format_length(double length, bool on_globe) {
 
 void judge_arcs(uint64_t friendships, uint64_t one_way, const LoadOptions& options) {
   if (options.symmetric || options.directed || 10 * (friendships - one_way) >= friendships) return;
-  throw Error(ErrorKind::BadInput,
-              fmt::format("{} of the {} friendships have an arc one way only. If each stands for "
-                          "both directions, load with `symmetric`. If the influence the other way "
-                          "is 0, load with `directed`",
-                          one_way, friendships));
+  refuse_input(
+      "{} of the {} friendships have an arc one way only. If each stands for both directions, load "
+      "with `symmetric`. If the influence the other way is 0, load with `directed`",
+      one_way, friendships);
 }
 
 void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::string>& warnings) {
-  if (rows.ids().size() == 0) {
-    throw Error(ErrorKind::BadInput,
-                "the friends, check-ins and keywords name no user: there is nothing to load");
+  if (rows.ids.size() == 0) {
+    refuse_input("the friends, check-ins and keywords name no user: there is nothing to load");
   }
-  if (!ids) judge_id_spellings(rows.ids());
+  if (!ids) judge_id_spellings(rows.ids);
   judge_metadata(rows, warnings);
   const uint64_t friends = rows.named_in(Named::InFriends, Named::InFriends);
   if (friends == 0) {
@@ -122,10 +110,10 @@ void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::s
       throw Error(ErrorKind::BadInput, "the check-ins and the friends share no user: " + advice);
     }
     if (ids == IdKind::Text) continue;
-    throw Error(ErrorKind::BadInput,
-                fmt::format("only {} of the {} users with {} are among the friends: {}. If they "
-                            "are meant as they are, load with `ids=text`",
-                            shared, named, name, advice));
+    refuse_input(
+        "only {} of the {} users with {} are among the friends: {}. If they are meant as they are, "
+        "load with `ids=text`",
+        shared, named, name, advice);
   }
 }
 
@@ -133,18 +121,16 @@ void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::s
   if (2 * users >= users_before) return;
   warnings.push_back(
       fmt::format("The database has {} users, and the one that it replaced had {}. If that was not "
-                  "meant, check "
-                  "that the files are the right ones and whole.",
+                  "meant, check that the files are the right ones and whole.",
                   users, users_before));
 }
 
 void judge_topics(const Rows& rows, const LoadOptions& options,
                   std::vector<std::string>& warnings) {
-  if (options.already_learnt && rows.topics().empty()) {
-    throw Error(ErrorKind::BadInput,
-                "`already_learnt` is for friends with topics, and these have none");
+  if (options.already_learnt && rows.topics.empty()) {
+    refuse_input("`already_learnt` is for friends with topics, and these have none");
   }
-  if (options.learn_influence && !rows.topics().empty()) {
+  if (options.learn_influence && !rows.topics.empty()) {
     warnings.emplace_back(
         "Learnt influence takes the place of the topics that the friends came with.");
   }
@@ -153,9 +139,9 @@ void judge_topics(const Rows& rows, const LoadOptions& options,
 void judge_map(const RoadNetwork& roads, bool was_given, bool has_checkins) {
   if (!roads.roads.empty()) return;
   if (was_given && has_checkins) {
-    throw Error(ErrorKind::BadInput,
-                "there are check-ins, but no road to move them to: give `roads` that has some, or "
-                "no roads and no road nodes to measure straight lines");
+    refuse_input(
+        "there are check-ins, but no road to move them to: give `roads` a file that has some, or "
+        "to measure straight lines, give no roads and no road nodes");
   }
   if (roads.one_way || roads.cost == RoadCost::Time) {
     throw Error(ErrorKind::InvalidArgument,
@@ -169,9 +155,9 @@ void judge_nearness(std::span<const Point> sample, const RoadNetwork& roads, con
                     double snap_limit) {
   if (sample.empty() || roads.roads.empty()) return;
   if (snapper.parts().count == 0) {
-    throw Error(ErrorKind::BadInput,
-                "no road lies on a round trip, so none can take a check-in: check the roads' "
-                "directions, or ignore them with `two_way`");
+    refuse_input(
+        "no road lies on a round trip, so none can take a check-in: check the roads' directions, "
+        "or ignore them with `two_way`");
   }
   if (snap_limit < kInfinity) return;
   const Box map = box_around(roads.nodes);
@@ -181,10 +167,8 @@ void judge_nearness(std::span<const Point> sample, const RoadNetwork& roads, con
     return !snapped || snapped->moved > kSpansOffTheMap * span;
   };
   if (span == 0 || !std::ranges::all_of(sample, is_far)) return;
-  throw Error(ErrorKind::BadInput,
-              fmt::format("the check-ins lie far off the map, so check which columns hold their "
-                          "points; {}",
-                          advice_on_far_points(sample, roads, snapper, span / 10)));
+  refuse_input("the check-ins lie far off the map, so check which columns hold their points; {}",
+               advice_on_far_points(sample, roads, snapper, span / 10));
 }
 
 void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> sample,
@@ -200,10 +184,9 @@ void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> samp
 
   const std::string advice = advice_on_far_points(sample, roads, snapper, near);
   if (checkins.on_map == 0 || look_swapped(sample, snapper, on_globe, near)) {
-    throw Error(ErrorKind::BadInput,
-                fmt::format("{} within {} of a road; {}",
-                            checkins.on_map == 0 ? "no check-in is" : "few check-ins are",
-                            format_length(near, on_globe), advice));
+    refuse_input("{} within {} of a road; {}",
+                 checkins.on_map == 0 ? "no check-in is" : "few check-ins are",
+                 format_length(near, on_globe), advice);
   }
   warnings.push_back(fmt::format("Most check-ins are further than {} from every road; {}.",
                                  format_length(near, on_globe), advice));

@@ -9,7 +9,7 @@
 
 #include "engine/src/load/rows/checkins.h"
 #include "engine/src/load/rows/rows.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 
 namespace kith {
 

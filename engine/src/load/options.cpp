@@ -2,20 +2,38 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <system_error>
-#include <utility>
 
-#include "engine/src/load/index/build_index.h"
+#include "engine/src/ingest/refuse.h"
+#include "storage/src/layout/index/bounds.h"
 
 namespace kith {
+namespace {
 
-void require_option(bool holds, const char* rule) {
-  if (!holds) throw Error(ErrorKind::InvalidArgument, rule);
+void check_index_options(const IndexOptions& options) {
+  constexpr unsigned kMostEffort = 10'000;
+  const auto require_count = [](const char* name, unsigned value, unsigned least, unsigned most) {
+    require_option(
+        value >= least && value <= most,
+        fmt::format("the number of {} must be from {} to {}, not {}", name, least, most, value));
+  };
+  require_count("road pivots", options.road_pivots, 1, Bounds::kMostPivots);
+  require_count("social pivots", options.social_pivots, 0, Bounds::kMostPivots);
+  require_count("index pivots", options.index_pivots, 2, Bounds::kMostPivots);
+  require_count("restarts in the search for pivots", options.restarts, 1, kMostEffort);
+  require_count("swaps in the search for pivots", options.swaps, 0, kMostEffort);
+  for (const double weight : options.weights) {
+    require_option(std::isfinite(weight) && weight >= 0,
+                   fmt::format("an index weight must be finite and not negative, not {}", weight));
+  }
 }
 
+}  // namespace
+
 LoadOptions checked_options(LoadOptions options) {
-  require_option(options.snap_limit.value_or(0) >= 0, "`snap_limit` must be 0 or more");
-  require_option(options.home_radius.value_or(0) >= 0, "`home_radius` must be 0 or more");
+  require_option(options.snap_limit.value_or(0).value >= 0, "`snap_limit` must be 0 or more");
+  require_option(options.home_radius.value_or(0).value >= 0, "`home_radius` must be 0 or more");
   require_option(!options.home_radius || options.places == Places::All,
                  "`places=central` keeps one check-in, so it leaves `home_radius` nothing to do: "
                  "give one of the two");
@@ -29,7 +47,7 @@ LoadOptions checked_options(LoadOptions options) {
                      options.page_size <= 65536,
                  "`page_size` must be a power of two from 1024 to 65536");
   require_option(options.threads <= 1024, "`threads` must be at most 1024");
-  validate(options.index);
+  check_index_options(options.index);
   if (options.file_system == nullptr) options.file_system = &storage::FileSystem::real();
   return options;
 }
@@ -46,21 +64,24 @@ LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path&
   return options;
 }
 
-void measure_on_plane(Inputs& inputs, LoadOptions& options) {
-  const auto convert = [&](std::string_view flag, std::optional<double>& value, bool& in_metres) {
-    if (value && std::exchange(in_metres, false)) {
-      value = in_plane_unit(flag, *value, inputs.plane_unit);
-    }
-  };
-  convert("`snap_limit`", options.snap_limit, options.snap_limit_in_metres);
-  convert("`home_radius`", options.home_radius, options.home_radius_in_metres);
-  convert("`speed`", inputs.speed, inputs.speed_in_metres);
+void to_plane_unit(std::string_view option, std::optional<Length>& length,
+                   std::optional<double> plane_unit) {
+  if (length && length->in_metres) length = in_plane_unit(option, length->value, plane_unit);
+}
+
+std::optional<double> home_radius_of(const LoadOptions& options) {
+  if (options.places == Places::Central) return 0;
+  return options.home_radius ? std::optional(options.home_radius->value) : std::nullopt;
+}
+
+double snap_limit_of(const LoadOptions& options, bool on_globe) {
+  return options.snap_limit.value_or(on_globe ? kDefaultSnapLimit : kInfinity).value;
 }
 
 LoadSettings settings_of(const LoadOptions& options) {
   const IndexOptions& index = options.index;
   return {.symmetric = options.symmetric,
-          .home_radius = options.home_radius.value_or(kInfinity),
+          .home_radius = options.home_radius.value_or(kInfinity).value,
           .central_places = options.places == Places::Central,
           .min_visits = options.min_visits,
           .road_pivots = index.road_pivots,

@@ -3,24 +3,26 @@
 
 #include <filesystem>
 
-#include "kith/loader.h"
+#include "kith/load.h"
 #include "storage/src/layout/manifest.h"
 
 namespace kith {
 
-/// Throws InvalidArgument with the rule, unless it holds.
-void require_option(bool holds, const char* rule);
 /// The same options, with their `file_system` set. Throws InvalidArgument.
 LoadOptions checked_options(LoadOptions options);
-/// Unless one is named, it lies beside the directory, where it outlives a failed load and is in no
-/// later one's way.
+/// Names the file of bad rows, if the options do not. It lies beside the directory, so that it
+/// outlives a failed load and does not block the next.
 LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path& directory);
 
-/// For planar data: turns the lengths and speeds that were given in metres into the plane's unit.
-void measure_on_plane(Inputs& inputs, LoadOptions& options);
+/// For planar data: converts a length that is in metres. `option` names it in a refusal.
+void to_plane_unit(std::string_view option, std::optional<Length>& length,
+                   std::optional<double> plane_unit);
+/// The radius for keep_near_home(), or none if all check-ins count.
+std::optional<double> home_radius_of(const LoadOptions& options);
+double snap_limit_of(const LoadOptions& options, bool on_globe);
 
 LoadSettings settings_of(const LoadOptions& options);
-/// The way back. The page size is not in the manifest.
+/// The inverse of settings_of(). The page size is not in the manifest.
 LoadOptions options_of(const Manifest& manifest);
 
 }  // namespace kith

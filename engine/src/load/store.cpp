@@ -1,13 +1,11 @@
 #include "engine/src/load/store.h"
 
 #include <algorithm>
-#include <random>
 #include <utility>
 
 #include "engine/src/common/describe.h"
+#include "engine/src/common/pivot_search.h"
 #include "engine/src/load/distances/store_roads.h"
-#include "engine/src/load/gather.h"
-#include "engine/src/load/graph/renumber.h"
 #include "engine/src/load/graph/truss.h"
 #include "engine/src/load/graph/user_order.h"
 #include "engine/src/load/index/build_index.h"
@@ -35,20 +33,10 @@ std::vector<UserId> order_by_place_and_id(const Lists<Visit>& visits, const Name
   }
   std::ranges::sort(keys, [&](const auto& a, const auto& b) {
     if (a.first != b.first) return a.first < b.first;
-    return names.id_of(UserId{a.second}) < names.id_of(UserId{b.second});
+    return names.ids[a.second] < names.ids[b.second];
   });
   std::vector<UserId> order(keys.size());
   std::ranges::transform(keys, order.begin(), [](const auto& key) { return UserId{key.second}; });
-  return order;
-}
-
-std::vector<UserId> shuffle_users(size_t users, uint64_t seed) {
-  std::mt19937_64 random(seed);
-  std::vector<UserId> order(users);
-  for (uint32_t user = 0; user < users; ++user) {
-    order[user] = UserId{user};
-    std::swap(order[user], order[random() % (user + 1)]);
-  }
   return order;
 }
 
@@ -64,7 +52,7 @@ std::vector<UserId> put_in_final_order(Network& network, const Names& names,
   network.social.truss = truss_numbers(network.social.friends, workers);
   workers.report("ordering", 0.3);
   std::vector<UserId> order = options.user_order == UserOrder::Shuffled
-                                  ? shuffle_users(first_order.size(), options.seed)
+                                  ? shuffled<UserId>(first_order.size(), options.seed)
                                   : order_users(network, workers);
   renumber_users(network, order, workers);
   for (UserId& user : order) user = first_order[number(user)];
@@ -99,7 +87,7 @@ SocialLayout write_social(const Network& network, const Names& names,
   SocialLayout layout{
       .users = static_cast<uint32_t>(network.social.users()),
       .friendships = network.social.friends.items.size() / 2,
-      .keywords = names.keywords,
+      .keywords = static_cast<uint32_t>(names.keywords.size()),
       .topics = network.social.topics,
       .learnt_influence = load.options.learn_influence || load.options.already_learnt,
       .influence = network.social.coding};
@@ -140,7 +128,7 @@ void write_pages(const Network& network, const Names& names, HistoryCollector& h
                            staging.files());
   Manifest manifest{.settings = settings_of(options)};
   manifest.history = histories.write(network, former, load.workers, file);
-  const RoadOptions road_options{.snap_limit = snap_limit_of(options, network.roads),
+  const RoadOptions road_options{.snap_limit = snap_limit_of(options, network.roads.on_globe),
                                  .known = in_final_order(known, former)};
   StoredRoads roads =
       store_roads(network, take_hierarchy(), road_options, options.index, load.workers, file);
@@ -151,12 +139,9 @@ void write_pages(const Network& network, const Names& names, HistoryCollector& h
   manifest.social =
       write_social(network, names, std::exchange(roads.least_distances, {}), load, file);
 
-  std::vector<CatalogNotes::Stage> trees;
   manifest.index =
       build_index(network, {roads.layout.scale, roads.layout.pivots, roads.pivot_codes},
-                  options.index, load.workers, file, trees);
-  load.clock.pause();
-  for (const auto& [name, seconds] : trees) load.clock.set(name, seconds);
+                  options.index, load.workers, file);
   load.workers.report("syncing", 0);
   file.finish(manifest.encode().bytes());
 }
@@ -172,9 +157,9 @@ void write_entries(const Network& network, const Names& names, const VenueConten
   };
   write_catalog(catalog,
                 {.users = static_cast<uint32_t>(former.size()),
-                 .keywords = names.keywords,
-                 .id_of = [&](UserId user) { return names.id_of(former_of(user)); },
-                 .text_of = names.text_of,
+                 .keywords = static_cast<uint32_t>(names.keywords.size()),
+                 .id_of = [&](UserId user) { return names.ids[number(former_of(user))]; },
+                 .text_of = [&](KeywordId keyword) { return names.keywords.text(keyword); },
                  .keywords_of = [&](UserId user) { return network.keywords[number(user)]; },
                  .attributes_of = [&](UserId user) { return names.attributes_of(former_of(user)); },
                  .notes = {names.attribute_columns, load.clock.stages()},

@@ -1,11 +1,9 @@
 // The second half of a load: from a Network to the page file and the catalog.
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "engine/src/common/network.h"
@@ -13,16 +11,15 @@
 #include "engine/src/load/hierarchy/contraction.h"
 #include "engine/src/load/resources/load_resources.h"
 #include "engine/src/load/rows/histories.h"
+#include "engine/src/load/rows/keywords.h"
 #include "storage/src/generations/generation.h"
 
 namespace kith {
 
 /// The text behind a Network's numbers, as they are before store() orders the users.
 struct Names {
-  std::function<std::string_view(UserId)> id_of;
-  uint32_t keywords = 0;
-  /// Already folded.
-  std::function<std::string_view(KeywordId)> text_of;
+  const Interner& ids;
+  const KeywordCollector& keywords;
   std::vector<std::string> attribute_columns;
   /// A value for each column, or none.
   std::function<std::vector<std::string>(UserId)> attributes_of;

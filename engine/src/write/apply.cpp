@@ -10,9 +10,9 @@
 #include <set>
 #include <utility>
 
-#include "engine/src/common/degrees.h"
+#include "engine/src/ingest/degrees.h"
+#include "engine/src/ingest/excluded_categories.h"
 #include "engine/src/load/mistakes.h"
-#include "engine/src/load/rows/excluded_categories.h"
 #include "kith/messages.h"
 #include "storage/src/layout/catalog/catalog_editor.h"
 #include "storage/src/layout/roads/road_map.h"

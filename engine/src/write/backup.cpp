@@ -1,6 +1,5 @@
 // Database::backup. It reads only files that the snapshot has open, so writers and loads may remove
 // them meanwhile.
-#include <algorithm>
 #include <vector>
 
 #include "engine/src/database/database_state.h"

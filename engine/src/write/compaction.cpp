@@ -5,6 +5,7 @@
 #include <system_error>
 #include <utility>
 
+#include "engine/src/ingest/refuse.h"
 #include "engine/src/write/policy.h"
 #include "engine/src/write/rebuild.h"
 #include "engine/src/write/writer_state.h"
@@ -68,9 +69,13 @@ std::vector<std::string> Writer::State::finish_compaction(Snapshot snapshot,
   try {
     storage::Staging staging(
         directory_, {.overwrite = true, .discard_changes = true, .is_locked = true}, files);
-    const uint64_t memory =
-        options_.memory != 0 ? options_.memory : usual_compaction_memory(*snapshot);
-    std::vector<std::string> warnings = rebuild(*snapshot, options, memory, staging);
+    LoadOptions load = options_of(*snapshot);
+    load.learn_influence = options.learn_influence;
+    load.memory = options_.memory != 0 ? options_.memory : usual_compaction_memory(*snapshot);
+    load.threads = options.threads;
+    load.stop = options.stop;
+    load.progress = options.progress;
+    std::vector<std::string> warnings = rebuild(*snapshot, std::move(load), staging);
     storage::check_stop(options.stop);
     auto next = std::make_unique<Editor>(
         std::make_shared<DatabaseAccess::State>(
@@ -116,10 +121,9 @@ std::vector<std::string> Writer::State::compact_now(Lock& lock, const CompactOpt
 }
 
 std::vector<std::string> Writer::State::compact(const CompactOptions& options) {
-  if (options.threads > 1024)
-    throw Error(ErrorKind::InvalidArgument, "threads must be at most 1024");
+  require_option(options.threads <= 1024, "`threads` must be at most 1024");
   Lock lock(mutex_);
-  // One that is under way would keep what later commits have removed.
+  // A compaction that is under way would keep rows that later commits have removed.
   background_.request_stop();
   ++waiting_to_compact_;
   compaction_moved_.wait(lock, [&] { return !is_compacting_; });
@@ -143,14 +147,15 @@ void Writer::State::compact_in_background() {
     } catch (const std::exception& error) {
       if (stop.stop_requested()) return;
       const std::scoped_lock held(queue_mutex_);
-      untold_ = {fmt::format("A compaction failed, and will be tried again: {}", error.what())};
+      pending_warnings_ = {
+          fmt::format("A compaction failed, and will be tried again: {}", error.what())};
     }
   };
   Snapshot snapshot = begin_compaction(false);
   try {
     background_ = std::jthread(work, std::move(snapshot));
   } catch (const std::system_error&) {
-    is_compacting_ = backlog_is_wanted_ = false;  // no thread is to be had now
+    is_compacting_ = backlog_is_wanted_ = false;  // the system has no thread to spare
   }
 }
 

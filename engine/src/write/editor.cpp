@@ -98,7 +98,7 @@ void Editor::replace_log(bool must_flush) {
   remove_unused_layers();
 }
 
-/// Those that were merged, and any that a killed writer left.
+/// Removes the layers that were merged, and any that a killed writer left behind.
 void Editor::remove_unused_layers() {
   const std::filesystem::path folder = state_->generation.folder();
   const std::vector<uint64_t> used = state_->overlay.layer_ids();

@@ -32,14 +32,15 @@ class Editor {
   Transaction validate(const Transaction& transaction);
   /// Takes a validated transaction and returns its warnings. It is not durable yet.
   std::vector<std::string> apply(const Transaction& transaction);
-  /// Carries these on from the generation that this one was compacted from.
+  /// Carries the sequence and the count of compactions on from the generation that this one was
+  /// compacted from.
   void continue_from(const Totals& totals);
 
   /// Makes all that was applied durable.
   void sync();
   /// Syncs, and leaves nothing in the log for a reader to replay.
   void flush();
-  /// Does so if this editor's commits would slow each opening.
+  /// Flushes if replaying the log would slow every reader that opens the database.
   void flush_if_long();
   /// Flushes, and returns a state that later changes leave alone.
   std::shared_ptr<DatabaseAccess::State> snapshot();

@@ -7,11 +7,10 @@
 #include <utility>
 
 #include "engine/src/check/read_network.h"
-#include "engine/src/common/degrees.h"
 #include "engine/src/load/distances/read_roads.h"
-#include "engine/src/load/gather.h"
 #include "engine/src/load/options.h"
 #include "engine/src/load/places/home.h"
+#include "engine/src/load/rows/learn.h"
 #include "engine/src/load/store.h"
 #include "engine/src/write/kept_distances.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
@@ -79,16 +78,13 @@ class Rebuild {
                                  ? kept_distances(reader_, positions_, load_.workers)
                                  : KnownPairs{};
     const std::vector<std::string> columns = read_notes(reader_.catalog).attribute_columns;
-    const Names names{.id_of = [&](UserId user) { return ids_[number(user)]; },
-                      .keywords = static_cast<uint32_t>(keywords_.size()),
-                      .text_of = [&](KeywordId keyword) { return keywords_.text(keyword); },
-                      .attribute_columns = columns,
-                      .attributes_of = [&](UserId user) { return attributes_of(user, columns); }};
+    const Names names{ids_, keywords_, columns,
+                      [&](UserId user) { return attributes_of(user, columns); }};
     store(
         network_, names, histories_,
         [&] { return read_hierarchy(reader_, network_.roads, load_.workers); }, load_, staging,
         known);
-    return std::move(remarks_.warnings);
+    return std::move(warnings_);
   }
 
  private:
@@ -133,9 +129,7 @@ class Rebuild {
                                    .local_time = row.own_clock(),
                                    .venue_name = texts[name]};
         histories_.add(UserId{position}, checkin);
-        if (learner_ && !is_shared_by_nobody(network_.roads.on_globe, checkin)) {
-          learner_->add(UserId{position}, checkin);
-        }
+        if (learner_) learner_->add(UserId{position}, checkin, network_.roads.on_globe);
       }
     }
   }
@@ -157,12 +151,11 @@ class Rebuild {
   /// before, the keywords may be learnt ones, and the new ones join them.
   void learn() {
     const bool learns_keywords = keywords_.size() == 0 || reader_.manifest.social.learnt_influence;
-    learn_from_checkins(
-        *learner_, network_.social, learns_keywords ? &keywords_ : nullptr, [](uint64_t) {}, load_,
-        remarks_);
+    learner_->learn(
+        network_.social, learns_keywords ? &keywords_ : nullptr, [](uint64_t) {}, load_, warnings_);
   }
 
-  /// Throws if there is no room even without them.
+  /// Whether the old pair table can be carried over. Throws if there is no room even without it.
   bool has_room_for_distances() const {
     const SocialGraph& social = network_.social;
     LoadSizes sizes{
@@ -197,28 +190,17 @@ class Rebuild {
   HistoryCollector histories_;
   KeywordCollector keywords_;
   std::optional<InfluenceLearner> learner_;
-  Remarks remarks_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace
 
-// Those that shape rows are only stored again: store() applies none of them.
+// The options that shape rows, such as `home_radius`, are stored again but not applied again.
 LoadOptions options_of(const DatabaseAccess::State& snapshot) {
   LoadOptions options = options_of(snapshot.base->manifest);
   options.page_size = snapshot.generation.pages().page_size();
   options.file_system = &snapshot.files();
   return options;
-}
-
-std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, const CompactOptions& options,
-                                 uint64_t memory, const storage::Staging& staging) {
-  LoadOptions load_options = options_of(snapshot);
-  load_options.learn_influence = options.learn_influence;
-  load_options.memory = memory;
-  load_options.threads = options.threads;
-  load_options.stop = options.stop;
-  load_options.progress = options.progress;
-  return rebuild(snapshot, std::move(load_options), staging);
 }
 
 std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, LoadOptions options,

@@ -44,7 +44,7 @@ class TrussGraph {
   /// Sets one number, or with 0 ends the friendship, and leaves all others as they are.
   void set(UserId a, UserId b, uint32_t truss);
 
-  /// About a nanosecond's worth each.
+  /// The work done so far, in units of about a nanosecond.
   uint64_t work() const { return work_; }
   /// Forgets all lists if they hold more links than this.
   void trim(size_t most_links);

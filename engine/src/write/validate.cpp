@@ -8,13 +8,10 @@
 #include <tuple>
 #include <utility>
 
-#include "engine/src/common/degrees.h"
-#include "engine/src/input/input_files.h"
-#include "engine/src/load/rows/given_rows.h"
-#include "engine/src/load/rows/given_venues.h"
+#include "engine/src/ingest/refuse.h"
+#include "engine/src/ingest/row_checker.h"
 #include "query/src/context/visit_criteria.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
-#include "storage/src/layout/changes/overlay.h"
 #include "storage/src/layout/model/text.h"
 #include "storage/src/layout/roads/checkins.h"
 
@@ -23,7 +20,7 @@ namespace {
 
 constexpr uint64_t kMostMetadataBytes = uint64_t{128} << 20;
 
-std::string checked_id(std::string_view id) { return std::string(checked_name(id, "a user's id")); }
+std::string checked_id(std::string_view id) { return std::string(checked_user(id)); }
 
 class Validator {
  public:
@@ -36,7 +33,7 @@ class Validator {
     for (const auto& [name, probability] : arc.influence) {
       const size_t topic = find_topic(name);
       if (named[topic]) {
-        throw Error(ErrorKind::BadInput, fmt::format("topic {} is named twice", quote(name)));
+        refuse_input("topic {} is named twice", quote(name));
       }
       named[topic] = true;
       influence[topic] = probability;
@@ -53,29 +50,27 @@ class Validator {
   }
 
   Change operator()(const AddCheckin& checkin) {
-    CheckinInput row = checked_checkin({.count = checkin.count,
+    CheckinInput row = checked_checkin({.point = checkin.point.value_or(Point{}),
+                                        .count = checkin.count,
                                         .time = checkin.time,
                                         .venue = checkin.venue.id,
                                         .category = checkin.venue.category,
                                         .local_time = checkin.local_time,
-                                        .venue_name = checkin.venue.name});
-    settle_times(checkin, row);
-    AddCheckin valid{checked_id(checkin.user), checkin.point, row.count, row.time, row.local_time};
-    valid.venue.id = row.venue;
-    valid.venue.name = row.venue_name;
-    valid.venue.category = row.category;
-    complete_from_venue(valid);
-    Point& point = *valid.point;
-    PointChecker().check(point, reader_.manifest.roads.on_globe);
-    point = {point.x + 0.0, point.y + 0.0};  // -0 becomes 0, as in a load
+                                        .venue_name = checkin.venue.name,
+                                        .at_venue = !checkin.point});
+    complete_times(checkin, row);
+    std::string user = checked_id(checkin.user);
+    complete_from_venue(row);
+    check_point(row.point, reader_.manifest.roads.on_globe);
+    const Point point{row.point.x + 0.0, row.point.y + 0.0};  // -0 becomes 0, as in a load
+    AddCheckin valid{std::move(user), point, row.count, row.time, row.local_time, venue_of(row)};
     check_count(valid);
     return valid;
   }
 
   Change operator()(RemoveCheckins change) const {
     if (!change.user && !change.from && !change.until) {
-      throw Error(ErrorKind::BadInput,
-                  "remove_checkins needs user, from or until, so that a slip cannot remove all");
+      refuse_input("remove_checkins needs user, from or until, so that a slip cannot remove all");
     }
     try {
       check_bounds(change.from, change.until,
@@ -98,20 +93,18 @@ class Validator {
   Change operator()(const SetAttribute& change) {
     SetAttribute valid{
         checked_id(change.user), std::string(checked_name(change.column, "a column's name")),
-        std::string(checked_text(change.value, "a value of metadata", input::kMaxAttributeBytes))};
+        std::string(checked_text(change.value, "a value of metadata", kMaxAttributeBytes))};
     if (valid.value.empty()) return valid;
     metadata_bytes_ += valid.value.size();
     if (metadata_bytes_ > kMostMetadataBytes) {
-      throw Error(ErrorKind::LimitExceeded,
-                  "a transaction holds at most 128 MiB of metadata: split it");
+      refuse_over_limit("a transaction holds at most 128 MiB of metadata: split it");
     }
     if (columns_.empty()) {
       for (auto& name : read_notes(reader_.catalog).attribute_columns) columns_.insert(name);
     }
-    if (columns_.insert(valid.column).second && columns_.size() > input::kMaxAttributes) {
-      throw Error(ErrorKind::LimitExceeded,
-                  fmt::format("{} would be one column too many: a database holds at most {}",
-                              quote(valid.column), input::kMaxAttributes));
+    if (columns_.insert(valid.column).second && columns_.size() > kMaxAttributes) {
+      refuse_over_limit("{} would be one column too many: a database holds at most {}",
+                        quote(valid.column), kMaxAttributes);
     }
     return valid;
   }
@@ -134,54 +127,38 @@ class Validator {
                                                          quote(nearest_spelling(name, topics)))));
   }
 
-  void settle_times(const AddCheckin& given, CheckinInput& row) {
+  void complete_times(const AddCheckin& given, CheckinInput& row) {
     const bool has_numbers = row.time || row.local_time;
     if (!has_numbers && !given.timestamp) return;
     if (has_numbers && given.timestamp) {
-      throw Error(ErrorKind::BadInput, "give a check-in a timestamp or its times, not both");
+      refuse_input("give a check-in a timestamp or its times, not both");
     }
-    if (!times_) {
-      const HistoryLayout& history = reader_.manifest.history;
-      times_ = {input::time_zone_called(history.time_zone), history.given_clock(),
-                history.times.has_offsets};
-    }
-    const TimeRules::Zone own = zone_of(given);
-    if (given.timestamp) {
-      read_time(*given.timestamp, row, *times_, own);
-    } else {
-      complete_times(row, *times_, own);
-    }
+    if (!times_) times_ = TimeRules::after(reader_.manifest.history);
+    settle_times(row, *times_, zone_of(given), given.timestamp);
     adds_only_clocks_ = adds_only_clocks_ || !row.time;
   }
 
   static TimeRules::Zone zone_of(const AddCheckin& checkin) try {
-    return input::time_zone_called(checked_text(checkin.offset, "an offset"));
+    return time_zone_called(checked_text(checkin.offset, "an offset"));
   } catch (const Error& error) {
     throw Error(ErrorKind::BadInput, error.what());
   }
 
-  void complete_from_venue(AddCheckin& checkin) {
-    Venue& venue = checkin.venue;
+  /// The check-in's views then last until the next call.
+  void complete_from_venue(CheckinInput& checkin) {
     const bool on_globe = reader_.manifest.roads.on_globe;
-    const auto take = [&](Point point, std::string_view name, std::string_view category) {
-      if (!checkin.point || is_nowhere(on_globe, *checkin.point)) checkin.point = point;
-      if (venue.name.empty()) venue.name = name;
-      if (venue.category.empty()) venue.category = category;
-    };
-    if (venue.id.empty()) {
-      if (checkin.point) return;
-      throw Error(ErrorKind::BadInput, "a check-in needs a point, or a venue that is known");
-    }
-    if (const auto stored = find_venue(reader_.catalog, venue.id)) {
+    if (checkin.venue.empty()) {
+      if (checkin.at_venue) refuse_input("a check-in needs a point, or a venue that is known");
+    } else if (const auto known = venues_.find(checkin.venue)) {
+      known->complete(checkin, on_globe);
+    } else if (const auto stored = find_venue(reader_.catalog, checkin.venue)) {
       const VenueEntry entry = read_venue(reader_.catalog, *stored);
-      take(entry.point, entry.name, entry.category);
-    } else if (const auto earlier = new_venues_.find(venue.id); earlier != new_venues_.end()) {
-      take(*earlier->second.point, earlier->second.venue.name, earlier->second.venue.category);
-    } else if (checkin.point) {
-      if (!is_nowhere(on_globe, *checkin.point)) new_venues_.emplace(venue.id, checkin);
-    } else {
-      throw Error(ErrorKind::BadInput,
-                  fmt::format("unknown venue {}: give the check-in its point", quote(venue.id)));
+      venues_.add(checkin.venue, {entry.point, entry.name, entry.category})
+          .complete(checkin, on_globe);
+    } else if (checkin.at_venue) {
+      refuse_input("unknown venue {}: give the check-in its point", quote(checkin.venue));
+    } else if (!is_nowhere(on_globe, checkin.point)) {
+      venues_.add(checkin.venue, {checkin.point, checkin.venue_name, checkin.category});
     }
   }
 
@@ -195,9 +172,8 @@ class Validator {
       }
     }
     if (count <= UINT32_MAX) return;
-    throw Error(ErrorKind::LimitExceeded,
-                fmt::format("the check-ins of {} at one point would count more than {}",
-                            quote(checkin.user), UINT32_MAX));
+    refuse_over_limit("the check-ins of {} at one point would count more than {}",
+                      quote(checkin.user), UINT32_MAX);
   }
 
   Reader& reader_;
@@ -206,7 +182,8 @@ class Validator {
   bool adds_only_clocks_ = false;
   uint64_t metadata_bytes_ = 0;
   std::set<std::string> columns_;
-  std::map<std::string, AddCheckin> new_venues_;
+  /// The venues that the transaction's check-ins have named so far.
+  VenueTable venues_;
   std::map<std::tuple<std::string, double, double>, uint64_t> counts_;
 };
 
@@ -214,9 +191,8 @@ class Validator {
 
 Transaction validated(const Transaction& transaction, Reader& reader) {
   if (transaction.size() > kMaxChanges) {
-    throw Error(ErrorKind::LimitExceeded,
-                fmt::format("a transaction holds at most {} changes, not {}: split it", kMaxChanges,
-                            transaction.size()));
+    refuse_over_limit("a transaction holds at most {} changes, not {}: split it", kMaxChanges,
+                      transaction.size());
   }
   Validator validator(reader);
   Transaction valid;

@@ -7,7 +7,7 @@ namespace kith {
 
 /// Throws whatever is wrong with a transaction, so that applying it can fail only as a read does.
 ///
-/// The result depends on no number of the database's, and so means the same after a compaction.
+/// The result names users and places by id and point, so it means the same after a compaction.
 /// Its text is trimmed, its keywords are folded, each arc lists all the topics in their order, and
 /// each check-in has its point, and all that is known of its time and its venue.
 Transaction validated(const Transaction& transaction, Reader& reader);

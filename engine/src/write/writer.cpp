@@ -6,8 +6,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/load/resources/stage_clock.h"
-#include "engine/src/write/append.h"
+#include "engine/src/ingest/refuse.h"
 #include "engine/src/write/policy.h"
 #include "engine/src/write/writer_state.h"
 
@@ -18,19 +17,18 @@ namespace {
 constexpr uint64_t kMostUnsyncedChanges = 16'384;
 
 WriterOptions checked_options(WriterOptions options) {
-  if (options.log_bytes < 1024 || options.log_bytes > (uint64_t{16} << 20)) {
-    throw Error(ErrorKind::InvalidArgument, "log_bytes must be from 1 KiB to 16 MiB");
-  }
+  require_option(options.log_bytes >= 1024 && options.log_bytes <= (uint64_t{16} << 20),
+                 "`log_bytes` must be from 1 KiB to 16 MiB");
   if (options.file_system == nullptr) options.file_system = &storage::FileSystem::real();
   return options;
 }
 
-/// If so, it says nothing about the transaction that met it.
+/// A failed read is the fault of the disk, and not of the transaction that was being checked.
 bool is_failed_read(const Error& error) {
   return error.kind() == ErrorKind::Io || error.kind() == ErrorKind::Corrupt;
 }
 
-/// Roughly.
+/// An estimate, for the cap on the backlog.
 uint64_t bytes_held_by(const Transaction& transaction) {
   uint64_t bytes = (1 + transaction.size()) * (sizeof(Change) + 32);
   for (const Change& change : transaction) {
@@ -72,7 +70,7 @@ Writer::State::~State() {
 }
 
 Writer::State& Writer::State::of(const Writer& writer) {
-  if (!writer.state_) throw Error(ErrorKind::InvalidArgument, "this writer has been moved from");
+  require_option(writer.state_ != nullptr, "this writer has been moved from");
   writer.state_->home.require("writer");
   return *writer.state_;
 }
@@ -185,7 +183,8 @@ Commit Writer::State::apply(Transaction transaction) {
 void Writer::State::warn_once(const Transaction& transaction, std::vector<std::string>& warnings) {
   {
     const std::scoped_lock held(queue_mutex_);
-    for (std::string& warning : std::exchange(untold_, {})) warnings.push_back(std::move(warning));
+    for (std::string& warning : std::exchange(pending_warnings_, {}))
+      warnings.push_back(std::move(warning));
   }
   const LoadSettings& settings = editor_->state().manifest.settings;
   if ((settings.home_radius != kInfinity || settings.central_places) &&
@@ -217,30 +216,13 @@ std::vector<CommitOutcome> Writer::commit_each(std::span<const Transaction> tran
   return State::of(*this).commit_each(transactions);
 }
 
-LoadReport Writer::append(const Inputs& inputs, const LoadOptions& options) {
-  const Stopwatch since_start;
-  LoadReport report;
-  const Database before = State::of(*this).open_database();
-  report.database = before.info();
-  Commit done = commit(read_as_transaction(before, inputs, options, report));
-  for (std::string& warning : done.warnings) report.warnings.push_back(std::move(warning));
-  // The rows are kept now, so an error would only make the caller add them twice.
-  try {
-    report.database = before.latest().info();
-  } catch (const Error& error) {
-    report.warnings.push_back(fmt::format(
-        "The rows are committed, but the counts here are those from before: {}", error.what()));
-  }
-  report.database.sequence = done.sequence;
-  report.seconds = since_start.seconds();
-  return report;
-}
-
 std::vector<std::string> Writer::compact(const CompactOptions& options) {
   return State::of(*this).compact(options);
 }
 
 uint64_t Writer::sequence() const { return State::of(*this).sequence(); }
+
+Database Writer::open_database() const { return State::of(*this).open_database(); }
 
 void Writer::close() {
   if (state_ && state_->home.is_inherited()) return;

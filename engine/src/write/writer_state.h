@@ -14,7 +14,6 @@
 #include <span>
 #include <string>
 #include <thread>
-#include <utility>
 #include <vector>
 
 #include "engine/src/write/editor.h"
@@ -28,13 +27,11 @@ struct [[gnu::visibility("hidden")]] Writer::State {
  public:
   State(const std::filesystem::path& directory, const WriterOptions& options);
   ~State();
-  static State& of(Writer& writer) { return of(std::as_const(writer)); }
   static State& of(const Writer& writer);
 
   std::vector<CommitOutcome> commit_each(std::span<const Transaction> transactions);
   std::vector<std::string> compact(const CompactOptions& options);
   uint64_t sequence() const { return sequence_; }
-  /// The newest commit, as any reader would open it.
   Database open_database() const;
   void close();
 
@@ -74,11 +71,11 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   std::unique_ptr<storage::DatabaseLock> lock_;
   std::atomic<uint64_t> sequence_ = 0;
 
-  /// Those who wait for `mutex_`. Whoever gets it first commits for all of them.
+  /// Guards the requests that wait for `mutex_`. The first caller to get that commits them all.
   std::mutex queue_mutex_;
   std::vector<Request*> queue_;
   /// Warnings from the background, for the next commit.
-  std::vector<std::string> untold_;
+  std::vector<std::string> pending_warnings_;
 
   std::mutex mutex_;
   std::condition_variable compaction_moved_;
@@ -86,7 +83,8 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   /// Why no call can succeed any more.
   std::optional<Error> stopped_;
   bool is_compacting_ = false;
-  /// The compaction changes what a transaction may mean, so there must be no backlog.
+  /// Set while a compaction changes what a transaction means, as learning topics does. Commits then
+  /// wait, since a backlog could not be applied to the new generation.
   bool is_exclusive_ = false;
   bool backlog_is_wanted_ = false;
   unsigned waiting_to_compact_ = 0;

@@ -6,7 +6,6 @@
 #include "query/src/context/visit_criteria.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
-#include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {
@@ -102,11 +101,7 @@ void resolve_people(Reader& reader, const Query& query, Criteria& criteria) {
   };
   require_unbarred(criteria.user);
   std::ranges::for_each(criteria.with, require_unbarred);
-  if (!query.friends_only) return;
-  std::vector<UserId>& circle = criteria.circle.emplace(1, criteria.user);
-  AdjacencyReader(reader).for_each_friendship(
-      criteria.user, 2, [&](const Friendship& friendship) { circle.push_back(friendship.other); });
-  std::ranges::sort(circle);
+  if (query.friends_only) criteria.user_limits.push_back(only_friends_of(reader, criteria.user));
 }
 
 void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
@@ -131,6 +126,16 @@ void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
 }
 
 }  // namespace
+
+UserLimit only_friends_of(Reader& reader, UserId user, uint32_t least_truss) {
+  std::vector<UserId> circle{user};
+  AdjacencyReader(reader).for_each_friendship(
+      user, least_truss, [&](const Friendship& friendship) { circle.push_back(friendship.other); });
+  std::ranges::sort(circle);
+  return {"friends_only", [circle = std::move(circle)](Reader& /*reader*/, UserId other) {
+            return std::ranges::binary_search(circle, other);
+          }};
+}
 
 std::vector<UserId> resolve_without(Reader& reader, const Query& query) {
   // In the catalog's order, so that each of its blocks is unpacked once.

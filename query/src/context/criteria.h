@@ -11,6 +11,7 @@
 #include "storage/src/layout/model/distance_scale.h"
 #include "storage/src/layout/model/ids.h"
 #include "storage/src/layout/reader.h"
+#include "storage/src/layout/social/adjacency.h"
 #include "storage/src/layout/visits/visit_filter.h"
 
 namespace kith {
@@ -28,6 +29,17 @@ struct Vicinity {
   /// If set, this many of their check-ins are within the limit. Otherwise their mean is.
   std::optional<uint64_t> min_visits;
 };
+
+/// A limit that each user meets or not, whoever the other members are. The filters, groups, the
+/// reasons for an empty answer and why-not all go by these, so a new one needs no more than this.
+struct UserLimit {
+  /// Its name in kith/fields.h.
+  std::string_view field;
+  std::function<bool(Reader&, UserId)> admits;
+};
+
+/// Admits `user`, and their friends by friendships of this truss number or more.
+UserLimit only_friends_of(Reader& reader, UserId user, uint32_t least_truss = 2);
 
 /// A valid query in the database's own numbers. Its limits include the allowance for rounding, so
 /// they are compared as they stand.
@@ -55,8 +67,7 @@ struct Criteria {
   uint32_t max_size = kAnySize;
   VisitFilter counted;
   std::optional<Vicinity> near;
-  /// Under friends_only: the user and their friends, ascending.
-  std::optional<std::vector<UserId>> circle;
+  std::vector<UserLimit> user_limits;
   /// Only the filters and the refinement look at this.
   Experiment experiment;
 
@@ -68,8 +79,16 @@ struct Criteria {
   DistanceLimit max_stored_distance() const {
     return counted.is_set() ? DistanceLimit() : max_distance;
   }
-  bool is_stranger(UserId other) const {
-    return circle && !std::ranges::binary_search(*circle, other);
+  /// The first of `user_limits` that the user does not meet, or null.
+  const UserLimit* unmet_limit(Reader& reader, UserId other) const {
+    const auto unmet = std::ranges::find_if_not(
+        user_limits, [&](const UserLimit& limit) { return limit.admits(reader, other); });
+    return unmet == user_limits.end() ? nullptr : &*unmet;
+  }
+  /// Whether the user is not barred, has a keyword, and meets `user_limits`.
+  bool admits(Reader& reader, AdjacencyReader& adjacency, UserId other) const {
+    return !bars(other) && (!needs_keyword || adjacency.has_any_keyword(other, keywords)) &&
+           unmet_limit(reader, other) == nullptr;
   }
   bool bars(UserId other) const {
     return std::ranges::binary_search(without, other) || (also_bars && also_bars(other));

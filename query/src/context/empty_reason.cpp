@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <string_view>
 
 #include "storage/src/layout/model/text.h"
 
@@ -11,8 +10,8 @@ namespace kith {
 namespace {
 
 struct Wording {
+  /// In all three, {0} is the query's user, {1} its k, and {2} the field of a UserLimit.
   std::string_view code;
-  /// {0} is the query's user, and {1} its k.
   std::string_view reason;
   /// How to name it beside another obstacle.
   std::string_view aside;
@@ -22,7 +21,7 @@ constexpr std::array<Wording, 18> kWordings = {{
     {"truss", "no group around {0} is close-knit enough for k = {1}", ""},
     {"hops", "no group around {0} with k = {1} has all its members within max_hops ties", ""},
     {"without", "no group around {0} is left without the barred users", "the barred users"},
-    {"friends_only", "no group is left among the friends of {0}", "friends_only"},
+    {"{2}", "too few of those around {0} meet {2}", "{2}"},
     {"keywords", "too few of those around {0} have one of the keywords", "the keywords"},
     {"influence", "too few of those around {0} have min_influence on each other", "min_influence"},
     {"distance", "too few of those around {0} are within max_distance of each other",
@@ -47,21 +46,20 @@ constexpr std::array<Wording, 18> kWordings = {{
 }  // namespace
 
 std::string EmptyReason::code() const {
-  return std::string(kWordings.at(static_cast<size_t>(last_)).code);
+  return fmt::format(fmt::runtime(kWordings.at(static_cast<size_t>(last_)).code), "", 0, field_);
 }
 
 std::string EmptyReason::reason(const Query& query) const {
   const Wording& wording = kWordings.at(static_cast<size_t>(last_));
-  std::string text = fmt::format(fmt::runtime(wording.reason), quote(query.user), query.k);
-  if (wording.aside.empty()) return text;
+  std::string text(wording.reason);
   std::string_view joint = ", after others were ruled out by ";
-  for (size_t other = 0; other < kWordings.size(); ++other) {
+  for (size_t other = 0; other < kWordings.size() && !wording.aside.empty(); ++other) {
     if ((noted_ >> other & 1) == 0 || other == static_cast<size_t>(last_)) continue;
     if (kWordings[other].aside.empty()) continue;
     text.append(joint).append(kWordings[other].aside);
     joint = " and ";
   }
-  return text;
+  return fmt::format(fmt::runtime(text), quote(query.user), query.k, field_);
 }
 
 }  // namespace kith

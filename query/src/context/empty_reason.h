@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "kith/query.h"
 
@@ -12,7 +13,7 @@ enum class Obstacle : uint8_t {
   Truss,
   Hops,
   Without,
-  Strangers,
+  UserLimit,
   Keywords,
   Influence,
   Distance,
@@ -38,10 +39,16 @@ class EmptyReason {
     if (obstacle > Obstacle::Hops || last_ <= Obstacle::Hops) last_ = obstacle;
     noted_ |= 1U << static_cast<unsigned>(obstacle);
   }
+  /// For Obstacle::UserLimit.
+  void note(std::string_view field) {
+    note(Obstacle::UserLimit);
+    field_ = field;
+  }
   /// What a later part of the search noted.
   void note(const EmptyReason& later) {
     if (later.noted_ != 0) note(later.last_);
     noted_ |= later.noted_;
+    if (!later.field_.empty()) field_ = later.field_;
   }
 
   std::string code() const;
@@ -50,6 +57,7 @@ class EmptyReason {
  private:
   Obstacle last_ = Obstacle::Truss;
   uint32_t noted_ = 0;
+  std::string_view field_;
 };
 
 }  // namespace kith

@@ -97,7 +97,7 @@ std::optional<Vicinity> resolve_vicinity(const Query& query, const RoadLayout& r
   require_valid(query.near.has_value() == query.within.has_value(),
                 "`near` and `within` go together: give both, or neither");
   require_valid(query.near || !query.min_visits,
-                "min_visits counts check-ins near a place: give `near` and `within` too");
+                "`min_visits` counts check-ins near a place: give `near` and `within` too");
   const std::optional<double> within =
       in_own_unit("within", query.within, query.within_measure, roads);
   if (!query.near || !within) return std::nullopt;

@@ -9,7 +9,6 @@
 #include "query/src/context/invalid.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/rules.h"
-#include "storage/src/layout/changes/overlay.h"
 
 namespace kith {
 namespace {

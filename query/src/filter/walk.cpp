@@ -90,9 +90,9 @@ class Walk {
     } else if (criteria_.bars(user)) {
       people_.back().state = State::Dropped;
       context_.empty_reason.note(Obstacle::Without);
-    } else if (criteria_.is_stranger(user)) {
+    } else if (const UserLimit* unmet = criteria_.unmet_limit(context_.reader, user)) {
       people_.back().state = State::Dropped;
-      context_.empty_reason.note(Obstacle::Strangers);
+      context_.empty_reason.note(unmet->field);
     }
     return slots_.number_of(number(user));
   }

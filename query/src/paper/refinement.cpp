@@ -92,7 +92,7 @@ TieGraph search_from_user(QueryContext& context, std::span<const UserId> candida
         const UserId other = friendship.other;
         const auto found = std::ranges::lower_bound(candidates, other);
         if (found == candidates.end() || *found != other) return;
-        if (criteria.bars(other) || criteria.is_stranger(other)) return;
+        if (criteria.bars(other) || criteria.unmet_limit(context.reader, other) != nullptr) return;
         arcs.push_back({other, coding.mix(friendship.influence, criteria.weights)});
         const auto position = static_cast<size_t>(found - candidates.begin());
         if (hops == criteria.max_hops || other == criteria.user || is_met[position]) return;

@@ -1,7 +1,6 @@
 #include "query/src/refine/candidates.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "query/src/refine/far_pairs.h"
 #include "query/src/refine/peel.h"

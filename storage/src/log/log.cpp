@@ -9,7 +9,6 @@
 #include <random>
 #include <utility>
 
-#include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
 
 namespace kith::storage {

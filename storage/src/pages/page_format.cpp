@@ -7,8 +7,6 @@
 
 #include <algorithm>
 
-#include "storage/src/base/bytes.h"
-
 namespace kith::storage {
 namespace {
 

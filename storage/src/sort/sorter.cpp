@@ -4,7 +4,6 @@
 #include <utility>
 #include <vector>
 
-#include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
 #include "storage/src/sort/radix_sort.h"
 

@@ -55,7 +55,7 @@ char* kith_answer_format(const kith_answer* answer, const char* format, kith_err
 char* kith_answer_smallest_changes(const kith_answer* answer, const kith_stop* stop,
                                    kith_error** error) {
   return guarded_text(error, [&] {
-    const Changes changes = not_null(answer, "answer")->smallest_changes(call_with(stop));
+    const Loosenings changes = not_null(answer, "answer")->smallest_changes(call_with(stop));
     return format_changes(answer->database, answer->query, changes, Format::Json);
   });
 }

@@ -10,14 +10,13 @@ namespace {
 int generate_synthetic(Arguments& arguments, bool gaussian) {
   generate::Destination destination;
   generate::SyntheticOptions options{.gaussian = gaussian};
+  Length side = options.side;
   declare_destination(arguments, destination);
   arguments.add("users", "N", options.users,
                 "From 10 to 10000000, with as many road nodes (default 30000)");
   arguments.add("seed", "N", options.seed, "The same seed gives the same files (default 1)");
-  arguments.custom(
-      "side", "DISTANCE",
-      [&](const JsonValue& value) { options.side = formats::read_length(value).value; },
-      "The side of the square plane, whose unit is the metre (default 10mi)");
+  arguments.add("side", "DISTANCE", side,
+                "The side of the square plane, whose unit is the metre (default 10mi)");
   arguments.add("checkins", "N", options.most_checkins,
                 "A user has 1 to N check-ins, each on a random road (default 3)");
   arguments.note(
@@ -29,6 +28,7 @@ int generate_synthetic(Arguments& arguments, bool gaussian) {
       fmt::format("kith load {0}.db --folder {0} --plane-unit m", gaussian ? "gau" : "uni"));
   arguments.parse();
 
+  options.side = side.value;
   print_written(generate::write_synthetic(options, watched(destination)));
   return 0;
 }

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "kith/formats.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 #include "tools/formats/src/query/limit_phrases.h"
 #include "tools/formats/src/text/json_writer.h"
 #include "tools/formats/src/text/words.h"

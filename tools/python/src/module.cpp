@@ -116,7 +116,7 @@ void define_replies(py::module_& module) {
                              [](const AnswerReply& self) { return self.answer.warnings; })
       .def("changes",
            [](const AnswerReply& self) {
-             const Changes found =
+             const Loosenings found =
                  run_call([&](const Call& call) { return self.smallest_changes(call); });
              return report_by(
                  [&](Format as) { return format_changes(self.database, self.query, found, as); });

@@ -24,8 +24,11 @@ class ConflictFinder {
       : reader_(reader), criteria_(criteria), budget_(budget), user_(user), adjacency_(reader) {}
 
   std::vector<Absence::Conflict> barriers() {
-    if (!qualifies(user_)) note("keywords", 0);
-    if (criteria_.is_stranger(user_)) note("friends_only", criteria_.user, 0);
+    if (criteria_.needs_keyword && !adjacency_.has_any_keyword(user_, criteria_.keywords))
+      note("keywords", 0);
+    for (const UserLimit& limit : criteria_.user_limits) {
+      if (!limit.admits(reader_, user_)) note(limit.field, criteria_.user, 0);
+    }
     check_place();
     uint32_t highest_truss = 0;
     adjacency_.for_each_friendship(user_, 2, [&](const Friendship& friendship) {
@@ -64,17 +67,10 @@ class ConflictFinder {
   }
 
  private:
-  bool qualifies(UserId user) {
-    return !criteria_.needs_keyword || adjacency_.has_any_keyword(user, criteria_.keywords);
-  }
-
-  bool may_join(UserId user) {
-    return !criteria_.bars(user) && !criteria_.is_stranger(user) && qualifies(user);
-  }
-
   void note(const char* rule, double value) { found_.push_back({rule, "", value}); }
-  void note(const char* rule, UserId other, double value) {
-    found_.push_back({rule, read_ids(reader_.catalog, std::array{other}).front(), value});
+  void note(std::string_view rule, UserId other, double value) {
+    found_.push_back(
+        {std::string(rule), read_ids(reader_.catalog, std::array{other}).front(), value});
   }
 
   void check_place() {
@@ -145,7 +141,8 @@ class ConflictFinder {
       const UserId user = heap.top().second;
       heap.pop();
       if (user == to || best.size() > kMostUsersOnPaths) return worth;
-      if (worth < best[user] || (user != from && !may_join(user))) continue;
+      if (worth < best[user] || (user != from && !criteria_.admits(reader_, adjacency_, user)))
+        continue;
       adjacency_.for_each_friendship(user, criteria_.k, [&](const Friendship& friendship) {
         budget_.watch(100);
         const double onward = extend(worth, friendship);

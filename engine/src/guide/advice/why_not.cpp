@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/guide/advice/changes.h"
 #include "engine/src/guide/advice/conflicts.h"
+#include "engine/src/guide/advice/loosenings.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
 

@@ -24,10 +24,7 @@ Ledger::Ledger(Reader& reader, Criteria limits, uint64_t least_shared, Budget& b
   for (uint32_t i = 0; i < users_.size(); ++i) {
     const UserId user{i};
     budget.watch(500);
-    if (limits_.bars(user) ||
-        (limits_.needs_keyword && !adjacency.has_any_keyword(user, limits_.keywords))) {
-      continue;
-    }
+    if (!limits_.admits(reader, adjacency, user)) continue;
     Entry& entry = users_[i];
     for_each_possible_tie(adjacency, limits_, user, [&](UserId) { ++entry.possible_ties; });
     if (entry.possible_ties + 1 >= limits_.k) entry.bound = UINT32_MAX;

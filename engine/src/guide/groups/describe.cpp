@@ -131,6 +131,17 @@ void describe_groups(const Database& database, const Query& limits, const GroupO
   guide::describe_groups({state, limits, criteria, options, deadline, members}, groups);
 }
 
+void describe_answer(const Database& database, const Query& query, const QueryOptions& options,
+                     Answer& answer) {
+  if (answer.members.empty()) return;
+  DatabaseAccess::state(database).read([&](Reader& reader) {
+    std::vector<std::string> given_before;
+    const Criteria criteria = resolve_limits(reader, query, given_before, options.experiment);
+    Budget budget(steps_of_details(query), query.timeout, options.stop);
+    describe_answer(reader, criteria, distinct_users(reader, answer.members), budget, answer);
+  });
+}
+
 std::vector<MeetingPlace> meeting_places(const Database& database,
                                          std::span<const std::string> users, uint64_t count,
                                          const Query& query, const std::stop_token& stop) {

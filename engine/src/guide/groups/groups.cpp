@@ -46,10 +46,7 @@ std::vector<UserId> rank_eligible(Reader& reader, const Criteria& criteria, Budg
   std::vector<uint32_t> possible_ties;
   for (const UserId user : users_to_consider(reader, criteria, budget)) {
     budget.watch(500);
-    if (criteria.bars(user) ||
-        (criteria.needs_keyword && !adjacency.has_any_keyword(user, criteria.keywords))) {
-      continue;
-    }
+    if (!criteria.admits(reader, adjacency, user)) continue;
     uint32_t ties = 0;
     adjacency.for_each_friendship(user, criteria.k, [&](const Friendship&) { ++ties; });
     if (ties == 0) continue;

@@ -178,12 +178,11 @@ class Packer {
   void search_among_friends(Reader& reader) {
     if (seeds_.empty() || task_.limits.max_hops < 2) return;
     Criteria criteria = criteria_of(0);
-    std::vector<UserId> circle{criteria.user};
-    AdjacencyReader(reader).for_each_friendship(
-        criteria.user, criteria.k, [&](const Friendship& to) { circle.push_back(to.other); });
-    if (circle.size() <= kTiesOfHub) return;
-    std::ranges::sort(circle);
-    criteria.circle = std::move(circle);
+    size_t ties = 0;
+    AdjacencyReader(reader).for_each_friendship(criteria.user, criteria.k,
+                                                [&](const Friendship&) { ++ties; });
+    if (ties < kTiesOfHub) return;
+    criteria.user_limits.push_back(only_friends_of(reader, criteria.user, criteria.k));
     // A bound among friends is none for the seed.
     Seed among_friends = seeds_[0];
     search_within(reader, criteria, among_friends, kStepsOfQuickSearch, {}, 1);

@@ -7,7 +7,7 @@
 #include <climits>
 #include <utility>
 
-#include "engine/src/guide/probing/tuner.h"
+#include "engine/src/guide/probing/loosener.h"
 
 namespace kith::guide {
 namespace {
@@ -18,16 +18,15 @@ constexpr int kFiguresOfSuggestion = 2;
 
 struct Aim {
   const char* name;
-  std::array<Parameter, 4> order;
+  std::array<std::string_view, 4> order;
 };
 
-constexpr auto kAims = [] {
-  using enum Parameter;
-  return std::to_array<Aim>({{"close_knit", {K, MaxHops, MaxDistance, MinInfluence}},
-                             {"nearby", {MaxDistance, K, MaxHops, MinInfluence}},
-                             {"influence", {MinInfluence, K, MaxHops, MaxDistance}},
-                             {"keyword", {Keywords, K, MaxDistance, MinInfluence}}});
-}();
+constexpr auto kAims = std::to_array<Aim>({
+    {"close_knit", {"k", "max_hops", "max_distance", "min_influence"}},
+    {"nearby", {"max_distance", "k", "max_hops", "min_influence"}},
+    {"influence", {"min_influence", "k", "max_hops", "max_distance"}},
+    {"keyword", {"keywords", "k", "max_distance", "min_influence"}},
+});
 
 /// A loose query with enough members, and how many are enough.
 struct Start {
@@ -46,7 +45,7 @@ std::optional<Start> start_with_size(Prober& prober, const Query& base, uint64_t
   if (probe.finding == Finding::Yes) return Start{std::move(probe.trial), size};
   const Query pairs = with_shape(base, 2, 2);
   std::optional<Trial> trial =
-      Tuner(prober, size, kFiguresOfSuggestion).approach(pairs, Parameter::MaxHops, pairs);
+      Loosener(prober, size, kFiguresOfSuggestion).approach(pairs, query_field("max_hops"), pairs);
   if (!trial) return std::nullopt;
   return Start{*std::move(trial), size};
 }
@@ -60,10 +59,10 @@ std::optional<Start> start_with_shape(Prober& prober, const Query& query) {
 
 /// Narrows the query to the first of the user's keywords that keeps enough members. From a keyword
 /// that nobody has, that is the smallest change.
-std::optional<Trial> choose_keyword(Tuner& tuner, Query query) {
+std::optional<Trial> choose_keyword(Loosener& loosener, Query query) {
   if (!query.keywords.empty()) return std::nullopt;
   query.keywords = {""};
-  std::optional<Trial> trial = tuner.loosen(query, Parameter::Keywords).trial;
+  std::optional<Trial> trial = loosener.loosen(query, query_field("keywords")).trial;
   if (!trial || trial->query.keywords.empty()) return std::nullopt;
   trial->query.keywords.erase(trial->query.keywords.begin());
   trial->answer.warnings.clear();
@@ -71,7 +70,7 @@ std::optional<Trial> choose_keyword(Tuner& tuner, Query query) {
 }
 
 std::optional<Trial> tighten_for(Prober& prober, const Start& start, const Aim& aim) {
-  Tuner tuner(prober, start.size, kFiguresOfSuggestion);
+  Loosener loosener(prober, start.size, kFiguresOfSuggestion);
   // A community has at least k members, so a higher k would overshoot the size.
   const auto most_k = static_cast<int>(std::min<uint64_t>(start.size, INT_MAX));
   const Query tightest{.k = std::max(most_k, start.trial.query.k),
@@ -79,21 +78,21 @@ std::optional<Trial> tighten_for(Prober& prober, const Start& start, const Aim& 
                        .max_distance = 0,
                        .min_influence = prober.manifest().social.topics.empty() ? 0.0 : 1.0};
   std::optional<Trial> best = start.trial;
-  const auto tighten = [&](Parameter parameter) {
-    if (auto tighter = tuner.approach(best->query, parameter, tightest)) best = std::move(tighter);
+  const auto tighten = [&](std::string_view field) {
+    if (auto tighter = loosener.approach(best->query, query_field(field), tightest))
+      best = std::move(tighter);
   };
-  for (const Parameter parameter : aim.order) {
-    if (parameter == Parameter::Keywords) {
-      best = choose_keyword(tuner, best->query);
+  for (const std::string_view field : aim.order) {
+    if (field == "keywords") {
+      best = choose_keyword(loosener, best->query);
       if (!best) return best;
-      tighten(Parameter::MaxHops);
+      tighten("max_hops");
     } else {
-      tighten(parameter);
+      tighten(field);
     }
   }
-  const bool misses_aim =
-      (aim.order[0] == Parameter::MaxDistance && !best->query.max_distance) ||
-      (aim.order[0] == Parameter::MinInfluence && best->query.min_influence == 0);
+  const bool misses_aim = (aim.order[0] == "max_distance" && !best->query.max_distance) ||
+                          (aim.order[0] == "min_influence" && best->query.min_influence == 0);
   if (misses_aim) return std::nullopt;
   return prober.complete(*std::move(best));
 }

@@ -1,10 +1,10 @@
 // The time to measure pairs goes with the places of their sources. So each changed user is the
 // source of all their pairs at once, where a load would meet them again in every block of rows.
-#include "engine/src/load/distances/carried_pairs.h"
 
 #include <algorithm>
 #include <vector>
 
+#include "engine/src/load/distances/pair_table.h"
 #include "engine/src/load/distances/trip_batch.h"
 #include "storage/src/layout/model/lists.h"
 
@@ -22,34 +22,12 @@ struct MeasuredPair {
   DistanceCode distance = 0;
 };
 
-/// Drops those that the budget does not reach.
-void measure_pairs(const RoadMeter& meter, double reach, const Workers& workers,
-                   std::vector<MeasuredPair>& pairs) {
-  Budget budget((kWorkPerCarryingTask + kWorkPerCarriedPair * pairs.size()) / Budget::kWorkPerStep,
-                {}, {});
-  size_t measured = 0;
-  try {
-    while (measured < pairs.size()) {
-      workers.check_stop();
-      TripBatch batch(meter);
-      for (size_t next = measured; next < pairs.size() && !batch.is_full(); ++next) {
-        batch.add(number(pairs[next].source), number(pairs[next].target));
-      }
-      for (const double distance : batch.measure(reach, budget)) {
-        pairs[measured++].distance = meter.scale().encode(distance);
-      }
-    }
-  } catch (const Stopped&) {
-    pairs.resize(measured);
-  }
-}
-
 class PairCarrier {
  public:
   PairCarrier(const RoadMeter& meter, const PairChoice& choice, const KnownPairs& known)
       : meter_(meter), choice_(choice), known_(known) {}
 
-  /// Each list is by task.
+  /// Returns the pairs that each task has measured.
   std::vector<std::vector<MeasuredPair>> measure(std::span<const uint32_t> changed, double reach,
                                                  const Workers& workers) const {
     const Lists<UserId> stale = group_into_lists<UserId>(known_.changes.size(), [&](auto add) {
@@ -65,6 +43,7 @@ class PairCarrier {
     std::vector<PairChoice::Scratch> scratch(workers.threads());
     workers.run(pairs.size(), [&](size_t task, unsigned thread) {
       const size_t end = std::min(changed.size(), (task + 1) * kSourcesPerTask);
+      std::vector<MeasuredPair>& own = pairs[task];
       for (size_t i = task * kSourcesPerTask; i < end; ++i) {
         const uint32_t user = changed[i];
         std::vector<UserId> targets(stale[user].begin(), stale[user].end());
@@ -75,14 +54,17 @@ class PairCarrier {
         }
         std::ranges::sort(targets);
         targets.erase(std::ranges::unique(targets).begin(), targets.end());
-        for (const UserId target : targets) pairs[task].push_back({UserId{user}, target});
+        for (const UserId target : targets) own.push_back({UserId{user}, target});
       }
-      measure_pairs(meter_, reach, workers, pairs[task]);
+      const uint64_t work = kWorkPerCarryingTask + kWorkPerCarriedPair * own.size();
+      own.resize(measure_pairs(meter_, reach, work, workers, own, [&](size_t i) {
+        return std::pair(number(own[i].source), number(own[i].target));
+      }));
     });
     return pairs;
   }
 
-  /// A pair that is there twice has two codes that both hold, of which the lower stays.
+  /// A pair may be listed twice. Both codes are then valid, and the lower one is kept.
   Lists<PairEntry> rows(const std::vector<std::vector<MeasuredPair>>& measured,
                         const Workers& workers) const {
     Lists<PairEntry> rows = group_into_lists<PairEntry>(known_.changes.size(), [&](auto add) {

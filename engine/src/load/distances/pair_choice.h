@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
 #include <span>
 #include <utility>
 #include <vector>
@@ -30,7 +29,7 @@ class PairChoice {
   struct Scratch {
     struct Sighting {
       uint32_t from = UINT32_MAX;
-      /// The fewest close friends of any middle between the two, or 0 if they are friends.
+      /// The fewest close friends of any common friend of the two, or 0 if they are friends.
       uint32_t circle = 0;
     };
     std::vector<Sighting> seen;  // by user
@@ -76,7 +75,7 @@ class PairChoice {
   Lists<uint32_t> close_friends_;
   float far_bound_ = 0;
   Priority last_kept_;
-  /// A second hop leads only through a middle with at most so many close friends.
+  /// A second hop leads only through a common friend with at most so many close friends.
   uint32_t widest_circle_ = UINT32_MAX;
 };
 

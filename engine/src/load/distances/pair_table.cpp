@@ -3,13 +3,10 @@
 #include "engine/src/load/distances/pair_table.h"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
-#include "engine/src/load/distances/carried_pairs.h"
 #include "engine/src/load/distances/trip_batch.h"
 #include "storage/src/layout/page_kinds.h"
-#include "storage/src/layout/roads/pair_rows.h"
 
 namespace kith {
 namespace {
@@ -23,8 +20,8 @@ constexpr size_t kPairBlocksPerThread = 16;
 constexpr uint64_t kWorkPerPairOrVisit = 4'000;
 constexpr uint64_t kWorkPerTable = 4'000'000'000;
 
-/// A few times what is a long mean distance among the chosen pairs, or else infinite, if that would
-/// cover much of the map.
+/// How far a search needs to go: four times the 90th percentile of the distances of some chosen
+/// pairs. It is infinite if that would cover much of the map anyway.
 double estimate_reach(const RoadMeter& meter, const PairChoice& choice) {
   constexpr uint32_t kSampledRows = 64;
   constexpr size_t kSampledPerRow = 8;
@@ -110,31 +107,15 @@ class PairTableBuilder {
     const uint64_t work =
         kWorkPerPairOrVisit * (rows.items.size() + visits.starts[end] - visits.starts[first]) +
         kWorkPerTable / blocks_;
-    const uint32_t measured =
-        measure_rows(first, rows, Budget(work / Budget::kWorkPerStep, {}, {}));
+    uint32_t row = 0;
+    const auto users_of = [&](size_t entry) {
+      while (rows.starts[row + 1] <= entry) ++row;
+      return std::pair(first + row, number(rows.items[entry].other));
+    };
+    const auto measured = static_cast<uint32_t>(
+        measure_pairs(meter_, table_.reach, work, workers_, rows.items, users_of));
     for (uint32_t& start : rows.starts) start = std::min(start, measured);
     return rows;
-  }
-
-  /// Returns how many entries got their distance before the budget ran out.
-  uint32_t measure_rows(uint32_t first, Lists<PairEntry>& rows, Budget budget) const {
-    uint32_t measured = 0;
-    for (uint32_t row = 0; measured < rows.items.size();) {
-      workers_.check_stop();
-      TripBatch batch(meter_);
-      for (uint32_t entry = measured; entry < rows.items.size() && !batch.is_full(); ++entry) {
-        while (rows.starts[row + 1] <= entry) ++row;
-        batch.add(first + row, number(rows.items[entry].other));
-      }
-      try {
-        for (const double distance : batch.measure(table_.reach, budget)) {
-          rows.items[measured++].distance = scale_.encode(distance);
-        }
-      } catch (const Stopped&) {
-        break;
-      }
-    }
-    return measured;
   }
 
   /// Sets both arcs of each friendship from a user of the block to a higher one.

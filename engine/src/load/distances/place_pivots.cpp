@@ -1,8 +1,8 @@
-#include "engine/src/load/distances/place_pivots.h"
 
 #include <algorithm>
 #include <vector>
 
+#include "engine/src/load/distances/road_pivots.h"
 #include "storage/src/layout/page_kinds.h"
 
 namespace kith {

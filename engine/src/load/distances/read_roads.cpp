@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <vector>
 
-#include "engine/src/load/hierarchy/ranking.h"
 #include "storage/src/layout/roads/hierarchy.h"
 #include "storage/src/layout/roads/road_map.h"
 
@@ -14,7 +13,7 @@ RoadNetwork read_roads(Reader& reader, const Workers& workers) {
   RoadNetwork roads{.on_globe = layout.on_globe,
                     .cost = layout.journeys.cost,
                     .one_way = layout.journeys.one_way,
-                    .plane_unit = layout.journeys.plane_unit};
+                    .plane_unit = layout.journeys.known_plane_unit()};
   MapReader map(reader);
   for (uint32_t node = 0; node < layout.nodes; ++node) {
     workers.check_stop();

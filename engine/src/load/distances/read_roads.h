@@ -8,7 +8,7 @@
 
 namespace kith {
 
-/// They are clean.
+/// The roads are as clean_roads() left them.
 RoadNetwork read_roads(Reader& reader, const Workers& workers);
 
 /// Takes what read_roads() gave.

@@ -10,7 +10,6 @@
 #include "query/src/context/budget.h"
 #include "query/src/roads/mean_distances.h"
 #include "storage/src/layout/model/distance_scale.h"
-#include "storage/src/layout/model/geometry.h"
 #include "storage/src/layout/roads/checkins.h"
 
 namespace kith {
@@ -62,8 +61,7 @@ class RoadMeter {
   static double longest_line(const Network& network) {
     if (network.roads.on_globe) return std::numbers::pi * kEarthRadius;
     if (network.places.empty()) return 0;
-    Box box{network.places.front().point, network.places.front().point};
-    for (const Place& place : network.places) box.cover({place.point, place.point});
+    const Box box = box_around(network.places, &Place::point);
     return straight_line(box.low, box.high, false);
   }
 

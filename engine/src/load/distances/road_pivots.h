@@ -7,6 +7,7 @@
 #include "engine/src/load/distances/road_meter.h"
 #include "kith/index_options.h"
 #include "storage/src/base/workers.h"
+#include "storage/src/layout/manifest.h"
 #include "storage/src/layout/roads/pivot_vectors.h"
 
 namespace kith {
@@ -30,5 +31,9 @@ std::vector<PlaceId> choose_road_pivots(const RoadMeter& meter, const IndexOptio
 /// Without pivots, every user gets a single kNoRoute.
 PivotDistances measure_to_pivots(const RoadMeter& meter, std::span<const PlaceId> pivots,
                                  const Workers& workers);
+
+/// Measures from every place to every road pivot, for the paper's bound over pairs of check-ins.
+PlacePivotLayout write_place_pivots(const RoadMeter& meter, std::span<const PlaceId> pivots,
+                                    const Workers& workers, storage::PageWriter& file);
 
 }  // namespace kith

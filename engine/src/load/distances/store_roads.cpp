@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "engine/src/load/distances/pair_table.h"
-#include "engine/src/load/distances/place_pivots.h"
 #include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/road_pivots.h"
 #include "engine/src/load/places/road_parts.h"
@@ -92,19 +91,6 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
     stored.place_pivots = write_place_pivots(meter, stored.pivot_places, workers, file);
   }
   return stored;
-}
-
-RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads) {
-  // A block's search space and rows, which small networks do not fill.
-  const uint64_t per_thread =
-      8 * counts.users + std::min<uint64_t>(16 << 20, 256 * (counts.arcs + counts.places));
-  const uint64_t ways = counts.one_way ? 2 : 1;
-  const uint64_t hierarchy = 12 * counts.nodes + 32 * counts.roads;
-  return {
-      .snapper = 16 * ways * counts.nodes + 36 * counts.roads,
-      .contraction =
-          (100 + ways * (50 + 8 * uint64_t{threads})) * counts.nodes + 80 * ways * counts.roads,
-      .storing = ways * (hierarchy + threads * per_thread) + 68 * counts.users + 6 * counts.arcs};
 }
 
 }  // namespace kith

@@ -44,23 +44,4 @@ StoredRoads store_roads(const Network& network, const RoadHierarchy& hierarchy,
                         const RoadOptions& options, const IndexOptions& pivot_options,
                         const Workers& workers, storage::PageWriter& file);
 
-struct RoadCounts {
-  uint64_t nodes = 0;
-  uint64_t roads = 0;
-  uint64_t users = 0;
-  uint64_t arcs = 0;
-  uint64_t places = 0;
-  bool one_way = false;
-};
-
-/// Bytes at the peak of each step, beside the Network itself.
-struct RoadMemory {
-  uint64_t snapper = 0;
-  uint64_t contraction = 0;
-  /// With the hierarchy and the StoredRoads.
-  uint64_t storing = 0;
-};
-
-RoadMemory estimate_road_memory(const RoadCounts& counts, unsigned threads);
-
 }  // namespace kith

@@ -46,4 +46,29 @@ class TripBatch {
   std::vector<Trip> trips_;
 };
 
+/// Measures `pairs` from the first on, and returns how many got their `distance` before the `work`
+/// was used up. users_of(i) gives the two users of a pair, and is called in ascending order.
+template <class Pair, class UsersOf>
+size_t measure_pairs(const RoadMeter& meter, double reach, uint64_t work, const Workers& workers,
+                     std::vector<Pair>& pairs, UsersOf users_of) {
+  Budget budget(work / Budget::kWorkPerStep, {}, {});
+  const DistanceScale scale = meter.scale();
+  size_t measured = 0;
+  try {
+    while (measured < pairs.size()) {
+      workers.check_stop();
+      TripBatch batch(meter);
+      for (size_t next = measured; next < pairs.size() && !batch.is_full(); ++next) {
+        const auto [source, target] = users_of(next);
+        batch.add(source, target);
+      }
+      for (const double distance : batch.measure(reach, budget))
+        pairs[measured++].distance = scale.encode(distance);
+    }
+  } catch (const Stopped&) {
+    return measured;
+  }
+  return measured;
+}
+
 }  // namespace kith

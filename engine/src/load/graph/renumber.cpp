@@ -1,9 +1,8 @@
 // One array is rebuilt at a time, so that only one is ever held twice.
-#include "engine/src/load/graph/renumber.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
+#include "engine/src/load/graph/user_order.h"
 
 namespace kith {
 namespace {

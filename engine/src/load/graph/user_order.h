@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <span>
 #include "engine/src/common/network.h"
 #include "storage/src/base/workers.h"
 
@@ -11,5 +12,8 @@ namespace kith {
 /// is the present number of the user who becomes number i. The network must have its truss numbers,
 /// and its places must be in their final order.
 std::vector<UserId> order_users(const Network& network, const Workers& workers);
+
+/// Gives the number i to the user who now has the number order[i].
+void renumber_users(Network& network, std::span<const UserId> order, const Workers& workers);
 
 }  // namespace kith

@@ -3,17 +3,14 @@
 // are applied in the order of the nodes, so the result is the same on any number of threads.
 #include "engine/src/load/hierarchy/contraction.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <memory>
 #include <numeric>
 #include <utility>
 
-#include "engine/src/load/hierarchy/ranking.h"
+#include "engine/src/ingest/refuse.h"
 #include "engine/src/load/hierarchy/witness_search.h"
 #include "engine/src/load/places/road_parts.h"
-#include "kith/error.h"
 
 namespace kith {
 namespace {
@@ -68,8 +65,7 @@ void add_upward_list(std::span<const RoadLink<DirectedLength>> links, UpwardList
     return static_cast<uint16_t>(arcs.items.size() - before);
   };
   if (links.size() > UINT16_MAX) {
-    throw Error(ErrorKind::LimitExceeded,
-                "the roads are too tangled to index: check the columns that name their ends");
+    refuse_over_limit("the roads are too tangled to index: check the columns that name their ends");
   }
   const uint16_t leaving = add_where(&DirectedLength::out, false);
   add_where(&DirectedLength::out, true);
@@ -165,10 +161,10 @@ class Contraction {
     size_t link_ends = 0;
     for (const uint32_t node : remaining_) link_ends += graph_.links[node].size();
     if (link_ends / 2 <= most_links_) return;
-    throw Error(ErrorKind::LimitExceeded,
-                fmt::format("the roads are too tangled to index, as if they joined nodes at random "
-                            "(over {} shortcuts at once): check the columns that name their ends",
-                            most_links_));
+    refuse_over_limit(
+        "the roads are too tangled to index, as if they joined nodes at random (over {} shortcuts "
+        "at once): check the columns that name their ends",
+        most_links_);
   }
 
   float highest_cost_of_round() const {
@@ -183,13 +179,15 @@ class Contraction {
 
   std::vector<uint32_t> choose_round() {
     // Ties go by a hash, or a long even road would lose one node a round.
-    const auto turn = [&](uint32_t node) { return std::pair(costs_[node], node * 0x9e3779b1U); };
+    const auto priority = [&](uint32_t node) {
+      return std::pair(costs_[node], node * 0x9e3779b1U);
+    };
     const float highest_cost = highest_cost_of_round();
     std::vector<uint32_t> round;
     std::erase_if(remaining_, [&](uint32_t node) {
       const bool goes = costs_[node] <= highest_cost &&
                         std::ranges::all_of(graph_.links[node], [&](const Link& link) {
-                          return turn(node) < turn(link.to);
+                          return priority(node) < priority(link.to);
                         });
       if (goes) round.push_back(node);
       return goes;

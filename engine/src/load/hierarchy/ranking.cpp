@@ -1,7 +1,6 @@
-#include "engine/src/load/hierarchy/ranking.h"
 
 #include <algorithm>
-#include <functional>
+#include "engine/src/load/hierarchy/contraction.h"
 
 namespace kith {
 namespace {
@@ -12,9 +11,9 @@ constexpr size_t kTopTier = 128;
 
 /// Hands out ranks from the top, and to a node only once all that its arcs lead to have theirs.
 std::vector<uint32_t> ranks_by_tier(const ContractedNodes& contracted,
-                                    std::span<const uint32_t> turns) {
-  std::vector<uint32_t> ranks(turns.size(), kUnranked);
-  auto unranked = static_cast<uint32_t>(turns.size());
+                                    std::span<const uint32_t> positions) {
+  std::vector<uint32_t> ranks(positions.size(), kUnranked);
+  auto unranked = static_cast<uint32_t>(positions.size());
   std::vector<uint32_t> stack;
   for (size_t size = kTopTier; unranked > 0; size *= kTierGrowth) {
     const auto tier_end = contracted.nodes.begin() + unranked;
@@ -23,7 +22,7 @@ std::vector<uint32_t> ranks_by_tier(const ContractedNodes& contracted,
     while (!stack.empty()) {
       const uint32_t node = stack.back();
       const size_t height = stack.size();
-      for (const UpArc& arc : contracted.arcs[turns[node]]) {
+      for (const UpArc& arc : contracted.arcs[positions[node]]) {
         if (ranks[arc.to] == kUnranked) stack.push_back(arc.to);
       }
       if (stack.size() > height) continue;
@@ -59,21 +58,22 @@ double bound_longest_route(const UpwardLists& arcs, const RoadNetwork& roads) {
 }
 
 RoadHierarchy rank_nodes(const ContractedNodes& contracted, const RoadNetwork& roads) {
-  std::vector<uint32_t> turns(contracted.nodes.size());
-  for (uint32_t turn = 0; turn < turns.size(); ++turn) turns[contracted.nodes[turn]] = turn;
-  RoadHierarchy hierarchy{ranks_by_tier(contracted, turns)};
+  std::vector<uint32_t> positions(contracted.nodes.size());
+  for (uint32_t position = 0; position < positions.size(); ++position)
+    positions[contracted.nodes[position]] = position;
+  RoadHierarchy hierarchy{ranks_by_tier(contracted, positions)};
 
-  std::vector<uint32_t> turns_by_rank(turns.size());
-  for (size_t node = 0; node < turns.size(); ++node)
-    turns_by_rank[hierarchy.rank[node]] = turns[node];
+  std::vector<uint32_t> positions_by_rank(positions.size());
+  for (size_t node = 0; node < positions.size(); ++node)
+    positions_by_rank[hierarchy.rank[node]] = positions[node];
   hierarchy.arcs.items.reserve(contracted.arcs.items.size());
-  hierarchy.arcs.starts.reserve(turns.size() + 1);
-  for (const uint32_t turn : turns_by_rank) {
-    for (const UpArc& arc : contracted.arcs[turn]) {
+  hierarchy.arcs.starts.reserve(positions.size() + 1);
+  for (const uint32_t position : positions_by_rank) {
+    for (const UpArc& arc : contracted.arcs[position]) {
       hierarchy.arcs.items.push_back({hierarchy.rank[arc.to], arc.length});
     }
     hierarchy.arcs.close_list();
-    if (roads.one_way) hierarchy.arcs.one_way.push_back(contracted.arcs.one_way[turn]);
+    if (roads.one_way) hierarchy.arcs.one_way.push_back(contracted.arcs.one_way[position]);
   }
   hierarchy.longest_route = bound_longest_route(hierarchy.arcs, roads);
   return hierarchy;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "storage/src/layout/model/geometry.h"
-
 namespace kith {
 namespace {
 
@@ -44,8 +42,7 @@ std::vector<Point> flatten_places(const std::vector<Place>& places, bool on_glob
 
 /// Returns a cell's side in the points' former unit, or 0 if they have no extent.
 double fit_to_cells(std::vector<Point>& nodes) {
-  Box all{nodes[0], nodes[0]};
-  for (const Point& node : nodes) all.cover({node, node});
+  const Box all = box_around(nodes);
   const double cells = kLastCell / std::max(all.high.x - all.low.x, all.high.y - all.low.y);
   for (Point& node : nodes) {
     node = std::isnormal(cells) ? Point{(node.x - all.low.x) * cells, (node.y - all.low.y) * cells}

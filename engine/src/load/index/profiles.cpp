@@ -157,7 +157,7 @@ Bounds Profiles::bounds_of(UserId id, const TreeFormat& format) const {
   return bounds;
 }
 
-double Profiles::sway(UserId user) const {
+double Profiles::mean_influence(UserId user) const {
   if (topic_slots_ == 0) return 0;
   const size_t count = 2 * topic_slots_;
   const auto maxima = std::span(influences_).subspan(number(user) * count, count);

@@ -23,13 +23,13 @@ class Profiles {
 
   /// What a tree of this kind may hold.
   TreeFormat widest_format_of(storage::PageKind tree) const;
-  /// The same, less the bounds that this network has too little to say about.
+  /// The same, without the bounds that would cost more than they prune in a network this sparse.
   TreeFormat format_of(storage::PageKind tree) const;
   Bounds bounds_of(UserId id, const TreeFormat& format) const;
 
   uint8_t triangles(UserId user) const { return triangles_[number(user)]; }
   /// The mean of the user's influence maxima, from 0 to 1.
-  double sway(UserId user) const;
+  double mean_influence(UserId user) const;
 
  private:
   void find_influence_maxima(const Workers& workers);

@@ -10,12 +10,12 @@
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
 #include <boost/geometry/strategies/strategies.hpp>
-#include <random>
 #include <utility>
 
 // This one needs rtree.hpp before it.
 #include <boost/geometry/index/detail/rtree/utilities/view.hpp>
 
+#include "engine/src/common/pivot_search.h"
 #include "engine/src/load/index/tree_shape.h"
 
 namespace kith {
@@ -51,13 +51,8 @@ Lists<uint32_t> group_boxes(std::span<const CellBox> boxes, size_t capacity,
   // Beckmann and others found 40% the best least fill.
   RStarTree tree(geometry::index::dynamic_rstar(capacity, std::max<size_t>(capacity * 2 / 5, 2)));
   std::vector<uint32_t> nowhere;
-  std::mt19937_64 random(boxes.size());
-  std::vector<uint32_t> order(boxes.size());
-  for (uint32_t item = 0; item < order.size(); ++item) {
-    order[item] = item;
-    std::swap(order[item], order[random() % (item + 1)]);  // sorted input leaves nodes half full
-  }
-  for (const uint32_t item : order) {
+  // Sorted input would leave the nodes half full.
+  for (const uint32_t item : shuffled<uint32_t>(boxes.size(), boxes.size())) {
     workers.check_stop();
     const auto& [x, y] = boxes[item];
     if (boxes[item].empty()) {

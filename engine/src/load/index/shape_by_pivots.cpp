@@ -72,7 +72,9 @@ class TopDownPartition {
     Lists<UserId> friends;
   };
 
-  /// Those whom the quality function cannot place would otherwise widen every node's bounds.
+  /// Puts users with no check-ins, or with no friends, into a part of their own. The quality
+  /// function
+  /// cannot place them, so they would widen the bounds of every node.
   std::vector<Run> set_apart(const Network& network, bool spatial) {
     std::vector<uint8_t> part_of(order_.size());
     for (size_t user = 0; user < order_.size(); ++user) {

@@ -2,15 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <numeric>
 
 #include "engine/src/common/pivot_search.h"
 
 namespace kith {
 namespace {
 
-/// Stands for no route in a Position: two such are no way apart, and each is beyond all others.
+/// Stands for no route in a Position. Two users with no route to a pivot then differ by 0 there,
+/// and either is far from everyone who has one.
 constexpr float kNoRouteLength = 1e30F;
 constexpr size_t kSplitUsersPerCheck = 1 << 12;
 
@@ -129,10 +128,11 @@ class Splitter::Sample {
 
   /// Influence is estimated: a step of the two users' own strength for each hop between them.
   void measure_pairs(const Splitter& splitter, const UserGroup& group) {
-    std::vector<float> sways;
+    std::vector<float> influences;
     std::vector<float> triangles;
     for (const uint32_t member : members_) {
-      sways.push_back(static_cast<float>(splitter.profiles_.sway(group.users[member])));
+      influences.push_back(
+          static_cast<float>(splitter.profiles_.mean_influence(group.users[member])));
       triangles.push_back(splitter.profiles_.triangles(group.users[member]));
     }
     for (size_t a = 0; a < size(); ++a) {
@@ -141,7 +141,8 @@ class Splitter::Sample {
         if (const uint8_t hops = hops_.at(a, b); hops != kUnreached) {
           figures.cohesion = (triangles[a] + triangles[b]) / static_cast<float>(hops);
           figures.influence = 1;
-          for (int hop = 0; hop < hops; ++hop) figures.influence *= (sways[a] + sways[b]) / 2;
+          for (int hop = 0; hop < hops; ++hop)
+            figures.influence *= (influences[a] + influences[b]) / 2;
         }
         pairs_[a * size() + b] = pairs_[b * size() + a] = figures;
         if (figures.distance < kNoRouteLength / 2) {

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "storage/src/layout/model/distance_scale.h"
-#include "storage/src/layout/model/geometry.h"
 
 namespace kith {
 namespace {

@@ -12,7 +12,7 @@ namespace kith {
 /// 0 keeps that place alone. Returns how many check-ins it left out.
 uint64_t keep_near_home(Network& network, double radius, const Workers& workers);
 
-/// Numbers the others again, in the same order.
+/// The remaining places are numbered again, in the same order.
 void drop_unvisited_places(Network& network);
 
 }  // namespace kith

@@ -1,7 +1,5 @@
 #include "engine/src/load/places/road_order.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -10,8 +8,7 @@
 #include <tuple>
 #include <utility>
 
-#include "kith/error.h"
-#include "storage/src/layout/model/geometry.h"
+#include "engine/src/ingest/refuse.h"
 
 namespace kith {
 namespace {
@@ -48,8 +45,7 @@ uint64_t position_within(const Box& bounds, Point point) {
 /// Sorts the nodes and returns each one's new number.
 std::vector<RoadNodeId> sort_nodes_along_curve(std::vector<Point>& nodes) {
   if (nodes.empty()) return {};
-  Box bounds{nodes.front(), nodes.front()};
-  for (const Point& node : nodes) bounds.cover({node, node});
+  const Box bounds = box_around(nodes);
   std::vector<std::pair<uint64_t, uint32_t>> order;
   order.reserve(nodes.size());
   for (const Point& node : nodes) order.emplace_back(position_within(bounds, node), order.size());
@@ -75,12 +71,11 @@ uint64_t both_ends(const Road& road) {
 
 void refuse_huge_cost(const RoadNetwork& roads, const Road& road) {
   if (roads.cost_of(road) <= kLongestRoad) return;
-  throw Error(ErrorKind::LimitExceeded,
-              roads.cost == RoadCost::Time
-                  ? fmt::format("a road takes {} seconds, and the limit is {}: check its speed",
-                                road.seconds, kLongestRoad)
-                  : fmt::format("a road has the length {}, and the limit is {}: use a larger unit",
-                                road.length, kLongestRoad));
+  if (roads.cost == RoadCost::Time)
+    refuse_over_limit("a road takes {} seconds, and the limit is {}: check its speed", road.seconds,
+                      kLongestRoad);
+  refuse_over_limit("a road has the length {}, and the limit is {}: use a larger unit", road.length,
+                    kLongestRoad);
 }
 
 /// What stands for all the roads between two nodes.
@@ -114,13 +109,12 @@ struct CheapestWays {
 };
 
 /// By place: its road, or else its stretch of the curve, with its own number.
-std::vector<std::pair<uint32_t, uint32_t>> whereabouts(const std::vector<Place>& places) {
+std::vector<std::pair<uint32_t, uint32_t>> sort_keys_of(const std::vector<Place>& places) {
   std::vector<std::pair<uint32_t, uint32_t>> order;
   order.reserve(places.size());
   for (const Place& place : places) order.emplace_back(place.road, order.size());
   if (places.empty() || places.front().road != Place::kNoRoad) return order;
-  Box bounds{places.front().point, places.front().point};
-  for (const Place& place : places) bounds.cover({place.point, place.point});
+  const Box bounds = box_around(places, &Place::point);
   for (auto& [stretch, place] : order) {
     stretch = static_cast<uint32_t>(position_within(bounds, places[place].point) >>
                                     (2 * kCurveBits - 32));
@@ -160,7 +154,7 @@ size_t clean_roads(RoadNetwork& roads) {
 }
 
 void order_places(std::vector<Place>& places, Lists<Visit>& visits) {
-  std::vector<std::pair<uint32_t, uint32_t>> order = whereabouts(places);
+  std::vector<std::pair<uint32_t, uint32_t>> order = sort_keys_of(places);
   std::ranges::sort(order, {}, [&](const auto& entry) {
     const Place& place = places[entry.second];
     return std::tie(entry.first, place.along, place.point.x, place.point.y, entry.second);

@@ -45,34 +45,34 @@ std::vector<uint32_t> strong_components(const Lists<uint32_t>& arcs) {
   struct Step {
     uint32_t node;
     uint32_t next_arc;
-    /// The earliest turn of an open node that it is known to reach.
+    /// The lowest preorder number of an open node that it is known to reach.
     uint32_t low_link;
   };
   std::vector<uint32_t> components(arcs.size(), kNotYet);
-  std::vector<uint32_t> turns(arcs.size(), kNotYet);
+  std::vector<uint32_t> preorder(arcs.size(), kNotYet);
   std::vector<uint32_t> open;  // seen, and in no component yet
   std::vector<Step> path;
-  uint32_t turn = 0;
+  uint32_t next_number = 0;
   const auto enter = [&](uint32_t node) {
-    turns[node] = turn++;
+    preorder[node] = next_number++;
     open.push_back(node);
-    path.push_back({node, arcs.starts[node], turns[node]});
+    path.push_back({node, arcs.starts[node], preorder[node]});
   };
   for (uint32_t start = 0; start < arcs.size(); ++start) {
-    if (turns[start] == kNotYet) enter(start);
+    if (preorder[start] == kNotYet) enter(start);
     while (!path.empty()) {
       if (Step& step = path.back(); step.next_arc < arcs.starts[step.node + 1]) {
         const uint32_t next = arcs.items[step.next_arc++];
-        if (turns[next] == kNotYet) {
+        if (preorder[next] == kNotYet) {
           enter(next);
         } else if (components[next] == kNotYet) {
-          step.low_link = std::min(step.low_link, turns[next]);
+          step.low_link = std::min(step.low_link, preorder[next]);
         }
         continue;
       }
       const Step done = path.back();
       path.pop_back();
-      if (done.low_link < turns[done.node]) {
+      if (done.low_link < preorder[done.node]) {
         path.back().low_link = std::min(path.back().low_link, done.low_link);
         continue;
       }

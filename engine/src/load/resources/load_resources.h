@@ -7,7 +7,7 @@
 #include "engine/src/load/resources/memory_plan.h"
 #include "engine/src/load/resources/spill.h"
 #include "engine/src/load/resources/stage_clock.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 #include "storage/src/base/workers.h"
 
 namespace kith {
@@ -23,7 +23,7 @@ struct LoadResources {
         plan(options.memory, workers.threads()),
         spill{folder, *options.file_system, plan.sorter_bytes(), options.stop} {}
 
-  /// Its lengths are in the data's own unit once the load knows which that is.
+  /// Load::set_roads() converts its lengths to the data's own unit.
   LoadOptions options;
   StageClock clock;
   const Workers workers;

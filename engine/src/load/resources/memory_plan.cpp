@@ -8,8 +8,7 @@
 #include <algorithm>
 #include <string>
 
-#include "engine/src/load/distances/store_roads.h"
-#include "engine/src/load/index/build_index.h"
+#include "engine/src/ingest/refuse.h"
 #include "engine/src/load/rows/visitors.h"
 
 namespace kith {
@@ -24,10 +23,24 @@ constexpr uint64_t kSorterHalves = 6;
 /// Lists number their items in 32 bits, and an arc's key holds two users in 31 each.
 constexpr uint64_t kMostItems = INT32_MAX;
 
+/// Bytes at the peak of each step, beside the Network itself.
+struct RoadMemory {
+  uint64_t snapper = 0;
+  uint64_t contraction = 0;
+  /// With the hierarchy and the StoredRoads.
+  uint64_t storing = 0;
+};
+
 RoadMemory road_memory(const LoadSizes& sizes, unsigned threads) {
-  return estimate_road_memory(
-      {sizes.road_nodes, sizes.roads, sizes.users, sizes.arcs, sizes.places, sizes.one_way},
-      threads);
+  // A block's search space and rows, which small networks do not fill.
+  const uint64_t per_thread =
+      8 * sizes.users + std::min<uint64_t>(16 << 20, 256 * (sizes.arcs + sizes.places));
+  const uint64_t ways = sizes.one_way ? 2 : 1;
+  const uint64_t hierarchy = 12 * sizes.road_nodes + 32 * sizes.roads;
+  return {.snapper = 16 * ways * sizes.road_nodes + 36 * sizes.roads,
+          .contraction = (100 + ways * (50 + 8 * uint64_t{threads})) * sizes.road_nodes +
+                         80 * ways * sizes.roads,
+          .storing = ways * (hierarchy + threads * per_thread) + 68 * sizes.users + 6 * sizes.arcs};
 }
 
 uint64_t friends_bytes(const LoadSizes& sizes) {
@@ -49,15 +62,14 @@ uint64_t resident_bytes(const LoadSizes& sizes) {
 
 void check_counts(const LoadSizes& sizes) {
   if (std::max({sizes.users, sizes.arcs, sizes.keywords, sizes.visits}) <= kMostItems) return;
-  throw Error(ErrorKind::LimitExceeded,
-              fmt::format("a database holds at most {} each of users, arcs, users' keywords and "
-                          "users' places: load a part of the network",
-                          kMostItems));
+  refuse_over_limit(
+      "a database holds at most {} each of users, arcs, users' keywords and users' places: load a "
+      "part of the network",
+      kMostItems);
 }
 
 [[noreturn]] void throw_over_cap(uint64_t cap, const std::string& need) {
-  throw Error(ErrorKind::LimitExceeded,
-              fmt::format("the load may use {}M of memory, and {}", cap / kMebibyte, need));
+  refuse_over_limit("the load may use {}M of memory, and {}", cap / kMebibyte, need);
 }
 
 }  // namespace
@@ -82,7 +94,9 @@ uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
   const uint64_t hierarchy = (sizes.one_way ? 2 : 1) * (sizes.road_nodes * 8 + sizes.roads * 32);
   const uint64_t truss = sizes.arcs * 28 + sizes.users * 32;
   const uint64_t user_order = sizes.arcs * 8 + sizes.users * 96;
-  const uint64_t index = estimate_index_memory(sizes.users, sizes.arcs, sizes.road_nodes);
+  // Two levels of the index's partition hold their friendships at once.
+  const uint64_t index =
+      sizes.users * 160 + 2 * sizes.arcs * sizeof(UserId) + sizes.road_nodes * sizeof(Point);
   const uint64_t social = std::max({truss, user_order, index, friends_bytes(sizes),
                                     keywords_bytes(sizes), checkins_bytes(sizes)});
   // Histories pass from their sorter into a second one, which takes as much again to sort.
@@ -107,21 +121,15 @@ bool MemoryPlan::has_room_for_hierarchy(const LoadSizes& sizes) const {
          cap_;
 }
 
-void MemoryPlan::check_reading(const LoadSizes& so_far, const LoadSizes& at_most) const {
+void MemoryPlan::check_rows(const LoadSizes& so_far, const LoadSizes& at_most,
+                            bool is_gathering) const {
   check_counts(so_far);
-  if (reading_peak(so_far) <= cap_) return;
+  if ((is_gathering ? gathering_peak(so_far) : reading_peak(so_far)) <= cap_) return;
   const uint64_t least = least_cap(at_most);
-  if (at_most.complete) {
+  if (at_most.complete)
     throw_over_cap(cap_, fmt::format("it needs up to {0}M: give `memory={0}M`", least));
-  }
   throw_over_cap(cap_, fmt::format("what it has read so far needs {}M: give `memory={}M` or more",
                                    least, 2 * least));
-}
-
-void MemoryPlan::check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const {
-  check_counts(so_far);
-  if (gathering_peak(so_far) <= cap_) return;
-  throw_over_cap(cap_, fmt::format("it needs up to {0}M: give `memory={0}M`", least_cap(at_most)));
 }
 
 void MemoryPlan::check_building(const LoadSizes& sizes) const {

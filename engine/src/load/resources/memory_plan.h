@@ -43,8 +43,7 @@ class MemoryPlan {
 
   // Each of these throws LimitExceeded if there is no room, and names the cap that would do as
   // closely as is known by then.
-  void check_reading(const LoadSizes& so_far, const LoadSizes& at_most) const;
-  void check_gathering(const LoadSizes& so_far, const LoadSizes& at_most) const;
+  void check_rows(const LoadSizes& so_far, const LoadSizes& at_most, bool is_gathering) const;
   void check_building(const LoadSizes& sizes) const;
 
  private:

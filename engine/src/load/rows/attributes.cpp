@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <random>
 
-#include "engine/src/input/bytes/input_limits.h"
+#include "engine/src/ingest/limits.h"
+#include "engine/src/ingest/refuse.h"
 
 namespace kith {
 namespace {
@@ -16,10 +17,8 @@ constexpr size_t kAttributeBufferBytes = size_t{1} << 20;
 
 size_t AttributeCollector::column(std::string_view name) {
   const size_t number = columns_.intern(name);
-  if (number < input::kMaxAttributes) return number;
-  throw Error(
-      ErrorKind::LimitExceeded,
-      fmt::format("a database holds at most {} columns of metadata", input::kMaxAttributes));
+  if (number < kMaxAttributes) return number;
+  refuse_over_limit("a database holds at most {} columns of metadata", kMaxAttributes);
 }
 
 void AttributeCollector::add(std::string_view user, std::span<const size_t> numbers,

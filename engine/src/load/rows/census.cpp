@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 #include <functional>
 #include <string>
 
@@ -38,9 +37,7 @@ void Census::add_arc(std::string_view from, std::string_view to) {
 }
 
 void Census::add_checkin(std::string_view user, const CheckinInput& checkin) {
-  const uint64_t place =
-      DistinctCounter::mix(DistinctCounter::mix(std::bit_cast<uint64_t>(checkin.point.x)) +
-                           std::bit_cast<uint64_t>(checkin.point.y));
+  const uint64_t place = DistinctCounter::hash_of(checkin.point);
   places_.add(place);
   visits_.add(DistinctCounter::mix(place + census_hash(user) + census_hash(checkin.venue)));
   const std::string venue =
@@ -55,7 +52,7 @@ void Census::add_keyword(std::string_view keyword) {
   ++keyword_rows_;
 }
 
-void Census::add_to(LoadSizes& sizes) const {
+void Census::add_to(LoadSizes& sizes, size_t topics, bool learns) const {
   sizes.users += users_.count();
   sizes.arcs += 2 * friendships_.at_most();
   sizes.keywords += keyword_rows_;
@@ -64,10 +61,10 @@ void Census::add_to(LoadSizes& sizes) const {
   sizes.text_bytes += users_.memory_bytes(0) + keywords_.memory_bytes(kBesideText) +
                       2 * venues_.memory_bytes(kBesideText) + described_.memory_bytes(kBesideText);
   sizes.history_bytes += history_rows_ * kSortedRow;
-  sizes.unsorted_bytes += 2 * (arc_rows_ * (8 + 4 * topics_) + keyword_rows_ * 8 +
+  sizes.unsorted_bytes += 2 * (arc_rows_ * (8 + 4 * topics) + keyword_rows_ * 8 +
                                (checkin_rows_ + history_rows_) * kSortedRow);
-  if (!learns_ && arc_rows_ > 0) sizes.influence_bytes = topics_ * sizeof(uint32_t);
-  if (learns_ && checkin_rows_ > 0) {
+  if (!learns && arc_rows_ > 0) sizes.influence_bytes = topics * sizeof(uint32_t);
+  if (learns && checkin_rows_ > 0) {
     // The learner knows a venue by its id or else its point, and holds each visit twice.
     constexpr size_t kPointKey = 24;
     sizes.passing_bytes += venues_.memory_bytes(kBesideText) +

@@ -5,7 +5,7 @@
 
 #include "engine/src/load/resources/memory_plan.h"
 #include "engine/src/load/rows/distinct_counter.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 
 namespace kith {
 
@@ -13,18 +13,15 @@ namespace kith {
 /// cap that will do. Every figure errs on the high side.
 class Census {
  public:
-  /// `topics` is the number that each arc has.
-  Census(size_t topics, bool learns) : topics_(topics), learns_(learns) {}
-
   /// For an id that the load does not hold yet.
   void add_user(std::string_view id) { users_.add(id); }
   void add_arc(std::string_view from, std::string_view to);
   void add_checkin(std::string_view user, const CheckinInput& checkin);
   void add_keyword(std::string_view keyword);
-  void add_described(std::string_view user) { described_.add(user); }
+  void add_attributes(std::string_view user) { described_.add(user); }
 
-  /// Adds these rows to the sizes of those before them.
-  void add_to(LoadSizes& sizes) const;
+  /// Adds these rows to the sizes of those before them. Each arc has so many `topics`.
+  void add_to(LoadSizes& sizes, size_t topics, bool learns) const;
 
  private:
   class Texts {
@@ -40,8 +37,6 @@ class Census {
     uint64_t longest_ = 0;
   };
 
-  size_t topics_;
-  bool learns_;
   Texts users_;
   Texts keywords_;
   Texts venues_;

@@ -3,16 +3,15 @@
 // that are off the map pass through a batch at a time and are never held.
 #include "engine/src/load/rows/checkins.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <bit>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <tuple>
 
-#include "engine/src/common/degrees.h"
+#include "engine/src/ingest/degrees.h"
+#include "engine/src/ingest/refuse.h"
+#include "storage/src/layout/model/lists.h"
 
 namespace kith {
 namespace {
@@ -129,10 +128,9 @@ void add_visitors(Lists<Visitor>& visitors, std::span<const CheckinRecord> rows)
     }
     uint32_t& count = visitors.items.back().count;
     if (row.count > UINT32_MAX - count) {
-      throw Error(ErrorKind::LimitExceeded,
-                  fmt::format("one user's check-ins at x {}, y {} count more than {}: scale the "
-                              "counts down",
-                              row.point.x, row.point.y, UINT32_MAX));
+      refuse_over_limit(
+          "one user's check-ins at x {}, y {} count more than {}: scale the counts down",
+          row.point.x, row.point.y, UINT32_MAX);
     }
     count += row.count;
   }
@@ -140,18 +138,11 @@ void add_visitors(Lists<Visitor>& visitors, std::span<const CheckinRecord> rows)
 }
 
 Lists<Visit> visits_by_user(const Lists<Visitor>& visitors, size_t users) {
-  Lists<Visit> visits;
-  visits.starts.assign(users + 1, 0);
-  for (const Visitor& visitor : visitors.items) ++visits.starts[number(visitor.user) + 1];
-  std::partial_sum(visits.starts.begin(), visits.starts.end(), visits.starts.begin());
-  visits.items.resize(visitors.items.size());
-  std::vector<uint32_t> next = visits.starts;
-  for (uint32_t place = 0; place < visitors.size(); ++place) {
-    for (const Visitor& visitor : visitors[place]) {
-      visits.items[next[number(visitor.user)]++] = {PlaceId{place}, visitor.count};
+  return group_into_lists<Visit>(users, [&](auto add) {
+    for (uint32_t place = 0; place < visitors.size(); ++place) {
+      for (const auto [user, count] : visitors[place]) add(number(user), {PlaceId{place}, count});
     }
-  }
-  return visits;
+  });
 }
 
 }  // namespace
@@ -167,8 +158,7 @@ void CheckinCollector::add(UserId user, Point point, uint32_t count) {
     sample_.resize(sample_.size() / 2);
     rows_per_sample_ *= 2;
   }
-  const uint64_t hash = DistinctCounter::mix(
-      DistinctCounter::mix(std::bit_cast<uint64_t>(point.x)) + std::bit_cast<uint64_t>(point.y));
+  const uint64_t hash = DistinctCounter::hash_of(point);
   points_.add(hash);
   visits_.add(DistinctCounter::mix(hash + number(user)));
   sorter_.add(curve_key(record.point), std::as_bytes(std::span(&record, 1)));

@@ -9,7 +9,7 @@
 #include "engine/src/load/places/snapper.h"
 #include "engine/src/load/resources/spill.h"
 #include "engine/src/load/rows/distinct_counter.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 #include "storage/src/base/workers.h"
 
 namespace kith {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
+#include "kith/values.h"
 
 namespace kith {
 
@@ -15,6 +17,10 @@ class DistinctCounter {
     word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
     word = (word ^ word >> 27) * 0x94d049bb133111eb;
     return word ^ word >> 31;
+  }
+
+  static uint64_t hash_of(Point point) {
+    return mix(mix(std::bit_cast<uint64_t>(point.x)) + std::bit_cast<uint64_t>(point.y));
   }
 
   void add(uint64_t hash) {

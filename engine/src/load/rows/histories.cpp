@@ -1,9 +1,7 @@
 #include "engine/src/load/rows/histories.h"
 
 #include <algorithm>
-#include <optional>
 #include <tuple>
-#include <utility>
 
 #include "storage/src/layout/page_kinds.h"
 #include "storage/src/layout/visits/history.h"
@@ -56,7 +54,8 @@ class OwnPlaces {
   std::vector<std::tuple<double, double, PlaceId>> places_;
 };
 
-/// Sorts `rows`, joins those that differ only in count, and adds what they leave of each visit.
+/// Sorts `rows`, joins those that differ only in count, and adds a row for each visit's check-ins
+/// that have no time and no venue.
 void complete_history(std::vector<TimedVisit>& rows, std::span<const Visit> visits,
                       std::vector<TimedVisit>& history) {
   std::ranges::sort(rows);

@@ -13,7 +13,7 @@
 #include "engine/src/common/network.h"
 #include "engine/src/load/resources/spill.h"
 #include "engine/src/load/rows/visitors.h"
-#include "kith/loader.h"
+#include "kith/load.h"
 #include "kith/storage/page_file.h"
 #include "storage/src/base/workers.h"
 #include "storage/src/layout/catalog/venue_entries.h"
@@ -25,7 +25,8 @@ class HistoryCollector {
  public:
   explicit HistoryCollector(const Spill& spill);
 
-  /// Passes over a check-in with no time and no venue, of which the visits say all.
+  /// Skips a check-in with no time and no venue, since the visits already hold all that is known of
+  /// it.
   void add(UserId user, const CheckinInput& checkin);
 
   /// Writes the histories of the check-ins that `network` has kept. It is in its final order, and

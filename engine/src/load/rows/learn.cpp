@@ -7,6 +7,8 @@
 #include <unordered_map>
 #include <utility>
 
+#include "engine/src/ingest/degrees.h"
+#include "engine/src/ingest/refuse.h"
 #include "storage/src/layout/model/categories.h"
 #include "storage/src/layout/model/text.h"
 
@@ -21,7 +23,8 @@ constexpr size_t kUsersPerLearningTask = 256;
 
 using TopicCounts = std::array<uint32_t, kMostLearntTopics>;
 
-/// Each arc's share a / (n + 1) for each topic.
+/// Each arc's share a / (n + 1) for each topic, where the arc's user visited n venues and the
+/// friend followed them to a of those.
 class FollowedShares {
  public:
   FollowedShares(const Lists<UserId>& friends, const Lists<VenueVisits>& visits,
@@ -105,7 +108,9 @@ InfluenceLearner::InfluenceLearner(const Spill& spill)
   categories_.intern("");
 }
 
-void InfluenceLearner::add(UserId user, const CheckinInput& checkin, std::optional<int64_t> order) {
+void InfluenceLearner::add(UserId user, const CheckinInput& checkin, bool on_globe,
+                           std::optional<int64_t> order) {
+  if (is_shared_by_nobody(on_globe, checkin)) return;
   const Point point{checkin.point.x + 0.0, checkin.point.y + 0.0};  // -0 becomes 0
   if (checkin.venue.empty()) {
     venue_name_.assign("p").append(storage::text_of(std::as_bytes(std::span(&point, 1))));
@@ -123,7 +128,7 @@ void InfluenceLearner::add(UserId user, const CheckinInput& checkin, std::option
   sorter_.add(uint64_t{number(user)} << 32 | venue, std::as_bytes(std::span(&visits, 1)));
 }
 
-void InfluenceLearner::finish(size_t users, const Growth& held) {
+void InfluenceLearner::merge_visits(size_t users, const Growth& held) {
   for (auto row = sorter_.next(); row;) {
     const uint64_t key = row->key;
     auto all = storage::ByteReader(row->payload).fixed<VenueVisits>();
@@ -223,7 +228,18 @@ void InfluenceLearner::add_keywords(uint32_t min_visits, KeywordCollector& keywo
   }
 }
 
-void InfluenceLearner::release() {
+void InfluenceLearner::learn(SocialGraph& social, KeywordCollector* keywords, const Growth& held,
+                             const LoadResources& load, std::vector<std::string>& warnings) {
+  load.workers.report("learning influence", 0);
+  if (sorter_.rows() == 0) refuse_input("`learn_influence` needs check-ins, and there are none");
+  merge_visits(social.users(), held);
+  score(social, load.workers);
+  if (std::ranges::all_of(social.influence, [](std::byte code) { return code == std::byte{0}; })) {
+    warnings.emplace_back(
+        "No user followed a friend to a venue, so all learnt influence is 0. Check-ins at one "
+        "venue need the same venue column, or the very same point.");
+  }
+  if (keywords != nullptr) add_keywords(load.options.min_visits, *keywords, load.workers);
   std::exchange(venues_, {});
   visits_ = {};
 }

@@ -8,10 +8,8 @@
 
 #include "engine/src/common/interner.h"
 #include "engine/src/common/network.h"
-#include "engine/src/load/resources/spill.h"
+#include "engine/src/load/resources/load_resources.h"
 #include "engine/src/load/rows/keywords.h"
-#include "kith/loader.h"
-#include "storage/src/base/workers.h"
 
 namespace kith {
 
@@ -29,25 +27,24 @@ class InfluenceLearner {
 
   /// A check-in with no venue is at the venue that its point stands for.
   /// `order` tells earlier from later where the check-in has no time.
-  void add(UserId user, const CheckinInput& checkin, std::optional<int64_t> order = {});
-  /// Call once, between the last add() and what follows here.
-  void finish(size_t users, const Growth& held);
+  void add(UserId user, const CheckinInput& checkin, bool on_globe,
+           std::optional<int64_t> order = {});
+  /// Replaces the topics and influence of `social`, and frees nearly all of its own memory.
+  /// `keywords`, unless null, gets the categories that each user visited often.
+  void learn(SocialGraph& social, KeywordCollector* keywords, const Growth& held,
+             const LoadResources& load, std::vector<std::string>& warnings);
 
-  /// Replaces the graph's topics and influence.
-  void score(SocialGraph& graph, const Workers& workers) const;
-  /// Gives each user every level of the categories that they visited at least `min_visits` times.
-  void add_keywords(uint32_t min_visits, KeywordCollector& keywords, const Workers& workers) const;
-
-  /// Frees nearly all of its memory.
-  void release();
-
-  /// The most topics that score() can make.
+  /// The most topics that learn() can make.
   size_t most_topics() const;
   /// At its peak, if it comes to hold at least so many pairs of a user and a venue.
   size_t memory_bytes(uint64_t pairs = 0) const;
   const storage::Sorter& sorter() const { return sorter_; }
 
  private:
+  void merge_visits(size_t users, const Growth& held);
+  void score(SocialGraph& graph, const Workers& workers) const;
+  /// Gives each user every level of the categories that they visited at least `min_visits` times.
+  void add_keywords(uint32_t min_visits, KeywordCollector& keywords, const Workers& workers) const;
   /// Adds the common categories to `topics`, and returns each venue's topic, or 0 for none.
   std::vector<uint8_t> choose_topics(std::vector<std::string>& topics) const;
 

@@ -1,7 +1,6 @@
 // The cutting planes that tighten the linear program. Each family has a file of its own.
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <vector>
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <utility>
-#include <vector>
 
 #include "query/src/refine/rules/cover_rule.h"
 #include "query/src/refine/rules/influence_rule.h"

@@ -5,7 +5,6 @@
 #include "query/src/refine/search/search.h"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
 namespace kith {

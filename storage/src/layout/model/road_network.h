@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "kith/values.h"
@@ -29,8 +30,8 @@ struct RoadNetwork {
   RoadCost cost = RoadCost::Length;
   /// Whether directions count, so that the way back may differ from the way there.
   bool one_way = false;
-  /// The metres in one unit of a plane, or 0 if that is not known.
-  double plane_unit = 0;
+  /// The metres in one unit of a plane, if that is known.
+  std::optional<double> plane_unit;
 
   double cost_of(const Road& road) const {
     return cost == RoadCost::Time ? road.seconds : road.length;

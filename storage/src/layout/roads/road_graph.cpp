@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "storage/src/layout/model/lists.h"
 #include "storage/src/layout/page_kinds.h"
 
 namespace kith {

@@ -40,7 +40,7 @@ bool boxes_meet(const Box& one, const Box& other, bool on_globe) {
 
 JourneyLayout journeys_of(const RoadNetwork& roads) {
   return {roads.cost, roads.one_way, std::ranges::any_of(roads.roads, &Road::last_resort),
-          roads.plane_unit};
+          roads.plane_unit.value_or(0)};
 }
 
 MapLayout write_map(storage::PageWriter& file, const RoadNetwork& roads,

@@ -1,7 +1,6 @@
 // Which check-ins a query counts.
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <unordered_map>
 #include <vector>

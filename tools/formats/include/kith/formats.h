@@ -69,14 +69,12 @@ struct AnswerStyle {
   bool matrices = false;
   /// CSV starts with its line of column names.
   bool header = true;
-  /// In metres or planar units. Every point moves to the middle of a square at least this wide,
+  /// Every point moves to the middle of a square at least this wide,
   /// distances are rounded up to match, and no venue is named.
-  std::optional<double> blur;
+  std::optional<Length> blur;
   /// For a terminal: text lists only the first few dozen members or groups.
   bool brief = false;
   Reveal reveal;
-  /// Whether `blur` is in metres even on a plane, whose unit must then be known.
-  bool blur_in_metres = false;
 };
 
 /// Every format but JSON shows why the members fit: give it an answer with details.

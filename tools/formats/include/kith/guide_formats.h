@@ -14,7 +14,7 @@ namespace kith {
 KITH_API std::string format_guidance(const Database& database, const Guidance& guidance,
                                      Format format, std::string_view directory = "DB");
 KITH_API std::string format_changes(const Database& database, const Query& query,
-                                    const Changes& changes, Format format);
+                                    const Loosenings& changes, Format format);
 KITH_API std::string format_absence(const Database& database, const Query& query,
                                     const Absence& absence, Format format);
 /// For GroupOptions::details: how many of the groups this style shows the details of.

@@ -191,10 +191,10 @@ std::string format_results(Results results) {
   results.query = results.database.in_own_units(std::move(results.query));
   std::vector<Answer> blurred;
   if (style.blur) {
-    if (style.blur_in_metres && !results.info.on_globe) {
-      style.blur = in_plane_unit("blur", *style.blur, results.info.plane_unit);
+    if (style.blur->in_metres && !results.info.on_globe) {
+      style.blur = in_plane_unit("blur", style.blur->value, results.info.plane_unit);
     }
-    const Blur blur(*style.blur, results.info);
+    const Blur blur(style.blur->value, results.info);
     blur.apply(results.query);
     blurred.assign(results.answers.begin(), results.answers.end());
     for (Answer& answer : blurred) blur.apply(answer);

@@ -127,7 +127,7 @@ std::string as_geojson(const Results& results) {
   return json_line([&](JsonWriter& json) {
     json.field("type", "FeatureCollection");
     if (!results.info.on_globe) json.field("planar", true);
-    if (results.style.blur) json.field("blur", results.style.blur);
+    if (results.style.blur) json.field("blur", results.style.blur->value);
     json.key("query").raw(to_json(query, &results.database));
     if (results.groups != nullptr) {
       write_groups_fields(json, results);

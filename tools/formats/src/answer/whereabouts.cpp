@@ -51,9 +51,9 @@ std::vector<SharedSquares::Shared> squares_of(const std::vector<std::vector<Poin
 std::vector<VenueVisit> shown_visits(const Result& result, const std::string& member,
                                      bool by_venue) {
   if (!result.style.reveal.places) return {};
-  const std::optional<double>& side = result.style.blur;
+  const std::optional<Length>& side = result.style.blur;
   const std::optional<Blur> blur =
-      side ? std::optional(Blur(*side, result.database.info())) : std::nullopt;
+      side ? std::optional(Blur(side->value, result.database.info())) : std::nullopt;
   const bool names_venues = by_venue && !blur;
   std::map<std::tuple<double, double, std::string>, VenueVisit> merged;
   for (const VenueVisit& visit : counted_visits(result, member, names_venues)) {
@@ -81,8 +81,8 @@ SharedSquares shared_squares(const Result& result) {
     }
   }
   SharedSquares shared;
-  const double least =
-      std::max(kLeastSquareMetres / info.plane_unit.value_or(1), result.style.blur.value_or(0));
+  const double least = std::max(kLeastSquareMetres / info.plane_unit.value_or(1),
+                                result.style.blur.value_or(0).value);
   for (int doublings = 0; doublings <= kMostDoublings && shared.squares.empty(); ++doublings) {
     shared.side = std::ldexp(least, doublings);
     shared.squares = squares_of(members, Blur(shared.side, info));

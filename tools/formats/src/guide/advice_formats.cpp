@@ -30,8 +30,8 @@ class Adviser {
     return json_line([&](JsonWriter& json) { write_fields(json, advice); });
   }
 
-  void write_fields(JsonWriter& json, const Changes& changes) const {
-    const auto write_change = [&](const Changes::Change& change) {
+  void write_fields(JsonWriter& json, const Loosenings& changes) const {
+    const auto write_change = [&](const Loosening& change) {
       if (!change.parameter.empty()) json.field("parameter", change.parameter);
       write_trial_fields(json.field("smallest", change.smallest), change, &database_);
     };
@@ -59,13 +59,13 @@ class Adviser {
   }
 
   /// `goal` is what a change achieves.
-  std::string text(const Changes& changes, const std::string& goal = "gives a community") const {
+  std::string text(const Loosenings& changes, const std::string& goal = "gives a community") const {
     TextTable table({{"", TextTable::Align::Left}, {"", TextTable::Align::Left}});
-    const auto add = [&](const Changes::Change& change) {
+    const auto add = [&](const Loosening& change) {
       const char* aside = change.smallest ? "" : " (a smaller change was not ruled out)";
       table.add_row({flags_text(change), "gives " + size_text(change.answer) + aside});
     };
-    for (const Changes::Change& change : changes.single) add(change);
+    for (const Loosening& change : changes.single) add(change);
     std::string text = fmt::format("No change of the limits {}.\n", goal);
     if (changes.gave_up) {
       text = fmt::format(
@@ -180,6 +180,7 @@ class Adviser {
                          distance_text(value, query_.max_distance), other,
                          unit_.text(query_.max_distance.value_or(0)));
     }
+    if (!rule.starts_with("influence_")) return fmt::format("{} does not meet {}", user, rule);
     const bool outward = rule == "influence_on";
     return fmt::format("the influence of {} on {} is {}{}; the limit is {:g}",
                        outward ? user : other, outward ? other : user, always ? "at most " : "",
@@ -195,7 +196,7 @@ class Adviser {
 }  // namespace
 }  // namespace formats
 
-std::string format_changes(const Database& database, const Query& query, const Changes& changes,
+std::string format_changes(const Database& database, const Query& query, const Loosenings& changes,
                            Format format) {
   return formats::Adviser(database, query).format(changes, format);
 }
@@ -206,7 +207,7 @@ std::string format_absence(const Database& database, const Query& query, const A
 }
 
 std::string format_advised_answer(const Database& database, const Query& query,
-                                  const Answer& answer, const std::optional<Changes>& changes,
+                                  const Answer& answer, const std::optional<Loosenings>& changes,
                                   const std::vector<Absence>& absences, const AnswerStyle& style) {
   if (style.blur && (changes || !absences.empty())) {
     throw Error(ErrorKind::InvalidArgument,

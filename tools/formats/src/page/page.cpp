@@ -28,7 +28,7 @@ std::vector<std::string> notes_on_every_view(const Results& results) {
   if (style.blur) {
     notes.push_back(fmt::format(
         "Every place is moved to the middle of a square {} wide, and distances are rounded up.",
-        DistanceUnit::of_lengths(info.on_globe, style.blur).text(*style.blur)));
+        DistanceUnit::of_lengths(info.on_globe, style.blur->value).text(style.blur->value)));
   }
   return notes;
 }

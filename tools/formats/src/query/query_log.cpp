@@ -1,7 +1,6 @@
 // The lines of a log of queries.
 #include <fmt/format.h>
 
-#include "kith/guide_formats.h"
 #include "tools/formats/command_formats.h"
 #include "tools/formats/src/text/json_writer.h"
 

@@ -12,7 +12,8 @@ namespace kith::formats {
 /// Fills in a query field by field, perhaps before its database is open.
 class QueryReader {
  public:
-  explicit QueryReader(Query defaults = {}) : query_(std::move(defaults)) {}
+  QueryReader() = default;
+  explicit QueryReader(Query defaults) : query_(std::move(defaults)) {}
 
   /// Takes a field of kith/fields.h, or the paper's "d".
   void read(std::string_view name, const JsonValue& value);

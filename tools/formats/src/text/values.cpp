@@ -106,10 +106,10 @@ uint64_t read_bytes(const JsonValue& value) {
   refuse_value(value, "a size such as 4096, 64M or 2G");
 }
 
-Limit read_length(const JsonValue& value) {
+void read(const JsonValue& value, Length& length) {
   const Limit limit = parse_limit(value.text);
   if (limit.measure == RoadCost::Time) refuse_value(value, "a length such as 500m or 2mi");
-  return limit;
+  length = {limit.value, limit.measure.has_value()};
 }
 
 size_t read_choice(const JsonValue& value, const std::vector<std::string_view>& names) {

@@ -27,8 +27,6 @@ std::vector<JsonValue> items_of(const JsonValue& list);
 uint64_t read_count(const JsonValue& value, uint64_t least, uint64_t most);
 /// 4096, "64K", "512M" or "2G", in powers of 1024.
 uint64_t read_bytes(const JsonValue& value);
-/// A length with or without a unit, which is not a time.
-Limit read_length(const JsonValue& value);
 /// The position of the value among `names`.
 size_t read_choice(const JsonValue& value, const std::vector<std::string_view>& names);
 
@@ -38,6 +36,7 @@ void read(const JsonValue& value, double& number);
 void read(const JsonValue& value, std::string& text);
 void read(const JsonValue& value, std::filesystem::path& path);
 void read(const JsonValue& value, Limit& limit);
+void read(const JsonValue& value, Length& length);
 void read(const JsonValue& value, Timestamp& time);
 /// An item may be a range, such as "mon-fri" or "fri-mon".
 void read(const JsonValue& value, std::vector<Day>& days);
@@ -67,7 +66,7 @@ void read(const JsonValue& value, std::optional<Value>& maybe) {
   maybe.reset();
   if (std::same_as<Value, std::string> ? value.type == JsonValue::Type::Null : is_none(value))
     return;
-  if constexpr (std::same_as<Value, Timestamp>) {
+  if constexpr (!std::default_initializable<Value>) {
     read(value, maybe.emplace(0));
   } else {
     read(value, maybe.emplace());

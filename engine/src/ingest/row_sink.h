@@ -1,0 +1,65 @@
+// The engine's one way in for rows. A Load makes a database of them and an Append a transaction,
+// and neither knows whether they come from files or from a program.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "engine/src/ingest/time_rules.h"
+#include "engine/src/ingest/venue_table.h"
+#include "kith/load.h"
+#include "storage/src/layout/model/road_network.h"
+
+namespace kith {
+
+struct ArcRow {
+  std::string_view from;
+  std::string_view to;
+  /// One for each topic.
+  std::span<const double> influence;
+};
+
+struct CheckinRow : CheckinInput {
+  std::string_view user;
+  /// In place of the times: a number on no known calendar, which only tells earlier from later.
+  std::optional<int64_t> order;
+};
+
+/// Takes valid rows: text is UTF-8, trimmed and within limits.h, ids are not empty, and numbers are
+/// finite and in range. A source that cannot vouch for that goes through a RowChecker. A row's
+/// views need last only until the call returns.
+class RowSink {
+ public:
+  RowSink() = default;
+  RowSink(const RowSink&) = delete;
+  RowSink& operator=(const RowSink&) = delete;
+  virtual ~RowSink() = default;
+
+  /// Names the topics of the arcs that follow.
+  virtual void set_topics(std::span<const std::string> topics) = 0;
+  /// Loops and repeats are allowed.
+  virtual void add_arc(const ArcRow& arc) = 0;
+  /// The source has already completed the check-in from `venues` and by `times`.
+  virtual void add_checkin(const CheckinRow& checkin) = 0;
+  /// An empty keyword adds only the user.
+  virtual void add_keyword(std::string_view user, std::string_view keyword) = 0;
+  /// Names the columns of the attributes that follow.
+  virtual void set_columns(std::span<const std::string> columns) = 0;
+  /// `values` has one for each column, perhaps empty.
+  virtual void add_attributes(std::string_view user, std::span<const std::string_view> values) = 0;
+  /// Takes the whole map at once, in metres or planar units. It may have loops and parallel roads.
+  virtual void set_roads(RoadNetwork roads) = 0;
+  /// Counts a source's memory against the cap: its buffers, and what it keeps of earlier rows.
+  virtual void count_source_memory(size_t /*buffer_bytes*/, size_t /*kept_bytes*/) {}
+
+  VenueTable venues;
+  TimeRules times;
+  /// Whether points are known to be longitudes and latitudes.
+  bool on_globe = false;
+};
+
+}  // namespace kith

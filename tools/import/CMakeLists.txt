@@ -1,0 +1,6 @@
+kith_add_layer(kith_import)
+target_link_libraries(kith_import PUBLIC kith_engine PRIVATE
+  absl::time
+  Boost::headers LibArchive::LibArchive LibLZMA::LibLZMA
+  BZip2::BZip2 EXPAT::EXPAT FastFloat::fast_float PkgConfig::utf8proc
+  PkgConfig::liblz4 Threads::Threads ZLIB::ZLIB zstd::libzstd_shared)

@@ -1,0 +1,60 @@
+#include "tools/import/src/readers/named_columns.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "storage/src/layout/model/text.h"
+
+namespace kith::input {
+
+std::vector<size_t> spare_columns(const Shape& shape) {
+  std::vector<size_t> spare;
+  for (size_t column = 0; column < shape.width; ++column) {
+    const bool nameless =
+        shape.names.empty() ? shape.sample.column(column).empty() : is_unnamed(shape.names[column]);
+    if (!is_taken(shape.columns, column) && !nameless) spare.push_back(column);
+  }
+  return spare;
+}
+
+std::vector<std::string> names_of(const std::vector<NamedColumn>& columns) {
+  std::vector<std::string> names(columns.size());
+  std::ranges::transform(columns, names.begin(), &NamedColumn::name);
+  return names;
+}
+
+void check_named_columns(const Table& table, const std::vector<NamedColumn>& columns, size_t limit,
+                         std::string_view what) {
+  if (columns.size() > limit) {
+    refuse_over_limit("{} has {} {}, and the limit is {}", table.file().name, columns.size(), what,
+                      limit);
+  }
+  std::set<std::string> seen;
+  for (const NamedColumn& column : columns) {
+    if (!seen.insert(fold(column.name)).second) {
+      table.file().refuse("two {} are called {}; rename one", what, quote(column.name));
+    }
+  }
+}
+
+std::vector<std::optional<size_t>> align_columns(const Table& table,
+                                                 const std::vector<NamedColumn>& found,
+                                                 const std::vector<std::string>& names) {
+  std::map<std::string, size_t> numbers;
+  for (size_t i = 0; i < names.size(); ++i) numbers[fold(names[i])] = i;
+  std::vector<std::optional<size_t>> columns(names.size());
+  for (const auto& [name, column, percent] : found) {
+    const auto number = numbers.find(fold(name));
+    if (number == numbers.end()) {
+      table.file().refuse(
+          "this part has the column {}, and the first part has not. Give the part with the most "
+          "columns first",
+          quote(name));
+    }
+    columns[number->second] = column;
+  }
+  return columns;
+}
+
+}  // namespace kith::input
