@@ -11,7 +11,7 @@
 
 #include "bench/towns.h"
 #include "engine/src/common/interner.h"
-#include "engine/src/load/graph/truss.h"
+#include "engine/src/load/graph/graph.h"
 #include "engine/src/load/resources/stage_clock.h"
 
 namespace kith::bench {

@@ -56,7 +56,7 @@ folder(${import}/bytes ${below_import})
 folder(${import}/cells ${below_import})
 folder(${import}/table ${below_readers})
 folder(${import}/readers ${below_readers})
-folder(${import}/roads ${below_readers} ${import}/schemas.h)
+folder(${import}/roads ${below_readers})
 
 set(formats ${public} tools/import/include/ tools/formats/include/ tools/formats/command_formats.h)
 folder(tools/formats ${public})

@@ -74,6 +74,9 @@ TEST_F(CApi, FindsGroupsNearAPlace) {
               StartsWith("group,proven,member,"));
   EXPECT_EQ(kith_groups(database_, R"({"user": "ann"})", nullptr, nullptr, &error_), nullptr);
   EXPECT_THAT(failure(), HasSubstr("nobody in particular"));
+  // A server may pass on its client's limits, so they must not reach the options.
+  EXPECT_EQ(kith_groups(database_, R"({"metadata": true})", nullptr, nullptr, &error_), nullptr);
+  EXPECT_THAT(failure(), HasSubstr("unknown field"));
 }
 
 TEST_F(CApi, AnAnswerHoldsPlacesAndMetadataOnlyWhenAsked) {
@@ -220,8 +223,9 @@ TEST_F(CApi, AnswersForEveryoneUntilItIsStopped) {
   EXPECT_EQ(seen.sizes.size(), 1);
   kith_stop_free(seen.stop);
 
-  EXPECT_FALSE(kith_query_all(database_, R"({"k": 1})", nullptr, note, &seen, nullptr, &error_));
-  EXPECT_STREQ(kith_error_option(error_), "k");
+  EXPECT_FALSE(
+      kith_query_all(database_, R"({"within": 1})", nullptr, note, &seen, nullptr, &error_));
+  EXPECT_STREQ(kith_error_option(error_), "near");
 }
 
 TEST_F(CApi, AFormatGetsTheDetailsThatItShows) {

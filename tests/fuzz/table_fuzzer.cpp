@@ -25,15 +25,14 @@ void insist_on_point(Point point, bool on_globe) {
 }
 
 void read_friends(input::InputFiles& files) {
-  const size_t topics = files.topics().size();
   RowCallbacks sink;
   sink.arc = [&](const ArcRow& row) {
     insist_on_name(row.from);
     insist_on_name(row.to);
-    insist(row.influence.size() == topics, "an arc has each topic");
+    insist(row.influence.size() == sink.topics.size(), "an arc has each topic");
     for (const double p : row.influence) insist(p >= 0 && p <= 1, "influence is a probability");
   };
-  files.read_friends(sink);
+  files.read_rows(sink, true);
 }
 
 void read_checkins(input::InputFiles& files) {
@@ -44,7 +43,7 @@ void read_checkins(input::InputFiles& files) {
     insist_on_point(row.point, on_globe);
     insist(row.count > 0, "a check-in counts");
   };
-  files.read_checkins(sink, true);
+  files.read_rows(sink, true);
 }
 
 void read_users(input::InputFiles& files) {
@@ -53,7 +52,7 @@ void read_users(input::InputFiles& files) {
     insist_on_name(user);
     insist(values.size() == sink.columns.size(), "a user has each column");
   };
-  files.read_users(sink);
+  files.read_rows(sink, true);
 }
 
 void read_roads(input::InputFiles& files) {
@@ -89,7 +88,7 @@ void read_table(unsigned char letter, std::string_view contents) {
       return read(inputs.keywords, [](input::InputFiles& files) {
         RowCallbacks sink;
         sink.keyword = [](auto user, auto) { insist_on_name(user); };
-        files.read_keywords(sink);
+        files.read_rows(sink, true);
       });
     case 'u':
       return read(inputs.users, read_users);

@@ -21,9 +21,10 @@ std::vector<Answer> shared_answers(const Database& database, const Query& query,
                                    guide::SharingSizes sizes, unsigned threads = 1,
                                    const QueryOptions& options = {}) {
   std::vector<Answer> answers;
-  guide::query_all_sharing(
-      DatabaseAccess::state(database), query,
-      [&](Trial trial) { answers.push_back(std::move(trial.answer)); }, options, threads, sizes);
+  const NextAnswers next =
+      guide::share_answers(DatabaseAccess::state(database), query, options, threads, sizes);
+  while (next([&](Trial trial) { answers.push_back(std::move(trial.answer)); })) {
+  }
   return answers;
 }
 

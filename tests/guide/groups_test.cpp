@@ -6,8 +6,7 @@
 #include <numeric>
 
 #include "engine/src/database/database_state.h"
-#include "engine/src/guide/groups/near_point.h"
-#include "engine/src/guide/groups/seed_bounds.h"
+#include "engine/src/guide/groups/groups.h"
 #include "kith/guide_formats.h"
 #include "query/src/details.h"
 #include "tests/guide/loaded.h"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/src/guide/suggest/spread.h"
+#include "engine/src/guide/suggest/suggest.h"
 #include "kith/guide_formats.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"

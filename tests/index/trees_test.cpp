@@ -10,7 +10,6 @@
 #include "engine/src/common/pivot_search.h"
 #include "engine/src/database/database_state.h"
 #include "engine/src/load/index/hops.h"
-#include "engine/src/load/index/social_pivots.h"
 #include "tests/support/errors.h"
 #include "tests/support/random_network.h"
 #include "tests/support/scratch.h"

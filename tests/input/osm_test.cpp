@@ -68,6 +68,16 @@ TEST(Osm, AWayThatLeavesTheExtractKeepsItsPartsInside) {
   EXPECT_THAT(files.reports()[0].notes, ElementsAre(HasSubstr("extract: 2")));
 }
 
+TEST(Osm, TakesNoNodesFromAFolder) {
+  const Scratch scratch;
+  Inputs inputs{.folder = scratch.write("nodes.csv", std::string(kNodes)).parent_path()};
+  inputs.roads.paths = {
+      scratch.write("map", osm_file(osm_way({2, 3}, "highway=primary") + kOsmNodes))};
+  input::find_tables_in_folder(inputs);
+  const Workers workers(1);
+  EXPECT_EQ(input::InputFiles(inputs, workers).read_roads().roads.size(), 1);
+}
+
 TEST(Osm, PartsShareTheirNodes) {
   EXPECT_THAT(Reading({{"roads", osm_file(osm_way({-1, 2, 3}, "highway=road"))},
                        {"roads", osm_file(kOsmNodes)}})

@@ -14,8 +14,6 @@ using ::testing::IsEmpty;
 Rows warnings_of(Given given) {
   Reading reading(given);
   reading.friends();
-  reading.checkins();
-  reading.keywords();
   return reading.files().warnings();
 }
 
@@ -109,7 +107,7 @@ TEST(NetworkX, TheEdgesDataBecomeColumns) {
         "{}\n",
         "a,b,{'golf': 0.5}\nb,c,{'golf': 1, 'polo': 0.25, 'on': date(2020, 5, 1)}\nc,a,{}\n"}) {
     Reading reading({{"friends", text}});
-    EXPECT_THAT(reading.files().topics(), ElementsAre("golf", "polo"));
+    EXPECT_THAT(reading.topics(), ElementsAre("golf", "polo"));
     EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0", "b|c|1|0.25", "c|a|0|0"));
   }
   EXPECT_THAT(refusal({{"friends", "u,v,data\n1,2,{'w': 0.5}\n"}}), HasSubstr("dictionaries"));
@@ -133,14 +131,21 @@ TEST(Counts, AboveTheArcsAreNoArc) {
       friends_in("%MatrixMarket matrix coordinate pattern symmetric\n% x\n9 9 2\n2 1\n9 2\n"),
       ElementsAre("2|1", "9|2"));
   EXPECT_THAT(refusal({{"friends", "%%MatrixMarket matrix coordinate\n9 9 3\n2 1\n9 2\n"}}),
-              HasSubstr("3 entries"));
+              HasSubstr("3 rows"));
   EXPECT_EQ(friends_in("4 3\n1 2 0.5\n2 3 0.5\n3 4 1\n").size(), 3);
   const std::string text = "4 3\n1 2\n2 3\n3 4\n";
   EXPECT_THAT(warnings_of({{"friends", text}}), ElementsAre(HasSubstr("counts")));
   EXPECT_EQ(Reading({{"friends", text}, {"header", "yes"}}).friends().size(), 3);
   EXPECT_THAT(warnings_of({{"friends", "4 7\n1 2\n2 3\n3 4\n"}}), IsEmpty());
-  EXPECT_THAT(warnings_of({{"friends", "% bip unweighted\n1 2\n"}}),
-              ElementsAre(HasSubstr("bipartite")));
+}
+
+TEST(Matrices, ThoseOfTwoKindsOfNodeAreAskedAbout) {
+  for (const std::string text :
+       {"% bip unweighted\n1 2\n", "%%MatrixMarket matrix coordinate\n3 9 1\n1 2\n"}) {
+    EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("`column=friends.from=1`"));
+    EXPECT_THAT(Reading({{"friends", text}, {"column", "friends.from=1"}}).friends(),
+                ElementsAre("1|2"));
+  }
 }
 
 TEST(Headers, ACellThatSpellsANameIsNone) {
@@ -171,7 +176,7 @@ TEST(Headers, MadeUpNamesAreNoUsers) {
 
 TEST(Headers, Neo4jsTypesAreDropped) {
   Reading friends({{"friends", "p:END_ID(P),p:START_ID(P),:TYPE,golf:float\n2,1,KNOWS,0.5\n"}});
-  EXPECT_THAT(friends.files().topics(), ElementsAre("golf"));
+  EXPECT_THAT(friends.topics(), ElementsAre("golf"));
   EXPECT_THAT(friends.friends(), ElementsAre("1|2|0.5"));
   EXPECT_THAT(Reading({{"users", "name,login:ID(P),:LABEL\nEve,e,Person\nMax,m,Person\n"}}).users(),
               ElementsAre("e|Eve|Person", "m|Max|Person"));
@@ -185,13 +190,19 @@ TEST(Columns, AKindOfTieIsNoUser) {
   EXPECT_THAT(warnings_of({{"friends", "(7, 8)\n(8, 9)\n"}}), ElementsAre(HasSubstr("a list")));
 }
 
-TEST(Columns, OneIsATopicOnlyIfSomeRowFillsIt) {
-  const auto topics = [](Given given) { return Reading(given).files().topics(); };
+TEST(Columns, OneIsATopicOnlyIfTheFirstRowsFillIt) {
+  const auto topics = [](Given given) { return Reading(given).topics(); };
   const std::string many = "from,to,golf,late,never\n" + repeated("1,2,0.5,,\n", 2500);
-  EXPECT_THAT(topics({{"friends", many + "2,3,1,0.5,\n"}}), ElementsAre("golf", "late"));
-  Reading parts(
-      {{"friends", "from,to,golf,never\n1,2,,\n"}, {"friends", "from,to,never,golf\n2,3,,0.5\n"}});
-  EXPECT_THAT(parts.friends(), ElementsAre("1|2|0", "2|3|0.5"));
+  EXPECT_EQ(friends_in(many).back(), "1|2|0.5");
+  const std::string late = many + "2,3,1,0.5,\n";
+  EXPECT_THAT(refusal({{"friends", late}}), HasSubstr("friends1:2502: \"late\" is empty"));
+  EXPECT_EQ(Reading({{"friends", late}, {"topics", "golf,late"}}).friends().back(), "2|3|1|0.5");
+
+  const std::string first = "from,to,golf,never\n1,2,,\n";
+  const std::string second = "from,to,never,golf\n2,3,,0.5\n";
+  EXPECT_THAT(refusal({{"friends", first}, {"friends", second}}), HasSubstr("`topics`"));
+  EXPECT_THAT(Reading({{"friends", first}, {"friends", second}, {"topics", "golf"}}).friends(),
+              ElementsAre("1|2|0", "2|3|0.5"));
   EXPECT_THAT(topics({{"friends", "from,to,golf\n"}}), ElementsAre("golf"));
 }
 

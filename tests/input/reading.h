@@ -42,54 +42,16 @@ class Reading {
   const FileReport& report() { return files_->reports().back(); }
 
   /// "from|to|influence|..."
-  Rows friends() {
-    Rows rows;
-    sink.arc = [&](const ArcRow& row) {
-      rows.push_back(fmt::format("{}|{}", row.from, row.to));
-      for (const double influence : row.influence) rows.back() += fmt::format("|{}", influence);
-    };
-    files_->read_friends(sink);
-    return rows;
-  }
+  Rows friends() { return read().friends_; }
+  Rows topics() { return read().sink.topics; }
+  /// "user|x|y", then the count, time, venue and category where there are any.
+  Rows checkins(bool times = true) { return read(times).checkins_; }
+  Rows keywords() { return read().keywords_; }
+  Rows users() { return read().users_; }
 
   void read_checkins(bool strict_times, std::function<void(const CheckinRow&)> take) {
-    sink.times = {time_zone_called(inputs_.time_zone.value_or("")), inputs_.clock};
     sink.checkin = std::move(take);
-    files_->read_checkins(sink, strict_times);
-  }
-
-  /// "user|x|y", then the count, time, venue and category where there are any.
-  Rows checkins(bool times = true) {
-    Rows rows;
-    read_checkins(times, [&](const CheckinRow& row) {
-      std::string text = fmt::format("{}|{}|{}", row.user, row.point.x, row.point.y);
-      if (row.count != 1) text += fmt::format("|x{}", row.count);
-      const auto time = row.time ? row.time : row.local_time ? row.local_time : row.order;
-      if (time) text += fmt::format("|@{}", *time);
-      if (!row.venue.empty()) text += fmt::format("|{}", row.venue);
-      if (!row.category.empty()) text += fmt::format("|{}", row.category);
-      rows.push_back(text);
-    });
-    return rows;
-  }
-
-  Rows keywords() {
-    Rows rows;
-    sink.keyword = [&](auto user, auto keyword) {
-      rows.push_back(fmt::format("{}|{}", user, keyword));
-    };
-    files_->read_keywords(sink);
-    return rows;
-  }
-
-  Rows users() {
-    Rows rows;
-    sink.attributes = [&](auto user, auto values) {
-      rows.emplace_back(user);
-      for (const std::string_view value : values) rows.back() += fmt::format("|{}", value);
-    };
-    files_->read_users(sink);
-    return rows;
+    read(strict_times);
   }
 
   /// "x y - x y: length", with the length to a tenth.
@@ -108,6 +70,37 @@ class Reading {
   RowCallbacks sink;
 
  private:
+  /// The first call reads every table but the map.
+  Reading& read(bool strict_times = true) {
+    if (std::exchange(was_read_, true)) return *this;
+    sink.times = {time_zone_called(inputs_.time_zone.value_or("")), inputs_.clock};
+    sink.arc = [&](const ArcRow& row) {
+      friends_.push_back(fmt::format("{}|{}", row.from, row.to));
+      for (const double influence : row.influence) friends_.back() += fmt::format("|{}", influence);
+    };
+    if (!sink.checkin)
+      sink.checkin = [&](const CheckinRow& row) { checkins_.push_back(text_of(row)); };
+    sink.keyword = [&](auto user, auto keyword) {
+      keywords_.push_back(fmt::format("{}|{}", user, keyword));
+    };
+    sink.attributes = [&](auto user, auto values) {
+      users_.emplace_back(user);
+      for (const std::string_view value : values) users_.back() += fmt::format("|{}", value);
+    };
+    files_->read_rows(sink, strict_times);
+    return *this;
+  }
+
+  static std::string text_of(const CheckinRow& row) {
+    std::string text = fmt::format("{}|{}|{}", row.user, row.point.x, row.point.y);
+    if (row.count != 1) text += fmt::format("|x{}", row.count);
+    const auto time = row.time ? row.time : row.local_time ? row.local_time : row.order;
+    if (time) text += fmt::format("|@{}", *time);
+    if (!row.venue.empty()) text += fmt::format("|{}", row.venue);
+    if (!row.category.empty()) text += fmt::format("|{}", row.category);
+    return text;
+  }
+
   void add(std::string_view name, const std::string& value) {
     for (const input::Schema& schema : input::schemas()) {
       if (schema.name != name) continue;
@@ -119,6 +112,11 @@ class Reading {
     set_input_option(inputs_, name, value);
   }
 
+  bool was_read_ = false;
+  Rows friends_;
+  Rows checkins_;
+  Rows keywords_;
+  Rows users_;
   Inputs inputs_;
   Workers workers_{1};
   std::map<std::filesystem::path, std::string> contents_;
@@ -138,9 +136,6 @@ inline std::string refusal(Given given, ErrorKind kind = ErrorKind::BadInput) {
   try {
     Reading reading(given);
     reading.friends();
-    reading.checkins();
-    reading.keywords();
-    reading.users();
     reading.roads();
   } catch (const Error& error) {
     return error.kind() == kind ? error.what() : fmt::format("an error of kind {}", error.code());

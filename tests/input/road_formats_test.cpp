@@ -151,8 +151,7 @@ TEST(RoadTables, AUnitInTheHeaderCounts) {
                                      {"Length [Miles]", 1609.344},
                                      {"length_km", 1000},
                                      {"len_ft", 0.3048},
-                                     {"distance in yards", 0.9144},
-                                     {"length (km)", 1}}) {
+                                     {"distance in yards", 0.9144}}) {
     EXPECT_THAT(roads_in(kNodes, fmt::format("from,to,{}\n1,2,{}\n2,3,{}\n", name, 600 / metres,
                                              1200 / metres)),
                 has_lengths("600.0", "1200.0"))
@@ -168,6 +167,19 @@ TEST(RoadTables, AUnitInTheHeaderCounts) {
                      {"coordinates", "planar"}})
                 .roads(),
             Rows{"0 0 - 3 4: 6.0"});
+}
+
+TEST(RoadTables, LengthsThatBelieTheirHeaderAreAskedAbout) {
+  for (const std::string name : {"length (km)", "len_km"}) {
+    const std::string roads = "from,to," + name + "\n1,2,600\n2,3,1200\n";
+    EXPECT_THAT([&] { roads_in(kNodes, roads); }, Fails(ErrorKind::BadInput, "`length_unit=m`"));
+    EXPECT_THAT(
+        Reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}, {"length-unit", "m"}})
+            .roads(),
+        has_lengths("600.0", "1200.0"));
+  }
+  EXPECT_THAT([] { roads_in(kNodes, "from,to,len_km\n1,2,70\n"); },
+              Fails(ErrorKind::BadInput, "`length_unit=measure`"));
 }
 
 Rows warnings_about(const std::string& roads) {
@@ -192,17 +204,30 @@ TEST(RoadTables, PgRoutingAsPostgresCopiesIt) {
                        "0102000020E61000000300000000000000000039400000000000004E40C3F5285C8F023940"
                        "0000000000004E40C3F5285C8F023940E17A14AE47014E40\n"),
               has_lengths("600.0", "1200.0"));
+}
+
+TEST(RoadTables, TwoColumnsOfIdsAreAskedAbout) {
+  const std::string nodes = "id,osmid,lon,lat\n0,1,25,60\n1,2,25.01,60\n2,3,25.01,60.01\n";
+  const std::string roads = "u,v\n1,2\n2,3\n";
+  EXPECT_THAT([&] { roads_in(nodes, roads); },
+              Fails(ErrorKind::BadInput, "`column=road-nodes.id=NAME`"));
   EXPECT_THAT(
-      roads_in("id,osmid,lon,lat\n0,1,25,60\n1,2,25.01,60\n2,3,25.01,60.01\n", "u,v\n1,2\n2,3\n"),
+      Reading({{"road-nodes", nodes}, {"roads", roads}, {"column", "road-nodes.id=osmid"}}).roads(),
       has_lengths("556.0", "1112.0"));
 }
 
-TEST(RoadTables, DegreesInXAndYStandInForAnEmptyLatitude) {
+TEST(RoadTables, DegreesInXAndYBesideAnEmptyLatitudeAreAskedAbout) {
   for (const std::string first : {",", "25,60"}) {
-    EXPECT_THAT(
-        roads_in("osmid,y,x,lon,lat\n1,60,25," + first + "\n2,60,25.01,,\n3,60.01,25.01,,\n",
-                 "u,v\n1,2\n2,3\n"),
-        has_lengths("556.0", "1112.0"));
+    const std::string nodes =
+        "osmid,y,x,lon,lat\n1,60,25," + first + "\n2,60,25.01,,\n3,60.01,25.01,,\n";
+    EXPECT_THAT([&] { roads_in(nodes, "u,v\n1,2\n"); },
+                Fails(ErrorKind::BadInput, "`column=road-nodes.lat=NAME`"));
+    EXPECT_THAT(Reading({{"road-nodes", nodes},
+                         {"roads", "u,v\n1,2\n2,3\n"},
+                         {"column", "road-nodes.lon=x"},
+                         {"column", "road-nodes.lat=y"}})
+                    .roads(),
+                has_lengths("556.0", "1112.0"));
   }
 }
 
@@ -215,11 +240,11 @@ TEST(RoadTables, NanIsAMissingLengthOnlyInGmns) {
 
 TEST(RoadTables, FewerRowsThanDeclaredAreRefused) {
   EXPECT_THAT([] { roads_in(kNodes, "c x\np sp 3 47\na 1 2 600\na 2 3 1200\n"); },
-              Fails(ErrorKind::BadInput, "47 arcs, but there are only 2"));
+              Fails(ErrorKind::BadInput, "47 rows, but there are only 2"));
   EXPECT_THAT([] { roads_in("p aux sp co 9\nv 1 25000000 60000000\n", "1 1\n"); },
-              Fails(ErrorKind::BadInput, "9 nodes"));
+              Fails(ErrorKind::BadInput, "9 rows"));
   EXPECT_THAT([] { roads_in(kNodes, "<NUMBER OF LINKS> 3\n<END OF METADATA>\n1 2 9 600 1 ;\n"); },
-              Fails(ErrorKind::BadInput, "3 arcs"));
+              Fails(ErrorKind::BadInput, "3 rows"));
   EXPECT_THAT(Reading({{"road-nodes", std::string(kNodes)},
                        {"roads", "p sp 3 3\na 1 2 600\n"},
                        {"roads", "a 2 3 1200\na 3 2 1200\n"}})

@@ -10,7 +10,9 @@ namespace kith::testing {
 
 /// A sink that hands each kind of row to a function.
 struct RowCallbacks final : RowSink {
-  void set_topics(std::span<const std::string> /*topics*/) override {}
+  void set_topics(std::span<const std::string> names) override {
+    topics.assign(names.begin(), names.end());
+  }
   void add_arc(const ArcRow& row) override { arc(row); }
   void add_checkin(const CheckinRow& row) override { checkin(row); }
   void add_keyword(std::string_view user, std::string_view text) override { keyword(user, text); }
@@ -26,6 +28,7 @@ struct RowCallbacks final : RowSink {
   std::function<void(const CheckinRow&)> checkin;
   std::function<void(std::string_view, std::string_view)> keyword;
   std::function<void(std::string_view, std::span<const std::string_view>)> attributes;
+  std::vector<std::string> topics;
   std::vector<std::string> columns;
 };
 

@@ -16,7 +16,7 @@ TEST(Friends, OnlyColumnsOfProbabilitiesAreTopics) {
                     "1,a,b,0.5,1356998400,work,,,1\n"
                     "0,b,c,,1356998401,school,1,,0\n"
                     "1,c,a,-0,1356998402,work,0.125,,1\n"}});
-  EXPECT_THAT(reading.files().topics(), ElementsAre("jazz", "golf", "flag"));
+  EXPECT_THAT(reading.topics(), ElementsAre("jazz", "golf", "flag"));
   EXPECT_THAT(reading.friends(), ElementsAre("a|b|0.5|0|1", "b|c|0|1|0", "c|a|0|0.125|1"));
   EXPECT_THAT(reading.report().ignored_columns, ElementsAre("id", "met", "how", "polo"));
   EXPECT_THAT(refusal({{"friends", "from,to,jazz,golf\na,b,0.5,12\nb,c,1,7\n"}}),
@@ -46,7 +46,7 @@ TEST(Friends, PercentagesAreReadIfMarkedAndWarnedOfIfNot) {
   for (const std::string topics : {"3%", "jazz%"}) {
     Reading marked({{"friends", text}, {"topics", topics}});
     EXPECT_THAT(marked.friends(), ElementsAre("1|2|0.75", "2|3|0.5"));
-    EXPECT_THAT(marked.files().topics(), ElementsAre("jazz"));
+    EXPECT_THAT(marked.topics(), ElementsAre("jazz"));
     EXPECT_THAT(marked.files().warnings(), IsEmpty());
   }
 }
@@ -85,7 +85,7 @@ TEST(Friends, Snap) {
               ElementsAre("0|1", "1|2"));
   Reading reading({{"friends", "5 6 1217567877 0.5 1\n6 7 1217573801 0.75 0\n"}});
   EXPECT_THAT(reading.friends(), ElementsAre("5|6|0.5|1", "6|7|0.75|0"));
-  EXPECT_THAT(reading.files().topics(), ElementsAre("t1", "t2"));
+  EXPECT_THAT(reading.topics(), ElementsAre("t1", "t2"));
   EXPECT_THAT(friends_in("5 6 {}\n6 7 {}\n"), ElementsAre("5|6", "6|7"));
 }
 
@@ -270,7 +270,7 @@ TEST(Users, EveryNamedColumnIsAnAttribute) {
 TEST(Tables, OneThatIsNotGivenHasNoRows) {
   Reading reading({});
   EXPECT_THAT(reading.keywords(), IsEmpty());
-  EXPECT_THAT(reading.files().topics(), IsEmpty());
+  EXPECT_THAT(reading.topics(), IsEmpty());
   EXPECT_THAT(reading.roads(), IsEmpty());
 }
 

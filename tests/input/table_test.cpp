@@ -5,8 +5,7 @@
 
 #include "engine/src/common/interner.h"
 #include "tests/input/reading.h"
-#include "tools/import/src/bytes/encoding.h"
-#include "tools/import/src/bytes/input_limits.h"
+#include "tools/import/src/bytes/bytes.h"
 
 namespace kith::testing {
 namespace {
@@ -106,6 +105,9 @@ TEST(Table, AFirstLineOfWordsIsARowOnlyWithEvidence) {
 TEST(Table, NoRowIsLostAsATitleOrAComment) {
   EXPECT_THAT(refusal({{"friends", "1,2\n3,4\nfrom,to\n5,6\n"}}),
               HasSubstr("line 3 looks like a header"));
+  const std::string below = "eve,max\nfrom,to\nmax,ida\n";
+  EXPECT_THAT(refusal({{"friends", below}}), HasSubstr("`header=friends=yes`"));
+  EXPECT_THAT(Reading({{"friends", below}, {"header", "yes"}}).friends(), ElementsAre("max|ida"));
   const std::string hashed = "#eve,max\nmax,ida\n";
   EXPECT_THAT(refusal({{"friends", hashed}}), HasSubstr("a comment or a row"));
   EXPECT_THAT(Reading({{"friends", hashed}, {"header", "no"}}).friends(),

@@ -6,7 +6,7 @@
 #include <random>
 #include <set>
 
-#include "engine/src/load/graph/truss.h"
+#include "engine/src/load/graph/graph.h"
 #include "engine/src/load/rows/distinct_counter.h"
 #include "tests/load/load_fixture.h"
 

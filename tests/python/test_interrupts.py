@@ -92,13 +92,15 @@ def test_a_cancelled_task_stops_its_search(hard: kith.Database) -> None:
 
 def test_a_stop_holds_only_inside_its_block(hard: kith.Database) -> None:
     stop = kith.Stop()
+    answer = hard.query(0, k=2, max_steps=1000)
     stop.request()
     with stop, kith.Stop():
         assert hard.groups(k=2)["stopped_by"] == "cancelled"
-        for call in (hard.check, hard.suggest, lambda: next(hard.query_all(**ENDLESS))):
+        for call in (hard.check, hard.suggest, answer.to_frame,
+                     lambda: next(hard.query_all(**ENDLESS))):
             with pytest.raises(kith.CancelledError):
                 call()
-    hard.check()
+    assert len(answer.matrix("hops")) == len(answer)
 
 
 def test_an_answer_that_was_cut_short_gets_its_details_later(hard: kith.Database) -> None:

@@ -31,6 +31,7 @@ NEAR = ["ann", "bo", "cy", "di"]
     ({"keywords": {"RAMEN"}, "topics": "food", "min_influence": 0.7}, list(HOMES)),
     ({"topics": {"food": 0.5, "music": 0.5}, "min_influence": 0.7}, []),
     ({"k": 6}, []),
+    ({"reveal": False, "blur": False, "meet": None, "explain": 1}, list(HOMES)),
     ({"max_distance": math.inf, "max_hops": numpy.inf, "timeout": math.inf}, list(HOMES)),
 ])
 def test_each_field_counts(street: kith.Database, fields: dict[str, Any],
@@ -47,6 +48,8 @@ def test_each_field_counts(street: kith.Database, fields: dict[str, Any],
     ({"max_distanse": 5}, ValueError, "did you mean .max_distance"),
     ({"max_distance": math.nan}, ValueError, "^max_distance: "),
     ({"min_influence": math.inf}, ValueError, "^min_influence: "),
+    ({"blur": math.inf}, ValueError, "^blur: "),
+    ({"format": "csv"}, ValueError, "format"),
     ({"method": "fast"}, ValueError, "fast"),
 ])
 def test_errors_are_exceptions(street: kith.Database, fields: dict[str, Any],

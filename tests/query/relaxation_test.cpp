@@ -9,7 +9,6 @@
 #include <map>
 #include <random>
 
-#include "query/src/refine/relax/cuts.h"
 #include "query/src/refine/search/search.h"
 #include "tests/query/graphs.h"
 

@@ -50,7 +50,7 @@ TEST_F(Forks, AChildRefusesAndDropsAWriterThatWasAtWork) {
   in_a_child([&] {
     EXPECT_THAT([&] { writer->commit(change); }, IsRefusedAsInherited());
     EXPECT_THAT([&] { writer->commit_each({&change, 1}); }, IsRefusedAsInherited());
-    EXPECT_THAT([&] { writer->append({}); }, IsRefusedAsInherited());
+    EXPECT_THAT([&] { append_files(*writer, {}); }, IsRefusedAsInherited());
     EXPECT_THAT([&] { writer->compact(); }, IsRefusedAsInherited());
     EXPECT_THAT([&] { writer->sequence(); }, IsRefusedAsInherited());
     writer->close();

@@ -3,10 +3,10 @@
 
 #include <numeric>
 
+#include "engine/src/check/read_network.h"
 #include "engine/src/check/verify.h"
-#include "engine/src/load/distances/read_roads.h"
+#include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/store_roads.h"
-#include "engine/src/load/distances/trip_batch.h"
 #include "engine/src/load/places/snapper.h"
 #include "kith/storage/file_system.h"
 #include "query/src/roads/distances.h"

@@ -12,8 +12,7 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
-#include "engine/src/load/places/road_order.h"
-#include "engine/src/load/places/road_parts.h"
+#include "engine/src/load/places/places.h"
 #include "storage/src/layout/model/distance_scale.h"
 #include "storage/src/layout/model/geometry.h"
 

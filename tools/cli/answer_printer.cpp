@@ -74,12 +74,14 @@ void AnswerPrinter::answer_all(std::vector<Request> lines) {
 
 void AnswerPrinter::answer_everyone() {
   require_many("--all-users");
-  service::answer_everyone(database_, request_, call_, [&](service::AnswerReply reply) {
+  const auto deliver = [&](service::AnswerReply reply) {
     const auto flushed_before = flushed_at_;
     print_answer(reply);
     const double done = static_cast<double>(printed_) / static_cast<double>(info_.users);
     if (flushed_at_ != flushed_before) show_progress("users", done);
-  });
+  };
+  for (const auto next = service::answer_everyone(database_, request_, call_); next(deliver);) {
+  }
 }
 
 void AnswerPrinter::require_many(std::string_view what) const {

@@ -1,6 +1,7 @@
 #include "tools/generate/town.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>
@@ -41,18 +42,7 @@ TownPeople people_of(const TownOptions& options) {
 class TownWriter {
  public:
   TownWriter(const TownPeople& people, const TownOptions& options, FolderWriter& folder)
-      : planar_(options.planar),
-        times_(options.times),
-        clock_(options.seed, 0, 0),
-        people_(people),
-        friends_(folder.add_file("friends.csv", fmt::format("from,to,{},{},{}", kTownTopics[0],
-                                                            kTownTopics[1], kTownTopics[2]))),
-        checkins_(folder.add_file("checkins.csv", fmt::format("user,{},venue,category{}", axes(),
-                                                              times_ ? ",time" : ""))),
-        keywords_(folder.add_file("keywords.csv", "user,keyword")),
-        users_(folder.add_file("users.csv", "user,age")),
-        nodes_(folder.add_file("nodes.csv", fmt::format("id,{}", axes()))),
-        roads_(folder.add_file("roads.csv", "from,to")) {}
+      : people_(people), options_(options), folder_(folder) {}
 
   void write_crossing(uint64_t number) {
     const TownMap& map = people_.map();
@@ -67,10 +57,9 @@ class TownWriter {
     const std::string id = people_.id(person);
     users_.text(id).count(18 + dice.popular(65)).end_row();
     for (const Crossing venue : people_.visits(person)) write_checkin(id, venue);
-    const auto interests = town_interests();
     for (uint64_t left = 1 + dice.below(3), at = 0; left > 0; --left, ++at) {
-      at += dice.popular(interests.size() - at - left + 1);
-      keywords_.text(id).text(interests[at].keyword).end_row();
+      at += dice.popular(kInterests.size() - at - left + 1);
+      keywords_.text(id).text(kInterests[at].keyword).end_row();
     }
 
     const uint64_t neighbour = people_.someone_near(people_.map().at(person), 8, dice);
@@ -107,12 +96,12 @@ class TownWriter {
   }
 
  private:
-  std::string_view axes() const { return planar_ ? "x,y" : "lat,lon"; }
+  std::string_view axes() const { return options_.planar ? "x,y" : "lat,lon"; }
 
   RowWriter& write_point(RowWriter& row, Point metres) const {
     constexpr Point kOrigin{10, 45};
     constexpr Point kMetresInDegree{78'627, 111'195};
-    if (planar_) return row.number(metres.x, 1).number(metres.y, 1);
+    if (options_.planar) return row.number(metres.x, 1).number(metres.y, 1);
     return row.number(kOrigin.y + metres.y / kMetresInDegree.y, 6)
         .number(kOrigin.x + metres.x / kMetresInDegree.x, 6);
   }
@@ -124,7 +113,7 @@ class TownWriter {
     write_point(checkins_.text(id),
                 {corner.x + door.between(-40, 40), corner.y + door.between(-40, 40)});
     checkins_.count(map.number(venue)).text(people_.venue_interest(venue).category);
-    if (times_) checkins_.text(format_local_time(random_time()));
+    if (options_.times) checkins_.text(format_local_time(random_time()));
     checkins_.end_row();
   }
 
@@ -146,16 +135,19 @@ class TownWriter {
     friends_.end_row();
   }
 
-  bool planar_;
-  bool times_;
-  Dice clock_;
   TownPeople people_;
-  RowWriter& friends_;
-  RowWriter& checkins_;
-  RowWriter& keywords_;
-  RowWriter& users_;
-  RowWriter& nodes_;
-  RowWriter& roads_;
+  const TownOptions& options_;
+  FolderWriter& folder_;
+  Dice clock_{options_.seed, 0, 0};
+  RowWriter& friends_ =
+      folder_.add_file("friends.csv", fmt::format("from,to,{}", fmt::join(kTownTopics, ",")));
+  RowWriter& checkins_ = folder_.add_file(
+      "checkins.csv",
+      fmt::format("user,{},venue,category{}", axes(), options_.times ? ",time" : ""));
+  RowWriter& keywords_ = folder_.add_file("keywords.csv", "user,keyword");
+  RowWriter& users_ = folder_.add_file("users.csv", "user,age");
+  RowWriter& nodes_ = folder_.add_file("nodes.csv", fmt::format("id,{}", axes()));
+  RowWriter& roads_ = folder_.add_file("roads.csv", "from,to");
 };
 
 /// A large stride that is coprime to `count`. It shuffles the users, as in real files.
@@ -195,9 +187,9 @@ Query town_query(const TownPeople& people, uint64_t number) {
   query.user = people.id(circle.members[dice.below(circle.core)]);
   query.keywords.emplace_back(circle.interest.keyword);
   // A small town may have nobody with a rare interest.
-  const size_t common = std::clamp<size_t>(people.count() / 8, 6, town_interests().size());
+  const size_t common = std::clamp<size_t>(people.count() / 8, 6, kInterests.size());
   while (query.keywords.size() < kQueryKeywords) {
-    const std::string_view keyword = town_interests()[dice.below(common)].keyword;
+    const std::string_view keyword = kInterests[dice.below(common)].keyword;
     if (std::ranges::count(query.keywords, keyword) == 0) query.keywords.emplace_back(keyword);
   }
   query.topics.emplace_back(kTownTopics[circle.interest.topic]);

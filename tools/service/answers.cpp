@@ -72,7 +72,7 @@ class Replier {
   Replier(const Database& database, const QueryRequest& request, const Call& call)
       : options(request.options), database_(database), request_(request), call_(call) {
     const AnswerStyle& style = request.style;
-    if (request.suggest || !request.why_not.empty()) check_advice();
+    check_advice(request);
     options.stop = call.stop;
     options.details = needs_details(style);
     details_are_unasked_ =
@@ -94,16 +94,6 @@ class Replier {
   QueryOptions options;
 
  private:
-  void check_advice() const {
-    const auto require = [](bool holds, const std::string& rule) {
-      if (!holds) bad_usage("`suggest` and `why_not` " + rule);
-    };
-    const Format format = request_.style.format;
-    require(format == Format::Text || format == Format::Json, "need `format=text` or json");
-    require(!request_.style.blur, "give exact figures, so they do not go with `blur`");
-    require(options.experiment.is_exact(), "speak of communities, so they need `refinement=exact`");
-  }
-
   /// All the advice on one query shares one timeout. Each piece gets an equal part of what is left.
   void add_advice(AnswerReply& reply) const {
     const bool suggests = request_.suggest && reply.answer.members.empty();
@@ -159,6 +149,18 @@ void declare(Options& options, QueryRequest& request) {
   declare_experiment(options, request.options.experiment);
 }
 
+void check_advice(const QueryRequest& request) {
+  if (!request.suggest && request.why_not.empty()) return;
+  const auto require = [](bool holds, const char* rule) {
+    if (!holds) bad_usage(std::string("`suggest` and `why_not` ") + rule);
+  };
+  const Format format = request.style.format;
+  require(format == Format::Text || format == Format::Json, "need `format=text` or json");
+  require(!request.style.blur, "give exact figures, so they do not go with `blur`");
+  require(request.options.experiment.is_exact(),
+          "speak of communities, so they need `refinement=exact`");
+}
+
 std::string AnswerReply::format() const {
   return format_advised_answer(database, query, answer, changes, absences, style);
 }
@@ -166,8 +168,9 @@ std::string AnswerReply::format() const {
 AnswerReply AnswerReply::restyled(const AnswerStyle& wanted, const Call& call) const {
   AnswerReply reply = *this;
   reply.style = wanted;
-  if (needs_details(wanted) && !answer.details)
-    describe_answer(database, query, later_options(*this, call), reply.answer);
+  if (!needs_details(wanted) || answer.details) return reply;
+  describe_answer(database, query, later_options(*this, call), reply.answer);
+  call.check_stop();
   formats::spell(reply.answer.warnings, call.spelling);
   return reply;
 }
@@ -230,14 +233,18 @@ AnswerReply answer_one(const Database& database, const QueryRequest& request, Re
   return replier.reply(std::move(line.query), std::move(answer), std::move(line.id), line.reveal);
 }
 
-void answer_everyone(const Database& database, const QueryRequest& request, const Call& call,
-                     const std::function<void(AnswerReply)>& deliver) {
-  const Replier replier(database, request, call);
-  const auto hand_over = [&](Trial trial) {
-    deliver(replier.reply(std::move(trial.query), std::move(trial.answer)));
+NextReplies answer_everyone(const Database& database, const QueryRequest& request,
+                            const Call& call) {
+  const Query limits = request.query.on(&database);
+  if (!limits.user.empty()) bad_usage("this asks for every user, so it takes no `user`");
+  const QueryOptions options = Replier(database, request, call).options;
+  return [=, next = query_all_in_blocks(database, limits, options, options.threads)](
+             const auto& deliver) {
+    const Replier replier(database, request, call);
+    return next([&](Trial trial) {
+      deliver(replier.reply(std::move(trial.query), std::move(trial.answer)));
+    });
   };
-  query_all(database, request.query.on(&database), hand_over, replier.options,
-            request.options.threads);
 }
 
 }  // namespace kith::service

@@ -27,6 +27,8 @@ struct QueryRequest {
 };
 
 void declare(Options& options, QueryRequest& request);
+/// Throws if the advice that is asked for does not go with the other options.
+void check_advice(const QueryRequest& request);
 
 /// An answer, with all that it takes to show it and to explain it.
 struct AnswerReply {
@@ -60,8 +62,10 @@ void answer_batch(const Database& database, const QueryRequest& request, std::sp
 /// Throws the query's error.
 AnswerReply answer_one(const Database& database, const QueryRequest& request, Request line,
                        const Call& call);
-/// As query_all().
-void answer_everyone(const Database& database, const QueryRequest& request, const Call& call,
-                     const std::function<void(AnswerReply)>& deliver);
+
+using NextReplies = std::function<bool(const std::function<void(AnswerReply)>& deliver)>;
+/// As query_all_in_blocks().
+NextReplies answer_everyone(const Database& database, const QueryRequest& request,
+                            const Call& call);
 
 }  // namespace kith::service

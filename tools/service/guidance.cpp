@@ -15,10 +15,10 @@ void declare(Options& options, GroupsRequest& request) {
 
 GroupsReply run(const Database& database, const GroupsRequest& request, const Call& call) {
   GroupsReply reply{database, request.limits.on(&database), request.options, request.style};
-  GroupOptions options = request.options;
+  reply.options.details = groups_with_details(request.style);
+  GroupOptions options = reply.options;
   options.stop = call.stop;
   options.progress = call.progress;
-  options.details = groups_with_details(request.style);
   reply.groups = find_groups(database, reply.limits, options);
   formats::spell(reply.groups.warnings, call.spelling);
   return reply;
@@ -27,9 +27,11 @@ GroupsReply run(const Database& database, const GroupsRequest& request, const Ca
 GroupsReply GroupsReply::restyled(const AnswerStyle& wanted, const Call& call) const {
   GroupsReply reply = *this;
   reply.style = wanted;
+  if (groups_with_details(wanted) <= options.details) return reply;
   reply.options.stop = call.stop;
   reply.options.details = groups_with_details(wanted);
   describe_groups(database, limits, reply.options, reply.groups);
+  call.check_stop();
   formats::spell(reply.groups.warnings, call.spelling);
   return reply;
 }

@@ -49,7 +49,7 @@ void set_input(Inputs& inputs, std::string_view name, const JsonValue& value,
     }
   } else if (value.type == Type::Boolean) {
     set_input_option(inputs, name, prefix + (value.text == "true" ? "yes" : "no"));
-  } else {
+  } else if (value.type != Type::Null) {
     set_input_option(inputs, name, prefix + value.text);
   }
 }

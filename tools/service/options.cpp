@@ -13,9 +13,16 @@ constexpr uint64_t kMostThreads = 1024;
 
 void set_option(const Option& option) {
   const JsonValue& last = option.given.back();
-  if (last.type == JsonValue::Type::Null && !option.takes_null) return;
+  const bool is_switch = option.value_name.empty();
+  // A program may write `reveal=is_admin and "places"`, so false too leaves a value unset.
+  const bool is_false = last.type == JsonValue::Type::Boolean && last.text == "false" &&
+                        !is_switch && !option.value_name.ends_with("yes|no");
+  if ((last.type == JsonValue::Type::Null || is_false) && !option.takes_null) return;
+  if (is_switch && last.type == JsonValue::Type::Number) {
+    return option.set({JsonValue::Type::Boolean, last.text == "0" ? "false" : "true"});
+  }
   if (last.type != JsonValue::Type::Word) return option.set(last);
-  if (option.value_name.empty()) bad_usage("this switch takes no value");
+  if (is_switch) bad_usage("this switch takes no value");
   option.set(option.is_list ? JsonValue{.type = JsonValue::Type::Array, .items = option.given}
                             : last);
 }

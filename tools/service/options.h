@@ -25,6 +25,10 @@ struct Call {
   Spelling spelling = Spelling::Ids;
   std::stop_token stop;
   std::function<void(std::string_view stage, double done)> progress;
+
+  void check_stop() const {
+    if (stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped before it was done");
+  }
 };
 
 struct Option {

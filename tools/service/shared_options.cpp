@@ -92,7 +92,7 @@ void declare_pool(Options& options, OpenOptions& open) {
 void declare(Options& options, OpenOptions& open) {
   declare_pool(options, open);
   options.add("sequence", "N", open.sequence,
-              "Open as of this commit, which must be one of the last moments'");
+              "Open as of this commit, which must still be in the log, as the latest ones are");
 }
 
 }  // namespace kith::service

@@ -154,6 +154,12 @@ KITH_API void query_all(const Database& database, const Query& query,
                         const std::function<void(Trial)>& deliver, const QueryOptions& options = {},
                         unsigned threads = 0);
 
+/// Delivers the answers of the next block of users. Returns false at the end, and after a stop.
+using NextAnswers = std::function<bool(const std::function<void(Trial)>& deliver)>;
+/// As query_all(), for a caller that takes answers when it wants them. No thread works meanwhile.
+KITH_API NextAnswers query_all_in_blocks(const Database& database, const Query& query,
+                                         const QueryOptions& options = {}, unsigned threads = 0);
+
 struct GroupOptions {
   uint64_t min_size = 2;
   uint64_t max_groups = UINT64_MAX;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/src/check/verify.h"
-#include "engine/src/load/graph/truss.h"
+#include "engine/src/load/graph/graph.h"
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/social/adjacency.h"
 

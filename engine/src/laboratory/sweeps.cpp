@@ -80,91 +80,76 @@ class RebuiltCopy {
   bool is_published_ = false;
 };
 
-class Sweep {
- public:
-  using Workload = std::vector<DrawnQuery>;
+using Workload = std::vector<DrawnQuery>;
 
-  Sweep(const Database& database, const SweepOptions& options,
-        const std::function<void(std::string_view)>& write)
-      : database_(database), info_(database.info()), options_(options), write_(write) {}
+/// The parameters vary over the last.
+std::vector<std::pair<std::string_view, Workload>> choose_workloads(const Database& database,
+                                                                    const SweepOptions& sweep) {
+  WorkloadOptions drawing = sweep.workload;
+  if (!sweep.queries.empty()) return {{"own", adopt_workload(database, sweep.queries, drawing)}};
+  drawing.non_empty = false;
+  Workload any = draw_workload(database, drawing);
+  drawing.non_empty = true;
+  Workload answered = draw_workload(database, drawing);
+  if (answered.empty()) return {{"any", std::move(any)}};
+  return {{"any", std::move(any)}, {"answered", std::move(answered)}};
+}
 
-  void run() {
-    const std::vector<Setting> settings = settings_of(info_, options_.parameters);
-    swept_methods(database_, options_);  // refuses a wrong name before any work is done
-    const std::vector<std::pair<std::string_view, Workload>> workloads = choose_workloads();
-    write_(kSweepHeader);
-    for (const auto& [name, workload] : workloads) measure(name, workload, {"defaults"});
-    const auto& [name, workload] = workloads.back();
-    for (const Setting& setting : settings) measure(name, workload, setting);
+std::string run_once(const Database& database, const Query& query, const QueryOptions& options,
+                     const Setting& setting, bool as_published) {
+  const Answer answer = database.query(query, options);
+  std::optional<Violations> violations;
+  // Judging the paper's set is no part of the method's cost, so it takes a query of its own.
+  if (answer.stopped_by == "refinement" && setting.pool_pages == 0) {
+    QueryOptions judging{.details = true, .stop = options.stop};
+    judging.experiment.use_paper_refinement();
+    if (as_published) judging.experiment.as_published();
+    violations = database.query(query, judging).violations;
   }
-
- private:
-  /// The parameters vary over the last.
-  std::vector<std::pair<std::string_view, Workload>> choose_workloads() const {
-    WorkloadOptions drawing = options_.workload;
-    if (!options_.queries.empty()) {
-      return {{"own", adopt_workload(database_, options_.queries, drawing)}};
-    }
-    drawing.non_empty = false;
-    Workload any = draw_workload(database_, drawing);
-    drawing.non_empty = true;
-    Workload answered = draw_workload(database_, drawing);
-    if (answered.empty()) return {{"any", std::move(any)}};
-    return {{"any", std::move(any)}, {"answered", std::move(answered)}};
+  if (options.stop.stop_requested()) {
+    throw Error(ErrorKind::Cancelled, "stopped before the experiments were done");
   }
+  return figures_of(answer, violations);
+}
 
-  void measure(std::string_view name, Workload workload, const Setting& setting) const {
-    if (setting.change_query) std::ranges::for_each(workload, setting.change_query);
-    RebuiltCopy copy(options_.scratch);
-    Database database =
-        setting.change_layout ? copy.build(database_, setting, options_.workload.stop) : database_;
-    if (setting.pool_pages > 0) database = with_pool_of(setting.pool_pages);
-    for (SweptMethod& method : swept_methods(database, options_)) {
-      for (size_t index = 0; index < workload.size(); ++index) {
-        method.options.cold = setting.pool_pages == 0 || index == 0;
-        write_(fmt::format("{},{},{},{},{},{}\n", name, setting.parameter, setting.value,
-                           method.name, index,
-                           run_once(database, workload[index].query, method.options, setting)));
-      }
-    }
-  }
-
-  std::string run_once(const Database& database, const Query& asked, const QueryOptions& options,
-                       const Setting& setting) const {
-    const Query query = options_.as_published ? asked : with_averaged_topics(asked, info_);
-    const Answer answer = database.query(query, options);
-    std::optional<Violations> violations;
-    // Judging the paper's set is no part of the method's cost, so it takes a query of its own.
-    if (answer.stopped_by == "refinement" && setting.pool_pages == 0) {
-      QueryOptions judging{.details = true, .stop = options.stop};
-      judging.experiment.use_paper_refinement();
-      if (options_.as_published) judging.experiment.as_published();
-      violations = database.query(query, judging).violations;
-    }
-    if (options.stop.stop_requested()) {
-      throw Error(ErrorKind::Cancelled, "stopped before the experiments were done");
-    }
-    return figures_of(answer, violations);
-  }
-
-  Database with_pool_of(size_t pages) const {
-    const DatabaseAccess::State& state = DatabaseAccess::state(database_);
-    OpenOptions open = state.base->options;
-    open.pool.bytes = pages * info_.page_size;
-    return Database(state.generation.folder().parent_path(), open);
-  }
-
-  const Database& database_;
-  Info info_;
-  const SweepOptions& options_;
-  const std::function<void(std::string_view)>& write_;
-};
+Database with_pool_of(const Database& database, size_t bytes) {
+  const DatabaseAccess::State& state = DatabaseAccess::state(database);
+  OpenOptions open = state.base->options;
+  open.pool.bytes = bytes;
+  return Database(state.generation.folder().parent_path(), open);
+}
 
 }  // namespace
 
 void run_sweeps(const Database& database, const SweepOptions& options,
                 const std::function<void(std::string_view line)>& write) {
-  Sweep(database, options, write).run();
+  const Info info = database.info();
+  const auto measure = [&](std::string_view name, Workload workload, const Setting& setting) {
+    if (setting.change_query) std::ranges::for_each(workload, setting.change_query);
+    RebuiltCopy copy(options.scratch);
+    Database measured =
+        setting.change_layout ? copy.build(database, setting, options.workload.stop) : database;
+    if (setting.pool_pages > 0)
+      measured = with_pool_of(database, setting.pool_pages * info.page_size);
+    for (SweptMethod& method : swept_methods(measured, options)) {
+      for (size_t index = 0; index < workload.size(); ++index) {
+        method.options.cold = setting.pool_pages == 0 || index == 0;
+        const Query& asked = workload[index].query;
+        const Query query = options.as_published ? asked : with_averaged_topics(asked, info);
+        write(fmt::format(
+            "{},{},{},{},{},{}\n", name, setting.parameter, setting.value, method.name, index,
+            run_once(measured, query, method.options, setting, options.as_published)));
+      }
+    }
+  };
+
+  const std::vector<Setting> settings = settings_of(info, options.parameters);
+  swept_methods(database, options);  // refuses a wrong name before any work is done
+  const auto workloads = choose_workloads(database, options);
+  write(kSweepHeader);
+  for (const auto& [name, workload] : workloads) measure(name, workload, {"defaults"});
+  const auto& [name, workload] = workloads.back();
+  for (const Setting& setting : settings) measure(name, workload, setting);
 }
 
 std::string_view page_kind_name(storage::PageKind kind) { return page_kind::name(kind); }

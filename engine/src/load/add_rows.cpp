@@ -6,7 +6,7 @@
 #include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
-#include "engine/src/load/places/road_order.h"
+#include "engine/src/load/places/places.h"
 
 namespace kith {
 

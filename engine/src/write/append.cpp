@@ -9,7 +9,7 @@
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
-#include "engine/src/load/places/home.h"
+#include "engine/src/load/places/places.h"
 #include "storage/src/layout/roads/road_map.h"
 
 namespace kith {

@@ -1,5 +1,3 @@
-#include "engine/src/write/apply.h"
-
 #include <fmt/format.h>
 #include <utf8proc.h>
 
@@ -13,6 +11,7 @@
 #include "engine/src/ingest/degrees.h"
 #include "engine/src/ingest/excluded_categories.h"
 #include "engine/src/load/mistakes.h"
+#include "engine/src/write/editor.h"
 #include "kith/messages.h"
 #include "storage/src/layout/catalog/catalog_editor.h"
 #include "storage/src/layout/roads/road_map.h"

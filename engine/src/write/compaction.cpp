@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "engine/src/ingest/refuse.h"
-#include "engine/src/write/policy.h"
 #include "engine/src/write/rebuild.h"
 #include "engine/src/write/writer_state.h"
 #include "storage/src/base/failures.h"

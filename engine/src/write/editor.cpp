@@ -3,10 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/write/apply.h"
-#include "engine/src/write/flush.h"
-#include "engine/src/write/validate.h"
-
 namespace kith {
 
 Editor::Editor(std::shared_ptr<DatabaseAccess::State> state, uint64_t log_bytes)

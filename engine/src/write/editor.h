@@ -2,6 +2,7 @@
 // log, and, when the log is full, a layer that a new log names.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -12,9 +13,31 @@
 #include "engine/src/write/friendships.h"
 #include "engine/src/write/patcher.h"
 #include "kith/writer.h"
+#include "storage/src/layout/reader.h"
 #include "storage/src/log/log.h"
 
 namespace kith {
+
+/// Throws whatever is wrong with a transaction, so that applying it can fail only as a read does.
+///
+/// The result names users and places by id and point, so it means the same after a compaction.
+/// Its text is trimmed, its keywords are folded, each arc lists all the topics in their order, and
+/// each check-in has its point, and all that is known of its time and its venue.
+Transaction validated(const Transaction& transaction, Reader& reader);
+
+/// Turns a validated transaction into patches, and returns its warnings. `reader` sees each patch
+/// at once. If this throws, the overlay holds part of the transaction and must be given up.
+std::vector<std::string> apply_changes(const Transaction& transaction, Reader& reader,
+                                       Patcher& patcher, Friendships& friendships);
+
+struct Flushed {
+  uint64_t layer = 0;
+  /// The new layer takes the place of the recent changes, and of so many of the newest layers.
+  size_t merged = 0;
+};
+
+/// Writes the recent changes as a layer, and syncs it. No log names it yet.
+Flushed write_layer(DatabaseAccess::State& state, uint64_t log_bytes);
 
 /// For one thread at a time. If any call but validate() throws, the editor must be given up.
 class Editor {

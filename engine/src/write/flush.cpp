@@ -1,8 +1,7 @@
-#include "engine/src/write/flush.h"
-
 #include <algorithm>
 #include <vector>
 
+#include "engine/src/write/editor.h"
 #include "query/src/roads/mean_distances.h"
 #include "storage/src/base/workers.h"
 #include "storage/src/layout/roads/checkins.h"

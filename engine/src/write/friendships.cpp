@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "engine/src/load/graph/truss.h"
+#include "engine/src/load/graph/graph.h"
 #include "storage/src/layout/social/adjacency.h"
 
 namespace kith {

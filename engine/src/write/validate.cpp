@@ -1,5 +1,3 @@
-#include "engine/src/write/validate.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,6 +8,7 @@
 
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/ingest/row_checker.h"
+#include "engine/src/write/editor.h"
 #include "query/src/context/visit_criteria.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "engine/src/ingest/refuse.h"
-#include "engine/src/write/policy.h"
 #include "engine/src/write/writer_state.h"
 
 namespace kith {

@@ -73,7 +73,7 @@ struct Field {
   /// Says that the limit is lifted, where a query has it by default.
   std::string_view phrase_if_lifted;
   Loosen loosen = Loosen::Never;
-  /// Where no single change helps, the limits that have a rank are all lifted, and then brought
+  /// Where no single change helps, the limits with a rank above 0 are all lifted, and then brought
   /// back from the lowest rank up.
   int rank = 0;
   /// Whether it can limit groups, which are around nobody.

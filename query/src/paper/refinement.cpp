@@ -5,25 +5,21 @@
 #include <utility>
 
 #include "query/src/context/invalid.h"
-#include "query/src/refine/far_pairs.h"
+#include "query/src/refine/candidates.h"
 #include "query/src/refine/peel.h"
 
 namespace kith {
 namespace {
 
-struct ArcToUser {
-  UserId to{};
-  double influence = 0;
-};
+using ArcToUser = std::pair<UserId, double>;  // to whom it leads, and its influence
 using ListsByUser = std::map<UserId, std::vector<ArcToUser>>;
 
 TieGraph graph_of(const ListsByUser& lists) {
   TieGraph graph;
   for (const auto& entry : lists) graph.users.push_back(entry.first);
   for (const auto& entry : lists) {
-    for (const ArcToUser& arc : entry.second) {
-      if (const auto other = graph.find(arc.to))
-        graph.arcs.items.push_back({*other, arc.influence});
+    for (const auto& [to, influence] : entry.second) {
+      if (const auto other = graph.find(to)) graph.arcs.items.push_back({*other, influence});
     }
     graph.arcs.close_list();
   }
@@ -93,7 +89,7 @@ TieGraph search_from_user(QueryContext& context, std::span<const UserId> candida
         const auto found = std::ranges::lower_bound(candidates, other);
         if (found == candidates.end() || *found != other) return;
         if (criteria.bars(other) || criteria.unmet_limit(context.reader, other) != nullptr) return;
-        arcs.push_back({other, coding.mix(friendship.influence, criteria.weights)});
+        arcs.emplace_back(other, coding.mix(friendship.influence, criteria.weights));
         const auto position = static_cast<size_t>(found - candidates.begin());
         if (hops == criteria.max_hops || other == criteria.user || is_met[position]) return;
         is_met[position] = true;

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "query/src/refine/candidates.h"
-#include "query/src/refine/far_pairs.h"
 #include "query/src/refine/peel.h"
 
 namespace kith {

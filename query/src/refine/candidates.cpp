@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "query/src/refine/far_pairs.h"
 #include "query/src/refine/peel.h"
 
 namespace kith {

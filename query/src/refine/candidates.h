@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include "query/src/refine/refine.h"
 #include "query/src/refine/rules/reducer.h"
@@ -94,5 +95,16 @@ std::vector<UserId> ball_around_hub(QueryContext& context, const TieGraph& graph
 /// users that near, themselves included, though it may miss some. Returns the rest, ascending.
 std::vector<Vertex> users_who_reach_more(const TieGraph& graph, uint32_t max_hops, uint64_t floor,
                                          Budget& budget);
+
+// The distance rule is the most expensive, so it comes after the others have thinned out the users.
+// It asks the pair table, then the pivots, and only then the roads.
+
+/// `user`, and the others of `graph` who are within `limit` of them.
+std::vector<Vertex> users_near(QueryContext& context, const TieGraph& graph, UserId user,
+                               const DistanceLimit& limit);
+
+/// Makes every two active users who are too far apart conflict. It reduces as it goes, and returns
+/// false once no community of more than `floor` is left.
+bool mark_far_pairs(QueryContext& context, Subproblem& problem, Reducer& reducer, uint32_t floor);
 
 }  // namespace kith

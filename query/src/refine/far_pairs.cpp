@@ -1,8 +1,9 @@
-#include "query/src/refine/far_pairs.h"
-
+// The distance rule in refinement.
 #include <algorithm>
 #include <span>
 #include <utility>
+
+#include "query/src/refine/candidates.h"
 
 namespace kith {
 namespace {
@@ -10,26 +11,23 @@ namespace {
 /// Caps the memory for questions.
 constexpr size_t kQuestionsAtOnce = size_t{1} << 20;
 
-/// A search can run for seconds after this, and must not keep a frame of the pool meanwhile.
-template <class Ask>
-void ask(QueryContext& context, Ask ask_pages) {
-  context.meter.during(Phase::Distances, ask_pages);
-  context.reader.pages.release();
-}
-
+// A search can run for seconds after these two, and must not keep a frame of the pool meanwhile.
 void ask_table(QueryContext& context, const DistanceLimit& limit,
                std::span<PairQuestion> questions) {
   if (!context.criteria.experiment.uses(Technique::PairTable)) return;
-  ask(context, [&] { context.distances.settle_from_table(limit, questions); });
+  context.meter.during(Phase::Distances,
+                       [&] { context.distances.settle_from_table(limit, questions); });
+  context.reader.pages.release();
 }
 
 void ask_pivots_and_roads(QueryContext& context, const DistanceLimit& limit,
                           std::span<PairQuestion> questions) {
   if (std::ranges::none_of(questions, is_open)) return;
-  ask(context, [&] {
+  context.meter.during(Phase::Distances, [&] {
     context.distances.settle_from_pivots(limit, questions);
     context.distances.settle_from_roads(limit, questions);
   });
+  context.reader.pages.release();
 }
 
 /// The pairs of a subproblem whose distance is not yet known. Far ones become its conflicts.
@@ -113,14 +111,10 @@ std::vector<Vertex> users_near(QueryContext& context, const TieGraph& graph, Use
   }
   ask_table(context, limit, questions);
   ask_pivots_and_roads(context, limit, questions);
-  std::vector<Vertex> near;
   auto question = questions.begin();
-  for (Vertex vertex = 0; vertex < graph.size(); ++vertex) {
-    if (graph.users[vertex] == user || (question++)->verdict == Verdict::Near) {
-      near.push_back(vertex);
-    }
-  }
-  return near;
+  return graph.select([&](Vertex vertex) {
+    return graph.users[vertex] == user || (question++)->verdict == Verdict::Near;
+  });
 }
 
 bool mark_far_pairs(QueryContext& context, Subproblem& problem, Reducer& reducer, uint32_t floor) {

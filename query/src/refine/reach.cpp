@@ -8,7 +8,6 @@
 
 #include "query/src/refine/candidates.h"
 #include "query/src/refine/rules/bits.h"
-#include "query/src/refine/rules/tally.h"
 
 namespace kith {
 namespace {

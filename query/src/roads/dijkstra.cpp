@@ -93,12 +93,6 @@ class Dijkstra {
   std::priority_queue<Reached, std::vector<Reached>, std::greater<>> heap_;
 };
 
-/// A source who has this share of their check-ins at some spot.
-struct Departure {
-  uint32_t member = 0;
-  double weight = 0;
-};
-
 }  // namespace
 
 std::vector<double> mean_distances_by_dijkstra(const VisitWeights& visitors,
@@ -114,6 +108,7 @@ std::vector<double> mean_distances_by_dijkstra(const VisitWeights& visitors,
       add(source, trip);
     }
   });
+  using Departure = std::pair<uint32_t, double>;  // a source, and their share of check-ins there
   const auto sources_at = group_into_lists<Departure>(visitors.spots.size(), [&](auto add) {
     for (uint32_t member = 0; member < members.size(); ++member) {
       if (trips_from[member].empty()) continue;
@@ -127,7 +122,7 @@ std::vector<double> mean_distances_by_dijkstra(const VisitWeights& visitors,
   for (uint32_t spot = 0; spot < spots.size(); ++spot) {
     for (int way = 0; way < ways && !sources_at[spot].empty(); ++way) {
       Dijkstra search(graph, budget, spots[spot], way == 1);
-      for (const auto [member, weight] : sources_at[spot]) {
+      for (const auto& [member, weight] : sources_at[spot]) {
         for (const uint32_t trip : trips_from[member]) {
           const std::span<const Share> targets = members[trips[trip].target];
           for (const Share& target : targets) {

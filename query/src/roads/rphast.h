@@ -2,6 +2,7 @@
 // do the same operations in the same order, so they give the same bits.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -59,6 +60,10 @@ struct SweptRoads {
   /// As in a sweep, a way that is longer becomes infinite.
   float radius = 0;
 };
+
+/// What a read at a random place of an array this large adds to a Budget's work, even if it is
+/// prefetched. It is nothing within the processor's nearer caches.
+constexpr uint64_t work_of_random_read(size_t bytes) { return std::min<size_t>(bytes >> 20, 16); }
 
 struct RphastKernels {
   /// Each of `nodes` in turn offers its distances along its arcs.

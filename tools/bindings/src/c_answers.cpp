@@ -9,14 +9,15 @@ using namespace kith::bindings;  // NOLINT(google-build-using-namespace)
 
 namespace {
 
-/// The fields of a query that names no user. Its id has no answer to be echoed in.
-formats::JsonValue limits_of(const char* json) {
-  formats::JsonValue limits;
-  read_json(not_null(json, "limits"), limits);
-  if (limits.type != formats::JsonValue::Type::Object)
-    refuse_value(limits, R"(limits such as {"k": 4})");
-  std::erase_if(limits.items, [](const formats::JsonValue& field) { return field.key == "id"; });
-  return limits;
+/// Reads a query that names no user over what the options gave. It can set no option but `reveal`.
+void read_limits(const char* json, const Database& database, formats::QueryReader& limits,
+                 Reveal& reveal) {
+  formats::JsonValue root;
+  read_json(not_null(json, "limits"), root);
+  const Request line = read_request(root, limits.on(&database), &database, false);
+  if (line.error) throw Error(*line.error);
+  limits = formats::QueryReader(line.query);
+  reveal = reveal | line.reveal;
 }
 
 }  // namespace
@@ -95,19 +96,23 @@ bool kith_query_all(const kith_database* database, const char* limits, const cha
                     kith_deliver deliver, void* context, const kith_stop* stop,
                     kith_error** error) {
   return succeeds(error, [&] {
-    const auto request = request_of<service::QueryRequest>(options, {}, limits_of(limits));
+    auto request = request_of<service::QueryRequest>(options);
+    read_limits(limits, open(database), request.query, request.style.reveal);
     not_null(deliver, "deliver");
-    answer_everyone(open(database), request, call_with(stop), [&](service::AnswerReply reply) {
+    const auto hand_over = [&](service::AnswerReply reply) {
       const kith_answer answer{std::move(reply)};
       deliver(&answer, context);
-    });
+    };
+    for (const auto next = answer_everyone(*database, request, call_with(stop)); next(hand_over);) {
+    }
   });
 }
 
 char* kith_groups(const kith_database* database, const char* limits, const char* const* options,
                   const kith_stop* stop, kith_error** error) {
   return guarded_text(error, [&] {
-    const auto request = request_of<service::GroupsRequest>(options, {}, limits_of(limits));
+    auto request = request_of<service::GroupsRequest>(options);
+    read_limits(limits, open(database), request.limits, request.style.reveal);
     return run(open(database), request, call_with(stop)).format();
   });
 }

@@ -91,10 +91,10 @@ inline service::Call call_with(const kith_stop* stop) {
   return {.stop = stop == nullptr ? std::stop_token() : stop->source.get_token()};
 }
 
-/// `request` with the fields of `object`, and then with each "name=value" or "name" of `options`.
+/// `request` with each "name=value" or "name" of `options`.
 template <class Request>
-Request request_of(const char* const* options, Request request = {},
-                   formats::JsonValue object = {}) {
+Request request_of(const char* const* options, Request request = {}) {
+  formats::JsonValue object;
   using Type = formats::JsonValue::Type;
   for (; options != nullptr && *options != nullptr; ++options) {
     const std::string option = *options;

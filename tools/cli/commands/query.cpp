@@ -65,6 +65,7 @@ int query_command(Arguments& arguments) {
   arguments.example("kith query town.db --user ann --meet 3 --format html > ann.html");
   arguments.parse();
   check_combination(arguments);
+  check_advice(request);
 
   const service::Call call = command_call();
   std::optional<TraceWriter> trace;

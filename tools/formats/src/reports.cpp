@@ -1,11 +1,9 @@
 // What a database holds, and how its load went.
 #include <fmt/format.h>
 
-#include "kith/formats.h"
 #include "kith/load.h"
+#include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/query/limit_phrases.h"
-#include "tools/formats/src/text/json_writer.h"
-#include "tools/formats/src/text/words.h"
 
 namespace kith::formats {
 namespace {
@@ -230,14 +228,14 @@ namespace kith {
 
 std::string format_info(const Info& info, Format format) {
   if (format != Format::Json) return formats::info_text(info);
-  formats::JsonWriter json;
-  return json.object([&] { formats::write_info_fields(json, info); }).take_line();
+  return formats::json_line(
+      [&](formats::JsonWriter& json) { formats::write_info_fields(json, info); });
 }
 
 std::string format_report(const LoadReport& report, Format format) {
   if (format != Format::Json) return formats::report_text(report);
-  formats::JsonWriter json;
-  return json.object([&] { formats::write_report_fields(json, report); }).take_line();
+  return formats::json_line(
+      [&](formats::JsonWriter& json) { formats::write_report_fields(json, report); });
 }
 
 }  // namespace kith

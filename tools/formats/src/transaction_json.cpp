@@ -5,8 +5,8 @@
 #include <charconv>
 #include <cmath>
 
-#include "kith/formats.h"
 #include "kith/messages.h"
+#include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/text/json_reader.h"
 
 namespace kith {
@@ -52,14 +52,6 @@ class ChangeFields {
     }
     return value;
   }
-  static int64_t whole(const JsonValue& field, double least, double most) {
-    const double value = number(field);
-    if (value >= least && value <= most && value == std::floor(value)) {
-      return static_cast<int64_t>(value);
-    }
-    refuse_change(fmt::format("{} must be a whole number from {:.0f} to {:.0f}", quote(field.key),
-                              least, most));
-  }
 
   const bool on_globe;
 
@@ -100,7 +92,12 @@ Change read_add_checkin(const ChangeFields& fields) {
                                fields.text_if_given("category")},
                      .offset = fields.text_if_given("offset")};
   if (const JsonValue* count = fields.given("count")) {
-    checkin.count = static_cast<uint32_t>(ChangeFields::whole(*count, 1, UINT32_MAX));
+    const double value = ChangeFields::number(*count);
+    if (value < 1 || value > UINT32_MAX || value != std::floor(value)) {
+      refuse_change(
+          fmt::format("{} must be a whole number from 1 to {}", quote("count"), UINT32_MAX));
+    }
+    checkin.count = static_cast<uint32_t>(value);
   }
   const JsonValue* time = fields.given("time");
   if (time == nullptr) return checkin;
@@ -209,23 +206,19 @@ Transaction parse_transaction(std::string_view json, bool on_globe) {
 }
 
 std::string format_commit(const Commit& commit) {
-  formats::JsonWriter json;
-  json.object([&] {
+  return formats::json_line([&](formats::JsonWriter& json) {
     json.field("sequence", commit.sequence);
     if (!commit.warnings.empty()) json.field("warnings", commit.warnings);
   });
-  return json.take_line();
 }
 
 std::string format_counters(const Counters& counters) {
-  formats::JsonWriter json;
-  json.object([&] {
+  return formats::json_line([&](formats::JsonWriter& json) {
     json.field("pool_hits", counters.pool_hits).field("page_reads", counters.page_reads);
     json.field("evictions", counters.evictions).field("commits", counters.commits);
     json.field("log_bytes", counters.log_bytes).field("layers", counters.layers);
     json.field("compactions", counters.compactions);
   });
-  return json.take_line();
 }
 
 }  // namespace kith

@@ -1,11 +1,10 @@
-#include "tools/import/src/bad_row_file.h"
-
 #include <fmt/format.h>
 
 #include <span>
 #include <string>
 #include <system_error>
-#include "tools/import/src/schemas.h"
+
+#include "tools/import/src/input_files.h"
 
 namespace kith::input {
 

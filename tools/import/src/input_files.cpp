@@ -1,9 +1,15 @@
 #include "tools/import/src/input_files.h"
 
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <set>
 #include <system_error>
 #include <utility>
 
-#include "tools/import/src/table/points.h"
+#include "engine/src/ingest/refuse.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith::input {
 namespace {
@@ -39,6 +45,51 @@ void check_road_options(const Inputs& inputs) {
 
 }  // namespace
 
+void find_tables_in_folder(Inputs& inputs, bool with_map) {
+  const std::filesystem::path& folder = inputs.folder;
+  if (folder.empty()) return;
+  std::error_code ignored;
+  if (!is_directory(folder, ignored)) {
+    throw Error(ErrorKind::NotFound, "there is no folder " + quote(folder.string()));
+  }
+  for (const Schema& schema : schemas()) {
+    std::vector<std::filesystem::path>& paths = (inputs.*schema.input).paths;
+    if (!paths.empty() || (schema.is_of_map() && !with_map)) continue;
+    for (const char* ending : {"", ".gz", ".zst", ".bz2", ".xz"}) {
+      const std::filesystem::path path = folder / (std::string(schema.file) + ending);
+      if (exists(path, ignored)) paths.push_back(path);
+    }
+    require_option(paths.size() <= 1,
+                   fmt::format("{} holds {} in two forms; choose one with {}",
+                               quote(folder.string()), schema.file, mention(schema.name)));
+  }
+}
+
+void refuse_unread_map(const Inputs& inputs) {
+  constexpr std::array kWordsForMaps = {"road", "street", "edge", "link", "ways",
+                                        "node", ".osm",   ".pbf", ".gr",  ".tntp"};
+  if (inputs.folder.empty() || !inputs.roads.paths.empty()) return;
+  std::set<std::string> unread;
+  std::error_code ignored;
+  for (const auto& file : std::filesystem::directory_iterator(inputs.folder, ignored)) {
+    const std::string name = fold(file.path().filename().string());
+    const auto in_name = [&](const char* word) { return name.find(word) != std::string::npos; };
+    const auto is_file = [&](const auto& path) { return equivalent(path, file.path(), ignored); };
+    const auto reads_it = [&](const Schema& schema) {
+      return std::ranges::any_of((inputs.*schema.input).paths, is_file);
+    };
+    if (file.is_regular_file(ignored) && std::ranges::any_of(kWordsForMaps, in_name) &&
+        std::ranges::none_of(schemas(), reads_it)) {
+      unread.insert(quote(file.path().filename().string()));
+    }
+  }
+  if (unread.empty()) return;
+  refuse_input(
+      "the folder has no roads.csv, but it has {}. Name a map with `roads`. To measure straight "
+      "lines, leave out `folder` and name each table's file",
+      fmt::join(unread, " and "));
+}
+
 InputFiles::InputFiles(const Inputs& inputs, const Workers& workers, BadRowSink keep_bad_row,
                        Opener opener)
     : context_{inputs, workers, std::move(keep_bad_row), std::move(opener)} {
@@ -67,12 +118,14 @@ bool InputFiles::find_on_globe(std::optional<bool> in_doubt) {
                             ? &checkins_.first()
                         : venues_.given() && has_points(venues_.first().shape()) ? &venues_.first()
                                                                                  : nullptr;
-  if ((visits != nullptr && visits->shape().has(Role::Lat)) || roads_.are_in_degrees()) return true;
+  if ((visits != nullptr && visits->shape().has(Role::Lat)) || map_is_in_degrees(roads_, nodes_))
+    return true;
   if (inputs.plane_unit) return false;
 
   // Only x and y, or nothing, is named. Points that cannot be degrees show that it is a plane.
   const Table* doubtful = nullptr;
-  for (const Table* table : {roads_.nodes(), visits}) {
+  const Table* nodes = nodes_.given() ? &nodes_.first() : nullptr;
+  for (const Table* table : {nodes, visits}) {
     if (table == nullptr || table->shape().sample.rows.empty()) continue;
     if (!could_be_degrees(table->shape())) return false;
     doubtful = table;
@@ -83,42 +136,23 @@ bool InputFiles::find_on_globe(std::optional<bool> in_doubt) {
       "`coordinates=planar`");
 }
 
-const std::vector<std::string>& InputFiles::topics() {
-  if (!topics_) {
-    if (friends_.given()) topic_columns_ = find_topics(friends_, context_);
-    topics_ = names_of(topic_columns_);
-  }
-  return *topics_;
-}
-
 void InputFiles::read_rows(RowSink& sink, bool strict_times) {
-  if (friends_.given()) sink.set_topics(topics());
+  std::vector<NamedColumn> topics;
+  if (friends_.given()) {
+    topics = find_topics(friends_.first());
+    sink.set_topics(names_of(topics));
+  }
   context_.sink = &sink;
   context_.count_memory();
-  read_friends(sink);
-  read_checkins(sink, strict_times);
-  read_keywords(sink);
-  read_users(sink);
-}
+  friends_.for_each([&](Table& table) { read_arcs(table, topics, sink); });
 
-void InputFiles::read_friends(RowSink& sink) {
-  topics();
-  friends_.for_each([&](Table& table) { read_arcs(table, topic_columns_, sink); });
-}
-
-void InputFiles::read_checkins(RowSink& sink, bool strict_times) {
   venues_.for_each([&](Table& table) { read_venue_rows(table, on_globe(), sink.venues); });
   checkins_.for_each([&](Table& table) {
     read_checkin_rows(table, venues_.given(), on_globe(), strict_times, sink);
   });
   std::exchange(sink.venues, {});  // No later row needs their memory.
-}
 
-void InputFiles::read_keywords(RowSink& sink) {
   keywords_.for_each([&](Table& table) { read_keyword_rows(table, sink); });
-}
-
-void InputFiles::read_users(RowSink& sink) {
   if (!users_.given()) return;
   const std::vector<std::string> columns = names_of(find_attributes(users_.first()));
   sink.set_columns(columns);

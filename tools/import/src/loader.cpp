@@ -1,7 +1,4 @@
 // The importer's entry points, each of which feeds one of the engine's sinks.
-#include "kith/loader.h"
-
-#include <algorithm>
 #include <new>
 #include <utility>
 
@@ -10,9 +7,8 @@
 #include "engine/src/load/load.h"
 #include "engine/src/load/options.h"
 #include "engine/src/write/append.h"
+#include "kith/loader.h"
 #include "storage/src/base/home_process.h"
-#include "tools/import/src/bad_row_file.h"
-#include "tools/import/src/folder.h"
 #include "tools/import/src/input_files.h"
 
 namespace kith {

@@ -7,10 +7,7 @@
 #include "engine/src/ingest/time_rules.h"
 #include "kith/inputs.h"
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/bytes/encoding.h"
-#include "tools/import/src/cells/numbers.h"
-#include "tools/import/src/roads/units.h"
-#include "tools/import/src/schemas.h"
+#include "tools/import/src/roads/roads.h"
 
 namespace kith {
 namespace {

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 _EPOCH = datetime.datetime(1970, 1, 1)
 _ALL = 2**64 - 1
-_AS_JSON = {"format": "json"}
 
 
 class Friend(NamedTuple):
@@ -130,7 +129,7 @@ class Database:
         It takes the options of `query`, and works on all cores unless `threads` is given. Answers
         build on each other, so this is quicker than a batch.
         """
-        stream = self._open().query_all(native(options | _AS_JSON))
+        stream = self._open().query_all(_as_json(options))
         warned: set[str] = set()
         while results := stream.take():
             for answer in map(Answer, results):
@@ -147,7 +146,7 @@ class Database:
     @takes_options_of("groups")
     def groups(self, *, progress: Progress | None = None, **options: Any) -> Groups:
         """Communities that share no member, largest first. Values are as in `query`."""
-        result = self._open().groups(native(options | _AS_JSON), progress)
+        result = self._open().groups(_as_json(options), progress)
         _warn(result.warnings)
         return Groups(result)
 
@@ -230,7 +229,7 @@ class Database:
     def _answer(self, queries: Queries, return_errors: bool, options: dict[str, Any]) -> list[Any]:
         lines = [native(query if isinstance(query, Mapping) else {"user": query})
                  for query in each_query(queries)]
-        results = self._open().query_batch(lines, native(options | _AS_JSON))
+        results = self._open().query_batch(lines, _as_json(options))
         for result in results:
             if isinstance(result, Error) and not return_errors:
                 raise result
@@ -251,6 +250,12 @@ class LiveDatabase:
             if not self._newest.is_current():
                 self._newest = self._newest.latest()
             return copy.copy(self._newest)  # which its user may close
+
+
+def _as_json(options: Mapping[str, Any]) -> dict[str, Any]:
+    if "format" in options:
+        raise InvalidArgumentError("format is no option: call the result's own format()")
+    return native(options)
 
 
 def _count(name: str, value: int) -> int:

@@ -35,6 +35,9 @@ class Groups(Sequence[dict[str, Any]]):
     def __contains__(self, key: object) -> bool:
         return key in (self._data if isinstance(key, str) else self._data["groups"])
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Groups) and self._data == other._data
+
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_result": None}
 

@@ -3,8 +3,8 @@
 #include <pybind11/stl.h>
 
 #include "kith/c.h"
-#include "tools/python/src/answer_stream.h"
 #include "tools/python/src/calls.h"
+#include "tools/service/answers.h"
 #include "tools/service/guidance.h"
 #include "tools/service/loading.h"
 #include "tools/service/writing.h"
@@ -64,8 +64,7 @@ py::list query_batch(const Database& database, const py::list& queries, const py
       lines.push_back(read_request(object, defaults, &database));
     std::vector<service::BatchReply> delivered;
     answer_batch(database, request, lines, call, [&](service::BatchReply reply) {
-      if (call.stop.stop_requested())
-        throw Error(ErrorKind::Cancelled, "stopped before it was done");
+      call.check_stop();
       delivered.push_back(std::move(reply));
     });
     return delivered;
@@ -78,6 +77,25 @@ py::list query_batch(const Database& database, const py::list& queries, const py
   }
   return results;
 }
+
+/// Works only inside take(), so a program may fork between two answers.
+struct AnswerStream {
+  std::stop_source stop;
+  service::NextReplies next;
+
+  /// There are none at the end.
+  std::vector<AnswerReply> take() {
+    return run_call([&](const Call& call) {
+      const std::stop_callback link(call.stop, [&] { stop.request_stop(); });
+      std::vector<AnswerReply> replies;
+      while (replies.empty() &&
+             next([&](AnswerReply reply) { replies.push_back(std::move(reply)); })) {
+      }
+      call.check_stop();
+      return replies;
+    });
+  }
+};
 
 auto friend_rows(const Database& database, const std::string& user) {
   std::vector<std::tuple<std::string, int, std::vector<double>, std::vector<double>>> rows;
@@ -131,11 +149,8 @@ void define_replies(py::module_& module) {
       .def("restyled", restyled<service::GroupsReply>)
       .def_property_readonly("warnings",
                              [](const service::GroupsReply& self) { return self.groups.warnings; });
-  py::class_<AnswerStream, std::shared_ptr<AnswerStream>>(module, "AnswerStream",
-                                                          py::module_local())
-      .def("take", [](AnswerStream& self) {
-        return run_call([&](const Call& call) { return self.take(call.stop); });
-      });
+  py::class_<AnswerStream>(module, "AnswerStream", py::module_local())
+      .def("take", &AnswerStream::take);
 }
 
 void define_database(py::module_& module) {
@@ -149,11 +164,10 @@ void define_database(py::module_& module) {
       .def("query_batch", query_batch)
       .def("query_all",
            [](const Database& self, const py::dict& arguments) {
-             return std::shared_ptr<AnswerStream>(
-                 new AnswerStream(self, request_of<QueryRequest>(arguments), kSpelling),
-                 [](AnswerStream* stream) {
-                   if (stream->is_running()) delete stream;
-                 });
+             AnswerStream stream;
+             stream.next = answer_everyone(self, request_of<QueryRequest>(arguments),
+                                           {kSpelling, stream.stop.get_token()});
+             return stream;
            })
       .def("suggest",
            [](const Database& self, const std::string& directory, const py::dict& arguments) {

@@ -1,11 +1,10 @@
-#include "engine/src/guide/advice/conflicts.h"
-
 #include <algorithm>
 #include <array>
 #include <queue>
 #include <unordered_map>
 #include <utility>
 
+#include "engine/src/guide/advice/advice.h"
 #include "query/src/details.h"
 #include "query/src/roads/distances.h"
 #include "query/src/visits/regulars.h"

@@ -1,8 +1,7 @@
-#include "engine/src/guide/advice/loosenings.h"
-
 #include <algorithm>
 #include <utility>
 
+#include "engine/src/guide/advice/advice.h"
 #include "engine/src/guide/probing/loosener.h"
 
 namespace kith {

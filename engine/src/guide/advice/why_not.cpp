@@ -1,8 +1,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/guide/advice/conflicts.h"
-#include "engine/src/guide/advice/loosenings.h"
+#include "engine/src/guide/advice/advice.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
 

@@ -1,11 +1,10 @@
-#include "engine/src/guide/everyone/descriptions.h"
-
 #include <algorithm>
 #include <numeric>
 #include <span>
 #include <utility>
 
 #include "engine/src/database/side_by_side.h"
+#include "engine/src/guide/everyone/sharing.h"
 #include "query/src/run_query.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 

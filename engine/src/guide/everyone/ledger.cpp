@@ -1,9 +1,8 @@
-#include "engine/src/guide/everyone/ledger.h"
-
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/guide/possible_ties.h"
+#include "engine/src/guide/everyone/sharing.h"
+#include "engine/src/guide/reach.h"
 
 namespace kith::guide {
 namespace {

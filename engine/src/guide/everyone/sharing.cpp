@@ -8,9 +8,7 @@
 #include <utility>
 
 #include "engine/src/database/side_by_side.h"
-#include "engine/src/guide/count_reach.h"
-#include "engine/src/guide/everyone/descriptions.h"
-#include "engine/src/guide/everyone/ledger.h"
+#include "engine/src/guide/reach.h"
 #include "kith/fields.h"
 #include "query/src/run_query.h"
 #include "storage/src/base/workers.h"
@@ -30,22 +28,23 @@ class Sharing {
         workers_(state.base->cache_lock.is_held() ? 1 : threads),
         thread_shares_(workers_.threads()),
         ledger_(prepare([&](Reader& reader) { return open_ledger(reader); })),
-        descriptions_(state, options) {}
+        descriptions_(state, options_) {}
 
-  void run(const std::function<void(Trial)>& deliver) {
-    const uint64_t users = state_.read([](Reader& reader) { return UserPositions(reader).size(); });
-    for (uint64_t first = 0; first < users; first += sizes_.block) {
-      std::vector<Search> block = prepare([&](Reader& reader) { return plan(reader, first); });
-      if (block.empty()) continue;
-      search_in_waves(block);
-      for (const Search& search : block) {
-        if (search.is_early) charge(block.front().answer, search.answer);
-      }
-      charge_for_preparing(block.front().answer, std::exchange(preparing_, {}));
-      std::erase_if(block, [](const Search& search) { return search.is_early; });
-      hand_over(block, deliver);
-      for (const Search& search : block) ledger_.close(search.user);
+  bool answer_block(const std::function<void(Trial)>& deliver) {
+    if (first_ >= state_.read([](Reader& reader) { return UserPositions(reader).size(); }))
+      return false;
+    std::vector<Search> block = prepare([&](Reader& reader) { return plan(reader, first_); });
+    first_ += sizes_.block;
+    if (block.empty()) return true;
+    search_in_waves(block);
+    for (const Search& search : block) {
+      if (search.is_early) charge(block.front().answer, search.answer);
     }
+    charge_for_preparing(block.front().answer, std::exchange(preparing_, {}));
+    std::erase_if(block, [](const Search& search) { return search.is_early; });
+    hand_over(block, deliver);
+    for (const Search& search : block) ledger_.close(search.user);
+    return true;
   }
 
  private:
@@ -196,8 +195,10 @@ class Sharing {
   }
 
   DatabaseAccess::State& state_;
-  const Query& query_;
-  const QueryOptions& options_;
+  const Query query_;
+  const QueryOptions options_;
+  /// The position of the next block.
+  uint64_t first_ = 0;
   SharingSizes sizes_;
   Workers workers_;
   ThreadShares thread_shares_;
@@ -218,10 +219,10 @@ bool can_share(const Query& query, const QueryOptions& options) {
          !options.on_phase;
 }
 
-void query_all_sharing(DatabaseAccess::State& state, const Query& query,
-                       const std::function<void(Trial)>& deliver, const QueryOptions& options,
-                       unsigned threads, SharingSizes sizes) {
-  Sharing(state, query, options, threads, sizes).run(deliver);
+NextAnswers share_answers(DatabaseAccess::State& state, const Query& query,
+                          const QueryOptions& options, unsigned threads, SharingSizes sizes) {
+  return std::bind_front(&Sharing::answer_block,
+                         std::make_shared<Sharing>(state, query, options, threads, sizes));
 }
 
 }  // namespace kith::guide

@@ -1,9 +1,8 @@
 // What an answer can tell of its members, for groups and for users whom the caller names.
-#include "engine/src/guide/groups/describe.h"
-
 #include <algorithm>
 #include <utility>
 
+#include "engine/src/guide/groups/groups.h"
 #include "query/src/context/visit_criteria.h"
 #include "query/src/details.h"
 #include "query/src/visits/meeting_places.h"

@@ -6,9 +6,7 @@
 #include <tuple>
 #include <utility>
 
-#include "engine/src/guide/groups/describe.h"
-#include "engine/src/guide/groups/near_point.h"
-#include "engine/src/guide/groups/packer.h"
+#include "engine/src/guide/groups/groups.h"
 #include "query/src/visits/regulars.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/social/adjacency.h"

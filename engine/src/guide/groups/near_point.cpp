@@ -1,11 +1,10 @@
 // The index bounds distances between users, not to a point. But whoever is within `limit` of the
 // point is within limit + r of a user who is r from it. So the nearest of a small sample asks the
 // index, and a sample of what is left asks again.
-#include "engine/src/guide/groups/near_point.h"
-
 #include <algorithm>
 #include <optional>
 
+#include "engine/src/guide/groups/groups.h"
 #include "query/src/filter/filters.h"
 
 namespace kith::guide {

@@ -1,4 +1,3 @@
-#include "engine/src/guide/groups/packer.h"
 
 #include <algorithm>
 #include <compare>
@@ -7,8 +6,8 @@
 #include <tuple>
 #include <utility>
 
-#include "engine/src/guide/count_reach.h"
-#include "engine/src/guide/groups/seed_bounds.h"
+#include "engine/src/guide/groups/groups.h"
+#include "engine/src/guide/reach.h"
 #include "query/src/filter/walk.h"
 #include "query/src/refine/refine.h"
 #include "storage/src/base/workers.h"

@@ -1,11 +1,10 @@
 // A user reaches no more users than there are walks from them. A seed's walks begin with a friend
 // of lower rank, who has few friends unless the seed is a hub, so most bounds are low.
-#include "engine/src/guide/groups/seed_bounds.h"
-
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/guide/possible_ties.h"
+#include "engine/src/guide/groups/groups.h"
+#include "engine/src/guide/reach.h"
 
 namespace kith::guide {
 namespace {

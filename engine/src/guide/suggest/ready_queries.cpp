@@ -1,13 +1,12 @@
 // A ready query starts loose and tightens one limit after another, each as far as keeps enough
 // members. The first limit gets the most, so different orders give different communities.
-#include "engine/src/guide/suggest/ready_queries.h"
-
 #include <algorithm>
 #include <array>
 #include <climits>
 #include <utility>
 
 #include "engine/src/guide/probing/loosener.h"
+#include "engine/src/guide/suggest/suggest.h"
 
 namespace kith::guide {
 namespace {

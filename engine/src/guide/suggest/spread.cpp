@@ -1,8 +1,7 @@
-#include "engine/src/guide/suggest/spread.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "engine/src/guide/suggest/suggest.h"
 #include "storage/src/layout/model/units.h"
 
 namespace kith::guide {

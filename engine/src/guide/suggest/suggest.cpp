@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/guide/suggest/ready_queries.h"
-#include "engine/src/guide/suggest/spread.h"
-#include "engine/src/guide/suggest/survey.h"
+#include "engine/src/guide/suggest/suggest.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith {

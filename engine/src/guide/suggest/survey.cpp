@@ -1,4 +1,3 @@
-#include "engine/src/guide/suggest/survey.h"
 
 #include <fmt/format.h>
 
@@ -10,7 +9,7 @@
 
 #include "engine/src/common/pivot_search.h"
 #include "engine/src/guide/probing/keywords_around.h"
-#include "engine/src/guide/suggest/spread.h"
+#include "engine/src/guide/suggest/suggest.h"
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/changes/overlay.h"

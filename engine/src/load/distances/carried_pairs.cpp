@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/src/load/distances/pair_table.h"
-#include "engine/src/load/distances/trip_batch.h"
+#include "engine/src/load/distances/road_meter.h"
 #include "storage/src/layout/model/lists.h"
 
 namespace kith {

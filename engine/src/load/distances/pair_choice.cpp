@@ -1,8 +1,7 @@
-#include "engine/src/load/distances/pair_choice.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "engine/src/load/distances/pair_table.h"
 #include "storage/src/layout/social/adjacency.h"
 
 namespace kith {

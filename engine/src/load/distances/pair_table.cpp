@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/src/load/distances/trip_batch.h"
+#include "engine/src/load/distances/road_meter.h"
 #include "storage/src/layout/page_kinds.h"
 
 namespace kith {

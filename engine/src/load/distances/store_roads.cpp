@@ -6,7 +6,7 @@
 #include "engine/src/load/distances/pair_table.h"
 #include "engine/src/load/distances/road_meter.h"
 #include "engine/src/load/distances/road_pivots.h"
-#include "engine/src/load/places/road_parts.h"
+#include "engine/src/load/places/places.h"
 #include "storage/src/layout/roads/checkins.h"
 #include "storage/src/layout/roads/hierarchy.h"
 #include "storage/src/layout/roads/pivot_vectors.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <utility>
-#include "engine/src/load/graph/user_order.h"
+#include "engine/src/load/graph/graph.h"
 
 namespace kith {
 namespace {

@@ -3,11 +3,11 @@
 //
 // Both steps work from a friendship's end with the fewer friends and only look up at the other, so
 // a hub costs no more than its friends do.
-#include "engine/src/load/graph/truss.h"
-
 #include <algorithm>
 #include <bit>
 #include <utility>
+
+#include "engine/src/load/graph/graph.h"
 
 namespace kith {
 namespace {

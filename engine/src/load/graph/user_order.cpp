@@ -1,13 +1,13 @@
 // Users merge into ever larger clusters along strong, near friendships, each round doubling the
 // size allowed. The largest clusters are laid out by place. Then the rounds are undone, and each
 // part of a cluster moves to the side on which most of its friends lie.
-#include "engine/src/load/graph/user_order.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <tuple>
 #include <utility>
+
+#include "engine/src/load/graph/graph.h"
 
 namespace kith {
 namespace {

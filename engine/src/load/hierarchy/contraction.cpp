@@ -10,7 +10,7 @@
 
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/load/hierarchy/witness_search.h"
-#include "engine/src/load/places/road_parts.h"
+#include "engine/src/load/places/places.h"
 
 namespace kith {
 namespace {

@@ -1,7 +1,7 @@
-#include "engine/src/load/index/grid.h"
-
 #include <algorithm>
 #include <cmath>
+
+#include "engine/src/load/index/profiles.h"
 
 namespace kith {
 namespace {

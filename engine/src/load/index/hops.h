@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
+#include "kith/index_options.h"
 #include "storage/src/base/workers.h"
 #include "storage/src/layout/index/bounds.h"
 
@@ -35,5 +36,10 @@ class HopTable {
   std::vector<uint8_t> hops_;
   uint8_t largest_ = 0;
 };
+
+/// The users whose hop counts give the highest sum of lower bounds over a sample of pairs. There
+/// are fewer than the options ask for if fewer users have friends.
+std::vector<UserId> choose_social_pivots(const SocialGraph& social, const IndexOptions& options,
+                                         const Workers& workers);
 
 }  // namespace kith

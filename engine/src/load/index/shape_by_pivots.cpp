@@ -6,7 +6,6 @@
 #include <numeric>
 #include <utility>
 
-#include "engine/src/load/index/split.h"
 #include "engine/src/load/index/tree_shape.h"
 
 namespace kith {

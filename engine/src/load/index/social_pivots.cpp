@@ -1,4 +1,3 @@
-#include "engine/src/load/index/social_pivots.h"
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,9 +1,8 @@
-#include "engine/src/load/index/split.h"
-
 #include <algorithm>
 #include <cmath>
 
 #include "engine/src/common/pivot_search.h"
+#include "engine/src/load/index/tree_shape.h"
 
 namespace kith {
 namespace {

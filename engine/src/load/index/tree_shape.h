@@ -1,7 +1,10 @@
 // Who is in which node. Each kind of tree has its own way to decide, and one writer serves all.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <random>
+#include <span>
 #include <vector>
 
 #include "engine/src/load/index/profiles.h"
@@ -24,7 +27,44 @@ TreeShape shape_by_pivots(const Profiles& profiles, NodeCapacity capacity,
 /// Inserts the boxes around users' check-ins into an R*-tree.
 TreeShape shape_by_boxes(const Profiles& profiles, NodeCapacity capacity, const Workers& workers);
 
-TreeLayout write_tree(TreeShape shape, storage::PageKind kind, const Profiles& profiles,
-                      const Workers& workers, storage::PageWriter& file);
+// One split of the top-down partition: index pivots by the paper's cost model, and each user to
+// the pivot of the best quality.
+
+/// Some users, and the friendships among them, in which they are numbered by their place in
+/// `users`.
+struct UserGroup {
+  std::span<const UserId> users;
+  const Lists<UserId>& friends;
+};
+
+/// Thread-safe.
+class Splitter {
+ public:
+  /// Unless `spatial`, it looks at the friendships alone.
+  Splitter(const Profiles& profiles, const IndexOptions& options, bool spatial,
+           const Workers& workers);
+
+  /// Each user's part. There are fewer `parts` than users, each has `room` for so many, and
+  /// together they have room for all.
+  std::vector<uint8_t> split(const UserGroup& group, size_t parts, size_t room,
+                             std::mt19937_64& random) const;
+
+ private:
+  /// A user's mean distance to each road pivot.
+  using Position = std::array<float, Bounds::kMostPivots>;
+  class Sample;
+
+  Position position_of(UserId user) const;
+  /// The pivots' lower bound, which stands in for the distance.
+  float distance(const Position& a, const Position& b) const;
+
+  const Profiles& profiles_;
+  const IndexOptions& options_;
+  const Workers& workers_;
+  std::array<double, 3> weights_;
+  size_t road_pivots_;
+  /// By distance code.
+  std::vector<float> lengths_;
+};
 
 }  // namespace kith

@@ -1,9 +1,8 @@
-#include "engine/src/load/places/home.h"
-
 #include <algorithm>
 #include <numeric>
 #include <utility>
 
+#include "engine/src/load/places/places.h"
 #include "storage/src/layout/model/distance_scale.h"
 
 namespace kith {

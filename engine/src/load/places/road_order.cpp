@@ -1,5 +1,3 @@
-#include "engine/src/load/places/road_order.h"
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -9,6 +7,7 @@
 #include <utility>
 
 #include "engine/src/ingest/refuse.h"
+#include "engine/src/load/places/places.h"
 
 namespace kith {
 namespace {

@@ -1,10 +1,9 @@
 // Two-way roads join nodes into groups by union-find. Tarjan's algorithm then joins the groups that
 // one-way roads lead round in a circle.
-#include "engine/src/load/places/road_parts.h"
-
 #include <algorithm>
 #include <numeric>
 
+#include "engine/src/load/places/places.h"
 #include "storage/src/layout/model/lists.h"
 
 namespace kith {

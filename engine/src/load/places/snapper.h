@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
-#include "engine/src/load/places/road_parts.h"
+#include "engine/src/load/places/places.h"
 #include "storage/src/layout/roads/nearest_road.h"
 
 namespace kith {

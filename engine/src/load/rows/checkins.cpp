@@ -11,7 +11,6 @@
 
 #include "engine/src/ingest/degrees.h"
 #include "engine/src/ingest/refuse.h"
-#include "storage/src/layout/model/lists.h"
 
 namespace kith {
 namespace {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "query/src/refine/relax/cuts.h"
+#include "query/src/refine/relax/relaxation.h"
 #include "query/src/refine/rules/kernel.h"
 
 namespace kith {

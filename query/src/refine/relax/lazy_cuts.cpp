@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "query/src/refine/relax/cuts.h"
+#include "query/src/refine/relax/relaxation.h"
 #include "query/src/refine/rules/cheapest_paths.h"
 #include "query/src/refine/rules/influence_rule.h"
 #include "query/src/refine/rules/kernel.h"

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "query/src/refine/relax/cuts.h"
 #include "query/src/refine/rules/kernel.h"
 
 namespace kith {

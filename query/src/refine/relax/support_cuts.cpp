@@ -9,8 +9,8 @@
 #include <optional>
 #include <utility>
 
-#include "query/src/refine/relax/cuts.h"
 #include "query/src/refine/relax/ego.h"
+#include "query/src/refine/relax/relaxation.h"
 #include "query/src/refine/rules/cheapest_paths.h"
 #include "query/src/refine/rules/kernel.h"
 #include "query/src/refine/rules/landmarks.h"

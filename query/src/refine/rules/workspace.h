@@ -6,7 +6,6 @@
 
 #include "query/src/refine/rules/bits.h"
 #include "query/src/refine/rules/subproblem.h"
-#include "query/src/refine/rules/tally.h"
 
 namespace kith {
 

@@ -10,7 +10,6 @@
 #include <utility>
 #include <vector>
 
-#include "query/src/refine/relax/cuts.h"
 #include "query/src/refine/rules/kernel.h"
 #include "query/src/refine/search/search.h"
 #include "query/src/refine/search/support.h"

@@ -32,10 +32,10 @@ class Expansion {
   std::vector<Branch> run(bool fresh) && {
     if (fresh && !probe_by_colours()) return {};
     while (node_.settle(solver_) && cut(std::exchange(fresh, false)) && rounding_.run(bound_)) {
-      if (rounding_.wants_cutting()) continue;
-      Branching branching(solver_, node_, latest_bound_, rounding_.at_fault());
+      if (rounding_.wants_cutting) continue;
+      Branching branching(solver_, node_, latest_bound_, rounding_.at_fault);
       if (branching.probe() > problem_.size() / kUsersPerDropWorthCuts) continue;
-      std::vector<Branch> branches = std::move(branching).choose(rounding_.fractional());
+      std::vector<Branch> branches = std::move(branching).choose(rounding_.fractional);
       if (branches.empty()) continue;
       const auto parent = std::make_shared<const Node>(std::move(node_));
       for (Branch& branch : branches) {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "query/src/refine/search/node.h"
+#include "query/src/refine/search/search.h"
 
 namespace kith {
 

@@ -7,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "query/src/refine/relax/cuts.h"
 #include "query/src/refine/search/search.h"
 
 namespace kith {
@@ -18,9 +17,9 @@ class Rounding {
 
   /// After a round of cuts has given the node this bound. Returns whether there is more to search.
   bool run(double bound) {
-    at_fault_.clear();
-    fractional_.clear();
-    wants_cutting_ = false;
+    at_fault.clear();
+    fractional.clear();
+    wants_cutting = false;
     if (!is_worth_it(bound)) return true;
     const std::vector<bits::Word> whole = round_solution();
     const uint32_t size = bits::count(problem_.words(), whole.data());
@@ -30,29 +29,29 @@ class Rounding {
     solver_.reducer().peel(peeled);
     // Users who were at fault before mostly are again, so they are checked first.
     cut_lazily(node_.relaxation.suspects_among(peeled), peeled);
-    if (!wants_cutting_) {
+    if (!wants_cutting) {
       find_those_at_fault(solver_.copy_of(peeled));
-      cut_lazily(at_fault_, peeled);
+      cut_lazily(at_fault, peeled);
     }
     return bound >= solver_.goal() && solver_.settle(problem_);
   }
 
   /// These hold for the latest run(). Whether it added rows that the cutting should go on from.
-  bool wants_cutting() const { return wants_cutting_; }
+  bool wants_cutting = false;
   /// Those who lacked support. They ascend.
-  std::span<const Vertex> at_fault() const { return at_fault_; }
+  std::vector<Vertex> at_fault;
   /// As in LazyOutcome.
-  std::span<const Vertex> fractional() const { return fractional_; }
+  std::vector<Vertex> fractional;
 
  private:
   /// Far above the best, a solution with many fractional users says little about any community.
   bool is_worth_it(double bound) const {
     const LinearProgram& program = node_.relaxation.program();
-    const auto fractional = std::ranges::count_if(problem_.active_users(), [&](Vertex user) {
+    const auto undecided = std::ranges::count_if(problem_.active_users(), [&](Vertex user) {
       return program.primal(user) > 0.2F && program.primal(user) < 0.8F;
     });
     return solver_.best().empty() || bound < solver_.goal() + 2 ||
-           static_cast<double>(fractional) < 0.1 * bound;
+           static_cast<double>(undecided) < 0.1 * bound;
   }
 
   /// The users with the highest primal values, as far as they do not conflict.
@@ -74,8 +73,8 @@ class Rounding {
     LazyOutcome outcome =
         add_lazy_cuts(users, peeled, problem_, node_.relaxation.program(), solver_.reducer());
     constexpr int kMostRoundsOfCutting = 5;
-    wants_cutting_ = outcome.rows_added > 0 && rounds_of_cutting_++ < kMostRoundsOfCutting;
-    fractional_ = std::move(outcome.fractional);
+    wants_cutting = outcome.rows_added > 0 && rounds_of_cutting_++ < kMostRoundsOfCutting;
+    fractional = std::move(outcome.fractional);
   }
 
   /// Applies all of the rules. What is left of `rounded` may be a better community.
@@ -88,20 +87,17 @@ class Rounding {
                     : !problem_.is_forced(user)) {
         continue;
       }
-      at_fault_.push_back(user);
+      at_fault.push_back(user);
       node_.relaxation.suspect(user);
     }
     if (holds_any) dive(solver_, std::move(rounded));
     // A pair that fails even among all active users is more useful as a conflict than as a row.
-    if (at_fault_.size() <= Workspace::kLanes) reducer.check_influence_of(problem_, at_fault_);
+    if (at_fault.size() <= Workspace::kLanes) reducer.check_influence_of(problem_, at_fault);
   }
 
   NodeSolver& solver_;
   Node& node_;
   Subproblem& problem_ = node_.problem;
-  std::vector<Vertex> at_fault_;
-  std::vector<Vertex> fractional_;
-  bool wants_cutting_ = false;
   int rounds_of_cutting_ = 0;
 };
 

@@ -77,7 +77,7 @@ const char* kith_answer_member(const kith_answer* answer, size_t index);
 /* No community is larger. The answer is proven when this is its size. */
 uint64_t kith_answer_upper_bound(const kith_answer* answer);
 /* In a format of `kith query`, such as "json" or "html". It works out the details that the format
- * shows, unless the option details had the query do so. */
+ * shows, which no stop can end, unless the option details had the query do so. */
 char* kith_answer_format(const kith_answer* answer, const char* format, kith_error** error);
 void kith_answer_free(kith_answer* answer);
 

@@ -1,6 +1,6 @@
 // The members as CSV (RFC 4180), safe to open in a spreadsheet.
 #include "kith/messages.h"
-#include "tools/formats/src/answer/answer_tables.h"
+#include "tools/formats/src/answer/answer_formats.h"
 
 namespace kith::formats {
 namespace {

@@ -26,8 +26,7 @@ std::optional<Value> worst_of_row(const std::vector<std::vector<Value>>& matrix,
 
 std::vector<size_t> ties_by_member(const Answer& answer) {
   std::vector<size_t> ties(answer.members.size());
-  if (!answer.details) return ties;
-  for (const Details::Tie& tie : answer.details->ties) {
+  for (const Details::Tie& tie : ties_of(answer)) {
     ++ties[tie.a];
     ++ties[tie.b];
   }
@@ -107,7 +106,7 @@ std::vector<MemberFit> member_fits(const Result& result, size_t placed) {
 
 std::string missing_details(const Answer& answer) {
   if (answer.members.empty() || (answer.details && !answer.details->distance.empty())) return "";
-  if (!answer.details || answer.details->ties.empty()) {
+  if (ties_of(answer).empty()) {
     return "there are no details: ask for them, and let the call run to its end";
   }
   if (answer.members.size() <= Details::kMatrixLimit) {

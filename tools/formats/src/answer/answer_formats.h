@@ -2,13 +2,14 @@
 // data into text: it may read what it shows of a member, but it searches and measures nothing.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "kith/formats.h"
-#include "kith/guide.h"
+#include "kith/guide_formats.h"
 #include "tools/formats/src/text/json_writer.h"
 #include "tools/formats/src/text/words.h"
 
@@ -96,6 +97,27 @@ std::string proof_sentence(const Answer& answer);
 /// "212 us by walk; 9 candidates, ..."
 std::string cost_sentence(const Stats& stats);
 
+// Members and ties as two tables, for the formats that other programs read.
+
+enum class CellType { Text, Integer, Real, Boolean };
+
+template <typename Row>
+struct Column {
+  std::string name;
+  CellType type = CellType::Text;
+  /// The text as it is, or a value as JSON writes it. Empty if that is unknown or infinite.
+  std::function<std::string(const Result&, const Row&)> cell;
+};
+
+/// Columns of metadata are renamed where they would clash.
+std::vector<Column<MemberFit>> member_columns(const Results& results);
+/// The first two are the ends' ids.
+std::vector<Column<Details::Tie>> tie_columns();
+
+inline std::span<const Details::Tie> ties_of(const Answer& answer) {
+  return answer.details ? answer.details->ties : std::span<const Details::Tie>();
+}
+
 /// A line with one object, whose fields write_fields(json) writes.
 template <typename Write>
 std::string json_line(const Write& write_fields) {
@@ -107,6 +129,16 @@ std::string json_line(const Write& write_fields) {
 /// The fields of an answer or a group, into an object that is open.
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details = true);
 void write_groups_fields(JsonWriter& json, const Results& results);
+
+/// These two show the outcome of a query that guidance has tried.
+inline std::string size_text(const Answer& answer) {
+  return (answer.proven ? "" : "at least ") + count_text(answer.members.size(), "member");
+}
+inline void write_trial_fields(JsonWriter& json, const Trial& trial, const Database* database) {
+  json.key("query").raw(to_json(trial.query, database));
+  json.field("members", trial.answer.members);
+  json.field("upper_bound", trial.answer.upper_bound).field("proven", trial.answer.proven);
+}
 
 /// A row of text for each of `fits`.
 std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info);

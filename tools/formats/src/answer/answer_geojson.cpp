@@ -2,7 +2,6 @@
 #include <array>
 #include <cmath>
 
-#include "tools/formats/src/answer/answer_tables.h"
 #include "tools/formats/src/answer/whereabouts.h"
 
 namespace kith::formats {

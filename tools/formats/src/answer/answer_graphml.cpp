@@ -5,7 +5,7 @@
 #include <array>
 #include <cctype>
 
-#include "tools/formats/src/answer/answer_tables.h"
+#include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/text/letters.h"
 
 namespace kith::formats {

@@ -1,5 +1,4 @@
-#include "tools/formats/src/answer/answer_tables.h"
-
+// The columns of the tables of members and ties.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -8,6 +7,7 @@
 #include <cmath>
 #include <type_traits>
 
+#include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/text/json_reader.h"
 
 namespace kith::formats {

@@ -1,12 +1,11 @@
-#include "tools/formats/src/answer/blur.h"
-
+// Moves places to the middles of squares, and rounds distances up.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "tools/formats/src/answer/places.h"
+#include "tools/formats/src/answer/whereabouts.h"
 
 namespace kith::formats {
 namespace {

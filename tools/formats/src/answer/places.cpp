@@ -1,9 +1,10 @@
-#include "tools/formats/src/answer/places.h"
-
+// The geometry that puts members on a map.
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <vector>
+
+#include "tools/formats/src/answer/whereabouts.h"
 
 namespace kith::formats {
 namespace {

@@ -5,7 +5,6 @@
 
 #include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer/answer_formats.h"
-#include "tools/formats/src/guide/trial_formats.h"
 #include "tools/formats/src/query/command_line.h"
 #include "tools/formats/src/query/limit_phrases.h"
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <functional>
 
-#include "tools/formats/src/guide/trial_formats.h"
+#include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/query/command_line.h"
 
 namespace kith {
@@ -184,9 +184,8 @@ std::string format_guidance(const Database& database, const Guidance& guidance, 
                             std::string_view directory) {
   const Info info = database.info();
   if (format != Format::Json) return formats::guidance_text(guidance, directory, info);
-  formats::JsonWriter json;
-  json.object([&] { formats::write_guidance_fields(json, guidance, directory, info); });
-  return json.take_line();
+  return formats::json_line(
+      [&](auto& json) { formats::write_guidance_fields(json, guidance, directory, info); });
 }
 
 }  // namespace kith

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include "tools/formats/src/page/page_community.h"
-#include "tools/formats/src/page/page_words.h"
 #include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith::formats {

@@ -6,8 +6,6 @@
 #include <cmath>
 #include <map>
 
-#include "tools/formats/src/page/page_words.h"
-
 namespace kith::formats {
 namespace {
 

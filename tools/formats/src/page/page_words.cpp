@@ -1,9 +1,9 @@
-#include "tools/formats/src/page/page_words.h"
-
+// The sentences that a page opens with.
 #include <fmt/format.h>
 
 #include <numeric>
 
+#include "tools/formats/src/page/page_community.h"
 #include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith::formats {

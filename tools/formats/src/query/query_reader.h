@@ -27,12 +27,14 @@ class QueryReader {
   bool has_hops_ = false;
 };
 
-/// A query is written without the limits that it lifts, unless a reader would put them back.
+/// A query is written without the limits that it lifts, unless a reader would put them back or miss
+/// them.
 inline bool is_written(const Field& field, const Query& query) {
-  return !field.is_lifted(query) || !field.phrase_if_lifted.empty();
+  return !field.is_lifted(query) || !field.phrase_if_lifted.empty() || field.name == "user";
 }
 
 /// As parse_request(), for JSON that is parsed already.
-Request read_request(const JsonValue& root, const Query& defaults, const Database* database);
+Request read_request(const JsonValue& root, const Query& defaults, const Database* database,
+                     bool needs_user = true);
 
 }  // namespace kith::formats

@@ -47,7 +47,7 @@ struct FieldJson {
 };
 
 void read_fields(const JsonValue& root, const Query& defaults, const Database* database,
-                 Request& request) {
+                 bool needs_user, Request& request) {
   if (root.type != JsonValue::Type::Object) {
     refuse_value(root, R"(a query such as {"user": "ann"})");
   }
@@ -65,7 +65,7 @@ void read_fields(const JsonValue& root, const Query& defaults, const Database* d
     }
   }
   request.query = std::move(reader).on(database);
-  if (request.query.user.empty() && root.find("user") == nullptr) {
+  if (needs_user && request.query.user.empty() && root.find("user") == nullptr) {
     bad_usage(R"(the field "user" is required)");
   }
 }
@@ -89,7 +89,7 @@ std::string id_of(const JsonValue& root) {
 
 void QueryReader::read(std::string_view name, const JsonValue& value) {
   if ((name == "d" || name == "max_hops") && std::exchange(has_hops_, true)) {
-    bad_usage("give max_hops or d (which is max_hops + 1), not both");
+    bad_usage("give `max_hops` or `d`, which is one more, but not both");
   }
   if (name == "d") {
     // The paper's d counts the users on a path, which is one more than its hops.
@@ -102,7 +102,11 @@ void QueryReader::read(std::string_view name, const JsonValue& value) {
   if (std::holds_alternative<int>(typed)) {
     typed = static_cast<int>(read_count(value, static_cast<uint64_t>(field.least), INT_MAX));
   } else if (value.type != JsonValue::Type::Null || std::holds_alternative<std::string>(typed)) {
-    std::visit([&](auto& target) { formats::read(value, target); }, typed);
+    const auto read_into = [&](auto& target) {
+      constexpr bool kMayBeNone = requires { target.has_value(); };
+      if (!kMayBeNone || !is_none(value)) formats::read(value, target);
+    };
+    std::visit(read_into, typed);
   }
   if (std::holds_alternative<std::optional<Point>>(typed)) {
     near_is_as_written_ = value.type != JsonValue::Type::Object;
@@ -120,10 +124,11 @@ Query QueryReader::on(const Database* database) && {
   return std::move(query_);
 }
 
-Request read_request(const JsonValue& root, const Query& defaults, const Database* database) {
+Request read_request(const JsonValue& root, const Query& defaults, const Database* database,
+                     bool needs_user) {
   Request request{.id = id_of(root)};
   try {
-    read_fields(root, defaults, database, request);
+    read_fields(root, defaults, database, needs_user, request);
   } catch (const Error& error) {
     request.error = error;
   }

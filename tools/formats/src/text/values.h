@@ -58,14 +58,13 @@ void read(const JsonValue& value, std::vector<Item>& list) {
   for (const JsonValue& item : items_of(value)) read(item, list.emplace_back());
 }
 
-/// Null, the word "none" and Python's infinity all say that there is no limit.
+/// Null, the word "none" and Python's infinity all lift a limit of a query.
 bool is_none(const JsonValue& value);
 
 template <class Value>
 void read(const JsonValue& value, std::optional<Value>& maybe) {
   maybe.reset();
-  if (std::same_as<Value, std::string> ? value.type == JsonValue::Type::Null : is_none(value))
-    return;
+  if (value.type == JsonValue::Type::Null) return;
   if constexpr (!std::default_initializable<Value>) {
     read(value, maybe.emplace(0));
   } else {

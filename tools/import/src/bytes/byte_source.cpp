@@ -1,5 +1,3 @@
-#include "tools/import/src/bytes/byte_source.h"
-
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
@@ -12,8 +10,8 @@
 #include <system_error>
 #include <utility>
 
-#include "kith/error.h"
 #include "storage/src/layout/model/text.h"
+#include "tools/import/src/bytes/bytes.h"
 
 namespace kith::input {
 namespace {
@@ -34,9 +32,13 @@ class FileSource final : public ByteSource {
   ~FileSource() override { ::close(descriptor_); }
 
   size_t read(char* into, size_t size) override {
+    constexpr int kWaitMilliseconds = 20;
     for (;;) {
       workers_.check_stop();
-      if (!wait_for_bytes()) continue;
+      pollfd request = {.fd = descriptor_, .events = POLLIN};
+      const int ready = ::poll(&request, 1, kWaitMilliseconds);
+      if (ready < 0 && errno != EINTR) fail("read");
+      if (ready <= 0) continue;
       const ssize_t got = ::read(descriptor_, into, size);
       if (got >= 0) {
         advance(got);
@@ -47,14 +49,6 @@ class FileSource final : public ByteSource {
   }
 
  private:
-  bool wait_for_bytes() const {
-    constexpr int kMilliseconds = 20;
-    pollfd request = {.fd = descriptor_, .events = POLLIN};
-    const int ready = ::poll(&request, 1, kMilliseconds);
-    if (ready < 0 && errno != EINTR) fail("read");
-    return ready > 0;
-  }
-
   void advance(off_t bytes) {
     constexpr off_t kReportEvery = off_t{1} << 20;
     position_ += bytes;

@@ -1,8 +1,6 @@
 // The four libraries are called directly, because their wrappers mishandle real files. libarchive
 // 3.6 does not check gzip's CRC. Boost.Iostreams 1.74 takes a cut zstd stream for a whole one,
 // refuses large xz and zstd windows, and refuses gzip, bzip2 and zstd files that end in zeros.
-#include "tools/import/src/bytes/decompress.h"
-
 #include <bzlib.h>
 #include <fmt/format.h>
 #include <lzma.h>
@@ -15,7 +13,7 @@
 #include <span>
 #include <utility>
 
-#include "kith/error.h"
+#include "tools/import/src/bytes/bytes.h"
 
 namespace kith::input {
 namespace {
@@ -107,8 +105,15 @@ struct ZstdFrame {
 template <class Frame>
 class Frames final : public ByteSource {
  public:
-  Frames(std::unique_ptr<Buffered> packed, std::string complaint)
-      : packed_(std::move(packed)), complaint_(std::move(complaint)) {}
+  /// Takes the file's bytes, and gives it those that they unpack to.
+  static void undo(Unpacked& file, std::string_view compression) {
+    auto frames = std::make_unique<Frames>();
+    frames->packed_ = std::move(file.bytes);
+    frames->complaint_ =
+        fmt::format("{}: the {} stream is cut short or damaged; fetch or compress the file again",
+                    file.name, compression);
+    file.unwrap(compression, std::move(frames));
+  }
 
   size_t read(char* into, size_t size) override {
     size = std::min(size, 16 * kChunk);
@@ -154,11 +159,6 @@ class Frames final : public ByteSource {
   size_t produced_ = 0;
 };
 
-template <class Frame>
-std::unique_ptr<ByteSource> frames_of(std::unique_ptr<Buffered> packed, std::string complaint) {
-  return std::make_unique<Frames<Frame>>(std::move(packed), std::move(complaint));
-}
-
 }  // namespace
 
 std::string_view compression_of(std::string_view start) {
@@ -174,16 +174,12 @@ std::string_view compression_of(std::string_view start) {
   return "";
 }
 
-std::unique_ptr<ByteSource> decompress(std::unique_ptr<Buffered> packed,
-                                       std::string_view compression, const std::string& name) {
-  const auto open = compression == "gzip"    ? frames_of<GzipFrame>
-                    : compression == "bzip2" ? frames_of<Bzip2Frame>
-                    : compression == "xz"    ? frames_of<XzFrame>
-                                             : frames_of<ZstdFrame>;
-  return open(std::move(packed),
-              fmt::format("{}: the {} stream is cut short or damaged; fetch or compress the file "
-                          "again",
-                          name, compression));
+void undo_compression(Unpacked& file) {
+  const std::string_view compression = compression_of(file.bytes->peek(8));
+  if (compression == "gzip") Frames<GzipFrame>::undo(file, compression);
+  if (compression == "bzip2") Frames<Bzip2Frame>::undo(file, compression);
+  if (compression == "xz") Frames<XzFrame>::undo(file, compression);
+  if (compression == "zstd") Frames<ZstdFrame>::undo(file, compression);
 }
 
 }  // namespace kith::input

@@ -1,6 +1,3 @@
-#include "tools/import/src/bytes/encoding.h"
-
-#include <fmt/format.h>
 #include <iconv.h>
 #include <utf8proc.h>
 
@@ -8,8 +5,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "kith/error.h"
 #include "storage/src/layout/model/text.h"
+#include "tools/import/src/bytes/bytes.h"
 
 namespace kith::input {
 namespace {
@@ -55,10 +52,10 @@ class ConvertedSource final : public ByteSource {
     ready_ = {converted_.data(), to};
     if (held.empty()) return !ready_.empty();
     if (left == held.size()) {
-      throw Error(ErrorKind::BadInput,
-                  fmt::format("{}: byte {} is not valid {}; the file is cut short or damaged, or "
-                              "needs another `encoding`",
-                              file_.name, position_ + 1, encoding_));
+      refuse_input(
+          "{}: byte {} is not valid {}; the file is cut short or damaged, or "
+          "needs another `encoding`",
+          file_.name, position_ + 1, encoding_);
     }
     file_.bytes->skip(held.size() - left);
     position_ += held.size() - left;

@@ -1,4 +1,3 @@
-#include "tools/import/src/cells/lists.h"
 
 #include <utf8proc.h>
 
@@ -10,7 +9,7 @@
 
 #include "engine/src/common/word_lists.h"
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/numbers.h"
+#include "tools/import/src/cells/cells.h"
 
 namespace kith::input {
 namespace {

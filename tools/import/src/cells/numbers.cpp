@@ -1,11 +1,11 @@
-#include "tools/import/src/cells/numbers.h"
-
 #include <fast_float/fast_float.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <string>
+
+#include "tools/import/src/cells/cells.h"
 
 namespace kith::input {
 namespace {
@@ -17,18 +17,6 @@ bool parse_whole_text(std::string_view text, char decimal_mark, double& value) {
       begin, end, value,
       fast_float::parse_options(fast_float::chars_format::general, decimal_mark));
   return result.ec == std::errc() && result.ptr == end && std::isfinite(value);
-}
-
-bool drop_prefix(std::string_view& text, std::string_view prefix) {
-  if (!text.starts_with(prefix)) return false;
-  text.remove_prefix(prefix.size());
-  return true;
-}
-
-std::string_view take_digits(std::string_view& text) {
-  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
-  text.remove_prefix(digits.size());
-  return digits;
 }
 
 bool drop_thousands_mark(std::string_view& text, char decimal_mark) {
@@ -44,12 +32,12 @@ std::optional<double> number_with_mark(std::string_view text, char decimal_mark)
   } else {
     drop_prefix(text, "+");
   }
-  const std::string_view first = take_digits(text);
+  const std::string_view first = take_while(text, is_ascii_digit);
   if (first.empty() && !text.starts_with(decimal_mark)) return std::nullopt;
   plain += first;
   const bool may_group = !first.empty() && first.size() <= 3 && first[0] != '0';
   while (may_group && drop_thousands_mark(text, decimal_mark)) {
-    const std::string_view group = take_digits(text);
+    const std::string_view group = take_while(text, is_ascii_digit);
     if (group.size() != 3) return std::nullopt;
     plain += group;
   }

@@ -1,4 +1,3 @@
-#include "tools/import/src/cells/times.h"
 
 #include <algorithm>
 #include <array>
@@ -7,7 +6,7 @@
 #include <vector>
 
 #include "engine/src/ingest/time_rules.h"
-#include "tools/import/src/cells/numbers.h"
+#include "tools/import/src/cells/cells.h"
 
 namespace kith::input {
 namespace {
@@ -15,15 +14,8 @@ namespace {
 /// Spreadsheets count days, and reach 1970 at this one.
 constexpr double kSpreadsheetEpoch = 25'569;
 
-bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_ascii_letter(char c) { return (c | ' ') >= 'a' && (c | ' ') <= 'z'; }
 bool is_in_clock(char c) { return is_ascii_digit(c) || c == ':'; }
-
-std::string_view take_while(std::string_view& text, bool (*test)(char)) {
-  const std::string_view taken(text.begin(), std::ranges::find_if_not(text, test));
-  text.remove_prefix(taken.size());
-  return taken;
-}
 
 /// Sorts the words of a time into its date, its clock and its offset, in whatever order they come.
 class WrittenTime {
@@ -42,11 +34,7 @@ class WrittenTime {
   }
 
  private:
-  bool take(std::string_view mark) {
-    if (!rest_.starts_with(mark)) return false;
-    rest_.remove_prefix(mark.size());
-    return true;
-  }
+  bool take(std::string_view mark) { return drop_prefix(rest_, mark); }
 
   bool take_part() {
     if (is_ascii_digit(rest_[0])) return take_number();
@@ -175,10 +163,7 @@ std::optional<Moment> time_of_day(std::string_view text) {
 }
 
 TimeReader::TimeReader(std::span<const std::string_view> sample, std::optional<DateOrder> order)
-    : scale_(scale_of(sample)), order_(order ? order : date_order_of(sample)) {}
-
-TimeReader::Scale TimeReader::scale_of(std::span<const std::string_view> sample) {
-  using enum Scale::Calendar;
+    : order_(order ? order : date_order_of(sample)) {
   std::vector<double> numbers;
   size_t dates = 0;
   for (const std::string_view text : sample) {
@@ -187,34 +172,36 @@ TimeReader::Scale TimeReader::scale_of(std::span<const std::string_view> sample)
       dates += date_in_digits(text) ? 1 : 0;
     }
   }
-  if (numbers.empty()) return {Unix};
-  if (dates * 10 >= numbers.size() * 9) return {Digits};
+  if (numbers.empty()) return;
   std::ranges::sort(numbers);
   const double median = numbers[numbers.size() / 2];
-  if (median >= 1e17) return {Unix, 1e-9};
-  if (median >= 1e14) return {Unix, 1e-6};
-  if (median >= 1e11) return {Unix, 1e-3};
-  if (median >= 1e8) return {Unix};
-  if (median >= kSpreadsheetEpoch && median < 73'000) return {Spreadsheet, kSecondsPerDay};
-  return {};
+  if (dates * 10 >= numbers.size() * 9) {
+    calendar_ = Calendar::Digits;
+  } else if (median >= 1e8) {
+    seconds_per_unit_ = median >= 1e17 ? 1e-9 : median >= 1e14 ? 1e-6 : median >= 1e11 ? 1e-3 : 1;
+  } else if (median >= kSpreadsheetEpoch && median < 73'000) {
+    calendar_ = Calendar::Spreadsheet;
+    seconds_per_unit_ = kSecondsPerDay;
+  } else {
+    calendar_ = Calendar::None;
+  }
 }
 
 std::optional<Moment> TimeReader::from_number(std::string_view text, double number) const {
-  using enum Scale::Calendar;
-  if (scale_.calendar == Digits) return date_in_digits(text);
-  const double zero = scale_.calendar == Spreadsheet ? kSpreadsheetEpoch : 0;
-  const double seconds = (number - zero) * scale_.seconds_per_unit;
+  using enum Calendar;
+  if (calendar_ == Digits) return date_in_digits(text);
+  const double zero = calendar_ == Spreadsheet ? kSpreadsheetEpoch : 0;
+  const double seconds = (number - zero) * seconds_per_unit_;
   if (std::abs(seconds) >= 1e15) return std::nullopt;
   Moment moment{std::llround(seconds)};
-  if (scale_.calendar == Unix) moment.offset = 0;
-  moment.is_unix = scale_.calendar == Unix;
-  if (scale_.calendar == Spreadsheet && number == std::floor(number))
-    moment.kind = Moment::Kind::Day;
+  if (calendar_ == Unix) moment.offset = 0;
+  moment.is_unix = calendar_ == Unix;
+  if (calendar_ == Spreadsheet && number == std::floor(number)) moment.kind = Moment::Kind::Day;
   // A spreadsheet saves 1456768800000 as 1.45677E+12, which is hours off.
   const bool rounded = text.size() <= 11 && text.find("E+") != std::string_view::npos;
   constexpr double kYear2200 = 7.3e9;
-  const double earliest = scale_.calendar == Unix ? 1e8 : 0;
-  if (scale_.calendar == None || rounded || seconds < earliest || seconds > kYear2200)
+  const double earliest = calendar_ == Unix ? 1e8 : 0;
+  if (calendar_ == None || rounded || seconds < earliest || seconds > kYear2200)
     moment.kind = Moment::Kind::Order;
   return moment;
 }

@@ -3,11 +3,7 @@
 #include <cmath>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/lists.h"
-#include "tools/import/src/cells/spelling.h"
 #include "tools/import/src/readers/readers.h"
-#include "tools/import/src/readers/visit_times.h"
-#include "tools/import/src/table/points.h"
 
 namespace kith::input {
 namespace {
@@ -49,24 +45,10 @@ void refuse_listed_categories(Table& table) {
   }
 }
 
-std::string_view read_category(Table& table, std::optional<size_t> column) {
-  return named_category(table.label(column));
-}
-
 std::string_view read_venue(Table& table, std::optional<size_t> column) {
   const std::string_view label = table.label(column);
   return label.empty() || !is_ascii(label) ? label : table.spelled_as_id(*column, label);
 }
-
-struct VenueSpellings {
-  void see(std::string_view venue) {
-    const bool has_point = venue.ends_with(".0");
-    if (has_point) venue.remove_suffix(2);
-    if (!venue.empty() && is_plain_integer(venue)) (has_point ? decimal : plain) = true;
-  }
-  bool plain = false;
-  bool decimal = false;
-};
 
 uint32_t read_count(Table& table, size_t column) {
   const std::string_view cell = table.text(column);
@@ -119,7 +101,7 @@ void read_venue_rows(Table& table, bool on_globe, VenueTable& venues) {
     if (id.empty()) table.reject(kNoVenue, id);
     const VenueRow row{points.is_missing() ? std::nullopt : std::optional(points.read()),
                        table.label_if_sound(shape.column(Role::Name)),
-                       read_category(table, shape.column(Role::Category))};
+                       named_category(table.label(shape.column(Role::Category)))};
     if (table.good() && venues.add(id, row).point != row.point && row.point)
       table.reject(kMovedVenue, id);
   }
@@ -143,14 +125,15 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, bool strict
   VisitTimes times(table, sink.times, strict_times);
 
   uint64_t joined = 0;
-  VenueSpellings spellings;
+  bool saw_plain = false;
+  bool saw_decimal = false;
   while (table.next()) {
     CheckinRow row;
     row.user = table.id(user);
     row.venue = read_venue(table, venue);
     row.at_venue = !points || (has_venues && points->is_missing());
     if (!row.at_venue) row.point = points->read();
-    row.category = read_category(table, category);
+    row.category = named_category(table.label(category));
     row.venue_name = table.label_if_sound(name);
     if (const auto listed = has_venues ? sink.venues.find(row.venue) : std::nullopt) {
       listed->complete(row, on_globe);
@@ -158,12 +141,14 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, bool strict
     }
     if (row.at_venue) table.reject(kUnknownVenue, row.venue);
     if (count) row.count = read_count(table, *count);
-    spellings.see(row.venue);
+    const bool is_decimal = row.venue.ends_with(".0");
+    const std::string_view digits = row.venue.substr(0, row.venue.size() - (is_decimal ? 2 : 0));
+    if (!digits.empty() && is_plain_integer(digits)) (is_decimal ? saw_decimal : saw_plain) = true;
     times.read(row);
     if (table.good()) sink.add_checkin(row);
   }
   times.finish();
-  if (!inputs.ids && spellings.plain && spellings.decimal) {
+  if (!inputs.ids && saw_plain && saw_decimal) {
     table.file().refuse(
         "some venues are spelt like 12 and others like 12.0. Say whether those are the same with "
         "`ids=numbers` or `ids=text`");

@@ -1,9 +1,7 @@
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/readers/list_column.h"
 #include "tools/import/src/readers/readers.h"
-#include "tools/import/src/table/columns.h"
-#include "tools/import/src/table/graph_formats.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -18,8 +16,7 @@ std::optional<size_t> claim_directions(Table& table) {
     return cell == "Directed" || cell == "Undirected";
   };
   if (!column || !table.shape().sample.mostly(*column, is_direction)) return std::nullopt;
-  table.use_if_there(*column, "direction");
-  return column;
+  return table.use_if_there(column, "direction");
 }
 
 /// Many graph files begin with the numbers of nodes and edges, which look like any other edge. Only
@@ -27,7 +24,7 @@ std::optional<size_t> claim_directions(Table& table) {
 void warn_of_first_line(Table& table) {
   const Shape& shape = table.shape();
   if (!shape.names.empty() || shape.sample.rows.size() < 3 || table.file().options.header ||
-      shape.sample.rows[0].size() < 2 || shape.declared.contains(kDeclaredArcs)) {
+      shape.sample.rows[0].size() < 2 || shape.declared_rows > 0) {
     return;
   }
   const Cells& first = shape.sample.rows[0];
@@ -44,22 +41,13 @@ void warn_of_first_line(Table& table) {
   table.warn(
       "Line {} was read as a friendship of {} and {}, but could be {}. To skip it, use "
       "`header=friends=yes`.",
-      shape.data_line, quote(first[0]), quote(first[1]),
+      shape.data.line, quote(first[0]), quote(first[1]),
       counts ? "the counts of users and friendships" : "the columns' numbers");
-}
-
-void check_declared_arcs(const Table& table) {
-  const auto declared = table.shape().declared.find(kDeclaredArcs);
-  if (declared == table.shape().declared.end() || table.rows() >= declared->second) return;
-  table.file().refuse(
-      "the matrix is said to have {} entries, but has {}. Fetch the file again, or mend that count",
-      declared->second, table.rows());
 }
 
 }  // namespace
 
 void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& sink) {
-  const Inputs& inputs = table.inputs();
   const Shape& shape = table.shape();
   const size_t from = shape.columns.at(Role::From);
   const size_t to = shape.columns.at(shape.has(Role::To) ? Role::To : Role::FriendList);
@@ -70,7 +58,6 @@ void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& si
 
   const auto kind = columns.empty() ? std::nullopt : claim_directions(table);
   std::vector<double> influence(topics.size());
-  std::vector<bool> filled(topics.size());
   while (table.next()) {
     ArcRow row{table.id(from), list ? "" : table.id(to), influence};
     if (labelled && ends_with_colon(row.from)) row.from.remove_suffix(1);
@@ -80,10 +67,7 @@ void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& si
         if (is_number_range(item)) table.reject(kRangeOfFriends, item);
       });
     }
-    for (size_t i = 0; i < columns.size(); ++i) {
-      influence[i] = read_probability(table, columns[i]);
-      if (!table.bytes(columns[i].column).empty()) filled[i] = true;
-    }
+    for (size_t i = 0; i < columns.size(); ++i) influence[i] = read_probability(table, columns[i]);
     if (!table.good()) continue;
     if (!list) {
       sink.add_arc(row);
@@ -95,14 +79,6 @@ void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& si
       sink.add_arc(row);
     });
   }
-  for (size_t i = 0; i < columns.size() && table.rows() > 0 && !inputs.topics; ++i) {
-    if (filled[i] || inputs.friends.paths.size() > 1) continue;
-    table.file().refuse(
-        "the column {} is empty throughout, and as a topic would lower all influence that weighs "
-        "it. Name the topics with `topics`",
-        quote(columns[i].name));
-  }
-  check_declared_arcs(table);
   if (!list) warn_of_first_line(table);
 }
 

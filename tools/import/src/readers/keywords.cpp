@@ -1,8 +1,6 @@
 #include <algorithm>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/spelling.h"
-#include "tools/import/src/readers/list_column.h"
 #include "tools/import/src/readers/readers.h"
 
 namespace kith::input {

@@ -1,4 +1,4 @@
-#include "tools/import/src/readers/list_column.h"
+#include "tools/import/src/readers/readers.h"
 
 namespace kith::input {
 namespace {

@@ -1,10 +1,10 @@
-#include "tools/import/src/readers/named_columns.h"
-
+// The columns whose names come from the file: users' attributes, and what topics share with them.
 #include <algorithm>
 #include <map>
 #include <set>
 
 #include "storage/src/layout/model/text.h"
+#include "tools/import/src/readers/readers.h"
 
 namespace kith::input {
 
@@ -48,13 +48,39 @@ std::vector<std::optional<size_t>> align_columns(const Table& table,
     const auto number = numbers.find(fold(name));
     if (number == numbers.end()) {
       table.file().refuse(
-          "this part has the column {}, and the first part has not. Give the part with the most "
-          "columns first",
-          quote(name));
+          "this part has the column {}, and the first part has nothing in it. Give the part with "
+          "the most columns first{}",
+          quote(name),
+          table.file().schema.kind == TableKind::Friends ? ", or choose with `topics`" : "");
     }
     columns[number->second] = column;
   }
   return columns;
+}
+
+std::vector<NamedColumn> find_attributes(const Table& users) {
+  std::vector<NamedColumn> attributes;
+  for (const size_t column : spare_columns(users.shape())) {
+    attributes.push_back({users.shape().name_of(column), column});
+  }
+  check_named_columns(users, attributes, kMaxAttributes, "attributes");
+  return attributes;
+}
+
+void read_user_rows(Table& table, const std::vector<std::string>& attributes, RowSink& sink) {
+  const size_t user = table.shape().columns.at(Role::User);
+  const auto columns = align_columns(table, find_attributes(table), attributes);
+  for (const auto& column : columns) {
+    if (column) table.use(*column, "attribute");
+  }
+  std::vector<std::string_view> values(attributes.size());
+  while (table.next()) {
+    const std::string_view id = table.id(user);
+    for (size_t i = 0; i < columns.size(); ++i) {
+      if (columns[i]) values[i] = table.text(*columns[i], kMaxAttributeBytes);
+    }
+    if (table.good()) sink.add_attributes(id, values);
+  }
 }
 
 }  // namespace kith::input

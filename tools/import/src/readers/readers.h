@@ -1,12 +1,70 @@
-// A reader for each kind of table. Those that take a Table read one file of it.
+// A reader for each kind of table, and what they share. Each reads one file.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include "tools/import/src/readers/named_columns.h"
+#include "engine/src/ingest/time_rules.h"
+#include "tools/import/src/table/table.h"
 
 namespace kith::input {
+
+/// A topic or an attribute.
+struct NamedColumn {
+  std::string name;
+  size_t column = 0;
+  /// For a topic: 25 means 25%.
+  bool percent = false;
+};
+
+/// Each refuses a file in which two have the same name.
+std::vector<NamedColumn> find_topics(const Table& friends);
+std::vector<NamedColumn> find_attributes(const Table& users);
+
+/// The columns that have no role, and a name unless the file has no header.
+std::vector<size_t> spare_columns(const Shape& shape);
+
+std::vector<std::string> names_of(const std::vector<NamedColumn>& columns);
+
+/// Refuses more than `limit` columns, or two of one name. `what` is "topics" or "attributes".
+void check_named_columns(const Table& table, const std::vector<NamedColumn>& columns, size_t limit,
+                         std::string_view what);
+
+/// For each of `names`, its column among `found`. Refuses a part that has one more than the first.
+std::vector<std::optional<size_t>> align_columns(const Table& table,
+                                                 const std::vector<NamedColumn>& found,
+                                                 const std::vector<std::string>& names);
+
+/// This part's columns for the `topics` of the first. Tells of the numbers that it leaves unused.
+std::vector<NamedColumn> claim_topics(Table& table, const std::vector<NamedColumn>& topics);
+
+double read_probability(Table& table, const NamedColumn& topic);
+
+/// A list in each row: a user's keywords, or their friends.
+class ListColumn {
+ public:
+  /// `owner` is the user's column. A list that ends the row need not be quoted, though it holds the
+  /// delimiter, and then runs over the cells that follow.
+  ListColumn(Table& table, size_t owner, size_t column, std::string_view role, bool spaces_divide);
+
+  /// Takes this row's list, and makes the row bad if that cannot be read.
+  void read();
+  /// The items are not gathered, since one row may have millions.
+  void for_each(const ItemSink& sink) const;
+
+ private:
+  Table& table_;
+  size_t column_;
+  bool open_ended_;
+  bool spaces_divide_;
+  std::vector<std::string_view> cells_;
+  std::string joined_;
+};
 
 /// `topics` and `attributes` are those of the first part.
 void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& sink);
@@ -16,5 +74,55 @@ void read_venue_rows(Table& table, bool on_globe, VenueTable& venues);
 void read_checkin_rows(Table& table, bool has_venues, bool on_globe, bool strict_times,
                        RowSink& sink);
 void read_keyword_rows(Table& table, RowSink& sink);
+
+/// Reads when each check-in was made. A time may take one column, or several: a date, a time of
+/// day, and an offset from UTC.
+class VisitTimes {
+ public:
+  /// If `strict`, a time that cannot be read makes its row bad, and an ambiguous one stops the
+  /// load. Otherwise either counts as absent.
+  VisitTimes(Table& table, TimeRules& rules, bool strict);
+
+  /// Sets the times of `row`.
+  void read(CheckinRow& row);
+  /// Warns of the times that were left out or are in doubt.
+  void finish();
+
+ private:
+  struct Column {
+    size_t index = 0;
+    TimeReader reader;
+  };
+  struct Tally {
+    uint64_t rows = 0;
+    std::string first;
+  };
+
+  std::optional<Moment> read_moment();
+  void look_at_spare_columns();
+  bool holds_part_of_time(size_t column) const;
+  bool sample_has_offsets() const;
+  /// By the column of offsets. A cell that names no zone makes the row bad.
+  TimeRules::Zone own_zone();
+  TimeDoubt apply_rules(const Moment& moment, CheckinRow& row);
+  void doubt(std::string_view what, std::string_view cell);
+
+  Table& table_;
+  TimeRules& rules_;
+  bool strict_;
+  /// Holds the date, and the time of day too unless `clock_` does.
+  std::optional<Column> main_;
+  std::optional<size_t> clock_;
+  std::optional<size_t> offset_;
+  /// Holds the same times again, on the local clock.
+  std::optional<Column> local_;
+  std::map<std::string, TimeRules::Zone, std::less<>> zones_in_cells_;
+  /// What the column's name says of times that have no offset.
+  std::optional<Clock> named_;
+  bool saw_time_of_day_ = false;
+  bool saw_day_ = false;
+  bool saw_clock_ = false;
+  std::map<std::string_view, Tally> doubts_;
+};
 
 }  // namespace kith::input

@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <set>
 
-#include <array>
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/readers/named_columns.h"
-#include "tools/import/src/table/columns.h"
+#include "tools/import/src/readers/readers.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -58,14 +58,17 @@ bool holds_probabilities(const Shape& shape, size_t column) {
          !(cells.size() > 2 && shape.sample.counts_rows(column));
 }
 
+bool is_empty_in_sample(const Shape& shape, size_t column) {
+  return !shape.sample.rows.empty() && shape.sample.column(column).empty();
+}
+
 /// With a row for each arc and topic, the topics would merge into one.
 void refuse_topics_in_rows(const Table& friends, const std::vector<NamedColumn>& topics) {
   const Shape& shape = friends.shape();
   if (topics.size() != 1) return;
   for (const size_t column : spare_columns(shape)) {
-    const std::string key = name_key(shape.name_of(column));
-    if (column == topics[0].column || (key != "topic" && key != "topicid" && key != "topicname"))
-      continue;
+    if (column == topics[0].column || is_empty_in_sample(shape, column)) continue;
+    if (!WordList{"topic topicid topicname"}.has(name_key(shape.name_of(column)))) continue;
     friends.file().refuse(
         "the column {} seems to name each row's topic, but each topic needs a column of its own. "
         "Pivot the table, or merge all topics into one with `topics={}`",
@@ -80,7 +83,9 @@ std::vector<NamedColumn> guess_topics(const Table& friends) {
   // Beside a list of friends, numbers describe the user and no arc.
   if (shape.has(Role::FriendList)) return topics;
   for (const size_t column : spare_columns(shape)) {
-    if (holds_probabilities(shape, column))
+    // A column without any value would lower every mean over the topics. But a header without rows
+    // does declare its topics.
+    if (!is_empty_in_sample(shape, column) && holds_probabilities(shape, column))
       topics.push_back({"", column, is_headed_percent(shape, column)});
   }
   refuse_topics_in_rows(friends, topics);
@@ -128,6 +133,7 @@ void check_unused(Table& table, size_t column, bool has_topics) {
         quote(name));
   }
   if (!shape.has(Role::To)) return;
+  if (!is_bookkeeping(name) && is_empty_in_sample(shape, column)) table.expect_no_topic(column);
   if (shape.names.empty() && holds_users(shape, column)) {
     table.file().refuse(
         "{} seems to hold users. If each row is a user and a list of friends, use "
@@ -152,7 +158,9 @@ void check_unused(Table& table, size_t column, bool has_topics) {
   }
 }
 
-std::vector<NamedColumn> topics_of_part(const Table& friends) {
+}  // namespace
+
+std::vector<NamedColumn> find_topics(const Table& friends) {
   const Inputs& inputs = friends.inputs();
   const Cells& names = friends.shape().names;
   auto topics = inputs.topics ? chosen_topics(friends, *inputs.topics) : guess_topics(friends);
@@ -164,51 +172,11 @@ std::vector<NamedColumn> topics_of_part(const Table& friends) {
   return topics;
 }
 
-/// Reads the files a first time, until each of `topics` has shown a value. Returns the others.
-std::vector<NamedColumn> empty_throughout(std::vector<NamedColumn> topics, const Context& context,
-                                          const Schema& schema) {
-  Inputs inputs = context.inputs;
-  inputs.max_bad_rows = UINT64_MAX;  // the real reading judges them
-  Context unreported{inputs, context.workers, {}, context.opener};
-  Parts(unreported, schema).for_each([&](Table& part) {
-    for (NamedColumn& topic : topics)
-      topic.column = find_column(part.shape().names, 0, topic.name).value_or(kMaxColumns);
-    while (!topics.empty() && part.next())
-      std::erase_if(topics,
-                    [&](const NamedColumn& topic) { return !part.bytes(topic.column).empty(); });
-  });
-  return topics;
-}
-
-}  // namespace
-
-std::vector<NamedColumn> find_topics(Parts& friends, const Context& context) {
-  Table& first = friends.first();
-  const Sample& sample = first.shape().sample;
-  std::vector<NamedColumn> topics = topics_of_part(first);
-  // A column without any value, such as Gephi's timeset, would lower every mean over the topics.
-  // A header without rows does declare its topics.
-  std::vector<NamedColumn> empty = topics;
-  std::erase_if(empty,
-                [&](const NamedColumn& topic) { return !sample.column(topic.column).empty(); });
-  if (context.inputs.topics || sample.rows.empty() || empty.empty()) return topics;
-  if (!sample.whole || friends.size() > 1) {
-    if (!friends.can_be_read_again()) return topics;
-    empty = empty_throughout(std::move(empty), context, first.file().schema);
-  }
-  std::erase_if(topics, [&](const NamedColumn& topic) {
-    return std::ranges::find(empty, topic.name, &NamedColumn::name) != empty.end();
-  });
-  return topics;
-}
-
 std::vector<NamedColumn> claim_topics(Table& table, const std::vector<NamedColumn>& topics) {
   const Inputs& inputs = table.inputs();
   const Shape& shape = table.shape();
-  std::vector<NamedColumn> own = topics_of_part(table);
-  std::erase_if(own, [&](const NamedColumn& topic) {
-    return !inputs.topics && shape.sample.column(topic.column).empty();
-  });
+  std::vector<NamedColumn> own = find_topics(table);
+  if (!inputs.topics && shape.sample.rows.empty()) own.clear();
   const auto found = align_columns(table, own, names_of(topics));
   std::vector<NamedColumn> claimed;
   std::vector<size_t> unused = inputs.topics ? std::vector<size_t>() : spare_columns(shape);
@@ -218,6 +186,12 @@ std::vector<NamedColumn> claim_topics(Table& table, const std::vector<NamedColum
     if (!column) {
       table.file().refuse(
           "this part lacks the topic {}. Add an empty column, or choose with `topics`",
+          quote(topics[i].name));
+    }
+    if (!inputs.topics && inputs.friends.paths.size() == 1 && is_empty_in_sample(shape, *column)) {
+      table.file().refuse(
+          "the column {} is empty here, and as a topic would lower all influence that weighs it. "
+          "Name the topics with `topics`",
           quote(topics[i].name));
     }
     table.use(*column, topics[i].percent ? "topic in percent" : "topic");

@@ -1,4 +1,3 @@
-#include "tools/import/src/readers/visit_times.h"
 
 #include <fmt/format.h>
 
@@ -8,7 +7,7 @@
 
 #include "storage/src/layout/model/text.h"
 #include "storage/src/layout/visits/timed_visit.h"
-#include "tools/import/src/readers/named_columns.h"
+#include "tools/import/src/readers/readers.h"
 
 namespace kith::input {
 namespace {

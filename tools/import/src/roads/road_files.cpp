@@ -1,5 +1,3 @@
-#include "tools/import/src/roads/road_files.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,9 +5,6 @@
 
 #include "tools/import/src/roads/osm/osm.h"
 #include "tools/import/src/roads/tables/road_tables.h"
-#include "tools/import/src/roads/units.h"
-#include "tools/import/src/schemas.h"
-#include "tools/import/src/table/points.h"
 
 namespace kith::input {
 namespace {
@@ -45,51 +40,40 @@ void join_at_antimeridian(RoadNetwork& network) {
 
 }  // namespace
 
-RoadFiles::RoadFiles(Context& context)
-    : context_(context),
-      roads_(context, schema_of(TableKind::Roads)),
-      nodes_(context, schema_of(TableKind::RoadNodes)) {}
-
-bool RoadFiles::has_osm() {
-  if (!osm_) osm_ = roads_.given() && is_osm(roads_.peek_file());
-  return *osm_;
-}
-
-bool RoadFiles::are_in_degrees() {
-  if (has_osm()) return true;
-  if (!nodes_.given()) return false;
-  const Shape& places = nodes_.first().shape();
+bool map_is_in_degrees(Parts& roads, Parts& nodes) {
+  if (roads.given() && is_osm(roads.peek_file())) return true;
+  if (!nodes.given()) return false;
+  const Shape& places = nodes.first().shape();
   return places.has(Role::Lat) || places.format == Format::Dimacs ||
          (is_map_export(places) && mostly_on_globe(sample_points(places)));
 }
 
-RoadNetwork RoadFiles::read(bool on_globe) {
-  if (!roads_.given() && !nodes_.given()) return {.on_globe = on_globe};
-  RoadNetwork network = read_either_kind(on_globe);
+RoadNetwork read_map(Context& context, Parts& roads, Parts& nodes, bool on_globe) {
+  if (!roads.given() && !nodes.given()) return {.on_globe = on_globe};
+  require_option(roads.given(), "`road_nodes` needs `roads`");
+  const bool osm = is_osm(roads.peek_file());
+  // The nodes that a folder happens to hold are for a table of roads, and nobody asked for them.
+  const Inputs& inputs = context.inputs;
+  const bool names_nodes =
+      nodes.given() &&
+      (inputs.folder.empty() ||
+       inputs.road_nodes.paths[0] != inputs.folder / inputs.road_nodes.paths[0].filename());
+  require_option(!osm || (!names_nodes && on_globe),
+                 "OpenStreetMap has its own nodes, in degrees: leave out `road_nodes` and "
+                 "`coordinates=planar`");
+  require_option(
+      osm || nodes.given(),
+      roads.peek_file().name +
+          " is not OpenStreetMap in PBF or XML, so its nodes are needed too: give `road_nodes`");
+  RoadNetwork network =
+      osm ? read_osm(context, roads) : read_road_tables(context, nodes, roads, on_globe);
   join_at_antimeridian(network);
-  if (const auto speed = context_.inputs.speed; speed && on_globe) {
-    context_.reports.back().notes.push_back(
+  if (const auto speed = context.inputs.speed; speed && on_globe) {
+    context.reports.back().notes.push_back(
         fmt::format("Roads with no time of their own are travelled at {:.3g} km/h.",
                     speed->value / kKilometrePerHour));
   }
   return network;
-}
-
-RoadNetwork RoadFiles::read_either_kind(bool on_globe) {
-  require_option(roads_.given(), "`road_nodes` needs `roads`");
-  if (has_osm()) {
-    require_option(!nodes_.given() && on_globe,
-                   "OpenStreetMap has its own nodes, in degrees: leave out `road_nodes` and "
-                   "`coordinates=planar`");
-    return read_osm(context_, roads_);
-  }
-  if (!nodes_.given()) {
-    throw Error(
-        ErrorKind::InvalidArgument,
-        roads_.peek_file().name +
-            " is not OpenStreetMap in PBF or XML, so its nodes are needed too: give `road_nodes`");
-  }
-  return read_road_tables(context_, nodes_, roads_, on_globe);
 }
 
 }  // namespace kith::input

@@ -1,11 +1,9 @@
-#include "tools/import/src/roads/units.h"
-
 #include <array>
 #include <string>
 
 #include "engine/src/common/word_lists.h"
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/numbers.h"
+#include "tools/import/src/roads/roads.h"
 
 namespace kith::input {
 namespace {

@@ -1,9 +1,8 @@
-#include "tools/import/src/table/columns.h"
-
 #include <algorithm>
 #include <set>
 
 #include "storage/src/layout/model/text.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -62,7 +61,11 @@ class Assignment {
   }
 
   /// Those of the needs that are missing.
-  std::vector<Role> missing() const { return missing_of(best_needs()); }
+  std::vector<Role> missing() const {
+    std::vector<Role> needs = best_needs();
+    std::erase_if(needs, [&](Role role) { return columns_.contains(role); });
+    return needs;
+  }
   size_t named() const { return named_; }
   const Columns& columns() const { return columns_; }
   bool all_found() const { return not_found_.empty(); }
@@ -119,11 +122,6 @@ class Assignment {
     ++named_;
   }
 
-  std::vector<Role> missing_of(std::vector<Role> needs) const {
-    std::erase_if(needs, [&](Role role) { return columns_.contains(role); });
-    return needs;
-  }
-
   /// The needs that the caller has mapped the most of, then those that are met, or nearest to it.
   const std::vector<Role>& best_needs() const {
     return *std::ranges::max_element(file_.schema.needs, {}, [&](const std::vector<Role>& needs) {
@@ -131,8 +129,9 @@ class Assignment {
         // A venue stands beside a point as well as in its place, so it decides nothing.
         return role != Role::Venue && mapped_.contains(role) && columns_.contains(role);
       });
-      const auto missing = std::ssize(missing_of(needs));
-      return std::pair(mapped, missing == 0 ? PTRDIFF_MAX : std::ssize(needs) - missing);
+      const auto met =
+          std::ranges::count_if(needs, [&](Role role) { return columns_.contains(role); });
+      return std::pair(mapped, met == std::ssize(needs) ? PTRDIFF_MAX : met);
     });
   }
 

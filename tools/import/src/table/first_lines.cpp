@@ -1,10 +1,8 @@
-#include "tools/import/src/table/first_lines.h"
-
 #include <algorithm>
-#include <array>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/bytes/encoding.h"
+#include "tools/import/src/bytes/bytes.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -22,28 +20,6 @@ bool is_blank_record(const Record& record) {
 }
 
 constexpr std::string_view kDelimiters = "\t;,| ";
-constexpr size_t kNoDelimiter = std::string_view::npos;
-
-/// Where each of kDelimiters first stands in `line`, outside quotes. Spaces that pad another
-/// delimiter do not count.
-std::array<size_t, kDelimiters.size()> delimiter_positions(std::string_view line) {
-  std::array<size_t, kDelimiters.size()> positions{};
-  positions.fill(kNoDelimiter);
-  const auto is_delimiter = [](char c) { return kDelimiters.find(c) != std::string_view::npos; };
-  bool quoted = false;
-  for (size_t i = line.find_first_not_of(' '); i < line.size(); ++i) {
-    if (line[i] == '"') quoted = !quoted;
-    if (quoted || !is_delimiter(line[i])) continue;
-    if (line[i] == ' ') {
-      if (is_delimiter(line[i - 1])) continue;
-      const size_t next = line.find_first_not_of(' ', i);
-      if (next == std::string_view::npos || is_delimiter(line[next])) continue;
-    }
-    size_t& position = positions[kDelimiters.find(line[i])];
-    position = std::min(position, i);
-  }
-  return positions;
-}
 
 struct DelimiterTally {
   char delimiter = 0;
@@ -53,27 +29,30 @@ struct DelimiterTally {
   size_t leads_after_number = 0;
 };
 
-std::vector<DelimiterTally> tally_delimiters(std::span<const Line> lines) {
-  std::vector<DelimiterTally> tallies;
-  for (const char delimiter : kDelimiters) tallies.push_back({delimiter});
-  for (const Line& line : lines) {
-    if (line.comment) continue;
-    const auto positions = delimiter_positions(line.text);
-    const size_t first = std::ranges::min(positions);
-    for (size_t i = 0; i < tallies.size(); ++i) {
-      if (positions[i] == kNoDelimiter) continue;
-      ++tallies[i].lines;
-      if (positions[i] != first) continue;
-      ++tallies[i].leads;
-      if (is_number(trim(line.text.substr(0, first)))) ++tallies[i].leads_after_number;
+/// Counts the delimiters that `line` has outside quotes. Spaces that pad another do not count.
+void tally_delimiters(std::string_view line, std::vector<DelimiterTally>& tallies) {
+  const auto is_delimiter = [](char c) { return kDelimiters.find(c) != std::string_view::npos; };
+  std::string seen;
+  bool quoted = false;
+  for (size_t i = line.find_first_not_of(' '); i < line.size(); ++i) {
+    if (line[i] == '"') quoted = !quoted;
+    if (quoted || !is_delimiter(line[i]) || seen.find(line[i]) != std::string::npos) continue;
+    if (line[i] == ' ') {
+      if (is_delimiter(line[i - 1])) continue;
+      const size_t next = line.find_first_not_of(' ', i);
+      if (next == std::string_view::npos || is_delimiter(line[next])) continue;
     }
+    DelimiterTally& tally = tallies[kDelimiters.find(line[i])];
+    ++tally.lines;
+    if (seen.empty()) ++tally.leads;
+    if (seen.empty() && is_number(trim(line.substr(0, i)))) ++tally.leads_after_number;
+    seen += line[i];
   }
-  return tallies;
 }
 
 }  // namespace
 
-std::vector<Line> Head::lines(Position from, Dialect dialect) const {
+std::vector<Line> Head::lines(Position from, const Dialect& dialect) const {
   Splitter splitter(dialect);
   Splitter verbatim({dialect.delimiter, false});
   std::vector<Line> lines;
@@ -103,9 +82,9 @@ std::vector<Line> Head::lines(Position from, Dialect dialect) const {
   return lines;
 }
 
-Sample Head::sample(Position from, Dialect dialect, const Cells& keys) const {
+Sample Head::sample(Position from, const Dialect& dialect) const {
   constexpr size_t kEnough = 2000;
-  Splitter splitter(dialect, keys);
+  Splitter splitter(dialect);
   Sample sample;
   std::string_view rest = bytes.substr(from.offset);
   while (sample.rows.size() < kEnough && !rest.empty() &&
@@ -128,7 +107,11 @@ Sample sample_of(std::span<const Line> lines) {
 // A row begins with an id, so the delimiter is the mark that comes first in most rows. Only spaces
 // and bars are common inside ids.
 char guess_delimiter(const InputFile& file, std::span<const Line> lines) {
-  std::vector<DelimiterTally> tallies = tally_delimiters(lines);
+  std::vector<DelimiterTally> tallies;
+  for (const char delimiter : kDelimiters) tallies.push_back({delimiter});
+  for (const Line& line : lines) {
+    if (!line.comment) tally_delimiters(line.text, tallies);
+  }
   const size_t most = std::ranges::max(tallies, {}, &DelimiterTally::lines).lines;
   if (most == 0) return ',';
   const DelimiterTally tabs = tallies.front();

@@ -1,13 +1,13 @@
-#include "tools/import/src/table/graph_formats.h"
-
+// The forms that friendships and roads take other than a plain table of arcs.
 #include <algorithm>
+#include <charconv>
 #include <map>
 #include <set>
+#include <vector>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/bytes/input_limits.h"
-#include "tools/import/src/cells/lists.h"
-#include "tools/import/src/table/id_spelling.h"
+#include "tools/import/src/bytes/bytes.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -51,6 +51,82 @@ bool is_reformatted_number(std::string_view cell) {
          (cell.size() - mark == 4 || cell.ends_with(",0"));
 }
 
+/// The number that `text` begins with, or 0.
+uint64_t stated_count(std::string_view text) {
+  uint64_t value = 0;
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
+
+void begin_words(Shape& shape, Format format, std::string_view comment_marks, const Head& head,
+                 Position start) {
+  shape.format = format;
+  shape.dialect = {' ', false};
+  shape.comment_marks = comment_marks;
+  shape.begin_rows(head, start);
+  std::erase_if(shape.sample.rows,
+                [&](const Cells& row) { return row[0].find_first_of(comment_marks) == 0; });
+}
+
+/// DIMACS tags each line: c for a comment, p for the sizes, a for an arc and v for a node.
+bool lay_out_dimacs(const Head& head, Position start, std::string_view tag, Shape& shape) {
+  size_t rows = 0;
+  bool has_sizes = false;
+  for (const Line& line : head.lines(start, {' ', false})) {
+    const Cells& cells = line.cells;
+    has_sizes = cells[0] == "p" && cells.size() >= 4 && (cells[1] == "sp" || cells[1] == "aux");
+    if (has_sizes) {
+      if ((cells[1] == "sp") == (tag == "a")) shape.declared_rows = stated_count(cells.back());
+      break;
+    }
+    if (cells[0] == "c") continue;
+    if (cells[0] != tag || cells.size() != 4) return false;
+    ++rows;
+  }
+  if (!has_sizes && rows < 2) return false;
+  begin_words(shape, Format::Dimacs, "cp", head, start);
+  shape.width = 4;
+  return true;
+}
+
+/// Names have spaces in them only where tabs stand between them.
+Cells tntp_names(std::string_view header) {
+  const char* between = header.find('\t') != std::string_view::npos ? "\t" : " ";
+  Cells names;
+  for (header.remove_prefix(header.find('~') + 1); !header.empty();) {
+    const std::string_view name = take_word(header, between);
+    if (!trim(name).empty() && is_utf8(name)) names.emplace_back(trim(name));
+  }
+  return names;
+}
+
+/// TNTP has lines such as "<NUMBER OF LINKS> 76", then comments that begin with ~, of which the
+/// last may name the columns. Each row ends with a semicolon.
+bool lay_out_tntp(const Head& head, Position start, Shape& shape) {
+  const std::vector<Line> lines = head.lines(start, {' ', false});
+  std::map<std::string, uint64_t> counts;
+  std::string_view header;
+  for (const Line& line : lines) {
+    const std::string_view text = trim(line.text);
+    if (text.starts_with('~')) {
+      header = text;
+    } else if (const size_t end = text.find('>'); text.starts_with('<') && end < text.size()) {
+      counts.emplace(fold(text.substr(1, end - 1)), stated_count(trim(text.substr(end + 1))));
+    } else if (!line.comment) {
+      break;
+    }
+  }
+  if (!counts.contains("number of links") && !counts.contains("number of nodes")) return false;
+  shape.declared_rows = counts["number of links"];
+  shape.first_through_node = counts["first thru node"];
+  begin_words(shape, Format::Tntp, "<~", head, start);
+  shape.width = std::max<size_t>(shape.sample.width(), 2);
+  Cells names = tntp_names(header);
+  if (names.size() + 1 == shape.width) names.emplace_back(";");
+  if (names.size() == shape.width) shape.names = std::move(names);
+  return true;
+}
+
 }  // namespace
 
 bool lay_out_edges_with_data(const Head& head, Position start, Shape& shape) {
@@ -63,7 +139,7 @@ bool lay_out_edges_with_data(const Head& head, Position start, Shape& shape) {
            for_each_field(text.substr(open), [](auto, auto) {});
   };
   if (lines.empty() || !std::ranges::all_of(lines, has_data)) return false;
-  const Dialect dialect{lines[0].text[lines[0].text.find('{') - 1], false, true};
+  const Dialect dialect{lines[0].text[lines[0].text.find('{') - 1], false, Cells()};
   const Sample bare = head.sample(lines[0].start, dialect);
   if (bare.width() != 3) return false;
 
@@ -79,7 +155,7 @@ bool lay_out_edges_with_data(const Head& head, Position start, Shape& shape) {
   shape.dialect = dialect;
   shape.names = {"from", "to"};
   shape.names.insert(shape.names.end(), keys.begin(), keys.end());
-  shape.keys = std::move(keys);
+  shape.dialect.keys = std::move(keys);
   shape.width = shape.names.size();
   shape.columns = {{Role::From, 0}, {Role::To, 1}};
   shape.begin_rows(head, lines[0].start);
@@ -91,23 +167,22 @@ void take_matrix_market_sizes(const InputFile& file, const Head& head, Position&
   const std::vector<Line> lines = head.lines(start, {' ', false});
   if (lines.empty() || !lines[0].comment) return;
   const Cells& banner = lines[0].cells;
-  if (banner[0] == "bip") {
-    shape.warnings.emplace_back(
-        "KONECT calls this network bipartite, so its two columns number different things. They "
-        "were read as one kind of user.");
-  }
+  const auto refuse_two_kinds = [&](std::string_view sign) {
+    if (file.options.columns.contains("from")) return;
+    file.refuse(
+        "{}, so its two columns may number different things. If both are users, say so with "
+        "`column=TABLE.from=1`",
+        sign);
+  };
+  if (banner[0] == "bip") refuse_two_kinds("KONECT calls this network bipartite");
   if (fold(banner[0]) != "matrixmarket") return;
   const auto sizes = std::ranges::find(lines, false, &Line::comment);
   if (std::ranges::find(banner, "array") != banner.end()) file.refuse(kMatrixAdvice);
   if (sizes == lines.end() || sizes->cells.size() != 3) return;
   if (!std::ranges::all_of(sizes->cells, is_whole_number)) return;
-  if (sizes->cells[0] != sizes->cells[1]) {
-    shape.warnings.emplace_back(
-        "The matrix is not square, so its rows and columns may number different things. They were "
-        "read as one kind of user.");
-  }
+  if (sizes->cells[0] != sizes->cells[1]) refuse_two_kinds("the matrix is not square");
   const double arcs = std::clamp(any_number(sizes->cells[2]).value_or(0), 0.0, kMaxMagnitude);
-  shape.declared.emplace(kDeclaredArcs, static_cast<uint64_t>(arcs));
+  shape.declared_rows = static_cast<uint64_t>(arcs);
   start = sizes->next;
 }
 
@@ -198,6 +273,12 @@ void find_lists_of_friends(const InputFile& file, Shape& shape) {
         "lists, or `column=TABLE.to={1}`",
         quote(doubtful), to + 1);
   }
+}
+
+bool lay_out_map(TableKind kind, const Head& head, Position start, Shape& shape) {
+  if (kind == TableKind::RoadNodes) return lay_out_dimacs(head, start, "v", shape);
+  return kind == TableKind::Roads &&
+         (lay_out_dimacs(head, start, "a", shape) || lay_out_tntp(head, start, shape));
 }
 
 }  // namespace kith::input

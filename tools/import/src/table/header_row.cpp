@@ -1,23 +1,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <ranges>
 #include <tuple>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/lists.h"
-#include "tools/import/src/table/columns.h"
-#include "tools/import/src/table/first_lines.h"
-#include "tools/import/src/table/graph_formats.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
 
 using Lines = std::span<const Line>;
-
-size_t count_plain_lines(Lines lines) {
-  return static_cast<size_t>(std::ranges::count(lines, false, &Line::comment));
-}
 
 size_t count_filled(const Cells& cells) {
   return cells.size() - static_cast<size_t>(std::ranges::count(cells, std::string()));
@@ -45,17 +37,6 @@ struct NamedHeader {
   /// It stands below what look like rows.
   bool misplaced = false;
 };
-
-bool has_rows_above(Lines above, const Sample& rows) {
-  size_t full = 0;
-  for (const Line& line : above) {
-    if (line.comment) continue;
-    if (is_like_rows(line.cells, rows)) return true;
-    const auto recurs = [&](const std::string& cell) { return rows.contains(cell); };
-    if (count_filled(line.cells) == rows.width() && std::ranges::any_of(line.cells, recurs)) ++full;
-  }
-  return full > 1;
-}
 
 /// Where one name is enough for a header, a row may have it as a value: `member` among roles, or
 /// `Person` among labels. Returns the column of such a word, if it is the line's only name.
@@ -89,12 +70,12 @@ bool spells_name_by_chance(const InputFile& file, Lines lines, size_t index, con
 }
 
 std::optional<NamedHeader> as_named_header(const InputFile& file, Lines lines, size_t index,
-                                           Dialect dialect) {
+                                           const Dialect& dialect) {
   if (count_named_roles(file, lines[index].cells) == 0) return std::nullopt;
   Line line = lines[index];
   const Sample rows = sample_of(lines.subspan(index + 1));
   if (spells_name_by_chance(file, lines, index, rows)) return std::nullopt;
-  const size_t titles = count_plain_lines(lines.first(index));
+  const size_t titles = sample_of(lines.first(index)).rows.size();
   if (line.comment && line.cells[0].empty() && line.cells.size() == rows.width() + 1) {
     line.cells.erase(line.cells.begin());
   }
@@ -126,8 +107,13 @@ std::optional<NamedHeader> as_named_header(const InputFile& file, Lines lines, s
   // Of comments, the last is nearest to the rows.
   const auto offset = static_cast<int64_t>(line.start.offset);
   const std::tuple merit(!line.comment, heads_rows, line.comment ? offset : -offset);
-  return NamedHeader{
-      {dialect, std::move(line), true, titles}, merit, has_rows_above(lines.first(index), rows)};
+  const bool misplaced = std::ranges::any_of(lines.first(index), [&](const Line& above) {
+    const auto recurs = [&](const std::string& cell) { return rows.contains(cell); };
+    const bool fills_row =
+        count_filled(above.cells) == rows.width() && std::ranges::any_of(above.cells, recurs);
+    return !above.comment && (fills_row || is_like_rows(above.cells, rows));
+  });
+  return NamedHeader{{dialect, std::move(line), true, titles}, merit, misplaced};
 }
 
 std::optional<TableStart> find_named_header(const InputFile& file, const Head& head, Position start,

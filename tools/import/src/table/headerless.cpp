@@ -1,21 +1,10 @@
+// The formats that have no header, and are told by what their columns hold.
 #include <algorithm>
 
-#include "tools/import/src/cells/numbers.h"
-#include "tools/import/src/cells/times.h"
-#include "tools/import/src/table/columns.h"
-#include "tools/import/src/table/graph_formats.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
-
-struct KnownFormat {
-  Format format = Format::Table;
-  Columns columns;
-};
-
-bool holds_point(const Sample& sample, size_t first) {
-  return sample.mostly(first, is_number) && sample.mostly(first + 1, is_number);
-}
 
 bool is_written_or_epoch_time(std::string_view cell) {
   return is_date(cell) || plain_number(cell).value_or(0) >= 1e8;
@@ -23,10 +12,68 @@ bool is_written_or_epoch_time(std::string_view cell) {
 
 bool is_time_of_day(std::string_view cell) { return cell.find(':') == 1 || cell.find(':') == 2; }
 
-KnownFormat friends_format(const InputFile& file, const Shape& shape) {
+bool is_no_fraction(std::string_view cell) { return !is_fraction(cell); }
+
+/// A format whose columns have a fixed order.
+struct KnownFormat {
+  struct Column {
+    std::optional<Role> role;
+    /// If there is one, most cells must pass it.
+    bool (*test)(std::string_view) = nullptr;
+  };
+
+  TableKind kind;
+  Format format;
+  /// A file may lack the columns past these.
+  size_t least_width;
+  std::vector<Column> columns;
+
+  /// Empty if the rows do not fit.
+  Columns match(const Sample& sample, size_t width) const {
+    if (width < least_width || width > columns.size()) return {};
+    Columns found;
+    for (size_t i = 0; i < width; ++i) {
+      const auto& [role, test] = columns[i];
+      if (test != nullptr && !sample.mostly(i, test)) return {};
+      if (role) found[*role] = i;
+    }
+    return found;
+  }
+};
+
+/// The first that fits counts.
+std::vector<KnownFormat> known_formats() {
+  using enum Role;
+  using enum TableKind;
+  const KnownFormat::Column x{X, is_number};
+  const KnownFormat::Column y{Y, is_number};
+  const KnownFormat::Column lat{Lat, is_number};
+  const KnownFormat::Column lon{Lon, is_number};
+  const KnownFormat::Column country{{}, [](std::string_view cell) { return cell.size() == 2; }};
+  // TNTP's rows end with a semicolon.
+  const KnownFormat::Column end{{}, [](std::string_view cell) { return cell == ";"; }};
+  // clang-format off
+  return {
+      {Checkins, Format::Foursquare, 3, {{User}, {Venue}, {Time, is_date}, {Offset}}},
+      {Checkins, Format::Bare, 2, {{User}, {Venue, is_no_fraction}}},
+      {Checkins, Format::Bare, 3, {{User}, x, y}},
+      {Checkins, Format::Snap, 4, {{User}, {Time, is_written_or_epoch_time}, lat, lon, {Venue}}},
+      // Between spaces, a time such as 2010-10-19 23:55:27 is two cells.
+      {Checkins, Format::Snap, 5,
+       {{User}, {Date, is_date}, {Time, is_time_of_day}, lat, lon, {Venue}}},
+      {Checkins, Format::Foursquare, 8,
+       {{User}, {Venue}, {}, {Category}, lat, lon, {Offset}, {Time, is_date}}},
+      {Venues, Format::Bare, 3, {{Venue}, x, y}},
+      {Venues, Format::Foursquare, 5, {{Venue}, lat, lon, {Category}, country}},
+      {Roads, Format::Bare, 2, {{From}, {To}, {Role::Length}}},
+      {RoadNodes, Format::Cnode, 3, {{Node, is_no_fraction}, {X}, {Y}, end}}};
+  // clang-format on
+}
+
+Columns friend_columns(const InputFile& file, Shape& shape, size_t width) {
   const Sample& sample = shape.sample;
-  if (is_adjacency_list(sample)) return {Format::Bare, {{Role::From, 0}, {Role::FriendList, 1}}};
-  if (filled_width(shape) < 2) return {};
+  if (is_adjacency_list(sample)) return {{Role::From, 0}, {Role::FriendList, 1}};
+  if (width < 2) return {};
   const auto is_id = [](std::string_view cell) {
     return !is_fraction(cell) && cell != "1" && !is_written_or_epoch_time(cell);
   };
@@ -49,93 +96,49 @@ KnownFormat friends_format(const InputFile& file, const Shape& shape) {
         tagged ? 1 : 2, tagged ? 2 : 1);
   }
   if (sample.mostly(0, is_fraction) || holds_fractions(sample, 1)) return {};
-  return {Format::Snap, {{Role::From, 0}, {Role::To, 1}}};
+  shape.format = Format::Snap;
+  return {{Role::From, 0}, {Role::To, 1}};
 }
 
-KnownFormat checkins_format(const Shape& shape) {
-  const Sample& sample = shape.sample;
-  const size_t width = filled_width(shape);
-  // Foursquare's global files have the offset from UTC after the time.
-  if ((width == 3 || width == 4) && sample.mostly(2, is_date)) {
-    KnownFormat visits{Format::Foursquare, {{Role::User, 0}, {Role::Venue, 1}, {Role::Time, 2}}};
-    if (width == 4) visits.columns[Role::Offset] = 3;
-    return visits;
+Columns road_columns(Shape& shape, size_t width) {
+  if (shape.format == Format::Tntp) {
+    if (width < 5) return {{Role::From, 0}, {Role::To, 1}};
+    return {{Role::From, 0}, {Role::To, 1}, {Role::Length, 3}};
   }
-  if (width == 2 && !sample.mostly(1, is_fraction))
-    return {Format::Bare, {{Role::User, 0}, {Role::Venue, 1}}};
-  if (width == 3 && holds_point(sample, 1)) {
-    return {Format::Bare, {{Role::User, 0}, {Role::X, 1}, {Role::Y, 2}}};
-  }
-  if ((width == 4 || width == 5) && sample.mostly(1, is_written_or_epoch_time) &&
-      holds_point(sample, 2)) {
-    KnownFormat snap{Format::Snap,
-                     {{Role::User, 0}, {Role::Time, 1}, {Role::Lat, 2}, {Role::Lon, 3}}};
-    if (width == 5) snap.columns[Role::Venue] = 4;
-    return snap;
-  }
-  // Between spaces, a time such as 2010-10-19 23:55:27 is two cells.
-  if ((width == 5 || width == 6) && sample.mostly(1, is_date) && sample.mostly(2, is_time_of_day) &&
-      holds_point(sample, 3)) {
-    KnownFormat snap{
-        Format::Snap,
-        {{Role::User, 0}, {Role::Date, 1}, {Role::Time, 2}, {Role::Lat, 3}, {Role::Lon, 4}}};
-    if (width == 6) snap.columns[Role::Venue] = 5;
-    return snap;
-  }
-  if (width == 8 && holds_point(sample, 4) && sample.mostly(7, is_date)) {
-    return {Format::Foursquare,
-            {{Role::User, 0},
-             {Role::Venue, 1},
-             {Role::Category, 3},
-             {Role::Lat, 4},
-             {Role::Lon, 5},
-             {Role::Offset, 6},
-             {Role::Time, 7}}};
-  }
-  return {};
-}
-
-KnownFormat venues_format(const Shape& shape) {
-  const auto is_country_code = [](std::string_view cell) { return cell.size() == 2; };
-  const size_t width = filled_width(shape);
-  if (!holds_point(shape.sample, 1)) return {};
-  if (width == 3) return {Format::Bare, {{Role::Venue, 0}, {Role::X, 1}, {Role::Y, 2}}};
-  if (width != 5 || !shape.sample.mostly(4, is_country_code)) return {};
-  return {Format::Foursquare,
-          {{Role::Venue, 0}, {Role::Lat, 1}, {Role::Lon, 2}, {Role::Category, 3}}};
-}
-
-KnownFormat format_of(const InputFile& file, const Shape& shape) {
-  switch (file.schema.kind) {
-    case TableKind::Friends:
-      return friends_format(file, shape);
-    case TableKind::Checkins:
-      return checkins_format(shape);
-    case TableKind::Keywords:
-      if (shape.width < 2) return {};
-      return {Format::Bare, {{Role::User, 0}, {Role::KeywordList, 1}}};
-    case TableKind::Users:
-      return {Format::Bare, {{Role::User, 0}}};
-    case TableKind::Venues:
-      return venues_format(shape);
-    default:
+  if (shape.format != Format::Dimacs) {
+    // A .cedge begins each row with the road's own number.
+    const bool numbered = shape.sample.rows.size() > 1 && !shape.sample.has_repeats(0);
+    if (width != 4 || !(numbered || shape.sample.counts_rows(0)) ||
+        shape.sample.mostly(2, is_fraction)) {
       return {};
+    }
+    shape.format = Format::Cedge;
   }
+  return {{Role::From, 1}, {Role::To, 2}, {Role::Length, 3}};
 }
 
 }  // namespace
 
-size_t filled_width(const Shape& shape) {
+Columns headerless_columns(const InputFile& file, Shape& shape) {
+  const TableKind kind = file.schema.kind;
+  // Delimiters at the ends of rows make empty columns, which do not count.
   size_t width = shape.width;
   while (width > 0 && shape.sample.column(width - 1).empty()) --width;
-  return width;
-}
 
-Columns headerless_columns(const InputFile& file, Shape& shape) {
-  if (file.schema.own_columns != nullptr) return file.schema.own_columns(shape);
-  KnownFormat known = format_of(file, shape);
-  shape.format = known.format;
-  return std::move(known.columns);
+  for (const KnownFormat& known : known_formats()) {
+    if (known.kind != kind || shape.format != Format::Table) continue;
+    if (auto columns = known.match(shape.sample, width); !columns.empty()) {
+      shape.format = known.format;
+      return columns;
+    }
+  }
+  if (kind == TableKind::Friends) return friend_columns(file, shape, width);
+  if (kind == TableKind::Roads) return road_columns(shape, width);
+  if (shape.format == Format::Dimacs) return {{Role::Node, 1}, {Role::X, 2}, {Role::Y, 3}};
+  if (kind != TableKind::Users && (kind != TableKind::Keywords || shape.width < 2)) return {};
+  shape.format = Format::Bare;
+  if (kind == TableKind::Users) return {{Role::User, 0}};
+  return {{Role::User, 0}, {Role::KeywordList, 1}};
 }
 
 }  // namespace kith::input

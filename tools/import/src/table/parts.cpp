@@ -1,10 +1,10 @@
-#include "tools/import/src/table/parts.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <system_error>
 #include <utility>
+
+#include "tools/import/src/table/table.h"
 
 namespace kith::input {
 
@@ -18,19 +18,13 @@ std::vector<std::filesystem::path> parts_in(const std::filesystem::path& folder)
   return parts;
 }
 
-Parts::Parts(Context& context, const Schema& schema) : context_(context), schema_(schema) {
-  for (const std::filesystem::path& path : (context.inputs.*schema.input).paths) {
+Parts::Parts(Context& context, TableKind kind)
+    : context_(context), schema_(*std::ranges::find(schemas(), kind, &Schema::kind)) {
+  for (const std::filesystem::path& path : (context.inputs.*schema_.input).paths) {
     const std::vector<std::filesystem::path> parts = parts_in(path);
     paths_.insert(paths_.end(), parts.begin(), parts.end());
     if (parts.empty()) paths_.push_back(path);
   }
-}
-
-bool Parts::can_be_read_again() const {
-  return context_.opener || std::ranges::all_of(paths_, [](const std::filesystem::path& path) {
-           std::error_code ignored;
-           return path != "-" && std::filesystem::is_regular_file(path, ignored);
-         });
 }
 
 Unpacked& Parts::peek_file() {
@@ -72,6 +66,15 @@ Table& Parts::first() {
 
 void Parts::for_each(const std::function<void(Table&)>& read) {
   if (!given()) return;
+  uint64_t declared = 0;
+  uint64_t rows = 0;
+  const auto check_count = [&](const Table& table) {
+    if (rows >= declared) return;
+    table.file().refuse(
+        "it declares {} rows, but there are only {}. If the file was cut short, fetch it again; if "
+        "only a part is meant, correct that number",
+        declared, rows);
+  };
   const auto read_whole = [&](Table& table) {
     try {
       read(table);
@@ -79,10 +82,16 @@ void Parts::for_each(const std::function<void(Table&)>& read) {
       if (error.kind() == ErrorKind::BadInput) table.check_archive();
       throw;
     }
+    // A map may state its size once for all of its parts. A matrix is always one file.
+    if (!schema_.is_of_map()) declared = rows = 0;
+    declared += table.shape().declared_rows;
+    rows += table.rows();
     table.finish();
+    if (!schema_.is_of_map()) check_count(table);
   };
   read_whole(first());
   while (const auto table = open_table(&first_->shape())) read_whole(*table);
+  check_count(*first_);
 }
 
 }  // namespace kith::input

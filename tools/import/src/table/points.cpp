@@ -1,11 +1,9 @@
-#include "tools/import/src/table/points.h"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/wkt.h"
+#include "tools/import/src/table/table.h"
 
 namespace kith::input {
 namespace {

@@ -1,7 +1,7 @@
-#include "tools/import/src/table/sample.h"
-
 #include <cmath>
 #include <map>
+
+#include "tools/import/src/table/shape.h"
 
 namespace kith::input {
 
@@ -54,15 +54,9 @@ bool holds_fractions(const Sample& sample, size_t column) {
          std::ranges::none_of(sample.column(column), is_no_number);
 }
 
-bool is_number(std::string_view cell) { return any_number(cell).has_value(); }
-
 bool is_whole_number(std::string_view cell) {
   const auto value = any_number(cell);
   return value && *value == std::floor(*value);
 }
-
-bool is_fraction(std::string_view cell) { return is_number(cell) && !is_whole_number(cell); }
-
-bool is_list(std::string_view cell) { return cell.find_first_of(";|") != std::string_view::npos; }
 
 }  // namespace kith::input

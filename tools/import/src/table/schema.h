@@ -1,14 +1,15 @@
 // The columns that each table can have, and the names that they go by.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <algorithm>
 #include "engine/src/common/column_names.h"
 #include "kith/inputs.h"
 
@@ -48,10 +49,6 @@ inline bool is_taken(const Columns& columns, size_t column) {
   return std::ranges::any_of(columns, [&](const auto& entry) { return entry.second == column; });
 }
 
-struct Head;
-struct Shape;
-struct Position;
-
 struct Schema {
   struct Names {
     Role role;
@@ -70,12 +67,6 @@ struct Schema {
   /// A file must have all of one of these. The first that it has is used.
   std::vector<std::vector<Role>> needs;
 
-  // The tables of roads have formats of their own, which roads/road_formats.h knows.
-  /// Lays out a file that says what format it has, and returns whether it did.
-  bool (*lay_out_own_format)(const Head& head, Position start, Shape& shape) = nullptr;
-  /// In place of headerless_columns().
-  Columns (*own_columns)(Shape& shape) = nullptr;
-
   bool is_of_map() const { return kind == TableKind::Roads || kind == TableKind::RoadNodes; }
 };
 
@@ -85,5 +76,8 @@ std::string mention(std::string_view name);
 std::string_view role_name(Role role);
 /// Throws InvalidArgument if the table has no such role.
 Role role_named(const Schema& schema, std::string_view name);
+
+/// Every table that a load reads.
+std::span<const Schema> schemas();
 
 }  // namespace kith::input

@@ -1,4 +1,3 @@
-#include "tools/import/src/table/shape.h"
 
 #include <fmt/format.h>
 
@@ -6,11 +5,8 @@
 #include <array>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/bytes/encoding.h"
-#include "tools/import/src/bytes/input_limits.h"
-#include "tools/import/src/table/columns.h"
-#include "tools/import/src/table/first_lines.h"
-#include "tools/import/src/table/graph_formats.h"
+#include "tools/import/src/bytes/bytes.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -81,20 +77,28 @@ void lay_out_below_header(Shape& shape, const Head& head, const Line& header) {
   shape.width = shape.names.size();
 }
 
-void lay_out_without_header(Shape& shape, const Head& head, const Line& first,
-                            const Shape* first_part) {
-  shape.begin_rows(head, first.start);
-  shape.width = shape.sample.rows.empty() ? first.cells.size() : shape.sample.width();
-  if (first_part != nullptr && first_part->width == shape.width && first_part->keys.empty())
-    shape.names = first_part->names;
-}
-
 void check_names(const InputFile& file, const Cells& names) {
   for (const std::string& name : names) {
     if (name.size() <= kMaxNameBytes) continue;
     refuse_over_limit("{}: the column name {} is longer than {} bytes", file.name, quote(name),
                       kMaxNameBytes);
   }
+}
+
+std::string delimiter_in_words(char delimiter) {
+  static constexpr std::array kNames = {"commas", "semicolons", "tabs", "spaces"};
+  const size_t known = std::string_view(",;\t ").find(delimiter);
+  return known < kNames.size() ? kNames.at(known) : "divided by " + quote({&delimiter, 1});
+}
+
+std::string header_in_words(const Shape& shape) {
+  static constexpr std::array<std::string_view, 9> kFormats = {
+      "no header",           "no header",          "no header (SNAP)", "no header (Foursquare)",
+      "no header (.cnode)",  "no header (.cedge)", "DIMACS",           "TNTP",
+      "NetworkX's edge list"};
+  if (shape.header_line != 0) return fmt::format("header on line {}", shape.header_line);
+  if (!shape.names.empty() && shape.format < Format::Tntp) return "the first part's header";
+  return std::string(kFormats.at(static_cast<size_t>(shape.format)));
 }
 
 }  // namespace
@@ -111,9 +115,8 @@ std::string Shape::name_of(size_t column) const {
 }
 
 void Shape::begin_rows(const Head& head, Position start) {
-  data_offset = start.offset;
-  data_line = start.line;
-  sample = head.sample(start, dialect, keys);
+  data = start;
+  sample = head.sample(start, dialect);
 }
 
 void InputFile::refuse_with(fmt::string_view message, fmt::format_args args) const {
@@ -135,8 +138,7 @@ Shape find_shape(const InputFile& file, std::string_view bytes, bool whole,
   if (file.options.delimiter) delimiter = file.options.delimiter;
 
   Shape shape;
-  const auto lay_out_own_format = file.schema.lay_out_own_format;
-  if (lay_out_own_format != nullptr && lay_out_own_format(head, start, shape)) {
+  if (lay_out_map(file.schema.kind, head, start, shape)) {
     assign_columns(file, shape);
     return shape;
   }
@@ -151,14 +153,17 @@ Shape find_shape(const InputFile& file, std::string_view bytes, bool whole,
       find_table_start(file, head, start, delimiter, first_part);
   if (!table) {
     // What remains is empty, or else too large for the limits, which reading it will tell.
-    shape.data_offset = start.offset;
+    shape.data.offset = start.offset;
     return shape;
   }
   shape.dialect = table->dialect;
   if (table->is_header) {
     lay_out_below_header(shape, head, table->line);
   } else {
-    lay_out_without_header(shape, head, table->line, first_part);
+    shape.begin_rows(head, table->line.start);
+    shape.width = shape.sample.rows.empty() ? table->line.cells.size() : shape.sample.width();
+    if (first_part != nullptr && first_part->width == shape.width && !first_part->dialect.keys)
+      shape.names = first_part->names;
   }
   if (table->titles > 0) {
     shape.notes.push_back(fmt::format(
@@ -168,6 +173,25 @@ Shape find_shape(const InputFile& file, std::string_view bytes, bool whole,
   assign_columns(file, shape);
   if (of_friends) find_lists_of_friends(file, shape);
   return shape;
+}
+
+std::string read_as(std::string_view compression, std::string_view encoding, const Shape& shape,
+                    bool decimal_comma) {
+  if (shape.width == 0) return "empty";
+  return fmt::format("{}{}{}, {}{}, {}", compression, compression.empty() ? "" : ", ", encoding,
+                     delimiter_in_words(shape.dialect.delimiter),
+                     decimal_comma ? ", decimal commas" : "", header_in_words(shape));
+}
+
+void describe_columns(const Shape& shape, const Cells& roles, FileReport& report) {
+  for (size_t column = shape.format == Format::Dimacs ? 1 : 0; column < roles.size(); ++column) {
+    const bool named = column < shape.names.size() && !shape.names[column].empty();
+    if (!roles[column].empty()) {
+      report.columns.push_back({roles[column], shape.name_of(column)});
+    } else if (named || !shape.sample.column(column).empty()) {
+      report.ignored_columns.push_back(shape.name_of(column));
+    }
+  }
 }
 
 }  // namespace kith::input

@@ -1,6 +1,7 @@
 // How a file is laid out: found once from its first bytes, and then fixed.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -11,11 +12,50 @@
 #include <vector>
 
 #include "engine/src/ingest/refuse.h"
-#include "tools/import/src/table/sample.h"
+#include "tools/import/src/cells/cells.h"
 #include "tools/import/src/table/schema.h"
 #include "tools/import/src/table/splitter.h"
 
 namespace kith::input {
+
+using Cells = std::vector<std::string>;
+
+/// A file's first rows, from which its columns are judged.
+struct Sample {
+  std::vector<Cells> rows;
+  /// The file has no other rows.
+  bool whole = false;
+
+  /// The cells that are not empty.
+  std::vector<std::string_view> column(size_t index) const;
+  /// Whether there are cells, and `test` holds for more than half of them.
+  bool mostly(size_t index, bool (*test)(std::string_view)) const;
+  template <class Test>
+  bool any(size_t index, Test test) const {
+    return std::ranges::any_of(column(index), test);
+  }
+  /// Whether the column could be the rows' numbers: 0 or 1, and then one more each time.
+  bool counts_rows(size_t index) const;
+  bool has_repeats(size_t index) const;
+  bool contains(std::string_view cell) const;
+  /// The commonest number of cells.
+  size_t width() const;
+};
+
+/// Whether the column holds numbers that are no ids. Beside 7,8,9, the cell 7,8 is a list.
+bool holds_fractions(const Sample& sample, size_t column);
+
+bool is_whole_number(std::string_view cell);
+inline bool is_fraction(std::string_view cell) { return is_number(cell) && !is_whole_number(cell); }
+/// Whether it has a semicolon or a bar, which a single name hardly has.
+inline bool is_list(std::string_view cell) { return cell.find_first_of(";|") < cell.size(); }
+
+struct Head;
+
+struct Position {
+  size_t offset = 0;
+  uint64_t line = 1;
+};
 
 enum class Format : uint8_t {
   Table,  ///< The columns are named, by a header or by the caller.
@@ -33,8 +73,7 @@ struct Shape {
   Format format = Format::Table;
   Dialect dialect;
   /// Where the rows begin.
-  size_t data_offset = 0;
-  uint64_t data_line = 1;
+  Position data;
   /// 0 if there is none.
   uint64_t header_line = 0;
   /// The header's cells, or an earlier part's. Empty if there is no header.
@@ -44,13 +83,12 @@ struct Shape {
   Columns columns;
   Sample sample;
   std::vector<std::string> notes;
-  std::vector<std::string> warnings;
-  /// Of the dictionary that ends each row, if there is one. Each is a column.
-  Cells keys;
   /// In a format that has comments among its rows, the characters that begin one.
   std::string comment_marks;
-  /// The numbers that such a format states above its rows, by name.
-  std::map<std::string, uint64_t, std::less<>> declared;
+  /// How many rows the file says that it has, or 0.
+  uint64_t declared_rows = 0;
+  /// In TNTP, nodes with lower numbers stand for zones, and no route may pass through them.
+  uint64_t first_through_node = 0;
 
   bool has(Role role) const { return columns.contains(role); }
   std::optional<size_t> column(Role role) const;

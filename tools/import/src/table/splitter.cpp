@@ -1,9 +1,8 @@
 #include "tools/import/src/table/splitter.h"
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/bytes/input_limits.h"
-#include "tools/import/src/cells/lists.h"
-#include "tools/import/src/cells/spelling.h"
+#include "tools/import/src/bytes/bytes.h"
+#include "tools/import/src/cells/cells.h"
 
 namespace kith::input {
 namespace {
@@ -26,15 +25,14 @@ size_t close_after_backslashes(std::string_view bytes, size_t at) {
 
 }  // namespace
 
-Splitter::Splitter(Dialect dialect, std::vector<std::string> keys)
-    : dialect_(dialect), keys_(std::move(keys)) {
+Splitter::Splitter(Dialect dialect) : dialect_(std::move(dialect)) {
   // Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
   for (const unsigned char pad : {' ', '\t', '\0', '\x1a'}) kinds_[pad] = kPads;
   kinds_['\n'] = kinds_['\r'] = kEndsCell;
-  if (dialect.delimiter == ' ') {
+  if (dialect_.delimiter == ' ') {
     kinds_[' '] = kinds_['\t'] = kEndsCell | kPads;
   } else {
-    kinds_[static_cast<unsigned char>(dialect.delimiter)] = kEndsCell;
+    kinds_[static_cast<unsigned char>(dialect_.delimiter)] = kEndsCell;
   }
 }
 
@@ -50,8 +48,8 @@ Splitter::Result Splitter::split(std::string_view bytes, bool last) {
       return end_row(bytes, last, at);
     }
     if (record_.cells.size() == kMaxColumns) return Result::TooWide;
-    if (dialect_.dictionaries && !at_end && bytes[at] == '{') {
-      take_dictionary(bytes, at);
+    if (dialect_.keys && !at_end && bytes[at] == '{') {
+      take_dictionary(*dialect_.keys, bytes, at);
     } else if (at_end || bytes[at] != '"' || !dialect_.quotes) {
       take_plain(bytes, at);
     } else if (const Result result = take_quoted(bytes, last, at); result != Result::Row) {
@@ -74,21 +72,22 @@ void Splitter::take_plain(std::string_view bytes, size_t& at) {
   if (bits >= 0x80) record_.ascii = false;
 }
 
-void Splitter::take_dictionary(std::string_view bytes, size_t& at) {
+void Splitter::take_dictionary(const std::vector<std::string>& keys, std::string_view bytes,
+                               size_t& at) {
   const std::string_view rest = bytes.substr(at, bytes.find_first_of("\r\n", at) - at);
   at += rest.size();
   if (!is_ascii(rest)) record_.ascii = false;
   const size_t first = record_.cells.size();
-  record_.cells.resize(first + keys_.size());
+  record_.cells.resize(first + keys.size());
   bool known = true;
   const bool whole = for_each_field(trim(rest), [&](std::string_view key, std::string_view value) {
-    const auto found = std::ranges::find(keys_, key);
-    if (found == keys_.end()) known = false;
-    if (found != keys_.end())
-      record_.cells[first + static_cast<size_t>(found - keys_.begin())] = value;
+    const auto found = std::ranges::find(keys, key);
+    if (found == keys.end()) known = false;
+    if (found != keys.end())
+      record_.cells[first + static_cast<size_t>(found - keys.begin())] = value;
   });
   // What has no column is one cell too many, and so is not lost in silence.
-  if (!whole || !known || keys_.empty()) record_.cells.push_back(trim(rest));
+  if (!whole || !known || keys.empty()) record_.cells.push_back(trim(rest));
 }
 
 std::optional<size_t> Splitter::end_after_quote(std::string_view bytes, size_t close) const {

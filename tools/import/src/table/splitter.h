@@ -24,8 +24,9 @@ struct Dialect {
   /// ' ' stands for any run of spaces and tabs.
   char delimiter = ',';
   bool quotes = true;
-  /// A cell that begins with { is a dictionary, and runs to the line's end.
-  bool dictionaries = false;
+  /// With these, a cell that begins with { is a dictionary that runs to the line's end, and becomes
+  /// a cell for each key.
+  std::optional<std::vector<std::string>> keys;
 };
 
 /// Its views point into the bytes that were split, or into the Splitter.
@@ -46,8 +47,7 @@ class Splitter {
  public:
   enum class Result { Row, NeedsMore, NeedsClosingQuote, OpenQuote, TooWide };
 
-  /// With `keys`, a dictionary becomes a cell for each of them.
-  explicit Splitter(Dialect dialect, std::vector<std::string> keys = {});
+  explicit Splitter(Dialect dialect);
 
   /// Splits the row at the start of `bytes`. `last` says that no bytes follow them.
   Result split(std::string_view bytes, bool last);
@@ -62,14 +62,13 @@ class Splitter {
   /// Each adds the cell that starts at `at`, and moves `at` to the byte that ends it.
   void take_plain(std::string_view bytes, size_t& at);
   Result take_quoted(std::string_view bytes, bool last, size_t& at);
-  void take_dictionary(std::string_view bytes, size_t& at);
+  void take_dictionary(const std::vector<std::string>& keys, std::string_view bytes, size_t& at);
   /// Past the pads after a closing quote, if the cell ends there.
   std::optional<size_t> end_after_quote(std::string_view bytes, size_t close) const;
   Result end_row(std::string_view bytes, bool last, size_t at);
   void unescape_quotes();
 
   Dialect dialect_;
-  std::vector<std::string> keys_;
   std::array<uint8_t, 256> kinds_{};
   Record record_;
   /// Each cell's position, and the mark that stands before its quotes.

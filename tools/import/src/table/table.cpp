@@ -7,9 +7,7 @@
 #include <utility>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/lists.h"
-#include "tools/import/src/cells/spelling.h"
-#include "tools/import/src/table/columns.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -57,11 +55,10 @@ Shape shape_of_file(const InputFile& file, Unpacked& unpacked, const Shape* firs
   if (line_ends < 16) head = bytes.peek(4 * kChunkBytes);
   if (!file.options.encoding) check_first_lines(file, head, bytes.ended());
   Shape shape = find_shape(file, head, bytes.ended(), first_part);
-  bytes.skip(shape.data_offset);
+  bytes.skip(shape.data.offset);
   return shape;
 } catch (const Error& error) {
-  if (error.kind() == ErrorKind::BadInput && unpacked.archive != nullptr)
-    unpacked.archive->check_rest();
+  if (error.kind() == ErrorKind::BadInput) unpacked.check_archive();
   throw;
 }
 
@@ -78,14 +75,14 @@ Table::Table(Context& context, const Schema& schema, Unpacked unpacked, const Sh
       file_(std::move(unpacked)),
       encoding_(decode(file_, options_.encoding)),
       shape_(shape_of_file(file(), file_, first_part)),
-      splitter_(shape_.dialect, shape_.keys),
+      splitter_(shape_.dialect),
       numbers_(options_.decimal_mark, shape_.dialect.delimiter),
       report_{.table = std::string(schema.name), .path = file_.name, .notes = shape_.notes},
       roles_(shape_.width),
       most_cells_(shape_.width),
       respelled_(shape_.width),
       spellings_(shape_.width),
-      next_line_(shape_.data_line) {
+      next_line_(shape_.data.line) {
   for (const auto& [role, column] : shape_.columns) {
     if (role == Role::Offset || role == Role::Name) {
       use_if_there(column, role_name(role));
@@ -123,6 +120,11 @@ bool Table::next() {
     good_ = true;
     if (!record_.ascii) check_encoding();
     if (cells() != shape_.width) check_width();
+    for (const size_t column : empty_columns_) {
+      if (!good_ || bytes(column).empty()) continue;
+      row().refuse("{} is empty in the first rows, but not here. Name the topics with `topics`",
+                   quote(shape_.name_of(column)));
+    }
     if (good_) return true;
   }
   return false;
@@ -212,10 +214,8 @@ void Table::check_width() {
     row().refuse("the header or the first row must end within the file's first 256 KiB");
   if (cells() < fewest_cells_) return reject(kTooFewCells, record_.text);
   const auto extra = record_.cells.begin() + static_cast<ptrdiff_t>(std::min(cells(), most_cells_));
-  if (!std::all_of(extra, record_.cells.end(),
-                   [](std::string_view cell) { return cell.empty(); })) {
+  if (!std::ranges::all_of(extra, record_.cells.end(), &std::string_view::empty))
     reject(kTooManyCells, record_.text);
-  }
 }
 
 /// A row that is not UTF-8 is merely bad if the encoding was given. Otherwise the whole file may be
@@ -258,17 +258,15 @@ std::string_view Table::label(std::optional<size_t> column) {
 
 std::string_view Table::label_if_sound(std::optional<size_t> column) {
   const std::string_view cell = column ? bytes(*column) : "";
-  if (cell.empty()) return "";
-  return cell.size() > kMaxNameBytes || is_missing_mark(cell)
-             ? ""
-             : plain_label(cell, respelled_[*column]);
+  if (has_no_value(cell) || cell.size() > kMaxNameBytes) return "";
+  return plain_label(cell, respelled_[*column]);
 }
 
 std::string_view Table::id(size_t column) {
   const std::string_view cell = name(column);
   if (cell.empty()) {
     reject(kEmptyId, record_.text);
-  } else if (!context_.inputs.ids) {
+  } else if (!context_.inputs.ids && !spellings_[column].has_text) {
     spellings_[column].see(cell);
   }
   return spelled_as_id(column, cell);
@@ -357,24 +355,18 @@ void Table::warn_of_odd_cells() {
   }
 }
 
-void Table::check_archive() const {
-  if (file_.archive != nullptr) file_.archive->check_rest();
-}
-
 void Table::finish() {
   const uint64_t allowed = context_.inputs.max_bad_rows.value_or(report_.rows / 100);
   if (report_.bad_rows > allowed) refuse_bad_rows(allowed);
   if (!schema_.is_of_map()) {
     for (const IdSpelling& spelling : spellings_) context_.user_ids.add(spelling, file_.name);
   }
-  for (const std::string& warning : shape_.warnings) warn("{}", warning);
   warn_of_odd_cells();
   report_.read_as = read_as(file_.compression, encoding_, shape_, numbers_.uses_decimal_comma());
   describe_columns(shape_, roles_, report_);
   context_.reports.push_back(std::move(report_));
 
   // The first part is kept for its shape, so its buffers are freed here.
-  file_.archive = nullptr;
   file_.bytes.reset();
   splitter_ = Splitter(shape_.dialect);
   context_.buffer_bytes = 0;

@@ -1,20 +1,19 @@
-// The one reader of tables.
+// The one reader of tables, and of the points in them.
 #pragma once
 
 #include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "engine/src/ingest/degrees.h"
 #include "engine/src/ingest/row_sink.h"
-#include "tools/import/src/bytes/encoding.h"
-#include "tools/import/src/bytes/input_limits.h"
-#include "tools/import/src/cells/numbers.h"
-#include "tools/import/src/table/id_spelling.h"
+#include "tools/import/src/bytes/bytes.h"
 #include "tools/import/src/table/shape.h"
 
 namespace kith::input {
@@ -73,10 +72,15 @@ class Table {
 
   /// Claims a column that has no Role. Columns that are not claimed are reported as ignored.
   void use(size_t column, std::string_view role);
-  /// The same for one that a row may end before.
-  void use_if_there(size_t column, std::string_view role) { roles_[column] = role; }
+  /// The same for one that the file may lack, or a row may end before. Returns it.
+  std::optional<size_t> use_if_there(std::optional<size_t> column, std::string_view role) {
+    if (column) roles_[*column] = role;
+    return column;
+  }
   /// Lets rows have any number of cells past `column`.
   void use_all_from(size_t column);
+  /// Stops the load at any value in a column that was taken for no topic because it began empty.
+  void expect_no_topic(size_t column) { empty_columns_.push_back(column); }
   /// Announces a column of numbers, whose first rows may show the decimal mark.
   void expect_numbers(size_t column, NumberReader::Size size);
   template <class... Args>
@@ -127,7 +131,7 @@ class Table {
   InputFile row() const { return {file_.name, schema_, options_, line_}; }
 
   /// Throws BadInput if the file is one of several in an archive, and so perhaps not the one meant.
-  void check_archive() const;
+  void check_archive() const { file_.check_archive(); }
   /// Hands the report to the context. Throws BadInput if too many rows were bad.
   void finish();
 
@@ -156,6 +160,7 @@ class Table {
 
   /// By column; empty for one that is ignored.
   Cells roles_;
+  std::vector<size_t> empty_columns_;
   size_t fewest_cells_ = 0;
   size_t most_cells_ = 0;
   /// The first bytes of lines that may be something other than a row.
@@ -170,6 +175,70 @@ class Table {
   uint64_t next_line_ = 1;
   bool good_ = true;
   bool saw_total_ = false;
+};
+
+/// The files called part-* in a folder, as Spark and Hadoop write a table, in order.
+std::vector<std::filesystem::path> parts_in(const std::filesystem::path& folder);
+
+/// The files of one table, opened one at a time.
+class Parts {
+ public:
+  Parts(Context& context, TableKind kind);
+
+  bool given() const { return !paths_.empty(); }
+  /// The bytes of the next file, which may be no table.
+  Unpacked& peek_file();
+  /// Takes that file away, or nothing after the last.
+  std::optional<Unpacked> take_file();
+
+  /// The first file that is not empty, with its shape known and its rows unread. There must be
+  /// paths. Throws BadInput if all files are empty.
+  Table& first();
+  /// Calls `read` with each file that is not empty, and finishes it. Throws BadInput if there are
+  /// fewer rows than the files declare.
+  void for_each(const std::function<void(Table&)>& read);
+
+ private:
+  std::unique_ptr<Table> open_table(const Shape* first_part);
+
+  Context& context_;
+  const Schema& schema_;
+  std::vector<std::filesystem::path> paths_;
+  size_t opened_ = 0;
+  std::optional<Unpacked> peeked_;
+  std::unique_ptr<Table> first_;
+};
+
+inline bool has_points(const Shape& shape) {
+  return shape.has(Role::Lat) || shape.has(Role::X) || shape.has(Role::Geometry);
+}
+
+/// The points of the shape's first rows, as x and y or lon and lat are written.
+std::vector<Point> sample_points(const Shape& shape);
+/// Whether more than half of them are a longitude and a latitude.
+bool mostly_on_globe(const std::vector<Point>& points);
+/// As DegreesTally judges the shape's first points.
+bool could_be_degrees(const Shape& shape);
+
+/// Reads the point in each row of check-ins, venues or road nodes.
+class PointReader {
+ public:
+  PointReader(Table& table, bool on_globe);
+
+  /// Whether the row leaves its point out.
+  bool is_missing() const;
+  Point read();
+
+ private:
+  Table& table_;
+  bool on_globe_;
+  bool east_to_360_ = false;
+  std::optional<size_t> geometry_;
+  size_t x_ = 0;
+  size_t y_ = 0;
+  double per_unit_ = 1;
+  NumberReader::Size size_;
+  std::vector<Point> parsed_;
 };
 
 }  // namespace kith::input

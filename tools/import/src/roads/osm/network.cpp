@@ -1,9 +1,8 @@
-#include "tools/import/src/roads/osm/network.h"
-
 #include <algorithm>
 
 #include "engine/src/ingest/refuse.h"
 #include "storage/src/layout/model/geometry.h"
+#include "tools/import/src/roads/osm/osm.h"
 
 namespace kith::input {
 namespace {
@@ -37,7 +36,7 @@ bool OsmNetwork::add_way(const OsmEntity& way) {
   if (way.deleted || (repeats && !is_road)) {
     uint64_t& least = least_versions_[way.id];
     least = std::max(least, uint64_t{way.version} + (way.deleted ? 1 : 0));
-    if (way.deleted) ++counts_.deleted_ways;
+    if (way.deleted) ++deleted_ways_;
   }
   if (!is_road) return false;
 
@@ -126,7 +125,7 @@ void OsmNetwork::add_roads(const Way& way, RoadNetwork& network) {
     const size_t from = std::exchange(to, index_of(way_nodes_[way.first + i]));
     if (i == 0) continue;
     if (!locations_[from].valid() || !locations_[to].valid()) {
-      ++counts_.segments_outside;
+      ++segments_outside_;
       continue;
     }
     segments.push_back(
@@ -140,28 +139,29 @@ void OsmNetwork::add_roads(const Way& way, RoadNetwork& network) {
 
   // The length of a crossing that leaves the extract is not known, so its segments stand for it.
   const double inside = static_cast<double>(segments.size()) / static_cast<double>(way.size - 1);
-  way.traffic.for_each_course(!inputs_.two_way, [&](const Course& course) {
-    const Passage& passage = course.passage;
-    for (Road road : segments) {
-      if (course.reversed) std::swap(road.a, road.b);
-      road.one_way = course.one_way;
-      if (passage.seconds && length > 0) {
-        road.seconds = *passage.seconds * inside * road.length / length;
-      } else if (passage.speed > 0) {
-        road.seconds = road.length / passage.speed;
-      }
-      network.roads.push_back(road);
-    }
-  });
+  way.traffic.for_each_course(!inputs_.two_way,
+                              [&](const Passage& passage, bool one_way, bool reversed) {
+                                for (Road road : segments) {
+                                  if (reversed) std::swap(road.a, road.b);
+                                  road.one_way = one_way;
+                                  if (passage.seconds && length > 0) {
+                                    road.seconds = *passage.seconds * inside * road.length / length;
+                                  } else if (passage.speed > 0) {
+                                    road.seconds = road.length / passage.speed;
+                                  }
+                                  network.roads.push_back(road);
+                                }
+                              });
 }
 
-RoadNetwork OsmNetwork::finish() {
+RoadNetwork OsmNetwork::finish(FileReport& report) {
+  size_t barriers = 0;
   RoadNetwork network{.on_globe = true};
   numbers_.resize(ids_.size());
   for (size_t i = 0; i < ids_.size(); ++i) {
     if (!locations_[i].valid()) continue;
     if (barriers_[i]) {
-      ++counts_.barriers;
+      ++barriers;
     } else {
       numbers_[i] = append_node(network, locations_[i]);
     }
@@ -171,6 +171,9 @@ RoadNetwork OsmNetwork::finish() {
     workers_.check_stop();
     add_roads(way, network);
   }
+  note_count(report, "Segments left out for leaving the extract", segments_outside_);
+  note_count(report, "Ways left out as deleted", deleted_ways_);
+  note_count(report, "Barriers that cut a way", barriers);
   return network;
 }
 

@@ -11,7 +11,6 @@
 #include <system_error>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/roads/osm/network.h"
 
 namespace kith::input {
 namespace {
@@ -31,10 +30,8 @@ class OsmFile {
   OsmFile(Context& context, Unpacked file) : context_(context), format_(osm_format(file)) {
     report.table = "roads";
     report.path = file.name;
-    if (format_.empty()) {
-      throw Error(ErrorKind::BadInput,
-                  file.name + " is not OpenStreetMap, as the first file of roads is");
-    }
+    if (format_.empty())
+      refuse_input("{} is not OpenStreetMap, as the first file of roads is", file.name);
     report.read_as = fmt::format("{}{}OpenStreetMap {}, ways for {}", file.compression,
                                  file.compression.empty() ? "" : ", ", format_,
                                  profile_in_words(context.inputs.osm_profile));
@@ -97,15 +94,6 @@ class OsmFile {
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> copy_{nullptr, std::fclose};
 };
 
-void note_counts(const OsmNetwork::Counts& counts, FileReport& report) {
-  const auto note = [&](std::string_view what, size_t count) {
-    if (count > 0) report.notes.push_back(fmt::format("{}: {}.", what, count));
-  };
-  note("Segments left out for leaving the extract", counts.segments_outside);
-  note("Ways left out as deleted", counts.deleted_ways);
-  note("Barriers that cut a way", counts.barriers);
-}
-
 }  // namespace
 
 bool is_osm(Unpacked& file) { return !osm_format(file).empty(); }
@@ -131,18 +119,15 @@ RoadNetwork read_osm(Context& context, Parts& parts) {
     file.for_each(OsmKind::Node, several, [&](const OsmEntity& node) { osm.add_node(node); });
   }
 
-  RoadNetwork network = osm.finish();
-  if (network.roads.empty()) {
-    const FileReport& first = files[0].report;
-    throw Error(
-        ErrorKind::BadInput,
-        osm.counts().segments_outside > 0
-            ? fmt::format("{} has ways, but not their nodes. Ask Overpass for both, with "
-                          "(._;>;); before out",
-                          first.path)
-            : fmt::format("{} has no roads ({}); see `osm_profile`", first.path, first.read_as));
+  RoadNetwork network = osm.finish(files.back().report);
+  const FileReport& first = files[0].report;
+  if (network.roads.empty() && osm.lacks_nodes()) {
+    refuse_input(
+        "{} has ways, but not their nodes. Ask Overpass for both, with (._;>;); before out",
+        first.path);
   }
-  note_counts(osm.counts(), files.back().report);
+  if (network.roads.empty())
+    refuse_input("{} has no roads ({}); see `osm_profile`", first.path, first.read_as);
   for (OsmFile& file : files) context.reports.push_back(std::move(file.report));
   return network;
 }

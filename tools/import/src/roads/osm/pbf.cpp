@@ -15,7 +15,7 @@
 
 #include "engine/src/common/word_lists.h"
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/roads/osm/entities.h"
+#include "tools/import/src/roads/osm/osm.h"
 
 namespace kith::input {
 namespace {

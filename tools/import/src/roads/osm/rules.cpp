@@ -1,6 +1,4 @@
 // Which of OpenStreetMap's ways each traveller may use, and how fast. docs/roads.md sums these up.
-#include "tools/import/src/roads/osm/rules.h"
-
 #include <algorithm>
 #include <array>
 #include <cstdint>
@@ -9,8 +7,7 @@
 
 #include "engine/src/common/word_lists.h"
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/numbers.h"
-#include "tools/import/src/roads/units.h"
+#include "tools/import/src/roads/osm/osm.h"
 
 namespace kith::input {
 namespace {

@@ -11,8 +11,7 @@
 
 #include "engine/src/ingest/refuse.h"
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/numbers.h"
-#include "tools/import/src/roads/osm/entities.h"
+#include "tools/import/src/roads/osm/osm.h"
 
 namespace kith::input {
 namespace {

@@ -1,5 +1,3 @@
-#include "tools/import/src/roads/tables/length_ratios.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,13 +5,14 @@
 #include <string_view>
 
 #include "storage/src/layout/model/units.h"
+#include "tools/import/src/roads/tables/road_builder.h"
 
 namespace kith::input {
 namespace {
 
 /// A road is as long as the straight line, or somewhat longer.
 std::string_view likely_unit(double ratio) {
-  for (const std::string_view unit : {"km", "mi", "ft", "dm", "cm"}) {
+  for (const std::string_view unit : {"m", "km", "mi", "ft", "dm", "cm"}) {
     const double winding = ratio * metres_in(unit).value_or(0);
     if (winding > 0.95 && winding < 1.5) return unit;
   }
@@ -54,21 +53,25 @@ bool LengthRatios::are_challenge_times() {
   return median >= 10.2 && median < 26;
 }
 
-LengthRatios::Verdict LengthRatios::judge(std::optional<double> named, bool dimacs) {
-  if (to_measured_.empty()) return {on_globe_ ? named.value_or(1) : 1};
+std::optional<double> LengthRatios::find_unit(std::optional<double> named, bool dimacs,
+                                              std::vector<std::string>& notes) {
+  if (to_measured_.empty()) return on_globe_ ? named.value_or(1) : 1;
   const bool in_other_unit = named.value_or(1) != 1;
-  if (named && in_other_unit && fit(*named))
-    return {*named, fmt::format("The lengths are in units of {} m, as the header says.", *named)};
-  if (on_globe_ && std::abs(quantile_of(to_degrees_, 0.5) - 1) < 0.1) {
-    return {0,
-            "The lengths are plain distances in degrees, so the roads were measured again in "
-            "metres."};
+  if (named && in_other_unit && fit(*named)) {
+    notes.push_back(fmt::format("The lengths are in units of {} m, as the header says.", *named));
+    return named;
   }
-  if (on_globe_ && dimacs && std::abs(quantile_of(to_measured_, 0.5) - 10) < 0.2)
-    return {0.1, "The lengths are in tenths of a metre, as in the DIMACS challenge's own files."};
-  if (!fit(1)) return {.complaint = complaint()};
-  return {1,
-          on_globe_ && in_other_unit ? "The lengths are in metres, whatever the header says." : ""};
+  if (on_globe_ && in_other_unit) return std::nullopt;
+  if (on_globe_ && std::abs(quantile_of(to_degrees_, 0.5) - 1) < 0.1) {
+    notes.emplace_back(
+        "The lengths are plain distances in degrees, so the roads were measured again in metres.");
+    return 0;
+  }
+  if (on_globe_ && dimacs && std::abs(quantile_of(to_measured_, 0.5) - 10) < 0.2) {
+    notes.emplace_back("The lengths are in tenths of a metre, as in the DIMACS challenge's files.");
+    return 0.1;
+  }
+  return fit(1) ? std::optional(1.0) : std::nullopt;
 }
 
 std::string LengthRatios::complaint() {

@@ -1,10 +1,7 @@
-#include <algorithm>
-#include <set>
 #include <utility>
 
-#include "tools/import/src/roads/tables/optional_columns.h"
+#include "kith/messages.h"
 #include "tools/import/src/roads/tables/road_tables.h"
-#include "tools/import/src/table/points.h"
 
 namespace kith::input {
 namespace {
@@ -32,70 +29,43 @@ void check_nodes_are_degrees(const Table& table) {
       mismatch);
 }
 
-/// Nodes may have both `id` and OpenStreetMap's id. OSMnx's roads use the latter, and pgRouting's
-/// the former.
-size_t id_column_for(Table& table, const Shape& roads) {
+/// pgRouting's nodes have both `id` and `osm_id`, and its roads use the former. Beside any other
+/// column of ids, nothing says which of the two is meant.
+size_t find_id_column(Table& table) {
   const Shape& shape = table.shape();
   const size_t named = shape.columns.at(Role::Node);
   const auto plain = column_called(shape, {"id"});
   if (!plain || plain == named || table.is_mapped(Role::Node)) return named;
-
-  std::set<std::string_view> ends;
-  for (const Role end : {Role::From, Role::To}) {
-    for (const std::string_view id : roads.sample.column(roads.columns.at(end))) ends.insert(id);
+  if (shape.names[named] != "osm_id") {
+    table.file().refuse("the roads could use either {} or {}; choose with `column=TABLE.id=NAME`",
+                        quote(shape.names[named]), quote(shape.names[*plain]));
   }
-  const auto uses_of = [&](size_t column) {
-    return std::ranges::count_if(shape.sample.column(column),
-                                 [&](std::string_view id) { return ends.contains(id); });
-  };
-  // The first rows of two large files need not meet.
-  const bool like_pgrouting = column_called(roads, {"sourceosm"}) || shape.names[named] == "osm_id";
-  if (uses_of(*plain) <= uses_of(named) && !(uses_of(named) == 0 && like_pgrouting)) return named;
   table.use_if_there(named, "");
   table.use(*plain, "id");
   return *plain;
 }
 
 /// OSMnx has its degrees in x and y, and may fill lat and lon for only a few nodes.
-std::optional<std::pair<size_t, size_t>> spare_degrees(Table& table, bool on_globe) {
-  const Shape& shape = table.shape();
-  const auto x = column_called(shape, {"x xcoord"});
-  const auto y = column_called(shape, {"y ycoord"});
-  if (!on_globe || !shape.has(Role::Lat) || !x || !y || table.is_mapped(Role::Lat)) return {};
-  bool has_gaps = false;
-  for (const Cells& row : shape.sample.rows) {
-    if (row.size() != shape.width) continue;
-    const Point spare{any_number(row[*x]).value_or(0), any_number(row[*y]).value_or(0)};
-    if (!is_on_globe(spare)) return {};
-    const auto lat = any_number(row[shape.columns.at(Role::Lat)]);
-    if (lat && std::abs(*lat - spare.y) > 0.01) return {};
-    has_gaps |= !lat;
-  }
-  if (has_gaps) {
-    table.use_if_there(*x, "lon");
-    table.use_if_there(*y, "lat");
-  }
-  return std::pair(*x, *y);
+void refuse_degrees_elsewhere(Table& table) {
+  const auto x = any_number(optional_cell(table, column_called(table.shape(), {"x xcoord"})));
+  const auto y = any_number(optional_cell(table, column_called(table.shape(), {"y ycoord"})));
+  if (!x || !y || !is_on_globe({*x, *y}) || table.is_mapped(Role::Lat)) return;
+  table.row().refuse(
+      "this node has x and y, but no latitude. If those are its degrees, name them with "
+      "`column=TABLE.lon=NAME` and `column=TABLE.lat=NAME`");
 }
 
 }  // namespace
 
-void read_node_rows(Table& table, const Shape& roads, Interner& ids, RoadNetwork& network) {
+void read_node_rows(Table& table, Interner& ids, RoadNetwork& network) {
   if (network.on_globe) check_nodes_are_degrees(table);
-  const size_t id_column = id_column_for(table, roads);
-  const auto spare = spare_degrees(table, network.on_globe);
+  const size_t id_column = find_id_column(table);
   PointReader points(table, network.on_globe);
-  const auto read_point = [&] {
-    if (spare && optional_cell(table, table.shape().column(Role::Lat)).empty()) {
-      const auto x = any_number(optional_cell(table, spare->first));
-      const auto y = any_number(optional_cell(table, spare->second));
-      if (x && y && is_on_globe({*x, *y})) return Point{*x, *y};
-    }
-    return points.read();
-  };
+  const auto latitude = table.shape().column(Role::Lat);
   while (table.next()) {
     const std::string_view id = table.id(id_column);
-    const Point point = read_point();
+    if (latitude && has_no_value(table.bytes(*latitude))) refuse_degrees_elsewhere(table);
+    const Point point = points.read();
     if (!table.good()) continue;
     const uint32_t node = ids.intern(id);
     if (node == network.nodes.size()) network.nodes.push_back(point);

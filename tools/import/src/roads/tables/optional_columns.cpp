@@ -1,8 +1,7 @@
-#include "tools/import/src/roads/tables/optional_columns.h"
-
 #include <string>
 
 #include "storage/src/layout/model/text.h"
+#include "tools/import/src/roads/tables/road_tables.h"
 
 namespace kith::input {
 namespace {

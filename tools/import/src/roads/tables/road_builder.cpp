@@ -6,8 +6,6 @@
 #include <tuple>
 
 #include "engine/src/ingest/refuse.h"
-#include "storage/src/layout/model/geometry.h"
-#include "tools/import/src/table/points.h"
 
 namespace kith::input {
 namespace {
@@ -22,10 +20,6 @@ RoadBuilder::RoadBuilder(RoadNetwork network, const Inputs& inputs)
       one_way_(!inputs.two_way),
       timed_(inputs.cost == RoadCost::Time),
       length_ratios_(network_.on_globe) {}
-
-double RoadBuilder::distance(Point a, Point b) const {
-  return straight_line(a, b, network_.on_globe);
-}
 
 bool RoadBuilder::trim_to_bends(RoadNodeId a, RoadNodeId b, std::vector<Point>& line) const {
   if (line.empty()) return true;
@@ -103,20 +97,20 @@ void RoadBuilder::add(RoadRow& row) {
   }
   if (row.length) length_ratios_.add(*row.length, measured, degrees);
 
-  row.traffic.for_each_course(one_way_, [&](const Course& course) {
-    const std::optional<double>& seconds = course.passage.seconds;
+  row.traffic.for_each_course(one_way_, [&](const Passage& passage, bool one_way, bool reversed) {
+    const std::optional<double>& seconds = passage.seconds;
     if (seconds && *seconds > 0 && measured > 0)
       given_speeds_.push_back(static_cast<float>(std::min(measured / *seconds, 1e30)));
     for (Road road : pieces_) {
       const double share =
           measured > 0 ? road.length / measured : 1.0 / static_cast<double>(pieces_.size());
-      if (course.reversed) std::swap(road.a, road.b);
+      if (reversed) std::swap(road.a, road.b);
       road.length = row.length ? *row.length * share : kPending;
-      road.one_way = course.one_way;
+      road.one_way = one_way;
       road.last_resort = row.traffic.last_resort;
       if (timed_) {
         road.seconds = seconds ? *seconds * share : kPending;
-        speeds_.push_back(course.passage.speed);
+        speeds_.push_back(passage.speed);
       }
       network_.roads.push_back(road);
       for_others_.push_back(row.for_others);

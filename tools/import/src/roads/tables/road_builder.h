@@ -1,17 +1,48 @@
+// Makes a network of the rows of roads, and settles the unit of their lengths.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "kith/inputs.h"
+#include "storage/src/layout/model/geometry.h"
 #include "storage/src/layout/model/road_network.h"
-#include "tools/import/src/roads/tables/length_ratios.h"
-#include "tools/import/src/roads/traffic.h"
+#include "tools/import/src/roads/roads.h"
 
 namespace kith::input {
+
+/// The value that `share` of them lie below. It reorders them, and there must be some.
+double quantile_of(std::vector<float>& values, double share);
+
+/// Tells the unit of the given lengths by comparing them with the measured ones.
+class LengthRatios {
+ public:
+  explicit LengthRatios(bool on_globe) : on_globe_(on_globe) {}
+
+  /// `degrees` is the road's length with longitude and latitude taken for a plane.
+  void add(double given, double measured, double degrees);
+
+  /// As Inputs::length_unit, or nothing if no unit fits. `named` is the unit in the header.
+  std::optional<double> find_unit(std::optional<double> named, bool dimacs,
+                                  std::vector<std::string>& notes);
+  /// Why no unit fits, and what to do.
+  std::string complaint();
+  /// The DIMACS challenge's times are lengths in tenths of a metre, divided by 1, 0.8, 0.6 or 0.4
+  /// according to the road's class.
+  bool are_challenge_times();
+
+ private:
+  bool are_mixed(double unit);
+  bool fit(double unit);
+
+  bool on_globe_;
+  std::vector<float> to_measured_;
+  std::vector<float> to_degrees_;
+};
 
 struct RoadRow {
   RoadNodeId a{};
@@ -55,7 +86,7 @@ class RoadBuilder {
 
  private:
   Point point(RoadNodeId node) const { return network_.nodes[number(node)]; }
-  double distance(Point a, Point b) const;
+  double distance(Point a, Point b) const { return straight_line(a, b, network_.on_globe); }
   uint32_t nodes_for_bends(RoadNodeId a, RoadNodeId b, std::span<const Point> bends);
   /// Fills pieces_, with their measured lengths.
   void cut_at_bends(RoadRow& row);

@@ -1,13 +1,7 @@
-#include "tools/import/src/roads/tables/road_tables.h"
-
 #include <algorithm>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/cells/wkt.h"
-#include "tools/import/src/roads/road_formats.h"
-#include "tools/import/src/roads/tables/optional_columns.h"
-#include "tools/import/src/roads/tables/traffic_reader.h"
-#include "tools/import/src/roads/units.h"
+#include "tools/import/src/roads/tables/road_tables.h"
 
 namespace kith::input {
 namespace {
@@ -55,10 +49,7 @@ class LengthReader {
     const Shape& shape = table.shape();
     if (ignores_lengths(table.inputs()) || weights_are_times(table)) return;
     column_ = shape.column(Role::Length);
-    if (!column_ && !table.is_mapped(Role::Length)) {
-      column_ = kRoadLength.find(shape);
-      findings.lengths_by_unit_alone |= column_.has_value();
-    }
+    if (!column_ && !table.is_mapped(Role::Length)) column_ = kRoadLength.find(shape);
     if (!column_) return;
     table.use(*column_, "length");
     table.expect_numbers(*column_, NumberReader::Size::Any);
@@ -166,11 +157,9 @@ void read_road_rows(Table& table, const Interner& ids, RoadBuilder& builder,
       warn_of_unread_lengths(table, ids, builder);
   }
   refuse_unread_shapes(table);
-  const auto first_through = shape.declared.find(kFirstThroughNode);
+  const auto first_through = static_cast<double>(shape.first_through_node);
   const auto is_zone = [&](size_t column) {
-    return first_through != shape.declared.end() && first_through->second > 1 &&
-           plain_number(table.text(column)).value_or(HUGE_VAL) <
-               static_cast<double>(first_through->second);
+    return first_through > 1 && plain_number(table.text(column)).value_or(HUGE_VAL) < first_through;
   };
 
   RoadRow row;

@@ -1,38 +1,14 @@
+#include "tools/import/src/roads/tables/road_tables.h"
+
 #include <fmt/format.h>
 
-#include <functional>
 #include <string>
 #include <utility>
 
-#include "tools/import/src/roads/osm/rules.h"
-#include "tools/import/src/roads/road_formats.h"
-#include "tools/import/src/roads/tables/road_tables.h"
-#include "tools/import/src/roads/tables/traffic_reader.h"
-#include "tools/import/src/roads/units.h"
+#include "tools/import/src/roads/osm/osm.h"
 
 namespace kith::input {
 namespace {
-
-/// Reads all parts, and refuses them if they have fewer rows than they declare under `count`.
-void read_whole(Context& context, Parts& parts, std::string_view count,
-                const std::function<void(Table&)>& read) {
-  const Table& first = parts.first();
-  const size_t earlier_reports = context.reports.size();
-  uint64_t declared = 0;
-  parts.for_each([&](Table& table) {
-    const auto& numbers = table.shape().declared;
-    if (const auto found = numbers.find(count); found != numbers.end()) declared += found->second;
-    read(table);
-  });
-  uint64_t rows = 0;
-  for (size_t i = earlier_reports; i < context.reports.size(); ++i) rows += context.reports[i].rows;
-  if (rows >= declared) return;
-  first.file().refuse(
-      "{} declares {} {}, but there are only {}. If the file was cut short, fetch it again; if "
-      "only a part is meant, correct that number",
-      first.shape().format == Format::Dimacs ? "the p line" : "the metadata", declared,
-      count == kDeclaredRoads ? "arcs" : "nodes", rows);
-}
 
 /// What is decided once all rows are read.
 struct RoadFinisher {
@@ -42,13 +18,11 @@ struct RoadFinisher {
   RoadBuilder& builder;
 
   bool is_dimacs() const { return first.shape().format == Format::Dimacs; }
-  void note(std::string text) const {
-    if (!text.empty()) context.reports.back().notes.push_back(std::move(text));
-  }
+  void note(std::string text) const { context.reports.back().notes.push_back(std::move(text)); }
 
   void leave_out_roads() const {
     const auto count = [&](std::string_view why, uint64_t roads) {
-      if (roads > 0) note(fmt::format("Roads left out {}: {}.", why, roads));
+      note_count(context.reports.back(), fmt::format("Roads left out {}", why), roads);
     };
     count("as closed in both directions", findings.closed);
     count("as connectors of zones, which no route may pass", findings.zone_connectors);
@@ -67,19 +41,14 @@ struct RoadFinisher {
     if (const auto unit = inputs.length_unit) return unit->value * (unit->in_metres ? metre : 1);
     std::optional<double> named = findings.length_unit;
     if (named) *named *= metre;
-    LengthRatios::Verdict verdict = builder.length_ratios().judge(named, is_dimacs());
-    if (verdict.complaint.empty()) {
-      note(std::move(verdict.note));
-      return verdict.unit;
-    }
-    if (!builder.needs_lengths()) {
-      note("The lengths are in no known unit and cost nothing here, so the roads were measured.");
-    } else if (findings.lengths_by_unit_alone) {
-      first.warn("the roads were measured, since {}", verdict.complaint);
-    } else {
-      first.file().refuse("{}{}", verdict.complaint,
+    LengthRatios& ratios = builder.length_ratios();
+    if (const auto unit = ratios.find_unit(named, is_dimacs(), context.reports.back().notes))
+      return *unit;
+    if (builder.needs_lengths()) {
+      first.file().refuse("{}{}", ratios.complaint(),
                           is_dimacs() ? " If they are times, use `cost=time`." : "");
     }
+    note("The lengths are in no known unit and cost nothing here, so the roads were measured.");
     return 0;
   }
 
@@ -103,8 +72,8 @@ struct RoadFinisher {
     constexpr std::array kSources = {"their own time", "their own speed", "`speed`",
                                      "OpenStreetMap's speeds for their kind"};
     for (size_t i = 0; i < kSources.size(); ++i) {
-      if (findings.timed_by.at(i) > 0)
-        note(fmt::format("Roads timed by {}: {}.", kSources.at(i), findings.timed_by.at(i)));
+      note_count(context.reports.back(), fmt::format("Roads timed by {}", kSources.at(i)),
+                 findings.timed_by.at(i));
     }
   }
 
@@ -143,12 +112,10 @@ RoadNetwork read_road_tables(Context& context, Parts& nodes, Parts& roads, bool 
   Interner ids;
   RoadNetwork network{.on_globe = on_globe};
   Table& first = roads.first();
-  read_whole(context, nodes, kDeclaredNodes,
-             [&](Table& table) { read_node_rows(table, first.shape(), ids, network); });
+  nodes.for_each([&](Table& table) { read_node_rows(table, ids, network); });
   RoadBuilder builder(std::move(network), context.inputs);
   RoadFindings findings;
-  read_whole(context, roads, kDeclaredRoads,
-             [&](Table& table) { read_road_rows(table, ids, builder, findings); });
+  roads.for_each([&](Table& table) { read_road_rows(table, ids, builder, findings); });
 
   const RoadFinisher finisher{context, first, findings, builder};
   finisher.leave_out_roads();

@@ -1,4 +1,3 @@
-#include "tools/import/src/roads/tables/traffic_reader.h"
 
 #include <fmt/format.h>
 
@@ -8,9 +7,8 @@
 #include <tuple>
 
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/roads/osm/rules.h"
-#include "tools/import/src/roads/tables/optional_columns.h"
-#include "tools/import/src/roads/units.h"
+#include "tools/import/src/roads/osm/osm.h"
+#include "tools/import/src/roads/tables/road_tables.h"
 
 namespace kith::input {
 namespace {
@@ -69,10 +67,11 @@ bool weights_are_times(const Table& table) {
 TrafficReader::TrafficReader(Table& table, std::optional<double> length_unit)
     : table_(table), inputs_(table.inputs()) {
   const Shape& shape = table.shape();
-  highway_ = claim(column_called(shape, {"highway linktypename facilitytype"}), "highway");
-  tunnel_ = claim(column_called(shape, {"tunnel"}), "tunnel");
-  last_resort_ = claim(column_called(shape, {"lastresort"}), "last_resort");
-  uses_ = claim(column_called(shape, {"alloweduses"}), "allowed_uses");
+  highway_ =
+      table_.use_if_there(column_called(shape, {"highway linktypename facilitytype"}), "highway");
+  tunnel_ = table_.use_if_there(column_called(shape, {"tunnel"}), "tunnel");
+  last_resort_ = table_.use_if_there(column_called(shape, {"lastresort"}), "last_resort");
+  uses_ = table_.use_if_there(column_called(shape, {"alloweduses"}), "allowed_uses");
   find_directions();
   if (inputs_.cost != RoadCost::Time) {
     if (!table.is_mapped(Role::Seconds) && column_called(shape, {"seconds"}))
@@ -98,17 +97,12 @@ void TrafficReader::refuse_unread_times() {
   }
 }
 
-TrafficReader::Column TrafficReader::claim(Column column, std::string_view role) {
-  if (column) table_.use_if_there(*column, role);
-  return column;
-}
-
 /// The columns are needed even if directions are ignored, since a road may be closed both ways.
 void TrafficReader::find_directions() {
   const Shape& shape = table_.shape();
   const auto find = [&](WordList keys, std::string_view role) {
     const Column column = column_called(shape, keys);
-    return inputs_.two_way ? column : claim(column, role);
+    return inputs_.two_way ? column : table_.use_if_there(column, role);
   };
   if (table_.is_mapped(Role::OneWay)) {
     oneway_ = shape.column(Role::OneWay);
@@ -147,10 +141,10 @@ void TrafficReader::find_times() {
     time_ = kTravelTime.find(shape);
     if (!time_ && shape.format == Format::Tntp && shape.width > 5) time_ = 4;
   }
-  if (!claim(time_, "seconds")) return;
+  if (!table_.use_if_there(time_, "seconds")) return;
   const std::string name = shape.name_of(*time_);
   const std::string key = name_key(name);
-  reverse_time_ = claim(column_called(shape, {"reverse" + key}), "reverse_seconds");
+  reverse_time_ = table_.use_if_there(column_called(shape, {"reverse" + key}), "reverse_seconds");
   for (const Column column : {time_, reverse_time_}) {
     if (column) table_.expect_numbers(*column, NumberReader::Size::Any);
   }
@@ -166,8 +160,9 @@ void TrafficReader::find_times() {
 
 void TrafficReader::find_speeds(std::optional<double> length_unit) {
   const Shape& shape = table_.shape();
-  if (highway_ && !inputs_.speed) maxspeed_ = claim(column_called(shape, {"maxspeed"}), "maxspeed");
-  speed_ = claim(kTravelSpeed.find(shape), "speed");
+  if (highway_ && !inputs_.speed)
+    maxspeed_ = table_.use_if_there(column_called(shape, {"maxspeed"}), "maxspeed");
+  speed_ = table_.use_if_there(kTravelSpeed.find(shape), "speed");
   if (!speed_) return;
   table_.expect_numbers(*speed_, NumberReader::Size::Small);
   const std::string name = shape.name_of(*speed_);
@@ -272,19 +267,16 @@ void TrafficReader::read_time(Column column, Passage& passage) {
 }
 
 std::pair<double, TimeSource> TrafficReader::read_speed() {
+  const double unit = inputs_.plane_unit.value_or(1);
   if (const std::string_view cell = optional_cell(table_, speed_); !cell.empty()) {
     const double speed = table_.number(cell, NumberReader::Size::Small);
     if (speed < 0) table_.reject(kNegativeTime, cell);
-    if (speed > 1e-9) return {in_own_unit(speed * speed_unit_), TimeSource::OwnSpeed};
+    if (speed > 1e-9) return {speed * speed_unit_ / unit, TimeSource::OwnSpeed};
   }
   if (inputs_.speed) return {inputs_.speed->value, TimeSource::GivenSpeed};
-  return {in_own_unit(speed_on(inputs_.osm_profile, first_of_list(optional_cell(table_, highway_)),
-                               first_of_list(optional_cell(table_, maxspeed_)))),
-          TimeSource::KindOfRoad};
-}
-
-double TrafficReader::in_own_unit(double metres_a_second) const {
-  return metres_a_second / inputs_.plane_unit.value_or(1);
+  const std::string_view highway = first_of_list(optional_cell(table_, highway_));
+  const std::string_view maxspeed = first_of_list(optional_cell(table_, maxspeed_));
+  return {speed_on(inputs_.osm_profile, highway, maxspeed) / unit, TimeSource::KindOfRoad};
 }
 
 bool TrafficReader::is_for_others() {
