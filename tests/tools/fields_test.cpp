@@ -29,7 +29,7 @@ struct Unusual {
   void operator()(std::optional<Timestamp>& time) const { time = {1'700'000'000, -18'000}; }
   template <class Value>
   void operator()(std::optional<Value>& maybe) const {
-    (*this)(maybe.emplace());
+    (*this)(*(maybe = Value{}));
   }
 };
 
