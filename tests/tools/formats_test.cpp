@@ -109,6 +109,34 @@ TEST(Request, NamesWhatIsWrong) {
   for (const auto& [json, expected] : cases) EXPECT_THAT(complaint(json), HasSubstr(expected));
 }
 
+TEST(ParseTransaction, RefusesALongLineBeforeItHoldsIt) {
+  const auto repeated = [](std::string_view start, std::string_view part, size_t times) {
+    std::string json(start);
+    for (; times > 0; --times) json += part;
+    return json;
+  };
+  // Each is cut off, so a reader that went to its end would call it broken JSON.
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {repeated("[", "{},", kMaxChanges + 1), "at most 1000000 changes"},
+      {repeated("[[", "{},", 5000), "more than 4096 values"},
+      {repeated(R"({"op": "set_arc", "influence": {)", R"("a": 1,)", 5000),
+       "more than 4096 values"},
+      {repeated("[", "\t", 2 << 20), "tabs and line ends"}};
+  for (const auto& [json, expected] : cases) {
+    try {
+      parse_transaction(json, false);
+      ADD_FAILURE() << expected;
+    } catch (const Error& error) {
+      EXPECT_EQ(error.kind(), ErrorKind::LimitExceeded);
+      EXPECT_THAT(error.what(), HasSubstr(expected));
+    }
+  }
+  const std::string change = R"({"op": "remove_user", "user": "ann"})";
+  EXPECT_EQ(parse_transaction(repeated("[", change + ",", 4999) + change + "]", false).size(),
+            5000);
+  EXPECT_TRUE(parse_transaction("[]", false).empty());
+}
+
 TEST(JsonWriter, AnyBytesGiveValidJson) {
   std::mt19937 random(1);
   for (int round = 0; round < 2000; ++round) {

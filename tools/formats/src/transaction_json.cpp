@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <new>
+#include <optional>
 
 #include "kith/messages.h"
 #include "tools/formats/src/answer/answer_formats.h"
@@ -186,23 +188,36 @@ Change read_change(const JsonValue& object, bool on_globe) {
 }  // namespace
 
 Transaction parse_transaction(std::string_view json, bool on_globe) {
-  JsonValue root;
   Transaction transaction;
-  bool is_in_list = false;
+  size_t changes = 0;
+  // The rest of the line is still read after a bad change, since broken JSON is the likelier cause.
+  std::optional<Error> refusal;
+  bool is_list = false;
+  const auto take = [&](const JsonValue& item, bool is_in_list) {
+    is_list = is_in_list;
+    if (++changes > kMaxChanges) {
+      throw Error(ErrorKind::LimitExceeded,
+                  fmt::format("a transaction holds at most {} changes: split it", kMaxChanges));
+    }
+    try {
+      if (!refusal) transaction.push_back(read_change(item, on_globe));
+    } catch (const Error& error) {
+      refusal = error;
+    }
+  };
+  std::string where;
   try {
-    formats::read_json(json, root, "the transaction");
-    if (root.type != JsonValue::Type::Array) return {read_change(root, on_globe)};
-    is_in_list = true;
-    transaction.reserve(root.items.size());
-    for (const JsonValue& item : root.items) transaction.push_back(read_change(item, on_globe));
+    formats::read_json_items(json, "the transaction", take);
+    if (!refusal) return transaction;
+    if (is_list) where = fmt::format("change {} of {}: ", transaction.size() + 1, changes);
   } catch (const Error& error) {
-    const std::string where =
-        is_in_list ? fmt::format("change {} of {}: ", transaction.size() + 1, root.items.size())
-                   : "";
-    const bool is_limit = error.kind() == ErrorKind::LimitExceeded;
-    throw Error(is_limit ? error.kind() : ErrorKind::BadInput, where + error.what());
+    refusal = error;
+  } catch (const std::bad_alloc&) {
+    transaction = Transaction();
+    refusal.emplace(ErrorKind::LimitExceeded, "out of memory for this transaction: split it");
   }
-  return transaction;
+  const bool is_limit = refusal->kind() == ErrorKind::LimitExceeded;
+  throw Error(is_limit ? refusal->kind() : ErrorKind::BadInput, where + refusal->what());
 }
 
 std::string format_commit(const Commit& commit) {

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "kith/error.h"
 #include "kith/messages.h"
@@ -13,10 +14,40 @@ namespace {
 
 using JsonType = JsonValue::Type;
 
+constexpr size_t kMostControlCharacters = size_t{1} << 20;
+
+/// At a fault the parser spells out all that came after the last string, in several copies, and
+/// with eight bytes for each control character.
+bool has_too_many_blanks(std::string_view text) {
+  if (text.size() <= kMostControlCharacters) return false;
+  size_t since_string = 0;
+  return std::ranges::any_of(text, [&](unsigned char byte) {
+    since_string = byte == '"' ? 0 : since_string + (byte < ' ' ? 1 : 0);
+    return since_string > kMostControlCharacters;
+  });
+}
+
 /// Hears the parser's events. A container joins its parent only once it is closed.
 class JsonTreeBuilder {
  public:
-  explicit JsonTreeBuilder(std::string_view what) : what_(what) {}
+  using Take = std::function<void(const JsonValue&, bool)>;
+
+  explicit JsonTreeBuilder(std::string_view what, Take take = {})
+      : what_(what), take_(std::move(take)) {}
+
+  void parse(std::string_view text) {
+    // The parser would take a zero byte for the end of the text.
+    if (text.find('\0') != std::string_view::npos) {
+      throw Error(ErrorKind::InvalidArgument,
+                  fmt::format("{} holds a zero byte; save it as UTF-8", what_));
+    }
+    if (has_too_many_blanks(text)) {
+      throw Error(ErrorKind::LimitExceeded,
+                  fmt::format("{} has more than {} tabs and line ends between two strings", what_,
+                              kMostControlCharacters));
+    }
+    nlohmann::json::sax_parse(text.begin(), text.end(), this);
+  }
 
   bool null() { return add({JsonType::Null, "null"}); }
   bool boolean(bool truth) { return add({JsonType::Boolean, truth ? "true" : "false"}); }
@@ -59,6 +90,18 @@ class JsonTreeBuilder {
   }
 
   bool place(JsonValue value) {
+    if (take_) {
+      const bool is_item = open_.size() == 1 && open_.front().type == JsonType::Array;
+      if (is_item || open_.empty()) {
+        if (is_item || value.type != JsonType::Array) take_(value, is_item);
+        values_in_item_ = 0;
+        return true;
+      }
+      if (++values_in_item_ > kMostValuesPerItem) {
+        throw Error(ErrorKind::LimitExceeded, fmt::format("{} has an item of more than {} values",
+                                                          what_, kMostValuesPerItem));
+      }
+    }
     (open_.empty() ? root_ : open_.back().items.emplace_back()) = std::move(value);
     return true;
   }
@@ -80,6 +123,8 @@ class JsonTreeBuilder {
   }
 
   std::string_view what_;
+  Take take_;
+  size_t values_in_item_ = 0;
   JsonValue root_;
   std::vector<JsonValue> open_;
   std::string key_;
@@ -88,19 +133,19 @@ class JsonTreeBuilder {
 }  // namespace
 
 void read_json(std::string_view text, JsonValue& root, std::string_view what) {
-  // The parser would take a zero byte for the end of the text.
-  if (text.find('\0') != std::string_view::npos) {
-    throw Error(ErrorKind::InvalidArgument,
-                fmt::format("{} holds a zero byte; save it as UTF-8", what));
-  }
   JsonTreeBuilder builder(what);
   try {
-    nlohmann::json::sax_parse(text.begin(), text.end(), &builder);
+    builder.parse(text);
   } catch (const Error&) {
     root = builder.take_root();
     throw;
   }
   root = builder.take_root();
+}
+
+void read_json_items(std::string_view text, std::string_view what,
+                     const std::function<void(const JsonValue&, bool)>& take) {
+  JsonTreeBuilder(what, take).parse(text);
 }
 
 void write_value(JsonWriter& json, const JsonValue& value) {

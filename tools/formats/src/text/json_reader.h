@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -35,6 +36,14 @@ inline constexpr size_t kDeepestJson = 16;
 /// Throws Error, and leaves in `root` the fields that were read whole before the fault.
 /// Its messages call the text `what`.
 void read_json(std::string_view text, JsonValue& root, std::string_view what = "the query");
+
+/// A change has a few fields, and a value for each topic.
+inline constexpr size_t kMostValuesPerItem = 4096;
+
+/// Reads a long text without holding it as a tree. If it is an array, `take` gets each item as soon
+/// as that is whole, and otherwise the one value. Each may hold kMostValuesPerItem values.
+void read_json_items(std::string_view text, std::string_view what,
+                     const std::function<void(const JsonValue&, bool is_in_array)>& take);
 
 void write_value(JsonWriter& json, const JsonValue& value);
 
