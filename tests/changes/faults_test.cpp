@@ -230,22 +230,42 @@ TEST(WriterFault, AFailedSyncStopsTheWriter) {
   EXPECT_EQ(writer.sequence(), 1);
 }
 
-TEST(WriterFault, TheNextWriterShowsFollowersACommitThatLostItsSeal) {
+TEST(WriterFault, FollowersTakeACommitThatLostItsSeal) {
+  for (const bool next_writer_comes : {false, true}) {
+    MemoryFileSystem disk;
+    Tables(random_network(1, 12)).load("db", disk);
+    Writer writer("db", small_writer(disk));
+    writer.commit({AddKeyword{"u1", "one"}});
+    const LiveDatabase live("db", {.file_system = &disk});
+    bool has_synced = false;
+    disk.before = [&](DiskOperation operation) {
+      if (has_synced) throw Error(ErrorKind::Io, "injected");
+      has_synced = operation == DiskOperation::Sync;
+    };
+    EXPECT_THAT([&] { writer.commit({AddKeyword{"u1", "two"}}); }, Fails(ErrorKind::Io));
+    disk.before = {};
+    writer.close();
+    if (next_writer_comes) writer = Writer("db", small_writer(disk));
+    EXPECT_EQ(live.snapshot().sequence(), 2);
+  }
+}
+
+TEST(WriterFault, AFollowerSyncsARecordOnlyIfItsWriterIsGone) {
   MemoryFileSystem disk;
   Tables(random_network(1, 12)).load("db", disk);
   Writer writer("db", small_writer(disk));
   writer.commit({AddKeyword{"u1", "one"}});
   const LiveDatabase live("db", {.file_system = &disk});
-  bool has_synced = false;
+  bool has_looked = false;
   disk.before = [&](DiskOperation operation) {
-    if (has_synced) throw Error(ErrorKind::Io, "injected");
-    has_synced = operation == DiskOperation::Sync;
+    if (operation != DiskOperation::Sync || std::exchange(has_looked, true)) return;
+    EXPECT_EQ(live.snapshot().sequence(), 1);
+    throw Error(ErrorKind::Io, "injected");
   };
   EXPECT_THAT([&] { writer.commit({AddKeyword{"u1", "two"}}); }, Fails(ErrorKind::Io));
-  disk.before = {};
   writer.close();
-  EXPECT_EQ(Writer("db", small_writer(disk)).sequence(), 2);
   EXPECT_EQ(live.snapshot().sequence(), 2);
+  EXPECT_EQ(open_on(*disk.after_power_cut([] { return false; })).sequence(), 2);
 }
 
 TEST(WriterFault, ACompactionThatFindsNoRoomLeavesTheWriterWorking) {

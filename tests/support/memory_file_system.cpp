@@ -172,6 +172,13 @@ std::unique_ptr<storage::File> MemoryFileSystem::lock(const Path& path) {
   return std::make_unique<Handle>(*this, node, is_seen);
 }
 
+bool MemoryFileSystem::is_locked(const Path& file) {
+  const std::scoped_lock held(mutex_);
+  const auto& entries = find(file.parent_path())->entries;
+  const auto entry = entries.find(file.filename());
+  return entry != entries.end() && entry->second->locked;
+}
+
 bool MemoryFileSystem::create_directory(const Path& directory) {
   const auto held = begin(Operation::Create);
   const auto node = std::make_shared<Node>();

@@ -43,6 +43,7 @@ class MemoryFileSystem final : public storage::FileSystem {
   std::unique_ptr<storage::File> open(const Path& file, bool direct) override;
   std::unique_ptr<storage::File> create(const Path& file) override;
   std::unique_ptr<storage::File> lock(const Path& path) override;
+  bool is_locked(const Path& file) override;
   bool create_directory(const Path& directory) override;
   std::vector<std::string> list(const Path& directory) override;
   void sync_directory(const Path& directory) override;

@@ -86,6 +86,22 @@ def test_a_follower_answers_from_the_newest_commit_of_another_process(db: Path) 
     assert objects("info", db)[0]["uncompacted_changes"] == 1
 
 
+def test_a_follower_takes_a_commit_whose_writer_died_before_the_seal(db: Path) -> None:
+    apply(db, join("di"))
+    with start("query", db, "--batch", "-", "--format", "json", "--follow") as follower:
+        with start("apply", db, "-") as writer:
+            assert ask(writer, join("ed")) == {"sequence": 2}
+            assert len(ask(follower, {"user": "ann"})["members"]) == 5
+            assert ask(writer, join("flo")) == {"sequence": 3}
+            with next(db.glob("gen-*/changes.log")).open("r+b") as log:
+                log.seek((len(log.read().rstrip(b"\0")) - 1) // 8 * 8)
+                log.write(bytes(8))
+            assert len(ask(follower, {"user": "ann"})["members"]) == 5
+            writer.kill()
+        assert len(ask(follower, {"user": "ann"})["members"]) == 6
+    assert objects("info", db)[0]["sequence"] == 3
+
+
 def test_an_append_is_one_transaction_which_no_load_discards_unasked(db: Path) -> None:
     more = db.parent / "more.csv"
     write_table(more, "from,to,games", [("di", "ann", 0.9), ("di", "bo", 0.9)])

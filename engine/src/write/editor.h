@@ -45,8 +45,8 @@ class Editor {
   /// Takes a state that nobody else has.
   Editor(std::shared_ptr<DatabaseAccess::State> state, uint64_t log_bytes);
 
-  /// Replaces an earlier writer's log. Its last record may lack a seal, so that followers wait for
-  /// it in vain, or may have failed to sync.
+  /// Replaces an earlier writer's log. Its last record may lack a seal, which followers
+  /// would expect of this writer, or may have failed to sync.
   void take_over_log();
 
   /// Whether the generation is of an earlier format. It then takes no change before a compaction,

@@ -1,6 +1,9 @@
 // A flock() lock belongs to an open file, which a forked child shares and would keep locked. So
 // each child closes its copies at once. fcntl() locks are not inherited, but they do not serve: a
 // process loses them when it closes any descriptor of the file, as when it copies the directory.
+//
+// Nobody can ask about a flock() lock without taking it. So its holder also takes a lock of the
+// open file description, which lives as long, and which others can ask about.
 #include "storage/src/files/file_lock.h"
 
 #include <fcntl.h>
@@ -41,6 +44,13 @@ struct LockDescriptors {
   std::vector<int*> open;
 };
 
+struct flock whole_file(short type) {
+  struct flock range{};
+  range.l_type = type;
+  range.l_whence = SEEK_SET;
+  return range;
+}
+
 class FileLock final : public File {
  public:
   explicit FileLock(const std::filesystem::path& path) : path_(path) {
@@ -60,7 +70,9 @@ class FileLock final : public File {
     LockDescriptors& descriptors = LockDescriptors::all();
     const std::scoped_lock no_fork(descriptors.mutex);
     if (std::erase(descriptors.open, &fd_) == 0) return;
-    ::flock(fd_, LOCK_UN);  // a child that has not yet run still has its copy
+    // A child that has not yet run still has its copy.
+    show_as(F_UNLCK);
+    ::flock(fd_, LOCK_UN);
     ::close(fd_);
   }
   FileLock(const FileLock&) = delete;
@@ -71,6 +83,7 @@ class FileLock final : public File {
       if (errno != EWOULDBLOCK) throw_system_error("lock", path_);
       return false;
     }
+    show_as(F_WRLCK);
     // The last holder may have removed the file since it was opened, and then this locks nothing.
     struct stat locked{};
     struct stat named{};
@@ -86,6 +99,12 @@ class FileLock final : public File {
   void sync() override {}
 
  private:
+  /// It may fail, as it does on a directory. The lock then holds without being seen.
+  void show_as(short type) const {
+    struct flock range = whole_file(type);
+    ::fcntl(fd_, F_OFD_SETLK, &range);
+  }
+
   std::filesystem::path path_;
   int fd_ = -1;
 };
@@ -95,6 +114,15 @@ class FileLock final : public File {
 std::unique_ptr<File> lock_in_this_process(const std::filesystem::path& path) {
   auto lock = std::make_unique<FileLock>(path);
   return lock->try_lock() ? std::move(lock) : nullptr;
+}
+
+bool is_locked_by_anyone(const std::filesystem::path& file) {
+  const int fd = uninterrupted([&] { return ::open(file.c_str(), O_RDONLY | O_CLOEXEC); });
+  if (fd < 0) return false;
+  struct flock range = whole_file(F_RDLCK);
+  const bool is_held = ::fcntl(fd, F_OFD_GETLK, &range) == 0 && range.l_type != F_UNLCK;
+  ::close(fd);
+  return is_held;
 }
 
 }  // namespace kith::storage

@@ -176,6 +176,7 @@ class PosixFileSystem final : public FileSystem {
   }
 
   std::unique_ptr<File> lock(const Path& path) override { return lock_in_this_process(path); }
+  bool is_locked(const Path& file) override { return is_locked_by_anyone(file); }
 
   bool create_directory(const Path& directory) override { return make_directory(directory, 0777); }
 
@@ -235,6 +236,8 @@ FileSystem::~FileSystem() = default;
 std::unique_ptr<File> FileSystem::create_like(const Path& file, const Path&) {
   return create(file);
 }
+
+bool FileSystem::is_locked(const Path& /*file*/) { return false; }
 
 bool FileSystem::create_directory_like(const Path& directory, const Path&) {
   return create_directory(directory);

@@ -24,6 +24,7 @@ class DatabaseFiles final : public FileSystem {
     return files_.open(file, direct);
   }
   std::unique_ptr<File> lock(const Path& path) override { return files_.lock(path); }
+  bool is_locked(const Path& file) override { return files_.is_locked(file); }
   std::vector<std::string> list(const Path& directory) override { return files_.list(directory); }
   void sync_directory(const Path& directory) override { files_.sync_directory(directory); }
 

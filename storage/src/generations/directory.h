@@ -16,12 +16,12 @@
 #include <string_view>
 
 #include "kith/storage/file_system.h"
+#include "storage/src/log/log_names.h"
 
 namespace kith::storage {
 
 inline constexpr std::string_view kCurrentName = "CURRENT";
 inline constexpr std::string_view kNextCurrentName = "CURRENT.new";
-inline constexpr std::string_view kLockName = "LOCK";
 inline constexpr std::string_view kPagesName = "pages";
 inline constexpr std::string_view kCatalogName = "catalog.sst";
 

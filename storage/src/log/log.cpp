@@ -146,8 +146,9 @@ LogRecords read_log(const Path& folder, uint64_t load_id, LogPosition known, Fil
 
   // The last record has no seal: it is being synced, its writer died, or a power cut lost the seal.
   // Only in the last case was it acknowledged. A reader that already follows this log has seen no
-  // power cut, so it skips the record. A new reader makes the record durable, and takes it.
-  if (follows) {
+  // power cut, so it leaves the record to a writer that lives, and does not wait for its sync. Any
+  // other reader makes the record durable, and takes it.
+  if (follows && files.is_locked(folder.parent_path() / kLockName)) {
     offset = last;
     found.records.pop_back();
   } else if (last == sizeof(LogHeader)) {

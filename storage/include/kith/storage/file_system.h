@@ -58,6 +58,9 @@ class KITH_API FileSystem {
   /// Holds a lock on a file or a directory while the result lives. Null if someone else holds it.
   /// A forked child does not inherit the lock.
   virtual std::unique_ptr<File> lock(const Path& path) = 0;
+  /// Whether someone holds lock() on a file. It takes no lock, and is false where it cannot tell,
+  /// as it is by default.
+  virtual bool is_locked(const Path& file);
 
   /// False if the name is taken.
   virtual bool create_directory(const Path& directory) = 0;
