@@ -73,7 +73,7 @@ void read_back_friends(AdjacencyReader& adjacency, const UserPositions& position
   const size_t size = social.topics.size() * social.coding.width;
   std::vector<Arc> arcs;
   std::vector<std::byte> influences;
-  adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
+  adjacency.for_each_stored_friendship(user, 2, [&](const Friendship& friendship) {
     if (positions.is_removed(friendship.other)) storage::throw_malformed("a friend is not a user");
     arcs.push_back(
         {UserId{positions.position_of(friendship.other)}, friendship.truss, influences.size()});

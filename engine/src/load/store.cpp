@@ -21,6 +21,8 @@ constexpr size_t kSelfDistanceSample = 101;
 /// The cost of a user's distance from themself grows with the square of their places.
 constexpr size_t kMostPlacesOfSampledUser = 1000;
 constexpr size_t kReadBackCacheBytes = size_t{8} << 20;
+/// A misplaced member costs a query a few more pages, and finding a new order a tenth of a load.
+constexpr size_t kUsersPerMisplacedUser = 32;
 
 /// By one of their places, then by id. Nothing after this depends on the order of the rows, and the
 /// stages before the final order find friends close in memory.
@@ -39,23 +41,50 @@ std::vector<UserId> order_by_place_and_id(const Lists<Visit>& visits, const Name
   return order;
 }
 
-/// Returns each user's former number, by which their id is known.
-std::vector<UserId> put_in_final_order(Network& network, const Names& names,
-                                       const IndexOptions& options, const Workers& workers) {
+struct FinalOrder {
+  /// Each user's former number, by which their id is known.
+  std::vector<UserId> former;
+  OrderAge age;
+};
+
+/// The age that the earlier order would have, if it is still good enough.
+std::optional<OrderAge> age_if_kept(const Manifest* earlier, const KnownPairs& known,
+                                    const IndexOptions& options) {
+  if (earlier == nullptr || !known.for_each || earlier->settings.shuffled_users ||
+      options.user_order == UserOrder::Shuffled) {
+    return std::nullopt;
+  }
+  OrderAge age = earlier->order;
+  age.misplaced_users += std::ranges::count(known.changes, true, &KnownPairs::Change::needs_pairs);
+  if (age.misplaced_users > known.changes.size() / kUsersPerMisplacedUser) return std::nullopt;
+  return age;
+}
+
+FinalOrder put_in_final_order(Network& network, const Names& names, const LoadResources& load,
+                              const KnownPairs& known, const Manifest* earlier) {
+  const IndexOptions& options = load.options.index;
+  const Workers& workers = load.workers;
   workers.report("ordering", 0);
   order_places(network.places, network.visits);
   workers.check_stop();
+  if (const std::optional<OrderAge> age = age_if_kept(earlier, known, options)) {
+    std::vector<UserId> same(network.social.users());
+    for (uint32_t user = 0; user < same.size(); ++user) same[user] = UserId{user};
+    return {std::move(same), *age};
+  }
   const std::vector<UserId> first_order = order_by_place_and_id(network.visits, names);
   renumber_users(network, first_order, workers);
-  workers.report("truss numbers", 0);
-  network.social.truss = truss_numbers(network.social.friends, workers);
+  if (earlier == nullptr) {
+    workers.report("truss numbers", 0);
+    network.social.truss = truss_numbers(network.social.friends, workers);
+  }
   workers.report("ordering", 0.3);
   std::vector<UserId> order = options.user_order == UserOrder::Shuffled
                                   ? shuffled<UserId>(first_order.size(), options.seed)
                                   : order_users(network, workers);
   renumber_users(network, order, workers);
   for (UserId& user : order) user = first_order[number(user)];
-  return order;
+  return {std::move(order)};
 }
 
 /// Writes a table with encode(record, user, friendships) as each user's record.
@@ -103,7 +132,7 @@ SocialLayout write_social(const Network& network, const Names& names,
 }
 
 KnownPairs in_final_order(const KnownPairs& known, std::span<const UserId> former) {
-  if (!known.for_each) return {};
+  if (!known.for_each || std::ranges::is_sorted(former)) return known;
   KnownPairs ordered{known.scale};
   std::vector<UserId> final_of(former.size());
   for (uint32_t user = 0; user < former.size(); ++user) {
@@ -119,16 +148,15 @@ KnownPairs in_final_order(const KnownPairs& known, std::span<const UserId> forme
 }
 
 void write_pages(const Network& network, const Names& names, HistoryCollector& histories,
-                 std::span<const UserId> former,
-                 const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
-                 const storage::Staging& staging, const KnownPairs& known) {
+                 const FinalOrder& order, const std::function<RoadHierarchy()>& take_hierarchy,
+                 LoadResources& load, const storage::Staging& staging, const KnownPairs& known) {
   const LoadOptions& options = load.options;
   storage::PageWriter file(staging.pages_path(), {options.page_size, staging.load_id()},
                            staging.files());
-  Manifest manifest{.settings = settings_of(options)};
-  manifest.history = histories.write(network, former, load.workers, file);
+  Manifest manifest{.settings = settings_of(options), .order = order.age};
+  manifest.history = histories.write(network, order.former, load.workers, file);
   const RoadOptions road_options{.snap_limit = snap_limit_of(options, network.roads.on_globe),
-                                 .known = in_final_order(known, former)};
+                                 .known = in_final_order(known, order.former)};
   StoredRoads roads =
       store_roads(network, take_hierarchy(), road_options, options.index, load.workers, file);
   manifest.roads = roads.layout;
@@ -211,11 +239,10 @@ Stored read_back(const Network& network, const Workers& workers, const storage::
 
 Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
-             const storage::Staging& staging, const KnownPairs& known) {
-  const std::vector<UserId> former =
-      put_in_final_order(network, names, load.options.index, load.workers);
-  write_pages(network, names, histories, former, take_hierarchy, load, staging, known);
-  write_entries(network, names, histories.venues(network), former, load, staging);
+             const storage::Staging& staging, const KnownPairs& known, const Manifest* earlier) {
+  const FinalOrder order = put_in_final_order(network, names, load, known, earlier);
+  write_pages(network, names, histories, order, take_hierarchy, load, staging, known);
+  write_entries(network, names, histories.venues(network), order.former, load, staging);
   return read_back(network, load.workers, staging);
 }
 

@@ -13,6 +13,7 @@
 #include "engine/src/load/rows/histories.h"
 #include "engine/src/load/rows/keywords.h"
 #include "storage/src/generations/generation.h"
+#include "storage/src/layout/manifest.h"
 
 namespace kith {
 
@@ -33,8 +34,12 @@ struct Stored {
 
 /// Renumbers the users and places of `network`, finds its truss numbers, writes both stores into
 /// `staging` and reads them back. It asks for the roads' hierarchy as late as it can.
+///
+/// A compaction passes the manifest of the generation that it read `network` from, as `earlier`.
+/// The truss numbers are then kept, and so is the users' order unless `known` has many changes.
 Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const std::function<RoadHierarchy()>& take_hierarchy, LoadResources& load,
-             const storage::Staging& staging, const KnownPairs& known = {});
+             const storage::Staging& staging, const KnownPairs& known = {},
+             const Manifest* earlier = nullptr);
 
 }  // namespace kith

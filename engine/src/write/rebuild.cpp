@@ -138,7 +138,7 @@ class Rebuild {
     store(
         network_, names, histories_,
         [&] { return read_hierarchy(reader_, network_.roads, load_.workers); }, load_, staging,
-        known);
+        known, &reader_.manifest);
     return std::move(warnings_);
   }
 

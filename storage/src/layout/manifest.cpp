@@ -31,6 +31,7 @@ bool read_section(uint64_t tag, storage::ByteReader body, Manifest& manifest) {
   if (tag == JourneyLayout::kTag) return read(manifest.roads.journeys);
   if (tag == RoadGraphLayout::kTag) return read(manifest.road_graph.emplace());
   if (tag == PlacePivotLayout::kTag) return read(manifest.place_pivots.emplace());
+  if (tag == OrderAge::kTag) return read(manifest.order);
   return false;
 }
 
@@ -70,6 +71,7 @@ storage::ByteWriter Manifest::encode() const {
   write_section(out, history);
   if (road_graph) write_section(out, *road_graph);
   if (place_pivots) write_section(out, *place_pivots);
+  if (order.misplaced_users > 0) write_section(out, order);
   if (!roads.journeys.is_plain()) write_section(out, roads.journeys);
   return out;
 }

@@ -79,6 +79,16 @@ struct HistoryLayout {
               times.only_instant, times.has_offsets, has_clock, clock, lists_visitors)
 };
 
+/// Stored only where a compaction has kept an order of the users that it has outdated a little.
+struct OrderAge {
+  static constexpr uint32_t kTag = 40;
+
+  /// How many users have made friends or moved far since the order was found.
+  uint64_t misplaced_users = 0;
+
+  KITH_FIELDS(misplaced_users)
+};
+
 /// The plain road graph of roads/road_graph.h, which only the paper's method and the baselines
 /// read.
 struct RoadGraphLayout {
@@ -110,6 +120,7 @@ struct Manifest {
   /// These two are stored only if the load asked for them.
   std::optional<RoadGraphLayout> road_graph;
   std::optional<PlacePivotLayout> place_pivots;
+  OrderAge order;
 
   storage::ByteWriter encode() const;
   /// Fills in what an earlier format did not store, so that no reader needs to know the format.

@@ -22,6 +22,14 @@ struct MeasuredPair {
   DistanceCode distance = 0;
 };
 
+std::vector<uint32_t> changed_users_of(const KnownPairs& known) {
+  std::vector<uint32_t> changed;
+  for (uint32_t user = 0; user < known.changes.size(); ++user) {
+    if (known.changes[user].has_moved || known.changes[user].needs_pairs) changed.push_back(user);
+  }
+  return changed;
+}
+
 class PairCarrier {
  public:
   PairCarrier(const RoadMeter& meter, const PairChoice& choice, const KnownPairs& known)
@@ -110,16 +118,15 @@ class PairCarrier {
 
 }  // namespace
 
+bool can_carry_pairs_over(const RoadMeter& meter, const KnownPairs& known) {
+  return known.for_each && known.scale.unit == meter.scale().unit &&
+         changed_users_of(known).size() <= known.changes.size() / 4;
+}
+
 std::optional<Lists<PairEntry>> carry_pairs_over(const RoadMeter& meter, const PairChoice& choice,
                                                  const KnownPairs& known, double reach,
                                                  uint64_t most_pairs, const Workers& workers) {
-  if (!known.for_each || known.scale.unit != meter.scale().unit) return std::nullopt;
-  std::vector<uint32_t> changed;
-  for (uint32_t user = 0; user < known.changes.size(); ++user) {
-    if (known.changes[user].has_moved || known.changes[user].needs_pairs) changed.push_back(user);
-  }
-  if (changed.size() > known.changes.size() / 4) return std::nullopt;
-
+  const std::vector<uint32_t> changed = changed_users_of(known);
   const PairCarrier carrier(meter, choice, known);
   Lists<PairEntry> rows = carrier.rows(carrier.measure(changed, reach, workers), workers);
   if (rows.items.size() > most_pairs) return std::nullopt;

@@ -16,19 +16,21 @@ constexpr size_t kLooksPerFriend = 256;
 constexpr float kFarMultiple = 3;
 constexpr double kFarQuantile = 0.9;
 constexpr size_t kSampledUsersForPairs = 4096;
+constexpr size_t kRoughlySampledUsersForPairs = 1024;
 constexpr double kBytesPerPair = 3.3;
 /// To choose, list and store a pair takes about as long as so many routes.
 constexpr size_t kRoutesPerPair = 128;
 
-uint32_t pair_sample_stride(size_t users) {
-  return static_cast<uint32_t>(users / kSampledUsersForPairs + 1);
-}
-
 }  // namespace
 
 PairChoice::PairChoice(const Network& network, const PivotDistances& pivots,
-                       PairAllowance allowance, const Workers& workers)
-    : network_(network), pivots_(pivots) {
+                       PairAllowance allowance, bool is_rough, const Workers& workers)
+    : network_(network),
+      pivots_(pivots),
+      stride_(
+          static_cast<uint32_t>(network.social.users() / (is_rough ? kRoughlySampledUsersForPairs
+                                                                   : kSampledUsersForPairs) +
+                                1)) {
   const SocialGraph& social = network.social;
   close_friends_.items.reserve(static_cast<size_t>(std::ranges::count_if(
       social.truss, [](uint16_t truss) { return truss >= kLeastHeadTruss; })));
@@ -93,7 +95,7 @@ const PivotVector& PairChoice::vector_of(uint32_t user, Scratch& scratch) const 
 float PairChoice::find_far_bound() const {
   std::vector<float> bounds;
   const size_t users = close_friends_.size();
-  for (size_t user = 0; user < users; user += pair_sample_stride(users)) {
+  for (size_t user = 0; user < users; user += stride_) {
     const PivotVector own = pivots_.of(user);
     const std::span<const uint32_t> friends = close_friends_[user];
     // No one user's friends may outweigh everyone else's.
@@ -110,11 +112,10 @@ float PairChoice::find_far_bound() const {
 }
 
 PairChoice::Sample PairChoice::draw_sample(PairAllowance allowance, const Workers& workers) const {
-  const uint32_t stride = pair_sample_stride(close_friends_.size());
-  Sample sample{.pairs_left = static_cast<double>(allowance.bytes) / stride / kBytesPerPair,
-                .routes_left = static_cast<double>(allowance.routes) / stride};
+  Sample sample{.pairs_left = static_cast<double>(allowance.bytes) / stride_ / kBytesPerPair,
+                .routes_left = static_cast<double>(allowance.routes) / stride_};
   Scratch scratch;
-  for (uint32_t user = 0; user < close_friends_.size(); user += stride) {
+  for (uint32_t user = 0; user < close_friends_.size(); user += stride_) {
     workers.check_stop();
     const size_t friends = list_candidates(user, scratch, false);
     const PivotVector own = pivots_.of(user);

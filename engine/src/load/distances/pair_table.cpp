@@ -51,10 +51,11 @@ class PairTableBuilder {
       : meter_(meter),
         pivots_(pivots),
         workers_(workers),
-        choice_(meter.network(), pivots, allowance, workers),
+        choice_(meter.network(), pivots, allowance, can_carry_pairs_over(meter, known), workers),
         room_(allowance.bytes) {
     table_.least_distances.resize(friends_.items.size());
     table_.reach = estimate_reach(meter, choice_);
+    if (!can_carry_pairs_over(meter, known)) return;
     // Pairs that are carried over were chosen for an earlier network, so they get some slack.
     const uint64_t most_pairs = allowance.bytes / 8 * 3;
     carried_ = carry_pairs_over(meter, choice_, known, table_.reach, most_pairs, workers);

@@ -30,8 +30,9 @@ struct PairAllowance {
 /// Thread-safe once it is made.
 class PairChoice {
  public:
+  /// A rough choice rests on a smaller sample. It serves where few users' pairs are to be chosen.
   PairChoice(const Network& network, const PivotDistances& pivots, PairAllowance allowance,
-             const Workers& workers);
+             bool is_rough, const Workers& workers);
 
   /// One thread's working memory.
   struct Scratch {
@@ -79,6 +80,8 @@ class PairChoice {
 
   const Network& network_;
   const PivotDistances& pivots_;
+  /// Samples take one user in so many.
+  uint32_t stride_;
   /// By user: the eligible friends with whom they share a triangle.
   Lists<uint32_t> close_friends_;
   float far_bound_ = 0;
@@ -101,8 +104,11 @@ PairTable write_pair_table(const RoadMeter& meter, const PivotDistances& pivots,
                            PairAllowance allowance, const Workers& workers,
                            storage::PageWriter& file, const KnownPairs& known = {});
 
+/// False where there is no earlier table, or choosing anew is as cheap.
+bool can_carry_pairs_over(const RoadMeter& meter, const KnownPairs& known);
+
 /// The rows of a pair table that keeps an earlier one's choice, and measures only the pairs of
-/// users who have changed. Nothing where choosing anew is as cheap, or the rows would be too many.
+/// users who have changed. Nothing if the rows would be too many.
 std::optional<Lists<PairEntry>> carry_pairs_over(const RoadMeter& meter, const PairChoice& choice,
                                                  const KnownPairs& known, double reach,
                                                  uint64_t most_pairs, const Workers& workers);
