@@ -181,7 +181,8 @@ class KITH_API Database {
   Database latest() const;
   Counters counters() const;
   /// Copies this snapshot into a new or empty directory, and checks the copy before it can be
-  /// opened. Writers and loads may go on meanwhile.
+  /// opened. Writers and loads may go on meanwhile. If there are uncompacted changes, the copy is a
+  /// compacted one, so that it holds nothing that they removed.
   void backup(const std::filesystem::path& directory, const std::stop_token& stop = {}) const;
 
  private:

@@ -1,8 +1,13 @@
 // Database::backup. It reads only files that the snapshot has open, so writers and loads may remove
 // them meanwhile.
+#include <memory>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "engine/src/database/database_state.h"
+#include "engine/src/write/rebuild.h"
+#include "engine/src/write/writer_state.h"
 #include "storage/src/base/failures.h"
 
 namespace kith {
@@ -32,7 +37,7 @@ void copy_catalog(const storage::Catalog& catalog, const std::filesystem::path& 
   copy->sync();
 }
 
-storage::Staging stage_copy(const std::filesystem::path& directory, uint64_t load_id,
+storage::Staging stage_copy(const std::filesystem::path& directory, std::optional<uint64_t> load_id,
                             storage::FileSystem& files) {
   try {
     return {directory, storage::StagingOptions{.load_id = load_id}, files};
@@ -44,33 +49,47 @@ storage::Staging stage_copy(const std::filesystem::path& directory, uint64_t loa
   }
 }
 
+void copy_generation(DatabaseAccess::State& snapshot, const storage::Staging& staging,
+                     const std::stop_token& stop) {
+  copy_pages(snapshot.generation.pages(), staging.pages_path(), snapshot.files(), stop);
+  copy_catalog(snapshot.generation.catalog(), staging.catalog_path(), snapshot.files(), stop);
+  if (snapshot.overlay.totals.sequence == 0) return;
+  const storage::LogWriter log(staging.folder(), staging.load_id(),
+                               encode_record({}, snapshot.overlay.totals, {}).bytes(), 0,
+                               snapshot.files());
+}
+
+void compact_into(DatabaseAccess::State& snapshot, const storage::Staging& staging,
+                  const std::stop_token& stop) {
+  LoadOptions options = options_of(snapshot);
+  options.memory = usual_compaction_memory(snapshot);
+  options.stop = stop;
+  {
+    // Unlike a writer's snapshot, this one may meet a cold query.
+    const CacheLock::Guard guard(snapshot.base->cache_lock, false);
+    rebuild(snapshot, std::move(options), staging);
+  }
+  Editor editor(std::make_shared<DatabaseAccess::State>(
+                    std::make_shared<OpenGeneration>(staging, snapshot.base->options)),
+                WriterOptions().log_bytes);
+  editor.continue_from(snapshot.overlay.totals);
+  editor.sync();
+}
+
 }  // namespace
 
 void Database::backup(const std::filesystem::path& directory, const std::stop_token& stop) const {
   storage::FileSystem& files = state_->files();
-  const storage::Generation& generation = state_->generation;
-  const Overlay& overlay = state_->overlay;
-  const uint64_t load_id = generation.pages().load_id();
-  storage::Staging staging = stage_copy(directory, load_id, files);
-  const std::filesystem::path& folder = staging.folder();
-
-  copy_pages(generation.pages(), staging.pages_path(), files, stop);
-  copy_catalog(generation.catalog(), staging.catalog_path(), files, stop);
-  for (const auto& layer : overlay.layers) {
-    copy_pages(layer->file, layer_pages_path(folder, layer->id()), files, stop);
-    if (layer->catalog) {
-      copy_catalog(*layer->catalog, layer_catalog_path(folder, layer->id()), files, stop);
-    }
-  }
-  if (sequence() > 0) {
-    const storage::LogWriter log(
-        folder, load_id, encode_record(overlay.layer_ids(), overlay.totals, overlay.recent).bytes(),
-        0, files);
-  }
+  // The files of a changed generation still hold all that its changes removed or replaced.
+  const bool is_changed = state_->overlay.totals.changes > 0;
+  storage::Staging staging = stage_copy(
+      directory, is_changed ? std::nullopt : std::optional(state_->generation.pages().load_id()),
+      files);
+  (is_changed ? compact_into : copy_generation)(*state_, staging, stop);
 
   auto copy = std::make_shared<OpenGeneration>(staging, OpenOptions{.file_system = &files});
-  DatabaseAccess::wrap(State::replay(copy, storage::read_log(folder, load_id, {}, files), nullptr))
-      .check(stop);
+  const storage::LogRecords log = storage::read_log(staging.folder(), staging.load_id(), {}, files);
+  DatabaseAccess::wrap(State::replay(copy, log, nullptr)).check(stop);
   staging.publish();
 }
 

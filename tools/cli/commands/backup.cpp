@@ -10,7 +10,9 @@ int backup_command(Arguments& arguments) {
   std::string folder;
   arguments.database(directory);
   arguments.positional("FOLDER", folder, "A new or empty directory, which becomes a database");
-  arguments.note("Copies one snapshot and checks the copy, while writers and loads go on.");
+  arguments.note(
+      "Copies one snapshot and checks the copy, while writers and loads go on. "
+      "The copy is compacted, so it holds nothing that was removed.");
   arguments.example("kith backup town.db backups/monday.db");
   arguments.parse();
 
