@@ -133,6 +133,27 @@ TEST(Changes, OfFewUsersLeaveTheOthersPairsToACompaction) {
   }
 }
 
+TEST(Changes, LeaveTheUsersOrderToACompactionUntilTheyAddUp) {
+  MemoryFileSystem disk;
+  Tables tables(random_network(4, 400));
+  tables.load("db", disk);
+  Writer writer("db", {.auto_compact = false, .file_system = &disk});
+  std::vector<std::string> order = Database("db", {.file_system = &disk}).users();
+  // Each round misplaces a newcomer and two friends, and 400 users may have 12 who are misplaced.
+  for (int round = 1; round <= 6; ++round) {
+    const std::string id = fmt::format("new {}", round);
+    const std::vector<Friend> friends =
+        Database("db", {.file_system = &disk}).friends(order[round]);
+    writer.commit({SetArc{id, order[round]}, SetArc{id, friends.at(0).id}});
+    writer.compact();
+    const Database compacted("db", {.file_system = &disk});
+    compacted.check();
+    order.push_back(id);
+    EXPECT_EQ(compacted.users() == order, round != 5) << round;
+    order = compacted.users();
+  }
+}
+
 TEST(Changes, KeepTrussNumbersExactInADenseNetwork) {
   constexpr uint64_t kUsers = 24;
   MemoryFileSystem disk;
@@ -151,6 +172,53 @@ TEST(Changes, KeepTrussNumbersExactInADenseNetwork) {
     for (const Friend& one : live.snapshot().friends(a)) highest = std::max(highest, one.truss);
   }
   EXPECT_GE(highest, 7);
+}
+
+// The star gives each transaction a budget that covers the club, and the club alone gives too
+// little.
+TEST(Changes, KeepTrussNumbersExactWithinTheBudgetAndPastIt) {
+  constexpr int kClub = 40;
+  for (const int star : {0, 12'000}) {
+    MemoryFileSystem disk;
+    Loader loader("db", {.file_system = &disk});
+    for (int leaf = 0; leaf < star; ++leaf) loader.add_arc("star", std::to_string(leaf), {});
+    for (int a = 0; a < kClub; ++a) {
+      for (int b = 0; b < a; ++b) loader.add_arc(PlainNetwork::id(a), PlainNetwork::id(b), {});
+    }
+    loader.add_checkin("u0", {.point = {1000, 1000}});
+    loader.finish();
+    Writer writer("db", {.auto_compact = false, .file_system = &disk});
+    const auto expect_truss = [&](int truss) {
+      const Database database("db", {.file_system = &disk});
+      for (const Friend& one : database.friends("u5")) EXPECT_EQ(one.truss, truss) << one.id;
+      database.check();
+    };
+    writer.commit({RemoveFriendship{"u0", "u1"}});
+    expect_truss(kClub - 1);
+    writer.commit({SetArc{"u0", "u1"}});
+    expect_truss(kClub);
+    writer.commit({RemoveUser{"u2"}, RemoveUser{"u3"}, SetArc{"u2", "u4"}});
+    expect_truss(kClub - 2);
+  }
+}
+
+TEST(Changes, KeepTrussNumbersExactAroundHubsWhoseFriendsComeAndGo) {
+  MemoryFileSystem disk;
+  Tables(random_network(2, 600)).load("db", disk);
+  Writer writer("db", {.auto_compact = false, .log_bytes = 16'384, .file_system = &disk});
+  std::mt19937_64 random(2);
+  const auto hub = [&] { return fmt::format("hub {}", random() % 3); };
+  const auto anyone = [&] { return PlainNetwork::id(random() % 60); };
+  for (int step = 1; step <= 2400; ++step) {
+    const bool grows = step / 600 % 2 == 0;
+    const std::string a = random() % 3 == 0 ? anyone() : hub();
+    const std::string b = random() % 10 == 0 ? hub() : anyone();
+    Transaction transaction{random() % 10 < (grows ? 9U : 2U) ? Change(SetArc{a, b})
+                                                              : RemoveFriendship{a, b}};
+    if (random() % 100 == 0) transaction.emplace_back(RemoveUser{b});
+    writer.commit(transaction);
+    if (step % 100 == 0) Database("db", {.file_system = &disk}).check();
+  }
 }
 
 TEST(Changes, ShowInGuidanceAndGroupsWithoutTheRemovedUsers) {

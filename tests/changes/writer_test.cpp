@@ -133,6 +133,31 @@ TEST_F(Writing, ASnapshotStaysAndCanBeBackedUpWhenItsFilesAreGone) {
   EXPECT_EQ(Writer("copy", options).commit({}).sequence, 31);
 }
 
+TEST_F(Writing, ARecordHoldsOnlyWhatIsNewAndEarlierSnapshotsStay) {
+  options.log_bytes = 65'536;
+  Writer writer("db", options);
+  const LiveDatabase live("db", {.file_system = &disk});
+  std::vector<Database> snapshots;
+  for (int i = 0; i < 100; ++i) {
+    writer.commit({SetArc{"hub", PlainNetwork::id(i * 7 % 40)}, RemoveUser{"guest"},
+                   SetArc{"hub", "guest"},
+                   RemoveFriendship{"hub", PlainNetwork::id((i + 20) * 7 % 40)}});
+    snapshots.push_back(live.snapshot());
+  }
+  for (size_t i = 0; i < snapshots.size(); ++i) {
+    EXPECT_EQ(snapshots[i].friends("hub").size(), std::min<size_t>(i + 2, 21)) << i;
+  }
+  EXPECT_EQ(contents_of(open()), contents_of(snapshots.back()));
+
+  const auto record_bytes = [&](const char* user) {
+    const uint64_t before = open().counters().log_bytes;
+    writer.commit({SetArc{user, "guest"}});
+    return open().counters().log_bytes - before;
+  };
+  writer.commit({SetArc{"loner", "guest"}});
+  EXPECT_LE(record_bytes("hub"), record_bytes("loner") + 8);
+}
+
 TEST_F(Writing, FollowingKeepsThePoolWarmAndCountsOn) {
   options.auto_compact = false;
   Writer writer("db", options);
@@ -157,14 +182,16 @@ TEST_F(Writing, FollowingKeepsThePoolWarmAndCountsOn) {
   EXPECT_EQ(cramped.counters().evictions, cramped.counters().page_reads - 8);
 }
 
-TEST_F(Writing, ACompactionErasesARemovedUser) {
+TEST_F(Writing, ABackupAndACompactionEraseARemovedUser) {
   const Point where{123.456789, 0};
   const std::vector<std::string> traces = {"Zq7Kx91mVw", "Jy4pR8hidden", "wq81secretvenue",
                                            "kq93rareword",
                                            std::string(reinterpret_cast<const char*>(&where), 8)};
-  const auto count_traces = [&] {
+  const auto count_traces = [&](std::string_view folder = "db") {
     std::string all;
-    for (const std::string& path : disk.paths()) all += disk.contents(path);
+    for (const std::string& path : disk.paths()) {
+      if (path.starts_with(folder)) all += disk.contents(path);
+    }
     return std::ranges::count_if(traces,
                                  [&](const auto& one) { return all.find(one) != all.npos; });
   };
@@ -175,7 +202,13 @@ TEST_F(Writing, ACompactionErasesARemovedUser) {
                  AddKeyword{traces[0], traces[3]}});
   EXPECT_EQ(count_traces(), traces.size());
   writer.compact();
+  open().backup("before");
+  EXPECT_GT(count_traces("before"), 0);
   writer.commit({RemoveUser{traces[0]}});
+  open().backup("after");
+  EXPECT_EQ(count_traces("after"), 0);
+  EXPECT_EQ(contents_of(open("after")), contents_of(open()));
+  EXPECT_EQ(open("after").sequence(), 2);
   writer.compact();
   EXPECT_EQ(count_traces(), 0);
 }

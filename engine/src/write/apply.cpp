@@ -126,7 +126,7 @@ class Applier {
     remove_checkins(*user, std::nullopt);
     for (const KeywordId keyword : adjacency_.keywords(*user)) set_keyword(*user, keyword, false);
     catalog_.remove_user(*user, read_ids(reader_.catalog, {&*user, 1}).front());
-    patcher_.social(*user).removed = true;
+    patcher_.change(*user, SocialPatch{.removed = true});
     patcher_.count([](Totals& totals) { ++totals.removed_users; });
   }
 
@@ -177,7 +177,7 @@ class Applier {
     const UserId user{totals().users};
     catalog_.add_user(user, id);
     patcher_.count([](Totals& totals) { ++totals.users; });
-    patcher_.social(user);  // marks them as changed, since no tree holds them
+    patcher_.change(user, SocialPatch{});  // marks them as changed, since no tree holds them
     return user;
   }
 
@@ -218,9 +218,7 @@ class Applier {
     } else {
       keywords.erase(place);
     }
-    SocialPatch& patch = patcher_.social(user);
-    patch.sets_keywords = true;
-    patch.keywords = std::move(keywords);
+    patcher_.change(user, SocialPatch{.sets_keywords = true, .keywords = std::move(keywords)});
     if (catalog_.set_holder(keyword, user, holds) == 0) {
       patcher_.count([](Totals& totals) { ++totals.removed_keywords; });
     }

@@ -87,6 +87,19 @@ std::vector<Drift> drifts_of(DatabaseAccess::State& state, std::span<const UserI
   return drifts;
 }
 
+/// A layer's patch lies on the generation alone, so the end of a new user's friendship hides
+/// nothing. Without those edits, users who come and go do not lengthen their friends' patches.
+SocialPatch patch_for_layer(Reader& reader, UserId user) {
+  SocialPatch patch;
+  const SocialPatch* found = reader.overlay->social(reader.pages, user, 0, patch);
+  if (found != &patch) patch = *found;
+  std::erase_if(patch.edits, [&](const FriendEdit& edit) {
+    return edit.truss == FriendEdit::kEnded &&
+           number(std::max(user, edit.other)) >= reader.manifest.social.heads.records;
+  });
+  return patch;
+}
+
 storage::CatalogEdits merged_edits(const Overlay& overlay, size_t merged) {
   storage::CatalogEdits edits = overlay.recent.catalog;
   for (const auto& layer : std::span(overlay.layers).first(merged)) {
@@ -115,10 +128,9 @@ Flushed write_layer(DatabaseAccess::State& state, uint64_t log_bytes) {
                     state.files());
   state.read([&](Reader& reader) {
     SocialPatch social;
-    layer.write_social(overlay.users_with_social_patches(flushed.merged),
-                       [&](UserId user) -> const SocialPatch& {
-                         return *overlay.social(reader.pages, user, 0, social);
-                       });
+    layer.write_social(
+        overlay.users_with_social_patches(flushed.merged),
+        [&](UserId user) -> const SocialPatch& { return social = patch_for_layer(reader, user); });
     VisitPatch visits;
     layer.write_visits(visitors, drifts, [&](UserId user) -> const VisitPatch& {
       return *overlay.visits(reader.pages, user, visits);

@@ -1,8 +1,10 @@
 #include "engine/src/write/friendships.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "engine/src/load/graph/graph.h"
 #include "storage/src/layout/social/adjacency.h"
@@ -10,174 +12,108 @@
 namespace kith {
 namespace {
 
-/// 32 MB.
-constexpr size_t kMostLinksKept = size_t{4} << 20;
-constexpr uint64_t kWorkToDecomposeAFriendship = 1'000;
-constexpr uint64_t kWorkToStartDecomposing = 100'000;
-constexpr uint64_t kWorkToScanAFriendship = 10;
-
-size_t influence_size(const SocialLayout& social) {
-  return social.topics.size() * social.influence.width;
-}
-
-FriendEdit edit_of(const Friendship& friendship, const SocialLayout& social) {
-  return {friendship.other, friendship.truss, friendship.least_distance,
-          std::string(storage::text_of({friendship.influence, influence_size(social)}))};
-}
+/// A transaction may spend about half of what a whole decomposition takes at the least, before it
+/// settles for one. The two together then take less than a load.
+constexpr uint64_t kBudgetPerFriendshipOrUser = 400;
+constexpr uint64_t kLeastBudget = 100'000;
 
 }  // namespace
 
-Friendships::Friendships(Patcher& patcher)
-    : patcher_(patcher), graph_([this](UserId user) { return read_links(user); }) {}
-
 void Friendships::begin(Reader& reader) {
   reader_ = &reader;
-  scanned_ = 0;
-  work_at_start_ = graph_.work();
+  lists_.read_with(reader);
+  const SocialLayout& social = reader.manifest.social;
+  graph_.allow(kLeastBudget + kBudgetPerFriendshipOrUser * (social.friendships + social.users));
 }
 
 void Friendships::end() {
-  if (std::exchange(is_stale_, false)) {
-    graph_.trim(0);
-    store_moves(decompose());
-  }
-  reader_ = nullptr;
-}
-
-bool Friendships::maintains_truss() {
-  const uint64_t spent = graph_.work() - work_at_start_ + kWorkToScanAFriendship * scanned_;
-  const SocialLayout& social = reader_->manifest.social;
-  is_stale_ =
-      is_stale_ || spent > kWorkToStartDecomposing +
-                               kWorkToDecomposeAFriendship * (social.friendships + social.users);
-  return !is_stale_;
-}
-
-std::vector<TrussGraph::Link> Friendships::read_links(UserId user) {
-  std::vector<TrussGraph::Link> links;
-  AdjacencyReader adjacency(*reader_);
-  const std::span<const Friendship> friendships = adjacency.stored_friendships(user, 2);
-  links.reserve(friendships.size());
-  for (const Friendship& friendship : friendships) {
-    links.push_back({friendship.other, friendship.truss});
-  }
-  return links;
-}
-
-FriendEdit Friendships::stored(UserId user, UserId other, uint32_t truss) {
-  if (const FriendEdit* edit = patcher_.social(user).find(other)) return *edit;
-  AdjacencyReader adjacency(*reader_);
-  for (const Friendship& friendship : adjacency.stored_friendships(user, truss)) {
-    if (friendship.other == other) return edit_of(friendship, reader_->manifest.social);
-  }
-  storage::throw_malformed("a friendship is in only one of its users' lists");
-}
-
-void Friendships::store_moves(std::span<const TrussMove> moves) {
-  std::vector<TrussMove> arcs(moves.begin(), moves.end());
-  for (const TrussMove& move : moves) arcs.push_back({move.b, move.a, move.before, move.after});
-  std::ranges::sort(arcs, {}, [](const TrussMove& arc) { return std::pair(arc.a, arc.b); });
-  AdjacencyReader adjacency(*reader_);
-  for (auto first = arcs.begin(); first != arcs.end();) {
-    const UserId user = first->a;
-    const std::span own(first,
-                        std::ranges::upper_bound(first, arcs.end(), user, {}, &TrussMove::a));
-    first += std::ssize(own);
-    const uint32_t least = std::ranges::min(own, {}, &TrussMove::before).before;
-    const std::span<const Friendship> friendships = adjacency.stored_friendships(user, least);
-    scanned_ += 20 + friendships.size();
-    SocialPatch& patch = patcher_.social(user);
-    for (const Friendship& friendship : friendships) {
-      const auto arc = std::ranges::lower_bound(own, friendship.other, {}, &TrussMove::b);
-      if (arc == own.end() || arc->b != friendship.other) continue;
-      FriendEdit edit = edit_of(friendship, reader_->manifest.social);
-      edit.truss = arc->after;
-      patch.set(std::move(edit), arc->before);
-    }
-  }
-}
-
-void Friendships::befriend(UserId a, UserId b) {
-  if (maintains_truss()) {
-    store_moves(graph_.insert(a, b));
-  } else {
-    graph_.set(a, b, 2);
-  }
-  const uint32_t truss = graph_.truss(a, b);
-  const std::string none(influence_size(reader_->manifest.social), '\0');
-  patcher_.social(a).set({b, truss, 0, none}, 0);
-  patcher_.social(b).set({a, truss, 0, none}, 0);
-  patcher_.count([](Totals& totals) {
-    ++totals.friendships;
-    totals.has_new_friendships = true;
-  });
+  lists_.write_back();
+  if (graph_.is_exact()) return;
+  lists_.clear();
+  decompose();
 }
 
 bool Friendships::set_arc(UserId from, UserId to, std::span<const double> influence,
                           bool keep_highest) {
-  graph_.trim(kMostLinksKept);
+  lists_.trim();
+  const InfluenceCoding& coding = reader_->manifest.social.influence;
+  const unsigned former_width = coding.width;
   patcher_.count([&](Totals& totals) {
     for (const double probability : influence) totals.influence.admit(probability);
   });
-  const bool is_new = graph_.truss(from, to) == 0;
-  if (is_new) befriend(from, to);
+  if (coding.width != former_width) lists_.clear();
 
-  const SocialLayout& social = reader_->manifest.social;
-  const uint32_t truss = graph_.truss(from, to);
-  FriendEdit edit = stored(from, to, truss);
-  std::vector<std::byte> codes(influence_size(social));
-  widen_influence(storage::bytes_of(edit.influence), social, codes.data());
-  for (size_t topic = 0; topic < influence.size(); ++topic) {
-    const uint32_t least = keep_highest ? social.influence.load(codes.data(), topic) : 0;
-    social.influence.store(codes.data(), topic,
-                           std::max(least, social.influence.encode(influence[topic])));
+  const bool is_new = lists_.of(from).truss(to) == 0;
+  if (is_new) {
+    graph_.insert(from, to);
+    patcher_.count([](Totals& totals) {
+      ++totals.friendships;
+      totals.has_new_friendships = true;
+    });
   }
-  edit.influence = storage::text_of(codes);
-  patcher_.social(from).set(std::move(edit), truss);
-  patcher_.social(to);  // marks them as changed, since the index bounds the influence on them
+  std::byte* codes = lists_.edit_influence(from, to).data();
+  for (size_t topic = 0; topic < influence.size(); ++topic) {
+    const uint32_t least = keep_highest ? coding.load(codes, topic) : 0;
+    coding.store(codes, topic, std::max(least, coding.encode(influence[topic])));
+  }
+  // This marks them as changed, since the index bounds the influence on them.
+  patcher_.change(to, SocialPatch{});
   return is_new;
 }
 
 void Friendships::remove(UserId a, UserId b) {
-  graph_.trim(kMostLinksKept);
-  const uint32_t truss = graph_.truss(a, b);
-  if (truss == 0) return;
-  if (maintains_truss()) {
-    store_moves(graph_.erase(a, b));
-  } else {
-    graph_.set(a, b, 0);
-  }
-  patcher_.social(a).set({.other = b}, truss);
-  patcher_.social(b).set({.other = a}, truss);
+  lists_.trim();
+  if (lists_.of(a).truss(b) == 0) return;
+  graph_.erase(a, b);
   patcher_.count([](Totals& totals) { --totals.friendships; });
 }
 
 void Friendships::remove_all(UserId user) {
-  const std::vector<TrussGraph::Link> links = graph_.friends(user);
-  for (const TrussGraph::Link& link : links) remove(user, link.other);
+  std::vector<UserId> friends;
+  for (const FriendList::Slot& slot : lists_.of(user).slots()) {
+    if (slot.truss != 0) friends.push_back(slot.other);
+  }
+  std::ranges::sort(friends);  // so that their pages are read in order
+  for (const UserId other : friends) remove(user, other);
 }
 
-std::vector<TrussMove> Friendships::decompose() {
+void Friendships::decompose() {
+  const SocialLayout& social = reader_->manifest.social;
+  AdjacencyReader adjacency(*reader_);
+  const auto read_in_order = [&](uint32_t user) {
+    const std::span<Friendship> friendships = adjacency.stored_friendships(UserId{user}, 2);
+    std::ranges::sort(friendships, {}, &Friendship::other);
+    return friendships;
+  };
   Lists<UserId> friends;
   std::vector<uint16_t> before;
-  for (uint32_t user = 0; user < reader_->manifest.social.users; ++user) {
-    std::vector<TrussGraph::Link> links = read_links(UserId{user});
-    std::ranges::sort(links, {}, &TrussGraph::Link::other);
-    for (const TrussGraph::Link& link : links) {
-      friends.items.push_back(link.other);
-      before.push_back(static_cast<uint16_t>(link.truss));
+  for (uint32_t user = 0; user < social.users; ++user) {
+    for (const Friendship& friendship : read_in_order(user)) {
+      friends.items.push_back(friendship.other);
+      before.push_back(static_cast<uint16_t>(friendship.truss));
     }
     friends.close_list();
   }
   const std::vector<uint16_t> after = truss_numbers(friends, Workers());
-  std::vector<TrussMove> moves;
+
+  const size_t influence_size = social.topics.size() * social.influence.width;
   for (uint32_t user = 0; user < friends.size(); ++user) {
-    for (size_t arc = friends.starts[user]; arc < friends.starts[user + 1]; ++arc) {
-      if (before[arc] == after[arc] || number(friends.items[arc]) < user) continue;
-      moves.push_back({UserId{user}, friends.items[arc], before[arc], after[arc]});
+    size_t arc = friends.starts[user];
+    size_t moved = 0;
+    for (size_t i = arc; i < friends.starts[user + 1]; ++i) moved += before[i] != after[i] ? 1 : 0;
+    if (moved == 0) continue;
+    SocialPatch patch;
+    patch.edits.reserve(moved);
+    for (const Friendship& friendship : read_in_order(user)) {
+      const uint32_t truss = after[arc++];
+      if (truss == friendship.truss) continue;
+      patch.top_truss = std::max({patch.top_truss, truss, friendship.truss});
+      patch.edits.push_back(
+          {friendship.other, truss, friendship.least_distance,
+           std::string(storage::text_of({friendship.influence, influence_size}))});
     }
+    patcher_.change(UserId{user}, std::move(patch));
   }
-  return moves;
 }
 
 }  // namespace kith

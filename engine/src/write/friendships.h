@@ -1,9 +1,8 @@
 #pragma once
 
-#include <cstdint>
 #include <span>
-#include <vector>
 
+#include "engine/src/write/friend_lists.h"
 #include "engine/src/write/patcher.h"
 #include "engine/src/write/truss_graph.h"
 #include "storage/src/layout/reader.h"
@@ -11,12 +10,13 @@
 namespace kith {
 
 /// Changes friendships, and the truss numbers that depend on them. It lives as long as a writer
-/// works on one generation, and keeps the lists that it has read, up to a cap.
+/// works on one generation.
 class Friendships {
  public:
-  explicit Friendships(Patcher& patcher);
+  explicit Friendships(Patcher& patcher) : patcher_(patcher), lists_(patcher), graph_(lists_) {}
 
-  /// A transaction's changes come between these two. `reader` must live that long.
+  /// A transaction's changes come between these two. `reader` must live that long, and shows the
+  /// changed friendships only at the end.
   void begin(Reader& reader);
   void end();
 
@@ -26,21 +26,13 @@ class Friendships {
   void remove_all(UserId user);
 
  private:
-  /// Once a transaction has cost as much as finding all truss numbers anew, it leaves them wrong
-  /// until end() does that.
-  bool maintains_truss();
-  void befriend(UserId a, UserId b);
-  FriendEdit stored(UserId user, UserId other, uint32_t truss);
-  void store_moves(std::span<const TrussMove> moves);
-  std::vector<TrussGraph::Link> read_links(UserId user);
-  std::vector<TrussMove> decompose();
+  /// Finds all truss numbers anew, as a load does, and patches those that differ.
+  void decompose();
 
   Patcher& patcher_;
   Reader* reader_ = nullptr;
+  FriendLists lists_;
   TrussGraph graph_;
-  uint64_t scanned_ = 0;
-  uint64_t work_at_start_ = 0;
-  bool is_stale_ = false;
 };
 
 }  // namespace kith

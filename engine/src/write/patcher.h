@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "storage/src/layout/changes/overlay.h"
 
@@ -12,7 +13,10 @@ class Patcher {
  public:
   Patcher(Overlay& overlay, Manifest& manifest) : overlay_(overlay), manifest_(manifest) {}
 
-  SocialPatch& social(UserId user) { return open(overlay_.recent.social, unlogged.social, user); }
+  /// Lays `later` on top of all that has changed for the user. An empty one marks them as changed.
+  void change(UserId user, SocialPatch later) {
+    absorb(overlay_.recent.social[user], unlogged.social[user], std::move(later));
+  }
   VisitPatch& visits(UserId user) { return open(overlay_.recent.visits, unlogged.visits, user); }
 
   PlaceId add_place(const NewPlace& place) {
@@ -32,10 +36,21 @@ class Patcher {
     overlay_.totals.apply_to(manifest_);
   }
 
-  /// It shares its patches with the overlay.
+  /// It shares a patch with the overlay while all of that patch is new.
   Delta unlogged;
 
  private:
+  template <class Patch>
+  static void absorb(std::shared_ptr<Patch>& recent, std::shared_ptr<Patch>& to_log, Patch later) {
+    if (recent && recent != to_log) recent->absorb(later);
+    if (to_log) {
+      to_log->absorb(later);
+    } else {
+      to_log = std::make_shared<Patch>(std::move(later));
+    }
+    if (!recent) recent = to_log;
+  }
+
   template <class Patch>
   static Patch& open(Delta::ByUser<Patch>& recent, Delta::ByUser<Patch>& to_log, UserId user) {
     std::shared_ptr<Patch>& patch = recent[user];

@@ -1,66 +1,47 @@
 // Keeps truss numbers exact as friendships come and go, after Huang et al., "Querying k-truss
 // community in large and dynamic graphs" (SIGMOD 2014). One friendship moves any other's number by
-// one at most, and only through a chain of triangles, so the work is local.
+// one at most, and only through a chain of triangles. So the work is mostly local, but in a dense
+// club it may look at every triangle several times. That is why it has a budget.
 #pragma once
 
 #include <cstdint>
-#include <functional>
-#include <unordered_map>
-#include <utility>
-#include <vector>
 
+#include "engine/src/write/friend_lists.h"
 #include "storage/src/layout/model/ids.h"
 
 namespace kith {
 
-/// A friendship whose truss number has changed.
-struct TrussMove {
-  UserId a{};
-  UserId b{};
-  uint32_t before = 0;
-  uint32_t after = 0;
-};
-
-/// Holds the lists of only those users whom its work has met.
 class TrussGraph {
  public:
-  struct Link {
-    UserId other{};
-    uint32_t truss = 0;
-  };
-  /// Gives a user's friendships, in any order, with all the changes that were returned so far.
-  using ReadList = std::function<std::vector<Link>(UserId)>;
+  explicit TrussGraph(FriendLists& lists) : lists_(lists) {}
 
-  explicit TrussGraph(ReadList read_list) : read_list_(std::move(read_list)) {}
+  /// Starts a budget of work, in units of about a nanosecond. The numbers must be exact.
+  void allow(uint64_t work);
+  /// False once the budget has run out. From then on friendships still come and go, but the numbers
+  /// mean nothing.
+  bool is_exact() const { return is_exact_; }
 
-  /// Ascending by friend.
-  const std::vector<Link>& friends(UserId user) { return list(user); }
-  /// 0 if they are not friends.
-  uint32_t truss(UserId a, UserId b);
-
-  // These two return the other friendships that move.
-  std::vector<TrussMove> insert(UserId a, UserId b);
-  std::vector<TrussMove> erase(UserId a, UserId b);
-  /// Sets one number, or with 0 ends the friendship, and leaves all others as they are.
-  void set(UserId a, UserId b, uint32_t truss);
-
-  /// The work done so far, in units of about a nanosecond.
-  uint64_t work() const { return work_; }
-  /// Forgets all lists if they hold more links than this.
-  void trim(size_t most_links);
+  /// The two must not be friends yet.
+  void insert(UserId a, UserId b);
+  /// The two must be friends.
+  void erase(UserId a, UserId b);
 
  private:
   class Promotion;
 
-  std::vector<Link>& list(UserId user);
-  /// Calls visit(w, truss of a and w, truss of b and w) where both are `least` or more.
+  uint64_t work() const;
+  /// Gives up exactness if the budget has run out.
+  bool may_go_on();
+  /// Calls visit(w, truss of a and w, truss of b and w) where both are `least` or more, until it
+  /// has found `most`. Returns how many it found.
   template <class Visit>
-  void for_each_triangle(UserId a, UserId b, uint32_t least, Visit visit);
+  uint32_t for_each_triangle(UserId a, UserId b, uint32_t least, Visit visit,
+                             uint32_t most = UINT32_MAX);
 
-  ReadList read_list_;
-  std::unordered_map<UserId, std::vector<Link>> lists_;
-  size_t links_ = 0;
-  uint64_t work_ = 0;
+  FriendLists& lists_;
+  uint64_t search_work_ = 0;
+  uint64_t work_limit_ = 0;
+  bool is_exact_ = true;
 };
 
 }  // namespace kith

@@ -118,15 +118,15 @@ class TrussPeel {
   }
 
   void run(const Workers& workers) {
-    for (level_ = 1; !left_.empty(); ++level_) {
-      size_t due = 0;
+    while (!left_.empty()) {
+      level_ = UINT32_MAX;
+      for (const uint32_t edge : left_) level_ = std::min(level_, edges_[edge].triangles);
+      unscheduled_ = left_.size();
       for (const uint32_t edge : left_) {
-        if (edges_[edge].triangles != level_) continue;
-        schedule(edge);
-        ++due;
+        if (edges_[edge].triangles == level_) schedule(edge);
       }
-      if (due == left_.size()) return;  // A clique ends here, without a look at its triangles.
       for (; !busy_users_.empty(); workers.check_stop()) {
+        if (unscheduled_ == 0) return;  // A clique ends here, without a look at its triangles.
         const uint32_t user = busy_users_.back();
         busy_users_.pop_back();
         remove_scheduled_edges(user);
@@ -169,6 +169,7 @@ class TrussPeel {
     User& user = users_[edges_[edge].greater];
     if (user.scheduled == kNoEdge) busy_users_.push_back(edges_[edge].greater);
     edges_[edge].next = std::exchange(user.scheduled, edge);
+    --unscheduled_;
   }
 
   std::span<Link> links_of(uint32_t number) {
@@ -231,6 +232,7 @@ class TrussPeel {
   std::vector<uint32_t> left_;
   std::vector<uint32_t> busy_users_;
   uint32_t level_ = 0;
+  size_t unscheduled_ = 0;
 };
 
 }  // namespace

@@ -16,11 +16,20 @@ void encode_patches(storage::ByteWriter& out, const Delta::ByUser<Patch>& patche
 }
 
 template <class Patch>
-void replay_patches(storage::ByteReader& in, uint32_t users, Delta::ByUser<Patch>& patches) {
+void replay_patches(storage::ByteReader& in, uint32_t users, bool replaces,
+                    Delta::ByUser<Patch>& patches) {
   for (size_t left = in.count(); left > 0; --left) {
     const uint64_t user = in.varint();
     if (user >= users) storage::throw_malformed("its log changes an unknown user");
-    patches[static_cast<UserId>(user)] = std::make_shared<Patch>(Patch::decode(in));
+    Patch later = Patch::decode(in);
+    std::shared_ptr<Patch>& patch = patches[static_cast<UserId>(user)];
+    if (!patch || replaces) {
+      patch = std::make_shared<Patch>(std::move(later));
+      continue;
+    }
+    // An earlier snapshot may share it.
+    if (patch.use_count() > 1) patch = std::make_shared<Patch>(*patch);
+    patch->absorb(later);
   }
 }
 
@@ -92,8 +101,8 @@ std::vector<uint64_t> replay_record(storage::Bytes record, Totals& totals, Delta
   const Totals before = totals;
   storage::read_fields(in, totals);
   if (!can_follow(before, totals)) storage::throw_malformed("its log's counts make no sense");
-  replay_patches(in, totals.users, delta.social);
-  replay_patches(in, totals.users, delta.visits);
+  replay_patches(in, totals.users, false, delta.social);
+  replay_patches(in, totals.users, true, delta.visits);
   for (size_t left = in.count(); left > 0; --left) delta.places.push_back(in.fixed<NewPlace>());
   for (size_t left = in.count(); left > 0; --left) {
     std::string key(in.text());

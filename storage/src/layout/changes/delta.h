@@ -5,7 +5,8 @@
 //            [the kinds of the times]
 //
 // The last part is left out where it is all zeros, as it is in format 2.
-// Only a log's first record names layers. A later record's patch replaces the user's earlier one.
+// Only a log's first record names layers. A later record's social patch holds only what is new, and
+// its visit patch replaces the user's earlier one.
 #pragma once
 
 #include <cstdint>

@@ -18,27 +18,27 @@ const FriendEdit* SocialPatch::find(UserId other) const {
   return edit != edits.end() && edit->other == other ? &*edit : nullptr;
 }
 
-void SocialPatch::set(FriendEdit edit, uint32_t former_truss) {
-  top_truss = std::max({top_truss, edit.truss, former_truss});
-  const auto place = std::ranges::lower_bound(edits, edit.other, {}, &FriendEdit::other);
-  if (place != edits.end() && place->other == edit.other) {
-    *place = std::move(edit);
-  } else {
-    edits.insert(place, std::move(edit));
-  }
-}
-
 void SocialPatch::absorb(const SocialPatch& later) {
   removed = removed || later.removed;
   sets_keywords = sets_keywords || later.sets_keywords;
   if (later.sets_keywords) keywords = later.keywords;
   top_truss = std::max(top_truss, later.top_truss);
-  std::vector<FriendEdit> both;
-  both.reserve(edits.size() + later.edits.size());
-  // Of two edits for one friend, a union takes the one from its first range.
-  std::ranges::set_union(later.edits, edits, std::back_inserter(both), {}, &FriendEdit::other,
-                         &FriendEdit::other);
-  edits = std::move(both);
+  // A merge from the back leaves alone the edits before the first new one.
+  auto unmoved = std::ssize(edits);
+  edits.resize(edits.size() + std::ranges::count_if(later.edits, [&](const FriendEdit& edit) {
+                 return find(edit.other) == nullptr;
+               }));
+  auto out = edits.end();
+  for (auto next = later.edits.rbegin(); next != later.edits.rend(); ++next) {
+    const FriendEdit& edit = *next;
+    const auto end = edits.begin() + unmoved;
+    const auto above =
+        std::ranges::upper_bound(edits.begin(), end, edit.other, {}, &FriendEdit::other);
+    out = out == end ? above : std::move_backward(above, end, out);
+    unmoved = above - edits.begin();
+    if (unmoved > 0 && std::prev(above)->other == edit.other) --unmoved;
+    *--out = edit;
+  }
 }
 
 SocialPatch SocialPatch::decode(storage::ByteReader& in) {

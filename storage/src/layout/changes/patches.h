@@ -40,7 +40,6 @@ struct SocialPatch {
   std::vector<FriendEdit> edits;
 
   const FriendEdit* find(UserId other) const;
-  void set(FriendEdit edit, uint32_t former_truss);
   void absorb(const SocialPatch& later);
 
   void encode(storage::ByteWriter& out) const { storage::write_fields(out, *this); }
