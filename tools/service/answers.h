@@ -41,6 +41,7 @@ struct AnswerReply {
   std::vector<Absence> absences;
 
   std::string format() const;
+  ArrowTable table() const { return answer_table(database, query, answer, style); }
   /// The same members in another style, with the details that it shows.
   AnswerReply restyled(const AnswerStyle& wanted, const Call& call) const;
   Loosenings smallest_changes(const Call& call) const;

@@ -25,6 +25,7 @@ struct GroupsReply {
   std::string format() const {
     return format_styled_groups(database, limits, options, groups, style);
   }
+  ArrowTable table() const { return groups_table(database, limits, options, groups, style); }
   /// The same groups in another style, with the details that it shows.
   GroupsReply restyled(const AnswerStyle& wanted, const Call& call) const;
 };

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "kith/database.h"
+#include "kith/frame.h"
 #include "kith/writer.h"
 
 namespace kith {
@@ -80,6 +81,9 @@ struct AnswerStyle {
 /// Every format but JSON shows why the members fit: give it an answer with details.
 KITH_API std::string format_answer(const Database& database, const Query& query,
                                    const Answer& answer, const AnswerStyle& style = {});
+/// The rows and columns of Format::Csv, in their own types. What is unknown is null.
+KITH_API ArrowTable answer_table(const Database& database, const Query& query, const Answer& answer,
+                                 AnswerStyle style = {});
 
 /// These three are JSON for Format::Json, and text otherwise.
 KITH_API std::string format_error(const Error& error, Format format, std::string_view id = {});

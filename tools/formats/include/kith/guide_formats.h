@@ -24,5 +24,9 @@ KITH_API uint64_t groups_with_details(const AnswerStyle& style);
 KITH_API std::string format_styled_groups(const Database& database, const Query& limits,
                                           const GroupOptions& options, const Groups& groups,
                                           const AnswerStyle& style);
+/// As answer_table(), with the details that Format::Csv shows.
+KITH_API ArrowTable groups_table(const Database& database, const Query& limits,
+                                 const GroupOptions& options, const Groups& groups,
+                                 AnswerStyle style = {});
 
 }  // namespace kith

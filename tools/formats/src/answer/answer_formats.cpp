@@ -185,10 +185,12 @@ std::string cost_sentence(const Stats& stats) {
                      count_text(stats.catalog_reads));
 }
 
-std::string format_results(Results results) {
+namespace {
+
+/// The results may then point into `blurred`.
+void apply_units_and_blur(Results& results, std::vector<Answer>& blurred) {
   AnswerStyle& style = results.style;
   results.query = results.database.in_own_units(std::move(results.query));
-  std::vector<Answer> blurred;
   if (style.blur) {
     if (style.blur->in_metres && !results.info.on_globe) {
       style.blur = in_plane_unit("blur", style.blur->value, results.info.plane_unit);
@@ -199,7 +201,29 @@ std::string format_results(Results results) {
     for (Answer& answer : blurred) blur.apply(answer);
     results.answers = blurred;
   }
-  switch (style.format) {
+}
+
+}  // namespace
+
+ArrowTable results_table(Results results) {
+  std::vector<Answer> blurred;
+  apply_units_and_blur(results, blurred);
+  const std::vector<Column<MemberFit>> columns = member_columns(results);
+  std::vector<ArrowColumn> table;
+  for (const Column<MemberFit>& column : columns)
+    table.emplace_back(column.name, column.arrow_format);
+  for (const Result& result : results.each()) {
+    for (const MemberFit& fit : member_fits(result)) {
+      for (size_t i = 0; i < columns.size(); ++i) columns[i].add_to(table[i], result, fit);
+    }
+  }
+  return ArrowTable(std::move(table));
+}
+
+std::string format_results(Results results) {
+  std::vector<Answer> blurred;
+  apply_units_and_blur(results, blurred);
+  switch (results.style.format) {
     case Format::Text:
       return results.groups != nullptr ? groups_text(results) : answer_text(results);
     case Format::GeoJson:
@@ -222,6 +246,12 @@ std::string format_results(Results results) {
 }  // namespace kith::formats
 
 namespace kith {
+
+ArrowTable answer_table(const Database& database, const Query& query, const Answer& answer,
+                        AnswerStyle style) {
+  style.format = Format::Csv;
+  return formats::results_table({database, query, style, {&answer, 1}});
+}
 
 std::string format_answer(const Database& database, const Query& query, const Answer& answer,
                           const AnswerStyle& style) {

@@ -45,6 +45,8 @@ struct Results {
 
 /// Puts the limits in the database's own units, applies the style's blur, and writes its format.
 std::string format_results(Results results);
+/// The same for Format::Csv, in the columns' own types.
+ArrowTable results_table(Results results);
 
 /// What AnswerStyle::brief leaves of a long list.
 inline constexpr size_t kBriefRows = 36;
@@ -107,6 +109,9 @@ struct Column {
   CellType type = CellType::Text;
   /// The text as it is, or a value as JSON writes it. Empty if that is unknown or infinite.
   std::function<std::string(const Result&, const Row&)> cell;
+  /// The same value in full, for Arrow.
+  const char* arrow_format = ArrowColumn::kText;
+  std::function<void(ArrowColumn&, const Result&, const Row&)> add_to;
 };
 
 /// Columns of metadata are renamed where they would clash.

@@ -62,7 +62,8 @@ std::string graphml_keys(const std::vector<Column<Row>>& columns, std::string_vi
   constexpr std::array kTypeNames{"string", "long", "double", "boolean"};
   std::string xml;
   for (size_t i = first; i < columns.size(); ++i) {
-    const auto& [name, type, cell] = columns[i];
+    const std::string& name = columns[i].name;
+    const CellType type = columns[i].type;
     xml += fmt::format("  <key id=\"{0}{1}\" for=\"{0}\" attr.name=\"{2}\" attr.type=\"{3}\"/>\n",
                        owner, i, xml_text(name), kTypeNames[static_cast<size_t>(type)]);
   }

@@ -24,7 +24,19 @@ struct Cell {
   static constexpr CellType kType = std::is_same_v<Value, bool> ? CellType::Boolean
                                     : std::is_integral_v<Value> ? CellType::Integer
                                                                 : CellType::Text;
+  static constexpr const char* kFormat = kType == CellType::Boolean   ? ArrowColumn::kBoolean
+                                         : kType == CellType::Integer ? ArrowColumn::kInteger
+                                                                      : ArrowColumn::kText;
   static std::string text(const Value& value) { return fmt::to_string(value); }
+  static void add(ArrowColumn& column, const Value& value) {
+    if constexpr (kType == CellType::Boolean) {
+      column.add_boolean(value);
+    } else if constexpr (kType == CellType::Integer) {
+      column.add_integer(static_cast<int64_t>(value));
+    } else {
+      value.empty() ? column.add_null() : column.add_text(value);
+    }
+  }
 };
 template <>
 struct Cell<double> {
@@ -32,11 +44,30 @@ struct Cell<double> {
   static std::string text(double value) {
     return std::isfinite(value) ? fmt::format("{:.10g}", value) : "";
   }
+  static constexpr const char* kFormat = ArrowColumn::kReal;
+  static void add(ArrowColumn& column, double value) {
+    std::isnan(value) ? column.add_null() : column.add_real(value);
+  }
+};
+template <>
+struct Cell<std::vector<std::string>> {
+  static constexpr CellType kType = CellType::Text;
+  static constexpr const char* kFormat = ArrowColumn::kList;
+  static std::string text(const std::vector<std::string>& items) {
+    return fmt::format("{}", fmt::join(items, ";"));
+  }
+  static void add(ArrowColumn& column, const std::vector<std::string>& items) {
+    for (const std::string& item : items) column.items[0].add_text(item);
+    column.end_list();
+  }
 };
 template <typename Value>
 struct Cell<std::optional<Value>> : Cell<Value> {
   static std::string text(const std::optional<Value>& value) {
     return value ? Cell<Value>::text(*value) : "";
+  }
+  static void add(ArrowColumn& column, const std::optional<Value>& value) {
+    value ? Cell<Value>::add(column, *value) : column.add_null();
   }
 };
 
@@ -53,9 +84,13 @@ void add(std::vector<Column<Row>>& columns, std::string name, Get get) {
     }
   };
   using Own = Cell<std::invoke_result_t<decltype(value), const Result&, const Row&>>;
-  columns.push_back({std::move(name), Own::kType, [value](const Result& result, const Row& row) {
-                       return Own::text(value(result, row));
-                     }});
+  columns.push_back(
+      {std::move(name), Own::kType,
+       [value](const Result& result, const Row& row) { return Own::text(value(result, row)); },
+       Own::kFormat,
+       [value](ArrowColumn& column, const Result& result, const Row& row) {
+         Own::add(column, value(result, row));
+       }});
 }
 
 template <typename Value>
@@ -92,7 +127,7 @@ void add_place_column(Members& columns, std::string name, double Point::* axis) 
 void add_meeting_columns(Members& columns) {
   const auto best = [](const Result& result) {
     const auto& places = result.answer.meet;
-    return places && !places->empty() ? places->front() : MeetingPlace{.farthest = INFINITY};
+    return places && !places->empty() ? places->front() : MeetingPlace{.farthest = NAN};
   };
   add(columns, "meet_venue", [best](const Result& result) { return best(result).venue.id; });
   add(columns, "meet_name", [best](const Result& result) { return best(result).venue.name; });
@@ -130,8 +165,7 @@ Members member_columns(const Results& results) {
   add(columns, "most_hops", &MemberFit::most_hops);
   add(columns, "least_influence", &MemberFit::least_influence);
   add(columns, "farthest", &MemberFit::farthest);
-  add(columns, "keywords",
-      [](const MemberFit& fit) { return fmt::format("{}", fmt::join(fit.keywords, ";")); });
+  add(columns, "keywords", &MemberFit::keywords);
   if (results.style.reveal.places || may_be_batch) {
     add_place_column(columns, results.info.on_globe ? "longitude" : "x", &Point::x);
     add_place_column(columns, results.info.on_globe ? "latitude" : "y", &Point::y);

@@ -42,7 +42,14 @@ Answer as_answer(const Groups::Group& group, bool with_details) {
   return answer;
 }
 
-std::string groups_table(const Results& results) {
+std::vector<Answer> shown_answers(const Groups& groups, const AnswerStyle& style) {
+  std::vector<Answer> answers;
+  for (size_t i = 0; i < std::min<uint64_t>(groups.groups.size(), groups_shown(style)); ++i)
+    answers.push_back(as_answer(groups.groups[i], i < groups_with_details(style)));
+  return answers;
+}
+
+std::string groups_summary(const Results& results) {
   const Info& info = results.info;
   constexpr TextTable::Align kText = TextTable::Align::Left;
   const DistanceUnit unit(info, results.query.within);
@@ -86,7 +93,7 @@ std::string groups_text(const Results& results) {
            "Distance is the mean over all of a user's check-ins: try a larger --within, or "
            "--min-visits 1 for all who have been there.\n";
   }
-  text += '\n' + groups_table(results);
+  text += '\n' + groups_summary(results);
   if (results.answers.size() < groups.groups.size()) {
     text += fmt::format("  ... and {} more. {}",
                         count_text(groups.groups.size() - results.answers.size()), kHowToSeeAll);
@@ -133,12 +140,15 @@ uint64_t groups_with_details(const AnswerStyle& style) {
 std::string format_styled_groups(const Database& database, const Query& limits,
                                  const GroupOptions& options, const Groups& groups,
                                  const AnswerStyle& style) {
-  std::vector<Answer> answers;
-  for (size_t i = 0; i < std::min<uint64_t>(groups.groups.size(), formats::groups_shown(style));
-       ++i) {
-    answers.push_back(formats::as_answer(groups.groups[i], i < groups_with_details(style)));
-  }
+  const std::vector<Answer> answers = formats::shown_answers(groups, style);
   return formats::format_results({database, limits, style, answers, &groups, &options});
+}
+
+ArrowTable groups_table(const Database& database, const Query& limits, const GroupOptions& options,
+                        const Groups& groups, AnswerStyle style) {
+  style.format = Format::Csv;
+  const std::vector<Answer> answers = formats::shown_answers(groups, style);
+  return formats::results_table({database, limits, style, answers, &groups, &options});
 }
 
 }  // namespace kith
