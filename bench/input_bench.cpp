@@ -40,7 +40,7 @@ void read_rows(benchmark::State& state, Kind kind) {
     testing::RowCallbacks sink;
     sink.arc = [&](const ArcRow& row) { sum += row.influence[0]; };
     sink.checkin = [&](const CheckinRow& row) { sum += row.point.x; };
-    files.read_rows(sink, false);
+    files.read_rows(sink);
     benchmark::DoNotOptimize(sum);
   }
   state.SetBytesProcessed(state.iterations() * std::ssize(text));

@@ -32,7 +32,7 @@ void read_friends(input::InputFiles& files) {
     insist(row.influence.size() == sink.topics.size(), "an arc has each topic");
     for (const double p : row.influence) insist(p >= 0 && p <= 1, "influence is a probability");
   };
-  files.read_rows(sink, true);
+  files.read_rows(sink);
 }
 
 void read_checkins(input::InputFiles& files) {
@@ -43,7 +43,7 @@ void read_checkins(input::InputFiles& files) {
     insist_on_point(row.point, on_globe);
     insist(row.count > 0, "a check-in counts");
   };
-  files.read_rows(sink, true);
+  files.read_rows(sink);
 }
 
 void read_users(input::InputFiles& files) {
@@ -52,7 +52,7 @@ void read_users(input::InputFiles& files) {
     insist_on_name(user);
     insist(values.size() == sink.columns.size(), "a user has each column");
   };
-  files.read_rows(sink, true);
+  files.read_rows(sink);
 }
 
 void read_roads(input::InputFiles& files) {
@@ -88,7 +88,7 @@ void read_table(unsigned char letter, std::string_view contents) {
       return read(inputs.keywords, [](input::InputFiles& files) {
         RowCallbacks sink;
         sink.keyword = [](auto user, auto) { insist_on_name(user); };
-        files.read_rows(sink, true);
+        files.read_rows(sink);
       });
     case 'u':
       return read(inputs.users, read_users);

@@ -220,7 +220,7 @@ size_t count_arcs(const std::filesystem::path& path, const Workers& workers) {
   size_t arcs = 0;
   RowCallbacks sink;
   sink.arc = [&](const ArcRow&) { ++arcs; };
-  input::InputFiles(inputs, workers).read_rows(sink, true);
+  input::InputFiles(inputs, workers).read_rows(sink);
   return arcs;
 }
 

@@ -150,6 +150,8 @@ TEST(OsmRules, APermissionOpensOtherKindsOfWay) {
       {"highway=busway,foot=yes", "", "", "2-3"},
       {"highway=construction,motorcar=yes,foot=yes", "", "", ""},
       {"route=ferry", "2-3*", "2-3*", "2-3*"},
+      {"route=ferry,ferry=footway", "", "", "2-3*"},
+      {"route=ferry,ferry=path,motorcar=yes", "2-3*", "2-3*", "2-3*"},
       {"route=ferry,motor_vehicle=no", "", "2-3*", "2-3*"},
   });
 }
@@ -189,6 +191,8 @@ TEST(OsmRules, Speeds) {
                                   {"highway=primary,maxspeed=70;30", 24},
                                   {"highway=primary,maxspeed=DE:zone30", 24},
                                   {"highway=primary,maxspeed=FR:urban", 40},
+                                  {"highway=primary,maxspeed=GB:nsl_single", 77.25},
+                                  {"highway=primary,maxspeed=GB:zone20", 25.75},
                                   {"highway=primary,maxspeed=none", 65},
                                   {"highway=primary,maxspeed=0", 65}}) {
     EXPECT_EQ(way_for("car", tags, "time"), fmt::format("2-3 {:.0f}s", 4003.02 / kmh)) << tags;

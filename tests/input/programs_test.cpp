@@ -6,16 +6,8 @@
 namespace kith::testing {
 namespace {
 
-using ::testing::Contains;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
-using ::testing::IsEmpty;
-
-Rows warnings_of(Given given) {
-  Reading reading(given);
-  reading.friends();
-  return reading.files().warnings();
-}
 
 /// The table with one user, whose cell is `cell` in RFC 4180's quotes.
 std::string with_cell(std::string_view header, std::string_view cell) {
@@ -58,16 +50,23 @@ TEST(Lists, WhatIsNotUnderstoodIsABadRow) {
   EXPECT_THAT(refusal({{"keywords", "1,go,0.5\n1,polo,0.25\n"}}), HasSubstr("weights"));
 }
 
-TEST(Quotes, MayHaveBackslashesBeforeThem) {
-  EXPECT_THAT(Reading({{"column", "keywords.keyword=2"}, {"keywords", R"(user,tag
-1,"12\""
+TEST(Quotes, AreEscapedInOneWayThroughoutAFile) {
+  const auto notes = [](const std::string& rows) {
+    return Reading({{"users", "user,note\n" + rows}}).users();
+  };
+  EXPECT_THAT(notes(R"(1,"12\""
 2,"\"a\", \\b"
-3,"C:\"
+)"),
+              ElementsAre("1|12\"", "2|\"a\", \\b"));
+  EXPECT_THAT(notes(R"(3,"C:\"
 4,"D:\\"
-5,"x\""y"
-)"}})
-                  .keywords(),
-              ElementsAre("1|12\"", "2|\"a\", \\b", "3|C:\\", "4|D:\\\\", "5|x\\\"y"));
+5,"a\"",b"
+)"),
+              ElementsAre("3|C:\\", "4|D:\\\\", "5|a\\\",b"));
+
+  const std::string late = "user,note\n" + repeated("1,plain\n", 40'000) + R"(2,"a\",b")";
+  EXPECT_THAT(refusal({{"users", late}}), HasSubstr("`escape=users=backslash`"));
+  EXPECT_EQ(Reading({{"users", late}, {"escape", "backslash"}}).users().back(), "2|a\",b");
 }
 
 TEST(FriendLists, EveryFormGivesTheSameArcs) {
@@ -134,9 +133,10 @@ TEST(Counts, AboveTheArcsAreNoArc) {
               HasSubstr("3 rows"));
   EXPECT_EQ(friends_in("4 3\n1 2 0.5\n2 3 0.5\n3 4 1\n").size(), 3);
   const std::string text = "4 3\n1 2\n2 3\n3 4\n";
-  EXPECT_THAT(warnings_of({{"friends", text}}), ElementsAre(HasSubstr("counts")));
+  EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("counts"));
+  EXPECT_EQ(Reading({{"friends", text}, {"header", "no"}}).friends().size(), 4);
   EXPECT_EQ(Reading({{"friends", text}, {"header", "yes"}}).friends().size(), 3);
-  EXPECT_THAT(warnings_of({{"friends", "4 7\n1 2\n2 3\n3 4\n"}}), IsEmpty());
+  EXPECT_EQ(friends_in("4 7\n1 2\n2 3\n3 4\n").size(), 4);
 }
 
 TEST(Matrices, ThoseOfTwoKindsOfNodeAreAskedAbout) {
@@ -167,11 +167,13 @@ TEST(Headers, RsRowNamesMayHaveGaps) {
 }
 
 TEST(Headers, MadeUpNamesAreNoUsers) {
-  for (const std::string names : {"V1,V2", "_c0,_c1", "0,1", "Column1,Column2"})
-    EXPECT_THAT(friends_in(names + "\np1,p2\n"), ElementsAre("p1|p2")) << names;
+  for (const std::string names : {"V1,V2", "_c0,_c1", "0,1", "Column1,Column2"}) {
+    const std::string text = names + "\np1,p2\n";
+    EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("`header=friends=yes`")) << names;
+    EXPECT_THAT(Reading({{"friends", text}, {"header", "yes"}}).friends(), ElementsAre("p1|p2"));
+  }
+  EXPECT_THAT(friends_in("V1,V2\n51,52\n"), ElementsAre("51|52"));
   EXPECT_THAT(friends_in("V1,V2\nV3,V4\n"), ElementsAre("V1|V2", "V3|V4"));
-  EXPECT_THAT(warnings_of({{"friends", "0,1\n51,52\n52,53\n"}}),
-              ElementsAre(HasSubstr("columns' numbers")));
 }
 
 TEST(Headers, Neo4jsTypesAreDropped) {
@@ -187,7 +189,7 @@ TEST(Columns, AKindOfTieIsNoUser) {
   EXPECT_THAT(refusal({{"friends", "a1 knows a2\na2 knows a3\na3 knows a1\n"}}),
               HasSubstr("friends.to=3"));
   EXPECT_THAT(refusal({{"friends", "e 7 8\ne 8 9\ne 9 7\n"}}), HasSubstr("friends.from=2"));
-  EXPECT_THAT(warnings_of({{"friends", "(7, 8)\n(8, 9)\n"}}), ElementsAre(HasSubstr("a list")));
+  EXPECT_THAT(refusal({{"friends", "(7, 8)\n(8, 9)\n"}}), HasSubstr("a list"));
 }
 
 TEST(Columns, OneIsATopicOnlyIfTheFirstRowsFillIt) {
@@ -243,8 +245,6 @@ TEST(Spellings, RsRoundIdsAreTheirDigits) {
   const std::string text = "from,to\n3e+05,300001\n1.2e+07,1e+03\n";
   EXPECT_THAT(friends_in(text), ElementsAre("300000|300001", "12000000|1e+03"));
   EXPECT_EQ(Reading({{"friends", text}, {"ids", "text"}}).friends()[0], "3e+05|300001");
-  EXPECT_THAT(warnings_of({{"friends", "from,to\nal,1.23457e+06\n"}}),
-              Contains(HasSubstr("last digits")));
 }
 
 TEST(Spellings, AnIdKeepsTheAccentsThatItFirstHad) {

@@ -21,12 +21,14 @@ namespace kith::testing {
 using Rows = std::vector<std::string>;
 /// Each a table's or an option's name, and the file's contents or the option's value.
 using Given = std::initializer_list<std::pair<std::string_view, std::string>>;
+using Frames = std::initializer_list<std::pair<std::string_view, Frame>>;
 
 class Reading {
  public:
   /// The files are called friends1, friends2, checkins1, ...
-  Reading(Given given) {
+  Reading(Given given, Frames frames = {}) {
     for (const auto& [name, value] : given) add(name, value);
+    for (const auto& [name, frame] : frames) input_table(inputs_, name).frames.push_back(frame);
     files_.emplace(
         inputs_, workers_,
         [this](const input::BadRow& row) {
@@ -45,13 +47,13 @@ class Reading {
   Rows friends() { return read().friends_; }
   Rows topics() { return read().sink.topics; }
   /// "user|x|y", then the count, time, venue and category where there are any.
-  Rows checkins(bool times = true) { return read(times).checkins_; }
+  Rows checkins() { return read().checkins_; }
   Rows keywords() { return read().keywords_; }
   Rows users() { return read().users_; }
 
-  void read_checkins(bool strict_times, std::function<void(const CheckinRow&)> take) {
+  void read_checkins(std::function<void(const CheckinRow&)> take) {
     sink.checkin = std::move(take);
-    read(strict_times);
+    read();
   }
 
   /// "x y - x y: length", with the length to a tenth.
@@ -71,7 +73,7 @@ class Reading {
 
  private:
   /// The first call reads every table but the map.
-  Reading& read(bool strict_times = true) {
+  Reading& read() {
     if (std::exchange(was_read_, true)) return *this;
     sink.times = {time_zone_called(inputs_.time_zone.value_or("")), inputs_.clock};
     sink.arc = [&](const ArcRow& row) {
@@ -87,7 +89,7 @@ class Reading {
       users_.emplace_back(user);
       for (const std::string_view value : values) users_.back() += fmt::format("|{}", value);
     };
-    files_->read_rows(sink, strict_times);
+    files_->read_rows(sink);
     return *this;
   }
 

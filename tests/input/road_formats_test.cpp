@@ -182,19 +182,25 @@ TEST(RoadTables, LengthsThatBelieTheirHeaderAreAskedAbout) {
               Fails(ErrorKind::BadInput, "`length_unit=measure`"));
 }
 
-Rows warnings_about(const std::string& roads) {
-  Reading reading({{"road-nodes", std::string(kNodes)}, {"roads", roads}});
-  reading.roads();
-  return reading.files().warnings();
+TEST(RoadTables, ColumnsThatMatterAndAreNotReadAreNamed) {
+  const auto fault = [](const std::string& roads, const char* column = "roads.from=1") {
+    return refusal({{"road-nodes", std::string(kNodes)}, {"roads", roads}, {"column", column}});
+  };
+  const std::string unnamed = "from,to,spuren,weite\n1,2,4,0.61\n2,3,9,1.2\n";
+  EXPECT_THAT(fault(unnamed), AllOf(HasSubstr("weite"), HasSubstr("roads.length=4")));
+  EXPECT_EQ(fault(unnamed, "roads.length="), "");
+  EXPECT_EQ(fault("from,to,spuren\n1,2,4\n2,3,9\n"), "");
+  EXPECT_THAT(fault("from,to,geometry_id,geometry\n1,2,41,\n"), HasSubstr("geometry_id"));
+  EXPECT_EQ(fault("from,to,geometry_id\n1,2,\n"), "");
 }
 
-TEST(RoadTables, ColumnsThatMatterAndAreNotReadAreNamed) {
-  EXPECT_THAT(warnings_about("from,to,spuren,weite\n1,2,4,0.61\n2,3,9,1.2\n"),
-              ElementsAre(AllOf(HasSubstr("weite"), HasSubstr("roads.length=4"))));
-  EXPECT_THAT(warnings_about("from,to,spuren\n1,2,4\n2,3,9\n"), ElementsAre());
-  EXPECT_THAT([] { warnings_about("from,to,geometry_id,geometry\n1,2,41,\n"); },
-              Fails(ErrorKind::BadInput, "geometry_id"));
-  EXPECT_THAT(warnings_about("from,to,geometry_id\n1,2,\n"), ElementsAre());
+TEST(RoadTables, RoadsThatUseOsmIdNeedItNamed) {
+  const std::string nodes = "id,osm_id,lon,lat\n1,901,25,60\n2,902,25.01,60\n3,903,25.01,60.01\n";
+  const std::string roads = "source,target\n901,902\n902,903\n";
+  EXPECT_THAT([&] { roads_in(nodes, roads); }, Fails(ErrorKind::BadInput, "`column` picks"));
+  EXPECT_THAT(Reading({{"road-nodes", nodes}, {"roads", roads}, {"column", "road-nodes.id=osm_id"}})
+                  .roads(),
+              has_lengths("556.0", "1112.0"));
 }
 
 TEST(RoadTables, PgRoutingAsPostgresCopiesIt) {

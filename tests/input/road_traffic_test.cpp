@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/input/road_reading.h"
+#include "tests/support/scratch.h"
 
 namespace kith::testing {
 namespace {
@@ -105,7 +106,8 @@ TEST(RoadTraffic, OtherColumnsAreMappedOrMissed) {
     EXPECT_THAT(refusal({{"road-nodes", kMap}, {"roads", unknown}, {"one-way", ""}}),
                 HasSubstr("roads.oneway="));
   }
-  EXPECT_THAT([&] { timed(roads); }, Fails(ErrorKind::BadInput, "`speed"));
+  EXPECT_THAT([&] { timed(roads, "length-unit", "measure"); },
+              Fails(ErrorKind::BadInput, "`speed"));
 }
 
 TEST(RoadTraffic, TimesGoByTheUnitInTheirHeader) {
@@ -114,11 +116,14 @@ TEST(RoadTraffic, TimesGoByTheUnitInTheirHeader) {
                                     {"travel_minutes", "1.5"},
                                     {"Time (min)", "1.5"},
                                     {"duration_h", "0.025"},
-                                    {"free_flow_time", "1.5"},
+                                    {"vdf_fftt", "1.5"},
                                     {"time_ms", "90000"}}) {
     EXPECT_EQ(timed(fmt::format("from,to,{}\n1,2,{}\n", name, value)), Rows{"1-2 90s"}) << name;
   }
-  EXPECT_THAT([] { timed("from,to,time\n1,2,0.7\n"); }, Fails(ErrorKind::BadInput, "`time_unit"));
+  for (const char* roads : {"from,to,time\n1,2,0.7\n", "from,to,time\n1,2,7\n",
+                            "from,to,minutes\n1,2,90\n", "from,to,free_flow_time\n1,2,1.5\n"}) {
+    EXPECT_THAT([&] { timed(roads); }, Fails(ErrorKind::BadInput, "`time_unit")) << roads;
+  }
   EXPECT_THAT([] { timed("from,to,seconds\n1,2,-3\n"); }, Fails(ErrorKind::BadInput, "negative"));
 }
 
@@ -153,6 +158,7 @@ TEST(RoadTraffic, Gmns) {
                      {"roads", links},
                      {"one-way", ""},
                      {"cost", "time"},
+                     {"speed-unit", "mph"},
                      {"length-unit", "mi"}}),
             (Rows{"1>2 48s", "2-3 60s"}));
   EXPECT_EQ(courses({{"road-nodes", kMap},
@@ -161,15 +167,44 @@ TEST(RoadTraffic, Gmns) {
                      {"osm-profile", "bicycle"},
                      {"length-unit", "mi"}}),
             (Rows{"2-3", "3>1"}));
-  EXPECT_EQ(timed("from_node_id,to_node_id,dir_flag,length,free_speed\n1,2,1,600,36\n"),
-            Rows{"1>2 60s"});
+  const std::string plain = "from_node_id,to_node_id,dir_flag,length,free_speed\n1,2,1,600,36\n";
+  EXPECT_THAT([&] { timed(plain); }, Fails(ErrorKind::BadInput, "`speed_unit"));
+  EXPECT_EQ(timed(plain, "speed-unit", "km/h"), Rows{"1>2 60s"});
 }
 
-TEST(RoadTraffic, ANetworkForOthersAloneOrOfUnknownUsesIsKept) {
+TEST(RoadTraffic, GmnsStatesItsUnitsInItsConfig) {
+  const Scratch scratch;
+  scratch.write("config.csv", "dataset_name,short_length,long_length,speed\nx,foot,mile,mph\n");
+  Inputs inputs{.cost = RoadCost::Time};
+  inputs.road_nodes.paths = {scratch.write("node.csv", kMap)};
+  inputs.roads.paths = {
+      scratch.write("link.csv", "from_node_id,to_node_id,length,free_speed\n1,2,0.4,30\n")};
+  const Workers workers(1);
+  const Road road = input::InputFiles(inputs, workers).read_roads().roads.at(0);
+  EXPECT_NEAR(road.length, 643.7, 0.1);
+  EXPECT_NEAR(road.seconds, 48, 1e-6);
+}
+
+TEST(RoadTraffic, LengthsThatBelieTheirHeaderMatterOnlyIfARoadIsTimedByThem) {
+  const std::string header = "from,to,length_km,seconds\n1,2,600,40\n";
+  EXPECT_EQ(timed(header + "2,3,1200,80\n", "speed", "10m/s"), (Rows{"1-2 40s", "2-3 80s"}));
+  EXPECT_THAT([&] { timed(header + "2,3,1200,\n", "speed", "10m/s"); },
+              Fails(ErrorKind::BadInput, "`length_unit=m`"));
+}
+
+TEST(RoadTraffic, RoundaboutsAndMotorwaysAreOneWayUnlessTheTableSaysOtherwise) {
+  EXPECT_EQ(directed("u,v,oneway,junction,highway\n1,2,,roundabout,\n2,3,no,roundabout,\n"
+                     "1,3,,,motorway\n"),
+            (Rows{"1>2", "2-3", "1>3*"}));
+  EXPECT_EQ(directed("u,v,junction,highway\n1,2,circular,\n1,3,,motorway\n"),
+            (Rows{"1>2", "1-3*"}));
+}
+
+TEST(RoadTraffic, ANetworkForOthersAloneIsKeptAndAnUnknownUseIsAskedAbout) {
   EXPECT_EQ(directed("from,to,directed,allowed_uses\n1,2,0,walk\n2,3,0,walk\n").size(), 2);
-  Reading reading({{"road-nodes", kMap}, {"roads", "from,to,allowed_uses\n1,2,auto\n2,3,gp\n"}});
-  EXPECT_EQ(courses(reading).size(), 2);
-  EXPECT_THAT(reading.files().warnings(), ElementsAre(HasSubstr("gp")));
+  const std::string roads = "from,to,allowed_uses\n1,2,auto\n2,3,gp\n";
+  EXPECT_THAT([&] { directed(roads); }, Fails(ErrorKind::BadInput, "`column=roads.uses=`"));
+  EXPECT_EQ(courses({{"road-nodes", kMap}, {"roads", roads}, {"column", "roads.uses="}}).size(), 2);
 }
 
 TEST(RoadTraffic, PgRouting) {
@@ -206,8 +241,15 @@ TEST(RoadTraffic, Tntp) {
         "~ \tTail \tHead \tCapacity (veh/h) \tLength \tFree Flow Time (min) \tB \t;\n",
         "~ Init node Term node Capacity Length Free Flow Time B ;\n"}) {
     const std::string top = "<NUMBER OF LINKS> 2\t\t\n<END OF METADATA>\n\n" + header;
-    EXPECT_EQ(timed("<FIRST THRU NODE> 1\n" + top + rows), (Rows{"1>2 45s", "3>2 90s"})) << header;
-    EXPECT_EQ(timed("<FIRST THRU NODE> 2\n" + top + rows), Rows{"3>2 90s"}) << header;
+    const auto from_node = [&](const std::string& first) {
+      return timed("<FIRST THRU NODE> " + first + "\n" + top + rows, "time-unit", "min");
+    };
+    EXPECT_EQ(from_node("1"), (Rows{"1>2 45s", "3>2 90s"})) << header;
+    EXPECT_EQ(from_node("2"), Rows{"3>2 90s"}) << header;
+    // The published networks have minutes or hours, and few say which.
+    EXPECT_EQ(refusal({{"road-nodes", kMap}, {"roads", top + rows}, {"cost", "time"}}).empty(),
+              header.find("(min)") != std::string::npos)
+        << header;
   }
 }
 

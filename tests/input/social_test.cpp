@@ -65,18 +65,17 @@ TEST(Friends, TopicsInRowsAreNotMergedUnasked) {
   EXPECT_THAT(friends_in("from,to,topic\n1,2,0.5\n"), ElementsAre("1|2|0.5"));
 }
 
-TEST(Friends, IdsThatWereLostBeforeTheLoadAreKeptWithAWarning) {
-  const auto warnings = [](Given given) {
-    Reading reading(given);
-    EXPECT_EQ(reading.friends().size(), 1);
-    return reading.files().warnings();
-  };
-  EXPECT_THAT(warnings({{"friends", "from,to\nal,7.65432E+17\n"}}),
-              ElementsAre(HasSubstr("spreadsheet")));
-  EXPECT_THAT(warnings({{"friends", "from,to\nal,#N/A\n"}}),
-              ElementsAre(HasSubstr("missing value")));
-  EXPECT_THAT(warnings({{"friends", "from,to\nal,NA\n"}, {"ids", "text"}}), IsEmpty());
-  EXPECT_THAT(warnings({{"friends", "from,to\n765432e17,Nan\n"}}), IsEmpty());
+TEST(Friends, AnIdThatManyPeopleWouldShareStopsTheLoad) {
+  const std::string rows = "from,to\n" + repeated("al,bo\n", 2500);
+  for (const std::string id : {"7.65432E+17", "1.23457e+06", "#N/A", "NA"}) {
+    const std::string text = rows + "al," + id + "\n";
+    EXPECT_THAT(refusal({{"friends", text}}),
+                ::testing::AllOf(HasSubstr("friends1:2502"), HasSubstr("`ids=text`")));
+    EXPECT_EQ(Reading({{"friends", text}, {"ids", "text"}}).friends().back(), "al|" + id);
+  }
+  EXPECT_EQ(Reading({{"friends", rows + "al,NA\n"}, {"ids", "numbers"}}).friends().size(), 2500);
+  EXPECT_THAT(refusal({{"friends", "user,friends\n4,5;7.65432E+17\n"}}), HasSubstr("`ids=text`"));
+  EXPECT_THAT(friends_in("from,to\n765432e17,Nan\n"), ElementsAre("765432e17|Nan"));
 }
 
 TEST(Friends, Snap) {
@@ -171,11 +170,11 @@ TEST(Checkins, BareColumnsAreInTheCleanLayoutsOrder) {
               ElementsAre("7|1.5|2"));
 }
 
-Rows at_times(const Rows& times, const std::string& order = "") {
+Rows at_times(const Rows& times, std::string_view option = "ids",
+              const std::string& value = "text") {
   std::string text = "user;lon;lat;time\n";
   for (const std::string& time : times) text += "a;1;2;" + time + "\n";
-  Rows rows = order.empty() ? checkins_in(text)
-                            : Reading({{"checkins", text}, {"date-order", order}}).checkins();
+  Rows rows = Reading({{"checkins", text}, {option, value}}).checkins();
   for (std::string& row : rows) row.erase(0, row.find('@') + 1);
   return rows;
 }
@@ -188,7 +187,7 @@ TEST(Times, EverySpellingGivesTheSameInstant) {
                                  "2016-02-29 19:00:00+01",
                                  "2016/2/29 18:00 UTC",
                                  "29.02.2016 18:00",
-                                 "29/02/16 18:00",
+                                 "2/29/16 18:00",
                                  "2/29/2016 6:00:00 PM",
                                  "29-Feb-2016 18:00",
                                  "February 29th, 2016 at 6:00 pm",
@@ -213,16 +212,51 @@ TEST(Times, EverySpellingGivesTheSameInstant) {
 TEST(Times, TheOrderOfDayAndMonthIsLearntOrAskedFor) {
   EXPECT_EQ(at_times({"01/02/1970", "13/02/1970"})[0], "2678400");
   EXPECT_EQ(at_times({"01/02/1970", "02/13/1970"})[0], "86400");
-  EXPECT_EQ(at_times({"01/02/1970"}, "month-first")[0], "86400");
+  EXPECT_EQ(at_times({"01/02/1970"}, "date-order", "month-first")[0], "86400");
   EXPECT_THAT([] { at_times({"01/02/1970"}); }, Fails(ErrorKind::BadInput, "`date_order"));
 }
 
-TEST(Times, MakeARowBadOnlyIfTheyAreWanted) {
-  for (const std::string time : {"2015-02-29", "2016-13-01", "2016-02-01 25:00", "noon", "18:00"}) {
+TEST(Times, AYearOfTwoDigitsMayComeFirst) {
+  for (const std::string date : {"16/02/29", "16-02-29", "16.02.29"}) {
+    EXPECT_THAT([&] { at_times({date, "16/03/01"}); }, Fails(ErrorKind::BadInput, "`date_order"));
+    EXPECT_THAT(at_times({date}, "date-order", "year-first"), ElementsAre("1456704000"));
+  }
+  EXPECT_THAT(at_times({"29/02/16"}, "date-order", "day-first"), ElementsAre("1456704000"));
+  EXPECT_THAT(at_times({"70/01/02", "99/12/31"}), ElementsAre("86400", "946598400"));
+}
+
+TEST(Times, AFormatSpellsOutAnyOther) {
+  for (const auto& [time, format] :
+       {std::pair("2016年02月29日 18時", "%Y年%m月%d日 %H時"),
+        {"29|02|16 18.00 CET", "%d|%m|%y %H.%M %Z"},
+        {"19:00:00.25 +0100 on 2016-02-29", "%H:%M:%S.%f %z on %Y-%m-%d"},
+        {"201629021800", "%Y%d%m%H%M"},
+        {"1456768800000", "unix-ms"},
+        {"42429.75", "spreadsheet"}}) {
+    EXPECT_THAT(at_times({time}, "time-format", format), ElementsAre("1456768800")) << format;
+  }
+  EXPECT_THAT([] { at_times({"2016-02-29"}, "time-format", "%d/%m/%Y"); },
+              Fails(ErrorKind::BadInput, "not a time"));
+  EXPECT_THAT([] { at_times({"18:00"}, "time-format", "%H:%M"); },
+              Fails(ErrorKind::InvalidArgument, "`time_format`"));
+}
+
+TEST(Times, NumbersHaveOneUnit) {
+  for (const auto& [most, last] : {std::pair("1456768800", "1456768800000"),
+                                   {"1456768800000", "1456768800"},
+                                   {"42429.75", "1456768800"},
+                                   {"0", "1456768800"}}) {
+    Rows times(2500, most);
+    times.emplace_back(last);
+    EXPECT_THAT([&] { at_times(times); }, Fails(ErrorKind::BadInput, "checkins1:2502")) << most;
+  }
+}
+
+TEST(Times, OneThatCannotBeReadMakesItsRowBad) {
+  for (const std::string time : {"2015-02-29", "2016-13-01", "2016-02-01 25:00", "noon", "18:00",
+                                 "2016-02-01 18:00 CET", "1.45677E+12"}) {
     EXPECT_THAT([&] { at_times({time}); }, Fails(ErrorKind::BadInput, "not a time")) << time;
   }
-  EXPECT_THAT(Reading({{"checkins", "user,lon,lat,time\na,1,2,noon\n"}}).checkins(false),
-              ElementsAre("a|1|2"));
 }
 
 TEST(Keywords, ListsAreSplit) {

@@ -114,6 +114,17 @@ TEST(Table, NoRowIsLostAsATitleOrAComment) {
               ElementsAre("#eve|max", "max|ida"));
 }
 
+TEST(Table, WithoutAHeaderARowOfAnotherShapeIsNoBadRow) {
+  const std::string rows = repeated("7 8\n8 9\n", 1500);
+  for (const std::string odd : {"*Edges 3000\n", "7\n", "7 8 9\n"}) {
+    EXPECT_THAT(refusal({{"friends", rows + odd}, {"max-bad-rows", "9"}}),
+                AllOf(HasSubstr("friends1:3001"), HasSubstr("`column=friends.from=1`")));
+  }
+  Reading reading({{"friends", rows + "7\n"}, {"column", "friends.from=1"}});
+  EXPECT_EQ(reading.friends().size(), 3000);
+  EXPECT_EQ(reading.report().bad_rows, 1);
+}
+
 TEST(Table, ADelimiterInDoubtIsAskedFor) {
   const std::string text = "Eve Li,Max Ott\nMax Ott,Ida Roy\n";
   EXPECT_THAT(refusal({{"friends", text}}), HasSubstr("`delimiter=friends="));
@@ -215,7 +226,8 @@ TEST(Parts, ThoseThatDisagreeAreRefused) {
 
 TEST(Table, WhatIsNoTableIsNamed) {
   EXPECT_THAT(refusal({{"friends", "\n# nothing\n"}}), HasSubstr("friends1 is empty"));
-  EXPECT_THAT(refusal({{"friends", "{\"from\": 1, \"to\": 2}\n"}}), HasSubstr("JSON"));
+  EXPECT_THAT(refusal({{"friends", "[\n  {\"from\": 1, \"to\": 2}\n]\n"}}),
+              HasSubstr("JSON Lines"));
   EXPECT_THAT(refusal({{"friends", "<!DOCTYPE html>\n<p>404 Not Found\n"}}), HasSubstr("web page"));
   EXPECT_THAT(refusal({{"friends", "PAR1\x15rest"}}), HasSubstr("Parquet"));
 }
@@ -307,7 +319,7 @@ TEST(Table, MangledFilesGiveRowsInRangeOrARefusal) {
     }
     try {
       Reading({{"checkins", text}, {"coordinates", "globe"}, {"max-bad-rows", "9"}})
-          .read_checkins(true, [&](const CheckinRow& row) {
+          .read_checkins([&](const CheckinRow& row) {
             ++rows;
             EXPECT_TRUE(!row.user.empty() && input::is_utf8(row.user) && row.count > 0 &&
                         std::abs(row.point.x) <= 180 && std::abs(row.point.y) <= 90)
@@ -327,6 +339,7 @@ TEST(Report, SaysHowTheFileWasRead) {
   EXPECT_EQ(report.read_as, "UTF-8, semicolons, decimal commas, header on line 2");
   ASSERT_EQ(report.columns.size(), 3);
   EXPECT_EQ(report.columns[0].role + report.columns[0].name, "fromsource");
+  EXPECT_EQ(report.columns[0].type + report.columns[2].type, "textnumber");
   EXPECT_THAT(report.ignored_columns, ElementsAre("Quelle", "since"));
   EXPECT_THAT(report.notes, ElementsAre(HasSubstr("title"), HasSubstr("\"since\"")));
 }

@@ -16,7 +16,7 @@ using ::testing::IsEmpty;
 
 Rows local_clocks(Reading& reading) {
   Rows clocks;
-  reading.read_checkins(false, [&](const CheckinRow& row) {
+  reading.read_checkins([&](const CheckinRow& row) {
     const std::optional<int64_t> clock = row.local_time ? row.local_time : row.time;
     const std::time_t seconds = clock.value_or(0);
     std::tm parts{};
@@ -57,15 +57,43 @@ TEST(LocalTimes, AZoneMovesEveryInstantAndKnowsSummerTime) {
   }
 }
 
-TEST(LocalTimes, AnOffsetFarBelowUnixTimesStopsTheLoad) {
-  Rows cells(3000, "1625355000;");
+TEST(LocalTimes, AUnixTimeIsABadRowHoweverFarAboveTheFirstOffset) {
+  Rows cells(3000, "2021-07-04 10:00;");
+  cells[5] = "1625355000;";
+  cells.emplace_back("2021-07-04T10:00+02:00;");
+  Reading reading({{"checkins", visits("time;offset", cells)}});
+  EXPECT_EQ(reading.checkins().size(), 3000);
+  EXPECT_THAT(reading.bad_rows, ElementsAre(HasSubstr("checkins1:7: a Unix time")));
+
+  cells.assign(3000, "1625355000;");
+  EXPECT_EQ(checkins_in(visits("time;offset", cells)).size(), 3000);
   cells.emplace_back("1625355000;+02:00");
-  EXPECT_THAT(refusal({{"checkins", visits("time;offset", cells)}}),
-              AllOf(HasSubstr("checkins1:3002"), HasSubstr("`time_zone")));
+  const std::string text = visits("time;offset", cells);
+  EXPECT_THAT(refusal({{"checkins", text}}), HasSubstr("`time_zone"));
+  EXPECT_EQ(Reading({{"checkins", text}, {"max-bad-rows", "3000"}}).checkins().size(), 1);
+}
+
+TEST(LocalTimes, AnOffsetWithTwoReadingsIsAskedAbout) {
+  const auto clocks = [](std::string_view name, const Rows& offsets, const std::string& unit = "") {
+    Rows cells;
+    for (const std::string& offset : offsets) cells.push_back("2021-01-10T12:00Z;" + offset);
+    const std::string text = visits(fmt::format("time;{}", name), cells);
+    Reading reading(
+        {{"checkins", text}, {unit.empty() ? "ids" : "offset-unit", unit.empty() ? "text" : unit}});
+    return local_clocks(reading);
+  };
+  EXPECT_THAT([&] { clocks("offset", {"-600"}); }, Fails(ErrorKind::BadInput, "`offset_unit`"));
+  EXPECT_THAT(clocks("offset", {"-600"}, "hhmm"), ElementsAre("1-10 6:00"));
+  EXPECT_THAT(clocks("offset", {"-600", "-500", "0"}),
+              ElementsAre("1-10 6:00", "1-10 7:00", "1-10 12:00"));
+  EXPECT_THAT(clocks("offset", {"-600", "-240"}), ElementsAre("1-10 2:00", "1-10 8:00"));
+  EXPECT_THAT([&] { clocks("timezoneOffset", {"-60"}); }, Fails(ErrorKind::BadInput, "javascript"));
+  EXPECT_THAT(clocks("timezoneOffset", {"-60"}, "javascript"), ElementsAre("1-10 13:00"));
+  EXPECT_THAT([&] { clocks("tz", {"Mars/Tharsis"}); }, Fails(ErrorKind::BadInput, "tz database"));
 }
 
 TEST(LocalTimes, AColumnOfOffsetsMayHaveAnyUnit) {
-  for (const std::string offset : {"330", "5,5", "19800", "+05:30", "+0530", "Asia/Kolkata"}) {
+  for (const std::string offset : {"530", "5,5", "19800", "+05:30", "+0530", "Asia/Kolkata"}) {
     Reading reading({{"checkins", visits("time;tz_offset", {"2021-01-10T20:00Z;" + offset})}});
     EXPECT_THAT(local_clocks(reading), ElementsAre("1-11 1:30")) << offset;
   }
@@ -82,18 +110,24 @@ TEST(LocalTimes, AColumnOfTheirOwnIsPreferred) {
   EXPECT_THAT(local_clocks(reading), ElementsAre("1-9 18:00"));
 }
 
-TEST(LocalTimes, ThoseInDoubtAreAbsentAndKeepTheirCheckin) {
-  const auto warning = [](std::string_view header, const std::string& cell) {
-    Reading reading({{"checkins", visits(header, {cell})}});
-    EXPECT_THAT(local_clocks(reading), ElementsAre("none")) << cell;
-    return reading.files().warnings();
+TEST(LocalTimes, NoneIsDropped) {
+  const auto fault = [](std::string_view header, const std::string& cell) {
+    return refusal({{"checkins", visits(header, {cell})}});
   };
-  EXPECT_THAT(warning("time", "03/04/2021 10:00"), ElementsAre(HasSubstr("`date_order")));
-  EXPECT_THAT(warning("time", "déjà"), ElementsAre(HasSubstr("cannot be read")));
-  EXPECT_THAT(warning("time", "17"), ElementsAre(HasSubstr("no window")));
-  EXPECT_THAT(warning("time", "1.62536E+12"), ElementsAre(HasSubstr("no window")));
-  EXPECT_THAT(warning("date;time", "2021-07-04;1830"), ElementsAre(HasSubstr("time of day")));
-  EXPECT_THAT(warning("joined", "2021-07-04"), ElementsAre(HasSubstr("checkins.time=4")));
+  EXPECT_THAT(fault("time", "03/04/2021 10:00"), HasSubstr("`date_order"));
+  EXPECT_THAT(fault("time", "déjà"), HasSubstr("`time_format`"));
+  EXPECT_THAT(fault("date;time", "2021-07-04;1830"), HasSubstr("not a time"));
+  EXPECT_THAT(fault("joined", "2021-07-04"), HasSubstr("checkins.time=4"));
+
+  Reading ticks({{"checkins", visits("time", {"17"})}});
+  EXPECT_THAT(local_clocks(ticks), ElementsAre("none"));
+  EXPECT_THAT(ticks.files().warnings(), ElementsAre(HasSubstr("no window")));
+}
+
+TEST(LocalTimes, AFormatsOffsetGivesTheClock) {
+  Reading reading({{"checkins", visits("time", {"-0700 23h30 4-7-2021"})},
+                   {"time-format", "%z %Hh%M %d-%m-%Y"}});
+  EXPECT_THAT(local_clocks(reading), ElementsAre("7-4 23:30"));
 }
 
 TEST(LocalTimes, ADateAndATimeOfDayAreJoinedInAnySpelling) {
@@ -117,7 +151,7 @@ TEST(Venues, GiveACheckinItsPointNameAndCategory) {
   Reading reading({{"checkins", "userid,placeid\na,5\n"}, {"venues", kVenues}});
   EXPECT_TRUE(reading.files().on_globe());
   Rows rows;
-  reading.read_checkins(false, [&](const CheckinRow& row) {
+  reading.read_checkins([&](const CheckinRow& row) {
     rows.push_back(
         fmt::format("{} {} {} {}", row.point.x, row.point.y, row.venue_name, row.category));
   });

@@ -128,3 +128,12 @@ def test_a_database_may_start_from_roads_alone(db: Path) -> None:
     run("load", empty, "--roads", db.parent / "roads.csv", "--road-nodes", db.parent / "nodes.csv")
     apply(empty, join("cy"), {"op": "set_arc", "from": "ann", "to": "bo"})
     assert members(empty) == ["ann", "bo", "cy"]
+
+
+@pytest.mark.parametrize("text", ['[\n  {0},\n  {0}\n]\n', '\n[{0},\n {0}]', '[{{\n "op": 1\n}}]'])
+def test_indented_json_is_named_and_no_line_of_it_counts(db: Path, text: str) -> None:
+    indented = text.format('{"op": "remove_user", "user": "ann"}')
+    for command in (("apply", db, "-"), ("query", db, "--batch", "-")):
+        done = run(*command, stdin=indented, status=1)
+        assert "indented" in done.stderr and not done.stdout
+    assert "ann" in members(db)

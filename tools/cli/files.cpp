@@ -23,6 +23,11 @@ constexpr int kInterruptCheckMillis = 50;
               fmt::format("cannot {} {}: {}", verb, name, std::generic_category().message(number)));
 }
 
+bool opens_indented_json(std::string line) {
+  std::erase_if(line, [](unsigned char c) { return c <= ' ' || c >= 0x80; });
+  return line == "{" || (line.starts_with('[') && line.find_last_of("[{,") == line.size() - 1);
+}
+
 }  // namespace
 
 LineReader::LineReader(const std::string& path, size_t longest)
@@ -70,6 +75,12 @@ bool LineReader::read_block(std::string& block) {
 void LineReader::end_line(std::vector<std::string>& lines) {
   std::string line = std::exchange(unfinished_, {});
   const bool blank = line.find_first_not_of(" \t\r") == std::string::npos;
+  if (!blank && !std::exchange(has_begun_, true) && opens_indented_json(line)) {
+    throw Error(ErrorKind::BadInput,
+                fmt::format("{} is JSON that is indented over several lines, but each item needs a "
+                            "line of its own. For an array, jq -c '.[]' writes that",
+                            name_));
+  }
   if (!blank || line.size() > longest_) lines.push_back(std::move(line));
 }
 

@@ -19,6 +19,7 @@ class LineReader {
 
   /// The next lines that are not blank: as many as have arrived, or none at the end. It waits only
   /// while it has no line, so that a program at the other end of a pipe can ask and then listen.
+  /// Throws BadInput if the file begins as indented JSON does, of which some lines could pass.
   std::vector<std::string> next_lines();
 
  private:
@@ -31,6 +32,7 @@ class LineReader {
   size_t longest_;
   std::string unfinished_;
   bool ended_ = false;
+  bool has_begun_ = false;
 };
 
 /// Writes a file through a buffer. What close() has not confirmed may be lost.

@@ -121,7 +121,7 @@ std::string info_text(const Info& info) {
 void write_file_fields(JsonWriter& json, const FileReport& file) {
   json.field("table", file.table).field("path", file.path).field("read_as", file.read_as);
   json.key("columns").objects(file.columns, [&](const FileReport::Column& column) {
-    json.field("role", column.role).field("name", column.name);
+    json.field("role", column.role).field("name", column.name).field("type", column.type);
   });
   json.field("ignored_columns", file.ignored_columns).field("notes", file.notes);
   json.field("rows", file.rows).field("bad_rows", file.bad_rows);
@@ -162,8 +162,8 @@ std::string file_text(const FileReport& file) {
   std::string text = fmt::format("{}: {}, {} ({})\n", file.table, printable(file.path),
                                  count_text(file.rows, "row"), printable(file.read_as));
   std::vector<std::string> columns;
-  for (const auto& [role, name] : file.columns) {
-    columns.push_back(role == name ? name : fmt::format("{} as {}", name, role));
+  for (const auto& [role, name, type] : file.columns) {
+    columns.push_back(fmt::format("{}{} ({})", name, role == name ? "" : " as " + role, type));
   }
   if (!columns.empty()) text += "  columns: " + list_text(columns) + '\n';
   if (!file.ignored_columns.empty()) text += "  ignored: " + list_text(file.ignored_columns) + '\n';

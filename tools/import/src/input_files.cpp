@@ -41,6 +41,7 @@ void check_road_options(const Inputs& inputs) {
   };
   if (inputs.speed) check_timing("`speed`", inputs.speed->value);
   if (inputs.time_unit) check_timing("`time_unit`", *inputs.time_unit);
+  if (inputs.speed_unit) check_timing("`speed_unit`", *inputs.speed_unit);
 }
 
 }  // namespace
@@ -54,7 +55,7 @@ void find_tables_in_folder(Inputs& inputs, bool with_map) {
   }
   for (const Schema& schema : schemas()) {
     std::vector<std::filesystem::path>& paths = (inputs.*schema.input).paths;
-    if (!paths.empty() || (schema.is_of_map() && !with_map)) continue;
+    if ((inputs.*schema.input).is_given() || (schema.is_of_map() && !with_map)) continue;
     for (const char* ending : {"", ".gz", ".zst", ".bz2", ".xz"}) {
       const std::filesystem::path path = folder / (std::string(schema.file) + ending);
       if (exists(path, ignored)) paths.push_back(path);
@@ -68,7 +69,7 @@ void find_tables_in_folder(Inputs& inputs, bool with_map) {
 void refuse_unread_map(const Inputs& inputs) {
   constexpr std::array kWordsForMaps = {"road", "street", "edge", "link", "ways",
                                         "node", ".osm",   ".pbf", ".gr",  ".tntp"};
-  if (inputs.folder.empty() || !inputs.roads.paths.empty()) return;
+  if (inputs.folder.empty() || inputs.roads.is_given()) return;
   std::set<std::string> unread;
   std::error_code ignored;
   for (const auto& file : std::filesystem::directory_iterator(inputs.folder, ignored)) {
@@ -103,6 +104,8 @@ InputFiles::InputFiles(const Inputs& inputs, const Workers& workers, BadRowSink 
     }
   }
   require_option(from_standard_input <= 1, "only one file can come from standard input");
+  require_option(inputs.time_format.empty() || is_time_format(inputs.time_format),
+                 "`time_format` needs a year, such as %Y, or must name a unit, such as unix-ms");
   check_road_options(inputs);
 }
 
@@ -113,13 +116,20 @@ bool InputFiles::on_globe(std::optional<bool> in_doubt) {
 
 bool InputFiles::find_on_globe(std::optional<bool> in_doubt) {
   const Inputs& inputs = context_.inputs;
-  if (inputs.coordinates) return inputs.coordinates == Coordinates::Globe;
+  // Opening a frame tells its CRS.
+  for (Parts* parts : {&checkins_, &venues_, &nodes_, &roads_}) {
+    if (parts->given() && !parts->has_files()) parts->first();
+  }
+  if (inputs.coordinates && !context_.crs) return inputs.coordinates == Coordinates::Globe;
   const Table* visits = checkins_.given() && has_points(checkins_.first().shape())
                             ? &checkins_.first()
                         : venues_.given() && has_points(venues_.first().shape()) ? &venues_.first()
                                                                                  : nullptr;
-  if ((visits != nullptr && visits->shape().has(Role::Lat)) || map_is_in_degrees(roads_, nodes_))
-    return true;
+  const bool has_degrees =
+      (visits != nullptr && visits->shape().has(Role::Lat)) || map_is_in_degrees(roads_, nodes_);
+  if (context_.crs)
+    return follow_crs(*context_.crs, has_degrees || inputs.coordinates == Coordinates::Globe);
+  if (has_degrees) return true;
   if (inputs.plane_unit) return false;
 
   // Only x and y, or nothing, is named. Points that cannot be degrees show that it is a plane.
@@ -136,7 +146,22 @@ bool InputFiles::find_on_globe(std::optional<bool> in_doubt) {
       "`coordinates=planar`");
 }
 
-void InputFiles::read_rows(RowSink& sink, bool strict_times) {
+bool InputFiles::follow_crs(const Crs& crs, bool has_degrees) const {
+  const Inputs& inputs = context_.inputs;
+  if (crs.in_degrees) return inputs.coordinates != Coordinates::Planar;
+  if (has_degrees) {
+    refuse_input(
+        "a frame is in {}, and the other points are in degrees. Convert it with to_crs(4326)",
+        quote(crs.name));
+  }
+  if (crs.metres || inputs.plane_unit) return false;
+  refuse_input(
+      "a frame is in {}, whose unit is no true length. Convert it with to_crs(4326), or give the "
+      "metres in one unit there with `plane_unit`",
+      quote(crs.name));
+}
+
+void InputFiles::read_rows(RowSink& sink) {
   std::vector<NamedColumn> topics;
   if (friends_.given()) {
     topics = find_topics(friends_.first());
@@ -147,9 +172,8 @@ void InputFiles::read_rows(RowSink& sink, bool strict_times) {
   friends_.for_each([&](Table& table) { read_arcs(table, topics, sink); });
 
   venues_.for_each([&](Table& table) { read_venue_rows(table, on_globe(), sink.venues); });
-  checkins_.for_each([&](Table& table) {
-    read_checkin_rows(table, venues_.given(), on_globe(), strict_times, sink);
-  });
+  checkins_.for_each(
+      [&](Table& table) { read_checkin_rows(table, venues_.given(), on_globe(), sink); });
   std::exchange(sink.venues, {});  // No later row needs their memory.
 
   keywords_.for_each([&](Table& table) { read_keyword_rows(table, sink); });

@@ -29,20 +29,24 @@ class InputFiles {
   /// Whether check-ins and roads are in longitude and latitude. Where they could be either, it is
   /// `in_doubt`, and without that it throws BadInput. The first call decides.
   bool on_globe(std::optional<bool> in_doubt = {});
+  /// The metres in one unit of the frames' CRS, if they have a planar one. on_globe() comes first.
+  std::optional<double> crs_unit() const {
+    return context_.crs ? context_.crs->metres : std::nullopt;
+  }
 
   /// Bends are nodes, and lengths are in metres or planar units.
   RoadNetwork read_roads() { return read_map(context_, roads_, nodes_, on_globe()); }
-  /// Reads every other table. A time that cannot be read or is ambiguous is absent, with a warning;
-  /// with `strict_times` it makes its row bad or stops the load.
-  void read_rows(RowSink& sink, bool strict_times);
+  /// Reads every other table.
+  void read_rows(RowSink& sink);
 
   /// One for each file read so far.
   const std::vector<FileReport>& reports() const { return context_.reports; }
-  /// Sentences about readings that may well not be what the user meant.
   const std::vector<std::string>& warnings() const { return context_.warnings; }
 
  private:
   bool find_on_globe(std::optional<bool> in_doubt);
+  /// `has_degrees` says that another table, or the caller, does.
+  bool follow_crs(const Crs& crs, bool has_degrees) const;
 
   Context context_;
   Parts friends_{context_, TableKind::Friends};

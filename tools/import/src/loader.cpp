@@ -1,4 +1,5 @@
 // The importer's entry points, each of which feeds one of the engine's sinks.
+#include <cmath>
 #include <new>
 #include <utility>
 
@@ -14,7 +15,7 @@
 namespace kith {
 namespace {
 
-bool is_given(const TableInput& table) { return !table.paths.empty(); }
+bool is_given(const TableInput& table) { return table.is_given(); }
 bool has_map(const Inputs& inputs) { return is_given(inputs.roads) || is_given(inputs.road_nodes); }
 bool names_users(const Inputs& inputs) {
   return is_given(inputs.friends) || is_given(inputs.checkins) || is_given(inputs.keywords);
@@ -34,7 +35,7 @@ LoadReport import_files(const Inputs& inputs, input::BadRowFile& bad_rows, Sink&
     input::InputFiles files(inputs, sink.workers(),
                             [&](const input::BadRow& row) { bad_rows.add(row); });
     prepare(files);
-    files.read_rows(sink, sink.options().learn_influence);
+    files.read_rows(sink);
     report = {
         .files = files.reports(), .bad_rows_file = bad_rows.finish(), .warnings = files.warnings()};
   }
@@ -104,6 +105,7 @@ class LoadSources {
       require_option(!inputs_.plane_unit, "`plane_unit` is for planar data, and these are degrees");
       program_.require_degrees();
     } else {
+      if (!inputs_.plane_unit) inputs_.plane_unit = files.crs_unit();
       load_.measure_on_plane(inputs_.plane_unit);
       to_plane_unit("`speed`", inputs_.speed, inputs_.plane_unit);
     }
@@ -246,7 +248,12 @@ LoadReport append_files(Writer& writer, Inputs inputs, const LoadOptions& option
 
   input::BadRowFile bad_rows(append.options(), inputs);
   return import_files(inputs, bad_rows, append, [&](input::InputFiles& files) {
-    if (!is_given(inputs.checkins) || files.on_globe(append.on_globe) == append.on_globe) return;
+    if (!is_given(inputs.checkins)) return;
+    if (files.on_globe(append.on_globe) == append.on_globe) {
+      const std::optional<double> unit = files.crs_unit();
+      if (!unit || !inputs.plane_unit || std::abs(*unit / *inputs.plane_unit - 1) < 1e-9) return;
+      refuse_input("the frame's CRS has another unit than the database's plane; convert it");
+    }
     refuse_input(
         "the database is {}, or give `coordinates`",
         append.on_globe

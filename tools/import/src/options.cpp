@@ -78,6 +78,12 @@ bool set_header(TableInput& table, std::string_view value) {
   return true;
 }
 
+bool set_escape(TableInput& table, std::string_view value) {
+  if (value != "quote" && value != "backslash") return false;
+  table.escape = value == "quote" ? '"' : '\\';
+  return true;
+}
+
 bool set_member(TableInput& table, std::string_view value) {
   if (value.find_first_not_of(", ") == std::string_view::npos) return false;
   table.member = value;
@@ -99,6 +105,12 @@ bool set_topics(Inputs& inputs, OptionText text) {
     if (topic.empty()) return false;
     inputs.topics->emplace_back(topic);
   }
+  return true;
+}
+
+bool set_time_format(Inputs& inputs, OptionText text) {
+  if (!input::is_time_format(text.value)) return false;
+  inputs.time_format = text.value;
   return true;
 }
 
@@ -160,6 +172,8 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
      set_topics},
     {{"delimiter", "[TABLE=]CHARACTER", "What divides the cells: a character, tab or space"},
      set_for_tables<set_delimiter>},
+    {{"escape", "[TABLE=]quote|backslash", "What stands before a quote inside quotes"},
+     set_for_tables<set_escape>},
     {{"decimal", "[TABLE=]point|comma", "The decimal mark"}, set_for_tables<set_decimal>},
     {{"encoding", "[TABLE=]NAME", "The text's encoding, by any name that iconv knows"},
      set_for_tables<set_encoding>},
@@ -175,8 +189,15 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
     {{"length-unit", "m|km|mi|ft|FACTOR|measure",
       "The unit of the roads' lengths; measure ignores them"},
      set_length_unit},
-    {{"date-order", "day-first|month-first", "How to read dates such as 01/02/2024"},
-     set_choice<&Inputs::date_order, DateOrder::DayFirst, DateOrder::MonthFirst>},
+    {{"date-order", "day-first|month-first|year-first", "How to read dates such as 01/02/2024"},
+     set_choice<&Inputs::date_order, DateOrder::DayFirst, DateOrder::MonthFirst,
+                DateOrder::YearFirst>},
+    {{"time-format", "FORMAT|unix-s|unix-ms|unix-us|unix-ns|spreadsheet",
+      "How the times are written, as in %d/%m/%Y %H:%M, or what their numbers count"},
+     set_time_format},
+    {{"offset-unit", "h|min|s|hhmm|javascript", "What the numbers in a column of offsets count"},
+     set_choice<&Inputs::offset_unit, OffsetUnit::Hours, OffsetUnit::Minutes, OffsetUnit::Seconds,
+                OffsetUnit::HoursAndMinutes, OffsetUnit::JavaScript>},
     {{"time-zone", "AREA/CITY|+HH:MM",
       "Where the check-ins were made, such as America/New_York; days and hours go by its clock"},
      set_time_zone},
@@ -199,6 +220,8 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
      set_speed},
     {{"time-unit", "s|min|h|FACTOR", "The unit of the roads' times, if their header does not say"},
      set_unit<&Inputs::time_unit, input::seconds_in_written>},
+    {{"speed-unit", "km/h|mph|m/s", "The unit of the roads' speeds, if their header does not say"},
+     set_unit<&Inputs::speed_unit, input::metres_per_second_in>},
 });
 
 }  // namespace
@@ -210,6 +233,13 @@ std::span<const InputOption> input_options() {
     return options;
   }();
   return kOptions;
+}
+
+TableInput& input_table(Inputs& inputs, std::string_view name) {
+  std::string dashed(name);
+  std::ranges::replace(dashed, '_', '-');
+  if (const input::Schema* table = table_called(dashed)) return inputs.*table->input;
+  throw Error(ErrorKind::InvalidArgument, fmt::format("there is no table {}", quote(name)));
 }
 
 void set_input_option(Inputs& inputs, std::string_view name, std::string_view value) {

@@ -1,4 +1,4 @@
-// The files that a load reads. docs/files.md describes the formats.
+// The files and frames that a load reads. docs/files.md describes the formats.
 #pragma once
 
 #include <cstdint>
@@ -10,15 +10,19 @@
 #include <string_view>
 #include <vector>
 
+#include "kith/frame.h"
 #include "kith/load.h"
 
 namespace kith {
 
 enum class Coordinates { Globe, Planar };
-enum class DateOrder { DayFirst, MonthFirst };
+enum class DateOrder { DayFirst, MonthFirst, YearFirst };
+/// Of an offset from UTC that is a bare number. JavaScript counts the minutes behind UTC.
+enum class OffsetUnit { Hours, Minutes, Seconds, HoursAndMinutes, JavaScript };
 enum class OsmProfile { Car, Foot, Bicycle };
 
-/// One table, in one file or several. What is not set here is told from each file's contents.
+/// One table, in one file or frame, or in several. What is not set here is told from each file's
+/// contents.
 struct TableInput {
   /// Files or pipes, plain, compressed or in an archive, or Spark's folders. "-" is standard input.
   std::vector<std::filesystem::path> paths;
@@ -33,6 +37,12 @@ struct TableInput {
   std::optional<bool> header;
   /// The file to read in a zip or tar archive that holds several.
   std::optional<std::string> member;
+  /// What stands before a quote inside quotes: another quote, or a backslash.
+  std::optional<char> escape;
+  /// They are read after the paths, by their columns' types.
+  std::vector<Frame> frames;
+
+  bool is_given() const { return !paths.empty() || !frames.empty(); }
 };
 
 struct Inputs {
@@ -78,7 +88,16 @@ struct Inputs {
   /// Gives each table that has no paths its file of the clean layout, plain or compressed:
   /// friends.csv, checkins.csv, keywords.csv, users.csv, venues.csv, roads.csv and nodes.csv.
   std::filesystem::path folder;
+  /// A format of strptime, such as "%d/%m/%Y %H:%M"; or for numbers "unix-s", "unix-ms",
+  /// "unix-us", "unix-ns" or "spreadsheet". If it is empty, the first rows tell.
+  std::string time_format;
+  std::optional<OffsetUnit> offset_unit;
+  /// Metres a second in one unit of the roads' speeds. Unset: as their column's name says.
+  std::optional<double> speed_unit;
 };
+
+/// The table of this name, such as "checkins" or "road-nodes". Throws InvalidArgument.
+KITH_API TableInput& input_table(Inputs& inputs, std::string_view name);
 
 /// A setting of Inputs as text.
 struct InputOption {

@@ -163,7 +163,7 @@ void refuse_containers(Unpacked& file) {
   using namespace std::string_view_literals;
   static constexpr auto kContainers = std::to_array<std::array<std::string_view, 2>>({
       {"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
-      {"PAR1\x15", "a Parquet file; save it as CSV"},
+      {"PAR1\x15", "a Parquet file; load it from Python, or save it as CSV"},
       {"ARROW1\0"sv, "a Feather file; save it as CSV"},
       {"\x93NUMPY", "a NumPy array; save it as CSV"},
       {"X\n\0\0\0"sv, "an R object; save it as CSV"},

@@ -52,7 +52,7 @@ bool is_missing_mark(std::string_view cell);
 inline bool has_no_value(std::string_view cell) { return cell.empty() || is_missing_mark(cell); }
 
 /// Reads one file's numbers, with a decimal point or comma and perhaps marks between thousands.
-/// "1,234" and "1.234" have two readings, and the file's other numbers decide between them.
+/// "1,234" and "1.234" have two readings, and the sample's other numbers decide between them.
 class NumberReader {
  public:
   enum class Size {
@@ -65,7 +65,7 @@ class NumberReader {
 
   /// Takes what evidence the cell has of the decimal mark.
   void learn(std::string_view cell, Size size);
-  Result read(std::string_view cell, Size size, double& value);
+  Result read(std::string_view cell, Size size, double& value) const;
   bool uses_decimal_comma() const { return saw_comma_ && !saw_point_; }
 
  private:
@@ -87,6 +87,7 @@ std::string_view plain_label(std::string_view text, std::string& storage);
 
 /// Gets an item, which lasts until it returns.
 using ItemSink = std::function<void(std::string_view)>;
+using FieldSink = std::function<void(std::string_view key, std::string_view value)>;
 
 /// Whether a program wrote this list: ['a', 'b'], ['a' 'b'], c("a", "b"), {a,b}, [1 2] and so on.
 bool is_written_list(std::string_view cell);
@@ -96,10 +97,12 @@ bool is_written_list(std::string_view cell);
 /// is cut short or holds more than plain items.
 bool for_each_item(std::string_view cell, bool spaces_divide, const ItemSink& sink);
 
+/// Adds an item to a list that begins with [, in quotes that for_each_item() takes off again.
+void add_written_item(std::string& list, std::string_view item);
+
 /// Hands on the keys and values of {'weight': 0.8, 'since': 'May'}, as views into `cell` without
 /// their quotes. Returns false if it is anything else.
-bool for_each_field(std::string_view cell,
-                    const std::function<void(std::string_view key, std::string_view value)>& sink);
+bool for_each_field(std::string_view cell, const FieldSink& sink);
 
 /// Such as 2:5, which is how R writes a list of consecutive numbers.
 bool is_number_range(std::string_view item);
@@ -123,39 +126,84 @@ struct Moment {
   std::optional<int> offset;
   Kind kind = Kind::Time;
   bool is_unix = false;
+  /// The offset is that of a zone, and so tells the local clock even if it is 0.
+  bool has_zone = false;
 };
+
+/// Whether seconds since 1970 lie in the years 0 to 9999.
+inline bool is_on_calendar(double seconds) {
+  return seconds >= -62'167'219'200 && seconds < 253'402'300'800;
+}
 
 /// Whether `text` spells a date, in any order of day and month. A bare number does not.
 bool is_date(std::string_view text);
 /// From 18:30, 6:30 PM or a spreadsheet's fraction of a day. Its clock counts from midnight.
 std::optional<Moment> time_of_day(std::string_view text);
 
-/// Reads one column's times.
+/// Whether Inputs::time_format may be this.
+bool is_time_format(std::string_view format);
+
+/// Reads one column's times, in the one way that its first cells settle.
 class TimeReader {
  public:
-  enum class Result { Time, NotATime, Ambiguous };
+  enum class Result {
+    Time,
+    NotATime,
+    /// The order of day, month and year is not settled, and matters here.
+    Ambiguous,
+    /// A Unix time that is not in the column's unit.
+    OtherUnit,
+  };
 
-  /// `sample` shows the unit of bare numbers, and perhaps the order of day and month.
-  TimeReader(std::span<const std::string_view> sample, std::optional<DateOrder> order);
+  /// `sample` shows the unit of bare numbers, and perhaps the order of a date's parts. A `format`
+  /// is as Inputs::time_format, and comes first.
+  TimeReader(std::span<const std::string_view> sample, std::optional<DateOrder> order,
+             std::string_view format = "");
 
   Result read(std::string_view text, Moment& moment) const;
+  Result read_number(double number, Moment& moment) const;
+  /// For the report, such as "Unix milliseconds".
+  std::string describe() const;
+
+  /// What bare numbers count.
+  struct Unit {
+    /// As a format.
+    std::string_view name;
+    std::string_view in_words;
+    double seconds = 1;
+    /// The number that stands for 1970.
+    double epoch = 0;
+  };
 
  private:
-  enum class Calendar { None, Unix, Spreadsheet, Digits };
+  void settle_unit(std::span<const std::string_view> sample);
 
-  std::optional<Moment> from_number(std::string_view text, double number) const;
-
-  // What bare numbers count. It is one for the whole column, so that they keep their order.
-  Calendar calendar_ = Calendar::Unix;
-  double seconds_per_unit_ = 1;
-  std::optional<DateOrder> order_;
+  /// Of strptime, or empty.
+  std::string format_;
+  /// Null if the numbers are on no known calendar, or are dates such as 20240131.
+  const Unit* unit_ = nullptr;
+  bool is_unit_given_ = false;
+  bool has_numbers_ = false;
+  bool has_dates_in_digits_ = false;
+  /// Those that read the most of the sample.
+  std::vector<DateOrder> orders_;
 };
+
+/// Those of `choices` for which `count` is highest, in their order.
+template <class Choice, class Count>
+std::vector<Choice> best_of(std::vector<Choice> choices, Count count) {
+  const auto most = count(std::ranges::max(choices, {}, count));
+  std::erase_if(choices, [&](const Choice& choice) { return count(choice) < most; });
+  return choices;
+}
 
 /// Replaces `points` by those of a POINT, LINESTRING or MULTILINESTRING, without heights and
 /// measures. It takes well-known text, or the hexadecimal that PostGIS writes in its place. A
 /// line's parts are joined end to end, however they are ordered and drawn. Returns false for
 /// anything else.
 bool parse_wkt(std::string_view text, std::vector<Point>& points);
+/// The same for well-known binary.
+bool parse_wkb(std::string_view bytes, std::vector<Point>& points);
 
 /// Such as 1.23457E+17, which is how a spreadsheet saves a number of twelve digits or more.
 bool is_rounded_id(std::string_view id);

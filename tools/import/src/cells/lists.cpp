@@ -179,8 +179,13 @@ bool for_each_item(std::string_view cell, bool spaces_divide, const ItemSink& si
   return true;
 }
 
-bool for_each_field(std::string_view cell,
-                    const std::function<void(std::string_view key, std::string_view value)>& sink) {
+void add_written_item(std::string& list, std::string_view item) {
+  list += list.ends_with('[') ? "\"" : ", \"";
+  for (const char c : item) list.append(c == '"' || c == '\\' ? 1 : 0, '\\') += c;
+  list += '"';
+}
+
+bool for_each_field(std::string_view cell, const FieldSink& sink) {
   if (!cell.starts_with('{') || !cell.ends_with('}')) return false;
   cell = cell.substr(1, cell.size() - 2);
   for (skip_all(cell, ", "); !cell.empty(); skip_all(cell, ", ")) {

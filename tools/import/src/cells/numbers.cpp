@@ -105,11 +105,10 @@ std::optional<char> NumberReader::decimal_mark() const {
   return delimiter_ == ';' ? ',' : '.';
 }
 
-NumberReader::Result NumberReader::read(std::string_view cell, Size size, double& value) {
+NumberReader::Result NumberReader::read(std::string_view cell, Size size, double& value) const {
   constexpr char kNoMark = '\xff';  // never in UTF-8
   if (parse_whole_text(cell, decimal_mark().value_or(kNoMark), value)) return Result::Number;
 
-  learn(cell, size);
   const Readings readings(cell, size);
   std::optional<double> reading = readings.either();
   if (given_ || readings.differ()) {

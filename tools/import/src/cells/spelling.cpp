@@ -41,6 +41,7 @@ std::string_view plain_label(std::string_view text, std::string& storage) {
 }
 
 bool is_rounded_id(std::string_view id) {
+  if (id.size() < 5 || id[id.size() - 3] != '+') return false;
   if (id.find("e+") != std::string_view::npos)
     return id.size() == 11 && id[1] == '.' && is_number(id) && !is_shortened_id(id);  // C's %g
   return id.find("E+") != std::string_view::npos && any_number(id).value_or(0) >= 1e11;

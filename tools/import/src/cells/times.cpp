@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -11,8 +12,16 @@
 namespace kith::input {
 namespace {
 
-/// Spreadsheets count days, and reach 1970 at this one.
-constexpr double kSpreadsheetEpoch = 25'569;
+constexpr auto kTimeUnits = std::to_array<TimeReader::Unit>({
+    {"unix-s", "Unix seconds", 1},
+    {"unix-ms", "Unix milliseconds", 1e-3},
+    {"unix-us", "Unix microseconds", 1e-6},
+    {"unix-ns", "Unix nanoseconds", 1e-9},
+    {"spreadsheet", "a spreadsheet's days", kSecondsPerDay, 25'569},
+});
+// Unix times from 1973 to 2200 tell their unit.
+constexpr double kEarliestUnix = 1e8;
+constexpr double kLatestUnix = 7.3e9;
 
 bool is_ascii_letter(char c) { return (c | ' ') >= 'a' && (c | ' ') <= 'z'; }
 bool is_in_clock(char c) { return is_ascii_digit(c) || c == ':'; }
@@ -24,7 +33,7 @@ class WrittenTime {
     while (valid_ && !rest_.empty()) valid_ = take_part();
   }
 
-  bool depends_on_order() const { return !dotted_ && date_.find('/') <= 2; }
+  bool depends_on_order() const { return date_.find('/') <= 2; }
 
   std::optional<Moment> read(DateOrder order) const {
     const auto day = valid_ ? midnight(order) : std::nullopt;
@@ -95,13 +104,20 @@ class WrittenTime {
       return last_part == 8 && is_ascii_digit(date_[0]) ? parse_as("%E4Y%m%d", date_)
                                                         : std::nullopt;
     }
-    const bool day_first = dotted_ || order == DateOrder::DayFirst;
-    for (const char* format : {"%E4Y/%m/%d", day_first ? "%d/%m/%E4Y" : "%m/%d/%E4Y", "%b/%d/%E4Y",
-                               "%d/%b/%E4Y", "%E4Y/%b/%d"}) {
-      if (const auto day = parse_as(format, date_)) return day;
+    // No country puts the month first between dots.
+    const bool month_first = order == DateOrder::MonthFirst && !dotted_;
+    if (date_.find('/') == 4) {
+      if (const auto day = parse_as("%E4Y/%m/%d", date_)) return day;
     }
-    if (last_part != 2) return std::nullopt;
-    for (const char* format : {day_first ? "%d/%m/%y" : "%m/%d/%y", "%b/%d/%y", "%d/%b/%y"}) {
+    const bool is_short = last_part == 2;
+    if (std::ranges::none_of(date_, is_ascii_letter)) {
+      if (order == DateOrder::YearFirst)
+        return date_.find('/') == 2 ? parse_as("%y/%m/%d", date_) : std::nullopt;
+      if (is_short) return parse_as(month_first ? "%m/%d/%y" : "%d/%m/%y", date_);
+      return parse_as(month_first ? "%m/%d/%E4Y" : "%d/%m/%E4Y", date_);
+    }
+    for (const char* format : {is_short ? "%b/%d/%y" : "%b/%d/%E4Y",
+                               is_short ? "%d/%b/%y" : "%d/%b/%E4Y", "%E4Y/%b/%d"}) {
       if (const auto day = parse_as(format, date_)) return day;
     }
     return std::nullopt;
@@ -127,17 +143,28 @@ std::optional<Moment> date_in_digits(std::string_view text) {
   return WrittenTime(spaced.insert(8, " ")).read(DateOrder::DayFirst);
 }
 
-std::optional<DateOrder> date_order_of(std::span<const std::string_view> sample) {
-  bool day_first = false;
-  bool month_first = false;
-  for (const std::string_view text : sample) {
-    const WrittenTime time(text);
-    const bool as_day_first = time.read(DateOrder::DayFirst).has_value();
-    const bool as_month_first = time.read(DateOrder::MonthFirst).has_value();
-    if (as_day_first != as_month_first) (as_day_first ? day_first : month_first) = true;
+/// The library gives only the instant, so the clock is what the format reads without the offset.
+std::optional<Moment> formatted_time(const std::string& format, std::string_view text) {
+  const std::optional<int64_t> instant = parse_as(format.c_str(), text);
+  if (!instant || !is_on_calendar(static_cast<double>(*instant))) return std::nullopt;
+  const auto has = [&](const char* field) { return format.find(field) != std::string::npos; };
+  const size_t field = format.find("%Ez");
+  if (field == std::string::npos) {
+    const bool is_utc = format.ends_with('Z') && !format.ends_with("%Z");
+    const bool has_clock = std::ranges::any_of(std::array{"%H", "%I", "%T", "%R"}, has);
+    return Moment{*instant, is_utc || text.ends_with("UTC") ? std::optional(0) : std::nullopt,
+                  has_clock ? Moment::Kind::Time : Moment::Kind::Day};
   }
-  if (day_first == month_first) return std::nullopt;
-  return day_first ? DateOrder::DayFirst : DateOrder::MonthFirst;
+  const std::string without = std::string(format).erase(field, 3);
+  for (size_t sign = text.size(); sign-- > 0;) {
+    if (text[sign] != '+' && text[sign] != '-') continue;
+    std::string_view after = text.substr(sign + 1);
+    take_while(after, is_in_clock);
+    if (const auto clock =
+            parse_as(without.c_str(), std::string(text.substr(0, sign)).append(after)))
+      return Moment{*clock, static_cast<int>(*clock - *instant)};
+  }
+  return Moment{*instant, 0};
 }
 
 }  // namespace
@@ -145,7 +172,8 @@ std::optional<DateOrder> date_order_of(std::span<const std::string_view> sample)
 bool is_date(std::string_view text) {
   const WrittenTime time(text);
   return !plain_number(text) &&
-         (time.read(DateOrder::DayFirst) || time.read(DateOrder::MonthFirst));
+         (time.read(DateOrder::DayFirst) || time.read(DateOrder::MonthFirst) ||
+          time.read(DateOrder::YearFirst));
 }
 
 std::optional<Moment> time_of_day(std::string_view text) {
@@ -162,67 +190,107 @@ std::optional<Moment> time_of_day(std::string_view text) {
   return moment && moment->kind == Moment::Kind::Time ? moment : std::nullopt;
 }
 
-TimeReader::TimeReader(std::span<const std::string_view> sample, std::optional<DateOrder> order)
-    : order_(order ? order : date_order_of(sample)) {
-  std::vector<double> numbers;
-  size_t dates = 0;
+bool is_time_format(std::string_view format) {
+  const auto has = [&](const char* field) { return format.find(field) != std::string_view::npos; };
+  return std::ranges::count(kTimeUnits, format, &TimeReader::Unit::name) > 0 ||
+         std::ranges::any_of(std::array{"%Y", "%y", "%F", "%D"}, has);
+}
+
+TimeReader::TimeReader(std::span<const std::string_view> sample, std::optional<DateOrder> order,
+                       std::string_view format) {
+  using enum DateOrder;
+  std::vector<WrittenTime> in_doubt;
   for (const std::string_view text : sample) {
-    if (const auto number = any_number(text)) {
-      numbers.push_back(*number);
-      dates += date_in_digits(text) ? 1 : 0;
-    }
+    if (const WrittenTime time(text); time.depends_on_order()) in_doubt.push_back(time);
   }
-  if (numbers.empty()) return;
-  std::ranges::sort(numbers);
-  const double median = numbers[numbers.size() / 2];
-  if (dates * 10 >= numbers.size() * 9) {
-    calendar_ = Calendar::Digits;
-  } else if (median >= 1e8) {
-    seconds_per_unit_ = median >= 1e17 ? 1e-9 : median >= 1e14 ? 1e-6 : median >= 1e11 ? 1e-3 : 1;
-  } else if (median >= kSpreadsheetEpoch && median < 73'000) {
-    calendar_ = Calendar::Spreadsheet;
-    seconds_per_unit_ = kSecondsPerDay;
-  } else {
-    calendar_ = Calendar::None;
+  orders_ = best_of(order ? std::vector{*order} : std::vector{DayFirst, MonthFirst, YearFirst},
+                    [&](DateOrder choice) {
+                      return std::ranges::count_if(in_doubt, [&](const WrittenTime& time) {
+                        return time.read(choice).has_value();
+                      });
+                    });
+  const auto* named = std::ranges::find(kTimeUnits, format, &Unit::name);
+  is_unit_given_ = has_numbers_ = named != kTimeUnits.end();
+  if (is_unit_given_) unit_ = named;
+  if (format.empty()) settle_unit(sample);
+  if (!is_unit_given_) format_ = format;
+  // Abseil has its own spellings of Python's fields.
+  for (const auto& [python, abseil] :
+       {std::pair<std::string_view, const char*>("%S.%f", "%E*S"), {"%z", "%Ez"}, {"%Y", "%E4Y"}}) {
+    if (const size_t at = format_.find(python); at != std::string::npos)
+      format_.replace(at, python.size(), abseil);
   }
 }
 
-std::optional<Moment> TimeReader::from_number(std::string_view text, double number) const {
-  using enum Calendar;
-  if (calendar_ == Digits) return date_in_digits(text);
-  const double zero = calendar_ == Spreadsheet ? kSpreadsheetEpoch : 0;
-  const double seconds = (number - zero) * seconds_per_unit_;
-  if (std::abs(seconds) >= 1e15) return std::nullopt;
-  Moment moment{std::llround(seconds)};
-  if (calendar_ == Unix) moment.offset = 0;
-  moment.is_unix = calendar_ == Unix;
-  if (calendar_ == Spreadsheet && number == std::floor(number)) moment.kind = Moment::Kind::Day;
-  // A spreadsheet saves 1456768800000 as 1.45677E+12, which is hours off.
-  const bool rounded = text.size() <= 11 && text.find("E+") != std::string_view::npos;
-  constexpr double kYear2200 = 7.3e9;
-  const double earliest = calendar_ == Unix ? 1e8 : 0;
-  if (calendar_ == None || rounded || seconds < earliest || seconds > kYear2200)
-    moment.kind = Moment::Kind::Order;
-  return moment;
+void TimeReader::settle_unit(std::span<const std::string_view> sample) {
+  std::vector<double> numbers;
+  size_t dates = 0;
+  size_t others = 0;
+  for (const std::string_view text : sample) {
+    if (const auto number = any_number(text)) numbers.push_back(*number);
+    dates += date_in_digits(text) ? 1 : 0;
+    others += is_number(text) || is_missing_mark(text) ? 0 : 1;
+  }
+  has_numbers_ = numbers.size() > others;
+  has_dates_in_digits_ = dates > 0 && dates * 10 >= numbers.size() * 9;
+  if (has_dates_in_digits_) return;
+  if (!has_numbers_) unit_ = kTimeUnits.data();
+  if (numbers.empty()) return;
+  std::ranges::sort(numbers);
+  for (const Unit& unit : kTimeUnits) {
+    const double seconds = (numbers[numbers.size() / 2] - unit.epoch) * unit.seconds;
+    if (seconds >= (unit.epoch == 0 ? kEarliestUnix : 0) && seconds < kLatestUnix) unit_ = &unit;
+  }
+}
+
+std::string TimeReader::describe() const {
+  if (!format_.empty()) return "time in the given format";
+  if (has_numbers_ && !has_dates_in_digits_)
+    return std::string(unit_ != nullptr ? unit_->in_words : "order of time");
+  if (orders_.size() > 1) return "time";
+  constexpr std::array kFirstParts = {"day", "month", "year"};
+  return std::string("time, ") + kFirstParts.at(static_cast<size_t>(orders_[0])) + " first";
+}
+
+TimeReader::Result TimeReader::read_number(double number, Moment& moment) const {
+  if (has_dates_in_digits_ || !format_.empty()) return read(fmt::to_string(number), moment);
+  if (unit_ == nullptr) {
+    if (std::abs(number) >= kEarliestUnix) return Result::OtherUnit;
+    moment = {.clock = std::llround(number), .kind = Moment::Kind::Order};
+    return Result::Time;
+  }
+  const bool is_unix = unit_->epoch == 0;
+  const double seconds = (number - unit_->epoch) * unit_->seconds;
+  if (!is_unit_given_ && (seconds < (is_unix ? kEarliestUnix : 0) || seconds >= kLatestUnix))
+    return number >= kEarliestUnix ? Result::OtherUnit : Result::NotATime;
+  if (!is_on_calendar(seconds)) return Result::NotATime;
+  moment = {.clock = std::llround(seconds), .is_unix = is_unix};
+  if (is_unix) moment.offset = 0;
+  if (!is_unix && number == std::floor(number)) moment.kind = Moment::Kind::Day;
+  return Result::Time;
 }
 
 TimeReader::Result TimeReader::read(std::string_view text, Moment& moment) const {
-  std::optional<Moment> read;
+  std::optional<Moment> found;
   const bool has_marks = std::ranges::any_of(text, [](char c) { return c == ':' || c == '/'; });
-  if (const auto number = has_marks ? std::nullopt : any_number(text)) {
-    read = from_number(text, *number);
+  if (!format_.empty()) {
+    found = formatted_time(format_, text);
+  } else if (const auto number = has_marks ? std::nullopt : any_number(text)) {
+    // A spreadsheet saves 1456768800000 as 1.45677E+12, which is hours off.
+    if (text.size() <= 11 && text.find("E+") != std::string_view::npos) return Result::NotATime;
+    if (!has_dates_in_digits_) return read_number(*number, moment);
+    found = date_in_digits(text);
   } else {
     const WrittenTime written(text);
-    read = written.read(order_.value_or(DateOrder::DayFirst));
-    const bool in_doubt = !order_ && written.depends_on_order();
-    if (const auto other = in_doubt ? written.read(DateOrder::MonthFirst) : std::nullopt) {
-      if (read && read->clock != other->clock) return Result::Ambiguous;
-      read = other;
+    for (const DateOrder order :
+         std::span(orders_).first(written.depends_on_order() ? orders_.size() : 1)) {
+      const std::optional<Moment> reading = written.read(order);
+      if (reading && found && reading->clock != found->clock) return Result::Ambiguous;
+      if (reading) found = reading;
     }
   }
-  if (!read) return Result::NotATime;
-  moment = *read;
-  return Result::Time;
+  if (found) moment = *found;
+  return found ? Result::Time : Result::NotATime;
 }
 
 }  // namespace kith::input

@@ -80,10 +80,10 @@ bool parse_text(std::string_view text, std::vector<Point>& points) {
   return true;
 }
 
-/// Well-known binary in hexadecimal, with ISO's or PostGIS's marks for further dimensions.
-class HexGeometry {
+/// Well-known binary, perhaps in hexadecimal, with ISO's or PostGIS's marks for further dimensions.
+class BinaryGeometry {
  public:
-  explicit HexGeometry(std::string_view text) : rest_(text) {}
+  BinaryGeometry(std::string_view text, bool is_hex) : rest_(text), step_(is_hex ? 2 : 1) {}
 
   bool parse(std::vector<Point>& points) {
     const uint64_t kind = take_header();
@@ -105,9 +105,10 @@ class HexGeometry {
 
   uint64_t take(size_t bytes) {
     uint64_t value = 0;
-    good_ = good_ && rest_.size() >= 2 * bytes;
-    for (size_t i = 0; i < bytes && good_; ++i, rest_.remove_prefix(2)) {
-      const auto byte = plain_integer<uint64_t>(rest_.substr(0, 2), 16);
+    good_ = good_ && rest_.size() >= step_ * bytes;
+    for (size_t i = 0; i < bytes && good_; ++i, rest_.remove_prefix(step_)) {
+      const auto byte = step_ == 1 ? std::optional<uint64_t>(static_cast<uint8_t>(rest_[0]))
+                                   : plain_integer<uint64_t>(rest_.substr(0, 2), 16);
       good_ = byte.has_value();
       value |= byte.value_or(0) << 8 * (little_endian_ ? i : bytes - 1 - i);
     }
@@ -134,6 +135,7 @@ class HexGeometry {
   }
 
   std::string_view rest_;
+  size_t step_;
   bool little_endian_ = true;
   int further_ordinates_ = 0;
   bool good_ = true;
@@ -144,7 +146,13 @@ class HexGeometry {
 bool parse_wkt(std::string_view text, std::vector<Point>& points) {
   points.clear();
   if (text.starts_with("\\x")) text.remove_prefix(2);  // PostgreSQL's mark for bytes
-  return text.starts_with('0') ? HexGeometry(text).parse(points) : parse_text(text, points);
+  return text.starts_with('0') ? BinaryGeometry(text, true).parse(points)
+                               : parse_text(text, points);
+}
+
+bool parse_wkb(std::string_view bytes, std::vector<Point>& points) {
+  points.clear();
+  return BinaryGeometry(bytes, false).parse(points);
 }
 
 }  // namespace kith::input

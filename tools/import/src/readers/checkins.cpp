@@ -51,12 +51,10 @@ std::string_view read_venue(Table& table, std::optional<size_t> column) {
 }
 
 uint32_t read_count(Table& table, size_t column) {
-  const std::string_view cell = table.text(column);
-  if (cell.empty()) return 1;
-  const double count = table.number(cell, NumberReader::Size::Any);
+  const double count = table.number_in(column, NumberReader::Size::Any).value_or(1);
   if (count >= 1 && count <= UINT32_MAX && count == std::floor(count))
     return static_cast<uint32_t>(count);
-  table.reject(kNotACount, cell);
+  table.reject(kNotACount, column);
   return 1;
 }
 
@@ -107,8 +105,7 @@ void read_venue_rows(Table& table, bool on_globe, VenueTable& venues) {
   }
 }
 
-void read_checkin_rows(Table& table, bool has_venues, bool on_globe, bool strict_times,
-                       RowSink& sink) {
+void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& sink) {
   check_venues_fit(table, has_venues);
   const Inputs& inputs = table.inputs();
   const Shape& shape = table.shape();
@@ -122,7 +119,7 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, bool strict
   if (count) table.expect_numbers(*count, NumberReader::Size::Any);
   if (!count) refuse_unused_counts(table);
   refuse_listed_categories(table);
-  VisitTimes times(table, sink.times, strict_times);
+  VisitTimes times(table, sink.times);
 
   uint64_t joined = 0;
   bool saw_plain = false;
@@ -145,9 +142,9 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, bool strict
     const std::string_view digits = row.venue.substr(0, row.venue.size() - (is_decimal ? 2 : 0));
     if (!digits.empty() && is_plain_integer(digits)) (is_decimal ? saw_decimal : saw_plain) = true;
     times.read(row);
-    if (table.good()) sink.add_checkin(row);
+    if (table.good()) times.hand_on(row, sink);
   }
-  times.finish();
+  times.finish(sink);
   if (!inputs.ids && saw_plain && saw_decimal) {
     table.file().refuse(
         "some venues are spelt like 12 and others like 12.0. Say whether those are the same with "

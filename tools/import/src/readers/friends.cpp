@@ -1,4 +1,3 @@
-
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/readers/readers.h"
 #include "tools/import/src/table/sniff.h"
@@ -21,28 +20,22 @@ std::optional<size_t> claim_directions(Table& table) {
 
 /// Many graph files begin with the numbers of nodes and edges, which look like any other edge. Only
 /// the number of rows below tells, and that may be chance.
-void warn_of_first_line(Table& table) {
+void refuse_first_line_of_counts(Table& table) {
   const Shape& shape = table.shape();
   if (!shape.names.empty() || shape.sample.rows.size() < 3 || table.file().options.header ||
-      shape.sample.rows[0].size() < 2 || shape.declared_rows > 0) {
+      shape.sample.rows[0].size() < 2 || shape.declared_rows > 0 ||
+      shape.format == Format::Dimacs) {
     return;
   }
   const Cells& first = shape.sample.rows[0];
   const double users = plain_number(first[0]).value_or(0);
   const double arcs = plain_number(first[1]).value_or(0);
   const auto below = static_cast<double>(table.rows() - 1);
-  const bool counts = (arcs == below || 2 * arcs == below) && users * (users - 1) >= below;
-  const Sample rest{{shape.sample.rows.begin() + 1, shape.sample.rows.end()}};
-  // pandas heads columns without names so, and writes commas. SNAP's files begin with that arc.
-  const bool numbered =
-      first[0] == "0" && first[1] == "1" &&
-      (shape.dialect.delimiter == ',' || (!rest.contains("0") && !rest.contains("1")));
-  if (!counts && !numbered) return;
-  table.warn(
-      "Line {} was read as a friendship of {} and {}, but could be {}. To skip it, use "
-      "`header=friends=yes`.",
-      shape.data.line, quote(first[0]), quote(first[1]),
-      counts ? "the counts of users and friendships" : "the columns' numbers");
+  if ((arcs != below && 2 * arcs != below) || users * (users - 1) < below) return;
+  table.file().refuse(
+      "line {} could be the counts of users and friendships, or a friendship of {} and {}. Skip it "
+      "with `header=TABLE=yes`, or keep it with `header=TABLE=no`",
+      shape.data.line, quote(first[0]), quote(first[1]));
 }
 
 }  // namespace
@@ -62,7 +55,7 @@ void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& si
     ArcRow row{table.id(from), list ? "" : table.id(to), influence};
     if (labelled && ends_with_colon(row.from)) row.from.remove_suffix(1);
     if (list) list->read();
-    if (list && table.good() && !is_number_range(row.from)) {
+    if (list && table.good() && shape.types.empty() && !is_number_range(row.from)) {
       list->for_each([&](std::string_view item) {
         if (is_number_range(item)) table.reject(kRangeOfFriends, item);
       });
@@ -79,7 +72,7 @@ void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& si
       sink.add_arc(row);
     });
   }
-  if (!list) warn_of_first_line(table);
+  if (!list) refuse_first_line_of_counts(table);
 }
 
 }  // namespace kith::input

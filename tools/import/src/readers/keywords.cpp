@@ -56,7 +56,7 @@ void read_keyword_rows(Table& table, RowSink& sink) {
   const size_t first =
       shape.columns.at(shape.has(Role::KeywordList) ? Role::KeywordList : Role::Keyword);
   const bool has_lists =
-      shape.has(Role::KeywordList) ||
+      shape.has(Role::KeywordList) || shape.type_of(first) == CellType::List ||
       (!table.is_mapped(Role::Keyword) && shape.sample.mostly(first, is_written_list));
   const std::vector<size_t> columns = numbered_siblings(shape, first);
   std::vector<ListColumn> lists;

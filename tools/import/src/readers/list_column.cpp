@@ -16,11 +16,13 @@ ListColumn::ListColumn(Table& table, size_t owner, size_t column, std::string_vi
                   (table.shape().format == Format::Bare || column + 1 == table.shape().width)),
       spaces_divide_(spaces_divide) {
   table.use(column, role);
+  table.set_type(column, "list");
   if (open_ended_) table.use_all_from(column);
 }
 
 void ListColumn::read() {
   cells_.clear();
+  if (table_.typed(column_).kind() == CellType::List) return;
   for (size_t column = column_; column < (open_ended_ ? table_.cells() : column_ + 1); ++column) {
     const std::string_view cell = table_.list(column);
     if (!has_no_value(cell)) cells_.push_back(cell);
@@ -38,6 +40,14 @@ void ListColumn::read() {
 }
 
 void ListColumn::for_each(const ItemSink& sink) const {
+  if (const FrameCell list = table_.typed(column_); list.kind() == CellType::List) {
+    list.for_each_item([&, storage = std::string()](const FrameCell& cell) mutable {
+      table_.refuse_lost_digits(cell);
+      const std::string_view item = table_.within(kMaxNameBytes, cell.text(storage));
+      if (!is_utf8(item)) table_.row().refuse("{} is not UTF-8", quote(item));
+      if (!item.empty() && (cell.kind() != CellType::Real || cell.number())) sink(item);
+    });
+  }
   for (const std::string_view cell : cells_) {
     for_each_item(cell, spaces_divide_,
                   [&](std::string_view item) { sink(table_.within(kMaxNameBytes, item)); });

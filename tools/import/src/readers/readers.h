@@ -1,8 +1,11 @@
 // A reader for each kind of table, and what they share. Each reads one file.
 #pragma once
 
+#include <array>
+#include <bitset>
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <map>
 #include <optional>
 #include <string>
@@ -71,58 +74,71 @@ void read_arcs(Table& table, const std::vector<NamedColumn>& topics, RowSink& si
 void read_user_rows(Table& table, const std::vector<std::string>& attributes, RowSink& sink);
 void read_venue_rows(Table& table, bool on_globe, VenueTable& venues);
 /// With `has_venues`, a table of venues has been read into the sink.
-void read_checkin_rows(Table& table, bool has_venues, bool on_globe, bool strict_times,
-                       RowSink& sink);
+void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& sink);
 void read_keyword_rows(Table& table, RowSink& sink);
 
 /// Reads when each check-in was made. A time may take one column, or several: a date, a time of
 /// day, and an offset from UTC.
 class VisitTimes {
  public:
-  /// If `strict`, a time that cannot be read makes its row bad, and an ambiguous one stops the
-  /// load. Otherwise either counts as absent.
-  VisitTimes(Table& table, TimeRules& rules, bool strict);
+  VisitTimes(Table& table, TimeRules& rules);
 
-  /// Sets the times of `row`.
+  /// Sets the times of `row`. One that cannot be read makes the row bad, and one that can be read
+  /// in two ways stops the load.
   void read(CheckinRow& row);
-  /// Warns of the times that were left out or are in doubt.
-  void finish();
+  /// Adds a good row to the sink. A Unix time is bad if any other time has an offset, so the first
+  /// such rows wait until that is known.
+  void hand_on(const CheckinRow& row, RowSink& sink);
+  void finish(RowSink& sink);
 
  private:
   struct Column {
     size_t index = 0;
     TimeReader reader;
   };
-  struct Tally {
-    uint64_t rows = 0;
-    std::string first;
+  /// Its row's views lie in its own texts, so it must not move.
+  struct HeldRow {
+    HeldRow(const CheckinRow& read, uint64_t number, std::string text, std::string time);
+
+    CheckinRow row;
+    uint64_t line;
+    std::string whole;
+    std::string cell;
+    std::array<std::string, 4> texts;
   };
 
-  std::optional<Moment> read_moment();
+  Column column_at(size_t index);
+  void settle_offset_units(size_t column);
   void look_at_spare_columns();
   bool holds_part_of_time(size_t column) const;
-  bool sample_has_offsets() const;
-  /// By the column of offsets. A cell that names no zone makes the row bad.
+  std::optional<Moment> read_column(const Column& column);
+  std::optional<Moment> read_moment();
+  /// The row's time, for messages.
+  std::string written() const;
+  TimeRules::Zone zone_in(std::string_view cell) const;
+  /// By the column of offsets. A cell that is no offset makes the row bad.
   TimeRules::Zone own_zone();
   TimeDoubt apply_rules(const Moment& moment, CheckinRow& row);
-  void doubt(std::string_view what, std::string_view cell);
+  void release(RowSink& sink);
 
   Table& table_;
   TimeRules& rules_;
-  bool strict_;
   /// Holds the date, and the time of day too unless `clock_` does.
   std::optional<Column> main_;
   std::optional<size_t> clock_;
   std::optional<size_t> offset_;
+  /// Those that read the most of the sample.
+  std::vector<OffsetUnit> offset_units_;
   /// Holds the same times again, on the local clock.
   std::optional<Column> local_;
   std::map<std::string, TimeRules::Zone, std::less<>> zones_in_cells_;
   /// What the column's name says of times that have no offset.
   std::optional<Clock> named_;
-  bool saw_time_of_day_ = false;
-  bool saw_day_ = false;
+  /// By Moment::Kind.
+  std::bitset<3> saw_kinds_;
   bool saw_clock_ = false;
-  std::map<std::string_view, Tally> doubts_;
+  bool are_unix_times_sound_ = rules_.has_unix_times;
+  std::deque<HeldRow> held_;
 };
 
 }  // namespace kith::input

@@ -132,7 +132,7 @@ void check_unused(Table& table, size_t column, bool has_topics) {
         "arc. To ignore this one, name the topics with `topics`, or give `topics=none`",
         quote(name));
   }
-  if (!shape.has(Role::To)) return;
+  if (!shape.has(Role::To) || shape.format == Format::Dimacs) return;
   if (!is_bookkeeping(name) && is_empty_in_sample(shape, column)) table.expect_no_topic(column);
   if (shape.names.empty() && holds_users(shape, column)) {
     table.file().refuse(
@@ -188,7 +188,8 @@ std::vector<NamedColumn> claim_topics(Table& table, const std::vector<NamedColum
           "this part lacks the topic {}. Add an empty column, or choose with `topics`",
           quote(topics[i].name));
     }
-    if (!inputs.topics && inputs.friends.paths.size() == 1 && is_empty_in_sample(shape, *column)) {
+    if (!inputs.topics && inputs.friends.paths.size() + inputs.friends.frames.size() == 1 &&
+        is_empty_in_sample(shape, *column)) {
       table.file().refuse(
           "the column {} is empty here, and as a topic would lower all influence that weighs it. "
           "Name the topics with `topics`",
@@ -204,13 +205,17 @@ std::vector<NamedColumn> claim_topics(Table& table, const std::vector<NamedColum
 }
 
 double read_probability(Table& table, const NamedColumn& topic) {
-  const std::string_view whole = table.text(topic.column);
-  if (whole.empty()) return 0;
-  if (is_missing_mark(whole)) table.reject(kMissingProbability, whole);
-  std::string_view cell = whole;
-  const double scale = std::max(take_percent_sign(cell), topic.percent ? 100.0 : 1.0);
-  const double value = table.number(cell, NumberReader::Size::Small) / scale;
-  if (value < 0 || value > 1) table.reject(kNotAProbability, whole);
+  double scale = topic.percent ? 100 : 1;
+  std::optional<double> number = table.typed(topic.column).number();
+  if (!number) {
+    std::string_view cell = table.text(topic.column);
+    if (cell.empty()) return 0;
+    if (is_missing_mark(cell)) table.reject(kMissingProbability, cell);
+    scale = std::max(take_percent_sign(cell), scale);
+    number = table.number(cell, NumberReader::Size::Small);
+  }
+  const double value = *number / scale;
+  if (value < 0 || value > 1) table.reject(kNotAProbability, topic.column);
   return value + 0.0;  // never -0
 }
 

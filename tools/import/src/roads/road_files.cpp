@@ -41,7 +41,7 @@ void join_at_antimeridian(RoadNetwork& network) {
 }  // namespace
 
 bool map_is_in_degrees(Parts& roads, Parts& nodes) {
-  if (roads.given() && is_osm(roads.peek_file())) return true;
+  if (roads.has_files() && is_osm(roads.peek_file())) return true;
   if (!nodes.given()) return false;
   const Shape& places = nodes.first().shape();
   return places.has(Role::Lat) || places.format == Format::Dimacs ||
@@ -51,20 +51,22 @@ bool map_is_in_degrees(Parts& roads, Parts& nodes) {
 RoadNetwork read_map(Context& context, Parts& roads, Parts& nodes, bool on_globe) {
   if (!roads.given() && !nodes.given()) return {.on_globe = on_globe};
   require_option(roads.given(), "`road_nodes` needs `roads`");
-  const bool osm = is_osm(roads.peek_file());
+  const bool osm = roads.has_files() && is_osm(roads.peek_file());
   // The nodes that a folder happens to hold are for a table of roads, and nobody asked for them.
   const Inputs& inputs = context.inputs;
   const bool names_nodes =
       nodes.given() &&
-      (inputs.folder.empty() ||
+      (inputs.folder.empty() || !nodes.has_files() ||
        inputs.road_nodes.paths[0] != inputs.folder / inputs.road_nodes.paths[0].filename());
   require_option(!osm || (!names_nodes && on_globe),
                  "OpenStreetMap has its own nodes, in degrees: leave out `road_nodes` and "
                  "`coordinates=planar`");
+  require_option(!osm || inputs.roads.frames.empty(),
+                 "OpenStreetMap cannot be joined with a frame of roads");
   require_option(
       osm || nodes.given(),
-      roads.peek_file().name +
-          " is not OpenStreetMap in PBF or XML, so its nodes are needed too: give `road_nodes`");
+      "the roads are not OpenStreetMap in PBF or XML, so their nodes are needed too: give "
+      "`road_nodes`");
   RoadNetwork network =
       osm ? read_osm(context, roads) : read_road_tables(context, nodes, roads, on_globe);
   join_at_antimeridian(network);

@@ -171,6 +171,9 @@ Columns by_elimination(const InputFile& file, const Shape& shape, const Assignme
     return alone ? Columns{{Role::From, named[0]}, {Role::To, named[1]}} : Columns{};
   }
   const std::vector<Role> texts = {Role::From, Role::To, Role::User, Role::Node, Role::Keyword};
+  const auto is_no_list = [&](size_t column) { return shape.type_of(column) != CellType::List; };
+  if (missing == std::vector{Role::Keyword} && !std::ranges::all_of(named, is_no_list))
+    std::erase_if(named, is_no_list);
   if (missing.size() != 1 || !includes_role(texts, missing[0])) return {};
   // A data frame of nodes has their ids as its index.
   const auto& left = named.empty() && file.schema.kind == TableKind::RoadNodes ? unnamed : named;
@@ -225,6 +228,13 @@ void assign_columns(const InputFile& file, Shape& shape) {
                                                 : by_elimination(file, shape, assignment));
   }
   shape.columns = assignment.finish();
+  // An index of times needs no name.
+  if (file.schema.kind == TableKind::Checkins && !file.options.columns.contains("time")) {
+    for (size_t column = 0; column < shape.names.size() && !shape.has(Role::Date); ++column) {
+      if (is_unnamed(shape.names[column]) && shape.sample.mostly(column, is_date))
+        shape.columns.emplace(Role::Time, column);
+    }
+  }
   if (shape.has(Role::FriendList)) {
     // Without a header the rows are as long as their lists, and most may have none.
     if (shape.names.empty()) shape.format = Format::Bare;

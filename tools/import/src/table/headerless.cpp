@@ -72,6 +72,7 @@ std::vector<KnownFormat> known_formats() {
 
 Columns friend_columns(const InputFile& file, Shape& shape, size_t width) {
   const Sample& sample = shape.sample;
+  if (shape.format == Format::Dimacs) return {{Role::From, 1}, {Role::To, 2}};
   if (is_adjacency_list(sample)) return {{Role::From, 0}, {Role::FriendList, 1}};
   if (width < 2) return {};
   const auto is_id = [](std::string_view cell) {
@@ -82,7 +83,7 @@ Columns friend_columns(const InputFile& file, Shape& shape, size_t width) {
         "the first column could be a user or the row's number; say where the users are with "
         "`column=TABLE.from=1` and `column=TABLE.to=2`, or with the columns 2 and 3");
   }
-  // As in Cytoscape's `ann knows bo`, and DIMACS's `e 7 8`.
+  // As in Cytoscape's `ann knows bo`, and a part of DIMACS's `e 7 8`.
   const auto is_one_word = [&](size_t column) {
     const auto cells = sample.column(column);
     return cells.size() > 2 && !is_number(cells.back()) &&
@@ -102,7 +103,7 @@ Columns friend_columns(const InputFile& file, Shape& shape, size_t width) {
 
 Columns road_columns(Shape& shape, size_t width) {
   if (shape.format == Format::Tntp) {
-    if (width < 5) return {{Role::From, 0}, {Role::To, 1}};
+    if (width < 4) return {{Role::From, 0}, {Role::To, 1}};
     return {{Role::From, 0}, {Role::To, 1}, {Role::Length, 3}};
   }
   if (shape.format != Format::Dimacs) {

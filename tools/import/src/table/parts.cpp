@@ -19,7 +19,9 @@ std::vector<std::filesystem::path> parts_in(const std::filesystem::path& folder)
 }
 
 Parts::Parts(Context& context, TableKind kind)
-    : context_(context), schema_(*std::ranges::find(schemas(), kind, &Schema::kind)) {
+    : context_(context),
+      schema_(*std::ranges::find(schemas(), kind, &Schema::kind)),
+      frames_((context.inputs.*schema_.input).frames) {
   for (const std::filesystem::path& path : (context.inputs.*schema_.input).paths) {
     const std::vector<std::filesystem::path> parts = parts_in(path);
     paths_.insert(paths_.end(), parts.begin(), parts.end());
@@ -46,12 +48,16 @@ std::optional<Unpacked> Parts::take_file() {
 
 std::unique_ptr<Table> Parts::open_table(const Shape* first_part) {
   while (auto file = take_file()) {
-    auto table = std::make_unique<Table>(context_, schema_, std::move(*file), first_part);
+    auto table = std::make_unique<Table>(
+        context_, schema_, open_text(context_, schema_, std::move(*file), first_part));
     if (table->shape().width > 0) return table;
     table->next();  // throws unless the rest is empty too
     table->finish();
   }
-  return nullptr;
+  if (frames_.empty()) return nullptr;
+  const Frame& frame = frames_.front();
+  frames_ = frames_.subspan(1);
+  return std::make_unique<Table>(context_, schema_, open_frame(context_, schema_, frame));
 }
 
 Table& Parts::first() {

@@ -13,7 +13,7 @@ constexpr Flaw kLatitudePast90{
 constexpr Flaw kLongitudePast180{"a longitude past 180",
                                  "If these are no degrees, use `coordinates=planar`"};
 constexpr Flaw kHugeCoordinate{"a coordinate past 1e15"};
-constexpr Flaw kNotAPoint{"the geometry is not a POINT in WKT"};
+constexpr Flaw kNotAPoint{"the geometry is not a POINT in WKT or WKB"};
 
 std::pair<size_t, size_t> axis_columns(const Shape& shape) {
   const bool named = shape.has(Role::Lat);
@@ -66,6 +66,7 @@ PointReader::PointReader(Table& table, bool on_globe)
       on_globe_(on_globe),
       geometry_(table.shape().column(Role::Geometry)),
       size_(on_globe ? NumberReader::Size::Small : NumberReader::Size::Any) {
+  x_ = y_ = geometry_.value_or(0);
   if (geometry_) return;
   const Shape& shape = table.shape();
   std::tie(x_, y_) = axis_columns(shape);
@@ -81,27 +82,28 @@ PointReader::PointReader(Table& table, bool on_globe)
 }
 
 bool PointReader::is_missing() const {
-  const auto is_blank = [&](size_t column) { return has_no_value(table_.bytes(column)); };
-  return geometry_ ? is_blank(*geometry_) : is_blank(x_) && is_blank(y_);
+  return geometry_ ? table_.lacks(*geometry_) : table_.lacks(x_) && table_.lacks(y_);
 }
 
 Point PointReader::read() {
-  const std::string_view x = table_.text(geometry_.value_or(x_));
-  const std::string_view y = geometry_ ? x : table_.text(y_);
+  const auto axis = [&](size_t column) {
+    const std::optional<double> value = table_.number_in(column, size_);
+    return (value ? *value : table_.number("", size_)) / per_unit_;
+  };
   Point point;
   if (!geometry_) {
-    point.y = table_.number(y, size_) / per_unit_;
-    point.x = table_.number(x, size_) / per_unit_;
+    point.y = axis(y_);
+    point.x = axis(x_);
     if (east_to_360_ && point.x > 180 && point.x <= 360) point.x -= 360;
-  } else if (parse_wkt(x, parsed_) && parsed_.size() == 1) {
+  } else if (table_.geometry(*geometry_, parsed_) && parsed_.size() == 1) {
     point = parsed_[0];
   } else {
-    table_.reject(kNotAPoint, x);
+    table_.reject(kNotAPoint, *geometry_);
   }
-  if (on_globe_ && std::abs(point.y) > 90) table_.reject(kLatitudePast90, y);
-  if (on_globe_ && std::abs(point.x) > 180) table_.reject(kLongitudePast180, x);
-  if (std::abs(point.x) > kMaxMagnitude) table_.reject(kHugeCoordinate, x);
-  if (std::abs(point.y) > kMaxMagnitude) table_.reject(kHugeCoordinate, y);
+  if (on_globe_ && std::abs(point.y) > 90) table_.reject(kLatitudePast90, y_);
+  if (on_globe_ && std::abs(point.x) > 180) table_.reject(kLongitudePast180, x_);
+  if (std::abs(point.x) > kMaxMagnitude) table_.reject(kHugeCoordinate, x_);
+  if (std::abs(point.y) > kMaxMagnitude) table_.reject(kHugeCoordinate, y_);
   return point;
 }
 

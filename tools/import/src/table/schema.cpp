@@ -91,7 +91,8 @@ std::vector<Schema> make_schemas() {
       {Geometry, kGeometryNames},
       // These count only where the load asks for them, so the reader looks for their names.
       {Seconds, ""},
-      {OneWay, ""}};
+      {OneWay, ""},
+      {Uses, "alloweduses"}};
   const auto nodes = with_point({{Node, "nodeid | osmid | id | node | vertexid | vertex"}});
 
   // clang-format off
@@ -126,7 +127,7 @@ std::string_view role_name(Role role) {
   static constexpr auto kNames = std::to_array<std::string_view>(
       {"from",     "to",       "friends",  "user",   "id",      "lat",    "lon",   "x",
        "y",        "geometry", "count",    "time",   "date",    "offset", "venue", "name",
-       "category", "keyword",  "keywords", "length", "seconds", "oneway"});
+       "category", "keyword",  "keywords", "length", "seconds", "oneway", "uses"});
   return kNames.at(static_cast<size_t>(role));
 }
 

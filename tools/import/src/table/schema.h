@@ -40,6 +40,7 @@ enum class Role : uint8_t {
   Length,
   Seconds,
   OneWay,
+  Uses,
 };
 
 /// From each role to its column's position.

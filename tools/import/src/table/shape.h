@@ -14,14 +14,15 @@
 #include "engine/src/ingest/refuse.h"
 #include "tools/import/src/cells/cells.h"
 #include "tools/import/src/table/schema.h"
+#include "tools/import/src/table/sources/frame_cell.h"
 #include "tools/import/src/table/splitter.h"
 
 namespace kith::input {
 
-using Cells = std::vector<std::string>;
-
 /// A file's first rows, from which its columns are judged.
 struct Sample {
+  static constexpr size_t kRows = 2000;
+
   std::vector<Cells> rows;
   /// The file has no other rows.
   bool whole = false;
@@ -67,6 +68,17 @@ enum class Format : uint8_t {
   Dimacs,
   Tntp,
   NetworkX,
+  Metis,
+  JsonLines,
+  Frame,
+};
+
+/// A coordinate reference system.
+struct Crs {
+  std::string name;
+  bool in_degrees = false;
+  /// In one unit of a plane. Unset if that is no true length.
+  std::optional<double> metres;
 };
 
 struct Shape {
@@ -81,6 +93,9 @@ struct Shape {
   /// 0 for a file with neither header nor rows.
   size_t width = 0;
   Columns columns;
+  /// These two are known only for a frame. The CRS is that of Role::Geometry.
+  std::vector<FrameType> types;
+  std::optional<Crs> crs;
   Sample sample;
   std::vector<std::string> notes;
   /// In a format that has comments among its rows, the characters that begin one.
@@ -92,6 +107,9 @@ struct Shape {
 
   bool has(Role role) const { return columns.contains(role); }
   std::optional<size_t> column(Role role) const;
+  CellType type_of(size_t column) const {
+    return column < types.size() ? types[column].of_values().kind : CellType::Text;
+  }
   /// Takes the rows to begin at `start`, and samples them.
   void begin_rows(const Head& head, Position start);
   /// The header's name, or "column 3".
@@ -119,11 +137,7 @@ struct InputFile {
 Shape find_shape(const InputFile& file, std::string_view bytes, bool whole,
                  const Shape* first_part);
 
-/// For FileReport::read_as.
-std::string read_as(std::string_view compression, std::string_view encoding, const Shape& shape,
-                    bool decimal_comma);
-
-/// Lists the columns as used or ignored, by `roles`.
-void describe_columns(const Shape& shape, const Cells& roles, FileReport& report);
+/// For FileReport::read_as, such as "commas, header on line 1".
+std::string layout_in_words(const Shape& shape, bool decimal_comma);
 
 }  // namespace kith::input

@@ -1,4 +1,4 @@
-// The steps by which find_shape() judges a file's first lines.
+// The phases in which find_shape() judges a file's first lines.
 #pragma once
 
 #include <cstddef>
@@ -36,7 +36,19 @@ struct Head {
 /// The cells of those of `lines` that are no comments.
 Sample sample_of(std::span<const Line> lines);
 
+// The format.
+
+/// Lays out DIMACS, TNTP, METIS, NetworkX's edge list or JSON Lines, if the file is one of them.
+bool lay_out_known_format(const InputFile& file, const Head& head, Position start, Shape& shape);
+/// Names a graph format or a document that is not read.
+void refuse_other_formats(const InputFile& file, const Head& head, Position start);
+/// Returns false unless the line is one JSON object.
+bool for_each_json_field(std::string_view line, const FieldSink& sink);
+
 // The dialect and the header.
+
+inline constexpr const char* kSecondHeader =
+    "a second header differs from the first; give each part as a file of its own";
 
 /// For a file without a known header. `lines` may have been split under any dialect.
 char guess_delimiter(const InputFile& file, std::span<const Line> lines);
@@ -57,6 +69,8 @@ std::optional<TableStart> find_table_start(const InputFile& file, const Head& he
 
 // The column of each role: by name where there is a header, and else by what the columns hold.
 
+void settle_roles(const InputFile& file, Shape& shape);
+
 /// How many roles `cells` name as a header, or 0 if they lack any that the table needs.
 size_t count_named_roles(const InputFile& file, const Cells& cells);
 bool is_column_name(const InputFile& file, std::string_view cell);
@@ -72,12 +86,8 @@ void assign_columns(const InputFile& file, Shape& shape);
 /// There are none if the rows fit no format, or more than one.
 Columns headerless_columns(const InputFile& file, Shape& shape);
 
-// Graphs that are no plain table of arcs.
+// Friends as a matrix, or as lists.
 
-/// Lays out roads or nodes of DIMACS or TNTP, and returns whether the file is such.
-bool lay_out_map(TableKind kind, const Head& head, Position start, Shape& shape);
-/// Lays out a file of NetworkX's `a b {'weight': 0.8}`, and returns whether it is one.
-bool lay_out_edges_with_data(const Head& head, Position start, Shape& shape);
 /// Takes the banner and the sizes off a Matrix Market file.
 void take_matrix_market_sizes(const InputFile& file, const Head& head, Position& start,
                               Shape& shape);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -20,13 +21,17 @@ inline std::string_view first_line_of(std::string_view text) {
   return text.substr(0, end + (text.substr(end).starts_with("\r\n") ? 2 : 1));
 }
 
+using Cells = std::vector<std::string>;
+
 struct Dialect {
   /// ' ' stands for any run of spaces and tabs.
   char delimiter = ',';
   bool quotes = true;
-  /// With these, a cell that begins with { is a dictionary that runs to the line's end, and becomes
-  /// a cell for each key.
-  std::optional<std::vector<std::string>> keys;
+  /// What stands before a quote inside quotes: another, as in RFC 4180, or a backslash.
+  char escape = '"';
+  /// For a format that is no plain table, this makes the cells of each line in turn. It returns
+  /// what is wrong with the line, to follow its text in a message, or else nothing.
+  std::function<std::string(std::string_view line, Cells& cells)> decode;
 };
 
 /// Its views point into the bytes that were split, or into the Splitter.
@@ -39,13 +44,16 @@ struct Record {
   size_t bytes = 0;
   uint64_t lines = 1;
   bool ascii = true;
+  /// A cell goes on after the quote that seemed to close it, and so was taken as it stands.
+  bool has_stray_quote = false;
+  /// From Dialect::decode.
+  std::string fault;
 };
 
-/// Cuts rows as RFC 4180 does. Lines end in LF, CRLF or CR, and a quote inside a cell is text. A
-/// cell may also have a backslash before each of its quotes, as Spark and R write it.
+/// Cuts rows as RFC 4180 does. Lines end in LF, CRLF or CR, and a quote inside a cell is text.
 class Splitter {
  public:
-  enum class Result { Row, NeedsMore, NeedsClosingQuote, OpenQuote, TooWide };
+  enum class Result { Row, NeedsMore, NeedsClosingQuote, OpenQuote, TooWide, NotDecoded };
 
   explicit Splitter(Dialect dialect);
 
@@ -59,20 +67,22 @@ class Splitter {
   bool is(char byte, ByteKind kind) const {
     return (kinds_[static_cast<unsigned char>(byte)] & kind) != 0;
   }
+  bool is_escape(std::string_view bytes, size_t at) const {
+    return bytes[at] == dialect_.escape && at + 1 < bytes.size() &&
+           (bytes[at + 1] == '"' || bytes[at + 1] == dialect_.escape);
+  }
   /// Each adds the cell that starts at `at`, and moves `at` to the byte that ends it.
   void take_plain(std::string_view bytes, size_t& at);
   Result take_quoted(std::string_view bytes, bool last, size_t& at);
-  void take_dictionary(const std::vector<std::string>& keys, std::string_view bytes, size_t& at);
-  /// Past the pads after a closing quote, if the cell ends there.
-  std::optional<size_t> end_after_quote(std::string_view bytes, size_t close) const;
+  Result decode_line(std::string_view bytes, bool last);
   Result end_row(std::string_view bytes, bool last, size_t at);
   void unescape_quotes();
 
   Dialect dialect_;
   std::array<uint8_t, 256> kinds_{};
   Record record_;
-  /// Each cell's position, and the mark that stands before its quotes.
-  std::vector<std::pair<size_t, char>> cells_with_quotes_;
+  std::vector<size_t> cells_with_escapes_;
+  Cells decoded_;
   std::string unescaped_;
 };
 

@@ -1,20 +1,19 @@
 // The one reader of tables, and of the points in them.
 #pragma once
 
-#include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "engine/src/ingest/degrees.h"
 #include "engine/src/ingest/row_sink.h"
-#include "tools/import/src/bytes/bytes.h"
-#include "tools/import/src/table/shape.h"
+#include "tools/import/src/table/sources/rows.h"
 
 namespace kith::input {
 
@@ -37,6 +36,8 @@ struct Context {
   std::vector<std::string> warnings;
   IdComparison user_ids;
   FirstSpellings accented_ids;
+  /// That of the frames that have been opened, if any has one.
+  std::optional<Crs> crs;
   /// What the file that is being read holds in its buffers.
   size_t buffer_bytes = 0;
   /// Null until the rows are read.
@@ -54,17 +55,18 @@ struct Flaw {
   std::string_view advice;
 };
 
-/// One file of a table. A reader calls next(), takes the cells that it wants, and uses them if the
-/// row is still good(): whatever goes wrong with a cell makes the row bad instead of throwing.
+/// One file or frame of a table. A reader calls next(), takes the cells that it wants, and uses
+/// them if the row is still good(): whatever goes wrong with a cell makes the row bad instead of
+/// throwing.
 class Table {
  public:
-  Table(Context& context, const Schema& schema, Unpacked unpacked, const Shape* first_part);
+  Table(Context& context, const Schema& schema, std::unique_ptr<Rows> rows);
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
 
   const Shape& shape() const { return shape_; }
   const Inputs& inputs() const { return context_.inputs; }
-  InputFile file() const { return {file_.name, schema_, options_}; }
+  InputFile file() const { return {rows_->name, schema_, options_}; }
   /// Whether the caller has said which column has the role, or that none has.
   bool is_mapped(Role role) const {
     return options_.columns.contains(std::string(role_name(role)));
@@ -74,37 +76,47 @@ class Table {
   void use(size_t column, std::string_view role);
   /// The same for one that the file may lack, or a row may end before. Returns it.
   std::optional<size_t> use_if_there(std::optional<size_t> column, std::string_view role) {
-    if (column) roles_[*column] = role;
+    if (column) claim(*column, role);
     return column;
   }
+  bool is_used(size_t column) const { return !roles_[column].empty(); }
   /// Lets rows have any number of cells past `column`.
   void use_all_from(size_t column);
   /// Stops the load at any value in a column that was taken for no topic because it began empty.
   void expect_no_topic(size_t column) { empty_columns_.push_back(column); }
   /// Announces a column of numbers, whose first rows may show the decimal mark.
   void expect_numbers(size_t column, NumberReader::Size size);
+  /// Says in the report how the cells of a file's column are read, if not as text.
+  void set_type(size_t column, std::string type) { types_[column] = std::move(type); }
   template <class... Args>
   void note(fmt::format_string<Args...> text, Args&&... args) {
     report_.notes.push_back(fmt::format(text, std::forward<Args>(args)...));
   }
-  /// For a reading that may well not be what the user meant.
+  /// Only for what can change no answer. Any other doubt stops the load.
   template <class... Args>
   void warn(fmt::format_string<Args...> text, Args&&... args) {
-    context_.warnings.push_back(file_.name + ": " + fmt::format(text, std::forward<Args>(args)...));
+    context_.warnings.push_back(rows_->name + ": " +
+                                fmt::format(text, std::forward<Args>(args)...));
   }
 
   /// Moves to the next row that has the right number of cells.
   bool next();
-  size_t cells() const { return record_.cells.size(); }
+  size_t cells() const { return rows_->cells; }
   uint64_t rows() const { return report_.rows; }
-  uint64_t line() const { return line_; }
+  uint64_t line() const { return rows_->line; }
   /// The cell as the file has it. Empty past the row's end.
   std::string_view bytes(size_t column) const {
-    return column < cells() ? record_.cells[column] : "";
+    return column < cells() ? rows_->text(column) : "";
   }
+  /// A frame's cell, whose value needs no parsing. Those of a file are all CellType::Text.
+  FrameCell typed(size_t column) const {
+    return shape_.types.empty() ? FrameCell() : rows_->typed(column);
+  }
+  /// Whether the cell is empty or null, or says NA or the like.
+  bool lacks(size_t column) const;
   /// Valid until next(). Throws LimitExceeded past `limit` bytes.
   std::string_view text(size_t column, size_t limit = kMaxRowBytes) {
-    return within(limit, record_.ascii ? record_.cells[column] : without_no_break_spaces(column));
+    return within(limit, rows_->is_ascii ? rows_->text(column) : without_no_break_spaces(column));
   }
   std::string_view within(size_t limit, std::string_view text) const {
     if (text.size() > limit) refuse_long(text, limit);
@@ -122,27 +134,35 @@ class Table {
   std::string_view id(size_t column);
   /// The column's `id` in the one spelling that an id has.
   std::string_view spelled_as_id(size_t column, std::string_view id);
+  /// Stops the load at a float that cannot be an exact id.
+  void refuse_lost_digits(const FrameCell& cell) const;
   double number(std::string_view cell, NumberReader::Size size);
+  /// Nothing if the cell is empty.
+  std::optional<double> number_in(size_t column, NumberReader::Size size);
+  /// As parse_wkt().
+  bool geometry(size_t column, std::vector<Point>& points);
 
   /// Makes the row bad. Only its first flaw counts.
   void reject(const Flaw& flaw, std::string_view cell);
+  void reject(const Flaw& flaw, size_t column) { reject(flaw, bytes(column)); }
+  /// For an earlier row, which its reader has held back.
+  void reject_earlier(const Flaw& flaw, uint64_t line, std::string_view row, std::string_view cell);
+  std::string_view whole_row() const { return rows_->whole(); }
   bool good() const { return good_; }
   /// The file and the present line, for a refusal that stops the load at this row.
-  InputFile row() const { return {file_.name, schema_, options_, line_}; }
+  InputFile row() const { return {rows_->name, schema_, options_, line()}; }
 
   /// Throws BadInput if the file is one of several in an archive, and so perhaps not the one meant.
-  void check_archive() const { file_.check_archive(); }
+  void check_archive() const { rows_->check_archive(); }
   /// Hands the report to the context. Throws BadInput if too many rows were bad.
   void finish();
 
  private:
-  bool next_record();
-  bool holds_row();
-  bool repeats_header() const;
-  bool is_closing_total();
+  void claim(size_t column, std::string_view role);
   void check_width();
-  void warn_of_odd_cells();
-  void check_encoding();
+  void refuse_lost_id(std::string_view id) const;
+  void refuse_notation() const;
+  [[noreturn]] void refuse_shape() const;
   std::string_view without_no_break_spaces(size_t column) const;
   [[noreturn]] void refuse_long(std::string_view cell, size_t limit) const;
   [[noreturn]] void refuse_bad_rows(uint64_t allowed) const;
@@ -150,49 +170,47 @@ class Table {
   Context& context_;
   const Schema& schema_;
   const TableInput& options_;
-  Unpacked file_;
-  std::string encoding_;
-  Shape shape_;
-  Splitter splitter_;
-  const Record& record_ = splitter_.record();
+  std::unique_ptr<Rows> rows_;
+  const Shape& shape_ = rows_->shape;
   NumberReader numbers_;
   FileReport report_;
 
   /// By column; empty for one that is ignored.
   Cells roles_;
+  Cells types_;
   std::vector<size_t> empty_columns_;
   size_t fewest_cells_ = 0;
   size_t most_cells_ = 0;
-  /// The first bytes of lines that may be something other than a row.
-  std::bitset<256> suspect_starts_;
+  /// Only the rows themselves say what the columns are, so every row must agree.
+  bool is_guessed_;
+  /// By column, if so: its ids are numbers.
+  std::vector<bool> is_numbered_;
   /// By column, for ids in another spelling.
   Cells respelled_;
   /// By column.
   std::vector<IdSpelling> spellings_;
   /// For each kind of flaw that has occurred, its advice.
   std::map<std::string_view, std::string_view> advice_;
-  uint64_t line_ = 0;
-  uint64_t next_line_ = 1;
   bool good_ = true;
-  bool saw_total_ = false;
 };
 
 /// The files called part-* in a folder, as Spark and Hadoop write a table, in order.
 std::vector<std::filesystem::path> parts_in(const std::filesystem::path& folder);
 
-/// The files of one table, opened one at a time.
+/// The files and then the frames of one table, opened one at a time.
 class Parts {
  public:
   Parts(Context& context, TableKind kind);
 
-  bool given() const { return !paths_.empty(); }
+  bool given() const { return (context_.inputs.*schema_.input).is_given(); }
+  bool has_files() const { return !paths_.empty(); }
   /// The bytes of the next file, which may be no table.
   Unpacked& peek_file();
   /// Takes that file away, or nothing after the last.
   std::optional<Unpacked> take_file();
 
-  /// The first file that is not empty, with its shape known and its rows unread. There must be
-  /// paths. Throws BadInput if all files are empty.
+  /// The first file that is not empty, with its shape known and its rows unread. It must be
+  /// given(). Throws BadInput if all files are empty.
   Table& first();
   /// Calls `read` with each file that is not empty, and finishes it. Throws BadInput if there are
   /// fewer rows than the files declare.
@@ -204,6 +222,8 @@ class Parts {
   Context& context_;
   const Schema& schema_;
   std::vector<std::filesystem::path> paths_;
+  /// Those that are still to be opened.
+  std::span<const Frame> frames_;
   size_t opened_ = 0;
   std::optional<Unpacked> peeked_;
   std::unique_ptr<Table> first_;

@@ -49,6 +49,7 @@ bool is_barrier(OsmProfile profile, OsmTags tags);
 // For tables that keep some of the tags.
 /// In metres a second, or 0 for a kind of road that is unknown.
 double speed_on(OsmProfile profile, std::string_view highway, std::string_view maxspeed);
+bool is_one_way_untagged(std::string_view highway, std::string_view junction);
 bool is_last_resort(std::string_view highway, std::string_view tunnel);
 
 /// Whether the file is OpenStreetMap, as XML or PBF.

@@ -86,8 +86,15 @@ constexpr double kShareOfMaxspeed = 0.8;
 constexpr double kWalkingKmh = 5;
 constexpr double kCyclingKmh = 15;
 /// For a maxspeed that is a word, or ends with one as "FR:urban" does.
-constexpr auto kNamedMaxspeeds = std::to_array<std::pair<std::string_view, std::string_view>>(
-    {{"walk", "6"}, {"urban", "50"}, {"rural", "90"}});
+constexpr auto kNamedMaxspeeds =
+    std::to_array<std::pair<std::string_view, std::string_view>>({{"walk", "6"},
+                                                                  {"urban", "50"},
+                                                                  {"rural", "90"},
+                                                                  {"nsl_restricted", "30 mph"},
+                                                                  {"nsl_single", "60 mph"},
+                                                                  {"nsl_dual", "70 mph"}});
+/// Where a sign that names no unit is in miles an hour.
+constexpr WordList kCountriesOfMiles{"GB UK US"};
 
 constexpr WordList kMotorways{"motorway motorway_link"};
 constexpr WordList kOneWayJunctions{"roundabout circular"};
@@ -132,7 +139,9 @@ std::optional<bool> named_permission(OsmProfile profile, OsmTags tags, std::stri
 }
 
 bool may_travel(OsmProfile profile, const WayKind& kind, OsmTags tags, std::string_view direction) {
-  const Right right = kind.right[profile];
+  // A ferry may name the kind of way that it joins, as in ferry=footway.
+  const WayKind* joined = &kind == &kFerry ? kind_of_highway(tags["ferry"]) : nullptr;
+  const Right right = (joined != nullptr ? *joined : kind).right[profile];
   if (right == Never) return false;
   if (const auto verdict = named_permission(profile, tags, direction)) return *verdict;
   const auto access = opens(value_toward(tags, "access", direction));
@@ -160,7 +169,7 @@ std::string_view oneway_for(OsmProfile profile, OsmTags tags) {
   if (profile == OsmProfile::Foot) return "no";
   if (profile == OsmProfile::Bicycle && has_contraflow_lane(tags)) return "no";
   if (const std::string_view value = tags["oneway"]; !value.empty()) return value;
-  return kMotorways.has(tags["highway"]) || kOneWayJunctions.has(tags["junction"]) ? "yes" : "no";
+  return is_one_way_untagged(tags["highway"], tags["junction"]) ? "yes" : "no";
 }
 
 /// In metres a second, the lowest of several. "none" and "signals" give none.
@@ -168,12 +177,14 @@ std::optional<double> parse_maxspeed(std::string_view values) {
   std::optional<double> lowest;
   while (!values.empty()) {
     std::string_view value = take_word(values, ";|");
+    const bool in_miles = kCountriesOfMiles.has(value.substr(0, 2));
     value.remove_prefix(value.rfind(':') + 1);
     if (value.starts_with("zone")) value.remove_prefix(4);
+    const char* unit = in_miles && plain_number(value) ? "mph" : "km/h";
     for (const auto& [name, kmh] : kNamedMaxspeeds) {
       if (value == name) value = kmh;
     }
-    const auto speed = parse_speed(value, kKilometrePerHour);
+    const auto speed = parse_speed(value, metres_per_second_in(unit).value_or(0));
     if (speed && *speed > 0.1) lowest = std::min(*speed, lowest.value_or(*speed));
   }
   return lowest;
@@ -256,6 +267,10 @@ bool is_barrier(OsmProfile profile, OsmTags tags) {
 double speed_on(OsmProfile profile, std::string_view highway, std::string_view maxspeed) {
   const WayKind* kind = kFerry.highways.has(highway) ? &kFerry : kind_of_highway(highway);
   return kind == nullptr ? 0 : speed_on_kind(profile, *kind, maxspeed);
+}
+
+bool is_one_way_untagged(std::string_view highway, std::string_view junction) {
+  return kMotorways.has(highway) || kOneWayJunctions.has(junction);
 }
 
 bool is_last_resort(std::string_view highway, std::string_view tunnel) {

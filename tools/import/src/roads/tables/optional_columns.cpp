@@ -1,7 +1,10 @@
+#include <filesystem>
 #include <string>
+#include <system_error>
 
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/roads/tables/road_tables.h"
+#include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
 namespace {
@@ -47,9 +50,32 @@ std::optional<size_t> column_called(const Shape& shape, WordList keys) {
 
 std::string_view optional_cell(Table& table, std::optional<size_t> column) {
   if (!column || *column >= table.cells()) return "";
-  std::string_view cell = table.text(*column);
-  if (table.shape().format == Format::Tntp && cell.ends_with(';')) cell.remove_suffix(1);
+  const std::string_view cell = table.text(*column);
   return is_missing_mark(cell) ? "" : cell;
+}
+
+GmnsUnits read_gmns_units(Table& links) {
+  const auto path = std::filesystem::path(links.file().name).replace_filename("config.csv");
+  std::error_code missing;
+  if (!links.shape().types.empty() || !column_called(links.shape(), {"fromnodeid"}) ||
+      !is_regular_file(path, missing)) {
+    return {};
+  }
+  const Workers workers(1);
+  Buffered file(file_source(path, workers, ""));
+  if (file.peek(1 << 16).starts_with(kByteOrderMark)) file.skip(kByteOrderMark.size());
+  const Head head{file.held(), file.ended()};
+  const Sample rows = head.sample({}, {guess_delimiter(links.file(), head.lines({}, {}))});
+  if (rows.rows.size() < 2) return {};
+  const auto unit = [&](std::string_view name, auto size_of) -> std::optional<double> {
+    const auto column = find_column(rows.rows[0], 0, name);
+    if (column.value_or(SIZE_MAX) >= rows.rows[1].size()) return std::nullopt;
+    const std::string& cell = rows.rows[1][column.value_or(0)];
+    const std::optional<double> size = size_of(fold(cell));
+    if (size) links.note("config.csv gives the unit {} as {}.", quote(name), quote(cell));
+    return size;
+  };
+  return {unit("long_length", metres_in_written), unit("speed", metres_per_second_in)};
 }
 
 std::optional<double> Quantity::unit_in(std::string_view name) const {

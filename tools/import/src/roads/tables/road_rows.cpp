@@ -13,7 +13,7 @@ constexpr Flaw kUnknownNode{"a road to an unknown node",
                             "other columns, and `ids=numbers` makes 7.0 the same as 7"};
 constexpr Flaw kNegativeLength{"a negative length"};
 constexpr Flaw kHugeLength{"a length past 1e15"};
-constexpr Flaw kNotALine{"the geometry is not a LINESTRING in WKT", kGeometryAdvice};
+constexpr Flaw kNotALine{"the geometry is not a LINESTRING in WKT or WKB", kGeometryAdvice};
 constexpr Flaw kStrayLine{"the geometry lies far from the road's nodes", kGeometryAdvice};
 
 constexpr Quantity kRoadLength{{"length len distance dist -"}, {}, metres_in_written};
@@ -45,7 +45,8 @@ bool ignores_lengths(const Inputs& inputs) { return inputs.length_unit.value_or(
 
 class LengthReader {
  public:
-  LengthReader(Table& table, RoadFindings& findings) : table_(table) {
+  LengthReader(Table& table, std::optional<double> stated_unit, RoadFindings& findings)
+      : table_(table) {
     const Shape& shape = table.shape();
     if (ignores_lengths(table.inputs()) || weights_are_times(table)) return;
     column_ = shape.column(Role::Length);
@@ -56,7 +57,8 @@ class LengthReader {
     nan_is_missing_ = column_called(shape, {"linkid fromnodeid"}).has_value();
 
     if (table.inputs().length_unit) return;
-    const auto unit = kRoadLength.unit_in(shape.name_of(*column_));
+    auto unit = kRoadLength.unit_in(shape.name_of(*column_));
+    if (!unit) unit = stated_unit;
     if (findings.kept == 0) findings.length_unit = unit;
     factor_ = unit.value_or(1) / findings.length_unit.value_or(1);
   }
@@ -65,15 +67,13 @@ class LengthReader {
 
   std::optional<double> read() {
     if (!column_) return std::nullopt;
-    std::string_view cell = optional_cell(table_, column_);
-    if (cell.empty()) {
-      // GMNS writes NaN for a missing value. Elsewhere it tells of a sum gone wrong.
-      cell = table_.text(*column_);
-      if (nan_is_missing_ || (cell != "NaN" && cell != "nan")) return std::nullopt;
-    }
-    const double length = table_.number(cell, NumberReader::Size::Any);
-    if (length < 0) table_.reject(kNegativeLength, cell);
-    if (length > kMaxMagnitude) table_.reject(kHugeLength, cell);
+    // GMNS writes NaN for a missing value. Elsewhere it tells of a sum gone wrong.
+    if (table_.lacks(*column_) &&
+        (nan_is_missing_ || !WordList{"NaN nan inf"}.has(table_.bytes(*column_))))
+      return std::nullopt;
+    const double length = table_.number_in(*column_, NumberReader::Size::Any).value_or(0);
+    if (length < 0) table_.reject(kNegativeLength, *column_);
+    if (length > kMaxMagnitude) table_.reject(kHugeLength, *column_);
     return length * factor_ + 0.0;  // never -0
   }
 
@@ -106,19 +106,19 @@ bool follows_distances(const Shape& shape, size_t column, const Interner& ids,
       });
 }
 
-void warn_of_unread_lengths(Table& table, const Interner& ids, const RoadBuilder& builder) {
+void refuse_unread_lengths(Table& table, const Interner& ids, const RoadBuilder& builder) {
   constexpr WordList kKnownOthers{
       "seconds traveltime oneway directed dirflag lastresort key lanes speed freespeed maxspeed"};
   const Shape& shape = table.shape();
   for (size_t column = 0; column < std::min<size_t>(shape.names.size(), 100); ++column) {
     const std::string key = name_key(shape.names[column]);
-    if (is_taken(shape.columns, column) || key.empty() || key.ends_with("id") ||
-        kKnownOthers.has(key))
+    if (table.is_used(column) || key.empty() || key.ends_with("id") || kKnownOthers.has(key))
       continue;
     if (!follows_distances(shape, column, ids, builder)) continue;
-    return table.warn(
-        "the roads were measured, though {} looks like their lengths. To use it, give "
-        "`column=roads.length={}`",
+    table.file().refuse(
+        "{} looks like the roads' lengths. Use it with `column=TABLE.length={}`, or measure the "
+        "roads "
+        "with `length_unit=measure`",
         quote(shape.names[column]), column + 1);
   }
 }
@@ -147,14 +147,13 @@ void read_road_rows(Table& table, const Interner& ids, RoadBuilder& builder,
   const size_t to = shape.columns.at(Role::To);
   const auto geometry = shape.column(Role::Geometry);
   const Inputs& inputs = table.inputs();
-  LengthReader lengths(table, findings);
-  TrafficReader traffic(table,
-                        inputs.length_unit ? inputs.length_unit->value : findings.length_unit);
-  findings.assumes_seconds |= traffic.assumes_seconds();
+  const GmnsUnits stated = read_gmns_units(table);
+  LengthReader lengths(table, stated.length, findings);
+  TrafficReader traffic(table, inputs.speed_unit ? inputs.speed_unit : stated.speed);
   if (!lengths.has_lengths()) {
     table.note("The roads were measured from their coordinates.");
     if (!ignores_lengths(inputs) && !table.is_mapped(Role::Length))
-      warn_of_unread_lengths(table, ids, builder);
+      refuse_unread_lengths(table, ids, builder);
   }
   refuse_unread_shapes(table);
   const auto first_through = static_cast<double>(shape.first_through_node);
@@ -173,11 +172,12 @@ void read_road_rows(Table& table, const Interner& ids, RoadBuilder& builder,
     row.length = lengths.read();
     row.traffic = traffic.read();
     row.for_others = traffic.is_for_others();
-    const std::string_view line = optional_cell(table, geometry);
     row.bends.clear();
-    if (!line.empty() && !parse_wkt(line, row.bends)) table.reject(kNotALine, line);
-    if (table.good() && !builder.trim_to_bends(row.a, row.b, row.bends))
-      table.reject(kStrayLine, line);
+    if (geometry && !table.lacks(*geometry)) {
+      if (!table.geometry(*geometry, row.bends)) table.reject(kNotALine, *geometry);
+      if (table.good() && !builder.trim_to_bends(row.a, row.b, row.bends))
+        table.reject(kStrayLine, *geometry);
+    }
     if (!table.good()) continue;
     if (!row.traffic.open()) {
       ++findings.closed;

@@ -58,14 +58,11 @@ struct RoadFinisher {
     if (!speed || !builder.on_globe() || context.inputs.time_unit) return;
     // Metres that are taken for seconds give at most 1.
     if (*speed > (is_dimacs() ? 1.01 : 0.5) && *speed < 70) return;
-    const std::string text = fmt::format(
+    first.file().refuse(
         "by these times, the roads are travelled at about {:.3g} km/h. Name their unit with "
         "`time_unit`: s, min, h or a factor.{}",
         *speed / kKilometrePerHour,
         is_dimacs() ? " If they are lengths, or the DIMACS challenge's times, give `speed`." : "");
-    if (findings.assumes_seconds && (*speed < 0.12 || *speed > 100))
-      first.file().refuse("{}", text);
-    first.warn("{}", text);
   }
 
   void note_sources_of_times() const {

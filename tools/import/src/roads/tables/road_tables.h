@@ -35,11 +35,19 @@ struct Quantity {
   std::optional<size_t> find(const Shape& shape) const;
 };
 
+/// In metres, and in metres a second.
+struct GmnsUnits {
+  std::optional<double> length;
+  std::optional<double> speed;
+};
+
+/// What the config.csv beside GMNS's links states, if these are such and there is one.
+GmnsUnits read_gmns_units(Table& links);
+
 /// What the files of roads have shown so far.
 struct RoadFindings {
   /// The unit that the first header names. All lengths are handed on in it.
   std::optional<double> length_unit;
-  bool assumes_seconds = false;
   uint64_t kept = 0;
   /// These are among the kept.
   uint64_t for_others = 0;
@@ -65,14 +73,12 @@ bool weights_are_times(const Table& table);
 /// Reads directions, times and uses in each row of roads, as far as the load asks for them.
 class TrafficReader {
  public:
-  /// `length_unit` is in metres, if an option or the header names it.
-  TrafficReader(Table& table, std::optional<double> length_unit);
+  /// `speed_unit` is in metres a second, if an option or GMNS's config.csv names it.
+  TrafficReader(Table& table, std::optional<double> speed_unit);
 
   Traffic read();
   /// Whether GMNS's allowed_uses keeps the profile off this row's road.
   bool is_for_others();
-  /// Whether the times are in seconds only for want of a unit.
-  bool assumes_seconds() const { return assumes_seconds_; }
   /// Of the row that was read last.
   TimeSource time_source() const { return time_source_; }
 
@@ -81,7 +87,7 @@ class TrafficReader {
 
   void find_directions();
   void find_times();
-  void find_speeds(std::optional<double> length_unit);
+  void find_speeds(std::optional<double> unit);
   void refuse_unread_times();
   /// The cell of `oneway`, in words that have one meaning.
   std::string direction_word();
@@ -94,6 +100,7 @@ class TrafficReader {
 
   Column oneway_;
   Column dir_flag_;
+  Column junction_;
   Column cost_;
   Column reverse_cost_;
   bool all_one_way_ = false;
@@ -111,8 +118,7 @@ class TrafficReader {
   Column reverse_time_;
   Column speed_;
   double time_unit_ = 1;
-  double speed_unit_ = 1;
-  bool assumes_seconds_ = false;
+  std::optional<double> speed_unit_;
   TimeSource time_source_ = TimeSource::OwnTime;
 
   Column highway_;
@@ -120,7 +126,6 @@ class TrafficReader {
   Column tunnel_;
   Column last_resort_;
   Column uses_;
-  bool warned_of_use_ = false;
 };
 
 }  // namespace kith::input

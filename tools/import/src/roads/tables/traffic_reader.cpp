@@ -1,4 +1,3 @@
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -33,8 +32,8 @@ constexpr Quantity kTravelTime{
     {"- traveltime freeflowtime vdffftt fftt ftime cost duration drivetime time travel drive walk"},
     {"traveltime freeflowtime vdffftt fftt duration drivetime time"},
     seconds_in_written};
-/// Traffic engineers count in minutes.
-constexpr WordList kNamesForMinutes{"freeflowtime vdffftt fftt"};
+/// Traffic engineers count these in minutes or in hours, and hardly in seconds.
+constexpr WordList kNamesWithoutUnit{"freeflowtime fftt"};
 constexpr Quantity kTravelSpeed{{"freespeed speed -"}, {"freespeed speed"}, metres_per_second_in};
 
 constexpr WordList kUsesOfCars{"auto car cars drive sov hov2 hov3 hov3+ motorcar vehicle"};
@@ -64,14 +63,14 @@ bool weights_are_times(const Table& table) {
          (!inputs.speed || inputs.time_unit);
 }
 
-TrafficReader::TrafficReader(Table& table, std::optional<double> length_unit)
+TrafficReader::TrafficReader(Table& table, std::optional<double> speed_unit)
     : table_(table), inputs_(table.inputs()) {
   const Shape& shape = table.shape();
   highway_ =
       table_.use_if_there(column_called(shape, {"highway linktypename facilitytype"}), "highway");
   tunnel_ = table_.use_if_there(column_called(shape, {"tunnel"}), "tunnel");
   last_resort_ = table_.use_if_there(column_called(shape, {"lastresort"}), "last_resort");
-  uses_ = table_.use_if_there(column_called(shape, {"alloweduses"}), "allowed_uses");
+  uses_ = shape.column(Role::Uses);
   find_directions();
   if (inputs_.cost != RoadCost::Time) {
     if (!table.is_mapped(Role::Seconds) && column_called(shape, {"seconds"}))
@@ -79,7 +78,7 @@ TrafficReader::TrafficReader(Table& table, std::optional<double> length_unit)
     return;
   }
   find_times();
-  if (shape.format != Format::Tntp) find_speeds(length_unit);
+  if (shape.format != Format::Tntp) find_speeds(speed_unit);
   if (!time_ && !table.is_mapped(Role::Seconds)) refuse_unread_times();
 }
 
@@ -109,6 +108,7 @@ void TrafficReader::find_directions() {
   } else {
     all_one_way_ = shape.format == Format::Dimacs || shape.format == Format::Tntp;
     oneway_ = find({"oneway isoneway directed"}, "oneway");
+    junction_ = find({"junction"}, "junction");
     dir_flag_ = find({"dirflag"}, "dir_flag");
     reverse_cost_ = find({"reversecost reversecosts"}, "reverse_cost");
     if (reverse_cost_) cost_ = find({"cost costs"}, "cost");
@@ -116,7 +116,7 @@ void TrafficReader::find_directions() {
       return !column || (shape.sample.whole && shape.sample.column(*column).empty());
     };
     if (inputs_.one_way && !all_one_way_ && is_blank(oneway_) && is_blank(dir_flag_) &&
-        is_blank(reverse_cost_)) {
+        is_blank(junction_) && is_blank(reverse_cost_)) {
       table_.file().refuse(
           "`one_way` needs directions, but no column is known to give them. Name one with "
           "`column=TABLE.oneway=NAME`. If each row is one direction, add a column oneway of ones");
@@ -139,7 +139,7 @@ void TrafficReader::find_times() {
     time_ = 3;
   } else {
     time_ = kTravelTime.find(shape);
-    if (!time_ && shape.format == Format::Tntp && shape.width > 5) time_ = 4;
+    if (!time_ && shape.format == Format::Tntp && shape.width > 4) time_ = 4;
   }
   if (!table_.use_if_there(time_, "seconds")) return;
   const std::string name = shape.name_of(*time_);
@@ -150,15 +150,21 @@ void TrafficReader::find_times() {
   }
 
   std::optional<double> unit = inputs_.time_unit ? inputs_.time_unit : kTravelTime.unit_in(name);
-  if (!unit && (shape.format == Format::Tntp || kNamesForMinutes.has(key))) unit = 60;
-  assumes_seconds_ = !unit;
+  if (shape.type_of(*time_) == CellType::Duration) unit = 1;
+  if (!unit && key == "vdffftt") unit = 60;  // as GMNS defines it
+  if (!unit && (shape.format == Format::Tntp || kNamesWithoutUnit.has(key))) {
+    table_.file().refuse(
+        "the times in {} could be minutes or hours; say which with `time_unit=min` or "
+        "`time_unit=h`",
+        quote(name));
+  }
   time_unit_ = unit.value_or(1);
   if (!inputs_.time_unit && key != "seconds") {
     table_.note("The times in {} were read in units of {} s.", quote(name), time_unit_);
   }
 }
 
-void TrafficReader::find_speeds(std::optional<double> length_unit) {
+void TrafficReader::find_speeds(std::optional<double> unit) {
   const Shape& shape = table_.shape();
   if (highway_ && !inputs_.speed)
     maxspeed_ = table_.use_if_there(column_called(shape, {"maxspeed"}), "maxspeed");
@@ -166,32 +172,18 @@ void TrafficReader::find_speeds(std::optional<double> length_unit) {
   if (!speed_) return;
   table_.expect_numbers(*speed_, NumberReader::Size::Small);
   const std::string name = shape.name_of(*speed_);
-  if (const auto unit = kTravelSpeed.unit_in(name)) {
-    speed_unit_ = *unit;
-    return;
-  }
-  // GMNS has its speeds in the same system as its lengths. Another table could mean anything.
-  const bool miles = length_unit == metres_in("mi") || length_unit == metres_in("ft");
-  const std::string_view unit = miles ? "mph" : "km/h";
-  speed_unit_ = metres_per_second_in(unit).value_or(1);
-  const std::string text = fmt::format("The speeds in {} were read as {}.", quote(name), unit);
-  if (name_key(name) == "freespeed" && shape.has(Role::Length) && length_unit != 0.0) {
-    table_.note("{}", text);
-  } else {
-    table_.warn("{} To name their unit, call the column speed_kph, speed_mph or speed_mps.", text);
-  }
+  if (!inputs_.speed_unit && kTravelSpeed.unit_in(name)) unit = kTravelSpeed.unit_in(name);
+  speed_unit_ = unit;
 }
 
 Traffic TrafficReader::read() {
   Traffic traffic;
   if (inputs_.cost == RoadCost::Time) {
-    std::tie(traffic.forward.speed, time_source_) = read_speed();
-    traffic.backward = traffic.forward;
     read_time(time_, traffic.forward);
-    if (optional_cell(table_, reverse_time_).empty())
-      traffic.backward.seconds = traffic.forward.seconds;
+    time_source_ = TimeSource::OwnTime;
+    if (!traffic.forward.seconds) std::tie(traffic.forward.speed, time_source_) = read_speed();
+    traffic.backward = {.seconds = traffic.forward.seconds, .speed = traffic.forward.speed};
     read_time(reverse_time_, traffic.backward);
-    if (traffic.forward.seconds) time_source_ = TimeSource::OwnTime;
   }
   if (!inputs_.two_way || oneway_ || reverse_cost_) read_directions(traffic);
 
@@ -217,6 +209,12 @@ std::string TrafficReader::direction_word() {
   if (has_codes_ && (word == "2" || word == "3")) word = word == "2" ? "0" : "reversible";
   // Its sign tells only how the geometry is drawn.
   if (word.empty() && any_number(optional_cell(table_, dir_flag_)).value_or(0) != 0) word = "1";
+  // A table with no directions at all may list a motorway's two sides as one road.
+  if (word.empty() &&
+      is_one_way_untagged(oneway_ ? first_of_list(optional_cell(table_, highway_)) : "",
+                          first_of_list(optional_cell(table_, junction_)))) {
+    word = "1";
+  }
 
   // The first rows chose between two readings, and a later one can show that they chose wrongly.
   const bool contradicts =
@@ -257,21 +255,24 @@ void TrafficReader::read_directions(Traffic& traffic) {
 }
 
 void TrafficReader::read_time(Column column, Passage& passage) {
-  const std::string_view cell = optional_cell(table_, column);
-  if (cell.empty()) return;
-  const double time = table_.number(cell, NumberReader::Size::Any) * time_unit_;
-  if (time > kMaxMagnitude) table_.reject(kHugeTime, cell);
-  if (time < 0 && !reverse_time_) table_.reject(kNegativeTime, cell);
+  if (!column || table_.lacks(*column)) return;
+  const double time = table_.number_in(*column, NumberReader::Size::Any).value_or(0) * time_unit_;
+  if (time > kMaxMagnitude) table_.reject(kHugeTime, *column);
+  if (time < 0 && !reverse_time_) table_.reject(kNegativeTime, *column);
   passage.open = time >= 0;
   passage.seconds = std::abs(time);
 }
 
 std::pair<double, TimeSource> TrafficReader::read_speed() {
   const double unit = inputs_.plane_unit.value_or(1);
-  if (const std::string_view cell = optional_cell(table_, speed_); !cell.empty()) {
-    const double speed = table_.number(cell, NumberReader::Size::Small);
-    if (speed < 0) table_.reject(kNegativeTime, cell);
-    if (speed > 1e-9) return {speed * speed_unit_ / unit, TimeSource::OwnSpeed};
+  if (speed_ && !table_.lacks(*speed_)) {
+    const double speed = table_.number_in(*speed_, NumberReader::Size::Small).value_or(0);
+    if (speed < 0) table_.reject(kNegativeTime, *speed_);
+    if (speed > 1e-9 && !speed_unit_) {
+      table_.file().refuse("the unit of {} is not known; name it, as in `speed_unit=km/h` or mph",
+                           quote(table_.shape().name_of(*speed_)));
+    }
+    if (speed > 1e-9) return {speed * speed_unit_.value_or(0) / unit, TimeSource::OwnSpeed};
   }
   if (inputs_.speed) return {inputs_.speed->value, TimeSource::GivenSpeed};
   const std::string_view highway = first_of_list(optional_cell(table_, highway_));
@@ -299,11 +300,11 @@ bool TrafficReader::is_for_others() {
     }
   }
   // A network may define groups of its own, in a file that is not read.
-  if (!unknown.empty() && !std::exchange(warned_of_use_, true)) {
-    table_.warn("allowed_uses has {}, which is no known use. Such roads were kept.",
-                quote(unknown));
-  }
-  return names_others && unknown.empty();
+  if (unknown.empty()) return names_others;
+  table_.row().refuse(
+      "{} is no known use of a road. Write auto, bike or walk in its place, or keep all roads with "
+      "`column=TABLE.uses=`",
+      quote(unknown));
 }
 
 }  // namespace kith::input

@@ -83,11 +83,10 @@ std::vector<Line> Head::lines(Position from, const Dialect& dialect) const {
 }
 
 Sample Head::sample(Position from, const Dialect& dialect) const {
-  constexpr size_t kEnough = 2000;
   Splitter splitter(dialect);
   Sample sample;
   std::string_view rest = bytes.substr(from.offset);
-  while (sample.rows.size() < kEnough && !rest.empty() &&
+  while (sample.rows.size() < Sample::kRows && !rest.empty() &&
          splitter.split(rest, whole) == Splitter::Result::Row) {
     if (!is_blank_record(splitter.record())) sample.rows.push_back(cells_of(splitter.record()));
     rest.remove_prefix(splitter.record().bytes);

@@ -1,12 +1,11 @@
-// The forms that friendships and roads take other than a plain table of arcs.
+// Tables of friends that are no plain list of arcs: matrices, and a list for each user.
 #include <algorithm>
-#include <charconv>
 #include <map>
 #include <set>
 #include <vector>
 
+#include "engine/src/ingest/limits.h"
 #include "storage/src/layout/model/text.h"
-#include "tools/import/src/bytes/bytes.h"
 #include "tools/import/src/table/sniff.h"
 
 namespace kith::input {
@@ -51,116 +50,7 @@ bool is_reformatted_number(std::string_view cell) {
          (cell.size() - mark == 4 || cell.ends_with(",0"));
 }
 
-/// The number that `text` begins with, or 0.
-uint64_t stated_count(std::string_view text) {
-  uint64_t value = 0;
-  std::from_chars(text.data(), text.data() + text.size(), value);
-  return value;
-}
-
-void begin_words(Shape& shape, Format format, std::string_view comment_marks, const Head& head,
-                 Position start) {
-  shape.format = format;
-  shape.dialect = {' ', false};
-  shape.comment_marks = comment_marks;
-  shape.begin_rows(head, start);
-  std::erase_if(shape.sample.rows,
-                [&](const Cells& row) { return row[0].find_first_of(comment_marks) == 0; });
-}
-
-/// DIMACS tags each line: c for a comment, p for the sizes, a for an arc and v for a node.
-bool lay_out_dimacs(const Head& head, Position start, std::string_view tag, Shape& shape) {
-  size_t rows = 0;
-  bool has_sizes = false;
-  for (const Line& line : head.lines(start, {' ', false})) {
-    const Cells& cells = line.cells;
-    has_sizes = cells[0] == "p" && cells.size() >= 4 && (cells[1] == "sp" || cells[1] == "aux");
-    if (has_sizes) {
-      if ((cells[1] == "sp") == (tag == "a")) shape.declared_rows = stated_count(cells.back());
-      break;
-    }
-    if (cells[0] == "c") continue;
-    if (cells[0] != tag || cells.size() != 4) return false;
-    ++rows;
-  }
-  if (!has_sizes && rows < 2) return false;
-  begin_words(shape, Format::Dimacs, "cp", head, start);
-  shape.width = 4;
-  return true;
-}
-
-/// Names have spaces in them only where tabs stand between them.
-Cells tntp_names(std::string_view header) {
-  const char* between = header.find('\t') != std::string_view::npos ? "\t" : " ";
-  Cells names;
-  for (header.remove_prefix(header.find('~') + 1); !header.empty();) {
-    const std::string_view name = take_word(header, between);
-    if (!trim(name).empty() && is_utf8(name)) names.emplace_back(trim(name));
-  }
-  return names;
-}
-
-/// TNTP has lines such as "<NUMBER OF LINKS> 76", then comments that begin with ~, of which the
-/// last may name the columns. Each row ends with a semicolon.
-bool lay_out_tntp(const Head& head, Position start, Shape& shape) {
-  const std::vector<Line> lines = head.lines(start, {' ', false});
-  std::map<std::string, uint64_t> counts;
-  std::string_view header;
-  for (const Line& line : lines) {
-    const std::string_view text = trim(line.text);
-    if (text.starts_with('~')) {
-      header = text;
-    } else if (const size_t end = text.find('>'); text.starts_with('<') && end < text.size()) {
-      counts.emplace(fold(text.substr(1, end - 1)), stated_count(trim(text.substr(end + 1))));
-    } else if (!line.comment) {
-      break;
-    }
-  }
-  if (!counts.contains("number of links") && !counts.contains("number of nodes")) return false;
-  shape.declared_rows = counts["number of links"];
-  shape.first_through_node = counts["first thru node"];
-  begin_words(shape, Format::Tntp, "<~", head, start);
-  shape.width = std::max<size_t>(shape.sample.width(), 2);
-  Cells names = tntp_names(header);
-  if (names.size() + 1 == shape.width) names.emplace_back(";");
-  if (names.size() == shape.width) shape.names = std::move(names);
-  return true;
-}
-
 }  // namespace
-
-bool lay_out_edges_with_data(const Head& head, Position start, Shape& shape) {
-  std::vector<Line> lines = head.lines(start, {' ', false});
-  std::erase_if(lines, [](const Line& line) { return line.comment; });
-  const auto has_data = [](const Line& line) {
-    const std::string_view text = trim(line.text);
-    const size_t open = text.find('{');
-    return open > 0 && open < text.size() && std::string_view(" \t,;|").find(text[open - 1]) < 5 &&
-           for_each_field(text.substr(open), [](auto, auto) {});
-  };
-  if (lines.empty() || !std::ranges::all_of(lines, has_data)) return false;
-  const Dialect dialect{lines[0].text[lines[0].text.find('{') - 1], false, Cells()};
-  const Sample bare = head.sample(lines[0].start, dialect);
-  if (bare.width() != 3) return false;
-
-  Cells keys;
-  for (const std::string_view data : bare.column(2)) {
-    for_each_field(data, [&](std::string_view key, std::string_view) {
-      if (keys.size() < kMaxAttributes && std::ranges::find(keys, key) == keys.end())
-        keys.emplace_back(key);
-    });
-  }
-  if (keys.empty()) return false;
-  shape.format = Format::NetworkX;
-  shape.dialect = dialect;
-  shape.names = {"from", "to"};
-  shape.names.insert(shape.names.end(), keys.begin(), keys.end());
-  shape.dialect.keys = std::move(keys);
-  shape.width = shape.names.size();
-  shape.columns = {{Role::From, 0}, {Role::To, 1}};
-  shape.begin_rows(head, lines[0].start);
-  return true;
-}
 
 void take_matrix_market_sizes(const InputFile& file, const Head& head, Position& start,
                               Shape& shape) {
@@ -238,11 +128,17 @@ bool spaces_divide_friends(const Shape& shape) {
 }
 
 void find_lists_of_friends(const InputFile& file, Shape& shape) {
-  if (!shape.has(Role::To) || file.options.columns.contains("to")) return;
+  if (!shape.has(Role::To)) return;
   const Sample& sample = shape.sample;
   const size_t from = shape.columns.at(Role::From);
   const size_t to = shape.columns.at(Role::To);
-  if (has_any_of(sample, from, ",;|")) return;  // then ids have these in them
+  const auto take_as_lists = [&] {
+    shape.columns.erase(Role::To);
+    shape.columns[Role::FriendList] = to;
+  };
+  if (shape.format == Format::Metis || shape.type_of(to) == CellType::List) return take_as_lists();
+  // Where ids have these marks in them, they divide no list.
+  if (file.options.columns.contains("to") || has_any_of(sample, from, ",;|")) return;
 
   const auto owners = sample.column(from);
   const std::set<std::string_view> users(owners.begin(), owners.end());
@@ -264,21 +160,13 @@ void find_lists_of_friends(const InputFile& file, Shape& shape) {
     if (like_users == items && !is_reformatted_number(cell) && !users.contains(cell)) lists = true;
     if (like_users > 0 && doubtful.empty()) doubtful = cell;
   }
-  if (lists) {
-    shape.columns.erase(Role::To);
-    shape.columns[Role::FriendList] = to;
-  } else if (!doubtful.empty()) {
+  if (lists) return take_as_lists();
+  if (!doubtful.empty()) {
     file.refuse(
         "{0} could be a list of friends or one user. Say which with `column=TABLE.friends={1}` for "
         "lists, or `column=TABLE.to={1}`",
         quote(doubtful), to + 1);
   }
-}
-
-bool lay_out_map(TableKind kind, const Head& head, Position start, Shape& shape) {
-  if (kind == TableKind::RoadNodes) return lay_out_dimacs(head, start, "v", shape);
-  return kind == TableKind::Roads &&
-         (lay_out_dimacs(head, start, "a", shape) || lay_out_tntp(head, start, shape));
 }
 
 }  // namespace kith::input
