@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "kith/frame.h"
 #include "tests/support/scratch.h"
 
 namespace kith::testing {
@@ -53,6 +54,41 @@ class CApi : public ::testing::Test {
   kith_database* database_ = nullptr;
   kith_error* error_ = nullptr;
 };
+
+TEST_F(CApi, TakesAndGivesArrowStreams) {
+  ArrowArrayStream members;
+  ArrowArrayStream groups;
+  kith_answer* answer = kith_query(database_, R"({"user": "ann"})", nullptr, nullptr, &error_);
+  ASSERT_TRUE(kith_answer_table(answer, &members, &error_));
+  kith_answer_free(answer);
+  ASSERT_TRUE(kith_groups_table(database_, "{}", nullptr, &groups, nullptr, &error_));
+
+  const std::string folder = "folder=" + scratch_.path().string();
+  const std::vector<const char*> options = {folder.c_str(), "overwrite", "column=users.user=member",
+                                            nullptr};
+  std::vector<kith_frame> frames = {{"users", &members}, {}};
+  EXPECT_THAT(
+      taken(kith_load_frames(directory_.c_str(), frames.data(), options.data(), nullptr, &error_)),
+      HasSubstr("users-in-memory"));
+  EXPECT_EQ(members.release, nullptr);
+
+  kith_writer* writer = kith_writer_open(directory_.c_str(), nullptr, &error_);
+  frames[0].stream = &groups;
+  EXPECT_THAT(taken(kith_append_frames(writer, frames.data(), &options[2], nullptr, &error_)),
+              HasSubstr("users-in-memory"));
+  kith_writer_close(writer, nullptr);
+  kith_close(std::exchange(database_, kith_open(directory_.c_str(), nullptr, nullptr)));
+  const std::string cy = taken(kith_user(database_, "cy", &error_));
+  EXPECT_THAT(cy, ::testing::ContainsRegex(R"("user": ?"ann")"));
+  EXPECT_THAT(cy, ::testing::ContainsRegex(R"("group": ?"1")"));
+
+  ArrowTable({ArrowColumn("user", ArrowColumn::kText)}).export_to(&groups);
+  frames[0].table = "people";
+  EXPECT_EQ(kith_load_frames(directory_.c_str(), frames.data(), nullptr, nullptr, &error_),
+            nullptr);
+  EXPECT_THAT(failure(), HasSubstr("no table \"people\""));
+  EXPECT_EQ(groups.release, nullptr);
+}
 
 TEST_F(CApi, LoadsAndReads) {
   EXPECT_THAT(report_, HasSubstr(R"("built")"));

@@ -54,7 +54,7 @@ def test_an_id_is_the_same_in_any_type_of_column(db: Path, dtype: str) -> None:
 def test_floats_that_have_lost_digits_are_refused(db: Path, dtype: str, first: int) -> None:
     tables = street_tables([first + 1, 2, 3, 4, 5])
     tables["checkins"] = tables["checkins"].astype({"user": dtype})
-    with pytest.raises(kith.BadInputError, match="^checkins-in-memory: .*lost digits"):
+    with pytest.raises(kith.BadInputError, match="^checkins-in-memory:1: .*lost digits"):
         kith.load(db, **tables)
 
 
@@ -62,7 +62,7 @@ def test_gaps_are_empty_cells_and_bad_rows_warn(db: Path) -> None:
     tables = street_tables()
     tables["friends"].loc[0, "music"] = float("nan")
     tables["checkins"].loc[5] = [None, 10, 0]
-    with pytest.warns(kith.KithWarning, match="skipped 1 of 6 rows, such as checkins-in-memory:7"):
+    with pytest.warns(kith.KithWarning, match="skipped 1 of 6 rows, such as checkins-in-memory:6"):
         kith.load(db, max_bad_rows=1, **tables)
     database = kith.Database(db)
     assert sorted(database.users()) == list(HOMES)
@@ -128,7 +128,7 @@ def test_nodes_that_would_merge_are_refused(db: Path) -> None:
     ({"friends": None}, kith.InvalidArgumentError, "friends is required"),
     ({"roads": "no-such-file.csv"}, FileNotFoundError, "no-such-file"),
     ({"roads": "roads.csv\0"}, ValueError, "NUL"),
-    ({"keywords": [("ann", "ramen")]}, ValueError, "keywords must be a path"),
+    ({"keywords": [("ann", "ramen")]}, ValueError, "keywords must be a path, a frame"),
     ({"checkins": pandas.DataFrame({"user": ["ann"]})}, kith.BadInputError, "checkins-in-memory"),
 ])
 def test_a_failed_load_says_why_and_leaves_nothing(

@@ -53,6 +53,14 @@ char* kith_answer_format(const kith_answer* answer, const char* format, kith_err
   });
 }
 
+bool kith_answer_table(const kith_answer* answer, ArrowArrayStream* out, kith_error** error) {
+  return succeeds(error, [&] {
+    AnswerStyle style = not_null(answer, "answer")->style;
+    style.format = Format::Csv;
+    answer->restyled(style, {}).table().export_to(not_null(out, "out"));
+  });
+}
+
 char* kith_answer_smallest_changes(const kith_answer* answer, const kith_stop* stop,
                                    kith_error** error) {
   return guarded_text(error, [&] {
@@ -114,6 +122,17 @@ char* kith_groups(const kith_database* database, const char* limits, const char*
     auto request = request_of<service::GroupsRequest>(options);
     read_limits(limits, open(database), request.limits, request.style.reveal);
     return run(open(database), request, call_with(stop)).format();
+  });
+}
+
+bool kith_groups_table(const kith_database* database, const char* limits,
+                       const char* const* options, ArrowArrayStream* out, const kith_stop* stop,
+                       kith_error** error) {
+  return succeeds(error, [&] {
+    auto request = request_of<service::GroupsRequest>(options);
+    read_limits(limits, open(database), request.limits, request.style.reveal);
+    request.style.format = Format::Csv;
+    run(open(database), request, call_with(stop)).table().export_to(not_null(out, "out"));
   });
 }
 

@@ -1,5 +1,7 @@
 // Loads, and the writer.
 #include <memory>
+#include <utility>
+#include <vector>
 
 #include "tools/bindings/src/handles.h"
 #include "tools/service/loading.h"
@@ -7,10 +9,37 @@
 using namespace kith;  // NOLINT(google-build-using-namespace): C's names have no namespace.
 using namespace kith::bindings;  // NOLINT(google-build-using-namespace)
 
+namespace {
+
+/// Takes all streams before it looks at anything else, so that each is released whatever fails.
+service::LoadRequest load_request(const kith_frame* frames, const char* const* options) {
+  std::vector<std::pair<const char*, Frame>> taken;
+  bool lacks_stream = false;
+  for (; frames != nullptr && frames->table != nullptr; ++frames) {
+    if (frames->stream != nullptr && frames->stream->release != nullptr) {
+      taken.emplace_back(frames->table, Frame(frames->stream));
+    } else {
+      lacks_stream = true;
+    }
+  }
+  if (lacks_stream) service::bad_usage("a frame's stream is NULL, or has been released");
+  auto request = request_of<service::LoadRequest>(options);
+  for (const auto& [table, frame] : taken)
+    input_table(request.inputs, table).frames.push_back(frame);
+  return request;
+}
+
+}  // namespace
+
 char* kith_load(const char* directory, const char* const* options, const kith_stop* stop,
                 kith_error** error) {
+  return kith_load_frames(directory, nullptr, options, stop, error);
+}
+
+char* kith_load_frames(const char* directory, const kith_frame* frames, const char* const* options,
+                       const kith_stop* stop, kith_error** error) {
   return guarded_text(error, [&] {
-    const auto request = request_of<service::LoadRequest>(options);
+    const auto request = load_request(frames, options);
     return format_report(run(not_null(directory, "directory"), request, call_with(stop)),
                          Format::Json);
   });
@@ -32,8 +61,13 @@ char* kith_commit(kith_writer* writer, const char* transaction, kith_error** err
 
 char* kith_append(kith_writer* writer, const char* const* options, const kith_stop* stop,
                   kith_error** error) {
+  return kith_append_frames(writer, nullptr, options, stop, error);
+}
+
+char* kith_append_frames(kith_writer* writer, const kith_frame* frames, const char* const* options,
+                         const kith_stop* stop, kith_error** error) {
   return guarded_text(error, [&] {
-    const auto request = request_of<service::LoadRequest>(options);
+    const auto request = load_request(frames, options);
     return format_report(run(not_null(writer, "writer")->writer, request, call_with(stop)),
                          Format::Json);
   });

@@ -18,6 +18,7 @@ from kith.groups import Groups
 from kith.loading import load
 from kith.report import Report
 from kith.stopping import Stop, to_thread
+from kith.table import Table
 from kith.writer import Commit, Transaction, Writer
 
 __version__ = _native.version
@@ -25,6 +26,6 @@ __all__ = [
     "AlreadyExistsError", "Answer", "BadInputError", "BusyError", "CancelledError", "Checkin",
     "Commit", "CorruptError", "Database", "Error", "Friend", "Groups", "InvalidArgumentError",
     "IoError", "KithWarning", "LimitExceededError", "LiveDatabase", "NotFoundError", "Report",
-    "Stop", "Transaction", "UnknownTopicError", "UnknownUserError", "UnsupportedVersionError",
-    "Visit", "Writer", "cluster", "load", "to_frame", "to_thread",
+    "Stop", "Table", "Transaction", "UnknownTopicError", "UnknownUserError",
+    "UnsupportedVersionError", "Visit", "Writer", "cluster", "load", "to_frame", "to_thread",
 ]

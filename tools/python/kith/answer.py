@@ -12,6 +12,7 @@ from kith._arguments import Id, as_text
 from kith.errors import Error, InvalidArgumentError
 from kith.groups import Groups
 from kith.report import FormatName, Report, restyled, sandboxed
+from kith.table import Table
 
 if TYPE_CHECKING:
     import networkx
@@ -90,6 +91,12 @@ class Answer:
         """The answer as `kith query --format NAME` prints it, with the flags of these names."""
         result = self._live() if name == "json" else self._detailed()
         return restyled(result, name, metadata=metadata, reveal=reveal, blur=blur).format()
+
+    def to_arrow(self, *, metadata: bool = False, reveal: str | Iterable[str] = (),
+                 blur: float | str | None = None) -> Table:
+        """A row for each member, with the columns of the format "csv" in their own types."""
+        styled = restyled(self._detailed(), "csv", metadata=metadata, reveal=reveal, blur=blur)
+        return Table(styled.table())
 
     def to_frame(self, *, metadata: bool = False) -> pandas.DataFrame:
         """A row for each member: their number of ties, matching keywords, and metadata if asked."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from kith import _native
 from kith.errors import InvalidArgumentError
 from kith.report import FormatName, restyled, sandboxed
+from kith.table import Table
 
 if TYPE_CHECKING:
     import pandas
@@ -59,9 +60,13 @@ class Groups(Sequence[dict[str, Any]]):
     def format(self, name: FormatName = "text", *, metadata: bool = False,
                reveal: str | Iterable[str] = (), blur: float | str | None = None) -> str:
         """As `kith groups --format NAME` prints them, with the flags of these names."""
-        if self._result is None:
-            raise InvalidArgumentError("this is a copy without its database; ask it again")
-        return restyled(self._result, name, metadata=metadata, reveal=reveal, blur=blur).format()
+        return restyled(self._live(), name, metadata=metadata, reveal=reveal, blur=blur).format()
+
+    def to_arrow(self, *, metadata: bool = False, reveal: str | Iterable[str] = (),
+                 blur: float | str | None = None) -> Table:
+        """A row for each member, with the columns of the format "csv" in their own types."""
+        styled = restyled(self._live(), "csv", metadata=metadata, reveal=reveal, blur=blur)
+        return Table(styled.table())
 
     def to_frame(self, *, metadata: bool = False) -> pandas.DataFrame:
         """A row for each member: their group, their figures on the place, and metadata if asked."""
@@ -72,6 +77,11 @@ class Groups(Sequence[dict[str, Any]]):
                 for position in range(len(group["members"]))]
         columns = None if rows else ["group", "member", "size", "proven", "first_contact"]
         return pandas.DataFrame(rows, columns=columns)
+
+    def _live(self) -> _native.Groups:
+        if self._result is None:
+            raise InvalidArgumentError("this is a copy without its database; ask it again")
+        return self._result
 
 
 def _member_row(number: int, group: dict[str, Any], position: int) -> dict[str, Any]:

@@ -3,20 +3,24 @@ from __future__ import annotations
 
 import functools
 import os
-import tempfile
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-from kith import _native, _tables
+from kith import _frames, _graphs, _native
 from kith._arguments import Path, Progress, encoded, is_instance, native, takes_options_of
 from kith.database import Database
-from kith.errors import Error, InvalidArgumentError, _warn
+from kith.errors import _warn
 from kith.report import Report
 
 if TYPE_CHECKING:
     import networkx
     import pandas
-    Source: TypeAlias = Path | Sequence[Path] | pandas.DataFrame | None
+
+    class ArrowStream(Protocol):
+        def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+    Part: TypeAlias = Path | pandas.DataFrame | ArrowStream
+    Source: TypeAlias = Part | Sequence[Part] | None
 
 _TABLES = ("friends", "checkins", "roads", "road_nodes", "keywords", "users", "venues")
 
@@ -30,8 +34,10 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
          **options: Any) -> Report:
     """Builds a database in `directory` and returns the load's report.
 
-    Each table is a path, a list of paths, or a frame with the columns of such a file. Ids are
-    text, so 7, 7.0 and "7" are one user, and "007" another. Skipped rows give a KithWarning.
+    Each table is a path, a frame with the columns of such a file, or a list of them. A frame is
+    one of pandas or GeoPandas, or any Arrow stream, as Polars, DuckDB and pyarrow give. With
+    pyarrow, a path may be Parquet. Ids are text, so 7, 7.0 and "7" are one user, and "007" another.
+    Skipped rows give a KithWarning.
 
     Args:
         friends: May be a graph, whose edges' probabilities are the topics; an undirected edge
@@ -63,56 +69,31 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
     return report
 
 
-def run(read: Callable[[dict[str, Any], Any], tuple[str, str]], given: dict[str, Any]) -> Report:
+def run(read: Callable[..., tuple[str, str]], given: dict[str, Any]) -> Report:
     """Calls `read`, a load or an append, with the arguments of `load`."""
-    sources = {name: given.get(name) for name in _TABLES}
-    tables = _tables_in_memory(sources)
-    arguments = native({name: given[name] for name in given if name != "progress"}
-                       | dict.fromkeys(tables))
-    with tempfile.TemporaryDirectory(prefix="kith-") as scratch:
-        def without_scratch(text: str) -> str:
-            return text.replace(scratch + os.sep, "")
-
-        try:
-            for name, table in tables.items():
-                _spool(name, table, scratch, arguments)
-            return Report(*map(without_scratch, read(arguments, given.get("progress"))))
-        except Error as error:
-            error.args = (without_scratch(str(error)),)
-            raise
+    arguments = {name: given[name] for name in given if name != "progress"}
+    frames = []
+    for table, source in _without_graphs({name: given.get(name) for name in _TABLES}).items():
+        if source is None:
+            continue
+        arguments[table] = []
+        for part in source if isinstance(source, (list, tuple)) else [source]:
+            if stream := _frames.stream_of(table, part):
+                frames.append((table, os.fsencode(stream[0]), stream[1]))
+            else:
+                arguments[table].append(part)
+    return Report(*read(native(arguments), frames, given.get("progress")))
 
 
-def _tables_in_memory(sources: dict[str, Any]) -> dict[str, _tables.Table]:
-    graph_readers = {"friends": _tables.from_social_graph, "roads": _tables.from_road_graph}
-    tables = {}
-    for name, source in sources.items():
-        if is_instance(source, "pandas", "DataFrame"):
-            read = _tables.keywords_from_frame if name == "keywords" else _tables.from_frame
-            tables[name] = read(source)
-        elif is_instance(source, "networkx", "Graph") and name in graph_readers:
-            tables |= {part: table for part, table in graph_readers[name](source).items()
-                       if part == name or sources[part] is None}
-        elif not _is_paths(source):
-            raise InvalidArgumentError(
-                f"{name} must be a path, a list of paths or a frame, not {type(source).__name__}")
-    return tables
-
-
-def _is_paths(source: object) -> bool:
-    parts = source if isinstance(source, (list, tuple)) else [source]
-    return source is None or all(isinstance(part, (str, bytes, os.PathLike)) for part in parts)
-
-
-def _spool(name: str, table: _tables.Table, scratch: str, arguments: dict[str, Any]) -> None:
-    """Writes the table to a file, and adds the arguments that read it."""
-    called = name.replace("_", "-")
-    arguments[name] = os.path.join(scratch, f"{called}-in-memory")
-    _tables.write_csv(table, arguments[name])
-    added = {option: {called: how} for option, how in _tables.DIALECT.items()}
-    added["column"] = {f"{called}.{role}": role for role in table.known}
-    for option, setting in added.items():
-        earlier = arguments.get(option)
-        arguments[option] = [setting] if earlier is None else [earlier, setting]
+def _without_graphs(sources: dict[str, Any]) -> dict[str, Any]:
+    """A graph stands for its own table, and fills those that are not given."""
+    for name, read in (("friends", _graphs.from_social_graph), ("roads", _graphs.from_road_graph)):
+        if is_instance(sources[name], "networkx", "Graph"):
+            with _frames.naming(name):
+                tables = read(sources[name])
+                sources |= {part: _native.Table(tables[part]) for part in tables
+                            if part == name or sources[part] is None}
+    return sources
 
 
 def doubts(report: Report) -> list[str]:

@@ -4,6 +4,7 @@
 
 #include "kith/c.h"
 #include "tools/python/src/calls.h"
+#include "tools/python/src/frames.h"
 #include "tools/service/answers.h"
 #include "tools/service/guidance.h"
 #include "tools/service/loading.h"
@@ -39,8 +40,10 @@ auto described() {
 
 /// `target` is a directory for a load, or a writer for an append.
 template <class Target>
-Report read_files(Target& target, const py::dict& arguments, const py::object& progress) {
-  const auto request = request_of<service::LoadRequest>(arguments);
+Report read_files(Target& target, const py::dict& arguments, const py::list& frames,
+                  const py::object& progress) {
+  auto request = request_of<service::LoadRequest>(arguments);
+  add_frames(request.inputs, frames);
   const LoadReport report =
       run_call([&](const Call& call) { return run(target, request, call); }, progress);
   return report_by([&](Format format) { return format_report(report, format); });
@@ -129,6 +132,7 @@ void define_replies(py::module_& module) {
   const py::call_guard<ReleasedGil> without_gil;
   py::class_<AnswerReply>(module, "Answer", py::module_local())
       .def("format", &AnswerReply::format, without_gil)
+      .def("table", &AnswerReply::table, without_gil)
       .def("restyled", restyled<AnswerReply>)
       .def_property_readonly("warnings",
                              [](const AnswerReply& self) { return self.answer.warnings; })
@@ -146,6 +150,7 @@ void define_replies(py::module_& module) {
       });
   py::class_<service::GroupsReply>(module, "Groups", py::module_local())
       .def("format", &service::GroupsReply::format, without_gil)
+      .def("table", &service::GroupsReply::table, without_gil)
       .def("restyled", restyled<service::GroupsReply>)
       .def_property_readonly("warnings",
                              [](const service::GroupsReply& self) { return self.groups.warnings; });
@@ -236,8 +241,9 @@ void define_writer(py::module_& module) {
           },
           without_gil)
       .def("append",
-           [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
-             return read_files(self.writer, arguments, progress);
+           [](JsonCommitter& self, const py::dict& arguments, const py::list& frames,
+              const py::object& progress) {
+             return read_files(self.writer, arguments, frames, progress);
            })
       .def("compact",
            [](JsonCommitter& self, const py::dict& arguments, const py::object& progress) {
@@ -261,6 +267,7 @@ void define_module(py::module_& module) {
       .def(py::init())
       .def("request", [](std::stop_source& self) { self.request_stop(); });
   module.def("load", read_files<const std::string>);
+  define_table(module);
   define_replies(module);
   define_database(module);
   define_writer(module);

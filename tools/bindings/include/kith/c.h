@@ -19,6 +19,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kith/arrow.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -54,6 +56,16 @@ void kith_stop_free(kith_stop* stop);
 char* kith_load(const char* directory, const char* const* options, const kith_stop* stop,
                 kith_error** error);
 
+/* An Arrow stream of rows for a table, such as "checkins". A list of them ends in one whose table
+ * is NULL. The call that gets the list releases all of its streams, even if it fails. */
+typedef struct kith_frame {
+  const char* table;
+  struct ArrowArrayStream* stream;
+} kith_frame;
+/* As kith_load, from frames and from any files that the options name. */
+char* kith_load_frames(const char* directory, const kith_frame* frames, const char* const* options,
+                       const kith_stop* stop, kith_error** error);
+
 /* A snapshot. Options: pool-size, pool-policy, direct, and sequence as in OpenOptions. */
 kith_database* kith_open(const char* directory, const char* const* options, kith_error** error);
 /* Its answers stay usable, and keep its files open until they are freed. */
@@ -79,6 +91,9 @@ uint64_t kith_answer_upper_bound(const kith_answer* answer);
 /* In a format of `kith query`, such as "json" or "html". It works out the details that the format
  * shows, which no stop can end, unless the option details had the query do so. */
 char* kith_answer_format(const kith_answer* answer, const char* format, kith_error** error);
+/* Fills `out` with the columns of the format "csv", in their own types. The caller releases it.
+ * False if it fails. */
+bool kith_answer_table(const kith_answer* answer, struct ArrowArrayStream* out, kith_error** error);
 void kith_answer_free(kith_answer* answer);
 
 /* What `kith groups` prints, as JSON unless the option format says otherwise. `limits` is a query
@@ -86,6 +101,10 @@ void kith_answer_free(kith_answer* answer);
  * Options: the flags of `kith groups`, but for those of the pool. */
 char* kith_groups(const kith_database* database, const char* limits, const char* const* options,
                   const kith_stop* stop, kith_error** error);
+/* The same, as kith_answer_table gives an answer. */
+bool kith_groups_table(const kith_database* database, const char* limits,
+                       const char* const* options, struct ArrowArrayStream* out,
+                       const kith_stop* stop, kith_error** error);
 
 /* `queries` ends in NULL. Returns a line of JSON for each, in order: its answer or its error.
  * Options: those of kith_query, on all cores by default. */
@@ -144,6 +163,8 @@ char* kith_commit(kith_writer* writer, const char* transaction, kith_error** err
 /* Commits the rows of files, and returns the report. Options: those of `kith load --append`. */
 char* kith_append(kith_writer* writer, const char* const* options, const kith_stop* stop,
                   kith_error** error);
+char* kith_append_frames(kith_writer* writer, const kith_frame* frames, const char* const* options,
+                         const kith_stop* stop, kith_error** error);
 /* False if it fails. Options: learn-influence and threads. */
 bool kith_compact(kith_writer* writer, const char* const* options, const kith_stop* stop,
                   kith_error** error);
