@@ -44,6 +44,7 @@ folder(engine/src/write ${below_engine} engine/src/ingest/ engine/src/database/ 
 folder(engine/src/check ${below_engine} engine/src/database/ engine/src/load/)
 folder(engine/src/export ${below_engine} engine/src/database/)
 folder(engine/src/guide ${below_engine} engine/src/database/)
+folder(engine/src/watch ${below_engine} engine/src/database/ engine/src/guide/)
 folder(engine/src/laboratory ${below_engine} engine/src/database/ engine/src/write/rebuild.h)
 
 # The importer hands typed rows to the engine. No folder of the engine may include it.
@@ -61,7 +62,8 @@ folder(${import}/roads ${below_readers})
 
 set(formats ${public} tools/import/include/ tools/formats/include/ tools/formats/command_formats.h)
 folder(tools/formats ${public})
-folder(tools/service ${formats} tools/formats/src/text/ tools/formats/src/query/query_reader.h)
+folder(tools/service ${formats} tools/formats/src/text/ tools/formats/src/query/query_reader.h
+       tools/formats/src/guide/earlier_groups.h)
 folder(tools/generate ${formats})
 set(doors ${formats} tools/service/ tools/formats/src/text/)
 folder(tools/bindings ${doors})

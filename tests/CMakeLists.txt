@@ -30,6 +30,7 @@ kith_add_tests(reliability kith_engine)
 kith_add_tests(load kith_engine)
 kith_add_tests(bindings kith_bindings)
 kith_add_tests(tools kith_service)
+kith_add_tests(watch kith_engine)
 kith_add_tests(changes kith_formats)
 target_compile_definitions(changes_tests PRIVATE
   KITH_GOLDEN="${CMAKE_CURRENT_SOURCE_DIR}/reliability/golden")

@@ -9,7 +9,9 @@
 #include "query/src/details.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
+#include "query/src/highest_k.h"
 #include "query/src/paper/refinement.h"
+#include "query/src/refine/peel.h"
 #include "query/src/visits/meeting_places.h"
 #include "query/src/visits/regulars.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
@@ -39,37 +41,65 @@ void explain_by_the_user(QueryContext& context) {
   }
 }
 
+bool describes(const QueryOptions& options) { return options.details || options.meet > 0; }
+
+/// A part of the budget can run out while the whole does not, and then there is no `stop`.
+void leave_undecided(Answer& answer, const std::string& field, std::optional<StopCause> stop,
+                     std::string_view effect) {
+  answer.undecided.push_back(field);
+  answer.warnings.push_back(
+      stop_warning("the search for `" + field + '`', stop.value_or(StopCause::MaxSteps), effect));
+}
+
+/// What an answer shares with its alternatives.
+struct QueryTask {
+  Reader& reader;
+  const Query& query;
+  const QueryOptions& options;
+  const Thresholds& thresholds;
+  Meter meter{reader, options, &query, Phase::Lookup};
+};
+
+/// The search for one answer.
 class QueryRun {
  public:
-  QueryRun(Reader& reader, const Query& query, const QueryOptions& options,
-           const Thresholds& thresholds, ThreadAllowance threads, HeadStart& start)
-      : query_(query),
-        options_(options),
-        meter_(reader, options, &query, Phase::Lookup),
-        budget_(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, options.stop,
-                std::move(threads)),
-        criteria_(resolve(reader, query, answer_.warnings, options.experiment)),
-        context_{reader, criteria_, budget_, meter_, thresholds},
-        pruning_(options.experiment),
-        findings_(start.findings),
-        most_listed_(start.most_listed) {
+  QueryRun(QueryTask& task, Budget& budget, HeadStart& start)
+      : query_(task.query),
+        options_(task.options),
+        meter_(task.meter),
+        budget_(budget),
+        criteria_(resolve(task.reader, query_, answer_.warnings, options_.experiment)),
+        context_{task.reader, criteria_, budget_, meter_, task.thresholds},
+        pruning_(options_.experiment),
+        start_(start) {
     criteria_.also_bars = start.outdone;
-    prepare_experiment(reader, criteria_);
+    warn_of_unknown_keywords(task.reader, query_, criteria_, answer_.warnings);
+    prepare_experiment(task.reader, criteria_);
   }
 
   Answer run(std::optional<Filtered> filtered) {
     findings_.bound = std::min<uint64_t>(findings_.bound, context_.reader.manifest.social.users);
-    std::optional<StopCause> stop;
     try {
       search(filtered);
     } catch (const Stopped& stopped) {
-      stop = stopped.cause;
+      stop_ = stopped.cause;
     }
     meter_.enter(Phase::Lookup);
-    report_community(stop);
-    report_cost(filtered ? filtered->shared : std::nullopt);
-    meter_.finish();
+    report_community(stop_);
+    report_choices(stop_);
+    if (options_.explain) report_drops();
     return std::move(answer_);
+  }
+
+  std::optional<StopCause> stop() const { return stop_; }
+
+  /// The members whom an alternative may not have.
+  std::vector<UserId> optional_members() const {
+    std::vector<UserId> members = findings_.members;
+    std::erase_if(members, [&](UserId member) {
+      return member == criteria_.user || std::ranges::binary_search(criteria_.with, member);
+    });
+    return members;
   }
 
  private:
@@ -77,11 +107,19 @@ class QueryRun {
     return !findings_.members.empty() && findings_.members.size() >= findings_.bound;
   }
 
+  Query query_with_its_k() const {
+    Query query = query_;
+    query.k = static_cast<int>(criteria_.k);
+    return query;
+  }
+
   void search(std::optional<Filtered>& filtered) {
     meter_.enter(Phase::Filter);
     if (options_.filter != nullptr && !filtered) {
-      filtered = {std::string(options_.filter->name()),
-                  filter_by_custom(context_.reader, criteria_, query_, *options_.filter), pruning_};
+      filtered = {
+          std::string(options_.filter->name()),
+          filter_by_custom(context_.reader, criteria_, query_with_its_k(), *options_.filter),
+          pruning_};
     }
     const Method method = options_.method == Method::Auto && !filtered
                               ? choose_method(context_.reader, criteria_)
@@ -101,6 +139,13 @@ class QueryRun {
       findings_.bound = 0;
       return;
     }
+    if (query_.k == kHighestK) {
+      meter_.enter(Phase::Search);
+      is_k_highest_ = raise_k(
+          context_, criteria_, findings_,
+          filtered ? std::optional(std::span<const UserId>(filtered->candidates)) : std::nullopt);
+      meter_.enter(Phase::Filter);
+    }
     TieGraph graph;
     // Refinement enforces every rule itself, except the one on keywords.
     if (method == Method::Walk && !filtered && pruning_.uses(Rule::UserKeyword)) {
@@ -116,7 +161,14 @@ class QueryRun {
     meter_.enter(Phase::Search);
     findings_.bound = std::min<uint64_t>(findings_.bound, graph.size());
     if (is_settled() || !drop_by_visits(context_, graph)) return;
-    refine(context_, std::move(graph), findings_);
+    if (!criteria_.prefer.empty()) {
+      refine_preferring(context_, graph, findings_, start_.work_for_ties);
+    } else {
+      if (query_.max_size && !findings_.members.empty()) {
+        findings_.ties = count_ties(graph, findings_.members, criteria_.k);
+      }
+      refine(context_, std::move(graph), findings_);
+    }
     if (findings_.members.empty()) explain_by_the_user(context_);
   }
 
@@ -162,15 +214,28 @@ class QueryRun {
     if (query_.max_size) answer_.tightest = findings_.members.empty() ? answer_.proven : !stop;
     if (options_.meet > 0) answer_.meet.emplace();
     if (!findings_.members.empty()) {
-      if (findings_.members.size() <= most_listed_) report_members();
+      if (findings_.members.size() <= start_.most_listed) report_members();
     } else if (answer_.proven) {
       answer_.reason_code = context_.empty_reason.code();
-      answer_.reason = context_.empty_reason.reason(query_);
+      answer_.reason = context_.empty_reason.reason(query_, criteria_.k);
     } else {
       answer_.reason_code = "stopped";
       answer_.reason =
           "the search stopped before it found a community; a higher max_steps or "
           "timeout, or tighter limits, may find one";
+    }
+  }
+
+  void report_choices(std::optional<StopCause> stop) {
+    const std::vector<UserId>& members = findings_.members;
+    if (members.empty() && answer_.proven) return;
+    if (query_.k == kHighestK) {
+      if (!members.empty()) answer_.k = static_cast<int>(criteria_.k);
+      if (!is_k_highest_) leave_undecided(answer_, "k", stop, "a higher k may have an answer");
+    }
+    const auto is_member = [&](UserId user) { return std::ranges::binary_search(members, user); };
+    if (stop && !findings_.keeps_preferred && !std::ranges::all_of(criteria_.prefer, is_member)) {
+      leave_undecided(answer_, "prefer", stop, "another community may keep more of the preferred");
     }
   }
 
@@ -184,14 +249,12 @@ class QueryRun {
     });
     answer_.members.reserve(members.size());
     for (const uint32_t i : order) answer_.members.push_back(std::move(ids[i]));
-    if (!describes()) return;
+    if (!describes(options_)) return;
     meter_.enter(Phase::Details);
     std::vector<UserId> listed(members.size());
     std::ranges::transform(order, listed.begin(), [&](uint32_t i) { return members[i]; });
     report_details(listed);
   }
-
-  bool describes() const { return options_.details || options_.meet > 0; }
 
   /// Details and places to meet have a budget of their own, but share the timeout.
   void report_details(std::span<const UserId> members) {
@@ -202,8 +265,8 @@ class QueryRun {
     // Judging every pair is no part of the paper's method, and would take Dijkstra seconds.
     if (!criteria_.experiment.is_exact()) reader.uses_road_graph = false;
     if (options_.meet > 0) {
-      answer_.meet = find_meeting_places(reader, criteria_.counted, members, options_.meet, budget,
-                                         answer_.warnings);
+      answer_.meet = find_meeting_places(reader, criteria_.counted, members, options_.meet,
+                                         options_.meet_categories, budget, answer_.warnings);
     }
     if (!options_.details) return;
     describe_answer(reader, criteria_, members, budget, answer_);
@@ -211,35 +274,90 @@ class QueryRun {
       answer_.violations = find_violations(*answer_.details, criteria_);
   }
 
-  void report_cost(const std::optional<Cost>& shared) {
-    if (options_.explain) {
-      Explanation& explanation = answer_.explanation.emplace();
-      for (size_t rule = 0; rule < kRuleCount; ++rule) {
-        explanation.drops.push_back(
-            {static_cast<Rule>(rule), pruning_.dropped(static_cast<Rule>(rule))});
-      }
-      explanation.searched = findings_.searched;
-      explanation.phases = meter_.phases();
-      if (!describes()) explanation.phases.pop_back();
-      if (shared) add_cost(explanation.phases[static_cast<size_t>(Phase::Filter)].cost, *shared);
+  void report_drops() {
+    Explanation& explanation = answer_.explanation.emplace();
+    for (size_t rule = 0; rule < kRuleCount; ++rule) {
+      explanation.drops.push_back(
+          {static_cast<Rule>(rule), pruning_.dropped(static_cast<Rule>(rule))});
     }
-    static_cast<Cost&>(answer_.stats) = meter_.total();
-    answer_.stats.steps = budget_.steps();
-    answer_.stats.shared = shared;
-    if (shared) add_cost(answer_.stats, *shared);
+    explanation.searched = findings_.searched;
   }
 
   const Query& query_;
   const QueryOptions& options_;
   Answer answer_;
-  Meter meter_;
-  Budget budget_;
+  Meter& meter_;
+  Budget& budget_;
   Criteria criteria_;
   QueryContext context_;
   Pruning pruning_;
-  Findings& findings_;
-  uint64_t most_listed_;
+  HeadStart& start_;
+  Findings& findings_ = start_.findings;
+  std::optional<StopCause> stop_;
+  bool is_k_highest_ = false;
 };
+
+/// They share a second budget, so that the answer is the same with them as without. Each but the
+/// last may spend half of what is left.
+void add_alternatives(QueryTask& task, const Budget& unspent, std::vector<UserId> taken,
+                      Answer& answer) {
+  uint64_t work = unspent.remaining();
+  std::vector<UserId> barred;
+  std::optional<StopCause> stop;
+  bool is_decided = true;
+  for (uint64_t left = task.query.alternatives.value_or(0); left > 0 && !taken.empty(); --left) {
+    barred.insert(barred.end(), taken.begin(), taken.end());
+    std::ranges::sort(barred);
+    HeadStart start{
+        .outdone = [&](UserId user) { return std::ranges::binary_search(barred, user); }};
+    Budget budget = unspent.part(left > 1 ? work / 2 : work, true);
+    QueryRun run(task, budget, start);
+    Answer other = run.run({});
+    taken = run.optional_members();
+    work -= std::min(work, budget.spent());
+    answer.stats.steps += budget.steps();
+    is_decided = is_decided && other.proven && other.undecided.empty();
+    if (!other.proven) stop = run.stop();
+    if (other.members.empty()) break;
+    other.stats = {};
+    other.explanation.reset();
+    std::erase_if(other.warnings, [&](const std::string& warning) {
+      return std::ranges::find(answer.warnings, warning) != answer.warnings.end();
+    });
+    answer.alternatives.push_back(std::move(other));
+  }
+  if (!is_decided)
+    leave_undecided(answer, "alternatives", stop, "there may be more or better ones");
+}
+
+void report_cost(QueryTask& task, const std::optional<Cost>& shared, Answer& answer) {
+  if (answer.explanation) {
+    std::vector<Explanation::Phase>& phases = answer.explanation->phases;
+    phases = task.meter.phases();
+    if (!describes(task.options)) phases.pop_back();
+    if (shared) add_cost(phases[static_cast<size_t>(Phase::Filter)].cost, *shared);
+  }
+  static_cast<Cost&>(answer.stats) = task.meter.total();
+  answer.stats.shared = shared;
+  if (shared) add_cost(answer.stats, *shared);
+  task.meter.finish();
+}
+
+Answer run_task(QueryTask task, HeadStart& start, std::optional<Filtered> filtered,
+                ThreadAllowance threads) {
+  const Query& query = task.query;
+  Budget budget(query.max_steps.value_or(Budget::kDefaultSteps), query.timeout, task.options.stop,
+                std::move(threads));
+  std::optional<Budget> unspent;
+  if (query.alternatives) unspent = budget;
+  const std::optional<Cost> shared = filtered ? filtered->shared : std::nullopt;
+  QueryRun run(task, budget, start);
+  Answer answer = run.run(std::move(filtered));
+  answer.stats.steps = budget.steps();
+  if (unspent) add_alternatives(task, *unspent, run.optional_members(), answer);
+  report_cost(task, shared, answer);
+  return answer;
+}
 
 }  // namespace
 
@@ -249,13 +367,13 @@ Answer run_query(Reader& reader, const Query& query, const QueryOptions& options
   if (!threads) threads = [&] { return options.threads; };
   if (options.cold && options.filter != nullptr) options.filter->clear_caches();
   HeadStart none;
-  return QueryRun(reader, query, options, thresholds, std::move(threads), none)
-      .run(std::move(filtered));
+  return run_task({reader, query, options, thresholds}, none, std::move(filtered),
+                  std::move(threads));
 }
 
 Answer run_query_from(HeadStart& start, Reader& reader, const Query& query,
                       const QueryOptions& options, ThreadAllowance threads) {
-  return QueryRun(reader, query, options, kDefaultThresholds, std::move(threads), start).run({});
+  return run_task({reader, query, options, kDefaultThresholds}, start, {}, std::move(threads));
 }
 
 }  // namespace kith

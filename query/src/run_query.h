@@ -47,10 +47,12 @@ struct HeadStart {
   std::function<bool(UserId)> outdone;
   /// An answer with more members than this comes without their ids, details and places to meet.
   uint64_t most_listed = UINT64_MAX;
+  /// Under `prefer` and max_size, what the search for more ties may spend.
+  uint64_t work_for_ties = UINT64_MAX;
 };
 
-/// Looks only for a larger community than `start` has, and leaves the outcome in its findings. Not
-/// for max_size or the paper's refinement.
+/// Looks only for a larger community than `start` has, and leaves the outcome in its findings. With
+/// max_size or the paper's refinement, it must have none.
 Answer run_query_from(HeadStart& start, Reader& reader, const Query& query,
                       const QueryOptions& options, ThreadAllowance threads = {});
 

@@ -277,6 +277,46 @@ TEST_F(CApi, AFormatGetsTheDetailsThatItShows) {
   EXPECT_EQ(as_csv({}), as_csv({"details"}));
 }
 
+TEST_F(CApi, GivesAlternativesAndComparesGroups) {
+  kith_answer* answer =
+      kith_query(database_, R"({"user": "cy", "k": 2, "max_hops": 1, "alternatives": 3})", nullptr,
+                 nullptr, &error_);
+  kith_answer* other = kith_answer_alternative(answer, 0, &error_);
+  EXPECT_STREQ(kith_answer_member(other, 1), "di");
+  EXPECT_EQ(kith_answer_alternative(answer, 1, &error_), nullptr);
+  EXPECT_EQ(error_, nullptr);
+  kith_answer_free(other);
+  kith_answer_free(answer);
+
+  const std::string since =
+      "since=" + taken(kith_groups(database_, "{}", nullptr, nullptr, &error_));
+  const std::vector<const char*> options{since.c_str(), nullptr};
+  EXPECT_THAT(taken(kith_groups(database_, R"({"k": 2})", options.data(), nullptr, &error_)),
+              HasSubstr(R"("change": "grew", "joined": ["di"])"));
+}
+
+TEST_F(CApi, Watches) {
+  kith_watcher* watcher = kith_watcher_open(directory_.c_str(), nullptr, &error_);
+  const auto next = [&](double timeout) {
+    return taken(kith_watcher_next(watcher, timeout, nullptr, &error_));
+  };
+  EXPECT_TRUE(kith_watcher_add(watcher, R"({"id": "crew", "user": "ann"})", &error_));
+  EXPECT_FALSE(kith_watcher_add(watcher, R"({"user": "ann"})", &error_));
+  EXPECT_THAT(failure(), HasSubstr("needs an \"id\""));
+  EXPECT_THAT(next(-1),
+              StartsWith(R"({"id": "crew", "sequence": 0, "members": ["ann", "bo", "cy"])"));
+  EXPECT_THAT(next(-1), StartsWith(R"({"sequence": 0, "searches": )"));
+  EXPECT_EQ(next(0), "(null)");
+  EXPECT_EQ(error_, nullptr);
+  kith_writer* writer = kith_writer_open(directory_.c_str(), nullptr, &error_);
+  taken(kith_commit(writer, R"({"op": "remove_user", "user": "bo"})", &error_));
+  kith_writer_close(writer, &error_);
+  EXPECT_THAT(next(-1), HasSubstr(R"("left": ["ann", "bo", "cy"])"));
+  EXPECT_TRUE(kith_watcher_remove(watcher, R"("crew")", &error_));
+  EXPECT_FALSE(kith_watcher_remove(watcher, "17", &error_));
+  kith_watcher_close(watcher);
+}
+
 TEST_F(CApi, Exports) {
   const std::vector<const char*> options{"compress=zstd", nullptr};
   EXPECT_THAT(

@@ -1,5 +1,6 @@
 """The page of --format html, in headless Chromium."""
 
+import json
 import os
 import shutil
 from collections.abc import Callable, Iterator
@@ -143,6 +144,17 @@ def test_one_page_opens_each_group(open_page: OpenPage, bar: Path) -> None:
     find(page, "#all-groups")[0].click()
     assert pixels(page, "map") == overview
     assert texts(open_page(bar, "-k", 9, command="groups"), "#lead")[0].startswith("No group")
+
+
+def test_a_page_shows_what_changed(open_page: OpenPage, bar: Path, tmp_path: Path) -> None:
+    earlier = tmp_path / "earlier.json"
+    earlier.write_text(json.dumps({"groups": [{"key": "a", "members": ["ann", "bo", "cy", "zed"]},
+                                              {"key": HOSTILE[1], "members": HOSTILE}]}))
+    page = open_page(bar, "--since", earlier, command="groups")
+    assert texts(page, "#groups tbody td:nth-child(2)") == ["changed: +di \u2212zed", "new"]
+    assert texts(page, "#gone tbody td:first-child") == [HOSTILE[1]]
+    find(page, "#groups button")[0].click()
+    assert "Joined: di. Left: zed." in texts(page, "#notes")[0]
 
 
 def test_long_keywords_leave_rows_low(open_page: OpenPage, tmp_path: Path) -> None:

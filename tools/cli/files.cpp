@@ -84,6 +84,16 @@ void LineReader::end_line(std::vector<std::string>& lines) {
   if (!blank || line.size() > longest_) lines.push_back(std::move(line));
 }
 
+std::string LineReader::whole_text() {
+  std::string text;
+  for (std::string block; read_block(block);) {
+    if (text.append(block).size() <= longest_) continue;
+    throw Error(ErrorKind::LimitExceeded,
+                fmt::format("{} is longer than {} bytes", name_, longest_));
+  }
+  return text;
+}
+
 OutputFile::OutputFile(const std::string& path, Mode mode)
     : name_(quote(path)),
       file_(::open(path.c_str(),

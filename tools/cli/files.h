@@ -21,6 +21,9 @@ class LineReader {
   /// while it has no line, so that a program at the other end of a pipe can ask and then listen.
   /// Throws BadInput if the file begins as indented JSON does, of which some lines could pass.
   std::vector<std::string> next_lines();
+  /// In place of its lines, the whole file. Throws LimitExceeded if it is longer than a line may
+  /// be.
+  std::string whole_text();
 
  private:
   /// False at the end of the file, or after Ctrl-C.

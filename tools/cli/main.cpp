@@ -30,6 +30,7 @@ int query_command(Arguments& arguments);
 int replay_command(Arguments& arguments);
 int suggest_command(Arguments& arguments);
 int sweep_command(Arguments& arguments);
+int watch_command(Arguments& arguments);
 int workload_command(Arguments& arguments);
 
 namespace {
@@ -45,6 +46,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"query", query_command, "Find the largest community around a user"},
     {"suggest", suggest_command, "Show how to choose limits, with queries that have an answer"},
     {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
+    {"watch", watch_command, "Follow standing queries, and tell when their answers change"},
     {"distance", distance_command, "Print the mean distance between two users"},
     {"apply", apply_command, "Commit changes: friendships, check-ins, keywords and users"},
     {"compact", compact_command, "Build a changed database afresh, and erase what was removed"},

@@ -17,6 +17,15 @@ std::string format_advised_answer(const Database& database, const Query& query,
                                   const std::vector<Absence>& absences,
                                   const AnswerStyle& style = {});
 
+/// Groups with their advice, which in JSON is the field "changes".
+std::string format_advised_groups(const Database& database, const Query& limits,
+                                  const GroupOptions& options, const Groups& groups,
+                                  const std::optional<Loosenings>& changes,
+                                  const AnswerStyle& style);
+
+/// Whether the query's CSV has the columns of AnswerStyle::choices.
+inline bool has_choices(const Query& query) { return query.alternatives || query.k == kHighestK; }
+
 /// A line of a log. It is a line of a batch too, whose `id` holds the answer's size.
 std::string format_log_entry(const Query& query, const Answer& answer);
 /// The line's query, unless its answer was empty. Throws InvalidArgument if it holds no query.

@@ -58,6 +58,23 @@ void leave_out_cost_of_details(Answer& answer) {
                 [](const PageCost& pages) { return pages.accesses == 0 && pages.reads == 0; });
 }
 
+void spell_warnings(Answer& answer, Spelling spelling) {
+  formats::spell(answer.warnings, spelling);
+  for (Answer& other : answer.alternatives) spell_warnings(other, spelling);
+}
+
+/// The lines of a batch share one header, so whether CSV has the columns for choices goes by the
+/// options alone.
+void refuse_lines_beyond_the_header(const AnswerStyle& style, std::span<Request> lines) {
+  if (style.format != Format::Csv || style.choices) return;
+  for (Request& line : lines) {
+    if (line.error || !has_choices(line.query)) continue;
+    line.error.emplace(ErrorKind::InvalidArgument,
+                       "this line needs the columns for choices: give the whole batch "
+                       "`alternatives=0`, or use `format=json`");
+  }
+}
+
 /// The options of later work on an answer.
 QueryOptions later_options(const AnswerReply& reply, const Call& call) {
   QueryOptions options = reply.options;
@@ -82,7 +99,7 @@ class Replier {
 
   AnswerReply reply(Query query, Answer answer, std::string id = {}, Reveal reveal = {}) const {
     if (details_are_unasked_) leave_out_cost_of_details(answer);
-    formats::spell(answer.warnings, call_.spelling);
+    spell_warnings(answer, call_.spelling);
     AnswerReply reply{database_, std::move(query), request_.options, request_.style,
                       std::move(answer)};
     reply.style.id = std::move(id);
@@ -128,7 +145,7 @@ class Replier {
 void declare(Options& options, QueryRequest& request) {
   declare_fields(options, request.query);
   declare(options, request.style);
-  declare_meet(options, request.options.meet);
+  declare_meet(options, request.options.meet, request.options.meet_categories);
   options.flag("explain", request.options.explain,
                "Add what each rule dropped, and the time and pages of each phase");
   options.heading("Advice");
@@ -171,7 +188,23 @@ AnswerReply AnswerReply::restyled(const AnswerStyle& wanted, const Call& call) c
   if (!needs_details(wanted) || answer.details) return reply;
   describe_answer(database, query, later_options(*this, call), reply.answer);
   call.check_stop();
-  formats::spell(reply.answer.warnings, call.spelling);
+  spell_warnings(reply.answer, call.spelling);
+  return reply;
+}
+
+AnswerReply AnswerReply::alternative(size_t index) const {
+  AnswerReply reply{database, query, options, style, answer.alternatives.at(index)};
+  reply.query.alternatives.reset();
+  const std::vector<std::string>& own = reply.answer.members;
+  for (size_t earlier = 0; earlier <= index; ++earlier) {
+    for (const std::string& id :
+         (earlier == 0 ? answer : answer.alternatives[earlier - 1]).members) {
+      // All but the first member are in order of id.
+      if (id != own.front() && !std::binary_search(own.begin() + 1, own.end(), id)) {
+        reply.query.without.push_back(id);
+      }
+    }
+  }
   return reply;
 }
 
@@ -185,6 +218,7 @@ Absence AnswerReply::why_not(std::string_view user, const Call& call) const {
 
 void answer_batch(const Database& database, const QueryRequest& request, std::span<Request> lines,
                   const Call& call, const std::function<void(BatchReply)>& deliver) {
+  refuse_lines_beyond_the_header(request.style, lines);
   Replier replier(database, request, call);
   std::vector<Query> queries;
   std::vector<size_t> positions;

@@ -44,6 +44,8 @@ struct AnswerReply {
   ArrowTable table() const { return answer_table(database, query, answer, style); }
   /// The same members in another style, with the details that it shows.
   AnswerReply restyled(const AnswerStyle& wanted, const Call& call) const;
+  /// One of Answer::alternatives, as the answer to the query that bars the earlier members.
+  AnswerReply alternative(size_t index) const;
   Loosenings smallest_changes(const Call& call) const;
   Absence why_not(std::string_view user, const Call& call) const;
 };

@@ -1,6 +1,8 @@
 // Groups, and suggestions of limits.
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <string>
 
 #include "kith/guide_formats.h"
@@ -12,6 +14,10 @@ struct GroupsRequest {
   formats::QueryReader limits;
   GroupOptions options;
   AnswerStyle style;
+  /// Whether too few groups get their smallest changes.
+  bool suggest = false;
+  /// Where set, the text of `since` is the name of a file, which this reads.
+  std::function<std::string(const std::string& path)> read_file;
 };
 
 /// Groups, with all that it takes to show them.
@@ -21,10 +27,9 @@ struct GroupsReply {
   GroupOptions options;
   AnswerStyle style;
   Groups groups;
+  std::optional<Loosenings> changes;
 
-  std::string format() const {
-    return format_styled_groups(database, limits, options, groups, style);
-  }
+  std::string format() const;
   ArrowTable table() const { return groups_table(database, limits, options, groups, style); }
   /// The same groups in another style, with the details that it shows.
   GroupsReply restyled(const AnswerStyle& wanted, const Call& call) const;

@@ -46,9 +46,21 @@ void declare_text_or_json(Options& options, Format& format) {
                  "How to print the result (default text)");
 }
 
-void declare_meet(Options& options, uint64_t& places) {
-  options.add("meet", "N", places,
-              "Add the N of the members' public venues whose farthest member is nearest");
+void declare_meet(Options& options, uint64_t& places, std::vector<std::string>& categories) {
+  const auto set = [&places, &categories](const JsonValue& value) {
+    constexpr uint64_t kUsualPlaces = 3;
+    const bool is_list =
+        value.type == JsonValue::Type::Word || value.type == JsonValue::Type::Array;
+    places = kUsualPlaces;
+    categories.clear();
+    for (const JsonValue& item : is_list ? formats::items_of(value) : std::vector{value}) {
+      const bool is_number = item.text.find_first_not_of("0123456789+-.e") == std::string::npos;
+      is_number ? formats::read(item, places) : formats::read(item, categories.emplace_back());
+    }
+  };
+  options.custom("meet", "N,CATEGORY", set,
+                 "Add the N of the members' public venues whose farthest member is nearest. With "
+                 "categories, such as 5,Bar or just Bar for three, only venues of those");
 }
 
 void declare(Options& options, AnswerStyle& style) {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <initializer_list>
+#include <string>
+#include <vector>
 
 #include "kith/fields.h"
 #include "tools/formats/src/query/query_reader.h"
@@ -20,8 +22,8 @@ void declare_fields(Options& options, formats::QueryReader& query,
 
 /// `format`, for a result that is text or JSON.
 void declare_text_or_json(Options& options, Format& format);
-/// How many places to meet.
-void declare_meet(Options& options, uint64_t& places);
+/// How many places to meet, and of which categories.
+void declare_meet(Options& options, uint64_t& places, std::vector<std::string>& categories);
 
 void declare(Options& options, AnswerStyle& style);
 /// All but `sequence`, which only a program that shares a snapshot needs.

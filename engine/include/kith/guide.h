@@ -18,6 +18,8 @@ namespace kith {
 struct Trial {
   Query query;
   Answer answer;
+  /// If the query was the limits of groups: how many were found. The answer is then the first.
+  uint64_t groups = 0;
 };
 
 /// How some numbers are spread.
@@ -160,6 +162,19 @@ using NextAnswers = std::function<bool(const std::function<void(Trial)>& deliver
 KITH_API NextAnswers query_all_in_blocks(const Database& database, const Query& query,
                                          const QueryOptions& options = {}, unsigned threads = 0);
 
+/// A group as it once was. One with no key gets the key that it would have had.
+struct EarlierGroup {
+  std::string key;
+  std::vector<std::string> members;
+  bool operator==(const EarlierGroup&) const = default;
+};
+
+/// The most members first, the most visits near the place, or the nearest farthest member.
+enum class GroupOrder { Size, Visits, Distance };
+enum class GroupChange { New, Same, Grew, Shrank, Changed };
+/// "new", "same", "grew", "shrank" or "changed".
+KITH_API std::string_view to_string(GroupChange change);
+
 struct GroupOptions {
   uint64_t min_size = 2;
   uint64_t max_groups = UINT64_MAX;
@@ -173,6 +188,13 @@ struct GroupOptions {
   /// The first so many groups get their details, which can cost more than finding them. To work out
   /// only those that a format shows, see groups_with_details() in kith/guide_formats.h.
   uint64_t details = UINT64_MAX;
+  /// As in QueryOptions.
+  std::vector<std::string> meet_categories;
+  /// Any other than Size needs Query::near, and finds all groups before it takes `max_groups`.
+  GroupOrder order = GroupOrder::Size;
+  /// An earlier list to compare with. Those of its groups that still hold are kept, and grow only
+  /// by users who are in no other of them.
+  std::optional<std::vector<EarlierGroup>> since;
 };
 
 struct Groups {
@@ -181,7 +203,8 @@ struct Groups {
     std::vector<std::string> members;
     /// Each member's mean distance to `near`, if that is given.
     std::vector<double> distances;
-    /// No community without the members of earlier groups is larger.
+    /// No community among the users who were left is larger. For a group that was kept, none that
+    /// holds it.
     uint64_t upper_bound = 0;
     bool proven = false;
     /// How many of each member's check-ins are within `within` of `near`, if that is given.
@@ -193,6 +216,12 @@ struct Groups {
     std::string stopped_by;
     /// Without the figures on `near`, which are `distances` and `visits` above.
     std::optional<Details> details;
+    /// It passes from a group of GroupOptions::since to its successor.
+    std::string key;
+    /// These three compare it with the earlier group of that key.
+    GroupChange change = GroupChange::New;
+    std::vector<std::string> joined;
+    std::vector<std::string> left;
   };
   std::vector<Group> groups;
   /// The users who are near enough, have a keyword, and have a friendship that can be a tie.
@@ -200,13 +229,28 @@ struct Groups {
   /// "max_steps", "timeout", "cancelled" or "size" if a group may be missing from the list's end.
   std::string stopped_by;
   std::vector<std::string> warnings;
+  /// Under GroupOptions::since: the earlier groups that have no successor.
+  std::optional<std::vector<EarlierGroup>> gone;
+  /// Of all the searches together.
+  uint64_t steps = 0;
+
+  /// For GroupOptions::since.
+  KITH_API std::vector<EarlierGroup> as_earlier() const;
 };
 
 /// Communities that share no member, each a largest among the users who are left. `limits` has no
-/// `user`, `with` or `friends_only`. Its `max_steps` bounds each search, and its `timeout` the
+/// `user`, nor a field that needs one. Its `max_steps` bounds each search, and its `timeout` the
 /// whole call. Whatever a budget, the timeout or a stop leaves out of a group, a warning names.
 KITH_API Groups find_groups(const Database& database, const Query& limits,
                             const GroupOptions& options = {});
+
+/// As smallest_changes(), for limits that give fewer groups than `options.max_groups`, or none if
+/// that is not set. A change is the least in that the next tighter one does not give as many.
+KITH_API Loosenings smallest_changes_for_groups(const Database& database, const Query& limits,
+                                                const GroupOptions& options = {});
+
+/// The point of a public venue, for Query::near. Throws InvalidArgument for any other id.
+KITH_API Point venue_point(const Database& database, std::string_view id);
 
 /// Adds the details and places to meet that `options` asks for to the groups that have none, as
 /// find_groups() would have. The timeout of `limits` starts anew.

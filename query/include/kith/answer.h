@@ -136,6 +136,13 @@ struct Answer {
   std::string first_contact;
   /// Under the paper's refinement, where the details have their matrices.
   std::optional<Violations> violations;
+  /// Under kHighestK, the k of the members.
+  std::optional<int> k;
+  /// Under Query::alternatives. Each shares only the user and Query::with with those before it.
+  /// Their cost is part of this answer's stats.
+  std::vector<Answer> alternatives;
+  /// The choices that the budget left open: "k", "prefer" or "alternatives".
+  std::vector<std::string> undecided;
 };
 
 }  // namespace kith

@@ -1,6 +1,7 @@
 // What to ask. docs/query.md defines a community.
 #pragma once
 
+#include <climits>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -14,6 +15,10 @@
 #include "kith/values.h"
 
 namespace kith {
+
+/// As Query::k, it asks for the highest k that has an answer under the other limits.
+inline constexpr int kHighestK = INT_MIN;
+inline constexpr uint64_t kMaxAlternatives = 100;
 
 /// Each field has a row in the table of query/src/fields.cpp.
 struct Query {
@@ -59,6 +64,11 @@ struct Query {
   /// it, and so does a plane whose unit is not known.
   std::optional<RoadCost> max_distance_measure;
   std::optional<RoadCost> within_measure;
+  /// Chooses among the largest communities. In order, each of these users is kept if one holds them
+  /// together with those kept so far. Unknown ids are passed over.
+  std::vector<std::string> prefer;
+  /// Asks for up to this many further answers, each without the members of the earlier ones.
+  std::optional<uint64_t> alternatives;
 
   bool operator==(const Query&) const = default;
 };
@@ -94,6 +104,8 @@ struct QueryOptions {
   unsigned threads = 1;
   /// Lets advice propose keywords beyond the query's own, which tells what people have.
   bool reveal_keywords = false;
+  /// If there are any, `meet` offers only venues of these categories, or of their subcategories.
+  std::vector<std::string> meet_categories;
 };
 
 /// Stable names, such as "walk". The parsers throw InvalidArgument.

@@ -14,6 +14,7 @@ const char* name_of(StopCause cause) {
 std::string stop_warning(std::string_view work, StopCause cause, std::string_view effect) {
   const auto [event, remedy] =
       cause == StopCause::Timeout     ? std::pair("ran out of time", "raise `timeout`")
+      : cause == StopCause::Size      ? std::pair("met too many candidates", "tighten the limits")
       : cause == StopCause::Cancelled ? std::pair("was stopped", "let it run to its end")
                                       : std::pair("ran out of steps", "raise `max_steps`");
   return fmt::format("{} {}, so {}: {}", work, event, effect, remedy);

@@ -1,6 +1,7 @@
 #include "query/src/context/criteria.h"
 
 #include <cmath>
+#include <unordered_set>
 
 #include "query/src/context/invalid.h"
 #include "query/src/context/visit_criteria.h"
@@ -19,7 +20,10 @@ void require_range(bool holds, std::string_view field, Value value, std::string_
 }
 
 void check_ranges(const Query& query) {
-  require_range(query.k >= 2, "k", query.k, "2 or more");
+  require_range(query.k >= 2 || query.k == kHighestK, "k", query.k, "2 or more");
+  require_valid(query.alternatives <= kMaxAlternatives,
+                "alternatives is {}, but must be at most {}", query.alternatives.value_or(0),
+                kMaxAlternatives);
   if (query.max_hops) require_range(*query.max_hops >= 0, "max_hops", *query.max_hops, "0 or more");
   if (query.max_distance) {
     require_range(*query.max_distance >= 0, "max_distance", *query.max_distance, "0 or more");
@@ -101,31 +105,78 @@ void resolve_people(Reader& reader, const Query& query, Criteria& criteria) {
   };
   require_unbarred(criteria.user);
   std::ranges::for_each(criteria.with, require_unbarred);
+  criteria.prefer = known_users(reader, query.prefer);
+  std::erase(criteria.prefer, criteria.user);
   if (query.friends_only) criteria.user_limits.push_back(only_friends_of(reader, criteria.user));
 }
 
-void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria,
-                      std::vector<std::string>& warnings) {
+void resolve_keywords(Reader& reader, const Query& query, Criteria& criteria) {
   criteria.needs_keyword = !query.keywords.empty();
   criteria.keywords.reserve(query.keywords.size());
   for (const std::string& keyword : query.keywords) {
     if (const auto entry = find_keyword(reader.catalog, fold(trim(keyword)))) {
       criteria.keywords.push_back(entry->id);
       criteria.keyword_holders += entry->holders;
-    } else {
-      warnings.push_back(fmt::format("nobody has the keyword {}", quote(keyword)));
     }
   }
   sort_and_deduplicate(criteria.keywords);
   for (const std::string& keyword : query.cover) {
     const auto entry = find_keyword(reader.catalog, fold(trim(keyword)));
     criteria.cover.push_back(entry ? entry->id : kUnknownKeyword);
-    if (!entry) warnings.push_back(fmt::format("nobody has {}, which is in cover", quote(keyword)));
   }
   sort_and_deduplicate(criteria.cover);
 }
 
+/// Keywords are numbered from the commonest down, so these are the likeliest to have been meant.
+std::vector<std::string> commonest_keywords(Reader& reader) {
+  constexpr uint32_t kMost = 1024;
+  std::vector<std::string> texts;
+  for (uint32_t keyword = 0; keyword < std::min(reader.manifest.social.keywords, kMost);
+       ++keyword) {
+    texts.push_back(read_keyword_text(reader.catalog, KeywordId{keyword}));
+  }
+  // The text of a keyword outlives its last holder, until a compaction.
+  if (reader.overlay != nullptr) {
+    std::erase_if(texts,
+                  [&](const std::string& text) { return !find_keyword(reader.catalog, text); });
+  }
+  return texts;
+}
+
 }  // namespace
+
+void warn_of_unknown_keywords(Reader& reader, const Query& query, const Criteria& criteria,
+                              std::vector<std::string>& warnings) {
+  if (criteria.keywords.size() == query.keywords.size() &&
+      !std::ranges::binary_search(criteria.cover, kUnknownKeyword)) {
+    return;
+  }
+  // Each hint compares many spellings, so a long list of unknown keywords gets only a few.
+  constexpr int kMostHints = 3;
+  int hints = 0;
+  std::vector<std::string> known;
+  for (const std::vector<std::string>* list : {&query.keywords, &query.cover}) {
+    for (const std::string& keyword : *list) {
+      if (find_keyword(reader.catalog, fold(trim(keyword)))) continue;
+      std::string& warning = warnings.emplace_back(
+          list == &query.cover ? fmt::format("nobody has {}, which is in cover", quote(keyword))
+                               : fmt::format("nobody has the keyword {}", quote(keyword)));
+      if (hints++ == 0) known = commonest_keywords(reader);
+      if (known.empty() || hints > kMostHints) continue;
+      warning += fmt::format("; did you mean {}?", quote(nearest_spelling(keyword, known)));
+    }
+  }
+}
+
+std::vector<UserId> known_users(Reader& reader, std::span<const std::string> ids) {
+  std::vector<UserId> users;
+  std::unordered_set<UserId> listed;
+  for (const std::string& id : ids) {
+    const std::optional<UserId> user = find_user(reader.catalog, trim(id));
+    if (user && listed.insert(*user).second) users.push_back(*user);
+  }
+  return users;
+}
 
 UserLimit only_friends_of(Reader& reader, UserId user, uint32_t least_truss) {
   std::vector<UserId> circle{user};
@@ -157,6 +208,10 @@ std::vector<UserId> resolve_without(Reader& reader, const Query& query) {
 Criteria resolve(Reader& reader, const Query& query, std::vector<std::string>& warnings,
                  const Experiment& experiment) {
   Criteria criteria = resolve_limits(reader, query, warnings, experiment);
+  require_valid(experiment.is_exact() ||
+                    (query.k != kHighestK && query.prefer.empty() && !query.alternatives),
+                "`prefer`, `alternatives` and `k=max` choose among communities, so they need "
+                "`refinement=exact`");
   resolve_people(reader, query, criteria);
   return criteria;
 }
@@ -168,9 +223,9 @@ Criteria resolve_limits(Reader& reader, const Query& query, std::vector<std::str
   const std::optional<double> max_distance =
       in_own_unit("max_distance", query.max_distance, query.max_distance_measure, roads);
   Criteria criteria{.experiment = experiment};
-  resolve_keywords(reader, query, criteria, warnings);
+  resolve_keywords(reader, query, criteria);
   criteria.weights = weigh_topics(reader.manifest.social, query, experiment.is_as_published());
-  criteria.k = static_cast<uint32_t>(query.k);
+  criteria.k = static_cast<uint32_t>(std::max(query.k, 2));
   if (query.max_hops) criteria.max_hops = static_cast<uint32_t>(*query.max_hops);
   if (query.max_size) {
     criteria.max_size = static_cast<uint32_t>(std::min<uint64_t>(*query.max_size, kAnySize - 1));

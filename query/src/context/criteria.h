@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -52,6 +53,7 @@ struct Criteria {
   uint64_t keyword_holders = 0;
   /// One for each of the database's topics.
   std::vector<double> weights;
+  /// Under kHighestK it starts at 2.
   uint32_t k = 3;
   uint32_t max_hops = kAnyHops;
   DistanceLimit max_distance;
@@ -60,6 +62,8 @@ struct Criteria {
   /// Both ascending, and without `user`.
   std::vector<UserId> with;
   std::vector<UserId> without;
+  /// In the query's order, each once, and without `user`.
+  std::vector<UserId> prefer;
   /// Bars further users, where they are too many to list.
   std::function<bool(UserId)> also_bars;
   /// Some member has each of these. Ascending, with kUnknownKeyword for those that nobody has.
@@ -101,6 +105,11 @@ Criteria resolve(Reader& reader, const Query& query, std::vector<std::string>& w
 /// The same for all but `user`, `with` and `without`.
 Criteria resolve_limits(Reader& reader, const Query& query, std::vector<std::string>& warnings,
                         const Experiment& experiment = {});
+/// Names each of the query's keywords that nobody has, with the nearest spelling.
+void warn_of_unknown_keywords(Reader& reader, const Query& query, const Criteria& criteria,
+                              std::vector<std::string>& warnings);
+/// The numbers of those who exist, in the order given, and each once.
+std::vector<UserId> known_users(Reader& reader, std::span<const std::string> ids);
 /// The numbers of the query's `without`, ascending.
 std::vector<UserId> resolve_without(Reader& reader, const Query& query);
 /// A limit in the unit of the database's distances. Refuses a length where the database measures

@@ -49,7 +49,7 @@ std::string EmptyReason::code() const {
   return fmt::format(fmt::runtime(kWordings.at(static_cast<size_t>(last_)).code), "", 0, field_);
 }
 
-std::string EmptyReason::reason(const Query& query) const {
+std::string EmptyReason::reason(const Query& query, uint32_t k) const {
   const Wording& wording = kWordings.at(static_cast<size_t>(last_));
   std::string text(wording.reason);
   std::string_view joint = ", after others were ruled out by ";
@@ -59,7 +59,7 @@ std::string EmptyReason::reason(const Query& query) const {
     text.append(joint).append(kWordings[other].aside);
     joint = " and ";
   }
-  return fmt::format(fmt::runtime(text), quote(query.user), query.k, field_);
+  return fmt::format(fmt::runtime(text), quote(query.user), k, field_);
 }
 
 }  // namespace kith

@@ -52,7 +52,7 @@ class EmptyReason {
   }
 
   std::string code() const;
-  std::string reason(const Query& query) const;
+  std::string reason(const Query& query, uint32_t k) const;
 
  private:
   Obstacle last_ = Obstacle::Truss;

@@ -13,6 +13,16 @@ std::optional<Vertex> TieGraph::find(UserId user) const {
   return static_cast<Vertex>(found - users.begin());
 }
 
+std::vector<Vertex> TieGraph::vertices_of(std::span<const UserId> wanted) const {
+  std::vector<Vertex> vertices;
+  for (const UserId user : wanted) {
+    if (const std::optional<Vertex> vertex = find(user)) vertices.push_back(*vertex);
+  }
+  std::ranges::sort(vertices);
+  vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
+  return vertices;
+}
+
 bool TieGraph::holds(std::span<const UserId> wanted) const {
   return std::ranges::all_of(wanted, [&](UserId user) { return find(user).has_value(); });
 }

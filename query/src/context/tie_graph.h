@@ -31,6 +31,8 @@ struct TieGraph {
   std::optional<Vertex> find(UserId user) const;
   /// For a user who is known to be here.
   Vertex vertex_of(UserId user) const { return find(user).value(); }
+  /// Ascending. Those who are not here are passed over.
+  std::vector<Vertex> vertices_of(std::span<const UserId> wanted) const;
   bool holds(std::span<const UserId> wanted) const;
   /// What one pass over the graph costs a Budget.
   uint64_t work() const { return 12 * (size() + arcs.items.size()); }

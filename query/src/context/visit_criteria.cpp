@@ -73,24 +73,29 @@ void check_bounds(const std::optional<Timestamp>& from, const std::optional<Time
                 format_timestamp(*from), format_timestamp(*until));
 }
 
+std::vector<CategoryPattern> resolve_categories(Reader& reader, std::span<const std::string> names,
+                                                std::vector<std::string>& warnings) {
+  const auto is_known = [&](const std::string& level) {
+    return has_category_level(reader.catalog, level);
+  };
+  std::vector<CategoryPattern> known;
+  for (const std::string& name : names) {
+    const CategoryPattern pattern(name);
+    if (std::ranges::all_of(pattern.levels(), is_known)) {
+      known.push_back(pattern);
+    } else {
+      warnings.push_back(fmt::format("no venue has the category {}", quote(name)));
+    }
+  }
+  return known;
+}
+
 VisitFilter resolve_visit_filter(Reader& reader, const Query& query,
                                  std::vector<std::string>& warnings) {
   if (query.window.is_set()) {
     check_window(query.window, reader.manifest.history.times, warnings);
   }
-  VisitFilter filter{.window = query.window};
-  const auto is_known = [&](const std::string& level) {
-    return has_category_level(reader.catalog, level);
-  };
-  for (const std::string& name : query.exclude_categories) {
-    const CategoryPattern pattern(name);
-    if (std::ranges::all_of(pattern.levels(), is_known)) {
-      filter.excluded.push_back(pattern);
-    } else {
-      warnings.push_back(fmt::format("no venue has the category {}", quote(name)));
-    }
-  }
-  return filter;
+  return {query.window, resolve_categories(reader, query.exclude_categories, warnings)};
 }
 
 std::optional<Vicinity> resolve_vicinity(const Query& query, const RoadLayout& roads) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -9,6 +10,9 @@
 
 namespace kith {
 
+/// Those that some venue may have. Each of the others gets a warning.
+std::vector<CategoryPattern> resolve_categories(Reader& reader, std::span<const std::string> names,
+                                                std::vector<std::string>& warnings);
 VisitFilter resolve_visit_filter(Reader& reader, const Query& query,
                                  std::vector<std::string>& warnings);
 std::optional<Vicinity> resolve_vicinity(const Query& query, const RoadLayout& roads);

@@ -106,4 +106,11 @@ void peel(TieGraph& graph, uint32_t k, Budget& budget) {
   graph.is_truss = true;
 }
 
+uint64_t count_ties(const TieGraph& graph, std::span<const UserId> users, uint32_t k) {
+  TieGraph ties = graph.among(graph.vertices_of(users));
+  Budget unlimited;
+  peel(ties, k, unlimited);
+  return ties.arcs.items.size() / 2;
+}
+
 }  // namespace kith

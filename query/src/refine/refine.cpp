@@ -1,10 +1,13 @@
 #include "query/src/refine/refine.h"
 
+#include <algorithm>
 #include <utility>
 
+#include "query/src/details.h"
 #include "query/src/filter/walk.h"
 #include "query/src/paper/refinement.h"
 #include "query/src/refine/candidates.h"
+#include "query/src/visits/regulars.h"
 
 namespace kith {
 
@@ -13,7 +16,7 @@ TieGraph read_candidates(QueryContext& context, std::span<const UserId> candidat
                                                 : search_from_user(context, candidates);
 }
 
-void refine(QueryContext& context, TieGraph graph, Findings& findings) {
+void refine(QueryContext& context, TieGraph graph, Findings& findings, uint32_t enough) {
   if (!context.criteria.experiment.is_exact()) {
     findings.members = refine_as_the_paper(context, std::move(graph));
     return;
@@ -23,10 +26,28 @@ void refine(QueryContext& context, TieGraph graph, Findings& findings) {
   Reducer reducer(context.criteria, context.budget, context.empty_reason, context.thresholds);
   Candidates candidates(context, cover, reducer, std::move(graph));
   if (context.criteria.max_size == kAnySize) {
-    find_largest(std::move(candidates), findings);
+    find_largest(std::move(candidates), findings, enough);
   } else {
     find_capped(std::move(candidates), findings);
   }
+}
+
+bool is_community(QueryContext& context, std::span<const UserId> users) {
+  const Criteria& criteria = context.criteria;
+  const auto is_admitted = [&](UserId user) {
+    return criteria.admits(context.reader, context.adjacency, user);
+  };
+  if (users.size() < criteria.k || users.size() > criteria.max_size ||
+      !std::ranges::binary_search(users, criteria.user) ||
+      !std::ranges::all_of(users, is_admitted)) {
+    return false;
+  }
+  TieGraph graph = read_ties(context.reader, criteria, users, context.budget);
+  if (!drop_by_visits(context, graph) || graph.size() < users.size()) return false;
+  // With all but one of them as the size to beat, the search ends at the first conflict.
+  Findings findings{.members = {users.begin(), users.end() - 1}, .counts_ties = false};
+  refine(context, std::move(graph), findings);
+  return findings.members.size() == users.size();
 }
 
 }  // namespace kith

@@ -20,6 +20,10 @@ struct Findings {
   uint64_t searched = 0;
   /// Under max_size, how many ties `members` have. If it is unset, only a larger one beats them.
   std::optional<uint64_t> ties;
+  /// If false, the search leaves `ties` unset, and so takes any community of the largest size.
+  bool counts_ties = true;
+  /// Whether `members` are proven to keep all that Criteria::prefer asks them to.
+  bool keeps_preferred = false;
 };
 
 /// Reads the friendships among a filter's candidates, who ascend.
@@ -27,7 +31,15 @@ TieGraph read_candidates(QueryContext& context, std::span<const UserId> candidat
 
 /// Finds a largest community among the users of `graph`, who all have a keyword; under max_size,
 /// one with the most ties. It returns once that is proven, and otherwise throws Stopped.
-/// Under the paper's refinement, it finds the paper's set instead.
-void refine(QueryContext& context, TieGraph graph, Findings& findings);
+/// Under the paper's refinement, it finds the paper's set instead. It may also return once it has
+/// `enough` members, and the bound then says nothing.
+void refine(QueryContext& context, TieGraph graph, Findings& findings, uint32_t enough = kAnySize);
+
+/// The same under Criteria::prefer. Under max_size, at most `work_for_ties` goes to the ties.
+void refine_preferring(QueryContext& context, const TieGraph& graph, Findings& findings,
+                       uint64_t work_for_ties);
+
+/// Whether these users, who ascend, are a community of the query. It may throw Stopped.
+bool is_community(QueryContext& context, std::span<const UserId> users);
 
 }  // namespace kith

@@ -11,6 +11,7 @@
 #include <tuple>
 #include <utility>
 
+#include "query/src/context/visit_criteria.h"
 #include "query/src/roads/distances.h"
 #include "query/src/visits/public_venues.h"
 #include "storage/src/layout/catalog/venue_entries.h"
@@ -23,11 +24,12 @@ constexpr size_t kVenuesPerRound = 32;
 class MeetingSearch {
  public:
   MeetingSearch(Reader& reader, const VisitFilter& counted, std::span<const UserId> members,
-                uint64_t wanted, Budget& budget)
+                uint64_t wanted, std::span<const CategoryPattern> categories, Budget& budget)
       : reader_(reader),
         counted_(counted),
         members_(members.begin(), members.end()),
         wanted_(wanted),
+        categories_(categories),
         budget_(budget),
         distances_(reader, budget, counted) {
     std::ranges::sort(members_);
@@ -36,6 +38,7 @@ class MeetingSearch {
   void run() {
     if (wanted_ == 0) return;
     list_venues();
+    std::erase_if(open_, [&](const Candidate& one) { return !is_wanted(one.venue); });
     keep_public_venues();
     while (!open_.empty()) {
       const UserId farthest = measure_most_promising();
@@ -82,6 +85,11 @@ class MeetingSearch {
         if (std::exchange(candidate.last_visitor, member) != member) ++candidate.visitors;
       }
     }
+  }
+
+  bool is_wanted(const Venue& venue) const {
+    const auto matches = [&](const CategoryPattern& one) { return one.matches(venue.category); };
+    return categories_.empty() || std::ranges::any_of(categories_, matches);
   }
 
   void keep_public_venues() {
@@ -147,6 +155,7 @@ class MeetingSearch {
   const VisitFilter& counted_;
   std::vector<UserId> members_;
   uint64_t wanted_;
+  std::span<const CategoryPattern> categories_;
   Budget& budget_;
   Distances distances_;
   /// The venues that are not measured yet, and may still be among the best.
@@ -160,8 +169,11 @@ class MeetingSearch {
 
 std::vector<MeetingPlace> find_meeting_places(Reader& reader, const VisitFilter& counted,
                                               std::span<const UserId> members, uint64_t wanted,
+                                              std::span<const std::string> categories,
                                               Budget& budget, std::vector<std::string>& warnings) {
-  MeetingSearch search(reader, counted, members, wanted, budget);
+  const std::vector<CategoryPattern> patterns = resolve_categories(reader, categories, warnings);
+  if (patterns.empty() && !categories.empty()) return {};
+  MeetingSearch search(reader, counted, members, wanted, patterns, budget);
   try {
     search.run();
   } catch (const Stopped& stopped) {

@@ -78,6 +78,13 @@ char* kith_answer_why_not(const kith_answer* answer, const char* user, const kit
   });
 }
 
+kith_answer* kith_answer_alternative(const kith_answer* answer, size_t index, kith_error** error) {
+  return guarded(error, [&] {
+    const bool exists = index < not_null(answer, "answer")->answer.alternatives.size();
+    return exists ? new kith_answer{answer->alternative(index)} : nullptr;
+  });
+}
+
 void kith_answer_free(kith_answer* answer) { delete answer; }
 
 char* kith_query_batch(const kith_database* database, const char* const* queries,

@@ -1,4 +1,5 @@
 #include "tools/cli/arguments.h"
+#include "tools/cli/files.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
 #include "tools/service/guidance.h"
@@ -8,6 +9,10 @@ namespace kith::cli {
 int groups_command(Arguments& arguments) {
   std::string directory;
   service::GroupsRequest request{.style = {.format = Format::Text, .brief = prints_to_terminal()}};
+  request.read_file = [](const std::string& path) {
+    constexpr size_t kLongestList = size_t{256} << 20;
+    return LineReader(path, kLongestList).whole_text();
+  };
   OpenOptions open;
   arguments.database(directory);
   declare(arguments, request);
@@ -16,6 +21,7 @@ int groups_command(Arguments& arguments) {
   arguments.example("kith groups town.db -k 4 --max-distance 2mi --max-groups 20");
   arguments.example(
       "kith groups nyc.db --near 40.73,-73.99 --within 1km --min-visits 2 --format csv");
+  arguments.example("kith groups town.db -k 4 --max-size 8 --since spring.json");
   arguments.parse();
 
   const service::Call call = command_call();
@@ -34,6 +40,9 @@ int groups_command(Arguments& arguments) {
     }
   }
   print(reply.format());
+  if (reply.groups.groups.empty() && !request.suggest && request.style.format == Format::Text) {
+    print("Add --suggest to see the smallest changes that give a group.\n");
+  }
   return 0;
 }
 

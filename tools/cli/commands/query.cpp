@@ -3,6 +3,7 @@
 #include "tools/cli/files.h"
 #include "tools/cli/process.h"
 #include "tools/cli/unit_warnings.h"
+#include "tools/formats/command_formats.h"
 
 namespace kith::cli {
 namespace {
@@ -75,6 +76,7 @@ int query_command(Arguments& arguments) {
   const Database database(directory, open);
   const Info info = database.info();
   const Query query = request.query.on(&database);
+  request.style.choices = has_choices(query);
   warn_of_units(arguments, info.on_globe, info.cost);
   AnswerPrinter printer(database, info, std::move(request), call, trace ? &*trace : nullptr,
                         log ? &*log : nullptr);

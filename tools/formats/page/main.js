@@ -43,6 +43,7 @@ function showPairs(id, ramp, joiner, figuresUpTo, sentence) {
 
 function showCommunity() {
   showHeader(answer);
+  if (answer.change) add(byId("notes"), "p", changeSentence(answer));
   document.querySelector("main").classList.toggle("empty", answer.size === 0);
   showCard("map", answer.view, () => new CommunityMap());
   showCard("members", answer.size > 0, showMembers);
@@ -63,6 +64,7 @@ function showOverview() {
   document.querySelector("main").classList.add("overview");
   const map = showCard("map", page.map, () => new OverviewMap());
   showCard("groups", page.communities.length > 0, () => showGroups(map));
+  showCard("gone", page.overview.gone?.length > 0, showGone);
 }
 
 // `position` is that of a community, or null for the overview.

@@ -4,6 +4,27 @@ const placesOf = (community) => community.visitors.map((visitor) => visitor.plac
 const centreOf = (community) => community.meet[0]?.at ?? community.squares[0]?.at ?? placesOf(community)[0];
 const memberList = (community) => community.members.map((member) => member.id).join(", ");
 
+// Such as "grew: +bo +cy".
+function changeText({ change, joined, left }) {
+  const moves = change === "new" ? [] : [...joined.map((id) => `+${id}`), ...left.map((id) => `\u2212${id}`)];
+  return moves.length > 0 ? `${change}: ${shorten(moves.join(" "), 40)}` : change;
+}
+
+function changeSentence({ key, change, joined, left }) {
+  const parts = [`Since the earlier list, as ${key}: ${change}.`];
+  if (change !== "new" && joined.length > 0) parts.push(`Joined: ${joined.join(", ")}.`);
+  if (left.length > 0) parts.push(`Left: ${left.join(", ")}.`);
+  return parts.join(" ");
+}
+
+function showGone() {
+  fillTable(byId("gone"), [
+    { title: "key", kind: "text", cell: (group) => group.key },
+    { title: "size", cell: (group) => group.members.length },
+    { title: "members", kind: "text fills", cell: (group) => group.members.join(", ") },
+  ], page.overview.gone);
+}
+
 // The first view takes in every group, unless the page is about one place.
 function viewOfAllGroups() {
   const { centre, reach } = page.map.view;
@@ -81,6 +102,7 @@ function showGroups(map) {
   const canMeet = page.communities.some((community) => community.meet.length > 0);
   const rows = fillTable(byId("groups"), [
     { title: "group", kind: "text", cell: () => "" },
+    page.overview.gone && { title: "change", kind: "text", cell: changeText },
     { title: "size", cell: (community) => community.size },
     page.map?.near && { title: "visits nearby", cell: visitsNearby },
     { title: "contact first", kind: "text", cell: (community) => community.members[community.firstContact]?.id ?? "" },

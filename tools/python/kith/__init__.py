@@ -5,7 +5,8 @@
 >>> database.query("ann", k=4, max_distance="2mi").members
 ['ann', 'bo', 'cy', 'di']
 
-`kith.Writer` changes a database, and `kith.cluster` spreads queries over Dask's workers.
+`kith.Writer` changes a database, `kith.Watcher` tells when answers change, and `kith.cluster`
+spreads queries over Dask's workers.
 """
 from kith import _native, cluster
 from kith.answer import Answer, to_frame
@@ -19,6 +20,7 @@ from kith.loading import load
 from kith.report import Report
 from kith.stopping import Stop, to_thread
 from kith.table import Table
+from kith.watcher import Watcher
 from kith.writer import Commit, Transaction, Writer
 
 __version__ = _native.version
@@ -27,5 +29,6 @@ __all__ = [
     "Commit", "CorruptError", "Database", "Error", "Friend", "Groups", "InvalidArgumentError",
     "IoError", "KithWarning", "LimitExceededError", "LiveDatabase", "NotFoundError", "Report",
     "Stop", "Table", "Transaction", "UnknownTopicError", "UnknownUserError",
-    "UnsupportedVersionError", "Visit", "Writer", "cluster", "load", "to_frame", "to_thread",
+    "UnsupportedVersionError", "Visit", "Watcher", "Writer", "cluster", "load", "to_frame",
+    "to_thread",
 ]

@@ -32,6 +32,9 @@ class Answer:
         proven: Whether the size equals `upper_bound`.
         tightest: Under `max_size`, whether it is proven too that none has more ties.
         meet: With meet=N, the best places to meet, each a dict.
+        k: With k="max", the highest k that has an answer.
+        alternatives: With alternatives=N, up to that many further answers.
+        undecided: Those of "k", "prefer" and "alternatives" that the budget left open.
         reason, reason_code: Why it is empty, in words and as a stable code.
         stopped_by: Why it is not proven.
         warnings: Such as that no one has a keyword.
@@ -48,6 +51,10 @@ class Answer:
         self.proven: bool = self._data["proven"]
         self.tightest: bool | None = self._data.get("tightest")
         self.meet: list[dict[str, Any]] | None = self._data.get("meet")
+        self.k: int | None = self._data.get("k")
+        self.alternatives = [Answer(result.alternative(index))
+                             for index in range(len(self._data.get("alternatives", [])))]
+        self.undecided: list[str] = self._data.get("undecided", [])
         self.reason: str | None = self._data.get("reason")
         self.reason_code: str | None = self._data.get("reason_code")
         self.stopped_by: str | None = self._data.get("stopped_by")

@@ -14,7 +14,7 @@ from kith._arguments import (
     Id, Path, Progress, as_text, each_query, encoded, native, takes_options_of)
 from kith.answer import Answer
 from kith.errors import Error, InvalidArgumentError, _warn
-from kith.groups import Groups
+from kith.groups import Groups, as_earlier
 from kith.report import Report
 
 if TYPE_CHECKING:
@@ -145,7 +145,11 @@ class Database:
 
     @takes_options_of("groups")
     def groups(self, *, progress: Progress | None = None, **options: Any) -> Groups:
-        """Communities that share no member, largest first. Values are as in `query`."""
+        """Communities that share no member, largest first. Values are as in `query`.
+
+        `since` takes earlier groups, their dict, or the name of a file of their JSON.
+        """
+        options["since"] = as_earlier(options.get("since"))
         result = self._open().groups(_as_json(options), progress)
         _warn(result.warnings)
         return Groups(result)

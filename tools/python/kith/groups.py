@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Groups(Sequence[dict[str, Any]]):
-    """A sequence of groups, largest first, each a dict with its `members`.
+    """A sequence of groups, by default largest first, each a dict with its `key` and `members`.
 
     The other fields of the JSON of `kith groups` go by their names, as in groups["eligible"]. A
     pickled copy leaves its database behind.
@@ -75,7 +76,7 @@ class Groups(Sequence[dict[str, Any]]):
         rows = [_member_row(number, group, position)
                 for number, group in enumerate(data["groups"], 1)
                 for position in range(len(group["members"]))]
-        columns = None if rows else ["group", "member", "size", "proven", "first_contact"]
+        columns = None if rows else ["group", "member", "size", "proven", "first_contact", "key"]
         return pandas.DataFrame(rows, columns=columns)
 
     def _live(self) -> _native.Groups:
@@ -84,10 +85,25 @@ class Groups(Sequence[dict[str, Any]]):
         return self._result
 
 
+def as_earlier(since: Any) -> Any:
+    """Takes groups, their dict, their JSON, or the name of a file that holds it."""
+    if isinstance(since, Groups):
+        return [{"key": group.get("key", ""), "members": group["members"]} for group in since]
+    is_name = isinstance(since, str) and not since.lstrip().startswith(("{", "["))
+    if is_name or isinstance(since, os.PathLike):
+        with open(since, "rb") as file:
+            return file.read()
+    return since
+
+
 def _member_row(number: int, group: dict[str, Any], position: int) -> dict[str, Any]:
     member = group["members"][position]
     row = {"group": number, "member": member, "size": len(group["members"]),
            "proven": group["proven"], "first_contact": member == group.get("first_contact")}
+    row["key"] = group["key"]
+    if "change" in group:
+        row["change"] = group["change"]
+        row["member_change"] = "joined" if member in group["joined"] else "stayed"
     if "visits" in group:
         distance = group["distances"][position]
         row["near_visits"] = group["visits"][position]

@@ -8,6 +8,7 @@
 #include "tools/service/answers.h"
 #include "tools/service/guidance.h"
 #include "tools/service/loading.h"
+#include "tools/service/watching.h"
 #include "tools/service/writing.h"
 
 namespace kith::python {
@@ -134,6 +135,7 @@ void define_replies(py::module_& module) {
       .def("format", &AnswerReply::format, without_gil)
       .def("table", &AnswerReply::table, without_gil)
       .def("restyled", restyled<AnswerReply>)
+      .def("alternative", &AnswerReply::alternative)
       .def_property_readonly("warnings",
                              [](const AnswerReply& self) { return self.answer.warnings; })
       .def("changes",
@@ -255,6 +257,42 @@ void define_writer(py::module_& module) {
       .def("close", [](JsonCommitter& self) { self.writer.close(); }, without_gil);
 }
 
+void define_watcher(py::module_& module) {
+  using service::JsonWatcher;
+  py::class_<JsonWatcher>(module, "Watcher", py::module_local())
+      .def(py::init([](const std::string& directory, const py::dict& arguments) {
+        const auto options = request_of<OpenOptions>(arguments);
+        const ReleasedGil released;
+        return std::make_unique<JsonWatcher>(directory, options, kSpelling);
+      }))
+      .def("add",
+           [](JsonWatcher& self, const py::dict& arguments) {
+             JsonValue line = value_of(arguments);
+             const ReleasedGil released;
+             self.add(std::move(line));
+           })
+      .def("remove",
+           [](JsonWatcher& self, const py::object& id) { return self.remove(value_of(id)); })
+      // The event goes into `taken`, where it survives an exception of a signal's handler.
+      .def("next", [](JsonWatcher& self, std::optional<double> timeout, const py::object& taken) {
+        std::optional<WatchEvent> event;
+        const auto hand_over = [&] {
+          if (event) taken.attr("append")(format_event(*event, true));
+        };
+        try {
+          run_call([&](const Call& call) {
+            event = self.next(timeout, call);
+            if (!event) call.check_stop();
+            return true;
+          });
+        } catch (...) {
+          hand_over();
+          throw;
+        }
+        hand_over();
+      });
+}
+
 void define_module(py::module_& module) {
   py::register_local_exception_translator(translate_error);
   module.attr("version") = kith_version();
@@ -271,6 +309,7 @@ void define_module(py::module_& module) {
   define_replies(module);
   define_database(module);
   define_writer(module);
+  define_watcher(module);
 }
 
 }  // namespace

@@ -22,7 +22,9 @@ std::vector<Absence::Conflict> find_conflicts(Reader& reader, const Criteria& cr
                                               Budget& budget, UserId user,
                                               std::vector<UserId> members);
 
-/// For a query with no known community. Unless `may_release_required`, its `with` is left alone.
-Loosenings find_changes(Prober& prober, const Query& query, bool may_release_required);
+/// For a query that a probe of this `size` has failed. Unless `may_release_required`, its `with` is
+/// left alone.
+Loosenings find_changes(Prober& prober, const Query& query, bool may_release_required,
+                        uint64_t size = 2);
 
 }  // namespace kith::guide

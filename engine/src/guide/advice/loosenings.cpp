@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "engine/src/guide/advice/advice.h"
+#include "engine/src/guide/groups/groups.h"
 #include "engine/src/guide/probing/loosener.h"
 
 namespace kith {
@@ -30,8 +31,9 @@ std::optional<Trial> combine_changes(Loosener& loosener, const Query& wanted) {
 
 }  // namespace
 
-Loosenings find_changes(Prober& prober, const Query& query, bool may_release_required) {
-  Loosener loosener(prober, 2, kFiguresOfChange);
+Loosenings find_changes(Prober& prober, const Query& query, bool may_release_required,
+                        uint64_t size) {
+  Loosener loosener(prober, size, kFiguresOfChange);
   Loosenings changes;
   for (const Field& field : query_fields()) {
     if (field.name == "with" && !may_release_required) continue;
@@ -60,6 +62,16 @@ Loosenings smallest_changes(const Database& database, const Query& asked,
   guide::Prober prober(database, query, options);
   if (prober.probe(query, 2).finding == guide::Finding::Yes) return {};
   return guide::find_changes(prober, query, true);
+}
+
+Loosenings smallest_changes_for_groups(const Database& database, const Query& limits,
+                                       const GroupOptions& options) {
+  guide::check_group_options(limits, options);
+  const Query query = database.in_own_units(limits);
+  const uint64_t count = options.max_groups == UINT64_MAX ? 1 : options.max_groups;
+  guide::Prober prober(database, query, options);
+  if (prober.probe(query, count).finding == guide::Finding::Yes) return {};
+  return guide::find_changes(prober, query, true, count);
 }
 
 }  // namespace kith

@@ -33,7 +33,8 @@ void name_broken_rules(const guide::Prober& prober, const Query& query, const An
 
 Absence why_not(const Database& database, const Query& asked, const Answer& answer,
                 std::string_view user, const QueryOptions& options) {
-  const Query query = database.in_own_units(asked);
+  Query query = database.in_own_units(asked);
+  query.k = answer.k.value_or(query.k);
   guide::Prober prober(database, query, options);
   Absence absence{.user = std::string(trim(user)), .verdict = "member"};
   if (std::ranges::find(answer.members, absence.user) != answer.members.end()) return absence;

@@ -18,7 +18,8 @@ constexpr uint64_t kMostListItemsInBatch = 1 << 20;
 bool query_each_alone(const Database& database, const Query& query, const QueryOptions& options,
                       unsigned threads, uint64_t& first,
                       const std::function<void(Trial)>& deliver) {
-  const uint64_t items = query.keywords.size() + query.with.size() + query.without.size() + 1;
+  const uint64_t items =
+      query.keywords.size() + query.with.size() + query.without.size() + query.prefer.size() + 1;
   const uint64_t size = std::clamp<uint64_t>(kMostListItemsInBatch / items, 1, kMostUsersInBatch);
   std::vector<std::string> users = database.users(std::exchange(first, first + size), size);
   std::set<std::string_view> barred;

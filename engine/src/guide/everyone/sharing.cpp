@@ -214,9 +214,9 @@ class Sharing {
 
 bool can_share(const Query& query, const QueryOptions& options) {
   const auto allows = [&](const Field& field) { return field.shareable || field.is_lifted(query); };
-  return std::ranges::all_of(query_fields(), allows) && options.method == Method::Auto &&
-         options.experiment == Experiment{} && options.filter == nullptr && !options.cold &&
-         !options.on_phase;
+  return std::ranges::all_of(query_fields(), allows) && query.k != kHighestK &&
+         options.method == Method::Auto && options.experiment == Experiment{} &&
+         options.filter == nullptr && !options.cold && !options.on_phase;
 }
 
 NextAnswers share_answers(DatabaseAccess::State& state, const Query& query,

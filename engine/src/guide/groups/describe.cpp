@@ -3,12 +3,16 @@
 #include <utility>
 
 #include "engine/src/guide/groups/groups.h"
+#include "kith/messages.h"
+#include "query/src/context/invalid.h"
 #include "query/src/context/visit_criteria.h"
 #include "query/src/details.h"
 #include "query/src/visits/meeting_places.h"
+#include "query/src/visits/public_venues.h"
 #include "query/src/visits/regulars.h"
 #include "storage/src/base/workers.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/text.h"
 
 namespace kith {
 namespace {
@@ -94,7 +98,7 @@ struct Describer : guide::DescriptionTask {
         if (options.meet > 0 && !group.meet) {
           Budget budget = budget_of(steps_of_details(limits));
           group.meet = find_meeting_places(reader, criteria.counted, members[i], options.meet,
-                                           budget, warnings[i]);
+                                           options.meet_categories, budget, warnings[i]);
         }
         const std::optional<TieGraph> graph = std::exchange(ties[i], std::nullopt);
         if (!graph || i >= options.details) return;
@@ -135,9 +139,27 @@ void describe_answer(const Database& database, const Query& query, const QueryOp
   if (answer.members.empty()) return;
   DatabaseAccess::state(database).read([&](Reader& reader) {
     std::vector<std::string> given_before;
-    const Criteria criteria = resolve_limits(reader, query, given_before, options.experiment);
+    Criteria criteria = resolve_limits(reader, query, given_before, options.experiment);
+    if (answer.k) criteria.k = static_cast<uint32_t>(*answer.k);
     Budget budget(steps_of_details(query), query.timeout, options.stop);
     describe_answer(reader, criteria, distinct_users(reader, answer.members), budget, answer);
+  });
+  for (Answer& other : answer.alternatives) describe_answer(database, query, options, other);
+}
+
+Point venue_point(const Database& database, std::string_view id) {
+  return DatabaseAccess::state(database).read([&](Reader& reader) {
+    // The point of a home would otherwise show in an output that only named its id.
+    const std::optional<VenueId> venue = find_venue(reader.catalog, trim(id));
+    const std::string key = visitors_key(trim(id), {});
+    Budget unlimited;
+    if (venue && !public_venues(reader, {&key, 1}, unlimited).empty()) {
+      return read_venue(reader.catalog, *venue).point;
+    }
+    throw_invalid(
+        "`near` is {}, which is neither two numbers nor the id of a public venue: one that three "
+        "users have visited, and that is no home",
+        quote(id));
   });
 }
 
@@ -149,8 +171,8 @@ std::vector<MeetingPlace> meeting_places(const Database& database,
     std::vector<std::string> warnings;
     const VisitFilter counted = resolve_visit_filter(reader, query, warnings);
     warnings.clear();
-    auto places = find_meeting_places(reader, counted, distinct_users(reader, users), count, budget,
-                                      warnings);
+    auto places = find_meeting_places(reader, counted, distinct_users(reader, users), count, {},
+                                      budget, warnings);
     if (warnings.empty()) return places;
     throw Error(stop.stop_requested() ? ErrorKind::Cancelled : ErrorKind::LimitExceeded,
                 warnings.front());

@@ -1,29 +1,21 @@
 // find_groups: finds who is eligible, packs them into communities, and describes those.
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <bit>
+#include <iterator>
+#include <numeric>
 #include <tuple>
+#include <unordered_set>
 #include <utility>
 
 #include "engine/src/guide/groups/groups.h"
+#include "kith/messages.h"
+#include "query/src/context/invalid.h"
 #include "query/src/visits/regulars.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/social/adjacency.h"
 
 namespace kith {
 namespace {
-
-void check_group_options(const Query& limits, const GroupOptions& options) {
-  const auto require = [](bool holds, const std::string& message) {
-    if (!holds) throw Error(ErrorKind::InvalidArgument, message);
-  };
-  require(limits.user.empty() && limits.with.empty() && !limits.friends_only,
-          "groups are around nobody in particular: leave out `user`, `with` and `friends_only`");
-  require(options.min_size >= 2,
-          fmt::format("min_size is {}, but must be 2 or more", options.min_size));
-  require(options.max_groups >= 1, "max_groups is 0, but must be 1 or more");
-}
 
 /// In ascending order. The index can narrow them down only for a mean over all check-ins, because
 /// that is all that it bounds.
@@ -75,11 +67,75 @@ std::vector<std::string> sort_by_id(Reader& reader, std::vector<UserId>& members
   return ids;
 }
 
+guide::Packing pack_after_the_kept(DatabaseAccess::State& state, guide::PackingTask task) {
+  if (!task.options.since) return guide::pack_communities(state, task);
+  guide::Packing all =
+      state.read([&](Reader& reader) { return guide::keep_earlier_groups(reader, task); });
+  if (all.stopped_by || all.communities.size() >= task.max_groups) return all;
+  task.max_groups -= all.communities.size();
+  guide::Packing rest = guide::pack_communities(state, task);
+  std::ranges::move(rest.communities, std::back_inserter(all.communities));
+  all.stopped_by = rest.stopped_by;
+  all.steps += rest.steps;
+  return all;
+}
+
+/// The lower, the earlier it is listed.
+double sort_key(const Groups::Group& group, GroupOrder order) {
+  if (order == GroupOrder::Size) return -static_cast<double>(group.members.size());
+  if (group.visits.empty()) return kInfinity;
+  return order == GroupOrder::Distance
+             ? std::ranges::max(group.distances)
+             : -static_cast<double>(std::reduce(group.visits.begin(), group.visits.end()));
+}
+
+/// Keeps the first `most`. `members` is by group.
+void sort_groups(GroupOrder order, uint64_t most, std::vector<Groups::Group>& groups,
+                 std::vector<std::vector<UserId>>& members) {
+  std::vector<std::pair<double, size_t>> keys;
+  for (size_t i = 0; i < groups.size(); ++i) keys.emplace_back(sort_key(groups[i], order), i);
+  std::ranges::sort(keys);
+  keys.resize(std::min<uint64_t>(keys.size(), most));
+  auto all_groups = std::exchange(groups, {});
+  auto all_members = std::exchange(members, {});
+  for (const auto& [key, i] : keys) {
+    groups.push_back(std::move(all_groups[i]));
+    members.push_back(std::move(all_members[i]));
+  }
+}
+
+void check_earlier_groups(const std::vector<EarlierGroup>& groups) {
+  std::unordered_set<std::string_view> keys;
+  std::unordered_set<std::string_view> members;
+  for (const EarlierGroup& group : groups) {
+    require_valid(group.key.empty() || keys.insert(group.key).second,
+                  "`since` has the key {} twice: give one earlier list", quote(group.key));
+    for (const std::string& id : group.members) {
+      if (members.insert(id).second) continue;
+      throw_invalid("`since` lists user {} twice, but groups share no member", quote(id));
+    }
+  }
+}
+
 }  // namespace
+
+void guide::check_group_options(const Query& limits, const GroupOptions& options) {
+  require_valid(
+      limits.user.empty() && limits.with.empty() && !limits.friends_only,
+      "groups are around nobody in particular: leave out `user`, `with` and `friends_only`");
+  require_valid(limits.prefer.empty() && !limits.alternatives && limits.k != kHighestK,
+                "`prefer`, `alternatives` and `k=max` choose among one user's communities. For "
+                "groups that last, use `since`");
+  require_valid(options.min_size >= 2, "min_size is {}, but must be 2 or more", options.min_size);
+  require_valid(options.max_groups >= 1, "max_groups is 0, but must be 1 or more");
+  require_valid(options.order == GroupOrder::Size || limits.near,
+                "this `order` goes by a place: give `near` and `within`");
+  if (options.since) check_earlier_groups(*options.since);
+}
 
 Groups find_groups(const Database& database, const Query& limits, const GroupOptions& options) {
   DatabaseAccess::State& state = DatabaseAccess::state(database);
-  check_group_options(limits, options);
+  guide::check_group_options(limits, options);
   const guide::Deadline deadline(limits.timeout);
   Groups groups;
   Criteria criteria;
@@ -88,20 +144,24 @@ Groups find_groups(const Database& database, const Query& limits, const GroupOpt
     state.read([&](Reader& reader) {
       criteria = resolve_limits(reader, limits, groups.warnings);
       criteria.without = resolve_without(reader, limits);
+      warn_of_unknown_keywords(reader, limits, criteria, groups.warnings);
       Budget budget(UINT64_MAX, deadline.remaining(), options.stop);
       ranked = rank_eligible(reader, criteria, budget);
     });
   } catch (const Stopped& stopped) {
     groups.stopped_by = name_of(stopped.cause);
+    guide::assign_keys(options.since, groups);
     return groups;
   }
   criteria.without.clear();  // They are not among the ranked, and each search copies the criteria.
   groups.eligible = ranked.size();
 
-  guide::Packing packing = guide::pack_communities(
+  const bool is_by_size = options.order == GroupOrder::Size;
+  guide::Packing packing = pack_after_the_kept(
       state, {criteria, options, limits.max_steps.value_or(Budget::kDefaultSteps), deadline,
-              std::move(ranked)});
+              std::move(ranked), is_by_size ? options.max_groups : UINT64_MAX});
   if (packing.stopped_by) groups.stopped_by = name_of(*packing.stopped_by);
+  groups.steps = packing.steps;
   std::vector<std::vector<UserId>> members;
   state.read([&](Reader& reader) {
     for (guide::Packing::Community& community : packing.communities) {
@@ -114,6 +174,14 @@ Groups find_groups(const Database& database, const Query& limits, const GroupOpt
       members.push_back(std::move(community.members));
     }
   });
+  guide::assign_keys(options.since, groups);
+  if (!is_by_size) {
+    const GroupOptions essentials{.threads = 1, .stop = options.stop, .details = 0};
+    guide::describe_groups({state, limits, criteria, essentials, deadline, members}, groups);
+  }
+  if (!is_by_size || options.since) {
+    sort_groups(options.order, options.max_groups, groups.groups, members);
+  }
   guide::describe_groups({state, limits, criteria, options, deadline, members}, groups);
   return groups;
 }

@@ -59,6 +59,7 @@ struct Packing {
   std::vector<Community> communities;
   /// Set if a community may be missing from the end.
   std::optional<StopCause> stopped_by;
+  uint64_t steps = 0;
 };
 
 struct PackingTask {
@@ -69,9 +70,21 @@ struct PackingTask {
   const Deadline& deadline;
   /// All who meet the rules that concern one member alone, the highest-ranked first.
   std::vector<UserId> ranked;
+  /// It takes the place of that of `options`.
+  uint64_t max_groups = UINT64_MAX;
 };
 
 Packing pack_communities(DatabaseAccess::State& state, const PackingTask& task);
+
+/// The groups of GroupOptions::since that still hold, each grown as far as it can be without the
+/// members of the others. They leave `task.ranked`.
+Packing keep_earlier_groups(Reader& reader, PackingTask& task);
+
+/// Gives each group its key, compares it with the earlier one, and lists those that are gone.
+void assign_keys(const std::optional<std::vector<EarlierGroup>>& since, Groups& groups);
+
+/// Throws unless these go together, and suit groups.
+void check_group_options(const Query& limits, const GroupOptions& options);
 
 struct DescriptionTask {
   DatabaseAccess::State& state;

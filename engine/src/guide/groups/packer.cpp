@@ -1,5 +1,6 @@
 
 #include <algorithm>
+#include <atomic>
 #include <compare>
 #include <numeric>
 #include <queue>
@@ -71,6 +72,7 @@ class Packer {
       packing_.stopped_by = stopped.cause;
       take_what_is_known();
     }
+    packing_.steps = steps_;
     return std::move(packing_);
   }
 
@@ -116,7 +118,7 @@ class Packer {
   bool is_whole(const Found& found) const {
     return std::ranges::none_of(found.members, [&](UserId user) { return is_gone(user); });
   }
-  bool is_full() const { return packing_.communities.size() >= task_.options.max_groups; }
+  bool is_full() const { return packing_.communities.size() >= task_.max_groups; }
   Merit to_beat() const { return std::max(leader_.merit, best_of_size(least_size_ - 1)); }
 
   Budget budget_of(uint64_t steps, unsigned threads = 1) const {
@@ -163,6 +165,7 @@ class Packer {
     } catch (const Stopped& stopped) {
       cause = stopped.cause;
     }
+    steps_ += budget.steps();
     const Merit reached{findings.members.size(), is_capped() ? findings.ties.value_or(0) : 0};
     const Merit left_open = cause ? best_of_size(findings.bound) : Merit{};
     seed.bound = std::min(seed.bound, std::max(reached, left_open));
@@ -400,6 +403,7 @@ class Packer {
   /// The best community known among those who are left.
   Found leader_;
   Packing packing_;
+  std::atomic<uint64_t> steps_ = 0;
 };
 
 }  // namespace

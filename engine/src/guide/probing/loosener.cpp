@@ -43,7 +43,8 @@ LeastChange Loosener::loosen(const Query& query, const Field& field) {
     case Shorten:
       return shorten_list(query, field);
     case K:
-      return bisect(query, query.k - 2, 1, [](Query& to, int setting) { to.k -= setting + 1; });
+      return bisect(query, std::max(query.k, 2) - 2, 1,
+                    [](Query& to, int setting) { to.k -= setting + 1; });
     case Hops:
       return loosen_hops(query);
     case Distance:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "engine/src/database/database_state.h"
 #include "engine/src/guide/deadline.h"
@@ -12,7 +13,8 @@ namespace kith::guide {
 
 enum class Finding : uint8_t { No, Unknown, Yes };
 
-/// Whether a query has a community of some size. For Yes, the trial's answer is one.
+/// Whether a query has a community of some size, or limits give so many groups. For Yes, the
+/// trial's answer is one.
 struct Probe {
   Finding finding = Finding::Unknown;
   Trial trial;
@@ -24,6 +26,8 @@ class Prober {
  public:
   /// Throws if `query` is invalid. Its max_steps bounds each probe, and its timeout all of them.
   Prober(const Database& database, const Query& query, const QueryOptions& options);
+  /// The same for the limits of groups. A probe's `size` is then a number of groups.
+  Prober(const Database& database, const Query& limits, const GroupOptions& options);
 
   bool reveals_keywords() const { return options_.reveal_keywords; }
 
@@ -51,10 +55,12 @@ class Prober {
 
  private:
   Probe judge(const Query& query, uint64_t size, uint64_t steps);
+  Probe judge_groups(const Query& limits, uint64_t count, uint64_t steps);
 
   const Database& database_;
   DatabaseAccess::State& state_;
   QueryOptions options_;
+  std::optional<GroupOptions> groups_;
   Deadline deadline_;
   uint64_t most_steps_;
   /// It halves whenever a probe spends it all, so that many hard probes still end soon.

@@ -28,7 +28,7 @@ Guidance::Log summarize_log(const std::vector<Query>& log, RoadCost cost) {
   std::vector<double> distance;
   std::vector<double> influence;
   for (const Query& query : log) {
-    k.push_back(query.k);
+    if (query.k != kHighestK) k.push_back(query.k);
     if (query.max_hops) hops.push_back(*query.max_hops);
     if (query.max_distance) distance.push_back(*query.max_distance);
     if (query.min_influence > 0) influence.push_back(query.min_influence);
@@ -82,8 +82,10 @@ struct Suggester {
 
   std::vector<std::string> survey() {
     return DatabaseAccess::state(database).read([&](Reader& reader) {
-      const Criteria criteria = (options.user ? resolve : resolve_limits)(
-          reader, limited(max_steps, options.timeout), guidance.warnings, {});
+      const Query query = limited(max_steps, options.timeout);
+      const Criteria criteria =
+          (options.user ? resolve : resolve_limits)(reader, query, guidance.warnings, {});
+      warn_of_unknown_keywords(reader, query, criteria, guidance.warnings);
       Budget budget(UINT64_MAX, deadline.remaining(), options.stop);
       Budget for_distances(steps(kShareOfDistances), deadline.part(0.5).remaining(), options.stop);
       return guide::survey(reader, criteria, budget, for_distances, guidance);

@@ -121,18 +121,14 @@ class Capped {
   }
 
   Candidates among(std::span<const UserId> users) const {
-    std::vector<Vertex> vertices;
-    for (const UserId user : users) vertices.push_back(candidates_.graph().vertex_of(user));
-    return candidates_.among(vertices);
+    return candidates_.among(candidates_.graph().vertices_of(users));
   }
 
   void offer(const std::vector<UserId>& community) {
     if (community.size() <= found()) return;
-    TieGraph ties = among(community).graph();
-    Budget unlimited;
-    peel(ties, criteria_.k, unlimited);
     findings_.members = community;
-    findings_.ties = ties.arcs.items.size() / 2;
+    if (findings_.counts_ties)
+      findings_.ties = count_ties(candidates_.graph(), community, criteria_.k);
   }
 
   Candidates candidates_;

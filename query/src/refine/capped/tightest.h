@@ -210,7 +210,7 @@ class TightestSearch {
     if (ends / 2 < ties_to_beat(size_)) return;
     best_.members.clear();
     for (const Vertex member : members) best_.members.push_back(problem.user(member));
-    best_.ties = ends / 2;
+    if (best_.counts_ties) best_.ties = ends / 2;
   }
 
   QueryContext& context_;

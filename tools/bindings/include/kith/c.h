@@ -32,6 +32,7 @@ typedef struct kith_database kith_database;
 typedef struct kith_answer kith_answer;
 typedef struct kith_live kith_live;
 typedef struct kith_writer kith_writer;
+typedef struct kith_watcher kith_watcher;
 
 const char* kith_version(void);
 /* Frees text that was returned as `char*`. Text returned as `const char*` belongs to its handle. */
@@ -94,11 +95,15 @@ char* kith_answer_format(const kith_answer* answer, const char* format, kith_err
 /* Fills `out` with the columns of the format "csv", in their own types. The caller releases it.
  * False if it fails. */
 bool kith_answer_table(const kith_answer* answer, struct ArrowArrayStream* out, kith_error** error);
+/* One of the query's alternatives, from 0, as an answer of its own that you free. NULL past the
+ * last, which is no error. */
+kith_answer* kith_answer_alternative(const kith_answer* answer, size_t index, kith_error** error);
 void kith_answer_free(kith_answer* answer);
 
 /* What `kith groups` prints, as JSON unless the option format says otherwise. `limits` is a query
  * with no user, such as {"near": [40.75, -73.98], "within": "1km", "max_size": 8}.
- * Options: the flags of `kith groups`, but for those of the pool. */
+ * Options: the flags of `kith groups`, but for those of the pool. The value of since is the
+ * earlier JSON itself. */
 char* kith_groups(const kith_database* database, const char* limits, const char* const* options,
                   const kith_stop* stop, kith_error** error);
 /* The same, as kith_answer_table gives an answer. */
@@ -153,6 +158,19 @@ kith_live* kith_live_open(const char* directory, const char* const* options, kit
 /* Holds every commit that has returned, and shares a warm pool. Free it with kith_close. */
 kith_database* kith_live_snapshot(const kith_live* live, kith_error** error);
 void kith_live_close(kith_live* live);
+
+/* Standing queries: see docs/watching.md. Options: those of kith_open. */
+kith_watcher* kith_watcher_open(const char* directory, const char* const* options,
+                                kith_error** error);
+/* Takes a line of `kith watch`, such as {"id": 17, "user": "ann"}. False if it fails. */
+bool kith_watcher_add(kith_watcher* watcher, const char* query, kith_error** error);
+/* `id` is JSON, such as 17 or "crew". False if there is no such query, or if the call fails. */
+bool kith_watcher_remove(kith_watcher* watcher, const char* id, kith_error** error);
+/* Waits for the next line that `kith watch` would print. NULL with no error after a stop, or after
+ * `timeout` seconds, unless that is negative. */
+char* kith_watcher_next(kith_watcher* watcher, double timeout, const kith_stop* stop,
+                        kith_error** error);
+void kith_watcher_close(kith_watcher* watcher);
 
 /* Fails with "busy" if the database has a writer. Options: memory. See docs/changes.md. */
 kith_writer* kith_writer_open(const char* directory, const char* const* options,

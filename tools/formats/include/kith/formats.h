@@ -76,6 +76,9 @@ struct AnswerStyle {
   /// For a terminal: text lists only the first few dozen members or groups.
   bool brief = false;
   Reveal reveal;
+  /// CSV has the columns `alternative` and `k` even if the query has no use for them, so that the
+  /// lines of a batch can share a header.
+  bool choices = false;
 };
 
 /// Every format but JSON shows why the members fit: give it an answer with details.

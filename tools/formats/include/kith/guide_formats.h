@@ -1,12 +1,14 @@
-// The results of kith/guide.h, as JSON for Format::Json and as text otherwise.
+// The results of kith/guide.h and kith/watcher.h, as JSON for Format::Json and as text otherwise.
 #pragma once
 
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "kith/formats.h"
 #include "kith/guide.h"
+#include "kith/watcher.h"
 
 namespace kith {
 
@@ -28,5 +30,10 @@ KITH_API std::string format_styled_groups(const Database& database, const Query&
 KITH_API ArrowTable groups_table(const Database& database, const Query& limits,
                                  const GroupOptions& options, const Groups& groups,
                                  AnswerStyle style = {});
+/// For GroupOptions::since: reads the JSON of groups. Throws InvalidArgument for anything else.
+KITH_API std::vector<EarlierGroup> parse_earlier_groups(std::string_view json);
+
+/// A line of JSON, as `kith watch` prints it. The id becomes a string, unless it is JSON already.
+KITH_API std::string format_event(const WatchEvent& event, bool id_is_json = false);
 
 }  // namespace kith

@@ -25,14 +25,15 @@ std::string as_csv(const Results& results) {
     csv.back() = '\n';
   };
   if (results.style.header) add_row([](const auto& column) { return csv_text(column.name); });
-  for (const Result& result : results.each()) {
-    for (const MemberFit& fit : member_fits(result)) {
-      add_row([&](const auto& column) {
-        const std::string cell = column.cell(result, fit);
-        return column.type == CellType::Text ? csv_text(cell) : cell;
-      });
-    }
-  }
+  const auto add_member = [&](const Result& result, const MemberFit& fit) {
+    add_row([&](const auto& column) {
+      const std::string cell = column.cell(result, fit);
+      return column.type == CellType::Text ? csv_text(cell) : cell;
+    });
+  };
+  for_each_row(results, add_member, [&](SomeCells cells) {
+    add_row([&](const auto& column) { return csv_text(cells[column.name]); });
+  });
   return csv;
 }
 

@@ -56,6 +56,14 @@ std::string refinement_sentence(const Answer& answer) {
 
 }  // namespace
 
+std::vector<Result> Result::alternatives() const {
+  std::vector<Result> all;
+  for (const Answer& other : answer.alternatives) {
+    all.push_back({database, query, other, style, 0, nullptr, all.size() + 1});
+  }
+  return all;
+}
+
 std::vector<Result> Results::each() const {
   std::vector<Result> all;
   all.reserve(answers.size());
@@ -76,7 +84,9 @@ std::vector<std::string> metadata_columns(const Database& database, const Answer
 }
 
 std::vector<MemberFit> member_fits(const Result& result, size_t placed) {
-  const auto& [database, query, answer, style, group] = result;
+  const Database& database = result.database;
+  const Answer& answer = result.answer;
+  const AnswerStyle& style = result.style;
   const Details none;
   const Details& details = answer.details ? *answer.details : none;
   const std::vector<size_t> ties = ties_by_member(answer);
@@ -160,9 +170,10 @@ std::string meeting_place_text(const MeetingPlace& place, bool on_globe) {
 
 std::string answer_title(const Answer& answer) {
   if (answer.members.empty()) return "No community around " + answer.user;
-  return fmt::format("A {} of {} around {}",
+  return fmt::format("A {} of {} around {}{}",
                      answer.stopped_by == "refinement" ? "set" : "community",
-                     count_text(answer.members.size(), "member"), answer.user);
+                     count_text(answer.members.size(), "member"), answer.user,
+                     answer.k ? fmt::format(", at k = {}", *answer.k) : "");
 }
 
 std::string proof_sentence(const Answer& answer) {
@@ -212,11 +223,15 @@ ArrowTable results_table(Results results) {
   std::vector<ArrowColumn> table;
   for (const Column<MemberFit>& column : columns)
     table.emplace_back(column.name, column.arrow_format);
-  for (const Result& result : results.each()) {
-    for (const MemberFit& fit : member_fits(result)) {
-      for (size_t i = 0; i < columns.size(); ++i) columns[i].add_to(table[i], result, fit);
+  const auto add_member = [&](const Result& result, const MemberFit& fit) {
+    for (size_t i = 0; i < columns.size(); ++i) columns[i].add_to(table[i], result, fit);
+  };
+  for_each_row(results, add_member, [&](SomeCells cells) {
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const std::string_view cell = cells[columns[i].name];
+      cell.empty() ? table[i].add_null() : table[i].add_text(cell);
     }
-  }
+  });
   return ArrowTable(std::move(table));
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -23,6 +24,12 @@ struct Result {
   const AnswerStyle& style;
   /// Its number from 1, if the answer stands for a group. Its `user` is then empty.
   size_t group = 0;
+  /// That group, or null.
+  const Groups::Group* listed = nullptr;
+  /// Its number from 1, if the answer is an alternative.
+  size_t alternative = 0;
+
+  std::vector<Result> alternatives() const;
 };
 
 /// A whole output: one answer, or groups in the shape of answers.
@@ -38,8 +45,11 @@ struct Results {
   Info info = database.info();
 
   Result operator[](size_t i) const {
-    return {database, query, answers[i], style, groups != nullptr ? i + 1 : 0};
+    if (groups == nullptr) return {database, query, answers[i], style};
+    return {database, query, answers[i], style, i + 1, &groups->groups[i]};
   }
+  /// Whether these are groups that were compared with an earlier list.
+  bool are_compared() const { return groups != nullptr && groups->gone; }
   std::vector<Result> each() const;
 };
 
@@ -116,6 +126,12 @@ struct Column {
 
 /// Columns of metadata are renamed where they would clash.
 std::vector<Column<MemberFit>> member_columns(const Results& results);
+/// By the name of a column. The others are empty.
+using SomeCells = std::map<std::string_view, std::string_view>;
+/// The rows of CSV and Arrow: each member, of the alternatives too, and whoever has left a group.
+void for_each_row(const Results& results,
+                  const std::function<void(const Result&, const MemberFit&)>& add_member,
+                  const std::function<void(SomeCells)>& add_leaver);
 /// The first two are the ends' ids.
 std::vector<Column<Details::Tie>> tie_columns();
 
@@ -134,6 +150,9 @@ std::string json_line(const Write& write_fields) {
 /// The fields of an answer or a group, into an object that is open.
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details = true);
 void write_groups_fields(JsonWriter& json, const Results& results);
+/// How a group differs from the earlier one, and the groups that are gone.
+void write_change_fields(JsonWriter& json, const Groups::Group& group);
+void write_gone_field(JsonWriter& json, const std::vector<EarlierGroup>& gone);
 
 /// These two show the outcome of a query that guidance has tried.
 inline std::string size_text(const Answer& answer) {
@@ -141,6 +160,7 @@ inline std::string size_text(const Answer& answer) {
 }
 inline void write_trial_fields(JsonWriter& json, const Trial& trial, const Database* database) {
   json.key("query").raw(to_json(trial.query, database));
+  if (trial.groups > 0) json.field("groups", trial.groups);
   json.field("members", trial.answer.members);
   json.field("upper_bound", trial.answer.upper_bound).field("proven", trial.answer.proven);
 }
@@ -148,7 +168,9 @@ inline void write_trial_fields(JsonWriter& json, const Trial& trial, const Datab
 /// A row of text for each of `fits`.
 std::string members_table(const Result& result, std::span<const MemberFit> fits, const Info& info);
 /// "3 groups with 20 of 31 eligible users, largest first.", or why there are none.
-std::string groups_headline(const Groups& groups);
+std::string groups_headline(const Results& results);
+/// "Since the earlier list: 2 new, 1 grew, 5 same, 1 gone."
+std::string changes_sentence(const Groups& groups);
 uint64_t count_members(const Groups& groups);
 /// The query's limits, and for groups their least size.
 std::vector<std::string> limit_phrases_of(const Results& results);

@@ -114,9 +114,12 @@ void write_details_field(JsonWriter& json, const Answer& answer, const Details& 
 void write_answer_fields(JsonWriter& json, const Result& result, bool with_details) {
   const Answer& answer = result.answer;
   const bool is_group = result.group > 0;
-  if (!is_group && !result.style.id.empty()) json.key("id").raw(result.style.id);
-  if (!is_group) json.field("user", answer.user);
+  const bool is_whole = !is_group && result.alternative == 0;
+  if (is_whole && !result.style.id.empty()) json.key("id").raw(result.style.id);
+  if (is_whole) json.field("user", answer.user);
+  if (is_group) json.field("key", result.listed->key);
   json.field("members", answer.members);
+  if (answer.k) json.field("k", answer.k);
   if (is_group && answer.details && !answer.details->near_visits.empty()) {
     json.field("distances", answer.details->near_distances)
         .field("visits", answer.details->near_visits);
@@ -127,24 +130,43 @@ void write_answer_fields(JsonWriter& json, const Result& result, bool with_detai
     json.field("reason", answer.reason).field("reason_code", answer.reason_code);
   }
   if (!answer.proven) json.field("stopped_by", answer.stopped_by);
+  if (!answer.undecided.empty()) json.field("undecided", answer.undecided);
   if (!answer.warnings.empty()) json.field("warnings", answer.warnings);
   write_meeting_fields(json, result);
   write_asked_fields(json, result);
   if (answer.violations) {
     json.key("violations").object([&] { write_violations_fields(json, *answer.violations); });
   }
-  if (!is_group) json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
+  if (is_whole && result.query.alternatives) {
+    json.key("alternatives").objects(result.alternatives(), [&](const Result& other) {
+      write_answer_fields(json, other, with_details);
+    });
+  }
+  if (is_whole) json.key("stats").object([&] { write_stats_fields(json, answer.stats); });
   if (answer.details && with_details) write_details_field(json, answer, *answer.details);
   if (answer.explanation) {
     json.key("explain").object([&] { write_explanation_fields(json, *answer.explanation); });
   }
 }
 
+void write_change_fields(JsonWriter& json, const Groups::Group& group) {
+  json.field("change", to_string(group.change));
+  json.field("joined", group.joined).field("left", group.left);
+}
+
+void write_gone_field(JsonWriter& json, const std::vector<EarlierGroup>& gone) {
+  json.key("gone").objects(gone, [&](const EarlierGroup& group) {
+    json.field("key", group.key).field("members", group.members);
+  });
+}
+
 void write_groups_fields(JsonWriter& json, const Results& results) {
   const Groups& groups = *results.groups;
   json.key("groups").objects(results.each(), [&](const Result& group) {
     write_answer_fields(json, group, results.style.matrices);
+    if (groups.gone) write_change_fields(json, *group.listed);
   });
+  if (groups.gone) write_gone_field(json, *groups.gone);
   json.field("eligible", groups.eligible);
   if (!groups.stopped_by.empty()) json.field("stopped_by", groups.stopped_by);
   if (!groups.warnings.empty()) json.field("warnings", groups.warnings);

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <type_traits>
 
+#include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/text/json_reader.h"
 
@@ -114,6 +115,13 @@ void add_leading_columns(Members& columns, const Results& results) {
     add(columns, "id", [id = plain_id(results.style.id)](const Result&) { return id; });
     add(columns, "user", [](const Result& result) { return result.answer.user; });
   }
+  if (results.style.choices || has_choices(results.query)) {
+    add(columns, "alternative", &Result::alternative);
+    add(columns, "k", [](const Result& result) {
+      return known_if(result.answer.k || result.query.k != kHighestK,
+                      result.answer.k.value_or(result.query.k));
+    });
+  }
   add(columns, "proven", [](const Result& result) { return result.answer.proven; });
 }
 
@@ -134,6 +142,18 @@ void add_meeting_columns(Members& columns) {
   add(columns, "meet_category",
       [best](const Result& result) { return best(result).venue.category; });
   add(columns, "meet_farthest", [best](const Result& result) { return best(result).farthest; });
+}
+
+void add_group_columns(Members& columns, const Results& results) {
+  add(columns, "stopped_by", [](const Result& result) { return result.answer.stopped_by; });
+  add(columns, "key", [](const Result& result) { return result.listed->key; });
+  if (!results.are_compared()) return;
+  add(columns, "change", [](const Result& result) { return to_string(result.listed->change); });
+  add(columns, "member_change", [](const Result& result, const MemberFit& fit) {
+    const std::vector<std::string>& joined = result.listed->joined;
+    return std::string_view(std::binary_search(joined.begin(), joined.end(), fit.id) ? "joined"
+                                                                                     : "stayed");
+  });
 }
 
 void add_metadata_columns(Members& columns, const Results& results) {
@@ -183,14 +203,38 @@ Members member_columns(const Results& results) {
     add(columns, "near_distance", &MemberFit::near_distance);
   }
   if (meets) add_meeting_columns(columns);
-  if (are_groups)
-    add(columns, "stopped_by", [](const Result& result) { return result.answer.stopped_by; });
+  if (are_groups) add_group_columns(columns, results);
   const auto lacks_details = [](const Answer& answer) { return !missing_details(answer).empty(); };
   if (!may_be_batch && std::ranges::any_of(results.answers, lacks_details)) {
     add(columns, "warning", [](const Result& result) { return missing_details(result.answer); });
   }
   add_metadata_columns(columns, results);
   return columns;
+}
+
+void for_each_row(const Results& results,
+                  const std::function<void(const Result&, const MemberFit&)>& add_member,
+                  const std::function<void(SomeCells)>& add_leaver) {
+  const auto add_members = [&](const Result& result) {
+    for (const MemberFit& fit : member_fits(result)) add_member(result, fit);
+  };
+  const auto add_leavers = [&](const std::string& key, std::string_view change,
+                               const std::vector<std::string>& leavers) {
+    for (const std::string& id : leavers) {
+      add_leaver({{"member", id}, {"key", key}, {"change", change}, {"member_change", "left"}});
+    }
+  };
+  for (const Result& result : results.each()) {
+    add_members(result);
+    std::ranges::for_each(result.alternatives(), add_members);
+    if (const Groups::Group* group = result.listed) {
+      add_leavers(group->key, to_string(group->change), group->left);
+    }
+  }
+  if (!results.are_compared()) return;
+  for (const EarlierGroup& group : results.groups->gone.value()) {
+    add_leavers(group.key, "gone", group.members);
+  }
 }
 
 std::vector<Column<Details::Tie>> tie_columns() {

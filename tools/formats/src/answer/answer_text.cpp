@@ -81,6 +81,23 @@ std::string community_text(const Result& result, const Info& info) {
   return advice.empty() ? text : text + advice + '\n';
 }
 
+std::string alternatives_text(const Result& result, const Info& info) {
+  std::string text;
+  for (const Result& other : result.alternatives()) {
+    text += fmt::format("Alternative {}: {}{}. {}\n{}", other.alternative,
+                        count_text(other.answer.members.size(), "member"),
+                        other.answer.k ? fmt::format(" at k = {}", *other.answer.k) : "",
+                        proof_sentence(other.answer), community_text(other, info));
+  }
+  if (result.answer.alternatives.size() >= result.query.alternatives.value_or(0)) return text;
+  const bool is_decided = std::ranges::count(result.answer.undecided, "alternatives") == 0;
+  return text +
+         fmt::format(
+             fmt::runtime(is_decided ? "There is no {}alternative.\n"
+                                     : "The search stopped before it found a {}alternative.\n"),
+             text.empty() && is_decided ? "" : "further ");
+}
+
 std::string funnel_table(const Answer& answer, const Explanation& explanation) {
   TextTable table({{"", kLeftAligned}, {""}, {"", kLeftAligned}});
   for (const bool of_nodes : {true, false}) {
@@ -171,7 +188,9 @@ std::string answer_text(const Results& results) {
   std::string text = results.style.id.empty() ? "" : results.style.id + ": ";
   text += headline(answer);
   text += "Limits: " + list_text(limit_phrases_of(results), "; ") + ".\n";
-  if (!answer.members.empty()) text += community_text(results[0], results.info);
+  if (!answer.members.empty()) {
+    text += community_text(results[0], results.info) + alternatives_text(results[0], results.info);
+  }
   text += "Cost: " + cost_sentence(answer.stats) + ".\n";
   if (answer.explanation) {
     text += "\nFunnel:\n" + funnel_table(answer, *answer.explanation);

@@ -63,6 +63,7 @@ void Blur::apply(Query& query) const {
 }
 
 void Blur::apply(Answer& answer) const {
+  for (Answer& other : answer.alternatives) apply(other);
   if (answer.meet) {
     // Even its category could single a venue out in its square. So each square comes once, bare.
     std::vector<MeetingPlace> squares;

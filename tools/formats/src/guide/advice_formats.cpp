@@ -62,7 +62,7 @@ class Adviser {
     TextTable table({{"", TextTable::Align::Left}, {"", TextTable::Align::Left}});
     const auto add = [&](const Loosening& change) {
       const char* aside = change.smallest ? "" : " (a smaller change was not ruled out)";
-      table.add_row({flags_text(change), "gives " + size_text(change.answer) + aside});
+      table.add_row({flags_text(change), "gives " + outcome_text(change) + aside});
     };
     for (const Loosening& change : changes.single) add(change);
     std::string text = fmt::format("No change of the limits {}.\n", goal);
@@ -106,6 +106,11 @@ class Adviser {
   }
 
  private:
+  static std::string outcome_text(const Trial& trial) {
+    if (trial.groups > 1) return count_text(trial.groups, "group");
+    return (trial.groups == 1 ? "a group of " : "") + size_text(trial.answer);
+  }
+
   std::string flags_text(const Trial& trial) const {
     return list_text(changed_flags(query_, trial.query, info_), "  ");
   }
@@ -159,8 +164,9 @@ class Adviser {
     }
     if (rule == "ties") {
       if (value == 0) return fmt::format("{} has no friend among the members", user);
-      return fmt::format("{} has {} among the members, but no tie to them at k = {}", user,
-                         count_text(static_cast<uint64_t>(value), "friend"), query_.k);
+      return fmt::format("{} has {} among the members, but no tie to them at {}", user,
+                         count_text(static_cast<uint64_t>(value), "friend"),
+                         query_.k == kHighestK ? "their k" : fmt::format("k = {}", query_.k));
     }
     if (rule == "connection") {
       return fmt::format("no path of possible ties leads from {} to {}", user, other);
@@ -203,6 +209,29 @@ std::string format_changes(const Database& database, const Query& query, const L
 std::string format_absence(const Database& database, const Query& query, const Absence& absence,
                            Format format) {
   return formats::Adviser(database, query).format(absence, format);
+}
+
+std::string format_advised_groups(const Database& database, const Query& limits,
+                                  const GroupOptions& options, const Groups& groups,
+                                  const std::optional<Loosenings>& changes,
+                                  const AnswerStyle& style) {
+  if (style.blur && changes) {
+    throw Error(ErrorKind::InvalidArgument,
+                "advice gives exact figures, so it does not go with blur");
+  }
+  std::string text = format_styled_groups(database, limits, options, groups, style);
+  if (!changes || (style.format != Format::Text && style.format != Format::Json)) return text;
+  const formats::Adviser adviser(database, limits);
+  if (style.format == Format::Text) {
+    const bool wants_one = options.max_groups == 1 || options.max_groups == UINT64_MAX;
+    const std::string goal =
+        wants_one ? "a group" : formats::count_text(options.max_groups, "group");
+    return text + '\n' + adviser.text(*changes, "gives " + goal);
+  }
+  std::string advice = adviser.format(*changes, Format::Json);
+  advice.pop_back();
+  text.resize(text.rfind('}'));
+  return fmt::format("{}, \"changes\": {}}}\n", text, advice);
 }
 
 std::string format_advised_answer(const Database& database, const Query& query,

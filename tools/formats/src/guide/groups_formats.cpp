@@ -2,7 +2,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
+#include <span>
 
 #include "kith/guide_formats.h"
 #include "tools/formats/src/answer/answer_formats.h"
@@ -53,7 +55,11 @@ std::string groups_summary(const Results& results) {
   const Info& info = results.info;
   constexpr TextTable::Align kText = TextTable::Align::Left;
   const DistanceUnit unit(info, results.query.within);
+  const size_t most = results.style.brief ? kBriefMembers : SIZE_MAX;
+  const bool compares = results.are_compared();
   TextTable table({{"group"},
+                   {"key", kText},
+                   {"change", kText},
                    {"size"},
                    {"unproven: at most"},
                    {"stopped by", kText},
@@ -61,31 +67,54 @@ std::string groups_summary(const Results& results) {
                    {"visits near"},
                    {"contact first", kText},
                    {"meet at", kText},
+                   {"joined", kText},
+                   {"left", kText},
                    {"members", kText}});
-  for (size_t number = 0; const Answer& group : results.answers) {
+  for (const Result& result : results.each()) {
+    const Answer& group = result.answer;
+    const Groups::Group& listed = *result.listed;
     const Details& details = group.details.value();
     const std::vector<uint64_t>& visits = details.near_visits;
     const bool by_visits = !visits.empty() && results.query.min_visits;
     const bool by_mean = !visits.empty() && !by_visits;
     const bool can_meet = group.meet && !group.meet->empty();
-    table.add_row({count_text(++number), count_text(group.members.size()),
+    table.add_row({count_text(result.group), compares ? listed.key : "",
+                   compares ? std::string(to_string(listed.change)) : "",
+                   count_text(group.members.size()),
                    group.proven ? "" : count_text(group.upper_bound), group.stopped_by,
                    by_mean ? unit.text(std::ranges::max(details.near_distances)) : "",
                    by_visits ? count_text(std::reduce(visits.begin(), visits.end())) : "",
                    group.first_contact,
                    can_meet ? meeting_place_text(group.meet->front(), info.on_globe) : "",
-                   short_list_text(group.members, results.style.brief ? kBriefMembers : SIZE_MAX)});
+                   listed.change == GroupChange::New ? "" : short_list_text(listed.joined, most),
+                   short_list_text(listed.left, most), short_list_text(group.members, most)});
   }
   return table.text();
+}
+
+std::string gone_text(const Results& results) {
+  if (!results.are_compared() || results.groups->gone.value().empty()) return "";
+  const std::vector<EarlierGroup>& gone = results.groups->gone.value();
+  const size_t shown = std::min<uint64_t>(gone.size(), groups_shown(results.style));
+  TextTable table({{"key", TextTable::Align::Left}, {"size"}, {"members", TextTable::Align::Left}});
+  for (const EarlierGroup& group : std::span(gone).first(shown)) {
+    table.add_row({group.key, count_text(group.members.size()),
+                   short_list_text(group.members, results.style.brief ? kBriefMembers : SIZE_MAX)});
+  }
+  const std::string text = "\nGone:\n" + table.text();
+  if (shown == gone.size()) return text;
+  return text + fmt::format("  ... and {} more. {}", count_text(gone.size() - shown), kHowToSeeAll);
 }
 
 }  // namespace
 
 std::string groups_text(const Results& results) {
   const Groups& groups = *results.groups;
-  std::string text = fmt::format("{}\nLimits: {}.\n", groups_headline(groups),
+  std::string text = fmt::format("{}\nLimits: {}.\n", groups_headline(results),
                                  list_text(limit_phrases_of(results), "; "));
+  if (groups.gone) text += changes_sentence(groups) + '\n';
   if (groups.groups.empty()) {
+    text += gone_text(results);
     const bool too_few_by_mean =
         results.query.near && !results.query.min_visits && groups.stopped_by.empty();
     if (!too_few_by_mean) return text;
@@ -94,12 +123,14 @@ std::string groups_text(const Results& results) {
            "--min-visits 1 for all who have been there.\n";
   }
   text += '\n' + groups_summary(results);
+  const auto is_long = [](const Groups::Group& one) { return one.members.size() > kBriefMembers; };
   if (results.answers.size() < groups.groups.size()) {
     text += fmt::format("  ... and {} more. {}",
                         count_text(groups.groups.size() - results.answers.size()), kHowToSeeAll);
-  } else if (results.style.brief && groups.groups.front().members.size() > kBriefMembers) {
+  } else if (results.style.brief && std::ranges::any_of(groups.groups, is_long)) {
     text += kHowToSeeAll;
   }
+  text += gone_text(results);
   for (const Result& group : results.each()) {
     if (!asks_about_members(results.style)) break;
     text += fmt::format("\nGroup {}:\n{}", group.group,
@@ -116,7 +147,23 @@ uint64_t count_members(const Groups& groups) {
   return members;
 }
 
-std::string groups_headline(const Groups& groups) {
+std::string changes_sentence(const Groups& groups) {
+  using enum GroupChange;
+  std::vector<std::string> parts;
+  for (const GroupChange change : {New, Grew, Shrank, Changed, Same}) {
+    const auto count = std::ranges::count(groups.groups, change, &Groups::Group::change);
+    if (count == 0) continue;
+    parts.push_back(
+        fmt::format("{} {}", count_text(static_cast<uint64_t>(count)), to_string(change)));
+  }
+  const size_t gone = groups.gone.value().size();
+  if (gone > 0) parts.push_back(count_text(gone) + " gone");
+  return fmt::format("Since the earlier list: {}.", parts.empty() ? "no change" : list_text(parts));
+}
+
+std::string groups_headline(const Results& results) {
+  constexpr std::array kOrders = {"largest", "most visits", "nearest"};
+  const Groups& groups = *results.groups;
   const std::string eligible = count_text(groups.eligible, "eligible user");
   if (groups.groups.empty()) {
     if (groups.stopped_by.empty()) return fmt::format("No group among {}.", eligible);
@@ -124,8 +171,9 @@ std::string groups_headline(const Groups& groups) {
         "The search was stopped ({}) before it found a group, so there may well be some.",
         groups.stopped_by);
   }
-  return fmt::format("{} with {} of {}, largest first.", count_text(groups.groups.size(), "group"),
-                     count_text(count_members(groups)), eligible);
+  return fmt::format("{} with {} of {}, {} first.", count_text(groups.groups.size(), "group"),
+                     count_text(count_members(groups)), eligible,
+                     kOrders.at(static_cast<size_t>(results.options->order)));
 }
 
 }  // namespace formats

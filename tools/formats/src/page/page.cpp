@@ -46,10 +46,12 @@ void write_overview(JsonWriter& json, const Results& results) {
     notes.push_back(fmt::format("This page shows the first {}. CSV holds them all.",
                                 count_text(results.answers.size(), "group")));
   }
+  if (groups.gone) notes.push_back(changes_sentence(groups));
   const bool cut_short = !groups.stopped_by.empty() && !groups.groups.empty();
   json.key("overview").object([&] {
-    json.field("title", groups_headline(groups)).field("lead", groups_lead(results));
+    json.field("title", groups_headline(results)).field("lead", groups_lead(results));
     json.field("notes", notes).field("proven", false);
+    if (groups.gone) write_gone_field(json, *groups.gone);
     json.field("proof", cut_short ? "The search was stopped, so there may be more." : "");
   });
 }
@@ -67,6 +69,8 @@ void write_communities_and_map(JsonWriter& json, const Results& results) {
   size_t next = 0;
   json.key("communities").objects(communities, [&](const Result& result) {
     write_page_community(json, result, results.info, map ? &*map : nullptr, marks[next++]);
+    if (results.are_compared())
+      write_change_fields(json.field("key", result.listed->key), *result.listed);
   });
 }
 

@@ -100,6 +100,10 @@ std::vector<std::string> community_notes(const Result& result, const std::vector
     notes.push_back(
         fmt::format("The pictures show the first {}.", count_text(kMostMembersDrawn, "member")));
   }
+  for (const Result& other : result.alternatives()) {
+    notes.push_back(fmt::format("Alternative {}: {}.", other.alternative,
+                                short_list_text(other.answer.members, kBriefRows)));
+  }
   for (const std::string& warning : result.answer.warnings) notes.push_back("Warning: " + warning);
   if (!result.answer.details && !fits.empty())
     notes.push_back("Warning: " + missing_details(result.answer));

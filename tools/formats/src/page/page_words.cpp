@@ -83,7 +83,7 @@ std::string community_lead(const Result& result, const Info& info) {
 std::string groups_lead(const Results& results) {
   const Info& info = results.info;
   const std::vector<Groups::Group>& groups = results.groups->groups;
-  if (groups.empty()) return groups_headline(*results.groups);
+  if (groups.empty()) return groups_headline(results);
   if (groups.size() == 1) return community_lead(results[0], info);
   const std::optional<Point>& near = results.query.near;
   return fmt::format("{} people{} make {} close-knit groups. Start with group 1, which has {}.{}",

@@ -49,6 +49,9 @@ struct FieldFlag {
     return maybe ? (*this)(*maybe) : flag + " none";
   }
   std::string operator()(bool /*is_on*/) const { return flag; }
+  std::string operator()(int count) const {
+    return (*this)(count == kHighestK ? "max" : std::to_string(count));
+  }
   std::string operator()(auto number) const { return (*this)(fmt::format("{}", number)); }
   std::string operator()(const Limit& limit) const {
     return (*this)(std::isfinite(limit.value) ? DistanceUnit(info).flag_value(limit.value)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <concepts>
 
 #include "kith/fields.h"
 
@@ -27,6 +28,9 @@ struct Phrase {
     return maybe ? (*this)(*maybe) : with("");
   }
   std::string operator()(std::integral auto count) const {
+    if constexpr (std::same_as<decltype(count), int>) {
+      if (count == kHighestK) return with("max");
+    }
     return with(count_text(static_cast<uint64_t>(count)), count != 1);
   }
   std::string operator()(double number) const { return with(fmt::format("{:g}", number)); }

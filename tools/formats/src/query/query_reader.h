@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -17,12 +19,14 @@ class QueryReader {
 
   /// Takes a field of kith/fields.h, or the paper's "d".
   void read(std::string_view name, const JsonValue& value);
-  /// Only the database tells whether a `near` of two numbers is latitude and longitude, or x and y.
+  /// Only the database tells whether a `near` of two numbers is latitude and longitude, or x and y,
+  /// and where a venue is.
   Query on(const Database* database) const& { return QueryReader(*this).on(database); }
   Query on(const Database* database) &&;
 
  private:
   Query query_;
+  std::optional<std::string> near_venue_;
   bool near_is_as_written_ = false;
   bool has_hops_ = false;
 };

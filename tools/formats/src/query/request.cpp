@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "kith/guide.h"
 #include "kith/messages.h"
 #include "tools/formats/src/query/query_reader.h"
 #include "tools/formats/src/text/values.h"
@@ -25,6 +26,7 @@ struct FieldJson {
   void operator()(const std::optional<Value>& maybe) const {
     maybe ? (*this)(*maybe) : void(json.raw("null"));
   }
+  void operator()(int count) const { count == kHighestK ? json.value("max") : json.value(count); }
   void operator()(const Limit& limit) const {
     if (!limit.measure || !std::isfinite(limit.value)) return (*this)(limit.value);
     json.value(fmt::format("{}{}", limit.value, limit.measure == RoadCost::Time ? 's' : 'm'));
@@ -79,6 +81,15 @@ bool opens_array_of_queries(std::string_view json) {
   return next == std::string_view::npos || json[next] == '{';
 }
 
+/// A word with a comma that starts as a number does is a point, however badly it is written.
+bool names_a_venue(const JsonValue& near) {
+  using Type = JsonValue::Type;
+  if (near.type != Type::Word) return near.type == Type::String || near.type == Type::Number;
+  const bool is_point =
+      near.text.find(',') != std::string::npos && near.text.find_first_of("0123456789+-. ") == 0;
+  return !is_point && !is_none(near);
+}
+
 std::string id_of(const JsonValue& root) {
   JsonWriter json;
   if (const JsonValue* id = root.find("id")) write_value(json, *id);
@@ -99,8 +110,13 @@ void QueryReader::read(std::string_view name, const JsonValue& value) {
   }
   const Field& field = query_field(name);
   FieldValue typed = field.loosest();
+  if (name == "near") near_venue_.reset();
   if (std::holds_alternative<int>(typed)) {
-    typed = static_cast<int>(read_count(value, static_cast<uint64_t>(field.least), INT_MAX));
+    typed = name == "k" && value.text == "max"
+                ? kHighestK
+                : static_cast<int>(read_count(value, static_cast<uint64_t>(field.least), INT_MAX));
+  } else if (name == "near" && names_a_venue(value)) {
+    near_venue_ = value.text;
   } else if (value.type != JsonValue::Type::Null || std::holds_alternative<std::string>(typed)) {
     const auto read_into = [&](auto& target) {
       constexpr bool kMayBeNone = requires { target.has_value(); };
@@ -115,7 +131,10 @@ void QueryReader::read(std::string_view name, const JsonValue& value) {
 }
 
 Query QueryReader::on(const Database* database) && {
-  if (query_.near && near_is_as_written_) {
+  if (near_venue_) {
+    if (database == nullptr) bad_usage("near: the id of a venue needs a database");
+    query_.near = venue_point(*database, *near_venue_);
+  } else if (query_.near && near_is_as_written_) {
     if (database == nullptr) {
       bad_usage(R"(near: expected {"lat": 40.7, "lon": -74} or {"x": 1, "y": 2} with no database)");
     }

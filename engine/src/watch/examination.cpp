@@ -1,0 +1,225 @@
+#include "engine/src/watch/examination.h"
+
+#include <algorithm>
+#include <new>
+#include <utility>
+
+#include "engine/src/database/database_state.h"
+#include "engine/src/watch/dependencies.h"
+#include "query/src/filter/walk.h"
+#include "query/src/refine/candidates.h"
+#include "query/src/run_query.h"
+#include "query/src/visits/regulars.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/model/text.h"
+
+namespace kith::watch {
+namespace {
+
+/// An event need not wait for the proof that its members have the most ties.
+constexpr uint64_t kStepsForTies = 50;
+constexpr uint64_t kStepsForReach = 200;
+
+Criteria criteria_of(Reader& reader, const Question& question, uint32_t k) {
+  std::vector<std::string> warnings;
+  Criteria criteria = question.groups ? resolve_limits(reader, question.query, warnings)
+                                      : resolve(reader, question.query, warnings);
+  if (question.groups) criteria.without = resolve_without(reader, question.query);
+  criteria.k = std::max(criteria.k, k);
+  return criteria;
+}
+
+/// Those of `users`, who ascend, whom no rule on one user keeps out, nor their distance to `asker`.
+std::vector<UserId> admitted(QueryContext& context, std::vector<UserId> users,
+                             std::optional<UserId> asker) {
+  const Criteria& criteria = context.criteria;
+  std::erase_if(users, [&](UserId user) {
+    return !criteria.admits(context.reader, context.adjacency, user);
+  });
+  if (users.empty()) return users;
+  const std::vector<bool> passes = pass_by_visits(context.reader, criteria, users, context.budget);
+  TieGraph left;
+  for (size_t i = 0; i < users.size(); ++i) {
+    if (passes[i]) left.users.push_back(users[i]);
+  }
+  if (!asker || !criteria.max_distance.is_set()) return left.users;
+  users.clear();
+  for (const Vertex near : users_near(context, left, *asker, criteria.max_distance)) {
+    users.push_back(left.users[near]);
+  }
+  return users;
+}
+
+class Examiner {
+ public:
+  Examiner(const Database& database, const Question& question, const Told& told,
+           const Allowance& allowance)
+      : database_(database), question_(question), told_(told), allowance_(allowance) {}
+
+  Examination run(const Doubts& doubts) {
+    if (std::optional<std::string> id = missing_user()) return {Missing{*std::move(id)}};
+    const std::optional<bool> stands = judge(doubts);
+    if (stands == true) return {Holds{}};
+    if (!allowance_.may_search || (!stands && !allowance_.is_whole())) return {Undecided{}};
+    return question_.groups ? search_groups() : search();
+  }
+
+ private:
+  std::optional<std::string> missing_user() const {
+    if (question_.groups) return std::nullopt;
+    return state().read([&](Reader& reader) -> std::optional<std::string> {
+      if (!find_user(reader.catalog, trim(query_.user))) return std::string(trim(query_.user));
+      for (const std::string& id : query_.with) {
+        if (!find_user(reader.catalog, trim(id))) return std::string(trim(id));
+      }
+      return std::nullopt;
+    });
+  }
+
+  /// Whether what was told stands without a search, unless the allowance runs out first.
+  std::optional<bool> judge(const Doubts& doubts) const {
+    const bool can_grow = !question_.is_full(told_);
+    if (can_grow && doubts.search) return false;
+    if (question_.groups && (doubts.membership || !doubts.moved.empty())) return false;
+    try {
+      return state().read([&](Reader& reader) {
+        const Criteria criteria = criteria_of(reader, question_, told_.k);
+        Budget budget(std::min(allowance_.steps, Budget::kDefaultSteps), allowance_.seconds,
+                      allowance_.stop);
+        Meter meter(reader, false);
+        QueryContext context{reader, criteria, budget, meter};
+        return !(can_grow && has_a_lead(context, doubts.leads)) && are_community(context, doubts);
+      });
+    } catch (const Stopped&) {
+      return std::nullopt;
+    }
+  }
+
+  bool has_a_lead(QueryContext& context, std::span<const UserPair> leads) const {
+    std::optional<UserId> asker;
+    if (!question_.groups) asker = context.criteria.user;
+    std::vector<UserId> users;
+    for (const auto& [a, b] : leads) users.insert(users.end(), {a, b});
+    std::ranges::sort(users);
+    users.erase(std::ranges::unique(users).begin(), users.end());
+    users = admitted(context, std::move(users), asker);
+    const auto is_in = [&](UserId user) { return std::ranges::binary_search(users, user); };
+    return std::ranges::any_of(leads,
+                               [&](UserPair lead) { return is_in(lead.a) && is_in(lead.b); });
+  }
+
+  bool are_community(QueryContext& context, const Doubts& doubts) const {
+    if (told_.members.empty() || (!doubts.membership && doubts.moved.empty())) return true;
+    std::vector<UserId> members = known_users(context.reader, told_.members);
+    if (members.size() < told_.members.size()) return false;
+    std::ranges::sort(members);
+    if (doubts.membership) return is_community(context, members);
+    return std::ranges::all_of(doubts.moved, [&](UserId moved) {
+      return admitted(context, members, moved).size() == members.size();
+    });
+  }
+
+  Examination search() const {
+    Query query = query_;
+    query.prefer.insert(query.prefer.begin(), told_.members.begin(), told_.members.end());
+    const uint64_t own_steps = query.max_steps.value_or(Budget::kDefaultSteps);
+    query.max_steps = std::min(own_steps, allowance_.steps);
+    if (allowance_.seconds) {
+      query.timeout = std::min(*allowance_.seconds, query.timeout.value_or(*allowance_.seconds));
+    }
+    HeadStart start{.work_for_ties = kStepsForTies * Budget::kWorkPerStep};
+    Answer answer = state().read([&](Reader& reader) {
+      return run_query_from(start, reader, query, {.stop = allowance_.stop});
+    });
+    if (answer.proven && answer.undecided.empty()) return {std::move(answer), true};
+    const bool is_final = allowance_.is_whole() ||
+                          (own_steps <= allowance_.steps && answer.stopped_by == "max_steps");
+    if (!is_final) return {Undecided{}, true};
+    // A search that was cut short may have missed the members, who then still stand.
+    const bool is_no_better =
+        std::pair(answer.k.value_or(0), answer.members.size()) <=
+        std::pair(answer.k ? static_cast<int>(told_.k) : 0, told_.members.size());
+    if (is_no_better && !told_.members.empty() && judge({.membership = true}) == true) {
+      return {Holds{}, true};
+    }
+    return {std::move(answer), true};
+  }
+
+  Examination search_groups() const {
+    GroupOptions options = question_.groups.value();
+    options.stop = allowance_.stop;
+    options.since = told_.groups;
+    Groups groups = find_groups(database_, query_, options);
+    if (groups.stopped_by != name_of(StopCause::Timeout)) return {std::move(groups), true};
+    return {
+        Error(ErrorKind::LimitExceeded, stop_warning("the search for groups", StopCause::Timeout,
+                                                     "it cannot tell what changed")),
+        true};
+  }
+
+  DatabaseAccess::State& state() const { return DatabaseAccess::state(database_); }
+
+  const Database& database_;
+  const Question& question_;
+  const Query& query_ = question_.query;
+  const Told& told_;
+  const Allowance& allowance_;
+};
+
+/// It is a walk of one hop fewer. The user's friends are first held against the exact distances,
+/// since a hub among them who can be no member would bring many changes within reach.
+std::vector<UserId> walk_within_reach(Reader& reader, Criteria criteria) {
+  Budget budget(kStepsForReach, std::nullopt, {});
+  Meter meter(reader, false);
+  QueryContext context{reader, criteria, budget, meter};
+  std::vector<UserId> friends;
+  context.adjacency.for_each_friendship(criteria.user, criteria.k, [&](const Friendship& one) {
+    if (!criteria.max_stored_distance().surely_beyond(one.least_distance))
+      friends.push_back(one.other);
+  });
+  if (friends.size() > kMostInReach) return {kEveryone};
+  std::ranges::sort(friends);
+  std::vector<UserId> let_in = friends;
+  budget.try_within(budget.remaining() / 2,
+                    [&] { let_in = admitted(context, friends, criteria.user); });
+  size_t met = 0;
+  criteria.also_bars = [&](UserId user) {
+    if (++met > 4 * kMostInReach) throw Stopped{StopCause::Size};
+    return std::ranges::binary_search(friends, user) && !std::ranges::binary_search(let_in, user);
+  };
+  criteria.min_influence = 0;
+  if (criteria.max_hops != kAnyHops) --criteria.max_hops;
+  Pruning every_rule;
+  std::vector<UserId> reach = walk(context, every_rule).users;
+  return reach.size() <= kMostInReach ? reach : std::vector{kEveryone};
+}
+
+}  // namespace
+
+Examination examine(const Database& database, const Question& question, const Told& told,
+                    const Doubts& doubts, const Allowance& allowance) {
+  try {
+    return Examiner(database, question, told, allowance).run(doubts);
+  } catch (const Error& error) {
+    return {error};
+  } catch (const std::bad_alloc&) {
+    return {Error(ErrorKind::LimitExceeded, "out of memory")};
+  }
+}
+
+std::vector<UserId> find_reach(const Database& database, const Question& question, uint32_t k) {
+  if (question.groups) return {kEveryone};
+  try {
+    return DatabaseAccess::state(database).read([&](Reader& reader) {
+      Criteria criteria = criteria_of(reader, question, k);
+      return criteria.max_hops <= 1 ? std::vector{criteria.user}
+                                    : walk_within_reach(reader, std::move(criteria));
+    });
+  } catch (const Stopped&) {
+    return {kEveryone};
+  } catch (const Error&) {
+    return {kEveryone};  // The search reports the error.
+  }
+}
+
+}  // namespace kith::watch

@@ -1,0 +1,117 @@
+// The search under `prefer`. It settles the size first, then whom to keep, and the ties last. Each
+// stage leaves a community that is at least as good as the one before, so it can stop anywhere.
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "query/src/refine/peel.h"
+#include "query/src/refine/refine.h"
+
+namespace kith {
+namespace {
+
+class Preference {
+ public:
+  Preference(QueryContext& context, const TieGraph& graph, Findings& findings)
+      : context_(context), graph_(graph), findings_(findings), narrowed_(context.criteria) {
+    std::erase_if(narrowed_.prefer, [&](UserId user) {
+      return !graph.find(user) || std::ranges::binary_search(narrowed_.with, user);
+    });
+  }
+
+  void run(uint64_t work_for_ties) {
+    findings_.counts_ties = false;
+    findings_.bound = std::min<uint64_t>(findings_.bound, narrowed_.max_size);
+    start_from_the_preferred();
+    if (size() < findings_.bound || size() == 0) refine(context_, graph_, findings_);
+    findings_.bound = size();
+    if (size() == 0) return;
+    const bool is_capped = narrowed_.max_size != kAnySize;
+    if (is_capped) narrowed_.max_size = size();
+    keep(narrowed_.prefer);
+    findings_.keeps_preferred = true;
+    if (!is_capped || narrowed_.with.size() + 1 == size()) return;
+    findings_.counts_ties = true;
+    findings_.ties = count_ties(graph_, findings_.members, narrowed_.k);
+    if (!context_.budget.try_within(work_for_ties, [&] { refine(inner_, graph_, findings_); })) {
+      throw Stopped{StopCause::MaxSteps};
+    }
+  }
+
+ private:
+  uint32_t size() const { return static_cast<uint32_t>(findings_.members.size()); }
+
+  /// An earlier answer is found at once among its own members. So it stays the answer even where
+  /// the budget cannot prove it largest.
+  void start_from_the_preferred() {
+    std::vector<UserId> users = narrowed_.prefer;
+    users.insert(users.end(), narrowed_.with.begin(), narrowed_.with.end());
+    users.push_back(narrowed_.user);
+    Findings among{.counts_ties = false};
+    std::optional<StopCause> stop;
+    try {
+      context_.budget.try_within(context_.budget.remaining() / 2, [&] {
+        refine(inner_, graph_.among(graph_.vertices_of(users)), among);
+      });
+    } catch (const Stopped& stopped) {
+      if (stopped.cause != StopCause::Size) stop = stopped.cause;
+    }
+    if (among.members.size() >= size()) findings_.members = std::move(among.members);
+    if (stop) throw Stopped{*stop};
+  }
+
+  /// If all of them can be kept together, each would be kept in turn. So most take no search of
+  /// their own.
+  void keep(std::span<const UserId> users) {
+    if (users.empty() || narrowed_.with.size() + 1 == size() || keep_together(users)) return;
+    if (users.size() == 1) return;
+    keep(users.first(users.size() / 2));
+    keep(users.subspan(users.size() / 2));
+  }
+
+  bool keep_together(std::span<const UserId> users) {
+    std::vector<UserId>& with = narrowed_.with;
+    if (with.size() + users.size() + 1 > size()) return false;
+    const std::vector<UserId> before = with;
+    with.insert(with.end(), users.begin(), users.end());
+    std::ranges::sort(with);
+    context_.budget.spend(20 * with.size());
+    const auto is_member = [&](UserId user) {
+      return std::ranges::binary_search(findings_.members, user);
+    };
+    if (std::ranges::all_of(users, is_member) || find_as_large()) return true;
+    with = before;
+    return false;
+  }
+
+  /// Replaces the members by as many who include all of `with`, if there are such.
+  bool find_as_large() {
+    // Of the community to beat, a search reads only the size.
+    Findings other{.members = findings_.members, .bound = size(), .counts_ties = false};
+    other.members.pop_back();
+    context_.budget.spend(graph_.work() / 8);
+    refine(inner_, graph_, other, size());
+    if (other.members.size() < size()) return false;
+    findings_.members = std::move(other.members);
+    return true;
+  }
+
+  QueryContext& context_;
+  const TieGraph& graph_;
+  Findings& findings_;
+  /// Its `with` gains the preferred who are kept.
+  Criteria narrowed_;
+  QueryContext inner_{context_.reader, narrowed_, context_.budget, context_.meter,
+                      context_.thresholds};
+};
+
+}  // namespace
+
+void refine_preferring(QueryContext& context, const TieGraph& graph, Findings& findings,
+                       uint64_t work_for_ties) {
+  Preference(context, graph, findings).run(work_for_ties);
+}
+
+}  // namespace kith

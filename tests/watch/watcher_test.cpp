@@ -1,0 +1,161 @@
+#include <random>
+#include <thread>
+
+#include "kith/loader.h"
+#include "kith/writer.h"
+#include "tests/support/errors.h"
+#include "tests/support/scratch.h"
+#include "tests/watch/listener.h"
+
+namespace kith::testing {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+
+/// Ann, bo, cy and di are all friends, and live 10 apart. So are ed, flo and gus.
+class Watching : public ::testing::Test {
+ public:
+  Watching() { load({"news"}); }
+
+  /// Nine in ten pairs of the `crowd` are friends too.
+  void load(std::vector<std::string> topics, int crowd = 0) {
+    Loader loader(directory_, {.symmetric = true, .overwrite = true, .threads = 1});
+    loader.set_topics(std::move(topics));
+    const double sway = 0.9;
+    for (const auto& circle : {Listener::Ids{"ann", "bo", "cy", "di"}, {"ed", "flo", "gus"}}) {
+      for (double x = 1000; const std::string& user : circle) {
+        for (const std::string& other : circle) loader.add_arc(user, other, {&sway, 1});
+        loader.add_checkin(user, {.point = {x += 10, 1000}});
+      }
+    }
+    std::mt19937_64 random(1);
+    for (int a = 0; a < crowd; ++a) {
+      for (int b = 0; b < a; ++b) {
+        if (random() % 10 != 0) loader.add_arc(std::to_string(a), std::to_string(b), {&sway, 1});
+      }
+    }
+    loader.finish();
+  }
+
+  void commit(const Transaction& transaction) {
+    Writer(directory_, {.auto_compact = false}).commit(transaction);
+  }
+
+  /// The events before the next progress, which is kept in `progress_`.
+  std::vector<WatchEvent> drain(Watcher& watcher) {
+    std::vector<WatchEvent> events;
+    while (!std::holds_alternative<ProgressEvent>(
+        events.emplace_back(watcher.next(kPatience).value()))) {
+    }
+    progress_ = std::get<ProgressEvent>(events.back());
+    events.pop_back();
+    return events;
+  }
+  MembersEvent only_event(Watcher& watcher) {
+    const std::vector<WatchEvent> events = drain(watcher);
+    EXPECT_EQ(events.size(), 1U);
+    return std::get<MembersEvent>(events.at(0));
+  }
+
+  Scratch scratch_;
+  std::filesystem::path directory_ = scratch_ / "db";
+  ProgressEvent progress_;
+};
+
+TEST_F(Watching, SearchesOnlyWhereAChangeCanMatter) {
+  Watcher watcher(directory_);
+  watcher.add("full", {.user = "ann", .max_distance = 100, .max_size = 3, .prefer = {"bo", "cy"}});
+  watcher.add("open", {.user = "ed", .max_distance = 100});
+  EXPECT_EQ(drain(watcher).size(), 2U);
+  const uint64_t searches = progress_.searches;
+  const std::vector<Transaction> harmless{
+      {SetArc{"new", "ann"}, SetArc{"new", "bo"}, AddCheckin{"new", Point{1010, 1000}}},
+      {AddCheckin{"bo", Point{1015, 1000}}},
+      {SetArc{"far", "ed"}, SetArc{"far", "flo"}, AddCheckin{"far", Point{9000, 1000}}},
+      {AddKeyword{"flo", "jazz"}, SetAttribute{"gus", "name", "Gus"},
+       SetArc{"ed", "flo", {{"news", 0.1}}}},
+      {RemoveFriendship{"far", "flo"}},
+      {RemoveUser{"di"}, RemoveUser{"far"}}};
+  for (const Transaction& transaction : harmless) {
+    commit(transaction);
+    EXPECT_THAT(drain(watcher), IsEmpty());
+    EXPECT_EQ(progress_.searches, searches) << progress_.sequence;
+  }
+  commit({AddCheckin{"cy", Point{9000, 1000}}});
+  const MembersEvent event = only_event(watcher);
+  EXPECT_EQ(event.sequence, 7U);
+  EXPECT_THAT(event.members, ElementsAre("ann", "bo", "new"));
+  EXPECT_THAT(event.left, ElementsAre("cy"));
+}
+
+TEST_F(Watching, AQueryOutlivesItsUser) {
+  Watcher watcher(directory_);
+  watcher.add("later", {.user = "hal", .max_distance = 100});
+  EXPECT_THAT(only_event(watcher).warnings, ElementsAre(HasSubstr("no user \"hal\"")));
+  const Transaction arrival{SetArc{"hal", "ed"}, SetArc{"hal", "flo"},
+                            AddCheckin{"hal", Point{1010, 1000}}};
+  commit(arrival);
+  EXPECT_EQ(only_event(watcher).members.size(), 4U);
+  commit({RemoveUser{"hal"}});
+  EXPECT_EQ(only_event(watcher).left.size(), 4U);
+  for (int twice = 0; twice < 2; ++twice) {
+    commit({RemoveUser{"hal"}, AddKeyword{"hal", ""}});
+    EXPECT_THAT(drain(watcher), IsEmpty());
+  }
+  commit(arrival);
+  EXPECT_EQ(only_event(watcher).joined.size(), 4U);
+}
+
+TEST_F(Watching, AQueryThatALoadBreaksSaysSoOnceAndComesBack) {
+  Watcher watcher(directory_);
+  watcher.add("news", {.user = "ann", .topics = {"news"}, .min_influence = 0.5, .max_size = 4});
+  only_event(watcher);
+  load({"sport"});
+  EXPECT_EQ(std::get<ErrorEvent>(drain(watcher).at(0)).error.kind(), ErrorKind::UnknownTopic);
+  commit({AddKeyword{"ann", "jazz"}});
+  EXPECT_THAT(drain(watcher), IsEmpty());
+  std::filesystem::remove_all(directory_);
+  EXPECT_FALSE(watcher.next(0));
+  load({"news"});
+  const MembersEvent back = only_event(watcher);
+  EXPECT_EQ(back.members.size(), 4U);
+  EXPECT_THAT(back.joined, IsEmpty());
+}
+
+TEST_F(Watching, RefusesBadQueriesAndEndsAtAStop) {
+  Watcher watcher(directory_);
+  watcher.add("a", {.user = "ann"});
+  EXPECT_THAT([&] { watcher.add("a", {.user = "bo"}); }, Fails(ErrorKind::AlreadyExists));
+  EXPECT_THAT([&] { watcher.add("b", {.user = "nobody", .topics = {"nws"}}); },
+              Fails(ErrorKind::UnknownTopic, "news"));
+  EXPECT_THAT([&] { watcher.add("b", {.user = "ann", .alternatives = 1}); },
+              Fails(ErrorKind::InvalidArgument));
+  EXPECT_THAT([&] { watcher.add_groups("b", {.user = "ann"}); }, Fails(ErrorKind::InvalidArgument));
+  EXPECT_TRUE(watcher.remove("a"));
+  EXPECT_FALSE(watcher.remove("a"));
+  EXPECT_THAT(drain(watcher), IsEmpty());
+  std::stop_source stop;
+  const std::jthread stopper([&] { stop.request_stop(); });
+  EXPECT_FALSE(watcher.next(std::nullopt, stop.get_token()));
+}
+
+TEST_F(Watching, AHardQueryHoldsUpNoOthersEvents) {
+  // The largest clique among so many would take hours to prove.
+  load({"news"}, 450);
+  Watcher watcher(directory_);
+  watcher.add("hard", {.user = "0", .k = 2, .max_hops = 1, .max_steps = UINT64_MAX});
+  watcher.add("easy", {.user = "ed", .k = 2});
+  for (const char* leaver : {"flo", "gus", "ed"}) {
+    EXPECT_EQ(std::get<MembersEvent>(watcher.next(kPatience).value()).id, "easy");
+    if (leaver != std::string("ed")) commit({RemoveUser{leaver}});
+  }
+  EXPECT_FALSE(watcher.next(0)) << "not all is told yet";
+  watcher.remove("hard");
+  EXPECT_THAT(drain(watcher), IsEmpty());
+  EXPECT_EQ(progress_.sequence, 2U);
+}
+
+}  // namespace
+}  // namespace kith::testing

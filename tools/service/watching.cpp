@@ -1,0 +1,122 @@
+#include "tools/service/watching.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "tools/formats/src/guide/earlier_groups.h"
+#include "tools/formats/src/query/query_reader.h"
+
+namespace kith::service {
+namespace {
+
+/// If the line has this field and it is not null, moves it out and calls read(value).
+template <class Read>
+void take_field(JsonValue& line, std::string_view name, Read read) {
+  const auto field = std::ranges::find(line.items, name, &JsonValue::key);
+  if (field == line.items.end()) return;
+  const JsonValue value = std::move(*field);
+  line.items.erase(field);
+  try {
+    if (value.type != JsonValue::Type::Null) read(value);
+  } catch (const Error& error) {
+    throw Error(error.kind(), fmt::format("{}: {}", name, error.what()));
+  }
+}
+
+/// Whether it starts as an event does, and ends before its first brace is closed.
+bool is_cut_short(std::string_view line) {
+  // After a power cut, the end of a file may be zeros.
+  line = line.substr(0, line.find('\0'));
+  int depth = 0;
+  bool is_in_text = false;
+  for (size_t i = 0; i < line.size(); ++i) {
+    const char c = line[i];
+    if (c == '\\') ++i;
+    if (c == '"') is_in_text = !is_in_text;
+    if (c == '{' && !is_in_text) ++depth;
+    if (c == '}' && !is_in_text && --depth == 0) return false;
+  }
+  const auto begins = [&](std::string_view start) {
+    return line.starts_with(start) || start.starts_with(line);
+  };
+  return begins(R"({"id": )") || begins(R"({"sequence": )");
+}
+
+}  // namespace
+
+std::string JsonWatcher::id_text(const JsonValue& id) {
+  formats::JsonWriter json;
+  write_value(json, id);
+  return json.take();
+}
+
+void JsonWatcher::add(JsonValue line, const Query& defaults) {
+  bool is_of_groups = false;
+  GroupOptions options;
+  std::optional<std::vector<std::string>> told;
+  take_field(line, "groups", [&](const JsonValue& value) { formats::read(value, is_of_groups); });
+  if (is_of_groups) {
+    take_field(line, "min_size",
+               [&](const JsonValue& value) { formats::read(value, options.min_size); });
+    take_field(line, "max_groups",
+               [&](const JsonValue& value) { formats::read(value, options.max_groups); });
+  }
+  take_field(line, "told", [&](const JsonValue& value) {
+    if (is_of_groups) {
+      options.since = formats::read_earlier_groups(value);
+    } else {
+      told = formats::read_members(value);
+    }
+  });
+  const Database newest = watcher.snapshot();
+  Request request = read_request(line, defaults, &newest, !is_of_groups);
+  if (request.error) throw Error(*request.error);
+  if (request.id.empty()) bad_usage(R"(a standing query needs an "id", by which its events go)");
+  if (is_of_groups) {
+    watcher.add_groups(std::move(request.id), std::move(request.query), options);
+  } else {
+    watcher.add(std::move(request.id), std::move(request.query), std::move(told));
+  }
+}
+
+std::optional<WatchEvent> JsonWatcher::next(std::optional<double> timeout, const Call& call) {
+  std::optional<WatchEvent> event = watcher.next(timeout, call.stop);
+  if (!event) return event;
+  if (auto* members = std::get_if<MembersEvent>(&*event)) {
+    formats::spell(members->warnings, spelling_);
+  } else if (auto* groups = std::get_if<GroupsEvent>(&*event)) {
+    formats::spell(groups->groups.warnings, spelling_);
+  } else if (auto* failure = std::get_if<ErrorEvent>(&*event)) {
+    failure->error = formats::spelt(failure->error, spelling_);
+  }
+  return event;
+}
+
+void EarlierEvents::read(std::string_view line) {
+  JsonValue event;
+  try {
+    read_json(line, event, "it");
+  } catch (const Error& error) {
+    if (is_cut_short(line)) return;
+    throw Error(ErrorKind::BadInput, error.what());
+  }
+  if (event.find("error") != nullptr || event.find("searches") != nullptr) return;
+  const JsonValue* id = event.find("id");
+  if (id == nullptr || event.find("sequence") == nullptr) {
+    throw Error(ErrorKind::BadInput, "it is no event of `kith watch`");
+  }
+  const std::string key = JsonWatcher::id_text(*id);
+  event.key = "told";
+  by_id_[key] = std::move(event);
+}
+
+void EarlierEvents::resume(JsonValue& query) const {
+  const JsonValue* id = query.find("id");
+  if (id == nullptr || query.find("told") != nullptr) return;
+  const auto event = by_id_.find(JsonWatcher::id_text(*id));
+  if (event != by_id_.end()) query.items.push_back(event->second);
+}
+
+}  // namespace kith::service

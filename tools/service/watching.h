@@ -1,0 +1,51 @@
+// Standing queries.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "kith/watcher.h"
+#include "tools/service/options.h"
+
+namespace kith::service {
+
+/// A watcher whose queries and events are JSON. The ids of `watcher` are JSON texts.
+class JsonWatcher {
+ public:
+  static constexpr size_t kLongestLine = size_t{256} << 20;
+
+  JsonWatcher(const std::filesystem::path& directory, const OpenOptions& options, Spelling spelling)
+      : watcher(directory, options), spelling_(spelling) {}
+
+  /// Takes a query with an `id`, or with "groups": true the limits of groups. The fields that it
+  /// lacks come from `defaults`. Its `told` is the last event of that id, or the members.
+  void add(JsonValue line, const Query& defaults = {});
+  bool remove(const JsonValue& id) { return watcher.remove(id_text(id)); }
+  /// With its messages in the door's spelling.
+  std::optional<WatchEvent> next(std::optional<double> timeout, const Call& call);
+
+  static std::string id_text(const JsonValue& id);
+
+  Watcher watcher;
+
+ private:
+  Spelling spelling_;
+};
+
+/// The last event of each id in a watcher's earlier output.
+class EarlierEvents {
+ public:
+  /// A line that a crash has cut short was never told, and is passed over. Throws BadInput for
+  /// anything else that a watcher does not print.
+  void read(std::string_view line);
+  /// Gives the query the `told` of its id, unless it has one.
+  void resume(JsonValue& query) const;
+
+ private:
+  std::map<std::string, JsonValue> by_id_;
+};
+
+}  // namespace kith::service
