@@ -42,7 +42,7 @@ folder(engine/src/database ${below_engine})
 folder(engine/src/write ${below_engine} engine/src/ingest/ engine/src/database/ engine/src/load/
        engine/src/check/read_network.h)
 folder(engine/src/check ${below_engine} engine/src/database/ engine/src/load/)
-folder(engine/src/export ${below_engine} engine/src/database/)
+folder(engine/src/export ${below_engine} engine/src/database/ engine/src/ingest/time_rules.h)
 folder(engine/src/guide ${below_engine} engine/src/database/)
 folder(engine/src/watch ${below_engine} engine/src/database/ engine/src/guide/)
 folder(engine/src/laboratory ${below_engine} engine/src/database/ engine/src/write/rebuild.h)
@@ -53,7 +53,7 @@ set(below_import storage/ ${public} engine/src/common/ engine/src/ingest/ tools/
 set(below_readers ${below_import} ${import}/bytes/ ${import}/cells/ ${import}/table/)
 folder(tools/import/include ${public})
 folder(${import} ${below_import} engine/src/load/load.h engine/src/load/options.h
-       engine/src/write/append.h)
+       engine/src/write/append.h engine/src/write/writer_state.h)
 folder(${import}/bytes ${below_import})
 folder(${import}/cells ${below_import})
 folder(${import}/table ${below_readers})
@@ -61,7 +61,7 @@ folder(${import}/readers ${below_readers})
 folder(${import}/roads ${below_readers})
 
 set(formats ${public} tools/import/include/ tools/formats/include/ tools/formats/command_formats.h)
-folder(tools/formats ${public})
+folder(tools/formats ${public} tools/import/include/)
 folder(tools/service ${formats} tools/formats/src/text/ tools/formats/src/query/query_reader.h
        tools/formats/src/guide/earlier_groups.h)
 folder(tools/generate ${formats})

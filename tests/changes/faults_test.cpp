@@ -24,9 +24,10 @@ Database open_on(MemoryFileSystem& disk, const char* directory = "db") {
 struct Scenario {
   MemoryFileSystem start;
   std::vector<Transaction> transactions;
-  /// Where it comes to a compaction, the last transactions are committed during it.
-  bool compacts = false;
-  std::map<uint64_t, std::string> contents;
+  /// Builds a new generation, if it is set. All transactions but the last are committed meanwhile.
+  std::function<void(Writer&, const CompactOptions&)> rebuilds;
+  /// An alteration changes what a sequence holds.
+  std::map<uint64_t, std::set<std::string>> contents;
 
   /// Keeps `acknowledged` at the highest sequence that a commit has returned.
   void run(MemoryFileSystem& disk, uint64_t& acknowledged,
@@ -36,12 +37,14 @@ struct Scenario {
       acknowledged = writer.commit(transaction).sequence;
       if (after_commit) after_commit();
     };
-    if (compacts) {
+    if (rebuilds) {
       size_t next = 0;
       const auto progress = [&](std::string_view stage, double) {
         while (stage == "catalog" && next + 1 < transactions.size()) commit(transactions[next++]);
       };
-      writer.compact({.threads = 1, .progress = progress});
+      rebuilds(writer, {.threads = 1, .progress = progress});
+      acknowledged = writer.sequence();
+      if (after_commit) after_commit();
       commit(transactions.back());
     } else {
       for (const Transaction& transaction : transactions) commit(transaction);
@@ -52,10 +55,10 @@ struct Scenario {
   void learn_contents() {
     const auto disk = start.copy();
     uint64_t acknowledged = open_on(*disk).sequence();
-    const auto note = [&] { contents[acknowledged] = contents_of(open_on(*disk)); };
+    const auto note = [&] { contents[acknowledged].insert(contents_of(open_on(*disk))); };
     note();
     run(*disk, acknowledged, note);
-    ASSERT_EQ(contents.size(), transactions.size() + 1);
+    ASSERT_GT(contents.size(), transactions.size());
   }
 
   /// The disk holds a whole prefix of the transactions, with all that were acknowledged.
@@ -64,9 +67,9 @@ struct Scenario {
     const uint64_t sequence = database.sequence();
     EXPECT_GE(sequence, acknowledged);
     EXPECT_LE(sequence, acknowledged + 1);
-    EXPECT_EQ(contents_of(database), contents.at(sequence));
-    // The first release must never take a changed database for its own.
-    EXPECT_TRUE(sequence == 0 || database.info().format_version > 1);
+    EXPECT_THAT(contents.at(sequence), ::testing::Contains(contents_of(database)));
+    // An earlier release must never take a database that this one has changed for its own.
+    EXPECT_TRUE(sequence == contents.begin()->first || database.info().format_version > 2);
     return sequence;
   }
 };
@@ -88,7 +91,7 @@ void copy_into(MemoryFileSystem& disk, const std::filesystem::path& folder) {
   disk.sync_directory(".");
 }
 
-enum class Work { Commits, Compaction, Upgrade };
+enum class Work { Commits, Compaction, Alteration, LargeAppend, UpgradeFrom1, UpgradeFrom2 };
 
 class WriterFaults : public ::testing::TestWithParam<Work> {
  protected:
@@ -100,15 +103,18 @@ class WriterFaults : public ::testing::TestWithParam<Work> {
       for (; count > 0; --count) drawn.push_back(tables.draw(random));
       return drawn;
     };
-    if (GetParam() == Work::Upgrade) {
-      copy_into(scenario.start, KITH_GOLDEN "/planar/db");
-      ASSERT_EQ(open_on(scenario.start).info().format_version, 1);
+    if (is_upgrade()) {
+      const bool is_first = GetParam() == Work::UpgradeFrom1;
+      copy_into(scenario.start, is_first ? KITH_GOLDEN "/planar/db" : KITH_GOLDEN "/changed/db");
+      ASSERT_EQ(open_on(scenario.start).info().format_version, is_first ? 1 : 2);
       scenario.transactions = {{SetArc{"new", open_on(scenario.start).users().front()}}};
     } else {
       tables.load("db", scenario.start);
-      scenario.compacts = GetParam() == Work::Compaction;
-      if (scenario.compacts) Writer("db", small_writer(scenario.start)).commit_each(draw(6));
-      scenario.transactions = draw(scenario.compacts ? 3 : 24);
+      choose_rebuild();
+      if (scenario.rebuilds) Writer("db", small_writer(scenario.start)).commit_each(draw(6));
+      scenario.transactions = draw(GetParam() == Work::LargeAppend ? 1
+                                   : scenario.rebuilds             ? 3
+                                                                   : 24);
     }
     first = open_on(scenario.start).sequence();
     scenario.learn_contents();
@@ -129,11 +135,32 @@ class WriterFaults : public ::testing::TestWithParam<Work> {
     EXPECT_EQ(count(".partial"), 0);
   }
 
+  static bool is_upgrade() { return GetParam() >= Work::UpgradeFrom1; }
+
+  void choose_rebuild() {
+    if (GetParam() == Work::Compaction) scenario.rebuilds = &Writer::compact;
+    if (GetParam() == Work::Alteration) {
+      scenario.rebuilds = [](Writer& writer, const CompactOptions& options) {
+        writer.alter({.rules = {.places = Places::Central}, .add_topics = {"z"}}, options);
+      };
+    }
+    if (GetParam() != Work::LargeAppend) return;
+    std::string rows = "user,x,y\n";
+    for (int row = 0; row < 100; ++row) rows += fmt::format("u{},{},0\n", row % 20, 200 + row);
+    scenario.rebuilds = [file = scratch.write("checkins.csv", rows)](Writer& writer,
+                                                                     const CompactOptions&) {
+      append_files(writer, {.checkins = {.paths = {file}}}, {.threads = 1});
+    };
+  }
+
+  Scratch scratch;
   Scenario scenario;
   uint64_t first = 0;
 };
 INSTANTIATE_TEST_SUITE_P(Work, WriterFaults,
-                         ::testing::Values(Work::Commits, Work::Compaction, Work::Upgrade));
+                         ::testing::Values(Work::Commits, Work::Compaction, Work::Alteration,
+                                           Work::LargeAppend, Work::UpgradeFrom1,
+                                           Work::UpgradeFrom2));
 
 TEST_P(WriterFaults, TheFailureOfEachOperationLosesNothing) {
   size_t tried = 0;
@@ -157,7 +184,7 @@ TEST_P(WriterFaults, TheFailureOfEachOperationLosesNothing) {
     EXPECT_EQ(disk->open_files(), 0);
     scenario.expect_sound(*disk->after_power_cut([] { return false; }), acknowledged);
     const uint64_t sequence = scenario.expect_sound(*disk, acknowledged);
-    if (GetParam() != Work::Upgrade || nth % 8 == 0) expect_recovery(*disk, sequence);
+    if (!is_upgrade() || nth % 8 == 0) expect_recovery(*disk, sequence);
     ASSERT_FALSE(HasFailure());
   }
   EXPECT_GT(tried, 50);
@@ -182,7 +209,7 @@ TEST_P(WriterFaults, ACrashOrAPowerCutBeforeEachOperationLosesNothing) {
     scenario.expect_sound(*moment->after_power_cut([] { return false; }), promised);
     const auto torn = moment->after_power_cut([&] { return random() % 2 == 0; });
     const uint64_t kept = scenario.expect_sound(*torn, promised);
-    if (GetParam() != Work::Upgrade || i % 8 == 0) expect_recovery(*torn, kept);
+    if (!is_upgrade() || i % 8 == 0) expect_recovery(*torn, kept);
 
     // What a reader has seen, of a writer that lives or was killed, no power cut takes back.
     const uint64_t seen = scenario.expect_sound(*moment, promised);
@@ -226,8 +253,13 @@ TEST(WriterFault, AFailedSyncStopsTheWriter) {
   disk.before = [](DiskOperation) { FAIL() << "a stopped writer used the disk"; };
   EXPECT_THAT([&] { writer.commit({AddKeyword{"u1", "three"}}); }, Fails(ErrorKind::Io, "stopped"));
   EXPECT_THAT([&] { writer.compact(); }, Fails(ErrorKind::Io, "stopped"));
-  writer.close();
+  EXPECT_THAT(writer.status().stopped.value().what(), ::testing::HasSubstr("injected"));
   EXPECT_EQ(writer.sequence(), 1);
+
+  // It has let go of the database, though it is still open.
+  disk.before = {};
+  EXPECT_FALSE(Writer("db", small_writer(disk)).status().stopped);
+  writer.close();
 }
 
 TEST(WriterFault, FollowersTakeACommitThatLostItsSeal) {

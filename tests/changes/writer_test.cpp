@@ -42,6 +42,8 @@ TEST_F(Writing, ARefusedTransactionChangesNothingAndTakesNoNumber) {
       {RemoveCheckins{.from = 2, .until = 1}, ErrorKind::BadInput, "swapped"},
       {AddKeyword{" ", "a"}, ErrorKind::BadInput, "empty"},
       {AddKeyword{"u1", "\xff"}, ErrorKind::BadInput, "UTF-8"},
+      {AddKeyword{"u1", std::string(1022, 'a') + "\u0130"}, ErrorKind::BadInput, "folded"},
+      {SetVenue{"v", Point{NAN, 0}}, ErrorKind::BadInput, "not a point"},
       {SetAttribute{"u1", "", "a"}, ErrorKind::BadInput, "column"}};
   for (const auto& [change, kind, text] : refusals) {
     const Transaction transaction{AddCheckin{"u1", Point{1, 0}}, change};
@@ -72,16 +74,96 @@ TEST_F(Writing, AKnownVenueGivesItsPointAndCategory) {
   }
 }
 
-TEST_F(Writing, WarnsOfWhatItLeavesOutAndOnceOfTheLoadsOptions) {
-  tables.map().load("near", {.snap_limit = 10, .home_radius = 50, .file_system = &disk});
+TEST_F(Writing, KeepsACheckinOffTheMapAndWarnsThatItDoesNotCount) {
+  tables.map().load("near", {.snap_limit = 10, .file_system = &disk});
   Writer writer("near", options);
   EXPECT_THAT(writer.commit({AddCheckin{"far", Point{-500, 0}}}).warnings,
-              ElementsAre(HasSubstr("left out"), HasSubstr("later check-ins all count")));
-  EXPECT_TRUE(open("near").checkins("far").empty());
-  writer.compact();
+              ElementsAre(HasSubstr("counts in no distance")));
   EXPECT_THAT(writer.commit({AddCheckin{"far", Point{-5, 0}}}).warnings, ElementsAre());
-  EXPECT_THAT(writer.commit({AddCheckin{"far", Point{-11, 0}}}).warnings,
-              ElementsAre(HasSubstr("left out")));
+  writer.compact();
+  EXPECT_EQ(open("near").checkins("far").size(), 1);
+  EXPECT_EQ(open("near").uncounted_visits("far").at(0).point, (Point{-500, 0}));
+  writer.alter({{.snap_limit = 600}});
+  EXPECT_EQ(open("near").checkins("far").size(), 2);
+}
+
+TEST_F(Writing, RepeatedCheckinsAtOnePointCostAQueryNoMorePages) {
+  options.auto_compact = false;
+  Writer writer("db", options);
+  const auto pages_after = [&](int64_t checkins) {
+    Transaction repeats;
+    for (int64_t time = 0; time < checkins; ++time) {
+      repeats.emplace_back(AddCheckin{"u1", Point{30, 0}, 1, 3600 * time, 3600 * time});
+    }
+    writer.commit(repeats);
+    const Query query{.user = "u1", .k = 2, .max_distance = 400};
+    return open().query(query, {.cold = true}).stats.page_accesses;
+  };
+  const uint64_t few = pages_after(500);
+  EXPECT_LE(pages_after(20'000), few + 2);
+}
+
+TEST_F(Writing, AnAdvanceSkipsWhatWasDeliveredBeforeAndAnExpectationGuards) {
+  Writer writer("db", options);
+  const Transaction step{Expect{0}, Advance{"queue", 7}, AddCheckin{"once", Point{1, 0}}};
+  EXPECT_FALSE(writer.commit(step).skipped);
+  writer.compact();
+  writer.alter({{.snap_limit = 50}});
+  const Commit again = writer.commit(step);
+  EXPECT_TRUE(again.skipped);
+  EXPECT_EQ(again.sequence, 1);
+  EXPECT_EQ(open().checkins("once").at(0).count, 1);
+  const auto stale = [&] { writer.commit({Advance{"queue", 8}, Expect{0}}); };
+  EXPECT_THAT(stale, Fails(ErrorKind::Conflict, "at sequence 1"));
+  writer.commit({Advance{"other", 0}, Expect{1}});
+  EXPECT_EQ(open().info().offsets, (std::map<std::string, uint64_t>{{"other", 0}, {"queue", 7}}));
+}
+
+TEST_F(Writing, AVenueThatIsCalledAHomeIsNoPlaceToMeet) {
+  Writer writer("db", options);
+  Transaction visits{SetArc{"ann", "bo"}};
+  for (const char* user : {"ann", "bo", "cy"}) {
+    visits.emplace_back(AddCheckin{.user = user, .point = Point{7, 0}, .venue = {"inn"}});
+  }
+  writer.commit(visits);
+  const auto places = [&] {
+    return open().query({.user = "ann", .k = 2}, {.meet = 1}).meet->size();
+  };
+  for (const char* category : {"Home", "Bar", "Residence", ""}) {
+    const size_t wanted = category[0] == 'B' || category[0] == 0 ? 1 : 0;
+    writer.commit({SetVenue{.venue = "inn", .category = category}});
+    EXPECT_EQ(places(), wanted) << category;
+    writer.compact();
+    EXPECT_EQ(places(), wanted) << category;
+  }
+}
+
+TEST_F(Writing, TellsOfACompactionWhileItRuns) {
+  Writer writer("db", options);
+  std::set<std::string> stages;
+  writer.compact({.threads = 1, .progress = [&](std::string_view, double) {
+                    EXPECT_TRUE(writer.status().is_compacting);
+                    stages.insert(writer.status().stage);
+                  }});
+  EXPECT_TRUE(stages.contains("catalog"));
+  EXPECT_FALSE(writer.status().is_compacting);
+}
+
+TEST_F(Writing, AWriterWaitsItsTurnUntilItIsStopped) {
+  Writer first("db", options);
+  options.wait = 0.02;
+  EXPECT_THAT([&] { Writer("db", options); }, Fails(ErrorKind::Busy, "`wait`"));
+  options.wait = 1000;
+  std::stop_source stop;
+  stop.request_stop();
+  WriterOptions stopped = options;
+  stopped.stop = stop.get_token();
+  EXPECT_THAT([&] { Writer("db", stopped); }, Fails(ErrorKind::Cancelled));
+  const std::jthread leaving([&] {
+    first.commit({});
+    first.close();
+  });
+  EXPECT_EQ(Writer("db", options).sequence(), 1);
 }
 
 TEST_F(Writing, TheLoadsExcludedCategoriesStayOut) {
@@ -184,9 +266,9 @@ TEST_F(Writing, FollowingKeepsThePoolWarmAndCountsOn) {
 
 TEST_F(Writing, ABackupAndACompactionEraseARemovedUser) {
   const Point where{123.456789, 0};
-  const std::vector<std::string> traces = {"Zq7Kx91mVw", "Jy4pR8hidden", "wq81secretvenue",
-                                           "kq93rareword",
-                                           std::string(reinterpret_cast<const char*>(&where), 8)};
+  const std::vector<std::string> traces = {
+      "Zq7Kx91mVw",   "Jy4pR8hidden", "wq81secretvenue",
+      "kq93rareword", "Xv55column",   std::string(reinterpret_cast<const char*>(&where), 8)};
   const auto count_traces = [&](std::string_view folder = "db") {
     std::string all;
     for (const std::string& path : disk.paths()) {
@@ -197,7 +279,7 @@ TEST_F(Writing, ABackupAndACompactionEraseARemovedUser) {
   };
   options.log_bytes = 65'536;
   Writer writer("db", options);
-  writer.commit({SetArc{traces[0], "u1"}, SetAttribute{traces[0], "email", traces[1]},
+  writer.commit({SetArc{traces[0], "u1"}, SetAttribute{traces[0], traces[4], traces[1]},
                  AddCheckin{.user = traces[0], .point = where, .venue = {traces[2]}},
                  AddKeyword{traces[0], traces[3]}});
   EXPECT_EQ(count_traces(), traces.size());
@@ -262,25 +344,26 @@ TEST(Append, AddsTheRowsOfFilesAsALoadWould) {
   Writer writer(scratch / "db");
   writer.commit({SetArc{"ann", "bo", {{"x", 0.5}, {"y", 0.5}}}});
   Inputs inputs;
-  inputs.friends.paths = {scratch.write("f.csv", "from,to,y,x\nann,bo,0.9,0.1\nann,bo,0.7,0.2\n")};
+  inputs.friends.paths = {
+      scratch.write("f.csv", "from,to,y,x\nann,bo,0.9,0.1\nann,bo,0.7,0.2\nbo,cy,0.4,0.3\n")};
   inputs.checkins.paths = {scratch.write("c.csv", "user,x,y,count\ncy,1,0,5\ncy,300,0,1\n")};
   inputs.users.paths = {scratch.write("u.csv", "user,name\nann,Ann\ncy,Cy\nnobody,No\n")};
-  const LoadReport report = append_files(writer, inputs, {.home_radius = 50, .symmetric = true});
+  const LoadReport report = append_files(writer, inputs, {.symmetric = true});
   EXPECT_EQ(report.database.sequence, 2);
-  EXPECT_EQ(report.left_out.size(), 2);
+  EXPECT_EQ(report.left_out.size(), 1);
 
   const Database database(scratch / "db");
   EXPECT_THAT(database.friends("ann").at(0).influence_out, ElementsAre(0.5, 0.9));
-  EXPECT_THAT(database.friends("ann").at(0).influence_in, ElementsAre(0.2, 0.9));
-  EXPECT_EQ(database.checkins("cy").size(), 1);
+  EXPECT_THAT(database.friends("ann").at(0).influence_in, ElementsAre(0, 0));
+  EXPECT_THAT(database.friends("cy").at(0).influence_out, ElementsAre(0.3, 0.4));
+  EXPECT_EQ(database.checkins("cy").size(), 2);
   EXPECT_EQ(database.attributes("cy").at(0).second, "Cy");
   EXPECT_FALSE(database.has_user("nobody"));
 
   inputs.friends.paths = {scratch.write("g.csv", "from,to,z\nann,bo,0.9\n")};
   EXPECT_THAT([&] { append_files(writer, inputs); }, Fails(ErrorKind::UnknownTopic));
-  const LoadOptions both{.home_radius = 50, .places = Places::Central};
-  EXPECT_THAT([&] { append_files(writer, inputs, both); },
-              Fails(ErrorKind::InvalidArgument, "one of"));
+  EXPECT_THAT([&] { append_files(writer, inputs, {.home_radius = 50}); },
+              Fails(ErrorKind::InvalidArgument, "alter"));
   inputs.roads = inputs.friends;
   EXPECT_THAT([&] { append_files(writer, inputs); }, Fails(ErrorKind::InvalidArgument, "roads"));
   EXPECT_EQ(writer.sequence(), 2);

@@ -14,6 +14,7 @@
 namespace kith::cli {
 
 // Each is in commands/, and returns the exit status.
+int alter_command(Arguments& arguments);
 int apply_command(Arguments& arguments);
 int backup_command(Arguments& arguments);
 int check_command(Arguments& arguments);
@@ -30,6 +31,7 @@ int query_command(Arguments& arguments);
 int replay_command(Arguments& arguments);
 int suggest_command(Arguments& arguments);
 int sweep_command(Arguments& arguments);
+int users_command(Arguments& arguments);
 int watch_command(Arguments& arguments);
 int workload_command(Arguments& arguments);
 
@@ -48,10 +50,12 @@ constexpr auto kCommands = std::to_array<Command>({
     {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
     {"watch", watch_command, "Follow standing queries, and tell when their answers change"},
     {"distance", distance_command, "Print the mean distance between two users"},
-    {"apply", apply_command, "Commit changes: friendships, check-ins, keywords and users"},
+    {"apply", apply_command, "Commit changes: friendships, check-ins, venues, keywords and users"},
+    {"alter", alter_command, "Change the rules of a database, or give it new roads or topics"},
     {"compact", compact_command, "Build a changed database afresh, and erase what was removed"},
     {"backup", backup_command, "Copy a database safely while it is in use"},
     {"info", info_command, "Show what a database holds, and its pages"},
+    {"users", users_command, "List the ids of users, or find them by their metadata"},
     {"check", check_command, "Read a whole database and verify that it is sound"},
     {"export", export_command, "Write a database out as CSV files"},
     {"generate town", generate_town_command, "Make up a town with circles of friends, and queries"},

@@ -1,5 +1,5 @@
 kith_add_layer(kith_formats)
-target_link_libraries(kith_formats PUBLIC kith_engine PRIVATE
+target_link_libraries(kith_formats PUBLIC kith_engine PRIVATE kith_import
   nlohmann_json::nlohmann_json PkgConfig::utf8proc)
 
 # The files of page/ become one string literal, which src/page/page.cpp includes.

@@ -1,40 +1,49 @@
 #include "tools/service/loading.h"
 
 #include <algorithm>
+#include <array>
+#include <limits>
 #include <utility>
 
 #include "tools/service/shared_options.h"
+#include "tools/service/writing.h"
 
 namespace kith::service {
 namespace {
 
 using Type = JsonValue::Type;
 
-void declare_files(Options& options, Inputs& inputs) {
-  const auto add_table = [&](std::string id, TableInput& table, std::string_view help) {
-    const auto set = [&table](const JsonValue& value) {
-      for (const JsonValue& path : value.type == Type::Array ? value.items : std::vector{value}) {
-        formats::read(path, table.paths.emplace_back());
-      }
-    };
-    options.custom(std::move(id), "FILE", set, help).is_list = true;
+void add_table(Options& options, std::string id, TableInput& table, std::string_view help) {
+  const auto set = [&table](const JsonValue& value) {
+    for (const JsonValue& path : value.type == Type::Array ? value.items : std::vector{value}) {
+      formats::read(path, table.paths.emplace_back());
+    }
   };
-  options.heading("Files (plain or compressed; repeat a flag for parts; - is standard input)");
-  add_table("friends", inputs.friends, "from,to, then a probability for each topic");
-  add_table("checkins", inputs.checkins,
-            "user,lat,lon or user,x,y; optionally count, time, venue and category");
-  add_table("roads", inputs.roads,
+  options.custom(std::move(id), "FILE", set, help).is_list = true;
+}
+
+void declare_map(Options& options, Inputs& inputs) {
+  add_table(options, "roads", inputs.roads,
             "from,to and optionally length, seconds and oneway; or OpenStreetMap. With no roads, "
             "distances are straight lines");
-  add_table("road_nodes", inputs.road_nodes, "id,lat,lon or id,x,y");
-  add_table("keywords", inputs.keywords, "user,keyword");
-  add_table("users", inputs.users, "user, then any metadata, such as name and email");
-  add_table("venues", inputs.venues,
+  add_table(options, "road_nodes", inputs.road_nodes, "id,lat,lon or id,x,y");
+}
+
+void declare_files(Options& options, Inputs& inputs) {
+  options.heading("Files (plain or compressed; repeat a flag for parts; - is standard input)");
+  add_table(options, "friends", inputs.friends, "from,to, then a probability for each topic");
+  add_table(options, "checkins", inputs.checkins,
+            "user,lat,lon or user,x,y; optionally count, time, venue and category");
+  declare_map(options, inputs);
+  add_table(options, "keywords", inputs.keywords, "user,keyword");
+  add_table(options, "users", inputs.users, "user, then any metadata, such as name and email");
+  add_table(options, "venues", inputs.venues,
             "venue and a point; optionally name and category. A check-in may then give only its "
             "venue");
   options.add("folder", "FOLDER", inputs.folder,
               "Take the tables that are not given from friends.csv, checkins.csv, roads.csv, "
-              "nodes.csv, keywords.csv, users.csv and venues.csv in this folder");
+              "nodes.csv, keywords.csv, users.csv and venues.csv in this folder, and the rules "
+              "from an export's rules.txt");
 }
 
 /// The importer takes text. A list sets the option once for each item, and an object once for each
@@ -54,39 +63,54 @@ void set_input(Inputs& inputs, std::string_view name, const JsonValue& value,
   }
 }
 
+void add_input_option(Options& options, const InputOption& option, Option::Setter set) {
+  std::string id(option.name);
+  std::ranges::replace(id, '-', '_');
+  options.custom(std::move(id), std::string(option.value), std::move(set), option.help).is_list =
+      true;
+}
+
 void declare_reading(Options& options, Inputs& inputs) {
   options.heading("How to read them, where their contents do not tell");
   for (const InputOption& option : input_options()) {
     const auto set = [&inputs, name = option.name](const JsonValue& value) {
       set_input(inputs, name, value);
     };
-    std::string id(option.name);
-    std::ranges::replace(id, '-', '_');
-    options.custom(std::move(id), std::string(option.value), set, option.help).is_list = true;
+    add_input_option(options, option, set);
   }
 }
 
+// A load and an alteration share these.
+constexpr std::string_view kSnapLimitHelp =
+    "Check-ins further than this from every road count in no distance (default 500m; no limit for "
+    "planar data)";
+constexpr std::string_view kHomeRadiusHelp =
+    "Check-ins further than this from the user's most central one count in no distance";
+constexpr std::string_view kPlacesHelp =
+    "Count all of a user's check-ins (default), or only the most central";
+constexpr std::string_view kExcludeHelp =
+    "Store no check-ins of these categories, such as Residence";
+constexpr std::string_view kSymmetricHelp = "Copy an arc whose opposite is missing";
+constexpr std::string_view kDirectedHelp =
+    "A missing arc has no influence, even if nearly all arcs lack their opposites";
+constexpr std::string_view kMinVisitsHelp =
+    "The visits that make a category one of a user's keywords (default 2)";
+
 void declare_meaning(Options& options, LoadOptions& load) {
   options.heading("What counts");
-  options.add("snap_limit", kDistanceValue, load.snap_limit,
-              "Leave out check-ins further than this from every road (default 500m; no limit "
-              "for planar data)");
-  options.add("home_radius", kDistanceValue, load.home_radius,
-              "Leave out check-ins further than this from the user's most central one");
+  options.add("snap_limit", kDistanceValue, load.snap_limit, kSnapLimitHelp);
+  options.add("home_radius", kDistanceValue, load.home_radius, kHomeRadiusHelp);
   options.choice("places", load.places, {{"all", Places::All}, {"central", Places::Central}},
-                 "Keep all of a user's check-ins (default), or only the most central");
-  options.add("exclude_categories", "A,B", load.exclude_categories,
-              "Leave out check-ins of these categories, such as Airport: from learning too");
-  options.flag("symmetric", load.symmetric, "Copy an arc whose opposite is missing");
-  options.flag("directed", load.directed,
-               "A missing arc has no influence, even if nearly all arcs lack their opposites");
+                 kPlacesHelp);
+  options.add("exclude_categories", "A,B", load.exclude_categories, kExcludeHelp);
+  options.flag("symmetric", load.symmetric, kSymmetricHelp);
+  options.flag("directed", load.directed, kDirectedHelp);
   options.flag("learn_influence", load.learn_influence,
                "Score influence from the venues that friends share; with no `keywords`, take "
                "keywords from the venues' categories");
   options.flag("already_learnt", load.already_learnt,
                "The friends' topics are learnt scores, as in an export of such a database");
-  options.add("min_visits", "N", load.min_visits,
-              "The visits that make a category one of a user's keywords (default 2)");
+  options.add("min_visits", "N", load.min_visits, kMinVisitsHelp);
 }
 
 void declare_build(Options& options, LoadRequest& request) {
@@ -106,6 +130,7 @@ void declare_build(Options& options, LoadRequest& request) {
   options.bytes("memory", load.memory,
                 "The most memory to use; the rest goes through temporary files (default 2G)");
   options.threads(load.threads);
+  declare_wait(options, load.wait);
   options.add("bad_rows_file", "FILE", load.bad_rows_file,
               "Where skipped rows are kept (default DB.bad-rows.csv)");
   options.flag("dry_run", request.dry_run, "Report how the files would be read, and build nothing");
@@ -143,6 +168,45 @@ void declare_index(Options& options, IndexOptions& index) {
   options.add("seed", "N", index.seed, "Seeds the choice of pivots (default 1)");
 }
 
+/// Here a rule may be set to its default, so each must tell that from being left out.
+void declare_rules(Options& options, Rules& rules) {
+  const auto add_length = [&](std::string id, std::optional<Length>& length,
+                              std::string_view help) {
+    const auto set = [&length](const JsonValue& value) {
+      length = std::numeric_limits<double>::infinity();
+      if (!formats::is_none(value)) formats::read(value, *length);
+    };
+    options.custom(std::move(id), kDistanceValue, set, help);
+  };
+  const auto add_switch = [&](std::string id, std::optional<bool>& rule, bool is_opposite,
+                              std::string_view help) {
+    const auto set = [&rule, is_opposite](const JsonValue& value) {
+      bool is_on = false;
+      formats::read(value, is_on);
+      if (rule.value_or(is_on != is_opposite) == (is_on == is_opposite))
+        bad_usage("give `symmetric` or `directed`, not both");
+      rule = is_on != is_opposite;
+    };
+    options.custom(std::move(id), "", set, help);
+  };
+  options.heading("What counts (none lifts a limit or a list)");
+  add_length("snap_limit", rules.snap_limit, kSnapLimitHelp);
+  add_length("home_radius", rules.home_radius, kHomeRadiusHelp);
+  options.choice<std::optional<Places>>(
+      "places", rules.places, {{"all", Places::All}, {"central", Places::Central}}, kPlacesHelp);
+  const auto set_excluded = [&rules](const JsonValue& value) {
+    formats::read(value, rules.exclude_categories);
+    if (rules.exclude_categories == std::vector<std::string>{"none"})
+      rules.exclude_categories.emplace();
+  };
+  options.custom("exclude_categories", "A,B", set_excluded, kExcludeHelp).is_list = true;
+  add_switch("symmetric", rules.symmetric, false, kSymmetricHelp);
+  add_switch("directed", rules.symmetric, true, kDirectedHelp);
+  add_switch("learnt_keywords", rules.learnt_keywords, false,
+             "Add the categories that a user often visits to their keywords");
+  options.add("min_visits", "N", rules.min_visits, kMinVisitsHelp);
+}
+
 void begin(LoadRequest& request, const Call& call) {
   if (request.append && request.dry_run)
     bad_usage("an append has no `dry_run`: try the files with a load's");
@@ -164,6 +228,41 @@ void declare(Options& options, LoadRequest& request) {
   declare_meaning(options, request.options);
   declare_build(options, request);
   declare_index(options, request.options.index);
+}
+
+void declare(Options& options, AlterRequest& request) {
+  Rules& rules = request.alteration.rules;
+  options.heading("New roads");
+  declare_map(options, request.map);
+  declare_rules(options, rules);
+  options.add("add_topic", "NAME", request.alteration.add_topics,
+              "Add a topic, in which every arc has 0 so far");
+
+  options.heading("How to read the roads, and later rows");
+  for (const InputOption& option : input_options()) {
+    // These are of no use for roads, and are no rules.
+    constexpr std::array<std::string_view, 4> kOfOtherTables = {"topics", "date-order",
+                                                                "time-format", "offset-unit"};
+    if (std::ranges::count(kOfOtherTables, option.name) > 0) continue;
+    // Inputs cannot tell these three from their defaults, so they go into the rules at once.
+    const auto set = [&map = request.map, &rules, name = option.name](const JsonValue& value) {
+      set_input(map, name, value);
+      if (name == "cost") rules.cost = map.cost;
+      if (name == "two-way") rules.two_way = map.two_way;
+      if (name == "osm-profile") rules.osm_profile = map.osm_profile;
+    };
+    add_input_option(options, option, set);
+  }
+  options.heading("The work");
+  declare(options, request.options);
+}
+
+LoadReport run(Writer& writer, AlterRequest request, const Call& call) {
+  request.options.stop = call.stop;
+  request.options.progress = call.progress;
+  return spelt(alter_with_map(writer, std::move(request.map), std::move(request.alteration),
+                              request.options),
+               call);
 }
 
 LoadReport run(Writer& writer, LoadRequest request, const Call& call) {

@@ -4,7 +4,13 @@
 
 namespace kith::service {
 
+void declare_wait(Options& options, double& seconds) {
+  options.add("wait", "SECONDS", seconds,
+              "How long to wait for another writer or load (default 0)");
+}
+
 void declare(Options& options, WriterOptions& writing) {
+  declare_wait(options, writing.wait);
   options.bytes(
       "memory", writing.memory,
       "The most memory that a compaction may use (default 2G, or four times the database)");
@@ -33,7 +39,8 @@ JsonCommitter::JsonCommitter(const std::filesystem::path& directory, const Write
       on_globe_(Database(directory).info().on_globe),
       spelling_(spelling) {}
 
-std::vector<CommitOutcome> JsonCommitter::commit_each(std::span<const std::string> lines) {
+std::vector<CommitOutcome> JsonCommitter::commit_each(std::span<const std::string> lines,
+                                                      const std::optional<std::string>& source) {
   std::vector<CommitOutcome> outcomes(lines.size());
   std::vector<Transaction> transactions;
   for (size_t i = 0; i < lines.size(); ++i) {
@@ -42,10 +49,12 @@ std::vector<CommitOutcome> JsonCommitter::commit_each(std::span<const std::strin
         throw Error(ErrorKind::LimitExceeded, "the line is longer than 64 MiB: split it");
       }
       transactions.push_back(parse_transaction(lines[i], on_globe_));
+      if (source) transactions.back().emplace_back(Advance{*source, lines_seen_ + i + 1});
     } catch (const Error& error) {
       outcomes[i] = error;
     }
   }
+  lines_seen_ += lines.size();
   std::vector<CommitOutcome> committed = writer.commit_each(transactions);
   auto next = committed.begin();
   for (CommitOutcome& outcome : outcomes) {

@@ -12,6 +12,7 @@
 
 namespace kith::service {
 
+void declare_wait(Options& options, double& seconds);
 void declare(Options& options, WriterOptions& writing);
 void declare(Options& options, CompactOptions& compacting);
 void declare(Options& options, ExportOptions& exporting);
@@ -24,8 +25,10 @@ class JsonCommitter {
   JsonCommitter(const std::filesystem::path& directory, const WriterOptions& options,
                 Spelling spelling);
 
-  /// Commits each line on its own, in order, with as few syncs as can be.
-  std::vector<CommitOutcome> commit_each(std::span<const std::string> lines);
+  /// Commits each line on its own, in order, with as few syncs as can be. With a `source`, each
+  /// also advances that to its number among all the lines that this has been given, from 1.
+  std::vector<CommitOutcome> commit_each(std::span<const std::string> lines,
+                                         const std::optional<std::string>& source = {});
   Commit commit(std::string_view json);
 
   Writer writer;
@@ -33,6 +36,7 @@ class JsonCommitter {
  private:
   bool on_globe_;
   Spelling spelling_;
+  uint64_t lines_seen_ = 0;
 };
 
 /// Returns the warnings.

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -15,6 +16,7 @@
 #include "kith/answer.h"
 #include "kith/error.h"
 #include "kith/query.h"
+#include "kith/rules.h"
 #include "kith/storage/buffer_pool.h"
 
 namespace kith {
@@ -72,6 +74,7 @@ struct Info {
 
   uint64_t users = 0;
   uint64_t friendships = 0;
+  /// Those that count in distances.
   uint64_t checkins = 0;
   uint64_t keywords = 0;
   uint64_t road_nodes = 0;
@@ -111,6 +114,23 @@ struct Info {
   std::optional<Clock> clock;
   /// The metres in one unit of a plane, if the load was told.
   std::optional<double> plane_unit;
+
+  /// The check-ins that are kept but count in no distance: off the map, or away from home.
+  uint64_t uncounted_checkins = 0;
+  /// The snap limit, and those that differ from their defaults.
+  Rules rules;
+  /// By source: how far commits have advanced it.
+  std::map<std::string, uint64_t> offsets;
+};
+
+/// Which ids Database::list_users() gives.
+struct UserListing {
+  /// Only later ones. The last id of a page leads to the next page, whatever has changed meanwhile.
+  std::optional<std::string> after{};
+  std::string prefix{};
+  uint64_t limit = UINT64_MAX;
+  /// Columns of metadata, each with the value that a user must have there.
+  std::vector<std::pair<std::string, std::string>> where{};
 };
 
 struct Counters {
@@ -148,6 +168,8 @@ class KITH_API Database {
   bool has_user(std::string_view user) const;
   /// Up to `count` ids from position `first`, in an order that keeps friends close.
   std::vector<std::string> users(uint64_t first = 0, uint64_t count = UINT64_MAX) const;
+  /// Ids in the order of their bytes. With `where`, it reads everyone's metadata.
+  std::vector<std::string> list_users(const UserListing& listing = {}) const;
   /// Case-folded.
   std::vector<std::string> keywords(std::string_view user) const;
   /// In order of id.
@@ -157,6 +179,8 @@ class KITH_API Database {
   /// The check-ins with their times and venues: those that count under a query's `window` and
   /// `exclude_categories`, which is all that is read of `query`. The earliest is first.
   std::vector<VenueVisit> visits(std::string_view user, const Query& query = {}) const;
+  /// The check-ins that count in no distance, which neither of the two above gives.
+  std::vector<VenueVisit> uncounted_visits(std::string_view user) const;
   /// Metadata as (column, value), for the columns in which the user has a value.
   std::vector<std::pair<std::string, std::string>> attributes(std::string_view user) const;
   /// The mean over the two users' check-ins, in metres, planar units or seconds, or infinity. Its

@@ -29,8 +29,8 @@ struct ExportReport {
   std::vector<std::string> warnings;
 };
 
-/// Writes the database as CSV files in the clean layout of docs/loading.md. If it fails or is
-/// stopped, it leaves none of them half written.
+/// Writes the database as CSV files in the clean layout of docs/loading.md, and its rules as
+/// rules.txt. If it fails or is stopped, it leaves none of them half written.
 KITH_API ExportReport export_csv(const Database& database, const std::filesystem::path& folder,
                                  const ExportOptions& options = {});
 

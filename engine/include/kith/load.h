@@ -16,27 +16,11 @@
 
 namespace kith {
 
-/// In metres, on the globe.
-inline constexpr double kDefaultSnapLimit = 500;
-
-/// Which of a user's check-ins count: all of them, or only the most central one.
-enum class Places { All, Central };
-enum class IdKind { Text, Numbers };
-
-/// A length, or the length travelled in a second. A bare number is in the data's own unit, which is
-/// the metre on the globe. One that is in metres even on a plane needs Inputs::plane_unit there.
-struct Length {
-  // NOLINTNEXTLINE(google-explicit-constructor): a bare number is a length.
-  Length(double number, bool is_in_metres = false) : value(number), in_metres(is_in_metres) {}
-
-  double value;
-  bool in_metres;
-};
-
 struct LoadOptions {
-  /// Check-ins further than this from every road are left out. Unset: 500 m, or none if planar.
+  /// Check-ins further than this from every road count in no distance. Unset: 500 m, or none if
+  /// planar.
   std::optional<Length> snap_limit;
-  /// Leaves out check-ins further than this from the user's most central one.
+  /// Nor do those further than this from the user's most central one.
   std::optional<Length> home_radius;
   Places places = Places::All;
   /// An arc whose opposite is missing counts both ways. Where nearly all arcs with influence lack
@@ -71,6 +55,8 @@ struct LoadOptions {
   bool discard_changes = false;
   /// An arc that is missing has no influence.
   bool directed = false;
+  /// The seconds to wait for another load or writer.
+  double wait = 0;
 };
 
 struct CheckinInput {
@@ -84,7 +70,7 @@ struct CheckinInput {
   /// Inputs::time_zone gives the other.
   std::optional<int64_t> local_time;
   std::string_view venue_name;
-  /// Takes the point from the venue, which Loader::add_venue must have been given.
+  /// Takes the point from the venue, which Loader::add_venue or an earlier check-in has given.
   bool at_venue = false;
 };
 
@@ -117,6 +103,8 @@ struct LoadReport {
     std::string code;    ///< Stable, such as "checkins_off_map".
     std::string reason;  ///< In plain words, to follow the count.
     uint64_t count = 0;
+    /// They are stored, and would count under other rules.
+    bool is_kept = false;
   };
   /// In metres or planar units.
   struct Spread {
@@ -138,7 +126,7 @@ struct LoadReport {
   std::vector<FileReport> files;
   /// Empty if no row was bad.
   std::filesystem::path bad_rows_file;
-  /// What was read well but is not in the database.
+  /// What was read well, but is not in the database or counts in no distance.
   std::vector<LeftOut> left_out;
   /// Sizes and stage times. A dry run knows only the counts and names.
   Info database;
@@ -154,8 +142,9 @@ struct LoadReport {
   std::optional<MapParts> parts;
 
   /// Adds to `left_out`, unless the count is 0.
-  void leave_out(uint64_t count, const std::string& code, const std::string& reason) {
-    if (count > 0) left_out.push_back({code, reason, count});
+  void leave_out(uint64_t count, const std::string& code, const std::string& reason,
+                 bool is_kept = false) {
+    if (count > 0) left_out.push_back({code, reason, count, is_kept});
   }
 };
 

@@ -22,8 +22,7 @@ namespace kith {
 // Adding or setting something for an unknown id makes that user. Removing what is not there is no
 // error.
 
-/// Makes the two friends, and replaces the influence of this one direction. After a load with
-/// LoadOptions::symmetric, the arc that makes a friendship sets both directions.
+/// Makes the two friends, and replaces the influence of this one direction.
 struct SetArc {
   std::string from;
   std::string to;
@@ -31,6 +30,8 @@ struct SetArc {
   std::vector<std::pair<std::string, double>> influence{};
   /// Lowers no probability, as a repeated arc in a load does not.
   bool keep_highest = false;
+  /// Whether the arc that makes a friendship sets both directions. Unset: as Rules::symmetric says.
+  std::optional<bool> symmetric{};
 };
 
 struct RemoveFriendship {
@@ -46,7 +47,7 @@ struct AddCheckin {
   /// As in CheckinInput.
   std::optional<int64_t> time{};
   std::optional<int64_t> local_time{};
-  /// A known venue keeps its name and category, unless others are given.
+  /// A known venue gives the name and the category that are left empty.
   Venue venue{};
   /// In place of the two times: one as text has it, which is read as a load reads a cell.
   std::optional<Timestamp> timestamp{};
@@ -85,8 +86,35 @@ struct RemoveUser {
   std::string user;
 };
 
-using Change = std::variant<SetArc, RemoveFriendship, AddCheckin, RemoveCheckins, AddKeyword,
-                            RemoveKeyword, SetAttribute, RemoveUser>;
+/// Makes a venue, or changes what is set here. All its check-ins get the name and the category, and
+/// those at its old point move to the new one.
+struct SetVenue {
+  std::string venue;
+  std::optional<Point> point{};
+  std::optional<std::string> name{};
+  std::optional<std::string> category{};
+};
+
+/// With all check-ins there.
+struct RemoveVenue {
+  std::string venue;
+};
+
+/// Stores how far a queue has been read. If it is there or beyond already, the whole transaction is
+/// skipped, so that one which is delivered twice counts once.
+struct Advance {
+  std::string source;
+  uint64_t offset = 0;
+};
+
+/// Refuses the transaction with Conflict, unless the database is at this sequence.
+struct Expect {
+  uint64_t sequence = 0;
+};
+
+using Change =
+    std::variant<SetArc, RemoveFriendship, AddCheckin, RemoveCheckins, AddKeyword, RemoveKeyword,
+                 SetAttribute, RemoveUser, SetVenue, RemoveVenue, Advance, Expect>;
 /// Applied in order, whole or not at all.
 using Transaction = std::vector<Change>;
 inline constexpr size_t kMaxChanges = 1'000'000;
@@ -95,6 +123,8 @@ struct Commit {
   /// The number of transactions since the load, this one included.
   uint64_t sequence = 0;
   std::vector<std::string> warnings;
+  /// An Advance has skipped the transaction, which took no number.
+  bool skipped = false;
 };
 using CommitOutcome = std::variant<Commit, Error>;
 
@@ -110,6 +140,9 @@ struct WriterOptions {
   uint64_t log_bytes = uint64_t{256} << 10;
   /// Null for the real one. It must outlive the writer.
   storage::FileSystem* file_system = nullptr;
+  /// The seconds to wait for another writer or a load, and what ends that wait early.
+  double wait = 0;
+  std::stop_token stop{};
 };
 
 struct CompactOptions {
@@ -122,14 +155,32 @@ struct CompactOptions {
   std::function<void(std::string_view stage, double done)> progress{};
 };
 
+struct Alteration {
+  Rules rules{};
+  /// Every arc has 0 for each, until SetArc gives it more.
+  std::vector<std::string> add_topics{};
+};
+
+struct WriterStatus {
+  /// Why no call can succeed any more: a failed read or write, or close().
+  std::optional<Error> stopped;
+  /// Whether the next generation is being built, in which stage, and how much of that is done.
+  bool is_compacting = false;
+  std::string stage;
+  double done = 0;
+  /// Why the last compaction in the background failed, until one succeeds.
+  std::optional<Error> failed_compaction;
+};
+
 /// The one writer of a database. Any number of threads may call it, and those that commit at the
 /// same time share a sync.
 ///
 /// A transaction that is refused changes nothing, and the writer goes on. After a failed read or
-/// write it stops: open another, whose sequence() tells whether that transaction was kept.
+/// write it stops and lets go of the database: open another, whose sequence() tells whether that
+/// transaction was kept.
 class KITH_API Writer {
  public:
-  /// Throws Busy at once if another writer or a load holds the database.
+  /// Throws Busy if another writer or a load holds the database for longer than `options.wait`.
   explicit Writer(const std::filesystem::path& directory, const WriterOptions& options = {});
   Writer(Writer&&) noexcept;
   Writer& operator=(Writer&&) noexcept;
@@ -145,13 +196,20 @@ class KITH_API Writer {
   /// Returns what there is to warn of.
   std::vector<std::string> compact(const CompactOptions& options = {});
 
+  /// Derives the database anew under other rules, while commits go on. If it fails, nothing has
+  /// changed. For new roads, see alter_with_map() in kith/loader.h.
+  LoadReport alter(const Alteration& alteration, const CompactOptions& options = {});
+
   uint64_t sequence() const;
+  /// It waits for no commit and no compaction.
+  WriterStatus status() const;
   /// Opens the newest commit, as any reader would.
   Database open_database() const;
   /// Waits for a compaction that is under way, and lets the next writer in. Later calls throw.
   void close();
 
  private:
+  friend struct WriterAccess;
   struct State;
   std::unique_ptr<State> state_;
 };

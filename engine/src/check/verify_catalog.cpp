@@ -64,10 +64,15 @@ class CatalogVerifier {
         require(numbers_of(key, 1)[0] == next_keyword_, "keywords have a gap");
         return texts_by_number_.add(next_keyword_++, 0,
                                     storage::text_of(value.raw(value.remaining())));
+      case Section::GivenKeywords:
+        return require(numbers_of(key, 1)[0] < social_.users, "given keywords have no user");
+      case Section::NewPlace:
+        break;
       case Section::CategoryLevel:  // verify_histories() reads these four
       case Section::VenueNumber:
       case Section::Venues:
       case Section::Visitors:
+      case Section::Offset:
       case Section::Notes:
         return;
     }

@@ -32,6 +32,7 @@ void verify_changed_visits(Reader& reader, Budget& budget) {
   const Totals& totals = reader.overlay->totals;
   HistoryReader histories(reader);
   uint64_t all = 0;
+  uint64_t uncounted = 0;
   TimeTally times;
   for (uint32_t user = 0; user < totals.users; ++user) {
     budget.watch(1000);
@@ -39,9 +40,14 @@ void verify_changed_visits(Reader& reader, Budget& budget) {
       all += row.count;
       times.add(row);
     }
+    for (const TimedVisit& row : histories.uncounted(UserId{user})) {
+      uncounted += row.count;
+      times.add(row);
+    }
   }
-  require_sound(all == totals.checkins && times.has_counts_of(totals.times),
-                "its changes leave a wrong count of check-ins");
+  require_sound(
+      all == totals.checkins && uncounted == totals.uncounted && times.has_counts_of(totals.times),
+      "its changes leave a wrong count of check-ins");
   for (uint32_t venue = 1; venue <= totals.venues; ++venue)
     read_venue(reader.catalog, VenueId{venue});
 }

@@ -43,6 +43,7 @@ void verify_histories(Reader& reader, Budget& budget) {
   HistoryReader histories(reader);
   CheckinReader counts(reader);
   TimeTally times;
+  uint64_t uncounted = 0;
   for (uint32_t user = 0; user < reader.manifest.social.users; ++user) {
     const std::span<const TimedVisit> history = histories.history(UserId{user});
     budget.watch(200 + 30 * history.size());
@@ -50,7 +51,12 @@ void verify_histories(Reader& reader, Budget& budget) {
         std::ranges::is_sorted(history) && adds_up_to(history, counts.visits(UserId{user})),
         "a user's times and venues disagree with their visits");
     for (const TimedVisit& row : history) times.add(row);
+    for (const TimedVisit& row : histories.uncounted(UserId{user})) {
+      times.add(row);
+      uncounted += row.count;
+    }
   }
+  require_sound(uncounted == layout.uncounted, "its manifest miscounts the uncounted check-ins");
   require_sound(times.has_counts_of(layout.times),
                 "its manifest miscounts the check-ins that have a time");
   require_sound(

@@ -1,5 +1,6 @@
 #include "engine/src/common/describe.h"
 
+#include "engine/src/common/rules.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/page_kinds.h"
 
@@ -37,7 +38,8 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
   }
   for (const auto& [name, seconds] : notes.stages) info.stages.push_back({name, seconds});
   const HistoryLayout& history = reader.manifest.history;
-  info.venues = history.venues;
+  info.venues = history.venues - history.spare_venues;
+  info.uncounted_checkins = history.uncounted;
   info.timed_checkins = history.times.checkins;
   if (history.times.checkins > 0) {
     info.first_time = history.times.first;
@@ -46,6 +48,8 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
   info.clock = history.given_clock();
   info.plane_unit = roads.journeys.known_plane_unit();
   info.time_zone = history.time_zone;
+  info.rules = rules_of(reader.manifest);
+  info.offsets = read_offsets(reader.catalog);
   return info;
 }
 

@@ -1,4 +1,6 @@
 // The Database calls that read one user, two users or a part of the map.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 
@@ -48,7 +50,59 @@ std::vector<Friend> read_friends(Reader& reader, UserId user) {
   return friends;
 }
 
+VenueVisit visit_of(Reader& reader, const PointVisit& row) {
+  const VenueEntry venue = read_venue(reader.catalog, row.venue);
+  return {{row.point, row.count},
+          row.instant() ? row.instant() : row.local_time,
+          row.local_time,
+          {std::string(venue.id), std::string(venue.name), std::string(venue.category)}};
+}
+
+/// By user: whether their metadata has all of these values.
+std::vector<bool> have_values(Reader& reader, const decltype(UserListing::where)& where) {
+  const std::vector<std::string> columns = read_notes(reader.catalog).attribute_columns;
+  std::vector<std::pair<size_t, std::string_view>> wanted;
+  for (const auto& [column, value] : where) {
+    const auto found = std::ranges::find(columns, trim(column));
+    if (found == columns.end()) {
+      throw Error(
+          ErrorKind::InvalidArgument,
+          fmt::format("`where`: no metadata has the column {}{}", quote(column),
+                      columns.empty()
+                          ? ""
+                          : "; did you mean " + quote(nearest_spelling(column, columns)) + "?"));
+    }
+    wanted.emplace_back(found - columns.begin(), trim(value));
+  }
+  const auto matches = [&](std::span<const std::string> values) {
+    return std::ranges::all_of(wanted, [&](const auto& cell) {
+      return cell.first < values.size() ? values[cell.first] == cell.second : cell.second.empty();
+    });
+  };
+  std::vector<bool> have(reader.manifest.social.users, matches({}));
+  for_each_described(reader.catalog, [&](UserId user, std::span<const std::string> values) {
+    if (number(user) < have.size()) have[number(user)] = matches(values);
+  });
+  return have;
+}
+
 }  // namespace
+
+std::vector<std::string> Database::list_users(const UserListing& listing) const {
+  return state_->read([&](Reader& reader) {
+    const bool takes_all = listing.where.empty();
+    const std::vector<bool> takes =
+        takes_all ? std::vector<bool>() : have_values(reader, listing.where);
+    std::vector<std::string> ids;
+    const std::string from = listing.after ? *listing.after + '\0' : "";
+    for_each_id(reader.catalog, listing.prefix, from, [&](std::string_view id, UserId user) {
+      if (ids.size() == listing.limit) return false;
+      if (takes_all || (number(user) < takes.size() && takes[number(user)])) ids.emplace_back(id);
+      return true;
+    });
+    return ids;
+  });
+}
 
 bool Database::has_user(std::string_view user) const {
   return state_->read(
@@ -101,13 +155,19 @@ std::vector<VenueVisit> Database::visits(std::string_view user, const Query& que
     CheckinReader places(reader);
     std::vector<VenueVisit> visits;
     for (const TimedVisit& row : filtered.history(require_user(reader.catalog, user))) {
-      VenueVisit& visit = visits.emplace_back();
-      visit.point = places.point(row.place);
-      visit.count = row.count;
-      visit.local_time = row.local_time;
-      visit.time = row.instant() ? row.instant() : row.local_time;
-      const VenueEntry venue = read_venue(reader.catalog, row.venue);
-      visit.venue = {std::string(venue.id), std::string(venue.name), std::string(venue.category)};
+      visits.push_back(visit_of(reader, {row, places.point(row.place)}));
+    }
+    std::ranges::stable_sort(visits, {}, &VenueVisit::time);
+    return visits;
+  });
+}
+
+std::vector<VenueVisit> Database::uncounted_visits(std::string_view user) const {
+  return state_->read([&](Reader& reader) {
+    std::vector<VenueVisit> visits;
+    for (const PointVisit& row :
+         HistoryReader(reader).uncounted(require_user(reader.catalog, user))) {
+      visits.push_back(visit_of(reader, row));
     }
     std::ranges::stable_sort(visits, {}, &VenueVisit::time);
     return visits;

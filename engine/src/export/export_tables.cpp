@@ -2,12 +2,10 @@
 
 #include <algorithm>
 #include <optional>
-#include <unordered_map>
 
-#include "kith/load.h"
+#include "engine/src/ingest/time_rules.h"
 #include "query/src/roads/distances.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
-#include "storage/src/layout/roads/checkins.h"
 #include "storage/src/layout/roads/road_map.h"
 #include "storage/src/layout/social/adjacency.h"
 #include "storage/src/layout/visits/history.h"
@@ -15,7 +13,6 @@
 namespace kith {
 namespace {
 
-constexpr uint32_t kIdsPerRead = 4096;
 constexpr size_t kFriendshipsPerTask = 256;
 
 void write_axes(CsvWriter& csv, bool on_globe) {
@@ -42,32 +39,16 @@ std::string offset_text(const TimedVisit& visit) {
   return visit.knows_offset() && visit.offset % 900 == 0 ? std::to_string(visit.offset) : "";
 }
 
-/// Finds the places that a load with the default snap limit would leave out.
-class FarPlaces {
- public:
-  explicit FarPlaces(Reader& reader) : checkins_(reader) {
-    MapReader map(reader);
-    for (uint32_t number = 0; number < reader.manifest.roads.nodes; ++number) {
-      const MapNode node = map.node(RoadNodeId{number});
-      point_at_[node.address] = node.point;
-    }
-  }
-
-  /// The point on the road, if the place is far from it.
-  std::optional<Point> stand_in(PlaceId place, Point given) {
-    const Spot spot = checkins_.spot(place);
-    const Point a = point_at_[spot.a];
-    const Point b = point_at_[spot.b];
-    if (TangentPlane(given, true).project_onto(a, b).gap < kDefaultSnapLimit) return std::nullopt;
-    if (spot.along == 1) return b;
-    return Point{eastward(0, a.x + spot.along * eastward(a.x, b.x, true), true),
-                 a.y + spot.along * (b.y - a.y)};
-  }
-
- private:
-  CheckinReader checkins_;
-  std::unordered_map<uint32_t, Point> point_at_;
-};
+/// A time that was read before the database had its zone or clock would be moved by them when it
+/// is loaded again. So it gets the offset with which its clock stays as it is.
+void pin_clock(TimedVisit& visit, const TimeRules& rules) {
+  if (!visit.local_time || visit.knows_offset()) return;
+  const bool is_clock = visit.offset == TimedVisit::kOnlyClock;
+  if (!rules.zone && !(is_clock && rules.clock == Clock::Utc)) return;
+  CheckinInput times{.local_time = visit.local_time};
+  if (is_clock) TimeRules{rules.zone}.complete({}, times);
+  visit.set_time(times.time.value_or(*visit.local_time), times.local_time);
+}
 
 std::vector<double> distances_between(DatabaseAccess::State& state, std::span<const UserPair> pairs,
                                       const Workers& workers, const std::stop_token& stop) {
@@ -95,13 +76,10 @@ ExportTables::ExportTables(const Database& database, const ExportOptions& option
       options_(options),
       workers_(0, options.stop),
       positions_(state_.read([](Reader& reader) { return UserPositions(reader); })),
-      named_(state_.manifest.social.users) {
-  for (uint64_t first = 0; first < positions_.size(); first += kIdsPerRead) {
-    workers_.check_stop();
-    for (const std::string& id : database.users(first, kIdsPerRead)) ids_.intern(id);
-  }
-  if (ids_.size() != positions_.size()) storage::throw_malformed("two users have one id");
-}
+      ids_(state_.read([&](Reader& reader) { return read_all_ids(reader, positions_, workers_); })),
+      venues_(state_.read([&](Reader& reader) { return StoredVenues(reader, workers_); })),
+      named_(state_.manifest.social.users),
+      is_visited_(state_.manifest.history.venues + size_t{1}) {}
 
 template <class Visit>
 void ExportTables::for_each_user(Visit visit) const {
@@ -131,9 +109,9 @@ void ExportTables::friends(CsvWriter& csv) {
     // A load fails if no user with check-ins is in the friends' table. So in that case one of them
     // gets a self-loop, which the load accepts as a mention and then drops.
     std::optional<std::string_view> visitor;
-    CheckinReader checkins(reader);
+    HistoryReader histories(reader);
     for (uint32_t user = 0; user < named_.size(); ++user) {
-      if (checkins.visits(UserId{user}).empty()) continue;
+      if (histories.all(UserId{user}).empty()) continue;
       if (named_[user]) return;
       visitor = id_of(UserId{user});
     }
@@ -145,60 +123,79 @@ void ExportTables::friends(CsvWriter& csv) {
 }
 
 void ExportTables::checkins(CsvWriter& csv) {
-  const RoadLayout& layout = state_.manifest.roads;
+  const bool on_globe = state_.manifest.roads.on_globe;
+  const HistoryLayout& history = state_.manifest.history;
+  const TimeTally& times = history.times;
+  const TimeRules rules = TimeRules::after(history);
+  const bool has_offsets =
+      times.checkins > times.only_clock + times.only_instant ||
+      (times.checkins > 0 && (rules.zone || (times.only_clock > 0 && rules.clock == Clock::Utc)));
+  write_axes(csv.text("user"), on_globe);
+  csv.text("count");
+  if (times.checkins > 0) csv.text("time");
+  if (history.venues > 0) csv.text("venue").text("venue_name").text("category");
+  if (has_offsets) csv.text("offset");
+  csv.end_row();
+
   state_.read([&](Reader& reader) {
-    const HistoryLayout& history = reader.manifest.history;
-    std::optional<FarPlaces> far;
-    // Beside a road of last resort, the point on the road might snap to another road.
-    if (layout.on_globe && layout.snap_limit > kDefaultSnapLimit && layout.roads > 0 &&
-        !layout.journeys.last_resorts) {
-      far.emplace(reader);
-    }
-    write_axes(csv.text("user"), layout.on_globe);
-    csv.text("count");
-    if (far) csv.text("given_lat").text("given_lon");
-    const TimeTally& times = history.times;
-    const bool has_offsets = times.checkins > times.only_clock + times.only_instant;
-    if (times.checkins > 0) csv.text("time");
-    if (history.venues > 0) csv.text("venue").text("venue_name").text("category");
-    if (has_offsets) csv.text("offset");
-    csv.end_row();
-    CheckinReader checkins(reader);
     HistoryReader histories(reader);
     for_each_user([&](UserId user, std::string_view id) {
-      for (const TimedVisit& visit : histories.history(user)) {
-        const Point given = checkins.point(visit.place);
-        const auto stand_in = far ? far->stand_in(visit.place, given) : std::nullopt;
-        write_point(csv.text(id), stand_in.value_or(given), layout.on_globe);
+      for (PointVisit& visit : histories.all(user)) {
+        pin_clock(visit, rules);
+        write_point(csv.text(id), visit.point, on_globe);
         csv.whole(visit.count);
-        if (far) write_point(csv, given, true);
         if (times.checkins > 0) csv.text(time_text(visit));
-        if (history.venues > 0) {
-          const VenueEntry venue = read_venue(reader.catalog, visit.venue);
-          csv.text(venue.id).text(venue.name).text(venue.category);
-        }
+        const VenueEntry venue = venues_[visit.venue];
+        if (history.venues > 0) csv.text(venue.id).text(venue.name).text(venue.category);
         if (has_offsets) csv.text(offset_text(visit));
         csv.end_row();
-        if (stand_in) ++moved_checkins_;
         named_[number(user)] = true;
+        is_visited_[number(venues_.own_entry(visit.venue))] = true;
       }
     });
   });
 }
 
-void ExportTables::keywords(CsvWriter& csv) {
-  csv.text("user").text("keyword").end_row();
-  state_.read([&](Reader& reader) {
-    std::vector<std::string> texts;
-    for (uint32_t keyword = 0; keyword < reader.manifest.social.keywords; ++keyword) {
-      workers_.check_stop();
-      texts.push_back(read_keyword_text(reader.catalog, KeywordId{keyword}));
+bool ExportTables::has_venues() const {
+  bool has_any = false;
+  venues_.for_each([&](VenueId /*venue*/, bool /*is_listed*/) { has_any = true; });
+  return has_any;
+}
+
+void ExportTables::venues(CsvWriter& csv) {
+  const bool on_globe = state_.manifest.roads.on_globe;
+  write_axes(csv.text("venue"), on_globe);
+  csv.text("name").text("category").text("learnt").end_row();
+  venues_.for_each([&](VenueId number, bool is_listed) {
+    // A venue that is known only from check-ins has gone with the last of them.
+    if (!is_listed && !is_visited_[kith::number(number)]) return;
+    const VenueEntry venue = venues_[number];
+    csv.text(venue.id);
+    if (venue.point) {
+      write_point(csv, *venue.point, on_globe);
+    } else {
+      csv.text("").text("");
     }
-    AdjacencyReader adjacency(reader);
+    csv.text(venue.name).text(venue.category).whole(is_listed ? 0 : 1).end_row();
+  });
+}
+
+void ExportTables::keywords(CsvWriter& csv) {
+  const bool are_some_learnt = state_.manifest.settings.learnt_keywords;
+  csv.text("user").text("keyword");
+  if (are_some_learnt) csv.text("learnt");
+  csv.end_row();
+  state_.read([&](Reader& reader) {
+    StoredKeywords keywords(reader);
     for_each_user([&](UserId user, std::string_view id) {
-      const std::vector<KeywordId> keywords = adjacency.keywords(user);
-      for (const KeywordId keyword : keywords) csv.text(id).text(texts[number(keyword)]).end_row();
-      if (keywords.empty() && !named_[number(user)]) csv.text(id).text("").end_row();
+      const auto write = [&](std::string_view keyword, bool is_learnt) {
+        csv.text(id).text(keyword);
+        if (are_some_learnt) csv.whole(is_learnt ? 1 : 0);
+        csv.end_row();
+        named_[number(user)] = true;
+      };
+      keywords.for_each(user, write);
+      if (!named_[number(user)]) write("", false);
     });
   });
 }

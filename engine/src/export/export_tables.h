@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/src/common/csv_writer.h"
-#include "engine/src/common/interner.h"
+#include "engine/src/common/stored_facts.h"
 #include "engine/src/database/database_state.h"
 #include "kith/export.h"
 #include "storage/src/base/workers.h"
@@ -20,13 +20,14 @@ class ExportTables {
   void checkins(CsvWriter& csv);
   /// Call this after friends() and checkins(). It also lists the users who appear in neither.
   void keywords(CsvWriter& csv);
+  /// Call this after checkins().
+  void venues(CsvWriter& csv);
   void nodes(CsvWriter& csv);
   void roads(CsvWriter& csv);
   void users(CsvWriter& csv);
   void friendships(CsvWriter& csv);
 
-  /// The rows of checkins() that hold the point on the road in place of the one that was loaded.
-  uint64_t moved_checkins() const { return moved_checkins_; }
+  bool has_venues() const;
 
  private:
   std::string_view id_of(UserId user) const { return ids_[positions_.position_of(user)]; }
@@ -39,8 +40,10 @@ class ExportTables {
   UserPositions positions_;
   /// By position.
   Interner ids_;
+  StoredVenues venues_;
+  /// By user, and by venue: whether the tables so far name them.
   std::vector<bool> named_;
-  uint64_t moved_checkins_ = 0;
+  std::vector<bool> is_visited_;
 };
 
 }  // namespace kith

@@ -18,6 +18,7 @@ class DegreesTally {
     ++points_;
     if (is_on_globe(point) || is_on_globe({point.y, point.x})) ++fitting_;
   }
+  bool has_any() const { return points_ > 0; }
   /// They may be in either order, and one in ten may be a bad row.
   bool could_be_degrees() const { return points_ > 0 && 10 * fitting_ >= 9 * points_; }
 

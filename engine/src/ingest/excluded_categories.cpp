@@ -25,10 +25,10 @@ bool ExcludedCategories::drops(std::string_view category, uint32_t count) {
   return is_excluded_[known];
 }
 
-void ExcludedCategories::add_to(LoadReport& report) const {
+void ExcludedCategories::add_to(LoadReport& report, bool warns) const {
   report.leave_out(dropped_, "checkins_excluded", "check-ins of excluded categories");
   for (const Exclusion& exclusion : exclusions_) {
-    if (exclusion.has_matched) continue;
+    if (exclusion.has_matched || !warns) continue;
     report.warnings.push_back(fmt::format(
         "No check-in has the category {}, so excluding it left nothing out. Write a whole level of "
         "a category, as the files have it.",

@@ -12,17 +12,20 @@
 
 namespace kith {
 
-/// Applies LoadOptions::exclude_categories, and keeps count for the report.
+/// Applies Rules::exclude_categories, and keeps count for the report.
 class ExcludedCategories {
  public:
-  explicit ExcludedCategories(std::span<const std::string> names);
+  explicit ExcludedCategories(std::span<const std::string> names = {});
+
+  bool is_empty() const { return exclusions_.empty(); }
 
   /// Whether these check-ins are left out.
-  bool drops(std::string_view category, uint32_t count);
+  bool drops(std::string_view category, uint32_t count = 0);
 
   uint64_t dropped() const { return dropped_; }
-  /// Adds the count, and a warning for each name that has matched nothing and so may be misspelt.
-  void add_to(LoadReport& report) const;
+  /// Adds the count, and perhaps a warning for each name that has matched nothing and so may be
+  /// misspelt.
+  void add_to(LoadReport& report, bool warns = true) const;
 
  private:
   struct Exclusion {

@@ -54,6 +54,18 @@ std::string_view checked_name(std::string_view text, std::string_view what) {
   return name;
 }
 
+bool is_too_long_folded(std::string_view keyword) {
+  // Folding makes a text at most three times as long.
+  return 3 * keyword.size() > kMaxNameBytes && fold(keyword).size() > kMaxNameBytes;
+}
+
+std::string_view checked_keyword(std::string_view keyword) {
+  keyword = checked_text(keyword, "a keyword");
+  if (!is_too_long_folded(keyword)) return keyword;
+  refuse_input("a keyword is longer than {} bytes once its letter case is folded: {}",
+               kMaxNameBytes, quote(keyword));
+}
+
 void check_influence(std::span<const double> influence, std::span<const std::string> topics) {
   if (influence.size() != topics.size()) {
     refuse_input(
@@ -141,14 +153,16 @@ void RowChecker::add_venue(const Venue& venue, Point point) {
   const std::string_view id = checked_name(venue.id, "a venue's id");
   const VenueRow row{point, checked_text(venue.name, "a venue's name"),
                      checked_text(venue.category, "a category")};
-  if (sink_.venues.add(id, row) == row) return;
-  refuse_input("venue {} was added before with another point, name or category", quote(id));
+  if (sink_.venues.find(id).value_or(row) != row) {
+    refuse_input("venue {} was added before with another point, name or category", quote(id));
+  }
+  sink_.venues.add(id, row);
 }
 
 void RowChecker::add_checkin(std::string_view user, const CheckinInput& checkin) {
   user = checked_user(user);
   CheckinRow row{checked_checkin(checkin), user};
-  if (const auto venue = sink_.venues.find(row.venue)) venue->complete(row, sink_.on_globe);
+  if (row.at_venue) VenueRow{sink_.point_of_venue(row.venue)}.complete(row, sink_.on_globe);
   if (row.at_venue) refuse_input("unknown venue {}: add it before its check-ins", quote(row.venue));
   see_point(row.point);
   settle_times(row, sink_.times);
@@ -157,7 +171,7 @@ void RowChecker::add_checkin(std::string_view user, const CheckinInput& checkin)
 
 void RowChecker::add_keyword(std::string_view user, std::string_view keyword) {
   user = checked_user(user);
-  sink_.add_keyword(user, checked_text(keyword, "a keyword"));
+  sink_.add_keyword(user, checked_keyword(keyword));
 }
 
 void RowChecker::add_attribute(std::string_view user, std::string_view column,

@@ -21,6 +21,10 @@ std::string_view checked_name(std::string_view text, std::string_view what);
 inline std::string_view checked_user(std::string_view id) {
   return checked_name(id, "a user's id");
 }
+/// A keyword is stored and exported in its folded form, so that must keep to the limit too.
+bool is_too_long_folded(std::string_view keyword);
+std::string_view checked_keyword(std::string_view keyword);
+
 void check_influence(std::span<const double> influence, std::span<const std::string> topics);
 void check_point(Point point, bool on_globe);
 /// Returns the check-in with its texts trimmed. It checks all but the point.
@@ -47,6 +51,7 @@ class RowChecker {
                 std::optional<double> seconds, bool one_way);
 
   // Points may come before it is known whether they lie on the globe.
+  bool has_points() const { return points_.has_any(); }
   bool could_be_degrees() const { return points_.could_be_degrees(); }
   void require_degrees() const {
     if (first_off_globe_) check_point(*first_off_globe_, true);

@@ -43,7 +43,8 @@ class RowSink {
   virtual void set_topics(std::span<const std::string> topics) = 0;
   /// Loops and repeats are allowed.
   virtual void add_arc(const ArcRow& arc) = 0;
-  /// The source has already completed the check-in from `venues` and by `times`.
+  /// The source has already completed the check-in from a table of `venues` and by `times`, and
+  /// has given it a point.
   virtual void add_checkin(const CheckinRow& checkin) = 0;
   /// An empty keyword adds only the user.
   virtual void add_keyword(std::string_view user, std::string_view keyword) = 0;
@@ -53,6 +54,9 @@ class RowSink {
   virtual void add_attributes(std::string_view user, std::span<const std::string_view> values) = 0;
   /// Takes the whole map at once, in metres or planar units. It may have loops and parallel roads.
   virtual void set_roads(RoadNetwork roads) = 0;
+  /// For a check-in that names only its venue.
+  virtual std::optional<Point> point_of_venue(std::string_view id) { return venues.point_of(id); }
+
   /// Counts a source's memory against the cap: its buffers, and what it keeps of earlier rows.
   virtual void count_source_memory(size_t /*buffer_bytes*/, size_t /*kept_bytes*/) {}
 
@@ -60,6 +64,10 @@ class RowSink {
   TimeRules times;
   /// Whether points are known to be longitudes and latitudes.
   bool on_globe = false;
+  /// Whether point_of_venue() knows of venues that no row has given.
+  bool has_stored_venues = false;
+  /// Whether keywords are learnt here. The rows that an export marks as learnt are then not wanted.
+  bool learns_keywords = false;
 };
 
 }  // namespace kith

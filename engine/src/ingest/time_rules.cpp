@@ -74,20 +74,23 @@ TimeRules::Zone time_zone_called(std::string_view name) {
 }
 
 TimeRules TimeRules::after(const HistoryLayout& stored) {
-  return {time_zone_called(stored.time_zone), stored.given_clock(), stored.times.has_offsets};
+  // Giving a database a zone says that its Unix times may stand beside later local ones.
+  const TimeTally& times = stored.times;
+  return {time_zone_called(stored.time_zone), stored.given_clock(), times.has_offsets,
+          times.has_unix_times && times.only_instant > 0 && stored.time_zone.empty()};
 }
 
 std::string_view explain(TimeDoubt doubt) {
   switch (doubt) {
     case TimeDoubt::UtcOrLocal:
       return "has no offset, so beside a zone it could be UTC or the local time. Write its offset, "
-             "or say which by loading with `clock=utc` or `clock=local`";
+             "or say which by giving the database `clock=utc` or `clock=local`";
     case TimeDoubt::UnixAmongOffsets:
       return "is a Unix time among times with offsets, so its local time is not known. Give its "
-             "offset, or load with `time_zone`";
+             "offset, or give the database a `time_zone`";
     case TimeDoubt::OffsetAmongUnix:
       return "has an offset, but Unix times before it have none, so their local times are not "
-             "known. Give their offsets, or load with `time_zone`";
+             "known. Give their offsets, or give the database a `time_zone`";
     case TimeDoubt::None:
       break;
   }

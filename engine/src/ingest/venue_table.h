@@ -1,12 +1,13 @@
+// A venue is one thing, with one point, name and category. It gets each from the first row that
+// gives one, and they fill in the check-ins that lack them, earlier ones too.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
-#include <string>
 #include "engine/src/common/interner.h"
 #include "engine/src/ingest/degrees.h"
 #include "kith/load.h"
@@ -22,6 +23,8 @@ struct VenueRow {
   std::optional<Point> point;
   std::string_view name;
   std::string_view category;
+  /// One that is not listed is known only from check-ins, and goes with the last of them.
+  bool is_listed = true;
 
   bool operator==(const VenueRow&) const = default;
 
@@ -36,39 +39,61 @@ struct VenueRow {
   }
 };
 
-/// The venues that check-ins are joined to, by id. The views that it returns last until add().
+/// Numbers the *labels* that check-ins have: each distinct venue, name and category. Label 0 has
+/// none of the three. The views that it returns last until the next row is added.
 class VenueTable {
  public:
-  /// Returns the venue as it is now listed. Its first row counts, but a later one may add a point.
-  VenueRow add(std::string_view id, const VenueRow& row) {
-    const uint32_t venue = ids_.intern(id);
-    if (venue == entries_.size())
-      entries_.push_back({row.point, texts_.intern(row.name), texts_.intern(row.category)});
-    if (!entries_[venue].point) entries_[venue].point = row.point;
-    return row_of(entries_[venue]);
-  }
-  std::optional<VenueRow> find(std::string_view id) const {
-    const auto venue = ids_.find(id);
-    return venue ? std::optional(row_of(entries_[*venue])) : std::nullopt;
-  }
-  size_t memory_bytes() const {
-    return ids_.memory_bytes() + texts_.memory_bytes() + entries_.capacity() * sizeof(Entry);
-  }
-
- private:
-  struct Entry {
-    std::optional<Point> point;
-    uint32_t name = 0;
-    uint32_t category = 0;
+  struct Label : VenueRow {
+    std::string_view id;
+    /// The venue's own label, or this one if there is no venue.
+    uint32_t own = 0;
   };
 
-  VenueRow row_of(const Entry& entry) const {
-    return {entry.point, texts_[entry.name], texts_[entry.category]};
-  }
+  VenueTable();
+
+  /// Takes a row of a table of venues, and returns the venue as it is now.
+  VenueRow add(std::string_view id, const VenueRow& row);
+  /// Finds only what add() was given.
+  std::optional<VenueRow> find(std::string_view id) const;
+  std::optional<Point> point_of(std::string_view id) const;
+
+  /// Lets the check-in and its venue complete one another, and returns its label.
+  uint32_t note(CheckinInput& checkin, bool on_globe);
+  /// The same for texts alone, which may not be views of this table's.
+  uint32_t label_of(std::string_view id, std::string_view name, std::string_view category);
+
+  uint32_t labels() const { return static_cast<uint32_t>(labels_.size()); }
+  Label label(uint32_t label) const;
+  size_t memory_bytes() const;
+
+ private:
+  /// Numbers in `ids_` and `texts_`, where 0 is the empty text.
+  struct Texts {
+    uint32_t id = 0;
+    uint32_t name = 0;
+    uint32_t category = 0;
+
+    bool operator==(const Texts&) const = default;
+  };
+
+  struct Entry {
+    std::optional<Point> point;
+    uint32_t label = 0;
+    bool was_added = false;
+    bool is_listed = false;
+  };
+
+  Texts number_texts(std::string_view id, std::string_view name, std::string_view category);
+  uint32_t label_of(Texts texts);
 
   Interner ids_;
   Interner texts_;
-  std::vector<Entry> entries_;
+  /// By number in `ids_`.
+  std::vector<Entry> venues_;
+  std::vector<Texts> labels_;
+  /// The bytes of each label that is no venue's own, and its number.
+  Interner others_;
+  std::vector<uint32_t> other_labels_;
 };
 
 }  // namespace kith

@@ -27,16 +27,40 @@ void Load::add_arc(const ArcRow& arc) {
   count_row(arc.from.size() + arc.to.size());
 }
 
-void Load::add_checkin(const CheckinRow& checkin) {
-  if (is_only_counted(checkin.user)) return census_->add_checkin(checkin.user, checkin);
-  const UserId user = rows_.user_number(checkin.user, Named::InCheckins);
-  if (!excluded_.drops(checkin.category, checkin.count)) {
-    rows_.checkins.add(user, checkin.point, checkin.count);
-    rows_.histories.add(user, checkin);
-    if (rows_.learner) rows_.learner->add(user, checkin, on_globe, checkin.order);
+void Load::add_checkin(const CheckinRow& given) {
+  if (is_only_counted(given.user)) return census_->add_checkin(given.user, given);
+  const UserId user = rows_.user_number(given.user, Named::InCheckins);
+  CheckinRow checkin = given;
+  const uint32_t label = venues.note(checkin, on_globe);
+  const bool lacks_something =
+      is_nowhere(on_globe, checkin.point) || (checkin.category.empty() && !excluded_.is_empty());
+  if (lacks_something && !checkin.venue.empty()) {
+    const PackedVisit row = PackedVisit::of(visit_of(checkin, label));
+    rows_.incomplete.add(number(user), std::as_bytes(std::span(&row, 1)));
+  } else {
+    take_checkin(user, checkin, label);
   }
-  count_row(checkin.user.size() + checkin.venue.size() + checkin.venue_name.size() +
-            checkin.category.size());
+  count_row(given.user.size() + given.venue.size() + given.venue_name.size() +
+            given.category.size());
+}
+
+void Load::take_checkin(UserId user, const CheckinRow& checkin, uint32_t label) {
+  if (excluded_.drops(checkin.category, checkin.count)) return;
+  rows_.checkins.add(user, checkin.point, checkin.count);
+  rows_.histories.add(user, visit_of(checkin, label));
+  if (rows_.learner) rows_.learner->add(user, checkin, on_globe, checkin.order);
+  if (rows_.learner || learns_keywords) rows_.keyword_learner.add(user, label, checkin.count);
+}
+
+void Load::take_incomplete_checkins() {
+  while (const auto next = rows_.incomplete.next()) {
+    const PointVisit row = storage::ByteReader(next->payload).fixed<PackedVisit>().unpacked();
+    const VenueTable::Label label = venues.label(number(row.venue));
+    CheckinRow checkin{checkin_of(row, {label.id, label.name, label.category})};
+    label.complete(checkin, on_globe);
+    take_checkin(static_cast<UserId>(next->key), checkin, number(row.venue));
+    count_row(0);
+  }
 }
 
 void Load::add_keyword(std::string_view user, std::string_view keyword) {
@@ -58,8 +82,9 @@ void Load::add_attributes(std::string_view user, std::span<const std::string_vie
 }
 
 void Load::measure_on_plane(std::optional<double> plane_unit) {
-  to_plane_unit("`snap_limit`", resources_.options.snap_limit, plane_unit);
-  to_plane_unit("`home_radius`", resources_.options.home_radius, plane_unit);
+  to_plane_unit("`snap_limit`", resources_.rules.snap_limit, plane_unit);
+  to_plane_unit("`home_radius`", resources_.rules.home_radius, plane_unit);
+  to_plane_unit("`speed`", resources_.rules.speed, plane_unit);
 }
 
 void Load::set_roads(RoadNetwork roads) {
@@ -100,7 +125,7 @@ void Load::count_row(size_t text_bytes) {
 void Load::make_room_or_start_census() {
   unchecked_bytes_ = 0;
   const size_t kept = kept_bytes_ + venues.memory_bytes();
-  rows_.source_bytes = std::max(rows_.source_bytes, buffer_bytes_ + kept);
+  rows_.source_bytes = std::max(rows_.source_bytes, buffer_bytes_ + kept_bytes_);
   if (census_) {
     // The table of venues cannot be only counted, since the check-ins are joined to it.
     constexpr size_t kLeeway = size_t{4} << 20;
@@ -123,7 +148,8 @@ void Load::make_room() {
   LoadSizes at_most = rows_.at_most(sizes_);
   if (census_) census_->add_to(at_most, rows_.topics.size(), rows_.learner.has_value());
   // Keywords may be learnt from the visits' categories.
-  if (rows_.learner && at_most.keywords == 0) at_most.keywords = at_most.visits;
+  if (learns_keywords || (rows_.learner && at_most.keywords == 0))
+    at_most.keywords += at_most.visits;
   resources_.plan.check_rows(sizes_, at_most, is_gathering_);
   if (!resources_.plan.has_room_for_hierarchy(sizes_)) hierarchy_.wait();
 }

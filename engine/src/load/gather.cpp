@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "engine/src/common/rules.h"
 #include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
@@ -32,7 +33,9 @@ Growth Load::growth_of(uint64_t& size) {
 
 void Load::gather_network(LoadReport& report) {
   // A database may start from roads alone, and get its users from a writer.
-  if (rows_.ids.size() == 0 && !network_.roads.roads.empty()) {
+  if (continuation) {
+    if (continuation->is_append && !rules().ids) judge_id_spellings(rows_.ids);
+  } else if (rows_.ids.size() == 0 && !network_.roads.roads.empty()) {
     report.warnings.emplace_back("There are no users, so the database starts with roads alone.");
   } else {
     judge_users(rows_, declared.ids, report.warnings);
@@ -45,71 +48,92 @@ void Load::gather_network(LoadReport& report) {
   report.leave_out(rows_.attributes.ids().size() - rows_.users_with_attributes(),
                    "metadata_of_unknown_users",
                    "ids with metadata that the friends, check-ins and keywords do not name");
-  excluded_.add_to(report);
+  excluded_.add_to(report, !continuation);
 
   gather_friends(report);
   gather_checkins(report);
-  if (const std::optional<double> radius = home_radius_of(options())) {
-    workers().report("homes", 0);
-    report.leave_out(
-        keep_near_home(network_, *radius, workers()), "checkins_away_from_home",
-        radius == 0 ? "check-ins away from their user's most central one"
-                    : fmt::format("check-ins further than {} from their user's most central one",
-                                  format_length(*radius, on_globe)));
-  }
   if (rows_.learner) {
-    const bool has_keywords = declared.keywords || rows_.keywords.size() > 0;
     rows_.learner->learn(
-        network_.social, has_keywords ? nullptr : &rows_.keywords, [&](uint64_t) { make_room(); },
-        resources_, report.warnings);
+        network_.social, [&](uint64_t) { make_room(); }, resources_, report.warnings);
   }
-
-  workers().report("keywords", 0);
-  const Growth hold_keywords = growth_of(sizes_.keywords);
-  network_.keywords = rows_.keywords.finish(rows_.ids.size(), hold_keywords);
-  hold_keywords(network_.keywords.items.size());
-
+  gather_keywords();
   resources_.plan.check_building(sizes_);
   report.spilled_bytes = rows_.spilled_bytes();
+}
+
+void Load::gather_keywords() {
+  workers().report("keywords", 0);
+  const bool has_keywords = declared.keywords || rows_.keywords.size() > 0;
+  if (rows_.learner && !has_keywords && !rules().learnt_keywords)
+    resources_.rules.learnt_keywords = true;
+  const bool are_learnt = rules().learnt_keywords == true;
+  if (are_learnt) rows_.keyword_learner.finish(venues, resources_, rows_.keywords);
+  const Growth hold_keywords = growth_of(sizes_.keywords);
+  network_.keywords = rows_.keywords.finish(rows_.ids.size(), are_learnt, hold_keywords);
+  hold_keywords(network_.keywords.items.size());
 }
 
 void Load::gather_friends(LoadReport& report) {
   workers().report("friendships", 0);
   ArcCollector& arcs = *rows_.arcs;
   const Growth hold_arcs = growth_of(sizes_.arcs);
-  network_.social = arcs.finish(rows_.ids.size(), options().symmetric, hold_arcs);
+  const std::optional<bool> symmetric =
+      continuation && continuation->symmetric ? continuation->symmetric : rules().symmetric;
+  network_.social = arcs.finish(rows_.ids.size(), symmetric == true, hold_arcs);
   hold_arcs(network_.social.friends.items.size());
   report.leave_out(arcs.loops(), "arcs_to_self", "arcs from a user to themself");
   report.leave_out(arcs.repeats(), "arcs_repeated",
                    "repeated arcs, of which each topic's highest value counts");
   // A table may list each friendship once, but a program that adds a single arc means just that.
   if (network_.social.topics.empty() || (!declared.friends && arcs.sorter().rows() == 1)) return;
-  judge_arcs(sizes_.arcs / 2, arcs.one_way(), options());
+  // A database's own friendships have both arcs, and say nothing of the rows that are appended.
+  const uint64_t one_way = arcs.one_way();
+  judge_arcs(
+      continuation ? (arcs.sorter().rows() - continuation->arcs + one_way) / 2 : sizes_.arcs / 2,
+      one_way, symmetric);
 }
 
 void Load::gather_checkins(LoadReport& report) {
   workers().report("snapping", 0);
   const RoadNetwork& roads = network_.roads;
-  const double limit = snap_limit_of(options(), on_globe);
+  const double limit = snap_limit_of(rules(), on_globe);
   const Snapper snapper(roads, limit);
-  judge_nearness(rows_.checkins.sample(), roads, snapper, limit);
+  // A commit takes rows wherever they lie, and so does an append.
+  const bool judges_points = !continuation || !continuation->is_append;
+  if (judges_points) judge_nearness(rows_.checkins.sample(), roads, snapper, limit);
   const auto hold_visits = [&](uint64_t places, uint64_t visits) {
     sizes_.places = places;
     sizes_.visits = visits;
     make_room();
   };
+  const auto uncounted = [&](UserId user, const VisitedPoint& visits) {
+    rows_.histories.add_uncounted(user, visits);
+  };
   SnappedCheckins snapped =
-      rows_.checkins.finish(rows_.ids.size(), on_globe, snapper, workers(), hold_visits);
-  judge_snapping(snapped, rows_.checkins.sample(), roads, snapper, limit, report.warnings);
+      rows_.checkins.finish(rows_.ids.size(), on_globe, snapper, workers(), hold_visits, uncounted);
+  if (judges_points)
+    judge_snapping(snapped, rows_.checkins.sample(), roads, snapper, limit, report.warnings);
   report.leave_out(
       snapped.off_map, "checkins_off_map",
-      fmt::format("check-ins further than {} from every road", format_length(limit, on_globe)));
+      fmt::format("check-ins further than {} from every road", format_length(limit, on_globe)),
+      true);
   report.leave_out(snapped.nowhere, "checkins_nowhere",
-                   "check-ins at latitude and longitude 0, 0, which means \"unknown\"");
+                   "check-ins at latitude and longitude 0, 0, which means \"unknown\"", true);
   if (!roads.roads.empty()) report.parts = count_parts(snapper.parts(), snapped);
   report.moved = snapped.moved;
   network_.places = std::move(snapped.places);
   network_.visits = std::move(snapped.visits);
+
+  if (const std::optional<double> radius = home_radius_of(rules())) {
+    workers().report("homes", 0);
+    report.leave_out(
+        keep_near_home(network_, *radius, workers(), uncounted), "checkins_away_from_home",
+        radius == 0 ? "check-ins away from their user's most central one"
+                    : fmt::format("check-ins further than {} from their user's most central one",
+                                  format_length(*radius, on_globe)),
+        true);
+  }
+  make_room();
 }
 
 }  // namespace kith

@@ -16,7 +16,8 @@ std::unique_ptr<storage::Staging> stage(const std::optional<std::filesystem::pat
   return std::make_unique<storage::Staging>(
       *directory,
       storage::StagingOptions{.overwrite = options.overwrite,
-                              .discard_changes = options.discard_changes},
+                              .discard_changes = options.discard_changes,
+                              .patience = {options.wait, options.stop}},
       *options.file_system);
 }
 
@@ -35,17 +36,38 @@ uint64_t users_in(const std::filesystem::path& directory, const LoadOptions& opt
 
 }  // namespace
 
+Load::Load(std::unique_ptr<storage::Staging> own, storage::Staging* other,
+           const LoadOptions& options)
+    : own_staging_(std::move(own)),
+      staging_(own_staging_ ? own_staging_.get() : other),
+      resources_(checked_options(options), spill_folder(staging_)),
+      users_before_(own_staging_ && options.overwrite ? users_in(staging_->directory(), options)
+                                                      : 0),
+      rows_(resources_, venues),
+      hierarchy_(network_.roads, workers().threads(), options.stop, resources_.clock) {
+  set_rules(rules_in(options));
+}
+
 Load::Load(const std::optional<std::filesystem::path>& directory, const LoadOptions& options)
-    : staging_(stage(directory, checked_options(options))),
-      resources_(checked_options(directory ? with_bad_rows_file(options, *directory) : options),
-                 spill_folder(staging_.get())),
-      users_before_(staging_ && options.overwrite ? users_in(staging_->directory(), options) : 0),
-      excluded_(options.exclude_categories),
-      rows_(resources_.spill, options.learn_influence),
-      hierarchy_(network_.roads, workers().threads(), options.stop, resources_.clock) {}
+    : Load(stage(directory, checked_options(options)), nullptr,
+           directory ? with_bad_rows_file(options, *directory) : options) {}
+
+Load::Load(storage::Staging& staging, const LoadOptions& options)
+    : Load(nullptr, &staging, options) {}
+
+void Load::set_rules(Rules rules) {
+  check_rules(rules);
+  times.zone = time_zone_called(rules.time_zone.value_or(""));
+  times.clock = rules.clock;
+  learns_keywords = rules.learnt_keywords == true;
+  if (rules.exclude_categories != resources_.rules.exclude_categories) {
+    excluded_ = ExcludedCategories(rules.exclude_categories.value_or(std::vector<std::string>{}));
+  }
+  resources_.rules = std::move(rules);
+}
 
 LoadReport Load::finish(LoadReport report) {
-  std::exchange(venues, {});
+  take_incomplete_checkins();
   sizes_.complete = true;
   make_room();
   if (refusal_) std::rethrow_exception(refusal_);
@@ -55,7 +77,7 @@ LoadReport Load::finish(LoadReport report) {
     store_network(report);
     workers().report("publishing", 0);
     workers().check_stop();
-    staging_->publish();
+    if (own_staging_) own_staging_->publish();
     judge_replacement(users_before_, report.database.users, report.warnings);
   } else {
     report.database = count_network();
@@ -72,17 +94,16 @@ LoadReport Load::finish(LoadReport report) {
 
 void Load::store_network(LoadReport& report) {
   if (!resources_.plan.has_room_for_hierarchy(sizes_)) hierarchy_.wait();
-  rows_.histories.time_zone = declared.time_zone;
-  rows_.histories.clock = times.clock;
-  const Names names{rows_.ids, rows_.keywords, rows_.attributes.columns(), [&](UserId user) {
-                      return rows_.attributes.values_of(rows_.ids[number(user)]);
-                    }};
+  rows_.histories.has_unix_times = times.has_unix_times;
+  const Names names{
+      rows_.ids, rows_.keywords, rows_.attributes.columns(),
+      [&](UserId user) { return rows_.attributes.values_of(rows_.ids[number(user)]); },
+      continuation ? continuation->offsets : Offsets{}};
   Stored stored = store(
       network_, names, rows_.histories, [&] { return hierarchy_.take(); }, resources_, *staging_);
   report.database = std::move(stored.info);
   report.median_self_distance = stored.median_self_distance;
-  judge_roaming(stored.median_self_distance.value_or(0), report.database, options(),
-                report.warnings);
+  judge_roaming(stored.median_self_distance.value_or(0), report.database, rules(), report.warnings);
 }
 
 Info Load::count_network() const {
@@ -94,10 +115,11 @@ Info Load::count_network() const {
             .topics = network_.social.topics,
             .attributes = rows_.attributes.columns(),
             .on_globe = network_.roads.on_globe,
-            .learnt_influence = options().learn_influence || options().already_learnt,
+            .learnt_influence = rules().learnt_influence == true,
             .cost = network_.roads.cost,
             .one_way = network_.roads.one_way,
-            .plane_unit = network_.roads.plane_unit};
+            .plane_unit = network_.roads.plane_unit,
+            .rules = rules()};
   for (const Visit& visit : network_.visits.items) info.checkins += visit.count;
   return info;
 }

@@ -30,11 +30,27 @@ class Load final : public RowSink {
     // These are as in Inputs.
     bool one_way = false;
     std::optional<IdKind> ids;
-    std::string time_zone;
+  };
+
+  /// What a load must know whose first rows are the facts of a database.
+  struct Continuation {
+    /// How many of the arcs are the database's own.
+    uint64_t arcs = 0;
+    /// Whether further rows follow, and what they say in place of Rules::symmetric.
+    bool is_append = false;
+    std::optional<bool> symmetric;
+    Offsets offsets;
   };
 
   /// Takes the directory's lock. With no directory it is a dry run, which builds nothing.
   Load(const std::optional<std::filesystem::path>& directory, const LoadOptions& options);
+  /// Builds the next generation of a database, which the caller publishes.
+  Load(storage::Staging& staging, const LoadOptions& options);
+
+  /// Replaces the rules that the options set. They hold for the rows that follow.
+  void set_rules(Rules rules);
+  /// Call it before set_roads(), if those are the roads that this hierarchy was built for.
+  void keep_hierarchy(RoadHierarchy hierarchy) { hierarchy_.keep(std::move(hierarchy)); }
 
   /// Throws InvalidArgument if there are arcs with other topics already.
   void set_topics(std::span<const std::string> topics) override;
@@ -47,18 +63,26 @@ class Load final : public RowSink {
   void set_roads(RoadNetwork roads) override;
   void count_source_memory(size_t buffer_bytes, size_t kept_bytes) override;
 
-  /// Converts the options' lengths that are in metres. set_roads() does so too, but a source can
+  /// Converts the rules' lengths that are in metres. set_roads() does so too, but a source can
   /// call this sooner, so that an unknown unit is refused before a large map is read.
   void measure_on_plane(std::optional<double> plane_unit);
-  /// Builds the database and publishes it. `report` has what the source has to say.
+  /// Builds the database, and publishes it if the staging is its own. `report` has what the source
+  /// has to say.
   LoadReport finish(LoadReport report);
 
   const LoadOptions& options() const { return resources_.options; }
   const Workers& workers() const { return resources_.workers; }
 
   Declared declared;
+  std::optional<Continuation> continuation;
 
  private:
+  Load(std::unique_ptr<storage::Staging> own, storage::Staging* other, const LoadOptions& options);
+
+  const Rules& rules() const { return resources_.rules; }
+  /// `checkin` is complete, and `label` is its number in `venues`.
+  void take_checkin(UserId user, const CheckinRow& checkin, uint32_t label);
+  void take_incomplete_checkins();
   /// Whether there is a census, for which it then counts the user.
   bool is_only_counted(std::string_view user);
   void count_row(size_t text_bytes);
@@ -71,11 +95,14 @@ class Load final : public RowSink {
   void gather_network(LoadReport& report);
   void gather_friends(LoadReport& report);
   void gather_checkins(LoadReport& report);
+  void gather_keywords();
   void store_network(LoadReport& report);
   Info count_network() const;
 
   Stopwatch since_start_;
-  std::unique_ptr<storage::Staging> staging_;
+  std::unique_ptr<storage::Staging> own_staging_;
+  /// Null in a dry run.
+  storage::Staging* staging_;
   LoadResources resources_;
   /// Of the database that this load is to replace, or 0.
   uint64_t users_before_ = 0;

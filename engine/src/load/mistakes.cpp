@@ -50,18 +50,6 @@ std::string advice_on_far_points(std::span<const Point> sample, const RoadNetwor
       describe_box(box_around(roads.nodes), on_globe), describe_box(box_around(sample), on_globe));
 }
 
-/// pandas writes 7 as 7.0 in a column with gaps, and files that were joined then have both.
-void judge_id_spellings(const Interner& ids) {
-  for (uint32_t user = 0; user < ids.size(); ++user) {
-    const std::string_view id = ids[user];
-    const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
-    if (id.substr(digits.size()) != ".0" || !ids.find(digits)) continue;
-    refuse_input(
-        "{} and {} could be one user or two. Say which with `ids=numbers` for one, or `ids=text`",
-        quote(id), quote(digits));
-  }
-}
-
 void judge_metadata(const Rows& rows, std::vector<std::string>& warnings) {
   const Interner& described = rows.attributes.ids();
   const uint64_t shared = rows.users_with_attributes();
@@ -79,8 +67,23 @@ std::string format_length(double length, bool on_globe) {
   return length < 1000 ? fmt::format("{:.4g} m", length) : fmt::format("{:.4g} km", length / 1000);
 }
 
-void judge_arcs(uint64_t friendships, uint64_t one_way, const LoadOptions& options) {
-  if (options.symmetric || options.directed || 10 * (friendships - one_way) >= friendships) return;
+void refuse_twin_ids(std::string_view id, std::string_view twin) {
+  refuse_input(
+      "{} and {} could be one user or two. Say which by giving the database `ids=numbers` for one, "
+      "or `ids=text`",
+      quote(id), quote(twin));
+}
+
+void judge_id_spellings(const Interner& ids) {
+  for (uint32_t user = 0; user < ids.size(); ++user) {
+    const std::string_view id = ids[user];
+    const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
+    if (id.substr(digits.size()) == ".0" && ids.find(digits)) refuse_twin_ids(id, digits);
+  }
+}
+
+void judge_arcs(uint64_t friendships, uint64_t one_way, std::optional<bool> symmetric) {
+  if (symmetric.has_value() || 10 * (friendships - one_way) >= friendships) return;
   refuse_input(
       "{} of the {} friendships have an arc one way only. If each stands for both directions, load "
       "with `symmetric`. If the influence the other way is 0, load with `directed`",
@@ -192,7 +195,7 @@ void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> samp
                                  format_length(near, on_globe), advice));
 }
 
-void judge_roaming(double self_distance, const Info& database, const LoadOptions& options,
+void judge_roaming(double self_distance, const Info& database, const Rules& rules,
                    std::vector<std::string>& warnings) {
   if (self_distance == kInfinity) {
     warnings.emplace_back(
@@ -207,7 +210,7 @@ void judge_roaming(double self_distance, const Info& database, const LoadOptions
         "To ask who lives nearby, load with {} or `places=central`.",
         is_time ? fmt::format("{:.0f} min", self_distance / 60)
                 : format_length(self_distance, true),
-        options.home_radius ? "a smaller `home_radius`" : "`home_radius=50km`"));
+        rules.home_radius ? "a smaller `home_radius`" : "`home_radius=50km`"));
   }
 }
 

@@ -17,8 +17,12 @@ namespace kith {
 /// are meant.
 void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::string>& warnings);
 
+/// pandas writes 7 as 7.0 in a column with gaps, and files that were joined then have both.
+void judge_id_spellings(const Interner& ids);
+[[noreturn]] void refuse_twin_ids(std::string_view id, std::string_view twin);
+
 /// Arcs with topics that seldom have an opposite may stand for both directions, or for one.
-void judge_arcs(uint64_t friendships, uint64_t one_way, const LoadOptions& options);
+void judge_arcs(uint64_t friendships, uint64_t one_way, std::optional<bool> symmetric);
 
 /// Warns if a load has overwritten a database with one of under half the users.
 void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::string>& warnings);
@@ -40,7 +44,7 @@ void judge_snapping(const SnappedCheckins& checkins, std::span<const Point> samp
                     std::vector<std::string>& warnings);
 
 /// Warns if users roam so far that the distance between two of them says little of where they live.
-void judge_roaming(double self_distance, const Info& database, const LoadOptions& options,
+void judge_roaming(double self_distance, const Info& database, const Rules& rules,
                    std::vector<std::string>& warnings);
 
 /// Such as "500 m" or "12.3 km", or the bare number for planar data.

@@ -5,7 +5,9 @@
 #include <cmath>
 #include <system_error>
 
+#include "engine/src/common/rules.h"
 #include "engine/src/ingest/refuse.h"
+#include "engine/src/ingest/time_rules.h"
 #include "storage/src/layout/index/bounds.h"
 
 namespace kith {
@@ -32,17 +34,12 @@ void check_index_options(const IndexOptions& options) {
 }  // namespace
 
 LoadOptions checked_options(LoadOptions options) {
-  require_option(options.snap_limit.value_or(0).value >= 0, "`snap_limit` must be 0 or more");
-  require_option(options.home_radius.value_or(0).value >= 0, "`home_radius` must be 0 or more");
-  require_option(!options.home_radius || options.places == Places::All,
-                 "`places=central` keeps one check-in, so it leaves `home_radius` nothing to do: "
-                 "give one of the two");
+  check_rules(rules_in(options));
   require_option(!options.learn_influence || !options.already_learnt,
                  "give `learn_influence` to score influence anew, or `already_learnt` to keep an "
                  "export's scores, but not both");
   require_option(!options.symmetric || !options.directed,
                  "give `symmetric` or `directed`, not both");
-  require_option(options.min_visits > 0, "`min_visits` must be 1 or more");
   require_option(std::has_single_bit(options.page_size) && options.page_size >= 1024 &&
                      options.page_size <= 65536,
                  "`page_size` must be a power of two from 1024 to 65536");
@@ -64,62 +61,81 @@ LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path&
   return options;
 }
 
+bool remove_bad_rows_file(const std::filesystem::path& path, storage::FileSystem& files) {
+  // The path may be a pipe or a device, which opening could wait for.
+  std::error_code missing;
+  if (!std::filesystem::is_regular_file(path, missing)) return false;
+  constexpr std::string_view kHeader = "file,line,reason,row";
+  std::string start(kHeader.size(), '\0');
+  files.open(path, false)->read(0, std::as_writable_bytes(std::span(start)));
+  if (start == kHeader) files.remove(path);
+  return start == kHeader;
+}
+
 void to_plane_unit(std::string_view option, std::optional<Length>& length,
                    std::optional<double> plane_unit) {
   if (length && length->in_metres) length = in_plane_unit(option, length->value, plane_unit);
 }
 
-std::optional<double> home_radius_of(const LoadOptions& options) {
-  if (options.places == Places::Central) return 0;
-  return options.home_radius ? std::optional(options.home_radius->value) : std::nullopt;
+void check_rules(const Rules& rules) {
+  const double radius = rules.home_radius.value_or(kInfinity).value;
+  const auto is_moderate = [](double value) { return value >= 1e-9 && value <= 1e9; };
+  require_option(rules.snap_limit.value_or(0).value >= 0, "`snap_limit` must be 0 or more");
+  require_option(radius >= 0, "`home_radius` must be 0 or more");
+  require_option(radius == kInfinity || rules.places != Places::Central,
+                 "`places=central` keeps one check-in, so it leaves `home_radius` nothing to do: "
+                 "give one of the two");
+  require_option(rules.min_visits != 0, "`min_visits` must be 1 or more");
+  require_option(is_moderate(rules.plane_unit.value_or(1)),
+                 "`plane_unit` must lie between 1e-9 and 1e9 metres");
+  require_option(is_moderate(rules.speed.value_or(1).value),
+                 "`speed` must lie between 1e-9 and 1e9");
+  time_zone_called(rules.time_zone.value_or(""));
+  for (const std::string& name : rules.exclude_categories.value_or(std::vector<std::string>{})) {
+    require_option(name.find_first_of("\r\n") == std::string::npos,
+                   "`exclude_categories` holds a line break: give the names as a list");
+  }
 }
 
-double snap_limit_of(const LoadOptions& options, bool on_globe) {
-  return options.snap_limit.value_or(on_globe ? kDefaultSnapLimit : kInfinity).value;
+Rules rules_in(const LoadOptions& options) {
+  Rules rules{.snap_limit = options.snap_limit, .home_radius = options.home_radius};
+  if (options.places != Places::All) rules.places = options.places;
+  if (!options.exclude_categories.empty()) rules.exclude_categories = options.exclude_categories;
+  if (options.symmetric || options.directed) rules.symmetric = options.symmetric;
+  if (options.learn_influence || options.already_learnt) rules.learnt_influence = true;
+  if (options.min_visits != LoadOptions().min_visits) rules.min_visits = options.min_visits;
+  return rules;
 }
 
-LoadSettings settings_of(const LoadOptions& options) {
-  const IndexOptions& index = options.index;
-  return {.symmetric = options.symmetric,
-          .home_radius = options.home_radius.value_or(kInfinity).value,
-          .central_places = options.places == Places::Central,
-          .min_visits = options.min_visits,
-          .road_pivots = index.road_pivots,
-          .social_pivots = index.social_pivots,
-          .index_pivots = index.index_pivots,
-          .weights = {index.weights.begin(), index.weights.end()},
-          .restarts = index.restarts,
-          .swaps = index.swaps,
-          .seed = index.seed,
-          .baselines = index.baselines,
-          .checkin_bounds = index.checkin_bounds,
-          .shuffled_users = index.user_order == UserOrder::Shuffled,
-          .exclude_categories = options.exclude_categories};
+LoadSettings settings_of(const IndexOptions& index, const Rules& rules) {
+  LoadSettings settings{.road_pivots = index.road_pivots,
+                        .social_pivots = index.social_pivots,
+                        .index_pivots = index.index_pivots,
+                        .weights = {index.weights.begin(), index.weights.end()},
+                        .restarts = index.restarts,
+                        .swaps = index.swaps,
+                        .seed = index.seed,
+                        .baselines = index.baselines,
+                        .checkin_bounds = index.checkin_bounds,
+                        .shuffled_users = index.user_order == UserOrder::Shuffled};
+  store_rules(rules, settings);
+  return settings;
 }
 
-LoadOptions options_of(const Manifest& manifest) {
-  const LoadSettings& settings = manifest.settings;
-  LoadOptions options{.snap_limit = manifest.roads.snap_limit,
-                      .places = settings.central_places ? Places::Central : Places::All,
-                      .symmetric = settings.symmetric,
-                      .min_visits = settings.min_visits,
-                      .already_learnt = manifest.social.learnt_influence,
-                      .index = {.road_pivots = settings.road_pivots,
-                                .social_pivots = settings.social_pivots,
-                                .index_pivots = settings.index_pivots,
-                                .restarts = settings.restarts,
-                                .swaps = settings.swaps,
-                                .seed = settings.seed,
-                                .baselines = settings.baselines,
-                                .checkin_bounds = settings.checkin_bounds,
-                                .user_order = settings.shuffled_users ? UserOrder::Shuffled
-                                                                      : UserOrder::Clustered}};
-  options.exclude_categories = settings.exclude_categories;
-  if (settings.home_radius != kInfinity) options.home_radius = settings.home_radius;
-  auto& weights = options.index.weights;
-  std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), weights.size()),
-              weights.begin());
-  return options;
+IndexOptions index_options_of(const LoadSettings& settings) {
+  IndexOptions index{
+      .road_pivots = settings.road_pivots,
+      .social_pivots = settings.social_pivots,
+      .index_pivots = settings.index_pivots,
+      .restarts = settings.restarts,
+      .swaps = settings.swaps,
+      .seed = settings.seed,
+      .baselines = settings.baselines,
+      .checkin_bounds = settings.checkin_bounds,
+      .user_order = settings.shuffled_users ? UserOrder::Shuffled : UserOrder::Clustered};
+  std::copy_n(settings.weights.begin(), std::min(settings.weights.size(), index.weights.size()),
+              index.weights.begin());
+  return index;
 }
 
 }  // namespace kith

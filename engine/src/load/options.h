@@ -14,15 +14,18 @@ LoadOptions checked_options(LoadOptions options);
 /// outlives a failed load and does not block the next.
 LoadOptions with_bad_rows_file(LoadOptions options, const std::filesystem::path& directory);
 
+/// Removes the file if it is one of bad rows, and returns whether it was.
+bool remove_bad_rows_file(const std::filesystem::path& path, storage::FileSystem& files);
+
 /// For planar data: converts a length that is in metres. `option` names it in a refusal.
 void to_plane_unit(std::string_view option, std::optional<Length>& length,
                    std::optional<double> plane_unit);
-/// The radius for keep_near_home(), or none if all check-ins count.
-std::optional<double> home_radius_of(const LoadOptions& options);
-double snap_limit_of(const LoadOptions& options, bool on_globe);
+/// Throws InvalidArgument.
+void check_rules(const Rules& rules);
+/// The rules that the options set.
+Rules rules_in(const LoadOptions& options);
 
-LoadSettings settings_of(const LoadOptions& options);
-/// The inverse of settings_of(). The page size is not in the manifest.
-LoadOptions options_of(const Manifest& manifest);
+LoadSettings settings_of(const IndexOptions& index, const Rules& rules);
+IndexOptions index_options_of(const LoadSettings& settings);
 
 }  // namespace kith

@@ -5,6 +5,7 @@
 
 #include "engine/src/common/describe.h"
 #include "engine/src/common/pivot_search.h"
+#include "engine/src/common/rules.h"
 #include "engine/src/load/distances/store_roads.h"
 #include "engine/src/load/graph/graph.h"
 #include "engine/src/load/index/build_index.h"
@@ -112,13 +113,12 @@ SocialLayout write_social(const Network& network, const Names& names,
                           std::span<const DistanceCode> distances, const LoadResources& load,
                           storage::PageWriter& file) {
   load.workers.report("adjacency pages", 0);
-  SocialLayout layout{
-      .users = static_cast<uint32_t>(network.social.users()),
-      .friendships = network.social.friends.items.size() / 2,
-      .keywords = static_cast<uint32_t>(names.keywords.size()),
-      .topics = network.social.topics,
-      .learnt_influence = load.options.learn_influence || load.options.already_learnt,
-      .influence = network.social.coding};
+  SocialLayout layout{.users = static_cast<uint32_t>(network.social.users()),
+                      .friendships = network.social.friends.items.size() / 2,
+                      .keywords = static_cast<uint32_t>(names.keywords.size()),
+                      .topics = network.social.topics,
+                      .learnt_influence = load.rules.learnt_influence == true,
+                      .influence = network.social.coding};
   layout.heads =
       write_lists(network.social, distances, load.workers, file,
                   [&](auto& record, UserId user, auto& friendships) {
@@ -153,9 +153,9 @@ void write_pages(const Network& network, const Names& names, HistoryCollector& h
   const LoadOptions& options = load.options;
   storage::PageWriter file(staging.pages_path(), {options.page_size, staging.load_id()},
                            staging.files());
-  Manifest manifest{.settings = settings_of(options), .order = order.age};
+  Manifest manifest{.settings = settings_of(options.index, load.rules), .order = order.age};
   manifest.history = histories.write(network, order.former, load.workers, file);
-  const RoadOptions road_options{.snap_limit = snap_limit_of(options, network.roads.on_globe),
+  const RoadOptions road_options{.snap_limit = snap_limit_of(load.rules, network.roads.on_globe),
                                  .known = in_final_order(known, order.former)};
   StoredRoads roads =
       store_roads(network, take_hierarchy(), road_options, options.index, load.workers, file);
@@ -182,15 +182,19 @@ void write_entries(const Network& network, const Names& names, const VenueConten
     load.workers.check_stop();
     return former[number(user)];
   };
-  write_catalog(catalog,
-                {.users = static_cast<uint32_t>(former.size()),
-                 .keywords = static_cast<uint32_t>(names.keywords.size()),
-                 .id_of = [&](UserId user) { return names.ids[number(former_of(user))]; },
-                 .text_of = [&](KeywordId keyword) { return names.keywords.text(keyword); },
-                 .keywords_of = [&](UserId user) { return network.keywords[number(user)]; },
-                 .attributes_of = [&](UserId user) { return names.attributes_of(former_of(user)); },
-                 .notes = {names.attribute_columns, load.clock.stages()},
-                 .venues = venues});
+  const auto given_keywords_of = [&](UserId user) { return names.keywords.given(former_of(user)); };
+  write_catalog(
+      catalog, {.users = static_cast<uint32_t>(former.size()),
+                .keywords = static_cast<uint32_t>(names.keywords.size()),
+                .id_of = [&](UserId user) { return names.ids[number(former_of(user))]; },
+                .text_of = [&](KeywordId keyword) { return names.keywords.text(keyword); },
+                .keywords_of = [&](UserId user) { return network.keywords[number(user)]; },
+                .attributes_of = [&](UserId user) { return names.attributes_of(former_of(user)); },
+                .notes = {names.attribute_columns, load.clock.stages()},
+                .venues = venues,
+                .given_keywords_of =
+                    load.rules.learnt_keywords == true ? std::function(given_keywords_of) : nullptr,
+                .offsets = names.offsets});
   catalog.finish();
 }
 
@@ -242,7 +246,7 @@ Stored store(Network& network, const Names& names, HistoryCollector& histories,
              const storage::Staging& staging, const KnownPairs& known, const Manifest* earlier) {
   const FinalOrder order = put_in_final_order(network, names, load, known, earlier);
   write_pages(network, names, histories, order, take_hierarchy, load, staging, known);
-  write_entries(network, names, histories.venues(network), order.former, load, staging);
+  write_entries(network, names, histories.venues(), order.former, load, staging);
   return read_back(network, load.workers, staging);
 }
 

@@ -13,6 +13,7 @@
 #include "engine/src/load/rows/histories.h"
 #include "engine/src/load/rows/keywords.h"
 #include "storage/src/generations/generation.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/manifest.h"
 
 namespace kith {
@@ -24,6 +25,7 @@ struct Names {
   std::vector<std::string> attribute_columns;
   /// A value for each column, or none.
   std::function<std::vector<std::string>(UserId)> attributes_of;
+  Offsets offsets;
 };
 
 struct Stored {

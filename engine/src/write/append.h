@@ -1,36 +1,35 @@
 #pragma once
 
-#include <cstdint>
-#include <set>
+#include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "engine/src/ingest/excluded_categories.h"
 #include "engine/src/ingest/row_sink.h"
 #include "engine/src/load/resources/stage_clock.h"
+#include "engine/src/write/recorded_rows.h"
 #include "kith/writer.h"
 
 namespace kith {
 
-/// Commits rows as one transaction, shaped by the options as a load would shape them. Attributes
-/// must come last, since those of a user who is not known by then are left out.
+/// Commits rows as one transaction. A few become changes. Many would take more time and memory
+/// that way than a load does, so they go into the next generation together with the stored facts.
+///
+/// Attributes must come last, since those of a user who is not known by then are left out.
 class Append final : public RowSink {
  public:
   Append(Writer& writer, LoadOptions options);
 
-  void set_topics(std::span<const std::string> topics) override {
-    topics_.assign(topics.begin(), topics.end());
-  }
+  /// Throws UnknownTopic.
+  void set_topics(std::span<const std::string> topics) override;
   void add_arc(const ArcRow& arc) override;
   void add_checkin(const CheckinRow& checkin) override;
   void add_keyword(std::string_view user, std::string_view keyword) override;
-  void set_columns(std::span<const std::string> columns) override {
-    columns_.assign(columns.begin(), columns.end());
-  }
+  void set_columns(std::span<const std::string> columns) override { rows_.set_columns(columns); }
   void add_attributes(std::string_view user, std::span<const std::string_view> values) override;
-  /// Throws InvalidArgument, since only a load can change the roads.
+  /// Throws InvalidArgument, since it takes an alteration to change the roads.
   void set_roads(RoadNetwork roads) override;
+  std::optional<Point> point_of_venue(std::string_view id) override;
 
   /// Commits. `report` has what the source has to say.
   LoadReport finish(LoadReport report);
@@ -41,29 +40,28 @@ class Append final : public RowSink {
   const Info& info() const { return info_; }
 
  private:
-  void add(Change change);
-  /// Notes that the rows name this user, and returns their id.
-  std::string name(std::string_view id);
-  void judge_directions() const;
-  void add_opposite_arcs();
-  uint64_t keep_home_checkins(double radius);
+  /// The id as the database spells it.
+  std::string spelt(std::string_view id) const;
+  /// The rows of the table of venues that say something new, or none if they are over `most`.
+  std::optional<Transaction> venue_changes(uint64_t most) const;
+  /// How many further changes the rows leave room for, or none if they are too many themselves.
+  std::optional<uint64_t> room_for_changes() const;
+  LoadReport commit(Transaction changes, LoadReport report);
+  LoadReport reload(LoadReport report);
 
   Stopwatch since_start_;
   Writer& writer_;
   const Database database_;
   const Info info_;
-  LoadOptions options_;
+  const LoadOptions options_;
   const Workers workers_;
   ExcludedCategories excluded_;
-  /// Whether neither the options nor the database say what a missing arc means.
-  bool directions_in_doubt_ = false;
-  std::vector<std::string> topics_;
-  std::vector<std::string> columns_;
-  Interner named_;
-  /// By the numbers in `named_`. They are kept only where a missing opposite matters.
-  std::set<std::pair<uint32_t, uint32_t>> arcs_;
-  uint64_t unknown_users_ = 0;
-  Transaction changes_;
+  /// For each topic of the rows, its number in the database; and an arc in the database's topics.
+  std::vector<size_t> topics_;
+  std::vector<double> influence_;
+  /// The venues that the check-ins so far have given a point.
+  VenueTable seen_;
+  RecordedRows rows_;
 };
 
 }  // namespace kith

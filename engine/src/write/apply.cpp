@@ -1,22 +1,15 @@
 #include <fmt/format.h>
-#include <utf8proc.h>
 
 #include <algorithm>
-#include <cstdlib>
-#include <memory>
 #include <optional>
 #include <set>
 #include <utility>
 
-#include "engine/src/ingest/degrees.h"
-#include "engine/src/ingest/excluded_categories.h"
-#include "engine/src/load/mistakes.h"
+#include "engine/src/load/rows/histories.h"
 #include "engine/src/write/editor.h"
-#include "kith/messages.h"
-#include "storage/src/layout/catalog/catalog_editor.h"
-#include "storage/src/layout/roads/road_map.h"
+#include "engine/src/write/user_ids.h"
+#include "engine/src/write/venue_editor.h"
 #include "storage/src/layout/social/adjacency.h"
-#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {
@@ -44,7 +37,7 @@ class Applier {
     // An arc that was only copied from its opposite gives way to one that is given.
     const bool was_copied = copied_.erase({from, to}) > 0;
     const bool is_new = friendships_.set_arc(from, to, influence, arc.keep_highest && !was_copied);
-    if (is_new && reader_.manifest.settings.symmetric) copied_.emplace(to, from);
+    if (is_new && arc.symmetric == true) copied_.emplace(to, from);
     if (copied_.contains({to, from}) && (is_new || arc.keep_highest)) {
       friendships_.set_arc(to, from, influence, true);
     }
@@ -58,40 +51,26 @@ class Applier {
 
   void operator()(const AddCheckin& checkin) {
     const UserId user = find_or_add(checkin.user);
-    if (excluded_.drops(checkin.venue.category, checkin.count)) return;
-    if (is_nowhere(reader_.manifest.roads.on_globe, *checkin.point)) {
-      ++nowhere_;
-      return;
+    const std::optional<VenueId> venue = venues_.entry_for(checkin);
+    if (!venue) return;
+    visits_.add(user, visit_of({.point = *checkin.point,
+                                .count = checkin.count,
+                                .time = checkin.time,
+                                .local_time = checkin.local_time},
+                               number(*venue)));
+    if (checkin.time && !checkin.local_time && !checkin.timestamp) {
+      patcher_.count([](Totals& totals) { totals.times.has_unix_times = true; });
     }
-    const std::optional<Spot> spot = map_.snap(*checkin.point);
-    if (!spot) {
-      if (off_map_++ == 0) first_off_map_ = &checkin;
-      return;
-    }
-    const auto& [id, name, category] = checkin.venue;
-    const VenueEntry venue{id, name, category, *checkin.point};
-    catalog_.add_visitor(user, venue);
-    TimedVisit row{.place = patcher_.add_place({*spot, *checkin.point}),
-                   .venue = find_or_add_venue(venue),
-                   .count = checkin.count};
-    row.set_time(checkin.time, checkin.local_time);
-    patcher_.visits(user).added.push_back(row);
-    patcher_.count([&](Totals& totals) {
-      totals.checkins += row.count;
-      totals.times.add(row);
-    });
   }
 
   void operator()(const RemoveCheckins& change) {
     std::optional<Period> period;
     if (change.from || change.until) period = Period::between(change.from, change.until);
     if (change.user) {
-      if (const auto user = find(*change.user)) remove_checkins(*user, period);
+      if (const auto user = find(*change.user)) visits_.remove(*user, period);
       return;
     }
-    for (uint32_t user = 0; user < totals().users && totals().times.checkins > 0; ++user) {
-      remove_checkins(UserId{user}, period);
-    }
+    for (uint32_t user = 0; user < totals().users; ++user) visits_.remove(UserId{user}, period);
   }
 
   void operator()(const AddKeyword& change) {
@@ -104,12 +83,15 @@ class Applier {
       patcher_.count([](Totals& totals) { ++totals.keywords; });
     }
     set_keyword(user, keyword, true);
+    if (reader_.manifest.settings.learnt_keywords) catalog_.set_given(user, change.keyword, true);
   }
 
   void operator()(const RemoveKeyword& change) {
     const auto user = find(change.user);
     const auto keyword = find_keyword(reader_.catalog, change.keyword);
-    if (user && keyword) set_keyword(*user, keyword->id, false);
+    if (!user || !keyword) return;
+    set_keyword(*user, keyword->id, false);
+    catalog_.set_given(*user, change.keyword, false);
   }
 
   void operator()(const SetAttribute& change) {
@@ -120,56 +102,45 @@ class Applier {
   }
 
   void operator()(const RemoveUser& change) {
+    patcher_.count([](Totals& totals) { totals.has_erasures = true; });
     const auto user = find(change.user);
     if (!user) return;
     friendships_.remove_all(*user);
-    remove_checkins(*user, std::nullopt);
+    visits_.remove(*user, std::nullopt);
     for (const KeywordId keyword : adjacency_.keywords(*user)) set_keyword(*user, keyword, false);
     catalog_.remove_user(*user, read_ids(reader_.catalog, {&*user, 1}).front());
     patcher_.change(*user, SocialPatch{.removed = true});
     patcher_.count([](Totals& totals) { ++totals.removed_users; });
   }
 
-  std::vector<std::string> warnings() const {
-    std::vector<std::string> found;
-    if (nowhere_ > 0) {
-      found.push_back(fmt::format(
-          "Check-ins at latitude and longitude 0, 0, which means \"unknown\", were left out: {}.",
-          nowhere_));
+  void operator()(const SetVenue& change) { venues_.set(change); }
+  void operator()(const RemoveVenue& change) { venues_.remove(change.venue); }
+
+  void operator()(const Advance& change) {
+    if (find_offset(reader_.catalog, change.source) < change.offset)
+      catalog_.set_offset(change.source, change.offset);
+  }
+
+  void operator()(const Expect& /*change*/) {}
+
+  /// Returns the warnings.
+  std::vector<std::string> finish() {
+    std::vector<std::string> warnings;
+    if (loops_ > 0) warnings.emplace_back("An arc from a user to themself was left out.");
+    if (venues_.excluded() > 0) {
+      warnings.push_back(
+          fmt::format("Check-ins of excluded categories were left out: {}.", venues_.excluded()));
     }
-    if (loops_ > 0) found.emplace_back("An arc from a user to themself was left out.");
-    if (excluded_.dropped() > 0) {
-      found.push_back(
-          fmt::format("Check-ins of categories that the load excluded were left out: {}.",
-                      excluded_.dropped()));
-    }
-    if (off_map_ == 0) return found;
-    const RoadLayout& roads = reader_.manifest.roads;
-    const Point point = *first_off_map_->point;
-    found.push_back(fmt::format(
-        "A check-in of {} at {} is further than {} from every road, and was left out{}.",
-        quote(first_off_map_->user),
-        roads.on_globe ? fmt::format("latitude {}, longitude {}", point.y, point.x)
-                       : fmt::format("x {}, y {}", point.x, point.y),
-        format_length(roads.snap_limit, roads.on_globe),
-        off_map_ > 1 ? fmt::format(", with {} more", off_map_ - 1) : ""));
-    return found;
+    visits_.finish(warnings);
+    return warnings;
   }
 
  private:
   const Totals& totals() const { return reader_.overlay->totals; }
 
-  /// As in a load, an id whose accents are composed and one whose accents are not are one user.
   std::optional<UserId> find(const std::string& id) const {
-    std::optional<UserId> user = find_user(reader_.catalog, id);
-    if (std::ranges::all_of(id, [](unsigned char byte) { return byte < 0x80; })) return user;
-    for (const auto normalise : {utf8proc_NFC, utf8proc_NFD}) {
-      if (user) break;
-      const std::unique_ptr<void, void (*)(void*)> form(
-          normalise(reinterpret_cast<const utf8proc_uint8_t*>(id.c_str())), std::free);
-      if (form) user = find_user(reader_.catalog, static_cast<const char*>(form.get()));
-    }
-    return user;
+    const auto found = find_spelling(reader_, id);
+    return found ? std::optional(found->second) : std::nullopt;
   }
 
   UserId find_or_add(const std::string& id) {
@@ -179,34 +150,6 @@ class Applier {
     patcher_.count([](Totals& totals) { ++totals.users; });
     patcher_.change(user, SocialPatch{});  // marks them as changed, since no tree holds them
     return user;
-  }
-
-  VenueId find_or_add_venue(const VenueEntry& given) {
-    if (given.id.empty() && given.name.empty() && given.category.empty()) return {};
-    if (const auto known = find_venue(reader_.catalog, given.id)) {
-      const VenueEntry entry = read_venue(reader_.catalog, *known);
-      if (entry.name == given.name && entry.category == given.category) return *known;
-    }
-    const VenueId venue{totals().venues + 1};
-    catalog_.add_venue(venue, given);
-    patcher_.count([](Totals& totals) { ++totals.venues; });
-    return venue;
-  }
-
-  void remove_checkins(UserId user, const std::optional<Period>& period) {
-    uint64_t all = 0;
-    TimeTally times;
-    for (const TimedVisit& row : histories_.history(user)) {
-      if (period && !period->holds(row)) continue;
-      all += row.count;
-      times.add(row);
-    }
-    if (all == 0) return;
-    patcher_.visits(user).remove(period);
-    patcher_.count([&](Totals& totals) {
-      totals.checkins -= all;
-      totals.times.remove(times);
-    });
   }
 
   void set_keyword(UserId user, KeywordId keyword, bool holds) {
@@ -229,15 +172,11 @@ class Applier {
   Friendships& friendships_;
   CatalogEditor catalog_;
   AdjacencyReader adjacency_{reader_};
-  HistoryReader histories_{reader_};
-  MapReader map_{reader_};
-  ExcludedCategories excluded_{reader_.manifest.settings.exclude_categories};
+  VisitEditor visits_{reader_, patcher_, catalog_};
+  VenueEditor venues_{reader_, patcher_, catalog_, visits_};
   uint64_t loops_ = 0;
   /// The arcs of this transaction's new friendships that are copies of their opposites.
   std::set<std::pair<UserId, UserId>> copied_;
-  uint64_t nowhere_ = 0;
-  uint64_t off_map_ = 0;
-  const AddCheckin* first_off_map_ = nullptr;
 };
 
 }  // namespace
@@ -248,7 +187,7 @@ std::vector<std::string> apply_changes(const Transaction& transaction, Reader& r
   friendships.begin(reader);
   for (const Change& change : transaction) std::visit(applier, change);
   friendships.end();
-  return applier.warnings();
+  return applier.finish();
 }
 
 }  // namespace kith

@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <system_error>
+#include <tuple>
 #include <utility>
 
 #include "engine/src/ingest/refuse.h"
+#include "engine/src/load/options.h"
 #include "engine/src/write/rebuild.h"
 #include "engine/src/write/writer_state.h"
 #include "storage/src/base/failures.h"
@@ -28,12 +30,27 @@ void apply_backlog(Editor& next, const std::vector<Transaction>& backlog) {
   next.sync();
 }
 
+/// A load keeps its bad rows beside the database, and they may be those of anyone who was removed.
+void erase_bad_rows(const std::filesystem::path& directory, storage::FileSystem& files,
+                    std::vector<std::string>& warnings) {
+  const std::filesystem::path path = with_bad_rows_file({}, directory).bad_rows_file;
+  try {
+    if (!remove_bad_rows_file(path, files)) return;
+    warnings.push_back(fmt::format("{} was deleted, since it may have held rows of a removed user.",
+                                   path.string()));
+  } catch (const Error& error) {
+    warnings.push_back(fmt::format("Delete {}, since it may hold rows of a removed user: {}",
+                                   path.string(), error.what()));
+  }
+}
+
 }  // namespace
 
 Writer::State::Snapshot Writer::State::begin_compaction(bool exclusive) {
   Snapshot snapshot = or_stop([&] { return editor_->snapshot(); });
   is_compacting_ = backlog_is_wanted_ = true;
   is_exclusive_ = exclusive;
+  report([](WriterStatus& status) { status.is_compacting = true; });
   return snapshot;
 }
 
@@ -54,49 +71,81 @@ void Writer::State::catch_up(Editor& next, Lock& lock) {
   }
 }
 
-std::vector<std::string> Writer::State::finish_compaction(Snapshot snapshot,
-                                                          const CompactOptions& options) {
+/// It may return or throw with the lock held.
+std::vector<std::string> Writer::State::build_and_publish(Snapshot snapshot, const Job& job,
+                                                          Lock& lock) {
+  storage::FileSystem& files = lock_->files();
+  storage::Staging staging(directory_,
+                           {.overwrite = true, .discard_changes = true, .is_locked = true}, files);
+  const uint64_t memory = job.memory != 0 ? job.memory : options_.memory;
+  LoadOptions load = options_of(*snapshot);
+  load.learn_influence = job.options.learn_influence;
+  load.memory = memory != 0 ? memory : usual_compaction_memory(*snapshot);
+  load.threads = job.options.threads;
+  load.stop = job.options.stop;
+  load.progress = [&](std::string_view stage, double done) {
+    report(
+        [&](WriterStatus& status) { std::tie(status.stage, status.done) = std::tie(stage, done); });
+    if (job.options.progress) job.options.progress(stage, done);
+  };
+  std::vector<std::string> warnings = job.build ? job.build(*snapshot, std::move(load), staging)
+                                                : rebuild(*snapshot, std::move(load), staging);
+  storage::check_stop(job.options.stop);
+
+  Totals totals = snapshot->overlay.totals;
+  // An append has only just written its own bad rows, so it leaves them to the next compaction.
+  if (job.is_commit) {
+    ++totals.sequence;
+  } else if (std::exchange(totals.has_erasures, false)) {
+    erase_bad_rows(directory_, *options_.file_system, warnings);
+  }
+  auto next = std::make_unique<Editor>(
+      std::make_shared<DatabaseAccess::State>(
+          std::make_shared<OpenGeneration>(staging, snapshot->base->options)),
+      options_.log_bytes);
+  next->continue_from(totals);
+  next->sync();
+  catch_up(*next, lock);
+
+  // If this fails, there is no telling which generation a power cut would leave.
+  or_stop([&] { staging.publish(); });
+  editor_.swap(next);
+  sequence_ = editor_->totals().sequence;
+  changes_for_next_try_ = 0;
+  is_exclusive_ = backlog_is_wanted_ = false;
+  lock.unlock();
+  compaction_moved_.notify_all();
+  report([](WriterStatus& status) { status.failed_compaction.reset(); });
+
+  // Closing the last handle of a large file frees its blocks, which takes a while.
+  next.reset();
+  snapshot.reset();
+  try {
+    storage::remove_old_generations(directory_, files);
+  } catch (const Error& error) {
+    // An erasure is not done until the old files are gone. But any other job has succeeded, and an
+    // error would only make the caller do it twice.
+    if (!job.build) throw;
+    warnings.push_back(fmt::format("The old generation's files are still there: {}", error.what()));
+  }
+  return warnings;
+}
+
+std::vector<std::string> Writer::State::finish_compaction(Snapshot snapshot, const Job& job) {
   Lock lock(mutex_, std::defer_lock);
   const auto end = [&] {
     if (!lock.owns_lock()) lock.lock();
-    is_compacting_ = is_exclusive_ = backlog_is_wanted_ = false;
+    is_compacting_ = is_in_background_ = is_exclusive_ = backlog_is_wanted_ = false;
     backlog_ = {};
     backlog_bytes_ = 0;
+    report([](WriterStatus& status) {
+      status = {.stopped = status.stopped, .failed_compaction = status.failed_compaction};
+    });
+    let_go_if_stopped();
     compaction_moved_.notify_all();
   };
-  storage::FileSystem& files = lock_->files();
   try {
-    storage::Staging staging(
-        directory_, {.overwrite = true, .discard_changes = true, .is_locked = true}, files);
-    LoadOptions load = options_of(*snapshot);
-    load.learn_influence = options.learn_influence;
-    load.memory = options_.memory != 0 ? options_.memory : usual_compaction_memory(*snapshot);
-    load.threads = options.threads;
-    load.stop = options.stop;
-    load.progress = options.progress;
-    std::vector<std::string> warnings = rebuild(*snapshot, std::move(load), staging);
-    storage::check_stop(options.stop);
-    auto next = std::make_unique<Editor>(
-        std::make_shared<DatabaseAccess::State>(
-            std::make_shared<OpenGeneration>(staging, snapshot->base->options)),
-        options_.log_bytes);
-    next->continue_from(snapshot->overlay.totals);
-    next->sync();
-
-    catch_up(*next, lock);
-    // If this fails, there is no telling which generation a power cut would leave.
-    or_stop([&] { staging.publish(); });
-    editor_.swap(next);
-    changes_for_next_try_ = 0;
-    is_exclusive_ = false;
-    backlog_is_wanted_ = false;
-    lock.unlock();
-    compaction_moved_.notify_all();
-
-    // Closing the last handle of a large file frees its blocks, which takes a while.
-    next.reset();
-    snapshot.reset();
-    storage::remove_old_generations(directory_, files);
+    std::vector<std::string> warnings = build_and_publish(std::move(snapshot), job, lock);
     end();
     return warnings;
   } catch (...) {
@@ -105,12 +154,11 @@ std::vector<std::string> Writer::State::finish_compaction(Snapshot snapshot,
   }
 }
 
-std::vector<std::string> Writer::State::compact_now(Lock& lock, const CompactOptions& options,
-                                                    bool exclusive) {
-  Snapshot snapshot = begin_compaction(exclusive);
+std::vector<std::string> Writer::State::compact_now(Lock& lock, const Job& job) {
+  Snapshot snapshot = begin_compaction(job.is_exclusive);
   lock.unlock();
   try {
-    std::vector<std::string> warnings = finish_compaction(std::move(snapshot), options);
+    std::vector<std::string> warnings = finish_compaction(std::move(snapshot), job);
     lock.lock();
     return warnings;
   } catch (...) {
@@ -119,8 +167,8 @@ std::vector<std::string> Writer::State::compact_now(Lock& lock, const CompactOpt
   }
 }
 
-std::vector<std::string> Writer::State::compact(const CompactOptions& options) {
-  require_option(options.threads <= 1024, "`threads` must be at most 1024");
+std::vector<std::string> Writer::State::run(const Job& job) {
+  require_option(job.options.threads <= 1024, "`threads` must be at most 1024");
   Lock lock(mutex_);
   // A compaction that is under way would keep rows that later commits have removed.
   background_.request_stop();
@@ -128,7 +176,24 @@ std::vector<std::string> Writer::State::compact(const CompactOptions& options) {
   compaction_moved_.wait(lock, [&] { return !is_compacting_; });
   --waiting_to_compact_;
   require_running();
-  return compact_now(lock, options, options.learn_influence);
+  return compact_now(lock, job);
+}
+
+std::vector<std::string> Writer::State::compact(const CompactOptions& options) {
+  return run({.options = options, .is_exclusive = options.learn_influence});
+}
+
+LoadReport Writer::State::reload(Reload changes, const CompactOptions& options, uint64_t memory,
+                                 LoadReport report) {
+  const bool is_append = changes.play_rows != nullptr;
+  const auto build = [&](DatabaseAccess::State& snapshot, const LoadOptions& load,
+                         storage::Staging& staging) {
+    report = kith::reload(snapshot, load, staging, std::move(changes), std::move(report));
+    report.database.sequence = snapshot.overlay.totals.sequence + (is_append ? 1 : 0);
+    return std::move(report.warnings);
+  };
+  report.warnings = run({options, is_append || options.learn_influence, is_append, memory, build});
+  return report;
 }
 
 void Writer::State::compact_in_background() {
@@ -142,19 +207,27 @@ void Writer::State::compact_in_background() {
     try {
       // Half of the cores, so that queries keep the rest.
       const unsigned threads = std::max(usable_cores() / 2, 1U);
-      finish_compaction(std::move(snapshot), {.threads = threads, .stop = stop});
-    } catch (const std::exception& error) {
-      if (stop.stop_requested()) return;
+      std::vector<std::string> warnings =
+          finish_compaction(std::move(snapshot), {.options = {.threads = threads, .stop = stop}});
       const std::scoped_lock held(queue_mutex_);
+      pending_warnings_ = std::move(warnings);
+    } catch (const std::exception& failure) {
+      if (stop.stop_requested()) return;
+      const auto* error = dynamic_cast<const Error*>(&failure);
+      const std::scoped_lock held(queue_mutex_);
+      status_.failed_compaction =
+          error != nullptr ? *error : Error(ErrorKind::LimitExceeded, failure.what());
       pending_warnings_ = {
-          fmt::format("A compaction failed, and will be tried again: {}", error.what())};
+          fmt::format("A compaction failed, and will be tried again: {}", failure.what())};
     }
   };
   Snapshot snapshot = begin_compaction(false);
   try {
     background_ = std::jthread(work, std::move(snapshot));
+    is_in_background_ = true;
   } catch (const std::system_error&) {
     is_compacting_ = backlog_is_wanted_ = false;  // the system has no thread to spare
+    report([](WriterStatus& status) { status.is_compacting = false; });
   }
 }
 

@@ -19,8 +19,11 @@ bool Editor::needs_upgrade() const {
   return state_->generation.catalog().format_version() < storage::kDatabaseVersion;
 }
 
-Transaction Editor::validate(const Transaction& transaction) {
-  return state_->read([&](Reader& reader) { return validated(transaction, reader); });
+std::optional<Transaction> Editor::validate(const Transaction& transaction) {
+  return state_->read([&](Reader& reader) -> std::optional<Transaction> {
+    if (is_skipped(transaction, reader)) return std::nullopt;
+    return validated(transaction, reader, totals().sequence);
+  });
 }
 
 std::vector<std::string> Editor::apply(const Transaction& transaction) {
@@ -42,6 +45,7 @@ void Editor::continue_from(const Totals& totals) {
   patcher_.count([&](Totals& own) {
     own.sequence = totals.sequence;
     own.compactions = totals.compactions + 1;
+    own.has_erasures = totals.has_erasures;
   });
   // A database with no commits has no log.
   is_synced_ = totals.sequence == 0;

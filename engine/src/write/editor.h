@@ -22,8 +22,13 @@ namespace kith {
 ///
 /// The result names users and places by id and point, so it means the same after a compaction.
 /// Its text is trimmed, its keywords are folded, each arc lists all the topics in their order, and
-/// each check-in has its point, and all that is known of its time and its venue.
-Transaction validated(const Transaction& transaction, Reader& reader);
+/// each check-in has its point, and all that is known of its time and its venue. An instant with no
+/// clock keeps its `timestamp`, which tells it from a Unix time.
+Transaction validated(const Transaction& transaction, Reader& reader, uint64_t sequence);
+/// Whether one of its sources has been advanced so far already.
+bool is_skipped(const Transaction& transaction, Reader& reader);
+/// Letter case does not matter. Throws UnknownTopic.
+size_t find_topic(const std::vector<std::string>& topics, const std::string& name);
 
 /// Turns a validated transaction into patches, and returns its warnings. `reader` sees each patch
 /// at once. If this throws, the overlay holds part of the transaction and must be given up.
@@ -52,11 +57,12 @@ class Editor {
   /// Whether the generation is of an earlier format. It then takes no change before a compaction,
   /// since the release that wrote it would overlook or misread what this one adds.
   bool needs_upgrade() const;
-  Transaction validate(const Transaction& transaction);
+  /// Gives none for a transaction that is to be skipped.
+  std::optional<Transaction> validate(const Transaction& transaction);
   /// Takes a validated transaction and returns its warnings. It is not durable yet.
   std::vector<std::string> apply(const Transaction& transaction);
-  /// Carries the sequence and the count of compactions on from the generation that this one was
-  /// compacted from.
+  /// Carries the sequence, the count of compactions and `has_erasures` on from the generation that
+  /// this one was compacted from.
   void continue_from(const Totals& totals);
 
   /// Makes all that was applied durable.

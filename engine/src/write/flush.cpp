@@ -41,12 +41,13 @@ void measure_drifts(Reader& reader, std::span<const UserId> users, std::span<con
   std::vector<uint32_t> measured;
   VisitPatch scratch;
   for (const uint32_t i : batch) {
-    const VisitPatch& patch = *reader.overlay->visits(reader.pages, users[i], scratch);
+    const VisitPatch& patch = *reader.overlay->visit_counts(reader.pages, users[i], scratch);
     if (patch.has_removals()) continue;
+    if (patch.added.empty()) drifts[i] = {};
     const std::span<const Visit> loaded = checkins.loaded_visits(users[i]);
     if (loaded.empty() || patch.added.empty()) continue;
     const auto source = static_cast<uint32_t>(members.size());
-    for (const TimedVisit& row : patch.added) members.items.push_back({row.place, row.count});
+    add_up(patch.added, members.items);
     members.close_list();
     members.items.insert(members.items.end(), loaded.begin(), loaded.end());
     members.close_list();

@@ -1,17 +1,19 @@
 #include "engine/src/write/rebuild.h"
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "engine/src/check/read_network.h"
+#include "engine/src/common/rules.h"
+#include "engine/src/common/stored_facts.h"
 #include "engine/src/load/distances/known_pairs.h"
 #include "engine/src/load/options.h"
 #include "engine/src/load/places/places.h"
 #include "engine/src/load/rows/learn.h"
+#include "engine/src/load/rows/learnt_keywords.h"
 #include "engine/src/load/store.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/changes/overlay.h"
@@ -74,7 +76,7 @@ KnownPairs kept_distances(Reader& reader, const UserPositions& positions, const 
           }};
 }
 
-/// Each new check-in has a place of its own. This makes one place of each point again.
+/// A point may have a new place beside its old one. This makes one place of each point again.
 void merge_places(Network& network, uint32_t first_new) {
   std::map<std::pair<double, double>, uint32_t> place_at;
   const auto key_of = [&](uint32_t place) {
@@ -118,23 +120,27 @@ class Rebuild {
         load_(load),
         positions_(reader),
         network_(read_network(reader, load.workers)),
-        histories_(load.spill),
-        keywords_(load.spill) {}
+        ids_(read_all_ids(reader, positions_, load.workers)),
+        histories_(load, venues_),
+        keywords_(load.spill),
+        keyword_learner_(load.spill) {}
 
   std::vector<std::string> run(const storage::Staging& staging) {
-    read_user_ids();
-    read_histories();
-    merge_places(network_, reader_.manifest.roads.spots.records);
     read_keywords();
-    if (learner_) learn();
-    network_.keywords = keywords_.finish(positions_.size(), [](uint64_t) {});
+    read_checkins();
+    merge_places(network_, reader_.manifest.roads.spots.records);
+    if (learner_) learner_->learn(network_.social, [](uint64_t) {}, load_, warnings_);
+    if (learns_keywords()) keyword_learner_.finish(venues_, load_, keywords_);
+    network_.keywords = keywords_.finish(positions_.size(), learns_keywords(), [](uint64_t) {});
 
     const KnownPairs known = has_room_for_distances()
                                  ? kept_distances(reader_, positions_, load_.workers)
                                  : KnownPairs{};
-    const std::vector<std::string> columns = read_notes(reader_.catalog).attribute_columns;
-    const Names names{ids_, keywords_, columns,
-                      [&](UserId user) { return attributes_of(user, columns); }};
+    const StoredMetadata metadata(reader_);
+    const Names names{
+        ids_, keywords_, metadata.columns(),
+        [&](UserId user) { return metadata.values_of(positions_.user_at(number(user))); },
+        read_offsets(reader_.catalog)};
     store(
         network_, names, histories_,
         [&] { return read_hierarchy(reader_, network_.roads, load_.workers); }, load_, staging,
@@ -143,71 +149,54 @@ class Rebuild {
   }
 
  private:
-  void read_user_ids() {
-    constexpr uint32_t kIdsPerRead = 4096;
-    std::vector<UserId> users;
-    for (uint32_t position = 0; position < positions_.size(); ++position) {
-      users.push_back(positions_.user_at(position));
-      if (users.size() < kIdsPerRead && position + 1 < positions_.size()) continue;
-      load_.workers.check_stop();
-      for (const std::string& id : read_ids(reader_.catalog, std::exchange(users, {}))) {
-        ids_.intern(id);
-      }
-    }
-    if (ids_.size() != positions_.size()) storage::throw_malformed("two users have one id");
-  }
-
-  void read_histories() {
-    const HistoryLayout& layout = reader_.manifest.history;
-    histories_.time_zone = layout.time_zone;
-    histories_.clock = layout.given_clock();
-    if (load_.options.learn_influence) learner_.emplace(load_.spill);
-    if (!learner_ && layout.venues == 0 && layout.times.checkins == 0) return;
-
-    Interner texts;
-    std::vector<std::array<uint32_t, 3>> venues;
-    for (uint32_t venue = 0; venue <= layout.venues; ++venue) {
-      const VenueEntry entry = read_venue(reader_.catalog, VenueId{venue});
-      venues.push_back(
-          {texts.intern(entry.id), texts.intern(entry.name), texts.intern(entry.category)});
-    }
-    HistoryReader reader(reader_);
-    for (uint32_t position = 0; position < positions_.size(); ++position) {
-      load_.workers.check_stop();
-      for (const TimedVisit& row : reader.history(positions_.user_at(position))) {
-        const auto [id, name, category] = venues[number(row.venue)];
-        const CheckinInput checkin{.point = network_.places[number(row.place)].point,
-                                   .count = row.count,
-                                   .time = row.instant(),
-                                   .venue = texts[id],
-                                   .category = texts[category],
-                                   .local_time = row.own_clock(),
-                                   .venue_name = texts[name]};
-        histories_.add(UserId{position}, checkin);
-        if (learner_) learner_->add(UserId{position}, checkin, network_.roads.on_globe);
-      }
-    }
-  }
+  bool learns_keywords() const { return load_.rules.learnt_keywords == true; }
 
   /// They are numbered anew from the commonest down, without those that nobody has any more.
   void read_keywords() {
-    std::vector<std::string> texts(reader_.manifest.social.keywords);
+    StoredKeywords stored(reader_);
     for (uint32_t position = 0; position < positions_.size(); ++position) {
       load_.workers.check_stop();
-      for (const KeywordId keyword : network_.keywords[position]) {
-        std::string& text = texts[number(keyword)];
-        if (text.empty()) text = read_keyword_text(reader_.catalog, keyword);
-        keywords_.add(UserId{position}, text);
-      }
+      stored.for_each(positions_.user_at(position), [&](std::string_view text, bool is_learnt) {
+        if (!is_learnt) keywords_.add(UserId{position}, text);
+      });
     }
+    // As in a load, learning makes keywords of the categories where there are none.
+    if (load_.options.learn_influence && keywords_.size() == 0) load_.rules.learnt_keywords = true;
   }
 
-  /// As in a load, the categories become keywords where there are none. Where influence was learnt
-  /// before, the keywords may be learnt ones, and the new ones join them.
-  void learn() {
-    const bool learns_keywords = keywords_.size() == 0 || reader_.manifest.social.learnt_influence;
-    learner_->learn(
-        network_.social, learns_keywords ? &keywords_ : nullptr, [](uint64_t) {}, load_, warnings_);
+  void read_checkins() {
+    const HistoryLayout& layout = reader_.manifest.history;
+    histories_.has_unix_times = layout.times.has_unix_times;
+    if (load_.options.learn_influence) learner_.emplace(load_.spill);
+    if (!learner_ && layout.venues == 0 && layout.times.checkins == 0 && layout.uncounted == 0)
+      return;
+
+    const StoredVenues stored(reader_, load_.workers);
+    add_stored_venues(stored, venues_);
+    std::vector<VenueId> labels;
+    for (uint64_t venue = 0; venue <= layout.venues; ++venue) {
+      const VenueEntry entry = stored[static_cast<VenueId>(venue)];
+      labels.push_back(VenueId{venues_.label_of(entry.id, entry.name, entry.category)});
+    }
+    const auto add = [&](UserId user, PointVisit row) {
+      if (learner_)
+        learner_->add(user, checkin_of(row, stored[row.venue]), network_.roads.on_globe);
+      row.venue = labels[number(row.venue)];
+      histories_.add(user, row);
+      if (learns_keywords()) keyword_learner_.add(user, number(row.venue), row.count);
+    };
+    HistoryReader histories(reader_);
+    for (uint32_t position = 0; position < positions_.size(); ++position) {
+      load_.workers.check_stop();
+      const UserId user = positions_.user_at(position);
+      for (const TimedVisit& row : histories.history(user)) {
+        add(UserId{position}, {row, network_.places[number(row.place)].point});
+      }
+      for (const PointVisit& row : histories.uncounted(user)) {
+        add(UserId{position}, row);
+        histories_.add_uncounted(UserId{position}, {row.point, row.count});
+      }
+    }
   }
 
   /// Whether the old pair table can be carried over. Throws if there is no room even without it.
@@ -231,29 +220,30 @@ class Rebuild {
     return load_.plan.has_room_for_building(sizes);
   }
 
-  std::vector<std::string> attributes_of(UserId position, const std::vector<std::string>& columns) {
-    std::vector<std::string> values =
-        read_attributes(reader_.catalog, positions_.user_at(number(position)));
-    if (!values.empty()) values.resize(columns.size());
-    return values;
-  }
-
   Reader& reader_;
   LoadResources& load_;
   const UserPositions positions_;
   Network network_;
   Interner ids_;
+  VenueTable venues_;
   HistoryCollector histories_;
   KeywordCollector keywords_;
+  KeywordLearner keyword_learner_;
   std::optional<InfluenceLearner> learner_;
   std::vector<std::string> warnings_;
 };
 
 }  // namespace
 
-// The options that shape rows, such as `home_radius`, are stored again but not applied again.
+void add_stored_venues(const StoredVenues& stored, VenueTable& venues) {
+  stored.for_each([&](VenueId venue, bool is_listed) {
+    const VenueEntry entry = stored[venue];
+    venues.add(entry.id, {entry.point, entry.name, entry.category, is_listed});
+  });
+}
+
 LoadOptions options_of(const DatabaseAccess::State& snapshot) {
-  LoadOptions options = options_of(snapshot.base->manifest);
+  LoadOptions options{.index = index_options_of(snapshot.manifest.settings)};
   options.page_size = snapshot.generation.pages().page_size();
   options.file_system = &snapshot.files();
   return options;
@@ -262,6 +252,8 @@ LoadOptions options_of(const DatabaseAccess::State& snapshot) {
 std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, LoadOptions options,
                                  const storage::Staging& staging) {
   LoadResources load(std::move(options), staging.folder());
+  load.rules = rules_of(snapshot.manifest);
+  if (load.options.learn_influence) load.rules.learnt_influence = true;
   load.workers.report("reading", 0);
   return snapshot.read_unlocked([&](Reader& reader) { return Rebuild(reader, load).run(staging); });
 }

@@ -6,31 +6,49 @@
 #include <tuple>
 #include <utility>
 
+#include "engine/src/common/rules.h"
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/ingest/row_checker.h"
+#include "engine/src/load/mistakes.h"
 #include "engine/src/write/editor.h"
+#include "engine/src/write/user_ids.h"
+#include "engine/src/write/venue_editor.h"
 #include "query/src/context/visit_criteria.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
-#include "storage/src/layout/roads/checkins.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {
 
 constexpr uint64_t kMostMetadataBytes = uint64_t{128} << 20;
 
-std::string checked_id(std::string_view id) { return std::string(checked_user(id)); }
+std::string checked_source(std::string_view source) {
+  return std::string(checked_name(source, "a source's name"));
+}
+
+std::optional<std::string> checked_if_set(const std::optional<std::string>& text,
+                                          std::string_view what) {
+  return text ? std::optional(std::string(checked_text(*text, what))) : std::nullopt;
+}
 
 class Validator {
  public:
-  explicit Validator(Reader& reader) : reader_(reader) {}
+  Validator(Reader& reader, const Transaction& transaction, uint64_t sequence)
+      : reader_(reader), rules_(rules_of(reader.manifest)), sequence_(sequence) {
+    uint64_t checkins = reader.manifest.roads.checkins + reader.manifest.history.uncounted;
+    for (const Change& change : transaction) {
+      if (const auto* checkin = std::get_if<AddCheckin>(&change)) checkins += checkin->count;
+    }
+    may_overflow_ = checkins > UINT32_MAX;
+  }
 
   Change operator()(const SetArc& arc) const {
     const std::vector<std::string>& topics = reader_.manifest.social.topics;
     std::vector<double> influence(topics.size());
     std::vector<bool> named(topics.size());
     for (const auto& [name, probability] : arc.influence) {
-      const size_t topic = find_topic(name);
+      const size_t topic = find_topic(topics, name);
       if (named[topic]) {
         refuse_input("topic {} is named twice", quote(name));
       }
@@ -38,7 +56,11 @@ class Validator {
       influence[topic] = probability;
     }
     check_influence(influence, topics);
-    SetArc valid{checked_id(arc.from), checked_id(arc.to), {}, arc.keep_highest};
+    SetArc valid{checked_id(arc.from),
+                 checked_id(arc.to),
+                 {},
+                 arc.keep_highest,
+                 arc.symmetric.value_or(rules_.symmetric == true)};
     for (size_t i = 0; i < topics.size(); ++i)
       valid.influence.emplace_back(topics[i], influence[i]);
     return valid;
@@ -59,11 +81,14 @@ class Validator {
                                         .at_venue = !checkin.point});
     complete_times(checkin, row);
     std::string user = checked_id(checkin.user);
+    const std::string venue = spelt_by_rule(row.venue);
+    row.venue = venue;
+    if (!row.at_venue) row.point = checked_point(row.point);
     complete_from_venue(row);
-    check_point(row.point, reader_.manifest.roads.on_globe);
-    const Point point{row.point.x + 0.0, row.point.y + 0.0};  // -0 becomes 0, as in a load
-    AddCheckin valid{std::move(user), point, row.count, row.time, row.local_time, venue_of(row)};
-    check_count(valid);
+    AddCheckin valid{std::move(user), row.point,      row.count,
+                     row.time,        row.local_time, venue_of(row)};
+    if (!row.local_time) valid.timestamp = checkin.timestamp;
+    if (may_overflow_) check_count(valid);
     return valid;
   }
 
@@ -82,7 +107,7 @@ class Validator {
   }
 
   Change operator()(const AddKeyword& change) const {
-    return AddKeyword{checked_id(change.user), fold(checked_text(change.keyword, "a keyword"))};
+    return AddKeyword{checked_id(change.user), fold(checked_keyword(change.keyword))};
   }
 
   Change operator()(const RemoveKeyword& change) const {
@@ -102,28 +127,77 @@ class Validator {
       for (auto& name : read_notes(reader_.catalog).attribute_columns) columns_.insert(name);
     }
     if (columns_.insert(valid.column).second && columns_.size() > kMaxAttributes) {
-      refuse_over_limit("{} would be one column too many: a database holds at most {}",
-                        quote(valid.column), kMaxAttributes);
+      refuse_over_limit(
+          "{} would be one column too many: a database holds at most {}, and a compaction drops "
+          "the empty ones",
+          quote(valid.column), kMaxAttributes);
     }
     return valid;
   }
 
   Change operator()(const RemoveUser& change) const { return RemoveUser{checked_id(change.user)}; }
 
+  Change operator()(const SetVenue& change) {
+    SetVenue valid{spelt_by_rule(checked_name(change.venue, "a venue's id")), change.point,
+                   checked_if_set(change.name, "a venue's name"),
+                   checked_if_set(change.category, "a category")};
+    if (valid.point) valid.point = checked_point(*valid.point);
+    OwnedVenue& known = venue_called(valid.venue);
+    if (valid.point) known.point = valid.point;
+    if (valid.name) known.name = *valid.name;
+    if (valid.category) known.category = *valid.category;
+    return valid;
+  }
+
+  Change operator()(const RemoveVenue& change) {
+    RemoveVenue valid{spelt_by_rule(checked_name(change.venue, "a venue's id"))};
+    venues_[valid.venue] = {};
+    return valid;
+  }
+
+  Change operator()(const Advance& change) const {
+    return Advance{checked_source(change.source), change.offset};
+  }
+
+  Change operator()(const Expect& change) const {
+    if (change.sequence == sequence_) return change;
+    throw Error(
+        ErrorKind::Conflict,
+        fmt::format("the database is at sequence {}, and not at {}: read it again, and then decide",
+                    sequence_, change.sequence));
+  }
+
  private:
-  size_t find_topic(const std::string& name) const {
-    const std::vector<std::string>& topics = reader_.manifest.social.topics;
-    auto found = std::ranges::find(topics, name);
-    if (found == topics.end()) {
-      const std::string folded = fold(checked_text(name, "a topic's name"));
-      found = std::ranges::find(topics, folded, [](const auto& topic) { return fold(topic); });
+  std::string spelt_by_rule(std::string_view id) const {
+    const auto number = rules_.ids == IdKind::Numbers ? as_whole_number(id) : std::nullopt;
+    return number.value_or(std::string(id));
+  }
+
+  /// Where the rules do not say what ids are, 7.0 beside 7 stops a load, and so it does a commit.
+  std::string checked_id(std::string_view given) const {
+    std::string id = spelt_by_rule(checked_user(given));
+    const bool may_be_number = id.find_first_not_of("0123456789.e+") == std::string::npos;
+    if (rules_.ids || !may_be_number || new_ids_.contains(id) || find_user(reader_.catalog, id))
+      return id;
+    const bool is_plain = id.find_first_of(".+") == std::string::npos;
+    const std::string twin = is_plain ? id + ".0" : as_whole_number(id).value_or("");
+    if (new_ids_.contains(twin) || find_user(reader_.catalog, twin)) refuse_twin_ids(id, twin);
+    new_ids_.insert(id);
+    return id;
+  }
+
+  Point checked_point(Point point) const {
+    check_point(point, reader_.manifest.roads.on_globe);
+    return {point.x + 0.0, point.y + 0.0};  // -0 becomes 0, as in a load
+  }
+
+  /// One that is not known has nothing.
+  OwnedVenue& venue_called(const std::string& id) {
+    const auto [known, is_new] = venues_.try_emplace(id);
+    if (const auto stored = is_new ? find_venue(reader_.catalog, id) : std::nullopt) {
+      known->second = read_owned_venue(reader_.catalog, *stored);
     }
-    if (found != topics.end()) return static_cast<size_t>(found - topics.begin());
-    throw Error(ErrorKind::UnknownTopic,
-                fmt::format("unknown topic {}: {}", quote(name),
-                            topics.empty() ? "this database has none, and only a load can add one"
-                                           : fmt::format("did you mean {}?",
-                                                         quote(nearest_spelling(name, topics)))));
+    return known->second;
   }
 
   void complete_times(const AddCheckin& given, CheckinInput& row) {
@@ -148,25 +222,23 @@ class Validator {
     const bool on_globe = reader_.manifest.roads.on_globe;
     if (checkin.venue.empty()) {
       if (checkin.at_venue) refuse_input("a check-in needs a point, or a venue that is known");
-    } else if (const auto known = venues_.find(checkin.venue)) {
-      known->complete(checkin, on_globe);
-    } else if (const auto stored = find_venue(reader_.catalog, checkin.venue)) {
-      const VenueEntry entry = read_venue(reader_.catalog, *stored);
-      venues_.add(checkin.venue, {entry.point, entry.name, entry.category})
-          .complete(checkin, on_globe);
-    } else if (checkin.at_venue) {
-      refuse_input("unknown venue {}: give the check-in its point", quote(checkin.venue));
-    } else if (!is_nowhere(on_globe, checkin.point)) {
-      venues_.add(checkin.venue, {checkin.point, checkin.venue_name, checkin.category});
+      return;
     }
+    OwnedVenue& venue = venue_called(std::string(checkin.venue));
+    if (!venue.point && checkin.at_venue) {
+      refuse_input("unknown venue {}: give the check-in its point", quote(checkin.venue));
+    }
+    if (!venue.point && !is_nowhere(on_globe, checkin.point)) venue.point = checkin.point;
+    if (venue.name.empty()) venue.name = checkin.venue_name;
+    if (venue.category.empty()) venue.category = checkin.category;
+    VenueRow{venue.point, venue.name, venue.category}.complete(checkin, on_globe);
   }
 
-  /// One user's count at one point must fit 32 bits. That is sure while all counts together do.
+  /// One user's count at one point must fit 32 bits.
   void check_count(const AddCheckin& checkin) {
     uint64_t count = counts_[{checkin.user, checkin.point->x, checkin.point->y}] += checkin.count;
-    if (count + reader_.manifest.roads.checkins <= UINT32_MAX) return;
     if (const auto user = find_user(reader_.catalog, checkin.user)) {
-      for (const VisitedPoint& visit : CheckinReader(reader_).points(*user)) {
+      for (const PointVisit& visit : HistoryReader(reader_).all(*user)) {
         if (visit.point == checkin.point) count += visit.count;
       }
     }
@@ -176,32 +248,63 @@ class Validator {
   }
 
   Reader& reader_;
+  const Rules rules_;
+  uint64_t sequence_;
+  /// The transaction's ids that are not users yet.
+  mutable std::set<std::string> new_ids_;
   /// Made for the first time that needs them, since that reads the zone's file.
   std::optional<TimeRules> times_;
   bool adds_only_clocks_ = false;
   uint64_t metadata_bytes_ = 0;
   std::set<std::string> columns_;
-  /// The venues that the transaction's check-ins have named so far.
-  VenueTable venues_;
+  /// The venues that the transaction has named so far, as it leaves them.
+  std::map<std::string, OwnedVenue, std::less<>> venues_;
+  bool may_overflow_ = false;
   std::map<std::tuple<std::string, double, double>, uint64_t> counts_;
 };
 
 }  // namespace
 
-Transaction validated(const Transaction& transaction, Reader& reader) {
+size_t find_topic(const std::vector<std::string>& topics, const std::string& name) {
+  auto found = std::ranges::find(topics, name);
+  if (found == topics.end()) {
+    const std::string folded = fold(checked_text(name, "a topic's name"));
+    found = std::ranges::find(topics, folded, [](const auto& topic) { return fold(topic); });
+  }
+  if (found != topics.end()) return static_cast<size_t>(found - topics.begin());
+  const std::string guess = topics.empty() ? "this database has none"
+                                           : fmt::format("did you mean {}? If it is new",
+                                                         quote(nearest_spelling(name, topics)));
+  throw Error(ErrorKind::UnknownTopic,
+              fmt::format("unknown topic {}: {}, {}alter the database with `add_topic`",
+                          quote(name), guess, topics.empty() ? "so " : ""));
+}
+
+bool is_skipped(const Transaction& transaction, Reader& reader) {
+  return std::ranges::any_of(transaction, [&](const Change& change) {
+    const auto* advance = std::get_if<Advance>(&change);
+    return advance != nullptr &&
+           find_offset(reader.catalog, checked_source(advance->source)) >= advance->offset;
+  });
+}
+
+Transaction validated(const Transaction& transaction, Reader& reader, uint64_t sequence) {
   if (transaction.size() > kMaxChanges) {
     refuse_over_limit("a transaction holds at most {} changes, not {}: split it", kMaxChanges,
                       transaction.size());
   }
-  Validator validator(reader);
+  Validator validator(reader, transaction, sequence);
   Transaction valid;
   valid.reserve(transaction.size());
   try {
     for (const Change& change : transaction) valid.push_back(std::visit(validator, change));
   } catch (const Error& error) {
-    if (transaction.size() == 1) throw;
-    throw Error(error.kind(), fmt::format("change {} of {}: {}", valid.size() + 1,
-                                          transaction.size(), error.what()));
+    // A door may have added the last Advance, which its user then would not count.
+    const size_t changes =
+        transaction.size() - (std::holds_alternative<Advance>(transaction.back()) ? 1 : 0);
+    if (changes <= 1 || valid.size() == changes) throw;
+    throw Error(error.kind(),
+                fmt::format("change {} of {}: {}", valid.size() + 1, changes, error.what()));
   }
   return valid;
 }

@@ -38,16 +38,12 @@ uint64_t bytes_held_by(const Transaction& transaction) {
   return bytes;
 }
 
-bool adds_checkins(const Transaction& transaction) {
-  return std::ranges::any_of(
-      transaction, [](const Change& change) { return std::holds_alternative<AddCheckin>(change); });
-}
-
 }  // namespace
 
 Writer::State::State(const std::filesystem::path& directory, const WriterOptions& options)
     : options_(checked_options(options)),
-      lock_(std::make_unique<storage::DatabaseLock>(directory, *options_.file_system)),
+      lock_(storage::DatabaseLock::wait_for(directory, *options_.file_system,
+                                            {options_.wait, options_.stop})),
       editor_(std::make_unique<Editor>(
           DatabaseAccess::State::open(directory,
                                       {.pool = options_.pool, .file_system = &lock_->files()}),
@@ -78,10 +74,29 @@ void Writer::State::close() {
   Lock lock(mutex_);
   compaction_moved_.wait(lock, [&] { return !is_compacting_; });
   const bool was_running = !stopped_;
-  stopped_.emplace(ErrorKind::InvalidArgument, "this writer is closed: open another");
   const std::unique_ptr<storage::DatabaseLock> held = std::move(lock_);
   const std::unique_ptr<Editor> editor = std::move(editor_);
+  stop(Error(ErrorKind::InvalidArgument, "this writer is closed: open another"));
   if (was_running) editor->flush_if_long();
+}
+
+void Writer::State::stop(const Error& cause) {
+  stopped_ = cause;
+  report([&](WriterStatus& status) { status.stopped = cause; });
+  background_.request_stop();
+  let_go_if_stopped();
+  compaction_moved_.notify_all();
+}
+
+void Writer::State::let_go_if_stopped() {
+  if (!stopped_ || is_compacting_) return;
+  editor_.reset();
+  lock_.reset();
+}
+
+WriterStatus Writer::State::status() {
+  const std::scoped_lock held(queue_mutex_);
+  return status_;
 }
 
 void Writer::State::require_running() const {
@@ -101,7 +116,7 @@ void Writer::State::make_room(Lock& lock) {
       if (!is_full && !is_old && !is_exclusive_ && backlog_bytes_ < kMostBacklogBytes) return;
       compaction_moved_.wait(lock);
     } else if (is_full || is_old) {
-      compact_now(lock, {}, true);
+      compact_now(lock, {.is_exclusive = true});
     } else {
       return;
     }
@@ -133,6 +148,8 @@ std::vector<CommitOutcome> Writer::State::commit_each(std::span<const Transactio
   } catch (const std::exception& error) {
     request.outcomes.resize(transactions.size(), Error(ErrorKind::LimitExceeded, error.what()));
   }
+  // The error says to open another writer, so by then this one must have let go.
+  compaction_moved_.wait(lock, [&] { return !stopped_ || !is_in_background_; });
   const std::scoped_lock held(queue_mutex_);
   std::erase(queue_, &request);
   return std::move(request.outcomes);
@@ -147,7 +164,7 @@ void Writer::State::commit_group(std::span<Request* const> requests) {
         std::vector<CommitOutcome>& outcomes = request->outcomes;
         while (outcomes.size() < request->transactions.size() &&
                editor_->unsynced_changes() < kMostUnsyncedChanges) {
-          Transaction valid;
+          std::optional<Transaction> valid;
           try {
             valid = editor_->validate(request->transactions[outcomes.size()]);
           } catch (const Error& error) {
@@ -156,7 +173,8 @@ void Writer::State::commit_group(std::span<Request* const> requests) {
             continue;
           }
           unsynced.push_back(&outcomes.emplace_back());
-          outcomes.back() = apply(std::move(valid));
+          outcomes.back() = valid ? apply(std::move(*valid))
+                                  : Commit{.sequence = editor_->totals().sequence, .skipped = true};
         }
       }
       editor_->sync();
@@ -171,27 +189,16 @@ void Writer::State::commit_group(std::span<Request* const> requests) {
 Commit Writer::State::apply(Transaction transaction) {
   Commit commit{.warnings = editor_->apply(transaction)};
   commit.sequence = editor_->totals().sequence;
-  warn_once(transaction, commit.warnings);
+  {
+    const std::scoped_lock held(queue_mutex_);
+    for (std::string& warning : std::exchange(pending_warnings_, {}))
+      commit.warnings.push_back(std::move(warning));
+  }
   if (backlog_is_wanted_) {
     backlog_bytes_ += bytes_held_by(transaction);
     backlog_.push_back(std::move(transaction));
   }
   return commit;
-}
-
-void Writer::State::warn_once(const Transaction& transaction, std::vector<std::string>& warnings) {
-  {
-    const std::scoped_lock held(queue_mutex_);
-    for (std::string& warning : std::exchange(pending_warnings_, {}))
-      warnings.push_back(std::move(warning));
-  }
-  const LoadSettings& settings = editor_->state().manifest.settings;
-  if ((settings.home_radius != kInfinity || settings.central_places) &&
-      adds_checkins(transaction) && !std::exchange(warned_of_checkins_, true)) {
-    warnings.push_back(fmt::format(
-        "The load's {} shaped only its own rows: later check-ins all count, wherever they are.",
-        settings.central_places ? "`places=central`" : "`home_radius`"));
-  }
 }
 
 Writer::Writer(const std::filesystem::path& directory, const WriterOptions& options)
@@ -218,6 +225,12 @@ std::vector<CommitOutcome> Writer::commit_each(std::span<const Transaction> tran
 std::vector<std::string> Writer::compact(const CompactOptions& options) {
   return State::of(*this).compact(options);
 }
+
+LoadReport Writer::alter(const Alteration& alteration, const CompactOptions& options) {
+  return WriterAccess::reload(*this, {.alteration = alteration}, options);
+}
+
+WriterStatus Writer::status() const { return State::of(*this).status(); }
 
 uint64_t Writer::sequence() const { return State::of(*this).sequence(); }
 

@@ -19,6 +19,7 @@
 
 #include "engine/src/database/database_state.h"
 #include "engine/src/write/editor.h"
+#include "engine/src/write/reload.h"
 #include "kith/writer.h"
 #include "storage/src/base/home_process.h"
 #include "storage/src/generations/database_lock.h"
@@ -66,7 +67,12 @@ struct [[gnu::visibility("hidden")]] Writer::State {
 
   std::vector<CommitOutcome> commit_each(std::span<const Transaction> transactions);
   std::vector<std::string> compact(const CompactOptions& options);
+  /// A `memory` of 0 is that of the writer's options.
+  LoadReport reload(Reload changes, const CompactOptions& options, uint64_t memory,
+                    LoadReport report);
   uint64_t sequence() const { return sequence_; }
+  WriterStatus status();
+  const WriterOptions& options() const { return options_; }
   Database open_database() const;
   void close();
 
@@ -81,10 +87,31 @@ struct [[gnu::visibility("hidden")]] Writer::State {
     std::vector<CommitOutcome> outcomes;
   };
 
+  /// How the next generation is built. By default it is a plain compaction.
+  struct Job {
+    using Build = std::function<std::vector<std::string>(DatabaseAccess::State&, LoadOptions,
+                                                         storage::Staging&)>;
+
+    CompactOptions options;
+    /// Commits wait for it, since they could not be applied to what it builds.
+    bool is_exclusive = false;
+    /// It adds rows, and so is a transaction of its own.
+    bool is_commit = false;
+    uint64_t memory = 0;
+    /// Returns its warnings.
+    Build build;
+  };
+
   // Those below that take a Lock may release it for a while. All but finish_compaction() are called
   // with `mutex_` held.
 
   void require_running() const;
+  /// Calls change(status).
+  template <class Change>
+  void report(Change change);
+  void stop(const Error& cause);
+  /// A stopped writer lets the next one in as soon as no compaction uses its files.
+  void let_go_if_stopped();
   /// Runs work that leaves the editor or the disk in doubt if it fails, and so stops the writer.
   template <class Work>
   auto or_stop(Work work);
@@ -93,11 +120,13 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   void make_room(Lock& lock);
   void commit_group(std::span<Request* const> requests);
   Commit apply(Transaction transaction);
-  void warn_once(const Transaction& transaction, std::vector<std::string>& warnings);
 
   Snapshot begin_compaction(bool exclusive);
-  std::vector<std::string> finish_compaction(Snapshot snapshot, const CompactOptions& options);
-  std::vector<std::string> compact_now(Lock& lock, const CompactOptions& options, bool exclusive);
+  std::vector<std::string> finish_compaction(Snapshot snapshot, const Job& job);
+  std::vector<std::string> build_and_publish(Snapshot snapshot, const Job& job, Lock& lock);
+  std::vector<std::string> compact_now(Lock& lock, const Job& job);
+  /// Takes the mutex, and runs the job as soon as no other is under way.
+  std::vector<std::string> run(const Job& job);
   void compact_in_background();
   void catch_up(Editor& next, Lock& lock);
 
@@ -111,6 +140,7 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   std::vector<Request*> queue_;
   /// Warnings from the background, for the next commit.
   std::vector<std::string> pending_warnings_;
+  WriterStatus status_;
 
   std::mutex mutex_;
   std::condition_variable compaction_moved_;
@@ -118,8 +148,7 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   /// Why no call can succeed any more.
   std::optional<Error> stopped_;
   bool is_compacting_ = false;
-  /// Set while a compaction changes what a transaction means, as learning topics does. Commits then
-  /// wait, since a backlog could not be applied to the new generation.
+  bool is_in_background_ = false;
   bool is_exclusive_ = false;
   bool backlog_is_wanted_ = false;
   unsigned waiting_to_compact_ = 0;
@@ -127,27 +156,43 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   uint64_t backlog_bytes_ = 0;
   /// After a compaction in the background has failed, the next waits for twice as many changes.
   uint64_t changes_for_next_try_ = 0;
-  bool warned_of_checkins_ = false;
   std::jthread background_;  // last, so that it ends before the rest goes
 };
 
+/// How an append and the importer reach a writer.
+struct WriterAccess {
+  static const WriterOptions& options(const Writer& writer) {
+    return Writer::State::of(writer).options();
+  }
+  static LoadReport reload(Writer& writer, Reload changes, const CompactOptions& options,
+                           uint64_t memory = 0, LoadReport report = {}) {
+    return Writer::State::of(writer).reload(std::move(changes), options, memory, std::move(report));
+  }
+};
+
+template <class Change>
+void Writer::State::report(Change change) {
+  const std::scoped_lock held(queue_mutex_);
+  change(status_);
+}
+
 template <class Work>
 auto Writer::State::or_stop(Work work) {
-  const auto stop = [&](ErrorKind kind, const char* cause) {
-    stopped_.emplace(kind, std::string(cause) +
-                               ". The writer has stopped. Open another, whose sequence tells "
-                               "whether the last transaction was kept");
-    compaction_moved_.notify_all();
-    return *stopped_;
+  const auto stop_for = [&](ErrorKind kind, const char* cause) {
+    const Error error(kind, std::string(cause) +
+                                ". The writer has stopped. Open another, whose sequence tells "
+                                "whether the last transaction was kept");
+    stop(error);
+    return error;
   };
   try {
     return work();
   } catch (const Error& error) {
-    throw stop(error.kind(), error.what());
+    throw stop_for(error.kind(), error.what());
   } catch (const std::bad_alloc&) {
-    throw stop(ErrorKind::LimitExceeded, "out of memory");
+    throw stop_for(ErrorKind::LimitExceeded, "out of memory");
   } catch (const std::exception& error) {
-    throw stop(ErrorKind::Io, error.what());
+    throw stop_for(ErrorKind::Io, error.what());
   }
 }
 

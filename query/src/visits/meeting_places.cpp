@@ -65,8 +65,8 @@ class MeetingSearch {
     return {{venue, point}, visit.place};
   }
 
-  /// Check-ins that a writer has added have numbers of their own, even at a known venue. So venues
-  /// are told apart by their points and ids.
+  /// Check-ins that a writer has added may have places of their own, even at a known venue. So
+  /// venues are told apart by their points and ids.
   void list_venues() {
     FilteredVisits visits(reader_, counted_);
     std::map<std::pair<PlaceId, VenueId>, size_t> by_numbers;

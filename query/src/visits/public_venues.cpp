@@ -83,7 +83,7 @@ class VisitorCount {
   bool has_lost_checkins(UserId user) const {
     if (reader_.overlay == nullptr) return false;
     VisitPatch scratch;
-    const VisitPatch* patch = reader_.overlay->visits(reader_.pages, user, scratch);
+    const VisitPatch* patch = reader_.overlay->visit_counts(reader_.pages, user, scratch);
     return patch != nullptr && patch->has_removals();
   }
 

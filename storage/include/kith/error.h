@@ -22,6 +22,7 @@ enum class ErrorKind {
   Corrupt,             ///< The database is damaged.
   UnsupportedVersion,  ///< A later release wrote the database.
   Cancelled,           ///< Work that has no partial result was stopped.
+  Conflict,            ///< The database is not at the sequence that a transaction expects.
 };
 
 /// The one type that Kith throws. The message says what went wrong, where, and what to do.

@@ -13,8 +13,9 @@ std::string_view Error::code() const noexcept {
   // The codes are in the order of ErrorKind.
   static constexpr auto kCodes = std::to_array<std::string_view>(
       {"invalid_argument", "unknown_user", "unknown_topic", "not_found", "already_exists", "busy",
-       "bad_input", "limit_exceeded", "io", "corrupt", "unsupported_version", "cancelled"});
-  static_assert(kCodes.size() == static_cast<size_t>(ErrorKind::Cancelled) + 1);
+       "bad_input", "limit_exceeded", "io", "corrupt", "unsupported_version", "cancelled",
+       "conflict"});
+  static_assert(kCodes.size() == static_cast<size_t>(ErrorKind::Conflict) + 1);
   const auto index = static_cast<size_t>(kind_);
   return index < kCodes.size() ? kCodes[index] : "unknown";
 }

@@ -7,6 +7,7 @@
 #endif
 
 #include <algorithm>
+#include <deque>
 
 #include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
@@ -166,6 +167,43 @@ std::optional<CatalogReader::Entry> CatalogReader::seek(std::string_view key) {
 std::optional<CatalogReader::Entry> CatalogReader::next() {
   if (!scan_ || !scan_->entries) return std::nullopt;
   return scan_->move(*catalog_.state_, [](rocksdb::Iterator& entries) { entries.Next(); });
+}
+
+void CatalogReader::for_each(std::string_view prefix, std::string_view from,
+                             const std::function<bool(const Entry&)>& visit) const {
+  static const CatalogEdits kNoEdits;
+  const CatalogEdits& recent = overlay_ != nullptr ? *overlay_->recent : kNoEdits;
+  std::vector<const Catalog*> tables;
+  if (overlay_ != nullptr) tables = overlay_->layers;
+  tables.push_back(&catalog_);
+
+  // Source 0 is the recent edits, and the tables follow. Of equal keys, the first source's counts.
+  from = std::max(from, prefix);
+  auto edit = recent.lower_bound(from);
+  const auto next_edit = [&]() -> std::optional<Entry> {
+    if (edit == recent.end()) return std::nullopt;
+    const auto& [key, value] = *edit++;
+    return Entry{key, value};
+  };
+  std::vector<std::optional<Entry>> fronts{next_edit()};
+  std::deque<CatalogReader> readers;
+  for (const Catalog* table : tables)
+    fronts.push_back(readers.emplace_back(*table, page_size_).seek(from));
+
+  for (std::string key;;) {
+    const auto least = std::ranges::min_element(
+        fronts, [](const auto& a, const auto& b) { return a && (!b || a->key < b->key); });
+    if (!*least || !(*least)->key.starts_with(prefix)) return;
+    key = (*least)->key;
+    const std::string_view value = (*least)->value;
+    const bool is_edit = least + 1 != fronts.end();
+    const bool is_deleted = is_edit && value.empty();
+    if (!is_deleted && !visit({key, value.substr(is_edit ? 1 : 0)})) return;
+    for (size_t source = 0; source < fronts.size(); ++source) {
+      if (!fronts[source] || fronts[source]->key != key) continue;
+      fronts[source] = source == 0 ? next_edit() : readers[source - 1].next();
+    }
+  }
 }
 
 CatalogCounts CatalogReader::counts() const {

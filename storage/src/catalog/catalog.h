@@ -83,7 +83,7 @@ class CatalogReader {
     std::string_view value;
   };
 
-  /// Only get() sees `overlay`, which must outlive this.
+  /// Only get() and for_each() see `overlay`, which must outlive this.
   CatalogReader(const Catalog& catalog, uint32_t page_size,
                 const CatalogOverlay* overlay = nullptr);
   ~CatalogReader();
@@ -92,6 +92,10 @@ class CatalogReader {
   /// The first entry at or after `key`.
   std::optional<Entry> seek(std::string_view key);
   std::optional<Entry> next();
+  /// Visits the entries whose keys begin with `prefix`, in order from the key `from` on, until
+  /// `visit` returns false. `visit` may use this reader.
+  void for_each(std::string_view prefix, std::string_view from,
+                const std::function<bool(const Entry&)>& visit) const;
 
   CatalogCounts counts() const;
 

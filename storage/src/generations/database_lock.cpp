@@ -2,15 +2,19 @@
 
 #include <fmt/format.h>
 
+#include <chrono>
+#include <thread>
+
+#include "storage/src/base/failures.h"
 #include "storage/src/generations/directory.h"
 
 namespace kith::storage {
 namespace {
 
 [[noreturn]] void throw_busy(const std::filesystem::path& directory) {
-  throw Error(ErrorKind::Busy,
-              fmt::format("another load or writer is writing to {}: wait for it to end",
-                          directory.string()));
+  throw Error(ErrorKind::Busy, fmt::format("another load or writer is writing to {}: try again, or "
+                                           "give `wait` the seconds to wait for it",
+                                           directory.string()));
 }
 
 }  // namespace
@@ -37,6 +41,23 @@ DatabaseLock::DatabaseLock(const std::filesystem::path& directory, FileSystem& f
     }
   }
   if (!file_lock_) throw_busy(directory);
+}
+
+// A blocking flock() could be ended neither by a time limit nor by a stop.
+std::unique_ptr<DatabaseLock> DatabaseLock::wait_for(const std::filesystem::path& directory,
+                                                     FileSystem& files, const Patience& patience) {
+  if (!(patience.seconds >= 0)) throw Error(ErrorKind::InvalidArgument, "`wait` must be 0 or more");
+  const auto start = std::chrono::steady_clock::now();
+  for (;;) {
+    try {
+      return std::make_unique<DatabaseLock>(directory, files);
+    } catch (const Error& error) {
+      const std::chrono::duration<double> waited = std::chrono::steady_clock::now() - start;
+      if (error.kind() != ErrorKind::Busy || waited.count() >= patience.seconds) throw;
+    }
+    check_stop(patience.stop);
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
 }
 
 DatabaseLock::~DatabaseLock() { remove_what_was_made(); }

@@ -2,10 +2,17 @@
 
 #include <filesystem>
 #include <memory>
+#include <stop_token>
 
 #include "storage/src/generations/database_files.h"
 
 namespace kith::storage {
+
+/// How long to wait for whoever holds a lock.
+struct Patience {
+  double seconds = 0;
+  std::stop_token stop;
+};
 
 /// The lock of a database's one writer or load.
 ///
@@ -15,6 +22,9 @@ class DatabaseLock {
  public:
   /// Throws Busy if someone else holds it, and NotFound if there is no such directory.
   DatabaseLock(const std::filesystem::path& directory, FileSystem& files);
+  /// The same, but it tries again for a while. A stop throws Cancelled.
+  static std::unique_ptr<DatabaseLock> wait_for(const std::filesystem::path& directory,
+                                                FileSystem& files, const Patience& patience);
   ~DatabaseLock();
   DatabaseLock(const DatabaseLock&) = delete;
   DatabaseLock& operator=(const DatabaseLock&) = delete;

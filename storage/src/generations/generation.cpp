@@ -7,7 +7,6 @@
 
 #include "storage/src/base/bytes.h"
 #include "storage/src/base/failures.h"
-#include "storage/src/generations/database_lock.h"
 #include "storage/src/generations/directory.h"
 #include "storage/src/log/log_names.h"
 
@@ -152,9 +151,9 @@ Staging::~Staging() {
   if (!published_) discard();
 }
 
-void Staging::take_lock() {
+void Staging::take_lock(const Patience& patience) {
   try {
-    lock_ = std::make_unique<DatabaseLock>(directory_, files_);
+    lock_ = DatabaseLock::wait_for(directory_, files_, patience);
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::Busy) created_.clear();  // the other load uses them
     if (error.kind() != ErrorKind::NotFound) throw;
@@ -165,7 +164,7 @@ void Staging::take_lock() {
 void Staging::prepare(const StagingOptions& options) {
   if (directory_.empty()) throw Error(ErrorKind::InvalidArgument, "the database's path is empty");
   create_directories(directory_, files_, created_);
-  if (!options.is_locked) take_lock();
+  if (!options.is_locked) take_lock(options.patience);
 
   std::vector<std::string> names = files_.list(directory_);
   std::erase_if(names, [](auto& name) { return name == kLockName || is_removed_but_open(name); });

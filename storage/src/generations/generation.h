@@ -10,14 +10,13 @@
 #include "kith/storage/file_system.h"
 #include "kith/storage/page_file.h"
 #include "storage/src/catalog/catalog.h"
+#include "storage/src/generations/database_lock.h"
 
 namespace kith::storage {
 
 /// Durably removes every generation but the current one, apart from what NFS or FUSE keeps for a
 /// reader. The caller holds the lock.
 void remove_old_generations(const std::filesystem::path& directory, FileSystem& files);
-
-class DatabaseLock;
 
 struct StagingOptions {
   bool overwrite = false;
@@ -27,6 +26,7 @@ struct StagingOptions {
   bool is_locked = false;
   /// A backup sets this to the id of the generation that it copies. By default it is random.
   std::optional<uint64_t> load_id;
+  Patience patience;
 };
 
 /// A generation that is being built. Unless it is published, it leaves nothing behind.
@@ -55,7 +55,7 @@ class Staging {
   void publish();
 
  private:
-  void take_lock();
+  void take_lock(const Patience& patience);
   void prepare(const StagingOptions& options);
   void discard() noexcept;
 

@@ -16,7 +16,7 @@
 
 namespace kith {
 
-/// What the load was asked for, so that a compaction can do the same.
+/// The rules and the options of the index, which commits and compactions follow.
 /// The snap limit is in RoadLayout, and the page size in the file's header.
 struct LoadSettings {
   static constexpr uint32_t kTag = 1;
@@ -38,12 +38,20 @@ struct LoadSettings {
   bool checkin_bounds = false;
   bool shuffled_users = false;
 
-  /// This also applies to check-ins that are added later, which the options above do not.
   std::vector<std::string> exclude_categories;
+
+  // These are as in Rules. An enum is stored as its value plus 1, and 0 stands for none.
+  bool directed = false;
+  uint8_t ids = 0;
+  bool learnt_keywords = false;
+  bool two_way = false;
+  double speed = 0;
+  uint8_t osm_profile = 0;
 
   KITH_FIELDS(symmetric, home_radius, central_places, min_visits, road_pivots, social_pivots,
               index_pivots, weights, restarts, swaps, seed, baselines, checkin_bounds,
-              shuffled_users, exclude_categories)
+              shuffled_users, exclude_categories, directed, ids, learnt_keywords, two_way, speed,
+              osm_profile)
 };
 
 /// Where the road pivots are. Only a check of the database reads this, and format 1 lacks it.
@@ -62,7 +70,14 @@ struct HistoryLayout {
 
   /// It has no records if no check-in has a time or a venue.
   storage::RecordTable table;
+  /// How many numbers venues have taken, and how many of those are variants or removed.
   uint32_t venues = 0;
+  uint32_t spare_venues = 0;
+  /// The check-ins that count in no distance: their table, which may have no records, and the sum
+  /// of their counts.
+  storage::RecordTable uncounted_table;
+  uint64_t uncounted = 0;
+  /// Of all check-ins, whether they count or not.
   TimeTally times;
   /// The load's time zone and clock, which also apply to check-ins that are added later.
   std::string time_zone;
@@ -76,7 +91,8 @@ struct HistoryLayout {
   }
 
   KITH_FIELDS(table, venues, times.checkins, times.first, times.last, time_zone, times.only_clock,
-              times.only_instant, times.has_offsets, has_clock, clock, lists_visitors)
+              times.only_instant, times.has_offsets, has_clock, clock, lists_visitors,
+              times.has_unix_times, spare_venues, uncounted_table, uncounted)
 };
 
 /// Stored only where a compaction has kept an order of the users that it has outdated a little.

@@ -5,6 +5,7 @@
 
 #include "tools/bindings/src/handles.h"
 #include "tools/formats/command_formats.h"
+#include "tools/service/listing.h"
 
 using namespace kith;  // NOLINT(google-build-using-namespace): C's names have no namespace.
 using namespace kith::bindings;  // NOLINT(google-build-using-namespace)
@@ -82,6 +83,13 @@ bool kith_has_user(const kith_database* database, const char* user, kith_error**
 char* kith_users(const kith_database* database, uint64_t first, uint64_t count,
                  kith_error** error) {
   return guarded_text(error, [&] { return format_ids(open(database).users(first, count)); });
+}
+
+char* kith_list_users(const kith_database* database, const char* const* options,
+                      kith_error** error) {
+  return guarded_text(error, [&] {
+    return format_ids(open(database).list_users(request_of<UserListing>(options)));
+  });
 }
 
 char* kith_user(const kith_database* database, const char* user, kith_error** error) {

@@ -80,6 +80,20 @@ bool kith_compact(kith_writer* writer, const char* const* options, const kith_st
   });
 }
 
+char* kith_alter(kith_writer* writer, const char* const* options, const kith_stop* stop,
+                 kith_error** error) {
+  return guarded_text(error, [&] {
+    const auto request = request_of<service::AlterRequest>(options);
+    return format_report(run(not_null(writer, "writer")->writer, request, call_with(stop)),
+                         Format::Json);
+  });
+}
+
+char* kith_writer_status(const kith_writer* writer, kith_error** error) {
+  return guarded_text(error,
+                      [&] { return format_status(not_null(writer, "writer")->writer.status()); });
+}
+
 uint64_t kith_writer_sequence(const kith_writer* writer) {
   return guarded(nullptr, [&] { return not_null(writer, "writer")->writer.sequence(); });
 }

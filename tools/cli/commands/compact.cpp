@@ -19,6 +19,7 @@ int compact_command(Arguments& arguments) {
   arguments.parse();
 
   const service::Call call = command_call();
+  writing.stop = call.stop;
   Writer writer(directory, writing);
   warn(run(writer, options, call));
   print(fmt::format("{} is compacted, at sequence {}.\n", printable(directory), writer.sequence()));

@@ -1,6 +1,9 @@
 // What a database holds, and how its load went.
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "kith/load.h"
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/query/limit_phrases.h"
@@ -37,7 +40,16 @@ void write_info_fields(JsonWriter& json, const Info& info) {
   if (info.plane_unit) json.field("plane_unit", info.plane_unit);
   json.field("cost", info.cost == RoadCost::Time ? "time" : "length")
       .field("one_way", info.one_way);
+  json.key("rules").object([&] {
+    for (const ListedRule& rule : list_rules(info.rules)) {
+      std::visit([&](const auto& value) { json.field(rule.name, value); }, rule.value);
+    }
+  });
   if (!is_built(info)) return;
+  json.field("uncounted_checkins", info.uncounted_checkins);
+  json.key("offsets").object([&] {
+    for (const auto& [source, offset] : info.offsets) json.field(source, offset);
+  });
   json.field("format_version", info.format_version).field("load_id", load_id_text(info));
   json.field("sequence", info.sequence).field("uncompacted_changes", info.uncompacted_changes);
   json.field("uncompacted_bytes", info.uncompacted_bytes);
@@ -60,28 +72,55 @@ void write_info_fields(JsonWriter& json, const Info& info) {
   });
 }
 
+std::string rules_phrase(const Info& info) {
+  std::vector<std::string> phrases;
+  for (const ListedRule& rule : list_rules(info.rules)) {
+    std::string name(rule.name);
+    std::ranges::replace(name, '_', ' ');
+    const bool is_length = rule.name == "snap_limit" || rule.name == "home_radius";
+    if (const auto* is_on = std::get_if<bool>(&rule.value)) {
+      phrases.push_back(*is_on ? name : "not " + name);
+    } else if (const auto* number = std::get_if<double>(&rule.value)) {
+      if (std::isinf(*number) || (rule.name == "snap_limit" && info.roads == 0)) continue;
+      const bool has_metres = (is_length && info.on_globe) || rule.name == "plane_unit";
+      phrases.push_back(fmt::format("{} {:g}{}", name, *number,
+                                    has_metres                              ? " m"
+                                    : rule.name == "speed" && info.on_globe ? " m/s"
+                                                                            : ""));
+    } else if (const auto* word = std::get_if<std::string>(&rule.value)) {
+      phrases.push_back(name + ' ' + printable(*word));
+    } else {
+      phrases.push_back(name + ' ' + list_text(std::get<std::vector<std::string>>(rule.value)));
+    }
+  }
+  return fmt::to_string(fmt::join(phrases, "; "));
+}
+
 std::string contents_table(const Info& info) {
   TextTable table({{"", kLabel}, {"", kLabel}});
   table.add_row({"users", count_text(info.users)});
   table.add_row({"friendships", count_text(info.friendships)});
-  table.add_row({"check-ins", count_text(info.checkins)});
+  table.add_row({"check-ins", count_text(info.checkins) +
+                                  (info.uncounted_checkins > 0
+                                       ? fmt::format(", and {} that count in no distance",
+                                                     count_text(info.uncounted_checkins))
+                                       : "")});
   if (info.first_time && info.last_time) {
     table.add_row(
         {"with a time", fmt::format("{}, from {} to {}", count_text(info.timed_checkins),
                                     time_text(*info.first_time), time_text(*info.last_time))});
   }
-  if (!info.time_zone.empty()) table.add_row({"time zone", info.time_zone});
   if (info.venues > 0) table.add_row({"venues", count_text(info.venues)});
   table.add_row({"keywords", count_text(info.keywords)});
   const std::string roads = info.roads == 0 ? "none"
                                             : fmt::format("{} between {}", count_text(info.roads),
                                                           count_text(info.road_nodes, "node"));
   table.add_row({"roads", roads + (info.on_globe ? ", on the globe" : ", planar")});
-  if (info.plane_unit) table.add_row({"planar unit", fmt::format("{} m", *info.plane_unit)});
   table.add_row({"distances", measure_phrase(info)});
   table.add_row({"topics", (info.topics.empty() ? "none" : list_text(info.topics)) +
                                (info.learnt_influence ? " (scores learnt from check-ins)" : "")});
   if (!info.attributes.empty()) table.add_row({"metadata", list_text(info.attributes)});
+  if (const std::string rules = rules_phrase(info); !rules.empty()) table.add_row({"rules", rules});
   if (is_built(info)) {
     table.add_row({"size", fmt::format("{} in pages of {}, and {} of catalog",
                                        bytes_text(info.page_file_bytes), bytes_text(info.page_size),
@@ -91,6 +130,9 @@ std::string contents_table(const Info& info) {
     table.add_row({"sequence", fmt::format("{}, with {} ({}) to compact", info.sequence,
                                            count_text(info.uncompacted_changes, "change"),
                                            bytes_text(info.uncompacted_bytes))});
+  }
+  for (const auto& [source, offset] : info.offsets) {
+    table.add_row({"offset", fmt::format("{} of {}", offset, printable(source))});
   }
   return table.text();
 }
@@ -137,7 +179,10 @@ void write_report_fields(JsonWriter& json, const LoadReport& report) {
                             [&](const FileReport& file) { write_file_fields(json, file); });
   if (!report.bad_rows_file.empty()) json.field("bad_rows_file", report.bad_rows_file.string());
   json.key("left_out").objects(report.left_out, [&](const LoadReport::LeftOut& part) {
-    json.field("code", part.code).field("reason", part.reason).field("count", part.count);
+    json.field("code", part.code)
+        .field("reason", part.reason)
+        .field("count", part.count)
+        .field("kept", part.is_kept);
   });
   json.key("database").object([&] { write_info_fields(json, report.database); });
   if (is_built(report.database)) {
@@ -200,7 +245,9 @@ std::string report_text(const LoadReport& report) {
       fmt::runtime(is_built(info) ? "Loaded in {}:\n{}" : "Read in {}; nothing was built:\n{}"),
       seconds_text(report.seconds), contents_table(info));
   for (const LoadReport::LeftOut& part : report.left_out) {
-    text += fmt::format("Left out: {} {}\n", count_text(part.count), printable(part.reason));
+    text +=
+        fmt::format("{}: {} {}\n", part.is_kept ? "Kept, but counted in no distance" : "Left out",
+                    count_text(part.count), printable(part.reason));
   }
   if (report.parts) text += parts_text(*report.parts, info);
   if (is_built(info) && info.sequence == 0 && info.checkins > 0 && info.roads > 0) {

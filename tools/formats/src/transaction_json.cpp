@@ -7,6 +7,7 @@
 #include <new>
 #include <optional>
 
+#include "kith/inputs.h"
 #include "kith/messages.h"
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/text/json_reader.h"
@@ -51,6 +52,17 @@ class ChangeFields {
     if (field.type != JsonValue::Type::Number ||
         std::from_chars(field.text.data(), end, value) != std::from_chars_result{end, {}}) {
       refuse_change(fmt::format("{} must be a number", quote(field.key)));
+    }
+    return value;
+  }
+
+  /// It is exact up to 2^64, which a double would not be. A data frame may add ".0".
+  uint64_t count(std::string_view name) const {
+    const std::string digits = text(name);
+    uint64_t value = 0;
+    const char* end = digits.data() + digits.size() - (digits.ends_with(".0") ? 2 : 0);
+    if (std::from_chars(digits.data(), end, value) != std::from_chars_result{end, {}}) {
+      refuse_change(fmt::format("{} must be a whole number, 0 or more", quote(name)));
     }
     return value;
   }
@@ -101,22 +113,24 @@ Change read_add_checkin(const ChangeFields& fields) {
     }
     checkin.count = static_cast<uint32_t>(value);
   }
-  const JsonValue* time = fields.given("time");
-  if (time == nullptr) return checkin;
-  if (time->type == JsonValue::Type::Number) {
-    checkin.time =
-        static_cast<int64_t>(std::clamp(std::floor(ChangeFields::number(*time)), -1e18, 1e18));
-    return checkin;
-  }
-  const std::string text = fields.text("time");
-  const Timestamp written = parse_timestamp(text);
-  // A date alone is a day of the place's own calendar.
-  if (!written.offset && text.find(':') == std::string::npos) {
-    checkin.local_time = written.clock;
+  if (fields.given("time") == nullptr) return checkin;
+  const CellTime time = read_cell_time(fields.text("time"));
+  if (time.is_unix) {
+    checkin.time = time.written.clock;
+  } else if (time.is_day) {
+    // A date alone is a day of the place's own calendar.
+    checkin.local_time = time.written.clock;
   } else {
-    checkin.timestamp = written;
+    checkin.timestamp = time.written;
   }
   return checkin;
+}
+
+Change read_set_venue(const ChangeFields& fields) {
+  SetVenue change{fields.text("venue"), read_checkin_point(fields)};
+  if (fields.given("name") != nullptr) change.name = fields.text("name");
+  if (fields.given("category") != nullptr) change.category = fields.text("category");
+  return change;
 }
 
 Change read_remove_checkins(const ChangeFields& fields) {
@@ -156,7 +170,13 @@ const std::vector<Operation>& operations() {
          f.required("value");
          return SetAttribute{f.text("user"), f.text("column"), f.text_if_given("value")};
        }},
-      {"remove_user", {"user"}, [](Fields f) -> Change { return RemoveUser{f.text("user")}; }}};
+      {"remove_user", {"user"}, [](Fields f) -> Change { return RemoveUser{f.text("user")}; }},
+      {"set_venue", {"venue", "lat", "lon", "x", "y", "name", "category"}, read_set_venue},
+      {"remove_venue", {"venue"}, [](Fields f) -> Change { return RemoveVenue{f.text("venue")}; }},
+      {"advance",
+       {"source", "offset"},
+       [](Fields f) -> Change { return Advance{f.text("source"), f.count("offset")}; }},
+      {"expect", {"sequence"}, [](Fields f) -> Change { return Expect{f.count("sequence")}; }}};
   return all;
 }
 
@@ -223,7 +243,18 @@ Transaction parse_transaction(std::string_view json, bool on_globe) {
 std::string format_commit(const Commit& commit) {
   return formats::json_line([&](formats::JsonWriter& json) {
     json.field("sequence", commit.sequence);
+    if (commit.skipped) json.field("skipped", true);
     if (!commit.warnings.empty()) json.field("warnings", commit.warnings);
+  });
+}
+
+std::string format_status(const WriterStatus& status) {
+  return formats::json_line([&](formats::JsonWriter& json) {
+    json.field("running", !status.stopped).field("compacting", status.is_compacting);
+    if (status.stopped)
+      json.field("error", status.stopped->what()).field("error_code", status.stopped->code());
+    if (status.is_compacting) json.field("stage", status.stage).field("done", status.done);
+    if (status.failed_compaction) json.field("failed_compaction", status.failed_compaction->what());
   });
 }
 

@@ -22,14 +22,16 @@ std::string format_user(const Database& database, std::string_view user) {
       write_influence("influence_out", other.influence_out);
       write_influence("influence_in", other.influence_in);
     });
-    json.key("checkins").objects(database.visits(user), [&](const VenueVisit& visit) {
+    const auto write_visit = [&](const VenueVisit& visit) {
       json.field(info.on_globe ? "lon" : "x", visit.point.x);
       json.field(info.on_globe ? "lat" : "y", visit.point.y).field("count", visit.count);
       if (visit.local_time) json.field("time", format_local_time(*visit.local_time));
       if (!visit.venue.id.empty()) json.field("venue", visit.venue.id);
       if (!visit.venue.name.empty()) json.field("name", visit.venue.name);
       if (!visit.venue.category.empty()) json.field("category", visit.venue.category);
-    });
+    };
+    json.key("checkins").objects(database.visits(user), write_visit);
+    json.key("uncounted_checkins").objects(database.uncounted_visits(user), write_visit);
   });
   return json.take_line();
 }

@@ -4,6 +4,7 @@
 #include <string>
 #include <system_error>
 
+#include "engine/src/load/options.h"
 #include "tools/import/src/input_files.h"
 
 namespace kith::input {
@@ -46,14 +47,8 @@ std::filesystem::path BadRowFile::finish() {
 
 void BadRowFile::remove_stale() noexcept {
   if (csv_ || path_.empty()) return;
-  // The path may be a pipe or a device, which opening could wait for.
-  std::error_code missing;
-  if (!std::filesystem::is_regular_file(path_, missing)) return;
   try {
-    constexpr std::string_view kHeader = "file,line,reason,row";
-    std::string start(kHeader.size(), '\0');
-    files_.open(path_, false)->read(0, std::as_writable_bytes(std::span(start)));
-    if (start == kHeader) files_.remove(path_);
+    remove_bad_rows_file(path_, files_);
   } catch (const Error&) {
     return;  // The database is published, so the load has succeeded.
   }

@@ -114,6 +114,13 @@ bool InputFiles::on_globe(std::optional<bool> in_doubt) {
   return *on_globe_;
 }
 
+const Table* InputFiles::table_with_points() {
+  for (Parts* parts : {&checkins_, &venues_}) {
+    if (parts->given() && input::has_points(parts->first().shape())) return &parts->first();
+  }
+  return nullptr;
+}
+
 bool InputFiles::find_on_globe(std::optional<bool> in_doubt) {
   const Inputs& inputs = context_.inputs;
   // Opening a frame tells its CRS.
@@ -121,10 +128,7 @@ bool InputFiles::find_on_globe(std::optional<bool> in_doubt) {
     if (parts->given() && !parts->has_files()) parts->first();
   }
   if (inputs.coordinates && !context_.crs) return inputs.coordinates == Coordinates::Globe;
-  const Table* visits = checkins_.given() && has_points(checkins_.first().shape())
-                            ? &checkins_.first()
-                        : venues_.given() && has_points(venues_.first().shape()) ? &venues_.first()
-                                                                                 : nullptr;
+  const Table* visits = table_with_points();
   const bool has_degrees =
       (visits != nullptr && visits->shape().has(Role::Lat)) || map_is_in_degrees(roads_, nodes_);
   if (context_.crs)
@@ -174,7 +178,6 @@ void InputFiles::read_rows(RowSink& sink) {
   venues_.for_each([&](Table& table) { read_venue_rows(table, on_globe(), sink.venues); });
   checkins_.for_each(
       [&](Table& table) { read_checkin_rows(table, venues_.given(), on_globe(), sink); });
-  std::exchange(sink.venues, {});  // No later row needs their memory.
 
   keywords_.for_each([&](Table& table) { read_keyword_rows(table, sink); });
   if (!users_.given()) return;

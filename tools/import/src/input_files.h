@@ -34,6 +34,9 @@ class InputFiles {
     return context_.crs ? context_.crs->metres : std::nullopt;
   }
 
+  /// Whether the check-ins or the venues have columns for points.
+  bool has_points() { return table_with_points() != nullptr; }
+
   /// Bends are nodes, and lengths are in metres or planar units.
   RoadNetwork read_roads() { return read_map(context_, roads_, nodes_, on_globe()); }
   /// Reads every other table.
@@ -44,6 +47,7 @@ class InputFiles {
   const std::vector<std::string>& warnings() const { return context_.warnings; }
 
  private:
+  const Table* table_with_points();
   bool find_on_globe(std::optional<bool> in_doubt);
   /// `has_degrees` says that another table, or the caller, does.
   bool follow_crs(const Crs& crs, bool has_degrees) const;

@@ -8,9 +8,11 @@
 #include "engine/src/load/load.h"
 #include "engine/src/load/options.h"
 #include "engine/src/write/append.h"
+#include "engine/src/write/writer_state.h"
 #include "kith/loader.h"
 #include "storage/src/base/home_process.h"
 #include "tools/import/src/input_files.h"
+#include "tools/import/src/rules_file.h"
 
 namespace kith {
 namespace {
@@ -19,6 +21,12 @@ bool is_given(const TableInput& table) { return table.is_given(); }
 bool has_map(const Inputs& inputs) { return is_given(inputs.roads) || is_given(inputs.road_nodes); }
 bool names_users(const Inputs& inputs) {
   return is_given(inputs.friends) || is_given(inputs.checkins) || is_given(inputs.keywords);
+}
+
+void require_same_unit(input::InputFiles& files, std::optional<double> plane_unit) {
+  const std::optional<double> unit = files.crs_unit();
+  if (!unit || !plane_unit || std::abs(*unit / *plane_unit - 1) < 1e-9) return;
+  refuse_input("the frame's CRS has another unit than the database's plane; convert it");
 }
 
 [[noreturn]] void throw_out_of_memory() {
@@ -61,17 +69,19 @@ class LoadSources {
 
   void set_inputs(Inputs inputs) {
     input::find_tables_in_folder(inputs);
-    input::refuse_unread_map(inputs);
-    load_.times.zone = time_zone_called(inputs.time_zone.value_or(""));
-    load_.times.clock = inputs.clock;
+    const Rules given = laid_over(input::rules_in(inputs), rules_in(load_.options()));
+    const std::optional<Rules> exported = input::read_rules_file(inputs);
+    if (!exported) input::refuse_unread_map(inputs);
+    const Rules rules = laid_over(given, exported.value_or(Rules{}));
+    input::follow_rules(rules, inputs);
+    load_.set_rules(rules);
     load_.on_globe = inputs.coordinates == Coordinates::Globe;
     load_.declared = {.friends = is_given(inputs.friends),
                       .checkins = is_given(inputs.checkins),
                       .keywords = is_given(inputs.keywords),
                       .roads = is_given(inputs.roads),
                       .one_way = inputs.one_way,
-                      .ids = inputs.ids,
-                      .time_zone = inputs.time_zone.value_or("")};
+                      .ids = inputs.ids};
     inputs_ = std::move(inputs);
   }
 
@@ -89,7 +99,11 @@ class LoadSources {
 
  private:
   bool find_on_globe(input::InputFiles& files) const {
-    if (has_map(inputs_) || is_given(inputs_.checkins)) return files.on_globe();
+    if (has_map(inputs_) || is_given(inputs_.checkins) || is_given(inputs_.venues))
+      return files.on_globe();
+    // With no point to go by, later check-ins are most likely to be in degrees.
+    if (is_given(inputs_.friends) && !inputs_.coordinates && !program_.has_points())
+      return !inputs_.plane_unit;
     if (!inputs_.coordinates && !inputs_.plane_unit && program_.could_be_degrees()) {
       refuse_input("the points could be degrees or planar; say which with `coordinates`");
     }
@@ -218,8 +232,6 @@ LoadReport load_files(const std::filesystem::path& directory, Inputs inputs,
   if (names_users(inputs) || !is_given(inputs.roads)) {
     require_option(is_given(inputs.friends),
                    "`friends` is required, or a `folder` that holds friends.csv");
-    require_option(is_given(inputs.checkins),
-                   "`checkins` is required, or a `folder` that holds checkins.csv");
   }
   Loader loader(directory, options);
   loader.set_inputs(std::move(inputs));
@@ -237,22 +249,22 @@ LoadReport append_files(Writer& writer, Inputs inputs, const LoadOptions& option
   Append append(writer, options);
   // An append refuses any roads, so there is no need to read them.
   if (has_map(inputs)) append.set_roads({});
-  require_option(names_users(inputs) || is_given(inputs.users),
-                 "an append needs a file of friends, check-ins, keywords or users");
+  require_option(names_users(inputs) || is_given(inputs.users) || is_given(inputs.venues),
+                 "an append needs a file of friends, check-ins, keywords, users or venues");
+  input::read_rules_file(inputs);
+  if (!inputs.ids) inputs.ids = append.info().rules.ids;
   require_option(
       !inputs.plane_unit || inputs.plane_unit == append.info().plane_unit,
-      "the plane's unit stays as it was loaded, so an append takes no other `plane_unit`");
+      "an append follows the database's own `plane_unit`: alter the database to change it");
   inputs.plane_unit = append.info().plane_unit;
   if (inputs.time_zone) append.times.zone = time_zone_called(*inputs.time_zone);
   if (inputs.clock) append.times.clock = inputs.clock;
 
   input::BadRowFile bad_rows(append.options(), inputs);
   return import_files(inputs, bad_rows, append, [&](input::InputFiles& files) {
-    if (!is_given(inputs.checkins)) return;
+    if (!files.has_points()) return;
     if (files.on_globe(append.on_globe) == append.on_globe) {
-      const std::optional<double> unit = files.crs_unit();
-      if (!unit || !inputs.plane_unit || std::abs(*unit / *inputs.plane_unit - 1) < 1e-9) return;
-      refuse_input("the frame's CRS has another unit than the database's plane; convert it");
+      return require_same_unit(files, inputs.plane_unit);
     }
     refuse_input(
         "the database is {}, or give `coordinates`",
@@ -265,11 +277,39 @@ LoadReport append_files(Writer& writer, Inputs inputs, const LoadOptions& option
 LoadReport append_files(const std::filesystem::path& directory, Inputs inputs,
                         const LoadOptions& options) {
   const bool is_capped = options.memory != LoadOptions().memory;
-  Writer writer(directory,
-                {.memory = is_capped ? options.memory : 0, .file_system = options.file_system});
+  Writer writer(directory, {.memory = is_capped ? options.memory : 0,
+                            .file_system = options.file_system,
+                            .wait = options.wait,
+                            .stop = options.stop});
   LoadReport report = append_files(writer, std::move(inputs), options);
   writer.close();
   return report;
+}
+
+LoadReport alter_with_map(Writer& writer, Inputs map, Alteration alteration,
+                          const CompactOptions& options) {
+  require_option(
+      !names_users(map) && !is_given(map.users) && !is_given(map.venues) && map.folder.empty(),
+      "an alteration takes no other files than `roads` and `road_nodes`: append them");
+  alteration.rules = laid_over(std::move(alteration.rules), input::rules_in(map));
+  if (!has_map(map)) return writer.alter(alteration, options);
+
+  const Database database = writer.open_database();
+  const Info info = database.info();
+  input::follow_rules(laid_over(alteration.rules, info.rules), map);
+  if (!map.coordinates) map.coordinates = info.on_globe ? Coordinates::Globe : Coordinates::Planar;
+  if (!info.on_globe) to_plane_unit("`speed`", map.speed, map.plane_unit);
+
+  const Workers workers(options.threads, options.stop, options.progress);
+  input::InputFiles files(map, workers);
+  require_option(files.on_globe() == info.on_globe,
+                 "the check-ins stay as they are, so new roads take no other `coordinates`");
+  require_same_unit(files, map.plane_unit);
+  Reload changes{.alteration = std::move(alteration), .roads = files.read_roads()};
+  changes.roads->cost = map.cost;
+  changes.roads->one_way = !map.two_way;
+  return WriterAccess::reload(writer, std::move(changes), options, 0,
+                              {.files = files.reports(), .warnings = files.warnings()});
 }
 
 }  // namespace kith

@@ -12,8 +12,8 @@ from kith import _native, cluster
 from kith.answer import Answer, to_frame
 from kith.database import Checkin, Database, Friend, LiveDatabase, Visit
 from kith.errors import (
-    AlreadyExistsError, BadInputError, BusyError, CancelledError, CorruptError, Error,
-    InvalidArgumentError, IoError, KithWarning, LimitExceededError, NotFoundError,
+    AlreadyExistsError, BadInputError, BusyError, CancelledError, ConflictError, CorruptError,
+    Error, InvalidArgumentError, IoError, KithWarning, LimitExceededError, NotFoundError,
     UnknownTopicError, UnknownUserError, UnsupportedVersionError)
 from kith.groups import Groups
 from kith.loading import load
@@ -26,9 +26,9 @@ from kith.writer import Commit, Transaction, Writer
 __version__ = _native.version
 __all__ = [
     "AlreadyExistsError", "Answer", "BadInputError", "BusyError", "CancelledError", "Checkin",
-    "Commit", "CorruptError", "Database", "Error", "Friend", "Groups", "InvalidArgumentError",
-    "IoError", "KithWarning", "LimitExceededError", "LiveDatabase", "NotFoundError", "Report",
-    "Stop", "Table", "Transaction", "UnknownTopicError", "UnknownUserError",
-    "UnsupportedVersionError", "Visit", "Watcher", "Writer", "cluster", "load", "to_frame",
-    "to_thread",
+    "Commit", "ConflictError", "CorruptError", "Database", "Error", "Friend", "Groups",
+    "InvalidArgumentError", "IoError", "KithWarning", "LimitExceededError", "LiveDatabase",
+    "NotFoundError", "Report", "Stop", "Table", "Transaction", "UnknownTopicError",
+    "UnknownUserError", "UnsupportedVersionError", "Visit", "Watcher", "Writer", "cluster", "load",
+    "to_frame", "to_thread",
 ]

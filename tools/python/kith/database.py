@@ -158,6 +158,14 @@ class Database:
         """Up to `count` ids from position `first`, in an order that keeps friends close."""
         return self._open().users(_count("first", first), _count("count", count))
 
+    def list_users(self, *, after: Id | None = None, prefix: str = "", limit: int | None = None,
+                   where: Mapping[str, object] | None = None) -> list[str]:
+        """Ids in the order of their bytes. `where` gives the values of columns of metadata."""
+        values = {column: as_text(value) for column, value in (where or {}).items()}
+        return self._open().list_users(native({
+            "after": None if after is None else as_text(after), "prefix": prefix, "limit": limit,
+            "where": values}))
+
     def keywords(self, user: Id) -> list[str]:
         """The user's keywords, case-folded."""
         return self._open().keywords(as_text(user))

@@ -71,6 +71,11 @@ class CancelledError(Error):
     code = "cancelled"
 
 
+class ConflictError(Error):
+    """The database is not at the sequence that a transaction expects."""
+    code = "conflict"
+
+
 class KithWarning(UserWarning):
     """The work was done, but rows were skipped or something is doubtful."""
 

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kith import _native, loading
 from kith._arguments import (
-    Id, Path, Progress, as_text, encoded, is_instance, is_missing, native, rows_of)
+    Id, Path, Progress, as_text, encoded, is_instance, is_missing, native, rows_of,
+    takes_options_of)
 from kith.errors import BadInputError, InvalidArgumentError, _warn
 from kith.report import Report
 
@@ -23,12 +24,15 @@ if TYPE_CHECKING:
     Changes: TypeAlias = Mapping[str, Any] | Iterable[Mapping[str, Any]] | pandas.DataFrame
 
 Time = str | datetime.date
-_TEXT_FIELDS = {"user", "from", "to", "keyword", "column", "value", "venue", "name", "category"}
+_TEXT_FIELDS = {"user", "from", "to", "keyword", "column", "value", "venue", "name", "category",
+                "source"}
 
 
 class Commit(int):
-    """A durable transaction's sequence number, with the `warnings` that it gave."""
+    """A durable transaction's sequence number, with the `warnings` that it gave. One that an
+    `advance` has `skipped` has the number of the transaction before it."""
     warnings: list[str]
+    skipped: bool
 
 
 class Transaction:
@@ -88,6 +92,22 @@ class Transaction:
         """With all that is theirs. The next compaction erases it from the files."""
         self._add("remove_user", {"user": user})
 
+    def set_venue(self, venue: Id, **fields: Any) -> None:
+        """Takes a point, `name` and `category`. The venue's check-ins follow it."""
+        self._add("set_venue", {"venue": venue} | fields)
+
+    def remove_venue(self, venue: Id) -> None:
+        """With all check-ins there."""
+        self._add("remove_venue", {"venue": venue})
+
+    def advance(self, source: str, offset: int) -> None:
+        """Stores a queue's offset, or skips the transaction if the source has got so far."""
+        self._add("advance", {"source": source, "offset": offset})
+
+    def expect(self, sequence: int) -> None:
+        """The commit raises ConflictError unless the database is at this sequence."""
+        self._add("expect", {"sequence": sequence})
+
     def _add(self, op: str, fields: dict[str, Any]) -> None:
         self._require_open()
         self._changes.append({"op": op} | fields)
@@ -100,9 +120,11 @@ class Transaction:
 class Writer:
     """The one writer of a database. Threads may share it. A second one raises BusyError."""
 
-    def __init__(self, directory: Path, *, memory: int | str | None = None) -> None:
-        """`memory` is the most that a compaction may use, in bytes or such as "4G"."""
-        self._handle = _native.Writer(encoded(directory), native({"memory": memory}))
+    def __init__(self, directory: Path, *, memory: int | str | None = None,
+                 wait: float = 0) -> None:
+        """`memory` is the most that a compaction may use, in bytes or such as "4G". `wait` is the
+        seconds to wait for another writer."""
+        self._handle = _native.Writer(encoded(directory), native({"memory": memory, "wait": wait}))
 
     def close(self) -> None:
         """Waits for a compaction that is under way, and lets the next writer in."""
@@ -118,6 +140,12 @@ class Writer:
     def sequence(self) -> int:
         """The transactions since the load."""
         return self._handle.sequence()
+
+    def status(self) -> dict[str, Any]:
+        """Whether it is `running`, or else its `error`; whether it is `compacting`, with the
+        `stage` and how much is `done`; and any `failed_compaction`. It never waits."""
+        status: dict[str, Any] = json.loads(self._handle.status())
+        return status
 
     def transaction(self) -> Transaction:
         """For a `with` block."""
@@ -138,6 +166,7 @@ class Writer:
         reply = json.loads(self._handle.commit(line))
         commit = Commit(reply["sequence"])
         commit.warnings = reply.get("warnings", [])
+        commit.skipped = reply.get("skipped", False)
         _warn(commit.warnings, may_raise=False)
         return commit
 
@@ -145,6 +174,14 @@ class Writer:
         """Commits rows as one transaction. It takes the files, frames, graph of friends and options
         of `kith.load`, but no roads."""
         report = loading.run(self._handle.append, tables)
+        _warn(loading.doubts(report), may_raise=False)
+        return report
+
+    @takes_options_of("alter")
+    def alter(self, *, progress: Progress | None = None, **rules: Any) -> Report:
+        """Changes the rules while other threads commit. It takes the options of `kith alter`, and
+        `roads` as `kith.load` does."""
+        report = loading.run(self._handle.alter, rules | {"progress": progress})
         _warn(loading.doubts(report), may_raise=False)
         return report
 

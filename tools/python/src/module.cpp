@@ -7,6 +7,7 @@
 #include "tools/python/src/frames.h"
 #include "tools/service/answers.h"
 #include "tools/service/guidance.h"
+#include "tools/service/listing.h"
 #include "tools/service/loading.h"
 #include "tools/service/watching.h"
 #include "tools/service/writing.h"
@@ -221,6 +222,12 @@ void define_database(py::module_& module) {
       .def("is_current", &Database::is_current, without_gil)
       .def("has_user", &Database::has_user, without_gil)
       .def("users", &Database::users, without_gil)
+      .def("list_users",
+           [](const Database& self, const py::dict& arguments) {
+             const auto listing = request_of<UserListing>(arguments);
+             const ReleasedGil released;
+             return self.list_users(listing);
+           })
       .def("keywords", &Database::keywords, without_gil)
       .def("attributes", &Database::attributes, without_gil)
       .def("friends", friend_rows, without_gil)
@@ -232,9 +239,11 @@ void define_writer(py::module_& module) {
   const py::call_guard<ReleasedGil> without_gil;
   py::class_<JsonCommitter>(module, "Writer", py::module_local())
       .def(py::init([](const std::string& directory, const py::dict& arguments) {
-        const auto options = request_of<WriterOptions>(arguments);
-        const ReleasedGil released;
-        return std::make_unique<JsonCommitter>(directory, options, kSpelling);
+        auto options = request_of<WriterOptions>(arguments);
+        return run_call([&](const Call& call) {
+          options.stop = call.stop;
+          return std::make_unique<JsonCommitter>(directory, options, kSpelling);
+        });
       }))
       .def(
           "commit",
@@ -253,6 +262,19 @@ void define_writer(py::module_& module) {
              return run_call([&](const Call& call) { return run(self.writer, options, call); },
                              progress);
            })
+      .def("alter",
+           [](JsonCommitter& self, const py::dict& arguments, const py::list& frames,
+              const py::object& progress) {
+             auto request = request_of<service::AlterRequest>(arguments);
+             add_frames(request.map, frames);
+             return run_call(
+                 [&](const Call& call) {
+                   const LoadReport report = run(self.writer, request, call);
+                   return report_by([&](Format format) { return format_report(report, format); });
+                 },
+                 progress);
+           })
+      .def("status", [](const JsonCommitter& self) { return format_status(self.writer.status()); })
       .def("sequence", [](const JsonCommitter& self) { return self.writer.sequence(); })
       .def("close", [](JsonCommitter& self) { self.writer.close(); }, without_gil);
 }
@@ -300,6 +322,7 @@ void define_module(py::module_& module) {
                                     py::arg("groups") = described<service::GroupsRequest>(),
                                     py::arg("suggest") = described<service::SuggestRequest>(),
                                     py::arg("load") = described<service::LoadRequest>(),
+                                    py::arg("alter") = described<service::AlterRequest>(),
                                     py::arg("export") = described<ExportOptions>());
   py::class_<std::stop_source>(module, "Stop", py::module_local())
       .def(py::init())

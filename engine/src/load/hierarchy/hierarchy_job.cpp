@@ -20,6 +20,7 @@ void HierarchyJob::build(const std::stop_token& stop) {
 }
 
 void HierarchyJob::start() {
+  if (hierarchy_) return;
   const auto job = [this](const std::stop_token& abandoned) {
     std::stop_source either;
     const auto end = [&] { either.request_stop(); };

@@ -18,6 +18,8 @@ class HierarchyJob {
   HierarchyJob(const RoadNetwork& roads, unsigned threads, std::stop_token stop, StageClock& clock)
       : roads_(roads), threads_(threads), stop_(std::move(stop)), clock_(clock) {}
 
+  /// Takes the hierarchy that these very roads had before, so that nothing is left to build.
+  void keep(RoadHierarchy hierarchy) { hierarchy_ = std::move(hierarchy); }
   void start();
   /// Waits for a job that was started, so that the memory it works in is free again.
   void wait();

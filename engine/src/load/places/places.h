@@ -3,11 +3,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "engine/src/common/network.h"
 #include "storage/src/base/workers.h"
 #include "storage/src/layout/model/road_network.h"
+#include "storage/src/layout/roads/checkins.h"
 
 namespace kith {
 
@@ -50,10 +52,27 @@ struct RoadParts {
 /// Takes clean roads.
 RoadParts find_parts(const RoadNetwork& roads);
 
-/// Leaves out each user's visits that are further than `radius`, in a straight line, from their
-/// most central place: the one with the least mean distance to all of their check-ins. A radius of
-/// 0 keeps that place alone. Returns how many check-ins it left out.
-uint64_t keep_near_home(Network& network, double radius, const Workers& workers);
+/// Where a user's check-ins count under a home radius: within it, in a straight line, of the point
+/// with the least mean distance to all of them. A radius of 0 leaves that point alone.
+class Home {
+ public:
+  /// `visits` are the user's check-ins on the map, in any order and with any repeats.
+  Home(std::vector<VisitedPoint> visits, double radius, bool on_globe);
+
+  bool holds(Point point) const;
+
+ private:
+  Point centre_;
+  double radius_;
+  bool on_globe_;
+};
+
+/// Hears of a user's check-ins at a point where they count in no distance.
+using Uncounted = std::function<void(UserId, const VisitedPoint&)>;
+
+/// Takes from each user's visits those that their Home does not hold. Returns how many they were.
+uint64_t keep_near_home(Network& network, double radius, const Workers& workers,
+                        const Uncounted& uncounted);
 
 /// The remaining places are numbered again, in the same order.
 void drop_unvisited_places(Network& network);

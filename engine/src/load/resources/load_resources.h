@@ -23,8 +23,10 @@ struct LoadResources {
         plan(options.memory, workers.threads()),
         spill{folder, *options.file_system, plan.sorter_bytes(), options.stop} {}
 
-  /// Load::set_roads() converts its lengths to the data's own unit.
-  LoadOptions options;
+  /// The stages read `rules`, and not the fields of these options that set them.
+  const LoadOptions options;
+  /// Load::set_roads() converts their lengths to the data's own unit.
+  Rules rules;
   StageClock clock;
   const Workers workers;
   const MemoryPlan plan;

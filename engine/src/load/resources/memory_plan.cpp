@@ -99,11 +99,11 @@ uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
       sizes.users * 160 + 2 * sizes.arcs * sizeof(UserId) + sizes.road_nodes * sizeof(Point);
   const uint64_t social = std::max({truss, user_order, index, friends_bytes(sizes),
                                     keywords_bytes(sizes), checkins_bytes(sizes)});
-  // Histories pass from their sorter into a second one, which takes as much again to sort.
+  // Histories pass from their sorter into two more, and one of those takes as much again to sort.
   const uint64_t histories = std::min<uint64_t>(sizes.history_bytes, sorter_bytes() / 2);
   const uint64_t visitors = sizes.places * VisitorCollector::kBytesEach;
   return resident_bytes(sizes) + histories + visitors +
-         std::max({roads.contraction, roads.storing, hierarchy + std::max(social, 2 * histories)});
+         std::max({roads.contraction, roads.storing, hierarchy + std::max(social, 3 * histories)});
 }
 
 uint64_t MemoryPlan::least_cap(const LoadSizes& sizes) const {

@@ -19,6 +19,10 @@ struct Spill {
   std::stop_token stop;
 
   storage::SorterOptions for_payload(size_t size) const { return {size, memory, folder, stop}; }
+  /// For a sorter that few loads fill, and for which the memory plan has only a little room.
+  storage::SorterOptions for_few_rows(size_t size) const {
+    return {size, memory / 8, folder, stop};
+  }
 };
 
 /// Hears how many items a stage holds by now, and throws if that is too many or the load is

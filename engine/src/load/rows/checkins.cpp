@@ -164,7 +164,8 @@ void CheckinCollector::add(UserId user, Point point, uint32_t count) {
 }
 
 SnappedCheckins CheckinCollector::finish(size_t users, bool on_globe, const Snapper& snapper,
-                                         const Workers& workers, const Held& held) {
+                                         const Workers& workers, const Held& held,
+                                         const Uncounted& uncounted) {
   SnappedCheckins result;
   Lists<Visitor> visitors;
   DistanceTally moved;
@@ -177,13 +178,13 @@ SnappedCheckins CheckinCollector::finish(size_t users, bool on_globe, const Snap
     for (size_t point = 0; point < batch.size(); ++point) {
       uint64_t count = 0;
       for (const CheckinRecord& row : batch[point]) count += row.count;
-      if (is_nowhere(on_globe, batch[point].front().point)) {
-        result.nowhere += count;
+      const bool is_no_place = is_nowhere(on_globe, batch[point].front().point);
+      const std::optional<Snapped>& found = snapped[point];
+      (is_no_place ? result.nowhere : found ? result.on_map : result.off_map) += count;
+      if (is_no_place || !found) {
+        for (const CheckinRecord& row : batch[point]) uncounted(row.user, {row.point, row.count});
         continue;
       }
-      const std::optional<Snapped>& found = snapped[point];
-      (found ? result.on_map : result.off_map) += count;
-      if (!found) continue;
       result.places.push_back(found->place);
       moved.add(found->moved, count);
       add_visitors(visitors, batch[point]);

@@ -33,9 +33,10 @@ class CheckinCollector {
   explicit CheckinCollector(const Spill& spill);
 
   void add(UserId user, Point point, uint32_t count);
-  /// Snaps each distinct point once. `held` hears how the result grows, and may throw.
+  /// Snaps each distinct point once. `held` hears how the result grows, and may throw. `uncounted`
+  /// hears of the rows that get no place.
   SnappedCheckins finish(size_t users, bool on_globe, const Snapper& snapper,
-                         const Workers& workers, const Held& held);
+                         const Workers& workers, const Held& held, const Uncounted& uncounted);
 
   /// Up to a thousand of the rows' points, evenly spaced.
   std::span<const Point> sample() const { return sample_; }

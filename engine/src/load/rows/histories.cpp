@@ -2,34 +2,31 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
+#include "engine/src/ingest/excluded_categories.h"
 #include "storage/src/layout/page_kinds.h"
-#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 namespace {
 
 constexpr PlaceId kNoPlace{UINT32_MAX};
-constexpr int32_t kNoTime = INT32_MIN;
 
-/// A TimedVisit without its place, and without padding for a sorter to copy.
-struct Occasion {
-  int64_t local_time = 0;
-  int32_t offset = kNoTime;
-  uint32_t venue = 0;
-};
-
-struct RowAtPoint {
-  Point point;
-  Occasion occasion;
-  uint64_t count = 0;
-};
-
+/// A TimedVisit without padding, which is half the size of a PackedVisit.
 struct RowAtPlace {
+  static constexpr int32_t kNoTime = INT32_MIN;
+
   PlaceId place{};
   uint32_t count = 0;
-  Occasion occasion;
+  int64_t local_time = 0;
+  int32_t offset = kNoTime;
+  VenueId venue{};
 };
+
+template <class Row>
+void add_row(storage::Sorter& sorter, UserId user, const Row& row) {
+  sorter.add(number(user), std::as_bytes(std::span(&row, 1)));
+}
 
 /// Finds the place of a point among one user's visits.
 class OwnPlaces {
@@ -54,123 +51,177 @@ class OwnPlaces {
   std::vector<std::tuple<double, double, PlaceId>> places_;
 };
 
-/// Sorts `rows`, joins those that differ only in count, and adds a row for each visit's check-ins
-/// that have no time and no venue.
-void complete_history(std::vector<TimedVisit>& rows, std::span<const Visit> visits,
-                      std::vector<TimedVisit>& history) {
+/// Adds a row for each visit's check-ins that have no time and no venue, and sorts the history.
+void complete_history(std::vector<TimedVisit>& rows, std::span<const Visit> visits) {
   std::ranges::sort(rows);
-  history.clear();
-  auto row = rows.begin();
+  const size_t detailed = rows.size();
+  size_t row = 0;
   for (const Visit& visit : visits) {
-    const size_t rest = history.size();
-    history.push_back({.place = visit.place, .count = visit.count});
-    for (; row != rows.end() && row->place == visit.place; ++row) {
-      history[rest].count -= row->count;
-      TimedVisit& last = history.back();
-      if (std::tie(last.venue, last.local_time, last.offset) ==
-          std::tie(row->venue, row->local_time, row->offset)) {
-        last.count += row->count;
-      } else {
-        history.push_back(*row);
-      }
+    uint32_t rest = visit.count;
+    for (; row < detailed && rows[row].place == visit.place; ++row) rest -= rows[row].count;
+    if (rest > 0) rows.push_back({.place = visit.place, .count = rest});
+  }
+  std::ranges::inplace_merge(rows, rows.begin() + static_cast<ptrdiff_t>(detailed));
+  join_repeats(rows);
+}
+
+/// The same for the points at which no check-in counts, whose `sums` say how many there are in all.
+void complete_uncounted(std::vector<PointVisit>& rows, std::vector<PointVisit>& sums) {
+  std::sort(rows.begin(), rows.end());
+  std::sort(sums.begin(), sums.end());
+  const size_t detailed = rows.size();
+  size_t row = 0;
+  for (size_t sum = 0; sum < sums.size();) {
+    const Point point = sums[sum].point;
+    uint64_t rest = 0;
+    for (; sum < sums.size() && sums[sum].point == point; ++sum) rest += sums[sum].count;
+    for (; row < detailed && rows[row].point == point; ++row) rest -= rows[row].count;
+    for (; rest > 0; rest -= rows.back().count) {
+      rows.push_back(
+          {{.count = static_cast<uint32_t>(std::min<uint64_t>(rest, UINT32_MAX))}, point});
     }
   }
-  std::erase_if(history, [](const TimedVisit& one) { return one.count == 0; });
+  std::inplace_merge(rows.begin(), rows.begin() + static_cast<ptrdiff_t>(detailed), rows.end());
+  join_repeats(rows);
 }
 
 }  // namespace
 
-HistoryCollector::HistoryCollector(const Spill& spill)
-    : spill_(spill), sorter_(spill.for_payload(sizeof(RowAtPoint)), spill.files) {
-  venues_.intern("");
+PointVisit visit_of(const CheckinInput& checkin, uint32_t label) {
+  PointVisit row{{.venue = VenueId{label}, .count = checkin.count}, checkin.point};
+  row.set_time(checkin.time, checkin.local_time);
+  return row;
 }
 
-void HistoryCollector::add(UserId user, const CheckinInput& checkin) {
-  RowAtPoint row{.point = checkin.point, .count = checkin.count};
-  TimedVisit timed;
-  timed.set_time(checkin.time, checkin.local_time);
-  if (timed.local_time) row.occasion = {*timed.local_time, timed.offset};
-  if (!checkin.venue.empty() || !checkin.venue_name.empty() || !checkin.category.empty()) {
-    venue_key_.clear();
-    for (const auto text : {checkin.venue, checkin.venue_name, checkin.category}) {
-      venue_key_.text(text);
-    }
-    row.occasion.venue = venues_.intern(storage::text_of(venue_key_.bytes()));
-  }
-  if (row.occasion.offset == kNoTime && row.occasion.venue == 0) return;
-  sorter_.add(number(user), std::as_bytes(std::span(&row, 1)));
+CheckinInput checkin_of(const PointVisit& row, const VenueEntry& venue) {
+  return {.point = row.point,
+          .count = row.count,
+          .time = row.instant(),
+          .venue = venue.id,
+          .category = venue.category,
+          .local_time = row.own_clock(),
+          .venue_name = venue.name};
+}
+
+PackedVisit PackedVisit::of(const PointVisit& row) {
+  const Point point{row.point.x + 0.0, row.point.y + 0.0};  // -0 becomes 0
+  return {point,     row.local_time.value_or(0), row.offset, row.venue,
+          row.count, row.local_time.has_value()};
+}
+
+PointVisit PackedVisit::unpacked() const {
+  PointVisit row{{.venue = venue, .offset = offset, .count = count}, point};
+  if (has_time != 0) row.local_time = local_time;
+  return row;
+}
+
+HistoryCollector::HistoryCollector(const LoadResources& load, const VenueTable& venues)
+    : load_(load),
+      venues_(venues),
+      sorter_(load.spill.for_payload(sizeof(PackedVisit)), load.spill.files) {}
+
+void HistoryCollector::add(UserId user, const PointVisit& row) {
+  if (row.local_time || row.venue != VenueId{}) add_row(sorter_, user, PackedVisit::of(row));
+}
+
+void HistoryCollector::add_uncounted(UserId user, const VisitedPoint& visits) {
+  add_row(sorter_, user, PackedVisit{.point = visits.point, .count = visits.count, .is_sum = 1});
 }
 
 void HistoryCollector::place_rows(const Network& network, std::span<const UserId> former,
-                                  const Workers& workers, storage::Sorter& placed) {
+                                  const Workers& workers, storage::Sorter& placed,
+                                  storage::Sorter& unplaced) {
   std::vector<UserId> final_numbers(former.size());
   for (uint32_t user = 0; user < former.size(); ++user) {
     final_numbers[number(former[user])] = UserId{user};
   }
-  first_places_.assign(venues_.size(), kNoPlace);
+  first_places_.assign(venues_.labels(), std::nullopt);
   OwnPlaces places;
   for (auto next = sorter_.next(); next;) {
     workers.check_stop();
     const uint64_t key = next->key;
-    places.reset(network, final_numbers[key]);
+    const UserId user = final_numbers[key];
+    places.reset(network, user);
     for (; next && next->key == key; next = sorter_.next()) {
-      const auto given = storage::ByteReader(next->payload).fixed<RowAtPoint>();
-      const RowAtPlace row{places.find(given.point), static_cast<uint32_t>(given.count),
-                           given.occasion};
-      if (row.place == kNoPlace) continue;  // It is off the map, or away from home.
-      PlaceId& first = first_places_[row.occasion.venue];
-      first = std::min(first, row.place);
-      placed.add(number(final_numbers[key]), std::as_bytes(std::span(&row, 1)));
+      const auto row = storage::ByteReader(next->payload).fixed<PackedVisit>();
+      const PlaceId place = places.find(row.point);
+      std::optional<PlaceId>& first = first_places_[number(row.venue)];
+      first = std::min(first.value_or(place), place);
+      if (place == kNoPlace) {
+        add_row(unplaced, user, row);
+      } else {
+        add_row(placed, user,
+                RowAtPlace{place, row.count, row.local_time,
+                           row.has_time != 0 ? row.offset : RowAtPlace::kNoTime, row.venue});
+      }
     }
   }
 }
 
-std::vector<VenueId> HistoryCollector::number_venues() {
-  for (uint32_t venue = 1; venue < venues_.size(); ++venue) {
-    if (first_places_[venue] != kNoPlace) venue_order_.push_back(venue);
+/// Venues go by their first places, so that a query's lie in few blocks of the catalog.
+void HistoryCollector::number_venues(HistoryLayout& layout) {
+  // A venue's own label stands for all its variants here.
+  for (uint32_t label = 1; label < venues_.labels(); ++label) {
+    const VenueTable::Label texts = venues_.label(label);
+    if (!first_places_[label] && !(texts.is_listed && texts.own == label)) continue;
+    const PlaceId place = first_places_[label].value_or(kNoPlace);
+    first_places_[texts.own] = std::min(first_places_[texts.own].value_or(place), place);
   }
-  std::ranges::sort(venue_order_, [&](uint32_t a, uint32_t b) {
-    return first_places_[a] != first_places_[b] ? first_places_[a] < first_places_[b]
-                                                : venues_[a] < venues_[b];
+  ExcludedCategories excluded(load_.rules.exclude_categories.value_or(std::vector<std::string>{}));
+  std::vector<std::pair<PlaceId, uint32_t>> order;
+  for (uint32_t label = 1; label < venues_.labels(); ++label) {
+    const VenueTable::Label texts = venues_.label(label);
+    if (!first_places_[label] || excluded.drops(texts.category)) continue;
+    order.emplace_back(first_places_[texts.own].value_or(kNoPlace), label);
+  }
+  const auto texts_of = [&](uint32_t label) {
+    const VenueTable::Label texts = venues_.label(label);
+    return std::tuple(texts.id, texts.own != label, texts.name, texts.category);
+  };
+  std::ranges::sort(order, [&](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first < b.first : texts_of(a.second) < texts_of(b.second);
   });
-  std::vector<VenueId> numbers(venues_.size());
-  for (uint32_t i = 0; i < venue_order_.size(); ++i) numbers[venue_order_[i]] = VenueId{i + 1};
-  return numbers;
+
+  numbers_.resize(venues_.labels());
+  for (const auto& [place, label] : order) {
+    const bool follows_own =
+        !labels_.empty() && venues_.label(labels_.back()).own == venues_.label(label).own;
+    // Two labels become the same where their venue has filled in what one of them lacked.
+    const bool is_repeat = follows_own && venues_.label(labels_.back()) == venues_.label(label);
+    if (!is_repeat) labels_.push_back(label);
+    if (follows_own && !is_repeat) ++layout.spare_venues;
+    numbers_[label] = static_cast<VenueId>(labels_.size());
+  }
+  layout.venues = static_cast<uint32_t>(labels_.size());
 }
 
-HistoryLayout HistoryCollector::write(const Network& network, std::span<const UserId> former,
-                                      const Workers& workers, storage::PageWriter& file) {
-  HistoryLayout layout{.time_zone = time_zone,
-                       .has_clock = clock.has_value(),
-                       .clock = clock.value_or(Clock::Local),
-                       .lists_visitors = true};
-  workers.report("times and venues", 0);
-  storage::Sorter placed(spill_.for_payload(sizeof(RowAtPlace)), spill_.files);
-  place_rows(network, former, workers, placed);
-  workers.report("times and venues", 0.5);
-  const std::vector<VenueId> venue_numbers = number_venues();
+void HistoryCollector::finish_row(TimedVisit& row, HistoryLayout& layout) const {
+  row.venue = numbers_[number(row.venue)];
+  layout.times.add(row);
+}
 
-  layout.venues = static_cast<uint32_t>(venue_order_.size());
-  VisitorCollector& visitors = visitors_.emplace(network.places, venues(network));
+void HistoryCollector::write_counted(const Network& network, storage::Sorter& rows,
+                                     const Workers& workers, storage::PageWriter& file,
+                                     HistoryLayout& layout) {
+  VisitorCollector& visitors = visitors_.emplace(network.places, venues());
   std::optional<storage::RecordTableWriter> table;
-  if (placed.rows() > 0) table.emplace(file, page_kind::kTimes);
-  std::vector<TimedVisit> rows;
+  if (rows.rows() > 0) table.emplace(file, page_kind::kTimes);
   std::vector<TimedVisit> history;
   storage::ByteWriter record;
-  auto next = placed.next();
-  for (uint32_t user = 0; user < former.size(); ++user) {
+  auto next = rows.next();
+  for (uint32_t user = 0; user < network.visits.size(); ++user) {
     workers.check_stop();
-    for (rows.clear(); next && next->key == user; next = placed.next()) {
-      const auto [place, count, occasion] = storage::ByteReader(next->payload).fixed<RowAtPlace>();
-      TimedVisit row{.place = place, .venue = venue_numbers[occasion.venue], .count = count};
-      if (occasion.offset != kNoTime) {
-        row.local_time = occasion.local_time;
-        row.offset = occasion.offset;
+    for (history.clear(); next && next->key == user; next = rows.next()) {
+      const auto packed = storage::ByteReader(next->payload).fixed<RowAtPlace>();
+      TimedVisit& row = history.emplace_back(
+          TimedVisit{.place = packed.place, .venue = packed.venue, .count = packed.count});
+      if (packed.offset != RowAtPlace::kNoTime) {
+        row.local_time = packed.local_time;
+        row.offset = packed.offset;
       }
-      layout.times.add(row);
-      rows.push_back(row);
+      finish_row(row, layout);
     }
-    complete_history(rows, network.visits[user], history);
+    complete_history(history, network.visits[user]);
     visitors.add(UserId{user}, history);
     if (!table) continue;
     record.clear();
@@ -178,31 +229,76 @@ HistoryLayout HistoryCollector::write(const Network& network, std::span<const Us
     table->append(record.bytes());
   }
   if (table) layout.table = table->finish();
+}
+
+void HistoryCollector::write_uncounted(size_t users, storage::Sorter& rows, const Workers& workers,
+                                       storage::PageWriter& file, HistoryLayout& layout) const {
+  if (rows.rows() == 0) return;
+  storage::RecordTableWriter table(file, page_kind::kTimes);
+  storage::ByteWriter record;
+  auto next = rows.next();
+  for (uint32_t user = 0; user < users; ++user) {
+    workers.check_stop();
+    std::vector<PointVisit> own;
+    std::vector<PointVisit> sums;
+    for (; next && next->key == user; next = rows.next()) {
+      const auto packed = storage::ByteReader(next->payload).fixed<PackedVisit>();
+      finish_row((packed.is_sum != 0 ? sums : own).emplace_back(packed.unpacked()), layout);
+      if (packed.is_sum != 0) layout.uncounted += packed.count;
+    }
+    complete_uncounted(own, sums);
+    record.clear();
+    encode_uncounted(record, own);
+    table.append(record.bytes());
+  }
+  layout.uncounted_table = table.finish();
+}
+
+HistoryLayout HistoryCollector::write(const Network& network, std::span<const UserId> former,
+                                      const Workers& workers, storage::PageWriter& file) {
+  const Rules& rules = load_.rules;
+  HistoryLayout layout{.time_zone = rules.time_zone.value_or(""),
+                       .has_clock = rules.clock.has_value(),
+                       .clock = rules.clock.value_or(Clock::Local),
+                       .lists_visitors = true};
+  workers.report("times and venues", 0);
+  storage::Sorter placed(load_.spill.for_payload(sizeof(RowAtPlace)), load_.spill.files);
+  storage::Sorter unplaced(load_.spill.for_payload(sizeof(PackedVisit)), load_.spill.files);
+  place_rows(network, former, workers, placed, unplaced);
+
+  workers.report("times and venues", 0.5);
+  number_venues(layout);
+  write_counted(network, placed, workers, file, layout);
+  write_uncounted(former.size(), unplaced, workers, file, layout);
+  layout.times.has_unix_times = has_unix_times && layout.times.only_instant > 0;
   return layout;
 }
 
-VenueContents HistoryCollector::venues(const Network& network) const {
-  return {static_cast<uint32_t>(venue_order_.size()),
-          [this, &network](VenueId venue) {
-            const uint32_t interned = venue_order_[number(venue) - 1];
-            storage::ByteReader key(storage::bytes_of(venues_[interned]));
-            return VenueEntry{key.text(), key.text(), key.text(),
-                              network.places[number(first_places_[interned])].point};
+VenueContents HistoryCollector::venues() const {
+  const auto label_of = [this](VenueId venue) { return venues_.label(labels_[number(venue) - 1]); };
+  return {static_cast<uint32_t>(labels_.size()),
+          [label_of](VenueId venue) {
+            const VenueTable::Label label = label_of(venue);
+            return VenueEntry{label.id, label.name, label.category, label.point};
           },
           [this](const VisitorsSink& sink) {
             if (visitors_) visitors_->for_each(sink);
+          },
+          // Where the venue's own label is excluded, a variant takes its place but is not listed.
+          [this, label_of](VenueId venue) {
+            return label_of(venue).is_listed && numbers_[label_of(venue).own] == venue;
           }};
 }
 
 size_t HistoryCollector::memory_bytes() const {
-  constexpr size_t kBytesToSortAVenue = 32;
-  // The visitors have the venues' ids again.
-  return 2 * venues_.memory_bytes() +
-         (kBytesToSortAVenue + VisitorCollector::kBytesEach) * venues_.size();
+  constexpr size_t kBytesToSortAVenue = 48;
+  // The visitors have the venues' ids again, which are at most half of the table.
+  return 3 * venues_.memory_bytes() / 2 +
+         (kBytesToSortAVenue + VisitorCollector::kBytesEach) * venues_.labels();
 }
 
 uint64_t HistoryCollector::row_bytes() const {
-  return sorter_.rows() * (sizeof(uint64_t) + sizeof(RowAtPoint));
+  return sorter_.rows() * (sizeof(uint64_t) + sizeof(PackedVisit));
 }
 
 }  // namespace kith

@@ -9,19 +9,33 @@
 
 namespace kith {
 
-void KeywordCollector::add(UserId user, std::string_view keyword) {
-  sorter_.add(uint64_t{number(user)} << 32 | texts_.intern(fold(keyword)));
+void KeywordCollector::add(UserId user, std::string_view keyword, bool is_learnt) {
+  // Of a keyword that is both given and learnt, the given row comes first.
+  sorter_.add((uint64_t{number(user)} << 32 | texts_.intern(fold(keyword))) << 1 |
+              (is_learnt ? 1 : 0));
 }
 
-Lists<KeywordId> KeywordCollector::finish(size_t users, const Growth& held) {
+std::vector<std::string> KeywordCollector::given(UserId user) const {
+  std::vector<std::string> texts;
+  auto pair = std::ranges::lower_bound(given_, uint64_t{number(user)} << 32);
+  for (; pair != given_.end() && *pair >> 32 == number(user); ++pair) {
+    texts.emplace_back(texts_[static_cast<uint32_t>(*pair)]);
+  }
+  std::ranges::sort(texts);
+  return texts;
+}
+
+Lists<KeywordId> KeywordCollector::finish(size_t users, bool lists_given, const Growth& held) {
   Lists<KeywordId> lists;
   lists.starts.reserve(users + 1);
   std::vector<uint32_t> holders(size());
   std::optional<uint64_t> previous;
   while (const auto row = sorter_.next()) {
-    if (std::exchange(previous, row->key) == row->key) continue;
-    while (lists.size() < row->key >> 32) lists.close_list();
-    lists.items.push_back(static_cast<KeywordId>(row->key));
+    const uint64_t pair = row->key >> 1;
+    if (std::exchange(previous, pair) == pair) continue;
+    if (lists_given && row->key % 2 == 0) given_.push_back(pair);
+    while (lists.size() < pair >> 32) lists.close_list();
+    lists.items.push_back(static_cast<KeywordId>(pair));
     ++holders[number(lists.items.back())];
     if (lists.items.size() % kItemsPerGrowth == 0) held(lists.items.size());
   }

@@ -198,38 +198,8 @@ void InfluenceLearner::score(SocialGraph& graph, const Workers& workers) const {
   });
 }
 
-void InfluenceLearner::add_keywords(uint32_t min_visits, KeywordCollector& keywords,
-                                    const Workers& workers) const {
-  Interner names;
-  Lists<uint32_t> names_of_category;
-  for (uint32_t category = 0; category < categories_.size(); ++category) {
-    std::vector<uint32_t> levels;
-    for (const auto level : levels_of(categories_[category])) {
-      levels.push_back(names.intern(fold(level)));
-    }
-    std::ranges::sort(levels);
-    std::ranges::unique_copy(levels, std::back_inserter(names_of_category.items));
-    names_of_category.close_list();
-  }
-  std::vector<uint64_t> visits_to(names.size());
-  std::vector<uint32_t> visited;
-  for (uint32_t user = 0; user < visits_.size(); ++user) {
-    workers.check_stop();
-    for (const VenueVisits& at : visits_[user]) {
-      for (const uint32_t name : names_of_category[category_of_venue_[at.venue]]) {
-        if (visits_to[name] == 0) visited.push_back(name);
-        visits_to[name] += at.count;
-      }
-    }
-    for (const uint32_t name : visited) {
-      if (std::exchange(visits_to[name], 0) >= min_visits) keywords.add(UserId{user}, names[name]);
-    }
-    visited.clear();
-  }
-}
-
-void InfluenceLearner::learn(SocialGraph& social, KeywordCollector* keywords, const Growth& held,
-                             const LoadResources& load, std::vector<std::string>& warnings) {
+void InfluenceLearner::learn(SocialGraph& social, const Growth& held, const LoadResources& load,
+                             std::vector<std::string>& warnings) {
   load.workers.report("learning influence", 0);
   if (sorter_.rows() == 0) refuse_input("`learn_influence` needs check-ins, and there are none");
   merge_visits(social.users(), held);
@@ -239,7 +209,6 @@ void InfluenceLearner::learn(SocialGraph& social, KeywordCollector* keywords, co
         "No user followed a friend to a venue, so all learnt influence is 0. Check-ins at one "
         "venue need the same venue column, or the very same point.");
   }
-  if (keywords != nullptr) add_keywords(load.options.min_visits, *keywords, load.workers);
   std::exchange(venues_, {});
   visits_ = {};
 }

@@ -1,4 +1,4 @@
-// Influence and keywords for data that has only check-ins. docs/loading.md defines the scores.
+// Influence for data that has only check-ins. docs/loading.md defines the scores.
 #pragma once
 
 #include <cstdint>
@@ -9,7 +9,6 @@
 #include "engine/src/common/interner.h"
 #include "engine/src/common/network.h"
 #include "engine/src/load/resources/load_resources.h"
-#include "engine/src/load/rows/keywords.h"
 
 namespace kith {
 
@@ -30,9 +29,8 @@ class InfluenceLearner {
   void add(UserId user, const CheckinInput& checkin, bool on_globe,
            std::optional<int64_t> order = {});
   /// Replaces the topics and influence of `social`, and frees nearly all of its own memory.
-  /// `keywords`, unless null, gets the categories that each user visited often.
-  void learn(SocialGraph& social, KeywordCollector* keywords, const Growth& held,
-             const LoadResources& load, std::vector<std::string>& warnings);
+  void learn(SocialGraph& social, const Growth& held, const LoadResources& load,
+             std::vector<std::string>& warnings);
 
   /// The most topics that learn() can make.
   size_t most_topics() const;
@@ -43,8 +41,6 @@ class InfluenceLearner {
  private:
   void merge_visits(size_t users, const Growth& held);
   void score(SocialGraph& graph, const Workers& workers) const;
-  /// Gives each user every level of the categories that they visited at least `min_visits` times.
-  void add_keywords(uint32_t min_visits, KeywordCollector& keywords, const Workers& workers) const;
   /// Adds the common categories to `topics`, and returns each venue's topic, or 0 for none.
   std::vector<uint8_t> choose_topics(std::vector<std::string>& topics) const;
 

@@ -4,10 +4,15 @@
 
 namespace kith {
 
-Rows::Rows(const Spill& spill, bool learn_influence)
-    : checkins(spill), histories(spill), keywords(spill), attributes(spill) {
-  arcs.emplace(topics, spill);
-  if (learn_influence) learner.emplace(spill);
+Rows::Rows(const LoadResources& load, const VenueTable& venues)
+    : checkins(load.spill),
+      histories(load, venues),
+      keywords(load.spill),
+      attributes(load.spill),
+      keyword_learner(load.spill),
+      incomplete(load.spill.for_few_rows(sizeof(PackedVisit)), load.spill.files) {
+  arcs.emplace(topics, load.spill);
+  if (load.options.learn_influence) learner.emplace(load.spill);
 }
 
 UserId Rows::user_number(std::string_view id, Named table) {

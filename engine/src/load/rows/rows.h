@@ -14,6 +14,7 @@
 #include "engine/src/load/rows/histories.h"
 #include "engine/src/load/rows/keywords.h"
 #include "engine/src/load/rows/learn.h"
+#include "engine/src/load/rows/learnt_keywords.h"
 
 namespace kith {
 
@@ -23,7 +24,7 @@ enum class Named : uint8_t { InFriends = 1, InCheckins = 2, InKeywords = 4 };
 /// The rows that a load holds, each kind in its collector, with users numbered as they first
 /// appear.
 struct Rows {
-  Rows(const Spill& spill, bool learn_influence);
+  Rows(const LoadResources& load, const VenueTable& venues);
 
   UserId user_number(std::string_view id, Named table);
   /// How many users are named in both tables, which may be the same.
@@ -49,7 +50,10 @@ struct Rows {
   KeywordCollector keywords;
   AttributeCollector attributes;
   std::optional<InfluenceLearner> learner;
-  /// The most that the rows' source and the table of venues have held.
+  KeywordLearner keyword_learner;
+  /// PackedVisits by user, which lack a point or a category that their venue may yet get.
+  storage::Sorter incomplete;
+  /// The most that the rows' source has held.
   size_t source_bytes = 0;
 };
 

@@ -32,6 +32,9 @@ VisitorCollector::VisitorCollector(std::span<const Place> places, const VenueCon
     named_.push_back({ids_.intern(entry.id), is_home[category]});
   }
   by_id_.resize(ids_.size());
+  for (const Named& venue : named_) {
+    if (venue.id != 0 && venue.is_home) by_id_[venue.id].set_home(true);
+  }
 }
 
 void VisitorCollector::add(UserId user, std::span<const TimedVisit> history) {

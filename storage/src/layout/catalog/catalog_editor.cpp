@@ -27,8 +27,10 @@ void CatalogEditor::add_user(UserId user, std::string_view id) {
 
 void CatalogEditor::remove_user(UserId user, std::string_view id) {
   erase(text_key(Section::UserNumber, id));
-  const std::string attributes = number_key(Section::Attributes, {number(user)});
-  if (catalog_.get(attributes)) erase(attributes);
+  for (const Section section : {Section::Attributes, Section::GivenKeywords}) {
+    const std::string own = number_key(section, {number(user)});
+    if (catalog_.get(own)) erase(own);
+  }
 
   const std::string key = number_key(Section::Ids, {number(user) / kIdsPerGroup});
   const std::string before = value_of(key);
@@ -97,29 +99,56 @@ void CatalogEditor::set_attribute(UserId user, std::string_view column, std::str
   put(key, serialize(values));
 }
 
-void CatalogEditor::add_visitor(UserId user, const VenueEntry& visited) {
-  const std::string key = visitors_key(visited.id, visited.point);
-  const std::optional<VenueVisitors> before = read_visitors(catalog_, key);
-  // A load stores no entry for a venue with one visitor, so a known venue may have an unlisted one.
-  const bool is_new = !before && !visited.id.empty() && !find_venue(catalog_, visited.id);
-  using enum VenueVisitors::Others;
-  VenueVisitors visitors = before.value_or(VenueVisitors(is_new ? None : PerhapsOne));
-  visitors.add(user, names_a_home(visited.category));
-  if (visitors != before) put(key, storage::text_of(visitors.encode().bytes()));
+void CatalogEditor::set_given(UserId user, const std::string& folded, bool is_given) {
+  std::vector<std::string> given = read_given_keywords(catalog_, user);
+  if (is_given == (std::ranges::count(given, folded) > 0)) return;
+  if (is_given) {
+    given.push_back(folded);
+  } else {
+    std::erase(given, folded);
+  }
+  put(number_key(Section::GivenKeywords, {number(user)}), serialize(given));
 }
 
-void CatalogEditor::add_venue(VenueId venue, const VenueEntry& entry) {
-  if (!entry.id.empty() && !find_venue(catalog_, entry.id)) {
-    put(text_key(Section::VenueNumber, entry.id), serialize(venue));
-  }
+void CatalogEditor::set_offset(std::string_view source, uint64_t offset) {
+  put(text_key(Section::Offset, source), serialize(offset));
+}
+
+void CatalogEditor::add_place(Point point, PlaceId place) {
+  put(point_key(Section::NewPlace, point), serialize(place));
+}
+
+void CatalogEditor::set_venue(VenueId venue, const VenueEntry& entry) {
   for (const std::string_view level : levels_of(entry.category)) {
     const std::string key = text_key(Section::CategoryLevel, fold(level));
     if (!catalog_.get(key)) put(key, {});
   }
-  const std::string key = number_key(Section::Venues, {(number(venue) - 1) / kVenuesPerGroup});
-  storage::ByteWriter added;
-  entry.encode(added);
-  put(key, value_of(key).append(storage::text_of(added.bytes())));
+  const uint32_t position = number(venue) - 1;
+  const std::string key = number_key(Section::Venues, {position / kVenuesPerGroup});
+  const std::string before = value_of(key);
+  storage::ByteReader in(storage::bytes_of(before));
+  storage::ByteWriter group;
+  for (uint32_t kept = position % kVenuesPerGroup; kept > 0; --kept)
+    VenueEntry::decode(in).encode(group);
+  entry.encode(group);
+  if (!in.done()) VenueEntry::decode(in);
+  group.raw(in.raw(in.remaining()));
+  put(key, storage::text_of(group.bytes()));
+}
+
+void CatalogEditor::set_venue_numbers(std::string_view id, const VenueNumbers& numbers) {
+  if (!numbers.all.empty()) return put(text_key(Section::VenueNumber, id), numbers.encode());
+  erase(text_key(Section::VenueNumber, id));
+  erase(visitors_key(id, {}));
+}
+
+void CatalogEditor::change_visitors(const std::string& key,
+                                    const std::function<void(VenueVisitors&)>& change) {
+  const std::optional<VenueVisitors> before = read_visitors(catalog_, key);
+  // A load stores no entry for a venue with one visitor.
+  VenueVisitors visitors = before.value_or(VenueVisitors(VenueVisitors::Others::PerhapsOne));
+  change(visitors);
+  if (visitors != before) put(key, storage::text_of(visitors.encode().bytes()));
 }
 
 }  // namespace kith

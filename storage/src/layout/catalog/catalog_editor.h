@@ -31,10 +31,19 @@ class CatalogEditor {
 
   void set_attribute(UserId user, std::string_view column, std::string_view value);
 
-  /// Call this before a new venue is added. The entry has the check-in's own point.
-  void add_visitor(UserId user, const VenueEntry& visited);
-  /// `venue` is the next number. `entry` does not point into the catalog.
-  void add_venue(VenueId venue, const VenueEntry& entry);
+  /// Only where keywords are learnt.
+  void set_given(UserId user, const std::string& folded, bool is_given);
+
+  void set_offset(std::string_view source, uint64_t offset);
+  void add_place(Point point, PlaceId place);
+
+  /// Replaces an entry, or adds it if `venue` is the next number. `entry` does not point into the
+  /// catalog.
+  void set_venue(VenueId venue, const VenueEntry& entry);
+  /// With no numbers, the id and its visitors are forgotten.
+  void set_venue_numbers(std::string_view id, const VenueNumbers& numbers);
+  /// Calls change(visitors), and stores the result if it differs.
+  void change_visitors(const std::string& key, const std::function<void(VenueVisitors&)>& change);
 
  private:
   /// Empty if there is no such entry.

@@ -104,6 +104,10 @@ void write_catalog(storage::CatalogWriter& catalog, const CatalogContents& conte
   write_attributes(catalog, contents);
   const std::vector<uint32_t> holders = write_bitmaps(catalog, contents);
   write_category_levels(catalog, contents.venues);
+  for (uint32_t user = 0; contents.given_keywords_of && user < contents.users; ++user) {
+    const std::vector<std::string> given = contents.given_keywords_of(UserId{user});
+    if (!given.empty()) catalog.put(number_key(Section::GivenKeywords, {user}), serialize(given));
+  }
   for (const UserId user : ids_by_text(contents.users, contents.id_of)) {
     catalog.put(text_key(Section::UserNumber, contents.id_of(user)), serialize(user));
   }
@@ -112,6 +116,9 @@ void write_catalog(storage::CatalogWriter& catalog, const CatalogContents& conte
                 serialize(KeywordEntry{keyword, holders[number(keyword)]}));
   }
   write_id_groups(catalog, contents);
+  for (const auto& [source, offset] : contents.offsets) {
+    catalog.put(text_key(Section::Offset, source), serialize(offset));
+  }
   for (uint32_t keyword = 0; keyword < contents.keywords; ++keyword) {
     catalog.put(number_key(Section::KeywordText, {keyword}), contents.text_of(KeywordId{keyword}));
   }
@@ -161,6 +168,48 @@ std::optional<KeywordEntry> find_keyword(storage::CatalogReader& catalog, std::s
 
 std::string read_keyword_text(storage::CatalogReader& catalog, KeywordId keyword) {
   return std::string(required_value(catalog, number_key(Section::KeywordText, {number(keyword)})));
+}
+
+std::vector<std::string> read_given_keywords(storage::CatalogReader& catalog, UserId user) {
+  using Texts = std::vector<std::string>;
+  return find_value<Texts>(catalog, number_key(Section::GivenKeywords, {number(user)}))
+      .value_or(Texts{});
+}
+
+void for_each_id(const storage::CatalogReader& catalog, std::string_view prefix,
+                 std::string_view from,
+                 const std::function<bool(std::string_view, UserId)>& visit) {
+  catalog.for_each(text_key(Section::UserNumber, prefix), text_key(Section::UserNumber, from),
+                   [&](const auto& entry) {
+                     return visit(entry.key.substr(1), storage::deserialize<UserId>(entry.value));
+                   });
+}
+
+void for_each_described(const storage::CatalogReader& catalog,
+                        const std::function<void(UserId, std::span<const std::string>)>& visit) {
+  catalog.for_each(text_key(Section::Attributes, ""), "", [&](const auto& entry) {
+    const auto user =
+        __builtin_bswap32(ByteReader(bytes_of(entry.key.substr(1))).fixed<uint32_t>());
+    visit(UserId{user}, storage::deserialize<std::vector<std::string>>(entry.value));
+    return true;
+  });
+}
+
+std::optional<uint64_t> find_offset(storage::CatalogReader& catalog, std::string_view source) {
+  return find_value<uint64_t>(catalog, text_key(Section::Offset, source));
+}
+
+Offsets read_offsets(const storage::CatalogReader& catalog) {
+  Offsets offsets;
+  catalog.for_each(text_key(Section::Offset, ""), "", [&](const auto& entry) {
+    offsets.emplace(entry.key.substr(1), storage::deserialize<uint64_t>(entry.value));
+    return true;
+  });
+  return offsets;
+}
+
+std::optional<PlaceId> find_new_place(storage::CatalogReader& catalog, Point point) {
+  return find_value<PlaceId>(catalog, point_key(Section::NewPlace, point));
 }
 
 CatalogNotes read_notes(storage::CatalogReader& catalog) {

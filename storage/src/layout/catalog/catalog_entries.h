@@ -2,9 +2,12 @@
 //
 //   a user            the user's value in each metadata column
 //   b keyword range   a bitmap of the keyword's holders among 4,096 consecutive users
+//   g user            the user's given keywords, where the others are learnt
 //   i id              the user's number
 //   k keyword text    the keyword's number, and how many users have it
 //   n group           the ids of 64 consecutive users, so that a community's are in few values
+//   o source          the offset that commits have advanced the source to
+//   p x y             the place that commits have given this point; only layers have these
 //   t keyword         the keyword's text
 //   z                 CatalogNotes
 //
@@ -13,6 +16,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -42,6 +46,9 @@ struct CatalogNotes {
   KITH_FIELDS(attribute_columns, stages)
 };
 
+/// By source.
+using Offsets = std::map<std::string, uint64_t>;
+
 struct CatalogContents {
   uint32_t users = 0;
   uint32_t keywords = 0;
@@ -53,6 +60,9 @@ struct CatalogContents {
   std::function<std::vector<std::string>(UserId)> attributes_of;
   CatalogNotes notes;
   VenueContents venues;
+  /// Null unless keywords are learnt. Folded.
+  std::function<std::vector<std::string>(UserId)> given_keywords_of;
+  Offsets offsets;
 };
 
 /// Puts every entry. The caller finishes the writer.
@@ -74,6 +84,22 @@ std::vector<std::string> read_ids(storage::CatalogReader& catalog, std::span<con
 std::vector<std::string> read_attributes(storage::CatalogReader& catalog, UserId user);
 std::optional<KeywordEntry> find_keyword(storage::CatalogReader& catalog, std::string_view folded);
 std::string read_keyword_text(storage::CatalogReader& catalog, KeywordId keyword);
+/// Only where keywords are learnt does the catalog list the given ones.
+std::vector<std::string> read_given_keywords(storage::CatalogReader& catalog, UserId user);
+
+/// Visits the ids that begin with `prefix`, in the order of their bytes from `from` on, until
+/// `visit` returns false.
+void for_each_id(const storage::CatalogReader& catalog, std::string_view prefix,
+                 std::string_view from, const std::function<bool(std::string_view, UserId)>& visit);
+/// Visits the users who have metadata, with what read_attributes() gives.
+void for_each_described(const storage::CatalogReader& catalog,
+                        const std::function<void(UserId, std::span<const std::string>)>& visit);
+
+std::optional<uint64_t> find_offset(storage::CatalogReader& catalog, std::string_view source);
+Offsets read_offsets(const storage::CatalogReader& catalog);
+
+std::optional<PlaceId> find_new_place(storage::CatalogReader& catalog, Point point);
+
 CatalogNotes read_notes(storage::CatalogReader& catalog);
 
 /// Tells whether a user has any of some keywords. It reads the bitmaps of only the ranges that it

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "kith/values.h"
 #include "storage/src/base/fields.h"
 #include "storage/src/catalog/catalog.h"
 
@@ -15,9 +16,12 @@ enum class Section : char {
   Attributes = 'a',
   Bitmap = 'b',
   CategoryLevel = 'c',
+  GivenKeywords = 'g',
   UserNumber = 'i',
   KeywordNumber = 'k',
   Ids = 'n',
+  Offset = 'o',
+  NewPlace = 'p',
   KeywordText = 't',
   VenueNumber = 'u',
   Venues = 'v',
@@ -39,6 +43,10 @@ inline std::string number_key(Section section, std::initializer_list<uint32_t> n
     for (int shift = 24; shift >= 0; shift -= 8) key.push_back(static_cast<char>(value >> shift));
   }
   return key;
+}
+
+inline std::string point_key(Section section, Point point) {
+  return text_key(section, storage::text_of(std::as_bytes(std::span(&point, 1))));
 }
 
 template <class Value>

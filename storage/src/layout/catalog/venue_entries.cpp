@@ -1,6 +1,8 @@
 #include "storage/src/layout/catalog/venue_entries.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <set>
 #include <unordered_set>
 #include <utility>
@@ -22,14 +24,45 @@ void write_venue_numbers(storage::CatalogWriter& catalog, const VenueContents& v
     numbers.emplace_back(venues.entry_of(VenueId{venue}).id, venue);
   }
   std::ranges::sort(numbers);
-  std::string_view previous;
-  for (const auto& [id, venue] : numbers) {
-    if (std::exchange(previous, id) == id) continue;
-    catalog.put(text_key(Section::VenueNumber, id), storage::serialize(venue));
+  for (auto next = numbers.begin(); next != numbers.end();) {
+    const std::string_view id = next->first;
+    VenueNumbers own{.is_listed = venues.is_listed(VenueId{next->second})};
+    for (; next != numbers.end() && next->first == id; ++next)
+      own.all.push_back(VenueId{next->second});
+    if (!id.empty()) catalog.put(text_key(Section::VenueNumber, id), own.encode());
   }
 }
 
+constexpr double kNoCoordinate = std::numeric_limits<double>::quiet_NaN();
+
 }  // namespace
+
+void VenueEntry::encode(storage::ByteWriter& out) const {
+  for (const std::string_view text : {id, name, category}) out.text(text);
+  out.fixed(point.value_or(Point{kNoCoordinate, kNoCoordinate}));
+}
+
+VenueEntry VenueEntry::decode(storage::ByteReader& in) {
+  VenueEntry entry{in.text(), in.text(), in.text()};
+  if (const auto point = in.fixed<Point>(); !std::isnan(point.x)) entry.point = point;
+  return entry;
+}
+
+std::string VenueNumbers::encode() const {
+  storage::ByteWriter out;
+  out.varint(number(all.front()));
+  if (is_listed || all.size() > 1) storage::write_fields(out, is_listed);
+  for (const VenueId variant : std::span(all).subspan(1)) out.varint(number(variant));
+  return std::string(storage::text_of(out.bytes()));
+}
+
+VenueNumbers VenueNumbers::decode(std::string_view bytes) {
+  storage::ByteReader in(storage::bytes_of(bytes));
+  VenueNumbers numbers{.all = {static_cast<VenueId>(in.varint())}};
+  if (!in.done()) storage::read_fields(in, numbers.is_listed);
+  while (!in.done()) numbers.all.push_back(static_cast<VenueId>(in.varint()));
+  return numbers;
+}
 
 void write_category_levels(storage::CatalogWriter& catalog, const VenueContents& venues) {
   std::unordered_set<std::string_view> categories;
@@ -70,6 +103,20 @@ VenueEntry read_venue(storage::CatalogReader& catalog, VenueId venue) {
 
 std::optional<VenueId> find_venue(storage::CatalogReader& catalog, std::string_view id) {
   return find_value<VenueId>(catalog, text_key(Section::VenueNumber, id));
+}
+
+std::optional<VenueNumbers> find_venue_numbers(storage::CatalogReader& catalog,
+                                               std::string_view id) {
+  const auto value = catalog.get(text_key(Section::VenueNumber, id));
+  return value ? std::optional(VenueNumbers::decode(*value)) : std::nullopt;
+}
+
+void for_each_venue(const storage::CatalogReader& catalog,
+                    const std::function<void(const VenueNumbers&)>& visit) {
+  catalog.for_each(text_key(Section::VenueNumber, ""), "", [&](const auto& entry) {
+    visit(VenueNumbers::decode(entry.value));
+    return true;
+  });
 }
 
 bool has_category_level(storage::CatalogReader& catalog, std::string_view folded) {

@@ -37,8 +37,9 @@ class VenueVisitors {
 
   std::span<const UserId> listed() const { return std::span(users_).first(size_); }
   Others others() const { return others_; }
-  /// Whether any check-in's category says that the venue is a home.
+  /// Whether its category, or that of any check-in there, says that the venue is a home.
   bool is_home() const { return is_home_; }
+  void set_home(bool is_home) { is_home_ = is_home; }
   bool is_stored_by_a_load() const { return size_ > 1 || is_home_; }
 
   storage::ByteWriter encode() const;

@@ -33,11 +33,14 @@ void replay_patches(storage::ByteReader& in, uint32_t users, bool replaces,
   }
 }
 
-constexpr TimeTally kNoTimes;
+constexpr Totals kNoTotals;
 
-template <class Tally>
-auto kinds_of(Tally& times) {
-  return std::tie(times.only_clock, times.only_instant, times.has_offsets);
+/// The totals that a record of format 2 lacks.
+template <class Counts>
+auto later_fields(Counts& totals) {
+  auto& times = totals.times;
+  return std::tie(times.only_clock, times.only_instant, times.has_offsets, times.has_unix_times,
+                  totals.spare_venues, totals.uncounted, totals.has_erasures);
 }
 
 /// Numbers are only ever appended, and influence only widened.
@@ -60,7 +63,9 @@ Totals Totals::of(const Manifest& manifest) {
           .friendships = manifest.social.friendships,
           .checkins = manifest.roads.checkins,
           .times = manifest.history.times,
-          .influence = manifest.social.influence};
+          .influence = manifest.social.influence,
+          .spare_venues = manifest.history.spare_venues,
+          .uncounted = manifest.history.uncounted};
 }
 
 void Totals::apply_to(Manifest& manifest) const {
@@ -70,6 +75,8 @@ void Totals::apply_to(Manifest& manifest) const {
   manifest.social.influence = influence;
   manifest.roads.checkins = checkins;
   manifest.history.venues = venues;
+  manifest.history.spare_venues = spare_venues;
+  manifest.history.uncounted = uncounted;
   manifest.history.times = times;
 }
 
@@ -87,9 +94,9 @@ storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals
     out.text(key);
     out.text(edit);
   }
-  if (kinds_of(totals.times) != kinds_of(kNoTimes)) {
+  if (later_fields(totals) != later_fields(kNoTotals)) {
     std::apply([&](const auto&... kind) { (storage::write_fields(out, kind), ...); },
-               kinds_of(totals.times));
+               later_fields(totals));
   }
   return out;
 }
@@ -108,10 +115,9 @@ std::vector<uint64_t> replay_record(storage::Bytes record, Totals& totals, Delta
     std::string key(in.text());
     delta.catalog.insert_or_assign(std::move(key), in.text());
   }
-  kinds_of(totals.times) = kinds_of(kNoTimes);
+  later_fields(totals) = later_fields(kNoTotals);
   if (!in.done()) {
-    std::apply([&](auto&... kind) { (storage::read_fields(in, kind), ...); },
-               kinds_of(totals.times));
+    std::apply([&](auto&... kind) { (storage::read_fields(in, kind), ...); }, later_fields(totals));
   }
   if (!in.done()) storage::throw_malformed("a record of its log is too long");
   return layers;

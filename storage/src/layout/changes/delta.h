@@ -2,7 +2,7 @@
 // among them, so a reader computes nothing.
 //
 //   record = the ids of the layers, totals, social patches, visit patches, places, catalog entries,
-//            [the kinds of the times]
+//            [the totals that format 3 added]
 //
 // The last part is left out where it is all zeros, as it is in format 2.
 // Only a log's first record names layers. A later record's social patch holds only what is new, and
@@ -40,6 +40,11 @@ struct Totals {
   InfluenceCoding influence;
   /// One new friendship can shorten hops anywhere, and add a triangle for many.
   bool has_new_friendships = false;
+  /// These two are as in HistoryLayout.
+  uint32_t spare_venues = 0;
+  uint64_t uncounted = 0;
+  /// Whether anyone has asked for a user to be removed, known or not, since the last compaction.
+  bool has_erasures = false;
 
   static Totals of(const Manifest& manifest);
   /// Copies these counts into a manifest. Its tables stay those of the generation.

@@ -24,6 +24,16 @@ const Patch* read_patch(storage::PageReader& pages, const storage::RecordTable& 
   return &scratch;
 }
 
+const VisitPatch* with_known_rows(const VisitPatch* patch, const Totals& totals) {
+  const auto is_unknown = [&](const TimedVisit& row) {
+    return number(row.place) >= totals.places || number(row.venue) > totals.venues;
+  };
+  if (patch != nullptr && std::ranges::any_of(patch->added, is_unknown)) {
+    storage::throw_malformed("a check-in is at no known place or venue");
+  }
+  return patch;
+}
+
 std::vector<UserId> union_of(std::span<const UserId> a, std::span<const UserId> b) {
   std::vector<UserId> both;
   both.reserve(a.size() + b.size());
@@ -70,13 +80,22 @@ const VisitPatch* Overlay::visits(storage::PageReader& pages, UserId user,
       break;
     }
   }
-  const auto is_unknown = [&](const TimedVisit& row) {
-    return number(row.place) >= totals.places || number(row.venue) > totals.venues;
-  };
-  if (patch != nullptr && std::ranges::any_of(patch->added, is_unknown)) {
-    storage::throw_malformed("a check-in is at no known place or venue");
+  return with_known_rows(patch, totals);
+}
+
+const VisitPatch* Overlay::visit_counts(storage::PageReader& pages, UserId user,
+                                        VisitPatch& scratch) const {
+  const VisitPatch* latest = find_recent(recent.visits, user);
+  if (latest != nullptr && latest->removes_some()) return visits(pages, user, scratch);
+  for (const auto& layer : layers) {
+    const auto position = layer->visitors.find(user);
+    if (!position) continue;
+    storage::RecordCursor records(pages, layer->tables.visits);
+    scratch = VisitPatch::decode_summary(records.read_until(*position, VisitPatch::holds_summary));
+    if (latest != nullptr) scratch.absorb(*latest);
+    return with_known_rows(&scratch, totals);
   }
-  return patch;
+  return with_known_rows(latest, totals);
 }
 
 std::optional<std::vector<KeywordId>> Overlay::keywords(storage::PageReader& pages,

@@ -27,6 +27,9 @@ struct Overlay {
                             SocialPatch& scratch) const;
   const VisitPatch* visits(storage::PageReader& pages, UserId user, VisitPatch& scratch) const;
 
+  /// The same for less, but the added rows may lack times and venues, and the uncounted ones.
+  const VisitPatch* visit_counts(storage::PageReader& pages, UserId user,
+                                 VisitPatch& scratch) const;
   /// The user's keywords, or nothing if they have not changed.
   std::optional<std::vector<KeywordId>> keywords(storage::PageReader& pages, UserId user) const;
   /// Reads a place that was added after the generation was built.

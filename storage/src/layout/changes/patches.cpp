@@ -5,13 +5,6 @@
 #include <utility>
 
 namespace kith {
-namespace {
-
-// The flags that a patch of visits begins with.
-constexpr uint64_t kCleared = 1;
-constexpr uint64_t kKindsFollow = 2;
-
-}  // namespace
 
 const FriendEdit* SocialPatch::find(UserId other) const {
   const auto edit = std::ranges::lower_bound(edits, other, {}, &FriendEdit::other);
@@ -49,61 +42,6 @@ SocialPatch SocialPatch::decode(storage::ByteReader& in) {
       std::ranges::adjacent_find(patch.keywords, falls) != patch.keywords.end()) {
     storage::throw_malformed("a user's changes are out of order");
   }
-  return patch;
-}
-
-void VisitPatch::remove(const std::optional<Period>& period) {
-  if (!period) {
-    *this = {.cleared = true};
-    return;
-  }
-  std::erase_if(added, [&](const TimedVisit& row) { return period->holds(row); });
-  if (cleared) return;
-  std::erase_if(removed, [&](const Period& earlier) { return period->covers(earlier); });
-  removed.push_back(*period);
-}
-
-void VisitPatch::apply_to(std::vector<TimedVisit>& history) const {
-  std::erase_if(history, [&](const TimedVisit& row) {
-    return cleared || std::ranges::any_of(removed, [&](const Period& p) { return p.holds(row); });
-  });
-  history.insert(history.end(), added.begin(), added.end());
-}
-
-void VisitPatch::absorb(const VisitPatch& later) {
-  if (later.cleared) remove(std::nullopt);
-  for (const Period& period : later.removed) remove(period);
-  added.insert(added.end(), later.added.begin(), later.added.end());
-}
-
-void VisitPatch::encode(storage::ByteWriter& out) const {
-  const bool has_instants = std::ranges::any_of(removed, [](const Period& period) {
-    return period.from_is_instant || period.until_is_instant;
-  });
-  out.varint((cleared ? kCleared : 0) | (has_instants ? kKindsFollow : 0));
-  out.varint(removed.size());
-  for (const Period& period : removed) {
-    out.fixed(period.from);
-    out.fixed(period.until);
-    if (!has_instants) continue;
-    storage::write_fields(out, period.from_is_instant);
-    storage::write_fields(out, period.until_is_instant);
-  }
-  storage::ByteWriter rows;
-  encode_history(rows, added);
-  out.text(storage::text_of(rows.bytes()));
-}
-
-VisitPatch VisitPatch::decode(storage::ByteReader& in) {
-  const uint64_t flags = in.varint();
-  VisitPatch patch{.cleared = (flags & kCleared) != 0};
-  for (size_t left = in.count(); left > 0; --left) {
-    Period& period = patch.removed.emplace_back(Period{in.fixed<int64_t>(), in.fixed<int64_t>()});
-    if ((flags & kKindsFollow) == 0) continue;
-    storage::read_fields(in, period.from_is_instant);
-    storage::read_fields(in, period.until_is_instant);
-  }
-  decode_history(storage::bytes_of(in.text()), patch.added);
   return patch;
 }
 

@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "storage/src/base/fields.h"
+#include "storage/src/layout/changes/visit_patch.h"
 #include "storage/src/layout/model/distance_scale.h"
 #include "storage/src/layout/model/ids.h"
 #include "storage/src/layout/model/upward_arcs.h"
-#include "storage/src/layout/visits/history.h"
 
 namespace kith {
 
@@ -46,23 +46,6 @@ struct SocialPatch {
   static SocialPatch decode(storage::ByteReader& in);
 
   KITH_FIELDS(removed, sets_keywords, top_truss, keywords, edits)
-};
-
-struct VisitPatch {
-  /// These two remove check-ins from before the patch: all of them, or those in some periods.
-  bool cleared = false;
-  std::vector<Period> removed;
-  /// Each is at a new place of its own, so they ascend and follow all earlier ones.
-  std::vector<TimedVisit> added;
-
-  bool has_removals() const { return cleared || !removed.empty(); }
-  /// With no period, removes all.
-  void remove(const std::optional<Period>& period);
-  void apply_to(std::vector<TimedVisit>& history) const;
-  void absorb(const VisitPatch& later);
-
-  void encode(storage::ByteWriter& out) const;
-  static VisitPatch decode(storage::ByteReader& in);
 };
 
 /// Its bytes are stored as they are in memory.

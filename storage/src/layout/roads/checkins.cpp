@@ -62,19 +62,15 @@ storage::FixedTable write_place_points(storage::PageWriter& file, std::span<cons
 std::span<const Visit> CheckinReader::visits(UserId user) {
   VisitPatch scratch;
   const VisitPatch* patch =
-      reader_.overlay != nullptr ? reader_.overlay->visits(pages_, user, scratch) : nullptr;
+      reader_.overlay != nullptr ? reader_.overlay->visit_counts(pages_, user, scratch) : nullptr;
   if (patch == nullptr) return loaded_visits(user);
   decoded_.clear();
-  if (patch->removed.empty()) {
-    if (!patch->cleared) loaded_visits(user);
-    for (const TimedVisit& row : patch->added) decoded_.push_back({row.place, row.count});
+  if (patch->removes_some()) {
+    add_up(HistoryReader(reader_).history(user), decoded_);
     return decoded_;
   }
-  HistoryReader histories(reader_);
-  for (const TimedVisit& row : histories.history(user)) {
-    if (decoded_.empty() || decoded_.back().place != row.place) decoded_.push_back({row.place, 0});
-    decoded_.back().count += row.count;
-  }
+  if (!patch->cleared) loaded_visits(user);
+  add_up(patch->added, decoded_);
   return decoded_;
 }
 

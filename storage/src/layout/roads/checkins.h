@@ -40,8 +40,8 @@ class CheckinReader {
         pages_(reader.pages),
         visits_(pages_, layout_.visits) {}
 
-  /// Ascending by place, and valid until the next call. Until a compaction, a check-in that was
-  /// added has a place of its own, even at a point that has one already.
+  /// Ascending by place, and valid until the next call. Until a compaction, a point may have two
+  /// places: one for the check-ins that were loaded, and one for those that were added.
   std::span<const Visit> visits(UserId user);
   /// The same without the changes. The stored distances were computed from these.
   std::span<const Visit> loaded_visits(UserId user);

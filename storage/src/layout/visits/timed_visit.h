@@ -89,12 +89,15 @@ struct TimeTally {
   uint64_t checkins = 0;
   uint64_t only_clock = 0;
   uint64_t only_instant = 0;
-  // A removal leaves the next three as they are, until a compaction.
+  // A removal leaves the next four as they are, until a compaction.
   /// No check-in's clock lies outside these.
   int64_t first = 0;
   int64_t last = 0;
   /// Whether any clock is known to differ from UTC.
   bool has_offsets = false;
+  /// Whether any instant was given as a Unix time. Unlike Z, that is no clock's reading, so it
+  /// cannot stand beside offsets. The rows do not tell, so add() leaves this alone.
+  bool has_unix_times = false;
 
   void add(const TimedVisit& row) {
     if (!row.local_time) return;

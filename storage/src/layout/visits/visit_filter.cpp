@@ -48,10 +48,7 @@ std::span<const TimedVisit> FilteredVisits::history(UserId user) {
 std::span<const Visit> FilteredVisits::visits(UserId user) {
   if (!filter_.is_set()) return counts_.visits(user);
   summed_.clear();
-  for (const TimedVisit& row : history(user)) {
-    if (summed_.empty() || summed_.back().place != row.place) summed_.push_back({row.place, 0});
-    summed_.back().count += row.count;
-  }
+  add_up(history(user), summed_);
   return summed_;
 }
 

@@ -128,7 +128,10 @@ bool kith_query_all(const kith_database* database, const char* limits, const cha
 bool kith_has_user(const kith_database* database, const char* user, kith_error** error);
 /* A JSON list of up to `count` ids, from position `first`. */
 char* kith_users(const kith_database* database, uint64_t first, uint64_t count, kith_error** error);
-/* JSON with the user's `keywords`, `metadata`, `friends` and `checkins`. */
+/* A JSON list of ids, in the order of their bytes. Options: the flags of `kith users`. */
+char* kith_list_users(const kith_database* database, const char* const* options,
+                      kith_error** error);
+/* JSON with the user's `keywords`, `metadata`, `friends`, `checkins` and `uncounted_checkins`. */
 char* kith_user(const kith_database* database, const char* user, kith_error** error);
 
 /* The JSON of `kith suggest`. Options: user, size, keywords, topics, max-steps and timeout. */
@@ -172,7 +175,7 @@ char* kith_watcher_next(kith_watcher* watcher, double timeout, const kith_stop* 
                         kith_error** error);
 void kith_watcher_close(kith_watcher* watcher);
 
-/* Fails with "busy" if the database has a writer. Options: memory. See docs/changes.md. */
+/* Fails with "busy" if the database has a writer. Options: memory and wait. See docs/changes.md. */
 kith_writer* kith_writer_open(const char* directory, const char* const* options,
                               kith_error** error);
 /* Takes a line of `kith apply`, and returns its reply, such as {"sequence": 17}, once it is
@@ -186,6 +189,13 @@ char* kith_append_frames(kith_writer* writer, const kith_frame* frames, const ch
 /* False if it fails. Options: learn-influence and threads. */
 bool kith_compact(kith_writer* writer, const char* const* options, const kith_stop* stop,
                   kith_error** error);
+/* Changes the rules, and returns the report. Options: those of `kith alter`, but for memory, wait
+ * and format. */
+char* kith_alter(kith_writer* writer, const char* const* options, const kith_stop* stop,
+                 kith_error** error);
+/* JSON: `running`, or else the `error` that stopped it; `compacting`, with its `stage` and how much
+ * is `done`; and any `failed_compaction`. */
+char* kith_writer_status(const kith_writer* writer, kith_error** error);
 uint64_t kith_writer_sequence(const kith_writer* writer);
 /* Waits for a compaction that is under way, and frees the writer even if it fails. */
 bool kith_writer_close(kith_writer* writer, kith_error** error);

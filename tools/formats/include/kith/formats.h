@@ -58,6 +58,7 @@ KITH_API std::string to_json(const Query& query, const Database* database = null
 KITH_API Transaction parse_transaction(std::string_view json, bool on_globe);
 /// These two are JSON.
 KITH_API std::string format_commit(const Commit& commit);
+KITH_API std::string format_status(const WriterStatus& status);
 KITH_API std::string format_counters(const Counters& counters);
 
 struct AnswerStyle {

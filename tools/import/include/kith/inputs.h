@@ -19,7 +19,6 @@ enum class Coordinates { Globe, Planar };
 enum class DateOrder { DayFirst, MonthFirst, YearFirst };
 /// Of an offset from UTC that is a bare number. JavaScript counts the minutes behind UTC.
 enum class OffsetUnit { Hours, Minutes, Seconds, HoursAndMinutes, JavaScript };
-enum class OsmProfile { Car, Foot, Bicycle };
 
 /// One table, in one file or frame, or in several. What is not set here is told from each file's
 /// contents.
@@ -87,6 +86,7 @@ struct Inputs {
   std::optional<double> plane_unit;
   /// Gives each table that has no paths its file of the clean layout, plain or compressed:
   /// friends.csv, checkins.csv, keywords.csv, users.csv, venues.csv, roads.csv and nodes.csv.
+  /// An export's rules.txt there gives the rules that are not set otherwise.
   std::filesystem::path folder;
   /// A format of strptime, such as "%d/%m/%Y %H:%M"; or for numbers "unix-s", "unix-ms",
   /// "unix-us", "unix-ns" or "spreadsheet". If it is empty, the first rows tell.
@@ -98,6 +98,17 @@ struct Inputs {
 
 /// The table of this name, such as "checkins" or "road-nodes". Throws InvalidArgument.
 KITH_API TableInput& input_table(Inputs& inputs, std::string_view name);
+
+/// A time as a table's cell has it.
+struct CellTime {
+  Timestamp written = 0;
+  /// A Unix time, or a date with no time of day.
+  bool is_unix = false;
+  bool is_day = false;
+};
+
+/// Reads a time as a load would if it were alone in its column. Throws BadInput.
+KITH_API CellTime read_cell_time(std::string_view cell);
 
 /// A setting of Inputs as text.
 struct InputOption {

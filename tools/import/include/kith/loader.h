@@ -57,18 +57,24 @@ class KITH_API Loader {
   std::unique_ptr<State> state_;
 };
 
-/// Loads from files alone. It needs friends and check-ins, or else only roads, for a database that
-/// gets its users from a Writer.
+/// Loads from files alone. It needs friends, or else only roads, for a database that gets its users
+/// from a Writer.
 KITH_API LoadReport load_files(const std::filesystem::path& directory, Inputs inputs,
                                const LoadOptions& options = {});
 /// Reads and checks all of the files, as a load would, but builds nothing. It keeps bad rows only
 /// if `options` names a file for them.
 KITH_API LoadReport dry_run(Inputs inputs, const LoadOptions& options = {});
-/// Commits the rows of files as one transaction, and takes no roads from Inputs::folder. Of
-/// `options`, those that shape rows count. The report describes the database afterwards.
+/// Commits the rows of files as one transaction, and takes no roads from Inputs::folder. The rows
+/// follow the database's rules, but for the zone, clock, directions and excluded categories that
+/// are given here. The report describes the database afterwards.
 KITH_API LoadReport append_files(Writer& writer, Inputs inputs, const LoadOptions& options = {});
 /// The same with a writer of its own, whose compactions keep to `options.memory` if that is set.
 KITH_API LoadReport append_files(const std::filesystem::path& directory, Inputs inputs,
                                  const LoadOptions& options = {});
+
+/// Writer::alter(), with the `roads` and `road_nodes` of `map` in place of the database's own. They
+/// are measured by its rules, unless `alteration` or `map` sets others.
+KITH_API LoadReport alter_with_map(Writer& writer, Inputs map, Alteration alteration = {},
+                                   const CompactOptions& options = {});
 
 }  // namespace kith

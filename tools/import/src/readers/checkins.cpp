@@ -13,7 +13,7 @@ constexpr Flaw kMovedVenue{"a venue that an earlier row puts elsewhere",
                            "If another column tells venues apart, use `column=venues.venue=NAME`"};
 constexpr Flaw kNotACount{"a count that is no whole number from 1 to 4,294,967,295",
                           "To count each row once, use `column=checkins.count=`"};
-constexpr Flaw kUnknownVenue{"a venue that the table of venues has no point for",
+constexpr Flaw kUnknownVenue{"no point, and a venue that has none either",
                              "Check that both tables use the same ids: `column` picks other "
                              "columns, and `ids=numbers` makes 7.0 the same as 7"};
 
@@ -75,13 +75,13 @@ void refuse_unused_counts(Table& table) {
   }
 }
 
-void check_venues_fit(const Table& table, bool has_venues) {
+void check_venues_fit(const Table& table, bool has_venues, bool knows_venues) {
   if (has_venues && !table.shape().has(Role::Venue)) {
     table.file().refuse(
         "there is a table of venues, but no column is known to be the check-ins' \"venue\". Name "
         "it with `column=TABLE.venue=NAME`, or give its position");
   }
-  if (!has_venues && !has_points(table.shape())) {
+  if (!knows_venues && !has_points(table.shape())) {
     table.file().refuse(
         "the check-ins have a venue but no point. Give the venues' points with `venues`, or name "
         "the columns with `column=TABLE.lat=NAME` and `column=TABLE.lon=NAME`");
@@ -99,14 +99,15 @@ void read_venue_rows(Table& table, bool on_globe, VenueTable& venues) {
     if (id.empty()) table.reject(kNoVenue, id);
     const VenueRow row{points.is_missing() ? std::nullopt : std::optional(points.read()),
                        table.label_if_sound(shape.column(Role::Name)),
-                       named_category(table.label(shape.column(Role::Category)))};
+                       named_category(table.label(shape.column(Role::Category))),
+                       !is_marked_learnt(table)};
     if (table.good() && venues.add(id, row).point != row.point && row.point)
       table.reject(kMovedVenue, id);
   }
 }
 
 void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& sink) {
-  check_venues_fit(table, has_venues);
+  check_venues_fit(table, has_venues, has_venues || sink.has_stored_venues);
   const Inputs& inputs = table.inputs();
   const Shape& shape = table.shape();
   const size_t user = shape.columns.at(Role::User);
@@ -128,7 +129,7 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& si
     CheckinRow row;
     row.user = table.id(user);
     row.venue = read_venue(table, venue);
-    row.at_venue = !points || (has_venues && points->is_missing());
+    row.at_venue = !points || ((has_venues || !row.venue.empty()) && points->is_missing());
     if (!row.at_venue) row.point = points->read();
     row.category = named_category(table.label(category));
     row.venue_name = table.label_if_sound(name);
@@ -136,6 +137,7 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& si
       listed->complete(row, on_globe);
       ++joined;
     }
+    if (row.at_venue) VenueRow{sink.point_of_venue(row.venue)}.complete(row, on_globe);
     if (row.at_venue) table.reject(kUnknownVenue, row.venue);
     if (count) row.count = read_count(table, *count);
     const bool is_decimal = row.venue.ends_with(".0");

@@ -1,10 +1,13 @@
 #include <algorithm>
 
+#include "engine/src/ingest/row_checker.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/readers/readers.h"
 
 namespace kith::input {
 namespace {
+
+constexpr Flaw kLongWhenFolded{"a keyword of over 1,024 bytes once its letter case is folded"};
 
 /// The column, and any others that differ from it only in a number: keyword1, keyword2, ...
 std::vector<size_t> numbered_siblings(const Shape& shape, size_t column) {
@@ -74,6 +77,9 @@ void read_keyword_rows(Table& table, RowSink& sink) {
     has_any = true;
     sink.add_keyword(user, plain_label(keyword, spelled));
   };
+  const ItemSink check = [&](std::string_view keyword) {
+    if (is_too_long_folded(keyword)) table.reject(kLongWhenFolded, keyword);
+  };
   while (table.next()) {
     user = table.id(user_column);
     singles.clear();
@@ -83,7 +89,13 @@ void read_keyword_rows(Table& table, RowSink& sink) {
       const std::string_view keyword = table.name(columns[i]);
       if (!keyword.empty() && (i == 0 || !is_missing_mark(keyword))) singles.push_back(keyword);
     }
+    for (const ListColumn& list : lists) list.for_each(check);
+    std::ranges::for_each(singles, std::cref(check));
     if (!table.good()) continue;
+    if (sink.learns_keywords && is_marked_learnt(table)) {
+      sink.add_keyword(user, "");
+      continue;
+    }
     has_any = false;
     for (const ListColumn& list : lists) list.for_each(add);
     std::ranges::for_each(singles, std::cref(add));

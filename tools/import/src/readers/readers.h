@@ -48,6 +48,12 @@ std::vector<NamedColumn> claim_topics(Table& table, const std::vector<NamedColum
 
 double read_probability(Table& table, const NamedColumn& topic);
 
+/// Whether an export has marked this row as derived, and so as no fact.
+inline bool is_marked_learnt(Table& table) {
+  const auto column = table.shape().column(Role::Learnt);
+  return column && WordList{"1 1.0 true True TRUE yes"}.has(table.bytes(*column));
+}
+
 /// A list in each row: a user's keywords, or their friends.
 class ListColumn {
  public:

@@ -75,11 +75,13 @@ std::vector<Schema> make_schemas() {
       {Venue, venue + " | fsqplaceid | fsqid | id | place | poi | location | venuename | name"},
       {Name, "name | " + name + " | title"},
       {Category, category + " | categories | spotcategories | categoryid | venuecategoryid"},
+      {Learnt, "learnt"},
   });
   const std::vector<Schema::Names> keywords = {
       {User, profile},
       {Keyword, "keyword keyword1 | tag tag1 | interest interest1 | word | term"},
-      {KeywordList, "keywords | tags | interests | words | terms"}};
+      {KeywordList, "keywords | tags | interests | words | terms"},
+      {Learnt, "learnt"}};
   const std::vector<Schema::Names> roads = {
       {From, from + " | tail"},
       {To, to + " | head"},
@@ -127,7 +129,7 @@ std::string_view role_name(Role role) {
   static constexpr auto kNames = std::to_array<std::string_view>(
       {"from",     "to",       "friends",  "user",   "id",      "lat",    "lon",   "x",
        "y",        "geometry", "count",    "time",   "date",    "offset", "venue", "name",
-       "category", "keyword",  "keywords", "length", "seconds", "oneway", "uses"});
+       "category", "keyword",  "keywords", "length", "seconds", "oneway", "uses",  "learnt"});
   return kNames.at(static_cast<size_t>(role));
 }
 

@@ -41,6 +41,7 @@ enum class Role : uint8_t {
   Seconds,
   OneWay,
   Uses,
+  Learnt,
 };
 
 /// From each role to its column's position.
