@@ -6,8 +6,8 @@
 
 #include <condition_variable>
 #include <iostream>
+#include <memory>
 #include <mutex>
-#include <optional>
 #include <thread>
 #include <vector>
 
@@ -25,7 +25,7 @@ class Service {
       const kith::Database database = live_.snapshot();
       if (line.starts_with(kCommit)) {
         const auto changes = kith::parse_transaction(line.substr(kCommit.size()), on_globe_);
-        return kith::format_commit(writer().commit(changes));
+        return kith::format_commit(writer()->commit(changes));
       }
       request = kith::parse_request(line, {.timeout = 1});
       if (request.error) throw kith::Error(*request.error);
@@ -65,9 +65,13 @@ class Service {
 
  private:
   /// Until the first commit the service holds no lock, and a load may replace the database.
-  kith::Writer& writer() {
+  /// A writer that a failed write has stopped makes way for a new one.
+  std::shared_ptr<kith::Writer> writer() {
     const std::scoped_lock held(opening_);
-    return writer_ ? *writer_ : writer_.emplace(directory_, options_);
+    if (!writer_ || writer_->status().stopped) {
+      writer_ = std::make_shared<kith::Writer>(directory_, options_);
+    }
+    return writer_;
   }
 
   std::filesystem::path directory_;
@@ -75,5 +79,5 @@ class Service {
   kith::LiveDatabase live_;
   bool on_globe_ = live_.snapshot().info().on_globe;
   std::mutex opening_;
-  std::optional<kith::Writer> writer_;
+  std::shared_ptr<kith::Writer> writer_;
 };

@@ -9,6 +9,7 @@
 #include <map>
 #include <random>
 #include <set>
+#include <stdexcept>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -80,6 +81,12 @@ class Tables {
     std::erase_if(arcs_, [&](const auto& arc) {
       return arc.first.first == change.user || arc.first.second == change.user;
     });
+  }
+
+  /// facts.h has the meaning of the other changes.
+  template <class Other>
+  void operator()(const Other& /*change*/) {
+    throw std::logic_error("these tables know no such change");
   }
 
   /// Small pages and a quick index, with every tree.

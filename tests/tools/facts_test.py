@@ -118,14 +118,14 @@ def test_an_export_keeps_every_rule_and_a_flag_overrides_one(tmp_path):
 
 def test_the_rules_file_is_read_as_an_editor_saves_it_or_refused(tmp_path):
     town = Town(tmp_path, "--snap-limit", "3km", checkins=CHECKINS, **STREET)
-    rules = town.export() / "rules.txt"
+    rules = town.export() / "kith-rules.txt"
     text = rules.read_text()
     rules.write_bytes(b"\xef\xbb\xbf" + text.replace("\n", " \r\n").encode())
     load = ("load", tmp_path / "new", "--folder", rules.parent)
     assert objects(*load)[0]["database"]["rules"]["snap_limit"] == 3000
     for wrong in ("snap_limit=3km", "snap_limt=3000"):
         rules.write_text(text.replace("snap_limit=3000", wrong))
-        assert "rules.txt:2" in run(*load, "--overwrite", status=1).stderr
+        assert "kith-rules.txt:2" in run(*load, "--overwrite", status=1).stderr
 
 
 def test_new_roads_make_the_kept_checkins_count_and_a_wrong_map_changes_nothing(tmp_path):

@@ -43,7 +43,7 @@ void declare_files(Options& options, Inputs& inputs) {
   options.add("folder", "FOLDER", inputs.folder,
               "Take the tables that are not given from friends.csv, checkins.csv, roads.csv, "
               "nodes.csv, keywords.csv, users.csv and venues.csv in this folder, and the rules "
-              "from an export's rules.txt");
+              "from an export's kith-rules.txt");
 }
 
 /// The importer takes text. A list sets the option once for each item, and an object once for each

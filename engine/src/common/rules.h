@@ -11,7 +11,7 @@
 namespace kith {
 
 /// The file of an export that holds its rules, a line for each: "snap_limit=500".
-inline constexpr const char* kRulesFile = "rules.txt";
+inline constexpr const char* kRulesFile = "kith-rules.txt";
 
 Rules rules_of(const Manifest& manifest);
 /// Sets those of the rules that the settings hold. The rest go with the roads and the times.

@@ -23,8 +23,7 @@ void read_rule_line(std::string_view line, Rules& rules, Inputs& layout) {
   const std::string_view name = trim(take_word(line, "="));
   if (read_rule(name, trim(line), rules)) return;
   if (!WordList{"coordinates length-unit topics column"}.has(name)) {
-    refuse_input("there is no rule {}. If the file is not that of an export, move it away",
-                 quote(name));
+    refuse_input("there is no rule {}", quote(name));
   }
   set_input_option(layout, name, trim(line));
 }
