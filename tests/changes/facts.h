@@ -59,8 +59,7 @@ class Facts {
           checkins_, [&](const AddCheckin& one) { return one.venue.id == venue->first; });
       KnownVenue& known = venue->second;
       if (is_excluded(known.category)) {
-        known.is_listed = false;
-        if (row != checkins_.end()) known.category = row->venue.category;
+        known = {.category = known.category, .is_listed = known.is_listed};
       }
       venue = row == checkins_.end() && !known.is_listed ? venues_.erase(venue) : std::next(venue);
     }
@@ -133,6 +132,10 @@ class Facts {
     return venues_.contains(venue) && venues_.at(venue).point;
   }
 
+  bool is_at_excluded(const std::string& venue) const {
+    return venues_.contains(venue) && is_excluded(venues_.at(venue).category);
+  }
+
  private:
   using Arc = std::pair<std::string, std::string>;
   static constexpr int kNodesPerStreet = 6;
@@ -166,7 +169,7 @@ class Facts {
 
   void add(AddCheckin row) {
     users_.insert(row.user);
-    if (is_excluded(row.venue.category)) return;
+    if (is_excluded(row.venue.category) || is_at_excluded(row.venue.id)) return;
     if (!row.venue.id.empty()) {
       KnownVenue& venue = venues_[row.venue.id];
       if (!venue.point && row.point != Point{}) venue.point = row.point;
@@ -178,7 +181,12 @@ class Facts {
   }
 
   void set(const SetVenue& change) {
-    if (is_excluded(change.category.value_or(""))) return remove_venue(change.venue);
+    if (is_excluded(change.category.value_or(""))) {
+      remove_venue(change.venue);
+      venues_[change.venue] = {.category = *change.category, .is_listed = true};
+      return;
+    }
+    if (!change.category && is_at_excluded(change.venue)) return;
     KnownVenue& venue = venues_[change.venue];
     for (AddCheckin& row : checkins_) {
       if (row.venue.id != change.venue) continue;

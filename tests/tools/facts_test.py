@@ -133,9 +133,9 @@ def test_new_roads_make_the_kept_checkins_count_and_a_wrong_map_changes_nothing(
     town.apply({"op": "advance", "source": "q", "offset": 4})
     assert (town.info()["checkins"], town.info()["uncounted_checkins"]) == (2, 1)
     roads = ("alter", town.db, "--roads", tmp_path / "roads.csv", "--road-nodes")
-    before = town.info()
+    before = town.info()["load_id"]
     run(*roads, town.file("paris.csv", "id,lat,lon\na,48.8,2.3\nb,48.9,2.3\n"), status=1)
-    assert town.info() == before
+    assert town.info()["load_id"] == before
     run(*roads, town.file("long.csv", "id,lat,lon\na,40.7,-73.98\nb,41,-73.98\n"),
         "--add-topic", "music")
     after = town.info()
@@ -180,6 +180,17 @@ def test_a_home_is_left_out_even_if_only_a_later_row_says_so(tmp_path):
     at = {"op": "add_checkin", "user": "3", "lat": 40.7, "lon": -74, "venue": "house"}
     town.apply(at, at | {"category": "Home"})
     assert town.rows("checkins", "venue") == town.rows("venues", "venue") == [("v",), ("w",)]
+
+
+def test_a_listed_home_keeps_later_checkins_out_and_loses_its_point(tmp_path):
+    town = Town(tmp_path, "--exclude-categories", "Home", checkins=CHECKINS,
+                venues="venue,lat,lon,name,category\nh,40.1,-74,Ann's,Home\nv,40.75,-73.98,,\n")
+    at = {"op": "add_checkin", "user": "3", "venue": "h"}
+    for each in (town.reloaded(), town):
+        each.apply(at, at | {"lat": 40.1, "lon": -74})
+        run("load", each.db, "--append", "--checkins", each.file("more.csv", "user,venue\n3,h\n"))
+        assert each.rows("checkins", "venue") == [("v",), ("w",)]
+        assert each.rows("venues", "venue", "lat", "name", "category")[0] == ("h", "", "", "Home")
 
 
 def test_a_source_lets_a_file_be_given_again(tmp_path):

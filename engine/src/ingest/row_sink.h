@@ -54,7 +54,7 @@ class RowSink {
   virtual void add_attributes(std::string_view user, std::span<const std::string_view> values) = 0;
   /// Takes the whole map at once, in metres or planar units. It may have loops and parallel roads.
   virtual void set_roads(RoadNetwork roads) = 0;
-  /// For a check-in that names only its venue.
+  /// For a check-in that names only its venue. Where that is excluded, any point will do.
   virtual std::optional<Point> point_of_venue(std::string_view id) { return venues.point_of(id); }
 
   /// Counts a source's memory against the cap: its buffers, and what it keeps of earlier rows.

@@ -44,6 +44,11 @@ void Load::add_checkin(const CheckinRow& given) {
             given.category.size());
 }
 
+std::optional<Point> Load::point_of_venue(std::string_view id) {
+  const std::optional<VenueRow> listed = venues.find(id);
+  return listed && excluded_.drops(listed->category) ? Point{} : venues.point_of(id);
+}
+
 void Load::take_checkin(UserId user, const CheckinRow& checkin, uint32_t label) {
   if (excluded_.drops(checkin.category, checkin.count)) return;
   rows_.checkins.add(user, checkin.point, checkin.count);

@@ -61,6 +61,7 @@ class Load final : public RowSink {
   void add_attributes(std::string_view user, std::span<const std::string_view> values) override;
   /// Call it once, even with no roads: the map also says what the points and lengths mean.
   void set_roads(RoadNetwork roads) override;
+  std::optional<Point> point_of_venue(std::string_view id) override;
   void count_source_memory(size_t buffer_bytes, size_t kept_bytes) override;
 
   /// Converts the rules' lengths that are in metres. set_roads() does so too, but a source can

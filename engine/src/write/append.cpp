@@ -146,6 +146,7 @@ Append::Append(Writer& writer, LoadOptions options)
       options_(options_for(database_, std::move(options))),
       workers_(options_.threads, options_.stop, options_.progress),
       excluded_(options_.exclude_categories),
+      always_excluded_(DatabaseAccess::state(database_).manifest.settings.exclude_categories),
       influence_(info_.topics.size()),
       rows_(DatabaseAccess::state(database_).generation.directory(), *options_.file_system) {
   on_globe = info_.on_globe;
@@ -197,7 +198,9 @@ void Append::set_roads(RoadNetwork /*roads*/) {
 std::optional<Point> Append::point_of_venue(std::string_view id) {
   if (const auto listed = venues.point_of(id)) return listed;
   const auto stored = DatabaseAccess::state(database_).read([&](Reader& reader) {
-    return read_venue(reader.catalog, find_venue(reader.catalog, id).value_or(VenueId{})).point;
+    const VenueEntry venue =
+        read_venue(reader.catalog, find_venue(reader.catalog, id).value_or(VenueId{}));
+    return always_excluded_.drops(venue.category) ? Point{} : venue.point;
   });
   return stored ? stored : seen_.point_of(id);
 }

@@ -55,7 +55,9 @@ class Append final : public RowSink {
   const Info info_;
   const LoadOptions options_;
   const Workers workers_;
+  /// By the append's own options, and by the database's rules.
   ExcludedCategories excluded_;
+  ExcludedCategories always_excluded_;
   /// For each topic of the rows, its number in the database; and an arc in the database's topics.
   std::vector<size_t> topics_;
   std::vector<double> influence_;

@@ -146,6 +146,7 @@ class Validator {
     if (valid.point) known.point = valid.point;
     if (valid.name) known.name = *valid.name;
     if (valid.category) known.category = *valid.category;
+    if (excluded_.drops(known.category)) known = {{"", "", known.category}, std::nullopt};
     return valid;
   }
 
@@ -225,6 +226,12 @@ class Validator {
       return;
     }
     OwnedVenue& venue = venue_called(std::string(checkin.venue));
+    if (checkin.category.empty()) checkin.category = venue.category;
+    // It will be left out, so it needs no point, and gives its venue nothing but the category.
+    if (excluded_.drops(checkin.category)) {
+      if (venue.category.empty()) venue = {{"", "", std::string(checkin.category)}, std::nullopt};
+      return;
+    }
     if (!venue.point && checkin.at_venue) {
       refuse_input("unknown venue {}: give the check-in its point", quote(checkin.venue));
     }
@@ -250,6 +257,7 @@ class Validator {
   Reader& reader_;
   const Rules rules_;
   uint64_t sequence_;
+  ExcludedCategories excluded_{reader_.manifest.settings.exclude_categories};
   /// The transaction's ids that are not users yet.
   mutable std::set<std::string> new_ids_;
   /// Made for the first time that needs them, since that reads the zone's file.

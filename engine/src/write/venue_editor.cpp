@@ -48,8 +48,8 @@ std::optional<VenueId> VenueEditor::entry_for(const AddCheckin& checkin) {
     return is_excluded ? std::nullopt : std::optional(add_entry(key, {}, {given, point}));
 
   OwnedVenue own = read_owned_venue(reader_.catalog, numbers->all.front());
-  if (is_excluded && own.category.empty()) {
-    remove(given.id);
+  if (is_excluded) {
+    if (own.category.empty()) exclude(given.id, given.category, numbers->is_listed);
     return std::nullopt;
   }
   if ((!own.point && point) || (own.name.empty() && !given.name.empty()) ||
@@ -57,7 +57,6 @@ std::optional<VenueId> VenueEditor::entry_for(const AddCheckin& checkin) {
     update(*numbers, {given.id, point, given.name, given.category}, true);
     own = read_owned_venue(reader_.catalog, numbers->all.front());
   }
-  if (is_excluded) return std::nullopt;
 
   const OwnedVenue wanted{given, own.point};
   if (own == wanted) return numbers->all.front();
@@ -70,7 +69,8 @@ std::optional<VenueId> VenueEditor::entry_for(const AddCheckin& checkin) {
 }
 
 void VenueEditor::set(const SetVenue& change) {
-  if (excluded_.drops(change.category.value_or(""))) return remove(change.venue);
+  if (excluded_.drops(change.category.value_or("")))
+    return exclude(change.venue, change.category.value_or(""), true);
   std::optional<VenueNumbers> numbers = find_venue_numbers(reader_.catalog, change.venue);
   if (!numbers) {
     add_entry(
@@ -78,8 +78,16 @@ void VenueEditor::set(const SetVenue& change) {
         {{change.venue, change.name.value_or(""), change.category.value_or("")}, change.point});
     return;
   }
+  if (!change.category &&
+      excluded_.drops(read_venue(reader_.catalog, numbers->all.front()).category))
+    return;
   update(*numbers, change, false);
   if (!std::exchange(numbers->is_listed, true)) catalog_.set_venue_numbers(change.venue, *numbers);
+}
+
+void VenueEditor::exclude(const std::string& id, const std::string& category, bool is_listed) {
+  remove(id);
+  if (is_listed) add_entry(id, {.is_listed = true}, {{id, "", category}, std::nullopt});
 }
 
 void VenueEditor::remove(const std::string& id) {

@@ -20,7 +20,7 @@ struct OwnedVenue : Venue {
 OwnedVenue read_owned_venue(storage::CatalogReader& catalog, VenueId venue);
 
 /// One transaction's changes to venues, which follow the rules of engine/src/ingest/venue_table.h.
-/// A venue whose category is excluded is not stored.
+/// Of a listed venue whose category is excluded, only the id and the category are stored.
 class VenueEditor {
  public:
   VenueEditor(Reader& reader, Patcher& patcher, CatalogEditor& catalog, VisitEditor& visits);
@@ -34,6 +34,7 @@ class VenueEditor {
   uint64_t excluded() const { return excluded_.dropped(); }
 
  private:
+  void exclude(const std::string& id, const std::string& category, bool is_listed);
   /// `key` is the venue's id, unless it has none.
   VenueId add_entry(const std::string& key, VenueNumbers numbers, const OwnedVenue& entry);
   /// Changes all of a venue's entries, or with `only_fills` just what they lack.

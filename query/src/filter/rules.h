@@ -46,11 +46,11 @@ inline double cells_between(Range<uint16_t> a, Range<uint16_t> b) {
   return std::max({a.low - b.high - 1, b.low - a.high - 1, 0});
 }
 
-class Rules {
+class PruningRules {
  public:
   /// Reads the query's user from the tree.
-  Rules(Reader& reader, const TreeLayout& tree, TreeReader& nodes, const Criteria& criteria,
-        Pruning& pruning)
+  PruningRules(Reader& reader, const TreeLayout& tree, TreeReader& nodes, const Criteria& criteria,
+               Pruning& pruning)
       : reader_(reader), tree_(tree), nodes_(nodes), criteria_(criteria), pruning_(pruning) {
     read_own_entry();
     for (const KeywordId keyword : criteria.keywords) {

@@ -103,7 +103,7 @@ class TreeDescent {
     for (const uint32_t query : leaf.queries) {
       budget_.watch(kWorkPerEntry * entries.size());
       BatchedQuery& batched = queries_[query];
-      Rules& rules = rules_[query];
+      PruningRules& rules = rules_[query];
       for (const UserEntry& entry : entries) {
         if (entry.user != batched.criteria.user && !rules.drop(entry)) {
           batched.candidates.push_back(entry.user);
@@ -116,7 +116,7 @@ class TreeDescent {
   TreeReader nodes_;
   std::span<BatchedQuery> queries_;
   Budget& budget_;
-  std::deque<Rules> rules_;
+  std::deque<PruningRules> rules_;
   std::vector<Pending> heap_;
 };
 

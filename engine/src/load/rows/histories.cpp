@@ -168,10 +168,12 @@ void HistoryCollector::number_venues(HistoryLayout& layout) {
     first_places_[texts.own] = std::min(first_places_[texts.own].value_or(place), place);
   }
   ExcludedCategories excluded(load_.rules.exclude_categories.value_or(std::vector<std::string>{}));
+  is_excluded_.resize(venues_.labels());
   std::vector<std::pair<PlaceId, uint32_t>> order;
   for (uint32_t label = 1; label < venues_.labels(); ++label) {
     const VenueTable::Label texts = venues_.label(label);
-    if (!first_places_[label] || excluded.drops(texts.category)) continue;
+    if (!first_places_[label]) continue;
+    is_excluded_[label] = excluded.drops(texts.category);
     order.emplace_back(first_places_[texts.own].value_or(kNoPlace), label);
   }
   const auto texts_of = [&](uint32_t label) {
@@ -276,18 +278,18 @@ HistoryLayout HistoryCollector::write(const Network& network, std::span<const Us
 
 VenueContents HistoryCollector::venues() const {
   const auto label_of = [this](VenueId venue) { return venues_.label(labels_[number(venue) - 1]); };
-  return {static_cast<uint32_t>(labels_.size()),
-          [label_of](VenueId venue) {
-            const VenueTable::Label label = label_of(venue);
-            return VenueEntry{label.id, label.name, label.category, label.point};
-          },
+  const auto entry_of = [this, label_of](VenueId venue) {
+    const VenueTable::Label label = label_of(venue);
+    VenueEntry entry{label.id, label.name, label.category, label.point};
+    if (is_excluded_[label.own]) entry.point.reset();
+    if (is_excluded_[labels_[number(venue) - 1]]) entry.name = {};
+    return entry;
+  };
+  return {static_cast<uint32_t>(labels_.size()), entry_of,
           [this](const VisitorsSink& sink) {
             if (visitors_) visitors_->for_each(sink);
           },
-          // Where the venue's own label is excluded, a variant takes its place but is not listed.
-          [this, label_of](VenueId venue) {
-            return label_of(venue).is_listed && numbers_[label_of(venue).own] == venue;
-          }};
+          [label_of](VenueId venue) { return label_of(venue).is_listed; }};
 }
 
 size_t HistoryCollector::memory_bytes() const {

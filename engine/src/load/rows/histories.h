@@ -83,6 +83,9 @@ class HistoryCollector {
   /// By label: the first place of its check-ins, if it has any, and its final number.
   std::vector<std::optional<PlaceId>> first_places_;
   std::vector<VenueId> numbers_;
+  /// By label. Of an excluded venue, only the id and the category are stored, which keep its later
+  /// check-ins out.
+  std::vector<bool> is_excluded_;
   /// By final number less 1.
   std::vector<uint32_t> labels_;
   std::optional<VisitorCollector> visitors_;
