@@ -154,7 +154,8 @@ class RandomRules : public ::testing::TestWithParam<uint64_t> {
           stored[Facts::text_of(user, row.point, row.local_time, row.venue)] += row.count;
       }
     }
-    ASSERT_EQ(stored, facts.checkins());
+    ASSERT_EQ(fmt::to_string(fmt::join(stored, "\n")),
+              fmt::to_string(fmt::join(facts.checkins(), "\n")));
     ASSERT_THAT(changed.list_users(), ::testing::ElementsAreArray(facts.users()));
     changed.check();
 
