@@ -45,24 +45,28 @@ class Facts {
           return arc.first.first == user->user || arc.first.second == user->user;
         });
         users_.erase(user->user);
+        has_erasures_ = true;
       }
     }
   }
 
   /// What any new generation does: it drops what is excluded, and the venues that only check-ins
   /// knew.
-  void settle() {
+  void settle(bool is_append = false) {
     std::erase_if(checkins_,
                   [&](const AddCheckin& row) { return is_excluded(row.venue.category); });
     for (auto venue = venues_.begin(); venue != venues_.end();) {
       const auto row = std::ranges::find_if(
           checkins_, [&](const AddCheckin& one) { return one.venue.id == venue->first; });
       KnownVenue& known = venue->second;
+      if (has_erasures_ && !known.is_listed && row != checkins_.end())
+        bear_out(venue->first, known);
       if (is_excluded(known.category)) {
         known = {.category = known.category, .is_listed = known.is_listed};
       }
       venue = row == checkins_.end() && !known.is_listed ? venues_.erase(venue) : std::next(venue);
     }
+    has_erasures_ = has_erasures_ && is_append;
   }
 
   std::string map_table(bool of_nodes) const {
@@ -209,6 +213,21 @@ class Facts {
     }
   }
 
+  void bear_out(const std::string& id, KnownVenue& venue) const {
+    std::set<std::pair<double, double>> points;
+    std::set<std::pair<std::string, std::string>> labels;
+    for (const AddCheckin& row : checkins_) {
+      if (row.venue.id != id) continue;
+      if (row.point != Point{}) points.emplace(row.point->x, row.point->y);
+      labels.emplace(row.venue.name, row.venue.category);
+    }
+    if (!labels.contains({venue.name, venue.category}))
+      std::tie(venue.name, venue.category) = *labels.begin();
+    if (venue.point && points.contains({venue.point->x, venue.point->y})) return;
+    venue.point.reset();
+    if (!points.empty()) venue.point = Point{points.begin()->first, points.begin()->second};
+  }
+
   void remove_venue(const std::string& id) {
     venues_.erase(id);
     std::erase_if(checkins_, [&](const AddCheckin& row) { return row.venue.id == id; });
@@ -222,6 +241,7 @@ class Facts {
     });
   }
 
+  bool has_erasures_ = false;
   std::set<std::string> users_;
   std::map<Arc, double> arcs_;
   std::map<std::string, KnownVenue> venues_;

@@ -57,7 +57,7 @@ class RandomRules : public ::testing::TestWithParam<uint64_t> {
     if (kind < 91) return SetVenue{draw_venue(), draw_point()};
     if (kind < 96)
       return SetVenue{.venue = draw_venue(), .category = one_of({"Bar", "Bar", "Home"})};
-    if (kind < 99) return RemoveVenue{draw_venue()};
+    if (kind < 98) return RemoveVenue{draw_venue()};
     return RemoveUser{draw_user()};
   }
 
@@ -102,7 +102,7 @@ class RandomRules : public ::testing::TestWithParam<uint64_t> {
     const uint64_t sequence = writer->sequence();
     EXPECT_EQ(append_files(*writer, inputs).database.sequence, sequence + 1);
     if (open().counters().compactions == generations) return;
-    facts.settle();
+    facts.settle(true);
     ++large_appends;
   }
 

@@ -82,6 +82,37 @@ def test_removing_a_users_twin_says_so(tmp_path):
     assert "--ids numbers" in reply["error"]
 
 
+def test_a_stored_id_stays_within_reach_when_ids_become_numbers(tmp_path):
+    town = Town(tmp_path, "--ids", "text", friends="from,to\n1.0,2.0\n2.0,3.0\n")
+    run("alter", town.db, "--ids", "numbers")
+    town.apply({"op": "remove_user", "user": "2.0"}, {"op": "remove_user", "user": "3"})
+    run("load", town.db, "--append", "--keywords", town.file("k.csv", "user,keyword\n1.0,a\n"))
+    assert objects("users", town.db) == [["1.0"]]
+
+
+def test_an_erased_user_leaves_nothing_in_a_venue_that_others_visit(tmp_path):
+    town = Town(tmp_path, checkins="user,lat,lon,venue,venue_name\n1,40.1,-74,v,Secret\n"
+                "2,40.3,-74,v,Hall\n3,40.2,-74,v,Hall\n")
+    town.apply({"op": "remove_user", "user": "1"})
+    run("compact", town.db)
+    assert town.rows("venues", "lat", "name") == [("40.2", "Hall")]
+
+
+def test_zero_zero_is_no_point_of_a_venue_and_checkins_wait_for_one(tmp_path):
+    town = Town(tmp_path, checkins="user,venue\n1,v\n2,w\n",
+                venues="venue,lat,lon\nv,40.75,-73.98\nw,0,0\n")
+    town.apply({"op": "set_venue", "venue": "v", "lat": 0, "lon": 0},
+               {"op": "set_venue", "venue": "w", "lat": 40.76, "lon": -73.98})
+    assert town.rows("checkins", "lat") == [("40.75",), ("40.76",)]
+
+
+def test_checkins_that_are_all_off_the_map_stop_no_alteration_and_no_export(tmp_path):
+    town = Town(tmp_path, **STREET)
+    town.apply({"op": "add_checkin", "user": "1", "lat": 48.8, "lon": 2.3})
+    run("alter", town.db, "--add-topic", "music")
+    assert town.reloaded().info()["uncounted_checkins"] == 1
+
+
 def test_an_offset_cannot_join_unix_times_until_there_is_a_zone(tmp_path):
     town = Town(tmp_path, checkins="user,lat,lon,time\n1,40.7,-74,1709343000\n")
     local = {"op": "add_checkin", "user": "1", "lat": 40.7, "lon": -74,
@@ -111,6 +142,9 @@ def test_an_export_keeps_every_rule_and_a_flag_overrides_one(tmp_path):
     assert rules["exclude_categories"] == ["Residence", "Bed, Breakfast"] and len(rules) >= 13
     assert town.reloaded().info()["rules"] == rules
     assert town.reloaded("--snap-limit", "1km").info()["rules"] == rules | {"snap_limit": 1000}
+    defaults = town.reloaded("--cost", "length", "--min-visits", 2, "--time-zone", "none").info()
+    assert (defaults["cost"], defaults["rules"]["min_visits"]) == ("length", 2)
+    assert "time_zone" not in defaults
     run("compact", town.db)
     run("alter", town.db, "--snap-limit", "2km")
     assert town.info()["rules"] == rules | {"snap_limit": 2000}

@@ -63,20 +63,25 @@ void set_input(Inputs& inputs, std::string_view name, const JsonValue& value,
   }
 }
 
-void add_input_option(Options& options, const InputOption& option, Option::Setter set) {
-  std::string id(option.name);
-  std::ranges::replace(id, '-', '_');
-  options.custom(std::move(id), std::string(option.value), std::move(set), option.help).is_list =
-      true;
-}
-
-void declare_reading(Options& options, Inputs& inputs) {
-  options.heading("How to read them, where their contents do not tell");
+/// An alteration reads no tables but the roads.
+void declare_reading(Options& options, Inputs& inputs, Rules& rules, bool has_only_roads) {
+  constexpr std::array<std::string_view, 4> kOfOtherTables = {"topics", "date-order", "time-format",
+                                                              "offset-unit"};
   for (const InputOption& option : input_options()) {
-    const auto set = [&inputs, name = option.name](const JsonValue& value) {
+    if (has_only_roads && std::ranges::count(kOfOtherTables, option.name) > 0) continue;
+    // Inputs cannot tell these rules from their defaults, so they go into the rules at once.
+    const auto set = [&inputs, &rules, name = option.name](const JsonValue& value) {
+      const bool lifts_zone =
+          name == "time-zone" && (value.items.empty() ? value : value.items.back()).text == "none";
+      if (lifts_zone) return void(rules.time_zone = "");
       set_input(inputs, name, value);
+      if (name == "cost") rules.cost = inputs.cost;
+      if (name == "two-way") rules.two_way = inputs.two_way;
+      if (name == "osm-profile") rules.osm_profile = inputs.osm_profile;
     };
-    add_input_option(options, option, set);
+    std::string id(option.name);
+    std::ranges::replace(id, '-', '_');
+    options.custom(std::move(id), std::string(option.value), set, option.help).is_list = true;
   }
 }
 
@@ -100,8 +105,9 @@ void declare_meaning(Options& options, LoadOptions& load) {
   options.heading("What counts");
   options.add("snap_limit", kDistanceValue, load.snap_limit, kSnapLimitHelp);
   options.add("home_radius", kDistanceValue, load.home_radius, kHomeRadiusHelp);
-  options.choice("places", load.places, {{"all", Places::All}, {"central", Places::Central}},
-                 kPlacesHelp);
+  options.choice<std::optional<Places>>("places", load.rules.places,
+                                        {{"all", Places::All}, {"central", Places::Central}},
+                                        kPlacesHelp);
   options.add("exclude_categories", "A,B", load.exclude_categories, kExcludeHelp);
   options.flag("symmetric", load.symmetric, kSymmetricHelp);
   options.flag("directed", load.directed, kDirectedHelp);
@@ -110,7 +116,7 @@ void declare_meaning(Options& options, LoadOptions& load) {
                "keywords from the venues' categories");
   options.flag("already_learnt", load.already_learnt,
                "The friends' topics are learnt scores, as in an export of such a database");
-  options.add("min_visits", "N", load.min_visits, kMinVisitsHelp);
+  options.add("min_visits", "N", load.rules.min_visits, kMinVisitsHelp);
 }
 
 void declare_build(Options& options, LoadRequest& request) {
@@ -224,7 +230,8 @@ LoadReport spelt(LoadReport report, const Call& call) {
 
 void declare(Options& options, LoadRequest& request) {
   declare_files(options, request.inputs);
-  declare_reading(options, request.inputs);
+  options.heading("How to read them, where their contents do not tell");
+  declare_reading(options, request.inputs, request.options.rules, false);
   declare_meaning(options, request.options);
   declare_build(options, request);
   declare_index(options, request.options.index);
@@ -239,20 +246,7 @@ void declare(Options& options, AlterRequest& request) {
               "Add a topic, in which every arc has 0 so far");
 
   options.heading("How to read the roads, and later rows");
-  for (const InputOption& option : input_options()) {
-    // These are of no use for roads, and are no rules.
-    constexpr std::array<std::string_view, 4> kOfOtherTables = {"topics", "date-order",
-                                                                "time-format", "offset-unit"};
-    if (std::ranges::count(kOfOtherTables, option.name) > 0) continue;
-    // Inputs cannot tell these three from their defaults, so they go into the rules at once.
-    const auto set = [&map = request.map, &rules, name = option.name](const JsonValue& value) {
-      set_input(map, name, value);
-      if (name == "cost") rules.cost = map.cost;
-      if (name == "two-way") rules.two_way = map.two_way;
-      if (name == "osm-profile") rules.osm_profile = map.osm_profile;
-    };
-    add_input_option(options, option, set);
-  }
+  declare_reading(options, request.map, rules, true);
   options.heading("The work");
   declare(options, request.options);
 }

@@ -30,7 +30,7 @@ struct ExportReport {
 };
 
 /// Writes the database as CSV files in the clean layout of docs/loading.md, and its rules as
-/// rules.txt. If it fails or is stopped, it leaves none of them half written.
+/// kith-rules.txt. If it fails or is stopped, it leaves none of them half written.
 KITH_API ExportReport export_csv(const Database& database, const std::filesystem::path& folder,
                                  const ExportOptions& options = {});
 

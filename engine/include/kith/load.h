@@ -57,6 +57,9 @@ struct LoadOptions {
   bool directed = false;
   /// The seconds to wait for another load or writer.
   double wait = 0;
+  /// These come before all else that sets a rule, so they can undo one of an export's with a
+  /// default.
+  Rules rules{};
 };
 
 struct CheckinInput {

@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "engine/src/ingest/id_speller.h"
 #include "engine/src/ingest/refuse.h"
 #include "storage/src/layout/model/geometry.h"
 #include "storage/src/layout/model/text.h"
@@ -118,6 +119,11 @@ void settle_times(CheckinInput& checkin, TimeRules& rules, const TimeRules::Zone
                explain(doubt));
 }
 
+std::string_view RowChecker::spelt(std::string_view id, std::string& room) const {
+  const auto number = sink_.ids == IdKind::Numbers ? as_whole_number(id) : std::nullopt;
+  return number ? std::string_view(room = *number) : id;
+}
+
 void RowChecker::set_topics(std::span<const std::string> topics) {
   if (topics.size() > kMaxTopics) {
     refuse_input("there are {} topics, and a database holds at most {}", topics.size(), kMaxTopics);
@@ -137,7 +143,8 @@ void RowChecker::set_topics(std::span<const std::string> topics) {
 
 void RowChecker::add_arc(std::string_view from, std::string_view to,
                          std::span<const double> influence) {
-  const ArcRow arc{checked_user(from), checked_user(to), influence};
+  const ArcRow arc{spelt(checked_user(from), spelt_[0]), spelt(checked_user(to), spelt_[1]),
+                   influence};
   check_influence(influence, topics_);
   sink_.add_arc(arc);
 }
@@ -150,8 +157,9 @@ void RowChecker::see_point(Point point) {
 
 void RowChecker::add_venue(const Venue& venue, Point point) {
   see_point(point);
-  const std::string_view id = checked_name(venue.id, "a venue's id");
-  const VenueRow row{point, checked_text(venue.name, "a venue's name"),
+  const std::string_view id = spelt(checked_name(venue.id, "a venue's id"), spelt_[0]);
+  const VenueRow row{is_nowhere(sink_.on_globe, point) ? std::nullopt : std::optional(point),
+                     checked_text(venue.name, "a venue's name"),
                      checked_text(venue.category, "a category")};
   if (sink_.venues.find(id).value_or(row) != row) {
     refuse_input("venue {} was added before with another point, name or category", quote(id));
@@ -160,8 +168,9 @@ void RowChecker::add_venue(const Venue& venue, Point point) {
 }
 
 void RowChecker::add_checkin(std::string_view user, const CheckinInput& checkin) {
-  user = checked_user(user);
+  user = spelt(checked_user(user), spelt_[0]);
   CheckinRow row{checked_checkin(checkin), user};
+  row.venue = spelt(row.venue, spelt_[1]);
   if (row.at_venue) VenueRow{sink_.point_of_venue(row.venue)}.complete(row, sink_.on_globe);
   if (row.at_venue) refuse_input("unknown venue {}: add it before its check-ins", quote(row.venue));
   see_point(row.point);
@@ -170,13 +179,13 @@ void RowChecker::add_checkin(std::string_view user, const CheckinInput& checkin)
 }
 
 void RowChecker::add_keyword(std::string_view user, std::string_view keyword) {
-  user = checked_user(user);
+  user = spelt(checked_user(user), spelt_[0]);
   sink_.add_keyword(user, checked_keyword(keyword));
 }
 
 void RowChecker::add_attribute(std::string_view user, std::string_view column,
                                std::string_view value) {
-  user = checked_user(user);
+  user = spelt(checked_user(user), spelt_[0]);
   const std::string name(checked_name(column, "a column's name"));
   value = checked_text(value, "a value of metadata", kMaxAttributeBytes);
   sink_.set_columns({&name, 1});

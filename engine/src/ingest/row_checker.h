@@ -2,6 +2,7 @@
 // Everything here throws BadInput for a row that breaks them.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 #include <string>
@@ -62,11 +63,14 @@ class RowChecker {
   RoadNetwork take_roads(bool on_globe, RoadCost cost, std::optional<Length> speed);
 
  private:
+  /// The id under Rules::ids. The result may be a view of `room`.
+  std::string_view spelt(std::string_view id, std::string& room) const;
   void see_point(Point point);
   RoadNodeId node_number(std::string_view id);
 
   RowSink& sink_;
   std::vector<std::string> topics_;
+  std::array<std::string, 2> spelt_;
   DegreesTally points_;
   std::optional<Point> first_off_globe_;
   Interner node_ids_;

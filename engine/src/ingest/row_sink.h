@@ -54,7 +54,8 @@ class RowSink {
   virtual void add_attributes(std::string_view user, std::span<const std::string_view> values) = 0;
   /// Takes the whole map at once, in metres or planar units. It may have loops and parallel roads.
   virtual void set_roads(RoadNetwork roads) = 0;
-  /// For a check-in that names only its venue. Where that is excluded, any point will do.
+  /// For a check-in that names only its venue. If that has no point yet, it may get latitude
+  /// and longitude 0, 0 until then; and if that is excluded, any point will do.
   virtual std::optional<Point> point_of_venue(std::string_view id) { return venues.point_of(id); }
 
   /// Counts a source's memory against the cap: its buffers, and what it keeps of earlier rows.
@@ -64,6 +65,7 @@ class RowSink {
   TimeRules times;
   /// Whether points are known to be longitudes and latitudes.
   bool on_globe = false;
+  std::optional<IdKind> ids;
   /// Whether point_of_venue() knows of venues that no row has given.
   bool has_stored_venues = false;
   /// Whether keywords are learnt here. The rows that an export marks as learnt are then not wanted.

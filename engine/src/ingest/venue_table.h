@@ -56,6 +56,9 @@ class VenueTable {
   /// Finds only what add() was given.
   std::optional<VenueRow> find(std::string_view id) const;
   std::optional<Point> point_of(std::string_view id) const;
+  bool has_category(std::string_view id) const {
+    return labels_[venues_[ids_.find(id).value_or(0)].label].category != 0;
+  }
 
   /// Lets the check-in and its venue complete one another, and returns its label.
   uint32_t note(CheckinInput& checkin, bool on_globe);

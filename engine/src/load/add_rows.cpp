@@ -31,6 +31,12 @@ void Load::add_checkin(const CheckinRow& given) {
   if (is_only_counted(given.user)) return census_->add_checkin(given.user, given);
   const UserId user = rows_.user_number(given.user, Named::InCheckins);
   CheckinRow checkin = given;
+  if (excluded_.drops(checkin.category, checkin.count)) {
+    // It gives its venue nothing but the category, which keeps the other check-ins there out.
+    if (!checkin.venue.empty() && !venues.has_category(checkin.venue))
+      venues.label_of(checkin.venue, "", checkin.category);
+    return count_row(given.user.size() + given.venue.size());
+  }
   const uint32_t label = venues.note(checkin, on_globe);
   const bool lacks_something =
       is_nowhere(on_globe, checkin.point) || (checkin.category.empty() && !excluded_.is_empty());
@@ -46,7 +52,9 @@ void Load::add_checkin(const CheckinRow& given) {
 
 std::optional<Point> Load::point_of_venue(std::string_view id) {
   const std::optional<VenueRow> listed = venues.find(id);
-  return listed && excluded_.drops(listed->category) ? Point{} : venues.point_of(id);
+  const bool may_lack_it = listed && (on_globe || excluded_.drops(listed->category));
+  const std::optional<Point> point = venues.point_of(id);
+  return !point && may_lack_it ? Point{} : point;
 }
 
 void Load::take_checkin(UserId user, const CheckinRow& checkin, uint32_t label) {

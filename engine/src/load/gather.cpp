@@ -33,11 +33,9 @@ Growth Load::growth_of(uint64_t& size) {
 
 void Load::gather_network(LoadReport& report) {
   // A database may start from roads alone, and get its users from a writer.
-  if (continuation) {
-    if (continuation->is_append && !rules().ids) judge_id_spellings(rows_.ids);
-  } else if (rows_.ids.size() == 0 && !network_.roads.roads.empty()) {
+  if (rows_.ids.size() == 0 && !network_.roads.roads.empty()) {
     report.warnings.emplace_back("There are no users, so the database starts with roads alone.");
-  } else {
+  } else if (!continuation) {
     judge_users(rows_, declared.ids, report.warnings);
   }
   judge_topics(rows_, options(), report.warnings);
@@ -98,8 +96,7 @@ void Load::gather_checkins(LoadReport& report) {
   const RoadNetwork& roads = network_.roads;
   const double limit = snap_limit_of(rules(), on_globe);
   const Snapper snapper(roads, limit);
-  // A commit takes rows wherever they lie, and so does an append.
-  const bool judges_points = !continuation || !continuation->is_append;
+  const bool judges_points = !declared.points_fit_the_map;
   if (judges_points) judge_nearness(rows_.checkins.sample(), roads, snapper, limit);
   const auto hold_visits = [&](uint64_t places, uint64_t visits) {
     sizes_.places = places;

@@ -59,6 +59,7 @@ void Load::set_rules(Rules rules) {
   check_rules(rules);
   times.zone = time_zone_called(rules.time_zone.value_or(""));
   times.clock = rules.clock;
+  ids = rules.ids;
   learns_keywords = rules.learnt_keywords == true;
   if (rules.exclude_categories != resources_.rules.exclude_categories) {
     excluded_ = ExcludedCategories(rules.exclude_categories.value_or(std::vector<std::string>{}));

@@ -27,6 +27,9 @@ class Load final : public RowSink {
     bool checkins = false;
     bool keywords = false;
     bool roads = false;
+    /// The check-ins come from a database with these roads, so it is no mistake if they lie off
+    /// them.
+    bool points_fit_the_map = false;
     // These are as in Inputs.
     bool one_way = false;
     std::optional<IdKind> ids;
@@ -36,8 +39,7 @@ class Load final : public RowSink {
   struct Continuation {
     /// How many of the arcs are the database's own.
     uint64_t arcs = 0;
-    /// Whether further rows follow, and what they say in place of Rules::symmetric.
-    bool is_append = false;
+    /// What the further rows of an append say in place of Rules::symmetric.
     std::optional<bool> symmetric;
     Offsets offsets;
   };
@@ -51,6 +53,8 @@ class Load final : public RowSink {
   void set_rules(Rules rules);
   /// Call it before set_roads(), if those are the roads that this hierarchy was built for.
   void keep_hierarchy(RoadHierarchy hierarchy) { hierarchy_.keep(std::move(hierarchy)); }
+
+  void forget_erased_venues(bool forgets) { rows_.histories.has_erasures = forgets; }
 
   /// Throws InvalidArgument if there are arcs with other topics already.
   void set_topics(std::span<const std::string> topics) override;

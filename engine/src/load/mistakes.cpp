@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/src/ingest/id_speller.h"
 #include "engine/src/ingest/refuse.h"
 #include "storage/src/layout/model/distance_scale.h"
 #include "storage/src/layout/model/text.h"
@@ -50,6 +51,15 @@ std::string advice_on_far_points(std::span<const Point> sample, const RoadNetwor
       describe_box(box_around(roads.nodes), on_globe), describe_box(box_around(sample), on_globe));
 }
 
+/// pandas writes 7 as 7.0 in a column with gaps, and files that were joined then have both.
+void judge_id_spellings(const Interner& ids) {
+  for (uint32_t user = 0; user < ids.size(); ++user) {
+    const std::string_view id = ids[user];
+    const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
+    if (id.substr(digits.size()) == ".0" && ids.find(digits)) refuse_twin_ids(id, digits);
+  }
+}
+
 void judge_metadata(const Rows& rows, std::vector<std::string>& warnings) {
   const Interner& described = rows.attributes.ids();
   const uint64_t shared = rows.users_with_attributes();
@@ -65,21 +75,6 @@ void judge_metadata(const Rows& rows, std::vector<std::string>& warnings) {
 std::string format_length(double length, bool on_globe) {
   if (!on_globe) return fmt::format("{:.6g}", length);
   return length < 1000 ? fmt::format("{:.4g} m", length) : fmt::format("{:.4g} km", length / 1000);
-}
-
-void refuse_twin_ids(std::string_view id, std::string_view twin) {
-  refuse_input(
-      "{} and {} could be one user or two. Say which by giving the database `ids=numbers` for one, "
-      "or `ids=text`",
-      quote(id), quote(twin));
-}
-
-void judge_id_spellings(const Interner& ids) {
-  for (uint32_t user = 0; user < ids.size(); ++user) {
-    const std::string_view id = ids[user];
-    const std::string_view digits = id.substr(0, id.find_first_not_of("0123456789"));
-    if (id.substr(digits.size()) == ".0" && ids.find(digits)) refuse_twin_ids(id, digits);
-  }
 }
 
 void judge_arcs(uint64_t friendships, uint64_t one_way, std::optional<bool> symmetric) {

@@ -17,10 +17,6 @@ namespace kith {
 /// are meant.
 void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::string>& warnings);
 
-/// pandas writes 7 as 7.0 in a column with gaps, and files that were joined then have both.
-void judge_id_spellings(const Interner& ids);
-[[noreturn]] void refuse_twin_ids(std::string_view id, std::string_view twin);
-
 /// Arcs with topics that seldom have an opposite may stand for both directions, or for one.
 void judge_arcs(uint64_t friendships, uint64_t one_way, std::optional<bool> symmetric);
 

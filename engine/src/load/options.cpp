@@ -104,7 +104,7 @@ Rules rules_in(const LoadOptions& options) {
   if (options.symmetric || options.directed) rules.symmetric = options.symmetric;
   if (options.learn_influence || options.already_learnt) rules.learnt_influence = true;
   if (options.min_visits != LoadOptions().min_visits) rules.min_visits = options.min_visits;
-  return rules;
+  return laid_over(options.rules, rules);
 }
 
 LoadSettings settings_of(const IndexOptions& index, const Rules& rules) {

@@ -11,7 +11,6 @@
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
 #include "engine/src/write/reload.h"
-#include "engine/src/write/user_ids.h"
 #include "engine/src/write/venue_editor.h"
 #include "engine/src/write/writer_state.h"
 
@@ -38,10 +37,16 @@ LoadOptions options_for(const Database& database, LoadOptions options) {
     to_plane_unit("`snap_limit`", given.snap_limit, stored.plane_unit);
     to_plane_unit("`home_radius`", given.home_radius, stored.plane_unit);
   }
+  const std::vector<std::string>& excluded = state.manifest.settings.exclude_categories;
+  const auto is_excluded = [&](const std::string& name) {
+    return ExcludedCategories(excluded).drops(name);
+  };
   given = laid_over(std::move(given), stored);
   require_option(snap_limit_of(given, true) == snap_limit_of(stored, true) &&
-                     home_radius_of(given) == home_radius_of(stored),
-                 "an append follows the database's own `snap_limit`, `home_radius` and `places`: "
+                     home_radius_of(given) == home_radius_of(stored) &&
+                     std::ranges::all_of(options.exclude_categories, is_excluded),
+                 "an append follows the database's own `snap_limit`, `home_radius`, `places` and "
+                 "`exclude_categories`: "
                  "alter the database to change them");
   return options;
 }
@@ -68,7 +73,7 @@ class ChangeList final : public RowSink {
   void add_checkin(const CheckinRow& checkin) override {
     AddCheckin change{name(checkin.user), checkin.point,      checkin.count,
                       checkin.time,       checkin.local_time, venue_of(checkin)};
-    // The source has judged this instant, which the commit would take for a Unix time.
+    // A commit takes an instant with no clock for a Unix time, unless it is a timestamp with Z.
     if (checkin.time && !checkin.local_time && !times.has_unix_times) {
       change.timestamp = Timestamp(*checkin.time, 0);
       change.time.reset();
@@ -145,8 +150,7 @@ Append::Append(Writer& writer, LoadOptions options)
       info_(database_.info()),
       options_(options_for(database_, std::move(options))),
       workers_(options_.threads, options_.stop, options_.progress),
-      excluded_(options_.exclude_categories),
-      always_excluded_(DatabaseAccess::state(database_).manifest.settings.exclude_categories),
+      excluded_(DatabaseAccess::state(database_).manifest.settings.exclude_categories),
       influence_(info_.topics.size()),
       rows_(DatabaseAccess::state(database_).generation.directory(), *options_.file_system) {
   on_globe = info_.on_globe;
@@ -160,34 +164,31 @@ void Append::set_topics(std::span<const std::string> topics) {
   for (const std::string& topic : topics) topics_.push_back(find_topic(info_.topics, topic));
 }
 
-std::string Append::spelt(std::string_view id) const {
-  std::string given(id);
-  if (std::ranges::all_of(id, [](unsigned char byte) { return byte < 0x80; })) return given;
-  const auto known = DatabaseAccess::state(database_).read(
-      [&](Reader& reader) { return find_spelling(reader, given); });
-  return known ? known->first : given;
+bool Append::has_venue(const std::string& id) const {
+  return DatabaseAccess::state(database_).read(
+      [&](Reader& reader) { return find_venue(reader.catalog, id).has_value(); });
 }
 
 void Append::add_arc(const ArcRow& arc) {
   for (size_t i = 0; i < topics_.size(); ++i) influence_[topics_[i]] = arc.influence[i];
-  rows_.add_arc({spelt(arc.from), spelt(arc.to), influence_});
+  rows_.add_arc({user_ids_(arc.from), user_ids_(arc.to), influence_});
 }
 
 void Append::add_checkin(const CheckinRow& checkin) {
-  // A load keeps the user of a row that it leaves out.
-  if (excluded_.drops(checkin.category, checkin.count)) return add_keyword(checkin.user, "");
-  if (!checkin.venue.empty() && !is_nowhere(on_globe, checkin.point))
-    seen_.add(checkin.venue, {checkin.point});
-  const std::string user = spelt(checkin.user);
-  rows_.add_checkin({checkin, user});
+  const std::string user = user_ids_(checkin.user);
+  const std::string venue = venue_ids_(checkin.venue);
+  if (!venue.empty() && !is_nowhere(on_globe, checkin.point)) seen_.add(venue, {checkin.point});
+  CheckinRow spelt{checkin, user};
+  spelt.venue = venue;
+  rows_.add_checkin(spelt);
 }
 
 void Append::add_keyword(std::string_view user, std::string_view keyword) {
-  rows_.add_keyword(spelt(user), keyword);
+  rows_.add_keyword(user_ids_(user), keyword);
 }
 
 void Append::add_attributes(std::string_view user, std::span<const std::string_view> values) {
-  rows_.add_attributes(spelt(user), values);
+  rows_.add_attributes(user_ids_(user), values);
 }
 
 void Append::set_roads(RoadNetwork /*roads*/) {
@@ -195,14 +196,15 @@ void Append::set_roads(RoadNetwork /*roads*/) {
               "an append takes no `roads`: alter the database to give it new ones");
 }
 
-std::optional<Point> Append::point_of_venue(std::string_view id) {
-  if (const auto listed = venues.point_of(id)) return listed;
-  const auto stored = DatabaseAccess::state(database_).read([&](Reader& reader) {
-    const VenueEntry venue =
-        read_venue(reader.catalog, find_venue(reader.catalog, id).value_or(VenueId{}));
-    return always_excluded_.drops(venue.category) ? Point{} : venue.point;
+std::optional<Point> Append::point_of_venue(std::string_view given) {
+  if (const auto listed = venues.point_of(given)) return listed;
+  const std::string id = venue_ids_(given);
+  const OwnedVenue stored = DatabaseAccess::state(database_).read([&](Reader& reader) {
+    return read_owned_venue(reader.catalog, find_venue(reader.catalog, id).value_or(VenueId{}));
   });
-  return stored ? stored : seen_.point_of(id);
+  const std::optional<Point> point = stored.point ? stored.point : seen_.point_of(id);
+  const bool is_known = !stored.id.empty() || venues.find(given);
+  return !point && is_known && (on_globe || excluded_.drops(stored.category)) ? Point{} : point;
 }
 
 std::optional<uint64_t> Append::room_for_changes() const {
@@ -222,7 +224,7 @@ std::optional<Transaction> Append::venue_changes(uint64_t most) const {
     Transaction changes;
     for (uint32_t label = 1; label < venues.labels(); ++label) {
       const VenueTable::Label row = venues.label(label);
-      if (!row.is_listed) continue;
+      if (!row.is_listed || row.own != label) continue;
       const std::optional<VenueNumbers> numbers = find_venue_numbers(reader.catalog, row.id);
       const VenueEntry stored =
           read_venue(reader.catalog, numbers ? numbers->all.front() : VenueId{});
@@ -279,7 +281,6 @@ LoadReport Append::reload(LoadReport report) {
 }
 
 LoadReport Append::finish(LoadReport report) {
-  excluded_.add_to(report);
   std::exchange(seen_, {});
   const std::optional<uint64_t> room = room_for_changes();
   std::optional<Transaction> changes = room ? venue_changes(*room) : std::nullopt;

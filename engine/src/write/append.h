@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/src/ingest/excluded_categories.h"
+#include "engine/src/ingest/id_speller.h"
 #include "engine/src/ingest/row_sink.h"
 #include "engine/src/load/resources/stage_clock.h"
 #include "engine/src/write/recorded_rows.h"
@@ -40,8 +41,7 @@ class Append final : public RowSink {
   const Info& info() const { return info_; }
 
  private:
-  /// The id as the database spells it.
-  std::string spelt(std::string_view id) const;
+  bool has_venue(const std::string& id) const;
   /// The rows of the table of venues that say something new, or none if they are over `most`.
   std::optional<Transaction> venue_changes(uint64_t most) const;
   /// How many further changes the rows leave room for, or none if they are too many themselves.
@@ -55,9 +55,10 @@ class Append final : public RowSink {
   const Info info_;
   const LoadOptions options_;
   const Workers workers_;
-  /// By the append's own options, and by the database's rules.
   ExcludedCategories excluded_;
-  ExcludedCategories always_excluded_;
+  IdSpeller user_ids_{info_.rules.ids,
+                      [this](const std::string& id) { return database_.has_user(id); }};
+  IdSpeller venue_ids_{info_.rules.ids, [this](const std::string& id) { return has_venue(id); }};
   /// For each topic of the rows, its number in the database; and an arc in the database's topics.
   std::vector<size_t> topics_;
   std::vector<double> influence_;

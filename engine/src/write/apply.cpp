@@ -7,7 +7,6 @@
 
 #include "engine/src/load/rows/histories.h"
 #include "engine/src/write/editor.h"
-#include "engine/src/write/user_ids.h"
 #include "engine/src/write/venue_editor.h"
 #include "storage/src/layout/social/adjacency.h"
 
@@ -138,10 +137,7 @@ class Applier {
  private:
   const Totals& totals() const { return reader_.overlay->totals; }
 
-  std::optional<UserId> find(const std::string& id) const {
-    const auto found = find_spelling(reader_, id);
-    return found ? std::optional(found->second) : std::nullopt;
-  }
+  std::optional<UserId> find(const std::string& id) const { return find_user(reader_.catalog, id); }
 
   UserId find_or_add(const std::string& id) {
     if (const auto known = find(id)) return *known;

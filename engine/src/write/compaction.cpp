@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include "engine/src/common/rules.h"
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/load/options.h"
 #include "engine/src/write/rebuild.h"
@@ -44,12 +45,22 @@ void erase_bad_rows(const std::filesystem::path& directory, storage::FileSystem&
   }
 }
 
+std::vector<std::string> compact_into(DatabaseAccess::State& snapshot, LoadOptions options,
+                                      storage::Staging& staging) {
+  // In format 2, commits' check-ins counted however far from home they were.
+  const bool is_old = snapshot.generation.catalog().format_version() < storage::kDatabaseVersion;
+  if (is_old && home_radius_of(rules_of(snapshot.manifest)))
+    return reload(snapshot, options, staging, {}, {}).warnings;
+  return rebuild(snapshot, std::move(options), staging);
+}
+
 }  // namespace
 
 Writer::State::Snapshot Writer::State::begin_compaction(bool exclusive) {
   Snapshot snapshot = or_stop([&] { return editor_->snapshot(); });
   is_compacting_ = backlog_is_wanted_ = true;
   is_exclusive_ = exclusive;
+  job_stop_ = {};
   report([](WriterStatus& status) { status.is_compacting = true; });
   return snapshot;
 }
@@ -82,23 +93,21 @@ std::vector<std::string> Writer::State::build_and_publish(Snapshot snapshot, con
   load.learn_influence = job.options.learn_influence;
   load.memory = memory != 0 ? memory : usual_compaction_memory(*snapshot);
   load.threads = job.options.threads;
-  load.stop = job.options.stop;
+  const std::stop_callback on_stop(job.options.stop, [&] { job_stop_.request_stop(); });
+  load.stop = job_stop_.get_token();
   load.progress = [&](std::string_view stage, double done) {
     report(
         [&](WriterStatus& status) { std::tie(status.stage, status.done) = std::tie(stage, done); });
     if (job.options.progress) job.options.progress(stage, done);
   };
   std::vector<std::string> warnings = job.build ? job.build(*snapshot, std::move(load), staging)
-                                                : rebuild(*snapshot, std::move(load), staging);
+                                                : compact_into(*snapshot, std::move(load), staging);
   storage::check_stop(job.options.stop);
 
   Totals totals = snapshot->overlay.totals;
   // An append has only just written its own bad rows, so it leaves them to the next compaction.
-  if (job.is_commit) {
-    ++totals.sequence;
-  } else if (std::exchange(totals.has_erasures, false)) {
-    erase_bad_rows(directory_, *options_.file_system, warnings);
-  }
+  const bool erases = !job.is_commit && std::exchange(totals.has_erasures, false);
+  if (job.is_commit) ++totals.sequence;
   auto next = std::make_unique<Editor>(
       std::make_shared<DatabaseAccess::State>(
           std::make_shared<OpenGeneration>(staging, snapshot->base->options)),
@@ -107,6 +116,8 @@ std::vector<std::string> Writer::State::build_and_publish(Snapshot snapshot, con
   next->sync();
   catch_up(*next, lock);
 
+  // After the publishing, nothing would remember that this is still to be done.
+  if (erases) erase_bad_rows(directory_, *options_.file_system, warnings);
   // If this fails, there is no telling which generation a power cut would leave.
   or_stop([&] { staging.publish(); });
   editor_.swap(next);
@@ -150,6 +161,7 @@ std::vector<std::string> Writer::State::finish_compaction(Snapshot snapshot, con
     return warnings;
   } catch (...) {
     end();
+    require_running();  // a failed commit may be what has ended the job
     throw;
   }
 }
@@ -192,7 +204,11 @@ LoadReport Writer::State::reload(Reload changes, const CompactOptions& options, 
     report.database.sequence = snapshot.overlay.totals.sequence + (is_append ? 1 : 0);
     return std::move(report.warnings);
   };
-  report.warnings = run({options, is_append || options.learn_influence, is_append, memory, build});
+  report.warnings = run({.options = options,
+                         .is_exclusive = is_append || options.learn_influence,
+                         .is_commit = is_append,
+                         .memory = memory,
+                         .build = build});
   return report;
 }
 

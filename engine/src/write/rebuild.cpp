@@ -167,6 +167,7 @@ class Rebuild {
   void read_checkins() {
     const HistoryLayout& layout = reader_.manifest.history;
     histories_.has_unix_times = layout.times.has_unix_times;
+    histories_.has_erasures = reader_.overlay != nullptr && reader_.overlay->totals.has_erasures;
     if (load_.options.learn_influence) learner_.emplace(load_.spill);
     if (!learner_ && layout.venues == 0 && layout.times.checkins == 0 && layout.uncounted == 0)
       return;

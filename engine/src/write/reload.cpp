@@ -21,19 +21,20 @@ namespace {
 bool measure_anew(RoadNetwork& roads, const Rules& before, Rules now) {
   const RoadCost cost = now.cost.value_or(RoadCost::Length);
   const bool is_two_way = now.two_way == true;
+  if (!roads.on_globe) to_plane_unit("`speed`", now.speed, now.plane_unit);
   require_option(
       now.osm_profile.value_or(OsmProfile::Car) == before.osm_profile.value_or(OsmProfile::Car),
       "another `osm_profile` takes other ways: give the `roads` again");
   require_option(is_two_way || before.two_way != true,
                  "the roads were stored without their directions: give the `roads` again");
   require_option(
-      cost != RoadCost::Time || roads.cost != RoadCost::Time || now.speed == before.speed,
+      cost != RoadCost::Time || roads.cost != RoadCost::Time ||
+          now.speed.value_or(0).value == before.speed.value_or(0).value,
       "the roads were stored with their times: give the `roads` again with the new `speed`");
   if (cost == RoadCost::Time && roads.cost != RoadCost::Time) {
     require_option(
-        now.speed.has_value() && now.speed != before.speed,
+        now.speed.has_value(),
         "the roads were stored without times: give the `roads` again, or one `speed` for all");
-    if (!roads.on_globe) to_plane_unit("`speed`", now.speed, now.plane_unit);
     for (Road& road : roads.roads) road.seconds = road.length / now.speed.value_or(1).value;
   }
   const bool has_changed = cost != roads.cost || (is_two_way && roads.one_way);
@@ -70,6 +71,7 @@ class Replay {
         is_new ? *std::exchange(changes_.roads, {}) : read_roads(reader_, load_.workers());
     roads.plane_unit = now.plane_unit;
     load_.declared.roads = is_new;
+    load_.declared.points_fit_the_map = !is_new;
     if (!is_new && !measure_anew(roads, before, now)) {
       // Roads that are the same both ways keep the directions with which their hierarchy was built.
       load_.declared.one_way = roads.one_way;
@@ -109,7 +111,7 @@ class Replay {
     const VenueTable& appended = changes_.venues != nullptr ? *changes_.venues : none;
     for (uint32_t label = 1; label < appended.labels(); ++label) {
       const VenueTable::Label venue = appended.label(label);
-      if (venue.is_listed) load_.venues.add(venue.id, venue);
+      if (venue.is_listed && venue.own == label) load_.venues.add(venue.id, venue);
     }
     add_stored_venues(stored, load_.venues);
 
@@ -171,11 +173,11 @@ LoadReport reload(DatabaseAccess::State& snapshot, const LoadOptions& options,
 
   Load load(staging, options);
   load.set_rules(now);
+  load.forget_erased_venues(snapshot.overlay.totals.has_erasures);
   load.times.has_unix_times =
       snapshot.manifest.history.times.has_unix_times || changes.has_unix_times;
   snapshot.read_unlocked([&](Reader& reader) {
     load.continuation = {.arcs = 2 * reader.manifest.social.friendships,
-                         .is_append = changes.play_rows != nullptr,
                          .symmetric = changes.symmetric,
                          .offsets = read_offsets(reader.catalog)};
     load.workers().report("reading", 0);

@@ -7,11 +7,10 @@
 #include <utility>
 
 #include "engine/src/common/rules.h"
+#include "engine/src/ingest/id_speller.h"
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/ingest/row_checker.h"
-#include "engine/src/load/mistakes.h"
 #include "engine/src/write/editor.h"
-#include "engine/src/write/user_ids.h"
 #include "engine/src/write/venue_editor.h"
 #include "query/src/context/visit_criteria.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
@@ -81,7 +80,7 @@ class Validator {
                                         .at_venue = !checkin.point});
     complete_times(checkin, row);
     std::string user = checked_id(checkin.user);
-    const std::string venue = spelt_by_rule(row.venue);
+    const std::string venue = venue_ids_(row.venue);
     row.venue = venue;
     if (!row.at_venue) row.point = checked_point(row.point);
     complete_from_venue(row);
@@ -138,20 +137,23 @@ class Validator {
   Change operator()(const RemoveUser& change) const { return RemoveUser{checked_id(change.user)}; }
 
   Change operator()(const SetVenue& change) {
-    SetVenue valid{spelt_by_rule(checked_name(change.venue, "a venue's id")), change.point,
+    SetVenue valid{venue_ids_(checked_name(change.venue, "a venue's id")), change.point,
                    checked_if_set(change.name, "a venue's name"),
                    checked_if_set(change.category, "a category")};
     if (valid.point) valid.point = checked_point(*valid.point);
+    if (valid.point && is_nowhere(reader_.manifest.roads.on_globe, *valid.point))
+      valid.point.reset();
     OwnedVenue& known = venue_called(valid.venue);
     if (valid.point) known.point = valid.point;
     if (valid.name) known.name = *valid.name;
     if (valid.category) known.category = *valid.category;
+    known.id = valid.venue;
     if (excluded_.drops(known.category)) known = {{"", "", known.category}, std::nullopt};
     return valid;
   }
 
   Change operator()(const RemoveVenue& change) {
-    RemoveVenue valid{spelt_by_rule(checked_name(change.venue, "a venue's id"))};
+    RemoveVenue valid{venue_ids_(checked_name(change.venue, "a venue's id"))};
     venues_[valid.venue] = {};
     return valid;
   }
@@ -169,30 +171,14 @@ class Validator {
   }
 
  private:
-  std::string spelt_by_rule(std::string_view id) const {
-    const auto number = rules_.ids == IdKind::Numbers ? as_whole_number(id) : std::nullopt;
-    return number.value_or(std::string(id));
-  }
-
-  /// Where the rules do not say what ids are, 7.0 beside 7 stops a load, and so it does a commit.
-  std::string checked_id(std::string_view given) const {
-    std::string id = spelt_by_rule(checked_user(given));
-    const bool may_be_number = id.find_first_not_of("0123456789.e+") == std::string::npos;
-    if (rules_.ids || !may_be_number || new_ids_.contains(id) || find_user(reader_.catalog, id))
-      return id;
-    const bool is_plain = id.find_first_of(".+") == std::string::npos;
-    const std::string twin = is_plain ? id + ".0" : as_whole_number(id).value_or("");
-    if (new_ids_.contains(twin) || find_user(reader_.catalog, twin)) refuse_twin_ids(id, twin);
-    new_ids_.insert(id);
-    return id;
-  }
+  std::string checked_id(std::string_view id) const { return user_ids_(checked_user(id)); }
 
   Point checked_point(Point point) const {
     check_point(point, reader_.manifest.roads.on_globe);
     return {point.x + 0.0, point.y + 0.0};  // -0 becomes 0, as in a load
   }
 
-  /// One that is not known has nothing.
+  /// The entry of a venue that is not known is empty.
   OwnedVenue& venue_called(const std::string& id) {
     const auto [known, is_new] = venues_.try_emplace(id);
     if (const auto stored = is_new ? find_venue(reader_.catalog, id) : std::nullopt) {
@@ -232,7 +218,7 @@ class Validator {
       if (venue.category.empty()) venue = {{"", "", std::string(checkin.category)}, std::nullopt};
       return;
     }
-    if (!venue.point && checkin.at_venue) {
+    if (!venue.point && checkin.at_venue && (venue.id.empty() || !on_globe)) {
       refuse_input("unknown venue {}: give the check-in its point", quote(checkin.venue));
     }
     if (!venue.point && !is_nowhere(on_globe, checkin.point)) venue.point = checkin.point;
@@ -258,8 +244,12 @@ class Validator {
   const Rules rules_;
   uint64_t sequence_;
   ExcludedCategories excluded_{reader_.manifest.settings.exclude_categories};
-  /// The transaction's ids that are not users yet.
-  mutable std::set<std::string> new_ids_;
+  mutable IdSpeller user_ids_{rules_.ids, [this](const std::string& id) {
+                                return find_user(reader_.catalog, id).has_value();
+                              }};
+  IdSpeller venue_ids_{rules_.ids, [this](const std::string& id) {
+                         return find_venue(reader_.catalog, id).has_value();
+                       }};
   /// Made for the first time that needs them, since that reads the zone's file.
   std::optional<TimeRules> times_;
   bool adds_only_clocks_ = false;
@@ -307,7 +297,7 @@ Transaction validated(const Transaction& transaction, Reader& reader, uint64_t s
   try {
     for (const Change& change : transaction) valid.push_back(std::visit(validator, change));
   } catch (const Error& error) {
-    // A door may have added the last Advance, which its user then would not count.
+    // `kith apply --source` ends each transaction with an Advance that its user did not write.
     const size_t changes =
         transaction.size() - (std::holds_alternative<Advance>(transaction.back()) ? 1 : 0);
     if (changes <= 1 || valid.size() == changes) throw;

@@ -52,7 +52,10 @@ VisitEditor::VisitEditor(Reader& reader, Patcher& patcher, CatalogEditor& catalo
       home_radius_(home_radius_of(rules_of(reader.manifest))) {}
 
 void VisitEditor::add(UserId user, const PointVisit& row) {
-  if (venues_.contains(row.venue)) settle_venues();
+  // A move that waits must not take along a row that comes after it.
+  const auto venue = venues_.find(row.venue);
+  if (venue != venues_.end() && std::ranges::count(venue->second.from, row.point) > 0)
+    settle_venues();
   additions_[user].push_back(row);
 }
 

@@ -83,7 +83,7 @@ void Writer::State::close() {
 void Writer::State::stop(const Error& cause) {
   stopped_ = cause;
   report([&](WriterStatus& status) { status.stopped = cause; });
-  background_.request_stop();
+  job_stop_.request_stop();
   let_go_if_stopped();
   compaction_moved_.notify_all();
 }
@@ -116,7 +116,9 @@ void Writer::State::make_room(Lock& lock) {
       if (!is_full && !is_old && !is_exclusive_ && backlog_bytes_ < kMostBacklogBytes) return;
       compaction_moved_.wait(lock);
     } else if (is_full || is_old) {
-      compact_now(lock, {.is_exclusive = true});
+      std::vector<std::string> warnings = compact_now(lock, {.is_exclusive = true});
+      const std::scoped_lock held(queue_mutex_);
+      pending_warnings_ = std::move(warnings);
     } else {
       return;
     }
@@ -148,7 +150,8 @@ std::vector<CommitOutcome> Writer::State::commit_each(std::span<const Transactio
   } catch (const std::exception& error) {
     request.outcomes.resize(transactions.size(), Error(ErrorKind::LimitExceeded, error.what()));
   }
-  // The error says to open another writer, so by then this one must have let go.
+  // The error says to open another writer, so by then this one must have let go. A caller's own
+  // compaction is not waited for, since this commit may come from its callback.
   compaction_moved_.wait(lock, [&] { return !stopped_ || !is_in_background_; });
   const std::scoped_lock held(queue_mutex_);
   std::erase(queue_, &request);

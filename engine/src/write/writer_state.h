@@ -149,6 +149,8 @@ struct [[gnu::visibility("hidden")]] Writer::State {
   std::optional<Error> stopped_;
   bool is_compacting_ = false;
   bool is_in_background_ = false;
+  /// Ends the job that is under way, when its caller or a failed commit says so.
+  std::stop_source job_stop_;
   bool is_exclusive_ = false;
   bool backlog_is_wanted_ = false;
   unsigned waiting_to_compact_ = 0;

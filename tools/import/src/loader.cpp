@@ -69,19 +69,21 @@ class LoadSources {
 
   void set_inputs(Inputs inputs) {
     input::find_tables_in_folder(inputs);
-    const Rules given = laid_over(input::rules_in(inputs), rules_in(load_.options()));
+    const Rules given = laid_over(rules_in(load_.options()), input::rules_in(inputs));
     const std::optional<Rules> exported = input::read_rules_file(inputs);
     if (!exported) input::refuse_unread_map(inputs);
     const Rules rules = laid_over(given, exported.value_or(Rules{}));
     input::follow_rules(rules, inputs);
     load_.set_rules(rules);
     load_.on_globe = inputs.coordinates == Coordinates::Globe;
-    load_.declared = {.friends = is_given(inputs.friends),
-                      .checkins = is_given(inputs.checkins),
-                      .keywords = is_given(inputs.keywords),
-                      .roads = is_given(inputs.roads),
-                      .one_way = inputs.one_way,
-                      .ids = inputs.ids};
+    load_.declared = {
+        .friends = is_given(inputs.friends),
+        .checkins = is_given(inputs.checkins),
+        .keywords = is_given(inputs.keywords),
+        .roads = is_given(inputs.roads),
+        .points_fit_the_map = exported && input::is_from_folder(inputs.roads, inputs.folder),
+        .one_way = inputs.one_way,
+        .ids = inputs.ids};
     inputs_ = std::move(inputs);
   }
 
@@ -251,8 +253,12 @@ LoadReport append_files(Writer& writer, Inputs inputs, const LoadOptions& option
   if (has_map(inputs)) append.set_roads({});
   require_option(names_users(inputs) || is_given(inputs.users) || is_given(inputs.venues),
                  "an append needs a file of friends, check-ins, keywords, users or venues");
+  if (const std::optional<IdKind> ids = append.info().rules.ids) {
+    require_option(inputs.ids.value_or(*ids) == ids,
+                   "an append follows the database's own `ids`: alter the database to change them");
+    inputs.ids = ids;
+  }
   input::read_rules_file(inputs);
-  if (!inputs.ids) inputs.ids = append.info().rules.ids;
   require_option(
       !inputs.plane_unit || inputs.plane_unit == append.info().plane_unit,
       "an append follows the database's own `plane_unit`: alter the database to change it");

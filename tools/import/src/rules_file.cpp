@@ -28,11 +28,11 @@ void read_rule_line(std::string_view line, Rules& rules, Inputs& layout) {
   set_input_option(layout, name, trim(line));
 }
 
+}  // namespace
+
 bool is_from_folder(const TableInput& table, const std::filesystem::path& folder) {
   return table.paths.size() == 1 && table.paths[0] == folder / table.paths[0].filename();
 }
-
-}  // namespace
 
 Rules rules_in(const Inputs& inputs) {
   Rules rules{.time_zone = inputs.time_zone,

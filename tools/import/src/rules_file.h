@@ -7,6 +7,8 @@
 
 namespace kith::input {
 
+bool is_from_folder(const TableInput& table, const std::filesystem::path& folder);
+
 Rules rules_in(const Inputs& inputs);
 /// Sets the inputs that the rules speak of.
 void follow_rules(const Rules& rules, Inputs& inputs);

@@ -136,6 +136,7 @@ void HistoryCollector::place_rows(const Network& network, std::span<const UserId
     final_numbers[number(former[user])] = UserId{user};
   }
   first_places_.assign(venues_.labels(), std::nullopt);
+  if (has_erasures) borne_out_.resize(venues_.labels());
   OwnPlaces places;
   for (auto next = sorter_.next(); next;) {
     workers.check_stop();
@@ -147,6 +148,7 @@ void HistoryCollector::place_rows(const Network& network, std::span<const UserId
       const PlaceId place = places.find(row.point);
       std::optional<PlaceId>& first = first_places_[number(row.venue)];
       first = std::min(first.value_or(place), place);
+      if (has_erasures) bear_out(row, network.roads.on_globe);
       if (place == kNoPlace) {
         add_row(unplaced, user, row);
       } else {
@@ -158,21 +160,34 @@ void HistoryCollector::place_rows(const Network& network, std::span<const UserId
   }
 }
 
+void HistoryCollector::bear_out(const PackedVisit& row, bool on_globe) {
+  const VenueTable::Label label = venues_.label(number(row.venue));
+  std::optional<Point>& point = borne_out_[label.own];
+  if (is_nowhere(on_globe, row.point) || (point && point == label.point)) return;
+  if (!point || row.point == label.point ||
+      std::tie(row.point.x, row.point.y) < std::tie(point->x, point->y))
+    point = row.point;
+}
+
 /// Venues go by their first places, so that a query's lie in few blocks of the catalog.
 void HistoryCollector::number_venues(HistoryLayout& layout) {
+  std::vector<bool> is_stored(venues_.labels());
+  for (uint32_t label = 1; label < venues_.labels(); ++label)
+    is_stored[label] = first_places_[label].has_value();
   // A venue's own label stands for all its variants here.
   for (uint32_t label = 1; label < venues_.labels(); ++label) {
     const VenueTable::Label texts = venues_.label(label);
     if (!first_places_[label] && !(texts.is_listed && texts.own == label)) continue;
     const PlaceId place = first_places_[label].value_or(kNoPlace);
     first_places_[texts.own] = std::min(first_places_[texts.own].value_or(place), place);
+    if (texts.is_listed || !has_erasures) is_stored[texts.own] = true;
   }
   ExcludedCategories excluded(load_.rules.exclude_categories.value_or(std::vector<std::string>{}));
   is_excluded_.resize(venues_.labels());
   std::vector<std::pair<PlaceId, uint32_t>> order;
   for (uint32_t label = 1; label < venues_.labels(); ++label) {
     const VenueTable::Label texts = venues_.label(label);
-    if (!first_places_[label]) continue;
+    if (!is_stored[label]) continue;
     is_excluded_[label] = excluded.drops(texts.category);
     order.emplace_back(first_places_[texts.own].value_or(kNoPlace), label);
   }
@@ -281,6 +296,7 @@ VenueContents HistoryCollector::venues() const {
   const auto entry_of = [this, label_of](VenueId venue) {
     const VenueTable::Label label = label_of(venue);
     VenueEntry entry{label.id, label.name, label.category, label.point};
+    if (has_erasures && !label.is_listed && !label.id.empty()) entry.point = borne_out_[label.own];
     if (is_excluded_[label.own]) entry.point.reset();
     if (is_excluded_[labels_[number(venue) - 1]]) entry.name = {};
     return entry;

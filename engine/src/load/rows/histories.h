@@ -64,11 +64,15 @@ class HistoryCollector {
 
   /// As in TimeTally.
   bool has_unix_times = false;
+  /// A venue that is not listed may have got its point, name or category from an erased user. So it
+  /// keeps only what the remaining check-ins bear out.
+  bool has_erasures = false;
 
  private:
   /// Moves the rows into one sorter or the other, under their users' final numbers.
   void place_rows(const Network& network, std::span<const UserId> former, const Workers& workers,
                   storage::Sorter& placed, storage::Sorter& unplaced);
+  void bear_out(const PackedVisit& row, bool on_globe);
   void number_venues(HistoryLayout& layout);
   /// Gives a row its venue's final number, and counts its time.
   void finish_row(TimedVisit& row, HistoryLayout& layout) const;
@@ -86,6 +90,9 @@ class HistoryCollector {
   /// By label. Of an excluded venue, only the id and the category are stored, which keep its later
   /// check-ins out.
   std::vector<bool> is_excluded_;
+  /// By own label, after an erasure: the venue's point if a check-in lies there, or else the least
+  /// point at which one does.
+  std::vector<std::optional<Point>> borne_out_;
   /// By final number less 1.
   std::vector<uint32_t> labels_;
   std::optional<VisitorCollector> visitors_;

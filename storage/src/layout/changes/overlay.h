@@ -27,7 +27,8 @@ struct Overlay {
                             SocialPatch& scratch) const;
   const VisitPatch* visits(storage::PageReader& pages, UserId user, VisitPatch& scratch) const;
 
-  /// The same for less, but the added rows may lack times and venues, and the uncounted ones.
+  /// Reads less than visits() does. Its result may leave out the times, the venues and the
+  /// uncounted rows.
   const VisitPatch* visit_counts(storage::PageReader& pages, UserId user,
                                  VisitPatch& scratch) const;
   /// The user's keywords, or nothing if they have not changed.

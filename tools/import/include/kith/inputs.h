@@ -86,7 +86,7 @@ struct Inputs {
   std::optional<double> plane_unit;
   /// Gives each table that has no paths its file of the clean layout, plain or compressed:
   /// friends.csv, checkins.csv, keywords.csv, users.csv, venues.csv, roads.csv and nodes.csv.
-  /// An export's rules.txt there gives the rules that are not set otherwise.
+  /// An export's kith-rules.txt there gives the rules that are not set otherwise.
   std::filesystem::path folder;
   /// A format of strptime, such as "%d/%m/%Y %H:%M"; or for numbers "unix-s", "unix-ms",
   /// "unix-us", "unix-ns" or "spreadsheet". If it is empty, the first rows tell.

@@ -65,7 +65,7 @@ KITH_API LoadReport load_files(const std::filesystem::path& directory, Inputs in
 /// if `options` names a file for them.
 KITH_API LoadReport dry_run(Inputs inputs, const LoadOptions& options = {});
 /// Commits the rows of files as one transaction, and takes no roads from Inputs::folder. The rows
-/// follow the database's rules, but for the zone, clock, directions and excluded categories that
+/// follow the database's rules, but for the zone, clock and directions that
 /// are given here. The report describes the database afterwards.
 KITH_API LoadReport append_files(Writer& writer, Inputs inputs, const LoadOptions& options = {});
 /// The same with a writer of its own, whose compactions keep to `options.memory` if that is set.

@@ -97,8 +97,9 @@ void read_venue_rows(Table& table, bool on_globe, VenueTable& venues) {
   while (table.next()) {
     const std::string_view id = read_venue(table, shape.column(Role::Venue));
     if (id.empty()) table.reject(kNoVenue, id);
-    const VenueRow row{points.is_missing() ? std::nullopt : std::optional(points.read()),
-                       table.label_if_sound(shape.column(Role::Name)),
+    std::optional<Point> point = points.is_missing() ? std::nullopt : std::optional(points.read());
+    if (point && is_nowhere(on_globe, *point)) point.reset();
+    const VenueRow row{point, table.label_if_sound(shape.column(Role::Name)),
                        named_category(table.label(shape.column(Role::Category))),
                        !is_marked_learnt(table)};
     if (table.good() && venues.add(id, row).point != row.point && row.point)
