@@ -224,7 +224,8 @@ TEST_F(CApi, CommitsAndFollows) {
             R"({"user": "di", "keywords": [], "metadata": {}, "friends": [)"
             R"({"id": "ann", "truss": 3, "influence_out": {}, "influence_in": {}}, )"
             R"({"id": "cy", "truss": 3, "influence_out": {}, "influence_in": {}}], )"
-            R"("checkins": [{"x": 5, "y": 0, "count": 1, "time": "2024-03-01T18:00:00"}]})"
+            R"("checkins": [{"x": 5, "y": 0, "count": 1, "time": "2024-03-01T18:00:00"}], )"
+            R"("uncounted_checkins": []})"
             "\n");
   EXPECT_EQ(kith_sequence(database_), 0);
   kith_close(now);
@@ -321,7 +322,22 @@ TEST_F(CApi, Exports) {
   const std::vector<const char*> options{"compress=zstd", nullptr};
   EXPECT_THAT(
       taken(kith_export(database_, (scratch_ / "out").c_str(), options.data(), nullptr, &error_)),
-      HasSubstr("friends.csv.zst"));
+      HasSubstr("--folder"));
+  EXPECT_TRUE(exists(scratch_ / "out" / "friends.csv.zst"));
+}
+
+TEST_F(CApi, AltersAndListsUsers) {
+  const std::vector<const char*> waiting{"wait=1", nullptr};
+  kith_writer* writer = kith_writer_open(directory_.c_str(), waiting.data(), &error_);
+  const std::vector<const char*> rules{"snap-limit=20", "add-topic=music", nullptr};
+  EXPECT_THAT(taken(kith_alter(writer, rules.data(), nullptr, &error_)),
+              HasSubstr(R"("snap_limit": 20)"));
+  EXPECT_THAT(taken(kith_writer_status(writer, &error_)), HasSubstr(R"("running": true)"));
+  EXPECT_EQ(kith_commit(writer, R"({"op": "expect", "sequence": 3})", &error_), nullptr);
+  EXPECT_THAT(failure(), HasSubstr("conflict: "));
+  kith_writer_close(writer, nullptr);
+  const std::vector<const char*> page{"after=ann", "limit=2", nullptr};
+  EXPECT_EQ(taken(kith_list_users(database_, page.data(), &error_)), "[\"bo\", \"cy\"]\n");
 }
 
 }  // namespace

@@ -136,6 +136,9 @@ class Facts {
     return venues_.contains(venue) && venues_.at(venue).point;
   }
 
+  bool is_a_home(const std::string& venue) const {
+    return venues_.contains(venue) && venues_.at(venue).category == "Home";
+  }
   bool is_at_excluded(const std::string& venue) const {
     return venues_.contains(venue) && is_excluded(venues_.at(venue).category);
   }

@@ -38,7 +38,9 @@ class RandomRules : public ::testing::TestWithParam<uint64_t> {
     if (random() % 4 != 0) row.local_time = kMonday + 60 * static_cast<int64_t>(random() % 40);
     const uint64_t kind = random() % 10;
     if (kind < 5) row.venue = {draw_venue(), "", one_of({"", "", "Bar", "Pub"})};
-    if (known.is_at_excluded(row.venue.id)) row.venue.category.clear();
+    // Rows with other categories would outlive the exclusion of their venue, and then decide its
+    // point.
+    if (known.is_a_home(row.venue.id)) row.venue.category.clear();
     if (kind == 0) row.venue.name = "Inn " + row.venue.id;
     if (kind == 5) row.venue = {"home of " + row.user, "", "Home"};
     if (kind == 6) row.venue.category = "Park";

@@ -178,7 +178,7 @@ TEST(Venues, WhatCannotBeJoinedIsNamed) {
               HasSubstr("checkins.venue="));
   for (const std::string venue : {"6", "7", "5.0"}) {
     EXPECT_THAT(refusal({{"checkins", "user,venue\na," + venue}, {"venues", kVenues}}),
-                AllOf(HasSubstr("checkins1:2"), HasSubstr("table of venues")));
+                AllOf(HasSubstr("checkins1:2"), HasSubstr("a venue that has none")));
   }
   EXPECT_EQ(refusal({{"checkins", "user,venue\na,5.0"}, {"venues", kVenues}, {"ids", "numbers"}}),
             "");

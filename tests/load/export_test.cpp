@@ -53,25 +53,9 @@ class Export : public LoadTest {
  protected:
   /// Loads the export as its report says to.
   Database reload(const ExportReport& report) const {
-    Inputs inputs;
-    LoadOptions options{.overwrite = true};
-    const std::map<std::string, TableInput*> tables = {
-        {"--friends", &inputs.friends},   {"--checkins", &inputs.checkins},
-        {"--keywords", &inputs.keywords}, {"--users", &inputs.users},
-        {"--roads", &inputs.roads},       {"--road-nodes", &inputs.road_nodes}};
-    for (auto word = report.load_arguments.begin(); word != report.load_arguments.end();) {
-      const std::string& flag = *word++;
-      if (flag == "--already-learnt") {
-        options.already_learnt = true;
-      } else if (tables.contains(flag)) {
-        tables.at(flag)->paths = {*word++};
-      } else {
-        set_input_option(inputs, flag.substr(2), *word++);
-      }
-    }
-    Loader loader(scratch / "again", options);
-    loader.set_inputs(inputs);
-    EXPECT_EQ(loader.finish().bad_rows_file, "");
+    EXPECT_THAT(report.load_arguments, ElementsAre("--folder", folder.string()));
+    EXPECT_EQ(load_files(scratch / "again", {.folder = folder}, {.overwrite = true}).bad_rows_file,
+              "");
     return Database(scratch / "again");
   }
 
@@ -127,7 +111,8 @@ TEST_F(Export, UsersWithNothingButAnIdAreKept) {
 TEST_F(Export, LearntInfluenceKeepsItsDefaultTopic) {
   load({.checkins = "user,lat,lon,category\nann,52,4,Bar\nbo,52,4,Bar\ncy,52,4.001,Gym\n"},
        {.learn_influence = true, .min_visits = 1});
-  EXPECT_THAT(expect_round_trip().warnings, ElementsAre(HasSubstr("`already_learnt`")));
+  expect_round_trip();
+  EXPECT_TRUE(Database(scratch / "again").info().learnt_influence);
 }
 
 TEST_F(Export, CheckinsBeyondTheDefaultSnapLimitKeepTheirDistances) {
@@ -135,8 +120,7 @@ TEST_F(Export, CheckinsBeyondTheDefaultSnapLimitKeepTheirDistances) {
        {.snap_limit = 5000});
   const Database database(db);
   const ExportReport report = export_csv(database, folder);
-  EXPECT_THAT(report.warnings, ElementsAre(HasSubstr("2 rows")));
-  EXPECT_THAT(read_file(folder / "checkins.csv"), HasSubstr(",1,52.02,4.003\n"));
+  EXPECT_THAT(read_file(folder / "checkins.csv"), HasSubstr("ann,52.02,4.003,1\n"));
   const Database again = reload(report);
   for (const char* user : {"ann", "cy"}) {
     EXPECT_NEAR(again.distance(user, "bo"), database.distance(user, "bo"), 1e-6);
@@ -178,7 +162,7 @@ TEST_F(Export, ReplacesFilesOnlyOnRequestAndOnlyWithWholeOnes) {
   EXPECT_THAT([&] { export_csv(database, folder, {.overwrite = true, .stop = stop.get_token()}); },
               Fails(ErrorKind::Cancelled));
   EXPECT_EQ(read_file(folder / "friends.csv"), friends);
-  EXPECT_EQ(std::distance(fs::directory_iterator(folder), {}), 6);
+  EXPECT_EQ(std::distance(fs::directory_iterator(folder), {}), 7);
 
   export_csv(database, folder, {.overwrite = true});
   EXPECT_FALSE(fs::exists(folder / "users.csv"));
@@ -197,6 +181,7 @@ TEST_F(Export, CompressedFilesComeBackTheSameAndReplaceTheOtherForms) {
     const ExportReport report = expect_round_trip(compress);
     EXPECT_TRUE(read_file(folder / name).starts_with(start)) << name;
     EXPECT_EQ(files_in_folder(), std::set(report.files.begin(), report.files.end()));
+    fs::remove(folder / "kith-rules.txt");
     EXPECT_THAT([&] { export_csv(Database(db), folder, {.compress = Compression::Zstd}); },
                 Fails(ErrorKind::AlreadyExists, name));
   }

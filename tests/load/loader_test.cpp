@@ -300,9 +300,9 @@ TEST_F(Loading, AFolderGivesTheTablesThatHaveNoPaths) {
   fs::remove(scratch / "nodes.csv.gz");
   fs::rename(scratch / "roads.csv", scratch / "Streets.csv");
   EXPECT_THAT([&] { dry_run(inputs); }, Fails(ErrorKind::BadInput, "\"Streets.csv\""));
-  fs::remove(scratch / "checkins.csv");
+  fs::remove(scratch / "friends.csv");
   EXPECT_THAT([&] { load_files(db, inputs); },
-              Fails(ErrorKind::InvalidArgument, "`checkins` is required"));
+              Fails(ErrorKind::InvalidArgument, "`friends` is required"));
 }
 
 TEST_F(Loading, ALengthInMetresNeedsThePlanesUnit) {

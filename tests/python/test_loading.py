@@ -149,7 +149,7 @@ def test_overwrite_dry_run_and_export(tmp_path: Path, db: Path) -> None:
     kith.load(db, overwrite=True, **street_tables([1, 2, 3, 4, 5]))
     assert not old.is_current() and "ann" in old and "ann" not in kith.Database(db)
 
-    assert "--friends" in old.export(tmp_path / "out")
+    assert "--folder" in old.export(tmp_path / "out")
     kith.load(db, folder=tmp_path / "out", overwrite=True)
     assert near_group(db) == {"ann", "bo", "cy", "di"}
 

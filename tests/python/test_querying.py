@@ -74,7 +74,7 @@ def test_the_help_lists_every_option() -> None:
     assert {"from_", "friends_only", "threads"} <= inspect.signature(
         kith.Database.query).parameters.keys()
     assert "friends_only" not in inspect.signature(kith.Database.groups).parameters
-    assert "snap_limit: Leave out check-ins" in str(kith.load.__doc__)
+    assert "snap_limit: Check-ins further" in str(kith.load.__doc__)
 
 
 def test_a_timeout_asks_for_no_details(street: kith.Database) -> None:

@@ -18,6 +18,28 @@ def live(db: Path) -> kith.LiveDatabase:
     return kith.LiveDatabase(db)
 
 
+def test_venues_offsets_and_alterations(db: Path, live: kith.LiveDatabase) -> None:
+    with kith.Writer(db, wait=1) as writer:
+        for skipped in (False, True):
+            with writer.transaction() as changes:
+                changes.advance("queue", 7)
+                changes.expect(0)
+                changes.set_venue("inn", x=150, y=0, category="Bar")
+                changes.add_checkin("zoe", venue="inn")
+                changes.set_attribute("zoe", "floor", 3)
+            assert (changes.sequence, changes.sequence.skipped) == (1, skipped)
+        with pytest.raises(kith.ConflictError):
+            writer.commit({"op": "expect", "sequence": 0})
+        report = writer.alter(
+            roads=pandas.DataFrame({"from": ["a"], "to": ["b"]}), add_topic="music",
+            road_nodes=pandas.DataFrame({"id": ["a", "b"], "x": [0, 9000], "y": [0, 0]}))
+        assert (report["database"]["roads"], report["database"]["topics"][-1]) == (1, "music")
+        assert writer.status() == {"running": True, "compacting": False}
+    assert not writer.status()["running"]
+    assert live.snapshot().list_users(where={"floor": 3.0}) == ["zoe"]
+    assert live.snapshot().info()["offsets"] == {"queue": 7}
+
+
 def test_a_block_commits_whole_or_not_at_all(db: Path, live: kith.LiveDatabase) -> None:
     before = live.snapshot()
     with kith.Writer(db) as writer:

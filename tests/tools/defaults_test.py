@@ -102,7 +102,7 @@ def test_under_a_tenth_of_mutual_arcs_is_a_doubt(tmp_path, mutual, stops):
     ("cy,di,0.5\ndi,ed,0.5\n", (), 1), ("cy,di,0.5\ndi,ed,0.5\n", ("--directed",), 0),
     ("cy,di,0.5\ndi,cy,0.5\n", (), 0), ("bo,ann,0.5\n", (), 0)])
 def test_an_append_has_the_same_doubt_of_new_friendships(tmp_path, rows, flags, status):
-    town = Tables(tmp_path, friends="from,to,sway\nann,bo,0.9\n", checkins=HERE).load("--directed")
+    town = Tables(tmp_path, friends="from,to,sway\nann,bo,0.9\nbo,ann,0\n", checkins=HERE).load()
     more = town.write("more", "from,to,sway\n" + rows)
     said = run("load", town.db, "--append", "--friends", more, *flags, status=status).stderr
     assert ("--symmetric" in said) == bool(status)

@@ -146,6 +146,6 @@ def test_an_export_loads_to_the_same_times(tmp_path, cells, flags):
     town = Tables(tmp_path, checkins=visits(cells, "time,offset")).load(*flags)
     before = town.exported("checkins", "time", "offset")
     printed = run("export", town.db, tmp_path / "again").stdout
-    words = shlex.split(printed[printed.index("--friends"):].replace("\\\n", ""))
+    words = shlex.split(printed[printed.index("--folder"):].replace("\\\n", ""))
     run("load", town.db, "--overwrite", *words)
     assert town.exported("checkins", "time", "offset") == before

@@ -61,7 +61,7 @@ def test_every_command_has_help_with_an_example() -> None:
     ("load DB --snap-limit none", "--snap-limit"),
     ("query DB --batch /dev/null --suggest --format csv", "text or json"),
     ("distance DB ann", "V is required"),
-    ("load DB --friends f --roads r", "--checkins is required"),
+    ("load DB --checkins c --roads r", "--friends is required"),
     ("generate town DB --users 3", "from 10"),
 ])
 def test_bad_usage_is_status_2(street: Path, line: str, complaint: str) -> None:
