@@ -154,7 +154,9 @@ Point venue_point(const Database& database, std::string_view id) {
     const std::string key = visitors_key(trim(id), {});
     Budget unlimited;
     if (venue && !public_venues(reader, {&key, 1}, unlimited).empty()) {
-      return read_venue(reader.catalog, *venue).point;
+      if (const std::optional<Point> point = read_venue(reader.catalog, *venue).point)
+        return *point;
+      throw_invalid("`near` is {}, a venue that has no point: give two numbers", quote(id));
     }
     throw_invalid(
         "`near` is {}, which is neither two numbers nor the id of a public venue: one that three "
