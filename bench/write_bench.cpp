@@ -171,7 +171,6 @@ struct Cast {
   explicit Cast(int64_t town_users) {
     const Database town(town_database(town_users));
     users = town.users();
-    std::ranges::shuffle(users, std::mt19937_64(1));
     regular = *std::ranges::find_if(users, [&](const std::string& user) {
       return town.friends(user).size() >= 10 && !town.checkins(user).empty();
     });
@@ -186,7 +185,7 @@ struct Cast {
   }
 
   static constexpr int64_t kNewYear = 1'672'531'200;
-  /// In random order.
+  /// As they are stored, so that friends are near each other.
   std::vector<std::string> users;
   std::string regular;
   std::vector<std::string> circle;
@@ -243,12 +242,15 @@ void growth(benchmark::State& state, std::string (*transaction)(const Cast&, int
   }
 }
 
+/// A compaction costs what the whole town does. The first pair of runs sets off none, and both runs of
+/// the second pair set off one or more if they add users.
 void growth_runs(benchmark::internal::Benchmark* runs) {
-  runs->ArgNames({"users", "commits"})->Args({20'000, 200})->Args({20'000, 2000})->Apply(once);
+  runs->ArgNames({"users", "commits"})->Args({20'000, 500})->Args({20'000, 15'000})->Apply(once);
 }
 
 BENCHMARK_CAPTURE(growth, hub_gains_fans, hub_gains_fans)->Apply(growth_runs);
-BENCHMARK_CAPTURE(growth, hub_gains_the_town, hub_gains_the_town)->Apply(growth_runs);
+BENCHMARK_CAPTURE(growth, hub_gains_the_town, hub_gains_the_town)
+    ->ArgNames({"users", "commits"})->Args({200'000, 2000})->Apply(once);
 BENCHMARK_CAPTURE(growth, two_hubs, two_hubs)->Apply(growth_runs);
 BENCHMARK_CAPTURE(growth, user_comes_and_goes, user_comes_and_goes)->Apply(growth_runs);
 BENCHMARK_CAPTURE(growth, checkin_taken_back, checkin_taken_back)->Apply(growth_runs);

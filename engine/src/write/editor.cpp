@@ -53,8 +53,10 @@ void Editor::continue_from(const Totals& totals) {
 
 void Editor::sync() {
   if (is_synced_) return;
-  const storage::ByteWriter record = encode_record({}, totals(), patcher_.unlogged);
-  if (log_ && log_->has_room_for(record.size())) {
+  if (patcher_.unlogged.least_bytes() > log_bytes_) {
+    replace_log(true);
+  } else if (const storage::ByteWriter record = encode_record({}, totals(), patcher_.unlogged);
+             log_ && log_->has_room_for(record.size())) {
     log_->append(record.bytes());
   } else {
     replace_log(false);

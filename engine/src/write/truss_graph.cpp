@@ -12,7 +12,7 @@
 namespace kith {
 namespace {
 
-constexpr uint64_t kWorkPerEdge = 200;
+constexpr uint64_t kWorkPerEdge = 300;
 constexpr uint64_t kWorkPerSlot = 10;
 constexpr uint64_t kWorkPerTriangle = 100;
 constexpr uint64_t kWorkToReadAFriend = 50;
@@ -117,7 +117,9 @@ class TrussGraph::Promotion {
   using Sides = std::array<Edge*, 2>;
 
   Edge& candidate(UserId a, UserId b) {
-    return edges_.try_emplace(edge_key(a, b), Edge{a, b}).first->second;
+    const auto [entry, is_new] = edges_.try_emplace(edge_key(a, b), Edge{a, b});
+    if (is_new) graph_.search_work_ += kWorkPerEdge;
+    return entry->second;
   }
 
   void find_live_triangles(const Edge& edge) {

@@ -69,6 +69,12 @@ struct Delta {
   bool empty() const {
     return social.empty() && visits.empty() && places.empty() && catalog.empty();
   }
+  /// A record of it takes more bytes than this. It spares encoding a delta that is far too large.
+  uint64_t least_bytes() const {
+    uint64_t bytes = 0;
+    for (const auto& [user, patch] : social) bytes += 4 * patch->edits.size();
+    return bytes;
+  }
 };
 
 storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals& totals,
