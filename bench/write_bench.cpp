@@ -242,15 +242,17 @@ void growth(benchmark::State& state, std::string (*transaction)(const Cast&, int
   }
 }
 
-/// A compaction costs what the whole town does. The first pair of runs sets off none, and both runs of
-/// the second pair set off one or more if they add users.
+/// A compaction costs what the whole town does. The first pair of runs sets off none, and both runs
+/// of the second pair set off one or more if they add users.
 void growth_runs(benchmark::internal::Benchmark* runs) {
   runs->ArgNames({"users", "commits"})->Args({20'000, 500})->Args({20'000, 15'000})->Apply(once);
 }
 
 BENCHMARK_CAPTURE(growth, hub_gains_fans, hub_gains_fans)->Apply(growth_runs);
 BENCHMARK_CAPTURE(growth, hub_gains_the_town, hub_gains_the_town)
-    ->ArgNames({"users", "commits"})->Args({200'000, 2000})->Apply(once);
+    ->ArgNames({"users", "commits"})
+    ->Args({200'000, 2000})
+    ->Apply(once);
 BENCHMARK_CAPTURE(growth, two_hubs, two_hubs)->Apply(growth_runs);
 BENCHMARK_CAPTURE(growth, user_comes_and_goes, user_comes_and_goes)->Apply(growth_runs);
 BENCHMARK_CAPTURE(growth, checkin_taken_back, checkin_taken_back)->Apply(growth_runs);

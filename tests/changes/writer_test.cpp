@@ -2,6 +2,7 @@
 #include <atomic>
 #include <thread>
 
+#include "storage/src/layout/changes/delta.h"
 #include "tests/changes/tables.h"
 #include "tests/support/errors.h"
 #include "tests/support/memory_file_system.h"
@@ -222,22 +223,39 @@ TEST_F(Writing, ARecordHoldsOnlyWhatIsNewAndEarlierSnapshotsStay) {
   std::vector<Database> snapshots;
   for (int i = 0; i < 100; ++i) {
     writer.commit({SetArc{"hub", PlainNetwork::id(i * 7 % 40)}, RemoveUser{"guest"},
-                   SetArc{"hub", "guest"},
+                   AddCheckin{"hub", Point{1.0 * (i % 7), 0}, 1, i}, SetArc{"hub", "guest"},
                    RemoveFriendship{"hub", PlainNetwork::id((i + 20) * 7 % 40)}});
     snapshots.push_back(live.snapshot());
   }
   for (size_t i = 0; i < snapshots.size(); ++i) {
     EXPECT_EQ(snapshots[i].friends("hub").size(), std::min<size_t>(i + 2, 21)) << i;
+    EXPECT_EQ(snapshots[i].visits("hub").size(), i + 1);
   }
   EXPECT_EQ(contents_of(open()), contents_of(snapshots.back()));
 
   const auto record_bytes = [&](const char* user) {
     const uint64_t before = open().counters().log_bytes;
-    writer.commit({SetArc{user, "guest"}});
+    writer.commit({SetArc{user, "guest"}, AddCheckin{user, Point{1, 0}}});
     return open().counters().log_bytes - before;
   };
   writer.commit({SetArc{"loner", "guest"}});
   EXPECT_LE(record_bytes("hub"), record_bytes("loner") + 8);
+}
+
+TEST(Log, ARecordOfFormat2RepeatsTheEarlierPatch) {
+  const auto rows_after_two_records = [](uint32_t format_version) {
+    Totals totals{.users = 1, .places = 2};
+    Delta replayed;
+    for (const uint32_t place : {0, 1}) {
+      Delta delta;
+      delta.visits[UserId{0}] = std::make_shared<VisitPatch>(
+          VisitPatch{.added = {{.place = PlaceId{place}, .count = 1}}});
+      replay_record(encode_record({}, totals, delta).bytes(), format_version, totals, replayed);
+    }
+    return replayed.visits.at(UserId{0})->added.size();
+  };
+  EXPECT_EQ(rows_after_two_records(2), 1);
+  EXPECT_EQ(rows_after_two_records(3), 2);
 }
 
 TEST_F(Writing, FollowingKeepsThePoolWarmAndCountsOn) {

@@ -40,7 +40,8 @@ bool Database::is_current() const {
     Totals totals = state_->overlay.totals;
     Delta ignored;
     if (!later.records.empty()) {
-      replay_record(storage::bytes_of(later.records.back()), totals, ignored);
+      replay_record(storage::bytes_of(later.records.back()), generation.catalog().format_version(),
+                    totals, ignored);
     }
     return totals.sequence == sequence();
   } catch (const Error& error) {

@@ -67,7 +67,8 @@ std::shared_ptr<Database::State> Database::State::replay(
       break;
     }
     for (const uint64_t layer :
-         replay_record(storage::bytes_of(record), overlay.totals, overlay.recent)) {
+         replay_record(storage::bytes_of(record), opened->generation.catalog().format_version(),
+                       overlay.totals, overlay.recent)) {
       overlay.layers.push_back((known != nullptr ? known : state.get())->open_layer(layer));
     }
   }

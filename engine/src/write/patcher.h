@@ -17,7 +17,9 @@ class Patcher {
   void change(UserId user, SocialPatch later) {
     absorb(overlay_.recent.social[user], unlogged.social[user], std::move(later));
   }
-  VisitPatch& visits(UserId user) { return open(overlay_.recent.visits, unlogged.visits, user); }
+  void change(UserId user, VisitPatch later) {
+    absorb(overlay_.recent.visits[user], unlogged.visits[user], std::move(later));
+  }
 
   PlaceId add_place(const NewPlace& place) {
     overlay_.recent.places.push_back(place);
@@ -49,13 +51,6 @@ class Patcher {
       to_log = std::make_shared<Patch>(std::move(later));
     }
     if (!recent) recent = to_log;
-  }
-
-  template <class Patch>
-  static Patch& open(Delta::ByUser<Patch>& recent, Delta::ByUser<Patch>& to_log, UserId user) {
-    std::shared_ptr<Patch>& patch = recent[user];
-    if (!patch) patch = std::make_shared<Patch>();
-    return *(to_log[user] = patch);
   }
 
   Overlay& overlay_;

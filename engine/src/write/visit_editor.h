@@ -47,7 +47,7 @@ class VisitEditor {
   /// Applies a patch that only removes. Returns false if it found nothing to remove.
   bool take_away(UserId user, const VisitPatch& removal);
   void shorten_removals(UserId user);
-  void change(UserId user, const VisitPatch& patch) { patcher_.visits(user).absorb(patch); }
+  void change(UserId user, const VisitPatch& patch) { patcher_.change(user, patch); }
 
   std::optional<Spot> snap(Point point);
   bool is_on_map(Point point);

@@ -101,15 +101,17 @@ storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals
   return out;
 }
 
-std::vector<uint64_t> replay_record(storage::Bytes record, Totals& totals, Delta& delta) {
+std::vector<uint64_t> replay_record(storage::Bytes record, uint32_t format_version, Totals& totals,
+                                    Delta& delta) {
   storage::ByteReader in(record);
   std::vector<uint64_t> layers;
   storage::read_fields(in, layers);
   const Totals before = totals;
   storage::read_fields(in, totals);
   if (!can_follow(before, totals)) storage::throw_malformed("its log's counts make no sense");
-  replay_patches(in, totals.users, false, delta.social);
-  replay_patches(in, totals.users, true, delta.visits);
+  const bool replaces = format_version < 3;
+  replay_patches(in, totals.users, replaces, delta.social);
+  replay_patches(in, totals.users, replaces, delta.visits);
   for (size_t left = in.count(); left > 0; --left) delta.places.push_back(in.fixed<NewPlace>());
   for (size_t left = in.count(); left > 0; --left) {
     std::string key(in.text());

@@ -5,8 +5,8 @@
 //            [the totals that format 3 added]
 //
 // The last part is left out where it is all zeros, as it is in format 2.
-// Only a log's first record names layers. A later record's social patch holds only what is new, and
-// its visit patch replaces the user's earlier one.
+// Only a log's first record names layers. A later record's patch lies on top of the user's earlier
+// one. In format 2 it repeats that one, and so takes its place.
 #pragma once
 
 #include <cstdint>
@@ -80,6 +80,7 @@ struct Delta {
 storage::ByteWriter encode_record(std::span<const uint64_t> layers, const Totals& totals,
                                   const Delta& delta);
 /// Sets `totals` and adds to `delta`. Returns the ids of the layers.
-std::vector<uint64_t> replay_record(storage::Bytes record, Totals& totals, Delta& delta);
+std::vector<uint64_t> replay_record(storage::Bytes record, uint32_t format_version, Totals& totals,
+                                    Delta& delta);
 
 }  // namespace kith
