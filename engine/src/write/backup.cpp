@@ -59,7 +59,7 @@ void copy_generation(DatabaseAccess::State& snapshot, const storage::Staging& st
                                snapshot.files());
 }
 
-void compact_into(DatabaseAccess::State& snapshot, const storage::Staging& staging,
+void copy_compacted(DatabaseAccess::State& snapshot, storage::Staging& staging,
                   const std::stop_token& stop) {
   LoadOptions options = options_of(snapshot);
   options.memory = usual_compaction_memory(snapshot);
@@ -67,7 +67,7 @@ void compact_into(DatabaseAccess::State& snapshot, const storage::Staging& stagi
   {
     // Unlike a writer's snapshot, this one may meet a cold query.
     const CacheLock::Guard guard(snapshot.base->cache_lock, false);
-    rebuild(snapshot, std::move(options), staging);
+    compact_into(snapshot, std::move(options), staging);
   }
   Editor editor(std::make_shared<DatabaseAccess::State>(
                     std::make_shared<OpenGeneration>(staging, snapshot.base->options)),
@@ -85,7 +85,11 @@ void Database::backup(const std::filesystem::path& directory, const std::stop_to
   storage::Staging staging = stage_copy(
       directory, is_changed ? std::nullopt : std::optional(state_->generation.pages().load_id()),
       files);
-  (is_changed ? compact_into : copy_generation)(*state_, staging, stop);
+  if (is_changed) {
+    copy_compacted(*state_, staging, stop);
+  } else {
+    copy_generation(*state_, staging, stop);
+  }
 
   auto copy = std::make_shared<OpenGeneration>(staging, OpenOptions{.file_system = &files});
   const storage::LogRecords log = storage::read_log(staging.folder(), staging.load_id(), {}, files);

@@ -45,6 +45,8 @@ void erase_bad_rows(const std::filesystem::path& directory, storage::FileSystem&
   }
 }
 
+}  // namespace
+
 std::vector<std::string> compact_into(DatabaseAccess::State& snapshot, LoadOptions options,
                                       storage::Staging& staging) {
   // In format 2, commits' check-ins counted however far from home they were.
@@ -53,8 +55,6 @@ std::vector<std::string> compact_into(DatabaseAccess::State& snapshot, LoadOptio
     return reload(snapshot, options, staging, {}, {}).warnings;
   return rebuild(snapshot, std::move(options), staging);
 }
-
-}  // namespace
 
 Writer::State::Snapshot Writer::State::begin_compaction(bool exclusive) {
   Snapshot snapshot = or_stop([&] { return editor_->snapshot(); });

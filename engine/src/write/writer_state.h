@@ -59,6 +59,10 @@ inline uint64_t usual_compaction_memory(const DatabaseAccess::State& state) {
   return std::max(uint64_t{2} << 30, 4 * bytes);
 }
 
+/// Writes the generation that follows a snapshot under the same rules. Returns its warnings.
+std::vector<std::string> compact_into(DatabaseAccess::State& snapshot, LoadOptions options,
+                                      storage::Staging& staging);
+
 struct [[gnu::visibility("hidden")]] Writer::State {
  public:
   State(const std::filesystem::path& directory, const WriterOptions& options);
