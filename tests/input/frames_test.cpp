@@ -130,6 +130,10 @@ TEST(Frames, AColumnOfAnUnknownTypeStopsTheLoadOnlyIfItIsNeeded) {
   EXPECT_EQ(checkins_with(fixed<int32_t>("stay", "tiM", {3})), Rows{"/"});
   EXPECT_THAT([] { checkins_with(fixed<int32_t>("venue", "tiM", {3})); },
               Fails(ErrorKind::BadInput, "\"tiM\""));
+  const Frame halves =
+      frame_of({texts("from", {"a"}), texts("to", {"b"}), fixed<uint16_t>("jazz", "e", {0x3800})});
+  EXPECT_THAT([&] { Reading({}, {{"friends", halves}}).friends(); },
+              Fails(ErrorKind::BadInput, "`topics`"));
 }
 
 /// One check-in at 300, 40, beside columns x and y that say otherwise.

@@ -213,6 +213,8 @@ TEST(Times, TheOrderOfDayAndMonthIsLearntOrAskedFor) {
   EXPECT_EQ(at_times({"01/02/1970", "13/02/1970"})[0], "2678400");
   EXPECT_EQ(at_times({"01/02/1970", "02/13/1970"})[0], "86400");
   EXPECT_EQ(at_times({"01/02/1970"}, "date-order", "month-first")[0], "86400");
+  EXPECT_EQ(at_times({"01.02.1970"})[0], "2678400");
+  EXPECT_EQ(at_times({"01.02.1970"}, "date-order", "month-first")[0], "86400");
   EXPECT_THAT([] { at_times({"01/02/1970"}); }, Fails(ErrorKind::BadInput, "`date_order"));
 }
 

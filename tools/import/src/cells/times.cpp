@@ -34,6 +34,7 @@ class WrittenTime {
   }
 
   bool depends_on_order() const { return date_.find('/') <= 2; }
+  bool is_dotted() const { return dotted_; }
 
   std::optional<Moment> read(DateOrder order) const {
     const auto day = valid_ ? midnight(order) : std::nullopt;
@@ -57,8 +58,9 @@ class WrittenTime {
     }
     // Java and JavaScript put the zone's name after its offset.
     if (offset_ && (rest_[0] == '(' || rest_[0] == '[')) return take(rest_);
-    if (take(".")) return dotted_ = true;
-    return take(" ") || take("-") || take("/") || take(",") || take("\u00a0") || take("\u202f");
+    dotted_ = dotted_ || (rest_[0] == '.' && !date_.empty() && !clock_);
+    return take(".") || take(" ") || take("-") || take("/") || take(",") || take("\u00a0") ||
+           take("\u202f");
   }
 
   bool take_number() {
@@ -104,8 +106,7 @@ class WrittenTime {
       return last_part == 8 && is_ascii_digit(date_[0]) ? parse_as("%E4Y%m%d", date_)
                                                         : std::nullopt;
     }
-    // No country puts the month first between dots.
-    const bool month_first = order == DateOrder::MonthFirst && !dotted_;
+    const bool month_first = order == DateOrder::MonthFirst;
     if (date_.find('/') == 4) {
       if (const auto day = parse_as("%E4Y/%m/%d", date_)) return day;
     }
@@ -203,12 +204,14 @@ TimeReader::TimeReader(std::span<const std::string_view> sample, std::optional<D
   for (const std::string_view text : sample) {
     if (const WrittenTime time(text); time.depends_on_order()) in_doubt.push_back(time);
   }
-  orders_ = best_of(order ? std::vector{*order} : std::vector{DayFirst, MonthFirst, YearFirst},
-                    [&](DateOrder choice) {
-                      return std::ranges::count_if(in_doubt, [&](const WrittenTime& time) {
-                        return time.read(choice).has_value();
-                      });
-                    });
+  orders_ = order ? std::vector{*order} : std::vector{DayFirst, MonthFirst, YearFirst};
+  // No country puts the month first between dots.
+  if (!order && !in_doubt.empty() && std::ranges::all_of(in_doubt, &WrittenTime::is_dotted))
+    std::erase(orders_, MonthFirst);
+  orders_ = best_of(orders_, [&](DateOrder choice) {
+    return std::ranges::count_if(
+        in_doubt, [&](const WrittenTime& time) { return time.read(choice).has_value(); });
+  });
   const auto* named = std::ranges::find(kTimeUnits, format, &Unit::name);
   is_unit_given_ = has_numbers_ = named != kTimeUnits.end();
   if (is_unit_given_) unit_ = named;

@@ -126,10 +126,12 @@ void check_unused(Table& table, size_t column, bool has_topics) {
   const auto has_fraction_inside = [](std::string_view cell) {
     return (cell[0] == '{' || cell[0] == '[') && cell.find("0.") != std::string_view::npos;
   };
-  if (shape.sample.mostly(column, has_fraction_inside)) {
+  if (shape.type_of(column) == CellType::Other ||
+      shape.sample.mostly(column, has_fraction_inside)) {
     table.file().refuse(
-        "{} holds lists or dictionaries. A weight needs a column of its own, and a row for each "
-        "arc. To ignore this one, name the topics with `topics`, or give `topics=none`",
+        "{} holds lists, dictionaries or values of an unknown type. A weight needs a column of "
+        "plain numbers, and a row for each arc. To ignore this one, name the topics with `topics`, "
+        "or give `topics=none`",
         quote(name));
   }
   if (!shape.has(Role::To) || shape.format == Format::Dimacs) return;

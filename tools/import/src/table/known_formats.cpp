@@ -154,8 +154,9 @@ bool lay_out_metis(const Head& head, const Line& first, Shape& shape) {
   }
   const auto has_opposite = [&](const auto& arc) { return arcs.contains({arc.second, arc.first}); };
   lengths.erase(-1);
-  // Lists of one length could be the rows of an edge list.
+  // Lists as long as the first line could be the rows of an edge list.
   const bool is_shown = lengths.size() > 2 || arcs.size() > 4 ||
+                        (seen == Sample::kRows && !lengths.contains(std::ssize(counts) - 1)) ||
                         (metis.sample.whole && seen == decoder.users && !arcs.empty());
   if (!is_shown || !std::ranges::all_of(arcs, has_opposite)) return false;
   shape = std::move(metis);
@@ -211,7 +212,7 @@ bool lay_out_fields(Format format, bool (*parse)(std::string_view, const FieldSi
         fault = fmt::format("has {}, which the first rows lack. Move it to the top", quote(key));
       }
     });
-    return is_whole ? fault : "is cut short, or is not of the first line's format";
+    return is_whole ? fault : "is cut short, or is not valid in the first line's format";
   };
   shape.begin_rows(head, first.start);
   return true;

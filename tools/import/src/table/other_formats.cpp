@@ -11,7 +11,8 @@ namespace {
 /// By how a file begins, without comments, blanks and letter case.
 constexpr auto kFormatMarks = std::to_array<std::pair<WordList, std::string_view>>({
     {{"{\" [{ [["},
-     "JSON with no object on each line. Write it as JSON Lines, as jq -c '.[]' does for a list"},
+     "JSON whose first line is no whole and valid object, as JSON Lines need. For a list, "
+     "jq -c '.[]' writes those"},
     {{"<osm"}, "OpenStreetMap, which only `roads` takes"},
     {{"<?xml"}, "XML"},
     {{"<!doctype <html"}, "a web page"},
@@ -46,15 +47,13 @@ std::string_view name_by_start(std::span<const Line> lines) {
 /// These begin as an edge list does.
 std::string_view name_by_lines(const Sample& lines, size_t first_row) {
   const auto& rows = lines.rows;
-  if (first_row + 1 >= rows.size()) return "";
+  if (first_row + 1 >= rows.size() || rows[first_row][0].find_first_of(",;|") != std::string::npos)
+    return "";
   if (fold(rows[first_row][0]) == "graph" && rows[first_row].back().ends_with('{'))
     return "Graphviz's DOT";
   const auto is_vertex_line = [](const Cells& row) { return row.size() == 2 && row[0] == "#"; };
   const auto below = std::span(rows).subspan(first_row + 1);
-  if (std::ranges::find(below, Cells{"#"}) != below.end() &&
-      rows[first_row][0].find_first_of(",;|") == std::string::npos) {
-    return "TGF, the trivial graph format";
-  }
+  if (std::ranges::find(below, Cells{"#"}) != below.end()) return "TGF, the trivial graph format";
   if (first_row > 0 && is_vertex_line(rows[first_row - 1]) &&
       std::ranges::count_if(below, is_vertex_line) > 1) {
     return "LGL";
@@ -73,6 +72,8 @@ void refuse_other_formats(const InputFile& file, const Head& head, Position star
   const Dialect words{' ', false};
   const std::vector<Line> lines = head.lines(start, words);
   std::string_view name = name_by_start(lines);
+  if (name.empty() && lines.size() > 1 && for_each_json_field(lines[1].text, [](auto, auto) {}))
+    name = "JSON Lines below a line that is no JSON";
   const bool of_friends = file.schema.kind == TableKind::Friends;
   if (name.empty() && of_friends && file.options.columns.empty()) {
     const auto first = std::ranges::find(lines, false, &Line::comment);
@@ -83,7 +84,9 @@ void refuse_other_formats(const InputFile& file, const Head& head, Position star
   }
   if (name.empty()) return;
   file.refuse("this is not a table but {}{}", name,
-              of_friends ? ". Write a row for each arc, as NetworkX's write_edgelist does" : "");
+              of_friends && !name.starts_with("JSON")
+                  ? ". Write a row for each arc, as NetworkX's write_edgelist does"
+                  : "");
 }
 
 }  // namespace kith::input

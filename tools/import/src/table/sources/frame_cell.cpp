@@ -132,6 +132,8 @@ std::optional<double> FrameCell::number() const {
     const double value = real();
     return std::isfinite(value) ? std::optional(value) : std::nullopt;
   }
+  if (kind_ == CellType::Decimal)
+    return plain_number(decimal_text(array_->buffers[1], at_, type_->scale));
   if (kind_ != CellType::Integer && kind_ != CellType::Duration) return std::nullopt;
   const int64_t value = integer(at_);
   if (!type_->is_signed) return static_cast<double>(static_cast<uint64_t>(value));

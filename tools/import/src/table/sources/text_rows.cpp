@@ -119,7 +119,12 @@ class TextRows final : public Rows {
       const Splitter::Result result = splitter_.split(held, bytes.ended());
       const bool too_long = (result == Row ? record_.text : held).size() > kMaxRowBytes;
       if (result == Row && !too_long) break;
-      if (result == NotDecoded) at(line).refuse("{} {}", quote(record_.text), record_.fault);
+      if (result == NotDecoded) {
+        at(line).refuse("{} {}{}", quote(record_.text), record_.fault,
+                        shape.format == Format::Metis
+                            ? ". If the file is a plain table, say so with `column=friends.from=1`"
+                            : "");
+      }
       if (result == OpenQuote || (too_long && result == NeedsClosingQuote)) {
         refuse_other_escape(first_line_of(held));
         at(line).refuse("a quote is left open");
