@@ -5,7 +5,7 @@
 #
 #   .ci/conda_forge.sh [FOLDER]
 #
-# It needs micromamba. FOLDER (default build/conda-forge) holds the environments, which are made anew.
+# It needs micromamba. The environments are made anew in FOLDER (default build/conda-forge).
 set -euo pipefail
 folder=$(realpath --canonicalize-missing "${1:-$(dirname "$0")/../build/conda-forge}")
 cd "$(dirname "$0")/.."
@@ -16,10 +16,11 @@ test_in() {
   local python=$folder/$1/bin/python
   micromamba create --yes --quiet --prefix "$folder/$1" --override-channels --channel conda-forge \
     python numpy pandas networkx pytest pip pybind11 "${@:2}"
-  micromamba list --prefix "$folder/$1" | grep -E '^ *(python|numpy|pandas|pyarrow|polars|python-duckdb) '
+  micromamba list --prefix "$folder/$1" |
+    grep -E '^ *(python|numpy|pandas|pyarrow|polars|python-duckdb) '
   # The build folder remembers its interpreter, and Debian's pybind11 is too old for this one.
   rm -f build-wheel/CMakeCache.txt
-  CMAKE_ARGS="-Dpybind11_DIR=$("$python" -m pybind11 --cmakedir)" \
+  CMAKE_ARGS="${CMAKE_ARGS:-} -Dpybind11_DIR=$("$python" -m pybind11 --cmakedir)" \
     "$python" -m pip install --quiet --no-index --no-deps .
   "$python" -B -m pytest -q -rs -p no:cacheprovider tests/python
 }

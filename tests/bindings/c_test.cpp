@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -88,6 +89,23 @@ TEST_F(CApi, TakesAndGivesArrowStreams) {
             nullptr);
   EXPECT_THAT(failure(), HasSubstr("no table \"people\""));
   EXPECT_EQ(groups.release, nullptr);
+}
+
+TEST_F(CApi, AnExportsStreamsLoadAgain) {
+  using Streams = std::map<std::string, ArrowArrayStream>;
+  Streams streams;
+  const auto keep = [](const char* table, ArrowArrayStream* stream, void* context) {
+    (*static_cast<Streams*>(context))[table] = *stream;
+  };
+  ASSERT_TRUE(kith_export_tables(database_, nullptr, keep, &streams, nullptr, &error_));
+  std::vector<kith_frame> frames;
+  for (auto& [table, stream] : streams) frames.push_back({table.c_str(), &stream});
+  frames.emplace_back();
+  const std::string copy = scratch_ / "copy";
+  taken(kith_load_frames(copy.c_str(), frames.data(), nullptr, nullptr, &error_));
+  ASSERT_EQ(error_, nullptr) << failure();
+  kith_close(std::exchange(database_, kith_open(copy.c_str(), nullptr, nullptr)));
+  EXPECT_NEAR(kith_distance(database_, "ann", "cy", &error_), 300, 0.01);
 }
 
 TEST_F(CApi, LoadsAndReads) {

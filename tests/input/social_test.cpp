@@ -122,6 +122,13 @@ TEST(Checkins, AMissingVenueIsNoVenue) {
               ElementsAre("a|1|2", "b|1|2|Nando's|Food"));
 }
 
+TEST(Checkins, VerbatimTextIsNeverAMark) {
+  EXPECT_THAT(
+      Reading({{"checkins", "user;lon;lat;venue;category\nTotal;1;2;NA;[]\n"}, {"verbatim", "yes"}})
+          .checkins(),
+      ElementsAre("Total|1|2|NA|[]"));
+}
+
 TEST(Checkins, LongitudesMayRunTo360) {
   EXPECT_THAT(checkins_in("user,lat,lon\na,-17,179.5\nb,-17,180.25\nc,-14,188\n"),
               ElementsAre("a|179.5|-17", "b|-179.75|-17", "c|-172|-14"));

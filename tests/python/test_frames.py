@@ -83,6 +83,15 @@ def test_answers_and_groups_are_tables(street: kith.Database, db: Path) -> None:
     assert database.metadata("bo").items() >= {"group": "1", "x": "250", "name": 'Bo "B"'}.items()
 
 
+def test_a_databases_tables_load_again(street: kith.Database, db: Path) -> None:
+    tables = street.to_arrow(truss=True)
+    assert tables.pop("friendships").columns == ["from", "to", "truss"]
+    kith.load(db, **tables)
+    again = kith.Database(db)
+    for read in ("friends", "visits", "keywords", "metadata"):
+        assert getattr(again, read)("bo") == getattr(street, read)("bo")
+
+
 def converter(library: str, folder: Path) -> Callable[[str, pandas.DataFrame], Any]:
     pyarrow = pytest.importorskip("pyarrow")
     names = {"parquet": "pyarrow.parquet", "lazy": "polars"}
@@ -139,6 +148,9 @@ def test_results_reach_each_library(street: kith.Database) -> None:
     assert polars.DataFrame(members)["keywords"].to_list() == [["ramen"]] * 4
     assert duckdb.sql("select max(farthest), sum(ties) from members where proven").fetchall() == [
         (600, 12)]
+    for exported in street.to_arrow(distance=True).values():
+        pyarrow.table(exported).validate(full=True)
+    assert polars.DataFrame(street.to_arrow()["friends"])["food"].sum() == 15
     assert pyarrow.table(street.query("ann", k=9).to_arrow()).schema == table.schema.remove(
         table.schema.get_field_index("name"))
 

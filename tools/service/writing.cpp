@@ -90,4 +90,10 @@ ExportReport run(const Database& database, const std::filesystem::path& folder,
   return report;
 }
 
+std::map<std::string, ArrowTable> run(const Database& database, ExportOptions options,
+                                      const Call& call) {
+  options.stop = call.stop;
+  return export_arrow(database, options);
+}
+
 }  // namespace kith::service

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -43,5 +44,7 @@ class JsonCommitter {
 std::vector<std::string> run(Writer& writer, CompactOptions options, const Call& call);
 ExportReport run(const Database& database, const std::filesystem::path& folder,
                  ExportOptions options, const Call& call);
+std::map<std::string, ArrowTable> run(const Database& database, ExportOptions options,
+                                      const Call& call);
 
 }  // namespace kith::service

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <stop_token>
 #include <string>
 #include <vector>
 
 #include "kith/database.h"
+#include "kith/frame.h"
 
 namespace kith {
 
@@ -33,5 +35,8 @@ struct ExportReport {
 /// kith-rules.txt. If it fails or is stopped, it leaves none of them half written.
 KITH_API ExportReport export_csv(const Database& database, const std::filesystem::path& folder,
                                  const ExportOptions& options = {});
+/// The same tables in memory, under the names that a load has for them, such as "road_nodes".
+KITH_API std::map<std::string, ArrowTable> export_arrow(const Database& database,
+                                                        const ExportOptions& options = {});
 
 }  // namespace kith

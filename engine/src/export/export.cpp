@@ -8,7 +8,9 @@
 #include <numeric>
 #include <system_error>
 
+#include "engine/src/common/csv_writer.h"
 #include "engine/src/common/rules.h"
+#include "engine/src/export/arrow_writer.h"
 #include "engine/src/export/export_tables.h"
 
 namespace kith {
@@ -17,10 +19,27 @@ namespace {
 namespace fs = std::filesystem;
 
 struct ExportFile {
+  const char* table;
   const char* name;
-  void (ExportTables::*write)(CsvWriter&);
+  void (ExportTables::*write)(RowWriter&);
   bool wanted = true;
 };
+
+/// In the order in which they must be written.
+std::vector<ExportFile> files_of(const Info& info, const ExportTables& tables,
+                                 const ExportOptions& options) {
+  return {
+      {"friends", "friends.csv", &ExportTables::friends},
+      {"checkins", "checkins.csv", &ExportTables::checkins},
+      {"venues", "venues.csv", &ExportTables::venues, tables.has_venues()},
+      {"keywords", "keywords.csv", &ExportTables::keywords},
+      {"road_nodes", "nodes.csv", &ExportTables::nodes, info.roads > 0},
+      {"roads", "roads.csv", &ExportTables::roads, info.roads > 0},
+      {"users", "users.csv", &ExportTables::users, !info.attributes.empty()},
+      {"friendships", "friendships.csv", &ExportTables::friendships,
+       options.truss || options.distance},
+  };
+}
 
 /// The endings of a file's name, in the order of Compression.
 constexpr auto kEndings = std::to_array<const char*>({"", ".gz", ".zst"});
@@ -77,17 +96,15 @@ std::vector<fs::path> write_files(ExportTables& tables, const fs::path& folder,
 
 /// States what a load would otherwise infer from the files' contents, or from names that may
 /// mislead it, such as a topic called "time".
-std::string layout_text(const Info& info, bool has_venue_columns) {
+std::string layout_text(const Info& info) {
   std::vector<size_t> topics(info.topics.size());
   std::iota(topics.begin(), topics.end(), size_t{3});
-  std::string text = fmt::format(
-      "coordinates={}\nlength-unit=1\ntopics={}\n"
+  return fmt::format(
+      "verbatim=yes\ncoordinates={}\nlength-unit=1\noffset-unit=s\n{}topics={}\n"
       "column=friends.from=1\ncolumn=friends.to=2\ncolumn=keywords.keyword=2\n"
-      "column=users.user=1\ncolumn=venues.category=category\n",
-      info.on_globe ? "globe" : "planar",
+      "column=users.user=1\n",
+      info.on_globe ? "globe" : "planar", info.rules.cost == RoadCost::Time ? "time-unit=s\n" : "",
       topics.empty() ? "none" : fmt::to_string(fmt::join(topics, ",")));
-  if (has_venue_columns) text += "column=checkins.category=category\n";
-  return text;
 }
 
 }  // namespace
@@ -96,16 +113,7 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
                         const ExportOptions& options) {
   const Info info = database.info();
   ExportTables tables(database, options);
-  const auto files = std::to_array<ExportFile>({
-      {"friends.csv", &ExportTables::friends},
-      {"checkins.csv", &ExportTables::checkins},
-      {"venues.csv", &ExportTables::venues, tables.has_venues()},
-      {"keywords.csv", &ExportTables::keywords},
-      {"nodes.csv", &ExportTables::nodes, info.roads > 0},
-      {"roads.csv", &ExportTables::roads, info.roads > 0},
-      {"users.csv", &ExportTables::users, !info.attributes.empty()},
-      {"friendships.csv", &ExportTables::friendships, options.truss || options.distance},
-  });
+  const std::vector<ExportFile> files = files_of(info, tables, options);
   const std::vector<fs::path> earlier = prepare_folder(folder, files);
   if (!earlier.empty() && !options.overwrite) {
     throw Error(ErrorKind::AlreadyExists,
@@ -114,8 +122,7 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
   }
   const std::string rules =
       fmt::format("# The database's rules.\n{}\n# How the tables beside this file are written.\n{}",
-                  rules_text(info.rules),
-                  layout_text(info, DatabaseAccess::state(database).manifest.history.venues > 0));
+                  rules_text(info.rules), layout_text(info));
   ExportReport report{.files = write_files(tables, folder, files, options.compress, rules),
                       .load_arguments = {"--folder", folder.string()}};
   // A load of the folder would find what is left of an earlier export.
@@ -124,6 +131,19 @@ ExportReport export_csv(const Database& database, const fs::path& folder,
   }
 
   return report;
+}
+
+std::map<std::string, ArrowTable> export_arrow(const Database& database,
+                                               const ExportOptions& options) {
+  ExportTables tables(database, options);
+  std::map<std::string, ArrowTable> written;
+  for (const ExportFile& file : files_of(database.info(), tables, options)) {
+    if (!file.wanted) continue;
+    ArrowWriter writer(tables.time_format());
+    (tables.*file.write)(writer);
+    written.emplace(file.table, writer.take());
+  }
+  return written;
 }
 
 }  // namespace kith

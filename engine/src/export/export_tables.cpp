@@ -15,28 +15,28 @@ namespace {
 
 constexpr size_t kFriendshipsPerTask = 256;
 
-void write_axes(CsvWriter& csv, bool on_globe) {
-  csv.text(on_globe ? "lat" : "x").text(on_globe ? "lon" : "y");
+void write_axes(RowWriter& out, bool on_globe) {
+  out.text(on_globe ? "lat" : "x").text(on_globe ? "lon" : "y");
 }
 
-void write_point(CsvWriter& csv, Point point, bool on_globe) {
-  csv.real(on_globe ? point.y : point.x).real(on_globe ? point.x : point.y);
+void write_point(RowWriter& out, Point point, bool on_globe) {
+  out.real(on_globe ? point.y : point.x).real(on_globe ? point.x : point.y);
 }
 
-/// Formats a time by RFC 3339. Z marks an instant whose local time is not known.
-std::string time_text(const TimedVisit& visit) {
-  if (!visit.local_time) return "";
-  if (visit.offset == TimedVisit::kOnlyInstant) return format_timestamp({*visit.local_time, 0});
+/// An offset of 0 marks an instant whose local time is not known.
+std::optional<Timestamp> written_time(const TimedVisit& visit) {
+  if (!visit.local_time) return std::nullopt;
+  if (visit.offset == TimedVisit::kOnlyInstant) return Timestamp(*visit.local_time, 0);
   const bool is_ahead = visit.knows_offset() && visit.offset != 0;
-  return format_timestamp(
-      {*visit.local_time, is_ahead ? std::optional(visit.offset) : std::nullopt});
+  return Timestamp(*visit.local_time, is_ahead ? std::optional(visit.offset) : std::nullopt);
 }
 
 /// A load prefers a column of offsets to its time zone, so no zone shifts the exported times. The
 /// column also tells a local time that is known to equal UTC from one whose offset is unknown.
-std::string offset_text(const TimedVisit& visit) {
+std::optional<int64_t> written_offset(const TimedVisit& visit) {
   // A load takes only whole quarters of an hour from this column.
-  return visit.knows_offset() && visit.offset % 900 == 0 ? std::to_string(visit.offset) : "";
+  return visit.knows_offset() && visit.offset % 900 == 0 ? std::optional<int64_t>(visit.offset)
+                                                         : std::nullopt;
 }
 
 /// A time that was read before the database had its zone or clock would be moved by them when it
@@ -89,20 +89,20 @@ void ExportTables::for_each_user(Visit visit) const {
   }
 }
 
-void ExportTables::friends(CsvWriter& csv) {
+void ExportTables::friends(RowWriter& out) {
   const SocialLayout& social = state_.manifest.social;
-  csv.text("from").text("to");
-  for (const std::string& topic : social.topics) csv.text(topic);
-  csv.end_row();
+  out.text("from").text("to");
+  for (const std::string& topic : social.topics) out.text(topic);
+  out.end_row();
   state_.read([&](Reader& reader) {
     AdjacencyReader adjacency(reader);
     for_each_user([&](UserId user, std::string_view id) {
       adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
-        csv.text(id).text(id_of(friendship.other));
+        out.text(id).text(id_of(friendship.other));
         for (size_t topic = 0; topic < social.topics.size(); ++topic) {
-          csv.real(social.influence.decode(social.influence.load(friendship.influence, topic)));
+          out.real(social.influence.decode(social.influence.load(friendship.influence, topic)));
         }
-        csv.end_row();
+        out.end_row();
         named_[number(user)] = true;
       });
     });
@@ -116,13 +116,13 @@ void ExportTables::friends(CsvWriter& csv) {
       visitor = id_of(UserId{user});
     }
     if (!visitor || social.friendships == 0) return;
-    csv.text(*visitor).text(*visitor);
-    for (size_t topic = 0; topic < social.topics.size(); ++topic) csv.whole(0);
-    csv.end_row();
+    out.text(*visitor).text(*visitor);
+    for (size_t topic = 0; topic < social.topics.size(); ++topic) out.real(0);
+    out.end_row();
   });
 }
 
-void ExportTables::checkins(CsvWriter& csv) {
+void ExportTables::checkins(RowWriter& out) {
   const bool on_globe = state_.manifest.roads.on_globe;
   const HistoryLayout& history = state_.manifest.history;
   const TimeTally& times = history.times;
@@ -130,30 +130,37 @@ void ExportTables::checkins(CsvWriter& csv) {
   const bool has_offsets =
       times.checkins > times.only_clock + times.only_instant ||
       (times.checkins > 0 && (rules.zone || (times.only_clock > 0 && rules.clock == Clock::Utc)));
-  write_axes(csv.text("user"), on_globe);
-  csv.text("count");
-  if (times.checkins > 0) csv.text("time");
-  if (history.venues > 0) csv.text("venue").text("venue_name").text("category");
-  if (has_offsets) csv.text("offset");
-  csv.end_row();
+  write_axes(out.text("user"), on_globe);
+  out.text("count");
+  if (times.checkins > 0) out.text("time");
+  if (history.venues > 0) out.text("venue").text("venue_name").text("category");
+  if (has_offsets) out.text("offset");
+  out.end_row();
 
   state_.read([&](Reader& reader) {
     HistoryReader histories(reader);
     for_each_user([&](UserId user, std::string_view id) {
       for (PointVisit& visit : histories.all(user)) {
         pin_clock(visit, rules);
-        write_point(csv.text(id), visit.point, on_globe);
-        csv.whole(visit.count);
-        if (times.checkins > 0) csv.text(time_text(visit));
+        write_point(out.text(id), visit.point, on_globe);
+        out.whole(visit.count);
+        if (times.checkins > 0) out.time(written_time(visit));
         const VenueEntry venue = venues_[visit.venue];
-        if (history.venues > 0) csv.text(venue.id).text(venue.name).text(venue.category);
-        if (has_offsets) csv.text(offset_text(visit));
-        csv.end_row();
+        if (history.venues > 0) out.text(venue.id).text(venue.name).text(venue.category);
+        if (has_offsets) out.seconds(written_offset(visit));
+        out.end_row();
         named_[number(user)] = true;
         is_visited_[number(venues_.own_entry(visit.venue))] = true;
       }
     });
   });
+}
+
+const char* ExportTables::time_format() const {
+  const TimeTally& times = state_.manifest.history.times;
+  const TimeRules rules = TimeRules::after(state_.manifest.history);
+  if (times.only_clock == 0 || rules.zone || rules.clock == Clock::Utc) return "tss:UTC";
+  return times.only_clock == times.checkins ? "tss:" : nullptr;
 }
 
 bool ExportTables::has_venues() const {
@@ -162,36 +169,36 @@ bool ExportTables::has_venues() const {
   return has_any;
 }
 
-void ExportTables::venues(CsvWriter& csv) {
+void ExportTables::venues(RowWriter& out) {
   const bool on_globe = state_.manifest.roads.on_globe;
-  write_axes(csv.text("venue"), on_globe);
-  csv.text("name").text("category").text("learnt").end_row();
+  write_axes(out.text("venue"), on_globe);
+  out.text("name").text("category").text("learnt").end_row();
   venues_.for_each([&](VenueId number, bool is_listed) {
     // A venue that is known only from check-ins has gone with the last of them.
     if (!is_listed && !is_visited_[kith::number(number)]) return;
     const VenueEntry venue = venues_[number];
-    csv.text(venue.id);
+    out.text(venue.id);
     if (venue.point) {
-      write_point(csv, *venue.point, on_globe);
+      write_point(out, *venue.point, on_globe);
     } else {
-      csv.text("").text("");
+      out.text("").text("");
     }
-    csv.text(venue.name).text(venue.category).whole(is_listed ? 0 : 1).end_row();
+    out.text(venue.name).text(venue.category).whole(is_listed ? 0 : 1).end_row();
   });
 }
 
-void ExportTables::keywords(CsvWriter& csv) {
+void ExportTables::keywords(RowWriter& out) {
   const bool are_some_learnt = state_.manifest.settings.learnt_keywords;
-  csv.text("user").text("keyword");
-  if (are_some_learnt) csv.text("learnt");
-  csv.end_row();
+  out.text("user").text("keyword");
+  if (are_some_learnt) out.text("learnt");
+  out.end_row();
   state_.read([&](Reader& reader) {
     StoredKeywords keywords(reader);
     for_each_user([&](UserId user, std::string_view id) {
       const auto write = [&](std::string_view keyword, bool is_learnt) {
-        csv.text(id).text(keyword);
-        if (are_some_learnt) csv.whole(is_learnt ? 1 : 0);
-        csv.end_row();
+        out.text(id).text(keyword);
+        if (are_some_learnt) out.whole(is_learnt ? 1 : 0);
+        out.end_row();
         named_[number(user)] = true;
       };
       keywords.for_each(user, write);
@@ -200,64 +207,64 @@ void ExportTables::keywords(CsvWriter& csv) {
   });
 }
 
-void ExportTables::nodes(CsvWriter& csv) {
+void ExportTables::nodes(RowWriter& out) {
   const RoadLayout& layout = state_.manifest.roads;
-  write_axes(csv.text("id"), layout.on_globe);
-  csv.end_row();
+  write_axes(out.text("id"), layout.on_globe);
+  out.end_row();
   state_.read([&](Reader& reader) {
     MapReader map(reader);
     for (uint32_t node = 0; node < layout.nodes; ++node) {
       workers_.check_stop();
-      write_point(csv.whole(node), map.node(RoadNodeId{node}).point, layout.on_globe);
-      csv.end_row();
+      write_point(out.whole(node), map.node(RoadNodeId{node}).point, layout.on_globe);
+      out.end_row();
     }
   });
 }
 
-void ExportTables::roads(CsvWriter& csv) {
+void ExportTables::roads(RowWriter& out) {
   const JourneyLayout& journeys = state_.manifest.roads.journeys;
-  csv.text("from").text("to").text("length");
-  if (journeys.cost == RoadCost::Time) csv.text("seconds");
-  if (journeys.one_way) csv.text("oneway");
-  if (journeys.last_resorts) csv.text("last_resort");
-  csv.end_row();
+  out.text("from").text("to").text("length");
+  if (journeys.cost == RoadCost::Time) out.text("seconds");
+  if (journeys.one_way) out.text("oneway");
+  if (journeys.last_resorts) out.text("last_resort");
+  out.end_row();
   state_.read([&](Reader& reader) {
     MapReader map(reader);
     for (uint32_t tile = 0; tile < map.tile_count(); ++tile) {
       workers_.check_stop();
       for (const MapRoad& road : map.tile(tile)) {
-        csv.whole(number(road.a)).whole(number(road.b)).real(road.length);
-        if (journeys.cost == RoadCost::Time) csv.real(road.seconds);
-        if (journeys.one_way) csv.whole(road.one_way ? 1 : 0);
-        if (journeys.last_resorts) csv.whole(road.last_resort ? 1 : 0);
-        csv.end_row();
+        out.whole(number(road.a)).whole(number(road.b)).real(road.length);
+        if (journeys.cost == RoadCost::Time) out.real(road.seconds);
+        if (journeys.one_way) out.whole(road.one_way ? 1 : 0);
+        if (journeys.last_resorts) out.whole(road.last_resort ? 1 : 0);
+        out.end_row();
       }
     }
   });
 }
 
-void ExportTables::users(CsvWriter& csv) {
+void ExportTables::users(RowWriter& out) {
   state_.read([&](Reader& reader) {
-    csv.text("user");
+    out.text("user");
     const std::vector<std::string> columns = read_notes(reader.catalog).attribute_columns;
-    for (const std::string& column : columns) csv.text(column);
-    csv.end_row();
+    for (const std::string& column : columns) out.text(column);
+    out.end_row();
     for_each_user([&](UserId user, std::string_view id) {
       std::vector<std::string> values = read_attributes(reader.catalog, user);
       if (values.empty()) return;
       values.resize(columns.size());
-      csv.text(id);
-      for (const std::string& value : values) csv.text(value);
-      csv.end_row();
+      out.text(id);
+      for (const std::string& value : values) out.text(value);
+      out.end_row();
     });
   });
 }
 
-void ExportTables::friendships(CsvWriter& csv) {
-  csv.text("from").text("to");
-  if (options_.truss) csv.text("truss");
-  if (options_.distance) csv.text("distance");
-  csv.end_row();
+void ExportTables::friendships(RowWriter& out) {
+  out.text("from").text("to");
+  if (options_.truss) out.text("truss");
+  if (options_.distance) out.text("distance");
+  out.end_row();
   for (uint32_t user = 0; user < named_.size();) {
     workers_.check_stop();
     std::vector<UserPair> pairs;
@@ -276,10 +283,10 @@ void ExportTables::friendships(CsvWriter& csv) {
     std::vector<double> distances;
     if (options_.distance) distances = distances_between(state_, pairs, workers_, options_.stop);
     for (size_t i = 0; i < pairs.size(); ++i) {
-      csv.text(id_of(pairs[i].a)).text(id_of(pairs[i].b));
-      if (options_.truss) csv.whole(trusses[i]);
-      if (options_.distance) csv.real(distances[i]);
-      csv.end_row();
+      out.text(id_of(pairs[i].a)).text(id_of(pairs[i].b));
+      if (options_.truss) out.whole(trusses[i]);
+      if (options_.distance) out.real(distances[i]);
+      out.end_row();
     }
   }
 }

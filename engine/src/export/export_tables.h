@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "engine/src/common/csv_writer.h"
+#include "engine/src/common/row_writer.h"
 #include "engine/src/common/stored_facts.h"
 #include "engine/src/database/database_state.h"
 #include "kith/export.h"
@@ -16,18 +16,20 @@ class ExportTables {
  public:
   ExportTables(const Database& database, const ExportOptions& options);
 
-  void friends(CsvWriter& csv);
-  void checkins(CsvWriter& csv);
+  void friends(RowWriter& out);
+  void checkins(RowWriter& out);
   /// Call this after friends() and checkins(). It also lists the users who appear in neither.
-  void keywords(CsvWriter& csv);
+  void keywords(RowWriter& out);
   /// Call this after checkins().
-  void venues(CsvWriter& csv);
-  void nodes(CsvWriter& csv);
-  void roads(CsvWriter& csv);
-  void users(CsvWriter& csv);
-  void friendships(CsvWriter& csv);
+  void venues(RowWriter& out);
+  void nodes(RowWriter& out);
+  void roads(RowWriter& out);
+  void users(RowWriter& out);
+  void friendships(RowWriter& out);
 
   bool has_venues() const;
+  /// Arrow's, or null if checkins() has both instants and bare clocks, which no one type holds.
+  const char* time_format() const;
 
  private:
   std::string_view id_of(UserId user) const { return ids_[positions_.position_of(user)]; }

@@ -115,6 +115,20 @@ char* kith_export(const kith_database* database, const char* folder, const char*
   });
 }
 
+bool kith_export_tables(const kith_database* database, const char* const* options,
+                        kith_deliver_table deliver, void* context, const kith_stop* stop,
+                        kith_error** error) {
+  return succeeds(error, [&] {
+    not_null(deliver, "deliver");
+    for (const auto& [name, table] :
+         run(open(database), request_of<ExportOptions>(options), call_with(stop))) {
+      ArrowArrayStream stream;
+      table.export_to(&stream);
+      deliver(name.c_str(), &stream, context);
+    }
+  });
+}
+
 char* kith_counters(const kith_database* database, kith_error** error) {
   return guarded_text(error, [&] { return format_counters(open(database).counters()); });
 }

@@ -72,9 +72,10 @@ bool set_encoding(TableInput& table, std::string_view value) {
   return true;
 }
 
-bool set_header(TableInput& table, std::string_view value) {
+template <auto field>
+bool set_yes_or_no(TableInput& table, std::string_view value) {
   if (value != "yes" && value != "no") return false;
-  table.header = value == "yes";
+  table.*field = value == "yes";
   return true;
 }
 
@@ -178,7 +179,10 @@ constexpr auto kInputSettings = std::to_array<InputSetting>({
     {{"encoding", "[TABLE=]NAME", "The text's encoding, by any name that iconv knows"},
      set_for_tables<set_encoding>},
     {{"header", "[TABLE=]yes|no", "Whether a header stands above the rows"},
-     set_for_tables<set_header>},
+     set_for_tables<set_yes_or_no<&TableInput::header>>},
+    {{"verbatim", "[TABLE=]yes|no",
+      "Take names and labels as they stand, even NA or Total, as in an export"},
+     set_for_tables<set_yes_or_no<&TableInput::verbatim>>},
     {{"member", "[TABLE=]NAME", "The file to read in a zip or tar archive that holds several"},
      set_for_tables<set_member>},
     {{"coordinates", "globe|planar", "Whether x and y are longitude and latitude"},

@@ -22,7 +22,7 @@ void read_rule_line(std::string_view line, Rules& rules, Inputs& layout) {
   if (trim(line).empty() || trim(line).starts_with('#')) return;
   const std::string_view name = trim(take_word(line, "="));
   if (read_rule(name, trim(line), rules)) return;
-  if (!WordList{"coordinates length-unit topics column"}.has(name)) {
+  if (!WordList{"coordinates length-unit time-unit offset-unit topics column verbatim"}.has(name)) {
     refuse_input("there is no rule {}", quote(name));
   }
   set_input_option(layout, name, trim(line));
@@ -80,12 +80,18 @@ std::optional<Rules> read_rules_file(Inputs& inputs) {
 
   for (const Schema& schema : schemas()) {
     TableInput& table = inputs.*schema.input;
-    if (is_from_folder(table, inputs.folder)) table.columns.merge((layout.*schema.input).columns);
+    if (!is_from_folder(table, inputs.folder)) continue;
+    table.columns.merge((layout.*schema.input).columns);
+    table.verbatim = table.verbatim || (layout.*schema.input).verbatim;
   }
   if (!inputs.topics && is_from_folder(inputs.friends, inputs.folder))
     inputs.topics = layout.topics;
   if (!inputs.length_unit && is_from_folder(inputs.roads, inputs.folder))
     inputs.length_unit = layout.length_unit;
+  if (!inputs.time_unit && is_from_folder(inputs.roads, inputs.folder))
+    inputs.time_unit = layout.time_unit;
+  if (!inputs.offset_unit && is_from_folder(inputs.checkins, inputs.folder))
+    inputs.offset_unit = layout.offset_unit;
   if (!inputs.coordinates) inputs.coordinates = layout.coordinates;
   // The tables hold the ids as they are stored, whatever rule later rows are read by.
   if (!inputs.ids) inputs.ids = IdKind::Text;

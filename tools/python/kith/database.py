@@ -16,6 +16,7 @@ from kith.answer import Answer
 from kith.errors import Error, InvalidArgumentError, _warn
 from kith.groups import Groups, as_earlier
 from kith.report import Report
+from kith.table import Table
 
 if TYPE_CHECKING:
     import pandas
@@ -232,6 +233,11 @@ class Database:
         arguments, doubts = self._open().export(encoded(folder), native(options))
         _warn(doubts)
         return arguments
+
+    def to_arrow(self, *, truss: bool = False, distance: bool = False) -> dict[str, Table]:
+        """The tables of `export` in memory, under the names that `kith.load` has for them."""
+        tables = self._open().tables(native({"truss": truss, "distance": distance}))
+        return {name: Table(table) for name, table in tables.items()}
 
     def _open(self) -> _native.Database:
         if self._handle is None:

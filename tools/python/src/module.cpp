@@ -197,6 +197,11 @@ void define_database(py::module_& module) {
                  run_call([&](const Call& call) { return run(self, folder, options, call); });
              return std::pair(std::move(report.load_arguments), std::move(report.warnings));
            })
+      .def("tables",
+           [](const Database& self, const py::dict& arguments) {
+             const auto options = request_of<ExportOptions>(arguments);
+             return run_call([&](const Call& call) { return run(self, options, call); });
+           })
       .def("check",
            [](const Database& self) {
              run_call([&](const Call& call) { return self.check(call.stop), true; });

@@ -151,6 +151,13 @@ bool kith_backup(const kith_database* database, const char* directory, const kit
  * `kith export`. */
 char* kith_export(const kith_database* database, const char* folder, const char* const* options,
                   const kith_stop* stop, kith_error** error);
+/* Hands the same tables to `deliver`, under names such as "road_nodes". It must release or move
+ * each stream. Options: truss and distance. False if it fails. */
+typedef void (*kith_deliver_table)(const char* table, struct ArrowArrayStream* stream,
+                                   void* context);
+bool kith_export_tables(const kith_database* database, const char* const* options,
+                        kith_deliver_table deliver, void* context, const kith_stop* stop,
+                        kith_error** error);
 /* JSON: pool_hits, page_reads, evictions, commits, log_bytes, layers and compactions. */
 char* kith_counters(const kith_database* database, kith_error** error);
 /* The transactions since the load. */

@@ -38,6 +38,9 @@ struct TableInput {
   std::optional<std::string> member;
   /// What stands before a quote inside quotes: another quote, or a backslash.
   std::optional<char> escape;
+  /// Names and labels are taken as they stand, as in an export. So NA is no missing value, the
+  /// first line is the header, and no row below it is a comment, a rule, a header or a total.
+  bool verbatim = false;
   /// They are read after the paths, by their columns' types.
   std::vector<Frame> frames;
 

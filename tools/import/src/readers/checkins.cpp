@@ -31,7 +31,7 @@ std::string_view named_category(std::string_view cell) {
 /// A venue has one category, and one that is a list would match no name.
 void refuse_listed_categories(Table& table) {
   const auto column = table.shape().column(Role::Category);
-  if (!column || table.is_mapped(Role::Category)) return;
+  if (!column || table.is_mapped(Role::Category) || table.is_verbatim()) return;
   const bool plural = table.shape().name_of(*column).ends_with('s');
   for (std::string_view cell : table.shape().sample.column(*column)) {
     cell = named_category(cell);
@@ -43,6 +43,11 @@ void refuse_listed_categories(Table& table) {
         "`column=TABLE.category=` leaves it out",
         quote(cell), *column + 1);
   }
+}
+
+std::string_view read_category(Table& table) {
+  const std::string_view label = table.label(table.shape().column(Role::Category));
+  return table.is_verbatim() ? label : named_category(label);
 }
 
 std::string_view read_venue(Table& table, std::optional<size_t> column) {
@@ -99,8 +104,7 @@ void read_venue_rows(Table& table, bool on_globe, VenueTable& venues) {
     if (id.empty()) table.reject(kNoVenue, id);
     std::optional<Point> point = points.is_missing() ? std::nullopt : std::optional(points.read());
     if (point && is_nowhere(on_globe, *point)) point.reset();
-    const VenueRow row{point, table.label_if_sound(shape.column(Role::Name)),
-                       named_category(table.label(shape.column(Role::Category))),
+    const VenueRow row{point, table.label_if_sound(shape.column(Role::Name)), read_category(table),
                        !is_marked_learnt(table)};
     if (table.good() && venues.add(id, row).point != row.point && row.point)
       table.reject(kMovedVenue, id);
@@ -115,7 +119,6 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& si
   const auto count = shape.column(Role::Count);
   const auto venue = shape.column(Role::Venue);
   const auto name = shape.column(Role::Name);
-  const auto category = shape.column(Role::Category);
   std::optional<PointReader> points;
   if (has_points(shape)) points.emplace(table, on_globe);
   if (count) table.expect_numbers(*count, NumberReader::Size::Any);
@@ -132,7 +135,7 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& si
     row.venue = read_venue(table, venue);
     row.at_venue = !points || ((has_venues || !row.venue.empty()) && points->is_missing());
     if (!row.at_venue) row.point = points->read();
-    row.category = named_category(table.label(category));
+    row.category = read_category(table);
     row.venue_name = table.label_if_sound(name);
     if (const auto listed = has_venues ? sink.venues.find(row.venue) : std::nullopt) {
       listed->complete(row, on_globe);

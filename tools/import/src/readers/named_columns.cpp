@@ -8,11 +8,12 @@
 
 namespace kith::input {
 
-std::vector<size_t> spare_columns(const Shape& shape) {
+std::vector<size_t> spare_columns(const Shape& shape, bool verbatim) {
   std::vector<size_t> spare;
   for (size_t column = 0; column < shape.width; ++column) {
-    const bool nameless =
-        shape.names.empty() ? shape.sample.column(column).empty() : is_unnamed(shape.names[column]);
+    const bool nameless = shape.names.empty() ? shape.sample.column(column).empty()
+                                              : is_unnamed(shape.names[column]) &&
+                                                    (!verbatim || shape.names[column].empty());
     if (!is_taken(shape.columns, column) && !nameless) spare.push_back(column);
   }
   return spare;
@@ -60,7 +61,7 @@ std::vector<std::optional<size_t>> align_columns(const Table& table,
 
 std::vector<NamedColumn> find_attributes(const Table& users) {
   std::vector<NamedColumn> attributes;
-  for (const size_t column : spare_columns(users.shape())) {
+  for (const size_t column : spare_columns(users.shape(), users.is_verbatim())) {
     attributes.push_back({users.shape().name_of(column), column});
   }
   check_named_columns(users, attributes, kMaxAttributes, "attributes");

@@ -29,8 +29,9 @@ struct NamedColumn {
 std::vector<NamedColumn> find_topics(const Table& friends);
 std::vector<NamedColumn> find_attributes(const Table& users);
 
-/// The columns that have no role, and a name unless the file has no header.
-std::vector<size_t> spare_columns(const Shape& shape);
+/// The columns that have no role, and a name unless the file has no header. Only if
+/// `verbatim` is "Unnamed: 0" a name.
+std::vector<size_t> spare_columns(const Shape& shape, bool verbatim = false);
 
 std::vector<std::string> names_of(const std::vector<NamedColumn>& columns);
 

@@ -191,6 +191,13 @@ TableStart find_first_line(const InputFile& file, Lines lines, char delimiter,
 
 std::optional<TableStart> find_table_start(const InputFile& file, const Head& head, Position start,
                                            std::optional<char> delimiter, const Shape* first_part) {
+  if (file.options.verbatim && file.options.header != false) {
+    const size_t mark = head.bytes.find_first_of(",\t;|\r\n", start.offset);
+    if (!delimiter)
+      delimiter = mark < head.bytes.size() && !ends_line(head.bytes[mark]) ? head.bytes[mark] : ',';
+    const std::vector<Line> lines = head.lines(start, {*delimiter});
+    if (!lines.empty()) return TableStart{{*delimiter}, lines[0], true};
+  }
   std::optional<TableStart> named;
   for (const char candidate : delimiter ? std::string(1, *delimiter) : ",\t;| ") {
     if (file.options.header == false || (named && !named->line.comment)) break;

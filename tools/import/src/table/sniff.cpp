@@ -54,12 +54,13 @@ bool is_rule(const Cells& cells) {
   });
 }
 
-void lay_out_below_header(Shape& shape, const Head& head, const Line& header) {
+void lay_out_below_header(Shape& shape, const Head& head, const Line& header, bool verbatim) {
   shape.header_line = header.start.line;
   shape.names = header.cells;
-  for (std::string& name : shape.names) name.resize(without_type(name).size());
+  for (std::string& name : shape.names)
+    name.resize(verbatim ? name.size() : without_type(name).size());
   const std::vector<Line> below = head.lines(header.next, shape.dialect);
-  const bool ruled = !below.empty() && !below[0].comment && is_rule(below[0].cells);
+  const bool ruled = !verbatim && !below.empty() && !below[0].comment && is_rule(below[0].cells);
   shape.begin_rows(head, ruled ? below[0].next : header.next);
 
   // R writes the rows' names in quotes, and nothing above them. They are the rows' first numbers,
@@ -90,7 +91,7 @@ void lay_out_table(const InputFile& file, const Head& head, Position start, cons
   shape.dialect = table->dialect;
   shape.dialect.escape = settle_escape(file, head, *table);
   if (table->is_header) {
-    lay_out_below_header(shape, head, table->line);
+    lay_out_below_header(shape, head, table->line, file.options.verbatim);
   } else {
     shape.begin_rows(head, table->line.start);
     shape.width = shape.sample.rows.empty() ? table->line.cells.size() : shape.sample.width();

@@ -145,7 +145,7 @@ std::string_view Table::without_no_break_spaces(size_t column) const {
 
 std::string_view Table::name(size_t column, size_t limit) {
   if (shape_.type_of(column) == CellType::Real) refuse_lost_digits(typed(column));
-  if (rows_->spans_lines) {
+  if (rows_->spans_lines && !is_verbatim()) {
     // Two stray quotes make one cell of all the rows between them.
     const std::string_view cell = bytes(column);
     if (cell.find(shape_.dialect.delimiter, cell.find_first_of("\r\n")) != std::string_view::npos) {
@@ -162,19 +162,21 @@ std::string_view Table::list(size_t column) {
 
 std::string_view Table::label(std::optional<size_t> column) {
   const std::string_view cell = column && *column < cells() ? name(*column) : "";
+  if (is_verbatim()) return cell;
   if (is_missing_mark(cell)) return "";
   return rows_->is_ascii || cell.empty() ? cell : plain_label(cell, respelled_[*column]);
 }
 
 std::string_view Table::label_if_sound(std::optional<size_t> column) {
   const std::string_view cell = column ? bytes(*column) : "";
-  if (has_no_value(cell) || cell.size() > kMaxNameBytes) return "";
-  return plain_label(cell, respelled_[*column]);
+  if (cell.size() > kMaxNameBytes) return "";
+  if (is_verbatim()) return cell;
+  return has_no_value(cell) ? "" : plain_label(cell, respelled_[*column]);
 }
 
 std::string_view Table::id(size_t column) {
   const std::string_view cell = name(column);
-  const std::optional<IdKind> kind = context_.inputs.ids;
+  const std::optional<IdKind> kind = id_kind();
   if (cell.empty() || (kind == IdKind::Numbers && is_missing_mark(cell))) {
     reject(kEmptyId, whole_row());
     return cell;
@@ -206,7 +208,7 @@ void Table::refuse_lost_id(std::string_view id) const {
 }
 
 void Table::refuse_notation() const {
-  if (context_.inputs.ids == IdKind::Text || shape_.format == Format::Frame) return;
+  if (id_kind() == IdKind::Text || shape_.format == Format::Frame) return;
   for (const auto& [role, column] : shape_.columns) {
     if (!is_role_of_ids(role)) continue;
     for (const std::string_view cell : shape_.sample.column(column)) {
@@ -221,7 +223,7 @@ void Table::refuse_notation() const {
 }
 
 std::string_view Table::spelled_as_id(size_t column, std::string_view id) {
-  const std::optional<IdKind> kind = context_.inputs.ids;
+  const std::optional<IdKind> kind = id_kind();
   if (kind == IdKind::Text || is_plain_integer(id)) return id;
   if (good_) refuse_lost_id(id);
   if (kind == IdKind::Numbers ? is_number(id) : is_shortened_id(id)) {

@@ -67,6 +67,7 @@ class Table {
   const Shape& shape() const { return shape_; }
   const Inputs& inputs() const { return context_.inputs; }
   InputFile file() const { return {rows_->name, schema_, options_}; }
+  bool is_verbatim() const { return options_.verbatim; }
   /// Whether the caller has said which column has the role, or that none has.
   bool is_mapped(Role role) const {
     return options_.columns.contains(std::string(role_name(role)));
@@ -116,7 +117,8 @@ class Table {
   bool lacks(size_t column) const;
   /// Valid until next(). Throws LimitExceeded past `limit` bytes.
   std::string_view text(size_t column, size_t limit = kMaxRowBytes) {
-    return within(limit, rows_->is_ascii ? rows_->text(column) : without_no_break_spaces(column));
+    return within(limit, rows_->is_ascii || is_verbatim() ? rows_->text(column)
+                                                          : without_no_break_spaces(column));
   }
   std::string_view within(size_t limit, std::string_view text) const {
     if (text.size() > limit) refuse_long(text, limit);
@@ -158,6 +160,9 @@ class Table {
   void finish();
 
  private:
+  std::optional<IdKind> id_kind() const {
+    return !inputs().ids && is_verbatim() ? IdKind::Text : inputs().ids;
+  }
   void claim(size_t column, std::string_view role);
   void check_width();
   void refuse_lost_id(std::string_view id) const;

@@ -39,7 +39,8 @@ class TextRows final : public Rows {
     next_line_ = shape.data.line;
     std::string starts = "#%`tg" + shape.comment_marks;
     for (const std::string& column : shape.names) starts += column.substr(0, 1);
-    for (const unsigned char start : starts) suspect_starts_[start | ' '] = !shape.dialect.decode;
+    if (shape.dialect.decode || at(0).options.verbatim) starts = shape.comment_marks;
+    for (const unsigned char start : starts) suspect_starts_.set(start | ' ');
   }
 
   bool next() override {
