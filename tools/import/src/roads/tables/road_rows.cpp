@@ -49,37 +49,40 @@ class LengthReader {
       : table_(table) {
     const Shape& shape = table.shape();
     if (ignores_lengths(table.inputs()) || weights_are_times(table)) return;
-    column_ = shape.column(Role::Length);
-    if (!column_ && !table.is_mapped(Role::Length)) column_ = kRoadLength.find(shape);
-    if (!column_) return;
-    table.use(*column_, "length");
-    table.expect_numbers(*column_, NumberReader::Size::Any);
+    std::optional<size_t> found = shape.column(Role::Length);
+    if (!found && !table.is_mapped(Role::Length)) found = kRoadLength.find(shape);
+    if (!found) return;
+    has_lengths_ = true;
+    column_ = *found;
+    table.use(column_, "length");
+    table.expect_numbers(column_, NumberReader::Size::Any);
     nan_is_missing_ = column_called(shape, {"linkid fromnodeid"}).has_value();
 
     if (table.inputs().length_unit) return;
-    auto unit = kRoadLength.unit_in(shape.name_of(*column_));
+    auto unit = kRoadLength.unit_in(shape.name_of(column_));
     if (!unit) unit = stated_unit;
     if (findings.kept == 0) findings.length_unit = unit;
     factor_ = unit.value_or(1) / findings.length_unit.value_or(1);
   }
 
-  bool has_lengths() const { return column_.has_value(); }
+  bool has_lengths() const { return has_lengths_; }
 
   std::optional<double> read() {
-    if (!column_) return std::nullopt;
+    if (!has_lengths_) return std::nullopt;
     // GMNS writes NaN for a missing value. Elsewhere it tells of a sum gone wrong.
-    if (table_.lacks(*column_) &&
-        (nan_is_missing_ || !WordList{"NaN nan inf"}.has(table_.bytes(*column_))))
+    if (table_.lacks(column_) &&
+        (nan_is_missing_ || !WordList{"NaN nan inf"}.has(table_.bytes(column_))))
       return std::nullopt;
-    const double length = table_.number_in(*column_, NumberReader::Size::Any).value_or(0);
-    if (length < 0) table_.reject(kNegativeLength, *column_);
-    if (length > kMaxMagnitude) table_.reject(kHugeLength, *column_);
+    const double length = table_.number_in(column_, NumberReader::Size::Any).value_or(0);
+    if (length < 0) table_.reject(kNegativeLength, column_);
+    if (length > kMaxMagnitude) table_.reject(kHugeLength, column_);
     return length * factor_ + 0.0;  // never -0
   }
 
  private:
   Table& table_;
-  std::optional<size_t> column_;
+  bool has_lengths_ = false;
+  size_t column_ = 0;
   double factor_ = 1;
   bool nan_is_missing_ = false;
 };
