@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "storage/src/base/failures.h"
+#include "storage/src/generations/directory.h"
 
 namespace kith {
 namespace {
@@ -95,6 +96,8 @@ std::shared_ptr<Database::State> Database::State::open(const std::filesystem::pa
                               *base->options.file_system);
       if (log.end.log_id == 0 && !generation.is_current()) continue;
       if (stays) return log.records.empty() ? known : replay(base, log, known.get());
+      if (log.end.log_id != 0)
+        storage::settle_current(generation.directory(), *base->options.file_system);
       return replay(base, log, nullptr, known ? std::nullopt : options.sequence);
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::NotFound) throw;

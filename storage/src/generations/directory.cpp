@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -15,6 +16,16 @@ std::optional<uint64_t> parse_generation_name(std::string_view name) {
   uint64_t load_id = 0;
   if (name.size() > 4) std::from_chars(name.data() + 4, name.data() + name.size(), load_id, 16);
   return name == generation_name(load_id) ? std::optional(load_id) : std::nullopt;
+}
+
+// The old generation goes only after that sync, and CURRENT.new accounts for one that is being
+// built.
+void settle_current(const std::filesystem::path& directory, FileSystem& files) {
+  const std::vector<std::string> names = files.list(directory);
+  const auto generations = std::ranges::count_if(
+      names, [](const std::string& name) { return parse_generation_name(name).has_value(); });
+  if (generations > 1 + std::ranges::count(names, kNextCurrentName))
+    files.sync_directory(directory);
 }
 
 bool is_removed_but_open(std::string_view name) {

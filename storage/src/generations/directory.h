@@ -28,6 +28,10 @@ inline constexpr std::string_view kCatalogName = "catalog.sst";
 std::string generation_name(uint64_t load_id);
 std::optional<uint64_t> parse_generation_name(std::string_view name);
 
+/// Syncs the directory if CURRENT may have been renamed since its last sync. A reader calls this
+/// before it shows a commit that only the new generation holds, as a large append's.
+void settle_current(const std::filesystem::path& directory, FileSystem& files);
+
 /// NFS and FUSE give such a name to a file that is removed while it is open, until it is closed.
 bool is_removed_but_open(std::string_view name);
 
