@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "storage/src/layout/catalog/catalog_entries.h"
+#include "storage/src/layout/catalog/catalog_keys.h"
 #include "storage/src/layout/social/adjacency.h"
 
 namespace kith::watch {
@@ -32,6 +33,28 @@ std::vector<UserId> perhaps_patched(const Overlay& before, const Overlay& after,
   return users;
 }
 
+/// The same for the catalog's keys in one section. Some may come twice.
+std::vector<std::string> perhaps_edited(const Overlay& before, const Overlay& after,
+                                        catalog_keys::Section section) {
+  const std::string prefix = catalog_keys::text_key(section, "");
+  std::vector<std::string> keys;
+  const storage::CatalogEdits& edits = after.recent.catalog;
+  for (auto edit = edits.lower_bound(prefix);
+       edit != edits.end() && edit->first.starts_with(prefix); ++edit) {
+    const auto known = before.recent.catalog.find(edit->first);
+    if (known == before.recent.catalog.end() || *known != *edit) keys.push_back(edit->first);
+  }
+  for (const std::shared_ptr<const Layer>& layer : after.layers) {
+    if (!layer->catalog || std::ranges::find(before.layers, layer) != before.layers.end()) continue;
+    storage::CatalogReader entries(*layer->catalog, layer->file.page_size());
+    for (auto entry = entries.seek(prefix); entry && entry->key.starts_with(prefix);
+         entry = entries.next()) {
+      keys.emplace_back(entry->key);
+    }
+  }
+  return keys;
+}
+
 class Comparison {
  public:
   Comparison(const Overlay& before, Reader& earlier, const Overlay& after, Reader& later)
@@ -53,6 +76,9 @@ class Comparison {
     }
     found_.newcomers = read_ids(later_.catalog, newcomers);
     std::ranges::sort(found_.newcomers);
+    found_.categories =
+        std::ranges::any_of(perhaps_edited(before_, after_, catalog_keys::Section::Venues),
+                            [&](const std::string& key) { return differ_in_a_category(key); });
     return std::move(found_);
   }
 
@@ -73,6 +99,16 @@ class Comparison {
     storage::ByteWriter bytes;
     (patch != nullptr ? *patch : scratch).encode(bytes);
     return std::string(storage::text_of(bytes.bytes()));
+  }
+
+  /// Of the group of venues under this key. New venues come at its end, and have no old check-ins.
+  bool differ_in_a_category(const std::string& key) {
+    storage::ByteReader before(storage::bytes_of(earlier_.catalog.get(key).value_or("")));
+    storage::ByteReader after(storage::bytes_of(later_.catalog.get(key).value_or("")));
+    while (!before.done()) {
+      if (VenueEntry::decode(before).category != VenueEntry::decode(after).category) return true;
+    }
+    return false;
   }
 
   void compare_social(UserId user) {

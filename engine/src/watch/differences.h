@@ -33,6 +33,8 @@ struct Differences {
   std::vector<ArcDifference> arcs;
   /// The ids of the new users, in order.
   std::vector<std::string> newcomers;
+  /// Whether a venue has another category. That changes no check-in, and so shows in no user.
+  bool categories = false;
 };
 
 /// It may list something that was changed and changed back, and misses nothing.

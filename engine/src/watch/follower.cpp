@@ -124,6 +124,14 @@ void Follower::start_afresh() {
   reported_.reset();
 }
 
+void Follower::doubt_all_that(bool (Question::*is_affected)() const) {
+  for (const auto& [serial, standing] : standing_) {
+    if (!(*standing.*is_affected)()) continue;
+    standing->doubts = Doubts::all();
+    enqueue(*standing, snapshot_.sequence());
+  }
+}
+
 bool Follower::move_to(const Database& newest) {
   DatabaseAccess::State& before = DatabaseAccess::state(snapshot_);
   DatabaseAccess::State& after = DatabaseAccess::state(newest);
@@ -139,6 +147,7 @@ bool Follower::move_to(const Database& newest) {
       dependencies_.raise_doubts(differences, reader,
                                  [&](Standing& one) { enqueue(one, snapshot_.sequence()); });
     });
+    if (differences.categories) doubt_all_that(&Question::uses_categories);
     // A doubt about the members is the likeliest to end in an event.
     std::ranges::sort(due_, {}, [](const Standing* one) {
       return std::pair(!one->doubts.membership && one->doubts.moved.empty(), one->serial);

@@ -52,6 +52,7 @@ class Follower {
   Lane& lane(size_t number) { return lanes_.at(number - 1); }
   void enqueue(Standing& standing, std::optional<uint64_t> told_up_to);
   void start_afresh();
+  void doubt_all_that(bool (Question::*is_affected)() const);
   std::optional<WatchEvent> examine_here(Standing& standing);
   std::optional<WatchEvent> tend_lane(size_t number);
   std::optional<WatchEvent> conclude(Standing& standing, uint64_t sequence, size_t from,

@@ -58,6 +58,7 @@ struct Question {
 
   bool uses_keywords() const { return !query.keywords.empty() || !query.cover.empty(); }
   bool uses_visits() const { return query.max_distance || query.near; }
+  bool uses_categories() const { return uses_visits() && !query.exclude_categories.empty(); }
   bool uses_influence() const { return query.min_influence > 0; }
   bool uses_friends() const { return query.friends_only; }
   /// Whether no community can be better than these members, whatever is added to the database.
