@@ -142,10 +142,10 @@ class Scene {
     Watcher watcher(directory_);
     for (const uint32_t user : watched_)
       watcher.add(std::to_string(user), crew_of(std::to_string(user)));
-    const Clock::time_point start = Clock::now();
+    const double start = others_cpu_seconds();
     Audience audience(watcher);
     audience.await(0);
-    state_.counters["start_s"] = seconds_between(start);
+    state_.counters["start_cpu_s"] = others_cpu_seconds() - start;
     const double asking_again = time_queries(audience.take());
 
     // A compaction would take the other core, so it is timed apart.
@@ -233,20 +233,34 @@ class Scene {
   /// Returns the watcher's CPU time for each commit.
   double stream(const std::string& name, Writer& writer, Audience& audience, bool in_step) {
     const uint64_t searches = audience.searches();
+    const double own_cpu = cpu_seconds(CLOCK_THREAD_CPUTIME_ID);
     const double cpu_before = others_cpu_seconds();
     const Clock::time_point start = Clock::now();
+    std::vector<double> cpu_by_commit;
     for (size_t i = 0; i < kCommits; ++i) {
+      const double cpu_so_far = others_cpu_seconds();
       const uint64_t sequence = writer.commit(commits_[committed_at_.size()].changes).sequence;
       committed_at_.push_back(Clock::now());
       if (in_step) audience.await(sequence);
+      cpu_by_commit.push_back(others_cpu_seconds() - cpu_so_far);
     }
     audience.await(writer.sequence());
     const double cpu = others_cpu_seconds() - cpu_before;
     std::vector<double> delays;
+    std::vector<double> work;
     for (const Audience::Heard& heard : audience.take()) {
       delays.push_back(seconds_between(committed_at_.at(cause_of(heard) - 1), heard.time));
+      work.push_back(
+          cpu_by_commit.at(heard.event.sequence - 1 - (committed_at_.size() - kCommits)));
+    }
+    if (in_step) {
+      // All the work on an event's commit, which other programs on the machine hardly affect.
+      state_.counters[name + "_event_cpu_p50_us"] = 1e6 * quantile(work, 0.5);
+      state_.counters[name + "_event_cpu_p99_us"] = 1e6 * quantile(work, 0.99);
     }
     const double writing = seconds_between(start, committed_at_.back());
+    state_.counters[name + "_writer_cpu_us"] =
+        1e6 * (cpu_seconds(CLOCK_THREAD_CPUTIME_ID) - own_cpu) / kCommits;
     state_.counters[name + "_commits_per_s"] = kCommits / writing;
     state_.counters[name + "_cpu_us"] = 1e6 * cpu / kCommits;
     state_.counters[name + "_cores"] = cpu / writing;

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "query/src/refine/candidates.h"
 #include "query/src/refine/peel.h"
 #include "query/src/refine/refine.h"
 
@@ -43,6 +44,8 @@ class Preference {
  private:
   uint32_t size() const { return static_cast<uint32_t>(findings_.members.size()); }
 
+  bool is_member(UserId user) const { return std::ranges::binary_search(findings_.members, user); }
+
   /// An earlier answer is found at once among its own members. So it stays the answer even where
   /// the budget cannot prove it largest.
   void start_from_the_preferred() {
@@ -78,12 +81,23 @@ class Preference {
     with.insert(with.end(), users.begin(), users.end());
     std::ranges::sort(with);
     context_.budget.spend(20 * with.size());
-    const auto is_member = [&](UserId user) {
-      return std::ranges::binary_search(findings_.members, user);
-    };
-    if (std::ranges::all_of(users, is_member) || find_as_large()) return true;
+    if (std::ranges::all_of(users, [&](UserId user) { return is_member(user); }) ||
+        (are_near_enough(users) && find_as_large()))
+      return true;
     with = before;
     return false;
+  }
+
+  /// Whether these are within the limit of all of `with`. A search would measure every pair of its
+  /// candidates before it saw that two who are required are too far apart.
+  bool are_near_enough(std::span<const UserId> users) {
+    if (!narrowed_.max_distance.is_set()) return true;
+    TieGraph required{.users = narrowed_.with};
+    required.users.insert(std::ranges::lower_bound(required.users, narrowed_.user), narrowed_.user);
+    return std::ranges::all_of(users, [&](UserId user) {
+      return is_member(user) ||
+             users_near(inner_, required, user, narrowed_.max_distance).size() == required.size();
+    });
   }
 
   /// Replaces the members by as many who include all of `with`, if there are such.
