@@ -28,7 +28,7 @@ Listener random_listener(const Tables& tables, std::mt19937_64& random) {
     if (random() % 10 == 0) narrow(question, how, tables.map(), random);
   }
   if (random() % 8 == 0) query.window.from = 30;
-  if (random() % 12 == 0) query.exclude_categories = {"Bar"};
+  if (random() % 5 == 0) query.exclude_categories = {"Bar"};
   if (random() % 2 == 0) query.max_size = 3 + random() % 3;
   query.user.clear();
   if (random() % 15 == 0) return {query, true};
@@ -80,8 +80,39 @@ class RandomWatch : public ::testing::TestWithParam<uint64_t> {
                   {.auto_compact = false, .log_bytes = uint64_t{1024} << GetParam() % 4});
   }
 
-  /// A compaction under other rules, or under the same.
-  void rebuild(Writer& writer) { writer.compact({.threads = 1}); }
+  /// A compaction, mostly under other rules.
+  void rebuild(Writer& writer, size_t turn) {
+    const std::vector<Alteration> alterations{{.rules = {.home_radius = Length(250)}},
+                                              {.add_topics = {"z"}},
+                                              {.rules = {.exclude_categories = {{"Park"}}}}};
+    if (turn >= alterations.size()) {
+      writer.compact({.threads = 1});
+    } else {
+      writer.alter(alterations[turn], {.threads = 1});
+    }
+  }
+
+  /// The changes of the tables, and those of a few venues at which users spend much of their time.
+  Transaction draw(const Writer& writer) {
+    if (random_() % 4 != 0) return tables_.draw(random_);
+    const std::string venue = "w" + std::to_string(random_() % 3);
+    const Point point = tables_.map().point_of({random_() % tables_.map().roads.size(), 0.5});
+    Transaction changes{Expect{writer.sequence()}, Advance{"queue", writer.sequence() + 1}};
+    const uint64_t kind = random_() % 10;
+    if (kind < 4) {
+      changes.emplace_back(SetVenue{venue, point});
+      for (int visitor = 0; visitor < 4; ++visitor) {
+        changes.emplace_back(
+            AddCheckin{.user = tables_.draw_user(random_), .count = 30, .venue = {venue}});
+      }
+    } else if (kind < 9) {
+      changes.emplace_back(
+          SetVenue{.venue = venue, .category = random_() % 2 == 0 ? "Bar" : "Cafe"});
+    } else {
+      changes.emplace_back(RemoveVenue{venue});
+    }
+    return changes;
+  }
 
   std::mt19937_64 random_{GetParam()};
   Scratch scratch_;
@@ -106,9 +137,9 @@ TEST_P(RandomWatch, TellsWhatAskingAgainWould) {
       writer = open_writer();
     }
     for (uint64_t left = random_() % 8 == 0 ? 12 : 1; left > 0; --left) {
-      writer.commit(tables_.draw(random_));
+      writer.commit(draw(writer));
     }
-    if (round % 25 == 24) rebuild(writer);
+    if (round % 25 == 24) rebuild(writer, (GetParam() + static_cast<size_t>(round) / 25) % 4);
     if (round % 35 == 34) restart_watcher();
     if (round % 10 == 9) {
       EXPECT_TRUE(watcher_->remove(listeners_.begin()->first));
@@ -140,7 +171,7 @@ TEST_P(RandomWatch, KeepsUpWithOtherThreads) {
   std::jthread writing([&] {
     Writer writer = open_writer();
     for (uint64_t commit = 1; commit <= kCommits; ++commit) {
-      const Transaction transaction = tables_.draw(random_);
+      const Transaction transaction = draw(writer);
       {
         const std::scoped_lock held(mutex);
         writer.commit(transaction);

@@ -108,6 +108,17 @@ TEST_F(Watching, AQueryOutlivesItsUser) {
   EXPECT_EQ(only_event(watcher).joined.size(), 4U);
 }
 
+TEST_F(Watching, AVenuesCategoryMovesThoseWhoGoThere) {
+  commit({AddCheckin{.user = "di", .point = Point{9000, 1000}, .venue = {"far", "", "Airport"}}});
+  Watcher watcher(directory_);
+  watcher.add("crew", {.user = "ann", .max_distance = 100, .exclude_categories = {"Airport"}});
+  EXPECT_EQ(only_event(watcher).members.size(), 4U);
+  commit({SetVenue{.venue = "far", .category = "Bar"}});
+  EXPECT_THAT(only_event(watcher).left, ElementsAre("di"));
+  commit({SetVenue{"far", Point{1000, 1000}}});
+  EXPECT_THAT(only_event(watcher).joined, ElementsAre("di"));
+}
+
 TEST_F(Watching, AQueryThatALoadBreaksSaysSoOnceAndComesBack) {
   Watcher watcher(directory_);
   watcher.add("news", {.user = "ann", .topics = {"news"}, .min_influence = 0.5, .max_size = 4});
