@@ -106,10 +106,32 @@ class Preference {
     Findings other{.members = findings_.members, .bound = size(), .counts_ties = false};
     other.members.pop_back();
     context_.budget.spend(graph_.work() / 8);
-    refine(inner_, graph_, other, size());
+    const auto search = [&](TieGraph graph) { refine(inner_, std::move(graph), other, size()); };
+    const bool may_thin =
+        narrowed_.max_distance.is_set() && graph_.size() > context_.thresholds.few_users;
+    const uint64_t brief =
+        may_thin ? 2 * context_.thresholds.brief_work_per_member * size() : UINT64_MAX;
+    if (!context_.budget.try_within(brief, [&] { search(graph_); }) &&
+        other.members.size() < size()) {
+      search(near_all_required());
+    }
     if (other.members.size() < size()) return false;
     findings_.members = std::move(other.members);
     return true;
+  }
+
+  /// A search thins out its candidates by their distance to the query's user alone, which leaves
+  /// many where someone else who is required is far out.
+  TieGraph near_all_required() {
+    TieGraph left{.users = graph_.users};
+    for (const UserId required : narrowed_.with) {
+      std::vector<UserId> near;
+      for (const Vertex one : users_near(inner_, left, required, narrowed_.max_distance)) {
+        near.push_back(left.users[one]);
+      }
+      left.users = std::move(near);
+    }
+    return graph_.among(graph_.vertices_of(left.users));
   }
 
   QueryContext& context_;
