@@ -1,6 +1,7 @@
 #include <random>
 #include <thread>
 
+#include "engine/src/watch/follower.h"
 #include "kith/loader.h"
 #include "kith/writer.h"
 #include "tests/support/errors.h"
@@ -65,7 +66,8 @@ class Watching : public ::testing::Test {
 };
 
 TEST_F(Watching, SearchesOnlyWhereAChangeCanMatter) {
-  Watcher watcher(directory_);
+  // With no limit on time, a slow machine sends nothing to a lane, where it would be searched.
+  Watcher watcher = watch::WatcherAccess::open(directory_, {}, {.quick = {.steps = 500}});
   watcher.add("full", {.user = "ann", .max_distance = 100, .max_size = 3, .prefer = {"bo", "cy"}});
   watcher.add("open", {.user = "ed", .max_distance = 100});
   EXPECT_EQ(drain(watcher).size(), 2U);
