@@ -65,6 +65,8 @@ def _zone_name(zone: Any) -> str | None:
 def _from_series(name: object, series: Any) -> Column:
     import numpy
     import pandas
+    if series.dtype == object and pandas.api.types.infer_dtype(series, skipna=False) == "string":
+        return Column(str(name), "U", series.tolist())  # Looking for gaps takes longer than this.
     missing = numpy.asarray(series.isna(), dtype=bool)
 
     def packed(bits: Any) -> bytes:
