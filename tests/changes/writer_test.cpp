@@ -242,6 +242,23 @@ TEST_F(Writing, ARecordHoldsOnlyWhatIsNewAndEarlierSnapshotsStay) {
   EXPECT_LE(record_bytes("hub"), record_bytes("loner") + 8);
 }
 
+TEST_F(Writing, ARegularsCheckinsAddUpInTheLogAndLeaveItOnceTheyAreMany) {
+  options.log_bytes = 65'536;
+  Writer writer("db", options);
+  for (int round = 0; round < 4; ++round) {
+    Transaction transaction;
+    for (int i = 0; i < 1000; ++i) {
+      transaction.emplace_back(AddCheckin{"regular", Point{1.0 + i % 2, 0}, 1, 4 * i + round});
+    }
+    writer.commit(transaction);
+    EXPECT_EQ(open().counters().layers, round < 2 ? 0 : 1);
+    const std::vector<Checkin> checkins = open().checkins("regular");
+    ASSERT_EQ(checkins.size(), 2);
+    EXPECT_EQ(checkins[0].count, 500 * (round + 1));
+  }
+  EXPECT_EQ(open().visits("regular").size(), 4000);
+}
+
 TEST(Log, ARecordOfFormat2RepeatsTheEarlierPatch) {
   const auto rows_after_two_records = [](uint32_t format_version) {
     Totals totals{.users = 1, .places = 2};

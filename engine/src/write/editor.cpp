@@ -4,6 +4,19 @@
 #include <utility>
 
 namespace kith {
+namespace {
+
+/// A query adds up a user's rows in the log, but finds their sums ready in a layer.
+constexpr size_t kMostRecentRowsOfAUser = 2048;
+
+bool belongs_in_a_layer(const Delta& unlogged, const Delta& recent, uint64_t log_bytes) {
+  return unlogged.least_bytes() > log_bytes ||
+         std::ranges::any_of(unlogged.visits, [&](const auto& entry) {
+           return recent.visits.at(entry.first)->added.size() > kMostRecentRowsOfAUser;
+         });
+}
+
+}  // namespace
 
 Editor::Editor(std::shared_ptr<DatabaseAccess::State> state, uint64_t log_bytes)
     : state_(std::move(state)),
@@ -53,7 +66,7 @@ void Editor::continue_from(const Totals& totals) {
 
 void Editor::sync() {
   if (is_synced_) return;
-  if (patcher_.unlogged.least_bytes() > log_bytes_) {
+  if (belongs_in_a_layer(patcher_.unlogged, state_->overlay.recent, log_bytes_)) {
     replace_log(true);
   } else if (const storage::ByteWriter record = encode_record({}, totals(), patcher_.unlogged);
              log_ && log_->has_room_for(record.size())) {

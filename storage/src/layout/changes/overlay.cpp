@@ -34,6 +34,19 @@ const VisitPatch* with_known_rows(const VisitPatch* patch, const Totals& totals)
   return patch;
 }
 
+/// One row for each place. The log may hold thousands of one user's check-ins at one place.
+VisitPatch counts_of(const VisitPatch& patch) {
+  VisitPatch counts{.cleared = patch.cleared};
+  for (const TimedVisit& row : patch.added) {
+    if (counts.added.empty() || counts.added.back().place != row.place) {
+      counts.added.push_back({.place = row.place, .count = row.count});
+    } else {
+      counts.added.back().count += row.count;
+    }
+  }
+  return counts;
+}
+
 std::vector<UserId> union_of(std::span<const UserId> a, std::span<const UserId> b) {
   std::vector<UserId> both;
   both.reserve(a.size() + b.size());
@@ -87,15 +100,21 @@ const VisitPatch* Overlay::visit_counts(storage::PageReader& pages, UserId user,
                                         VisitPatch& scratch) const {
   const VisitPatch* latest = find_recent(recent.visits, user);
   if (latest != nullptr && latest->removes_some()) return visits(pages, user, scratch);
+  const VisitPatch* patch = nullptr;
   for (const auto& layer : layers) {
     const auto position = layer->visitors.find(user);
     if (!position) continue;
     storage::RecordCursor records(pages, layer->tables.visits);
     scratch = VisitPatch::decode_summary(records.read_until(*position, VisitPatch::holds_summary));
-    if (latest != nullptr) scratch.absorb(*latest);
-    return with_known_rows(&scratch, totals);
+    patch = &scratch;
+    break;
   }
-  return with_known_rows(latest, totals);
+  if (latest != nullptr) {
+    if (patch == nullptr) scratch = {};
+    scratch.absorb(counts_of(*latest));
+    patch = &scratch;
+  }
+  return with_known_rows(patch, totals);
 }
 
 std::optional<std::vector<KeywordId>> Overlay::keywords(storage::PageReader& pages,

@@ -23,9 +23,14 @@ void remove_and_add(const VisitPatch& patch, const std::vector<Row>& added,
                     std::vector<Row>& rows) {
   if (patch.has_removals()) std::erase_if(rows, [&](const Row& row) { return patch.removes(row); });
   if (added.empty()) return;
-  const auto first_added = rows.insert(rows.end(), added.begin(), added.end());
-  std::inplace_merge(rows.begin(), first_added, rows.end());
-  join_repeats(rows);
+  // Only the rows from the first new one on are merged, with the one before, which it may repeat.
+  auto first = std::lower_bound(rows.begin(), rows.end(), added.front());
+  if (first != rows.begin()) --first;
+  std::vector<Row> tail;
+  std::merge(first, rows.end(), added.begin(), added.end(), std::back_inserter(tail));
+  join_repeats(tail);
+  rows.erase(first, rows.end());
+  rows.insert(rows.end(), tail.begin(), tail.end());
 }
 
 std::optional<VisitPatch> summary_of(const VisitPatch& patch) {
