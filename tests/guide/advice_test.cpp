@@ -51,7 +51,7 @@ std::vector<Query> smaller_changes(const Query& original, Query query,
     return {query};
   }
   if (parameter == "min_influence" && query.min_influence != original.min_influence) {
-    query.min_influence += query.min_influence > 0 ? notch(query.min_influence, true) : 1e-5;
+    query.min_influence += query.min_influence > 0 ? notch(query.min_influence, true) : 1e-15;
     return {query};
   }
   if (parameter == "keywords" && query.keywords.empty() && !original.keywords.empty()) {

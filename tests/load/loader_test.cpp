@@ -41,7 +41,7 @@ TEST_F(Loading, RepeatedArcsKeepEachTopicsHighestAndLoopsAreDropped) {
 }
 
 TEST_F(Loading, ProbabilitiesStayExactAtEveryWidth) {
-  for (const double probability : {0.005, 0.1234, 0.123456789}) {
+  for (const double probability : {0.005, 0.1234, 0.123456789, 0.00123, 4.56e-17, 1.234567e-11}) {
     load({.friends = fmt::format("from,to,a\nann,bo,0.29\nbo,ann,{}\nbo,cy,1\n", probability)});
     const std::vector<Friend> friends = Database(db).friends("bo");
     EXPECT_EQ(friends.at(0).influence_out[0], probability);

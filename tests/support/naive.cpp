@@ -160,7 +160,8 @@ bool Naive::is_community(const Query& query, const Members& members) const {
   for (size_t a = 0; a < members.size(); ++a) {
     for (size_t b = 0; b < members.size(); ++b) {
       if (found.hops[a][b] > query.max_hops.value_or(std::numeric_limits<int>::max()) ||
-          found.influence[a][b] < query.min_influence - kAllowance ||
+          found.influence[a][b] <
+              query.min_influence - std::min(kAllowance, query.min_influence * 1e-4) ||
           (query.max_distance && a < b &&
            distance(members[a], members[b]) > *query.max_distance * (1 + kAllowance))) {
         return false;

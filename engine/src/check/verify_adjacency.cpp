@@ -34,7 +34,7 @@ void verify_friend_list(uint32_t user, std::vector<Friendship>& list) {
 
 void verify_probabilities(const SocialLayout& social, uint32_t user, const Friendship& friendship) {
   for (size_t topic = 0; topic < social.topics.size(); ++topic) {
-    if (social.influence.decode(social.influence.load(friendship.influence, topic)) > 1) {
+    if (social.influence.get(friendship.influence, topic) > 1) {
       throw_bad_list(user, "has an influence above 1");
     }
   }

@@ -32,7 +32,7 @@ struct SocialGraph {
     return influence.data() + arc * topics.size() * coding.width;
   }
   double probability(size_t arc, size_t topic) const {
-    return coding.decode(coding.load(influence_of(arc), topic));
+    return coding.get(influence_of(arc), topic);
   }
 };
 

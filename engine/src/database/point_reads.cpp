@@ -19,7 +19,7 @@ namespace {
 std::vector<double> probabilities(const SocialLayout& social, const Friendship& friendship) {
   std::vector<double> by_topic(social.topics.size());
   for (size_t topic = 0; topic < by_topic.size(); ++topic) {
-    by_topic[topic] = social.influence.decode(social.influence.load(friendship.influence, topic));
+    by_topic[topic] = social.influence.get(friendship.influence, topic);
   }
   return by_topic;
 }

@@ -100,7 +100,7 @@ void ExportTables::friends(RowWriter& out) {
       adjacency.for_each_friendship(user, 2, [&](const Friendship& friendship) {
         out.text(id).text(id_of(friendship.other));
         for (size_t topic = 0; topic < social.topics.size(); ++topic) {
-          out.real(social.influence.decode(social.influence.load(friendship.influence, topic)));
+          out.real(social.influence.get(friendship.influence, topic));
         }
         out.end_row();
         named_[number(user)] = true;

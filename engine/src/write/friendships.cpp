@@ -53,8 +53,8 @@ bool Friendships::set_arc(UserId from, UserId to, std::span<const double> influe
   }
   std::byte* codes = lists_.edit_influence(from, to).data();
   for (size_t topic = 0; topic < influence.size(); ++topic) {
-    const uint32_t least = keep_highest ? coding.load(codes, topic) : 0;
-    coding.store(codes, topic, std::max(least, coding.encode(influence[topic])));
+    const double least = keep_highest ? coding.get(codes, topic) : 0;
+    coding.set(codes, topic, std::max(least, influence[topic]));
   }
   // This marks them as changed, since the index bounds the influence on them.
   patcher_.change(to, SocialPatch{});

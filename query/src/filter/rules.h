@@ -158,9 +158,9 @@ class PruningRules {
     const size_t slots = tree_.format.topic_slots;
     if (slots == 0) return;
     for (size_t topic = 0; topic < criteria_.weights.size(); ++topic) {
-      // Past this weight, every probability above 0 counts as 1 already.
+      // The sum stays finite, so that a bound of 0 stays 0.
       double& weight = slot_weights_[topic % slots];
-      weight = std::min(weight + criteria_.weights[topic], Bounds::kInfluenceCoding.scale());
+      weight = std::min(weight + criteria_.weights[topic], 1e300);
     }
     own_out_ = has_changed_ ? 1 : weigh(own_.bounds.out);
     own_in_ = has_changed_ ? 1 : weigh(own_.bounds.in);
@@ -221,9 +221,9 @@ class PruningRules {
     constexpr double kRoundingMargin = 1 + 1e-12;
     double sum = 0;
     for (size_t slot = 0; slot < tree_.format.topic_slots; ++slot) {
-      sum += slot_weights_[slot] * maxima[slot];
+      sum += slot_weights_[slot] * influence_bound::kValues[maxima[slot]];
     }
-    return std::min(sum * (kRoundingMargin / Bounds::kInfluenceCoding.scale()), 1.0);
+    return std::min(sum * kRoundingMargin, 1.0);
   }
 
   /// The mean of the straight lines between two users' check-ins is at least the line between their

@@ -87,7 +87,10 @@ function shorten(text, letters) {
 }
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-const influenceText = (influence) => influence.toFixed(2);
+function influenceText(influence) {
+  if (influence >= 0.1 || influence === 0) return influence.toFixed(2);
+  return influence >= 1e-4 ? influence.toPrecision(2) : influence.toExponential(1);
+}
 
 // The unit in which a distance of this size reads best, and its length.
 function unitFor(distance, unit = page.unit) {

@@ -42,7 +42,10 @@ class HeatMap {
     const value = this.matrix[row][column];
     if (row === column) return [255, 255, 255];
     if (value === null) return [222, 222, 222];
-    const place = this.high > this.low ? (2 * (value - this.low)) / (this.high - this.low) : 1;
+    // Learnt influence spans orders of magnitude, which an even scale would paint all alike.
+    const scale = this.ramp === INFLUENCE_RAMP && this.low > 0 && this.high > 20 * this.low ? Math.log : Number;
+    const [low, high] = [scale(this.low), scale(this.high)];
+    const place = high > low ? (2 * (scale(value) - low)) / (high - low) : 1;
     const stop = Math.min(1, Math.floor(place));
     return this.ramp[stop].map((from, i) => from + (this.ramp[stop + 1][i] - from) * (place - stop));
   }

@@ -12,8 +12,8 @@ namespace kith::guide {
 namespace {
 
 constexpr size_t kMostAlternatives = 512;
-/// Below this, the next setting is 0.
-constexpr double kLeastInfluence = 1e-5;
+/// Below this, the next setting is 0. A path of a few weak learnt arcs comes to about as much.
+constexpr double kLeastInfluence = 1e-15;
 /// A limit that arithmetic has left a hair off a round number still counts as that number.
 constexpr double kHair = 1e-12;
 

@@ -62,7 +62,14 @@ std::vector<double> edges_for(const std::vector<double>& sorted, Measure measure
   if (measure == Measure::Length) return length_edges(sorted);
   if (measure == Measure::Time) return time_edges(sorted);
   if (measure == Measure::Count) return count_edges(sorted.front(), sorted.back());
-  return {0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1};
+  // Learnt probabilities would nearly all fall into the first tenth.
+  const double most_are_below = quantile_of(sorted, 75);
+  if (most_are_below == 0 || most_are_below >= 0.1) {
+    return {0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1};
+  }
+  std::vector<double> edges = length_edges(sorted);
+  std::erase_if(edges, [](double edge) { return edge > 1; });
+  return edges;
 }
 
 }  // namespace

@@ -91,7 +91,7 @@ class Survey {
         if (!sums.empty())
           influences.push_back(coding.mix(friendship.influence, criteria_.weights));
         for (size_t topic = 0; topic < sums.size(); ++topic) {
-          sums[topic] += coding.decode(coding.load(friendship.influence, topic));
+          sums[topic] += coding.get(friendship.influence, topic);
         }
       });
     }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <numeric>
 #include <utility>
 
 namespace kith {
@@ -82,20 +81,19 @@ Profiles::Profiles(const Network& network, const RoadPivotCodes& road_pivots,
 void Profiles::find_influence_maxima(const Workers& workers) {
   const SocialGraph& social = network_.social;
   influences_.resize(social.users() * 2 * topic_slots_);
-  // Every coding's scale is a whole multiple of the trees'.
-  const auto ratio =
-      static_cast<uint32_t>(social.coding.scale() / Bounds::kInfluenceCoding.scale());
   for (size_t user = 0; user < social.users(); ++user) {
     if (user % kProfilesPerTask == 0) workers.check_stop();
     for (size_t arc = social.friends.starts[user]; arc < social.friends.starts[user + 1]; ++arc) {
       const size_t out = 2 * user * topic_slots_;
       const size_t in = (2 * size_t{number(social.friends.items[arc])} + 1) * topic_slots_;
       for (size_t topic = 0; topic < social.topics.size(); ++topic) {
-        const uint32_t exact = social.coding.load(social.influence_of(arc), topic);
-        const auto code = static_cast<uint8_t>((exact + (ratio - 1)) / ratio);
-        const size_t slot = topic % Bounds::kMostTopicSlots;
-        influences_[out + slot] = std::max(influences_[out + slot], code);
-        influences_[in + slot] = std::max(influences_[in + slot], code);
+        const double probability = social.probability(arc, topic);
+        for (const size_t side : {out, in}) {
+          uint8_t& bound = influences_[side + topic % Bounds::kMostTopicSlots];
+          if (influence_bound::kValues[bound] < probability) {
+            bound = influence_bound::at_least(probability);
+          }
+        }
       }
     }
   }
@@ -161,8 +159,9 @@ double Profiles::mean_influence(UserId user) const {
   if (topic_slots_ == 0) return 0;
   const size_t count = 2 * topic_slots_;
   const auto maxima = std::span(influences_).subspan(number(user) * count, count);
-  return std::accumulate(maxima.begin(), maxima.end(), 0.0) /
-         (static_cast<double>(count) * Bounds::kInfluenceCoding.scale());
+  double sum = 0;
+  for (const uint8_t code : maxima) sum += influence_bound::kValues[code];
+  return sum / static_cast<double>(count);
 }
 
 }  // namespace kith

@@ -48,9 +48,8 @@ void ArcCollector::add(UserId from, UserId to, std::span<const double> influence
 
 ArcCollector::Friendships ArcCollector::merge(bool symmetric, const Growth& arcs_held) {
   const size_t topics = topics_.size();
-  const auto narrowing = static_cast<uint32_t>(kWidestCoding.scale() / coding_.scale());
   Friendships merged;
-  std::vector<uint32_t> highest(2 * topics);
+  std::vector<double> highest(2 * topics);
   for (auto row = sorter_.next(); row;) {
     const uint64_t key = row->key >> 1;
     std::array<bool, 2> given{};
@@ -59,8 +58,8 @@ ArcCollector::Friendships ArcCollector::merge(bool symmetric, const Growth& arcs
       const size_t direction = row->key & 1;
       if (std::exchange(given[direction], true)) ++repeats_;
       for (size_t topic = 0; topic < topics; ++topic) {
-        uint32_t& code = highest[direction * topics + topic];
-        code = std::max(code, kWidestCoding.load(row->payload.data(), topic));
+        double& value = highest[direction * topics + topic];
+        value = std::max(value, kWidestCoding.get(row->payload.data(), topic));
       }
     }
     if (given[0] != given[1]) ++one_way_;
@@ -71,8 +70,7 @@ ArcCollector::Friendships ArcCollector::merge(bool symmetric, const Growth& arcs
     for (size_t direction = 0; direction < 2; ++direction) {
       const size_t source = symmetric && !given[direction] ? 1 - direction : direction;
       for (size_t topic = 0; topic < topics; ++topic) {
-        coding_.store(codes, direction * topics + topic,
-                      highest[source * topics + topic] / narrowing);
+        coding_.set(codes, direction * topics + topic, highest[source * topics + topic]);
       }
     }
   }

@@ -193,8 +193,8 @@ void InfluenceLearner::score(SocialGraph& graph, const Workers& workers) const {
     codes[topic] = percentile_codes(tallies, topic, graph.coding);
   }
   shares.for_each(workers, [&](size_t arc, size_t topic, double share, unsigned) {
-    graph.coding.store(graph.influence.data(), arc * topics + topic,
-                       static_cast<uint32_t>(std::as_const(codes)[topic].at(share)));
+    graph.coding.set(graph.influence.data(), arc * topics + topic,
+                     static_cast<double>(std::as_const(codes)[topic].at(share)) / 200);
   });
 }
 

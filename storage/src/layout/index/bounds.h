@@ -6,9 +6,9 @@
 #include <cstdint>
 #include <limits>
 
+#include "storage/src/layout/index/influence_bound.h"
 #include "storage/src/layout/model/distance_scale.h"
 #include "storage/src/layout/model/ids.h"
-#include "storage/src/layout/model/influence_coding.h"
 
 namespace kith {
 
@@ -54,7 +54,7 @@ struct Bounds {
   static constexpr size_t kMostTopicSlots = 16;
   /// A count of triangles or a truss number with this value may really be higher.
   static constexpr uint8_t kSaturated = 255;
-  static constexpr InfluenceCoding kInfluenceCoding{1};
+  /// Codes of influence_bound.h.
   using Influences = std::array<uint8_t, kMostTopicSlots>;
 
   uint64_t keywords = 0;
@@ -73,8 +73,8 @@ struct Bounds {
     triangles = std::max(triangles, other.triangles);
     truss = std::max(truss, other.truss);
     for (size_t slot = 0; slot < kMostTopicSlots; ++slot) {
-      out[slot] = std::max(out[slot], other.out[slot]);
-      in[slot] = std::max(in[slot], other.in[slot]);
+      out[slot] = influence_bound::higher(out[slot], other.out[slot]);
+      in[slot] = influence_bound::higher(in[slot], other.in[slot]);
     }
     for (size_t pivot = 0; pivot < kMostPivots; ++pivot) {
       hops[pivot].include(other.hops[pivot]);

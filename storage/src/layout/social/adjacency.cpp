@@ -66,9 +66,8 @@ void widen_influence(storage::Bytes stored, const SocialLayout& layout, std::byt
   if (stored.size() != topics * narrow.width || narrow.width > layout.influence.width) {
     storage::throw_malformed("a changed friendship's influence does not fit the topics");
   }
-  const auto factor = static_cast<uint32_t>(layout.influence.scale() / narrow.scale());
   for (size_t topic = 0; topic < topics; ++topic) {
-    layout.influence.store(codes, topic, narrow.load(stored.data(), topic) * factor);
+    layout.influence.set(codes, topic, narrow.get(stored.data(), topic));
   }
 }
 

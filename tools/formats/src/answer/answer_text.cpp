@@ -12,8 +12,6 @@ namespace {
 
 constexpr TextTable::Align kLeftAligned = TextTable::Align::Left;
 
-std::string influence_text(double influence) { return fmt::format("{:.2f}", influence); }
-
 template <typename Value, typename Show>
 std::string matrix_table(std::string_view title, const std::vector<std::string>& members,
                          const std::vector<std::vector<Value>>& matrix, const Show& show) {
@@ -44,7 +42,7 @@ std::string details_text(const std::vector<std::string>& members, const Details&
          matrix_table("Hops", members, details.hops,
                       [](int hops) { return std::to_string(hops); }) +
          matrix_table("Influence of each row on each column", members, details.influence,
-                      influence_text) +
+                      probability_text) +
          matrix_table("Distance", members, details.distance,
                       [&](double distance) { return unit.text(distance); });
 }
@@ -171,7 +169,7 @@ std::string members_table(const Result& result, std::span<const MemberFit> fits,
         std::string(fit.id),
         fit.ties > 0 ? count_text(fit.ties) : "",
         fit.most_hops ? std::to_string(*fit.most_hops) : "",
-        fit.least_influence && !info.topics.empty() ? influence_text(*fit.least_influence) : "",
+        fit.least_influence && !info.topics.empty() ? probability_text(*fit.least_influence) : "",
         fit.farthest ? unit.text(*fit.farthest) : "",
         fit.near_distance ? unit.text(*fit.near_distance) : "",
         fit.near_visits ? count_text(*fit.near_visits) : "",

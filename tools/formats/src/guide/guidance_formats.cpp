@@ -90,8 +90,7 @@ std::string histogram(std::string_view title, const Spread& spread, const Show& 
 std::string topics_table(const Guidance& guidance) {
   TextTable table({{"", kLeft}, {""}});
   for (size_t i = 0; i < std::min(guidance.topics.size(), kMostTopicsShown); ++i) {
-    table.add_row(
-        {guidance.topics[i].name, fmt::format("{:.2f}", guidance.topics[i].mean_influence)});
+    table.add_row({guidance.topics[i].name, probability_text(guidance.topics[i].mean_influence)});
   }
   const bool is_cut = guidance.topics.size() > kMostTopicsShown;
   return table.text() + (is_cut ? "  ... `kith info` lists them all\n" : "");

@@ -40,6 +40,11 @@ std::string bytes_text(uint64_t bytes) {
   return fmt::format("{:.1f} {}iB", amount, "KMGTPE"[unit]);
 }
 
+std::string probability_text(double probability) {
+  if (probability >= 0.1 || probability == 0) return fmt::format("{:.2f}", probability);
+  return fmt::format("{:#.2g}", probability);
+}
+
 std::string seconds_text(double seconds) {
   if (seconds < 1e-3) return fmt::format("{:.0f} us", seconds * 1e6);
   return seconds < 1 ? fmt::format("{:.1f} ms", seconds * 1e3) : fmt::format("{:.1f} s", seconds);

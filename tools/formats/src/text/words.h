@@ -20,6 +20,8 @@ std::string count_text(uint64_t count, std::string_view noun);
 std::string bytes_text(uint64_t bytes);
 /// "212 us", "4.1 ms", "12.0 s"
 std::string seconds_text(double seconds);
+/// "0.75", "0.0031", "2.4e-06"
+std::string probability_text(double probability);
 /// Printable, and joined by `separator`.
 std::string list_text(std::span<const std::string> items, std::string_view separator = ", ");
 /// "a, b and c"
