@@ -8,33 +8,43 @@
 
 namespace kith {
 
-std::vector<std::string_view> levels_of(std::string_view category) {
-  std::vector<std::string_view> levels;
-  for (size_t start = 0; start < category.size();) {
-    const size_t end = std::min(category.find('>', start), category.size());
-    const std::string_view level = trim(category.substr(start, end - start));
-    if (!level.empty()) levels.push_back(level);
+namespace {
+
+/// The pieces between these marks that are not blank.
+std::vector<std::string_view> pieces_of(std::string_view text, std::string_view marks) {
+  std::vector<std::string_view> pieces;
+  for (size_t start = 0; start < text.size();) {
+    const size_t end = std::min(text.find_first_of(marks, start), text.size());
+    const std::string_view piece = trim(text.substr(start, end - start));
+    if (!piece.empty()) pieces.push_back(piece);
     start = end + 1;
   }
-  return levels;
+  return pieces;
 }
-
-namespace {
 
 /// Whether `holds` is true of any piece of the text between these marks, put in the singular.
 template <class Test>
 bool any_piece(std::string_view text, std::string_view marks, const Test& holds) {
-  for (size_t start = 0; start < text.size();) {
-    const size_t end = std::min(text.find_first_of(marks, start), text.size());
-    std::string_view piece = trim(text.substr(start, end - start));
+  return std::ranges::any_of(pieces_of(text, marks), [&](std::string_view piece) {
     if (piece.ends_with('s')) piece.remove_suffix(1);
-    if (holds(piece)) return true;
-    start = end + 1;
-  }
-  return false;
+    return holds(piece);
+  });
 }
 
 }  // namespace
+
+std::vector<std::string_view> levels_of(std::string_view category) {
+  return pieces_of(category, ">;");
+}
+
+std::vector<std::string_view> first_levels_of(std::string_view category) {
+  std::vector<std::string_view> heads;
+  for (const std::string_view one : pieces_of(category, ";")) {
+    const std::vector<std::string_view> levels = levels_of(one);
+    if (!levels.empty()) heads.push_back(levels.front());
+  }
+  return heads;
+}
 
 bool names_a_home(std::string_view category) {
   static constexpr auto kWords = std::to_array<std::string_view>(

@@ -7,8 +7,11 @@
 
 namespace kith {
 
-/// The names between the `>` of a category, the most general first.
+/// The names between the `>` of a category, the most general first. Where there are several
+/// categories, as in "Food>Pizza;Bar", the levels of each in turn.
 std::vector<std::string_view> levels_of(std::string_view category);
+/// The most general level of each of the categories.
+std::vector<std::string_view> first_levels_of(std::string_view category);
 
 /// Whether any level is a place where people live, such as "Residence" or "Home (private)". A level
 /// may list several names, as "Home / Work" does.
