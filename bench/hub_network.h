@@ -48,6 +48,11 @@ class HubNetwork {
 
   void load(const std::filesystem::path& directory) const {
     Loader loader(directory, {.overwrite = true});
+    add_to(loader);
+    loader.finish();
+  }
+
+  void add_to(Loader& loader) const {
     loader.set_topics({"news"});
     for (uint32_t user = 0; user < friends.size(); ++user) {
       const std::string id = std::to_string(user);
@@ -56,7 +61,6 @@ class HubNetwork {
       }
       for (const Point point : checkins[user]) loader.add_checkin(id, {.point = point});
     }
-    loader.finish();
   }
 
  private:

@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <numeric>
+#include <optional>
 
 #include "kith/formats.h"
+#include "tools/generate/town_outings.h"
 #include "tools/generate/town_people.h"
 
 namespace kith::generate {
@@ -211,6 +213,8 @@ std::vector<WrittenFile> write_town(const TownOptions& options, const Destinatio
   const TownPeople people = people_of(options);
   FolderWriter folder(destination);
   TownWriter town(people, options, folder);
+  std::optional<OutingWriter> outings;
+  if (options.actions) outings.emplace(people, folder);
   RowWriter& queries = folder.add_file("queries.jsonl", "");
 
   const uint64_t steps = people.map().size();
@@ -221,7 +225,10 @@ std::vector<WrittenFile> write_town(const TownOptions& options, const Destinatio
     }
     town.write_crossing(step);
     if (step < people.count()) town.write_person(step * stride % people.count());
-    while (circle < people.circles() * (step + 1) / steps) town.write_circle(circle++);
+    for (; circle < people.circles() * (step + 1) / steps; ++circle) {
+      town.write_circle(circle);
+      if (outings) outings->write_circle(circle);
+    }
   }
   for (uint64_t i = 0; i < options.queries; ++i) {
     if (i % kReportEvery == 0) folder.report(1);

@@ -21,6 +21,8 @@ struct TownOptions {
   uint64_t queries = 200;
   /// Gives each check-in a local time in 2024.
   bool times = false;
+  /// Adds actions.csv and items.csv: outings with a line of text, and who signed up when.
+  bool actions = false;
 };
 
 /// Writes the clean layout (friends.csv, checkins.csv, keywords.csv, users.csv, nodes.csv and

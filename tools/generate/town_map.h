@@ -11,7 +11,18 @@
 namespace kith::generate {
 
 /// The kinds of object that have their own streams of random numbers.
-enum class Roll : uint8_t { Bend, Crossing, Street, Venue, Visits, Person, Circle, Hub, Query };
+enum class Roll : uint8_t {
+  Bend,
+  Crossing,
+  Street,
+  Venue,
+  Visits,
+  Person,
+  Circle,
+  Hub,
+  Query,
+  Outing
+};
 
 struct Crossing {
   int64_t column = 0;

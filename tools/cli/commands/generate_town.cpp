@@ -12,6 +12,8 @@ int generate_town_command(Arguments& arguments) {
   arguments.add("queries", "N", town.queries, "How many queries to write (default 200)");
   arguments.flag("planar", town.planar, "Write x and y in metres, not latitude and longitude");
   arguments.flag("times", town.times, "Give each check-in a time in 2024, for windows");
+  arguments.flag("actions", town.actions,
+                 "Add outings with a line of text, and who signed up when, to learn from");
   arguments.note(
       "A user has about 10 arcs, 10 check-ins and one road node, at any size. The topics are "
       "sport, food and culture. The queries in queries.jsonl are at the paper's defaults, and are "
