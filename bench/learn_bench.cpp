@@ -33,11 +33,11 @@ void add_log(const HubNetwork& network, uint64_t actions, Loader& loader) {
   generate::Dice dice(3, 0, 0);
   for (uint64_t item = 0, made = 0; made < actions; ++item) {
     const std::string id = fmt::format("i{}", item);
-    loader.add_item(id, {.text = text_of_item(item, dice)});
+    loader.add_item(id, text_of_item(item, dice));
     auto time = static_cast<int64_t>(1'700'000'000 + dice.below(30'000'000));
     auto left = static_cast<uint64_t>(std::ceil(kActionsPerItem * (dice.pareto() - 1)));
     for (uint64_t user = dice.below(friends.size()); left > 0 && made < actions; --left, ++made) {
-      loader.add_action(std::to_string(user), {.item = id, .time = ++time});
+      loader.add_action(std::to_string(user), id, {.time = ++time});
       user = dice.chance(0.5) ? friends[user][dice.below(friends[user].size())]
                               : dice.below(friends.size());
     }
@@ -59,8 +59,8 @@ void learn(benchmark::State& state) {
     }
     state.SetIterationTime(learning);
     state.counters["rest_of_load_seconds"] = report.seconds - learning;
-    state.counters["trials"] = static_cast<double>(report.database.learnt.value().trials);
-    state.counters["successes"] = static_cast<double>(report.database.learnt.value().successes);
+    state.counters["trials"] = static_cast<double>(report.database.learning.value().trials);
+    state.counters["successes"] = static_cast<double>(report.database.learning.value().successes);
   }
 }
 

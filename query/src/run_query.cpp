@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kith/filter.h"
+#include "query/src/context/topic_weights.h"
 #include "query/src/details.h"
 #include "query/src/filter/filters.h"
 #include "query/src/filter/walk.h"
@@ -218,6 +219,9 @@ class QueryRun {
     } else if (answer_.proven) {
       answer_.reason_code = context_.empty_reason.code();
       answer_.reason = context_.empty_reason.reason(query_, criteria_.k);
+      if (context_.empty_reason.has(Obstacle::Influence)) {
+        answer_.reason += range_of_influence(context_.reader.manifest, criteria_.weights);
+      }
     } else {
       answer_.reason_code = "stopped";
       answer_.reason =

@@ -119,6 +119,18 @@ TEST_F(CApi, LoadsAndReads) {
   EXPECT_FALSE(kith_is_current(database_, &error_));
 }
 
+TEST_F(CApi, ShowsWhatLearntInfluenceRestsOn) {
+  scratch_.write("actions.csv", "user,item,time\nann,x,1\nbo,x,2\n");
+  load({"overwrite", "learn-influence"});
+  kith_close(std::exchange(database_, kith_open(directory_.c_str(), nullptr, nullptr)));
+  EXPECT_THAT(taken(kith_topics(database_, nullptr, &error_)), HasSubstr(R"("name": "visits")"));
+  const std::vector<const char*> options{"between=ann", "between=bo", nullptr};
+  EXPECT_THAT(taken(kith_topics(database_, options.data(), &error_)),
+              HasSubstr(R"("successes": 1, "items": ["x"])"));
+  EXPECT_EQ(kith_topics(database_, &options[1], &error_), nullptr);
+  EXPECT_THAT(failure(), HasSubstr("two users"));
+}
+
 TEST_F(CApi, FindsGroupsNearAPlace) {
   const char* limits = R"({"near": [200, 0], "within": 150, "k": 2})";
   EXPECT_THAT(taken(kith_groups(database_, limits, nullptr, nullptr, &error_)),

@@ -330,7 +330,7 @@ TEST_F(Writing, ABackupAndACompactionEraseARemovedUser) {
   EXPECT_EQ(count_traces(), 0);
 }
 
-TEST_F(Writing, LearnsInfluenceAnewOnlyWhenAsked) {
+TEST_F(Writing, LearnsInfluenceOnlyOnceAsked) {
   Writer writer("db", options);
   writer.commit({SetArc{"ann", "bo"},
                  AddCheckin{.user = "ann", .point = Point{7, 0}, .time = 1, .venue = {"inn"}},
@@ -338,17 +338,19 @@ TEST_F(Writing, LearnsInfluenceAnewOnlyWhenAsked) {
   writer.compact();
   EXPECT_THAT(open().friends("ann").at(0).influence_out, ElementsAre(0, 0));
   writer.compact({.learn_influence = true});
-  EXPECT_EQ(open().info().topics.at(0), "visits");
-  EXPECT_GT(open().friends("ann").at(0).influence_out.at(0), 0);
-  EXPECT_EQ(open().friends("ann").at(0).influence_in.at(0), 0);
+  EXPECT_EQ(open().info().topics.at(2), "visits");
+  const Friend bo = open().friends("ann").at(0);
+  EXPECT_GT(bo.influence_out.at(2), bo.influence_in.at(2));
 }
 
 TEST(Append, NoWayInLearnsInfluenceFromCheckinsAtZeroZero) {
   const Scratch scratch;
   const auto expect_learnt = [&](const char* when) {
     const Database database(scratch / "db");
-    EXPECT_EQ(database.friends("bo").at(0).influence_in.at(0), 0) << when;
-    EXPECT_EQ(database.friends("cy").at(0).influence_in.at(0), 1) << when;
+    EXPECT_EQ(database.info().learning.value().successes, 1U) << when;
+    EXPECT_LT(database.friends("bo").at(0).influence_in.at(0),
+              database.friends("cy").at(0).influence_in.at(0))
+        << when;
   };
   Loader loader(scratch / "db", {.learn_influence = true});
   loader.set_inputs({.coordinates = Coordinates::Globe});

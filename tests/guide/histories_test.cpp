@@ -123,7 +123,7 @@ TEST(Histories, AnExcludedCategoryTeachesNothing) {
   EXPECT_THAT(report.warnings, ::testing::Contains(::testing::HasSubstr("\"Zoo\"")));
   const Database database(scratch / "db");
   EXPECT_THAT(database.keywords("ann"), ::testing::ElementsAre("airport bar"));
-  EXPECT_EQ(database.friends("ann").at(0).influence_out.at(0), 0);
+  EXPECT_EQ(database.info().learning.value().successes, 0U);
   EXPECT_EQ(database.info().checkins, 1);
 }
 

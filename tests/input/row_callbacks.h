@@ -15,6 +15,8 @@ struct RowCallbacks final : RowSink {
   }
   void add_arc(const ArcRow& row) override { arc(row); }
   void add_checkin(const CheckinRow& row) override { checkin(row); }
+  void add_action(std::string_view /*user*/, const ActionEntry& /*action*/) override {}
+  void add_item(std::string_view /*id*/, const Description& /*description*/) override {}
   void add_keyword(std::string_view user, std::string_view text) override { keyword(user, text); }
   void set_columns(std::span<const std::string> names) override {
     columns.assign(names.begin(), names.end());

@@ -40,9 +40,9 @@ struct PlainLog {
   std::vector<Item> items;
 };
 
-class Learning {
+class Lesson {
  public:
-  explicit Learning(const PlainLog& log, unsigned threads = 1, const learn::Options& options = {}) {
+  explicit Lesson(const PlainLog& log, unsigned threads = 1, const learn::Options& options = {}) {
     std::set<std::pair<uint32_t, uint32_t>> arcs;
     for (const auto& [a, b] : log.friendships) {
       const uint32_t first = users_.intern(a);
@@ -158,7 +158,7 @@ TEST(Learner, CountsTheTrialsThatAListOfThemHas) {
       }
       naive.arcs_with_success += naive.successes > before ? 1 : 0;
     }
-    const LearningTally found = Learning(log).learnt.model.tally;
+    const LearningTally found = Lesson(log).learnt.model.tally;
     EXPECT_EQ(found.actions, naive.actions);
     EXPECT_EQ(found.trials, naive.trials);
     EXPECT_EQ(found.successes, naive.successes);
@@ -168,19 +168,19 @@ TEST(Learner, CountsTheTrialsThatAListOfThemHas) {
 
 TEST(Learner, TheResultDependsOnTheFactsAlone) {
   PlainLog log = random_log(1, 5000);
-  const Learning plain(log);
+  const Lesson plain(log);
   ASSERT_GT(plain.social.friends.items.size(), 30'000U) << "so that there are several blocks";
   std::mt19937_64 random(2);
   std::ranges::shuffle(log.friendships, random);
   std::ranges::shuffle(log.actions, random);
   std::ranges::shuffle(log.items, random);
-  const Learning other(log, 3, {.reserve = [](uint64_t) { return 20'000; }});
+  const Lesson other(log, 3, {.reserve = [](uint64_t) { return 20'000; }});
   EXPECT_TRUE(other.everything() == plain.everything());
   EXPECT_EQ(storage::serialize(other.learnt.model), storage::serialize(plain.learnt.model));
 }
 
 TEST(Learner, KeepsThePercentilesOfEachTopic) {
-  const Learning found(random_log(3, 300));
+  const Lesson found(random_log(3, 300));
   for (size_t topic = 0; topic < found.social.topics.size(); ++topic) {
     std::vector<double> all;
     for (size_t arc = 0; arc < found.social.friends.items.size(); ++arc) {
@@ -233,7 +233,7 @@ PlainLog two_circles(uint64_t seed) {
 
 TEST(Learner, FindsPlantedTopicsAndTheirProbabilities) {
   for (uint64_t seed = 0; seed < 6; ++seed) {
-    const Learning found(two_circles(seed), 1, {.topic_count = seed % 2 == 0 ? 0U : 2U});
+    const Lesson found(two_circles(seed), 1, {.topic_count = seed % 2 == 0 ? 0U : 2U});
     SCOPED_TRACE(seed);
     EXPECT_EQ(found.social.topics.size(), seed % 2 == 0 ? 9U : 3U);
     const auto mean_in = [&](char circle, std::string_view about) {
@@ -260,7 +260,7 @@ TEST(Learner, FindsPlantedTopicsAndTheirProbabilities) {
 }
 
 TEST(Learner, OneSharedVisitIsLittleEvidence) {
-  const Learning found(
+  const Lesson found(
       {.friendships = {{"ann", "bo"}}, .actions = {{"ann", "x", 1}, {"bo", "x", 9}}});
   EXPECT_THAT(found.social.topics, ElementsAre("visits"));
   EXPECT_GT(found.influence("ann", "bo"), found.influence("bo", "ann"));
@@ -268,10 +268,10 @@ TEST(Learner, OneSharedVisitIsLittleEvidence) {
 }
 
 TEST(Learner, WithNoEvidenceEveryArcHasTheFirstGuess) {
-  const Learning found({.friendships = {{"ann", "bo"}}});
+  const Lesson found({.friendships = {{"ann", "bo"}}});
   EXPECT_EQ(found.influence("ann", "bo"), 0.01);
   EXPECT_EQ(found.learnt.model.topics.at(0).without_evidence, 0.01);
-  EXPECT_THAT(Learning({}).learnt.model.topics.at(0).percentiles, IsEmpty());
+  EXPECT_THAT(Lesson({}).learnt.model.topics.at(0).percentiles, IsEmpty());
 }
 
 TEST(Learner, TopicsAreTheCommonestFirstLevels) {
@@ -283,8 +283,8 @@ TEST(Learner, TopicsAreTheCommonestFirstLevels) {
                 {"3", "", "Bar>Pub"},
                 {"4", "", "Zoo"},
                 {"5", "", "Other"}}};
-  EXPECT_THAT(Learning(log).social.topics, ElementsAre("visits", "Food", "Bar", "Zoo", "other"));
-  const Learning found(log, 1, {.topic_count = 3});
+  EXPECT_THAT(Lesson(log).social.topics, ElementsAre("visits", "Food", "Bar", "Zoo", "other"));
+  const Lesson found(log, 1, {.topic_count = 3});
   EXPECT_THAT(found.social.topics, ElementsAre("visits", "Food", "Bar", "other"));
   EXPECT_NEAR(found.learnt.model.topics[1].share, 0.5, 1e-5);
   EXPECT_THAT(found.weights({"", "FOOD>Tapas;Bar;Zoo"}), ElementsAre(0, 0.5, 0.5, 0));
@@ -294,7 +294,7 @@ TEST(Learner, TopicsAreTheCommonestFirstLevels) {
 }
 
 TEST(Learner, ATopicTakesNoNameThatAnExportUses) {
-  const Learning found({.items = {{"1", "", "To"}, {"2", "", "Visits"}}});
+  const Lesson found({.items = {{"1", "", "To"}, {"2", "", "Visits"}}});
   EXPECT_THAT(found.social.topics, ElementsAre("visits", "To-2", "Visits-2", "other"));
 }
 

@@ -251,7 +251,7 @@ TEST_F(Loading, ACleanLoadRemovesOnlyAnEarlierFileOfBadRows) {
 TEST_F(Loading, NoOneFollowsAFriendToAnUnknownPlace) {
   const LoadReport report =
       load({.checkins = Tables().checkins + "ann,0,0\nbo,0.0,0.0\n"}, {.learn_influence = true});
-  EXPECT_THAT(report.warnings, Contains(HasSubstr("No user followed a friend")));
+  EXPECT_EQ(report.database.learning.value().successes, 0U);
 }
 
 TEST_F(Loading, IdsThatSeemMismatchedAreNamed) {

@@ -38,7 +38,7 @@ class AwkwardDatabase {
       add_checkin(loader, users_[i % users_.size()]);
     if (has_roads) add_roads(loader);
     loader.finish();
-    if (one_in(2)) change(directory);
+    if (one_in(2)) change(directory, options.learn_influence);
   }
 
  private:
@@ -114,11 +114,13 @@ class AwkwardDatabase {
     }
   }
 
-  void change(const std::filesystem::path& directory) {
+  void change(const std::filesystem::path& directory, bool learns) {
     Writer writer(directory);
     writer.commit({RemoveUser{"gone"}, AddKeyword{"new " + text(), text()},
                    SetAttribute{"kept", "note", text()},
                    SetVenue{.venue = text(), .point = point(), .name = text()}});
+    // What is learnt follows the facts only at a compaction.
+    if (learns) writer.compact();
     writer.close();
   }
 

@@ -8,6 +8,7 @@
 
 #include "engine/src/load/graph/graph.h"
 #include "engine/src/load/rows/distinct_counter.h"
+#include "kith/topics.h"
 #include "tests/load/load_fixture.h"
 
 namespace kith::testing {
@@ -104,78 +105,7 @@ TEST(DistinctCounter, BoundsTheCountClosely) {
   }
 }
 
-using Learning = LoadTest;
-
-struct TimedVisit {
-  size_t user = 0;
-  size_t venue = 0;
-  int64_t time = 0;
-};
-
-/// Venue v is of the topic 1 + v % 2, and topic 0 is all of them.
-double naive_share(const std::vector<TimedVisit>& visits, size_t u, size_t v, size_t topic,
-                   bool timed) {
-  std::set<size_t> venues;
-  std::set<size_t> followed;
-  for (const TimedVisit& first : visits) {
-    if (first.user != u || (topic != 0 && topic != 1 + first.venue % 2)) continue;
-    venues.insert(first.venue);
-    for (const TimedVisit& then : visits) {
-      if (then.user == v && then.venue == first.venue && (!timed || then.time > first.time)) {
-        followed.insert(first.venue);
-      }
-    }
-  }
-  return static_cast<double>(followed.size()) / static_cast<double>(venues.size() + 1);
-}
-
-TEST_F(Learning, ScoresAreThePercentilesOfNaiveShares) {
-  constexpr size_t kUsers = 14;
-  for (const bool timed : {false, true}) {
-    std::mt19937_64 random(timed ? 1 : 2);
-    Loader loader(db, {.learn_influence = true, .overwrite = true, .threads = 3});
-    loader.set_inputs({.coordinates = Coordinates::Planar});
-    loader.add_road_node("a", {0, 0});
-    loader.add_road_node("b", {100, 0});
-    loader.add_road("a", "b");
-    std::vector<TimedVisit> visits(150);
-    for (TimedVisit& visit : visits) {
-      // Even venues are the commoner, so that their topic comes first.
-      visit = {random() % (1 + random() % kUsers), random() % 12 * 2 + (random() % 4 == 0 ? 1 : 0),
-               static_cast<int64_t>(random() % 9)};
-      loader.add_checkin(std::to_string(visit.user),
-                         {.point = {static_cast<double>(visit.venue), 1},
-                          .time = timed ? std::optional(visit.time) : std::nullopt,
-                          .category = visit.venue % 2 == 0 ? "Food > Pizza" : "Parks"});
-    }
-    for (size_t u = 0; u < kUsers; ++u) {
-      for (size_t v = 0; v < u; ++v) loader.add_arc(std::to_string(u), std::to_string(v));
-    }
-    const Info info = loader.finish().database;
-    ASSERT_THAT(info.topics, ElementsAre("visits", "Food", "Parks"));
-    EXPECT_TRUE(info.learnt_influence);
-
-    const Database database(db);
-    for (size_t topic = 0; topic < 3; ++topic) {
-      std::vector<std::pair<double, double>> shares_and_scores;
-      for (size_t u = 0; u < kUsers; ++u) {
-        for (const Friend& v : database.friends(std::to_string(u))) {
-          const double share = naive_share(visits, u, std::stoul(v.id), topic, timed);
-          EXPECT_EQ(share == 0, v.influence_out[topic] == 0);
-          if (share > 0) shares_and_scores.emplace_back(share, v.influence_out[topic]);
-        }
-      }
-      ASSERT_GT(shares_and_scores.size(), 10U);
-      for (const auto& entry : shares_and_scores) {
-        const auto up_to = std::ranges::count_if(
-            shares_and_scores, [&](const auto& other) { return other.first <= entry.first; });
-        const double steps =
-            200.0 * static_cast<double>(up_to) / static_cast<double>(shares_and_scores.size());
-        EXPECT_DOUBLE_EQ(entry.second, std::ceil(steps) / 200);
-      }
-    }
-  }
-}
+using LearningLoad = LoadTest;
 
 constexpr const char* kVenues =
     "user,lat,lon,count,venue,category\n"
@@ -185,7 +115,7 @@ constexpr const char* kVenues =
     "bo,10.0,10.1,1,v3,Museum\n"
     "cy,52.0,4.001,2,v4,Food>Pizza\n";
 
-TEST_F(Learning, KeywordsAreEveryLevelOfTheCategoriesVisitedOftenEnough) {
+TEST_F(LearningLoad, KeywordsAreEveryLevelOfTheCategoriesVisitedOftenEnough) {
   load({.checkins = kVenues}, {.learn_influence = true});
   const Database database(db);
   EXPECT_THAT(database.keywords("ann"), ElementsAre("food", "museum"));
@@ -198,20 +128,17 @@ TEST_F(Learning, KeywordsAreEveryLevelOfTheCategoriesVisitedOftenEnough) {
   EXPECT_THAT(Database(db).keywords("ann"), IsEmpty());
 }
 
-TEST_F(Learning, GoesByTheVenueRatherThanThePointAndCountsVisitsOffTheMap) {
+TEST_F(LearningLoad, GoesByTheVenueRatherThanThePointAndCountsVisitsOffTheMap) {
   const LoadReport report = load({.checkins = kVenues}, {.learn_influence = true});
-  EXPECT_THAT(report.warnings, Contains(HasSubstr("takes the place of the topics")));
-  const std::vector<Friend> friends = Database(db).friends("ann");
-  EXPECT_EQ(friends.at(0).influence_out[0], 0.5);  // bo: 1 / (3 + 1), the lower of two shares
-  EXPECT_EQ(friends.at(0).influence_in[0], 1);
-  EXPECT_EQ(friends.at(1).influence_out[0], 0);
+  EXPECT_EQ(report.database.learning.value().successes, 2U);
+  EXPECT_THAT(evidence_between(Database(db), "ann", "bo").followed, ElementsAre("v3"));
+  EXPECT_THAT(evidence_between(Database(db), "ann", "cy").followed, IsEmpty());
 }
 
-TEST_F(Learning, WarnsWhereNoVenueIsShared) {
-  EXPECT_THAT(load({}, {.learn_influence = true}).warnings,
-              Contains(HasSubstr("all learnt influence is 0")));
-  EXPECT_THAT([&] { load({.checkins = ""}, {.learn_influence = true}); },
-              Fails(ErrorKind::BadInput, "needs check-ins"));
+TEST_F(LearningLoad, WarnsWhereNoVenueIsShared) {
+  EXPECT_THAT(load({}, {.learn_influence = true}).warnings, Contains(HasSubstr("little evidence")));
+  EXPECT_THAT(load({.checkins = ""}, {.learn_influence = true}).warnings,
+              Contains(HasSubstr("0 of 0 trials")));
 }
 
 using Homes = LoadTest;

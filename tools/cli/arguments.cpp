@@ -127,16 +127,22 @@ Option& Arguments::take_flag(size_t& at) {
     option->given.push_back({JsonValue::Type::Boolean, "true"});
     return *option;
   }
-  if (!value) {
+  const auto next_word = [&] {
     if (++at == words_.size() || find_flag(words_[at]) != nullptr) {
-      bad_usage(fmt::format("{0} needs a value: {0} {1}", flag, option->value_name));
+      bad_usage(fmt::format("{0} needs a value: {0} {1}", flag_of(option->id), option->value_name));
     }
-    value = words_[at];
+    return words_[at];
+  };
+  if (!value) {
+    value = next_word();
   } else if (value->empty() && at + 1 < words_.size() && !looks_like_flag(words_[at + 1])) {
     value = words_[++at];  // "--user= ann"
   }
   if (!option->given.empty() && !option->is_list) bad_usage(flag + " is given more than once");
   option->given.push_back({JsonValue::Type::Word, *value});
+  for (int word = 1; word < option->words; ++word) {
+    option->given.push_back({JsonValue::Type::Word, next_word()});
+  }
   return *option;
 }
 
@@ -160,7 +166,7 @@ void Arguments::parse() {
         throw HelpShown{};
       } else {
         const Option& option = take_flag(at);
-        before = option.value_name.empty() ? nullptr : &option;
+        before = option.value_name.empty() || option.words > 1 ? nullptr : &option;
       }
     } catch (const Error& error) {
       if (error.kind() != ErrorKind::InvalidArgument) throw;

@@ -31,6 +31,7 @@ int query_command(Arguments& arguments);
 int replay_command(Arguments& arguments);
 int suggest_command(Arguments& arguments);
 int sweep_command(Arguments& arguments);
+int topics_command(Arguments& arguments);
 int users_command(Arguments& arguments);
 int watch_command(Arguments& arguments);
 int workload_command(Arguments& arguments);
@@ -48,6 +49,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"query", query_command, "Find the largest community around a user"},
     {"suggest", suggest_command, "Show how to choose limits, with queries that have an answer"},
     {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
+    {"topics", topics_command, "List the topics, or show what two users' influence rests on"},
     {"watch", watch_command, "Follow standing queries, and tell when their answers change"},
     {"distance", distance_command, "Print the mean distance between two users"},
     {"apply", apply_command, "Commit changes: friendships, check-ins, venues, keywords and users"},

@@ -79,7 +79,8 @@ void declare(Options& options, SuggestRequest& request) {
               "Look around this user (default: at a sample of everyone)");
   options.add("size", "N", request.options.size,
               "Find tight limits that give at least N members (default: 2 to 30)");
-  declare_fields(options, request.kept, {"keywords", "topics", "max_steps", "timeout"});
+  declare_fields(options, request.kept,
+                 {"keywords", "topics", "about", "item", "max_steps", "timeout"});
 }
 
 Guidance run(const Database& database, const SuggestRequest& request, const Call& call) {
@@ -88,6 +89,8 @@ Guidance run(const Database& database, const SuggestRequest& request, const Call
   options.keywords = kept.keywords;
   options.topics = kept.topics;
   options.topic_weights = kept.topic_weights;
+  options.about = kept.about;
+  options.item = kept.item;
   options.max_steps = kept.max_steps;
   options.timeout = kept.timeout;
   options.stop = call.stop;

@@ -40,9 +40,14 @@ void declare_files(Options& options, Inputs& inputs) {
   add_table(options, "venues", inputs.venues,
             "venue and a point; optionally name and category. A check-in may then give only its "
             "venue");
+  add_table(options, "actions", inputs.actions,
+            "user,item,time: who bought, played or posted what, to learn influence from");
+  add_table(options, "items", inputs.items,
+            "item, then text, category or both, to learn topics from");
   options.add("folder", "FOLDER", inputs.folder,
               "Take the tables that are not given from friends.csv, checkins.csv, roads.csv, "
-              "nodes.csv, keywords.csv, users.csv and venues.csv in this folder, and the rules "
+              "nodes.csv, keywords.csv, users.csv, venues.csv, actions.csv and items.csv in this "
+              "folder, and the rules "
               "from an export's kith-rules.txt");
 }
 
@@ -99,7 +104,13 @@ constexpr std::string_view kSymmetricHelp = "Copy an arc whose opposite is missi
 constexpr std::string_view kDirectedHelp =
     "A missing arc has no influence, even if nearly all arcs lack their opposites";
 constexpr std::string_view kMinVisitsHelp =
-    "The visits that make a category one of a user's keywords (default 2)";
+    "The visits or actions that make a category one of a user's keywords (default 2)";
+
+void declare_topic_count(Options& options, std::optional<uint32_t>& count) {
+  options.add("topic_count", "N", count,
+              "Learn at most N topics, from text if the items have it (default: 16 from "
+              "categories, or else 8 from text)");
+}
 
 void declare_meaning(Options& options, LoadOptions& load) {
   options.heading("What counts");
@@ -112,10 +123,11 @@ void declare_meaning(Options& options, LoadOptions& load) {
   options.flag("symmetric", load.symmetric, kSymmetricHelp);
   options.flag("directed", load.directed, kDirectedHelp);
   options.flag("learn_influence", load.learn_influence,
-               "Score influence from the venues that friends share; with no `keywords`, take "
-               "keywords from the venues' categories");
+               "Learn topics and influence from the actions and check-ins, now and in every "
+               "compaction; with no `keywords`, take keywords from the categories");
+  declare_topic_count(options, load.rules.topic_count);
   options.flag("already_learnt", load.already_learnt,
-               "The friends' topics are learnt scores, as in an export of such a database");
+               "The friends' topics are learnt scores, as in an export of release 0.1");
   options.add("min_visits", "N", load.rules.min_visits, kMinVisitsHelp);
 }
 
@@ -211,6 +223,7 @@ void declare_rules(Options& options, Rules& rules) {
   add_switch("learnt_keywords", rules.learnt_keywords, false,
              "Add the categories that a user often visits to their keywords");
   options.add("min_visits", "N", rules.min_visits, kMinVisitsHelp);
+  declare_topic_count(options, rules.topic_count);
 }
 
 void begin(LoadRequest& request, const Call& call) {

@@ -44,6 +44,8 @@ struct Option {
   Setter set;
   /// Its words may be given more than once, and `set` then gets them as one list.
   bool is_list = false;
+  /// How many words follow its flag.
+  int words = 1;
   /// Otherwise a null leaves the option as it is.
   bool takes_null = false;
   std::vector<JsonValue> given;

@@ -18,7 +18,7 @@ void declare(Options& options, WriterOptions& writing) {
 
 void declare(Options& options, CompactOptions& compacting) {
   options.flag("learn_influence", compacting.learn_influence,
-               "Score influence anew from the venues that friends share");
+               "Learn influence from the actions and check-ins, now and in every later compaction");
   options.threads(compacting.threads);
 }
 

@@ -55,6 +55,32 @@ struct VenueVisit : Checkin {
   Venue venue;
 };
 
+/// What the last learning of influence rested on. docs/influence.md has the terms.
+struct Learning {
+  /// How well a model foretold who takes up the fifth of the items that it had not seen, and how
+  /// well the same probability on every arc did.
+  struct HeldOut {
+    uint64_t episodes = 0;
+    uint64_t won = 0;
+    double auc = 0;
+    double log_loss = 0;
+    double constant_auc = 0;
+    double constant_log_loss = 0;
+  };
+
+  /// The last of Info::topics. The first is the pooled mixture of any others.
+  std::vector<std::string> topics;
+  /// "categories", "text" or "nothing".
+  std::string topics_from;
+  uint64_t first_actions = 0;
+  uint64_t items = 0;
+  uint64_t trials = 0;
+  uint64_t successes = 0;
+  uint64_t arcs_with_success = 0;
+  /// Unset if the log is too thin for that.
+  std::optional<HeldOut> held_out;
+};
+
 struct Info {
   struct Pages {
     std::string kind;
@@ -121,6 +147,11 @@ struct Info {
   Rules rules;
   /// By source: how far commits have advanced it.
   std::map<std::string, uint64_t> offsets;
+  /// Check-ins and venues are not among these.
+  uint64_t actions = 0;
+  uint64_t items = 0;
+  /// Unset unless compactions learn influence.
+  std::optional<Learning> learning;
 };
 
 /// Which ids Database::list_users() gives.

@@ -53,6 +53,9 @@ struct SuggestOptions {
   std::optional<uint64_t> max_steps;
   /// In seconds, for the whole call.
   std::optional<double> timeout;
+  /// As in Query, in place of `topics`.
+  std::string about;
+  std::string item;
 };
 
 struct Guidance {

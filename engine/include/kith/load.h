@@ -26,8 +26,8 @@ struct LoadOptions {
   /// An arc whose opposite is missing counts both ways. Where nearly all arcs with influence lack
   /// their opposites, the load needs this or `directed`.
   bool symmetric = false;
-  /// Scores influence from the venues that friends share. With no keywords given, a user's keywords
-  /// are then the categories that they visited at least `min_visits` times.
+  /// Learns topics and influence from the actions and check-ins, now and in every compaction. With
+  /// no keywords given, a user's keywords are the categories that they took up `min_visits` times.
   bool learn_influence = false;
   uint32_t min_visits = 2;
   /// The topics given are an export's learnt scores, so the first is the default of queries.
@@ -60,6 +60,12 @@ struct LoadOptions {
   /// These come before all else that sets a rule, so they can undo one of an export's with a
   /// default.
   Rules rules{};
+};
+
+/// When an action was taken. The two are as in CheckinInput, and either or both may be unknown.
+struct ActionTime {
+  std::optional<int64_t> time{};
+  std::optional<int64_t> local_time{};
 };
 
 struct CheckinInput {

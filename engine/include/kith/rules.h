@@ -58,11 +58,17 @@ struct Rules {
   std::optional<OsmProfile> osm_profile{};
 
   // What is learnt.
-  /// LoadOptions::already_learnt.
+  /// Some topics are learnt ones, and the first of those is the default of queries.
   std::optional<bool> learnt_influence{};
-  /// A user's keywords include the categories that they visited at least `min_visits` times.
+  /// A user's keywords include the categories that they took up at least `min_visits` times.
   std::optional<bool> learnt_keywords{};
   std::optional<uint32_t> min_visits{};
+  /// Each load and compaction replaces the `learnt_topics`. Otherwise they stay as they are.
+  std::optional<bool> learn_influence{};
+  /// Unset under `learnt_influence`: all of the friends' topics.
+  std::optional<std::vector<std::string>> learnt_topics{};
+  /// How many topics to learn at most, from 1 to 64. Unset: 16 from categories, or 8 from text.
+  std::optional<uint32_t> topic_count{};
 
   bool operator==(const Rules&) const = default;
 };

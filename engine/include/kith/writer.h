@@ -26,7 +26,8 @@ namespace kith {
 struct SetArc {
   std::string from;
   std::string to;
-  /// Topics and their probabilities. One that is left out is 0.
+  /// Topics and their probabilities. One that is left out is 0, but where no learnt topic is named,
+  /// those keep their values.
   std::vector<std::pair<std::string, double>> influence{};
   /// Lowers no probability, as a repeated arc in a load does not.
   bool keep_highest = false;
@@ -81,7 +82,7 @@ struct SetAttribute {
   std::string value;
 };
 
-/// With their friendships, check-ins, keywords and metadata. The id may be used again.
+/// With their friendships, check-ins, actions, keywords and metadata. The id may be used again.
 struct RemoveUser {
   std::string user;
 };
@@ -112,9 +113,34 @@ struct Expect {
   uint64_t sequence = 0;
 };
 
-using Change =
-    std::variant<SetArc, RemoveFriendship, AddCheckin, RemoveCheckins, AddKeyword, RemoveKeyword,
-                 SetAttribute, RemoveUser, SetVenue, RemoveVenue, Advance, Expect>;
+/// As a row of the actions. Its item need not be described.
+struct AddAction {
+  std::string user;
+  std::string item;
+  ActionTime when{};
+  /// In place of `when`: a time as text has it, which is read as a load reads a cell.
+  std::optional<Timestamp> timestamp{};
+};
+
+/// Removes those that match all that is set, which is one field at least. Check-ins stay.
+struct RemoveActions {
+  std::optional<std::string> user{};
+  std::optional<std::string> item{};
+  /// As in a Window.
+  std::optional<Timestamp> from{};
+  std::optional<Timestamp> until{};
+};
+
+/// What is unset stays as it is, and an empty text clears.
+struct SetItem {
+  std::string item;
+  std::optional<std::string> text{};
+  std::optional<std::string> category{};
+};
+
+using Change = std::variant<SetArc, RemoveFriendship, AddCheckin, RemoveCheckins, AddKeyword,
+                            RemoveKeyword, SetAttribute, RemoveUser, SetVenue, RemoveVenue, Advance,
+                            Expect, AddAction, RemoveActions, SetItem>;
 /// Applied in order, whole or not at all.
 using Transaction = std::vector<Change>;
 inline constexpr size_t kMaxChanges = 1'000'000;
@@ -146,7 +172,7 @@ struct WriterOptions {
 };
 
 struct CompactOptions {
-  /// Scores influence anew from the check-ins, as LoadOptions does. Commits wait meanwhile.
+  /// Learns influence as LoadOptions does, now and in all later compactions.
   bool learn_influence = false;
   /// 0 means one for each core.
   unsigned threads = 0;

@@ -49,6 +49,7 @@ void Database::check(const std::stop_token& stop) const {
     });
     state_->read([&](Reader& reader) {
       if (reader.overlay != nullptr) verify_changes(reader, budget, workers);
+      verify_actions(reader, workers);
     });
   } catch (const Stopped&) {
     workers.check_stop();

@@ -64,6 +64,9 @@ void verify_histories(Reader& reader, Budget& budget);
 /// The catalog must list the visitors that the histories give. Call verify_histories() first.
 void verify_visitors(Reader& reader, std::span<const Place> places, Budget& budget);
 
+/// Actions, items and words, with any changes applied.
+void verify_actions(Reader& reader, const Workers& workers);
+
 /// Checks the road graph and the places' distances to the pivots, where the database has them.
 void verify_baselines(Reader& reader, Budget& budget);
 

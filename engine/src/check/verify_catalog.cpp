@@ -68,6 +68,10 @@ class CatalogVerifier {
         return require(numbers_of(key, 1)[0] < social_.users, "given keywords have no user");
       case Section::NewPlace:
         break;
+      case Section::Actions:  // verify_actions() reads these four
+      case Section::Item:
+      case Section::ActionCounts:
+      case Section::Word:
       case Section::CategoryLevel:  // verify_histories() reads these four
       case Section::VenueNumber:
       case Section::Venues:

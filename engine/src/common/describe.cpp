@@ -3,6 +3,7 @@
 #include "engine/src/common/rules.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/page_kinds.h"
+#include "storage/src/layout/topics/action_entries.h"
 
 namespace kith {
 
@@ -50,7 +51,32 @@ Info describe(Reader& reader, const storage::PageFile& file, const storage::Cata
   info.time_zone = history.time_zone;
   info.rules = rules_of(reader.manifest);
   info.offsets = read_offsets(reader.catalog);
+  const ActionCounts log = read_action_counts(reader.catalog);
+  info.actions = log.actions;
+  info.items = log.items;
+  info.learning = describe_learning(reader.manifest.model, social.topics);
   return info;
+}
+
+std::optional<Learning> describe_learning(const LearntModel& model,
+                                          std::span<const std::string> topics) {
+  if (model.topics.empty()) return std::nullopt;
+  const LearningTally& tally = model.tally;
+  topics = topics.last(model.topics.size());
+  Learning learning{.topics = {topics.begin(), topics.end()},
+                    .topics_from = model.source == LearntModel::Source::Categories ? "categories"
+                                   : model.source == LearntModel::Source::Text     ? "text"
+                                                                                   : "nothing",
+                    .first_actions = tally.actions,
+                    .items = tally.items,
+                    .trials = tally.trials,
+                    .successes = tally.successes,
+                    .arcs_with_success = tally.arcs_with_success};
+  if (tally.held_out_won > 0 && tally.held_out_won < tally.held_out) {
+    learning.held_out = {tally.held_out,       tally.held_out_won, tally.model.auc,
+                         tally.model.log_loss, tally.constant.auc, tally.constant.log_loss};
+  }
+  return learning;
 }
 
 }  // namespace kith

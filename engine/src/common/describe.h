@@ -8,4 +8,8 @@ namespace kith {
 /// `reader` reads these two stores.
 Info describe(Reader& reader, const storage::PageFile& file, const storage::Catalog& catalog);
 
+/// Nothing if the model has no topics. `topics` are all of the database's.
+std::optional<Learning> describe_learning(const LearntModel& model,
+                                          std::span<const std::string> topics);
+
 }  // namespace kith

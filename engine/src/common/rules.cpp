@@ -29,6 +29,9 @@ void for_each_rule(Visit visit, Each&... rules) {
   visit("speed", rules.speed...);
   visit("osm_profile", rules.osm_profile...);
   visit("learnt_influence", rules.learnt_influence...);
+  visit("learn_influence", rules.learn_influence...);
+  visit("learnt_topics", rules.learnt_topics...);
+  visit("topic_count", rules.topic_count...);
   visit("learnt_keywords", rules.learnt_keywords...);
   visit("min_visits", rules.min_visits...);
 }
@@ -128,6 +131,9 @@ Rules rules_of(const Manifest& manifest) {
   if (settings.two_way) rules.two_way = true;
   if (settings.speed > 0) rules.speed = settings.speed;
   if (manifest.social.learnt_influence) rules.learnt_influence = true;
+  if (!manifest.model.topics.empty()) rules.learn_influence = true;
+  if (!settings.learnt_topics.empty()) rules.learnt_topics = settings.learnt_topics;
+  if (settings.topic_count != 0) rules.topic_count = settings.topic_count;
   if (settings.learnt_keywords) rules.learnt_keywords = true;
   if (settings.learnt_keywords || settings.min_visits != kUsualMinVisits) {
     rules.min_visits = settings.min_visits;
@@ -145,6 +151,8 @@ void store_rules(const Rules& rules, LoadSettings& settings) {
   settings.two_way = rules.two_way == true;
   settings.speed = rules.speed.value_or(0).value;
   settings.osm_profile = code_of(rules.osm_profile);
+  settings.learnt_topics = rules.learnt_topics.value_or(Texts{});
+  settings.topic_count = rules.topic_count.value_or(0);
   settings.learnt_keywords = rules.learnt_keywords == true;
   settings.min_visits = rules.min_visits.value_or(kUsualMinVisits);
 }

@@ -32,6 +32,9 @@ std::vector<ExportFile> files_of(const Info& info, const ExportTables& tables,
       {"friends", "friends.csv", &ExportTables::friends},
       {"checkins", "checkins.csv", &ExportTables::checkins},
       {"venues", "venues.csv", &ExportTables::venues, tables.has_venues()},
+      {"actions", "actions.csv", &ExportTables::actions, info.actions > 0},
+      {"items", "items.csv", &ExportTables::items, info.items > 0},
+      {"mixtures", "mixtures.csv", &ExportTables::mixtures, info.learning.has_value()},
       {"keywords", "keywords.csv", &ExportTables::keywords},
       {"road_nodes", "nodes.csv", &ExportTables::nodes, info.roads > 0},
       {"roads", "roads.csv", &ExportTables::roads, info.roads > 0},
@@ -138,7 +141,8 @@ std::map<std::string, ArrowTable> export_arrow(const Database& database,
   ExportTables tables(database, options);
   std::map<std::string, ArrowTable> written;
   for (const ExportFile& file : files_of(database.info(), tables, options)) {
-    if (!file.wanted) continue;
+    // These tables can be handed to a load as they are, and a load takes no mixtures.
+    if (!file.wanted || file.write == &ExportTables::mixtures) continue;
     ArrowWriter writer(tables.time_format());
     (tables.*file.write)(writer);
     written.emplace(file.table, writer.take());

@@ -39,17 +39,6 @@ std::optional<int64_t> written_offset(const TimedVisit& visit) {
                                                          : std::nullopt;
 }
 
-/// A time that was read before the database had its zone or clock would be moved by them when it
-/// is loaded again. So it gets the offset with which its clock stays as it is.
-void pin_clock(TimedVisit& visit, const TimeRules& rules) {
-  if (!visit.local_time || visit.knows_offset()) return;
-  const bool is_clock = visit.offset == TimedVisit::kOnlyClock;
-  if (!rules.zone && !(is_clock && rules.clock == Clock::Utc)) return;
-  CheckinInput times{.local_time = visit.local_time};
-  if (is_clock) TimeRules{rules.zone}.complete({}, times);
-  visit.set_time(times.time.value_or(*visit.local_time), times.local_time);
-}
-
 std::vector<double> distances_between(DatabaseAccess::State& state, std::span<const UserPair> pairs,
                                       const Workers& workers, const std::stop_token& stop) {
   std::vector<double> distances(pairs.size());
@@ -70,6 +59,15 @@ std::vector<double> distances_between(DatabaseAccess::State& state, std::span<co
 }
 
 }  // namespace
+
+void pin_clock(TimedVisit& visit, const TimeRules& rules) {
+  if (!visit.local_time || visit.knows_offset()) return;
+  const bool is_clock = visit.offset == TimedVisit::kOnlyClock;
+  if (!rules.zone && !(is_clock && rules.clock == Clock::Utc)) return;
+  CheckinInput times{.local_time = visit.local_time};
+  if (is_clock) TimeRules{rules.zone}.complete({}, times);
+  visit.set_time(times.time.value_or(*visit.local_time), times.local_time);
+}
 
 ExportTables::ExportTables(const Database& database, const ExportOptions& options)
     : state_(DatabaseAccess::state(database)),

@@ -6,10 +6,15 @@
 #include "engine/src/common/row_writer.h"
 #include "engine/src/common/stored_facts.h"
 #include "engine/src/database/database_state.h"
+#include "engine/src/ingest/time_rules.h"
 #include "kith/export.h"
 #include "storage/src/base/workers.h"
 
 namespace kith {
+
+/// A time that was read before the database had its zone or clock would be moved by them when it
+/// is loaded again. So it gets the offset with which its clock stays as it is.
+void pin_clock(TimedVisit& visit, const TimeRules& rules);
 
 /// Writes a database's tables, each with its header.
 class ExportTables {
@@ -18,10 +23,13 @@ class ExportTables {
 
   void friends(RowWriter& out);
   void checkins(RowWriter& out);
-  /// Call this after friends() and checkins(). It also lists the users who appear in neither.
+  void actions(RowWriter& out);
+  void items(RowWriter& out);
+  /// Call this after those above. It also lists the users who appear in none of them.
   void keywords(RowWriter& out);
-  /// Call this after checkins().
+  // Call these two after checkins().
   void venues(RowWriter& out);
+  void mixtures(RowWriter& out);
   void nodes(RowWriter& out);
   void roads(RowWriter& out);
   void users(RowWriter& out);

@@ -32,9 +32,8 @@ bool is_valid_text(std::string_view text) {
 
 void check_time(const Timestamp& time) {
   if (is_in_calendar(time)) return;
-  refuse_input(
-      "a check-in's time is {}, which is not in the years 1 to 9999: give seconds since 1970",
-      time.clock);
+  refuse_input("a time is {}, which is not in the years 1 to 9999: give seconds since 1970",
+               time.clock);
 }
 
 }  // namespace
@@ -102,7 +101,7 @@ CheckinInput checked_checkin(CheckinInput checkin) {
   if (checkin.time && checkin.local_time &&
       std::abs(*checkin.local_time - *checkin.time) >= TimedVisit::kOffsetLimit) {
     refuse_input(
-        "a check-in's local_time is a day or more from its time: give one moment on two clocks, or "
+        "local_time is a day or more from its time: give one moment on two clocks, or "
         "only one of them");
   }
   return checkin;
@@ -122,6 +121,20 @@ void settle_times(CheckinInput& checkin, TimeRules& rules, const TimeRules::Zone
 std::string_view RowChecker::spelt(std::string_view id, std::string& room) const {
   const auto number = sink_.ids == IdKind::Numbers ? as_whole_number(id) : std::nullopt;
   return number ? std::string_view(room = *number) : id;
+}
+
+TimedVisit checked_action_time(const ActionTime& when, const TimeRules& rules,
+                               const std::optional<Timestamp>& written) {
+  CheckinInput times = checked_checkin({.time = when.time, .local_time = when.local_time});
+  if (written && (when.time || when.local_time)) {
+    refuse_input("give an action a timestamp or its times, not both");
+  }
+  // Only the order of actions counts, so a Unix time may stand among times with offsets.
+  TimeRules own{rules.zone, rules.clock};
+  settle_times(times, own, {}, written);
+  TimedVisit settled;
+  settled.set_time(times.time, times.local_time);
+  return settled;
 }
 
 void RowChecker::set_topics(std::span<const std::string> topics) {
@@ -176,6 +189,22 @@ void RowChecker::add_checkin(std::string_view user, const CheckinInput& checkin)
   see_point(row.point);
   settle_times(row, sink_.times);
   sink_.add_checkin(row);
+}
+
+void RowChecker::add_action(std::string_view user, std::string_view item, const ActionTime& when) {
+  user = spelt(checked_user(user), spelt_[0]);
+  item = spelt(checked_name(item, "an item's id"), spelt_[1]);
+  sink_.add_action(user, {item, checked_action_time(when, sink_.times)});
+}
+
+void RowChecker::add_item(std::string_view item, std::string_view text, std::string_view category) {
+  item = spelt(checked_name(item, "an item's id"), spelt_[0]);
+  const Description description{checked_text(text, "an item's text", kMaxTextBytes),
+                                checked_text(category, "a category")};
+  if (!sink_.described_items.agrees(item, description)) {
+    refuse_input("item {} was added before with another text or category", quote(item));
+  }
+  sink_.add_item(item, description);
 }
 
 void RowChecker::add_keyword(std::string_view user, std::string_view keyword) {

@@ -34,6 +34,10 @@ CheckinInput checked_checkin(CheckinInput checkin);
 void settle_times(CheckinInput& checkin, TimeRules& rules, const TimeRules::Zone& own = {},
                   const std::optional<Timestamp>& written = {});
 
+/// Checks an action's time, and completes it by the zone of `rules`.
+TimedVisit checked_action_time(const ActionTime& when, const TimeRules& rules,
+                               const std::optional<Timestamp>& written = {});
+
 /// Checks and completes rows, and hands them to a sink. A row that is refused leaves the sink as it
 /// was. kith/loader.h describes the arguments.
 class RowChecker {
@@ -44,6 +48,8 @@ class RowChecker {
   void add_arc(std::string_view from, std::string_view to, std::span<const double> influence);
   void add_venue(const Venue& venue, Point point);
   void add_checkin(std::string_view user, const CheckinInput& checkin);
+  void add_action(std::string_view user, std::string_view item, const ActionTime& when);
+  void add_item(std::string_view item, std::string_view text, std::string_view category);
   void add_keyword(std::string_view user, std::string_view keyword);
   void add_attribute(std::string_view user, std::string_view column, std::string_view value);
   /// Nodes and roads may come in any order, so they wait here for take_roads().

@@ -9,10 +9,12 @@
 #include <string>
 #include <string_view>
 
+#include "engine/src/ingest/described_items.h"
 #include "engine/src/ingest/time_rules.h"
 #include "engine/src/ingest/venue_table.h"
 #include "kith/load.h"
 #include "storage/src/layout/model/road_network.h"
+#include "storage/src/layout/topics/action_entries.h"
 
 namespace kith {
 
@@ -25,7 +27,7 @@ struct ArcRow {
 
 struct CheckinRow : CheckinInput {
   std::string_view user;
-  /// In place of the times: a number on no known calendar, which only tells earlier from later.
+  /// In place of the times: a number on no known calendar, which no check-in keeps.
   std::optional<int64_t> order;
 };
 
@@ -46,6 +48,9 @@ class RowSink {
   /// The source has already completed the check-in from a table of `venues` and by `times`, and
   /// has given it a point.
   virtual void add_checkin(const CheckinRow& checkin) = 0;
+  virtual void add_action(std::string_view user, const ActionEntry& action) = 0;
+  /// The source has checked it against `described_items`.
+  virtual void add_item(std::string_view id, const Description& description) = 0;
   /// An empty keyword adds only the user.
   virtual void add_keyword(std::string_view user, std::string_view keyword) = 0;
   /// Names the columns of the attributes that follow.
@@ -62,6 +67,7 @@ class RowSink {
   virtual void count_source_memory(size_t /*buffer_bytes*/, size_t /*kept_bytes*/) {}
 
   VenueTable venues;
+  DescribedItems described_items;
   TimeRules times;
   /// Whether points are known to be longitudes and latitudes.
   bool on_globe = false;

@@ -41,7 +41,7 @@ class QueryDrawer {
       drawn.keywords = draw_keywords(drawn.query.user);
       drawn.use_keywords(options_.keywords);
     }
-    if (drawn.topics.empty()) {
+    if (drawn.topics.empty() && drawn.query.about.empty() && drawn.query.item.empty()) {
       for (const uint32_t topic : draw_distinct(SIZE_MAX, info_.topics.size(), random_)) {
         drawn.topics.push_back(info_.topics[topic]);
       }
@@ -109,6 +109,7 @@ void DrawnQuery::use_keywords(size_t count) { query.keywords = first_names(keywo
 void DrawnQuery::use_topics(size_t count) {
   query.topics = first_names(topics, count);
   query.topic_weights.clear();
+  query.about = query.item = "";
 }
 
 std::vector<DrawnQuery> draw_workload(const Database& database, const WorkloadOptions& options) {

@@ -7,11 +7,17 @@
 #include <vector>
 
 #include "storage/src/layout/model/lists.h"
+#include "storage/src/layout/visits/timed_visit.h"
 
 namespace kith::learn {
 
 /// It is below every time, so that the least of a user's times is unknown if any of them is.
 inline constexpr int64_t kUnknownTime = INT64_MIN;
+
+/// Actions are put in order by their instants, or else by their clocks.
+inline int64_t time_of(const TimedVisit& when) {
+  return when.instant().value_or(when.local_time.value_or(kUnknownTime));
+}
 
 /// Whether a trial is won, given that both users took up the item. Otherwise there was no trial.
 /// Where a time is unknown, either of the two may have come first.

@@ -17,7 +17,6 @@
 namespace kith::learn {
 namespace {
 
-constexpr std::string_view kStage = "learning influence";
 constexpr int kRounds = 10;
 
 /// Numbers in the order of their texts' bytes.
@@ -106,7 +105,9 @@ std::vector<Document> documents_of(const Facts& facts, const Order& items, const
 void add_names(std::vector<std::string>& topics, const std::vector<std::string>& learnt) {
   std::set<std::string> taken{"from", "to", "item"};
   for (const std::string& topic : topics) taken.insert(fold(topic));
-  for (const std::string& wanted : learnt) {
+  for (std::string wanted : learnt) {
+    // An export's rules have a name on each line.
+    std::ranges::replace_if(wanted, [](char c) { return c == '\n' || c == '\r'; }, ' ');
     std::string name = wanted;
     for (int copy = 2; !taken.insert(fold(name)).second; ++copy) {
       name = fmt::format("{}-{}", wanted, copy);
@@ -210,7 +211,7 @@ uint64_t bytes_needed(const Sizes& sizes, unsigned threads) {
   const uint64_t row = sizes.topics * sizeof(float);
   const uint64_t always = 14 * sizes.users + 10 * sizes.arcs + 12 * sizes.actions +
                           4 * sizes.items + (sizeof(Document) + row) * sizes.documents;
-  const uint64_t sorting = 28 * sizes.items + 96 * sizes.documents;
+  const uint64_t sorting = 12 * sizes.actions + 28 * sizes.items + 96 * sizes.documents;
   const uint64_t sampled = std::min<uint64_t>(sizes.text_bytes, kMostSampledBytes);
   const uint64_t words = std::min<uint64_t>(sampled / 2, kMostWords);
   const uint64_t text = 16 * sampled + std::min(sizes.documents, sampled) * row + 3 * words * row;
@@ -224,6 +225,9 @@ uint64_t bytes_needed(const Sizes& sizes, unsigned threads) {
 Learnt learn_influence(SocialGraph& social, Facts facts, const Options& options,
                        const Workers& workers) {
   workers.report(kStage, 0);
+  Sizes sizes{social.users(), social.friends.items.size(), facts.actions.times.size(),
+              facts.items.size()};
+  options.reserve(bytes_needed(sizes, workers.threads()));
   const Order users(facts.users);
   const InwardArcs arcs(friends_by_rank(social.friends, users), workers);
   ActionLog log;
@@ -235,7 +239,7 @@ Learnt learn_influence(SocialGraph& social, Facts facts, const Options& options,
     log = first_actions(std::exchange(facts.actions, {}), users, items, workers);
     documents = documents_of(facts, items, log, mixtures.row_of_item, tally.items);
   }
-  Sizes sizes = sizes_of(arcs, log, documents, mixtures.items());
+  sizes = sizes_of(arcs, log, documents, mixtures.items());
   options.reserve(bytes_needed(sizes, workers.threads()));
 
   Topics topics = find_topics(documents, options.topic_count, workers);

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <string_view>
 
 #include "engine/src/common/interner.h"
 #include "engine/src/common/network.h"
@@ -15,6 +16,9 @@
 #include "storage/src/layout/topics/learnt_model.h"
 
 namespace kith::learn {
+
+/// What its progress is reported as.
+inline constexpr std::string_view kStage = "learning influence";
 
 struct Facts {
   const Interner& users;
@@ -28,14 +32,18 @@ struct Facts {
 struct Options {
   /// As for find_topics().
   uint32_t topic_count = 0;
-  /// Hears the most bytes that the learning needs beside its arguments. Returns how many more it
-  /// may use to save time, or throws.
+  /// Hears the most bytes that the learning needs beside `social` and the texts. Returns how many
+  /// more it may use to save time, or throws.
   std::function<uint64_t(uint64_t bytes)> reserve = [](uint64_t) { return UINT64_MAX; };
 };
 
 struct Learnt {
   LearntModel model;
   Vocabulary vocabulary;
+
+  size_t memory_bytes() const {
+    return vocabulary.words.memory_bytes() + vocabulary.entries.size() * sizeof(float);
+  }
 };
 
 /// Adds the learnt topics, and their probabilities on every arc, after those that `social` has.

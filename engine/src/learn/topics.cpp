@@ -82,6 +82,9 @@ class TopicFinder {
     std::ranges::stable_sort(heads, std::greater{}, [](const auto& head) {
       return std::pair(head.second.actions, head.second.items);
     });
+    if (!heads.empty() && heads.front().second.actions > 0) {
+      std::erase_if(heads, [](const auto& head) { return head.second.actions == 0; });
+    }
     heads.resize(std::min<size_t>(heads.size(), count - 1));
     if (heads.empty()) return;
     for (auto& [folded, head] : heads) add_topic(head.spelling, std::move(folded));

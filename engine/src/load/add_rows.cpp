@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "engine/src/ingest/refuse.h"
+#include "engine/src/load/learning.h"
 #include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
@@ -16,7 +17,7 @@ void Load::set_topics(std::span<const std::string> topics) {
                  "the topics cannot change once there are arcs: set them before the first, and "
                  "give files of friends the same ones in the same order");
   rows_.topics.assign(topics.begin(), topics.end());
-  if (!rows_.learner) rows_.arcs.emplace(rows_.topics, resources_.spill);
+  rows_.arcs.emplace(rows_.topics, resources_.spill);
 }
 
 void Load::add_arc(const ArcRow& arc) {
@@ -61,8 +62,8 @@ void Load::take_checkin(UserId user, const CheckinRow& checkin, uint32_t label) 
   if (excluded_.drops(checkin.category, checkin.count)) return;
   rows_.checkins.add(user, checkin.point, checkin.count);
   rows_.histories.add(user, visit_of(checkin, label));
-  if (rows_.learner) rows_.learner->add(user, checkin, on_globe, checkin.order);
-  if (rows_.learner || learns_keywords) rows_.keyword_learner.add(user, label, checkin.count);
+  if (learns()) rows_.actions.add_checkin(user, checkin, on_globe);
+  if (learns() || learns_keywords) rows_.keyword_learner.add(user, label, checkin.count);
 }
 
 void Load::take_incomplete_checkins() {
@@ -74,6 +75,18 @@ void Load::take_incomplete_checkins() {
     take_checkin(static_cast<UserId>(next->key), checkin, number(row.venue));
     count_row(0);
   }
+}
+
+void Load::add_action(std::string_view user, const ActionEntry& action) {
+  if (is_only_counted(user)) return census_->add_action(action.item);
+  rows_.actions.add_action(rows_.user_number(user, Named::InActions), action);
+  count_row(user.size() + action.item.size());
+}
+
+void Load::add_item(std::string_view id, const Description& description) {
+  if (census_) return census_->add_item(id, description.text, description.category);
+  rows_.actions.add_item(id, description);
+  count_row(id.size() + description.text.size() + description.category.size());
 }
 
 void Load::add_keyword(std::string_view user, std::string_view keyword) {
@@ -138,7 +151,8 @@ void Load::count_row(size_t text_bytes) {
 void Load::make_room_or_start_census() {
   unchecked_bytes_ = 0;
   const size_t kept = kept_bytes_ + venues.memory_bytes();
-  rows_.source_bytes = std::max(rows_.source_bytes, buffer_bytes_ + kept_bytes_);
+  rows_.source_bytes =
+      std::max(rows_.source_bytes, buffer_bytes_ + kept_bytes_ + described_items.memory_bytes());
   if (census_) {
     // The table of venues cannot be only counted, since the check-ins are joined to it.
     constexpr size_t kLeeway = size_t{4} << 20;
@@ -159,10 +173,13 @@ void Load::make_room() {
   workers().check_stop();
   rows_.measure(sizes_);
   LoadSizes at_most = rows_.at_most(sizes_);
-  if (census_) census_->add_to(at_most, rows_.topics.size(), rows_.learner.has_value());
+  if (census_) census_->add_to(at_most, rows_.topics.size(), learns());
+  if (learns() && learnt_.model.topics.empty()) {
+    foresee_learning(at_most, rules(), workers().threads());
+  }
   // Keywords may be learnt from the visits' categories.
-  if (learns_keywords || (rows_.learner && at_most.keywords == 0))
-    at_most.keywords += at_most.visits;
+  if (learns_keywords || (learns() && at_most.keywords == 0))
+    at_most.keywords += std::max(at_most.visits, at_most.actions);
   resources_.plan.check_rows(sizes_, at_most, is_gathering_);
   if (!resources_.plan.has_room_for_hierarchy(sizes_)) hierarchy_.wait();
 }

@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "engine/src/common/rules.h"
+#include "engine/src/ingest/refuse.h"
+#include "engine/src/load/learning.h"
 #include "engine/src/load/load.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
@@ -38,7 +40,11 @@ void Load::gather_network(LoadReport& report) {
   } else if (!continuation) {
     judge_users(rows_, declared.ids, report.warnings);
   }
-  judge_topics(rows_, options(), report.warnings);
+  require_option(learns() || !rules().topic_count, "`topic_count` needs `learn_influence`");
+  judge_topics(rows_, rules());
+  if (!continuation && !declared.ids) judge_items(rows_.actions);
+  report.leave_out(rows_.actions.finish(rows_.ids.size(), venues, excluded_), "actions_excluded",
+                   "actions on items of excluded categories");
   report.leave_out(
       repeated_roads_, "roads_repeated",
       fmt::format("roads that are loops, or duplicates of a road that is at least as {}",
@@ -50,22 +56,36 @@ void Load::gather_network(LoadReport& report) {
 
   gather_friends(report);
   gather_checkins(report);
-  if (rows_.learner) {
-    rows_.learner->learn(
-        network_.social, [&](uint64_t) { make_room(); }, resources_, report.warnings);
-  }
+  gather_influence(report);
   gather_keywords();
   resources_.plan.check_building(sizes_);
   report.spilled_bytes = rows_.spilled_bytes();
 }
 
+void Load::gather_influence(LoadReport& report) {
+  if (rules().learnt_influence == true && !rules().learnt_topics && !learns()) {
+    resources_.rules.learnt_topics = rows_.topics;
+  }
+  if (!learns()) return;
+  SocialGraph& social = network_.social;
+  learnt_ = learn_anew(social, rows_.ids, rows_.actions, resources_, [&](uint64_t bytes) {
+    sizes_.learning_bytes = bytes;
+    make_room();
+    return resources_.plan.spare_bytes(sizes_);
+  });
+  judge_evidence(learnt_.model.tally, report.warnings);
+  sizes_.learning_bytes = 0;
+  sizes_.influence_bytes = social.topics.size() * social.coding.width;
+}
+
 void Load::gather_keywords() {
   workers().report("keywords", 0);
   const bool has_keywords = declared.keywords || rows_.keywords.size() > 0;
-  if (rows_.learner && !has_keywords && !rules().learnt_keywords)
+  if (learns() && !has_keywords && (!continuation || options().learn_influence) &&
+      !rules().learnt_keywords)
     resources_.rules.learnt_keywords = true;
   const bool are_learnt = rules().learnt_keywords == true;
-  if (are_learnt) rows_.keyword_learner.finish(venues, resources_, rows_.keywords);
+  if (are_learnt) rows_.keyword_learner.finish(venues, rows_.actions, resources_, rows_.keywords);
   const Growth hold_keywords = growth_of(sizes_.keywords);
   network_.keywords = rows_.keywords.finish(rows_.ids.size(), are_learnt, hold_keywords);
   hold_keywords(network_.keywords.items.size());

@@ -3,6 +3,8 @@
 #include <system_error>
 #include <utility>
 
+#include "engine/src/common/describe.h"
+#include "engine/src/ingest/refuse.h"
 #include "engine/src/load/mistakes.h"
 #include "engine/src/load/options.h"
 #include "engine/src/load/store.h"
@@ -57,6 +59,8 @@ Load::Load(storage::Staging& staging, const LoadOptions& options)
 
 void Load::set_rules(Rules rules) {
   check_rules(rules);
+  require_option(rules.learn_influence != true || learns() || rows_.checkins.sorter().rows() == 0,
+                 "these rules learn influence, so set them before the first check-in");
   times.zone = time_zone_called(rules.time_zone.value_or(""));
   times.clock = rules.clock;
   ids = rules.ids;
@@ -69,6 +73,7 @@ void Load::set_rules(Rules rules) {
 
 LoadReport Load::finish(LoadReport report) {
   take_incomplete_checkins();
+  std::exchange(described_items, {});
   sizes_.complete = true;
   make_room();
   if (refusal_) std::rethrow_exception(refusal_);
@@ -97,9 +102,13 @@ void Load::store_network(LoadReport& report) {
   if (!resources_.plan.has_room_for_hierarchy(sizes_)) hierarchy_.wait();
   rows_.histories.has_unix_times = times.has_unix_times;
   const Names names{
-      rows_.ids, rows_.keywords, rows_.attributes.columns(),
+      rows_.ids,
+      rows_.keywords,
+      rows_.attributes.columns(),
       [&](UserId user) { return rows_.attributes.values_of(rows_.ids[number(user)]); },
-      continuation ? continuation->offsets : Offsets{}};
+      continuation ? continuation->offsets : Offsets{},
+      rows_.actions,
+      learnt_};
   Stored stored = store(
       network_, names, rows_.histories, [&] { return hierarchy_.take(); }, resources_, *staging_);
   report.database = std::move(stored.info);
@@ -122,6 +131,9 @@ Info Load::count_network() const {
             .plane_unit = network_.roads.plane_unit,
             .rules = rules()};
   for (const Visit& visit : network_.visits.items) info.checkins += visit.count;
+  info.actions = rows_.actions.counts().actions;
+  info.items = rows_.actions.counts().items;
+  info.learning = describe_learning(learnt_.model, info.topics);
   return info;
 }
 

@@ -9,6 +9,7 @@
 
 #include "engine/src/ingest/excluded_categories.h"
 #include "engine/src/ingest/row_sink.h"
+#include "engine/src/learn/learn.h"
 #include "engine/src/load/hierarchy/hierarchy_job.h"
 #include "engine/src/load/resources/load_resources.h"
 #include "engine/src/load/rows/census.h"
@@ -60,6 +61,8 @@ class Load final : public RowSink {
   void set_topics(std::span<const std::string> topics) override;
   void add_arc(const ArcRow& arc) override;
   void add_checkin(const CheckinRow& checkin) override;
+  void add_action(std::string_view user, const ActionEntry& action) override;
+  void add_item(std::string_view id, const Description& description) override;
   void add_keyword(std::string_view user, std::string_view keyword) override;
   void set_columns(std::span<const std::string> columns) override;
   void add_attributes(std::string_view user, std::span<const std::string_view> values) override;
@@ -85,6 +88,7 @@ class Load final : public RowSink {
   Load(std::unique_ptr<storage::Staging> own, storage::Staging* other, const LoadOptions& options);
 
   const Rules& rules() const { return resources_.rules; }
+  bool learns() const { return rules().learn_influence == true; }
   /// `checkin` is complete, and `label` is its number in `venues`.
   void take_checkin(UserId user, const CheckinRow& checkin, uint32_t label);
   void take_incomplete_checkins();
@@ -100,6 +104,7 @@ class Load final : public RowSink {
   void gather_network(LoadReport& report);
   void gather_friends(LoadReport& report);
   void gather_checkins(LoadReport& report);
+  void gather_influence(LoadReport& report);
   void gather_keywords();
   void store_network(LoadReport& report);
   Info count_network() const;
@@ -131,6 +136,7 @@ class Load final : public RowSink {
 
   LoadSizes sizes_;
   Network network_;
+  learn::Learnt learnt_;
   HierarchyJob hierarchy_;
 };
 

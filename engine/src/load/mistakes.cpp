@@ -97,7 +97,8 @@ void judge_users(const Rows& rows, std::optional<IdKind> ids, std::vector<std::s
     return;
   }
   for (const auto& [table, name] :
-       {std::pair(Named::InCheckins, "check-ins"), std::pair(Named::InKeywords, "keywords")}) {
+       {std::pair(Named::InCheckins, "check-ins"), std::pair(Named::InKeywords, "keywords"),
+        std::pair(Named::InActions, "actions")}) {
     const uint64_t named = rows.named_in(table, table);
     const uint64_t shared = rows.named_in(Named::InFriends, table);
     if (10 * shared >= std::min(friends, named)) continue;
@@ -123,15 +124,23 @@ void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::s
                   users, users_before));
 }
 
-void judge_topics(const Rows& rows, const LoadOptions& options,
-                  std::vector<std::string>& warnings) {
-  if (options.already_learnt && rows.topics.empty()) {
-    refuse_input("`already_learnt` is for friends with topics, and these have none");
+void judge_topics(const Rows& rows, const Rules& rules) {
+  if (rules.learnt_influence != true || rules.learn_influence == true) return;
+  const auto is_given = [&](const std::string& topic) {
+    return std::ranges::count(rows.topics, topic) > 0;
+  };
+  if (rows.topics.empty() ||
+      !std::ranges::all_of(rules.learnt_topics.value_or(rows.topics), is_given)) {
+    refuse_input("`already_learnt` is for friends with topics, and these lack the learnt ones");
   }
-  if (options.learn_influence && !rows.topics.empty()) {
-    warnings.emplace_back(
-        "Learnt influence takes the place of the topics that the friends came with.");
-  }
+}
+
+void judge_items(const ActionCollector& actions) {
+  judge_id_spellings(actions.ids());
+  if (!actions.describes_nothing()) return;
+  refuse_input(
+      "no action is on an item of the table of items. Name the right columns with `column`, or say "
+      "with `ids=text` that the ids are meant as they are");
 }
 
 void judge_map(const RoadNetwork& roads, bool was_given, bool has_checkins) {

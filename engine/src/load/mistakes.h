@@ -24,7 +24,9 @@ void judge_arcs(uint64_t friendships, uint64_t one_way, std::optional<bool> symm
 void judge_replacement(uint64_t users_before, uint64_t users, std::vector<std::string>& warnings);
 
 /// The friends' topics must suit the options that speak of learnt influence.
-void judge_topics(const Rows& rows, const LoadOptions& options, std::vector<std::string>& warnings);
+void judge_topics(const Rows& rows, const Rules& rules);
+/// For a load whose `ids` are not settled.
+void judge_items(const ActionCollector& actions);
 
 /// A map that was given must have a road for the check-ins, and only roads have directions or
 /// times.

@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "engine/src/common/rules.h"
+#include "engine/src/ingest/limits.h"
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/ingest/time_rules.h"
 #include "storage/src/layout/index/bounds.h"
@@ -36,7 +37,7 @@ void check_index_options(const IndexOptions& options) {
 LoadOptions checked_options(LoadOptions options) {
   check_rules(rules_in(options));
   require_option(!options.learn_influence || !options.already_learnt,
-                 "give `learn_influence` to score influence anew, or `already_learnt` to keep an "
+                 "give `learn_influence` to learn influence anew, or `already_learnt` to keep an "
                  "export's scores, but not both");
   require_option(!options.symmetric || !options.directed,
                  "give `symmetric` or `directed`, not both");
@@ -85,6 +86,8 @@ void check_rules(const Rules& rules) {
   require_option(radius == kInfinity || rules.places != Places::Central,
                  "`places=central` keeps one check-in, so it leaves `home_radius` nothing to do: "
                  "give one of the two");
+  require_option(rules.topic_count != 0 && rules.topic_count.value_or(1) <= kMaxLearntTopics,
+                 fmt::format("`topic_count` must be from 1 to {}", kMaxLearntTopics));
   require_option(rules.min_visits != 0, "`min_visits` must be 1 or more");
   require_option(is_moderate(rules.plane_unit.value_or(1)),
                  "`plane_unit` must lie between 1e-9 and 1e9 metres");
@@ -102,7 +105,8 @@ Rules rules_in(const LoadOptions& options) {
   if (options.places != Places::All) rules.places = options.places;
   if (!options.exclude_categories.empty()) rules.exclude_categories = options.exclude_categories;
   if (options.symmetric || options.directed) rules.symmetric = options.symmetric;
-  if (options.learn_influence || options.already_learnt) rules.learnt_influence = true;
+  if (options.already_learnt) rules.learnt_influence = true;
+  if (options.learn_influence) rules.learn_influence = true;
   if (options.min_visits != LoadOptions().min_visits) rules.min_visits = options.min_visits;
   return laid_over(options.rules, rules);
 }

@@ -154,6 +154,7 @@ void write_pages(const Network& network, const Names& names, HistoryCollector& h
   storage::PageWriter file(staging.pages_path(), {options.page_size, staging.load_id()},
                            staging.files());
   Manifest manifest{.settings = settings_of(options.index, load.rules), .order = order.age};
+  manifest.model = names.learnt.model;
   manifest.history = histories.write(network, order.former, load.workers, file);
   const RoadOptions road_options{.snap_limit = snap_limit_of(load.rules, network.roads.on_globe),
                                  .known = in_final_order(known, order.former)};
@@ -183,6 +184,12 @@ void write_entries(const Network& network, const Names& names, const VenueConten
     return former[number(user)];
   };
   const auto given_keywords_of = [&](UserId user) { return names.keywords.given(former_of(user)); };
+  ActionWriter actions(catalog);
+  names.actions.write(actions, former, load.workers);
+  const learn::Vocabulary& vocabulary = names.learnt.vocabulary;
+  for (uint32_t word = 0; word < vocabulary.words.size(); ++word) {
+    actions.put_word(vocabulary.words[word], vocabulary.entry(word));
+  }
   write_catalog(
       catalog, {.users = static_cast<uint32_t>(former.size()),
                 .keywords = static_cast<uint32_t>(names.keywords.size()),

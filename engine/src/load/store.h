@@ -7,9 +7,11 @@
 #include <vector>
 
 #include "engine/src/common/network.h"
+#include "engine/src/learn/learn.h"
 #include "engine/src/load/distances/known_pairs.h"
 #include "engine/src/load/hierarchy/contraction.h"
 #include "engine/src/load/resources/load_resources.h"
+#include "engine/src/load/rows/actions.h"
 #include "engine/src/load/rows/histories.h"
 #include "engine/src/load/rows/keywords.h"
 #include "storage/src/generations/generation.h"
@@ -26,6 +28,8 @@ struct Names {
   /// A value for each column, or none.
   std::function<std::vector<std::string>(UserId)> attributes_of;
   Offsets offsets;
+  const ActionCollector& actions;
+  const learn::Learnt& learnt;
 };
 
 struct Stored {

@@ -9,6 +9,8 @@
 #include "engine/src/database/database_state.h"
 #include "kith/messages.h"
 #include "query/src/context/criteria.h"
+#include "storage/src/layout/model/text.h"
+#include "storage/src/layout/topics/action_entries.h"
 
 namespace kith::watch {
 namespace {
@@ -58,6 +60,13 @@ Answer answer_without(const std::string& user) {
                                    quote(user))}};
 }
 
+std::optional<std::pair<std::string, std::string>> description_in(DatabaseAccess::State& state,
+                                                                  std::string_view item) {
+  const std::optional<ItemEntry> entry =
+      state.read([&](Reader& reader) { return find_item_or_venue(reader.catalog, trim(item)); });
+  return entry ? std::optional(std::pair(entry->text, entry->category)) : std::nullopt;
+}
+
 }  // namespace
 
 size_t Allowances::lane_for(const Answer& answer, size_t used) const {
@@ -81,6 +90,7 @@ void Follower::add(std::shared_ptr<Standing> standing) {
   standing->lane = standing->groups ? kLanes - 1 : 0;
   enqueue(*standing, std::nullopt);
   const uint64_t serial = standing->serial;
+  if (!standing->query.item.empty()) about_items_.emplace(serial, standing.get());
   standing_.emplace(serial, std::move(standing));
   reported_.reset();
 }
@@ -95,6 +105,7 @@ void Follower::remove(Standing& standing) {
   }
   dependencies_.set_members(standing, {});
   dependencies_.set_reach(standing, {});
+  about_items_.erase(standing.serial);
   standing_.erase(uint64_t{standing.serial});
 }
 
@@ -148,6 +159,12 @@ bool Follower::move_to(const Database& newest) {
                                  [&](Standing& one) { enqueue(one, snapshot_.sequence()); });
     });
     if (differences.categories) doubt_all_that(&Question::uses_categories);
+    for (const auto& [serial, one] : about_items_) {
+      const std::string& item = one->query.item;
+      if (description_in(before, item) == description_in(after, item)) continue;
+      one->doubts = Doubts::all();
+      enqueue(*one, snapshot_.sequence());
+    }
     // A doubt about the members is the likeliest to end in an event.
     std::ranges::sort(due_, {}, [](const Standing* one) {
       return std::pair(!one->doubts.membership && one->doubts.moved.empty(), one->serial);

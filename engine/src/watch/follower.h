@@ -65,6 +65,8 @@ class Follower {
   Allowances allowances_;
   /// By serial.
   std::map<uint64_t, std::shared_ptr<Standing>> standing_;
+  /// Those whose topics are an item's, which a commit can change without touching any user.
+  std::map<uint64_t, Standing*> about_items_;
   Dependencies dependencies_;
   std::deque<Standing*> due_;
   uint64_t searches_ = 0;

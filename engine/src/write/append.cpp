@@ -27,7 +27,7 @@ LoadOptions options_for(const Database& database, LoadOptions options) {
   options = with_bad_rows_file(checked_options(std::move(options)), state.generation.directory());
   options.file_system = &state.files();
   require_option(
-      !options.learn_influence,
+      !options.learn_influence && !options.rules.topic_count,
       "an append learns no influence: append first, and then compact with `learn_influence`");
   require_option(!options.overwrite, "give `append` or `overwrite`, not both");
 
@@ -63,8 +63,10 @@ class ChangeList final : public RowSink {
 
   void add_arc(const ArcRow& arc) override {
     SetArc change{name(arc.from), name(arc.to), {}, true, symmetric_};
-    for (size_t i = 0; i < topics_.size(); ++i)
-      change.influence.emplace_back(topics_[i], arc.influence[i]);
+    // A topic at 0 raises nothing, and if it is a learnt one, a compaction may have renamed it.
+    for (size_t i = 0; i < topics_.size(); ++i) {
+      if (arc.influence[i] > 0) change.influence.emplace_back(topics_[i], arc.influence[i]);
+    }
     if (!symmetric_ && !topics_.empty())
       arcs_.emplace(named_.intern(arc.from), named_.intern(arc.to));
     changes.emplace_back(std::move(change));
@@ -78,6 +80,18 @@ class ChangeList final : public RowSink {
       change.timestamp = Timestamp(*checkin.time, 0);
       change.time.reset();
     }
+    changes.emplace_back(std::move(change));
+  }
+
+  void add_action(std::string_view user, const ActionEntry& action) override {
+    changes.emplace_back(AddAction{
+        name(user), std::string(action.item), {action.when.instant(), action.when.own_clock()}});
+  }
+
+  void add_item(std::string_view id, const Description& description) override {
+    SetItem change{std::string(id)};
+    if (!description.text.empty()) change.text = description.text;
+    if (!description.category.empty()) change.category = description.category;
     changes.emplace_back(std::move(change));
   }
 
@@ -183,6 +197,19 @@ void Append::add_checkin(const CheckinRow& checkin) {
   rows_.add_checkin(spelt);
 }
 
+bool Append::has_item(std::string_view id) const {
+  return DatabaseAccess::state(database_).read(
+      [&](Reader& reader) { return find_item_or_venue(reader.catalog, id).has_value(); });
+}
+
+void Append::add_action(std::string_view user, const ActionEntry& action) {
+  rows_.add_action(user_ids_(user), {item_ids_(action.item), action.when});
+}
+
+void Append::add_item(std::string_view id, const Description& description) {
+  rows_.add_item(item_ids_(id), description);
+}
+
 void Append::add_keyword(std::string_view user, std::string_view keyword) {
   rows_.add_keyword(user_ids_(user), keyword);
 }
@@ -208,8 +235,8 @@ std::optional<Point> Append::point_of_venue(std::string_view given) {
 }
 
 std::optional<uint64_t> Append::room_for_changes() const {
-  const uint64_t stored =
-      info_.users + 2 * info_.friendships + info_.checkins + info_.uncounted_checkins;
+  const uint64_t stored = info_.users + 2 * info_.friendships + info_.checkins +
+                          info_.uncounted_checkins + info_.actions + info_.items;
   // What fits into a few logs is never worth a new generation.
   const uint64_t worth_it =
       std::max(stored / kRowsLoadedPerChange, WriterAccess::options(writer_).log_bytes / 32);

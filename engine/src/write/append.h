@@ -25,6 +25,8 @@ class Append final : public RowSink {
   void set_topics(std::span<const std::string> topics) override;
   void add_arc(const ArcRow& arc) override;
   void add_checkin(const CheckinRow& checkin) override;
+  void add_action(std::string_view user, const ActionEntry& action) override;
+  void add_item(std::string_view id, const Description& description) override;
   void add_keyword(std::string_view user, std::string_view keyword) override;
   void set_columns(std::span<const std::string> columns) override { rows_.set_columns(columns); }
   void add_attributes(std::string_view user, std::span<const std::string_view> values) override;
@@ -41,6 +43,7 @@ class Append final : public RowSink {
   const Info& info() const { return info_; }
 
  private:
+  bool has_item(std::string_view id) const;
   bool has_venue(const std::string& id) const;
   /// The rows of the table of venues that say something new, or none if they are over `most`.
   std::optional<Transaction> venue_changes(uint64_t most) const;
@@ -58,6 +61,7 @@ class Append final : public RowSink {
   ExcludedCategories excluded_;
   IdSpeller user_ids_{info_.rules.ids,
                       [this](const std::string& id) { return database_.has_user(id); }};
+  IdSpeller item_ids_{info_.rules.ids, [this](const std::string& id) { return has_item(id); }};
   IdSpeller venue_ids_{info_.rules.ids, [this](const std::string& id) { return has_venue(id); }};
   /// For each topic of the rows, its number in the database; and an arc in the database's topics.
   std::vector<size_t> topics_;

@@ -5,13 +5,39 @@
 #include <set>
 #include <utility>
 
+#include "engine/src/ingest/excluded_categories.h"
 #include "engine/src/load/rows/histories.h"
 #include "engine/src/write/editor.h"
 #include "engine/src/write/venue_editor.h"
 #include "storage/src/layout/social/adjacency.h"
+#include "storage/src/layout/topics/action_entries.h"
 
 namespace kith {
 namespace {
+
+CatalogEditor::Store store_in(Patcher& patcher) {
+  return [&patcher](const std::string& key, const std::string& edit) {
+    patcher.edit_catalog(key, edit);
+  };
+}
+
+/// The arc's values for the given topics, and for the learnt ones too if it names any. One that
+/// waited for a compaction may name learnt topics that are no more, and those are passed over.
+std::vector<double> influence_of(const SetArc& arc, const Manifest& manifest) {
+  const std::vector<std::string>& topics = manifest.social.topics;
+  std::vector<double> influence(topics.size() - manifest.model.topics.size());
+  auto topic = topics.begin();
+  for (const auto& [name, probability] : arc.influence) {
+    // The names are nearly always in the topics' own order.
+    topic = std::find(topic, topics.end(), name);
+    if (topic == topics.end()) topic = std::ranges::find(topics, name);
+    if (topic == topics.end()) continue;
+    const auto number = static_cast<size_t>(topic - topics.begin());
+    if (number >= influence.size()) influence.resize(topics.size());
+    influence[number] = probability;
+  }
+  return influence;
+}
 
 class Applier {
  public:
@@ -19,9 +45,8 @@ class Applier {
       : reader_(reader),
         patcher_(patcher),
         friendships_(friendships),
-        catalog_(reader.catalog, [&patcher](const std::string& key, const std::string& edit) {
-          patcher.edit_catalog(key, edit);
-        }) {}
+        catalog_(reader.catalog, store_in(patcher)),
+        actions_(reader.catalog, store_in(patcher)) {}
 
   void operator()(const SetArc& arc) {
     const UserId from = find_or_add(arc.from);
@@ -30,9 +55,7 @@ class Applier {
       ++loops_;
       return;
     }
-    std::vector<double> influence;
-    influence.reserve(arc.influence.size());
-    for (const auto& topic : arc.influence) influence.push_back(topic.second);
+    const std::vector<double> influence = influence_of(arc, reader_.manifest);
     // An arc that was only copied from its opposite gives way to one that is given.
     const bool was_copied = copied_.erase({from, to}) > 0;
     const bool is_new = friendships_.set_arc(from, to, influence, arc.keep_highest && !was_copied);
@@ -106,6 +129,7 @@ class Applier {
     if (!user) return;
     friendships_.remove_all(*user);
     visits_.remove(*user, std::nullopt);
+    actions_.remove_actions(*user, [](const ActionEntry&) { return true; });
     for (const KeywordId keyword : adjacency_.keywords(*user)) set_keyword(*user, keyword, false);
     catalog_.remove_user(*user, read_ids(reader_.catalog, {&*user, 1}).front());
     patcher_.change(*user, SocialPatch{.removed = true});
@@ -114,6 +138,41 @@ class Applier {
 
   void operator()(const SetVenue& change) { venues_.set(change); }
   void operator()(const RemoveVenue& change) { venues_.remove(change.venue); }
+
+  void operator()(const AddAction& change) {
+    const UserId user = find_or_add(change.user);
+    if (!excluded_.is_empty()) {
+      const std::optional<ItemEntry> item = find_item(reader_.catalog, change.item);
+      if (item && excluded_.drops(item->category, 1)) return;
+    }
+    ActionEntry action{change.item};
+    action.when.set_time(change.when.time, change.when.local_time);
+    actions_.add_action(user, action);
+  }
+
+  void operator()(const RemoveActions& change) {
+    if (change.item && !find_item(reader_.catalog, *change.item)) return;
+    const Period period = Period::between(change.from, change.until);
+    const auto matches = [&](const ActionEntry& action) {
+      return (!change.item || action.item == *change.item) &&
+             ((!change.from && !change.until) || period.holds(action.when));
+    };
+    if (change.user) {
+      if (const auto user = find(*change.user)) actions_.remove_actions(*user, matches);
+      return;
+    }
+    for (uint32_t user = 0; user < totals().users; ++user)
+      actions_.remove_actions(UserId{user}, matches);
+  }
+
+  void operator()(const SetItem& change) {
+    ItemEntry item = find_item(reader_.catalog, change.item).value_or(ItemEntry());
+    if (change.category && excluded_.drops(*change.category)) {
+      (*this)(RemoveActions{.item = change.item});
+    }
+    actions_.set_item(change.item, {true, change.text.value_or(item.text),
+                                    change.category.value_or(item.category)});
+  }
 
   void operator()(const Advance& change) {
     if (find_offset(reader_.catalog, change.source) < change.offset)
@@ -129,6 +188,10 @@ class Applier {
     if (venues_.excluded() > 0) {
       warnings.push_back(
           fmt::format("Check-ins of excluded categories were left out: {}.", venues_.excluded()));
+    }
+    if (excluded_.dropped() > 0) {
+      warnings.push_back(fmt::format("Actions on items of excluded categories were left out: {}.",
+                                     excluded_.dropped()));
     }
     visits_.finish(warnings);
     return warnings;
@@ -167,6 +230,8 @@ class Applier {
   Patcher& patcher_;
   Friendships& friendships_;
   CatalogEditor catalog_;
+  ActionEditor actions_;
+  ExcludedCategories excluded_{reader_.manifest.settings.exclude_categories};
   AdjacencyReader adjacency_{reader_};
   VisitEditor visits_{reader_, patcher_, catalog_};
   VenueEditor venues_{reader_, patcher_, catalog_, visits_};

@@ -192,7 +192,7 @@ std::vector<std::string> Writer::State::run(const Job& job) {
 }
 
 std::vector<std::string> Writer::State::compact(const CompactOptions& options) {
-  return run({.options = options, .is_exclusive = options.learn_influence});
+  return run({.options = options});
 }
 
 LoadReport Writer::State::reload(Reload changes, const CompactOptions& options, uint64_t memory,
@@ -205,7 +205,7 @@ LoadReport Writer::State::reload(Reload changes, const CompactOptions& options, 
     return std::move(report.warnings);
   };
   report.warnings = run({.options = options,
-                         .is_exclusive = is_append || options.learn_influence,
+                         .is_exclusive = is_append,
                          .is_commit = is_append,
                          .memory = memory,
                          .build = build});

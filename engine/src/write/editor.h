@@ -21,9 +21,9 @@ namespace kith {
 /// Throws whatever is wrong with a transaction, so that applying it can fail only as a read does.
 ///
 /// The result names users and places by id and point, so it means the same after a compaction.
-/// Its text is trimmed, its keywords are folded, each arc lists all the topics in their order, and
-/// each check-in has its point, and all that is known of its time and its venue. An instant with no
-/// clock keeps its `timestamp`, which tells it from a Unix time.
+/// Its text is trimmed, its keywords are folded, each arc spells its topics as stored and in order,
+/// and each check-in has its point, and all that is known of its time and its venue. An instant
+/// with no clock keeps its `timestamp`, which tells it from a Unix time.
 Transaction validated(const Transaction& transaction, Reader& reader, uint64_t sequence);
 /// Whether one of its sources has been advanced so far already.
 bool is_skipped(const Transaction& transaction, Reader& reader);

@@ -50,6 +50,14 @@ bool Friendships::set_arc(UserId from, UserId to, std::span<const double> influe
       ++totals.friendships;
       totals.has_new_friendships = true;
     });
+    const std::vector<TopicEntry>& learnt = reader_->manifest.model.topics;
+    const size_t given = reader_->manifest.social.topics.size() - learnt.size();
+    for (size_t topic = 0; topic < learnt.size(); ++topic) {
+      for (const auto& [a, b] : {std::pair(from, to), std::pair(to, from)}) {
+        coding.set(lists_.edit_influence(a, b).data(), given + topic,
+                   learnt[topic].without_evidence);
+      }
+    }
   }
   std::byte* codes = lists_.edit_influence(from, to).data();
   for (size_t topic = 0; topic < influence.size(); ++topic) {

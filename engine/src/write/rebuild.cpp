@@ -10,9 +10,9 @@
 #include "engine/src/common/rules.h"
 #include "engine/src/common/stored_facts.h"
 #include "engine/src/load/distances/known_pairs.h"
+#include "engine/src/load/learning.h"
 #include "engine/src/load/options.h"
 #include "engine/src/load/places/places.h"
-#include "engine/src/load/rows/learn.h"
 #include "engine/src/load/rows/learnt_keywords.h"
 #include "engine/src/load/store.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
@@ -129,8 +129,9 @@ class Rebuild {
     read_keywords();
     read_checkins();
     merge_places(network_, reader_.manifest.roads.spots.records);
-    if (learner_) learner_->learn(network_.social, [](uint64_t) {}, load_, warnings_);
-    if (learns_keywords()) keyword_learner_.finish(venues_, load_, keywords_);
+    read_actions();
+    if (learns()) learn();
+    if (learns_keywords()) keyword_learner_.finish(venues_, actions_, load_, keywords_);
     network_.keywords = keywords_.finish(positions_.size(), learns_keywords(), [](uint64_t) {});
 
     const KnownPairs known = has_room_for_distances()
@@ -138,9 +139,13 @@ class Rebuild {
                                  : KnownPairs{};
     const StoredMetadata metadata(reader_);
     const Names names{
-        ids_, keywords_, metadata.columns(),
+        ids_,
+        keywords_,
+        metadata.columns(),
         [&](UserId user) { return metadata.values_of(positions_.user_at(number(user))); },
-        read_offsets(reader_.catalog)};
+        read_offsets(reader_.catalog),
+        actions_,
+        learnt_};
     store(
         network_, names, histories_,
         [&] { return read_hierarchy(reader_, network_.roads, load_.workers); }, load_, staging,
@@ -149,6 +154,7 @@ class Rebuild {
   }
 
  private:
+  bool learns() const { return load_.rules.learn_influence == true; }
   bool learns_keywords() const { return load_.rules.learnt_keywords == true; }
 
   /// They are numbered anew from the commonest down, without those that nobody has any more.
@@ -168,8 +174,7 @@ class Rebuild {
     const HistoryLayout& layout = reader_.manifest.history;
     histories_.has_unix_times = layout.times.has_unix_times;
     histories_.has_erasures = reader_.overlay != nullptr && reader_.overlay->totals.has_erasures;
-    if (load_.options.learn_influence) learner_.emplace(load_.spill);
-    if (!learner_ && layout.venues == 0 && layout.times.checkins == 0 && layout.uncounted == 0)
+    if (!learns() && layout.venues == 0 && layout.times.checkins == 0 && layout.uncounted == 0)
       return;
 
     const StoredVenues stored(reader_, load_.workers);
@@ -180,8 +185,9 @@ class Rebuild {
       labels.push_back(VenueId{venues_.label_of(entry.id, entry.name, entry.category)});
     }
     const auto add = [&](UserId user, PointVisit row) {
-      if (learner_)
-        learner_->add(user, checkin_of(row, stored[row.venue]), network_.roads.on_globe);
+      if (learns()) {
+        actions_.add_checkin(user, checkin_of(row, stored[row.venue]), network_.roads.on_globe);
+      }
       row.venue = labels[number(row.venue)];
       histories_.add(user, row);
       if (learns_keywords()) keyword_learner_.add(user, number(row.venue), row.count);
@@ -200,21 +206,57 @@ class Rebuild {
     }
   }
 
-  /// Whether the old pair table can be carried over. Throws if there is no room even without it.
-  bool has_room_for_distances() const {
+  /// An item that is known only from actions goes with the last of them.
+  void read_actions() {
+    if (read_action_counts(reader_.catalog).items > 0) {
+      for_each_item(reader_.catalog, [&](std::string_view id, const ItemEntry& item) {
+        if (item.is_listed) actions_.add_item(id, item.description());
+      });
+      for (uint32_t position = 0; position < positions_.size(); ++position) {
+        load_.workers.check_stop();
+        for_each_action(
+            reader_.catalog, positions_.user_at(position),
+            [&](const ActionEntry& action) { actions_.add_action(UserId{position}, action); });
+      }
+    }
+    ExcludedCategories none;
+    actions_.finish(positions_.size(), venues_, none);
+  }
+
+  void learn() {
+    learnt_ = learn_anew(network_.social, ids_, actions_, load_, [&](uint64_t bytes) {
+      LoadSizes now = sizes();
+      now.learning_bytes = bytes;
+      LoadSizes at_most = now;
+      foresee_learning(at_most, load_.rules, load_.workers.threads());
+      load_.plan.check_rows(now, at_most, true);
+      return load_.plan.spare_bytes(now);
+    });
+    if (load_.options.learn_influence) judge_evidence(learnt_.model.tally, warnings_);
+  }
+
+  LoadSizes sizes() const {
     const SocialGraph& social = network_.social;
-    LoadSizes sizes{
-        .users = social.users(),
-        .arcs = social.friends.items.size(),
-        .influence_bytes = social.topics.size() * social.coding.width,
-        .keywords = network_.keywords.items.size(),
-        .places = network_.places.size(),
-        .visits = network_.visits.items.size(),
-        .road_nodes = network_.roads.nodes.size(),
-        .roads = network_.roads.roads.size(),
-        .text_bytes = ids_.memory_bytes() + keywords_.memory_bytes() + histories_.memory_bytes()};
+    LoadSizes sizes{.users = social.users(),
+                    .arcs = social.friends.items.size(),
+                    .influence_bytes = social.topics.size() * social.coding.width,
+                    .keywords = network_.keywords.items.size(),
+                    .places = network_.places.size(),
+                    .visits = network_.visits.items.size(),
+                    .road_nodes = network_.roads.nodes.size(),
+                    .roads = network_.roads.roads.size(),
+                    .text_bytes = ids_.memory_bytes() + keywords_.memory_bytes() +
+                                  histories_.memory_bytes() + actions_.memory_bytes()};
     sizes.history_bytes = histories_.row_bytes();
     sizes.one_way = network_.roads.one_way;
+    sizes.complete = true;
+    actions_.measure(sizes);
+    return sizes;
+  }
+
+  /// Whether the old pair table can be carried over. Throws if there is no room even without it.
+  bool has_room_for_distances() const {
+    LoadSizes sizes = this->sizes();
     load_.plan.check_building(sizes);
     // Carrying the table over holds at most all its rows, and those that are measured again.
     sizes.text_bytes += 16 * (reader_.manifest.roads.pairs + reader_.manifest.social.users);
@@ -230,7 +272,8 @@ class Rebuild {
   HistoryCollector histories_;
   KeywordCollector keywords_;
   KeywordLearner keyword_learner_;
-  std::optional<InfluenceLearner> learner_;
+  ActionCollector actions_;
+  learn::Learnt learnt_;
   std::vector<std::string> warnings_;
 };
 
@@ -254,7 +297,7 @@ std::vector<std::string> rebuild(DatabaseAccess::State& snapshot, LoadOptions op
                                  const storage::Staging& staging) {
   LoadResources load(std::move(options), staging.folder());
   load.rules = rules_of(snapshot.manifest);
-  if (load.options.learn_influence) load.rules.learnt_influence = true;
+  if (load.options.learn_influence) load.rules.learn_influence = true;
   load.workers.report("reading", 0);
   return snapshot.read_unlocked([&](Reader& reader) { return Rebuild(reader, load).run(staging); });
 }

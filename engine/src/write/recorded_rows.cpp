@@ -56,6 +56,20 @@ void RecordedRows::add_checkin(const CheckinRow& checkin) {
   });
 }
 
+void RecordedRows::add_action(std::string_view user, const ActionEntry& action) {
+  record(Kind::Action, [&](storage::ByteWriter& out) {
+    out.text(user);
+    out.text(action.item);
+    out.fixed(PackedVisit::of({action.when, {}}));
+  });
+}
+
+void RecordedRows::add_item(std::string_view id, const Description& description) {
+  record(Kind::Item, [&](storage::ByteWriter& out) {
+    for (const std::string_view text : {id, description.text, description.category}) out.text(text);
+  });
+}
+
 void RecordedRows::add_keyword(std::string_view user, std::string_view keyword) {
   record(Kind::Keyword, [&](storage::ByteWriter& out) {
     out.text(user);
@@ -85,7 +99,14 @@ void RecordedRows::play(RowSink& sink) {
       storage::read_fields(in, columns);
       return sink.set_columns(columns);
     }
+    if (kind == Kind::Item) {
+      const std::string_view id = in.text();
+      return sink.add_item(id, {in.text(), in.text()});
+    }
     const std::string_view user = in.text();
+    if (kind == Kind::Action) {
+      return sink.add_action(user, {in.text(), in.fixed<PackedVisit>().unpacked()});
+    }
     if (kind == Kind::Arc) {
       const std::string_view to = in.text();
       storage::read_fields(in, influence);

@@ -20,6 +20,8 @@ class RecordedRows {
   // These are as in RowSink.
   void add_arc(const ArcRow& arc);
   void add_checkin(const CheckinRow& checkin);
+  void add_action(std::string_view user, const ActionEntry& action);
+  void add_item(std::string_view id, const Description& description);
   void add_keyword(std::string_view user, std::string_view keyword);
   void set_columns(std::span<const std::string> columns);
   void add_attributes(std::string_view user, std::span<const std::string_view> values);
@@ -32,7 +34,7 @@ class RecordedRows {
   void play(RowSink& sink);
 
  private:
-  enum class Kind : uint8_t { Arc, Checkin, Keyword, Columns, Attributes };
+  enum class Kind : uint8_t { Arc, Checkin, Action, Item, Keyword, Columns, Attributes };
 
   template <class Write>
   void record(Kind kind, Write write);

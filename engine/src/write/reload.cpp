@@ -96,8 +96,7 @@ class Replay {
       });
       adjacency.for_each_stored_friendship(user, 2, [&](const Friendship& friendship) {
         for (size_t topic = 0; topic < social.topics.size(); ++topic) {
-          influence[topic] =
-              social.influence.decode(social.influence.load(friendship.influence, topic));
+          influence[topic] = social.influence.get(friendship.influence, topic);
         }
         load_.add_arc({id, ids_[positions_.position_of(friendship.other)], influence});
       });
@@ -127,6 +126,17 @@ class Replay {
         }
         load_.add_checkin(checkin);
       }
+    });
+  }
+
+  void give_actions() {
+    if (read_action_counts(reader_.catalog).items == 0) return;
+    for_each_item(reader_.catalog, [&](std::string_view id, const ItemEntry& item) {
+      if (item.is_listed) load_.add_item(id, item.description());
+    });
+    for_each_user([&](UserId user, std::string_view id) {
+      for_each_action(reader_.catalog, user,
+                      [&](const ActionEntry& action) { load_.add_action(id, action); });
     });
   }
 
@@ -162,7 +172,7 @@ LoadReport reload(DatabaseAccess::State& snapshot, const LoadOptions& options,
                   storage::Staging& staging, Reload changes, LoadReport report) {
   const Rules before = rules_of(snapshot.manifest);
   const Rules now = laid_over(rules_in(options), laid_over(changes.alteration.rules, before));
-  require_option(now.learnt_influence != true || options.learn_influence ||
+  require_option(now.learnt_influence != true || now.learn_influence == true ||
                      !snapshot.manifest.social.topics.empty(),
                  "`already_learnt` is for friends with topics, and these have none");
   if (changes.play_rows && changes.topics != snapshot.manifest.social.topics) {
@@ -185,6 +195,7 @@ LoadReport reload(DatabaseAccess::State& snapshot, const LoadOptions& options,
     replay.give_roads(before, now);
     replay.give_friends_and_keywords();
     replay.give_checkins();
+    replay.give_actions();
     replay.give_metadata();
   });
   if (changes.play_rows) changes.play_rows(load);

@@ -31,6 +31,13 @@ std::optional<std::string> checked_if_set(const std::optional<std::string>& text
   return text ? std::optional(std::string(checked_text(*text, what))) : std::nullopt;
 }
 
+void check_period(const std::optional<Timestamp>& from, const std::optional<Timestamp>& until,
+                  bool some_have_only_a_clock) try {
+  check_bounds(from, until, some_have_only_a_clock);
+} catch (const Error& error) {
+  throw Error(ErrorKind::BadInput, error.what());
+}
+
 class Validator {
  public:
   Validator(Reader& reader, const Transaction& transaction, uint64_t sequence)
@@ -60,8 +67,9 @@ class Validator {
                  {},
                  arc.keep_highest,
                  arc.symmetric.value_or(rules_.symmetric == true)};
-    for (size_t i = 0; i < topics.size(); ++i)
-      valid.influence.emplace_back(topics[i], influence[i]);
+    for (size_t i = 0; i < topics.size(); ++i) {
+      if (named[i]) valid.influence.emplace_back(topics[i], influence[i]);
+    }
     return valid;
   }
 
@@ -95,12 +103,8 @@ class Validator {
     if (!change.user && !change.from && !change.until) {
       refuse_input("remove_checkins needs user, from or until, so that a slip cannot remove all");
     }
-    try {
-      check_bounds(change.from, change.until,
-                   adds_only_clocks_ || reader_.manifest.history.times.only_clock > 0);
-    } catch (const Error& error) {
-      throw Error(ErrorKind::BadInput, error.what());
-    }
+    check_period(change.from, change.until,
+                 adds_only_clocks_ || reader_.manifest.history.times.only_clock > 0);
     if (change.user) change.user = checked_id(*change.user);
     return change;
   }
@@ -118,10 +122,7 @@ class Validator {
         checked_id(change.user), std::string(checked_name(change.column, "a column's name")),
         std::string(checked_text(change.value, "a value of metadata", kMaxAttributeBytes))};
     if (valid.value.empty()) return valid;
-    metadata_bytes_ += valid.value.size();
-    if (metadata_bytes_ > kMostMetadataBytes) {
-      refuse_over_limit("a transaction holds at most 128 MiB of metadata: split it");
-    }
+    count_metadata(valid.value);
     if (columns_.empty()) {
       for (auto& name : read_notes(reader_.catalog).attribute_columns) columns_.insert(name);
     }
@@ -158,6 +159,40 @@ class Validator {
     return valid;
   }
 
+  Change operator()(const AddAction& action) {
+    if (!times_) times_ = TimeRules::after(reader_.manifest.history);
+    const TimedVisit when = checked_action_time(action.when, *times_, action.timestamp);
+    adds_clock_action_ = adds_clock_action_ || when.offset == TimedVisit::kOnlyClock;
+    return AddAction{
+        checked_id(action.user), checked_item(action.item), {when.instant(), when.own_clock()}};
+  }
+
+  Change operator()(RemoveActions change) const {
+    if (!change.user && !change.item && !change.from && !change.until) {
+      refuse_input(
+          "remove_actions needs user, item, from or until, so that a slip cannot remove all");
+    }
+    check_period(change.from, change.until, false);
+    const bool has_offset =
+        (change.from && change.from->offset) || (change.until && change.until->offset);
+    if (has_offset && (adds_clock_action_ || read_action_counts(reader_.catalog).only_clock > 0)) {
+      refuse_input(
+          "a bound has an offset, but some actions have only a local time: leave the offset out");
+    }
+    if (change.user) change.user = checked_id(*change.user);
+    if (change.item) change.item = checked_item(*change.item);
+    return change;
+  }
+
+  Change operator()(const SetItem& change) {
+    SetItem valid{checked_item(change.item), {}, checked_if_set(change.category, "a category")};
+    if (change.text) {
+      valid.text = checked_text(*change.text, "an item's text", kMaxTextBytes);
+      count_metadata(*valid.text);
+    }
+    return valid;
+  }
+
   Change operator()(const Advance& change) const {
     return Advance{checked_source(change.source), change.offset};
   }
@@ -171,6 +206,17 @@ class Validator {
   }
 
  private:
+  void count_metadata(std::string_view text) {
+    metadata_bytes_ += text.size();
+    if (metadata_bytes_ > kMostMetadataBytes) {
+      refuse_over_limit(
+          "a transaction holds at most 128 MiB of metadata and items' text: split it");
+    }
+  }
+
+  std::string checked_item(std::string_view id) const {
+    return item_ids_(checked_name(id, "an item's id"));
+  }
   std::string checked_id(std::string_view id) const { return user_ids_(checked_user(id)); }
 
   Point checked_point(Point point) const {
@@ -247,12 +293,16 @@ class Validator {
   mutable IdSpeller user_ids_{rules_.ids, [this](const std::string& id) {
                                 return find_user(reader_.catalog, id).has_value();
                               }};
+  mutable IdSpeller item_ids_{rules_.ids, [this](const std::string& id) {
+                                return find_item_or_venue(reader_.catalog, id).has_value();
+                              }};
   IdSpeller venue_ids_{rules_.ids, [this](const std::string& id) {
                          return find_venue(reader_.catalog, id).has_value();
                        }};
   /// Made for the first time that needs them, since that reads the zone's file.
   std::optional<TimeRules> times_;
   bool adds_only_clocks_ = false;
+  bool adds_clock_action_ = false;
   uint64_t metadata_bytes_ = 0;
   std::set<std::string> columns_;
   /// The venues that the transaction has named so far, as it leaves them.

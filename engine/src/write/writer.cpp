@@ -32,6 +32,8 @@ uint64_t bytes_held_by(const Transaction& transaction) {
   uint64_t bytes = (1 + transaction.size()) * (sizeof(Change) + 32);
   for (const Change& change : transaction) {
     if (const auto* arc = std::get_if<SetArc>(&change)) bytes += 48 * arc->influence.size();
+    if (const auto* item = std::get_if<SetItem>(&change); item && item->text)
+      bytes += item->text->size();
     if (const auto* attribute = std::get_if<SetAttribute>(&change))
       bytes += attribute->value.size();
   }

@@ -51,11 +51,13 @@ inline bool compaction_pays(const DatabaseAccess::State& state, uint64_t log_byt
          fullness(overlay) >= 0.5;
 }
 
-/// A load holds about twice what it writes, so this is room to spare.
+/// A load holds about twice what it writes, so this is room to spare. Actions take more, since
+/// the catalog compresses them and the learner copies them.
 inline uint64_t usual_compaction_memory(const DatabaseAccess::State& state) {
   const storage::PageFile& pages = state.generation.pages();
   const uint64_t bytes = uint64_t{pages.page_count()} * pages.page_size() +
-                         state.generation.catalog().file_size() + state.overlay.layer_bytes();
+                         3 * state.generation.catalog().file_size() + state.overlay.layer_bytes() +
+                         16 * state.manifest.model.tally.actions;
   return std::max(uint64_t{2} << 30, 4 * bytes);
 }
 

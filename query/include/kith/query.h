@@ -69,6 +69,9 @@ struct Query {
   std::vector<std::string> prefer;
   /// Asks for up to this many further answers, each without the members of the earlier ones.
   std::optional<uint64_t> alternatives;
+  /// In place of `topics`: the mixture of learnt topics that this text has, or that this item has.
+  std::string about;
+  std::string item;
 
   bool operator==(const Query&) const = default;
 };

@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "query/src/context/invalid.h"
+#include "query/src/context/topic_weights.h"
 #include "query/src/context/visit_criteria.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
@@ -38,46 +39,6 @@ void check_ranges(const Query& query) {
     require_range(std::isfinite(weight) && weight >= 0, "a weight in topics", weight,
                   "finite and 0 or more");
   }
-}
-
-constexpr std::string_view kHowToGetTopics =
-    "Load it again with a column of probabilities for each topic in the friends file, or with "
-    "`learn_influence`";
-
-size_t find_topic(const SocialLayout& social, const std::string& name) {
-  const std::string folded = fold(trim(name));
-  for (size_t topic = 0; topic < social.topics.size(); ++topic) {
-    if (fold(social.topics[topic]) == folded) return topic;
-  }
-  const std::string advice =
-      social.topics.empty()
-          ? fmt::format("this database has none. {}", kHowToGetTopics)
-          : fmt::format("did you mean {}?", quote(nearest_spelling(name, social.topics)));
-  throw Error(ErrorKind::UnknownTopic, fmt::format("unknown topic {}: {}", quote(name), advice));
-}
-
-std::vector<double> weigh_topics(const SocialLayout& social, const Query& query, bool add_up) {
-  require_valid(!social.topics.empty() || query.min_influence == 0,
-                "min_influence is {}, but this database has no topics. {}", query.min_influence,
-                kHowToGetTopics);
-  const bool weighted = !query.topic_weights.empty();
-  std::vector<double> weights(social.topics.size());
-  std::vector<bool> named(weights.size());
-  for (size_t i = 0; i < query.topics.size(); ++i) {
-    const size_t topic = find_topic(social, query.topics[i]);
-    if (named[topic])
-      throw_invalid("topic {} is named twice: name it once", quote(query.topics[i]));
-    named[topic] = true;
-    weights[topic] = weighted ? query.topic_weights[i] : 1;
-  }
-  if (query.topics.empty() && !weights.empty()) {
-    std::fill_n(weights.begin(), social.learnt_influence ? 1 : weights.size(), 1);
-  }
-  if (!weighted && !add_up) {
-    const auto count = static_cast<double>(std::ranges::count(weights, 1.0));
-    for (double& weight : weights) weight /= count;
-  }
-  return weights;
 }
 
 template <class Id>
@@ -224,7 +185,7 @@ Criteria resolve_limits(Reader& reader, const Query& query, std::vector<std::str
       in_own_unit("max_distance", query.max_distance, query.max_distance_measure, roads);
   Criteria criteria{.experiment = experiment};
   resolve_keywords(reader, query, criteria);
-  criteria.weights = weigh_topics(reader.manifest.social, query, experiment.is_as_published());
+  criteria.weights = weigh_topics(reader, query, warnings, experiment.is_as_published());
   criteria.k = static_cast<uint32_t>(std::max(query.k, 2));
   if (query.max_hops) criteria.max_hops = static_cast<uint32_t>(*query.max_hops);
   if (query.max_size) {
@@ -236,7 +197,8 @@ Criteria resolve_limits(Reader& reader, const Query& query, std::vector<std::str
   }
   criteria.min_influence =
       query.min_influence - std::min(kRoundingAllowance, query.min_influence * kMostAllowedShare);
-  if (!query.topics.empty() && query.min_influence == 0) {
+  const bool names_topics = !query.topics.empty() || !query.about.empty() || !query.item.empty();
+  if (names_topics && query.min_influence == 0) {
     warnings.emplace_back("the topics rule nobody out, since there is no min_influence");
   }
   criteria.counted = resolve_visit_filter(reader, query, warnings);

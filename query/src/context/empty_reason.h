@@ -51,6 +51,7 @@ class EmptyReason {
     if (!later.field_.empty()) field_ = later.field_;
   }
 
+  bool has(Obstacle obstacle) const { return (noted_ >> static_cast<unsigned>(obstacle) & 1) != 0; }
   std::string code() const;
   std::string reason(const Query& query, uint32_t k) const;
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <set>
 
 #include "kith/error.h"
@@ -28,6 +29,7 @@ bool read_section(uint64_t tag, storage::ByteReader body, Manifest& manifest) {
   if (tag == LoadSettings::kTag) return read(manifest.settings);
   if (tag == RoadPivotPlaces::kTag) return read(manifest.road_pivots.emplace());
   if (tag == HistoryLayout::kTag) return read(manifest.history);
+  if (tag == LearntModel::kTag) return read(manifest.model);
   if (tag == JourneyLayout::kTag) return read(manifest.roads.journeys);
   if (tag == RoadGraphLayout::kTag) return read(manifest.road_graph.emplace());
   if (tag == PlacePivotLayout::kTag) return read(manifest.place_pivots.emplace());
@@ -61,6 +63,24 @@ LoadSettings settings_of_format_1(const Manifest& core) {
           .baselines = core.index.find(page_kind::kSIndex) != nullptr};
 }
 
+bool has_sound_model(const Manifest& manifest) {
+  const LearntModel& model = manifest.model;
+  const std::vector<std::string>& topics = manifest.social.topics;
+  const auto is_share = [](double value) { return value >= 0 && value <= 1; };
+  const auto is_sound = [&](const TopicEntry& topic) {
+    const size_t kept = topic.percentiles.size();
+    return is_share(topic.share) && is_share(topic.without_evidence) &&
+           std::ranges::all_of(topic.percentiles, is_share) &&
+           kept == model.topics.front().percentiles.size() &&
+           (kept == 0 || kept == kKeptPercentiles.size());
+  };
+  return model.topics.empty() ||
+         (model.topics.size() <= topics.size() && model.source <= LearntModel::Source::Text &&
+          std::ranges::equal(std::span(topics).last(model.topics.size()),
+                             manifest.settings.learnt_topics) &&
+          std::ranges::all_of(model.topics, is_sound));
+}
+
 }  // namespace
 
 storage::ByteWriter Manifest::encode() const {
@@ -69,6 +89,7 @@ storage::ByteWriter Manifest::encode() const {
   write_section(out, settings);
   if (road_pivots) write_section(out, *road_pivots);
   write_section(out, history);
+  if (!model.topics.empty()) write_section(out, model);
   if (road_graph) write_section(out, *road_graph);
   if (place_pivots) write_section(out, *place_pivots);
   if (order.misplaced_users > 0) write_section(out, order);
@@ -82,6 +103,10 @@ Manifest Manifest::decode(storage::Bytes bytes, uint32_t version) {
   storage::read_fields(in, manifest);
   manifest.settings = settings_of_format_1(manifest);
   if (version >= 2) read_sections(in, manifest);
+  // Earlier formats had rank scores in place of all given topics.
+  if (manifest.social.learnt_influence && manifest.settings.learnt_topics.empty()) {
+    manifest.settings.learnt_topics = manifest.social.topics;
+  }
 
   const unsigned width = manifest.social.influence.width;
   const double unit = manifest.roads.scale.unit;
@@ -89,7 +114,8 @@ Manifest Manifest::decode(storage::Bytes bytes, uint32_t version) {
                            manifest.index.cell_length >= 0;
   const RoadCost cost = manifest.roads.journeys.cost;
   const bool has_cost = cost == RoadCost::Length || cost == RoadCost::Time;
-  if (!in.done() || !has_lengths || !has_cost || (width != 1 && width != 2 && width != 4)) {
+  if (!in.done() || !has_sound_model(manifest) || !has_lengths || !has_cost ||
+      (width != 1 && width != 2 && width != 4)) {
     storage::throw_malformed("its manifest is not of this format");
   }
   return manifest;

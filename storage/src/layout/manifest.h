@@ -12,6 +12,7 @@
 #include "storage/src/layout/index/index_layout.h"
 #include "storage/src/layout/roads/road_layout.h"
 #include "storage/src/layout/social/social_layout.h"
+#include "storage/src/layout/topics/learnt_model.h"
 #include "storage/src/layout/visits/timed_visit.h"
 
 namespace kith {
@@ -47,11 +48,13 @@ struct LoadSettings {
   bool two_way = false;
   double speed = 0;
   uint8_t osm_profile = 0;
+  std::vector<std::string> learnt_topics;
+  uint32_t topic_count = 0;
 
   KITH_FIELDS(symmetric, home_radius, central_places, min_visits, road_pivots, social_pivots,
               index_pivots, weights, restarts, swaps, seed, baselines, checkin_bounds,
               shuffled_users, exclude_categories, directed, ids, learnt_keywords, two_way, speed,
-              osm_profile)
+              osm_profile, learnt_topics, topic_count)
 };
 
 /// Where the road pivots are. Only a check of the database reads this, and format 1 lacks it.
@@ -132,6 +135,8 @@ struct Manifest {
 
   LoadSettings settings;
   HistoryLayout history;
+  /// It has no topics unless compactions learn influence.
+  LearntModel model;
   std::optional<RoadPivotPlaces> road_pivots;
   /// These two are stored only if the load asked for them.
   std::optional<RoadGraphLayout> road_graph;

@@ -6,6 +6,7 @@
 #include "tools/bindings/src/handles.h"
 #include "tools/formats/command_formats.h"
 #include "tools/service/listing.h"
+#include "tools/service/topics.h"
 
 using namespace kith;  // NOLINT(google-build-using-namespace): C's names have no namespace.
 using namespace kith::bindings;  // NOLINT(google-build-using-namespace)
@@ -94,6 +95,12 @@ char* kith_list_users(const kith_database* database, const char* const* options,
 
 char* kith_user(const kith_database* database, const char* user, kith_error** error) {
   return guarded_text(error, [&] { return format_user(open(database), not_null(user, "user")); });
+}
+
+char* kith_topics(const kith_database* database, const char* const* options, kith_error** error) {
+  return guarded_text(error, [&] {
+    return run(open(database), request_of<service::TopicsRequest>(options)).format(Format::Json);
+  });
 }
 
 bool kith_check(const kith_database* database, const kith_stop* stop, kith_error** error) {

@@ -53,7 +53,8 @@ int apply_command(Arguments& arguments) {
   declare(arguments, options);
   arguments.note(
       "The ops are set_arc, remove_friendship, add_checkin, remove_checkins, add_keyword, "
-      "remove_keyword, set_attribute, remove_user, set_venue, remove_venue, advance and expect. "
+      "remove_keyword, set_attribute, remove_user, set_venue, remove_venue, add_action, "
+      "remove_actions, set_item, advance and expect. "
       "Each line gets its sequence number as soon "
       "as it is durable, or else an error. A bad line changes nothing.");
   arguments.example("kith apply town.db changes.jsonl --source changes");

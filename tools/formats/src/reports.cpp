@@ -6,6 +6,7 @@
 
 #include "kith/load.h"
 #include "tools/formats/src/answer/answer_formats.h"
+#include "tools/formats/src/learning_formats.h"
 #include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith::formats {
@@ -30,6 +31,9 @@ void write_info_fields(JsonWriter& json, const Info& info) {
   json.field("topics", info.topics).field("metadata", info.attributes);
   json.field("coordinates", info.on_globe ? "globe" : "planar");
   json.field("learnt_influence", info.learnt_influence);
+  if (info.learning)
+    json.key("learning").object([&] { write_learning_fields(json, *info.learning); });
+  json.field("actions", info.actions).field("items", info.items);
   json.field("venues", info.venues).field("timed_checkins", info.timed_checkins);
   if (info.first_time && info.last_time) {
     json.field("first_time", format_local_time(*info.first_time));
@@ -111,14 +115,20 @@ std::string contents_table(const Info& info) {
                                     time_text(*info.first_time), time_text(*info.last_time))});
   }
   if (info.venues > 0) table.add_row({"venues", count_text(info.venues)});
+  if (info.items > 0) {
+    table.add_row({"actions", fmt::format("{}, with {}", count_text(info.actions),
+                                          count_text(info.items, "item"))});
+  }
   table.add_row({"keywords", count_text(info.keywords)});
   const std::string roads = info.roads == 0 ? "none"
                                             : fmt::format("{} between {}", count_text(info.roads),
                                                           count_text(info.road_nodes, "node"));
   table.add_row({"roads", roads + (info.on_globe ? ", on the globe" : ", planar")});
   table.add_row({"distances", measure_phrase(info)});
-  table.add_row({"topics", (info.topics.empty() ? "none" : list_text(info.topics)) +
-                               (info.learnt_influence ? " (scores learnt from check-ins)" : "")});
+  table.add_row(
+      {"topics",
+       (info.topics.empty() ? "none" : list_text(info.topics)) +
+           (info.learnt_influence && !info.learning ? " (rank scores from check-ins)" : "")});
   if (!info.attributes.empty()) table.add_row({"metadata", list_text(info.attributes)});
   if (const std::string rules = rules_phrase(info); !rules.empty()) table.add_row({"rules", rules});
   if (is_built(info)) {
@@ -249,6 +259,7 @@ std::string report_text(const LoadReport& report) {
         fmt::format("{}: {} {}\n", part.is_kept ? "Kept, but counted in no distance" : "Left out",
                     count_text(part.count), printable(part.reason));
   }
+  if (info.learning) text += learning_text(*info.learning);
   if (report.parts) text += parts_text(*report.parts, info);
   if (is_built(info) && info.sequence == 0 && info.checkins > 0 && info.roads > 0) {
     text += fmt::format("Check-ins moved to a road by {} at the median, {} at 95%, {} at most.\n",

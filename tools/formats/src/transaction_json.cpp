@@ -141,6 +141,41 @@ Change read_remove_checkins(const ChangeFields& fields) {
   return change;
 }
 
+Change read_add_action(const ChangeFields& fields) {
+  AddAction action{fields.text("user"), fields.text("item")};
+  const JsonValue* given = fields.given("time");
+  if (given == nullptr) return action;
+  // As in a file, a small whole number is a step, and counts as that many seconds.
+  constexpr size_t kMostDigitsOfStep = 4;
+  if (given->text.size() <= kMostDigitsOfStep && given->type == JsonValue::Type::Number) {
+    action.when.time = fields.count("time");
+    return action;
+  }
+  const CellTime time = read_cell_time(fields.text("time"));
+  if (time.is_unix) {
+    action.when.time = time.written.clock;
+  } else if (time.is_day) {
+    action.when.local_time = time.written.clock;
+  } else {
+    action.timestamp = time.written;
+  }
+  return action;
+}
+
+Change read_remove_actions(const ChangeFields& fields) {
+  const auto [user, from, until] = std::get<RemoveCheckins>(read_remove_checkins(fields));
+  RemoveActions change{.user = user, .from = from, .until = until};
+  if (fields.find("item") != nullptr) change.item = fields.text("item");
+  return change;
+}
+
+Change read_set_item(const ChangeFields& fields) {
+  SetItem change{fields.text("item")};
+  if (fields.given("text") != nullptr) change.text = fields.text("text");
+  if (fields.given("category") != nullptr) change.category = fields.text("category");
+  return change;
+}
+
 struct Operation {
   std::string name;
   std::vector<std::string> fields;
@@ -173,6 +208,9 @@ const std::vector<Operation>& operations() {
       {"remove_user", {"user"}, [](Fields f) -> Change { return RemoveUser{f.text("user")}; }},
       {"set_venue", {"venue", "lat", "lon", "x", "y", "name", "category"}, read_set_venue},
       {"remove_venue", {"venue"}, [](Fields f) -> Change { return RemoveVenue{f.text("venue")}; }},
+      {"add_action", {"user", "item", "time"}, read_add_action},
+      {"remove_actions", {"user", "item", "from", "until"}, read_remove_actions},
+      {"set_item", {"item", "text", "category"}, read_set_item},
       {"advance",
        {"source", "offset"},
        [](Fields f) -> Change { return Advance{f.text("source"), f.count("offset")}; }},

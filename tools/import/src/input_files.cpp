@@ -179,6 +179,9 @@ void InputFiles::read_rows(RowSink& sink) {
   checkins_.for_each(
       [&](Table& table) { read_checkin_rows(table, venues_.given(), on_globe(), sink); });
 
+  items_.for_each([&](Table& table) { read_item_rows(table, sink); });
+  actions_.for_each([&](Table& table) { read_action_rows(table, sink); });
+
   keywords_.for_each([&](Table& table) { read_keyword_rows(table, sink); });
   if (!users_.given()) return;
   const std::vector<std::string> columns = names_of(find_attributes(users_.first()));

@@ -58,6 +58,8 @@ class InputFiles {
   Parts keywords_{context_, TableKind::Keywords};
   Parts users_{context_, TableKind::Users};
   Parts venues_{context_, TableKind::Venues};
+  Parts actions_{context_, TableKind::Actions};
+  Parts items_{context_, TableKind::Items};
   Parts roads_{context_, TableKind::Roads};
   Parts nodes_{context_, TableKind::RoadNodes};
   std::optional<bool> on_globe_;

@@ -20,7 +20,8 @@ namespace {
 bool is_given(const TableInput& table) { return table.is_given(); }
 bool has_map(const Inputs& inputs) { return is_given(inputs.roads) || is_given(inputs.road_nodes); }
 bool names_users(const Inputs& inputs) {
-  return is_given(inputs.friends) || is_given(inputs.checkins) || is_given(inputs.keywords);
+  return is_given(inputs.friends) || is_given(inputs.checkins) || is_given(inputs.actions) ||
+         is_given(inputs.keywords);
 }
 
 void require_same_unit(input::InputFiles& files, std::optional<double> plane_unit) {
@@ -205,6 +206,14 @@ void Loader::add_checkin(std::string_view user, const CheckinInput& checkin) {
   State::add(*this, &RowChecker::add_checkin, user, checkin);
 }
 
+void Loader::add_action(std::string_view user, std::string_view item, const ActionTime& when) {
+  State::add(*this, &RowChecker::add_action, user, item, when);
+}
+
+void Loader::add_item(std::string_view item, std::string_view text, std::string_view category) {
+  State::add(*this, &RowChecker::add_item, item, text, category);
+}
+
 void Loader::add_keyword(std::string_view user, std::string_view keyword) {
   State::add(*this, &RowChecker::add_keyword, user, keyword);
 }
@@ -251,8 +260,10 @@ LoadReport append_files(Writer& writer, Inputs inputs, const LoadOptions& option
   Append append(writer, options);
   // An append refuses any roads, so there is no need to read them.
   if (has_map(inputs)) append.set_roads({});
-  require_option(names_users(inputs) || is_given(inputs.users) || is_given(inputs.venues),
-                 "an append needs a file of friends, check-ins, keywords, users or venues");
+  require_option(
+      names_users(inputs) || is_given(inputs.users) || is_given(inputs.venues) ||
+          is_given(inputs.items),
+      "an append needs a file of friends, check-ins, keywords, users, venues, actions or items");
   if (const std::optional<IdKind> ids = append.info().rules.ids) {
     require_option(inputs.ids.value_or(*ids) == ids,
                    "an append follows the database's own `ids`: alter the database to change them");
@@ -294,9 +305,9 @@ LoadReport append_files(const std::filesystem::path& directory, Inputs inputs,
 
 LoadReport alter_with_map(Writer& writer, Inputs map, Alteration alteration,
                           const CompactOptions& options) {
-  require_option(
-      !names_users(map) && !is_given(map.users) && !is_given(map.venues) && map.folder.empty(),
-      "an alteration takes no other files than `roads` and `road_nodes`: append them");
+  require_option(!names_users(map) && !is_given(map.users) && !is_given(map.venues) &&
+                     !is_given(map.items) && map.folder.empty(),
+                 "an alteration takes no other files than `roads` and `road_nodes`: append them");
   alteration.rules = laid_over(std::move(alteration.rules), input::rules_in(map));
   if (!has_map(map)) return writer.alter(alteration, options);
 

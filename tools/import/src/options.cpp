@@ -251,13 +251,12 @@ void set_input_option(Inputs& inputs, std::string_view name, std::string_view va
     if (option.name != name) continue;
     if (set(inputs, {value, option.value})) return;
     const bool has_table = option.value.find("TABLE") != std::string_view::npos;
-    throw Error(
-        ErrorKind::InvalidArgument,
-        fmt::format(
-            "{} takes {}, not {}{}", input::mention(name),
-            option.value.empty() ? "yes or no" : option.value, quote(value),
-            has_table ? ". TABLE is friends, checkins, venues, keywords, users, roads or road-nodes"
-                      : ""));
+    throw Error(ErrorKind::InvalidArgument,
+                fmt::format("{} takes {}, not {}{}", input::mention(name),
+                            option.value.empty() ? "yes or no" : option.value, quote(value),
+                            has_table ? ". TABLE is friends, checkins, venues, actions, items, "
+                                        "keywords, users, roads or road-nodes"
+                                      : ""));
   }
   throw Error(ErrorKind::InvalidArgument, fmt::format("there is no input option {}", quote(name)));
 }

@@ -86,6 +86,11 @@ std::optional<Rules> read_rules_file(Inputs& inputs) {
   }
   if (!inputs.topics && is_from_folder(inputs.friends, inputs.folder))
     inputs.topics = layout.topics;
+  // Other friends may have a topic of their own under the name of a learnt one.
+  if (!inputs.friends.paths.empty() && !is_from_folder(inputs.friends, inputs.folder)) {
+    rules.learnt_influence.reset();
+    rules.learnt_topics.reset();
+  }
   if (!inputs.length_unit && is_from_folder(inputs.roads, inputs.folder))
     inputs.length_unit = layout.length_unit;
   if (!inputs.time_unit && is_from_folder(inputs.roads, inputs.folder))

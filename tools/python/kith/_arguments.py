@@ -81,7 +81,7 @@ def _argument(name: str, value: Any) -> Any:
         return [_name(item) for item in (value if is_list(value) else [value])]
     if name in ("from", "until"):
         return str(value)  # as dates, datetimes and their kin in NumPy and pandas print
-    return _name(value) if name == "user" else _plain(value)
+    return _name(value) if name in ("user", "item") else _plain(value)
 
 
 def native(arguments: Mapping[str, Any]) -> dict[str, Any]:

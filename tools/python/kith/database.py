@@ -144,6 +144,11 @@ class Database:
         arguments = native(options | {"user": user})
         return Report(*self._open().suggest(encoded(self.directory), arguments))
 
+    @takes_options_of("topics")
+    def topics(self, **options: Any) -> Report:
+        """The topics with their words and quantiles, or what the arcs `between=(u, v)` rest on."""
+        return Report(*self._open().topics(native(options)))
+
     @takes_options_of("groups")
     def groups(self, *, progress: Progress | None = None, **options: Any) -> Groups:
         """Communities that share no member, largest first. Values are as in `query`.

@@ -22,13 +22,15 @@ if TYPE_CHECKING:
     Part: TypeAlias = Path | pandas.DataFrame | ArrowStream
     Source: TypeAlias = Part | Sequence[Part] | None
 
-_TABLES = ("friends", "checkins", "roads", "road_nodes", "keywords", "users", "venues")
+_TABLES = ("friends", "checkins", "roads", "road_nodes", "keywords", "users", "venues",
+           "actions", "items")
 
 
 @takes_options_of("load")
 def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: Source = None,
          roads: Source | networkx.Graph = None, road_nodes: Source = None,
          keywords: Source = None, users: Source = None, venues: Source = None,
+         actions: Source = None, items: Source = None,
          folder: Path | None = None, overwrite: bool = False,
          progress: Progress | None = None,
          **options: Any) -> Report:
@@ -51,6 +53,8 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
         users: An id, then any metadata.
         venues: A venue and its point, and perhaps its name and category. A check-in may then give
             only its venue.
+        actions: A user, an item and a time: a log for `learn_influence`.
+        items: An item, and its `text`, its `category` or both.
         folder: Holds the tables that are not given, as friends.csv, checkins.csv and so on.
         overwrite: Replaces the database, which answers as before until the new one is whole.
         progress: Gets a stage's name and the share of it that is done, from any thread.
@@ -62,6 +66,7 @@ def load(directory: Path, *, friends: Source | networkx.Graph = None, checkins: 
     report = run(functools.partial(_native.load, encoded(directory)),
                  {"friends": friends, "checkins": checkins, "roads": roads,
                   "road_nodes": road_nodes, "keywords": keywords, "users": users, "venues": venues,
+                  "actions": actions, "items": items,
                   "folder": folder, "overwrite": overwrite, "progress": progress} | options)
     _warn(doubts(report))
     if report["built"] and is_instance(friends, "networkx", "Graph"):

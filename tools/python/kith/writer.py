@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 Time = str | datetime.date
 _TEXT_FIELDS = {"user", "from", "to", "keyword", "column", "value", "venue", "name", "category",
-                "source"}
+                "source", "item", "text"}
 
 
 class Commit(int):
@@ -99,6 +99,21 @@ class Transaction:
     def remove_venue(self, venue: Id) -> None:
         """With all check-ins there."""
         self._add("remove_venue", {"venue": venue})
+
+    def add_action(self, user: Id, item: Id, time: Time | int | None = None) -> None:
+        """The user took up the item. It counts from the next compaction on."""
+        self._add("add_action", {"user": user, "item": item, "time": time})
+
+    def remove_actions(self, user: Id | None = None, item: Id | None = None, *,
+                       from_: Time | None = None, until: Time | None = None) -> None:
+        """Removes those that match all that is given. With no user, they are everyone's."""
+        fields = {"user": user, "item": item, "from": from_, "until": until}
+        self._add("remove_actions", {name: fields[name] for name in fields
+                                     if fields[name] is not None})
+
+    def set_item(self, item: Id, *, text: str | None = None, category: str | None = None) -> None:
+        """What is None stays as it is, and "" clears."""
+        self._add("set_item", {"item": item, "text": text, "category": category})
 
     def advance(self, source: str, offset: int) -> None:
         """Stores a queue's offset, or skips the transaction if the source has got so far."""

@@ -9,6 +9,7 @@
 #include "tools/service/guidance.h"
 #include "tools/service/listing.h"
 #include "tools/service/loading.h"
+#include "tools/service/topics.h"
 #include "tools/service/watching.h"
 #include "tools/service/writing.h"
 
@@ -185,6 +186,13 @@ void define_database(py::module_& module) {
              return report_by(
                  [&](Format as) { return format_guidance(self, found, as, directory); });
            })
+      .def("topics",
+           [](const Database& self, const py::dict& arguments) {
+             const auto request = request_of<service::TopicsRequest>(arguments);
+             const ReleasedGil released;
+             const service::TopicsReply reply = run(self, request);
+             return report_by([&](Format as) { return reply.format(as); });
+           })
       .def("groups",
            [](const Database& self, const py::dict& arguments, const py::object& progress) {
              const auto request = request_of<service::GroupsRequest>(arguments);
@@ -326,6 +334,7 @@ void define_module(py::module_& module) {
   module.attr("options") = py::dict(py::arg("query") = described<QueryRequest>(),
                                     py::arg("groups") = described<service::GroupsRequest>(),
                                     py::arg("suggest") = described<service::SuggestRequest>(),
+                                    py::arg("topics") = described<service::TopicsRequest>(),
                                     py::arg("load") = described<service::LoadRequest>(),
                                     py::arg("alter") = described<service::AlterRequest>(),
                                     py::arg("export") = described<ExportOptions>());

@@ -188,6 +188,7 @@ LeastChange Loosener::change_topics(const Query& query) {
   const auto choose = [&](Query& to, size_t topic) {
     to.topics = {topics[topic]};
     to.topic_weights.clear();
+    to.about = to.item = "";
   };
   return try_each(query, topics.size(), choose, std::nullopt);
 }

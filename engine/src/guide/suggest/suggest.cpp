@@ -48,7 +48,9 @@ struct Suggester {
   Query base{.user = options.user.value_or(""),
              .keywords = options.keywords,
              .topics = options.topics,
-             .topic_weights = options.topic_weights};
+             .topic_weights = options.topic_weights,
+             .about = options.about,
+             .item = options.item};
   guide::Deadline deadline{options.timeout};
   uint64_t max_steps = options.max_steps.value_or(Budget::kDefaultSteps);
   uint64_t users_walked = 0;

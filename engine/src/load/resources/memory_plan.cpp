@@ -61,10 +61,12 @@ uint64_t resident_bytes(const LoadSizes& sizes) {
 }
 
 void check_counts(const LoadSizes& sizes) {
-  if (std::max({sizes.users, sizes.arcs, sizes.keywords, sizes.visits}) <= kMostItems) return;
+  if (std::max({sizes.users, sizes.arcs, sizes.keywords, sizes.visits, sizes.actions}) <=
+      kMostItems)
+    return;
   refuse_over_limit(
-      "a database holds at most {} each of users, arcs, users' keywords and users' places: load a "
-      "part of the network",
+      "a database holds at most {} each of users, arcs, users' keywords, users' places and "
+      "actions: load a part of the network",
       kMostItems);
 }
 
@@ -86,7 +88,8 @@ uint64_t MemoryPlan::reading_peak(const LoadSizes& sizes) const {
 uint64_t MemoryPlan::gathering_peak(const LoadSizes& sizes) const {
   // While rows are turned into lists, they are held twice.
   const uint64_t snapping = checkins_bytes(sizes) + road_memory(sizes, threads_).snapper;
-  return reading_peak(sizes) + std::max({friends_bytes(sizes), keywords_bytes(sizes), snapping});
+  return reading_peak(sizes) +
+         std::max({friends_bytes(sizes), keywords_bytes(sizes), snapping, sizes.learning_bytes});
 }
 
 uint64_t MemoryPlan::building_peak(const LoadSizes& sizes) const {
@@ -119,6 +122,10 @@ bool MemoryPlan::has_room_for_hierarchy(const LoadSizes& sizes) const {
   return std::max(gathering_peak(sizes), building_peak(sizes)) +
              road_memory(sizes, threads_).contraction <=
          cap_;
+}
+
+uint64_t MemoryPlan::spare_bytes(const LoadSizes& sizes) const {
+  return cap_ - std::min(cap_, gathering_peak(sizes) + road_memory(sizes, threads_).contraction);
 }
 
 void MemoryPlan::check_rows(const LoadSizes& so_far, const LoadSizes& at_most,

@@ -26,6 +26,14 @@ struct LoadSizes {
   uint64_t unsorted_bytes = 0;
   /// The same for the sorter of times and venues alone, which waits until pages are written.
   uint64_t history_bytes = 0;
+  /// Where influence is learnt: the actions and check-ins, their items, and the items' distinct
+  /// texts and categories, of which the first is the empty one.
+  uint64_t actions = 0;
+  uint64_t items = 0;
+  uint64_t descriptions = 0;
+  uint64_t description_bytes = 0;
+  /// What the learner holds.
+  uint64_t learning_bytes = 0;
   bool one_way = false;
   /// No row is still to come.
   bool complete = false;
@@ -40,6 +48,9 @@ class MemoryPlan {
   /// Whether the road hierarchy can be built while a network of this size is gathered.
   bool has_room_for_hierarchy(const LoadSizes& sizes) const;
   bool has_room_for_building(const LoadSizes& sizes) const { return building_peak(sizes) <= cap_; }
+
+  /// What is left while the network is gathered, even if the hierarchy is built meanwhile.
+  uint64_t spare_bytes(const LoadSizes& sizes) const;
 
   // Each of these throws LimitExceeded if there is no room, and names the cap that would do as
   // closely as is known by then.

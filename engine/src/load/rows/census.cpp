@@ -7,6 +7,7 @@
 #include <string>
 
 #include "engine/src/common/interner.h"
+#include "engine/src/load/rows/actions.h"
 
 namespace kith {
 namespace {
@@ -47,6 +48,17 @@ void Census::add_checkin(std::string_view user, const CheckinInput& checkin) {
   ++checkin_rows_;
 }
 
+void Census::add_action(std::string_view item) {
+  items_.add(item);
+  ++action_rows_;
+}
+
+void Census::add_item(std::string_view id, std::string_view text, std::string_view category) {
+  items_.add(id);
+  descriptions_.add(text);
+  descriptions_.add(category);
+}
+
 void Census::add_keyword(std::string_view keyword) {
   keywords_.add(keyword);
   ++keyword_rows_;
@@ -63,15 +75,26 @@ void Census::add_to(LoadSizes& sizes, size_t topics, bool learns) const {
   sizes.history_bytes += history_rows_ * kSortedRow;
   sizes.unsorted_bytes += 2 * (arc_rows_ * (8 + 4 * topics) + keyword_rows_ * 8 +
                                (checkin_rows_ + history_rows_) * kSortedRow);
-  if (!learns && arc_rows_ > 0) sizes.influence_bytes = topics * sizeof(uint32_t);
-  if (learns && checkin_rows_ > 0) {
-    // The learner knows a venue by its id or else its point, and holds each visit twice.
-    constexpr size_t kPointKey = 24;
-    sizes.passing_bytes += venues_.memory_bytes(kBesideText) +
-                           Interner::memory_for(places_.at_most(), places_.at_most() * kPointKey) +
-                           visits_.at_most() * kSortedRow;
-    sizes.influence_bytes = std::max<uint64_t>(sizes.influence_bytes, 16);
-  }
+  if (arc_rows_ > 0) sizes.influence_bytes = topics * sizeof(uint32_t);
+
+  // The source holds the ids of the items too.
+  sizes.text_bytes += 2 * items_.memory_bytes(ActionCollector::kBytesPerItem) +
+                      descriptions_.memory_bytes(0) +
+                      action_rows_ * ActionCollector::kBytesPerAction;
+  sizes.actions += action_rows_;
+  sizes.items += items_.count();
+  sizes.descriptions += descriptions_.count();
+  sizes.description_bytes += descriptions_.memory_bytes(0) / 2;
+  if (!learns) return;
+  // A check-in's item is its venue, or else its point.
+  constexpr size_t kPointKey = 24;
+  const uint64_t points = places_.at_most();
+  sizes.text_bytes += venues_.memory_bytes(ActionCollector::kBytesPerItem) +
+                      Interner::memory_for(points, points * kPointKey) +
+                      points * ActionCollector::kBytesPerItem +
+                      checkin_rows_ * ActionCollector::kBytesPerCheckin;
+  sizes.actions += checkin_rows_;
+  sizes.items += venues_.count() + points;
 }
 
 }  // namespace kith

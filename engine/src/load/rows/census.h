@@ -17,6 +17,8 @@ class Census {
   void add_user(std::string_view id) { users_.add(id); }
   void add_arc(std::string_view from, std::string_view to);
   void add_checkin(std::string_view user, const CheckinInput& checkin);
+  void add_action(std::string_view item);
+  void add_item(std::string_view id, std::string_view text, std::string_view category);
   void add_keyword(std::string_view keyword);
   void add_attributes(std::string_view user) { described_.add(user); }
 
@@ -41,6 +43,8 @@ class Census {
   Texts keywords_;
   Texts venues_;
   Texts described_;
+  Texts items_;
+  Texts descriptions_;
   DistinctCounter friendships_;
   DistinctCounter places_;
   DistinctCounter visits_;
@@ -48,6 +52,7 @@ class Census {
   uint64_t checkin_rows_ = 0;
   uint64_t history_rows_ = 0;
   uint64_t keyword_rows_ = 0;
+  uint64_t action_rows_ = 0;
 };
 
 }  // namespace kith

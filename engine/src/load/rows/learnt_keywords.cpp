@@ -16,14 +16,20 @@ void KeywordLearner::add(UserId user, uint32_t label, uint32_t count) {
     sorter_.add(uint64_t{number(user)} << 32 | label, std::as_bytes(std::span(&count, 1)));
 }
 
-void KeywordLearner::finish(const VenueTable& venues, const LoadResources& load,
-                            KeywordCollector& keywords) {
+void KeywordLearner::finish(const VenueTable& venues, const ActionCollector& actions,
+                            const LoadResources& load, KeywordCollector& keywords) {
   Interner categories;
   Interner names;
   Lists<uint32_t> names_of_category;
-  std::vector<uint32_t> category_of(venues.labels());
-  for (uint32_t label = 0; label < venues.labels(); ++label) {
-    const std::string_view category = venues.label(label).category;
+  // The items are numbered on from the venues' labels.
+  actions.for_each_action([&](UserId user, uint32_t item) {
+    if (!actions.description_of(item).category.empty()) add(user, venues.labels() + item, 1);
+  });
+  std::vector<uint32_t> category_of(venues.labels() + actions.ids().size());
+  for (uint32_t label = 0; label < category_of.size(); ++label) {
+    const std::string_view category =
+        label < venues.labels() ? venues.label(label).category
+                                : actions.description_of(label - venues.labels()).category;
     category_of[label] = categories.intern(category);
     if (category_of[label] < names_of_category.size()) continue;
     std::vector<uint32_t> levels;

@@ -5,11 +5,12 @@
 
 #include "engine/src/ingest/venue_table.h"
 #include "engine/src/load/resources/load_resources.h"
+#include "engine/src/load/rows/actions.h"
 #include "engine/src/load/rows/keywords.h"
 
 namespace kith {
 
-/// Gives each user every level of the categories that they visited at least Rules::min_visits
+/// Gives each user every level of the categories that they took up at least Rules::min_visits
 /// times.
 class KeywordLearner {
  public:
@@ -18,7 +19,9 @@ class KeywordLearner {
 
   /// `label` is a number in the table of venues, whose category a later row may still give.
   void add(UserId user, uint32_t label, uint32_t count);
-  void finish(const VenueTable& venues, const LoadResources& load, KeywordCollector& keywords);
+  /// `actions` is finished.
+  void finish(const VenueTable& venues, const ActionCollector& actions, const LoadResources& load,
+              KeywordCollector& keywords);
 
  private:
   storage::Sorter sorter_;

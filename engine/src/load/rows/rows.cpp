@@ -12,7 +12,6 @@ Rows::Rows(const LoadResources& load, const VenueTable& venues)
       keyword_learner(load.spill),
       incomplete(load.spill.for_few_rows(sizeof(PackedVisit)), load.spill.files) {
   arcs.emplace(topics, load.spill);
-  if (load.options.learn_influence) learner.emplace(load.spill);
 }
 
 UserId Rows::user_number(std::string_view id, Named table) {
@@ -43,15 +42,16 @@ uint64_t Rows::users_with_attributes() const {
 
 void Rows::measure(LoadSizes& sizes) const {
   sizes.users = ids.size();
-  sizes.influence_bytes = learner ? learner->most_topics() : arcs->influence_bytes();
+  sizes.influence_bytes = std::max<uint64_t>(sizes.influence_bytes, arcs->influence_bytes());
   sizes.text_bytes = ids.memory_bytes() + keywords.memory_bytes() + attributes.memory_bytes() +
-                     histories.memory_bytes();
+                     histories.memory_bytes() + actions.memory_bytes();
+  actions.measure(sizes);
   sizes.history_bytes = histories.row_bytes();
   const uint64_t row_bytes = arcs->sorter().rows() * (8 + 4 * arcs->topics().size()) +
-                             checkins.sorter().rows() * (learner ? 64 : 32) +
-                             keywords.sorter().rows() * 8 + sizes.history_bytes;
+                             checkins.sorter().rows() * 32 + keywords.sorter().rows() * 8 +
+                             sizes.history_bytes;
   sizes.unsorted_bytes = 2 * row_bytes;
-  sizes.passing_bytes = source_bytes + (learner ? learner->memory_bytes() : 0);
+  sizes.passing_bytes = source_bytes;
 }
 
 LoadSizes Rows::at_most(LoadSizes sizes) const {
@@ -59,14 +59,12 @@ LoadSizes Rows::at_most(LoadSizes sizes) const {
   sizes.places = std::max(sizes.places, checkins.most_places());
   sizes.visits = std::max(sizes.visits, checkins.most_visits());
   sizes.keywords = keywords.sorter().rows();
-  if (learner) sizes.passing_bytes = source_bytes + learner->memory_bytes(sizes.visits);
   return sizes;
 }
 
 uint64_t Rows::spilled_bytes() const {
   return arcs->sorter().spilled_bytes() + checkins.sorter().spilled_bytes() +
-         histories.sorter().spilled_bytes() + keywords.sorter().spilled_bytes() +
-         (learner ? learner->sorter().spilled_bytes() : 0);
+         histories.sorter().spilled_bytes() + keywords.sorter().spilled_bytes();
 }
 
 }  // namespace kith

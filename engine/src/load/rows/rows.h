@@ -8,18 +8,18 @@
 
 #include "engine/src/common/interner.h"
 #include "engine/src/load/resources/memory_plan.h"
+#include "engine/src/load/rows/actions.h"
 #include "engine/src/load/rows/arcs.h"
 #include "engine/src/load/rows/attributes.h"
 #include "engine/src/load/rows/checkins.h"
 #include "engine/src/load/rows/histories.h"
 #include "engine/src/load/rows/keywords.h"
-#include "engine/src/load/rows/learn.h"
 #include "engine/src/load/rows/learnt_keywords.h"
 
 namespace kith {
 
 /// The tables that can name a user.
-enum class Named : uint8_t { InFriends = 1, InCheckins = 2, InKeywords = 4 };
+enum class Named : uint8_t { InFriends = 1, InCheckins = 2, InKeywords = 4, InActions = 8 };
 
 /// The rows that a load holds, each kind in its collector, with users numbered as they first
 /// appear.
@@ -41,7 +41,6 @@ struct Rows {
   Interner ids;
   /// By user: a bit for each table that names them.
   std::vector<uint8_t> named;
-  /// As they were given, even where learnt ones take their place.
   std::vector<std::string> topics;
   /// It is optional only so that it can be replaced when the topics are set.
   std::optional<ArcCollector> arcs;
@@ -49,7 +48,7 @@ struct Rows {
   HistoryCollector histories;
   KeywordCollector keywords;
   AttributeCollector attributes;
-  std::optional<InfluenceLearner> learner;
+  ActionCollector actions;
   KeywordLearner keyword_learner;
   /// PackedVisits by user, which lack a point or a category that their venue may yet get.
   storage::Sorter incomplete;

@@ -11,6 +11,7 @@
 //   t keyword         the keyword's text
 //   z                 CatalogNotes
 //
+// topics/action_entries.h has the capital letters.
 // venue_entries.h has c, u and v, and venue_visitors.h has w.
 #pragma once
 

@@ -13,6 +13,10 @@
 namespace kith::catalog_keys {
 
 enum class Section : char {
+  Actions = 'A',
+  Item = 'I',
+  ActionCounts = 'N',
+  Word = 'W',
   Attributes = 'a',
   Bitmap = 'b',
   CategoryLevel = 'c',

@@ -14,7 +14,7 @@ struct SocialLayout {
   uint32_t users = 0;
   uint64_t friendships = 0;
   uint32_t keywords = 0;
-  /// As the input spelt them. Where influence was learnt, the first is the default.
+  /// As the input spelt them. LoadSettings names those that were learnt.
   std::vector<std::string> topics;
   bool learnt_influence = false;
   InfluenceCoding influence;

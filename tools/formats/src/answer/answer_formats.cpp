@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kith/topics.h"
 #include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/query/limit_phrases.h"
 
@@ -72,7 +73,8 @@ std::vector<Result> Results::each() const {
 }
 
 std::vector<std::string> limit_phrases_of(const Results& results) {
-  std::vector<std::string> phrases = limit_phrases(results.query, results.info);
+  std::vector<std::string> phrases =
+      limit_phrases(results.query, results.info, influence_rank(results.database, results.query));
   if (results.options != nullptr && results.options->min_size > 2) {
     phrases.push_back("at least " + count_text(results.options->min_size, "member"));
   }

@@ -5,8 +5,10 @@
 #include <array>
 #include <functional>
 
+#include "kith/topics.h"
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/query/command_line.h"
+#include "tools/formats/src/query/limit_phrases.h"
 
 namespace kith {
 namespace formats {
@@ -136,21 +138,24 @@ std::string log_section(const Guidance::Log& log, const Info& info) {
       table.text());
 }
 
-std::string queries_section(const Guidance& guidance, std::string_view directory,
-                            const Info& info) {
+std::string queries_section(const Database& database, const Guidance& guidance,
+                            std::string_view directory, const Info& info) {
   std::string text;
   for (const Guidance::Suggestion& suggestion : guidance.queries) {
     const std::string_view aim = suggestion.aim == "nearby"      ? "The nearest"
                                  : suggestion.aim == "influence" ? "The most influence"
                                  : suggestion.aim == "keyword"   ? "A shared interest"
                                                                  : "The most close-knit";
-    text += fmt::format("  # {}: {}\n  {}\n", aim, size_text(suggestion.answer),
+    const std::optional<double> rank = influence_rank(database, suggestion.query);
+    text += fmt::format("  # {}: {}{}\n  {}\n", aim, size_text(suggestion.answer),
+                        rank ? ", at a limit " + rank_phrase(*rank) : "",
                         query_command_line(directory, suggestion.query, info));
   }
   return section("Queries that have an answer", text);
 }
 
-std::string guidance_text(const Guidance& guidance, std::string_view directory, const Info& info) {
+std::string guidance_text(const Database& database, const Guidance& guidance,
+                          std::string_view directory, const Info& info) {
   const DistanceUnit unit(info);
   const Show show_distance = [&](double distance) { return unit.text(distance); };
   const std::string users = count_text(guidance.users, "user");
@@ -173,7 +178,7 @@ std::string guidance_text(const Guidance& guidance, std::string_view directory, 
          histogram("Highest k at which a friendship is a tie (-k)", guidance.truss, show_whole,
                    true) +
          sizes_section(guidance) + log_section(guidance.log, info) +
-         queries_section(guidance, directory, info);
+         queries_section(database, guidance, directory, info);
 }
 
 }  // namespace
@@ -182,7 +187,7 @@ std::string guidance_text(const Guidance& guidance, std::string_view directory, 
 std::string format_guidance(const Database& database, const Guidance& guidance, Format format,
                             std::string_view directory) {
   const Info info = database.info();
-  if (format != Format::Json) return formats::guidance_text(guidance, directory, info);
+  if (format != Format::Json) return formats::guidance_text(database, guidance, directory, info);
   return formats::json_line(
       [&](auto& json) { formats::write_guidance_fields(json, guidance, directory, info); });
 }

@@ -68,11 +68,22 @@ std::string time_text(const Timestamp& time) {
   return text;
 }
 
-std::vector<std::string> limit_phrases(const Query& query, const Info& info) {
+std::string rank_phrase(double rank) {
+  if (rank == 0) return "weaker than any friendship";
+  if (rank == 1) return "stronger than any friendship";
+  return fmt::format("stronger than {:.0f}% of friendships", std::clamp(100 * rank, 1.0, 99.0));
+}
+
+std::vector<std::string> limit_phrases(const Query& query, const Info& info,
+                                       std::optional<double> influence_rank) {
   std::vector<std::string> phrases;
   for (const Field& field : query_fields()) {
     const std::string_view pattern = field.is_lifted(query) ? field.phrase_if_lifted : field.phrase;
-    if (!pattern.empty()) phrases.push_back(std::visit(Phrase{pattern, info}, field.of(query)));
+    if (pattern.empty()) continue;
+    phrases.push_back(std::visit(Phrase{pattern, info}, field.of(query)));
+    if (influence_rank && field.loosen == Field::Loosen::Influence) {
+      phrases.back() += fmt::format(" ({})", rank_phrase(*influence_rank));
+    }
   }
   return phrases;
 }

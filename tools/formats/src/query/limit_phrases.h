@@ -17,6 +17,9 @@ inline DistanceUnit unit_for(const Info& info, const Query& query) {
 std::string time_text(const Timestamp& time);
 
 /// The query's limits, a phrase each: "k = 3", "at most 2 hops", ...
-std::vector<std::string> limit_phrases(const Query& query, const Info& info);
+std::vector<std::string> limit_phrases(const Query& query, const Info& info,
+                                       std::optional<double> influence_rank = {});
+/// "stronger than 80% of friendships"
+std::string rank_phrase(double rank);
 
 }  // namespace kith::formats

@@ -117,7 +117,7 @@ void QueryReader::read(std::string_view name, const JsonValue& value) {
                 : static_cast<int>(read_count(value, static_cast<uint64_t>(field.least), INT_MAX));
   } else if (name == "near" && names_a_venue(value)) {
     near_venue_ = value.text;
-  } else if (value.type != JsonValue::Type::Null || std::holds_alternative<std::string>(typed)) {
+  } else if (value.type != JsonValue::Type::Null || name == "user") {
     const auto read_into = [&](auto& target) {
       constexpr bool kMayBeNone = requires { target.has_value(); };
       if (!kMayBeNone || !is_none(value)) formats::read(value, target);

@@ -88,9 +88,13 @@ struct Inputs {
   /// The metres in one unit of planar data. Without it, no length there may be given in metres.
   std::optional<double> plane_unit;
   /// Gives each table that has no paths its file of the clean layout, plain or compressed:
-  /// friends.csv, checkins.csv, keywords.csv, users.csv, venues.csv, roads.csv and nodes.csv.
+  /// friends.csv, checkins.csv, keywords.csv, users.csv, venues.csv, actions.csv, items.csv,
+  /// roads.csv and nodes.csv.
   /// An export's kith-rules.txt there gives the rules that are not set otherwise.
   std::filesystem::path folder;
+  /// Who took up which item when; and the items' texts and categories.
+  TableInput actions;
+  TableInput items;
   /// A format of strptime, such as "%d/%m/%Y %H:%M"; or for numbers "unix-s", "unix-ms",
   /// "unix-us", "unix-ns" or "spreadsheet". If it is empty, the first rows tell.
   std::string time_format;

@@ -39,6 +39,9 @@ class KITH_API Loader {
   /// Before its check-ins, which get its name and category unless they have their own.
   void add_venue(const Venue& venue, Point point);
   void add_checkin(std::string_view user, const CheckinInput& checkin);
+  void add_action(std::string_view user, std::string_view item, const ActionTime& when = {});
+  /// An item has one description. Several categories are written as "Food>Pizza;Bar".
+  void add_item(std::string_view item, std::string_view text, std::string_view category = {});
   /// An empty keyword adds only the user.
   void add_keyword(std::string_view user, std::string_view keyword);
   /// Metadata for someone whom an arc, a check-in or a keyword names.

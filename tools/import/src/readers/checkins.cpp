@@ -50,11 +50,6 @@ std::string_view read_category(Table& table) {
   return table.is_verbatim() ? label : named_category(label);
 }
 
-std::string_view read_venue(Table& table, std::optional<size_t> column) {
-  const std::string_view label = table.label(column);
-  return label.empty() || !is_ascii(label) ? label : table.spelled_as_id(*column, label);
-}
-
 uint32_t read_count(Table& table, size_t column) {
   const double count = table.number_in(column, NumberReader::Size::Any).value_or(1);
   if (count >= 1 && count <= UINT32_MAX && count == std::floor(count))
@@ -95,12 +90,17 @@ void check_venues_fit(const Table& table, bool has_venues, bool knows_venues) {
 
 }  // namespace
 
+std::string_view read_label_as_id(Table& table, std::optional<size_t> column) {
+  const std::string_view label = table.label(column);
+  return label.empty() || !is_ascii(label) ? label : table.spelled_as_id(*column, label);
+}
+
 void read_venue_rows(Table& table, bool on_globe, VenueTable& venues) {
   const Shape& shape = table.shape();
   refuse_listed_categories(table);
   PointReader points(table, on_globe);
   while (table.next()) {
-    const std::string_view id = read_venue(table, shape.column(Role::Venue));
+    const std::string_view id = read_label_as_id(table, shape.column(Role::Venue));
     if (id.empty()) table.reject(kNoVenue, id);
     std::optional<Point> point = points.is_missing() ? std::nullopt : std::optional(points.read());
     if (point && is_nowhere(on_globe, *point)) point.reset();
@@ -132,7 +132,7 @@ void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& si
   while (table.next()) {
     CheckinRow row;
     row.user = table.id(user);
-    row.venue = read_venue(table, venue);
+    row.venue = read_label_as_id(table, venue);
     row.at_venue = !points || ((has_venues || !row.venue.empty()) && points->is_missing());
     if (!row.at_venue) row.point = points->read();
     row.category = read_category(table);

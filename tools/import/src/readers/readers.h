@@ -82,6 +82,10 @@ void read_user_rows(Table& table, const std::vector<std::string>& attributes, Ro
 void read_venue_rows(Table& table, bool on_globe, VenueTable& venues);
 /// With `has_venues`, a table of venues has been read into the sink.
 void read_checkin_rows(Table& table, bool has_venues, bool on_globe, RowSink& sink);
+void read_action_rows(Table& table, RowSink& sink);
+void read_item_rows(Table& table, RowSink& sink);
+/// A venue's id or an item's, which is empty if the row has none.
+std::string_view read_label_as_id(Table& table, std::optional<size_t> column);
 void read_keyword_rows(Table& table, RowSink& sink);
 
 /// Reads when each check-in was made. A time may take one column, or several: a date, a time of

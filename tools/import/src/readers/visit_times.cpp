@@ -14,10 +14,10 @@ namespace {
 constexpr Flaw kNotATime{
     "not a time",
     "Spell the times out with `time_format`, as in %d/%m/%Y %H:%M. There %Z passes over a zone's "
-    "abbreviation, such as CET, which tells no offset. `column=checkins.time=` leaves them out"};
+    "abbreviation, such as CET, which tells no offset. `column=TABLE.time=` leaves them out"};
 constexpr Flaw kNotAnOffset{"not an offset from UTC",
                             "Write it as -04:00 or as America/New_York, or leave it out with "
-                            "`column=checkins.offset=`"};
+                            "`column=TABLE.offset=`"};
 constexpr Flaw kUnixAmongOffsets{"a Unix time with no offset, among times that have one",
                                  "Give each its offset, or name their zone with `time_zone`"};
 constexpr Flaw kClocksApart{"a local time that is a day or more from the time"};
@@ -128,8 +128,8 @@ void VisitTimes::look_at_spare_columns() {
     if (!shape.sample.mostly(column, is_date)) continue;
     if (!main_ && !is_mapped) {
       table_.file().refuse(
-          "{} holds dates, but its name does not say that they are the check-ins' own. If they "
-          "are, use `column=checkins.time={}`, and if not, `column=checkins.time=`",
+          "{} holds dates, but its name does not say that they are the rows' own. If they "
+          "are, use `column=TABLE.time={}`, and if not, `column=TABLE.time=`",
           quote(name), column + 1);
     }
     if (main_ && !local_ && named_ != Clock::Local && name_holds(shape, column, "local") &&
@@ -310,8 +310,8 @@ void VisitTimes::finish(RowSink& sink) {
   const auto saw = [&](Moment::Kind kind) { return saw_kinds_[static_cast<size_t>(kind)]; };
   if (saw(Order)) {
     table_.warn(
-        "The times are numbers on no known calendar, so they only tell earlier from later, and no "
-        "window can be asked for. `time_format` names their unit.");
+        "The times are numbers on no known calendar, so they are not kept: no window can be asked "
+        "for, and learning cannot tell who came first. `time_format` names their unit.");
   }
   if (saw(Day) && !saw(Time))
     table_.note("The dates have no time of day, so a window finds each at midnight.");

@@ -82,6 +82,20 @@ std::vector<Schema> make_schemas() {
       {Keyword, "keyword keyword1 | tag tag1 | interest interest1 | word | term"},
       {KeywordList, "keywords | tags | interests | words | terms"},
       {Learnt, "learnt"}};
+  const std::string item =
+      "item | itemid | productid | product | movieid | artistid | trackid | songid | bookid | "
+      "postid | articleid | eventid | sku | asin | " +
+      venue;
+  std::vector<Schema::Names> actions = {{Item, item}};
+  for (const Schema::Names& names : checkins) {
+    if (names.role == User || names.role == Time || names.role == Date || names.role == Offset) {
+      actions.push_back(names);
+    }
+  }
+  const std::vector<Schema::Names> items = {
+      {Item, item + " | id"},
+      {Text, "text | description | content | body | tags | title | name"},
+      {Category, "category | categories | categoryname | genre | genres"}};
   const std::vector<Schema::Names> roads = {
       {From, from + " | tail"},
       {To, to + " | head"},
@@ -106,6 +120,8 @@ std::vector<Schema> make_schemas() {
        {{User, Keyword}, {User, KeywordList}}},
       {TableKind::Users, "users", "users.csv", &Inputs::users, {{User, profile}}, {{User}}},
       {TableKind::Venues, "venues", "venues.csv", &Inputs::venues, venues, id_and_point(Venue)},
+      {TableKind::Actions, "actions", "actions.csv", &Inputs::actions, actions, {{User, Item}}},
+      {TableKind::Items, "items", "items.csv", &Inputs::items, items, {{Item}}},
       {TableKind::Roads, "roads", "roads.csv", &Inputs::roads, roads, {{From, To}}},
       {TableKind::RoadNodes, "road-nodes", "nodes.csv", &Inputs::road_nodes, nodes,
        id_and_point(Node)}};
@@ -127,9 +143,9 @@ std::string mention(std::string_view name) {
 
 std::string_view role_name(Role role) {
   static constexpr auto kNames = std::to_array<std::string_view>(
-      {"from",     "to",       "friends",  "user",   "id",      "lat",    "lon",   "x",
-       "y",        "geometry", "count",    "time",   "date",    "offset", "venue", "name",
-       "category", "keyword",  "keywords", "length", "seconds", "oneway", "uses",  "learnt"});
+      {"from",     "to",     "friends", "user",   "id",     "lat",    "lon",  "x",        "y",
+       "geometry", "count",  "time",    "date",   "offset", "venue",  "name", "category", "keyword",
+       "keywords", "length", "seconds", "oneway", "uses",   "learnt", "item", "text"});
   return kNames.at(static_cast<size_t>(role));
 }
 

@@ -15,7 +15,17 @@
 
 namespace kith::input {
 
-enum class TableKind : uint8_t { Friends, Checkins, Keywords, Users, Venues, Roads, RoadNodes };
+enum class TableKind : uint8_t {
+  Friends,
+  Checkins,
+  Keywords,
+  Users,
+  Venues,
+  Actions,
+  Items,
+  Roads,
+  RoadNodes
+};
 
 enum class Role : uint8_t {
   From,
@@ -42,6 +52,8 @@ enum class Role : uint8_t {
   OneWay,
   Uses,
   Learnt,
+  Item,
+  Text,
 };
 
 /// From each role to its column's position.

@@ -297,7 +297,10 @@ void Table::refuse_bad_rows(uint64_t allowed) const {
   const auto& reasons = report_.bad_rows_by_reason;
   const auto commonest =
       std::ranges::max_element(reasons, {}, [](const auto& entry) { return entry.second; });
-  const std::string_view advice = advice_.at(commonest->first);
+  std::string advice(advice_.at(commonest->first));
+  if (const size_t at = advice.find("=TABLE."); at != std::string::npos) {
+    advice.replace(at + 1, std::string_view("TABLE").size(), schema_.name);
+  }
   std::string message =
       fmt::format("{}: {} of {} rows read {} bad, and {} may be:", rows_->name, report_.bad_rows,
                   report_.rows, report_.bad_rows == 1 ? "is" : "are", allowed);
