@@ -24,7 +24,8 @@ struct [[gnu::visibility("hidden")]] Watcher::State {
         const watch::Allowances& allowances)
       : live(directory, options), follower(live.snapshot(), bell, allowances) {}
 
-  static State& of(const Watcher& watcher) {
+  template <class Owner>
+  static State& of(Owner& watcher) {
     require_valid(watcher.state_ != nullptr, "this watcher has been moved from");
     watcher.state_->home.require("watcher");
     return *watcher.state_;
