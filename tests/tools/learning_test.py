@@ -189,6 +189,24 @@ def test_categories_become_topics_and_keywords(tmp_path):
     assert town.members("--item", "pub", "--min-influence", 1e-6) == EVERYONE
 
 
+def test_actions_on_a_venue_of_an_excluded_category_go_by_every_door(tmp_path):
+    town = Tables(tmp_path, actions=LOG,
+                  venues="venue,lat,lon,category\nx,52.5,13.4,Clinic\ny,52.5,13.4,Bar\n")
+    town.load(LEARN, "--exclude-categories", "clinic")
+    assert "Clinic" not in objects("info", town.db)[0]["topics"]
+    town.apply({"op": "add_action", "user": "ann", "item": "x"})
+    assert set(town.exported("actions", "item")) == {("w",), ("y",), ("z",)}
+    town.apply({"op": "set_venue", "venue": "y", "category": "Clinic"})
+    assert set(town.exported("actions", "item")) == {("w",), ("z",)}
+
+
+@pytest.mark.parametrize("time", [1_700_000_000, 1_700_000_000_000])
+def test_unix_times_under_an_unknown_name_stop_the_load(tmp_path, time):
+    town = Tables(tmp_path, actions=f"user,item,played\nann,x,{time}\nbo,x,{time + 5000}\n")
+    assert "actions.time=3" in town.refusal(LEARN)
+    town.load(LEARN, "--column", "actions.time=")
+
+
 @pytest.mark.parametrize("items", [
     "item,text,category\nx,Hot,A;B\n", "movieId,title,genres\nx,Hot,A|B\n",
     'id,categories,description\nx,"A, B",Hot\n', "item,category,text\nx,\"['A', 'B']\",Hot\n"])
@@ -212,7 +230,8 @@ def test_a_thin_log_loads_and_says_so(tmp_path):
 def test_erasure_leaves_nothing_of_a_users_actions(tmp_path):
     town = Tables(tmp_path, actions=LOG + "cy,qzqzqzqzq,2024-03-01\n").load(LEARN)
     town.apply({"op": "remove_user", "user": "cy"})
-    assert ("qzqzqzqzq",) not in town.exported("actions", "item")
+    for table in ("actions", "mixtures"):
+        assert ("qzqzqzqzq",) not in town.exported(table, "item")
     run("backup", town.db, tmp_path / "copy")
     run("compact", town.db)
     for database in (town.db, tmp_path / "copy"):

@@ -23,6 +23,7 @@ void ExportTables::actions(RowWriter& out) {
         out.text(ids_[position]).text(action.item);
         out.text(when.local_time ? format_timestamp({*when.local_time, offset}) : "").end_row();
         named_[number(user)] = true;
+        acted_on_.intern(action.item);
       });
     }
   });
@@ -71,6 +72,8 @@ void ExportTables::mixtures(RowWriter& out) {
     });
     std::vector<bool> is_written(categories.size());
     for_each_item(reader.catalog, [&](std::string_view id, const ItemEntry& item) {
+      // An item that only erased actions named must not outlive them.
+      if (!item.is_listed && !acted_on_.find(id)) return;
       const std::optional<uint32_t> venue = venue_ids.find(id);
       if (venue) is_written[*venue] = true;
       write(id, {item.text, item.category.empty() && venue ? categories[*venue] : item.category});

@@ -136,15 +136,17 @@ class Applier {
     patcher_.count([](Totals& totals) { ++totals.removed_users; });
   }
 
-  void operator()(const SetVenue& change) { venues_.set(change); }
+  void operator()(const SetVenue& change) {
+    venues_.set(change);
+    if (change.category && is_excluded(change.venue, 0))
+      (*this)(RemoveActions{.item = change.venue});
+  }
+
   void operator()(const RemoveVenue& change) { venues_.remove(change.venue); }
 
   void operator()(const AddAction& change) {
     const UserId user = find_or_add(change.user);
-    if (!excluded_.is_empty()) {
-      const std::optional<ItemEntry> item = find_item(reader_.catalog, change.item);
-      if (item && excluded_.drops(item->category, 1)) return;
-    }
+    if (is_excluded(change.item, 1)) return;
     ActionEntry action{change.item};
     action.when.set_time(change.when.time, change.when.local_time);
     actions_.add_action(user, action);
@@ -201,6 +203,13 @@ class Applier {
   const Totals& totals() const { return reader_.overlay->totals; }
 
   std::optional<UserId> find(const std::string& id) const { return find_user(reader_.catalog, id); }
+
+  /// Counts `actions` as left out if the item, or else its venue, has an excluded category.
+  bool is_excluded(const std::string& id, uint32_t actions) {
+    if (excluded_.is_empty()) return false;
+    const std::optional<ItemEntry> item = find_item_or_venue(reader_.catalog, id);
+    return item && excluded_.drops(item->category, actions);
+  }
 
   UserId find_or_add(const std::string& id) {
     if (const auto known = find(id)) return *known;

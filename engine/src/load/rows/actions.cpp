@@ -69,9 +69,10 @@ uint64_t ActionCollector::finish(size_t users, const VenueTable& venues,
   }
   std::vector<bool> is_dropped(items_.size());
   for (size_t item = 0; item < items_.size(); ++item) {
-    if (items_[item].category == 0) continue;
-    items_[item].any_category = items_[item].category;
-    is_dropped[item] = excluded.drops(texts_[items_[item].category]);
+    uint32_t& category = items_[item].any_category;
+    if (items_[item].category != 0) category = items_[item].category;
+    is_dropped[item] = category != 0 && excluded.drops(texts_[category]);
+    if (is_dropped[item]) items_[item].has_action = false;
   }
   if (added_.empty()) return 0;
   actions_ = group_into_lists<Action>(users, [&](auto add) {
