@@ -155,6 +155,13 @@ def test_a_watcher_resumes_after_a_crash_in_the_middle_of_a_line(own: Path, tmp_
         assert "line 1" in run("watch", own, "--batch", batch, "--resume", log, status=1).stderr
 
 
+def test_a_query_that_resumes_without_its_topic_stays(own: Path) -> None:
+    batch = [{"id": 1, "user": "ann", "topics": {"lost": 1}, "told": ["ann", "bo", "cy"]}]
+    done = run("watch", own, "--batch", "-", "--once", stdin=lines(batch))
+    [event] = events_of(done.stdout)
+    assert (event["error_code"], event["sequence"]) == ("unknown_topic", 0)
+
+
 def test_a_bad_standing_query_leaves_the_others(own: Path) -> None:
     batch = [{"id": 1, "user": "ann"}, {"user": "bo"}, {"id": 1, "user": "cy"},
              {"id": 4, "user": "di", "max_hop": 1}, {"id": 5, "groups": True, "user": "ann"}]

@@ -119,10 +119,7 @@ void Follower::enqueue(Standing& standing, std::optional<uint64_t> told_up_to) {
 void Follower::start_afresh() {
   const storage::Generation& generation = DatabaseAccess::state(snapshot_).generation;
   bell_.listen_to(generation.directory(), generation.folder());
-  for (Lane& lane : lanes_) {
-    lane.cancel();
-    lane.waiting.clear();
-  }
+  for (Lane& lane : lanes_) lane.cancel();
   due_.clear();
   dependencies_ = {};
   for (const auto& [serial, standing] : standing_) {
@@ -130,8 +127,12 @@ void Follower::start_afresh() {
     standing->reach = {};
     standing->doubts = Doubts::all();
     standing->is_pending = false;
-    enqueue(*standing, std::nullopt);
   }
+  // Those that have waited go first, or frequent compactions could starve them.
+  for (Lane& lane : lanes_) {
+    for (Standing* standing : std::exchange(lane.waiting, {})) enqueue(*standing, std::nullopt);
+  }
+  for (const auto& [serial, standing] : standing_) enqueue(*standing, std::nullopt);
   reported_.reset();
 }
 

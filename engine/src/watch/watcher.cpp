@@ -42,7 +42,10 @@ struct [[gnu::visibility("hidden")]] Watcher::State {
       try {
         (standing->groups ? resolve_limits : resolve)(reader, standing->query, warnings, {});
       } catch (const Error& error) {
-        if (error.kind() != ErrorKind::UnknownUser) throw;
+        // A query that resumes was sound once, and its topic may come back.
+        const bool may_recover =
+            standing->told.has_event && error.kind() == ErrorKind::UnknownTopic;
+        if (error.kind() != ErrorKind::UnknownUser && !may_recover) throw;
       }
     });
     const std::scoped_lock held(mutex);
