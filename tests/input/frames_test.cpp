@@ -126,6 +126,11 @@ TEST(Frames, TimesKeepTheirUnitAndZone) {
               Fails(ErrorKind::BadInput, "unknown zone"));
 }
 
+TEST(Frames, AFloatThatCannotHoldASecondIsNoTime) {
+  EXPECT_THAT([] { checkins_with(fixed<float>("time", "f", {1.7092873e9F})); },
+              Fails(ErrorKind::BadInput, "lost digits"));
+}
+
 TEST(Frames, AColumnOfAnUnknownTypeStopsTheLoadOnlyIfItIsNeeded) {
   EXPECT_EQ(checkins_with(fixed<int32_t>("stay", "tiM", {3})), Rows{"/"});
   EXPECT_THAT([] { checkins_with(fixed<int32_t>("venue", "tiM", {3})); },
@@ -163,6 +168,7 @@ TEST(Frames, ACrsGivesThePlanesUnit) {
   };
   const std::string web = projected("Web", "Popular Visualisation Pseudo Mercator", "\"metre\"");
   fails({}, {{"checkins", geo_frame(web)}}, "no true length");
+  fails({}, {{"checkins", geo_frame("\"EPSG:2263\"")}}, "unit is unknown");
   fails({}, {{"checkins", geo_frame(feet)}, {"checkins", geo_frame(web)}}, "another frame's");
   fails({{"road-nodes", "id,lat,lon\n1,2,3\n"}}, {{"checkins", geo_frame(feet)}}, "in degrees");
   fails({}, {{"checkins", geo_frame("\"OGC:CRS84\"")}}, "past 180");

@@ -16,7 +16,8 @@ using ::testing::HasSubstr;
 
 TEST(Dimacs, EdgesAreFriendships) {
   for (const char* text : {"c a path\nc\np edge 3 2\ne 1 2\nc half way\ne 2 3\n",
-                           "p col 3 2\nn 1 40\nn 2 7\ne 1 2\ne 2 3\n"}) {
+                           "p col 3 2\nn 1 40\nn 2 7\ne 1 2\ne 2 3\n",
+                           "p edge 3 2\nd 2 9\nv 1 7\nx 1 3\ne 1 2\ne 2 3\n"}) {
     EXPECT_THAT(friends_in(text), ElementsAre("1|2", "2|3")) << text;
   }
   EXPECT_THAT(refusal({{"friends", "p edge 3 3\ne 1 2\ne 2 3\n"}}), HasSubstr("declares 3 rows"));
@@ -115,6 +116,7 @@ TEST(JsonLines, ALineOfAnotherShapeStopsTheLoad) {
            {R"([1, 2])", "first line's format"},
            {repeated("{\"a\":", 100'000), "first line's format"},
            {R"({"from": 1, "to": 2, "to": 3})", "twice"},
+           {R"({"from": 1, "to": 2, "p": {"jazz": 0.5}})", "first rows lack"},
            {R"({"from": 1, "to": 2, "jazz": 0.5})", "first rows lack"}}) {
     EXPECT_THAT(refusal({{"friends", rows + line}}),
                 AllOf(HasSubstr("friends1:2501"), HasSubstr(fault)));

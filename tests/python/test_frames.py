@@ -49,6 +49,30 @@ def test_times_keep_their_clock(db: Path, zone: Any, place: str) -> None:
     assert len(database.query("ann", k=5, max_distance=9000, hours=(19, 20))) == 5
 
 
+@pytest.mark.parametrize("index", [[EVENING.isoformat()] * 5, [EVENING.date()] * 5,
+                                   pandas.PeriodIndex([EVENING] * 5, freq="min")])
+def test_an_index_of_times_in_another_type_is_not_lost(db: Path, index: Any) -> None:
+    with pytest.raises(kith.BadInputError, match="holds dates"):
+        load(db, checkins=street_tables()["checkins"].set_axis(index))
+
+
+@pytest.mark.parametrize("day, hour, instant", [("2024-03-10", "15:00", "2024-03-10T19:00Z"),
+                                                ("1969-03-01 08:00", "10:00", "1969-03-01T15:00Z")])
+def test_a_time_of_day_joins_a_date_in_its_zone(db: Path, tmp_path: Path, day: str, hour: str,
+                                                instant: str) -> None:
+    zone = "America/New_York"
+    checkins = street_tables()["checkins"].assign(date=pandas.Timestamp(day, tz=zone), time=hour)
+    load(db, checkins=checkins).export(tmp_path / "out")
+    written = (tmp_path / "out" / "checkins.csv").read_text()
+    assert pandas.Timestamp(instant).tz_convert(zone).isoformat() in written
+
+
+@pytest.mark.parametrize("item", [("bo", 0.5), {"id": "bo"}])
+def test_a_list_of_more_than_plain_items_names_no_friends(db: Path, item: Any) -> None:
+    with pytest.raises(kith.BadInputError, match="more than plain items"):
+        load(db, friends=pandas.DataFrame({"user": ["ann"], "friends": [[item]]}))
+
+
 def test_gaps_durations_truths_and_decimals(db: Path) -> None:
     checkins = street_tables()["checkins"].assign(
         time=pandas.to_datetime([EVENING, None, None, None, None]),

@@ -160,8 +160,8 @@ bool InputFiles::follow_crs(const Crs& crs, bool has_degrees) const {
   }
   if (crs.metres || inputs.plane_unit) return false;
   refuse_input(
-      "a frame is in {}, whose unit is no true length. Convert it with to_crs(4326), or give the "
-      "metres in one unit there with `plane_unit`",
+      "a frame is in {}, whose unit is unknown or no true length. Convert it with to_crs(4326), or "
+      "give the metres in one unit there with `plane_unit`",
       quote(crs.name));
 }
 

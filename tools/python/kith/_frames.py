@@ -4,8 +4,9 @@ import contextlib
 import datetime
 import json
 import os
+import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from kith import _native
@@ -47,7 +48,11 @@ def from_values(name: object, values: Sequence[Any]) -> Column:
         bits = "".join("0" if value is None else "1" for value in reversed(values))
         return Column(called, "g", array.array("d", (value or 0 for value in values)).tobytes(),
                       int(bits, 2).to_bytes((len(bits) + 7) // 8, "little"), len(bits))
-    convert, arrow_format = (_items, "+L") if any(map(is_list, known)) else (_text, "U")
+    values = [list(value) if is_list(value) else value for value in values]
+    lists = [value for value in values if isinstance(value, list)]
+    # A nested list goes as text, which is a bad row where a list is needed and harmless elsewhere.
+    is_nested = any(is_list(item) or isinstance(item, Mapping) for one in lists for item in one)
+    convert, arrow_format = (_items, "+L") if lists and not is_nested else (_text, "U")
     return Column(called, arrow_format,
                   [None if value is None else convert(value) for value in values])
 
@@ -105,13 +110,19 @@ def _from_series(name: object, series: Any) -> Column:
     return from_values(name, objects.tolist())
 
 
+def _holds_times(level: Any) -> bool:
+    if level.inferred_type == "string":
+        return len(level) > 0 and bool(re.match(r"\d{4}-\d\d-\d\d", str(level[0])))
+    return level.dtype.kind == "M" or level.inferred_type in ("date", "datetime", "period")
+
+
 def _from_pandas(frame: Any) -> list[Column]:
     """A level of the index is a column if it has a name, as in OSMnx's frames, or holds times."""
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     named = [(level.name, level.to_series()) for level in levels
              if level.name is not None and level.name not in frame.columns]
     times = [("", level.to_series()) for level in levels
-             if level.name is None and level.dtype.kind == "M"]
+             if level.name is None and _holds_times(level)]
     return [_from_series(*column) for column in (*named, *frame.items(), *times)]
 
 

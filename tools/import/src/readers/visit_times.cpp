@@ -162,6 +162,11 @@ std::optional<Moment> VisitTimes::read_column(const Column& column) {
   std::optional<Moment> moment = cell.moment();
   if (moment || table_.lacks(column.index) || !table_.good()) return moment;
   const std::optional<double> number = cell.number();
+  // A double loses only fractions of a second.
+  if (cell.has_lost_digits() && table_.shape().types[column.index].of_values().width < 8) {
+    table_.row().refuse("the time {} is a float32, which has lost digits. Read it as an integer",
+                        quote(table_.bytes(column.index)));
+  }
   switch (number ? column.reader.read_number(*number, moment.emplace())
                  : column.reader.read(table_.bytes(column.index), moment.emplace())) {
     case TimeReader::Result::Time:
@@ -190,9 +195,17 @@ std::optional<Moment> VisitTimes::read_moment() {
     table_.reject(kNotATime, written());
     return std::nullopt;
   }
-  const int64_t midnight = moment->clock - moment->clock % kSecondsPerDay;
-  return Moment{midnight + since_midnight->clock,
-                since_midnight->offset ? since_midnight->offset : moment->offset};
+  const absl::CivilSecond epoch;
+  const absl::CivilSecond civil =
+      absl::CivilSecond(absl::CivilDay(epoch + moment->clock)) + since_midnight->clock;
+  Moment joined{civil - epoch, since_midnight->offset ? since_midnight->offset : moment->offset};
+  if (moment->has_zone && !since_midnight->offset) {
+    // The clocks may have changed since midnight.
+    const absl::TimeZone& zone = *table_.shape().types[main_->index].of_values().zone;
+    joined.offset = static_cast<int>(joined.clock - absl::ToUnixSeconds(zone.At(civil).pre));
+    joined.has_zone = true;
+  }
+  return joined;
 }
 
 std::string VisitTimes::written() const {

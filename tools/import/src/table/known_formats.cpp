@@ -22,7 +22,7 @@ uint64_t stated_count(std::string_view text) {
 }
 
 /// DIMACS tags each line: c for a comment, p for the sizes, n for a node's weight, and then e for
-/// an edge, a for an arc or v for a node's place.
+/// an edge, a for an arc or v for a node's place. In a graph, d, v and x tell how it was made.
 bool lay_out_dimacs(TableKind kind, const Head& head, Position start, Shape& shape) {
   const std::string_view tag = kind == TableKind::RoadNodes ? "v" : "a";
   size_t rows = 0;
@@ -41,10 +41,10 @@ bool lay_out_dimacs(TableKind kind, const Head& head, Position start, Shape& sha
   if (rows < 2) return false;
   shape.format = Format::Dimacs;
   shape.dialect = {' ', false};
-  shape.comment_marks = "cpn";
+  shape.comment_marks = kind == TableKind::Friends ? "cpndvx" : "cpn";
   shape.begin_rows(head, start);
   std::erase_if(shape.sample.rows,
-                [](const Cells& row) { return row[0].find_first_of("cpn") == 0; });
+                [&](const Cells& row) { return row[0].find_first_of(shape.comment_marks) == 0; });
   shape.width = kind == TableKind::Friends ? std::max<size_t>(shape.sample.width(), 3) : 4;
   return true;
 }
@@ -183,8 +183,9 @@ bool for_each_edge_field(std::string_view line, const FieldSink& sink) {
 }
 
 /// For lines of named fields. The keys of the first rows become the columns.
-bool lay_out_fields(Format format, bool (*parse)(std::string_view, const FieldSink&),
-                    const Head& head, const Line& first, Shape& shape) {
+bool lay_out_fields(TableKind kind, Format format,
+                    bool (*parse)(std::string_view, const FieldSink&), const Head& head,
+                    const Line& first, Shape& shape) {
   if (!parse(trim(first.text), [](auto, auto) {})) return false;
   std::map<std::string, size_t, std::less<>> columns;
   const auto gather = [&](std::string_view line, Cells& cells) {
@@ -200,7 +201,15 @@ bool lay_out_fields(Format format, bool (*parse)(std::string_view, const FieldSi
   head.sample(first.start, {.decode = gather});
   shape.format = format;
   shape.width = columns.size();
-  shape.dialect.decode = [parse, columns](std::string_view line, Cells& cells) {
+  // Only friends and users have a use for every key. Elsewhere a known object may gain more.
+  const bool uses_all = kind == TableKind::Friends || kind == TableKind::Users;
+  shape.dialect.decode = [parse, columns, uses_all](std::string_view line, Cells& cells) {
+    const auto is_spare = [&](std::string_view key) {
+      const std::string_view object = key.substr(0, key.find('.') + 1);
+      const auto known = columns.lower_bound(object);
+      return !uses_all && !object.empty() && known != columns.end() &&
+             known->first.starts_with(object);
+    };
     if (line.empty() || line.starts_with("# ")) return std::string();
     cells.resize(std::max<size_t>(columns.size(), 1));
     std::string fault;
@@ -208,7 +217,7 @@ bool lay_out_fields(Format format, bool (*parse)(std::string_view, const FieldSi
       if (const auto column = columns.find(key); column != columns.end()) {
         if (!cells[column->second].empty()) fault = fmt::format("has {} twice", quote(key));
         cells[column->second] = value;
-      } else if (!value.empty() && key.find('.') == std::string_view::npos) {
+      } else if (!value.empty() && !is_spare(key)) {
         fault = fmt::format("has {}, which the first rows lack. Move it to the top", quote(key));
       }
     });
@@ -225,14 +234,15 @@ bool lay_out_known_format(const InputFile& file, const Head& head, Position star
   const std::vector<Line> lines = head.lines(start, {'\0', false});
   const auto first = std::ranges::find(lines, false, &Line::comment);
   if (first == lines.end()) return false;
-  if (lay_out_fields(Format::JsonLines, for_each_json_field, head, *first, shape)) return true;
+  if (lay_out_fields(kind, Format::JsonLines, for_each_json_field, head, *first, shape))
+    return true;
   if (kind == TableKind::Roads && lay_out_tntp(head, start, shape)) return true;
   if (file.schema.is_of_map()) return lay_out_dimacs(kind, head, start, shape);
   if (kind != TableKind::Friends || !file.options.columns.empty()) return false;
   const std::vector<Line> words = head.lines(first->start, {' ', false});
   return lay_out_dimacs(kind, head, start, shape) ||
          (!words.empty() && lay_out_metis(head, words[0], shape)) ||
-         lay_out_fields(Format::NetworkX, for_each_edge_field, head, *first, shape);
+         lay_out_fields(kind, Format::NetworkX, for_each_edge_field, head, *first, shape);
 }
 
 }  // namespace kith::input

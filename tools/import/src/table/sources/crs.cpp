@@ -20,9 +20,10 @@ std::string text_at(const json& whole, const std::string& path) {
   return part.is_string() ? part.get<std::string>() : "";
 }
 
-/// Takes PROJJSON, or the code of plain longitudes and latitudes.
+/// Takes PROJJSON, or the code of plain longitudes and latitudes. Other codes and WKT tell no unit.
 std::optional<Crs> read_crs(const json& whole) {
   if (WordList{"EPSG:4326 OGC:CRS84"}.has(text_at(whole, ""))) return Crs{"WGS 84", true};
+  if (const std::string name = text_at(whole, ""); !name.empty()) return Crs{name, false};
   // The plane may be wrapped with heights, or with a shift of its datum.
   const json* system = &whole;
   for (const char* path : {"/source_crs", "/components/0", "/source_crs"}) {

@@ -101,6 +101,8 @@ class FrameRows final : public Rows {
       batches_.pop_back();
     } else if (std::cmp_not_equal(batch.n_children, cells)) {
       file_.refuse("a batch has other columns than the frame");
+    } else if (batch.null_count > 0) {
+      file_.refuse("whole rows of it are null. Drop those first");
     }
     return !has_ended_;
   }
