@@ -1,6 +1,7 @@
 // The worst commits known beside a load, how repeated changes of one kind grow, how a commit's time
 // grows with the town, and a long stream of changes with queries beside it.
 #include <benchmark/benchmark.h>
+#include <fmt/chrono.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <sys/resource.h>
@@ -218,8 +219,8 @@ std::string user_comes_and_goes(const Cast& cast, int64_t i) {
 
 std::string checkin_taken_back(const Cast& cast, int64_t i) {
   if (i % 2 == 0) return cast.checkin(i);
-  return change("remove_checkins", R"("user": "{}", "from": {}, "until": {})", cast.regular,
-                Cast::kNewYear + i - 1, Cast::kNewYear + i);
+  return change("remove_checkins", R"("user": "{}", "from": "{:%FT%T}Z", "until": "{:%FT%T}Z")",
+                cast.regular, fmt::gmtime(Cast::kNewYear + i - 1), fmt::gmtime(Cast::kNewYear + i));
 }
 
 std::string checkins_at_one_point(const Cast& cast, int64_t i) { return cast.checkin(i); }
@@ -254,7 +255,12 @@ BENCHMARK_CAPTURE(growth, hub_gains_the_town, hub_gains_the_town)
     ->Args({200'000, 2000})
     ->Apply(once);
 BENCHMARK_CAPTURE(growth, two_hubs, two_hubs)->Apply(growth_runs);
-BENCHMARK_CAPTURE(growth, user_comes_and_goes, user_comes_and_goes)->Apply(growth_runs);
+// Only every other commit adds a user.
+BENCHMARK_CAPTURE(growth, user_comes_and_goes, user_comes_and_goes)
+    ->ArgNames({"users", "commits"})
+    ->Args({20'000, 500})
+    ->Args({20'000, 30'000})
+    ->Apply(once);
 BENCHMARK_CAPTURE(growth, checkin_taken_back, checkin_taken_back)->Apply(growth_runs);
 BENCHMARK_CAPTURE(growth, checkins_at_one_point, checkins_at_one_point)->Apply(growth_runs);
 
