@@ -20,6 +20,7 @@ accept() {
     echo "skipped: there is no $check"
     return
   fi
-  printf '%s\n' answers changes defaults questions counts journeys inputs files released |
+  printf '%s\n' answers changes facts learning watching defaults questions counts journeys \
+    inputs files imports released |
     xargs -P "$(nproc)" -I SUITE /usr/bin/python3 "$check" build/kith SUITE "$@"
 }

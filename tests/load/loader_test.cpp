@@ -301,6 +301,7 @@ TEST_F(Loading, AFolderGivesTheTablesThatHaveNoPaths) {
   fs::rename(scratch / "roads.csv", scratch / "Streets.csv");
   EXPECT_THAT([&] { dry_run(inputs); }, Fails(ErrorKind::BadInput, "\"Streets.csv\""));
   fs::remove(scratch / "friends.csv");
+  inputs.friends.paths.clear();
   EXPECT_THAT([&] { load_files(db, inputs); },
               Fails(ErrorKind::InvalidArgument, "`friends` is required"));
 }

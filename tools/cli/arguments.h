@@ -23,7 +23,7 @@ class Arguments : public service::Options {
 
   /// Positional arguments are declared before any option. Their names are in capitals.
   template <class Value>
-  void positional(std::string name, Value& target, std::string_view help) {
+  void positional(const std::string& name, Value& target, std::string_view help) {
     add(name, name, target, help).heading = "Arguments";
     ++positionals_;
   }

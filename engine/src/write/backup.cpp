@@ -60,7 +60,7 @@ void copy_generation(DatabaseAccess::State& snapshot, const storage::Staging& st
 }
 
 void copy_compacted(DatabaseAccess::State& snapshot, storage::Staging& staging,
-                  const std::stop_token& stop) {
+                    const std::stop_token& stop) {
   LoadOptions options = options_of(snapshot);
   options.memory = usual_compaction_memory(snapshot);
   options.stop = stop;
