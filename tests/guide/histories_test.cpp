@@ -29,16 +29,7 @@ std::vector<std::string> history_of(const Database& database, std::string_view u
 
 Database exported_and_loaded(const Database& database, const Scratch& scratch) {
   export_csv(database, scratch / "export");
-  const auto table = [&](const char* name) { return TableInput{{scratch / "export" / name}}; };
-  Loader loader(scratch / "again");
-  loader.set_inputs({.friends = table("friends.csv"),
-                     .checkins = table("checkins.csv"),
-                     .keywords = table("keywords.csv"),
-                     .roads = table("roads.csv"),
-                     .road_nodes = table("nodes.csv"),
-                     .coordinates = Coordinates::Planar,
-                     .length_unit = 1});
-  loader.finish();
+  load_files(scratch / "again", {.folder = scratch / "export"});
   return Database(scratch / "again");
 }
 
@@ -73,9 +64,10 @@ TEST(Histories, KeepEveryRowThroughAnExport) {
   EXPECT_THAT([&] { loader.add_venue({"j"}, {100, 0}); },
               Fails(ErrorKind::BadInput, "added before"));
   const Info info = loader.finish().database;
-  EXPECT_EQ(info.venues, 2);
-  EXPECT_EQ(info.timed_checkins, 4);
-  EXPECT_EQ(info.first_time, parse_timestamp("2024-07-01T08:00").clock);
+  // The check-in off the map is stored, though it is no visit that counts.
+  EXPECT_EQ(info.venues, 3);
+  EXPECT_EQ(info.timed_checkins, 5);
+  EXPECT_EQ(info.first_time, parse_timestamp("1969-12-31T19:00").clock);
 
   const Database database(scratch / "db");
   database.check();

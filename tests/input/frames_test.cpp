@@ -37,7 +37,7 @@ ArrowColumn texts(std::string name, const std::vector<const char*>& values) {
 
 Frame frame_of(std::vector<ArrowColumn> columns) { return ArrowTable(std::move(columns)).frame(); }
 
-Rows checkins_with(ArrowColumn column, Given given = {}) {
+Rows checkins_with(const ArrowColumn& column, Given given = {}) {
   const auto rows = static_cast<size_t>(column.length);
   Reading reading(given, {{"checkins", frame_of({texts("user", std::vector<const char*>(rows, "a")),
                                                  reals("lon", std::vector(rows, 1.0)),

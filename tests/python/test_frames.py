@@ -52,8 +52,8 @@ def test_times_keep_their_clock(db: Path, zone: Any, place: str) -> None:
 @pytest.mark.parametrize("index", [[EVENING.isoformat()] * 5, [EVENING.date()] * 5,
                                    pandas.PeriodIndex([EVENING] * 5, freq="min")])
 def test_an_index_of_times_in_another_type_is_not_lost(db: Path, index: Any) -> None:
-    with pytest.raises(kith.BadInputError, match="holds dates"):
-        load(db, checkins=street_tables()["checkins"].set_axis(index))
+    [visit] = load(db, checkins=street_tables()["checkins"].set_axis(index)).visits("ann")
+    assert visit.time == pandas.Timestamp(str(index[0]))
 
 
 @pytest.mark.parametrize("day, hour, instant", [("2024-03-10", "15:00", "2024-03-10T19:00Z"),

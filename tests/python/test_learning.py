@@ -17,7 +17,8 @@ def test_frames_teach_topics_and_commits_add_to_the_evidence(tmp_path: Path) -> 
             actions=pandas.DataFrame({"user": [1, 2] * 60 + [1],
                                       "item": [n // 2 for n in range(121)],
                                       "time": [day[0], day[1]] * 60 + [day[2]]}),
-            items=pandas.DataFrame({"item": [0, 1], "categories": [["Jazz", "Bar"], ["Jazz"]]}))
+            items=pandas.DataFrame({"item": [0, 1, 2, 3],
+                                    "categories": [["Jazz", "Bar"], ["Jazz"], ["Jazz"], ["Bar"]]}))
     assert report["database"]["topics"] == ["visits", "Jazz", "Bar", "other"]
     database = kith.Database(tmp_path / "db")
     assert database.topics(item=0)["mixture"] == {"Jazz": 0.5, "Bar": 0.5}

@@ -31,9 +31,9 @@ def test_venues_offsets_and_alterations(db: Path, live: kith.LiveDatabase) -> No
         with pytest.raises(kith.ConflictError):
             writer.commit({"op": "expect", "sequence": 0})
         report = writer.alter(
-            roads=pandas.DataFrame({"from": ["a"], "to": ["b"]}), add_topic="music",
+            roads=pandas.DataFrame({"from": ["a"], "to": ["b"]}), add_topic="chess",
             road_nodes=pandas.DataFrame({"id": ["a", "b"], "x": [0, 9000], "y": [0, 0]}))
-        assert (report["database"]["roads"], report["database"]["topics"][-1]) == (1, "music")
+        assert (report["database"]["roads"], report["database"]["topics"][-1]) == (1, "chess")
         assert writer.status() == {"running": True, "compacting": False}
     assert not writer.status()["running"]
     assert live.snapshot().list_users(where={"floor": 3.0}) == ["zoe"]

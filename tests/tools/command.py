@@ -64,5 +64,5 @@ def write_network(folder: Path, users: list[str], keyword: str, axes: str = "x,y
     write_table(folder / "users.csv", "user,name,ties", [(u, u.upper(), "silk") for u in users])
     write_table(folder / "nodes.csv", f"id,{axes}", [(i, *p) for i, p in enumerate(points)])
     write_table(folder / "roads.csv", "from,to", [(i - 1, i) for i in range(1, len(points))])
-    run("load", folder / "db", "--folder", folder)
+    run("load", folder / "db", "--folder", folder, "--ids", "text")
     return folder / "db"

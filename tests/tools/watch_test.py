@@ -157,7 +157,7 @@ def test_a_watcher_resumes_after_a_crash_in_the_middle_of_a_line(own: Path, tmp_
 
 def test_a_query_that_resumes_without_its_topic_stays(own: Path) -> None:
     batch = [{"id": 1, "user": "ann", "topics": {"lost": 1}, "told": ["ann", "bo", "cy"]}]
-    done = run("watch", own, "--batch", "-", "--once", stdin=lines(batch))
+    done = run("watch", own, "--batch", "-", "--once", stdin=lines(batch), status=1)
     [event] = events_of(done.stdout)
     assert (event["error_code"], event["sequence"]) == ("unknown_topic", 0)
 

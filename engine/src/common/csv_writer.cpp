@@ -34,7 +34,7 @@ struct FileSink : io::sink {
 /// The filter is called directly, because a filtering_stream swallows the error of its last write.
 auto filtered(auto filter, FileSink sink) {
   return [filter, sink = std::move(sink)](std::string_view bytes, bool is_last) mutable {
-    io::write(filter, sink, bytes.data(), std::ssize(bytes));
+    io::write(filter, sink, bytes.data(), static_cast<std::streamsize>(bytes.size()));
     if (is_last) io::close(filter, sink, std::ios::out);
   };
 }
@@ -57,7 +57,7 @@ CsvWriter::CsvWriter(const std::filesystem::path& path, storage::FileSystem& fil
     output_ = filtered(io::zstd_compressor({}, kCsvBufferBytes), sink);
   } else {
     output_ = [sink](std::string_view bytes, bool) mutable {
-      sink.write(bytes.data(), std::ssize(bytes));
+      sink.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
     };
   }
 }

@@ -60,8 +60,8 @@ bool read_value(std::string_view text, std::optional<Value>& rule) {
     rule = static_cast<Value>(word - words.begin());
   } else {
     std::conditional_t<std::is_integral_v<Value>, Value, double> number{};
-    const char* end = text.data() + text.size();
-    if (std::from_chars(text.data(), end, number) != std::from_chars_result{end, {}}) return false;
+    const auto [last, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (failure != std::errc() || last != text.data() + text.size()) return false;
     rule = number;
   }
   return true;

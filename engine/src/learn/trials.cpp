@@ -36,7 +36,8 @@ Trials::Trials(const InwardArcs& arcs, const ActionLog& log, const Mixtures& mix
     const std::vector<uint32_t>& episodes = find_won(target, scratch_[thread], true);
     count(target, scratch_[thread], counts);
     const size_t bytes = episodes.size() * sizeof(uint32_t) + kAllocationBytes;
-    if (episodes.empty() || (wanted_bytes += bytes) <= spare_bytes) kept_[target] = episodes;
+    if (episodes.empty() || wanted_bytes.fetch_add(bytes) + bytes <= spare_bytes)
+      kept_[target] = episodes;
   });
 }
 

@@ -192,7 +192,8 @@ void Append::add_checkin(const CheckinRow& checkin) {
   const std::string user = user_ids_(checkin.user);
   const std::string venue = venue_ids_(checkin.venue);
   if (!venue.empty() && !is_nowhere(on_globe, checkin.point)) seen_.add(venue, {checkin.point});
-  CheckinRow spelt{checkin, user};
+  CheckinRow spelt = checkin;
+  spelt.user = user;
   spelt.venue = venue;
   rows_.add_checkin(spelt);
 }

@@ -32,7 +32,7 @@ class Append final : public RowSink {
   void add_attributes(std::string_view user, std::span<const std::string_view> values) override;
   /// Throws InvalidArgument, since it takes an alteration to change the roads.
   void set_roads(RoadNetwork roads) override;
-  std::optional<Point> point_of_venue(std::string_view id) override;
+  std::optional<Point> point_of_venue(std::string_view given) override;
 
   /// Commits. `report` has what the source has to say.
   LoadReport finish(LoadReport report);

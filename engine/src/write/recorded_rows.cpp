@@ -105,7 +105,10 @@ void RecordedRows::play(RowSink& sink) {
     }
     const std::string_view user = in.text();
     if (kind == Kind::Action) {
-      return sink.add_action(user, {in.text(), in.fixed<PackedVisit>().unpacked()});
+      const std::string_view item = in.text();
+      const PointVisit visit = in.fixed<PackedVisit>().unpacked();
+      const TimedVisit& when = visit;
+      return sink.add_action(user, {item, when});
     }
     if (kind == Kind::Arc) {
       const std::string_view to = in.text();

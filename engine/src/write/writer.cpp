@@ -66,12 +66,6 @@ Writer::State::~State() {
   }
 }
 
-Writer::State& Writer::State::of(const Writer& writer) {
-  require_option(writer.state_ != nullptr, "this writer has been moved from");
-  writer.state_->home.require("writer");
-  return *writer.state_;
-}
-
 void Writer::State::close() {
   Lock lock(mutex_);
   compaction_moved_.wait(lock, [&] { return !is_compacting_; });

@@ -18,6 +18,7 @@
 #include <vector>
 
 #include "engine/src/database/database_state.h"
+#include "engine/src/ingest/refuse.h"
 #include "engine/src/write/editor.h"
 #include "engine/src/write/reload.h"
 #include "kith/writer.h"
@@ -69,7 +70,12 @@ struct [[gnu::visibility("hidden")]] Writer::State {
  public:
   State(const std::filesystem::path& directory, const WriterOptions& options);
   ~State();
-  static State& of(const Writer& writer);
+  template <class Owner>
+  static State& of(Owner& writer) {
+    require_option(writer.state_ != nullptr, "this writer has been moved from");
+    writer.state_->home.require("writer");
+    return *writer.state_;
+  }
 
   std::vector<CommitOutcome> commit_each(std::span<const Transaction> transactions);
   std::vector<std::string> compact(const CompactOptions& options);
@@ -187,9 +193,9 @@ void Writer::State::report(Change change) {
 template <class Work>
 auto Writer::State::or_stop(Work work) {
   const auto stop_for = [&](ErrorKind kind, const char* cause) {
-    const Error error(kind, std::string(cause) +
-                                ". The writer has stopped. Open another, whose sequence tells "
-                                "whether the last transaction was kept");
+    Error error(kind, std::string(cause) +
+                          ". The writer has stopped. Open another, whose sequence tells "
+                          "whether the last transaction was kept");
     stop(error);
     return error;
   };

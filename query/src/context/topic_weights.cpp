@@ -37,7 +37,9 @@ size_t find_topic(const SocialLayout& social, const std::string& name) {
   }
   std::vector<std::string> known;
   for (const TopicEntry& topic : model.topics) {
-    if (!topic.words.empty() && known.size() < 3) known.push_back(quote(topic.words.front()));
+    if (topic.words.empty() || known.size() == 3) continue;
+    std::string word = quote(topic.words.front());
+    if (std::ranges::count(known, word) == 0) known.push_back(std::move(word));
   }
   throw_invalid("`about` is {}, which has no word that tells the items apart: use theirs{}{}",
                 quote(about), known.empty() ? "" : ", such as ", fmt::join(known, " or "));

@@ -90,6 +90,7 @@ struct AnswerStream {
   service::NextReplies next;
 
   /// There are none at the end.
+  // NOLINTNEXTLINE(readability-make-member-function-const): it moves the stream on.
   std::vector<AnswerReply> take() {
     return run_call([&](const Call& call) {
       const std::stop_callback link(call.stop, [&] { stop.request_stop(); });

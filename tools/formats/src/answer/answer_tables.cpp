@@ -75,7 +75,7 @@ struct Cell<std::optional<Value>> : Cell<Value> {
 /// `get` takes the row, the result, or both. The column's type follows from what it returns.
 template <typename Row, typename Get>
 void add(std::vector<Column<Row>>& columns, std::string name, Get get) {
-  const auto value = [get](const Result& result, const Row& row) {
+  const auto value = [get = std::move(get)](const Result& result, const Row& row) {
     if constexpr (std::is_invocable_v<Get, const Row&>) {
       return std::invoke(get, row);
     } else if constexpr (std::is_invocable_v<Get, const Result&>) {

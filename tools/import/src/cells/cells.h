@@ -40,9 +40,9 @@ std::optional<double> plain_number(std::string_view text);
 template <class Integer>
 std::optional<Integer> plain_integer(std::string_view text, int base = 10) {
   Integer value = 0;
-  const char* end = text.data() + text.size();
-  const auto [last, failure] = std::from_chars(text.data(), end, value, base);
-  return failure == std::errc() && last == end ? std::optional(value) : std::nullopt;
+  const auto [last, failure] = std::from_chars(text.data(), text.data() + text.size(), value, base);
+  if (failure != std::errc() || last != text.data() + text.size()) return std::nullopt;
+  return value;
 }
 /// A finite number in any spelling below. Where there are two readings, it is the smaller.
 std::optional<double> any_number(std::string_view text);

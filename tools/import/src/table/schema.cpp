@@ -27,6 +27,22 @@ std::vector<std::vector<Role>> id_and_point(Role id) {
   return {{id, Role::Lat, Role::Lon}, {id, Role::X, Role::Y}, {id, Role::Geometry}};
 }
 
+std::vector<Schema::Names> road_names(const std::string& from, const std::string& to) {
+  using enum Role;
+  return {{From, from + " | tail"},
+          {To, to + " | head"},
+          // pgRouting has `length` in degrees beside `length_m`.
+          {Length,
+           "lengthm | lengthmeters | lengthmetres | length | lengthkm | lengthmi | lengthmiles | "
+           "lengthft | lengthfeet | lengthinm lengthinmeters lengthinmetres | len | distance | "
+           "distancem | distancekm | l2distance | dist | meters | metres | km | miles | weight"},
+          {Geometry, kGeometryNames},
+          // These count only where the load asks for them, so the reader looks for their names.
+          {Seconds, ""},
+          {OneWay, ""},
+          {Uses, "alloweduses"}};
+}
+
 std::vector<Schema> make_schemas() {
   using enum Role;
   const std::string from = std::string(kFromNames.words) +
@@ -96,19 +112,7 @@ std::vector<Schema> make_schemas() {
       {Item, item + " | id"},
       {Text, "text | description | content | body | tags | title | name"},
       {Category, "category | categories | categoryname | genre | genres"}};
-  const std::vector<Schema::Names> roads = {
-      {From, from + " | tail"},
-      {To, to + " | head"},
-      // pgRouting has `length` in degrees beside `length_m`.
-      {Length,
-       "lengthm | lengthmeters | lengthmetres | length | lengthkm | lengthmi | lengthmiles | "
-       "lengthft | lengthfeet | lengthinm lengthinmeters lengthinmetres | len | distance | "
-       "distancem | distancekm | l2distance | dist | meters | metres | km | miles | weight"},
-      {Geometry, kGeometryNames},
-      // These count only where the load asks for them, so the reader looks for their names.
-      {Seconds, ""},
-      {OneWay, ""},
-      {Uses, "alloweduses"}};
+  const std::vector<Schema::Names> roads = road_names(from, to);
   const auto nodes = with_point({{Node, "nodeid | osmid | id | node | vertexid | vertex"}});
 
   // clang-format off
