@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 #include <random>
+#include <ranges>
 #include <set>
 #include <string>
 #include <tuple>
@@ -104,14 +105,14 @@ class Facts {
       if (venue.point) loader.add_venue({id, venue.name, venue.category}, *venue.point);
     }
     // In another order than they came in, which must not matter.
-    for (auto row = checkins_.rbegin(); row != checkins_.rend(); ++row) {
-      loader.add_checkin(row->user, {*row->point,
-                                     row->count,
-                                     {},
-                                     row->venue.id,
-                                     row->venue.category,
-                                     row->local_time,
-                                     row->venue.name});
+    for (const AddCheckin& row : std::views::reverse(checkins_)) {
+      loader.add_checkin(row.user, {*row.point,
+                                    row.count,
+                                    {},
+                                    row.venue.id,
+                                    row.venue.category,
+                                    row.local_time,
+                                    row.venue.name});
     }
     loader.finish();
   }
@@ -174,7 +175,7 @@ class Facts {
     if (copied.contains(back) && (is_new || keeps_highest)) arcs_[back] = arcs_[there];
   }
 
-  void add(AddCheckin row) {
+  void add(const AddCheckin& row) {
     users_.insert(row.user);
     if (is_excluded(row.venue.category) || is_at_excluded(row.venue.id)) return;
     if (!row.venue.id.empty()) {

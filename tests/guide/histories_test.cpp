@@ -35,7 +35,7 @@ Database exported_and_loaded(const Database& database, const Scratch& scratch) {
 
 Loader street_loader(const Scratch& scratch, LoadOptions options, Inputs inputs = {}) {
   options.snap_limit = 50;
-  Loader loader(scratch / "db", std::move(options));
+  Loader loader(scratch / "db", options);
   inputs.coordinates = Coordinates::Planar;
   loader.set_inputs(std::move(inputs));
   loader.add_road_node("west", {0, 0});

@@ -61,7 +61,7 @@ class LoadTest : public ::testing::Test {
 
   LoadReport load_inputs(Inputs inputs, LoadOptions options = {}) const {
     options.overwrite = true;
-    Loader loader(db, std::move(options));
+    Loader loader(db, options);
     loader.set_inputs(std::move(inputs));
     return loader.finish();
   }

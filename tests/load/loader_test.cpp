@@ -158,7 +158,7 @@ TEST_F(Loading, ADryRunReportsWhatALoadWouldAndWritesNothing) {
 LoadReport load_busy_street(const fs::path& directory, LoadOptions options) {
   std::mt19937_64 random(5);
   options.overwrite = options.directed = true;
-  Loader loader(directory, std::move(options));
+  Loader loader(directory, options);
   loader.set_topics({"a", "b"});
   for (int node = 0; node < 50; ++node) {
     loader.add_road_node(std::to_string(node), {node * 20.0, node % 3 * 5.0});

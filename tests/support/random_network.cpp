@@ -73,7 +73,7 @@ Point PlainNetwork::point_of(const Visit& visit) const {
 void PlainNetwork::load(const std::filesystem::path& directory, LoadOptions options) const {
   options.overwrite = true;
   options.directed = !options.symmetric;
-  Loader loader(directory, std::move(options));
+  Loader loader(directory, options);
   loader.set_inputs({.coordinates = Coordinates::Planar});
   loader.set_topics(topics);
   for (size_t node = 0; node < nodes.size(); ++node) {

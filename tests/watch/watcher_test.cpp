@@ -21,9 +21,9 @@ class Watching : public ::testing::Test {
   Watching() { load({"news"}); }
 
   /// Nine in ten pairs of the `crowd` are friends too.
-  void load(std::vector<std::string> topics, int crowd = 0) {
+  void load(const std::vector<std::string>& topics, int crowd = 0) const {
     Loader loader(directory_, {.symmetric = true, .overwrite = true, .threads = 1});
-    loader.set_topics(std::move(topics));
+    loader.set_topics(topics);
     const double sway = 0.9;
     for (const auto& circle : {Listener::Ids{"ann", "bo", "cy", "di"}, {"ed", "flo", "gus"}}) {
       for (double x = 1000; const std::string& user : circle) {
@@ -40,7 +40,7 @@ class Watching : public ::testing::Test {
     loader.finish();
   }
 
-  void commit(const Transaction& transaction) {
+  void commit(const Transaction& transaction) const {
     Writer(directory_, {.auto_compact = false}).commit(transaction);
   }
 

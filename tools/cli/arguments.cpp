@@ -128,7 +128,8 @@ Option& Arguments::take_flag(size_t& at) {
     return *option;
   }
   const auto next_word = [&] {
-    if (++at == words_.size() || find_flag(words_[at]) != nullptr) {
+    ++at;
+    if (at == words_.size() || find_flag(words_[at]) != nullptr) {
       bad_usage(fmt::format("{0} needs a value: {0} {1}", flag_of(option->id), option->value_name));
     }
     return words_[at];

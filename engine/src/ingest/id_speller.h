@@ -28,7 +28,7 @@ class IdSpeller {
   IdSpeller(std::optional<IdKind> kind, IsStored is_stored)
       : kind_(kind), is_stored_(std::move(is_stored)) {}
 
-  std::string operator()(std::string_view id);
+  std::string operator()(std::string_view given);
 
  private:
   bool is_known(const std::string& id);

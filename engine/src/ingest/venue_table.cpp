@@ -67,7 +67,8 @@ VenueRow VenueTable::add(std::string_view id, const VenueRow& row) {
   if (!venue.point) venue.point = row.point;
   venue.was_added = true;
   venue.is_listed = venue.is_listed || row.is_listed;
-  return label(venue.label);
+  const VenueRow& now = label(venue.label);
+  return now;
 }
 
 std::optional<VenueRow> VenueTable::find(std::string_view id) const {

@@ -60,7 +60,7 @@ class Load final : public RowSink {
   /// Throws InvalidArgument if there are arcs with other topics already.
   void set_topics(std::span<const std::string> topics) override;
   void add_arc(const ArcRow& arc) override;
-  void add_checkin(const CheckinRow& checkin) override;
+  void add_checkin(const CheckinRow& given) override;
   void add_action(std::string_view user, const ActionEntry& action) override;
   void add_item(std::string_view id, const Description& description) override;
   void add_keyword(std::string_view user, std::string_view keyword) override;

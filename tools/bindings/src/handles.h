@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
+#include <memory>
 #include <new>
 #include <string>
 
@@ -66,8 +66,9 @@ template <typename Work>
 char* guarded_text(kith_error** error, const Work& work) noexcept {
   return guarded(error, [&] {
     const std::string text = work();
-    return std::strcpy(new char[text.size() + 1],
-                       text.c_str());  // NOLINT(clang-analyzer-security*)
+    auto copy = std::make_unique<char[]>(text.size() + 1);
+    text.copy(copy.get(), text.size());
+    return copy.release();
   });
 }
 

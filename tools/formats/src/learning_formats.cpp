@@ -130,7 +130,7 @@ void write_learning_fields(JsonWriter& json, const Learning& learning) {
 }
 
 std::string learning_text(const Learning& learning) {
-  const std::string text = fmt::format(
+  std::string text = fmt::format(
       "Influence was learnt from {} on {}. Friends followed in {} of {}, on {}.\n",
       count_text(learning.first_actions, "first action"), count_text(learning.items, "item"),
       count_text(learning.successes), count_text(learning.trials, "trial"),

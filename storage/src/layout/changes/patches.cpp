@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <ranges>
 #include <utility>
 
 namespace kith {
@@ -22,8 +23,7 @@ void SocialPatch::absorb(const SocialPatch& later) {
                  return find(edit.other) == nullptr;
                }));
   auto out = edits.end();
-  for (auto next = later.edits.rbegin(); next != later.edits.rend(); ++next) {
-    const FriendEdit& edit = *next;
+  for (const FriendEdit& edit : std::views::reverse(later.edits)) {
     const auto end = edits.begin() + unmoved;
     const auto above =
         std::ranges::upper_bound(edits.begin(), end, edit.other, {}, &FriendEdit::other);

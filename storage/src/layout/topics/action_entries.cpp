@@ -27,7 +27,7 @@ void encode_action(storage::ByteWriter& out, const ActionEntry& action) {
 }
 
 template <class Visit>
-void decode_actions(std::string_view bytes, Visit visit) {
+void decode_actions(std::string_view bytes, const Visit& visit) {
   for (storage::ByteReader in(storage::bytes_of(bytes)); !in.done();) {
     ActionEntry action{in.text()};
     if (in.varint() != 0) {

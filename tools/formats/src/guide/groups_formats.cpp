@@ -101,7 +101,7 @@ std::string gone_text(const Results& results) {
     table.add_row({group.key, count_text(group.members.size()),
                    short_list_text(group.members, results.style.brief ? kBriefMembers : SIZE_MAX)});
   }
-  const std::string text = "\nGone:\n" + table.text();
+  std::string text = "\nGone:\n" + table.text();
   if (shown == gone.size()) return text;
   return text + fmt::format("  ... and {} more. {}", count_text(gone.size() - shown), kHowToSeeAll);
 }

@@ -21,8 +21,8 @@ constexpr uint64_t kHoursInDay = 24;
 
 template <class Number>
 bool parse_digits(std::string_view text, Number& number) {
-  const char* end = text.data() + text.size();
-  return std::from_chars(text.data(), end, number) == std::from_chars_result{end, {}};
+  const auto [last, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return failure == std::errc() && last == text.data() + text.size();
 }
 
 template <class Number>
