@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # A commit by which every folder had passed `tidy` since its last change. Move it on after a run.
-linted=d01b7efdc97d
+linted=0682e2bc8bba
 
 # The project's files that match these patterns, committed or not, each ended by a zero byte.
 files() {
