@@ -77,7 +77,7 @@ step_find_package() {
   cmake --build found
   # Our dependencies stay ours: a user needs none of their headers or development files.
   if grep -riE 'rocksdb|boost|fmt|zstd' found/build.ninja prefix/lib*/pkgconfig ||
-    grep -rE '#include <.*[./].*>' prefix/include | grep -v '/c\.h:.*<std'; then
+    grep -rE '#include <.*[./].*>' prefix/include | grep -v '<std[a-z]*\.h>'; then
     fail "a dependency leaks to users"
   fi
   expect "$street_group" found/from_cpp street.db
