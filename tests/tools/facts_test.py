@@ -157,6 +157,10 @@ def test_the_rules_file_is_read_as_an_editor_saves_it_or_refused(tmp_path):
     rules.write_bytes(b"\xef\xbb\xbf" + text.replace("\n", " \r\n").encode())
     load = ("load", tmp_path / "new", "--folder", rules.parent)
     assert objects(*load)[0]["database"]["rules"]["snap_limit"] == 3000
+    rules.write_bytes(text.replace("\n", "\r").encode())
+    assert objects(*load, "--overwrite")[0]["database"]["rules"]["snap_limit"] == 3000
+    rules.write_text("")
+    assert "cut short" in run(*load, "--overwrite", status=1).stderr
     for wrong in ("snap_limit=3km", "snap_limt=3000"):
         rules.write_text(text.replace("snap_limit=3000", wrong))
         assert "kith-rules.txt:2" in run(*load, "--overwrite", status=1).stderr

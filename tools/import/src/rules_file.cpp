@@ -18,7 +18,6 @@ constexpr uintmax_t kMostRulesBytes = uintmax_t{1} << 20;
 
 void read_rule_line(std::string_view line, Rules& rules, Inputs& layout) {
   if (line.starts_with("\ufeff")) line.remove_prefix(3);
-  if (line.ends_with('\r')) line.remove_suffix(1);
   if (trim(line).empty() || trim(line).starts_with('#')) return;
   const std::string_view name = trim(take_word(line, "="));
   if (read_rule(name, trim(line), rules)) return;
@@ -71,12 +70,18 @@ std::optional<Rules> read_rules_file(Inputs& inputs) {
   for (std::string line; std::getline(file, line);) {
     try {
       ++number;
-      read_rule_line(line, rules, layout);
+      for (std::string_view rest = line; !rest.empty();)
+        read_rule_line(take_word(rest, "\r"), rules, layout);
     } catch (const Error& error) {
       refuse_input("{}:{}: {}", path.string(), number, error.what());
     }
   }
   if (!file.eof()) throw Error(ErrorKind::Io, fmt::format("cannot read {}", quote(path.string())));
+  // Every export writes this line after the rules, so a file without it has lost some.
+  if (!layout.coordinates) {
+    refuse_input("{} is cut short, since it names no coordinates. Export again, or remove it",
+                 quote(path.string()));
+  }
 
   for (const Schema& schema : schemas()) {
     TableInput& table = inputs.*schema.input;
