@@ -1,8 +1,10 @@
 // Groups over time: their keys, their order, and advice where there are too few.
 #include <algorithm>
+#include <iterator>
 #include <numeric>
 #include <random>
 #include <set>
+#include <utility>
 
 #include "kith/guide.h"
 #include "tests/guide/loaded.h"
@@ -44,6 +46,28 @@ void expect_kept_and_grown(const LoadedNetwork& now, const Query& limits,
     group.members = successor->members;
   }
   kept += holding.size();
+
+  // The first group that broke keeps together as many as can be of those whom no other has taken.
+  std::set<std::string> taken;
+  for (const EarlierGroup& group : holding)
+    taken.insert(group.members.begin(), group.members.end());
+  const auto broken = std::ranges::find_if(earlier, [&](const EarlierGroup& group) {
+    return std::ranges::count(holding, group.key, &EarlierGroup::key) == 0;
+  });
+  if (broken == earlier.end()) return;
+  const auto survives = [&](const std::string& id) {
+    return !taken.contains(id) && std::ranges::count(broken->members, id) > 0;
+  };
+  query = limits;
+  std::ranges::remove_copy_if(now.database.users(), std::back_inserter(query.without), survives);
+  size_t core = 0;
+  for (const std::string& id : broken->members) {
+    query.user = id;
+    if (survives(id)) core = std::max<size_t>(core, now.naive.largest(query));
+  }
+  EXPECT_TRUE(core == 0 || std::ranges::any_of(groups.groups, [&](const Groups::Group& one) {
+                return std::cmp_greater_equal(std::ranges::count_if(one.members, survives), core);
+              }));
 }
 
 TEST(GroupsSince, KeepWhatHoldsAndGrowItAsAllSubsetsDo) {
@@ -119,6 +143,30 @@ TEST(GroupsSince, AKeyPassesToOneSuccessorThatSharesHalf) {
   const Groups taken = find_groups(now.database, {}, {.since = {{{own, {"u10", "u11", "u12"}}}}});
   EXPECT_NE(taken.groups[0].key, own);
   EXPECT_EQ(taken.groups[2].key, own);
+}
+
+TEST(GroupsSince, TheSurvivorsOfABrokenGroupStayTogether) {
+  // A search afresh would take the five, and leave two of the three survivors on their own.
+  const LoadedNetwork now(cliques({{0, 1, 2}, {2, 4, 5, 6, 7}}));
+  const Groups groups =
+      find_groups(now.database, {.max_hops = 1}, {.since = {{{"old", {"u0", "u1", "u2", "u3"}}}}});
+  ASSERT_EQ(groups.groups.size(), 2U);
+  EXPECT_THAT(groups.groups[0].members, ElementsAre("u4", "u5", "u6", "u7"));
+  EXPECT_EQ(groups.groups[1].key, "old");
+  EXPECT_EQ(groups.groups[1].change, GroupChange::Shrank);
+}
+
+TEST(GroupsSince, ANewcomerFillsTheGapAmongSurvivorsWhoAreTooFewAlone) {
+  const LoadedNetwork now(cliques({{0, 1, 2, 3, 4, 5}}));
+  for (size_t a = 0; a < 6; ++a) {
+    for (size_t b = 0; b < a; ++b) {
+      const EarlierGroup old{"old", {PlainNetwork::id(a), PlainNetwork::id(b), "gone"}};
+      const Groups groups = find_groups(now.database, {.max_size = 3}, {.since = {{old}}});
+      const auto heir = std::ranges::find(groups.groups, "old", &Groups::Group::key);
+      ASSERT_NE(heir, groups.groups.end());
+      EXPECT_THAT(heir->left, ElementsAre("gone"));
+    }
+  }
 }
 
 TEST(GroupsSince, AStoppedSearchCallsNoGroupGone) {

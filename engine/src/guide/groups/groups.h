@@ -76,8 +76,8 @@ struct PackingTask {
 
 Packing pack_communities(DatabaseAccess::State& state, const PackingTask& task);
 
-/// The groups of GroupOptions::since that still hold, each grown as far as it can be without the
-/// members of the others. They leave `task.ranked`.
+/// The groups of GroupOptions::since that still hold, and then the successors of those that broke.
+/// Each has grown as far as it can without the members of the others. They leave `task.ranked`.
 Packing keep_earlier_groups(Reader& reader, PackingTask& task);
 
 /// Gives each group its key, compares it with the earlier one, and lists those that are gone.
