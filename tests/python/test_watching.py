@@ -55,6 +55,10 @@ def test_a_watcher_tells_changes_and_resumes(db: Path) -> None:
         watcher.add(8, "ann", max_distance="400m", told=first[7])
         watcher.add_groups("all", max_distance="400m", told=first["all"])
         assert set(told(watcher)) == {8, "all"}
+        watcher.add(9, "ann", max_distance="400m", topics=["lost"], told=[])
+        failure = told(watcher)[9]
+        watcher.add(10, "ann", max_distance="400m", told=failure)
+        assert "error" in failure and told(watcher)[10]["members"] == []
 
 
 def test_closing_ends_a_loop_and_a_stop_raises(street: kith.Database) -> None:

@@ -162,6 +162,48 @@ def test_a_query_that_resumes_without_its_topic_stays(own: Path) -> None:
     assert (event["error_code"], event["sequence"]) == ("unknown_topic", 0)
 
 
+def test_a_resume_tells_that_a_query_has_recovered(own: Path, tmp_path: Path) -> None:
+    log = tmp_path / "told.jsonl"
+    log.touch()
+
+    def resume(status: int, **fields: object) -> list[Any]:
+        batch = lines([{"id": 1, "user": "ann"} | fields, {"id": 2, "groups": True} | fields])
+        output = run("watch", own, "--batch", "-", "--once", "--resume", log, stdin=batch,
+                     status=status).stdout
+        log.write_text(log.read_text() + output)
+        return sorted(events_of(output), key=lambda event: event["id"])
+
+    members = resume(0)[0]["members"]
+    for _ in range(2):
+        assert [(event["error_code"], event["sequence"]) for event in resume(1, about="jazz")] == [
+            ("invalid_argument", 0)] * 2
+    crew, groups = resume(0)
+    assert (crew["members"], crew["joined"], groups["groups"][0]["change"]) == (members, [], "same")
+    assert resume(0) == []
+
+
+@pytest.mark.parametrize("is_default", [False, True])
+def test_a_watcher_follows_a_venue_that_moves(own: Path, tmp_path: Path, is_default: bool) -> None:
+    def move(x: float) -> None:
+        run("apply", own, "-", stdin=lines([{"op": "set_venue", "venue": "bar", "x": x, "y": 0}]))
+
+    move(0)
+    run("apply", own, "-", stdin=lines([
+        {"op": "add_checkin", "user": user, "venue": "bar"} for user in ("ann", "bo", "cy")]))
+    batch = tmp_path / "watched.jsonl"
+    batch.write_text(lines([{"id": 1, "user": "ann", "within": 50, "min_visits": 1}
+                            | ({} if is_default else {"near": "bar"})]))
+    command = words("watch", own, "--batch", batch, *(("--near", "bar") if is_default else ()))
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watcher:
+        try:
+            told = map(json.loads, watcher.stdout or ())
+            assert next(told)["members"] == ["ann", "bo", "cy"] and "id" not in next(told)
+            move(300)  # Its regulars move with it, to where di lives.
+            assert next(told)["members"] == ["ann", "bo", "cy", "di"]
+        finally:
+            watcher.kill()
+
+
 def test_a_bad_standing_query_leaves_the_others(own: Path) -> None:
     batch = [{"id": 1, "user": "ann"}, {"user": "bo"}, {"id": 1, "user": "cy"},
              {"id": 4, "user": "di", "max_hop": 1}, {"id": 5, "groups": True, "user": "ann"}]

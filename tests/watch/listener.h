@@ -26,8 +26,10 @@ struct Listener {
 
   Query query;
   bool is_of_groups = false;
+  std::string near_venue;
   bool has_heard = false;
   bool has_failed = false;
+  bool may_repeat_error = false;
   Ids members;
   std::vector<EarlierGroup> groups;
 
@@ -38,21 +40,37 @@ struct Listener {
     return {rest.begin(), rest.end()};
   }
 
+  /// A query that is refused is added as one that resumes after an error.
   void add_to(Watcher& watcher, const std::string& id) {
-    has_failed = false;
-    if (is_of_groups) {
-      watcher.add_groups(id, query, {.since = has_heard ? std::optional(groups) : std::nullopt});
-    } else {
-      watcher.add(id, query, has_heard ? std::optional(members) : std::nullopt);
+    may_repeat_error = has_failed;
+    const StandingOptions standing{near_venue, has_failed};
+    try {
+      if (is_of_groups) {
+        watcher.add_groups(id, query, {.since = has_heard ? std::optional(groups) : std::nullopt},
+                           standing);
+      } else {
+        watcher.add(id, query, has_heard ? std::optional(members) : std::nullopt, standing);
+      }
+    } catch (const Error& error) {
+      ASSERT_FALSE(has_heard || has_failed) << error.what();
+      EXPECT_EQ(ask(watcher.snapshot(), {}), std::nullopt) << error.what();
+      has_failed = true;
+      add_to(watcher, id);
     }
+  }
+
+  Query query_in(const Database& database) const {
+    Query now = query;
+    if (!near_venue.empty()) now.near = venue_point(database, near_venue);
+    return now;
   }
 
   /// With no members if a user is missing, and nothing at all if the query is refused.
   std::optional<Ids> ask(const Database& database, const Ids& prefer) const {
-    Query again = query;
-    again.ignore_unknown = true;
-    again.prefer.insert(again.prefer.begin(), prefer.begin(), prefer.end());
     try {
+      Query again = query_in(database);
+      again.ignore_unknown = true;
+      again.prefer.insert(again.prefer.begin(), prefer.begin(), prefer.end());
       return database.query(again).members;
     } catch (const Error& error) {
       return error.kind() == ErrorKind::UnknownUser ? std::optional(Ids()) : std::nullopt;
@@ -60,37 +78,37 @@ struct Listener {
   }
 
   bool stands_in(const Database& database) const {
-    if (is_of_groups) {
-      const Groups now =
-          find_groups(database, query, {.threads = 1, .details = 0, .since = groups});
-      const auto is_same = [](const Groups::Group& one) { return one.change == GroupChange::Same; };
-      return now.gone.value().empty() && std::ranges::all_of(now.groups, is_same);
-    }
-    const std::optional<Ids> now = ask(database, members);
-    return now ? !has_failed && set_of(*now) == set_of(members) : has_failed || members.empty();
+    const std::optional<Ids> asked = ask(database, members);
+    if (!asked || has_failed) return !asked && has_failed;
+    if (!is_of_groups) return set_of(*asked) == set_of(members);
+    const Groups now =
+        find_groups(database, query_in(database), {.threads = 1, .details = 0, .since = groups});
+    const auto is_same = [](const Groups::Group& one) { return one.change == GroupChange::Same; };
+    return now.gone.value().empty() && std::ranges::all_of(now.groups, is_same);
   }
 
-  /// `database` is as of the event.
-  void hear(const WatchEvent& event, const Database& database) {
-    if (std::holds_alternative<ErrorEvent>(event)) {
-      EXPECT_FALSE(std::exchange(has_failed, true));
-      EXPECT_EQ(ask(database, {}), std::nullopt) << std::get<ErrorEvent>(event).error.what();
-      return;
+  /// Returns what is wrong with the event, or "". `database` is as of the event.
+  std::string hear(const WatchEvent& event, const Database& database) {
+    const bool is_repeat = std::exchange(may_repeat_error, false);
+    if (const auto* failure = std::get_if<ErrorEvent>(&event)) {
+      if (std::exchange(has_failed, true) != is_repeat) return "an error that was told before";
+      return ask(database, {}) ? failure->error.what() : "";
     }
-    EXPECT_FALSE(has_heard && stands_in(database)) << "a false event";
+    if (has_heard && stands_in(database)) return "a false event";
     if (const auto* told = std::get_if<GroupsEvent>(&event)) {
       groups = told->groups.as_earlier();
     } else {
       const auto& now = std::get<MembersEvent>(event);
-      EXPECT_TRUE(now.proven);
-      EXPECT_EQ(now.joined, only_in(now.members, members));
-      EXPECT_EQ(now.left, only_in(members, now.members));
-      EXPECT_EQ(now.left, only_in(members, ask(database, members).value())) << "a needless loss";
+      if (!now.proven) return "an unproven event";
+      if (now.joined != only_in(now.members, members) || now.left != only_in(members, now.members))
+        return "the wrong users joined or left";
+      if (now.left != only_in(members, ask(database, members).value_or(Ids())))
+        return "a needless loss";
       members = now.members;
     }
     has_heard = true;
     has_failed = false;
-    EXPECT_TRUE(stands_in(database)) << "a wrong event";
+    return stands_in(database) ? "" : "a wrong event";
   }
 };
 

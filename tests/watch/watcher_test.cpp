@@ -110,6 +110,17 @@ TEST_F(Watching, AQueryOutlivesItsUser) {
   EXPECT_EQ(only_event(watcher).joined.size(), 4U);
 }
 
+TEST_F(Watching, ANewUsersFriendshipEndsJustBeforeTheLogBecomesALayer) {
+  Writer writer(directory_, {.auto_compact = false, .log_bytes = 1024});
+  writer.commit({SetArc{"hal", "ed"}});
+  Watcher watcher(directory_);
+  watcher.add("pair", {.user = "hal", .k = 2, .max_size = 2});
+  EXPECT_THAT(only_event(watcher).members, ElementsAre("hal", "ed"));
+  writer.commit({RemoveFriendship{"hal", "ed"}});
+  for (int i = 0; i < 3; ++i) writer.commit({SetAttribute{"ann", "bio", std::string(900, 'a')}});
+  EXPECT_THAT(only_event(watcher).members, IsEmpty());
+}
+
 TEST_F(Watching, AVenuesCategoryMovesThoseWhoGoThere) {
   commit({AddCheckin{.user = "di", .point = Point{9000, 1000}, .venue = {"far", "", "Airport"}}});
   Watcher watcher(directory_);
@@ -135,6 +146,57 @@ TEST_F(Watching, AQueryThatALoadBreaksSaysSoOnceAndComesBack) {
   const MembersEvent back = only_event(watcher);
   EXPECT_EQ(back.members.size(), 4U);
   EXPECT_THAT(back.joined, IsEmpty());
+}
+
+TEST_F(Watching, AQueryFollowsTheVenueThatItIsNear) {
+  commit({SetVenue{"bar", Point{1020, 1000}}, AddCheckin{.user = "x", .venue = {"bar"}},
+          AddCheckin{.user = "y", .venue = {"bar"}}, AddCheckin{.user = "z", .venue = {"bar"}}});
+  Watcher watcher(directory_);
+  const Query crew{.user = "bo", .within = 15};
+  watcher.add("crew", crew, {}, {.near_venue = "bar"});
+  EXPECT_THAT([&] { watcher.add("lost", crew, {}, {.near_venue = "pub"}); },
+              Fails(ErrorKind::InvalidArgument, "public venue"));
+  EXPECT_THAT(only_event(watcher).members, ElementsAre("bo", "ann", "cy"));
+  commit({SetVenue{"bar", Point{1030, 1000}}});
+  EXPECT_THAT(only_event(watcher).members, ElementsAre("bo", "cy", "di"));
+  // With two visitors it is private, and where it moves to must not show.
+  commit({RemoveUser{"z"}});
+  EXPECT_THAT(std::get<ErrorEvent>(drain(watcher).at(0)).error.what(), HasSubstr("public venue"));
+  commit({SetVenue{"bar", Point{1020, 1000}}});
+  EXPECT_THAT(drain(watcher), IsEmpty());
+  commit({AddCheckin{.user = "z", .venue = {"bar"}}});
+  EXPECT_THAT(only_event(watcher).joined, ElementsAre("ann"));
+}
+
+TEST_F(Watching, AQueryThatResumesAfterAnErrorHasAnEventThoughItsMembersStand) {
+  Watcher watcher(directory_);
+  const Listener::Ids told{"ed", "flo", "gus"};
+  for (const uint64_t cap : {3, 4}) {
+    watcher.add(std::to_string(cap), {.user = "ed", .max_size = cap}, told, {.has_failed = true});
+    const MembersEvent event = only_event(watcher);
+    EXPECT_EQ(event.members, told);
+    EXPECT_THAT(event.joined, IsEmpty());
+  }
+}
+
+TEST_F(Watching, TheHighestKIsToldOnlyWithOtherMembers) {
+  commit({RemoveFriendship{"bo", "cy"}});
+  Watcher watcher(directory_);
+  watcher.add("crew", {.user = "ann", .k = kHighestK});
+  EXPECT_EQ(only_event(watcher).k, 3);
+  commit({SetArc{"bo", "cy"}});
+  EXPECT_THAT(drain(watcher), IsEmpty());
+  // This would make a larger community at the k that was told, but none at the highest.
+  commit({SetArc{"ed", "ann"}, SetArc{"ed", "bo"}});
+  EXPECT_THAT(drain(watcher), IsEmpty());
+  commit({RemoveFriendship{"cy", "di"}});
+  const MembersEvent fallen = only_event(watcher);
+  EXPECT_EQ(fallen.k, 3);
+  EXPECT_THAT(fallen.joined, ElementsAre("ed"));
+  commit({SetArc{"cy", "di"}});
+  const MembersEvent risen = only_event(watcher);
+  EXPECT_EQ(risen.k, 4);
+  EXPECT_THAT(risen.left, ElementsAre("ed"));
 }
 
 TEST_F(Watching, RefusesBadQueriesAndEndsAtAStop) {
@@ -168,6 +230,31 @@ TEST_F(Watching, AHardQueryHoldsUpNoOthersEvents) {
   watcher.remove("hard");
   EXPECT_THAT(drain(watcher), IsEmpty());
   EXPECT_EQ(progress_.sequence, 2U);
+}
+
+TEST_F(Watching, HardQueriesHoldUpNeitherOtherHardOnesNorGroups) {
+  load({"news"}, 450);
+  commit({AddKeyword{"ed", "jazz"}, AddKeyword{"flo", "jazz"}, AddKeyword{"gus", "jazz"}});
+  Watcher watcher =
+      watch::WatcherAccess::open(directory_, {}, {{.steps = 1}, {.steps = 3, .seconds = 0.05}});
+  watcher.add("endless", {.user = "0", .k = 2, .max_hops = 1, .max_steps = UINT64_MAX});
+  watcher.add_groups("endless groups", {.k = 2, .max_hops = 1, .max_steps = UINT64_MAX});
+  EXPECT_FALSE(watcher.next(0.2));
+  watcher.add("hard", {.user = "1", .k = 2, .max_hops = 1, .max_steps = 50});
+  EXPECT_EQ(std::get<MembersEvent>(watcher.next(kPatience).value()).id, "hard");
+  watcher.add_groups("band", {.keywords = {"jazz"}});
+  EXPECT_EQ(std::get<GroupsEvent>(watcher.next(kPatience).value()).id, "band");
+}
+
+TEST_F(Watching, AfterACompactionThoseThatWaitedForALaneGoFirst) {
+  load({"news"}, 450);
+  Watcher watcher = watch::WatcherAccess::open(directory_, {}, {{.steps = 1}, {}, {1, 1}});
+  watcher.add("endless", {.user = "0", .k = 2, .max_hops = 1, .max_steps = UINT64_MAX});
+  watcher.add("waiting", {.user = "1", .k = 2, .max_hops = 1, .max_steps = 50});
+  EXPECT_FALSE(watcher.next(0.05));
+  commit({AddKeyword{"ann", "jazz"}});
+  Writer(directory_).compact({.threads = 1});
+  EXPECT_EQ(std::get<MembersEvent>(watcher.next(kPatience).value()).id, "waiting");
 }
 
 }  // namespace

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "tools/formats/src/guide/earlier_groups.h"
-#include "tools/formats/src/query/query_reader.h"
 
 namespace kith::service {
 namespace {
@@ -52,9 +51,10 @@ std::string JsonWatcher::id_text(const JsonValue& id) {
   return json.take();
 }
 
-void JsonWatcher::add(JsonValue line, const Query& defaults) {
+void JsonWatcher::add(JsonValue line, const formats::QueryReader& defaults) {
   bool is_of_groups = false;
   GroupOptions options;
+  StandingOptions standing;
   std::optional<std::vector<std::string>> told;
   take_field(line, "groups", [&](const JsonValue& value) { formats::read(value, is_of_groups); });
   if (is_of_groups) {
@@ -64,6 +64,8 @@ void JsonWatcher::add(JsonValue line, const Query& defaults) {
                [&](const JsonValue& value) { formats::read(value, options.max_groups); });
   }
   take_field(line, "told", [&](const JsonValue& value) {
+    standing.has_failed = value.find("error") != nullptr;
+    if (standing.has_failed && value.find(is_of_groups ? "groups" : "members") == nullptr) return;
     if (is_of_groups) {
       options.since = formats::read_earlier_groups(value);
     } else {
@@ -71,13 +73,13 @@ void JsonWatcher::add(JsonValue line, const Query& defaults) {
     }
   });
   const Database newest = watcher.snapshot();
-  Request request = read_request(line, defaults, &newest, !is_of_groups);
+  Request request = read_request(line, defaults, &newest, !is_of_groups, &standing.near_venue);
   if (request.error) throw Error(*request.error);
   if (request.id.empty()) bad_usage(R"(a standing query needs an "id", by which its events go)");
   if (is_of_groups) {
-    watcher.add_groups(std::move(request.id), std::move(request.query), options);
+    watcher.add_groups(std::move(request.id), std::move(request.query), options, standing);
   } else {
-    watcher.add(std::move(request.id), std::move(request.query), std::move(told));
+    watcher.add(std::move(request.id), std::move(request.query), std::move(told), standing);
   }
 }
 
@@ -102,14 +104,23 @@ void EarlierEvents::read(std::string_view line) {
     if (is_cut_short(line)) return;
     throw Error(ErrorKind::BadInput, error.what());
   }
-  if (event.find("error") != nullptr || event.find("searches") != nullptr) return;
+  const JsonValue* error = event.find("error");
+  // An error with no sequence is of a line that was never watched.
+  if (event.find("searches") != nullptr ||
+      (error != nullptr && event.find("sequence") == nullptr)) {
+    return;
+  }
   const JsonValue* id = event.find("id");
   if (id == nullptr || event.find("sequence") == nullptr) {
     throw Error(ErrorKind::BadInput, "it is no event of `kith watch`");
   }
-  const std::string key = JsonWatcher::id_text(*id);
-  event.key = "told";
-  by_id_[key] = std::move(event);
+  const auto [last, is_first] = by_id_.try_emplace(JsonWatcher::id_text(*id));
+  if (error == nullptr || is_first) {
+    event.key = "told";
+    last->second = std::move(event);
+  } else if (last->second.find("error") == nullptr) {
+    last->second.items.push_back(*error);
+  }
 }
 
 void EarlierEvents::resume(JsonValue& query) const {

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "kith/watcher.h"
+#include "tools/formats/src/query/query_reader.h"
 #include "tools/service/options.h"
 
 namespace kith::service {
@@ -22,7 +23,7 @@ class JsonWatcher {
 
   /// Takes a query with an `id`, or with "groups": true the limits of groups. The fields that it
   /// lacks come from `defaults`. Its `told` is the last event of that id, or the members.
-  void add(JsonValue line, const Query& defaults = {});
+  void add(JsonValue line, const formats::QueryReader& defaults = {});
   bool remove(const JsonValue& id) { return watcher.remove(id_text(id)); }
   /// With its messages in the door's spelling.
   std::optional<WatchEvent> next(std::optional<double> timeout, const Call& call);
@@ -35,7 +36,7 @@ class JsonWatcher {
   Spelling spelling_;
 };
 
-/// The last event of each id in a watcher's earlier output.
+/// What a watcher's earlier output last told of each id, and whether an error came after that.
 class EarlierEvents {
  public:
   /// A line that a crash has cut short was never told, and is passed over. Throws BadInput for

@@ -31,7 +31,7 @@ struct MembersEvent {
   std::vector<std::string> left;
   /// False if the query's budget did not settle that they are a largest community.
   bool proven = true;
-  /// Under kHighestK.
+  /// Under kHighestK. It may change later without an event, if the members stay.
   std::optional<int> k;
   /// Only a query's first event has any.
   std::vector<std::string> warnings;
@@ -61,9 +61,17 @@ struct ProgressEvent {
 
 using WatchEvent = std::variant<MembersEvent, GroupsEvent, ErrorEvent, ProgressEvent>;
 
+/// What a standing query has beyond its fields.
+struct StandingOptions {
+  /// In place of Query::near: the id of a public venue, which is followed when it moves.
+  std::string near_venue{};
+  /// Whether its last event was an ErrorEvent. It then has a first event in any case.
+  bool has_failed = false;
+};
+
 /// Follows a database through commits from any process, compactions and new loads. Any thread may
 /// add and remove queries while one calls next(). That call does the work, but hands hard searches
-/// to up to three threads of the watcher's own.
+/// to up to six threads of the watcher's own.
 class KITH_API Watcher {
  public:
   explicit Watcher(const std::filesystem::path& directory, const OpenOptions& options = {});
@@ -73,11 +81,14 @@ class KITH_API Watcher {
 
   /// With the members that were last `told`, it has a first event only if they no longer stand.
   /// Throws AlreadyExists if the id is in use, and the query's error if it is invalid. A user who
-  /// is unknown is no error: the query then has no members.
-  void add(std::string id, Query query, std::optional<std::vector<std::string>> told = {});
+  /// is unknown is no error: the query then has no members. A query that resumes was valid once,
+  /// so it stays, and its error is an event.
+  void add(std::string id, Query query, std::optional<std::vector<std::string>> told = {},
+           const StandingOptions& standing = {});
   /// The same for groups. Of `options` it reads `min_size`, `max_groups`, and `since`, which is
   /// what was last told.
-  void add_groups(std::string id, Query limits, const GroupOptions& options = {});
+  void add_groups(std::string id, Query limits, const GroupOptions& options = {},
+                  const StandingOptions& standing = {});
   /// Returns whether there was such a query. No later call of next() tells of it.
   bool remove(std::string_view id);
 

@@ -128,6 +128,10 @@ class Comparison {
         as_loaded.push_back({.other = edit.other});
       }
     }
+    // A layer keeps no edit for a friendship that has ended, if one of the two is new.
+    for (const FriendEdit& edit : before.edits) {
+      if (after.find(edit.other) == nullptr) compare_arc(edit, {.other = edit.other}, difference);
+    }
     read_loaded(user, as_loaded);
     for (const FriendEdit& loaded : as_loaded) {
       compare_arc(loaded, *after.find(loaded.other), difference);

@@ -1,6 +1,7 @@
 #include "engine/src/watch/examination.h"
 
 #include <algorithm>
+#include <chrono>
 #include <new>
 #include <utility>
 
@@ -57,7 +58,12 @@ class Examiner {
       : database_(database), question_(question), told_(told), allowance_(allowance) {}
 
   Examination run(const Doubts& doubts) {
-    if (std::optional<std::string> id = missing_user()) return {Missing{*std::move(id)}};
+    if (std::optional<std::string> id = missing_user()) {
+      // Having no members would say that the query can be asked again.
+      std::vector<std::string> warnings;
+      state().read([&](Reader& reader) { return resolve_limits(reader, query_, warnings); });
+      return {Missing{*std::move(id)}};
+    }
     const std::optional<bool> stands = judge(doubts);
     if (stands == true) return {Holds{}};
     if (!allowance_.may_search || (!stands && !allowance_.is_whole())) return {Undecided{}};
@@ -119,14 +125,17 @@ class Examiner {
     });
   }
 
+  std::optional<double> timeout() const {
+    if (!allowance_.seconds) return query_.timeout;
+    return std::min(*allowance_.seconds, query_.timeout.value_or(kInfinity));
+  }
+
   Examination search() const {
     Query query = query_;
     query.prefer.insert(query.prefer.begin(), told_.members.begin(), told_.members.end());
     const uint64_t own_steps = query.max_steps.value_or(Budget::kDefaultSteps);
     query.max_steps = std::min(own_steps, allowance_.steps);
-    if (allowance_.seconds) {
-      query.timeout = std::min(*allowance_.seconds, query.timeout.value_or(*allowance_.seconds));
-    }
+    query.timeout = timeout();
     HeadStart start{.work_for_ties = kStepsForTies * Budget::kWorkPerStep};
     Answer answer = state().read([&](Reader& reader) {
       return run_query_from(start, reader, query, {.stop = allowance_.stop});
@@ -149,8 +158,15 @@ class Examiner {
     GroupOptions options = question_.groups.value();
     options.stop = allowance_.stop;
     options.since = told_.groups;
-    Groups groups = find_groups(database_, query_, options);
-    if (groups.stopped_by != name_of(StopCause::Timeout)) return {std::move(groups), true};
+    Query limits = query_;
+    limits.timeout = timeout();
+    const auto start = std::chrono::steady_clock::now();
+    Groups groups = find_groups(database_, limits, options);
+    const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
+    if (time.count() >= allowance_.seconds.value_or(kInfinity)) return {Undecided{}, true};
+    if (groups.stopped_by != name_of(StopCause::Timeout)) {
+      return {std::move(groups), true, time.count()};
+    }
     return {
         Error(ErrorKind::LimitExceeded, stop_warning("the search for groups", StopCause::Timeout,
                                                      "it cannot tell what changed")),
@@ -199,6 +215,9 @@ std::vector<UserId> walk_within_reach(Reader& reader, Criteria criteria) {
 Examination examine(const Database& database, const Question& question, const Told& told,
                     const Doubts& doubts, const Allowance& allowance) {
   try {
+    if (!question.near_venue.empty()) {
+      return examine(database, question.located_in(database), told, doubts, allowance);
+    }
     return Examiner(database, question, told, allowance).run(doubts);
   } catch (const Error& error) {
     return {error};
@@ -210,6 +229,7 @@ Examination examine(const Database& database, const Question& question, const To
 std::vector<UserId> find_reach(const Database& database, const Question& question, uint32_t k) {
   if (question.groups) return {kEveryone};
   try {
+    if (!question.near_venue.empty()) return find_reach(database, question.located_in(database), k);
     return DatabaseAccess::state(database).read([&](Reader& reader) {
       Criteria criteria = criteria_of(reader, question, k);
       return criteria.max_hops <= 1 ? std::vector{criteria.user}

@@ -36,6 +36,8 @@ struct Missing {
 struct Examination {
   std::variant<Holds, Undecided, Missing, Answer, Groups, Error> outcome;
   bool has_searched = false;
+  /// How long a search for groups took.
+  double seconds = 0;
 };
 
 Examination examine(const Database& database, const Question& question, const Told& told,

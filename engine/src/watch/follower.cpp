@@ -60,22 +60,33 @@ Answer answer_without(const std::string& user) {
                                    quote(user))}};
 }
 
-std::optional<std::pair<std::string, std::string>> description_in(DatabaseAccess::State& state,
+std::optional<std::pair<std::string, std::string>> description_in(const Database& database,
                                                                   std::string_view item) {
-  const std::optional<ItemEntry> entry =
-      state.read([&](Reader& reader) { return find_item_or_venue(reader.catalog, trim(item)); });
+  const std::optional<ItemEntry> entry = DatabaseAccess::state(database).read(
+      [&](Reader& reader) { return find_item_or_venue(reader.catalog, trim(item)); });
   return entry ? std::optional(std::pair(entry->text, entry->category)) : std::nullopt;
 }
 
+/// None unless it is a public venue.
+std::optional<std::pair<double, double>> point_in(const Database& database,
+                                                  std::string_view venue) {
+  try {
+    const Point point = venue_point(database, venue);
+    return std::pair(point.x, point.y);
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::InvalidArgument) throw;
+    return std::nullopt;
+  }
+}
+
+/// No search for groups is quick, since each goes over all users.
+size_t first_lane(const Question& question) { return question.groups ? 1 : 0; }
+
 }  // namespace
 
-size_t Allowances::lane_for(const Answer& answer, size_t used) const {
-  for (size_t lane = 0; lane < used && answer.proven; ++lane) {
-    const Allowance allowance = of(lane);
-    if (answer.stats.steps < allowance.steps &&
-        static_cast<double>(answer.stats.micros) < 1e6 * allowance.seconds.value_or(kInfinity)) {
-      return lane;
-    }
+size_t Allowances::lane_for(uint64_t steps, double seconds, size_t used) const {
+  for (size_t lane = 0; lane < used; ++lane) {
+    if (steps < of(lane).steps && seconds < of(lane).seconds.value_or(kInfinity)) return lane;
   }
   return used;
 }
@@ -87,10 +98,12 @@ Follower::Follower(Database snapshot, Doorbell& bell, Allowances allowances)
 
 void Follower::add(std::shared_ptr<Standing> standing) {
   standing->doubts = Doubts::all();
-  standing->lane = standing->groups ? kLanes - 1 : 0;
+  standing->lane = first_lane(*standing);
   enqueue(*standing, std::nullopt);
   const uint64_t serial = standing->serial;
-  if (!standing->query.item.empty()) about_items_.emplace(serial, standing.get());
+  if (!standing->query.item.empty() || !standing->near_venue.empty()) {
+    referring_.emplace(serial, standing.get());
+  }
   standing_.emplace(serial, std::move(standing));
   reported_.reset();
 }
@@ -98,14 +111,11 @@ void Follower::add(std::shared_ptr<Standing> standing) {
 void Follower::remove(Standing& standing) {
   if (standing.is_pending) {
     std::erase(due_, &standing);
-    for (Lane& lane : lanes_) {
-      std::erase(lane.waiting, &standing);
-      if (lane.running() == &standing) lane.cancel();
-    }
+    for (Lane& lane : lanes_) lane.remove(standing);
   }
   dependencies_.set_members(standing, {});
   dependencies_.set_reach(standing, {});
-  about_items_.erase(standing.serial);
+  referring_.erase(standing.serial);
   standing_.erase(uint64_t{standing.serial});
 }
 
@@ -119,7 +129,7 @@ void Follower::enqueue(Standing& standing, std::optional<uint64_t> told_up_to) {
 void Follower::start_afresh() {
   const storage::Generation& generation = DatabaseAccess::state(snapshot_).generation;
   bell_.listen_to(generation.directory(), generation.folder());
-  for (Lane& lane : lanes_) lane.cancel();
+  for (Lane& lane : lanes_) lane.stop_searches();
   due_.clear();
   dependencies_ = {};
   for (const auto& [serial, standing] : standing_) {
@@ -136,11 +146,26 @@ void Follower::start_afresh() {
   reported_.reset();
 }
 
-void Follower::doubt_all_that(bool (Question::*is_affected)() const) {
-  for (const auto& [serial, standing] : standing_) {
-    if (!(*standing.*is_affected)()) continue;
-    standing->doubts = Doubts::all();
-    enqueue(*standing, snapshot_.sequence());
+void Follower::doubt(Standing& standing) {
+  standing.doubts = Doubts::all();
+  enqueue(standing, snapshot_.sequence());
+}
+
+void Follower::doubt_references(const Database& newest) {
+  // Many queries may name one item or venue.
+  std::map<std::string_view, bool> items;
+  std::map<std::string_view, bool> venues;
+  const auto differs = [&](auto& known, std::string_view id, auto look_up) {
+    if (id.empty()) return false;
+    const auto [entry, is_new] = known.try_emplace(id);
+    if (is_new) entry->second = look_up(snapshot_, id) != look_up(newest, id);
+    return entry->second;
+  };
+  for (const auto& [serial, one] : referring_) {
+    if (differs(items, one->query.item, description_in) ||
+        differs(venues, one->near_venue, point_in)) {
+      doubt(*one);
+    }
   }
 }
 
@@ -159,13 +184,12 @@ bool Follower::move_to(const Database& newest) {
       dependencies_.raise_doubts(differences, reader,
                                  [&](Standing& one) { enqueue(one, snapshot_.sequence()); });
     });
-    if (differences.categories) doubt_all_that(&Question::uses_categories);
-    for (const auto& [serial, one] : about_items_) {
-      const std::string& item = one->query.item;
-      if (description_in(before, item) == description_in(after, item)) continue;
-      one->doubts = Doubts::all();
-      enqueue(*one, snapshot_.sequence());
+    if (differences.categories) {
+      for (const auto& [serial, one] : standing_) {
+        if (one->uses_categories()) doubt(*one);
+      }
     }
+    doubt_references(newest);
     // A doubt about the members is the likeliest to end in an event.
     std::ranges::sort(due_, {}, [](const Standing* one) {
       return std::pair(!one->doubts.membership && one->doubts.moved.empty(), one->serial);
@@ -199,20 +223,24 @@ std::optional<WatchEvent> Follower::examine_here(Standing& standing) {
 
 std::optional<WatchEvent> Follower::tend_lane(size_t number) {
   Lane& own = lane(number);
+  // Each result is taken, since one ring of the bell may stand for several.
   std::optional<WatchEvent> event;
-  if (std::optional<Lane::Result> result = own.take_result()) {
+  while (!event) {
+    std::optional<Lane::Result> result = own.take_result();
+    if (!result) break;
     event = conclude(result->standing, result->sequence, number, Doubts::all(),
                      std::move(result->examination));
   }
-  if (own.running() != nullptr || own.waiting.empty()) return event;
-  Standing& standing = *own.waiting.front();
-  own.waiting.pop_front();
-  // The commits that come during the search raise their doubts by the indexes as they are now.
-  index_members(standing);
-  const auto k = static_cast<uint32_t>(std::max(standing.query.k, 2));
-  dependencies_.set_reach(standing, find_reach(snapshot_, standing, k), k);
-  standing.doubts = {};
-  own.start(standing, snapshot_, allowances_.of(number), bell_);
+  while (own.running() < allowances_.at_once.at(number - 1) && !own.waiting.empty()) {
+    Standing& standing = *own.waiting.front();
+    own.waiting.pop_front();
+    // The commits that come during the search raise their doubts by the indexes as they are now.
+    index_members(standing);
+    const auto k = static_cast<uint32_t>(std::max(standing.query.k, 2));
+    dependencies_.set_reach(standing, find_reach(snapshot_, standing, k), k);
+    standing.doubts = {};
+    own.start(standing, snapshot_, allowances_.of(number), bell_);
+  }
   return event;
 }
 
@@ -230,17 +258,21 @@ std::optional<WatchEvent> Follower::conclude(Standing& standing, uint64_t sequen
   std::optional<WatchEvent> event;
   standing.missing.clear();
   if (auto* answer = std::get_if<Answer>(&outcome)) {
-    standing.lane = allowances_.lane_for(*answer, from);
+    const double seconds = 1e-6 * static_cast<double>(answer->stats.micros);
+    standing.lane =
+        answer->proven ? allowances_.lane_for(answer->stats.steps, seconds, from) : from;
     event = tell_members(standing, sequence, std::move(*answer));
   } else if (auto* groups = std::get_if<Groups>(&outcome)) {
+    standing.lane =
+        std::max(first_lane(standing), allowances_.lane_for(0, examination.seconds, from));
     event = tell_groups(standing, sequence, std::move(*groups));
   } else if (const auto* missing = std::get_if<Missing>(&outcome)) {
     standing.missing = missing->id;
     event = tell_members(standing, sequence, answer_without(missing->id));
   } else if (const auto* error = std::get_if<Error>(&outcome); error && !standing.has_failed) {
     event = ErrorEvent{standing.id, sequence, *error};
-  } else if (error == nullptr && standing.has_failed) {
-    Answer same{.members = standing.told.members, .proven = true};
+  } else if (error == nullptr && (standing.has_failed || !standing.told.has_event)) {
+    Answer same{.members = standing.told.members, .proven = !examination.has_searched};
     if (standing.query.k == kHighestK) same.k = static_cast<int>(standing.told.k);
     event = tell_members(standing, sequence, std::move(same));
   }
@@ -281,8 +313,7 @@ std::optional<ProgressEvent> Follower::progress() {
   // An empty value is the least: nothing can be said while a query has had no answer.
   std::optional<uint64_t> told = snapshot_.sequence();
   for (const Lane& lane : lanes_) {
-    for (const Standing* standing : lane.waiting) told = std::min(told, standing->told_up_to);
-    if (lane.running() != nullptr) told = std::min(told, lane.running()->told_up_to);
+    lane.for_each([&](const Standing& standing) { told = std::min(told, standing.told_up_to); });
   }
   if (!told || told == reported_) return std::nullopt;
   reported_ = told;

@@ -19,16 +19,18 @@
 
 namespace kith::watch {
 
-/// Those of the watcher's own thread and of the first lane. The others have the query's whole
+/// Those of the watcher's own thread, which is lane 0, and of lane 1. Lane 2 has the query's whole
 /// budget. So a query waits for no search that may take much longer than its own. Tests shrink
 /// these.
 struct Allowances {
   Allowance quick{.steps = 500, .seconds = 0.01};
   Allowance medium{.steps = 10'000, .seconds = 0.25};
+  /// How many searches lanes 1 and 2 run at a time. Each may take a query's whole memory.
+  std::array<size_t, 2> at_once{2, 4};
 
   Allowance of(size_t lane) const { return lane == 0 ? quick : lane == 1 ? medium : Allowance(); }
-  /// The first lane that would have been enough for an answer that was found in lane `used`.
-  size_t lane_for(const Answer& answer, size_t used) const;
+  /// The first lane that would have been enough for a search that ended in lane `used`.
+  size_t lane_for(uint64_t steps, double seconds, size_t used) const;
 };
 
 class Follower {
@@ -46,13 +48,13 @@ class Follower {
   std::optional<WatchEvent> work(const std::stop_token& stop);
 
  private:
-  /// Lane 0 is this thread. The last is for groups.
-  static constexpr size_t kLanes = 4;
+  static constexpr size_t kLanes = 3;
 
   Lane& lane(size_t number) { return lanes_.at(number - 1); }
   void enqueue(Standing& standing, std::optional<uint64_t> told_up_to);
   void start_afresh();
-  void doubt_all_that(bool (Question::*is_affected)() const);
+  void doubt(Standing& standing);
+  void doubt_references(const Database& newest);
   std::optional<WatchEvent> examine_here(Standing& standing);
   std::optional<WatchEvent> tend_lane(size_t number);
   std::optional<WatchEvent> conclude(Standing& standing, uint64_t sequence, size_t from,
@@ -65,8 +67,8 @@ class Follower {
   Allowances allowances_;
   /// By serial.
   std::map<uint64_t, std::shared_ptr<Standing>> standing_;
-  /// Those whose topics are an item's, which a commit can change without touching any user.
-  std::map<uint64_t, Standing*> about_items_;
+  /// Those that name an item or a venue, which a commit can change without touching any user.
+  std::map<uint64_t, Standing*> referring_;
   Dependencies dependencies_;
   std::deque<Standing*> due_;
   uint64_t searches_ = 0;

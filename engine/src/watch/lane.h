@@ -1,8 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <deque>
-#include <functional>
+#include <list>
 #include <optional>
 #include <system_error>
 #include <thread>
@@ -13,8 +14,8 @@
 
 namespace kith::watch {
 
-/// Searches of about the same effort, which run one after another on a thread of their own. Only
-/// the watcher's thread calls it.
+/// Searches of about the same effort, of which a few run at a time, each on a thread of its own.
+/// Only the watcher's thread calls it.
 class Lane {
  public:
   struct Result {
@@ -26,22 +27,28 @@ class Lane {
   /// Those whose search has yet to start. They hold no snapshot, and lose nothing by waiting.
   std::deque<Standing*> waiting;
 
-  /// Null if it is idle.
-  Standing* running() const { return running_; }
+  size_t running() const { return searches_.size(); }
+
+  /// Calls visit(standing) for those that wait and those that run.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (const Standing* standing : waiting) visit(*standing);
+    for (const Search& search : searches_) visit(search.result.standing);
+  }
 
   /// Nothing but the doubts and the indexes of `standing` may change until the search is over.
   void start(Standing& standing, const Database& snapshot, Allowance allowance,
              const Doorbell& bell) {
-    running_ = &standing;
-    sequence_ = snapshot.sequence();
-    const auto work = [=, this, &standing, &bell](const std::stop_token& stop) mutable {
+    Search& search = searches_.emplace_back(Result{standing, snapshot.sequence()});
+    const auto work = [=, &search, &standing, &bell](const std::stop_token& stop) mutable {
       allowance.stop = stop;
-      examination_ = examine(snapshot, standing, standing.told, Doubts::all(), allowance);
-      is_done_ = true;
+      search.result.examination =
+          examine(snapshot, standing, standing.told, Doubts::all(), allowance);
+      search.is_done = true;
       bell.ring();
     };
     try {
-      thread_ = std::jthread(work);
+      search.thread = std::jthread(work);
     } catch (const std::system_error&) {
       auto here = work;  // The system has no thread to spare.
       here({});
@@ -49,24 +56,32 @@ class Lane {
   }
 
   std::optional<Result> take_result() {
-    if (!is_done_) return std::nullopt;
-    Standing& standing = *running_;
-    cancel();
-    return Result{standing, sequence_, std::move(examination_)};
+    const auto done =
+        std::ranges::find_if(searches_, [](const Search& one) { return one.is_done.load(); });
+    if (done == searches_.end()) return std::nullopt;
+    Result result = std::move(done->result);
+    searches_.erase(done);
+    return result;
   }
 
-  void cancel() {
-    thread_ = {};
-    running_ = nullptr;
-    is_done_ = false;
+  void remove(const Standing& standing) {
+    std::erase(waiting, &standing);
+    searches_.remove_if([&](const Search& one) { return &one.result.standing == &standing; });
   }
+
+  void stop_searches() { searches_.clear(); }
 
  private:
-  Standing* running_ = nullptr;
-  uint64_t sequence_ = 0;
-  Examination examination_;
-  std::atomic<bool> is_done_ = false;
-  std::jthread thread_;
+  struct Search {
+    explicit Search(Result empty) : result(std::move(empty)) {}
+
+    Result result;
+    std::atomic<bool> is_done = false;
+    /// It comes last, so that it ends before the rest goes.
+    std::jthread thread;
+  };
+
+  std::list<Search> searches_;
 };
 
 }  // namespace kith::watch

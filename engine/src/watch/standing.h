@@ -33,6 +33,7 @@ struct Doubts {
 
 /// What a query's events so far have said.
 struct Told {
+  /// If not, the next answer is told even if it is the same.
   bool has_event = false;
   /// Of groups, those of all of them.
   std::vector<std::string> members;
@@ -55,9 +56,19 @@ struct Question {
   Query query;
   /// Set for a question of groups.
   std::optional<GroupOptions> groups;
+  /// If it is not empty, this venue's point takes the place of the query's `near`.
+  std::string near_venue;
+
+  /// With the point that its venue has there. Throws if that is no public venue.
+  Question located_in(const Database& database) const {
+    Question located = *this;
+    located.query.near = venue_point(database, near_venue);
+    located.near_venue.clear();
+    return located;
+  }
 
   bool uses_keywords() const { return !query.keywords.empty() || !query.cover.empty(); }
-  bool uses_visits() const { return query.max_distance || query.near; }
+  bool uses_visits() const { return query.max_distance || query.near || !near_venue.empty(); }
   bool uses_categories() const { return uses_visits() && !query.exclude_categories.empty(); }
   bool uses_influence() const { return query.min_influence > 0; }
   bool uses_friends() const { return query.friends_only; }

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <utility>
 
+#include "engine/src/common/usable_state.h"
 #include "engine/src/guide/deadline.h"
 #include "engine/src/guide/groups/groups.h"
 #include "engine/src/watch/follower.h"
@@ -24,30 +25,31 @@ struct [[gnu::visibility("hidden")]] Watcher::State {
         const watch::Allowances& allowances)
       : live(directory, options), follower(live.snapshot(), bell, allowances) {}
 
-  template <class Owner>
-  static State& of(Owner& watcher) {
-    require_valid(watcher.state_ != nullptr, "this watcher has been moved from");
-    watcher.state_->home.require("watcher");
-    return *watcher.state_;
-  }
+  static State& of(const Watcher& watcher) { return usable_state(watcher.state_, "watcher"); }
 
-  /// Throws what is wrong with the query, whoever its users are.
-  void add(std::shared_ptr<Standing> standing) {
-    // A block list must outlive its users.
-    standing->query.ignore_unknown = true;
-    standing->told.k = static_cast<uint32_t>(std::max(standing->query.k, 2));
+  /// Throws what is wrong with the question, whoever its users are.
+  void check(const watch::Question& question) {
     const Database newest = live.snapshot();
+    const Query query =
+        (question.near_venue.empty() ? question : question.located_in(newest)).query;
     DatabaseAccess::state(newest).read([&](Reader& reader) {
       std::vector<std::string> warnings;
       try {
-        (standing->groups ? resolve_limits : resolve)(reader, standing->query, warnings, {});
+        (question.groups ? resolve_limits : resolve)(reader, query, warnings, {});
       } catch (const Error& error) {
-        // A query that resumes was sound once, and its topic may come back.
-        const bool may_recover =
-            standing->told.has_event && error.kind() == ErrorKind::UnknownTopic;
-        if (error.kind() != ErrorKind::UnknownUser && !may_recover) throw;
+        if (error.kind() != ErrorKind::UnknownUser) throw;
       }
     });
+  }
+
+  void add(std::shared_ptr<Standing> standing, const StandingOptions& options) {
+    // A block list must outlive its users.
+    standing->query.ignore_unknown = true;
+    standing->near_venue = options.near_venue;
+    standing->told.k = static_cast<uint32_t>(std::max(standing->query.k, 2));
+    // A query that resumes was valid once, and its topic, words or venue may come back.
+    if (!standing->told.has_event && !options.has_failed) check(*standing);
+    if (options.has_failed) standing->told.has_event = false;
     const std::scoped_lock held(mutex);
     if (!by_id.try_emplace(standing->id, standing).second) {
       throw Error(ErrorKind::AlreadyExists,
@@ -113,27 +115,31 @@ Watcher& Watcher::operator=(Watcher&& other) noexcept {
   return *this;
 }
 
-void Watcher::add(std::string id, Query query, std::optional<std::vector<std::string>> told) {
+void Watcher::add(std::string id, Query query, std::optional<std::vector<std::string>> told,
+                  const StandingOptions& standing) {
   require_valid(!query.alternatives, "a standing query has one answer: leave out `alternatives`");
-  auto standing = std::make_shared<Standing>();
-  standing->id = std::move(id);
-  standing->query = std::move(query);
-  if (told) standing->told = {.has_event = true, .members = *std::move(told)};
-  State::of(*this).add(std::move(standing));
+  auto added = std::make_shared<Standing>();
+  added->id = std::move(id);
+  added->query = std::move(query);
+  if (told) added->told = {.has_event = true, .members = *std::move(told)};
+  State::of(*this).add(std::move(added), standing);
 }
 
-void Watcher::add_groups(std::string id, Query limits, const GroupOptions& options) {
+void Watcher::add_groups(std::string id, Query limits, const GroupOptions& options,
+                         const StandingOptions& standing) {
+  // The check asks only whether there is a place.
+  if (!standing.near_venue.empty()) limits.near.emplace();
   guide::check_group_options(limits, options);
-  auto standing = std::make_shared<Standing>();
-  standing->id = std::move(id);
-  standing->query = std::move(limits);
-  standing->groups = {
+  auto added = std::make_shared<Standing>();
+  added->id = std::move(id);
+  added->query = std::move(limits);
+  added->groups = {
       .min_size = options.min_size, .max_groups = options.max_groups, .threads = 1, .details = 0};
   if (options.since) {
-    standing->told.has_event = true;
-    standing->told.set_groups(*options.since);
+    added->told.has_event = true;
+    added->told.set_groups(*options.since);
   }
-  State::of(*this).add(std::move(standing));
+  State::of(*this).add(std::move(added), standing);
 }
 
 bool Watcher::remove(std::string_view id) {

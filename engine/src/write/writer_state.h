@@ -17,6 +17,7 @@
 #include <thread>
 #include <vector>
 
+#include "engine/src/common/usable_state.h"
 #include "engine/src/database/database_state.h"
 #include "engine/src/ingest/refuse.h"
 #include "engine/src/write/editor.h"
@@ -70,12 +71,7 @@ struct [[gnu::visibility("hidden")]] Writer::State {
  public:
   State(const std::filesystem::path& directory, const WriterOptions& options);
   ~State();
-  template <class Owner>
-  static State& of(Owner& writer) {
-    require_option(writer.state_ != nullptr, "this writer has been moved from");
-    writer.state_->home.require("writer");
-    return *writer.state_;
-  }
+  static State& of(const Writer& writer) { return usable_state(writer.state_, "writer"); }
 
   std::vector<CommitOutcome> commit_each(std::span<const Transaction> transactions);
   std::vector<std::string> compact(const CompactOptions& options);

@@ -50,8 +50,8 @@ struct Tally {
   uint64_t refused = 0;
 };
 
-Tally add_queries(service::JsonWatcher& watcher, const std::string& path, const Query& defaults,
-                  const service::EarlierEvents& earlier) {
+Tally add_queries(service::JsonWatcher& watcher, const std::string& path,
+                  const formats::QueryReader& defaults, const service::EarlierEvents& earlier) {
   Tally tally;
   for_each_line(path, [&](const std::string& text, uint64_t number) {
     tally.lines = number;
@@ -100,14 +100,10 @@ int watch_command(Arguments& arguments) {
 
   const service::Call call = command_call();
   service::JsonWatcher watcher(directory, open, call.spelling);
-  Tally tally;
-  {
-    const Database database = watcher.watcher.snapshot();
-    const Info info = database.info();
-    warn_of_units(arguments, info.on_globe, info.cost);
-    tally = add_queries(watcher, *batch, defaults.on(&database),
-                        resume ? read_earlier_events(*resume) : service::EarlierEvents());
-  }
+  const Info info = watcher.watcher.snapshot().info();
+  warn_of_units(arguments, info.on_globe, info.cost);
+  Tally tally = add_queries(watcher, *batch, defaults,
+                            resume ? read_earlier_events(*resume) : service::EarlierEvents());
   flush_output();
   if (tally.refused == tally.lines) {
     throw Error(ErrorKind::BadInput, quote(*batch) + " holds no query that can be watched");

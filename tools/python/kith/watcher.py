@@ -48,9 +48,11 @@ class Watcher:
         """Watches a query, which has the fields of `Database.query`.
 
         With what was last `told`, as its event or its members, there is a first event only if that
-        no longer stands.
+        no longer stands. If that event was an error, there is one in any case.
         """
-        if told is not None:
+        if isinstance(told, Mapping) and "error" in told:
+            fields["told"] = told
+        elif told is not None:
             members = told["members"] if isinstance(told, Mapping) else told
             fields["told"] = [as_text(member) for member in members]
         self._open().add(native(fields | {"id": id, "user": user}))

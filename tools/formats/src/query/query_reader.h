@@ -23,6 +23,8 @@ class QueryReader {
   /// and where a venue is.
   Query on(const Database* database) const& { return QueryReader(*this).on(database); }
   Query on(const Database* database) &&;
+  /// The id of the venue in `near`, or "". The query is then left with no `near`.
+  std::string take_near_venue();
 
  private:
   Query query_;
@@ -40,5 +42,8 @@ inline bool is_written(const Field& field, const Query& query) {
 /// As parse_request(), for JSON that is parsed already.
 Request read_request(const JsonValue& root, const Query& defaults, const Database* database,
                      bool needs_user = true);
+/// The same, but the id of a venue in `near` goes to `near_venue`, and is not looked up.
+Request read_request(const JsonValue& root, QueryReader defaults, const Database* database,
+                     bool needs_user, std::string* near_venue);
 
 }  // namespace kith::formats

@@ -48,12 +48,10 @@ struct FieldJson {
   }
 };
 
-void read_fields(const JsonValue& root, const Query& defaults, const Database* database,
-                 bool needs_user, Request& request) {
+void read_fields(const JsonValue& root, QueryReader& reader, Request& request) {
   if (root.type != JsonValue::Type::Object) {
     refuse_value(root, R"(a query such as {"user": "ann"})");
   }
-  QueryReader reader(defaults);
   for (const JsonValue& value : root.items) {
     if (root.find(value.key) != &value) {
       bad_usage(fmt::format("the field {} is given twice", quote(value.key)));
@@ -65,10 +63,6 @@ void read_fields(const JsonValue& root, const Query& defaults, const Database* d
     } catch (const Error& error) {
       throw Error(error.kind(), fmt::format("{}: {}", value.key, error.what()));
     }
-  }
-  request.query = std::move(reader).on(database);
-  if (needs_user && request.query.user.empty() && root.find("user") == nullptr) {
-    bad_usage(R"(the field "user" is required)");
   }
 }
 
@@ -143,11 +137,27 @@ Query QueryReader::on(const Database* database) && {
   return std::move(query_);
 }
 
+std::string QueryReader::take_near_venue() {
+  if (near_venue_.value_or("").empty()) return "";
+  query_.near.reset();
+  return std::exchange(near_venue_, std::nullopt).value_or("");
+}
+
 Request read_request(const JsonValue& root, const Query& defaults, const Database* database,
                      bool needs_user) {
+  return read_request(root, QueryReader(defaults), database, needs_user, nullptr);
+}
+
+Request read_request(const JsonValue& root, QueryReader defaults, const Database* database,
+                     bool needs_user, std::string* near_venue) {
   Request request{.id = id_of(root)};
   try {
-    read_fields(root, defaults, database, needs_user, request);
+    read_fields(root, defaults, request);
+    if (near_venue != nullptr) *near_venue = defaults.take_near_venue();
+    request.query = std::move(defaults).on(database);
+    if (needs_user && request.query.user.empty() && root.find("user") == nullptr) {
+      bad_usage(R"(the field "user" is required)");
+    }
   } catch (const Error& error) {
     request.error = error;
   }
