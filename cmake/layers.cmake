@@ -63,7 +63,7 @@ folder(${import}/readers ${below_readers})
 folder(${import}/roads ${below_readers})
 
 set(formats ${public} tools/import/include/ tools/formats/include/ tools/formats/command_formats.h)
-folder(tools/formats ${public} tools/import/include/)
+folder(tools/formats ${public} tools/import/include/ storage/src/base/parse_number.h)
 folder(tools/service ${formats} tools/formats/src/text/ tools/formats/src/query/query_reader.h
        tools/formats/src/guide/earlier_groups.h)
 folder(tools/generate ${formats})

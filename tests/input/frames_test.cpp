@@ -208,13 +208,14 @@ struct SlicedBatches {
     out = {};
     if (given == batches) return status;
     const int64_t rows = given++ % 3;
-    out = {rows, 0, 1, 1, 1, &none, &column, nullptr, count_release, this};
+    out = {rows, std::min(rows, null_rows), 1, 1, 1, &none, &column, nullptr, count_release, this};
     ++unreleased;
     return 0;
   }
 
   int batches = 0;
   int status = 0;
+  int64_t null_rows = 0;
   int given = 0;
   int unreleased = 1;
   std::string long_text = "..a name past twelve bytes";
@@ -244,6 +245,13 @@ TEST(Frames, AStreamThatFailsIsNoWholeTable) {
                 Fails(ErrorKind::BadInput, "people: the frame cannot be read: \"the disk is gone"));
     EXPECT_EQ(source.unreleased, 0);
   }
+}
+
+TEST(Frames, NullRowsAreRefusedWhateverTheirColumnsHold) {
+  SlicedBatches source{.batches = 3, .null_rows = 1};
+  EXPECT_THAT([&] { Reading({}, {{"users", SlicedBatches::frame(source)}}).users(); },
+              Fails(ErrorKind::BadInput, "people: whole rows of it are null"));
+  EXPECT_EQ(source.unreleased, 0);
 }
 
 TEST(Frames, OneIsReadOnlyOnce) {

@@ -137,3 +137,9 @@ def test_indented_json_is_named_and_no_line_of_it_counts(db: Path, text: str) ->
         done = run(*command, stdin=indented, status=1)
         assert "indented" in done.stderr and not done.stdout
     assert "ann" in members(db)
+
+
+def test_a_period_removes_the_first_timed_checkin_in_its_own_transaction(db: Path) -> None:
+    visit = {"op": "add_checkin", "user": "ann", "x": 100, "y": 0, "time": "2024-03-01T12:00"}
+    apply(db, [visit, {"op": "remove_checkins", "until": "2030-01-01"}])
+    assert objects("info", db)[0]["checkins"] == 3

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <span>
 #include <type_traits>
 
 #include "kith/messages.h"
+#include "storage/src/base/parse_number.h"
 
 namespace kith {
 namespace {
@@ -59,10 +59,10 @@ bool read_value(std::string_view text, std::optional<Value>& rule) {
     if (word == words.end()) return false;
     rule = static_cast<Value>(word - words.begin());
   } else {
-    std::conditional_t<std::is_integral_v<Value>, Value, double> number{};
-    const auto [last, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
-    if (failure != std::errc() || last != text.data() + text.size()) return false;
-    rule = number;
+    const auto number =
+        parse_number<std::conditional_t<std::is_integral_v<Value>, Value, double>>(text);
+    if (!number) return false;
+    rule = *number;
   }
   return true;
 }

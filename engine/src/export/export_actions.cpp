@@ -23,7 +23,6 @@ void ExportTables::actions(RowWriter& out) {
         out.text(ids_[position]).text(action.item);
         out.text(when.local_time ? format_timestamp({*when.local_time, offset}) : "").end_row();
         named_[number(user)] = true;
-        acted_on_.intern(action.item);
       });
     }
   });
@@ -70,10 +69,16 @@ void ExportTables::mixtures(RowWriter& out) {
         categories.push_back(venues_[venue].category);
       }
     });
+    Interner acted_on;
+    for (uint32_t position = 0; position < ids_.size(); ++position) {
+      workers_.check_stop();
+      for_each_action(reader.catalog, positions_.user_at(position),
+                      [&](const ActionEntry& action) { acted_on.intern(action.item); });
+    }
     std::vector<bool> is_written(categories.size());
     for_each_item(reader.catalog, [&](std::string_view id, const ItemEntry& item) {
       // An item that only erased actions named must not outlive them.
-      if (!item.is_listed && !acted_on_.find(id)) return;
+      if (!item.is_listed && !acted_on.find(id)) return;
       const std::optional<uint32_t> venue = venue_ids.find(id);
       if (venue) is_written[*venue] = true;
       write(id, {item.text, item.category.empty() && venue ? categories[*venue] : item.category});

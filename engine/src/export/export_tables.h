@@ -27,7 +27,7 @@ class ExportTables {
   void items(RowWriter& out);
   /// Call this after those above. It also lists the users who appear in none of them.
   void keywords(RowWriter& out);
-  // Call these two after checkins() and actions().
+  // Call these two after checkins().
   void venues(RowWriter& out);
   void mixtures(RowWriter& out);
   void nodes(RowWriter& out);
@@ -54,7 +54,6 @@ class ExportTables {
   /// By user, and by venue: whether the tables so far name them.
   std::vector<bool> named_;
   std::vector<bool> is_visited_;
-  Interner acted_on_;
 };
 
 }  // namespace kith

@@ -3,13 +3,13 @@
 #include <utf8proc.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <cstdlib>
 #include <memory>
 
 #include "engine/src/ingest/refuse.h"
 #include "kith/messages.h"
+#include "storage/src/base/parse_number.h"
 
 namespace kith {
 
@@ -19,13 +19,10 @@ std::optional<std::string> as_whole_number(std::string_view id) {
   const size_t whole_part = std::min(id.find('.'), id.size());
   for (size_t end = whole_part; end > 4 && digits[end - 4] == ','; end -= 4)
     digits.erase(end - 4, 1);
-  double value = 0;
-  const char* end = digits.data() + digits.size();
-  const bool is_number =
-      std::from_chars(digits.data(), end, value) == std::from_chars_result{end, {}};
+  const std::optional<double> value = parse_number<double>(digits);
   // Past that, a spreadsheet has rounded the digits away.
-  if (!is_number || value != std::floor(value) || std::abs(value) >= 1e15) return std::nullopt;
-  return std::to_string(std::llround(value));
+  if (!value || *value != std::floor(*value) || std::abs(*value) >= 1e15) return std::nullopt;
+  return std::to_string(std::llround(*value));
 }
 
 void refuse_twin_ids(std::string_view id, std::string_view twin) {

@@ -4,10 +4,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "kith/messages.h"
+#include "storage/src/base/parse_number.h"
 
 namespace kith {
 namespace {
@@ -27,15 +27,13 @@ std::optional<int> utc_offset(std::string_view text) {
     if (size && is_real(*size)) return text[0] == '-' ? -*size : *size;
   }
   // No number but 0 is a real offset in two of these units.
-  double number = 0;
   std::string digits(text.substr(text[0] == '+' ? 1 : 0));
   std::ranges::replace(digits, ',', '.');
   if (digits.starts_with("\u2212")) digits.replace(0, 3, "-");
-  const char* end = digits.data() + digits.size();
-  const auto [last, failure] = std::from_chars(digits.data(), end, number);
-  if (failure != std::errc() || last != end) return std::nullopt;
+  const std::optional<double> number = parse_number<double>(digits);
+  if (!number) return std::nullopt;
   for (const int unit : {3600, 60, 1}) {
-    if (is_real(number * unit)) return static_cast<int>(number * unit);
+    if (is_real(*number * unit)) return static_cast<int>(*number * unit);
   }
   return std::nullopt;
 }

@@ -92,7 +92,7 @@ class Applier {
       if (const auto user = find(*change.user)) visits_.remove(*user, period);
       return;
     }
-    for (uint32_t user = 0; user < totals().users; ++user) visits_.remove(UserId{user}, period);
+    visits_.remove_from_all(period.value());
   }
 
   void operator()(const AddKeyword& change) {

@@ -66,6 +66,15 @@ void VisitEditor::remove(UserId user, const std::optional<Period>& period) {
   if (take_away(user, removal) && home_radius_ && period) additions_[user];
 }
 
+void VisitEditor::remove_from_all(const Period& period) {
+  // The totals count an addition only once it is settled.
+  settle_additions();
+  const Totals& totals = reader_.overlay->totals;
+  for (uint32_t user = 0; user < totals.users && totals.times.checkins > 0; ++user) {
+    remove(UserId{user}, period);
+  }
+}
+
 void VisitEditor::remove_at(std::span<const VenueId> venue) {
   for (const VenueId entry : venue) venues_[entry].is_removed = true;
 }

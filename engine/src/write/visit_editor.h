@@ -25,6 +25,7 @@ class VisitEditor {
   void add(UserId user, const PointVisit& row);
   /// With no period, all of the user's.
   void remove(UserId user, const std::optional<Period>& period);
+  void remove_from_all(const Period& period);
 
   // These two take the numbers of all of a venue's entries.
   void remove_at(std::span<const VenueId> venue);

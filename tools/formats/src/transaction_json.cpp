@@ -2,13 +2,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <new>
 #include <optional>
 
 #include "kith/inputs.h"
 #include "kith/messages.h"
+#include "storage/src/base/parse_number.h"
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/text/json_reader.h"
 
@@ -47,24 +47,20 @@ class ChangeFields {
   std::string text_if_given(std::string_view name) const { return given(name) ? text(name) : ""; }
 
   static double number(const JsonValue& field) {
-    double value = 0;
-    const char* end = field.text.data() + field.text.size();
-    if (field.type != JsonValue::Type::Number ||
-        std::from_chars(field.text.data(), end, value) != std::from_chars_result{end, {}}) {
+    const std::optional<double> value = parse_number<double>(field.text);
+    if (field.type != JsonValue::Type::Number || !value) {
       refuse_change(fmt::format("{} must be a number", quote(field.key)));
     }
-    return value;
+    return *value;
   }
 
   /// It is exact up to 2^64, which a double would not be. A data frame may add ".0".
   uint64_t count(std::string_view name) const {
-    const std::string digits = text(name);
-    uint64_t value = 0;
-    const char* end = digits.data() + digits.size() - (digits.ends_with(".0") ? 2 : 0);
-    if (std::from_chars(digits.data(), end, value) != std::from_chars_result{end, {}}) {
-      refuse_change(fmt::format("{} must be a whole number, 0 or more", quote(name)));
-    }
-    return value;
+    std::string digits = text(name);
+    if (digits.ends_with(".0")) digits.resize(digits.size() - 2);
+    const std::optional<uint64_t> value = parse_number<uint64_t>(digits);
+    if (!value) refuse_change(fmt::format("{} must be a whole number, 0 or more", quote(name)));
+    return *value;
   }
 
   const bool on_globe;

@@ -71,12 +71,10 @@ class LoadSources {
   void set_inputs(Inputs inputs) {
     input::find_tables_in_folder(inputs);
     const Rules given = laid_over(rules_in(load_.options()), input::rules_in(inputs));
-    const std::optional<double> given_time_unit = inputs.time_unit;
-    const std::optional<Rules> exported = input::read_rules_file(inputs);
+    const std::optional<Rules> exported = input::read_rules_file(inputs, given);
     if (!exported) input::refuse_unread_map(inputs);
     const Rules rules = laid_over(given, exported.value_or(Rules{}));
     input::follow_rules(rules, inputs);
-    if (inputs.cost != RoadCost::Time) inputs.time_unit = given_time_unit;
     load_.set_rules(rules);
     load_.on_globe = inputs.coordinates == Coordinates::Globe;
     load_.declared = {

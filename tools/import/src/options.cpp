@@ -6,6 +6,7 @@
 
 #include "engine/src/ingest/time_rules.h"
 #include "kith/inputs.h"
+#include "storage/src/base/parse_number.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/roads/roads.h"
 
@@ -153,7 +154,7 @@ bool set_speed(Inputs& inputs, OptionText text) {
 }
 
 bool set_max_bad_rows(Inputs& inputs, OptionText text) {
-  const auto rows = input::plain_integer<uint64_t>(text.value);
+  const auto rows = parse_number<uint64_t>(text.value);
   if (rows) inputs.max_bad_rows = rows;
   return rows.has_value();
 }

@@ -56,7 +56,7 @@ void follow_rules(const Rules& rules, Inputs& inputs) {
   inputs.osm_profile = rules.osm_profile.value_or(OsmProfile::Car);
 }
 
-std::optional<Rules> read_rules_file(Inputs& inputs) {
+std::optional<Rules> read_rules_file(Inputs& inputs, const Rules& given) {
   const std::filesystem::path path = inputs.folder / kRulesFile;
   std::error_code missing;
   if (inputs.folder.empty() || !is_regular_file(path, missing)) return std::nullopt;
@@ -98,7 +98,8 @@ std::optional<Rules> read_rules_file(Inputs& inputs) {
   }
   if (!inputs.length_unit && is_from_folder(inputs.roads, inputs.folder))
     inputs.length_unit = layout.length_unit;
-  if (!inputs.time_unit && is_from_folder(inputs.roads, inputs.folder))
+  const bool is_timed = laid_over(given, rules).cost == RoadCost::Time;
+  if (is_timed && !inputs.time_unit && is_from_folder(inputs.roads, inputs.folder))
     inputs.time_unit = layout.time_unit;
   if (!inputs.offset_unit && is_from_folder(inputs.checkins, inputs.folder))
     inputs.offset_unit = layout.offset_unit;

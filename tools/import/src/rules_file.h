@@ -14,7 +14,8 @@ Rules rules_in(const Inputs& inputs);
 void follow_rules(const Rules& rules, Inputs& inputs);
 
 /// None unless Inputs::folder is an export's. Otherwise it also tells `inputs` how the tables from
-/// that folder are written, where they do not say so themselves.
-std::optional<Rules> read_rules_file(Inputs& inputs);
+/// that folder are written, where they do not say so themselves. The `given` rules override its
+/// own.
+std::optional<Rules> read_rules_file(Inputs& inputs, const Rules& given = {});
 
 }  // namespace kith::input

@@ -5,11 +5,11 @@
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
 #include "kith/messages.h"
+#include "storage/src/base/parse_number.h"
 
 namespace kith::formats {
 namespace {
@@ -20,15 +20,11 @@ constexpr int kDaysInWeek = 7;
 constexpr uint64_t kHoursInDay = 24;
 
 template <class Number>
-bool parse_digits(std::string_view text, Number& number) {
-  const auto [last, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return failure == std::errc() && last == text.data() + text.size();
-}
-
-template <class Number>
 bool read_digits(const JsonValue& value, Number& number) {
-  return (value.type == Type::Number || value.type == Type::Word) &&
-         parse_digits(value.text, number);
+  if (value.type != Type::Number && value.type != Type::Word) return false;
+  const std::optional<Number> parsed = parse_number<Number>(value.text);
+  number = parsed.value_or(number);
+  return parsed.has_value();
 }
 
 void split_at_commas(std::string_view list, std::vector<JsonValue>& items) {
@@ -96,11 +92,11 @@ uint64_t read_bytes(const JsonValue& value) {
   const size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
   std::string unit(text.substr(digits));
   for (char& c : unit) c = static_cast<char>(std::toupper(static_cast<unsigned char>(c)));
-  if (double number = 0; parse_digits(text.substr(0, digits), number)) {
+  if (std::optional<double> number = parse_number<double>(text.substr(0, digits))) {
     for (const std::string prefix : {"", "K", "M", "G", "T"}) {
       const bool matches = unit == prefix || unit == prefix + "B" || unit == prefix + "IB";
-      if (matches && number < 0x1p63) return static_cast<uint64_t>(number);
-      number *= 1024;
+      if (matches && *number < 0x1p63) return static_cast<uint64_t>(*number);
+      *number *= 1024;
     }
   }
   refuse_value(value, "a size such as 4096, 64M or 2G");

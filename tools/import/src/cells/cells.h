@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <charconv>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -36,14 +35,6 @@ inline bool is_plain_integer(std::string_view id) {
 }
 /// A finite number as C writes it, and nothing else.
 std::optional<double> plain_number(std::string_view text);
-/// The whole of `text` as an integer of this type.
-template <class Integer>
-std::optional<Integer> plain_integer(std::string_view text, int base = 10) {
-  Integer value = 0;
-  const auto [last, failure] = std::from_chars(text.data(), text.data() + text.size(), value, base);
-  if (failure != std::errc() || last != text.data() + text.size()) return std::nullopt;
-  return value;
-}
 /// A finite number in any spelling below. Where there are two readings, it is the smaller.
 std::optional<double> any_number(std::string_view text);
 inline bool is_number(std::string_view cell) { return any_number(cell).has_value(); }

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "engine/src/common/word_lists.h"
+#include "storage/src/base/parse_number.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/cells/cells.h"
 
@@ -64,7 +65,7 @@ std::optional<int32_t> take_code(std::string_view& text) {
   if (text.size() < 2 || text[0] != '\\') return std::nullopt;
   const size_t size = text[1] == 'x' ? 4 : text[1] == 'u' ? 6 : text[1] == 'U' ? 10 : kNowhere;
   if (size > text.size()) return std::nullopt;
-  const auto code = plain_integer<uint32_t>(text.substr(2, size - 2), 16);
+  const auto code = parse_number<uint32_t>(text.substr(2, size - 2), 16);
   if (!code || *code > 0x10ffff) return std::nullopt;
   text.remove_prefix(size);
   return static_cast<int32_t>(*code);

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "engine/src/common/word_lists.h"
+#include "storage/src/base/parse_number.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/cells/cells.h"
 
@@ -108,7 +109,7 @@ class BinaryGeometry {
     good_ = good_ && rest_.size() >= step_ * bytes;
     for (size_t i = 0; i < bytes && good_; ++i, rest_.remove_prefix(step_)) {
       const auto byte = step_ == 1 ? std::optional<uint64_t>(static_cast<uint8_t>(rest_[0]))
-                                   : plain_integer<uint64_t>(rest_.substr(0, 2), 16);
+                                   : parse_number<uint64_t>(rest_.substr(0, 2), 16);
       good_ = byte.has_value();
       value |= byte.value_or(0) << 8 * (little_endian_ ? i : bytes - 1 - i);
     }

@@ -47,24 +47,6 @@ bool lists_categories(const Table& table, size_t column) {
          (!table.is_mapped(Role::Category) && shape.sample.any(column, shows_list));
 }
 
-/// Without times either friend may have come first, so a log must not lose them to their name.
-void refuse_unnamed_unix_times(Table& table) {
-  const Shape& shape = table.shape();
-  if (shape.has(Role::Time) || shape.has(Role::Date) || table.is_mapped(Role::Time)) return;
-  const auto is_recent = [](std::string_view cell) {
-    double seconds = any_number(cell).value_or(0);
-    while (seconds >= 1e11 && seconds < 1e19) seconds /= 1000;
-    return seconds >= 8e8 && seconds < 2.2e9;
-  };
-  for (const size_t column : spare_columns(shape)) {
-    if (!shape.sample.mostly(column, is_recent)) continue;
-    table.file().refuse(
-        "{} seems to hold Unix times, but its name does not say that they are the actions' own. If "
-        "they are, use `column=TABLE.time={}`, and if not, `column=TABLE.time=`",
-        quote(shape.name_of(column)), column + 1);
-  }
-}
-
 }  // namespace
 
 void read_action_rows(Table& table, RowSink& sink) {
@@ -72,7 +54,6 @@ void read_action_rows(Table& table, RowSink& sink) {
   const size_t item_column = table.shape().columns.at(Role::Item);
   TimeRules rules{sink.times.zone, sink.times.clock};
   VisitTimes times(table, rules);
-  refuse_unnamed_unix_times(table);
   while (table.next()) {
     const std::string_view user = table.id(user_column);
     const std::string_view item = read_item(table, item_column);

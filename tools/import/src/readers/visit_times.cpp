@@ -26,6 +26,12 @@ bool is_whole_time(std::string_view cell) {
   return is_date(cell) ? !time_of_day(cell) : any_number(cell).value_or(0) >= 25'569;
 }
 
+bool is_recent_unix_time(std::string_view cell) {
+  double seconds = any_number(cell).value_or(0);
+  while (seconds >= 1e11 && seconds < 1e19) seconds /= 1000;
+  return seconds >= 8e8 && seconds < 2.2e9;
+}
+
 /// One of two columns may lack the seconds, which then are no part of the offset.
 int64_t offset_between(int64_t clock, int64_t instant) {
   constexpr int64_t kQuarterHour = 900;
@@ -125,15 +131,19 @@ void VisitTimes::look_at_spare_columns() {
           "PM, or if they are whole without it, say so with `column=TABLE.time={}`",
           quote(name), clock_.value_or(main_->index) + 1);
     }
-    if (!shape.sample.mostly(column, is_date)) continue;
-    if (!main_ && !is_mapped) {
+    const bool holds_dates = shape.sample.mostly(column, is_date);
+    // Without times either friend may have come first, so actions must not lose even Unix times to
+    // their name. Check-ins that lose them say so at the first window.
+    if (!main_ && !is_mapped &&
+        (holds_dates ||
+         (shape.has(Role::Item) && shape.sample.mostly(column, is_recent_unix_time)))) {
       table_.file().refuse(
-          "{} holds dates, but its name does not say that they are the rows' own. If they "
+          "{} {}, but its name does not say that they are the rows' own. If they "
           "are, use `column=TABLE.time={}`, and if not, `column=TABLE.time=`",
-          quote(name), column + 1);
+          quote(name), holds_dates ? "holds dates" : "seems to hold Unix times", column + 1);
     }
-    if (main_ && !local_ && named_ != Clock::Local && name_holds(shape, column, "local") &&
-        name_holds(shape, column, "time")) {
+    if (holds_dates && main_ && !local_ && named_ != Clock::Local &&
+        name_holds(shape, column, "local") && name_holds(shape, column, "time")) {
       local_ = column_at(column);
       table_.use_if_there(column, "local time");
     }

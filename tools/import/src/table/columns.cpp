@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <set>
 
+#include "storage/src/base/parse_number.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/table/sniff.h"
 
@@ -211,7 +212,7 @@ bool is_column_name(const InputFile& file, std::string_view cell) {
 
 std::optional<size_t> find_column(const Cells& names, size_t width, std::string_view wanted) {
   if (wanted.empty()) return std::nullopt;
-  const size_t position = plain_integer<size_t>(wanted).value_or(0);
+  const size_t position = parse_number<size_t>(wanted).value_or(0);
   if (position >= 1 && position <= width) return position - 1;
   auto found = std::ranges::find(names, wanted);
   if (found == names.end()) found = std::ranges::find(names, without_type(wanted));

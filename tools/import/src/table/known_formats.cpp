@@ -7,6 +7,7 @@
 #include <set>
 #include <vector>
 
+#include "storage/src/base/parse_number.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/bytes/bytes.h"
 #include "tools/import/src/table/sniff.h"
@@ -108,7 +109,7 @@ struct MetisLines {
     for (uint64_t word = 0; !(line = trim(line)).empty(); ++word) {
       const std::string_view text = take_word(line, " \t");
       if (word < user_weights || (has_edge_weights && (word - user_weights) % 2 == 1)) continue;
-      const uint64_t other = plain_integer<uint64_t>(text).value_or(0);
+      const uint64_t other = parse_number<uint64_t>(text).value_or(0);
       if (other == 0 || other > users || other == user)
         return fmt::format("is no list of METIS, which has other users from 1 to {}", users);
       cells[1] += fmt::format("{} ", other);

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "engine/src/ingest/refuse.h"
+#include "storage/src/base/parse_number.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/roads/osm/osm.h"
 
@@ -33,7 +34,7 @@ const char* xml_attribute(const char** attributes, std::string_view name) {
 
 template <class Integer>
 Integer xml_integer(std::string_view text) {
-  const auto value = plain_integer<Integer>(text);
+  const auto value = parse_number<Integer>(text);
   if (!value && !text.empty()) throw std::range_error(quote(text) + " is no id or version");
   return value.value_or(0);
 }

@@ -8,6 +8,7 @@
 #include <cstring>
 
 #include "engine/src/common/word_lists.h"
+#include "storage/src/base/parse_number.h"
 #include "storage/src/layout/model/text.h"
 
 namespace kith::input {
@@ -70,7 +71,7 @@ FrameType::FrameType(const ArrowSchema& schema)
   if (format == "d") take_word(details, ",");
   if (format == "d" || format == "+w") {
     // Decimals of other widths than 128 bits have a third field.
-    scale = plain_integer<int>(details.substr(0, details.rfind(",128"))).value_or(-1);
+    scale = parse_number<int>(details.substr(0, details.rfind(",128"))).value_or(-1);
     if (scale < 0 || (format == "d" && scale > 38)) return;
   }
   for (KnownType known : kKnownTypes) {
