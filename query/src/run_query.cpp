@@ -85,6 +85,7 @@ class QueryRun {
     } catch (const Stopped& stopped) {
       stop_ = stopped.cause;
     }
+    budget_.wait_for_first_answer({});
     meter_.enter(Phase::Lookup);
     report_community(stop_);
     report_choices(stop_);
@@ -128,6 +129,7 @@ class QueryRun {
     answer_.stats.method = filtered ? filtered->method : to_string(method);
     if (filtered) pruning_ = filtered->pruning;
     if (is_settled()) return;
+    budget_.wait_for_first_answer([this] { return findings_.members.empty(); });
     if (criteria_.needs_keyword &&
         !context_.adjacency.has_any_keyword(criteria_.user, criteria_.keywords)) {
       context_.empty_reason.note(Obstacle::OwnKeywords);
@@ -150,7 +152,7 @@ class QueryRun {
     TieGraph graph;
     // Refinement enforces every rule itself, except the one on keywords.
     if (method == Method::Walk && !filtered && pruning_.uses(Rule::UserKeyword)) {
-      graph = walk(context_, pruning_);
+      graph = walk(context_, pruning_, lookout());
       answer_.stats.candidates = graph.size();
     } else {
       std::vector<UserId> candidates = filtered ? std::move(filtered->candidates) : filter(method);
@@ -165,12 +167,21 @@ class QueryRun {
     if (!criteria_.prefer.empty()) {
       refine_preferring(context_, graph, findings_, start_.work_for_ties);
     } else {
-      if (query_.max_size && !findings_.members.empty()) {
+      if (query_.max_size && !findings_.members.empty() && !findings_.ties) {
         findings_.ties = count_ties(graph, findings_.members, criteria_.k);
       }
       refine(context_, std::move(graph), findings_);
     }
     if (findings_.members.empty()) explain_by_the_user(context_);
+  }
+
+  /// Under `prefer` the ties count last, so they cannot show whom to leave unread.
+  Lookout lookout() {
+    if (!criteria_.experiment.is_exact() || !criteria_.prefer.empty() ||
+        !findings_.members.empty()) {
+      return {};
+    }
+    return [this](TieGraph part) { return search_part(context_, std::move(part), findings_); };
   }
 
   std::vector<UserId> filter(Method method) {
@@ -206,8 +217,9 @@ class QueryRun {
 
   void report_community(std::optional<StopCause> stop) {
     answer_.user = trim(query_.user);
-    answer_.upper_bound = std::max<uint64_t>(findings_.bound < criteria_.k ? 0 : findings_.bound,
-                                             findings_.members.size());
+    const uint64_t bound = std::min<uint64_t>(findings_.bound, criteria_.max_size);
+    answer_.upper_bound =
+        std::max<uint64_t>(bound < criteria_.k ? 0 : bound, findings_.members.size());
     if (!stop) answer_.upper_bound = findings_.members.size();
     answer_.proven = answer_.upper_bound == findings_.members.size();
     if (!answer_.proven) answer_.stopped_by = name_of(*stop);

@@ -13,6 +13,8 @@ enum class Path : uint8_t {
   WalkByInfluence,
   DropByBitmaps,
   DropByPivots,
+  LookAtPart,
+  WalkCutShort,
   ThinOut,
   ThinByDistance,
   WholeTruss,
@@ -20,7 +22,14 @@ enum class Path : uint8_t {
   DensestPart,
   ExpensiveDistances,
   DropByReach,
-  PastTheMatrices,
+  DropHeuristic,
+  SparseSearch,
+  SparseWindows,
+  SparseBound,
+  SparseBranch,
+  DistanceByLandmarks,
+  CliqueSearch,
+  InfraChromatic,
   BestFirst,
   DropByRecolouring,
   WeakenedInfluence,
@@ -39,6 +48,8 @@ enum class Path : uint8_t {
   CappedPart,
   CappedAmongMany,
   SizeRuledOut,
+  LazyFarPair,
+  MeasuredAfterAll,
   Count,
 };
 
@@ -53,11 +64,20 @@ struct Thresholds {
   uint64_t users_per_rare_holder = 8;
   /// Pivot vectors cost reads of their own, which only a wave of this many repays.
   size_t wave_worth_pivots = 48;
+  /// Before a wave of this many, the search looks at those whom the walk has read. Under max_size
+  /// that may spare the wave, and pays far sooner.
+  size_t wave_worth_a_look = 2048;
+  size_t capped_wave_worth_a_look = 64;
+  /// How many of such a wave are read before the first look.
+  size_t first_portion = 24;
 
   /// Up to this many users go straight to the bit matrices.
   size_t few_users = 256;
-  /// The matrices of this many take 16 MiB. Their numbers must fit 16 bits.
-  size_t most_searched = 8192;
+  /// The matrices of this many take 16 MiB, and more are searched on lists. Their numbers must fit
+  /// 16 bits.
+  size_t most_in_matrices = 8192;
+  /// How many users are scanned for conflicts at once, and how many make a sample. At most 512.
+  size_t scanned_at_once = 512;
   /// How many users the first early answer is sought among.
   size_t first_part = 64;
   /// If the first root takes more work than this under max_distance, smaller parts come before it.
@@ -76,6 +96,10 @@ struct Thresholds {
 
   /// Under max_size, the search branches on lists until no more than this many users are left.
   size_t most_capped = 1024;
+  /// Under max_size, distances are measured only for likely answers while there are more than this
+  /// many candidates for each member, and until that has taken this much work for each candidate.
+  size_t candidates_per_member_worth_laziness = 3;
+  uint64_t lazy_work_per_candidate = 4000;
   /// What a first try at a size may spend.
   uint64_t brief_work_per_member = 100'000;
 

@@ -9,6 +9,7 @@
 #include "engine/src/guide/groups/groups.h"
 #include "kith/guide_formats.h"
 #include "query/src/details.h"
+#include "storage/src/layout/catalog/catalog_entries.h"
 #include "tests/guide/loaded.h"
 #include "tests/support/errors.h"
 #include "tests/support/narrowed.h"
@@ -124,6 +125,43 @@ TEST(FindGroups, AgreeWithAQueryForEachUserOfALargerNetwork) {
     groups += check_random_groups(loaded, random, largest_by_query(loaded.database));
   }
   EXPECT_GT(groups, 50);
+}
+
+TEST(FindGroups, AllSeedsTogetherGiveWhatTheBestOfThemGives) {
+  int searched = 0;
+  for (uint64_t seed = 0; seed < 12; ++seed) {
+    const LoadedNetwork loaded(random_network(seed, seed < 8 ? 11 : 70));
+    const auto largest = [&](const Query& query) {
+      return seed < 8 ? loaded.naive.largest(query) : loaded.database.query(query).members.size();
+    };
+    for (int round = 0; round < 8; ++round) {
+      Query limits{.k = 2 + round % 2, .max_hops = 1 + round / 2};
+      if (seed % 3 == 0) limits.cover = {"a", "c"};
+      SCOPED_TRACE(::testing::Message() << "seed " << seed << ": " << to_json(limits));
+      const size_t expected = largest_anywhere(loaded.network, limits, largest);
+      const Groups first = find_groups(loaded.database, limits, {.min_size = 2, .max_groups = 1});
+      EXPECT_EQ(first.groups.empty() ? 0 : first.groups[0].upper_bound, expected);
+      EXPECT_EQ(first.groups.empty() ? 0 : first.groups[0].members.size(), expected);
+      if (expected < 3) continue;
+      DatabaseAccess::state(loaded.database).read([&](Reader& reader) {
+        std::vector<std::string> warnings;
+        Budget budget;
+        // A search reads only the size of the community to beat.
+        const auto joint =
+            guide::search_together(reader, resolve_limits(reader, limits, warnings),
+                                   std::vector<bool>(loaded.network.users.size(), true),
+                                   std::vector<UserId>(expected - 1 - seed % 2), budget);
+        ASSERT_TRUE(joint && !joint->stopped_by);
+        const std::vector<std::string> ids = read_ids(reader.catalog, joint->members);
+        Query around = limits;
+        around.user = ids.at(0);
+        EXPECT_EQ(ids.size(), expected);
+        EXPECT_TRUE(loaded.naive.is_community(around, ids));
+        ++searched;
+      });
+    }
+  }
+  EXPECT_GT(searched, 60);
 }
 
 TEST(FindGroups, AreTrueAndBoundedUnderASmallBudget) {

@@ -90,6 +90,7 @@ TEST(Landmarks, AskForNoPathToThoseInConflict) {
   }
   const auto certifies_first = [&](std::initializer_list<Vertex> in_conflict) {
     Subproblem problem(graph, 0.6);
+    problem.price_arcs();
     for (const Vertex other : in_conflict) problem.add_conflict(0, other);
     const std::vector<Vertex> users = problem.active_users();
     Budget budget;

@@ -71,8 +71,7 @@ class Oracle {
       thresholds.taken = &taken_;
       const Method method = round % 4 == 0 ? Method::Index : Method::Walk;
       const Answer answer = expect_true(query, {.method = method}, thresholds, best);
-      const bool has_room = thresholds.most_searched >= network_.users.size() &&
-                            thresholds.most_bytes_on_stack == Thresholds().most_bytes_on_stack;
+      const bool has_room = thresholds.most_bytes_on_stack == Thresholds().most_bytes_on_stack;
       EXPECT_TRUE(is_final(answer) || !has_room);
       if (answer.stats.steps < 2) continue;
       Query hurried = query;
@@ -150,12 +149,36 @@ void judge_networks(std::initializer_list<Path> paths, Narrow narrow) {
 }
 
 TEST(LargePaths, AgreeWithAllSubsets) {
-  judge_networks(
-      {Path::WalkByInfluence, Path::DropByBitmaps, Path::DropByPivots, Path::ThinOut,
-       Path::ThinByDistance, Path::WholeTruss, Path::Ball, Path::DensestPart, Path::DropByReach,
-       Path::PastTheMatrices, Path::BestFirst, Path::WeakenedInfluence, Path::InfluenceInParts,
-       Path::CertifiedByLandmarks, Path::ExpensiveDistances},
-      [](Oracle&, Query&) {});
+  judge_networks({Path::WalkByInfluence,
+                  Path::DropByBitmaps,
+                  Path::DropByPivots,
+                  Path::ThinOut,
+                  Path::ThinByDistance,
+                  Path::WholeTruss,
+                  Path::Ball,
+                  Path::DensestPart,
+                  Path::DropByReach,
+                  Path::LookAtPart,
+                  Path::DropHeuristic,
+                  Path::SparseSearch,
+                  Path::SparseWindows,
+                  Path::SparseBound,
+                  Path::SparseBranch,
+                  Path::DistanceByLandmarks,
+                  Path::BestFirst,
+                  Path::WeakenedInfluence,
+                  Path::InfluenceInParts,
+                  Path::CertifiedByLandmarks,
+                  Path::ExpensiveDistances},
+                 [](Oracle&, Query&) {});
+}
+
+TEST(LargePaths, CliquesAgreeWithAllSubsets) {
+  judge_networks({Path::CliqueSearch, Path::ThinOut}, [](Oracle& oracle, Query& query) {
+    query.k = 2 + static_cast<int>(oracle.below(2));
+    query.max_hops = 1;
+    query.min_influence = 0;
+  });
 }
 
 TEST(LargePaths, CoverAgreesWithAllSubsets) {
@@ -170,7 +193,8 @@ TEST(LargePaths, CoverAgreesWithAllSubsets) {
 }
 
 TEST(LargePaths, MaxSizeAgreesWithAllSubsets) {
-  judge_networks({Path::ThinOut, Path::CappedPart, Path::CappedAmongMany, Path::SizeRuledOut},
+  judge_networks({Path::ThinOut, Path::CappedPart, Path::CappedAmongMany, Path::SizeRuledOut,
+                  Path::WalkCutShort, Path::LazyFarPair, Path::MeasuredAfterAll},
                  [](Oracle& oracle, Query& query) {
                    query.max_size = query.k + oracle.below(oracle.below(4) == 0 ? 9 : 4);
                    if (oracle.below(3) == 0) query.cover = oracle.any_cover();

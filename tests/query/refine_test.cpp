@@ -149,6 +149,58 @@ TEST(Search, CostlierBoundsAgreeWithAllSubsets) {
   for (const auto& [path, rounds] : rounds_by_path) EXPECT_GT(rounds, 5) << static_cast<int>(path);
 }
 
+/// By user, their friends among 64.
+int largest_clique(const std::vector<bits::Word>& friends, bits::Word open) {
+  int largest = 0;
+  for (; std::popcount(open) > largest; open &= open - 1) {
+    const bits::Word common = open & friends[static_cast<size_t>(std::countr_zero(open))];
+    largest = std::max(largest, 1 + largest_clique(friends, common));
+  }
+  return largest;
+}
+
+TEST(Search, CliquesAgreeWithAllCliquesInRowsOfAnyLength) {
+  constexpr Vertex kUsers = 44;
+  std::mt19937_64 random(9);
+  const Criteria criteria{.k = 2, .max_hops = 1};
+  int absorbed = 0;
+  for (uint32_t round = 0; round < 60; ++round) {
+    // Each user has so many twins, who are not their friends.
+    const Vertex twins = round % 3 == 0 ? 1 : round % 3 == 1 ? 2 : 4;
+    const Edges few = random_edges(random, kUsers, 8 + round % 4 * 6, kUsers - 1);
+    std::vector<bits::Word> friends(kUsers);
+    Edges edges;
+    for (const auto& [a, b] : few) {
+      friends[a] |= bits::Word{1} << b;
+      for (Vertex twin = 0; twin < twins * twins; ++twin) {
+        edges.emplace(a + twin / twins * kUsers, b + twin % twins * kUsers);
+      }
+    }
+    const TieGraph graph = graph_of(edges, twins * kUsers, random);
+    const bool is_forced = round % 2 == 0;
+    Subproblem root(graph, 0);
+    if (is_forced) bits::add(root.forced(), 0);
+    const int largest = is_forced ? 1 + largest_clique(friends, friends[0])
+                                  : largest_clique(friends, (bits::Word{1} << kUsers) - 1);
+    Paths taken;
+    const Thresholds thresholds{.allows_vectors = round % 5 != 0, .taken = &taken};
+    Budget budget;
+    EmptyReason empty_reason;
+    Reducer reducer(criteria, budget, empty_reason, thresholds);
+    // It starts one short, where a bound that is too low by one loses the answer.
+    std::vector<UserId> best(static_cast<size_t>(largest) - 1);
+    NodeSolver solver(reducer, best);
+    uint64_t bound = UINT64_MAX;
+    search(solver, std::move(root), bound);
+    ASSERT_EQ(std::ssize(best), largest) << "round " << round;
+    for (const UserId a : best) {
+      for (const UserId b : best) EXPECT_TRUE(a == b || edges.contains({number(a), number(b)}));
+    }
+    absorbed += taken[static_cast<size_t>(Path::InfraChromatic)] ? 1 : 0;
+  }
+  EXPECT_GT(absorbed, 10);
+}
+
 /// Users in a square, who conflict if they are far apart.
 TEST(Search, TheNeighbourhoodOfTheBestHoldsItsSmallTrades) {
   constexpr Vertex kUsers = 120;

@@ -14,7 +14,7 @@ const char* name_of(StopCause cause) {
 std::string stop_warning(std::string_view work, StopCause cause, std::string_view effect) {
   const auto [event, remedy] =
       cause == StopCause::Timeout     ? std::pair("ran out of time", "raise `timeout`")
-      : cause == StopCause::Size      ? std::pair("met too many candidates", "tighten the limits")
+      : cause == StopCause::Size      ? std::pair("ran out of memory", "tighten the limits")
       : cause == StopCause::Cancelled ? std::pair("was stopped", "let it run to its end")
                                       : std::pair("ran out of steps", "raise `max_steps`");
   return fmt::format("{} {}, so {}: {}", work, event, effect, remedy);
@@ -45,11 +45,20 @@ uint64_t Budget::steps() const {
   return (std::min(spent_, allowed_) + kWorkPerStep - 1) / kWorkPerStep;
 }
 
+void Budget::wait_for_first_answer(std::function<bool()> is_empty_handed) {
+  if (deadline_ && is_empty_handed) check_clock_and_token();
+  is_empty_handed_ = std::move(is_empty_handed);
+}
+
 void Budget::check_clock_and_token() {
-  unwatched_ = 0;
+  const uint64_t work = std::exchange(unwatched_, 0);
   next_watch_ = kWorkPerWatch;
   if (stop_.stop_requested()) throw Stopped{StopCause::Cancelled};
-  if (deadline_ && Clock::now() >= *deadline_) throw Stopped{StopCause::Timeout};
+  if (!deadline_ || Clock::now() < *deadline_) return;
+  overtime_ += work;
+  if (overtime_ > kWorkOfFirstAnswer || !is_empty_handed_ || !is_empty_handed_()) {
+    throw Stopped{StopCause::Timeout};
+  }
 }
 
 }  // namespace kith

@@ -57,6 +57,9 @@ class Budget {
   /// Lets about half a second's work pass before the next look at the clock and the stop token, so
   /// that a search that they have ended can still report what it found.
   void grant_grace() { next_watch_ = unwatched_ + kWorkOfGrace; }
+  /// From now on, the timeout waits for a little work while `is_empty_handed()` holds. It throws if
+  /// the time is up already. An empty function ends the waiting.
+  void wait_for_first_answer(std::function<bool()> is_empty_handed);
 
   /// Runs `attempt`, but gives it up once it has spent `work`. Returns whether it ran to its end.
   template <class Attempt>
@@ -81,6 +84,7 @@ class Budget {
   using Clock = std::chrono::steady_clock;
   static constexpr uint64_t kWorkPerWatch = 100'000;
   static constexpr uint64_t kWorkOfGrace = 500'000'000;
+  static constexpr uint64_t kWorkOfFirstAnswer = 20'000'000;
 
   void check_clock_and_token();
 
@@ -89,6 +93,8 @@ class Budget {
   uint64_t unwatched_ = 0;
   uint64_t next_watch_ = 0;
   std::optional<Clock::time_point> deadline_;
+  std::function<bool()> is_empty_handed_;
+  uint64_t overtime_ = 0;
   std::stop_token stop_;
   ThreadAllowance threads_;
 };

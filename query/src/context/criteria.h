@@ -46,6 +46,8 @@ UserLimit only_friends_of(Reader& reader, UserId user, uint32_t least_truss = 2)
 /// they are compared as they stand.
 struct Criteria {
   UserId user{};
+  /// If false, `user` means nothing, and the refinement looks for a community around anyone.
+  bool requires_user = true;
   /// Whether the query names keywords. If it does, `keywords` are the known ones, ascending.
   bool needs_keyword = false;
   std::vector<KeywordId> keywords;
@@ -77,6 +79,12 @@ struct Criteria {
 
   /// Friendships of a lower truss number need not be read, as they can be no ties.
   uint32_t least_truss() const { return experiment.uses(Technique::TrussNumbers) ? k : 2; }
+
+  /// The ties of a community of more than `floor` members are a truss of this order. Within one hop
+  /// a community is a clique.
+  uint32_t truss_to_exceed(uint64_t floor) const {
+    return max_hops == 1 && floor < kAnySize ? std::max(k, static_cast<uint32_t>(floor) + 1) : k;
+  }
 
   /// The limit for stored distances. Those count all check-ins, so they say nothing if only some
   /// count.

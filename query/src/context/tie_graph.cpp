@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include <queue>
+#include <ranges>
 #include <utility>
 
 namespace kith {
@@ -25,6 +26,11 @@ std::vector<Vertex> TieGraph::vertices_of(std::span<const UserId> wanted) const 
 
 bool TieGraph::holds(std::span<const UserId> wanted) const {
   return std::ranges::all_of(wanted, [&](UserId user) { return find(user).has_value(); });
+}
+
+Vertex TieGraph::best_connected() const {
+  return std::ranges::max(std::views::iota(Vertex{0}, static_cast<Vertex>(size())), {},
+                          [&](Vertex vertex) { return arcs[vertex].size(); });
 }
 
 TieGraph TieGraph::among(std::span<const Vertex> kept) const {

@@ -47,6 +47,8 @@ struct TieGraph {
     }
     return selected;
   }
+  /// The one with the most friendships. There must be someone.
+  Vertex best_connected() const;
   /// The graph among `kept`, which ascend.
   TieGraph among(std::span<const Vertex> kept) const;
   /// The same with every arc turned round.

@@ -1,5 +1,6 @@
-// A ball heuristic, as for s-clubs. By the triangle inequality, users who are within half of each
-// limit of one centre meet the limits with each other.
+// A ball heuristic, like CONSTELLATION for s-clubs (Bourjolly, Laporte and Pesant). By the triangle
+// inequality, users who are within half of each limit of one centre meet the limits with each
+// other.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -48,8 +49,7 @@ TieGraph within_half_the_limits(QueryContext& context, const TieGraph& graph, Ce
                                DistanceLimit(half, context.reader.manifest.roads.scale)));
 }
 
-Centre choose_centre(QueryContext& context, const TieGraph& graph) {
-  const UserId user = context.criteria.user;
+Centre choose_centre(QueryContext& context, const TieGraph& graph, UserId user) {
   const UserId hub = best_connected(graph, within_half_the_limits(context, graph, {user, user}));
   const std::span<const Arc> ties = graph.arcs[graph.vertex_of(hub)];
   if (context.criteria.max_hops % 2 == 0 || ties.empty()) return {hub, hub};
@@ -59,17 +59,19 @@ Centre choose_centre(QueryContext& context, const TieGraph& graph) {
 
 }  // namespace
 
-std::vector<UserId> ball_around_hub(QueryContext& context, const TieGraph& graph) {
-  const Criteria& criteria = context.criteria;
-  const Centre centre = choose_centre(context, graph);
+std::vector<UserId> ball_around_hub(const Candidates& candidates) {
+  QueryContext& context = candidates.context();
+  const TieGraph& graph = candidates.graph();
+  const Centre centre = choose_centre(context, graph, graph.users[candidates.anchor_or_hub()]);
   TieGraph ball = within_half_the_limits(context, graph, centre);
   // Peeling the ball can lengthen its paths, so this repeats until nobody is dropped.
   for (size_t before = SIZE_MAX; ball.size() < before;) {
     before = ball.size();
-    peel(ball, criteria.k, context.budget);
+    peel(ball, context.criteria.k, context.budget);
     ball = within_half_the_paths(context, ball, centre);
   }
-  const bool fits = ball.size() >= 2 && ball.find(criteria.user) && ball.holds(criteria.with);
+  const bool fits = ball.size() >= 2 && ball.holds(candidates.required()) &&
+                    candidates.cover().is_met_by(ball.users);
   return fits ? std::move(ball.users) : std::vector<UserId>();
 }
 

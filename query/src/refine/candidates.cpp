@@ -16,8 +16,10 @@ bool Cover::is_met_by(std::span<const UserId> users) const {
 Cover read_cover(QueryContext& context, std::span<const UserId> users) {
   std::vector<KeywordId> wanted = context.criteria.cover;
   if (wanted.empty()) return {};
-  for (const KeywordId own : context.adjacency.keywords(context.criteria.user)) {
-    std::erase(wanted, own);
+  if (context.criteria.requires_user) {
+    for (const KeywordId own : context.adjacency.keywords(context.criteria.user)) {
+      std::erase(wanted, own);
+    }
   }
   if (wanted.empty()) return {};
   Cover cover{std::vector<std::vector<UserId>>(wanted.size())};
@@ -32,37 +34,58 @@ Cover read_cover(QueryContext& context, std::span<const UserId> users) {
   return cover;
 }
 
+Candidates::Candidates(QueryContext& context, const Cover& cover, Reducer& reducer, TieGraph graph)
+    : context_(&context), cover_(&cover), reducer_(&reducer), graph_(std::move(graph)) {
+  if (criteria().requires_user) required_.push_back(criteria().user);
+  required_.insert(required_.end(), criteria().with.begin(), criteria().with.end());
+}
+
+Candidates Candidates::among(std::span<const Vertex> kept) const {
+  Candidates part(*context_, *cover_, *reducer_, graph_.among(kept));
+  part.required_ = required_;
+  return part;
+}
+
+Vertex Candidates::anchor_or_hub() const {
+  return required_.empty() ? graph_.best_connected() : graph_.vertex_of(required_.front());
+}
+
 bool Candidates::may_hold_community() const {
-  if (size() < criteria_.k || !graph_.holds(criteria_.with)) return false;
-  if (cover_.is_met_by(graph_.users)) return true;
-  context_.empty_reason.note(Obstacle::Cover);
+  if (size() < criteria().k || !graph_.holds(required_)) return false;
+  if (cover_->is_met_by(graph_.users)) return true;
+  context_->empty_reason.note(Obstacle::Cover);
   return false;
 }
 
 bool Candidates::limits_beyond_hops() const {
-  return criteria_.min_influence > 0 || criteria_.max_distance.is_set();
+  return criteria().min_influence > 0 || criteria().max_distance.is_set();
 }
 
 bool Candidates::are_community() const {
-  const bool is_connected = widest_ != kAnyHops;
-  return graph_.is_truss && is_connected && widest_ <= criteria_.max_hops &&
-         !limits_beyond_hops() && may_hold_community();
+  return are_within_hops() && !limits_beyond_hops() && may_hold_community();
 }
 
 /// Returns whether anyone was dropped.
 bool Candidates::keep(std::span<const Vertex> kept, Obstacle obstacle) {
   if (kept.size() == size()) return false;
-  context_.empty_reason.note(obstacle);
-  context_.budget.spend(graph_.work());
+  context_->empty_reason.note(obstacle);
+  context_->budget.spend(graph_.work());
   graph_ = graph_.among(kept);
+  widest_ = kAnyHops;
   return true;
 }
 
-void Candidates::drop_by_ties() {
-  peel(graph_, criteria_.k, context_.budget);
-  context_.budget.spend(graph_.work());
-  const std::vector<uint32_t> hops = graph_.hops_from(graph_.vertex_of(criteria_.user));
-  const uint32_t most = std::min(criteria_.max_hops, TieGraph::kNoPath - 1);
+void Candidates::drop_by_ties(uint32_t k) {
+  if (k > criteria().k) graph_.is_truss = false;
+  peel(graph_, k, context_->budget);
+  if (required_.empty()) {
+    keep(graph_.select([&](Vertex user) { return !graph_.arcs[user].empty(); }), Obstacle::Truss);
+    graph_.is_truss = true;
+    return;
+  }
+  context_->budget.spend(graph_.work());
+  const std::vector<uint32_t> hops = graph_.hops_from(anchor_or_hub());
+  const uint32_t most = std::min(criteria().max_hops, TieGraph::kNoPath - 1);
   // Dropping another component breaks no triangle. Dropping the far end of a tie may.
   const bool cuts_ties = std::ranges::count(hops, most + 1) > 0 && most + 1 != TieGraph::kNoPath;
   keep(graph_.select([&](Vertex vertex) { return hops[vertex] <= most; }),
@@ -74,71 +97,73 @@ void Candidates::drop_by_ties() {
   }
 }
 
+bool Candidates::peel_to_truss(uint32_t k) {
+  if (!may_hold_community()) return false;
+  if (k > criteria().k || !graph_.is_truss || widest_ == kAnyHops) drop_by_ties(k);
+  while (!graph_.is_truss) drop_by_ties(k);
+  return may_hold_community();
+}
+
 void Candidates::drop_by_influence() {
-  if (criteria_.min_influence == 0) return;
-  context_.budget.spend(4 * graph_.work());
+  if (criteria().min_influence == 0 || required_.empty()) return;
+  context_->budget.spend(4 * graph_.work());
   const std::vector<bool> influenced =
-      graph_.mutual_influence(graph_.vertex_of(criteria_.user), criteria_.min_influence);
+      graph_.mutual_influence(anchor_or_hub(), criteria().min_influence);
   keep(graph_.select([&](Vertex vertex) { return influenced[vertex]; }), Obstacle::Influence);
 }
 
-void Candidates::thin_out(uint64_t& bound) {
-  bool measured = !criteria_.max_distance.is_set();
-  while (size() > context_.thresholds.few_users) {
-    context_.thresholds.note(Path::ThinOut);
+void Candidates::thin_out(uint32_t k, uint64_t& bound) {
+  const DistanceLimit& limit = criteria().max_distance;
+  bool measured = !limit.is_set() || required_.empty();
+  while (size() > context_->thresholds.few_users) {
+    context_->thresholds.note(Path::ThinOut);
     const size_t before = size();
-    drop_by_ties();
+    drop_by_ties(k);
     drop_by_influence();
     bound = std::min<uint64_t>(bound, size());
     if (size() < before - before / 8) continue;
     // Distance is the most expensive rule, and dropping others never changes it: it runs once, and
     // last.
     if (std::exchange(measured, true)) break;
-    if (!keep(users_near(context_, graph_, criteria_.user, criteria_.max_distance),
-              Obstacle::Distance)) {
-      break;
-    }
-    context_.thresholds.note(Path::ThinByDistance);
+    if (!keep(users_near(*context_, graph_, required_.front(), limit), Obstacle::Distance)) break;
+    context_->thresholds.note(Path::ThinByDistance);
     bound = std::min<uint64_t>(bound, size());
   }
 }
 
-bool Candidates::drop_by_reach(uint64_t floor, uint64_t& bound) {
-  // Further than this, nearly everyone reaches everyone.
-  constexpr uint32_t kMostHops = 3;
-  if (floor == 0 || criteria_.max_hops > kMostHops) return true;
-  while (size() > floor) {
+bool Candidates::drop_by_reach(uint64_t floor, uint64_t& bound, ScanLimits limits) {
+  while (floor > 0 && size() > floor && graph_.holds(required_)) {
     const size_t spare = size() - floor;
-    const std::vector<Vertex> kept =
-        users_who_reach_more(graph_, criteria_.max_hops, floor, context_.budget);
-    if (!std::ranges::binary_search(kept, graph_.vertex_of(criteria_.user))) return false;
-    if (!keep(kept, Obstacle::Hops)) break;
-    context_.thresholds.note(Path::DropByReach);
+    if (!keep(users_who_reach_more(*this, floor, limits), Obstacle::Hops)) break;
+    context_->thresholds.note(Path::DropByReach);
     bound = std::min<uint64_t>(bound, size());
-    if (size() > floor + spare - spare / 16) break;
+    if (size() > floor + spare - spare / 8) break;
   }
   return size() > floor && may_hold_community();
 }
 
-std::optional<Subproblem> Candidates::root(uint32_t floor, uint64_t& bound,
-                                           std::span<const UserId> forced) const {
-  if (!graph_.holds(criteria_.with)) return std::nullopt;
-  context_.budget.watch(graph_.work());
-  Subproblem root(graph_, criteria_.min_influence);
-  bits::add(root.forced(), graph_.vertex_of(criteria_.user));
-  for (const UserId user : criteria_.with) bits::add(root.forced(), graph_.vertex_of(user));
-  for (const UserId user : forced) bits::add(root.forced(), graph_.vertex_of(user));
-  for (const std::vector<UserId>& holders : cover_.holders) {
+std::optional<Subproblem> Candidates::unmeasured_root(uint32_t floor, uint64_t& bound) const {
+  if (size() == 0 || !graph_.holds(required_)) return std::nullopt;
+  context_->budget.watch(graph_.work());
+  Subproblem root(graph_, criteria().min_influence);
+  for (const UserId user : required_) bits::add(root.forced(), graph_.vertex_of(user));
+  for (const std::vector<UserId>& holders : cover_->holders) {
     bits::Word* row = root.add_keyword();
     for (const UserId user : holders) {
       if (const std::optional<Vertex> vertex = graph_.find(user)) bits::add(row, *vertex);
     }
-    context_.budget.spend(20 * holders.size());
+    context_->budget.spend(20 * holders.size());
   }
-  const std::optional<NodeBound> node = reducer_.reduce(root, floor);
+  const std::optional<NodeBound> node = reducer_->reduce(root, floor);
   if (!node) return std::nullopt;
   bound = std::min<uint64_t>(bound, node->bound);
-  if (criteria_.max_distance.is_set() && !mark_far_pairs(context_, root, reducer_, floor)) {
+  return root;
+}
+
+std::optional<Subproblem> Candidates::root(uint32_t floor, uint64_t& bound) const {
+  std::optional<Subproblem> root = unmeasured_root(floor, bound);
+  if (root && criteria().max_distance.is_set() &&
+      !mark_far_pairs(*context_, *root, *reducer_, floor)) {
     return std::nullopt;
   }
   return root;

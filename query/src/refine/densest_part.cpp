@@ -39,8 +39,8 @@ Candidates densest_part(const Candidates& candidates, size_t size) {
     }
   };
 
-  take(graph.vertex_of(context.criteria.user));
-  for (const UserId user : context.criteria.with) take(graph.vertex_of(user));
+  take(candidates.anchor_or_hub());
+  for (const UserId user : candidates.required()) take(graph.vertex_of(user));
   // Half of the part shows which holders are close, and the other half can tie them in.
   grow_to(size / 2);
   for (const std::vector<UserId>& holders : candidates.cover().holders) {

@@ -102,6 +102,12 @@ class OpenPairs {
 
 }  // namespace
 
+void settle_pairs(QueryContext& context, const DistanceLimit& limit,
+                  std::span<PairQuestion> questions) {
+  ask_table(context, limit, questions);
+  ask_pivots_and_roads(context, limit, questions);
+}
+
 std::vector<Vertex> users_near(QueryContext& context, const TieGraph& graph, UserId user,
                                const DistanceLimit& limit) {
   std::vector<PairQuestion> questions;
@@ -109,8 +115,7 @@ std::vector<Vertex> users_near(QueryContext& context, const TieGraph& graph, Use
   for (const UserId other : graph.users) {
     if (other != user) questions.push_back({std::min(user, other), std::max(user, other)});
   }
-  ask_table(context, limit, questions);
-  ask_pivots_and_roads(context, limit, questions);
+  settle_pairs(context, limit, questions);
   auto question = questions.begin();
   return graph.select([&](Vertex vertex) {
     return graph.users[vertex] == user || (question++)->verdict == Verdict::Near;

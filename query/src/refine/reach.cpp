@@ -1,42 +1,39 @@
-// The s-neighbourhood reduction of solvers for a maximum s-club. Counting walks bounds everyone's
-// reach in a few passes. Where that drops few, the reach itself is found, for 256 users at a time
-// by a bit-parallel breadth-first search.
+// The s-neighbourhood reduction of solvers for a maximum s-club, extended to every limit. Counting
+// walks bounds everyone's reach in a few passes. Where that drops few, a sample shows who is in
+// doubt, and the reach of those is counted, the worst first.
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <functional>
 #include <span>
 #include <utility>
 
 #include "query/src/refine/candidates.h"
-#include "query/src/refine/rules/bits.h"
+#include "query/src/refine/rules/kernel.h"
+#include "query/src/refine/sparse/conflict_scan.h"
 
 namespace kith {
 namespace {
 
 class Reach {
  public:
-  Reach(const TieGraph& graph, uint32_t max_hops, uint64_t floor, Budget& budget)
-      : graph_(graph), max_hops_(max_hops), floor_(floor), budget_(budget) {}
+  Reach(const Candidates& candidates, uint64_t floor) : candidates_(candidates), floor_(floor) {}
 
-  std::vector<Vertex> run() {
-    if (drop_by_walks() <= graph_.size() / 8) {
-      const std::vector<Vertex> doubtful =
-          graph_.select([&](Vertex user) { return is_doubtful(user); });
-      budget_.spend(graph_.work() / 4);
-      for (size_t first = 0; first < doubtful.size(); first += kSources) {
-        drop_by_search(
-            std::span(doubtful).subspan(first, std::min(kSources, doubtful.size() - first)));
-      }
-    }
+  std::vector<Vertex> run(ScanLimits limits) {
+    // Longer walks are too many to bound anything.
+    constexpr uint32_t kMostHopsOfWalks = 3;
+    if (max_hops_ <= kMostHopsOfWalks) drop_by_walks();
+    // Hops cost a twentieth of the other limits.
+    if (are_few_gone() && !candidates_.are_within_hops()) drop_by_scans({});
+    if (are_few_gone() && limits.any()) drop_by_scans(limits);
     return graph_.select([&](Vertex user) { return is_gone_[user] == 0; });
   }
 
  private:
-  static constexpr std::integral_constant<size_t, 4> kWords{};
-  static constexpr size_t kSources = 64 * kWords;
-  using Sources = std::array<bits::Word, kWords>;
+  bool are_few_gone() const { return gone_ <= graph_.size() / 8; }
+  void drop(Vertex user) { gone_ += std::exchange(is_gone_[user], 1) == 0 ? 1 : 0; }
 
-  /// Returns how many it dropped.
-  size_t drop_by_walks() {
+  void drop_by_walks() {
     // At most how many others a user reaches. From the second hop on, what a friend reaches
     // includes the user, who then stands in for that friend.
     std::vector<uint64_t> others(graph_.size());
@@ -50,64 +47,97 @@ class Reach {
       }
       others.swap(further);
     }
-    for (Vertex user = 0; user < graph_.size(); ++user)
-      is_gone_[user] = others[user] < floor_ ? 1 : 0;
-    return static_cast<size_t>(std::ranges::count(is_gone_, 1));
+    for (Vertex user = 0; user < graph_.size(); ++user) {
+      if (others[user] < floor_) drop(user);
+    }
   }
 
-  /// The friends of a hub reach all of its friends, and are not worth a search.
-  bool is_doubtful(Vertex user) const {
+  /// Within one hop the walks are exact. Within more, the friends of a hub reach all of its
+  /// friends.
+  bool is_doubtful(Vertex user, ScanLimits limits) const {
     const auto is_hub = [&](const Arc& arc) { return graph_.arcs[arc.to].size() + 1 >= floor_; };
-    return is_gone_[user] == 0 && max_hops_ > 1 && std::ranges::none_of(graph_.arcs[user], is_hub);
+    return is_gone_[user] == 0 &&
+           (limits.any() || (max_hops_ > 1 && std::ranges::none_of(graph_.arcs[user], is_hub)));
   }
 
-  void drop_by_search(std::span<const Vertex> sources) {
-    reached_by_.resize(graph_.size());
-    std::vector<Vertex> reached(sources.begin(), sources.end());
-    for (size_t source = 0; source < sources.size(); ++source) {
-      bits::add(reached_by_[sources[source]].data(), source);
+  void drop_by_scans(ScanLimits limits) {
+    std::vector<Vertex> doubtful =
+        graph_.select([&](Vertex user) { return is_doubtful(user, limits); });
+    budget_.spend(graph_.work() / 4);
+    if (doubtful.empty()) return;
+    ConflictScan scan(candidates_, limits);
+    if (doubtful.size() > 2 * scan.batch_size() || candidates_.required().size() > 1) {
+      rank_by_sample(scan, doubtful);
     }
-    std::vector<std::pair<Vertex, Sources>> senders;
-    for (uint32_t hops = 0; hops < max_hops_; ++hops) {
-      senders.clear();
-      for (const Vertex user : reached) senders.emplace_back(user, reached_by_[user]);
-      for (const auto& [user, own] : senders) {
-        for (const Arc& arc : graph_.arcs[user]) {
-          if (is_gone_[arc.to] != 0) continue;
-          Sources& next = reached_by_[arc.to];
-          if ((next[0] | next[1] | next[2] | next[3]) == 0) reached.push_back(arc.to);
-          bits::unite(kWords, next.data(), own.data());
-        }
-        budget_.spend(10 + 4 * graph_.arcs[user].size());
+    // Once a third are gone, a smaller graph is worth building.
+    for (std::span<const Vertex> left(doubtful); !left.empty() && 3 * gone_ <= graph_.size();) {
+      const std::span<const Vertex> sources = left.first(std::min(left.size(), scan.batch_size()));
+      left = left.subspan(sources.size());
+      drop_by_count(sources, scan.run(sources, ConflictScan::Care::BothWays));
+    }
+  }
+
+  /// Keeps those who seem to have about enough conflicts to be dropped, the worst first.
+  void rank_by_sample(ConflictScan& scan, std::vector<Vertex>& doubtful) {
+    const ConflictScan::Sample sample = scan.sample();
+    std::vector<uint32_t> conflicts(graph_.size());
+    run_kernel(allows_vectors_, [&] {
+      for (Vertex user = 0; user < graph_.size(); ++user) {
+        conflicts[user] = bits::count(ConflictScan::kWords, sample.conflicts[user].data());
+        if (sample.conflicts_with_required(user)) drop(user);
       }
-    }
-    budget_.spend(30 * reached.size());
-    bits::Tally tally;
-    tally.reset(kWords);
-    for (const Vertex user : reached)
-      tally.add(kWords, std::exchange(reached_by_[user], {}).data());
-    std::array<uint64_t, kSources> counts{};
-    Sources all;
-    all.fill(~bits::Word{0});
-    tally.for_each_part(all.data(), [&](size_t source, uint32_t part) { counts[source] += part; });
-    for (size_t source = 0; source < sources.size(); ++source) {
-      if (counts[source] <= floor_) is_gone_[sources[source]] = 1;
+    });
+    const double share = 1 - static_cast<double>(floor_) / static_cast<double>(graph_.size());
+    const double expected = share * static_cast<double>(sample.sources.size());
+    const double least = std::max(1.0, expected - 1.5 * std::sqrt(expected * (1 - share)));
+    std::erase_if(doubtful,
+                  [&](Vertex user) { return is_gone_[user] != 0 || conflicts[user] < least; });
+    std::ranges::stable_sort(doubtful, std::greater(),
+                             [&](Vertex user) { return conflicts[user]; });
+    budget_.spend(10 * graph_.size() + 60 * doubtful.size());
+  }
+
+  void drop_by_count(std::span<const Vertex> sources, std::span<const ConflictScan::Lanes> lanes) {
+    const auto words = ConflictScan::kWords;
+    ConflictScan::Lanes all{};
+    for (size_t lane = 0; lane < sources.size(); ++lane) bits::add(all.data(), lane);
+    std::array<uint64_t, ConflictScan::kLanes> reach{};
+    uint64_t counted = 0;
+    run_kernel(allows_vectors_, [&] {
+      bits::Tally tally;
+      tally.reset(words);
+      for (Vertex user = 0; user < graph_.size(); ++user) {
+        ConflictScan::Lanes near = all;
+        if (is_gone_[user] != 0 ||
+            !bits::any_left_without(size_t{words}, near.data(), lanes[user].data())) {
+          continue;
+        }
+        tally.add(size_t{words}, near.data());
+        ++counted;
+      }
+      tally.for_each_part(all.data(), [&](size_t lane, uint32_t part) { reach[lane] += part; });
+    });
+    budget_.spend(3 * graph_.size() + 25 * counted);
+    for (size_t lane = 0; lane < sources.size(); ++lane) {
+      if (reach[lane] <= floor_) drop(sources[lane]);
     }
   }
 
-  const TieGraph& graph_;
-  uint32_t max_hops_;
+  const Candidates& candidates_;
+  const TieGraph& graph_ = candidates_.graph();
+  Budget& budget_ = candidates_.context().budget;
+  uint32_t max_hops_ = candidates_.criteria().max_hops;
+  bool allows_vectors_ = candidates_.reducer().allows_vectors();
   uint64_t floor_;
-  Budget& budget_;
   std::vector<uint8_t> is_gone_ = std::vector<uint8_t>(graph_.size());
-  std::vector<Sources> reached_by_;
+  size_t gone_ = 0;
 };
 
 }  // namespace
 
-std::vector<Vertex> users_who_reach_more(const TieGraph& graph, uint32_t max_hops, uint64_t floor,
-                                         Budget& budget) {
-  return Reach(graph, max_hops, floor, budget).run();
+std::vector<Vertex> users_who_reach_more(const Candidates& candidates, uint64_t floor,
+                                         ScanLimits limits) {
+  return Reach(candidates, floor).run(limits);
 }
 
 }  // namespace kith

@@ -1,5 +1,7 @@
 #include "query/src/refine/refine.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -30,6 +32,39 @@ void refine(QueryContext& context, TieGraph graph, Findings& findings, uint32_t 
   } else {
     find_capped(std::move(candidates), findings);
   }
+}
+
+uint32_t search_part(QueryContext& context, TieGraph part, Findings& findings) {
+  constexpr uint64_t kPasses = 16;
+  const uint32_t cap = context.criteria.max_size;
+  const uint64_t work =
+      kPasses * part.work() + context.thresholds.brief_work_per_member * context.criteria.k * 4;
+  // What rules users out among some is no reason for an empty answer, and no bound.
+  const absl::Cleanup restore = [&, reason = context.empty_reason, bound = findings.bound] {
+    context.empty_reason = reason;
+    findings.bound = bound;
+  };
+  try {
+    context.meter.during(Phase::Search, [&] {
+      context.budget.try_within(std::min(work, context.budget.remaining() / 8), [&] {
+        if (drop_by_visits(context, part)) refine(context, std::move(part), findings);
+      });
+    });
+  } catch (const Stopped& stopped) {
+    if (stopped.cause != StopCause::Size) throw;
+  }
+  if (findings.members.size() < cap) return 0;
+  // A stranger misses a tie to the query's user, and to each member who is not the friend of both.
+  const uint32_t truss = truss_of_tighter(findings, cap);
+  return truss > cap ? kAnySize : std::max(truss, 1U) - 1;
+}
+
+TieGraph those_who_may_exceed(QueryContext& context, TieGraph graph, uint64_t floor) {
+  const Cover none;
+  Reducer reducer(context.criteria, context.budget, context.empty_reason, context.thresholds);
+  Candidates candidates(context, none, reducer, std::move(graph));
+  uint64_t bound = UINT64_MAX;
+  return candidates.drop_by_reach(floor, bound) ? candidates.graph() : TieGraph();
 }
 
 bool is_community(QueryContext& context, std::span<const UserId> users) {

@@ -35,7 +35,15 @@ TieGraph read_candidates(QueryContext& context, std::span<const UserId> candidat
 /// `enough` members, and the bound then says nothing.
 void refine(QueryContext& context, TieGraph graph, Findings& findings, uint32_t enough = kAnySize);
 
-/// The same under Criteria::prefer. Under max_size, at most `work_for_ties` goes to the ties.
+/// A Lookout: searches some of the candidates briefly, and leaves the bound as it is.
+uint32_t search_part(QueryContext& context, TieGraph part, Findings& findings);
+
+/// Those of `graph` who may be in a community of more than `floor` members, as far as their reach
+/// tells.
+TieGraph those_who_may_exceed(QueryContext& context, TieGraph graph, uint64_t floor);
+
+/// The same as refine() under Criteria::prefer. Under max_size, at most `work_for_ties` goes to the
+/// ties.
 void refine_preferring(QueryContext& context, const TieGraph& graph, Findings& findings,
                        uint64_t work_for_ties);
 

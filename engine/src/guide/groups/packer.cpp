@@ -23,6 +23,9 @@ constexpr uint64_t kPassesOfQuickSearch = 32;
 /// Below this size of the leader, finding a seed's own best community takes no longer than proving
 /// that it loses to a rival, and it spares a second search later.
 constexpr uint64_t kSizeWorthARival = 256;
+/// Seeds are searched together if their walks may cover everyone so many times.
+constexpr uint64_t kWalksWorthOneSearch = 4;
+constexpr uint64_t kUsersWalkedPerStep = 10;
 constexpr size_t kMostSeedsAtOnce = 16'384;
 constexpr size_t kTasksAtOnce = 64;
 
@@ -45,6 +48,16 @@ struct Rival : Found {
 
   bool outdoes(UserId user) const { return !may_beat.empty() && !may_beat[number(user)]; }
 };
+
+/// How good a community may be that was not found, and why it was not ruled out.
+struct Doubt {
+  Merit bound;
+  std::optional<StopCause> cause;
+};
+
+void throw_if_interrupted(std::optional<StopCause> cause) {
+  if (cause == StopCause::Timeout || cause == StopCause::Cancelled) throw Stopped{*cause};
+}
 
 class Packer {
  public:
@@ -129,6 +142,7 @@ class Packer {
   Criteria criteria_of(Rank rank, const Rival* rival = nullptr) const {
     Criteria criteria = task_.limits;
     criteria.user = task_.ranked[rank];
+    if (rival != nullptr && !is_capped()) criteria.k = criteria.truss_to_exceed(rival->merit.size);
     criteria.also_bars = [this, rank, rival](UserId user) {
       return is_gone(user) || rank_of_[number(user)] < rank ||
              (rival != nullptr && rival->outdoes(user));
@@ -142,7 +156,7 @@ class Packer {
                                   const Rival& rival = {}, unsigned threads = 1) {
     const std::optional<StopCause> cause =
         search_within(reader, criteria_of(rank, &rival), seeds_[rank], steps, rival, threads);
-    if (cause == StopCause::Timeout || cause == StopCause::Cancelled) throw Stopped{*cause};
+    throw_if_interrupted(cause);
     return cause;
   }
 
@@ -157,7 +171,8 @@ class Packer {
     try {
       Pruning pruning;
       TieGraph graph = walk(context, pruning);
-      const Merit left_out = rival.may_beat.empty() ? Merit{} : rival.merit;
+      const bool is_whole = rival.may_beat.empty() && criteria.k == task_.limits.k;
+      const Merit left_out = is_whole ? Merit{} : rival.merit;
       seed.bound = std::min(seed.bound, std::max(best_of_size(graph.size()), left_out));
       const uint64_t for_passes = kPassesOfQuickSearch * graph.work() / Budget::kWorkPerStep;
       if (for_passes > steps) budget = budget_of(for_passes, threads);
@@ -220,21 +235,33 @@ class Packer {
       search(reader, rank, kStepsOfQuickSearch, rival);
   }
 
+  bool is_last_turn() const { return packing_.communities.size() + 1 >= task_.max_groups; }
+  bool is_rival_worthwhile() const {
+    return leader_.merit.size >= (is_last_turn() && !is_capped() ? least_size_ : kSizeWorthARival);
+  }
+
+  uint64_t users_to_walk(const std::vector<Rank>& ranks) const {
+    uint64_t users = 0;
+    for (const Rank rank : ranks) {
+      if (seeds_[rank].bound > leader_.merit) users += seeds_[rank].bound.size;
+    }
+    return users;
+  }
+
+  std::vector<bool> may_beat(Reader& reader, const Found& rival, Rank highest) const {
+    Budget budget = budget_of(UINT64_MAX);
+    return users_who_may_beat(rival.merit.size, highest, reader, task_.limits, rank_of_,
+                              static_cast<Rank>(seeds_.size()), budget);
+  }
+
   /// The rival for a batch of new seeds, which is in ascending order. If their walks together may
   /// cover everyone, it is cheaper to find out once who can be in a better community.
   Rival rival_for(const std::vector<Rank>& batch) {
-    if (leader_.merit.size < kSizeWorthARival) return {};
+    if (!is_rival_worthwhile()) return {};
     Rival rival = smaller_rival();
-    uint64_t to_walk = 0;
-    for (const Rank rank : batch) {
-      if (seeds_[rank].bound > leader_.merit) to_walk += seeds_[rank].bound.size;
-    }
-    if (to_walk < seeds_.size()) return rival;
-    Budget budget = budget_of(UINT64_MAX);
-    rival.may_beat = state_.read([&](Reader& reader) {
-      return users_who_may_beat(rival.merit.size, batch.front(), reader, task_.limits, rank_of_,
-                                static_cast<Rank>(seeds_.size()), budget);
-    });
+    if (users_to_walk(batch) < seeds_.size()) return rival;
+    rival.may_beat =
+        state_.read([&](Reader& reader) { return may_beat(reader, rival, batch.front()); });
     return rival;
   }
 
@@ -287,21 +314,84 @@ class Packer {
     while (!is_full()) {
       leader_ = {};
       std::vector<Rank> contenders;
-      for (;; search_new_seeds()) {
-        state_.read([&](Reader& reader) { find_contenders(reader, contenders); });
-        if (highest_new_bound() <= to_beat()) break;
-      }
-      const std::optional<Rank> unsettled =
-          state_.read([&](Reader& reader) { return settle(reader, contenders); });
-      const Seed settled;
-      const Seed& open = unsettled ? seeds_[*unsettled] : settled;
+      const Doubt doubt = find_leader(contenders);
+      for (const Rank rank : contenders) requeue(rank);
       if (leader_.merit.size < least_size_) {
-        packing_.stopped_by = open.given_up;
+        packing_.stopped_by = doubt.cause;
         return;
       }
-      take(leader_, open.bound, open.given_up);
+      take(leader_, doubt.bound, doubt.cause);
       report_progress();
     }
+  }
+
+  /// The best seed of the first sweeps gets its whole search before the others are swept, since a
+  /// good leader spares most of them theirs.
+  Doubt find_leader(std::vector<Rank>& contenders) {
+    const auto found_by = [&](Rank rank) { return seeds_[rank].best.merit; };
+    for (bool has_searched_ahead = false;; search_new_seeds()) {
+      state_.read([&](Reader& reader) { find_contenders(reader, contenders); });
+      if (highest_new_bound() <= to_beat()) break;
+      if (!contenders.empty() && !std::exchange(has_searched_ahead, true)) {
+        settle({std::ranges::max(contenders, {}, found_by)});
+      }
+      if (const std::optional<Doubt> doubt = settle_together(contenders)) return *doubt;
+    }
+    settle(contenders);
+    return given_up_among(contenders);
+  }
+
+  /// That of the one with the highest bound, of those who may still beat the leader.
+  Doubt given_up_among(const std::vector<Rank>& ranks) const {
+    Doubt doubt;
+    for (const Rank rank : ranks) {
+      const Seed& seed = seeds_[rank];
+      if (seed.given_up && seed.bound > std::max(doubt.bound, to_beat())) {
+        doubt = {seed.bound, seed.given_up};
+      }
+    }
+    return doubt;
+  }
+
+  /// One search in place of those of all open seeds. It tells nothing of any one of them, so over
+  /// all turns it may cost only as much as their walks would.
+  std::optional<Doubt> settle_together(const std::vector<Rank>& contenders) {
+    const Criteria& limits = task_.limits;
+    if (is_capped() || limits.max_distance.is_set() || limits.min_influence > 0 ||
+        !is_rival_worthwhile() || leader_.merit == unfit_for_together_) {
+      return {};
+    }
+    std::vector<Rank> open = contenders;
+    open.insert(open.end(), new_seeds_.begin(), new_seeds_.end());
+    std::erase_if(open, [&](Rank rank) {
+      return seeds_[rank].bound <= to_beat() || seeds_[rank].given_up ||
+             is_gone(task_.ranked[rank]);
+    });
+    const uint64_t walked = users_to_walk(open);
+    if (walked <
+        std::max(kWalksWorthOneSearch * seeds_.size(), kUsersWalkedPerStep * steps_together_)) {
+      return {};
+    }
+    // Where one seed's proof has failed, a proof for all others would be of little use.
+    Doubt doubt = given_up_among(contenders);
+    Budget budget = budget_of(task_.max_steps / (doubt.cause ? 4 : 1), workers_.threads());
+    const std::optional<JointResult> result = state_.read([&](Reader& reader) {
+      return search_together(reader, limits, may_beat(reader, leader_, std::ranges::min(open)),
+                             leader_.members, budget);
+    });
+    steps_ += budget.steps();
+    steps_together_ += budget.steps();
+    if (!result) {
+      unfit_for_together_ = leader_.merit;
+      return {};
+    }
+    const auto rank_of = [&](UserId user) { return rank_of_[number(user)]; };
+    leader_ = {result->members, {result->members.size()}};
+    seeds_[rank_of(std::ranges::min(leader_.members, {}, rank_of))].best = leader_;
+    if (result->bound > doubt.bound.size) doubt = {{result->bound}, result->stopped_by};
+    ceiling_ = std::max(doubt.bound, leader_.merit);
+    throw_if_interrupted(result->stopped_by);
+    return doubt;
   }
 
   void requeue(Rank rank) {
@@ -337,33 +427,28 @@ class Packer {
   /// contends again as soon as a smaller community leads. Against this rival, a fifth smaller, the
   /// same proof keeps it out of many later turns.
   Rival smaller_rival() const {
+    if (is_last_turn() && !is_capped()) return {leader_};
     std::vector<UserId> members = leader_.members;
     members.resize(members.size() * 4 / 5);
     const Merit merit = best_of_size(members.size());
     return {{std::move(members), merit}};
   }
 
-  /// Searches the contenders in rounds of growing budgets, and puts them back in the queue. Of
-  /// those that may still beat the leader, it returns the one with the highest bound.
-  std::optional<Rank> settle(Reader& reader, const std::vector<Rank>& contenders) {
+  /// Searches the contenders in rounds of growing budgets.
+  void settle(const std::vector<Rank>& contenders) {
     for (uint64_t steps = kStepsOfQuickSearch, spent = 0; spent < task_.max_steps; spent = steps) {
       steps = steps > task_.max_steps / 8 ? task_.max_steps : 8 * steps;
       const bool is_early = spent == 0 && steps < task_.max_steps;
       for (const Rank rank : contenders) {
         Seed& seed = seeds_[rank];
         if (seed.bound <= to_beat() || seed.given_up) continue;
-        const std::optional<StopCause> cause = search(
-            reader, rank, steps, is_early ? smaller_rival() : Rival{leader_}, workers_.threads());
+        const Rival rival = is_early ? smaller_rival() : Rival{leader_};
+        const std::optional<StopCause> cause = state_.read(
+            [&](Reader& reader) { return search(reader, rank, steps, rival, workers_.threads()); });
         if (steps == task_.max_steps || cause == StopCause::Size) seed.given_up = cause;
         offer(seed);
       }
     }
-    std::optional<Rank> unsettled;
-    for (const Rank rank : contenders) {
-      if (seeds_[rank].bound > (unsettled ? seeds_[*unsettled].bound : to_beat())) unsettled = rank;
-      requeue(rank);
-    }
-    return unsettled;
   }
 
   /// After a stop, the communities that were found are still worth having.
@@ -372,6 +457,7 @@ class Packer {
     for (Rank rank = 0; rank < seeds_.size(); ++rank) {
       if (!is_gone(task_.ranked[rank])) bound = std::max(bound, seeds_[rank].bound);
     }
+    bound = std::min(bound, ceiling_);
     std::erase_if(seeds_, [&](const Seed& seed) { return seed.best.merit.size < least_size_; });
     std::ranges::stable_sort(seeds_, std::greater(),
                              [](const Seed& seed) { return seed.best.merit; });
@@ -400,6 +486,11 @@ class Packer {
   size_t seeds_at_once_ = 1;
   std::priority_queue<Entry> queue_;
   double progress_ = 0;
+  /// What the searches of all seeds together have shown and cost, and the latest leader that left
+  /// too many users for one.
+  Merit ceiling_{UINT64_MAX};
+  uint64_t steps_together_ = 0;
+  Merit unfit_for_together_;
   /// The best community known among those who are left.
   Found leader_;
   Packing packing_;

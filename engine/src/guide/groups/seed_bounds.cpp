@@ -58,12 +58,14 @@ std::vector<bool> users_who_may_beat(uint64_t size, uint32_t highest_rank, Reade
                                      const Criteria& limits, std::vector<uint32_t> rank_of,
                                      uint32_t ranked, Budget& budget) {
   std::ranges::replace_if(rank_of, [&](uint32_t rank) { return rank < highest_rank; }, kNoRank);
+  Criteria raised = limits;
+  raised.k = limits.truss_to_exceed(size);
   const auto count_left = [&] {
     return std::ssize(rank_of) - std::ranges::count(rank_of, kNoRank);
   };
   for (auto left = count_left(); left > 0;) {
     const std::vector<uint32_t> others =
-        count_walks(reader, limits, rank_of, ranked, FirstHop::ToAnyone, budget);
+        count_walks(reader, raised, rank_of, ranked, FirstHop::ToAnyone, budget);
     std::ranges::replace_if(
         rank_of, [&](uint32_t rank) { return rank != kNoRank && others[rank] < size; }, kNoRank);
     const auto before = std::exchange(left, count_left());

@@ -25,9 +25,16 @@ class Capped {
     if (!candidates_.may_hold_community()) return lower_bound_to(0);
     try_densest_part(thresholds_.first_part);
     if (is_settled()) return;
-    candidates_.thin_out(findings_.bound);
-    if (!candidates_.may_hold_community()) return lower_bound_to(0);
     findings_.searched = candidates_.size();
+    // Most who have many candidates fill the cap, and then few of their distances matter.
+    const bool has_plenty =
+        candidates_.size() > thresholds_.candidates_per_member_worth_laziness * size_t{cap_};
+    if (has_plenty && findings_.bound == cap_) {
+      if (found() < cap_ && settle_size(cap_, brief())) return;
+      if (found() == cap_) return find_tightest();
+    }
+    candidates_.thin_out(criteria_.k, findings_.bound);
+    if (!candidates_.may_hold_community()) return lower_bound_to(0);
     if (candidates_.size() <= thresholds_.few_users) {
       root_ = candidates_.root(floor(), findings_.bound);
       if (!root_) return lower_bound_to(0);
@@ -61,14 +68,20 @@ class Capped {
     return context_.budget.spent() + std::min(context_.budget.remaining() / 8, allowance);
   }
 
+  /// Once a community fills the cap.
+  void find_tightest() {
+    if (is_settled()) return;
+    const uint32_t truss = std::max(truss_of_tighter(findings_, cap_), criteria_.k);
+    if (candidates_.size() > thresholds_.few_users && !candidates_.peel_to_truss(truss)) return;
+    if (!settle_size(cap_, UINT64_MAX)) throw Stopped{StopCause::Size};
+  }
+
   void try_densest_part(size_t least_size) {
     const size_t size = std::max(least_size, 2 * size_t{cap_});
-    if (2 * size > candidates_.size() || size > thresholds_.most_searched) return;
-    uint64_t bound = size;
-    if (auto root = densest_part(candidates_, size).root(cap_ - 1, bound)) {
-      tightest_.run(std::move(*root), cap_, brief());
-      if (found() == cap_) thresholds_.note(Path::CappedPart);
-    }
+    if (2 * size > candidates_.size() || size > thresholds_.most_in_matrices) return;
+    if (found() == cap_ || findings_.bound < cap_) return;
+    tightest_.run(densest_part(candidates_, size), cap_, brief());
+    if (found() == cap_) thresholds_.note(Path::CappedPart);
   }
 
   /// Searches the highest size that is still possible, and rules it out if there is no community of
@@ -113,11 +126,22 @@ class Capped {
   }
 
   /// The densest part of a community that is too large is a good place to find an early answer.
+  /// Some of a part fall out, so the next part is larger by as many.
   void shrink(std::span<const UserId> community) {
-    if (cap_ > thresholds_.most_searched) return;
-    Findings within{.members = findings_.members};
-    find_largest(densest_part(among(community), cap_), within, cap_ - cap_ / 4);
-    offer(within.members);
+    constexpr int kMostParts = 8;
+    const Candidates whole = among(community);
+    size_t size = cap_;
+    for (int part = 0; part < kMostParts && found() < cap_; ++part) {
+      Findings within;
+      try {
+        context_.budget.try_within(context_.budget.remaining() / 4,
+                                   [&] { find_largest(densest_part(whole, size), within, cap_); });
+      } catch (const Stopped& stopped) {
+        if (stopped.cause != StopCause::Size) throw;
+      }
+      if (within.members.size() <= cap_) offer(within.members);
+      size = std::max(size + cap_, within.members.size() + cap_) - within.members.size();
+    }
   }
 
   Candidates among(std::span<const UserId> users) const {
@@ -143,6 +167,12 @@ class Capped {
 };
 
 }  // namespace
+
+// Each pair that is not tied takes at most one triangle from a tie.
+uint32_t truss_of_tighter(const Findings& best, uint32_t size) {
+  const uint64_t untied = pairs_among(size) - best.ties.value_or(pairs_among(size));
+  return untied > size ? 0 : size + 1 - static_cast<uint32_t>(untied);
+}
 
 void find_capped(Candidates candidates, Findings& findings) {
   Capped(std::move(candidates), findings).run();

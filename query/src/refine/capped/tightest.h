@@ -12,12 +12,12 @@
 #include <vector>
 
 #include "query/src/refine/candidates.h"
+#include "query/src/refine/capped/lazy_distances.h"
 #include "query/src/refine/capped/prospects.h"
 
 namespace kith {
 
-/// Finds the community of one size that has the most ties. Its subproblems must know every conflict
-/// of distance.
+/// Finds the community of one size that has the most ties.
 class TightestSearch {
  public:
   /// The members and ties of `best` are replaced whenever a better community turns up.
@@ -25,14 +25,38 @@ class TightestSearch {
       : context_(context), reducer_(reducer), best_(best) {}
 
   /// `size` is at least the best one's. Returns whether the search was complete, which it is not
-  /// once the budget has spent `until`, or if it ran out of memory.
+  /// once the budget has spent `until`, or if it ran out of memory. The root must know every
+  /// conflict of distance.
   bool run(Subproblem root, uint32_t size, uint64_t until) {
-    size_ = size;
-    until_ = until;
-    stack_.clear();
-    stack_.push_back(std::move(root));
-    return branch(0, 0);
+    most_lazy_work_.reset();
+    return start(std::move(root), size, until);
   }
+
+  /// The same among candidates who fit the bit matrices. It measures only likely answers, until
+  /// that has cost about as much as measuring everyone would.
+  bool run(const Candidates& candidates, uint32_t size, uint64_t until) {
+    const Thresholds& thresholds = context_.thresholds;
+    uint64_t bound = size;
+    std::optional<Subproblem> root = candidates.unmeasured_root(size - 1, bound);
+    if (!root) return true;
+    if (!context_.criteria.max_distance.is_set()) return run(std::move(*root), size, until);
+    const size_t users = bits::count(root->words(), root->active());
+    if (size <= LazyDistances::kMostMembers &&
+        users > thresholds.candidates_per_member_worth_laziness * size) {
+      // Reading the users' places costs as much as measuring so many pairs for each.
+      constexpr uint64_t kPairsPerCandidate = 400;
+      most_lazy_work_ = distances_.work() + thresholds.lazy_work_per_candidate * users *
+                                                (1 + users / kPairsPerCandidate);
+      if (start(std::move(*root), size, until)) return true;
+      if (!has_measured_too_much()) return false;
+      thresholds.note(Path::MeasuredAfterAll);
+      root = std::move(stack_.front());
+    }
+    return !mark_far_pairs(context_, *root, reducer_, size - 1) ||
+           run(std::move(*root), size, until);
+  }
+
+  LazyDistances& distances() { return distances_; }
 
   /// The fewest ties with which a community of this size is better than the best.
   int64_t ties_to_beat(uint32_t size) const {
@@ -45,11 +69,25 @@ class TightestSearch {
   }
 
  private:
-  bool branch(size_t depth, size_t bytes_held) {
+  bool start(Subproblem root, uint32_t size, uint64_t until) {
+    size_ = size;
+    until_ = until;
+    stack_.clear();
+    stack_.push_back(std::move(root));
+    return branch(0, 0, 0);
+  }
+
+  bool has_measured_too_much() const {
+    return most_lazy_work_ && distances_.work() >= *most_lazy_work_;
+  }
+
+  /// The subproblem knows the first `far_pairs` that were measured lazily. If the search is not
+  /// complete, the subproblem is what is left of it.
+  bool branch(size_t depth, size_t bytes_held, size_t far_pairs) {
     if (stack_.size() == depth + 1) stack_.emplace_back();
     Subproblem& problem = stack_[depth];
-    while (const std::optional<Vertex> next = settle(problem)) {
-      if (context_.budget.spent() > until_ ||
+    while (const std::optional<Vertex> next = settle(problem, far_pairs)) {
+      if (context_.budget.spent() > until_ || has_measured_too_much() ||
           bytes_held > context_.thresholds.most_bytes_on_stack) {
         return false;
       }
@@ -57,14 +95,15 @@ class TightestSearch {
       with_next = problem;
       context_.budget.spend(problem.bytes() / 16);
       bits::add(with_next.forced(), *next);
-      if (!branch(depth + 1, bytes_held + problem.bytes())) return false;
+      if (!branch(depth + 1, bytes_held + problem.bytes(), far_pairs)) return false;
       bits::remove(problem.active(), *next);
     }
     return true;
   }
 
   /// Applies the bounds and the rules. Returns whom to branch on, if there is more to search.
-  std::optional<Vertex> settle(Subproblem& problem) {
+  std::optional<Vertex> settle(Subproblem& problem, size_t& far_pairs) {
+    if (most_lazy_work_) distances_.mark_far(problem, far_pairs);
     while (drop_loose(problem)) {
       const size_t active = size_ - prospects_.slots + prospects_.list.size();
       if (problem.is_worth_compacting(active)) {
@@ -208,8 +247,10 @@ class TightestSearch {
       ends += bits::count_common(problem.words(), problem.ties(member), problem.active());
     }
     if (ends / 2 < ties_to_beat(size_)) return;
-    best_.members.clear();
-    for (const Vertex member : members) best_.members.push_back(problem.user(member));
+    std::vector<UserId> users;
+    for (const Vertex member : members) users.push_back(problem.user(member));
+    if (most_lazy_work_ && !distances_.are_near(users)) return;
+    best_.members = std::move(users);
     if (best_.counts_ties) best_.ties = ends / 2;
   }
 
@@ -218,6 +259,9 @@ class TightestSearch {
   Findings& best_;
   uint32_t size_ = 0;
   uint64_t until_ = UINT64_MAX;
+  LazyDistances distances_{context_};
+  /// Set while the subproblems do not know every conflict of distance.
+  std::optional<uint64_t> most_lazy_work_;
 
   // Scratch space, kept to avoid allocations.
   std::deque<Subproblem> stack_;

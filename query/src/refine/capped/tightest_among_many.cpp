@@ -15,9 +15,9 @@ class ListSearch {
  public:
   ListSearch(const Candidates& candidates, TightestSearch& search, uint32_t size, uint64_t until)
       : candidates_(candidates), search_(search), size_(size), until_(until) {
-    // Every subproblem measures its own distances, and a large size leaves many prospects for long.
-    const bool at_once = criteria_.max_distance.is_set() || size > thresholds_.first_part;
-    most_handed_over_ = at_once ? thresholds_.most_searched : thresholds_.most_capped;
+    // A large size leaves many prospects for long.
+    most_handed_over_ =
+        size > thresholds_.first_part ? thresholds_.most_in_matrices : thresholds_.most_capped;
     for (const std::vector<UserId>& users : candidates.cover().holders) {
       for (const UserId user : users) {
         if (const std::optional<Vertex> vertex = graph_.find(user))
@@ -28,8 +28,7 @@ class ListSearch {
   }
 
   bool run() {
-    choose(graph_.vertex_of(criteria_.user));
-    for (const UserId user : criteria_.with) choose(graph_.vertex_of(user));
+    for (const UserId user : candidates_.required()) choose(graph_.vertex_of(user));
     if (chosen_.size() > size_) return true;
     std::vector<Prospect> all;
     for (const Vertex user : graph_.select([&](Vertex user) { return !is_chosen_[user]; })) {
@@ -109,14 +108,19 @@ class ListSearch {
     std::vector<Vertex> kept = chosen_;
     for (const Prospect& one : prospects.list) kept.push_back(one.user);
     std::ranges::sort(kept);
-    std::vector<UserId> forced;
-    for (const Vertex member : chosen_) forced.push_back(graph_.users[member]);
     uint64_t work = graph_.size() + kept.size() * kept.size() / 32;
     for (const Vertex user : kept) work += 4 * graph_.arcs[user].size();
     context_.budget.spend(work);
-    uint64_t bound = size_;
-    std::optional<Subproblem> root = candidates_.among(kept).root(size_ - 1, bound, forced);
-    return !root || search_.run(std::move(*root), size_, until_);
+    Candidates part = candidates_.among(kept);
+    for (const Vertex member : chosen_) part.require(graph_.users[member]);
+    return search_.run(part, size_, until_);
+  }
+
+  bool is_latest_near() {
+    if (!criteria_.max_distance.is_set()) return true;
+    std::vector<UserId> users;
+    for (const Vertex member : chosen_) users.push_back(graph_.users[member]);
+    return search_.distances().are_near(users, users.size() - 1);
   }
 
   /// Returns whether the search was complete.
@@ -136,7 +140,7 @@ class ListSearch {
       thresholds_.note(Path::CappedAmongMany);
       std::erase_if(prospects.list, [&](const Prospect& one) { return one.user == *next; });
       choose(*next);
-      if (!branch(prospects.list, bytes_held)) return false;
+      if (is_latest_near() && !branch(prospects.list, bytes_held)) return false;
       take_back();
     }
     return true;

@@ -100,6 +100,19 @@ bool any_left_without(Width width, Word* out, const Word* row) {
   }
 }
 
+template <class Width>
+bool overlap(Width width, const Word* a, const Word* b) {
+  if constexpr (std::is_integral_v<Width>) {
+    Quad common{};
+    for (size_t i = 0; i < width; i += 4) common |= quad(a + i) & quad(b + i);
+    return any(common);
+  } else {
+    Word common = 0;
+    for (size_t i = 0; i < width; ++i) common |= a[i] & b[i];
+    return common != 0;
+  }
+}
+
 /// Whether `part` has only members of `whole`, and none of `barred`.
 template <class Width>
 bool is_subset_without(Width width, const Word* part, const Word* whole, const Word* barred) {

@@ -14,13 +14,17 @@
 
 namespace kith {
 
-class CheapestPaths {
+using CostLanes [[gnu::vector_size(32), gnu::may_alias]] = uint16_t;
+
+/// A `Graph` has size(), and arcs(direction, user) with the cheapest first.
+template <class Graph>
+class CheapestPathsIn {
  public:
   static constexpr size_t kLanes = Workspace::kLanes;
   static constexpr uint16_t kTooHigh = CostArc::kCostLimit + 1;
 
-  CheapestPaths(const Subproblem& problem, Workspace& space, Budget& budget)
-      : width_(problem.words()), problem_(problem), space_(space), budget_(budget) {
+  CheapestPathsIn(const Graph& problem, Workspace& space, Budget& budget)
+      : problem_(problem), space_(space), budget_(budget) {
     if (space_.costs.size() < problem_.size()) {
       space_.costs.resize(problem_.size());
       space_.passed_on.resize(problem_.size());
@@ -32,13 +36,32 @@ class CheapestPaths {
   template <class MayBegin>
   void start(std::span<const Vertex> sources, Direction direction, uint16_t surcharge,
              MayBegin may_begin) {
+    budget_.spend(8 * reset_costs(sources));
+    start_after_reset(sources, direction, surcharge, may_begin);
+  }
+  void start(std::span<const Vertex> sources, Direction direction, uint16_t surcharge = 0) {
+    start(sources, direction, surcharge, [](size_t, Vertex) { return true; });
+  }
+
+  /// The parts of start(), for a graph that has no rows of conflicts. A lane that is not `open`
+  /// starts at 0 and counts as passed on, so it neither spreads nor fails.
+  void reset(Vertex user, uint32_t open) {
+    for (size_t half = 0; half < 2; ++half) {
+      const Lanes is_open = (Lanes{} + static_cast<uint16_t>(open >> 16 * half)) & kBitOfLane;
+      const Lanes start = is_open != 0 ? Lanes{} + kTooHigh : Lanes{};
+      lanes(space_.costs[user])[half] = lanes(space_.passed_on[user])[half] = start;
+    }
+  }
+  template <class MayBegin>
+  void start_after_reset(std::span<const Vertex> sources, Direction direction, uint16_t surcharge,
+                         MayBegin may_begin) {
     direction_ = direction;
     surcharge_ = surcharge;
-    uint64_t work = 200 + 8 * reset_costs(sources);
+    uint64_t work = 200;
     for (size_t lane = 0; lane < sources.size(); ++lane) {
       const Vertex source = sources[lane];
       space_.costs[source].from[lane] = space_.passed_on[source].from[lane] = 0;
-      for (const CostArc arc : problem_.arcs(direction, source)) {
+      for (const auto arc : problem_.arcs(direction, source)) {
         if (!may_begin(lane, arc.to)) continue;
         uint16_t& cost = space_.costs[arc.to].from[lane];
         cost = std::min(cost, static_cast<uint16_t>(arc.cost + surcharge));
@@ -46,9 +69,6 @@ class CheapestPaths {
       work += 2 * problem_.arcs(direction, source).size();
     }
     budget_.spend(work);
-  }
-  void start(std::span<const Vertex> sources, Direction direction, uint16_t surcharge = 0) {
-    start(sources, direction, surcharge, [](size_t, Vertex) { return true; });
   }
 
   /// Finds the cheapest paths that lead through `users`. They may end at anyone.
@@ -82,7 +102,7 @@ class CheapestPaths {
   }
 
  private:
-  using Lanes [[gnu::vector_size(32), gnu::may_alias]] = uint16_t;
+  using Lanes = CostLanes;
   using Words = bits::Quad;
   static constexpr Lanes kBitOfLane = {1,   2,   4,    8,    16,   32,   64,    128,
                                        256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
@@ -108,11 +128,11 @@ class CheapestPaths {
     }
   }
 
-  /// A lane whose source conflicts with the user starts at 0 and counts as passed on, so it neither
-  /// spreads nor fails. So does a lane with no source. Returns how many are active.
+  /// A lane is open if it has a source who does not conflict with the user. Returns how many are
+  /// active.
   uint64_t reset_costs(std::span<const Vertex> sources) {
     uint64_t active_users = 0;
-    for (size_t word = 0; word < width_; ++word) {
+    for (size_t word = 0; word < problem_.words(); ++word) {
       if (problem_.active()[word] == 0) continue;
       std::array<bits::Word, kLanes> open{};
       for (size_t lane = 0; lane < sources.size(); ++lane) {
@@ -121,12 +141,7 @@ class CheapestPaths {
       transpose(open);
       bits::for_each_in_word(problem_.active()[word], word, [&](Vertex user) {
         ++active_users;
-        const bits::Word own = open[user % 32] >> (user & 32);
-        for (size_t half = 0; half < 2; ++half) {
-          const Lanes is_open = (Lanes{} + static_cast<uint16_t>(own >> 16 * half)) & kBitOfLane;
-          const Lanes start = is_open != 0 ? Lanes{} + kTooHigh : Lanes{};
-          lanes(space_.costs[user])[half] = lanes(space_.passed_on[user])[half] = start;
-        }
+        reset(user, static_cast<uint32_t>(open[user % 32] >> (user & 32)));
       });
     }
     return active_users;
@@ -172,9 +187,9 @@ class CheapestPaths {
         least = both[lane] < least ? both[lane] : least;
       if (least >= kTooHigh) continue;
       const int room = CostArc::kCostLimit - least;
-      const std::span<const CostArc> arcs = problem_.arcs(direction, user);
-      const CostArc* arc = arcs.data();
-      for (const CostArc* end = arc + arcs.size(); arc != end && arc->cost <= room; ++arc) {
+      const auto arcs = problem_.arcs(direction, user);
+      const auto* arc = arcs.data();
+      for (const auto* end = arc + arcs.size(); arc != end && arc->cost <= room; ++arc) {
         Lanes* next = lanes(costs[arc->to]);
         const Lanes via_low = low + arc->cost;
         const Lanes via_high = high + arc->cost;
@@ -189,12 +204,13 @@ class CheapestPaths {
     return work > 0;
   }
 
-  size_t width_;
-  const Subproblem& problem_;
+  const Graph& problem_;
   Workspace& space_;
   Budget& budget_;
   Direction direction_ = kOutward;
   uint16_t surcharge_ = 0;
 };
+
+using CheapestPaths = CheapestPathsIn<Subproblem>;
 
 }  // namespace kith

@@ -59,6 +59,7 @@ class InfluenceRule {
 
   /// Takes the lost ties out of the lists of arcs.
   void prune_arcs() {
+    problem_.price_arcs();
     bits::for_each(width_, problem_.weakened(), [&](Vertex user) {
       if (!problem_.is_active(user)) return;
       prune_arcs(kOutward, user);

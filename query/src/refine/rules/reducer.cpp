@@ -69,8 +69,8 @@ Effect Reducer::apply_tie_rules(Subproblem& problem, uint32_t floor) {
       if (bits::count(width, problem.active()) < active) {
         if (radius == criteria_.max_hops) empty_reason_.note(Obstacle::Hops);
       } else {
-        const bool fresh =
-            2 * radius > criteria_.max_hops && ties.mark_distant_pairs(criteria_.max_hops);
+        const bool fresh = 2 * uint64_t{radius} > criteria_.max_hops &&
+                           ties.mark_distant_pairs(criteria_.max_hops);
         bits::unite(width, problem.weakened(), problem.unsettled());
         bits::clear(width, problem.unsettled());
         if (!fresh) return effect;

@@ -69,7 +69,7 @@ Subproblem::ArcLists Subproblem::ArcLists::reversed() const {
 }
 
 Subproblem::Shared Subproblem::shared_of(const TieGraph& graph, double min_influence) {
-  Shared shared{.users = graph.users};
+  Shared shared{.users = graph.users, .min_influence = min_influence};
   if (min_influence == 0) return shared;
   shared.arcs = lists_of_some<Arc>(
       std::views::iota(Vertex{0}, static_cast<Vertex>(graph.size())),
@@ -78,21 +78,21 @@ Subproblem::Shared Subproblem::shared_of(const TieGraph& graph, double min_influ
   return shared;
 }
 
-void Subproblem::set_arc_costs(double min_influence) {
+void Subproblem::price_arcs() {
   ArcLists& lists = arcs_[kOutward];
-  lists.ranges.reserve(size_);
+  if (shared_->min_influence == 0 || !lists.ranges.empty()) return;
+  lists.ranges.resize(size_);
   lists.items.reserve(shared_->arcs.items.size());
-  const double cost_per_log = CostArc::kCostLimit / std::log(min_influence);
-  for (Vertex from = 0; from < size_; ++from) {
-    lists.ranges.push_back({static_cast<uint32_t>(lists.items.size()),
-                            static_cast<uint32_t>(exact_arcs(from).size())});
+  const double log_of_least = std::log(shared_->min_influence);
+  bits::for_each(words(), active(), [&](Vertex from) {
+    const auto first = static_cast<uint32_t>(lists.items.size());
     for (const auto& [to, influence] : exact_arcs(from)) {
-      // Half a unit less keeps it a lower bound, however the logarithm was rounded.
-      const double cost = std::max(0.0, std::log(influence) * cost_per_log - 0.5);
-      lists.items.push_back({static_cast<uint16_t>(to), static_cast<uint16_t>(cost)});
+      if (!is_active_tie(from, to)) continue;
+      lists.items.push_back({static_cast<uint16_t>(to), CostArc::cost_of(influence, log_of_least)});
     }
+    lists.ranges[from] = {first, static_cast<uint32_t>(lists.items.size()) - first};
     sort_by_cost(arcs(kOutward, from));
-  }
+  });
 }
 
 Subproblem::Subproblem(Shared shared)
@@ -106,7 +106,6 @@ Subproblem::Subproblem(Shared shared)
 Subproblem::Subproblem(const TieGraph& graph, double min_influence)
     : Subproblem(shared_of(graph, min_influence)) {
   std::copy_n(active(), words_, unpeeled());
-  if (min_influence > 0) set_arc_costs(min_influence);
   for (Vertex from = 0; from < size_; ++from) {
     for (const Arc& arc : graph.arcs[from]) {
       bits::add(ties(from), arc.to);
@@ -124,7 +123,8 @@ Subproblem Subproblem::prepared() const {
   std::ranges::stable_sort(kept, std::greater(), [&](Vertex vertex) { return degree[vertex]; });
   Subproblem ready = renumbered(kept);
   ready.is_prepared = true;
-  if (has_inward_arcs() || arcs_[kOutward].ranges.empty()) return ready;
+  ready.price_arcs();
+  if (has_inward_arcs() || ready.arcs_[kOutward].ranges.empty()) return ready;
   ready.arcs_[kInward] = ready.arcs_[kOutward].reversed();
   ready.strengths.fill(std::vector<Strength>(kept.size()));
   std::copy_n(ready.active(), ready.words_, ready.weakened());
@@ -133,7 +133,7 @@ Subproblem Subproblem::prepared() const {
 
 Subproblem::Shared Subproblem::shared_among(std::span<const Vertex> kept,
                                             std::span<const Vertex> renamed) const {
-  Shared shared;
+  Shared shared{.min_influence = shared_->min_influence};
   shared.users.reserve(kept.size());
   for (const Vertex vertex : kept) shared.users.push_back(user(vertex));
   if (shared_->arcs.size() == 0) return shared;

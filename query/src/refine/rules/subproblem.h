@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -17,6 +19,13 @@ struct CostArc {
   static constexpr uint16_t kCostLimit = 32'000;
   /// The true cost is at least `cost`, and less than this much more.
   static constexpr uint16_t kRounding = 2;
+
+  /// For an influence of `least` or more.
+  static uint16_t cost_of(double influence, double log_of_least) {
+    // Half a unit less keeps it a lower bound, however the logarithm was rounded.
+    return static_cast<uint16_t>(
+        std::max(0.0, std::log(influence) * (kCostLimit / log_of_least) - 0.5));
+  }
 
   uint16_t to = 0;
   uint16_t cost = 0;
@@ -53,7 +62,16 @@ class Subproblem {
            (arcs_[kOutward].items.size() + arcs_[kInward].items.size()) * sizeof(CostArc);
   }
   UserId user(Vertex vertex) const { return shared_->users[vertex]; }
+  /// Until it is prepared, its users ascend. It is bits::kNone for one who is not here.
+  Vertex find(UserId user) const {
+    const auto found = std::ranges::lower_bound(shared_->users, user);
+    const bool is_here = found != shared_->users.end() && *found == user;
+    return is_here ? static_cast<Vertex>(found - shared_->users.begin()) : bits::kNone;
+  }
 
+  /// Works out the costs of the arcs, unless it has. That waits until they are needed, as the rules
+  /// on ties drop most arcs first.
+  void price_arcs();
   /// The arcs strong enough to be on a path of influence, cheapest first. Those of the weakened may
   /// include some that are no longer ties.
   std::span<CostArc> arcs(Direction direction, Vertex user) {
@@ -135,6 +153,7 @@ class Subproblem {
   struct Shared {
     std::vector<UserId> users;
     Lists<Arc> arcs;
+    double min_influence = 0;
   };
 
   /// Lists that can shrink where they lie.
@@ -151,7 +170,6 @@ class Subproblem {
 
   explicit Subproblem(Shared shared);
   static Shared shared_of(const TieGraph& graph, double min_influence);
-  void set_arc_costs(double min_influence);
   bool is_active_tie(Vertex a, Vertex b) const {
     return ((active()[b / 64] & ties(a)[b / 64]) >> b % 64 & 1) != 0;
   }

@@ -44,8 +44,9 @@ class TieRules {
   }
 
   /// Drops those more than `max_hops` from a forced user, and returns the hops of the furthest
-  /// left.
+  /// left. If nobody is forced, that is `max_hops`.
   uint32_t drop_distant(uint32_t max_hops) {
+    if (bits::first(width_, problem_.forced()) == bits::kNone) return max_hops;
     bits::Word* reached = space_.rows[0].data();
     bits::Word* frontier = space_.rows[1].data();
     bits::Word* next = space_.rows[2].data();
@@ -80,7 +81,7 @@ class TieRules {
       bits::add(within + user * width_, user);
     });
     for (uint32_t hops = 1; hops < max_hops; ++hops) {
-      if (!widen(within, next)) break;
+      if (!widen(within, next, hops + 1 == max_hops)) break;
       std::swap(within, next);
     }
     bool fresh = false;
@@ -174,20 +175,27 @@ class TieRules {
     return fresh;
   }
 
-  /// Takes everyone's reach one hop further. Returns whether anyone's grew.
-  bool widen(const bits::Word* within, bits::Word* next) {
+  /// Takes everyone's reach one hop further, and returns whether anyone's grew. The last hop need
+  /// not reach those who conflict already, so a few well-tied friends mostly complete it.
+  bool widen(const bits::Word* within, bits::Word* next, bool is_last) {
+    bits::Word* far = space_.rows[0].data();
     bool grew = false;
     bits::for_each(width_, active_, [&](Vertex user) {
       bits::Word* reach = next + user * width_;
-      bits::copy(width_, reach, within + user * width_);
-      if (bits::is_subset(width_, active_, reach)) return;
-      uint64_t united = 0;
-      bits::for_each(width_, problem_.ties(user), [&](Vertex other) {
-        bits::unite(width_, reach, within + other * width_);
-        ++united;
-      });
+      bits::copy(width_, far, active_);
+      if (is_last) bits::subtract(width_, far, problem_.conflicts(user));
+      bool any_far = bits::any_left_without(width_, far, within + user * width_);
+      const bits::Word* ties = problem_.ties(user);
+      uint64_t rows = 0;
+      for (size_t i = 0; i < width_ && any_far; ++i) {
+        for (bits::Word rest = ties[i]; rest != 0 && any_far; rest &= rest - 1, ++rows) {
+          const size_t other = 64 * i + std::countr_zero(rest);
+          any_far = bits::any_left_without(width_, far, within + other * width_);
+        }
+      }
+      bits::assign(width_, reach, [&](size_t i) { return active_[i] & ~far[i]; });
       grew = grew || !bits::is_subset(width_, reach, within + user * width_);
-      budget_.spend(10 + 2 * width_ + united * (2 + width_ / 4));
+      budget_.spend(10 + 2 * width_ + rows * (2 + width_ / 4));
     });
     return grew;
   }

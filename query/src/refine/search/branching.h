@@ -31,7 +31,7 @@ class Branching {
     run_kernel(solver.reducer().allows_vectors(), [&] { list_undecided(at_fault); });
   }
 
-  /// Tries those who clash most, for as long as most of them are dropped. Returns how many were.
+  /// Tries those who clash most, for as long as each batch drops some. Returns how many were.
   size_t probe() {
     constexpr int kSweeps = 6;
     std::ranges::sort(undecided_, std::greater(), [](const Undecided& one) {
@@ -49,7 +49,7 @@ class Branching {
       for (size_t lane = 0; lane < batch.size(); ++lane) {
         dropped += drops(batch[lane].member, bounds[lane]) ? 1 : 0;
       }
-      if (4 * dropped < 3 * kBatch) break;
+      if (dropped == 0) break;
     }
     return std::erase_if(undecided_,
                          [&](const Undecided& one) { return !problem_.is_active(one.user); });

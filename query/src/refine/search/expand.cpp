@@ -18,8 +18,8 @@ constexpr size_t kUsersPerDropWorthCuts = 32;
 
 /// Cutting goes on while a round closes a share of the gap, which must be larger in late rounds.
 bool is_worth_a_round(bool fresh, int rounds, double gain, double gap) {
-  if (rounds < (fresh ? 8 : 2)) return true;
-  if (rounds < (fresh ? 30 : 3)) return gain >= 0.03 * gap;
+  if (rounds < (fresh ? 8 : 1)) return true;
+  if (rounds < (fresh ? 30 : 2)) return gain >= 0.03 * gap;
   return rounds < 10 && gain >= 0.2 * gap;
 }
 

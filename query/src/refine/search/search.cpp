@@ -41,6 +41,10 @@ void search(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until
   const std::optional<NodeBound> node = solver.settle_and_compact(root);
   bound = std::min<uint64_t>(bound, node ? node->bound : 0);
   if (!node) return;
+  const Criteria& criteria = solver.reducer().criteria();
+  if (criteria.max_hops == 1 && criteria.min_influence == 0 && root.keywords() == 0) {
+    return search_cliques(solver, root, bound, until);
+  }
   if (node->active <= thresholds.most_depth_first) {
     const bool many_must_go = node->active - node->bound >= kGoneWorthADive;
     (many_must_go ? dive : descend_greedily)(solver, solver.copy_of(root));

@@ -55,6 +55,9 @@ void search(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until
 /// search() for a hard subproblem, which must be prepared.
 void search_best_first(NodeSolver& solver, Subproblem root, uint64_t& bound, uint64_t until);
 
+/// search() where only cliques without conflicts are communities. The root must just be settled.
+void search_cliques(NodeSolver& solver, const Subproblem& root, uint64_t& bound, uint64_t until);
+
 /// Bounds a branch, and returns the branches that are left of it, which share their parent.
 /// It lowers `branch.bound` as it goes, so a stop loses nothing of it.
 std::vector<Branch> expand(NodeSolver& solver, Branch& branch);
