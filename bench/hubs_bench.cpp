@@ -88,8 +88,10 @@ void around_hubs(benchmark::State& state, const Query& query, size_t count) {
   state.counters["median_size"] = median_of(sizes);
   state.counters["largest"] = std::ranges::max(sizes);
   state.counters["median_ms"] = median_of(millis);
-  state.counters["slowest_ms"] = std::ranges::max(millis);
-  if (!query.max_size) compare_with_baseline(state, query, answers);
+  std::ranges::sort(millis);
+  state.counters["p99_ms"] = millis[millis.size() * 99 / 100];
+  state.counters["slowest_ms"] = millis.back();
+  if (!query.max_size && query.max_hops == 2) compare_with_baseline(state, query, answers);
 }
 
 void first_group(benchmark::State& state) {
@@ -112,7 +114,8 @@ BENCHMARK_CAPTURE(around_hubs, paper,
     ->Apply(once);
 BENCHMARK_CAPTURE(around_hubs, bare, Query{}, 40)->Apply(once);
 BENCHMARK_CAPTURE(around_hubs, influence, Query{.min_influence = 0.5}, 20)->Apply(once);
-BENCHMARK_CAPTURE(around_hubs, up_to_eight, Query{.max_size = 8}, 20)->Apply(once);
+BENCHMARK_CAPTURE(around_hubs, three_hops, Query{.max_hops = 3}, 10)->Apply(once);
+BENCHMARK_CAPTURE(around_hubs, crew, Query{.max_distance = 3000, .max_size = 8}, 500)->Apply(once);
 BENCHMARK(first_group)->Apply(once);
 
 }  // namespace

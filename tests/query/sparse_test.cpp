@@ -174,7 +174,7 @@ TEST(LazyDistances, GiveAsManyTiesAsMeasuringEveryone) {
     const Crowd crowd(seed, 120, 60);
     for (size_t user = 0; user < 12; ++user) {
       const Query query{
-          .user = PlainNetwork::id(user), .max_distance = 330, .max_size = 8 + user % 4};
+          .user = PlainNetwork::id(user), .max_distance = 420, .max_size = 5 + user % 4};
       const auto worth = [&](const Thresholds& thresholds) {
         const Answer answer = crowd.ask(query, thresholds, {.details = true});
         EXPECT_TRUE(answer.tightest.value());
@@ -185,7 +185,10 @@ TEST(LazyDistances, GiveAsManyTiesAsMeasuringEveryone) {
       EXPECT_EQ(worth({.capped_wave_worth_a_look = 4, .first_portion = 6, .most_capped = 20}),
                 eager);
       Paths taken;
-      EXPECT_EQ(worth({.lazy_work_per_candidate = 1, .taken = &taken}), eager);
+      EXPECT_EQ(worth({.candidates_per_member_worth_laziness = 0,
+                       .lazy_work_per_candidate = 1,
+                       .taken = &taken}),
+                eager);
       measured_late += taken[static_cast<size_t>(Path::MeasuredAfterAll)] ? 1 : 0;
     }
   }
