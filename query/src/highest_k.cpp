@@ -2,6 +2,8 @@
 // leaves few candidates, so the search comes from above, in strides that double.
 #include "query/src/highest_k.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -19,7 +21,14 @@ bool probe_k(QueryContext& outer, const Criteria& criteria, Findings& findings,
   try {
     return outer.budget.try_within(outer.budget.remaining() / 4, [&] {
       Pruning every_rule;
-      TieGraph graph = candidates ? walk_among(context, *candidates) : walk(context, every_rule);
+      const auto search_early = [&](TieGraph part) {
+        search_part(context, std::move(part), findings);
+        return findings.members.empty() ? 0 : kAnySize;
+      };
+      TieGraph graph = candidates
+                           ? walk_among(context, *candidates)
+                           : walk(context, every_rule, {search_early, true, outer.thresholds});
+      if (!findings.members.empty()) return;
       if (drop_by_visits(context, graph)) refine(context, std::move(graph), findings, criteria.k);
     });
   } catch (const Stopped& stopped) {
@@ -43,13 +52,15 @@ bool raise_k(QueryContext& context, Criteria& criteria, Findings& findings,
     const uint32_t open = high - criteria.k;
     probed.k = high + 1 - (findings.members.empty() ? std::min(stride, open) : (open + 1) / 2);
     Findings found{.counts_ties = false};
+    const absl::Cleanup keep_even_after_a_stop = [&] {
+      if (found.members.empty()) return;
+      criteria.k = probed.k;
+      findings.members = std::move(found.members);
+    };
     const bool is_decided = probe_k(context, probed, found, candidates);
     if (found.members.empty()) {
       high = probed.k - 1;
       is_high_proven = is_decided;
-    } else {
-      criteria.k = probed.k;
-      findings.members = std::move(found.members);
     }
   }
   return is_high_proven;

@@ -152,7 +152,7 @@ class QueryRun {
     TieGraph graph;
     // Refinement enforces every rule itself, except the one on keywords.
     if (method == Method::Walk && !filtered && pruning_.uses(Rule::UserKeyword)) {
-      graph = walk(context_, pruning_, lookout());
+      graph = walk(context_, pruning_, early_search());
       answer_.stats.candidates = graph.size();
     } else {
       std::vector<UserId> candidates = filtered ? std::move(filtered->candidates) : filter(method);
@@ -176,12 +176,11 @@ class QueryRun {
   }
 
   /// Under `prefer` the ties count last, so they cannot show whom to leave unread.
-  Lookout lookout() {
-    if (!criteria_.experiment.is_exact() || !criteria_.prefer.empty() ||
-        !findings_.members.empty()) {
-      return {};
-    }
-    return [this](TieGraph part) { return search_part(context_, std::move(part), findings_); };
+  EarlySearch early_search() {
+    if (!criteria_.experiment.is_exact() || !findings_.members.empty()) return {};
+    if (!criteria_.prefer.empty()) findings_.counts_ties = false;
+    return {[this](TieGraph part) { return search_part(context_, std::move(part), findings_); },
+            query_.max_size && criteria_.prefer.empty(), context_.thresholds};
   }
 
   std::vector<UserId> filter(Method method) {

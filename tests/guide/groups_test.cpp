@@ -7,10 +7,12 @@
 
 #include "engine/src/database/database_state.h"
 #include "engine/src/guide/groups/groups.h"
+#include "engine/src/guide/groups/together.h"
 #include "kith/guide_formats.h"
 #include "query/src/details.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "tests/guide/loaded.h"
+#include "tests/query/shrunk_thresholds.h"
 #include "tests/support/errors.h"
 #include "tests/support/narrowed.h"
 
@@ -129,10 +131,12 @@ TEST(FindGroups, AgreeWithAQueryForEachUserOfALargerNetwork) {
 
 TEST(FindGroups, AllSeedsTogetherGiveWhatTheBestOfThemGives) {
   int searched = 0;
-  for (uint64_t seed = 0; seed < 12; ++seed) {
-    const LoadedNetwork loaded(random_network(seed, seed < 8 ? 11 : 70));
+  Paths taken;
+  std::mt19937_64 random(1);
+  for (uint64_t seed = 0; seed < 44; ++seed) {
+    const LoadedNetwork loaded(random_network(seed, seed < 40 ? 11 : 70));
     const auto largest = [&](const Query& query) {
-      return seed < 8 ? loaded.naive.largest(query) : loaded.database.query(query).members.size();
+      return seed < 40 ? loaded.naive.largest(query) : loaded.database.query(query).members.size();
     };
     for (int round = 0; round < 8; ++round) {
       Query limits{.k = 2 + round % 2, .max_hops = 1 + round / 2};
@@ -145,12 +149,15 @@ TEST(FindGroups, AllSeedsTogetherGiveWhatTheBestOfThemGives) {
       if (expected < 3) continue;
       DatabaseAccess::state(loaded.database).read([&](Reader& reader) {
         std::vector<std::string> warnings;
+        const Criteria criteria = resolve_limits(reader, limits, warnings);
+        Thresholds thresholds = seed < 40 ? shrunk_thresholds(random) : Thresholds();
+        thresholds.most_bytes_on_stack = Thresholds().most_bytes_on_stack;
+        thresholds.taken = &taken;
         Budget budget;
         // A search reads only the size of the community to beat.
-        const auto joint =
-            guide::search_together(reader, resolve_limits(reader, limits, warnings),
-                                   std::vector<bool>(loaded.network.users.size(), true),
-                                   std::vector<UserId>(expected - 1 - seed % 2), budget);
+        const auto joint = guide::JointSearch(criteria, thresholds)
+                               .run(reader, std::vector<bool>(loaded.network.users.size(), true),
+                                    std::vector<UserId>(seed % 2 == 0 ? expected - 1 : 1), budget);
         ASSERT_TRUE(joint && !joint->stopped_by);
         const std::vector<std::string> ids = read_ids(reader.catalog, joint->members);
         Query around = limits;
@@ -161,7 +168,11 @@ TEST(FindGroups, AllSeedsTogetherGiveWhatTheBestOfThemGives) {
       });
     }
   }
-  EXPECT_GT(searched, 60);
+  EXPECT_GT(searched, 200);
+  for (const Path path : {Path::Ball, Path::DropByReach, Path::DropHeuristic, Path::SparseSearch,
+                          Path::CliqueSearch}) {
+    EXPECT_TRUE(taken[static_cast<size_t>(path)]) << static_cast<int>(path);
+  }
 }
 
 TEST(FindGroups, AreTrueAndBoundedUnderASmallBudget) {

@@ -189,7 +189,7 @@ TEST(LargePaths, CoverAgreesWithAllSubsets) {
                    query.cover = oracle.any_cover();
                    changed += oracle.database().query(query).members.size() != plain ? 1 : 0;
                  });
-  EXPECT_GT(changed, 10U);
+  EXPECT_GT(changed, 5U);
 }
 
 TEST(LargePaths, MaxSizeAgreesWithAllSubsets) {

@@ -207,6 +207,14 @@ TEST(FirstAnswer, ComesEvenIfTheTimeRunsOutOnceTheWalkHasBegun) {
   EXPECT_EQ(answer.members.empty(), !has_begun);
 }
 
+TEST(FirstAnswer, LeavesTheWalkItsBoundUnderAnyBudget) {
+  const Crowd crowd(3, 3000, 2500);
+  for (const uint64_t steps : {1, 5, 20}) {
+    const Answer answer = crowd.ask({.user = "u0", .max_steps = steps}, {});
+    EXPECT_GE(answer.stats.candidates, answer.upper_bound);
+  }
+}
+
 TEST(FirstAnswer, AHubsCrewLeavesMostOfItsFriendsUnread) {
   const Crowd crowd(3, 3000, 3000);
   const Query crew{.user = "u0", .max_size = 4};

@@ -6,9 +6,6 @@
 // through someone whose best path of influence runs through that member. So the walk goes by hops
 // up to the last hop, where influence decides who is worth reading. Where hops hardly limit it, it
 // goes by influence alone.
-//
-// Before a large wave it shows a lookout what it has. That gives an early answer, and under
-// max_size it mostly shows that little of the wave is worth reading.
 #include "query/src/filter/walk.h"
 
 #include <algorithm>
@@ -31,13 +28,13 @@ constexpr uint64_t kWorkPerUser = 500;
 class Walk {
  public:
   Walk(QueryContext& context, Pruning& pruning, std::optional<std::span<const UserId>> candidates,
-       Lookout lookout = {})
+       EarlySearch early = {})
       : context_(context),
         criteria_(context.criteria),
         thresholds_(context.thresholds),
         pruning_(pruning),
         candidates_(candidates),
-        lookout_(std::move(lookout)),
+        early_(std::move(early)),
         bitmaps_(context.reader.catalog, criteria_.keywords),
         least_truss_(pruning.uses(Rule::UserTruss) ? criteria_.least_truss() : 2),
         max_hops_(pruning.uses(Rule::UserHops) ? criteria_.max_hops : kAnyHops),
@@ -112,6 +109,7 @@ class Walk {
 
   /// Keeps the user if they have a keyword. Friends not met before are met only if `onward`.
   [[gnu::flatten]] void read(uint32_t slot, bool onward) {
+    early_.count_read();
     const UserId user = people_[slot].user;
     if (slot != 0 && criteria_.needs_keyword && pruning_.uses(Rule::UserKeyword) &&
         !context_.adjacency.has_any_keyword(user, criteria_.keywords)) {
@@ -140,7 +138,6 @@ class Walk {
       }
     });
     people_[slot].state = State::Kept;
-    ++lists_read_;
     people_[slot].first_arc = first_arc;
     people_[slot].end_arc = static_cast<uint32_t>(arcs_.size());
     context_.budget.watch(kWorkPerUser + 20 * (arcs_.size() - first_arc));
@@ -197,64 +194,60 @@ class Walk {
     }
   }
 
-  bool is_capped() const { return criteria_.max_size != kAnySize; }
-  bool is_worth_a_look(size_t unread) const {
-    const size_t least =
-        is_capped() ? thresholds_.capped_wave_worth_a_look : thresholds_.wave_worth_a_look;
-    return lookout_ && unread >= std::max(least, lists_read_);
+  void search_early() {
+    early_.run([&] { return graph(); });
   }
 
-  void look() {
-    if (std::exchange(looked_at_, lists_read_) == lists_read_ || lists_read_ < criteria_.k) return;
-    thresholds_.note(Path::LookAtPart);
-    ties_needed_ = lookout_(graph());
-  }
-
-  /// Reads the next of `unread`. The portions grow so fast that all looks cost little more than the
-  /// last, and faster still where a look can spare no reading.
   void read_portion(std::span<const uint32_t>& unread, bool onward) {
-    const size_t wanted = (is_capped() ? 2 : 7) * lists_read_;
-    const size_t size = std::min(unread.size(), std::max(thresholds_.first_portion, wanted));
-    Wave portion(unread.begin(), unread.begin() + static_cast<ptrdiff_t>(size));
-    unread = unread.subspan(size);
+    const std::span<const uint32_t> next =
+        unread.first(std::min(unread.size(), early_.next_portion()));
+    Wave portion(next.begin(), next.end());
+    unread = unread.subspan(next.size());
     read_wave(portion, onward, false);
+  }
+
+  /// Those of a wave who are still to be read, in the same order.
+  Wave unread_of(Wave wave) {
+    if (wave.size() >= thresholds_.wave_worth_bitmaps) drop_by_bitmaps(wave);
+    std::erase_if(wave, [&](uint32_t slot) { return people_[slot].state != State::Met; });
+    return wave;
   }
 
   /// A list begins with the highest truss numbers, so a hub's first few friends mostly hold a
   /// community. Returns whether there may be a better one.
   bool read_closest_friends() {
-    if (!is_worth_a_look(arcs_.size())) return true;
+    if (!early_.is_worth_it(arcs_.size())) return true;
     Wave friends;
     for (const Arc& arc : arcs_of(0)) friends.push_back(arc.to);
-    for (std::span<const uint32_t> unread(friends); is_worth_a_look(unread.size());) {
+    friends = unread_of(std::move(friends));
+    for (std::span<const uint32_t> unread(friends); early_.is_worth_it(unread.size());) {
       read_portion(unread, max_hops_ > 1);
-      look();
-      if (ties_needed_ == kAnySize) return false;
+      search_early();
+      if (early_.ties_needed() == kAnySize) return false;
     }
     return true;
   }
 
   /// Reads of the second wave first those with the most ties to the first. Returns whether anyone
   /// who is left, or further out, may be in a better community.
-  bool read_closest_strangers(const Wave& friends) {
+  bool read_closest_of_second_wave(const Wave& friends) {
     std::vector<uint32_t> ties(people_.size());
     for (const uint32_t slot : friends) {
       for (const Arc& arc : arcs_of(slot)) ++ties[arc.to];
     }
-    Wave strangers = wave_;
-    std::erase_if(strangers, [&](uint32_t slot) { return people_[slot].state != State::Met; });
-    std::ranges::stable_sort(strangers, std::greater(), [&](uint32_t slot) { return ties[slot]; });
-    std::span<const uint32_t> unread(strangers);
+    Wave ranked = unread_of(wave_);
+    std::ranges::stable_sort(ranked, std::greater(), [&](uint32_t slot) { return ties[slot]; });
+    std::span<const uint32_t> unread(ranked);
     const auto pass_over_the_loose = [&] {
-      while (!unread.empty() && ties[unread.back()] < ties_needed_) {
+      while (!unread.empty() && ties[unread.back()] < early_.ties_needed()) {
         unread = unread.first(unread.size() - 1);
       }
     };
-    for (pass_over_the_loose(); is_worth_a_look(unread.size()); pass_over_the_loose()) {
+    for (pass_over_the_loose(); early_.is_worth_it(unread.size()); pass_over_the_loose()) {
       read_portion(unread, max_hops_ > 2);
-      look();
+      search_early();
     }
-    if (ties_needed_ == 0) return true;
+    if (early_.ties_needed() == 0) return true;
     thresholds_.note(Path::WalkCutShort);
     while (!unread.empty()) read_portion(unread, max_hops_ > 2);
     is_whole_ = false;
@@ -303,9 +296,12 @@ class Walk {
   void further_hops() {
     for (uint32_t hops = 2; hops <= max_hops_ && !wave_.empty(); ++hops) {
       const Wave before = std::exchange(wave_, next_wave(wave_));
-      if (is_worth_a_look(wave_.size())) {
-        if (!is_capped()) look();
-        if (is_capped() && hops == 2 && !read_closest_strangers(before)) return;
+      if (early_.is_worth_it(wave_.size())) {
+        if (!early_.spares_reading()) {
+          search_early();
+        } else if (hops == 2 && !read_closest_of_second_wave(before)) {
+          return;
+        }
       }
       if (hops == max_hops_ && min_influence_ > 0) {
         drop_unreached();
@@ -396,7 +392,7 @@ class Walk {
   const Thresholds& thresholds_;
   Pruning& pruning_;
   std::optional<std::span<const UserId>> candidates_;
-  Lookout lookout_;
+  EarlySearch early_;
   KeywordBitmaps bitmaps_;
   // The limits of the rules that are on.
   uint32_t least_truss_;
@@ -409,16 +405,13 @@ class Walk {
   std::vector<Person> people_;  // by slot; the query's user has slot 0
   std::vector<Arc> arcs_;       // they lead to slots
   Wave wave_;
-  size_t lists_read_ = 0;
-  size_t looked_at_ = 0;      // how many were read at the latest look
-  uint32_t ties_needed_ = 0;  // what that look returned
-  bool is_whole_ = true;      // no friendship with a high enough truss number was passed over
+  bool is_whole_ = true;  // no friendship with a high enough truss number was passed over
 };
 
 }  // namespace
 
-TieGraph walk(QueryContext& context, Pruning& pruning, Lookout lookout) {
-  return Walk(context, pruning, std::nullopt, std::move(lookout)).run();
+TieGraph walk(QueryContext& context, Pruning& pruning, EarlySearch early) {
+  return Walk(context, pruning, std::nullopt, std::move(early)).run();
 }
 
 TieGraph walk_among(QueryContext& context, std::span<const UserId> candidates) {

@@ -65,7 +65,6 @@ bool Candidates::are_community() const {
   return are_within_hops() && !limits_beyond_hops() && may_hold_community();
 }
 
-/// Returns whether anyone was dropped.
 bool Candidates::keep(std::span<const Vertex> kept, Obstacle obstacle) {
   if (kept.size() == size()) return false;
   context_->empty_reason.note(obstacle);
@@ -129,17 +128,6 @@ void Candidates::thin_out(uint32_t k, uint64_t& bound) {
     context_->thresholds.note(Path::ThinByDistance);
     bound = std::min<uint64_t>(bound, size());
   }
-}
-
-bool Candidates::drop_by_reach(uint64_t floor, uint64_t& bound, ScanLimits limits) {
-  while (floor > 0 && size() > floor && graph_.holds(required_)) {
-    const size_t spare = size() - floor;
-    if (!keep(users_who_reach_more(*this, floor, limits), Obstacle::Hops)) break;
-    context_->thresholds.note(Path::DropByReach);
-    bound = std::min<uint64_t>(bound, size());
-    if (size() > floor + spare - spare / 8) break;
-  }
-  return size() > floor && may_hold_community();
 }
 
 std::optional<Subproblem> Candidates::unmeasured_root(uint32_t floor, uint64_t& bound) const {

@@ -23,16 +23,6 @@ struct Cover {
 /// Looks only at `users`, who ascend.
 Cover read_cover(QueryContext& context, std::span<const UserId> users);
 
-class DistanceLandmarks;
-
-/// The limits that count, beside hops, in a scan for conflicts on adjacency lists.
-struct ScanLimits {
-  bool influence = false;
-  const DistanceLandmarks* distances = nullptr;
-
-  bool any() const { return influence || distances != nullptr; }
-};
-
 /// The users who may still be members, in linear memory. Bit matrices grow with the square of the
 /// users, so a large graph is first thinned out here.
 class Candidates {
@@ -65,16 +55,14 @@ class Candidates {
   bool limits_beyond_hops() const;
   bool limits_only_hops() const { return criteria().max_hops < size() && !limits_beyond_hops(); }
 
+  /// Drops all but these, who ascend, and returns whether that was anyone.
+  bool keep(std::span<const Vertex> kept, Obstacle obstacle);
   /// Keeps only the ties of a k-truss, and the users whom those bring within max_hops of the
   /// anchor. Returns may_hold_community().
   bool peel_to_truss(uint32_t k);
   /// Drops those who conflict with the anchor, for as long as that pays, and lowers `bound` to
   /// those who are left. The ties that are sought are a k-truss.
   void thin_out(uint32_t k, uint64_t& bound);
-
-  /// The same for those who are in no community of more than `floor`, as too few meet the limits
-  /// with them. Returns false if there is no such community.
-  bool drop_by_reach(uint64_t floor, uint64_t& bound, ScanLimits limits = {});
 
   /// Their subproblem with all its conflicts. It is empty if no community has more than `floor`
   /// members. Lowers `bound` to what is known of them.
@@ -83,7 +71,6 @@ class Candidates {
   std::optional<Subproblem> unmeasured_root(uint32_t floor, uint64_t& bound) const;
 
  private:
-  bool keep(std::span<const Vertex> kept, Obstacle obstacle);
   void drop_by_ties(uint32_t k);
   void drop_by_influence();
 
@@ -115,11 +102,6 @@ Candidates densest_part(const Candidates& candidates, size_t size);
 
 /// The community around one well-connected user, or nothing. It takes linear memory at any size.
 std::vector<UserId> ball_around_hub(const Candidates& candidates);
-
-/// Every member meets the limits with the whole community. This drops users who meet them with at
-/// most `floor`, themselves included, though it may miss some. Returns the rest, ascending.
-std::vector<Vertex> users_who_reach_more(const Candidates& candidates, uint64_t floor,
-                                         ScanLimits limits);
 
 // The distance rule is the most expensive, so it comes after the others have thinned out the users.
 // It asks the pair table, then the pivots, and only then the roads.

@@ -63,7 +63,7 @@ class Largest {
   bool is_reduction_promising() const {
     return found() > reduced_for_ && (are_many_limited_by_hops() || !fit_matrices());
   }
-  /// The sparse search begins with DROP by itself, and within one hop DROP has nothing to go by.
+  /// The sparse search begins with DROP by itself, and cliques are found sooner without.
   bool is_drop_promising() const {
     return fit_matrices() && are_many_limited_by_hops() && context_.criteria.max_hops > 1 &&
            candidates_.size() > 4 * thresholds_.few_users;
@@ -88,7 +88,7 @@ class Largest {
   void neighbourhood_reduction() {
     reduced_for_ = found();
     findings_.searched = candidates_.size();
-    if (!candidates_.drop_by_reach(found(), findings_.bound)) findings_.bound = 0;
+    if (!drop_by_reach(candidates_, found(), findings_.bound)) findings_.bound = 0;
   }
 
   void thin_out() {

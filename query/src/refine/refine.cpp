@@ -9,6 +9,7 @@
 #include "query/src/filter/walk.h"
 #include "query/src/paper/refinement.h"
 #include "query/src/refine/candidates.h"
+#include "query/src/refine/sparse/sparse_search.h"
 #include "query/src/visits/regulars.h"
 
 namespace kith {
@@ -35,10 +36,11 @@ void refine(QueryContext& context, TieGraph graph, Findings& findings, uint32_t 
 }
 
 uint32_t search_part(QueryContext& context, TieGraph part, Findings& findings) {
+  const Criteria& criteria = context.criteria;
+  // It may pass over the part so often, and have a first try at a community of a few times k.
   constexpr uint64_t kPasses = 16;
-  const uint32_t cap = context.criteria.max_size;
-  const uint64_t work =
-      kPasses * part.work() + context.thresholds.brief_work_per_member * context.criteria.k * 4;
+  const uint64_t members = 4 * uint64_t{criteria.k};
+  const uint64_t work = kPasses * part.work() + context.thresholds.brief_work_per_member * members;
   // What rules users out among some is no reason for an empty answer, and no bound.
   const absl::Cleanup restore = [&, reason = context.empty_reason, bound = findings.bound] {
     context.empty_reason = reason;
@@ -51,12 +53,15 @@ uint32_t search_part(QueryContext& context, TieGraph part, Findings& findings) {
       });
     });
   } catch (const Stopped& stopped) {
-    if (stopped.cause != StopCause::Size) throw;
+    // The walk costs no steps, and gives a bound, so it goes on without any.
+    if (is_interruption(stopped.cause)) throw;
   }
-  if (findings.members.size() < cap) return 0;
-  // A stranger misses a tie to the query's user, and to each member who is not the friend of both.
-  const uint32_t truss = truss_of_tighter(findings, cap);
-  return truss > cap ? kAnySize : std::max(truss, 1U) - 1;
+  if (findings.members.size() < criteria.max_size) return 0;
+  // Whoever is not the user's friend lacks a tie for each other member who is not tied to both.
+  // That is one more than a tie lacks triangles, so they need one common friend more than a tie
+  // does.
+  const uint32_t truss = truss_of_tighter(findings, criteria.max_size);
+  return truss > criteria.max_size ? kAnySize : std::max(truss, 1U) - 1;
 }
 
 TieGraph those_who_may_exceed(QueryContext& context, TieGraph graph, uint64_t floor) {
@@ -64,7 +69,7 @@ TieGraph those_who_may_exceed(QueryContext& context, TieGraph graph, uint64_t fl
   Reducer reducer(context.criteria, context.budget, context.empty_reason, context.thresholds);
   Candidates candidates(context, none, reducer, std::move(graph));
   uint64_t bound = UINT64_MAX;
-  return candidates.drop_by_reach(floor, bound) ? candidates.graph() : TieGraph();
+  return drop_by_reach(candidates, floor, bound) ? candidates.graph() : TieGraph();
 }
 
 bool is_community(QueryContext& context, std::span<const UserId> users) {

@@ -26,6 +26,11 @@ struct Findings {
   bool keeps_preferred = false;
 };
 
+/// Whether the caller ended the search, and not one of its own limits.
+inline bool is_interruption(StopCause cause) {
+  return cause == StopCause::Timeout || cause == StopCause::Cancelled;
+}
+
 /// Reads the friendships among a filter's candidates, who ascend.
 TieGraph read_candidates(QueryContext& context, std::span<const UserId> candidates);
 
@@ -35,7 +40,7 @@ TieGraph read_candidates(QueryContext& context, std::span<const UserId> candidat
 /// `enough` members, and the bound then says nothing.
 void refine(QueryContext& context, TieGraph graph, Findings& findings, uint32_t enough = kAnySize);
 
-/// A Lookout: searches some of the candidates briefly, and leaves the bound as it is.
+/// An EarlySearch::Search: searches some of the candidates briefly, and leaves the bound as it is.
 uint32_t search_part(QueryContext& context, TieGraph part, Findings& findings);
 
 /// Those of `graph` who may be in a community of more than `floor` members, as far as their reach

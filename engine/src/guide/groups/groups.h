@@ -34,21 +34,6 @@ std::vector<bool> users_who_may_beat(uint64_t size, uint32_t highest_rank, Reade
                                      const Criteria& limits, std::vector<uint32_t> rank_of,
                                      uint32_t ranked, Budget& budget);
 
-struct JointResult {
-  /// Ascending.
-  std::vector<UserId> members;
-  /// No community is larger than both this and `members`.
-  uint64_t bound = 0;
-  std::optional<StopCause> stopped_by;
-};
-
-/// Looks for a larger community than `to_beat` among all who `may_beat` it, at once. Only hops may
-/// limit pairs, and there must be no cap. It is empty if the seeds had better be searched one by
-/// one.
-std::optional<JointResult> search_together(Reader& reader, const Criteria& limits,
-                                           const std::vector<bool>& may_beat,
-                                           std::vector<UserId> to_beat, Budget& budget);
-
 // Communities that share no member, taken greedily with the best first.
 //
 // Users are ranked, the best-connected first, and a community belongs to its highest-ranked member:

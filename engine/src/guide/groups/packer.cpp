@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "engine/src/guide/groups/groups.h"
+#include "engine/src/guide/groups/together.h"
 #include "engine/src/guide/reach.h"
 #include "query/src/filter/walk.h"
 #include "query/src/refine/refine.h"
@@ -23,9 +24,6 @@ constexpr uint64_t kPassesOfQuickSearch = 32;
 /// Below this size of the leader, finding a seed's own best community takes no longer than proving
 /// that it loses to a rival, and it spares a second search later.
 constexpr uint64_t kSizeWorthARival = 256;
-/// Seeds are searched together if their walks may cover everyone so many times.
-constexpr uint64_t kWalksWorthOneSearch = 4;
-constexpr uint64_t kUsersWalkedPerStep = 10;
 constexpr size_t kMostSeedsAtOnce = 16'384;
 constexpr size_t kTasksAtOnce = 64;
 
@@ -56,7 +54,7 @@ struct Doubt {
 };
 
 void throw_if_interrupted(std::optional<StopCause> cause) {
-  if (cause == StopCause::Timeout || cause == StopCause::Cancelled) throw Stopped{*cause};
+  if (cause && is_interruption(*cause)) throw Stopped{*cause};
 }
 
 class Packer {
@@ -353,43 +351,33 @@ class Packer {
     return doubt;
   }
 
-  /// One search in place of those of all open seeds. It tells nothing of any one of them, so over
-  /// all turns it may cost only as much as their walks would.
+  /// One search in place of those of all open seeds, if that pays.
   std::optional<Doubt> settle_together(const std::vector<Rank>& contenders) {
-    const Criteria& limits = task_.limits;
-    if (is_capped() || limits.max_distance.is_set() || limits.min_influence > 0 ||
-        !is_rival_worthwhile() || leader_.merit == unfit_for_together_) {
-      return {};
-    }
+    if (!is_rival_worthwhile() || !joint_.suits(leader_.merit.size)) return {};
     std::vector<Rank> open = contenders;
     open.insert(open.end(), new_seeds_.begin(), new_seeds_.end());
     std::erase_if(open, [&](Rank rank) {
       return seeds_[rank].bound <= to_beat() || seeds_[rank].given_up ||
              is_gone(task_.ranked[rank]);
     });
-    const uint64_t walked = users_to_walk(open);
-    if (walked <
-        std::max(kWalksWorthOneSearch * seeds_.size(), kUsersWalkedPerStep * steps_together_)) {
-      return {};
-    }
+    if (!joint_.beats_walks(users_to_walk(open), seeds_.size())) return {};
     // Where one seed's proof has failed, a proof for all others would be of little use.
     Doubt doubt = given_up_among(contenders);
     Budget budget = budget_of(task_.max_steps / (doubt.cause ? 4 : 1), workers_.threads());
-    const std::optional<JointResult> result = state_.read([&](Reader& reader) {
-      return search_together(reader, limits, may_beat(reader, leader_, std::ranges::min(open)),
-                             leader_.members, budget);
+    const std::optional<JointSearch::Result> result = state_.read([&](Reader& reader) {
+      return joint_.run(reader, may_beat(reader, leader_, std::ranges::min(open)), leader_.members,
+                        budget);
     });
     steps_ += budget.steps();
-    steps_together_ += budget.steps();
-    if (!result) {
-      unfit_for_together_ = leader_.merit;
-      return {};
-    }
+    if (!result) return {};
     const auto rank_of = [&](UserId user) { return rank_of_[number(user)]; };
     leader_ = {result->members, {result->members.size()}};
     seeds_[rank_of(std::ranges::min(leader_.members, {}, rank_of))].best = leader_;
-    if (result->bound > doubt.bound.size) doubt = {{result->bound}, result->stopped_by};
-    ceiling_ = std::max(doubt.bound, leader_.merit);
+    const auto bound_of = [&](Rank rank) { return seeds_[rank].bound; };
+    const Merit bound =
+        std::min(Merit{result->bound}, bound_of(std::ranges::max(open, {}, bound_of)));
+    if (bound > std::max(doubt.bound, to_beat())) doubt = {bound, result->stopped_by};
+    ceiling_ = std::max(doubt.bound, to_beat());
     throw_if_interrupted(result->stopped_by);
     return doubt;
   }
@@ -486,11 +474,9 @@ class Packer {
   size_t seeds_at_once_ = 1;
   std::priority_queue<Entry> queue_;
   double progress_ = 0;
-  /// What the searches of all seeds together have shown and cost, and the latest leader that left
-  /// too many users for one.
+  JointSearch joint_{task_.limits};
+  /// The bound that the latest joint search left, which holds for all later turns.
   Merit ceiling_{UINT64_MAX};
-  uint64_t steps_together_ = 0;
-  Merit unfit_for_together_;
   /// The best community known among those who are left.
   Found leader_;
   Packing packing_;

@@ -2,8 +2,11 @@
 // and of 9 but of no size between. Each size is therefore a search of its own, from the cap down,
 // and the first that finds anything has the answer. The search for a largest community spares the
 // sizes above the largest.
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "query/src/refine/candidates.h"
@@ -128,19 +131,20 @@ class Capped {
   /// The densest part of a community that is too large is a good place to find an early answer.
   /// Some of a part fall out, so the next part is larger by as many.
   void shrink(std::span<const UserId> community) {
-    constexpr int kMostParts = 8;
     const Candidates whole = among(community);
-    size_t size = cap_;
-    for (int part = 0; part < kMostParts && found() < cap_; ++part) {
+    std::set<size_t> tried;
+    for (size_t size = cap_; found() < cap_ && size < whole.size() && tried.insert(size).second;) {
       Findings within;
+      const absl::Cleanup keep_even_after_a_stop = [&] {
+        if (within.members.size() <= cap_) offer(within.members);
+      };
       try {
         context_.budget.try_within(context_.budget.remaining() / 4,
                                    [&] { find_largest(densest_part(whole, size), within, cap_); });
       } catch (const Stopped& stopped) {
         if (stopped.cause != StopCause::Size) throw;
       }
-      if (within.members.size() <= cap_) offer(within.members);
-      size = std::max(size + cap_, within.members.size() + cap_) - within.members.size();
+      size = size + cap_ - within.members.size();
     }
   }
 

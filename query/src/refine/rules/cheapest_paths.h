@@ -47,8 +47,9 @@ class CheapestPathsIn {
   /// starts at 0 and counts as passed on, so it neither spreads nor fails.
   void reset(Vertex user, uint32_t open) {
     for (size_t half = 0; half < 2; ++half) {
-      const Lanes is_open = (Lanes{} + static_cast<uint16_t>(open >> 16 * half)) & kBitOfLane;
-      const Lanes start = is_open != 0 ? Lanes{} + kTooHigh : Lanes{};
+      const CostLanes is_open =
+          (CostLanes{} + static_cast<uint16_t>(open >> 16 * half)) & kBitOfLane;
+      const CostLanes start = is_open != 0 ? CostLanes{} + kTooHigh : CostLanes{};
       lanes(space_.costs[user])[half] = lanes(space_.passed_on[user])[half] = start;
     }
   }
@@ -88,12 +89,12 @@ class CheapestPathsIn {
 
   /// The lanes in which the user's cost is above the limit.
   uint32_t beyond_limit(Vertex user) {
-    const Lanes* own = lanes(space_.costs[user]);
+    const CostLanes* own = lanes(space_.costs[user]);
     const auto either = reinterpret_cast<Words>((own[0] == kTooHigh) | (own[1] == kTooHigh));
     if (!bits::any(either)) return 0;
     uint32_t beyond = 0;
     for (size_t half = 0; half < 2; ++half) {
-      const auto words = reinterpret_cast<Words>(own[half] == kTooHigh ? kBitOfLane : Lanes{});
+      const auto words = reinterpret_cast<Words>(own[half] == kTooHigh ? kBitOfLane : CostLanes{});
       bits::Word folded = words[0] | words[1] | words[2] | words[3];
       folded |= folded >> 32;
       beyond |= static_cast<uint32_t>((folded | folded >> 16) & 0xffff) << (16 * half);
@@ -102,14 +103,13 @@ class CheapestPathsIn {
   }
 
  private:
-  using Lanes = CostLanes;
   using Words = bits::Quad;
-  static constexpr Lanes kBitOfLane = {1,   2,   4,    8,    16,   32,   64,    128,
-                                       256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+  static constexpr CostLanes kBitOfLane = {1,   2,   4,    8,    16,   32,   64,    128,
+                                           256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
 
   /// Two vectors.
-  static Lanes* lanes(Workspace::Costs& costs) {
-    return reinterpret_cast<Lanes*>(costs.from.data());
+  static CostLanes* lanes(Workspace::Costs& costs) {
+    return reinterpret_cast<CostLanes*>(costs.from.data());
   }
 
   /// Turns the two squares of 32 by 32 bits that lie side by side in `rows`.
@@ -149,10 +149,10 @@ class CheapestPathsIn {
 
   /// Sets to kTooHigh the lanes in which everyone is reached.
   bool all_finished(std::span<const Vertex> users, Workspace::Costs& finished) {
-    Lanes low{};
-    Lanes high{};
+    CostLanes low{};
+    CostLanes high{};
     for (const Vertex user : users) {
-      const Lanes* own = lanes(space_.costs[user]);
+      const CostLanes* own = lanes(space_.costs[user]);
       low |= own[0] == kTooHigh;
       high |= own[1] == kTooHigh;
     }
@@ -167,21 +167,21 @@ class CheapestPathsIn {
   bool sweep(std::span<const Vertex> users, Workspace::Costs& finished) {
     const Direction direction = direction_;
     const uint16_t surcharge = surcharge_;
-    const Lanes floor_low = lanes(finished)[0];
-    const Lanes floor_high = lanes(finished)[1];
+    const CostLanes floor_low = lanes(finished)[0];
+    const CostLanes floor_high = lanes(finished)[1];
     Workspace::Costs* const costs = space_.costs.data();
     Workspace::Costs* const passed_on = space_.passed_on.data();
     uint64_t work = 0;
     for (const Vertex user : users) {
-      const Lanes* own = lanes(costs[user]);
-      Lanes* passed = lanes(passed_on[user]);
-      Lanes low = own[0] != passed[0] ? own[0] + surcharge : Lanes{} + kTooHigh;
-      Lanes high = own[1] != passed[1] ? own[1] + surcharge : Lanes{} + kTooHigh;
+      const CostLanes* own = lanes(costs[user]);
+      CostLanes* passed = lanes(passed_on[user]);
+      CostLanes low = own[0] != passed[0] ? own[0] + surcharge : CostLanes{} + kTooHigh;
+      CostLanes high = own[1] != passed[1] ? own[1] + surcharge : CostLanes{} + kTooHigh;
       low = low > floor_low ? low : floor_low;
       high = high > floor_high ? high : floor_high;
       passed[0] = own[0];
       passed[1] = own[1];
-      const Lanes both = low < high ? low : high;
+      const CostLanes both = low < high ? low : high;
       uint16_t least = UINT16_MAX;
       for (size_t lane = 0; lane < kLanes / 2; ++lane)
         least = both[lane] < least ? both[lane] : least;
@@ -190,11 +190,11 @@ class CheapestPathsIn {
       const auto arcs = problem_.arcs(direction, user);
       const auto* arc = arcs.data();
       for (const auto* end = arc + arcs.size(); arc != end && arc->cost <= room; ++arc) {
-        Lanes* next = lanes(costs[arc->to]);
-        const Lanes via_low = low + arc->cost;
-        const Lanes via_high = high + arc->cost;
-        const Lanes known_low = next[0];
-        const Lanes known_high = next[1];
+        CostLanes* next = lanes(costs[arc->to]);
+        const CostLanes via_low = low + arc->cost;
+        const CostLanes via_high = high + arc->cost;
+        const CostLanes known_low = next[0];
+        const CostLanes known_high = next[1];
         next[0] = via_low < known_low ? via_low : known_low;
         next[1] = via_high < known_high ? via_high : known_high;
       }

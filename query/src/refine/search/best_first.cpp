@@ -97,10 +97,10 @@ class BestFirst {
     return wave;
   }
 
-  /// Dives get a twentieth of the work, or more where only a community is sought and no proof.
+  /// Dives get a tenth of the work, or more where only a community is sought and no proof.
   size_t dives_due(size_t branches) const {
     uint64_t allowed = work_expanding_;
-    if (!solver_.best().empty()) allowed /= patience_ == kEndless ? 20 : 2;
+    if (!solver_.best().empty()) allowed /= patience_ == kEndless ? 9 : 2;
     if (expanded_ == 0 || affordable_tasks() <= branches || work_diving_ > allowed) return 0;
     return std::min<uint64_t>({branches, affordable_tasks() - branches,
                                1 + (allowed - work_diving_) * dives_ / (work_diving_ + 1)});

@@ -12,8 +12,17 @@
 
 namespace kith {
 
+class DistanceLandmarks;
 class HopScan;
 class InfluenceScan;
+
+/// The limits that count, beside hops, in a scan.
+struct ScanLimits {
+  bool influence = false;
+  const DistanceLandmarks* distances = nullptr;
+
+  bool any() const { return influence || distances != nullptr; }
+};
 
 class ConflictScan {
  public:

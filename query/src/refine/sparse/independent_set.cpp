@@ -1,6 +1,6 @@
 // The s-clique relaxation: a community is an independent set in the graph of conflicts. Most users
 // of a large one conflict with nobody, so the others mostly fit the bit matrices, whose search then
-// solves it. If they do not fit, they are dealt into *windows* that do, and the windows' bounds add
+// solves it. If they do not fit, they are dealt into blocks that do, and the blocks' bounds add
 // up.
 #include "query/src/refine/sparse/independent_set.h"
 
@@ -15,9 +15,9 @@ namespace {
 
 using Care = ConflictScan::Care;
 
-class Windows {
+class Blocks {
  public:
-  Windows(const Candidates& candidates, ConflictScan& scan, uint32_t floor)
+  Blocks(const Candidates& candidates, ConflictScan& scan, uint32_t floor)
       : candidates_(candidates), scan_(scan), floor_(floor) {
     for (const Vertex user : graph_.vertices_of(candidates.required())) is_required_[user] = true;
   }
@@ -35,18 +35,17 @@ class Windows {
     if (is_required_[worst]) return IndependentSet();
 
     const size_t most = thresholds_.most_in_matrices - 1;
-    const size_t windows = (conflicting.size() + most - 1) / most;
-    if (windows > 1) thresholds_.note(Path::SparseWindows);
-    for (size_t number = 0; number < windows; ++number) {
-      std::vector<Vertex> window;
-      for (size_t i = number; i < conflicting.size(); i += windows)
-        window.push_back(conflicting[i]);
-      if (!solve(window, work / windows)) return IndependentSet();
+    const size_t blocks = (conflicting.size() + most - 1) / most;
+    if (blocks > 1) thresholds_.note(Path::SparseWindows);
+    for (size_t number = 0; number < blocks; ++number) {
+      std::vector<Vertex> block;
+      for (size_t i = number; i < conflicting.size(); i += blocks) block.push_back(conflicting[i]);
+      if (!solve(block, work / blocks)) return IndependentSet();
     }
     IndependentSet set{
         bound_, graph_.select([&](Vertex user) { return !is_dropped_[user]; }), {}, worst};
     if (is_beaten_) set.best = graph_.select([&](Vertex user) { return !is_left_out_[user]; });
-    // Each conflict may lie between two windows.
+    // Each conflict may lie between two blocks.
     if (set.best.size() == graph_.size()) std::erase(set.best, worst);
     return set;
   }
@@ -76,10 +75,10 @@ class Windows {
     return graph_.select([&](Vertex user) { return conflicts_[user] > 0; });
   }
 
-  /// The users of the window are tied only to one more, who is forced. With k = 2 and no limits,
+  /// The users of the block are tied only to one more, who is forced. With k = 2 and no limits,
   /// the communities are then just the independent sets.
-  Subproblem subproblem_of(std::span<const Vertex> window) {
-    const auto centre = static_cast<Vertex>(window.size());
+  Subproblem subproblem_of(std::span<const Vertex> block) {
+    const auto centre = static_cast<Vertex>(block.size());
     TieGraph star;
     for (Vertex user = 0; user <= centre; ++user) {
       star.users.push_back(UserId{user});
@@ -89,12 +88,12 @@ class Windows {
     Subproblem problem(star, 0);
     bits::add(problem.forced(), centre);
     for (Vertex user = 0; user < centre; ++user) {
-      if (is_required_[window[user]]) bits::add(problem.forced(), user);
+      if (is_required_[block[user]]) bits::add(problem.forced(), user);
     }
-    scan_from(window, [&](size_t first, auto conflicts) {
+    scan_from(block, [&](size_t first, auto conflicts) {
       uint64_t work = problem.bytes() / 256;
       for (Vertex user = 0; user < centre; ++user) {
-        bits::for_each(ConflictScan::kWords, conflicts[window[user]].data(), [&](size_t lane) {
+        bits::for_each(ConflictScan::kWords, conflicts[block[user]].data(), [&](size_t lane) {
           problem.add_conflict(user, static_cast<Vertex>(first + lane));
           work += 2;
         });
@@ -105,26 +104,26 @@ class Windows {
   }
 
   /// Returns whether a community above the floor may be left.
-  bool solve(std::span<const Vertex> window, uint64_t work) {
-    const uint64_t outside = bound_ - window.size();
-    // The window's sizes include its centre.
+  bool solve(std::span<const Vertex> block, uint64_t work) {
+    const uint64_t outside = bound_ - block.size();
+    // The block's sizes include its centre.
     const auto floor = static_cast<uint32_t>(1 + floor_ - std::min<uint64_t>(floor_, outside));
     const Criteria independent{.k = 2};
     EmptyReason unused;
     Reducer reducer(independent, budget_, unused, thresholds_);
-    Subproblem problem = subproblem_of(window);
+    Subproblem problem = subproblem_of(block);
     if (!reducer.reduce(problem, floor)) return false;
     size_t dropped = 0;
-    for (Vertex user = 0; user < window.size(); ++user) {
-      is_left_out_[window[user]] = true;
-      is_dropped_[window[user]] = !problem.is_active(user);
+    for (Vertex user = 0; user < block.size(); ++user) {
+      is_left_out_[block[user]] = true;
+      is_dropped_[block[user]] = !problem.is_active(user);
       dropped += problem.is_active(user) ? 0 : 1;
     }
     // With many gone the rules find new conflicts, and a long search would be wasted.
-    if (8 * dropped > window.size()) work = 0;
+    if (8 * dropped > block.size()) work = 0;
     std::vector<UserId> best(floor);
     NodeSolver solver(reducer, best);
-    uint64_t bound = window.size() + 1;
+    uint64_t bound = block.size() + 1;
     search(solver, std::move(problem), bound, budget_.spent() + work);
     bound = std::max<uint64_t>(bound, best.size());
     if (bound == floor) return false;
@@ -132,7 +131,7 @@ class Windows {
     is_beaten_ = is_beaten_ && best.size() > floor;
     if (best.size() > floor) {
       best.pop_back();
-      for (const UserId user : best) is_left_out_[window[number(user)]] = false;
+      for (const UserId user : best) is_left_out_[block[number(user)]] = false;
     }
     return true;
   }
@@ -145,7 +144,7 @@ class Windows {
   uint32_t floor_;
   Care care_ = Care::OneWay;
   uint64_t bound_ = graph_.size();
-  /// Whether each window so far has a set that beats its share of the floor.
+  /// Whether each block so far has a set that beats its share of the floor.
   bool is_beaten_ = true;
   // By user.
   std::vector<uint32_t> conflicts_ = std::vector<uint32_t>(graph_.size());
@@ -158,7 +157,7 @@ class Windows {
 
 std::optional<IndependentSet> find_independent_set(const Candidates& candidates, ConflictScan& scan,
                                                    uint32_t floor, uint64_t work) {
-  return Windows(candidates, scan, floor).run(work);
+  return Blocks(candidates, scan, floor).run(work);
 }
 
 }  // namespace kith

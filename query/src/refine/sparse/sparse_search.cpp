@@ -50,6 +50,8 @@ class SparseSearch {
   struct Region {
     std::vector<bool> is_active;
     std::vector<UserId> forced;
+    /// For how many members' first tries the search on the matrices may have the work.
+    uint64_t patience = 1024;
   };
 
   ScanLimits limits() const {
@@ -65,7 +67,7 @@ class SparseSearch {
       bound = std::min<uint64_t>(bound, node.size());
       if (bound <= floor) return false;
       if (std::exchange(spare, node.size() - floor) / 8 * 7 <= node.size() - floor) return true;
-      if (!node.drop_by_reach(floor, bound, limits())) return false;
+      if (!drop_by_reach(node, floor, bound, limits())) return false;
     }
   }
 
@@ -76,7 +78,7 @@ class SparseSearch {
         root_.among(root_.graph().select([&](Vertex user) { return region.is_active[user]; }));
     for (const UserId user : region.forced) node.require(user);
     while (reduce(node, bound)) {
-      if (node.size() <= thresholds_.most_in_matrices) return hand_over(node, bound);
+      if (node.size() <= thresholds_.most_in_matrices) return hand_over(region, node, bound);
       const uint32_t floor = solver_.floor();
       ConflictScan scan(node, limits());
       const std::optional<IndependentSet> set =
@@ -97,25 +99,39 @@ class SparseSearch {
     }
   }
 
-  void hand_over(const Candidates& node, uint64_t& bound) {
+  /// A hard region must not keep the others' bounds from falling. So while there are others, it has
+  /// only so much work, and then waits for its turn with more.
+  void hand_over(const Region& region, const Candidates& node, uint64_t& bound) {
     std::optional<Subproblem> root = node.root(solver_.floor(), bound);
     if (!root) return;
-    search(solver_, std::move(*root), bound);
-    if (bound > solver_.floor()) throw Stopped{StopCause::Size};
+    const uint64_t until =
+        highest_open() <= solver_.floor()
+            ? UINT64_MAX
+            : budget_.spent() + region.patience * thresholds_.brief_work_per_member;
+    search(solver_, std::move(*root), bound, until);
+    if (bound <= solver_.floor()) return;
+    if (budget_.spent() < until) throw Stopped{StopCause::Size};
+    Region again = region_of(node.graph().users, region);
+    again.patience *= 4;
+    open_.emplace_hint(open_.lower_bound(bound), bound, std::move(again));
+  }
+
+  Region region_of(std::span<const UserId> users, const Region& parent) const {
+    Region region{std::vector<bool>(root_.size()), parent.forced, parent.patience};
+    for (const Vertex user : root_.graph().vertices_of(users)) region.is_active[user] = true;
+    return region;
   }
 
   void branch(const Region& parent, const Candidates& node, std::span<const Vertex> possible,
               Vertex split, uint64_t bound) {
     thresholds_.note(Path::SparseBranch);
-    const TieGraph& root = root_.graph();
-    Region without{std::vector<bool>(root.size()), parent.forced};
-    for (const Vertex user : possible) {
-      without.is_active[root.vertex_of(node.graph().users[user])] = true;
-    }
+    std::vector<UserId> users;
+    for (const Vertex user : possible) users.push_back(node.graph().users[user]);
     const UserId user = node.graph().users[split];
+    Region without = region_of(users, parent);
     Region with = without;
     with.forced.push_back(user);
-    without.is_active[root.vertex_of(user)] = false;
+    without.is_active[root_.graph().vertex_of(user)] = false;
     open_.emplace(bound, std::move(without));
     open_.emplace(bound, std::move(with));
   }

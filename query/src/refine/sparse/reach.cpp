@@ -8,9 +8,8 @@
 #include <span>
 #include <utility>
 
-#include "query/src/refine/candidates.h"
 #include "query/src/refine/rules/kernel.h"
-#include "query/src/refine/sparse/conflict_scan.h"
+#include "query/src/refine/sparse/sparse_search.h"
 
 namespace kith {
 namespace {
@@ -19,6 +18,7 @@ class Reach {
  public:
   Reach(const Candidates& candidates, uint64_t floor) : candidates_(candidates), floor_(floor) {}
 
+  /// Returns those who are left, ascending.
   std::vector<Vertex> run(ScanLimits limits) {
     // Longer walks are too many to bound anything.
     constexpr uint32_t kMostHopsOfWalks = 3;
@@ -135,9 +135,15 @@ class Reach {
 
 }  // namespace
 
-std::vector<Vertex> users_who_reach_more(const Candidates& candidates, uint64_t floor,
-                                         ScanLimits limits) {
-  return Reach(candidates, floor).run(limits);
+bool drop_by_reach(Candidates& candidates, uint64_t floor, uint64_t& bound, ScanLimits limits) {
+  while (floor > 0 && candidates.size() > floor && candidates.may_hold_community()) {
+    const size_t spare = candidates.size() - floor;
+    if (!candidates.keep(Reach(candidates, floor).run(limits), Obstacle::Hops)) break;
+    candidates.context().thresholds.note(Path::DropByReach);
+    bound = std::min<uint64_t>(bound, candidates.size());
+    if (candidates.size() > floor + spare - spare / 8) break;
+  }
+  return candidates.size() > floor && candidates.may_hold_community();
 }
 
 }  // namespace kith
