@@ -70,7 +70,9 @@ folder(tools/generate ${formats})
 set(doors ${formats} tools/service/ tools/formats/src/text/)
 folder(tools/bindings ${doors})
 folder(tools/python ${doors} tools/bindings/include/)
-folder(tools/cli ${doors} tools/generate/)
+folder(tools/server ${doors} tools/formats/src/query/recipes.h)
+folder(tools/server/http storage/include/)
+folder(tools/cli ${doors} tools/generate/ tools/server/server.h)
 
 # A public header is included by its installed name.
 file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/storage/* ${ROOT}/query/*

@@ -35,10 +35,14 @@ lint_python() {
   return $status
 }
 
-# The page joins its scripts into one, and so does this: only then does a name show as undefined or
+# A page joins its scripts into one, and so does this: only then does a name show as undefined or
 # unused. A Node.js from elsewhere does not look for Debian's modules unless it is told to.
 lint_javascript() {
-  local scripts=(tools/formats/page/*.js)
+  lint_page tools/formats/page/*.js && lint_page tools/{formats,server}/page/*.js
+}
+
+lint_page() {
+  local scripts=("$@")
   cat "${scripts[@]}" | NODE_PATH=/usr/share/nodejs eslint --stdin --format unix |
     awk -F : -v OFS=: 'FILENAME != "-" { place[NR] = FILENAME ":" FNR; next }
       $2 in place { $1 = place[$2]; $2 = ""; sub(/::/, ":") } 1' "${scripts[@]}" -

@@ -5,7 +5,7 @@ set_target_properties(kith PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_
 target_include_directories(kith PRIVATE ${PROJECT_SOURCE_DIR})
 set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS KITH_VERSION="${PROJECT_VERSION}")
-target_link_libraries(kith PRIVATE kith_service kith_generate Threads::Threads)
+target_link_libraries(kith PRIVATE kith_server kith_service kith_generate Threads::Threads)
 include(${PROJECT_SOURCE_DIR}/cmake/static_command.cmake)
 kith_link_statically(kith)
 target_link_libraries(kith PRIVATE fmt::fmt)

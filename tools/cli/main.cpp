@@ -21,6 +21,7 @@ int check_command(Arguments& arguments);
 int compact_command(Arguments& arguments);
 int distance_command(Arguments& arguments);
 int export_command(Arguments& arguments);
+int find_command(Arguments& arguments);
 int generate_gau_command(Arguments& arguments);
 int generate_town_command(Arguments& arguments);
 int generate_uni_command(Arguments& arguments);
@@ -29,6 +30,7 @@ int info_command(Arguments& arguments);
 int load_command(Arguments& arguments);
 int query_command(Arguments& arguments);
 int replay_command(Arguments& arguments);
+int serve_command(Arguments& arguments);
 int suggest_command(Arguments& arguments);
 int sweep_command(Arguments& arguments);
 int topics_command(Arguments& arguments);
@@ -47,6 +49,7 @@ struct Command {
 constexpr auto kCommands = std::to_array<Command>({
     {"load", load_command, "Build a database from files of friends, check-ins and roads"},
     {"query", query_command, "Find the largest community around a user"},
+    {"serve", serve_command, "Explore a database in a browser, and call it over HTTP"},
     {"suggest", suggest_command, "Show how to choose limits, with queries that have an answer"},
     {"groups", groups_command, "List communities that share no member, near a place or anywhere"},
     {"topics", topics_command, "List the topics, or show what two users' influence rests on"},
@@ -58,6 +61,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"backup", backup_command, "Copy a database safely while it is in use"},
     {"info", info_command, "Show what a database holds, and its pages"},
     {"users", users_command, "List the ids of users, or find them by their metadata"},
+    {"find", find_command, "Find users, keywords, venues and topics by a part of their name"},
     {"check", check_command, "Read a whole database and verify that it is sound"},
     {"export", export_command, "Write a database out as CSV files"},
     {"generate town", generate_town_command, "Make up a town with circles of friends, and queries"},

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kith/export.h"
+#include "kith/find.h"
 #include "kith/guide_formats.h"
 
 namespace kith {
@@ -22,6 +23,26 @@ std::string format_advised_groups(const Database& database, const Query& limits,
                                   const GroupOptions& options, const Groups& groups,
                                   const std::optional<Loosenings>& changes,
                                   const AnswerStyle& style);
+
+/// The JSON that the page of Format::Html draws, for the server's page. Its map holds no roads, and
+/// tells where on the globe or the plane it lies.
+std::string format_live_answer(const Database& database, const Query& query, const Answer& answer,
+                               AnswerStyle style);
+std::string format_live_groups(const Database& database, const Query& limits,
+                               const GroupOptions& options, const Groups& groups,
+                               AnswerStyle style);
+/// The roads for such a map: those within `reach` of `centre`, in metres or planar units, or within
+/// as much of that as holds few enough. With no centre, the first that the database has.
+std::string format_live_roads(const Database& database, std::optional<Point> centre, double reach);
+
+std::string format_matches(const Info& info, const Matches& matches, Format format);
+
+/// A kind of change that parse_transaction() reads, with the names of its fields.
+struct ChangeKind {
+  std::string op;
+  std::vector<std::string> fields;
+};
+std::vector<ChangeKind> change_kinds();
 
 /// Whether the query's CSV has the columns of AnswerStyle::choices.
 inline bool has_choices(const Query& query) { return query.alternatives || query.k == kHighestK; }

@@ -79,6 +79,8 @@ void declare(Options& options, SuggestRequest& request) {
               "Look around this user (default: at a sample of everyone)");
   options.add("size", "N", request.options.size,
               "Find tight limits that give at least N members (default: 2 to 30)");
+  options.flag("figures_only", request.options.figures_only,
+               "Leave out the sizes and the queries, which take searches");
   declare_fields(options, request.kept,
                  {"keywords", "topics", "about", "item", "max_steps", "timeout"});
 }

@@ -53,6 +53,7 @@ void Options::read(const JsonValue& object) {
     std::ranges::replace(id, '-', '_');
     const auto option = std::ranges::find(options_, id, &Option::id);
     if (option == options_.end()) {
+      if (options_.empty()) bad_usage("this takes no option, such as " + quote(value.key));
       std::vector<std::string> known;
       for (const Option& other : options_) known.push_back(other.id);
       bad_usage(fmt::format("unknown option {}; did you mean {}?", quote(value.key),
@@ -72,6 +73,10 @@ void Options::apply() const {
       throw Error(error.kind(), fmt::format("`{}`: {}", option.id, error.what()));
     }
   }
+}
+
+void Options::keep_only(const std::function<bool(std::string_view id)>& is_offered) {
+  std::erase_if(options_, [&](const Option& option) { return !is_offered(option.id); });
 }
 
 bool Options::is_given(std::string_view id) const {

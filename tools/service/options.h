@@ -95,6 +95,8 @@ class Options {
 
   /// Sets the members from the fields of an object. A dash in a name stands for an underscore.
   void read(const JsonValue& object);
+  /// Leaves only the options that a door offers.
+  void keep_only(const std::function<bool(std::string_view id)>& is_offered);
   bool is_given(std::string_view id) const;
   const std::deque<Option>& all() const { return options_; }
 

@@ -56,6 +56,10 @@ struct SuggestOptions {
   /// As in Query, in place of `topics`.
   std::string about;
   std::string item;
+  /// Leaves out the sizes and the queries, which take searches.
+  bool figures_only = false;
+  /// If not, it proposes no keyword, and lists none around a user.
+  bool reveal_keywords = true;
 };
 
 struct Guidance {
@@ -98,6 +102,11 @@ struct Guidance {
   /// Each has an answer. Where there are none, a warning says why.
   std::vector<Suggestion> queries;
   std::vector<std::string> warnings;
+  /// Over the users who have any: how many friends share a friend with them.
+  Spread close_friends;
+  /// With no user: the sample's check-ins on each day from Monday on, and in each hour. Both are
+  /// empty where a query cannot ask for `days` and `hours`.
+  std::vector<uint64_t> days, hours;
 };
 
 /// Figures to choose limits by, and ready queries. Where the budget or the timeout runs out, it

@@ -5,6 +5,7 @@
 
 #include "tools/bindings/src/handles.h"
 #include "tools/formats/command_formats.h"
+#include "tools/service/finding.h"
 #include "tools/service/listing.h"
 #include "tools/service/topics.h"
 
@@ -100,6 +101,15 @@ char* kith_user(const kith_database* database, const char* user, kith_error** er
 char* kith_topics(const kith_database* database, const char* const* options, kith_error** error) {
   return guarded_text(error, [&] {
     return run(open(database), request_of<service::TopicsRequest>(options)).format(Format::Json);
+  });
+}
+
+char* kith_find(const kith_database* database, const char* const* options, const kith_stop* stop,
+                kith_error** error) {
+  return guarded_text(error, [&] {
+    const Matches found =
+        run(open(database), request_of<service::FindRequest>(options), call_with(stop));
+    return format_matches(open(database).info(), found, Format::Json);
   });
 }
 

@@ -1,6 +1,7 @@
 // What the views share. Users' text reaches the page only as text nodes or on a canvas.
 const byId = (id) => document.getElementById(id);
-const page = JSON.parse(byId("answer").textContent);
+// The data that is drawn.
+let page;
 
 // The community that is open, and what follows from it. In a crowd, a mark or a cell for each
 // member would say nothing, so the views sum up.
@@ -8,7 +9,13 @@ let answer, names, everyone, tiedTo, isCrowd;
 // The member who is lit up in every view, or null.
 let picked;
 // Each draws one view again.
-let views;
+let views = [];
+// The MapView that is shown, or null.
+let map;
+
+// What the server's page does in its own way. `clickMap` gets a position on the map, and returns
+// whether it took the click.
+const doors = { openGroup: (group) => openView(group), clickMap: () => false, mapDrawn: () => {} };
 
 function setCommunity(community) {
   answer = community;
@@ -134,10 +141,10 @@ function freshContext(canvas) {
 }
 
 // Returns a function that claims room for a label around a point, if no earlier one is there.
-function labelPlacer(most) {
+function labelPlacer(most = Infinity) {
   const taken = [];
-  return (x, y, width) => {
-    const overlaps = (box) => Math.abs(box.x - x) < (box.width + width) / 2 + 4 && Math.abs(box.y - y) < 15;
-    return taken.length < most && !taken.some(overlaps) && taken.push({ x, y, width }) > 0;
+  return (x, y, width, height = 15) => {
+    const overlaps = (box) => Math.abs(box.x - x) < (box.width + width) / 2 + 4 && Math.abs(box.y - y) < (box.height + height) / 2;
+    return taken.length < most && !taken.some(overlaps) && taken.push({ x, y, width, height }) > 0;
   };
 }

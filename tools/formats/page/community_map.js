@@ -40,14 +40,11 @@ class CommunityMap extends MapView {
     pick(member);
   }
 
-  // The more members, the darker. A square that is large enough also has their number.
+  // The more members, the darker.
   drawSquares(context, project) {
     const most = answer.squares.reduce((count, square) => Math.max(count, square.members), 0);
     for (const square of answer.squares) {
-      const alpha = 0.1 + 0.5 * (square.members / most) ** 2;
-      if (this.drawSquare(context, project, square, PALETTE[1], alpha) < 20) continue;
-      context.fillStyle = INK;
-      context.fillText(square.members, ...project(square.at));
+      this.drawSquare(context, project, square, PALETTE[1], 0.1 + 0.5 * (square.members / most) ** 2);
     }
   }
 
@@ -67,11 +64,15 @@ class CommunityMap extends MapView {
       drawDot(context, project(this.visitors[member].place), 5.5, "white", colourOf(member), 2.75);
     }
     const label = this.labeller(context, isCrowd ? 6 : 16);
-    if (answer.meet.length > 0) label(project(answer.meet[0].at), answer.meet[0].name, 21);
+    const badges = answer.meet.map(({ at }) => roomForBadge(this.claim, project(at)));
+    if (badges.length > 0) label(badges[0], answer.meet[0].name, 21);
     for (const member of shown) label(project(this.visitors[member].place), this.nameOf(member));
     for (const { at, name } of isCrowd && picked === null ? haunts() : []) label(project(at), name);
-    for (const [place, { at }] of [...answer.meet.entries()].reverse()) {
-      drawBadge(context, project(at), letterOf(place), place === 0 ? INK : "#647180");
+    badges.forEach((at, place) => drawBadge(context, at, letterOf(place), place === 0 ? INK : "#647180"));
+    context.fillStyle = INK;
+    for (const { at, size, members } of answer.squares) {
+      const fits = size[0] * this.scale >= 20 && this.claim(...project(at), context.measureText(members).width);
+      if (fits) context.fillText(members, ...project(at));
     }
   }
 

@@ -6,12 +6,7 @@ class MapView {
   constructor(view) {
     this.view = view;
     this.canvas = byId("map");
-    this.roads = new Path2D();
-    const { roads } = page.map;
-    for (let i = 0; i < roads.length; i += 4) {
-      this.roads.moveTo(roads[i], roads[i + 1]);
-      this.roads.lineTo(roads[i + 2], roads[i + 3]);
-    }
+    this.roads = pathOfRoads(page.map.roads);
     this.reset();
     this.listen();
     views.push(() => this.draw());
@@ -37,6 +32,11 @@ class MapView {
     const { scale, centre: [x0, y0] } = this;
     const [left, top] = [this.canvas.clientWidth / 2, this.canvas.clientHeight / 2];
     return ([x, y]) => [left + (x - x0) * scale, top - (y - y0) * scale];
+  }
+
+  positionAt(x, y) {
+    return [this.centre[0] + (x - this.canvas.clientWidth / 2) / this.scale,
+            this.centre[1] - (y - this.canvas.clientHeight / 2) / this.scale];
   }
 
   panBy(right, down) {
@@ -84,7 +84,17 @@ class MapView {
       pointers.set(event.pointerId, now);
     });
     on("pointerup", (event) => {
-      if (pointers.delete(event.pointerId) && travelled < 4) this.choose(this.find(event).choice);
+      if (!pointers.delete(event.pointerId) || travelled >= 4) return;
+      if (!doors.clickMap(this.positionAt(event.offsetX, event.offsetY))) this.choose(this.find(event).choice);
+    });
+    on("keydown", (event) => {
+      const pan = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] }[event.key];
+      const zoom = { "+": 2, "=": 2, "-": 0.5 }[event.key];
+      if (event.ctrlKey || event.altKey || event.metaKey) return;
+      if (pan) this.panBy(...pan);
+      else if (zoom) this.zoomBy(zoom);
+      else if (event.key !== "Enter" || !doors.clickMap(this.centre)) return;
+      event.preventDefault();
     });
     on("pointercancel", (event) => pointers.delete(event.pointerId));
     on("pointerleave", (event) => showTip(event, ""));
@@ -109,11 +119,14 @@ class MapView {
     if (!this.canvas.isConnected) return;
     const context = freshContext(this.canvas);
     const project = this.projection();
+    // Badges, labels and numbers claim their room in this order.
+    this.claim = labelPlacer();
     this.drawRoads(context, project);
     this.drawSquares(context, project);
     if (page.map.near) this.drawPlace(context, project);
     this.drawMarks(context, project);
     this.drawScale();
+    doors.mapDrawn();
   }
 
   drawRoads(context, project) {
@@ -126,14 +139,12 @@ class MapView {
     context.restore();
   }
 
-  // Returns the length of its side in pixels.
   drawSquare(context, project, { at, size }, colour, alpha) {
     const [x, y] = project(at);
     const [width, height] = size.map((side) => Math.max(3, side * this.scale));
     Object.assign(context, { fillStyle: colour, globalAlpha: alpha });
     context.fillRect(x - width / 2 + 0.5, y - height / 2 + 0.5, width - 1, height - 1);
     context.globalAlpha = 1;
-    return width;
   }
 
   // The ring is as the crow flies, so it holds more than the roads reach.
@@ -148,13 +159,14 @@ class MapView {
   // Returns a function that writes a label above or below a point, if there is room for it. More
   // are written as the map is zoomed in.
   labeller(context, most) {
-    const claim = labelPlacer(most * Math.max(1, this.zoom) ** 2);
+    let left = most * Math.max(1, this.zoom) ** 2;
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     return ([x, y], text, gap = 15) => {
-      if (x < 0 || y < 0 || x > width || y > height) return;
+      if (left < 1 || x < 0 || y < 0 || x > width || y > height) return;
       const label = shorten(text, 26);
-      const shift = [-gap, gap + 1].find((down) => claim(x, y + down, context.measureText(label).width));
+      const shift = [-gap, gap + 1].find((down) => this.claim(x, y + down, context.measureText(label).width));
       if (!shift) return;
+      --left;
       Object.assign(context, { fillStyle: INK, strokeStyle: "white", lineWidth: 3, lineJoin: "round" });
       context.strokeText(label, x, y + shift);
       context.fillText(label, x, y + shift);
@@ -170,6 +182,23 @@ class MapView {
     byId("scale").textContent = `${Number(round.toPrecision(1))} ${unit}`;
     byId("scale").style.width = `${(round * length) / perPixel}px`;
   }
+}
+
+// The pixel nearest to `at`, along a spiral, that has room for a badge.
+function roomForBadge(claim, [x, y]) {
+  for (let turn = 0; ; ++turn) {
+    const at = [x + 9 * Math.sqrt(turn) * Math.cos(2.4 * turn), y + 9 * Math.sqrt(turn) * Math.sin(2.4 * turn)];
+    if (!Number.isFinite(x + y) || claim(...at, 20, 24)) return at;
+  }
+}
+
+function pathOfRoads(roads) {
+  const path = new Path2D();
+  for (let i = 0; i < roads.length; i += 4) {
+    path.moveTo(roads[i], roads[i + 1]);
+    path.lineTo(roads[i + 2], roads[i + 3]);
+  }
+  return path;
 }
 
 function drawDot(context, [x, y], radius, fill, stroke = null, width = 0) {

@@ -43,16 +43,11 @@ class OverviewMap extends MapView {
                  page.showsPlaces && "Dots are members' usual places.");
   }
 
-  // Each group that has a position, with that of its badge. Badges at one position stand in a spiral.
+  // Each group that has a position, with that of its badge.
   badges() {
-    const earlier = new Map();
-    return [...page.communities.entries()].filter(([, community]) => centreOf(community)).map(([group, community]) => {
-      const [x, y] = centreOf(community);
-      const turn = earlier.get(`${x},${y}`) ?? 0;
-      earlier.set(`${x},${y}`, turn + 1);
-      const away = turn === 0 ? 0 : (14 * Math.sqrt(turn + 2)) / this.scale;
-      return { group, community, at: [x + away * Math.cos(2.4 * turn), y + away * Math.sin(2.4 * turn)] };
-    });
+    const [claim, project] = [labelPlacer(), this.projection()];
+    return [...page.communities.entries()].filter(([, community]) => centreOf(community)).map(([group, community]) =>
+      ({ group, community, at: this.positionAt(...roomForBadge(claim, project(centreOf(community)))) }));
   }
 
   *targets() {
@@ -64,7 +59,7 @@ class OverviewMap extends MapView {
   }
 
   choose(group) {
-    if (group !== null) openView(group);
+    if (group !== null) doors.openGroup(group);
   }
 
   light(group) {
@@ -97,7 +92,7 @@ class OverviewMap extends MapView {
   }
 }
 
-function showGroups(map) {
+function showGroups() {
   const visitsNearby = (community) => community.members.reduce((sum, member) => sum + member.nearVisits, 0);
   const canMeet = page.communities.some((community) => community.meet.length > 0);
   const rows = fillTable(byId("groups"), [
@@ -110,7 +105,7 @@ function showGroups(map) {
     { title: "members", kind: "text fills", cell: memberList },
   ].filter(Boolean), page.communities);
   rows.forEach((row, group) => {
-    makeChoice(row, group + 1, () => openView(group));
+    makeChoice(row, group + 1, () => doors.openGroup(group));
     row.querySelector(".swatch").style.background = groupColour(group);
     row.addEventListener("pointerenter", () => map?.light(group));
     row.addEventListener("pointerleave", () => map?.light(null));

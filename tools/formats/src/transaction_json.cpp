@@ -9,6 +9,7 @@
 #include "kith/inputs.h"
 #include "kith/messages.h"
 #include "storage/src/base/parse_number.h"
+#include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer/answer_formats.h"
 #include "tools/formats/src/text/json_reader.h"
 
@@ -240,6 +241,13 @@ Change read_change(const JsonValue& object, bool on_globe) {
 }
 
 }  // namespace
+
+std::vector<ChangeKind> change_kinds() {
+  std::vector<ChangeKind> kinds;
+  for (const Operation& operation : operations())
+    kinds.push_back({operation.name, operation.fields});
+  return kinds;
+}
 
 Transaction parse_transaction(std::string_view json, bool on_globe) {
   Transaction transaction;

@@ -149,6 +149,11 @@ class Database:
         """The topics with their words and quantiles, or what the arcs `between=(u, v)` rest on."""
         return Report(*self._open().topics(native(options)))
 
+    def find(self, text: str, *, limit: int | None = None, metadata: bool = False) -> Report:
+        """The users, keywords, public venues and topics that have `text` in their names."""
+        options = native({"text": text, "limit": limit, "metadata": metadata})
+        return Report(*self._open().find(options))
+
     @takes_options_of("groups")
     def groups(self, *, progress: Progress | None = None, **options: Any) -> Groups:
         """Communities that share no member, largest first. Values are as in `query`.

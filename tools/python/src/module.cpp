@@ -3,9 +3,11 @@
 #include <pybind11/stl.h>
 
 #include "kith/c.h"
+#include "tools/formats/command_formats.h"
 #include "tools/python/src/calls.h"
 #include "tools/python/src/frames.h"
 #include "tools/service/answers.h"
+#include "tools/service/finding.h"
 #include "tools/service/guidance.h"
 #include "tools/service/listing.h"
 #include "tools/service/loading.h"
@@ -186,6 +188,13 @@ void define_database(py::module_& module) {
                  run_call([&](const Call& call) { return run(self, request, call); });
              return report_by(
                  [&](Format as) { return format_guidance(self, found, as, directory); });
+           })
+      .def("find",
+           [](const Database& self, const py::dict& arguments) {
+             const auto request = request_of<service::FindRequest>(arguments);
+             const Matches found =
+                 run_call([&](const Call& call) { return run(self, request, call); });
+             return report_by([&](Format as) { return format_matches(self.info(), found, as); });
            })
       .def("topics",
            [](const Database& self, const py::dict& arguments) {

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <map>
 #include <random>
 #include <set>
@@ -15,6 +16,7 @@
 #include "storage/src/layout/changes/overlay.h"
 #include "storage/src/layout/roads/checkins.h"
 #include "storage/src/layout/social/adjacency.h"
+#include "storage/src/layout/visits/history.h"
 
 namespace kith::guide {
 namespace {
@@ -44,6 +46,7 @@ class Survey {
         users_.push_back(positions.user_at(user));
       }
       survey_friendships(users_);
+      survey_times();
     }
     survey_keywords();
     measure_distances(for_distances);
@@ -82,10 +85,13 @@ class Survey {
     guidance_.users = users_.size();
     std::vector<Link> links;
     std::vector<double> influences;
+    std::vector<double> circles;
     std::vector<double> sums(social_.topics.size());
     const InfluenceCoding& coding = social_.influence;
     for (const UserId user : users) {
+      double close = 0;
       for_each_friendship(user, 2, [&](const Friendship& friendship) {
+        if (friendship.truss >= kLeastHeadTruss) ++close;
         links.push_back(
             {std::min(user, friendship.other), std::max(user, friendship.other), friendship.truss});
         if (!sums.empty())
@@ -94,7 +100,9 @@ class Survey {
           sums[topic] += coding.get(friendship.influence, topic);
         }
       });
+      if (close > 0) circles.push_back(close);
     }
+    guidance_.close_friends = spread_of(std::move(circles), Measure::Count);
     const auto arcs = static_cast<double>(std::max<size_t>(links.size(), 1));
     for (size_t topic = 0; topic < sums.size(); ++topic) {
       guidance_.topics.push_back({social_.topics[topic], sums[topic] / arcs});
@@ -103,6 +111,24 @@ class Survey {
     std::ranges::sort(links);
     links.erase(std::unique(links.begin(), links.end()), links.end());
     measure_sample(links);
+  }
+
+  void survey_times() {
+    const TimeTally& times = reader_.manifest.history.times;
+    if (times.only_instant == times.checkins) return;
+    guidance_.days.resize(7);
+    guidance_.hours.resize(24);
+    HistoryReader histories(reader_);
+    for (const UserId user : users_) {
+      for (const TimedVisit& row : histories.history(user)) {
+        budget_.watch(20);
+        if (!row.local_time) continue;
+        const std::chrono::sys_seconds time{std::chrono::seconds(*row.local_time)};
+        const auto day = std::chrono::floor<std::chrono::days>(time);
+        guidance_.days[std::chrono::weekday(day).iso_encoding() - 1] += row.count;
+        guidance_.hours[static_cast<size_t>((time - day) / std::chrono::hours(1))] += row.count;
+      }
+    }
   }
 
   void measure_sample(const std::vector<Link>& links) {

@@ -134,12 +134,15 @@ char* kith_list_users(const kith_database* database, const char* const* options,
 /* JSON with the user's `keywords`, `metadata`, `friends`, `checkins` and `uncounted_checkins`. */
 char* kith_user(const kith_database* database, const char* user, kith_error** error);
 
-/* The JSON of `kith suggest`. Options: user, size, keywords, topics, about, item, max-steps and
- * timeout. */
+/* The JSON of `kith suggest`. Options: user, size, keywords, topics, about, item, max-steps,
+ * timeout and figures-only. */
 char* kith_suggest(const kith_database* database, const char* const* options, const kith_stop* stop,
                    kith_error** error);
 /* The JSON of `kith topics`. Options: about or item; or between, once for each of two users. */
 char* kith_topics(const kith_database* database, const char* const* options, kith_error** error);
+/* The JSON of `kith find`. Options: text, limit and metadata. */
+char* kith_find(const kith_database* database, const char* const* options, const kith_stop* stop,
+                kith_error** error);
 /* The JSON of what the flags --suggest and --why-not add to an answer. */
 char* kith_answer_smallest_changes(const kith_answer* answer, const kith_stop* stop,
                                    kith_error** error);

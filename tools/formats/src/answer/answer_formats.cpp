@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kith/topics.h"
+#include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer/whereabouts.h"
 #include "tools/formats/src/query/limit_phrases.h"
 
@@ -279,6 +280,14 @@ std::string format_answer(const Database& database, const Query& query, const An
   return formats::json_line([&](formats::JsonWriter& json) {
     write_answer_fields(json, {database, query, answer, style});
   });
+}
+
+std::string format_live_answer(const Database& database, const Query& query, const Answer& answer,
+                               AnswerStyle style) {
+  style.format = Format::Html;
+  formats::Results results{database, query, style, {&answer, 1}};
+  results.is_live = true;
+  return formats::format_results(std::move(results));
 }
 
 std::string format_error(const Error& error, Format format, std::string_view id) {

@@ -43,6 +43,8 @@ struct Results {
   const Groups* groups = nullptr;
   const GroupOptions* options = nullptr;
   Info info = database.info();
+  /// Format::Html then gives only its data, for the server's page.
+  bool is_live = false;
 
   Result operator[](size_t i) const {
     if (groups == nullptr) return {database, query, answers[i], style};

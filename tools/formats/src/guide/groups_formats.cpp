@@ -7,6 +7,7 @@
 #include <span>
 
 #include "kith/guide_formats.h"
+#include "tools/formats/command_formats.h"
 #include "tools/formats/src/answer/answer_formats.h"
 
 namespace kith {
@@ -190,6 +191,16 @@ std::string format_styled_groups(const Database& database, const Query& limits,
                                  const AnswerStyle& style) {
   const std::vector<Answer> answers = formats::shown_answers(groups, style);
   return formats::format_results({database, limits, style, answers, &groups, &options});
+}
+
+std::string format_live_groups(const Database& database, const Query& limits,
+                               const GroupOptions& options, const Groups& groups,
+                               AnswerStyle style) {
+  style.format = Format::Html;
+  const std::vector<Answer> answers = formats::shown_answers(groups, style);
+  formats::Results results{database, limits, style, answers, &groups, &options};
+  results.is_live = true;
+  return formats::format_results(std::move(results));
 }
 
 ArrowTable groups_table(const Database& database, const Query& limits, const GroupOptions& options,

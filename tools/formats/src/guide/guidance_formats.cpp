@@ -45,6 +45,8 @@ void write_guidance_fields(JsonWriter& json, const Guidance& guidance, std::stri
   write_spread(json, "distance", guidance.distance);
   write_spread(json, "triangles", guidance.triangles);
   write_spread(json, "truss", guidance.truss);
+  write_spread(json, "close_friends", guidance.close_friends);
+  json.field("days", guidance.days).field("hours", guidance.hours);
   json.key("sizes").objects(guidance.sizes, [&](const Guidance::Size& size) {
     json.field("k", size.k).field("max_hops", size.max_hops);
     json.field("members", size.members).field("proven", size.proven);

@@ -33,7 +33,8 @@ std::vector<std::string> notes_on_every_view(const Results& results) {
 }
 
 void write_user_and_cost(JsonWriter& json, const Answer& answer) {
-  json.field("user", answer.user).field("cost", cost_sentence(answer.stats));
+  json.field("user", answer.user).field("reasonCode", answer.reason_code);
+  json.field("cost", cost_sentence(answer.stats));
   json.key("pages").objects(answer.stats.pages, [&](const PageCost& pages) {
     json.field("kind", pages.kind).field("accesses", pages.accesses).field("reads", pages.reads);
   });
@@ -65,7 +66,7 @@ void write_communities_and_map(JsonWriter& json, const Results& results) {
     has_points = has_points || !marks.back().points().empty();
   }
   std::optional<PageMap> map;
-  if (has_points) map.emplace(results, marks).write(json.key("map"));
+  if (has_points) map.emplace(results, marks).write(json.key("map"), results.is_live);
   size_t next = 0;
   json.key("communities").objects(communities, [&](const Result& result) {
     write_page_community(json, result, results.info, map ? &*map : nullptr, marks[next++]);
@@ -93,6 +94,7 @@ std::string as_html(const Results& results) {
                               : write_user_and_cost(json, results.answers[0]);
     write_communities_and_map(json, results);
   });
+  if (results.is_live) return json.take();
   const size_t mark = kPage.find(kDataMark);
   return fmt::format("{}{}{}", kPage.substr(0, mark), json.take(),
                      kPage.substr(mark + kDataMark.size()));

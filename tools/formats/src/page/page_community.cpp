@@ -94,8 +94,6 @@ void write_shared_keywords(JsonWriter& json, const std::vector<MemberFit>& fits)
 
 std::vector<std::string> community_notes(const Result& result, const std::vector<MemberFit>& fits) {
   std::vector<std::string> notes;
-  if (std::string advice = hub_advice(result, fits); !advice.empty())
-    notes.push_back(std::move(advice));
   if (fits.size() > kMostMembersDrawn) {
     notes.push_back(
         fmt::format("The pictures show the first {}.", count_text(kMostMembersDrawn, "member")));
@@ -131,7 +129,7 @@ void write_page_community(JsonWriter& json, const Result& result, const Info& in
              result.group > 0 ? fmt::format("Group {}", result.group) : answer_title(answer));
   json.field("lead", community_lead(result, info));
   json.field("proven", answer.proven).field("proof", proof_sentence(answer));
-  json.field("notes", community_notes(result, fits));
+  json.field("advice", hub_advice(result, fits)).field("notes", community_notes(result, fits));
   json.field("size", fits.size()).field("isCrowd", fits.size() > kMostToldApart);
   write_page_members(json, answer, fits);
   write_shared_keywords(json, fits);

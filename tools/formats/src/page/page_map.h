@@ -1,5 +1,5 @@
-// The page's map. Positions are whole numbers of a step, east and north of the map's centre. The
-// frame depends only on what is drawn, so it gives away nothing about hidden check-ins.
+// The page's map. Its frame depends only on what is drawn, so it gives away nothing about hidden
+// check-ins.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "tools/formats/src/answer/whereabouts.h"
+#include "tools/formats/src/page/page_roads.h"
 
 namespace kith::formats {
 
@@ -38,8 +39,6 @@ struct MapMarks {
   }
 };
 
-/// About 1.5 MB of the page.
-inline constexpr size_t kMostRoadsDrawn = 50'000;
 /// The first view leaves out this share of the visits on each side: a few are always far away.
 inline constexpr double kOutlyingShare = 0.04;
 inline constexpr double kStepsInReach = 10'000;
@@ -91,17 +90,16 @@ class PageMap {
   }
 
   void write_position(JsonWriter& json, Point point) const {
-    json.array([&] { write_coordinates(json, point); });
+    json.array([&] { grid().write_coordinates(json, point); });
   }
 
-  /// What they share: the roads, the venues, and the query's place.
-  void write(JsonWriter& json) const {
+  /// What they share: the roads, the venues, and the query's place. A live page fetches its roads
+  /// apart, and so must know where the map lies.
+  void write(JsonWriter& json, bool is_live) const {
     json.object([&] {
       write_view(json.field("step", step_), frame_);
-      json.key("roads").array(roads_to_draw(), [&](const auto& road) {
-        write_coordinates(json, road.first);
-        write_coordinates(json, road.second);
-      });
+      if (is_live) grid().write_fields(json);
+      grid().write_roads(json, is_live ? Roads() : roads_to_draw());
       json.key("venues").objects(venues_, [&](const auto& venue) {
         const auto& [x, y, name] = venue.first;
         write_position(json.key("at"), {x, y});
@@ -125,10 +123,9 @@ class PageMap {
     double whole_reach = 0;
   };
 
+  MapGrid grid() const { return {frame_.centre, step_, info_.on_globe}; }
   Point offset(Point centre, Point point) const {
-    const Point lengths = unit_lengths(centre, info_.on_globe);
-    return {(beside(centre, point, info_.on_globe).x - centre.x) * lengths.x,
-            (point.y - centre.y) * lengths.y};
+    return MapGrid{centre, 1, info_.on_globe}.position(point);
   }
 
   /// If the query has a place, the frame is around that.
@@ -165,11 +162,6 @@ class PageMap {
     return info_.cost == RoadCost::Length && std::isfinite(within) ? within : 0;
   }
 
-  void write_coordinates(JsonWriter& json, Point point) const {
-    const Point away = offset(frame_.centre, point);
-    json.value(std::round(away.x / step_)).value(std::round(away.y / step_));
-  }
-
   void write_view(JsonWriter& json, const Frame& frame) const {
     json.key("view").object([&] {
       write_position(json.key("centre"), frame.centre);
@@ -177,17 +169,10 @@ class PageMap {
     });
   }
 
-  /// The roads of the widest square around the centre that holds few enough.
-  std::vector<std::pair<Point, Point>> roads_to_draw() const {
-    const auto [x, y] = frame_.centre;
-    const Point lengths = unit_lengths(frame_.centre, info_.on_globe);
+  Roads roads_to_draw() const {
     const double first_view = std::max(frame_.reach.x, frame_.reach.y);
-    for (double reach = std::max(1.2 * frame_.whole_reach, 4 * first_view);; reach *= 0.7) {
-      const Point half{reach / lengths.x, reach / lengths.y};
-      auto roads = database_.roads_within({x - half.x, y - half.y}, {x + half.x, y + half.y},
-                                          kMostRoadsDrawn);
-      if (roads.size() < kMostRoadsDrawn || !(reach > first_view / 8)) return roads;
-    }
+    double reach = std::max(1.2 * frame_.whole_reach, 4 * first_view);
+    return roads_around(database_, frame_.centre, reach, first_view / 8);
   }
 
   const Database& database_;

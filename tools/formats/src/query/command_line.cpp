@@ -104,9 +104,10 @@ std::string flag_text(const Field& field, const Query& query, const Info& info) 
 }  // namespace
 
 std::string query_command_line(std::string_view directory, const Query& query, const Info& info) {
-  std::string line = "kith query ";
+  std::string line = query.user.empty() ? "kith groups " : "kith query ";
   line += shell_word((directory.starts_with('-') ? "./" : "") + std::string(directory));
   for (const Field& field : query_fields()) {
+    if (field.name == "user" && query.user.empty()) continue;
     if (const std::string text = flag_text(field, query, info); !text.empty()) line += ' ' + text;
   }
   return line;

@@ -9,7 +9,7 @@
 
 namespace kith::formats {
 
-/// "kith query DB --user ann -k 4 ..."
+/// "kith query DB --user ann -k 4 ...", or with no user "kith groups DB -k 4 ..."
 std::string query_command_line(std::string_view directory, const Query& query, const Info& info);
 
 /// For each parameter that differs, its flag in `after`, or "no --flag" where it has none.

@@ -5,7 +5,7 @@ function showHeader(subject) {
   byId("proof").textContent = subject.proof;
   byId("proof").classList.toggle("proven", subject.proven);
   for (const limit of page.limits) add(byId("limits"), "li", limit);
-  for (const note of [...subject.notes, ...page.notes]) add(byId("notes"), "p", note);
+  for (const note of [subject.advice, ...subject.notes, ...page.notes].filter(Boolean)) add(byId("notes"), "p", note);
 }
 
 function showCost() {
@@ -45,7 +45,7 @@ function showCommunity() {
   showHeader(answer);
   if (answer.change) add(byId("notes"), "p", changeSentence(answer));
   document.querySelector("main").classList.toggle("empty", answer.size === 0);
-  showCard("map", answer.view, () => new CommunityMap());
+  map = showCard("map", answer.view, () => new CommunityMap());
   showCard("members", answer.size > 0, showMembers);
   showCard("meet", answer.meet.length > 0, showMeetingPlaces);
   showCard("haunts", haunts().length > 0, showHaunts);
@@ -62,8 +62,8 @@ function showCommunity() {
 function showOverview() {
   showHeader(page.overview);
   document.querySelector("main").classList.add("overview");
-  const map = showCard("map", page.map, () => new OverviewMap());
-  showCard("groups", page.communities.length > 0, () => showGroups(map));
+  map = showCard("map", page.map, () => new OverviewMap());
+  showCard("groups", page.communities.length > 0, () => showGroups());
   showCard("gone", page.overview.gone?.length > 0, showGone);
 }
 
@@ -84,6 +84,5 @@ function openView(position) {
   pick(null);
 }
 
-openView(page.overview ? null : 0);
 addEventListener("resize", () => views.forEach((redraw) => redraw()));
 addEventListener("keydown", (event) => event.key === "Escape" && pick(null));
