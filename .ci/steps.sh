@@ -21,6 +21,6 @@ accept() {
     return
   fi
   printf '%s\n' answers changes facts learning watching defaults questions counts journeys \
-    inputs files imports released |
+    inputs files imports released serving |
     xargs -P "$(nproc)" -I SUITE /usr/bin/python3 "$check" build/kith SUITE "$@"
 }

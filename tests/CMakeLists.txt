@@ -50,6 +50,7 @@ if(KITH_BUILD_TOOLS)
       ENVIRONMENT "KITH=$<TARGET_FILE:kith>;PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
   endforeach()
   kith_add_tests(guide kith_formats)
+  kith_add_tests(server kith_server)
   add_test(NAME experiments COMMAND /usr/bin/python3
     ${CMAKE_CURRENT_SOURCE_DIR}/index/experiments_test.py
     $<TARGET_FILE:kith> $<TARGET_FILE:own_filter> $<TARGET_FILE:own_policy>)

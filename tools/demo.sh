@@ -27,4 +27,6 @@ show build/kith load build/demo/log.db --folder build/demo/log --topics none --l
   --topic-count 3 --overwrite --discard-changes
 show build/kith topics build/demo/log.db
 show build/kith query build/demo/log.db --user ann --about "live jazz tonight" --min-influence 0.05
-echo "Open build/demo/ann.html in a browser to see the community."
+echo
+echo "Open build/demo/ann.html in a browser to see the community. To explore the town, run:"
+echo "  build/kith serve build/demo/town.db"

@@ -18,7 +18,7 @@ build=(
 grep -qs '^12\.' /etc/debian_version || build+=(tzdata-legacy)
 package=("${build[@]}" git file dpkg-dev python3-dev python3-venv pybind11-dev)
 test=(
-  "${package[@]}" man-db strace time zstd
+  "${package[@]}" curl man-db strace time zstd
   libgtest-dev libgmock-dev libbenchmark-dev libigraph-dev
   python3-pytest python3-numpy python3-scipy python3-matplotlib python3-pandas python3-networkx
   python3-pip python3-build python3-setuptools python3-wheel

@@ -1,7 +1,10 @@
 """Fixtures for the tests of the command, whose path is in the environment variable KITH."""
 
 import itertools
+import random
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import pytest
 from command import HOSTILE, run, write_network, write_table
@@ -62,3 +65,25 @@ def wheel(tmp_path_factory: pytest.TempPathFactory) -> Path:
                 [(f"u{a}", f"u{b}", 0.5) for a, b in pairs])
     run("load", folder / "db", "--folder", folder, "--symmetric", "--overwrite")
     return folder / "db"
+
+
+@pytest.fixture(scope="session")
+def tangle(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """No search proves u0's largest clique among 300 users, nine in ten of whose pairs are friends.
+
+    Apart from them, ann, bo and cy are friends.
+    """
+    folder, dice = tmp_path_factory.mktemp("tangle"), random.Random(1)
+    pairs = itertools.combinations([f"u{i}" for i in range(300)], 2)
+    write_table(folder / "friends.csv", "from,to", [
+        *(pair for pair in pairs if dice.random() < 0.9),
+        *itertools.combinations(["ann", "bo", "cy"], 2)])
+    run("load", folder / "db", "--folder", folder)
+    return folder / "db"
+
+
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Any]:
+    from chromium import start_chromium  # Selenium takes long to import, and few tests need it.
+    with start_chromium(tmp_path_factory.mktemp("chromium")) as chrome:
+        yield chrome

@@ -6,7 +6,8 @@ const REST_PER_REQUEST = 3;
 const SHORTEST_REST = 250;
 
 const answerChannel = new Channel();
-// What is drawn: its `question`, the `since` that was asked with it, and its communities as `text`.
+// What is drawn: its `question`, the `since` that was asked with it, the `news` of who has moved,
+// and its communities as `text`.
 let shown = null;
 // The number of the latest request, whether that is under way, and the last commit that it covers.
 let [asked, isAsking, caughtUpTo] = [0, false, null];
@@ -29,7 +30,8 @@ function draw(reply, isForCommit, since) {
   const tellsMoves = isForCommit || (isSameSubject && isSet(question.user) && answer.size > 0 && reply.page.communities[0].size > 0 &&
                                      isSame(shown.question.alternatives, question.alternatives));
   const moves = tellsMoves ? movesBetween(page, reply.page) : { joined: [], left: [] };
-  shown = { question, since, text: JSON.stringify(reply.page.communities) };
+  const news = !isForCommit ? movesText(moves) : movesText(moves) ? `The data has changed: ${movesText(moves)}` : shown.news;
+  shown = { question, since, news, text: JSON.stringify(reply.page.communities) };
   page = reply.page;
   // Advice for the command names flags, which the page has none of.
   for (const community of page.communities) community.advice = "";
@@ -38,17 +40,17 @@ function draw(reply, isForCommit, since) {
   absenceChannel.cancel();
   openView(page.overview ? null : 0);
   document.querySelector("main").classList.toggle("mapless", !map);
+  add(document.querySelector("header"), "div").id = "steps";
   if (page.overview) showManyGroups();
   else showOneGroup(reply, moves.joined);
   if (map && before) keepSight(before);
   for (const redraw of views) redraw();
   layRoads();
-  const news = movesText(moves);
-  if (news || !isForCommit) byId("news").textContent = isForCommit ? `The data has changed: ${news}` : news;
+  add(byId("steps"), "p", shown.news).id = "news";
   byId("pin").disabled = !map;
   byId("share").disabled = false;
   byId("summary").textContent = page.overview ? counted(page.communities.length, "group") : `${people(answer.size)} around ${page.user}`;
-  byId("spoken").textContent = byId("lead").textContent;
+  byId("spoken").textContent = `${news} ${byId("lead").textContent}`;
   if (!isSameSubject) scrollTo(0, 0);
 }
 

@@ -76,13 +76,13 @@ async function showOthers(sequence) {
 // `at` counts the alternatives from 0. If fewer were found than asked for, this is the last.
 function showSteps(at) {
   const isLast = at < (question.alternatives ?? 0);
-  const steps = Object.assign(add(document.querySelector("header"), "div"), { id: "steps" });
+  const steps = byId("steps");
   const step = (id, text, to) => Object.assign(
     addButton(steps, text, "button", () => ask({ alternatives: to > 0 ? to : null, prefer: question.prefer })), { id });
   if (at > 0) step("earlier", "\u2039 The one before", at - 1);
   step("another", "Another group \u203a", at + 1).disabled = isLast;
-  add(steps, "span", isLast ? `${shorten(page.user, 30)} has no further group with different people.`
-                            : at > 0 ? `Choice ${at + 1}, with none of the people from before.` : "");
+  if (isLast) add(steps, "span", `${shorten(page.user, 30)} has no further group with different people.`);
+  else if (at > 0) add(steps, "span", `Choice ${at + 1}, with none of the people from before.`);
 }
 
 function showOneGroup(reply, joined) {
@@ -90,7 +90,7 @@ function showOneGroup(reply, joined) {
   byId("title").textContent = `The group around ${user}`;
   document.title = `${user} \u2013 Kith`;
   byId("proof").textContent = !answer.proven ? "The search stopped early, so there may be a larger one."
-    : answer.size > 0 && !isSet(question.max_size) ? "None is larger." : "";
+    : answer.size > 0 && answer.size !== question.max_size ? "None is larger." : "";
   showOthers(reply.sequence);
   if (answer.size === 0) {
     byId("lead").textContent = answer.proven ? emptyText(page.reasonCode, user) ?? answer.lead : "No group was found in time.";

@@ -53,9 +53,12 @@ doors.mapDrawn = () => {
 };
 
 async function fetchPlainMap() {
-  if (plainMap || server.info.roads === 0 || server.info.checkins === 0 || !(await fetchRoads({}))) return;
-  const reach = roads.reach / roads.step;
-  plainMap = plainMap ?? { ...roads, view: { centre: [0, 0], reach: [reach, reach] }, roads: [], venues: [] };
+  if (plainMap || server.info.roads === 0 || server.info.checkins === 0) return;
+  await fetchRoads({}).then((reply) => {
+    if (!reply) return;
+    const reach = reply.reach / reply.step;
+    plainMap = { ...reply, view: { centre: [0, 0], reach: [reach, reach] }, roads: [], venues: [] };
+  });
 }
 
 // Gives a page that has no point of its own the last map, or else that of the roads.

@@ -34,21 +34,22 @@ function radiusStops() {
 }
 
 // `stops` ascend, and null lifts the limit. `spread` names a figure, `isFloor` says that values
-// pass from the limit up, and `offset` is how much more the field counts than the figure does.
+// pass from the limit up, and `offset` is how much more the field counts than the figure does. The
+// `meaning` stands in place of the `hint` while there is no limit.
 const SLIDERS = [
   { field: "max_size", title: "How many people?", spread: "close_friends", offset: 1,
     stops: () => [...upTo(2, 12), 15, 20, 30, 50, 100, null],
-    hint: (share) => `${share} of people have a close circle that would fit.` },
+    hint: (share) => `${share} of close circles are no larger.` },
   { field: "k", title: "How close-knit?", spread: "truss", isFloor: true,
     stops: () => upTo(2, Math.min(40, Math.max(6, ...(figures?.truss.bins ?? []).map((bin) => bin.high)))),
     hint: (share) => `${share} of friendships are this close.` },
   { field: "max_hops", title: "Who knows whom?", stops: () => [1, 2, 3, 4, null] },
   { field: "max_distance", title: "How far apart?", spread: "distance", needsSpread: true,
     stops: () => [...distanceStops(), null],
-    hint: (share) => `${share} of friends spend their time this near.` },
+    meaning: "The average trip between where they go.", hint: (share) => `${share} of friends are this near.` },
   { field: "min_influence", title: "How much sway on each other?", spread: "influence", needsSpread: true, isFloor: true,
     stops: influenceStops,
-    hint: (share) => `${share} of friends sway a friend this much.` },
+    meaning: "The chance that one follows another's lead.", hint: (share) => `${share} of friends sway a friend this much.` },
   { field: "within", title: "How near the pin?", isOfPlace: true, stops: radiusStops },
   { field: "min_visits", title: "How often?", isOfPlace: true, stops: () => [1, 2, 3, 4, 5, 7, 10, 20] },
 ];
@@ -85,7 +86,7 @@ class Slider {
   }
 
   showSpread(spread, value) {
-    const { isFloor, offset = 0, needsSpread, hint } = this.row;
+    const { isFloor, offset = 0, needsSpread, hint, meaning = "" } = this.row;
     // A whole number at a ceiling passes too, so that ceiling lies just below the next one.
     const below = (stop) => (stop === null ? 1 : shareBelow(spread, stop - offset + (isFloor || needsSpread ? 0 : 1)));
     const edges = isFloor ? [...this.stops.map(below), 1] : [0, ...this.stops.map(below)];
@@ -96,6 +97,6 @@ class Slider {
       add(this.bars, "div", "", passes ? "passes" : "").style.height = `${(100 * share) / Math.max(...shares)}%`;
     });
     const isLimit = typeof value === "number" && !(isFloor && value <= this.stops[0]);
-    this.hint.textContent = isLimit ? hint(percent(isFloor ? 1 - below(value) : below(value))) : "";
+    this.hint.textContent = isLimit ? hint(percent(isFloor ? 1 - below(value) : below(value))) : meaning;
   }
 }

@@ -52,8 +52,9 @@ Recipes recipes_for(const Database& database, std::string_view directory, std::s
   for (const JsonValue& field : body.items) {
     arguments += (arguments.empty() ? "" : ", ") + python_argument(field);
   }
-  recipes.python = fmt::format("import kith\n\nprint(kith.Database({}).{}({}))",
-                               JsonWriter().value(directory).take(), name, arguments);
+  recipes.python =
+      fmt::format("import kith\n\nanswer = kith.Database({}).{}({})\nprint(answer.format())",
+                  JsonWriter().value(directory).take(), name, arguments);
   recipes.curl =
       fmt::format(R"(curl {} -H "Authorization: Bearer $KITH_TOKEN" -d {})",
                   shell_word(fmt::format("{}/v1/{}", server, name)), shell_word(json_text(body)));
