@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "kith/filter.h"
@@ -320,6 +321,7 @@ void add_alternatives(QueryTask& task, const Budget& unspent, std::vector<UserId
   std::vector<UserId> barred;
   std::optional<StopCause> stop;
   bool is_decided = true;
+  const std::set<std::string_view> warned(answer.warnings.begin(), answer.warnings.end());
   for (uint64_t left = task.query.alternatives.value_or(0); left > 0 && !taken.empty(); --left) {
     barred.insert(barred.end(), taken.begin(), taken.end());
     std::ranges::sort(barred);
@@ -336,9 +338,7 @@ void add_alternatives(QueryTask& task, const Budget& unspent, std::vector<UserId
     if (other.members.empty()) break;
     other.stats = {};
     other.explanation.reset();
-    std::erase_if(other.warnings, [&](const std::string& warning) {
-      return std::ranges::find(answer.warnings, warning) != answer.warnings.end();
-    });
+    std::erase_if(other.warnings, [&](const std::string& one) { return warned.contains(one); });
     answer.alternatives.push_back(std::move(other));
   }
   if (!is_decided)

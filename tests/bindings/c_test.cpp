@@ -131,6 +131,14 @@ TEST_F(CApi, ShowsWhatLearntInfluenceRestsOn) {
   EXPECT_THAT(failure(), HasSubstr("two users"));
 }
 
+TEST_F(CApi, FindsNames) {
+  const std::vector<const char*> options{"text=AN", nullptr};
+  EXPECT_THAT(taken(kith_find(database_, options.data(), nullptr, &error_)),
+              HasSubstr(R"("users": [{"id": "ann"}])"));
+  EXPECT_EQ(kith_find(database_, nullptr, nullptr, &error_), nullptr);
+  EXPECT_THAT(failure(), HasSubstr("the text to find"));
+}
+
 TEST_F(CApi, FindsGroupsNearAPlace) {
   const char* limits = R"({"near": [200, 0], "within": 150, "k": 2})";
   EXPECT_THAT(taken(kith_groups(database_, limits, nullptr, nullptr, &error_)),

@@ -37,6 +37,7 @@ def test_venues_offsets_and_alterations(db: Path, live: kith.LiveDatabase) -> No
         assert writer.status() == {"running": True, "compacting": False}
     assert not writer.status()["running"]
     assert live.snapshot().list_users(where={"floor": 3.0}) == ["zoe"]
+    assert live.snapshot().find("ZO")["users"] == [{"id": "zoe"}]
     assert live.snapshot().info()["offsets"] == {"queue": 7}
 
 

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <functional>
 #include <thread>
+#include <vector>
 
 #include "query/src/context/budget.h"
 #include "tools/server/http/exchange.h"
@@ -15,16 +16,18 @@ namespace {
 
 static_assert(Settings::kUsualSteps == Budget::kDefaultSteps);
 
+constexpr Seconds kForEver{1e12};
+
 void await(const std::function<bool()>& holds) {
   while (!holds()) std::this_thread::yield();
 }
 
 /// A request on a thread of its own, whose work lasts until it is released or stopped.
 struct Caller {
-  explicit Caller(Scheduler& scheduler)
-      : thread([this, &scheduler](const std::stop_token& abandoned) {
+  explicit Caller(Scheduler& scheduler, Seconds time = kForEver)
+      : thread([this, &scheduler, time](const std::stop_token& abandoned) {
           try {
-            scheduler.run(abandoned, [&](const std::stop_token& stop) {
+            scheduler.run({time}, abandoned, [&](const std::stop_token& stop) {
               ++starts;
               await([&] { return is_released || stop.stop_requested(); });
               if (!is_released) throw Error(ErrorKind::Cancelled, "stopped");
@@ -52,18 +55,17 @@ struct Caller {
   std::jthread thread;
 };
 
-/// Whatever runs at a tick counts as long.
-constexpr Scheduler::Limits kOneOfEach{
-    .short_running = 1, .long_running = 1, .waiting = 2, .long_after_work = {}};
+/// Whatever runs at a tick has outlasted its lane.
+const std::vector<Scheduler::LaneLimits> kTwoLanes{{"short"}, {"long"}};
 
 TEST(Scheduler, AdmitsInOrderAndRefusesPastItsLimit) {
-  Scheduler scheduler(kOneOfEach);
+  Scheduler scheduler(kTwoLanes, 2, kForEver);
   Caller first(scheduler);
   await([&] { return first.starts == 1; });
   Caller second(scheduler);
-  await([&] { return scheduler.short_load().waiting == 1; });
+  await([&] { return scheduler.loads()[0].waiting == 1; });
   Caller third(scheduler);
-  await([&] { return scheduler.short_load().waiting == 2; });
+  await([&] { return scheduler.loads()[0].waiting == 2; });
   EXPECT_EQ(Caller(scheduler).outcome(), 503);
 
   EXPECT_EQ(first.finish(), 200);
@@ -72,18 +74,18 @@ TEST(Scheduler, AdmitsInOrderAndRefusesPastItsLimit) {
   EXPECT_EQ(third.outcome(), 499);
   EXPECT_EQ(third.starts, 0);
   EXPECT_EQ(second.finish(), 200);
-  EXPECT_EQ(scheduler.short_load().running + scheduler.short_load().waiting, 0);
+  EXPECT_EQ(scheduler.loads()[0].running + scheduler.loads()[0].waiting, 0);
 }
 
 TEST(Scheduler, MovesLongWorkAsideAndRestartsItOnlyIfThereIsNoRoom) {
-  Scheduler scheduler(kOneOfEach);
+  Scheduler scheduler(kTwoLanes, 2, kForEver);
   Caller moved(scheduler);
   await([&] { return moved.starts == 1; });
   scheduler.tick();
   Caller displaced(scheduler);
   await([&] { return displaced.starts == 1; });
   scheduler.tick();
-  await([&] { return scheduler.long_load().waiting == 1; });
+  await([&] { return scheduler.loads()[1].waiting == 1; });
   EXPECT_EQ(Caller(scheduler).finish(), 200);
 
   EXPECT_EQ(moved.finish(), 200);
@@ -94,14 +96,40 @@ TEST(Scheduler, MovesLongWorkAsideAndRestartsItOnlyIfThereIsNoRoom) {
   EXPECT_EQ(displaced.starts, 2);
 }
 
+TEST(Scheduler, EndsAWaitWhenItsTimeHasRunOut) {
+  Scheduler scheduler(kTwoLanes, 2, kForEver);
+  const Caller first(scheduler);
+  await([&] { return first.starts == 1; });
+  const Caller late(scheduler, Seconds(0.001));
+  EXPECT_EQ(late.outcome(), 503);
+  EXPECT_EQ(late.starts, 0);
+}
+
+TEST(Scheduler, LetsOthersPassWorkThatIsSlowToStop) {
+  Scheduler scheduler({{"short"}, {"long", 0}}, 2, kForEver);
+  std::atomic<bool> has_begun = false;
+  std::atomic<bool> may_end = false;
+  const std::jthread deaf([&] {
+    const auto work = [&](const std::stop_token& /*unheard*/) {
+      has_begun = true;
+      await([&] { return may_end.load(); });
+    };
+    EXPECT_THROW(scheduler.run({Seconds(0)}, {}, work), Refused);
+  });
+  await([&] { return has_begun.load(); });
+  scheduler.tick();
+  EXPECT_EQ(Caller(scheduler).finish(), 200);
+  may_end = true;
+}
+
 TEST(Scheduler, StopsWorkForGoodAfterTheLongestTime) {
-  Scheduler scheduler({.longest = {}});
+  Scheduler scheduler(kTwoLanes, 2, {});
   Caller caller(scheduler);
   await([&] {
     scheduler.tick();
     return caller.status != 0;
   });
-  EXPECT_EQ(caller.outcome(), 499);
+  EXPECT_EQ(caller.outcome(), 503);
   EXPECT_EQ(caller.starts, 1);
 }
 

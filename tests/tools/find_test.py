@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from command import HOSTILE, lines, objects, run, write_table
+from server import serving
 
 
 def fit(name: str, text: str) -> int:
@@ -70,6 +71,9 @@ def test_among_very_many_the_start_of_an_id_is_found(tmp_path: Path) -> None:
     run("load", tmp_path / "db", "--folder", tmp_path)
     [found] = objects("find", tmp_path / "db", "ze")
     assert found["users"] == [{"id": "zed"}, {"id": "Zelda"}] and not found["complete"]
+    with serving(tmp_path / "db") as server:
+        assert "`after`" in server.call("users", {}, 400)["error"]
+        assert len(server.call("users", {"limit": 100_000})) == 100_000
 
 
 def test_the_figures_of_times_and_circles(bar: Path, street: Path) -> None:

@@ -15,7 +15,7 @@ from typing import Any
 
 import pytest
 from chromium import find, pixels, texts
-from command import HOSTILE, KITH, PATIENCE, lines, objects, run, write_table
+from command import HOSTILE, KITH, PATIENCE, lines, objects, run, write_network, write_table
 from selenium.webdriver import ActionChains, Keys
 from server import ENDLESS, Server, serving, until
 
@@ -25,7 +25,7 @@ window.heard = [];
 window.cancelled = 0;
 const fetchUnheard = fetch;
 window.fetch = (path, options) => fetchUnheard(path, options).then((response) => {
-  if (path !== "v1/watch") response.clone().text().then((text) => heard.push(text), () => {});
+  if (path !== "page/commits") response.clone().text().then((text) => heard.push(text), () => {});
   return response;
 }, (error) => {
   cancelled += error.name === "AbortError";
@@ -200,19 +200,19 @@ def test_the_answer_follows_each_control(open_page: OpenPage, village: Path) -> 
     stops = page.script("return sliders.find(({row}) => row.field === 'max_distance').stops")
     assert stops[0] < distances["quantiles"]["10"] < distances["quantiles"]["90"] < stops[-2]
     assert len(find(page.browser, ".spread:has(+ #max_distance) div")) == len(stops)
-    words = " ".join(page.texts("#controls, header, h2")).lower()
+    words = page.script("return document.body.innerText").lower()
     assert re.findall(r"truss|\bhops?\b|\bk =|--|_", words) == []
 
 
 def test_an_overtaken_request_is_cancelled(open_page: OpenPage, tangle: Path) -> None:
     page = open_page(tangle, "user=ann&max_size=null&max_hops=1", *ENDLESS)
     page.script("location.hash = 'user=u0&max_size=null&max_hops=1'")
-    page.server.await_metrics(long_requests_running=1)
+    until(lambda: page.server.lanes().keys() & {"medium", "long"})
     before = page.script("return cancelled")
     page.browser.back()
     page.settle()
     assert page.script("return cancelled") == before + 1
-    page.server.await_metrics(long_requests_running=0)
+    page.server.await_lanes()
     assert page.members() == ["ann", "bo", "cy"]
 
 
@@ -268,7 +268,16 @@ def test_commits_show_who_joined_and_left(open_page: OpenPage, bar: Path, tmp_pa
     page.click("#home")
     run("apply", database, "-", stdin=lines([{"op": "remove_user", "user": "zed"}]))
     page.element("#news", "zed left.")
-    assert page.texts(".tile .tag") == ["shrank"]
+    assert page.texts(".tile .tag") == ["shrank"] and page.texts("#title")[0].startswith("6 people")
+
+
+def test_a_new_load_is_followed(open_page: OpenPage, tmp_path: Path) -> None:
+    page = open_page(write_network(tmp_path, ["ann", "bo", "cy"], "chess"), "user=ann")
+    write_table(tmp_path / "friends.csv", "from,to,music",
+                [(u, v, 0.5) for u, v in itertools.permutations(["ann", "bo", "zed"], 2)])
+    run("load", tmp_path / "db", "--friends", tmp_path / "friends.csv", "--overwrite")
+    page.element("#news", "zed joined. cy left.")
+    assert page.texts("#about-choices button") == ["music"]
 
 
 def test_the_address_holds_the_question(open_page: OpenPage, street: Path) -> None:
@@ -286,6 +295,10 @@ def test_the_address_holds_the_question(open_page: OpenPage, street: Path) -> No
     page.settle()
     assert page.members() == members
 
+    page.script("location.hash = 'token=stale&' + location.hash.slice(1)")
+    until(page.element("#gate").is_displayed)
+    assert page.script("return localStorage.token") == page.server.token
+    assert "401" in str(page.browser.get_log("browser"))
     page.script("localStorage.clear()")
     page.browser.refresh()
     until(page.element("#gate").is_displayed)

@@ -4,12 +4,13 @@ import http.client
 import json
 import re
 import resource
+import select
 import shutil
 import socket
 import subprocess
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +98,12 @@ def test_each_route_gives_the_commands_json(server: Server, town: Path) -> None:
     ("query", {"user": "ann", "timeout": -1}, 400, "timeout"),
     *(("query", {"user": "ann", option: 1}, 400, "unknown option")
       for option in ("threads", "cold", "pool_size", "trace", "log", "batch", "disable")),
+    ("query", {"user": "ann", "why_not": ["ann"] * 101}, 400, "at most 100"),
+    ("query", {"user": "ann", "without": ["x"] * 10_001}, 400, "10000"),
+    ("query", {"user": "ann", "keywords": ["x"] * 9, "cover": ["x"] * 8}, 403, "keywords"),
+    ("groups", {"keywords": ["x"] * 17}, 403, "--reveal keywords"),
+    ("query", {"user": "ann", "meet": 11}, 403, "--reveal places"),
+    ("groups", {"meet": ["Bar", 11]}, 403, "--reveal places"),
     ("groups", {"threads": 64}, 400, "unknown option"),
     ("groups", {"since": "queries.jsonl"}, 400, "not valid JSON"),
     ("suggest", {"log": "queries.jsonl"}, 400, "unknown option"),
@@ -115,7 +122,7 @@ def test_a_bad_request_is_named(server: Server, name: str, body: object, status:
 
 def test_the_token_and_the_host(server: Server, street: Path) -> None:
     paths = [*json.loads(server.send("/openapi.json")[1])["paths"], "/page/start", "/page/query",
-             "/page/groups", "/page/roads", "/page/recipes"]
+             "/page/groups", "/page/roads", "/page/recipes", "/page/commits"]
     wrong = ["", "Bearer", "Bearer ", f"Basic {server.token}", f"Bearer {server.token[:-1]}",
              f"Bearer {server.token * 2}"]
     for path in set(paths) - {"/health"}:
@@ -188,6 +195,10 @@ def test_nothing_is_revealed_unless_allowed(own_bar: Path) -> None:
                          {"metadata": 1}):
                 user = {"user": "ann"} if path.endswith("query") else {}
                 assert closed.send(path, user | more)[0] == 403
+        pair = {"k": 2, "max_size": 2, "meet": 1}
+        answer = closed.call("query", pair | {"user": "ann", "alternatives": 1})
+        assert "three or more" in answer["warnings"][0]
+        assert "joe" not in json.dumps([answer, closed.call("groups", pair)])
         closed.call("users", {"where": {"nam": "ANN"}}, 403)
         closed.call("find", {"text": "ANN", "metadata": True}, 403)
         closed.call("watch", {"id": 1, "user": "ann", "reveal": ["places"]}, 403)
@@ -198,6 +209,8 @@ def test_nothing_is_revealed_unless_allowed(own_bar: Path) -> None:
                                                metadata=True))
         assert len(set(SECRETS.findall(told))) == 5
         assert "items" in opened.call("topics", {"between": ["ann", "bo"]})["arcs"][0]
+        assert opened.call("query", pair | {"user": "ann", "meet": 99, "keywords": [
+            "knitting", *"abcdefghijklmnop"]})["meet"][0]["venue"] == "joe"
         assert opened.call("users", {"where": {"name": "ANN"}}) == ["ann"]
     with serving(own_bar, "--reveal", "keywords") as half:
         assert half.call("query", {"user": "ann", "reveal": ["keywords"]})["keywords"]
@@ -220,23 +233,41 @@ def test_no_request_raises_the_budget(tangle: Path, flags: tuple[object, ...], c
 
 
 def test_hard_queries_wait_apart_and_stop_at_a_hang_up(tangle: Path) -> None:
-    with serving(tangle, *ENDLESS, "--threads", 1, "--max-waiting", 5) as busy:
-        hard = []
-        for waiting in range(6):  # more than can run at once
-            hard.append(busy.begin("/v1/query", HARD))
-            busy.await_metrics(long_requests_running=1, long_requests_waiting=waiting)
+    with serving(tangle, *ENDLESS, "--threads", 1) as busy:
+        advised = HARD | {"why_not": ["ann"] * 100, "format": "text"}
+        hard = [busy.begin("/v1/query", advised) for _ in range(8)]  # more than can run at once
+        until(lambda: "long" in (lanes := busy.lanes()) and "short" not in lanes)
         assert busy.call("query", {"user": "ann"})["members"] == ["ann", "bo", "cy"]
-        assert busy.call("query", HARD, 503)["error_code"] == "busy"
-        hard.pop().close()
-        busy.await_metrics(long_requests_running=1, long_requests_waiting=4)
+        assert sum(map(sum, busy.lanes().values())) >= 7
         for connection in hard:
             connection.close()
-        busy.await_metrics(long_requests_running=0, long_requests_waiting=0)
+        busy.await_lanes()
+
+
+def test_waiting_has_limits(tangle: Path) -> None:
+    with serving(tangle, *ENDLESS, "--threads", 1, "--max-waiting", 1) as busy:
+        hard = [busy.begin("/v1/query", HARD)]
+        busy.await_lanes(long=(1, 0))
+        hard.append(busy.begin("/v1/query", HARD))
+        busy.await_lanes(long=(1, 1))
+        with closing(busy.begin("/v1/query", HARD)) as one_too_many:
+            reply = one_too_many.getresponse()
+            assert (reply.status, reply.getheader("Retry-After")) == (503, "1")
+        for connection in hard:
+            connection.close()
+
+
+def test_idle_connections_shut_nobody_out(street: Path) -> None:
+    with serving(street) as crowded, ExitStack() as sockets:
+        idle = [sockets.enter_context(socket.create_connection(("127.0.0.1", crowded.port), 5))
+                for _ in range(530)]
+        assert crowded.call("info", {})["users"] == 5
+        assert any(select.select(idle[:100], [], [], 5)[0])
 
 
 def test_standing_queries_stream(own_bar: Path) -> None:
     standing = [{"id": "a", "user": "ann"}, {"id": 2, "groups": True, "min_size": 5}]
-    with serving(own_bar, "--max-streams", 1) as watched:
+    with serving(own_bar, "--max-streams", 1, "--max-standing", 2) as watched:
         with closing(watched.begin("/v1/watch", standing)) as connection:
             with connection.getresponse() as stream:
                 assert stream.getheader("Content-Type") == "text/event-stream"
@@ -249,7 +280,8 @@ def test_standing_queries_stream(own_bar: Path) -> None:
                 later = {event.get("id"): event for event in (next_event(stream) for _ in "abc")}
                 assert later["a"]["joined"] == [HOSTILE[0]] and len(later[2]["groups"]) == 1
         assert HOSTILE[0] in watched.call("query", {"user": "ann"})["members"]
-        watched.await_metrics(streams=0)
+        until(lambda: watched.metrics()["kith_streams"] == 0)
+        assert "2 standing" in watched.call("watch", [*standing, {"id": 3}], 503)["error"]
 
 
 def test_commits_share_syncs(own_bar: Path, tmp_path: Path) -> None:
@@ -273,11 +305,15 @@ def test_health_tells_a_stopped_writer(own_bar: Path) -> None:
         assert writer.metrics()["kith_writer_running"] == 1
         resource.prlimit(writer.process.pid, resource.RLIMIT_FSIZE, (1, 1))
         for _ in range(2):
-            assert writer.call("apply", friendship("ann", "ed"), 503)["error_code"] == "io"
+            assert writer.call("apply", friendship("ann", "ed"), 500)["error_code"] == "io"
         assert writer.send("/health", Authorization="") == (503, '{"status": "writer_stopped"}\n')
         assert json.loads(writer.send("/health")[1])["writer"]["error_code"] == "io"
         assert writer.metrics()["kith_writer_running"] == 0
         assert len(writer.call("query", {"user": "ann"})["members"]) == 4
+    with serving(own_bar) as reader:
+        shutil.rmtree(own_bar)
+        assert reader.send("/health", Authorization="") == (503, '{"status": "unreadable"}\n')
+        assert reader.metrics()["kith_database_readable"] == 0
 
 
 def test_sigterm_finishes_what_was_acknowledged(tangle: Path, tmp_path: Path) -> None:
@@ -288,15 +324,16 @@ def test_sigterm_finishes_what_was_acknowledged(tangle: Path, tmp_path: Path) ->
             try:
                 while True:
                     user = f"new {client} {len(acknowledged)}"
-                    writer.call("apply", friendship(user, "ann"))
-                    acknowledged.append(user)
+                    status, _ = writer.send("/v1/apply", friendship(user, "ann"))
+                    assert status in (200, 503)
+                    acknowledged += [user] if status == 200 else []
             except (ConnectionError, http.client.HTTPException):
                 return acknowledged
 
         idle, hard = writer.begin("/health"), writer.begin("/v1/query", HARD)
         stream = writer.begin("/v1/watch", []).getresponse()
         signing_up = clients.map(sign_up, range(4))
-        writer.await_metrics(long_requests_running=1)
+        until(lambda: writer.lanes().keys() & {"medium", "long"})
         until(lambda: writer.metrics()["kith_commits_total"] > 20)
         writer.process.terminate()
         assert json.load(hard.getresponse())["stopped_by"] == "cancelled"
@@ -337,22 +374,18 @@ def test_the_openapi_document_is_true(server: Server) -> None:
     assert set(bodies["/v1/query"]["properties"]) == {"id"} | {
         flag.replace("-", "_") for flag in flags - not_served}
 
+    assert all(field.keys() & {"type", "enum", "oneOf", "$ref"} or name == "id"
+               for schema in bodies.values() for name, field in schema.get("properties", {}).items())
+
     # A value of the documented type may be out of range, but is never of the wrong type.
     samples = {"boolean": False, "integer": 2, "number": 0.5, "object": {}, "string": "2"}
-    for path, schema in bodies.items():
-        for name, field in schema.get("properties", {}).items():
-            kinds = field.get("type", [])
-            for kind in {kinds} if isinstance(kinds, str) else set(kinds) - {"null"}:
-                item = field.get("items", {})
-                items = item.get("enum") or ["2" if item.get("type") == "string" else 2] * 2
-                body = {name: items if kind == "array" else samples[kind], "bogus": 1}
-                if path != "/v1/query":
-                    error = json.loads(server.send(path, body)[1])["error"]
-                    assert '"bogus"' in error
-                    continue
-                del body["bogus"]
-                error = json.loads(server.send(path, {"user": "ann"} | body)[1]).get("error", "")
-                assert "expected" not in error and "unknown option" not in error, (name, error)
+    for name, field in bodies["/v1/query"]["properties"].items():
+        kinds, item = field.get("type", []), field.get("items", {})
+        items = item.get("enum") or ["2" if item.get("type") == "string" else 2] * 2
+        for kind in {kinds} if isinstance(kinds, str) else set(kinds) - {"null"}:
+            body = {"user": "ann", name: items if kind == "array" else samples[kind]}
+            error = json.loads(server.send("/v1/query", body)[1]).get("error", "")
+            assert "expected" not in error and "unknown option" not in error, (name, error)
 
 
 @pytest.mark.parametrize("body", [
@@ -361,7 +394,7 @@ def test_the_openapi_document_is_true(server: Server) -> None:
     {"keywords": [HOSTILE[0]], "without": HOSTILE[5:], "max_groups": 1, "details": True}])
 def test_recipes_ask_the_same_question(hostile: Path, body: dict[str, Any]) -> None:
     with serving(hostile) as cook:
-        recipes = json.loads(cook.send("/page/recipes", body)[1])
+        recipes = json.loads(cook.send("/page/recipes", body | {"base": cook.address})[1])
         assert cook.token not in str(recipes)
         answer = cook.call("query" if "user" in body else "groups", body)
         assert len(answer.get("groups", [answer])[0]["members"]) == 5

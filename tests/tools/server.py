@@ -61,9 +61,16 @@ class Server:
         samples = re.findall(r"^(kith\S+) (\S+)$", self.send("/metrics")[1], re.MULTILINE)
         return {name: float(value) for name, value in samples}
 
-    def await_metrics(self, **wanted: int) -> None:
-        named = {f"kith_{name}": value for name, value in wanted.items()}
-        until(lambda: named.items() <= self.metrics().items())
+    def lanes(self) -> dict[str, tuple[float, float]]:
+        """By lane: how many requests run and wait there. Empty lanes are left out."""
+        values = self.metrics()
+        loads = {lane: (values[f'kith_requests_running{{lane="{lane}"}}'],
+                        values[f'kith_requests_waiting{{lane="{lane}"}}'])
+                 for lane in ("short", "medium", "long", "stopping")}
+        return {lane: load for lane, load in loads.items() if any(load)}
+
+    def await_lanes(self, **wanted: tuple[int, int]) -> None:
+        until(lambda: self.lanes() == wanted)
 
 
 @contextmanager

@@ -13,6 +13,8 @@ namespace kith::server {
 namespace {
 
 constexpr size_t kShortestToken = 20;
+constexpr size_t kMostKeywordsUnrevealed = 16;
+constexpr uint64_t kMostPlacesUnrevealed = 10;
 
 bool equal_in_any_case(std::string_view a, std::string_view b) {
   return a.size() == b.size() && ::strncasecmp(a.data(), b.data(), a.size()) == 0;
@@ -82,8 +84,10 @@ bool has_token(const Exchange& exchange, const Settings& settings) {
 
 void require_token(const Exchange& exchange, const Settings& settings) {
   if (has_token(exchange, settings)) return;
-  throw Refused{401, "unauthorized",
-                "send the server's token in the header \"Authorization: Bearer TOKEN\""};
+  throw Refused{401,
+                "unauthorized",
+                "send the server's token in the header \"Authorization: Bearer TOKEN\"",
+                {"WWW-Authenticate", "Bearer"}};
 }
 
 void require_revealed(Reveal wanted, const Settings& settings) {
@@ -93,6 +97,21 @@ void require_revealed(Reveal wanted, const Settings& settings) {
 
 void require_metadata(bool is_wanted, const Settings& settings) {
   require_allowed(is_wanted, settings.reveal_metadata, "metadata");
+}
+
+void require_no_listing(const Query& query, uint64_t meet, const Settings& settings) {
+  const auto require = [](bool holds, uint64_t most, const char* what, const char* secret) {
+    if (holds) return;
+    throw Refused{403, "forbidden",
+                  fmt::format("this server takes at most {} {}, since more would list a user's {}: "
+                              "start it with --reveal {}",
+                              most, what, secret, secret)};
+  };
+  require(settings.reveal.keywords ||
+              query.keywords.size() + query.cover.size() <= kMostKeywordsUnrevealed,
+          kMostKeywordsUnrevealed, "in `keywords` and `cover` together", "keywords");
+  require(settings.reveal.places || meet <= kMostPlacesUnrevealed, kMostPlacesUnrevealed,
+          "for `meet`", "places");
 }
 
 void limit_budget(Query& query, const Settings& settings) {

@@ -22,6 +22,9 @@ void require_token(const Exchange& exchange, const Settings& settings);
 /// These two throw Refused if the request asks for more than the server may reveal.
 void require_revealed(Reveal wanted, const Settings& settings);
 void require_metadata(bool is_wanted, const Settings& settings);
+/// Details show which of the query's keywords each member has, and `meet` where members have been.
+/// So it throws Refused where those would add up to a list that the server does not reveal.
+void require_no_listing(const Query& query, uint64_t meet, const Settings& settings);
 /// Lowers the query's timeout and budget to the server's.
 void limit_budget(Query& query, const Settings& settings);
 

@@ -1,8 +1,7 @@
-// The files that need no token, since they hold nothing of any database.
+// The page's files. They need no token, since they hold nothing of any database.
 #pragma once
 
 #include <optional>
-#include <string>
 #include <string_view>
 
 #include "tools/server/http/exchange.h"
@@ -11,6 +10,5 @@ namespace kith::server {
 
 /// The page, its style or its script.
 std::optional<Reply> page_file(std::string_view path);
-std::string openapi_document();
 
 }  // namespace kith::server

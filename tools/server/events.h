@@ -1,21 +1,22 @@
-// Standing queries as server-sent events.
+// The routes that stream server-sent events.
 #pragma once
 
-#include <memory>
 #include <stop_token>
+#include <string>
 #include <string_view>
 
-#include "tools/server/http/exchange.h"
-#include "tools/server/server.h"
-#include "tools/service/watching.h"
+#include "tools/server/resources.h"
 
 namespace kith::server {
 
-/// `body` is a line of `kith watch`, or a list of them. With none, only commits are told.
-std::unique_ptr<service::JsonWatcher> open_watcher(const Settings& settings, std::string_view body,
-                                                   const service::Call& call);
+/// `body` is a line of `kith watch`, or a list of them. Each event is the line that it prints.
+void stream_standing_queries(Resources& resources, std::string_view body, Exchange& exchange,
+                             const std::stop_token& stop);
 
-/// Sends each event as the line that `kith watch` prints, until a stop or a failure.
-void stream_events(service::JsonWatcher& watcher, Exchange& exchange, const std::stop_token& stop);
+/// Differs after each commit, compaction and load.
+std::string version_of(const Database& database);
+/// For the page: an event with the version at the start, and whenever there is another.
+void stream_versions(Resources& resources, std::string_view body, Exchange& exchange,
+                     const std::stop_token& stop);
 
 }  // namespace kith::server

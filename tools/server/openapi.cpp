@@ -1,4 +1,6 @@
 // The OpenAPI document. Its bodies come from the options that each request declares.
+#include "tools/server/openapi.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,7 +9,6 @@
 #include <utility>
 
 #include "tools/formats/command_formats.h"
-#include "tools/server/assets.h"
 #include "tools/server/reads.h"
 
 namespace kith::server {
@@ -19,6 +20,10 @@ using Text = std::string_view;
 /// By what the help calls a value: the fields of its JSON schema.
 constexpr auto kValueSchemas = std::to_array<std::pair<Text, Text>>({
     {"", R"("type": "boolean")"},
+    {"ID", R"("type": "string")"},
+    {"TEXT", R"("type": "string")"},
+    {"NAME", R"("type": "string")"},
+    {"TIME", R"("type": "string")"},
     {"N", R"("type": "integer", "minimum": 0)"},
     {"N|none", R"("type": ["integer", "null"], "minimum": 0)"},
     {"N|max", R"("oneOf": [{"type": "integer", "minimum": 2}, {"const": "max"}])"},
@@ -42,7 +47,8 @@ constexpr auto kStatuses = std::to_array<std::pair<Text, Text>>({
     {"404", "An unknown user"},
     {"409", "A conflict"},
     {"413", "A body past its limit"},
-    {"503", "Too many waiting requests, or a writer that has stopped"},
+    {"500", "A failed read or write. A commit that gets this may or may not have been kept"},
+    {"503", "Too many waiting requests, or no time left"},
 });
 
 /// The fields that a caller relies on. docs/output.md has the rest.
@@ -90,8 +96,6 @@ void write_value_schema(JsonWriter& json, const service::Option& option) {
         json.value(Text(name.begin(), name.end()));
       }
     });
-  } else {
-    json.field("type", "string");
   }
 }
 
@@ -104,7 +108,7 @@ void write_properties(JsonWriter& json, const service::Options& options, bool on
   }
 }
 
-std::string body_schema(const ReadRoute& route) {
+std::string body_schema(const ApiRoute& route) {
   JsonWriter json;
   json.object([&] {
     const bool is_query = route.path == "/v1/query";
@@ -125,9 +129,20 @@ void write_standing_query_schema(JsonWriter& json) {
   json.raw(R"("type": "object", "required": ["id"])").key("properties").object([&] {
     json.raw(R"("id": {"description": "Any value, by which its events go"},
 "groups": {"description": "Watch groups, and no user's community", "type": "boolean"},
+"min_size": {"description": "For groups: list no smaller one", "type": "integer"},
+"max_groups": {"description": "For groups: list only the first so many", "type": "integer"},
 "told": {"description": "The last event of this id, so that only what has changed is told"})");
     write_properties(json, fields, true);
   });
+}
+
+Text change_field_schema(Text name) {
+  if (name == "influence")
+    return R"({"type": "object", "additionalProperties": {"type": "number"}})";
+  const bool is_number =
+      std::ranges::count(std::array<Text, 6>{"lat", "lon", "x", "y", "count", "sequence"}, name) >
+      0;
+  return is_number ? R"({"type": "number"})" : R"({"type": ["string", "number"]})";
 }
 
 void write_change_schema(JsonWriter& json) {
@@ -135,7 +150,7 @@ void write_change_schema(JsonWriter& json) {
     json.field("title", kind.op).raw(R"("type": "object", "required": ["op"])");
     json.field("additionalProperties", false).key("properties").object([&] {
       json.key("op").object([&] { json.field("const", kind.op); });
-      for (const std::string& field : kind.fields) json.key(field).raw("{}");
+      for (const std::string& field : kind.fields) json.key(field).raw(change_field_schema(field));
     });
   });
 }
@@ -153,7 +168,9 @@ void write_post(JsonWriter& json, Text path, Text summary, Text body, Text reply
       json.key("requestBody").object([&] { write_content(json, kJsonType, body); });
       json.key("responses").object([&] {
         json.key("200").object([&] {
-          write_content(json.field("description", "What the command prints"), reply_type, reply);
+          write_content(json.field("description",
+                                   "What the command prints: JSON, unless `format` says otherwise"),
+                        reply_type, reply);
         });
         for (const auto& status : kStatuses) {
           json.key(status.first).object([&] {
@@ -172,7 +189,7 @@ std::string reply_schema(Text path) {
 }
 
 void write_paths(JsonWriter& json) {
-  for (const ReadRoute& route : api_routes()) {
+  for (const ApiRoute& route : api_routes()) {
     write_post(json, route.path, route.summary, body_schema(route), reply_schema(route.path));
   }
   write_post(json, "/v1/apply", "Commit one transaction: a change, or a list of them",

@@ -7,6 +7,7 @@
 
 #include "tools/formats/command_formats.h"
 #include "tools/formats/src/query/recipes.h"
+#include "tools/server/events.h"
 #include "tools/server/reads.h"
 
 namespace kith::server {
@@ -18,6 +19,11 @@ using formats::JsonWriter;
 JsonValue for_drawing(JsonValue body) {
   body.items.push_back({JsonValue::Type::String, "html", "format"});
   return body;
+}
+
+Reply drawing(const Context& context, size_t alternative, std::string_view page) {
+  return {fmt::format(R"({{"version": "{}", "alternative": {}, "page": {}}})",
+                      version_of(context.database), alternative, page)};
 }
 
 std::string database_name(const std::string& directory) {
@@ -50,16 +56,15 @@ Reply draw_query_route(const Context& context, JsonValue body) {
   const size_t found = reply.answer.alternatives.size();
   if (found > 0) reply = reply.alternative(found - 1);
   reply.query.alternatives.reset();
-  return {fmt::format(R"({{"sequence": {}, "alternative": {}, "page": {}}})",
-                      context.database.sequence(), found,
-                      format_live_answer(reply.database, reply.query, reply.answer, reply.style))};
+  return drawing(context, found,
+                 format_live_answer(reply.database, reply.query, reply.answer, reply.style));
 }
 
 Reply draw_groups_route(const Context& context, JsonValue body) {
   const service::GroupsReply reply = answer_groups(context, for_drawing(std::move(body)));
-  return {fmt::format(
-      R"({{"sequence": {}, "alternative": 0, "page": {}}})", context.database.sequence(),
-      format_live_groups(reply.database, reply.limits, reply.options, reply.groups, reply.style))};
+  return drawing(
+      context, 0,
+      format_live_groups(reply.database, reply.limits, reply.options, reply.groups, reply.style));
 }
 
 Reply roads_route(const Context& context, JsonValue body) {
@@ -72,12 +77,16 @@ Reply roads_route(const Context& context, JsonValue body) {
   return {format_live_roads(context.database, centre, reach)};
 }
 
+/// Only the page knows under which address a proxy shows the server, so it sends that as `base`.
 Reply recipes_route(const Context& context, JsonValue body) {
+  const JsonValue* given = body.find("base");
+  const std::string base = given != nullptr ? given->text : "";
+  std::erase_if(body.items, [](const JsonValue& field) { return field.key == "base"; });
   const Query query = checked_query(context, body);
   std::erase_if(body.items, [](const JsonValue& field) { return is_query_field(field.key); });
-  const formats::Recipes recipes =
-      formats::recipes_for(context.database, context.settings.directory,
-                           fmt::format("http://{}", context.host), query, body.items);
+  const formats::Recipes recipes = formats::recipes_for(
+      context.database, std::filesystem::absolute(context.settings.directory).string(), base, query,
+      body.items);
   JsonWriter json;
   json.object([&] {
     json.field("command", recipes.command).field("python", recipes.python);
@@ -86,16 +95,16 @@ Reply recipes_route(const Context& context, JsonValue body) {
   return {json.take_line()};
 }
 
-constexpr auto kPageRoutes = std::to_array<ReadRoute>({
-    {.path = "/page/start", .run = start_route},
-    {.path = "/page/query", .run = draw_query_route},
-    {.path = "/page/groups", .run = draw_groups_route},
-    {.path = "/page/roads", .run = roads_route},
-    {.path = "/page/recipes", .run = recipes_route},
+constexpr auto kPageRoutes = std::to_array<PageRoute>({
+    {"/page/start", start_route},
+    {"/page/query", draw_query_route},
+    {"/page/groups", draw_groups_route},
+    {"/page/roads", roads_route},
+    {"/page/recipes", recipes_route},
 });
 
 }  // namespace
 
-std::span<const ReadRoute> page_routes() { return kPageRoutes; }
+std::span<const PageRoute> page_routes() { return kPageRoutes; }
 
 }  // namespace kith::server

@@ -1,9 +1,12 @@
 #include "tools/server/reads.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <utility>
 
+#include "kith/messages.h"
 #include "tools/formats/command_formats.h"
 #include "tools/server/access.h"
 #include "tools/service/finding.h"
@@ -15,13 +18,14 @@ namespace {
 
 using service::Options;
 
-/// Beside a query's fields, a body may have only these. An option that the service gains stays out
-/// of reach until it is listed here, since it might name a file, take threads or tell a secret.
-constexpr auto kOffered = std::to_array<std::string_view>(
-    {"after",    "between", "blur",       "details", "explain",  "figures_only",
-     "format",   "limit",   "max_groups", "meet",    "metadata", "method",
-     "min_size", "order",   "prefix",     "reveal",  "since",    "size",
-     "suggest",  "text",    "u",          "v",       "where",    "why_not"});
+constexpr uint64_t kMostIdsInReply = 100'000;
+/// Advice resolves a query's lists again for each trial, outside any budget.
+constexpr size_t kMostItemsInList = 10'000;
+constexpr size_t kMostAbsences = 100;
+/// With fewer members, a place that they go to says where one person goes.
+constexpr size_t kFewestWhoMeetUnrevealed = 3;
+constexpr const char* kNoMeetForTwo =
+    "this server reveals no places, so it offers places to meet only to three or more";
 
 struct InfoRequest {};
 struct DistanceRequest {
@@ -35,11 +39,29 @@ void declare(Options& options, DistanceRequest& request) {
   options.add("v", "ID", request.v, "Another user");
 }
 
+/// Beside a query's fields, a body may have only these. An option that the service gains stays out
+/// of reach until it is listed here, since it might name a file, take threads or tell a secret.
+using Ids = std::vector<std::string_view>;
+Ids offered(const service::QueryRequest& /*request*/) {
+  return {"format", "details", "metadata", "reveal",  "blur",
+          "meet",   "explain", "suggest",  "why_not", "method"};
+}
+Ids offered(const service::GroupsRequest& /*request*/) {
+  return {"format",  "details",  "metadata",   "reveal", "blur", "meet",
+          "suggest", "min_size", "max_groups", "order",  "since"};
+}
+Ids offered(const service::SuggestRequest& /*request*/) { return {"size", "figures_only"}; }
+Ids offered(const service::TopicsRequest& /*request*/) { return {"between"}; }
+Ids offered(const service::FindRequest& /*request*/) { return {"text", "limit", "metadata"}; }
+Ids offered(const UserListing& /*request*/) { return {"after", "prefix", "limit", "where"}; }
+Ids offered(const DistanceRequest& /*request*/) { return {"u", "v"}; }
+Ids offered(const InfoRequest& /*request*/) { return {}; }
+
 template <class Typed>
 void declare_offered(Options& options, Typed& request) {
   declare(options, request);
-  options.keep_only([](std::string_view id) {
-    return is_query_field(id) || std::ranges::count(kOffered, id) > 0;
+  options.keep_only([ids = offered(request)](std::string_view id) {
+    return is_query_field(id) || std::ranges::count(ids, id) > 0;
   });
 }
 
@@ -61,10 +83,29 @@ Typed read_offered(const JsonValue& body) {
   return request;
 }
 
-void limit_budget(formats::QueryReader& reader, const Context& context) {
-  Query query = reader.on(&context.database);
+/// The timeout becomes what waiting and earlier attempts have left of it.
+void confine(Query& query, uint64_t meet, const Context& context) {
+  constexpr Seconds kNegligible{0.01};
+  require_no_listing(query, meet, context.settings);
   limit_budget(query, context.settings);
+  const Seconds time(query.timeout.value_or(0));
+  const Seconds spent = context.allowance.spent();
+  context.allowance.time = time;
+  if (spent > kNegligible && time > kNegligible) {
+    query.timeout = std::max(time - spent, kNegligible).count();
+  }
+}
+
+void confine(formats::QueryReader& reader, uint64_t meet, const Context& context) {
+  Query query = reader.on(&context.database);
+  confine(query, meet, context);
   reader = formats::QueryReader(std::move(query));
+}
+
+/// Returns whether it took any away.
+bool withhold_meet_of_two(auto& community, const Settings& settings) {
+  if (settings.reveal.places || community.members.size() >= kFewestWhoMeetUnrevealed) return false;
+  return !community.members.empty() && std::exchange(community.meet, {}).has_value();
 }
 
 void require_allowed(const AnswerStyle& style, const Settings& settings) {
@@ -102,8 +143,8 @@ Reply groups_route(const Context& context, JsonValue body) {
 
 Reply suggest_route(const Context& context, JsonValue body) {
   auto request = read_offered<service::SuggestRequest>(body);
-  limit_budget(request.kept, context);
-  request.options.reveal_keywords = context.settings.reveal.keywords;
+  confine(request.kept, 0, context);
+  request.options.hide_keywords = !context.settings.reveal.keywords;
   return {format_guidance(context.database, run(context.database, request, context.call),
                           Format::Json, context.settings.directory)};
 }
@@ -122,9 +163,14 @@ Reply find_route(const Context& context, JsonValue body) {
 }
 
 Reply users_route(const Context& context, JsonValue body) {
-  const auto listing = read_offered<UserListing>(body);
+  auto listing = read_offered<UserListing>(body);
   require_metadata(!listing.where.empty(), context.settings);
-  return {format_ids(context.database.list_users(listing))};
+  listing.limit = std::min(listing.limit, kMostIdsInReply + 1);
+  const std::vector<std::string> ids = context.database.list_users(listing);
+  if (ids.size() <= kMostIdsInReply) return {format_ids(ids)};
+  throw Error(ErrorKind::LimitExceeded,
+              fmt::format("a reply holds at most {} ids: give `limit`, and `after` for the rest",
+                          kMostIdsInReply));
 }
 
 Reply distance_route(const Context& context, JsonValue body) {
@@ -140,7 +186,7 @@ Reply info_route(const Context& context, JsonValue body) {
   return {format_info(revealed_info(context), Format::Json)};
 }
 
-constexpr auto kApiRoutes = std::to_array<ReadRoute>({
+constexpr auto kApiRoutes = std::to_array<ApiRoute>({
     {"/v1/query", "Find the largest community around a user", describe<service::QueryRequest>,
      query_route},
     {"/v1/groups", "List communities that share no member", describe<service::GroupsRequest>,
@@ -159,10 +205,27 @@ constexpr auto kApiRoutes = std::to_array<ReadRoute>({
 
 }  // namespace
 
-std::span<const ReadRoute> api_routes() { return kApiRoutes; }
+std::span<const ApiRoute> api_routes() { return kApiRoutes; }
 
-// As in a batch, the options fill in what the line lacks. Most bodies are only a line, and so are
-// spared the declaring of options.
+JsonValue parse_body(std::string_view text) {
+  JsonValue body{.type = JsonValue::Type::Object};
+  if (!text.empty()) read_json(text, body, "the body");
+  if (body.type != JsonValue::Type::Object) formats::refuse_value(body, "a JSON object");
+  // Every route gives JSON, also those that have no other format to choose.
+  std::erase_if(body.items, [](const JsonValue& field) {
+    return field.key == "format" && field.text == "json";
+  });
+  for (const JsonValue& field : body.items) {
+    if (field.items.size() <= kMostItemsInList) continue;
+    throw Error(ErrorKind::LimitExceeded,
+                fmt::format("{} has more than the {} items that a list may", quote(field.key),
+                            kMostItemsInList));
+  }
+  return body;
+}
+
+// Most bodies hold only a query's fields. Those are read as a line of a batch is, which spares
+// declaring every option for each request.
 service::AnswerReply answer_query(const Context& context, JsonValue body) {
   JsonValue options{.type = JsonValue::Type::Object};
   std::erase_if(body.items, [&](const JsonValue& field) {
@@ -172,19 +235,37 @@ service::AnswerReply answer_query(const Context& context, JsonValue body) {
   });
   auto request = read_offered<service::QueryRequest>(options);
   require_allowed(request.style, context.settings);
+  if (request.why_not.size() > kMostAbsences) {
+    throw Error(ErrorKind::LimitExceeded,
+                fmt::format("`why_not` takes at most {} users in one request", kMostAbsences));
+  }
   Request line =
       formats::read_request(body, request.query.on(&context.database), &context.database);
-  limit_budget(line.query, context.settings);
+  confine(line.query, request.options.meet, context);
   request.options.threads = 1;
-  return answer_one(context.database, request, std::move(line), context.call);
+  request.style.stop = context.call.stop;
+  service::AnswerReply reply = answer_one(context.database, request, std::move(line), context.call);
+  bool is_withheld = withhold_meet_of_two(reply.answer, context.settings);
+  for (Answer& other : reply.answer.alternatives) {
+    is_withheld |= withhold_meet_of_two(other, context.settings);
+  }
+  if (is_withheld) reply.answer.warnings.emplace_back(kNoMeetForTwo);
+  return reply;
 }
 
 service::GroupsReply answer_groups(const Context& context, const JsonValue& body) {
   auto request = read_offered<service::GroupsRequest>(body);
   require_allowed(request.style, context.settings);
-  limit_budget(request.limits, context);
+  confine(request.limits, request.options.meet, context);
   request.options.threads = 1;
-  return run(context.database, request, context.call);
+  request.style.stop = context.call.stop;
+  service::GroupsReply reply = run(context.database, request, context.call);
+  bool is_withheld = false;
+  for (Groups::Group& group : reply.groups.groups) {
+    is_withheld |= withhold_meet_of_two(group, context.settings);
+  }
+  if (is_withheld) reply.groups.warnings.emplace_back(kNoMeetForTwo);
+  return reply;
 }
 
 Query checked_query(const Context& context, const JsonValue& body) {

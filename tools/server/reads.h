@@ -2,12 +2,11 @@
 #pragma once
 
 #include <functional>
-#include <initializer_list>
 #include <span>
 #include <string_view>
-#include <vector>
 
 #include "tools/server/http/exchange.h"
+#include "tools/server/scheduler.h"
 #include "tools/server/server.h"
 #include "tools/service/answers.h"
 #include "tools/service/guidance.h"
@@ -22,22 +21,30 @@ struct Context {
   /// It holds every commit that had returned when the request came.
   const Database& database;
   const service::Call& call;
-  /// The request's Host, which is one of the server's.
-  std::string_view host;
+  Allowance& allowance;
 };
 
-struct ReadRoute {
+using ReadRoute = Reply (*)(const Context&, JsonValue body);
+
+struct ApiRoute {
   std::string_view path;
-  /// For the OpenAPI document, as is the next. The page's routes have neither.
   std::string_view summary;
-  /// Hands over the options that the body may have.
+  /// Hands over the options that the body may have, for the OpenAPI document.
   void (*describe)(const std::function<void(const service::Options&)>& take) = nullptr;
-  Reply (*run)(const Context&, JsonValue body) = nullptr;
+  ReadRoute run = nullptr;
 };
 
-/// Those under /v1/, and those under /page/, which may change in any release.
-std::span<const ReadRoute> api_routes();
-std::span<const ReadRoute> page_routes();
+/// These may change in any release.
+struct PageRoute {
+  std::string_view path;
+  ReadRoute run = nullptr;
+};
+
+std::span<const ApiRoute> api_routes();
+std::span<const PageRoute> page_routes();
+
+/// No text stands for an object with no fields.
+JsonValue parse_body(std::string_view text);
 
 /// These two read a body as the API does, and keep it within what the server allows.
 service::AnswerReply answer_query(const Context& context, JsonValue body);

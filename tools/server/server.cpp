@@ -5,42 +5,24 @@
 #include <sched.h>
 
 #include <algorithm>
-#include <atomic>
 #include <chrono>
-#include <new>
+#include <exception>
 #include <utility>
 
 #include "kith/messages.h"
 #include "tools/server/access.h"
 #include "tools/server/assets.h"
 #include "tools/server/events.h"
-#include "tools/server/http/listener.h"
-#include "tools/server/metrics.h"
+#include "tools/server/monitoring.h"
+#include "tools/server/openapi.h"
 #include "tools/server/reads.h"
-#include "tools/server/scheduler.h"
-#include "tools/service/writing.h"
+#include "tools/server/resources.h"
 
 namespace kith::server {
 namespace {
 
-constexpr size_t kShortRunningPerLong = 4;
 /// A search ends itself at its timeout. This much later, whatever else a request does is stopped.
-constexpr double kSecondsPastTimeout = 1;
-
-/// Holds one of a limited number of places.
-class Place {
- public:
-  Place(std::atomic<uint64_t>& taken, uint64_t most, std::string_view what) : taken_(taken) {
-    if (taken_++ < most) return;
-    --taken_;
-    throw Refused{503, "busy", fmt::format("there are {} {} already: try again soon", most, what)};
-  }
-  Place(const Place&) = delete;
-  ~Place() { --taken_; }
-
- private:
-  std::atomic<uint64_t>& taken_;
-};
+constexpr Seconds kTimePastTimeout{1};
 
 unsigned status_of(ErrorKind kind) {
   switch (kind) {
@@ -69,36 +51,22 @@ unsigned status_of(ErrorKind kind) {
 Reply reply_to(const Refused& refused) {
   formats::JsonWriter json;
   json.object([&] { json.field("error", refused.message).field("error_code", refused.code); });
-  return {
-      .body = json.take_line(), .status = refused.status, .allowed_method = refused.allowed_method};
+  return {.body = json.take_line(), .status = refused.status, .header = refused.header};
 }
 
 void require_method(const Exchange& exchange, std::string_view method) {
   if (exchange.method() == method || (method == "GET" && exchange.method() == "HEAD")) return;
-  throw Refused{405, "invalid_argument", fmt::format("this path takes {}", method), method};
+  throw Refused{
+      405, "invalid_argument", fmt::format("this path takes {}", method), {"Allow", method}};
 }
 
-/// No body stands for an object with no fields.
-JsonValue object_of(std::string_view text) {
-  JsonValue body{.type = JsonValue::Type::Object};
-  if (!text.empty()) read_json(text, body, "the body");
-  if (body.type != JsonValue::Type::Object) formats::refuse_value(body, "a JSON object");
-  // Every route gives JSON, also those that have no other format to choose.
-  std::erase_if(body.items, [](const JsonValue& field) {
-    return field.key == "format" && field.text == "json";
-  });
-  return body;
-}
-
-Scheduler::Limits scheduler_limits(const Settings& settings) {
+std::vector<Scheduler::LaneLimits> lanes_for(size_t threads) {
   cpu_set_t cores;
   const int usable = ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-  const auto threads =
-      settings.threads > 0 ? settings.threads : static_cast<size_t>(std::max(usable, 2));
-  return {.short_running = kShortRunningPerLong * threads,
-          .long_running = threads,
-          .waiting = settings.max_waiting,
-          .longest = Scheduler::Seconds(settings.timeout + kSecondsPastTimeout)};
+  if (threads == 0) threads = static_cast<size_t>(std::max(usable, 2));
+  return {{"short", 4 * threads, Seconds(0.1), Seconds(2)},
+          {"medium", threads, Seconds(1), Seconds(10)},
+          {"long", threads}};
 }
 
 Settings with_token(Settings settings) {
@@ -121,10 +89,14 @@ std::unique_ptr<Listener> listen(const Settings& settings) {
 
 }  // namespace
 
-struct Server::State {
-  explicit State(Settings given) : settings(with_token(std::move(given))) {
-    if (settings.write)
+struct Server::State : Resources {
+  explicit State(Settings given) : Resources{with_token(std::move(given))} {
+    listener = listen(settings);
+    if (settings.write) {
       committer.emplace(settings.directory, settings.writing, formats::Spelling::Ids);
+    }
+    scheduler.emplace(lanes_for(settings.threads), settings.max_waiting,
+                      Seconds(settings.timeout) + kTimePastTimeout);
   }
 
   void answer(Exchange& exchange) {
@@ -142,7 +114,7 @@ struct Server::State {
     }
     const unsigned status = reply ? reply->status : 200;
     if (status == 500 && settings.log) settings.log(fmt::format("{}: {}", route, reply->body));
-    const Scheduler::Seconds taken = std::chrono::steady_clock::now() - start;
+    const Seconds taken = std::chrono::steady_clock::now() - start;
     requests.count(route, status, taken.count());
     if (reply) exchange.send(*std::move(reply));
   }
@@ -159,15 +131,17 @@ struct Server::State {
       require_method(exchange, method);
       return true;
     };
-    for (const std::span<const ReadRoute> routes : {api_routes(), page_routes()}) {
-      for (const ReadRoute& known : routes) {
-        if (is("POST", known.path)) return read(known, exchange);
-      }
+    for (const ApiRoute& known : api_routes()) {
+      if (is("POST", known.path)) return read(known.run, exchange);
+    }
+    for (const PageRoute& known : page_routes()) {
+      if (is("POST", known.path)) return read(known.run, exchange);
     }
     if (is("POST", "/v1/apply")) return apply(exchange);
-    if (is("POST", "/v1/watch")) return watch(exchange);
-    if (is("GET", "/metrics")) return metrics();
-    if (is("GET", "/health", false)) return health(has_token(exchange, settings));
+    if (is("POST", "/v1/watch")) return stream(stream_standing_queries, exchange);
+    if (is("POST", "/page/commits")) return stream(stream_versions, exchange);
+    if (is("GET", "/metrics")) return metrics(*this, requests);
+    if (is("GET", "/health", false)) return health(*this, has_token(exchange, settings));
     if (is("GET", "/openapi.json", false)) return Reply{openapi_document()};
     if (std::optional<Reply> file = page_file(path)) {
       route = "/";
@@ -179,12 +153,13 @@ struct Server::State {
                   fmt::format("there is no {}: /openapi.json lists the paths", quote(path))};
   }
 
-  Reply read(const ReadRoute& route, Exchange& exchange) {
+  Reply read(ReadRoute route, Exchange& exchange) {
     const std::string body = exchange.read_body();
+    Allowance allowance{Seconds(settings.timeout)};
     Reply reply;
-    scheduler.run(exchange.abandoned(), [&](std::stop_token stop) {
+    scheduler.value().run(allowance, exchange.abandoned(), [&](std::stop_token stop) {
       const service::Call call{.stop = std::move(stop)};
-      reply = route.run({settings, database.snapshot(), call, exchange.host()}, object_of(body));
+      reply = route({settings, database.snapshot(), call, allowance}, parse_body(body));
     });
     return reply;
   }
@@ -195,94 +170,29 @@ struct Server::State {
       throw Refused{403, "forbidden", "this server takes no commits: start it with --write"};
     }
     const std::string body = exchange.read_body();
-    const Place place(commits, settings.max_waiting, "commits waiting");
+    const Quota::Share place(commits);
     try {
       return {format_commit(committer->commit(body))};
     } catch (const Error&) {
+      // The commit that stopped the writer may be on disk, so no status may invite a repeat.
       const std::optional<Error> stopped = committer->writer.status().stopped;
       if (!stopped) throw;
-      if (settings.log && !has_told_of_stop.exchange(true)) {
-        settings.log(fmt::format("the writer has stopped: {}", stopped->what()));
-      }
-      return {.body = format_error(*stopped, Format::Json), .status = 503};
+      return {.body = format_error(*stopped, Format::Json), .status = 500};
     }
   }
 
-  std::nullopt_t watch(Exchange& exchange) {
+  /// A stream ends as soon as the server is told to stop.
+  std::nullopt_t stream(decltype(stream_versions) route, Exchange& exchange) {
     const std::string body = exchange.read_body();
-    const Place place(streams, settings.max_streams, "streams open");
-    std::unique_ptr<service::JsonWatcher> watcher;
-    scheduler.run(exchange.abandoned(), [&](std::stop_token stop) {
-      watcher = open_watcher(settings, body, {.stop = std::move(stop)});
-    });
     const std::stop_source over;
     const auto end = [&] { over.request_stop(); };
     const std::stop_callback on_hang_up(exchange.abandoned(), end);
     const std::stop_callback on_stop(stopping, end);
-    stream_events(*watcher, exchange, over.get_token());
+    route(*this, body, exchange, over.get_token());
     return std::nullopt;
   }
 
-  /// A message may name the database's files, so only a holder of the token gets it.
-  Reply health(bool tells_why) const {
-    std::string_view status = "ok";
-    std::optional<Error> failure;
-    try {
-      database.snapshot();
-    } catch (const Error& error) {
-      status = "unreadable";
-      failure = error;
-    }
-    const WriterStatus writer = committer ? committer->writer.status() : WriterStatus();
-    if (writer.stopped) status = "writer_stopped";
-    formats::JsonWriter json;
-    json.object([&] {
-      json.field("status", status);
-      if (tells_why && failure) json.field("error", failure->what());
-      if (tells_why && committer) json.key("writer").raw(format_status(writer));
-    });
-    std::string body = json.take();
-    std::erase(body, '\n');
-    return {.body = body + '\n', .status = status == "ok" ? 200U : 503U};
-  }
-
-  Reply metrics() const {
-    const Counters counters = database.snapshot().counters();
-    const Scheduler::Load quick = scheduler.short_load();
-    const Scheduler::Load slow = scheduler.long_load();
-    std::string text =
-        requests.text() + metric("kith_connections", "Open connections", listener->connections()) +
-        metric("kith_short_requests_running", "Requests that have just begun", quick.running) +
-        metric("kith_short_requests_waiting", "Requests that wait to begin", quick.waiting) +
-        metric("kith_long_requests_running", "Requests that turned out long", slow.running) +
-        metric("kith_long_requests_waiting", "Long requests that wait for a thread", slow.waiting) +
-        metric("kith_commits_waiting", "Commits that are not yet durable", commits) +
-        metric("kith_streams", "Open streams of events", streams) +
-        metric("kith_pool_hits_total", "Pages that were found in the pool", counters.pool_hits) +
-        metric("kith_page_reads_total", "Pages that were read from a file", counters.page_reads) +
-        metric("kith_pool_evictions_total", "Pages that the pool let go", counters.evictions) +
-        metric("kith_commits_total", "Transactions since the load", counters.commits) +
-        metric("kith_compactions_total", "Compactions since the load", counters.compactions) +
-        metric("kith_log_bytes", "The size of the log", counters.log_bytes) +
-        metric("kith_layers", "Layers of changes that wait for a compaction", counters.layers);
-    if (committer) {
-      const WriterStatus writer = committer->writer.status();
-      text +=
-          metric("kith_writer_running", "0 once the writer has stopped", writer.stopped ? 0 : 1) +
-          metric("kith_compacting", "1 during a compaction", writer.is_compacting ? 1 : 0);
-    }
-    return {std::move(text), "text/plain; version=0.0.4; charset=utf-8"};
-  }
-
-  const Settings settings;
-  const LiveDatabase database{settings.directory, settings.open};
-  const std::unique_ptr<Listener> listener = listen(settings);
-  std::optional<service::JsonCommitter> committer;
-  Scheduler scheduler{scheduler_limits(settings)};
   RequestMetrics requests;
-  std::atomic<uint64_t> commits = 0;
-  std::atomic<uint64_t> streams = 0;
-  std::atomic<bool> has_told_of_stop = false;
   std::stop_token stopping;
 };
 
@@ -297,7 +207,7 @@ void Server::run(const std::stop_token& stop) {
   state_->stopping = stop;
   state_->listener->run({.answer = [this](Exchange& exchange) { state_->answer(exchange); },
                          .refuse = reply_to,
-                         .tick = [this] { state_->scheduler.tick(); }},
+                         .tick = [this] { state_->scheduler.value().tick(); }},
                         stop);
 }
 

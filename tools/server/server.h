@@ -37,6 +37,7 @@ struct Settings {
   uint64_t max_body = Request::kLongest;
   uint64_t max_waiting = 64;
   uint64_t max_streams = 16;
+  uint64_t max_standing = 1000;
   unsigned threads = 0;
   OpenOptions open;
   WriterOptions writing;

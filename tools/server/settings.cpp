@@ -41,15 +41,17 @@ void declare(service::Options& options, Settings& settings) {
     if (settings.timeout <= 0) formats::refuse_value(value, "a number of seconds above 0");
   };
   options.custom("timeout", "SECONDS", set_timeout,
-                 "The longest that a request may search (default 30)");
+                 "The longest that a request may wait and search (default 30)");
   add_count("max_steps", settings.max_steps, 1,
             "The budget of each search, and the most that a request may ask for (default: the "
             "command's)");
   options.bytes("max_body", settings.max_body, "The longest body of a request (default 1M)");
   add_count("max_waiting", settings.max_waiting, 1,
-            "How many short requests, long ones and commits may each wait (default 64)");
+            "How many requests may wait in each lane, and how many commits (default 64)");
   add_count("max_streams", settings.max_streams, 0,
             "How many streams of events may be open (default 16)");
+  add_count("max_standing", settings.max_standing, 0,
+            "How many standing queries all streams together may hold (default 1000)");
   options.threads(
       settings.threads,
       "How many long requests run at once (default: one for each core, and 2 at least)");

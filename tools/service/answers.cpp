@@ -128,7 +128,9 @@ class Replier {
     };
     if (suggests) reply.changes = next_piece().smallest_changes(call_);
     for (const std::string& user : request_.why_not) {
-      reply.absences.push_back(next_piece().why_not(user, call_));
+      reply.absences.push_back(call_.stop.stop_requested()
+                                   ? Absence{user, "undecided", {}, {}, {}, {.gave_up = true}}
+                                   : next_piece().why_not(user, call_));
     }
     reply.query.timeout = timeout;
   }

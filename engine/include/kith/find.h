@@ -49,8 +49,9 @@ struct Matches {
   bool complete = true;
 };
 
-/// Letter case does not matter. It reads a bounded number of names, however large the database is.
-/// Throws Cancelled after a stop.
+/// Letter case does not matter. It reads a bounded number of names, however large the database is;
+/// but until its first compaction, one of format 2 has everyone's check-ins read where a venue
+/// matches. Throws Cancelled after a stop.
 KITH_API Matches find_names(const Database& database, std::string_view text,
                             const FindOptions& options = {});
 

@@ -58,8 +58,8 @@ struct SuggestOptions {
   std::string item;
   /// Leaves out the sizes and the queries, which take searches.
   bool figures_only = false;
-  /// If not, it proposes no keyword, and lists none around a user.
-  bool reveal_keywords = true;
+  /// Proposes no keyword, and lists none around a user, since both tell what people have.
+  bool hide_keywords = false;
 };
 
 struct Guidance {

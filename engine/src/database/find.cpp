@@ -189,7 +189,10 @@ class NameFinder {
              consider(venue, read_venue(reader_.catalog, venue));
            });
     }
-    return first_public(best.take());
+    const std::vector<VenueId> candidates = best.take();
+    std::vector<Matches::Place> places = first_public(candidates);
+    is_complete_ &= candidates.size() < kMostVenuesChecked || places.size() == options_.limit;
+    return places;
   }
 
   std::vector<Matches::Place> first_public(const std::vector<VenueId>& venues) {

@@ -15,7 +15,8 @@ let map;
 
 // What the server's page does in its own way. `clickMap` gets a position on the map, and returns
 // whether it took the click.
-const doors = { openGroup: (group) => openView(group), clickMap: () => false, mapDrawn: () => {} };
+const doors = { openGroup: (group) => openView(group), clickMap: () => false, mapDrawn: () => {},
+                titles: { ties: "ties", leastInfluence: "least influence" } };
 
 function setCommunity(community) {
   answer = community;

@@ -1,10 +1,10 @@
 // The table of members, and why each fits.
 function memberColumns() {
   const known = (field) => answer.members.some((member) => member[field] !== null);
-  const columns = [{ title: "member", kind: "text", cell: () => "" }, { title: "ties", cell: (member) => member.ties }];
+  const columns = [{ title: "member", kind: "text", cell: () => "" }, { title: doors.titles.ties, cell: (member) => member.ties }];
   if (known("nearVisits")) columns.push({ title: "visits nearby", cell: (member) => member.nearVisits });
   if (page.hasTopics && known("leastInfluence")) {
-    columns.push({ title: "least influence", cell: (member) => influenceText(member.leastInfluence) });
+    columns.push({ title: doors.titles.leastInfluence, cell: (member) => influenceText(member.leastInfluence) });
   }
   if (known("farthest")) columns.push({ title: "farthest", cell: (member) => distanceText(member.farthest) });
   page.metadataColumns.forEach((title, column) => {

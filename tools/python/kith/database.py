@@ -149,10 +149,10 @@ class Database:
         """The topics with their words and quantiles, or what the arcs `between=(u, v)` rest on."""
         return Report(*self._open().topics(native(options)))
 
-    def find(self, text: str, *, limit: int | None = None, metadata: bool = False) -> Report:
+    @takes_options_of("find")
+    def find(self, text: str, **options: Any) -> Report:
         """The users, keywords, public venues and topics that have `text` in their names."""
-        options = native({"text": text, "limit": limit, "metadata": metadata})
-        return Report(*self._open().find(options))
+        return Report(*self._open().find(native(options | {"text": text})))
 
     @takes_options_of("groups")
     def groups(self, *, progress: Progress | None = None, **options: Any) -> Groups:

@@ -344,6 +344,7 @@ void define_module(py::module_& module) {
   module.attr("options") = py::dict(py::arg("query") = described<QueryRequest>(),
                                     py::arg("groups") = described<service::GroupsRequest>(),
                                     py::arg("suggest") = described<service::SuggestRequest>(),
+                                    py::arg("find") = described<service::FindRequest>(),
                                     py::arg("topics") = described<service::TopicsRequest>(),
                                     py::arg("load") = described<service::LoadRequest>(),
                                     py::arg("alter") = described<service::AlterRequest>(),

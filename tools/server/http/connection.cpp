@@ -24,6 +24,7 @@ using Response = http::response<http::string_body>;
 
 /// For a head to arrive, for a body to arrive, and for a reply to be taken.
 constexpr std::chrono::seconds kPatience{60};
+constexpr std::chrono::seconds kPatienceAtFirst{10};
 constexpr std::chrono::seconds kLongestDrain{5};
 constexpr uint32_t kMostHeadBytes = 16 << 10;
 constexpr size_t kFirstReadBytes = 4096;
@@ -82,9 +83,9 @@ Response response_of(Reply reply, unsigned version, bool keeps_alive) {
   response.set(http::field::cache_control, "no-store");
   response.set("Content-Security-Policy", beast_view(reply.policy));
   response.set("X-Content-Type-Options", "nosniff");
-  if (reply.status == 401) response.set(http::field::www_authenticate, "Bearer");
-  if (reply.status == 405) response.set(http::field::allow, beast_view(reply.allowed_method));
-  if (reply.status == 503) response.set(http::field::retry_after, "1");
+  if (const auto [name, value] = reply.header; !name.empty()) {
+    response.set(beast_view(name), beast_view(value));
+  }
   response.keep_alive(keeps_alive);
   response.body() = std::move(reply.body);
   return response;
@@ -119,6 +120,7 @@ class Connection::BeastExchange : public Exchange {
       throw Refused{431, "limit_exceeded",
                     fmt::format("the headers are longer than {} bytes", kMostHeadBytes)};
     }
+    if (!connection_.takes_more_) throw Refused{503, "cancelled", "the server is stopping"};
     throw Refused{400, "invalid_argument", "this is no whole HTTP request: " + error_.message()};
   }
 
@@ -201,9 +203,10 @@ void Connection::serve(const std::function<void(Exchange&)>& answer) {
   // The cap also bounds a chunk's header, for which the parser has no limit of its own.
   boost::beast::flat_buffer unread(8 * size_t{kMostHeadBytes});
   unread.reserve(kFirstReadBytes);
-  for (bool goes_on = true; goes_on;) {
+  std::chrono::seconds patience = kPatienceAtFirst;
+  for (bool goes_on = true; goes_on; patience = kPatience) {
     // The phase is stored before the flag is loaded, and take_no_more() does the reverse.
-    enter(Phase::Idle, kPatience);
+    enter(Phase::Idle, patience);
     BeastExchange exchange(*this, unread);
     if (!takes_more_ || !exchange.read_head()) break;
     enter(Phase::Working);
@@ -232,8 +235,14 @@ void Connection::drain() {
 }
 
 void Connection::enter(Phase phase, Clock::duration allowed) {
-  deadline_ = phase == Phase::Working ? Clock::time_point::max() : Clock::now() + allowed;
+  const Clock::time_point now = Clock::now();
+  entered_at_ = now;
+  deadline_ = phase == Phase::Working ? Clock::time_point::max() : now + allowed;
   phase_ = phase;
+}
+
+Connection::Clock::time_point Connection::idle_since() const {
+  return phase_ == Phase::Idle && takes_more_ ? entered_at_.load() : Clock::time_point::max();
 }
 
 void Connection::watch(Clock::time_point now) {

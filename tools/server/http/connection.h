@@ -29,6 +29,8 @@ class Connection {
 
   /// Cuts off a client that is too slow, and tells the work of one that has hung up.
   void watch(Clock::time_point now);
+  /// The end of time unless it waits for a request.
+  Clock::time_point idle_since() const;
   /// Ends the connection now if it is idle, and otherwise after the reply that is due.
   void take_no_more();
   void abandon() { abandoned_.request_stop(); }
@@ -47,7 +49,8 @@ class Connection {
   const uint64_t most_body_bytes_;
   std::stop_source abandoned_;
   std::atomic<Phase> phase_ = Phase::Idle;
-  /// A phase that works has none.
+  std::atomic<Clock::time_point> entered_at_ = Clock::now();
+  /// For the client. There is none while the server works.
   std::atomic<Clock::time_point> deadline_ = Clock::time_point::max();
   std::atomic<bool> takes_more_ = true;
 };

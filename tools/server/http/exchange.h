@@ -10,14 +10,19 @@ namespace kith::server {
 
 inline constexpr std::string_view kJsonType = "application/json";
 
+struct Header {
+  std::string_view name;
+  std::string_view value;
+};
+
 struct Reply {
   std::string body;
   std::string_view type = kJsonType;
   unsigned status = 200;
   /// The content security policy. By default a browser may do nothing with the body.
   std::string_view policy = "default-src 'none'; frame-ancestors 'none'; sandbox";
-  /// For status 405: the method that the path takes.
-  std::string_view allowed_method;
+  /// One that the status calls for, if it has a name.
+  Header header;
 };
 
 /// Thrown for a request that the server itself turns down. The library's errors are kith::Error.
@@ -25,7 +30,11 @@ struct Refused {
   unsigned status = 400;
   std::string_view code;
   std::string message;
-  std::string_view allowed_method;
+  Header header;
+
+  static Refused busy(const std::string& cause) {
+    return {503, "busy", cause + ": try again soon", {"Retry-After", "1"}};
+  }
 };
 
 /// It starts when the head has been read, so that no body is held for a client that is refused.

@@ -5,6 +5,9 @@
 #include <poll.h>
 #include <sys/socket.h>
 
+#include <algorithm>
+#include <atomic>
+#include <cerrno>
 #include <chrono>
 #include <exception>
 #include <list>
@@ -64,12 +67,22 @@ struct Listener::State {
     }
     const int on = 1;
     ::setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    if (clients.size() >= kMostConnections) remove_those_done();
+    const bool has_room = make_room();
     Client& client = clients.emplace_back(socket, most_body_bytes);
-    if (clients.size() <= kMostConnections && start(client, handlers)) return;
-    client.connection.turn_away(
-        handlers.refuse({503, "busy", "the server has as many connections as it can hold"}));
+    if (has_room && start(client, handlers)) return;
+    client.connection.turn_away(handlers.refuse(Refused::busy("every connection is at work")));
     clients.pop_back();
+  }
+
+  /// Idle connections need no token, so they must not be able to shut others out.
+  bool make_room() {
+    if (clients.size() >= kMostConnections) remove_those_done();
+    if (clients.size() < kMostConnections) return true;
+    const auto idle_since = [](const Client& client) { return client.connection.idle_since(); };
+    Client& idlest = *std::ranges::min_element(clients, {}, idle_since);
+    if (idle_since(idlest) == Connection::Clock::time_point::max()) return false;
+    idlest.connection.take_no_more();
+    return true;
   }
 
   static bool start(Client& client, const Handlers& handlers) {

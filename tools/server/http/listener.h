@@ -2,7 +2,6 @@
 // thread, since handing it to another would cost as much as a small query.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <memory>

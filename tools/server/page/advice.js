@@ -12,7 +12,7 @@ function offerChanges(parent, { single, combined }) {
   for (const trial of offered) {
     const changes = changesTo(trial.query);
     const button = addButton(list, "", "mend", () => ask({ without: shownQuery().without, ...changes }));
-    // Whom a change lets in is said already.
+    // Under "To let bo in", the words need not say "with bo" again.
     const { with: required, ...limits } = changes;
     const isPlain = Object.keys(limits).length > 0 && listOf(required).length > listOf(question.with).length;
     add(button, "span", changesText(isPlain ? limits : changes));

@@ -1,27 +1,31 @@
 // Calls to the server, and the token that they carry.
 let token = "";
 
-// The address then holds only the question, so no bookmark or shared link has the token. Storage
-// belongs to this host and port alone, which a cookie would not.
-function takeToken() {
+// Takes a token out of the address, so that no bookmark or shared link has it.
+function tokenInAddress() {
   const given = /^#token=([^&]+)&?/.exec(location.hash);
   if (given) history.replaceState(null, "", `#${location.hash.slice(given[0].length)}`);
-  useToken(given?.[1]);
+  return given?.[1];
 }
 
-function useToken(given) {
-  token = given ?? token;
+// Storage belongs to this host and port alone, which a cookie would not. Where it is barred, the
+// token lasts as long as the page.
+function inStorage(act) {
   try {
-    if (given) localStorage.setItem("token", given);
-    token = localStorage.getItem("token") ?? "";
+    return act(localStorage);
   } catch {
-    // Where storage is barred, the token lasts as long as the page.
+    return null;
   }
 }
 
-function showGate() {
-  byId("app").hidden = true;
-  byId("gate").hidden = false;
+function showGate(isShut) {
+  byId("app").hidden = isShut;
+  byId("gate").hidden = !isShut;
+}
+
+function dropToken() {
+  inStorage((storage) => storage.getItem("token") === token && storage.removeItem("token"));
+  showGate(true);
 }
 
 // Throws an Error with the server's message and `status`, or an AbortError.
@@ -31,7 +35,7 @@ async function post(path, body, signal) {
     throw isAborted(error) ? error : new Error("The server does not answer. Is kith serve still running?");
   });
   if (response.ok) return response;
-  if (response.status === 401) showGate();
+  if (response.status === 401) dropToken();
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
   throw Object.assign(new Error(error), { status: response.status });
 }

@@ -1,18 +1,22 @@
 // Follows the database's commits, and tells who joined and who left.
 const RECONNECT_PAUSE = 3000;
 
-// The sequence of the newest commit that the server has told of.
+// The newest version of the database that the server has told of.
 let newest = null;
 let stream = null;
 
+function showLive(isLive) {
+  Object.assign(byId("live"), { hidden: false, className: isLive ? "" : "off", textContent: isLive ? "Live" : "Not live" });
+}
+
 async function readEvents(signal) {
-  const reader = (await post("v1/watch", [], signal)).body.getReader();
+  const reader = (await post("page/commits", {}, signal)).body.getReader();
   const decoder = new TextDecoder();
   for (let unread = "", part; !(part = await reader.read()).done;) {
     const events = (unread + decoder.decode(part.value, { stream: true })).split("\n\n");
     unread = events.pop();
-    for (const event of events.filter((text) => text.startsWith("data: "))) newest = JSON.parse(event.slice(6)).sequence ?? newest;
-    byId("live").hidden = false;
+    for (const event of events.filter((text) => text.startsWith("data: "))) newest = event.slice(6);
+    showLive(true);
     catchUp();
   }
 }
@@ -24,7 +28,7 @@ async function followCommits() {
   const { signal } = (stream = new AbortController());
   while (!signal.aborted && byId("gate").hidden) {
     await readEvents(signal).catch(() => {});
-    if (!signal.aborted) byId("live").hidden = true;
+    if (!signal.aborted) showLive(false);
     await new Promise((resume) => setTimeout(resume, RECONNECT_PAUSE));
   }
 }

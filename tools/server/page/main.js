@@ -9,7 +9,7 @@ const answerChannel = new Channel();
 // What is drawn: its `question`, the `since` that was asked with it, the `news` of who has moved,
 // and its communities as `text`.
 let shown = null;
-// The number of the latest request, whether that is under way, and the last commit that it covers.
+// The number of the latest request, whether that is under way, and the version that it covers.
 let [asked, isAsking, caughtUpTo] = [0, false, null];
 let [restsUntil, rest] = [0, null];
 
@@ -21,6 +21,24 @@ function keepingShown() {
   const ids = (community) => community.members.map((member) => member.id);
   if (!page.overview) return isSet(question.alternatives) ? {} : { prefer: names };
   return { since: { groups: page.communities.map((community) => ({ key: community.key, members: ids(community) })) } };
+}
+
+// A new generation of the database may have other topics, and another spread of its figures.
+async function describeDatabase() {
+  const call = async (path) => (await post(path, {})).json();
+  const known = server?.info.load_id;
+  const described = await call("page/start");
+  if (described.info.load_id !== known) adoptTopics(await call("v1/topics"));
+  adoptDescription(described);
+}
+
+function adoptTopics(reply) {
+  [topics, measuredFor] = [reply.topics, null];
+}
+
+function adoptDescription(described) {
+  server = described;
+  byId("database").textContent = server.name;
 }
 
 function draw(reply, isForCommit, since) {
@@ -49,7 +67,7 @@ function draw(reply, isForCommit, since) {
   add(byId("steps"), "p", shown.news).id = "news";
   byId("pin").disabled = !map;
   byId("share").disabled = false;
-  byId("summary").textContent = page.overview ? counted(page.communities.length, "group") : `${people(answer.size)} around ${page.user}`;
+  byId("summary").textContent = page.overview ? counted(page.communities.length, "group") : `${answer.size > 0 ? people(answer.size) : "No group"} around ${page.user}`;
   byId("spoken").textContent = `${news} ${byId("lead").textContent}`;
   if (!isSameSubject) scrollTo(0, 0);
 }
@@ -74,17 +92,21 @@ async function refresh(isForCommit = false) {
   if (!isForCommit) byId("stage").setAttribute("aria-busy", true);
   if (!isForCommit) showControls();
   try {
+    if (isForCommit) await describeDatabase();
+    if (request !== asked) return;
+    if (isForCommit && measuredFor === null) showControls();
     const body = { ...question, ...(isSet(question.without) && { ignore_unknown: true }), ...kept };
     const reply = await answerChannel.call(isOfGroups ? "page/groups" : "page/query",
                                            { ...body, ...drawnOptions(isOfGroups), ...revealed(), timeout: PATIENCE });
     if (!reply.page.map) await fetchPlainMap();
     if (request !== asked) return;
     giveMap(reply.page);
-    caughtUpTo = reply.sequence;
+    caughtUpTo = reply.version;
     showTrouble(null);
     if (!isForCommit || JSON.stringify(reply.page.communities) !== shown.text) {
       keepingFocus(byId("view"), () => draw(reply, isForCommit, kept.since));
     }
+    if (page.overview) byId("title").textContent = `${people(server.info.users)} and ${counted(server.info.friendships, "friendship")}`;
   } catch (error) {
     if (request !== asked) return;
     caughtUpTo = told;
@@ -109,38 +131,41 @@ function startAgain() {
   refresh();
 }
 
-function followAddress() {
-  takeToken();
-  if (!server || !byId("gate").hidden) return location.reload();
-  readAddress();
-  refresh();
-}
-
-async function start() {
-  takeToken();
-  addEventListener("popstate", followAddress);
-  byId("gate").addEventListener("submit", (event) => {
-    event.preventDefault();
-    useToken(byId("gate-token").value.trim().replace(/^.*#token=/, ""));
-    location.reload();
-  });
-  if (!token) return showGate();
-  byId("app").hidden = false;
-  try {
-    [server, { topics }] = await Promise.all(["page/start", "v1/topics"].map(async (path) => (await post(path, {})).json()));
-  } catch (error) {
-    return Object.assign(byId("trouble"), { hidden: false, textContent: sentence(error.message) });
-  }
-  byId("database").textContent = server.name;
+function makePage() {
   byId("home").addEventListener("click", startAgain);
   byId("skip").addEventListener("click", () => byId("stage").focus());
   document.addEventListener("visibilitychange", followCommits);
   makeControls();
   makeSearch();
   makeSharing();
+}
+
+// A token is stored only once the server has taken it.
+async function enter(given) {
+  token = given ?? inStorage((storage) => storage.getItem("token")) ?? "";
+  showGate(!token);
+  if (!token) return;
+  const isFirst = !server;
+  try {
+    await describeDatabase();
+  } catch (error) {
+    return Object.assign(byId("trouble"), { hidden: false, textContent: sentence(error.message) });
+  }
+  inStorage((storage) => storage.setItem("token", token));
+  if (isFirst) makePage();
   readAddress();
   refresh();
   followCommits();
 }
 
-start();
+addEventListener("popstate", () => {
+  const given = tokenInAddress();
+  if (given || !server) return enter(given);
+  readAddress();
+  refresh();
+});
+byId("gate").addEventListener("submit", (event) => {
+  event.preventDefault();
+  enter(byId("gate-token").value.trim().replace(/^.*#token=/, ""));
+});
+enter(tokenInAddress());

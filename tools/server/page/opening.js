@@ -58,16 +58,13 @@ function showStartCard() {
 }
 
 function showManyGroups() {
-  const { users, friendships } = server.info;
   const count = page.communities.length;
   document.title = `${server.name} \u2013 Kith`;
-  byId("title").textContent = `${people(users)} and ${counted(friendships, "friendship")}`;
   byId("proof").textContent = "";
   const where = isSet(question.near) ? ` that go near ${placeText(question)}` : "";
-  const isCutShort = page.overview.proof !== "" || page.overview.lead.startsWith("The search was stopped");
   byId("lead").textContent = count > 0
     ? `Here ${count === 1 ? "is one close-knit group" : `are ${count} close-knit groups`} of friends${where}. Open one, or search for a person to find theirs.`
-    : isCutShort ? "No group was found in time. Search for a person or a place, to narrow it down." : "No group fits all of this.";
+    : page.overview.stoppedBy ? "No group was found in time. Search for a person or a place, to narrow it down." : "No group fits all of this.";
   if (count > 0) showGroupTiles();
   else showMends();
   showStartCard();

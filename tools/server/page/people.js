@@ -3,7 +3,9 @@ const MOST_OTHERS_LISTED = 18;
 // A longer list would make too long an address.
 const MOST_PREFERRED = 40;
 
-// The friends of one user as of one commit, those with friends in common first.
+Object.assign(doors.titles, { ties: "friends here", leastInfluence: "least sway" });
+
+// The friends of one user in one version of the database, those with friends in common first.
 let friends = { key: null, ids: [] };
 const friendsChannel = new Channel();
 
@@ -22,8 +24,7 @@ function swapOut(id) {
 function showMemberActions(joined) {
   const table = byId("members");
   const titles = table.tHead.rows[0];
-  [...titles.cells].forEach((title, column) => {
-    title.textContent = { ties: "friends here", "least influence": "least sway" }[title.textContent] ?? title.textContent;
+  [...titles.cells].forEach((_, column) => {
     for (const row of column > 2 ? table.rows : []) row.cells[column].classList.add("extra");
   });
   titles.cells[0].after(add(titles, "th"));
@@ -48,8 +49,8 @@ function showMemberActions(joined) {
   });
 }
 
-async function friendsOfUser(sequence) {
-  const key = JSON.stringify([page.user, sequence]);
+async function friendsOfUser(version) {
+  const key = JSON.stringify([page.user, version]);
   if (friends.key === key) return friends.ids;
   const ids = [];
   for (const k of [3, 2]) {
@@ -61,7 +62,7 @@ async function friendsOfUser(sequence) {
   return friends.ids;
 }
 
-async function showOthers(sequence) {
+async function showOthers(version) {
   const card = addCard("others-card", "Why not\u2026?", `Friends of ${shorten(page.user, 30)} who are left out`, "meet-card");
   const list = Object.assign(add(card, "div", "", "choices"), { id: "others" });
   const input = Object.assign(add(card, "input"), { id: "other", placeholder: "Or type anyone's id, and press Enter" });
@@ -69,7 +70,7 @@ async function showOthers(sequence) {
   input.addEventListener("keydown", (event) => event.key === "Enter" && input.value.trim() && explainAbsence(input.value.trim()));
   Object.assign(add(card, "div"), { id: "why" }).setAttribute("role", "status");
   const members = new Set(names);
-  const others = (await friendsOfUser(sequence)).filter((id) => !members.has(id));
+  const others = (await friendsOfUser(version)).filter((id) => !members.has(id));
   for (const id of others.slice(0, MOST_OTHERS_LISTED)) addButton(list, id, "chip", () => explainAbsence(id));
 }
 
@@ -91,7 +92,7 @@ function showOneGroup(reply, joined) {
   document.title = `${user} \u2013 Kith`;
   byId("proof").textContent = !answer.proven ? "The search stopped early, so there may be a larger one."
     : answer.size > 0 && answer.size !== question.max_size ? "None is larger." : "";
-  showOthers(reply.sequence);
+  showOthers(reply.version);
   if (answer.size === 0) {
     byId("lead").textContent = answer.proven ? emptyText(page.reasonCode, user) ?? answer.lead : "No group was found in time.";
     return showMends();

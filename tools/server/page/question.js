@@ -51,7 +51,7 @@ function writeAddress() {
   if (hash !== location.hash.slice(1)) history.pushState(null, "", `#${hash}`);
 }
 
-// A choice among equals belongs to the answer that it was made for, so any other change drops it.
+// `prefer` and `alternatives` pick among the answers to one question, so any other change drops them.
 // While a control is still moving, the address waits.
 function ask(changes, isFinal = true) {
   const before = question;

@@ -52,13 +52,13 @@ doors.mapDrawn = () => {
   fetchRoads({ centre, reach: ROADS_PAST_VIEW * reach }).then(layRoads);
 };
 
+// With no roads, the places where any friends could meet show where the data lies.
 async function fetchPlainMap() {
-  if (plainMap || server.info.roads === 0 || server.info.checkins === 0) return;
-  await fetchRoads({}).then((reply) => {
-    if (!reply) return;
-    const reach = reply.reach / reply.step;
-    plainMap = { ...reply, view: { centre: [0, 0], reach: [reach, reach] }, roads: [], venues: [] };
-  });
+  if (plainMap || server.info.checkins === 0) return;
+  const ofRoads = (reply) => reply && { ...reply, view: { centre: [0, 0], reach: [0, 0].fill(reply.reach / reply.step) } };
+  const found = server.info.roads > 0 ? fetchRoads({}).then(ofRoads)
+    : roadsChannel.attempt("page/groups", { k: 2, max_size: 8, max_groups: 3, meet: 1, timeout: 1 }).then((reply) => reply?.page.map);
+  await found.then((grid) => (plainMap = grid ? { ...grid, roads: [], venues: [] } : null));
 }
 
 // Gives a page that has no point of its own the last map, or else that of the roads.

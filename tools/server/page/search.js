@@ -86,7 +86,7 @@ async function search() {
 function makeSearch() {
   const input = byId("search");
   const { keywords, venues } = server.info;
-  input.placeholder = `Find ${series(["a person", keywords > 0 && "interest", venues > 0 && "place", topics.length > 0 && "topic"].filter(Boolean), "or")}`;
+  input.title = input.placeholder = `Find ${series(["a person", keywords > 0 && "interest", venues > 0 && "place", topics.length > 0 && "topic"].filter(Boolean), "or")}`;
   for (const name of ["input", "focus"]) input.addEventListener(name, () => (searching = search()));
   input.addEventListener("blur", closeMatches);
   // The box keeps the focus, or the list would close before the click arrives.

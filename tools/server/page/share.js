@@ -43,7 +43,7 @@ async function copy(block) {
 async function showRecipes() {
   for (const [name] of RECIPES) byId(`recipe-${name}`).textContent = "";
   try {
-    const recipes = await recipesChannel.call("page/recipes", bodyToShare());
+    const recipes = await recipesChannel.call("page/recipes", { ...bodyToShare(), base: new URL(".", location.href).href });
     for (const [name] of RECIPES) byId(`recipe-${name}`).textContent = recipes[name];
   } catch (error) {
     if (!isAborted(error)) tellInDialog(sentence(error.message));
@@ -64,7 +64,7 @@ function makeSharing() {
   byId("include").lastChild.textContent = `Include each member's ${series(secrets)}`;
   byId("include").addEventListener("change", showRecipes);
   byId("share").addEventListener("click", () => {
-    tellInDialog("");
+    tellInDialog(shown.since ? "These groups were kept through commits. Asking afresh may list others." : "");
     byId("sharing").showModal();
     showRecipes();
   });

@@ -50,6 +50,8 @@ Answer Prober::run(Query query, uint64_t steps) const {
 
 Probe Prober::judge(const Query& query, uint64_t size, uint64_t steps) {
   if (spent_ / kProbesInAll > std::max(most_steps_, kStepsOfProbe)) return {};
+  if ((groups_ ? groups_->stop : options_.stop).stop_requested()) return {};
+  if (deadline_.has_passed()) return {};
   if (groups_) return judge_groups(query, size, steps);
   Answer answer = run(query, steps);
   spent_ += answer.stats.steps + steps_of_walk(answer.stats);

@@ -80,7 +80,7 @@ struct Suggester {
   guide::Prober prober_with(uint64_t share, const guide::Deadline& until) const {
     return {database,
             limited(steps(share), until.remaining()),
-            {.stop = options.stop, .reveal_keywords = options.reveal_keywords}};
+            {.stop = options.stop, .reveal_keywords = !options.hide_keywords}};
   }
 
   std::vector<std::string> survey() {
@@ -200,7 +200,7 @@ Guidance suggest(const Database& database, const SuggestOptions& options) {
     guidance.warnings.push_back(stop_warning("the survey of users", stopped.cause,
                                              "most figures and all queries are missing"));
   }
-  if (options.user && !options.reveal_keywords) guidance.keywords.clear();
+  if (options.user && options.hide_keywords) guidance.keywords.clear();
   if (options.stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped");
   return guidance;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <string_view>
 
@@ -80,6 +81,8 @@ struct AnswerStyle {
   /// CSV has the columns `alternative` and `k` even if the query has no use for them, so that the
   /// lines of a batch can share a header.
   bool choices = false;
+  /// A format that reads something of each member then throws Cancelled.
+  std::stop_token stop;
 };
 
 /// Every format but JSON shows why the members fit: give it an answer with details.

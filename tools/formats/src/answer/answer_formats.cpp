@@ -97,6 +97,7 @@ std::vector<MemberFit> member_fits(const Result& result, size_t placed) {
   const bool on_globe = style.reveal.places && database.info().on_globe;
   std::vector<MemberFit> fits;
   for (size_t i = 0; i < ties.size(); ++i) {
+    result.check_stop();
     const std::string& id = answer.members[i];
     MemberFit& fit = fits.emplace_back(MemberFit{id, ties[i]});
     fit.most_hops = worst_of_row(details.hops, i, std::greater{});

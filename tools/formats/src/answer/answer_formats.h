@@ -30,6 +30,9 @@ struct Result {
   size_t alternative = 0;
 
   std::vector<Result> alternatives() const;
+  void check_stop() const {
+    if (style.stop.stop_requested()) throw Error(ErrorKind::Cancelled, "stopped while writing");
+  }
 };
 
 /// A whole output: one answer, or groups in the shape of answers.

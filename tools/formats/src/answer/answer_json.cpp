@@ -84,12 +84,14 @@ void write_asked_fields(JsonWriter& json, const Result& result) {
   const AnswerStyle& style = result.style;
   if (style.metadata) {
     json.key("metadata").objects(members, [&](const std::string& member) {
+      result.check_stop();
       for (const auto& [column, value] : result.database.attributes(member))
         json.field(column, value);
     });
   }
   if (style.reveal.keywords) {
     json.key("keywords").array(members, [&](const std::string& member) {
+      result.check_stop();
       json.value(result.database.keywords(member));
     });
   }

@@ -15,6 +15,7 @@ constexpr int kMostDoublings = 6;
 
 std::vector<VenueVisit> counted_visits(const Result& result, const std::string& member,
                                        bool with_venues) {
+  result.check_stop();
   const Query& query = result.query;
   if (with_venues || query.window.is_set() || !query.exclude_categories.empty()) {
     return result.database.visits(member, query);
@@ -84,6 +85,7 @@ SharedSquares shared_squares(const Result& result) {
   const double least = std::max(kLeastSquareMetres / info.plane_unit.value_or(1),
                                 result.style.blur.value_or(0).value);
   for (int doublings = 0; doublings <= kMostDoublings && shared.squares.empty(); ++doublings) {
+    result.check_stop();
     shared.side = std::ldexp(least, doublings);
     shared.squares = squares_of(members, Blur(shared.side, info));
   }

@@ -51,7 +51,7 @@ void write_overview(JsonWriter& json, const Results& results) {
   const bool cut_short = !groups.stopped_by.empty() && !groups.groups.empty();
   json.key("overview").object([&] {
     json.field("title", groups_headline(results)).field("lead", groups_lead(results));
-    json.field("notes", notes).field("proven", false);
+    json.field("notes", notes).field("proven", false).field("stoppedBy", groups.stopped_by);
     if (groups.gone) write_gone_field(json, *groups.gone);
     json.field("proof", cut_short ? "The search was stopped, so there may be more." : "");
   });

@@ -57,7 +57,7 @@ Recipes recipes_for(const Database& database, std::string_view directory, std::s
                   JsonWriter().value(directory).take(), name, arguments);
   recipes.curl =
       fmt::format(R"(curl {} -H "Authorization: Bearer $KITH_TOKEN" -d {})",
-                  shell_word(fmt::format("{}/v1/{}", server, name)), shell_word(json_text(body)));
+                  shell_word(fmt::format("{}v1/{}", server, name)), shell_word(json_text(body)));
   return recipes;
 }
 

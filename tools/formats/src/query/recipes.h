@@ -16,7 +16,7 @@ struct Recipes {
   std::string curl;
 };
 
-/// For a query, or with no user for groups. `server` is such as "http://localhost:7410", and each
+/// For a query, or with no user for groups. `server` is such as "http://localhost:7410/", and each
 /// of `options` is a switch, a number, a word or a list of words, under its id.
 Recipes recipes_for(const Database& database, std::string_view directory, std::string_view server,
                     const Query& asked, const std::vector<JsonValue>& options);

@@ -1,4 +1,4 @@
-// Counts of requests, in Prometheus's text form.
+// /health, and /metrics in Prometheus's text form.
 #pragma once
 
 #include <array>
@@ -8,10 +8,9 @@
 #include <string>
 #include <string_view>
 
-namespace kith::server {
+#include "tools/server/resources.h"
 
-/// The lines of one metric that has a single value. Its name tells whether it is a counter.
-std::string metric(std::string_view name, std::string_view help, uint64_t value);
+namespace kith::server {
 
 class RequestMetrics {
  public:
@@ -32,5 +31,9 @@ class RequestMetrics {
   mutable std::mutex mutex_;
   std::map<std::string_view, Tally> by_route_;
 };
+
+/// A message may name the database's files, so it is given only if the reply `tells_why`.
+Reply health(Resources& resources, bool tells_why);
+Reply metrics(Resources& resources, const RequestMetrics& requests);
 
 }  // namespace kith::server
