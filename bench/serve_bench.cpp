@@ -104,7 +104,7 @@ double seconds_over_http(const ServerProcess& server, const std::vector<std::str
 }
 
 /// The two take turns, so that a change in the machine's speed falls on both.
-void served_against_batch(benchmark::State& state) {
+void compare_rates(benchmark::State& state) {
   const int64_t users = state.range(0);
   const auto database = given_or("KITH_BENCH_DATABASE", [&] { return town_database(users); });
   std::ifstream file(
@@ -139,6 +139,15 @@ void served_against_batch(benchmark::State& state) {
   state.counters["batch_per_second"] = asked / batch_seconds;
   state.counters["served_per_second"] = asked / served_seconds;
   state.counters["share_of_batch"] = batch_seconds / served_seconds;
+}
+
+/// An error that nobody caught would skip the destructor that stops the server.
+void served_against_batch(benchmark::State& state) {
+  try {
+    compare_rates(state);
+  } catch (const std::exception& error) {
+    state.SkipWithError(error.what());
+  }
 }
 
 BENCHMARK(served_against_batch)

@@ -37,7 +37,7 @@ function layRoads() {
 
 async function fetchRoads(where) {
   const reply = await roadsChannel.attempt("page/roads", where);
-  if (reply) roads = { ...reply, path: pathOfRoads(reply.roads), roads: null };
+  if (reply) roads = { ...reply, path: pathOfRoads(reply.roads), roads: null, isCut: reply.reach < where.reach };
   return reply;
 }
 
@@ -45,6 +45,7 @@ doors.mapDrawn = () => {
   if (server.info.roads === 0 || !(map?.canvas.clientWidth > 0)) return;
   const { centre, reach } = sight();
   const areAtHand = roads && lengthBetween(roads, roads.origin, centre) + reach <= roads.reach && reach * MOST_ZOOM_INTO_ROADS > roads.reach;
+  byId("map-frame").classList.toggle("lacks-roads", Boolean(roads?.isCut && !areAtHand));
   const wereAsked = roadsAskedFor && lengthBetween(page.map, roadsAskedFor.centre, centre) < reach &&
     Math.abs(Math.log2(reach / roadsAskedFor.reach)) < 1;
   if (areAtHand || wereAsked) return;
