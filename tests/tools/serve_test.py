@@ -375,7 +375,7 @@ def test_the_openapi_document_is_true(server: Server) -> None:
         flag.replace("-", "_") for flag in flags - not_served}
 
     assert all(field.keys() & {"type", "enum", "oneOf", "$ref"} or name == "id"
-               for schema in bodies.values() for name, field in schema.get("properties", {}).items())
+               for body in bodies.values() for name, field in body.get("properties", {}).items())
 
     # A value of the documented type may be out of range, but is never of the wrong type.
     samples = {"boolean": False, "integer": 2, "number": 0.5, "object": {}, "string": "2"}

@@ -1,7 +1,7 @@
 // What the views share. Users' text reaches the page only as text nodes or on a canvas.
 const byId = (id) => document.getElementById(id);
 // The data that is drawn.
-let page;
+let page = null;
 
 // The community that is open, and what follows from it. In a crowd, a mark or a cell for each
 // member would say nothing, so the views sum up.
