@@ -1,11 +1,11 @@
 #include "tools/server/access.h"
 
 #include <fmt/format.h>
-#include <strings.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 
 #include "kith/messages.h"
 
@@ -17,7 +17,8 @@ constexpr size_t kMostKeywordsUnrevealed = 16;
 constexpr uint64_t kMostPlacesUnrevealed = 10;
 
 bool equal_in_any_case(std::string_view a, std::string_view b) {
-  return a.size() == b.size() && ::strncasecmp(a.data(), b.data(), a.size()) == 0;
+  const auto lower = [](char c) { return std::tolower(static_cast<unsigned char>(c)); };
+  return std::ranges::equal(a, b, {}, lower, lower);
 }
 
 /// Its time depends on the lengths alone, so it does not tell how much of a guess was right.

@@ -31,7 +31,7 @@ std::string database_name(const std::string& directory) {
   return (path.has_filename() ? path : path.parent_path()).filename().string();
 }
 
-Reply start_route(const Context& context, JsonValue /*body*/) {
+Reply start_route(const Context& context, const JsonValue& /*body*/) {
   const Settings& settings = context.settings;
   JsonWriter json;
   json.object([&] {
@@ -51,8 +51,8 @@ Reply start_route(const Context& context, JsonValue /*body*/) {
 }
 
 /// It draws the last of the alternatives that were found, and tells which that is.
-Reply draw_query_route(const Context& context, JsonValue body) {
-  service::AnswerReply reply = answer_query(context, for_drawing(std::move(body)));
+Reply draw_query_route(const Context& context, const JsonValue& body) {
+  service::AnswerReply reply = answer_query(context, for_drawing(body));
   const size_t found = reply.answer.alternatives.size();
   if (found > 0) reply = reply.alternative(found - 1);
   reply.query.alternatives.reset();
@@ -60,14 +60,14 @@ Reply draw_query_route(const Context& context, JsonValue body) {
                  format_live_answer(reply.database, reply.query, reply.answer, reply.style));
 }
 
-Reply draw_groups_route(const Context& context, JsonValue body) {
-  const service::GroupsReply reply = answer_groups(context, for_drawing(std::move(body)));
+Reply draw_groups_route(const Context& context, const JsonValue& body) {
+  const service::GroupsReply reply = answer_groups(context, for_drawing(body));
   return drawing(
       context, 0,
       format_live_groups(reply.database, reply.limits, reply.options, reply.groups, reply.style));
 }
 
-Reply roads_route(const Context& context, JsonValue body) {
+Reply roads_route(const Context& context, const JsonValue& body) {
   std::optional<Point> centre;
   double reach = 0;
   service::Options options;
@@ -78,15 +78,16 @@ Reply roads_route(const Context& context, JsonValue body) {
 }
 
 /// Only the page knows under which address a proxy shows the server, so it sends that as `base`.
-Reply recipes_route(const Context& context, JsonValue body) {
+Reply recipes_route(const Context& context, const JsonValue& body) {
   const JsonValue* given = body.find("base");
   const std::string base = given != nullptr ? given->text : "";
-  std::erase_if(body.items, [](const JsonValue& field) { return field.key == "base"; });
-  const Query query = checked_query(context, body);
-  std::erase_if(body.items, [](const JsonValue& field) { return is_query_field(field.key); });
+  JsonValue rest = body;
+  std::erase_if(rest.items, [](const JsonValue& field) { return field.key == "base"; });
+  const Query query = checked_query(context, rest);
+  std::erase_if(rest.items, [](const JsonValue& field) { return is_query_field(field.key); });
   const formats::Recipes recipes = formats::recipes_for(
       context.database, std::filesystem::absolute(context.settings.directory).string(), base, query,
-      body.items);
+      rest.items);
   JsonWriter json;
   json.object([&] {
     json.field("command", recipes.command).field("python", recipes.python);

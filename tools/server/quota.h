@@ -17,7 +17,7 @@ class Quota {
    public:
     /// Throws Refused if there is no room.
     explicit Share(Quota& quota, uint64_t places = 1) : quota_(quota), places_(places) {
-      if ((quota.taken_ += places) <= quota.most_) return;
+      if (quota.taken_.fetch_add(places) + places <= quota.most_) return;
       quota.taken_ -= places;
       throw Refused::busy(fmt::format("the server takes at most {} {}", quota.most_, quota.what_));
     }

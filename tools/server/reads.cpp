@@ -131,17 +131,17 @@ std::string_view type_of(Format format) {
   return kJsonType;
 }
 
-Reply query_route(const Context& context, JsonValue body) {
-  const service::AnswerReply reply = answer_query(context, std::move(body));
+Reply query_route(const Context& context, const JsonValue& body) {
+  const service::AnswerReply reply = answer_query(context, body);
   return {reply.format(), type_of(reply.style.format)};
 }
 
-Reply groups_route(const Context& context, JsonValue body) {
+Reply groups_route(const Context& context, const JsonValue& body) {
   const service::GroupsReply reply = answer_groups(context, body);
   return {reply.format(), type_of(reply.style.format)};
 }
 
-Reply suggest_route(const Context& context, JsonValue body) {
+Reply suggest_route(const Context& context, const JsonValue& body) {
   auto request = read_offered<service::SuggestRequest>(body);
   confine(request.kept, 0, context);
   request.options.hide_keywords = !context.settings.reveal.keywords;
@@ -149,20 +149,20 @@ Reply suggest_route(const Context& context, JsonValue body) {
                           Format::Json, context.settings.directory)};
 }
 
-Reply topics_route(const Context& context, JsonValue body) {
+Reply topics_route(const Context& context, const JsonValue& body) {
   auto request = read_offered<service::TopicsRequest>(body);
   request.lists_items = context.settings.reveal.places;
   return {run(context.database, request).format(Format::Json)};
 }
 
-Reply find_route(const Context& context, JsonValue body) {
+Reply find_route(const Context& context, const JsonValue& body) {
   const auto request = read_offered<service::FindRequest>(body);
   require_metadata(request.options.metadata, context.settings);
   return {format_matches(context.database.info(), run(context.database, request, context.call),
                          Format::Json)};
 }
 
-Reply users_route(const Context& context, JsonValue body) {
+Reply users_route(const Context& context, const JsonValue& body) {
   auto listing = read_offered<UserListing>(body);
   require_metadata(!listing.where.empty(), context.settings);
   listing.limit = std::min(listing.limit, kMostIdsInReply + 1);
@@ -173,7 +173,7 @@ Reply users_route(const Context& context, JsonValue body) {
                           kMostIdsInReply));
 }
 
-Reply distance_route(const Context& context, JsonValue body) {
+Reply distance_route(const Context& context, const JsonValue& body) {
   const auto [u, v] = read_offered<DistanceRequest>(body);
   if (u.empty() || v.empty()) formats::bad_usage("`u` and `v` are required");
   const double distance = context.database.distance(u, v, context.call.stop);
@@ -181,7 +181,7 @@ Reply distance_route(const Context& context, JsonValue body) {
   return {json.object([&] { json.field("distance", distance); }).take_line()};
 }
 
-Reply info_route(const Context& context, JsonValue body) {
+Reply info_route(const Context& context, const JsonValue& body) {
   read_offered<InfoRequest>(body);
   return {format_info(revealed_info(context), Format::Json)};
 }
@@ -226,13 +226,13 @@ JsonValue parse_body(std::string_view text) {
 
 // Most bodies hold only a query's fields. Those are read as a line of a batch is, which spares
 // declaring every option for each request.
-service::AnswerReply answer_query(const Context& context, JsonValue body) {
+service::AnswerReply answer_query(const Context& context, const JsonValue& body) {
   JsonValue options{.type = JsonValue::Type::Object};
-  std::erase_if(body.items, [&](const JsonValue& field) {
-    if (is_query_field(field.key) || field.key == "id") return false;
-    options.items.push_back(field);
-    return true;
-  });
+  JsonValue fields = options;
+  fields.items.reserve(body.items.size());
+  for (const JsonValue& item : body.items) {
+    (is_query_field(item.key) || item.key == "id" ? fields : options).items.push_back(item);
+  }
   auto request = read_offered<service::QueryRequest>(options);
   require_allowed(request.style, context.settings);
   if (request.why_not.size() > kMostAbsences) {
@@ -240,7 +240,7 @@ service::AnswerReply answer_query(const Context& context, JsonValue body) {
                 fmt::format("`why_not` takes at most {} users in one request", kMostAbsences));
   }
   Request line =
-      formats::read_request(body, request.query.on(&context.database), &context.database);
+      formats::read_request(fields, request.query.on(&context.database), &context.database);
   confine(line.query, request.options.meet, context);
   request.options.threads = 1;
   request.style.stop = context.call.stop;

@@ -24,7 +24,7 @@ struct Context {
   Allowance& allowance;
 };
 
-using ReadRoute = Reply (*)(const Context&, JsonValue body);
+using ReadRoute = Reply (*)(const Context&, const JsonValue& body);
 
 struct ApiRoute {
   std::string_view path;
@@ -47,7 +47,7 @@ std::span<const PageRoute> page_routes();
 JsonValue parse_body(std::string_view text);
 
 /// These two read a body as the API does, and keep it within what the server allows.
-service::AnswerReply answer_query(const Context& context, JsonValue body);
+service::AnswerReply answer_query(const Context& context, const JsonValue& body);
 service::GroupsReply answer_groups(const Context& context, const JsonValue& body);
 /// Throws unless the body is one that the API would take. With no `user`, it is one for groups.
 Query checked_query(const Context& context, const JsonValue& body);

@@ -48,8 +48,8 @@ class BestMatches {
  public:
   explicit BestMatches(size_t most) : most_(most) {}
 
-  void add(MatchRank rank, Match match) {
-    best_.try_emplace(std::move(rank), std::move(match));
+  void add(MatchRank rank, const Match& match) {
+    best_.try_emplace(std::move(rank), match);
     if (best_.size() > most_) best_.erase(std::prev(best_.end()));
   }
   std::vector<Match> take() {

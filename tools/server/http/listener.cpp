@@ -89,7 +89,7 @@ struct Listener::State {
     const auto serve = [&] {
       try {
         client.connection.serve(handlers.answer);
-      } catch (const std::exception&) {
+      } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
         // With no memory for a reply, all that is left is to hang up.
       }
       client.connection.cut();

@@ -26,7 +26,7 @@ std::string python_argument(const JsonValue& field) {
 
 std::string option_flag(const JsonValue& option) {
   if (option.type == JsonValue::Type::Null || option.text == "false") return "";
-  const std::string flag = ' ' + flag_of(option.key);
+  std::string flag = ' ' + flag_of(option.key);
   if (option.type == JsonValue::Type::Boolean) return flag;
   if (option.type != JsonValue::Type::Array) return flag + ' ' + shell_word(option.text);
   std::string list;
