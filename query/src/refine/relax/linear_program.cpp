@@ -9,7 +9,7 @@ namespace {
 
 /// The step of the proximal iteration. The stored duals are scaled by it.
 constexpr float kProximalStep = 1.5F;
-constexpr uint16_t kMostIdle = 2;
+constexpr uint16_t kMostIdle = 5;
 /// The unclipped value of a forced user, which no duals outweigh. A dropped user has its negative.
 constexpr float kBigM = 1e9;
 /// Far more than rounding can take from a bound.

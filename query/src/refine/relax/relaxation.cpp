@@ -22,13 +22,13 @@ std::vector<Vertex> Relaxation::take_those_due(const Subproblem& problem, Budget
     const auto ties =
         static_cast<uint16_t>(bits::count_common(words, problem.ties(user), present.data()));
     backoff.most_ties = std::max(backoff.most_ties, ties);
-    if (backoff.left > 0 && 5 * ties >= 4 * backoff.most_ties &&
+    if (backoff.left > 0 && 10 * ties >= 9 * backoff.most_ties &&
         (forced_may_wait || !problem.is_forced(user))) {
       --backoff.left;
       return;
     }
     due.push_back(user);
-    const int length = std::min(3 * backoff.length + 6, kLongestBackoff);
+    const int length = std::min(3 * backoff.length + 2, kLongestBackoff);
     // Jitter keeps the backoffs from all ending in one round.
     const auto left = static_cast<uint8_t>(length - (user + rounds_) % (length / 2 + 1));
     backoff = {left, static_cast<uint8_t>(length), ties};

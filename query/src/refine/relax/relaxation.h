@@ -28,7 +28,7 @@ class Relaxation {
 
  private:
   /// Most users' paths pass round after round, so checks of them back off exponentially. A user is
-  /// checked at once on losing a fifth of their ties to users with a positive primal value.
+  /// checked at once on losing a tenth of their ties to users with a positive primal value.
   struct Backoff {
     uint8_t left = 0;
     uint8_t length = 0;

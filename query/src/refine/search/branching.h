@@ -33,7 +33,6 @@ class Branching {
 
   /// Tries those who clash most, for as long as each batch drops some. Returns how many were.
   size_t probe() {
-    constexpr int kSweeps = 6;
     std::ranges::sort(undecided_, std::greater(), [](const Undecided& one) {
       return std::pair(one.clash * (1 - one.primal), one.user);
     });
@@ -44,7 +43,7 @@ class Branching {
       for (; next != undecided_.end() && batch.size() < kBatch; ++next) {
         batch.push_back(Assumption::with(next->user));
       }
-      const Bounds bounds = bounds_under(batch, kSweeps);
+      const Bounds bounds = bounds_under(batch);
       size_t dropped = 0;
       for (size_t lane = 0; lane < batch.size(); ++lane) {
         dropped += drops(batch[lane].member, bounds[lane]) ? 1 : 0;
@@ -69,7 +68,7 @@ class Branching {
  private:
   using Bounds = LinearProgram::Bounds;
   static constexpr size_t kBatch = LinearProgram::kAssumptionsAtOnce;
-  static constexpr int kSweepsToCompare = 12;
+  static constexpr int kSweeps = 12;
 
   /// An active user who has a conflict.
   struct Undecided {
@@ -116,8 +115,8 @@ class Branching {
     return std::min(std::max(bound_ - bound, 0.0), bound_ - solver_.floor());
   }
 
-  Bounds bounds_under(std::span<const Assumption> batch, int sweeps) const {
-    return program_.bounds_under(batch, problem_, sweeps, solver_.reducer());
+  Bounds bounds_under(std::span<const Assumption> batch) const {
+    return program_.bounds_under(batch, problem_, kSweeps, solver_.reducer());
   }
 
   /// Keeps the two branches of `lane` and the next, if they score highest so far.
@@ -143,7 +142,7 @@ class Branching {
       mentions.erase(most);
     }
     if (batch.empty()) return;
-    const Bounds bounds = bounds_under(batch, kSweepsToCompare);
+    const Bounds bounds = bounds_under(batch);
     for (size_t lane = 0; lane < batch.size(); lane += 2) {
       compare((gain(bounds[lane]) + kUnseen) * (gain(bounds[lane + 1]) + kUnseen), batch, bounds,
               lane);
@@ -165,7 +164,7 @@ class Branching {
         batch.insert(batch.end(),
                      {Assumption::without({next->user}), Assumption::with(next->user)});
       }
-      const Bounds bounds = bounds_under(batch, kSweepsToCompare);
+      const Bounds bounds = bounds_under(batch);
       for (size_t lane = 0; tried != next; lane += 2, ++tried) {
         if (drops(tried->user, bounds[lane + 1])) continue;
         ++compared;
@@ -193,7 +192,7 @@ class Branching {
       for (std::vector<Vertex>& side : sides) batch.push_back(Assumption::without(std::move(side)));
     }
     if (batch.empty()) return;
-    const Bounds bounds = bounds_under(batch, kSweepsToCompare);
+    const Bounds bounds = bounds_under(batch);
     for (size_t lane = 0; lane < batch.size(); lane += 2) {
       const double score = kBonus * gain(bounds[lane]) * gain(bounds[lane + 1]);
       if (score > best_score_) solver_.thresholds().note(Path::BranchOnBiclique);
