@@ -77,7 +77,7 @@ TieGraph read_ties(Reader& reader, const Criteria& criteria, std::span<const Use
   const InfluenceCoding& coding = reader.manifest.social.influence;
   for (const UserId user : graph.users) {
     budget.watch(500);
-    adjacency.for_each_friendship(user, criteria.k, [&](const Friendship& friendship) {
+    adjacency.for_each_stored_friendship(user, criteria.k, [&](const Friendship& friendship) {
       budget.watch(20);
       if (const auto other = graph.find(friendship.other)) {
         graph.arcs.items.push_back({*other, coding.mix(friendship.influence, criteria.weights)});

@@ -92,7 +92,9 @@ class Dependencies::Pass {
       } else if (difference.visits && standing->uses_visits()) {
         Doubts& doubts = doubts_of(*standing);
         doubts.membership = doubts.membership || doubts.moved.size() == kMostListedDoubts;
-        if (!doubts.membership) doubts.moved.push_back(difference.user);
+        if (doubts.membership) continue;
+        if (doubts.moved.empty()) doubts.members = standing->members;
+        doubts.moved.push_back(difference.user);
       }
     }
   }

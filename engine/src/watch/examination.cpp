@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <chrono>
 #include <new>
+#include <type_traits>
 #include <utility>
 
 #include "engine/src/database/database_state.h"
 #include "engine/src/watch/dependencies.h"
+#include "engine/src/watch/gaps.h"
 #include "query/src/filter/walk.h"
-#include "query/src/refine/candidates.h"
+#include "query/src/refine/refine.h"
 #include "query/src/run_query.h"
-#include "query/src/visits/regulars.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
 
@@ -30,27 +31,6 @@ Criteria criteria_of(Reader& reader, const Question& question, uint32_t k) {
   return criteria;
 }
 
-/// Those of `users`, who ascend, whom no rule on one user keeps out, nor their distance to `asker`.
-std::vector<UserId> admitted(QueryContext& context, std::vector<UserId> users,
-                             std::optional<UserId> asker) {
-  const Criteria& criteria = context.criteria;
-  std::erase_if(users, [&](UserId user) {
-    return !criteria.admits(context.reader, context.adjacency, user);
-  });
-  if (users.empty()) return users;
-  const std::vector<bool> passes = pass_by_visits(context.reader, criteria, users, context.budget);
-  TieGraph left;
-  for (size_t i = 0; i < users.size(); ++i) {
-    if (passes[i]) left.users.push_back(users[i]);
-  }
-  if (!asker || !criteria.max_distance.is_set()) return left.users;
-  users.clear();
-  for (const Vertex near : users_near(context, left, *asker, criteria.max_distance)) {
-    users.push_back(left.users[near]);
-  }
-  return users;
-}
-
 class Examiner {
  public:
   Examiner(const Database& database, const Question& question, const Told& told,
@@ -66,7 +46,8 @@ class Examiner {
     }
     const std::optional<bool> stands = judge(doubts);
     if (stands == true) return {Holds{}};
-    if (!allowance_.may_search || (!stands && !allowance_.is_whole())) return {Undecided{}};
+    if (!allowance_.may_search) return mend();
+    if (!stands && !allowance_.is_whole()) return {Undecided{}};
     return question_.groups ? search_groups() : search();
   }
 
@@ -82,23 +63,54 @@ class Examiner {
     });
   }
 
+  /// Returns work(context), unless the allowance runs out first.
+  template <class Work>
+  std::optional<std::invoke_result_t<Work, QueryContext&>> attempt(const Question& question,
+                                                                   Work work) const {
+    try {
+      return state().read([&](Reader& reader) {
+        const Criteria criteria = criteria_of(reader, question, told_.k);
+        Budget budget(std::min(allowance_.steps, Budget::kDefaultSteps), allowance_.seconds,
+                      allowance_.stop);
+        Meter meter(reader, false);
+        QueryContext context{reader, criteria, budget, meter};
+        return work(context);
+      });
+    } catch (const Stopped&) {
+      return std::nullopt;
+    }
+  }
+
   /// Whether what was told stands without a search, unless the allowance runs out first.
   std::optional<bool> judge(const Doubts& doubts) const {
     const bool can_grow = !question_.is_full(told_);
     if (can_grow && doubts.search) return false;
     if (question_.groups && (doubts.membership || !doubts.moved.empty())) return false;
-    try {
-      return state().read([&](Reader& reader) {
-        const Criteria criteria = criteria_of(reader, question_, told_.k);
-        Budget budget(std::min(allowance_.steps, Budget::kDefaultSteps), allowance_.seconds,
-                      allowance_.stop);
-        Meter meter(reader, false);
-        QueryContext context{reader, criteria, budget, meter};
-        return !(can_grow && has_a_lead(context, doubts.leads)) && are_community(context, doubts);
-      });
-    } catch (const Stopped&) {
-      return std::nullopt;
-    }
+    return attempt(question_, [&](QueryContext& context) {
+      return !(can_grow && has_a_lead(context, doubts.leads)) && are_community(context, doubts);
+    });
+  }
+
+  /// Members who were at their cap, and are no community any more, mostly lack only one or two.
+  Examination mend() const {
+    if (!question_.is_full(told_) || query_.k == kHighestK) return {Undecided{}};
+    const auto ids_after = [](QueryContext& context) {
+      std::vector<UserId> members = fill_gaps(context);
+      if (members.empty()) return std::vector<std::string>();
+      std::iter_swap(members.begin(), std::ranges::find(members, context.criteria.user));
+      std::vector<std::string> ids = read_ids(context.reader.catalog, members);
+      std::sort(ids.begin() + 1, ids.end());
+      return ids;
+    };
+    std::optional<std::vector<std::string>> ids = attempt({.query = preferring()}, ids_after);
+    if (!ids || ids->empty()) return {Undecided{}};
+    return {Answer{.members = *std::move(ids), .proven = true}, true};
+  }
+
+  Query preferring() const {
+    Query query = query_;
+    query.prefer.insert(query.prefer.begin(), told_.members.begin(), told_.members.end());
+    return query;
   }
 
   bool has_a_lead(QueryContext& context, std::span<const UserPair> leads) const {
@@ -115,14 +127,15 @@ class Examiner {
   }
 
   bool are_community(QueryContext& context, const Doubts& doubts) const {
-    if (told_.members.empty() || (!doubts.membership && doubts.moved.empty())) return true;
+    if (told_.members.empty()) return true;
+    if (!doubts.membership) {
+      return std::ranges::all_of(doubts.moved, [&](UserId moved) {
+        return admitted(context, doubts.members, moved).size() == doubts.members.size();
+      });
+    }
     std::vector<UserId> members = known_users(context.reader, told_.members);
-    if (members.size() < told_.members.size()) return false;
     std::ranges::sort(members);
-    if (doubts.membership) return is_community(context, members);
-    return std::ranges::all_of(doubts.moved, [&](UserId moved) {
-      return admitted(context, members, moved).size() == members.size();
-    });
+    return members.size() == told_.members.size() && is_community(context, members);
   }
 
   std::optional<double> timeout() const {
@@ -131,8 +144,7 @@ class Examiner {
   }
 
   Examination search() const {
-    Query query = query_;
-    query.prefer.insert(query.prefer.begin(), told_.members.begin(), told_.members.end());
+    Query query = preferring();
     const uint64_t own_steps = query.max_steps.value_or(Budget::kDefaultSteps);
     query.max_steps = std::min(own_steps, allowance_.steps);
     query.timeout = timeout();

@@ -18,6 +18,7 @@ struct Allowance {
   uint64_t steps = UINT64_MAX;
   /// Walks take no steps, so only this bounds them.
   std::optional<double> seconds;
+  /// If not, it tries only to fill the gaps among the members.
   bool may_search = true;
   std::stop_token stop;
 

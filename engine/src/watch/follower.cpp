@@ -111,6 +111,7 @@ void Follower::add(std::shared_ptr<Standing> standing) {
 void Follower::remove(Standing& standing) {
   if (standing.is_pending) {
     std::erase(due_, &standing);
+    std::erase(to_search_, &standing);
     for (Lane& lane : lanes_) lane.remove(standing);
   }
   dependencies_.set_members(standing, {});
@@ -131,6 +132,7 @@ void Follower::start_afresh() {
   bell_.listen_to(generation.directory(), generation.folder());
   for (Lane& lane : lanes_) lane.stop_searches();
   due_.clear();
+  to_search_.clear();
   dependencies_ = {};
   for (const auto& [serial, standing] : standing_) {
     standing->members = {};
@@ -204,21 +206,27 @@ std::optional<WatchEvent> Follower::work(const std::stop_token& stop) {
     for (size_t number = 1; number < kLanes; ++number) {
       if (std::optional<WatchEvent> event = tend_lane(number)) return event;
     }
-    if (due_.empty()) return progress();
-    Standing& standing = *due_.front();
-    due_.pop_front();
+    const bool may_search = due_.empty();
+    std::deque<Standing*>& queue = may_search ? to_search_ : due_;
+    if (queue.empty()) return progress();
+    Standing& standing = *queue.front();
+    queue.pop_front();
     if (standing.is_removed) continue;
-    if (std::optional<WatchEvent> event = examine_here(standing)) return event;
+    if (std::optional<WatchEvent> event = examine_here(standing, may_search)) return event;
   }
   return std::nullopt;
 }
 
-std::optional<WatchEvent> Follower::examine_here(Standing& standing) {
+std::optional<WatchEvent> Follower::examine_here(Standing& standing, bool may_search) {
   Allowance allowance = allowances_.quick;
-  allowance.may_search = standing.lane == 0;
-  const Doubts doubts = std::exchange(standing.doubts, {});
-  return conclude(standing, snapshot_.sequence(), 0, doubts,
-                  examine(snapshot_, standing, standing.told, doubts, allowance));
+  allowance.may_search = may_search;
+  Examination examination = examine(snapshot_, standing, standing.told, standing.doubts, allowance);
+  if (!may_search && standing.lane == 0 && std::holds_alternative<Undecided>(examination.outcome)) {
+    to_search_.push_back(&standing);
+    return std::nullopt;
+  }
+  return conclude(standing, snapshot_.sequence(), 0, std::exchange(standing.doubts, {}),
+                  std::move(examination));
 }
 
 std::optional<WatchEvent> Follower::tend_lane(size_t number) {

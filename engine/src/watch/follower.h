@@ -55,7 +55,7 @@ class Follower {
   void start_afresh();
   void doubt(Standing& standing);
   void doubt_references(const Database& newest);
-  std::optional<WatchEvent> examine_here(Standing& standing);
+  std::optional<WatchEvent> examine_here(Standing& standing, bool may_search);
   std::optional<WatchEvent> tend_lane(size_t number);
   std::optional<WatchEvent> conclude(Standing& standing, uint64_t sequence, size_t from,
                                      const Doubts& doubts, Examination examination);
@@ -71,6 +71,8 @@ class Follower {
   std::map<uint64_t, Standing*> referring_;
   Dependencies dependencies_;
   std::deque<Standing*> due_;
+  /// Those that need a search on this thread. They wait until none is due, since that takes longer.
+  std::deque<Standing*> to_search_;
   uint64_t searches_ = 0;
   /// Unset while a ProgressEvent is owed whatever its sequence.
   std::optional<uint64_t> reported_;

@@ -22,8 +22,9 @@ struct Doubts {
   bool membership = false;
   /// There may be a better one.
   bool search = false;
-  /// Members whose check-ins have changed.
+  /// Members whose check-ins have changed, and if there are any, all members.
   std::vector<UserId> moved;
+  std::vector<UserId> members;
   /// Friendships, and users as pairs of one, that may make a better one if the query admits them.
   std::vector<UserPair> leads;
 
