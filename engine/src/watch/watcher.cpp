@@ -25,10 +25,13 @@ struct [[gnu::visibility("hidden")]] Watcher::State {
         const watch::Allowances& allowances)
       : live(directory, options), follower(live.snapshot(), bell, allowances) {}
 
-  static State& of(const Watcher& watcher) { return usable_state(watcher.state_, "watcher"); }
+  template <class Owner>
+  static State& of(Owner& watcher) {
+    return usable_state(watcher.state_, "watcher");
+  }
 
   /// Throws what is wrong with the question, whoever its users are.
-  void check(const watch::Question& question) {
+  void check(const watch::Question& question) const {
     const Database newest = live.snapshot();
     const Query query =
         (question.near_venue.empty() ? question : question.located_in(newest)).query;

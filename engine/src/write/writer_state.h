@@ -71,7 +71,10 @@ struct [[gnu::visibility("hidden")]] Writer::State {
  public:
   State(const std::filesystem::path& directory, const WriterOptions& options);
   ~State();
-  static State& of(const Writer& writer) { return usable_state(writer.state_, "writer"); }
+  template <class Owner>
+  static State& of(Owner& writer) {
+    return usable_state(writer.state_, "writer");
+  }
 
   std::vector<CommitOutcome> commit_each(std::span<const Transaction> transactions);
   std::vector<std::string> compact(const CompactOptions& options);
