@@ -14,6 +14,7 @@
 #include "query/src/refine/candidates.h"
 #include "query/src/refine/capped/lazy_distances.h"
 #include "query/src/refine/capped/prospects.h"
+#include "query/src/refine/rules/kernel.h"
 
 namespace kith {
 
@@ -104,7 +105,7 @@ class TightestSearch {
   /// Applies the bounds and the rules. Returns whom to branch on, if there is more to search.
   std::optional<Vertex> settle(Subproblem& problem, size_t& far_pairs) {
     if (most_lazy_work_) distances_.mark_far(problem, far_pairs);
-    while (drop_loose(problem)) {
+    while (run_kernel(reducer_.allows_vectors(), [&] { return drop_loose(problem); })) {
       const size_t active = size_ - prospects_.slots + prospects_.list.size();
       if (problem.is_worth_compacting(active)) {
         context_.budget.spend(Subproblem::work_to_renumber(active));
@@ -188,7 +189,7 @@ class TightestSearch {
   bool drop_by_independent_sets(const Subproblem& problem) {
     const size_t words = problem.words();
     std::vector<Prospect>& list = prospects_.list;
-    std::ranges::sort(list, std::greater(), &Prospect::promise);
+    std::ranges::sort(list, std::greater(), [](const Prospect& one) { return one.promise(); });
     class_sizes_.clear();
     tied_to_class_.clear();
     uint64_t work = list.size() * (80 + words);
