@@ -116,7 +116,7 @@ def by_kith(kith: Path, instance: Instance, folder: Path) -> tuple[int, int, flo
 
 def by_cliquer(edges: Edges, folder: Path) -> float:
     graph = folder / "graph.clq"
-    graph.write_text(f"p edge {max(map(max, edges))} {len(edges)}\n"
+    graph.write_text(f"p edge {max(itertools.chain(*edges))} {len(edges)}\n"
                      + "".join(f"e {u} {v}\n" for u, v in edges))
     return timed("timeout", PATIENCE, "cliquer", "-u", "-q", "-q", graph)[1]
 
