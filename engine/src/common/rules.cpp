@@ -59,10 +59,11 @@ bool read_value(std::string_view text, std::optional<Value>& rule) {
     if (word == words.end()) return false;
     rule = static_cast<Value>(word - words.begin());
   } else {
-    const auto number =
+    const auto parsed =
         parse_number<std::conditional_t<std::is_integral_v<Value>, Value, double>>(text);
-    if (!number) return false;
-    rule = *number;
+    if (!parsed) return false;
+    const auto number = *parsed;
+    rule = number;
   }
   return true;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <charconv>
+#include <memory>
 #include <optional>
 #include <string_view>
 
@@ -10,8 +11,9 @@ namespace kith {
 template <class Number, class... Base>
 std::optional<Number> parse_number(std::string_view text, Base... base) {
   Number number{};
-  const char* const end = text.data() + text.size();
-  if (std::from_chars(text.data(), end, number, base...) != std::from_chars_result{end, {}}) {
+  const char* const end = std::to_address(text.end());
+  if (std::from_chars(std::to_address(text.begin()), end, number, base...) !=
+      std::from_chars_result{end, {}}) {
     return std::nullopt;
   }
   return number;

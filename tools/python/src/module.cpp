@@ -165,15 +165,8 @@ void define_replies(py::module_& module) {
       .def("take", &AnswerStream::take);
 }
 
-void define_database(py::module_& module) {
-  const py::call_guard<ReleasedGil> without_gil;
-  py::class_<Database>(module, "Database", py::module_local())
-      .def(py::init([](const std::string& directory, const py::dict& arguments) {
-        const auto options = request_of<OpenOptions>(arguments);
-        const ReleasedGil released;
-        return Database(directory, options);
-      }))
-      .def("query_batch", query_batch)
+void define_questions(py::class_<Database>& database) {
+  database.def("query_batch", query_batch)
       .def("query_all",
            [](const Database& self, const py::dict& arguments) {
              AnswerStream stream;
@@ -207,7 +200,19 @@ void define_database(py::module_& module) {
            [](const Database& self, const py::dict& arguments, const py::object& progress) {
              const auto request = request_of<service::GroupsRequest>(arguments);
              return run_call([&](const Call& call) { return run(self, request, call); }, progress);
-           })
+           });
+}
+
+void define_database(py::module_& module) {
+  const py::call_guard<ReleasedGil> without_gil;
+  py::class_<Database> database(module, "Database", py::module_local());
+  define_questions(database);
+  database
+      .def(py::init([](const std::string& directory, const py::dict& arguments) {
+        const auto options = request_of<OpenOptions>(arguments);
+        const ReleasedGil released;
+        return Database(directory, options);
+      }))
       .def("export",
            [](const Database& self, const std::string& folder, const py::dict& arguments) {
              const auto options = request_of<ExportOptions>(arguments);
