@@ -112,7 +112,7 @@ TEST(Search, CostlierBoundsAgreeWithAllSubsets) {
   const TieGraph graph = graph_of(random_edges(random, kUsers, 800, kUsers - 1), kUsers, random);
   const Criteria criteria{.k = 2};
   std::map<Path, int> rounds_by_path;
-  for (uint32_t round = 0; round < 100; ++round) {
+  for (uint32_t round = 0; round < 200; ++round) {
     Subproblem root(graph, 0);
     bits::add(root.forced(), 0);
     // Each set without a conflict is an earlier one and a user more.
