@@ -181,6 +181,25 @@ TEST(GroupsSince, AStoppedSearchCallsNoGroupGone) {
               Fails(ErrorKind::InvalidArgument, "twice"));
 }
 
+TEST(GroupsSince, ASuccessorStaysEvenIfItsTiesAreNotProven) {
+  const LoadedNetwork loaded(random_network(5, 200));
+  Query limits{.k = 2, .max_hops = 4, .max_size = 24};
+  GroupOptions options{.min_size = 24, .max_groups = 1, .details = 0};
+  const Groups::Group before = find_groups(loaded.database, limits, options).groups.at(0);
+  options.since = {{{before.key, before.members}}};
+  limits.without.assign(before.members.begin() + 13, before.members.end());
+  const auto kept_by = [&](uint64_t steps) {
+    limits.max_steps = steps;
+    const Groups::Group group = find_groups(loaded.database, limits, options).groups.at(0);
+    return std::pair(group.members.size() - group.joined.size(), group.tightest.value());
+  };
+  const auto [kept, is_tightest] = kept_by(10'000);
+  ASSERT_TRUE(is_tightest);
+  uint64_t steps = 10'000;
+  while (kept_by(steps).second) steps = steps * 9 / 10;
+  EXPECT_EQ(kept_by(steps).first, kept);
+}
+
 TEST(GroupOrders, TakeTheFirstOfAllGroups) {
   const LoadedNetwork loaded(random_timed_network(2, 200));
   const Query limits{

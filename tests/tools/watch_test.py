@@ -155,6 +155,24 @@ def test_a_watcher_resumes_after_a_crash_in_the_middle_of_a_line(own: Path, tmp_
         assert "line 1" in run("watch", own, "--batch", batch, "--resume", log, status=1).stderr
 
 
+def test_a_resume_outranks_told_and_reads_past_zeros(own: Path, tmp_path: Path) -> None:
+    log = tmp_path / "told.jsonl"
+    query = {"id": 1, "user": "ann"}
+    told = run("watch", own, "--batch", "-", "--once", stdin=lines([query])).stdout.splitlines()[0]
+    members = json.loads(told)["members"]
+
+    def resume(own_told: object) -> list[Any]:
+        return events_of(run("watch", own, "--batch", "-", "--once", "--resume", log,
+                             stdin=lines([query | {"told": own_told}])).stdout)
+
+    log.write_text(told + "\0" * 9)
+    assert resume(["ann", "nobody"]) == resume(None) == []
+    log.write_text(lines([{"id": 1, "sequence": 0, "error": "gone", "error_code": "bad_input"}]))
+    for own_told in (members, json.loads(told)):
+        assert [(event["members"], event["joined"]) for event in resume(own_told)] == [
+            (members, [])]
+
+
 def test_a_query_that_resumes_without_its_topic_stays(own: Path) -> None:
     batch = [{"id": 1, "user": "ann", "topics": {"lost": 1}, "told": ["ann", "bo", "cy"]}]
     done = run("watch", own, "--batch", "-", "--once", stdin=lines(batch), status=1)

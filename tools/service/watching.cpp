@@ -26,8 +26,6 @@ void take_field(JsonValue& line, std::string_view name, Read read) {
 
 /// Whether it starts as an event does, and ends before its first brace is closed.
 bool is_cut_short(std::string_view line) {
-  // After a power cut, the end of a file may be zeros.
-  line = line.substr(0, line.find('\0'));
   int depth = 0;
   bool is_in_text = false;
   for (size_t i = 0; i < line.size(); ++i) {
@@ -97,6 +95,8 @@ std::optional<WatchEvent> JsonWatcher::next(std::optional<double> timeout, const
 }
 
 void EarlierEvents::read(std::string_view line) {
+  // After a power cut, the end of a file may be zeros.
+  line = line.substr(0, line.find('\0'));
   JsonValue event;
   try {
     read_json(line, event, "it");
@@ -125,9 +125,22 @@ void EarlierEvents::read(std::string_view line) {
 
 void EarlierEvents::resume(JsonValue& query) const {
   const JsonValue* id = query.find("id");
-  if (id == nullptr || query.find("told") != nullptr) return;
-  const auto event = by_id_.find(JsonWatcher::id_text(*id));
-  if (event != by_id_.end()) query.items.push_back(event->second);
+  if (id == nullptr) return;
+  const auto last = by_id_.find(JsonWatcher::id_text(*id));
+  if (last == by_id_.end()) return;
+  JsonValue event = last->second;
+  // The events are later than the query's own `told`, which counts only if they are all errors.
+  take_field(query, "told", [&](JsonValue told) {
+    if (event.find("members") != nullptr || event.find("groups") != nullptr) return;
+    if (told.type == JsonValue::Type::Array) {
+      told.key = "members";
+      event.items.push_back(std::move(told));
+    } else {
+      if (const JsonValue* error = event.find("error")) told.items.push_back(*error);
+      event = std::move(told);
+    }
+  });
+  query.items.push_back(std::move(event));
 }
 
 }  // namespace kith::service

@@ -174,20 +174,24 @@ class Keeper {
   void fill_gaps(const Earlier& group) {
     const std::vector<UserId> survivors = survivors_of(group);
     if (2 * survivors.size() < std::min<uint64_t>(group.size, least_size_)) return;
-    attempt(std::min(task_.max_steps, kStepsToFillGaps), [&](QueryContext& context) {
-      for (const UserId asker : by_rank(survivors)) {
-        ask(asker, {}, survivors);
-        Findings findings;
-        search(context, findings);
-        const size_t size = findings.members.size();
-        const auto shared = static_cast<size_t>(std::ranges::count_if(survivors, [&](UserId user) {
-          return std::ranges::binary_search(findings.members, user);
-        }));
-        if (size >= least_size_ && 2 * shared >= std::min(size, group.size)) {
-          return add(std::move(findings), std::nullopt);
-        }
-      }
-    });
+    Findings findings;
+    const auto is_successor = [&] {
+      const size_t size = findings.members.size();
+      const auto shared = static_cast<size_t>(std::ranges::count_if(survivors, [&](UserId user) {
+        return std::ranges::binary_search(findings.members, user);
+      }));
+      return size >= least_size_ && 2 * shared >= std::min(size, group.size);
+    };
+    const std::optional<StopCause> cause =
+        attempt(std::min(task_.max_steps, kStepsToFillGaps), [&](QueryContext& context) {
+          for (const UserId asker : by_rank(survivors)) {
+            ask(asker, {}, survivors);
+            findings = {.bound = task_.ranked.size()};
+            search(context, findings);
+            if (is_successor()) return;
+          }
+        });
+    if (is_successor()) add(std::move(findings), cause);
   }
 
   void add(Findings findings, std::optional<StopCause> cause) {
