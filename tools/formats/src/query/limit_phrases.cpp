@@ -6,6 +6,7 @@
 #include <concepts>
 
 #include "kith/fields.h"
+#include "kith/formats.h"
 
 namespace kith::formats {
 namespace {

@@ -1,3 +1,4 @@
+#include "kith/messages.h"
 #include "tools/import/src/readers/readers.h"
 
 namespace kith::input {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "kith/messages.h"
 #include "tools/import/src/table/sniff.h"
 
 namespace kith::input {

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <map>
 
+#include "kith/messages.h"
 #include "tools/import/src/table/sniff.h"
 
 namespace kith::input {

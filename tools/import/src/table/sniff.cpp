@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "kith/messages.h"
 #include "tools/import/src/bytes/bytes.h"
 
 namespace kith::input {

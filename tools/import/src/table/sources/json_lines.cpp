@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "engine/src/ingest/limits.h"
 #include "storage/src/layout/model/text.h"
 #include "tools/import/src/table/sniff.h"
 
