@@ -5,7 +5,6 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <fstream>
 #include <vector>
 
@@ -18,14 +17,8 @@ namespace {
 
 constexpr int64_t kTownUsers = 30'000;
 
-std::filesystem::path database_to_read() {
-  const char* given = std::getenv("KITH_BENCH_DATABASE");  // NOLINT(concurrency-mt-unsafe)
-  return given != nullptr ? given : town_database(kTownUsers);
-}
-
 std::vector<Query> queries_to_ask() {
-  const char* given = std::getenv("KITH_BENCH_QUERIES");  // NOLINT(concurrency-mt-unsafe)
-  std::ifstream file(given != nullptr ? given : town_files(kTownUsers) / "queries.jsonl");
+  std::ifstream file(chosen_queries(kTownUsers));
   std::vector<Query> queries;
   for (std::string line; std::getline(file, line);) {
     Request request = parse_request(line);
@@ -38,7 +31,8 @@ std::vector<Query> queries_to_ask() {
 
 struct Arm {
   explicit Arm(bool batch_reads)
-      : database(database_to_read(), {.pool = {.batch_reads = batch_reads}, .direct = true}) {}
+      : database(chosen_database(kTownUsers),
+                 {.pool = {.batch_reads = batch_reads}, .direct = true}) {}
 
   double median(uint64_t Cost::* figure) const {
     std::vector<uint64_t> values;

@@ -14,7 +14,6 @@
 #include <chrono>
 #include <csignal>
 #include <cstdio>
-#include <cstdlib>
 #include <fstream>
 #include <future>
 #include <stdexcept>
@@ -28,11 +27,6 @@ namespace {
 
 constexpr int kClients = 8;
 constexpr size_t kQueriesInRound = 20'000;
-
-std::filesystem::path given_or(const char* variable, const auto& usual) {
-  const char* given = std::getenv(variable);  // NOLINT(concurrency-mt-unsafe)
-  return given != nullptr ? given : usual();
-}
 
 class ServerProcess {
  public:
@@ -106,9 +100,8 @@ double seconds_over_http(const ServerProcess& server, const std::vector<std::str
 /// The two take turns, so that a change in the machine's speed falls on both.
 void compare_rates(benchmark::State& state) {
   const int64_t users = state.range(0);
-  const auto database = given_or("KITH_BENCH_DATABASE", [&] { return town_database(users); });
-  std::ifstream file(
-      given_or("KITH_BENCH_QUERIES", [&] { return town_files(users) / "queries.jsonl"; }));
+  const auto database = chosen_database(users);
+  std::ifstream file(chosen_queries(users));
   std::vector<std::string> queries;
   for (std::string line; std::getline(file, line);) queries.push_back(line);
   if (queries.empty()) throw std::runtime_error("there are no queries to ask");

@@ -80,4 +80,14 @@ fs::path timed_town_database(int64_t users) {
   return database;
 }
 
+fs::path chosen_database(int64_t users) {
+  const char* chosen = std::getenv("KITH_BENCH_DATABASE");  // NOLINT(concurrency-mt-unsafe)
+  return chosen != nullptr ? chosen : town_database(users);
+}
+
+fs::path chosen_queries(int64_t users) {
+  const char* chosen = std::getenv("KITH_BENCH_QUERIES");  // NOLINT(concurrency-mt-unsafe)
+  return chosen != nullptr ? chosen : town_files(users) / "queries.jsonl";
+}
+
 }  // namespace kith::bench

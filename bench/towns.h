@@ -31,4 +31,9 @@ std::filesystem::path town_database(int64_t users);
 /// The same town with a time on each check-in.
 std::filesystem::path timed_town_database(int64_t users);
 
+/// The database that the environment's KITH_BENCH_DATABASE names, or else the town's.
+std::filesystem::path chosen_database(int64_t users);
+/// The file of JSON queries that KITH_BENCH_QUERIES names, or else the town's.
+std::filesystem::path chosen_queries(int64_t users);
+
 }  // namespace kith::bench

@@ -24,7 +24,7 @@ enum class Path : uint8_t {
   DropByReach,
   DropHeuristic,
   SparseSearch,
-  SparseWindows,
+  SparseBlocks,
   SparseBound,
   SparseBranch,
   DistanceByLandmarks,

@@ -161,7 +161,7 @@ TEST(LargePaths, AgreeWithAllSubsets) {
                   Path::LookAtPart,
                   Path::DropHeuristic,
                   Path::SparseSearch,
-                  Path::SparseWindows,
+                  Path::SparseBlocks,
                   Path::SparseBound,
                   Path::SparseBranch,
                   Path::DistanceByLandmarks,

@@ -43,12 +43,6 @@ bool is_cut_short(std::string_view line) {
 
 }  // namespace
 
-std::string JsonWatcher::id_text(const JsonValue& id) {
-  formats::JsonWriter json;
-  write_value(json, id);
-  return json.take();
-}
-
 void JsonWatcher::add(JsonValue line, const formats::QueryReader& defaults) {
   bool is_of_groups = false;
   GroupOptions options;
@@ -114,7 +108,7 @@ void EarlierEvents::read(std::string_view line) {
   if (id == nullptr || event.find("sequence") == nullptr) {
     throw Error(ErrorKind::BadInput, "it is no event of `kith watch`");
   }
-  const auto [last, is_first] = by_id_.try_emplace(JsonWatcher::id_text(*id));
+  const auto [last, is_first] = by_id_.try_emplace(json_text(*id));
   if (error == nullptr || is_first) {
     event.key = "told";
     last->second = std::move(event);
@@ -126,7 +120,7 @@ void EarlierEvents::read(std::string_view line) {
 void EarlierEvents::resume(JsonValue& query) const {
   const JsonValue* id = query.find("id");
   if (id == nullptr) return;
-  const auto last = by_id_.find(JsonWatcher::id_text(*id));
+  const auto last = by_id_.find(json_text(*id));
   if (last == by_id_.end()) return;
   JsonValue event = last->second;
   // The events are later than the query's own `told`, which counts only if they are all errors.

@@ -24,11 +24,9 @@ class JsonWatcher {
   /// Takes a query with an `id`, or with "groups": true the limits of groups. The fields that it
   /// lacks come from `defaults`. Its `told` is the last event of that id, or the members.
   void add(JsonValue line, const formats::QueryReader& defaults = {});
-  bool remove(const JsonValue& id) { return watcher.remove(id_text(id)); }
+  bool remove(const JsonValue& id) { return watcher.remove(json_text(id)); }
   /// With its messages in the door's spelling.
   std::optional<WatchEvent> next(std::optional<double> timeout, const Call& call);
-
-  static std::string id_text(const JsonValue& id);
 
   Watcher watcher;
 

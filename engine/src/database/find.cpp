@@ -63,10 +63,6 @@ class BestMatches {
   std::map<MatchRank, Match> best_;
 };
 
-uint32_t number_in_key(std::string_view key) {
-  return __builtin_bswap32(storage::ByteReader(storage::bytes_of(key)).fixed<uint32_t>());
-}
-
 class NameFinder {
  public:
   NameFinder(Reader& reader, std::string_view text, const FindOptions& options)
@@ -138,7 +134,8 @@ class NameFinder {
             rank = {*fit, value.size(), std::string(key)};
             matched = std::move(value);
           }
-          if (rank) described.add(*rank, {UserId{number_in_key(key)}, std::move(matched)});
+          if (rank)
+            described.add(*rank, {UserId{catalog_keys::number_in_key(key)}, std::move(matched)});
         });
     for (const auto& [user, value] : described.take()) {
       const std::string id = read_ids(reader_.catalog, {&user, 1}).front();
@@ -176,7 +173,7 @@ class NameFinder {
       }
     };
     const auto consider_group = [&](std::string_view key, std::string_view entries) {
-      uint32_t next = number_in_key(key) * catalog_keys::kVenuesPerGroup + 1;
+      uint32_t next = catalog_keys::number_in_key(key) * catalog_keys::kVenuesPerGroup + 1;
       for (storage::ByteReader in(storage::bytes_of(entries)); !in.done(); ++next) {
         consider(VenueId{next}, VenueEntry::decode(in));
       }

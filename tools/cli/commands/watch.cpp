@@ -64,7 +64,7 @@ Tally add_queries(service::JsonWatcher& watcher, const std::string& path,
       ++tally.refused;
       const JsonValue* id = line.find("id");
       print(format_error(formats::spelt(error, formats::Spelling::Flags), Format::Json,
-                         id != nullptr ? service::JsonWatcher::id_text(*id) : ""));
+                         id != nullptr ? json_text(*id) : ""));
       tell(fmt::format("query {} is not watched: {}", number, error.what()));
     }
   });

@@ -82,7 +82,7 @@ class Keeper {
       cause = stopped.cause;
     }
     kept_.steps += budget.steps();
-    if (cause == StopCause::Timeout || cause == StopCause::Cancelled) kept_.stopped_by = cause;
+    if (cause && is_interruption(*cause)) kept_.stopped_by = cause;
     return cause;
   }
 

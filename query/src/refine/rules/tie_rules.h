@@ -145,6 +145,21 @@ class TieRules {
     budget_.spend(work);
   }
 
+  /// Takes each friend's row from `far`, which is not empty, until it is. Adds to `rows` how many
+  /// that took.
+  template <class RowOf>
+  bool any_left_without_friends_rows(bits::Word* far, const bits::Word* friends, uint64_t& rows,
+                                     RowOf row_of) const {
+    for (size_t i = 0; i < width_; ++i) {
+      for (bits::Word rest = friends[i]; rest != 0; rest &= rest - 1) {
+        ++rows;
+        const auto other = static_cast<Vertex>(64 * i) + std::countr_zero(rest);
+        if (!bits::any_left_without(width_, far, row_of(other))) return false;
+      }
+    }
+    return true;
+  }
+
   /// For one or two hops. A pair can have moved apart only if one of the two is unsettled.
   bool mark_beyond_two_hops(uint32_t max_hops) {
     const bits::Word* unsettled = problem_.unsettled();
@@ -157,11 +172,9 @@ class TieRules {
       bits::remove(far, user);
       uint64_t rows = 3;
       bool any_far = bits::any_left_without(width_, far, conflicts);
-      for (size_t i = 0; i < width_ && any_far && max_hops == 2; ++i) {
-        for (bits::Word rest = ties[i]; rest != 0 && any_far; rest &= rest - 1, ++rows) {
-          const auto middle = static_cast<Vertex>(64 * i) + std::countr_zero(rest);
-          any_far = bits::any_left_without(width_, far, problem_.ties(middle));
-        }
+      if (any_far && max_hops == 2) {
+        any_far = any_left_without_friends_rows(
+            far, ties, rows, [&](Vertex middle) { return problem_.ties(middle); });
       }
       budget_.spend(10 + rows * (2 + width_ / 3));
       if (!any_far) return;
@@ -184,14 +197,10 @@ class TieRules {
       bits::Word* reach = next + user * width_;
       bits::copy(width_, far, active_);
       if (is_last) bits::subtract(width_, far, problem_.conflicts(user));
-      bool any_far = bits::any_left_without(width_, far, within + user * width_);
-      const bits::Word* ties = problem_.ties(user);
       uint64_t rows = 0;
-      for (size_t i = 0; i < width_ && any_far; ++i) {
-        for (bits::Word rest = ties[i]; rest != 0 && any_far; rest &= rest - 1, ++rows) {
-          const size_t other = 64 * i + std::countr_zero(rest);
-          any_far = bits::any_left_without(width_, far, within + other * width_);
-        }
+      if (bits::any_left_without(width_, far, within + user * width_)) {
+        any_left_without_friends_rows(far, problem_.ties(user), rows,
+                                      [&](Vertex other) { return within + other * width_; });
       }
       bits::assign(width_, reach, [&](size_t i) { return active_[i] & ~far[i]; });
       grew = grew || !bits::is_subset(width_, reach, within + user * width_);

@@ -36,7 +36,7 @@ class Blocks {
 
     const size_t most = thresholds_.most_in_matrices - 1;
     const size_t blocks = (conflicting.size() + most - 1) / most;
-    if (blocks > 1) thresholds_.note(Path::SparseWindows);
+    if (blocks > 1) thresholds_.note(Path::SparseBlocks);
     for (size_t number = 0; number < blocks; ++number) {
       std::vector<Vertex> block;
       for (size_t i = number; i < conflicting.size(); i += blocks) block.push_back(conflicting[i]);

@@ -188,9 +188,8 @@ void for_each_id(const storage::CatalogReader& catalog, std::string_view prefix,
 void for_each_described(const storage::CatalogReader& catalog,
                         const std::function<void(UserId, std::span<const std::string>)>& visit) {
   catalog.for_each(text_key(Section::Attributes, ""), "", [&](const auto& entry) {
-    const auto user =
-        __builtin_bswap32(ByteReader(bytes_of(entry.key.substr(1))).fixed<uint32_t>());
-    visit(UserId{user}, storage::deserialize<std::vector<std::string>>(entry.value));
+    visit(UserId{number_in_key(entry.key.substr(1))},
+          storage::deserialize<std::vector<std::string>>(entry.value));
     return true;
   });
 }

@@ -49,6 +49,11 @@ inline std::string number_key(Section section, std::initializer_list<uint32_t> n
   return key;
 }
 
+/// The first number of a number_key(), given without its section.
+inline uint32_t number_in_key(std::string_view key) {
+  return __builtin_bswap32(storage::ByteReader(storage::bytes_of(key)).fixed<uint32_t>());
+}
+
 inline std::string point_key(Section section, Point point) {
   return text_key(section, storage::text_of(std::as_bytes(std::span(&point, 1))));
 }

@@ -9,12 +9,6 @@
 namespace kith::formats {
 namespace {
 
-std::string json_text(const JsonValue& value) {
-  JsonWriter json;
-  write_value(json, value);
-  return json.take();
-}
-
 /// A field's lists and objects hold only text and numbers, which Python writes as JSON does.
 std::string python_argument(const JsonValue& field) {
   const std::string value = field.type == JsonValue::Type::Null      ? "None"

@@ -85,9 +85,8 @@ bool names_a_venue(const JsonValue& near) {
 }
 
 std::string id_of(const JsonValue& root) {
-  JsonWriter json;
-  if (const JsonValue* id = root.find("id")) write_value(json, *id);
-  return json.take();
+  const JsonValue* id = root.find("id");
+  return id != nullptr ? json_text(*id) : "";
 }
 
 }  // namespace

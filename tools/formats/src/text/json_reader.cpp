@@ -130,6 +130,20 @@ class JsonTreeBuilder {
   std::string key_;
 };
 
+void write_value(JsonWriter& json, const JsonValue& value) {
+  if (value.type == JsonType::String || value.type == JsonType::Word) {
+    json.value(value.text);
+  } else if (value.type == JsonType::Array) {
+    json.array(value.items, [&](const JsonValue& item) { write_value(json, item); });
+  } else if (value.type == JsonType::Object) {
+    json.object([&] {
+      for (const JsonValue& field : value.items) write_value(json.key(field.key), field);
+    });
+  } else {
+    json.raw(value.text);
+  }
+}
+
 }  // namespace
 
 void read_json(std::string_view text, JsonValue& root, std::string_view what) {
@@ -148,18 +162,10 @@ void read_json_items(std::string_view text, std::string_view what,
   JsonTreeBuilder(what, take).parse(text);
 }
 
-void write_value(JsonWriter& json, const JsonValue& value) {
-  if (value.type == JsonType::String || value.type == JsonType::Word) {
-    json.value(value.text);
-  } else if (value.type == JsonType::Array) {
-    json.array(value.items, [&](const JsonValue& item) { write_value(json, item); });
-  } else if (value.type == JsonType::Object) {
-    json.object([&] {
-      for (const JsonValue& field : value.items) write_value(json.key(field.key), field);
-    });
-  } else {
-    json.raw(value.text);
-  }
+std::string json_text(const JsonValue& value) {
+  JsonWriter json;
+  write_value(json, value);
+  return json.take();
 }
 
 }  // namespace kith::formats

@@ -45,6 +45,6 @@ inline constexpr size_t kMostValuesPerItem = 4096;
 void read_json_items(std::string_view text, std::string_view what,
                      const std::function<void(const JsonValue&, bool is_in_array)>& take);
 
-void write_value(JsonWriter& json, const JsonValue& value);
+std::string json_text(const JsonValue& value);
 
 }  // namespace kith::formats
