@@ -52,6 +52,9 @@ std::string format_log_entry(const Query& query, const Answer& answer);
 /// The line's query, unless its answer was empty. Throws InvalidArgument if it holds no query.
 std::optional<Query> parse_log_entry(std::string_view line);
 
+/// The distance between two users. Infinity is `inf` as text, and null in JSON.
+std::string format_mean_distance(double distance, Format format);
+
 /// These three are a line of JSON.
 std::string format_export(const ExportReport& report);
 std::string format_user(const Database& database, std::string_view user);

@@ -176,9 +176,7 @@ Reply users_route(const Context& context, const JsonValue& body) {
 Reply distance_route(const Context& context, const JsonValue& body) {
   const auto [u, v] = read_offered<DistanceRequest>(body);
   if (u.empty() || v.empty()) formats::bad_usage("`u` and `v` are required");
-  const double distance = context.database.distance(u, v, context.call.stop);
-  formats::JsonWriter json;
-  return {json.object([&] { json.field("distance", distance); }).take_line()};
+  return {format_mean_distance(context.database.distance(u, v, context.call.stop), Format::Json)};
 }
 
 Reply info_route(const Context& context, const JsonValue& body) {

@@ -1,4 +1,6 @@
-// Point reads and exports as JSON.
+// Point reads and exports, mostly as JSON.
+#include <fmt/format.h>
+
 #include "tools/formats/command_formats.h"
 #include "tools/formats/src/text/json_writer.h"
 
@@ -42,6 +44,12 @@ std::string format_export(const ExportReport& report) {
     json.field("load_arguments", report.load_arguments).field("warnings", report.warnings);
   });
   return json.take_line();
+}
+
+std::string format_mean_distance(double distance, Format format) {
+  if (format == Format::Text) return fmt::format("{:.9g}\n", distance);
+  formats::JsonWriter json;
+  return json.object([&] { json.field("distance", distance); }).take_line();
 }
 
 std::string format_ids(const std::vector<std::string>& ids) {
