@@ -188,6 +188,14 @@ TEST_F(StopAtAnAccess, EndsAQueryOfAnyMethodWithATrueCommunityAndBound) {
   report_tried(tried, "stopped queries");
 }
 
+TEST_F(StopAtAnAccess, EndsAListOfUsers) {
+  const Database database = open();
+  std::stop_source stop;
+  EXPECT_FALSE(database.list_users({}, stop.get_token()).empty());
+  stop.request_stop();
+  EXPECT_THAT([&] { database.list_users({}, stop.get_token()); }, Fails(ErrorKind::Cancelled));
+}
+
 TEST_F(StopAtAnAccess, EndsACheck) {
   const Database database = open();
   database.check(stop_at(0));

@@ -166,7 +166,7 @@ Reply users_route(const Context& context, const JsonValue& body) {
   auto listing = read_offered<UserListing>(body);
   require_metadata(!listing.where.empty(), context.settings);
   listing.limit = std::min(listing.limit, kMostIdsInReply + 1);
-  const std::vector<std::string> ids = context.database.list_users(listing);
+  const std::vector<std::string> ids = context.database.list_users(listing, context.call.stop);
   if (ids.size() <= kMostIdsInReply) return {format_ids(ids)};
   throw Error(ErrorKind::LimitExceeded,
               fmt::format("a reply holds at most {} ids: give `limit`, and `after` for the rest",

@@ -199,8 +199,10 @@ class KITH_API Database {
   bool has_user(std::string_view user) const;
   /// Up to `count` ids from position `first`, in an order that keeps friends close.
   std::vector<std::string> users(uint64_t first = 0, uint64_t count = UINT64_MAX) const;
-  /// Ids in the order of their bytes. With `where`, it reads everyone's metadata.
-  std::vector<std::string> list_users(const UserListing& listing = {}) const;
+  /// Ids in the order of their bytes. With `where`, it reads everyone's metadata. Throws Cancelled
+  /// after a stop.
+  std::vector<std::string> list_users(const UserListing& listing = {},
+                                      const std::stop_token& stop = {}) const;
   /// Case-folded.
   std::vector<std::string> keywords(std::string_view user) const;
   /// In order of id.

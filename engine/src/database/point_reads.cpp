@@ -58,8 +58,14 @@ VenueVisit visit_of(Reader& reader, const PointVisit& row) {
           {std::string(venue.id), std::string(venue.name), std::string(venue.category)}};
 }
 
+void end_listing_at(const std::stop_token& stop) {
+  if (stop.stop_requested())
+    throw Error(ErrorKind::Cancelled, "stopped before the users were listed");
+}
+
 /// By user: whether their metadata has all of these values.
-std::vector<bool> have_values(Reader& reader, const decltype(UserListing::where)& where) {
+std::vector<bool> have_values(Reader& reader, const decltype(UserListing::where)& where,
+                              const std::stop_token& stop) {
   const std::vector<std::string> columns = read_notes(reader.catalog).attribute_columns;
   std::vector<std::pair<size_t, std::string_view>> wanted;
   for (const auto& [column, value] : where) {
@@ -81,6 +87,7 @@ std::vector<bool> have_values(Reader& reader, const decltype(UserListing::where)
   };
   std::vector<bool> have(reader.manifest.social.users, matches({}));
   for_each_described(reader.catalog, [&](UserId user, std::span<const std::string> values) {
+    end_listing_at(stop);
     if (number(user) < have.size()) have[number(user)] = matches(values);
   });
   return have;
@@ -88,14 +95,16 @@ std::vector<bool> have_values(Reader& reader, const decltype(UserListing::where)
 
 }  // namespace
 
-std::vector<std::string> Database::list_users(const UserListing& listing) const {
+std::vector<std::string> Database::list_users(const UserListing& listing,
+                                              const std::stop_token& stop) const {
   return state_->read([&](Reader& reader) {
     const bool takes_all = listing.where.empty();
     const std::vector<bool> takes =
-        takes_all ? std::vector<bool>() : have_values(reader, listing.where);
+        takes_all ? std::vector<bool>() : have_values(reader, listing.where, stop);
     std::vector<std::string> ids;
     const std::string from = listing.after ? *listing.after + '\0' : "";
     for_each_id(reader.catalog, listing.prefix, from, [&](std::string_view id, UserId user) {
+      end_listing_at(stop);
       if (ids.size() == listing.limit) return false;
       if (takes_all || (number(user) < takes.size() && takes[number(user)])) ids.emplace_back(id);
       return true;

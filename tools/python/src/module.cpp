@@ -253,8 +253,7 @@ void define_database(py::module_& module) {
       .def("list_users",
            [](const Database& self, const py::dict& arguments) {
              const auto listing = request_of<UserListing>(arguments);
-             const ReleasedGil released;
-             return self.list_users(listing);
+             return run_call([&](const Call& call) { return self.list_users(listing, call.stop); });
            })
       .def("keywords", &Database::keywords, without_gil)
       .def("attributes", &Database::attributes, without_gil)
