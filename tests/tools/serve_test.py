@@ -81,7 +81,9 @@ def test_each_route_gives_the_commands_json(server: Server, town: Path) -> None:
         assert without_cost(server.call(name, body)) == expected | hidden
     assert [server.call("users", {"prefix": "an"})] == objects("users", database, "--prefix", "an")
     other = server.call("query", {"user": "ann"})["members"][1]
-    assert server.call("distance", {"u": "ann", "v": other})["distance"] == pytest.approx(
+    distance = server.call("distance", {"u": "ann", "v": other})
+    assert [distance] == objects("distance", database, "ann", other)
+    assert distance["distance"] == pytest.approx(
         float(run("distance", database, "ann", other).stdout))
     assert server.send("/v1/query", {"user": "ann", "format": "csv"}) == (
         200, run("query", database, "--user", "ann", "--format", "csv").stdout)
@@ -215,6 +217,38 @@ def test_nothing_is_revealed_unless_allowed(own_bar: Path) -> None:
     with serving(own_bar, "--reveal", "keywords") as half:
         assert half.call("query", {"user": "ann", "reveal": ["keywords"]})["keywords"]
         half.call("query", {"user": "ann", "reveal": ["keywords", "places"]}, 403)
+
+
+def test_a_private_venue_is_as_unknown_as_one_that_is_not_there(own_bar: Path) -> None:
+    run("compact", own_bar, "--learn-influence")
+    ann = {"user": "ann"}
+    routes = [("/v1/query", ann), ("/v1/groups", {}), ("/v1/suggest", ann), ("/v1/topics", {}),
+              ("/page/query", ann), ("/page/groups", {}), ("/v1/watch", ann | {"id": 1})]
+
+    def told(server: Server, path: str, body: dict[str, Any], item: str) -> tuple[int, str]:
+        with closing(server.begin(path, body | {"item": item})) as connection:
+            with connection.getresponse() as reply:
+                return reply.status, reply.readline().decode().replace(item, "ID")
+
+    with serving(own_bar) as closed, serving(own_bar, "--reveal", "places") as opened:
+        for route in routes:
+            unknown = told(closed, *route, "home-nobody")
+            assert "unknown item" in unknown[1]
+            assert told(closed, *route, "home-ann") == unknown
+            for status, text in (told(closed, *route, "joe"), told(opened, *route, "home-ann")):
+                assert status == 200 and "unknown item" not in text
+
+
+def test_a_standing_query_loses_a_venue_that_turns_private(own_bar: Path) -> None:
+    run("compact", own_bar, "--learn-influence")
+    standing = {"id": 1, "user": "ann", "item": "joe"}
+    with serving(own_bar) as closed, closing(closed.begin("/v1/watch", standing)) as connection:
+        with connection.getresponse() as stream:
+            assert next_event(stream)["members"] and "id" not in next_event(stream)
+            run("apply", own_bar, "-", stdin=lines([[
+                {"op": "remove_checkins", "user": user, "until": "2024-03-03"}
+                for user in ("cy", "di", "ed", "flo", "gus")]]))
+            assert "unknown item" in next_event(stream)["error"]
 
 
 @pytest.mark.parametrize("flags, cause", [(("--max-steps", 50), "max_steps"),

@@ -69,7 +69,8 @@ std::vector<Scheduler::LaneLimits> lanes_for(size_t threads) {
           {"long", threads}};
 }
 
-Settings with_token(Settings settings) {
+Settings completed(Settings settings) {
+  settings.open.hide_private_venues = !settings.reveal.places;
   if (settings.token.empty()) settings.token = random_token();
   check_given_token(settings.token);
   return settings;
@@ -90,7 +91,7 @@ std::unique_ptr<Listener> listen(const Settings& settings) {
 }  // namespace
 
 struct Server::State : Resources {
-  explicit State(Settings given) : Resources{with_token(std::move(given))} {
+  explicit State(Settings given) : Resources{completed(std::move(given))} {
     listener = listen(settings);
     if (settings.write) {
       committer.emplace(settings.directory, settings.writing, formats::Spelling::Ids);

@@ -30,6 +30,9 @@ struct OpenOptions {
   /// Opens as of this commit, so that several processes can agree on one. Throws NotFound unless
   /// the log still tells it apart, as it does those of the last moments.
   std::optional<uint64_t> sequence;
+  /// A query's `item` takes a venue that is not public for an unknown id. Set it where those who
+  /// ask may not learn that such a venue exists, or what kind of place it is.
+  bool hide_private_venues = false;
 };
 
 struct Friend {

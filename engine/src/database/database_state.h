@@ -75,7 +75,7 @@ struct [[gnu::visibility("hidden")]] Database::State {
       Reader reader{manifest, storage::PageReader(pool),
                     storage::CatalogReader(generation.catalog(), generation.pages().page_size(),
                                            is_changed ? &catalog_overlay : nullptr),
-                    is_changed ? &overlay : nullptr};
+                    is_changed ? &overlay : nullptr, base->options.hide_private_venues};
       const Tallied tallied{reader.pages, *base->tally};
       return work(reader);
     } catch (const std::bad_alloc&) {

@@ -9,8 +9,7 @@
 #include "engine/src/database/database_state.h"
 #include "kith/messages.h"
 #include "query/src/context/criteria.h"
-#include "storage/src/layout/model/text.h"
-#include "storage/src/layout/topics/action_entries.h"
+#include "query/src/visits/public_venues.h"
 
 namespace kith::watch {
 namespace {
@@ -63,7 +62,7 @@ Answer answer_without(const std::string& user) {
 std::optional<std::pair<std::string, std::string>> description_in(const Database& database,
                                                                   std::string_view item) {
   const std::optional<ItemEntry> entry = DatabaseAccess::state(database).read(
-      [&](Reader& reader) { return find_item_or_venue(reader.catalog, trim(item)); });
+      [&](Reader& reader) { return find_asked_item(reader, item); });
   return entry ? std::optional(std::pair(entry->text, entry->category)) : std::nullopt;
 }
 

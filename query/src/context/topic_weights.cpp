@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "query/src/context/invalid.h"
+#include "query/src/visits/public_venues.h"
 #include "storage/src/layout/model/text.h"
 #include "storage/src/layout/topics/action_entries.h"
 
@@ -54,7 +55,7 @@ std::vector<double> weigh_description(Reader& reader, const Query& query,
                 "`{}` needs learnt topics: load or compact the database with `learn_influence`",
                 query.item.empty() ? "about" : "item");
   std::optional<ItemEntry> item = ItemEntry{.text = query.about};
-  if (!query.item.empty()) item = find_item_or_venue(reader.catalog, trim(query.item));
+  if (!query.item.empty()) item = find_asked_item(reader, query.item);
   if (!item) {
     throw Error(ErrorKind::UnknownTopic,
                 fmt::format("unknown item {}: describe it with `about`", quote(query.item)));

@@ -9,6 +9,7 @@
 #include "storage/src/layout/catalog/venue_entries.h"
 #include "storage/src/layout/changes/overlay.h"
 #include "storage/src/layout/model/categories.h"
+#include "storage/src/layout/model/text.h"
 #include "storage/src/layout/visits/history.h"
 
 namespace kith {
@@ -128,6 +129,21 @@ class VisitorCount {
 std::set<std::string> public_venues(Reader& reader, std::span<const std::string> keys,
                                     Budget& budget) {
   return VisitorCount(reader, budget).run(keys);
+}
+
+bool is_public_venue(Reader& reader, std::string_view id) {
+  const std::string key = visitors_key(id, {});
+  Budget unlimited;
+  return !public_venues(reader, {&key, 1}, unlimited).empty();
+}
+
+std::optional<ItemEntry> find_asked_item(Reader& reader, std::string_view id) {
+  id = trim(id);
+  if (reader.hides_private_venues && find_venue(reader.catalog, id) &&
+      !is_public_venue(reader, id)) {
+    return std::nullopt;
+  }
+  return find_item_or_venue(reader.catalog, id);
 }
 
 }  // namespace kith

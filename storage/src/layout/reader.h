@@ -16,6 +16,8 @@ struct Reader {
   /// Null if nothing has changed since the generation was built. Otherwise the manifest's counts
   /// include the changes, but its tables lack the new users and places.
   const Overlay* overlay = nullptr;
+  /// As OpenOptions::hide_private_venues.
+  bool hides_private_venues = false;
   /// Distances go over the manifest's road graph, and not over the hierarchy.
   bool uses_road_graph = false;
 };

@@ -151,9 +151,7 @@ Point venue_point(const Database& database, std::string_view id) {
   return DatabaseAccess::state(database).read([&](Reader& reader) {
     // The point of a home would otherwise show in an output that only named its id.
     const std::optional<VenueId> venue = find_venue(reader.catalog, trim(id));
-    const std::string key = visitors_key(trim(id), {});
-    Budget unlimited;
-    if (venue && !public_venues(reader, {&key, 1}, unlimited).empty()) {
+    if (venue && is_public_venue(reader, trim(id))) {
       if (const std::optional<Point> point = read_venue(reader.catalog, *venue).point)
         return *point;
       throw_invalid("`near` is {}, a venue that has no point: give two numbers", quote(id));
