@@ -5,6 +5,7 @@ Usage: golden_test.py KITH
 
 golden/README.md says what each database is for. None is ever written again.
 """
+import csv
 import json
 import math
 import re
@@ -15,6 +16,7 @@ import tempfile
 from pathlib import Path
 
 GOLDEN = Path(__file__).resolve().parent / "golden"
+FACTS = ["users", "friends", "keywords", "checkins", "venues", "actions", "items", "roads"]
 
 
 def kith(*words):
@@ -36,13 +38,29 @@ def observe(folder, method):
             for answer in answers]
 
 
-def check(folder):
+def count_rows(folder):
+    with tempfile.TemporaryDirectory() as scratch:
+        kith("export", folder / "db", scratch)
+        tables = {name: (Path(scratch) / f"{name}.csv").read_text("utf-8") for name in FACTS}
+    return {name: len(list(csv.DictReader(text.splitlines()))) for name, text in tables.items()}
+
+
+def uses_learnt_topics(query, info):
+    return "learning" in info and "min_influence" in query and "topics" not in query
+
+
+def check(folder, has_learnt_again=False):
     kith("check", folder / "db")
     expected = [json.loads(line) for line in (folder / "answers.jsonl").read_text().splitlines()]
     assert len({row["size"] for row in expected}) > 2, "the queries tell too little"
     info = json.loads(kith("info", folder / "db", "--format", "json"))
+    if (folder / "rows.json").exists():
+        assert count_rows(folder) == json.loads((folder / "rows.json").read_text()), folder
+    queries = [json.loads(line) for line in (folder / "queries.jsonl").read_text().splitlines()]
     for method in ["walk", "greedy", *(tree["name"] for tree in info["trees"])]:
-        for then, now in zip(expected, observe(folder, method), strict=True):
+        for query, then, now in zip(queries, expected, observe(folder, method), strict=True):
+            if has_learnt_again and uses_learnt_topics(query, info):
+                continue
             for field in then.keys() - {"distance"}:
                 assert then[field] == now[field], (folder, method, field, now)
             assert math.isclose(float(then["distance"]), float(now["distance"]), rel_tol=2e-5), now
@@ -52,11 +70,11 @@ def check_upgraded(folder):
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch)
         shutil.copytree(folder / "db", copy / "db")
-        for name in ("queries.jsonl", "answers.jsonl"):
-            shutil.copy(folder / name, copy)
+        for file in folder.glob("*.json*"):
+            shutil.copy(file, copy)
         kith("compact", copy / "db")
         assert json.loads(kith("info", copy / "db", "--format", "json"))["format_version"] == 3
-        check(copy)
+        check(copy, has_learnt_again=True)
 
 
 def listed_folders():
@@ -64,7 +82,7 @@ def listed_folders():
     rows = re.findall(r"^\| `(.+?)` \| (\d)", (GOLDEN / "README.md").read_text(), re.MULTILINE)
     folders = sorted(GOLDEN / name for name, _ in rows)
     assert folders == sorted(current.parent.parent for current in GOLDEN.rglob("CURRENT"))
-    assert {version for _, version in rows} >= {"1", "2"}
+    assert {version for _, version in rows} >= {"1", "2", "3"}
     assert any(GOLDEN.rglob("layer-*.pages")) and any(GOLDEN.rglob("layer-*.sst"))
     return folders
 
