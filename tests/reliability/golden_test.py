@@ -5,7 +5,7 @@ Usage: golden_test.py KITH
 
 golden/README.md says what each database is for. None is ever written again.
 """
-import csv
+import hashlib
 import json
 import math
 import re
@@ -16,7 +16,8 @@ import tempfile
 from pathlib import Path
 
 GOLDEN = Path(__file__).resolve().parent / "golden"
-FACTS = ["users", "friends", "keywords", "checkins", "venues", "actions", "items", "roads"]
+TABLES = ["users", "friends", "keywords", "checkins", "venues", "actions", "items", "nodes",
+          "roads"]
 
 
 def kith(*words):
@@ -38,11 +39,16 @@ def observe(folder, method):
             for answer in answers]
 
 
-def count_rows(folder):
+def facts_of(folder, info):
+    """An export's rows are sorted first, since their order follows the users' in the pages."""
+    rules = {name: rule for name, rule in info["rules"].items() if name != "learnt_topics"}
+    facts = {"rules": rules, "offsets": info["offsets"]}
     with tempfile.TemporaryDirectory() as scratch:
         kith("export", folder / "db", scratch)
-        tables = {name: (Path(scratch) / f"{name}.csv").read_text("utf-8") for name in FACTS}
-    return {name: len(list(csv.DictReader(text.splitlines()))) for name, text in tables.items()}
+        for name in TABLES:
+            rows = sorted((Path(scratch) / f"{name}.csv").read_bytes().splitlines())
+            facts[name] = hashlib.sha256(b"\n".join(rows)).hexdigest()[:16]
+    return facts
 
 
 def uses_learnt_topics(query, info):
@@ -54,8 +60,11 @@ def check(folder, has_learnt_again=False):
     expected = [json.loads(line) for line in (folder / "answers.jsonl").read_text().splitlines()]
     assert len({row["size"] for row in expected}) > 2, "the queries tell too little"
     info = json.loads(kith("info", folder / "db", "--format", "json"))
-    if (folder / "rows.json").exists():
-        assert count_rows(folder) == json.loads((folder / "rows.json").read_text()), folder
+    if (folder / "facts.json").exists():
+        facts = facts_of(folder, info)
+        for name, then in json.loads((folder / "facts.json").read_text()).items():
+            # The friends' table has the learnt probabilities.
+            assert facts[name] == then or (has_learnt_again and name == "friends"), (folder, name)
     queries = [json.loads(line) for line in (folder / "queries.jsonl").read_text().splitlines()]
     for method in ["walk", "greedy", *(tree["name"] for tree in info["trees"])]:
         for query, then, now in zip(queries, expected, observe(folder, method), strict=True):
