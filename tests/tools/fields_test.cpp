@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include <sstream>
+#include <stdexcept>
 
 #include "kith/messages.h"
 #include "tools/formats/src/query/command_line.h"
@@ -49,7 +50,9 @@ Query with_every_field() {
 /// Converts to any member, so that the members of a struct can be counted.
 struct AnyMember {
   template <class Member>
-  operator Member() const;  // NOLINT(google-explicit-constructor)
+  operator Member() const {  // NOLINT(google-explicit-constructor)
+    throw std::logic_error("only its type is used");
+  }
 };
 
 template <class Struct, class... Members>
