@@ -32,6 +32,7 @@ void Database::check(const std::stop_token& stop) const {
   const Workers workers(1, stop);
   Budget budget(UINT64_MAX, std::nullopt, stop);
   try {
+    info();  // It alone decodes the rules and the sources' offsets.
     State(state_->base).read([&](Reader& reader) {
       verify_catalog(reader, budget, verify_adjacency(reader, budget));
       verify_roads(reader, budget);
