@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # A commit by which every folder had passed `tidy` since its last change. Move it on after a run.
-linted=c1dd41da9b67
+linted=a05f70e75dd3
 
 # The project's files that match these patterns, committed or not, each ended by a zero byte.
 files() {
