@@ -42,8 +42,8 @@ class CatalogVerifier {
   static std::array<uint32_t, 2> numbers_of(std::string_view key, size_t count) {
     require(key.size() == 1 + 4 * count, "keys include one of the wrong length");
     std::array<uint32_t, 2> numbers{};
-    for (size_t byte = 0; byte < 4 * count; ++byte) {
-      numbers[byte / 4] = numbers[byte / 4] << 8 | static_cast<uint8_t>(key[1 + byte]);
+    for (size_t at = 0; at < count; ++at) {
+      numbers[at] = catalog_keys::number_in_key(key.substr(1 + 4 * at));
     }
     return numbers;
   }

@@ -7,6 +7,7 @@
 #include "engine/src/database/database_state.h"
 #include "query/src/context/visit_criteria.h"
 #include "query/src/roads/distances.h"
+#include "storage/src/base/failures.h"
 #include "storage/src/layout/catalog/catalog_entries.h"
 #include "storage/src/layout/model/text.h"
 #include "storage/src/layout/roads/checkins.h"
@@ -58,11 +59,6 @@ VenueVisit visit_of(Reader& reader, const PointVisit& row) {
           {std::string(venue.id), std::string(venue.name), std::string(venue.category)}};
 }
 
-void end_listing_at(const std::stop_token& stop) {
-  if (stop.stop_requested())
-    throw Error(ErrorKind::Cancelled, "stopped before the users were listed");
-}
-
 /// By user: whether their metadata has all of these values.
 std::vector<bool> have_values(Reader& reader, const decltype(UserListing::where)& where,
                               const std::stop_token& stop) {
@@ -87,7 +83,7 @@ std::vector<bool> have_values(Reader& reader, const decltype(UserListing::where)
   };
   std::vector<bool> have(reader.manifest.social.users, matches({}));
   for_each_described(reader.catalog, [&](UserId user, std::span<const std::string> values) {
-    end_listing_at(stop);
+    storage::check_stop(stop);
     if (number(user) < have.size()) have[number(user)] = matches(values);
   });
   return have;
@@ -104,7 +100,7 @@ std::vector<std::string> Database::list_users(const UserListing& listing,
     std::vector<std::string> ids;
     const std::string from = listing.after ? *listing.after + '\0' : "";
     for_each_id(reader.catalog, listing.prefix, from, [&](std::string_view id, UserId user) {
-      end_listing_at(stop);
+      storage::check_stop(stop);
       if (ids.size() == listing.limit) return false;
       if (takes_all || (number(user) < takes.size() && takes[number(user)])) ids.emplace_back(id);
       return true;
